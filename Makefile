@@ -1,0 +1,37 @@
+SHELL := bash
+.SHELLFLAGS := -eo pipefail -c
+.DELETE_ON_ERROR:
+.PHONY: build test lint interop bench clean
+
+PEERS := .venv/peers
+
+build: node_modules/.package-lock.json
+	@node scripts/build.js
+
+node_modules/.package-lock.json: package-lock.json
+	npm ci --ignore-scripts --no-audit --no-fund
+
+test: build
+	npx vitest run
+
+lint: build
+	npm run --silent lint
+	npm run --silent typecheck
+
+# The Python peers judge what gwkit reads and writes. The product itself never needs Python.
+interop: build $(PEERS)/installed
+	$(PEERS)/bin/ruff check .
+	$(PEERS)/bin/pytest -q -rs -n 2 test/interop
+
+# make bench JOBS='whiten segments' runs only those.
+bench: build $(PEERS)/installed
+	$(PEERS)/bin/python bench/run.py $(JOBS)
+
+$(PEERS)/installed: test/interop/requirements.txt
+	python3 -m venv $(PEERS)
+	$(PEERS)/bin/pip install --quiet -r $<
+	$(PEERS)/bin/pip install --quiet --no-deps sgnl
+	touch $@
+
+clean:
+	rm -rf build dist src/lib/numeric/kernels/*.wasm

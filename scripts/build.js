@@ -1,0 +1,102 @@
+// Builds dist/: a bundle per command and per worker, and one per heavy package in src/vendor.
+// `node scripts/build.js gw-rate` rebuilds only the commands named.
+import { build } from 'esbuild';
+import { existsSync, mkdirSync, readFileSync, readdirSync, statSync } from 'node:fs';
+import { basename, join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+
+process.chdir(fileURLToPath(new URL('..', import.meta.url)));
+const { version } = JSON.parse(readFileSync('package.json', 'utf8'));
+const only = process.argv.slice(2);
+const sources = readdirSync('src', { recursive: true }).map((path) => join('src', path));
+
+const modified = (path) => (existsSync(path) ? statSync(path).mtimeMs : 0);
+const isStale = (target, inputs) => inputs.some((input) => modified(input) >= modified(target));
+
+async function buildKernels() {
+  const kernels = sources.filter((path) => path.endsWith('.as.ts'));
+  for (const source of kernels) {
+    const target = source.replace(/\.as\.ts$/, '.wasm');
+    if (!isStale(target, [source])) continue;
+    const { default: asc } = await import('assemblyscript/asc');
+    const flags = '-O3 --enable simd --runtime stub --noAssert --use abort= --initialMemory 1'.split(' ');
+    const { error, stderr } = await asc.main([source, '--outFile', target, ...flags]);
+    if (error) throw new Error(`${source}: ${stderr.toString()}`);
+  }
+}
+
+const common = {
+  bundle: true,
+  platform: 'node',
+  target: 'node20',
+  format: 'cjs',
+  mainFields: ['module', 'main'],
+  minify: true,
+  logLevel: 'error',
+  loader: { '.wasm': 'base64', '.ttf': 'base64' },
+  define: { GWKIT_VERSION: `"${version}"`, 'process.env.NODE_ENV': '"production"' },
+};
+
+// CommonJS starts fastest. A package that needs top-level await or import.meta is named NAME.esm.ts.
+const isEsm = (name) => name.endsWith('.esm');
+
+function virtualModules(filter, contentsFor) {
+  const namespace = `virtual-${filter.source}`;
+  return {
+    name: namespace,
+    setup(bundler) {
+      bundler.onResolve({ filter: /./, namespace }, ({ path }) => ({ path, external: true }));
+      bundler.onResolve({ filter }, ({ path, importer }) => {
+        const contents = contentsFor(path, importer);
+        if (contents === undefined) return undefined;
+        return typeof contents === 'string' ? { path: contents, namespace } : contents;
+      });
+      bundler.onLoad({ filter: /./, namespace }, ({ path }) => ({ contents: path }));
+    },
+  };
+}
+
+const vendorsApart = virtualModules(/\/vendor\/[\w.-]+\.js$/, (path, importer) => {
+  if (importer.includes('node_modules')) return undefined;
+  const name = basename(path, '.js');
+  if (isEsm(name)) return { path: `./vendor/${name}.mjs`, external: true };
+  return `module.exports = require('./vendor/${name}.cjs')`;
+});
+
+// Commander loads child_process (4 ms) and ink its debugger, for features that we do not use.
+const unusedImports = virtualModules(/^(node:child_process|react-devtools-core)$/, (path, importer) =>
+  /node_modules\/(commander|ink)\//.test(importer) ? 'module.exports = {}' : undefined,
+);
+
+async function buildVendors() {
+  for (const source of sources.filter((path) => /^src\/vendor\/.*(?<!\.d)\.ts$/.test(path))) {
+    const name = basename(source, '.ts');
+    const outfile = `dist/vendor/${name}.${isEsm(name) ? 'mjs' : 'cjs'}`;
+    if (!isStale(outfile, [source, 'package-lock.json', 'scripts/build.js'])) continue;
+    const js = `import { createRequire as _require } from 'node:module'; const require = _require(import.meta.url);`;
+    const esm = isEsm(name) ? { format: 'esm', banner: { js } } : {};
+    await build({ ...common, ...esm, entryPoints: [source], outfile, plugins: [unusedImports] });
+  }
+}
+
+async function buildCommands() {
+  const commands = readdirSync('src/commands').map((entry) => basename(entry, '.ts'));
+  for (const command of commands.filter((name) => only.length === 0 || only.includes(`gw-${name}`))) {
+    const contents = `import command from './commands/${command}'; import { main } from './lib/cli/main';
+      export { command, main };`;
+    const stdin = { contents, resolveDir: 'src' };
+    await build({
+      ...common,
+      stdin,
+      outfile: `dist/gw-${command}.cjs`,
+      plugins: [vendorsApart, unusedImports],
+    });
+  }
+  const entryPoints = ['src/launch.ts', ...sources.filter((path) => path.endsWith('.worker.ts'))];
+  const output = { outdir: 'dist', entryNames: '[name]', outExtension: { '.js': '.cjs' } };
+  await build({ ...common, ...output, entryPoints, plugins: [vendorsApart] });
+}
+
+mkdirSync('dist', { recursive: true });
+await buildKernels();
+await Promise.all([buildVendors(), buildCommands()]);
