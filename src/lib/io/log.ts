@@ -1,0 +1,57 @@
+import { writeSync } from 'node:fs';
+
+export type Verbosity = 'quiet' | 'normal' | 'verbose';
+
+let program = 'gwkit';
+let verbosity: Verbosity = 'normal';
+let lineClearer: string | undefined;
+const warned = new Set<string>();
+
+export function configureLog(name: string, level: Verbosity): void {
+  program = name;
+  verbosity = level;
+}
+
+export function isQuiet(): boolean {
+  return verbosity === 'quiet';
+}
+
+/** What to print first while a progress bar holds the line. */
+export function setLineClearer(sequence: string | undefined): void {
+  lineClearer = sequence;
+}
+
+/** Shows control characters as escapes, so that text from a file can neither break a line nor drive a terminal. */
+export function printable(text: string): string {
+  return text.replace(/[\p{Cc}\u2028-\u202e\u2066-\u2069]/gu, (character) => {
+    const code = character.charCodeAt(0);
+    return code < 0x100 ? `\\x${code.toString(16).padStart(2, '0')}` : `\\u${code.toString(16)}`;
+  });
+}
+
+/** One line on stderr, whatever the verbosity. */
+export function report(message: string): void {
+  try {
+    writeSync(2, `${lineClearer ?? ''}${program}: ${printable(message)}\n`);
+  } catch {
+    // With stderr closed there is nowhere left to say so.
+  }
+}
+
+/** Something that the user should check; said once, and not under -q. */
+export function warn(message: string, where?: string): void {
+  const line = `${where === undefined ? '' : `${where}: `}warning: ${message}`;
+  if (verbosity === 'quiet' || warned.has(line)) return;
+  warned.add(line);
+  report(line);
+}
+
+/** A decision that the user should know of; not said under -q. */
+export function note(message: string): void {
+  if (verbosity !== 'quiet') report(message);
+}
+
+/** Said only under -v. */
+export function detail(message: string): void {
+  if (verbosity === 'verbose') report(message);
+}

@@ -1,0 +1,73 @@
+/** Temporary files: private, and removed on exit or on any signal that can be caught. */
+import { mkdtempSync, rmSync } from 'node:fs';
+import { join, resolve } from 'node:path';
+import { explainSystemError } from './system-error.js';
+
+// SIGTSTP is how HTCondor evicts some jobs; at a terminal it only means "pause".
+const SIGNALS: NodeJS.Signals[] = ['SIGINT', 'SIGTERM', 'SIGHUP', 'SIGQUIT'];
+
+const folders = new Set<string>();
+let scratchParent: string | undefined;
+let scratchFolder: string | undefined;
+let scratchCount = 0;
+let listening = false;
+
+function removeAll(): void {
+  for (const folder of folders) removePrivateFolder(folder);
+}
+
+function dieOf(signal: NodeJS.Signals): void {
+  removeAll();
+  process.removeAllListeners(signal);
+  // Ending by the signal itself tells make and the shell that the job was interrupted.
+  process.kill(process.pid, signal);
+}
+
+// Only once there is something to remove: with a handler, a signal waits for the event loop.
+function listen(): void {
+  if (listening) return;
+  listening = true;
+  process.on('exit', removeAll);
+  for (const signal of SIGNALS) process.on(signal, dieOf);
+  if (process.env._CONDOR_SCRATCH_DIR) exitOnSuspend();
+}
+
+/** Makes SIGTSTP clean up and exit 1, as an eviction, instead of pausing. */
+export function exitOnSuspend(): void {
+  if (process.listenerCount('SIGTSTP') === 0) process.on('SIGTSTP', () => process.exit(1));
+}
+
+/** Lets pending signal handlers run. Long synchronous work awaits this now and then. */
+export function breathe(): Promise<void> {
+  return new Promise((resume) => setImmediate(resume));
+}
+
+/** A new folder inside `parent` that only this user can enter. */
+export function makePrivateFolder(parent: string): string {
+  listen();
+  const folder = mkdtempSync(join(resolve(parent), '.gwkit-'));
+  folders.add(folder);
+  return folder;
+}
+
+export function removePrivateFolder(folder: string): void {
+  rmSync(folder, { recursive: true, force: true });
+  folders.delete(folder);
+}
+
+/** Puts scratch files under `parent` instead of $_CONDOR_SCRATCH_DIR, $TMPDIR or /tmp. */
+export function useScratchSpace(parent: string): void {
+  scratchParent = parent;
+  scratchFolder = undefined;
+}
+
+/** A path for a new scratch file, which is gone when the process ends. */
+export function scratchPath(): string {
+  const parent = scratchParent ?? (process.env._CONDOR_SCRATCH_DIR || process.env.TMPDIR || '/tmp');
+  try {
+    scratchFolder ??= makePrivateFolder(parent);
+  } catch (error) {
+    throw explainSystemError(error, `scratch folder ${parent}`);
+  }
+  return join(scratchFolder, String(scratchCount++));
+}

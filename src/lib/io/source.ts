@@ -1,0 +1,96 @@
+import { closeSync, fstatSync, openSync } from 'node:fs';
+import { concatenate, peek } from './chunks.js';
+import { compressionOfContent, expand } from './compression.js';
+import { type Chunks, readDescriptor, writeDescriptor } from './descriptor.js';
+import { scratchPath } from './scratch.js';
+import { explainSystemError } from './system-error.js';
+import { type LineBlock, decodeText, lineBlocks } from './text.js';
+
+/** One input, decompressed. Its content can be taken once, in one of these ways. */
+export interface Source {
+  /** For messages: the path, or `stdin`. */
+  readonly name: string;
+  /** The first bytes: at least 16 or a line, unless the input is shorter. */
+  readonly head: Buffer;
+  chunks(): Chunks;
+  /** As UTF-8, whatever it was saved as. */
+  text(): Chunks;
+  lines(): AsyncIterable<LineBlock>;
+  bytes(): Promise<Buffer>;
+  /** A path for readers that seek: the file itself, or a scratch copy of a pipe or a compressed file. Repeatable. */
+  file(): Promise<string>;
+  /** Looks at the start of the text without using it up. */
+  peekText(isEnough: (head: Buffer) => boolean): Promise<Buffer>;
+  /** Releases the input, read or not. */
+  close(): Promise<void>;
+}
+
+const hasMagic = (head: Buffer): boolean => head.length >= 16 || head.includes(10);
+
+async function spool(chunks: Chunks): Promise<string> {
+  const path = scratchPath();
+  const fd = openSync(path, 'wx', 0o600);
+  try {
+    for await (const chunk of chunks) await writeDescriptor(fd, chunk);
+  } catch (error) {
+    throw explainSystemError(error, path);
+  } finally {
+    closeSync(fd);
+  }
+  return path;
+}
+
+/** A source over any bytes; `seekablePath` is a file that holds just those bytes. */
+export async function sourceFromChunks(raw: Chunks, name: string, seekablePath?: string): Promise<Source> {
+  const first = await peek(raw, hasMagic);
+  let { head, chunks } = first;
+  // Twice, because browsers and servers sometimes compress a compressed file.
+  for (let layer = 0; layer < 2; layer++) {
+    const compression = compressionOfContent(head);
+    if (!compression) break;
+    ({ head, chunks } = await peek(expand(chunks, compression, name), hasMagic));
+    seekablePath = undefined;
+  }
+  let decoded: Chunks | undefined;
+  const text = (): Chunks => (decoded ??= decodeText(chunks, name));
+  return {
+    name,
+    head,
+    text,
+    chunks: () => decoded ?? chunks,
+    lines: () => lineBlocks(text(), name),
+    bytes: () => concatenate(decoded ?? chunks),
+    file: async () => (seekablePath ??= await spool(decoded ?? chunks)),
+    async peekText(isEnough) {
+      const peeked = await peek(text(), isEnough);
+      decoded = peeked.chunks;
+      return peeked.head;
+    },
+    // Not awaited: a decompressor may still be waiting on a pipe that never speaks again.
+    close: async () => void raw[Symbol.asyncIterator]().return?.(),
+  };
+}
+
+/** Opens a file, a FIFO, or stdin for `-`. */
+export async function openSource(path: string): Promise<Source> {
+  const isStdin = path === '-' || path === '/dev/stdin';
+  const name = isStdin ? 'stdin' : path;
+  async function* read(fd: number, isOurs: boolean): AsyncGenerator<Buffer> {
+    try {
+      yield* readDescriptor(fd);
+    } catch (error) {
+      throw explainSystemError(error, name);
+    } finally {
+      if (isOurs) closeSync(fd);
+    }
+  }
+  try {
+    const fd = isStdin ? 0 : openSync(path, 'r');
+    const status = fstatSync(fd);
+    // A FIFO's descriptor is closed by the socket that reads it.
+    const isOurs = !isStdin && !status.isFIFO();
+    return await sourceFromChunks(read(fd, isOurs), name, isOurs && status.isFile() ? path : undefined);
+  } catch (error) {
+    throw explainSystemError(error, name);
+  }
+}

@@ -1,0 +1,99 @@
+/** Work shared among threads. A file NAME.worker.ts calls `serveTasks`, and the build bundles it as NAME. */
+import { readFileSync } from 'node:fs';
+import { availableParallelism } from 'node:os';
+import { join } from 'node:path';
+import { type Transferable, Worker, parentPort, workerData } from 'node:worker_threads';
+import { Failure, messageOf } from '../errors.js';
+
+type Reply<Result> = { result: Result } | { failure: string; where?: string };
+
+function cgroupCores(): number {
+  try {
+    const [quota, period] = readFileSync('/sys/fs/cgroup/cpu.max', 'utf8').split(' ').map(Number);
+    return Math.ceil(quota / period);
+  } catch {
+    return NaN;
+  }
+}
+
+/** The cores that this job was given: HTCondor says so in OMP_NUM_THREADS, Slurm in its own variable. */
+export function grantedCores(): number {
+  const grants = [process.env.OMP_NUM_THREADS, process.env.SLURM_CPUS_PER_TASK].map((text) =>
+    parseInt(text ?? ''),
+  );
+  return Math.min(availableParallelism(), ...[...grants, cgroupCores()].filter((count) => count >= 1));
+}
+
+export interface Pool<Task, Result> {
+  /** Runs a task on the thread given, for workers that keep state, or else on the least busy. */
+  run(task: Task, options?: { thread?: number; transfer?: Transferable[] }): Promise<Result>;
+  close(): Promise<void>;
+}
+
+export function startPool<Setup, Task, Result>(
+  name: string,
+  threads: number,
+  setup: Setup,
+): Pool<Task, Result> {
+  const members = Array.from({ length: threads }, () => {
+    const worker = new Worker(join(__dirname, `${name}.worker.cjs`), { workerData: setup });
+    const member = { worker, waiting: [] as ((reply: Reply<Result>) => void)[], crash: '' };
+    worker.on('message', (reply: Reply<Result>) => member.waiting.shift()?.(reply));
+    worker.on('error', (error) => {
+      member.crash = `a worker thread failed: ${messageOf(error)}`;
+      for (const answer of member.waiting.splice(0)) answer({ failure: member.crash });
+    });
+    return member;
+  });
+  return {
+    async run(task, { thread, transfer } = {}) {
+      const member =
+        thread === undefined
+          ? members.reduce((a, b) => (b.waiting.length < a.waiting.length ? b : a))
+          : members[thread];
+      if (member.crash) throw new Failure(member.crash);
+      member.worker.postMessage(task, transfer);
+      const reply = await new Promise<Reply<Result>>((answer) => member.waiting.push(answer));
+      if ('failure' in reply) throw new Failure(reply.failure, reply.where);
+      return reply.result;
+    },
+    async close() {
+      await Promise.all(members.map(({ worker }) => worker.terminate()));
+    },
+  };
+}
+
+/** Results in the order of the tasks, with only a few under way at once. */
+export async function* mapInWorkers<Setup, Task, Result>(
+  name: string,
+  threads: number,
+  setup: Setup,
+  tasks: Iterable<Task> | AsyncIterable<Task>,
+): AsyncGenerator<Result> {
+  const pool = startPool<Setup, Task, Result>(name, threads, setup);
+  const underWay: Promise<Result>[] = [];
+  try {
+    for await (const task of tasks) {
+      const result = pool.run(task);
+      // Its failure is raised when its turn comes.
+      result.catch(() => undefined);
+      if (underWay.push(result) > 2 * threads) yield await underWay.shift()!;
+    }
+    while (underWay.length > 0) yield await underWay.shift()!;
+  } finally {
+    await pool.close();
+  }
+}
+
+/** The worker's side: `prepare` gets the pool's setup and returns what to do with each task. */
+export function serveTasks<Setup, Task, Result>(prepare: (setup: Setup) => (task: Task) => Result): void {
+  let perform: ((task: Task) => Result) | undefined;
+  parentPort?.on('message', (task: Task) => {
+    try {
+      perform ??= prepare(workerData as Setup);
+      parentPort?.postMessage({ result: perform(task) });
+    } catch (error) {
+      parentPort?.postMessage({ failure: messageOf(error), where: (error as Failure).where });
+    }
+  });
+}
