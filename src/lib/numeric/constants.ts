@@ -1,0 +1,5 @@
+/** Physical constants, with LAL's values so that results agree with it. */
+export const SPEED_OF_LIGHT_M_S = 299792458;
+export const SOLAR_MASS_S = 4.925490947641267e-6;
+export const MEGAPARSEC_M = 3.085677581491367e22;
+export const JULIAN_YEAR_S = 31557600;

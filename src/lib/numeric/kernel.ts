@@ -1,0 +1,51 @@
+import { setFlagsFromString } from 'node:v8';
+import { Failure } from '../errors.js';
+
+const PAGE_BYTES = 65536;
+
+/** An instance of a WebAssembly kernel, with memory of its own that is laid out by its caller. */
+export interface Kernel<Functions> {
+  readonly call: Functions;
+  /** Returns the address of new, zeroed memory. It detaches older views: allocate everything first. */
+  allocate(bytes: number): number;
+  float64(address: number, length: number): Float64Array;
+  float32(address: number, length: number): Float32Array;
+  buffer(): ArrayBuffer;
+}
+
+const compiled = new Map<string, WebAssembly.Module>();
+
+function compile(base64: string): WebAssembly.Module {
+  // V8 would run a kernel's first call, however long, in its baseline compiler, which is three times slower.
+  // The flags go back at once, since HDF5 and SQLite start far sooner with them.
+  setFlagsFromString('--no-liftoff --no-wasm-lazy-compilation');
+  const module = new WebAssembly.Module(Buffer.from(base64, 'base64'));
+  setFlagsFromString('--liftoff --wasm-lazy-compilation');
+  return module;
+}
+
+/** `base64` is the import of `kernels/NAME.wasm`, which the build compiles from `kernels/NAME.as.ts`. */
+export function loadKernel<Functions>(base64: string): Kernel<Functions> {
+  const module = compiled.get(base64) ?? compile(base64);
+  compiled.set(base64, module);
+  const { exports } = new WebAssembly.Instance(module);
+  const memory = exports.memory as WebAssembly.Memory;
+  let top = memory.buffer.byteLength;
+  return {
+    call: exports as Functions,
+    allocate(bytes) {
+      const address = top;
+      top += Math.ceil(bytes / 64) * 64;
+      const pages = Math.ceil((top - memory.buffer.byteLength) / PAGE_BYTES);
+      try {
+        if (pages > 0) memory.grow(pages);
+      } catch {
+        throw new Failure(`cannot have ${Math.ceil(top / 2 ** 20)} MB of working memory; split the job`);
+      }
+      return address;
+    },
+    float64: (address, length) => new Float64Array(memory.buffer, address, length),
+    float32: (address, length) => new Float32Array(memory.buffer, address, length),
+    buffer: () => memory.buffer,
+  };
+}

@@ -1,0 +1,25 @@
+import type { Fields } from '../tables/cell.js';
+import type { Gps } from '../time/gps.js';
+
+export type Samples = Float64Array | Float32Array;
+
+/** One block of an evenly sampled time series. A jump in time between blocks is a gap. */
+export interface Series {
+  readonly kind: 'series';
+  /** Of the first sample, to the nearest nanosecond. */
+  readonly start: Gps;
+  readonly rateHz: number;
+  readonly samples: Samples;
+  /** What else the record says, under the stream's names: `ifo`, `channel`, `unit`, `whitened`, ... */
+  readonly fields: Fields;
+}
+
+/** A whole one-sided spectrum on an even grid. It is a PSD unless `fields.quantity` says otherwise. */
+export interface Spectrum {
+  readonly kind: 'spectrum';
+  readonly f0Hz: number;
+  readonly deltaFHz: number;
+  readonly values: Float64Array;
+  /** What else the record says, under the stream's names: `ifo`, `epoch`, `quantity`, ... */
+  readonly fields: Fields;
+}

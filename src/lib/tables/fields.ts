@@ -1,0 +1,127 @@
+/** How a command gets the fields that it needs out of anybody's rows. */
+import { closest, distance } from 'fastest-levenshtein';
+import { Failure, locate, quote } from '../errors.js';
+import { type Gps } from '../time/gps.js';
+import { parseTime } from '../time/parse-time.js';
+import { type Cell, cellToNumber, cellToText } from './cell.js';
+import { type Column, type Rows, cellAt, isTokens } from './rows.js';
+import { plainGps, plainNumber } from './tokens.js';
+import { typeInfo } from './types.js';
+
+/** `Mass 1`, `MASS1` and `mass_1` are one name. */
+export function looseName(name: string): string {
+  return name.toLowerCase().replace(/[\s_-]+/g, '');
+}
+
+/** "did you mean X?" if a known name is near, else a list of them. */
+export function suggest(name: string, known: readonly string[]): string {
+  if (known.length === 0) return 'there are none';
+  const nearest = closest(name, known);
+  if (distance(name, nearest) <= Math.max(1, Math.floor(name.length / 3))) return `did you mean ${nearest}?`;
+  return `it has ${known.slice(0, 12).join(', ')}${known.length > 12 ? ', ...' : ''}`;
+}
+
+/** The first of the names that is there, exactly or else loosely. */
+export function findColumn(rows: Rows, ...names: string[]): Column | undefined {
+  for (const name of names) {
+    const exact = rows.columns.find((column) => column.name === name);
+    if (exact) return exact;
+    const loose = rows.columns.filter((column) => looseName(column.name) === looseName(name));
+    if (loose.length > 1) {
+      const both = loose.map((column) => quote(column.name)).join(' and ');
+      throw new Failure(`both ${both} could be the column ${name}; rename one`, rows.place?.(0));
+    }
+    if (loose.length === 1) return loose[0];
+  }
+  return undefined;
+}
+
+export function requireColumn(rows: Rows, ...names: string[]): Column {
+  const column = findColumn(rows, ...names);
+  if (column) return column;
+  const known = rows.columns.map(({ name }) => name);
+  const advice = rows.positional ? 'name the columns with --input-columns' : suggest(names[0], known);
+  const owner = rows.table === undefined ? '' : ` in ${rows.table}`;
+  throw new Failure(`no column ${names.join(' or ')}${owner}; ${advice}`, rows.place?.(0));
+}
+
+function notANumber(cell: Cell, column: Column): Failure {
+  if (cell === null) return new Failure(`${column.name} is empty; give it a value or drop the row`);
+  const text = cellToText(cell);
+  const advice = /^[+-]?[\d.]*\d,\d/.test(text)
+    ? 'if the comma is its decimal mark, give --decimal-comma'
+    : 'correct it or drop the row';
+  return new Failure(`${column.name} is ${quote(text)}, not a number; ${advice}`);
+}
+
+function atRow(error: unknown, rows: Rows, row: number): unknown {
+  return rows.place ? locate(error, rows.place(row)) : error;
+}
+
+/** A column as doubles, not to be changed. Text is a failure, and so is a null unless `ifNull` stands in. */
+export function numbersOf(rows: Rows, column: Column, ifNull?: number): Float64Array {
+  const { values } = column;
+  if (values instanceof Float64Array) return values;
+  if (values instanceof Float32Array) return Float64Array.from(values);
+  const numbers = new Float64Array(rows.length).fill(NaN);
+  if (isTokens(values)) {
+    const { bytes, bounds, rowStarts, offset } = values;
+    // What might break the declared type is left for the careful path below.
+    const info = column.type === undefined ? undefined : typeInfo(column.type);
+    const isInteger = info?.family === 'integer';
+    const top = isInteger ? 2 ** (8 * info.bytes - 1) : 3e38;
+    const bottom = isInteger && !info.signed ? 0 : -top;
+    for (let row = 0; row < numbers.length; row++) {
+      const at = rowStarts[row] + offset;
+      const value = plainNumber(bytes, bounds[at], bounds[at + 1]);
+      if (value < top && value >= bottom && (!isInteger || Number.isInteger(value))) numbers[row] = value;
+    }
+  }
+  for (let row = 0; row < numbers.length; row++) {
+    if (!Number.isNaN(numbers[row])) continue;
+    const cell = cellAt(column, row);
+    const value = cell === null ? ifNull : cellToNumber(cell);
+    if (value === undefined) throw atRow(notANumber(cell, column), rows, row);
+    numbers[row] = value;
+  }
+  return numbers;
+}
+
+/** A GPS time from a number, digit for digit, or from a date. */
+export function cellToGps(cell: Cell | undefined, name: string): Gps {
+  const text = cellToText(cell);
+  if (text === '') throw new Failure(`${name} is empty; give a GPS time or a date`);
+  if (/^\d+,\d+$/.test(text)) throw notANumber(text, { name, values: [] });
+  return parseTime(text);
+}
+
+/** A column of GPS seconds or dates as nanoseconds, not to be changed. */
+export function timesOf(rows: Rows, column: Column): BigInt64Array {
+  const { values } = column;
+  if (column.type === 'gps' && values instanceof BigInt64Array) return values;
+  const tokens = isTokens(values) ? values : undefined;
+  const times = new BigInt64Array(rows.length);
+  let row = 0;
+  try {
+    for (; row < times.length; row++) {
+      const at = tokens ? tokens.rowStarts[row] + tokens.offset : 0;
+      const plain = tokens && plainGps(tokens.bytes, tokens.bounds[at], tokens.bounds[at + 1]);
+      times[row] = plain ?? cellToGps(cellAt(column, row), column.name);
+    }
+  } catch (error) {
+    throw atRow(error, rows, row);
+  }
+  return times;
+}
+
+/** The times in a column of seconds, plus its companion NAME_ns if there is one. */
+export function pairedTimesOf(rows: Rows, seconds: Column): BigInt64Array {
+  const times = timesOf(rows, seconds);
+  const companion = findColumn(rows, `${seconds.name}_ns`);
+  if (!companion) return times;
+  const nanoseconds = numbersOf(rows, companion, 0);
+  return times.map((time, row) => {
+    if (Number.isSafeInteger(nanoseconds[row])) return time + BigInt(nanoseconds[row]);
+    throw atRow(new Failure(`${companion.name} is not a whole number of nanoseconds`), rows, row);
+  });
+}

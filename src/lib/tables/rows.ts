@@ -1,0 +1,120 @@
+/** Rows travel in batches, column by column. */
+import { type Gps } from '../time/gps.js';
+import { type Cell, type Fields, emptyFields, gpsCell, integerCell, shortenFloat32 } from './cell.js';
+import type { Tokens } from './tokens.js';
+
+export type NumberArray =
+  | Float64Array
+  | Float32Array
+  | Int32Array
+  | Uint32Array
+  | Int16Array
+  | Uint16Array
+  | Int8Array
+  | Uint8Array
+  | BigInt64Array
+  | BigUint64Array;
+
+export interface Column {
+  readonly name: string;
+  /** A type of types.ts, where the source declared one. Under `gps`, bigints are nanoseconds. */
+  readonly type?: string;
+  readonly values: readonly Cell[] | NumberArray | Tokens;
+}
+
+export interface Rows {
+  readonly kind: 'rows';
+  readonly table?: string;
+  readonly length: number;
+  readonly columns: readonly Column[];
+  /** The file had no header line: the names are `col1`, `col2`, ... or a guess from a comment. */
+  readonly positional?: boolean;
+  /** `FILE:LINE` of a row, for messages. */
+  readonly place?: (row: number) => string;
+}
+
+export function isTokens(values: Column['values']): values is Tokens {
+  return 'bounds' in values;
+}
+
+export function cellAt({ values, type }: Column, row: number): Cell {
+  if (isTokens(values)) {
+    const at = values.rowStarts[row] + values.offset;
+    return values.read(values.bounds[at], values.bounds[at + 1]);
+  }
+  const value = values[row];
+  if (typeof value === 'bigint') return type === 'gps' ? gpsCell(value) : integerCell(value);
+  return values instanceof Float32Array ? shortenFloat32(value as number) : value;
+}
+
+export function cellsOf(column: Column): Cell[] {
+  return Array.from({ length: column.values.length }, (_, row) => cellAt(column, row));
+}
+
+export function gpsColumn(name: string, times: BigInt64Array | readonly (Gps | null)[]): Column {
+  return { name, type: 'gps', values: times };
+}
+
+export function rowsFromColumns(columns: readonly Column[], table?: string): Rows {
+  return { kind: 'rows', table, length: columns[0]?.values.length ?? 0, columns };
+}
+
+/** For a few results. A field that some records lack is null in those; one that all lack is left out. */
+export function rowsFromRecords(records: readonly Fields[], table?: string): Rows {
+  const names = new Set(
+    records.flatMap((record) => Object.keys(record).filter((name) => record[name] !== undefined)),
+  );
+  const columns = [...names].map((name) => ({
+    name,
+    values: records.map((record) => (Object.hasOwn(record, name) ? (record[name] ?? null) : null)),
+  }));
+  return { kind: 'rows', table, length: records.length, columns };
+}
+
+export function recordAt(rows: Rows, row: number): Fields {
+  const record = emptyFields();
+  for (const column of rows.columns) record[column.name] = cellAt(column, row);
+  return record;
+}
+
+/** Replaces the column of that name, or adds one at the end. */
+export function withColumn(rows: Rows, column: Column): Rows {
+  const index = rows.columns.findIndex(({ name }) => name === column.name);
+  return { ...rows, columns: index < 0 ? [...rows.columns, column] : rows.columns.with(index, column) };
+}
+
+/** The rows at these indices, in this order. Tokens stay undecoded. */
+export function takeRows(rows: Rows, indices: ArrayLike<number>): Rows {
+  const picked = Int32Array.from(indices);
+  const { length } = picked;
+  const sharedStarts = new Map<Int32Array, Int32Array>();
+  const take = (values: Column['values']): Column['values'] => {
+    if (isTokens(values)) {
+      const rowStarts = sharedStarts.get(values.rowStarts) ?? picked.map((row) => values.rowStarts[row]);
+      sharedStarts.set(values.rowStarts, rowStarts);
+      return { ...values, rowStarts, length };
+    }
+    const taken = new (values.constructor as new (length: number) => Cell[])(length);
+    for (let row = 0; row < length; row++) taken[row] = values[picked[row]];
+    return taken;
+  };
+  const { place } = rows;
+  const columns = rows.columns.map((column) => ({ ...column, values: take(column.values) }));
+  return { ...rows, length, columns, place: place && ((row) => place(picked[row])) };
+}
+
+export function filterRows(rows: Rows, keep: (row: number) => boolean): Rows {
+  const kept: number[] = [];
+  for (let row = 0; row < rows.length; row++) if (keep(row)) kept.push(row);
+  return kept.length === rows.length ? rows : takeRows(rows, kept);
+}
+
+export function sliceRows(rows: Rows, start: number, end: number): Rows {
+  const length = Math.max(0, Math.min(end, rows.length) - start);
+  return length === rows.length
+    ? rows
+    : takeRows(
+        rows,
+        new Int32Array(length).map((_, row) => start + row),
+      );
+}

@@ -1,0 +1,88 @@
+/**
+ * Cells that are still the bytes of the file. A column is decoded only if something asks for it,
+ * and a writer copies plain tokens through, which is both fast and exact.
+ */
+import type { Gps } from '../time/gps.js';
+import type { Cell } from './cell.js';
+
+export interface Tokens {
+  readonly length: number;
+  readonly bytes: Buffer;
+  /** Start and end in `bytes` of each token, quotes included. */
+  readonly bounds: Int32Array;
+  /** Where in `bounds` each row begins; this column's token is `offset` further on. */
+  readonly rowStarts: Int32Array;
+  readonly offset: number;
+  /** Whether a token in double quotes is text for certain; in CSV it may be a number. */
+  readonly quotesMeanText: boolean;
+  /** Decodes any token, or fails saying where. */
+  read(start: number, end: number): Cell;
+}
+
+export function evenRowStarts(rowCount: number, columnCount: number): Int32Array {
+  const starts = new Int32Array(rowCount);
+  for (let row = 0; row < rowCount; row++) starts[row] = 2 * columnCount * row;
+  return starts;
+}
+
+export function growBounds(bounds: Int32Array, atLeast = 0): Int32Array<ArrayBuffer> {
+  const larger = new Int32Array(Math.max(2 * bounds.length, atLeast));
+  larger.set(bounds);
+  return larger;
+}
+
+const POWERS_OF_TEN = Array.from({ length: 23 }, (_, power) => Number(`1e${power}`));
+
+/** The value of a token like `-12.5e3`, correctly rounded; NaN for any other, which `read` must then settle. */
+export function plainNumber(bytes: Buffer, start: number, end: number): number {
+  const isNegative = bytes[start] === 45;
+  let at = isNegative ? start + 1 : start;
+  let mantissa = 0;
+  let digits = 0;
+  let point = -1;
+  for (; at < end; at++) {
+    const digit = bytes[at] - 48;
+    if (digit >= 0 && digit <= 9) {
+      mantissa = mantissa * 10 + digit;
+      digits++;
+    } else if (digit === -2 && point < 0) point = digits;
+    else break;
+  }
+  if (digits === 0) return NaN;
+  let exponent = point < 0 ? 0 : point - digits;
+  if (at < end) {
+    if ((bytes[at++] | 32) !== 101) return NaN;
+    const sign = bytes[at] === 45 ? -1 : 1;
+    if (bytes[at] === 45 || bytes[at] === 43) at++;
+    const written = plainDigits(bytes, at, end);
+    if (!(written <= 290)) return NaN;
+    exponent += sign * written;
+  }
+  // One operation on two exact doubles rounds correctly (Clinger 1990); the rest go to the engine's parser.
+  if (mantissa >= 2 ** 53 || exponent > 22 || exponent < -22)
+    return Number(bytes.toString('latin1', start, end));
+  const size = exponent < 0 ? mantissa / POWERS_OF_TEN[-exponent] : mantissa * POWERS_OF_TEN[exponent];
+  return isNegative ? -size : size;
+}
+
+/** The value of one or more digits and nothing else, or NaN. Exact up to 15 digits. */
+export function plainDigits(bytes: Buffer, start: number, end: number): number {
+  let value = start < end ? 0 : NaN;
+  for (let at = start; at < end; at++) {
+    const digit = bytes[at] - 48;
+    if (digit < 0 || digit > 9) return NaN;
+    value = value * 10 + digit;
+  }
+  return value;
+}
+
+/** The time in a token like `1126259462.391`; undefined for any other spelling. */
+export function plainGps(bytes: Buffer, start: number, end: number): Gps | undefined {
+  let point = start;
+  while (point < end && bytes[point] !== 46) point++;
+  const seconds = plainDigits(bytes, start, point);
+  const decimals = end - point - 1;
+  const nanoseconds = decimals < 0 ? 0 : plainDigits(bytes, point + 1, end) * POWERS_OF_TEN[9 - decimals];
+  if (!(seconds < 9e9 && nanoseconds >= 0)) return undefined;
+  return BigInt(seconds) * 1_000_000_000n + BigInt(nanoseconds);
+}
