@@ -1,0 +1,138 @@
+/** CSV, TSV and columns of text. */
+import { Failure, locate, quote } from '../../errors.js';
+import { warn } from '../../io/log.js';
+import { type LineBlock, countNewlines } from '../../io/text.js';
+import { checkLimit } from '../../limits.js';
+import { type Cell, type Fields, parseNumber } from '../../tables/cell.js';
+import type { Rows } from '../../tables/rows.js';
+import { growBounds, plainNumber } from '../../tables/tokens.js';
+import { parseJson } from '../ndjson/json.js';
+import { itemOfRecord } from '../ndjson/records.js';
+import type { Input } from '../stream.js';
+import { type TokenBlock, checkColumnNames, placeOf, tokenRows } from '../token-rows.js';
+import { COMMA_NUMBER, type Layout, SAMPLE_LINES, findLayout } from './layout.js';
+import { splitRecord, splitter, tokenText } from './split.js';
+import { unguardFormula } from './write.js';
+
+function decodeCell(bytes: Buffer, start: number, end: number, decimalComma: boolean): Cell {
+  if (start === end) return null;
+  const short = end - start <= 15 && !decimalComma ? plainNumber(bytes, start, end) : NaN;
+  if (!Number.isNaN(short)) return short;
+  const text = tokenText(bytes, start, end);
+  const isQuoted = bytes[start] === 34;
+  const bare = (isQuoted ? text : text.replace(/\s+#.*/, '')).trim().replace(/^\u2212/, '-');
+  if (decimalComma && /^[+-]?[1-9]\d{0,2}(\.\d{3})+(,\d+)?$/.test(bare)) {
+    throw new Failure(
+      `${quote(text)} has a point in a file of decimal commas; save it without thousands separators`,
+    );
+  }
+  // A quoted "007" is a label.
+  const isLabel = isQuoted && /^0\d+$/.test(text);
+  const number = isLabel
+    ? undefined
+    : parseNumber(decimalComma && COMMA_NUMBER.test(bare) ? bare.replace(',', '.') : bare);
+  if (number !== undefined) return number;
+  return !isQuoted && /^(true|false)$/i.test(text) ? /^t/i.test(text) : unguardFormula(text);
+}
+
+/** A failed command ends its text output with an error record, as it does its NDJSON. */
+function checkForUpstreamFailure(file: string, block: LineBlock): void {
+  const at = block.bytes.indexOf('{"_kind":"error"');
+  if (at < 0 || (at > 0 && block.bytes[at - 1] !== 10)) return;
+  try {
+    itemOfRecord(parseJson(block.bytes.subarray(at, block.bytes.indexOf(10, at) + 1 || undefined)) as Fields);
+  } catch (error) {
+    throw locate(error, placeOf(file, block, at));
+  }
+}
+
+function splitBlock(
+  file: string,
+  block: LineBlock,
+  start: number,
+  layout: Layout,
+): TokenBlock & { rest: number } {
+  const { bytes } = block;
+  const width = 2 * layout.names.length;
+  const split = splitter(layout.delimiter);
+  let bounds = new Int32Array(Math.max(width, bytes.length >> 2));
+  let used = 0;
+  let at = start;
+  try {
+    for (let end: number; at < bytes.length && (end = splitRecord(bytes, at, split)) >= 0; at = end) {
+      if (split.isBlank) continue;
+      // Spreadsheets leave empty cells at the ends of rows.
+      let count = 2 * split.count;
+      while (count > width && split.bounds[count - 1] === split.bounds[count - 2]) count -= 2;
+      if (count !== width) {
+        const problem = `the row has ${split.count} ${split.count === 1 ? 'cell' : 'cells'} where there should be ${width / 2}`;
+        throw new Failure(`${problem}; mend it, or name the separator with --input-delimiter`);
+      }
+      if (used + width > bounds.length) bounds = growBounds(bounds);
+      for (let index = 0; index < width; index++) bounds[used++] = split.bounds[index];
+    }
+  } catch (error) {
+    throw locate(error, placeOf(file, block, at));
+  }
+  return { ...block, bounds, rowCount: used === 0 ? 0 : used / width, rest: at };
+}
+
+async function layoutOf(input: Input): Promise<Layout> {
+  let isWhole = true;
+  const head = await input.peekText((text) => {
+    const lineCount = text.toString('latin1').match(/^[ \t]*[^\s#%].*\r?\n/gm)?.length ?? 0;
+    isWhole = lineCount < SAMPLE_LINES && text.length < 1 << 22;
+    return !isWhole;
+  });
+  const bytes = isWhole ? head : head.subarray(0, head.lastIndexOf(10) + 1 || undefined);
+  checkForUpstreamFailure(input.name, { bytes, line: 1 });
+  const delimiter = input.options.delimiter ?? (input.format === 'tsv' ? '\t' : undefined);
+  try {
+    const layout = findLayout(bytes, { ...input.options, delimiter });
+    checkColumnNames(layout.names, () => input.name);
+    for (const title of layout.titles) warn(`skipped ${quote(title)} as a title`, input.name);
+    return layout;
+  } catch (error) {
+    throw locate(error, input.name);
+  }
+}
+
+export async function* readColumns(input: Input): AsyncGenerator<Rows> {
+  const layout = await layoutOf(input);
+  const decode = (bytes: Buffer, start: number, end: number): Cell =>
+    decodeCell(bytes, start, end, layout.decimalComma);
+  const columns = layout.names.map((name) => ({ name: unguardFormula(name), decode }));
+  let toSkip = layout.dataStart;
+  let held: LineBlock | undefined;
+  let isEmpty = true;
+  for await (const next of input.lines()) {
+    checkForUpstreamFailure(input.name, next);
+    const block = held ? { bytes: Buffer.concat([held.bytes, next.bytes]), line: held.line } : next;
+    const skipped = Math.min(toSkip, block.bytes.length);
+    toSkip -= skipped;
+    const tokens = splitBlock(input.name, block, skipped, layout);
+    const { bytes, rest } = tokens;
+    held =
+      rest < bytes.length
+        ? { bytes: bytes.subarray(rest), line: block.line + countNewlines(bytes, 0, rest) }
+        : undefined;
+    if (held) checkLimit('LINE', held.bytes.length, `${input.name}:${held.line}`);
+    if (tokens.rowCount === 0) continue;
+    isEmpty = false;
+    yield { ...tokenRows(input.name, tokens, columns, false), positional: layout.positional };
+  }
+  if (held)
+    throw new Failure(
+      'a quote is never closed; the file is damaged or cut short',
+      `${input.name}:${held.line}`,
+    );
+  // A header alone still tells a command whether this is the kind of file that it wants.
+  if (isEmpty && columns.length > 0) {
+    yield {
+      kind: 'rows',
+      length: 0,
+      columns: columns.map(({ name }) => ({ name, values: [] })),
+      place: () => input.name,
+    };
+  }
+}

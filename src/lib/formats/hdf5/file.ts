@@ -1,0 +1,137 @@
+/** Opening, walking and creating HDF5 files. The library loads on first use. */
+import { resolve } from 'node:path';
+import type { Dataset, File, Group } from '../../../vendor/h5wasm.esm.js';
+import { Failure, messageOf } from '../../errors.js';
+import type { Source } from '../../io/source.js';
+import type { FileMaker } from '../../io/target.js';
+import { checkLimit } from '../../limits.js';
+
+export type { Dataset, File, Group };
+
+async function open(path: string, mode: 'r' | 'w' | 'a'): Promise<File> {
+  const h5 = await import('../../../vendor/h5wasm.esm.js');
+  // Otherwise a failed read prints a trace and returns whatever was in memory.
+  (await h5.ready).activate_throwing_error_handler();
+  return new h5.File(resolve(path), mode);
+}
+
+/** The innermost cause in the library's trace. */
+function causeOf(error: unknown): string {
+  const causes = [...messageOf(error).matchAll(/\(\): (.*)/g)].map((match) => match[1]);
+  return (causes.at(-1) ?? messageOf(error)).split(/[\n,]/)[0].slice(0, 120);
+}
+
+function isLibraryError(error: unknown): boolean {
+  return (
+    !(error instanceof Error) ||
+    error instanceof WebAssembly.RuntimeError ||
+    /HDF5|h5wasm/i.test(error.stack ?? '')
+  );
+}
+
+/** Yields what `read` yields from the open file. The library's errors become one line. */
+export async function* streamHdf5<Value>(
+  source: Source,
+  read: (file: File) => Iterable<Value> | AsyncIterable<Value>,
+): AsyncGenerator<Value> {
+  const path = await source.file();
+  let file: File | undefined;
+  try {
+    file = await open(path, 'r');
+    yield* read(file);
+  } catch (error) {
+    if (error instanceof Failure) error.where ??= source.name;
+    if (error instanceof Failure || !isLibraryError(error)) throw error;
+    throw new Failure(
+      `the HDF5 file is damaged or cut short (${causeOf(error)}); fetch or make it again`,
+      source.name,
+    );
+  } finally {
+    file?.close();
+  }
+}
+
+export async function readHdf5<Value>(
+  source: Source,
+  read: (file: File) => Value | Promise<Value>,
+): Promise<Value> {
+  const values: Value[] = [];
+  const once = async function* (file: File): AsyncGenerator<Value> {
+    yield await read(file);
+  };
+  for await (const value of streamHdf5(source, once)) values.push(value);
+  return values[0];
+}
+
+/** Content for `writeTarget`: a new file or, in mode `a`, more in the one that is at the path. */
+export function hdf5Content(fill: (file: File) => void | Promise<void>, mode: 'w' | 'a' = 'w'): FileMaker {
+  return async (path) => {
+    try {
+      const file = await open(path, mode);
+      await fill(file);
+      file.flush();
+      if (file.close() < 0) throw new Error('HDF5 could not finish the file');
+    } catch (error) {
+      if (error instanceof Failure || !isLibraryError(error)) throw error;
+      throw new Failure(`cannot write the HDF5 file (${causeOf(error)}); check that the disk has room`);
+    }
+  };
+}
+
+function entry(group: Group, path: string): unknown {
+  // Step by step, since asking for a path with a missing parent is an error to the library.
+  let here: unknown = group;
+  for (const name of path.split('/').filter(Boolean)) {
+    here = isGroup(here) && here.keys().includes(name) ? here.get(name) : undefined;
+  }
+  return here;
+}
+
+export function isGroup(entity: unknown): entity is Group {
+  return (entity as Group | undefined)?.type === 'Group';
+}
+
+export function isDataset(entity: unknown): entity is Dataset {
+  return (entity as Dataset | undefined)?.type === 'Dataset';
+}
+
+export function groupAt(group: Group, path: string): Group | undefined {
+  const found = entry(group, path);
+  return isGroup(found) ? found : undefined;
+}
+
+export function datasetAt(group: Group, path: string): Dataset | undefined {
+  const found = entry(group, path);
+  return isDataset(found) ? found : undefined;
+}
+
+/** Every group and dataset below `group`, parents first. */
+export function* walk(group: Group, depth = 0): Generator<Group | Dataset> {
+  checkLimit('DEPTH', depth);
+  for (const name of group.keys()) {
+    const child = group.get(name);
+    if (isGroup(child) || isDataset(child)) yield child;
+    if (isGroup(child)) yield* walk(child, depth + 1);
+  }
+}
+
+/** An attribute's value; 64-bit integers are bigints. */
+export function attribute(owner: Group | Dataset, name: string): unknown {
+  const { attrs } = owner;
+  return Object.hasOwn(attrs, name) ? attrs[name].value : undefined;
+}
+
+/** A numeric dataset as doubles: all of it, or part of its first axis. */
+export function readNumbers(dataset: Dataset, start = 0, end = dataset.shape?.[0] ?? 1): Float64Array {
+  const shape = dataset.shape ?? [];
+  checkLimit(
+    'ARRAY',
+    shape.slice(1).reduce((count, length) => count * length, end - start),
+  );
+  if (end <= start) return new Float64Array(0);
+  const values = shape.length === 0 ? dataset.value : dataset.slice([[start, end]]);
+  if (values instanceof Float64Array) return values;
+  if (typeof values === 'number' || typeof values === 'bigint') return Float64Array.of(Number(values));
+  if (ArrayBuffer.isView(values)) return Float64Array.from(values as Iterable<number | bigint>, Number);
+  throw new Failure(`the dataset ${dataset.path} does not hold numbers`);
+}

@@ -1,0 +1,56 @@
+/** Series and spectra in LAL's XML layout. */
+import type { Samples, Series, Spectrum } from '../../signal/series.js';
+import { cellToText } from '../../tables/cell.js';
+import type { DocumentArray } from '../../tables/document.js';
+import { formatGps } from '../../time/gps.js';
+import type { Item } from '../stream.js';
+import { container, param } from './elements.js';
+
+interface Axis {
+  name: string;
+  unit: string;
+  start: number;
+  step: number;
+}
+
+/** Rows of (offset along the axis, value); the offset leaves out the axis's start. */
+function pairs(name: string, unit: string, axis: Axis, samples: Samples): DocumentArray {
+  const values = new Float64Array(2 * samples.length);
+  samples.forEach((sample, index) => values.set([index * axis.step, sample], 2 * index));
+  const along = { Name: axis.name, Unit: axis.unit, Start: String(axis.start), Scale: String(axis.step) };
+  const dimensions = [
+    { length: samples.length, attributes: along },
+    { length: 2, attributes: { Name: `${axis.name},Real` } },
+  ];
+  return {
+    kind: 'array',
+    attributes: { Type: 'real_8', Name: `${name}:array`, Unit: unit },
+    dimensions,
+    values,
+  };
+}
+
+export function seriesElements(item: Series | Spectrum): Iterable<Item> {
+  const { ifo, channel, unit, epoch } = item.fields;
+  const isSeries = item.kind === 'series';
+  const start = isSeries ? formatGps(item.start) : cellToText(epoch ?? 0);
+  const array = isSeries
+    ? pairs(
+        cellToText(channel ?? 'series'),
+        cellToText(unit),
+        { name: 'Time', unit: 's', start: 0, step: 1 / item.rateHz },
+        item.samples,
+      )
+    : pairs(
+        'PSD',
+        's strain^2',
+        { name: 'Frequency', unit: 's^-1', start: item.f0Hz, step: item.deltaFHz },
+        item.values,
+      );
+  return container(isSeries ? 'REAL8TimeSeries' : 'REAL8FrequencySeries', [
+    { kind: 'leaf', tag: 'Time', attributes: { Type: 'GPS', Name: 'epoch' }, text: start },
+    param('f0', 'real_8', isSeries ? 0 : item.f0Hz, 's^-1'),
+    array,
+    ...(ifo ? [param('instrument', 'lstring', ifo)] : []),
+  ]);
+}

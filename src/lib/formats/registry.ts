@@ -1,0 +1,136 @@
+/** The table of formats. A new one is a module and a line here, and every command gains it. */
+import { Failure, UsageError } from '../errors.js';
+import { startsWith } from '../io/chunks.js';
+import { compressionOfPath } from '../io/compression.js';
+import { type Source, openSource } from '../io/source.js';
+import { looksLikeText } from '../io/text.js';
+import type { Input, Item, ReadOptions, Reader, Writer } from './stream.js';
+
+export interface Format {
+  name: string;
+  suffixes?: string[];
+  /** The first bytes of a binary format. */
+  magic?: string;
+  /** Matches the start of a text format. */
+  opening?: RegExp;
+  reader?: () => Promise<Reader>;
+  writer?: () => Promise<Writer>;
+  /** What to do with such a file when it is not what a command reads. */
+  advice?: string;
+}
+
+const readColumns = async (): Promise<Reader> => (await import('./columns/read.js')).readColumns;
+
+function columnsWriter(style: 'CSV' | 'TSV' | 'TXT'): () => Promise<Writer> {
+  return async () => {
+    const module = await import('./columns/write.js');
+    return (items) => module.writeColumns(items, module[style]);
+  };
+}
+
+export const FORMATS: readonly Format[] = [
+  {
+    name: 'ndjson',
+    suffixes: ['ndjson', 'jsonl'],
+    opening: /^(\s|(#|\/\/)[^\n]*\n)*(\{|\[\s*[{\]]|$)/,
+    reader: async () => (await import('./ndjson/read.js')).readNdjson,
+    writer: async () => (await import('./ndjson/write.js')).writeNdjson,
+  },
+  {
+    name: 'json',
+    suffixes: ['json'],
+    reader: async () => (await import('./ndjson/read.js')).readNdjson,
+    writer: async () => (await import('./ndjson/write.js')).writeJsonArray,
+  },
+  {
+    name: 'xml',
+    suffixes: ['xml'],
+    opening: /^\s*</,
+    reader: async () => (await import('./ligolw/read.js')).readLigolw,
+    writer: async () => (await import('./ligolw/write.js')).writeLigolw,
+  },
+  { name: 'csv', suffixes: ['csv'], reader: readColumns, writer: columnsWriter('CSV') },
+  { name: 'tsv', suffixes: ['tsv'], reader: readColumns, writer: columnsWriter('TSV') },
+  { name: 'hdf5', suffixes: ['h5', 'hdf5', 'hdf'], magic: '\x89HDF\r\n\x1a\n' },
+  { name: 'sqlite', suffixes: ['sqlite', 'sqlite3', 'db'], magic: 'SQLite format 3\0' },
+  { name: 'fits', magic: 'SIMPLE  =', advice: 'give sky maps to gw-credible or gw-plot' },
+  {
+    name: 'gwf',
+    magic: 'IGWD\0',
+    advice:
+      "fetch the HDF5 form from GWOSC, or convert it with gwpy: TimeSeries.read(FILE, CHANNEL).write('strain.h5')",
+  },
+  {
+    name: 'root',
+    magic: 'root\0',
+    advice:
+      "use Omicron's XML or HDF5 output, or convert it with gwpy: EventTable.read(FILE).write('triggers.csv')",
+  },
+  {
+    name: 'pickle',
+    magic: '\x80',
+    advice: 'loading one runs whatever code it holds, so save it as JSON or HDF5 from Python',
+  },
+  { name: 'netcdf', magic: 'CDF\x02', advice: 'convert it to CSV or HDF5, with xarray for instance' },
+  { name: 'npy', magic: '\x93NUMPY', advice: 'save it with numpy.savetxt' },
+  { name: 'zip', magic: 'PK\x03\x04', advice: 'unpack it or, if it is a spreadsheet, save it as CSV' },
+  { name: 'zstd', magic: '\x28\xb5\x2f\xfd', advice: 'pipe it through zstd -dc' },
+  // Last, since it takes any text.
+  { name: 'txt', suffixes: ['txt', 'dat'], opening: /^/, reader: readColumns, writer: columnsWriter('TXT') },
+];
+
+export function formatNamed(name: string): Format | undefined {
+  const wanted = name.toLowerCase();
+  return FORMATS.find((format) => format.name === wanted || format.suffixes?.includes(wanted));
+}
+
+/** `xml` for `a.xml.gz`. */
+export function suffixOf(path: string): string | undefined {
+  const plain = path.slice(0, path.length - (compressionOfPath(path)?.suffix.length ?? 0));
+  return /\.([^./]+)$/.exec(plain)?.[1].toLowerCase();
+}
+
+async function sniff(source: Source): Promise<string> {
+  const binary = FORMATS.find(({ magic }) => magic !== undefined && startsWith(source.head, magic));
+  if (binary) return binary.name;
+  if (!looksLikeText(source.head))
+    throw new Failure('is in no format that gwkit knows, or is cut short', source.name);
+  // Enough is the first line that is neither blank nor a comment, so a live stream starts at once.
+  const isEnough = (head: Buffer): boolean =>
+    head.length > 65536 || /^[ \t]*([{<]|[^\s#/[].*\r?\n)/m.test(head.toString());
+  const text = (await source.peekText(isEnough)).toString('utf8', 0, 65536);
+  const isOnlyComments = /^[\s#]*#/.test(text) && !/^\s*[^\s#]/m.test(text);
+  return FORMATS.find(({ opening, name }) => opening?.test(text) && !(isOnlyComments && name === 'ndjson'))!
+    .name;
+}
+
+/** Opens a file, or stdin for `-`, and finds its format. `options.from` may name one that only the caller knows. */
+export async function openInput(path: string, options: ReadOptions = {}): Promise<Input> {
+  const source = await openSource(path);
+  const { from } = options;
+  return {
+    ...source,
+    options,
+    format: from === undefined ? await sniff(source) : (formatNamed(from)?.name ?? from),
+  };
+}
+
+/** The failure for an input that is not `wanted`, such as "a table" or "strain". */
+export function wrongKind(input: Input, wanted: string): Failure {
+  const format = formatNamed(input.format);
+  if (!format) {
+    const names = FORMATS.filter(({ reader }) => reader).map(({ name }) => name);
+    return new UsageError(`unknown format ${input.format}; --from takes ${names.join(', ')}`);
+  }
+  const advice = format.advice ?? 'see --help for what this command reads';
+  return new Failure(
+    `is a file in ${format.name.toUpperCase()} format, not ${wanted}; ${advice}`,
+    input.name,
+  );
+}
+
+export async function* readItems(input: Input): AsyncGenerator<Item> {
+  const reader = await formatNamed(input.format)?.reader?.();
+  if (!reader) throw wrongKind(input, 'a table or a stream of records');
+  yield* reader(input);
+}
