@@ -1,0 +1,93 @@
+import type { Job } from './job.js';
+import {
+  type OptionSpec,
+  type OptionSpecs,
+  type OptionValues,
+  delimiter,
+  flag,
+  list,
+  longFlag,
+  option,
+  text,
+} from './options.js';
+
+export interface Example {
+  says: string;
+  /** A shell line. A command's examples run, in order, in a copy of examples/data. */
+  run: string;
+}
+
+/** A command that does one thing, or one verb of a command. */
+export interface Verb<Specs extends OptionSpecs = OptionSpecs> {
+  name: string;
+  aliases?: readonly string[];
+  /** One line, with no full stop. */
+  summary: string;
+  description?: string;
+  /** As commander has them; `[files...]` unless given, and `''` for none. */
+  operands?: string;
+  /** False if it reads no records from files or stdin. */
+  reads?: boolean;
+  /** True if it prints plain lines, so that --to has no meaning and stdout never gets an error record. */
+  printsText?: boolean;
+  options: Specs;
+  examples: readonly Example[];
+  /** Returns an exit code if it is not 0. */
+  run(job: Job, options: OptionValues<Specs>): Promise<number | void>;
+}
+
+export interface VerbGroup {
+  name: string;
+  summary: string;
+  description?: string;
+  verbs: readonly Verb[];
+}
+
+export type CommandSpec = Verb | VerbGroup;
+
+export function defineVerb<Specs extends OptionSpecs>(verb: Verb<Specs>): Verb {
+  return verb as unknown as Verb;
+}
+
+export const SHARED_OPTIONS = {
+  from: option('--from <format>', 'format of the input, if its content does not tell', text),
+  inputDelimiter: option('--input-delimiter <char>', 'what separates the cells of text input', delimiter),
+  inputColumns: list('--input-columns <names>', 'names for the columns of text input', text),
+  decimalComma: flag('--decimal-comma', 'in text input 1,5 is one and a half'),
+  to: option('--to <format>', 'format of the output: ndjson, csv, txt, xml, ...', text),
+  output: option(
+    '-o, --output <file>',
+    'write here, whole or not at all; the suffix gives format and compression',
+    text,
+  ),
+  options: option('--options <file>', 'read options from a file of NAME = VALUE lines', text),
+  saveOptions: option('--save-options <file>', 'write the options of this run to such a file', text),
+  verbose: flag('-v, --verbose', 'say more on stderr'),
+  quiet: flag('-q, --quiet', 'say only errors'),
+};
+
+export type SharedValues = OptionValues<typeof SHARED_OPTIONS>;
+
+/** The shared options that a verb has. One that it declares under the same flag is its own, to describe its own way. */
+export function sharedOptionsOf(verb: Verb): OptionSpec[] {
+  const { from, inputDelimiter, inputColumns, decimalComma, to } = SHARED_OPTIONS;
+  const absent: OptionSpec[] = [
+    ...(verb.reads === false ? [from, inputDelimiter, inputColumns, decimalComma] : []),
+    ...(verb.printsText ? [to] : []),
+  ];
+  const own = Object.values(verb.options).map(longFlag);
+  return Object.values(SHARED_OPTIONS).filter(
+    (spec) => !absent.includes(spec) && !own.includes(longFlag(spec)),
+  );
+}
+
+export function optionHelp(spec: OptionSpec): string {
+  const notes = [
+    spec.choices?.join(', '),
+    spec.default !== undefined && `default ${spec.default}`,
+    spec.required && 'required',
+    spec.repeats && 'can be repeated',
+    spec.aliases && `also ${spec.aliases.join(', ')}`,
+  ].filter(Boolean);
+  return notes.length > 0 ? `${spec.help} (${notes.join('; ')})` : spec.help;
+}

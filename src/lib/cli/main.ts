@@ -1,0 +1,98 @@
+/** Runs a command, and turns however it ends into one line and an exit code. */
+import { fstatSync, writeSync } from 'node:fs';
+import { Failure, UsageError, codeOf, messageOf } from '../errors.js';
+import { errorRecord } from '../formats/ndjson/records.js';
+import { configureLog, report } from '../io/log.js';
+import { isStdout, stdoutState, writeTarget } from '../io/target.js';
+import { cellToJson } from '../tables/cell.js';
+import { type CommandSpec, SHARED_OPTIONS, sharedOptionsOf } from './command.js';
+import { type Job, NoInput, createJob } from './job.js';
+import { type Call, fillDefaults, parseCommandLine, parseValues } from './parse.js';
+import { stopProgress } from './progress.js';
+
+async function prepare(
+  name: string,
+  { verb, operands, given }: Call,
+): Promise<{ job: Job; run(): Promise<number | void> }> {
+  const specs = [...Object.values(verb.options), ...sharedOptionsOf(verb)];
+  for (const path of given.get('--options') ?? []) {
+    const fromFile = await (await import('./option-file.js')).readOptionFile(path, specs);
+    for (const [flag, texts] of fromFile) if (!given.has(flag)) given.set(flag, texts);
+  }
+  fillDefaults(specs, given);
+  const shared = parseValues(SHARED_OPTIONS, given);
+  const options = parseValues(verb.options, given);
+  configureLog(name, shared.quiet ? 'quiet' : shared.verbose ? 'verbose' : 'normal');
+  if (shared.saveOptions !== undefined) {
+    const command = verb.name === name ? name : `${name} ${verb.name}`;
+    await (await import('./option-file.js')).writeOptionFile(shared.saveOptions, command, given);
+  }
+  const job = createJob(operands, shared);
+  return { job, run: () => verb.run(job, options) };
+}
+
+function describe(error: unknown): string {
+  if (error instanceof Failure)
+    return error.where === undefined ? error.message : `${error.where}: ${error.message}`;
+  if (error instanceof RangeError && /alloc|array (buffer )?length/i.test(error.message)) {
+    return 'out of memory; split the job, or ask for more';
+  }
+  return `internal error: ${messageOf(error).split('\n')[0]}; please report it, with the trace that GWKIT_TRACE=1 prints`;
+}
+
+/**
+ * Tells the next command in a pipe that this one failed. Into a shell's pipe that is done even if nothing was
+ * written yet, since an empty input would look like a search that found nothing.
+ */
+function markStdout(name: string, message: string, job: Job | undefined): void {
+  try {
+    const state = stdoutState();
+    const holdsRecords = ['ndjson', 'csv', 'tsv', 'txt'].includes(job?.writing ?? '');
+    if (state === 'untouched' ? !isStdout(job?.shared.output) || !fstatSync(1).isFIFO() : !holdsRecords)
+      return;
+    const record = `${state === 'mid-line' ? '\n' : ''}${cellToJson(errorRecord(name, message))}\n`;
+    writeSync(1, record);
+  } catch {
+    // The reader has gone, and needs no telling.
+  }
+}
+
+export async function main(command: CommandSpec, argv: string[]): Promise<void> {
+  let call: Call | undefined;
+  let job: Job | undefined;
+
+  function fail(error: unknown): never {
+    stopProgress();
+    if (codeOf(error) === 'EPIPE') process.exit(0);
+    if (error instanceof NoInput && call) writeSync(2, call.help());
+    else report(describe(error));
+    if (process.env.GWKIT_TRACE) console.error(error);
+    const printsText = call?.verb.printsText ?? ('run' in command && command.printsText);
+    if (!printsText) markStdout(command.name, describe(error), job);
+    process.exit(error instanceof UsageError ? 2 : 1);
+  }
+
+  configureLog(command.name, 'normal');
+  process.on('uncaughtException', fail);
+  // Work that stalls with nothing left to wait for must not look like success.
+  process.on('beforeExit', () => fail(new Error('the job stopped before it was done')));
+  try {
+    const parsed = parseCommandLine(command, argv);
+    if ('stderr' in parsed) {
+      writeSync(2, parsed.stderr);
+      process.exit(2);
+    }
+    if ('stdout' in parsed) {
+      await writeTarget(undefined, [parsed.stdout]);
+      process.exit(0);
+    }
+    call = parsed;
+    const prepared = await prepare(command.name, call);
+    job = prepared.job;
+    const code = await prepared.run();
+    stopProgress();
+    process.exit(code ?? 0);
+  } catch (error) {
+    fail(error);
+  }
+}

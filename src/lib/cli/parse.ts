@@ -1,0 +1,125 @@
+/** From the command line to a verb and the texts of its options. */
+import { Command, CommanderError, Option } from 'commander';
+import { Failure, UsageError } from '../errors.js';
+import { type CommandSpec, type Example, type Verb, optionHelp, sharedOptionsOf } from './command.js';
+import type { Given } from './option-file.js';
+import { type OptionSpec, type OptionSpecs, type OptionValues, longFlag } from './options.js';
+
+export interface Call {
+  verb: Verb;
+  operands: string[];
+  given: Given;
+  help(): string;
+}
+
+function examplesHelp(examples: readonly Example[]): string {
+  const lines = examples.map(({ says, run }) => `  # ${says}\n  ${run}`);
+  return `\nExamples (their files are in gwkit's examples/data):\n${lines.join('\n')}\n`;
+}
+
+function addOption(command: Command, spec: OptionSpec, group: string, given: Given): void {
+  const flag = longFlag(spec);
+  const argument = / [<[].*/.exec(spec.flags)?.[0] ?? '';
+  const spellings = [
+    new Option(spec.flags, optionHelp(spec)),
+    ...(spec.aliases ?? []).map((alias) => new Option(alias + argument).hideHelp()),
+  ];
+  for (const spelling of spellings) {
+    // Our options are read from `given`, so commander's special treatment of --no-x is not wanted.
+    spelling.negate = false;
+    command.addOption(spelling.helpGroup(group));
+    command.on(`option:${spelling.name()}`, (text?: string | null) => {
+      given.set(flag, [...(spec.repeats ? (given.get(flag) ?? []) : []), text ?? 'true']);
+    });
+  }
+}
+
+function declareVerb(command: Command, verb: Verb, chosen: (call: Call) => void): void {
+  const given: Given = new Map();
+  command
+    .summary(verb.summary)
+    .description([`${verb.summary}.`, verb.description].filter(Boolean).join('\n\n'));
+  if (verb.operands !== '') command.arguments(verb.operands ?? '[files...]');
+  for (const spec of Object.values(verb.options)) addOption(command, spec, 'Options:', given);
+  const taken = Object.values(verb.options).map(({ flags }) => /^-\w, /.exec(flags)?.[0]);
+  for (const spec of sharedOptionsOf(verb)) {
+    const flags = taken.includes(spec.flags.slice(0, 4)) ? spec.flags.slice(4) : spec.flags;
+    addOption(command, { ...spec, flags }, 'Shared options:', given);
+  }
+  command.optionsGroup('Shared options:').version(GWKIT_VERSION, '--version', 'print the version');
+  command
+    .helpOption('-h, --help', 'print this help')
+    .addHelpText('after', examplesHelp(verb.examples).trimEnd());
+  command.action(() =>
+    chosen({
+      verb,
+      operands: command.args,
+      given,
+      help: () => command.helpInformation() + examplesHelp(verb.examples),
+    }),
+  );
+}
+
+/** Returns the call, or the text of --help or --version. */
+export function parseCommandLine(
+  spec: CommandSpec,
+  argv: readonly string[],
+): Call | { stdout: string } | { stderr: string } {
+  const printed = { stdout: '', stderr: '' };
+  let call: Call | undefined;
+  const program = new Command(spec.name).exitOverride().configureOutput({
+    writeOut: (text) => (printed.stdout += text),
+    writeErr: (text) => (printed.stderr += text),
+    outputError: () => undefined,
+  });
+  if ('verbs' in spec) {
+    program
+      .description([`${spec.summary}.`, spec.description].filter(Boolean).join('\n\n'))
+      .usage('VERB [options] [files...]');
+    program
+      .enablePositionalOptions()
+      .version(GWKIT_VERSION, '--version', 'print the version')
+      .helpOption('-h, --help', 'print this help');
+    program.addHelpText(
+      'after',
+      examplesHelp(spec.verbs.flatMap(({ examples }) => examples.slice(0, 1)).slice(0, 5)).trimEnd(),
+    );
+    // Declaring every verb's options would cost milliseconds on each start.
+    const named = spec.verbs.filter(({ name, aliases }) => name === argv[0] || aliases?.includes(argv[0]));
+    for (const verb of named.length > 0 ? named : spec.verbs) {
+      declareVerb(program.command(verb.name).aliases(verb.aliases ?? []), verb, (chosen) => (call = chosen));
+    }
+  } else declareVerb(program, spec, (chosen) => (call = chosen));
+  try {
+    program.parse(argv, { from: 'user' });
+    return call!;
+  } catch (error) {
+    if (!(error instanceof CommanderError)) throw error;
+    if (error.exitCode === 0) return { stdout: printed.stdout };
+    if (error.code === 'commander.help') return { stderr: printed.stderr };
+    const message = error.message
+      .replace(/^error: /, '')
+      .replace(/\.?\n\(Did (.*)\)/, '; did $1')
+      .replace(/\.$/, '');
+    throw new UsageError(message.endsWith('?') ? message : `${message}; see ${spec.name} --help`);
+  }
+}
+
+export function fillDefaults(specs: readonly OptionSpec[], given: Given): void {
+  for (const spec of specs) {
+    if (given.has(longFlag(spec))) continue;
+    if (spec.required) throw new UsageError(`${longFlag(spec)} is required: ${spec.help}`);
+    if (spec.default !== undefined) given.set(longFlag(spec), [spec.default]);
+  }
+}
+
+export function parseValues<Specs extends OptionSpecs>(specs: Specs, given: Given): OptionValues<Specs> {
+  const entries = Object.entries(specs).map(([name, spec]) => {
+    try {
+      return [name, spec.parse(given.get(longFlag(spec)) ?? [])];
+    } catch (error) {
+      throw error instanceof Failure ? new UsageError(`${longFlag(spec)}: ${error.message}`) : error;
+    }
+  });
+  return Object.fromEntries(entries) as OptionValues<Specs>;
+}

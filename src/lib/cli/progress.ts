@@ -1,0 +1,68 @@
+/** A bar on stderr for long work, only on a terminal. */
+import type { SingleBar } from 'cli-progress';
+import { isTerminal } from '../io/descriptor.js';
+import { isQuiet, setLineClearer } from '../io/log.js';
+
+export interface Progress {
+  /** Cheap enough to call often. The bar is drawn when the event loop next runs. */
+  advance(amount?: number): void;
+  stop(): void;
+}
+
+const PATIENCE_MS = 1000;
+
+let stopCurrent: (() => void) | undefined;
+
+export function stopProgress(): void {
+  stopCurrent?.();
+}
+
+async function createBar(label: string, unit: string): Promise<SingleBar> {
+  const { SingleBar } = await import('../../vendor/cli-progress.js');
+  const columns = process.stderr.columns || 80;
+  const figures = `{percentage}% | {rate} ${unit}/s | {eta_formatted} left`;
+  const barsize = Math.min(40, columns - label.length - unit.length - 36);
+  const format = barsize >= 8 ? `${label} [{bar}] ${figures}` : figures;
+  return new SingleBar({
+    format,
+    barsize: Math.max(barsize, 1),
+    clearOnComplete: true,
+    linewrap: true,
+    etaBuffer: 50,
+  });
+}
+
+/** `total` is in `unit`s, such as templates or s of data. Work that ends within a second shows nothing. */
+export function startProgress(label: string, total: number, unit: string): Progress {
+  stopProgress();
+  if (isQuiet() || !isTerminal(2) || !(total > 0 && total < Infinity)) return { advance() {}, stop() {} };
+  const started = Date.now();
+  let done = 0;
+  let bar: SingleBar | undefined;
+  let state: 'waiting' | 'shown' | 'stopped' = 'waiting';
+  const payload = (): { rate: string } => ({
+    rate: String(Number((done / ((Date.now() - started) / 1000)).toPrecision(3))),
+  });
+
+  function stop(): void {
+    state = 'stopped';
+    bar?.stop();
+    setLineClearer(undefined);
+  }
+
+  stopCurrent = stop;
+  return {
+    stop,
+    advance(amount = 1) {
+      done += amount;
+      if (state === 'shown') bar?.update(done, payload());
+      if (state !== 'waiting' || Date.now() - started < PATIENCE_MS) return;
+      state = 'shown';
+      void createBar(label, unit).then((created) => {
+        if (state === 'stopped') return;
+        (bar = created).start(total, done, payload());
+        setLineClearer('\r\x1b[K');
+      });
+    },
+  };
+}

@@ -1,0 +1,42 @@
+"""Fixtures for the tests in which the Python peers judge gwkit."""
+
+import json
+import os
+import subprocess
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).resolve().parents[2]
+SHARED = ROOT.parent / "shared"
+
+
+@pytest.fixture
+def sh(tmp_path):
+    """Run a bash line in tmp_path with the commands on PATH; return its stdout."""
+    env = {**os.environ, "PATH": f"{ROOT / 'bin'}:{os.environ['PATH']}"}
+    env.pop("NODE_EXTRA_CA_CERTS", None)
+
+    def run(line, stdin=""):
+        command = ["bash", "--norc", "-o", "pipefail", "-c", line]
+        done = subprocess.run(
+            command, input=stdin, capture_output=True, text=True, cwd=tmp_path, env=env, check=False
+        )
+        assert done.returncode == 0, f"{line}\n{done.stderr}"
+        return done.stdout
+
+    return run
+
+
+@pytest.fixture
+def records(sh):
+    """Like sh, but return the NDJSON records."""
+    return lambda line, stdin="": [json.loads(text) for text in sh(line, stdin).splitlines()]
+
+
+@pytest.fixture
+def shared():
+    """The folder of real files."""
+    if not (SHARED / "data").is_dir():
+        pytest.skip("../shared is absent")
+    return SHARED
