@@ -52,7 +52,8 @@ class Timing:
 
     def __str__(self):
         spread = (max(self.walls) - min(self.walls)) / 2 / self.wall
-        return f"{self.wall:.3g} s ± {spread:.0%}, CPU {statistics.median(self.cpus):.3g} s, {self.peak_mb:.0f} MB"
+        cpu = statistics.median(self.cpus)
+        return f"{self.wall:.3g} s ± {spread:.0%}, CPU {cpu:.3g} s, {self.peak_mb:.0f} MB"
 
 
 def environment():

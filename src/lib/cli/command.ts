@@ -41,6 +41,8 @@ export interface VerbGroup {
   summary: string;
   description?: string;
   verbs: readonly Verb[];
+  /** The verb that runs when the first word names none. */
+  defaultVerb?: string;
 }
 
 export type CommandSpec = Verb | VerbGroup;

@@ -60,6 +60,12 @@ function declareVerb(command: Command, verb: Verb, chosen: (call: Call) => void)
   );
 }
 
+function defaultVerbHelp(name: string, verb: Verb): string {
+  const command = new Command(name);
+  declareVerb(command, verb, () => undefined);
+  return `\nWith no verb, ${verb.name} runs.\n${command.helpInformation()}`.trimEnd();
+}
+
 /** Returns the call, or the text of --help or --version. */
 export function parseCommandLine(
   spec: CommandSpec,
@@ -73,9 +79,13 @@ export function parseCommandLine(
     outputError: () => undefined,
   });
   if ('verbs' in spec) {
+    const isVerb = ({ name, aliases }: Verb): boolean =>
+      name === argv[0] || aliases?.includes(argv[0]) === true;
+    const isAboutProgram = ['help', '--help', '-h', '--version'].includes(argv[0]);
+    if (spec.defaultVerb && !isAboutProgram && !spec.verbs.some(isVerb)) argv = [spec.defaultVerb, ...argv];
     program
       .description([`${spec.summary}.`, spec.description].filter(Boolean).join('\n\n'))
-      .usage('VERB [options] [files...]');
+      .usage(`${spec.defaultVerb ? '[VERB]' : 'VERB'} [options] [files...]`);
     program
       .enablePositionalOptions()
       .version(GWKIT_VERSION, '--version', 'print the version')
@@ -84,8 +94,10 @@ export function parseCommandLine(
       'after',
       examplesHelp(spec.verbs.flatMap(({ examples }) => examples.slice(0, 1)).slice(0, 5)).trimEnd(),
     );
+    const fallback = spec.verbs.find(({ name }) => name === spec.defaultVerb);
+    if (fallback) program.addHelpText('after', () => defaultVerbHelp(spec.name, fallback));
     // Declaring every verb's options would cost milliseconds on each start.
-    const named = spec.verbs.filter(({ name, aliases }) => name === argv[0] || aliases?.includes(argv[0]));
+    const named = spec.verbs.filter(isVerb);
     for (const verb of named.length > 0 ? named : spec.verbs) {
       declareVerb(program.command(verb.name).aliases(verb.aliases ?? []), verb, (chosen) => (call = chosen));
     }
