@@ -1,9 +1,12 @@
 // Builds dist/: a bundle per command and per worker, and one per heavy package in src/vendor.
 // `node scripts/build.js gw-rate` rebuilds only the commands named.
 import { build } from 'esbuild';
-import { existsSync, mkdirSync, readFileSync, readdirSync, statSync } from 'node:fs';
+import { existsSync, mkdirSync, readFileSync, readdirSync, rmSync, statSync, writeFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
 import { basename, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { setFlagsFromString } from 'node:v8';
+import { writeNotices } from './notices.js';
 
 process.chdir(fileURLToPath(new URL('..', import.meta.url)));
 const { version } = JSON.parse(readFileSync('package.json', 'utf8'));
@@ -36,6 +39,14 @@ const common = {
   loader: { '.wasm': 'base64', '.ttf': 'base64' },
   define: { GWKIT_VERSION: `"${version}"`, 'process.env.NODE_ENV': '"production"' },
 };
+
+/** Also lists what went into each bundle, for the licence notices. */
+async function bundle(options) {
+  const { metafile } = await build({ ...common, ...options, metafile: true });
+  for (const [output, { inputs }] of Object.entries(metafile.outputs)) {
+    writeFileSync(`build/inputs/${basename(output)}`, Object.keys(inputs).join('\n'));
+  }
+}
 
 // CommonJS starts fastest. A package that needs top-level await or import.meta is named NAME.esm.ts.
 const isEsm = (name) => name.endsWith('.esm');
@@ -75,28 +86,53 @@ async function buildVendors() {
     if (!isStale(outfile, [source, 'package-lock.json', 'scripts/build.js'])) continue;
     const js = `import { createRequire as _require } from 'node:module'; const require = _require(import.meta.url);`;
     const esm = isEsm(name) ? { format: 'esm', banner: { js } } : {};
-    await build({ ...common, ...esm, entryPoints: [source], outfile, plugins: [unusedImports] });
+    await bundle({ ...esm, entryPoints: [source], outfile, plugins: [unusedImports] });
   }
 }
 
-async function buildCommands() {
-  const commands = readdirSync('src/commands').map((entry) => basename(entry, '.ts'));
-  for (const command of commands.filter((name) => only.length === 0 || only.includes(`gw-${name}`))) {
-    const contents = `import command from './commands/${command}'; import { main } from './lib/cli/main';
-      export { command, main };`;
-    const stdin = { contents, resolveDir: 'src' };
-    await build({
-      ...common,
-      stdin,
-      outfile: `dist/gw-${command}.cjs`,
-      plugins: [vendorsApart, unusedImports],
-    });
-  }
+/** Bytecode for a whole bundle, so that no start pays for compiling. */
+function cacheCode(launch, name) {
+  setFlagsFromString('--no-lazy');
+  const script = launch.compile(name);
+  // V8 accepts a cache only under the flags that it was saved with.
+  setFlagsFromString('--lazy');
+  writeFileSync(`dist/${name}.cache`, script.createCachedData());
+}
+
+async function buildCommand(name) {
+  // V8 checks only the source's length against a cache, so an old one must never outlive its bundle.
+  rmSync(`dist/${name}.cache`, { force: true });
+  const contents = `import command from './commands/${name.slice(3)}';
+    export { command };
+    import { describeCommand } from './lib/cli/command';
+    export const describe = () => describeCommand(command);
+    export { main } from './lib/cli/main';`;
+  const outfile = `dist/${name}.cjs`;
+  const options = { stdin: { contents, resolveDir: 'src' }, supported: { 'dynamic-import': false } };
+  await bundle({ ...options, outfile, plugins: [vendorsApart, unusedImports] });
+  // The launcher reads a bundle as Latin-1, which is quickest; esbuild leaves regular expressions unescaped.
+  const escape = (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`;
+  writeFileSync(outfile, readFileSync(outfile, 'utf8').replace(/[\u0080-\uffff]/g, escape));
+}
+
+function buildLauncherAndWorkers() {
   const entryPoints = ['src/launch.ts', ...sources.filter((path) => path.endsWith('.worker.ts'))];
   const output = { outdir: 'dist', entryNames: '[name]', outExtension: { '.js': '.cjs' } };
-  await build({ ...common, ...output, entryPoints, plugins: [vendorsApart] });
+  return bundle({ ...output, entryPoints, plugins: [vendorsApart] });
 }
 
-mkdirSync('dist', { recursive: true });
+const commands = readdirSync('src/commands').map((entry) => `gw-${basename(entry, '.ts')}`);
+const chosen = commands.filter((name) => only.length === 0 || only.includes(name));
+mkdirSync('build/inputs', { recursive: true });
 await buildKernels();
-await Promise.all([buildVendors(), buildCommands()]);
+await Promise.all([buildVendors(), buildLauncherAndWorkers(), ...chosen.map(buildCommand)]);
+const launch = createRequire(import.meta.url)('../dist/launch.cjs');
+for (const name of chosen) cacheCode(launch, name);
+if (only.length === 0) {
+  const { writeManual } = await import('./manual.js');
+  const { writeCompletions } = await import('./completions.js');
+  const described = commands.map((name) => launch.load(name).describe());
+  writeManual(described, version);
+  writeCompletions(described);
+  writeNotices('build/inputs');
+}

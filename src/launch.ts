@@ -1,4 +1,6 @@
-/** What the launchers in bin/ call: load one command's bundle and run it. */
+/** What the launchers in bin/ call: load one command's bundle, compiled ahead by the build if possible, and run it. */
+import { readFileSync } from 'node:fs';
+import { Script } from 'node:vm';
 import type { CommandSpec } from './lib/cli/command.js';
 
 interface Bundle {
@@ -6,7 +8,36 @@ interface Bundle {
   main(command: CommandSpec, argv: string[]): Promise<void>;
 }
 
-module.exports = function launch(name: string): void {
-  const bundle = module.require(`./${name}.cjs`) as Bundle;
-  void bundle.main(bundle.command, process.argv.slice(2));
-};
+/** Another version of V8 rejects the cached code, and then compiles the source as usual. */
+function compile(name: string, cachedData?: Buffer): Script {
+  const filename = `${__dirname}/${name}.cjs`;
+  const source = `(function (module, require, __dirname) {${readFileSync(filename, 'latin1')}\n})`;
+  return new Script(source, { filename, cachedData });
+}
+
+function readCache(name: string): Buffer | undefined {
+  try {
+    return readFileSync(`${__dirname}/${name}.cache`);
+  } catch {
+    return undefined;
+  }
+}
+
+/** A script cannot import, so the bundle awaits a require in its place. For an ES module that gives a thenable. */
+function requireOrImport(path: string): unknown {
+  if (!path.endsWith('.mjs')) return module.require(path);
+  return { then: (resolve: () => void, reject: () => void) => import(path).then(resolve, reject) };
+}
+
+function load(name: string): Bundle {
+  const bundle = { exports: {} as Bundle };
+  compile(name, readCache(name)).runInThisContext()(bundle, requireOrImport, __dirname);
+  return bundle.exports;
+}
+
+function launch(name: string): void {
+  const { main, command } = load(name);
+  void main(command, process.argv.slice(2));
+}
+
+module.exports = Object.assign(launch, { compile, load });

@@ -78,9 +78,10 @@ export function sharedOptionsOf(verb: Verb): OptionSpec[] {
     ...(verb.printsText ? [to] : []),
   ];
   const own = Object.values(verb.options).map(longFlag);
-  return Object.values(SHARED_OPTIONS).filter(
-    (spec) => !absent.includes(spec) && !own.includes(longFlag(spec)),
-  );
+  const taken = Object.values(verb.options).map(({ flags }) => /^-\w, /.exec(flags)?.[0]);
+  return Object.values<OptionSpec>(SHARED_OPTIONS)
+    .filter((spec) => !absent.includes(spec) && !own.includes(longFlag(spec)))
+    .map((spec) => (taken.includes(spec.flags.slice(0, 4)) ? { ...spec, flags: spec.flags.slice(4) } : spec));
 }
 
 export function optionHelp(spec: OptionSpec): string {
@@ -92,4 +93,20 @@ export function optionHelp(spec: OptionSpec): string {
     spec.aliases && `also ${spec.aliases.join(', ')}`,
   ].filter(Boolean);
   return notes.length > 0 ? `${spec.help} (${notes.join('; ')})` : spec.help;
+}
+
+/** A command as plain data, from which the build writes its manual page and completions. */
+export function describeCommand(command: CommandSpec): object {
+  const describeOption = (spec: OptionSpec): object => ({
+    ...spec,
+    help: optionHelp(spec),
+    summary: spec.help,
+  });
+  const verbs = ('verbs' in command ? command.verbs : [command]).map((verb) => ({
+    ...verb,
+    operands: verb.operands ?? '[files...]',
+    options: Object.values(verb.options).map(describeOption),
+    shared: sharedOptionsOf(verb).map(describeOption),
+  }));
+  return { ...command, hasVerbs: 'verbs' in command, verbs };
 }

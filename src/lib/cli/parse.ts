@@ -41,11 +41,7 @@ function declareVerb(command: Command, verb: Verb, chosen: (call: Call) => void)
     .description([`${verb.summary}.`, verb.description].filter(Boolean).join('\n\n'));
   if (verb.operands !== '') command.arguments(verb.operands ?? '[files...]');
   for (const spec of Object.values(verb.options)) addOption(command, spec, 'Options:', given);
-  const taken = Object.values(verb.options).map(({ flags }) => /^-\w, /.exec(flags)?.[0]);
-  for (const spec of sharedOptionsOf(verb)) {
-    const flags = taken.includes(spec.flags.slice(0, 4)) ? spec.flags.slice(4) : spec.flags;
-    addOption(command, { ...spec, flags }, 'Shared options:', given);
-  }
+  for (const spec of sharedOptionsOf(verb)) addOption(command, spec, 'Shared options:', given);
   command.optionsGroup('Shared options:').version(GWKIT_VERSION, '--version', 'print the version');
   command
     .helpOption('-h, --help', 'print this help')
