@@ -25,7 +25,9 @@ function utf16Order(head: Buffer): 'utf-16le' | 'utf-16be' | undefined {
 }
 
 export function looksLikeText(head: Buffer): boolean {
-  return utf16Order(head) !== undefined || !head.subarray(0, 1024).includes(0);
+  const start = head.subarray(0, 1024);
+  const controls = start.filter((byte) => byte < 9 || (byte > 13 && byte < 27)).length;
+  return utf16Order(head) !== undefined || controls <= start.length / 40;
 }
 
 async function* transcode(chunks: Chunks, encoding: string, name: string): AsyncGenerator<Buffer> {
@@ -57,11 +59,22 @@ function fromWindows1252(bytes: Buffer): Buffer {
   );
 }
 
+/** Keeps what is UTF-8, so that one stray byte does not garble the rest. */
+function mendUtf8(bytes: Buffer): Buffer {
+  const characters =
+    /[\xc2-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}|[\xf0-\xf4][\x80-\xbf]{3}|[\x80-\xff]/g;
+  const mend = (character: string): string => {
+    const raw = Buffer.from(character, 'latin1');
+    return isUtf8(raw) ? character : fromWindows1252(raw).toString('latin1');
+  };
+  return Buffer.from(bytes.toString('latin1').replace(characters, mend), 'latin1');
+}
+
 async function* utf8OrLatin1(chunks: Chunks, name: string): AsyncGenerator<Buffer> {
   const valid = (bytes: Buffer): Buffer => {
     if (isUtf8(bytes)) return bytes;
     warn('the text is not UTF-8; reading it as Latin-1 (Windows-1252)', name);
-    return fromWindows1252(bytes);
+    return mendUtf8(bytes);
   };
   let held: Buffer = Buffer.alloc(0);
   for await (const chunk of chunks) {

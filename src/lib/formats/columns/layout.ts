@@ -12,7 +12,7 @@ export interface Layout {
   decimalComma: boolean;
   /** Where in the text the data begin. */
   dataStart: number;
-  /** Lines above the data that are neither comments nor the header. */
+  /** Lines above the data that are neither comments nor the header: titles, units. */
   titles: string[];
 }
 
@@ -109,6 +109,15 @@ function countPreamble(lines: readonly Line[], typical: readonly string[]): numb
   return header > 0 && lines.slice(0, header).every(isTitle) ? header + 1 : firstData;
 }
 
+function hasUnitsRow(preamble: readonly Line[]): boolean {
+  const [names, units] = preamble.slice(-2).map(({ cells }) => cells);
+  const isUnit = (cell: string): boolean =>
+    /^([-%]?|[[(].*[\])]|[kmMG]?(s|Hz|pc|m|g)|M_?sun|rad|deg|yr|gps)$/.test(cell);
+  const isUnits =
+    units?.length > 1 && units.length === names.length && 2 * units.filter(isUnit).length >= units.length;
+  return isUnits && names.slice(1).some((name) => name !== '');
+}
+
 function namesInComment(above: string, delimiter: number, width: number): string[] | undefined {
   const comment = /^[ \t]*[#%]+(.*)\s*$/.exec(above.trimEnd().split('\n').at(-1)!)?.[1] ?? '';
   const names = comment
@@ -145,6 +154,7 @@ export function findLayout(text: Buffer, options: ReadOptions): Layout {
   const dataStart = data[0]?.start ?? preamble.at(-1)?.end ?? 0;
   const width = (data[0]?.cells ?? typical).length;
 
+  const units = hasUnitsRow(preamble) ? preamble.splice(-1) : [];
   let header = preamble.at(-1)?.cells;
   const lineText = ({ start, end }: Line): string => text.toString('utf8', start, end).trim();
   if (header && delimiter === BLANKS && header.length !== width)
@@ -161,11 +171,19 @@ export function findLayout(text: Buffer, options: ReadOptions): Layout {
   }
   // With real delimiters a line of several names is the header, and rows that do not fit it are errors.
   if (header && header.length !== width && (delimiter === BLANKS || header.length === 1)) header = undefined;
-  const titles = (header ? preamble.slice(0, -1) : preamble).map(lineText);
+  const titles = [...(header ? preamble.slice(0, -1) : preamble), ...units].map(lineText);
+  if (delimiter === BLANKS) header = header?.map((name) => name.replace(/,$/, ''));
   const guessed =
     header ??
     namesInComment(text.toString('utf8', 0, dataStart), delimiter, typical.length) ??
     typical.map(() => '');
+  // A separator at the end of every line makes no column.
+  while (
+    guessed.length > 1 &&
+    guessed.at(-1) === '' &&
+    data.every(({ cells }) => cells[guessed.length - 1] === '')
+  )
+    guessed.pop();
   const names = options.columnNames
     ? [...options.columnNames]
     : guessed.map((name, index) => name.trim() || `col${index + 1}`);

@@ -12,7 +12,7 @@ import type { Input } from '../stream.js';
 import { type TokenBlock, checkColumnNames, placeOf, tokenRows } from '../token-rows.js';
 import { COMMA_NUMBER, type Layout, SAMPLE_LINES, findLayout } from './layout.js';
 import { splitRecord, splitter, tokenText } from './split.js';
-import { unguardFormula } from './write.js';
+import { TOTALS_LABEL, unguardFormula } from './write.js';
 
 function decodeCell(bytes: Buffer, start: number, end: number, decimalComma: boolean): Cell {
   if (start === end) return null;
@@ -77,6 +77,16 @@ function splitBlock(
   return { ...block, bounds, rowCount: used === 0 ? 0 : used / width, rest: at };
 }
 
+/** A spreadsheet's last row of sums would pass for one more, very loud, row of data. */
+function refuseTotals(file: string, block: TokenBlock, width: number): void {
+  const [start, end] = block.bounds.subarray(2 * width * (block.rowCount - 1));
+  if (!TOTALS_LABEL.test(block.bytes.toString('latin1', start, end))) return;
+  throw new Failure(
+    'the last row looks like totals; remove it or, if it is data, quote its first cell',
+    placeOf(file, block, start),
+  );
+}
+
 async function layoutOf(input: Input): Promise<Layout> {
   let isWhole = true;
   const head = await input.peekText((text) => {
@@ -90,7 +100,8 @@ async function layoutOf(input: Input): Promise<Layout> {
   try {
     const layout = findLayout(bytes, { ...input.options, delimiter });
     checkColumnNames(layout.names, () => input.name);
-    for (const title of layout.titles) warn(`skipped ${quote(title)} as a title`, input.name);
+    for (const title of layout.titles)
+      warn(`skipped ${quote(title)}, which is neither the header nor data`, input.name);
     return layout;
   } catch (error) {
     throw locate(error, input.name);
@@ -104,7 +115,7 @@ export async function* readColumns(input: Input): AsyncGenerator<Rows> {
   const columns = layout.names.map((name) => ({ name: unguardFormula(name), decode }));
   let toSkip = layout.dataStart;
   let held: LineBlock | undefined;
-  let isEmpty = true;
+  let last: TokenBlock | undefined;
   for await (const next of input.lines()) {
     checkForUpstreamFailure(input.name, next);
     const block = held ? { bytes: Buffer.concat([held.bytes, next.bytes]), line: held.line } : next;
@@ -118,7 +129,7 @@ export async function* readColumns(input: Input): AsyncGenerator<Rows> {
         : undefined;
     if (held) checkLimit('LINE', held.bytes.length, `${input.name}:${held.line}`);
     if (tokens.rowCount === 0) continue;
-    isEmpty = false;
+    last = tokens;
     yield { ...tokenRows(input.name, tokens, columns, false), positional: layout.positional };
   }
   if (held)
@@ -126,8 +137,9 @@ export async function* readColumns(input: Input): AsyncGenerator<Rows> {
       'a quote is never closed; the file is damaged or cut short',
       `${input.name}:${held.line}`,
     );
+  if (last) refuseTotals(input.name, last, columns.length);
   // A header alone still tells a command whether this is the kind of file that it wants.
-  if (isEmpty && columns.length > 0) {
+  if (!last && columns.length > 0) {
     yield {
       kind: 'rows',
       length: 0,

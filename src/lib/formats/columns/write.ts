@@ -12,6 +12,8 @@ export interface ColumnStyle {
   format(cell: Cell): string;
 }
 
+export const TOTALS_LABEL = /^((grand )?totals?|sum):?$/i;
+
 /** An apostrophe keeps a spreadsheet from running text as a formula. Those already there get one more. */
 function guardFormula(text: string): string {
   return /^'*[=+\-@\t\r]/.test(text) ? `'${text}` : text;
@@ -29,7 +31,9 @@ function quoting(needsQuotes: RegExp, nothing: string): (cell: Cell) => string {
     if (cell === '-inf') return cell;
     const text = guardFormula(cellToText(cell));
     const isMistakable = /^$|^[\s#%]|^0\d|\s$|^(true|false)$|["\r\n,;|\t#]/i.test(text);
-    return isMistakable || needsQuotes.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
+    return isMistakable || TOTALS_LABEL.test(text) || needsQuotes.test(text)
+      ? `"${text.replaceAll('"', '""')}"`
+      : text;
   };
 }
 
