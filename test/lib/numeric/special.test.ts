@@ -20,13 +20,22 @@ test('ln Gamma, erfc and the normal quantile agree with @stdlib', () => {
 });
 
 test('both tails of the incomplete gamma function agree with @stdlib', () => {
-  for (const shape of [0.1, 0.5, 1, 3.5, 14, 61, 1001, 100001]) {
+  for (const shape of [0.1, 0.5, 1, 3.5, 14, 61]) {
     for (const z of evenlySpaced(-7, 12, 39)) {
       const x = Math.max(1e-3, shape + z * Math.sqrt(shape));
       expect(relative(gammaP(shape, x), referenceGammainc(x, shape))).toBeLessThan(1e-10);
       expect(relative(gammaQ(shape, x), referenceGammainc(x, shape, true, true))).toBeLessThan(1e-10);
     }
   }
+});
+
+// Here @stdlib is wrong in the second digit: it gives P(1001, 1001) as 0.4916.
+test('at large shapes it agrees with scipy', () => {
+  expect(relative(gammaP(1001, 900), 0.0004906327328575949)).toBeLessThan(1e-11);
+  expect(relative(gammaP(1001, 1001), 0.5042031431105558)).toBeLessThan(1e-11);
+  expect(relative(gammaQ(1001, 1200), 1.553146982114243e-9)).toBeLessThan(1e-11);
+  expect(relative(gammaP(100001, 99000), 0.0007492003083298803)).toBeLessThan(1e-11);
+  expect(relative(gammaQ(100001, 102000), 1.6844221245946031e-10)).toBeLessThan(1e-11);
 });
 
 test('quadrature gives closed forms, across a kink and a singular end too', () => {
