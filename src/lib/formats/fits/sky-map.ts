@@ -1,0 +1,199 @@
+/** HEALPix maps in FITS: flat (RING or NESTED), partial, or multi-order. The file is streamed, never held. */
+import { Failure, locate, quote } from '../../errors.js';
+import type { Source } from '../../io/source.js';
+import { checkLimit } from '../../limits.js';
+import { type Pixel, nestedPixel, pixelAreaSr, ringPixel, uniqPixel } from '../../sky/healpix.js';
+import { type DistanceLayers, type SkyMap, flatSkyMap, multiOrderSkyMap } from '../../sky/sky-map.js';
+import { type Table, type TableColumn, columnDecoder, eachInteger, tableOf } from './table.js';
+import { type Header, type Unit, countIn, damaged, readUnits } from './units.js';
+
+export interface SkyMapFile {
+  map: SkyMap;
+  header: Header;
+  ordering: 'NESTED' | 'RING' | 'NUNIQ';
+  /** Whether the file has distance layers, read or not. */
+  hasDistance: boolean;
+}
+
+interface Layout {
+  table: Table;
+  /** The probability, then any distance layers that are wanted. */
+  layers: TableColumn[];
+}
+
+const DISTANCE_LAYERS = ['DISTMU', 'DISTSIGMA', 'DISTNORM'];
+
+/** HEALPix's mark for a pixel with no data. */
+const UNSEEN = -1.6375e30;
+
+const columnNamed = ({ columns }: Table, ...names: string[]): TableColumn | undefined =>
+  columns.find(({ name }) => names.includes(name));
+
+/** Makes room for `needed` values. Pages that are never written cost no memory. */
+function grown<Array extends Float64Array | Uint32Array>(values: Array, needed: number, most: number): Array {
+  if (needed <= values.length) return values;
+  const larger = new (values.constructor as new (length: number) => Array)(Math.min(most, 8 * needed));
+  larger.set(values);
+  return larger;
+}
+
+/** Turns the values of the probability column into densities, in place. */
+function toDensity(values: Float64Array, column: TableColumn, pixelArea: (cell: number) => number): void {
+  const isDensity = column.name === 'PROBDENSITY';
+  for (let cell = 0; cell < values.length; cell++) {
+    const value = values[cell];
+    if (value >= 0 && value < Infinity) values[cell] = isDensity ? value : value / pixelArea(cell);
+    else if (Math.abs(value / UNSEEN - 1) < 1e-5) values[cell] = 0;
+    else
+      throw new Failure(`a pixel's ${column.name} is ${value}, which is no probability; make the map again`);
+  }
+}
+
+function distanceOf([, mu, sigma, norm]: Float64Array[]): DistanceLayers | undefined {
+  return mu && { mu, sigma, norm };
+}
+
+/** Marks where a layer differs from the pixel before. */
+function markChanges(values: Float64Array, previous: number, changes: Uint8Array): void {
+  for (let pixel = 0; pixel < values.length; previous = values[pixel++])
+    if (values[pixel] !== previous && !Object.is(values[pixel], previous)) changes[pixel] = 1;
+}
+
+/** Most flat maps were made from multi-order ones, so runs of equal pixels keep them small. */
+async function readFlat(unit: Unit, { table, layers }: Layout, isNested: boolean): Promise<SkyMap> {
+  const pixelCount = table.rowCount * layers[0].repeat;
+  checkLimit('GRID', pixelCount);
+  const nside = countIn(unit.header, 'NSIDE', Math.round(Math.sqrt(pixelCount / 12)));
+  if (pixelCount !== 12 * nside * nside || (isNested && (nside & (nside - 1)) !== 0))
+    throw damaged(`${pixelCount} pixels do not make a${isNested ? ' NESTED' : ''} map of NSIDE ${nside}`);
+  const decoders = layers.map(columnDecoder);
+  let kept: Float64Array[] = layers.map(() => new Float64Array(0));
+  let starts = new Uint32Array(0);
+  let runs = 0;
+  let done = 0;
+  for await (const rows of unit.records(table.rowBytes, table.rowCount)) {
+    const blocks = decoders.map((decode) => decode(rows));
+    const changes = new Uint8Array(blocks[0].length);
+    blocks.forEach((block, layer) => markChanges(block, kept[layer][runs - 1], changes));
+    kept = kept.map((values) => grown(values, runs + changes.length, pixelCount));
+    starts = grown(starts, runs + changes.length + 1, pixelCount + 1);
+    runs = appendRuns({ blocks, changes, firstPixel: done }, kept, starts, runs);
+    done += changes.length;
+  }
+  starts[runs] = pixelCount;
+  kept = kept.map((values) => values.subarray(0, runs));
+  const area = pixelAreaSr(nside);
+  toDensity(kept[0], layers[0], () => area);
+  return flatSkyMap({ nside, isNested }, starts.subarray(0, runs + 1), kept[0], distanceOf(kept));
+}
+
+function appendRuns(
+  { blocks, changes, firstPixel }: { blocks: Float64Array[]; changes: Uint8Array; firstPixel: number },
+  kept: Float64Array[],
+  starts: Uint32Array,
+  runs: number,
+): number {
+  for (let pixel = 0; pixel < changes.length; pixel++) {
+    if (changes[pixel] === 0) continue;
+    for (let layer = 0; layer < blocks.length; layer++) kept[layer][runs] = blocks[layer][pixel];
+    starts[runs++] = firstPixel + pixel;
+  }
+  return runs;
+}
+
+/** A map whose rows name their pixels. */
+async function readListed(
+  unit: Unit,
+  { table, layers }: Layout,
+  index: TableColumn,
+  pixelOf: (high: number, low: number) => Pixel | undefined,
+): Promise<SkyMap> {
+  const pixelCount = table.rowCount * index.repeat;
+  checkLimit('GRID', pixelCount);
+  const decoders = layers.map(columnDecoder);
+  const pixels: Pixel[] = [];
+  let kept: Float64Array[] = layers.map(() => new Float64Array(0));
+  for await (const rows of unit.records(table.rowBytes, table.rowCount)) {
+    const done = pixels.length;
+    eachInteger(rows, index, (high, low) => {
+      const pixel = pixelOf(high, low);
+      if (!pixel) throw damaged(`the ${index.name} of row ${pixels.length + 1} is no HEALPix pixel`);
+      pixels.push(pixel);
+    });
+    kept = kept.map((values) => grown(values, pixels.length, pixelCount));
+    decoders.forEach((decode, layer) => kept[layer].set(decode(rows), done));
+  }
+  toDensity(kept[0], layers[0], (cell) => pixelAreaSr(pixels[cell].nside));
+  return multiOrderSkyMap(pixels, kept[0], distanceOf(kept));
+}
+
+function partialPixels(header: Header, isNested: boolean): (high: number, low: number) => Pixel | undefined {
+  const nside = countIn(header, 'NSIDE');
+  if (nside < 1 || nside > 2 ** 24 || (nside & (nside - 1)) !== 0)
+    throw new Failure(`a partial map's NSIDE must be a power of 2 up to 2^24, not ${nside}; write it whole`);
+  return (high, low) => {
+    const index = high * 2 ** 32 + low;
+    if (index < 0 || index >= 12 * nside * nside) return undefined;
+    return (isNested ? nestedPixel : ringPixel)(nside, index);
+  };
+}
+
+function orderingOf(header: Header): SkyMapFile['ordering'] {
+  const ordering = String(header.get('ORDERING') ?? '').toUpperCase();
+  if (ordering === 'NESTED' || ordering === 'NEST') return 'NESTED';
+  if (ordering === 'RING' || ordering === 'NUNIQ') return ordering;
+  throw damaged(`the header's ORDERING, ${quote(ordering)}, is not NESTED, RING or NUNIQ`);
+}
+
+async function readMapUnit(unit: Unit, withDistance: boolean): Promise<SkyMapFile> {
+  const { header } = unit;
+  const ordering = orderingOf(header);
+  const table = tableOf(header);
+  const index = columnNamed(table, ordering === 'NUNIQ' ? 'UNIQ' : 'PIXEL');
+  const probability =
+    columnNamed(table, 'PROBDENSITY', 'PROB', 'PROBABILITY') ??
+    (ordering === 'NUNIQ' ? undefined : table.columns.find((column) => column !== index));
+  if (!probability || (ordering === 'NUNIQ' && !index))
+    throw new Failure('the table lacks a UNIQ or a PROBDENSITY column; give a probability sky map');
+  const distance = DISTANCE_LAYERS.flatMap((name) => columnNamed(table, name) ?? []);
+  const hasDistance = distance.length === DISTANCE_LAYERS.length;
+  const layers = withDistance && hasDistance ? [probability, ...distance] : [probability];
+  if (layers.some(({ repeat }) => repeat !== (index ?? probability).repeat))
+    throw damaged('the columns hold different numbers of pixels');
+  if (table.rowCount * probability.repeat === 0) throw damaged('the map has no pixels');
+  const isNested = ordering === 'NESTED';
+  const map = await (index
+    ? readListed(
+        unit,
+        { table, layers },
+        index,
+        ordering === 'NUNIQ' ? uniqPixel : partialPixels(header, isNested),
+      )
+    : readFlat(unit, { table, layers }, isNested));
+  return { map, header, ordering, hasDistance };
+}
+
+/** The first HEALPix table of the file. Distance layers are kept only if asked for. */
+export async function readSkyMap(source: Source, { withDistance = false } = {}): Promise<SkyMapFile> {
+  try {
+    let found: SkyMapFile | undefined;
+    for await (const unit of readUnits(source.chunks())) {
+      const isMap = unit.header.has('ORDERING') || unit.header.get('PIXTYPE') === 'HEALPIX';
+      if (isMap && unit.header.get('XTENSION') === 'BINTABLE')
+        found ??= await readMapUnit(unit, withDistance);
+    }
+    if (found) return found;
+    throw new Failure('the FITS file has no HEALPix table, or is cut short before it; give a whole sky map');
+  } catch (error) {
+    throw locate(error, source.name);
+  }
+}
+
+/** Maps with no COORDSYS are taken as equatorial, as the alerts' are. */
+export function requireEquatorial({ header }: SkyMapFile): void {
+  const frame = String(header.get('COORDSYS') ?? 'C');
+  if (/^(C|Q|EQ|ICRS|FK5|$)/i.test(frame)) return;
+  throw new Failure(
+    `the map's COORDSYS is ${quote(frame)}, so it has no ra and dec; rotate it to equatorial first`,
+  );
+}
