@@ -13,6 +13,7 @@ import { isTerminal } from '../io/descriptor.js';
 import { type Content, isStdout, writeTarget } from '../io/target.js';
 import type { Rows } from '../tables/rows.js';
 import type { SharedValues } from './command.js';
+import type { Illustration } from './views/show.js';
 
 /** Nothing was named and stdin is a terminal: the user wants the usage, not a silent wait. */
 export class NoInput extends UsageError {}
@@ -22,6 +23,8 @@ export interface Output {
   writers?: Record<string, Writer>;
   /** The format if neither --to nor a suffix names one; NDJSON otherwise. */
   defaultFormat?: string;
+  /** A posterior to draw under the records, asked for only on a terminal. */
+  illustrate?(): Illustration | undefined;
 }
 
 export interface Job {
@@ -86,7 +89,7 @@ export function createJob(operands: readonly string[], shared: SharedValues): Jo
     async write(items, output = {}) {
       const format = job.outputFormat(output);
       if (format === 'ndjson' && shared.to === undefined && shared.output === undefined && isTerminal(1)) {
-        return (await import('./views/show.js')).show(items);
+        return (await import('./views/show.js')).show(items, output.illustrate);
       }
       job.writing = format;
       const writer = output.writers?.[format] ?? (await formatNamed(format)!.writer!());

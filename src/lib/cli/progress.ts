@@ -1,5 +1,6 @@
 /** A bar on stderr for long work, only on a terminal. */
 import type { SingleBar } from 'cli-progress';
+import { writeSync } from 'node:fs';
 import { isTerminal } from '../io/descriptor.js';
 import { isQuiet, setLineClearer } from '../io/log.js';
 
@@ -11,25 +12,27 @@ export interface Progress {
 
 const PATIENCE_MS = 1000;
 
-let stopCurrent: (() => void) | undefined;
+let current: { stop(): void; caption: string } | undefined;
 
 export function stopProgress(): void {
-  stopCurrent?.();
+  current?.stop();
+}
+
+/** Puts a summary of the output so far after the bar. False if there is no bar. */
+export function captionProgress(caption: string): boolean {
+  if (current) current.caption = ` | ${caption}`;
+  return current !== undefined;
 }
 
 async function createBar(label: string, unit: string): Promise<SingleBar> {
   const { SingleBar } = await import('../../vendor/cli-progress.js');
   const columns = process.stderr.columns || 80;
-  const figures = `{percentage}% | {rate} ${unit}/s | {eta_formatted} left`;
-  const barsize = Math.min(40, columns - label.length - unit.length - 36);
-  const format = barsize >= 8 ? `${label} [{bar}] ${figures}` : figures;
-  return new SingleBar({
-    format,
-    barsize: Math.max(barsize, 1),
-    clearOnComplete: true,
-    linewrap: true,
-    etaBuffer: 50,
-  });
+  const figures = `{percentage}% | {rate} ${unit}/s | {eta_formatted} left{caption}`;
+  const barsize = Math.min(Math.floor(columns / 6), columns - label.length - unit.length - 36);
+  const format = barsize >= 5 ? `${label} [{bar}] ${figures}` : figures;
+  // With linewrap on, the library cuts the line to the window and leaves the terminal's own settings alone.
+  const behaviour = { clearOnComplete: true, linewrap: true, etaBuffer: 50, forceRedraw: true };
+  return new SingleBar({ format, barsize: Math.max(barsize, 1), ...behaviour });
 }
 
 /** `total` is in `unit`s, such as templates or s of data. Work that ends within a second shows nothing. */
@@ -40,17 +43,19 @@ export function startProgress(label: string, total: number, unit: string): Progr
   let done = 0;
   let bar: SingleBar | undefined;
   let state: 'waiting' | 'shown' | 'stopped' = 'waiting';
-  const payload = (): { rate: string } => ({
-    rate: String(Number((done / ((Date.now() - started) / 1000)).toPrecision(3))),
-  });
 
   function stop(): void {
+    if (state === 'stopped') return;
     state = 'stopped';
     bar?.stop();
     setLineClearer(undefined);
+    current = undefined;
   }
 
-  stopCurrent = stop;
+  const mine = (current = { stop, caption: '' });
+  const payload = (): object => {
+    return { rate: Number((done / ((Date.now() - started) / 1000)).toPrecision(3)), caption: mine.caption };
+  };
   return {
     stop,
     advance(amount = 1) {
@@ -61,7 +66,7 @@ export function startProgress(label: string, total: number, unit: string): Progr
       void createBar(label, unit).then((created) => {
         if (state === 'stopped') return;
         (bar = created).start(total, done, payload());
-        setLineClearer('\r\x1b[K');
+        setLineClearer(() => writeSync(2, '\r\x1b[K'));
       });
     },
   };

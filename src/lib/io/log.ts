@@ -4,7 +4,7 @@ export type Verbosity = 'quiet' | 'normal' | 'verbose';
 
 let program = 'gwkit';
 let verbosity: Verbosity = 'normal';
-let lineClearer: string | undefined;
+let clearLine: (() => void) | undefined;
 const warned = new Set<string>();
 
 export function configureLog(name: string, level: Verbosity): void {
@@ -16,9 +16,9 @@ export function isQuiet(): boolean {
   return verbosity === 'quiet';
 }
 
-/** What to print first while a progress bar holds the line. */
-export function setLineClearer(sequence: string | undefined): void {
-  lineClearer = sequence;
+/** How to make way for a message while a progress bar or a live view holds the line. */
+export function setLineClearer(clear: (() => void) | undefined): void {
+  clearLine = clear;
 }
 
 /** Shows control characters as escapes, so that text from a file can neither break a line nor drive a terminal. */
@@ -32,7 +32,8 @@ export function printable(text: string): string {
 /** One line on stderr, whatever the verbosity. */
 export function report(message: string): void {
   try {
-    writeSync(2, `${lineClearer ?? ''}${program}: ${printable(message)}\n`);
+    clearLine?.();
+    writeSync(2, `${program}: ${printable(message)}\n`);
   } catch {
     // With stderr closed there is nowhere left to say so.
   }

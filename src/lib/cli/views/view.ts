@@ -1,0 +1,53 @@
+/** A view takes items as they pass, keeps only what a screen can show, and draws itself as lines. */
+import { printable } from '../../io/log.js';
+import { type Cell, Decimal, cellToText } from '../../tables/cell.js';
+
+export interface Span {
+  text: string;
+  style?: 'title' | 'faint' | 'accent';
+}
+
+export type Line = Span[];
+
+export interface Screen {
+  columns: number;
+  rows: number;
+}
+
+export interface View<Taken> {
+  take(item: Taken): void;
+  draw(screen: Screen): Line[];
+  /** One line on how it stands, while more is to come. */
+  status(): string;
+}
+
+export const title = (text: string): Span => ({ text: printable(text), style: 'title' });
+export const faint = (text: string): Span => ({ text: printable(text), style: 'faint' });
+
+export function counted(count: number, noun: string): string {
+  return `${count.toLocaleString('en-US')} ${noun}${count === 1 ? '' : 's'}`;
+}
+
+export function shortNumber(value: number, digits = 7): string {
+  if (!Number.isFinite(value) || Number.isSafeInteger(value)) return cellToText(value);
+  const size = Math.abs(value);
+  return size < 1e-4 || size >= 1e7
+    ? Number(value.toPrecision(digits)).toExponential()
+    : String(Number(value.toPrecision(digits)));
+}
+
+/** Reals are rounded, except those of the size of GPS times. */
+export function shortCell(cell: Cell): string {
+  const value = cell instanceof Decimal ? Number(cell.text) : cell;
+  const isRounded = typeof value === 'number' && !(value >= 1e8 && value < 1e10);
+  return isRounded ? shortNumber(value) : printable(cellToText(cell).slice(0, 200));
+}
+
+export function cut(text: string, width: number): string {
+  return text.length > width ? `${text.slice(0, Math.max(0, width - 1))}…` : text;
+}
+
+/** Two labels at the ends of an axis. */
+export function axisEnds(left: string, right: string, width: number): string {
+  return `${left} ${right.padStart(width - left.length - 1)}`;
+}
