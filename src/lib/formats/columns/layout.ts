@@ -24,7 +24,7 @@ interface Line {
 
 export const SAMPLE_LINES = 100;
 export const COMMA_NUMBER = /^[+-]?\d*,\d+(e[+-]?\d+)?$/i;
-const [TAB, COMMA, SEMICOLON, BAR] = [9, 44, 59, 124];
+const [TAB, SPACE, COMMA, SEMICOLON, BAR] = [9, 32, 44, 59, 124];
 
 function isValue(cell: string | undefined): boolean {
   if (cell === undefined) return false;
@@ -66,6 +66,13 @@ function typicalLine(lines: readonly Line[]): string[] {
   );
 }
 
+/** Pandas, and so bilby, writes NaN as nothing between single spaces. */
+function hasEmptyCells(text: Buffer): boolean {
+  const [header, ...data] = sampleLines(text, SPACE).map(({ cells }) => cells);
+  const fits = (cells: string[]): boolean => cells.length === header.length && cells.some(isValue);
+  return header.every((name) => name !== '' && !isValue(name)) && data.every(fits);
+}
+
 function findDelimiter(text: Buffer, decimalComma: boolean): number {
   const typical = (delimiter: number): string[] => typicalLine(sampleLines(text, delimiter));
   const byBlanks = sampleLines(text, BLANKS);
@@ -78,6 +85,8 @@ function findDelimiter(text: Buffer, decimalComma: boolean): number {
   )
     return BLANKS;
   if (typical(TAB).length > 1) return TAB;
+  if (byBlanks.some(({ cells }) => cells.length < byBlanks[0].cells.length) && hasEmptyCells(text))
+    return SPACE;
   if (words.length > 1 && words.every(isNumber)) return BLANKS;
   const numbersIn = (cells: string[]): number => cells.filter(isNumber).length;
   for (const delimiter of decimalComma ? [SEMICOLON, BAR] : [SEMICOLON, BAR, COMMA]) {
@@ -145,7 +154,8 @@ export function findLayout(text: Buffer, options: ReadOptions): Layout {
   // Excel's own hint, on a line of its own.
   const hint = /^sep=(.)\r?\n/i.exec(text.toString('latin1', 0, 8));
   const given = options.delimiter ?? hint?.[1];
-  const delimiter = given?.charCodeAt(0) ?? findDelimiter(text, options.decimalComma ?? false);
+  const delimiter =
+    (given === ' ' ? BLANKS : given?.charCodeAt(0)) ?? findDelimiter(text, options.decimalComma ?? false);
   const lines = sampleLines(text, delimiter).slice(hint ? 1 : 0);
   const typical = typicalLine(lines);
   const isAllText = !typical.some(isValue);

@@ -2,7 +2,7 @@
 import { Failure } from '../../errors.js';
 
 /** As a delimiter: any run of blanks. */
-export const BLANKS = 32;
+export const BLANKS = -2;
 
 /** The bytes end inside a quoted cell. */
 export const UNFINISHED = -1;
