@@ -32,7 +32,7 @@ export function pixelAt(nside: number, { ra, dec }: Direction): Pixel {
     const falling = quarters + 0.5 + 0.75 * z;
     const rising = quarters + 0.5 - 0.75 * z;
     const [east, west] = [Math.floor(falling), Math.floor(rising)];
-    const face = 4 * (1 + west - east) + (Math.min(east, west) % 4);
+    const face = 4 * (1 + Math.sign(west - east)) + (Math.min(east, west) % 4);
     return { nside, face, x: step(falling - east), y: nside - 1 - step(rising - west) };
   }
   // √(3(1 - |z|)), in a form that keeps its digits at the pole.

@@ -1,0 +1,86 @@
+/** One variable's distribution, whether it came as a density or as samples. */
+import { Failure } from '../errors.js';
+import { type GriddedDensity, cumulativeAt, modeOf, momentOf, quantile } from './gridded-density.js';
+import {
+  type Interval,
+  heightForLevel,
+  intervalFromMode,
+  intervalsAbove,
+  levelAtHeight,
+  narrowestInterval,
+} from './intervals.js';
+import { type Samples, narrowestOfSamples, sampleCumulative, sampleMoment, sampleQuantile } from './samples.js';
+import { type Smoothed, heightsAtSamples } from './smoothed-samples.js';
+
+export interface Distribution {
+  quantile(probability: number): number;
+  cumulative(at: number): number;
+  moment(order: number, about: number): number;
+  mode(): number;
+  narrowest(level: number): Interval;
+  /** For samples, an estimate. */
+  density(): GriddedDensity;
+  heightForLevel(level: number): number;
+  levelAtHeight(height: number): number;
+}
+
+export type IntervalKind = 'equal-tailed' | 'narrowest' | 'hpd' | 'from-mode' | 'upper' | 'lower';
+
+export function distributionOfDensity(grid: GriddedDensity): Distribution {
+  return {
+    quantile: (probability) => quantile(grid, probability),
+    cumulative: (at) => cumulativeAt(grid, at),
+    moment: (order, about) => momentOf(grid, order, about),
+    mode: () => modeOf(grid),
+    narrowest: (level) => narrowestInterval(grid, level),
+    density: () => grid,
+    heightForLevel: (level) => heightForLevel(grid, level),
+    levelAtHeight: (height) => Math.min(1, levelAtHeight(grid, height)),
+  };
+}
+
+/** `smoothed` is absent for a parameter that was held fixed: every interval of it is its one value. */
+export function distributionOfSamples(samples: Samples, smoothed: Smoothed | undefined): Distribution {
+  let known: Samples | undefined;
+  const heights = (grid: GriddedDensity): Samples => (known ??= heightsAtSamples(samples, grid));
+  return {
+    quantile: (probability) => sampleQuantile(samples, probability),
+    cumulative: (at) => sampleCumulative(samples, at),
+    moment: (order, about) => sampleMoment(samples, order, about),
+    mode: () => (smoothed ? modeOf(smoothed.grid) : sampleQuantile(samples, 0.5)),
+    narrowest: (level) => narrowestOfSamples(samples, level),
+    density() {
+      if (smoothed) return smoothed.grid;
+      throw new Failure('the samples are all equal, so they have no density; choose other parameters with -c');
+    },
+    heightForLevel: (level) => (smoothed ? sampleQuantile(heights(smoothed.grid), 1 - level) : Infinity),
+    levelAtHeight: (height) => (smoothed ? 1 - sampleCumulative(heights(smoothed.grid), height) : 1),
+  };
+}
+
+export function meanAndVariance({ quantile, moment }: Distribution): { mean: number; variance: number } {
+  // About the median, so that a GPS time keeps the digits of its spread.
+  const median = quantile(0.5);
+  const mean = median + moment(1, median);
+  return { mean, variance: moment(2, mean) };
+}
+
+/** One interval, except that the highest-density region has a piece for each mode; that also gives its height. */
+export function intervalsOf(
+  distribution: Distribution,
+  kind: IntervalKind,
+  level: number,
+): { pieces: Interval[]; height?: number } {
+  const between = (lower: number, upper: number): Interval[] => [
+    { lower: distribution.quantile(lower), upper: distribution.quantile(upper) },
+  ];
+  if (kind === 'upper') return { pieces: between(0, level) };
+  if (kind === 'lower') return { pieces: between(1 - level, 1) };
+  if (kind === 'narrowest') return { pieces: [distribution.narrowest(level)] };
+  const [middle] = between(0.001, 0.999);
+  if (kind === 'equal-tailed' || middle.lower === middle.upper)
+    return { pieces: between((1 - level) / 2, (1 + level) / 2) };
+  if (kind === 'from-mode') return { pieces: [intervalFromMode(distribution.density(), level)] };
+  const height = distribution.heightForLevel(level);
+  return { pieces: intervalsAbove(distribution.density(), height), height };
+}

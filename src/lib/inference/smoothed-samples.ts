@@ -1,0 +1,116 @@
+/** A Gaussian kernel estimate of the density of samples, mirrored at the ends of their range. */
+import { type GriddedDensity, densityAt, griddedDensity } from './gridded-density.js';
+import { type Samples, sampleMoment, sampleQuantile, sortedSamples } from './samples.js';
+
+const STEPS = 2048;
+const COSINES = 512;
+const PLUG_IN_STAGES = 5;
+
+export interface Smoothed {
+  grid: GriddedDensity;
+  /** The kernel's standard deviation. */
+  bandwidth: number;
+  /** The samples have structure finer than the grid, so the estimate is broader than they are. */
+  isUnresolved: boolean;
+}
+
+/** Each sample's weight is shared between the two points beside it; `low` to `high` is mapped to 0 to 1. */
+function binLinearly({ values, weights }: Samples, low: number, high: number): Float64Array {
+  const masses = new Float64Array(STEPS + 1);
+  values.forEach((value, index) => {
+    if (value < low || value > high) return;
+    const place = ((value - low) / (high - low)) * STEPS;
+    const left = Math.min(STEPS - 1, Math.floor(place));
+    masses[left] += weights[index] * (left + 1 - place);
+    masses[left + 1] += weights[index] * (place - left);
+  });
+  return masses;
+}
+
+/** The squares of the means of cos(kπx). */
+function cosinePowers(masses: Float64Array): Float64Array {
+  const cosines = new Float64Array(2 * STEPS).map((_, step) => Math.cos((Math.PI * step) / STEPS));
+  return new Float64Array(COSINES).map((_, k) => {
+    let sum = 0;
+    for (let point = 0; point <= STEPS; point++) sum += masses[point] * cosines[(k * point) & (2 * STEPS - 1)];
+    return sum * sum;
+  });
+}
+
+/** The integral of the square of the density's nth derivative, after smoothing with this variance. */
+function roughness(powers: Float64Array, derivative: number, variance: number): number {
+  let sum = 0;
+  for (let k = 1; k < powers.length && (k * Math.PI) ** 2 * variance < 100; k++) {
+    const square = (k * Math.PI) ** 2;
+    sum += 2 * powers[k] * Math.exp(derivative * Math.log(square) - square * variance);
+  }
+  return sum;
+}
+
+/**
+ * The plug-in rule of Sheather and Jones, as Botev, Grotowski and Kroese (2010) improved it: the best bandwidth
+ * depends on the roughness of the second derivative, the best one for estimating that on the third, and so on.
+ * The chain is closed on itself rather than on a Gaussian, which would blur separate modes together.
+ */
+function plugInVariance(masses: Float64Array, count: number, start: number): number {
+  const powers = cosinePowers(masses);
+  let variance = start;
+  for (let round = 0, previous = 0; round < 50 && Math.abs(previous / variance - 1) > 0.01; round++) {
+    previous = variance;
+    let rough = roughness(powers, PLUG_IN_STAGES + 2, variance);
+    for (let derivative = PLUG_IN_STAGES + 1; derivative >= 2; derivative--) {
+      let oddProduct = 1;
+      for (let odd = 3; odd < 2 * derivative; odd += 2) oddProduct *= odd;
+      const factor = ((1 + 2 ** (-derivative - 0.5)) / 3) * oddProduct * Math.sqrt(2 / Math.PI);
+      rough = roughness(powers, derivative, (factor / (count * rough)) ** (2 / (3 + 2 * derivative)));
+    }
+    // Without a cap, a flat density would be smoothed without end.
+    variance = Math.min(4 * start, (2 * count * Math.sqrt(Math.PI) * rough) ** -0.4);
+  }
+  return variance;
+}
+
+function convolveMirrored(masses: Float64Array, widthInSteps: number): Float64Array {
+  const reach = Math.min(2 * STEPS, Math.ceil(6 * widthInSteps));
+  const kernel = new Float64Array(reach + 1).map((_, step) => Math.exp(-((step / widthInSteps) ** 2) / 2));
+  // One period of the mirrored line; the two halves are then folded together.
+  const period = new Float64Array(2 * STEPS);
+  for (let point = 0; point <= STEPS; point++) {
+    if (masses[point] === 0) continue;
+    for (let step = -reach; step <= reach; step++)
+      period[(point + step) & (2 * STEPS - 1)] += masses[point] * kernel[Math.abs(step)];
+  }
+  return masses.map((_, point) => period[point] + period[-point & (2 * STEPS - 1)]);
+}
+
+/** Undefined if the samples are all equal, or nearly all. */
+export function smoothSamples(samples: Samples, bandwidth?: number): Smoothed | undefined {
+  // A few wild samples must not take the grid's resolution from the rest.
+  const [first, last] = [sampleQuantile(samples, 0.001), sampleQuantile(samples, 0.999)];
+  const low = Math.max(samples.values[0], first - (last - first) / 2);
+  const high = Math.min(samples.values.at(-1)!, last + (last - first) / 2);
+  const range = high - low;
+  if (!(range > 0 && range < Infinity)) return undefined;
+  const masses = binLinearly(samples, low, high);
+  const count = samples.effectiveCount;
+  const spread = Math.min(0.5, Math.sqrt(sampleMoment(samples, 2, low + sampleMoment(samples, 1, low))) / range);
+  const wanted =
+    bandwidth === undefined
+      ? Math.sqrt(plugInVariance(masses, count, (1.06 * spread * count ** -0.2) ** 2))
+      : bandwidth / range;
+  const width = Math.max(wanted * STEPS, 1);
+  const x = masses.map((_, point) => (point === STEPS ? high : low + (range * point) / STEPS));
+  return {
+    grid: griddedDensity(x, convolveMirrored(masses, width)),
+    bandwidth: (width * range) / STEPS,
+    isUnresolved: wanted * STEPS < 1,
+  };
+}
+
+/** The estimated density at each sample. Its quantiles are heights that hold the right share of the samples, whatever the bandwidth. */
+export function heightsAtSamples(samples: Samples, grid: GriddedDensity): Samples {
+  return sortedSamples(
+    samples.values.map((value) => densityAt(grid, value)),
+    samples.weights,
+  );
+}
