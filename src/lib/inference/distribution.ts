@@ -9,7 +9,13 @@ import {
   levelAtHeight,
   narrowestInterval,
 } from './intervals.js';
-import { type Samples, narrowestOfSamples, sampleCumulative, sampleMoment, sampleQuantile } from './samples.js';
+import {
+  type Samples,
+  narrowestOfSamples,
+  sampleCumulative,
+  sampleMoment,
+  sampleQuantile,
+} from './samples.js';
 import { type Smoothed, heightsAtSamples } from './smoothed-samples.js';
 
 export interface Distribution {
@@ -51,7 +57,9 @@ export function distributionOfSamples(samples: Samples, smoothed: Smoothed | und
     narrowest: (level) => narrowestOfSamples(samples, level),
     density() {
       if (smoothed) return smoothed.grid;
-      throw new Failure('the samples are all equal, so they have no density; choose other parameters with -c');
+      throw new Failure(
+        'the samples are all equal, so they have no density; choose other parameters with -c',
+      );
     },
     heightForLevel: (level) => (smoothed ? sampleQuantile(heights(smoothed.grid), 1 - level) : Infinity),
     levelAtHeight: (height) => (smoothed ? 1 - sampleCumulative(heights(smoothed.grid), height) : 1),

@@ -43,13 +43,19 @@ function axisOf({ name, values, edges }: Coordinate): Axis {
       lower[countBelow(points, value)] = edges.lower[row];
       upper[countBelow(points, value)] = edges.upper[row];
     });
-    const bad = points.findIndex((_, bin) => !(upper[bin] - lower[bin] > 1e6 * Math.max(0, (upper[bin - 1] ?? -Infinity) - lower[bin])));
+    const bad = points.findIndex(
+      (_, bin) => !(upper[bin] - lower[bin] > 1e6 * Math.max(0, (upper[bin - 1] ?? -Infinity) - lower[bin])),
+    );
     if (bad < 0) return { name, points, lower, upper };
-    throw new Failure(`the ${name} bin from ${lower[bad]} to ${upper[bad]} is empty or overlaps another; correct it`);
+    throw new Failure(
+      `the ${name} bin from ${lower[bad]} to ${upper[bad]} is empty or overlaps another; correct it`,
+    );
   }
-  if (last === 0) throw new Failure(`${name} has only one value, so its cells have no width; leave it out of -c`);
+  if (last === 0)
+    throw new Failure(`${name} has only one value, so its cells have no width; leave it out of -c`);
   // Cells meet half way between points; those at the ends reach as far outward as inward.
-  for (let point = 0; point < last; point++) upper[point] = lower[point + 1] = (points[point] + points[point + 1]) / 2;
+  for (let point = 0; point < last; point++)
+    upper[point] = lower[point + 1] = (points[point] + points[point + 1]) / 2;
   lower[0] = 2 * points[0] - upper[0];
   upper[last] = 2 * points[last] - lower[last];
   return { name, points, lower, upper };
@@ -114,7 +120,9 @@ export function gridOf(given: readonly Coordinate[], values: Float64Array, measu
     if (rowOfCell[cell] >= 0) throw incomplete;
     rowOfCell[cell] = row;
     // A cell on the sky is cos(dec) dra ddec, times distance² ddistance.
-    const jacobian = isSky ? Math.max(0, Math.cos(coordinates[1].values[row])) * (coordinates[2]?.values[row] ?? 1) ** 2 : 1;
+    const jacobian = isSky
+      ? Math.max(0, Math.cos(coordinates[1].values[row])) * (coordinates[2]?.values[row] ?? 1) ** 2
+      : 1;
     sizes[row] = size * jacobian;
     if (measure === 'sky-per-coordinate') density[row] = jacobian > 0 ? density[row] / jacobian : 0;
   }

@@ -29,7 +29,9 @@ export interface Ranking {
   ofSize(size: number): Region;
   /** All cells at least this dense. */
   above(height: number): Region;
-  /** Those cells, densest first. */
+  /** The same, but under the rule `nearest` the height first moves to the nearest cell's. */
+  atHeight(height: number, rule?: Rule): Region;
+  /** The cells at least this dense, densest first. */
   cellsAbove(height: number): Int32Array;
 }
 
@@ -156,6 +158,11 @@ export function rankCells(cells: Cells): Ranking {
       if (rule === 'cover') return covering;
       const short = above(nextDenser(height));
       return level - short.probability <= covering.probability - level ? short : covering;
+    },
+    atHeight(height, rule) {
+      if (rule !== 'nearest' || height === 0) return above(height);
+      const gap = (value: number): number => Math.abs(Math.log(value / height));
+      return above(density.reduce((found, value) => (gap(value) < gap(found) ? value : found)));
     },
     ofSize(size) {
       if (size > buckets.size.at(-1)!) return { probability: 1, size, height: 0 };

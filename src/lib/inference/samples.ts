@@ -3,6 +3,9 @@ import { Failure } from '../errors.js';
 import { countBelow } from './gridded-density.js';
 import { type Interval, ROUNDING } from './intervals.js';
 
+export const WEIGHT_NAMES = ['weight', 'weights'];
+export const LOG_WEIGHT_NAMES = ['log_weight', 'log_weights', 'ln_weight', 'ln_weights'];
+
 export interface Samples {
   /** In rising order. */
   readonly values: Float64Array;
@@ -64,7 +67,8 @@ export function sampleCumulative({ values, places }: Samples, at: number): numbe
 /** The mean of (x - about)^order. */
 export function sampleMoment({ values, weights }: Samples, order: number, about = 0): number {
   let sum = 0;
-  for (let index = 0; index < values.length; index++) sum += weights[index] * (values[index] - about) ** order;
+  for (let index = 0; index < values.length; index++)
+    sum += weights[index] * (values[index] - about) ** order;
   return sum;
 }
 

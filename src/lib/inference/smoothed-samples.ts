@@ -32,7 +32,8 @@ function cosinePowers(masses: Float64Array): Float64Array {
   const cosines = new Float64Array(2 * STEPS).map((_, step) => Math.cos((Math.PI * step) / STEPS));
   return new Float64Array(COSINES).map((_, k) => {
     let sum = 0;
-    for (let point = 0; point <= STEPS; point++) sum += masses[point] * cosines[(k * point) & (2 * STEPS - 1)];
+    for (let point = 0; point <= STEPS; point++)
+      sum += masses[point] * cosines[(k * point) & (2 * STEPS - 1)];
     return sum * sum;
   });
 }
@@ -93,7 +94,10 @@ export function smoothSamples(samples: Samples, bandwidth?: number): Smoothed | 
   if (!(range > 0 && range < Infinity)) return undefined;
   const masses = binLinearly(samples, low, high);
   const count = samples.effectiveCount;
-  const spread = Math.min(0.5, Math.sqrt(sampleMoment(samples, 2, low + sampleMoment(samples, 1, low))) / range);
+  const spread = Math.min(
+    0.5,
+    Math.sqrt(sampleMoment(samples, 2, low + sampleMoment(samples, 1, low))) / range,
+  );
   const wanted =
     bandwidth === undefined
       ? Math.sqrt(plugInVariance(masses, count, (1.06 * spread * count ** -0.2) ** 2))

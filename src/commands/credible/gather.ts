@@ -1,0 +1,99 @@
+/** Collects batches of rows into whole columns of numbers, and splits them by their labels. */
+import { checkLimit } from '../../lib/limits.js';
+import { type Cell, type Fields, cellToJson, cellToNumber, emptyFields } from '../../lib/tables/cell.js';
+import { numbersOf, requireColumn } from '../../lib/tables/fields.js';
+import { type Column, type Rows, cellAt, cellsOf } from '../../lib/tables/rows.js';
+
+export interface NumberRule {
+  name: string;
+  /** What stands in for an empty cell; without it that is a failure. */
+  ifNull?: number;
+  check?(values: Float64Array, rows: Rows): void;
+}
+
+export interface Gathered {
+  labels: Fields;
+  columns: Map<string, Float64Array>;
+}
+
+export interface Gatherer {
+  add(rows: Rows): void;
+  /** One part for each combination of labels, in order of first appearance. `alsoBy` picks numeric columns as labels. */
+  finish(alsoBy?: (columns: Map<string, Float64Array>) => string[]): Gathered[];
+}
+
+/** Judged by its first value. */
+export function kindOf(column: Column): 'number' | 'text' | 'other' {
+  for (let row = 0; row < column.values.length; row++) {
+    const cell = cellAt(column, row);
+    if (cell === null) continue;
+    if (typeof cell === 'boolean') return 'text';
+    return cellToNumber(cell) !== undefined ? 'number' : typeof cell === 'string' ? 'text' : 'other';
+  }
+  return 'other';
+}
+
+function joined(parts: readonly Float64Array[], length: number): Float64Array {
+  if (parts.length === 1) return parts[0];
+  const whole = new Float64Array(length);
+  let at = 0;
+  for (const part of parts) {
+    whole.set(part, at);
+    at += part.length;
+  }
+  return whole;
+}
+
+function split(
+  columns: Map<string, Float64Array>,
+  labels: Map<string, ArrayLike<Cell>>,
+  length: number,
+): Gathered[] {
+  if (labels.size === 0) return [{ labels: {}, columns }];
+  const groups = new Map<string, number[]>();
+  const keys = [...labels.values()];
+  for (let row = 0; row < length; row++) {
+    const key = cellToJson(keys.map((cells) => cells[row]));
+    if (!groups.has(key)) groups.set(key, []);
+    groups.get(key)!.push(row);
+  }
+  return [...groups.values()].map((rows) => {
+    const fields = emptyFields();
+    for (const [name, cells] of labels) fields[name] = cells[rows[0]];
+    const taken = [...columns].map(
+      ([name, values]) => [name, Float64Array.from(rows, (row) => values[row])] as const,
+    );
+    return { labels: fields, columns: new Map(taken) };
+  });
+}
+
+/** Only the columns named are decoded or kept. */
+export function createGatherer(numbers: readonly NumberRule[], labelNames: readonly string[]): Gatherer {
+  const parts = numbers.map((): Float64Array[] => []);
+  const labelParts = labelNames.map((): Cell[][] => []);
+  let length = 0;
+  return {
+    add(rows) {
+      checkLimit('ARRAY', (length += rows.length));
+      numbers.forEach(({ name, ifNull, check }, index) => {
+        const values = numbersOf(rows, requireColumn(rows, name), ifNull);
+        check?.(values, rows);
+        parts[index].push(values);
+      });
+      labelNames.forEach((name, index) => labelParts[index].push(cellsOf(requireColumn(rows, name))));
+    },
+    finish(alsoBy) {
+      const columns = new Map(
+        numbers.map(({ name }, index) => [name, joined(parts[index].splice(0), length)]),
+      );
+      const labels = new Map<string, ArrayLike<Cell>>(
+        labelNames.map((name, index) => [name, labelParts[index].flat()]),
+      );
+      for (const name of alsoBy?.(columns) ?? []) {
+        labels.set(name, columns.get(name)!);
+        columns.delete(name);
+      }
+      return split(columns, labels, length);
+    },
+  };
+}

@@ -1,0 +1,100 @@
+/** The records of a distribution in one dimension. */
+import { type Distribution, intervalsOf, meanAndVariance } from '../../lib/inference/distribution.js';
+import { cumulativeAt, densityAt } from '../../lib/inference/gridded-density.js';
+import { type Interval, intervalsAbove } from '../../lib/inference/intervals.js';
+import type { Fields } from '../../lib/tables/cell.js';
+import type { Column } from '../../lib/tables/rows.js';
+import type { Options } from './options.js';
+import { type Subject, columnsOf, levelsOf, refuse, refuseEmit } from './subject.js';
+
+export interface Line {
+  name: string;
+  distribution: Distribution;
+  /** Fields that only this kind of input has. */
+  facts: Fields;
+  /** What --emit pdf calls the variable, if not by its name. */
+  columnName?: string;
+  bins?: { lower: Float64Array; upper: Float64Array };
+}
+
+function statistics({ distribution, facts }: Line, { moments, about }: Options): Fields {
+  const { mean, variance } = meanAndVariance(distribution);
+  const asked = moments.map((order) => [`moment_${order}`, distribution.moment(order, about ?? mean)]);
+  return { mean, mode: distribution.mode(), variance, ...Object.fromEntries(asked), ...facts };
+}
+
+function intervalRecords(line: Line, options: Options): Fields[] {
+  const { distribution } = line;
+  const kind = options.interval ?? 'equal-tailed';
+  const asked: { level: number; pieces: Interval[]; height?: number }[] = [
+    ...levelsOf(options, [0.9]).map((level) => ({ level, ...intervalsOf(distribution, kind, level) })),
+    ...options.heights.map((height) => ({
+      level: distribution.levelAtHeight(height),
+      pieces: intervalsAbove(distribution.density(), height),
+      height,
+    })),
+  ];
+  const median = distribution.quantile(0.5);
+  const shared = statistics(line, options);
+  return asked.flatMap(({ level, pieces, height }): Fields[] => {
+    if (pieces.length === 0)
+      return [{ level, median, lower: null, upper: null, pieces: 0, height, ...shared }];
+    const inPieces = height !== undefined || kind === 'hpd';
+    return pieces.map(({ lower, upper }, index) => ({
+      level,
+      median,
+      lower,
+      upper,
+      ...(inPieces && { piece: index + 1, pieces: pieces.length, height: height ?? Infinity }),
+      ...((inPieces || kind === 'from-mode') && {
+        probability: lower === upper ? 1 : distribution.cumulative(upper) - distribution.cumulative(lower),
+      }),
+      ...shared,
+    }));
+  });
+}
+
+function densityColumns({ name, columnName = name, distribution, bins }: Line): Column[] {
+  const grid = distribution.density();
+  if (!bins) {
+    return [
+      { name: columnName, values: grid.x },
+      { name: 'density', values: grid.density },
+      { name: 'cumulative', values: grid.cumulative },
+    ];
+  }
+  return [
+    { name: `${name}_low`, values: bins.lower },
+    { name: `${name}_high`, values: bins.upper },
+    { name: 'density', values: bins.lower.map((low, bin) => densityAt(grid, (low + bins.upper[bin]) / 2)) },
+    { name: 'cumulative', values: bins.upper.map((high) => cumulativeAt(grid, high)) },
+  ];
+}
+
+export function lineSubject(line: Line, options: Options): Subject {
+  const kind = 'one dimension';
+  refuse(options, kind, 'areas', 'volume', 'modes', 'rule', 'degrees', 'perCoordinate');
+  refuseEmit(options, kind, 'cells', 'pdf');
+  const { name, distribution } = line;
+  return {
+    labels: { parameter: name },
+    coordinates: { names: [name], required: 1, isSky: false },
+    regions: () => intervalRecords(line, options),
+    search: ([values]) =>
+      columnsOf(values.length, (row) => {
+        const height = densityAt(distribution.density(), values[row]);
+        return {
+          cumulative: distribution.cumulative(values[row]),
+          searched_prob: height > 0 ? distribution.levelAtHeight(height) : 1,
+          probdensity: height,
+        };
+      }),
+    table: () => densityColumns(line),
+    info: () => ({
+      min: distribution.quantile(0),
+      max: distribution.quantile(1),
+      median: distribution.quantile(0.5),
+      ...statistics(line, options),
+    }),
+  };
+}

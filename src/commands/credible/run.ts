@@ -1,0 +1,118 @@
+import type { Job } from '../../lib/cli/job.js';
+import { UsageError, locate } from '../../lib/errors.js';
+import { readItems } from '../../lib/formats/registry.js';
+import { onlyRows } from '../../lib/formats/stream.js';
+import { breathe } from '../../lib/io/scratch.js';
+import type { Fields } from '../../lib/tables/cell.js';
+import {
+  type Column,
+  type Rows,
+  rowsFromColumns,
+  rowsFromRecords,
+  sliceRows,
+  withColumn,
+} from '../../lib/tables/rows.js';
+import type { Options } from './options.js';
+import { pointsOfRows, rowsOfPoints } from './positions.js';
+import { type Subject, isGiven, refuse } from './subject.js';
+
+const ROWS_AT_A_TIME = 1 << 14;
+
+/** Calls `use` for each distribution of each input; its failures are laid at that input. */
+async function collect<Result>(
+  job: Job,
+  options: Options,
+  use: (subject: Subject) => Result,
+): Promise<Result[]> {
+  const results: Result[] = [];
+  for await (const input of job.inputs({
+    tables: options.table === undefined ? undefined : [options.table],
+  })) {
+    const file: Fields = job.operands.length > 1 ? { file: input.name } : {};
+    try {
+      const subjects =
+        input.format === 'fits'
+          ? [await (await import('./sky-map.js')).skyMapSubject(input, options)]
+          : (await import('./tables.js')).tableSubjects(input, options);
+      for await (const subject of subjects) {
+        results.push(use({ ...subject, labels: { ...file, ...subject.labels } }));
+        await breathe();
+      }
+    } catch (error) {
+      throw locate(error, input.name);
+    }
+  }
+  return results;
+}
+
+function labelColumns({ labels }: Subject, length: number): Column[] {
+  return Object.entries(labels).map(([name, value]) => ({ name, values: new Array(length).fill(value) }));
+}
+
+function* inBatches(subject: Subject, columns: Column[]): Generator<Rows> {
+  const whole = rowsFromColumns(columns);
+  for (let start = 0; start < whole.length; start += ROWS_AT_A_TIME) {
+    const rows = sliceRows(whole, start, start + ROWS_AT_A_TIME);
+    yield { ...rows, columns: [...labelColumns(subject, rows.length), ...rows.columns] };
+  }
+}
+
+function searched(subject: Subject, rows: Rows, options: Options): Rows {
+  const found = subject.search(pointsOfRows(subject, rows, options));
+  return [...labelColumns(subject, rows.length), ...found].reduce(withColumn, rows);
+}
+
+async function* searchCatalogue(job: Job, path: string, options: Options): AsyncGenerator<Rows> {
+  const subjects = await collect(job, options, (subject) => subject);
+  for await (const input of job.inputs({}, [path])) {
+    for await (const rows of onlyRows(readItems(input))) {
+      // Without its table's name, a row with new columns is not taken for one of the standard table.
+      for (const subject of rows.length > 0 ? subjects : [])
+        yield searched(subject, { ...rows, table: undefined }, options);
+    }
+  }
+}
+
+function checkUsage(job: Job, options: Options): void {
+  const { catalogue, at, emit } = options;
+  const sizes = ['levels', 'percents', 'areas', 'heights', 'rule', 'interval'] as const;
+  if (catalogue !== undefined) refuse(options, 'a search of --catalogue', 'at');
+  if (catalogue !== undefined || at.length > 0) {
+    if (emit !== 'regions')
+      throw new UsageError(`--emit ${emit} does not apply to a search for points; leave it out`);
+    refuse(options, 'a search for points', ...sizes, 'moments');
+  }
+  if (emit === 'info' || emit === 'pdf') refuse(options, `--emit ${emit}`, ...sizes, 'modes');
+  if (emit === 'cells') refuse(options, '--emit cells', 'volume', 'modes');
+  if (options.moments.length === 0) refuse(options, 'anything but --moment', 'about');
+  if (!isGiven(options.density ?? options.weight))
+    refuse(options, 'anything but --density or --weight', 'log');
+  if (catalogue === '-' && (job.operands.length === 0 || job.operands.includes('-')))
+    throw new UsageError('the catalogue and the input cannot both be stdin; name one of them');
+}
+
+export async function run(job: Job, options: Options): Promise<void> {
+  checkUsage(job, options);
+  job.outputFormat();
+  const { catalogue, at, emit } = options;
+  if (catalogue !== undefined) return job.write(searchCatalogue(job, catalogue, options));
+  if (at.length > 0)
+    return job.write(
+      await collect(job, options, (subject) => searched(subject, rowsOfPoints(subject, at), options)),
+    );
+  if (emit === 'cells' || emit === 'pdf') {
+    const tables = await collect(job, options, (subject) => inBatches(subject, subject.table()));
+    return job.write(
+      (function* () {
+        for (const batches of tables) yield* batches;
+      })(),
+    );
+  }
+  const records = await collect(job, options, (subject) =>
+    (emit === 'info' ? [subject.info()] : subject.regions()).map((record) => ({
+      ...subject.labels,
+      ...record,
+    })),
+  );
+  await job.write([rowsFromRecords(records.flat())]);
+}

@@ -1,0 +1,116 @@
+/** Where each inference code keeps its samples in HDF5. */
+import { Failure } from '../../errors.js';
+import { type Column, type Rows, rowsFromColumns } from '../../tables/rows.js';
+import {
+  type Dataset,
+  type Group,
+  attribute,
+  datasetAt,
+  groupAt,
+  isDataset,
+  isGroup,
+  readNumbers,
+  streamHdf5,
+} from '../hdf5/file.js';
+import { readItems } from '../registry.js';
+import { type Input, onlyRows } from '../stream.js';
+import { noSuchLabel } from './label.js';
+
+interface SampleSet {
+  label?: string;
+  holder: Group | Dataset;
+}
+
+/** PyCBC's nested samplers keep weighted points. In its posterior files a `logwt` is left over, and already used. */
+const WEIGHTED_PYCBC_FILES = ['dynesty_file', 'nessai_file'];
+
+const [INTEGER, FLOAT] = [0, 1];
+
+function childrenOf(group: Group | undefined): [string, Group | Dataset][] {
+  return (group?.keys() ?? []).flatMap((name) => {
+    const child = group!.get(name);
+    return isGroup(child) || isDataset(child) ? [[name, child] as [string, Group | Dataset]] : [];
+  });
+}
+
+const entryAt = (group: Group, path: string): Group | Dataset | undefined =>
+  groupAt(group, path) ?? datasetAt(group, path);
+
+function labelled(children: [string, Group | Dataset][]): SampleSet[] {
+  return children.map(([label, holder]) => ({ label, holder }));
+}
+
+function belowLabels(group: Group | undefined): SampleSet[] {
+  return childrenOf(group).flatMap(([label, child]) => {
+    const holder = isGroup(child) ? entryAt(child, 'posterior_samples') : undefined;
+    return holder ? [{ label, holder }] : [];
+  });
+}
+
+function findSets(file: Group): SampleSet[] {
+  // bilby, then PyCBC.
+  const single = groupAt(file, 'posterior') ?? groupAt(file, 'samples');
+  if (single) return [{ holder: single }];
+  return [
+    // PESummary, its first versions, LALInference, and GWTC-1's release.
+    ...belowLabels(file),
+    ...labelled(childrenOf(groupAt(file, 'posterior_samples')).filter(([, child]) => isGroup(child))),
+    ...belowLabels(groupAt(file, 'lalinference')),
+    ...labelled(childrenOf(file).filter(([name, child]) => name.endsWith('_posterior') && isDataset(child))),
+  ];
+}
+
+/** PESummary's older layout: a matrix of samples beside a list of names. */
+function matrixColumns(matrix: Dataset, names: Dataset): Column[] {
+  const values = readNumbers(matrix);
+  const [count, width] = matrix.shape ?? [];
+  if (names.shape?.[0] !== width)
+    throw new Failure('the samples do not match parameter_names; make the file again');
+  return (names.value as string[]).map((name, index) => ({
+    name,
+    values: new Float64Array(count).map((_, sample) => values[sample * width + index]),
+  }));
+}
+
+function groupColumns(group: Group, isWeighted: boolean): Column[] {
+  const [matrix, names] = [datasetAt(group, 'samples'), datasetAt(group, 'parameter_names')];
+  if (matrix && names) return matrixColumns(matrix, names);
+  const columns = childrenOf(group).flatMap(([name, child]) => {
+    if (!isDataset(child) || ![INTEGER, FLOAT].includes(child.metadata.type) || !child.shape?.length)
+      return [];
+    if (child.shape.length > 1)
+      throw new Failure(
+        `${child.path} holds raw chains, burn-in included; run pycbc_inference_extract_samples on the file first`,
+      );
+    return [{ name: isWeighted && name === 'logwt' ? 'log_weight' : name, values: readNumbers(child) }];
+  });
+  if (columns.some(({ values }) => values.length !== columns[0].values.length))
+    throw new Failure('the parameters have different numbers of samples; make the file again');
+  return columns;
+}
+
+function* compoundRows(dataset: Dataset): Generator<Rows> {
+  const names = dataset.metadata.compound_type!.members.map(({ name }) => name);
+  const rows = dataset.value as unknown as number[][];
+  yield rowsFromColumns(names.map((name, index) => ({ name, values: rows.map((row) => row[index]) })));
+}
+
+/** A file in none of these layouts is read as ordinary tables. */
+export async function* hdf5Samples(input: Input, wanted?: string): AsyncGenerator<Rows> {
+  let sets: SampleSet[] = [];
+  yield* streamHdf5(input, function* (file) {
+    sets = findSets(file);
+    const chosen = sets.filter(({ label }) => wanted === undefined || label === wanted);
+    if (sets.length > 0 && chosen.length === 0)
+      throw noSuchLabel(
+        wanted!,
+        sets.map(({ label }) => label),
+      );
+    const isWeighted = WEIGHTED_PYCBC_FILES.includes(String(attribute(file, 'filetype')));
+    for (const { label, holder } of chosen) {
+      if (isGroup(holder)) yield rowsFromColumns(groupColumns(holder, isWeighted), label);
+      else for (const rows of compoundRows(holder)) yield { ...rows, table: label };
+    }
+  });
+  if (sets.length === 0) yield* onlyRows(readItems(input));
+}

@@ -1,0 +1,48 @@
+/** The samples inside bilby's and PESummary's JSON results, which the stream's reader gives as one large record. */
+import { Failure } from '../../errors.js';
+import { type Cell, cellToText, isFields } from '../../tables/cell.js';
+import { type Column, type Rows, cellAt, rowsFromColumns } from '../../tables/rows.js';
+
+/** A list, or bilby's `{"__array__": true, "content": [...]}`. */
+function listIn(cell: Cell | undefined): Cell[] | undefined {
+  const list = isFields(cell) ? cell.content : cell;
+  return Array.isArray(list) ? list : undefined;
+}
+
+function columnsOf(set: Cell | undefined): Column[] {
+  if (!isFields(set)) return [];
+  const [names, samples] = [listIn(set.parameter_names), listIn(set.samples)];
+  if (names && samples) {
+    const rows = samples.map((sample) => listIn(sample) ?? []);
+    if (rows.some(({ length }) => length !== names.length))
+      throw new Failure('a sample does not have a value for each of parameter_names; make the file again');
+    return names.map((name, index) => ({ name: cellToText(name), values: rows.map((row) => row[index]) }));
+  }
+  const columns = Object.entries(isFields(set.content) ? set.content : set).flatMap(([name, cell]) => {
+    const values = listIn(cell);
+    return values ? [{ name, values }] : [];
+  });
+  if (columns.some(({ values }) => values.length !== columns[0].values.length))
+    throw new Failure('the parameters have different numbers of samples; make the file again');
+  return columns;
+}
+
+/** Undefined if these are ordinary rows. */
+export function samplesInDocument(rows: Rows): Rows[] | undefined {
+  if (rows.length !== 1) return undefined;
+  const found: Rows[] = [];
+  const add = (set: Cell | undefined, label?: string): void => {
+    const columns = columnsOf(set);
+    if (columns.length > 0) found.push(rowsFromColumns(columns, label));
+  };
+  const posterior = rows.columns.find(({ name }) => name === 'posterior');
+  if (posterior) add(cellAt(posterior, 0));
+  for (const column of found.length > 0 ? [] : rows.columns) {
+    const cell = cellAt(column, 0);
+    if (!isFields(cell)) continue;
+    // PESummary has the label above posterior_samples; its first versions had it below.
+    if (column.name !== 'posterior_samples') add(cell.posterior_samples, column.name);
+    else for (const [label, set] of Object.entries(cell)) add(set, label);
+  }
+  return found.length > 0 ? found : undefined;
+}

@@ -1,0 +1,124 @@
+/** How the columns of a table make gridded densities: which is the density, which are coordinates, which set densities apart. */
+import { Failure } from '../errors.js';
+import { looseName, suggest } from '../tables/fields.js';
+import { type Coordinate, distinctValues } from './grid.js';
+
+export const DENSITY_NAMES = ['density', 'pdf'];
+export const LOG_DENSITY_NAMES = ['log_density', 'ln_density', 'log_pdf', 'ln_pdf'];
+
+export type NumericColumns = ReadonlyMap<string, Float64Array>;
+
+export interface EdgePair {
+  stem: string;
+  lower: string;
+  upper: string;
+}
+
+const EDGE_WORDS = [
+  ['low', 'high'],
+  ['lower', 'upper'],
+  ['min', 'max'],
+  ['lo', 'hi'],
+  ['left', 'right'],
+];
+
+/** Columns that describe the density at a point, and so are never its coordinates unless asked for. */
+const BESIDE_DENSITY = /^((log|ln)?(density|pdf).*|cumulative|cdf|median|mean|lower\d*|upper\d*|[pq]\d\d)$/;
+
+/** `m_low` and `m_high`, `min_m` and `max_m`, or bare `lower` and `upper`, whose stem is empty. */
+export function edgePairs(names: readonly string[]): EdgePair[] {
+  return names.flatMap((lower) =>
+    EDGE_WORDS.flatMap(([low, high]) => {
+      const parts = new RegExp(`^(?:(.+)[\\s_-]${low}|${low}(?:[\\s_-](.+))?)$`, 'i').exec(lower);
+      if (!parts) return [];
+      const stem = parts[1] ?? parts[2] ?? '';
+      const upper = names.find((name) => looseName(name) === looseName(parts[1] ? stem + high : high + stem));
+      return upper === undefined || /^(\d+|density|pdf)$/i.test(stem) ? [] : [{ stem, lower, upper }];
+    }),
+  );
+}
+
+function plainNames(columns: NumericColumns): string[] {
+  const edges = edgePairs([...columns.keys()]).flatMap(({ lower, upper }) => [lower, upper]);
+  return [...columns.keys()].filter((name) => !edges.includes(name) && !BESIDE_DENSITY.test(looseName(name)));
+}
+
+/**
+ * Numeric columns that set densities apart: a `bin` number, and the edges of bins, such as mass bins, in each of which
+ * some other coordinate runs. `chosen` are the coordinates, if the user named them.
+ */
+export function binColumns(columns: NumericColumns, chosen: readonly string[]): string[] {
+  const isBin = (name: string): boolean => /(^|[\s_-])bin\d?$/i.test(name);
+  const free = chosen.length > 0 ? chosen : plainNames(columns).filter((name) => !isBin(name));
+  const isFree = (name: string): boolean => free.some((known) => looseName(known) === looseName(name));
+  const repeats = (name: string): boolean =>
+    distinctValues(columns.get(name)!).length <= columns.get(name)!.length / 2;
+  if (free.length === 0) return [];
+  const edges = edgePairs([...columns.keys()])
+    .filter(({ stem }) => stem !== '' && !isFree(stem))
+    .flatMap(({ lower, upper }) => (repeats(lower) && repeats(upper) ? [lower, upper] : []));
+  return [...columns.keys()].filter(
+    (name) => edges.includes(name) || (isBin(name) && !isFree(name) && repeats(name)),
+  );
+}
+
+/** Every column or pair of edges that could be a coordinate, plain columns first. */
+function candidates(columns: NumericColumns, plain: readonly string[]): Coordinate[] {
+  const pairs = edgePairs([...columns.keys()]);
+  const edgesOf = ({ lower, upper }: EdgePair): Coordinate['edges'] => ({
+    lower: columns.get(lower)!,
+    upper: columns.get(upper)!,
+  });
+  const pairOf = (name: string): EdgePair | undefined =>
+    pairs.find(({ stem }) => looseName(stem) === looseName(name));
+  const middles = (pair: EdgePair): Float64Array =>
+    columns.get(pair.lower)!.map((low, row) => (low + columns.get(pair.upper)![row]) / 2);
+  return [
+    ...plain.map((name) => {
+      const pair = pairOf(name);
+      return { name, values: pair ? middles(pair) : columns.get(name)!, edges: pair && edgesOf(pair) };
+    }),
+    ...pairs
+      .filter((pair) => !plain.some((name) => pairOf(name) === pair))
+      .map((pair) => ({ name: pair.stem || 'x', values: middles(pair), edges: edgesOf(pair) })),
+  ];
+}
+
+function tellRowsApart(coordinates: readonly Coordinate[]): boolean {
+  const { length } = coordinates[0].values;
+  const counts = coordinates.map(({ values }) => distinctValues(values).length);
+  return counts.reduce((product, count) => product * count) >= length;
+}
+
+/** The chosen coordinates; or else the first one, two or three that have as many combinations as there are rows. */
+export function coordinatesOf(columns: NumericColumns, chosen: readonly string[]): Coordinate[] {
+  if (chosen.length > 0) {
+    const all = candidates(columns, [...columns.keys()]);
+    return chosen.map((name) => {
+      const found =
+        all.find((known) => known.name === name) ??
+        all.find((known) => looseName(known.name) === looseName(name));
+      if (found) return found;
+      throw new Failure(
+        `no coordinate ${name}; ${suggest(
+          name,
+          all.map((known) => known.name),
+        )}`,
+      );
+    });
+  }
+  const all = candidates(columns, plainNames(columns));
+  if (all.length === 0)
+    throw new Failure('the density has no coordinate; add a column of numbers, or name it with -c');
+  const varying = all.filter(({ values }) => values.some((value) => value !== values[0]));
+  if (varying.length === 0) return [all[0]];
+  for (let count = 1; count <= Math.min(3, varying.length); count++)
+    if (tellRowsApart(varying.slice(0, count))) return varying.slice(0, count);
+  const names = varying
+    .slice(0, 3)
+    .map(({ name }) => name)
+    .join(', ');
+  throw new Failure(
+    `rows repeat the same ${names}; set several densities apart with --by, or give --density none for samples`,
+  );
+}
