@@ -8,7 +8,11 @@ import {
   binColumns,
   coordinatesOf,
 } from '../../lib/inference/density-columns.js';
-import { distributionOfDensity, distributionOfSamples } from '../../lib/inference/distribution.js';
+import {
+  distributionOfBins,
+  distributionOfDensity,
+  distributionOfSamples,
+} from '../../lib/inference/distribution.js';
 import type { Coordinate } from '../../lib/inference/grid.js';
 import { binnedDensity, griddedDensity } from '../../lib/inference/gridded-density.js';
 import { LOG_WEIGHT_NAMES, WEIGHT_NAMES, sortedSamples } from '../../lib/inference/samples.js';
@@ -104,7 +108,10 @@ function densityLine(
     ? binnedDensity(bins.lower, bins.upper, sorted(values))
     : griddedDensity(sorted(x), sorted(values));
   const facts = { integral: grid.integral * scale };
-  return lineSubject({ name, distribution: distributionOfDensity(grid), facts, bins }, options);
+  return lineSubject(
+    { name, distribution: (bins ? distributionOfBins : distributionOfDensity)(grid), facts, bins },
+    options,
+  );
 }
 
 function readDensities(first: Rows, amount: Amount, by: string[], options: Options): Reading {

@@ -45,6 +45,20 @@ export function distributionOfDensity(grid: GriddedDensity): Distribution {
   };
 }
 
+/** Moments take each bin at its centre: binning has already added its width to the spread once. */
+export function distributionOfBins(grid: GriddedDensity): Distribution {
+  const { x, cumulative } = grid;
+  const moment = (order: number, about: number): number =>
+    x
+      .subarray(1)
+      .reduce(
+        (sum, right, left) =>
+          sum + (cumulative[left + 1] - cumulative[left]) * ((x[left] + right) / 2 - about) ** order,
+        0,
+      );
+  return { ...distributionOfDensity(grid), moment };
+}
+
 /** `smoothed` is absent for a parameter that was held fixed: every interval of it is its one value. */
 export function distributionOfSamples(samples: Samples, smoothed: Smoothed | undefined): Distribution {
   let known: Samples | undefined;

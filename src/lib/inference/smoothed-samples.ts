@@ -27,25 +27,30 @@ function binLinearly({ values, weights }: Samples, low: number, high: number): F
   return masses;
 }
 
-/** The squares of the means of cos(kπx). */
-function cosinePowers(masses: Float64Array): Float64Array {
-  const cosines = new Float64Array(2 * STEPS).map((_, step) => Math.cos((Math.PI * step) / STEPS));
-  return new Float64Array(COSINES).map((_, k) => {
-    let sum = 0;
-    for (let point = 0; point <= STEPS; point++)
-      sum += masses[point] * cosines[(k * point) & (2 * STEPS - 1)];
-    return sum * sum;
-  });
+let cosines: Float64Array | undefined;
+
+/** The square of the mean of cos(kπx). */
+function cosinePower(masses: Float64Array, k: number): number {
+  const table = (cosines ??= new Float64Array(2 * STEPS).map((_, step) =>
+    Math.cos((Math.PI * step) / STEPS),
+  ));
+  let sum = 0;
+  for (let point = 0; point <= STEPS; point++) sum += masses[point] * table[(k * point) & (2 * STEPS - 1)];
+  return sum * sum;
 }
 
-/** The integral of the square of the density's nth derivative, after smoothing with this variance. */
-function roughness(powers: Float64Array, derivative: number, variance: number): number {
-  let sum = 0;
-  for (let k = 1; k < powers.length && (k * Math.PI) ** 2 * variance < 100; k++) {
-    const square = (k * Math.PI) ** 2;
-    sum += 2 * powers[k] * Math.exp(derivative * Math.log(square) - square * variance);
-  }
-  return sum;
+/** Gives the integral of the square of the density's nth derivative, after smoothing with some variance. */
+function roughnessOf(masses: Float64Array): (derivative: number, variance: number) => number {
+  const powers: number[] = [0];
+  return (derivative, variance) => {
+    let sum = 0;
+    for (let k = 1; k < COSINES && (k * Math.PI) ** 2 * variance < 40; k++) {
+      const square = (k * Math.PI) ** 2;
+      powers[k] ??= cosinePower(masses, k);
+      sum += 2 * powers[k] * Math.exp(derivative * Math.log(square) - square * variance);
+    }
+    return sum;
+  };
 }
 
 /**
@@ -54,16 +59,16 @@ function roughness(powers: Float64Array, derivative: number, variance: number): 
  * The chain is closed on itself rather than on a Gaussian, which would blur separate modes together.
  */
 function plugInVariance(masses: Float64Array, count: number, start: number): number {
-  const powers = cosinePowers(masses);
+  const roughness = roughnessOf(masses);
   let variance = start;
   for (let round = 0, previous = 0; round < 50 && Math.abs(previous / variance - 1) > 0.01; round++) {
     previous = variance;
-    let rough = roughness(powers, PLUG_IN_STAGES + 2, variance);
+    let rough = roughness(PLUG_IN_STAGES + 2, variance);
     for (let derivative = PLUG_IN_STAGES + 1; derivative >= 2; derivative--) {
       let oddProduct = 1;
       for (let odd = 3; odd < 2 * derivative; odd += 2) oddProduct *= odd;
       const factor = ((1 + 2 ** (-derivative - 0.5)) / 3) * oddProduct * Math.sqrt(2 / Math.PI);
-      rough = roughness(powers, derivative, (factor / (count * rough)) ** (2 / (3 + 2 * derivative)));
+      rough = roughness(derivative, (factor / (count * rough)) ** (2 / (3 + 2 * derivative)));
     }
     // Without a cap, a flat density would be smoothed without end.
     variance = Math.min(4 * start, (2 * count * Math.sqrt(Math.PI) * rough) ** -0.4);
@@ -72,16 +77,22 @@ function plugInVariance(masses: Float64Array, count: number, start: number): num
 }
 
 function convolveMirrored(masses: Float64Array, widthInSteps: number): Float64Array {
-  const reach = Math.min(2 * STEPS, Math.ceil(6 * widthInSteps));
-  const kernel = new Float64Array(reach + 1).map((_, step) => Math.exp(-((step / widthInSteps) ** 2) / 2));
-  // One period of the mirrored line; the two halves are then folded together.
-  const period = new Float64Array(2 * STEPS);
+  const reach = Math.min(2 * STEPS, Math.ceil(5 * widthInSteps));
+  const kernel = new Float64Array(2 * reach + 1).map((_, tap) =>
+    Math.exp(-(((tap - reach) / widthInSteps) ** 2) / 2),
+  );
+  const spread = new Float64Array(STEPS + kernel.length);
   for (let point = 0; point <= STEPS; point++) {
-    if (masses[point] === 0) continue;
-    for (let step = -reach; step <= reach; step++)
-      period[(point + step) & (2 * STEPS - 1)] += masses[point] * kernel[Math.abs(step)];
+    const mass = masses[point];
+    if (mass > 0) for (let tap = 0; tap < kernel.length; tap++) spread[point + tap] += mass * kernel[tap];
   }
-  return masses.map((_, point) => period[point] + period[-point & (2 * STEPS - 1)]);
+  // What spilled past an end is folded back; a point at an end is its own mirror image.
+  const folded = new Float64Array(STEPS + 1);
+  for (let index = 0; index < spread.length; index++) {
+    const place = (index - reach) & (2 * STEPS - 1);
+    folded[Math.min(place, 2 * STEPS - place)] += (place % STEPS === 0 ? 2 : 1) * spread[index];
+  }
+  return folded;
 }
 
 /** Undefined if the samples are all equal, or nearly all. */
