@@ -18,7 +18,7 @@ import { binnedDensity, griddedDensity } from '../../lib/inference/gridded-densi
 import { LOG_WEIGHT_NAMES, WEIGHT_NAMES, sortedSamples } from '../../lib/inference/samples.js';
 import { smoothSamples } from '../../lib/inference/smoothed-samples.js';
 import { note, warn } from '../../lib/io/log.js';
-import { formatNumber } from '../../lib/tables/cell.js';
+import { cellToJson, formatNumber } from '../../lib/tables/cell.js';
 import { findColumn, requireColumn } from '../../lib/tables/fields.js';
 import type { Rows } from '../../lib/tables/rows.js';
 import { type Gathered, type Gatherer, type NumberRule, createGatherer, kindOf } from './gather.js';
@@ -123,8 +123,18 @@ function readDensities(first: Rows, amount: Amount, by: string[], options: Optio
     options.columns.some((chosen) => findColumn(first, chosen)?.name === name);
   const numeric = others.filter((column) => isChosen(column.name) || kindOf(column) === 'number');
   const texts = others.filter((column) => !numeric.includes(column) && kindOf(column) === 'text');
+  // Gaps are harmless in a column that turns out to be no coordinate, so their places are only kept.
+  const firstGaps = new Map<string, string | undefined>();
+  const gapRule = (name: string): NumberRule => ({
+    name,
+    ifNull: NaN,
+    check(values, rows) {
+      const row = values.findIndex((value) => !Number.isFinite(value));
+      if (row >= 0 && !firstGaps.has(name)) firstGaps.set(name, rows.place?.(row));
+    },
+  });
   const gatherer = createGatherer(
-    [amountRule(amount), ...numeric.map(({ name }) => ({ name, ifNull: NaN }))],
+    [amountRule(amount), ...numeric.map(({ name }) => gapRule(name))],
     [...texts.map(({ name }) => name), ...by],
   );
   return {
@@ -138,13 +148,14 @@ function readDensities(first: Rows, amount: Amount, by: string[], options: Optio
         const { values, scale } = takeAmount(columns, amount);
         if (values.length === 1 && texts.length > 0)
           throw new Failure(
-            `a density has only one row, since ${texts[0].name} holds text; give numbers there, or drop that column`,
+            `only one row has ${cellToJson(labels)}, and text sets densities apart; correct it or drop that column`,
           );
         const coordinates = coordinatesOf(columns, options.columns);
         const bad = coordinates.find((coordinate) => !coordinate.values.every(Number.isFinite));
         if (bad)
           throw new Failure(
-            `${bad.name} is empty or not finite in some row; give it a value or drop the row`,
+            `${bad.name} is empty or not finite; give it a value or drop the row`,
+            firstGaps.get(bad.name),
           );
         const subject =
           coordinates.length === 1

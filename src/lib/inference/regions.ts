@@ -55,18 +55,23 @@ interface Buckets extends Sums {
 
 const MOST_BUCKETS = 1 << 16;
 
-const highWords = ({ buffer, byteOffset, length }: Float64Array): Int32Array =>
+const wordsOf = ({ buffer, byteOffset, length }: Float64Array): Int32Array =>
   new Int32Array(buffer, byteOffset, 2 * length);
 
 /** Positive doubles sort as their bits do, so the top bits deal cells into buckets of falling density. */
 function dealIntoBuckets({ density, sizeOf }: Cells, least: number, most: number): Buckets {
-  const topBits = (value: number): number => highWords(Float64Array.of(value))[1];
+  const one = new Float64Array(1);
+  const wordsOfOne = wordsOf(one);
+  const topBits = (value: number): number => {
+    one[0] = value;
+    return wordsOfOne[1];
+  };
   const top = topBits(most);
   const span = top - topBits(least);
   let shift = 0;
   while (span >> shift >= Math.min(MOST_BUCKETS, density.length)) shift++;
   const count = (span >> shift) + 1;
-  const words = highWords(density);
+  const words = wordsOf(density);
   const starts = new Int32Array(count + 1);
   const mass = new Float64Array(count + 1);
   const size = new Float64Array(count + 1);
