@@ -62,10 +62,10 @@ export function gridSubject(
       isSky: sky !== undefined,
     },
     regions: () =>
-      askedRegions(ranking, options, sizeUnit).map(({ level, size, height, probability }) => ({
+      askedRegions(ranking, options, sizeUnit).map(({ level, size, height, shownHeight, probability }) => ({
         level,
         [sizeName]: size,
-        height: height / total,
+        height: shownHeight,
         cells: countAbove(height),
         probability: options.rule && probability,
       })),

@@ -67,10 +67,10 @@ function summaryOfDistance(volume: VolumeMap): Fields {
 function regionRecords({ map, ranking, volume }: Ranked, options: Options): Fields[] {
   const distance = volume && summaryOfDistance(volume);
   return askedRegions(ranking, options, SQUARE_DEGREES_PER_SR).map(
-    ({ level, size, height, probability }) => ({
+    ({ level, size, height, shownHeight, probability }) => ({
       level,
       area: size,
-      height: height / ranking.total,
+      height: shownHeight,
       probability: options.rule && probability,
       modes: options.modes ? countModes(map, ranking.cellsAbove(height)) : undefined,
       ...(volume && distanceFields(volume, level)),

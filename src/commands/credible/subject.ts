@@ -20,7 +20,7 @@ export interface Subject {
   info(): Fields;
 }
 
-export const REGION_LEVELS = [0.5, 0.9];
+const REGION_LEVELS = [0.5, 0.9];
 
 /** The usual levels apply only if nothing else was asked for. */
 export function levelsOf({ levels, percents, areas, heights }: Options, usual: number[]): number[] {
@@ -52,22 +52,27 @@ export const angleUnit = ({ degrees }: Options): number => (degrees ? 180 / Math
 
 export interface Asked extends Region {
   level: number;
+  /** Normalised. */
+  shownHeight: number;
 }
 
 /** The regions that --level, --area and --height ask for. `sizeUnit` is the user's sizes in one of the ranking's. */
 export function askedRegions(ranking: Ranking, options: Options, sizeUnit: number): Asked[] {
-  const withLevel = (region: Region): Asked => ({ ...region, level: region.probability });
-  const shown = (region: Region): Region => ({ ...region, size: region.size * sizeUnit });
+  const { rule } = options;
+  const shown = (region: Region): Asked => ({
+    ...region,
+    level: region.probability,
+    size: region.size * sizeUnit,
+    shownHeight: region.height / ranking.total,
+  });
   return [
-    ...levelsOf(options, REGION_LEVELS).map((level) => ({
-      ...shown(ranking.forLevel(level, options.rule)),
-      level,
-    })),
-    ...options.areas.map((size) => withLevel({ ...ranking.ofSize(size / sizeUnit), size })),
-    // The allowance lets a height that was printed here name its own cell again.
-    ...options.heights.map((height) =>
-      withLevel(shown(ranking.atHeight(height * ranking.total * (1 - 1e-15), options.rule))),
-    ),
+    ...levelsOf(options, REGION_LEVELS).map((level) => ({ ...shown(ranking.forLevel(level, rule)), level })),
+    ...options.areas.map((size) => ({ ...shown(ranking.ofSize(size / sizeUnit)), size })),
+    ...options.heights.map((height) => {
+      // The allowance lets a height that was printed here name its own cell again.
+      const region = shown(ranking.atHeight(height * ranking.total * (1 - 1e-15), rule));
+      return rule === 'nearest' ? region : { ...region, shownHeight: height };
+    }),
   ];
 }
 

@@ -219,7 +219,7 @@ function readSamples(first: Rows, by: string[], options: Options, where: string)
           const smoothed = smoothSamples(samples, options.bandwidth);
           if (smoothed?.isUnresolved && (options.interval === 'hpd' || options.interval === 'from-mode'))
             warn(
-              `${name} is discrete or has very sharp peaks, so its intervals are wider than they need be`,
+              `${name} has peaks too sharp for its range, so its intervals may be wider than they need be`,
               where,
             );
           const facts = { samples: values.length, effective_samples: weights && effectiveCount };

@@ -95,6 +95,18 @@ function convolveMirrored(masses: Float64Array, widthInSteps: number): Float64Ar
   return folded;
 }
 
+/** Kish's effective number with equal values taken as one: chains and resampling repeat values, and a repeat is no peak. */
+function distinctCount({ values, weights }: Samples): number {
+  let squares = 0;
+  for (let index = 0, weight = 0; index < values.length; index++) {
+    weight += weights[index];
+    if (values[index + 1] === values[index]) continue;
+    squares += weight * weight;
+    weight = 0;
+  }
+  return 1 / squares;
+}
+
 /** Undefined if the samples are all equal, or nearly all. */
 export function smoothSamples(samples: Samples, bandwidth?: number): Smoothed | undefined {
   // A few wild samples must not take the grid's resolution from the rest.
@@ -104,7 +116,7 @@ export function smoothSamples(samples: Samples, bandwidth?: number): Smoothed | 
   const range = high - low;
   if (!(range > 0 && range < Infinity)) return undefined;
   const masses = binLinearly(samples, low, high);
-  const count = samples.effectiveCount;
+  const count = distinctCount(samples);
   const spread = Math.min(
     0.5,
     Math.sqrt(sampleMoment(samples, 2, low + sampleMoment(samples, 1, low))) / range,

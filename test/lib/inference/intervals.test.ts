@@ -105,6 +105,13 @@ test('samples that pile up at a bound keep their mode there', () => {
   });
 });
 
+test('the repeats of a Markov chain are not taken for modes', () => {
+  const random = seededRandom(6);
+  const steps = draws(1000, () => random.normal());
+  const chain = draws(20_000, (_, index) => steps[Math.floor(index / 20)]);
+  expect(intervalsOf(ofSamples(chain), 'hpd', 0.9).pieces).toHaveLength(1);
+});
+
 test('the bandwidth for a Gaussian is near the best one', () => {
   const random = seededRandom(4);
   const { bandwidth } = smoothSamples(sortedSamples(draws(10_000, () => random.normal())));
