@@ -47,7 +47,7 @@ function intervalRecords(line: Line, options: Options): Fields[] {
       upper,
       ...(inPieces && { piece: index + 1, pieces: pieces.length, height: height ?? Infinity }),
       ...((inPieces || kind === 'from-mode') && {
-        probability: lower === upper ? 1 : distribution.cumulative(upper) - distribution.cumulative(lower),
+        probability: distribution.probabilityIn({ lower, upper }),
       }),
       ...shared,
     }));

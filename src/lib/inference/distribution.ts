@@ -8,6 +8,7 @@ import {
   intervalsAbove,
   levelAtHeight,
   narrowestInterval,
+  probabilityIn,
 } from './intervals.js';
 import {
   type Samples,
@@ -21,6 +22,7 @@ import { type Smoothed, heightsAtSamples } from './smoothed-samples.js';
 export interface Distribution {
   quantile(probability: number): number;
   cumulative(at: number): number;
+  probabilityIn(interval: Interval): number;
   moment(order: number, about: number): number;
   mode(): number;
   narrowest(level: number): Interval;
@@ -36,6 +38,7 @@ export function distributionOfDensity(grid: GriddedDensity): Distribution {
   return {
     quantile: (probability) => quantile(grid, probability),
     cumulative: (at) => cumulativeAt(grid, at),
+    probabilityIn: (interval) => probabilityIn(grid, interval),
     moment: (order, about) => momentOf(grid, order, about),
     mode: () => modeOf(grid),
     narrowest: (level) => narrowestInterval(grid, level),
@@ -66,6 +69,8 @@ export function distributionOfSamples(samples: Samples, smoothed: Smoothed | und
   return {
     quantile: (probability) => sampleQuantile(samples, probability),
     cumulative: (at) => sampleCumulative(samples, at),
+    probabilityIn: ({ lower, upper }) =>
+      sampleCumulative(samples, upper) - sampleCumulative(samples, lower, false),
     moment: (order, about) => sampleMoment(samples, order, about),
     mode: () => (smoothed ? modeOf(smoothed.grid) : sampleQuantile(samples, 0.5)),
     narrowest: (level) => narrowestOfSamples(samples, level),
@@ -75,8 +80,10 @@ export function distributionOfSamples(samples: Samples, smoothed: Smoothed | und
         'the samples are all equal, so they have no density; choose other parameters with -c',
       );
     },
-    heightForLevel: (level) => (smoothed ? sampleQuantile(heights(smoothed.grid), 1 - level) : Infinity),
-    levelAtHeight: (height) => (smoothed ? 1 - sampleCumulative(heights(smoothed.grid), height) : 1),
+    // A shade lower, so that rounding does not shut out the samples at just that height.
+    heightForLevel: (level) =>
+      smoothed ? (1 - 1e-9) * sampleQuantile(heights(smoothed.grid), 1 - level) : Infinity,
+    levelAtHeight: (height) => (smoothed ? 1 - sampleCumulative(heights(smoothed.grid), height, false) : 1),
   };
 }
 

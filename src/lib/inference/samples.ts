@@ -56,9 +56,9 @@ export function sampleQuantile({ values, places }: Samples, probability: number)
   return part === 1 ? values[right] : values[right - 1] + part * (values[right] - values[right - 1]);
 }
 
-/** The inverse of `sampleQuantile`. */
-export function sampleCumulative({ values, places }: Samples, at: number): number {
-  const right = countBelow(values, at, true);
+/** The inverse of `sampleQuantile`; `orEqual` says whether repeats of `at` itself are counted. */
+export function sampleCumulative({ values, places }: Samples, at: number, orEqual = true): number {
+  const right = countBelow(values, at, orEqual);
   if (right === 0 || right === values.length) return right === 0 ? 0 : 1;
   const part = (at - values[right - 1]) / (values[right] - values[right - 1]);
   return places[right - 1] + part * (places[right] - places[right - 1]);

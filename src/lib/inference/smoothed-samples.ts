@@ -5,6 +5,8 @@ import { type Samples, sampleMoment, sampleQuantile, sortedSamples } from './sam
 const STEPS = 2048;
 const COSINES = 512;
 const PLUG_IN_STAGES = 5;
+/** Samples with fewer distinct values than this are discrete, and their repeats are real peaks. */
+const FEWEST_CONTINUOUS = 20;
 
 export interface Smoothed {
   grid: GriddedDensity;
@@ -116,7 +118,8 @@ export function smoothSamples(samples: Samples, bandwidth?: number): Smoothed | 
   const range = high - low;
   if (!(range > 0 && range < Infinity)) return undefined;
   const masses = binLinearly(samples, low, high);
-  const count = distinctCount(samples);
+  const distinct = distinctCount(samples);
+  const count = distinct < FEWEST_CONTINUOUS ? samples.effectiveCount : distinct;
   const spread = Math.min(
     0.5,
     Math.sqrt(sampleMoment(samples, 2, low + sampleMoment(samples, 1, low))) / range,

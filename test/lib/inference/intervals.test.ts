@@ -112,6 +112,15 @@ test('the repeats of a Markov chain are not taken for modes', () => {
   expect(intervalsOf(ofSamples(chain), 'hpd', 0.9).pieces).toHaveLength(1);
 });
 
+test('discrete samples have their commonest values as mode and region', () => {
+  const distribution = ofSamples(
+    array(...[5, 30, 40, 20, 5].flatMap((percent, value) => Array(50 * percent).fill(value))),
+  );
+  const { pieces } = intervalsOf(distribution, 'hpd', 0.65);
+  expect(distribution.mode()).toBeCloseTo(2, 2);
+  expect(pieces.map(distribution.probabilityIn)).toEqual([expect.closeTo(0.3, 3), expect.closeTo(0.4, 3)]);
+});
+
 test('the bandwidth for a Gaussian is near the best one', () => {
   const random = seededRandom(4);
   const { bandwidth } = smoothSamples(sortedSamples(draws(10_000, () => random.normal())));
