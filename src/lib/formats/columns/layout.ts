@@ -131,7 +131,7 @@ function namesInComment(above: string, delimiter: number, width: number): string
   const comment = /^[ \t]*[#%]+(.*)\s*$/.exec(above.trimEnd().split('\n').at(-1)!)?.[1] ?? '';
   const names = comment
     .trim()
-    .split(delimiter === BLANKS || delimiter === TAB ? /\s+/ : String.fromCharCode(delimiter));
+    .split(delimiter === BLANKS || delimiter === TAB ? /,?\s+/ : String.fromCharCode(delimiter));
   const areNames =
     names.length === width &&
     new Set(names).size === width &&
