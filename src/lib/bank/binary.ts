@@ -1,0 +1,26 @@
+import { SOLAR_MASS_S } from '../numeric/constants.js';
+
+/** Two bodies with spins along the orbital axis. Masses are in solar masses, as the detector sees them. */
+export interface Binary {
+  readonly mass1: number;
+  readonly mass2: number;
+  readonly spin1z: number;
+  readonly spin2z: number;
+}
+
+export function totalMassS({ mass1, mass2 }: Binary): number {
+  return (mass1 + mass2) * SOLAR_MASS_S;
+}
+
+export function symmetricMassRatio({ mass1, mass2 }: Binary): number {
+  return (mass1 * mass2) / (mass1 + mass2) ** 2;
+}
+
+export function chirpMass({ mass1, mass2 }: Binary): number {
+  return (mass1 * mass2) ** 0.6 / (mass1 + mass2) ** 0.2;
+}
+
+/** The mass-weighted spin. */
+export function effectiveSpin({ mass1, mass2, spin1z, spin2z }: Binary): number {
+  return (mass1 * spin1z + mass2 * spin2z) / (mass1 + mass2);
+}

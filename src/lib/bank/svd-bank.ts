@@ -1,0 +1,91 @@
+/** A decomposed bank, as it is built, stored and filtered with. */
+import type { Matrix } from '../numeric/matrix.js';
+import type { Spectrum } from '../signal/series.js';
+import type { Fields } from '../tables/cell.js';
+import type { Binary } from './binary.js';
+
+export interface Template extends Binary {
+  readonly id: number;
+  /** Coalescence, in seconds after the end of the filter, which is one top-rate sample after its last. */
+  readonly endS: number;
+  /** Its sngl_inspiral row. */
+  readonly row: Fields;
+}
+
+/** A stretch of all the templates, in seconds back from the end of the filter: `startS` is the later edge. */
+export interface TimeSlice {
+  readonly rateHz: number;
+  readonly startS: number;
+  readonly endS: number;
+}
+
+/**
+ * Row 2i of (mix transposed) basis is the real part of whitened template i, and row 2i + 1 the imaginary part.
+ * Samples run forward in time, the last being one top-rate sample before -startS, and carry a factor of
+ * sqrt(top rate / rate). Over all slices a template's squares add up to 2.
+ */
+export interface Slice extends TimeSlice {
+  readonly basis: Matrix;
+  /** Absent under the identity transform, when the basis is the templates themselves. */
+  readonly mix?: Matrix;
+  /** The sum of squares of each row. */
+  readonly chifacs: Float64Array;
+  readonly singularValues?: Float64Array;
+  readonly gateWeights?: Float64Array;
+}
+
+/** A row for each template, of odd length 2c + 1: the SNR series near a signal's peak p is z[p] a[i] at p - c + i. */
+export interface Autocorrelations {
+  readonly real: Matrix;
+  readonly imag: Matrix;
+  readonly mask: Matrix;
+}
+
+export interface SubBank {
+  readonly id: string;
+  readonly templates: readonly Template[];
+  /** The latest, which has the top rate, comes first. */
+  readonly slices: readonly Slice[];
+  readonly autocorrelations: Autocorrelations;
+  /** In gstlal's normalisation; see `snrSquaredAt1Mpc`. */
+  readonly sigmasq: Float64Array;
+  readonly fLowHz: number;
+  readonly workingFLowHz: number;
+  /** The resolution to which the PSD was brought. */
+  readonly deltaFHz: number;
+  readonly gateThreshold: number;
+  readonly snrThreshold: number;
+  readonly logName: string;
+  /** The file that the templates came from. */
+  readonly source: string;
+  /** gstlal's own files record none of these three. */
+  readonly approximant?: string;
+  readonly fHighHz?: number;
+  readonly bankType?: BankType;
+}
+
+/** A noise model's templates are reversed in time, and have negative IDs. */
+export type BankType = 'signal_model' | 'noise_model';
+
+export interface SvdBank {
+  readonly subBanks: readonly SubBank[];
+  /** As it was given, before smoothing. */
+  readonly psd?: Spectrum;
+}
+
+export function topRateHz({ slices }: { slices: readonly TimeSlice[] }): number {
+  return Math.max(...slices.map(({ rateHz }) => rateHz));
+}
+
+export function filterLengthS({ slices }: { slices: readonly TimeSlice[] }): number {
+  return Math.max(...slices.map(({ endS }) => endS));
+}
+
+export function sampleCount({ rateHz, startS, endS }: TimeSlice): number {
+  return Math.round(rateHz * (endS - startS));
+}
+
+/** The usual 4 integral |h|^2 / S df, face-on and overhead. The file has it times 2 (filter length) deltaF. */
+export function snrSquaredAt1Mpc(bank: SubBank, template: number): number {
+  return bank.sigmasq[template] / (2 * filterLengthS(bank) * bank.deltaFHz);
+}
