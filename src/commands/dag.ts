@@ -1,0 +1,107 @@
+import { existsSync } from 'node:fs';
+import { join, normalize } from 'node:path';
+import { defineVerb } from '../lib/cli/command.js';
+import { type OptionSpec, count, flag, option, repeated, text } from '../lib/cli/options.js';
+import {
+  RESOURCES,
+  RESOURCE_VARIABLES,
+  type Request,
+  type Resource,
+  parseRequest,
+} from '../lib/dag/resources.js';
+import { Failure, UsageError, quote } from '../lib/errors.js';
+import { note } from '../lib/io/log.js';
+import { explainSystemError } from '../lib/io/system-error.js';
+import { isStdout } from '../lib/io/target.js';
+
+function request(resource: Resource, what: string): OptionSpec<Request[]> {
+  const help = `${what} for each job, or as GLOB=VALUE for the targets that match; ${RESOURCES[resource].fallback} unless set`;
+  return repeated(`--${resource.replace('_', '-')} <value>`, help, (given) => parseRequest(resource, given));
+}
+
+function word(given: string): string {
+  if (/^[\w.][\w./@+-]*$|^\/[\w./@+-]+$/.test(given)) return given;
+  throw new UsageError(`HTCondor would misread ${quote(given)}; use letters, digits and . _ - + @ /`);
+}
+
+function submitLine(given: string): string {
+  if (/^[+\w.]+\s*=.*(?<!\\)$/.test(given)) return given;
+  throw new UsageError(`${quote(given)} is not one line of NAME = VALUE`);
+}
+
+export default defineVerb({
+  name: 'gw-dag',
+  summary: "Turn a Makefile's targets into an HTCondor DAGMan workflow",
+  operands: '[targets-and-settings...]',
+  reads: false,
+  printsText: true,
+  options: {
+    makefiles: repeated('-f, --file <makefile>', 'the makefile; by default the one that make finds', text),
+    always: flag('-B, --always-make', 'include targets that are up to date'),
+    program: option('--make <program>', 'the name of GNU make', text, { default: 'make' }),
+    memory: request('request_memory', 'memory'),
+    cpus: request('request_cpus', 'cores'),
+    disk: request('request_disk', 'disk'),
+    retries: option('--retries <n>', 'how often a failed job is tried again', count, { default: '2' }),
+    group: option('--accounting-group <tag>', 'the accounting group', word),
+    user: option('--accounting-group-user <name>', 'the user to account to', word),
+    submitLines: repeated('--submit-line <line>', 'a line to add to every submit file', submitLine),
+    extraInputs: repeated(
+      '--transfer <file>',
+      'a file to send with every job, beside its prerequisites',
+      text,
+    ),
+    sendsNode: flag('--send-node', 'send this node program along, for execute nodes that have none'),
+    sharedFileSystem: flag('--shared-filesystem', 'run the jobs in this folder, and transfer nothing'),
+    submits: flag('--submit', 'submit the workflow with condor_submit_dag'),
+  },
+  examples: [
+    { says: 'Write run.dag and its folder run.dag.d', run: 'gw-dag -f livetime.mk -o run.dag' },
+    {
+      says: 'One target, with more memory for some jobs',
+      run: "gw-dag -f livetime.mk livetime.csv --request-memory '*.csv=2GB' --accounting-group ligo.dev -o run.dag",
+    },
+  ],
+  async run(job, options) {
+    const { output } = job.shared;
+    const dag = isStdout(output) || output.startsWith('/dev/') ? undefined : word(output);
+    if (options.submits && dag === undefined) throw new UsageError('--submit needs a file; give -o run.dag');
+    const missing = options.extraInputs.find((path) => !existsSync(path));
+    if (missing !== undefined) throw new Failure('no such file to transfer; check the path', missing);
+    const dagman = await import('../lib/dag/dagman.js');
+    if (dag) dagman.checkNotRunning(dag);
+
+    const plan = await (
+      await import('../lib/dag/make.js')
+    ).askMake({ ...options, words: job.operands }, RESOURCE_VARIABLES);
+    const workflow = (await import('../lib/dag/workflow.js')).planWorkflow(plan);
+    const accounting = Object.entries({
+      accounting_group: options.group,
+      accounting_group_user: options.user,
+    });
+    const settings = {
+      ...options,
+      folder: `${dag ?? 'run.dag'}.d`,
+      gwkitRoot: join(__dirname, '..'),
+      extraInputs: options.extraInputs.map(normalize),
+      requests: { request_memory: options.memory, request_cpus: options.cpus, request_disk: options.disk },
+      submitLines: [
+        ...accounting.filter(([, value]) => value).map((pair) => pair.join(' = ')),
+        ...options.submitLines,
+      ],
+    };
+    try {
+      await job.print([(await import('../lib/dag/files.js')).writeWorkflow(workflow, settings)]);
+      if (dag) dagman.retireRescueFiles(dag);
+    } catch (error) {
+      throw explainSystemError(error, settings.folder);
+    }
+    const { length } = workflow.jobs;
+    note(
+      length === 0
+        ? 'everything is up to date, so there are no jobs'
+        : `${length} ${length === 1 ? 'job' : 'jobs'}`,
+    );
+    if (dag && options.submits && length > 0) note(await dagman.submitDag(dag));
+  },
+});

@@ -1,0 +1,124 @@
+/** The data base that `make -p` prints. */
+import { Failure, quote } from '../errors.js';
+
+export interface Rule {
+  target: string;
+  /** As printed: names with spaces in them are not set apart. */
+  prerequisites: string;
+  orderOnly: string;
+  alsoMakes: string;
+  /** Unexpanded, a logical line each. */
+  recipe: string[];
+  isPhony: boolean;
+  isDoubleColon: boolean;
+  /** False for a file that is only ever a prerequisite. */
+  isTarget: boolean;
+}
+
+export interface Database {
+  files: Map<string, Rule>;
+  patternRules: Rule[];
+  /** The unexpanded text of variables that are expanded at each use. */
+  recursiveVariables: Map<string, string>;
+  makefiles: string[];
+}
+
+export function continues(line: string): boolean {
+  return (/\\*$/.exec(line.slice(-64))![0].length & 1) === 1;
+}
+
+function between(text: string, from: string, to: string): string {
+  const start = text.indexOf(from);
+  if (start < 0) throw new Failure('cannot read what make printed; GNU make 4.0 or later is needed');
+  const end = text.indexOf(to, start);
+  return text.slice(start + from.length, end < 0 ? undefined : end);
+}
+
+function parseRule(block: string): Rule | undefined {
+  const [head, body = ''] = block.split(/^# {2}recipe to execute.*\n/m);
+  // The rule's own line is the last before the remarks; target-specific variables come above it.
+  const line = head
+    .split(/^# {2}/m)[0]
+    .trimEnd()
+    .split('\n')
+    .at(-1)!;
+  const parts = /^(.+?)(::?)(?: (.*))?$/.exec(line);
+  if (!parts || /^# /.test(line)) return undefined;
+  const [prerequisites, orderOnly = ''] = ` ${parts[3] ?? ''}`.split(' | ');
+  const recipe: string[] = [];
+  for (const text of body.split('\n')) {
+    if (recipe.length > 0 && continues(recipe.at(-1)!)) recipe[recipe.length - 1] += `\n${text}`;
+    else if (text !== '') recipe.push(text.slice(1));
+  }
+  return {
+    target: parts[1],
+    prerequisites: prerequisites.trim(),
+    orderOnly,
+    alsoMakes: /^# {2}Also makes: (.*)/m.exec(head)?.[1] ?? '',
+    recipe,
+    isPhony: head.includes('#  Phony target'),
+    isDoubleColon: parts[2] === '::',
+    isTarget: !head.includes('# Not a target:'),
+  };
+}
+
+function parseRules(section: string): Rule[] {
+  return section.split(/\n{2,}/).flatMap((block) => parseRule(block) ?? []);
+}
+
+export function parseDatabase(text: string): Database {
+  const variables = between(text, '\n# Variables\n', '\n# Directories\n');
+  const recursiveVariables = new Map<string, string>();
+  for (const [, name, value] of variables.matchAll(/^(?:# )?([^\s:#=]+) = (.*)/gm))
+    recursiveVariables.set(name, value);
+  for (const [, name, value] of variables.matchAll(/^define (\S+)\n(.*?)^endef/gms))
+    recursiveVariables.set(name, value);
+  return {
+    files: new Map(
+      parseRules(between(text, '\n# Files\n', '\n# files hash-table')).map((rule) => [rule.target, rule]),
+    ),
+    patternRules: parseRules(between(text, '\n# Implicit Rules\n', '\n# Files\n')),
+    recursiveVariables,
+    makefiles: (/^MAKEFILE_LIST := (.*)/m.exec(variables)?.[1] ?? '').split(' ').filter(Boolean),
+  };
+}
+
+/** Splits a printed list into names, by matching it against the files that make knows. */
+export function nameSplitter({ files }: Database): (list: string) => string[] {
+  const mostWords = [...files.keys()].reduce((most, name) => Math.max(most, name.split(' ').length), 1);
+  return (list) => {
+    const words = list === '' ? [] : list.split(' ');
+    const names: string[] = [];
+    for (let at = 0, count: number; at < words.length; at += count) {
+      count = Math.min(mostWords, words.length - at);
+      while (count > 1 && !files.has(words.slice(at, at + count).join(' '))) count--;
+      const parts = words.slice(at, at + count);
+      if (count > 1 && parts.every((part) => files.has(part))) {
+        throw new Failure(`${quote(parts.join(' '))} is both one file and several; rename it`);
+      }
+      names.push(parts.join(' '));
+    }
+    return names;
+  };
+}
+
+/** The first of the functions that a recipe calls, itself or through variables. */
+export function functionCalled(
+  recipe: readonly string[],
+  functions: readonly string[],
+  database: Database,
+): string | undefined {
+  const texts = [...recipe];
+  const seen = new Set<string>();
+  for (const text of texts) {
+    for (const [, name, follows] of text
+      .replaceAll('$$', '')
+      .matchAll(/\$[({](?:call )?([^\s$(){},:]+)(\s?)/g)) {
+      if (functions.includes(name) && (follows !== '' || name === 'MAKE')) return name;
+      if (!seen.has(name) && database.recursiveVariables.has(name))
+        texts.push(database.recursiveVariables.get(name)!);
+      seen.add(name);
+    }
+  }
+  return undefined;
+}

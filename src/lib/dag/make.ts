@@ -1,0 +1,160 @@
+/** Asks GNU make what it would run, without letting it run any recipe. */
+import { existsSync, readFileSync } from 'node:fs';
+import { Failure, codeOf } from '../errors.js';
+import { type Database, type Rule, continues, functionCalled, parseDatabase } from './database.js';
+
+export interface MakeCall {
+  program: string;
+  makefiles: readonly string[];
+  /** Goals and NAME=VALUE settings. */
+  words: readonly string[];
+  /** Take every target as out of date. */
+  always: boolean;
+}
+
+/** One target's recipe, expanded. */
+export interface Expansion {
+  target: string;
+
+  lines: string[];
+  /** The variables asked for, as they are for this target. */
+  variables: Map<string, string>;
+}
+
+export interface MakePlan {
+  database: Database;
+  expansions: Expansion[];
+  /** The variables that the makefiles or the command line export. */
+  exported: string[];
+}
+
+const PROBE = 'gwkit-probe';
+const [BEGIN, NEXT, END] = ['\x1c', '\x1f', '\x1e'];
+
+/** Make must speak English, and must not take the flags of a make that is running us. */
+const ENVIRONMENT = {
+  LANGUAGE: 'en',
+  MAKEFLAGS: undefined,
+  MFLAGS: undefined,
+  MAKELEVEL: undefined,
+  GNUMAKEFLAGS: undefined,
+};
+
+async function runMake(call: MakeCall, flags: readonly string[], words: readonly string[]): Promise<string> {
+  const { execa } = await import('../../vendor/execa.esm.js');
+  const files = call.makefiles.flatMap((file) => ['-f', file]);
+  const options = { env: ENVIRONMENT, reject: false, maxBuffer: 2 ** 29, stdin: 'ignore' } as const;
+  const result = await execa(
+    call.program,
+    [...files, '-j1', '--no-print-directory', ...flags, '--', ...words],
+    options,
+  );
+  if (codeOf(result) === 'ENOENT')
+    throw new Failure(`${call.program} is not on PATH; install GNU make, or name it with --make`);
+  if (!result.failed) return result.stdout;
+  const lines = result.stderr.split('\n');
+  const said = lines.find((line) => /\*\*\*|No such file/.test(line)) ?? lines.at(-1)!;
+  throw new Failure(
+    `${said.replace('*** ', '').replace(/\.?\s+Stop\.$/, '')}; mend that first, as make -n shows it`,
+  );
+}
+
+export function prefixOf(line: string): string {
+  return /^[\s@+-]*/.exec(line)![0];
+}
+
+/** Such lines are the only ones that make runs even under -n. */
+export function isRecursive({ recipe }: Rule, database: Database): boolean {
+  return (
+    recipe.some((line) => prefixOf(line).includes('+')) ||
+    functionCalled(recipe, ['MAKE'], database) !== undefined
+  );
+}
+
+/** Gives those rules a shell that does nothing. */
+function disarming(database: Database): string[] {
+  const rules = [...database.files.values(), ...database.patternRules].filter((rule) =>
+    isRecursive(rule, database),
+  );
+  const escaped = ({ target }: Rule): string =>
+    target.replace(target.includes('%') ? /[#:]/g : /[ #:]/g, '\\$&').replaceAll('$', '$$$$');
+  return rules.flatMap((rule) => ['--eval', `${escaped(rule)}: private override SHELL := true`]);
+}
+
+function exportedNames(printedEnvironment: string, database: Database): string[] {
+  const ours: Record<string, string | undefined> = { ...process.env, ...ENVIRONMENT };
+  const changed = Object.entries(JSON.parse(printedEnvironment) as Record<string, string>).filter(
+    ([name, value]) => ours[name] !== value,
+  );
+  // The data base does not say which target-specific variables are exported, so the text is searched.
+  const texts = database.makefiles.filter(existsSync).map((file) => readFileSync(file, 'latin1'));
+  const named = texts.flatMap((text) =>
+    [...text.matchAll(/^(?:[^\t#\n]|(?<=\\)#)*\bexport +(?:(?:private|override) +)*(\w+)/gm)].map(
+      (match) => match[1],
+    ),
+  );
+  const isOwn = (name: string): boolean =>
+    /^[a-z_]\w*$/i.test(name) &&
+    !/^(MAKE.*|MFLAGS|GNUMAKEFLAGS|SHELL|SHLVL|_|(OLD)?PWD|GWKIT_NODE)$/.test(name);
+  return [...new Set([...changed.map(([name]) => name), ...named])].filter(isOwn).sort();
+}
+
+/** The dry run is a trace line for each target, then a mark and a command for each line of its recipe. */
+function parseExpansions(dryRun: string, variables: readonly string[], oneShell: boolean): Expansion[] {
+  const expansions: Expansion[] = [];
+  const traceLine = /^.*: (?:update )?target '(.*?)' (?:due to: .*|does not exist)\n?/m;
+  let current: Expansion | undefined;
+  for (const [index, piece] of dryRun.split(BEGIN).entries()) {
+    const [mark, printed = ''] = index === 0 ? ['', piece] : piece.split(`${END}\n`);
+    const [target, ...values] = mark.split(NEXT);
+    const trace = traceLine.exec(printed);
+    // $(shell) leaves a mark too, while the next target's recipe is being expanded.
+    if (current?.target === target) {
+      const lines = printed.slice(0, trace?.index).split('\n');
+      const count = oneShell ? lines.length : lines.findIndex((line) => !continues(line)) + 1;
+      current.lines.push(lines.slice(0, count).join('\n'));
+      current.variables = new Map(variables.map((name, at) => [name, values[at]]));
+    }
+    const traced = [...printed.matchAll(new RegExp(traceLine, 'gm'))].map((match) => match[1]);
+    for (const name of traced) expansions.push((current = { target: name, lines: [], variables: new Map() }));
+  }
+  return expansions;
+}
+
+export async function askMake(call: MakeCall, wantedVariables: readonly string[]): Promise<MakePlan> {
+  const settings = call.words.filter((word) => word.includes('='));
+  const probe = [
+    `${PROBE}: private override SHELL := /bin/sh`,
+    `${PROBE}: private override .SHELLFLAGS := -c`,
+    `${PROBE}: ; @'${process.execPath}' -p '"${PROBE} " + JSON.stringify(process.env)'`,
+  ];
+  const first = await runMake(
+    call,
+    ['-p', ...probe.flatMap((line) => ['--eval', line])],
+    [...settings, PROBE],
+  );
+  const rules = parseDatabase(first);
+  const exported = exportedNames(new RegExp(`^${PROBE} (.*)`, 'm').exec(first)?.[1] ?? '{}', rules);
+
+  // Make expands IFS just before it prints each command, in that target's context. An $(info) there marks
+  // where the command begins and shows the target's variables, and leaves IFS empty, as it was.
+  const variables = ['SHELL', '.SHELLFLAGS', ...wantedVariables, ...exported];
+  const marking = `IFS = $(info ${BEGIN}${['@', ...variables].map((name) => `$(${name})`).join(NEXT)}${END})`;
+  const flags = [
+    '-n',
+    '-p',
+    '--trace',
+    '--eval',
+    marking,
+    ...disarming(rules),
+    ...(call.always ? ['-B'] : []),
+  ];
+  const second = await runMake(call, flags, call.words);
+  const database = parseDatabase(second.slice(second.lastIndexOf('# Make data base, printed')));
+  const dryRun = second.slice(0, second.lastIndexOf('# GNU Make '));
+  return {
+    database,
+    exported,
+    expansions: parseExpansions(dryRun, variables, database.files.has('.ONESHELL')),
+  };
+}

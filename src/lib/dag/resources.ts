@@ -1,0 +1,51 @@
+import { Failure, quote } from '../errors.js';
+import { type WorkflowJob, refusal } from './workflow.js';
+
+/** A request for all targets, or for those that match a glob. */
+export interface Request {
+  pattern?: RegExp;
+  value: string;
+}
+
+const SIZE = { form: /^\d+(\.\d+)? ?[KMGT]B?$/i, like: 'a size with its unit, such as 2GB' };
+
+export const RESOURCES = {
+  request_memory: { ...SIZE, fallback: '1GB' },
+  request_disk: { ...SIZE, fallback: '1GB' },
+  request_cpus: { form: /^[1-9]\d*$/, like: 'a whole number from 1 up', fallback: '1' },
+};
+
+export type Resource = keyof typeof RESOURCES;
+export type Requests = Record<Resource, readonly Request[]>;
+
+/** The make variables by which a target asks for itself. */
+export const RESOURCE_VARIABLES = Object.keys(RESOURCES).map((name) => name.toUpperCase());
+
+/** `2GB`, or `svd/*=4GB`. */
+export function parseRequest(resource: Resource, text: string): Request {
+  const at = text.lastIndexOf('=');
+  const value = text.slice(at + 1);
+  if (!RESOURCES[resource].form.test(value))
+    throw new Failure(`${quote(value)} is not ${RESOURCES[resource].like}`);
+  const glob = text
+    .slice(0, at)
+    .replace(/[^\w*?%]/g, '\\$&')
+    .replace(/[*%]/g, '.*')
+    .replaceAll('?', '.');
+  return { value, pattern: at < 0 ? undefined : new RegExp(`^${glob}$`) };
+}
+
+/** A flag that names the target wins, then the makefile's variable, then the flag for all. */
+export function resourceLines(job: WorkflowJob, requests: Requests): string[] {
+  return (Object.keys(RESOURCES) as Resource[]).map((resource) => {
+    const { form, like, fallback } = RESOURCES[resource];
+    const named = requests[resource].findLast(({ pattern }) =>
+      [job.target, ...job.outputs].some((name) => pattern?.test(name)),
+    );
+    const overall = requests[resource].findLast(({ pattern }) => !pattern);
+    const value =
+      named?.value ?? (job.variables.get(resource.toUpperCase())?.trim() || (overall?.value ?? fallback));
+    if (!form.test(value)) throw refusal(job.target, `${resource.toUpperCase()} must be ${like}`);
+    return `${resource} = ${value}`;
+  });
+}

@@ -1,0 +1,160 @@
+import { spawn, spawnSync } from 'node:child_process';
+import { once } from 'node:events';
+import { cpSync, existsSync, readFileSync, readdirSync, realpathSync } from 'node:fs';
+import { basename, join, relative } from 'node:path';
+import { setTimeout } from 'node:timers/promises';
+import { expect, test } from 'vitest';
+import { failure, folderWith, output, sh } from '../support/run.js';
+
+const AWKWARD = readFileSync(new URL('../fixtures/awkward.mk', import.meta.url), 'utf8');
+const read = (...path) => readFileSync(join(...path), 'utf8');
+
+function readDag(cwd) {
+  const text = read(cwd, 'run.dag');
+  const jobs = [...text.matchAll(/^JOB (\S+) (\S+)$/gm)].map(([, node, submit]) => ({
+    node,
+    parents: new RegExp(`^PARENT (.*) CHILD ${node}$`, 'm').exec(text)?.[1].split(' ') ?? [],
+    ...Object.fromEntries(
+      [...read(cwd, submit).matchAll(/^(\S+) = (.*)$/gm)].map(([, key, value]) => [key, value]),
+    ),
+  }));
+  return { text, jobs, named: (start) => jobs.find(({ node }) => node.startsWith(start)) };
+}
+
+/** What HTCondor does with one job, as its manual describes it. */
+function execute(cwd, job) {
+  const sandbox = job.should_transfer_files === 'YES' ? folderWith() : cwd;
+  for (const path of job.transfer_input_files?.split(',') ?? []) {
+    cpSync(realpathSync(join(cwd, path)), join(sandbox, basename(path)), { recursive: true });
+  }
+  const { status, stderr } = spawnSync(join(cwd, job.executable), {
+    cwd: sandbox,
+    env: { PATH: join(process.execPath, '..') },
+  });
+  if (job.transfer_output_files) cpSync(join(sandbox, job.transfer_output_files), cwd, { recursive: true });
+  return { status, stderr: stderr.toString() };
+}
+
+/** Always the last job that is ready, so that a missing edge shows. */
+function runDag(cwd) {
+  const waiting = readDag(cwd).jobs;
+  while (waiting.length > 0) {
+    const ready = waiting.findLastIndex(({ parents }) => !waiting.some(({ node }) => parents.includes(node)));
+    const result = execute(cwd, waiting.splice(ready, 1)[0]);
+    expect(result.status, result.stderr).toBe(0);
+  }
+}
+
+function filesIn(folder) {
+  const entries = readdirSync(folder, { recursive: true, withFileTypes: true }).filter((entry) =>
+    entry.isFile(),
+  );
+  const paths = entries.map((entry) => relative(folder, join(entry.parentPath, entry.name)));
+  return Object.fromEntries(
+    paths.filter((path) => !path.startsWith('run.dag')).map((path) => [path, read(folder, path)]),
+  );
+}
+
+test.each(['', '--shared-filesystem'])(
+  'the jobs make what make makes, awkward names and all %s',
+  async (mode) => {
+    const [byMake, byDag] = [0, 1].map(() =>
+      folderWith({ Makefile: AWKWARD, 'a.in': '0\n', 'b.in': '1167264017\n' }),
+    );
+    await output('make WORD=given', { cwd: byMake });
+    await output(`gw-dag WORD=given ${mode} -o run.dag`, { cwd: byDag });
+    expect(Object.keys(filesIn(byDag))).toHaveLength(3);
+    runDag(byDag);
+    expect(filesIn(byDag)).toEqual(filesIn(byMake));
+    expect(read(byDag, 'out/dates/b.txt')).toBe('2016-12-31T23:59:60Z\n');
+
+    await output('sleep 0.02; touch b.in; gw-dag out/dates/a.txt left -o run.dag', { cwd: byDag });
+    expect(readDag(byDag).jobs.map(({ node }) => node.slice(0, -11))).toEqual(['out_dates_b_txt', 'left']);
+  },
+);
+
+test('resources, retries, accounting and extra lines reach the submit files', async () => {
+  const cwd = folderWith({
+    Makefile:
+      'c: a b.h5 ; touch $@\na b.h5: ; touch $@\nc: private REQUEST_CPUS = 4\nb.h5: REQUEST_DISK = 9GB\n',
+  });
+  const flags = `--request-memory 2GB --request-memory '*.h5=3GB' --request-disk 5GB --retries 5 --accounting-group ligo.dev`;
+  await output(`gw-dag ${flags} --submit-line 'priority = 7' --send-node -o run.dag`, { cwd });
+  const { text, jobs, named } = readDag(cwd);
+  expect(jobs.map((job) => [job.request_memory, job.request_cpus, job.request_disk])).toEqual([
+    ['2GB', '1', '5GB'],
+    ['3GB', '1', '9GB'],
+    ['2GB', '4', '5GB'],
+  ]);
+  expect(named('c_')).toMatchObject({
+    accounting_group: 'ligo.dev',
+    priority: '7',
+    parents: [named('a_').node, named('b_').node],
+  });
+  expect(text.match(/^RETRY \S+ 5$/gm)).toHaveLength(3);
+  expect(await output('run.dag.d/gwkit/bin/node --version', { cwd })).toBe(`${process.version}\n`);
+});
+
+test('.ONESHELL recipes, and inputs above the folder, work', async () => {
+  const top = folderWith({ data: 'x\n' });
+  const cwd = join(top, 'sub');
+  await output(
+    `mkdir sub; printf '.ONESHELL:\\nout: ../data\\n\\t@word=$$(cat $<)\\n\\techo $$word$$word > $@\\n' > sub/Makefile`,
+    { cwd: top },
+  );
+  await output('gw-dag -o run.dag', { cwd });
+  runDag(cwd);
+  expect(read(cwd, 'out')).toBe('xx\n');
+});
+
+test.each(['', '--shared-filesystem'])('a failed job leaves no target %s', async (mode) => {
+  const cwd = folderWith({ Makefile: '.DELETE_ON_ERROR:\na:\n\techo half > $@; exit 3\n\ttouch later\n' });
+  await output(`gw-dag ${mode} -o run.dag`, { cwd });
+  expect(execute(cwd, readDag(cwd).jobs[0]).status).toBe(3);
+  expect(Object.keys(filesIn(cwd))).toEqual(['Makefile']);
+});
+
+test('an eviction reaches the commands, which clean up', async () => {
+  const cwd = folderWith({
+    Makefile: 'a: ; (echo \'{"a":1}\'; echo \'{"a":1,"b":2}\'; sleep 60) | gw-ligolw-cat -o $@\n',
+  });
+  await output('gw-dag --shared-filesystem -o run.dag', { cwd });
+  const job = spawn(join(cwd, readDag(cwd).jobs[0].executable), { cwd, detached: true });
+  while (!readdirSync(cwd).some((name) => name.startsWith('.gwkit'))) await setTimeout(10);
+  job.kill('SIGTERM');
+  expect(await once(job, 'close')).toEqual([143, null]);
+  expect(readdirSync(cwd).sort()).toEqual(['Makefile', 'run.dag', 'run.dag.d']);
+});
+
+test.each([
+  ['a: ; touch ran; $(MAKE) b', /translate a: its recipe runs \$\(MAKE\)/],
+  ['a: a.x ; touch $@\n%.x: ; +touch ran', /translate a.x: .* \+ line/],
+  ['a:: ; touch ran', /translate a: it has double-colon/],
+  ['VT = $(shell cat b 2>/dev/null)\na: b ; echo $(VT) > $@\nb: ; touch $@', /translate a: .*\$\(shell\)/],
+  ['../a: ; touch $@', /translate ..\/a: .*--shared-filesystem/],
+  ['a: absent ; touch $@', /No rule to make target 'absent'/],
+  ['a: ; touch $@\nREQUEST_MEMORY = lots', /translate a: REQUEST_MEMORY must be a size/],
+  ['not a makefile', /Makefile:1: missing separator/],
+])('%j is refused by name, with nothing run or written', async (Makefile, message) => {
+  const cwd = folderWith({ Makefile });
+  expect(await failure('gw-dag -o run.dag', { cwd })).toMatch(message);
+  expect(readdirSync(cwd)).toEqual(['Makefile']);
+});
+
+test('a new DAG sets old rescue files aside, and never replaces one that is running', async () => {
+  const cwd = folderWith({ Makefile: 'a: ; touch $@\n', 'run.dag.rescue001': 'DONE a' });
+  await output('gw-dag -o run.dag', { cwd });
+  expect(existsSync(join(cwd, 'run.dag.rescue001'))).toBe(false);
+  expect(await failure('touch run.dag.lock; gw-dag -o run.dag', { cwd })).toMatch(/DAGMan is running it/);
+});
+
+test('--submit hands the DAG to condor_submit_dag', async () => {
+  const cwd = folderWith({
+    Makefile: 'a: ; touch $@\n',
+    condor_submit_dag: '#!/bin/sh\necho "$2 submitted to cluster 7."\n',
+  });
+  const { stderr } = await sh('chmod +x condor_submit_dag; PATH=$PWD:$PATH gw-dag -o run.dag --submit', {
+    cwd,
+  });
+  expect(stderr).toBe('gw-dag: 1 job\ngw-dag: run.dag submitted to cluster 7.\n');
+});
