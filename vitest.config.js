@@ -1,10 +1,12 @@
 import { readFileSync } from 'node:fs';
+import { dirname, resolve } from 'node:path';
 import { defineConfig } from 'vitest/config';
 
 /** As in the bundle, a kernel is imported as base64 text. */
 const kernels = {
   name: 'kernels',
   enforce: 'pre',
+  resolveId: (id, importer) => (id.endsWith('.wasm') ? resolve(dirname(importer), id) : undefined),
   load: (id) => (id.endsWith('.wasm') ? `export default '${readFileSync(id, 'base64')}'` : undefined),
 };
 

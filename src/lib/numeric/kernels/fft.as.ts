@@ -19,24 +19,24 @@ function pass(from: usize, to: usize, quarter: usize, stride: usize, roots: usiz
   for (let group: usize = 0; group < quarter; group += stride) {
     const r1 = v128.load64_splat(roots + group);
     const i1 = f64x2.mul(v128.load64_splat(roots + group, 8), turn);
-    const r2 = v128.load64_splat(roots + 2 * group);
-    const i2 = f64x2.mul(v128.load64_splat(roots + 2 * group, 8), turn);
-    const r3 = v128.load64_splat(roots + 3 * group);
-    const i3 = f64x2.mul(v128.load64_splat(roots + 3 * group, 8), turn);
-    let out = to + 4 * group;
+    const r2 = v128.load64_splat(roots + group * 2);
+    const i2 = f64x2.mul(v128.load64_splat(roots + group * 2, 8), turn);
+    const r3 = v128.load64_splat(roots + group * 3);
+    const i3 = f64x2.mul(v128.load64_splat(roots + group * 3, 8), turn);
+    let out = to + group * 4;
     for (let at = from + group, end = at + stride; at < end; at += 16, out += 16) {
       const a = v128.load(at);
       const b = v128.load(at + quarter);
-      const c = v128.load(at + 2 * quarter);
-      const d = v128.load(at + 3 * quarter);
+      const c = v128.load(at + quarter * 2);
+      const d = v128.load(at + quarter * 3);
       const evenSum = f64x2.add(a, c);
       const evenDifference = f64x2.sub(a, c);
       const oddSum = f64x2.add(b, d);
       const turned = f64x2.mul(swap(f64x2.sub(b, d)), turn);
       v128.store(out, f64x2.add(evenSum, oddSum));
       v128.store(out + stride, times(f64x2.add(evenDifference, turned), r1, i1));
-      v128.store(out + 2 * stride, times(f64x2.sub(evenSum, oddSum), r2, i2));
-      v128.store(out + 3 * stride, times(f64x2.sub(evenDifference, turned), r3, i3));
+      v128.store(out + stride * 2, times(f64x2.sub(evenSum, oddSum), r2, i2));
+      v128.store(out + stride * 3, times(f64x2.sub(evenDifference, turned), r3, i3));
     }
   }
 }
@@ -47,9 +47,9 @@ export function transform(data: usize, spare: usize, size: i32, roots: usize, si
   const bytes = <usize>size * 16;
   let from = data;
   let stride: usize = 16;
-  for (; 4 * stride <= bytes; stride *= 4) {
+  for (; stride * 4 <= bytes; stride *= 4) {
     // The last pass reads and writes the same places, so it can always end in `data`.
-    const to = 4 * stride == bytes || from == spare ? data : spare;
+    const to = stride * 4 == bytes || from == spare ? data : spare;
     pass(from, to, bytes / 4, stride, roots, turn);
     from = to;
   }
