@@ -5,7 +5,10 @@
  * Chandrupatla's method (1997): inverse quadratic steps where they are safe, else bisection.
  */
 export function findRoot(f: (x: number) => number, low: number, high: number, tolerance = 0): number {
-  let [newest, fNewest, other, fOther] = [low, f(low), high, f(high)];
+  let newest = low;
+  let fNewest = f(low);
+  let other = high;
+  let fOther = f(high);
   if (fNewest === 0) return newest;
   if (fOther === 0) return other;
   if (!(Math.sign(fNewest) === -Math.sign(fOther))) throw new RangeError(`no root from ${low} to ${high}`);
@@ -14,9 +17,14 @@ export function findRoot(f: (x: number) => number, low: number, high: number, to
     const value = f(x);
     if (Number.isNaN(value)) throw new RangeError(`the function is NaN at ${x}`);
     const crossed = Math.sign(value) !== Math.sign(fNewest);
-    const [dropped, fDropped] = crossed ? [other, fOther] : [newest, fNewest];
-    if (crossed) [other, fOther] = [newest, fNewest];
-    [newest, fNewest] = [x, value];
+    const dropped = crossed ? other : newest;
+    const fDropped = crossed ? fOther : fNewest;
+    if (crossed) {
+      other = newest;
+      fOther = fNewest;
+    }
+    newest = x;
+    fNewest = value;
     const best = Math.abs(fNewest) <= Math.abs(fOther) ? newest : other;
     const least = (2 * Number.EPSILON * Math.abs(best) + tolerance / 2 + 1e-305) / Math.abs(other - newest);
     if (value === 0 || least >= 0.5) return best;

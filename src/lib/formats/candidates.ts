@@ -1,0 +1,159 @@
+/** A search's triggers and injections, from plain rows or out of a whole document. */
+import { Failure, locate } from '../errors.js';
+import {
+  COINC_TABLES,
+  JOINED_TABLES,
+  type Lag,
+  type Tables,
+  injectionLinks,
+  joinCoincs,
+  keysOf,
+} from '../inference/coincidences.js';
+import { type Statistic, foundLoudness } from '../inference/statistic.js';
+import { suggest } from '../tables/fields.js';
+import type { Rows } from '../tables/rows.js';
+import { readItems } from './registry.js';
+import type { Input, Item, ReadOptions } from './stream.js';
+
+const SINGLE_TABLES = ['sngl_inspiral', 'sngl_burst', 'sngl_ringdown', 'multi_inspiral'];
+const INJECTION_TABLE = 'sim_inspiral';
+/** Rows that belong to no named table. */
+const PLAIN = '';
+
+/** For an input that is not of the kind that --from and --input-columns describe, such as a prior or segments. */
+export const OWN_LAYOUT: ReadOptions = { from: undefined, columnNames: undefined };
+
+function itemsOf(input: Input, tables: readonly string[] | undefined): AsyncGenerator<Item> {
+  return readItems({ ...input, options: { ...input.options, tables } });
+}
+
+function keep(tables: Map<string, Rows[]>, item: Item, input: Input): void {
+  if (item.kind === 'series' || item.kind === 'spectrum')
+    throw new Failure(`holds a ${item.kind}, not rows; give a table of triggers or injections`, input.name);
+  if (item.kind !== 'rows' && item.kind !== 'table') return;
+  const name = item.kind === 'table' ? item.name : (item.table ?? PLAIN);
+  if (!tables.has(name)) tables.set(name, []);
+  if (item.kind === 'rows' && item.length > 0) tables.get(name)!.push(item);
+}
+
+async function readTables(input: Input, names?: readonly string[]): Promise<Map<string, Rows[]>> {
+  const tables = new Map<string, Rows[]>();
+  for await (const item of itemsOf(input, names)) keep(tables, item, input);
+  return tables;
+}
+
+/** Coincidences if there are any, else single-detector triggers, else whatever one table there is. */
+function triggerTable(tables: Tables, asked: string | undefined): string {
+  const names = [...tables.keys()];
+  const usual = [...COINC_TABLES, ...SINGLE_TABLES].filter((name) => tables.has(name));
+  // With time slides a search made coincidences, even if it found none.
+  const isInUse = (name: string): boolean =>
+    tables.get(name)!.length > 0 ||
+    (COINC_TABLES.includes(name) && Boolean(tables.get('time_slide')?.length));
+  const name = asked ?? usual.find(isInUse) ?? usual[0] ?? (names.length === 1 ? names[0] : undefined);
+  if (name !== undefined && tables.has(name)) return name;
+  const known = suggest(asked ?? '', names.filter(Boolean));
+  throw new Failure(
+    asked ? `has no table ${asked}; ${known}` : `has no usual table of triggers; name one with -t (${known})`,
+  );
+}
+
+function isJoined(tables: Tables, table: string): boolean {
+  const [first] = tables.get(table)!;
+  const hasId = first?.columns.some(({ name }) => name === 'coinc_event_id');
+  return tables.has('coinc_event') && (COINC_TABLES.includes(table) || hasId === true);
+}
+
+export interface TriggerChoice {
+  table?: string;
+  lag: Lag;
+}
+
+/** The triggers of an input. Coincidences are chosen by `lag`, and gain coinc_event's columns. */
+export async function* readTriggers(input: Input, { table, lag }: TriggerChoice): AsyncGenerator<Rows> {
+  let tables = new Map<string, Rows[]>();
+  // A database's single-detector triggers are most of it, and seldom wanted.
+  if (input.format === 'sqlite')
+    tables = await readTables(input, [...(table ? [table] : COINC_TABLES), ...JOINED_TABLES]);
+  if (table ? !tables.has(table) : !COINC_TABLES.some((name) => tables.get(name)?.length)) {
+    tables.clear();
+    let streamed: string | undefined;
+    let isDocument = false;
+    for await (const item of itemsOf(input, undefined)) {
+      isDocument ||= item.kind === 'open';
+      const name = item.kind === 'rows' ? (item.table ?? PLAIN) : undefined;
+      const standsAlone = name === PLAIN || (tables.size === 0 && SINGLE_TABLES.includes(name!));
+      if (standsAlone && (table ?? name) === name) streamed ??= name;
+      if (item.kind !== 'rows' || streamed === undefined) keep(tables, item, input);
+      else if (name === streamed) yield item;
+      else if (!table) throw new Failure('holds rows of several tables; name one with -t', input.name);
+    }
+    if (streamed !== undefined || (tables.size === 0 && !isDocument)) return;
+  }
+  try {
+    const name = triggerTable(tables, table);
+    yield* isJoined(tables, name) ? joinCoincs(tables, name, lag) : tables.get(name)!;
+  } catch (error) {
+    throw locate(error, input.name);
+  }
+}
+
+/** Injections, and the loudness of each one's loudest trigger (NaN if none) if the input itself says. */
+export interface InjectionRows {
+  readonly rows: Rows;
+  readonly loudness?: Float64Array;
+}
+
+/** By the document's coinc links to coincidences or, where it has none, to single-detector triggers. */
+function linkedLoudness(
+  tables: Tables,
+  asked: string | undefined,
+  statistic: Statistic | undefined,
+): ((rows: Rows) => Float64Array) | undefined {
+  if (!tables.get('coinc_event_map')?.length) return undefined;
+  const table = triggerTable(tables, asked);
+  const isCoinc = isJoined(tables, table);
+  const links = injectionLinks(tables, isCoinc ? 'coinc_event' : table);
+  if (links.size === 0) return undefined;
+  const loudnessById = new Map<string, number>();
+  for (const rows of isCoinc ? joinCoincs(tables, table, 'any') : tables.get(table)!) {
+    const loudness = statistic?.loudnessOf(rows);
+    keysOf(rows, isCoinc ? 'coinc_event_id' : 'event_id').forEach((id, row) =>
+      loudnessById.set(id, loudness?.[row] ?? Infinity),
+    );
+  }
+  return (rows) =>
+    Float64Array.from(keysOf(rows, 'simulation_id'), (id) => {
+      const linked = (links.get(id) ?? []).map((trigger) => loudnessById.get(trigger) ?? NaN);
+      return linked.reduce((best, value) => (value > best || Number.isNaN(best) ? value : best), NaN);
+    });
+}
+
+/** With no statistic, whatever is found is infinitely loud. If `orTriggers`, their triggers alone will do. */
+export async function readInjections(
+  input: Input,
+  table: string | undefined,
+  statistic: Statistic | undefined,
+  orTriggers = false,
+): Promise<InjectionRows[]> {
+  const tables = await readTables(input);
+  try {
+    const name = tables.has(INJECTION_TABLE)
+      ? INJECTION_TABLE
+      : tables.size === 1
+        ? [...tables.keys()][0]
+        : undefined;
+    if (name === undefined && orTriggers) {
+      const own = triggerTable(tables, table);
+      const batches = isJoined(tables, own) ? joinCoincs(tables, own, 'any') : tables.get(own)!;
+      return batches.map((rows) => ({ rows }));
+    }
+    if (name === undefined) throw new Failure(`has no ${INJECTION_TABLE} table; give a file of injections`);
+    const linked = linkedLoudness(tables, table, statistic);
+    return tables
+      .get(name)!
+      .map((rows) => ({ rows, loudness: foundLoudness(rows, statistic) ?? linked?.(rows) }));
+  } catch (error) {
+    throw locate(error, input.name);
+  }
+}

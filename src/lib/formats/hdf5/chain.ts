@@ -1,0 +1,65 @@
+/** Chain files in gstlal's layout: datasets `chain/%08d`, named for their first step, of steps × walkers × dimensions. */
+import { Failure } from '../../errors.js';
+import type { FileMaker } from '../../io/target.js';
+import { wrongKind } from '../registry.js';
+import type { Input } from '../stream.js';
+import { attribute, datasetAt, groupAt, hdf5Content, readHdf5, readNumbers } from './file.js';
+
+export interface Chain {
+  readonly parameters: readonly string[];
+  readonly walkers: number;
+  /** Names the density that was sampled, so that a chain is not continued on another. */
+  readonly target: string;
+  /** Whole steps, one after another. */
+  readonly blocks: Float64Array[];
+}
+
+export async function readChain(input: Input): Promise<Chain> {
+  if (input.format !== 'hdf5') throw wrongKind(input, 'a chain');
+  return readHdf5(input, (file) => {
+    const group = groupAt(file, 'chain');
+    if (!group) throw new Failure('holds no chain; name a new file');
+    const [names, target, walkers] = ['parameters', 'target', 'walkers'].map((name) =>
+      attribute(group, name),
+    );
+    if (typeof names !== 'string' || typeof target !== 'string' || typeof walkers !== 'number')
+      throw new Failure("is not a chain of gwkit's, and gstlal's are of a tempered density; name a new file");
+    const parameters = names.split(',');
+    let step = 0;
+    const blocks = group
+      .keys()
+      .sort()
+      .map((name) => {
+        const dataset = datasetAt(group, name);
+        const shape = dataset?.shape ?? [];
+        if (
+          !dataset ||
+          Number(name) !== step ||
+          shape.slice(1).join() !== [walkers, parameters.length].join()
+        )
+          throw new Failure(`chain/${name} does not follow on from step ${step}; name a new file`);
+        step += shape[0];
+        return readNumbers(dataset);
+      });
+    return { parameters, walkers, target, blocks };
+  });
+}
+
+export function chainContent({ parameters, walkers, target, blocks }: Chain): FileMaker {
+  return hdf5Content((file) => {
+    const group = file.create_group('chain');
+    group.create_attribute('parameters', parameters.join(','));
+    group.create_attribute('target', target);
+    group.create_attribute('walkers', walkers, null, '<i');
+    let step = 0;
+    for (const data of blocks) {
+      const steps = data.length / (walkers * parameters.length);
+      group.create_dataset({
+        name: String(step).padStart(8, '0'),
+        data,
+        shape: [steps, walkers, parameters.length],
+      });
+      step += steps;
+    }
+  });
+}

@@ -1,0 +1,140 @@
+/** Rows of `vt`, `vt_error` and `lambda`, and rate densities as rows, each set apart by mass bin. */
+import { Failure, locate } from '../errors.js';
+import { type GriddedDensity, griddedDensity } from '../inference/gridded-density.js';
+import type { Search } from '../inference/loudest-event.js';
+import { type VolumeTimeUnit, parseVolumeTimeUnit, unitFactor } from '../inference/volume-time.js';
+import { type Fields, cellToText, emptyFields } from '../tables/cell.js';
+import { findColumn, numbersOf, requireColumn } from '../tables/fields.js';
+import { type Column, type Rows, cellAt } from '../tables/rows.js';
+import { readItems } from './registry.js';
+import { type Input, onlyRows } from './stream.js';
+
+const BIN_FIELDS = ['mass_bin', 'mass_low', 'mass_high', 'mass2_low', 'mass2_high'];
+
+export interface SearchGroup {
+  /** The fields that set it apart. */
+  readonly labels: Fields;
+  /** Their values as one text; empty if there are none. */
+  readonly name: string;
+  readonly searches: Search[];
+  /** That of the first row that has one, to which all are converted. */
+  unit?: VolumeTimeUnit;
+}
+
+function labelColumns(rows: Rows, by: readonly string[]): Column[] {
+  return [
+    ...new Set([
+      ...BIN_FIELDS.flatMap((name) => findColumn(rows, name) ?? []),
+      ...by.map((name) => requireColumn(rows, name)),
+    ]),
+  ];
+}
+
+function labelsAt(columns: readonly Column[], row: number): Pick<SearchGroup, 'labels' | 'name'> {
+  const labels = emptyFields();
+  for (const column of columns) if (cellAt(column, row) !== null) labels[column.name] = cellAt(column, row);
+  const isEdge = (name: string): boolean => 'mass_bin' in labels && BIN_FIELDS.indexOf(name) > 0;
+  const names = Object.keys(labels).filter((name) => !isEdge(name));
+  return { labels, name: names.map((name) => cellToText(labels[name])).join(', ') };
+}
+
+function unitAt(rows: Rows, column: Column | undefined, row: number): VolumeTimeUnit | undefined {
+  const text = column && cellToText(cellAt(column, row));
+  try {
+    return text ? parseVolumeTimeUnit(text) : undefined;
+  } catch (error) {
+    throw rows.place ? locate(error, rows.place(row)) : error;
+  }
+}
+
+/** `lambda` stands in for that field of every row. */
+export async function readSearches(
+  inputs: AsyncIterable<Input>,
+  { by = [], lambda }: { by?: readonly string[]; lambda?: number },
+): Promise<SearchGroup[]> {
+  const groups = new Map<string, SearchGroup>();
+  for await (const input of inputs) {
+    let count = 0;
+    for await (const rows of onlyRows(readItems(input))) {
+      if (!findColumn(rows, 'vt') && findColumn(rows, 'volume'))
+        throw new Failure(
+          'has a volume but no vt; give gw-upperlimit volume a --livetime or --segments',
+          rows.place?.(0),
+        );
+      const errorColumn = findColumn(rows, 'vt_error', 'mc_error');
+      const unitColumn = findColumn(rows, 'vt_unit');
+      const labelled = labelColumns(rows, by);
+      const vts = numbersOf(rows, requireColumn(rows, 'vt'));
+      const errors = errorColumn && numbersOf(rows, errorColumn, 0);
+      const lambdas = lambda === undefined ? numbersOf(rows, requireColumn(rows, 'lambda')) : undefined;
+      for (let row = 0; row < rows.length; row++, count++) {
+        const fields = { vt: vts[row], vt_error: errors?.[row] ?? 0, lambda: lambda ?? lambdas![row] };
+        for (const [field, value] of Object.entries(fields)) {
+          if (!(value >= 0 && (value < Infinity || field === 'lambda')))
+            throw new Failure(`${field} is ${value}; give a number from 0 up`, rows.place?.(row));
+        }
+        const unit = unitAt(rows, unitColumn, row);
+        const { labels, name } = labelsAt(labelled, row);
+        const group = groups.get(name) ?? { labels, name, searches: [], unit };
+        groups.set(name, group);
+        if (!unit !== !group.unit)
+          throw new Failure('some rows have a vt_unit and some none; give all one', rows.place?.(row));
+        const factor = unitFactor(unit, group.unit);
+        group.searches.push({
+          vt: factor * fields.vt,
+          vtError: factor * fields.vt_error,
+          lambda: fields.lambda,
+        });
+      }
+    }
+    if (count === 0) throw new Failure('holds no searches; give rows with vt and lambda', input.name);
+  }
+  return [...groups.values()];
+}
+
+/** The prior of each group, in the group's unit, from rows of `rate` and `density`. One with no labels serves all. */
+export async function readRatePriors(
+  input: Input,
+  by: readonly string[],
+): Promise<(group: SearchGroup) => GriddedDensity> {
+  const tables = new Map<string, { rates: number[]; densities: number[]; unit?: VolumeTimeUnit }>();
+  for await (const rows of onlyRows(readItems(input))) {
+    const isBare = rows.positional && rows.columns.length === 2;
+    const [rates, densities] = (
+      isBare ? rows.columns : [requireColumn(rows, 'rate', 'mu'), requireColumn(rows, 'density', 'pdf')]
+    ).map((column) => numbersOf(rows, column));
+    const labelled = labelColumns(
+      rows,
+      by.filter((name) => findColumn(rows, name)),
+    );
+    for (let row = 0; row < rows.length; row++) {
+      if (rates[row] < 0)
+        throw new Failure(`the rate is ${rates[row]}; give rates from 0 up`, rows.place?.(row));
+      const { name } = labelsAt(labelled, row);
+      const table = tables.get(name) ?? {
+        rates: [],
+        densities: [],
+        unit: unitAt(rows, findColumn(rows, 'unit'), row),
+      };
+      tables.set(name, table);
+      table.rates.push(rates[row]);
+      table.densities.push(densities[row]);
+    }
+  }
+  return ({ name, unit }) => {
+    try {
+      const table = tables.get(name) ?? tables.get('');
+      if (!table)
+        throw new Failure(
+          `has no prior for ${name || 'searches without a mass bin'}; give rows of rate and density for it`,
+        );
+      const factor = unitFactor(unit, table.unit);
+      return griddedDensity(
+        Float64Array.from(table.rates, (rate) => rate * factor),
+        Float64Array.from(table.densities),
+      );
+    } catch (error) {
+      throw locate(error, input.name);
+    }
+  };
+}

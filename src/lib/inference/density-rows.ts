@@ -1,0 +1,21 @@
+/** A posterior as the rows that gw-credible and gw-plot take. */
+import type { Fields } from '../tables/cell.js';
+import { type Rows, rowsFromColumns } from '../tables/rows.js';
+import { type PositiveDistribution, densityGrid } from './positive-distribution.js';
+
+/** Posteriors are good to about ten digits; more would only show rounding, as in 3.4999999999999996. */
+export function tenDigits(value: number): number {
+  return Number(value.toPrecision(10));
+}
+
+/** The coordinate comes first, since readers take the first numeric column for it. */
+export function densityRows(distribution: PositiveDistribution, coordinate: string, labels: Fields): Rows {
+  const { x, density } = densityGrid(distribution);
+  return rowsFromColumns([
+    { name: coordinate, values: x.map((value) => Number(value.toPrecision(12))) },
+    { name: 'density', values: density.map(tenDigits) },
+    ...Object.entries(labels).flatMap(([name, label]) =>
+      label === undefined ? [] : { name, values: x.map(() => label) },
+    ),
+  ]);
+}

@@ -1,0 +1,194 @@
+/** The rate posterior from the loudest event of each of several searches (Biswas et al., arXiv:0710.0465). */
+import { Failure } from '../errors.js';
+import { evenlySpaced, panelRule } from '../numeric/quadrature.js';
+import { logSumExp } from '../numeric/special.js';
+import { type GriddedDensity, countBelow, densityAt, quantile } from './gridded-density.js';
+import { type PositiveDistribution, tabulate } from './positive-distribution.js';
+
+export interface Search {
+  readonly vt: number;
+  /** The Monte Carlo error of `vt`, in its unit. */
+  readonly vtError: number;
+  /** 0 if the loudest event is surely noise, infinite if it is surely a signal. */
+  readonly lambda: number;
+}
+
+export interface LimitModel {
+  /** The standard deviation of the logarithm of one factor that multiplies every `vt`. */
+  readonly calibrationError: number;
+  /** The Monte Carlo errors are multiplied by that factor too. pylal's are not. */
+  readonly relativeErrors: boolean;
+  /** A power of the rate, or a table. */
+  readonly prior: number | GriddedDensity;
+  readonly maxRate: number;
+}
+
+/** The calibration factor is cut to pylal's range, or at six standard deviations if that is nearer. */
+const FACTOR_RANGE = [0.33, 3];
+
+function calibrationFactors(error: number, searchCount: number): { factor: number; lnWeight: number }[] {
+  if (error === 0) return [{ factor: 1, lnWeight: 0 }];
+  const low = Math.max(Math.log(FACTOR_RANGE[0]), -6 * error);
+  const high = Math.min(Math.log(FACTOR_RANGE[1]), 6 * error);
+  // The likelihood's own width in ln(factor) is at least 1/√(searches).
+  const panels = Math.ceil((high - low) * Math.max(1 / (4 * error), Math.sqrt(searchCount + 4)));
+  const { nodes, weights } = panelRule(evenlySpaced(low, high, panels + 1), 12);
+  return Array.from(nodes, (node, i) => ({
+    factor: Math.exp(node),
+    lnWeight: Math.log(weights[i] / (error * Math.sqrt(2 * Math.PI))) - 0.5 * (node / error) ** 2,
+  }));
+}
+
+/** The true volume is Gamma-distributed about `vt`, with this shape. */
+function gammaShape({ vt, vtError }: Search, factor: number, model: LimitModel): number {
+  return (((model.relativeErrors ? 1 : factor) * vt) / vtError) ** 2;
+}
+
+/** ln of the likelihood of a rate, with each search's divided by 1 + Λ so that Λ may be infinite. */
+export function lnLikelihood(searches: readonly Search[], model: LimitModel): (rate: number) => number {
+  const factors = calibrationFactors(model.calibrationError, searches.length);
+  const terms = new Float64Array(factors.length);
+  return (rate) => {
+    factors.forEach(({ factor, lnWeight }, node) => {
+      let sum = lnWeight;
+      for (const search of searches) {
+        // (1 + xΛ) e^-x or, averaged over the true volume, (1 + x/k + xΛ)(1 + x/k)^-(k+1).
+        const x = Math.min(rate * factor * search.vt, 1e290);
+        const k = gammaShape(search, factor, model);
+        const noise = 1 / (1 + search.lambda);
+        const signal = 1 / (1 + 1 / search.lambda);
+        sum += Math.log(noise * (1 + x / k) + x * signal) - (k < 1e30 ? (k + 1) * Math.log1p(x / k) : x);
+      }
+      terms[node] = sum;
+    });
+    return logSumExp(terms);
+  };
+}
+
+/** Monte Carlo errors leave a tail rate^-Σk, which a power-law prior may not tame. */
+function checkTail(searches: readonly Search[], model: LimitModel, priorPower: number): void {
+  const powerAt = (factor: number): number =>
+    searches.reduce((sum, search) => sum + gammaShape(search, factor, model), -priorPower);
+  // Below a power of 1.06 the integral exists, but reaches past the largest double.
+  const isHeavy = (factor: number): boolean => powerAt(factor) < 1.06;
+  const least = calibrationFactors(model.calibrationError, searches.length)[0].factor;
+  if (!isHeavy(least)) return;
+  const power = Number(powerAt(isHeavy(1) ? 1 : least).toPrecision(3));
+  const verdict = power <= 1 ? 'improper' : 'all but improper';
+  const [cause, cure] = isHeavy(1)
+    ? ['vt_error is about as large as vt', 'use more injections']
+    : [`calibration may shrink vt by ${least.toPrecision(2)} while vt_error stays`, 'give --relative-errors'];
+  throw new Failure(
+    `the posterior is ${verdict}: ${cause}, so it falls only as rate^-${power}; ${cure}, --max-rate or --prior-file`,
+  );
+}
+
+export function loudestEventPosterior(all: readonly Search[], model: LimitModel): PositiveDistribution {
+  const { prior, maxRate } = model;
+  const searches = all.filter(({ vt }) => vt > 0);
+  const isTable = typeof prior !== 'number';
+  const support = {
+    lower: isTable ? quantile(prior, 0) : 0,
+    upper: Math.min(maxRate, isTable ? quantile(prior, 1) : Infinity),
+  };
+  if (support.upper <= support.lower) throw new Failure('the prior lies wholly above --max-rate; raise that');
+  if (!isTable && maxRate === Infinity) {
+    if (searches.length === 0)
+      throw new Failure(
+        'the posterior is improper: vt is 0, so no rate is ruled out; drop these rows or give --max-rate',
+      );
+    checkTail(searches, model, prior);
+  }
+  const likelihood = lnLikelihood(searches, model);
+  const lnDensity = (t: number): number =>
+    likelihood(Math.exp(t)) + t + (isTable ? Math.log(densityAt(prior, Math.exp(t))) : prior * t);
+
+  // The likelihood peaks where from 0 to one signal a search is expected.
+  const lnScale = -Math.log(searches.reduce((sum, { vt }) => sum + vt, 0) || 1 / support.upper);
+  const reach = Math.log(searches.length + 1) + 2;
+  const steps = Math.ceil((reach + 3) * Math.sqrt(searches.length / 4 + 1));
+  const [first, last] = [Math.log(support.lower), Math.log(support.upper)];
+  const marks = [
+    ...evenlySpaced(lnScale - 3, lnScale + reach, steps),
+    ...(isTable ? prior.x.map(Math.log) : []),
+    last - 1,
+  ];
+  const hints = [...new Set([first, ...marks.filter((t) => t > first && t < last), last])]
+    .filter(Number.isFinite)
+    .sort((a, b) => a - b);
+  const top = hints.reduce(
+    (best, t, i) => Math.max(best, lnDensity(t), lnDensity((t + hints[Math.max(i - 1, 0)]) / 2)),
+    -Infinity,
+  );
+  return tabulate((t) => Math.exp(lnDensity(t) - top), hints, support);
+}
+
+/** The least-squares line through ln(volume) against x, as pylal has it: never falling, and 0 if a volume is 0. */
+export function logVolumeFit(
+  x: readonly number[],
+  volumes: readonly number[],
+): { slope: number; intercept: number } {
+  if (volumes.includes(0)) return { slope: 0, intercept: 0 };
+  const mean = (values: readonly number[]): number => values.reduce((a, b) => a + b) / values.length;
+  const y = volumes.map(Math.log);
+  const [centre, height] = [mean(x), mean(y)];
+  const slope =
+    mean(x.map((at, i) => (at - centre) * (y[i] - height))) / mean(x.map((at) => (at - centre) ** 2));
+  return { slope: Math.max(slope, 0), intercept: height - slope * centre };
+}
+
+/** A threshold, and the number of noise events expected to reach it in the search. */
+export interface NoiseLevel {
+  readonly threshold: number;
+  readonly expected: number;
+}
+
+const FIT_POINTS = 10;
+
+function spanFactors(span: number): number[] {
+  return evenlySpaced(-1, 1, FIT_POINTS).map((power) => span ** power);
+}
+
+/** The loudest event's level, then those around it, for a statistic that is a false-alarm rate. */
+export function farLevels(far: number, livetime: number, span: number): NoiseLevel[] {
+  return [1, ...spanFactors(span)].map((factor) => ({
+    threshold: -far * factor,
+    expected: far * factor * livetime,
+  }));
+}
+
+/** The same from sorted background triggers, of which each stands for `share` of a noise event. */
+export function backgroundLevels(
+  loudest: number,
+  background: Float64Array,
+  share: number,
+  span: number,
+): NoiseLevel[] {
+  const louderThan = (threshold: number): number => background.length - countBelow(background, threshold);
+  const ranks = spanFactors(span).map((factor) => Math.round(louderThan(loudest) * factor));
+  const thresholds = ranks.map(
+    (rank) => background[background.length - Math.min(Math.max(rank, 1), background.length)],
+  );
+  return [loudest, ...new Set(thresholds)].map((threshold) => ({
+    threshold,
+    expected: share * louderThan(threshold),
+  }));
+}
+
+/**
+ * With n the expected noise count, the chance of no louder noise is e^-n, so Λ = (d ln V / d ln n) / n.
+ * Undefined if the slope cannot be measured.
+ */
+export function lambdaOf(
+  [loudest, ...around]: readonly NoiseLevel[],
+  volumeAt: (threshold: number) => number,
+): { slope?: number; lambda: number } | undefined {
+  if (loudest.expected === 0) return { lambda: Infinity };
+  const volumes = around.map(({ threshold }) => volumeAt(threshold));
+  if (around.length < 2 || volumes.includes(0) || !Number.isFinite(loudest.expected)) return undefined;
+  const { slope } = logVolumeFit(
+    around.map(({ expected }) => Math.log(expected)),
+    volumes,
+  );
+  return { slope, lambda: slope / loudest.expected };
+}

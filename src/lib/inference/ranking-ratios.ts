@@ -1,0 +1,127 @@
+/** The ratio f/b of the signal and noise densities of a ranking statistic, each normalised above a threshold. */
+import { Failure } from '../errors.js';
+import { countBelow } from './gridded-density.js';
+
+/** ln(f/b) at a value of the statistic; NaN where neither density is known. */
+export type LnRatio = (statistic: number) => number;
+
+/** Counts in common bins, as gstlal's RankingStatPDF holds them. */
+export interface RankingCounts {
+  /** The outermost may be infinite. */
+  readonly edges: Float64Array;
+  readonly centres: Float64Array;
+  readonly signal: Float64Array;
+  readonly noise: Float64Array;
+  readonly zeroLag: Float64Array;
+}
+
+/** Candidates that gstlal rejects pile up at ln L = -∞, and its smoothing spreads them over this many bins. */
+const REJECTED_BINS = 40;
+
+const sumOf = (values: Float64Array): number => values.reduce((a, b) => a + b, 0);
+
+function binOf({ edges }: RankingCounts, statistic: number): number {
+  return Math.min(Math.max(countBelow(edges, statistic, true) - 1, 0), edges.length - 2);
+}
+
+function keptZeroLag({ zeroLag }: RankingCounts, advice: string): Float64Array {
+  const kept = zeroLag.slice().fill(0, 0, REJECTED_BINS);
+  if (sumOf(kept) > 0) return kept;
+  throw new Failure(
+    `the RankingStatPDF has no zero-lag counts past its first ${REJECTED_BINS} bins; ${advice}`,
+  );
+}
+
+/** Where the zero-lag density peaks: below it, the models are not to be trusted. */
+export function zeroLagPeak(counts: RankingCounts): number {
+  const { edges, centres } = counts;
+  const densities = keptZeroLag(counts, 'give --threshold').map(
+    (count, bin) => count / (edges[bin + 1] - edges[bin]),
+  );
+  return centres[densities.indexOf(densities.reduce((a, b) => Math.max(a, b)))];
+}
+
+/** In proportion to the chance that a candidate in each bin survives clustering, which spares the loudest. */
+function survival(counts: RankingCounts): Float64Array {
+  const zeroLag = keptZeroLag(counts, 'use the file made after clustering, or give --no-extinction');
+  const total = sumOf(zeroLag);
+  const bulk = total < 1e5 ? 0.99 * total : total - 1000;
+  let below = 0;
+  const tail = zeroLag.findIndex((count) => (below += count) >= bulk);
+  return zeroLag.map((_, bin) => {
+    const noise = counts.noise[Math.min(bin, tail)];
+    return noise > 0 ? zeroLag[Math.min(bin, tail)] / noise : 0;
+  });
+}
+
+/**
+ * Linear between the centres of bins and constant beyond the outermost; beside an empty bin, that of the statistic's
+ * own bin. Extinction multiplies both densities alike, so it changes only their normalisation.
+ */
+export function binnedLnRatio(counts: RankingCounts, threshold: number, extinction: boolean): LnRatio {
+  const { centres, signal, noise } = counts;
+  const surviving = extinction ? survival(counts) : undefined;
+  const [signalSum, noiseSum] = [signal, noise].map((model) =>
+    sumOf(model.map((count, bin) => count * (surviving?.[bin] ?? 1)).subarray(binOf(counts, threshold))),
+  );
+  if (!(signalSum > 0 && noiseSum > 0))
+    throw new Failure(`the signal or noise PDF is empty above ${threshold}; lower --threshold`);
+  const lnRatios = signal.map(
+    (count, bin) => Math.log(count) - Math.log(noise[bin]) + Math.log(noiseSum / signalSum),
+  );
+  return (statistic) => {
+    const right = countBelow(centres, statistic);
+    const share = (statistic - centres[right - 1]) / (centres[right] - centres[right - 1]);
+    const between = lnRatios[right - 1] + share * (lnRatios[right] - lnRatios[right - 1]);
+    return Number.isFinite(between) ? between : lnRatios[binOf(counts, statistic)];
+  };
+}
+
+/**
+ * From samples of each density: the likeliest ratio that never falls as the statistic grows, by pooling adjacent
+ * violators. It needs no bandwidth and no model of the tails, and any rising function of the statistic gives the same.
+ * As in a false-alarm rate of (n + 1)/T, one more noise trigger is put above all others, so the ratio stays finite;
+ * one more injection, below all others, keeps it from 0.
+ */
+export function sampledLnRatio(
+  background: Float64Array,
+  injections: Float64Array,
+  weights: Float64Array,
+): LnRatio {
+  const noise = background.toSorted();
+  const order = new Uint32Array(injections.length)
+    .map((_, i) => i)
+    .sort((a, b) => injections[a] - injections[b] || 0);
+  const meanWeight = sumOf(weights) / weights.length;
+  const steps: { start: number; signal: number; noise: number }[] = [];
+  const add = (start: number, signal: number, count: number): void => {
+    const step = { start, signal, noise: count };
+    for (
+      let last;
+      (last = steps.at(-1)) && last.signal * step.noise >= step.signal * last.noise;
+      steps.pop()
+    ) {
+      step.start = last.start;
+      step.signal += last.signal;
+      step.noise += last.noise;
+    }
+    steps.push(step);
+  };
+  add(-Infinity, 1, 0);
+  for (let i = 0, n = 0; i < order.length || n < noise.length;) {
+    const value = Math.min(i < order.length ? injections[order[i]] : Infinity, noise[n] ?? Infinity);
+    let [signal, count] = [0, 0];
+    for (; i < order.length && injections[order[i]] === value; i++) signal += weights[order[i]] / meanWeight;
+    for (; noise[n] === value; n++) count++;
+    add(value, signal, count);
+  }
+  add(Infinity, 0, 1);
+  if (steps.length === 1)
+    throw new Failure(
+      'the injections are no louder than the background; check --statistic and the two files',
+    );
+  const starts = steps.map(({ start }) => start);
+  const scale = (noise.length + 1) / (injections.length + 1);
+  const lnRatios = steps.map((step) => Math.log((scale * step.signal) / step.noise));
+  return (statistic) => lnRatios[countBelow(starts, statistic, true) - 1];
+}
