@@ -1,0 +1,47 @@
+import { defineVerb } from '../../lib/cli/command.js';
+import type { Rows } from '../../lib/tables/rows.js';
+import { CANDIDATE_OPTIONS } from './options.js';
+import type { RatedRows } from './ratios.js';
+
+export const pastro = defineVerb({
+  name: 'pastro',
+  summary: 'Add to each candidate the chance that it is a signal',
+  description:
+    'The rows keep their order. Ratios that come from densities are added too; below the threshold both are null.',
+  options: CANDIDATE_OPTIONS,
+  examples: [
+    { says: 'p_astro of each candidate', run: 'gw-rate pastro rate-candidates.ndjson' },
+    {
+      says: 'The likely signals, with a flat prior',
+      run: "gw-rate pastro rate-candidates.ndjson --prior flat | gw-ligolw-cat --where 'p_astro > 0.5'",
+    },
+  ],
+  async run(job, options) {
+    job.outputFormat();
+    const { countedRatios, ratedCandidates } = await import('./ratios.js');
+    const { condense } = await import('../../lib/inference/candidate-sums.js');
+    const { signalChance } = await import('../../lib/inference/signal-fraction.js');
+    const { withColumn } = await import('../../lib/tables/rows.js');
+    const batches: RatedRows[] = [];
+    for await (const batch of ratedCandidates(job, options)) batches.push(batch);
+    const chance = signalChance(condense(await countedRatios(batches)), options.prior);
+    const withNumbers = (wider: Rows, name: string, numbers: Float64Array): Rows => {
+      const values = numbers.includes(NaN)
+        ? Array.from(numbers, (value) => (Number.isNaN(value) ? null : value))
+        : numbers;
+      return withColumn(wider, { name, type: 'real_8', values });
+    };
+    const isDerived = options.rankingStatPdf.length + options.background.length > 0;
+    function* written(): Generator<Rows> {
+      for (const { rows, lnRatios } of batches) {
+        const rated = isDerived ? withNumbers(rows, 'ln_f_over_b', lnRatios) : rows;
+        yield withNumbers(
+          rated,
+          'p_astro',
+          lnRatios.map((lnRatio) => (Number.isNaN(lnRatio) ? NaN : chance(lnRatio))),
+        );
+      }
+    }
+    await job.write(written());
+  },
+});

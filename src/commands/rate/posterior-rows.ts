@@ -1,0 +1,104 @@
+import type { Job } from '../../lib/cli/job.js';
+import type { OptionValues } from '../../lib/cli/options.js';
+import { UsageError } from '../../lib/errors.js';
+import { condense } from '../../lib/inference/candidate-sums.js';
+import { densityRows, tenDigits } from '../../lib/inference/density-rows.js';
+import type { Interval } from '../../lib/inference/intervals.js';
+import {
+  type PositiveDistribution,
+  centralInterval,
+  interiorMode,
+  quantileOf,
+  shortestInterval,
+} from '../../lib/inference/positive-distribution.js';
+import {
+  type CountPosterior,
+  alphabetSoupModel,
+  perVolumeTime,
+  twoClassModel,
+} from '../../lib/inference/rate-posterior.js';
+import { jointPeak } from '../../lib/inference/signal-fraction.js';
+import type { Fields } from '../../lib/tables/cell.js';
+import { type Rows, rowsFromColumns, rowsFromRecords } from '../../lib/tables/rows.js';
+import type { POSTERIOR_OPTIONS } from './posterior.js';
+import { countedRatios, ratedCandidates } from './ratios.js';
+import { volumeTimeOf } from './volume-time.js';
+
+type Options = OptionValues<typeof POSTERIOR_OPTIONS>;
+
+const INTERVALS: Record<
+  Options['interval'],
+  (distribution: PositiveDistribution, level: number) => Interval
+> = {
+  'equal-tailed': centralInterval,
+  narrowest: shortestInterval,
+  upper: (distribution, level) => ({ lower: 0, upper: quantileOf(distribution, level) }),
+  lower: (distribution, level) => ({ lower: quantileOf(distribution, 1 - level), upper: Infinity }),
+};
+
+function figures({ mean, variance, distribution }: CountPosterior, prefix: string): Fields {
+  return {
+    [`${prefix}mean`]: tenDigits(mean),
+    [`${prefix}median`]: tenDigits(quantileOf(distribution, 0.5)),
+    [`${prefix}variance`]: tenDigits(variance),
+    [`${prefix}mode`]: Number(interiorMode(distribution).toPrecision(7)),
+  };
+}
+
+export async function posteriorRows(job: Job, options: Options): Promise<Rows[]> {
+  if (!options.soup && options.classes.some((name) => name.startsWith('signal_')))
+    throw new UsageError('signal_1 and signal_2 are classes of --alphabet-soup; give that');
+  const vt = await volumeTimeOf(job, options);
+  const isRate = (name: string): boolean => vt !== undefined && name !== 'background';
+  if (options.emit === 'pdf' && new Set(options.classes.map(isRate)).size > 1)
+    throw new UsageError('the background is a count, not a rate; ask for its density without a volume-time');
+  const lnRatios = await countedRatios(ratedCandidates(job, options));
+  const candidates = condense(lnRatios);
+  const model = options.soup
+    ? alphabetSoupModel(lnRatios, options.prior)
+    : twoClassModel(candidates, options.prior);
+
+  if (options.emit === 'signals') {
+    const signals = new Uint32Array(lnRatios.length + 1).map((_, count) => count);
+    const chances = new Float64Array(signals.length);
+    chances.set(model.signals.chances.map(tenDigits), model.signals.fewest);
+    return [
+      rowsFromColumns([
+        { name: 'signals', values: signals },
+        { name: 'probability', values: chances },
+      ]),
+    ];
+  }
+  const usual = options.emit === 'pdf' ? (['signal'] as const) : model.classes;
+  const posteriors = [...new Set(options.classes.length > 0 ? options.classes : usual)].map((name) => {
+    const count = model.posterior(name);
+    return { name, count, rate: vt && isRate(name) ? perVolumeTime(count, vt.value, vt.sigma) : undefined };
+  });
+  if (options.emit === 'pdf') {
+    return posteriors.map(({ name, count, rate }) =>
+      densityRows((rate ?? count).distribution, rate ? 'rate' : 'count', {
+        class: name,
+        unit: rate && vt?.unit?.rateName,
+      }),
+    );
+  }
+
+  const peak = options.soup ? undefined : jointPeak(candidates, options.prior);
+  const ends = ({ distribution }: CountPosterior, level: number, prefix: string): Fields => {
+    const { lower, upper } = INTERVALS[options.interval](distribution, level);
+    return { [`${prefix}lower`]: tenDigits(lower), [`${prefix}upper`]: tenDigits(upper) };
+  };
+  const records = posteriors.flatMap(({ name, count, rate }) => {
+    const [ofCount, ofRate] = [figures(count, ''), rate && figures(rate, 'rate_')];
+    return options.levels.map((level) => ({
+      class: name,
+      ...ofCount,
+      level,
+      ...ends(count, level, ''),
+      joint_peak: options.soup ? undefined : peak ? tenDigits(peak[name as keyof typeof peak]) : null,
+      candidates: lnRatios.length,
+      ...(rate && { ...ofRate, ...ends(rate, level, 'rate_'), unit: vt?.unit?.rateName }),
+    }));
+  });
+  return [rowsFromRecords(records)];
+}

@@ -1,0 +1,14 @@
+import type { VerbGroup } from '../../lib/cli/command.js';
+import { efficiency } from './efficiency.js';
+import { limit } from './limit.js';
+import { loudest } from './loudest.js';
+import { match } from './match.js';
+import { slope } from './slope.js';
+import { volume } from './volume.js';
+
+export default {
+  name: 'gw-upperlimit',
+  summary: 'Loudest-event limits on a rate, and the sensitive volume that they need',
+  verbs: [limit, volume, efficiency, loudest, match, slope],
+  defaultVerb: 'limit',
+} satisfies VerbGroup;

@@ -1,0 +1,96 @@
+import { defineVerb } from '../../lib/cli/command.js';
+import { flag, fraction, list, numberWhere, oneOf, option, positive, text } from '../../lib/cli/options.js';
+import { Failure, UsageError } from '../../lib/errors.js';
+import type { GriddedDensity } from '../../lib/inference/gridded-density.js';
+import type { SearchGroup } from '../../lib/formats/searches.js';
+import { nonNegativeOrInfinite } from './options.js';
+
+const PRIOR_POWERS = { flat: 0, jeffreys: -0.5 };
+
+export const limit = defineVerb({
+  name: 'limit',
+  summary: 'The limit on the rate from one search or several',
+  description:
+    'A row is a search, with vt, lambda and perhaps vt_error. Each mass bin gets a limit of its own.',
+  options: {
+    levels: list('--level <fractions>', 'credible levels', fraction, {
+      default: '0.9',
+      aliases: ['--alpha'],
+    }),
+    lower: flag('--lower', 'give the lower limit too, which is also one-sided'),
+    calibrationError: option(
+      '--calibration-error <fraction>',
+      'the error of volume that all searches share, about 3 times that of amplitude',
+      numberWhere('a fraction from 0 to 2, such as 0.1', (value) => value >= 0 && value <= 2),
+      { default: '0', aliases: ['--calerr'] },
+    ),
+    relativeErrors: flag('--relative-errors', 'let calibration scale vt_error along with vt'),
+    prior: option('--prior <prior>', 'flat unless given; jeffreys is rate^-1/2', oneOf('flat', 'jeffreys')),
+    priorFile: option(
+      '--prior-file <file>',
+      'the prior as rows of rate and density, such as --emit pdf gives',
+      text,
+    ),
+    maxRate: option('--max-rate <rate>', 'cut the prior off here', positive),
+    lambda: option('--lambda <value>', 'use this for every search', nonNegativeOrInfinite),
+    by: list('--by <fields>', 'a limit for each value of these fields', text),
+    emit: option('--emit <what>', 'limits, or the posterior density', oneOf('summary', 'pdf'), {
+      default: 'summary',
+    }),
+  },
+  examples: [
+    {
+      says: 'The 90% limit from two searches',
+      run: 'gw-upperlimit limit-searches.ndjson --calibration-error 0.1',
+    },
+    {
+      says: "One run's posterior ...",
+      run: 'head -1 limit-searches.ndjson | gw-upperlimit --emit pdf -o first-run.ndjson',
+    },
+    {
+      says: "... is the next one's prior",
+      run: 'tail -1 limit-searches.ndjson | gw-upperlimit --prior-file first-run.ndjson --lower',
+    },
+  ],
+  async run(job, options) {
+    job.outputFormat();
+    if (options.prior && options.priorFile !== undefined)
+      throw new UsageError('--prior and --prior-file both give the prior; drop one');
+    const { OWN_LAYOUT } = await import('../../lib/formats/candidates.js');
+    const { readRatePriors, readSearches } = await import('../../lib/formats/searches.js');
+    const { loudestEventPosterior } = await import('../../lib/inference/loudest-event.js');
+    const { quantileOf } = await import('../../lib/inference/positive-distribution.js');
+    const { densityRows, tenDigits } = await import('../../lib/inference/density-rows.js');
+    const { rowsFromRecords } = await import('../../lib/tables/rows.js');
+
+    let priorOf: (group: SearchGroup) => number | GriddedDensity = () =>
+      PRIOR_POWERS[options.prior ?? 'flat'];
+    if (options.priorFile !== undefined)
+      for await (const input of job.inputs(OWN_LAYOUT, [options.priorFile]))
+        priorOf = await readRatePriors(input, options.by);
+    const results = (await readSearches(job.inputs(), options)).map((group) => {
+      const model = { ...options, prior: priorOf(group), maxRate: options.maxRate ?? Infinity };
+      try {
+        return { ...group, posterior: loudestEventPosterior(group.searches, model) };
+      } catch (error) {
+        throw error instanceof Failure && group.name ? new Failure(`${group.name}: ${error.message}`) : error;
+      }
+    });
+    if (options.emit === 'pdf')
+      return job.write(
+        results.map(({ posterior, labels, unit }) =>
+          densityRows(posterior, 'rate', { ...labels, unit: unit?.rateName }),
+        ),
+      );
+    const records = results.flatMap(({ posterior, labels, unit }) =>
+      options.levels.map((level) => ({
+        ...labels,
+        level,
+        lower: options.lower ? tenDigits(quantileOf(posterior, 1 - level)) : undefined,
+        upper: tenDigits(quantileOf(posterior, level)),
+        unit: unit?.rateName,
+      })),
+    );
+    await job.write([rowsFromRecords(records)]);
+  },
+});

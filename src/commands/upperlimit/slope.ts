@@ -1,0 +1,40 @@
+import { defineVerb } from '../../lib/cli/command.js';
+import { option, text } from '../../lib/cli/options.js';
+import { Failure } from '../../lib/errors.js';
+
+export const slope = defineVerb({
+  name: 'slope',
+  summary: 'Fit a line to ln volume, for volumes that were measured elsewhere',
+  description: 'With x = ln FAR, lambda is the slope over FAR times livetime, at the loudest event.',
+  options: { x: option('--against <expression>', 'x, such as log(far)', text, { default: 'x' }) },
+  examples: [
+    {
+      says: 'Three false-alarm rates',
+      run: "printf 'far,volume\\n1e-9,10\\n1e-8,12\\n1e-7,15\\n' | gw-upperlimit slope --against 'log(far)'",
+    },
+  ],
+  async run(job, options) {
+    const { logVolumeFit } = await import('../../lib/inference/loudest-event.js');
+    const { numbersFrom } = await import('../../lib/inference/statistic.js');
+    const { warn } = await import('../../lib/io/log.js');
+    const { rowsFromRecords } = await import('../../lib/tables/rows.js');
+    const [xOf, volumeOf] = await Promise.all([options.x, 'volume'].map(numbersFrom));
+    const x: number[] = [];
+    const volumes: number[] = [];
+    for await (const rows of job.rows()) {
+      const own = xOf(rows);
+      volumeOf(rows).forEach((volume, row) => {
+        if (!(Number.isFinite(own[row]) && volume >= 0 && volume < Infinity))
+          throw new Failure(
+            `x is ${own[row]} and volume ${volume}; give finite numbers, and volumes from 0 up`,
+            rows.place?.(row),
+          );
+        x.push(own[row]);
+        volumes.push(volume);
+      });
+    }
+    if (new Set(x).size < 2) throw new Failure('a slope needs volumes at two values of x; give more rows');
+    if (volumes.includes(0)) warn('a volume is 0, so there is no fit, and both figures are given as 0');
+    await job.write([rowsFromRecords([logVolumeFit(x, volumes)])]);
+  },
+});
