@@ -1,0 +1,50 @@
+import { expect, test } from 'vitest';
+import { Decimal } from '../../src/lib/tables/cell.js';
+import { compileExpression, compileFunction } from '../../src/lib/tables/expression.js';
+import { rowsFromColumns } from '../../src/lib/tables/rows.js';
+
+const rows = rowsFromColumns([
+  { name: 'snr', values: [2, 8, null] },
+  { name: 'ifo', values: ['H1', 'L1', null] },
+  { name: 'id', values: [9007199254740992n, 9007199254740993n, 1] },
+  { name: 'time', values: [new Decimal('1126259462.000000001'), 1126259462, 1126259463.5] },
+  { name: '__proto__', values: [1, 2, 3] },
+  { name: 'two words', values: [4, 5, 6] },
+]);
+
+test.each([
+  ['snr > 3', [0, 1, 0]],
+  ['1 < snr <= 2 or ifo == "L1"', [1, 1, 0]],
+  ["!(ifo != 'H1') && snr ** 2 == 4", [1, 0, 0]],
+  ['-snr^2 + 1/2', [-3.5, -63.5, NaN]],
+  ['max(snr, 3, 5) * cos(pi)', [-5, -8, NaN]],
+  ['snr > 3 ? 1 : -1', [-1, 1, -1]],
+  ['snr == null', [0, 0, 1]],
+  ['id == 9007199254740993', [0, 1, 0]],
+  ['time > 1126259462', [1, 0, 1]],
+  ['time - 1126259462', [1e-9, 0, 1.5]],
+  ['__proto__ + column("two words") % 4', [1, 3, 5]],
+])('%s', async (text, expected) => {
+  expect([...(await compileExpression(text)).numbers(rows)]).toEqual(expected);
+});
+
+test.each([
+  ['snr = 3', /compare with ==/],
+  ['snr 3', /operator is missing/],
+  ['snr >', /cannot read/],
+  ['snr.constructor', /not allowed/],
+  ['evaluate("1")', /cannot use 'evaluate'/],
+  ['constructor', /no column constructor/],
+  ['snt > 3', /did you mean snr/],
+  ['sqrt(1, 2)', /takes 1 argument/],
+  ['ifo + 1', /not a number/],
+  [`${'('.repeat(300)}1${')'.repeat(300)}`, /GWKIT_MAX_EXPRESSION_DEPTH/],
+  [`${'('.repeat(30000)}1`, /GWKIT_MAX_EXPRESSION_DEPTH/],
+])('%# is refused', async (text, message) => {
+  await expect(compileExpression(text).then(({ numbers }) => numbers(rows))).rejects.toThrow(message);
+});
+
+test('a function of named numbers', async () => {
+  expect((await compileFunction('x > 0 ? hypot(x, y, 12) : e', ['x', 'y']))([3, 4])).toBe(13);
+  await expect(compileFunction('z', ['x'])).rejects.toThrow(/not one of its variables/);
+});
