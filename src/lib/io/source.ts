@@ -1,4 +1,5 @@
 import { closeSync, fstatSync, openSync } from 'node:fs';
+import { UsageError } from '../errors.js';
 import { concatenate, peek } from './chunks.js';
 import { compressionOfContent, expand } from './compression.js';
 import { type Chunks, readDescriptor, writeDescriptor } from './descriptor.js';
@@ -71,10 +72,16 @@ export async function sourceFromChunks(raw: Chunks, name: string, seekablePath?:
   };
 }
 
+let hasOpenedStdin = false;
+
 /** Opens a file, a FIFO, or stdin for `-`. */
 export async function openSource(path: string): Promise<Source> {
   const isStdin = path === '-' || path === '/dev/stdin';
   const name = isStdin ? 'stdin' : path;
+  // The second reading would be empty, which can look like an answer.
+  if (isStdin && hasOpenedStdin)
+    throw new UsageError('stdin is wanted twice; name a file for one of the inputs');
+  hasOpenedStdin ||= isStdin;
   async function* read(fd: number, isOurs: boolean): AsyncGenerator<Buffer> {
     try {
       yield* readDescriptor(fd);
