@@ -171,6 +171,7 @@ export async function countedRatios(
   for await (const { lnRatios } of batches)
     parts.push(lnRatios.includes(NaN) ? lnRatios.filter((value) => !Number.isNaN(value)) : lnRatios);
   const all = joinNumbers(parts);
-  detail(`${all.length} candidates count`);
+  if (all.length === 0) warn('no candidates count, so this is the result of a search that saw nothing');
+  else detail(`${all.length} candidates count`);
   return all;
 }

@@ -69,6 +69,7 @@ async function loudestEvents(
   }
   if (best.size === 0 && others.size > 0)
     warn(`no candidate is from ${wanted}; they are from ${[...others].sort().join(' and ')}`);
+  else if (best.size === 0) warn('there are no zero-lag candidates');
   return [...best.keys()].sort().map((set) => best.get(set)!);
 }
 

@@ -177,7 +177,7 @@ export function backgroundLevels(
 
 /**
  * With n the expected noise count, the chance of no louder noise is e^-n, so Λ = (d ln V / d ln n) / n.
- * Undefined if the slope cannot be measured.
+ * Undefined if the slope cannot be measured, as when no injection is about as loud as the event.
  */
 export function lambdaOf(
   [loudest, ...around]: readonly NoiseLevel[],
@@ -185,7 +185,8 @@ export function lambdaOf(
 ): { slope?: number; lambda: number } | undefined {
   if (loudest.expected === 0) return { lambda: Infinity };
   const volumes = around.map(({ threshold }) => volumeAt(threshold));
-  if (around.length < 2 || volumes.includes(0) || !Number.isFinite(loudest.expected)) return undefined;
+  if (new Set(volumes).size < 2 || volumes.includes(0) || !Number.isFinite(loudest.expected))
+    return undefined;
   const { slope } = logVolumeFit(
     around.map(({ expected }) => Math.log(expected)),
     volumes,

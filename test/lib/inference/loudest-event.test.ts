@@ -75,6 +75,7 @@ test('lambda is the slope of log volume over the expected noise count', () => {
   ).toBeCloseTo(0.3, 10);
   expect(lambdaOf(backgroundLevels(0, background, 0.01, 10), () => 1).lambda).toBe(Infinity);
   expect(lambdaOf(farLevels(1, 1, 10), () => 0)).toBeUndefined();
+  expect(lambdaOf(farLevels(1e-9, 1, 10), () => 5)).toBeUndefined();
 });
 
 test('90% limits cover a rate drawn from the prior 90% of the time', () => {
