@@ -34,13 +34,14 @@ export function newtonianAmplitude(binary: Binary): number {
   return (Math.sqrt(5 / 24) * Math.PI ** (-2 / 3) * chirpMassS ** (5 / 6)) / distanceS;
 }
 
-/** When the signal passes each frequency, by stationary phase: negative before coalescence. */
-export function arrivalTimesS(waveform: Waveform, frequenciesHz: Float64Array): Float64Array {
+/** When a signal passes each of these frequencies, by stationary phase: negative before coalescence. */
+export function arrivalTimesS(frequenciesHz: Float64Array): (waveform: Waveform) => Float64Array {
   const step = 1e-5;
-  const [below, above] = [1 - step, 1 + step].map((factor) => {
-    const phases = new Float64Array(frequenciesHz.length);
-    waveform.phases(gridOf(frequenciesHz.map((hz) => hz * factor)), phases);
-    return phases;
-  });
-  return frequenciesHz.map((hz, index) => (above[index] - below[index]) / (4 * Math.PI * step * hz));
+  const grids = [1 - step, 1 + step].map((factor) => gridOf(frequenciesHz.map((hz) => hz * factor)));
+  const [below, above] = [frequenciesHz.slice(), frequenciesHz.slice()];
+  return (waveform) => {
+    waveform.phases(grids[0], below);
+    waveform.phases(grids[1], above);
+    return frequenciesHz.map((hz, index) => (above[index] - below[index]) / (4 * Math.PI * step * hz));
+  };
 }

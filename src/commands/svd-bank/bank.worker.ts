@@ -1,0 +1,7 @@
+import { type TaskName, createTasks } from '../../lib/bank/tasks.js';
+import { serveTasks } from '../../lib/io/workers.js';
+
+serveTasks(() => {
+  const tasks = createTasks();
+  return ({ name, each }: { name: TaskName; each: never[] }) => each.map((argument) => tasks[name](argument));
+});

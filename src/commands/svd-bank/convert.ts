@@ -1,0 +1,12 @@
+import { defineVerb } from '../../lib/cli/command.js';
+
+export const convert = defineVerb({
+  name: 'convert',
+  summary: 'Write SVD banks in another format, or join them in one file',
+  options: {},
+  examples: [
+    { says: 'From XML to HDF5, which loads faster', run: 'gw-svd-bank convert svd.xml.gz -o svd.h5' },
+    { says: 'And back', run: 'gw-svd-bank convert svd.h5 -o again.xml.gz' },
+  ],
+  run: async (job) => (await import('./files.js')).convertBanks(job),
+});

@@ -1,0 +1,101 @@
+/** The banks and PSDs that the verbs read and write. */
+import type { SubBank, SvdBank } from '../../lib/bank/svd-bank.js';
+import type { Job } from '../../lib/cli/job.js';
+import { Failure, UsageError } from '../../lib/errors.js';
+import { readSvdBank } from '../../lib/formats/bank/read.js';
+import { BANK_FORMATS, bankOutput } from '../../lib/formats/bank/write.js';
+import { choosePsd, readPsds } from '../../lib/formats/psd.js';
+import { openInput } from '../../lib/formats/registry.js';
+import { concatenate } from '../../lib/io/chunks.js';
+import { isTerminal } from '../../lib/io/descriptor.js';
+import { warn } from '../../lib/io/log.js';
+import { openSource } from '../../lib/io/source.js';
+import type { Spectrum } from '../../lib/signal/series.js';
+import { cellToText } from '../../lib/tables/cell.js';
+
+export async function* svdBanks(job: Job): AsyncGenerator<{ bank: SvdBank; file: string }> {
+  for await (const input of job.inputs()) yield { bank: await readSvdBank(input), file: input.name };
+}
+
+/** The paths in a LAL cache, whose lines end with a URL, or in a plain list of files. */
+export async function cachedPaths(cache: string): Promise<string[]> {
+  const source = await openSource(cache);
+  const lines = (await concatenate(source.text())).toString().split(/[\r\n]+/);
+  const entries = lines.map((line) => line.trim()).filter((line) => /^[^#]/.test(line));
+  if (entries.length === 0) throw new Failure('the cache lists no files', source.name);
+  return entries.map((line) => line.replace(/^(\S+\s+){4}/, '').replace(/^file:\/\/[^/]*/, ''));
+}
+
+/** For the detector that was asked for, or else for the one that the templates name. */
+export async function referencePsd(
+  path: string,
+  asked: string | undefined,
+  named: string,
+): Promise<Spectrum> {
+  const input = await openInput(path);
+  const psds = await readPsds(input).finally(() => input.close());
+  const ifos = [...new Set(psds.map(({ fields }) => cellToText(fields.ifo)))];
+  if (asked === undefined && ifos.length > 1 && !ifos.includes(named)) {
+    throw new Failure(`has PSDs for ${ifos.join(', ')}; choose one with --instrument-override`, input.name);
+  }
+  const psd = choosePsd(psds, asked ?? (ifos.length > 1 ? named : undefined), input.name);
+  const ifo = asked ?? (cellToText(psd.fields.ifo) || named);
+  if (asked === undefined && named && ifo !== named)
+    warn(`the templates are for ${named}, but the only PSD is of ${ifo}; using that`);
+  return { ...psd, fields: { ifo: ifo || undefined, epoch: psd.fields.epoch ?? 0 } };
+}
+
+export async function psdFor(
+  bank: SvdBank,
+  file: string,
+  options: { referencePsd?: string; instrument?: string },
+): Promise<Spectrum> {
+  const named = cellToText(bank.subBanks[0].templates[0].row.ifo);
+  if (options.referencePsd !== undefined)
+    return referencePsd(options.referencePsd, options.instrument, named);
+  if (bank.psd) return bank.psd;
+  throw new Failure('the bank holds no PSD; give --reference-psd', file);
+}
+
+export function checkBankFormat(job: Job): void {
+  const format = job.outputFormat(bankOutput([], undefined));
+  if (!BANK_FORMATS.includes(format))
+    throw new UsageError(`${format} cannot hold an SVD bank; write ${BANK_FORMATS.join(', ')}`);
+  if (job.shared.output === undefined && job.shared.to === undefined && isTerminal(1)) {
+    throw new UsageError('a bank is too large to show; name a file with -o, or pipe it to gw-svd-bank info');
+  }
+}
+
+export function writeBank(
+  job: Job,
+  subBanks: AsyncIterable<SubBank> | SubBank[],
+  psd: Spectrum | undefined,
+): Promise<void> {
+  const { items, writers } = bankOutput(subBanks, psd);
+  return job.write(items, { writers });
+}
+
+function isSamePsd(a: Spectrum, b: Spectrum): boolean {
+  const sameGrid = a.f0Hz === b.f0Hz && a.deltaFHz === b.deltaFHz && a.values.length === b.values.length;
+  return (
+    sameGrid &&
+    a.fields.ifo === b.fields.ifo &&
+    a.values.every((value, bin) => Object.is(value, b.values[bin]))
+  );
+}
+
+export async function convertBanks(job: Job): Promise<void> {
+  checkBankFormat(job);
+  const subBanks: SubBank[] = [];
+  let psd: Spectrum | undefined;
+  for await (const { bank, file } of svdBanks(job)) {
+    psd ??= bank.psd;
+    if (bank.psd && !isSamePsd(psd!, bank.psd))
+      throw new Failure(
+        'its PSD is not that of the earlier banks; a file holds only one, so keep them apart',
+        file,
+      );
+    subBanks.push(...bank.subBanks);
+  }
+  await writeBank(job, subBanks, psd);
+}

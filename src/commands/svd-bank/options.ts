@@ -1,0 +1,47 @@
+import { type Approximant, approximantNamed } from '../../lib/bank/waveforms/models.js';
+import { type OptionValues, list, nonNegative, option, positive, text } from '../../lib/cli/options.js';
+import { UsageError, messageOf, quote } from '../../lib/errors.js';
+
+/** For chirp masses from `low` up to, but without, `high`. */
+export interface ModelRange {
+  low: number;
+  high: number;
+  approximant: Approximant;
+}
+
+export function approximant(given: string): Approximant {
+  try {
+    return approximantNamed(given);
+  } catch (error) {
+    throw new UsageError(messageOf(error));
+  }
+}
+
+function modelRange(given: string): ModelRange {
+  const parts = given.split(':');
+  if (parts.length === 1) return { low: 0, high: Infinity, approximant: approximant(given) };
+  if (parts.length !== 3) throw new UsageError(`${quote(given)} is neither MODEL nor LOW:HIGH:MODEL`);
+  const [low, high] = parts.slice(0, 2).map((mass) => (/^inf/i.test(mass) ? Infinity : nonNegative(mass)));
+  if (low >= high)
+    throw new UsageError(`the range ${quote(given)} is empty; write the lower chirp mass first`);
+  return { low, high, approximant: approximant(parts[2]) };
+}
+
+export const TEMPLATE_OPTIONS = {
+  approximant: list(
+    '--approximant <model>',
+    'TaylorF2 or IMRPhenomD, or LOW:HIGH:MODEL for a range of chirp mass; by default what the bank names, else TaylorF2 below 1.73 and IMRPhenomD above',
+    modelRange,
+  ),
+  instrument: option('--instrument-override <ifo>', "the detector, in place of the bank's ifo", text, {
+    aliases: ['--instrument', '--ifo'],
+  }),
+  minFFinal: option('--min-f-final <hz>', "raise each template's f_final to this", positive),
+  maxFFinal: option(
+    '--max-f-final <hz>',
+    "lower each template's f_final to this; for those that have none, 1024 or half of --sample-rate",
+    positive,
+  ),
+};
+
+export type TemplateOptions = OptionValues<typeof TEMPLATE_OPTIONS>;

@@ -1,0 +1,29 @@
+/** How far a detector can see a binary. */
+import type { Binary } from './binary.js';
+import { phenomD } from './waveforms/phenom-d.js';
+import { type Waveform, gridOf } from './waveforms/waveform.js';
+import type { Spectrum } from '../signal/series.js';
+
+export interface HorizonBand {
+  readonly fLowHz: number;
+  readonly fHighHz: number;
+}
+
+/** sqrt(4 sum |h|^2 / S df) over the PSD's own bins, face-on and overhead. Bins without data add nothing. */
+export function snrAt1Mpc(waveform: Waveform, psd: Spectrum, { fLowHz, fHighHz }: HorizonBand): number {
+  const { f0Hz, deltaFHz } = psd;
+  const first = Math.max(Math.round((fLowHz - f0Hz) / deltaFHz), f0Hz > 0 ? 0 : 1);
+  const noise = psd.values.subarray(first, Math.max(Math.round((fHighHz - f0Hz) / deltaFHz) + 1, 0));
+  const amplitudes = new Float64Array(noise.length);
+  waveform.amplitudes(gridOf(noise.map((_, bin) => f0Hz + (first + bin) * deltaFHz)), amplitudes);
+  const sum = noise.reduce(
+    (total, value, bin) => (value > 0 ? total + amplitudes[bin] ** 2 / value : total),
+    0,
+  );
+  return Math.sqrt(4 * deltaFHz * sum);
+}
+
+/** The distance at which the binary, as IMRPhenomD has it, gives this SNR: gstlal's HorizonDistance. */
+export function horizonDistanceMpc(binary: Binary, psd: Spectrum, band: HorizonBand, snr = 8): number {
+  return snrAt1Mpc(phenomD(binary), psd, band) / snr;
+}

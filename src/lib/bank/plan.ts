@@ -1,0 +1,135 @@
+/** Everything that is settled about a sub-bank before its templates are made. */
+import { Failure } from '../errors.js';
+import { findPositiveRoot } from '../numeric/roots.js';
+import { type RateBand, type Track, bandFor, spansOf, trackOf } from './bands.js';
+import { type Binary, chirpMass, effectiveSpin, totalMassS } from './binary.js';
+import { chirpTimeBoundS, durationBoundS, newtonianFrequencyHz, ringdownTimeBoundS } from './durations.js';
+import { autocorrelationSampler, bandSampler } from './sampling.js';
+import { sortedBy } from './split.js';
+import { type TimeSlice, filterLengthS } from './svd-bank.js';
+import { type SliceRules, largestOf, powerOfTwoFrom, timeSlices } from './time-slices.js';
+import { type Approximant, MODELS } from './waveforms/models.js';
+import { type Recipe, sourceOf } from './whitened-spectrum.js';
+import type { SmoothPsd } from './whitening.js';
+
+/** An inspiral stops abruptly, so this many samples at the end of its filter are tapered. */
+export const END_TAPER_SAMPLES = 16;
+
+/** The most of a template's power that may fall after the end of its filter, and the most delay spent on that. */
+const [SPILL, LONGEST_LEAD_S] = [0.004, 0.25];
+
+export interface Request {
+  readonly approximant: Approximant;
+  readonly binaries: readonly Binary[];
+  readonly fFinalsHz: readonly number[];
+  readonly fLowHz: number;
+  readonly maxDurationS?: number;
+  readonly sampleRateHz?: number;
+  /** Where the PSD ends. */
+  readonly psdTopHz: number;
+}
+
+export interface Plan {
+  readonly recipe: Recipe;
+  readonly slices: readonly TimeSlice[];
+  readonly bands: readonly RateBand[];
+  /** From the end of the filter. */
+  readonly coalescenceS: number;
+  /** The length over which gstlal would transform: the filter and the ringing of the PSD. */
+  readonly wholeS: number;
+}
+
+/** The lowest frequency from which no template lasts longer than allowed: gstlal's `cal_higher_f_low`. */
+function lowFrequencyHz({ approximant, binaries, fFinalsHz, fLowHz, maxDurationS }: Request): number {
+  if (maxDurationS === undefined) return fLowHz;
+  return binaries.reduce((highestHz, binary, index) => {
+    const longest = { ...binary, spin1z: Math.abs(binary.spin1z), spin2z: Math.abs(binary.spin2z) };
+    const toHz = Math.min(fFinalsHz[index], MODELS[approximant].endFrequencyHz(longest));
+    const spareS = (hz: number): number => maxDurationS - durationBoundS(longest, hz, toHz);
+    return spareS(highestHz) >= 0 ? highestHz : findPositiveRoot(spareS, highestHz);
+  }, fLowHz);
+}
+
+export function recipeFor(request: Request): Recipe {
+  const { approximant, binaries, sampleRateHz } = request;
+  const fFinalHz = largestOf(request.fFinalsHz, (hz) => hz);
+  const rateHz = sampleRateHz ?? Math.min(powerOfTwoFrom(2 * fFinalHz), 16384);
+  const topHz = Math.min(rateHz / 2, request.psdTopHz);
+  const fLowHz = lowFrequencyHz(request);
+  const ceilingHz = Math.min(fFinalHz, 0.85 * topHz);
+  if (!(fLowHz < ceilingHz)) {
+    const advice = fLowHz > request.fLowHz ? 'raise --max-duration' : 'lower --flow';
+    throw new Failure(
+      `the templates would start at ${+fLowHz.toPrecision(4)} Hz but end by ${+ceilingHz.toPrecision(4)} Hz; ${advice}`,
+    );
+  }
+  const [lightest] = sortedBy(binaries, chirpMass);
+  const workingFLowHz = newtonianFrequencyHz(
+    lightest,
+    1.1 * chirpTimeBoundS(lightest, fLowHz, 0) + 3 / fLowHz,
+  );
+  const fHighHz = sampleRateHz === undefined ? topHz : Math.min(fFinalHz, topHz);
+  return { approximant, rateHz, workingFLowHz, fLowHz, topHz, fHighHz };
+}
+
+/** gstlal's alignment: room for the ringdown, or for early warning the time still to go when the band ends. */
+function usualCoalescenceS(binaries: readonly Binary[], recipe: Recipe, track: Track): number {
+  const { rateHz, approximant, fHighHz, topHz } = recipe;
+  const inSamples = (timeS: number): number => Math.floor(rateHz * timeS) / rateHz;
+  if (MODELS[approximant].merges) return -inSamples(largestOf(binaries, ringdownTimeBoundS));
+  return fHighHz < topHz ? inSamples(Math.max(-track.earliestS.at(-1)!, 0)) : 0;
+}
+
+/** Whitening spreads a heavy template past its own end. The extremes of the bank show how much room that needs. */
+function roomyCoalescenceS(
+  binaries: readonly Binary[],
+  psd: SmoothPsd,
+  recipe: Recipe,
+  track: Track,
+  usualS: number,
+): number {
+  // Early warning is wanted for its lack of delay.
+  if (usualS > LONGEST_LEAD_S) return usualS;
+  const { rateHz } = recipe;
+  const span = { rateHz, startS: -1, endS: 0.25 };
+  const band = bandFor(span, track, recipe, usualS, Infinity);
+  const [sample, correlate] = [
+    bandSampler(psd, recipe, band, usualS),
+    autocorrelationSampler(psd, recipe, 1),
+  ];
+  const probes = [totalMassS, chirpMass, effectiveSpin].flatMap((key) => {
+    const sorted = sortedBy(binaries, key);
+    return [sorted[0], sorted.at(-1)!];
+  });
+  const taper = MODELS[recipe.approximant].merges ? 0 : END_TAPER_SAMPLES / 2;
+  const lead = largestOf([...new Set(probes)], (binary) => {
+    const source = sourceOf(binary, recipe);
+    const allowed = SPILL * correlate(source)[0] * rateHz * (band.periodS / 2) ** 2;
+    const z = sample(source);
+    let needed = z.length / 2;
+    for (let spilt = 0; needed > 0 && spilt <= allowed; needed--)
+      spilt += z[2 * needed - 2] ** 2 + z[2 * needed - 1] ** 2;
+    return needed + taper - span.endS * rateHz;
+  });
+  return usualS - Math.min(Math.max(lead, 0), Math.floor(LONGEST_LEAD_S * rateHz)) / rateHz;
+}
+
+export function planSubBank(
+  binaries: readonly Binary[],
+  recipe: Recipe,
+  psd: SmoothPsd,
+  rules: SliceRules,
+  psdDeltaFHz: number,
+): Plan {
+  const track = trackOf(binaries, recipe);
+  const usualS = usualCoalescenceS(binaries, recipe, track);
+  const coalescenceS = roomyCoalescenceS(binaries, psd, recipe, track, usualS);
+  const slices = timeSlices(
+    binaries,
+    { fLowHz: recipe.fLowHz, topRateHz: recipe.rateHz, extraS: usualS - coalescenceS },
+    rules,
+  );
+  const wholeS = powerOfTwoFrom(filterLengthS({ slices }) + Math.max(1 / psdDeltaFHz, 4));
+  const bands = spansOf(slices).map((span) => bandFor(span, track, recipe, coalescenceS, wholeS));
+  return { recipe, slices, bands, coalescenceS, wholeS };
+}

@@ -1,0 +1,88 @@
+/** Puts whitened, normalised templates into the matrices of their slices. */
+import { Failure } from '../errors.js';
+import { type Matrix, dot, rowOf } from '../numeric/matrix.js';
+import type { Binary } from './binary.js';
+import { type LambdaEtaSums, lambdaEtaSums } from './chisq-moments.js';
+import { END_TAPER_SAMPLES, type Plan } from './plan.js';
+import { autocorrelationSampler, bandSampler } from './sampling.js';
+import { filterLengthS, sampleCount } from './svd-bank.js';
+import { MODELS } from './waveforms/models.js';
+import { sourceOf } from './whitened-spectrum.js';
+import type { SmoothPsd } from './whitening.js';
+
+export interface Rendered {
+  readonly sigmasq: number;
+  readonly real: Float64Array;
+  readonly imag: Float64Array;
+  readonly sums: LambdaEtaSums;
+}
+
+/** Writes rows 2 index and 2 index + 1 of a matrix for each slice. */
+export type Renderer = (binary: Binary, index: number, matrices: readonly Matrix[]) => Rendered;
+
+/** Digits beyond these mean nothing, and would be a third of the XML file. */
+function rounded(value: number): number {
+  return Math.round(value * 1e9) / 1e9 + 0;
+}
+
+/** From lag c down to lag -c, as gstlal stores it; a negative lag is the conjugate. */
+function storedAutocorrelation(lags: Float64Array): Omit<Rendered, 'sigmasq'> {
+  const centre = lags.length / 2 - 1;
+  const real = new Float64Array(2 * centre + 1).map((_, at) =>
+    rounded(lags[2 * Math.abs(centre - at)] / lags[0]),
+  );
+  const imag = real.map((_, at) =>
+    rounded((Math.sign(centre - at) * lags[2 * Math.abs(centre - at) + 1]) / lags[0]),
+  );
+  return { real, imag, sums: lambdaEtaSums(real, imag) };
+}
+
+function taperEnd(z: Float64Array): void {
+  for (let back = 0; back < END_TAPER_SAMPLES; back++) {
+    const weight = Math.sin((Math.PI * back) / (2 * END_TAPER_SAMPLES - 1)) ** 2;
+    z[z.length - 2 * back - 1] *= weight;
+    z[z.length - 2 * back - 2] *= weight;
+  }
+}
+
+function storeRotated(z: Float64Array, re: number, im: number, real: Float64Array, imag: Float64Array): void {
+  for (let at = 0; at < real.length; at++) {
+    real[at] = z[2 * at] * re - z[2 * at + 1] * im;
+    imag[at] = z[2 * at] * im + z[2 * at + 1] * re;
+  }
+}
+
+export function createRenderer(plan: Plan, psd: SmoothPsd, autocorrelationLength: number): Renderer {
+  const { recipe, bands, slices, coalescenceS } = plan;
+  const { merges } = MODELS[recipe.approximant];
+  const samplers = bands.map((band) => bandSampler(psd, recipe, band, coalescenceS));
+  const correlate = autocorrelationSampler(psd, recipe, (autocorrelationLength + 1) / 2);
+  const signals = bands.map((band) => new Float64Array(2 * sampleCount(band)));
+  // With these, a sum of squares is the integral of |z|^2 dt, which is the SNR squared.
+  const units = bands.map(({ periodS, rateHz }) => 2 / periodS / Math.sqrt(rateHz));
+  const beforeCoalescence = Math.max(signals[0].length + 2 * (coalescenceS * recipe.rateHz - 1), 0);
+
+  return (binary, index, matrices) => {
+    const source = sourceOf(binary, recipe);
+    signals.forEach((signal, band) => signal.set(samplers[band](source)));
+    if (!merges) taperEnd(signals[0]);
+    const snrSquared = signals.reduce((sum, signal, band) => sum + units[band] ** 2 * dot(signal, signal), 0);
+    if (!(snrSquared > 0 && snrSquared < Infinity)) {
+      throw new Failure(
+        `the template ${binary.mass1} + ${binary.mass2} has no signal above ${recipe.fLowHz} Hz; drop it or lower --flow`,
+      );
+    }
+    const angle = merges ? -Math.atan2(signals[0][beforeCoalescence + 1], signals[0][beforeCoalescence]) : 0;
+    slices.forEach((slice, at) => {
+      const band = bands.findIndex(({ rateHz }) => rateHz === slice.rateHz);
+      const scale = units[band] * Math.sqrt(2 / snrSquared);
+      const z = signals[band].subarray(2 * (bands[band].endS - slice.endS) * slice.rateHz);
+      const [real, imag] = [rowOf(matrices[at], 2 * index), rowOf(matrices[at], 2 * index + 1)];
+      storeRotated(z, scale * Math.cos(angle), scale * Math.sin(angle), real, imag);
+    });
+    return {
+      sigmasq: (2 * snrSquared * filterLengthS(plan)) / plan.wholeS,
+      ...storedAutocorrelation(correlate(source)),
+    };
+  };
+}

@@ -1,0 +1,72 @@
+/** The pieces of work that threads share. Each gives the same bytes on any thread. */
+import type { Matrix } from '../numeric/matrix.js';
+import type { Binary } from './binary.js';
+import { type Decomposition, decompose } from './decompose.js';
+import { type Agreement, type Matcher, createMatcher } from './match.js';
+import type { Plan } from './plan.js';
+import { type Rendered, type Renderer, createRenderer } from './render.js';
+import type { Slice, Template } from './svd-bank.js';
+import type { Recipe } from './whitened-spectrum.js';
+import type { SmoothPsd } from './whitening.js';
+
+/** The matrices are in shared memory. */
+interface Building {
+  plan: Plan;
+  psd: SmoothPsd;
+  binaries: readonly Binary[];
+  matrices: readonly Matrix[];
+  autocorrelationLength: number;
+  tolerance?: number;
+}
+
+interface Matching {
+  slices: readonly Slice[];
+  recipe: Recipe;
+  psd: SmoothPsd;
+  templates: readonly Omit<Template, 'row'>[];
+}
+
+/** A `begin` goes to every thread; the tasks after it are for one template or slice each. */
+export interface Tasks {
+  beginBuilding(setup: Building): void;
+  render(template: number): Rendered;
+  decompose(slice: number): Decomposition;
+  beginMatching(setup: Matching): void;
+  match(template: number): Agreement;
+}
+
+export type TaskName = keyof Tasks;
+export type Argument<Name extends TaskName> = Parameters<Tasks[Name]>[0];
+
+export interface Crew {
+  /** `samples` measures the work to come, which may be too little to start threads for. */
+  begin<Name extends 'beginBuilding' | 'beginMatching'>(
+    name: Name,
+    setup: Argument<Name>,
+    samples: number,
+  ): Promise<void>;
+  map<Name extends 'render' | 'decompose' | 'match'>(
+    name: Name,
+    count: number,
+  ): Promise<ReturnType<Tasks[Name]>[]>;
+}
+
+export function createTasks(): Tasks {
+  let building: Building;
+  let renderer: Renderer;
+  let matching: Matching;
+  let matcher: Matcher;
+  return {
+    beginBuilding(setup) {
+      building = setup;
+      renderer = createRenderer(setup.plan, setup.psd, setup.autocorrelationLength);
+    },
+    render: (template) => renderer(building.binaries[template], template, building.matrices),
+    decompose: (slice) => decompose(building.matrices[slice], building.tolerance),
+    beginMatching(setup) {
+      matching = setup;
+      matcher = createMatcher(setup.slices, setup.recipe, setup.psd, setup.templates[0].endS);
+    },
+    match: (template) => matcher(matching.templates[template], template),
+  };
+}

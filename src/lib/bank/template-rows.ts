@@ -1,0 +1,122 @@
+/** Templates, from anybody's rows and to sngl_inspiral rows. */
+import { Failure } from '../errors.js';
+import { type Fields, cellToNumber, cellToText, shortenFloat32 } from '../tables/cell.js';
+import { findColumn, numbersOf, requireColumn } from '../tables/fields.js';
+import { type Rows, recordAt } from '../tables/rows.js';
+import { schemaOf } from '../tables/schema.js';
+import { type Binary, chirpMass, symmetricMassRatio } from './binary.js';
+import type { Template } from './svd-bank.js';
+
+/** A template before it is built. */
+export interface BankRow extends Binary {
+  id?: number;
+  readonly fFinalHz?: number;
+  /** Everything that its row held. */
+  readonly fields: Fields;
+}
+
+export const TEMPLATE_TABLE = 'sngl_inspiral';
+
+/** Far outside any search; what lies beyond is most likely in kilograms or seconds. */
+const MASS_RANGE = [0.01, 1e5];
+
+/** The table holds single precision, so that is what is built. */
+function single(value: number): number {
+  return shortenFloat32(Math.fround(value));
+}
+
+function checked(binary: Binary, inPlane: number, fFinalHz: number, place?: string): Binary {
+  const refuse = (problem: string): never => {
+    throw new Failure(problem, place);
+  };
+  for (const name of ['mass1', 'mass2'] as const) {
+    if (binary[name] >= MASS_RANGE[0] && binary[name] <= MASS_RANGE[1]) continue;
+    refuse(`${name} is ${binary[name]}; give solar masses, from ${MASS_RANGE.join(' to ')}`);
+  }
+  for (const name of ['spin1z', 'spin2z'] as const) {
+    if (!(Math.abs(binary[name]) <= 1)) refuse(`${name} is ${binary[name]}; a spin lies between -1 and 1`);
+  }
+  if (inPlane !== 0)
+    refuse('the spins are not along the orbital axis; the models here need spin1x to spin2y to be 0');
+  if (!(fFinalHz >= 0 && fFinalHz < Infinity)) refuse(`f_final is ${fFinalHz}; give it in Hz, or 0 for none`);
+  return binary;
+}
+
+export function bankRowsOf(rows: Rows): BankRow[] {
+  const optional = (ifAbsent: number, ...names: string[]): Float64Array => {
+    const column = findColumn(rows, ...names);
+    return column ? numbersOf(rows, column, ifAbsent) : new Float64Array(rows.length).fill(ifAbsent);
+  };
+  const [mass1, mass2] = [1, 2].map((body) =>
+    numbersOf(rows, requireColumn(rows, `mass${body}`, `m${body}`)),
+  );
+  const [spin1z, spin2z] = [1, 2].map((n) =>
+    optional(0, `spin${n}z`, `s${n}z`, `chi${n}z`, `chi${n}`, `spin${n}`),
+  );
+  const inPlane = ['spin1x', 'spin1y', 'spin2x', 'spin2y'].map((name) => optional(0, name));
+  const [chi, fFinal, ids] = [
+    optional(0, 'chi', 'chi_eff'),
+    optional(0, 'f_final'),
+    optional(NaN, 'template_id', 'Gamma0'),
+  ];
+  return Array.from({ length: rows.length }, (_, row) => {
+    // Older banks have one spin, in chi, which both bodies share.
+    const spins = spin1z[row] === 0 && spin2z[row] === 0 ? [chi[row], chi[row]] : [spin1z[row], spin2z[row]];
+    const [m1, m2, s1, s2] = [mass1[row], mass2[row], ...spins].map(single);
+    const tilt = inPlane.reduce((sum, spin) => sum + Math.abs(spin[row]), 0);
+    return {
+      ...checked({ mass1: m1, mass2: m2, spin1z: s1, spin2z: s2 }, tilt, fFinal[row], rows.place?.(row)),
+      id: Number.isInteger(ids[row]) ? ids[row] : undefined,
+      fFinalHz: fFinal[row] || undefined,
+      fields: recordAt(rows, row),
+    };
+  });
+}
+
+/** Numbers the rows from 1 unless each has an ID of its own that single precision holds. True if that replaced IDs. */
+export function ensureIds(rows: readonly BankRow[]): boolean {
+  const ids = new Set(rows.map(({ id }) => id));
+  if (ids.size === rows.length && rows.every(({ id = -1 }) => id >= 0 && id <= 2 ** 24)) return false;
+  rows.forEach((row, index) => (row.id = index + 1));
+  return ids.size > 1;
+}
+
+export function binaryOf({ mass1, mass2, spin1z, spin2z }: Binary): Binary {
+  return { mass1, mass2, spin1z, spin2z };
+}
+
+/** Every standard column: from `changes`, else from the template, else from its row, else empty. */
+export function snglInspiralRow(template: BankRow, changes: Fields): Fields {
+  const { id, mass1, mass2, fields } = template;
+  const derived = { mchirp: chirpMass(template), eta: symmetricMassRatio(template), mtotal: mass1 + mass2 };
+  const given: Fields = {
+    ...fields,
+    ...binaryOf(template),
+    ...derived,
+    process_id: 0,
+    event_id: id,
+    Gamma0: id,
+  };
+  const row: Fields = {};
+  for (const { name, type } of schemaOf(TEMPLATE_TABLE)!.columns.values()) {
+    const cell = changes[name] ?? given[name];
+    const value = cellToNumber(cell) ?? 0;
+    if (type === 'lstring') row[name] = cellToText(cell);
+    else row[name] = type === 'real_4' ? single(value) : type === 'real_8' ? value : Math.trunc(value);
+  }
+  return row;
+}
+
+/** The reverse, for a row of a bank that is built. LIGO_LW keeps template_id in Gamma0. */
+export function templateOf(row: Fields, rateHz: number): Template {
+  const number = (name: string): number => cellToNumber(row[name]) ?? 0;
+  const binary = {
+    mass1: number('mass1'),
+    mass2: number('mass2'),
+    spin1z: number('spin1z'),
+    spin2z: number('spin2z'),
+  };
+  const endS = Math.round((number('end_time') + 1e-9 * number('end_time_ns')) * rateHz) / rateHz;
+  const id = cellToNumber(row.template_id) ?? number('Gamma0');
+  return { ...checked(binary, 0, 0), id, endS, row };
+}

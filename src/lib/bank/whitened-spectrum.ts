@@ -1,0 +1,88 @@
+/** A template's whitened spectrum over a band: what building and verifying both start from. */
+import { loadKernel } from '../numeric/kernel.js';
+import phasorsWasm from '../numeric/kernels/phasors.wasm';
+import { type Binary, totalMassS } from './binary.js';
+import { chirpTimeBoundS, newtonianFrequencyHz } from './durations.js';
+import { type Approximant, MODELS } from './waveforms/models.js';
+import { type Waveform, evenGrid } from './waveforms/waveform.js';
+import { type Passband, type SmoothPsd, whiteningFilter } from './whitening.js';
+
+/** All that decides a whitened template, but for its masses and spins. */
+export interface Recipe extends Passband {
+  readonly approximant: Approximant;
+  /** The top rate. */
+  readonly rateHz: number;
+  /** The waveform is cut here. */
+  readonly fHighHz: number;
+}
+
+export interface Source {
+  readonly waveform: Waveform;
+  /** It rises from nothing to its full amplitude between these. */
+  readonly rampHz: readonly [number, number];
+}
+
+export interface Band {
+  /** The bins are at multiples of 1 / periodS. */
+  readonly periodS: number;
+  readonly fromHz: number;
+  readonly toHz: number;
+  /** The spectrum is that of the template from this time after coalescence on. */
+  readonly originS: number;
+  readonly window?: (hz: number) => number;
+}
+
+/** The arrays that it returns last until its next call. */
+export interface BandSpectra {
+  readonly firstBin: number;
+  /** |h(f)| / sqrt(S(f)). */
+  amplitudes(source: Source): Float64Array;
+  /** Real and imaginary parts in turn. */
+  spectrum(source: Source): Float64Array;
+}
+
+/** With the ramp that LAL's SimInspiralFD gives a waveform's start. */
+export function sourceOf(binary: Binary, { approximant, fLowHz }: Recipe): Source {
+  const fullHz = Math.min(fLowHz, 1 / (27 * Math.PI * totalMassS(binary)));
+  const spin = Math.max(Math.abs(binary.spin1z), Math.abs(binary.spin2z));
+  const startHz = newtonianFrequencyHz(binary, 1.1 * chirpTimeBoundS(binary, fullHz, spin));
+  return { waveform: MODELS[approximant].waveform(binary), rampHz: [startHz, fullHz] };
+}
+
+interface PhasorKernel {
+  phasors(amplitudes: number, phases: number, count: number, out: number): void;
+}
+
+export function bandSpectra(psd: SmoothPsd, recipe: Recipe, band: Band): BandSpectra {
+  const { periodS, originS, window = () => 1 } = band;
+  const firstBin = Math.max(Math.ceil(Math.max(band.fromHz, recipe.workingFLowHz) * periodS), 1);
+  const grid = evenGrid(1 / periodS, firstBin, Math.ceil(Math.min(band.toHz, recipe.fHighHz) * periodS));
+  const { hz } = grid;
+  const filter = whiteningFilter(psd, recipe);
+  const weights = hz.map((frequency) => filter(frequency) * window(frequency));
+  const kernel = loadKernel<PhasorKernel>(phasorsWasm);
+  const count = hz.length + (hz.length % 2);
+  const addresses = [8, 8, 16].map((bytes) => kernel.allocate(bytes * count));
+  const [sizes, phases] = [0, 1].map((index) => kernel.float64(addresses[index], hz.length));
+  const values = kernel.float64(addresses[2], 2 * hz.length);
+
+  function amplitudes({ waveform, rampHz: [startHz, fullHz] }: Source): Float64Array {
+    waveform.amplitudes(grid, sizes);
+    for (let bin = 0; bin < sizes.length; bin++) sizes[bin] *= weights[bin];
+    for (let bin = 0; hz[bin] < fullHz; bin++) {
+      sizes[bin] *= Math.sin(((Math.PI / 2) * Math.max(hz[bin] - startHz, 0)) / (fullHz - startHz)) ** 2;
+    }
+    return sizes;
+  }
+
+  function spectrum(source: Source): Float64Array {
+    amplitudes(source);
+    source.waveform.phases(grid, phases);
+    const turn = 2 * Math.PI * originS;
+    for (let bin = 0; bin < phases.length; bin++) phases[bin] -= turn * hz[bin];
+    kernel.call.phasors(addresses[0], addresses[1], count, addresses[2]);
+    return values;
+  }
+
+  return { firstBin, amplitudes, spectrum };
+}

@@ -1,0 +1,146 @@
+/** SVD banks in HDF5: a group for each sub-bank and slice, with gstlal's names, and matrices row after row. */
+import type { SubBank } from '../../bank/svd-bank.js';
+import { TEMPLATE_TABLE } from '../../bank/template-rows.js';
+import type { FileMaker } from '../../io/target.js';
+import { Failure } from '../../errors.js';
+import type { Spectrum } from '../../signal/series.js';
+import {
+  type Cell,
+  type Fields,
+  cellToNumber,
+  cellToText,
+  emptyFields,
+  shortenFloat32,
+} from '../../tables/cell.js';
+import { schemaOf } from '../../tables/schema.js';
+import {
+  type Dataset,
+  type File,
+  type Group,
+  attribute,
+  datasetAt,
+  groupAt,
+  hdf5Content,
+  isDataset,
+  readNumbers,
+} from '../hdf5/file.js';
+import { type StoredPart, type StoredSubBank, storedForm } from './layout.js';
+
+const FORMAT = 'gwkit_svd_bank';
+
+function numbered(prefix: string, index: number): string {
+  return `${prefix}_${String(index).padStart(4, '0')}`;
+}
+
+function writeAttributes(owner: Group | Dataset, fields: Fields): void {
+  for (const [name, value] of Object.entries(fields)) {
+    if (typeof value === 'number') owner.create_attribute(name, value, [], '<d');
+    else if (value !== undefined) owner.create_attribute(name, cellToText(value));
+  }
+}
+
+function writePart(group: Group, { params, arrays }: StoredPart): void {
+  writeAttributes(group, params);
+  for (const [name, array] of Object.entries(arrays)) {
+    if (array instanceof Float64Array) group.create_dataset({ name, data: array });
+    else if (array) group.create_dataset({ name, data: array.values, shape: [array.rows, array.columns] });
+  }
+}
+
+function writeRows(group: Group, rows: readonly Fields[]): void {
+  for (const { name, type } of schemaOf(TEMPLATE_TABLE)!.columns.values()) {
+    if (rows[0][name] === undefined) continue;
+    const numbers = rows.map((row) => cellToNumber(row[name]) ?? 0);
+    const NumberArray = type === 'real_8' ? Float64Array : type === 'real_4' ? Float32Array : Int32Array;
+    const data = type === 'lstring' ? rows.map((row) => cellToText(row[name])) : new NumberArray(numbers);
+    group.create_dataset({ name, data });
+  }
+}
+
+export function bankHdf5(
+  subBanks: AsyncIterable<SubBank> | Iterable<SubBank>,
+  psd: Spectrum | undefined,
+): FileMaker {
+  return hdf5Content(async (file) => {
+    let count = 0;
+    for await (const bank of subBanks) {
+      const stored = storedForm(bank);
+      const group = file.create_group(numbered('bank', count++));
+      writePart(group, stored);
+      writeRows(group.create_group(TEMPLATE_TABLE), stored.rows);
+      stored.slices.forEach((slice, index) => writePart(group.create_group(numbered('slice', index)), slice));
+    }
+    writeAttributes(file, { format: FORMAT });
+    if (!psd) return;
+    const { ifo, epoch } = psd.fields;
+    writeAttributes(file.create_dataset({ name: 'psd', data: psd.values }), {
+      f0: psd.f0Hz,
+      delta_f: psd.deltaFHz,
+      ifo,
+      epoch,
+    });
+  });
+}
+
+export function isBankFile(file: File): boolean {
+  return attribute(file, 'format') === FORMAT;
+}
+
+function readAttributes(owner: Group | Dataset): Fields {
+  const fields = emptyFields();
+  for (const [name, { value }] of Object.entries(owner.attrs)) fields[name] = value as Cell;
+  return fields;
+}
+
+function datasetsOf(group: Group | undefined): [string, Dataset][] {
+  const children = group?.keys().map((name) => [name, group.get(name)]) ?? [];
+  return children.filter((child): child is [string, Dataset] => isDataset(child[1]));
+}
+
+function groupsOf(parent: Group, prefix: string): Group[] {
+  const names = parent.keys().filter((name) => name.startsWith(`${prefix}_`));
+  return names.sort((a, b) => a.length - b.length).flatMap((name) => groupAt(parent, name) ?? []);
+}
+
+function readPart(group: Group): StoredPart {
+  const arrays: StoredPart['arrays'] = emptyFields();
+  for (const [name, dataset] of datasetsOf(group)) {
+    const [values, shape] = [readNumbers(dataset), dataset.shape ?? []];
+    arrays[name] = shape.length === 2 ? { rows: shape[0], columns: shape[1], values } : values;
+  }
+  return { params: readAttributes(group), arrays };
+}
+
+function readRows(group: Group | undefined): Fields[] {
+  const datasets = new Map(datasetsOf(group));
+  const rows: Fields[] = [];
+  for (const { name, type } of schemaOf(TEMPLATE_TABLE)!.columns.values()) {
+    const dataset = datasets.get(name);
+    if (!dataset) continue;
+    const cells = type === 'lstring' ? (dataset.value as string[]) : [...readNumbers(dataset)];
+    if (rows.length > 0 && cells.length !== rows.length)
+      throw new Failure(`the column ${name} is not as long as the others`);
+    cells.forEach(
+      (cell, row) => ((rows[row] ??= {})[name] = type === 'real_4' ? shortenFloat32(cell as number) : cell),
+    );
+  }
+  return rows;
+}
+
+export function storedSubBanksOf(file: File): StoredSubBank[] {
+  return groupsOf(file, 'bank').map((group) => ({
+    ...readPart(group),
+    rows: readRows(groupAt(group, TEMPLATE_TABLE)),
+    slices: groupsOf(group, 'slice').map(readPart),
+  }));
+}
+
+export function psdOf(file: File): Spectrum | undefined {
+  const dataset = datasetAt(file, 'psd');
+  if (!dataset) return undefined;
+  const { f0, delta_f: deltaF, ...fields } = readAttributes(dataset);
+  const [f0Hz, deltaFHz] = [cellToNumber(f0) ?? NaN, cellToNumber(deltaF) ?? NaN];
+  if (!(f0Hz >= 0 && deltaFHz > 0))
+    throw new Failure('the PSD lacks its f0 or delta_f; build the bank again');
+  return { kind: 'spectrum', f0Hz, deltaFHz, values: readNumbers(dataset), fields };
+}
