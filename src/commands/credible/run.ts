@@ -1,4 +1,5 @@
 import type { Job } from '../../lib/cli/job.js';
+import { startProgress } from '../../lib/cli/progress.js';
 import { UsageError, locate } from '../../lib/errors.js';
 import { readItems } from '../../lib/formats/registry.js';
 import { onlyRows } from '../../lib/formats/stream.js';
@@ -25,6 +26,7 @@ async function collect<Result>(
   use: (subject: Subject) => Result,
 ): Promise<Result[]> {
   const results: Result[] = [];
+  const progress = startProgress('reading', job.operands.length > 1 ? job.operands.length : 0, 'files');
   for await (const input of job.inputs({
     tables: options.table === undefined ? undefined : [options.table],
   })) {
@@ -41,7 +43,9 @@ async function collect<Result>(
     } catch (error) {
       throw locate(error, input.name);
     }
+    progress.advance();
   }
+  progress.stop();
   return results;
 }
 
