@@ -199,6 +199,24 @@ describe('ratios from densities', () => {
     );
   });
 
+  test('from matched injections, with an expression as the statistic and weights', async () => {
+    const cwd = folderWith({
+      'sim.csv': 'time,distance\n1000000010,3\n1000000020,1\n1000000030,9\n',
+      'found.csv': 'time,snr\n1000000010,2\n1000000020,9\n',
+      'b.csv': 'snr\n1\n3\n4\n5\n6\n7\n',
+    });
+    const match = "gw-upperlimit match sim.csv --triggers found.csv --statistic 'snr^2' -o i.ndjson";
+    const rate =
+      "gw-rate pastro --statistic 'snr^2' --background b.csv --injections i.ndjson --weight distance";
+    const rows = await records(`${match} && ${rate}`, { cwd, input: 'snr\n10\n4\n' });
+    // The weights are 1.5 and 0.5; the extra injection and noise trigger make the totals 3 and 7.
+    expectNear(
+      rows.map((row) => Math.exp(row.ln_f_over_b)),
+      [0.5 / 3 / (1 / 7), 2.5 / 3 / (6 / 7)],
+      { rel: 1e-12 },
+    );
+  });
+
   test('from background and injections, with a false-alarm rate as the statistic', async () => {
     const cwd = folderWith({ 'b.csv': 'far\n4\n5\n6\n70\n', 'i.csv': 'found,far\n1,1\n1,2\n0,\n1,3\n' });
     const line = 'gw-rate pastro --statistic far --threshold 10 --background b.csv --injections i.csv';

@@ -7,12 +7,13 @@ import { OWN_LAYOUT } from '../../lib/formats/candidates.js';
 import { type Chain, chainContent, readChain } from '../../lib/formats/hdf5/chain.js';
 import { type LnDensities, startEnsemble, stepEnsemble } from '../../lib/inference/ensemble.js';
 import { rootCountDensity } from '../../lib/inference/rate-posterior.js';
-import { joinNumbers, numbersFrom } from '../../lib/inference/statistic.js';
+import { joinNumbers } from '../../lib/inference/statistic.js';
 import { detail, warn } from '../../lib/io/log.js';
 import { breathe } from '../../lib/io/scratch.js';
 import { updateTarget } from '../../lib/io/target.js';
 import { checkLimit } from '../../lib/limits.js';
 import { type Random, seededRandom } from '../../lib/numeric/random.js';
+import { compileFunction } from '../../lib/tables/expression.js';
 import { numbersOf } from '../../lib/tables/fields.js';
 import { type Rows, rowsFromColumns } from '../../lib/tables/rows.js';
 import { BATCH_ROWS, type SampleOptions, withRate } from './draws.js';
@@ -40,6 +41,13 @@ function columnsOf(points: Float64Array, names: readonly string[]): { name: stri
   }));
 }
 
+function atEachPoint(density: (point: Float64Array) => number, dimensions: number): LnDensities {
+  return (points) =>
+    new Float64Array(points.length / dimensions).map((_, at) =>
+      density(points.subarray(at * dimensions, (at + 1) * dimensions)),
+    );
+}
+
 function newWalkers({ walkers = 40 }: SampleOptions, dimensions: number): Float64Array {
   checkLimit('ARRAY', walkers * dimensions);
   return new Float64Array(walkers * dimensions);
@@ -57,10 +65,7 @@ async function rateTarget(job: Job, options: SampleOptions, random: Random): Pro
     parameters,
     name: `rate posterior ${hash.digest('hex').slice(0, 16)}`,
     isInRoots: true,
-    lnDensities: (points) =>
-      new Float64Array(points.length / length).map((_, at) =>
-        density(points.subarray(at * length, (at + 1) * length)),
-      ),
+    lnDensities: atEachPoint(density, length),
     start: newWalkers(options, length).map(() => centre + random.uniform() - 0.5),
   };
 }
@@ -94,7 +99,6 @@ async function expressionTarget(
     throw new UsageError(
       '--alphabet-soup and a volume-time are for the rate posterior, not --ln-density; drop them',
     );
-  const evaluate = await numbersFrom(expression);
   const centre = options.start.map(([, value]) => value);
   const scattered = (_: number, at: number): number =>
     centre[at % centre.length] + options.scatter * (centre[at % centre.length] || 1) * random.normal();
@@ -107,8 +111,9 @@ async function expressionTarget(
       : await startingRows(job);
   if (new Set(['step', 'walker', ...parameters]).size !== parameters.length + 2)
     throw new UsageError('--start: give each parameter a name of its own, other than step and walker');
+  const evaluate = atEachPoint(await compileFunction(expression, parameters), parameters.length);
   const lnDensities: LnDensities = (points) => {
-    const values = evaluate(rowsFromColumns(columnsOf(points, parameters)));
+    const values = evaluate(points);
     if (values.includes(Infinity))
       throw new Failure('the log density reached infinity; give one that can be normalised');
     if (values.includes(NaN))

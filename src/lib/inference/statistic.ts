@@ -1,7 +1,7 @@
 /** Ranking statistics and other numbers that a user names by a column or an expression. */
 import { Failure, quote } from '../errors.js';
 import { cellToText } from '../tables/cell.js';
-import { findColumn, numbersOf, requireColumn } from '../tables/fields.js';
+import { findColumn, numbersOf } from '../tables/fields.js';
 import { type Rows, cellAt, filterRows } from '../tables/rows.js';
 
 export interface Statistic {
@@ -12,8 +12,13 @@ export interface Statistic {
   loudnessOf(rows: Rows): Float64Array;
 }
 
+/** A column named by the very text comes first: that is how `gw-upperlimit match` hands on a statistic. */
 export async function numbersFrom(text: string): Promise<(rows: Rows) => Float64Array> {
-  return (rows) => numbersOf(rows, requireColumn(rows, text));
+  const expression = await (await import('../tables/expression.js')).compileExpression(text);
+  return (rows) => {
+    const column = rows.columns.find(({ name }) => name === text);
+    return column ? numbersOf(rows, column) : expression.numbers(rows);
+  };
 }
 
 export function isFalseAlarmRate(name: string): boolean {
