@@ -75,6 +75,14 @@ export const FORMATS: readonly Format[] = [
   { name: 'npy', magic: '\x93NUMPY', advice: 'save it with numpy.savetxt' },
   { name: 'zip', magic: 'PK\x03\x04', advice: 'unpack it or, if it is a spreadsheet, save it as CSV' },
   { name: 'zstd', magic: '\x28\xb5\x2f\xfd', advice: 'pipe it through zstd -dc' },
+  {
+    name: 'cache',
+    suffixes: ['cache', 'lcf'],
+    opening:
+      /^(\s|#.*\n)*[^\s#]+[ \t]+\S+[ \t]+([\d.]+[ \t]+[\d.]+|-[ \t]+-)[ \t]+\S*(\/|\.[a-z]{2}|\.h5)\S*[ \t\r]*(\n|$)/,
+    reader: async () => (await import('./cache.js')).readCacheRows,
+    writer: async () => (await import('./cache.js')).writeCache,
+  },
   // Last, since it takes any text.
   { name: 'txt', suffixes: ['txt', 'dat'], opening: /^/, reader: readColumns, writer: columnsWriter('TXT') },
 ];
@@ -90,29 +98,44 @@ export function suffixOf(path: string): string | undefined {
   return /\.([^./]+)$/.exec(plain)?.[1].toLowerCase();
 }
 
+/** So little is left that only the first bytes of a signature, or the suffix, show what it was. */
+function isStump({ head, name }: Source): boolean {
+  if (head.length === 0) {
+    const format = formatNamed(suffixOf(name) ?? '');
+    return format?.magic !== undefined || format?.name === 'xml';
+  }
+  const start = head.toString('latin1', 0, 16);
+  return FORMATS.some(({ magic }) => magic?.startsWith(start));
+}
+
 async function sniff(source: Source): Promise<string> {
   const binary = FORMATS.find(({ magic }) => magic !== undefined && startsWith(source.head, magic));
   if (binary) return binary.name;
+  if (isStump(source)) throw new Failure('is empty or cut short; fetch or make it again', source.name);
   if (!looksLikeText(source.head))
     throw new Failure('is in no format that gwkit knows, or is cut short', source.name);
   // Enough is the first line that is neither blank nor a comment, so a live stream starts at once.
   const isEnough = (head: Buffer): boolean =>
-    head.length > 65536 || /^[ \t]*([{<]|[^\s#/[].*\r?\n)/m.test(head.toString());
+    head.length > 65536 || /^[ \t]*([{<]|[^\s#%/[].*\r?\n)/m.test(head.toString());
   const text = (await source.peekText(isEnough)).toString('utf8', 0, 65536);
   const isOnlyComments = /^[\s#]*#/.test(text) && !/^\s*[^\s#]/m.test(text);
   return FORMATS.find(({ opening, name }) => opening?.test(text) && !(isOnlyComments && name === 'ndjson'))!
     .name;
 }
 
-/** Opens a file, or stdin for `-`, and finds its format. `options.from` may name one that only the caller knows. */
-export async function openInput(path: string, options: ReadOptions = {}): Promise<Input> {
-  const source = await openSource(path);
+/** Finds a source's format. `options.from` may name one that only the caller knows. */
+export async function inputFromSource(source: Source, options: ReadOptions = {}): Promise<Input> {
   const { from } = options;
   return {
     ...source,
     options,
     format: from === undefined ? await sniff(source) : (formatNamed(from)?.name ?? from),
   };
+}
+
+/** Opens a file, or stdin for `-`, and finds its format. */
+export async function openInput(path: string, options: ReadOptions = {}): Promise<Input> {
+  return inputFromSource(await openSource(path), options);
 }
 
 /** The failure for an input that is not `wanted`, such as "a table" or "strain". */

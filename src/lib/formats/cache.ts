@@ -1,0 +1,202 @@
+/** LAL caches: a line per file, giving its observatory, description, start, duration and URL. */
+import { basename } from 'node:path';
+import { Failure, locate, quote } from '../errors.js';
+import type { Source } from '../io/source.js';
+import { linesOf } from '../io/text.js';
+import { cellToText } from '../tables/cell.js';
+import { findColumn, requireColumn, cellToGps } from '../tables/fields.js';
+import { type Rows, cellAt, gpsColumn, rowsFromColumns } from '../tables/rows.js';
+import {
+  GPS_INFINITY,
+  GPS_MINUS_INFINITY,
+  type Gps,
+  formatGps,
+  isFiniteGps,
+  parseSeconds,
+} from '../time/gps.js';
+import { type Items, onlyRows } from './stream.js';
+
+/** What the cache gives as `-` is undefined. */
+export interface CacheEntry {
+  readonly observatory?: string;
+  readonly description?: string;
+  readonly span?: { readonly start: Gps; readonly end: Gps };
+  readonly url: string;
+  /** `FILE:LINE`, for messages. */
+  readonly place?: string;
+}
+
+const known = (field: string): string | undefined => (field === '-' ? undefined : field);
+
+function parseSpan(startText: string, durationText: string): CacheEntry['span'] {
+  if (startText === '-' && durationText === '-') return undefined;
+  const [start, duration] = [parseSeconds(startText), parseSeconds(durationText)];
+  if (
+    start === undefined ||
+    duration === undefined ||
+    duration < 0n ||
+    ![start, start + duration].every(isFiniteGps)
+  )
+    throw new Failure(
+      `${quote(`${startText} ${durationText}`)} is not a GPS start and a duration; give both in seconds, or - for both`,
+    );
+  return { start, end: start + duration };
+}
+
+export function parseCacheLine(line: string): CacheEntry {
+  const fields = line.trim().split(/\s+/);
+  if (fields.length !== 5)
+    throw new Failure(
+      `a line of a LAL cache has 5 fields, not ${fields.length}; give OBSERVATORY DESCRIPTION START DURATION URL`,
+    );
+  const [observatory, description, start, duration, url] = fields;
+  return {
+    observatory: known(observatory),
+    description: known(description),
+    span: parseSpan(start, duration),
+    url,
+  };
+}
+
+/** The entry for a file named OBS-DESC-START-DURATION.ext (LIGO-T050017); any other name gives only its URL. */
+export function entryOfPath(path: string): CacheEntry {
+  const parts = /^([^-]+)-(.+)-(\d{1,10}(?:\.\d+)?)-(\d{1,9}(?:\.\d+)?)\.[a-z]/i.exec(basename(path));
+  if (!parts) return { url: path };
+  return { observatory: parts[1], description: parts[2], span: parseSpan(parts[3], parts[4]), url: path };
+}
+
+/** In the file's order. A line that is only a path, as `find` prints, counts as an entry too. */
+export async function readCache(source: Source): Promise<CacheEntry[]> {
+  const entries: CacheEntry[] = [];
+  for await (const block of source.lines()) {
+    linesOf(block).forEach((text, index) => {
+      const line = text.trim();
+      if (line === '' || line.startsWith('#')) return;
+      const place = `${source.name}:${block.line + index}`;
+      if (line.startsWith('{"_kind":"error"'))
+        throw new Failure('the command that wrote this cache failed', place);
+      try {
+        entries.push({
+          ...(/^[^\s<{]*[./]\S+$/.test(line) ? entryOfPath(line) : parseCacheLine(line)),
+          place,
+        });
+      } catch (error) {
+        throw locate(error, place);
+      }
+    });
+  }
+  return entries;
+}
+
+/** A relative path stays relative to the working folder, as in LAL. The host of a file URL is not looked at. */
+export function pathOfEntry({ url, place }: CacheEntry): string {
+  const parts = /^([a-z][a-z\d+.-]*):(?:\/\/[^/]*)?(\/.*)$/i.exec(url);
+  if (!parts) return url === '-' ? './-' : url;
+  if (parts[1].toLowerCase() !== 'file')
+    throw new Failure(`${quote(url)} is not a local file, and gwkit fetches none; copy it here first`, place);
+  return parts[2].replace(/(%[\da-f]{2})+/gi, (run) =>
+    Buffer.from(run.replaceAll('%', ''), 'hex').toString(),
+  );
+}
+
+export interface Sieve {
+  /** Shell patterns, found anywhere in the field. */
+  observatory?: string;
+  description?: string;
+  /** Keeps the files that overlap [start, end). One whose span is unknown does not. */
+  start?: Gps;
+  end?: Gps;
+  /** The patterns must match whole fields, and the times given must be the file's own. */
+  exact?: boolean;
+}
+
+function patternTest(pattern: string | undefined, isWhole: boolean): (field?: string) => boolean {
+  if (pattern === undefined) return () => true;
+  const source = pattern.replace(/\*+|\[(!?)([^\]\\]+)\]|\W/g, (token, not?: string, set?: string) => {
+    if (set !== undefined) return `[${not ? '^' : ''}${set.replace('^', '\\^')}]`;
+    return token[0] === '*' ? '.*' : token === '?' ? '.' : `\\${token}`;
+  });
+  try {
+    const expression = new RegExp(isWhole ? `^${source}$` : source);
+    return (field = '') => expression.test(field);
+  } catch {
+    throw new Failure(`${quote(pattern)} is not a shell pattern; check its [ranges]`);
+  }
+}
+
+export function sieveCache(entries: readonly CacheEntry[], sieve: Sieve): CacheEntry[] {
+  const { start, end, exact = false } = sieve;
+  const hasObservatory = patternTest(sieve.observatory, exact);
+  const hasDescription = patternTest(sieve.description, exact);
+  const isInTime = ({ span }: CacheEntry): boolean => {
+    if (start === undefined && end === undefined) return true;
+    if (!span) return false;
+    if (exact) return span.start === (start ?? span.start) && span.end === (end ?? span.end);
+    return span.start < (end ?? GPS_INFINITY) && span.end > (start ?? GPS_MINUS_INFINITY);
+  };
+  return entries.filter(
+    (entry) => hasObservatory(entry.observatory) && hasDescription(entry.description) && isInTime(entry),
+  );
+}
+
+/** With `start` and `end`, so that a cache is also a list of segments. */
+export function cacheRows(entries: readonly CacheEntry[]): Rows {
+  const rows = rowsFromColumns([
+    { name: 'observatory', values: entries.map(({ observatory }) => observatory ?? null) },
+    { name: 'description', values: entries.map(({ description }) => description ?? null) },
+    gpsColumn(
+      'start',
+      entries.map(({ span }) => span?.start ?? null),
+    ),
+    gpsColumn(
+      'end',
+      entries.map(({ span }) => span?.end ?? null),
+    ),
+    gpsColumn(
+      'duration',
+      entries.map(({ span }) => (span ? span.end - span.start : null)),
+    ),
+    { name: 'url', values: entries.map(({ url }) => url) },
+  ]);
+  return { ...rows, place: (row) => entries[row]?.place ?? 'the cache' };
+}
+
+export async function* readCacheRows(source: Source): AsyncGenerator<Rows> {
+  yield cacheRows(await readCache(source));
+}
+
+function cacheLine(rows: Rows, row: number): string {
+  const field = (name: string): string | undefined => {
+    const column = findColumn(rows, name);
+    return (column && cellToText(cellAt(column, row))) || undefined;
+  };
+  const url = cellToText(cellAt(requireColumn(rows, 'url', 'path'), row));
+  const named = entryOfPath(url);
+  let { span } = named;
+  if (field('start') !== undefined) {
+    const start = cellToGps(field('start'), 'start');
+    const end = field('end')
+      ? cellToGps(field('end'), 'end')
+      : start + cellToGps(field('duration'), 'duration');
+    span = { start, end };
+  }
+  const times = span ? [span.start, span.end - span.start].map(formatGps) : ['-', '-'];
+  const labels = [field('observatory') ?? named.observatory, field('description') ?? named.description];
+  const line = [...labels.map((label) => label ?? '-'), ...times, url].join(' ');
+  // Refuses what would not read back, such as a field with a space in it.
+  parseCacheLine(line);
+  return `${line}\n`;
+}
+
+/** Rows need a `url` or `path`; what else they lack comes from the file's name. */
+export async function* writeCache(items: Items): AsyncGenerator<string> {
+  for await (const rows of onlyRows(items)) {
+    yield Array.from({ length: rows.length }, (_, row) => {
+      try {
+        return cacheLine(rows, row);
+      } catch (error) {
+        throw rows.place ? locate(error, rows.place(row)) : error;
+      }
+    }).join('');
+  }
+}
