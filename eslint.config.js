@@ -22,7 +22,8 @@ function layer(folders, forbiddenFolders, forbiddenModules = []) {
 }
 
 export default defineConfig(
-  { ignores: ['dist', 'build', '.venv'] },
+  // Kernels are AssemblyScript, which its own compiler checks.
+  { ignores: ['dist', 'build', '.venv', '**/*.as.ts'] },
   js.configs.recommended,
   tseslint.configs.recommended,
   {

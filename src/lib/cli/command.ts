@@ -32,6 +32,8 @@ export interface Verb<Specs extends OptionSpecs = OptionSpecs> {
   printsText?: boolean;
   options: Specs;
   examples: readonly Example[];
+  /** For a command without verbs: settles flags that two peers use differently, before they are parsed. */
+  rewriteArguments?(argv: readonly string[]): string[];
   /** Returns an exit code if it is not 0. */
   run(job: Job, options: OptionValues<Specs>): Promise<number | void>;
 }

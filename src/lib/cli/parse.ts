@@ -97,7 +97,10 @@ export function parseCommandLine(
     for (const verb of named.length > 0 ? named : spec.verbs) {
       declareVerb(program.command(verb.name).aliases(verb.aliases ?? []), verb, (chosen) => (call = chosen));
     }
-  } else declareVerb(program, spec, (chosen) => (call = chosen));
+  } else {
+    declareVerb(program, spec, (chosen) => (call = chosen));
+    argv = spec.rewriteArguments?.(argv) ?? argv;
+  }
   try {
     program.parse(argv, { from: 'user' });
     return call!;
