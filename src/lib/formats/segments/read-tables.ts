@@ -1,0 +1,85 @@
+/** Flags from LIGO_LW's three tables, wherever their rows come from. */
+import { Failure } from '../../errors.js';
+import { warn } from '../../io/log.js';
+import { type SegmentList, sliceList } from '../../segments/list.js';
+import { joinName } from '../../segments/names.js';
+import { type Cell, cellToText } from '../../tables/cell.js';
+import { findColumn, pairedTimesOf, requireColumn } from '../../tables/fields.js';
+import { type Rows, cellAt, recordAt } from '../../tables/rows.js';
+import type { Collector, ListName, Place } from './collector.js';
+import { textIn } from './metadata.js';
+import { runsOf } from './rows.js';
+
+export const SEGMENT_TABLES = ['segment_definer', 'segment_summary', 'segment'] as const;
+
+export function isSegmentTable(name: string | undefined): boolean {
+  return SEGMENT_TABLES.some((table) => table === name);
+}
+
+/** The number of an ID of either style: `segment_definer:segment_def_id:7` and 7 are both '7'. */
+export function idNumber(cell: Cell | undefined): string {
+  return cellToText(cell).split(':').at(-1)!;
+}
+
+export interface TableJoiner {
+  add(rows: Rows, place: Place): void;
+  /** IDs are local to a document, so call this at the end of each. */
+  finish(): void;
+}
+
+export function createTableJoiner(into: Collector): TableJoiner {
+  const names = new Map<string, string | undefined>();
+  let waiting: { id: string; list: ListName; segments: SegmentList; place: Place }[] = [];
+
+  function define(rows: Rows, place: Place): void {
+    requireColumn(rows, 'segment_def_id');
+    for (let row = 0; row < rows.length; row++) {
+      const record = recordAt(rows, row);
+      const ifos = cellToText(record.ifos)
+        .split(/[\s,+]+|(?<=\d)(?=[A-Z]\d)/)
+        .sort()
+        .join('');
+      const name = joinName(ifos, textIn(record.name), textIn(record.version));
+      const id = idNumber(record.segment_def_id);
+      if (names.has(id) && names.get(id) !== name) {
+        const problem = `segment_def_id ${id} stands for both ${names.get(id)} and ${name}`;
+        throw new Failure(`${problem}; merge documents with gw-ligolw-cat, which renumbers them`, place(row));
+      }
+      names.set(id, name);
+      into.declare(name, { description: textIn(record.comment) });
+    }
+  }
+
+  return {
+    add(rows, place) {
+      if (rows.table === 'segment_definer') return define(rows, place);
+      const [starts, ends] = [
+        ['start_time', 'start'],
+        ['end_time', 'end'],
+      ].map((spellings) => pairedTimesOf(rows, requireColumn(rows, ...spellings)));
+      const ids = findColumn(rows, 'segment_def_id');
+      for (const [from, to] of runsOf(rows, ids ? [ids] : [])) {
+        waiting.push({
+          id: idNumber(ids && cellAt(ids, from)),
+          list: rows.table === 'segment' ? 'active' : 'known',
+          segments: sliceList({ starts, ends }, from, to),
+          place: (row) => place(from + row),
+        });
+      }
+    },
+    finish() {
+      const isOneList = names.size === 0 && waiting.every(({ id }) => id === waiting[0].id);
+      const dangling = new Set<string>();
+      for (const { id, list, segments, place } of waiting) {
+        const name = names.has(id) || isOneList ? names.get(id) : `segment_def_id ${id}`.trim();
+        if (!names.has(id) && !isOneList && !dangling.has(id)) {
+          dangling.add(id);
+          warn(`no row of segment_definer names these segments; they are the flag '${name}'`, place(0));
+        }
+        into.add(name, list, segments, place);
+      }
+      names.clear();
+      waiting = [];
+    },
+  };
+}

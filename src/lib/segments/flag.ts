@@ -1,0 +1,75 @@
+/** A data-quality flag: when its state was known, and when it was active. */
+import type { Gps } from '../time/gps.js';
+import { union } from './algebra.js';
+import { ALL_TIME, NO_TIME, type SegmentList, concatenateLists, isEmpty } from './list.js';
+
+export interface FlagMetadata {
+  readonly label?: string;
+  readonly description?: string;
+  readonly category?: number;
+  /** Whether active means that the instrument was well; true if unset. */
+  readonly isGood?: boolean;
+  /** What `pad` adds to starts and ends by default. */
+  readonly padding?: readonly [start: Gps, end: Gps];
+}
+
+export interface Flag {
+  readonly name?: string;
+  /** As stored: neither list need be coalesced. */
+  readonly active: SegmentList;
+  /** Empty for a plain list. */
+  readonly known: SegmentList;
+  readonly metadata: FlagMetadata;
+}
+
+export function plainFlag(active: SegmentList, name?: string): Flag {
+  return { name, active, known: NO_TIME, metadata: {} };
+}
+
+/** A plain list says of every time whether it is in or out. */
+export function knownTimeOf(flag: Flag): SegmentList {
+  return isEmpty(flag.known) ? ALL_TIME : flag.known;
+}
+
+/** The time when any of the flags is active, coalesced. */
+export function activeTimeOf(flags: readonly Flag[]): SegmentList {
+  return union(flags.map(({ active }) => active));
+}
+
+/** For messages. */
+export function titleOf(flag: Flag): string {
+  return flag.name ?? 'the list';
+}
+
+/** The known time of flags that are put together. Among flags, a plain list is known where it is active. */
+export function pooledKnown(flags: readonly Flag[]): SegmentList {
+  if (flags.every(({ known }) => isEmpty(known))) return NO_TIME;
+  return concatenateLists(flags.map(({ known, active }) => (isEmpty(known) ? active : known)));
+}
+
+/** Each item from the first that has it. */
+export function mergeMetadata(all: readonly FlagMetadata[]): FlagMetadata {
+  const entries = all
+    .flatMap((metadata) => Object.entries(metadata))
+    .filter(([, value]) => value !== undefined);
+  return Object.fromEntries(entries.reverse());
+}
+
+export function groupByName(flags: readonly Flag[]): Map<string | undefined, Flag[]> {
+  const groups = new Map<string | undefined, Flag[]>();
+  for (const flag of flags) {
+    if (!groups.has(flag.name)) groups.set(flag.name, []);
+    groups.get(flag.name)!.push(flag);
+  }
+  return groups;
+}
+
+/** Flags of one name become one, with their segments end to end. */
+export function mergeByName(flags: readonly Flag[]): Flag[] {
+  return [...groupByName(flags)].map(([name, parts]) => ({
+    name,
+    active: concatenateLists(parts.map(({ active }) => active)),
+    known: pooledKnown(parts),
+    metadata: mergeMetadata(parts.map(({ metadata }) => metadata)),
+  }));
+}
