@@ -1,0 +1,144 @@
+/** Dates as text, by the conversions of date(1) in the C locale. */
+import { Failure } from '../errors.js';
+import {
+  type CivilDate,
+  DAY_S,
+  MONTH_NAMES,
+  WEEKDAY_NAMES,
+  civilDate,
+  dayNumber,
+  isoWeekOf,
+  weekdayOf,
+} from './calendar.js';
+import { type Utc, posixSeconds } from './utc.js';
+import { type Zone, type ZoneState, formatOffset } from './zones.js';
+
+/** What a zone's clock and calendar show. */
+interface Reading {
+  utc: Utc;
+  zone: ZoneState;
+  days: number;
+  date: CivilDate;
+  secondOfDay: number;
+}
+
+type Piece = (reading: Reading) => string;
+
+/** `%.f` is the fraction of the second with its point, or nothing; `%#z` is Z or an offset. */
+export const DATE_STYLES = {
+  iso: '%FT%T%.f%#z',
+  lal: '%a %b %d %T%.f %Z %Y',
+  lalIso: '%FT%T%.f%z',
+  rfc2822: '%a, %d %b %Y %T %z',
+};
+
+const SHORTHANDS: Record<string, string> = {
+  c: '%a %b %e %T %Y',
+  D: '%m/%d/%y',
+  F: '%Y-%m-%d',
+  h: '%b',
+  r: '%I:%M:%S %p',
+  R: '%H:%M',
+  T: '%H:%M:%S',
+  x: '%D',
+  X: '%T',
+};
+
+const hourOf = ({ secondOfDay }: Reading): number => Math.floor(secondOfDay / 3600);
+const hourOf12 = (reading: Reading): number => hourOf(reading) % 12 || 12;
+const daysIntoYear = ({ days, date }: Reading): number => days - dayNumber(date.year, 1, 1);
+
+const NUMBERS: Record<string, [value: (reading: Reading) => number, width: number, padding?: string]> = {
+  C: [({ date }) => Math.floor(date.year / 100), 2],
+  d: [({ date }) => date.day, 2],
+  e: [({ date }) => date.day, 2, ' '],
+  g: [({ days }) => isoWeekOf(days).year % 100, 2],
+  G: [({ days }) => isoWeekOf(days).year, 4],
+  H: [hourOf, 2],
+  I: [hourOf12, 2],
+  j: [(reading) => daysIntoYear(reading) + 1, 3],
+  k: [hourOf, 2, ' '],
+  l: [hourOf12, 2, ' '],
+  m: [({ date }) => date.month, 2],
+  M: [({ secondOfDay }) => Math.floor(secondOfDay / 60) % 60, 2],
+  q: [({ date }) => Math.ceil(date.month / 3), 1],
+  s: [({ utc }) => posixSeconds(utc), 1],
+  S: [({ utc, secondOfDay }) => (utc.isLeap ? 60 : secondOfDay % 60), 2],
+  u: [({ days }) => weekdayOf(days) || 7, 1],
+  U: [(reading) => Math.floor((daysIntoYear(reading) + 7 - weekdayOf(reading.days)) / 7), 2],
+  V: [({ days }) => isoWeekOf(days).week, 2],
+  w: [({ days }) => weekdayOf(days), 1],
+  W: [(reading) => Math.floor((daysIntoYear(reading) + 7 - weekdayOf(reading.days - 1)) / 7), 2],
+  y: [({ date }) => date.year % 100, 2],
+  Y: [({ date }) => date.year, 4],
+};
+
+const nineDigits = (nanoseconds: number): string => String(1e9 + nanoseconds).slice(1);
+
+/** `.391`, or nothing for a whole second. */
+export function formatFraction(nanoseconds: number): string {
+  if (nanoseconds === 0) return '';
+  const digits = nineDigits(nanoseconds);
+  let end = 9;
+  while (digits[end - 1] === '0') end--;
+  return `.${digits.slice(0, end)}`;
+}
+
+const WORDS: Record<string, Piece> = {
+  a: ({ days }) => WEEKDAY_NAMES[weekdayOf(days)].slice(0, 3),
+  A: ({ days }) => WEEKDAY_NAMES[weekdayOf(days)],
+  b: ({ date }) => MONTH_NAMES[date.month - 1].slice(0, 3),
+  B: ({ date }) => MONTH_NAMES[date.month - 1],
+  f: ({ utc }) => nineDigits(utc.nanoseconds).slice(0, 6),
+  '.f': ({ utc }) => formatFraction(utc.nanoseconds),
+  n: () => '\n',
+  p: (reading) => (hourOf(reading) < 12 ? 'AM' : 'PM'),
+  P: (reading) => (hourOf(reading) < 12 ? 'am' : 'pm'),
+  t: () => '\t',
+  z: ({ zone }) => formatOffset(zone.offsetS),
+  ':z': ({ zone }) => formatOffset(zone.offsetS, ':'),
+  '#z': ({ zone }) => (zone.offsetS === 0 ? 'Z' : formatOffset(zone.offsetS, ':')),
+  Z: ({ zone }) => zone.abbreviation,
+  '%': () => '%',
+};
+
+function numberPiece(letter: string, flag: string, width: string): Piece {
+  const [value, usualWidth, usualPadding = '0'] = NUMBERS[letter];
+  const padding = flag === '-' ? '' : flag === '_' ? ' ' : flag === '0' ? '0' : usualPadding;
+  const pad = (number: number): string => String(number).padStart(Number(width) || usualWidth, padding);
+  if (letter === 's') return (reading) => pad(value(reading));
+  const texts = new Array<string | undefined>(usualWidth < 3 ? 100 : 2300);
+  return (reading) => {
+    const number = value(reading);
+    return (texts[number] ??= pad(number));
+  };
+}
+
+function piecesOf(format: string): Piece[] {
+  return [...format.matchAll(/%([-_0^]?)(\d{0,2})[EO]?([.:#]?.?)|[^%]+/gs)].flatMap((groups): Piece[] => {
+    const [text, flag, width, name] = groups;
+    if (name === undefined) return [() => text];
+    if (name === 'N') return [({ utc }) => nineDigits(utc.nanoseconds).slice(0, Number(width) || 9)];
+    if (name in SHORTHANDS) return piecesOf(SHORTHANDS[name]);
+    if (name in NUMBERS) return [numberPiece(name, flag, width)];
+    const word = WORDS[name];
+    if (!word) throw new Failure(`${text} is not a conversion of a date; see date(1), or write %% for %`);
+    if (flag !== '^' && !width) return [word];
+    return [
+      (reading) => (flag === '^' ? word(reading).toUpperCase() : word(reading)).padStart(Number(width)),
+    ];
+  });
+}
+
+export function dateFormatter(format: string, zone: Zone): (utc: Utc) => string {
+  const pieces = piecesOf(format);
+  return (utc) => {
+    const state = zone(utc.unix);
+    const wall = utc.unix + state.offsetS;
+    const days = Math.floor(wall / DAY_S);
+    const reading = { utc, zone: state, days, date: civilDate(days), secondOfDay: (wall - days * DAY_S) | 0 };
+    let text = '';
+    for (const piece of pieces) text += piece(reading);
+    return text;
+  };
+}

@@ -1,0 +1,19 @@
+/** What the reading of dates needs from outside. The command line fills it in, since science does no I/O. */
+export interface TimeSettings {
+  warn(message: string): void;
+  /** Settles 01/02/2015. Unset, the month is first where it can be, with a warning. */
+  dateOrder?: 'mdy' | 'dmy';
+  /** A newer list of leap seconds; called only when a date is first needed. */
+  readLeapSeconds?: () => { name: string; text: string };
+}
+
+export const timeSettings: TimeSettings = { warn: () => undefined };
+
+const warnedKinds = new Set<string>();
+
+/** A column of a million doubtful dates gets one warning. */
+export function warnOnce(kind: string, message: string): void {
+  if (warnedKinds.has(kind)) return;
+  warnedKinds.add(kind);
+  timeSettings.warn(message);
+}
