@@ -93,14 +93,14 @@ const COMPRESSIONS: Compression[] = [
   {
     name: 'bzip2',
     suffix: '.bz2',
-    recognises: (head) => /^BZh[1-9](1AY&SY|.rE8P)/s.test(head.toString('latin1', 0, 10)),
+    recognises: (head) => /^BZh[1-9](1|\W|$)/.test(head.toString('latin1', 0, 5)),
     expand: bunzip2,
     compress: program('bzip2'),
   },
   {
     name: 'xz',
     suffix: '.xz',
-    recognises: (head) => startsWith(head, XZ_MAGIC),
+    recognises: (head) => startsWith(head, XZ_MAGIC.slice(0, 2)),
     expand: unxz,
     compress: program('xz'),
   },

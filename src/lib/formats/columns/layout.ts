@@ -74,6 +74,17 @@ function hasEmptyCells(text: Buffer): boolean {
 }
 
 function findDelimiter(text: Buffer, decimalComma: boolean): number {
+  const splitsEvenly = (delimiter: number): boolean => {
+    const [header, ...data] = sampleLines(text, delimiter).map(({ cells }) => cells);
+    return (
+      header?.length > 1 &&
+      !header.some(isValue) &&
+      data.length > 0 &&
+      data.every(({ length }) => length === header.length)
+    );
+  };
+  const evident = [TAB, SEMICOLON, BAR, COMMA].find(splitsEvenly);
+  if (evident !== undefined) return evident;
   const typical = (delimiter: number): string[] => typicalLine(sampleLines(text, delimiter));
   const byBlanks = sampleLines(text, BLANKS);
   const words = typicalLine(byBlanks);
