@@ -86,7 +86,9 @@ async function buildVendors() {
     if (!isStale(outfile, [source, 'package-lock.json', 'scripts/build.js'])) continue;
     const js = `import { createRequire as _require } from 'node:module'; const require = _require(import.meta.url);`;
     const esm = isEsm(name) ? { format: 'esm', banner: { js } } : {};
-    await bundle({ ...esm, entryPoints: [source], outfile, plugins: [unusedImports] });
+    // HDF5 stamps every object with the time, and the same input must give the same bytes. Number() is 0.
+    const clock = name.startsWith('h5wasm') ? { define: { ...common.define, 'Date.now': 'Number' } } : {};
+    await bundle({ ...esm, ...clock, entryPoints: [source], outfile, plugins: [unusedImports] });
   }
 }
 

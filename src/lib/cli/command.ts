@@ -29,7 +29,7 @@ export interface Verb<Specs extends OptionSpecs = OptionSpecs> {
   /** False if it reads no records from files or stdin. */
   reads?: boolean;
   /** True if it prints plain lines, so that --to has no meaning and stdout never gets an error record. */
-  printsText?: boolean;
+  printsText?: boolean | ((given: ReadonlyMap<string, string[]>) => boolean);
   options: Specs;
   examples: readonly Example[];
   /** For a command without verbs: settles flags that two peers use differently, before they are parsed. */
@@ -77,7 +77,7 @@ export function sharedOptionsOf(verb: Verb): OptionSpec[] {
   const { from, inputDelimiter, inputColumns, decimalComma, to } = SHARED_OPTIONS;
   const absent: OptionSpec[] = [
     ...(verb.reads === false ? [from, inputDelimiter, inputColumns, decimalComma] : []),
-    ...(verb.printsText ? [to] : []),
+    ...(verb.printsText === true ? [to] : []),
   ];
   const own = Object.values(verb.options).map(longFlag);
   const taken = Object.values(verb.options).map(({ flags }) => /^-\w, /.exec(flags)?.[0]);

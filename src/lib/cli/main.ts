@@ -9,6 +9,7 @@ import { type CommandSpec, SHARED_OPTIONS, sharedOptionsOf } from './command.js'
 import { type Job, NoInput, createJob } from './job.js';
 import { type Call, fillDefaults, parseCommandLine, parseValues } from './parse.js';
 import { stopProgress } from './progress.js';
+import { configureTime } from './time-settings.js';
 
 async function prepare(
   name: string,
@@ -21,8 +22,10 @@ async function prepare(
   }
   fillDefaults(specs, given);
   const shared = parseValues(SHARED_OPTIONS, given);
-  const options = parseValues(verb.options, given);
+
   configureLog(name, shared.quiet ? 'quiet' : shared.verbose ? 'verbose' : 'normal');
+  configureTime();
+  const options = parseValues(verb.options, given);
   if (shared.saveOptions !== undefined) {
     const command = verb.name === name ? name : `${name} ${verb.name}`;
     await (await import('./option-file.js')).writeOptionFile(shared.saveOptions, command, given);
@@ -68,7 +71,8 @@ export async function main(command: CommandSpec, argv: string[]): Promise<void> 
     else report(describe(error));
     if (process.env.GWKIT_TRACE) console.error(error);
     const printsText = call?.verb.printsText ?? ('run' in command && command.printsText);
-    if (!printsText) markStdout(command.name, describe(error), job);
+    const isText = typeof printsText === 'function' ? printsText(call?.given ?? new Map()) : printsText;
+    if (!isText) markStdout(command.name, describe(error), job);
     process.exit(error instanceof UsageError ? 2 : 1);
   }
 
