@@ -1,17 +1,19 @@
-/** PSDs from LIGO_LW, the stream, or two columns of text. */
+/** PSDs from LIGO_LW, HDF5, the stream or two columns of text, and models by name. */
+import { existsSync } from 'node:fs';
 import { Failure } from '../errors.js';
-import { note } from '../io/log.js';
-import { interpolatePsd } from '../signal/psd.js';
+import { note, warn } from '../io/log.js';
+import { modelPsd } from '../signal/model-psds.js';
+import { interpolatePsd, regridPsd } from '../signal/psd.js';
 import type { Spectrum } from '../signal/series.js';
 import { cellToNumber, cellToText, parseNumber } from '../tables/cell.js';
 import { bareName } from '../tables/document.js';
 import { findColumn, numbersOf } from '../tables/fields.js';
 import type { Rows } from '../tables/rows.js';
-import { type Container, descendants, leafText, readTree } from './ligolw/elements.js';
+import { type Container, container, descendants, leafText, readTree } from './ligolw/elements.js';
 import { openInput, readItems } from './registry.js';
-import type { Input } from './stream.js';
+import type { Input, Writer } from './stream.js';
 
-/** The coarsest grid on which a PSD at uneven frequencies is put. */
+/** The grid on which a PSD at uneven frequencies is put. */
 const UNEVEN_STEP_HZ = 1 / 16;
 
 function fromElement(element: Container): Spectrum {
@@ -38,13 +40,11 @@ function fromElement(element: Container): Spectrum {
 
 /** Strain ASDs lie near 1e-23 and PSDs near 1e-46, so the size tells which a nameless column is. */
 function isAmplitude(values: Float64Array, name: string, file: string): boolean {
-  if (/^[ap]sd$/i.test(name)) return /^a/i.test(name);
+  if (/^[ap]sd$/i.test(name.trim())) return /^a/i.test(name.trim());
   const positive = values.filter((value) => value > 0).sort();
   const median = positive[positive.length >> 1];
   const isAsd = median > 1e-30 && median < 1e-15;
-  note(
-    `${file}: reading it as ${isAsd ? 'an ASD' : 'a PSD'}, by the size of its values; a header of asd or psd would settle it`,
-  );
+  note(`${file}: reading it as ${isAsd ? 'an ASD' : 'a PSD'}, by the size of its values`);
   return isAsd;
 }
 
@@ -55,7 +55,9 @@ function fromColumns(batches: readonly Rows[], file: string): Spectrum[] {
   for (const rows of batches) {
     const isPair = rows.columns.length === 2 && rows.table === undefined;
     const frequency =
-      findColumn(rows, 'frequency', 'freq', 'f') ?? (isPair && rows.positional ? rows.columns[0] : undefined);
+      findColumn(rows, 'frequency', 'freq', 'f') ??
+      rows.columns.find((column) => /^f(req(uency)?)?[\s_]*[([]?hz[)\]]?$/i.test(column.name)) ??
+      (isPair && rows.positional ? rows.columns[0] : undefined);
     const value =
       findColumn(rows, 'psd', 'asd') ??
       (isPair ? rows.columns.find((column) => column !== frequency) : undefined);
@@ -96,19 +98,38 @@ export function psdsIn(top: Container): Spectrum[] {
   ];
 }
 
-export async function readPsds(input: Input): Promise<Spectrum[]> {
+/** Squares an ASD, and refuses what cannot be a PSD. Infinity, like zero, means "no data there". */
+function asPsd(spectrum: Spectrum, file: string): Spectrum {
+  const { quantity = 'psd' } = spectrum.fields;
+  if (quantity !== 'psd' && quantity !== 'asd' && quantity !== 'unknown') {
+    throw new Failure(`holds a spectrum of ${cellToText(quantity)}, not a PSD`, file);
+  }
+  const bad = spectrum.values.findIndex((value) => !(value >= 0));
+  if (bad >= 0) {
+    const hz = spectrum.f0Hz + bad * spectrum.deltaFHz;
+    throw new Failure(`the PSD is ${spectrum.values[bad]} at ${hz} Hz; use 0 for no data`, file);
+  }
+  const power = isAmplitude(spectrum.values, quantity, file) ? 2 : 1;
+  const values = spectrum.values.map((value) => (value < Infinity ? value ** power : 0));
+  if (!values.some((value) => value > 0))
+    throw new Failure('the PSD is zero everywhere; measure it again', file);
+  return { ...spectrum, values, fields: { ...spectrum.fields, quantity: undefined } };
+}
+
+async function spectraIn(input: Input): Promise<Spectrum[]> {
+  if (input.format === 'hdf5') return (await import('./psd-hdf5.js')).hdf5Spectra(input);
   const top = await readTree(readItems(input));
   const found = psdsIn(top);
-  const psds =
-    found.length > 0
-      ? found
-      : fromColumns(
-          top.others.filter((item) => item.kind === 'rows'),
-          input.name,
-        );
-  if (psds.length === 0)
-    throw new Failure('holds no PSD; give LIGO_LW, or two columns of frequency and value', input.name);
-  return psds;
+  const batches = top.others.filter((item) => item.kind === 'rows');
+  return found.length > 0 ? found : fromColumns(batches, input.name);
+}
+
+export async function readPsds(input: Input): Promise<Spectrum[]> {
+  const spectra = await spectraIn(input);
+  if (spectra.length === 0) {
+    throw new Failure('holds no PSD; give LIGO_LW, HDF5, or two columns of frequency and value', input.name);
+  }
+  return spectra.map((spectrum) => asPsd(spectrum, input.name));
 }
 
 /** The detector's PSD, or the one that names no detector. Of several for one detector, the last. */
@@ -125,7 +146,38 @@ export function choosePsd(psds: readonly Spectrum[], ifo: string | undefined, fi
   return psd;
 }
 
-export async function readPsd(path: string, ifo?: string): Promise<Spectrum> {
-  const input = await openInput(path);
-  return choosePsd(await readPsds(input), ifo, input.name);
+/** The PSDs in a file or, if there is no such file, the model of that name. */
+export async function psdsAt(path: string): Promise<Spectrum[]> {
+  const model = existsSync(path) ? undefined : modelPsd(path);
+  return model ? [model] : readPsds(await openInput(path));
 }
+
+export async function readPsd(path: string, ifo?: string): Promise<Spectrum> {
+  return choosePsd(await psdsAt(path), ifo, path === '-' ? 'stdin' : path);
+}
+
+/** A file's PSD on the bins of some data, with a word on any part of their band that it leaves out. */
+export function psdOnBins(psd: Spectrum, deltaFHz: number, bins: number, file: string): Float64Array {
+  const values = regridPsd(psd, deltaFHz, bins);
+  const [last, nyquistHz] = [values.findLastIndex((value) => value > 0), (bins - 1) * deltaFHz];
+  if (last < 0) throw new Failure(`the PSD has no data below ${nyquistHz} Hz; check the sample rate`, file);
+  if (last < 0.98 * (bins - 1)) {
+    warn(
+      `the PSD ends at ${last * deltaFHz} Hz, so the band from there to ${nyquistHz} Hz is left empty`,
+      file,
+    );
+  }
+  return values;
+}
+
+export const PSD_WRITERS: Record<string, Writer> = {
+  hdf5: async (items) => (await import('./psd-hdf5.js')).writeHdf5Spectra(items),
+  // LAL looks for its series in an element named psd.
+  async xml(items) {
+    const spectra: Spectrum[] = [];
+    for await (const item of items) if (item.kind === 'spectrum') spectra.push(item);
+    if (spectra.some(({ fields }) => !fields.ifo))
+      warn('the PSD names no detector, which LAL needs; give --ifo');
+    return (await import('./ligolw/write.js')).writeLigolw(container(undefined, container('psd', spectra)));
+  },
+};

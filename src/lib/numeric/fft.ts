@@ -3,7 +3,7 @@ import { checkLimit } from '../limits.js';
 import { type Kernel, loadKernel } from './kernel.js';
 import code from './kernels/fft.wasm';
 
-interface Functions {
+export interface FftFunctions {
   transform(data: number, spare: number, size: number, roots: number, sign: number): void;
   untangle(data: number, half: number, roots: number, sign: number, scale: number): void;
 }
@@ -43,7 +43,8 @@ function rootsOfUnity(size: number, count: number): Float64Array {
   return roots;
 }
 
-function store(kernel: Kernel<Functions>, values: Float64Array): number {
+/** Copies values into a kernel's memory, and returns their address. */
+export function store(kernel: Kernel<unknown>, values: Float64Array): number {
   const address = kernel.allocate(values.byteLength);
   kernel.float64(address, values.length).set(values);
   return address;
@@ -79,7 +80,7 @@ function chirpTransform(size: number, dataNow: () => Float64Array): Transform {
   };
 }
 
-function planTransform(kernel: Kernel<Functions>, data: number, size: number): Transform {
+function planTransform(kernel: Kernel<FftFunctions>, data: number, size: number): Transform {
   if (!Number.isInteger(Math.log2(size))) return chirpTransform(size, () => kernel.float64(data, 2 * size));
   // The odd offset keeps the two buffers out of each other's cache sets.
   const spare = kernel.allocate(16 * size + 1088) + 1088;
@@ -90,7 +91,7 @@ function planTransform(kernel: Kernel<Functions>, data: number, size: number): T
 /** Each plan has buffers of its own. Powers of two are several times faster than other sizes. */
 export function complexFft(size: number): ComplexFft {
   checkLimit('FFT', size);
-  const kernel = loadKernel<Functions>(code);
+  const kernel = loadKernel<FftFunctions>(code);
   const address = kernel.allocate(16 * size);
   const transform = planTransform(kernel, address, size);
   return {
@@ -101,24 +102,33 @@ export function complexFft(size: number): ComplexFft {
   };
 }
 
-/** `size` is even. */
-export function realFft(size: number): RealFft {
+/** `size` is even. A `kernel` that exports the FFT's functions beside its own can work at `address` with no copy. */
+export function realFft(
+  size: number,
+  kernel: Kernel<FftFunctions> = loadKernel(code),
+): RealFft & { readonly address: number } {
   checkLimit('FFT', size);
   const half = size / 2;
-  const kernel = loadKernel<Functions>(code);
   const address = kernel.allocate(8 * (size + 2));
   const transform = planTransform(kernel, address, half);
   const roots = store(kernel, rootsOfUnity(size, Math.floor(half / 2) + 1));
-  const data = kernel.float64(address, size + 2);
+  let view = kernel.float64(address, size + 2);
+  // A later allocation in a shared kernel leaves the view empty.
+  const dataNow = (): Float64Array => (view.length > 0 ? view : (view = kernel.float64(address, size + 2)));
   return {
     size,
-    data,
+    address,
+    get data() {
+      return dataNow();
+    },
     forward() {
       transform(-1);
       kernel.call.untangle(address, half, roots, -1, 0.5);
+      const data = dataNow();
       [data[0], data[1], data[size], data[size + 1]] = [data[0] + data[1], 0, data[0] - data[1], 0];
     },
     inverse() {
+      const data = dataNow();
       [data[0], data[1]] = [data[0] + data[size], data[0] - data[size]];
       kernel.call.untangle(address, half, roots, 1, 1);
       transform(1);

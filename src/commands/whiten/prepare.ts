@@ -1,0 +1,97 @@
+/** From the flags to conditioned strain and the whitener's settings. */
+import type { Job } from '../../lib/cli/job.js';
+import { strainOf } from '../../lib/cli/strain-options.js';
+import { Failure, UsageError } from '../../lib/errors.js';
+import { psdOnBins, readPsd } from '../../lib/formats/psd.js';
+import { readSpans } from '../../lib/formats/strain/spans.js';
+import { detail, note, warn } from '../../lib/io/log.js';
+import { condition } from '../../lib/signal/band-filter.js';
+import { type Gap, gateSpans, keepSpans, markGaps } from '../../lib/signal/gaps.js';
+import { fftLayout } from '../../lib/signal/periodogram.js';
+import type { Series } from '../../lib/signal/series.js';
+import type { Whitening } from '../../lib/signal/whitener.js';
+import { cellToText } from '../../lib/tables/cell.js';
+import { formatGps } from '../../lib/time/gps.js';
+import type { Options } from './options.js';
+
+const GAPS_LISTED = 10;
+const CAUSES = {
+  nan: 'NaN',
+  silence: 'digital silence',
+  jump: 'a jump in time',
+  marked: 'marked in the input',
+};
+
+function gapReporter(): (gap: Gap) => void {
+  let count = 0;
+  return ({ start, end, cause }) => {
+    (++count <= GAPS_LISTED ? note : detail)(
+      `gap from ${formatGps(start)} to ${formatGps(end)}: ${CAUSES[cause]}`,
+    );
+    if (count === GAPS_LISTED + 1) note('there are more gaps; -v or --emit gaps lists them all');
+  };
+}
+
+/** The strain with its gaps marked, within the segments to keep. There is at least one block. */
+export async function* markedStrain(
+  job: Job,
+  options: Options,
+  report = gapReporter(),
+): AsyncGenerator<Series> {
+  let blocks = markGaps(strainOf(job, options), report, options.keepSilence);
+  for (const path of options.gate) blocks = gateSpans(blocks, await readSpans(path));
+  if (options.segments !== undefined) blocks = keepSpans(blocks, await readSpans(options.segments));
+  let isEmpty = true;
+  for await (const block of blocks) {
+    isEmpty = false;
+    yield block;
+  }
+  if (isEmpty) throw new Failure('none of the strain lies in these segments', options.segments);
+}
+
+export function conditionedStrain(job: Job, options: Options): AsyncGenerator<Series> {
+  return condition(markedStrain(job, options), { rateHz: options.sampleRate, highPassHz: options.highPass });
+}
+
+export function isRunning({ psd, psdMode }: Options): boolean {
+  if (psdMode === 'fixed' && psd === undefined)
+    throw new UsageError('--psd-mode fixed needs a PSD; give --psd');
+  return psd === undefined || psdMode === 'running';
+}
+
+/** Warns of a PSD that is out by more than any detector changes. */
+export function checkVariance(block: Series, psdPath: string): void {
+  const variance =
+    (block.samples as Float64Array).reduce((sum, value) => sum + value * value, 0) / block.samples.length;
+  if (!(variance > 1e-8 && variance < 1e8)) {
+    warn(
+      `the whitened variance is ${variance.toPrecision(2)}, not near 1; is this the data's PSD, in its units?`,
+      psdPath,
+    );
+  }
+}
+
+export async function whiteningFor(first: Series, options: Options): Promise<Whitening> {
+  const { averageSamples, medianSamples, expandGaps } = options;
+  const layout = fftLayout(
+    first.rateHz,
+    options.fftLength,
+    options.method === 'running' ? options.zeroPad : 0,
+  );
+  const given =
+    options.psd === undefined
+      ? undefined
+      : await readPsd(options.psd, cellToText(first.fields.ifo) || undefined);
+  const psd = given && psdOnBins(given, layout.deltaFHz, layout.bins, options.psd!);
+  const [lowHz, isDouble] = [options.highPass ?? 0, options.dtype === 'float64'];
+  return {
+    layout,
+    psd,
+    isRunning: isRunning(options),
+    averageSamples,
+    medianSamples,
+    expandGaps,
+    lowHz,
+    isDouble,
+  };
+}

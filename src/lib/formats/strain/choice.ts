@@ -1,0 +1,40 @@
+import { Failure } from '../../errors.js';
+import type { Gps } from '../../time/gps.js';
+
+/** Which strain to read, and what a file of bare samples does not say. */
+export interface StrainChoice {
+  /** A channel's name, or a dataset's path. */
+  channel?: string;
+  ifo?: string;
+  start?: Gps;
+  end?: Gps;
+  rateHz?: number;
+  epoch?: Gps;
+  threads?: number;
+  /** Told the seconds that are about to be read, where a file knows. */
+  expect?(seconds: number): void;
+}
+
+/** `H1` from `H1:GDS-CALIB_STRAIN`. */
+export function ifoOfChannel(channel: string | undefined): string | undefined {
+  return /^([A-Z]\d):/.exec(channel ?? '')?.[1];
+}
+
+export function noSuchChannel(
+  names: Iterable<string>,
+  { channel, ifo }: StrainChoice,
+  file: string,
+): Failure {
+  const wanted = [channel, ifo].filter(Boolean).join(' of ');
+  return new Failure(`has no strain for ${wanted}; it has ${[...names].slice(0, 12).join(', ')}`, file);
+}
+
+export function severalChannels(names: readonly string[], file: string): Failure {
+  return new Failure(`holds ${names.slice(0, 12).join(', ')}; choose one with --channel or --ifo`, file);
+}
+
+/** 1 / step, without the rounding of a step that was stored or printed. */
+export function rateOfStep(stepS: number, tolerance = 1e-7): number {
+  const whole = Math.round(1 / stepS);
+  return Math.abs(whole * stepS - 1) <= tolerance ? whole : Number((1 / stepS).toPrecision(12));
+}

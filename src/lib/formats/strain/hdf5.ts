@@ -1,0 +1,139 @@
+/** Strain in HDF5, as GWOSC, gwpy and PyCBC lay it out. */
+import { Failure } from '../../errors.js';
+import { grantedCores, mapInWorkers } from '../../io/workers.js';
+import { BLOCK_SAMPLES, sliceBlock } from '../../signal/blocks.js';
+import type { Series } from '../../signal/series.js';
+import { type Gps, gpsFromSeconds, gpsToSeconds, parseSeconds, sampleTime } from '../../time/gps.js';
+import {
+  type Dataset,
+  type File,
+  attribute,
+  datasetAt,
+  isDataset,
+  readNumbers,
+  streamHdf5,
+  walk,
+} from '../hdf5/file.js';
+import type { Input } from '../stream.js';
+import { type StrainChoice, ifoOfChannel, noSuchChannel, rateOfStep, severalChannels } from './choice.js';
+import { readMarks } from './marks.js';
+
+/** The attributes for the first time and the step: GWOSC's, gwpy's two spellings, and PyCBC's. */
+const CLOCKS = [
+  ['Xstart', 'Xspacing'],
+  ['x0', 'dx'],
+  ['t0', 'dt'],
+  ['start_time', 'delta_t'],
+];
+
+/** Below this a thread takes longer to start than it saves. */
+const THREADED_SAMPLES = 1 << 21;
+
+interface Channel {
+  dataset: Dataset;
+  name: string;
+  start: Gps;
+  rateHz: number;
+  fields: { ifo?: string; channel?: string; unit?: string; whitened?: true };
+}
+
+function textOf(value: unknown): string | undefined {
+  return typeof value === 'string' && value !== '' ? value : undefined;
+}
+
+function channelOf(file: File, dataset: Dataset): Channel[] {
+  const clock = CLOCKS.map((names) => names.map((name) => attribute(dataset, name))).find(
+    ([, step]) => step !== undefined,
+  );
+  const axisUnit = textOf(attribute(dataset, 'xunit')) ?? 's';
+  if (!clock || dataset.shape?.length !== 1 || axisUnit !== 's' || dataset.path.startsWith('/quality/'))
+    return [];
+  const [startS, stepS] = clock.map(Number);
+  const name = dataset.path.slice(1);
+  if (!Number.isFinite(startS) || !(stepS > 0 && stepS < Infinity)) {
+    throw new Failure(`the dataset ${name} has no valid start and step; write it again`);
+  }
+  // Our own files keep the nanoseconds that a double loses.
+  const exact = parseSeconds(textOf(attribute(file, 'start')) ?? '');
+  const start =
+    exact !== undefined && Math.abs(gpsToSeconds(exact) - startS) < 1e-6 ? exact : gpsFromSeconds(startS);
+  const channel = textOf(attribute(dataset, 'channel')) ?? (ifoOfChannel(name) && name);
+  const ifo =
+    ifoOfChannel(channel) ?? textOf(attribute(file, 'ifo') ?? datasetAt(file, 'meta/Detector')?.value);
+  const whitened = Number(attribute(file, 'whitened')) === 1 || undefined;
+  const fields = { ifo, channel, unit: textOf(attribute(dataset, 'unit')), whitened };
+  return [{ dataset, name, start, rateHz: rateOfStep(stepS), fields }];
+}
+
+function chooseChannel(file: File, choice: StrainChoice, where: string): Channel {
+  const all = [...walk(file)].filter(isDataset).flatMap((dataset) => channelOf(file, dataset));
+  if (all.length === 0)
+    throw new Failure('holds no time series; give strain as GWOSC, gwpy or PyCBC write it');
+  const wanted = choice.channel?.replace(/^\//, '');
+  const ofIfo = all.filter(({ fields }) => !choice.ifo || (fields.ifo ?? choice.ifo) === choice.ifo);
+  // A lone series that names no channel takes the name given.
+  const chosen = ofIfo.filter(
+    ({ name, fields }) =>
+      !wanted ||
+      wanted === name ||
+      wanted === fields.channel ||
+      (all.length === 1 && !fields.channel && !wanted.includes('/')),
+  );
+  const names = (channels: Channel[]): string[] =>
+    channels.map(({ name, fields }) =>
+      fields.ifo && !ifoOfChannel(name) ? `${name} (${fields.ifo})` : name,
+    );
+  if (chosen.length === 0) throw noSuchChannel(names(all), choice, where);
+  if (chosen.length > 1) throw severalChannels(names(chosen), where);
+  return chosen[0];
+}
+
+/** Inflating takes as long as whitening, so for a long, compressed dataset it runs ahead on other threads. */
+async function* samplesOf(
+  input: Input,
+  dataset: Dataset,
+  from: number,
+  to: number,
+  threads: number,
+): AsyncGenerator<Float64Array> {
+  const chunk = dataset.filters.length > 0 ? dataset.metadata.chunks![0] : 1;
+  const step = chunk * Math.ceil((2 * BLOCK_SAMPLES) / chunk);
+  function* ranges(): Generator<[number, number]> {
+    for (let at = from - (from % step); at < to; at += step)
+      yield [Math.max(at, from), Math.min(at + step, to)];
+  }
+  if (threads > 1 && chunk > 1 && to - from >= THREADED_SAMPLES) {
+    const setup = { path: await input.file(), dataset: dataset.path };
+    yield* mapInWorkers<typeof setup, [number, number], Float64Array>(
+      'dataset',
+      threads > 2 ? 2 : 1,
+      setup,
+      ranges(),
+    );
+  } else for (const range of ranges()) yield readNumbers(dataset, ...range);
+}
+
+export function hdf5Strain(input: Input, choice: StrainChoice): AsyncGenerator<Series> {
+  return streamHdf5(input, async function* (file) {
+    const { dataset, name, start, rateHz, fields } = chooseChannel(file, choice, input.name);
+    const [length] = dataset.shape!;
+    if (length === 0) throw new Failure(`the dataset ${name} is empty; write it again`);
+    const indexOf = (time: Gps): number =>
+      Math.max(0, Math.min(length - 1, Math.floor(gpsToSeconds(time - start) * rateHz)));
+    // At least one sample, so that the caller learns where the file lies.
+    let at = choice.start === undefined ? 0 : indexOf(choice.start);
+    const end = Math.max(at, choice.end === undefined ? length - 1 : indexOf(choice.end)) + 1;
+    const marksAt = readMarks(file, start, rateHz);
+    choice.expect?.((end - at) / rateHz);
+    for await (const samples of samplesOf(input, dataset, at, end, choice.threads ?? grantedCores())) {
+      const block: Series = { kind: 'series', start: sampleTime(start, at, rateHz), rateHz, samples, fields };
+      for (let done = 0; done < samples.length;) {
+        const { marks, until } = marksAt(at + done);
+        const to = Math.min(samples.length, until - at);
+        yield { ...sliceBlock(block, done, to), fields: { ...fields, ...marks } };
+        done = to;
+      }
+      at += samples.length;
+    }
+  });
+}

@@ -1,0 +1,179 @@
+/** Strain from any input, and from many joined in time. */
+import { statSync } from 'node:fs';
+import { fileURLToPath } from 'node:url';
+import { Failure } from '../../errors.js';
+import { warn } from '../../io/log.js';
+import { breathe } from '../../io/scratch.js';
+import { endOf, follows, samplesUntil, sliceBlock } from '../../signal/blocks.js';
+import type { Series } from '../../signal/series.js';
+import { cellToText } from '../../tables/cell.js';
+import { findColumn } from '../../tables/fields.js';
+import { type Rows, cellsOf } from '../../tables/rows.js';
+import { type Gps, formatGps, parseSeconds } from '../../time/gps.js';
+import { formatNamed, readItems, wrongKind } from '../registry.js';
+import type { Input, ReadOptions } from '../stream.js';
+import { type StrainChoice, ifoOfChannel, noSuchChannel, severalChannels } from './choice.js';
+import { gwoscHeader, strainFromRows } from './columns.js';
+
+/** As a command's job has them. */
+export interface Inputs {
+  readonly operands: readonly string[];
+  inputs(options?: ReadOptions, paths?: readonly string[]): AsyncIterable<Input>;
+}
+
+function nameOf({ fields }: Series): string {
+  return cellToText(fields.channel ?? fields.ifo) || 'a nameless series';
+}
+
+function isChosen({ fields }: Series, { channel, ifo }: StrainChoice): boolean {
+  return (!channel || (fields.channel ?? channel) === channel) && (!ifo || (fields.ifo ?? ifo) === ifo);
+}
+
+/** The files that rows of a LAL cache list for this detector and span, with their starts. */
+function cacheEntries(rows: Rows, choice: StrainChoice): [Gps, string][] | undefined {
+  const named = [['observatory'], ['start'], ['duration'], ['url', 'path']].map((names) =>
+    findColumn(rows, ...names),
+  );
+  const columns = named[3]
+    ? named
+    : rows.columns.length === 5 && rows.positional
+      ? [0, 2, 3, 4].map((at) => rows.columns[at])
+      : [];
+  const [sites, starts, durations, urls] = columns.map((column) => column && cellsOf(column).map(cellToText));
+  if (!urls?.every((url) => /\/|\.[a-z]/i.test(url))) return undefined;
+  const site = (choice.ifo ?? ifoOfChannel(choice.channel))?.[0];
+  return urls.flatMap((url, row): [Gps, string][] => {
+    const [start, duration] = [starts, durations].map((column) => parseSeconds(column?.[row] ?? ''));
+    const isKnown = start !== undefined && duration !== undefined;
+    if (isKnown && (start >= (choice.end ?? start + 1n) || start + duration <= (choice.start ?? start)))
+      return [];
+    if (site && sites && /^[A-Z]/.test(sites[row]) && !sites[row].includes(site)) return [];
+    if (/^(?!file:)\w+:\/\//.test(url))
+      throw new Failure(`${url} is not a local file; fetch it first`, rows.place?.(row));
+    return [[start ?? 0n, url.startsWith('file:') ? fileURLToPath(url) : url]];
+  });
+}
+
+/** The blocks of one input. If it is a cache, `onCache` gets its files instead. */
+export async function* strainIn(
+  input: Input,
+  choice: StrainChoice,
+  onCache?: (paths: string[]) => void,
+): AsyncGenerator<Series> {
+  if (input.format === 'hdf5') return yield* (await import('./hdf5.js')).hdf5Strain(input, choice);
+  if (!formatNamed(input.format)?.reader) throw wrongKind(input, 'strain that gwkit reads');
+  const head =
+    input.format === 'txt' ? await input.peekText((text) => /^\s*[^\s#]/m.test(text.toString())) : '';
+  const fromRows = strainFromRows(gwoscHeader(head.toString()), choice, input.name);
+  const passedOver = new Set<string>();
+  let cache: [Gps, string][] | undefined;
+  let isFound = false;
+  for await (const item of readItems(input)) {
+    if (item.kind === 'rows' && item.length > 0 && !(isFound && item.table)) {
+      const entries = onCache && cacheEntries(item, choice);
+      if (entries) cache = [...(cache ?? []), ...entries];
+      else yield* fromRows.take(item);
+      isFound = true;
+    } else if (item.kind === 'series' && !isChosen(item, choice)) passedOver.add(nameOf(item));
+    else if (item.kind === 'series' && item.samples.length > 0) {
+      isFound = true;
+      yield item;
+    }
+  }
+  yield* fromRows.end();
+  if (cache) onCache!(cache.sort(([a], [b]) => Number(a - b)).map(([, path]) => path));
+  if (isFound) return;
+  throw passedOver.size > 0
+    ? noSuchChannel(passedOver, choice, input.name)
+    : new Failure('holds no strain; give HDF5, columns of time and value, or series records', input.name);
+}
+
+/** Files are looked into and sorted. Pipes can be read only once, so with any of them the order stays as given. */
+async function inTimeOrder(source: Inputs, choice: StrainChoice): Promise<readonly string[]> {
+  const paths = source.operands;
+  const isFile = (path: string): boolean =>
+    !path.startsWith('/dev/') && !!statSync(path, { throwIfNoEntry: false })?.isFile();
+  if (paths.length < 2 || !paths.every(isFile)) return paths;
+  const starts = new Map<string, Gps>();
+  for await (const input of source.inputs()) {
+    const blocks = strainIn(
+      input,
+      { ...choice, start: undefined, threads: 1, expect: undefined },
+      () => undefined,
+    );
+    const { value } = await blocks.next();
+    await blocks.return(undefined);
+    if (!value) return paths;
+    starts.set(input.name, (value as Series).start);
+  }
+  return paths.toSorted((a, b) => Number(starts.get(a)! - starts.get(b)!));
+}
+
+async function* blocksOf(
+  source: Inputs,
+  paths: readonly string[],
+  choice: StrainChoice,
+  mayBeCache = true,
+): AsyncGenerator<[Series, string]> {
+  for await (const input of source.inputs(undefined, paths)) {
+    let listed: string[] = [];
+    for await (const block of strainIn(input, choice, mayBeCache ? (files) => (listed = files) : undefined))
+      yield [block, input.name];
+    if (listed.length > 0) yield* blocksOf(source, listed, choice, false);
+  }
+}
+
+function checkSameSeries(first: Series, block: Series, file: string): void {
+  const differs = (name: string): boolean =>
+    !!first.fields[name] && !!block.fields[name] && first.fields[name] !== block.fields[name];
+  if (differs('ifo') || differs('channel')) throw severalChannels([nameOf(first), nameOf(block)], file);
+  if (block.rateHz !== first.rateHz) {
+    throw new Failure(
+      `the rate changes from ${first.rateHz} Hz to ${block.rateHz} Hz; resample one part with gw-whiten --emit strain`,
+      file,
+    );
+  }
+  if (!first.fields.whitened !== !block.fields.whitened)
+    throw new Failure('only part of the strain is whitened; give one kind', file);
+}
+
+/** One channel at one rate, in rising time, within the choice's span. There is at least one block. */
+export async function* readStrain(source: Inputs, choice: StrainChoice = {}): AsyncGenerator<Series> {
+  let first: Series | undefined;
+  let previous: Series | undefined;
+  let [runStart, hasOutput] = [0n, false];
+  for await (const [found, file] of blocksOf(source, await inTimeOrder(source, choice), choice)) {
+    checkSameSeries((first ??= found), found, file);
+    const channel = first.fields.channel ?? (ifoOfChannel(choice.channel) && choice.channel);
+    const ifo = first.fields.ifo ?? choice.ifo ?? ifoOfChannel(cellToText(channel));
+    let block: Series = { ...found, fields: { ...found.fields, ifo, channel } };
+    if (previous && block.start < endOf(previous) && !follows(previous, block)) {
+      if (block.start < runStart)
+        throw new Failure(`the time goes back to ${formatGps(block.start)}; give the data in order`, file);
+      warn('overlaps the data before it, which are kept', file);
+      block = sliceBlock(block, samplesUntil(block, endOf(previous)));
+      if (block.samples.length === 0) continue;
+    }
+    if (!previous || !follows(previous, block)) runStart = block.start;
+    previous = block;
+    const from = choice.start === undefined ? 0 : samplesUntil(block, choice.start);
+    const to = choice.end === undefined ? block.samples.length : samplesUntil(block, choice.end);
+    if (to > from) yield sliceBlock(block, from, to);
+    hasOutput ||= to > from;
+    if (choice.end !== undefined && samplesUntil(block, choice.end) < block.samples.length) break;
+    await breathe();
+  }
+  if (!hasOutput) {
+    const hint = !first
+      ? ''
+      : choice.start !== undefined && endOf(previous!) <= choice.start
+        ? `: it ends at ${formatGps(endOf(previous!))}`
+        : `: it begins at ${formatGps(first.start)}`;
+    throw new Failure(`no strain lies in the span asked for${hint}; check --start, --end and --ifo`);
+  }
+  const slack = BigInt(Math.ceil(1e9 / first!.rateHz));
+  if (choice.start !== undefined && first!.start > choice.start + slack)
+    warn(`the strain begins only at ${formatGps(first!.start)}`);
+  if (choice.end !== undefined && endOf(previous!) < choice.end - slack)
+    warn(`the strain ends already at ${formatGps(endOf(previous!))}`);
+}

@@ -1,0 +1,41 @@
+/** Takes a matrix row by row and gives it back column by column, through a scratch file if it is large. */
+import { closeSync, openSync, readSync, writeFileSync } from 'node:fs';
+import { breathe, scratchPath } from './scratch.js';
+
+/** The numbers held in memory at once. */
+const TILE_VALUES = 1 << 22;
+
+export function createTransposer(width: number, tileValues = TILE_VALUES) {
+  const height = Math.max(1, Math.floor(tileValues / width));
+  const tile = new Float64Array(width * height);
+  let fd: number | undefined;
+  let rows = 0;
+  return {
+    add(row: Float64Array): void {
+      if (rows > 0 && rows % height === 0)
+        writeFileSync((fd ??= openSync(scratchPath(), 'wx+', 0o600)), tile);
+      for (let column = 0, at = rows++ % height; column < width; column++, at += height)
+        tile[at] = row[column];
+    },
+    /** Each column is good only until the next is asked for. */
+    async *columns(): AsyncGenerator<Float64Array> {
+      const spooled = Math.ceil(rows / height) - 1;
+      const band = Math.min(width, Math.max(1, Math.floor(tileValues / rows)));
+      const parts = Array.from({ length: spooled }, () => new Float64Array(band * height));
+      const values = new Float64Array((spooled + 1) * height);
+      for (let first = 0; first < width; first += band) {
+        parts.forEach((part, index) =>
+          readSync(fd!, part, 0, part.byteLength, 8 * (index * width + first) * height),
+        );
+        for (let column = 0; column < Math.min(band, width - first); column++) {
+          [...parts, tile.subarray(first * height)].forEach((part, index) =>
+            values.set(part.subarray(column * height, (column + 1) * height), index * height),
+          );
+          yield values.subarray(0, rows);
+        }
+        await breathe();
+      }
+      if (fd !== undefined) closeSync(fd);
+    },
+  };
+}

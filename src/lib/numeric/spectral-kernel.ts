@@ -1,0 +1,36 @@
+import type { FftFunctions } from './fft.js';
+import { type Kernel, loadKernel } from './kernel.js';
+import code from './kernels/spectral.wasm';
+
+/** See kernels/spectral.as.ts. Arrays are given by address. */
+interface Functions extends FftFunctions {
+  applyWindow(data: number, window: number, count: number): void;
+  power(out: number, spectrum: number, bins: number, scale: number): void;
+  applyGains(spectrum: number, gains: number, bins: number): void;
+  slideMedian(
+    sorted: number,
+    depth: number,
+    oldest: number,
+    newest: number,
+    bins: number,
+    middle: number,
+  ): void;
+  averageLogs(
+    means: number,
+    values: number,
+    bins: number,
+    weight: number,
+    bias: number,
+    ifZero: number,
+  ): void;
+  gainsOfLogs(gains: number, logs: number, bins: number, offset: number): void;
+  addTapered(sum: number, data: number, taper: number, count: number): void;
+  dot(a: number, b: number, count: number): number;
+  reflect(a: number, b: number, count: number, k: number): void;
+}
+
+export type SpectralKernel = Kernel<Functions>;
+
+export function spectralKernel(): SpectralKernel {
+  return loadKernel(code);
+}

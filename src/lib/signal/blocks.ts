@@ -1,0 +1,61 @@
+/** Arithmetic on the blocks of a series. */
+import type { Fields } from '../tables/cell.js';
+import { type Gps, gpsToSeconds, sampleTime } from '../time/gps.js';
+import type { Series } from './series.js';
+
+export type Blocks = AsyncIterable<Series> | Iterable<Series>;
+
+/** Samples in a block, where nothing else settles it. */
+export const BLOCK_SAMPLES = 1 << 15;
+
+/** Every gap shares these, so a long one takes no memory. Nobody may change them. */
+const ZEROS = new ArrayBuffer(8 * BLOCK_SAMPLES);
+
+export function isGap(block: Series): boolean {
+  return block.fields.gap === true;
+}
+
+export function endOf({ start, samples, rateHz }: Series): Gps {
+  return sampleTime(start, samples.length, rateHz);
+}
+
+/** Whether `next` begins where `previous` ends, to within the rounding of a time. */
+export function follows(previous: Series, next: Series): boolean {
+  return Math.abs(gpsToSeconds(next.start - endOf(previous))) * next.rateHz < 0.25;
+}
+
+/** How many of the block's samples come before `time`. Within a hundredth of a sample counts as at it. */
+export function samplesUntil(block: Series, time: Gps): number {
+  const count = Math.ceil(gpsToSeconds(time - block.start) * block.rateHz - 0.01);
+  return Math.max(0, Math.min(block.samples.length, count));
+}
+
+export function sliceBlock(block: Series, from: number, to = block.samples.length): Series {
+  const start = sampleTime(block.start, from, block.rateHz);
+  return { ...block, start, samples: block.samples.subarray(from, to) };
+}
+
+/** The fields that belong to the whole series, not to one block. */
+export function unmarked(fields: Fields): Fields {
+  return { ...fields, gap: undefined, unreliable: undefined };
+}
+
+/** A gap of `count` samples that begins where `like` does, in its precision. */
+export function* gapBlocks(like: Series, count: number): Generator<Series> {
+  const fields = { ...unmarked(like.fields), gap: true };
+  const Zeros = like.samples instanceof Float32Array ? Float32Array : Float64Array;
+  for (let at = 0; at < count; at += BLOCK_SAMPLES) {
+    const start = sampleTime(like.start, at, like.rateHz);
+    yield { ...like, start, fields, samples: new Zeros(ZEROS, 0, Math.min(BLOCK_SAMPLES, count - at)) };
+  }
+}
+
+/** The first block, and all of them with it. There must be one. */
+export async function peekFirst(blocks: AsyncGenerator<Series>): Promise<[Series, AsyncGenerator<Series>]> {
+  const first = (await blocks.next()).value as Series;
+  async function* all(): AsyncGenerator<Series> {
+    yield first;
+    yield* blocks;
+  }
+  return [first, all()];
+}

@@ -1,0 +1,129 @@
+/** Finds where a series has no usable data. */
+import { type Gps, sampleTime } from '../time/gps.js';
+import {
+  BLOCK_SAMPLES,
+  type Blocks,
+  endOf,
+  follows,
+  gapBlocks,
+  isGap,
+  samplesUntil,
+  sliceBlock,
+  unmarked,
+} from './blocks.js';
+import type { Samples, Series } from './series.js';
+
+export interface Span {
+  start: Gps;
+  end: Gps;
+}
+
+export interface Gap extends Span {
+  /** `marked` was a gap already in the input. */
+  cause: 'nan' | 'silence' | 'jump' | 'marked';
+}
+
+/** This many zeros in a row are digital silence. */
+export const SILENCE_SAMPLES = 16;
+
+/** Cuts blocks at the edges of sorted, disjoint spans, and says of each piece whether it is inside one. */
+async function* cutAt(blocks: Blocks, spans: readonly Span[]): AsyncGenerator<[Series, boolean]> {
+  let next = 0;
+  for await (const block of blocks) {
+    const { length } = block.samples;
+    for (let at = 0; at < length;) {
+      while (next < spans.length && samplesUntil(block, spans[next].end) <= at) next++;
+      const from = next < spans.length ? samplesUntil(block, spans[next].start) : length;
+      const to = from > at ? from : samplesUntil(block, spans[next].end);
+      yield [sliceBlock(block, at, to), from <= at];
+      at = to;
+    }
+  }
+}
+
+export async function* keepSpans(blocks: Blocks, spans: readonly Span[]): AsyncGenerator<Series> {
+  for await (const [piece, isInside] of cutAt(blocks, spans)) if (isInside) yield piece;
+}
+
+export async function* gateSpans(blocks: Blocks, spans: readonly Span[]): AsyncGenerator<Series> {
+  for await (const [piece, isInside] of cutAt(blocks, spans)) {
+    yield* isInside ? gapBlocks(piece, piece.samples.length) : [piece];
+  }
+}
+
+type Kind = 'data' | 'zeros' | 'nan' | 'marked';
+
+function endOfData(samples: Samples, at: number, zerosCount: boolean): number {
+  for (; at < samples.length; at++) {
+    const size = Math.abs(samples[at]);
+    if (!(size < Infinity) || (size === 0 && zerosCount)) break;
+  }
+  return at;
+}
+
+/** The kind of the sample at `from`, and where that kind ends. */
+function runAt(block: Series, from: number, zerosCount: boolean): [Kind, number] {
+  const { samples } = block;
+  if (isGap(block)) return ['marked', samples.length];
+  let to = endOfData(samples, from, zerosCount);
+  if (to > from) return ['data', to];
+  const isZero = samples[from] === 0;
+  while (to < samples.length && (isZero ? samples[to] === 0 : !Number.isFinite(samples[to]))) to++;
+  return [isZero ? 'zeros' : 'nan', to];
+}
+
+/**
+ * Turns NaNs, infinities and digital silence into `gap` blocks, and reports those and jumps in time.
+ * Times are counted afresh from each jump, so they do not depend on how the input was cut.
+ */
+export async function* markGaps(
+  blocks: Blocks,
+  report: (gap: Gap) => void,
+  keepSilence = false,
+): AsyncGenerator<Series> {
+  let previous: Series | undefined;
+  let origin: Series | undefined;
+  /** Samples since the origin: passed on, seen, and before the present run of one kind. */
+  let [passed, seen, runStart] = [0, 0, 0];
+  let kind: Kind = 'data';
+  const timeOf = (index: number): Gps => sampleTime(origin!.start, index, origin!.rateHz);
+  const nextBlock = (samples: Samples): Series => ({ ...origin!, start: timeOf(passed), samples });
+
+  function* passGap(count: number): Generator<Series> {
+    yield* gapBlocks(nextBlock(origin!.samples), count);
+    passed += count;
+  }
+
+  function* endRun(): Generator<Series> {
+    if (kind === 'zeros' && seen - runStart < SILENCE_SAMPLES)
+      yield nextBlock(new Float64Array(seen - passed));
+    else if (kind !== 'data') {
+      report({ start: timeOf(runStart), end: timeOf(seen), cause: kind === 'zeros' ? 'silence' : kind });
+      yield* passGap(seen - passed);
+    }
+    [passed, runStart, kind] = [seen, seen, 'data'];
+  }
+
+  for await (const block of blocks) {
+    if (!previous || !follows(previous, block)) {
+      yield* endRun();
+      if (previous) report({ start: endOf(previous), end: block.start, cause: 'jump' });
+      origin = { ...block, fields: unmarked(block.fields) };
+      passed = seen = runStart = 0;
+    }
+    previous = block;
+    for (let at = 0; at < block.samples.length;) {
+      const [found, to] = runAt(block, at, !keepSilence);
+      if (found !== kind) yield* endRun();
+      kind = found;
+      seen += to - at;
+      if (kind === 'data') {
+        yield nextBlock(block.samples.subarray(at, to));
+        passed = seen;
+      }
+      while (seen - passed >= BLOCK_SAMPLES) yield* passGap(BLOCK_SAMPLES);
+      at = to;
+    }
+  }
+  yield* endRun();
+}

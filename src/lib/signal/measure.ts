@@ -1,0 +1,94 @@
+/** PSDs of a whole series: the regressor's, and Welch's (1967) mean and median. */
+import type { Gps } from '../time/gps.js';
+import type { Blocks } from './blocks.js';
+import { measurableFrames } from './frames.js';
+import { type FftLayout, createAnalyser, medianBias } from './periodogram.js';
+import { tooLittleData } from './whiten.js';
+import { type Whitening, startRegressor } from './whitener.js';
+
+export interface Measurement {
+  /** Periodograms in the average. */
+  count: number;
+  /** The centre of the newest. */
+  epoch: Gps;
+  /** Good only until the next measurement. */
+  psd(): Float64Array;
+}
+
+/** Rows go in and columns come out. A median needs every periodogram, which memory may not hold. */
+export interface Transposer {
+  add(row: Float64Array): void;
+  columns(): AsyncIterable<Float64Array>;
+}
+
+/** A measurement for each frame. With `keepsStep`, frames run on through gaps as in lal_whiten. */
+export async function* runningPsds(
+  blocks: Blocks,
+  whitening: Whitening,
+  keepsStep: boolean,
+): AsyncGenerator<Measurement> {
+  const { layout } = whitening;
+  const analyser = createAnalyser(layout);
+  const regressor = startRegressor(analyser, whitening);
+  const framesOf = measurableFrames(layout.length, layout.stride, keepsStep);
+  let isMeasured = false;
+  for await (const block of blocks) {
+    for (const { samples, centre } of framesOf(block)) {
+      analyser.transform(samples);
+      regressor.add(analyser.periodogram());
+      isMeasured = true;
+      yield { count: regressor.count(), epoch: centre, psd: regressor.psd };
+    }
+  }
+  if (!isMeasured) throw tooLittleData(layout);
+}
+
+/** The middle value, or the mean of the two; by Hoare's selection, which reorders them. */
+function median(values: Float64Array): number {
+  const middle = values.length >> 1;
+  for (let [left, right] = [0, values.length - 1]; left < right;) {
+    const pivot = values[middle];
+    let [low, high] = [left, right];
+    while (low <= high) {
+      while (values[low] < pivot) low++;
+      while (values[high] > pivot) high--;
+      if (low > high) break;
+      const swapped = values[low];
+      values[low++] = values[high];
+      values[high--] = swapped;
+    }
+    if (high < middle) left = low;
+    if (middle < low) right = high;
+  }
+  if (values.length % 2 === 1) return values[middle];
+  return (values[middle] + values.subarray(0, middle).reduce((a, b) => Math.max(a, b))) / 2;
+}
+
+/** The median if there is a transposer to keep the periodograms in, else the mean. The layout has no pads. */
+export async function welchPsd(
+  blocks: Blocks,
+  layout: FftLayout,
+  transposer?: Transposer,
+): Promise<Measurement> {
+  const analyser = createAnalyser(layout);
+  const framesOf = measurableFrames(layout.length, layout.stride);
+  const psd = new Float64Array(layout.bins);
+  let [count, epoch] = [0, 0n];
+  for await (const block of blocks) {
+    for (const { samples, centre } of framesOf(block)) {
+      analyser.transform(samples);
+      const periodogram = analyser.periodogram();
+      if (transposer) transposer.add(periodogram);
+      else for (let bin = 0; bin < psd.length; bin++) psd[bin] += periodogram[bin];
+      [count, epoch] = [count + 1, centre];
+    }
+  }
+  if (count === 0) throw tooLittleData(layout);
+  let bin = 0;
+  for await (const column of transposer?.columns() ?? []) psd[bin++] = median(column);
+  // DC and Nyquist have no negative twin to fold in.
+  psd[0] /= 2;
+  psd[psd.length - 1] /= 2;
+  const divisor = transposer ? medianBias(count) : count;
+  return { count, epoch, psd: () => psd.map((value) => value / divisor) };
+}

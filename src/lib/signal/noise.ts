@@ -1,0 +1,71 @@
+/** Stationary Gaussian noise: white noise through a filter whose gain is the ASD. */
+import { checkLimit } from '../limits.js';
+import { realFft } from '../numeric/fft.js';
+import { seededRandom } from '../numeric/random.js';
+import { hannWindow } from './windows.js';
+
+export interface Noise {
+  /** On the bins of an FFT of the filter's length. Lines narrower than a bin are broadened. */
+  psd: Float64Array;
+  rateHz: number;
+  seed: number;
+  /** Different detectors get independent noise from one seed. */
+  detector: string;
+}
+
+/** The length of a filter of at least so many seconds. */
+export function filterSamples(seconds: number, rateHz: number): number {
+  const length = 2 ** Math.max(8, Math.ceil(Math.log2(seconds * rateHz)));
+  checkLimit('FFT', 2 * length);
+  return length;
+}
+
+/** The transform, at twice its length, of a causal filter of `length` samples. */
+function colouringFilter({ psd, rateHz }: Noise, length: number): Float64Array {
+  const short = realFft(length);
+  // White noise of unit variance has a one-sided density of 2 dt. The sign centres the impulse response.
+  psd.forEach((value, bin) => {
+    short.data[2 * bin] = (bin % 2 === 0 ? 1 : -1) * Math.sqrt((value * rateHz) / 2);
+  });
+  short.inverse();
+  const long = realFft(2 * length);
+  // Two inverse transforms owe their sizes.
+  long.data.set(hannWindow(length).map((weight, at) => (weight * short.data[at]) / (length * long.size)));
+  long.forward();
+  return long.data;
+}
+
+/**
+ * Samples `first` to `first + count`, numbered from GPS time 0. Each depends only on its number and the settings,
+ * so spans that are made apart join with no seam.
+ */
+export function* noiseSamples(noise: Noise, first: number, count: number): Generator<Float64Array> {
+  const length = 2 * (noise.psd.length - 1);
+  const filter = colouringFilter(noise, length);
+  const fft = realFft(2 * length);
+  const { data } = fft;
+  const name = [...noise.detector].reduce((hash, letter) => (hash * 131 + letter.charCodeAt(0)) % 65521, 0);
+  const white = new Float64Array(2 * length);
+
+  function drawChunk(chunk: number): void {
+    const random = seededRandom(noise.seed, chunk * 65536 + name);
+    white.copyWithin(0, length);
+    for (let at = length; at < white.length; at++) white[at] = random.normal();
+  }
+
+  let chunk = Math.floor(first / length);
+  for (drawChunk(chunk - 1); chunk * length < first + count; chunk++) {
+    drawChunk(chunk);
+    data.set(white);
+    fft.forward();
+    for (let at = 0; at < data.length; at += 2) {
+      const real = data[at] * filter[at] - data[at + 1] * filter[at + 1];
+      data[at + 1] = data[at] * filter[at + 1] + data[at + 1] * filter[at];
+      data[at] = real;
+    }
+    fft.inverse();
+    // Only the second half is free of wrap-around.
+    const offset = first - chunk * length;
+    yield data.slice(length + Math.max(0, offset), length + Math.min(length, offset + count));
+  }
+}

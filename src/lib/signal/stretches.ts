@@ -1,0 +1,111 @@
+/** Runs a filter over each stretch between gaps, so that the output covers just the times that the input did. */
+import { SECOND, sampleTime } from '../time/gps.js';
+import { type Blocks, follows, gapBlocks, isGap, unmarked } from './blocks.js';
+import { PREDICTION_SAMPLES, continuation } from './predict.js';
+import type { Samples, Series } from './series.js';
+
+/** Output sample 0 is at the time of input sample 0. `isData` is false for what was predicted. */
+export type SampleFilter = (samples: Samples, isData: boolean) => Iterable<Samples>;
+
+export interface FilterPlan {
+  /** `up` samples come out for every `down` that go in. */
+  up: number;
+  down: number;
+  /** Input samples to predict before and after a stretch; a multiple of `down`. */
+  lead: number;
+  /** Output samples at each end that depend on the prediction. The output lags by at least this. */
+  edge: number;
+  /** `level` is the value of the input before its first sample. */
+  start(level: number): SampleFilter;
+}
+
+/** Where a block's samples fall on the output grid, which all stretches share: it meets each whole second. */
+function outputGrid({ up, down }: FilterPlan, block: Series) {
+  const phase = Math.round((Number(((block.start % SECOND) + SECOND) % SECOND) / 1e9) * block.rateHz) % down;
+  const rateHz = (block.rateHz * up) / down;
+  const skipped = Math.ceil((phase * up) / down);
+  const start = block.start + BigInt(Math.round((skipped / rateHz - phase / block.rateHz) * 1e9));
+  return {
+    phase,
+    skipped,
+    like: { ...block, start, rateHz, fields: unmarked(block.fields) },
+    countFor: (inputs: number): number => Math.ceil(((phase + inputs) * up) / down) - skipped,
+  };
+}
+
+interface Stretch {
+  push(samples: Samples): Generator<Series>;
+  end(): Generator<Series>;
+}
+
+function beginStretch(plan: FilterPlan, first: Series): Stretch {
+  const { phase, skipped, like, countFor } = outputGrid(plan, first);
+  const edgeFields = { ...like.fields, unreliable: true };
+  let filter: SampleFilter;
+  const recent = new Float64Array(PREDICTION_SAMPLES);
+  let [inputs, total] = [0, Infinity];
+  let position = -(plan.lead * plan.up) / plan.down - skipped;
+
+  function* feed(samples: Samples, isData: boolean): Generator<Series> {
+    for (const piece of filter(samples, isData)) {
+      const end = Math.min(position + piece.length, total);
+      for (let at = Math.max(position, 0); at < end;) {
+        const isEdge = at < plan.edge || at >= total - plan.edge;
+        const to = Math.min(end, at < plan.edge ? plan.edge : isEdge ? total : total - plan.edge);
+        const start = sampleTime(like.start, at, like.rateHz);
+        const part = piece.subarray(at - position, to - position);
+        yield { ...like, start, samples: part, fields: isEdge ? edgeFields : like.fields };
+        at = to;
+      }
+      position += piece.length;
+    }
+  }
+
+  function* open(): Generator<Series> {
+    const head = recent.subarray(0, inputs);
+    const lead = continuation(head.toReversed(), plan.lead + phase).reverse();
+    filter = plan.start(lead[0]);
+    yield* feed(lead, false);
+    yield* feed(head, true);
+  }
+
+  return {
+    *push(samples) {
+      if (inputs < recent.length) {
+        const head = samples.subarray(0, recent.length - inputs);
+        recent.set(head, inputs);
+        inputs += head.length;
+        if (inputs === recent.length) yield* open();
+        samples = samples.subarray(head.length);
+      }
+      if (samples.length === 0) return;
+      const tail = samples.subarray(-recent.length);
+      recent.copyWithin(0, tail.length).set(tail, recent.length - tail.length);
+      inputs += samples.length;
+      yield* feed(samples, true);
+    },
+    *end() {
+      total = countFor(inputs);
+      if (inputs < recent.length) yield* open();
+      const lead = continuation(recent.subarray(0, inputs), plan.lead);
+      for (; position < total; lead.fill(lead.at(-1)!)) yield* feed(lead, false);
+    },
+  };
+}
+
+export async function* filterStretches(blocks: Blocks, plan: FilterPlan): AsyncGenerator<Series> {
+  let previous: Series | undefined;
+  let stretch: Stretch | undefined;
+  for await (const block of blocks) {
+    if (stretch && (isGap(block) || !follows(previous!, block))) {
+      yield* stretch.end();
+      stretch = undefined;
+    }
+    previous = block;
+    if (isGap(block)) {
+      const { like, countFor } = outputGrid(plan, block);
+      yield* gapBlocks(like, countFor(block.samples.length));
+    } else yield* (stretch ??= beginStretch(plan, block)).push(block.samples);
+  }
+  if (stretch) yield* stretch.end();
+}

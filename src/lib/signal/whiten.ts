@@ -1,0 +1,134 @@
+/** Whitening of a whole series: with a look ahead, or causally as lal_whiten does it. */
+import { Failure } from '../errors.js';
+import { checkLimit } from '../limits.js';
+import { sampleTime } from '../time/gps.js';
+import { type Blocks, follows, gapBlocks, isGap, sliceBlock, unmarked } from './blocks.js';
+import { type Framer, createFramer, measurableFrames } from './frames.js';
+import type { FftLayout } from './periodogram.js';
+import type { Series } from './series.js';
+import { filterStretches } from './stretches.js';
+import { type Whitener, type Whitening, createWhitener } from './whitener.js';
+
+export function tooLittleData(
+  { length, rateHz }: FftLayout,
+  advice = 'give more data or a shorter --fft-length',
+): Failure {
+  return new Failure(`found no ${length / rateHz} s of data without a gap; ${advice}`);
+}
+
+function asWhitened(block: Series): Series {
+  return { ...block, fields: { ...block.fields, unit: undefined, whitened: true } };
+}
+
+/** Holds the first blocks back until they have settled the PSD, and tells `onSettled` from how many frames. */
+async function* lookAhead(
+  blocks: Blocks,
+  whitener: Whitener,
+  { layout, averageSamples, medianSamples }: Whitening,
+  onSettled: (frames: number) => void,
+): AsyncGenerator<Series> {
+  const wanted = Math.max(averageSamples, medianSamples);
+  const framesOf = measurableFrames(layout.length, layout.stride);
+  const periodograms: Float64Array[] = [];
+  let held: Series[] | undefined = [];
+  // Data that are mostly gaps must not pile up.
+  const most = 8 * (wanted + 1) * layout.stride;
+  let count = 0;
+
+  function release(): Series[] {
+    if (periodograms.length === 0)
+      throw tooLittleData(layout, 'give --psd, more data or a shorter --fft-length');
+    whitener.regressor!.settle(periodograms);
+    onSettled((whitener.framesAhead = periodograms.splice(0).length));
+    const released = held!;
+    held = undefined;
+    return released;
+  }
+
+  for await (const block of blocks) {
+    if (!held) {
+      yield block;
+      continue;
+    }
+    held.push(block);
+    if (isGap(block)) continue;
+    for (const { samples } of framesOf(sliceBlock(block, 0, most - count))) {
+      whitener.analyser.transform(samples);
+      if (periodograms.push(whitener.analyser.periodogram().slice()) === wanted) break;
+    }
+    count += block.samples.length;
+    checkLimit('ARRAY', count);
+    if (periodograms.length === wanted || count >= most) yield* release();
+  }
+  if (held) yield* release();
+}
+
+/** The output has the input's times. `onSettled` is told how many frames the first PSD was measured from. */
+export async function* whiten(
+  blocks: Blocks,
+  whitening: Whitening,
+  onSettled: (frames: number) => void,
+): AsyncGenerator<Series> {
+  const { length, stride, pad } = whitening.layout;
+  const whitener = createWhitener(whitening);
+  const isUnknown = whitening.isRunning && !whitening.psd;
+  const whitened = filterStretches(isUnknown ? lookAhead(blocks, whitener, whitening, onSettled) : blocks, {
+    up: 1,
+    down: 1,
+    lead: length,
+    edge: pad || stride,
+    start(level) {
+      const framer = createFramer(length, stride);
+      whitener.restart();
+      // The first frame begins a stride early, so that the windows add up to 1 over all the prediction.
+      framer(new Float64Array(stride).fill(level), false).next();
+      return function* (samples, isData) {
+        for (const frame of framer(samples, isData)) {
+          whitener.add(frame);
+          const done = whitener.take();
+          if (frame.index - stride >= pad) yield done;
+        }
+      };
+    },
+  });
+  for await (const block of whitened) {
+    if (isGap(block) || (whitening.expandGaps && block.fields.unreliable)) {
+      const samples = whitening.isDouble ? new Float64Array(0) : new Float32Array(0);
+      yield* gapBlocks(asWhitened({ ...block, samples }), block.samples.length);
+    } else yield asWhitened(block);
+  }
+}
+
+/** Each stride comes out as soon as it is final. The start fades in, gaps count as zeros, and the tail is lost. */
+export async function* whitenCausally(blocks: Blocks, whitening: Whitening): AsyncGenerator<Series> {
+  const { length, stride, pad, size, rateHz } = whitening.layout;
+  const whitener = createWhitener(whitening);
+  let previous: Series | undefined;
+  let run!: { like: Series; framer: Framer; reach: number };
+  let hasOutput = false;
+  for await (const block of blocks) {
+    if (!previous || !follows(previous, block)) {
+      const like = asWhitened({ ...block, fields: unmarked(block.fields) });
+      run = { like, framer: createFramer(length, stride), reach: 0 };
+      whitener.restart();
+    }
+    previous = block;
+    for (const frame of run.framer(block.samples, !isGap(block))) {
+      const index = frame.index - pad;
+      if (whitening.expandGaps ? !frame.hasGap : frame.hasData) {
+        whitener.add(frame);
+        run.reach = index + size;
+      }
+      const samples = whitener.take();
+      if (index < 0) continue;
+      const done = { ...run.like, start: sampleTime(run.like.start, index, rateHz), samples };
+      yield* index < run.reach ? [done] : gapBlocks(done, stride);
+      hasOutput = true;
+    }
+  }
+  if (!hasOutput) {
+    throw new Failure(
+      `--causal needs ${(length + pad) / rateHz} s of data to give any; leave it out, or give more`,
+    );
+  }
+}

@@ -1,0 +1,88 @@
+/** lal_whiten's overlap-add, one frame at a time (Messick et al. 2017, PRD 95, 042001, section II B). */
+import { store } from '../numeric/fft.js';
+import { type Frame, isMeasurable } from './frames.js';
+import { type Analyser, type FftLayout, createAnalyser } from './periodogram.js';
+import { type Averaging, type Regressor, createRegressor } from './regressor.js';
+import type { Samples } from './series.js';
+import { tukeyWindow } from './windows.js';
+
+export interface Whitening extends Averaging {
+  layout: FftLayout;
+  /** On the layout's bins. */
+  psd?: Float64Array;
+  /** Whether the PSD is measured, starting from `psd` if there is one. */
+  isRunning: boolean;
+  /** Bins below this hold no data. */
+  lowHz: number;
+  expandGaps: boolean;
+  isDouble: boolean;
+}
+
+export interface Whitener {
+  analyser: Analyser;
+  /** Absent if the PSD is fixed. */
+  regressor?: Regressor;
+  /** Measurable frames to come that are in the PSD already. */
+  framesAhead: number;
+  /** Forgets the overlap. */
+  restart(): void;
+  add(frame: Frame): void;
+  /** The next stride of output, which begins a pad before the last frame did. */
+  take(): Samples;
+}
+
+export function startRegressor(analyser: Analyser, whitening: Whitening): Regressor {
+  const regressor = createRegressor(analyser, whitening);
+  if (whitening.psd) regressor.seed(whitening.psd);
+  return regressor;
+}
+
+export function firstBinOf({ lowHz, layout }: Whitening): number {
+  return Math.ceil(lowHz / layout.deltaFHz);
+}
+
+export function createWhitener(whitening: Whitening): Whitener {
+  const { size, pad, stride, bins, rateHz } = whitening.layout;
+  const analyser = createAnalyser(whitening.layout);
+  const { kernel, fft } = analyser;
+  const regressor = whitening.isRunning ? startRegressor(analyser, whitening) : undefined;
+  // Only the pads are tapered: the filter's ringing there would otherwise end in a step.
+  const taper = store(kernel, tukeyWindow(size, (2 * pad) / size));
+  const [gains, sum] = [kernel.allocate(8 * bins), kernel.allocate(8 * size)];
+  // Dividing by sqrt(S) leaves a one-sided density of 1/Hz, and unit variance is a density of 2 dt.
+  // The inverse FFT owes 1 / size. The Hann windows add up to 1, so they owe nothing.
+  const scale = Math.sqrt(2 / rateHz) / size;
+  const setGains = (psd: Float64Array): void =>
+    kernel.float64(gains, bins).set(psd.map((value) => (value > 0 ? scale / Math.sqrt(value) : 0)));
+  if (whitening.psd) setGains(whitening.psd);
+
+  const whitener: Whitener = {
+    analyser,
+    regressor,
+    framesAhead: 0,
+    restart: () => void kernel.float64(sum, size).fill(0),
+    add(frame) {
+      analyser.transform(frame.samples);
+      if (regressor) {
+        // The PSD from before this frame, so that a signal does not whiten itself away.
+        if (regressor.count() > 0) regressor.writeGains(gains, scale);
+        else setGains(analyser.periodogram());
+        if (isMeasurable(frame) && whitener.framesAhead-- <= 0) regressor.add(analyser.periodogram());
+      }
+      kernel
+        .float64(gains, bins)
+        .fill(0, 0, Math.max(1, firstBinOf(whitening)))
+        .fill(0, -1);
+      kernel.call.applyGains(fft.address, gains, bins);
+      fft.inverse();
+      kernel.call.addTapered(sum, fft.address, taper, size);
+    },
+    take() {
+      const sums = kernel.float64(sum, size);
+      const done = whitening.isDouble ? sums.slice(0, stride) : new Float32Array(sums.subarray(0, stride));
+      sums.copyWithin(0, stride).fill(0, size - stride);
+      return done;
+    },
+  };
+  return whitener;
+}
