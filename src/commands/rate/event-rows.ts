@@ -5,7 +5,7 @@ import { OWN_LAYOUT, readTriggers } from '../../lib/formats/candidates.js';
 import { readSearchedTime } from '../../lib/formats/searched-time.js';
 import { COMPARISONS, binIndices, binLivetimes, timeBins } from '../../lib/inference/event-rates.js';
 import { numbersFrom } from '../../lib/inference/statistic.js';
-import { eventTimesOf } from '../../lib/inference/trigger-times.js';
+import { eventTimesOf } from '../../lib/tables/event-time.js';
 import { checkLimit } from '../../lib/limits.js';
 import { formatNumber } from '../../lib/tables/cell.js';
 import { type Rows, filterRows, gpsColumn, rowsFromColumns } from '../../lib/tables/rows.js';

@@ -10,7 +10,7 @@ import {
 import { type SearchedTime, readSearchedTime } from '../../lib/formats/searched-time.js';
 import { type Statistic, statisticNamed } from '../../lib/inference/statistic.js';
 import { timeMatcher } from '../../lib/inference/time-matching.js';
-import { eventTimesOf } from '../../lib/inference/trigger-times.js';
+import { eventTimesOf } from '../../lib/tables/event-time.js';
 import { filterRows } from '../../lib/tables/rows.js';
 import type { InjectionOptions, ThresholdOptions } from './options.js';
 

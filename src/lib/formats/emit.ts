@@ -3,7 +3,9 @@ import { Failure, locate } from '../errors.js';
 import { ByteWriter } from '../io/byte-writer.js';
 import type { Cell } from '../tables/cell.js';
 import { type Column, type Rows, cellAt, isTokens } from '../tables/rows.js';
-import { type TypeInfo, typeInfo } from '../tables/types.js';
+import type { Tokens } from '../tables/tokens.js';
+import { coerceCell, typeInfo } from '../tables/types.js';
+import { type TokenKernel, aligned, loadTokenKernel } from './token-kernel.js';
 
 export interface Slot {
   /** What stands before the cell: a key, a delimiter, an indent. */
@@ -13,128 +15,186 @@ export interface Slot {
   /** The type that the output declares, if it differs from the column's. */
   type?: string;
   format(cell: Cell): string;
+  /** Set if `format` gives reals as C's %g does, to this many digits. */
+  precision?: number;
 }
 
 export interface RowStyle {
   slots: readonly Slot[];
   after: string;
-  /** Whether plain text is written in double quotes, so that such tokens can be copied. */
-  quotesText: boolean;
+  /** Whether plain text is written in double quotes, or always `bare`, so that such tokens can be copied. */
+  quotesText: boolean | 'bare';
 }
 
-/** Which tokens may be copied: integers of so many digits (negative: no sign allowed), or these. */
-const NONE = 0;
-const ANY = 100;
-const REAL = 101;
-const TEXT = 102;
+/** Which tokens may be copied; the kernel has the same numbers. */
+const [NO_CELL, NONE, SIGNED, UNSIGNED, REAL, PRINTED_REAL, ANY, TEXT, BARE_TEXT] = Array(9).keys();
 
-function ruleFor(info: TypeInfo | undefined, mayCopyText: boolean): number {
-  if (info === undefined) return mayCopyText ? ANY : REAL;
-  if (info.family === 'integer') return info.signed ? info.safeDigits : -info.safeDigits;
-  return info.family === 'real' ? REAL : info.family === 'text' && mayCopyText ? TEXT : NONE;
+const PIECE_BYTES = 1 << 21;
+
+function tokensOf({ column }: Slot): Tokens | undefined {
+  return column && isTokens(column.values) ? column.values : undefined;
 }
 
-function copyRule({ column, type = column?.type }: Slot, quotesText: boolean): number {
-  if (!column || !isTokens(column.values) || (column.type ?? type) !== type) return NONE;
-  return ruleFor(type === undefined ? undefined : typeInfo(type), quotesText && column.values.quotesMeanText);
-}
-
-/** Copies `"plain text"`, which means the same in JSON and XML. Returns the new end, or -1. */
-function copyText(from: Buffer, start: number, end: number, to: Buffer, at: number): number {
-  if (end - start < 2 || from[start] !== 34 || from[end - 1] !== 34) return -1;
-  to[at++] = 34;
-  for (let index = start + 1; index < end - 1; index++) {
-    const byte = from[index];
-    if (byte < 32 || byte > 126 || byte === 34 || byte === 92 || byte === 38 || byte === 60 || byte === 62)
-      return -1;
-    to[at++] = byte;
+function copyRule(slot: Slot, { quotesText }: RowStyle): [rule: number, size?: number] {
+  const { column, type = column?.type, precision } = slot;
+  const copiesText = tokensOf(slot)!.quotesMeanText && quotesText;
+  if ((column!.type ?? type) !== type) return [NONE];
+  if (type === undefined) return [copiesText === true ? ANY : REAL];
+  const info = typeInfo(type);
+  if (info.family === 'integer') {
+    const bound = String(2n ** BigInt(8 * info.bytes - 1));
+    return [info.signed ? SIGNED : UNSIGNED, 10 * bound.length + Number(bound[0])];
   }
-  to[at++] = 34;
-  return at;
+  // Any 15 digits come back from a double unchanged; 16 may not.
+  if (info.family === 'real') return precision ? [PRINTED_REAL, Math.min(precision, 15)] : [REAL];
+  return [info.family !== 'text' || !copiesText ? NONE : copiesText === 'bare' ? BARE_TEXT : TEXT];
 }
 
-/** Copies a JSON number that is in range for the rule. Returns the new end, or -1. */
-function copyNumber(from: Buffer, start: number, end: number, to: Buffer, at: number, rule: number): number {
-  let index = start;
-  if (from[index] === 45 && rule > 0) to[at++] = from[index++];
-  const first = index;
-  let byte = 0;
-  for (; index < end && (byte = from[index]) >= 48 && byte <= 57; index++) to[at++] = byte;
-  const digits = index - first;
-  if (digits === 0 || (digits > 1 && from[first] === 48)) return -1;
-  if (rule < ANY) return index === end && digits <= Math.abs(rule) ? at : -1;
-  if (digits > 18) return -1;
-  if (index === end) return at;
-  if (byte === 46) {
-    to[at++] = byte;
-    const point = ++index;
-    for (; index < end && (byte = from[index]) >= 48 && byte <= 57; index++) to[at++] = byte;
-    if (index === point) return -1;
-    if (index === end) return at;
+function cellText(rows: Rows, { column, format }: Slot, row: number): string {
+  try {
+    return format(column ? cellAt(column, row) : null);
+  } catch (error) {
+    if (error instanceof Failure && !error.where) error.message = `${column?.name}: ${error.message}`;
+    throw rows.place ? locate(error, rows.place(row)) : error;
   }
-  if ((byte | 32) !== 101) return -1;
-  to[at++] = from[index++];
-  const isSmall = from[index] === 45;
-  if (isSmall || from[index] === 43) to[at++] = from[index++];
-  let exponent = index < end ? 0 : NaN;
-  for (; index < end && (byte = from[index]) >= 48 && byte <= 57; index++) {
-    exponent = 10 * exponent + byte - 48;
-    to[at++] = byte;
-  }
-  // Below 1e38 a value fits any real type.
-  return index === end && (isSmall ? exponent >= 0 : exponent + digits <= 38) ? at : -1;
 }
 
-const PIECE_BYTES = 1 << 20;
-const out = new ByteWriter();
+function* formattedRows(rows: Rows, { slots, after }: RowStyle): Generator<Buffer> {
+  const out = new ByteWriter();
+  const befores = slots.map(({ before }) => Buffer.from(before));
+  for (let row = 0; row < rows.length; row++) {
+    for (let index = 0; index < slots.length; index++) {
+      out.copy(befores[index]);
+      out.text(cellText(rows, slots[index], row));
+    }
+    out.text(after);
+    if (out.length >= PIECE_BYTES || row === rows.length - 1) yield out.take();
+  }
+}
 
-/** Yields whole rows, about a megabyte at a time. */
-export function* emitRows(rows: Rows, { slots, after, quotesText }: RowStyle): Generator<Buffer> {
-  const steps = slots.map((slot) => ({
-    before: Buffer.from(slot.before),
-    rule: copyRule(slot, quotesText),
-    tokens: slot.column && isTokens(slot.column.values) ? slot.column.values : undefined,
-    slot,
-  }));
-  const ending = Buffer.from(after);
+/** Where a batch lies in the kernel's memory. */
+interface Layout {
+  cursor: number;
+  steps: number;
+  rowStarts: number;
+  bounds: number;
+  text: number;
+  out: number;
+}
 
-  function writeCell({ column, format }: Slot, row: number): void {
-    try {
-      out.text(format(column ? cellAt(column, row) : null));
-    } catch (error) {
-      if (error instanceof Failure && !error.where) error.message = `${column?.name}: ${error.message}`;
-      throw rows.place ? locate(error, rows.place(row)) : error;
+function loadBatch(kernel: TokenKernel, source: Tokens, style: RowStyle): Layout {
+  const steps: number[] = [];
+  let literals = '';
+  const cursor = kernel.base;
+  let top = cursor + 16;
+  const literal = (text: string): number[] => {
+    const length = Buffer.byteLength(text);
+    literals += text;
+    return [(top += length) - length, length];
+  };
+  for (const slot of style.slots) {
+    const tokens = tokensOf(slot);
+    const isOurs = tokens?.bounds === source.bounds && tokens.rowStarts === source.rowStarts;
+    const [rule, size = 0] = isOurs ? copyRule(slot, style) : [slot.column ? NONE : NO_CELL];
+    const before = literal(slot.column ? slot.before : slot.before + slot.format(null));
+    steps.push(rule, size, isOurs ? tokens.offset : 0, 0, ...before, ...literal(slot.format(null)));
+  }
+  steps.push(NO_CELL, 0, 0, 0, ...literal(style.after), 0, 0);
+  // A few rows may share a large block of text with many others.
+  let [lowest, highest] = [source.bounds.length, 0];
+  for (const start of source.rowStarts)
+    [lowest, highest] = [Math.min(lowest, start), Math.max(highest, start)];
+  const width = 2 + style.slots.reduce((most, _, index) => Math.max(most, steps[8 * index + 2]), 0);
+  const bounds = source.bounds.subarray(lowest, highest + width);
+  const text = source.bytes.subarray(bounds[0], bounds.at(-1));
+  const place = (bytes: number): number => (top = aligned(top) + bytes) - bytes;
+  const at = [4 * steps.length, source.rowStarts.byteLength, bounds.byteLength, text.length + 32, 0].map(
+    place,
+  );
+  kernel.reach(top + 2 * PIECE_BYTES);
+  kernel.bytes.write(literals, cursor + 16);
+  [steps, source.rowStarts, bounds].forEach((words, index) => kernel.words.set(words, at[index] / 4));
+  kernel.bytes.set(text, at[3]);
+  return {
+    cursor,
+    steps: at[0],
+    rowStarts: at[1],
+    bounds: at[2] - 4 * lowest,
+    text: at[3] - bounds[0],
+    out: at[4],
+  };
+}
+
+let kernel: TokenKernel | undefined;
+/** The batch that is in the kernel now: another writer may have used it between two pieces. */
+let loaded: Layout | undefined;
+
+/** Writes text into the kernel's memory and returns its end. For a short cell a loop beats a native call. */
+function put(kernel: TokenKernel, text: string, at: number): number {
+  if (at + 3 * text.length > kernel.bytes.length) kernel.reach(at + 3 * text.length + PIECE_BYTES);
+  const { bytes } = kernel;
+  for (let index = 0; index < text.length; index++) {
+    const code = text.charCodeAt(index);
+    if (code > 127 || index > 64) return at + bytes.write(text, at);
+    bytes[at + index] = code;
+  }
+  return at + text.length;
+}
+
+/** Returns the piece that begins at `firstRow`, and the row after it. */
+function copyPiece(
+  kernel: TokenKernel,
+  layout: Layout,
+  rows: Rows,
+  slots: readonly Slot[],
+  firstRow: number,
+): [Buffer, number] {
+  const { cursor, steps, rowStarts, bounds, text, out } = layout;
+  const [row, step, end] = [cursor / 4, cursor / 4 + 1, cursor / 4 + 2];
+  const { copyTokens } = kernel.call;
+  kernel.words.set([firstRow, 0, out], row);
+  for (;;) {
+    const room = kernel.bytes.length;
+    const result = copyTokens(
+      text,
+      bounds,
+      rowStarts,
+      rows.length,
+      steps,
+      slots.length + 1,
+      cursor,
+      out + PIECE_BYTES,
+      room,
+    );
+    const { words } = kernel;
+    if (result === 0) return [Buffer.from(kernel.bytes.subarray(out, words[end])), words[row]];
+    if (result > 0) kernel.reach(room + result + PIECE_BYTES);
+    else {
+      const after = put(kernel, cellText(rows, slots[words[step]++], words[row]), words[end]);
+      kernel.words[end] = after;
     }
   }
+}
 
-  function writeRow(row: number): void {
-    for (let index = 0; index < steps.length; index++) {
-      const { before, rule, tokens, slot } = steps[index];
-      if (rule === NONE || tokens === undefined) {
-        out.copy(before);
-        writeCell(slot, row);
-        continue;
-      }
-      const bound = tokens.rowStarts[row] + tokens.offset;
-      const start = tokens.bounds[bound];
-      const end = tokens.bounds[bound + 1];
-      out.reserve(before.length + end - start + 2);
-      const to = out.bytes;
-      let at = out.length;
-      for (let byte = 0; byte < before.length; byte++) to[at++] = before[byte];
-      const isText = rule === TEXT || (rule === ANY && tokens.bytes[start] === 34);
-      const copied = isText
-        ? copyText(tokens.bytes, start, end, to, at)
-        : copyNumber(tokens.bytes, start, end, to, at, rule);
-      out.length = copied < 0 ? at : copied;
-      if (copied < 0) writeCell(slot, row);
-    }
-    out.copy(ending);
-  }
-
+/** Yields whole rows, a megabyte or two at a time. */
+export function* emitRows(rows: Rows, style: RowStyle): Generator<Buffer> {
+  const source = style.slots.map(tokensOf).find(Boolean);
+  if (!source) return yield* formattedRows(rows, style);
+  kernel ??= loadTokenKernel();
+  let layout: Layout | undefined;
   for (let row = 0; row < rows.length;) {
-    out.length = 0;
-    while (row < rows.length && out.length < PIECE_BYTES) writeRow(row++);
-    yield out.take();
+    if (!layout || loaded !== layout) loaded = layout = loadBatch(kernel, source, style);
+    const [piece, next] = copyPiece(kernel, layout, rows, style.slots, row);
+    row = next;
+    yield piece;
   }
+}
+
+/** Fails, saying where, at the first cell that does not fit its column's type or the one given. */
+export function checkCells(rows: Rows, typed: readonly Pick<Slot, 'column' | 'type'>[]): void {
+  const slots = typed.map(({ column, type = column?.type }) => {
+    const format = (cell: Cell): string => (type !== undefined && coerceCell(cell, type), '');
+    return { before: '', column, type, format };
+  });
+  Array.from(emitRows(rows, { slots, after: '', quotesText: true }), () => 0);
 }

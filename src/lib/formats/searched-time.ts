@@ -1,6 +1,6 @@
 /** The time that a search covered. */
 import { Failure } from '../errors.js';
-import { eventTimesOf } from '../inference/trigger-times.js';
+import { eventTimesOf } from '../tables/event-time.js';
 import { requireColumn, timesOf } from '../tables/fields.js';
 import type { Rows } from '../tables/rows.js';
 import { type Gps, gpsToSeconds } from '../time/gps.js';

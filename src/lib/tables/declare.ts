@@ -2,39 +2,45 @@
 import { type ColumnHeader, type TableHeader, columnHeader, tableHeader } from './document.js';
 import { type Column, type Rows, cellAt } from './rows.js';
 import { schemaOf } from './schema.js';
-import { widenType } from './types.js';
+import { commonType, widenType } from './types.js';
 
 /** The types that a table's columns need so far; undefined while a column has held only nulls. */
 export type ColumnTypes = Map<string, string | undefined>;
 
-function typeOf(column: Column, table: string | undefined, soFar: string | undefined): string | undefined {
+function typeOf(column: Column, table: string | undefined): string | undefined {
   const { length } = column.values;
-  if (column.type !== undefined && (soFar ?? column.type) === column.type) return column.type;
   const standard = schemaOf(table)?.columns.get(column.name)?.type;
-  if (standard === 'int_8s') {
+  if (standard === 'int_8s' && column.type === undefined) {
     for (let row = 0; row < length; row++) {
       const cell = cellAt(column, row);
       if (cell !== null) return typeof cell === 'string' && cell.includes(':') ? 'ilwd:char' : standard;
     }
+    return undefined;
   }
-  if (standard !== undefined) return soFar ?? standard;
-  let type = soFar === undefined ? undefined : /^(int|short|long)/.test(soFar) ? 'int_8s' : soFar;
-  if (type === 'real_4' || type === 'gps' || column.values instanceof Float64Array)
-    type = widenType(type, 0.5);
+  if (column.type === 'ilwd:char' || column.type === 'blob') return column.type;
+  let type = standard ?? column.type ?? (column.values instanceof Float64Array ? 'real_8' : undefined);
+  if (type !== undefined) return type;
   for (let row = 0; row < length && type !== 'lstring'; row++) type = widenType(type, cellAt(column, row));
   return type;
 }
 
+export function noteType(types: ColumnTypes, name: string, type: string | undefined): void {
+  const soFar = types.get(name);
+  types.set(name, soFar === undefined || type === undefined ? (soFar ?? type) : commonType(soFar, type));
+}
+
 export function noteTypes(types: ColumnTypes, rows: Rows): void {
-  for (const column of rows.columns)
-    types.set(column.name, typeOf(column, rows.table, types.get(column.name)));
+  for (const column of rows.columns) noteType(types, column.name, typeOf(column, rows.table));
 }
 
 export function declareColumns(table: string, types: ColumnTypes): ColumnHeader[] {
-  return [...types].map(([name, type = 'lstring']) => {
-    const today = schemaOf(table)?.columns.get(name)?.fullName ?? name;
+  return [...types].map(([name, needed]) => {
+    const standard = schemaOf(table)?.columns.get(name);
+    const type = needed ?? standard?.type ?? 'lstring';
     // A time is written with all its digits; only a reader that takes real_8 as a double rounds it.
-    return { ...columnHeader({ Name: today, Type: type === 'gps' ? 'real_8' : type }), name };
+    const Type = type === 'gps' ? 'real_8' : type === 'boolean' ? 'int_4s' : type;
+    const Name = type === 'ilwd:char' ? `${table}:${name}` : (standard?.fullName ?? name);
+    return { ...columnHeader({ Name, Type }), name };
   });
 }
 

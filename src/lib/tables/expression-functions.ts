@@ -28,6 +28,9 @@ const OPERATORS: Record<string, Operation> = {
   not: (a) => +!a,
 };
 
+/** Those whose result is true or false. */
+export const TESTS = [...COMPARISONS.keys(), 'and', 'or', 'xor', 'not', 'isnan', 'isfinite', 'isnull'];
+
 const MATH =
   'abs sign sqrt cbrt exp expm1 log log10 log2 log1p sin cos tan asin acos atan atan2 sinh cosh tanh floor ceil round pow min max hypot';
 
@@ -37,12 +40,13 @@ const FUNCTIONS: Record<string, Operation> = {
   max: (a, b) => Math.max(a, b),
   hypot: (a, b) => Math.hypot(a, b),
   ln: Math.log,
-  mod: (a, b) => a - b * Math.floor(a / b),
+  mod: (a, b) => (a % b !== 0 && a < 0 !== b < 0 ? (a % b) + b : (a % b) + 0),
   erf: (a) => erf(a),
   erfc: (a) => erfc(a),
   lgamma: (a) => lnGamma(a),
   isnan: (a) => +Number.isNaN(a),
   isfinite: (a) => +Number.isFinite(a),
+  ifnull: (a, b) => (Number.isNaN(a) ? b : a),
   where: (test, a, b) => (test ? a : b),
 };
 

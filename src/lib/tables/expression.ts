@@ -1,10 +1,11 @@
 /** Expressions over the columns of rows, a batch at a time, or over a few named numbers. */
 import { UsageError, quote } from '../errors.js';
-import { gpsToSeconds, parseSeconds } from '../time/gps.js';
 import { type Cell, cellToNumber, cellToText } from './cell.js';
-import { COMPARISONS, CONSTANTS, type Operation, operationNamed } from './expression-functions.js';
+import { columnNamed, keepingNulls } from './derived.js';
+import { EXACT_FROM, EXACT_OPERATIONS, cellOfNanos, nanosOf } from './expression-exact.js';
+import { COMPARISONS, CONSTANTS, type Operation, TESTS, operationNamed } from './expression-functions.js';
 import { type Tree, namesIn, parseExpression } from './expression-syntax.js';
-import { findColumn, numbersOf, requireColumn, suggest } from './fields.js';
+import { findColumn, numbersOf, suggest } from './fields.js';
 import { type Column, type Rows, cellAt } from './rows.js';
 
 export interface Expression {
@@ -12,7 +13,7 @@ export interface Expression {
   readonly names: readonly string[];
   /** A null counts as NaN. */
   numbers(rows: Rows): Float64Array;
-  /** A column or a text keeps its cells; a comparison gives 1 or 0. */
+  /** A column or a text keeps its cells, and times and IDs their digits; a comparison gives 1 or 0. */
   column(rows: Rows, name: string): Column;
 }
 
@@ -22,6 +23,8 @@ interface Vector {
   cell?(row: number): Cell;
   isText?: boolean;
   column?: Column;
+  /** The results that doubles would have rounded, by row. */
+  exact?: Map<number, Cell>;
 }
 
 const computed = (values: Float64Array): Vector => ({ numbers: () => values });
@@ -39,26 +42,21 @@ function constant(value: Cell, length: number): Vector {
 function columnVector(rows: Rows, column: Column): Vector {
   let first: Cell = null;
   for (let row = 0; row < rows.length && first === null; row++) first = cellAt(column, row);
-  const isText = typeof first === 'string' && cellToNumber(first) === undefined;
+  const isText =
+    column.type === 'lstring' && first === null
+      ? true
+      : typeof first === 'string' && cellToNumber(first) === undefined;
   return { numbers: () => numbersOf(rows, column, NaN), cell: (row) => cellAt(column, row), isText, column };
 }
 
-/** a - b from the digits, for GPS times and IDs, which doubles would round; undefined for other values. */
-function exactDifference(a: Cell, b: Cell): number | undefined {
-  const [x, y] = [cellToText(a), cellToText(b)];
-  if (/^-?\d+$/.test(x) && /^-?\d+$/.test(y)) return Number(BigInt(x) - BigInt(y));
-  const isTime = (text: string): boolean => /^\d{9,10}(\.\d{1,9})?$/.test(text) && Number(text) < 9e9;
-  return isTime(x) && isTime(y) ? gpsToSeconds(parseSeconds(x)! - parseSeconds(y)!) : undefined;
+function cellsIn(vector: Vector, numbers?: Float64Array): (row: number) => Cell {
+  if (vector.cell) return vector.cell;
+  const values = numbers ?? vector.numbers();
+  return (row) => vector.exact?.get(row) ?? values[row];
 }
 
 function textComparison(compare: Operation, [a, b]: Vector[], length: number): Vector {
-  const texts = (vector: Vector): ((row: number) => Cell) =>
-    vector.cell ??
-    (
-      (values) => (row: number) =>
-        values[row]
-    )(vector.numbers());
-  const [left, right] = [texts(a), texts(b)];
+  const [left, right] = [cellsIn(a), cellsIn(b)];
   return computed(
     new Float64Array(length).map((_, row) => {
       const cells = [left(row), right(row)];
@@ -80,8 +78,9 @@ function applied(name: string, args: Vector[], length: number): Vector {
     return args.reduce((sofar, next) => applied(name, [sofar, next], length));
   const isComparison = COMPARISONS.has(name);
   if (isComparison && args.some(({ isText }) => isText)) return textComparison(operation, args, length);
-  if (name === 'where' && args[1].cell && args[2].cell) {
+  if (name === 'where' && args.slice(1).some(({ cell, exact }) => cell ?? exact)) {
     const tests = args[0].numbers();
+    const [yes, no] = [cellsIn(args[1]), cellsIn(args[2])];
     const numbers = (): Float64Array =>
       applied(
         name,
@@ -90,35 +89,44 @@ function applied(name: string, args: Vector[], length: number): Vector {
       ).numbers();
     return {
       numbers,
-      cell: (row) => args[tests[row] ? 1 : 2].cell!(row),
+      cell: (row) => (tests[row] ? yes : no)(row),
       isText: args[1].isText || args[2].isText,
     };
   }
   const [a, b = a, c = a] = args.map((arg) => arg.numbers());
   const values = new Float64Array(length);
   for (let row = 0; row < length; row++) values[row] = operation(a[row], b[row], c[row]);
-  const [left, right] = args.map(({ cell }) => cell);
-  if (left && right && (isComparison || name === 'subtract')) {
-    for (let row = 0; row < length; row++) {
-      if (!(Math.abs(a[row]) >= 1e8) || (isComparison && a[row] !== b[row])) continue;
-      const difference = exactDifference(left(row), right(row));
-      if (difference !== undefined) values[row] = operation(difference, 0, 0);
+  const exactly = EXACT_OPERATIONS.get(isComparison ? 'subtract' : name);
+  if (!exactly) return computed(values);
+  const [left, right] = [cellsIn(args[0], a), cellsIn(args.at(-1)!, b)];
+  const exact = new Map<number, Cell>();
+  for (let row = 0; row < length; row++) {
+    const size = Math.max(Math.abs(a[row]), Math.abs(b[row]));
+    if (!(size >= EXACT_FROM && size < 2 ** 65)) continue;
+    if (isComparison && Math.abs(a[row] - b[row]) > size * 1e-15) continue;
+    const result = exactly(nanosOf(left(row)), nanosOf(right(row)));
+    if (isComparison) values[row] = operation(Number(result), 0, 0);
+    else if (result !== undefined) {
+      exact.set(row, cellOfNanos(result));
+      values[row] = cellToNumber(exact.get(row))!;
     }
   }
-  return computed(values);
+  return { numbers: () => values, exact: exact.size > 0 ? exact : undefined };
 }
 
-function evaluate(tree: Tree, rows: Rows): Vector {
+/** `used` gains the columns that are read. */
+function evaluate(tree: Tree, rows: Rows, used: Column[] = []): Vector {
   if (tree.op === 'literal') return constant(tree.value, rows.length);
   if (tree.op === 'apply')
     return applied(
       tree.name,
-      tree.args.map((arg) => evaluate(arg, rows)),
+      tree.args.map((arg) => evaluate(arg, rows, used)),
       rows.length,
     );
   const fixed = CONSTANTS.get(tree.name);
   if (fixed !== undefined && !findColumn(rows, tree.name)) return constant(fixed, rows.length);
-  return columnVector(rows, requireColumn(rows, tree.name));
+  used.push(columnNamed(rows, tree.name));
+  return columnVector(rows, used.at(-1)!);
 }
 
 /** `x == null` would be false for every row, which is never what is meant. */
@@ -140,10 +148,20 @@ export async function compileExpression(text: string): Promise<Expression> {
     names: namesIn(tree),
     numbers: (rows) => evaluate(tree, rows).numbers(),
     column(rows, name) {
-      const { column, cell, numbers } = evaluate(tree, rows);
-      return column
-        ? { ...column, name }
-        : { name, values: cell ? Array.from({ length: rows.length }, (_, row) => cell(row)) : numbers() };
+      const used: Column[] = [];
+      const vector = evaluate(tree, rows, used);
+      if (vector.column) return { ...vector.column, name };
+      const isTest = tree.op === 'apply' && TESTS.includes(tree.name);
+      const type = vector.isText ? 'lstring' : isTest ? 'int_4s' : 'real_8';
+      if (!vector.cell && !vector.exact) return { name, type, values: keepingNulls(vector.numbers(), used) };
+      const cell = cellsIn(vector);
+      const isNull = (row: number): boolean =>
+        Number.isNaN(cell(row)) && used.some((input) => cellAt(input, row) === null);
+      return {
+        name,
+        type,
+        values: Array.from({ length: rows.length }, (_, row) => (isNull(row) ? null : cell(row))),
+      };
     },
   };
 }

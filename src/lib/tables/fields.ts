@@ -1,12 +1,15 @@
 /** How a command gets the fields that it needs out of anybody's rows. */
 import { closest, distance } from 'fastest-levenshtein';
 import { Failure, locate, quote } from '../errors.js';
-import { type Gps } from '../time/gps.js';
+import { type Gps, gpsToSeconds } from '../time/gps.js';
 import { parseTime } from '../time/parse-time.js';
 import { type Cell, cellToNumber, cellToText } from './cell.js';
 import { type Column, type Rows, cellAt, isTokens } from './rows.js';
 import { plainGps, plainNumber } from './tokens.js';
 import { typeInfo } from './types.js';
+
+/** A failure that tells a step to pass over a table that it is not meant for. */
+export class MissingColumn extends Failure {}
 
 /** `Mass 1`, `MASS1` and `mass_1` are one name. */
 export function looseName(name: string): string {
@@ -26,7 +29,8 @@ export function findColumn(rows: Rows, ...names: string[]): Column | undefined {
   for (const name of names) {
     const exact = rows.columns.find((column) => column.name === name);
     if (exact) return exact;
-    const loose = rows.columns.filter((column) => looseName(column.name) === looseName(name));
+    const wanted = looseName(name);
+    const loose = rows.columns.filter((column) => looseName(column.name) === wanted);
     if (loose.length > 1) {
       const both = loose.map((column) => quote(column.name)).join(' and ');
       throw new Failure(`both ${both} could be the column ${name}; rename one`, rows.place?.(0));
@@ -42,7 +46,7 @@ export function requireColumn(rows: Rows, ...names: string[]): Column {
   const known = rows.columns.map(({ name }) => name);
   const advice = rows.positional ? 'name the columns with --input-columns' : suggest(names[0], known);
   const owner = rows.table === undefined ? '' : ` in ${rows.table}`;
-  throw new Failure(`no column ${names.join(' or ')}${owner}; ${advice}`, rows.place?.(0));
+  throw new MissingColumn(`no column ${names.join(' or ')}${owner}; ${advice}`, rows.place?.(0));
 }
 
 function notANumber(cell: Cell, column: Column): Failure {
@@ -63,6 +67,8 @@ export function numbersOf(rows: Rows, column: Column, ifNull?: number): Float64A
   const { values } = column;
   if (values instanceof Float64Array) return values;
   if (values instanceof Float32Array) return Float64Array.from(values);
+  if (column.type === 'gps' && values instanceof BigInt64Array)
+    return Float64Array.from(values, gpsToSeconds);
   const numbers = new Float64Array(rows.length).fill(NaN);
   if (isTokens(values)) {
     const { bytes, bounds, rowStarts, offset } = values;

@@ -3,12 +3,12 @@ import { Failure, quote } from '../errors.js';
 import { type Cell, Decimal, cellToNumber, cellToText, integerCell, parseNumber } from './cell.js';
 
 export type TypeInfo =
-  | { family: 'integer'; bytes: number; signed: boolean; safeDigits: number }
+  | { family: 'integer'; bytes: number; signed: boolean }
   | { family: 'real' | 'complex'; bytes: number }
   | { family: 'text' | 'blob' | 'boolean' | 'gps' };
 
 function integer(bytes: number, signed: boolean): TypeInfo {
-  return { family: 'integer', bytes, signed, safeDigits: String(2n ** BigInt(8 * bytes - 1)).length - 1 };
+  return { family: 'integer', bytes, signed };
 }
 
 const TYPES = new Map<string, TypeInfo>(
@@ -42,6 +42,7 @@ export function typeInfo(type: string): TypeInfo {
 }
 
 function toInteger(cell: Cell): number | bigint | undefined {
+  if (Number.isSafeInteger(cell)) return (cell as number) + 0;
   if (typeof cell === 'string') {
     const text = cell.trim();
     return /^0x[\da-f]+$/i.test(text) ? integerCell(BigInt(text)) : toInteger(parseNumber(text) ?? null);
@@ -93,6 +94,16 @@ export function coerceCell(cell: Cell, type: string): Cell {
     case 'text':
       return cellToText(cell);
   }
+}
+
+/** A type that holds the values of both. */
+export function commonType(a: string, b: string): string {
+  const families = new Set([a, b].map((type) => typeInfo(type).family));
+  if (a === b) return a;
+  const allOf = (...wanted: string[]): boolean => [...families].every((family) => wanted.includes(family));
+  if (allOf('integer', 'boolean')) return 'int_8s';
+  if (allOf('integer', 'boolean', 'real', 'gps')) return 'real_8';
+  return allOf('complex') ? 'complex_16' : 'lstring';
 }
 
 /** The narrowest type that holds the cell and all that `type` (undefined: only nulls so far) held. */

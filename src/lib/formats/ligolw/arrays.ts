@@ -164,7 +164,9 @@ export function* arrayLines(
   for (let index = 0; index < values.length; index++) {
     const token = isPlain ? cellToText(values[index]) : format(cellAt(column, index));
     text += index % perLine === 0 ? indent + token : ` ${token}`;
-    if ((index + 1) % perLine === 0 || index + 1 === values.length) text += '\n';
+    // To the Python readers a newline is not the delimiter.
+    if (index + 1 === values.length) text += '\n';
+    else if ((index + 1) % perLine === 0) text += ' \n';
     if (text.length < 1 << 16) continue;
     yield text;
     text = '';

@@ -44,7 +44,10 @@ export function cellFormatter(type: string): (cell: Cell) => string {
   return (given) => {
     const cell = coerceCell(given, type);
     if (cell === null) return '';
-    if (family === 'real') return given instanceof Decimal ? given.text : formatNumber(cell as number);
+    if (family === 'real')
+      return given instanceof Decimal || typeof given === 'bigint'
+        ? cellToText(given)
+        : formatNumber(cell as number);
     if (type === 'ilwd:char_u') {
       const bytes = [...Buffer.from(cell as string, 'base64')];
       return `"${bytes.map((byte) => `\\${byte.toString(8).padStart(3, '0')}`).join('')}"`;

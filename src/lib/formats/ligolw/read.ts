@@ -52,6 +52,7 @@ function delimiterOf({ Type = 'Local', Delimiter = ',' }: Attributes): string {
 
 function tableElement({ attributes, line }: Start, { input, emit }: Reading): Element {
   const table = bareName(attributes.Name, 'table');
+  const isWanted = input.options.tables?.includes(table) ?? true;
   const columns: ColumnHeader[] = [];
   let comment: string | undefined;
   let hasStream = false;
@@ -67,6 +68,7 @@ function tableElement({ attributes, line }: Start, { input, emit }: Reading): El
   function streamElement(start: Start): Element {
     hasStream = true;
     emitHeader();
+    if (!isWanted) return SKIPPED;
     if (isEncoded(start.attributes)) throw new Failure("a Table's Stream must be text");
     if (columns.length === 0) return {};
     const delimiter = delimiterOf(start.attributes);
@@ -120,9 +122,7 @@ function elementFor(start: Start, reading: Reading): Element | undefined {
   const { tables } = reading.input.options;
   switch (tag) {
     case 'Table':
-      return !tables || tables.includes(bareName(attributes.Name, 'table'))
-        ? tableElement(start, reading)
-        : SKIPPED;
+      return tableElement(start, reading);
     case 'Array':
       return tables ? SKIPPED : arrayElement(start, reading);
     case 'Param':

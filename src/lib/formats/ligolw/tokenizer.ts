@@ -3,6 +3,7 @@ import { Failure } from '../../errors.js';
 import { countNewlines } from '../../io/text.js';
 import { checkLimit } from '../../limits.js';
 import { growBounds } from '../../tables/tokens.js';
+import { type TokenKernel, aligned, loadTokenKernel } from '../token-kernel.js';
 import { type TokenBlock, placeOf } from '../token-rows.js';
 
 export interface Tokenizer {
@@ -12,69 +13,20 @@ export interface Tokenizer {
   end(): TokenBlock | undefined;
 }
 
-/** How far a scan got. */
-interface Scan {
-  bounds: Int32Array;
-  /** Entries of `bounds` in use, those of an unfinished row included. */
-  used: number;
-  /** Where the unfinished row begins. */
-  rest: number;
-  /** Where a quoted token is damaged, or -1. */
-  fault: number;
-}
-
 const SPACE = 32;
 
-/** Returns the position after the closing quote, or -1. */
-function endOfQuoted(bytes: Buffer, start: number): number {
-  const mark = bytes[start];
-  for (let at = start + 1; at < bytes.length; at++) {
-    if (bytes[at] === mark) return at + 1;
-    if (bytes[at] === 92) at++;
-  }
-  return -1;
-}
+let kernel: TokenKernel | undefined;
 
-/** A token is finished by a delimiter or, if `isLast`, by the end. A blank tail is no token. */
-function scan(bytes: Buffer, delimiter: number, width: number, isLast: boolean): Scan {
-  const { length } = bytes;
-  const bySpace = delimiter === SPACE;
-  const kept = bySpace ? -1 : delimiter;
-  let bounds = new Int32Array(Math.max(2 * width, length >> 1));
-  let used = 0;
-  let rowEnd = 2 * width;
-  let rest = 0;
-  for (let at = 0; at < length;) {
-    let byte = bytes[at];
-    if (byte <= SPACE && byte !== kept) {
-      at++;
-      continue;
-    }
-    const start = at;
-    let end: number;
-    if (byte === 34 || byte === 39) {
-      at = end = endOfQuoted(bytes, at);
-      if (end < 0) return { bounds, used, rest, fault: isLast ? start : -1 };
-      if (!bySpace) while (at < length && (byte = bytes[at]) <= SPACE && byte !== kept) at++;
-      if (at < length && (bySpace ? bytes[at] > SPACE : bytes[at] !== delimiter))
-        return { bounds, used, rest, fault: start };
-    } else if (bySpace) {
-      while (at < length && bytes[at] > SPACE) at++;
-      end = at;
-    } else {
-      while (at < length && bytes[at] !== delimiter) at++;
-      for (end = at; end > start && bytes[end - 1] <= SPACE;) end--;
-    }
-    if (at++ === length && !isLast) break;
-    if (used === bounds.length || used + 1 === bounds.length) bounds = growBounds(bounds);
-    bounds[used++] = start;
-    bounds[used++] = end;
-    if (used === rowEnd) {
-      rest = Math.min(at, length);
-      rowEnd += 2 * width;
-    }
-  }
-  return { bounds, used, rest, fault: -1 };
+/** The start and end of every finished token, or where a quoted one is damaged. */
+function scan(bytes: Buffer, delimiter: number, isLast: boolean): Int32Array | number {
+  kernel ??= loadTokenKernel();
+  const { base } = kernel;
+  const bounds = aligned(base + bytes.length + 32);
+  kernel.reach(bounds + 8 * (bytes.length + 1));
+  kernel.bytes.set(bytes, base);
+  kernel.bytes[base + bytes.length] = 0;
+  const count = kernel.call.findTokens(base, bytes.length, delimiter, isLast, bounds);
+  return count < 0 ? -1 - count : kernel.words.slice(bounds / 4, bounds / 4 + 2 * count);
 }
 
 /** `line` is where the Stream's text begins in `file`. */
@@ -99,18 +51,20 @@ export function createTokenizer(delimiter: number, width: number, file: string, 
 
   function split(isLast: boolean): TokenBlock | undefined {
     const bytes = held.length === 1 ? held[0] : Buffer.concat(held);
-    const found = scan(bytes, delimiter, width, isLast);
-    const block = { bytes, line, bounds: found.bounds, rowCount: Math.floor(found.used / (2 * width)) };
-    if (found.fault >= 0) {
+    const bounds = scan(bytes, delimiter, isLast);
+    if (typeof bounds === 'number') {
       const problem =
         'a quoted cell is not closed, or no delimiter follows it; write a quote inside a cell as \\"';
-      throw new Failure(problem, placeOf(file, block, found.fault));
+      throw new Failure(problem, placeOf(file, { bytes, line }, bounds));
     }
+    const block = { bytes, line, bounds, rowCount: Math.floor(bounds.length / (2 * width)) };
+    const lastEnd = block.rowCount > 0 ? bounds[2 * width * block.rowCount - 1] : -1;
+    const rest = lastEnd < 0 || delimiter === SPACE ? lastEnd + 1 : bytes.indexOf(delimiter, lastEnd) + 1;
     findStray(block);
-    const spare = found.used / 2 - block.rowCount * width;
+    const spare = bounds.length / 2 - block.rowCount * width;
     if (isLast && spare > 0) {
-      const where = placeOf(file, block, found.bounds[2 * width * block.rowCount]);
-      const tail = bytes.toString('latin1', found.bounds[found.used - 1]);
+      const where = placeOf(file, block, bounds[2 * width * block.rowCount]);
+      const tail = bytes.toString('latin1', bounds.at(-1));
       // Some writers leave out the extra delimiter that a null in the very last cell needs.
       if (spare < width - 1 || tail.trim() === '' || firstStray !== undefined) {
         const problem = `the cells do not make whole rows of ${width} (${spare} left over)`;
@@ -119,11 +73,11 @@ export function createTokenizer(delimiter: number, width: number, file: string, 
           firstStray ?? where,
         );
       }
-      block.bounds = growBounds(found.bounds, found.used + 2).fill(bytes.length, found.used);
+      block.bounds = growBounds(bounds).fill(bytes.length, bounds.length);
       block.rowCount++;
     }
-    line += countNewlines(bytes, 0, found.rest);
-    held = [bytes.subarray(found.rest)];
+    line += countNewlines(bytes, 0, rest);
+    held = [bytes.subarray(rest)];
     heldBytes = held[0].length;
     // Waiting for twice as much keeps the time linear when one row is huge.
     retryAt = heldBytes > 65536 ? 2 * heldBytes : 0;

@@ -3,8 +3,10 @@ import { Failure, quote } from '../../errors.js';
 import { warn } from '../../io/log.js';
 import { type ColumnTypes, declareColumns, declareTable, noteTypes } from '../../tables/declare.js';
 import type { Attributes, DocumentArray, TableHeader } from '../../tables/document.js';
-import type { Rows } from '../../tables/rows.js';
-import { emitRows } from '../emit.js';
+import type { Column, Rows } from '../../tables/rows.js';
+import { schemaOf } from '../../tables/schema.js';
+import { checkCells, emitRows } from '../emit.js';
+import { type Parcel, type Spool, createSpool } from '../spool.js';
 import { type Item, type Items } from '../stream.js';
 import { arrayAsBase64, arrayLines } from './arrays.js';
 import { cellFormatter } from './cells.js';
@@ -115,7 +117,7 @@ function tableWriter(header: TableHeader, indent: string): TableWriter {
 }
 
 /**
- * Rows that follow their table's header stream through. Others are kept until the end, when their columns and
+ * Rows that follow their table's header stream through. Others are spooled until the end, when their columns and
  * types are known. The contents of several documents go into one root.
  */
 export async function* writeLigolw(items: Items): AsyncGenerator<Buffer | string> {
@@ -123,7 +125,8 @@ export async function* writeLigolw(items: Items): AsyncGenerator<Buffer | string
   let hasRoot = false;
   let inDocument = false;
   let table: TableWriter | undefined;
-  const undeclared = new Map<string, { types: ColumnTypes; batches: Rows[] }>();
+  const undeclared = new Map<string, { types: ColumnTypes; parcels: Parcel[] }>();
+  let spool: Spool | undefined;
   const indent = (): string => '\t'.repeat(open.length + 1);
 
   function* root(attributes: Attributes = {}): Pieces {
@@ -135,9 +138,16 @@ export async function* writeLigolw(items: Items): AsyncGenerator<Buffer | string
     if (item.kind === 'rows') {
       const name = item.table ?? UNNAMED;
       if (name === table?.name) return yield* table.rows(item);
-      if (!undeclared.has(name)) undeclared.set(name, { types: new Map(), batches: [] });
-      noteTypes(undeclared.get(name)!.types, item);
-      undeclared.get(name)!.batches.push(item);
+      if (!undeclared.has(name)) undeclared.set(name, { types: new Map(), parcels: [] });
+      const { types, parcels } = undeclared.get(name)!;
+      noteTypes(types, item);
+      // Typed now, a cell that does not fit a standard column fails while its line is still known.
+      const isStandard = ({ name: column }: Column): boolean => schemaOf(name)?.columns.has(column) === true;
+      const slots = item.columns
+        .filter(isStandard)
+        .map((column) => ({ column, type: types.get(column.name) }));
+      checkCells(item, slots);
+      parcels.push(...(spool ??= createSpool()).put(item));
       return;
     }
     if (item.kind === 'tagged') return warn(`records of _kind ${item.tag} are left out of the XML`);
@@ -181,10 +191,11 @@ export async function* writeLigolw(items: Items): AsyncGenerator<Buffer | string
   if (table) yield* table.end();
   if (open.length > 0) throw new Failure(`the element ${open.at(-1)} is never closed`);
   yield* root();
-  for (const [name, { types, batches }] of undeclared) {
+  for (const [name, { types, parcels }] of undeclared) {
     const writer = tableWriter(declareTable(name, types), indent());
-    for (const rows of batches) yield* writer.rows(rows);
+    for (const parcel of parcels) yield* writer.rows(spool!.get(parcel));
     yield* writer.end();
   }
+  spool?.close();
   yield '</LIGO_LW>\n';
 }

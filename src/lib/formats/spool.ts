@@ -1,0 +1,105 @@
+/** Rows put aside for later: in memory while they are few, then in a scratch file. */
+import { closeSync, openSync, readSync, rmSync, writeSync } from 'node:fs';
+import { scratchPath } from '../io/scratch.js';
+import { explainSystemError } from '../io/system-error.js';
+import { type Cell, cellToJson } from '../tables/cell.js';
+import type { Rows } from '../tables/rows.js';
+import { coerceCell } from '../tables/types.js';
+import { emitRows } from './emit.js';
+import { createTokenizer } from './ligolw/tokenizer.js';
+import { decodeJson } from './ndjson/json.js';
+import { type TokenColumn, tokenRows } from './token-rows.js';
+
+/** Whole rows as lines of JSON values, each followed by a tab; a null is empty. */
+export interface Parcel {
+  readonly table?: string;
+  /** Parcels with the same columns share this. */
+  readonly layout: readonly TokenColumn[];
+  readonly position: number;
+  readonly bytes: number;
+}
+
+export interface Spool {
+  /** `onText` sees the lines of each parcel as it is stored. */
+  put(rows: Rows, onText?: (parcel: Parcel, text: Buffer) => void): Parcel[];
+  get(parcel: Parcel): Rows;
+  /** Copies stored bytes, which lie within one parcel, to `target`. */
+  read(position: number, length: number, target: Buffer, at: number): void;
+  close(): void;
+}
+
+const MEMORY_BYTES = 1 << 23;
+const TAB = 9;
+
+const format = (cell: Cell): string => (cell === null ? '' : cellToJson(cell));
+
+function decoderFor(type: string | undefined): TokenColumn['decode'] {
+  return (bytes, start, end) => {
+    const cell = start === end ? null : decodeJson(bytes, start, end);
+    // JSON has NaN and the infinities as text.
+    return typeof cell === 'string' && type !== undefined ? coerceCell(cell, type) : cell;
+  };
+}
+
+/** The rows in lines that came from parcels like this one. */
+export function rowsOfLines({ table, layout }: Parcel, text: Buffer): Rows {
+  if (layout.length === 0) return { kind: 'rows', table, length: text.length, columns: [] };
+  const block = createTokenizer(TAB, layout.length, '', 1).push(text)!;
+  return { ...tokenRows('', block, layout, true), table, place: undefined };
+}
+
+export function createSpool(): Spool {
+  const layouts = new Map<string, TokenColumn[]>();
+  // Pages of it that are never written cost nothing.
+  const memory = Buffer.allocUnsafeSlow(MEMORY_BYTES);
+  let file: { path: string; fd: number } | undefined;
+  let size = 0;
+
+  function store(text: Buffer): number {
+    if (!file && size + text.length <= MEMORY_BYTES) return (size += text.copy(memory, size)) - text.length;
+    const path = file?.path ?? scratchPath();
+    try {
+      file ??= { path, fd: openSync(path, 'wx+', 0o600) };
+      size = Math.max(size, MEMORY_BYTES);
+      for (let done = 0; done < text.length;) done += writeSync(file.fd, text, done);
+    } catch (error) {
+      throw explainSystemError(error, `scratch file ${path}`);
+    }
+    return (size += text.length) - text.length;
+  }
+
+  function read(position: number, length: number, target: Buffer, at: number): void {
+    if (position < MEMORY_BYTES) memory.copy(target, at, position, position + length);
+    else if (readSync(file!.fd, target, at, length, position - MEMORY_BYTES) !== length)
+      throw new Error('a scratch file was cut short');
+  }
+
+  return {
+    read,
+    put(rows, onText) {
+      const key = JSON.stringify(rows.columns.map(({ name, type }) => [name, type]));
+      const layout =
+        layouts.get(key) ?? rows.columns.map(({ name, type }) => ({ name, type, decode: decoderFor(type) }));
+      layouts.set(key, layout);
+      const slots = rows.columns.map((column, index) => ({ before: index > 0 ? '\t' : '', column, format }));
+      return Array.from(
+        emitRows(rows, { slots, after: slots.length > 0 ? '\t\n' : '\n', quotesText: true }),
+        (text) => {
+          const parcel = { table: rows.table, layout, position: store(text), bytes: text.length };
+          onText?.(parcel, text);
+          return parcel;
+        },
+      );
+    },
+    get(parcel) {
+      const text = Buffer.allocUnsafe(parcel.bytes);
+      read(parcel.position, parcel.bytes, text, 0);
+      return rowsOfLines(parcel, text);
+    },
+    close() {
+      if (!file) return;
+      closeSync(file.fd);
+      rmSync(file.path, { force: true });
+    },
+  };
+}

@@ -1,0 +1,38 @@
+/** Arithmetic in whole billionths, for GPS times and 64-bit IDs, whose last digits a double would lose. */
+import { SECOND } from '../time/gps.js';
+import { type Cell, cellToNumber, cellToText, parseNumber } from './cell.js';
+
+/** Doubles serve for smaller values, which can be neither. */
+export const EXACT_FROM = 1e8;
+
+export function nanosOf(cell: Cell): bigint {
+  const parts = /^(-?\d+)(?:\.(\d{1,9}))?$/.exec(cellToText(cell));
+  if (parts) return BigInt(parts[1] + (parts[2] ?? '').padEnd(9, '0'));
+  const value = cellToNumber(cell)!;
+  return BigInt(Math.trunc(value)) * SECOND + BigInt(Math.round((value % 1) * 1e9));
+}
+
+export function cellOfNanos(nanos: bigint): Cell {
+  const digits = (nanos < 0n ? -nanos : nanos).toString().padStart(10, '0');
+  const fraction = digits.slice(-9).replace(/0+$/, '');
+  return parseNumber(`${nanos < 0n ? '-' : ''}${digits.slice(0, -9)}${fraction && `.${fraction}`}`)!;
+}
+
+const remainder = (a: bigint, b: bigint): bigint => ((a % b) + b) % b;
+
+/** Each gives undefined where it has no exact answer. */
+export const EXACT_OPERATIONS = new Map(
+  Object.entries<(a: bigint, b: bigint) => bigint | undefined>({
+    add: (a, b) => a + b,
+    subtract: (a, b) => a - b,
+    unaryMinus: (a) => -a,
+    abs: (a) => (a < 0n ? -a : a),
+    min: (a, b) => (a < b ? a : b),
+    max: (a, b) => (a > b ? a : b),
+    // A divisor with more than nine decimals was rounded, and the quotient would multiply that error.
+    mod: (a, b) => (b !== 0n && b % 1000n === 0n ? remainder(a, b) : undefined),
+    floor: (a) => a - remainder(a, SECOND),
+    ceil: (a) => a + remainder(-a, SECOND),
+    round: (a) => a + SECOND / 2n - remainder(a + SECOND / 2n, SECOND),
+  }),
+);

@@ -1,0 +1,97 @@
+/** Row IDs: which columns hold them, and how old numbers map to new ones. */
+import { Failure, quote } from '../errors.js';
+import { type Cell, cellToText, integerCell } from './cell.js';
+import { numbersOf } from './fields.js';
+import type { ColumnHeader } from './document.js';
+import { type Column, type Rows, cellAt } from './rows.js';
+import { schemaOf } from './schema.js';
+import { STANDARD_TABLES } from './standard-tables.js';
+
+export type Id = number | bigint;
+
+/** The number of an ID in either style: 7, or `process:process_id:7`. */
+export function idNumber(cell: Cell): Id {
+  if (typeof cell === 'bigint' || Number.isSafeInteger(cell)) return cell as Id;
+  const digits = /(?:^|:)\s*(-?\d+)\s*$/.exec(cellToText(cell))?.[1];
+  if (digits === undefined)
+    throw new Failure(`the ID ${quote(cellToText(cell))} does not end in a whole number`);
+  return digits.length < 16 ? Number(digits) : integerCell(BigInt(digits));
+}
+
+/** A column of IDs in today's style. */
+export function idsOf(rows: Rows, column: Column): (Id | null)[] {
+  const numbers = numbersOf(rows, column, NaN);
+  const ids = new Array<Id | null>(rows.length);
+  for (let row = 0; row < rows.length; row++) {
+    const cell = Number.isSafeInteger(numbers[row]) ? numbers[row] : cellAt(column, row);
+    ids[row] = cell === null ? null : idNumber(cell);
+  }
+  return ids;
+}
+
+/** Stands for the table that each row names in its table_name column. */
+export const NAMED_IN_ROW = '*';
+
+/** The table whose IDs a column holds, be they its own or references. A prefix alone proves nothing in old files. */
+export function idTableOf(
+  table: string | undefined,
+  name: string,
+  declared?: ColumnHeader,
+): string | undefined {
+  const schema = schemaOf(table);
+  if (schema?.id === name) return table;
+  if (table === 'coinc_event_map' && name === 'event_id') return NAMED_IN_ROW;
+  if (schema?.columns.has(name)) return schema.columns.get(name)!.references;
+  if (declared === undefined || !/^(int_8s|ilwd:char)$/.test(declared.type)) return undefined;
+  const prefix = declared.attributes.Name?.split(':').at(-2);
+  if (schemaOf(prefix)?.id === name) return prefix;
+  const owners = Object.keys(STANDARD_TABLES).filter((owner) => STANDARD_TABLES[owner].id === name);
+  return declared.type === 'ilwd:char' && owners.length === 1 ? owners[0] : undefined;
+}
+
+/** `H1,L1`, `H1+L1` and `H1L1` are one list. */
+export function instrumentsIn(text: string): string[] {
+  const names = /[,+]/.test(text)
+    ? text.split(/[,+]/)
+    : /^\s*([A-Z]\d)+\s*$/.test(text)
+      ? text.match(/\w\d/g)!
+      : [text];
+  return names.map((name) => name.trim()).filter(Boolean);
+}
+
+/** Old IDs to new. IDs that count up take no memory beyond an entry for each unbroken run. */
+export class IdMap {
+  private readonly olds: number[] = [];
+  private readonly news: number[] = [];
+  private readonly lengths: number[] = [];
+  private readonly strays = new Map<Id, number>();
+  private end = -Infinity;
+
+  get(old: Id): number | undefined {
+    const { olds } = this;
+    if (typeof old === 'number' && old < this.end) {
+      let low = 0;
+      for (let high = olds.length; high - low > 1;) {
+        const middle = (low + high) >>> 1;
+        if (olds[middle] <= old) low = middle;
+        else high = middle;
+      }
+      const step = old - olds[low];
+      if (step >= 0 && step < this.lengths[low]) return this.news[low] + step;
+    }
+    return this.strays.size === 0 ? undefined : this.strays.get(old);
+  }
+
+  /** `old` must not be in the map yet. */
+  set(old: Id, fresh: number): void {
+    if (typeof old === 'bigint' || old < this.end) return void this.strays.set(old, fresh);
+    const last = this.olds.length - 1;
+    if (old === this.end && fresh === this.news[last] + this.lengths[last]) this.lengths[last]++;
+    else {
+      this.olds.push(old);
+      this.news.push(fresh);
+      this.lengths.push(1);
+    }
+    this.end = old + 1;
+  }
+}
