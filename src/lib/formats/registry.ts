@@ -52,7 +52,9 @@ export const FORMATS: readonly Format[] = [
   { name: 'csv', suffixes: ['csv'], reader: readColumns, writer: columnsWriter('CSV') },
   { name: 'tsv', suffixes: ['tsv'], reader: readColumns, writer: columnsWriter('TSV') },
   { name: 'hdf5', suffixes: ['h5', 'hdf5', 'hdf'], magic: '\x89HDF\r\n\x1a\n' },
-  { name: 'sqlite', suffixes: ['sqlite', 'sqlite3', 'db'], magic: 'SQLite format 3\0' },
+  { name: 'sqlite', suffixes: ['sqlite', 'sqlite3', 'db'], magic: 'SQLite format 3\0',
+ reader: async () => (await import('./sqlite/read.js')).readSqlite,
+ writer: async () => (await import('./sqlite/write.js')).writeSqlite },
   { name: 'fits', magic: 'SIMPLE  =', advice: 'give sky maps to gw-credible or gw-plot' },
   {
     name: 'gwf',

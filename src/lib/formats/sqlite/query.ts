@@ -1,0 +1,51 @@
+/** SQL over any input. The database is open only for reading, and no other file is within its reach. */
+import { Failure, UsageError } from '../../errors.js';
+import { startPool } from '../../io/workers.js';
+import { type Rows, rowsFromColumns } from '../../tables/rows.js';
+import type { Input, Items } from '../stream.js';
+import type { Query, ResultBatch } from './query.worker.js';
+import { makeScratchFile, readablePath } from './workspace.js';
+
+/** A join gives some names twice: the second `snr` becomes `snr_2`. */
+function distinctNames(names: readonly string[]): string[] {
+  const taken = new Set(names);
+  return names.map((name, index) => {
+    if (names.indexOf(name) === index) return name;
+    let count = 2;
+    while (taken.has(`${name}_${count}`)) count++;
+    taken.add(`${name}_${count}`);
+    return `${name}_${count}`;
+  });
+}
+
+function explain(error: unknown): unknown {
+  if (!(error instanceof Failure)) return error;
+  if (/^SQLite: .*(syntax error|incomplete input|unrecognized token)/.test(error.message))
+    return new UsageError(`${error.message}; correct the query`);
+  if (error.message.startsWith('SQLite: no such table'))
+    error.message += '; --list shows the tables, and rows that name none are in the table "rows"';
+  return error;
+}
+
+async function* runQuery(query: Query): AsyncGenerator<Rows> {
+  const pool = startPool<Query, undefined, ResultBatch | undefined>('query', 1, query);
+  try {
+    for (let batch: ResultBatch | undefined; (batch = await pool.run(undefined)); ) {
+      const { cells } = batch;
+      yield rowsFromColumns(distinctNames(batch.names).map((name, index) => ({ name, values: cells[index] })));
+    }
+  } catch (error) {
+    throw explain(error);
+  } finally {
+    await pool.close();
+  }
+}
+
+export async function* queryDatabase(input: Input, sql: string): AsyncGenerator<Rows> {
+  yield* runQuery({ path: await readablePath(input, 'query'), name: input.name, sql });
+}
+
+export async function* queryItems(items: Items, sql: string): AsyncGenerator<Rows> {
+  const { fillDraft } = await import('./write.js');
+  yield* runQuery({ path: await makeScratchFile((path) => fillDraft(path, () => items, 'ignore')), sql });
+}
