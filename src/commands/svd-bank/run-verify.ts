@@ -35,12 +35,12 @@ async function verdicts(
     fHighHz: Math.min(fHighHz, topHz),
   };
   const slices = bank.bankType === 'noise_model' ? bank.slices.map(reversedSlice) : bank.slices;
-  const templates = bank.templates.map(({ id, endS, ...template }) => ({ id, endS, ...binaryOf(template) }));
-  await crew.begin(
-    'beginMatching',
-    { slices, recipe, psd, templates },
-    templates.length * rateHz * filterLengthS(bank),
-  );
+  const { templates } = bank;
+  // Only our own files name their model. In gstlal's, rounding moves some templates by a sample.
+  const shifts = bank.approximant === undefined ? [-1, 0, 1] : [0];
+  const coalescencesS = shifts.map((samples) => templates[0].endS + samples / rateHz);
+  const setup = { slices, recipe, psd, binaries: templates.map(binaryOf), coalescencesS };
+  await crew.begin('beginMatching', setup, templates.length * rateHz * filterLengthS(bank));
   return (await crew.map('match', templates.length)).map(({ match, norm, snrSquared }, index) => ({
     bank_id: bank.id,
     template_id: templates[index].id,

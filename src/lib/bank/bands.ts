@@ -31,7 +31,9 @@ interface Edge {
   readonly widthHz: number;
 }
 
-export interface RateBand extends TimeSlice {
+/** One spectrum, from which the spans of one or more rates are sampled. */
+export interface RateBand {
+  readonly spans: readonly TimeSlice[];
   readonly periodS: number;
   readonly fromHz: number;
   readonly toHz: number;
@@ -69,14 +71,14 @@ function edgeBeyond(hz: number, timeS: number, side: 1 | -1): Edge {
 
 /** `coalescenceS` is from the end of the filter, and `wholeS` a period that holds the whole template. */
 export function bandFor(
-  span: TimeSlice,
+  spans: readonly TimeSlice[],
   track: Track,
   recipe: Recipe,
   coalescenceS: number,
   wholeS: number,
 ): RateBand {
   const { hz, earliestS, latestS } = track;
-  const [fromS, toS] = [-span.endS - coalescenceS, -span.startS - coalescenceS];
+  const [fromS, toS] = [-spans.at(-1)!.endS - coalescenceS, -spans[0].startS - coalescenceS];
   const below = latestS.findIndex((timeS) => timeS >= fromS - RINGING_S) - 1;
   const above = earliestS.findLastIndex((timeS) => timeS <= toS + RINGING_S) + 1;
   const rising = below >= 0 ? edgeBeyond(hz[below], latestS[below], -1) : undefined;
@@ -95,7 +97,29 @@ export function bandFor(
   const beginsS = Math.min(...earliestS.subarray(first, end), fromS) - 2 * RINGING_S - onsetS;
   const endsS = Math.max(...latestS.subarray(first, end), toS) + 2 * RINGING_S;
   const periodS = Math.min(powerOfTwoFrom(Math.max(toS - beginsS, endsS - fromS)), wholeS);
-  return { ...span, periodS, fromHz, toHz, rising, falling };
+  return { spans, periodS, fromHz, toHz, rising, falling };
+}
+
+/** A band for each rate, but one for two where that is less work, as when the templates differ widely. */
+export function bandsFor(
+  slices: readonly TimeSlice[],
+  track: Track,
+  recipe: Recipe,
+  coalescenceS: number,
+  wholeS: number,
+): RateBand[] {
+  const over = (spans: readonly TimeSlice[]): RateBand => bandFor(spans, track, recipe, coalescenceS, wholeS);
+  // A bin of the spectrum takes about as long as three points of a transform.
+  const cost = ({ spans, periodS, fromHz, toHz }: RateBand): number =>
+    periodS * spans.reduce((sum, { rateHz }) => sum + rateHz, 3 * (Math.min(toHz, recipe.fHighHz) - fromHz));
+  const bands: RateBand[] = [];
+  for (const span of spansOf(slices)) {
+    const [last, own] = [bands.at(-1), over([span])];
+    const joined = last && over([...last.spans, span]);
+    if (joined && cost(joined) < cost(last) + cost(own)) bands[bands.length - 1] = joined;
+    else bands.push(own);
+  }
+  return bands;
 }
 
 export function windowOf({ rising, falling }: RateBand): (hz: number) => number {

@@ -2,7 +2,9 @@
 import { complexFft } from '../numeric/fft.js';
 import { type Matrix, block, dot, multiply, rowOf, transposed } from '../numeric/matrix.js';
 import { spansOf } from './bands.js';
-import { type Slice, type Template, filterLengthS } from './svd-bank.js';
+import type { Binary } from './binary.js';
+import { filterOriginS } from './sampling.js';
+import { type Slice, filterLengthS } from './svd-bank.js';
 import { powerOfTwoFrom } from './time-slices.js';
 import { type Recipe, bandSpectra, sourceOf } from './whitened-spectrum.js';
 import type { SmoothPsd } from './whitening.js';
@@ -16,25 +18,39 @@ export interface Agreement {
   readonly snrSquared: number;
 }
 
-export type Matcher = (template: Omit<Template, 'row'>, index: number) => Agreement;
+export type Matcher = (template: Binary, index: number) => Agreement;
 
 function rebuilt({ basis, mix }: Slice, index: number): Matrix {
   const pair = [2 * index, 2 * index + 2];
   return mix ? multiply(transposed(block(mix, undefined, pair)), basis) : block(basis, pair);
 }
 
-/** Each rate's samples are interpolated ideally: their spectra, each up to its own Nyquist frequency, add up. */
+/** |sum of conj(a) b|. */
+function overlap(a: Float64Array, b: Float64Array): number {
+  let real = 0;
+  let imag = 0;
+  for (let at = 0; at < a.length; at += 2) {
+    real += a[at] * b[at] + a[at + 1] * b[at + 1];
+    imag += a[at] * b[at + 1] - a[at + 1] * b[at];
+  }
+  return Math.hypot(real, imag);
+}
+
+/**
+ * Each rate's samples are interpolated ideally: their spectra, each up to its own Nyquist frequency, add up.
+ * The best of `coalescencesS` counts.
+ */
 export function createMatcher(
   slices: readonly Slice[],
   recipe: Recipe,
   psd: SmoothPsd,
-  coalescenceS: number,
+  coalescencesS: readonly number[],
 ): Matcher {
   const periodS = powerOfTwoFrom(filterLengthS({ slices }) + 4);
   const rates = spansOf(slices).map(({ rateHz }) => ({ rateHz, fft: complexFft(rateHz * periodS) }));
-  // From the filter's last sample, every sample of every rate lies at a whole number of its own steps.
-  const originS = -1 / recipe.rateHz - coalescenceS;
-  const spectra = bandSpectra(psd, recipe, { periodS, fromHz: 0, toHz: Infinity, originS });
+  const alignments = coalescencesS.map((timeS) =>
+    bandSpectra(psd, recipe, { periodS, fromHz: 0, toHz: Infinity, originS: filterOriginS(recipe, timeS) }),
+  );
 
   function transform({ rateHz, fft }: (typeof rates)[number], index: number): Float64Array {
     const data = fft.data.fill(0);
@@ -62,13 +78,13 @@ export function createMatcher(
         sum[sum.length - half + at] += part[half + at];
       }
     }
-    const direct = spectra.spectrum(sourceOf(template, recipe));
-    const stored = sum.subarray(2 * spectra.firstBin);
-    let across = 0;
-    for (let at = 0; at < direct.length; at += 2)
-      across += direct[at] * stored[at + 1] - direct[at + 1] * stored[at];
-    const [norm, power] = [Math.sqrt(dot(sum, sum)), dot(direct, direct)];
-    const match = Math.hypot(dot(direct, stored), across) / (norm * Math.sqrt(power)) || 0;
-    return { match, norm, snrSquared: (4 * power) / periodS };
+    const norm = Math.sqrt(dot(sum, sum));
+    const agreements = alignments.map((spectra) => {
+      const direct = spectra.spectrum(sourceOf(template, recipe));
+      const power = dot(direct, direct);
+      const match = overlap(direct, sum.subarray(2 * spectra.firstBin)) / (norm * Math.sqrt(power)) || 0;
+      return { match, norm, snrSquared: (4 * power) / periodS };
+    });
+    return agreements.sort((a, b) => b.match - a.match)[0];
   };
 }

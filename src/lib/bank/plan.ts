@@ -1,7 +1,9 @@
 /** Everything that is settled about a sub-bank before its templates are made. */
 import { Failure } from '../errors.js';
+import { evenlySpaced } from '../numeric/quadrature.js';
 import { findPositiveRoot } from '../numeric/roots.js';
-import { type RateBand, type Track, bandFor, spansOf, trackOf } from './bands.js';
+import { tukeyWindow } from '../signal/windows.js';
+import { type RateBand, type Track, bandFor, bandsFor, trackOf } from './bands.js';
 import { type Binary, chirpMass, effectiveSpin, totalMassS } from './binary.js';
 import { chirpTimeBoundS, durationBoundS, newtonianFrequencyHz, ringdownTimeBoundS } from './durations.js';
 import { autocorrelationSampler, bandSampler } from './sampling.js';
@@ -12,11 +14,14 @@ import { type Approximant, MODELS } from './waveforms/models.js';
 import { type Recipe, sourceOf } from './whitened-spectrum.js';
 import type { SmoothPsd } from './whitening.js';
 
-/** An inspiral stops abruptly, so this many samples at the end of its filter are tapered. */
-export const END_TAPER_SAMPLES = 16;
+/** An inspiral stops abruptly, so its filter ends with a taper. These are the weights, from the last sample back. */
+export function endTaper({ approximant }: Recipe): Float64Array {
+  return MODELS[approximant].merges ? new Float64Array(0) : tukeyWindow(32, 1).subarray(0, 16);
+}
 
 /** The most of a template's power that may fall after the end of its filter, and the most delay spent on that. */
-const [SPILL, LONGEST_LEAD_S] = [0.004, 0.25];
+const [SPILL, LONGEST_LEAD_S] = [0.005, 0.25];
+const PROBES = 12;
 
 export interface Request {
   readonly approximant: Approximant;
@@ -80,7 +85,7 @@ function usualCoalescenceS(binaries: readonly Binary[], recipe: Recipe, track: T
   return fHighHz < topHz ? inSamples(Math.max(-track.earliestS.at(-1)!, 0)) : 0;
 }
 
-/** Whitening spreads a heavy template past its own end. The extremes of the bank show how much room that needs. */
+/** Whitening spreads a heavy template past its own end. A sample of the bank shows how much room that needs. */
 function roomyCoalescenceS(
   binaries: readonly Binary[],
   psd: SmoothPsd,
@@ -91,27 +96,33 @@ function roomyCoalescenceS(
   // Early warning is wanted for its lack of delay.
   if (usualS > LONGEST_LEAD_S) return usualS;
   const { rateHz } = recipe;
-  const span = { rateHz, startS: -1, endS: 0.25 };
-  const band = bandFor(span, track, recipe, usualS, Infinity);
+  const span = { rateHz, startS: -1, endS: 1 };
+  const band = bandFor([span], track, recipe, usualS, Infinity);
   const [sample, correlate] = [
     bandSampler(psd, recipe, band, usualS),
     autocorrelationSampler(psd, recipe, 1),
   ];
-  const probes = [totalMassS, chirpMass, effectiveSpin].flatMap((key) => {
+  const probes = [totalMassS, effectiveSpin].flatMap((key) => {
     const sorted = sortedBy(binaries, key);
-    return [sorted[0], sorted.at(-1)!];
+    return evenlySpaced(0, sorted.length - 1, PROBES).map((place) => sorted[Math.round(place)]);
   });
-  const taper = MODELS[recipe.approximant].merges ? 0 : END_TAPER_SAMPLES / 2;
+  const taper = endTaper(recipe);
+  const usualEnd = span.endS * rateHz;
   const lead = largestOf([...new Set(probes)], (binary) => {
     const source = sourceOf(binary, recipe);
     const allowed = SPILL * correlate(source)[0] * rateHz * (band.periodS / 2) ** 2;
-    const z = sample(source);
-    let needed = z.length / 2;
-    for (let spilt = 0; needed > 0 && spilt <= allowed; needed--)
-      spilt += z[2 * needed - 2] ** 2 + z[2 * needed - 1] ** 2;
-    return needed + taper - span.endS * rateHz;
+    const [z] = sample(source);
+    const power = (at: number): number => z[2 * at] ** 2 + z[2 * at + 1] ** 2;
+    const tapered = (end: number): number =>
+      taper.reduce((sum, weight, back) => sum + (1 - weight ** 2) * power(end - 1 - back), 0);
+    let end = z.length / 2;
+    for (let cut = 0; end > usualEnd; end--) {
+      cut += power(end - 1);
+      if (cut + tapered(end - 1) > allowed) break;
+    }
+    return end - usualEnd;
   });
-  return usualS - Math.min(Math.max(lead, 0), Math.floor(LONGEST_LEAD_S * rateHz)) / rateHz;
+  return usualS - Math.min(lead, Math.floor(LONGEST_LEAD_S * rateHz)) / rateHz;
 }
 
 export function planSubBank(
@@ -130,6 +141,6 @@ export function planSubBank(
     rules,
   );
   const wholeS = powerOfTwoFrom(filterLengthS({ slices }) + Math.max(1 / psdDeltaFHz, 4));
-  const bands = spansOf(slices).map((span) => bandFor(span, track, recipe, coalescenceS, wholeS));
+  const bands = bandsFor(slices, track, recipe, coalescenceS, wholeS);
   return { recipe, slices, bands, coalescenceS, wholeS };
 }

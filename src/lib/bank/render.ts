@@ -3,7 +3,7 @@ import { Failure } from '../errors.js';
 import { type Matrix, dot, rowOf } from '../numeric/matrix.js';
 import type { Binary } from './binary.js';
 import { type LambdaEtaSums, lambdaEtaSums } from './chisq-moments.js';
-import { END_TAPER_SAMPLES, type Plan } from './plan.js';
+import { type Plan, endTaper } from './plan.js';
 import { autocorrelationSampler, bandSampler } from './sampling.js';
 import { filterLengthS, sampleCount } from './svd-bank.js';
 import { MODELS } from './waveforms/models.js';
@@ -37,12 +37,11 @@ function storedAutocorrelation(lags: Float64Array): Omit<Rendered, 'sigmasq'> {
   return { real, imag, sums: lambdaEtaSums(real, imag) };
 }
 
-function taperEnd(z: Float64Array): void {
-  for (let back = 0; back < END_TAPER_SAMPLES; back++) {
-    const weight = Math.sin((Math.PI * back) / (2 * END_TAPER_SAMPLES - 1)) ** 2;
+function taperEnd(z: Float64Array, taper: Float64Array): void {
+  taper.forEach((weight, back) => {
     z[z.length - 2 * back - 1] *= weight;
     z[z.length - 2 * back - 2] *= weight;
-  }
+  });
 }
 
 function storeRotated(z: Float64Array, re: number, im: number, real: Float64Array, imag: Float64Array): void {
@@ -55,18 +54,19 @@ function storeRotated(z: Float64Array, re: number, im: number, real: Float64Arra
 export function createRenderer(plan: Plan, psd: SmoothPsd, autocorrelationLength: number): Renderer {
   const { recipe, bands, slices, coalescenceS } = plan;
   const { merges } = MODELS[recipe.approximant];
+  const taper = endTaper(recipe);
   const samplers = bands.map((band) => bandSampler(psd, recipe, band, coalescenceS));
   const correlate = autocorrelationSampler(psd, recipe, (autocorrelationLength + 1) / 2);
-  const signals = bands.map((band) => new Float64Array(2 * sampleCount(band)));
+  const spans = bands.flatMap(({ spans, periodS }) => spans.map((span) => ({ ...span, periodS })));
   // With these, a sum of squares is the integral of |z|^2 dt, which is the SNR squared.
-  const units = bands.map(({ periodS, rateHz }) => 2 / periodS / Math.sqrt(rateHz));
-  const beforeCoalescence = Math.max(signals[0].length + 2 * (coalescenceS * recipe.rateHz - 1), 0);
+  const units = spans.map(({ periodS, rateHz }) => 2 / periodS / Math.sqrt(rateHz));
+  const beforeCoalescence = Math.max(2 * (sampleCount(spans[0]) + coalescenceS * recipe.rateHz - 1), 0);
 
   return (binary, index, matrices) => {
     const source = sourceOf(binary, recipe);
-    signals.forEach((signal, band) => signal.set(samplers[band](source)));
-    if (!merges) taperEnd(signals[0]);
-    const snrSquared = signals.reduce((sum, signal, band) => sum + units[band] ** 2 * dot(signal, signal), 0);
+    const signals = samplers.flatMap((sample) => sample(source));
+    taperEnd(signals[0], taper);
+    const snrSquared = signals.reduce((sum, signal, span) => sum + units[span] ** 2 * dot(signal, signal), 0);
     if (!(snrSquared > 0 && snrSquared < Infinity)) {
       throw new Failure(
         `the template ${binary.mass1} + ${binary.mass2} has no signal above ${recipe.fLowHz} Hz; drop it or lower --flow`,
@@ -74,9 +74,9 @@ export function createRenderer(plan: Plan, psd: SmoothPsd, autocorrelationLength
     }
     const angle = merges ? -Math.atan2(signals[0][beforeCoalescence + 1], signals[0][beforeCoalescence]) : 0;
     slices.forEach((slice, at) => {
-      const band = bands.findIndex(({ rateHz }) => rateHz === slice.rateHz);
-      const scale = units[band] * Math.sqrt(2 / snrSquared);
-      const z = signals[band].subarray(2 * (bands[band].endS - slice.endS) * slice.rateHz);
+      const span = spans.findIndex(({ rateHz }) => rateHz === slice.rateHz);
+      const scale = units[span] * Math.sqrt(2 / snrSquared);
+      const z = signals[span].subarray(2 * (spans[span].endS - slice.endS) * slice.rateHz);
       const [real, imag] = [rowOf(matrices[at], 2 * index), rowOf(matrices[at], 2 * index + 1)];
       storeRotated(z, scale * Math.cos(angle), scale * Math.sin(angle), real, imag);
     });

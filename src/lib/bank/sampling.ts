@@ -1,4 +1,7 @@
-/** A whitened template in time, and its autocorrelation. */
+/**
+ * A whitened template in time, and its autocorrelation. What a sampler returns has real and imaginary parts in
+ * turn, and lasts until its next call.
+ */
 import { complexFft } from '../numeric/fft.js';
 import { type RateBand, windowOf } from './bands.js';
 import { sampleCount } from './svd-bank.js';
@@ -6,42 +9,70 @@ import { powerOfTwoFrom } from './time-slices.js';
 import { type Recipe, type Source, bandSpectra } from './whitened-spectrum.js';
 import type { SmoothPsd } from './whitening.js';
 
-/** The array that it returns has real and imaginary parts in turn, and lasts until its next call. */
-export type Sampler = (source: Source) => Float64Array;
+/** The filter's last sample, from coalescence. Every sample of every rate is a whole number of steps before it. */
+export function filterOriginS({ rateHz }: Recipe, coalescenceS: number): number {
+  return -1 / rateHz - coalescenceS;
+}
+
+/** Taking every q-th sample of a signal folds its spectrum, which starts at `first`. */
+function fold(spectrum: Float64Array, first: number, folded: Float64Array): void {
+  const start = first % folded.length;
+  const direct = Math.min(folded.length - start, spectrum.length);
+  folded.fill(0).set(spectrum.subarray(0, direct), start);
+  const mask = folded.length - 1;
+  for (let at = direct; at < spectrum.length; at++) folded[(start + at) & mask] += spectrum[at];
+}
+
+function storePower(amplitudes: Float64Array, scale: number, spectrum: Float64Array): void {
+  for (let bin = 0; bin < amplitudes.length; bin++)
+    spectrum[2 * bin] = scale * amplitudes[bin] * amplitudes[bin];
+}
 
 /**
- * The analytic signal z(t) = 2 integral of h / sqrt(S) exp(2 pi i f t) df over the band's span, times periodS / 2.
- * The last sample is one top-rate sample before the span's end, as in gstlal.
+ * Over each of the band's spans, the analytic signal z(t) = 2 integral of h / sqrt(S) exp(2 pi i f t) df, times
+ * periodS / 2. The last sample is one top-rate sample before the span's end, as in gstlal.
  */
-export function bandSampler(psd: SmoothPsd, recipe: Recipe, band: RateBand, coalescenceS: number): Sampler {
-  const originS = -band.endS + 1 / band.rateHz - 1 / recipe.rateHz - coalescenceS;
-  const spectra = bandSpectra(psd, recipe, { ...band, originS, window: windowOf(band) });
-  const fft = complexFft(band.rateHz * band.periodS);
+export function bandSampler(
+  psd: SmoothPsd,
+  recipe: Recipe,
+  band: RateBand,
+  coalescenceS: number,
+): (source: Source) => Float64Array[] {
+  const spectra = bandSpectra(psd, recipe, {
+    ...band,
+    originS: filterOriginS(recipe, coalescenceS),
+    window: windowOf(band),
+  });
+  const ffts = band.spans.map(({ rateHz }) => complexFft(rateHz * band.periodS));
+  const signals = band.spans.map((span) => new Float64Array(2 * sampleCount(span)));
   return (source) => {
     const spectrum = spectra.spectrum(source);
-    const data = fft.data.fill(0);
-    // Taking every q-th sample folds the spectrum.
-    const mask = data.length - 1;
-    for (let from = 0, to = 2 * spectra.firstBin; from < spectrum.length; from++, to++)
-      data[to & mask] += spectrum[from];
-    fft.inverse();
-    return fft.data.subarray(0, 2 * sampleCount(band));
+    band.spans.forEach(({ rateHz, endS }, index) => {
+      const [{ data, inverse }, signal] = [ffts[index], signals[index]];
+      fold(spectrum, 2 * spectra.firstBin, data);
+      inverse();
+      const start = (2 * (1 - endS * rateHz)) & (data.length - 1);
+      const head = data.subarray(start, start + signal.length);
+      signal.set(head);
+      signal.set(data.subarray(0, signal.length - head.length), head.length);
+    });
+    return signals;
   };
 }
 
 /** The transform of |h|^2 / S at lags from 0 on. At lag 0 it is the SNR squared at 1 Mpc. */
-export function autocorrelationSampler(psd: SmoothPsd, recipe: Recipe, lags: number): Sampler {
+export function autocorrelationSampler(
+  psd: SmoothPsd,
+  recipe: Recipe,
+  lags: number,
+): (source: Source) => Float64Array {
   // The narrowest feature of the spectrum is the taper at its foot.
   const spreadS = Math.max(4, 6 / (recipe.fLowHz - recipe.workingFLowHz));
   const periodS = powerOfTwoFrom(spreadS + (2 * lags) / recipe.rateHz);
   const fft = complexFft(recipe.rateHz * periodS);
   const spectra = bandSpectra(psd, recipe, { periodS, fromHz: 0, toHz: Infinity, originS: 0 });
   return (source) => {
-    const amplitudes = spectra.amplitudes(source);
-    const data = fft.data.fill(0);
-    const scale = 4 / periodS;
-    for (let bin = 0; bin < amplitudes.length; bin++)
-      data[2 * (spectra.firstBin + bin)] = scale * amplitudes[bin] * amplitudes[bin];
+    storePower(spectra.amplitudes(source), 4 / periodS, fft.data.fill(0).subarray(2 * spectra.firstBin));
     fft.inverse();
     return fft.data.subarray(0, 2 * lags);
   };

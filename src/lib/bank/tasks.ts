@@ -5,7 +5,7 @@ import { type Decomposition, decompose } from './decompose.js';
 import { type Agreement, type Matcher, createMatcher } from './match.js';
 import type { Plan } from './plan.js';
 import { type Rendered, type Renderer, createRenderer } from './render.js';
-import type { Slice, Template } from './svd-bank.js';
+import type { Slice } from './svd-bank.js';
 import type { Recipe } from './whitened-spectrum.js';
 import type { SmoothPsd } from './whitening.js';
 
@@ -23,7 +23,8 @@ interface Matching {
   slices: readonly Slice[];
   recipe: Recipe;
   psd: SmoothPsd;
-  templates: readonly Omit<Template, 'row'>[];
+  binaries: readonly Binary[];
+  coalescencesS: readonly number[];
 }
 
 /** A `begin` goes to every thread; the tasks after it are for one template or slice each. */
@@ -65,8 +66,8 @@ export function createTasks(): Tasks {
     decompose: (slice) => decompose(building.matrices[slice], building.tolerance),
     beginMatching(setup) {
       matching = setup;
-      matcher = createMatcher(setup.slices, setup.recipe, setup.psd, setup.templates[0].endS);
+      matcher = createMatcher(setup.slices, setup.recipe, setup.psd, setup.coalescencesS);
     },
-    match: (template) => matcher(matching.templates[template], template),
+    match: (template) => matcher(matching.binaries[template], template),
   };
 }

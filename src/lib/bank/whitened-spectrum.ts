@@ -1,6 +1,7 @@
 /** A template's whitened spectrum over a band: what building and verifying both start from. */
 import { loadKernel } from '../numeric/kernel.js';
 import phasorsWasm from '../numeric/kernels/phasors.wasm';
+import { addScaled } from '../numeric/matrix.js';
 import { type Binary, totalMassS } from './binary.js';
 import { chirpTimeBoundS, newtonianFrequencyHz } from './durations.js';
 import { type Approximant, MODELS } from './waveforms/models.js';
@@ -53,6 +54,10 @@ interface PhasorKernel {
   phasors(amplitudes: number, phases: number, count: number, out: number): void;
 }
 
+function scaleEach(values: Float64Array, factors: Float64Array): void {
+  for (let at = 0; at < values.length; at++) values[at] *= factors[at];
+}
+
 export function bandSpectra(psd: SmoothPsd, recipe: Recipe, band: Band): BandSpectra {
   const { periodS, originS, window = () => 1 } = band;
   const firstBin = Math.max(Math.ceil(Math.max(band.fromHz, recipe.workingFLowHz) * periodS), 1);
@@ -61,14 +66,13 @@ export function bandSpectra(psd: SmoothPsd, recipe: Recipe, band: Band): BandSpe
   const filter = whiteningFilter(psd, recipe);
   const weights = hz.map((frequency) => filter(frequency) * window(frequency));
   const kernel = loadKernel<PhasorKernel>(phasorsWasm);
-  const count = hz.length + (hz.length % 2);
-  const addresses = [8, 8, 16].map((bytes) => kernel.allocate(bytes * count));
+  const addresses = [8, 8, 16].map((bytes) => kernel.allocate(bytes * (hz.length + 1)));
   const [sizes, phases] = [0, 1].map((index) => kernel.float64(addresses[index], hz.length));
   const values = kernel.float64(addresses[2], 2 * hz.length);
 
   function amplitudes({ waveform, rampHz: [startHz, fullHz] }: Source): Float64Array {
     waveform.amplitudes(grid, sizes);
-    for (let bin = 0; bin < sizes.length; bin++) sizes[bin] *= weights[bin];
+    scaleEach(sizes, weights);
     for (let bin = 0; hz[bin] < fullHz; bin++) {
       sizes[bin] *= Math.sin(((Math.PI / 2) * Math.max(hz[bin] - startHz, 0)) / (fullHz - startHz)) ** 2;
     }
@@ -77,11 +81,14 @@ export function bandSpectra(psd: SmoothPsd, recipe: Recipe, band: Band): BandSpe
 
   function spectrum(source: Source): Float64Array {
     amplitudes(source);
-    source.waveform.phases(grid, phases);
-    const turn = 2 * Math.PI * originS;
-    for (let bin = 0; bin < phases.length; bin++) phases[bin] -= turn * hz[bin];
-    kernel.call.phasors(addresses[0], addresses[1], count, addresses[2]);
-    return values;
+    // A heavy template ends well below the top of the band.
+    let end = sizes.length;
+    while (end > 0 && sizes[end - 1] === 0) end--;
+    const [within, cubeRoot, log] = [hz, grid.cubeRoot, grid.log].map((part) => part.subarray(0, end));
+    source.waveform.phases({ hz: within, cubeRoot, log }, phases);
+    addScaled(phases, -2 * Math.PI * originS, within);
+    kernel.call.phasors(addresses[0], addresses[1], end + (end % 2), addresses[2]);
+    return values.subarray(0, 2 * end);
   }
 
   return { firstBin, amplitudes, spectrum };

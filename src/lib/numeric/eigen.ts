@@ -1,5 +1,5 @@
 /** Eigenvalues and vectors of a symmetric matrix: Golub and Van Loan, Matrix Computations, section 8.3. */
-import { type Matrix, block, dot, rowOf, zeros } from './matrix.js';
+import { type Matrix, addScaled, block, dot, rowOf, zeros } from './matrix.js';
 
 export interface Eigensystem {
   /** Largest first. */
@@ -13,10 +13,6 @@ interface Tridiagonal {
   diagonal: Float64Array;
   beside: Float64Array;
   q: Matrix;
-}
-
-function addScaled(target: Float64Array, factor: number, source: Float64Array): void {
-  for (let index = 0; index < source.length; index++) target[index] += factor * source[index];
 }
 
 /** By Householder reflections I - u u^T, from the last row up. */

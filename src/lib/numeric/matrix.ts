@@ -50,13 +50,23 @@ export function block(matrix: Matrix, rows = [0, matrix.rows], columns = [0, mat
   return result;
 }
 
+/** Over the length of `a`. Two sums, so that one addition need not wait for the last. */
 export function dot(a: Float64Array, b: Float64Array): number {
-  let sum = 0;
-  for (let index = 0; index < a.length; index++) sum += a[index] * b[index];
-  return sum;
+  const odd = a.length % 2;
+  let first = odd ? a[0] * b[0] : 0;
+  let second = 0;
+  for (let index = odd; index < a.length; index += 2) {
+    first += a[index] * b[index];
+    second += a[index + 1] * b[index + 1];
+  }
+  return first + second;
 }
 
-export function roundUpToFour(count: number): number {
+export function addScaled(target: Float64Array, factor: number, source: Float64Array): void {
+  for (let index = 0; index < source.length; index++) target[index] += factor * source[index];
+}
+
+function roundUpToFour(count: number): number {
   return 4 * Math.ceil(count / 4);
 }
 

@@ -3,7 +3,17 @@
  * reorthogonalisation. It costs about four passes over B for each vector kept, and none for the rest.
  */
 import { type Eigensystem, symmetricEigen } from './eigen.js';
-import { type Matrix, type Workspace, block, dot, multiply, rowOf, workspace, zeros } from './matrix.js';
+import {
+  type Matrix,
+  type Workspace,
+  addScaled,
+  block,
+  dot,
+  multiply,
+  rowOf,
+  workspace,
+  zeros,
+} from './matrix.js';
 import { type Random, seededRandom } from './random.js';
 
 const BLOCK = 4;
@@ -62,8 +72,7 @@ function normaliseBlock({ space, random, columns }: Iteration, size: number): bo
     }
     for (let earlier = size; earlier < row; earlier++) {
       const other = rowOf(vectors, earlier);
-      const overlap = dot(vector, other);
-      for (let index = 0; index < columns; index++) vector[index] -= overlap * other[index];
+      addScaled(vector, -dot(vector, other), other);
     }
     const length = Math.sqrt(dot(vector, vector));
     settled &&= length > 0.7;
