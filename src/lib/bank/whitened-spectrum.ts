@@ -1,4 +1,5 @@
 /** A template's whitened spectrum over a band: what building and verifying both start from. */
+import { checkLimit } from '../limits.js';
 import { loadKernel } from '../numeric/kernel.js';
 import phasorsWasm from '../numeric/kernels/phasors.wasm';
 import { addScaled } from '../numeric/matrix.js';
@@ -60,6 +61,7 @@ function scaleEach(values: Float64Array, factors: Float64Array): void {
 
 export function bandSpectra(psd: SmoothPsd, recipe: Recipe, band: Band): BandSpectra {
   const { periodS, originS, window = () => 1 } = band;
+  checkLimit('FFT', periodS * Math.min(band.toHz, recipe.fHighHz));
   const firstBin = Math.max(Math.ceil(Math.max(band.fromHz, recipe.workingFLowHz) * periodS), 1);
   const grid = evenGrid(1 / periodS, firstBin, Math.ceil(Math.min(band.toHz, recipe.fHighHz) * periodS));
   const { hz } = grid;
