@@ -53,9 +53,8 @@ def both(sh, tmp_path, psd, sgnl):
             csv(templates),
         )
         split = tmp_path / "H1-0000_SPLIT_BANK_0000-0-0.xml.gz"
-        sh(
-            f"gw-svd-bank build {split} --reference-psd psd.xml --flow 30 --max-duration {max_duration} -o ours.xml"
-        )
+        flags = f"--reference-psd psd.xml --flow 30 --max-duration {max_duration}"
+        sh(f"gw-svd-bank build {split} {flags} -o ours.xml")
         handler = sgnl.DefaultContentHandler
         theirs = sgnl.build_bank(
             str(split), {"H1": psd}, 30.0, max_duration, 0.9995, 1, 1, bank_id="0_0", contenthandler=handler
