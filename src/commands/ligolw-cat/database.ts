@@ -14,12 +14,24 @@ const CONDOR_SCRATCH = '_CONDOR_SCRATCH_DIR';
 
 export const DATABASE_OPTIONS = {
   sql: option('--sql <query>', 'the rows of this SQLite query over the input, which it cannot change', text),
-  database: option('--database <file>', 'add the inputs to this SQLite file, with new IDs; also -d FILE', text),
+  database: option(
+    '--database <file>',
+    'add the inputs to this SQLite file, with new IDs; also -d FILE',
+    text,
+  ),
   replace: flag('--replace', 'start the database afresh'),
   preserveIds: flag('-p, --preserve-ids', 'keep the IDs of the inputs; in a database, a clash is an error'),
   extract: option('-x, --extract <file>', 'then write the database here as XML; - is stdout', text),
-  tmpSpace: option('--tmp-space <folder>', `work on a copy in this folder; by default in $${CONDOR_SCRATCH}, if set`, text),
-  hdf5Path: option('--hdf5-path <path>', "where in HDF5 output the table goes; by default under the table's name", text),
+  tmpSpace: option(
+    '--tmp-space <folder>',
+    `work on a copy in this folder; by default in $${CONDOR_SCRATCH}, if set`,
+    text,
+  ),
+  hdf5Path: option(
+    '--hdf5-path <path>',
+    "where in HDF5 output the table goes; by default under the table's name",
+    text,
+  ),
 };
 
 export type DatabaseValues = OptionValues<typeof DATABASE_OPTIONS>;
@@ -31,9 +43,14 @@ const isScratchName = (value: string): boolean =>
   value.includes('/') || value === CONDOR_SCRATCH || (!schemaOf(value) && isFolder(value));
 
 /** -d, -t and -r are ligolw_print's, except in a call that names a database, where they can be ligolw_sqlite's. */
-export function respellSqliteFlags(argv: string[]): string[] {
+export function respellSqliteFlags(argv: readonly string[]): string[] {
   const end = argv.includes('--') ? argv.indexOf('--') : argv.length;
-  const respell = (words: string[], letter: string, long: string, fits: (value: string) => boolean): string[] =>
+  const respell = (
+    words: string[],
+    letter: string,
+    long: string,
+    fits: (value: string) => boolean,
+  ): string[] =>
     words.flatMap((word, index) => {
       // Switches may stand before the letter, as in -vrd FILE.
       const [, switches, attached] = new RegExp(`^-([pqrv]*)${letter}(.*)$`).exec(word) ?? [];
@@ -41,7 +58,7 @@ export function respellSqliteFlags(argv: string[]): string[] {
       return [...(switches ? [`-${switches}`] : []), attached ? `${long}=${attached}` : long];
     });
   const words = respell(argv.slice(0, end), 'd', '--database', isDatabaseName);
-  if (!words.some((word) => /^--database(=|$)/.test(word))) return argv;
+  if (!words.some((word) => /^--database(=|$)/.test(word))) return [...argv];
   const respelt = respell(words, 't', '--tmp-space', isScratchName).flatMap((word, index, all) => {
     if (!/^-[pqv]*r[pqv]*$/.test(word) || /^[\d,:-]*:[\d,:-]*$/.test(all[index + 1] ?? '')) return [word];
     return [...(word === '-r' ? [] : [word.replace('r', '')]), '--replace'];
@@ -53,7 +70,9 @@ export function respellSqliteFlags(argv: string[]): string[] {
 export function prepareDatabaseOptions(job: Job, options: DatabaseValues): void {
   const { database, extract, replace, sql, tmpSpace, hdf5Path } = options;
   if (database === undefined && (replace || extract !== undefined))
-    throw new UsageError(`${replace ? '--replace' : '--extract'} needs --database; to convert a file, use -o`);
+    throw new UsageError(
+      `${replace ? '--replace' : '--extract'} needs --database; to convert a file, use -o`,
+    );
   if (database === '-') throw new UsageError('--database needs a file; for stdout, use --to sqlite');
   if (database !== undefined && sql === undefined && job.shared.output !== undefined)
     throw new UsageError('--database is the output; for a copy of it as well, use --extract in place of -o');
@@ -94,7 +113,8 @@ export async function fillDatabase(
   } else if (options.replace) {
     throw new UsageError('--replace with no input would empty the database; name the inputs, or - for stdin');
   }
-  if (extract !== undefined) await writeTarget(extract, await (await writer())(readDatabase(database, readItems)));
+  if (extract !== undefined)
+    await writeTarget(extract, await (await writer())(readDatabase(database, readItems)));
   if (sql === undefined) return undefined;
   const { queryDatabase } = await import('../../lib/formats/sqlite/query.js');
   return readDatabase(database, (input) => queryDatabase(input, sql));

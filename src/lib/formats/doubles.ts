@@ -7,5 +7,7 @@ export function warnIfTimeIsRounded(cell: Cell, column: string): void {
   if (!(cell instanceof Decimal) || !/^\d{9,10}\.\d+$/.test(cell.text)) return;
   const decimals = cell.text.length - cell.text.indexOf('.') - 1;
   if (Number(cell.text).toFixed(Math.min(decimals, 100)) === cell.text) return;
-  warn(`${column} is stored as a double, which rounds a GPS time by up to 120 ns; seconds and _ns columns keep it exact`);
+  warn(
+    `${column} is stored as a double, which rounds a GPS time by up to 120 ns; seconds and _ns columns keep it exact`,
+  );
 }

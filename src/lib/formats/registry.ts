@@ -28,6 +28,13 @@ function columnsWriter(style: 'CSV' | 'TSV' | 'TXT'): () => Promise<Writer> {
   };
 }
 
+function hdf5Writer(layout: 'compound' | 'columns'): () => Promise<Writer> {
+  return async () => {
+    const { writeHdf5 } = await import('./hdf5/write.js');
+    return (items) => writeHdf5(items, layout);
+  };
+}
+
 export const FORMATS: readonly Format[] = [
   {
     name: 'ndjson',
@@ -51,10 +58,21 @@ export const FORMATS: readonly Format[] = [
   },
   { name: 'csv', suffixes: ['csv'], reader: readColumns, writer: columnsWriter('CSV') },
   { name: 'tsv', suffixes: ['tsv'], reader: readColumns, writer: columnsWriter('TSV') },
-  { name: 'hdf5', suffixes: ['h5', 'hdf5', 'hdf'], magic: '\x89HDF\r\n\x1a\n' },
-  { name: 'sqlite', suffixes: ['sqlite', 'sqlite3', 'db'], magic: 'SQLite format 3\0',
- reader: async () => (await import('./sqlite/read.js')).readSqlite,
- writer: async () => (await import('./sqlite/write.js')).writeSqlite },
+  {
+    name: 'hdf5',
+    suffixes: ['h5', 'hdf5', 'hdf'],
+    magic: '\x89HDF\r\n\x1a\n',
+    reader: async () => (await import('./hdf5/read.js')).readHdf5Tables,
+    writer: hdf5Writer('compound'),
+  },
+  { name: 'hdf5-columns', writer: hdf5Writer('columns') },
+  {
+    name: 'sqlite',
+    suffixes: ['sqlite', 'sqlite3', 'db'],
+    magic: 'SQLite format 3\0',
+    reader: async () => (await import('./sqlite/read.js')).readSqlite,
+    writer: async () => (await import('./sqlite/write.js')).writeSqlite,
+  },
   { name: 'fits', magic: 'SIMPLE  =', advice: 'give sky maps to gw-credible or gw-plot' },
   {
     name: 'gwf',
@@ -84,6 +102,21 @@ export const FORMATS: readonly Format[] = [
       /^(\s|#.*\n)*[^\s#]+[ \t]+\S+[ \t]+([\d.]+[ \t]+[\d.]+|-[ \t]+-)[ \t]+\S*(\/|\.[a-z]{2}|\.h5)\S*[ \t\r]*(\n|$)/,
     reader: async () => (await import('./cache.js')).readCacheRows,
     writer: async () => (await import('./cache.js')).writeCache,
+  },
+  {
+    name: 'omega',
+    opening: /^\s*%\s*time\b.*\s+%\s*frequency\b.*\s+%\s*duration\b.*\s+%\s*bandwidth\b/i,
+    reader: async () => (await import('./triggers/omega.js')).readOmega,
+  },
+  {
+    name: 'omegadq',
+    opening: /^\s*#\s*cluster_start\s+cluster_stop\s+cluster_peak\s+cl_fmin\s/i,
+    reader: async () => (await import('./triggers/omega.js')).readOmegaDq,
+  },
+  {
+    name: 'cwb',
+    opening: /^\s*#\s*correlation threshold/,
+    reader: async () => (await import('./triggers/cwb.js')).readCwb,
   },
   // Last, since it takes any text.
   { name: 'txt', suffixes: ['txt', 'dat'], opening: /^/, reader: readColumns, writer: columnsWriter('TXT') },

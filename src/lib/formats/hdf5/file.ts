@@ -1,19 +1,13 @@
 /** Opening, walking and creating HDF5 files. The library loads on first use. */
-import { resolve } from 'node:path';
 import type { Dataset, File, Group } from '../../../vendor/h5wasm.esm.js';
 import { Failure, messageOf } from '../../errors.js';
+import { warn } from '../../io/log.js';
 import type { Source } from '../../io/source.js';
 import type { FileMaker } from '../../io/target.js';
 import { checkLimit } from '../../limits.js';
+import { anyWriteFailed, openFile } from './library.js';
 
 export type { Dataset, File, Group };
-
-async function open(path: string, mode: 'r' | 'w' | 'a'): Promise<File> {
-  const h5 = await import('../../../vendor/h5wasm.esm.js');
-  // Otherwise a failed read prints a trace and returns whatever was in memory.
-  (await h5.ready).activate_throwing_error_handler();
-  return new h5.File(resolve(path), mode);
-}
 
 /** The innermost cause in the library's trace. */
 function causeOf(error: unknown): string {
@@ -37,17 +31,26 @@ export async function* streamHdf5<Value>(
   const path = await source.file();
   let file: File | undefined;
   try {
-    file = await open(path, 'r');
+    file = await openFile(path, 'r');
     yield* read(file);
   } catch (error) {
     if (error instanceof Failure) error.where ??= source.name;
     if (error instanceof Failure || !isLibraryError(error)) throw error;
+    if (/required filter|plugin/.test(messageOf(error)))
+      throw new Failure(
+        'is compressed with a filter that gwkit lacks, such as LZF; write it again with gzip',
+        source.name,
+      );
     throw new Failure(
       `the HDF5 file is damaged or cut short (${causeOf(error)}); fetch or make it again`,
       source.name,
     );
   } finally {
-    file?.close();
+    try {
+      file?.close();
+    } catch {
+      // It was only read, and an error here would hide the one that says why.
+    }
   }
 }
 
@@ -67,10 +70,10 @@ export async function readHdf5<Value>(
 export function hdf5Content(fill: (file: File) => void | Promise<void>, mode: 'w' | 'a' = 'w'): FileMaker {
   return async (path) => {
     try {
-      const file = await open(path, mode);
+      const file = await openFile(path, mode);
       await fill(file);
       file.flush();
-      if (file.close() < 0) throw new Error('HDF5 could not finish the file');
+      if (file.close() < 0 || anyWriteFailed()) throw new Error('HDF5 could not finish the file');
     } catch (error) {
       if (error instanceof Failure || !isLibraryError(error)) throw error;
       throw new Failure(`cannot write the HDF5 file (${causeOf(error)}); check that the disk has room`);
@@ -78,11 +81,24 @@ export function hdf5Content(fill: (file: File) => void | Promise<void>, mode: 'w
   };
 }
 
+/** A member of a group. A link that dangles or leads into another file is passed over, with a warning. */
+export function childOf(group: Group, name: string): Group | Dataset | undefined {
+  try {
+    const child: unknown = group.get(name);
+    if (isGroup(child) || isDataset(child)) return child;
+    if (!/Link$/.test((child as { type?: string } | null)?.type ?? '')) return undefined;
+  } catch (error) {
+    if (!/(external|symbolic) link|too many links/i.test(messageOf(error))) throw error;
+  }
+  warn(`${group.path.replace(/\/?$/, '/')}${name} is a link to nothing in this file, and is not followed`);
+  return undefined;
+}
+
 function entry(group: Group, path: string): unknown {
   // Step by step, since asking for a path with a missing parent is an error to the library.
   let here: unknown = group;
   for (const name of path.split('/').filter(Boolean)) {
-    here = isGroup(here) && here.keys().includes(name) ? here.get(name) : undefined;
+    here = isGroup(here) && here.keys().includes(name) ? childOf(here, name) : undefined;
   }
   return here;
 }
@@ -109,8 +125,8 @@ export function datasetAt(group: Group, path: string): Dataset | undefined {
 export function* walk(group: Group, depth = 0): Generator<Group | Dataset> {
   checkLimit('DEPTH', depth);
   for (const name of group.keys()) {
-    const child = group.get(name);
-    if (isGroup(child) || isDataset(child)) yield child;
+    const child = childOf(group, name);
+    if (child) yield child;
     if (isGroup(child)) yield* walk(child, depth + 1);
   }
 }

@@ -5,6 +5,7 @@ import {
   type Dataset,
   type Group,
   attribute,
+  childOf,
   datasetAt,
   groupAt,
   isDataset,
@@ -12,6 +13,7 @@ import {
   readNumbers,
   streamHdf5,
 } from '../hdf5/file.js';
+import { tableRows } from '../hdf5/read.js';
 import { readItems } from '../registry.js';
 import { type Input, onlyRows } from '../stream.js';
 import { noSuchLabel } from './label.js';
@@ -28,8 +30,8 @@ const [INTEGER, FLOAT] = [0, 1];
 
 function childrenOf(group: Group | undefined): [string, Group | Dataset][] {
   return (group?.keys() ?? []).flatMap((name) => {
-    const child = group!.get(name);
-    return isGroup(child) || isDataset(child) ? [[name, child] as [string, Group | Dataset]] : [];
+    const child = childOf(group!, name);
+    return child ? [[name, child] as [string, Group | Dataset]] : [];
   });
 }
 
@@ -89,12 +91,6 @@ function groupColumns(group: Group, isWeighted: boolean): Column[] {
   return columns;
 }
 
-function* compoundRows(dataset: Dataset): Generator<Rows> {
-  const names = dataset.metadata.compound_type!.members.map(({ name }) => name);
-  const rows = dataset.value as unknown as number[][];
-  yield rowsFromColumns(names.map((name, index) => ({ name, values: rows.map((row) => row[index]) })));
-}
-
 /** A file in none of these layouts is read as ordinary tables. */
 export async function* hdf5Samples(input: Input, wanted?: string): AsyncGenerator<Rows> {
   let sets: SampleSet[] = [];
@@ -109,7 +105,7 @@ export async function* hdf5Samples(input: Input, wanted?: string): AsyncGenerato
     const isWeighted = WEIGHTED_PYCBC_FILES.includes(String(attribute(file, 'filetype')));
     for (const { label, holder } of chosen) {
       if (isGroup(holder)) yield rowsFromColumns(groupColumns(holder, isWeighted), label);
-      else for (const rows of compoundRows(holder)) yield { ...rows, table: label };
+      else for (const rows of tableRows(holder)) yield { ...rows, table: label };
     }
   });
   if (sets.length === 0) yield* onlyRows(readItems(input));

@@ -19,7 +19,13 @@ export interface Parameter {
   type?: string;
 }
 
-function bindCell(connection: Connection, statement: number, at: number, { column, type }: Parameter, given: Cell): number {
+function bindCell(
+  connection: Connection,
+  statement: number,
+  at: number,
+  { column, type }: Parameter,
+  given: Cell,
+): number {
   const { call, stage } = connection;
   if (given === null || type === undefined) return call._sqlite3_bind_null(statement, at);
   const { family } = typeInfo(type);
@@ -35,7 +41,8 @@ function bindCell(connection: Connection, statement: number, at: number, { colum
     return bind(statement, at, stage(bytes), bytes.length, TRANSIENT);
   }
   const integer = BigInt(cell as number | bigint | boolean);
-  if (integer >= 2n ** 63n) throw new Failure(`${integer} is too large for SQLite, whose integers are signed`);
+  if (integer >= 2n ** 63n)
+    throw new Failure(`${integer} is too large for SQLite, whose integers are signed`);
   return call._sqlite3_bind_int64(statement, at, integer);
 }
 
@@ -55,7 +62,11 @@ function isPlainText({ bytes, quotesMeanText }: Tokens, start: number, end: numb
 }
 
 /** Returns a function that binds one row of a batch to the statement's parameters. */
-export function rowBinder(connection: Connection, statement: number, parameters: readonly Parameter[]): (row: number) => void {
+export function rowBinder(
+  connection: Connection,
+  statement: number,
+  parameters: readonly Parameter[],
+): (row: number) => void {
   const { call, stage, check } = connection;
   const { _sqlite3_bind_int: bindInt, _sqlite3_bind_double: bindDouble, _sqlite3_bind_text: bindText } = call;
   const slots = parameters.map((parameter) => {
@@ -73,7 +84,8 @@ export function rowBinder(connection: Connection, statement: number, parameters:
     try {
       check(bindCell(connection, statement, at, parameter, cellAt(parameter.column, row)));
     } catch (error) {
-      if (error instanceof Failure && !error.where) error.message = `${parameter.column.name}: ${error.message}`;
+      if (error instanceof Failure && !error.where)
+        error.message = `${parameter.column.name}: ${error.message}`;
       throw error;
     }
   }
@@ -100,7 +112,15 @@ export function rowBinder(connection: Connection, statement: number, parameters:
         slot.boundStart = start;
         slot.boundLength = length;
         if (shortcut === TEXT && isPlainText(tokens, start, start + length)) {
-          check(bindText(statement, index + 1, stage(bytes, start + 1, start + length - 1), length - 2, TRANSIENT));
+          check(
+            bindText(
+              statement,
+              index + 1,
+              stage(bytes, start + 1, start + length - 1),
+              length - 2,
+              TRANSIENT,
+            ),
+          );
           continue;
         }
         if (shortcut === REAL || shortcut === INTEGER) value = plainNumber(bytes, start, start + length);
@@ -108,7 +128,8 @@ export function rowBinder(connection: Connection, statement: number, parameters:
       // Whatever is not in range for every type of its family takes the careful way.
       if (typeof value !== 'number') bindDecoded(index + 1, slot.parameter, row);
       else if (shortcut === REAL && Math.abs(value) < 3e38) bindDouble(statement, index + 1, value);
-      else if (shortcut === INTEGER && value >= 0 && (value | 0) === value) bindInt(statement, index + 1, value);
+      else if (shortcut === INTEGER && value >= 0 && (value | 0) === value)
+        bindInt(statement, index + 1, value);
       else bindDecoded(index + 1, slot.parameter, row);
     }
   };

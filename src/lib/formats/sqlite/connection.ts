@@ -8,7 +8,13 @@ import { type Cell, integerCell } from '../../tables/cell.js';
 import { confineTo } from './files.js';
 
 type Plain =
-  | `open_v2` | `close_v2` | `errmsg` | `prepare_v2` | `step` | `reset` | `finalize`
+  | `open_v2`
+  | `close_v2`
+  | `errmsg`
+  | `prepare_v2`
+  | `step`
+  | `reset`
+  | `finalize`
   | `bind_${'null' | 'int' | 'double' | 'text' | 'blob'}`
   | `column_${'count' | 'name' | 'type' | 'double' | 'blob' | 'bytes'}`;
 
@@ -17,7 +23,9 @@ export type Functions = Record<`_sqlite3_${Plain}` | '_malloc' | '_free', (...va
   _sqlite3_column_int64(statement: number, column: number): bigint;
 };
 
-const [OK, NO_MEMORY, READ_ONLY, CORRUPT, CANNOT_OPEN, CONSTRAINT, NOT_A_DATABASE] = [0, 7, 8, 11, 14, 19, 26];
+const [OK, NO_MEMORY, READ_ONLY, CORRUPT, CANNOT_OPEN, CONSTRAINT, NOT_A_DATABASE] = [
+  0, 7, 8, 11, 14, 19, 26,
+];
 const [ROW, DONE] = [100, 101];
 const [INTEGER, FLOAT, TEXT, NULL] = [1, 2, 3, 5];
 const [OPEN_TO_READ, OPEN_OR_CREATE] = [1, 6];
@@ -94,7 +102,7 @@ export function connect(path: string, mode: 'read' | 'write', name?: string): Co
     }
     const to = heap();
     if (end - start > 64) to.set(bytes.subarray(start, end), staging.address);
-    else for (let from = start, at = staging.address; from < end; ) to[at++] = bytes[from++];
+    else for (let from = start, at = staging.address; from < end;) to[at++] = bytes[from++];
     return staging.address;
   }
 
@@ -110,7 +118,7 @@ export function connect(path: string, mode: 'read' | 'write', name?: string): Co
     check,
     prepare: (sql) => compile(sql)[0],
     *statements(sql) {
-      for (let statement: number; sql !== ''; ) {
+      for (let statement: number; sql !== '';) {
         [statement, sql] = compile(sql);
         try {
           if (statement !== 0) yield statement;

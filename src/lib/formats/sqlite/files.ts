@@ -47,7 +47,7 @@ export function confineTo(path: string, mode: 'read' | 'write'): Confinement {
       },
       writeSync(fd: number, bytes: Uint8Array, _: number, length: number, position: number): number {
         // A full disk first cuts a write short, and says why only at the next.
-        for (let done = 0; done < length; )
+        for (let done = 0; done < length;)
           done += noting(() => fs.writeSync(fd, bytes, done, length - done, position + done));
         return length;
       },
@@ -70,7 +70,12 @@ function firstBytes(path: string): Buffer {
 export function checkNoJournal(path: string, name: string): void {
   const real = fs.existsSync(path) ? fs.realpathSync(path) : path;
   for (const suffix of ['-wal', '-journal']) {
-    if (!fs.existsSync(real + suffix) || firstBytes(real + suffix).subarray(0, 8).every((byte) => byte === 0))
+    if (
+      !fs.existsSync(real + suffix) ||
+      firstBytes(real + suffix)
+        .subarray(0, 8)
+        .every((byte) => byte === 0)
+    )
       continue;
     throw new Failure(
       `has unfinished changes in its ${suffix} file; let the program that uses it finish, or run: sqlite3 FILE VACUUM`,

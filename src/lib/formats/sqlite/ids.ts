@@ -18,7 +18,9 @@ export function readIdState(connection: Connection): IdState {
     for (const { name, declared } of columns) {
       const owner = name === schema?.id ? table : schema?.columns.get(name)?.references;
       const isMapped =
-        table === 'coinc_event_map' && name === 'event_id' && columns.some(({ name }) => name === 'table_name');
+        table === 'coinc_event_map' &&
+        name === 'event_id' &&
+        columns.some(({ name }) => name === 'table_name');
       if (owner === undefined && !isMapped) continue;
       const isOld = declared.toUpperCase() === 'TEXT';
       state.ilwdChar ||= isOld;

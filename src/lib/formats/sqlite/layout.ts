@@ -77,7 +77,11 @@ export function storedColumns(connection: Connection, table: string): StoredColu
   return connection
     .run(`PRAGMA table_xinfo(${quoteName(table)})`)
     .filter(([, , , , , , hidden]) => hidden !== 1)
-    .map(([, name, declared, , , key]) => ({ name: String(name), declared: String(declared), isKey: key !== 0 }));
+    .map(([, name, declared, , , key]) => ({
+      name: String(name),
+      declared: String(declared),
+      isKey: key !== 0,
+    }));
 }
 
 /** ligolw_sqlite parses CREATE statements itself and knows no quotes, so names have them only where they must. */

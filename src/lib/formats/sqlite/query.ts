@@ -30,9 +30,11 @@ function explain(error: unknown): unknown {
 async function* runQuery(query: Query): AsyncGenerator<Rows> {
   const pool = startPool<Query, undefined, ResultBatch | undefined>('query', 1, query);
   try {
-    for (let batch: ResultBatch | undefined; (batch = await pool.run(undefined)); ) {
+    for (let batch: ResultBatch | undefined; (batch = await pool.run(undefined));) {
       const { cells } = batch;
-      yield rowsFromColumns(distinctNames(batch.names).map((name, index) => ({ name, values: cells[index] })));
+      yield rowsFromColumns(
+        distinctNames(batch.names).map((name, index) => ({ name, values: cells[index] })),
+      );
     }
   } catch (error) {
     throw explain(error);

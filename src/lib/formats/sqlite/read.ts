@@ -9,7 +9,10 @@ import { readablePath } from './workspace.js';
 
 function typeOfValues(connection: Connection, table: string, column: string): string {
   const sql = `SELECT DISTINCT typeof(${quoteName(column)}) FROM ${quoteName(table)}`;
-  const kinds = connection.run(sql).flat().filter((kind) => kind !== 'null');
+  const kinds = connection
+    .run(sql)
+    .flat()
+    .filter((kind) => kind !== 'null');
   if (kinds.length === 0) return 'lstring';
   if (kinds.every((kind) => kind === 'integer')) return 'int_8s';
   if (kinds.every((kind) => kind === 'integer' || kind === 'real')) return 'real_8';
@@ -31,7 +34,8 @@ function* tableItems(connection: Connection, table: string, file: string): Gener
       const values = columns.map(({ name, type }, index) => ({
         name,
         type,
-        values: type === 'boolean' ? cells[index].map((cell) => cell !== null ? cell !== 0 : null) : cells[index],
+        values:
+          type === 'boolean' ? cells[index].map((cell) => (cell !== null ? cell !== 0 : null)) : cells[index],
       }));
       const first = count + 1;
       count += cells[0].length;
@@ -48,7 +52,8 @@ export async function* readSqlite(input: Input): AsyncGenerator<Item> {
     const { tables } = input.options;
     const names = [...storedNames(connection, 'table'), ...(tables ? storedNames(connection, 'view') : [])];
     yield { kind: 'open', tag: 'LIGO_LW', attributes: {} };
-    for (const name of names) if (tables?.includes(name) ?? true) yield* tableItems(connection, name, input.name);
+    for (const name of names)
+      if (tables?.includes(name) ?? true) yield* tableItems(connection, name, input.name);
     yield { kind: 'close', tag: 'LIGO_LW' };
   } finally {
     connection.close();

@@ -41,15 +41,21 @@ export function tableLoader(connection: Connection, table: string, policy: KeyPo
     const names = [...declared.keys()].map(quoteName).join(', ');
     run(`ALTER TABLE ${quoteName(table)} RENAME TO "gwkit draft"`);
     create();
-    run(`INSERT INTO ${quoteName(table)} (${names}) SELECT ${names} FROM "gwkit draft"; DROP TABLE "gwkit draft"`);
+    run(
+      `INSERT INTO ${quoteName(table)} (${names}) SELECT ${names} FROM "gwkit draft"; DROP TABLE "gwkit draft"`,
+    );
   }
 
   function checkFits(name: string, type: string | undefined): void {
     const held = typeOfDeclared(table, name, declared.get(name) ?? '');
     // SQLite would turn numbers into text, or text such as 007 into a number.
     if (type === undefined || held === undefined || isText(held) === isText(type)) return;
-    const advice = [held, type].includes('ilwd:char') ? 'the styles of their IDs differ' : 'their types differ';
-    throw new Failure(`${table}.${name} is ${declared.get(name)} in the database and ${type} here; ${advice}, so make a new database from both`);
+    const advice = [held, type].includes('ilwd:char')
+      ? 'the styles of their IDs differ'
+      : 'their types differ';
+    throw new Failure(
+      `${table}.${name} is ${declared.get(name)} in the database and ${type} here; ${advice}, so make a new database from both`,
+    );
   }
 
   function define(): void {
@@ -69,8 +75,11 @@ export function tableLoader(connection: Connection, table: string, policy: KeyPo
 
   function giveUpKey(problem: string): void {
     if (isOlder || policy === 'fail') {
-      const advice = policy === 'fail' ? 'leave out --preserve-ids' : 'make a new database from all the inputs';
-      throw new Failure(`${problem}, but it is the table's key; give each row an ID of its own, or ${advice}`);
+      const advice =
+        policy === 'fail' ? 'leave out --preserve-ids' : 'make a new database from all the inputs';
+      throw new Failure(
+        `${problem}, but it is the table's key; give each row an ID of its own, or ${advice}`,
+      );
     }
     if (policy === 'warn') warn(`${problem}, so the table has no primary key`);
     key = [];
@@ -82,7 +91,11 @@ export function tableLoader(connection: Connection, table: string, policy: KeyPo
     const names = rows.columns.map(({ name }) => quoteName(name)).join(', ');
     const marks = rows.columns.map(() => '?').join(', ');
     const statement = connection.prepare(`INSERT INTO ${quoteName(table)} (${names}) VALUES (${marks})`);
-    const bind = rowBinder(connection, statement, rows.columns.map((column) => ({ column, type: types.get(column.name) })));
+    const bind = rowBinder(
+      connection,
+      statement,
+      rows.columns.map((column) => ({ column, type: types.get(column.name) })),
+    );
     const ids = key.map((name) => rows.columns.find((column) => column.name === name));
     const id = `${table}.${key.join('+')}`;
     try {
@@ -97,7 +110,8 @@ export function tableLoader(connection: Connection, table: string, policy: KeyPo
           connection.step(statement);
           call._sqlite3_reset(statement);
         } catch (error) {
-          if (!(error instanceof ConstraintFailure) || !error.message.includes(`UNIQUE`) || key.length === 0) throw error;
+          if (!(error instanceof ConstraintFailure) || !error.message.includes(`UNIQUE`) || key.length === 0)
+            throw error;
           giveUpKey(`${id} repeats`);
           break;
         }
@@ -115,7 +129,9 @@ export function tableLoader(connection: Connection, table: string, policy: KeyPo
     const seen = new Set<string>();
     const columns = rows.columns.map((column) => {
       if (seen.size === seen.add(folded(column.name)).size)
-        throw new Failure(`two columns are ${quote(column.name)} but for case, which SQL ignores; rename one`);
+        throw new Failure(
+          `two columns are ${quote(column.name)} but for case, which SQL ignores; rename one`,
+        );
       return { ...column, name: spellings.get(folded(column.name)) ?? column.name };
     });
     return { ...rows, table, columns };
@@ -127,7 +143,7 @@ export function tableLoader(connection: Connection, table: string, policy: KeyPo
       const rows = withStoredNames(given);
       noteTypes(types, rows);
       define();
-      for (let row = 0; row < rows.length; ) row = insertFrom(rows, row);
+      for (let row = 0; row < rows.length;) row = insertFrom(rows, row);
       hasRows ||= rows.length > 0;
     },
   };

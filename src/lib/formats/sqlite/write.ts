@@ -38,7 +38,11 @@ async function load(connection: Connection, items: Items, policy: KeyPolicy): Pr
 }
 
 /** Adds to the draft at `path`, or creates it. */
-export async function fillDraft(path: string, supply: (ids: IdState) => Items, policy: KeyPolicy): Promise<void> {
+export async function fillDraft(
+  path: string,
+  supply: (ids: IdState) => Items,
+  policy: KeyPolicy,
+): Promise<void> {
   const connection = connect(path, 'write');
   try {
     await load(connection, supply(readIdState(connection)), policy);

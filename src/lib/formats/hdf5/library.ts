@@ -1,0 +1,114 @@
+/** The HDF5 library, loaded on first use and kept to the files that gwkit opens. */
+import { resolve } from 'node:path';
+import type * as H5 from '../../../vendor/h5wasm.esm.js';
+import { Failure, messageOf, quote } from '../../errors.js';
+
+export type Library = Awaited<typeof H5.ready>;
+type Calls = Record<string, (...values: unknown[]) => unknown>;
+
+/** Emscripten's numbers for ENOENT and O_EXCL. */
+const [NO_SUCH_FILE, EXCLUSIVE] = [44, 128];
+/** The calls that stamp an object with the time. */
+const STAMPING = /^(open|flush|close_file|create_\w+|delete_attribute|set_dataset_data|resize_dataset)$/;
+
+let loading: Promise<typeof H5> | undefined;
+let library: Library;
+/** The one path that the library may open just now. */
+let permitted: string | undefined;
+let hasWriteFailed = false;
+
+function wrap(
+  owner: object,
+  name: string,
+  around: (call: () => unknown, values: unknown[]) => unknown,
+): void {
+  const original = (owner as Calls)[name];
+  (owner as Calls)[name] = (...values) => around(() => original.apply(owner, values), values);
+}
+
+/** External links, external storage and virtual datasets could name any file that the user can read. */
+function confine(): void {
+  const { ErrnoError } = library.FS as unknown as { ErrnoError: new (errno: number) => object };
+  wrap(library.FS, 'open', (call, [path, flags]) => {
+    // Its error handler formats a trace in a new temporary file, which it unlinks at once.
+    const isTrace = /^\/tmp\/tmpfile_\w+$/.test(String(path)) && (Number(flags) & EXCLUSIVE) !== 0;
+    if (isTrace || resolve(String(path)) === permitted) return call();
+    throw new ErrnoError(NO_SUCH_FILE);
+  });
+  // For a virtual dataset the library would go on, and give its fill value.
+  wrap(library, 'get_dataset_data', (call, [file, path]) => {
+    const elsewhere = (): Failure =>
+      new Failure(
+        `the data of ${quote(String(path))} are in another file, which gwkit does not follow; copy them in, with h5py for instance`,
+      );
+    const sources = library.get_dataset_metadata(file as bigint, String(path)).virtual_sources ?? [];
+    if (sources.some(({ file_name }) => file_name !== '.')) throw elsewhere();
+    try {
+      return call();
+    } catch (error) {
+      throw /external raw data/.test(messageOf(error)) ? elsewhere() : error;
+    }
+  });
+  wrap(library.FS, 'write', (call, [stream, , , length]) => {
+    // With no room for that temporary file, the trace would go to stderr.
+    if ((stream as { fd: number }).fd === 2) return length;
+    try {
+      return call();
+    } catch (error) {
+      hasWriteFailed = true;
+      throw error;
+    }
+  });
+}
+
+/** So that the same input gives the same bytes. The library has no setting for it. */
+function stopClock(): void {
+  for (const name of Object.keys(library).filter((key) => STAMPING.test(key))) {
+    wrap(library, name, (call) => {
+      const { now } = Date;
+      Date.now = () => 0;
+      try {
+        return call();
+      } finally {
+        Date.now = now;
+      }
+    });
+  }
+}
+
+async function load(): Promise<typeof H5> {
+  const h5 = await import('../../../vendor/h5wasm.esm.js');
+  library = await h5.ready;
+  // Otherwise a failed read prints a trace and returns whatever was in memory.
+  library.activate_throwing_error_handler();
+  confine();
+  stopClock();
+  return h5;
+}
+
+export async function openFile(path: string, mode: 'r' | 'w' | 'a'): Promise<H5.File> {
+  const { File } = await (loading ??= load());
+  permitted = resolve(path);
+  try {
+    return new File(permitted, mode);
+  } finally {
+    permitted = undefined;
+  }
+}
+
+/** The library does not report every write that fails. */
+export function anyWriteFailed(): boolean {
+  return hasWriteFailed;
+}
+
+/** Lends `use` some of the library's memory. A file must be open. */
+export function withMemory<Value>(bytes: number, use: (library: Library, address: number) => Value): Value {
+  const address = bytes < 2 ** 31 ? library._malloc(Math.max(1, bytes)) : 0;
+  if (address === 0)
+    throw new Failure(`HDF5 cannot have ${Math.ceil(bytes / 2 ** 20)} MB of memory; the file may be damaged`);
+  try {
+    return use(library, address);
+  } finally {
+    library._free(address);
+  }
+}

@@ -1,0 +1,136 @@
+/** Tables anywhere in an HDF5 file: compound datasets (astropy, Omicron), and groups with a dataset per column (PyCBC). */
+import { basename } from 'node:path/posix';
+import { Failure } from '../../errors.js';
+import { warn } from '../../io/log.js';
+import { breathe } from '../../io/scratch.js';
+import { checkLimit } from '../../limits.js';
+import { type Column, type Rows, cellsOf, rowsFromColumns } from '../../tables/rows.js';
+import type { Input } from '../stream.js';
+import { isOmicronTriggers, omicronBursts } from '../triggers/omicron.js';
+import { COMPOUND, FLOAT, isCellType, readColumns } from './columns.js';
+import {
+  type Dataset,
+  type Group,
+  childOf,
+  datasetAt,
+  isDataset,
+  isGroup,
+  streamHdf5,
+  walk,
+} from './file.js';
+
+const BATCH_BYTES = 1 << 22;
+const BATCH_ROWS = 1 << 16;
+
+/** What PyCBC keeps beside the columns of its triggers, and what astropy keeps beside a table. */
+const PYCBC_EXTRAS = ['psd', 'gates', 'loudest', 'template_boundaries'];
+export const ASTROPY_NOTES = '.__table_column_meta__';
+
+const lengthOf = (dataset: Dataset): number => dataset.shape![0];
+
+function isCompoundTable(dataset: Dataset): boolean {
+  const { metadata } = dataset;
+  return metadata.type === COMPOUND && !isCellType(metadata) && dataset.shape?.length === 1;
+}
+
+function candidateColumns(group: Group): Dataset[] {
+  const names = group.keys();
+  const isTriggers = names.includes('end_time') || names.every((name) => PYCBC_EXTRAS.includes(name));
+  return names
+    .filter((name) => !name.endsWith(ASTROPY_NOTES) && !(isTriggers && PYCBC_EXTRAS.includes(name)))
+    .map((name) => childOf(group, name))
+    .filter(isDataset)
+    .filter(({ shape, metadata, path }) => {
+      if (shape?.length === 1 && metadata.type === FLOAT && !isCellType(metadata))
+        warn(`${path} holds reals of ${8 * metadata.size} bits, and is left out`);
+      return shape?.length === 1 && isCellType(metadata);
+    });
+}
+
+/** The datasets of the length that most of them have; none if two lengths tie. */
+function columnDatasets(group: Group): Dataset[] {
+  const candidates = candidateColumns(group);
+  const counts = new Map<number, number>();
+  for (const dataset of candidates) counts.set(lengthOf(dataset), (counts.get(lengthOf(dataset)) ?? 0) + 1);
+  const [first, second] = [...counts].sort((a, b) => b[1] - a[1]);
+  if (!second) return candidates;
+  if (first[1] === second[1]) {
+    warn(`the datasets in ${group.path} differ in length, so they are no table; -t PATH reads one of them`);
+    return [];
+  }
+  for (const dataset of candidates)
+    if (lengthOf(dataset) !== first[0])
+      warn(
+        `${dataset.path} has ${lengthOf(dataset)} values where the table has ${first[0]} rows, and is left out`,
+      );
+  return candidates.filter((dataset) => lengthOf(dataset) === first[0]);
+}
+
+/** Astropy marks the nulls of a column X in a column X.mask. */
+function applyMasks(columns: Column[]): Column[] {
+  const byName = new Map(columns.map((column) => [column.name, column]));
+  return columns
+    .filter(({ name }) => !(name.endsWith('.mask') && byName.has(name.slice(0, -'.mask'.length))))
+    .map((column) => {
+      const mask = byName.get(`${column.name}.mask`);
+      const isNull = mask ? cellsOf(mask) : [];
+      if (!isNull.some(Boolean)) return column;
+      return { ...column, values: cellsOf(column).map((cell, row) => (isNull[row] ? null : cell)) };
+    });
+}
+
+/** One table, in batches that have no name yet. An empty table gives one batch, for its columns. */
+export function* tableRows(holder: Group | Dataset): Generator<Rows> {
+  const datasets = isGroup(holder) ? columnDatasets(holder) : [holder];
+  if (datasets.length === 0) return;
+  checkLimit('COLUMNS', datasets.length);
+  const length = lengthOf(datasets[0]);
+  checkLimit('ARRAY', length);
+  const rowBytes = datasets.reduce((sum, { metadata }) => sum + metadata.size, 0);
+  const chunkRows = datasets[0].metadata.chunks?.[0] ?? 1;
+  const wanted = Math.min(BATCH_ROWS, Math.ceil(BATCH_BYTES / rowBytes));
+  // The library inflates a whole chunk for any part of it, and keeps nothing between reads.
+  const step =
+    chunkRows * rowBytes > 16 * BATCH_BYTES ? 16 * wanted : Math.ceil(wanted / chunkRows) * chunkRows;
+  for (let start = 0; start === 0 || start < length; start += step) {
+    const end = Math.min(length, start + step);
+    const columns = datasets.flatMap((dataset) => readColumns(dataset, basename(dataset.path), start, end));
+    yield rowsFromColumns(applyMasks(columns));
+  }
+}
+
+const withoutSlashes = (path: string): string => path.replace(/^\/+|\/+$/g, '');
+
+/** A table is named for its path. The root group has no name, and is asked for as `/`. */
+export function readHdf5Tables(input: Input): AsyncGenerator<Rows> {
+  const { tables } = input.options;
+  return streamHdf5(input, async function* (file) {
+    if (!tables && datasetAt(file, 'strain/Strain'))
+      throw new Failure('holds strain, not a table; give it to gw-whiten, or name a dataset with -t');
+    let isFound = false;
+    for (const holder of [file, ...walk(file)]) {
+      const path = withoutSlashes(holder.path);
+      const asked = tables?.find((name) => withoutSlashes(name) === path);
+      const asBursts = tables?.includes('sngl_burst') && isOmicronTriggers(holder);
+      if (tables && asked === undefined && !asBursts) continue;
+      const isColumn = isDataset(holder) && holder.shape?.length === 1 && isCellType(holder.metadata);
+      if (isDataset(holder) && !isCompoundTable(holder) && !(isColumn && tables)) continue;
+      let count = 0;
+      for (const batch of tableRows(holder)) {
+        const first = count + 1;
+        count += batch.length;
+        const place = (row: number): string => `${input.name}: ${holder.path} row ${first + row}`;
+        const rows = { ...batch, table: asked ?? (path || undefined), place };
+        if (!tables || asked !== undefined) yield rows;
+        if (asBursts) yield omicronBursts(rows, input);
+        isFound = true;
+        await breathe();
+      }
+    }
+    // PyCBC Live writes files with only a PSD when it finds no trigger.
+    const isBare = (): boolean =>
+      [...walk(file)].every((entry) => isGroup(entry) || PYCBC_EXTRAS.includes(basename(entry.path)));
+    if (!isFound && !tables && !isBare())
+      throw new Failure('holds no table; one is a compound dataset, or a group of datasets of equal length');
+  });
+}

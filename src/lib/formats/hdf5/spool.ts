@@ -1,0 +1,120 @@
+/** HDF5 needs a table's types, widths and length before its first row, so the rows wait in a scratch file. */
+import { appendFileSync, closeSync, openSync, readSync, rmSync } from 'node:fs';
+import { deserialize, serialize } from 'node:v8';
+import { locate } from '../../errors.js';
+import { scratchPath } from '../../io/scratch.js';
+import { explainSystemError } from '../../io/system-error.js';
+import { type Cell, cellToNumber, cellToText } from '../../tables/cell.js';
+import { type ColumnTypes, noteTypes } from '../../tables/declare.js';
+import { numbersOf } from '../../tables/fields.js';
+import { type Column, type Rows, cellAt, cellsOf, isTokens } from '../../tables/rows.js';
+import { coerceCell, typeInfo } from '../../tables/types.js';
+import { warnIfTimeIsRounded } from '../doubles.js';
+
+export type Plain = null | number | bigint | string;
+
+export interface Batch {
+  length: number;
+  columns: Map<string, ArrayLike<Plain>>;
+}
+
+export interface ColumnFacts {
+  /** Rows in which it is not null. */
+  filled: number;
+  /** Of its longest text, in bytes. */
+  width: number;
+  hasNumbers: boolean;
+  /** Every batch came in single precision. A real_4 read from text may have more digits than that holds. */
+  isSingle: boolean;
+}
+
+export interface SpooledTable {
+  length: number;
+  readonly types: ColumnTypes;
+  readonly facts: Map<string, ColumnFacts>;
+  add(rows: Rows): void;
+  /** Can be taken once. */
+  batches(): Generator<Batch>;
+}
+
+function plainValues(rows: Rows, column: Column, type = 'lstring'): ArrayLike<Plain> {
+  const { values } = column;
+  const { family } = typeInfo(type);
+  const isReal = family === 'real' || family === 'gps';
+  if (values instanceof Float32Array && isReal) return values;
+  if (ArrayBuffer.isView(values) && column.type === type && family !== 'gps') return values;
+  if (family === 'real' && column.type === type && isTokens(values)) {
+    const numbers = numbersOf(rows, column, NaN);
+    if (!numbers.some((value, row) => Number.isNaN(value) && cellAt(column, row) === null)) return numbers;
+  }
+  return cellsOf(column).map((cell: Cell, row) => {
+    if (cell === null) return null;
+    try {
+      if (!isReal && family !== 'integer' && family !== 'boolean') return cellToText(cell);
+      if (!isReal)
+        return family === 'integer' ? (coerceCell(cell, type) as Plain) : Number(coerceCell(cell, type));
+      warnIfTimeIsRounded(cell, column.name);
+      return cellToNumber(cell) ?? (coerceCell(cell, 'real_8') as number);
+    } catch (error) {
+      throw rows.place ? locate(error, rows.place(row)) : error;
+    }
+  });
+}
+
+function noteFacts(facts: ColumnFacts, values: ArrayLike<Plain>): void {
+  if (values.length > 0) facts.isSingle &&= values instanceof Float32Array;
+  for (let row = 0; row < values.length; row++) {
+    const value = values[row];
+    if (value !== null) facts.filled++;
+    if (typeof value === 'string') facts.width = Math.max(facts.width, Buffer.byteLength(value));
+    else if (value !== null) facts.hasNumbers = true;
+  }
+}
+
+export function spoolTable(): SpooledTable {
+  const path = scratchPath();
+  const sizes: number[] = [];
+  const table: SpooledTable = {
+    length: 0,
+    types: new Map(),
+    facts: new Map(),
+    add(rows) {
+      noteTypes(table.types, rows);
+      const batch: Batch = { length: rows.length, columns: new Map() };
+      for (const column of rows.columns) {
+        const values = plainValues(rows, column, table.types.get(column.name));
+        const facts = table.facts.get(column.name) ?? {
+          filled: 0,
+          width: 0,
+          hasNumbers: false,
+          isSingle: true,
+        };
+        noteFacts(facts, values);
+        table.facts.set(column.name, facts);
+        batch.columns.set(column.name, values);
+      }
+      table.length += rows.length;
+      const bytes = serialize(batch);
+      sizes.push(bytes.length);
+      try {
+        appendFileSync(path, bytes);
+      } catch (error) {
+        throw explainSystemError(error, `scratch file ${path}`);
+      }
+    },
+    *batches() {
+      const fd = openSync(path, 'r');
+      try {
+        for (const size of sizes) {
+          const bytes = Buffer.allocUnsafeSlow(size);
+          readSync(fd, bytes);
+          yield deserialize(bytes) as Batch;
+        }
+      } finally {
+        closeSync(fd);
+        rmSync(path);
+      }
+    },
+  };
+  return table;
+}
