@@ -1,0 +1,66 @@
+import { Failure, locate } from '../../lib/errors.js';
+import type { Item } from '../../lib/formats/stream.js';
+import { type Cell, cellToText, gpsCell, parseNumber } from '../../lib/tables/cell.js';
+import { findColumn, numbersOf, requireColumn } from '../../lib/tables/fields.js';
+import { type Rows, cellAt, withColumn } from '../../lib/tables/rows.js';
+import { isFiniteGps, splitGps } from '../../lib/time/gps.js';
+import { type Conversion, readTime } from './conversion.js';
+
+/** Seconds in NAME and nanoseconds in NAME_ns are one time; NAME_ns goes when NAME is replaced. */
+function convertField(conversion: Conversion, rows: Rows, field: string, into: string | undefined): Rows {
+  const column = requireColumn(rows, field);
+  const companion = findColumn(rows, `${column.name}_ns`);
+  const nanoseconds = companion && numbersOf(rows, companion, 0);
+  function convertRow(row: number): Cell {
+    const text = cellToText(cellAt(column, row)).trim();
+    if (text === '') return null;
+    const { time, form } = readTime(conversion, text);
+    if (!isFiniteGps(time)) return gpsCell(time);
+    const extra = nanoseconds?.[row] ?? 0;
+    if (!Number.isSafeInteger(extra) || Math.abs(extra) > 2 ** 32) {
+      throw new Failure(`${companion!.name} is not a whole number of nanoseconds; correct it`);
+    }
+    const written = form.write(...splitGps(time + BigInt(extra)));
+    return form.holds === 'text' ? written : parseNumber(written)!;
+  }
+  const values = Array.from({ length: rows.length }, (_, row) => {
+    try {
+      return convertRow(row);
+    } catch (error) {
+      throw rows.place ? locate(error, rows.place(row)) : error;
+    }
+  });
+  const name = into ?? column.name;
+  const columns = rows.columns.filter((other) => other !== companion || name !== column.name);
+  // A standard table fixes the types of its columns, and so no longer describes these rows.
+  const table = name === column.name ? undefined : rows.table;
+  return withColumn({ ...rows, table, columns }, { name, values });
+}
+
+/** Rows of a named table that lacks a field pass unchanged, as long as some table has it. */
+export async function* convertFields(
+  conversion: Conversion,
+  items: AsyncIterable<Item>,
+  fields: readonly string[],
+  into: readonly string[],
+): AsyncGenerator<Item> {
+  const lacking = new Map<string, Rows>();
+  const found = new Set<string>();
+  for await (const item of items) {
+    if (item.kind !== 'rows') {
+      if (item.kind === 'tagged') yield item;
+      continue;
+    }
+    let rows = item;
+    for (const [index, field] of fields.entries()) {
+      if (!findColumn(item, field) && (item.table !== undefined || found.has(field)))
+        lacking.set(field, item);
+      else {
+        rows = convertField(conversion, rows, field, into[index]);
+        found.add(field);
+      }
+    }
+    yield rows;
+  }
+  for (const [field, rows] of lacking) if (!found.has(field)) requireColumn(rows, field);
+}

@@ -1,0 +1,64 @@
+import { defineVerb } from '../../lib/cli/command.js';
+import type { Job } from '../../lib/cli/job.js';
+import { configureTime } from '../../lib/cli/time-settings.js';
+import { UsageError } from '../../lib/errors.js';
+import { isTerminal } from '../../lib/io/descriptor.js';
+import { openSource } from '../../lib/io/source.js';
+import { parseSeconds } from '../../lib/time/gps.js';
+import { type Conversion, convert, planConversion } from './conversion.js';
+import { OPTIONS, type Options } from './options.js';
+
+/** The words make one time, as in lal_tconvert; several that are each a number or an ISO timestamp are several. */
+function timesIn(words: readonly string[]): readonly string[] {
+  const isWhole = (word: string): boolean =>
+    /^\d{4}-\d\d-\d\d[T ]\d/.test(word) || (parseSeconds(word) !== undefined && !/^\d{1,8}$/.test(word));
+  const areDates = words.every((word) => /^\d{4}-\d\d-\d\d$/.test(word));
+  return areDates || words.every(isWhole) ? words : [words.join(' ')];
+}
+
+async function* fromStdin(conversion: Conversion, meansNow: boolean): AsyncGenerator<Uint8Array | string> {
+  const source = meansNow && isTerminal(0) ? undefined : await openSource('-');
+  if (!source) yield `${convert(conversion, 'now')}\n`;
+  else yield* (await import('./lines.js')).convertLines(conversion, source);
+}
+
+async function run(job: Job, options: Options): Promise<void> {
+  configureTime(options);
+  const conversion = planConversion(options);
+  const { fields, into } = options;
+  if (into.length > 0 && into.length !== fields.length) {
+    throw new UsageError('--into needs one name for each --field; give as many of both');
+  }
+  if (fields.length > 0) {
+    const { convertFields } = await import('./fields.js');
+    return job.write(convertFields(conversion, job.items(), fields, into));
+  }
+  if (job.shared.to !== undefined) {
+    throw new UsageError('--to is for records, with --field; choose the form of a time with --as');
+  }
+  const words = job.operands.length === 1 && job.operands[0] === '-' ? [] : job.operands;
+  if (words.length === 0)
+    return job.print(fromStdin(conversion, !options.stdin && job.operands.length === 0));
+  if (options.stdin) throw new UsageError('-S reads the times from stdin; name none beside it');
+  return job.print(timesIn(words).map((text) => `${convert(conversion, text)}\n`));
+}
+
+export default defineVerb({
+  name: 'gw-tconvert',
+  summary: 'Convert between GPS times and dates',
+  description:
+    'A number becomes a date, and a date GPS seconds. With no time given, it converts each line of stdin,\n' +
+    'or on a terminal prints the present. Dates are UTC unless a zone is named.',
+  operands: '[time...]',
+  options: OPTIONS,
+  examples: [
+    { says: 'The date of a GPS time', run: 'gw-tconvert 1126259462.391' },
+    { says: 'The GPS time of a date', run: 'gw-tconvert Sep 14 2015 09:50:45.391' },
+    { says: 'A time in words', run: 'gw-tconvert 3 hours ago' },
+    { says: 'Many times, here through a leap second', run: 'seq 1167264016 1167264018 | gw-tconvert' },
+    { says: 'What the clocks at Hanford showed', run: 'gw-tconvert -Z LHO 1126259462' },
+    { says: 'From a modified Julian day', run: 'gw-tconvert MJD 57982.528523' },
+    { says: 'Add dates to a table', run: 'gw-tconvert --field time --into utc grb-triggers.csv --to csv' },
+  ],
+  run,
+});

@@ -1,0 +1,58 @@
+import { Failure, locate } from '../../lib/errors.js';
+import { ByteWriter } from '../../lib/io/byte-writer.js';
+import type { Source } from '../../lib/io/source.js';
+import { looksLikeText } from '../../lib/io/text.js';
+import { type Conversion, convert } from './conversion.js';
+
+/** The value of up to ten digits; NaN for anything else. */
+function digitsIn(text: string, start: number, end: number): number {
+  let value = end > start && end - start <= 10 ? 0 : NaN;
+  for (let at = start; at < end; at++) {
+    const digit = text.charCodeAt(at) - 48;
+    if (digit < 0 || digit > 9) return NaN;
+    value = 10 * value + digit;
+  }
+  return value;
+}
+
+function convertLine(conversion: Conversion, line: string): string {
+  // Plain GPS seconds, nearly all that come in bulk, need no bigint.
+  const point = line.indexOf('.');
+  const seconds = digitsIn(line, 0, point < 0 ? line.length : point);
+  if (conversion.scale === 'gps' && seconds < 9e9) {
+    const places = line.length - point - 1;
+    const nanoseconds = point < 0 ? 0 : digitsIn(line, point + 1, line.length) * 10 ** (9 - places);
+    if (point < 0 || (nanoseconds >= 0 && places <= 9))
+      return conversion.ofNumber.write(seconds, nanoseconds);
+  }
+  if (line === '' || line[0] === '#') return line;
+  if (line.startsWith('{"_kind":"error"')) {
+    throw new Failure('the command before this one failed; see its message');
+  }
+  if (line[0] === '{' || line[0] === '<') {
+    throw new Failure('this is a record, not a time; name the field to convert with --field');
+  }
+  return convert(conversion, line.replace(/^"(.*)"$|\s+#.*/, '$1'));
+}
+
+/** A line out for each line in, so that `paste` can join them; blank lines and comments pass through. */
+export async function* convertLines(conversion: Conversion, source: Source): AsyncGenerator<Uint8Array> {
+  if (!looksLikeText(source.head)) {
+    throw new Failure('this is not a list of times; for a table, give --field', source.name);
+  }
+  const writer = new ByteWriter();
+  for await (const block of source.lines()) {
+    const text = block.bytes.toString();
+    for (let start = 0, line = block.line; start < text.length; line++) {
+      const newline = text.indexOf('\n', start);
+      const end = newline < 0 ? text.length : newline;
+      try {
+        writer.text(`${convertLine(conversion, text.slice(start, end).trim())}\n`);
+      } catch (error) {
+        throw locate(error, `${source.name}:${line}`);
+      }
+      start = end + 1;
+    }
+    yield writer.take();
+  }
+}
