@@ -2,7 +2,7 @@
 import { Failure, UsageError, quote } from '../../lib/errors.js';
 import { DETECTORS, longitudeRad } from '../../lib/sky/detectors.js';
 import { DATE_STYLES } from '../../lib/time/format-date.js';
-import { type Gps, isFiniteGps, splitGps } from '../../lib/time/gps.js';
+import { isFiniteGps, splitGps } from '../../lib/time/gps.js';
 import { parseDate } from '../../lib/time/parse-time.js';
 import * as spell from '../../lib/time/spellings.js';
 import { type TimeScale, parseOnScale } from '../../lib/time/utc.js';
@@ -125,15 +125,9 @@ export function planConversion(options: Options): Conversion {
   }
 }
 
-/** A time, and the form that it converts to. */
-export function readTime(conversion: Conversion, text: string): { time: Gps; form: Form } {
-  const number = parseOnScale(text, conversion.scale);
-  if (number !== undefined) return { time: number, form: conversion.ofNumber };
-  return { time: parseDate(text, conversion.zone), form: conversion.ofDate };
-}
-
 export function convert(conversion: Conversion, text: string): string {
-  const { time, form } = readTime(conversion, text);
+  const time = text.includes(':') ? undefined : parseOnScale(text, conversion.scale);
+  if (time === undefined) return conversion.ofDate.write(...parseDate(text, conversion.zone));
   if (!isFiniteGps(time)) throw new Failure(`${quote(text)} has no date; give a finite time`);
-  return form.write(...splitGps(time));
+  return conversion.ofNumber.write(...splitGps(time));
 }

@@ -3,8 +3,10 @@ import type { Item } from '../../lib/formats/stream.js';
 import { type Cell, cellToText, gpsCell, parseNumber } from '../../lib/tables/cell.js';
 import { findColumn, numbersOf, requireColumn } from '../../lib/tables/fields.js';
 import { type Rows, cellAt, withColumn } from '../../lib/tables/rows.js';
-import { isFiniteGps, splitGps } from '../../lib/time/gps.js';
-import { type Conversion, readTime } from './conversion.js';
+import { isFiniteGps, joinGps, splitGps } from '../../lib/time/gps.js';
+import { parseDate } from '../../lib/time/parse-time.js';
+import { parseOnScale } from '../../lib/time/utc.js';
+import type { Conversion } from './conversion.js';
 
 /** Seconds in NAME and nanoseconds in NAME_ns are one time; NAME_ns goes when NAME is replaced. */
 function convertField(conversion: Conversion, rows: Rows, field: string, into: string | undefined): Rows {
@@ -14,7 +16,9 @@ function convertField(conversion: Conversion, rows: Rows, field: string, into: s
   function convertRow(row: number): Cell {
     const text = cellToText(cellAt(column, row)).trim();
     if (text === '') return null;
-    const { time, form } = readTime(conversion, text);
+    const number = parseOnScale(text, conversion.scale);
+    const time = number ?? joinGps(...parseDate(text, conversion.zone));
+    const form = number === undefined ? conversion.ofDate : conversion.ofNumber;
     if (!isFiniteGps(time)) return gpsCell(time);
     const extra = nanoseconds?.[row] ?? 0;
     if (!Number.isSafeInteger(extra) || Math.abs(extra) > 2 ** 32) {

@@ -1,19 +1,8 @@
 import { Failure, locate } from '../../lib/errors.js';
-import { ByteWriter } from '../../lib/io/byte-writer.js';
 import type { Source } from '../../lib/io/source.js';
 import { looksLikeText } from '../../lib/io/text.js';
+import { digitsIn } from '../../lib/time/date-words.js';
 import { type Conversion, convert } from './conversion.js';
-
-/** The value of up to ten digits; NaN for anything else. */
-function digitsIn(text: string, start: number, end: number): number {
-  let value = end > start && end - start <= 10 ? 0 : NaN;
-  for (let at = start; at < end; at++) {
-    const digit = text.charCodeAt(at) - 48;
-    if (digit < 0 || digit > 9) return NaN;
-    value = 10 * value + digit;
-  }
-  return value;
-}
 
 function convertLine(conversion: Conversion, line: string): string {
   // Plain GPS seconds, nearly all that come in bulk, need no bigint.
@@ -32,27 +21,35 @@ function convertLine(conversion: Conversion, line: string): string {
   if (line[0] === '{' || line[0] === '<') {
     throw new Failure('this is a record, not a time; name the field to convert with --field');
   }
-  return convert(conversion, line.replace(/^"(.*)"$|\s+#.*/, '$1'));
+  return convert(
+    conversion,
+    line[0] === '"' || line.includes('#') ? line.replace(/^"(.*)"$|\s+#.*/, '$1') : line,
+  );
 }
 
 /** A line out for each line in, so that `paste` can join them; blank lines and comments pass through. */
-export async function* convertLines(conversion: Conversion, source: Source): AsyncGenerator<Uint8Array> {
+export async function* convertLines(conversion: Conversion, source: Source): AsyncGenerator<string> {
   if (!looksLikeText(source.head)) {
     throw new Failure('this is not a list of times; for a table, give --field', source.name);
   }
-  const writer = new ByteWriter();
   for await (const block of source.lines()) {
     const text = block.bytes.toString();
+    let converted = '';
     for (let start = 0, line = block.line; start < text.length; line++) {
       const newline = text.indexOf('\n', start);
       const end = newline < 0 ? text.length : newline;
       try {
-        writer.text(`${convertLine(conversion, text.slice(start, end).trim())}\n`);
+        converted += `${convertLine(conversion, text.slice(start, end).trim())}\n`;
       } catch (error) {
+        yield converted;
         throw locate(error, `${source.name}:${line}`);
       }
       start = end + 1;
+      // In small pieces, the strings die young and cost the collector nothing.
+      if (converted.length < 1 << 15) continue;
+      yield converted;
+      converted = '';
     }
-    yield writer.take();
+    yield converted;
   }
 }

@@ -3,7 +3,7 @@ import { Failure, quote } from '../errors.js';
 import { MONTH_NAMES, WEEKDAY_NAMES, civilDate, dayNumber } from './calendar.js';
 import { parseSeconds } from './gps.js';
 import { timeSettings, warnOnce } from './settings.js';
-import { type Zone, findZone, fixedZone } from './zones.js';
+import { UTC, type Zone, findZone, fixedZone } from './zones.js';
 
 export interface DateParts {
   year?: number;
@@ -213,11 +213,48 @@ function makeClauses(): Clause[] {
   ];
 }
 
+/** The value of up to ten digits; NaN for anything else. */
+export function digitsIn(text: string, start: number, end: number): number {
+  let value = end > start && end - start <= 10 ? 0 : NaN;
+  for (let at = start; at < end; at++) {
+    const digit = text.charCodeAt(at) - 48;
+    if (digit < 0 || digit > 9) return NaN;
+    value = 10 * value + digit;
+  }
+  return value;
+}
+
+/** Dates in bulk are those that programs print: ISO 8601, or date(1)'s style. Their parts have fixed places. */
+function readPrinted(text: string): DateParts | undefined {
+  const isIso = /^\d{4}-\d\d-\d\d[T ]\d\d:\d\d:\d\d(?:\.\d{1,9})?(?:Z|\+00:?00)?$/.test(text);
+  if (!isIso && !/^\w{3} \w{3} \d\d \d\d:\d\d:\d\d(?:\.\d{1,9})? UTC \d{4}$/.test(text)) return undefined;
+  let end = 20;
+  while (text[19] === '.' && digitsIn(text, end, end + 1) >= 0) end++;
+  const clock = {
+    hour: digitsIn(text, 11, 13),
+    minute: digitsIn(text, 14, 16),
+    second: digitsIn(text, 17, 19),
+    nanoseconds: end > 20 ? digitsIn(text, 20, end) * 10 ** (29 - end) : 0,
+  };
+  const zones = text.length > (end > 20 ? end : 19) ? [UTC] : [];
+  if (isIso) {
+    const date = { month: digitsIn(text, 5, 7), day: digitsIn(text, 8, 10) };
+    return { year: digitsIn(text, 0, 4), date, clock, zones, weekday: undefined };
+  }
+  const month = 'JanFebMarAprMayJunJulAugSepOctNovDec'.indexOf(text.slice(4, 7)) / 3 + 1;
+  const weekday = { day: 'SunMonTueWedThuFriSat'.indexOf(text.slice(0, 3)) / 3 };
+  if (!Number.isInteger(month) || !Number.isInteger(weekday.day)) return undefined;
+  const date = { month, day: digitsIn(text, 8, 10) };
+  return { year: digitsIn(text, text.length - 4, text.length), date, clock, zones, weekday };
+}
+
 let clauses: Clause[] | undefined;
 
 /** Undefined if some of the text means nothing. */
 export function readDateParts(given: string): DateParts | undefined {
   if (given.length > 200) return undefined;
+  const printed = readPrinted(given);
+  if (printed) return printed;
   clauses ??= makeClauses();
   const text = given.toLowerCase().replace(/[\u2010-\u2013\u2212]/g, '-');
   const parts: DateParts = { zones: [] };

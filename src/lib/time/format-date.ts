@@ -1,15 +1,6 @@
 /** Dates as text, by the conversions of date(1) in the C locale. */
 import { Failure } from '../errors.js';
-import {
-  type CivilDate,
-  DAY_S,
-  MONTH_NAMES,
-  WEEKDAY_NAMES,
-  civilDate,
-  dayNumber,
-  isoWeekOf,
-  weekdayOf,
-} from './calendar.js';
+import { DAY_S, MONTH_NAMES, WEEKDAY_NAMES, civilDate, dayNumber, isoWeekOf, weekdayOf } from './calendar.js';
 import { type Utc, posixSeconds } from './utc.js';
 import { type Zone, type ZoneState, formatOffset } from './zones.js';
 
@@ -18,7 +9,6 @@ interface Reading {
   utc: Utc;
   zone: ZoneState;
   days: number;
-  date: CivilDate;
   secondOfDay: number;
 }
 
@@ -46,12 +36,12 @@ const SHORTHANDS: Record<string, string> = {
 
 const hourOf = ({ secondOfDay }: Reading): number => Math.floor(secondOfDay / 3600);
 const hourOf12 = (reading: Reading): number => hourOf(reading) % 12 || 12;
-const daysIntoYear = ({ days, date }: Reading): number => days - dayNumber(date.year, 1, 1);
+const daysIntoYear = ({ days }: Reading): number => days - dayNumber(civilDate(days).year, 1, 1);
 
 const NUMBERS: Record<string, [value: (reading: Reading) => number, width: number, padding?: string]> = {
-  C: [({ date }) => Math.floor(date.year / 100), 2],
-  d: [({ date }) => date.day, 2],
-  e: [({ date }) => date.day, 2, ' '],
+  C: [({ days }) => Math.floor(civilDate(days).year / 100), 2],
+  d: [({ days }) => civilDate(days).day, 2],
+  e: [({ days }) => civilDate(days).day, 2, ' '],
   g: [({ days }) => isoWeekOf(days).year % 100, 2],
   G: [({ days }) => isoWeekOf(days).year, 4],
   H: [hourOf, 2],
@@ -59,9 +49,9 @@ const NUMBERS: Record<string, [value: (reading: Reading) => number, width: numbe
   j: [(reading) => daysIntoYear(reading) + 1, 3],
   k: [hourOf, 2, ' '],
   l: [hourOf12, 2, ' '],
-  m: [({ date }) => date.month, 2],
+  m: [({ days }) => civilDate(days).month, 2],
   M: [({ secondOfDay }) => Math.floor(secondOfDay / 60) % 60, 2],
-  q: [({ date }) => Math.ceil(date.month / 3), 1],
+  q: [({ days }) => Math.ceil(civilDate(days).month / 3), 1],
   s: [({ utc }) => posixSeconds(utc), 1],
   S: [({ utc, secondOfDay }) => (utc.isLeap ? 60 : secondOfDay % 60), 2],
   u: [({ days }) => weekdayOf(days) || 7, 1],
@@ -69,8 +59,8 @@ const NUMBERS: Record<string, [value: (reading: Reading) => number, width: numbe
   V: [({ days }) => isoWeekOf(days).week, 2],
   w: [({ days }) => weekdayOf(days), 1],
   W: [(reading) => Math.floor((daysIntoYear(reading) + 7 - weekdayOf(reading.days - 1)) / 7), 2],
-  y: [({ date }) => date.year % 100, 2],
-  Y: [({ date }) => date.year, 4],
+  y: [({ days }) => civilDate(days).year % 100, 2],
+  Y: [({ days }) => civilDate(days).year, 4],
 };
 
 const nineDigits = (nanoseconds: number): string => String(1e9 + nanoseconds).slice(1);
@@ -87,8 +77,8 @@ export function formatFraction(nanoseconds: number): string {
 const WORDS: Record<string, Piece> = {
   a: ({ days }) => WEEKDAY_NAMES[weekdayOf(days)].slice(0, 3),
   A: ({ days }) => WEEKDAY_NAMES[weekdayOf(days)],
-  b: ({ date }) => MONTH_NAMES[date.month - 1].slice(0, 3),
-  B: ({ date }) => MONTH_NAMES[date.month - 1],
+  b: ({ days }) => MONTH_NAMES[civilDate(days).month - 1].slice(0, 3),
+  B: ({ days }) => MONTH_NAMES[civilDate(days).month - 1],
   f: ({ utc }) => nineDigits(utc.nanoseconds).slice(0, 6),
   '.f': ({ utc }) => formatFraction(utc.nanoseconds),
   n: () => '\n',
@@ -102,43 +92,74 @@ const WORDS: Record<string, Piece> = {
   '%': () => '%',
 };
 
-function numberPiece(letter: string, flag: string, width: string): Piece {
-  const [value, usualWidth, usualPadding = '0'] = NUMBERS[letter];
-  const padding = flag === '-' ? '' : flag === '_' ? ' ' : flag === '0' ? '0' : usualPadding;
-  const pad = (number: number): string => String(number).padStart(Number(width) || usualWidth, padding);
-  if (letter === 's') return (reading) => pad(value(reading));
-  const texts = new Array<string | undefined>(usualWidth < 3 ? 100 : 2300);
+function conversionPiece(text: string, flag: string, width: number, name: string): Piece {
+  if (name === 'N') return ({ utc }) => nineDigits(utc.nanoseconds).slice(0, width || 9);
+  if (name in NUMBERS) {
+    const [value, usualWidth, usualPadding = '0'] = NUMBERS[name];
+    const padding = flag === '-' ? '' : flag === '_' ? ' ' : flag === '0' ? '0' : usualPadding;
+    return (reading) => String(value(reading)).padStart(width || usualWidth, padding);
+  }
+  const word = WORDS[name];
+  if (!word) throw new Failure(`${text} is not a conversion of a date; see date(1), or write %% for %`);
+  if (flag !== '^' && !width) return word;
+  return (reading) => (flag === '^' ? word(reading).toUpperCase() : word(reading)).padStart(width);
+}
+
+/** Neighbouring pieces that follow from the day alone, or the time of day alone, or neither. */
+interface Run {
+  follows: 'day' | 'clock' | 'instant';
+  pieces: Piece[];
+}
+
+function addRuns(runs: Run[], format: string): Run[] {
+  for (const [text, flag, width, name] of format.matchAll(/%([-_0^]?)(\d{0,2})[EO]?([.:#]?.?)|[^%]+/gs)) {
+    if (name in SHORTHANDS) {
+      addRuns(runs, SHORTHANDS[name]);
+      continue;
+    }
+    const piece = name ? conversionPiece(text, flag, Number(width), name) : () => text;
+    if (name === '') throw new Failure('the format ends in %; write %% for it');
+    const last = runs.at(-1);
+    const follows = !name
+      ? (last?.follows ?? 'day')
+      : /[fNszZ]/.test(name)
+        ? 'instant'
+        : /[HIklMpPS]/.test(name)
+          ? 'clock'
+          : 'day';
+    if (last?.follows === follows) last.pieces.push(piece);
+    else runs.push({ follows, pieces: [piece] });
+  }
+  return runs;
+}
+
+/** There are only so many days and times of day, so in bulk each is spelled once. */
+function runWriter({ follows, pieces }: Run): Piece {
+  const spellAll: Piece = (reading) => pieces.map((piece) => piece(reading)).join('');
+  if (follows === 'instant') {
+    return (reading) => {
+      let text = '';
+      for (const piece of pieces) text += piece(reading);
+      return text;
+    };
+  }
+  const spelled = new Map<number, string>();
   return (reading) => {
-    const number = value(reading);
-    return (texts[number] ??= pad(number));
+    const key =
+      follows === 'day' ? reading.days : reading.utc.isLeap ? ~reading.secondOfDay : reading.secondOfDay;
+    return spelled.get(key) ?? spelled.set(key, spellAll(reading)).get(key)!;
   };
 }
 
-function piecesOf(format: string): Piece[] {
-  return [...format.matchAll(/%([-_0^]?)(\d{0,2})[EO]?([.:#]?.?)|[^%]+/gs)].flatMap((groups): Piece[] => {
-    const [text, flag, width, name] = groups;
-    if (name === undefined) return [() => text];
-    if (name === 'N') return [({ utc }) => nineDigits(utc.nanoseconds).slice(0, Number(width) || 9)];
-    if (name in SHORTHANDS) return piecesOf(SHORTHANDS[name]);
-    if (name in NUMBERS) return [numberPiece(name, flag, width)];
-    const word = WORDS[name];
-    if (!word) throw new Failure(`${text} is not a conversion of a date; see date(1), or write %% for %`);
-    if (flag !== '^' && !width) return [word];
-    return [
-      (reading) => (flag === '^' ? word(reading).toUpperCase() : word(reading)).padStart(Number(width)),
-    ];
-  });
-}
-
 export function dateFormatter(format: string, zone: Zone): (utc: Utc) => string {
-  const pieces = piecesOf(format);
+  const writers = addRuns([], format).map(runWriter);
   return (utc) => {
     const state = zone(utc.unix);
     const wall = utc.unix + state.offsetS;
-    const days = Math.floor(wall / DAY_S);
-    const reading = { utc, zone: state, days, date: civilDate(days), secondOfDay: (wall - days * DAY_S) | 0 };
+    const days = Math.floor(wall / DAY_S) | 0;
+    const reading = { utc, zone: state, days, secondOfDay: (wall - days * DAY_S) | 0 };
     let text = '';
-    for (const piece of pieces) text += piece(reading);
+    for (const write of writers) text += write(reading);
     return text;
   };
 }

@@ -9,10 +9,12 @@ import {
   weekdayOf,
 } from './calendar.js';
 import { type DateParts, readDateParts } from './date-words.js';
-import { type Gps, isFiniteGps, joinGps, parseSeconds } from './gps.js';
+import { type Gps, isFiniteGps, joinGps, parseSeconds, splitGps } from './gps.js';
 import { warnOnce } from './settings.js';
 import { type TimeScale, gpsSecondsOfUnix, parseOnScale } from './utc.js';
 import { UTC, type Zone, unixOfWallClock } from './zones.js';
+
+type SplitGps = ReturnType<typeof splitGps>;
 
 function dayOfDate({ month, day }: NonNullable<DateParts['date']>, year: number): number {
   if (month < 1 || month > 12) throw new Failure(`there is no month ${month}; correct it`);
@@ -56,7 +58,7 @@ function secondOfDay({ hour, minute, second, nanoseconds }: NonNullable<DatePart
   return 3600 * hour + 60 * minute + Math.min(second, 59);
 }
 
-function gpsOfParts(parts: DateParts, defaultZone: Zone): Gps {
+function gpsOfParts(parts: DateParts, defaultZone: Zone): SplitGps {
   const { clock, shift, zones } = parts;
   const zone = zones[0] ?? defaultZone;
   const nowUnix = parts.year === undefined ? Math.floor(Date.now() / 1000) : 0;
@@ -73,21 +75,25 @@ function gpsOfParts(parts: DateParts, defaultZone: Zone): Gps {
     throw new Failure('its time zones disagree; give one');
   }
   const seconds = gpsSecondsOfUnix(unix, clock?.second === 60);
-  const time = joinGps(seconds, clock?.nanoseconds ?? 0) + (shift?.elapsedNs ?? 0n);
+  const nanoseconds = clock?.nanoseconds ?? 0;
+  if (!shift && nanoseconds < 1e9) return [seconds, nanoseconds];
+  const time = joinGps(seconds, nanoseconds) + (shift?.elapsedNs ?? 0n);
   if (!isFiniteGps(time)) throw new Failure('that is out of range for a GPS time; check it');
-  return time;
+  return splitGps(time);
 }
 
-function readDate(text: string, zone: Zone): Gps | undefined {
-  const labelled = /^(@|gps|unix|jd|mjd)[\s:=]*([-+.\d]\S*)$/i.exec(text);
-  if (labelled) return parseOnScale(labelled[2], labelled[1].replace('@', 'unix').toLowerCase() as TimeScale);
+function readDate(text: string, zone: Zone): SplitGps | undefined {
   const parts = readDateParts(text);
-  return parts && gpsOfParts(parts, zone);
+  if (parts) return gpsOfParts(parts, zone);
+  const labelled = /^(@|gps|unix|jd|mjd)[\s:=]*([-+.\d]\S*)$/i.exec(text);
+  if (!labelled) return undefined;
+  const time = parseOnScale(labelled[2], labelled[1].replace('@', 'unix').toLowerCase() as TimeScale);
+  return time !== undefined && isFiniteGps(time) ? splitGps(time) : undefined;
 }
 
 /** A date, or a number labelled with its scale (`MJD 57279.4`). `zone` is for dates that name none. */
-export function parseDate(text: string, zone: Zone = UTC): Gps {
-  let time: Gps | undefined;
+export function parseDate(text: string, zone: Zone = UTC): SplitGps {
+  let time: SplitGps | undefined;
   try {
     time = readDate(text.trim(), zone);
   } catch (error) {
@@ -104,5 +110,5 @@ export function parseDate(text: string, zone: Zone = UTC): Gps {
 
 /** GPS seconds or a date: the one way in for every time that a user writes. */
 export function parseTime(text: string): Gps {
-  return parseSeconds(text) ?? parseDate(text);
+  return parseSeconds(text) ?? joinGps(...parseDate(text));
 }
