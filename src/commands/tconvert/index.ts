@@ -11,7 +11,8 @@ import { OPTIONS, type Options } from './options.js';
 /** The words make one time, as in lal_tconvert; several that are each a number or an ISO timestamp are several. */
 function timesIn(words: readonly string[]): readonly string[] {
   const isWhole = (word: string): boolean =>
-    /^\d{4}-\d\d-\d\d[T ]\d/.test(word) || (parseSeconds(word) !== undefined && !/^\d{1,8}$/.test(word));
+    /^\d{4}-\d\d-\d\d[T ]\d/.test(word) ||
+    (parseSeconds(word) !== undefined && !/^(0\d+|20\d\d[01]\d[0-3]\d)$/.test(word));
   const areDates = words.every((word) => /^\d{4}-\d\d-\d\d$/.test(word));
   return areDates || words.every(isWhole) ? words : [words.join(' ')];
 }
@@ -50,6 +51,7 @@ export default defineVerb({
     'A number becomes a date, and a date GPS seconds. With no time given, it converts each line of stdin,\n' +
     'or on a terminal prints the present. Dates are UTC unless a zone is named.',
   operands: '[time...]',
+  printsText: (given) => !given.get('--field')?.length,
   options: OPTIONS,
   examples: [
     { says: 'The date of a GPS time', run: 'gw-tconvert 1126259462.391' },

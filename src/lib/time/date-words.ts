@@ -16,6 +16,7 @@ export interface DateParts {
   /** Yesterday is -1. */
   daysFromToday?: number;
   shift?: { months: number; days: number; elapsedNs: bigint };
+  settledShift?: DateParts['shift'];
 }
 
 /** A pattern, and what its groups say; `false` means that the words were something else after all. */
@@ -116,7 +117,8 @@ function makeClauses(): Clause[] {
     ],
     [pattern`(?:utc|gmt|ut)(?![a-z]|\s?[+-]\d)|z(?![a-z])`, (parts) => addZone(parts, 'utc')],
     [
-      pattern`(?:([+-]?)\s*(\d{1,12}(?:\.\d+)?)\s*|${count}\s+)?${unit}`,
+      // "09:50 hrs" and "0950 hours" are no shifts, so a bare unit needs "ago", and a number no leading zero.
+      pattern`(?:([+-]?)\s*(?!0\d|\d{4}\s*h\w*(?!\w|\s*ago))(\d{1,12}(?:\.\d+)?)\s*|${count}\s+|(?=[a-z]+\s+ago))${unit}`,
       (parts, [, sign, number, word = 'a', name]) =>
         addShift(parts, number ? sign + number : String(countOf(word)), name),
     ],
@@ -196,8 +198,12 @@ function makeClauses(): Clause[] {
       pattern`ago(?![a-z])`,
       (parts) => {
         if (!parts.shift) return false;
-        const { months, days, elapsedNs } = parts.shift;
-        parts.shift = { months: -months, days: -days, elapsedNs: -elapsedNs };
+        // It turns round what was said since the last "ago".
+        const { shift, settledShift: settled = { months: 0, days: 0, elapsedNs: 0n } } = parts;
+        shift.months = 2 * settled.months - shift.months;
+        shift.days = 2 * settled.days - shift.days;
+        shift.elapsedNs = 2n * settled.elapsedNs - shift.elapsedNs;
+        parts.settledShift = { ...shift };
         return true;
       },
     ],

@@ -1,0 +1,24 @@
+import type { VerbGroup } from '../../lib/cli/command.js';
+import { meanMchirp, rings, segments, slides } from './documents.js';
+import { offsource } from './offsource.js';
+import { antenna, horizon, triggers } from './sky.js';
+import { order, thresholds } from './thresholds.js';
+import { trials } from './trials.js';
+
+export default {
+  name: 'gw-grb',
+  summary: 'Horizons, on- and off-source windows and trials for a search around an external trigger',
+  verbs: [
+    horizon,
+    antenna,
+    thresholds,
+    offsource,
+    trials,
+    triggers,
+    order,
+    segments,
+    rings,
+    slides,
+    meanMchirp,
+  ],
+} satisfies VerbGroup;

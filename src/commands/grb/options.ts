@@ -1,0 +1,54 @@
+import {
+  type OptionSpec,
+  type Parser,
+  list,
+  nonNegative,
+  oneOf,
+  seconds,
+  time,
+} from '../../lib/cli/options.js';
+import { UsageError, quote } from '../../lib/errors.js';
+import type { Segment } from '../../lib/segments/list.js';
+import { DETECTORS } from '../../lib/sky/detectors.js';
+import { type Gps, isFiniteGps } from '../../lib/time/gps.js';
+
+export const detector = oneOf(...Object.keys(DETECTORS));
+
+export const finiteTime: Parser<Gps> = (given) => {
+  const value = time(given);
+  if (isFiniteGps(value)) return value;
+  throw new UsageError(`${quote(given)} is not a finite time`);
+};
+
+export const duration: Parser<Gps> = (given) => {
+  const value = seconds(given);
+  if (value >= 0n && isFiniteGps(value)) return value;
+  throw new UsageError(`${quote(given)} is not a number of seconds from 0 up`);
+};
+
+/** `START,END`. */
+export const span: Parser<Segment> = (given) => {
+  const ends = given.split(',');
+  if (ends.length !== 2) throw new UsageError(`${quote(given)} is not START,END, with just one comma`);
+  const [start, end] = ends.map((text) => finiteTime(text));
+  if (start < end) return [start, end];
+  throw new UsageError(`${quote(given)} does not end after it starts; write START,END`);
+};
+
+type Horizon = readonly [ifo: string, horizon: number];
+
+export function horizonsOption(help: string): OptionSpec<Horizon[]> {
+  const parser = (given: string): Horizon => {
+    const parts = given.split(/[=:]/);
+    if (parts.length !== 2) throw new UsageError(`${quote(given)} is not like H1=107`);
+    return [detector(parts[0]), nonNegative(parts[1])];
+  };
+  return list('--horizons <ifo=distance>', help, parser, { aliases: ['--horizon'] });
+}
+
+export function horizonsByDetector(given: readonly Horizon[]): Map<string, number> {
+  const horizons = new Map(given);
+  if (horizons.size < given.length)
+    throw new UsageError('--horizons names a detector twice; give one for each');
+  return horizons;
+}

@@ -1,0 +1,126 @@
+/** The verbs that start from a time and a place on the sky. */
+import { defineVerb } from '../../lib/cli/command.js';
+import type { Job } from '../../lib/cli/job.js';
+import { type OptionValues, flag, list, number, option } from '../../lib/cli/options.js';
+import { UsageError, messageOf } from '../../lib/errors.js';
+import type { LocatedTrigger } from '../../lib/formats/grb/triggers.js';
+import { antennaPattern, detectorNamed, geocentreDelayS } from '../../lib/sky/detectors.js';
+import { directionalResponse } from '../../lib/sky/horizons.js';
+import { type Fields, gpsCell } from '../../lib/tables/cell.js';
+import { rowsFromRecords } from '../../lib/tables/rows.js';
+import { gmstRad } from '../../lib/time/sidereal.js';
+import { detector, finiteTime, horizonsByDetector, horizonsOption } from './options.js';
+
+const UNIT_OPTIONS = {
+  degrees: flag('--degrees', 'the angles given are in degrees'),
+  radians: flag('--radians', 'they are in radians, even in an external_trigger table'),
+};
+
+const SOURCE_OPTIONS = {
+  time: option('--time <time>', 'when the signal passes the centre of the Earth', finiteTime, {
+    aliases: ['--gps-time'],
+  }),
+  ra: option('--ra <angle>', 'right ascension, in radians', number),
+  dec: option('--dec <angle>', 'declination, in radians', number),
+  ...UNIT_OPTIONS,
+  ifos: list('--ifo <detectors>', 'the detectors; by default H1,L1,V1,K1', detector, { aliases: ['--ifos'] }),
+};
+
+const DEFAULT_IFOS = ['H1', 'L1', 'V1', 'K1'];
+
+/** The one source of the flags, or those of the files. Only the latter are labelled in the output. */
+async function sourcesOf(
+  job: Job,
+  { time, ra, dec, degrees, radians }: Partial<OptionValues<typeof SOURCE_OPTIONS>>,
+): Promise<(LocatedTrigger & { labels: Fields })[]> {
+  const { inRadians, readTriggers } = await import('../../lib/formats/grb/triggers.js');
+  if (degrees && radians) throw new UsageError('--degrees and --radians conflict; give one');
+  const unit = degrees ? 'degrees' : radians ? 'radians' : undefined;
+  if ((time ?? ra ?? dec) === undefined) {
+    const files: LocatedTrigger[][] = [];
+    for await (const input of job.inputs()) files.push(await readTriggers(input, unit));
+    return files.flat().map((one) => ({ ...one, labels: { grb: one.name, time: gpsCell(one.time) } }));
+  }
+  if (time === undefined || ra === undefined || dec === undefined || job.operands.length > 0) {
+    throw new UsageError(
+      'a source needs all of --time, --ra and --dec; give those, or else files of triggers',
+    );
+  }
+  try {
+    return [{ time, ...inRadians({ ra, dec }, unit ?? 'radians'), labels: {} }];
+  } catch (error) {
+    throw new UsageError(messageOf(error));
+  }
+}
+
+export const horizon = defineVerb({
+  name: 'horizon',
+  summary: 'How far each detector sees in the direction of a source',
+  options: { ...SOURCE_OPTIONS, horizons: horizonsOption('horizons overhead, in any unit; by default 1') },
+  examples: [
+    {
+      says: 'Towards GRB 170817A, as a fraction of the horizon overhead',
+      run: 'gw-grb horizon --time 1187008882.4 --ra 3.44616 --dec -0.408084 --ifo H1,L1,V1',
+    },
+    {
+      says: 'In Mpc, for each trigger of a file',
+      run: 'gw-grb horizon grb-triggers.csv --horizons H1=107,L1=218,V1=58',
+    },
+  ],
+  async run(job, options) {
+    const overhead = horizonsByDetector(options.horizons);
+    const ifos = [options.ifos, [...overhead.keys()], DEFAULT_IFOS].find(({ length }) => length > 0)!;
+    const lacking = overhead.size > 0 && ifos.find((ifo) => !overhead.has(ifo));
+    if (lacking) throw new UsageError(`--horizons has none for ${lacking}; add it, or drop it from --ifo`);
+    const records = (await sourcesOf(job, options)).flatMap((source) =>
+      ifos.map((ifo) => {
+        const response = directionalResponse(detectorNamed(ifo), source, gmstRad(source.time));
+        return { ...source.labels, ifo, horizon: response * (overhead.get(ifo) ?? 1), response };
+      }),
+    );
+    await job.write([rowsFromRecords(records)]);
+  },
+});
+
+export const antenna = defineVerb({
+  name: 'antenna',
+  summary: "Each detector's antenna pattern, and when the signal reaches it",
+  options: {
+    ...SOURCE_OPTIONS,
+    psi: option('--psi <angle>', 'polarization angle, in radians', number, {
+      default: '0',
+      aliases: ['--polarization'],
+    }),
+  },
+  examples: [
+    {
+      says: 'F+, Fx and the delays',
+      run: "gw-grb antenna --time '2015-09-14 09:50:45' --ra 1.95 --dec -1.27 --psi 0.82 --ifo H1,L1",
+    },
+  ],
+  async run(job, options) {
+    const psiRad = options.degrees ? (options.psi * Math.PI) / 180 : options.psi;
+    const records = (await sourcesOf(job, options)).flatMap((source) =>
+      (options.ifos.length > 0 ? options.ifos : DEFAULT_IFOS).map((ifo) => {
+        const gmst = gmstRad(source.time);
+        const { plus, cross } = antennaPattern(detectorNamed(ifo), source, psiRad, gmst);
+        const delay = geocentreDelayS(detectorNamed(ifo), source, gmst);
+        const arrival_time = gpsCell(source.time + BigInt(Math.round(delay * 1e9)));
+        const response = Math.hypot(plus, cross);
+        return { ...source.labels, ifo, fplus: plus, fcross: cross, response, delay, arrival_time, gmst };
+      }),
+    );
+    await job.write([rowsFromRecords(records)]);
+  },
+});
+
+export const triggers = defineVerb({
+  name: 'triggers',
+  summary: 'List external triggers as they are understood: name, GPS time and position in radians',
+  options: UNIT_OPTIONS,
+  examples: [{ says: 'Check how a file is read', run: 'gw-grb triggers grb-triggers.csv' }],
+  async run(job, options) {
+    const records = (await sourcesOf(job, options)).map(({ labels, ra, dec }) => ({ ...labels, ra, dec }));
+    await job.write([rowsFromRecords(records)]);
+  },
+});

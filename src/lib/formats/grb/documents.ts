@@ -1,0 +1,159 @@
+/** What the documents of an inspiral search say about it. IDs are local to a document, so each is read apart. */
+import { Failure, quote } from '../../errors.js';
+import { type SegmentList, type Segment, listOf } from '../../segments/list.js';
+import { activeTimeOf } from '../../segments/flag.js';
+import { coalesce } from '../../segments/algebra.js';
+import { cellToNumber, cellToText } from '../../tables/cell.js';
+import { findColumn, numbersOf, pairedTimesOf, requireColumn } from '../../tables/fields.js';
+import { type Rows, cellAt, cellsOf } from '../../tables/rows.js';
+import { readItems } from '../registry.js';
+import { flagsInItems, readFlags } from '../segments/read.js';
+import type { Input, Item } from '../stream.js';
+
+export interface Document {
+  name: string;
+  /** The batches of each table that is there, even if empty. Rows of no table are under ''. */
+  tables: Map<string, Rows[]>;
+}
+
+/** A stream may hold several documents, one after another. */
+export async function* readDocuments(
+  inputs: AsyncIterable<Input>,
+  wanted: readonly string[],
+): AsyncGenerator<Document> {
+  for await (const input of inputs) {
+    let tables: Document['tables'] | undefined = new Map();
+    let depth = 0;
+    for await (const item of readItems(input)) {
+      tables ??= new Map();
+      const name = item.kind === 'table' ? item.name : item.kind === 'rows' ? (item.table ?? '') : undefined;
+      if (name !== undefined && (name === '' || wanted.includes(name))) {
+        if (!tables.has(name)) tables.set(name, []);
+        if (item.kind === 'rows') tables.get(name)!.push(item);
+      }
+      if (item.kind === 'open') depth++;
+      if (item.kind !== 'close' || --depth > 0) continue;
+      yield { name: input.name, tables };
+      tables = undefined;
+    }
+    if (tables) yield { name: input.name, tables };
+  }
+}
+
+function requireTable({ name, tables }: Document, table: string): Rows[] {
+  const batches = tables.get(table) ?? tables.get('');
+  if (batches) return batches;
+  throw new Failure(`holds no ${table} table; give a document that a search wrote`, name);
+}
+
+function textsOf(rows: Rows, ...names: string[]): string[] {
+  return cellsOf(requireColumn(rows, ...names)).map(cellToText);
+}
+
+function outSegments(rows: Rows): Segment[] {
+  const [starts, ends] = ['out_start_time', 'out_end_time'].map((name) =>
+    pairedTimesOf(rows, requireColumn(rows, name)),
+  );
+  return Array.from(starts, (start, row) => {
+    if (start <= ends[row]) return [start, ends[row]];
+    throw new Failure('out_end_time is before out_start_time; correct the row', rows.place?.(row));
+  });
+}
+
+/** The out segments of search_summary, as stored; all of them, or one program's or one detector's. */
+export function searchedSegments(document: Document, only: { program?: string; ifo?: string }): Segment[] {
+  const { program, ifo } = only;
+  const summaries = requireTable(document, 'search_summary');
+  const processes = new Set<string>();
+  for (const rows of program === undefined ? [] : requireTable(document, 'process')) {
+    const ids = textsOf(rows, 'process_id');
+    textsOf(rows, 'program').forEach((name, row) => name === program && processes.add(ids[row]));
+  }
+  if (program !== undefined && processes.size === 0) {
+    throw new Failure(
+      `no process is the program ${quote(program)}; name another with --program`,
+      document.name,
+    );
+  }
+  return summaries.flatMap((rows) => {
+    const ids = program === undefined ? undefined : textsOf(rows, 'process_id');
+    const ifos = ifo === undefined ? undefined : textsOf(rows, 'ifos');
+    return outSegments(rows).filter(
+      (_, row) => (!ids || processes.has(ids[row])) && (!ifos || ifos[row].includes(ifo!)),
+    );
+  });
+}
+
+/** The time that a search's document covers, or else the input's segments; coalesced. */
+export async function readCoveredTime(input: Input): Promise<SegmentList> {
+  if (input.format === 'hdf5') return activeTimeOf(await readFlags(input));
+  const items: Item[] = [];
+  for await (const item of readItems(input)) {
+    if (item.kind !== 'rows' || /^(search_summary|segment.*|)$/.test(item.table ?? '')) items.push(item);
+  }
+  const summaries = items.filter(
+    (item): item is Rows => item.kind === 'rows' && item.table === 'search_summary',
+  );
+  if (summaries.length > 0) return coalesce(listOf(summaries.flatMap(outSegments)));
+  return activeTimeOf(await flagsInItems(items, input.name));
+}
+
+/** The first --num-slides among the options of its programs, or 0. */
+export function slideCount(document: Document): number {
+  for (const rows of requireTable(document, 'process_params')) {
+    const row = textsOf(rows, 'param').indexOf('--num-slides');
+    if (row < 0) continue;
+    const cell = cellAt(requireColumn(rows, 'value'), row);
+    const count = cellToNumber(cell) ?? NaN;
+    if (Number.isSafeInteger(count) && count >= 0) return count;
+    throw new Failure(
+      `--num-slides is ${quote(cellToText(cell))}, not a count; correct it`,
+      rows.place?.(row),
+    );
+  }
+  return 0;
+}
+
+export interface CoincidentTrigger {
+  ifo: string;
+  mchirp: number;
+}
+
+function append<Value>(groups: Map<string, Value[]>, key: string, value: Value): void {
+  if (groups.has(key)) groups.get(key)!.push(value);
+  else groups.set(key, [value]);
+}
+
+/** The triggers of each coincidence, by its ID: from coinc_event_map or, as old thinca has it, a shared event_id. */
+export function coincidences(document: Document): Map<string, CoincidentTrigger[]> {
+  const links = document.tables.get('coinc_event_map');
+  const triggers = new Map<string, CoincidentTrigger[]>();
+  for (const rows of requireTable(document, 'sngl_inspiral')) {
+    const ids = links ? textsOf(rows, 'event_id') : textsOf(rows, 'coinc_event_id', 'event_id');
+    const ifos = textsOf(rows, 'ifo');
+    numbersOf(rows, requireColumn(rows, 'mchirp')).forEach((mchirp, row) =>
+      append(triggers, ids[row], { ifo: ifos[row], mchirp }),
+    );
+  }
+  if (!links) {
+    const shared = new Map([...triggers].filter(([, members]) => members.length > 1));
+    if (shared.size > 0 || triggers.size === 0) return shared;
+    const problem = 'holds no coinc_event_map, and no triggers that share an ID';
+    throw new Failure(`${problem}; give a document of coincidences`, document.name);
+  }
+  const groups = new Map<string, CoincidentTrigger[]>();
+  for (const rows of links) {
+    const [coincs, events] = [textsOf(rows, 'coinc_event_id'), textsOf(rows, 'event_id')];
+    const tables = findColumn(rows, 'table_name') && textsOf(rows, 'table_name');
+    for (const [row, event] of events.entries()) {
+      if (tables && tables[row] !== 'sngl_inspiral') continue;
+      const found = triggers.get(event) ?? [];
+      if (found.length !== 1) {
+        const problem = `${found.length} sngl_inspiral rows have the event_id ${event}`;
+        throw new Failure(`${problem}; give the whole document, with its own IDs`, rows.place?.(row));
+      }
+      append(groups, coincs[row], found[0]);
+    }
+  }
+  return groups;
+}

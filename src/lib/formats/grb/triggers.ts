@@ -1,0 +1,96 @@
+/** External triggers: the rows of an external_trigger table, or any rows with a time and a sky position. */
+import { Failure, locate } from '../../errors.js';
+import { warn } from '../../io/log.js';
+import type { SkyPosition } from '../../sky/detectors.js';
+import { cellToText } from '../../tables/cell.js';
+import { findColumn, numbersOf, pairedTimesOf, requireColumn } from '../../tables/fields.js';
+import { type Rows, cellAt } from '../../tables/rows.js';
+import { type Gps, isFiniteGps } from '../../time/gps.js';
+import { readItems } from '../registry.js';
+import type { Input } from '../stream.js';
+
+export type AngleUnit = 'radians' | 'degrees';
+
+export interface ExternalTrigger {
+  name?: string;
+  time: Gps;
+  place?: string;
+}
+
+export type LocatedTrigger = ExternalTrigger & SkyPosition;
+
+// A pole or a full turn in single precision, or to four decimals, is a little past the true one.
+const SLACK = 1 + 1e-5;
+
+function fitsRadians({ ra, dec }: SkyPosition): boolean {
+  return Math.abs(ra) <= 2 * Math.PI * SLACK && Math.abs(dec) <= (Math.PI / 2) * SLACK;
+}
+
+export function inRadians(given: SkyPosition, unit: AngleUnit): SkyPosition {
+  const scale = unit === 'degrees' ? Math.PI / 180 : 1;
+  const position = { ra: given.ra * scale, dec: given.dec * scale };
+  if (fitsRadians(position)) return position;
+  const advice = unit === 'radians' ? 'if they are degrees, give --degrees' : 'correct them';
+  throw new Failure(`ra ${given.ra} and dec ${given.dec} are not a sky position in ${unit}; ${advice}`);
+}
+
+async function triggerRows(input: Input): Promise<Rows[]> {
+  const batches: Rows[] = [];
+  let [holdsTriggers, holdsOther] = [false, false];
+  for await (const item of readItems(input)) {
+    const table =
+      item.kind === 'rows' ? (item.table ?? 'external_trigger') : item.kind === 'table' && item.name;
+    if (table !== 'external_trigger') holdsOther = true;
+    else holdsTriggers = true;
+    if (table === 'external_trigger' && item.kind === 'rows') batches.push(item);
+  }
+  if (holdsTriggers || !holdsOther) return batches;
+  throw new Failure('holds no external_trigger table; give one, or rows with time, ra and dec', input.name);
+}
+
+function triggersIn(rows: Rows): ExternalTrigger[] {
+  const names = findColumn(rows, 'grb', 'event_number_grb', 'name');
+  const times = pairedTimesOf(
+    rows,
+    requireColumn(rows, 'time', 'start_time', 'gps_time', 'gps', 'trigger_time'),
+  );
+  return Array.from(times, (time, row) => {
+    const place = rows.place?.(row);
+    if (!isFiniteGps(time)) throw new Failure('the time of a trigger must be finite; correct it', place);
+    return { name: (names && cellToText(cellAt(names, row))) || undefined, time, place };
+  });
+}
+
+export async function readTriggerTimes(input: Input): Promise<ExternalTrigger[]> {
+  return (await triggerRows(input)).flatMap(triggersIn);
+}
+
+/** LAL's programs keep degrees in event_ra and event_dec, and others radians. Only 0.05% of the sky fits both. */
+function unitOfTable(positions: readonly SkyPosition[], source: string): AngleUnit {
+  if (!positions.every(fitsRadians)) return 'degrees';
+  warn(
+    'event_ra and event_dec are small, so are read as radians; settle it with --radians or --degrees',
+    source,
+  );
+  return 'radians';
+}
+
+/** Positions come back in radians. */
+export async function readTriggers(input: Input, unit: AngleUnit | undefined): Promise<LocatedTrigger[]> {
+  const batches = await triggerRows(input);
+  const given = batches.flatMap((rows) => {
+    const ras = numbersOf(rows, requireColumn(rows, 'ra', 'event_ra', 'right_ascension'));
+    const decs = numbersOf(rows, requireColumn(rows, 'dec', 'event_dec', 'declination'));
+    return triggersIn(rows).map((trigger, row) => ({ ...trigger, ra: ras[row], dec: decs[row] }));
+  });
+  if (given.length === 0) return [];
+  const fileUnit =
+    unit ?? (findColumn(batches[0], 'ra', 'right_ascension') ? 'radians' : unitOfTable(given, input.name));
+  return given.map((trigger) => {
+    try {
+      return { ...trigger, ...inRadians(trigger, fileUnit) };
+    } catch (error) {
+      throw locate(error, trigger.place ?? input.name);
+    }
+  });
+}
