@@ -1,17 +1,35 @@
 import { defineVerb } from '../../lib/cli/command.js';
-import { list, text } from '../../lib/cli/options.js';
-import type { Item, Items } from '../../lib/formats/stream.js';
-
-async function* rowsOfTables(items: Items, tables: readonly string[]): AsyncGenerator<Item> {
-  for await (const item of items) if (item.kind === 'rows' && tables.includes(item.table ?? '')) yield item;
-}
+import { respellSqliteFlags } from './database.js';
+import { OPTIONS } from './options.js';
 
 export default defineVerb({
   name: 'gw-ligolw-cat',
-  summary: 'Read and convert tables',
-  options: { tables: list('-t, --table <name>', 'only the rows of this table', text) },
-  examples: [{ says: 'Rows as CSV', run: `echo '{"snr":8}' | gw-ligolw-cat --to csv` }],
-  async run(job, { tables }) {
-    await job.write(tables.length > 0 ? rowsOfTables(job.items({ tables }), tables) : job.items());
-  },
+  summary: 'Read, merge, select, query and convert tables',
+  options: OPTIONS,
+  rewriteArguments: respellSqliteFlags,
+  examples: [
+    { says: 'What a file holds', run: 'gw-ligolw-cat coincs.xml --list' },
+    {
+      says: 'Exact times and re-weighted SNRs of the loud triggers, loudest first',
+      run: `gw-ligolw-cat coincs.xml -t sngl_inspiral -c ifo,end,new_snr --where 'snr > 6' --sort -new_snr`,
+    },
+    {
+      says: 'The loudest trigger within a second, outside the vetoes, as CSV',
+      run: 'gw-ligolw-cat coincs.xml -t sngl_inspiral --veto coinc-vetoes.txt --cluster 1 --to csv',
+    },
+    {
+      says: 'Merge files, with new IDs',
+      run: 'gw-ligolw-cat coincs.xml coincs.xml --deduplicate -o merged.xml.gz',
+    },
+    { says: 'Make a database', run: 'gw-ligolw-cat merged.xml.gz -o merged.sqlite' },
+    {
+      says: 'Query it, or any other input',
+      run: `gw-ligolw-cat merged.sqlite --sql 'SELECT ifo, count(*) AS n FROM sngl_inspiral GROUP BY ifo'`,
+    },
+    {
+      says: 'Add a time slide, and list them',
+      run: 'gw-ligolw-cat coincs.xml --add time_slide:H1=0,L1=10 | gw-ligolw-cat --time-slides',
+    },
+  ],
+  run: async (job, options) => (await import('./run.js')).run(job, options),
 });

@@ -32,6 +32,12 @@ export function idsOf(rows: Rows, column: Column): (Id | null)[] {
 /** Stands for the table that each row names in its table_name column. */
 export const NAMED_IN_ROW = '*';
 
+/** The tables whose own ID has this name, those of inspirals first. */
+export function tablesWithId(name: string): string[] {
+  const tables = new Set(['sngl_inspiral', 'sim_inspiral', ...Object.keys(STANDARD_TABLES)]);
+  return [...tables].filter((table) => STANDARD_TABLES[table].id === name);
+}
+
 /** The table whose IDs a column holds, be they its own or references. A prefix alone proves nothing in old files. */
 export function idTableOf(
   table: string | undefined,
@@ -45,7 +51,7 @@ export function idTableOf(
   if (declared === undefined || !/^(int_8s|ilwd:char)$/.test(declared.type)) return undefined;
   const prefix = declared.attributes.Name?.split(':').at(-2);
   if (schemaOf(prefix)?.id === name) return prefix;
-  const owners = Object.keys(STANDARD_TABLES).filter((owner) => STANDARD_TABLES[owner].id === name);
+  const owners = tablesWithId(name);
   return declared.type === 'ilwd:char' && owners.length === 1 ? owners[0] : undefined;
 }
 

@@ -83,6 +83,13 @@ export function withColumn(rows: Rows, column: Column): Rows {
   return { ...rows, columns: index < 0 ? [...rows.columns, column] : rows.columns.with(index, column) };
 }
 
+/** Just these columns, in this order; one that the rows lack is all nulls. */
+export function withColumns(rows: Rows, names: readonly string[]): Rows {
+  const byName = new Map(rows.columns.map((column) => [column.name, column]));
+  const nulls = (name: string): Column => ({ name, values: new Array<Cell>(rows.length).fill(null) });
+  return { ...rows, columns: names.map((name) => byName.get(name) ?? nulls(name)) };
+}
+
 /** The rows at these indices, in this order. Tokens stay undecoded. */
 export function takeRows(rows: Rows, indices: ArrayLike<number>): Rows {
   const picked = Int32Array.from(indices);

@@ -1,0 +1,164 @@
+/** The options about bookkeeping tables. These are small, and are held whole. */
+import { hostname, userInfo } from 'node:os';
+import { basename } from 'node:path';
+import { type Item, type Items, onlyRows } from '../../lib/formats/stream.js';
+import {
+  type Books,
+  appendEntry,
+  findEntry,
+  findOrAdd,
+  offsetVectors,
+  parseEntry,
+} from '../../lib/tables/bookkeeping.js';
+import { type Cell, type Fields, cellToText } from '../../lib/tables/cell.js';
+import { type ColumnTypes, declareTable, noteType, noteTypes } from '../../lib/tables/declare.js';
+import { columnNamed } from '../../lib/tables/derived.js';
+import type { TableHeader } from '../../lib/tables/document.js';
+import { findColumn } from '../../lib/tables/fields.js';
+import { instrumentsIn } from '../../lib/tables/ids.js';
+import { type Rows, cellAt, recordAt, rowsFromRecords } from '../../lib/tables/rows.js';
+import { schemaOf } from '../../lib/tables/schema.js';
+import { splitGps } from '../../lib/time/gps.js';
+import { parseTime } from '../../lib/time/parse-time.js';
+import { checkFound } from './choose.js';
+import type { Options } from './options.js';
+
+function enter(books: Books, rows: Rows): void {
+  const records = books.get(rows.table!) ?? [];
+  for (let row = 0; row < rows.length; row++) records.push(recordAt(rows, row));
+  books.set(rows.table!, records);
+}
+
+/** The rows of these tables, which must be there. */
+async function* rowsOfTables(items: Items, tables: readonly string[]): AsyncGenerator<Rows> {
+  const seen = new Set<string>();
+  for await (const item of items) {
+    if (item.kind === 'table') seen.add(item.name);
+    if (item.kind === 'rows' && seen.add(item.table ?? 'rows') && tables.includes(item.table ?? ''))
+      yield item;
+  }
+  checkFound('table', tables, seen);
+}
+
+async function readBooks(items: Items, tables: readonly string[]): Promise<Books> {
+  const books: Books = new Map();
+  for await (const rows of rowsOfTables(items, tables)) enter(books, rows);
+  return books;
+}
+
+export async function* timeSlides(items: Items): AsyncGenerator<Item> {
+  const vectors = offsetVectors((await readBooks(items, ['time_slide'])).get('time_slide') ?? []);
+  const inOrder = (vector: Fields): Fields =>
+    Object.fromEntries(Object.entries(vector).sort(([a], [b]) => (a < b ? -1 : 1)));
+  yield rowsFromRecords([...vectors].map(([id, vector]) => ({ time_slide_id: id, ...inOrder(vector) })));
+}
+
+export async function* foundIds(items: Items, options: Options): AsyncGenerator<Item> {
+  const entries = options.find.map(parseEntry);
+  const books = await readBooks(
+    items,
+    entries.map(({ table }) => table),
+  );
+  const found = entries.map((entry) =>
+    findEntry(books, entry, options).map((id) => ({ [schemaOf(entry.table)!.id!]: id })),
+  );
+  yield* found.map((records) => rowsFromRecords(records));
+}
+
+/** A segment for each row and each of its instruments, in the rows' order and not coalesced. */
+export async function* searchSegments(items: Items, which: 'in' | 'out'): AsyncGenerator<Item> {
+  for await (const rows of onlyRows(rowsOfTables(items, ['search_summary']))) {
+    const [starts, ends] = ['start', 'end'].map((edge) => columnNamed(rows, `${which}_${edge}`));
+    const ifos = findColumn(rows, 'ifos');
+    const segments = Array.from({ length: rows.length }, (_, row) => {
+      const prefixes = instrumentsIn(cellToText(ifos && cellAt(ifos, row))).map((ifo) => `${ifo}:`);
+      const [start, end] = [cellAt(starts, row), cellAt(ends, row)];
+      return (prefixes.length > 0 ? prefixes : ['']).map((prefix) => ({
+        flag: `${prefix}search_${which}`,
+        list: 'active',
+        start,
+        end,
+      }));
+    });
+    yield rowsFromRecords(segments.flat());
+  }
+}
+
+function userName(): string | null {
+  try {
+    return userInfo().username;
+  } catch {
+    // In a container the user may have no name.
+    return null;
+  }
+}
+
+const gpsSeconds = (unixMs: number): number => splitGps(parseTime(new Date(unixMs).toISOString()))[0];
+
+function recordProcess(books: Books, { comment }: Options, operands: readonly string[]): Cell {
+  const program = 'gw-ligolw-cat';
+  const blank = Object.fromEntries([...schemaOf('process')!.columns.keys()].map((name) => [name, null]));
+  const who = {
+    program,
+    version: GWKIT_VERSION,
+    comment: comment ?? null,
+    node: hostname(),
+    username: userName(),
+  };
+  const when = { start_time: gpsSeconds(performance.timeOrigin), end_time: gpsSeconds(Date.now()) };
+  const id = appendEntry(books, 'process', [
+    { ...blank, ...who, ...when, unix_procid: process.pid, is_online: 0, jobid: 0 },
+  ]);
+  const params: Fields[] = [];
+  let awaitsValue = false;
+  for (const word of process.argv.slice(2)) {
+    const [, param, joined] = /^(--[\w-]+|-[a-z]$)(?:=(.*))?$/s.exec(word) ?? [];
+    const value = param === undefined ? word : joined;
+    const fields = value === undefined ? { type: null, value: null } : { type: 'lstring', value };
+    if (param === undefined && awaitsValue && !operands.includes(word)) Object.assign(params.at(-1)!, fields);
+    else params.push({ program, process_id: id, param: param ?? null, ...fields });
+    awaitsValue = value === undefined;
+  }
+  books.set('process_params', [...(books.get('process_params') ?? []), ...params]);
+  return id;
+}
+
+/** The document with entries added. The tables concerned move to its end. */
+export async function* withEntries(
+  items: Items,
+  options: Options,
+  paths: readonly string[],
+): AsyncGenerator<Item> {
+  const entries = options.add.map(parseEntry);
+  const tables = entries.flatMap(({ table }) =>
+    table === 'experiment_summary' ? [table, 'time_slide'] : table,
+  );
+  if (options.recordProcess) tables.push('process', 'process_params');
+  if (options.addLfnTable) tables.push('lfn');
+  const books: Books = new Map();
+  const headers = new Map<string, TableHeader>();
+  // The root's end waits, so that the tables go inside it.
+  let closing: Item | undefined;
+  for await (const item of items) {
+    if (closing) yield closing;
+    closing = item.kind === 'close' ? item : undefined;
+    if (item.kind === 'table' && tables.includes(item.name)) {
+      headers.set(item.name, item);
+      books.set(item.name, books.get(item.name) ?? []);
+    } else if (item.kind === 'rows' && tables.includes(item.table ?? '')) enter(books, item);
+    else if (!closing) yield item;
+  }
+  const processId = options.recordProcess ? recordProcess(books, options, paths) : null;
+  for (const entry of entries) findOrAdd(books, entry, options, processId);
+  for (const path of options.addLfnTable ? paths : [])
+    appendEntry(books, 'lfn', [{ process_id: processId, name: basename(path) }]);
+  for (const [table, records] of books) {
+    const rows = rowsFromRecords(records, table);
+    const types: ColumnTypes = new Map();
+    for (const { name, type } of headers.get(table)?.columns ?? []) noteType(types, name, type);
+    noteTypes(types, { ...rows, columns: rows.columns.filter(({ name }) => !types.has(name)) });
+    yield { ...declareTable(table, types), comment: headers.get(table)?.comment };
+    if (rows.length > 0) yield rows;
+  }
+  if (closing) yield closing;
+}

@@ -1,0 +1,164 @@
+/** --cluster and --sort, which must see a whole table. Only their keys stay in memory. */
+import { Failure } from '../../lib/errors.js';
+import { type Parcel, type Spool, createSpool, rowsOfLines } from '../../lib/formats/spool.js';
+import { type Item, type Items, isStructure } from '../../lib/formats/stream.js';
+import { breathe } from '../../lib/io/scratch.js';
+import { cellToJson } from '../../lib/tables/cell.js';
+import { type Events, loudestWithin } from '../../lib/tables/cluster.js';
+import { columnNamed } from '../../lib/tables/derived.js';
+import type { TableHeader } from '../../lib/tables/document.js';
+import { eventTimesOf } from '../../lib/tables/event-time.js';
+import { compileExpression } from '../../lib/tables/expression.js';
+import { findColumn } from '../../lib/tables/fields.js';
+import { type Rows, cellAt } from '../../lib/tables/rows.js';
+import { createSortKey } from '../../lib/tables/sort-key.js';
+import { splitGps } from '../../lib/time/gps.js';
+import type { Options } from './options.js';
+import { noRows, reachOf } from './steps.js';
+
+/** Sees all the rows of one table, then says which to write, in what order. */
+interface Ordering {
+  add(rows: Rows): void;
+  order(count: number): number[];
+}
+
+export interface Reordering {
+  flag: string;
+  isForEvents?: boolean;
+  start(): Ordering;
+}
+
+export async function sorting(specs: readonly string[]): Promise<Reordering> {
+  const descends = specs.map((spec) => /^-\w+$/.test(spec));
+  const expressions = await Promise.all(
+    specs.map((spec, index) => compileExpression(spec.slice(descends[index] ? 1 : 0))),
+  );
+  return {
+    flag: '--sort',
+    start() {
+      const keys = descends.map(createSortKey);
+      function compare(a: number, b: number): number {
+        let order = 0;
+        for (let index = 0; order === 0 && index < keys.length; index++) order = keys[index].compare(a, b);
+        return order;
+      }
+      return {
+        add: (rows) => keys.forEach((key, index) => key.add(expressions[index].column(rows, ''))),
+        order: (count) => [...Array(count).keys()].sort(compare),
+      };
+    },
+  };
+}
+
+export async function clustering({ cluster, rankBy, clusterBy, timeColumn }: Options): Promise<Reordering> {
+  const rank = await compileExpression(rankBy);
+  const named = clusterBy.filter((name) => name !== 'none');
+  return {
+    flag: '--cluster',
+    isForEvents: true,
+    start() {
+      const events: Events = { group: [], seconds: [], nanoseconds: [], loudness: [] };
+      const groups = new Map<string, number>();
+      return {
+        add(rows) {
+          const by =
+            clusterBy.length > 0
+              ? named.map((name) => columnNamed(rows, name))
+              : [findColumn(rows, 'ifo') ?? []].flat();
+          const loudness = rank.numbers(rows);
+          eventTimesOf(rows, timeColumn).forEach((time, row) => {
+            if (Number.isNaN(loudness[row]))
+              throw new Failure(
+                `${rankBy} is not a number here; drop such rows with --where, or choose --rank-by`,
+                rows.place?.(row),
+              );
+            const group = by.map((column) => cellToJson(cellAt(column, row))).join();
+            if (!groups.has(group)) groups.set(group, groups.size);
+            const [seconds, nanoseconds] = splitGps(time);
+            events.group.push(groups.get(group)!);
+            events.seconds.push(seconds);
+            events.nanoseconds.push(nanoseconds);
+            events.loudness.push(loudness[row]);
+          });
+        },
+        order(count) {
+          const isKept = loudestWithin(events, Number(cluster));
+          return [...Array(count).keys()].filter((row) => isKept[row]);
+        },
+      };
+    },
+  };
+}
+
+interface HeldTable {
+  header?: TableHeader;
+  ordering: Ordering;
+  /** For each row, its parcel and where its line ends in the spool. */
+  parcels: Parcel[];
+  ends: number[];
+}
+
+const BATCH_BYTES = 1 << 20;
+
+async function* release({ header, ordering, parcels, ends }: HeldTable, spool: Spool): AsyncGenerator<Item> {
+  if (header) yield header;
+  const order = ordering.order(ends.length);
+  const startOf = (row: number): number =>
+    parcels[row] === parcels[row - 1] ? ends[row - 1] : parcels[row].position;
+  for (let first = 0, last = 0; first < order.length; first = last) {
+    const parcel = parcels[order[first]];
+    let size = 0;
+    for (; last < order.length && size < BATCH_BYTES && parcels[order[last]].layout === parcel.layout; last++)
+      size += ends[order[last]] - startOf(order[last]);
+    const text = Buffer.allocUnsafe(size);
+    let at = 0;
+    for (const row of order.slice(first, last)) {
+      spool.read(startOf(row), ends[row] - startOf(row), text, at);
+      at += ends[row] - startOf(row);
+    }
+    yield rowsOfLines(parcel, text);
+    await breathe();
+  }
+}
+
+/** Tables that were chosen by name are each taken as one, wherever their rows lie; others keep their places. */
+export async function* reorder(
+  items: Items,
+  reordering: Reordering,
+  areChosen: boolean,
+): AsyncGenerator<Item> {
+  const reach = reachOf({ ...reordering, apply: (rows) => (reordering.start().add(rows), rows) }, areChosen);
+  const spool = createSpool();
+  const held = new Map<string | undefined, HeldTable>();
+
+  async function* releaseWhere(isDue: (table: HeldTable) => boolean): AsyncGenerator<Item> {
+    for (const [name, table] of held) {
+      if (!isDue(table)) continue;
+      held.delete(name);
+      yield* release(table, spool);
+    }
+  }
+
+  for await (const item of items) {
+    if (!areChosen && isStructure(item))
+      yield* releaseWhere(({ header }) => header !== undefined || item.kind === 'close');
+    const rows = item.kind === 'table' ? noRows(item) : item.kind === 'rows' ? item : undefined;
+    if (!rows || !reach.touches(rows)) {
+      yield item;
+      continue;
+    }
+    const table = held.get(rows.table) ?? { ordering: reordering.start(), parcels: [], ends: [] };
+    held.set(rows.table, table);
+    if (item.kind === 'table') table.header ??= item;
+    table.ordering.add(rows);
+    spool.put(rows, (parcel, text) => {
+      for (let end = text.indexOf(10); end >= 0; end = text.indexOf(10, end + 1)) {
+        table.parcels.push(parcel);
+        table.ends.push(parcel.position + end + 1);
+      }
+    });
+  }
+  reach.finish();
+  yield* releaseWhere(() => true);
+  spool.close();
+}

@@ -1,0 +1,159 @@
+/** Several documents as one. Rows wait in a spool, since a reference may come before the row that it names. */
+import { warn } from '../../io/log.js';
+import { breathe } from '../../io/scratch.js';
+import { type ColumnTypes, declareColumns, declareTable, noteType, noteTypes } from '../../tables/declare.js';
+import { type Leaf, type Structure, type TableHeader, bareName } from '../../tables/document.js';
+import { idNumber, tablesWithId } from '../../tables/ids.js';
+import { type Renumbering, type Scope, createRenumbering } from '../../tables/renumber.js';
+import { type Rows, withColumns } from '../../tables/rows.js';
+import { schemaOf } from '../../tables/schema.js';
+import { type Parcel, createSpool } from '../spool.js';
+import type { Item, Items } from '../stream.js';
+
+export interface Document {
+  name: string;
+  /** In today's style. */
+  items: Items;
+}
+
+export interface MergeOptions {
+  /** Where each table's new IDs start, if not at 0. Absent: IDs stay as they are. */
+  firstIds?: ReadonlyMap<string, bigint>;
+  /** One ID for equal time slides, coinc definers and experiments. */
+  deduplicate?: boolean;
+  /** Only these tables' rows are wanted; of the others, only the IDs count. */
+  tables?: readonly string[];
+  /** Non-standard tables are expected, and need no warning. */
+  expectsForeignTables?: boolean;
+}
+
+const DEDUPLICATED = ['time_slide', 'coinc_definer', 'experiment'];
+
+interface MergedTable {
+  kind: 'merged';
+  name?: string;
+  header?: TableHeader;
+  types: ColumnTypes;
+  parts: { parcels: Parcel[]; scope: Scope; file: string }[];
+}
+
+type Entry = MergedTable | { kind: 'structure'; item: Structure; scope: Scope };
+
+function mergedHeader({ name, header, types }: MergedTable): TableHeader | undefined {
+  if (!header) return undefined;
+  const own = new Map(header.columns.map((column) => [column.name, column]));
+  const columns = declareColumns(name!, types).map((column) => {
+    const first = own.get(column.name);
+    const Type = types.get(column.name)!;
+    return first ? { ...first, type: Type, attributes: { ...first.attributes, Type } } : column;
+  });
+  return { ...declareTable(name!, types), ...header, columns };
+}
+
+/** An SNR series names its trigger in a Param. */
+function renumberedParam(leaf: Leaf, scope: Scope, renumbering: Renumbering): Leaf {
+  const owners = tablesWithId(bareName(leaf.attributes.Name, 'param'));
+  if (owners.length === 0 || leaf.tag !== 'Param' || !/^-?\d+$/.test(leaf.text)) return leaf;
+  const owner = owners.find((table) => scope.has(table)) ?? owners[0];
+  return { ...leaf, text: String(renumbering.reference(owner, idNumber(leaf.text), scope)) };
+}
+
+function warnOfMoved(table: string): void {
+  warn(
+    `some references name no ${table} row of their own input, and were given IDs that no row has; if they mean another input's rows, give --preserve-ids`,
+  );
+}
+
+export async function* mergeDocuments(
+  documents: AsyncIterable<Document>,
+  options: MergeOptions,
+): AsyncGenerator<Item> {
+  const renumbering = options.firstIds && createRenumbering(options.firstIds, warnOfMoved);
+  const spool = createSpool();
+  const entries: Entry[] = [];
+  const tables = new Map<string | undefined, MergedTable>();
+  let hasRoot = false;
+
+  function tableFor(name: string | undefined, header?: TableHeader): MergedTable {
+    // Nothing is known of a foreign table's IDs, so each stays apart.
+    const staysApart = header !== undefined && !schemaOf(name) && !options.tables;
+    if (staysApart && tables.has(name) && !options.expectsForeignTables)
+      warn(
+        `${name} is not a standard table, so each input's stays apart; --non-lsc-tables-ok says that this is expected`,
+      );
+    if (staysApart || !tables.has(name)) {
+      tables.set(name, { kind: 'merged', name, types: new Map(), parts: [] });
+      entries.push(tables.get(name)!);
+    }
+    const table = tables.get(name)!;
+    table.header ??= header;
+    for (const { name: column, type } of header?.columns ?? []) noteType(table.types, column, type);
+    return table;
+  }
+
+  async function* gather({ name: file, items }: Document): AsyncGenerator<Item> {
+    const scope: Scope = new Map();
+    const held = new Map<string, Rows[]>();
+    const isRoot: boolean[] = [];
+    let declared: { table: string; names: Set<string> } | undefined;
+    const store = (rows: Rows): void => {
+      const table = tableFor(rows.table);
+      if (rows.length === 0 || (options.tables && !options.tables.includes(rows.table ?? ''))) return;
+      const isDeclared = (name: string): boolean =>
+        declared?.table === rows.table && declared!.names.has(name);
+      noteTypes(table.types, {
+        ...rows,
+        columns: rows.columns.filter(({ name }) => !declared || !isDeclared(name)),
+      });
+      table.parts.push({ parcels: spool.put(rows), scope, file });
+    };
+    for await (const item of items) {
+      if (item.kind === 'rows') {
+        const waits = renumbering && options.deduplicate && DEDUPLICATED.includes(item.table ?? '');
+        if (waits) held.set(item.table!, [...(held.get(item.table!) ?? []), item]);
+        else store(renumbering?.own(item, scope) ?? item);
+      } else if (item.kind === 'table') {
+        tableFor(item.name, item);
+        declared = { table: item.name, names: new Set(item.columns.map(({ name }) => name)) };
+      } else if (item.kind === 'series' || item.kind === 'spectrum' || item.kind === 'tagged') yield item;
+      else {
+        // The roots become one; a root with a name, such as psd, keeps it as a child of that one.
+        if (item.kind === 'open') isRoot.push(isRoot.length === 0 && item.attributes.Name === undefined);
+        const isDropped = item.kind === 'close' ? isRoot.pop() : item.kind === 'open' && isRoot.at(-1);
+        hasRoot = true;
+        if (!isDropped) entries.push({ kind: 'structure', item, scope });
+      }
+    }
+    for (const batches of held.values()) renumbering!.ownOnce(batches, scope).forEach(store);
+  }
+
+  async function* replay(table: MergedTable): AsyncGenerator<Item> {
+    const header = mergedHeader(table);
+    const names = [...table.types.keys()];
+    if (header) yield header;
+    else if (table.parts.length === 0) yield { kind: 'rows', table: table.name, length: 0, columns: [] };
+    for (const { parcels, scope, file } of table.parts) {
+      for (const parcel of parcels) {
+        const rows = { ...spool.get(parcel), place: () => file };
+        const lacking = names.filter((name) => !parcel.layout.some((column) => column.name === name));
+        if (lacking.length > 0) {
+          const some = `${lacking.slice(0, 4).join(', ')}${lacking.length > 4 ? ` and ${lacking.length - 4} more` : ''}`;
+          warn(`some rows${table.name ? ` of ${table.name}` : ''} lack ${some}; nulls stand in`);
+        }
+        yield withColumns(renumbering?.references(rows, scope, header) ?? rows, names);
+        await breathe();
+      }
+    }
+  }
+
+  for await (const document of documents) yield* gather(document);
+  if (hasRoot) yield { kind: 'open', tag: 'LIGO_LW', attributes: {} };
+  for (const entry of entries) {
+    if (entry.kind === 'merged') yield* replay(entry);
+    else if (entry.item.kind === 'leaf' && renumbering)
+      yield renumberedParam(entry.item, entry.scope, renumbering);
+    else yield entry.item;
+  }
+  if (hasRoot) yield { kind: 'close', tag: 'LIGO_LW' };
+  spool.close();
+}

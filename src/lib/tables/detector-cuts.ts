@@ -1,0 +1,62 @@
+/** Keeping events by detector and by time. */
+import { union } from '../segments/algebra.js';
+import type { Flag } from '../segments/flag.js';
+import { type SegmentList, holdsTime } from '../segments/list.js';
+import { nameParts } from '../segments/names.js';
+import { cellToText } from './cell.js';
+import { eventTimesOf } from './event-time.js';
+import { findColumn, requireColumn } from './fields.js';
+import { instrumentsIn } from './ids.js';
+import { type Column, type Rows, cellsOf, filterRows } from './rows.js';
+
+const DETECTOR_COLUMNS = ['ifo', 'ifos', 'instruments', 'instrument', 'detector'];
+
+function detectorsIn(column: Column): string[][] {
+  const lists = new Map<string, string[]>();
+  return cellsOf(column).map((cell) => {
+    const text = cellToText(cell);
+    return lists.get(text) ?? lists.set(text, instrumentsIn(text.toUpperCase())).get(text)!;
+  });
+}
+
+/** A coincidence is kept if any of its detectors is among these. */
+export function ofDetectors(rows: Rows, ifos: readonly string[]): Rows {
+  const wanted = ifos.flatMap((ifo) => instrumentsIn(ifo.toUpperCase()));
+  const detectors = detectorsIn(findColumn(rows, ...DETECTOR_COLUMNS) ?? requireColumn(rows, 'ifo'));
+  return filterRows(rows, (row) => detectors[row].some((ifo) => wanted.includes(ifo)));
+}
+
+/**
+ * A flag that names a detector is for that detector's events; one that names none, and an event that has none, go
+ * with all. A coincidence is vetoed if any of its detectors is, and is within only if all of them are.
+ */
+export function segmentCut(
+  flags: readonly Flag[],
+  keeps: 'inside' | 'outside',
+  timeColumn?: string,
+): (rows: Rows) => Rows {
+  const owners = flags.map(({ name }) =>
+    name === undefined ? [] : instrumentsIn(nameParts(name).ifo ?? ''),
+  );
+  const isPerDetector = owners.some((ifos) => ifos.length > 0);
+  const lists = new Map<string | undefined, SegmentList>();
+
+  function listFor(ifo: string | undefined): SegmentList {
+    const applies = (_: Flag, index: number): boolean =>
+      ifo === undefined || owners[index].length === 0 || owners[index].includes(ifo);
+    return (
+      lists.get(ifo) ?? lists.set(ifo, union(flags.filter(applies).map(({ active }) => active))).get(ifo)!
+    );
+  }
+
+  return (rows) => {
+    const times = eventTimesOf(rows, timeColumn);
+    const column = isPerDetector ? findColumn(rows, ...DETECTOR_COLUMNS) : undefined;
+    const detectors = column && detectorsIn(column);
+    return filterRows(rows, (row) => {
+      const ifos: (string | undefined)[] = detectors?.[row].length ? detectors[row] : [undefined];
+      const isInside = (ifo: string | undefined): boolean => holdsTime(listFor(ifo), times[row]);
+      return keeps === 'inside' ? ifos.every(isInside) : !ifos.some(isInside);
+    });
+  };
+}

@@ -1,0 +1,142 @@
+/** New IDs for the rows of several inputs, and the references between them. All IDs are in today's style. */
+import { type Cell, cellToJson, cellToNumber, cellToText, integerCell } from './cell.js';
+import type { TableHeader } from './document.js';
+import { findColumn, requireColumn } from './fields.js';
+import { type Id, IdMap, NAMED_IN_ROW, idNumber, idTableOf, idsOf, instrumentsIn } from './ids.js';
+import { type Column, type Rows, cellsOf, filterRows, recordAt, withColumn } from './rows.js';
+import { schemaOf } from './schema.js';
+
+/** One input's old IDs, by table. */
+export type Scope = Map<string, IdMap>;
+
+export interface Renumbering {
+  /** Gives the rows' own IDs their new values, in row order; equal old IDs stay equal. */
+  own(rows: Rows, scope: Scope): Rows;
+  /** The same for all of one input's rows of a table, leaving out those that say what earlier ones did. */
+  ownOnce(batches: readonly Rows[], scope: Scope): Rows[];
+  /** Call these only after every input's own IDs are done. */
+  references(rows: Rows, scope: Scope, header?: TableHeader): Rows;
+  reference(table: string, old: Id, scope: Scope): Id;
+}
+
+/** The columns that tell whether two entries of a table are the same. */
+export const IDENTITY = new Map<string, readonly string[]>([
+  ['time_slide', ['instrument', 'offset']],
+  ['coinc_definer', ['search', 'search_coinc_type']],
+  [
+    'experiment',
+    ['search_group', 'search', 'lars_id', 'instruments', 'gps_start_time', 'gps_end_time', 'comments'],
+  ],
+  ['experiment_summary', ['experiment_id', 'time_slide_id', 'veto_def_name', 'datatype', 'sim_proc_id']],
+]);
+
+/** Equal for cells that mean the same in this column. */
+export function comparable(name: string, cell: Cell | undefined): string {
+  if (cell === null || cell === undefined) return 'null';
+  if (name === 'offset') return String(cellToNumber(cell));
+  if (name === 'instruments' || name === 'ifos') return cellToJson(instrumentsIn(cellToText(cell)).sort());
+  return cellToJson(/_id$/.test(name) && /:\d+$/.test(cellToText(cell)) ? idNumber(cell) : cell);
+}
+
+function idColumn(rows: Rows): Column | undefined {
+  const name = schemaOf(rows.table)?.id;
+  const column = name === undefined ? undefined : findColumn(rows, name);
+  return column?.type === 'blob' ? undefined : column;
+}
+
+/** `firstIds` are where the tables' counters start, if not at 0. `onMoved` hears of dangling references that had to change. */
+export function createRenumbering(
+  firstIds: ReadonlyMap<string, bigint>,
+  onMoved: (table: string) => void,
+): Renumbering {
+  const counts = new Map<string, { rows: number; dangling: number }>();
+  const entries = new Map<string, number>();
+
+  function countOf(table: string): { rows: number; dangling: number } {
+    if (!counts.has(table)) counts.set(table, { rows: 0, dangling: 0 });
+    return counts.get(table)!;
+  }
+
+  function mapOf(scope: Scope, table: string): IdMap {
+    if (!scope.has(table)) scope.set(table, new IdMap());
+    return scope.get(table)!;
+  }
+
+  function idAt(table: string, index: number): Id {
+    const first = firstIds.get(table);
+    return first ? integerCell(first + BigInt(index)) : index;
+  }
+
+  function own(rows: Rows, scope: Scope): Rows {
+    const column = idColumn(rows);
+    if (!column) return rows;
+    const table = rows.table!;
+    const [map, count] = [mapOf(scope, table), countOf(table)];
+    const values = idsOf(rows, column).map((old) => {
+      if (old === null) return null;
+      let index = map.get(old);
+      if (index === undefined) map.set(old, (index = count.rows++));
+      return idAt(table, index);
+    });
+    return withColumn(rows, { name: column.name, type: 'int_8s', values });
+  }
+
+  function ownOnce(batches: readonly Rows[], scope: Scope): Rows[] {
+    const table = batches[0].table!;
+    const ids = batches.map((rows) => idsOf(rows, requireColumn(rows, schemaOf(table)!.id!)));
+    const contents = new Map<Id | null, Set<string>>();
+    batches.forEach((rows, batch) =>
+      ids[batch].forEach((id, row) => {
+        const record = recordAt(rows, row);
+        const content = IDENTITY.get(table)!.map((name) => comparable(name, record[name]));
+        contents.set(id, (contents.get(id) ?? new Set<string>()).add(content.join()));
+      }),
+    );
+    const repeated = new Set<Id | null>();
+    for (const [id, content] of contents) {
+      if (id === null) continue;
+      const key = JSON.stringify([table, ...[...content].sort()]);
+      if (entries.has(key)) repeated.add(id);
+      else entries.set(key, countOf(table).rows++);
+      mapOf(scope, table).set(id, entries.get(key)!);
+    }
+    return batches.map((rows, batch) =>
+      own(
+        filterRows(rows, (row) => !repeated.has(ids[batch][row])),
+        scope,
+      ),
+    );
+  }
+
+  function reference(table: string, old: Id, scope: Scope): Id {
+    const known = scope.get(table)?.get(old);
+    if (known !== undefined) return idAt(table, known);
+    // A dangling reference stays as it is, unless it would then point at a row of another input.
+    const count = countOf(table);
+    if (old < 0 || old >= idAt(table, count.rows)) return old;
+    onMoved(table);
+    const index = count.rows + count.dangling++;
+    mapOf(scope, table).set(old, index);
+    return idAt(table, index);
+  }
+
+  function references(rows: Rows, scope: Scope, header?: TableHeader): Rows {
+    const columns = rows.columns.map((column) => {
+      const owner = idTableOf(
+        rows.table,
+        column.name,
+        header?.columns.find(({ name }) => name === column.name),
+      );
+      if (owner === undefined || column.name === schemaOf(rows.table)?.id || column.type === 'blob')
+        return column;
+      const named = owner === NAMED_IN_ROW ? cellsOf(requireColumn(rows, 'table_name')) : undefined;
+      const values = idsOf(rows, column).map((old, row) =>
+        old === null ? null : reference(named ? cellToText(named[row]) : owner, old, scope),
+      );
+      return { name: column.name, type: 'int_8s', values };
+    });
+    return { ...rows, columns };
+  }
+
+  return { own, ownOnce, reference, references };
+}
