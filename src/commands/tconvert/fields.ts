@@ -1,7 +1,7 @@
 import { Failure, locate } from '../../lib/errors.js';
 import type { Item } from '../../lib/formats/stream.js';
 import { type Cell, cellToText, gpsCell, parseNumber } from '../../lib/tables/cell.js';
-import { findColumn, numbersOf, requireColumn } from '../../lib/tables/fields.js';
+import { findColumn, looseName, numbersOf, requireColumn } from '../../lib/tables/fields.js';
 import { type Rows, cellAt, withColumn } from '../../lib/tables/rows.js';
 import { isFiniteGps, joinGps, splitGps } from '../../lib/time/gps.js';
 import { parseDate } from '../../lib/time/parse-time.js';
@@ -36,9 +36,7 @@ function convertField(conversion: Conversion, rows: Rows, field: string, into: s
   });
   const name = into ?? column.name;
   const columns = rows.columns.filter((other) => other !== companion || name !== column.name);
-  // A standard table fixes the types of its columns, and so no longer describes these rows.
-  const table = name === column.name ? undefined : rows.table;
-  return withColumn({ ...rows, table, columns }, { name, values });
+  return withColumn({ ...rows, columns }, { name, values });
 }
 
 /** Rows of a named table that lacks a field pass unchanged, as long as some table has it. */
@@ -48,11 +46,14 @@ export async function* convertFields(
   fields: readonly string[],
   into: readonly string[],
 ): AsyncGenerator<Item> {
+  const wanted = new Set(fields.map(looseName));
   const lacking = new Map<string, Rows>();
   const found = new Set<string>();
   for await (const item of items) {
     if (item.kind !== 'rows') {
-      if (item.kind === 'tagged') yield item;
+      // The header of a table that changes no longer describes it; writers then go by the rows.
+      const changes = item.kind === 'table' && item.columns.some(({ name }) => wanted.has(looseName(name)));
+      if (!changes) yield item;
       continue;
     }
     let rows = item;

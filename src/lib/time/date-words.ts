@@ -126,7 +126,7 @@ function makeClauses(): Clause[] {
       pattern`([+-]?)(\d{1,12}(?:\.\d+)?)\s?([dhms])(?=\s*ago|\s*\d+\s?[hms]|$)`,
       (parts, [, sign, number, name]) =>
         // "2015-09-14 9h" is a time of day to some.
-        parts.date && !sign ? false : addShift(parts, sign + number, name),
+        parts.date && !sign && !parts.shift ? false : addShift(parts, sign + number, name),
     ],
     [
       pattern`(?:utc|gmt|ut)?\s?([+-]\d\d?(?::?\d\d)?)(?![\d:])`,
