@@ -10,7 +10,9 @@ FIND_PROGRAM = "python -c 'import sysconfig; print(sysconfig.get_path(\"platlib\
 
 def prepare(folder):
     draw = random.Random(0).randrange
-    (folder / "gps.txt").write_text("".join(f"{draw(800_000_000, 1_450_000_000)}\n" for _ in range(1_000_000)))
+    (folder / "gps.txt").write_text(
+        "".join(f"{draw(800_000_000, 1_450_000_000)}\n" for _ in range(1_000_000))
+    )
     sh(f'ln -sf "$(find "$({FIND_PROGRAM})" -type f -name lal_tconvert | head -1)" lal_tconvert', folder)
     sh("./lal_tconvert -S -I < gps.txt > dates.txt", folder)
 

@@ -20,13 +20,26 @@ describe('gw-grb', () => {
 
   it('reads external triggers in degrees or radians, and never mistakes one for the other', async () => {
     const trigger = (event_ra, event_dec) => ({
-      input: toNdjson([{ _table: 'external_trigger', event_number_grb: '070201', start_time: 9, start_time_ns: 5e8, event_ra, event_dec }]),
+      input: toNdjson([
+        {
+          _table: 'external_trigger',
+          event_number_grb: '070201',
+          start_time: 9,
+          start_time_ns: 5e8,
+          event_ra,
+          event_dec,
+        },
+      ]),
     });
-    expect(await records('gw-grb triggers', trigger(180, -90))).toEqual([{ grb: '070201', time: 9.5, ra: Math.PI, dec: -Math.PI / 2 }]);
+    expect(await records('gw-grb triggers', trigger(180, -90))).toEqual([
+      { grb: '070201', time: 9.5, ra: Math.PI, dec: -Math.PI / 2 },
+    ]);
     const small = await sh('gw-grb triggers', trigger(3, 1));
     expect([JSON.parse(small.stdout).ra, small.stderr]).toEqual([3, expect.stringContaining('as radians')]);
     expect((await records('gw-grb triggers --degrees', trigger(3, 1)))[0].ra).toBeCloseTo(Math.PI / 60, 12);
-    expect(await failure('gw-grb horizon', { input: 'time,ra,dec\n0,197,-23\n' })).toMatch(/stdin:2: .*--degrees/);
+    expect(await failure('gw-grb horizon', { input: 'time,ra,dec\n0,197,-23\n' })).toMatch(
+      /stdin:2: .*--degrees/,
+    );
   });
 
   it('sets thresholds trigger by trigger', async () => {
@@ -37,22 +50,43 @@ describe('gw-grb', () => {
 
   it('has no off-source segment where the padding is longer than the data', async () => {
     const line = 'gw-grb offsource --on-source 47,53 --padding-time 72';
-    expect(await sh(line, { input: '0 100\n' })).toEqual({ stdout: '', code: 0, stderr: expect.stringContaining('too short') });
+    expect(await sh(line, { input: '0 100\n' })).toEqual({
+      stdout: '',
+      code: 0,
+      stderr: expect.stringContaining('too short'),
+    });
     await failure(`${line} --strict`, { input: '0 100\n' });
   });
 
   it('unpads its own segments for trials, and applies only the vetoes of the network', async () => {
-    const cwd = folderWith({ 'H1.txt': '0 100\n', b: '0 90\n', 'V1.txt': '0 10\n', one: '43 44\n', two: '0 100\n' });
+    const cwd = folderWith({
+      'H1.txt': '0 100\n',
+      b: '0 90\n',
+      'V1.txt': '0 10\n',
+      one: '43 44\n',
+      two: '0 100\n',
+    });
     const line = 'gw-grb offsource H1.txt L1=b V1.txt --time 55 --padding-time 7 --max-trials 4';
     expect(await records(line, { cwd })).toMatchObject([{ start: 31, end: 75, ifos: 'H1,L1', trials: 4 }]);
     const rows = await records(`${line} | gw-grb trials --veto L1=one --veto V1=two`, { cwd });
-    expect([rows.length, rows[0].start, where(rows, 'on_source'), where(rows, 'vetoed')]).toEqual([5, 38, [2], [0]]);
+    expect([rows.length, rows[0].start, where(rows, 'on_source'), where(rows, 'vetoed')]).toEqual([
+      5,
+      38,
+      [2],
+      [0],
+    ]);
     expect(await failure('gw-grb offsource H1.txt b --time 55', { cwd })).toContain('H1=FILE');
   });
 
   it("makes trials from a search's documents, and vetoes gaps", async () => {
     const summary = (...segments) =>
-      toNdjson(segments.map(([out_start_time, out_end_time]) => ({ _table: 'search_summary', out_start_time, out_end_time })));
+      toNdjson(
+        segments.map(([out_start_time, out_end_time]) => ({
+          _table: 'search_summary',
+          out_start_time,
+          out_end_time,
+        })),
+      );
     const cwd = folderWith({ on: summary([30, 36], [30, 36]), off: summary([0, 7], [12, 30], [36, 48]) });
     const rows = await records('gw-grb trials --on-source-file on --off-source-file off', { cwd });
     expect([rows.length, where(rows, 'on_source'), where(rows, 'vetoed')]).toEqual([8, [5], [1]]);
@@ -63,8 +97,16 @@ describe('gw-grb', () => {
     expect(spans(await run('segments'))).toEqual([[1187008217, 1187009543]]);
     expect(spans(await run('rings')).flat()).toEqual([1187008277, 1187008883, 1187008883, 1187009483]);
     expect(await run('slides')).toMatchObject([{ num_slides: 50 }]);
-    expect(await run('mean-mchirp')).toMatchObject([{ mean_mchirp: 1.1875 }, { mean_mchirp: 1.375, ifos: 'H1,L1' }]);
-    expect(await failure('sed s/,1187008883,1187009483/,1187008880,1187009483/ grb-thinca.xml | gw-grb rings', EXAMPLES)).toContain('overlap');
+    expect(await run('mean-mchirp')).toMatchObject([
+      { mean_mchirp: 1.1875 },
+      { mean_mchirp: 1.375, ifos: 'H1,L1' },
+    ]);
+    expect(
+      await failure(
+        'sed s/,1187008883,1187009483/,1187008880,1187009483/ grb-thinca.xml | gw-grb rings',
+        EXAMPLES,
+      ),
+    ).toContain('overlap');
   });
 
   it.each([
@@ -86,7 +128,9 @@ describeShared('gw-grb against expected/grb.json', () => {
   const expected = JSON.parse(readFileSync(`${SHARED}/expected/grb.json`, 'utf8'));
   const flagsOf = ({ on_source, options }) =>
     Object.entries({ on_source, ...options })
-      .map(([name, value]) => (name === 'symmetric' ? '--asymmetric' : `--${name.replace('_', '-')} ${value}`))
+      .map(([name, value]) =>
+        name === 'symmetric' ? '--asymmetric' : `--${name.replace('_', '-')} ${value}`,
+      )
       .join(' ');
 
   it.each(expected.offsource)('finds off-source segment %#', async (one) => {
@@ -98,8 +142,12 @@ describeShared('gw-grb against expected/grb.json', () => {
     const isReal = one.analyzable === 'o3a';
     const lists = isReal ? [] : Object.entries(one.analyzable).map(([ifo, list]) => [ifo, asText(list)]);
     const files = isReal ? '$SHARED/data/segments/o3a_*_times.dat' : '*';
-    const rows = await records(`gw-grb offsource ${files} ${flagsOf(one)}`, { cwd: folderWith(Object.fromEntries(lists)) });
-    expect(rows.map(({ start, end, ifos }) => [start, end, ifos])).toEqual(one.result ? [[...one.result, one.ifos.join()]] : []);
+    const rows = await records(`gw-grb offsource ${files} ${flagsOf(one)}`, {
+      cwd: folderWith(Object.fromEntries(lists)),
+    });
+    expect(rows.map(({ start, end, ifos }) => [start, end, ifos])).toEqual(
+      one.result ? [[...one.result, one.ifos.join()]] : [],
+    );
   });
 
   it.each(expected.thresholds)('sets thresholds %#', async (one) => {
@@ -110,10 +158,19 @@ describeShared('gw-grb against expected/grb.json', () => {
 
   it.each(expected.trials)('makes trials %#', async (one) => {
     const line = `gw-grb trials --on-source ${one.on_source} --off-source ${one.off_source} --veto -`;
-    if (one.error) return expect(await failure(line)).toMatch(/multiple/.test(one.error) ? 'multiple' : 'exactly one');
+    if (one.error)
+      return expect(await failure(line)).toMatch(/multiple/.test(one.error) ? 'multiple' : 'exactly one');
     const { stdout, stderr } = await sh(line, { input: asText(one.vetoes) });
-    const rows = stdout.trimEnd().split('\n').map((text) => JSON.parse(text));
-    expect([rows.length, where(rows, 'on_source'), where(rows, 'vetoed'), stderr !== '']).toEqual([one.bins, [one.on_source_index], one.vetoed, one.warns]);
+    const rows = stdout
+      .trimEnd()
+      .split('\n')
+      .map((text) => JSON.parse(text));
+    expect([rows.length, where(rows, 'on_source'), where(rows, 'vetoed'), stderr !== '']).toEqual([
+      one.bins,
+      [one.on_source_index],
+      one.vetoed,
+      one.warns,
+    ]);
   });
 
   it('knows the detectors and their order', async () => {
@@ -129,15 +186,20 @@ describeShared('gw-grb against expected/grb.json', () => {
     const rows = await records(`gw-grb antenna ${source} --ifo ${Object.keys(one.detectors)}`);
     for (const [index, { fplus, fcross, q, delay_s }] of Object.values(one.detectors).entries()) {
       const row = rows[index];
-      expect(Math.hypot(row.fplus - fplus, row.fcross - fcross, row.response - q)).toBeLessThan(expected.antenna_tolerance);
+      expect(Math.hypot(row.fplus - fplus, row.fcross - fcross, row.response - q)).toBeLessThan(
+        expected.antenna_tolerance,
+      );
       expect(row.delay).toBeCloseTo(delay_s, 9);
     }
   });
 
   it.each(expected.directional_horizon)('gives horizons %#', async (one) => {
     const horizons = one.horizons ? `--horizons ${pairs(one.horizons)}` : '';
-    const rows = await records(`gw-grb horizon --time ${one.gps} --ra ${one.ra_rad} --dec ${one.dec_rad} --ifo H1,L1,V1 ${horizons}`);
+    const rows = await records(
+      `gw-grb horizon --time ${one.gps} --ra ${one.ra_rad} --dec ${one.dec_rad} --ifo H1,L1,V1 ${horizons}`,
+    );
     expect(rows.map(({ ifo }) => ifo)).toEqual(Object.keys(one.result));
-    for (const { ifo, horizon } of rows) expect(Math.abs(horizon / one.result[ifo] - 1)).toBeLessThan(expected.antenna_tolerance);
+    for (const { ifo, horizon } of rows)
+      expect(Math.abs(horizon / one.result[ifo] - 1)).toBeLessThan(expected.antenna_tolerance);
   });
 });

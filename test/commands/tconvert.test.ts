@@ -5,7 +5,8 @@ import { parseTime } from '../../src/lib/time/parse-time.js';
 import { SHARED, describeShared, failure, folderWith, output, records, sh } from '../support/run.js';
 
 const lines = async (line, options?) => (await output(line, options)).trimEnd().split('\n');
-const each = (flags, times) => lines(`gw-tconvert ${flags}`, { input: times.join('\n'), env: { TZ: 'Asia/Tokyo' } });
+const each = (flags, times) =>
+  lines(`gw-tconvert ${flags}`, { input: times.join('\n'), env: { TZ: 'Asia/Tokyo' } });
 
 describe('gw-tconvert', () => {
   it.each([
@@ -26,7 +27,9 @@ describe('gw-tconvert', () => {
 
   it('gives a line for a line, each in its own direction', async () => {
     const input = '\ufeff# times\r\n0.5\r\n\r\n"Jan 1 2017"\r\n 1e9 # round';
-    expect(await output('gw-tconvert', { input })).toBe('# times\n1980-01-06T00:00:00.5Z\n\n1167264018\n2011-09-14T01:46:25Z\n');
+    expect(await output('gw-tconvert', { input })).toBe(
+      '# times\n1980-01-06T00:00:00.5Z\n\n1167264018\n2011-09-14T01:46:25Z\n',
+    );
   });
 
   it('says where a line is bad, and leaves no file', async () => {
@@ -37,12 +40,17 @@ describe('gw-tconvert', () => {
     expect(await failure('gw-tconvert', { input: '{"time":0}\n' })).toContain('--field');
   });
 
-  it.each(['-j -m 0', '-z Mars/Olympus 0', '-f %Q 0', '--to csv 0', '--into a 0'])('refuses %s', async (words) => {
-    await failure(`gw-tconvert ${words}`, { code: 2 });
-  });
+  it.each(['-j -m 0', '-z Mars/Olympus 0', '-f %Q 0', '--to csv 0', '--into a 0'])(
+    'refuses %s',
+    async (words) => {
+      await failure(`gw-tconvert ${words}`, { code: 2 });
+    },
+  );
 
   it('warns once where day first would differ, in any command, unless the order is settled', async () => {
-    expect((await sh('gw-tconvert', { input: '01/02/2015\n01/03/2015\n' })).stderr).toMatch(/^[^\n]*month first[^\n]*\n$/);
+    expect((await sh('gw-tconvert', { input: '01/02/2015\n01/03/2015\n' })).stderr).toMatch(
+      /^[^\n]*month first[^\n]*\n$/,
+    );
     expect((await sh('gw-tconvert', { input: '9/14/2015\n2/2/2015\n' })).stderr).toBe('');
     expect((await sh('gw-grb horizon --time 01/02/2015 --ra 0 --dec 0')).stderr).toContain('month first');
     const settled = await sh('GWKIT_DATE_ORDER=dmy gw-tconvert --as iso 01/02/2015');
@@ -50,9 +58,14 @@ describe('gw-tconvert', () => {
   });
 
   it('takes a newer list of leap seconds, negative ones too', async () => {
-    const cwd = folderWith({ more: '3692217600 37\n4102444800 38\n', less: '3692217600 37\n4102444800 36\n' });
+    const cwd = folderWith({
+      more: '3692217600 37\n4102444800 38\n',
+      less: '3692217600 37\n4102444800 36\n',
+    });
     const leap = Date.UTC(2030, 0, 1) / 1000 - 315964800 + 18;
-    expect(await output('gw-tconvert --leap-second-file more 2029-12-31 23:59:60', { cwd })).toBe(`${leap}\n`);
+    expect(await output('gw-tconvert --leap-second-file more 2029-12-31 23:59:60', { cwd })).toBe(
+      `${leap}\n`,
+    );
     expect(await lines(`GWKIT_LEAP_SECONDS=less gw-tconvert ${leap - 2} ${leap - 1}`, { cwd })).toEqual([
       '2029-12-31T23:59:58Z',
       '2030-01-01T00:00:00Z',
@@ -61,12 +74,19 @@ describe('gw-tconvert', () => {
   });
 
   it('converts fields, with all their digits', async () => {
-    const input = '{"t":"2015-09-14T09:50:45.123456789","id":9007199254740993}\n{"t":null,"id":1}\n{"t":"inf","id":2}\n';
-    expect(await output('gw-tconvert --field t', { input })).toBe(input.replace(/"2015[^"]*"/, '1126259462.123456789'));
+    const input =
+      '{"t":"2015-09-14T09:50:45.123456789","id":9007199254740993}\n{"t":null,"id":1}\n{"t":"inf","id":2}\n';
+    expect(await output('gw-tconvert --field t', { input })).toBe(
+      input.replace(/"2015[^"]*"/, '1126259462.123456789'),
+    );
     const row = '{"_table":"sngl_inspiral","end_time":0,"end_time_ns":5}\n';
     const utc = '1980-01-06T00:00:00.000000005Z';
-    expect(await records('gw-tconvert --field end_time --into utc', { input: row })).toEqual([{ ...JSON.parse(row), utc }]);
-    expect(await records('gw-tconvert --field end_time', { input: row })).toEqual([{ _table: 'sngl_inspiral', end_time: utc }]);
+    expect(await records('gw-tconvert --field end_time --into utc', { input: row })).toEqual([
+      { ...JSON.parse(row), utc },
+    ]);
+    expect(await records('gw-tconvert --field end_time', { input: row })).toEqual([
+      { _table: 'sngl_inspiral', end_time: utc },
+    ]);
     expect(await failure('gw-tconvert --field end_tme', { input: row })).toContain('did you mean end_time');
   });
 
@@ -87,7 +107,9 @@ describeShared('gw-tconvert against expected/time.json', () => {
     expect(await each('', pick(cases, 'gps'))).toEqual(cases.map(({ utc }) => `${utc}Z`));
     expect(await each('', pick(cases, 'utc'))).toEqual(pick(cases, 'gps'));
     const after = expected.leap_seconds.map(({ gps }) => gps + 1);
-    expect(await each('-l', after)).toEqual(expected.leap_seconds.map((leap) => String(19 + leap.gps_minus_utc_after)));
+    expect(await each('-l', after)).toEqual(
+      expected.leap_seconds.map((leap) => String(19 + leap.gps_minus_utc_after)),
+    );
   });
 
   it('gives sidereal times', async () => {

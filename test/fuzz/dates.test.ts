@@ -11,15 +11,27 @@ const RUNS = { seed: 20150914, numRuns: Number(process.env.FUZZ_ROUNDS ?? 1000) 
 const NO_TIMEOUT = 0;
 
 const nearLeap = fc
-  .tuple(fc.constantFrom(46828800n, 599184012n, 1119744016n, 1167264017n), fc.bigInt(-2n * SECOND, 2n * SECOND))
+  .tuple(
+    fc.constantFrom(46828800n, 599184012n, 1119744016n, 1167264017n),
+    fc.bigInt(-2n * SECOND, 2n * SECOND),
+  )
   .map(([leap, offset]) => leap * SECOND + offset);
 const times = fc.oneof(fc.bigInt(-250_000_000n * SECOND, 9_000_000_000n * SECOND), nearLeap);
 
-const FORMATS = [DATE_STYLES.iso, DATE_STYLES.lalIso, DATE_STYLES.lal, '%A, %e %B %Y %I:%M:%S.%N %p %:z', '%Y%m%dT%H%M%S%.f%z', '%Y-%j %T%.f %Z'];
+const FORMATS = [
+  DATE_STYLES.iso,
+  DATE_STYLES.lalIso,
+  DATE_STYLES.lal,
+  '%A, %e %B %Y %I:%M:%S.%N %p %:z',
+  '%Y%m%dT%H%M%S%.f%z',
+  '%Y-%j %T%.f %Z',
+];
 const writers = [UTC, ...['-03:30', 'JST', 'America/Los_Angeles'].map(findZone)].flatMap((zone) =>
   FORMATS.map((format) => dateFormatter(format, zone)),
 );
-const dates = fc.tuple(times, fc.constantFrom(...writers)).map(([time, write]) => ({ time, text: write(utcOf(time)) }));
+const dates = fc
+  .tuple(times, fc.constantFrom(...writers))
+  .map(([time, write]) => ({ time, text: write(utcOf(time)) }));
 
 // prettier-ignore
 const pieces = fc.constantFrom(
@@ -40,7 +52,10 @@ function attempt(text) {
 }
 
 it('reads back every date that it writes', { timeout: NO_TIMEOUT }, () => {
-  fc.assert(fc.property(dates, ({ time, text }) => parseTime(text) === time), RUNS);
+  fc.assert(
+    fc.property(dates, ({ time, text }) => parseTime(text) === time),
+    RUNS,
+  );
 });
 
 it('reads back every Julian day outside a leap second', { timeout: NO_TIMEOUT }, () => {
@@ -52,7 +67,9 @@ it('reads back every Julian day outside a leap second', { timeout: NO_TIMEOUT },
 });
 
 it('reads or cleanly refuses a damaged date, and the same in either case', { timeout: NO_TIMEOUT }, () => {
-  const edits = fc.array(fc.tuple(fc.nat(45), fc.nat(3), fc.oneof(pieces, fc.constant(''))), { maxLength: 3 });
+  const edits = fc.array(fc.tuple(fc.nat(45), fc.nat(3), fc.oneof(pieces, fc.constant(''))), {
+    maxLength: 3,
+  });
   const property = fc.property(dates, edits, ({ text }, changes) => {
     for (const [at, cut, piece] of changes) text = text.slice(0, at) + piece + text.slice(at + cut);
     const [given, lower] = [text, text.toLowerCase()].map(attempt);
@@ -63,6 +80,12 @@ it('reads or cleanly refuses a damaged date, and the same in either case', { tim
 });
 
 it('reads or cleanly refuses any run of words', { timeout: NO_TIMEOUT }, () => {
-  const texts = fc.oneof(fc.array(pieces).map((words) => words.join('')), fc.string({ unit: 'binary' }));
-  fc.assert(fc.property(texts, (text) => void attempt(text)), RUNS);
+  const texts = fc.oneof(
+    fc.array(pieces).map((words) => words.join('')),
+    fc.string({ unit: 'binary' }),
+  );
+  fc.assert(
+    fc.property(texts, (text) => void attempt(text)),
+    RUNS,
+  );
 });

@@ -40,7 +40,9 @@ def test_output_is_lal_tconverts(sh, flags):
 @pytest.mark.parametrize("flag", ["-j", "-m", "--sidereal-time=RAD"])
 def test_six_decimals_are_lal_tconverts(sh, flag):
     """LAL rounds a Julian day held in a double, so a value at a tie may fall the other way."""
-    ours, theirs = (sh(f"{name} -S {flag}", lines(TIMES + LEAPS)).split() for name in ("gw-tconvert", LAL_TCONVERT))
+    ours, theirs = (
+        sh(f"{name} -S {flag}", lines(TIMES + LEAPS)).split() for name in ("gw-tconvert", LAL_TCONVERT)
+    )
     slips = [int(a.replace(".", "")) - int(b.replace(".", "")) for a, b in zip(ours, theirs, strict=True)]
     assert set(slips) <= {-1, 0, 1}
     if flag != "--sidereal-time=RAD":
@@ -53,7 +55,9 @@ def test_six_decimals_are_lal_tconverts(sh, flag):
 
 
 def test_sidereal_clock_is_lal_tconverts_without_its_second_60(sh):
-    ours, theirs = (sh(f"{name} -S -s", lines(TIMES + LEAPS)).split() for name in ("gw-tconvert", LAL_TCONVERT))
+    ours, theirs = (
+        sh(f"{name} -S -s", lines(TIMES + LEAPS)).split() for name in ("gw-tconvert", LAL_TCONVERT)
+    )
     seconds = [3600 * int(text[:2]) + 60 * int(text[3:5]) + int(text[6:]) for text in theirs]
     assert ours == [f"{time // 3600 % 24:02}:{time // 60 % 60:02}:{time % 60:02}" for time in seconds]
 
@@ -81,7 +85,14 @@ def test_gwpy_agrees_both_ways(sh):
     times = [f"{time}.125" for time in TIMES[:40] if time < 1_400_000_000]
     dates = sh("gw-tconvert", lines(times)).split()
     assert [datetime.fromisoformat(date) for date in dates] == [from_gps(time) for time in times]
-    dates += ["14th of September 2015", "Sep-14-2015 noon", "2015.09.14", "14/9/2015", "09-14-2015", "1975-01-01"]
+    dates += [
+        "14th of September 2015",
+        "Sep-14-2015 noon",
+        "2015.09.14",
+        "14/9/2015",
+        "09-14-2015",
+        "1975-01-01",
+    ]
     dates += ["2015-09-14 09:50 UTC+2", "Monday, September 14, 2015 9:50:45.391 PM EDT", "01.02.2015"]
     ours = sh("gw-tconvert", lines(dates)).split()
     assert [lal.LIGOTimeGPS(time).ns() for time in ours] == [to_gps(date).ns() for date in dates]
@@ -95,9 +106,13 @@ def test_antenna_patterns_are_lals(records):
     for index, row in enumerate(rows):
         time, ra, dec = sources[index // 6].values()
         detector = lal.cached_detector_by_prefix[row["ifo"]]
-        pattern = lal.ComputeDetAMResponse(detector.response, ra, dec, 0.7, lal.GreenwichMeanSiderealTime(time))
+        pattern = lal.ComputeDetAMResponse(
+            detector.response, ra, dec, 0.7, lal.GreenwichMeanSiderealTime(time)
+        )
         assert [row["fplus"], row["fcross"]] == pytest.approx(pattern, abs=1e-6)
-        assert row["delay"] == pytest.approx(lal.TimeDelayFromEarthCenter(detector.location, ra, dec, time), abs=1e-9)
+        assert row["delay"] == pytest.approx(
+            lal.TimeDelayFromEarthCenter(detector.location, ra, dec, time), abs=1e-9
+        )
 
 
 def test_documents_are_read_as_igwn_ligolw_reads_them(records, shared):

@@ -7,7 +7,15 @@ import { offSourceWithin, overlapMask, trialsOf } from '../../../src/lib/segment
 const upTo = (most) => fc.bigInt(0n, BigInt(most));
 
 it('gives what adding trials one at a time, on alternate sides, gives', () => {
-  const cases = fc.tuple(upTo(60), fc.bigInt(1n, 7n), upTo(60), upTo(20), fc.nat(30), fc.nat(8), fc.boolean());
+  const cases = fc.tuple(
+    upTo(60),
+    fc.bigInt(1n, 7n),
+    upTo(60),
+    upTo(20),
+    fc.nat(30),
+    fc.nat(8),
+    fc.boolean(),
+  );
   const property = fc.property(cases, ([start, length, tail, padding, maxTrials, minTrials, symmetric]) => {
     const end = start + length + tail;
     let [low, high, trials] = [start - padding, start + length + padding, 0];
@@ -18,7 +26,12 @@ it('gives what adding trials one at a time, on alternate sides, gives', () => {
       if (right && trials < maxTrials) [high, trials] = [high + length, trials + 1];
       if (left && trials < maxTrials) [low, trials] = [low - length, trials + 1];
     }
-    const found = offSourceWithin([0n, end], [start, start + length], { padding, maxTrials, minTrials, symmetric });
+    const found = offSourceWithin([0n, end], [start, start + length], {
+      padding,
+      maxTrials,
+      minTrials,
+      symmetric,
+    });
     expect(found?.segment).toEqual(fits && trials >= minTrials ? [low, high] : undefined);
   });
   fc.assert(property, { seed: 3, numRuns: 2000 });
@@ -28,7 +41,9 @@ it('masks just the trials that share time with a veto', () => {
   const { bins } = trialsOf([30n, 36n], listOf([[0n, 66n]]));
   const vetoes = fc.array(fc.tuple(upTo(70), fc.bigInt(1n, 9n)).map(([at, length]) => [at, at + length]));
   const property = fc.property(vetoes, (segments) => {
-    const expected = Array.from(bins.starts, (start) => segments.some(([a, b]) => a < start + 6n && b > start));
+    const expected = Array.from(bins.starts, (start) =>
+      segments.some(([a, b]) => a < start + 6n && b > start),
+    );
     expect(overlapMask(bins, coalesce(listOf(segments)))).toEqual(expected);
   });
   fc.assert(property, { seed: 4 });

@@ -15,7 +15,8 @@ it("has the calendar of JavaScript's Date on every day in range", () => {
   for (let days = 0; days < 111_000; days++) {
     const date = new Date(days * 864e5);
     const { year, month, day } = civilDate(days);
-    const same = year === date.getUTCFullYear() && month === date.getUTCMonth() + 1 && day === date.getUTCDate();
+    const same =
+      year === date.getUTCFullYear() && month === date.getUTCMonth() + 1 && day === date.getUTCDate();
     if (!same || dayNumber(year, month, day) !== days) wrong.push(days);
   }
   expect(wrong).toEqual([]);
@@ -94,9 +95,16 @@ it.each([
   ['15-09-14', 'in full'],
   ['1971-12-31', 'before 1972'],
   ['9999-01-01', 'years away'],
-  ...['', 'UTC', 'ago', '2015-09-14 09:50 XYZ', '2015-09-14 09:50 hrs', '2015-09-14 1430 hours', '2015-366', '1126259462 5'].map(
-    (text) => [text, 'not a GPS time or a date'],
-  ),
+  ...[
+    '',
+    'UTC',
+    'ago',
+    '2015-09-14 09:50 XYZ',
+    '2015-09-14 09:50 hrs',
+    '2015-09-14 1430 hours',
+    '2015-366',
+    '1126259462 5',
+  ].map((text) => [text, 'not a GPS time or a date']),
 ])('refuses %j', (text, reason) => expect(() => parseTime(text)).toThrow(reason));
 
 it('reads the three kinds of leap-second list, and refuses false ones', () => {
