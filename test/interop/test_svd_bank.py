@@ -68,7 +68,6 @@ def both(sh, tmp_path, psd, sgnl):
 def assert_same_layout(ours, theirs):
     for name in ("bank_id", "filter_length", "newdeltaF", "sample_rate_max"):
         assert getattr(ours, name) == getattr(theirs, name)
-    assert (ours.f_low, ours.working_f_low) == pytest.approx((theirs.f_low, theirs.working_f_low), rel=1e-5)
     assert ours.horizon_factors == pytest.approx(theirs.horizon_factors, rel=3e-3)
     np.testing.assert_allclose(ours.sigmasq, theirs.sigmasq, rtol=5e-3)
     np.testing.assert_allclose(ours.autocorrelation_bank, theirs.autocorrelation_bank, atol=1e-3)
@@ -84,7 +83,9 @@ def test_inspirals_are_sgnls_sample_for_sample(both, sgnl):
     ours, theirs = both(
         [(1.5 + 0.001 * k, 1.3, 0.01 * k, -0.02) for k in range(6)], "TaylorF2", max_duration=40
     )
-    assert ours.f_low > 32
+    # sgnl's durations use an older G than LAL's solar mass does, and the frequency goes as (G M)^(-5/8).
+    expected = np.array([theirs.f_low, theirs.working_f_low]) * (lal.G_SI / 6.67384e-11) ** (-5 / 8)
+    assert [ours.f_low, ours.working_f_low] == pytest.approx(expected, rel=1e-5)
     assert_same_layout(ours, theirs)
     for a, b in zip(ours.bank_fragments, theirs.bank_fragments, strict=True):
         assert np.linalg.norm(rebuilt(a) - rebuilt(b), axis=1).max() < 2e-3
@@ -162,3 +163,12 @@ def test_waveforms_are_lalsimulations(sh, tmp_path, approximant, masses):
         a, b = ours / asd, plus.data.data[:4096] / asd
         assert 1 - abs(np.vdot(a, b)) / np.linalg.norm(a) / np.linalg.norm(b) < 1e-6
         assert np.linalg.norm(a) / np.linalg.norm(b) == pytest.approx(1, abs=1e-4)
+
+
+def test_a_pycbc_bank_is_read(records, tmp_path, psd):
+    columns = {"mass1": [30.0, 35.0], "mass2": [20.0, 25.0], "spin1z": [0.5, 0.0], "spin2z": [0.0, -0.25]}
+    with h5py.File(tmp_path / "bank.hdf", "w") as bank:
+        bank.update({**columns, "f_lower": [20.0, 20.0], "approximant": np.array([b"IMRPhenomD"] * 2)})
+        bank.attrs["parameters"] = list(bank)
+    rows = records("gw-svd-bank build bank.hdf --reference-psd psd.xml | gw-svd-bank info --emit templates")
+    assert {name: [row[name] for row in rows] for name in columns} == columns

@@ -4,9 +4,9 @@ import type { Job } from '../../lib/cli/job.js';
 import { Failure, UsageError } from '../../lib/errors.js';
 import { readSvdBank } from '../../lib/formats/bank/read.js';
 import { BANK_FORMATS, bankOutput } from '../../lib/formats/bank/write.js';
+import { pathOfEntry, readCache } from '../../lib/formats/cache.js';
 import { choosePsd, readPsds } from '../../lib/formats/psd.js';
 import { openInput } from '../../lib/formats/registry.js';
-import { concatenate } from '../../lib/io/chunks.js';
 import { isTerminal } from '../../lib/io/descriptor.js';
 import { warn } from '../../lib/io/log.js';
 import { openSource } from '../../lib/io/source.js';
@@ -17,13 +17,11 @@ export async function* svdBanks(job: Job): AsyncGenerator<{ bank: SvdBank; file:
   for await (const input of job.inputs()) yield { bank: await readSvdBank(input), file: input.name };
 }
 
-/** The paths in a LAL cache, whose lines end with a URL, or in a plain list of files. */
 export async function cachedPaths(cache: string): Promise<string[]> {
   const source = await openSource(cache);
-  const lines = (await concatenate(source.text())).toString().split(/[\r\n]+/);
-  const entries = lines.map((line) => line.trim()).filter((line) => /^[^#]/.test(line));
+  const entries = await readCache(source);
   if (entries.length === 0) throw new Failure('the cache lists no files', source.name);
-  return entries.map((line) => line.replace(/^(\S+\s+){4}/, '').replace(/^file:\/\/[^/]*/, ''));
+  return entries.map(pathOfEntry);
 }
 
 /** For the detector that was asked for, or else for the one that the templates name. */

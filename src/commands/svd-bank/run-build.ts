@@ -90,6 +90,9 @@ function recipeOf({ rows, approximant }: Piece, psd: Spectrum, options: BuildOpt
 }
 
 export async function runBuild(job: Job, options: BuildOptions): Promise<void> {
+  if (job.shared.output !== undefined && options.writeSvdBank !== undefined) {
+    throw new UsageError('-o and --write-svd-bank are the same thing; give one');
+  }
   job.shared.output ??= options.writeSvdBank;
   checkBankFormat(job);
   checkSliceSizes(options);
