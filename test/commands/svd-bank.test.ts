@@ -92,6 +92,7 @@ describe('build', () => {
     ['', csv('mass1,mass2', '30,20', '-1,20'), /stdin:3: mass1 is -1/],
     ['', csv('mass1,mass2,spin1z', '30,20,1.5'), /spin1z is 1.5/],
     ['', csv('mass1,mass2,spin1x', '30,20,0.5'), /not along the orbital axis/],
+    ['', csv('mass_1,mass_2,a_1', '30,20,0.5'), /give its part along the orbital axis/],
     ['', csv('mass1,other', '30,20'), /no column mass2/],
     ['', { input: '' }, /holds no templates/],
     ['', csv('mass1,mass2,approximant', '30,20,SEOBNRv4_ROM'), /lacks.*SEOBNRv4_ROM.*nearest is IMRPhenomD/],
@@ -134,6 +135,7 @@ describe('files', () => {
     await output(`${BUILD} > b && gw-svd-bank convert b -o b.h5`, { cwd, ...ONE });
     expect(await failure(`gw-svd-bank info ${TEMPLATES}`)).toMatch(/holds no SVD bank/);
     expect(await failure(`${BUILD} b`, { cwd })).toMatch(/SVD bank already/);
+    expect(await failure(`${BUILD} b.h5`, { cwd })).toMatch(/SVD bank already/);
     expect(await failure('head -n -1 b | gw-svd-bank info', { cwd })).toMatch(/cut short|never closed/);
     expect(await failure('grep -v mix_matrix b | grep -v sigmasq:array | gw-svd-bank info', { cwd })).toMatch(
       /sigmasq is missing/,

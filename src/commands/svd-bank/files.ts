@@ -12,6 +12,7 @@ import { warn } from '../../lib/io/log.js';
 import { openSource } from '../../lib/io/source.js';
 import type { Spectrum } from '../../lib/signal/series.js';
 import { cellToText } from '../../lib/tables/cell.js';
+import { rowsFromRecords } from '../../lib/tables/rows.js';
 
 export async function* svdBanks(job: Job): AsyncGenerator<{ bank: SvdBank; file: string }> {
   for await (const input of job.inputs()) yield { bank: await readSvdBank(input), file: input.name };
@@ -59,16 +60,20 @@ export function checkBankFormat(job: Job): void {
   const format = job.outputFormat(bankOutput([], undefined));
   if (!BANK_FORMATS.includes(format))
     throw new UsageError(`${format} cannot hold an SVD bank; write ${BANK_FORMATS.join(', ')}`);
-  if (job.shared.output === undefined && job.shared.to === undefined && isTerminal(1)) {
-    throw new UsageError('a bank is too large to show; name a file with -o, or pipe it to gw-svd-bank info');
-  }
 }
 
-export function writeBank(
+export async function writeBank(
   job: Job,
   subBanks: AsyncIterable<SubBank> | SubBank[],
   psd: Spectrum | undefined,
 ): Promise<void> {
+  if (job.shared.output === undefined && job.shared.to === undefined && isTerminal(1)) {
+    const { sliceRecords } = await import('./run-info.js');
+    const records = [];
+    for await (const bank of subBanks) records.push(...sliceRecords(bank));
+    warn('these are only its slices; to keep the bank, name a file with -o');
+    return job.write([rowsFromRecords(records)]);
+  }
   const { items, writers } = bankOutput(subBanks, psd);
   return job.write(items, { writers });
 }

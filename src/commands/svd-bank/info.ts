@@ -1,5 +1,6 @@
 import { defineVerb } from '../../lib/cli/command.js';
-import { type OptionValues, oneOf, option, text } from '../../lib/cli/options.js';
+import { type OptionValues, oneOf, option } from '../../lib/cli/options.js';
+import { OTHER_PSD_OPTIONS } from './options.js';
 
 const options = {
   emit: option(
@@ -8,15 +9,7 @@ const options = {
     oneOf('slices', 'banks', 'templates', 'horizon'),
     { default: 'slices' },
   ),
-  referencePsd: option(
-    '--reference-psd <file>',
-    "the PSD for the horizon, in place of the bank's own",
-    text,
-    { aliases: ['--psd'] },
-  ),
-  instrument: option('--instrument-override <ifo>', 'the detector to take from that file', text, {
-    aliases: ['--instrument', '--ifo'],
-  }),
+  ...OTHER_PSD_OPTIONS,
 };
 
 export type InfoOptions = OptionValues<typeof options>;

@@ -45,3 +45,10 @@ export const TEMPLATE_OPTIONS = {
 };
 
 export type TemplateOptions = OptionValues<typeof TEMPLATE_OPTIONS>;
+
+export const OTHER_PSD_OPTIONS = {
+  referencePsd: option('--reference-psd <file>', "a PSD to use in place of the bank's own", text, {
+    aliases: ['--psd'],
+  }),
+  instrument: { ...TEMPLATE_OPTIONS.instrument, help: 'the detector to take from that file' },
+};

@@ -21,7 +21,7 @@ function sum(values: Iterable<number>): number {
   return [...values].reduce((total, value) => total + value, 0);
 }
 
-function sliceRecords({ id, slices, templates }: SubBank): Fields[] {
+export function sliceRecords({ id, slices, templates }: SubBank): Fields[] {
   return slices.map((slice) => ({
     bank_id: id,
     rate: slice.rateHz,
@@ -43,7 +43,7 @@ function bankRecord(bank: SubBank): Fields {
   return {
     bank_id: bank.id,
     bank_type: bank.bankType ?? null,
-    ifo: templates[0].row.ifo ?? null,
+    ifo: templates[0].row.ifo || null,
     approximant: bank.approximant ?? null,
     templates: templates.length,
     mchirp_min: Math.min(...masses),

@@ -14,7 +14,7 @@ import {
 } from '../../lib/bank/split.js';
 import { TEMPLATE_TABLE } from '../../lib/bank/template-rows.js';
 import type { Job } from '../../lib/cli/job.js';
-import { Failure, UsageError, quote } from '../../lib/errors.js';
+import { Failure, UsageError, codeOf, quote } from '../../lib/errors.js';
 import { splitterDocument, splitterRows, splitterSettings } from '../../lib/formats/bank/templates.js';
 import { writeLigolw } from '../../lib/formats/ligolw/write.js';
 import { explainSystemError } from '../../lib/io/system-error.js';
@@ -105,6 +105,7 @@ export async function runSplit(job: Job, options: SplitOptions): Promise<void> {
   try {
     mkdirSync(outputPath, { recursive: true });
   } catch (error) {
+    if (codeOf(error) === 'EEXIST') throw new Failure('is a file; --output-path takes a folder', outputPath);
     throw explainSystemError(error, outputPath);
   }
   const records = [];

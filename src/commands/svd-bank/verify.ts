@@ -1,6 +1,6 @@
 import { defineVerb } from '../../lib/cli/command.js';
-import { type OptionValues, nonNegative, option, text, threadsOption } from '../../lib/cli/options.js';
-import { approximant } from './options.js';
+import { type OptionValues, nonNegative, option, threadsOption } from '../../lib/cli/options.js';
+import { OTHER_PSD_OPTIONS, approximant } from './options.js';
 
 const options = {
   minMatch: option('--min-match <match>', 'exit 1 if any template falls below this', nonNegative, {
@@ -12,15 +12,7 @@ const options = {
     'the model to compare with, in place of the one that the bank names',
     approximant,
   ),
-  referencePsd: option(
-    '--reference-psd <file>',
-    "the PSD to whiten it with, in place of the bank's own",
-    text,
-    { aliases: ['--psd'] },
-  ),
-  instrument: option('--instrument-override <ifo>', 'the detector to take from that file', text, {
-    aliases: ['--instrument', '--ifo'],
-  }),
+  ...OTHER_PSD_OPTIONS,
   threads: threadsOption,
 };
 

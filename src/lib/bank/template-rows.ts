@@ -50,9 +50,15 @@ export function bankRowsOf(rows: Rows): BankRow[] {
   const [mass1, mass2] = [1, 2].map((body) =>
     numbersOf(rows, requireColumn(rows, `mass${body}`, `m${body}`)),
   );
-  const [spin1z, spin2z] = [1, 2].map((n) =>
-    optional(0, `spin${n}z`, `s${n}z`, `chi${n}z`, `chi${n}`, `spin${n}`),
-  );
+  const [spin1z, spin2z] = [1, 2].map((body) => {
+    const names = [`spin${body}z`, `s${body}z`, `chi${body}z`, `chi${body}`, `spin${body}`];
+    const magnitude = findColumn(rows, ...names) ? undefined : findColumn(rows, `a${body}`);
+    if (!magnitude) return optional(0, ...names);
+    throw new Failure(
+      `${magnitude.name} is a spin's size; give its part along the orbital axis as ${names[0]}`,
+      rows.place?.(0),
+    );
+  });
   const inPlane = ['spin1x', 'spin1y', 'spin2x', 'spin2y'].map((name) => optional(0, name));
   const [chi, fFinal, ids] = [
     optional(0, 'chi', 'chi_eff'),
