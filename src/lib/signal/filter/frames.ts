@@ -1,0 +1,120 @@
+/** Cuts a stream of white data into frames at the bank's rate. Gaps become zeros, and are remembered. */
+import { Failure } from '../../errors.js';
+import { type Gps, formatGps, gpsToSeconds, sampleTime } from '../../time/gps.js';
+import type { Series } from '../series.js';
+import { createDecimator } from './decimator.js';
+import { FRAME_S, type Range } from './geometry.js';
+import type { FrameData } from './search.js';
+
+/** A block of white data. Where it is not searched it still feeds the filter, but no event is reported. */
+export type Block = Series & { isSearched: boolean };
+
+export interface Frame extends FrameData {
+  start: Gps;
+  /** 1 for each sample of the frame that is searched. */
+  isLive: Uint8Array;
+}
+
+/** Keeps the band up to 0.47 of the bank's rate; templates fade out from 0.45. */
+const HALF_LENGTH = 32;
+
+interface Stretch {
+  /** Returns false for a block that is too far on, or off the grid of samples, and so must begin a new stretch. */
+  accepts(block: Series): boolean;
+  add(block: Block): Generator<Frame>;
+  finish(): Generator<Frame>;
+}
+
+/** A window that slides along an endless array, which is zero wherever nothing was put. */
+function slidingWindow(
+  first: number,
+  length: number,
+): { first: number; values: Float32Array; advance(by: number): void } {
+  return {
+    first,
+    values: new Float32Array(length),
+    advance(by) {
+      this.values.copyWithin(0, by).fill(0, Math.max(0, length - by));
+      this.first += by;
+    },
+  };
+}
+
+function beginStretch({ start, rateHz }: Series, dataHz: number, [before, after]: Range): Stretch {
+  const inputHz = Math.round(rateHz);
+  if (Math.abs(rateHz - inputHz) > 1e-9 * rateHz)
+    throw new Failure(`the rate, ${rateHz} Hz, is not a whole number; resample it`);
+  if (inputHz < dataHz) {
+    throw new Failure(
+      `the data are at ${rateHz} Hz, below the bank's ${dataHz} Hz; build the bank with --sample-rate`,
+    );
+  }
+  const decimator = createDecimator(inputHz, dataHz, HALF_LENGTH);
+  const [ratio, pad] = [inputHz / dataHz, decimator.reach + 2];
+  const [inputStep, dataStep] = [FRAME_S * inputHz, FRAME_S * dataHz];
+  // Each frame adds the data from `newFrom` on to what the last one had.
+  const newFrom = Math.min(0, after - dataStep);
+  const inputFirst = Math.floor(newFrom * ratio) - pad;
+  const input = slidingWindow(inputFirst, Math.ceil(Math.max(after, dataStep) * ratio) + pad - inputFirst);
+  const live = slidingWindow(inputFirst, input.values.length);
+  const data = slidingWindow(Math.min(before, newFrom), after - Math.min(before, newFrom));
+  let frameIndex = 0;
+  let received = 0;
+
+  function* emit(): Generator<Frame> {
+    const fresh = decimator.apply(input.values, newFrom * ratio - inputFirst, after - newFrom);
+    data.values.set(fresh, data.values.length - fresh.length);
+    const isLive = new Uint8Array(dataStep).map((_, at) => live.values[Math.floor(at * ratio) - inputFirst]);
+    const length = isLive.lastIndexOf(1) + 1;
+    const frameStart = sampleTime(start, frameIndex++ * dataStep, dataHz);
+    if (length > 0) yield { start: frameStart, samples: data.values.slice(before - after), length, isLive };
+    input.advance(inputStep);
+    live.advance(inputStep);
+    data.advance(dataStep);
+  }
+
+  const indexOf = (block: Series): number => gpsToSeconds(block.start - start) * inputHz;
+  return {
+    accepts(block) {
+      const index = indexOf(block);
+      if (index < received - 0.01)
+        throw new Failure(`the data go back in time at ${formatGps(block.start)}; give them in order, once`);
+      const isOnGrid = block.rateHz === rateHz && Math.abs(index - Math.round(index)) < 0.01;
+      return isOnGrid && index - received < -before * ratio;
+    },
+    *add(block) {
+      const first = Math.round(indexOf(block));
+      received = first + block.samples.length;
+      for (let index = first; index < received;) {
+        const end = Math.min(received, input.first + input.values.length);
+        for (; index < end; index++) {
+          const value = block.samples[index - first];
+          if (!Number.isFinite(value)) continue;
+          input.values[index - input.first] = value;
+          live.values[index - input.first] = +block.isSearched;
+        }
+        if (index >= input.first + input.values.length) yield* emit();
+      }
+    },
+    *finish() {
+      while (frameIndex * inputStep < received) yield* emit();
+    },
+  };
+}
+
+/** `needed` is the range of samples, about its start, that a frame must carry. */
+export async function* framesOf(
+  blocks: AsyncIterable<Block>,
+  dataHz: number,
+  needed: Range,
+): AsyncGenerator<Frame> {
+  let stretch: Stretch | undefined;
+  for await (const block of blocks) {
+    if (!stretch?.accepts(block)) {
+      if (stretch) yield* stretch.finish();
+      stretch = beginStretch(block, dataHz, needed);
+    }
+    yield* stretch.add(block);
+  }
+  if (stretch) yield* stretch.finish();
+}
