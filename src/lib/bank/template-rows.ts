@@ -22,7 +22,7 @@ const MASS_RANGE = [0.01, 1e5];
 
 /** The table holds single precision, so that is what is built. */
 function single(value: number): number {
-  return shortenFloat32(Math.fround(value));
+  return value === 0 ? 0 : shortenFloat32(Math.fround(value));
 }
 
 function checked(binary: Binary, inPlane: number, fFinalHz: number, place?: string): Binary {
