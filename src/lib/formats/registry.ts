@@ -99,7 +99,7 @@ export const FORMATS: readonly Format[] = [
     name: 'cache',
     suffixes: ['cache', 'lcf'],
     opening:
-      /^(\s|#.*\n)*[^\s#]+[ \t]+\S+[ \t]+([\d.]+[ \t]+[\d.]+|-[ \t]+-)[ \t]+\S*(\/|\.[a-z]{2}|\.h5)\S*[ \t\r]*(\n|$)/,
+      /^(\s|#[^\n]*\n)*[^\s#]+[ \t]+\S+[ \t]+([\d.]+[ \t]+[\d.]+|-[ \t]+-)[ \t]+\S*(\/|\.[a-z]{2}|\.h5)\S*[ \t\r]*(\n|$)/,
     reader: async () => (await import('./cache.js')).readCacheRows,
     writer: async () => (await import('./cache.js')).writeCache,
   },

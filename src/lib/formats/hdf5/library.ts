@@ -8,8 +8,6 @@ type Calls = Record<string, (...values: unknown[]) => unknown>;
 
 /** Emscripten's numbers for ENOENT and O_EXCL. */
 const [NO_SUCH_FILE, EXCLUSIVE] = [44, 128];
-/** The calls that stamp an object with the time. */
-const STAMPING = /^(open|flush|close_file|create_\w+|delete_attribute|set_dataset_data|resize_dataset)$/;
 
 let loading: Promise<typeof H5> | undefined;
 let library: Library;
@@ -61,28 +59,12 @@ function confine(): void {
   });
 }
 
-/** So that the same input gives the same bytes. The library has no setting for it. */
-function stopClock(): void {
-  for (const name of Object.keys(library).filter((key) => STAMPING.test(key))) {
-    wrap(library, name, (call) => {
-      const { now } = Date;
-      Date.now = () => 0;
-      try {
-        return call();
-      } finally {
-        Date.now = now;
-      }
-    });
-  }
-}
-
 async function load(): Promise<typeof H5> {
   const h5 = await import('../../../vendor/h5wasm.esm.js');
   library = await h5.ready;
   // Otherwise a failed read prints a trace and returns whatever was in memory.
   library.activate_throwing_error_handler();
   confine();
-  stopClock();
   return h5;
 }
 

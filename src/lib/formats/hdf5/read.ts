@@ -4,8 +4,9 @@ import { Failure } from '../../errors.js';
 import { warn } from '../../io/log.js';
 import { breathe } from '../../io/scratch.js';
 import { checkLimit } from '../../limits.js';
+import { tableHeader } from '../../tables/document.js';
 import { type Column, type Rows, cellsOf, rowsFromColumns } from '../../tables/rows.js';
-import type { Input } from '../stream.js';
+import type { Input, Item } from '../stream.js';
 import { isOmicronTriggers, omicronBursts } from '../triggers/omicron.js';
 import { COMPOUND, FLOAT, isCellType, readColumns } from './columns.js';
 import {
@@ -101,36 +102,77 @@ export function* tableRows(holder: Group | Dataset): Generator<Rows> {
 
 const withoutSlashes = (path: string): string => path.replace(/^\/+|\/+$/g, '');
 
+async function* namedRows(
+  holder: Group | Dataset,
+  table: string | undefined,
+  file: string,
+): AsyncGenerator<Rows> {
+  let count = 0;
+  for (const batch of tableRows(holder)) {
+    const first = count + 1;
+    count += batch.length;
+    yield { ...batch, table, place: (row) => `${file}: ${holder.path} row ${first + row}` };
+    await breathe();
+  }
+}
+
+const isTable = (holder: Group | Dataset): boolean =>
+  isGroup(holder) ? candidateColumns(holder).length > 0 : isCompoundTable(holder);
+
+async function* allTables(holders: readonly (Group | Dataset)[], input: Input): AsyncGenerator<Rows> {
+  let isFound = false;
+  for (const holder of holders.filter(isTable)) {
+    for await (const rows of namedRows(holder, withoutSlashes(holder.path) || undefined, input.name)) {
+      isFound = true;
+      yield rows;
+    }
+  }
+  // PyCBC Live writes a file with only a PSD when it finds no trigger.
+  const isBare = (group: Group): boolean =>
+    group.keys().every((name) => PYCBC_EXTRAS.includes(name) || groupAt(group, name));
+  if (!isFound && !holders.filter(isGroup).every(isBare))
+    throw new Failure('holds no table; one is a compound dataset, or a group of datasets of equal length');
+}
+
+async function* chosenTables(
+  holders: readonly (Group | Dataset)[],
+  input: Input,
+  tables: readonly string[],
+): AsyncGenerator<Item> {
+  let isFound = false;
+  for (const holder of holders) {
+    const asked = tables.find((name) => withoutSlashes(name) === withoutSlashes(holder.path));
+    const asBursts = tables.includes('sngl_burst') && isOmicronTriggers(holder);
+    if (asked === undefined && !asBursts) continue;
+    if (
+      isDataset(holder) &&
+      !isCompoundTable(holder) &&
+      !(holder.shape?.length === 1 && isCellType(holder.metadata))
+    )
+      throw new Failure(`${holder.path} is neither a table nor a column; name another with -t`);
+    isFound = true;
+    for await (const rows of namedRows(holder, asked, input.name)) {
+      if (asked !== undefined) yield rows;
+      if (asBursts) yield omicronBursts(rows, input);
+    }
+  }
+  if (isFound) return;
+  const others = holders.filter(isTable);
+  // A file that is one table with no name, such as a PyCBC bank, serves for any, as CSV does.
+  if (others.length === 1 && others[0].path === '/')
+    return yield* namedRows(others[0], undefined, input.name);
+  // Bare headers let the caller say what there is.
+  for (const { path } of others)
+    yield { ...tableHeader({ Name: path }, []), name: withoutSlashes(path) || '/' };
+}
+
 /** A table is named for its path. The root group has no name, and is asked for as `/`. */
-export function readHdf5Tables(input: Input): AsyncGenerator<Rows> {
+export function readHdf5Tables(input: Input): AsyncGenerator<Item> {
   const { tables } = input.options;
-  return streamHdf5(input, async function* (file) {
+  return streamHdf5(input, (file) => {
     if (!tables && datasetAt(file, 'strain/Strain'))
       throw new Failure('holds strain, not a table; give it to gw-whiten, or name a dataset with -t');
-    let isFound = false;
-    for (const holder of [file, ...walk(file)]) {
-      const path = withoutSlashes(holder.path);
-      const asked = tables?.find((name) => withoutSlashes(name) === path);
-      const asBursts = tables?.includes('sngl_burst') && isOmicronTriggers(holder);
-      if (tables && asked === undefined && !asBursts) continue;
-      const isColumn = isDataset(holder) && holder.shape?.length === 1 && isCellType(holder.metadata);
-      if (isDataset(holder) && !isCompoundTable(holder) && !(isColumn && tables)) continue;
-      let count = 0;
-      for (const batch of tableRows(holder)) {
-        const first = count + 1;
-        count += batch.length;
-        const place = (row: number): string => `${input.name}: ${holder.path} row ${first + row}`;
-        const rows = { ...batch, table: asked ?? (path || undefined), place };
-        if (!tables || asked !== undefined) yield rows;
-        if (asBursts) yield omicronBursts(rows, input);
-        isFound = true;
-        await breathe();
-      }
-    }
-    // PyCBC Live writes files with only a PSD when it finds no trigger.
-    const isBare = (): boolean =>
-      [...walk(file)].every((entry) => isGroup(entry) || PYCBC_EXTRAS.includes(basename(entry.path)));
-    if (!isFound && !tables && !isBare())
-      throw new Failure('holds no table; one is a compound dataset, or a group of datasets of equal length');
+    const holders = [file, ...walk(file)];
+    return tables ? chosenTables(holders, input, tables) : allTables(holders, input);
   });
 }

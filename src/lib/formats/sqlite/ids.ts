@@ -1,5 +1,5 @@
 /** Where the numbering of new rows must start in a database that has rows already. */
-import { schemaOf } from '../../tables/schema.js';
+import { NAMED_IN_ROW, idTableOf } from '../../tables/ids.js';
 import { type Connection, quoteName } from './connection.js';
 import { storedColumns, storedNames } from './layout.js';
 
@@ -13,15 +13,11 @@ export interface IdState {
 export function readIdState(connection: Connection): IdState {
   const state: IdState = { nextIds: new Map(), ilwdChar: false };
   for (const table of storedNames(connection, 'table')) {
-    const schema = schemaOf(table);
     const columns = storedColumns(connection, table);
     for (const { name, declared } of columns) {
-      const owner = name === schema?.id ? table : schema?.columns.get(name)?.references;
-      const isMapped =
-        table === 'coinc_event_map' &&
-        name === 'event_id' &&
-        columns.some(({ name }) => name === 'table_name');
-      if (owner === undefined && !isMapped) continue;
+      const owner = idTableOf(table, name);
+      const isMapped = owner === NAMED_IN_ROW;
+      if (owner === undefined || (isMapped && !columns.some(({ name }) => name === 'table_name'))) continue;
       const isOld = declared.toUpperCase() === 'TEXT';
       state.ilwdChar ||= isOld;
       const number = isOld ? `substr(${name}, length(rtrim(${name}, '0123456789')) + 1)` : name;
@@ -29,7 +25,7 @@ export function readIdState(connection: Connection): IdState {
       const sql = `SELECT ${highest}${isMapped ? ', table_name' : ''} FROM ${quoteName(table)}`;
       for (const [id, named] of connection.run(isMapped ? `${sql} GROUP BY table_name` : sql)) {
         if (id === null) continue;
-        const [target, next] = [owner ?? String(named), BigInt(id as number | bigint) + 1n];
+        const [target, next] = [isMapped ? String(named) : owner, BigInt(id as number | bigint) + 1n];
         if (next > (state.nextIds.get(target) ?? 0n)) state.nextIds.set(target, next);
       }
     }

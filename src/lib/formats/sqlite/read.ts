@@ -52,8 +52,12 @@ export async function* readSqlite(input: Input): AsyncGenerator<Item> {
     const { tables } = input.options;
     const names = [...storedNames(connection, 'table'), ...(tables ? storedNames(connection, 'view') : [])];
     yield { kind: 'open', tag: 'LIGO_LW', attributes: {} };
-    for (const name of names)
+    for (const name of names) {
       if (tables?.includes(name) ?? true) yield* tableItems(connection, name, input.name);
+      // A bare header lets the caller say what there is.
+      else if (!names.some((other) => tables!.includes(other)))
+        yield { ...tableHeader({ Name: name }, []), name };
+    }
     yield { kind: 'close', tag: 'LIGO_LW' };
   } finally {
     connection.close();

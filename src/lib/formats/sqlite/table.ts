@@ -3,6 +3,7 @@ import { Failure, locate, quote } from '../../errors.js';
 import { warn } from '../../io/log.js';
 import { type ColumnTypes, noteTypes } from '../../tables/declare.js';
 import { type Rows, cellAt } from '../../tables/rows.js';
+import { schemaOf } from '../../tables/schema.js';
 import { rowBinder } from './bind.js';
 import { type Connection, ConstraintFailure, quoteName } from './connection.js';
 import { definedName, sqlType, standardKey, storedColumns, typeOfDeclared } from './layout.js';
@@ -30,11 +31,15 @@ export function tableLoader(connection: Connection, table: string, policy: KeyPo
   const types: ColumnTypes = new Map();
   let hasRows = isOlder && run(`SELECT 1 FROM ${quoteName(table)} LIMIT 1`).length > 0;
 
+  /** A column of nulls alone takes the standard's type, if there is one. */
+  const declaration = (name: string): string =>
+    sqlType(types.get(name) ?? schemaOf(table)?.columns.get(name)?.type);
+
   function create(): void {
-    const parts = [...types].map(([name, type]) => `${definedName(connection, name)} ${sqlType(type)}`);
+    const parts = [...types.keys()].map((name) => `${definedName(connection, name)} ${declaration(name)}`);
     if (key.length > 0) parts.push(`PRIMARY KEY (${key.join(', ')})`);
     run(`CREATE TABLE ${definedName(connection, table)} (${parts.join(', ')})`);
-    for (const [name, type] of types) declared.set(name, sqlType(type));
+    for (const name of types.keys()) declared.set(name, declaration(name));
   }
 
   function recreate(): void {
@@ -64,12 +69,12 @@ export function tableLoader(connection: Connection, table: string, policy: KeyPo
       return create();
     }
     if (isOlder) types.forEach((type, name) => checkFits(name, type));
-    else if ([...declared].some(([name, type]) => type !== sqlType(types.get(name)))) recreate();
-    for (const [name, type] of types) {
+    else if ([...declared].some(([name, type]) => type !== declaration(name))) recreate();
+    for (const name of types.keys()) {
       if (declared.has(name)) continue;
       if (hasRows) warn(`the earlier rows of ${table} have no ${name}; it is null in them`);
-      run(`ALTER TABLE ${quoteName(table)} ADD COLUMN ${definedName(connection, name)} ${sqlType(type)}`);
-      declared.set(name, sqlType(type));
+      run(`ALTER TABLE ${quoteName(table)} ADD COLUMN ${definedName(connection, name)} ${declaration(name)}`);
+      declared.set(name, declaration(name));
     }
   }
 
