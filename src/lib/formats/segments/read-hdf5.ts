@@ -20,8 +20,7 @@ import {
 import type { Input } from '../stream.js';
 import { type Collector, createCollector } from './collector.js';
 import { metadataFromFields, textIn } from './metadata.js';
-
-export const TIME_FIELDS = ['start_time', 'start_time_ns', 'end_time', 'end_time_ns'];
+import { TIME_FIELDS } from './split-times.js';
 
 /** Where a list with no name is kept. */
 export const UNNAMED_PATH = 'segments';

@@ -68,15 +68,20 @@ export function createTableJoiner(into: Collector): TableJoiner {
       }
     },
     finish() {
-      const isOneList = names.size === 0 && waiting.every(({ id }) => id === waiting[0].id);
+      const isOneList = waiting.every(({ id }) => id === waiting[0].id);
       const dangling = new Set<string>();
       for (const { id, list, segments, place } of waiting) {
-        const name = names.has(id) || isOneList ? names.get(id) : `segment_def_id ${id}`.trim();
-        if (!names.has(id) && !isOneList && !dangling.has(id)) {
+        if (names.has(id)) into.add(names.get(id), list, segments, place);
+        // Rows that were picked out of a document have only their IDs to tell their flags apart.
+        else if (names.size === 0)
+          into.add(isOneList ? undefined : `segment_def_id ${id}`, list, segments, place);
+        else if (!dangling.has(id)) {
           dangling.add(id);
-          warn(`no row of segment_definer names these segments; they are the flag '${name}'`, place(0));
+          warn(
+            `segments are left out, since no row of segment_definer has their ID, ${id || 'null'}`,
+            place(0),
+          );
         }
-        into.add(name, list, segments, place);
       }
       names.clear();
       waiting = [];

@@ -1,0 +1,97 @@
+/** Verbs that answer yes or no by their exit code. */
+import { type Verb, defineVerb } from '../../lib/cli/command.js';
+import type { Job } from '../../lib/cli/job.js';
+import { type OptionValues, flag, option, time } from '../../lib/cli/options.js';
+import { Failure, UsageError } from '../../lib/errors.js';
+import * as algebra from '../../lib/segments/algebra.js';
+import { activeTimeOf } from '../../lib/segments/flag.js';
+import { type SegmentList, extentOf, listOf } from '../../lib/segments/list.js';
+import { rowsFromRecords } from '../../lib/tables/rows.js';
+import { readFlagFiles } from './flags.js';
+import { READ_OPTIONS, SPAN_OPTIONS, spanOf } from './options.js';
+
+/** 1 and 2 mean that the question could not be answered. */
+const NO = 3;
+
+const TEST_OPTIONS = {
+  ...SPAN_OPTIONS,
+  time: option('--time <time>', 'compare with this instant', time),
+  print: flag('--print', 'also write the answer as a record'),
+  ...READ_OPTIONS,
+};
+
+async function operandsOf(job: Job, options: OptionValues<typeof TEST_OPTIONS>): Promise<SegmentList[]> {
+  const hasSpan = (options.start ?? options.end) !== undefined;
+  // An instant is the shortest segment that holds it.
+  const given = [
+    ...(hasSpan ? [spanOf(options)] : []),
+    ...(options.time === undefined ? [] : [[options.time, options.time + 1n] as const]),
+  ];
+  if (Math.max(job.operands.length, 1) + given.length !== 2)
+    throw new UsageError('give two inputs, or one and either --time or --start and --end');
+  const lists = (await readFlagFiles(job, options)).map(({ name, flags }) => {
+    if (flags.length === 0)
+      throw new Failure('none of its flags is chosen; name one with another --flag', name);
+    return activeTimeOf(flags);
+  });
+  return given.length > 0 ? [lists[0], listOf(given)] : lists;
+}
+
+/** 1 if the first lies wholly after the second with a gap between, -1 if wholly before, else 0. */
+function orderOf(first: SegmentList, second: SegmentList): number {
+  const [a, b] = [extentOf(first), extentOf(second)];
+  return !a || !b ? 0 : a[0] > b[1] ? 1 : a[1] < b[0] ? -1 : 0;
+}
+
+function testVerb(
+  name: string,
+  summary: string,
+  test: (first: SegmentList, second: SegmentList) => boolean,
+  says: string,
+  operands: string,
+): Verb {
+  return defineVerb({
+    name,
+    summary,
+    description: `Exits 0 for yes and ${NO} for no. An input stands for the time when any of its flags is active. The second may be given by --time, or --start and --end.`,
+    operands: '[first] [second]',
+    options: TEST_OPTIONS,
+    examples: [{ says, run: `gw-segments ${name} ${operands} && echo yes` }],
+    async run(job, options) {
+      const [first, second] = await operandsOf(job, options);
+      const result = test(first, second);
+      if (options.print || job.shared.output !== undefined)
+        await job.write([rowsFromRecords([{ [name]: result, order: orderOf(first, second) }])]);
+      return result ? 0 : NO;
+    },
+  });
+}
+
+export const contains = testVerb(
+  'contains',
+  'Test whether the first holds all of the second',
+  algebra.contains,
+  'Was H1 observing then?',
+  'segments-h1.txt --time 1400000100.5',
+);
+export const intersects = testVerb(
+  'intersects',
+  'Test whether two lists share any time',
+  algebra.intersects,
+  'Is there any coincident time?',
+  'segments-h1.txt segments-l1.txt',
+);
+export const connects = testVerb(
+  'connects',
+  'Test whether two lists touch without overlapping',
+  algebra.connects,
+  'Does this span carry on from a segment?',
+  'segments-h1.txt --start 1400004000 --end 1400004100',
+);
+export const disjoint = testVerb(
+  'disjoint',
+  'Test whether two lists neither overlap nor touch',
+  algebra.areDisjoint,
+  'Is this span clear of them all?',
+  'segments-h1.txt --start 1400004100 --end 1400004200',
+);

@@ -1,0 +1,141 @@
+/** Verbs that change each flag on its own. */
+import { type Verb, defineVerb } from '../../lib/cli/command.js';
+import { type Parser, flag, option, repeated, seconds, text } from '../../lib/cli/options.js';
+import { UsageError, quote } from '../../lib/errors.js';
+import { warn } from '../../lib/io/log.js';
+import { isEmpty } from '../../lib/segments/list.js';
+import { titleOf } from '../../lib/segments/flag.js';
+import {
+  clipFlag,
+  coalesceFlag,
+  invertFlag,
+  padFlag,
+  protractFlag,
+  roundFlag,
+} from '../../lib/segments/transform.js';
+import { type Gps, isFiniteGps } from '../../lib/time/gps.js';
+import { eachFlag, wantedTime } from './flags.js';
+import { FLAG_OPTIONS, SPAN_OPTIONS } from './options.js';
+
+const finiteSeconds: Parser<Gps> = (given) => {
+  if (isFiniteGps(seconds(given))) return seconds(given);
+  throw new UsageError(`${quote(given)} is not a finite number of seconds`);
+};
+
+export const coalesce = defineVerb({
+  name: 'coalesce',
+  summary: 'Sort and merge segments, and keep active time only where it is known',
+  options: FLAG_OPTIONS,
+  examples: [
+    { says: 'Tidy two lists into one', run: 'gw-segments coalesce segments-h1.txt segments-l1.txt --to txt' },
+  ],
+  run: (job, options) => eachFlag(job, options, coalesceFlag),
+});
+
+export const invert = defineVerb({
+  name: 'invert',
+  summary: 'Time when a flag is known and not active',
+  description: 'The gaps of a plain list reach to infinity, unless --start and --end bound them.',
+  options: { ...SPAN_OPTIONS, ...FLAG_OPTIONS },
+  examples: [
+    { says: 'Down time', run: 'gw-segments invert segments-h1.txt --start 1400000000 --end 1400020000' },
+  ],
+  async run(job, options) {
+    const span = await wantedTime(job, options);
+    await eachFlag(job, options, (each) => {
+      if (each.name !== undefined && isEmpty(each.known))
+        warn(`${each.name} has no known time, and is inverted as a plain list`);
+      return invertFlag(each, span);
+    });
+  },
+});
+
+export const pad = defineVerb({
+  name: 'pad',
+  summary: 'Add one amount to every start and another to every end',
+  description:
+    "Known and active segments both move, and are not coalesced. With neither amount, each flag's own padding is used.",
+  options: {
+    startPad: option('--start-pad <seconds>', 'added to starts, so a negative amount widens', finiteSeconds),
+    endPad: option('--end-pad <seconds>', 'added to ends', finiteSeconds),
+    ...FLAG_OPTIONS,
+  },
+  examples: [
+    {
+      says: 'Begin 8 s earlier and end 4 s later',
+      run: 'gw-segments pad segments-h1.txt --start-pad -8 --end-pad 4',
+    },
+  ],
+  run: (job, { startPad, endPad, ...options }) =>
+    eachFlag(job, options, (each) => {
+      if ((startPad ?? endPad) !== undefined) return padFlag(each, startPad ?? 0n, endPad ?? 0n);
+      if (!each.metadata.padding)
+        warn(`${titleOf(each)} has no padding of its own; give --start-pad or --end-pad`);
+      return padFlag(each, ...(each.metadata.padding ?? [0n, 0n]));
+    }),
+});
+
+function wideningVerb(name: string, summary: string, sign: 1n | -1n, says: string): Verb {
+  return defineVerb({
+    name,
+    summary,
+    options: {
+      by: option('--by <seconds>', 'how far each end moves', finiteSeconds, { required: true }),
+      ...FLAG_OPTIONS,
+    },
+    examples: [{ says, run: `gw-segments ${name} segments-h1.txt --by 100` }],
+    run: (job, options) => eachFlag(job, options, (each) => protractFlag(each, sign * options.by)),
+  });
+}
+
+export const protract = wideningVerb(
+  'protract',
+  'Widen active segments at both ends, within known time',
+  1n,
+  'Add 100 s on each side',
+);
+export const contract = wideningVerb(
+  'contract',
+  'Narrow active segments at both ends, dropping those that vanish',
+  -1n,
+  'Take 100 s off each side',
+);
+
+export const shift = defineVerb({
+  name: 'shift',
+  summary: 'Move known and active segments in time',
+  options: {
+    by: option('--by <seconds>', 'how much later', finiteSeconds, { required: true }),
+    ...FLAG_OPTIONS,
+  },
+  examples: [{ says: 'A time slide of 5 s', run: 'gw-segments shift segments-l1.txt --by 5' }],
+  run: (job, options) => eachFlag(job, options, (each) => padFlag(each, options.by, options.by)),
+});
+
+export const round = defineVerb({
+  name: 'round',
+  summary: 'Round outwards to whole seconds, and coalesce',
+  options: { contract: flag('--contract', 'round inwards instead'), ...FLAG_OPTIONS },
+  examples: [{ says: 'Whole seconds that cover each flag', run: 'gw-segments round segments-flags.ndjson' }],
+  run: (job, options) =>
+    eachFlag(job, options, (each) => roundFlag(each, options.contract ? 'inwards' : 'outwards')),
+});
+
+export const clip = defineVerb({
+  name: 'clip',
+  summary: 'Keep only the known and active time within a span',
+  options: {
+    ...SPAN_OPTIONS,
+    segments: repeated('--segments <file>', 'within these segments', text),
+    ...FLAG_OPTIONS,
+  },
+  examples: [
+    { says: 'The first hour', run: 'gw-segments clip segments-h1.txt --start 1400000000 --end 1400003600' },
+  ],
+  async run(job, options) {
+    if ((options.start ?? options.end ?? options.segments[0]) === undefined)
+      throw new UsageError('say what to keep with --start, --end or --segments');
+    const span = await wantedTime(job, options, options.segments);
+    await eachFlag(job, options, (each) => clipFlag(each, span));
+  },
+});

@@ -1,0 +1,64 @@
+/** Flags as segwizard text, CSV and TSV. */
+import { Failure } from '../../errors.js';
+import { detail, warn } from '../../io/log.js';
+import type { Flag } from '../../segments/flag.js';
+import { NO_TIME, type SegmentList, durationOf, isEmpty } from '../../segments/list.js';
+import { rowsFromColumns } from '../../tables/rows.js';
+import { SECOND } from '../../time/gps.js';
+import { type ColumnStyle, TSV, columnLines } from '../columns/write.js';
+import { batchesOf, flagItems, speltTimes } from './items.js';
+
+export const SEGWIZARD_HEADER = '# seg\tstart\tstop\tduration\n';
+
+/** All that text can hold of the flags. */
+export function onlyList(flags: readonly Flag[]): SegmentList {
+  if (flags.length > 1)
+    throw new Failure(
+      `text holds one list, and here are ${flags.length} flags; choose one with --flag, take their union, or write CSV`,
+    );
+  if (flags.some(({ known }) => !isEmpty(known)))
+    detail('text holds only active segments; the known ones are left out');
+  return flags[0]?.active ?? NO_TIME;
+}
+
+/** `start end`, `start end duration`, or those after an index that begins at `firstIndex`. */
+export function* segwizardLines(
+  active: SegmentList,
+  width: number,
+  firstIndex = 0,
+  delimiter = '\t',
+): Generator<Buffer> {
+  let index = BigInt(firstIndex);
+  for (const { starts, ends } of batchesOf(active)) {
+    const columns = [speltTimes('start', starts), speltTimes('end', ends)];
+    if (width > 2)
+      columns.push(
+        speltTimes(
+          'duration',
+          starts.map((start, row) => durationOf(start, ends[row])),
+        ),
+      );
+    if (width > 3)
+      columns.unshift(
+        speltTimes(
+          'seg',
+          starts.map(() => SECOND * index++),
+        ),
+      );
+    yield* columnLines(rowsFromColumns(columns), { ...TSV, delimiter });
+  }
+}
+
+export function delimitedHeader(style: ColumnStyle, isLabelled: boolean): string {
+  return `${[...(isLabelled ? ['flag', 'list'] : []), 'start', 'end'].join(style.delimiter)}\n`;
+}
+
+export function* delimitedLines(
+  flags: readonly Flag[],
+  style: ColumnStyle,
+  isLabelled: boolean,
+): Generator<Buffer> {
+  if (flags.length > 1 && flags.some(({ active, known }) => isEmpty(active) && isEmpty(known)))
+    warn('flags with no segments have no rows, and are left out; NDJSON, XML and HDF5 keep them');
+  for (const item of flagItems(flags, isLabelled)) if (item.kind === 'rows') yield* columnLines(item, style);
+}

@@ -1,0 +1,41 @@
+/** What can be done to one flag. */
+import { type Gps } from '../time/gps.js';
+import { coalesce, intersect, subtract } from './algebra.js';
+import { type Outcome, whereKnown } from './combine.js';
+import { pad, round } from './edges.js';
+import { type Flag, knownTimeOf } from './flag.js';
+import { ALL_TIME, NO_TIME, type SegmentList, isEmpty } from './list.js';
+
+export function coalesceFlag(flag: Flag): Outcome {
+  return whereKnown([flag], flag.active);
+}
+
+/** Active where it was known and not active. `span` bounds the result. */
+export function invertFlag(flag: Flag, span: SegmentList = ALL_TIME): Flag {
+  const active = subtract(intersect(knownTimeOf(flag), span), flag.active);
+  return { ...flag, known: intersect(flag.known, span), active };
+}
+
+/** Each segment of both lists on its own, as stored. */
+export function padFlag(flag: Flag, startPad: Gps, endPad: Gps): Flag {
+  return { ...flag, known: pad(flag.known, startPad, endPad), active: pad(flag.active, startPad, endPad) };
+}
+
+/** Widens active time at each end, but not beyond known time. A negative amount narrows it. */
+export function protractFlag(flag: Flag, amount: Gps): Outcome {
+  const active = coalesce(pad(coalesce(flag.active), -amount, amount));
+  if (amount <= 0n) return { flag: { ...flag, active }, lost: NO_TIME };
+  return { flag: whereKnown([flag], active).flag, lost: coalesceFlag(flag).lost };
+}
+
+export function roundFlag(flag: Flag, direction: 'outwards' | 'inwards'): Outcome {
+  const [known, active] = [flag.known, flag.active].map((list) => coalesce(round(coalesce(list), direction)));
+  // A flag whose known time has vanished must not pass for a plain list, which would keep all its active time.
+  if (isEmpty(known) && !isEmpty(flag.known))
+    return { flag: { ...flag, known, active: NO_TIME }, lost: active };
+  return coalesceFlag({ ...flag, known, active });
+}
+
+export function clipFlag(flag: Flag, span: SegmentList): Flag {
+  return { ...flag, known: intersect(flag.known, span), active: intersect(flag.active, span) };
+}

@@ -1,0 +1,52 @@
+/** Which server is asked, and at what address. */
+import { Failure, UsageError, quote } from '../errors.js';
+
+export type Service = 'dqsegdb' | 'gwosc';
+
+/** GWOSC's timelines are named like H1_DATA, and DQSEGDB's flags like H1:DATA:1. */
+export function serviceFor(flag: string): Service {
+  return /^[A-Z]\d_[^:]+$/.test(flag) ? 'gwosc' : 'dqsegdb';
+}
+
+/** As in gwpy, H1_DATA becomes H1:DATA; and a version of * is no version. */
+export function flagNameOf(asked: string): string {
+  return serviceFor(asked) === 'gwosc' ? asked.replace('_', ':') : asked.replace(/:\*$/, '');
+}
+
+export function chooseServer(service: Service, given: string | undefined, env: NodeJS.ProcessEnv): URL {
+  const usual =
+    service === 'gwosc' ? 'https://gwosc.org' : env.DEFAULT_SEGMENT_SERVER || 'https://segments.ligo.org';
+  const address = given ?? usual;
+  const full = address.includes('://') ? address : `https://${address}`;
+  const url = URL.canParse(full) ? new URL(full) : undefined;
+  // The address is not repeated, since it may hold a password.
+  if (!url || !/^https?:$/.test(url.protocol) || url.username || url.password || url.search || url.hash)
+    throw new UsageError(
+      "the server's address is not like https://HOST; check --host and DEFAULT_SEGMENT_SERVER",
+    );
+  return url;
+}
+
+/** Each step is one step of the path, whatever is in it. */
+export function addressOf(
+  server: URL,
+  steps: readonly (string | number)[],
+  query: Record<string, string> = {},
+): URL {
+  const unusable = steps.find((step) => /^\.{0,2}$/.test(String(step)));
+  if (unusable !== undefined)
+    throw new Failure(`${quote(String(unusable))} cannot be part of a flag's name; correct it`);
+  const url = new URL(server);
+  url.pathname = [server.pathname.replace(/\/+$/, ''), ...steps.map((step) => encodeURIComponent(step))].join(
+    '/',
+  );
+  url.search = Object.entries(query)
+    .map(([name, value]) => `${name}=${value}`)
+    .join('&');
+  return url;
+}
+
+/** Whether a token sent there cannot be overheard. */
+export function isPrivateChannel({ protocol, hostname }: URL): boolean {
+  return protocol === 'https:' || /^(localhost|127(\.\d+){3}|\[::1\])$/.test(hostname);
+}

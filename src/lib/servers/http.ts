@@ -1,0 +1,128 @@
+/** GET for JSON, with a time-out and bounded retries. A token goes only to the server that it was found for. */
+import type { IncomingMessage, RequestOptions } from 'node:http';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { Failure, codeOf } from '../errors.js';
+import { parseJson } from '../formats/ndjson/json.js';
+import { detail } from '../io/log.js';
+import { checkLimit } from '../limits.js';
+import { type Fields, isFields } from '../tables/cell.js';
+
+export interface Client {
+  server: URL;
+  token?: string;
+  /** For one request, from its start to its last byte. */
+  timeoutS: number;
+  retries: number;
+}
+
+const REDIRECTS = [301, 302, 303, 307, 308];
+const PASSING_TROUBLES = [408, 413, 429, 500, 501, 502, 503, 504];
+const MOST_REDIRECTS = 5;
+const FIRST_WAIT_S = 0.5;
+const LONGEST_WAIT_S = 30;
+
+const ADVICE: Record<number, string> = {
+  400: 'check the name and the times',
+  401: 'get a token with the scope dqsegdb.read; -v says which were tried',
+  403: 'get a token with the scope dqsegdb.read; -v says which were tried',
+  404: 'check the detector, name and version',
+};
+
+type Attempt = { body: Buffer } | { problem: string; waitS?: number };
+
+/** An address that a server gave. Nothing of it but its origin is shown, since it could repeat the token. */
+export function followLink(link: string, from: URL): URL {
+  const url = URL.canParse(link, from.href) ? new URL(link, from) : undefined;
+  if (url && !url.username && !url.password && ['https:', from.protocol].includes(url.protocol)) return url;
+  throw new Failure(
+    `${from.origin} points to an address that is not safe to follow; name the right server with --host`,
+  );
+}
+
+/** Not `fetch`, whose parser takes longer to compile than a query takes to run. */
+async function get(url: URL, options: RequestOptions): Promise<IncomingMessage> {
+  const protocol = url.protocol === 'https:' ? await import('node:https') : await import('node:http');
+  return new Promise((resolve, reject) => protocol.get(url, options, resolve).on('error', reject));
+}
+
+async function bodyOf(response: AsyncIterable<Buffer>): Promise<Buffer> {
+  const pieces: Buffer[] = [];
+  let size = 0;
+  for await (const piece of response) {
+    checkLimit('LINE', (size += piece.length));
+    pieces.push(piece);
+  }
+  return Buffer.concat(pieces);
+}
+
+async function request({ server, token }: Client, url: URL, signal: AbortSignal): Promise<Attempt> {
+  for (let hops = 0; hops <= MOST_REDIRECTS; hops++) {
+    const headers: Record<string, string> = { accept: 'application/json', 'user-agent': 'gwkit' };
+    if (token !== undefined && url.origin === server.origin) headers.authorization = `Bearer ${token}`;
+    const response = await get(url, { headers, signal });
+    const status = response.statusCode!;
+    if (status === 200) return { body: await bodyOf(response) };
+    response.destroy();
+    const { location, 'retry-after': wait = '' } = response.headers;
+    if (REDIRECTS.includes(status) && location !== undefined) {
+      url = followLink(location, url);
+      continue;
+    }
+    const problem = `answered with status ${status}`;
+    if (!PASSING_TROUBLES.includes(status) && status !== 307)
+      throw new Failure(`${server.origin} ${problem}; ${ADVICE[status] ?? 'check --host'}`);
+    const waitS = /^\d+$/.test(wait) ? Number(wait) : (Date.parse(wait) - Date.now()) / 1000;
+    return { problem, waitS: waitS >= 0 ? waitS : undefined };
+  }
+  throw new Failure(`${server.origin} redirects without end; check --host`);
+}
+
+async function attempt(client: Client, url: URL): Promise<Attempt> {
+  const signal = AbortSignal.timeout(Math.min(Math.ceil(1000 * client.timeoutS), 2 ** 31 - 1));
+  try {
+    return await request(client, url, signal);
+  } catch (error) {
+    if (error instanceof Failure) throw error;
+    if (signal.aborted) return { problem: `did not answer within ${client.timeoutS} s` };
+    return { problem: `could not be reached (${codeOf(error) ?? 'no connection'})` };
+  }
+}
+
+function objectIn(body: Buffer): Fields | undefined {
+  try {
+    const value = parseJson(body);
+    return isFields(value) ? value : undefined;
+  } catch {
+    // The parser's message would quote the answer, which could repeat the token.
+    return undefined;
+  }
+}
+
+export async function getJson(client: Client, url: URL): Promise<Fields> {
+  const { origin } = client.server;
+  for (let tries = 1; ; tries++) {
+    const result = await attempt(client, url);
+    if ('body' in result) {
+      const fields = objectIn(result.body);
+      if (fields) return fields;
+      throw new Failure(`the answer of ${origin} is not the JSON expected, or is cut short; check --host`);
+    }
+    if (tries > client.retries)
+      throw new Failure(
+        `${origin} ${result.problem}, in ${tries} ${tries === 1 ? 'try' : 'tries'}; try later, or raise --timeout or --retries`,
+      );
+    const waitS = Math.min(result.waitS ?? FIRST_WAIT_S * 2 ** (tries - 1), LONGEST_WAIT_S);
+    detail(`${origin} ${result.problem}; trying again in ${waitS} s`);
+    await sleep(1000 * waitS);
+  }
+}
+
+/** What `read` makes of an answer. Its own message would quote the answer, which could repeat the token. */
+export function understood<Value>({ server }: Client, read: () => Value): Value {
+  try {
+    return read();
+  } catch (error) {
+    if (!(error instanceof Failure)) throw error;
+    throw new Failure(`the answer of ${server.origin} does not hold segments as it should; check --host`);
+  }
+}

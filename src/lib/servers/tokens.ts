@@ -1,0 +1,83 @@
+/** Finding a bearer token: the places of SciTokens and HTCondor, then those of WLCG's discovery rules. */
+import { readFileSync, readdirSync, statSync } from 'node:fs';
+import { join } from 'node:path';
+import { detail } from '../io/log.js';
+
+const SCOPES = ['dqsegdb.read', 'read:/DQSegDB'];
+const ANY_AUDIENCE = ['ANY', 'https://wlcg.cern.ch/jwt/v1/any'];
+const LEAST_LIFE_S = 60;
+const LONGEST_TOKEN = 1 << 16;
+
+export interface TokenPlace {
+  /** A variable's name or a file's path. Messages give this, never the token. */
+  label: string;
+  read(): string | undefined;
+}
+
+function tokenFile(path: string | undefined): TokenPlace[] {
+  const read = (): string | undefined =>
+    statSync(path!).size > LONGEST_TOKEN ? undefined : readFileSync(path!, 'utf8');
+  return path ? [{ label: path, read }] : [];
+}
+
+function condorFiles(folder: string | undefined): TokenPlace[] {
+  try {
+    const names = folder ? readdirSync(folder).filter((name) => name.endsWith('.use')) : [];
+    return names.sort().flatMap((name) => tokenFile(join(folder!, name)));
+  } catch {
+    return [];
+  }
+}
+
+export function tokenPlaces(env: NodeJS.ProcessEnv): TokenPlace[] {
+  const variable = (name: string): TokenPlace[] =>
+    env[name] ? [{ label: `$${name}`, read: () => env[name] }] : [];
+  return [
+    ...variable('SCITOKEN'),
+    ...tokenFile(env.SCITOKEN_FILE),
+    ...condorFiles(env._CONDOR_CREDS),
+    ...variable('BEARER_TOKEN'),
+    ...tokenFile(env.BEARER_TOKEN_FILE),
+    ...tokenFile(join(env.XDG_RUNTIME_DIR || '/tmp', `bt_u${process.getuid?.()}`)),
+  ];
+}
+
+/** HTCondor may wrap the token in JSON. */
+function unwrap(text: string): string {
+  return /^\s*\{/.test(text)
+    ? String((JSON.parse(text) as { access_token?: string }).access_token)
+    : text.trim();
+}
+
+/** Why the token is not for this server now; undefined if it is. Its signature is for the server to check. */
+export function objectionTo(token: string, server: URL, nowS: number): string | undefined {
+  const payload = /^[\w-]+\.([\w-]+)\.[\w-]*$/.exec(token)?.[1];
+  if (payload === undefined) return 'is not a JSON web token';
+  const claims = JSON.parse(Buffer.from(payload, 'base64url').toString()) as Record<string, unknown>;
+  const audiences = [server.origin, `${server.protocol}//${server.hostname}`, ...ANY_AUDIENCE];
+  if (![claims.aud].flat().some((audience) => audiences.includes(String(audience))))
+    return `is not meant for ${server.origin}`;
+  if (
+    !String(claims.scope)
+      .split(' ')
+      .some((scope) => SCOPES.includes(scope))
+  )
+    return `lacks the scope ${SCOPES[0]}`;
+  return Number(claims.exp) >= nowS + LEAST_LIFE_S ? undefined : 'has expired, or will within a minute';
+}
+
+/** The first token that is good for the server. */
+export function findToken(server: URL, env: NodeJS.ProcessEnv, nowS = Date.now() / 1000): string | undefined {
+  for (const { label, read } of tokenPlaces(env)) {
+    try {
+      const token = unwrap(read() ?? '');
+      const objection = objectionTo(token, server, nowS);
+      detail(objection ? `the token in ${label} ${objection}` : `using the token in ${label}`);
+      if (!objection) return token;
+    } catch {
+      // The error is not shown, since a parser's message quotes its input.
+      detail(`no token can be read from ${label}`);
+    }
+  }
+  return undefined;
+}
