@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
-import { Decimal } from '../../src/lib/tables/cell.js';
+import { Decimal, cellToText } from '../../src/lib/tables/cell.js';
 import { compileExpression, compileFunction } from '../../src/lib/tables/expression.js';
-import { rowsFromColumns } from '../../src/lib/tables/rows.js';
+import { cellsOf, rowsFromColumns, rowsFromRecords } from '../../src/lib/tables/rows.js';
 
 const rows = rowsFromColumns([
   { name: 'snr', values: [2, 8, null] },
@@ -47,4 +47,35 @@ test.each([
 test('a function of named numbers', async () => {
   expect((await compileFunction('x > 0 ? hypot(x, y, 12) : e', ['x', 'y']))([3, 4])).toBe(13);
   await expect(compileFunction('z', ['x'])).rejects.toThrow(/not one of its variables/);
+});
+
+const trigger = {
+  end_time: 1126259462,
+  end_time_ns: 999999999,
+  event_id: 822727765500300001n,
+  snr: 8,
+  chisq: 4,
+  chisq_dof: 1,
+  bank_chisq: null,
+  bank_chisq_dof: 2,
+};
+
+test.each([
+  ['end + 0.000000002', '1126259463.000000001'],
+  ['end - 1126259462', '0.999999999'],
+  ['end_time + end_time_ns * 1e-9 == end', '1'],
+  ['end < 1126259462 + 1', '1'],
+  ['floor(end)', '1126259462'],
+  ['event_id % 1000', '1'],
+  ['event_id + 1', '822727765500300002'],
+  ['slide_number', '-3'],
+  ['reduced_chisq', '4'],
+  ['bank_new_snr', ''],
+  ['ifnull(bank_chisq, 1) + 1', '2'],
+  ['snr > 5 ? "loud" : "quiet"', 'loud'],
+])('%s is %s', async (text, expected) => {
+  const { column } = await compileExpression(text);
+  expect(cellsOf(column(rowsFromRecords([trigger], 'sngl_inspiral'), 'x')).map(cellToText)).toEqual([
+    expected,
+  ]);
 });

@@ -27,7 +27,7 @@ export interface RowStyle {
 }
 
 /** Which tokens may be copied; the kernel has the same numbers. */
-const [NO_CELL, NONE, SIGNED, UNSIGNED, REAL, PRINTED_REAL, ANY, TEXT, BARE_TEXT] = Array(9).keys();
+const [NO_CELL, NONE, SIGNED, UNSIGNED, REAL, PRINTED_REAL, CHECKED, ANY, TEXT, BARE_TEXT] = Array(10).keys();
 
 const PIECE_BYTES = 1 << 21;
 
@@ -41,12 +41,13 @@ function copyRule(slot: Slot, { quotesText }: RowStyle): [rule: number, size?: n
   if ((column!.type ?? type) !== type) return [NONE];
   if (type === undefined) return [copiesText === true ? ANY : REAL];
   const info = typeInfo(type);
+  const isNumeric = info.family === 'integer' || info.family === 'real';
+  if (isNumeric && tokensOf(slot)!.areChecked && column!.type === type && !precision) return [CHECKED];
   if (info.family === 'integer') {
     const bound = String(2n ** BigInt(8 * info.bytes - 1));
     return [info.signed ? SIGNED : UNSIGNED, 10 * bound.length + Number(bound[0])];
   }
-  // Any 15 digits come back from a double unchanged; 16 may not.
-  if (info.family === 'real') return precision ? [PRINTED_REAL, Math.min(precision, 15)] : [REAL];
+  if (info.family === 'real') return precision ? [PRINTED_REAL, precision] : [REAL];
   return [info.family !== 'text' || !copiesText ? NONE : copiesText === 'bare' ? BARE_TEXT : TEXT];
 }
 
@@ -102,8 +103,10 @@ function loadBatch(kernel: TokenKernel, source: Tokens, style: RowStyle): Layout
   steps.push(NO_CELL, 0, 0, 0, ...literal(style.after), 0, 0);
   // A few rows may share a large block of text with many others.
   let [lowest, highest] = [source.bounds.length, 0];
-  for (const start of source.rowStarts)
-    [lowest, highest] = [Math.min(lowest, start), Math.max(highest, start)];
+  for (let row = 0; row < source.length; row++) {
+    lowest = Math.min(lowest, source.rowStarts[row]);
+    highest = Math.max(highest, source.rowStarts[row]);
+  }
   const width = 2 + style.slots.reduce((most, _, index) => Math.max(most, steps[8 * index + 2]), 0);
   const bounds = source.bounds.subarray(lowest, highest + width);
   const text = source.bytes.subarray(bounds[0], bounds.at(-1));

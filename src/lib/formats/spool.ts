@@ -45,7 +45,7 @@ function decoderFor(type: string | undefined): TokenColumn['decode'] {
 export function rowsOfLines({ table, layout }: Parcel, text: Buffer): Rows {
   if (layout.length === 0) return { kind: 'rows', table, length: text.length, columns: [] };
   const block = createTokenizer(TAB, layout.length, '', 1).push(text)!;
-  return { ...tokenRows('', block, layout, true), table, place: undefined };
+  return { ...tokenRows('', { ...block, areChecked: true }, layout, true), table, place: undefined };
 }
 
 export function createSpool(): Spool {

@@ -13,6 +13,7 @@ export interface TokenBlock {
   rowCount: number;
   /** The line on which `bytes` begins. */
   line: number;
+  areChecked?: boolean;
 }
 
 export interface TokenColumn {
@@ -39,7 +40,7 @@ export function tokenRows(
   layout: readonly TokenColumn[],
   quotesMeanText: boolean,
 ): Rows {
-  const { bytes, bounds, rowCount: length } = block;
+  const { bytes, bounds, rowCount: length, areChecked } = block;
   const rowStarts = evenRowStarts(length, layout.length);
   const columns = layout.map(({ name, type, decode }, index): Column => {
     const read = (start: number, end: number): Cell => {
@@ -53,7 +54,7 @@ export function tokenRows(
     return {
       name,
       type,
-      values: { length, bytes, bounds, rowStarts, offset: 2 * index, quotesMeanText, read },
+      values: { length, bytes, bounds, rowStarts, offset: 2 * index, quotesMeanText, areChecked, read },
     };
   });
   return { kind: 'rows', length, columns, place: (row) => placeOf(file, block, bounds[rowStarts[row]] ?? 0) };

@@ -15,6 +15,8 @@ export interface Tokens {
   readonly offset: number;
   /** Whether a token in double quotes is text for certain; in CSV it may be a number. */
   readonly quotesMeanText: boolean;
+  /** Set if we wrote these tokens ourselves, so that each number is JSON and fits the column's type. */
+  readonly areChecked?: boolean;
   /** Decodes any token, or fails saying where. */
   read(start: number, end: number): Cell;
 }

@@ -27,7 +27,9 @@ export async function* xmlEvents(text: Chunks, file: string): AsyncGenerator<Xml
   const open: string[] = [];
   let sawRoot = false;
   let inStreamText = false;
-  const resume = (): void => void (inStreamText = open.at(-1) === 'Stream');
+  // sax reports a comment just before its closing >, so the text resumes only once that has been read.
+  let resumes = false;
+  const resume = (): void => void (resumes = open.at(-1) === 'Stream');
 
   parser.onerror = (error) => {
     throw new Failure(
@@ -72,9 +74,12 @@ export async function* xmlEvents(text: Chunks, file: string): AsyncGenerator<Xml
       } else {
         // Up to a > at a time, so that sax stops just where a Stream's text begins.
         end = chunk.indexOf(62, at) + 1 || chunk.length;
-        const piece = chunk.subarray(at, end);
+        const isHalfLineEnd = chunk[end - 1] === 13;
+        const piece = chunk.subarray(at, isHalfLineEnd ? end - 1 : end);
         line += countNewlines(piece);
-        parser.write(decoder.write(piece).replaceAll('\r\n', '\n'));
+        parser.write(decoder.write(piece).replace(/\r\n?/g, '\n'));
+        if (isHalfLineEnd) return chunk.subarray(end - 1);
+        if (chunk[end - 1] === 62) [inStreamText, resumes] = [resumes, false];
       }
     }
     return NOTHING;

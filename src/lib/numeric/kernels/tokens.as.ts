@@ -95,9 +95,10 @@ const NONE = 1;
 const SIGNED = 2;
 const UNSIGNED = 3;
 const PRINTED_REAL = 5;
-const ANY = 6;
-const TEXT = 7;
-const BARE_TEXT = 8;
+const CHECKED = 6;
+const ANY = 7;
+const TEXT = 8;
+const BARE_TEXT = 9;
 
 /** Whether the token is `"text"` that means the same in JSON and XML. */
 function isPlainText(token: usize, length: i32): bool {
@@ -131,6 +132,7 @@ function isModestExponent(token: usize, at: i32, length: i32, wholeDigits: i32):
 // @ts-expect-error: AssemblyScript decorates functions
 @inline
 function isPlainNumber(token: usize, length: i32, rule: i32, size: i32): bool {
+  if (length == 1 || rule == CHECKED) return (<u32>(byteAt(token, 0) - ZERO) < 10) | ((byteAt(token, 0) == MINUS) & (length > 1));
   if (length > 31) return false;
   const zeros = i8x16.splat(<i8>ZERO);
   const nines = i8x16.splat(9);
@@ -149,9 +151,11 @@ function isPlainNumber(token: usize, length: i32, rule: i32, size: i32): bool {
   if (end == point + 1) return false;
   if (rule != PRINTED_REAL) return end == length || isModestExponent(token, end, length, digits);
   if (end != length) return false;
-  if (!hasFraction) return digits <= size;
+  if (!hasFraction) return digits <= min(size, 15);
   let significant = lead == 0 ? point + 1 : first + 1;
   if (lead == 0) while (significant < length && byteAt(token, significant) == ZERO) significant++;
+  // A double is sure to give 16 digits back only if the first is below 4: 8.7 is printed as 8.699999999999999.
+  if (size > 15 && (lead == 0 ? byteAt(token, significant) - ZERO : lead) > 3) return false;
   return byteAt(token, length - 1) != ZERO && length - significant <= size && significant <= point + 4;
 }
 

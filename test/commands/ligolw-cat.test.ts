@@ -1,0 +1,291 @@
+import { readFileSync, readdirSync } from 'node:fs';
+import { describe, expect, test } from 'vitest';
+import { FIXTURES, ROOT, failure, folderWith, output, records, sh, toNdjson } from '../support/run.js';
+
+const COINCS = readFileSync(`${ROOT}/examples/data/coincs.xml`, 'utf8');
+const OLD = readFileSync(`${FIXTURES}/ligolw/old.xml`, 'utf8');
+const here = (files = {}) => ({ cwd: folderWith({ 'a.xml': COINCS, 'old.xml': OLD, ...files }) });
+const printed = async (line, options = here()) =>
+  (await output(`${line} --to txt`, options)).split('\n').slice(0, -1);
+const eventIds = async (flags, files?) =>
+  (await printed(`gw-ligolw-cat a.xml -t sngl_inspiral -c event_id ${flags}`, here(files))).map(Number);
+
+describe('reading and writing', () => {
+  test('old IDs become integers, with all their digits, and go back', async () => {
+    const options = here();
+    const xml = await output('gw-ligolw-cat old.xml --to xml | tee new.xml', options);
+    expect(xml).toContain('<Column Name="process:process_id" Type="int_8s"/>');
+    expect(xml).toContain('4,4,5.500000e+00,822727765500300001,');
+    expect(xml).toContain('<Param Name="event_id:param" Type="int_8s">822727765000700002<');
+    const back = await output('gw-ligolw-cat new.xml --ilwdchar-compat --to xml', options);
+    expect(back).toContain('"process:process_id:4",16,inf,"sngl_inspiral:event_id:822727765000700002"');
+    expect(back).toContain('Type="ilwd:char">sngl_inspiral:event_id:822727765000700002<');
+  });
+
+  test('odd cells, arrays and params', async () => {
+    const options = here();
+    expect(await output('gw-ligolw-cat old.xml -t process,notes -a snr,grid --param epoch', options))
+      .toBe(`{"_table":"process","program":"a \\"b\\", c\\\\ & é","process_id":4}
+{"_table":"notes","z":"1.5+i-2","bytes":"Af8=","big":18446744073709551615,"__proto__":""}
+{"_table":"notes","z":null,"bytes":null,"big":16,"__proto__":null}
+{"name":"epoch","value":1000000000.123456789,"unit":null}
+{"_table":"snr","time":0,"real":1,"imaginary":2}
+{"_table":"snr","time":0.5,"real":3,"imaginary":"nan"}
+{"_table":"grid","col1":1,"col2":3}
+{"_table":"grid","col1":2,"col2":4}
+`);
+    expect(
+      await printed(
+        'gw-ligolw-cat old.xml --list -c element,name,rows,shape --where \'element != "param"\'',
+        options,
+      ),
+    ).toEqual(expect.arrayContaining(['table,sngl_inspiral,2,', 'array,snr,,2x3', 'time,epoch,,']));
+  });
+
+  test('a chosen table keeps its types, even with no rows', async () => {
+    const xml = await output(
+      "gw-ligolw-cat a.xml -t sngl_inspiral -c snr,end --where 'snr > 99' --to xml",
+      here(),
+    );
+    expect(xml.match(/<Column.*/g)).toEqual([
+      '<Column Name="snr" Type="real_4"/>',
+      '<Column Name="end" Type="real_8"/>',
+    ]);
+  });
+
+  test('CSV becomes a standard table, its time a pair', async () => {
+    const xml = await output('gw-ligolw-cat -t sngl_burst --to xml', {
+      input: 'time,snr\n1126259462.000000001,8\n',
+    });
+    expect(xml).toMatch(/"peak_time_ns" Type="int_4s"[^]*1126259462,1,8\n/);
+  });
+
+  test('cutting changes a file only in place', async () => {
+    const options = here();
+    const flags =
+      '--delete-table notes --delete-column x:snr --delete-element LIGO_LW,Name=COMPLEX8TimeSeries';
+    const cut = await output(`gw-ligolw-cat old.xml ${flags} --to xml`, options);
+    expect(cut.match(/notes|snr|epoch|grid|chisq_dof/g)).toEqual(['chisq_dof', 'grid']);
+    expect(await output('cat old.xml', options)).toBe(OLD);
+    expect(await output(`gw-ligolw-cat old.xml ${flags} --in-place && cat old.xml`, options)).toBe(cut);
+  });
+});
+
+describe('selecting', () => {
+  const flags = toNdjson([
+    { flag: 'H1:BAD:1', list: 'active', start: 1000000020, end: 1000000021 },
+    { flag: 'V1:BAD:1', list: 'active', start: 1000000000, end: 1000000100 },
+  ]);
+  test.each([
+    [`--derive m=mass1+mass2 --where 'm < 3' --where 'new_snr > 6'`, [10, 12]],
+    [`--where 'end > 1000000020.123456788 and end < 1000000020.130000001'`, [10]],
+    ['--ifo L1', [12, 13]],
+    ['--sort ifo,-end -r :2,4:', [11, 10, 12]],
+    ['--start 1000000020.130000001 --end 1000000071.999999999', [11, 12]],
+    ['--cluster 0.2', [10, 12, 13, 14]],
+    ['--cluster 0.199999999', [10, 11, 12, 13, 14]],
+    ['--cluster 60 --cluster-by none --rank-by new_snr', [10]],
+    ['--veto flags.ndjson', [12, 13, 14]],
+    ['--within flags.ndjson', [10, 11]],
+    ['--veto plain.txt', [11, 12, 13]],
+  ])('%s', async (given, expected) => {
+    expect(
+      await eventIds(given, { 'flags.ndjson': flags, 'plain.txt': '1000000008 1000000020.130000001\n' }),
+    ).toEqual(expected);
+  });
+
+  test('with no -t, the rest of the document stays', async () => {
+    const line =
+      "gw-ligolw-cat a.xml --ifo H1 --where 'snr > 6' --sort snr --to xml | gw-ligolw-cat --list -c rows";
+    expect(await printed(line)).toEqual(['1', '1', '4', '1', '2', '1', '2']);
+  });
+
+  test('a table too large for memory is sorted in a scratch file, which goes away', async () => {
+    const options = here();
+    const rows = `seq 100000 | awk '{ printf "{\\"n\\":%d,\\"pad\\":\\"%0100d\\"}\\n", $1 * 7919 % 100000, 0 }'`;
+    const line = `${rows} | TMPDIR=. gw-ligolw-cat --sort n -c n --to txt | cmp - <(seq 0 99999)`;
+    await output(line, options);
+    expect(readdirSync(options.cwd)).toEqual(['a.xml', 'old.xml']);
+  });
+});
+
+describe('merging', () => {
+  test('references follow their rows, even those that come first', async () => {
+    const merged = await records('gw-ligolw-cat a.xml a.xml -t coinc_event_map', here());
+    expect(merged.map(({ coinc_event_id, event_id }) => [coinc_event_id, event_id])).toEqual([
+      [0, 2],
+      [0, 0],
+      [1, 7],
+      [1, 5],
+    ]);
+  });
+
+  test('styles mix, missing columns are null, and series keep their triggers', async () => {
+    const options = here();
+    const { stderr } = await sh('gw-ligolw-cat a.xml old.xml -o m.xml', options);
+    expect(stderr).toMatch(/warning: some rows of sngl_inspiral lack ifo/);
+    expect(
+      await printed(
+        'gw-ligolw-cat m.xml -t sngl_inspiral -r 4: -c process_id,event_id,ifo,chisq_dof',
+        options,
+      ),
+    ).toEqual(['0,4,H1,16', '1,5,,4', '1,6,,16']);
+    expect(await records('gw-ligolw-cat m.xml --param event_id -c value', options)).toEqual([{ value: 6 }]);
+  });
+
+  test('an empty table may come first', async () => {
+    const line =
+      'gw-ligolw-cat <(gw-ligolw-cat a.xml -t sngl_inspiral -c snr -r 0:0 --to xml) a.xml -q | gw-ligolw-cat -t sngl_inspiral -c snr,event_id -r 4:';
+    expect(await printed(line)).toEqual(['5.5,4']);
+  });
+
+  test('equal slides and definers can share IDs', async () => {
+    const options = here({ 'b.xml': COINCS.replace('3,0,"L1",0', '3,0,"L1",7') });
+    await output('gw-ligolw-cat a.xml b.xml --deduplicate -o m.xml && gw-ligolw-cat m.xml --check', options);
+    expect(await printed('gw-ligolw-cat m.xml --time-slides', options)).toEqual(['0,0,0', '1,0,5', '2,0,7']);
+    expect(
+      await printed('gw-ligolw-cat m.xml -t coinc_event -c time_slide_id,coinc_def_id', options),
+    ).toEqual(['0,0', '2,0']);
+  });
+
+  test("a dangling reference never lands on another input's row", async () => {
+    const options = here({
+      'b.xml': COINCS.replace('"sngl_inspiral",12', '"sngl_inspiral",1').replace(
+        '"sngl_inspiral",10',
+        '"sngl_inspiral",99',
+      ),
+    });
+    const merged = await records('gw-ligolw-cat a.xml b.xml -t coinc_event_map -r 2:', options);
+    expect(merged.map(({ event_id }) => event_id)).toEqual([10, 99]);
+  });
+
+  test('rows with no header merge and cluster', async () => {
+    const job = (snr) =>
+      toNdjson(
+        [0, 1].map((id) => ({
+          _table: 'sngl_inspiral',
+          event_id: id,
+          ifo: 'H1',
+          end_time: 100 + 10 * id,
+          end_time_ns: 0,
+          snr: id ? snr : 6,
+        })),
+      );
+    const options = here({ '1.ndjson': job(7), '2.ndjson': job(8) });
+    expect(
+      await printed(
+        'gw-ligolw-cat [12].ndjson --cluster 1 --to xml | gw-ligolw-cat -c event_id,snr',
+        options,
+      ),
+    ).toEqual(['0,6', '3,8']);
+    expect(await failure('gw-ligolw-cat [12].ndjson -t sngl_inspirl', options)).toMatch(
+      /did you mean sngl_inspiral/,
+    );
+  });
+
+  test('a sieved cache names the inputs, which can be removed', async () => {
+    const options = here({
+      'b.xml': COINCS,
+      'all.cache': 'H A 0 10 a.xml\nH A 10 10 b.xml\nL A 0 10 none.xml\n',
+    });
+    await output(
+      'gw-ligolw-cat -i all.cache --observatory H old.xml -o a.xml --remove-input --remove-input-except old.xml',
+      options,
+    );
+    expect(readdirSync(options.cwd)).toEqual(['a.xml', 'all.cache', 'old.xml']);
+    expect(await printed('gw-ligolw-cat a.xml -t process -c process_id', options)).toEqual(['0', '1', '2']);
+  });
+});
+
+describe('bookkeeping', () => {
+  test('entries are found, or added once', async () => {
+    const options = here();
+    const adds =
+      '--add time_slide:L1=5,H1=0 --add time_slide:H1=0,L1=0,V1=1 --add coinc_definer:search=inspiral,search_coinc_type=0 --add experiment:search=x,instruments=L1,H1 --add experiment_summary:experiment_id=0';
+    await output(
+      `gw-ligolw-cat a.xml ${adds} | gw-ligolw-cat ${adds} -o b.xml && gw-ligolw-cat b.xml --check`,
+      options,
+    );
+    expect(
+      await printed('gw-ligolw-cat b.xml -t experiment_summary -c time_slide_id,datatype', options),
+    ).toEqual(['0,all_data', '0,playground', '0,exclude_play', '1,slide', '2,slide']);
+    const finds =
+      '--find time_slide:H1=0,L1=0 --find process:program=toy_search --find experiment:instruments=H1L1 --find coinc_definer:search=inspiral';
+    expect(await records(`gw-ligolw-cat b.xml ${finds}`, options)).toEqual([
+      { time_slide_id: 0 },
+      { process_id: 3 },
+      { experiment_id: 0 },
+      { coinc_def_id: 0 },
+    ]);
+    expect(await failure('gw-ligolw-cat b.xml --find time_slide:L1=0 --superset-ok', options)).toMatch(
+      /0, 2 all match/,
+    );
+    expect(await failure('gw-ligolw-cat b.xml --find time_slide:L1=0', options)).toMatch(/no entry/);
+  });
+
+  test('the searched time, by detector', async () => {
+    expect(await records('gw-ligolw-cat a.xml --search-segments out', here())).toEqual(
+      ['H1', 'L1'].map((ifo) => ({
+        flag: `${ifo}:search_out`,
+        list: 'active',
+        start: 1000000004.5,
+        end: 1000000124,
+      })),
+    );
+  });
+
+  test('a run can be recorded', async () => {
+    const options = here();
+    await output('gw-ligolw-cat --record-process a.xml --ifo H1 -o b.xml', options);
+    expect(await printed('gw-ligolw-cat b.xml -t process_params -c process_id,param,value', options)).toEqual(
+      ['4,--record-process,', '4,,a.xml', '4,--ifo,H1', '4,-o,b.xml'],
+    );
+    const [{ program, start_time }] = await records('gw-ligolw-cat b.xml -t process -r 1:', options);
+    expect(program).toBe('gw-ligolw-cat');
+    expect(Math.abs(start_time - (Date.now() / 1000 - 315964800 + 18))).toBeLessThan(120);
+  });
+
+  test('--check reports each kind of fault', async () => {
+    const bad = COINCS.replace('3,11,"H1"', '3,10,"H1"')
+      .replace('7,"sngl_inspiral",12', '7,"sngl_inspiral",99')
+      .replace('"mass2"', '"mas2"')
+      .replace('"snr" Type="real_4"', '"snr" Type="real_8"')
+      .replace(',600,', ',x,');
+    const { stdout, code } = await sh('gw-ligolw-cat --check -c column,fault --to txt', { input: bad });
+    expect(code).toBe(1);
+    expect(stdout.trim().split('\n').sort()).toEqual([
+      'chisq,bad_value',
+      'event_id,dangling_reference',
+      'event_id,repeated_id',
+      'mas2,unknown_column',
+      'snr,wrong_type',
+    ]);
+  });
+});
+
+test.each([
+  ['a.xml -t sngl_inspirl', /no table sngl_inspirl; did you mean sngl_inspiral\?/, 1],
+  ['a.xml -t sngl_inspiral -c newsnr', /did you mean new_snr\?/, 1],
+  ["a.xml --where 'snt > 3'", /--where suits no table.*did you mean snr\?/, 1],
+  ['a.xml cut.xml', /cut.xml:\d+: .*cut short/, 1],
+  ['short.xml', /short.xml:\d+: the cells do not make whole rows/, 1],
+  ['a.xml upstream.ndjson', /gw-filter failed earlier/, 1],
+  ['upstream.ndjson -r 0:1', /gw-filter failed earlier/, 1],
+  ['text.ndjson', /text.ndjson:1: snr: 'loud' is not a number/, 1],
+  ['none.xml', /none.xml/, 1],
+  ['a.xml -r 5', /not a range/, 2],
+  ['a.xml --in-place', /do not go together/, 2],
+])('%s is refused, and leaves no file', async (given, message, code) => {
+  const options = here({
+    'cut.xml': COINCS.slice(0, -40),
+    'short.xml': COINCS.replace('1.6,1.2,', ''),
+    'text.ndjson': toNdjson([{ _table: 'sngl_inspiral', snr: 'loud' }]),
+    'upstream.ndjson': toNdjson([
+      { snr: 1 },
+      { snr: 2 },
+      { _kind: 'error', command: 'gw-filter', message: 'no' },
+    ]),
+  });
+  expect(await failure(`gw-ligolw-cat ${given} -o out.xml`, { ...options, code })).toMatch(message);
+  expect(readdirSync(options.cwd).filter((name) => /^(out|\.)/.test(name))).toEqual([]);
+});

@@ -1,0 +1,85 @@
+import fc from 'fast-check';
+import { expect, test } from 'vitest';
+import { Decimal } from '../../src/lib/tables/cell.js';
+import { loudestWithin } from '../../src/lib/tables/cluster.js';
+import { columnNamed } from '../../src/lib/tables/derived.js';
+import { IdMap } from '../../src/lib/tables/ids.js';
+import { cellsOf, gpsColumn, rowsFromRecords } from '../../src/lib/tables/rows.js';
+import { createSortKey } from '../../src/lib/tables/sort-key.js';
+
+test('clustering keeps what no near event beats', () => {
+  const event = fc.record({
+    group: fc.nat(1),
+    seconds: fc.nat(5),
+    nanoseconds: fc.nat(2),
+    loudness: fc.nat(4),
+  });
+  const property = fc.property(
+    fc.array(event, { maxLength: 30 }),
+    fc.constantFrom(0, 1, 1e9, 2e9 - 1),
+    (events, windowNs) => {
+      const time = ({ seconds, nanoseconds }) => seconds * 1e9 + nanoseconds;
+      const isBeaten = (a, index) =>
+        events.some(
+          (b, other) =>
+            b.group === a.group &&
+            Math.abs(time(a) - time(b)) <= windowNs &&
+            (b.loudness - a.loudness || time(a) - time(b) || index - other) > 0,
+        );
+      const columns = Object.fromEntries(
+        ['group', 'seconds', 'nanoseconds', 'loudness'].map((name) => [
+          name,
+          events.map((each) => each[name]),
+        ]),
+      );
+      expect([...loudestWithin(columns, windowNs)]).toEqual(
+        events.map((each, index) => +!isBeaten(each, index)),
+      );
+    },
+  );
+  fc.assert(property, { seed: 1, numRuns: 300 });
+});
+
+test('an IdMap is a Map', () => {
+  const id = fc.oneof(fc.integer({ min: -2, max: 12 }), fc.bigInt(2n ** 60n, 2n ** 60n + 2n));
+  const property = fc.property(fc.array(id, { maxLength: 40 }), (ids) => {
+    const [map, plain] = [new IdMap(), new Map()];
+    for (const old of ids) {
+      expect(map.get(old)).toBe(plain.get(old));
+      if (plain.has(old)) continue;
+      map.set(old, plain.size);
+      plain.set(old, plain.size);
+    }
+  });
+  fc.assert(property, { seed: 1, numRuns: 300 });
+});
+
+test('sorting tells nanoseconds apart, and puts nulls last', () => {
+  const key = createSortKey(true);
+  key.add(gpsColumn('', BigInt64Array.of(1126259462000000002n, 1126259462000000000n)));
+  key.add({ name: '', values: [null, new Decimal('1126259462.000000001'), 'text', 3] });
+  expect([0, 1, 2, 3, 4, 5].sort(key.compare)).toEqual([0, 3, 1, 5, 4, 2]);
+});
+
+test('closed forms of coherent and injection quantities', () => {
+  const value = (table, record, name) => cellsOf(columnNamed(rowsFromRecords([record], table), name))[0];
+  const coherent = {
+    ifos: 'H1L1',
+    snr: 4,
+    snr_h1: 3,
+    snr_l: 4,
+    chisq: 10,
+    chisq_dof: 20,
+    chisq_h1: 6,
+    chisq_l: 8,
+    sngl_chisq_dof: 4,
+  };
+  const names = ['coinc_snr', 'null_snr', 'bestnr', 'reduced_coinc_chisq', 'null_chisq', 'reduced_chisq_l'];
+  expect(names.map((name) => value('multi_inspiral', coherent, name))).toEqual([5, 3, 4, 2.5, 2, 2]);
+  expect(value('sim_inspiral', { spin1x: 3, spin1y: 4, spin1z: 12 }, 'spin1')).toBe(13);
+  expect(value('sim_inspiral', { distance: 50, mchirp: 1.4 * 2 ** -0.2 }, 'chirp_distance')).toBeCloseTo(
+    50,
+    12,
+  );
+  expect(() => value(undefined, { duration: 1, central_freq: 1 }, 'q')).toThrow(/sngl_burst's, say so/);
+});
