@@ -1,0 +1,118 @@
+/** One figure from what all the inputs hold. */
+import { Failure } from '../../lib/errors.js';
+import type { Figure } from '../../lib/plot/figure.js';
+import { bankFigure } from '../../lib/plot/kinds/bank.js';
+import { flagsFigure } from '../../lib/plot/kinds/flags.js';
+import { type Trace, seriesFigure, spectraFigure } from '../../lib/plot/kinds/series.js';
+import { skyFigure } from '../../lib/plot/kinds/sky.js';
+import type { Group } from '../../lib/plot/plan.js';
+import type { Kind, Request } from '../../lib/plot/request.js';
+import { mergeByName } from '../../lib/segments/flag.js';
+import type { Subject } from './read.js';
+
+export type Labelled = Subject & { label: string };
+
+type Holding<What> = Extract<Labelled, { holds: What }>;
+
+const KINDS_OF: Partial<Record<Subject['holds'], Kind[]>> = {
+  flags: ['flags'],
+  series: ['series', 'line'],
+  spectra: ['asd', 'psd'],
+  bank: ['bank', 'ranks'],
+  sky: ['sky'],
+};
+
+function joined(groups: readonly Group[]): Group {
+  const join = (name: string): Float64Array => {
+    const parts = groups.map(({ columns }) => columns.get(name)!);
+    const whole = new Float64Array(parts.reduce((count, { length }) => count + length, 0));
+    parts.reduce((at, part) => (whole.set(part, at), at + part.length), 0);
+    return whole;
+  };
+  return groups.length === 1
+    ? groups[0]
+    : { ...groups[0], columns: new Map([...groups[0].columns.keys()].map((name) => [name, join(name)])) };
+}
+
+/** Past so many, files are pieces of one set of triggers rather than things to compare. */
+const MOST_FILES_APART = 10;
+
+function rowsFigure(tables: readonly Holding<'rows'>[], request: Request): Figure {
+  const [{ plan, kind, label }] = tables;
+  const arePieces = tables.length > MOST_FILES_APART && ['scatter', 'histogram'].includes(kind);
+  const isPooled = tables.length === 1 || plan.pooled || request.by?.length === 0 || arePieces;
+  const alike = new Map<string, Group[]>();
+  for (const table of tables) {
+    const lacking = plan.numbers.find((name) => !table.plan.numbers.includes(name));
+    if (table.kind !== kind || lacking !== undefined)
+      throw new Failure(
+        `${table.label} does not make the same picture as ${label}; give --kind, and the columns`,
+      );
+    for (const group of table.groups) {
+      const name = isPooled ? group.name : [group.name, table.label].filter(Boolean).join(', ');
+      const key = `${group.panel}\0${name}`;
+      if (!alike.has(key)) alike.set(key, []);
+      alike.get(key)!.push({ ...group, name });
+    }
+  }
+  return plan.draw([...alike.values()].map(joined));
+}
+
+/** Undefined if there is nothing to draw. */
+export function figureOf(
+  all: readonly Labelled[],
+  traces: readonly Trace[],
+  request: Request,
+): Figure | undefined {
+  const subjects = all.filter(({ holds }) => holds !== 'nothing');
+  const [first] = subjects;
+  if (!first) return undefined;
+  const odd = subjects.find(({ holds }) => holds !== first.holds);
+  if (odd)
+    throw new Failure(`${first.label} holds ${first.holds} and ${odd.label} ${odd.holds}; draw them apart`);
+  const kinds = KINDS_OF[first.holds];
+  if (kinds && request.kind && !kinds.includes(request.kind))
+    throw new Failure(
+      `holds ${first.holds}, which makes no ${request.kind}; give --kind ${kinds[0]}`,
+      first.label,
+    );
+  if (kinds && (request.x ?? request.y[0] ?? request.columns[0] ?? request.color) !== undefined)
+    throw new Failure(
+      `holds ${first.holds}, with no columns to choose; leave out -x, -y, -c and --color, or pipe it in as CSV`,
+      first.label,
+    );
+  const each = <What extends Subject['holds']>(what: What): Holding<What>[] =>
+    subjects.filter((subject): subject is Holding<What> => subject.holds === what);
+  switch (first.holds) {
+    case 'flags': {
+      const nameless = (label: string): string => (label === 'stdin' ? '' : label);
+      const flags = each('flags').flatMap(({ flags, label }) =>
+        flags.map((flag) => ({ ...flag, name: flag.name ?? nameless(label) })),
+      );
+      return flagsFigure(mergeByName(flags));
+    }
+    case 'series':
+      if (traces.every(({ x }) => x.length === 0))
+        throw new Failure('no sample lies in the span asked for; check --xmin, --xmax and --epoch');
+      return seriesFigure(traces);
+    case 'spectra': {
+      const files = each('spectra').flatMap(({ spectra, label }) => spectra.map(() => label));
+      return spectraFigure(
+        each('spectra').flatMap(({ spectra }) => spectra),
+        files,
+        request.kind !== 'psd',
+        request.xAxis,
+      );
+    }
+    case 'bank':
+      return bankFigure(
+        each('bank').flatMap(({ banks }) => banks),
+        request.kind === 'ranks',
+      );
+    case 'sky':
+      if (subjects.length > 1) throw new Failure('a picture holds one sky map; draw them apart');
+      return { ...skyFigure(first.sky, request), title: first.object };
+    default:
+      return rowsFigure(each('rows'), request);
+  }
+}

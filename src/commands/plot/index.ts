@@ -1,0 +1,27 @@
+import { defineVerb } from '../../lib/cli/command.js';
+import { OPTIONS } from './options.js';
+
+export default defineVerb({
+  name: 'gw-plot',
+  summary: 'Draw any stream or file as the picture that suits it, in SVG or PNG',
+  printsText: true,
+  options: OPTIONS,
+  examples: [
+    { says: 'Triggers against time', run: 'gw-plot -o triggers.svg < rate-candidates.ndjson' },
+    { says: 'A noise curve', run: 'gw-plot psd.txt --title "Design sensitivity" -o asd.png' },
+    { says: 'A sky map with its 50% and 90% regions', run: 'gw-plot skymap.fits.gz -o sky.png' },
+    {
+      says: 'A posterior with its interval, and the true value',
+      run: 'gw-rate posterior rate-candidates.ndjson --emit pdf --vt "0.3 Gpc^3 yr" | gw-plot --true-value 20 -o rate.svg',
+    },
+    {
+      says: 'Columns of your choice',
+      run: 'gw-plot limit-injections.csv -x "mass1 + mass2" -y distance --color snr -o injections.svg',
+    },
+    {
+      says: 'How many are louder than each SNR',
+      run: 'gw-plot rate-background.csv -c snr --cumulative -o background.svg',
+    },
+  ],
+  run: async (job, options) => (await import('./run.js')).run(job, options),
+});

@@ -1,0 +1,143 @@
+import { existsSync } from 'node:fs';
+import { basename } from 'node:path';
+import type { Job } from '../../lib/cli/job.js';
+import { Failure, UsageError, locate } from '../../lib/errors.js';
+import { readItems, suffixOf } from '../../lib/formats/registry.js';
+import { onlyRows } from '../../lib/formats/stream.js';
+import { isTerminal } from '../../lib/io/descriptor.js';
+import { warn } from '../../lib/io/log.js';
+import { isStdout } from '../../lib/io/target.js';
+import { checkLimit } from '../../lib/limits.js';
+import { type Figure, INK, type Panel, rangeOf, valuesOn } from '../../lib/plot/figure.js';
+import type { Trace } from '../../lib/plot/kinds/series.js';
+import { type Request, styleFigure } from '../../lib/plot/request.js';
+import { sizeOf, svgOf } from '../../lib/plot/svg.js';
+import { isGps } from '../../lib/plot/time-axis.js';
+import { compileFunction } from '../../lib/tables/expression.js';
+import { numbersOf } from '../../lib/tables/fields.js';
+import { type Labelled, figureOf } from './combine.js';
+import type { PlotOptions } from './options.js';
+import { readSubject } from './read.js';
+
+function formatOf({ shared: { output } }: Job, { to }: PlotOptions): string {
+  if (isStdout(output) && isTerminal(1))
+    throw new UsageError('a picture cannot go to a terminal; name a file with -o picture.png, or pipe it');
+  const format = to ?? (isStdout(output) ? undefined : suffixOf(output)) ?? 'svg';
+  if (format === 'svg' || format === 'png') return format;
+  throw new UsageError(`cannot write a picture as ${format}; end the name in .svg or .png, or give --to`);
+}
+
+function requestOf(options: PlotOptions): Request {
+  const { epoch, by, degrees } = options;
+  const fromEpoch = (value: number): number => (epoch === undefined || isGps(value) ? value : epoch + value);
+  const [xmin, xmax] = [options.xmin, options.xmax].map((value) =>
+    value === undefined ? value : fromEpoch(value),
+  );
+  const limits = { x: [xmin, xmax], y: [options.ymin, options.ymax], c: [options.cmin, options.cmax] };
+  const [xAxis, yAxis, colorAxis] = (['x', 'y', 'c'] as const).map((axis) => {
+    const [min, max] = limits[axis];
+    if (min! >= max!) throw new UsageError(`--${axis}min is not below --${axis}max; swap them`);
+    const scale = options[`${axis}scale`];
+    return { min, max, label: options[`${axis}label`], log: scale && scale === 'log' };
+  });
+  // Commas part names, but not the arguments of a function.
+  const parted = (texts: readonly string[]): string[] =>
+    texts.flatMap((text) => (text.includes('(') ? [text] : text.split(',').map((name) => name.trim())));
+  return {
+    ...options,
+    y: parted(options.y),
+    columns: parted(options.columns),
+    by: by.length === 0 ? undefined : by.filter((name) => name !== 'none'),
+    trueValues: options.trueValues.map((value) => (degrees ? (value * Math.PI) / 180 : fromEpoch(value))),
+    xAxis: { ...xAxis, epoch },
+    yAxis,
+    colorAxis: { ...colorAxis, scheme: options.cmap },
+  };
+}
+
+async function injectedCurve(job: Job, curve: string, panel: Panel): Promise<{ x: number[]; y: number[] }> {
+  if (!existsSync(curve) && !/\.(txt|csv|dat|ndjson|json)$/.test(curve)) {
+    const valueAt = await compileFunction(curve, ['x']);
+    const [least, greatest] = rangeOf(
+      panel.layers.flatMap((layer) => valuesOn('x', layer)),
+      panel.x.log,
+    );
+    const [low, high] = [panel.x.min ?? least, panel.x.max ?? greatest];
+    const x = Array.from({ length: 1001 }, (_, step) =>
+      panel.x.log ? low * (high / low) ** (step / 1000) : low + ((high - low) * step) / 1000,
+    );
+    return { x, y: x.map((at) => valueAt([at])) };
+  }
+  const points: [number, number][] = [];
+  for await (const input of job.inputs({}, [curve])) {
+    for await (const rows of onlyRows(readItems(input))) {
+      if (rows.columns.length < 2) throw new Failure('a curve needs two columns; give x and y', input.name);
+      const [xs, ys] = rows.columns.slice(0, 2).map((column) => numbersOf(rows, column));
+      xs.forEach((x, row) => points.push([x, ys[row]]));
+    }
+  }
+  if (points.length < 2) throw new Failure('a curve needs two points or more', curve);
+  points.sort(([a], [b]) => a - b);
+  return { x: points.map(([x]) => x), y: points.map(([, y]) => y) };
+}
+
+async function readFigure(job: Job, options: PlotOptions, request: Request): Promise<Figure> {
+  const { table, channel } = options;
+  const traces: Trace[] = [];
+  const subjects: Labelled[] = [];
+  const areDistinct = new Set(job.operands.map((path) => basename(path))).size === job.operands.length;
+  for await (const input of job.inputs({ tables: table === undefined ? undefined : [table] })) {
+    const label = areDistinct ? basename(input.name) : input.name;
+    try {
+      subjects.push({ ...(await readSubject(input, { request, table, channel, traces, label })), label });
+    } catch (error) {
+      throw locate(error, input.name);
+    }
+  }
+  const figure = figureOf(subjects, traces, request);
+  if (figure) return figure;
+  if (table !== undefined || channel !== undefined)
+    throw new Failure(
+      `no input has any ${table ?? channel}; check ${table === undefined ? '--channel' : '-t'}`,
+    );
+  // A search that found nothing is a result, and should not stop a workflow.
+  warn('there is nothing to draw, and the picture says so');
+  const blank = { label: '', ticks: [], min: 0, max: 1 };
+  return {
+    panels: [
+      {
+        x: blank,
+        y: blank,
+        layers: [{ mark: 'label', x: 0.5, y: 0.5, text: 'No data', anchor: 'middle' }],
+        mapAspect: 2,
+      },
+    ],
+  };
+}
+
+export async function run(job: Job, options: PlotOptions): Promise<void> {
+  const request = requestOf(options);
+  // With no input at all the usage is the better answer, and reading gives it.
+  const format = job.operands.length === 0 && isTerminal(0) ? 'svg' : formatOf(job, options);
+  const drawn = styleFigure(await readFigure(job, options, request), request);
+  const title = options.title ?? drawn.title;
+  const figure = {
+    ...drawn,
+    title,
+    ...(title && drawn.height && { height: drawn.height + 28 }),
+    ...options.size,
+  };
+  if (options.injected !== undefined) {
+    const [panel] = figure.panels;
+    if (figure.panels.length > 1 || panel.mapAspect)
+      throw new UsageError('--injected needs a picture of one panel with axes; choose it with --column');
+    const curve = await injectedCurve(job, options.injected, panel);
+    panel.layers.push({ mark: 'line', ...curve, color: INK, dashed: true, name: options.injectedLabel });
+  }
+  const { width, height } = sizeOf(figure);
+  checkLimit('GRID', Math.round(width * height * Math.max(options.zoom, 2) ** 2));
+  const svg = svgOf(figure);
+  await job.print([
+    format === 'svg' ? svg : await (await import('../../lib/plot/png.js')).pngOf(svg, options.zoom),
+  ]);
+}

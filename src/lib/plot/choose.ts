@@ -1,0 +1,119 @@
+/** Which kind of picture suits a table. man/gw-plot.md lists these rules, in this order. */
+import { DENSITY_NAMES, LOG_DENSITY_NAMES } from '../inference/density-columns.js';
+import { findColumn } from '../tables/fields.js';
+import type { Rows } from '../tables/rows.js';
+import { schemaOf } from '../tables/schema.js';
+import { rangeOf } from './figure.js';
+import { planRanks } from './kinds/bank.js';
+import { bandLevels, planBands } from './kinds/bands.js';
+import { planBars, planEventRate, planLine } from './kinds/curves.js';
+import { planDensity } from './kinds/density.js';
+import { planHistogram } from './kinds/histogram.js';
+import { planIntervals } from './kinds/intervals.js';
+import { planSamples } from './kinds/posterior.js';
+import { planEfficiency, planVolume } from './kinds/sensitivity.js';
+import { planSkyPoints } from './kinds/sky.js';
+import { planScatter, planTiles, tileColumns } from './kinds/triggers.js';
+import { type Planner, columnIn, firstOf, measuredColumns, numbersIn } from './plan.js';
+import type { Kind, Request } from './request.js';
+import { isGps } from './time-axis.js';
+
+const hasDensity = (sample: Rows): boolean =>
+  firstOf(sample, ...DENSITY_NAMES, ...LOG_DENSITY_NAMES) !== undefined;
+
+const planPosterior: Planner = (sample, request) =>
+  (hasDensity(sample) ? planDensity : planSamples)(sample, request);
+
+/** The other kinds have readers of their own. */
+export const PLANNERS: Partial<Record<Kind, Planner>> = {
+  scatter: planScatter,
+  tiles: planTiles,
+  histogram: planHistogram,
+  'event-rate': planEventRate,
+  series: planLine,
+  line: planLine,
+  bars: planBars,
+  ranks: planRanks,
+  posterior: planPosterior,
+  bands: planBands,
+  intervals: planIntervals,
+  efficiency: planEfficiency,
+  volume: planVolume,
+  sky: (sample, request) => (hasDensity(sample) ? planDensity : planSkyPoints)(sample, request),
+};
+
+const rises = (values: readonly number[]): boolean =>
+  values.length > 2 && values.every((value, row) => row === 0 || value > values[row - 1]);
+
+/** Columns with no names: segwizard's segments, a noise curve, or just numbers. */
+function kindOfBareColumns(sample: Rows): Kind | undefined {
+  const columns = sample.columns.map((column) => numbersIn(column) ?? []);
+  const [starts, ends = [], durations] = columns.length === 4 ? columns.slice(1) : columns;
+  const lasts = (start: number, row: number): boolean =>
+    durations ? Math.abs(ends[row] - start - durations[row]) < 1e-3 : isGps(ends[row]) && ends[row] >= start;
+  if (columns.length <= 4 && starts.length > 0 && starts.every(lasts)) return 'flags';
+  const [least, greatest] = rangeOf([ends]);
+  const isNoiseCurve =
+    columns.length === 2 && rises(starts) && starts[0] < 1e5 && least >= 0 && least < 1e-15;
+  return isNoiseCurve && greatest < 1e-9 && greatest > 0 ? 'asd' : undefined;
+}
+
+/** The results of gwkit's own commands, known by their fields. */
+function kindOfResult(sample: Rows): Kind | undefined {
+  const has = (...names: string[]): boolean => names.every((name) => findColumn(sample, name));
+  if (has('rate_density') || bandLevels(sample).length > 0) return 'bands';
+  if (hasDensity(sample)) return 'posterior';
+  if (has('rank', 'start', 'end', 'rate')) return 'ranks';
+  if (has('efficiency')) return 'efficiency';
+  if (has('volume', 'volume_error') || has('volume', 'mass_low')) return 'volume';
+  if (has('time', 'rate') && sample.columns.length <= 5) return 'event-rate';
+  if (has('level', 'upper')) return 'intervals';
+  if (has('signals', 'probability')) return 'bars';
+  if (has('time', 'real', 'imag') || has('time', 'value') || has('time', 'strain')) return 'series';
+  return undefined;
+}
+
+function isSegments(sample: Rows): boolean {
+  const [start, end] = [
+    ['start', 'start_time', 'gps_start', 'start_gps', 'begin', 'start (gps)'],
+    ['end', 'end_time', 'stop', 'gps_end', 'end_gps', 'stop_time', 'end (gps)'],
+  ].map((names) => firstOf(sample, ...names));
+  return (
+    Boolean(firstOf(sample, 'active', 'known', 'segments') ?? (start && end)) &&
+    !firstOf(sample, 'snr', 'level')
+  );
+}
+
+function kindOfTable(sample: Rows, request: Request): Kind {
+  const measured = measuredColumns(sample);
+  const isSpectrum = firstOf(sample, 'psd', 'asd') && firstOf(sample, 'frequency', 'freq', 'f');
+  const isEvents =
+    schemaOf(sample.table) !== undefined || firstOf(sample, 'snr', 'template_id', 'found', 'level');
+  if (request.columns.length > 0) return isEvents || columnIn(sample, 'time') ? 'histogram' : 'posterior';
+  if (isSpectrum) return 'asd';
+  if (!schemaOf(sample.table) && isSegments(sample)) return 'flags';
+  if (tileColumns(sample)) return 'tiles';
+  if (measured.length === 1 && !firstOf(sample, 'rate', 'level')) return 'histogram';
+  if (isEvents) return 'scatter';
+  if (measured.length > 0 && rises(numbersIn(findColumn(sample, measured[0]))!))
+    return measured.length > 1 ? 'line' : 'posterior';
+  return columnIn(sample, 'time') || sample.positional || sample.length < 50 ? 'scatter' : 'posterior';
+}
+
+export function chooseKind(sample: Rows, request: Request): Kind {
+  if (request.kind) return request.kind;
+  const result = schemaOf(sample.table) ? undefined : kindOfResult(sample);
+  const hasAxes = request.x !== undefined || request.y.length > 0;
+  if (request.cumulative) return 'histogram';
+  if (request.color !== undefined && (hasAxes || !tileColumns(sample))) return 'scatter';
+  if (request.columns.length > 0 && result !== 'posterior')
+    return result ? 'histogram' : kindOfTable(sample, request);
+  if (hasAxes) {
+    const keepsKind = result && result !== 'ranks' && result !== 'intervals';
+    if (keepsKind) return result === 'posterior' && request.y.length > 0 ? 'line' : result;
+    return request.y.length > 1 ? 'line' : 'scatter';
+  }
+  return (
+    result ?? (sample.positional ? kindOfBareColumns(sample) : undefined) ?? kindOfTable(sample, request)
+  );
+}

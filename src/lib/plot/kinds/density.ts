@@ -1,0 +1,213 @@
+/** Densities on a grid or in bins, in the layouts that gw-credible reads. */
+import {
+  DENSITY_NAMES,
+  LOG_DENSITY_NAMES,
+  binColumns,
+  coordinatesOf,
+} from '../../inference/density-columns.js';
+import { type Coordinate, type Grid, gridOf } from '../../inference/grid.js';
+import {
+  type GriddedDensity,
+  binnedDensity,
+  cumulativeAt,
+  griddedDensity,
+  quantile,
+} from '../../inference/gridded-density.js';
+import { rankCells } from '../../inference/regions.js';
+import { Failure } from '../../errors.js';
+import { findColumn, looseName, numbersOf } from '../../tables/fields.js';
+import type { Rows } from '../../tables/rows.js';
+import { type Figure, type Panel, rangeOf } from '../figure.js';
+import { labelOf, percent } from '../labels.js';
+import {
+  type Group,
+  type Planner,
+  acrossFor,
+  firstOf,
+  measuredColumns,
+  required,
+  textColumns,
+  unitIn,
+  valuesIn,
+} from '../plan.js';
+import type { Request } from '../request.js';
+import { posteriorPanel } from './posterior.js';
+import { skyFigure } from './sky.js';
+
+function lineDensity({ values, edges }: Coordinate, density: Float64Array): GriddedDensity {
+  const order = Array.from(values.keys()).sort((a, b) => values[a] - values[b]);
+  const sort = (list: Float64Array): Float64Array => Float64Array.from(order, (row) => list[row]);
+  return edges
+    ? binnedDensity(sort(edges.lower), sort(edges.upper), sort(density))
+    : griddedDensity(sort(values), sort(density));
+}
+
+/** The axes show where the probability is: grids run far into the tails, and a prior may have a spike at 0. */
+function linePanel(
+  densities: readonly { name: string; grid: GriddedDensity }[],
+  label: string,
+  request: Request,
+): Panel {
+  const posteriors = densities.map(({ name, grid }) => ({
+    name,
+    x: grid.x,
+    y: grid.density,
+    quantile: (probability: number) => quantile(grid, probability),
+  }));
+  const [first, last] = rangeOf(densities.map(({ grid }) => grid.x));
+  const [low, high] = rangeOf([
+    ...posteriors.map((each) => [0.002, 0.998].map(each.quantile)),
+    request.trueValues,
+  ]);
+  const margin = (high - low) / 8;
+  const min = Math.max(low - margin, Math.min(first, ...request.trueValues.map((value) => value - margin)));
+  const max = Math.min(high + margin, Math.max(last, ...request.trueValues.map((value) => value + margin)));
+  const panel = posteriorPanel(posteriors, { label, min: request.xAxis.log ? low : min, max }, request);
+  const meanHeights = densities.map(({ grid }) => {
+    const from = quantile(grid, 0.002);
+    const step = (quantile(grid, 0.998) - from) / 100;
+    return Array.from(
+      { length: 100 },
+      (_, at) => (cumulativeAt(grid, from + (at + 1) * step) - cumulativeAt(grid, from + at * step)) / step,
+    );
+  });
+  const [[, peak], [, broadPeak]] = [rangeOf(posteriors.map(({ y }) => y)), rangeOf(meanHeights)];
+  if (peak > 1.5 * broadPeak && !request.yAxis.log) panel.y.max = 1.25 * broadPeak;
+  return panel;
+}
+
+/** A grid in its first two coordinates, any third being summed over. */
+function planeOf(coordinates: readonly Coordinate[], density: Float64Array, isSky: boolean): Grid {
+  const measure = isSky ? 'sky' : 'flat';
+  const whole = gridOf(coordinates, density, measure);
+  if (coordinates.length === 2) return whole;
+  const kept = Array.from(density.keys()).filter(
+    (row) => coordinates[2].values[row] === coordinates[2].values[0],
+  );
+  const pick = (values: Float64Array): Float64Array => Float64Array.from(kept, (row) => values[row]);
+  const two = coordinates.slice(0, 2).map(({ name, values, edges }) => ({
+    name,
+    values: pick(values),
+    edges: edges && { lower: pick(edges.lower), upper: pick(edges.upper) },
+  }));
+  const plane = gridOf(two, pick(density), measure);
+  const summed = new Float64Array(kept.length);
+  density.forEach((value, row) => {
+    const cell = plane.nearest([coordinates[0].values[row], coordinates[1].values[row]]).row;
+    if (plane.sizeOf(cell) > 0) summed[cell] += (value * whole.sizeOf(row)) / plane.sizeOf(cell);
+  });
+  return gridOf(two, summed, measure);
+}
+
+function planeFigure(coordinates: readonly Coordinate[], density: Float64Array, request: Request): Figure {
+  const [ra, dec] = ['ra', 'dec'].map((name) => coordinates.find((known) => looseName(known.name) === name));
+  const ordered =
+    ra && dec ? [ra, dec, ...coordinates.filter((other) => other !== ra && other !== dec)] : coordinates;
+  const grid = planeOf(ordered, density, Boolean(ra && dec));
+  const ranking = rankCells(grid);
+  const densityAt = (x: number, y: number): number => {
+    const { row, isInside } = grid.nearest([x, y]);
+    return isInside ? grid.density[row] : 0;
+  };
+  if (ra && dec) {
+    const { values } = ordered[2] ?? ra;
+    const peakRow = ordered[2]
+      ? Array.from(values.keys()).filter((row) => values[row] === values[0])[ranking.peak]
+      : ranking.peak;
+    const peak = { ra: ra.values[peakRow], dec: dec.values[peakRow] };
+    return skyFigure({ ranking, peak, densityAt: (at) => densityAt(at.ra, at.dec) }, request);
+  }
+  const levels = request.levels.length > 0 ? request.levels.toSorted((a, b) => a - b) : [0.5, 0.9];
+  const contours = levels.map((level) => ({
+    height: ranking.forLevel(level).height / ranking.total,
+    name: percent(level),
+  }));
+  const [x, y] = grid.axes.map(({ name, lower, upper }) => ({
+    label: labelOf(name),
+    min: lower[0],
+    max: upper.at(-1),
+  }));
+  const max = grid.density[ranking.peak] / ranking.total;
+  const layers = [
+    {
+      mark: 'field',
+      valueAt: (at: number, up: number) => densityAt(at, up) / ranking.total,
+      contours,
+    } as const,
+  ];
+  return {
+    panels: [{ x, y, color: { label: labelOf('density'), scheme: 'heat', min: 0, max }, layers }],
+    width: 680,
+    height: 520,
+  };
+}
+
+/** Text sets densities apart, and so do bins of some other quantity. */
+export function densityGrouping(
+  sample: Rows,
+  request: Request,
+  chosen: readonly string[],
+): readonly string[] {
+  if (request.by) return request.by;
+  const texts = textColumns(sample).filter((name) => name !== 'parameter');
+  const columns = measuredColumns(sample).map(
+    (name) => [name, numbersOf(sample, findColumn(sample, name)!, NaN)] as const,
+  );
+  return texts.some((name) => name.endsWith('bin'))
+    ? texts
+    : [...texts, ...binColumns(new Map(columns), chosen)];
+}
+
+export const planDensity: Planner = (sample, request) => {
+  const name = required(sample, ...DENSITY_NAMES, ...LOG_DENSITY_NAMES);
+  const isLog = firstOf(sample, ...DENSITY_NAMES) === undefined;
+  const chosen = [...request.columns, ...(request.x ? [request.x] : [])];
+  const by = densityGrouping(sample, request, chosen);
+  const others = measuredColumns(sample).filter((other) => other !== name && !by.includes(other));
+
+  function unpack(group: Group): { coordinates: Coordinate[]; density: Float64Array } {
+    const given = valuesIn(group, name);
+    const [, top] = rangeOf([given]);
+    const density = isLog ? given.map((value) => Math.exp(value - top)) : given;
+    const wrong = density.findIndex((value) => !(value >= 0 && value < Infinity));
+    if (wrong >= 0) throw new Failure(`${name} cannot be ${given[wrong]}; correct it or drop the row`);
+    const coordinates = coordinatesOf(
+      new Map(others.map((other) => [other, valuesIn(group, other)])),
+      chosen,
+    );
+    if (coordinates.some(({ values }) => !values.every(Number.isFinite)))
+      throw new Failure('a coordinate of the density is empty or infinite; correct it or drop the row');
+    return { coordinates, density };
+  }
+
+  return {
+    numbers: [name, ...others],
+    needed: [],
+    by,
+    panelBy: firstOf(sample, 'parameter'),
+    draw(groups) {
+      const all = groups.map((group) => ({ ...group, ...unpack(group) }));
+      if (all.some(({ coordinates }) => coordinates.length > 1)) {
+        if (all.length > 1)
+          throw new Failure(
+            `a picture holds one density of two coordinates, not ${all.length}; select one first`,
+          );
+        return planeFigure(all[0].coordinates, all[0].density, request);
+      }
+      const panels = [...new Set(all.map(({ panel }) => panel))].map((panel) => {
+        const members = all.filter((member) => member.panel === panel);
+        const coordinate = panel || members[0].coordinates[0].name;
+        const label =
+          coordinate === 'count'
+            ? 'Expected number of candidates'
+            : labelOf(coordinate, request.unit ?? unitIn(sample, coordinate, true));
+        const densities = members.map((member) => ({
+          name: member.name,
+          grid: lineDensity(member.coordinates[0], member.density),
+        }));
+        return linePanel(densities, label, request);
+      });
+      return { panels, across: acrossFor(panels.length) };
+    },
+  };
+};

@@ -1,0 +1,169 @@
+/** Posteriors in one dimension, with their median and equal-tailed intervals. */
+import { Failure } from '../../errors.js';
+import { countBelow } from '../../inference/gridded-density.js';
+import { LOG_WEIGHT_NAMES, WEIGHT_NAMES, sampleQuantile, sortedSamples } from '../../inference/samples.js';
+import { note } from '../../io/log.js';
+import { findColumn } from '../../tables/fields.js';
+import type { Rows } from '../../tables/rows.js';
+import { type Axis, type Layer, type Numbers, type Panel, colorsFor, rangeOf } from '../figure.js';
+import { formatTo, labelOf, percent } from '../labels.js';
+import {
+  type Group,
+  type Planner,
+  acrossFor,
+  axisFor,
+  firstOf,
+  measuredColumns,
+  numbersIn,
+  unitIn,
+  valuesIn,
+} from '../plan.js';
+import type { Request } from '../request.js';
+import { binCounts, binEdges, outlineOf } from './histogram.js';
+
+export interface Posterior {
+  name: string;
+  /** A line through the normalised density. */
+  x: Numbers;
+  y: Numbers;
+  quantile(probability: number): number;
+}
+
+/** The part of a line between two values of x. */
+function between({ x, y }: Posterior, lower: number, upper: number): { x: number[]; y: number[] } {
+  const [from, to] = [countBelow(x, lower, true), countBelow(x, upper)];
+  const heightAt = (at: number, right: number): number => {
+    if (right === 0 || right === x.length) return 0;
+    return y[right - 1] + ((y[right] - y[right - 1]) * (at - x[right - 1])) / (x[right] - x[right - 1]);
+  };
+  return {
+    x: [lower, ...x.slice(from, to), upper],
+    y: [heightAt(lower, from), ...y.slice(from, to), heightAt(upper, to)],
+  };
+}
+
+export function posteriorPanel(posteriors: readonly Posterior[], x: Axis, request: Request): Panel {
+  const levels = (request.levels.length > 0 ? request.levels : [0.9]).toSorted((a, b) => b - a);
+  const colors = colorsFor(posteriors.map(({ name }) => name));
+  const summaries = posteriors.map(({ quantile }) => {
+    const [lower, median, upper] = [-1, 0, 1].map((side) => quantile(0.5 + (side * levels[0]) / 2));
+    const step = (upper - lower) / 20 || Math.abs(median) / 1000 || 1;
+    const [low, middle, high] = [lower, median, upper].map((value) =>
+      formatTo(value, step, Math.abs(median) || step),
+    );
+    return `${middle} (${percent(levels[0])}: ${low} to ${high})`;
+  });
+  const layers = posteriors.flatMap((posterior, index): Layer[] => {
+    const color = colors[index];
+    const bands = levels.map((level): Layer => {
+      const part = between(
+        posterior,
+        posterior.quantile((1 - level) / 2),
+        posterior.quantile((1 + level) / 2),
+      );
+      return { mark: 'band', x: part.x, low: part.y.map(() => 0), high: part.y, color, opacity: 0.25 };
+    });
+    const median = posterior.quantile(0.5);
+    const top = between(posterior, median, median).y[0];
+    const name = posteriors.length > 1 ? `${posterior.name}: ${summaries[index]}` : undefined;
+    return [
+      ...bands,
+      { mark: 'line', x: [median, median], y: [0, top], color, dashed: true, free: true },
+      { mark: 'line', x: posterior.x, y: posterior.y, color, name },
+    ];
+  });
+  const heading =
+    posteriors.length === 1 ? [posteriors[0].name, summaries[0]].filter(Boolean).join(': ') : undefined;
+  return { x, y: { label: labelOf('density'), fromZero: true }, layers, heading };
+}
+
+const MOST_PANELS = 12;
+
+/** In a file with too many parameters to draw, these come first. */
+// prettier-ignore
+const FAVOURITES = [
+  'mass1', 'm1_detector_frame_Msun', 'mass2', 'm2_detector_frame_Msun', 'chirp_mass', 'mchirp', 'mass_ratio', 'q', 'chi_eff', 'chi_p',
+  'luminosity_distance', 'distance', 'theta_jn', 'inclination', 'ra', 'dec', 'redshift',
+];
+
+function usualParameters(sample: Rows, weight: string | undefined): string[] {
+  const varies = (name: string): boolean => new Set(numbersIn(findColumn(sample, name))).size > 1;
+  const all = measuredColumns(sample).filter((name) => name !== weight && varies(name));
+  if (all.length === 0)
+    throw new Failure('has no column of numbers that varies; name one with --column', sample.place?.(0));
+  if (all.length <= MOST_PANELS) return all;
+  const favourites = FAVOURITES.flatMap((name) => firstOf(sample, name) ?? []).filter((name) =>
+    all.includes(name),
+  );
+  note(`drawing ${MOST_PANELS} of ${all.length} parameters; choose others with --column`);
+  return [...new Set([...favourites, ...all])].slice(0, MOST_PANELS);
+}
+
+export const planSamples: Planner = (sample, request) => {
+  const logWeight = request.weight ? undefined : firstOf(sample, ...LOG_WEIGHT_NAMES);
+  const weight = request.weight ?? logWeight ?? firstOf(sample, ...WEIGHT_NAMES);
+  const asked = [...request.columns, ...(request.x ? [request.x] : [])];
+  const columns = asked.length > 0 ? asked : usualParameters(sample, weight);
+
+  function weightsOf(group: Group): Float64Array | undefined {
+    const given = group.columns.get(weight ?? '');
+    if (given?.some((value) => !(value < Infinity) || (!logWeight && value < 0)))
+      throw new Failure(`${weight} is not always a weight from 0 up; correct it or drop the rows`);
+    if (!given || !logWeight) return given;
+    const [, top] = rangeOf([given]);
+    return given.map((value) => Math.exp(value - top));
+  }
+
+  function panelOf(column: string, groups: readonly Group[]): Panel {
+    const sets = groups.flatMap((group) => {
+      const values = valuesIn(group, column);
+      const isFinite = (_: number, row: number): boolean => Number.isFinite(values[row]);
+      if (!values.some(isFinite)) return [];
+      return [
+        {
+          name: group.name,
+          samples: sortedSamples(values.filter(isFinite), weightsOf(group)?.filter(isFinite)),
+        },
+      ];
+    });
+    if (sets.length === 0) throw new Failure(`${column} has no finite value; choose another column`);
+    const isMain = columns.length === 1 || column === 'rate';
+    const unit = (isMain ? request.unit : undefined) ?? unitIn(sample, column, isMain);
+    const x = { ...axisFor(column, groups, unit), log: request.xAxis.log };
+    const posteriors = sets.map(({ name, samples }): Posterior => {
+      const quantile = (probability: number): number => sampleQuantile(samples, probability);
+      // Bins go where the probability is: a stray sample, or one of no weight, must not widen them.
+      const reach = quantile(0.99) - quantile(0.01);
+      const min =
+        request.xAxis.min ?? (x.log ? undefined : Math.max(samples.values[0], quantile(0.01) - reach));
+      const max = request.xAxis.max ?? Math.min(samples.values.at(-1)!, quantile(0.99) + reach);
+      const edges = binEdges([samples.values], { log: x.log, min, max }, request.bins);
+      const total = samples.weights?.reduce((sum, value) => sum + value) ?? samples.values.length;
+      const counts = binCounts(samples.values, edges, samples.weights);
+      return {
+        name,
+        ...outlineOf(
+          edges,
+          counts.map((count, bin) => count / total / (edges[bin + 1] - edges[bin])),
+        ),
+        quantile,
+      };
+    });
+    return posteriorPanel(posteriors, x, request);
+  }
+
+  return {
+    numbers: [...columns, ...(weight ? [weight] : [])],
+    needed: columns.length === 1 ? columns : [],
+    by: request.by ?? [],
+    draw(groups) {
+      const panels = columns.map((column) => panelOf(column, groups));
+      const across = acrossFor(panels.length);
+      const height =
+        panels.length > 1
+          ? Math.ceil(panels.length / across) * (260 + 18 * Math.min(groups.length, 20)) + 30
+          : undefined;
+      return { panels, across, height };
+    },
+  };
+};

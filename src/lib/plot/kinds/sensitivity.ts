@@ -1,0 +1,119 @@
+/** What injections say of a search: efficiency against distance, and volume against mass. */
+import { Failure } from '../../errors.js';
+import { cellToText } from '../../tables/cell.js';
+import { findColumn } from '../../tables/fields.js';
+import { type Rows, cellAt } from '../../tables/rows.js';
+import { type Layer, colorsFor, strokes } from '../figure.js';
+import { labelOf } from '../labels.js';
+import {
+  type Group,
+  type Planner,
+  axisFor,
+  firstOf,
+  groupingOf,
+  measuredColumns,
+  oneY,
+  required,
+  sortedBy,
+  spans,
+  unitIn,
+  valuesIn,
+} from '../plan.js';
+import { planIntervals } from './intervals.js';
+
+function withErrors(
+  x: Float64Array,
+  y: Float64Array,
+  errors: Float64Array | undefined,
+  color: string,
+  name: string,
+): Layer[] {
+  const reach = (side: number): Float64Array => y.map((value, row) => value + side * errors![row]);
+  return [
+    ...(errors ? [strokes(x, reach(-1), x, reach(1), color)] : []),
+    { mark: 'dots', x, y, color, name },
+  ];
+}
+
+const present = (sample: Rows, ...names: string[]): string[] => names.filter((name) => firstOf(sample, name));
+
+/** A bin with no injections has an efficiency of 0 in name only. */
+function measuredBins(group: Group): Group {
+  const [found, missed] = ['found', 'missed'].map((name) => group.columns.get(name));
+  if (!found || !missed) return group;
+  const keep = (values: Float64Array): Float64Array =>
+    values.filter((_, row) => found[row] + missed[row] > 0);
+  return { ...group, columns: new Map([...group.columns].map(([name, values]) => [name, keep(values)])) };
+}
+
+export const planEfficiency: Planner = (sample, request) => {
+  const y = oneY(request) ?? required(sample, 'efficiency');
+  const x =
+    request.x ??
+    firstOf(sample, 'distance') ??
+    measuredColumns(sample).find((name) => name !== y) ??
+    'distance';
+  return {
+    numbers: [x, y, ...present(sample, `${y}_error`, 'found', 'missed')],
+    needed: [x, y],
+    by: groupingOf(sample, request, 'mass_bin'),
+    draw(groups) {
+      const colors = colorsFor(groups.map(({ name }) => name));
+      const layers = groups.flatMap((unsorted, index): Layer[] => {
+        const group = measuredBins(sortedBy(unsorted, x));
+        const [at, values, color] = [valuesIn(group, x), valuesIn(group, y), colors[index]];
+        return [
+          { mark: 'line', x: at, y: values, color, width: 1 },
+          ...withErrors(at, values, group.columns.get(`${y}_error`), color, group.name),
+        ];
+      });
+      const limits = y === 'efficiency' ? { min: -0.03, max: 1.03 } : {};
+      return {
+        panels: [
+          { x: { ...axisFor(x, groups), fromZero: true }, y: { label: labelOf(y), ...limits }, layers },
+        ],
+      };
+    },
+  };
+};
+
+/** gw-upperlimit names a bin for its mass, as in `mchirp 1..2`. */
+function massLabel(sample: Rows): string {
+  const bin = findColumn(sample, 'mass_bin');
+  const [, mass] = /^(m\w+) /.exec(bin ? cellToText(cellAt(bin, 0)) : '') ?? [];
+  return labelOf(mass ?? 'mass');
+}
+
+export const planVolume: Planner = (sample, request) => {
+  const y = oneY(request) ?? required(sample, 'volume');
+  const edges = request.x ? [] : present(sample, 'mass_low', 'mass_high');
+  const x =
+    request.x ?? (edges.length === 2 ? undefined : firstOf(sample, 'mass', 'mchirp', 'mtotal', 'mass1'));
+  if (edges.length < 2 && x === undefined) {
+    if (firstOf(sample, `${y}_error`)) return planIntervals(sample, { ...request, x: y });
+    throw new Failure('has no column of mass; name it with -x', sample.place?.(0));
+  }
+  return {
+    numbers: [y, ...(x ? [x] : edges), ...present(sample, `${y}_error`)],
+    needed: [y],
+    by: groupingOf(sample, request, 'mass2_low', 'mass2_high'),
+    draw(groups) {
+      const colors = colorsFor(groups.map(({ name }) => name));
+      const layers = groups.flatMap((group, index): Layer[] => {
+        const [values, color] = [valuesIn(group, y), colors[index]];
+        const [lows, highs] = (x ? [x, x] : edges).map((name) => valuesIn(group, name));
+        const middles = lows.map((low, row) => (low + highs[row]) / 2);
+        return [
+          strokes(lows, values, highs, values, color),
+          ...withErrors(middles, values, group.columns.get(`${y}_error`), color, group.name),
+        ];
+      });
+      const log = spans(
+        groups.map((group) => valuesIn(group, y)),
+        20,
+      );
+      const yAxis = { label: labelOf(y, request.unit ?? unitIn(sample, y)), log, fromZero: true };
+      return { panels: [{ x: x ? axisFor(x, groups) : { label: massLabel(sample) }, y: yAxis, layers }] };
+    },
+  };
+};

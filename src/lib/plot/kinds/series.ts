@@ -1,0 +1,127 @@
+/** Time series and noise curves. */
+import type { Series, Spectrum } from '../../signal/series.js';
+import { cellToText } from '../../tables/cell.js';
+import { gpsToSeconds } from '../../time/gps.js';
+import { type Axis, type Figure, type Line, colorsFor, rangeOf } from '../figure.js';
+import { withUnit } from '../labels.js';
+import { type Envelope, extendEnvelope } from '../thin.js';
+
+export interface Trace extends Envelope {
+  readonly channel: string;
+  readonly file: string;
+  readonly label: string;
+  endS: number;
+}
+
+function quantityLabel({ fields }: Series): string {
+  const unit = cellToText(fields.unit);
+  if (fields.whitened) return 'Whitened strain [σ]';
+  const isStrain =
+    /strain/i.test(unit || cellToText(fields.channel)) || (fields.ifo && !fields.channel && !unit);
+  return isStrain ? 'Strain' : withUnit('Amplitude', unit);
+}
+
+/** Adds a block to its channel's trace, or starts another if that has passed this time. Only `window` is kept. */
+export function traceBlock(traces: Trace[], block: Series, file: string, window: Partial<Axis>): void {
+  const { samples, rateHz, fields } = block;
+  const channel = cellToText(fields.channel ?? fields.ifo);
+  const startS = gpsToSeconds(block.start);
+  let trace = traces.findLast((known) => known.channel === channel && known.endS <= startS + 0.5 / rateHz);
+  if (!trace) {
+    trace = { channel, file, label: quantityLabel(block), endS: startS, stride: 1, x: [], y: [] };
+    traces.push(trace);
+  }
+  if ((fields.gap || startS - trace.endS > 0.5 / rateHz) && !Number.isNaN(trace.y.at(-1) ?? NaN)) {
+    trace.x.push(trace.x.at(-1)!);
+    trace.y.push(NaN);
+  }
+  trace.endS = startS + samples.length / rateHz;
+  const from = Math.max(0, Math.floor(((window.min ?? startS) - startS) * rateHz));
+  const to = Math.ceil(((window.max ?? Infinity) - startS) * rateHz) + 1;
+  if (!fields.gap && to > from)
+    extendEnvelope(trace, samples.subarray(from, to), startS + from / rateHz, rateHz);
+}
+
+/** Their own names if those tell them apart, and otherwise their files' too. */
+export function distinctNames(names: readonly string[], files: readonly string[]): string[] {
+  if (new Set(names).size === names.length || new Set(files).size === 1) return [...names];
+  return names.map((name, index) => (name ? `${name}, ${files[index]}` : files[index]));
+}
+
+export function seriesFigure(traces: readonly Trace[]): Figure {
+  const names = distinctNames(
+    traces.map(({ channel }) => channel),
+    traces.map(({ file }) => file),
+  );
+  const colors = colorsFor(names);
+  const opacity = traces.length > 1 ? 0.8 : undefined;
+  const layers = traces.map(({ x, y }, index): Line => ({
+    mark: 'line',
+    x,
+    y,
+    color: colors[index],
+    name: names[index],
+    width: 1,
+    opacity,
+  }));
+  const label = [...new Set(traces.map((trace) => trace.label))].join('; ');
+  return { panels: [{ x: { label: '', time: true, tight: true }, y: { label }, layers }], height: 380 };
+}
+
+/** Detectors are deaf below this, and a wall of noise there would squeeze the rest. */
+const LOWEST_HZ = 5;
+
+/** `spectra` are PSDs. Zeros, which mean no data, break the line. */
+export function spectraFigure(
+  spectra: readonly Spectrum[],
+  files: readonly string[],
+  asAmplitude: boolean,
+  window: Partial<Axis>,
+): Figure {
+  const names = distinctNames(
+    spectra.map(({ fields }) => cellToText(fields.ifo)),
+    files,
+  );
+  // A running estimate gives many for one detector: the earlier ones are drawn faintly.
+  const distinct = [...new Set(names)];
+  const colors = colorsFor(distinct);
+  const topHz = spectra.reduce(
+    (top, { f0Hz, deltaFHz, values }) => Math.max(top, f0Hz + deltaFHz * values.length),
+    0,
+  );
+  const highHz = window.max ?? Infinity;
+  const lowHz = window.min ?? (Math.min(topHz, highHz) > 20 * LOWEST_HZ ? LOWEST_HZ : 0);
+  const layers = spectra.map(({ f0Hz, deltaFHz, values }, index): Line => {
+    const hz = (bin: number): number => f0Hz + bin * deltaFHz;
+    const isShown = (bin: number): boolean => values[bin] > 0 && hz(bin + 1) > lowHz && hz(bin - 1) < highHz;
+    const isLatest = names.lastIndexOf(names[index]) === index;
+    return {
+      mark: 'line',
+      x: values.map((_, bin) => (isShown(bin) ? hz(bin) : NaN)),
+      y: values.map((value, bin) => (!isShown(bin) ? NaN : asAmplitude ? Math.sqrt(value) : value)),
+      color: colors[distinct.indexOf(names[index])],
+      width: 1.1,
+      ...(isLatest ? { name: names[index] } : { opacity: 0.15 }),
+    };
+  });
+  const label = asAmplitude ? 'ASD [1/√Hz]' : 'PSD [1/Hz]';
+  const y = { label, log: true, ...usefulRange(layers, asAmplitude ? 1 : 2) };
+  return { panels: [{ x: { label: 'Frequency [Hz]', log: true, tight: true }, y, layers }] };
+}
+
+/** Leaves out the plunge of an anti-aliasing filter and any far wall: both are many decades from the noise floor. */
+function usefulRange(lines: readonly Line[], power: number): Partial<Axis> {
+  const floors = lines.flatMap(({ x, y }) => {
+    const [, topHz] = rangeOf([x]);
+    const kept = Float64Array.from(y)
+      .filter((value, bin) => value > 0 && x[bin] < 0.7 * topHz)
+      .sort();
+    return kept.length > 0 ? [kept[Math.floor(kept.length / 100)]] : [];
+  });
+  const [lowFloor, highFloor] = rangeOf([floors]);
+  const [least, greatest] = rangeOf(lines.map(({ y }) => y));
+  return {
+    min: least < lowFloor / 10 ** power ? lowFloor / 4 ** power : undefined,
+    max: floors.length > 0 && greatest > highFloor * 1e6 ** power ? highFloor * 1e5 ** power : undefined,
+  };
+}

@@ -1,0 +1,206 @@
+/** Triggers, or any rows, as dots or as tiles in time and frequency. */
+import { Failure } from '../../errors.js';
+import type { Rows } from '../../tables/rows.js';
+import { type Boxes, type ColorAxis, type Dots, type Figure, colorsFor, rangeOf } from '../figure.js';
+import { labelOf } from '../labels.js';
+import {
+  type Group,
+  type Planner,
+  axisFor,
+  columnIn,
+  firstFilled,
+  firstOf,
+  groupingOf,
+  measuredColumns,
+  oneY,
+  spans,
+  textColumns,
+  unitIn,
+  valuesIn,
+} from '../plan.js';
+import type { Request } from '../request.js';
+
+const FREQUENCIES = ['peak_frequency', 'frequency', 'central_freq'];
+const DIVIDERS = ['ifo', 'ifos', 'instruments', 'found'];
+
+function usualAxes(sample: Rows, request: Request): [x?: string, y?: string] {
+  const filled = (...names: string[]): string | undefined => firstFilled(sample, ...names);
+  const hasTime = filled(
+    'time',
+    'geocent_end_time',
+    'end_time',
+    'end',
+    'peak_time',
+    'peak',
+    'gps_time',
+    'gps',
+    'start_time',
+  );
+  const time = (hasTime ?? firstOf(sample, 'time')) && columnIn(sample, 'time') ? 'time' : undefined;
+  const isInjections = sample.table?.startsWith('sim_') || firstOf(sample, 'found');
+  const [mass1, mass2, match] = ['mass1', 'mass2', 'match'].map((name) => filled(name));
+  const measured = measuredColumns(sample);
+  const x = request.x ?? time ?? (mass2 && mass1) ?? measured.find((name) => name !== request.y[0]);
+  const preferred = time
+    ? filled(
+        ...(isInjections ? ['distance'] : []),
+        ...FREQUENCIES,
+        'snr',
+        'likelihood',
+        'combined_far',
+        'far',
+      )
+    : x === mass1 && !request.x
+      ? mass2
+      : (match ?? filled('area'));
+  const other = measured.find((name) => name !== x && !(x === 'time' && name === hasTime));
+  return [x, oneY(request) ?? (preferred === x ? undefined : preferred) ?? other];
+}
+
+/** A column of text colours by kind, as --by does. */
+function coloring(
+  sample: Rows,
+  request: Request,
+  axes: readonly string[],
+): { shade?: string; by: readonly string[] } {
+  const { color } = request;
+  if (color === 'none') return { by: request.by ?? [] };
+  if (color !== undefined && textColumns(sample).includes(firstOf(sample, color) ?? ''))
+    return { by: [color] };
+  const isUsual = request.by === undefined && !firstOf(sample, 'found');
+  const usual = ['snr', 'p_astro', 'match'].filter((name) => !axes.includes(name));
+  const shade = color ?? (isUsual ? firstFilled(sample, ...usual) : undefined);
+  return shade ? { shade, by: [] } : { by: groupingOf(sample, request, ...DIVIDERS) };
+}
+
+function colorAxis(shade: string | undefined, groups: readonly Group[]): ColorAxis | undefined {
+  if (shade === undefined) return undefined;
+  const axis = axisFor(shade, groups);
+  const log =
+    axis.log ||
+    (/snr/i.test(shade) &&
+      spans(
+        groups.map((group) => valuesIn(group, shade)),
+        5,
+      ));
+  return {
+    ...axis,
+    log,
+    tight: true,
+    lowOnTop: /(^|_)(far|fap|p_value|false_alarm_rate|match)$/.test(shade),
+  };
+}
+
+const FOUND_NAMES = new Map([
+  ['found 1', 'Found'],
+  ['found true', 'Found'],
+  ['true', 'Found'],
+  ['found 0', 'Missed'],
+  ['false', 'Missed'],
+]);
+
+function scatterFigure(
+  groups: readonly Group[],
+  x: string,
+  y: string,
+  shade: string | undefined,
+  sample: Rows,
+  by: readonly string[],
+): Figure {
+  const isFound = by.length === 1 && by[0] === 'found';
+  const named = groups
+    .map((group) => ({ ...group, name: (isFound && FOUND_NAMES.get(group.name)) || group.name }))
+    .sort((a, b) => Number(a.name > b.name) - Number(a.name < b.name));
+  const colors = colorsFor(named.map(({ name }) => name));
+  const layers = named.map((group, index): Dots => ({
+    mark: 'dots',
+    x: valuesIn(group, x),
+    y: valuesIn(group, y),
+    color: colors[index],
+    ...(shade ? { shade: valuesIn(group, shade) } : { name: group.name, opacity: 0.75 }),
+  }));
+  const [xAxis, yAxis] = [x, y].map((name) => {
+    const axis = axisFor(name, groups, unitIn(sample, name));
+    return /snr/i.test(name)
+      ? {
+          ...axis,
+          log: spans(
+            groups.map((group) => valuesIn(group, name)),
+            10,
+          ),
+        }
+      : axis;
+  });
+  return { panels: [{ x: xAxis, y: yAxis, color: colorAxis(shade, groups), layers }] };
+}
+
+export const planScatter: Planner = (sample, request) => {
+  const [x, y] = usualAxes(sample, request);
+  if (x === undefined || y === undefined)
+    throw new Failure('has no two columns of numbers to draw; name them with -x and -y', sample.place?.(0));
+  const { shade, by } = coloring(sample, request, [x, y]);
+  return {
+    numbers: [x, y, ...(shade ? [shade] : [])],
+    needed: [x, y],
+    by,
+    pooled: shade !== undefined || by.length > 0,
+    draw: (groups) => scatterFigure(groups, x, y, shade, sample, by),
+  };
+};
+
+interface TileColumns {
+  names: string[];
+  /** The start, end, lowest and highest frequency, from the values of those columns. */
+  edges(values: Float64Array[]): Float64Array[];
+}
+
+export function tileColumns(sample: Rows): TileColumns | undefined {
+  const omicron = ['tstart', 'tend', 'fstart', 'fend'];
+  if (omicron.every((name) => firstOf(sample, name))) return { names: omicron, edges: (values) => values };
+  const start = firstFilled(sample, 'start_time', 'start');
+  const centre = firstFilled(sample, 'central_freq', ...FREQUENCIES);
+  if (!centre || !firstFilled(sample, 'duration') || !firstFilled(sample, 'bandwidth')) return undefined;
+  if (!start && !columnIn(sample, 'time')) return undefined;
+  const before = start ? 0 : 0.5;
+  return {
+    names: [start ?? 'time', 'duration', centre, 'bandwidth'],
+    edges: ([times, durations, centres, widths]) => [
+      times.map((time, row) => time - before * durations[row]),
+      times.map((time, row) => time + (1 - before) * durations[row]),
+      centres.map((hz, row) => hz - widths[row] / 2),
+      centres.map((hz, row) => hz + widths[row] / 2),
+    ],
+  };
+}
+
+/** Unless tiles were asked for, they become dots when most would be slivers. */
+export const planTiles: Planner = (sample, request) => {
+  const tiles = tileColumns(sample);
+  if (!tiles) {
+    const wanted = 'a time, duration, frequency and bandwidth, or tstart, tend, fstart and fend';
+    throw new Failure(`tiles need ${wanted}; give --kind scatter`, sample.place?.(0));
+  }
+  const { shade, by } = coloring(sample, request, []);
+  const scatter = request.kind ? undefined : planScatter(sample, request);
+  return {
+    numbers: [...tiles.names, ...(shade ? [shade] : []), ...(scatter?.numbers ?? [])],
+    needed: scatter?.needed ?? tiles.names,
+    by,
+    pooled: true,
+    draw(groups) {
+      const colors = colorsFor(groups.map(({ name }) => name));
+      const layers = groups.map((group, index): Boxes => {
+        const [left, right, low, high] = tiles.edges(tiles.names.map((name) => valuesIn(group, name)));
+        const style = shade ? { shade: valuesIn(group, shade) } : { name: group.name, opacity: 0.6 };
+        return { mark: 'boxes', left, right, low, high, color: colors[index], ...style };
+      });
+      const [first, last] = rangeOf(layers.flatMap(({ left, right }) => [left, right]));
+      const sliver = ((request.xAxis.max ?? last) - (request.xAxis.min ?? first)) / 250;
+      const areBroad = ({ left, right }: Boxes): boolean =>
+        2 * left.filter((start, row) => right[row] - start > sliver).length > left.length;
+      if (scatter && !layers.every(areBroad)) return scatter.draw(groups);
+      const y = { label: labelOf('frequency'), log: true };
+      return { panels: [{ x: { label: '', time: true }, y, color: colorAxis(shade, groups), layers }] };
+    },
+  };
+};

@@ -1,0 +1,133 @@
+/** A table's first rows decide which columns are kept and how they are drawn. */
+import { Failure } from '../errors.js';
+import { cellToNumber, cellToText } from '../tables/cell.js';
+import { columnNamed } from '../tables/derived.js';
+import { MissingColumn, findColumn, looseName, requireColumn } from '../tables/fields.js';
+import { type Column, type Rows, cellsOf } from '../tables/rows.js';
+import { type Axis, type Figure, type Numbers, rangeOf } from './figure.js';
+import { labelOf, quantityOf } from './labels.js';
+import type { Request } from './request.js';
+import { isGps } from './time-axis.js';
+
+/** Rows that are drawn alike, such as those of one detector. */
+export interface Group {
+  /** For the legend; empty if nothing sets it apart. */
+  readonly name: string;
+  /** Its value of the plan's `panelBy`. */
+  readonly panel: string;
+  /** By the name or expression in the plan; NaN where a row has no value. */
+  readonly columns: ReadonlyMap<string, Float64Array>;
+}
+
+export interface Plan {
+  /** Names of columns, or expressions. */
+  numbers: string[];
+  /** Those without which a row cannot be drawn; all of them by default. */
+  needed?: string[];
+  by: readonly string[];
+  panelBy?: string;
+  /** Files are not told apart. */
+  pooled?: boolean;
+  draw(groups: readonly Group[]): Figure;
+}
+
+export type Planner = (sample: Rows, request: Request) => Plan;
+
+export const valuesIn = (group: Group, name: string): Float64Array => group.columns.get(name)!;
+
+/** Stored or derived. */
+export function columnIn(rows: Rows, name: string): Column | undefined {
+  try {
+    return columnNamed(rows, name);
+  } catch (error) {
+    if (error instanceof MissingColumn) return undefined;
+    throw error;
+  }
+}
+
+/** The numbers in a column; undefined if it holds text too, or nothing. */
+export function numbersIn(column: Column | undefined): number[] | undefined {
+  const cells = column ? cellsOf(column).filter((cell) => cell !== null) : [];
+  const numbers = cells.map(cellToNumber).filter((value) => value !== undefined);
+  return cells.length > 0 && numbers.length === cells.length ? numbers : undefined;
+}
+
+/** The first of the names that the rows have. */
+export function firstOf(sample: Rows, ...names: string[]): string | undefined {
+  return findColumn(sample, ...names)?.name;
+}
+
+export function required(sample: Rows, ...names: string[]): string {
+  return requireColumn(sample, ...names).name;
+}
+
+/** The first of the names that is filled in: standard tables are full of columns of zeros. */
+export function firstFilled(sample: Rows, ...names: string[]): string | undefined {
+  return names.find((name) => numbersIn(findColumn(sample, name))?.some((value) => value !== 0));
+}
+
+/** Columns of numbers that measure something, so not IDs, counters or the nanoseconds of a time. */
+export function measuredColumns(sample: Rows): string[] {
+  const isCounter = /(^|_)(id|ns|step|walker|chain|draw|index)$|^$/i;
+  return sample.columns
+    .filter((column) => !isCounter.test(column.name) && numbersIn(column))
+    .map(({ name }) => name);
+}
+
+export function textColumns(sample: Rows): string[] {
+  const isText = (column: Column): boolean =>
+    !numbersIn(column) && cellsOf(column).some((cell) => typeof cell === 'string');
+  return sample.columns
+    .filter((column) => isText(column) && !/unit$/.test(column.name))
+    .map(({ name }) => name);
+}
+
+/** The columns of --by, or else those of these that are there. */
+export function groupingOf(sample: Rows, request: Request, ...usual: string[]): readonly string[] {
+  return request.by ?? usual.flatMap((name) => firstOf(sample, name) ?? []);
+}
+
+/** What the rows say of a column's unit: in NAME_unit or, for the main quantity, in `unit`. */
+export function unitIn(sample: Rows, name: string, isMain = false): string | undefined {
+  const column = findColumn(sample, `${name}_unit`, ...(isMain ? ['unit'] : []));
+  return (column && cellToText(cellsOf(column)[0])) || undefined;
+}
+
+export function isTimeName(name: string): boolean {
+  return /^(\w+[_ ])?(time|gps|gpstime)$|^(t|tc|t?start|t?end|stop|peak)$/i.test(name);
+}
+
+/** Whether the values are all positive, and span more than this factor. */
+export function spans(lists: readonly Numbers[], factor: number): boolean {
+  const [low, high] = rangeOf(lists);
+  return low > 0 && high / low > factor;
+}
+
+/** The axis for a column: time, linear or logarithmic, with its name and unit. */
+export function axisFor(name: string, groups: readonly Group[], unit?: string): Axis {
+  const lists = groups.map((group) => valuesIn(group, name));
+  const [low, high] = rangeOf(lists);
+  const couldBeTime = isTimeName(name) || /^col\d+$/.test(name);
+  if (looseName(name) === 'time' || (couldBeTime && isGps(low) && isGps(high)))
+    return { label: '', time: true };
+  return { label: labelOf(name, unit), log: spans(lists, quantityOf(name).log ? 3 : 1e4) };
+}
+
+/** The group's rows in rising order of one column. */
+export function sortedBy(group: Group, name: string): Group {
+  const keys = valuesIn(group, name);
+  if (keys.every((key, row) => row === 0 || key >= keys[row - 1])) return group;
+  const order = Array.from(keys.keys()).sort((a, b) => keys[a] - keys[b]);
+  const sort = (values: Float64Array): Float64Array => Float64Array.from(order, (row) => values[row]);
+  return { ...group, columns: new Map([...group.columns].map(([key, values]) => [key, sort(values)])) };
+}
+
+export function oneY({ y }: Request): string | undefined {
+  if (y.length > 1) throw new Failure('this kind of picture takes one -y; give --kind line for several');
+  return y[0];
+}
+
+/** Panels in a row, for a picture of this many. */
+export function acrossFor(count: number): number {
+  return count <= 3 ? count : Math.min(4, Math.ceil(Math.sqrt(count)));
+}

@@ -1,0 +1,70 @@
+/** What the user asked for, and how it overrides what a kind of picture chose. */
+import { UsageError } from '../errors.js';
+import { type Axis, type ColorAxis, type Figure, type Panel, TRUTH } from './figure.js';
+
+// prettier-ignore
+export const KINDS = [
+  'flags', 'scatter', 'tiles', 'histogram', 'event-rate', 'series', 'asd', 'psd', 'bank', 'ranks',
+  'posterior', 'bands', 'intervals', 'efficiency', 'volume', 'sky', 'line', 'bars',
+] as const;
+
+export type Kind = (typeof KINDS)[number];
+
+export interface Request {
+  kind?: Kind;
+  /** Names of columns, or expressions. */
+  x?: string;
+  y: readonly string[];
+  color?: string;
+  columns: readonly string[];
+  weight?: string;
+  by?: readonly string[];
+  bins?: number;
+  cumulative: boolean;
+  levels: readonly number[];
+  trueValues: readonly number[];
+  trueLabel: string;
+  unit?: string;
+  /** Of directions in the rows; true values are already radians. */
+  degrees: boolean;
+  view: 'auto' | 'all' | 'zoom';
+  xAxis: Partial<Axis>;
+  yAxis: Partial<Axis>;
+  colorAxis: Partial<ColorAxis>;
+}
+
+function overridden<Own extends Axis>(axis: Own, asked: Partial<Own>, flag: string): Own {
+  const given = Object.entries(asked).filter(([, value]) => value !== undefined);
+  const merged: Own = { ...axis, ...Object.fromEntries(given) };
+  for (const end of ['min', 'max'] as const) {
+    if (!merged.log || !(merged[end]! <= 0)) continue;
+    if (asked[end] !== undefined)
+      throw new UsageError(
+        `a log axis cannot reach ${merged[end]}; raise --${flag}${end}, or give --${flag}scale linear`,
+      );
+    merged[end] = undefined;
+  }
+  // A limit that the kind chose gives way to one that the user did.
+  if (merged.min! >= merged.max!) merged[asked.min === undefined ? 'min' : 'max'] = undefined;
+  return merged;
+}
+
+function stylePanel(panel: Panel, request: Request, truth: number | undefined): Panel {
+  const color = panel.color && overridden(panel.color, request.colorAxis, 'c');
+  if (panel.mapAspect !== undefined) return { ...panel, color };
+  const layers = [...panel.layers];
+  if (truth !== undefined) layers.push({ mark: 'rule', x: truth, color: TRUTH, name: request.trueLabel });
+  const [x, y] = [overridden(panel.x, request.xAxis, 'x'), overridden(panel.y, request.yAxis, 'y')];
+  return { ...panel, x, y, color, layers };
+}
+
+export function styleFigure(figure: Figure, request: Request): Figure {
+  const { panels } = figure;
+  const { trueValues } = request;
+  if (trueValues.length > 0 && trueValues.length !== panels.length && panels[0].mapAspect === undefined) {
+    throw new UsageError(
+      `--true-value takes a number for each panel, here ${panels.length}; choose the panels with --column`,
+    );
+  }
+  return { ...figure, panels: panels.map((panel, index) => stylePanel(panel, request, trueValues[index])) };
+}

@@ -1,0 +1,61 @@
+/** GPS axes: a unit that suits the span, and ticks counted from a round epoch. */
+import { gpsFromSeconds } from '../time/gps.js';
+import { gpsSecondsOfUnix, utcOf } from '../time/utc.js';
+import type { Tick } from './figure.js';
+import { formatTo } from './labels.js';
+
+/** A unit serves spans from `fromS` up; `steps` are its round numbers where those are not 1, 2 and 5. */
+const UNITS = [
+  { name: 'years', seconds: 31557600, fromS: 3 * 31557600 },
+  { name: 'days', seconds: 86400, fromS: 4 * 86400 },
+  { name: 'hours', seconds: 3600, fromS: 4 * 3600, steps: [1, 2, 3, 6, 12, 24, 48] },
+  { name: 'minutes', seconds: 60, fromS: 600, steps: [1, 2, 5, 10, 15, 30, 60, 120] },
+  { name: 'seconds', seconds: 1, fromS: 0 },
+];
+
+/** The least of 1, 2 or 5 times a power of ten that is at least `least`. */
+export function roundStep(least: number): number {
+  const power = 10 ** Math.floor(Math.log10(least));
+  return power * ([1, 2, 5].find((factor) => factor * power >= least * (1 - 1e-9)) ?? 10);
+}
+
+export function multiplesIn(low: number, high: number, step: number): number[] {
+  const first = Math.ceil(low / step - 1e-6);
+  const length = Math.min(Math.floor(high / step + 1e-6) - first + 1, 1000);
+  return Array.from({ length }, (_, index) => (first + index) * step);
+}
+
+/** The UTC day, hour, minute or second in which the data start. */
+function epochBefore(start: number, unitS: number): number {
+  const { unix } = utcOf(gpsFromSeconds(start));
+  const roundTo = Math.min(unitS, 86400);
+  return unitS === 1 ? Math.floor(start) : gpsSecondsOfUnix(Math.floor(unix / roundTo) * roundTo);
+}
+
+function describeEpoch(epoch: number): string {
+  const { unix, nanoseconds, isLeap } = utcOf(gpsFromSeconds(epoch));
+  const date = new Date(unix * 1000).toISOString().slice(0, 19).replace('T', ' ');
+  const fraction = nanoseconds > 0 ? `.${String(nanoseconds).padStart(9, '0').replace(/0+$/, '')}` : '';
+  return `${isLeap ? `${date.slice(0, -2)}60` : date}${fraction} UTC (${epoch})`;
+}
+
+/** Times before 1983 are taken to be offsets, not dates. */
+export const isGps = (seconds: number): boolean => seconds > 1e8 && seconds < 9e9;
+
+export function timeTicks(
+  [low, high]: readonly [number, number],
+  dataStart: number,
+  givenEpoch: number | undefined,
+  most: number,
+): { ticks: Tick[]; label: string } {
+  const unit = UNITS.find(({ fromS }) => high - low >= fromS)!;
+  const epoch = givenEpoch ?? (isGps(dataStart) ? epochBefore(dataStart, unit.seconds) : 0);
+  const least = (high - low) / unit.seconds / most;
+  const step = unit.steps?.find((known) => known >= least) ?? roundStep(least);
+  const ticks = multiplesIn((low - epoch) / unit.seconds, (high - epoch) / unit.seconds, step).map((at) => ({
+    at: epoch + at * unit.seconds,
+    text: formatTo(at, Math.min(step, 1), 1),
+  }));
+  const from = epoch === 0 ? '' : ` from ${isGps(epoch) ? describeEpoch(epoch) : epoch}`;
+  return { ticks, label: `Time [${unit.name}]${from}` };
+}
