@@ -1,8 +1,10 @@
 import type { VerbGroup } from '../../lib/cli/command.js';
+import { inject } from './inject.js';
+import { injections } from './injections.js';
 import { noise } from './noise.js';
 
 export default {
   name: 'gw-simulate',
   summary: 'Simulate detector noise and the signals of compact binaries',
-  verbs: [noise],
+  verbs: [noise, injections, inject],
 } satisfies VerbGroup;

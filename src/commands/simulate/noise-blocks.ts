@@ -16,6 +16,7 @@ interface Settings {
   durationS: number;
   sampleRate: number;
   filterLength: number;
+  scale: number;
   seed: number;
 }
 
@@ -31,7 +32,9 @@ export async function* noiseBlocks(settings: Settings): AsyncGenerator<Series> {
   const given = await readPsd(settings.psd, named);
   const ifo = named ?? given.fields.ifo;
   const length = filterSamples(settings.filterLength, rateHz);
-  const psd = psdOnBins(given, rateHz / length, length / 2 + 1, settings.psd);
+  const psd = psdOnBins(given, rateHz / length, length / 2 + 1, settings.psd).map(
+    (value) => value * settings.scale ** 2,
+  );
   const progress = startProgress('noise', durationS, 's');
   let done = 0;
   for (const samples of noiseSamples({ psd, rateHz, seed, detector: cellToText(ifo) }, first, count)) {

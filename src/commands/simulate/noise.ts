@@ -1,5 +1,5 @@
 import { defineVerb } from '../../lib/cli/command.js';
-import { option, positive, seedOption, text } from '../../lib/cli/options.js';
+import { nonNegative, option, positive, seedOption, text } from '../../lib/cli/options.js';
 import { detectorName } from '../../lib/cli/strain-options.js';
 import { SPAN_OPTIONS, spanOf } from './span.js';
 
@@ -27,6 +27,12 @@ export const noise = defineVerb({
       'least length of the colouring filter; longer keeps narrower lines',
       positive,
       { default: '16' },
+    ),
+    scale: option(
+      '--scale <factor>',
+      'multiply the noise by this; 0 leaves injections alone in the data',
+      nonNegative,
+      { default: '1' },
     ),
     seed: seedOption,
   },

@@ -3,10 +3,10 @@ import type { Job } from '../../lib/cli/job.js';
 import { strainOf } from '../../lib/cli/strain-options.js';
 import { Failure, UsageError } from '../../lib/errors.js';
 import { psdOnBins, readPsd } from '../../lib/formats/psd.js';
-import { readSpans } from '../../lib/formats/strain/spans.js';
 import { detail, note, warn } from '../../lib/io/log.js';
+import type { SegmentList } from '../../lib/segments/list.js';
 import { condition } from '../../lib/signal/band-filter.js';
-import { type Gap, gateSpans, keepSpans, markGaps } from '../../lib/signal/gaps.js';
+import { type Gap, gateSegments, keepSegments, markGaps } from '../../lib/signal/gaps.js';
 import { fftLayout } from '../../lib/signal/periodogram.js';
 import type { Series } from '../../lib/signal/series.js';
 import type { Whitening } from '../../lib/signal/whitener.js';
@@ -19,7 +19,7 @@ const CAUSES = {
   nan: 'NaN',
   silence: 'digital silence',
   jump: 'a jump in time',
-  marked: 'marked in the input',
+  marked: 'gated, or marked in the input',
 };
 
 function gapReporter(): (gap: Gap) => void {
@@ -32,17 +32,24 @@ function gapReporter(): (gap: Gap) => void {
   };
 }
 
+async function segmentsIn(job: Job, paths: readonly string[]): Promise<SegmentList> {
+  const { readActiveTime } = await import('../../lib/formats/segments/read.js');
+  // The shared options describe the strain's file, not these.
+  return readActiveTime(job.inputs({ from: undefined, columnNames: undefined }, paths));
+}
+
 /** The strain with its gaps marked, within the segments to keep. There is at least one block. */
 export async function* markedStrain(
   job: Job,
   options: Options,
   report = gapReporter(),
 ): AsyncGenerator<Series> {
-  let blocks = markGaps(strainOf(job, options), report, options.keepSilence);
-  for (const path of options.gate) blocks = gateSpans(blocks, await readSpans(path));
-  if (options.segments !== undefined) blocks = keepSpans(blocks, await readSpans(options.segments));
+  let blocks = strainOf(job, options);
+  if (options.gate.length > 0) blocks = gateSegments(blocks, await segmentsIn(job, options.gate));
+  if (options.segments !== undefined)
+    blocks = keepSegments(blocks, await segmentsIn(job, [options.segments]));
   let isEmpty = true;
-  for await (const block of blocks) {
+  for await (const block of markGaps(blocks, report, options.keepSilence)) {
     isEmpty = false;
     yield block;
   }

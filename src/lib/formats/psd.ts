@@ -11,7 +11,7 @@ import { findColumn, numbersOf } from '../tables/fields.js';
 import type { Rows } from '../tables/rows.js';
 import { type Container, container, descendants, leafText, readTree } from './ligolw/elements.js';
 import { openInput, readItems } from './registry.js';
-import type { Input, Writer } from './stream.js';
+import type { Input, Items, Writer } from './stream.js';
 
 /** The grid on which a PSD at uneven frequencies is put. */
 const UNEVEN_STEP_HZ = 1 / 16;
@@ -116,20 +116,21 @@ function asPsd(spectrum: Spectrum, file: string): Spectrum {
   return { ...spectrum, values, fields: { ...spectrum.fields, quantity: undefined } };
 }
 
-async function spectraIn(input: Input): Promise<Spectrum[]> {
-  if (input.format === 'hdf5') return (await import('./psd-hdf5.js')).hdf5Spectra(input);
-  const top = await readTree(readItems(input));
+/** Empty if the items hold none. */
+export async function psdsInItems(items: Items, file: string): Promise<Spectrum[]> {
+  const top = await readTree(items);
   const found = psdsIn(top);
   const batches = top.others.filter((item) => item.kind === 'rows');
-  return found.length > 0 ? found : fromColumns(batches, input.name);
+  return (found.length > 0 ? found : fromColumns(batches, file)).map((spectrum) => asPsd(spectrum, file));
 }
 
 export async function readPsds(input: Input): Promise<Spectrum[]> {
-  const spectra = await spectraIn(input);
-  if (spectra.length === 0) {
-    throw new Failure('holds no PSD; give LIGO_LW, HDF5, or two columns of frequency and value', input.name);
-  }
-  return spectra.map((spectrum) => asPsd(spectrum, input.name));
+  const psds =
+    input.format === 'hdf5'
+      ? (await (await import('./psd-hdf5.js')).hdf5Spectra(input)).map((each) => asPsd(each, input.name))
+      : await psdsInItems(readItems(input), input.name);
+  if (psds.length > 0) return psds;
+  throw new Failure('holds no PSD; give LIGO_LW, HDF5, or two columns of frequency and value', input.name);
 }
 
 /** The detector's PSD, or the one that names no detector. Of several for one detector, the last. */

@@ -2,10 +2,16 @@
 import { closeSync, openSync, readSync, writeFileSync } from 'node:fs';
 import { breathe, scratchPath } from './scratch.js';
 
+export interface Transposer {
+  add(row: Float64Array): void;
+  /** Each column is good only until the next is asked for. */
+  columns(): AsyncIterable<Float64Array>;
+}
+
 /** The numbers held in memory at once. */
 const TILE_VALUES = 1 << 22;
 
-export function createTransposer(width: number, tileValues = TILE_VALUES) {
+export function createTransposer(width: number, tileValues = TILE_VALUES): Transposer {
   const height = Math.max(1, Math.floor(tileValues / width));
   const tile = new Float64Array(width * height);
   let fd: number | undefined;
@@ -17,7 +23,6 @@ export function createTransposer(width: number, tileValues = TILE_VALUES) {
       for (let column = 0, at = rows++ % height; column < width; column++, at += height)
         tile[at] = row[column];
     },
-    /** Each column is good only until the next is asked for. */
     async *columns(): AsyncGenerator<Float64Array> {
       const spooled = Math.ceil(rows / height) - 1;
       const band = Math.min(width, Math.max(1, Math.floor(tileValues / rows)));

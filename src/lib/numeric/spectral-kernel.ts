@@ -4,7 +4,7 @@ import code from './kernels/spectral.wasm';
 
 /** See kernels/spectral.as.ts. Arrays are given by address. */
 interface Functions extends FftFunctions {
-  applyWindow(data: number, window: number, count: number): void;
+  applyWindow(data: number, window: number, count: number, offset: number): void;
   power(out: number, spectrum: number, bins: number, scale: number): void;
   applyGains(spectrum: number, gains: number, bins: number): void;
   slideMedian(

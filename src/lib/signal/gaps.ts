@@ -1,4 +1,5 @@
 /** Finds where a series has no usable data. */
+import type { SegmentList } from '../segments/list.js';
 import { type Gps, sampleTime } from '../time/gps.js';
 import {
   BLOCK_SAMPLES,
@@ -13,40 +14,37 @@ import {
 } from './blocks.js';
 import type { Samples, Series } from './series.js';
 
-export interface Span {
+export interface Gap {
   start: Gps;
   end: Gps;
-}
-
-export interface Gap extends Span {
-  /** `marked` was a gap already in the input. */
+  /** `marked` was gated, or a gap already in the input. */
   cause: 'nan' | 'silence' | 'jump' | 'marked';
 }
 
 /** This many zeros in a row are digital silence. */
 export const SILENCE_SAMPLES = 16;
 
-/** Cuts blocks at the edges of sorted, disjoint spans, and says of each piece whether it is inside one. */
-async function* cutAt(blocks: Blocks, spans: readonly Span[]): AsyncGenerator<[Series, boolean]> {
+/** Cuts blocks at the edges of coalesced segments, and says of each piece whether it is inside one. */
+async function* cutAt(blocks: Blocks, { starts, ends }: SegmentList): AsyncGenerator<[Series, boolean]> {
   let next = 0;
   for await (const block of blocks) {
     const { length } = block.samples;
     for (let at = 0; at < length;) {
-      while (next < spans.length && samplesUntil(block, spans[next].end) <= at) next++;
-      const from = next < spans.length ? samplesUntil(block, spans[next].start) : length;
-      const to = from > at ? from : samplesUntil(block, spans[next].end);
+      while (next < starts.length && samplesUntil(block, ends[next]) <= at) next++;
+      const from = next < starts.length ? samplesUntil(block, starts[next]) : length;
+      const to = from > at ? from : samplesUntil(block, ends[next]);
       yield [sliceBlock(block, at, to), from <= at];
       at = to;
     }
   }
 }
 
-export async function* keepSpans(blocks: Blocks, spans: readonly Span[]): AsyncGenerator<Series> {
-  for await (const [piece, isInside] of cutAt(blocks, spans)) if (isInside) yield piece;
+export async function* keepSegments(blocks: Blocks, segments: SegmentList): AsyncGenerator<Series> {
+  for await (const [piece, isInside] of cutAt(blocks, segments)) if (isInside) yield piece;
 }
 
-export async function* gateSpans(blocks: Blocks, spans: readonly Span[]): AsyncGenerator<Series> {
-  for await (const [piece, isInside] of cutAt(blocks, spans)) {
+export async function* gateSegments(blocks: Blocks, segments: SegmentList): AsyncGenerator<Series> {
+  for await (const [piece, isInside] of cutAt(blocks, segments)) {
     yield* isInside ? gapBlocks(piece, piece.samples.length) : [piece];
   }
 }

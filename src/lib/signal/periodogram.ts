@@ -56,8 +56,8 @@ export interface Analyser {
   layout: FftLayout;
   kernel: SpectralKernel;
   fft: ReturnType<typeof realFft>;
-  /** Leaves the frame's transform in `fft`. */
-  transform(frame: Float64Array): void;
+  /** Leaves the transform of the frame, less `offset`, in `fft`. */
+  transform(frame: Float64Array, offset?: number): void;
   /** The one-sided PSD of that transform alone: a view of the kernel's memory, which the next call overwrites. */
   periodogram(): Float64Array;
 }
@@ -74,12 +74,12 @@ export function createAnalyser(layout: FftLayout): Analyser {
     layout,
     kernel,
     fft,
-    transform(frame) {
+    transform(frame, offset = 0) {
       fft.data
         .fill(0, 0, pad)
         .fill(0, pad + length)
         .set(frame, pad);
-      kernel.call.applyWindow(fft.address + 8 * pad, window, length);
+      kernel.call.applyWindow(fft.address + 8 * pad, window, length, offset);
       fft.forward();
     },
     periodogram() {

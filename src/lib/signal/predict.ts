@@ -1,9 +1,23 @@
 /** Continues a series past its end, so that a filter meets no step there. */
 import { type SpectralKernel, spectralKernel } from '../numeric/spectral-kernel.js';
 
-/** The most samples that a prediction is fitted to, and the most that it gives. */
-export const PREDICTION_SAMPLES = 1 << 14;
+const MOST_SAMPLES = 1 << 16;
+const MOST_COEFFICIENTS = 4096;
 const SAMPLES_PER_COEFFICIENT = 8;
+/** An old fit is tried on this many samples before it is trusted. */
+const TRIAL_SAMPLES = 128;
+
+/** About the mean, a sample is the weighted sum of those before it, oldest first, plus noise of this variance. */
+interface Fit {
+  mean: number;
+  weights: Float64Array;
+  variance?: number;
+}
+
+/** How many samples a prediction is fitted to: 4 s or more, within a bound on the work. */
+export function predictionSamples(rateHz: number): number {
+  return Math.min(MOST_SAMPLES, Math.max(MOST_SAMPLES / 4, Math.round(4 * rateHz)));
+}
 
 let workspace: { kernel: SpectralKernel; first: number; second: number } | undefined;
 
@@ -11,35 +25,46 @@ let workspace: { kernel: SpectralKernel; first: number; second: number } | undef
 function freshWorkspace(): NonNullable<typeof workspace> {
   if (!workspace) {
     const kernel = spectralKernel();
-    const [first, second] = [0, 1].map(() => kernel.allocate(16 * PREDICTION_SAMPLES));
+    const [first, second] = [0, 1].map(() => kernel.allocate(16 * MOST_SAMPLES));
     workspace = { kernel, first, second };
   }
-  workspace.kernel.float64(workspace.first, 4 * PREDICTION_SAMPLES).fill(0);
+  workspace.kernel.float64(workspace.first, 4 * MOST_SAMPLES).fill(0);
   return workspace;
 }
 
+/** A plain mean takes in a share of every oscillation, which can be far more than the data have at 0 Hz. */
+function windowedMean(samples: Float64Array): number {
+  const weights = samples.map((_, at) => Math.sin((Math.PI * (at + 0.5)) / samples.length) ** 6);
+  return weights.reduce((sum, weight, at) => sum + weight * samples[at], 0) / weights.reduce((a, b) => a + b);
+}
+
 /**
- * The a[k] of the autoregression sum a[k] x[n - k] = noise, by Burg's method (Andersen 1974, Geophysics 39, 69).
+ * An autoregression by Burg's method (Andersen 1974, Geophysics 39, 69).
  * It is always stable, and never squares the data's dynamic range as the Yule-Walker equations would.
  */
-function fitAutoregression(samples: Float64Array, order: number): Float64Array {
+function fitAutoregression(samples: Float64Array, order: number): Fit {
   const { kernel, first, second: backward } = freshWorkspace();
   const { dot, reflect } = kernel.call;
   const [forwardErrors, backwardErrors] = [first, backward].map((at) => kernel.float64(at, samples.length));
-  forwardErrors.set(samples);
-  backwardErrors.set(samples);
+  const mean = windowedMean(samples);
+  forwardErrors.set(samples.map((value) => value - mean));
+  backwardErrors.set(forwardErrors);
   const coefficients = new Float64Array(order + 1);
   coefficients[0] = 1;
-  let floor = 0;
+  let [floor, energy, k] = [0, 0, 1];
   for (let stage = 1; stage <= order; stage++) {
     const forward = first + 8 * stage;
+    energy =
+      (1 - k * k) * energy - forwardErrors[stage - 1] ** 2 - backwardErrors[samples.length - stage] ** 2;
     backwardErrors[samples.length - stage] = 0;
     const count = 4 * Math.ceil((samples.length - stage) / 4);
-    const energy = dot(forward, forward, count) + dot(backward, backward, count);
+    // That recursion loses digits whenever the energy falls steeply.
+    if (k * k > 0.01 || stage % 32 === 0)
+      energy = dot(forward, forward, count) + dot(backward, backward, count);
     // Below this only rounding errors are left to fit, as with a pure sinusoid.
     floor ||= 1e-20 * energy;
     if (!(energy > floor)) break;
-    const k = (-2 * dot(forward, backward, count)) / energy;
+    k = (-2 * dot(forward, backward, count)) / energy;
     reflect(forward, backward, count, k);
     for (let low = 0, high = stage; low <= high; low++, high--) {
       const [a, b] = [coefficients[low], coefficients[high]];
@@ -47,28 +72,61 @@ function fitAutoregression(samples: Float64Array, order: number): Float64Array {
       coefficients[high] = b + k * a;
     }
   }
-  return coefficients;
+  const weights = coefficients
+    .subarray(1)
+    .map((coefficient) => -coefficient)
+    .reverse();
+  return { mean, weights, variance: energy / (2 * (samples.length - order)) };
 }
 
-/** The `count` samples that would most likely follow, fading to the mean: an offset that faded would ring. */
-export function continuation(past: Float64Array, count: number): Float64Array {
-  const recent = past.subarray(-PREDICTION_SAMPLES);
-  const mean = recent.reduce((sum, value) => sum + value, 0) / recent.length;
-  const centred = recent.map((value) => value - mean);
-  const order = 4 * Math.floor(recent.length / SAMPLES_PER_COEFFICIENT / 4);
-  const coefficients = fitAutoregression(centred, order);
-  const length = Math.min(count, PREDICTION_SAMPLES);
-  const { kernel, first: weights, second: history } = freshWorkspace();
-  kernel.float64(weights, order).set(coefficients.subarray(1).reverse());
-  const series = kernel.float64(history, order + length);
-  series.set(centred.subarray(centred.length - order));
-  const ceiling = 10 * centred.reduce((most, value) => Math.max(most, Math.abs(value)), 0);
+/**
+ * The `count` samples that would most likely follow, fading to the mean: an offset that faded would ring.
+ * Undefined if the fit does not describe these data, or if rounding makes the recursion grow.
+ */
+function extrapolate(
+  past: Float64Array,
+  { mean, weights, variance }: Fit,
+  count: number,
+): Float64Array | undefined {
+  const order = weights.length;
+  const length = Math.min(count, Math.max(past.length, MOST_SAMPLES / 4));
+  const { kernel, first, second: history } = freshWorkspace();
+  kernel.float64(first, order).set(weights);
+  const series = kernel.float64(history, past.length + length);
+  series.set(past.map((value) => value - mean));
+  const predicted = (at: number): number => kernel.call.dot(first, history + 8 * (at - order), order);
+  if (variance !== undefined) {
+    let squares = 0;
+    for (let at = past.length - TRIAL_SAMPLES; at < past.length; at++)
+      squares += (series[at] - predicted(at)) ** 2;
+    if (!(squares / TRIAL_SAMPLES < 2 * variance)) return undefined;
+  }
+  const ceiling = 10 * series.reduce((most, value) => Math.max(most, Math.abs(value)), 0);
   const future = new Float64Array(count).fill(mean);
   for (let at = 0; at < length; at++) {
-    const value = -kernel.call.dot(weights, history + 8 * at, order);
-    // Rounding can still make the recursion grow on data with no noise at all.
-    series[order + at] = Math.max(-ceiling, Math.min(ceiling, value));
-    future[at] += series[order + at] * Math.cos((Math.PI / 2) * (at / length)) ** 2;
+    const value = (series[past.length + at] = predicted(past.length + at));
+    if (Math.abs(value) > ceiling) return undefined;
+    future[at] += value * Math.cos((Math.PI / 2) * (at / length)) ** 2;
   }
   return future;
+}
+
+/** Gives `count` samples to follow `past`. Reversed data are continued backwards, by the same weights. */
+export type Predictor = (past: Float64Array, count: number) => Float64Array;
+
+/** A fit takes far longer than a prediction, so one serves the edges of later gaps for as long as it holds. */
+export function createPredictor(): Predictor {
+  let kept: Fit | undefined;
+  return (past, count) => {
+    let order = Math.min(MOST_COEFFICIENTS, 4 * Math.floor(past.length / SAMPLES_PER_COEFFICIENT / 4));
+    const known = kept?.weights.length ?? -1;
+    let future =
+      known >= order && known + TRIAL_SAMPLES <= past.length ? extrapolate(past, kept!, count) : undefined;
+    for (; !future; order = 4 * Math.floor(order / 16)) {
+      const fit = fitAutoregression(past, order);
+      future = extrapolate(past, { ...fit, variance: undefined }, count);
+      if (future && order >= known) kept = fit;
+    }
+    return future;
+  };
 }

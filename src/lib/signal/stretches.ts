@@ -1,7 +1,7 @@
 /** Runs a filter over each stretch between gaps, so that the output covers just the times that the input did. */
 import { SECOND, sampleTime } from '../time/gps.js';
 import { type Blocks, follows, gapBlocks, isGap, unmarked } from './blocks.js';
-import { PREDICTION_SAMPLES, continuation } from './predict.js';
+import { type Predictor, createPredictor, predictionSamples } from './predict.js';
 import type { Samples, Series } from './series.js';
 
 /** Output sample 0 is at the time of input sample 0. `isData` is false for what was predicted. */
@@ -19,8 +19,20 @@ export interface FilterPlan {
   start(level: number): SampleFilter;
 }
 
+/** Less data than this between gaps cannot be continued without a loud transient, and joins the gaps. */
+const SHORTEST_S = 0.5;
+
+interface OutputGrid {
+  /** Input samples since the last place where the two grids met, and the output samples among them. */
+  phase: number;
+  skipped: number;
+  /** The block's start, rate and fields on the output grid. */
+  like: Series;
+  countFor(inputs: number): number;
+}
+
 /** Where a block's samples fall on the output grid, which all stretches share: it meets each whole second. */
-function outputGrid({ up, down }: FilterPlan, block: Series) {
+function outputGrid({ up, down }: FilterPlan, block: Series): OutputGrid {
   const phase = Math.round((Number(((block.start % SECOND) + SECOND) % SECOND) / 1e9) * block.rateHz) % down;
   const rateHz = (block.rateHz * up) / down;
   const skipped = Math.ceil((phase * up) / down);
@@ -38,11 +50,11 @@ interface Stretch {
   end(): Generator<Series>;
 }
 
-function beginStretch(plan: FilterPlan, first: Series): Stretch {
+function beginStretch(plan: FilterPlan, first: Series, predict: Predictor, isAfterGap: boolean): Stretch {
   const { phase, skipped, like, countFor } = outputGrid(plan, first);
   const edgeFields = { ...like.fields, unreliable: true };
   let filter: SampleFilter;
-  const recent = new Float64Array(PREDICTION_SAMPLES);
+  const recent = new Float64Array(predictionSamples(first.rateHz));
   let [inputs, total] = [0, Infinity];
   let position = -(plan.lead * plan.up) / plan.down - skipped;
 
@@ -63,7 +75,7 @@ function beginStretch(plan: FilterPlan, first: Series): Stretch {
 
   function* open(): Generator<Series> {
     const head = recent.subarray(0, inputs);
-    const lead = continuation(head.toReversed(), plan.lead + phase).reverse();
+    const lead = predict(head.toReversed(), plan.lead + phase).reverse();
     filter = plan.start(lead[0]);
     yield* feed(lead, false);
     yield* feed(head, true);
@@ -86,8 +98,10 @@ function beginStretch(plan: FilterPlan, first: Series): Stretch {
     },
     *end() {
       total = countFor(inputs);
+      if (isAfterGap && inputs < Math.min(recent.length, SHORTEST_S * first.rateHz))
+        return yield* gapBlocks(like, total);
       if (inputs < recent.length) yield* open();
-      const lead = continuation(recent.subarray(0, inputs), plan.lead);
+      const lead = predict(recent.subarray(0, inputs), plan.lead);
       for (; position < total; lead.fill(lead.at(-1)!)) yield* feed(lead, false);
     },
   };
@@ -96,16 +110,17 @@ function beginStretch(plan: FilterPlan, first: Series): Stretch {
 export async function* filterStretches(blocks: Blocks, plan: FilterPlan): AsyncGenerator<Series> {
   let previous: Series | undefined;
   let stretch: Stretch | undefined;
+  const predict = createPredictor();
   for await (const block of blocks) {
     if (stretch && (isGap(block) || !follows(previous!, block))) {
       yield* stretch.end();
       stretch = undefined;
     }
-    previous = block;
     if (isGap(block)) {
       const { like, countFor } = outputGrid(plan, block);
       yield* gapBlocks(like, countFor(block.samples.length));
-    } else yield* (stretch ??= beginStretch(plan, block)).push(block.samples);
+    } else yield* (stretch ??= beginStretch(plan, block, predict, !!previous)).push(block.samples);
+    previous = block;
   }
   if (stretch) yield* stretch.end();
 }

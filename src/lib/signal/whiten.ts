@@ -82,9 +82,11 @@ export async function* whiten(
       whitener.restart();
       // The first frame begins a stride early, so that the windows add up to 1 over all the prediction.
       framer(new Float64Array(stride).fill(level), false).next();
+      // An offset leaks into bins where a measured PSD has the same leak, but a given one may not.
+      const offset = whitening.psd ? level : 0;
       return function* (samples, isData) {
         for (const frame of framer(samples, isData)) {
-          whitener.add(frame);
+          whitener.add(frame, offset);
           const done = whitener.take();
           if (frame.index - stride >= pad) yield done;
         }

@@ -26,7 +26,8 @@ export interface Whitener {
   framesAhead: number;
   /** Forgets the overlap. */
   restart(): void;
-  add(frame: Frame): void;
+  /** `offset` is taken from the samples first. */
+  add(frame: Frame, offset?: number): void;
   /** The next stride of output, which begins a pad before the last frame did. */
   take(): Samples;
 }
@@ -61,8 +62,8 @@ export function createWhitener(whitening: Whitening): Whitener {
     regressor,
     framesAhead: 0,
     restart: () => void kernel.float64(sum, size).fill(0),
-    add(frame) {
-      analyser.transform(frame.samples);
+    add(frame, offset) {
+      analyser.transform(frame.samples, offset);
       if (regressor) {
         // The PSD from before this frame, so that a signal does not whiten itself away.
         if (regressor.count() > 0) regressor.writeGains(gains, scale);

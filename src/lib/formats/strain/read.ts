@@ -1,15 +1,13 @@
 /** Strain from any input, and from many joined in time. */
 import { statSync } from 'node:fs';
-import { fileURLToPath } from 'node:url';
 import { Failure } from '../../errors.js';
 import { warn } from '../../io/log.js';
 import { breathe } from '../../io/scratch.js';
 import { endOf, follows, samplesUntil, sliceBlock } from '../../signal/blocks.js';
 import type { Series } from '../../signal/series.js';
 import { cellToText } from '../../tables/cell.js';
-import { findColumn } from '../../tables/fields.js';
-import { type Rows, cellsOf } from '../../tables/rows.js';
-import { type Gps, formatGps, parseSeconds } from '../../time/gps.js';
+import { type Gps, formatGps } from '../../time/gps.js';
+import type { CacheEntry } from '../cache.js';
 import { formatNamed, readItems, wrongKind } from '../registry.js';
 import type { Input, ReadOptions } from '../stream.js';
 import { type StrainChoice, ifoOfChannel, noSuchChannel, severalChannels } from './choice.js';
@@ -29,50 +27,31 @@ function isChosen({ fields }: Series, { channel, ifo }: StrainChoice): boolean {
   return (!channel || (fields.channel ?? channel) === channel) && (!ifo || (fields.ifo ?? ifo) === ifo);
 }
 
-/** The files that rows of a LAL cache list for this detector and span, with their starts. */
-function cacheEntries(rows: Rows, choice: StrainChoice): [Gps, string][] | undefined {
-  const named = [['observatory'], ['start'], ['duration'], ['url', 'path']].map((names) =>
-    findColumn(rows, ...names),
-  );
-  const columns = named[3]
-    ? named
-    : rows.columns.length === 5 && rows.positional
-      ? [0, 2, 3, 4].map((at) => rows.columns[at])
-      : [];
-  const [sites, starts, durations, urls] = columns.map((column) => column && cellsOf(column).map(cellToText));
-  if (!urls?.every((url) => /\/|\.[a-z]/i.test(url))) return undefined;
-  const site = (choice.ifo ?? ifoOfChannel(choice.channel))?.[0];
-  return urls.flatMap((url, row): [Gps, string][] => {
-    const [start, duration] = [starts, durations].map((column) => parseSeconds(column?.[row] ?? ''));
-    const isKnown = start !== undefined && duration !== undefined;
-    if (isKnown && (start >= (choice.end ?? start + 1n) || start + duration <= (choice.start ?? start)))
-      return [];
-    if (site && sites && /^[A-Z]/.test(sites[row]) && !sites[row].includes(site)) return [];
-    if (/^(?!file:)\w+:\/\//.test(url))
-      throw new Failure(`${url} is not a local file; fetch it first`, rows.place?.(row));
-    return [[start ?? 0n, url.startsWith('file:') ? fileURLToPath(url) : url]];
-  });
+/** The files that a LAL cache lists for this detector and span, in order of time. */
+async function cachedPaths(
+  input: Input,
+  { channel, ifo = ifoOfChannel(channel), start, end }: StrainChoice,
+): Promise<string[]> {
+  const { pathOfEntry, readCache, sieveCache } = await import('../cache.js');
+  const isWanted = (entry: CacheEntry): boolean =>
+    sieveCache([entry], { observatory: entry.observatory && ifo?.[0], ...(entry.span && { start, end }) })
+      .length > 0;
+  const entries = (await readCache(input)).filter(isWanted);
+  return entries.sort((a, b) => Number((a.span?.start ?? 0n) - (b.span?.start ?? 0n))).map(pathOfEntry);
 }
 
-/** The blocks of one input. If it is a cache, `onCache` gets its files instead. */
-export async function* strainIn(
-  input: Input,
-  choice: StrainChoice,
-  onCache?: (paths: string[]) => void,
-): AsyncGenerator<Series> {
+/** The blocks of one input, as it holds them. There is at least one. */
+export async function* strainIn(input: Input, choice: StrainChoice): AsyncGenerator<Series> {
   if (input.format === 'hdf5') return yield* (await import('./hdf5.js')).hdf5Strain(input, choice);
   if (!formatNamed(input.format)?.reader) throw wrongKind(input, 'strain that gwkit reads');
   const head =
     input.format === 'txt' ? await input.peekText((text) => /^\s*[^\s#]/m.test(text.toString())) : '';
   const fromRows = strainFromRows(gwoscHeader(head.toString()), choice, input.name);
   const passedOver = new Set<string>();
-  let cache: [Gps, string][] | undefined;
   let isFound = false;
   for await (const item of readItems(input)) {
     if (item.kind === 'rows' && item.length > 0 && !(isFound && item.table)) {
-      const entries = onCache && cacheEntries(item, choice);
-      if (entries) cache = [...(cache ?? []), ...entries];
-      else yield* fromRows.take(item);
+      yield* fromRows.take(item);
       isFound = true;
     } else if (item.kind === 'series' && !isChosen(item, choice)) passedOver.add(nameOf(item));
     else if (item.kind === 'series' && item.samples.length > 0) {
@@ -81,7 +60,6 @@ export async function* strainIn(
     }
   }
   yield* fromRows.end();
-  if (cache) onCache!(cache.sort(([a], [b]) => Number(a - b)).map(([, path]) => path));
   if (isFound) return;
   throw passedOver.size > 0
     ? noSuchChannel(passedOver, choice, input.name)
@@ -96,14 +74,10 @@ async function inTimeOrder(source: Inputs, choice: StrainChoice): Promise<readon
   if (paths.length < 2 || !paths.every(isFile)) return paths;
   const starts = new Map<string, Gps>();
   for await (const input of source.inputs()) {
-    const blocks = strainIn(
-      input,
-      { ...choice, start: undefined, threads: 1, expect: undefined },
-      () => undefined,
-    );
+    if (input.format === 'cache') return paths;
+    const blocks = strainIn(input, { ...choice, start: undefined, threads: 1, expect: undefined });
     const { value } = await blocks.next();
     await blocks.return(undefined);
-    if (!value) return paths;
     starts.set(input.name, (value as Series).start);
   }
   return paths.toSorted((a, b) => Number(starts.get(a)! - starts.get(b)!));
@@ -115,11 +89,11 @@ async function* blocksOf(
   choice: StrainChoice,
   mayBeCache = true,
 ): AsyncGenerator<[Series, string]> {
-  for await (const input of source.inputs(undefined, paths)) {
-    let listed: string[] = [];
-    for await (const block of strainIn(input, choice, mayBeCache ? (files) => (listed = files) : undefined))
-      yield [block, input.name];
-    if (listed.length > 0) yield* blocksOf(source, listed, choice, false);
+  for await (const input of source.inputs(mayBeCache ? {} : { from: undefined }, paths)) {
+    if (input.format === 'cache' && mayBeCache) {
+      const listed = await cachedPaths(input, choice);
+      if (listed.length > 0) yield* blocksOf(source, listed, choice, false);
+    } else for await (const block of strainIn(input, choice)) yield [block, input.name];
   }
 }
 

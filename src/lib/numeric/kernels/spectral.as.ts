@@ -33,9 +33,10 @@ function exp(x: v128): v128 {
   return i64x2.add(horner(r, horner(r, horner(r, middle, 0.5), 1), 1), i64x2.shl(rounded, 52));
 }
 
-export function applyWindow(data: usize, window: usize, count: i32): void {
+/** data = (data - offset) window. */
+export function applyWindow(data: usize, window: usize, count: i32, offset: f64): void {
   for (let at: usize = 0; at < <usize>count * 8; at += 16) {
-    v128.store(data + at, f64x2.mul(v128.load(data + at), v128.load(window + at)));
+    v128.store(data + at, f64x2.mul(f64x2.sub(v128.load(data + at), f64x2.splat(offset)), v128.load(window + at)));
   }
 }
 

@@ -1,0 +1,160 @@
+/** Injections to and from the rows of a sim_inspiral table. */
+import { chirpMass, symmetricMassRatio } from '../bank/binary.js';
+import { type Approximant, approximantNamed } from '../bank/waveforms/models.js';
+import { Failure, locate } from '../errors.js';
+import { type Injection, signalIn } from '../signal/injection.js';
+import { DETECTORS } from '../sky/detectors.js';
+import { type Cell, type Fields, cellToText, shortenFloat32 } from '../tables/cell.js';
+import { declareTable } from '../tables/declare.js';
+import { findColumn, numbersOf, pairedTimesOf, requireColumn } from '../tables/fields.js';
+import { type Rows, cellsOf, rowsFromRecords } from '../tables/rows.js';
+import { schemaOf } from '../tables/schema.js';
+import { splitGps } from '../time/gps.js';
+import { gmstRad } from '../time/sidereal.js';
+import { type Item, type Items, onlyRows } from './stream.js';
+
+export const INJECTION_TABLE = 'sim_inspiral';
+
+/** The detectors that have columns of their own. */
+const SITES = { h: 'H1', l: 'L1', g: 'G1', v: 'V1' };
+
+/** Rounded as the table's real_4 columns are, so that every format holds the same injections. */
+const single = (value: number): number => shortenFloat32(Math.fround(value));
+
+export function injectionRecord(injection: Injection, id: number): Fields {
+  const [seconds, nanoseconds] = splitGps(injection.time);
+  const { mass1, mass2, spin1z, spin2z, inclination, polarization } = injection;
+  const reals = {
+    ...{ mass1, mass2, mchirp: chirpMass(injection), eta: symmetricMassRatio(injection), spin1z, spin2z },
+    ...{
+      distance: injection.distanceMpc,
+      longitude: injection.ra,
+      latitude: injection.dec,
+      inclination,
+      polarization,
+    },
+    ...{ coa_phase: injection.coaPhase, f_lower: injection.fLowerHz },
+  };
+  const record: Fields = { simulation_id: id, geocent_end_time: seconds, geocent_end_time_ns: nanoseconds };
+  for (const [name, value] of Object.entries(reals)) record[name] = single(value);
+  record.waveform = injection.approximant;
+  record.end_time_gmst = gmstRad(injection.time) % (2 * Math.PI);
+  for (const [site, ifo] of Object.entries(SITES)) {
+    const { time, effectiveDistanceMpc } = signalIn(DETECTORS[ifo], injection);
+    [record[`${site}_end_time`], record[`${site}_end_time_ns`]] = splitGps(time);
+    record[`eff_dist_${site}`] = single(effectiveDistanceMpc);
+  }
+  return record;
+}
+
+/** A document in which the table has every standard column, since LAL's readers insist on that. */
+export async function* injectionDocument(items: Items): AsyncGenerator<Item> {
+  const process = rowsFromRecords(
+    [{ process_id: 0, program: 'gw-simulate', version: GWKIT_VERSION }],
+    'process',
+  );
+  yield declareTable(
+    'process',
+    new Map([
+      ['process_id', 'int_8s'],
+      ['program', 'lstring'],
+      ['version', 'lstring'],
+    ]),
+  );
+  yield process;
+  const schema = [...schemaOf(INJECTION_TABLE)!.columns.values()];
+  yield declareTable(INJECTION_TABLE, new Map(schema.map(({ name, type }) => [name, type])));
+  const blanks: Fields = { taper: 'TAPER_NONE', amp_order: -1 };
+  for await (const rows of onlyRows(items)) {
+    const columns = schema.map(({ name, type }) => {
+      const blank = blanks[name] ?? (type === 'lstring' ? '' : 0);
+      return (
+        rows.columns.find((column) => column.name === name) ?? {
+          name,
+          values: new Array<Cell>(rows.length).fill(blank),
+        }
+      );
+    });
+    yield { ...rows, columns };
+  }
+}
+
+export interface InjectionRow extends Injection {
+  id: Cell;
+  place?: string;
+}
+
+/** What to use in place of the rows' own values. */
+export interface Overrides {
+  approximant?: Approximant;
+  fLowerHz?: number;
+}
+
+const DEFAULT_F_LOWER_HZ = 20;
+
+function checked(injection: InjectionRow, hasTiltedSpin: boolean): InjectionRow {
+  const { mass1, mass2, distanceMpc, fLowerHz, fFinalHz, spin1z, spin2z, ra, dec } = injection;
+  if (
+    ![mass1, mass2, distanceMpc, fLowerHz].every((value) => value > 0 && value < Infinity) ||
+    !(fFinalHz >= 0)
+  ) {
+    throw new Failure('masses, distance and frequencies must be positive numbers; correct the row');
+  }
+  if (!(Math.abs(spin1z) <= 1 && Math.abs(spin2z) <= 1))
+    throw new Failure('a spin is not between -1 and 1; correct the row');
+  const angles = [ra, injection.inclination, injection.polarization, injection.coaPhase];
+  if (!(Math.abs(dec) < 1.5709 && angles.every((angle) => Math.abs(angle) < 4 * Math.PI))) {
+    throw new Failure('an angle is out of range; give angles in radians');
+  }
+  if (hasTiltedSpin)
+    throw new Failure(
+      'a spin is not along the orbital axis, and gwkit has no precessing model; zero its x and y parts',
+    );
+  return injection;
+}
+
+/** `firstId` numbers rows that have no simulation_id. */
+export function injectionsOf(rows: Rows, overrides: Overrides, firstId: number): InjectionRow[] {
+  const needed = (...names: string[]): Float64Array => numbersOf(rows, requireColumn(rows, ...names));
+  function optional(name: string): Float64Array {
+    const column = findColumn(rows, name);
+    return column ? numbersOf(rows, column, 0) : new Float64Array(rows.length);
+  }
+  const times = pairedTimesOf(rows, requireColumn(rows, 'geocent_end_time', 'tc', 'time'));
+  const columns = Object.entries({
+    mass1: needed('mass1'),
+    mass2: needed('mass2'),
+    distanceMpc: needed('distance'),
+    ra: needed('longitude', 'ra'),
+    dec: needed('latitude', 'dec'),
+    spin1z: optional('spin1z'),
+    spin2z: optional('spin2z'),
+    inclination: optional('inclination'),
+    polarization: optional('polarization'),
+    coaPhase: optional('coa_phase'),
+    fFinalHz: optional('f_final'),
+  });
+  const fLowerHz = optional('f_lower');
+  const tilts = ['spin1x', 'spin1y', 'spin2x', 'spin2y'].map(optional);
+  const [ids, models] = [findColumn(rows, 'simulation_id'), findColumn(rows, 'waveform', 'approximant')].map(
+    (column) => column && cellsOf(column),
+  );
+  return Array.from(times, (time, row) => {
+    const place = rows.place?.(row);
+    try {
+      const model = cellToText(models?.[row]).replace(/pseudoFourPN$/, '') || 'IMRPhenomD';
+      const injection = {
+        ...Object.fromEntries(columns.map(([name, values]) => [name, values[row]])),
+        ...{ time, place, id: ids?.[row] ?? firstId + row },
+        approximant: overrides.approximant ?? approximantNamed(model),
+        fLowerHz: overrides.fLowerHz ?? (fLowerHz[row] === 0 ? DEFAULT_F_LOWER_HZ : fLowerHz[row]),
+      } as InjectionRow;
+      return checked(
+        injection,
+        tilts.some((values) => !(Math.abs(values[row]) < 1e-6)),
+      );
+    } catch (error) {
+      throw place ? locate(error, place) : error;
+    }
+  });
+}

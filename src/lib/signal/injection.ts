@@ -1,0 +1,171 @@
+/** The signal of a compact binary as one detector records it. */
+import type { Binary } from '../bank/binary.js';
+import { chirpTimeBoundS, ringdownTimeBoundS, schwarzschildIscoHz } from '../bank/durations.js';
+import { snrAt1Mpc } from '../bank/horizon.js';
+import { type Approximant, MODELS, waveformSpectrum } from '../bank/waveforms/models.js';
+import type { Waveform } from '../bank/waveforms/waveform.js';
+import { type RealFft, realFft } from '../numeric/fft.js';
+import { type Detector, type SkyPosition, antennaPattern, geocentreDelayS } from '../sky/detectors.js';
+import { type Gps, gpsToSeconds, sampleTime } from '../time/gps.js';
+import { gmstRad } from '../time/sidereal.js';
+import { type Blocks, endOf, isGap } from './blocks.js';
+import type { Series, Spectrum } from './series.js';
+
+/** Angles are in radians. */
+export interface Injection extends Binary, SkyPosition {
+  /** Of coalescence, at the centre of the Earth. */
+  time: Gps;
+  distanceMpc: number;
+  inclination: number;
+  polarization: number;
+  coaPhase: number;
+  approximant: Approximant;
+  fLowerHz: number;
+  /** 0 for the model's own end. */
+  fFinalHz: number;
+}
+
+export interface Signal {
+  injection: Injection;
+  /** Of coalescence, at the detector. */
+  time: Gps;
+  /** The distance at which it would be as loud if it were face-on and overhead. */
+  effectiveDistanceMpc: number;
+  phase: number;
+  /** It is zero outside these times. */
+  start: Gps;
+  end: Gps;
+}
+
+/** The signal is whole from f_lower, and fades in from this share of it. */
+const FADE_IN = 0.9;
+/** It fades out over the top of its band, from this share. */
+const FADE_OUT = 0.98;
+/** Room for the ringing of those fades, in cycles of f_lower. */
+const MARGIN_CYCLES = 40;
+
+const nanoseconds = (seconds: number): Gps => BigInt(Math.round(seconds * 1e9));
+const rise = (share: number): number => Math.sin((Math.PI / 2) * Math.max(0, Math.min(1, share))) ** 2;
+
+export function signalIn(detector: Detector, injection: Injection): Signal {
+  const gmst = gmstRad(injection.time);
+  const { plus, cross } = antennaPattern(detector, injection, injection.polarization, gmst);
+  // h = F+ h+ + Fx hx, with h+ = (1 + cos^2 i) / 2 and hx = -i cos i times the face-on waveform.
+  const cosine = Math.cos(injection.inclination);
+  const [real, imaginary] = [(plus * (1 + cosine ** 2)) / 2, -cross * cosine];
+  const time = injection.time + nanoseconds(geocentreDelayS(detector, injection, gmst));
+  const spin = Math.max(Math.abs(injection.spin1z), Math.abs(injection.spin2z));
+  const marginS = MARGIN_CYCLES / injection.fLowerHz;
+  return {
+    injection,
+    time,
+    effectiveDistanceMpc: injection.distanceMpc / Math.hypot(real, imaginary),
+    phase: Math.atan2(imaginary, real) + 2 * injection.coaPhase,
+    start: time - nanoseconds(chirpTimeBoundS(injection, FADE_IN * injection.fLowerHz, spin) + marginS),
+    end: time + nanoseconds(ringdownTimeBoundS(injection) + marginS),
+  };
+}
+
+/** Where the signal stops in data at this rate. */
+export function topFrequencyHz(injection: Injection, rateHz: number): number {
+  const model = MODELS[injection.approximant];
+  const ownHz = model.merges ? model.endFrequencyHz(injection) : schwarzschildIscoHz(injection);
+  return Math.min(injection.fFinalHz || ownHz, rateHz / 2);
+}
+
+function fadedWaveform(
+  injection: Injection,
+  rateHz: number,
+): { waveform: Waveform; lowHz: number; highHz: number } {
+  const whole = MODELS[injection.approximant].waveform(injection);
+  const [lowHz, highHz] = [FADE_IN * injection.fLowerHz, topFrequencyHz(injection, rateHz)];
+  const amplitudes: Waveform['amplitudes'] = (grid, out) => {
+    whole.amplitudes(grid, out);
+    grid.hz.forEach((hz, at) => {
+      if (hz < injection.fLowerHz) out[at] *= rise((hz - lowHz) / (injection.fLowerHz - lowHz));
+      if (hz > FADE_OUT * highHz) out[at] *= rise((1 - hz / highHz) / (1 - FADE_OUT));
+    });
+  };
+  return { waveform: { ...whole, amplitudes }, lowHz, highHz };
+}
+
+/** Of just what `inject` adds to data at this rate. */
+export function optimalSnr(
+  { injection, effectiveDistanceMpc }: Signal,
+  psd: Spectrum,
+  rateHz: number,
+): number {
+  const { waveform, lowHz, highHz } = fadedWaveform(injection, rateHz);
+  return snrAt1Mpc(waveform, psd, { fLowHz: lowHz, fHighHz: highHz }) / effectiveDistanceMpc;
+}
+
+const plans = new Map<number, RealFft>();
+
+/** The signal on the grid of this block's samples. */
+function render(signal: Signal, grid: Series): Series {
+  const { rateHz } = grid;
+  const start = sampleTime(grid.start, Math.floor(gpsToSeconds(signal.start - grid.start) * rateHz), rateHz);
+  const count = Math.ceil(gpsToSeconds(signal.end - start) * rateHz);
+  const size = 2 ** Math.max(3, Math.ceil(Math.log2(count)));
+  if (!plans.has(size)) plans.set(size, realFft(size));
+  const fft = plans.get(size)!;
+  const { waveform, lowHz, highHz } = fadedWaveform(signal.injection, rateHz);
+  const deltaFHz = rateHz / size;
+  const spectrum = waveformSpectrum(waveform, { deltaFHz, bins: size / 2, lowHz, highHz });
+  const turnPerBin = -2 * Math.PI * deltaFHz * gpsToSeconds(signal.time - start);
+  // The inverse transform's sum stands for an integral over frequency.
+  const scale = deltaFHz / signal.effectiveDistanceMpc;
+  const data = fft.data.fill(0);
+  for (let bin = Math.floor(lowHz / deltaFHz); bin < Math.min(size / 2, highHz / deltaFHz); bin++) {
+    const angle = signal.phase + bin * turnPerBin;
+    const [cosine, sine] = [scale * Math.cos(angle), scale * Math.sin(angle)];
+    data[2 * bin] = spectrum[2 * bin] * cosine - spectrum[2 * bin + 1] * sine;
+    data[2 * bin + 1] = spectrum[2 * bin] * sine + spectrum[2 * bin + 1] * cosine;
+  }
+  fft.inverse();
+  const samples = data.slice(0, count);
+  const ramp = Math.min(count, ((MARGIN_CYCLES / 4) * rateHz) / signal.injection.fLowerHz);
+  for (let at = 0; at < ramp; at++) {
+    samples[at] *= rise(at / ramp);
+    samples[count - 1 - at] *= rise(at / ramp);
+  }
+  return { ...grid, start, samples };
+}
+
+/** Pairs each block with the signals that reach into it. */
+export async function* withSignals(
+  blocks: Blocks,
+  signals: readonly Signal[],
+): AsyncGenerator<[Series, Signal[]]> {
+  const waiting = signals.toSorted((a, b) => Number(b.start - a.start));
+  let present: Signal[] = [];
+  for await (const block of blocks) {
+    while (waiting.length > 0 && waiting.at(-1)!.start < endOf(block)) present.push(waiting.pop()!);
+    present = present.filter(({ end }) => end > block.start);
+    yield [block, present];
+  }
+}
+
+/** Adds the signals. Gaps stay gaps. */
+export async function* inject(pairs: AsyncIterable<[Series, Signal[]]>): AsyncGenerator<Series> {
+  const rendered = new Map<Signal, Series>();
+  for await (const [block, present] of pairs) {
+    for (const signal of rendered.keys()) if (!present.includes(signal)) rendered.delete(signal);
+    if (present.length === 0 || isGap(block)) {
+      yield block;
+      continue;
+    }
+    const samples = new Float64Array(block.samples);
+    const offsetIn = ({ start }: Series): number => gpsToSeconds(block.start - start) * block.rateHz;
+    for (const signal of present) {
+      let wave = rendered.get(signal);
+      // After a jump in time the samples may lie on another grid.
+      if (!wave || Math.abs(offsetIn(wave) - Math.round(offsetIn(wave))) > 0.01)
+        rendered.set(signal, (wave = render(signal, block)));
+      const offset = Math.round(offsetIn(wave));
+      const end = Math.min(samples.length, wave.samples.length - offset);
+      for (let at = Math.max(0, -offset); at < end; at++) samples[at] += wave.samples[at + offset];
+    }
+    yield { ...block, samples };
+  }
+}
