@@ -1,7 +1,7 @@
 /** From the flags to what is read and what is printed. */
 import { Failure, UsageError, quote } from '../../lib/errors.js';
 import { DETECTORS, longitudeRad } from '../../lib/sky/detectors.js';
-import { DATE_STYLES } from '../../lib/time/format-date.js';
+import { DATE_STYLES, type TextSink } from '../../lib/time/format-date.js';
 import { isFiniteGps, splitGps } from '../../lib/time/gps.js';
 import { parseDate } from '../../lib/time/parse-time.js';
 import * as spell from '../../lib/time/spellings.js';
@@ -58,7 +58,11 @@ function everything(local: Zone): spell.Spelling {
       return [`${site} Local Sidereal Time (HH:MM:SS) =`, clock] as const;
     }),
   ];
-  return (...time) => lines.map(([label, write]) => `${label} ${write(...time)}`).join('\n');
+  return (sink, ...time) =>
+    lines.forEach(([label, write], index) => {
+      sink.text(`${index > 0 ? '\n' : ''}${label} `);
+      write(sink, ...time);
+    });
 }
 
 function dateFormat(options: Options): string {
@@ -125,9 +129,9 @@ export function planConversion(options: Options): Conversion {
   }
 }
 
-export function convert(conversion: Conversion, text: string): string {
+export function convert(sink: TextSink, conversion: Conversion, text: string): void {
   const time = text.includes(':') ? undefined : parseOnScale(text, conversion.scale);
-  if (time === undefined) return conversion.ofDate.write(...parseDate(text, conversion.zone));
+  if (time === undefined) return conversion.ofDate.write(sink, ...parseDate(text, conversion.zone));
   if (!isFiniteGps(time)) throw new Failure(`${quote(text)} has no date; give a finite time`);
-  return conversion.ofNumber.write(...splitGps(time));
+  conversion.ofNumber.write(sink, ...splitGps(time));
 }

@@ -4,6 +4,7 @@ import { configureTime } from '../../lib/cli/time-settings.js';
 import { UsageError } from '../../lib/errors.js';
 import { isTerminal } from '../../lib/io/descriptor.js';
 import { openSource } from '../../lib/io/source.js';
+import { textOf } from '../../lib/time/format-date.js';
 import { parseSeconds } from '../../lib/time/gps.js';
 import { type Conversion, convert, planConversion } from './conversion.js';
 import { OPTIONS, type Options } from './options.js';
@@ -17,9 +18,13 @@ function timesIn(words: readonly string[]): readonly string[] {
   return areDates || words.every(isWhole) ? words : [words.join(' ')];
 }
 
+function lineOf(conversion: Conversion, text: string): string {
+  return `${textOf((sink) => convert(sink, conversion, text))}\n`;
+}
+
 async function* fromStdin(conversion: Conversion, meansNow: boolean): AsyncGenerator<Uint8Array | string> {
   const source = meansNow && isTerminal(0) ? undefined : await openSource('-');
-  if (!source) yield `${convert(conversion, 'now')}\n`;
+  if (!source) yield lineOf(conversion, 'now');
   else yield* (await import('./lines.js')).convertLines(conversion, source);
 }
 
@@ -41,7 +46,7 @@ async function run(job: Job, options: Options): Promise<void> {
   if (words.length === 0)
     return job.print(fromStdin(conversion, !options.stdin && job.operands.length === 0));
   if (options.stdin) throw new UsageError('-S reads the times from stdin; name none beside it');
-  return job.print(timesIn(words).map((text) => `${convert(conversion, text)}\n`));
+  return job.print(timesIn(words).map((text) => lineOf(conversion, text)));
 }
 
 export default defineVerb({

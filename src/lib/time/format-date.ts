@@ -105,10 +105,19 @@ function conversionPiece(text: string, flag: string, width: number, name: string
   return (reading) => (flag === '^' ? word(reading).toUpperCase() : word(reading)).padStart(width);
 }
 
-/** Neighbouring pieces that follow from the day alone, or the time of day alone, or neither. */
+/** Neighbouring pieces that follow from one part of the reading alone, and what they have spelled for each value. */
 interface Run {
-  follows: 'day' | 'clock' | 'instant';
+  follows: 'day' | 'minute' | 'second' | 'instant';
   pieces: Piece[];
+  spelled: (string | undefined)[];
+}
+
+/** Days run from 1970 to 2273. */
+const VALUES_OF = { day: 111_000, minute: 1440, second: 61, instant: 0 };
+
+function partBehind(name: string): Run['follows'] {
+  if (/[fNszZ]/.test(name)) return 'instant';
+  return name === 'S' ? 'second' : /[HIklMpP]/.test(name) ? 'minute' : 'day';
 }
 
 function addRuns(runs: Run[], format: string): Run[] {
@@ -117,49 +126,49 @@ function addRuns(runs: Run[], format: string): Run[] {
       addRuns(runs, SHORTHANDS[name]);
       continue;
     }
-    const piece = name ? conversionPiece(text, flag, Number(width), name) : () => text;
     if (name === '') throw new Failure('the format ends in %; write %% for it');
+    const piece = name ? conversionPiece(text, flag, Number(width), name) : () => text;
     const last = runs.at(-1);
-    const follows = !name
-      ? (last?.follows ?? 'day')
-      : /[fNszZ]/.test(name)
-        ? 'instant'
-        : /[HIklMpPS]/.test(name)
-          ? 'clock'
-          : 'day';
+    const follows = name ? partBehind(name) : (last?.follows ?? 'day');
     if (last?.follows === follows) last.pieces.push(piece);
-    else runs.push({ follows, pieces: [piece] });
+    else runs.push({ follows, pieces: [piece], spelled: new Array(VALUES_OF[follows]) });
   }
   return runs;
 }
 
-/** There are only so many days and times of day, so in bulk each is spelled once. */
-function runWriter({ follows, pieces }: Run): Piece {
-  const spellAll: Piece = (reading) => pieces.map((piece) => piece(reading)).join('');
-  if (follows === 'instant') {
-    return (reading) => {
-      let text = '';
-      for (const piece of pieces) text += piece(reading);
-      return text;
-    };
-  }
-  const spelled = new Map<number, string>();
-  return (reading) => {
-    const key =
-      follows === 'day' ? reading.days : reading.utc.isLeap ? ~reading.secondOfDay : reading.secondOfDay;
-    return spelled.get(key) ?? spelled.set(key, spellAll(reading)).get(key)!;
-  };
+function spellRun(pieces: readonly Piece[], reading: Reading): string {
+  return pieces.map((piece) => piece(reading)).join('');
 }
 
-export function dateFormatter(format: string, zone: Zone): (utc: Utc) => string {
-  const writers = addRuns([], format).map(runWriter);
-  return (utc) => {
+/** Takes text piece by piece, so that lines in bulk are never built as strings. */
+export interface TextSink {
+  text(piece: string): void;
+}
+
+/** There are only so many days, minutes and seconds, so in bulk each is spelled once. */
+export function dateWriter(format: string, zone: Zone): (sink: TextSink, utc: Utc) => void {
+  const runs = addRuns([], format);
+  return (sink, utc) => {
     const state = zone(utc.unix);
     const wall = utc.unix + state.offsetS;
     const days = Math.floor(wall / DAY_S) | 0;
-    const reading = { utc, zone: state, days, secondOfDay: (wall - days * DAY_S) | 0 };
-    let text = '';
-    for (const write of writers) text += write(reading);
-    return text;
+    const secondOfDay = (wall - days * DAY_S) | 0;
+    const reading = { utc, zone: state, days, secondOfDay };
+    const second = utc.isLeap ? 60 : secondOfDay % 60;
+    for (const { follows, pieces, spelled } of runs) {
+      if (follows === 'instant') {
+        for (const piece of pieces) sink.text(piece(reading));
+        continue;
+      }
+      const key = follows === 'day' ? days : follows === 'minute' ? (secondOfDay / 60) | 0 : second;
+      sink.text((spelled[key] ??= spellRun(pieces, reading)));
+    }
   };
+}
+
+/** What a writer writes, as a string. */
+export function textOf(write: (sink: TextSink) => void): string {
+  let text = '';
+  write({ text: (piece) => (text += piece) });
+  return text;
 }

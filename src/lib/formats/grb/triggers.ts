@@ -5,7 +5,7 @@ import type { SkyPosition } from '../../sky/detectors.js';
 import { cellToText } from '../../tables/cell.js';
 import { findColumn, numbersOf, pairedTimesOf, requireColumn } from '../../tables/fields.js';
 import { type Rows, cellAt } from '../../tables/rows.js';
-import { type Gps, isFiniteGps } from '../../time/gps.js';
+import { type Gps, SECOND, isFiniteGps } from '../../time/gps.js';
 import { readItems } from '../registry.js';
 import type { Input } from '../stream.js';
 
@@ -30,7 +30,10 @@ export function inRadians(given: SkyPosition, unit: AngleUnit): SkyPosition {
   const scale = unit === 'degrees' ? Math.PI / 180 : 1;
   const position = { ra: given.ra * scale, dec: given.dec * scale };
   if (fitsRadians(position)) return position;
-  const advice = unit === 'radians' ? 'if they are degrees, give --degrees' : 'correct them';
+  const advice =
+    unit === 'radians' && Number.isFinite(given.ra + given.dec)
+      ? 'if they are degrees, give --degrees'
+      : 'correct them';
   throw new Failure(`ra ${given.ra} and dec ${given.dec} are not a sky position in ${unit}; ${advice}`);
 }
 
@@ -57,6 +60,12 @@ function triggersIn(rows: Rows): ExternalTrigger[] {
   return Array.from(times, (time, row) => {
     const place = rows.place?.(row);
     if (!isFiniteGps(time)) throw new Failure('the time of a trigger must be finite; correct it', place);
+    if (time > 30_000n * SECOND && time < 70_000n * SECOND) {
+      warn(
+        "a time looks like a spreadsheet's date or an MJD, but is read as GPS seconds; write the date",
+        place,
+      );
+    }
     return { name: (names && cellToText(cellAt(names, row))) || undefined, time, place };
   });
 }
