@@ -65,7 +65,7 @@ export interface Amount {
   isPercent?: boolean;
 }
 
-const amount: Parser<Amount> = (given) => {
+export const amount: Parser<Amount> = (given) => {
   const [, digits, rest = ''] = /^\s*([\d.]+(?:e[+-]?\d+)?)[\s*]*(.*)$/i.exec(given) ?? [];
   const value = Number(digits);
   if (!Number.isFinite(value))

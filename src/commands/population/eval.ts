@@ -1,0 +1,31 @@
+import { defineVerb } from '../../lib/cli/command.js';
+import { count, flag, option } from '../../lib/cli/options.js';
+import { UsageError } from '../../lib/errors.js';
+import { DRAWS_OPTIONS, GRID_OPTIONS } from './options.js';
+
+export const evaluate = defineVerb({
+  name: 'eval',
+  summary: 'The median density of draws, with bands, on a grid or at points',
+  options: {
+    ...GRID_OPTIONS,
+    gradient: flag('--gradient', "add the median of the draws' gradients"),
+    draw: option('--draw <index>', 'use only this draw, counting from 0', count),
+    ...DRAWS_OPTIONS,
+  },
+  examples: [
+    { says: 'A credible interval', run: 'gw-population eval draws.ndjson | gw-credible --level 0.9' },
+    { says: 'One parameter of two, at a point', run: 'gw-population eval draws.json -c mass_ratio --at 0.8 --gradient' },
+    { says: 'From samples on the sky to an area', run: 'gw-population fit population-sky.csv -c ra,dec --draws 20 | gw-population eval | gw-credible' },
+  ],
+  async run(job, options) {
+    job.outputFormat();
+    const [{ densitiesOf }, { bandRows }] = await Promise.all([import('./draws.js'), import('./band-rows.js')]);
+    const { draw } = options;
+    const densities = (await densitiesOf(job, options)).map((draws) => {
+      if (draw === undefined) return draws;
+      if (draw < draws.mixtures.length) return { ...draws, mixtures: [draws.mixtures[draw]] };
+      throw new UsageError(`there is no --draw ${draw}; the last is ${draws.mixtures.length - 1}`);
+    });
+    await job.write(bandRows(job, densities, options, { field: 'density', gradient: options.gradient }));
+  },
+});

@@ -1,0 +1,14 @@
+import type { VerbGroup } from '../../lib/cli/command.js';
+import { chiPPrior } from './chi-p-prior.js';
+import { cosmology } from './cosmology.js';
+import { evaluate } from './eval.js';
+import { fit, priors } from './fit.js';
+import { mixture } from './mixture.js';
+import { redshift } from './redshift.js';
+import { sample } from './sample.js';
+
+export default {
+  name: 'gw-population',
+  summary: 'Mixture densities of samples and populations, spin priors and redshift models',
+  verbs: [fit, priors, evaluate, sample, mixture, chiPPrior, redshift, cosmology],
+} satisfies VerbGroup;

@@ -1,0 +1,101 @@
+import type { Job } from '../../lib/cli/job.js';
+import { startProgress } from '../../lib/cli/progress.js';
+import { UsageError } from '../../lib/errors.js';
+import { defaultNames } from '../../lib/formats/draws.js';
+import { breathe } from '../../lib/io/scratch.js';
+import { checkLimit } from '../../lib/limits.js';
+import { type Random, seededRandom } from '../../lib/numeric/random.js';
+import { medianOverMean } from '../../lib/population/bands.js';
+import { samplerOf } from '../../lib/population/mixture.js';
+import { rejectionSamples } from '../../lib/population/rejection.js';
+import type { PointFunction } from '../../lib/population/selection.js';
+import { type Points, type Space, axisOf } from '../../lib/population/space.js';
+import { type Column, type Rows, rowsFromColumns } from '../../lib/tables/rows.js';
+import { joined } from './columns.js';
+import { axisNamed, densitiesOf, requireDistinct } from './draws.js';
+import { perAxis, refuse } from './options.js';
+import type { SampleOptions } from './sample.js';
+import { selectionOf, weightFunction } from './selection.js';
+
+/** Samples of the proposal times all the weights. */
+interface Target {
+  label?: string;
+  space: Space;
+  propose(): Float64Array;
+  weights: ((points: Points) => Float64Array)[];
+}
+
+const BATCH = 16384;
+
+function atEachPoint(weight: PointFunction, size: number): (points: Points) => Float64Array {
+  return (points) => new Float64Array(points.length / size).map((_, at) => weight(points.subarray(at * size, (at + 1) * size)));
+}
+
+async function expressionTarget(job: Job, density: string, options: SampleOptions, random: Random): Promise<Target> {
+  refuse('cannot go with --density; drop one', { 'a file': job.operands, '--median': options.median, '--names': options.names, '--label': options.label });
+  if (options.bounds.length === 0) throw new UsageError('--density needs --bounds for each of its parameters');
+  const names = options.columns.length > 0 ? options.columns : defaultNames(options.bounds.length);
+  const bounds = perAxis('--bounds', options.bounds, names)!;
+  const point = new Float64Array(names.length);
+  return {
+    space: { names, bounds, probit: false },
+    propose() {
+      bounds.forEach(([low, high], axis) => (point[axis] = low + (high - low) * random.uniform()));
+      return point;
+    },
+    weights: [atEachPoint(await weightFunction('--density', density, names), names.length)],
+  };
+}
+
+async function drawTargets(job: Job, options: SampleOptions, random: Random): Promise<Target[]> {
+  refuse('needs --density', { '--bounds': options.bounds });
+  return (await densitiesOf(job, options)).map((draws) => ({
+    ...draws,
+    propose: samplerOf(draws, random),
+    weights: options.median ? [(points) => medianOverMean(draws, points)] : [],
+  }));
+}
+
+async function* batchesOf({ space, propose, weights }: Target, count: number, random: Random): AsyncGenerator<Points> {
+  const size = space.names.length;
+  if (weights.length === 0) {
+    for (let left = count; left > 0; left -= BATCH) yield joined(Array.from({ length: Math.min(left, BATCH) }, propose));
+    return;
+  }
+  checkLimit('ARRAY', count * size);
+  const weigh = (points: Points): Float64Array =>
+    weights.map((weight) => weight(points)).reduce((product, each) => product.map((value, at) => value * each[at]));
+  const sampling = rejectionSamples(random, size, count, propose, weigh);
+  const progress = startProgress('sampling', count, 'samples');
+  let step = sampling.next();
+  for (let kept = 0; !step.done; step = sampling.next()) {
+    progress.advance(step.value - kept);
+    kept = step.value;
+    await breathe();
+  }
+  progress.stop();
+  for (let at = 0; at < count; at += BATCH) yield step.value.subarray(at * size, (at + BATCH) * size);
+}
+
+export async function runSample(job: Job, options: SampleOptions): Promise<void> {
+  job.outputFormat();
+  requireDistinct(options.columns);
+  const random = seededRandom(options.seed);
+  const { density, columns } = options;
+  const targets = density === undefined ? await drawTargets(job, options, random) : [await expressionTarget(job, density, options, random)];
+  async function* rows(): AsyncGenerator<Rows> {
+    for (const target of targets) {
+      const { label, space } = target;
+      const { names } = space;
+      const selection = await selectionOf(job, options, space);
+      if (typeof selection === 'function') target.weights.push(atEachPoint(selection, names.length));
+      const axes = columns.length > 0 ? columns.map((name) => axisNamed(names, name)) : [...names.keys()];
+      for await (const points of batchesOf(target, options.samples, random)) {
+        const kept: Column[] = axes.map((axis) => ({ name: names[axis], values: axisOf(points, names.length, axis) }));
+        if (label !== undefined) kept.push({ name: 'label', values: Array<string>(points.length / names.length).fill(label) });
+        yield rowsFromColumns(kept);
+      }
+    }
+  }
+  await job.write(rows());
+}

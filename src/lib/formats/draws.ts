@@ -1,0 +1,165 @@
+/** Mixture draws: a row for each in the stream, or FIGARO's file, which is a JSON string that holds JSON. */
+import { Failure, locate } from '../errors.js';
+import { concatenate } from '../io/chunks.js';
+import { checkLimit } from '../limits.js';
+import { isCovariance, nestedMatrix } from '../population/covariance.js';
+import { type Draws, type Mixture, normaliseWeights } from '../population/mixture.js';
+import type { Range, Space } from '../population/space.js';
+import { type Cell, type Fields, cellToNumber, cellToText, isFields } from '../tables/cell.js';
+import { type Rows, recordAt, rowsFromRecords } from '../tables/rows.js';
+import { readItems, wrongKind } from './registry.js';
+import { type Input, onlyRows } from './stream.js';
+
+const FIGARO_OPENING = /^\s*("\s*\[\s*\[|\[\s*\[\s*\{)/;
+
+async function openingOf(input: Input): Promise<string> {
+  if (!['ndjson', 'json', 'txt', 'figaro'].includes(input.format)) return '';
+  return (await input.peekText((head) => head.length >= 4096)).toString('utf8', 0, 4096);
+}
+
+export async function holdsDraws(input: Input): Promise<boolean> {
+  const opening = await openingOf(input);
+  return FIGARO_OPENING.test(opening) || /"(n_cl|covs)"\s*:/.test(opening);
+}
+
+/** What parameters are called when a file does not say. */
+export function defaultNames(size: number): string[] {
+  return size === 1 ? ['x'] : Array.from({ length: size }, (_, axis) => `x${axis + 1}`);
+}
+
+/** The finite numbers in a cell, however they are nested; undefined if it holds anything else. */
+export function numbersIn(cell: Cell | undefined): number[] | undefined {
+  const numbers = ([cell] as unknown[]).flat(4).map((each) => cellToNumber(each as Cell) ?? NaN);
+  return numbers.every(Number.isFinite) ? numbers : undefined;
+}
+
+const damaged = (what: string): Failure => new Failure(`${what}; make the draws again`);
+
+function field(record: Fields, name: string, length?: number): number[] {
+  const numbers = numbersIn(record[name]);
+  if (numbers && numbers.length > 0 && numbers.length === (length ?? numbers.length)) return numbers;
+  throw damaged(`a draw's ${name} is missing, of the wrong size or not finite`);
+}
+
+function spaceOf(record: Fields): Space {
+  const ends = field(record, 'bounds');
+  const bounds = Array.from({ length: Math.ceil(ends.length / 2) }, (_, axis): Range => [ends[2 * axis], ends[2 * axis + 1]]);
+  const names = Array.isArray(record.names) ? record.names.map(cellToText) : defaultNames(bounds.length);
+  if (!bounds.every(([low, high]) => low < high) || new Set(names).size !== bounds.length)
+    throw damaged('a draw does not have a name and rising bounds for each parameter');
+  return { names, bounds, probit: typeof record.probit === 'boolean' ? record.probit : field(record, 'probit', 1)[0] !== 0 };
+}
+
+function mixtureOf(record: Fields, size: number): Mixture {
+  const weights = field(record, 'w');
+  const means = field(record, 'means', weights.length * size);
+  const covariances = field(record, 'covs', weights.length * size * size);
+  const components = weights.map((weight, index) => ({
+    weight,
+    mean: Float64Array.from(means.slice(index * size, (index + 1) * size)),
+    covariance: Float64Array.from(covariances.slice(index * size * size, (index + 1) * size * size)),
+  }));
+  if (weights.some((weight) => weight < 0) || Math.abs(weights.reduce((sum, weight) => sum + weight) - 1) > 1e-3)
+    throw damaged("a draw's weights are negative or do not sum to 1");
+  if (!components.every(({ covariance }) => isCovariance(covariance, size)))
+    throw damaged('a covariance is not symmetric and positive definite');
+  const scalar = (name: string, ifAbsent: number): number => ((record[name] ?? null) === null ? ifAbsent : field(record, name, 1)[0]);
+  return {
+    components: normaliseWeights(components),
+    pointCount: scalar('n_pts', 0),
+    concentration: scalar('alpha', 1),
+    alphaFactor: scalar('alpha_factor', 1),
+  };
+}
+
+interface Placed {
+  record: Fields;
+  where: string;
+}
+
+async function* figaroRecords(input: Input): AsyncGenerator<Placed> {
+  const bytes = await concatenate(input.text());
+  checkLimit('ARRAY', bytes.length, input.name);
+  let densities: unknown;
+  try {
+    const text = bytes.toString();
+    const inner = /^\s*"/.test(text) ? (JSON.parse(text) as string) : text;
+    // Python writes the logarithm of a weight of 0 as -Infinity, which is not JSON.
+    densities = JSON.parse(inner.replace(/(?<=[[,:]\s?)(-?Infinity|NaN)(?=[,\]}])/g, 'null'));
+  } catch {
+    throw new Failure('the draws file is damaged or cut short; fetch or make it again', input.name);
+  }
+  if (!Array.isArray(densities) || !densities.every((list) => Array.isArray(list) && list.every(isFields)))
+    throw locate(damaged('is not a list of lists of draws'), input.name);
+  for (const [index, list] of (densities as Fields[][]).entries()) {
+    const label = densities.length > 1 ? `density_${index}` : null;
+    for (const record of list) yield { record: { label, ...record }, where: input.name };
+  }
+}
+
+async function* streamRecords(input: Input): AsyncGenerator<Placed> {
+  if (input.format === 'pickle') throw wrongKind(input, 'draws in JSON');
+  for await (const rows of onlyRows(readItems(input))) {
+    if (!rows.columns.some(({ name }) => name === 'covs'))
+      throw new Failure('these are not mixture draws; make some with gw-population fit', rows.place?.(0) ?? input.name);
+    for (let row = 0; row < rows.length; row++) yield { record: recordAt(rows, row), where: rows.place?.(row) ?? input.name };
+  }
+}
+
+/** The densities of a file, which its labels set apart. */
+export async function readDraws(input: Input): Promise<Draws[]> {
+  const densities = new Map<string, Draws & { mixtures: Mixture[] }>();
+  const records = FIGARO_OPENING.test(await openingOf(input)) ? figaroRecords(input) : streamRecords(input);
+  for await (const { record, where } of records) {
+    try {
+      const [label, space] = [cellToText(record.label), spaceOf(record)];
+      const includesDvdz = typeof record.includes_dvdz === 'boolean' ? record.includes_dvdz : undefined;
+      const draws = densities.get(label) ?? { label: label || undefined, space, includesDvdz, mixtures: [] };
+      if (JSON.stringify(space) !== JSON.stringify(draws.space) || includesDvdz !== draws.includesDvdz)
+        throw new Failure('this draw has other parameters or bounds than those before; give each density its own label');
+      draws.mixtures.push(mixtureOf(record, space.names.length));
+      densities.set(label, draws);
+    } catch (error) {
+      throw locate(error, where);
+    }
+  }
+  if (densities.size === 0) throw new Failure('holds no draws; make some with gw-population fit', input.name);
+  return [...densities.values()];
+}
+
+/** FIGARO's fields, after three of our own that it passes over. */
+function recordOf({ label, space, includesDvdz }: Draws, mixture: Mixture): Fields {
+  const { components } = mixture;
+  const size = space.names.length;
+  return {
+    label,
+    names: [...space.names],
+    includes_dvdz: includesDvdz,
+    dim: size,
+    n_cl: components.length,
+    n_pts: mixture.pointCount,
+    alpha: mixture.concentration,
+    alpha_factor: mixture.alphaFactor,
+    probit: space.probit,
+    bounds: space.bounds.map((range) => [...range]),
+    w: components.map(({ weight }) => weight),
+    means: components.map(({ mean }) => [...mean]),
+    covs: components.map(({ covariance }) => nestedMatrix(covariance, size)),
+  };
+}
+
+export function* drawRows(densities: readonly Draws[]): Generator<Rows> {
+  for (const draws of densities) yield rowsFromRecords(draws.mixtures.map((mixture) => recordOf(draws, mixture)));
+}
+
+export function* figaroFile(densities: readonly Draws[]): Generator<string> {
+  yield '"[';
+  for (const [index, draws] of densities.entries()) {
+    const records = draws.mixtures.map((mixture) => ({
+      ...recordOf(draws, mixture),
+      log_w: mixture.components.map(({ weight }) => Math.log(weight)),
+    }));
+    yield (index > 0 ? ',' : '') + JSON.stringify(JSON.stringify(records)).slice(1, -1);
+  }
+  yield ']"\n';
+}

@@ -1,0 +1,86 @@
+/** The priors of a mixture's components, with the defaults of FIGARO's get_priors. All are in mapped coordinates. */
+import { Failure, UsageError } from '../errors.js';
+import { sampleQuantile, sortedSamples } from '../inference/samples.js';
+import { diagonalMatrix, isCovariance, momentsOf } from './covariance.js';
+import { type Points, type Space, axisOf, mapPoints, toProbit } from './space.js';
+
+export interface PriorChoices {
+  /** In the parameters. */
+  mean?: readonly number[];
+  std?: readonly number[];
+  df?: number;
+  k?: number;
+  a?: number;
+  /** How many times narrower than the samples, or than the bounds, a component is expected to be. */
+  scale: number;
+}
+
+/** Normal-inverse-Wishart: Σ has `df` degrees of freedom and the mean `covariance`, and μ ~ N(mean, Σ/k). */
+export interface ComponentPrior {
+  readonly k: number;
+  readonly df: number;
+  readonly mean: Float64Array;
+  readonly covariance: Float64Array;
+}
+
+/** Each variance is (a+1) σ² times an inverse-gamma variable of shape a, so that its mode is σ². */
+export interface PopulationPrior {
+  readonly sigma: readonly number[];
+  readonly a: number;
+}
+
+/** Widths in the parameters, mapped as offsets from the centre. */
+function mappedWidths({ bounds, names, probit }: Space, widths: readonly number[]): readonly number[] {
+  if (!probit) return widths;
+  return bounds.map((range, axis) => {
+    const width = toProbit(range, (range[0] + range[1]) / 2 + widths[axis]);
+    if (Number.isFinite(width)) return width;
+    throw new UsageError(`the prior width of ${names[axis]} is half its bounds or more; lower --std or raise --scale`);
+  });
+}
+
+function widthsFromBounds(space: Space, scale: number): readonly number[] {
+  return mappedWidths(space, space.bounds.map(([low, high]) => (high - low) / scale));
+}
+
+/** From the mapped samples if they are given, else from the bounds. */
+export function componentPrior(space: Space, choices: PriorChoices, mapped?: Points): ComponentPrior {
+  const { bounds } = space;
+  const { mean, std, df = 0, k, scale } = choices;
+  const size = bounds.length;
+  if (mean?.some((value, axis) => !(value > bounds[axis][0] && value < bounds[axis][1])))
+    throw new UsageError('--mean is not inside the bounds; move it or widen them');
+  const moments = mapped && momentsOf(mapped, size);
+  if (moments && !isCovariance(moments.covariance, size))
+    throw new Failure(
+      'the samples are too few, or a parameter is constant or follows from the others; choose others with -c',
+    );
+  const covariance =
+    moments && !std
+      ? moments.covariance.map((value) => value / scale ** 2)
+      : diagonalMatrix((std ?? widthsFromBounds(space, scale)).map((width) => width * width));
+  const ratios = moments && bounds.map((_, axis) => covariance[axis * (size + 1)] / moments.covariance[axis * (size + 1)]);
+  const centre = Float64Array.from(mean ?? bounds.map(([low, high]) => (low + high) / 2));
+  return {
+    k: k ?? (ratios ? Math.min(...ratios) : 1 / scale),
+    df: Math.max(df, size + 2),
+    mean: moments && !mean ? moments.mean : mapPoints(space, centre),
+    covariance,
+  };
+}
+
+export function mediansOf(points: Points, size: number): number[] {
+  return Array.from({ length: size }, (_, axis) => sampleQuantile(sortedSamples(axisOf(points, size, axis)), 0.5));
+}
+
+/** From the spread of the events' mapped samples if they are given, else from the bounds. */
+export function populationPrior(space: Space, choices: PriorChoices, events?: readonly Points[]): PopulationPrior {
+  const { std, a = 2, scale } = choices;
+  if (std) return { sigma: mappedWidths(space, std), a };
+  if (!events) return { sigma: widthsFromBounds(space, scale), a };
+  const size = space.bounds.length;
+  const { covariance } = momentsOf(Float64Array.from(events.flatMap((event) => mediansOf(event, size))), size);
+  const sigma = space.bounds.map((_, axis) => Math.sqrt(covariance[axis * (size + 1)]) / scale);
+  if (sigma.every((width) => width > 0)) return { sigma, a };
+  throw new Failure('the events have no spread to set the prior by; give --std');
+}

@@ -1,0 +1,44 @@
+/** Rejection sampling under a ceiling that is found on the way. */
+import { Failure } from '../errors.js';
+import type { Random } from '../numeric/random.js';
+import type { Points } from './space.js';
+
+const BATCH = 4096;
+const LEAST_PROPOSALS = 16 * BATCH;
+/** Past this many proposals for each sample kept, the job would never end. */
+const MOST_PROPOSALS_EACH = 1e5;
+
+/**
+ * Samples of proposal × weight. When a weight tops the ceiling, the ceiling is raised and the samples so far are
+ * thinned by the ratio, which leaves them as if it had always been so high. Yields the number kept after each batch.
+ */
+export function* rejectionSamples(
+  random: Random,
+  size: number,
+  count: number,
+  propose: () => Float64Array,
+  weigh: (points: Points) => Float64Array,
+): Generator<number, Points> {
+  const samples = new Float64Array(count * size);
+  const batch = new Float64Array(BATCH * size);
+  let [kept, ceiling] = [0, 0];
+  for (let proposals = 0; kept < count || proposals < LEAST_PROPOSALS; proposals += BATCH) {
+    if (proposals > MOST_PROPOSALS_EACH * (kept + 20))
+      throw new Failure('the density is 0 or negligible nearly everywhere; narrow the bounds to where it is not');
+    for (let index = 0; index < BATCH; index++) batch.set(propose(), index * size);
+    const weights = weigh(batch);
+    const highest = Math.max(...weights);
+    if (highest > ceiling) {
+      const [before, survival] = [kept, ceiling / (1.1 * highest)];
+      kept = 0;
+      for (let index = 0; index < before; index++)
+        if (random.uniform() < survival) samples.copyWithin(kept++ * size, index * size, (index + 1) * size);
+      ceiling = 1.1 * highest;
+    }
+    for (let index = 0; index < BATCH && kept < count; index++)
+      if (random.uniform() * ceiling < weights[index])
+        samples.set(batch.subarray(index * size, (index + 1) * size), kept++ * size);
+    yield kept;
+  }
+  return samples;
+}

@@ -1,0 +1,69 @@
+/** Named, bounded parameters, and the probit map that sends them to the whole real line (arXiv:2109.05960). */
+import { normalCdf, normalQuantile } from '../numeric/special.js';
+
+export type Range = readonly [low: number, high: number];
+
+export interface Space {
+  readonly names: readonly string[];
+  readonly bounds: readonly Range[];
+  /** Without the map, mixtures are of the parameters themselves and reach beyond the bounds. */
+  readonly probit: boolean;
+}
+
+/** Points one after another, each with a value for every axis. */
+export type Points = Float64Array;
+
+/** FIGARO's scale of the mapped axis, which draws files take for granted. */
+export const probitScale = ([low, high]: Range): number => 0.34 * (high - low);
+
+export function toProbit(range: Range, x: number): number {
+  const [low, high] = range;
+  // From the nearer bound, which keeps the digits.
+  const side = x - low < high - x ? 1 : -1;
+  return side * probitScale(range) * normalQuantile(Math.min(x - low, high - x) / (high - low));
+}
+
+export function fromProbit(range: Range, y: number): number {
+  return range[0] + (range[1] - range[0]) * normalCdf(y / probitScale(range));
+}
+
+/** ln dx/dy. */
+export function lnProbitSlope(range: Range, y: number): number {
+  const scale = probitScale(range);
+  return Math.log((range[1] - range[0]) / scale / Math.sqrt(2 * Math.PI)) - 0.5 * (y / scale) ** 2;
+}
+
+/** Into the coordinates of the mixture. A point that is not inside the bounds has none that is finite. */
+export function mapPoints({ bounds, probit }: Space, points: Points): Points {
+  return probit ? points.map((x, at) => toProbit(bounds[at % bounds.length], x)) : points;
+}
+
+/** Back to the parameters, in place. */
+export function unmapPoint({ bounds, probit }: Space, point: Float64Array): void {
+  if (probit) for (let axis = 0; axis < point.length; axis++) point[axis] = fromProbit(bounds[axis], point[axis]);
+}
+
+/** What a density of the mapped points is multiplied by to be one of the parameters; 0 outside the bounds. */
+export function jacobians({ bounds, probit }: Space, mapped: Points): Float64Array {
+  const size = bounds.length;
+  return new Float64Array(mapped.length / size).map((_, point) => {
+    if (!probit) return 1;
+    let lnSlope = 0;
+    for (let axis = 0; axis < size; axis++) lnSlope += lnProbitSlope(bounds[axis], mapped[point * size + axis]);
+    return lnSlope > -700 ? Math.exp(-lnSlope) : 0;
+  });
+}
+
+export function interleave(columns: readonly ArrayLike<number>[]): Points {
+  const size = columns.length;
+  return new Float64Array(size * columns[0].length).map((_, at) => columns[at % size][Math.floor(at / size)]);
+}
+
+export function axisOf(points: Points, size: number, axis: number): Float64Array {
+  return new Float64Array(points.length / size).map((_, point) => points[point * size + axis]);
+}
+
+/** `m = 3, z = 0.2`, for messages. */
+export function describePoint(names: readonly string[], point: ArrayLike<number>): string {
+  return names.map((name, axis) => `${name} = ${Number(point[axis].toPrecision(6))}`).join(', ');
+}
