@@ -32,10 +32,14 @@ const SKY_TAIL = 2e-4;
 function skyAxes({ names, bounds }: Space, options: GridOptions): SkyAxes | undefined {
   const [ra, dec, distance] = [0, 1, 2].map((kind) => names.findIndex((name) => skyAxisOf(name) === kind));
   if (ra < 0 || dec < 0 || names.length !== (distance < 0 ? 2 : 3)) {
-    refuse('is for draws in ra and dec; drop it', { '--degrees': options.degrees, '--per-coordinate': options.perCoordinate });
+    refuse('is for draws in ra and dec; drop it', {
+      '--degrees': options.degrees,
+      '--per-coordinate': options.perCoordinate,
+    });
     return undefined;
   }
-  const unitOf = (axis: number): number => (options.degrees || /(deg|j2000)$/i.test(names[axis]) ? Math.PI / 180 : 1);
+  const unitOf = (axis: number): number =>
+    options.degrees || /(deg|j2000)$/i.test(names[axis]) ? Math.PI / 180 : 1;
   if (bounds[dec].some((end) => Math.abs(end * unitOf(dec)) > Math.PI / 2 + 0.1))
     throw new Failure(`the bounds of ${names[dec]} pass the poles; if it is in degrees, give --degrees`);
   return { dec, distance: distance < 0 ? undefined : distance, units: [unitOf(ra), unitOf(dec)] };
@@ -47,27 +51,45 @@ function pointRows(names: readonly string[], points: Points): Rows {
 
 function axesOf(draws: Draws, options: GridOptions, isSky: boolean): number[][] {
   const { names, bounds } = draws.space;
-  const counts = perAxis('--points', options.points, names, true) ?? names.map(() => DEFAULT_POINTS[names.length - 1] ?? 15);
-  checkLimit('GRID', counts.reduce((product, count) => product * count));
-  const ranges = perAxis('--bounds', options.bounds, names) ?? (isSky ? names.map((_, axis) => occupiedRange(draws, axis, SKY_TAIL)) : bounds);
+  const counts =
+    perAxis('--points', options.points, names, true) ??
+    names.map(() => DEFAULT_POINTS[names.length - 1] ?? 15);
+  checkLimit(
+    'GRID',
+    counts.reduce((product, count) => product * count),
+  );
+  const ranges =
+    perAxis('--bounds', options.bounds, names) ??
+    (isSky ? names.map((_, axis) => occupiedRange(draws, axis, SKY_TAIL)) : bounds);
   // On the sky the ends would be the poles, distance 0, and one meridian twice.
   return ranges.map((range, axis) => gridAxis(range, counts[axis], isSky));
 }
 
-async function* densityRows(draws: Draws, given: readonly Rows[] | undefined, options: GridOptions, quantity: Quantity): AsyncGenerator<Rows> {
+async function* densityRows(
+  draws: Draws,
+  given: readonly Rows[] | undefined,
+  options: GridOptions,
+  quantity: Quantity,
+): AsyncGenerator<Rows> {
   const { names, probit } = draws.space;
   const onSky = skyAxes(draws.space, options);
   const sky = options.perCoordinate ? undefined : onSky;
   const tails = options.levels.flatMap((level) => [(1 - level) / 2, (1 + level) / 2]);
-  const percents = options.levels.map((level) => String(Number((100 * level).toPrecision(10))).replace('.', '_'));
+  const percents = options.levels.map((level) =>
+    String(Number((100 * level).toPrecision(10))).replace('.', '_'),
+  );
   const fields = [quantity.field, ...percents.flatMap((percent) => [`lower_${percent}`, `upper_${percent}`])];
   const taken = names.find((name) => fields.includes(name));
   if (taken) throw new Failure(`a parameter is called ${taken}, as a result is; rename it with --names`);
   const axes = given ? [] : axesOf(draws, options, onSky !== undefined);
-  const total = given?.reduce((sum, { length }) => sum + length, 0) ?? axes.reduce((product, { length }) => product * length, 1);
+  const total =
+    given?.reduce((sum, { length }) => sum + length, 0) ??
+    axes.reduce((product, { length }) => product * length, 1);
   function* batches(): Generator<Rows> {
-    for (const rows of given ?? []) for (let at = 0; at < rows.length; at += BATCH) yield sliceRows(rows, at, at + BATCH);
-    for (let at = 0; !given && at < total; at += BATCH) yield pointRows(names, gridPoints(axes, at, Math.min(total, at + BATCH)));
+    for (const rows of given ?? [])
+      for (let at = 0; at < rows.length; at += BATCH) yield sliceRows(rows, at, at + BATCH);
+    for (let at = 0; !given && at < total; at += BATCH)
+      yield pointRows(names, gridPoints(axes, at, Math.min(total, at + BATCH)));
   }
 
   const progress = startProgress('density', total, 'points');
@@ -75,11 +97,19 @@ async function* densityRows(draws: Draws, given: readonly Rows[] | undefined, op
   for (const rows of batches()) {
     const points = interleave(names.map((name) => columnOf(rows, FINITE, name)));
     const quantiles = densityQuantiles(draws, points, [0.5, ...tails], { sky, scales: quantity.scales });
-    quantiles[0].forEach((median, point) => (sum += median * (sky ? skyMeasure(sky, points, point * names.length) : 1)));
+    quantiles[0].forEach(
+      (median, point) => (sum += median * (sky ? skyMeasure(sky, points, point * names.length) : 1)),
+    );
     const columns: Column[] = fields.map((name, index) => ({ name, values: quantiles[index] }));
     if (quantity.gradient)
-      columns.push(...pointRows(names.map((name) => `gradient_${name}`), medianGradient(draws, points, sky)).columns);
-    if (draws.label !== undefined) columns.push({ name: 'label', values: Array<string>(rows.length).fill(draws.label) });
+      columns.push(
+        ...pointRows(
+          names.map((name) => `gradient_${name}`),
+          medianGradient(draws, points, sky),
+        ).columns,
+      );
+    if (draws.label !== undefined)
+      columns.push({ name: 'label', values: Array<string>(rows.length).fill(draws.label) });
     yield columns.reduce(withColumn, rows);
     progress.advance(rows.length);
     await breathe();
@@ -89,21 +119,47 @@ async function* densityRows(draws: Draws, given: readonly Rows[] | undefined, op
   // A median falls somewhat short of 1 even on a fine grid.
   const integral = axes.reduce((product, axis) => product * (axis[1] - axis[0]), sum);
   if (integral < 0.5 || integral > 1.05)
-    warn(`the median density sums to ${integral.toPrecision(2)} on this grid, which may be too coarse; give more --points or narrower --bounds`);
+    warn(
+      `the median density sums to ${integral.toPrecision(2)} on this grid, which may be too coarse; give more --points or narrower --bounds`,
+    );
 }
 
-export async function* bandRows(job: Job, densities: readonly Draws[], options: GridOptions, quantity: Quantity): AsyncGenerator<Rows> {
+export async function* bandRows(
+  job: Job,
+  densities: readonly Draws[],
+  options: GridOptions,
+  quantity: Quantity,
+): AsyncGenerator<Rows> {
   const { at, atFile, columns } = options;
   requireDistinct(columns);
   if (at.length > 0 && atFile !== undefined) throw new UsageError('give --at or --at-file, not both');
-  if (at.length > 0 || atFile !== undefined) refuse('is for a grid, not given points; drop it', { '--points': options.points, '--bounds': options.bounds });
+  if (at.length > 0 || atFile !== undefined)
+    refuse('is for a grid, not given points; drop it', {
+      '--points': options.points,
+      '--bounds': options.bounds,
+    });
   let given: Rows[] | undefined;
-  if (atFile !== undefined) for await (const rows of tableRows(job, { path: atFile })) (given ??= []).push(rows);
+  if (atFile !== undefined)
+    for await (const rows of tableRows(job, { path: atFile })) (given ??= []).push(rows);
   for (const whole of densities) {
-    const draws = columns.length === 0 ? whole : marginalise(whole, columns.map((name) => axisNamed(whole.space.names, name)));
+    const draws =
+      columns.length === 0
+        ? whole
+        : marginalise(
+            whole,
+            columns.map((name) => axisNamed(whole.space.names, name)),
+          );
     const { names } = draws.space;
     // In one dimension, --at 1,2,3 is three points.
-    if (at.length > 0) given = [pointRows(names, Float64Array.from(names.length === 1 ? at.flat() : at.flatMap((point) => perAxis('--at', point, names)!)))];
+    if (at.length > 0)
+      given = [
+        pointRows(
+          names,
+          Float64Array.from(
+            names.length === 1 ? at.flat() : at.flatMap((point) => perAxis('--at', point, names)!),
+          ),
+        ),
+      ];
     yield* densityRows(draws, given, options, quantity);
   }
 }

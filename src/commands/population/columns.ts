@@ -12,10 +12,21 @@ export interface Demand {
 }
 
 export const FINITE: Demand = { wanted: 'a finite number', test: Number.isFinite };
-export const FROM_ZERO: Demand = { wanted: 'a number from 0 up', test: (value) => value >= 0 && value < Infinity };
-export const POSITIVE: Demand = { wanted: 'a positive number', test: (value) => value > 0 && value < Infinity };
+export const FROM_ZERO: Demand = {
+  wanted: 'a number from 0 up',
+  test: (value) => value >= 0 && value < Infinity,
+};
+export const POSITIVE: Demand = {
+  wanted: 'a positive number',
+  test: (value) => value > 0 && value < Infinity,
+};
 
-export function checked(rows: Rows, name: string, values: Float64Array, { wanted, test }: Demand): Float64Array {
+export function checked(
+  rows: Rows,
+  name: string,
+  values: Float64Array,
+  { wanted, test }: Demand,
+): Float64Array {
   const row = values.findIndex((value) => !test(value));
   if (row < 0) return values;
   throw new Failure(`${name} is ${values[row]}; give ${wanted} or drop the row`, rows.place?.(row));
@@ -42,7 +53,10 @@ export function joined(parts: readonly Float64Array[]): Float64Array {
 }
 
 /** The rows of sample files or tables, each with a place to name in messages; the operands unless a path is given. */
-export async function* tableRows(job: Job, { path, label }: { path?: string; label?: string } = {}): AsyncGenerator<Rows> {
+export async function* tableRows(
+  job: Job,
+  { path, label }: { path?: string; label?: string } = {},
+): AsyncGenerator<Rows> {
   for await (const input of job.inputs({}, path === undefined ? undefined : [path])) {
     let count = 0;
     for await (const rows of readSampleRows(input, label)) {

@@ -29,7 +29,10 @@ const OF_REDSHIFT = {
   ddl_dz: luminositySlopeMpc,
 };
 
-const OTHER_NAMES: Partial<Record<Quantity, string[]>> = { redshift: ['z'], luminosity_distance: ['luminosity_distance_Mpc', 'distance'] };
+const OTHER_NAMES: Partial<Record<Quantity, string[]>> = {
+  redshift: ['z'],
+  luminosity_distance: ['luminosity_distance_Mpc', 'distance'],
+};
 
 const namesOf = (quantity: Quantity): string[] => [quantity, ...(OTHER_NAMES[quantity] ?? [])];
 
@@ -38,26 +41,39 @@ function converted(rows: Rows, { given, column, cosmology }: CosmologyOptions): 
   const source = requireColumn(rows, ...(column === undefined ? namesOf(quantity) : [column])).name;
   const rising = (z: number): number => OF_REDSHIFT[quantity](cosmology, z);
   const most = rising(MAX_REDSHIFT);
-  const values = columnOf(rows, { wanted: `a number from 0 to ${most.toPrecision(4)}`, test: (value) => value >= 0 && value <= most }, source);
+  const values = columnOf(
+    rows,
+    { wanted: `a number from 0 to ${most.toPrecision(4)}`, test: (value) => value >= 0 && value <= most },
+    source,
+  );
   const redshifts = quantity === 'redshift' ? values : values.map((value) => redshiftWhere(rising, value));
   return Object.entries(OF_REDSHIFT)
     .filter(([name]) => name !== source)
     .reduce((result, [name, convert]) => {
-      if (rows.columns.some((known) => known.name === name)) warn(`the column ${name} is replaced by one from ${source}; --given chooses`);
-      return withColumn(result, { name, values: name === quantity ? values : redshifts.map((z) => convert(cosmology, z)) });
+      if (rows.columns.some((known) => known.name === name))
+        warn(`the column ${name} is replaced by one from ${source}; --given chooses`);
+      return withColumn(result, {
+        name,
+        values: name === quantity ? values : redshifts.map((z) => convert(cosmology, z)),
+      });
     }, rows);
 }
 
 export async function* cosmologyRows(job: Job, options: CosmologyOptions): AsyncGenerator<Rows> {
   const listed = QUANTITIES.filter((quantity) => options[quantity].length > 0);
   if (listed.length > 0) {
-    refuse('cannot go with values in options; drop one', { 'a file': job.operands, '--given': options.given, '--column': options.column });
+    refuse('cannot go with values in options; drop one', {
+      'a file': job.operands,
+      '--given': options.given,
+      '--column': options.column,
+    });
     for (const name of listed) {
       const rows = converted(rowsFromColumns([{ name, values: options[name] }]), options);
       yield rowsFromColumns(Object.keys(OF_REDSHIFT).map((each) => requireColumn(rows, each)));
     }
     return;
   }
-  if (options.column !== undefined && !options.given) throw new UsageError('--column needs --given, to say what it holds');
+  if (options.column !== undefined && !options.given)
+    throw new UsageError('--column needs --given, to say what it holds');
   for await (const rows of tableRows(job, options)) yield converted(rows, options);
 }

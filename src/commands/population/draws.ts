@@ -23,7 +23,10 @@ export function requireDistinct(names: readonly string[]): void {
 
 export function renamed(draws: Draws, names: readonly string[]): Draws {
   requireDistinct(names);
-  return { ...draws, space: { ...draws.space, names: perAxis('--names', names, draws.space.names) ?? draws.space.names } };
+  return {
+    ...draws,
+    space: { ...draws.space, names: perAxis('--names', names, draws.space.names) ?? draws.space.names },
+  };
 }
 
 export async function densitiesOf(job: Job, { names, label }: DrawsOptions): Promise<Draws[]> {
@@ -33,7 +36,8 @@ export async function densitiesOf(job: Job, { names, label }: DrawsOptions): Pro
     for (const draws of await readDraws(input)) {
       const full = labelAmong(job, input.name, draws.label);
       seen.push(full);
-      if (label === undefined || label === full || label === draws.label) densities.push({ ...renamed(draws, names), label: full });
+      if (label === undefined || label === full || label === draws.label)
+        densities.push({ ...renamed(draws, names), label: full });
     }
   }
   if (densities.length === 0) throw noSuchLabel(label!, seen);
@@ -43,13 +47,16 @@ export async function densitiesOf(job: Job, { names, label }: DrawsOptions): Pro
 export async function onlyDensityOf(job: Job, options: DrawsOptions): Promise<Draws> {
   const densities = await densitiesOf(job, options);
   if (densities.length === 1) return densities[0];
-  throw new Failure(`there are ${densities.length} densities, the first ${densities[0].label}; choose one with --label`);
+  throw new Failure(
+    `there are ${densities.length} densities, the first ${densities[0].label}; choose one with --label`,
+  );
 }
 
 /** Refuses a format that cannot hold draws, before the work; the function that it returns writes them. */
 export function drawsWriter(job: Job): (densities: readonly Draws[]) => Promise<void> {
   const format = job.outputFormat({ writers: { figaro: () => [], pkl: () => [] } });
-  if (format === 'pkl') throw new UsageError('pickles are not written; name a .json file, which FIGARO loads too');
+  if (format === 'pkl')
+    throw new UsageError('pickles are not written; name a .json file, which FIGARO loads too');
   if (format === 'json' || format === 'figaro') return (densities) => job.print(figaroFile(densities));
   if (format === 'ndjson') return (densities) => job.write(drawRows(densities));
   throw new UsageError(`cannot write draws as ${format}; --to takes ndjson, or json for FIGARO's file`);
@@ -67,7 +74,9 @@ export function redshiftAxis(names: readonly string[], name: string | undefined)
   const axis = names.findIndex((each) => ['redshift', 'z'].includes(looseName(each)));
   if (axis >= 0) return axis;
   if (names.join() !== defaultNames(names.length).join())
-    throw new Failure(`none of ${names.join(', ')} is a redshift; name it with --redshift-name, or for a rate give --volume`);
+    throw new Failure(
+      `none of ${names.join(', ')} is a redshift; name it with --redshift-name, or for a rate give --volume`,
+    );
   note(`taking ${names.at(-1)} for the redshift; --redshift-name chooses`);
   return names.length - 1;
 }

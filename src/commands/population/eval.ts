@@ -14,12 +14,21 @@ export const evaluate = defineVerb({
   },
   examples: [
     { says: 'A credible interval', run: 'gw-population eval draws.ndjson | gw-credible --level 0.9' },
-    { says: 'One parameter of two, at a point', run: 'gw-population eval draws.json -c mass_ratio --at 0.8 --gradient' },
-    { says: 'From samples on the sky to an area', run: 'gw-population fit population-sky.csv -c ra,dec --draws 20 | gw-population eval | gw-credible' },
+    {
+      says: 'One parameter of two, at a point',
+      run: 'gw-population eval draws.json -c mass_ratio --at 0.8 --gradient',
+    },
+    {
+      says: 'From samples on the sky to an area',
+      run: 'gw-population fit population-sky.csv -c ra,dec --draws 20 | gw-population eval | gw-credible',
+    },
   ],
   async run(job, options) {
     job.outputFormat();
-    const [{ densitiesOf }, { bandRows }] = await Promise.all([import('./draws.js'), import('./band-rows.js')]);
+    const [{ densitiesOf }, { bandRows }] = await Promise.all([
+      import('./draws.js'),
+      import('./band-rows.js'),
+    ]);
     const { draw } = options;
     const densities = (await densitiesOf(job, options)).map((draws) => {
       if (draw === undefined) return draws;

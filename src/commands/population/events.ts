@@ -37,17 +37,28 @@ function eventColumn(rows: Rows, { by }: PriorOptions): Column | undefined {
 }
 
 function allParameters(rows: Rows, options: PriorOptions): string[] {
-  const others = [...WEIGHT_NAMES, ...LOG_WEIGHT_NAMES, options.samplePrior, eventColumn(rows, options)?.name];
+  const others = [
+    ...WEIGHT_NAMES,
+    ...LOG_WEIGHT_NAMES,
+    options.samplePrior,
+    eventColumn(rows, options)?.name,
+  ];
   const names = rows.columns
     .filter((column) => cellToNumber(cellAt(column, 0)) !== undefined)
     .map(({ name }) => name)
     .filter((name) => !others.some((other) => other !== undefined && looseName(other) === looseName(name)));
   if (names.length > 0 && names.length <= Math.max(3, options.bounds.length)) return names;
   if (names.length === 0) throw new Failure('no column holds numbers; give samples');
-  throw new Failure(`has ${names.length} columns of numbers; choose among ${names.slice(0, 8).join(', ')}${names.length > 8 ? ', ...' : ''} with -c`);
+  throw new Failure(
+    `has ${names.length} columns of numbers; choose among ${names.slice(0, 8).join(', ')}${names.length > 8 ? ', ...' : ''} with -c`,
+  );
 }
 
-async function lnWeightsOf(rows: Rows, names: readonly string[], options: PriorOptions): Promise<Float64Array> {
+async function lnWeightsOf(
+  rows: Rows,
+  names: readonly string[],
+  options: PriorOptions,
+): Promise<Float64Array> {
   const [plain, logarithmic] = [WEIGHT_NAMES, LOG_WEIGHT_NAMES].map((known) => findColumn(rows, ...known));
   let own: Float64Array = new Float64Array(rows.length);
   if (logarithmic) own = columnOf(rows, LOG_WEIGHT, logarithmic.name);
@@ -55,7 +66,9 @@ async function lnWeightsOf(rows: Rows, names: readonly string[], options: PriorO
   if (options.samplePrior === undefined) return own;
   const priors = await evaluateOn(rows, options.samplePrior, POSITIVE);
   const z = options.includeDvdz && columnOf(rows, FINITE, names[redshiftAxis(names, options.redshiftName)]);
-  return own.map((lnWeight, row) => lnWeight + Math.log((z ? exposureGpc3(options.cosmology, z[row]) : 1) / priors[row]));
+  return own.map(
+    (lnWeight, row) => lnWeight + Math.log((z ? exposureGpc3(options.cosmology, z[row]) : 1) / priors[row]),
+  );
 }
 
 function splitByEvent(rows: Rows, column: Column | undefined): [string | undefined, Rows][] {
@@ -63,7 +76,8 @@ function splitByEvent(rows: Rows, column: Column | undefined): [string | undefin
   const groups = new Map<string, number[]>();
   for (let row = 0; row < rows.length; row++) {
     const label = cellToText(cellAt(column, row));
-    if (label === '') throw new Failure(`${column.name} is empty; name the event or drop the row`, rows.place?.(row));
+    if (label === '')
+      throw new Failure(`${column.name} is empty; name the event or drop the row`, rows.place?.(row));
     if (!groups.get(label)?.push(row)) groups.set(label, [row]);
   }
   return [...groups].map(([label, indices]) => [label, takeRows(rows, indices)]);
@@ -85,8 +99,15 @@ async function readSampled(job: Job, input: Input, options: PriorOptions, events
   }
   if (parts.size === 0) throw new Failure('has no samples; make it again');
   // In PESummary's files the labels are analyses of one event.
-  if (options.hierarchical && tables.size > 1 && input.format !== 'netcdf' && (input.format === 'hdf5' || job.operands.length > 1))
-    throw new Failure(`has the analyses ${[...tables].slice(0, 4).join(', ')}, which would each count as an event; choose one with --label`);
+  if (
+    options.hierarchical &&
+    tables.size > 1 &&
+    input.format !== 'netcdf' &&
+    (input.format === 'hdf5' || job.operands.length > 1)
+  )
+    throw new Failure(
+      `has the analyses ${[...tables].slice(0, 4).join(', ')}, which would each count as an event; choose one with --label`,
+    );
   for (const [label, part] of parts) {
     const where = parts.size > 1 ? `${input.name}: ${label}` : input.name;
     const lnWeights = joined(part.lnWeights);
@@ -96,7 +117,9 @@ async function readSampled(job: Job, input: Input, options: PriorOptions, events
       label: labelAmong(job, input.name, parts.size > 1 ? label : undefined),
       where,
       points: joined(part.points),
-      weights: lnWeights.some((value) => value < top) ? lnWeights.map((value) => Math.exp(value - top)) : undefined,
+      weights: lnWeights.some((value) => value < top)
+        ? lnWeights.map((value) => Math.exp(value - top))
+        : undefined,
     });
   }
 }
@@ -108,8 +131,11 @@ export async function readEvents(job: Job, options: PriorOptions): Promise<Event
   for await (const input of job.inputs()) {
     try {
       if (!(await holdsDraws(input))) await readSampled(job, input, options, events);
-      else if (!options.hierarchical) throw new Failure('holds draws, not samples; to fit a population to them, give --hierarchical');
-      else for (const draws of await readDraws(input)) events.drawn.push({ ...draws, label: labelAmong(job, input.name, draws.label) });
+      else if (!options.hierarchical)
+        throw new Failure('holds draws, not samples; to fit a population to them, give --hierarchical');
+      else
+        for (const draws of await readDraws(input))
+          events.drawn.push({ ...draws, label: labelAmong(job, input.name, draws.label) });
     } catch (error) {
       throw locate(error, input.name);
     }

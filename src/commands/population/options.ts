@@ -19,7 +19,10 @@ import type { Range } from '../../lib/population/space.js';
 
 /** `1,2`, or with FIGARO's brackets, `[[1,2],[3,4]]`. */
 export const numbers: Parser<number[]> = (given) =>
-  given.replace(/[[\]]/g, '').split(',').map((part) => number(part.trim()));
+  given
+    .replace(/[[\]]/g, '')
+    .split(',')
+    .map((part) => number(part.trim()));
 
 export const ranges: Parser<Range[]> = (given) => {
   const ends = numbers(given);
@@ -34,7 +37,12 @@ export function boundsOption(help: string): OptionSpec<Range[]> {
 }
 
 /** The values of an option, one for each parameter; with `mayShare`, a single one serves them all. */
-export function perAxis<Value>(flagName: string, given: readonly Value[], names: readonly string[], mayShare = false): Value[] | undefined {
+export function perAxis<Value>(
+  flagName: string,
+  given: readonly Value[],
+  names: readonly string[],
+  mayShare = false,
+): Value[] | undefined {
   if (given.length === 0) return undefined;
   if (given.length === names.length) return [...given];
   if (given.length === 1 && mayShare) return names.map(() => given[0]);
@@ -59,8 +67,11 @@ const cosmology: Parser<Cosmology> = (given) => {
   const named = COSMOLOGIES.get(given.toLowerCase());
   if (named) return named;
   const [h0, omegaMatter, extra] = given.split(',').map(Number);
-  if (h0 >= 10 && h0 <= 1000 && omegaMatter >= 0.001 && omegaMatter <= 1 && extra === undefined) return { h0, omegaMatter };
-  throw new UsageError(`${quote(given)} is not Planck18, Planck15, Planck15-BAO, or H0,OMEGA_M such as 70,0.3`);
+  if (h0 >= 10 && h0 <= 1000 && omegaMatter >= 0.001 && omegaMatter <= 1 && extra === undefined)
+    return { h0, omegaMatter };
+  throw new UsageError(
+    `${quote(given)} is not Planck18, Planck15, Planck15-BAO, or H0,OMEGA_M such as 70,0.3`,
+  );
 };
 
 export function cosmologyOption(name: string): OptionSpec<Cosmology> {
@@ -68,8 +79,13 @@ export function cosmologyOption(name: string): OptionSpec<Cosmology> {
   return option('--cosmology <name>', help, cosmology, { default: name });
 }
 
-export const labelOption = option('-t, --label <name>', 'only this event, analysis or table', text, { aliases: ['--table'] });
-export const noProbitOption = flag('--no-probit', 'use the parameters as they are; the density then passes the bounds');
+export const labelOption = option('-t, --label <name>', 'only this event, analysis or table', text, {
+  aliases: ['--table'],
+});
+export const noProbitOption = flag(
+  '--no-probit',
+  'use the parameters as they are; the density then passes the bounds',
+);
 
 export const DRAWS_OPTIONS = {
   names: list('--names <names>', "names for the parameters, which FIGARO's files lack", text),
@@ -77,8 +93,14 @@ export const DRAWS_OPTIONS = {
 };
 
 export const SELECTION_OPTIONS = {
-  selection: option('--selection <expression>', 'the chance of detection, from the parameters', text, { aliases: ['--selfunc'] }),
-  selectionTable: option('--selection-table <file>', 'the same on a grid, in the column selection or p_det', text),
+  selection: option('--selection <expression>', 'the chance of detection, from the parameters', text, {
+    aliases: ['--selfunc'],
+  }),
+  selectionTable: option(
+    '--selection-table <file>',
+    'the same on a grid, in the column selection or p_det',
+    text,
+  ),
 };
 
 export const INJECTION_OPTIONS = {
@@ -89,11 +111,19 @@ export const INJECTION_OPTIONS = {
     'the density that they were drawn from, in the fitted parameters; sampling_pdf unless given',
     text,
   ),
-  found: option('--found <expression>', "which were found, such as 'far < 1'; else the column found, or all", text),
+  found: option(
+    '--found <expression>',
+    "which were found, such as 'far < 1'; else the column found, or all",
+    text,
+  ),
 };
 
 export const COSMOLOGY_OPTIONS = {
-  redshiftName: option('--redshift-name <name>', 'the parameter that is the redshift, if not redshift or z', text),
+  redshiftName: option(
+    '--redshift-name <name>',
+    'the parameter that is the redshift, if not redshift or z',
+    text,
+  ),
   cosmology: cosmologyOption('Planck18'),
 };
 
@@ -105,13 +135,21 @@ export const GRID_OPTIONS = {
     'points along each; 1000 in one dimension, 200 in two, 50 in three, else 15',
     numberWhere('a whole number from 2 up', (value) => Number.isSafeInteger(value) && value >= 2),
   ),
-  at: repeated('--at <point>', 'evaluate here, not on a grid; give a value for each parameter, with commas', numbers),
+  at: repeated(
+    '--at <point>',
+    'evaluate here, not on a grid; give a value for each parameter, with commas',
+    numbers,
+  ),
   atFile: option('--at-file <file>', 'evaluate at each row of this table', text),
   levels: list('--level <fractions>', 'the credible levels of the bands', fraction, { default: '0.68,0.9' }),
   degrees: flag('--degrees', 'ra and dec are in degrees, not radians'),
-  perCoordinate: flag('--per-coordinate', 'on the sky, give densities per unit of ra, dec and distance, not per steradian or Mpc³'),
+  perCoordinate: flag(
+    '--per-coordinate',
+    'on the sky, give densities per unit of ra, dec and distance, not per steradian or Mpc³',
+  ),
 };
 
 export type DrawsOptions = OptionValues<typeof DRAWS_OPTIONS>;
 export type GridOptions = OptionValues<typeof GRID_OPTIONS>;
-export type SelectionOptions = OptionValues<typeof SELECTION_OPTIONS> & Partial<OptionValues<typeof INJECTION_OPTIONS>>;
+export type SelectionOptions = OptionValues<typeof SELECTION_OPTIONS> &
+  Partial<OptionValues<typeof INJECTION_OPTIONS>>;

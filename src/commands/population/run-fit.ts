@@ -16,7 +16,14 @@ import type { SampledEvent } from './events.js';
 import type { FitOptions } from './fit.js';
 import { perAxis, refuse } from './options.js';
 import { selectionOf } from './selection.js';
-import { type Setting, checkPriorOptions, choicesOf, priorOfEvent, priorOfPopulation, readSetting } from './setting.js';
+import {
+  type Setting,
+  checkPriorOptions,
+  choicesOf,
+  priorOfEvent,
+  priorOfPopulation,
+  readSetting,
+} from './setting.js';
 
 /** Work is counted in Gaussians evaluated. A task takes some tens of milliseconds, and so does starting a thread. */
 const TASK_WORK = 5e5;
@@ -26,11 +33,20 @@ const THREADED_WORK = 1e7;
 const POOL_FACTOR = 4;
 
 /** The draws of each set, given what one of each costs. */
-async function drawAll(setup: FitSetup, costs: readonly number[], draws: number, threads?: number): Promise<FitResult[][]> {
+async function drawAll(
+  setup: FitSetup,
+  costs: readonly number[],
+  draws: number,
+  threads?: number,
+): Promise<FitResult[][]> {
   checkLimit('ARRAY', 100 * costs.length * draws);
   const tasks = costs.flatMap((cost, set) => {
     const step = Math.ceil(TASK_WORK / cost);
-    return Array.from({ length: Math.ceil(draws / step) }, (_, index): FitTask => ({ set, start: index * step, end: Math.min(draws, (index + 1) * step) }));
+    return Array.from({ length: Math.ceil(draws / step) }, (_, index): FitTask => ({
+      set,
+      start: index * step,
+      end: Math.min(draws, (index + 1) * step),
+    }));
   });
   async function* perform(): AsyncGenerator<FitResult[]> {
     if (threads !== undefined || draws * costs.reduce((sum, cost) => sum + cost, 0) > THREADED_WORK) {
@@ -43,7 +59,11 @@ async function drawAll(setup: FitSetup, costs: readonly number[], draws: number,
       await breathe();
     }
   }
-  const progress = startProgress('events' in setup.problem ? 'population' : 'samples', costs.length * draws, 'draws');
+  const progress = startProgress(
+    'events' in setup.problem ? 'population' : 'samples',
+    costs.length * draws,
+    'draws',
+  );
   const results = costs.map((): FitResult[] => []);
   let done = 0;
   for await (const batch of perform()) {
@@ -55,7 +75,12 @@ async function drawAll(setup: FitSetup, costs: readonly number[], draws: number,
   return results;
 }
 
-async function fitSamples(space: Space, events: readonly SampledEvent[], choices: PriorChoices, options: FitOptions): Promise<Draws[]> {
+async function fitSamples(
+  space: Space,
+  events: readonly SampledEvent[],
+  choices: PriorChoices,
+  options: FitOptions,
+): Promise<Draws[]> {
   const { alpha0, reassignments, maxSamples = Infinity, seed } = options;
   const size = space.names.length;
   const sets = events.map((event) => ({
@@ -63,9 +88,20 @@ async function fitSamples(space: Space, events: readonly SampledEvent[], choices
     weights: event.weights,
     prior: priorOfEvent(space, choices, options.priorsFrom === 'bounds' ? undefined : event),
   }));
-  const costs = sets.map(({ mapped }) => 25 * size * (Math.min(mapped.length / size, maxSamples) + reassignments));
-  const results = await drawAll({ seed, problem: { sets, alpha0, reassignments, maxSamples } }, costs, options.draws, options.threads);
-  return events.map(({ label }, set) => ({ label, space, mixtures: results[set].map(({ mixture }) => mixture) }));
+  const costs = sets.map(
+    ({ mapped }) => 25 * size * (Math.min(mapped.length / size, maxSamples) + reassignments),
+  );
+  const results = await drawAll(
+    { seed, problem: { sets, alpha0, reassignments, maxSamples } },
+    costs,
+    options.draws,
+    options.threads,
+  );
+  return events.map(({ label }, set) => ({
+    label,
+    space,
+    mixtures: results[set].map(({ mixture }) => mixture),
+  }));
 }
 
 /** An event of one sample is known exactly: a Gaussian of no width. */
@@ -77,27 +113,48 @@ function exactEvent(space: Space, { label, points }: SampledEvent): Draws {
 async function eventDraws({ space, sampled, drawn }: Setting, options: FitOptions): Promise<Draws[]> {
   const { seDraws, seStd, maxSamples } = options;
   if (drawn.length > 0) {
-    refuse('is for samples, and the events are draws; drop it', { '--se-draws': seDraws, '--se-std': seStd, '--max-samples': maxSamples });
+    refuse('is for samples, and the events are draws; drop it', {
+      '--se-draws': seDraws,
+      '--se-std': seStd,
+      '--max-samples': maxSamples,
+    });
     return drawn;
   }
   const isExact = ({ points }: SampledEvent): boolean => points.length === space.names.length;
   const choices = { scale: 5, std: perAxis('--se-std', seStd, space.names, true) };
-  const fitted = await fitSamples(space, sampled.filter((event) => !isExact(event)), choices, {
-    ...options,
-    draws: seDraws ?? options.draws,
-    priorsFrom: 'samples',
-    alpha0: 1,
-    reassignments: 0,
-  });
+  const fitted = await fitSamples(
+    space,
+    sampled.filter((event) => !isExact(event)),
+    choices,
+    {
+      ...options,
+      draws: seDraws ?? options.draws,
+      priorsFrom: 'samples',
+      alpha0: 1,
+      reassignments: 0,
+    },
+  );
   return [...fitted, ...sampled.filter(isExact).map((event) => exactEvent(space, event))];
 }
 
-async function trialPool(job: Job, setting: Setting, options: FitOptions, trialsPerDraw: number): Promise<Trial[]> {
+async function trialPool(
+  job: Job,
+  setting: Setting,
+  options: FitOptions,
+  trialsPerDraw: number,
+): Promise<Trial[]> {
   const { space } = setting;
   const selection = await selectionOf(job, options, space);
   const z = options.includeDvdz ? redshiftAxis(space.names, options.redshiftName) : undefined;
-  const exposure = z === undefined ? undefined : (point: Float64Array): number => exposureGpc3(options.cosmology, point[z]);
-  const next = trialMaker(seededRandom(options.seed), space, priorOfPopulation(setting, options), selection, exposure);
+  const exposure =
+    z === undefined ? undefined : (point: Float64Array): number => exposureGpc3(options.cosmology, point[z]);
+  const next = trialMaker(
+    seededRandom(options.seed),
+    space,
+    priorOfPopulation(setting, options),
+    selection,
+    exposure,
+  );
   const count = POOL_FACTOR * trialsPerDraw;
   checkLimit('ARRAY', 50 * count);
   const progress = startProgress('selection', count, 'components');
@@ -108,9 +165,14 @@ async function trialPool(job: Job, setting: Setting, options: FitOptions, trials
   }
   progress.stop();
   const kept = detectableTrials(trials, options.minDetectable ?? 1e-3);
-  if (kept.length === 0) throw new Failure('nothing inside the bounds can be detected; check the selection, or give more injections');
+  if (kept.length === 0)
+    throw new Failure(
+      'nothing inside the bounds can be detected; check the selection, or give more injections',
+    );
   if (kept.length < 0.9 * count)
-    warn(`${Math.round(100 - (100 * kept.length) / count)}% of the trial components are hardly detectable, so the fit and its rate leave out that part of the bounds; see --min-detectable`);
+    warn(
+      `${Math.round(100 - (100 * kept.length) / count)}% of the trial components are hardly detectable, so the fit and its rate leave out that part of the bounds; see --min-detectable`,
+    );
   return kept;
 }
 
@@ -121,11 +183,20 @@ async function fitPopulation(job: Job, setting: Setting, options: FitOptions): P
   const events = await eventDraws(setting, options);
   detail(`${events.length} events, ${trials.length} trial components`);
   checkLimit('ARRAY', events.length * mcDraws);
-  const problem = { space, events, trials, trialsPerDraw: Math.min(mcDraws, trials.length), alpha0, reassignments };
+  const problem = {
+    space,
+    events,
+    trials,
+    trialsPerDraw: Math.min(mcDraws, trials.length),
+    alpha0,
+    reassignments,
+  };
   const cost = mcDraws * events.reduce((sum, { mixtures }) => sum + mixtures[0].components.length, 0);
   const [results] = await drawAll({ seed, problem }, [cost], options.draws, options.threads);
   if (results.filter(({ resolution }) => resolution! < 5).length > results.length / 2)
-    warn('fewer than 5 trial components fit a typical event, so the draws are noisy; raise --mc-draws or narrow the bounds');
+    warn(
+      'fewer than 5 trial components fit a typical event, so the draws are noisy; raise --mc-draws or narrow the bounds',
+    );
   return { space, includesDvdz: options.includeDvdz, mixtures: results.map(({ mixture }) => mixture) };
 }
 
@@ -148,5 +219,9 @@ export async function runFit(job: Job, options: FitOptions): Promise<void> {
   }
   const setting = await readSetting(job, options);
   const { space, sampled } = setting;
-  await write(options.hierarchical ? [await fitPopulation(job, setting, options)] : await fitSamples(space, sampled, choicesOf(options, space), options));
+  await write(
+    options.hierarchical
+      ? [await fitPopulation(job, setting, options)]
+      : await fitSamples(space, sampled, choicesOf(options, space), options),
+  );
 }

@@ -50,18 +50,26 @@ async function givenInRows(job: Job, names: readonly string[]): Promise<Given[]>
       });
     }
   }
-  if (given.length === 0) throw new Failure('there are no components; give rows with mean and std, or --mean');
+  if (given.length === 0)
+    throw new Failure('there are no components; give rows with mean and std, or --mean');
   return given;
 }
 
 function componentOf(given: Given, size: number): Component {
   const [mean, std, cov, weight] = [given.mean, given.std, given.cov, given.weight ?? 1].map(numbersIn);
-  if (mean?.length !== size) throw given.fault(`a mean is missing or not ${size} finite numbers; give one for each parameter`);
-  if (weight?.length !== 1 || weight[0] <= 0) throw given.fault('a weight is not a positive number; correct it');
+  if (mean?.length !== size)
+    throw given.fault(`a mean is missing or not ${size} finite numbers; give one for each parameter`);
+  if (weight?.length !== 1 || weight[0] <= 0)
+    throw given.fault('a weight is not a positive number; correct it');
   const widths = std?.every((width) => width > 0) ? (std.length === 1 ? mean.map(() => std[0]) : std) : [];
-  const covariance = given.cov === undefined ? diagonalMatrix(widths.map((width) => width * width)) : Float64Array.from(cov ?? []);
+  const covariance =
+    given.cov === undefined
+      ? diagonalMatrix(widths.map((width) => width * width))
+      : Float64Array.from(cov ?? []);
   if (covariance.length !== size * size || !isCovariance(covariance, size))
-    throw given.fault(`a component has no width; give a positive std for each parameter, or a symmetric positive-definite ${size} by ${size} cov`);
+    throw given.fault(
+      `a component has no width; give a positive std for each parameter, or a symmetric positive-definite ${size} by ${size} cov`,
+    );
   return { weight: weight[0], mean: Float64Array.from(mean), covariance };
 }
 

@@ -5,11 +5,25 @@ import { detail } from '../../lib/io/log.js';
 import { checkLimit } from '../../lib/limits.js';
 import { evenlySpaced } from '../../lib/numeric/quadrature.js';
 import { volumeElementGpc3 } from '../../lib/population/cosmology.js';
-import { type SplineBasis, basisAt, covers, knotsOf, lnNormalisation, splineAt } from '../../lib/population/redshift-spline.js';
+import {
+  type SplineBasis,
+  basisAt,
+  covers,
+  knotsOf,
+  lnNormalisation,
+  splineAt,
+} from '../../lib/population/redshift-spline.js';
 import type { Range } from '../../lib/population/space.js';
 import { type Cell, cellToText } from '../../lib/tables/cell.js';
 import { findColumn } from '../../lib/tables/fields.js';
-import { type Column, type Rows, cellAt, cellsOf, rowsFromColumns, rowsFromRecords } from '../../lib/tables/rows.js';
+import {
+  type Column,
+  type Rows,
+  cellAt,
+  cellsOf,
+  rowsFromColumns,
+  rowsFromRecords,
+} from '../../lib/tables/rows.js';
 import { FROM_ZERO, columnOf, tableRows } from './columns.js';
 import { refuse } from './options.js';
 import type { RedshiftOptions } from './redshift.js';
@@ -21,7 +35,10 @@ interface Redshifts {
   labels?: readonly Cell[];
 }
 
-async function coefficientSets(job: Job, { coefficients, coefficientsFile: path }: RedshiftOptions): Promise<number[][]> {
+async function coefficientSets(
+  job: Job,
+  { coefficients, coefficientsFile: path }: RedshiftOptions,
+): Promise<number[][]> {
   const sets = [...coefficients];
   for await (const rows of path === undefined ? [] : tableRows(job, { path })) {
     const list = findColumn(rows, 'coefficients', 'coefs');
@@ -29,23 +46,37 @@ async function coefficientSets(job: Job, { coefficients, coefficientsFile: path 
     // A chain often comes with its index or its step, which would pass for one more coefficient.
     const stems = new Set(columns.map(({ name }) => name.replace(/\d+/g, '')));
     if (stems.size > 1)
-      throw new Failure('not all columns are named alike, as c0, c1, ... are; keep only the coefficients', rows.place?.(0));
+      throw new Failure(
+        'not all columns are named alike, as c0, c1, ... are; keep only the coefficients',
+        rows.place?.(0),
+      );
     for (let row = 0; row < rows.length; row++) {
       const set = numbersIn(columns.map((column) => cellAt(column, row)));
-      if (!set) throw new Failure('a coefficient is not a finite number; correct it or drop the row', rows.place?.(row));
+      if (!set)
+        throw new Failure(
+          'a coefficient is not a finite number; correct it or drop the row',
+          rows.place?.(row),
+        );
       sets.push(set);
     }
   }
   return sets;
 }
 
-function basisOf({ splineCount, zMin, zMax, basis }: RedshiftOptions, sets: readonly number[][]): SplineBasis {
+function basisOf(
+  { splineCount, zMin, zMax, basis }: RedshiftOptions,
+  sets: readonly number[][],
+): SplineBasis {
   const count = splineCount ?? sets[0]?.length;
   if (count === undefined) throw new UsageError('give --coefficients, or for the basis alone --n-splines');
   checkLimit('COLUMNS', count);
   const odd = sets.find(({ length }) => length !== count || length < 4);
-  if (odd) throw new UsageError(`a set has ${odd.length} coefficients; give each ${count < 4 ? 'at least 4' : count}`);
-  if (zMin >= zMax || (zMin === 0 && basis === 'log')) throw new UsageError('--zmin must be below --zmax, and above 0 for a spline in ln z');
+  if (odd)
+    throw new UsageError(
+      `a set has ${odd.length} coefficients; give each ${count < 4 ? 'at least 4' : count}`,
+    );
+  if (zMin >= zMax || (zMin === 0 && basis === 'log'))
+    throw new UsageError('--zmin must be below --zmax, and above 0 for a spline in ln z');
   return { count, zMin, zMax, isLogarithmic: basis === 'log' };
 }
 
@@ -54,7 +85,11 @@ async function readRedshifts(job: Job, options: RedshiftOptions, path?: string):
   const batches: Redshifts[] = [];
   for await (const rows of tableRows(job, path === undefined ? options : { path })) {
     const event = findColumn(rows, 'event', 'label');
-    const labels = event ? cellsOf(event).map(cellToText) : rows.table === undefined ? undefined : Array<Cell>(rows.length).fill(rows.table);
+    const labels = event
+      ? cellsOf(event).map(cellToText)
+      : rows.table === undefined
+        ? undefined
+        : Array<Cell>(rows.length).fill(rows.table);
     batches.push({ isInjected: path !== undefined, values: columnOf(rows, FROM_ZERO, ...names), labels });
   }
   if (batches.length === 0) throw new Failure('there are no redshifts; give samples, or --points for a grid');
@@ -70,17 +105,24 @@ function spanOf(batches: readonly Redshifts[]): Range {
 function overlapOf(spans: readonly Range[]): Range {
   const [low, high] = [Math.max(...spans.map((span) => span[0])), Math.min(...spans.map((span) => span[1]))];
   if (low < high) return [low, high];
-  throw new Failure('the redshifts to normalise over have no range in common with the spline; check --range and --zmax');
+  throw new Failure(
+    'the redshifts to normalise over have no range in common with the spline; check --range and --zmax',
+  );
 }
 
 /** Each batch's redshifts, then what `describe` says of them, then what sets them apart. */
-function* rowsAt(batches: readonly Redshifts[], describe: (batch: Redshifts, index: number) => Column[], set?: number): Generator<Rows> {
+function* rowsAt(
+  batches: readonly Redshifts[],
+  describe: (batch: Redshifts, index: number) => Column[],
+  set?: number,
+): Generator<Rows> {
   for (const [index, batch] of batches.entries()) {
     const { values, labels, isInjected } = batch;
     const constant = (cell: Cell): Cell[] => Array<Cell>(values.length).fill(cell);
     const columns: Column[] = [{ name: 'redshift', values }, ...describe(batch, index)];
     if (set !== undefined) columns.push({ name: 'set', values: constant(`set_${set}`) });
-    if (batches.at(-1)!.isInjected) columns.push({ name: 'source', values: constant(isInjected ? 'injection' : 'posterior') });
+    if (batches.at(-1)!.isInjected)
+      columns.push({ name: 'source', values: constant(isInjected ? 'injection' : 'posterior') });
     if (batches[0].labels) columns.push({ name: 'label', values: labels ?? constant(null) });
     yield rowsFromColumns(columns);
   }
@@ -88,7 +130,10 @@ function* rowsAt(batches: readonly Redshifts[], describe: (batch: Redshifts, ind
 
 function basisColumns(basis: SplineBasis, { values }: Redshifts): Column[] {
   checkLimit('ARRAY', basis.count * values.length);
-  const columns = Array.from({ length: basis.count }, (_, index) => ({ name: `basis_${index}`, values: new Float64Array(values.length) }));
+  const columns = Array.from({ length: basis.count }, (_, index) => ({
+    name: `basis_${index}`,
+    values: new Float64Array(values.length),
+  }));
   const four = new Float64Array(4);
   values.forEach((z, row) => {
     const first = basisAt(basis, z, four);
@@ -102,8 +147,10 @@ export async function runRedshift(job: Job, options: RedshiftOptions): Promise<v
   const { emit, injections, points, cosmology } = options;
   const sets = await coefficientSets(job, options);
   const basis = basisOf(options, sets);
-  if (emit === 'knots') return job.write([rowsFromRecords(knotsOf(basis).map((redshift, knot) => ({ knot, redshift })))]);
-  if (emit !== 'basis' && sets.length === 0) throw new UsageError(`the ${emit} needs --coefficients or --coefficients-file`);
+  if (emit === 'knots')
+    return job.write([rowsFromRecords(knotsOf(basis).map((redshift, knot) => ({ knot, redshift })))]);
+  if (emit !== 'basis' && sets.length === 0)
+    throw new UsageError(`the ${emit} needs --coefficients or --coefficients-file`);
 
   const spans: Range[] = [[basis.zMin, basis.zMax], ...(options.range ? [options.range] : [])];
   let batches: Redshifts[] = [];
@@ -111,7 +158,12 @@ export async function runRedshift(job: Job, options: RedshiftOptions): Promise<v
     refuse('cannot go with --points; drop one', { 'a file': job.operands, '--injections': injections });
     checkLimit('GRID', points);
     const [low, high] = overlapOf(spans);
-    batches = [{ isInjected: false, values: Float64Array.from(evenlySpaced(low, high, Math.max(2, points)), (z) => Math.min(z, high)) }];
+    batches = [
+      {
+        isInjected: false,
+        values: Float64Array.from(evenlySpaced(low, high, Math.max(2, points)), (z) => Math.min(z, high)),
+      },
+    ];
   } else if (emit !== 'normalisation' || injections !== undefined) {
     batches = await readRedshifts(job, options);
     const injected = injections === undefined ? [] : await readRedshifts(job, options, injections);
@@ -124,7 +176,12 @@ export async function runRedshift(job: Job, options: RedshiftOptions): Promise<v
   detail(`normalising over redshifts ${range.join(' to ')}`);
   const lnNorms = sets.map((set) => lnNormalisation(basis, set, cosmology, range));
   if (emit === 'normalisation') {
-    const records = lnNorms.map((lnNorm, set) => ({ set: `set_${set}`, normalisation_gpc3: Math.exp(lnNorm), z_low: range[0], z_high: range[1] }));
+    const records = lnNorms.map((lnNorm, set) => ({
+      set: `set_${set}`,
+      normalisation_gpc3: Math.exp(lnNorm),
+      z_low: range[0],
+      z_high: range[1],
+    }));
     return job.write([rowsFromRecords(records)]);
   }
   const elements = batches.map(({ values }) => values.map((z) => volumeElementGpc3(cosmology, z)));
@@ -132,8 +189,13 @@ export async function runRedshift(job: Job, options: RedshiftOptions): Promise<v
     for (const [set, coefficients] of sets.entries()) {
       const describe = ({ values }: Redshifts, batch: number): Column[] => {
         const spline = values.map((z) => splineAt(basis, coefficients, z));
-        const density = values.map((z, row) => (covers(basis, z) ? (Math.exp(spline[row] - lnNorms[set]) * elements[batch][row]) / (1 + z) : 0));
-        return Object.entries({ density, spline, dvc_dz_gpc3: elements[batch] }).map(([name, each]) => ({ name, values: each }));
+        const density = values.map((z, row) =>
+          covers(basis, z) ? (Math.exp(spline[row] - lnNorms[set]) * elements[batch][row]) / (1 + z) : 0,
+        );
+        return Object.entries({ density, spline, dvc_dz_gpc3: elements[batch] }).map(([name, each]) => ({
+          name,
+          values: each,
+        }));
       };
       yield* rowsAt(batches, describe, sets.length > 1 ? set : undefined);
     }

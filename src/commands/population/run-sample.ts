@@ -28,12 +28,26 @@ interface Target {
 const BATCH = 16384;
 
 function atEachPoint(weight: PointFunction, size: number): (points: Points) => Float64Array {
-  return (points) => new Float64Array(points.length / size).map((_, at) => weight(points.subarray(at * size, (at + 1) * size)));
+  return (points) =>
+    new Float64Array(points.length / size).map((_, at) =>
+      weight(points.subarray(at * size, (at + 1) * size)),
+    );
 }
 
-async function expressionTarget(job: Job, density: string, options: SampleOptions, random: Random): Promise<Target> {
-  refuse('cannot go with --density; drop one', { 'a file': job.operands, '--median': options.median, '--names': options.names, '--label': options.label });
-  if (options.bounds.length === 0) throw new UsageError('--density needs --bounds for each of its parameters');
+async function expressionTarget(
+  job: Job,
+  density: string,
+  options: SampleOptions,
+  random: Random,
+): Promise<Target> {
+  refuse('cannot go with --density; drop one', {
+    'a file': job.operands,
+    '--median': options.median,
+    '--names': options.names,
+    '--label': options.label,
+  });
+  if (options.bounds.length === 0)
+    throw new UsageError('--density needs --bounds for each of its parameters');
   const names = options.columns.length > 0 ? options.columns : defaultNames(options.bounds.length);
   const bounds = perAxis('--bounds', options.bounds, names)!;
   const point = new Float64Array(names.length);
@@ -56,15 +70,22 @@ async function drawTargets(job: Job, options: SampleOptions, random: Random): Pr
   }));
 }
 
-async function* batchesOf({ space, propose, weights }: Target, count: number, random: Random): AsyncGenerator<Points> {
+async function* batchesOf(
+  { space, propose, weights }: Target,
+  count: number,
+  random: Random,
+): AsyncGenerator<Points> {
   const size = space.names.length;
   if (weights.length === 0) {
-    for (let left = count; left > 0; left -= BATCH) yield joined(Array.from({ length: Math.min(left, BATCH) }, propose));
+    for (let left = count; left > 0; left -= BATCH)
+      yield joined(Array.from({ length: Math.min(left, BATCH) }, propose));
     return;
   }
   checkLimit('ARRAY', count * size);
   const weigh = (points: Points): Float64Array =>
-    weights.map((weight) => weight(points)).reduce((product, each) => product.map((value, at) => value * each[at]));
+    weights
+      .map((weight) => weight(points))
+      .reduce((product, each) => product.map((value, at) => value * each[at]));
   const sampling = rejectionSamples(random, size, count, propose, weigh);
   const progress = startProgress('sampling', count, 'samples');
   let step = sampling.next();
@@ -82,7 +103,10 @@ export async function runSample(job: Job, options: SampleOptions): Promise<void>
   requireDistinct(options.columns);
   const random = seededRandom(options.seed);
   const { density, columns } = options;
-  const targets = density === undefined ? await drawTargets(job, options, random) : [await expressionTarget(job, density, options, random)];
+  const targets =
+    density === undefined
+      ? await drawTargets(job, options, random)
+      : [await expressionTarget(job, density, options, random)];
   async function* rows(): AsyncGenerator<Rows> {
     for (const target of targets) {
       const { label, space } = target;
@@ -91,8 +115,12 @@ export async function runSample(job: Job, options: SampleOptions): Promise<void>
       if (typeof selection === 'function') target.weights.push(atEachPoint(selection, names.length));
       const axes = columns.length > 0 ? columns.map((name) => axisNamed(names, name)) : [...names.keys()];
       for await (const points of batchesOf(target, options.samples, random)) {
-        const kept: Column[] = axes.map((axis) => ({ name: names[axis], values: axisOf(points, names.length, axis) }));
-        if (label !== undefined) kept.push({ name: 'label', values: Array<string>(points.length / names.length).fill(label) });
+        const kept: Column[] = axes.map((axis) => ({
+          name: names[axis],
+          values: axisOf(points, names.length, axis),
+        }));
+        if (label !== undefined)
+          kept.push({ name: 'label', values: Array<string>(points.length / names.length).fill(label) });
         yield rowsFromColumns(kept);
       }
     }

@@ -3,7 +3,12 @@ import type { Job } from '../../lib/cli/job.js';
 import { Failure, UsageError, locate } from '../../lib/errors.js';
 import { WEIGHT_NAMES } from '../../lib/inference/samples.js';
 import { detail, warn } from '../../lib/io/log.js';
-import { type FoundInjections, type PointFunction, type Selection, griddedFunction } from '../../lib/population/selection.js';
+import {
+  type FoundInjections,
+  type PointFunction,
+  type Selection,
+  griddedFunction,
+} from '../../lib/population/selection.js';
 import { type Space, describePoint, interleave } from '../../lib/population/space.js';
 import { findColumn } from '../../lib/tables/fields.js';
 import { filterRows } from '../../lib/tables/rows.js';
@@ -11,7 +16,11 @@ import { FINITE, FROM_ZERO, POSITIVE, columnOf, evaluateOn, joined, tableRows } 
 import { type SelectionOptions, refuse } from './options.js';
 
 /** An expression of the parameters that must be finite and from 0 up. */
-export async function weightFunction(flag: string, text: string, names: readonly string[]): Promise<PointFunction> {
+export async function weightFunction(
+  flag: string,
+  text: string,
+  names: readonly string[],
+): Promise<PointFunction> {
   const { compileFunction } = await import('../../lib/tables/expression.js');
   const evaluate = await compileFunction(text, names);
   return (point) => {
@@ -26,12 +35,19 @@ async function tableFunction(job: Job, path: string, { names, bounds }: Space): 
   const batches: Float64Array[][] = [];
   for await (const rows of tableRows(job, { path })) {
     axes ??= [...names.keys()].filter((axis) => findColumn(rows, names[axis]));
-    if (axes.length === 0) throw new Failure(`has none of the parameters; give it a column ${names.join(' or ')}`, path);
-    batches.push([columnOf(rows, FROM_ZERO, 'selection', 'p_det'), ...axes.map((axis) => columnOf(rows, FINITE, names[axis]))]);
+    if (axes.length === 0)
+      throw new Failure(`has none of the parameters; give it a column ${names.join(' or ')}`, path);
+    batches.push([
+      columnOf(rows, FROM_ZERO, 'selection', 'p_det'),
+      ...axes.map((axis) => columnOf(rows, FINITE, names[axis])),
+    ]);
   }
   const [values, ...columns] = batches[0].map((_, index) => joined(batches.map((batch) => batch[index])));
   axes!.forEach((axis, index) => {
-    if (!columns[index].some((x) => x <= bounds[axis][0]) || !columns[index].some((x) => x >= bounds[axis][1]))
+    if (
+      !columns[index].some((x) => x <= bounds[axis][0]) ||
+      !columns[index].some((x) => x >= bounds[axis][1])
+    )
       warn(`does not reach the bounds of ${names[axis]}; nothing beyond its grid counts as detectable`, path);
   });
   try {
@@ -41,9 +57,15 @@ async function tableFunction(job: Job, path: string, { names, bounds }: Space): 
   }
 }
 
-async function foundInjections(job: Job, path: string, options: SelectionOptions, { names }: Space): Promise<FoundInjections> {
+async function foundInjections(
+  job: Job,
+  path: string,
+  options: SelectionOptions,
+  { names }: Space,
+): Promise<FoundInjections> {
   const { totalInjections: total, injectionDensity = 'sampling_pdf' } = options;
-  if (total === undefined) throw new UsageError('--injections needs --total-injections, the number made, found or not');
+  if (total === undefined)
+    throw new UsageError('--injections needs --total-injections, the number made, found or not');
   const [points, weights]: Float64Array[][] = [[], []];
   let listed = 0;
   for await (const all of tableRows(job, { path })) {
@@ -54,21 +76,32 @@ async function foundInjections(job: Job, path: string, options: SelectionOptions
     const weight = findColumn(rows, 'mixture_weight', ...WEIGHT_NAMES);
     const own = weight && columnOf(rows, FROM_ZERO, weight.name);
     points.push(interleave(names.map((name) => columnOf(rows, FINITE, name))));
-    weights.push((await evaluateOn(rows, injectionDensity, POSITIVE)).map((density, row) => (own?.[row] ?? 1) / density));
+    weights.push(
+      (await evaluateOn(rows, injectionDensity, POSITIVE)).map((density, row) => (own?.[row] ?? 1) / density),
+    );
   }
-  if (listed > total) throw new Failure(`has ${listed} injections, more than --total-injections; correct that`, path);
+  if (listed > total)
+    throw new Failure(`has ${listed} injections, more than --total-injections; correct that`, path);
   const found = { points: joined(points), weights: joined(weights), total };
   if (found.weights.length === 0) throw new Failure('no injection was found; check --found', path);
   detail(`${found.weights.length} of ${total} injections were found`);
   return found;
 }
 
-export async function selectionOf(job: Job, options: SelectionOptions, space: Space): Promise<Selection | undefined> {
+export async function selectionOf(
+  job: Job,
+  options: SelectionOptions,
+  space: Space,
+): Promise<Selection | undefined> {
   const { selection, selectionTable, injections, totalInjections, injectionDensity, found } = options;
   if ([selection, selectionTable, injections].filter((given) => given !== undefined).length > 1)
     throw new UsageError('give only one of --selection, --selection-table and --injections');
   if (injections !== undefined) return foundInjections(job, injections, options, space);
-  refuse('needs --injections', { '--total-injections': totalInjections, '--injection-density': injectionDensity, '--found': found });
+  refuse('needs --injections', {
+    '--total-injections': totalInjections,
+    '--injection-density': injectionDensity,
+    '--found': found,
+  });
   if (selectionTable !== undefined) return tableFunction(job, selectionTable, space);
   return selection === undefined ? undefined : weightFunction('--selection', selection, space.names);
 }

@@ -13,7 +13,14 @@ import {
   populationPrior,
 } from '../../lib/population/priors.js';
 import { effectiveCount, resample } from '../../lib/population/sample-fit.js';
-import { type Points, type Range, type Space, axisOf, describePoint, mapPoints } from '../../lib/population/space.js';
+import {
+  type Points,
+  type Range,
+  type Space,
+  axisOf,
+  describePoint,
+  mapPoints,
+} from '../../lib/population/space.js';
 import { looseName } from '../../lib/tables/fields.js';
 import { skyAxisOf } from '../credible/positions.js';
 import { joined } from './columns.js';
@@ -35,7 +42,11 @@ function naturalRanges(name: string): Range[] {
   if (/^(q|massratio|chip|a[12])$/.test(loose)) return [[0, 1]];
   if (/^(chieff|cos.+)$/.test(loose)) return [[-1, 1]];
   const halfTurn = /(deg|j2000)$/.test(loose) ? 180 : Math.PI;
-  if (skyAxisOf(name) === 0) return [[0, 2 * halfTurn], [-halfTurn, halfTurn]];
+  if (skyAxisOf(name) === 0)
+    return [
+      [0, 2 * halfTurn],
+      [-halfTurn, halfTurn],
+    ];
   return skyAxisOf(name) === 1 ? [[-halfTurn / 2, halfTurn / 2]] : [];
 }
 
@@ -46,7 +57,9 @@ function boundsAround(name: string, values: Float64Array): Range {
   if (least === most) throw new Failure(`${name} is always ${least}; choose other parameters with -c`);
   const step = 10 ** Math.floor(Math.log10((most - least) / 10));
   const margin = (most - least) / 4;
-  const [low, high] = [Math.floor((least - margin) / step), Math.ceil((most + margin) / step)].map((steps) => Number((steps * step).toPrecision(15)));
+  const [low, high] = [Math.floor((least - margin) / step), Math.ceil((most + margin) / step)].map((steps) =>
+    Number((steps * step).toPrecision(15)),
+  );
   const bounds = [least >= 0 ? Math.max(0, low) : low, high] as const;
   note(`the bounds of ${name} are ${bounds.join(',')}; --bounds sets others`);
   return bounds;
@@ -60,20 +73,34 @@ function mapEvent(event: SampledEvent, space: Space, excludePoints: boolean): Sa
   const size = names.length;
   const count = event.points.length / size;
   const pointAt = (index: number): Points => event.points.subarray(index * size, (index + 1) * size);
-  const isInside = (index: number): boolean => pointAt(index).every((x, axis) => x >= bounds[axis][0] && x <= bounds[axis][1]);
+  const isInside = (index: number): boolean =>
+    pointAt(index).every((x, axis) => x >= bounds[axis][0] && x <= bounds[axis][1]);
   const all = new Int32Array(count).map((_, index) => index);
   const kept = all.filter(isInside);
   if (kept.length < count && !excludePoints) {
     const first = describePoint(names, pointAt(all.findIndex((index) => !isInside(index))));
-    throw new Failure(`${count - kept.length} of ${count} samples are outside the bounds, the first at ${first}; widen --bounds or give --exclude-points`, event.where);
+    throw new Failure(
+      `${count - kept.length} of ${count} samples are outside the bounds, the first at ${first}; widen --bounds or give --exclude-points`,
+      event.where,
+    );
   }
   const weights = event.weights && Float64Array.from(kept, (index) => event.weights![index]);
-  if (kept.length === 0 || weights?.every((weight) => weight === 0)) throw new Failure('no sample is inside the bounds; widen --bounds', event.where);
+  if (kept.length === 0 || weights?.every((weight) => weight === 0))
+    throw new Failure('no sample is inside the bounds; widen --bounds', event.where);
   if (weights && effectiveCount(weights) < Math.min(20, count / 10))
     warn(`the weights leave only ${effectiveCount(weights).toFixed(1)} effective samples`, event.where);
   const points = new Float64Array(kept.length * size).map((_, at) => {
-    const [x, [low, high]] = [event.points[kept[Math.floor(at / size)] * size + (at % size)], bounds[at % size]];
-    return !probit ? x : x === low ? low + INSET * (high - low) : x === high ? high - INSET * (high - low) : x;
+    const [x, [low, high]] = [
+      event.points[kept[Math.floor(at / size)] * size + (at % size)],
+      bounds[at % size],
+    ];
+    return !probit
+      ? x
+      : x === low
+        ? low + INSET * (high - low)
+        : x === high
+          ? high - INSET * (high - low)
+          : x;
   });
   return { ...event, points: mapPoints(space, points), weights };
 }
@@ -81,22 +108,48 @@ function mapEvent(event: SampledEvent, space: Space, excludePoints: boolean): Sa
 /** Events that come as draws bring their own space. */
 function settingOfDraws(events: readonly Draws[], options: PriorOptions): Setting {
   const { columns, samplePrior, label, by } = options;
-  refuse('is for samples, and the events are draws; drop it', { '--sample-prior': samplePrior, '--label': label, '--by': by });
+  refuse('is for samples, and the events are draws; drop it', {
+    '--sample-prior': samplePrior,
+    '--label': label,
+    '--by': by,
+  });
   const drawn = events.map((draws) => {
     const { names } = draws.space;
     if (columns.length === 0) return draws;
-    const isUnnamed = names.join() === defaultNames(columns.length).join() && !columns.some((name) => names.includes(name));
-    return isUnnamed ? renamed(draws, columns) : marginalise(draws, columns.map((name) => axisNamed(names, name)));
+    const isUnnamed =
+      names.join() === defaultNames(columns.length).join() && !columns.some((name) => names.includes(name));
+    return isUnnamed
+      ? renamed(draws, columns)
+      : marginalise(
+          draws,
+          columns.map((name) => axisNamed(names, name)),
+        );
   });
   const { space } = drawn[0];
   const odd = drawn.find((draws) => JSON.stringify(draws.space) !== JSON.stringify(space));
-  if (odd) throw new Failure(`${odd.label} has other parameters or bounds than ${drawn[0].label}; fit all events with the same --bounds`);
-  if ((options.bounds.length > 0 && options.bounds.join() !== space.bounds.join()) || (options.noProbit && space.probit))
-    throw new UsageError("a population has the bounds and the map of its events' draws; drop --bounds and --no-probit");
+  if (odd)
+    throw new Failure(
+      `${odd.label} has other parameters or bounds than ${drawn[0].label}; fit all events with the same --bounds`,
+    );
+  if (
+    (options.bounds.length > 0 && options.bounds.join() !== space.bounds.join()) ||
+    (options.noProbit && space.probit)
+  )
+    throw new UsageError(
+      "a population has the bounds and the map of its events' draws; drop --bounds and --no-probit",
+    );
   return { space, sampled: [], drawn };
 }
 
-export function checkPriorOptions({ hierarchical, includeDvdz, a, mean, k, df, redshiftName }: PriorOptions): void {
+export function checkPriorOptions({
+  hierarchical,
+  includeDvdz,
+  a,
+  mean,
+  k,
+  df,
+  redshiftName,
+}: PriorOptions): void {
   if (hierarchical) refuse('is not for --hierarchical; drop it', { '--mean': mean, '--k': k, '--df': df });
   else refuse('needs --hierarchical', { '--include-dvdz': includeDvdz, '--a': a });
   if (!includeDvdz) refuse('needs --include-dvdz', { '--redshift-name': redshiftName });
@@ -105,22 +158,32 @@ export function checkPriorOptions({ hierarchical, includeDvdz, a, mean, k, df, r
 export async function readSetting(job: Job, options: PriorOptions): Promise<Setting> {
   const { names, sampled, drawn } = await readEvents(job, options);
   if (options.hierarchical && sampled.length + drawn.length < 2)
-    throw new Failure('there is only one event; give a file for each, or name the column that tells them apart with --by');
+    throw new Failure(
+      'there is only one event; give a file for each, or name the column that tells them apart with --by',
+    );
   if (drawn.length > 0) return settingOfDraws(drawn, options);
   const bounds =
     perAxis('--bounds', options.bounds, names) ??
-    names.map((name, axis) => boundsAround(name, joined(sampled.map(({ points }) => axisOf(points, names.length, axis)))));
+    names.map((name, axis) =>
+      boundsAround(name, joined(sampled.map(({ points }) => axisOf(points, names.length, axis)))),
+    );
   const space = { names, bounds, probit: !options.noProbit };
   return { space, sampled: sampled.map((event) => mapEvent(event, space, options.excludePoints)), drawn };
 }
 
 export function choicesOf(options: PriorOptions, { names }: Space): PriorChoices {
-  return { ...options, mean: perAxis('--mean', options.mean, names), std: perAxis('--std', options.std, names, true) };
+  return {
+    ...options,
+    mean: perAxis('--mean', options.mean, names),
+    std: perAxis('--std', options.std, names, true),
+  };
 }
 
 function unweighted({ points, weights }: SampledEvent, size: number): Points {
   if (!weights) return points;
-  return joined(Array.from(resample(weights, 0.5), (index) => points.subarray(index * size, (index + 1) * size)));
+  return joined(
+    Array.from(resample(weights, 0.5), (index) => points.subarray(index * size, (index + 1) * size)),
+  );
 }
 
 /** From the bounds if there is no event. */
@@ -132,12 +195,18 @@ export function priorOfEvent(space: Space, choices: PriorChoices, event?: Sample
   }
 }
 
-export function priorOfPopulation({ space, sampled, drawn }: Setting, options: PriorOptions): PopulationPrior {
+export function priorOfPopulation(
+  { space, sampled, drawn }: Setting,
+  options: PriorOptions,
+): PopulationPrior {
   const choices = choicesOf(options, space);
   if (options.priorsFrom === 'bounds') return populationPrior(space, choices);
   const samplesOf = (draws: Draws): Points => {
     const sample = samplerOf({ ...draws, space: { ...space, probit: false } }, seededRandom(0));
     return joined(Array.from({ length: 1000 }, sample));
   };
-  return populationPrior(space, choices, [...sampled.map((event) => unweighted(event, space.names.length)), ...drawn.map(samplesOf)]);
+  return populationPrior(space, choices, [
+    ...sampled.map((event) => unweighted(event, space.names.length)),
+    ...drawn.map(samplesOf),
+  ]);
 }

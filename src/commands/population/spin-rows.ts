@@ -14,33 +14,52 @@ const COSINE: Demand = { wanted: 'a number from -1 to 1', test: (value) => Math.
 
 function massRatios(rows: Rows): Float64Array {
   const frame = ['', '_source'].find((suffix) => findColumn(rows, `mass_1${suffix}`));
-  if (frame === undefined || findColumn(rows, 'q', 'mass_ratio')) return columnOf(rows, MASS_RATIO, 'q', 'mass_ratio');
+  if (frame === undefined || findColumn(rows, 'q', 'mass_ratio'))
+    return columnOf(rows, MASS_RATIO, 'q', 'mass_ratio');
   const [first, second] = [1, 2].map((body) => columnOf(rows, POSITIVE, `mass_${body}${frame}`));
-  return checked(rows, 'mass_2/mass_1', second.map((mass, row) => mass / first[row]), MASS_RATIO);
+  return checked(
+    rows,
+    'mass_2/mass_1',
+    second.map((mass, row) => mass / first[row]),
+    MASS_RATIO,
+  );
 }
 
 function spinsOf(rows: Rows, body: number): Spin[] {
   const cosines = findColumn(rows, `tilt_${body}`)
     ? columnOf(rows, FINITE, `tilt_${body}`).map(Math.cos)
     : columnOf(rows, COSINE, `cos_tilt_${body}`);
-  return Array.from(columnOf(rows, FROM_ZERO, `a_${body}`), (magnitude, row) => ({ magnitude, cosTilt: cosines[row] }));
+  return Array.from(columnOf(rows, FROM_ZERO, `a_${body}`), (magnitude, row) => ({
+    magnitude,
+    cosTilt: cosines[row],
+  }));
 }
 
 /** Adds chi_eff and chi_p where they are missing and the component spins are there. */
 function withEffectiveSpins(rows: Rows, q: Float64Array): Rows {
-  const missing = Object.entries({ chi_eff: effectiveSpin, chi_p: precessingSpin }).filter(([name]) => !findColumn(rows, name));
+  const missing = Object.entries({ chi_eff: effectiveSpin, chi_p: precessingSpin }).filter(
+    ([name]) => !findColumn(rows, name),
+  );
   if (missing.length === 0 || !findColumn(rows, 'a_1')) return rows;
   const [primaries, secondaries] = [1, 2].map((body) => spinsOf(rows, body));
   return missing
-    .map(([name, derive]) => ({ name, values: q.map((ratio, row) => derive(primaries[row], secondaries[row], ratio)) }))
+    .map(([name, derive]) => ({
+      name,
+      values: q.map((ratio, row) => derive(primaries[row], secondaries[row], ratio)),
+    }))
     .reduce(withColumn, rows);
 }
 
-export async function* spinPriorRows(job: Job, { maxSpin, field, label }: { maxSpin: number; field: string; label?: string }): AsyncGenerator<Rows> {
+export async function* spinPriorRows(
+  job: Job,
+  { maxSpin, field, label }: { maxSpin: number; field: string; label?: string },
+): AsyncGenerator<Rows> {
   const fields = { conditional: field, joint: 'joint_prior', chiEff: 'chi_eff_prior' } as const;
-  if (field === fields.joint || field === fields.chiEff) throw new UsageError(`${field} is written anyway; choose another --field`);
+  if (field === fields.joint || field === fields.chiEff)
+    throw new UsageError(`${field} is written anyway; choose another --field`);
   for await (const batch of tableRows(job, { label })) {
-    if (batch.columns.some(({ name }) => name === field)) warn(`the column ${field} is replaced; to keep it, give --field another name`);
+    if (batch.columns.some(({ name }) => name === field))
+      warn(`the column ${field} is replaced; to keep it, give --field another name`);
     for (let start = 0; start < batch.length; start += BATCH) {
       const given = sliceRows(batch, start, start + BATCH);
       const q = massRatios(given);

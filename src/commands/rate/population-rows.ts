@@ -16,7 +16,13 @@ import { FROM_ZERO, columnOf, tableRows } from '../population/columns.js';
 import { densitiesOf, drawsWriter, onlyDensityOf, redshiftAxis } from '../population/draws.js';
 import { refuse } from '../population/options.js';
 import { selectionOf } from '../population/selection.js';
-import { type DifferentialOptions, type NormaliseOptions, type SampleOptions, UNIT, type VolumeOptions } from './population.js';
+import {
+  type DifferentialOptions,
+  type NormaliseOptions,
+  type SampleOptions,
+  UNIT,
+  type VolumeOptions,
+} from './population.js';
 
 /** Quasi-random points in the integral over a draw. */
 const NODES = 8192;
@@ -24,7 +30,10 @@ const BATCH_ROWS = 16384;
 /** The bands of a differential rate come from about this many pairs of a draw and a rate. */
 const BAND_SAMPLES = 2000;
 
-function exposureOf({ space }: Draws, options: { redshiftName?: string; cosmology: Cosmology }): PointFunction {
+function exposureOf(
+  { space }: Draws,
+  options: { redshiftName?: string; cosmology: Cosmology },
+): PointFunction {
   const z = redshiftAxis(space.names, options.redshiftName);
   return (point) => exposureGpc3(options.cosmology, point[z]);
 }
@@ -36,10 +45,13 @@ async function volumeTimes(job: Job, draws: Draws, options: VolumeOptions): Prom
   if (scale === undefined || (time !== undefined && volume !== undefined))
     throw new UsageError('give --observing-time, or else, for draws without redshift, --volume');
   const selection = await selectionOf(job, options, draws.space);
-  if (volume === undefined && !selection) throw new UsageError('give the selection: --selection, --selection-table or --injections');
+  if (volume === undefined && !selection)
+    throw new UsageError('give the selection: --selection, --selection-table or --injections');
   const exposure = volume === undefined ? exposureOf(draws, options) : undefined;
   if (exposure && draws.includesDvdz === false)
-    throw new Failure('the draws count sources, so the volume is in them already; fit again with --include-dvdz, or give --volume');
+    throw new Failure(
+      'the draws count sources, so the volume is in them already; fit again with --include-dvdz, or give --volume',
+    );
   if (!exposure && selection && draws.includesDvdz)
     throw new Failure('the draws are a rate per volume; give --observing-time in place of --volume');
   const integrate = selection && selectionIntegrator(draws.space, selection, NODES, exposure);
@@ -47,8 +59,10 @@ async function volumeTimes(job: Job, draws: Draws, options: VolumeOptions): Prom
   const estimates: Estimate[] = [];
   for (const { components, alphaFactor } of draws.mixtures) {
     const { value, error } = integrate?.(components) ?? { value: alphaFactor, error: 0 };
-    if (!(value > 0)) throw new Failure(`nothing of draw ${estimates.length} can be detected; check the selection`);
-    if (error > 0.2 * value) warn('few injections lie in some draws, whose volume-time is uncertain by over 20%');
+    if (!(value > 0))
+      throw new Failure(`nothing of draw ${estimates.length} can be detected; check the selection`);
+    if (error > 0.2 * value)
+      warn('few injections lie in some draws, whose volume-time is uncertain by over 20%');
     estimates.push({ value: scale * value, error: scale * error });
     progress.advance();
     await breathe();
@@ -66,7 +80,11 @@ function detectionsOf({ mixtures }: Draws, given: number | undefined): number {
 export async function writeSamples(job: Job, options: SampleOptions, field: 'vt' | 'rate'): Promise<void> {
   job.outputFormat();
   const { each, calibrationError = 0 } = options;
-  if (each) refuse('cannot go with --each; drop one', { '--samples': options.samples, '--calibration-error': options.calibrationError });
+  if (each)
+    refuse('cannot go with --each; drop one', {
+      '--samples': options.samples,
+      '--calibration-error': options.calibrationError,
+    });
   const draws = await onlyDensityOf(job, options);
   const detections = field === 'rate' ? detectionsOf(draws, options.detections) : NaN;
   const estimates = await volumeTimes(job, draws, options);
@@ -77,8 +95,13 @@ export async function writeSamples(job: Job, options: SampleOptions, field: 'vt'
       const records = Array.from({ length: Math.min(BATCH_ROWS, total - start) }, (_, index) => {
         const draw = each ? start + index : random.integer(estimates.length);
         const vt = each ? estimates[draw].value : volumeTimeSample(random, estimates[draw], calibrationError);
-        if (field === 'vt') return { vt, vt_error: each ? estimates[draw].error : undefined, vt_unit: UNIT.name, draw };
-        return { rate: each ? detections / vt : rateSample(random, detections, vt), unit: UNIT.rateName, draw };
+        if (field === 'vt')
+          return { vt, vt_error: each ? estimates[draw].error : undefined, vt_unit: UNIT.name, draw };
+        return {
+          rate: each ? detections / vt : rateSample(random, detections, vt),
+          unit: UNIT.rateName,
+          draw,
+        };
       });
       yield rowsFromRecords(records);
     }
@@ -87,13 +110,24 @@ export async function writeSamples(job: Job, options: SampleOptions, field: 'vt'
 }
 
 /** Rates that name their draw stay with it, since a population's shape and its rate are correlated. */
-async function ratesInFile(job: Job, path: string, drawCount: number, perDraw: number, seed: number): Promise<number[][]> {
+async function ratesInFile(
+  job: Job,
+  path: string,
+  drawCount: number,
+  perDraw: number,
+  seed: number,
+): Promise<number[][]> {
   const paired = Array.from({ length: drawCount }, (): number[] => []);
   const unpaired: number[] = [];
-  const isDraw = { wanted: `one from 0 to ${drawCount - 1}`, test: (draw: number) => paired[draw] !== undefined };
+  const isDraw = {
+    wanted: `one from 0 to ${drawCount - 1}`,
+    test: (draw: number) => paired[draw] !== undefined,
+  };
   for await (const rows of tableRows(job, { path })) {
     const draws = findColumn(rows, 'draw') && columnOf(rows, isDraw, 'draw');
-    columnOf(rows, FROM_ZERO, 'rate').forEach((rate, row) => (draws ? paired[draws[row]] : unpaired).push(rate));
+    columnOf(rows, FROM_ZERO, 'rate').forEach((rate, row) =>
+      (draws ? paired[draws[row]] : unpaired).push(rate),
+    );
   }
   const random = seededRandom(seed);
   return paired.map((own) => {
@@ -109,7 +143,9 @@ async function ratesOfDraws(job: Job, draws: Draws, options: DifferentialOptions
     const detections = detectionsOf(draws, options.detections);
     const random = seededRandom(seed);
     return (await volumeTimes(job, draws, options)).map((estimate) =>
-      Array.from({ length: perDraw }, () => rateSample(random, detections, volumeTimeSample(random, estimate, calibrationError ?? 0))),
+      Array.from({ length: perDraw }, () =>
+        rateSample(random, detections, volumeTimeSample(random, estimate, calibrationError ?? 0)),
+      ),
     );
   }
   refuse('has no part when the rate is given; drop it', {
@@ -122,7 +158,9 @@ async function ratesOfDraws(job: Job, draws: Draws, options: DifferentialOptions
     '--injections': options.injections,
     '--calibration-error': calibrationError,
   });
-  return rate === undefined ? ratesInFile(job, rateFile!, draws.mixtures.length, perDraw, seed) : draws.mixtures.map(() => [rate]);
+  return rate === undefined
+    ? ratesInFile(job, rateFile!, draws.mixtures.length, perDraw, seed)
+    : draws.mixtures.map(() => [rate]);
 }
 
 export async function writeDifferential(job: Job, options: DifferentialOptions): Promise<void> {
@@ -141,8 +179,10 @@ function normalised(draws: Draws, options: NormaliseOptions): Draws {
   const integrate = selectionIntegrator(draws.space, exposureOf(draws, options), NODES);
   const mixtures = draws.mixtures.map((mixture) => {
     const alphaFactor = (mixture.alphaFactor * unit) / integrate(mixture.components).value;
-    if (!Number.isFinite(alphaFactor)) throw new Failure('a draw has nothing above redshift 0; check --redshift-name');
-    if (alphaFactor > 1.01) warn('a detectable fraction is above 1; check --z-max, and that the selection included the volume');
+    if (!Number.isFinite(alphaFactor))
+      throw new Failure('a draw has nothing above redshift 0; check --redshift-name');
+    if (alphaFactor > 1.01)
+      warn('a detectable fraction is above 1; check --z-max, and that the selection included the volume');
     return { ...mixture, alphaFactor };
   });
   return { ...draws, includesDvdz: true, mixtures };
@@ -152,6 +192,8 @@ export async function writeNormalised(job: Job, options: NormaliseOptions): Prom
   const write = drawsWriter(job);
   const densities = await densitiesOf(job, options);
   if (densities.some(({ includesDvdz }) => includesDvdz === false))
-    throw new Failure('the draws were fitted without the volume element; fit again with --include-dvdz, which normalises too');
+    throw new Failure(
+      'the draws were fitted without the volume element; fit again with --include-dvdz, which normalises too',
+    );
   await write(densities.map((draws) => normalised(draws, options)));
 }

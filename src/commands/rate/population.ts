@@ -1,9 +1,25 @@
 /** The verbs that turn gw-population's draws into rates. */
 import { defineVerb } from '../../lib/cli/command.js';
-import { type OptionValues, type Parser, count, flag, numberWhere, option, positive, seedOption, text } from '../../lib/cli/options.js';
+import {
+  type OptionValues,
+  type Parser,
+  count,
+  flag,
+  numberWhere,
+  option,
+  positive,
+  seedOption,
+  text,
+} from '../../lib/cli/options.js';
 import { UsageError, quote } from '../../lib/errors.js';
 import { parseVolumeTimeUnit, unitFactor } from '../../lib/inference/volume-time.js';
-import { COSMOLOGY_OPTIONS, DRAWS_OPTIONS, GRID_OPTIONS, INJECTION_OPTIONS, SELECTION_OPTIONS } from '../population/options.js';
+import {
+  COSMOLOGY_OPTIONS,
+  DRAWS_OPTIONS,
+  GRID_OPTIONS,
+  INJECTION_OPTIONS,
+  SELECTION_OPTIONS,
+} from '../population/options.js';
 import { amount } from './options.js';
 
 export const UNIT = parseVolumeTimeUnit('Gpc^3 yr');
@@ -11,7 +27,8 @@ export const UNIT = parseVolumeTimeUnit('Gpc^3 yr');
 const years: Parser<number> = (given) => {
   const [, digits, unit] = /^(.*?\d\.?)\s*([a-z]*)$/i.exec(given.trim()) ?? ['', given, ''];
   const value = positive(digits);
-  if (unit === '' && value > 100) throw new UsageError(`${quote(given)} would be years; give its unit, such as '${digits} s'`);
+  if (unit === '' && value > 100)
+    throw new UsageError(`${quote(given)} would be years; give its unit, such as '${digits} s'`);
   try {
     return value * unitFactor(parseVolumeTimeUnit(`Gpc^3 ${unit || 'yr'}`), UNIT);
   } catch {
@@ -21,7 +38,8 @@ const years: Parser<number> = (given) => {
 
 const volumeTime: Parser<number> = (given) => {
   const { value, unit, isPercent } = amount(given);
-  if (value === 0 || isPercent) throw new UsageError(`${quote(given)} is not a positive amount such as '40 Gpc^3 yr'`);
+  if (value === 0 || isPercent)
+    throw new UsageError(`${quote(given)} is not a positive amount such as '40 Gpc^3 yr'`);
   return value * unitFactor(unit, UNIT);
 };
 
@@ -29,7 +47,11 @@ const VOLUME_OPTIONS = {
   time: option('-T, --observing-time <time>', "in years, or with a unit such as '120 day'", years),
   ...SELECTION_OPTIONS,
   ...INJECTION_OPTIONS,
-  volume: option('--volume <amount>', 'for draws without redshift, the volume-time surveyed, in Gpc^3 yr unless it has a unit', volumeTime),
+  volume: option(
+    '--volume <amount>',
+    'for draws without redshift, the volume-time surveyed, in Gpc^3 yr unless it has a unit',
+    volumeTime,
+  ),
   calibrationError: option(
     '--calibration-error <fraction>',
     'the uncertainty of the volume-time, such as 0.1',
@@ -45,9 +67,14 @@ const SAMPLE_OPTIONS = {
   each: flag('--each', 'instead, the expected value for each draw'),
 };
 
-const detections = option('--events <n>', 'how many were detected; else the number that the draws were fitted to', positive, {
-  aliases: ['--n-obs'],
-});
+const detections = option(
+  '--events <n>',
+  'how many were detected; else the number that the draws were fitted to',
+  positive,
+  {
+    aliases: ['--n-obs'],
+  },
+);
 
 const DIFFERENTIAL_OPTIONS = {
   ...GRID_OPTIONS,
@@ -80,7 +107,12 @@ export const integrated = defineVerb({
   name: 'integrated',
   summary: "Samples of a population's rate",
   options: { detections, ...SAMPLE_OPTIONS, ...VOLUME_OPTIONS },
-  examples: [{ says: 'The rate, in Gpc^-3 yr^-1', run: `gw-rate integrated population.ndjson ${SELECTION} -T 2 | gw-credible -c rate` }],
+  examples: [
+    {
+      says: 'The rate, in Gpc^-3 yr^-1',
+      run: `gw-rate integrated population.ndjson ${SELECTION} -T 2 | gw-credible -c rate`,
+    },
+  ],
   run: async (job, options) => (await import('./population-rows.js')).writeSamples(job, options, 'rate'),
 });
 
@@ -88,7 +120,12 @@ export const differential = defineVerb({
   name: 'differential',
   summary: "A population's rate density, with bands",
   options: DIFFERENTIAL_OPTIONS,
-  examples: [{ says: 'The rate against redshift', run: `gw-rate differential population.ndjson ${SELECTION} -T 2 --at 0.2,0.4,0.6` }],
+  examples: [
+    {
+      says: 'The rate against redshift',
+      run: `gw-rate differential population.ndjson ${SELECTION} -T 2 --at 0.2,0.4,0.6`,
+    },
+  ],
   run: async (job, options) => (await import('./population-rows.js')).writeDifferential(job, options),
 });
 

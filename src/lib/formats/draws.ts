@@ -43,11 +43,18 @@ function field(record: Fields, name: string, length?: number): number[] {
 
 function spaceOf(record: Fields): Space {
   const ends = field(record, 'bounds');
-  const bounds = Array.from({ length: Math.ceil(ends.length / 2) }, (_, axis): Range => [ends[2 * axis], ends[2 * axis + 1]]);
+  const bounds = Array.from({ length: Math.ceil(ends.length / 2) }, (_, axis): Range => [
+    ends[2 * axis],
+    ends[2 * axis + 1],
+  ]);
   const names = Array.isArray(record.names) ? record.names.map(cellToText) : defaultNames(bounds.length);
   if (!bounds.every(([low, high]) => low < high) || new Set(names).size !== bounds.length)
     throw damaged('a draw does not have a name and rising bounds for each parameter');
-  return { names, bounds, probit: typeof record.probit === 'boolean' ? record.probit : field(record, 'probit', 1)[0] !== 0 };
+  return {
+    names,
+    bounds,
+    probit: typeof record.probit === 'boolean' ? record.probit : field(record, 'probit', 1)[0] !== 0,
+  };
 }
 
 function mixtureOf(record: Fields, size: number): Mixture {
@@ -59,11 +66,15 @@ function mixtureOf(record: Fields, size: number): Mixture {
     mean: Float64Array.from(means.slice(index * size, (index + 1) * size)),
     covariance: Float64Array.from(covariances.slice(index * size * size, (index + 1) * size * size)),
   }));
-  if (weights.some((weight) => weight < 0) || Math.abs(weights.reduce((sum, weight) => sum + weight) - 1) > 1e-3)
+  if (
+    weights.some((weight) => weight < 0) ||
+    Math.abs(weights.reduce((sum, weight) => sum + weight) - 1) > 1e-3
+  )
     throw damaged("a draw's weights are negative or do not sum to 1");
   if (!components.every(({ covariance }) => isCovariance(covariance, size)))
     throw damaged('a covariance is not symmetric and positive definite');
-  const scalar = (name: string, ifAbsent: number): number => ((record[name] ?? null) === null ? ifAbsent : field(record, name, 1)[0]);
+  const scalar = (name: string, ifAbsent: number): number =>
+    (record[name] ?? null) === null ? ifAbsent : field(record, name, 1)[0];
   return {
     components: normaliseWeights(components),
     pointCount: scalar('n_pts', 0),
@@ -101,8 +112,12 @@ async function* streamRecords(input: Input): AsyncGenerator<Placed> {
   if (input.format === 'pickle') throw wrongKind(input, 'draws in JSON');
   for await (const rows of onlyRows(readItems(input))) {
     if (!rows.columns.some(({ name }) => name === 'covs'))
-      throw new Failure('these are not mixture draws; make some with gw-population fit', rows.place?.(0) ?? input.name);
-    for (let row = 0; row < rows.length; row++) yield { record: recordAt(rows, row), where: rows.place?.(row) ?? input.name };
+      throw new Failure(
+        'these are not mixture draws; make some with gw-population fit',
+        rows.place?.(0) ?? input.name,
+      );
+    for (let row = 0; row < rows.length; row++)
+      yield { record: recordAt(rows, row), where: rows.place?.(row) ?? input.name };
   }
 }
 
@@ -116,7 +131,9 @@ export async function readDraws(input: Input): Promise<Draws[]> {
       const includesDvdz = typeof record.includes_dvdz === 'boolean' ? record.includes_dvdz : undefined;
       const draws = densities.get(label) ?? { label: label || undefined, space, includesDvdz, mixtures: [] };
       if (JSON.stringify(space) !== JSON.stringify(draws.space) || includesDvdz !== draws.includesDvdz)
-        throw new Failure('this draw has other parameters or bounds than those before; give each density its own label');
+        throw new Failure(
+          'this draw has other parameters or bounds than those before; give each density its own label',
+        );
       draws.mixtures.push(mixtureOf(record, space.names.length));
       densities.set(label, draws);
     } catch (error) {
@@ -149,7 +166,8 @@ function recordOf({ label, space, includesDvdz }: Draws, mixture: Mixture): Fiel
 }
 
 export function* drawRows(densities: readonly Draws[]): Generator<Rows> {
-  for (const draws of densities) yield rowsFromRecords(draws.mixtures.map((mixture) => recordOf(draws, mixture)));
+  for (const draws of densities)
+    yield rowsFromRecords(draws.mixtures.map((mixture) => recordOf(draws, mixture)));
 }
 
 export function* figaroFile(densities: readonly Draws[]): Generator<string> {

@@ -9,7 +9,10 @@ export function gammaVariate(random: Random, shape: number): number {
     const x = random.normal();
     const root = 1 + c * x;
     if (root <= 0) continue;
-    const [v, u, square] = [root * root * root, random.uniform(), x * x];
-    if (u < 1 - 0.0331 * square * square || Math.log(u) < square / 2 + d * (1 - v + Math.log(v))) return d * v;
+    const v = root * root * root;
+    const u = random.uniform();
+    const square = x * x;
+    if (u < 1 - 0.0331 * square * square || Math.log(u) < square / 2 + d * (1 - v + Math.log(v)))
+      return d * v;
   }
 }

@@ -14,7 +14,9 @@ export interface SkyAxes {
 function quantileOfSorted(sorted: Float64Array, probability: number): number {
   const place = probability * (sorted.length - 1);
   const below = Math.floor(place);
-  return place === below ? sorted[below] : sorted[below] + (place - below) * (sorted[below + 1] - sorted[below]);
+  return place === below
+    ? sorted[below]
+    : sorted[below] + (place - below) * (sorted[below + 1] - sorted[below]);
 }
 
 /** The quantiles, point by point, of each of `values` times each of its `scales`. */
@@ -30,7 +32,9 @@ function quantilesAcross(
     for (let draw = 0; draw < values.length; draw++)
       for (const scale of scales[draw]) sorted[at++] = scale * values[draw][point];
     sorted.sort();
-    probabilities.forEach((probability, index) => (results[index][point] = quantileOfSorted(sorted, probability)));
+    probabilities.forEach(
+      (probability, index) => (results[index][point] = quantileOfSorted(sorted, probability)),
+    );
   }
   return results;
 }
@@ -59,7 +63,9 @@ export function densityQuantiles(
   const mapped = mapPoints(draws.space, points);
   const factors = measureFactors(draws, points, mapped, sky);
   const densities = draws.mixtures.map(({ components }) => mappedDensity(components, mapped));
-  return quantilesAcross(densities, probabilities, scales).map((values) => values.map((value, point) => value * factors[point]));
+  return quantilesAcross(densities, probabilities, scales).map((values) =>
+    values.map((value, point) => value * factors[point]),
+  );
 }
 
 /** The median of the draws' gradients, axis by axis, laid out as the points are. */
@@ -72,14 +78,21 @@ export function medianGradient(draws: Draws, points: Points, sky?: SkyAxes): Poi
   const slopes = mapped.map((y, at) => (probit ? Math.exp(-lnProbitSlope(bounds[at % size], y)) : 1));
   const growths = mapped.map((y, at) => {
     const axis = at % size;
-    const ofMeasure = axis === sky?.dec ? sky.units[1] * Math.tan(sky.units[1] * points[at]) : axis === sky?.distance ? -2 / points[at] : 0;
+    const ofMeasure =
+      axis === sky?.dec
+        ? sky.units[1] * Math.tan(sky.units[1] * points[at])
+        : axis === sky?.distance
+          ? -2 / points[at]
+          : 0;
     return ofMeasure + (probit ? (slopes[at] * y) / probitScale(bounds[axis]) ** 2 : 0);
   });
   const gradients = draws.mixtures.map(({ components }) => {
     const densities = mappedDensity(components, mapped);
     return mappedGradient(components, mapped).map((gradient, at) => {
       const point = Math.floor(at / size);
-      return factors[point] === 0 ? 0 : factors[point] * (gradient * slopes[at] + densities[point] * growths[at]);
+      return factors[point] === 0
+        ? 0
+        : factors[point] * (gradient * slopes[at] + densities[point] * growths[at]);
     });
   });
   return quantilesAcross(gradients, [0.5])[0];
@@ -90,6 +103,7 @@ export function medianOverMean({ space, mixtures }: Draws, points: Points): Floa
   const mapped = mapPoints(space, points);
   const densities = mixtures.map(({ components }) => mappedDensity(components, mapped));
   return quantilesAcross(densities, [0.5])[0].map(
-    (median, point) => (median * densities.length) / densities.reduce((sum, each) => sum + each[point], 0) || 0,
+    (median, point) =>
+      (median * densities.length) / densities.reduce((sum, each) => sum + each[point], 0) || 0,
   );
 }

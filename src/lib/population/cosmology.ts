@@ -14,7 +14,9 @@ const hubbleDistanceMpc = ({ h0 }: Cosmology): number => SPEED_OF_LIGHT_M_S / 10
 /** The derivative of the comoving distance, c / H(z). */
 function comovingSlopeMpc(cosmology: Cosmology, z: number): number {
   const { omegaMatter } = cosmology;
-  return hubbleDistanceMpc(cosmology) / Math.sqrt(omegaMatter * (1 + z) * (1 + z) * (1 + z) + 1 - omegaMatter);
+  return (
+    hubbleDistanceMpc(cosmology) / Math.sqrt(omegaMatter * (1 + z) * (1 + z) * (1 + z) + 1 - omegaMatter)
+  );
 }
 
 export function comovingDistanceMpc(cosmology: Cosmology, z: number): number {
@@ -42,7 +44,7 @@ export function comovingVolumeGpc3(cosmology: Cosmology, z: number): number {
 
 /** dVc/dz. */
 export function volumeElementGpc3(cosmology: Cosmology, z: number): number {
-  return (4e-9 * Math.PI) * comovingDistanceMpc(cosmology, z) ** 2 * comovingSlopeMpc(cosmology, z);
+  return 4e-9 * Math.PI * comovingDistanceMpc(cosmology, z) ** 2 * comovingSlopeMpc(cosmology, z);
 }
 
 /** dVc/dz / (1+z): volume × source time, per unit of redshift and of detector time. It is 0 below z = 0. */

@@ -28,7 +28,9 @@ export function isCovariance(matrix: Float64Array, size: number): boolean {
   return matrix.every((value, at) => {
     const [row, column] = [Math.floor(at / size), at % size];
     if (row === column) return value < Infinity && factor[at] ** 2 > 1e-14 * value;
-    return Math.abs(value - matrix[column * size + row]) <= 1e-6 * Math.sqrt(variance(row) * variance(column));
+    return (
+      Math.abs(value - matrix[column * size + row]) <= 1e-6 * Math.sqrt(variance(row) * variance(column))
+    );
   });
 }
 

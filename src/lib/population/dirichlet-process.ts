@@ -63,7 +63,10 @@ export function partition<Cluster>(
 
   order.forEach((point, index) => place(point, index + 1));
   for (let turn = 0; turn < reassignments; turn++) {
-    const index = chooseIndex(random, members.map(({ length }) => length));
+    const index = chooseIndex(
+      random,
+      members.map(({ length }) => length),
+    );
     const [point] = members[index].splice(random.integer(members[index].length), 1);
     // Built anew from those who stay, since taking a point out of the sums would lose their digits.
     clusters[index] = model.empty();

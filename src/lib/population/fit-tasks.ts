@@ -30,6 +30,8 @@ export function performFit({ seed, problem }: FitSetup, { set, start, end }: Fit
   return Array.from({ length: end - start }, (_, index) => {
     const draw = start + index;
     if ('events' in problem) return drawPopulation(seededRandom(seed, 1 + draw), problem);
-    return { mixture: drawFromSamples(seededRandom(seed, (set + 1) * 2 ** 32 + draw), problem.sets[set], problem) };
+    return {
+      mixture: drawFromSamples(seededRandom(seed, (set + 1) * 2 ** 32 + draw), problem.sets[set], problem),
+    };
   });
 }

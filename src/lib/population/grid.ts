@@ -29,13 +29,21 @@ export function occupiedRange({ space, mixtures }: Draws, axis: number, tail: nu
   const below = (x: number): number => {
     const y = space.probit ? toProbit(range, x) : x;
     const shares = Float64Array.from(mixtures, ({ components }) =>
-      components.reduce((sum, { weight, mean, covariance }) => sum + weight * normalCdf((y - mean[axis]) / Math.sqrt(covariance[at])), 0),
+      components.reduce(
+        (sum, { weight, mean, covariance }) =>
+          sum + weight * normalCdf((y - mean[axis]) / Math.sqrt(covariance[at])),
+        0,
+      ),
     );
     return shares.sort()[shares.length >> 1];
   };
   const far = 3 * (range[1] - range[0]);
   const [low, high] = space.probit ? [fromProbit(range, -far / 2), fromProbit(range, far / 2)] : range;
   const quantile = (share: number): number =>
-    below(low) >= share ? range[0] : below(high) <= share ? range[1] : findRoot((x) => below(x) - share, low, high);
+    below(low) >= share
+      ? range[0]
+      : below(high) <= share
+        ? range[1]
+        : findRoot((x) => below(x) - share, low, high);
   return [quantile(tail), quantile(1 - tail)];
 }

@@ -36,7 +36,9 @@ export interface Draws {
 
 export function normaliseWeights(components: readonly Component[]): Component[] {
   const total = components.reduce((sum, { weight }) => sum + weight, 0);
-  return components.map((each) => ({ ...each, weight: each.weight / total })).filter(({ weight }) => weight > 0);
+  return components
+    .map((each) => ({ ...each, weight: each.weight / total }))
+    .filter(({ weight }) => weight > 0);
 }
 
 /** A term this far below the largest, in ln, does not change a double. */
@@ -48,13 +50,23 @@ export function mappedDensity(components: readonly Component[], mapped: Points):
   const count = mapped.length / size;
   const densities = new Float64Array(count);
   const largest = new Float64Array(count).fill(-745);
-  const [factor, offset] = [new Float64Array(size * size), new Float64Array(size)];
+  const factor = new Float64Array(size * size);
+  const offset = new Float64Array(size);
+  const reciprocals = new Float64Array(size);
   for (const { weight, mean, covariance } of components) {
     const lnPeak = Math.log(weight / cholesky(covariance, size, factor)) - (size / 2) * Math.log(2 * Math.PI);
-    for (let point = 0; point < count; point++) {
-      for (let axis = 0; axis < size; axis++) offset[axis] = mapped[point * size + axis] - mean[axis];
-      const lnTerm = lnPeak - 0.5 * whiten(factor, size, offset);
-      if (!(lnTerm > largest[point] - NEGLIGIBLE)) continue;
+    for (let axis = 0; axis < size; axis++) reciprocals[axis] = 1 / factor[axis * (size + 1)];
+    nextPoint: for (let point = 0; point < count; point++) {
+      const floor = largest[point] - NEGLIGIBLE;
+      let lnTerm = lnPeak;
+      // The steps of `whiten`, left as soon as the term is out of reach.
+      for (let axis = 0; axis < size; axis++) {
+        let rest = mapped[point * size + axis] - mean[axis];
+        for (let k = 0; k < axis; k++) rest -= factor[axis * size + k] * offset[k];
+        offset[axis] = rest *= reciprocals[axis];
+        lnTerm -= 0.5 * rest * rest;
+        if (!(lnTerm > floor)) continue nextPoint;
+      }
       densities[point] += Math.exp(lnTerm);
       if (lnTerm > largest[point]) largest[point] = lnTerm;
     }
@@ -90,7 +102,9 @@ export function marginalise(draws: Draws, axes: readonly number[]): Draws {
   const project = ({ weight, mean, covariance }: Component): Component => ({
     weight,
     mean: Float64Array.from(axes, (axis) => mean[axis]),
-    covariance: Float64Array.from(axes.flatMap((row) => axes.map((axis) => covariance[row * names.length + axis]))),
+    covariance: Float64Array.from(
+      axes.flatMap((row) => axes.map((axis) => covariance[row * names.length + axis])),
+    ),
   });
   return {
     ...draws,
@@ -115,7 +129,12 @@ export function samplerOf({ space, mixtures }: Draws, random: Random): () => Flo
 }
 
 /** Calls `visit` with each of the standard normal `nodes`, as a point of the Gaussian in the parameters. */
-export function eachNode(space: Space, gaussian: Gaussian, nodes: Points, visit: (point: Float64Array) => void): void {
+export function eachNode(
+  space: Space,
+  gaussian: Gaussian,
+  nodes: Points,
+  visit: (point: Float64Array) => void,
+): void {
   const size = gaussian.mean.length;
   const factor = factorOf(gaussian.covariance, size);
   const point = new Float64Array(size);

@@ -3,7 +3,7 @@ import { Failure } from '../errors.js';
 import type { Random } from '../numeric/random.js';
 import { cholesky, whiten } from './covariance.js';
 import { type ClusterModel, type ProcessSettings, partition } from './dirichlet-process.js';
-import { type Component, type Draws, type Mixture, normaliseWeights } from './mixture.js';
+import { type Component, type Draws, type Gaussian, type Mixture, normaliseWeights } from './mixture.js';
 import { effectiveCount } from './sample-fit.js';
 import { type Space, probitScale } from './space.js';
 import type { Trial } from './trials.js';
@@ -23,40 +23,60 @@ export interface PopulationDraw {
   resolution: number;
 }
 
-/** Gaussians that are over ten standard deviations apart on some axis do not overlap. */
+/** Gaussians that are over ten standard deviations apart do not overlap. */
 const APART = 100;
 
 /**
- * ∫ trial(x) event(x) dx over the parameters, for each trial, up to a constant. In mapped coordinates that is an
+ * ∫ trial(x) event(x) dx over the parameters, for each packed trial, up to a constant. In mapped coordinates that is an
  * overlap of Gaussians times dy/dx ∝ exp(y²/2σ²), whose exponent is averaged over their product.
  */
-export function overlaps(space: Space, trials: readonly Trial[], event: readonly Component[]): Float64Array {
+export function overlaps(space: Space, trials: Float64Array, event: readonly Component[]): Float64Array {
   const size = space.bounds.length;
+  const stride = size + size * size;
+  const mappedAxes = space.probit ? size : 0;
   const curvatures = Float64Array.from(space.bounds, (range) => probitScale(range) ** -2);
-  const [sum, factor] = [new Float64Array(size * size), new Float64Array(size * size)];
-  const [offset, column] = [new Float64Array(size), new Float64Array(size)];
-  const totals = new Float64Array(trials.length);
-  for (const { weight, mean: eventMean, covariance: eventCovariance } of event) {
-    nextTrial: for (let index = 0; index < trials.length; index++) {
-      const { mean, covariance } = trials[index];
+  const sum = new Float64Array(size * size);
+  const factor = new Float64Array(size * size);
+  const offset = new Float64Array(size);
+  const column = new Float64Array(size);
+  const totals = new Float64Array(trials.length / stride);
+
+  function addComponent({ weight, mean, covariance }: Component): void {
+    nextTrial: for (let index = 0; index < totals.length; index++) {
+      const meanAt = index * stride;
+      const covarianceAt = meanAt + size;
       for (let axis = 0, at = 0; axis < size; axis++, at += size + 1) {
-        const gap = (offset[axis] = eventMean[axis] - mean[axis]);
-        if (gap * gap > APART * (covariance[at] + eventCovariance[at])) continue nextTrial;
+        const gap = (offset[axis] = mean[axis] - trials[meanAt + axis]);
+        if (gap * gap > APART * (trials[covarianceAt + at] + covariance[at])) continue nextTrial;
       }
-      for (let at = 0; at < sum.length; at++) sum[at] = covariance[at] + eventCovariance[at];
+      for (let at = 0; at < sum.length; at++) sum[at] = trials[covarianceAt + at] + covariance[at];
       const determinant = cholesky(sum, size, factor);
       let exponent = -whiten(factor, size, offset);
-      for (let axis = 0; space.probit && axis < size; axis++) {
-        for (let k = 0; k < size; k++) column[k] = covariance[axis * size + k];
-        const variance = covariance[axis * (size + 1)] - whiten(factor, size, column);
-        let centre = mean[axis];
+      if (exponent < -APART) continue;
+      for (let axis = 0; axis < mappedAxes; axis++) {
+        for (let k = 0; k < size; k++) column[k] = trials[covarianceAt + axis * size + k];
+        const variance = column[axis] - whiten(factor, size, column);
+        let centre = trials[meanAt + axis];
         for (let k = 0; k < size; k++) centre += column[k] * offset[k];
         exponent += (centre * centre + variance) * curvatures[axis];
       }
       totals[index] += (weight * Math.exp(exponent / 2)) / determinant;
     }
   }
+
+  event.forEach(addComponent);
   return totals;
+}
+
+/** Each mean and then its covariance, side by side in memory. */
+export function packGaussians(gaussians: readonly Gaussian[]): Float64Array {
+  const size = gaussians[0].mean.length;
+  const packed = new Float64Array(gaussians.length * (size + size * size));
+  gaussians.forEach(({ mean, covariance }, index) => {
+    packed.set(mean, index * (size + size * size));
+    packed.set(covariance, index * (size + size * size) + size);
+  });
+  return packed;
 }
 
 /** A cluster is its posterior over the trials. */
@@ -80,12 +100,19 @@ function trialModel(likelihoods: readonly Float64Array[]): ClusterModel<Float64A
 
 export function drawPopulation(random: Random, problem: PopulationProblem): PopulationDraw {
   const { space, events, trialsPerDraw } = problem;
-  const trials = Array.from(shuffledIndices(random, problem.trials.length, trialsPerDraw), (at) => problem.trials[at]);
+  const trials = Array.from(
+    shuffledIndices(random, problem.trials.length, trialsPerDraw),
+    (at) => problem.trials[at],
+  );
+  const packed = packGaussians(trials);
+  const detected = Float64Array.from(trials, (trial) => trial.detected);
   const likelihoods = events.map(({ label, mixtures }, event) => {
-    const { components } = mixtures[random.integer(mixtures.length)];
-    const likelihood = overlaps(space, trials, components).map((value, index) => value / trials[index].detected);
-    const best = likelihood.reduce((most, value) => Math.max(most, value), 0);
-    if (best > 0 && best < Infinity) return likelihood.map((value) => value / best);
+    const likelihood = overlaps(space, packed, mixtures[random.integer(mixtures.length)].components);
+    let best = 0;
+    for (let index = 0; index < likelihood.length; index++)
+      best = Math.max(best, (likelihood[index] /= detected[index]));
+    for (let index = 0; index < likelihood.length; index++) likelihood[index] /= best;
+    if (best > 0 && best < Infinity) return likelihood;
     throw new Failure(
       `no detectable trial component is near the event ${label ?? event}; check the selection and the bounds, or raise --mc-draws or --std`,
     );
@@ -93,10 +120,14 @@ export function drawPopulation(random: Random, problem: PopulationProblem): Popu
   const found = partition(random, trialModel(likelihoods), shuffledIndices(random, events.length), problem);
   const chosen = found.clusters.map((posterior) => trials[chooseIndex(random, posterior)]);
   // The process describes detected events, so its weights are drawn from their counts and only then corrected.
-  const weights = chosen.map(({ detected }, index) => found.weights[index] / detected);
+  const weights = chosen.map((trial, index) => found.weights[index] / trial.detected);
   const meanOf = (part: 'detected' | 'exposed'): number =>
     chosen.reduce((sum, trial, index) => sum + weights[index] * trial[part], 0);
-  const components = chosen.map(({ mean, covariance }, index) => ({ mean, covariance, weight: weights[index] }));
+  const components = chosen.map(({ mean, covariance }, index) => ({
+    mean,
+    covariance,
+    weight: weights[index],
+  }));
   return {
     mixture: {
       components: normaliseWeights(components),

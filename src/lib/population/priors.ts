@@ -35,12 +35,17 @@ function mappedWidths({ bounds, names, probit }: Space, widths: readonly number[
   return bounds.map((range, axis) => {
     const width = toProbit(range, (range[0] + range[1]) / 2 + widths[axis]);
     if (Number.isFinite(width)) return width;
-    throw new UsageError(`the prior width of ${names[axis]} is half its bounds or more; lower --std or raise --scale`);
+    throw new UsageError(
+      `the prior width of ${names[axis]} is half its bounds or more; lower --std or raise --scale`,
+    );
   });
 }
 
 function widthsFromBounds(space: Space, scale: number): readonly number[] {
-  return mappedWidths(space, space.bounds.map(([low, high]) => (high - low) / scale));
+  return mappedWidths(
+    space,
+    space.bounds.map(([low, high]) => (high - low) / scale),
+  );
 }
 
 /** From the mapped samples if they are given, else from the bounds. */
@@ -59,7 +64,8 @@ export function componentPrior(space: Space, choices: PriorChoices, mapped?: Poi
     moments && !std
       ? moments.covariance.map((value) => value / scale ** 2)
       : diagonalMatrix((std ?? widthsFromBounds(space, scale)).map((width) => width * width));
-  const ratios = moments && bounds.map((_, axis) => covariance[axis * (size + 1)] / moments.covariance[axis * (size + 1)]);
+  const ratios =
+    moments && bounds.map((_, axis) => covariance[axis * (size + 1)] / moments.covariance[axis * (size + 1)]);
   const centre = Float64Array.from(mean ?? bounds.map(([low, high]) => (low + high) / 2));
   return {
     k: k ?? (ratios ? Math.min(...ratios) : 1 / scale),
@@ -70,16 +76,25 @@ export function componentPrior(space: Space, choices: PriorChoices, mapped?: Poi
 }
 
 export function mediansOf(points: Points, size: number): number[] {
-  return Array.from({ length: size }, (_, axis) => sampleQuantile(sortedSamples(axisOf(points, size, axis)), 0.5));
+  return Array.from({ length: size }, (_, axis) =>
+    sampleQuantile(sortedSamples(axisOf(points, size, axis)), 0.5),
+  );
 }
 
 /** From the spread of the events' mapped samples if they are given, else from the bounds. */
-export function populationPrior(space: Space, choices: PriorChoices, events?: readonly Points[]): PopulationPrior {
+export function populationPrior(
+  space: Space,
+  choices: PriorChoices,
+  events?: readonly Points[],
+): PopulationPrior {
   const { std, a = 2, scale } = choices;
   if (std) return { sigma: mappedWidths(space, std), a };
   if (!events) return { sigma: widthsFromBounds(space, scale), a };
   const size = space.bounds.length;
-  const { covariance } = momentsOf(Float64Array.from(events.flatMap((event) => mediansOf(event, size))), size);
+  const { covariance } = momentsOf(
+    Float64Array.from(events.flatMap((event) => mediansOf(event, size))),
+    size,
+  );
   const sigma = space.bounds.map((_, axis) => Math.sqrt(covariance[axis * (size + 1)]) / scale);
   if (sigma.every((width) => width > 0)) return { sigma, a };
   throw new Failure('the events have no spread to set the prior by; give --std');

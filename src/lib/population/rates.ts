@@ -4,7 +4,11 @@ import type { Random } from '../numeric/random.js';
 import type { Estimate } from './selection.js';
 
 /** Log-normal about the estimate (Kapadia et al., arXiv:1903.06881). The calibration error is a fraction. */
-export function volumeTimeSample(random: Random, { value, error }: Estimate, calibrationError: number): number {
+export function volumeTimeSample(
+  random: Random,
+  { value, error }: Estimate,
+  calibrationError: number,
+): number {
   return value * Math.exp(Math.hypot(error / value, calibrationError) * random.normal());
 }
 

@@ -59,6 +59,7 @@ export function lnNormalisation(
   const edges = [low, ...knotsOf(basis).filter((z) => z > low && z < high), high];
   // Taken out so that large coefficients do not overflow.
   const scale = Math.max(...edges.map((z) => splineAt(basis, coefficients, z)));
-  const rate = (z: number): number => Math.exp(splineAt(basis, coefficients, z) - scale) * exposureGpc3(cosmology, z);
+  const rate = (z: number): number =>
+    Math.exp(splineAt(basis, coefficients, z) - scale) * exposureGpc3(cosmology, z);
   return scale + Math.log(integrate(rate, edges, 1e-10));
 }

@@ -24,7 +24,9 @@ export function* rejectionSamples(
   let [kept, ceiling] = [0, 0];
   for (let proposals = 0; kept < count || proposals < LEAST_PROPOSALS; proposals += BATCH) {
     if (proposals > MOST_PROPOSALS_EACH * (kept + 20))
-      throw new Failure('the density is 0 or negligible nearly everywhere; narrow the bounds to where it is not');
+      throw new Failure(
+        'the density is 0 or negligible nearly everywhere; narrow the bounds to where it is not',
+      );
     for (let index = 0; index < BATCH; index++) batch.set(propose(), index * size);
     const weights = weigh(batch);
     const highest = Math.max(...weights);

@@ -41,7 +41,8 @@ function gaussianModel({ mapped, prior }: SampleSet): ClusterModel<Cluster> {
     const { count } = cluster;
     const narrowing = (prior.k + count) / (prior.k + count + 1);
     const power = (prior.df + count + 1) / 2;
-    gammaRatios[count] ??= Math.exp(lnGamma(power) - lnGamma(power - size / 2)) * (narrowing / Math.PI) ** (size / 2);
+    gammaRatios[count] ??=
+      Math.exp(lnGamma(power) - lnGamma(power - size / 2)) * (narrowing / Math.PI) ** (size / 2);
     cluster.peak = gammaRatios[count] / cholesky(cluster.scatter, size, cluster.factor);
     cluster.narrowing = narrowing;
     cluster.power = power;
@@ -74,7 +75,8 @@ function gaussianModel({ mapped, prior }: SampleSet): ClusterModel<Cluster> {
       cluster.count++;
       for (let row = 0; row < size; row++) {
         mean[row] += offset[row] / (prior.k + cluster.count);
-        for (let axis = 0; axis < size; axis++) scatter[row * size + axis] += narrowing * offset[row] * offset[axis];
+        for (let axis = 0; axis < size; axis++)
+          scatter[row * size + axis] += narrowing * offset[row] * offset[axis];
       }
       refresh(cluster);
     },
@@ -83,7 +85,13 @@ function gaussianModel({ mapped, prior }: SampleSet): ClusterModel<Cluster> {
 
 /** Kish's (Σw)² / Σw². */
 export function effectiveCount(weights: Float64Array): number {
-  return weights.reduce((sum, w) => sum + w, 0) ** 2 / weights.reduce((sum, w) => sum + w * w, 0);
+  let sum = 0;
+  let squares = 0;
+  for (let index = 0; index < weights.length; index++) {
+    sum += weights[index];
+    squares += weights[index] * weights[index];
+  }
+  return (sum * sum) / squares;
 }
 
 /** As many indices as the weights are worth, by systematic resampling with this offset in [0, 1). */
@@ -107,10 +115,18 @@ export function drawFromSamples(random: Random, samples: SampleSet, settings: Sa
   const found = partition(random, gaussianModel(samples), order, settings);
   const components = found.clusters.map((cluster, index) => {
     const covariance = inverseWishart(random, prior.df + cluster.count, cluster.scatter, size);
-    const spread = factorOf(covariance.map((value) => value / (prior.k + cluster.count)), size);
+    const spread = factorOf(
+      covariance.map((value) => value / (prior.k + cluster.count)),
+      size,
+    );
     return { weight: found.weights[index], mean: normalVector(random, cluster.mean, spread), covariance };
   });
   // The heaviest first, which lets `mappedDensity` pass over more of the others.
   components.sort((a, b) => b.weight - a.weight);
-  return { components: normaliseWeights(components), pointCount: order.length, concentration: found.concentration, alphaFactor: 1 };
+  return {
+    components: normaliseWeights(components),
+    pointCount: order.length,
+    concentration: found.concentration,
+    alphaFactor: 1,
+  };
 }

@@ -40,7 +40,7 @@ export function selectionIntegrator(
     return (components) => {
       let value = 0;
       for (const component of components) {
-        const power = Math.max(8, Math.ceil(Math.log2(nodeCount * component.weight)));
+        const power = Math.max(6, Math.ceil(Math.log2(nodeCount * component.weight)));
         const share = component.weight / 2 ** power;
         eachNode(space, component, (nodeSets[power] ??= quasiNormalPoints(2 ** power, size)), (point) => {
           // Where the factor is 0, as at a negative redshift, the selection need not be defined.
@@ -54,7 +54,8 @@ export function selectionIntegrator(
   const { points, total } = selection;
   const mapped = mapPoints(space, points);
   const weights = jacobians(space, mapped).map(
-    (jacobian, index) => jacobian * selection.weights[index] * factor(points.subarray(index * size, (index + 1) * size)),
+    (jacobian, index) =>
+      jacobian * selection.weights[index] * factor(points.subarray(index * size, (index + 1) * size)),
   );
   return (components) => {
     const densities = mappedDensity(components, mapped);
@@ -70,18 +71,31 @@ export function selectionIntegrator(
 }
 
 /** Linear in each coordinate between the rows of a full grid, which may come in any order; 0 beyond it. */
-export function griddedFunction(axes: readonly number[], columns: readonly Float64Array[], values: Float64Array): PointFunction {
+export function griddedFunction(
+  axes: readonly number[],
+  columns: readonly Float64Array[],
+  values: Float64Array,
+): PointFunction {
   const knots = columns.map((column) => Float64Array.from(new Set(column)).sort());
   const cellOf = (axis: number, x: number): number =>
     Math.max(0, Math.min(countBelow(knots[axis], x) - 1, knots[axis].length - 2));
-  const strides = knots.map((_, axis) => knots.slice(axis + 1).reduce((product, { length }) => product * length, 1));
+  const strides = knots.map((_, axis) =>
+    knots.slice(axis + 1).reduce((product, { length }) => product * length, 1),
+  );
   const places = knots.map((each) => new Map(Array.from(each, (x, index) => [x, index])));
   const grid = new Float64Array(values.length).fill(NaN);
   values.forEach((value, row) => {
-    grid[columns.reduce((at, column, axis) => at + strides[axis] * places[axis].get(column[row])!, 0)] = value;
+    grid[columns.reduce((at, column, axis) => at + strides[axis] * places[axis].get(column[row])!, 0)] =
+      value;
   });
-  if (strides[0] * knots[0].length !== values.length || grid.includes(NaN) || knots.some(({ length }) => length < 2))
-    throw new Failure('the rows are not a full grid of the fitted parameters; give each combination of values once');
+  if (
+    strides[0] * knots[0].length !== values.length ||
+    grid.includes(NaN) ||
+    knots.some(({ length }) => length < 2)
+  )
+    throw new Failure(
+      'the rows are not a full grid of the fitted parameters; give each combination of values once',
+    );
   const shares = new Float64Array(axes.length);
   return (point) => {
     let start = 0;

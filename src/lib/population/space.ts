@@ -1,5 +1,5 @@
 /** Named, bounded parameters, and the probit map that sends them to the whole real line (arXiv:2109.05960). */
-import { normalCdf, normalQuantile } from '../numeric/special.js';
+import { normalCdf, normalDensity, normalQuantile } from '../numeric/special.js';
 
 export type Range = readonly [low: number, high: number];
 
@@ -19,12 +19,28 @@ export const probitScale = ([low, high]: Range): number => 0.34 * (high - low);
 export function toProbit(range: Range, x: number): number {
   const [low, high] = range;
   // From the nearer bound, which keeps the digits.
-  const side = x - low < high - x ? 1 : -1;
-  return side * probitScale(range) * normalQuantile(Math.min(x - low, high - x) / (high - low));
+  const y = probitScale(range) * normalQuantile(Math.min(x - low, high - x) / (high - low));
+  return x - low <= high - x ? y : -y;
+}
+
+const [REACH, STEPS] = [8, 256];
+let cdfTable: Float64Array | undefined;
+
+/** Φ, by a Taylor series from the nearest tabulated point: good to 1e-11 of itself, and far quicker than erfc. */
+function quickCdf(z: number): number {
+  if (!(Math.abs(z) < REACH)) return normalCdf(z);
+  const index = Math.round((z + REACH) * STEPS);
+  const near = index / STEPS - REACH;
+  const table = (cdfTable ??= new Float64Array(4 * REACH * STEPS + 2));
+  if (table[2 * index] === 0) table.set([normalCdf(near), normalDensity(near)], 2 * index);
+  const d = z - near;
+  const square = near * near;
+  const series = 1 + d * (-near / 2 + d * ((square - 1) / 6 + (d * near * (3 - square)) / 24));
+  return table[2 * index] + table[2 * index + 1] * d * series;
 }
 
 export function fromProbit(range: Range, y: number): number {
-  return range[0] + (range[1] - range[0]) * normalCdf(y / probitScale(range));
+  return range[0] + (range[1] - range[0]) * quickCdf(y / probitScale(range));
 }
 
 /** ln dx/dy. */
@@ -40,7 +56,8 @@ export function mapPoints({ bounds, probit }: Space, points: Points): Points {
 
 /** Back to the parameters, in place. */
 export function unmapPoint({ bounds, probit }: Space, point: Float64Array): void {
-  if (probit) for (let axis = 0; axis < point.length; axis++) point[axis] = fromProbit(bounds[axis], point[axis]);
+  if (probit)
+    for (let axis = 0; axis < point.length; axis++) point[axis] = fromProbit(bounds[axis], point[axis]);
 }
 
 /** What a density of the mapped points is multiplied by to be one of the parameters; 0 outside the bounds. */
@@ -49,7 +66,8 @@ export function jacobians({ bounds, probit }: Space, mapped: Points): Float64Arr
   return new Float64Array(mapped.length / size).map((_, point) => {
     if (!probit) return 1;
     let lnSlope = 0;
-    for (let axis = 0; axis < size; axis++) lnSlope += lnProbitSlope(bounds[axis], mapped[point * size + axis]);
+    for (let axis = 0; axis < size; axis++)
+      lnSlope += lnProbitSlope(bounds[axis], mapped[point * size + axis]);
     return lnSlope > -700 ? Math.exp(-lnSlope) : 0;
   });
 }

@@ -82,7 +82,8 @@ const alignedDensity = (z: number): number => -0.5 * Math.log(Math.abs(z) || Num
 const bothAligned: Integrand = (z1, z2) => alignedDensity(z1) * alignedDensity(z2);
 
 /** The density of z with the in-plane part below ρ, where (z, ρ) is inside the unit disc. */
-const alignedDensityBelow = (z: number, rho: number): number => 0.25 * Math.log1p((rho * rho) / (z * z || 1e-300));
+const alignedDensityBelow = (z: number, rho: number): number =>
+  0.25 * Math.log1p((rho * rho) / (z * z || 1e-300));
 
 const precessionFactor = (q: number): number => (q * (3 + 4 * q)) / (4 + 3 * q);
 
@@ -97,10 +98,12 @@ function jointDensity(chiP: number, chiEff: number, q: number): number {
     return (z1, z2) => {
       let sum = 0;
       if (inside1)
-        sum += (rho1 / (rho1 * rho1 + z1 * z1)) * (inside2 ? alignedDensityBelow(z2, rho2) : alignedDensity(z2));
+        sum +=
+          (rho1 / (rho1 * rho1 + z1 * z1)) * (inside2 ? alignedDensityBelow(z2, rho2) : alignedDensity(z2));
       if (inside2)
         sum +=
-          (rho2 / c / (rho2 * rho2 + z2 * z2)) * (inside1 ? alignedDensityBelow(z1, rho1) : alignedDensity(z1));
+          (rho2 / c / (rho2 * rho2 + z2 * z2)) *
+          (inside1 ? alignedDensityBelow(z1, rho1) : alignedDensity(z1));
       return sum / 2;
     };
   });

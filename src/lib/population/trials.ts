@@ -20,10 +20,15 @@ const LEAST_INJECTIONS = 4;
 
 function drawGaussian(random: Random, space: Space, { sigma, a }: PopulationPrior): Gaussian {
   const size = sigma.length;
-  const centre = Float64Array.from(space.bounds, ([low, high]) => low + (high - low) * (random.uniform() || 0.5));
+  const centre = Float64Array.from(
+    space.bounds,
+    ([low, high]) => low + (high - low) * (random.uniform() || 0.5),
+  );
   // The correlations are those of this matrix.
   const shape = inverseWishart(random, size + 2, diagonalMatrix(sigma.map(() => 1)), size);
-  const scales = sigma.map((width, axis) => width * Math.sqrt((a + 1) / gammaVariate(random, a) / shape[axis * (size + 1)]));
+  const scales = sigma.map(
+    (width, axis) => width * Math.sqrt((a + 1) / gammaVariate(random, a) / shape[axis * (size + 1)]),
+  );
   return {
     mean: mapPoints(space, centre),
     covariance: shape.map((value, at) => value * (scales[Math.floor(at / size)] * scales[at % size])),
@@ -40,13 +45,13 @@ export function trialMaker(
 ): () => Trial {
   const nodeCount = 256 * Math.min(4, space.bounds.length);
   const detect = selection && selectionIntegrator(space, selection, nodeCount, exposure);
-  const expose = exposure && selectionIntegrator(space, exposure, 256);
+  const expose = exposure && selectionIntegrator(space, exposure, 64);
   return () => {
-    const gaussian = drawGaussian(random, space, prior);
-    const alone = [{ ...gaussian, weight: 1 }];
+    const { mean, covariance } = drawGaussian(random, space, prior);
+    const alone = [{ mean, covariance, weight: 1 }];
     const exposed = expose?.(alone).value ?? 1;
     const { value, error } = detect?.(alone) ?? { value: exposed, error: 0 };
-    return { ...gaussian, exposed, detected: value ** 2 >= LEAST_INJECTIONS * error ** 2 ? value : 0 };
+    return { mean, covariance, exposed, detected: value ** 2 >= LEAST_INJECTIONS * error ** 2 ? value : 0 };
   };
 }
 

@@ -15,7 +15,11 @@ export function normalVector(random: Random, mean: Float64Array, factor: Float64
 export function inverseWishart(random: Random, df: number, scale: Float64Array, size: number): Float64Array {
   const triangle = scale.map((_, at) => {
     const [row, column] = [Math.floor(at / size), at % size];
-    return column > row ? 0 : column < row ? random.normal() : Math.sqrt(2 * gammaVariate(random, (df - row) / 2));
+    return column > row
+      ? 0
+      : column < row
+        ? random.normal()
+        : Math.sqrt(2 * gammaVariate(random, (df - row) / 2));
   });
   const rows = factorOf(scale, size);
   for (let row = 0; row < size; row++) whiten(triangle, size, rows.subarray(row * size));
