@@ -1,5 +1,4 @@
 /** PSDs of a whole series: the regressor's, and Welch's (1967) mean and median. */
-import type { Transposer } from '../io/transpose.js';
 import type { Gps } from '../time/gps.js';
 import type { Blocks } from './blocks.js';
 import { measurableFrames } from './frames.js';
@@ -14,6 +13,12 @@ export interface Measurement {
   epoch: Gps;
   /** Good only until the next measurement. */
   psd(): Float64Array;
+}
+
+/** Rows go in and columns come out. A median needs every periodogram, which memory may not hold. */
+interface Transposer {
+  add(row: Float64Array): void;
+  columns(): AsyncIterable<Float64Array>;
 }
 
 /** A measurement for each frame. With `keepsStep`, frames run on through gaps as in lal_whiten. */

@@ -2,35 +2,60 @@
 // Arrays are of doubles and are worked two at a time, so each has room for an even count.
 export { transform, untangle } from './fft.as';
 
+// V8 builds a vector constant anew at each use, which costs more than loading it from these tables.
+const LOG_SERIES = memory.data<f64>([2, 2.0 / 3, 2.0 / 5, 2.0 / 7, 2.0 / 9, 2.0 / 11, 2.0 / 13]);
+const EXP_SERIES = memory.data<f64>([1, 1, 0.5, 1.0 / 6, 1.0 / 24, 1.0 / 120, 1.0 / 720, 1.0 / 5040, 1.0 / 40320, 1.0 / 362880]);
+/** ln 2, its inverse, 2^52, 2^52 + 1023, and 1.5 * 2^52. */
+const SCALES = memory.data<f64>([0.6931471805599453, 1.4426950408889634, 4503599627370496.0, 4503599627371519.0, 6755399441055744.0]);
+/** The bits of 1 less those of sqrt(1/2). */
+const TO_NEXT_OCTAVE = memory.data<i64>([0x00095f619980c433]);
+
 // @ts-expect-error: AssemblyScript decorates functions
 @inline
-function horner(x: v128, rest: v128, coefficient: f64): v128 {
-  return f64x2.add(f64x2.mul(x, rest), f64x2.splat(coefficient));
+function entry(table: usize, index: usize): v128 {
+  return v128.load64_splat(table + 8 * index);
+}
+
+// @ts-expect-error: AssemblyScript decorates functions
+@inline
+function line(x: v128, slope: v128, intercept: v128): v128 {
+  return f64x2.add(f64x2.mul(x, slope), intercept);
+}
+
+// Polynomials go by pairs of terms (Estrin's scheme), which the processor can work on at once.
+// @ts-expect-error: AssemblyScript decorates functions
+@inline
+function terms(x: v128, table: usize, first: usize): v128 {
+  return line(x, entry(table, first + 1), entry(table, first));
 }
 
 // @ts-expect-error: AssemblyScript decorates functions
 @inline
 function log(x: v128): v128 {
   // x = 2^e m with m within a factor sqrt 2 of 1, and ln m = 2 atanh((m - 1) / (m + 1)); good to 1e-12.
-  const biased = i64x2.shr_u(i64x2.add(x, i64x2.splat(0x00095f619980c433)), 52);
-  const m = i64x2.sub(x, i64x2.shl(i64x2.sub(biased, i64x2.splat(1023)), 52));
-  const e = f64x2.sub(v128.or(biased, f64x2.splat(4503599627370496.0)), f64x2.splat(4503599627371519.0));
-  const s = f64x2.div(f64x2.sub(m, f64x2.splat(1)), f64x2.add(m, f64x2.splat(1)));
+  const one = entry(EXP_SERIES, 0);
+  const biased = i64x2.shr_u(i64x2.add(x, entry(TO_NEXT_OCTAVE, 0)), 52);
+  const m = i64x2.add(i64x2.sub(x, i64x2.shl(biased, 52)), one);
+  const e = f64x2.sub(v128.or(biased, entry(SCALES, 2)), entry(SCALES, 3));
+  const s = f64x2.div(f64x2.sub(m, one), f64x2.add(m, one));
   const z = f64x2.mul(s, s);
-  const high = horner(z, horner(z, horner(z, f64x2.splat(2.0 / 13), 2.0 / 11), 2.0 / 9), 2.0 / 7);
-  const series = horner(z, horner(z, horner(z, high, 2.0 / 5), 2.0 / 3), 2);
-  return f64x2.add(f64x2.mul(s, series), f64x2.mul(e, f64x2.splat(Math.LN2)));
+  const z2 = f64x2.mul(z, z);
+  const low = line(z2, terms(z, LOG_SERIES, 2), terms(z, LOG_SERIES, 0));
+  const high = line(z2, entry(LOG_SERIES, 6), terms(z, LOG_SERIES, 4));
+  return line(s, line(f64x2.mul(z2, z2), high, low), f64x2.mul(e, entry(SCALES, 0)));
 }
 
 // @ts-expect-error: AssemblyScript decorates functions
 @inline
 function exp(x: v128): v128 {
   // Adding 1.5 * 2^52 rounds x / ln 2 to a whole k in the low bits; exp(x - k ln 2) is a series good to 1e-11.
-  const rounded = horner(x, f64x2.splat(Math.LOG2E), 6755399441055744.0);
-  const r = f64x2.sub(x, f64x2.mul(f64x2.sub(rounded, f64x2.splat(6755399441055744.0)), f64x2.splat(Math.LN2)));
-  const high = horner(r, horner(r, horner(r, f64x2.splat(1.0 / 362880), 1.0 / 40320), 1.0 / 5040), 1.0 / 720);
-  const middle = horner(r, horner(r, horner(r, high, 1.0 / 120), 1.0 / 24), 1.0 / 6);
-  return i64x2.add(horner(r, horner(r, horner(r, middle, 0.5), 1), 1), i64x2.shl(rounded, 52));
+  const rounded = line(x, entry(SCALES, 1), entry(SCALES, 4));
+  const r = line(f64x2.sub(entry(SCALES, 4), rounded), entry(SCALES, 0), x);
+  const r2 = f64x2.mul(r, r);
+  const r4 = f64x2.mul(r2, r2);
+  const low = line(r2, terms(r, EXP_SERIES, 2), terms(r, EXP_SERIES, 0));
+  const middle = line(r2, terms(r, EXP_SERIES, 6), terms(r, EXP_SERIES, 4));
+  return i64x2.add(line(r4, line(r4, terms(r, EXP_SERIES, 8), middle), low), i64x2.shl(rounded, 52));
 }
 
 /** data = (data - offset) window. */
@@ -86,11 +111,13 @@ export function slideMedian(sorted: usize, depth: i32, oldest: usize, newest: us
 
 /** means = (1 - weight) means + weight (ln values - bias); where a value is zero, means + ifZero. */
 export function averageLogs(means: usize, values: usize, bins: i32, weight: f64, bias: f64, ifZero: f64): void {
+  const kept = f64x2.splat(1 - weight);
+  const weights = f64x2.splat(weight);
+  const shift = f64x2.splat(-weight * bias);
   for (let at: usize = 0; at < <usize>bins * 8; at += 16) {
     const value = v128.load(values + at);
     const mean = v128.load(means + at);
-    const newest = f64x2.mul(f64x2.sub(log(value), f64x2.splat(bias)), f64x2.splat(weight));
-    const updated = f64x2.add(f64x2.mul(mean, f64x2.splat(1 - weight)), newest);
+    const updated = line(log(value), weights, line(mean, kept, shift));
     const isPositive = f64x2.gt(value, f64x2.splat(0));
     v128.store(means + at, v128.bitselect(updated, f64x2.add(mean, f64x2.splat(ifZero)), isPositive));
   }
@@ -98,9 +125,10 @@ export function averageLogs(means: usize, values: usize, bins: i32, weight: f64,
 
 /** gains = exp(offset - logs / 2), or 0 where a log is that of zero. */
 export function gainsOfLogs(gains: usize, logs: usize, bins: i32, offset: f64): void {
+  const offsets = f64x2.splat(offset);
   for (let at: usize = 0; at < <usize>bins * 8; at += 16) {
     const value = v128.load(logs + at);
-    const gain = exp(horner(value, f64x2.splat(-0.5), offset));
+    const gain = exp(f64x2.sub(offsets, f64x2.mul(value, entry(EXP_SERIES, 2))));
     v128.store(gains + at, v128.and(gain, f64x2.gt(value, f64x2.splat(-1000))));
   }
 }
