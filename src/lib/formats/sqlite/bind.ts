@@ -61,76 +61,92 @@ function isPlainText({ bytes, quotesMeanText }: Tokens, start: number, end: numb
   return true;
 }
 
-/** Returns a function that binds one row of a batch to the statement's parameters. */
+/** Whether every row has the same token. A search leaves most columns of a standard table at zero. */
+function isConstant({ length, bytes, bounds, rowStarts, offset }: Tokens): boolean {
+  const first = bounds[rowStarts[0] + offset];
+  const size = bounds[rowStarts[0] + offset + 1] - first;
+  for (let row = 1; row < length; row++) {
+    const bound = rowStarts[row] + offset;
+    const start = bounds[bound];
+    if (bounds[bound + 1] - start !== size) return false;
+    for (let at = 0; at < size; at++) if (bytes[start + at] !== bytes[first + at]) return false;
+  }
+  return true;
+}
+
+interface Slot {
+  position: number;
+  parameter: Parameter;
+  shortcut: number;
+  tokens: Tokens | undefined;
+}
+
+function bindDecoded(
+  connection: Connection,
+  statement: number,
+  { position, parameter }: Slot,
+  row: number,
+): void {
+  try {
+    connection.check(bindCell(connection, statement, position, parameter, cellAt(parameter.column, row)));
+  } catch (error) {
+    if (error instanceof Failure && !error.where)
+      error.message = `${parameter.column.name}: ${error.message}`;
+    throw error;
+  }
+}
+
+function bindSlots(connection: Connection, statement: number, slots: readonly Slot[], row: number): void {
+  const {
+    _sqlite3_bind_int: bindInt,
+    _sqlite3_bind_double: bindDouble,
+    _sqlite3_bind_text: bindText,
+  } = connection.call;
+  for (let index = 0; index < slots.length; index++) {
+    const slot = slots[index];
+    const { position, tokens, shortcut } = slot;
+    let value = NaN;
+    if (shortcut !== DECODE && tokens === undefined) {
+      const cell = cellAt(slot.parameter.column, row);
+      if (typeof cell === 'number') value = cell;
+    } else if (shortcut !== DECODE && tokens !== undefined) {
+      const bound = tokens.rowStarts[row] + tokens.offset;
+      const start = tokens.bounds[bound];
+      const end = tokens.bounds[bound + 1];
+      if (shortcut !== TEXT) value = plainNumber(tokens.bytes, start, end);
+      else if (isPlainText(tokens, start, end)) {
+        const address = connection.stage(tokens.bytes, start + 1, end - 1);
+        connection.check(bindText(statement, position, address, end - start - 2, TRANSIENT));
+        continue;
+      }
+    }
+    // Whatever is not in range for every type of its family takes the careful way.
+    if (shortcut === REAL && Math.abs(value) < 3e38) bindDouble(statement, position, value);
+    else if (shortcut === INTEGER && value >= 0 && (value | 0) === value)
+      bindInt(statement, position, value | 0);
+    else bindDecoded(connection, statement, slot, row);
+  }
+}
+
+/** Returns a function that binds one row of a batch, which must have rows, to the statement's parameters. */
 export function rowBinder(
   connection: Connection,
   statement: number,
   parameters: readonly Parameter[],
 ): (row: number) => void {
-  const { call, stage, check } = connection;
-  const { _sqlite3_bind_int: bindInt, _sqlite3_bind_double: bindDouble, _sqlite3_bind_text: bindText } = call;
-  const slots = parameters.map((parameter) => {
+  let slots = parameters.map((parameter, index): Slot => {
     const { values } = parameter.column;
     return {
+      position: index + 1,
       parameter,
       shortcut: shortcutFor(parameter),
       tokens: isTokens(values) ? values : undefined,
-      boundStart: 0,
-      boundLength: -1,
     };
   });
-
-  function bindDecoded(at: number, parameter: Parameter, row: number): void {
-    try {
-      check(bindCell(connection, statement, at, parameter, cellAt(parameter.column, row)));
-    } catch (error) {
-      if (error instanceof Failure && !error.where)
-        error.message = `${parameter.column.name}: ${error.message}`;
-      throw error;
-    }
-  }
-
+  // A parameter keeps its value, so after the first row only these need binding.
+  const varying = slots.filter(({ tokens }) => !tokens || !isConstant(tokens));
   return (row) => {
-    for (let index = 0; index < slots.length; index++) {
-      const slot = slots[index];
-      const { tokens, shortcut } = slot;
-      let value: unknown = NaN;
-      if (tokens === undefined) {
-        if (shortcut !== DECODE) value = cellAt(slot.parameter.column, row);
-      } else {
-        const { bytes, bounds } = tokens;
-        const bound = tokens.rowStarts[row] + tokens.offset;
-        const start = bounds[bound];
-        const length = bounds[bound + 1] - start;
-        // A parameter keeps its value, and many columns of a trigger table repeat theirs from row to row.
-        if (length === slot.boundLength) {
-          const previous = slot.boundStart;
-          let same = 0;
-          while (same < length && bytes[start + same] === bytes[previous + same]) same++;
-          if (same === length) continue;
-        }
-        slot.boundStart = start;
-        slot.boundLength = length;
-        if (shortcut === TEXT && isPlainText(tokens, start, start + length)) {
-          check(
-            bindText(
-              statement,
-              index + 1,
-              stage(bytes, start + 1, start + length - 1),
-              length - 2,
-              TRANSIENT,
-            ),
-          );
-          continue;
-        }
-        if (shortcut === REAL || shortcut === INTEGER) value = plainNumber(bytes, start, start + length);
-      }
-      // Whatever is not in range for every type of its family takes the careful way.
-      if (typeof value !== 'number') bindDecoded(index + 1, slot.parameter, row);
-      else if (shortcut === REAL && Math.abs(value) < 3e38) bindDouble(statement, index + 1, value);
-      else if (shortcut === INTEGER && value >= 0 && (value | 0) === value)
-        bindInt(statement, index + 1, value);
-      else bindDecoded(index + 1, slot.parameter, row);
-    }
+    bindSlots(connection, statement, slots, row);
+    slots = varying;
   };
 }

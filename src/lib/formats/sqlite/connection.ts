@@ -163,7 +163,7 @@ export function connect(path: string, mode: 'read' | 'write', name?: string): Co
   const code = call._sqlite3_open_v2(stage(Buffer.from(`${file}\0`)), results, flags, 0);
   database = heap().readInt32LE(results);
   check(code);
-  connection.run('PRAGMA trusted_schema = OFF; PRAGMA cell_size_check = ON; PRAGMA cache_size = -16000');
+  connection.run('PRAGMA trusted_schema = OFF; PRAGMA cell_size_check = ON; PRAGMA cache_size = -4000');
   // The journal in memory lets one failed row be undone; the file's safety comes from its being a draft.
   if (mode === 'write')
     connection.run('PRAGMA page_size = 16384; PRAGMA journal_mode = MEMORY; PRAGMA foreign_keys = OFF');
