@@ -148,6 +148,9 @@ export function tableLoader(connection: Connection, table: string, policy: KeyPo
       const rows = withStoredNames(given);
       noteTypes(types, rows);
       define();
+      const lacking = stored.find(({ name }) => !types.has(name));
+      if (lacking && rows.length > 0)
+        warn(`the new rows of ${table} have no ${lacking.name}; nulls stand in`);
       for (let row = 0; row < rows.length;) row = insertFrom(rows, row);
       hasRows ||= rows.length > 0;
     },
