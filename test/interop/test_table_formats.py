@@ -113,6 +113,12 @@ def test_reads_pycbc_and_odd_types(records, tmp_path):
     ]
 
 
+def test_pycbc_live_with_no_trigger(records, tmp_path):
+    with h5py.File(tmp_path / "a.h5", "w") as file:
+        file["H1/psd"] = np.ones(9)
+    assert records("gw-ligolw-cat a.h5") == []
+
+
 def test_omicron_hdf5_as_sngl_burst(records, tmp_path):
     fields = {
         "time": 100.5,

@@ -14,6 +14,7 @@ import {
   type Group,
   childOf,
   datasetAt,
+  groupAt,
   isDataset,
   isGroup,
   streamHdf5,
