@@ -6,7 +6,8 @@ from itertools import zip_longest
 
 from harness import Job, Peer
 
-INTEGERS = "end_time end_time_ns impulse_time impulse_time_ns chisq_dof bank_chisq_dof cont_chisq_dof".split()
+INTEGERS = """end_time end_time_ns impulse_time impulse_time_ns chisq_dof bank_chisq_dof
+    cont_chisq_dof""".split()
 DOUBLES = "end_time_gmst template_duration event_duration sigmasq".split()
 FILLED = """eff_distance coa_phase mass1 mass2 mchirp mtotal eta tau0 tau2 tau3 tau4 ttotal psi0 psi3 f_final snr
     chisq Gamma0 Gamma1 Gamma2 Gamma3 Gamma4 Gamma5""".split()

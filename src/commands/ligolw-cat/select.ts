@@ -2,12 +2,14 @@
 import type { Job } from '../../lib/cli/job.js';
 import { inOldStyle } from '../../lib/formats/ligolw/id-style.js';
 import { type Item, type Items, isStructure } from '../../lib/formats/stream.js';
+import { warn } from '../../lib/io/log.js';
 import type { Flag } from '../../lib/segments/flag.js';
 import { columnNamed } from '../../lib/tables/derived.js';
 import { bareName } from '../../lib/tables/document.js';
 import { eventTimesOf } from '../../lib/tables/event-time.js';
 import { findColumn } from '../../lib/tables/fields.js';
 import { type Column, type Rows, filterRows, withColumn } from '../../lib/tables/rows.js';
+import { schemaOf } from '../../lib/tables/schema.js';
 import { GPS_INFINITY, GPS_MINUS_INFINITY } from '../../lib/time/gps.js';
 import { chosen, cut, inRanges } from './choose.js';
 import { type Options, addsEntries, namesParts } from './options.js';
@@ -77,6 +79,18 @@ async function* keeping(items: Items, isKept: (item: Item) => boolean): AsyncGen
   for await (const item of items) if (isKept(item)) yield item;
 }
 
+async function* warningOfForeignColumns(items: Items): AsyncGenerator<Item> {
+  for await (const item of items) {
+    if (item.kind === 'table' || item.kind === 'rows') {
+      const table = item.kind === 'table' ? item.name : item.table;
+      const foreign = item.columns.find(({ name }) => schemaOf(table)?.columns.has(name) === false);
+      if (foreign)
+        warn(`${foreign.name} is not a standard column of ${table}, so igwn-ligolw may refuse this XML`);
+    }
+    yield item;
+  }
+}
+
 export interface Selecting {
   /** Of the output. */
   format: string;
@@ -109,6 +123,7 @@ export async function* selected(
     items = applyStep(tables, columnStep(columns), areChosen);
   }
   if (deleteTables.length + deleteColumns.length + deleteElements.length > 0) items = cut(items, options);
+  if (format === 'xml') items = warningOfForeignColumns(items);
   const isRowsOnly = (areChosen || columns.length > 0) && (format === 'ndjson' || format === 'json');
   yield* isRowsOnly ? keeping(items, (item) => !isStructure(item)) : items;
 }
