@@ -1,4 +1,4 @@
-import { loadKernel } from '../numeric/kernel.js';
+import { Failure } from '../errors.js';
 import code from '../numeric/kernels/tokens.wasm';
 
 /** Their arguments are described in kernels/tokens.as.ts. */
@@ -20,18 +20,27 @@ export interface TokenKernel {
 
 export const aligned = (address: number): number => Math.ceil(address / 16) * 16;
 
+const PAGE_BYTES = 65536;
+
+let compiled: WebAssembly.Module | undefined;
+
+/** Its calls are short and many, so unlike the numeric kernels it is best left to V8's quick start and later tuning. */
 export function loadTokenKernel(): TokenKernel {
-  const { call, allocate, buffer } = loadKernel<TokenFunctions>(code);
+  compiled ??= new WebAssembly.Module(Buffer.from(code, 'base64'));
+  const { exports } = new WebAssembly.Instance(compiled);
+  const memory = exports.memory as WebAssembly.Memory;
   const kernel: TokenKernel = {
-    call,
-    base: allocate(0),
+    call: exports as unknown as TokenFunctions,
+    base: memory.buffer.byteLength,
     bytes: Buffer.alloc(0),
     words: new Int32Array(0),
     reach(top) {
       if (top <= kernel.bytes.length) return;
-      allocate(top - allocate(0));
-      kernel.bytes = Buffer.from(buffer());
-      kernel.words = new Int32Array(buffer());
+      // Addresses are passed as signed 32-bit integers.
+      if (top >= 2 ** 31) throw new Failure('a row is too large to hold; split it');
+      memory.grow(Math.ceil((top - memory.buffer.byteLength) / PAGE_BYTES));
+      kernel.bytes = Buffer.from(memory.buffer);
+      kernel.words = new Int32Array(memory.buffer);
     },
   };
   return kernel;
