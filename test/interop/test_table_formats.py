@@ -41,7 +41,7 @@ def test_each_adds_to_the_others_database(sh, tmp_path):
     sh(f"{THEIR_SQLITE} -d theirs.db in.xml && gw-ligolw-cat -d theirs.db in.xml")
     sh(f"gw-ligolw-cat -d ours.db in.xml && {THEIR_SQLITE} -d ours.db in.xml -x back.xml")
     assert contents(tmp_path / "ours.db") == contents(tmp_path / "theirs.db")
-    sh(f"gw-ligolw-cat -d theirs.db -x - | {THEIR_SQLITE} -p -d again.db")
+    sh(f"gw-ligolw-cat -d theirs.db -x out.xml && {THEIR_SQLITE} -p -d again.db out.xml")
     assert contents(tmp_path / "again.db") == contents(tmp_path / "theirs.db")
     query = "--sql 'SELECT process_id, event_id, ifo, chisq FROM sngl_inspiral' --to csv"
     assert sh(f"gw-ligolw-cat back.xml {query}").split()[1:] == [
