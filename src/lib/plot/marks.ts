@@ -97,8 +97,13 @@ function drawLine(line: Line, frame: Frame): Markish {
       ? pixelY(frame, value)
       : NaN,
   );
-  const kept = line.free ? { x, y } : keepExtremes(x, y, columnsOf(x, frame));
-  return lineMark(kept.x, kept.y, line);
+  if (line.free) return lineMark(x, y, line);
+  const columnOf = columnsOf(x, frame);
+  const kept = keepExtremes(x, y, columnOf);
+  // Where several points share each column, strokes down the columns' middles make a solid band, not streaks.
+  const isCrowded = (point: number): boolean => Math.abs((kept.x[point + 3] ?? NaN) - kept.x[point - 3]) < 3.5;
+  const xs = kept.x.map((at, point) => (isCrowded(point) ? Math.floor(at) + 0.5 : at));
+  return lineMark(xs, kept.y, line);
 }
 
 function drawBand(band: Band, frame: Frame): Markish {

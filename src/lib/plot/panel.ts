@@ -149,7 +149,12 @@ export function plotInPixels(
   return svg;
 }
 
-export function drawPanel(panel: Panel, box: Box, id: string): Markish {
+/** The height of a panel's heading and legend, near enough to line up the frames of a row. */
+export function roomAbove(panel: Panel, width: number): number {
+  return (panel.heading ? 20 : 0) + legendRows(panel.layers, width - 90).length * LEGEND_ROW + 4;
+}
+
+export function drawPanel(panel: Panel, box: Box, leastAbove: number, id: string): Markish {
   const isMap = panel.mapAspect !== undefined;
   const color = panel.color && {
     scale: scaleFor(panel, 'color', (box.height - 80) / 45),
@@ -162,7 +167,7 @@ export function drawPanel(panel: Panel, box: Box, id: string): Markish {
   const marginRight = hasBar ? BAR.gap + BAR.width + widestTick(color.scale) + 38 : 24;
   let width = box.width - marginLeft - marginRight;
   const legend = legendRows(panel.layers, width);
-  const above = (panel.heading ? 20 : 0) + legend.length * LEGEND_ROW + 4;
+  const above = Math.max(leastAbove, (panel.heading ? 20 : 0) + legend.length * LEGEND_ROW + 4);
   let height = box.height - above - 8 - (isMap ? 24 : 50);
   if (width < 40 || height < 30)
     throw new Failure('the picture is too small for its labels; give a larger --size');

@@ -3,7 +3,7 @@ import * as Plot from '../../vendor/observable-plot.js';
 import { type Figure, INK } from './figure.js';
 import { plainText, textWidth } from './labels.js';
 import { textMark } from './marks.js';
-import { drawPanel, plotInPixels } from './panel.js';
+import { drawPanel, plotInPixels, roomAbove } from './panel.js';
 
 const TITLE_HEIGHT = 28;
 
@@ -24,7 +24,9 @@ export function svgOf(figure: Figure): string {
     const [row, column] = [Math.floor(index / across), index % across];
     const left = edge(column);
     const box = { left, top: top + row * rowHeight, width: edge(column + 1) - left, height: rowHeight };
-    return drawPanel(panel, box, `clip-${index}`);
+    const neighbours = across > 1 ? panels.slice(row * across, (row + 1) * across) : [];
+    const above = Math.max(0, ...neighbours.map((each) => roomAbove(each, box.width)));
+    return drawPanel(panel, box, above, `clip-${index}`);
   });
   const titleSize = Math.min(16, Math.floor((width - 20) / textWidth(plainText(title ?? ' '), 1)));
   const svg = plotInPixels(

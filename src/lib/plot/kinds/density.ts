@@ -8,8 +8,7 @@ import {
 import { type Coordinate, type Grid, gridOf } from '../../inference/grid.js';
 import {
   type GriddedDensity,
-  binnedDensity,
-  cumulativeAt,
+  binnedDensity, countBelow, cumulativeAt,
   griddedDensity,
   quantile,
 } from '../../inference/gridded-density.js';
@@ -99,6 +98,23 @@ function planeOf(coordinates: readonly Coordinate[], density: Float64Array, isSk
   return gridOf(two, summed, measure);
 }
 
+/** Linear between the grid's points, so that contours are smooth; level beyond the outermost. */
+function interpolated(grid: Grid): (x: number, y: number) => number {
+  const [across, up] = grid.axes.map(({ points }) => points);
+  const table = Array.from(across, (x) => up.map((y) => grid.density[grid.nearest([x, y]).row]));
+  const bracket = (points: Float64Array, at: number): [number, number, number] => {
+    const right = Math.min(countBelow(points, at), points.length - 1);
+    const left = Math.max(right - 1, 0);
+    return [left, right, left === right ? 0 : Math.min((at - points[left]) / (points[right] - points[left]), 1)];
+  };
+  return (x, y) => {
+    if (!grid.nearest([x, y]).isInside) return 0;
+    const [[left, right, part], [low, high, rise]] = [bracket(across, x), bracket(up, y)];
+    const along = (column: Float64Array): number => column[low] + rise * (column[high] - column[low]);
+    return along(table[left]) + part * (along(table[right]) - along(table[left]));
+  };
+}
+
 function planeFigure(coordinates: readonly Coordinate[], density: Float64Array, request: Request): Figure {
   const [ra, dec] = ['ra', 'dec'].map((name) => coordinates.find((known) => looseName(known.name) === name));
   const ordered =
@@ -128,10 +144,11 @@ function planeFigure(coordinates: readonly Coordinate[], density: Float64Array, 
     max: upper.at(-1),
   }));
   const max = grid.density[ranking.peak] / ranking.total;
+  const heightAt = ordered.some(({ edges }) => edges) ? densityAt : interpolated(grid);
   const layers = [
     {
       mark: 'field',
-      valueAt: (at: number, up: number) => densityAt(at, up) / ranking.total,
+      valueAt: (at: number, up: number) => heightAt(at, up) / ranking.total,
       contours,
     } as const,
   ];

@@ -47,7 +47,7 @@ export function posteriorPanel(posteriors: readonly Posterior[], x: Axis, reques
   const colors = colorsFor(posteriors.map(({ name }) => name));
   const summaries = posteriors.map(({ quantile }) => {
     const [lower, median, upper] = [-1, 0, 1].map((side) => quantile(0.5 + (side * levels[0]) / 2));
-    const step = (upper - lower) / 20 || Math.abs(median) / 1000 || 1;
+    const step = (upper - lower) / 50 || Math.abs(median) / 1000 || 1;
     const [low, middle, high] = [lower, median, upper].map((value) =>
       formatTo(value, step, Math.abs(median) || step),
     );

@@ -143,7 +143,7 @@ function closeGrid(projection: Projection, centre: Direction): Layer[] {
   ];
 }
 
-const WIDEST_CLOSE_VIEW = 25 * DEGREE;
+const WIDEST_CLOSE_VIEW = 35 * DEGREE;
 
 /** The middle and the reach, in radians, of what lies above a density, found in ever smaller squares about the peak. */
 function extentOf(sky: Sky, height: number): { centre: Direction; radius: number } {
