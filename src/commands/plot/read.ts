@@ -29,6 +29,7 @@ import { skyDensityAt } from '../../lib/sky/sky-map.js';
 import { cellToText } from '../../lib/tables/cell.js';
 import { suggest } from '../../lib/tables/fields.js';
 import { schemaOf } from '../../lib/tables/schema.js';
+import { gpsFromSeconds } from '../../lib/time/gps.js';
 import { psdsInItems } from './spectra.js';
 import { type TableReader, createTableReader, rankOf } from './tables.js';
 
@@ -51,20 +52,21 @@ export interface Reading {
   label: string;
 }
 
-async function kindOfHdf5(input: Input): Promise<Kind | undefined> {
+/** What an HDF5 file holds, if not tables; for series, also their datasets. */
+async function surveyHdf5(input: Input): Promise<{ kind?: Kind; series?: string[] }> {
   const { attribute, isDataset, readHdf5, walk } = await import('../../lib/formats/hdf5/file.js');
   const { isBankFile } = await import('../../lib/formats/bank/hdf5.js');
-  return readHdf5(input, (file) => {
-    if (isBankFile(file)) return 'bank';
+  return readHdf5<{ kind?: Kind; series?: string[] }>(input, (file) => {
+ if (isBankFile(file)) return { kind: 'bank' };
     const datasets = [...walk(file)].filter(isDataset);
-    const anyHas = (...names: string[]): boolean =>
-      datasets.some((set) => names.some((name) => attribute(set, name) !== undefined));
+    const having = (...names: string[]): string[] => datasets.filter((set) => names.some((name) => attribute(set, name) !== undefined)).map(({ path }) => path);
     // Files of samples and of triggers carry the PSDs and segments that they were made with.
     if (datasets.some(({ path }) => /^\/(triggers|samples|posterior)\b|posterior_samples|\/snr$/.test(path)))
-      return undefined;
-    if (anyHas('delta_f', 'df') || datasets.some((set) => attribute(set, 'xunit') === 'Hz')) return 'asd';
-    if (anyHas('Xspacing', 'dx', 'dt', 'delta_t')) return 'series';
-    return datasets.some(({ path }) => /\/(active|known|segments)$/.test(path)) ? 'flags' : undefined;
+      return {};
+ if (having('delta_f', 'df').length > 0 || datasets.some((set) => attribute(set, 'xunit') === 'Hz')) return { kind: 'asd' };
+    const series = having('Xspacing', 'dx', 'dt', 'delta_t').filter((path) => !path.startsWith('/quality/'));
+ if (series.length > 0) return { kind: 'series', series };
+    return datasets.some(({ path }) => /\/(active|known|segments)$/.test(path)) ? { kind: 'flags' } : {};
   });
 }
 
@@ -130,6 +132,8 @@ async function subjectOfItems(items: Items, input: Input, reading: Reading): Pro
       `holds only ${names.join(', ')}; choose a table with -t, and columns with -x and -y`,
       input.name,
     );
+  if (kept.some((item) => item.kind === 'array' || item.kind === 'tagged'))
+    throw new Failure('holds nothing that gw-plot draws; give rows, segments, series, PSDs, a bank or a sky map', input.name);
   return { holds: 'nothing' };
 }
 
@@ -167,7 +171,7 @@ async function subjectOfTables(
     note(
       `${input.name}: drawing ${firstName ?? 'its plain rows'}; -t chooses ${left.slice(0, 6).join(', ')}`,
     );
-  detail(`${input.name}: drawing ${first.kind} of ${first.plan.numbers.join(', ')}`);
+  detail(`${input.name}: drawing ${first.kind} of ${[...new Set(first.plan.numbers)].join(', ')}`);
   const groups = alike.flatMap(([name, table]) =>
     table.groups.map((group) =>
       alike.length > 1 && !schemaOf(name)
@@ -188,16 +192,21 @@ export async function readSubject(input: Input, reading: Reading): Promise<Subje
   const { request, table, channel } = reading;
   if (input.format === 'fits') return skyOf(input);
   const isHdf5 = input.format === 'hdf5';
-  const held = isHdf5 && table === undefined ? await kindOfHdf5(input) : undefined;
+  const { kind: held, series = [] } = isHdf5 && table === undefined ? await surveyHdf5(input) : {};
   const kind = request.kind ?? held;
   if (kind === 'flags' || (!kind && /^\s*\[\s*\[/.test(input.head.toString('latin1', 0, 64))))
     return { holds: 'flags', flags: await readFlags(input) };
   if (kind === 'asd' || kind === 'psd') return { holds: 'spectra', spectra: await readPsds(input) };
   if (kind === 'bank' || (kind === 'ranks' && held === 'bank'))
     return { holds: 'bank', banks: (await readSvdBank(input)).subBanks };
-  if ((kind === 'series' && isHdf5) || (await isGwoscText(input))) {
-    const choice = /^[A-Z]\d$/.test(channel ?? '') ? { ifo: channel } : { channel };
-    return subjectOfItems(strainIn(input, choice), input, reading);
+  if (held === 'series' || (await isGwoscText(input))) {
+    const [start, end] = [request.xAxis.min, request.xAxis.max].map((limit) => limit === undefined ? limit : gpsFromSeconds(limit));
+    async function* blocks(): AsyncGenerator<Item> {
+      for (const name of channel === undefined && series.length > 1 ? series : [channel])
+        yield* strainIn(input, { start, end, [/^[A-Z]\d$/.test(name ?? '') ? 'ifo' : 'channel']: name });
+    }
+    await subjectOfItems(blocks(), input, { ...reading, channel: undefined });
+    return { holds: 'series' };
   }
   return subjectOfItems(
     isHdf5 || input.format === 'netcdf' ? readSampleRows(input) : readItems(input),

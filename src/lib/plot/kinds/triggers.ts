@@ -39,7 +39,7 @@ function usualAxes(sample: Rows, request: Request): [x?: string, y?: string] {
   const time = (hasTime ?? firstOf(sample, 'time')) && columnIn(sample, 'time') ? 'time' : undefined;
   const isInjections = sample.table?.startsWith('sim_') || firstOf(sample, 'found');
   const [mass1, mass2, match] = ['mass1', 'mass2', 'match'].map((name) => filled(name));
-  const measured = measuredColumns(sample);
+  const measured = measuredColumns(sample).filter((name, index) => !(index === 0 && /^(number|no|n|row)$/i.test(name)));
   const x = request.x ?? time ?? (mass2 && mass1) ?? measured.find((name) => name !== request.y[0]);
   const preferred = time
     ? filled(
@@ -53,7 +53,7 @@ function usualAxes(sample: Rows, request: Request): [x?: string, y?: string] {
     : x === mass1 && !request.x
       ? mass2
       : (match ?? filled('area'));
-  const other = measured.find((name) => name !== x && !(x === 'time' && name === hasTime));
+  const other = measured.find((name) => name !== x && !(x === 'time' && name === firstOf(sample, hasTime ?? x)));
   return [x, oneY(request) ?? (preferred === x ? undefined : preferred) ?? other];
 }
 
