@@ -6,7 +6,7 @@ import { subBankFrom } from '../../lib/formats/bank/layout.js';
 import { readSvdBank } from '../../lib/formats/bank/read.js';
 import { readSkyMap, requireEquatorial } from '../../lib/formats/fits/sky-map.js';
 import { readTree } from '../../lib/formats/ligolw/elements.js';
-import { readPsds } from '../../lib/formats/psd.js';
+import { psdsInItems, readPsds } from '../../lib/formats/psd.js';
 import { readItems } from '../../lib/formats/registry.js';
 import { samplesInDocument } from '../../lib/formats/samples/json.js';
 import { readSampleRows } from '../../lib/formats/samples/read.js';
@@ -30,7 +30,7 @@ import { cellToText } from '../../lib/tables/cell.js';
 import { suggest } from '../../lib/tables/fields.js';
 import { schemaOf } from '../../lib/tables/schema.js';
 import { gpsFromSeconds } from '../../lib/time/gps.js';
-import { psdsInItems } from './spectra.js';
+
 import { type TableReader, createTableReader, rankOf } from './tables.js';
 
 export type Subject =
@@ -57,15 +57,19 @@ async function surveyHdf5(input: Input): Promise<{ kind?: Kind; series?: string[
   const { attribute, isDataset, readHdf5, walk } = await import('../../lib/formats/hdf5/file.js');
   const { isBankFile } = await import('../../lib/formats/bank/hdf5.js');
   return readHdf5<{ kind?: Kind; series?: string[] }>(input, (file) => {
- if (isBankFile(file)) return { kind: 'bank' };
+    if (isBankFile(file)) return { kind: 'bank' };
     const datasets = [...walk(file)].filter(isDataset);
-    const having = (...names: string[]): string[] => datasets.filter((set) => names.some((name) => attribute(set, name) !== undefined)).map(({ path }) => path);
+    const having = (...names: string[]): string[] =>
+      datasets
+        .filter((set) => names.some((name) => attribute(set, name) !== undefined))
+        .map(({ path }) => path);
     // Files of samples and of triggers carry the PSDs and segments that they were made with.
     if (datasets.some(({ path }) => /^\/(triggers|samples|posterior)\b|posterior_samples|\/snr$/.test(path)))
       return {};
- if (having('delta_f', 'df').length > 0 || datasets.some((set) => attribute(set, 'xunit') === 'Hz')) return { kind: 'asd' };
+    if (having('delta_f', 'df').length > 0 || datasets.some((set) => attribute(set, 'xunit') === 'Hz'))
+      return { kind: 'asd' };
     const series = having('Xspacing', 'dx', 'dt', 'delta_t').filter((path) => !path.startsWith('/quality/'));
- if (series.length > 0) return { kind: 'series', series };
+    if (series.length > 0) return { kind: 'series', series };
     return datasets.some(({ path }) => /\/(active|known|segments)$/.test(path)) ? { kind: 'flags' } : {};
   });
 }
@@ -133,7 +137,10 @@ async function subjectOfItems(items: Items, input: Input, reading: Reading): Pro
       input.name,
     );
   if (kept.some((item) => item.kind === 'array' || item.kind === 'tagged'))
-    throw new Failure('holds nothing that gw-plot draws; give rows, segments, series, PSDs, a bank or a sky map', input.name);
+    throw new Failure(
+      'holds nothing that gw-plot draws; give rows, segments, series, PSDs, a bank or a sky map',
+      input.name,
+    );
   return { holds: 'nothing' };
 }
 
@@ -191,6 +198,8 @@ async function isGwoscText(input: Input): Promise<boolean> {
 export async function readSubject(input: Input, reading: Reading): Promise<Subject> {
   const { request, table, channel } = reading;
   if (input.format === 'fits') return skyOf(input);
+  if (/^\s*"?\[+\{\\?"means/.test(input.head.toString('latin1', 0, 64)))
+    throw new Failure('holds draws of a mixture; pipe it through gw-population eval', input.name);
   const isHdf5 = input.format === 'hdf5';
   const { kind: held, series = [] } = isHdf5 && table === undefined ? await surveyHdf5(input) : {};
   const kind = request.kind ?? held;
@@ -200,7 +209,9 @@ export async function readSubject(input: Input, reading: Reading): Promise<Subje
   if (kind === 'bank' || (kind === 'ranks' && held === 'bank'))
     return { holds: 'bank', banks: (await readSvdBank(input)).subBanks };
   if (held === 'series' || (await isGwoscText(input))) {
-    const [start, end] = [request.xAxis.min, request.xAxis.max].map((limit) => limit === undefined ? limit : gpsFromSeconds(limit));
+    const [start, end] = [request.xAxis.min, request.xAxis.max].map((limit) =>
+      limit === undefined ? limit : gpsFromSeconds(limit),
+    );
     async function* blocks(): AsyncGenerator<Item> {
       for (const name of channel === undefined && series.length > 1 ? series : [channel])
         yield* strainIn(input, { start, end, [/^[A-Z]\d$/.test(name ?? '') ? 'ifo' : 'channel']: name });

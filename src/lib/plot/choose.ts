@@ -95,8 +95,11 @@ function kindOfTable(sample: Rows, request: Request): Kind {
   if (tileColumns(sample)) return 'tiles';
   if (measured.length === 1 && !firstOf(sample, 'rate', 'level')) return 'histogram';
   if (isEvents) return 'scatter';
-  if (measured.length > 1 && measured.length <= 5 && rises(numbersIn(findColumn(sample, measured[0]))!)) return 'line';
-  return columnIn(sample, 'time') || (measured.length > 1 && (sample.positional || sample.length < 50)) ? 'scatter' : 'posterior';
+  if (measured.length > 1 && measured.length <= 5 && rises(numbersIn(findColumn(sample, measured[0]))!))
+    return 'line';
+  return columnIn(sample, 'time') || (measured.length > 1 && (sample.positional || sample.length < 50))
+    ? 'scatter'
+    : 'posterior';
 }
 
 export function chooseKind(sample: Rows, request: Request): Kind {

@@ -14,7 +14,7 @@ export interface Entry {
 }
 
 export const LEGEND_ROW = 18;
-const FONT_SIZE = 12;
+const FONT_SIZE = 13;
 const SWATCH = 20;
 const MOST_ENTRIES = 20;
 

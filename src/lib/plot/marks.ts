@@ -28,11 +28,11 @@ const MOST_SHAPES = 2000;
 const FINE = 2;
 const SHADE_COUNT = 128;
 const NO_SHADE = '#bbbbbb';
+/** From white, so that an empty sky is an empty page, and soon away from it, so that faint tails show. */
+const HEAT = ['#ffffff', '#fdd49e', '#fdbb84', '#fc8d59', '#ef6548', '#d7301f', '#b30000', '#7f0000'];
 
 export function shadesOf(scheme: Scheme): string[] {
-  // Heat starts from white, so that an empty sky is an empty page.
-  const ramp =
-    scheme === 'heat' ? { range: ['#ffffff', '#fdd49e', '#fc8d59', '#d7301f', '#7f0000'] } : { scheme };
+  const ramp = scheme === 'heat' ? { range: HEAT } : { scheme };
   const { apply } = Plot.scale({ color: { type: 'linear', ...ramp, domain: [0, SHADE_COUNT - 1] } });
   return Array.from({ length: SHADE_COUNT }, (_, index) => {
     const color = apply(index) as string;
@@ -101,7 +101,8 @@ function drawLine(line: Line, frame: Frame): Markish {
   const columnOf = columnsOf(x, frame);
   const kept = keepExtremes(x, y, columnOf);
   // Where several points share each column, strokes down the columns' middles make a solid band, not streaks.
-  const isCrowded = (point: number): boolean => Math.abs((kept.x[point + 3] ?? NaN) - kept.x[point - 3]) < 3.5;
+  const isCrowded = (point: number): boolean =>
+    Math.abs((kept.x[point + 3] ?? NaN) - kept.x[point - 3]) < 3.5;
   const xs = kept.x.map((at, point) => (isCrowded(point) ? Math.floor(at) + 0.5 : at));
   return lineMark(xs, kept.y, line);
 }
@@ -254,7 +255,7 @@ export function drawLayer(layer: Layer, frame: Frame): Markish {
       return lineMark([x, x], [frame.top, frame.top + frame.height], layer);
     }
     case 'label': {
-      const style = { textAnchor: layer.anchor, fontSize: 11, fill: '#444444' };
+      const style = { textAnchor: layer.anchor, fontSize: 13, fill: '#444444' };
       return textMark(layer.text, pixelX(frame, layer.x), pixelY(frame, layer.y), style);
     }
   }

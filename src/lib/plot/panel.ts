@@ -9,8 +9,8 @@ import { LEGEND_ROW, drawLegend, legendRows } from './legend.js';
 import { type Box, type Frame, drawLayer, imageMark, shadesOf, textMark } from './marks.js';
 import { type Scale, scaleOf } from './scale.js';
 
-const TICK_FONT = 12;
-const LABEL_FONT = 13;
+const TICK_FONT = 13;
+const LABEL_FONT = 15;
 const BAR = { gap: 12, width: 14 };
 
 function scaleFor(panel: Panel, axis: 'x' | 'y' | 'color', mostTicks: number): Scale {
@@ -94,7 +94,7 @@ function axes(frame: Frame, box: Box): { behind: Markish; inFront: Markish } {
       textMark(
         frame.x.label,
         middle,
-        bottom + 35,
+        bottom + 38,
         fitted(frame.x.label, 2 * (box.left + box.width - middle)),
       ),
       uprightAxis(frame.y, frame, left, -1),
@@ -163,12 +163,12 @@ export function drawPanel(panel: Panel, box: Box, leastAbove: number, id: string
   };
   const hasBar = color !== undefined && !panel.hideColorBar;
   const y = scaleFor(panel, 'y', (box.height - 80) / 36);
-  const marginLeft = isMap ? 50 : widestTick(y) + (y.label ? 38 : 18);
+  const marginLeft = isMap ? 50 : widestTick(y) + (y.label ? 40 : 18);
   const marginRight = hasBar ? BAR.gap + BAR.width + widestTick(color.scale) + 38 : 24;
   let width = box.width - marginLeft - marginRight;
   const legend = legendRows(panel.layers, width);
   const above = Math.max(leastAbove, (panel.heading ? 20 : 0) + legend.length * LEGEND_ROW + 4);
-  let height = box.height - above - 8 - (isMap ? 24 : 50);
+  let height = box.height - above - 8 - (isMap ? 24 : 54);
   if (width < 40 || height < 30)
     throw new Failure('the picture is too small for its labels; give a larger --size');
   let [left, top] = [box.left + marginLeft, box.top + 8 + above];

@@ -33,7 +33,7 @@ export interface Request {
   colorAxis: Partial<ColorAxis>;
 }
 
-function overridden<Own extends Axis>(axis: Own, asked: Partial<Own>, flag: string): Own {
+export function overridden<Own extends Axis>(axis: Own, asked: Partial<Own>, flag: string): Own {
   const given = Object.entries(asked).filter(([, value]) => value !== undefined);
   const merged: Own = { ...axis, ...Object.fromEntries(given) };
   for (const end of ['min', 'max'] as const) {

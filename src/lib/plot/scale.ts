@@ -70,8 +70,7 @@ export function scaleOf(axis: Axis, data: readonly Numbers[], mostTicks: number)
   const [low, high] = limitsOf(axis, range);
   const [origin, span] = log ? [Math.log(low), Math.log(high) - Math.log(low)] : [low, high - low];
   const most = Math.max(3, mostTicks);
-  // Data that begin just before a round time are counted from it.
-  const start = (axis.min ?? (range[0] <= high ? range[0] : low)) + 0.02 * (high - low);
+  const start = axis.min ?? (range[0] <= high ? range[0] : low);
   const time = axis.time && !log ? timeTicks([low, high], start, axis.epoch, most) : undefined;
   const ticks = axis.ticks ?? time?.ticks;
   return {

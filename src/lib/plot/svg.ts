@@ -28,7 +28,7 @@ export function svgOf(figure: Figure): string {
     const above = Math.max(0, ...neighbours.map((each) => roomAbove(each, box.width)));
     return drawPanel(panel, box, above, `clip-${index}`);
   });
-  const titleSize = Math.min(16, Math.floor((width - 20) / textWidth(plainText(title ?? ' '), 1)));
+  const titleSize = Math.min(17, Math.floor((width - 20) / textWidth(plainText(title ?? ' '), 1)));
   const svg = plotInPixels(
     [
       Plot.rect([0], { x1: 0, x2: width, y1: 0, y2: height, fill: 'white' }),

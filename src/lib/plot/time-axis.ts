@@ -49,7 +49,9 @@ export function timeTicks(
   most: number,
 ): { ticks: Tick[]; label: string } {
   const unit = UNITS.find(({ fromS }) => high - low >= fromS)!;
-  const epoch = givenEpoch ?? (isGps(dataStart) ? epochBefore(dataStart, unit.seconds) : 0);
+  // Data that begin just before a round time are counted from it.
+  const start = dataStart + Math.min(0.02 * (high - low), 0.1 * Math.min(unit.seconds, 86400));
+  const epoch = givenEpoch ?? (isGps(start) ? epochBefore(start, unit.seconds) : 0);
   const least = (high - low) / unit.seconds / most;
   const step = unit.steps?.find((known) => known >= least) ?? roundStep(least);
   const ticks = multiplesIn((low - epoch) / unit.seconds, (high - epoch) / unit.seconds, step).map((at) => ({

@@ -8,7 +8,9 @@ import {
 import { type Coordinate, type Grid, gridOf } from '../../inference/grid.js';
 import {
   type GriddedDensity,
-  binnedDensity, countBelow, cumulativeAt,
+  binnedDensity,
+  countBelow,
+  cumulativeAt,
   griddedDensity,
   quantile,
 } from '../../inference/gridded-density.js';
@@ -21,7 +23,6 @@ import { labelOf, percent } from '../labels.js';
 import {
   type Group,
   type Planner,
-  acrossFor,
   firstOf,
   measuredColumns,
   required,
@@ -30,7 +31,7 @@ import {
   valuesIn,
 } from '../plan.js';
 import type { Request } from '../request.js';
-import { posteriorPanel } from './posterior.js';
+import { posteriorPanel, posteriorsFigure } from './posterior.js';
 import { skyFigure } from './sky.js';
 
 function lineDensity({ values, edges }: Coordinate, density: Float64Array): GriddedDensity {
@@ -71,7 +72,7 @@ function linePanel(
     );
   });
   const [[, peak], [, broadPeak]] = [rangeOf(posteriors.map(({ y }) => y)), rangeOf(meanHeights)];
-  if (peak > 1.5 * broadPeak && !request.yAxis.log) panel.y.max = 1.25 * broadPeak;
+  if (peak > 1.5 * broadPeak && !request.yAxis.log && !panel.y.ticks) panel.y.max = 1.25 * broadPeak;
   return panel;
 }
 
@@ -105,7 +106,11 @@ function interpolated(grid: Grid): (x: number, y: number) => number {
   const bracket = (points: Float64Array, at: number): [number, number, number] => {
     const right = Math.min(countBelow(points, at), points.length - 1);
     const left = Math.max(right - 1, 0);
-    return [left, right, left === right ? 0 : Math.min((at - points[left]) / (points[right] - points[left]), 1)];
+    return [
+      left,
+      right,
+      left === right ? 0 : Math.min((at - points[left]) / (points[right] - points[left]), 1),
+    ];
   };
   return (x, y) => {
     if (!grid.nearest([x, y]).isInside) return 0;
@@ -224,7 +229,7 @@ export const planDensity: Planner = (sample, request) => {
         }));
         return linePanel(densities, label, request);
       });
-      return { panels, across: acrossFor(panels.length) };
+      return posteriorsFigure(panels);
     },
   };
 };

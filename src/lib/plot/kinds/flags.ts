@@ -38,7 +38,7 @@ export function flagsFigure(flags: readonly Flag[]): Figure {
     at: -row,
     text: plainText(metadata.label || name || '', 60),
   }));
-  const widest = ticks.reduce((most, { text }) => Math.max(most, textWidth(text, 12)), 0);
+  const widest = ticks.reduce((most, { text }) => Math.max(most, textWidth(text, 13)), 0);
   const layers = [
     ...bars(
       flags.map(({ known }, row) => [row, known]),

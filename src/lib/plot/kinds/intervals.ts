@@ -1,5 +1,5 @@
 /** Summaries as bars: the credible intervals and upper limits of gw-credible, gw-rate and gw-upperlimit. */
-import { BLUE, type Layer, type Panel, strokes } from '../figure.js';
+import { type Axis, BLUE, type Figure, type Layer, type Numbers, type Panel } from '../figure.js';
 import { labelOf, percent, plainText } from '../labels.js';
 import {
   type Group,
@@ -12,54 +12,58 @@ import {
   valuesIn,
 } from '../plan.js';
 
+/** A bar for each level. They are see-through, so the narrower show darker within the wider. */
+export interface IntervalRow {
+  name: string;
+  lows: Numbers;
+  highs: Numbers;
+  centres: Numbers;
+}
+
+export function intervalsPanel(rows: readonly IntervalRow[], x: Axis, heading?: string): Panel {
+  const all = (part: 'lows' | 'highs' | 'centres'): number[] => rows.flatMap((row) => [...row[part]]);
+  const places = (part: 'lows' | 'centres', shift: number): number[] =>
+    rows.flatMap((row, index) => Array.from(row[part], () => shift - index));
+  const [low, high] = [places('lows', -0.25), places('lows', 0.25)];
+  const layers: Layer[] = [
+    { mark: 'boxes', left: all('lows'), right: all('highs'), low, high, color: BLUE, opacity: 0.35 },
+    { mark: 'dots', x: all('centres'), y: places('centres', 0), color: BLUE, radius: 3.5 },
+  ];
+  const ticks = rows.map(({ name }, index) => ({ at: -index, text: plainText(name, 30) }));
+  return { x, y: { label: '', ticks, min: 0.4 - rows.length, max: 0.6 }, layers, heading };
+}
+
+export function intervalsFigure(panels: Panel[]): Figure {
+  const across = acrossFor(panels.length);
+  const most = Math.max(...panels.map(({ y }) => y.ticks?.length ?? 6));
+  const height = Math.ceil(panels.length / across) * (130 + (most > 6 ? 17 : 32) * most);
+  return { panels, across, height, width: Math.max(800, 440 * across) };
+}
+
 export const planIntervals: Planner = (sample, request) => {
   const error = request.x && firstOf(sample, `${request.x}_error`);
   const upper = error ? undefined : required(sample, 'upper');
   const [lower, level] = ['lower', 'level'].map((name) => firstOf(sample, name));
   const centre = request.x ?? firstOf(sample, 'median', 'mean');
 
-  function layersOf(group: Group, place: number): Layer[] {
-    const centres = group.columns.get(centre ?? '');
+  function rowOf(group: Group): IntervalRow {
+    const centres = group.columns.get(centre ?? '') ?? new Float64Array(0);
     const reach = (side: number): Float64Array =>
-      centres!.map((value, row) => value + side * valuesIn(group, error!)[row]);
+      centres.map((value, row) => value + side * valuesIn(group, error!)[row]);
     const highs = upper ? valuesIn(group, upper) : reach(1);
     const lows = upper ? (group.columns.get(lower ?? '') ?? highs.map(() => 0)) : reach(-1);
-    const ys = highs.map(() => place);
-    const bars: Layer = { ...strokes(lows, ys, highs, ys, BLUE), width: 7, opacity: 0.35 };
-    // Each bar on its own, so that the narrower levels show darker within the wider.
-    const parts = Array.from(highs.subarray(0, 20), (high, row): Layer => ({
-      mark: 'boxes',
-      left: [lows[row]],
-      right: [high],
-      low: [place - 0.15],
-      high: [place + 0.15],
-      color: BLUE,
-      opacity: 0.35,
-    }));
-    return [
-      ...(highs.length > 20 ? [bars] : parts),
-      ...(centres ? [{ mark: 'dots', x: centres, y: ys, color: BLUE, radius: 4 } as const] : []),
-    ];
+    return { name: group.name, lows, highs, centres };
   }
 
-  function panelOf(name: string, groups: readonly Group[]): Panel {
+  function panelOf(parameter: string, groups: readonly Group[]): Panel {
     const levels = [...new Set(groups.flatMap((group) => [...(group.columns.get(level ?? '') ?? [])]))];
-    const what = lower ? `${centre ? `${centre} and ` : ''}credible interval` : 'upper limit';
-    const quantity =
-      name ||
-      request.x ||
-      (firstOf(sample, 'class') ? 'Expected number of candidates' : lower && centre ? 'Value' : 'rate');
+    const what = centre ? `Credible interval and ${centre}` : lower ? 'Limits' : 'Upper limit';
+    const usual = firstOf(sample, 'candidates') ? 'Expected number of candidates' : centre ? 'Value' : 'rate';
+    const quantity = parameter || request.x || usual;
     // gw-rate's unit is that of its rate_* fields, not of the counts.
     const unit = request.unit ?? unitIn(sample, quantity, !firstOf(sample, 'rate_median'));
-    const ticks = groups.map((group, row) => ({ at: -row, text: plainText(group.name, 40) }));
-    return {
-      x: { label: labelOf(quantity, unit), fromZero: !lower },
-      y: { label: '', ticks, min: 0.4 - groups.length, max: 0.6 },
-      layers: groups.flatMap((group, row) => layersOf(group, -row)),
-      heading: error
-        ? undefined
-        : `${what[0].toUpperCase()}${what.slice(1)}${levels.length > 0 ? `, ${levels.slice(0, 4).map(percent).join(', ')}` : ''}`,
-    };
+    const heading = error ? undefined : [what, ...levels.slice(0, 4).map(percent)].join(', ');
+    return intervalsPanel(groups.map(rowOf), { label: labelOf(quantity, unit), fromZero: !lower }, heading);
   }
 
   return {
@@ -69,15 +73,14 @@ export const planIntervals: Planner = (sample, request) => {
     panelBy: firstOf(sample, 'parameter'),
     draw(groups) {
       const names = [...new Set(groups.map(({ panel }) => panel))];
-      const panels = names.map((name) =>
-        panelOf(
-          name,
-          groups.filter(({ panel }) => panel === name),
+      return intervalsFigure(
+        names.map((name) =>
+          panelOf(
+            name,
+            groups.filter(({ panel }) => panel === name),
+          ),
         ),
       );
-      const across = acrossFor(panels.length);
-      const most = Math.max(...panels.map(({ y }) => y.ticks!.length));
-      return { panels, across, height: Math.ceil(panels.length / across) * (120 + 30 * most) + 30 };
     },
   };
 };

@@ -5,7 +5,15 @@ import { LOG_WEIGHT_NAMES, WEIGHT_NAMES, sampleQuantile, sortedSamples } from '.
 import { note } from '../../io/log.js';
 import { findColumn } from '../../tables/fields.js';
 import type { Rows } from '../../tables/rows.js';
-import { type Axis, type Layer, type Numbers, type Panel, colorsFor, rangeOf } from '../figure.js';
+import {
+  type Axis,
+  type Figure,
+  type Layer,
+  type Numbers,
+  type Panel,
+  colorsFor,
+  rangeOf,
+} from '../figure.js';
 import { formatTo, labelOf, percent } from '../labels.js';
 import {
   type Group,
@@ -20,6 +28,7 @@ import {
 } from '../plan.js';
 import type { Request } from '../request.js';
 import { binCounts, binEdges, outlineOf } from './histogram.js';
+import { intervalsFigure, intervalsPanel } from './intervals.js';
 
 export interface Posterior {
   name: string;
@@ -42,8 +51,18 @@ function between({ x, y }: Posterior, lower: number, upper: number): { x: number
   };
 }
 
+/** More curves than this cannot be told apart, so each gets a row instead. */
+const MOST_CURVES = 6;
+
 export function posteriorPanel(posteriors: readonly Posterior[], x: Axis, request: Request): Panel {
   const levels = (request.levels.length > 0 ? request.levels : [0.9]).toSorted((a, b) => b - a);
+  if (posteriors.length > MOST_CURVES) {
+    const rows = posteriors.map(({ name, quantile }) => {
+      const [lows, highs] = [-1, 1].map((side) => levels.map((level) => quantile(0.5 + (side * level) / 2)));
+      return { name, lows, highs, centres: [quantile(0.5)] };
+    });
+    return intervalsPanel(rows, x, `Median and credible interval, ${levels.map(percent).join(', ')}`);
+  }
   const colors = colorsFor(posteriors.map(({ name }) => name));
   const summaries = posteriors.map(({ quantile }) => {
     const [lower, median, upper] = [-1, 0, 1].map((side) => quantile(0.5 + (side * levels[0]) / 2));
@@ -75,6 +94,19 @@ export function posteriorPanel(posteriors: readonly Posterior[], x: Axis, reques
   const heading =
     posteriors.length === 1 ? [posteriors[0].name, summaries[0]].filter(Boolean).join(': ') : undefined;
   return { x, y: { label: labelOf('density'), fromZero: true }, layers, heading };
+}
+
+export function posteriorsFigure(panels: Panel[]): Figure {
+  if (panels.some(({ y }) => y.ticks)) return intervalsFigure(panels);
+  const across = acrossFor(panels.length);
+  const entries = Math.max(
+    ...panels.map(({ layers }) => layers.filter((layer) => 'name' in layer && layer.name).length),
+  );
+  return {
+    panels,
+    across,
+    height: panels.length > 1 ? Math.ceil(panels.length / across) * (280 + 18 * entries) + 20 : undefined,
+  };
 }
 
 const MOST_PANELS = 12;
@@ -158,12 +190,7 @@ export const planSamples: Planner = (sample, request) => {
     by: request.by ?? [],
     draw(groups) {
       const panels = columns.map((column) => panelOf(column, groups));
-      const across = acrossFor(panels.length);
-      const height =
-        panels.length > 1
-          ? Math.ceil(panels.length / across) * (260 + 18 * Math.min(groups.length, 20)) + 30
-          : undefined;
-      return { panels, across, height };
+      return posteriorsFigure(panels);
     },
   };
 };

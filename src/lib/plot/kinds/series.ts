@@ -2,7 +2,7 @@
 import type { Series, Spectrum } from '../../signal/series.js';
 import { cellToText } from '../../tables/cell.js';
 import { gpsToSeconds } from '../../time/gps.js';
-import { type Axis, type Figure, type Line, colorsFor, rangeOf } from '../figure.js';
+import { type Axis, type Boxes, type Figure, type Line, colorsFor, rangeOf } from '../figure.js';
 import { withUnit } from '../labels.js';
 import { type Envelope, extendEnvelope } from '../thin.js';
 
@@ -11,6 +11,8 @@ export interface Trace extends Envelope {
   readonly file: string;
   readonly label: string;
   endS: number;
+  /** The stretches that the whitener marked. */
+  readonly unreliable: [startS: number, endS: number][];
 }
 
 function quantityLabel({ fields }: Series): string {
@@ -28,7 +30,16 @@ export function traceBlock(traces: Trace[], block: Series, file: string, window:
   const startS = gpsToSeconds(block.start);
   let trace = traces.findLast((known) => known.channel === channel && known.endS <= startS + 0.5 / rateHz);
   if (!trace) {
-    trace = { channel, file, label: quantityLabel(block), endS: startS, stride: 1, x: [], y: [] };
+    trace = {
+      channel,
+      file,
+      label: quantityLabel(block),
+      endS: startS,
+      unreliable: [],
+      stride: 1,
+      x: [],
+      y: [],
+    };
     traces.push(trace);
   }
   if ((fields.gap || startS - trace.endS > 0.5 / rateHz) && !Number.isNaN(trace.y.at(-1) ?? NaN)) {
@@ -36,6 +47,9 @@ export function traceBlock(traces: Trace[], block: Series, file: string, window:
     trace.y.push(NaN);
   }
   trace.endS = startS + samples.length / rateHz;
+  const marked = trace.unreliable.at(-1);
+  if (fields.unreliable && marked && startS - marked[1] < 0.5 / rateHz) marked[1] = trace.endS;
+  else if (fields.unreliable) trace.unreliable.push([startS, trace.endS]);
   const from = Math.max(0, Math.floor(((window.min ?? startS) - startS) * rateHz));
   const to = Math.ceil(((window.max ?? Infinity) - startS) * rateHz) + 1;
   if (!fields.gap && to > from)
@@ -65,7 +79,17 @@ export function seriesFigure(traces: readonly Trace[]): Figure {
     opacity,
   }));
   const label = [...new Set(traces.map((trace) => trace.label))].join('; ');
-  return { panels: [{ x: { label: '', time: true, tight: true }, y: { label }, layers }], height: 380 };
+  const marked = traces.flatMap(({ unreliable }) => unreliable);
+  const [left, right] = [0, 1].map((end) => marked.map((stretch) => stretch[end]));
+  const [low, high] = [-Infinity, Infinity].map((edge) => marked.map(() => edge));
+  const shading: Boxes[] =
+    marked.length > 0
+      ? [{ mark: 'boxes', left, right, low, high, color: '#dddddd', name: 'Unreliable' }]
+      : [];
+  return {
+    panels: [{ x: { label: '', time: true, tight: true }, y: { label }, layers: [...shading, ...layers] }],
+    height: 380,
+  };
 }
 
 /** Detectors are deaf below this, and a wall of noise there would squeeze the rest. */

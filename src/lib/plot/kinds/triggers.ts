@@ -1,7 +1,15 @@
 /** Triggers, or any rows, as dots or as tiles in time and frequency. */
 import { Failure } from '../../errors.js';
 import type { Rows } from '../../tables/rows.js';
-import { type Boxes, type ColorAxis, type Dots, type Figure, colorsFor, rangeOf } from '../figure.js';
+import {
+  type Axis,
+  type Boxes,
+  type ColorAxis,
+  type Dots,
+  type Figure,
+  colorsFor,
+  rangeOf,
+} from '../figure.js';
 import { labelOf } from '../labels.js';
 import {
   type Group,
@@ -18,7 +26,8 @@ import {
   unitIn,
   valuesIn,
 } from '../plan.js';
-import type { Request } from '../request.js';
+import { type Request, overridden } from '../request.js';
+import { scaleOf } from '../scale.js';
 
 const FREQUENCIES = ['peak_frequency', 'frequency', 'central_freq'];
 const DIVIDERS = ['ifo', 'ifos', 'instruments', 'found'];
@@ -39,7 +48,9 @@ function usualAxes(sample: Rows, request: Request): [x?: string, y?: string] {
   const time = (hasTime ?? firstOf(sample, 'time')) && columnIn(sample, 'time') ? 'time' : undefined;
   const isInjections = sample.table?.startsWith('sim_') || firstOf(sample, 'found');
   const [mass1, mass2, match] = ['mass1', 'mass2', 'match'].map((name) => filled(name));
-  const measured = measuredColumns(sample).filter((name, index) => !(index === 0 && /^(number|no|n|row)$/i.test(name)));
+  const measured = measuredColumns(sample).filter(
+    (name, index) => !(index === 0 && /^(number|no|n|row)$/i.test(name)),
+  );
   const x = request.x ?? time ?? (mass2 && mass1) ?? measured.find((name) => name !== request.y[0]);
   const preferred = time
     ? filled(
@@ -53,7 +64,9 @@ function usualAxes(sample: Rows, request: Request): [x?: string, y?: string] {
     : x === mass1 && !request.x
       ? mass2
       : (match ?? filled('area'));
-  const other = measured.find((name) => name !== x && !(x === 'time' && name === firstOf(sample, hasTime ?? x)));
+  const other = measured.find(
+    (name) => name !== x && !(x === 'time' && name === firstOf(sample, hasTime ?? x)),
+  );
   return [x, oneY(request) ?? (preferred === x ? undefined : preferred) ?? other];
 }
 
@@ -99,15 +112,34 @@ const FOUND_NAMES = new Map([
   ['false', 'Missed'],
 ]);
 
+/** Past so many, dots of one colour are a blot. */
+const MOST_PLAIN_DOTS = 50_000;
+const [CELLS_ACROSS, CELLS_UP] = [200, 100];
+
+/** For each dot, how many share its cell of the frame. */
+function crowding({ x, y }: Dots, xAxis: Axis, yAxis: Axis): Float64Array {
+  const [across, up] = [scaleOf(xAxis, [x], 3), scaleOf(yAxis, [y], 3)];
+  const cellOf = (fraction: number, cells: number): number =>
+    fraction >= 0 && fraction < 1 ? Math.floor(fraction * cells) : NaN;
+  const cells = Float64Array.from(
+    x,
+    (at, dot) =>
+      cellOf(across.fractionOf(at), CELLS_ACROSS) * CELLS_UP + cellOf(up.fractionOf(y[dot]), CELLS_UP),
+  );
+  const counts = new Float64Array(CELLS_ACROSS * CELLS_UP);
+  for (const cell of cells) if (cell >= 0) counts[cell]++;
+  return cells.map((cell) => counts[cell] ?? NaN);
+}
+
 function scatterFigure(
   groups: readonly Group[],
   x: string,
   y: string,
   shade: string | undefined,
   sample: Rows,
-  by: readonly string[],
+  request: Request,
 ): Figure {
-  const isFound = by.length === 1 && by[0] === 'found';
+  const isFound = firstOf(sample, 'found') !== undefined && request.by === undefined;
   const named = groups
     .map((group) => ({ ...group, name: (isFound && FOUND_NAMES.get(group.name)) || group.name }))
     .sort((a, b) => Number(a.name > b.name) - Number(a.name < b.name));
@@ -131,7 +163,17 @@ function scatterFigure(
         }
       : axis;
   });
-  return { panels: [{ x: xAxis, y: yAxis, color: colorAxis(shade, groups), layers }] };
+  let color = colorAxis(shade, groups);
+  if (!shade && layers.length === 1 && layers[0].x.length > MOST_PLAIN_DOTS && request.color !== 'none') {
+    const counts = crowding(
+      layers[0],
+      overridden(xAxis, request.xAxis, 'x'),
+      overridden(yAxis, request.yAxis, 'y'),
+    );
+    layers[0] = { ...layers[0], shade: counts, opacity: undefined, name: undefined };
+    color = { label: `Number in a cell of ${CELLS_ACROSS} × ${CELLS_UP}`, log: true, tight: true };
+  }
+  return { panels: [{ x: xAxis, y: yAxis, color, layers }] };
 }
 
 export const planScatter: Planner = (sample, request) => {
@@ -144,7 +186,7 @@ export const planScatter: Planner = (sample, request) => {
     needed: [x, y],
     by,
     pooled: shade !== undefined || by.length > 0,
-    draw: (groups) => scatterFigure(groups, x, y, shade, sample, by),
+    draw: (groups) => scatterFigure(groups, x, y, shade, sample, request),
   };
 };
 
