@@ -11,6 +11,7 @@ import { type Draws, marginalise } from '../../lib/population/mixture.js';
 import { type Points, type Space, axisOf, interleave } from '../../lib/population/space.js';
 import { type Column, type Rows, rowsFromColumns, sliceRows, withColumn } from '../../lib/tables/rows.js';
 import { skyAxisOf } from '../credible/positions.js';
+import { halfTurnOf, wrapPoints } from './angles.js';
 import { FINITE, columnOf, tableRows } from './columns.js';
 import { axisNamed, requireDistinct } from './draws.js';
 import { type GridOptions, perAxis, refuse } from './options.js';
@@ -38,8 +39,7 @@ function skyAxes({ names, bounds }: Space, options: GridOptions): SkyAxes | unde
     });
     return undefined;
   }
-  const unitOf = (axis: number): number =>
-    options.degrees || /(deg|j2000)$/i.test(names[axis]) ? Math.PI / 180 : 1;
+  const unitOf = (axis: number): number => Math.PI / (options.degrees ? 180 : halfTurnOf(names[axis]));
   if (bounds[dec].some((end) => Math.abs(end * unitOf(dec)) > Math.PI / 2 + 0.1))
     throw new Failure(`the bounds of ${names[dec]} pass the poles; if it is in degrees, give --degrees`);
   return { dec, distance: distance < 0 ? undefined : distance, units: [unitOf(ra), unitOf(dec)] };
@@ -95,7 +95,8 @@ async function* densityRows(
   const progress = startProgress('density', total, 'points');
   let sum = 0;
   for (const rows of batches()) {
-    const points = interleave(names.map((name) => columnOf(rows, FINITE, name)));
+    const asked = interleave(names.map((name) => columnOf(rows, FINITE, name)));
+    const points = options.degrees ? asked : wrapPoints(draws.space, asked);
     const quantiles = densityQuantiles(draws, points, [0.5, ...tails], { sky, scales: quantity.scales });
     quantiles[0].forEach(
       (median, point) => (sum += median * (sky ? skyMeasure(sky, points, point * names.length) : 1)),

@@ -197,6 +197,11 @@ async function fitPopulation(job: Job, setting: Setting, options: FitOptions): P
     warn(
       'fewer than 5 trial components fit a typical event, so the draws are noisy; raise --mc-draws or narrow the bounds',
     );
+  // With fewer, the fit seeks out the gaps between injections (Farr, arXiv:1904.10879).
+  if (results.filter(({ injectionsEach }) => injectionsEach! < 4).length > results.length / 2)
+    warn(
+      'there are under 4 effective injections for each event, so peaks and rates may be spurious; give more injections',
+    );
   return { space, includesDvdz: options.includeDvdz, mixtures: results.map(({ mixture }) => mixture) };
 }
 

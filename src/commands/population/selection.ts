@@ -12,6 +12,7 @@ import {
 import { type Space, describePoint, interleave } from '../../lib/population/space.js';
 import { findColumn } from '../../lib/tables/fields.js';
 import { filterRows } from '../../lib/tables/rows.js';
+import { wrapPoints } from './angles.js';
 import { FINITE, FROM_ZERO, POSITIVE, columnOf, evaluateOn, joined, tableRows } from './columns.js';
 import { type SelectionOptions, refuse } from './options.js';
 
@@ -61,8 +62,9 @@ async function foundInjections(
   job: Job,
   path: string,
   options: SelectionOptions,
-  { names }: Space,
+  space: Space,
 ): Promise<FoundInjections> {
+  const { names } = space;
   const { totalInjections: total, injectionDensity = 'sampling_pdf' } = options;
   if (total === undefined)
     throw new UsageError('--injections needs --total-injections, the number made, found or not');
@@ -82,7 +84,7 @@ async function foundInjections(
   }
   if (listed > total)
     throw new Failure(`has ${listed} injections, more than --total-injections; correct that`, path);
-  const found = { points: joined(points), weights: joined(weights), total };
+  const found = { points: wrapPoints(space, joined(points)), weights: joined(weights), total };
   if (found.weights.length === 0) throw new Failure('no injection was found; check --found', path);
   detail(`${found.weights.length} of ${total} injections were found`);
   return found;

@@ -23,6 +23,7 @@ import {
 } from '../../lib/population/space.js';
 import { looseName } from '../../lib/tables/fields.js';
 import { skyAxisOf } from '../credible/positions.js';
+import { halfTurnOf, turnAround, wrapPoints } from './angles.js';
 import { joined } from './columns.js';
 import { axisNamed, renamed } from './draws.js';
 import { type SampledEvent, readEvents } from './events.js';
@@ -36,24 +37,19 @@ export interface Setting {
   drawn: Draws[];
 }
 
-/** The ranges that a parameter of this name may have; the first that holds its samples is taken. */
-function naturalRanges(name: string): Range[] {
-  const loose = looseName(name);
-  if (/^(q|massratio|chip|a[12])$/.test(loose)) return [[0, 1]];
-  if (/^(chieff|cos.+)$/.test(loose)) return [[-1, 1]];
-  const halfTurn = /(deg|j2000)$/.test(loose) ? 180 : Math.PI;
-  if (skyAxisOf(name) === 0)
-    return [
-      [0, 2 * halfTurn],
-      [-halfTurn, halfTurn],
-    ];
-  return skyAxisOf(name) === 1 ? [[-halfTurn / 2, halfTurn / 2]] : [];
+/** The range that a parameter of this name cannot leave. */
+function naturalRange(name: string): Range | undefined {
+  if (/^(q|massratio|chip|a[12])$/.test(looseName(name))) return [0, 1];
+  if (/^(chieff|cos.+)$/.test(looseName(name))) return [-1, 1];
+  return skyAxisOf(name) === 1 ? [-halfTurnOf(name) / 2, halfTurnOf(name) / 2] : undefined;
 }
 
 function boundsAround(name: string, values: Float64Array): Range {
   const [least, most] = [Math.min, Math.max].map((pick) => values.reduce((a, b) => pick(a, b)));
-  const natural = naturalRanges(name).find(([low, high]) => least >= low && most <= high);
-  if (natural) return natural;
+  if (skyAxisOf(name) === 0 && Math.max(-least, most) <= 2 * halfTurnOf(name))
+    return turnAround(values, halfTurnOf(name));
+  const natural = naturalRange(name);
+  if (natural && least >= natural[0] && most <= natural[1]) return natural;
   if (least === most) throw new Failure(`${name} is always ${least}; choose other parameters with -c`);
   const step = 10 ** Math.floor(Math.log10((most - least) / 10));
   const margin = (most - least) / 4;
@@ -168,7 +164,13 @@ export async function readSetting(job: Job, options: PriorOptions): Promise<Sett
       boundsAround(name, joined(sampled.map(({ points }) => axisOf(points, names.length, axis)))),
     );
   const space = { names, bounds, probit: !options.noProbit };
-  return { space, sampled: sampled.map((event) => mapEvent(event, space, options.excludePoints)), drawn };
+  return {
+    space,
+    sampled: sampled.map((event) =>
+      mapEvent({ ...event, points: wrapPoints(space, event.points) }, space, options.excludePoints),
+    ),
+    drawn,
+  };
 }
 
 export function choicesOf(options: PriorOptions, { names }: Space): PriorChoices {

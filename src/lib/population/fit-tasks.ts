@@ -1,7 +1,7 @@
 /** Fits as numbered tasks. Each has its own random stream, so the results are the same on any number of threads. */
 import { seededRandom } from '../numeric/random.js';
 import type { Mixture } from './mixture.js';
-import { type PopulationProblem, drawPopulation } from './population-fit.js';
+import { type PopulationDraw, type PopulationProblem, drawPopulation } from './population-fit.js';
 import { type SampleSet, type SampleSettings, drawFromSamples } from './sample-fit.js';
 
 export interface SampleProblem extends SampleSettings {
@@ -20,9 +20,8 @@ export interface FitTask {
   end: number;
 }
 
-export interface FitResult {
+export interface FitResult extends Partial<PopulationDraw> {
   mixture: Mixture;
-  resolution?: number;
 }
 
 /** Stream 0 is left for the trials. */

@@ -21,6 +21,8 @@ export interface PopulationDraw {
   mixture: Mixture;
   /** The effective number of trials that fit an event, for the median event. */
   resolution: number;
+  /** The effective number of injections behind the detectable fraction, for each event. */
+  injectionsEach: number;
 }
 
 /** Gaussians that are over ten standard deviations apart do not overlap. */
@@ -128,6 +130,11 @@ export function drawPopulation(random: Random, problem: PopulationProblem): Popu
     covariance,
     weight: weights[index],
   }));
+  const total = found.weights.reduce((sum, weight) => sum + weight);
+  const noise = chosen.reduce(
+    (sum, trial, index) => sum + trial.noise * (found.weights[index] / total) ** 2,
+    0,
+  );
   return {
     mixture: {
       components: normaliseWeights(components),
@@ -135,6 +142,7 @@ export function drawPopulation(random: Random, problem: PopulationProblem): Popu
       concentration: found.concentration,
       alphaFactor: meanOf('detected') / meanOf('exposed'),
     },
+    injectionsEach: 1 / noise / events.length,
     resolution: Float64Array.from(likelihoods, effectiveCount).sort()[events.length >> 1],
   };
 }

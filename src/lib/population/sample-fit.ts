@@ -30,7 +30,7 @@ interface Cluster {
   power: number;
 }
 
-/** The conjugate updates of Murphy (2007), "Conjugate Bayesian analysis of the Gaussian distribution", section 9. */
+/** The conjugate updates of Murphy (2007), "Conjugate Bayesian analysis of the Gaussian distribution". */
 function gaussianModel({ mapped, prior }: SampleSet): ClusterModel<Cluster> {
   const size = prior.mean.length;
   const offset = new Float64Array(size);

@@ -65,7 +65,7 @@ export function selectionIntegrator(
       sum += term;
       squares += term * term;
     }
-    // Farr, arXiv:1904.10879, equations 8 and 9.
+    // Farr, arXiv:1904.10879.
     return { value: sum / total, error: Math.sqrt(Math.max(0, squares - (sum * sum) / total)) / total };
   };
 }

@@ -11,6 +11,8 @@ import { inverseWishart } from './variates.js';
 export interface Trial extends Gaussian {
   /** The mean of selection × exposure; 0 if that is not known well enough to divide by. */
   readonly detected: number;
+  /** The variance of its logarithm: one over the effective number of injections. */
+  readonly noise: number;
   /** The mean of the exposure alone. */
   readonly exposed: number;
 }
@@ -51,7 +53,8 @@ export function trialMaker(
     const alone = [{ mean, covariance, weight: 1 }];
     const exposed = expose?.(alone).value ?? 1;
     const { value, error } = detect?.(alone) ?? { value: exposed, error: 0 };
-    return { mean, covariance, exposed, detected: value ** 2 >= LEAST_INJECTIONS * error ** 2 ? value : 0 };
+    const noise = (error / value) ** 2;
+    return { mean, covariance, exposed, noise, detected: noise <= 1 / LEAST_INJECTIONS ? value : 0 };
   };
 }
 
