@@ -28,23 +28,19 @@ export function* segwizardLines(
   firstIndex = 0,
   delimiter = '\t',
 ): Generator<Buffer> {
-  let index = BigInt(firstIndex);
+  let index = firstIndex;
   for (const { starts, ends } of batchesOf(active)) {
-    const columns = [speltTimes('start', starts), speltTimes('end', ends)];
-    if (width > 2)
-      columns.push(
-        speltTimes(
-          'duration',
-          starts.map((start, row) => durationOf(start, ends[row])),
-        ),
-      );
-    if (width > 3)
-      columns.unshift(
-        speltTimes(
-          'seg',
-          starts.map(() => SECOND * index++),
-        ),
-      );
+    const [seg, duration] = [new BigInt64Array(starts.length), new BigInt64Array(starts.length)];
+    for (let row = 0; row < starts.length; row++) {
+      seg[row] = SECOND * BigInt(index++);
+      duration[row] = durationOf(starts[row], ends[row]);
+    }
+    const columns = speltTimes({
+      ...(width > 3 && { seg }),
+      start: starts,
+      end: ends,
+      ...(width > 2 && { duration }),
+    });
     yield* columnLines(rowsFromColumns(columns), { ...TSV, delimiter });
   }
 }
