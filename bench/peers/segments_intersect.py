@@ -15,7 +15,9 @@ def intersect(a, b):
 if peer == "gwpy":
     from gwpy.segments import SegmentList
 
-    a, b = (SegmentList.read(path, format="segwizard", gpstype=int, coalesce=True) for path in (first, second))
+    a, b = (
+        SegmentList.read(path, format="segwizard", gpstype=int, coalesce=True) for path in (first, second)
+    )
     SegmentList(intersect(a, b)).write(output, format="segwizard", coltype=int)
 else:
     from igwn_segments.utils import fromsegwizard, tosegwizard
