@@ -5,6 +5,7 @@ import { holdsDraws, readDraws } from '../../lib/formats/draws.js';
 import { readSampleRows } from '../../lib/formats/samples/read.js';
 import type { Input } from '../../lib/formats/stream.js';
 import { LOG_WEIGHT_NAMES, WEIGHT_NAMES } from '../../lib/inference/samples.js';
+import { warn } from '../../lib/io/log.js';
 import { exposureGpc3 } from '../../lib/population/cosmology.js';
 import type { Draws } from '../../lib/population/mixture.js';
 import { type Points, interleave } from '../../lib/population/space.js';
@@ -89,6 +90,8 @@ async function readSampled(job: Job, input: Input, options: PriorOptions, events
   for await (const batch of readSampleRows(input, options.label)) {
     if (batch.length === 0) continue;
     tables.add(batch.table);
+    if (options.hierarchical && options.samplePrior === undefined && findColumn(batch, 'prior'))
+      warn('the column prior is not divided out; if it should be, give --sample-prior prior');
     if (events.names.length === 0) events.names = allParameters(batch, options);
     for (const [label, rows] of splitByEvent(batch, eventColumn(batch, options))) {
       const part = parts.get(label) ?? { points: [], lnWeights: [] };
