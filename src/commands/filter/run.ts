@@ -58,17 +58,16 @@ function planSearch(banks: readonly SubBank[], { emit, template, snrThreshold }:
   return { banks: [bank], dataHz: topRateHz(bank), snrThreshold: threshold, seriesOf: index };
 }
 
-/** Raw strain would give no triggers at all, which looks like a quiet sky. */
+/** Raw strain, or strain whitened with the wrong PSD, would give no triggers at all, which looks like a quiet sky. */
 function checkWhite({ samples, fields }: Series): void {
   const finite = samples.filter(Number.isFinite);
   const rms = Math.sqrt(
     (finite as Float64Array).reduce((sum, value) => sum + value * value, 0) / finite.length,
   );
-  if (rms > 0 && (rms < 1e-3 || (rms > 1e3 && !fields.whitened))) {
-    throw new Failure(
-      `the data have an rms of ${rms.toPrecision(2)}, so they are not white; pipe them through gw-whiten, with the right PSD`,
-    );
-  }
+  if (!(rms > 0) || (rms > 0.1 && rms < 10)) return;
+  const problem = `the data begin with an rms of ${rms.toPrecision(2)}`;
+  if (!fields.whitened) throw new Failure(`${problem}, so they are not white; pipe them through gw-whiten`);
+  warn(`${problem}, not 1; unless they hold no noise, they were whitened with the wrong PSD`);
 }
 
 async function* whiteBlocks(
