@@ -1,7 +1,7 @@
 SHELL := bash
 .SHELLFLAGS := -eo pipefail -c
 .DELETE_ON_ERROR:
-.PHONY: build test lint interop bench clean
+.PHONY: build demo test lint interop fuzz bench clean
 
 PEERS := .venv/peers
 
@@ -11,12 +11,20 @@ build: node_modules/.package-lock.json
 node_modules/.package-lock.json: package-lock.json
 	npm ci --ignore-scripts --no-audit --no-fund
 
+demo: build
+	@PATH=$(CURDIR)/bin:$$PATH $(MAKE) --no-print-directory -j2 -C examples/search
+	@echo; cat examples/search/out/summary.txt; echo; echo 'The pictures are in examples/search/out/plots.'
+
 test: build
 	npx vitest run
 
 lint: build
 	npm run --silent lint
 	npm run --silent typecheck
+
+# The seeded fuzz tests, for many more rounds than `make test` gives them.
+fuzz: build
+	FUZZ_ROUNDS=30000 npx vitest run --testTimeout 0 test/fuzz
 
 # The Python peers judge what gwkit reads and writes. The product itself never needs Python.
 interop: build $(PEERS)/installed
@@ -34,4 +42,4 @@ $(PEERS)/installed: test/interop/requirements.txt
 	touch $@
 
 clean:
-	rm -rf build dist src/lib/numeric/kernels/*.wasm
+	rm -rf build dist examples/search/out src/lib/numeric/kernels/*.wasm
