@@ -197,14 +197,9 @@ describeShared('real banks', () => {
   const O3 = `--reference-psd ${BANKS}/2019-05-09-H1L1V1psd_new.xml.gz`;
 
   it("decomposes 250 neutron-star templates as gstlal's steps do", async () => {
-    const all = await records(`gw-ligolw-cat ${BANKS}/SBANK_COMBINED-SBANK.xml.gz | grep '"mchirp":1\\.20'`);
-    const input = all
-      .sort((a, b) => a.mchirp - b.mchirp)
-      .slice(0, 250)
-      .map((row) => `${JSON.stringify(row)}\n`)
-      .join('');
+    const select = `gw-ligolw-cat ${BANKS}/SBANK_COMBINED-SBANK.xml.gz -t sngl_inspiral --where 'mchirp >= 1.2' --sort mchirp -r 0:250`;
     const cwd = folderWith();
-    await output(`gw-svd-bank build ${O3} --instrument-override H1 --flow 30 -o b.h5`, { cwd, input });
+    await output(`${select} | gw-svd-bank build ${O3} --instrument-override H1 --flow 30 -o b.h5`, { cwd });
     const slices = await records('gw-svd-bank info b.h5', { cwd });
     expect([slices.length, slices.at(-1).end, total(slices, 'rank')]).toEqual([12, 65.5, 72]);
     const matches = await records('gw-svd-bank verify b.h5', { cwd });

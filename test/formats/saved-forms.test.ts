@@ -111,6 +111,13 @@ test('an empty cell between single spaces is a null', async () => {
   );
 });
 
+test("a row that begins with a spreadsheet's error is no comment", async () => {
+  const input = 'f_over_b,snr\n2,5\n#DIV/0!,6\n3,7\n';
+  expect(await failure('gw-rate posterior', { input })).toMatch(
+    /stdin:3: f_over_b is '#DIV\/0!', not a number/,
+  );
+});
+
 test('text stays text through CSV, and a spreadsheet finds no formula', async () => {
   const texts = [
     '=1+1',

@@ -5,8 +5,7 @@ import { Failure, UsageError } from '../../lib/errors.js';
 import { readSvdBank } from '../../lib/formats/bank/read.js';
 import { BANK_FORMATS, bankOutput } from '../../lib/formats/bank/write.js';
 import { pathOfEntry, readCache } from '../../lib/formats/cache.js';
-import { choosePsd, readPsds } from '../../lib/formats/psd.js';
-import { openInput } from '../../lib/formats/registry.js';
+import { choosePsd, psdsAt } from '../../lib/formats/psd.js';
 import { isTerminal } from '../../lib/io/descriptor.js';
 import { warn } from '../../lib/io/log.js';
 import { openSource } from '../../lib/io/source.js';
@@ -31,13 +30,12 @@ export async function referencePsd(
   asked: string | undefined,
   named: string,
 ): Promise<Spectrum> {
-  const input = await openInput(path);
-  const psds = await readPsds(input).finally(() => input.close());
+  const psds = await psdsAt(path);
   const ifos = [...new Set(psds.map(({ fields }) => cellToText(fields.ifo)))];
   if (asked === undefined && ifos.length > 1 && !ifos.includes(named)) {
-    throw new Failure(`has PSDs for ${ifos.join(', ')}; choose one with --instrument-override`, input.name);
+    throw new Failure(`has PSDs for ${ifos.join(', ')}; choose one with --instrument-override`, path);
   }
-  const psd = choosePsd(psds, asked ?? (ifos.length > 1 ? named : undefined), input.name);
+  const psd = choosePsd(psds, asked ?? (ifos.length > 1 ? named : undefined), path);
   const ifo = asked ?? (cellToText(psd.fields.ifo) || named);
   if (asked === undefined && named && ifo !== named)
     warn(`the templates are for ${named}, but the only PSD is of ${ifo}; using that`);

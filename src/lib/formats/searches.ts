@@ -61,6 +61,10 @@ export async function readSearches(
           'has a volume but no vt; give gw-upperlimit volume a --livetime or --segments',
           rows.place?.(0),
         );
+      if (findColumn(rows, 'draw')) {
+        const problem = 'these are samples of one volume-time, not searches to add';
+        throw new Failure(`${problem}; give their median and spread as vt and vt_error`, rows.place?.(0));
+      }
       const errorColumn = findColumn(rows, 'vt_error', 'mc_error');
       const unitColumn = findColumn(rows, 'vt_unit');
       const labelled = labelColumns(rows, by);

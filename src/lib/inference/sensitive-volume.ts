@@ -60,7 +60,7 @@ export function binnedVolume(bins: readonly EfficiencyBin[], isLogarithmic: bool
 }
 
 /** The power of distance in which the injections are uniform; 0 for its logarithm. */
-const UNIFORM_POWERS = { log: 0, uniform: 1, distancesquared: 2, volume: 3 };
+export const UNIFORM_POWERS = { log: 0, uniform: 1, distancesquared: 2, volume: 3 };
 
 export interface DistanceDraw {
   readonly distribution: keyof typeof UNIFORM_POWERS;

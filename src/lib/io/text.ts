@@ -108,7 +108,12 @@ function decoded(head: Buffer, chunks: Chunks, name: string): Chunks {
 }
 
 export async function* decodeText(raw: Chunks, name: string): AsyncGenerator<Buffer> {
-  const { head, chunks } = await peek(raw, (bytes) => bytes.length >= 4 || bytes.includes(10));
+  // An XML declaration may name the encoding, so it must be seen whole.
+  const isEnough = (bytes: Buffer): boolean =>
+    startsWith(bytes, '<?')
+      ? bytes.includes(62) || bytes.length >= 200
+      : bytes.length >= 4 || bytes.includes(10);
+  const { head, chunks } = await peek(raw, isEnough);
   let endsLinesWithCr: boolean | undefined;
   let isFirst = true;
   for await (let chunk of decoded(head, chunks, name)) {

@@ -1,4 +1,5 @@
 /** Random binaries, isotropic in position and orientation. */
+import { UNIFORM_POWERS } from '../inference/sensitive-volume.js';
 import { chirpMass } from '../bank/binary.js';
 import { type DistanceDraw, distanceOfChirpDistance } from '../inference/sensitive-volume.js';
 import type { Random } from '../numeric/random.js';
@@ -16,13 +17,6 @@ export interface InjectionRanges {
   distribution: DistanceDraw['distribution'];
   isOfChirpDistance: boolean;
 }
-
-const UNIFORM_POWERS: Record<DistanceDraw['distribution'], number> = {
-  log: 0,
-  uniform: 1,
-  distancesquared: 2,
-  volume: 3,
-};
 
 /** Uniform in this power of the value, or in its log for 0. */
 function drawPower(random: Random, [low, high]: Range, power: number): number {

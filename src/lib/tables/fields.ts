@@ -20,7 +20,8 @@ export function looseName(name: string): string {
 export function suggest(name: string, known: readonly string[]): string {
   if (known.length === 0) return 'there are none';
   const nearest = closest(name, known);
-  if (distance(name, nearest) <= Math.max(1, Math.floor(name.length / 3))) return `did you mean ${nearest}?`;
+  if (distance(name, nearest) <= Math.max(name.length > 3 ? 2 : 1, Math.floor(name.length / 3)))
+    return `did you mean ${nearest}?`;
   return `it has ${known.slice(0, 12).join(', ')}${known.length > 12 ? ', ...' : ''}`;
 }
 

@@ -24,6 +24,11 @@ function endOfLine(bytes: Buffer, at: number): number {
   return bytes.indexOf(10, at) + 1 || bytes.length;
 }
 
+/** Such a cell begins like a comment, but its row is data. */
+function isSpreadsheetError(bytes: Buffer, at: number): boolean {
+  return /^#(N\/A|DIV\/0!|(NUM|REF|VALUE|NULL)!|NAME\?)/.test(bytes.toString('latin1', at, at + 8));
+}
+
 function endOfQuoted(bytes: Buffer, start: number): number {
   for (let at = bytes.indexOf(34, start + 1); at >= 0; at = bytes.indexOf(34, at + 2)) {
     if (bytes[at + 1] !== 34) return at + 1;
@@ -46,7 +51,7 @@ export function splitRecord(bytes: Buffer, at: number, into: Splitter): number {
     if (at === length) byte = 10;
     if (byBlanks || count === 0) {
       const isComment = byte === 35 || (byte === 59 && delimiter !== 59) || (byte === 37 && count === 0);
-      if (isComment) return endOfLine(bytes, at);
+      if (isComment && !isSpreadsheetError(bytes, at)) return endOfLine(bytes, at);
       if (byte === 10) return Math.min(at + 1, length);
     }
     const start = at;
