@@ -33,6 +33,11 @@ describe('the picture that is chosen', () => {
     ['gw-plot limit-injections.csv', 'Distance [Mpc]', 'Found', 'Missed'],
     ['gw-plot templates.csv', 'Mass 1 [M☉]', 'Mass 2 [M☉]'],
     ['gw-plot rate-background.csv', 'Number per bin'],
+    [
+      String.raw`printf 'time,snr\n2015-09-14T09:50:45,1\n2015-09-15,2\n' | gw-plot`,
+      'Time [hours] from 2015-09-14 09:00:00 UTC (1126256417)',
+    ],
+    [`echo '{"flag":"H1:A:1","segments":2,"livetime":9}' | gw-plot`, 'H1:A:1', 'Livetime [s]'],
     ['gw-plot < psd.txt', 'Frequency [Hz]', 'ASD [1/√Hz]', '10⁻²²'],
     [`${noise} --to hdf5 | gw-plot`, 'Strain', 'Time [seconds] from 2015-09-14 09:50:45 UTC (1126259462)'],
     [
@@ -156,6 +161,12 @@ describe('output', () => {
       400,
     ]);
     expect(readFileSync(join(folder, 'b')).equals(png)).toBe(true);
+  });
+
+  it('never writes to a terminal', async () => {
+    const calls = 'gw-plot psd.txt; gw-plot psd.txt --to png -o /dev/tty | cat';
+    const { stdout } = await sh(`script -qec '${calls}' /dev/null`, { cwd });
+    expect(stdout).toMatch(/^(gw-plot: a picture cannot go to a terminal[^\n]*\n){2}$/);
   });
 
   it('says so when there are no rows, or some cannot be drawn', async () => {

@@ -8,7 +8,6 @@ import {
   numberWhere,
   oneOf,
   option,
-  positiveCount,
   repeated,
   text,
   time,
@@ -52,7 +51,14 @@ export const OPTIONS = {
     text,
   ),
   weight: option('--weight <expression>', 'the weight of each row in a histogram or a posterior', text),
-  bins: option('--bins <n>', 'the number of bins', positiveCount),
+  bins: option(
+    '--bins <n>',
+    'the number of bins',
+    numberWhere(
+      'a whole number from 1 to 100000',
+      (value) => Number.isInteger(value) && value >= 1 && value <= 1e5,
+    ),
+  ),
   cumulative: flag('--cumulative', 'draw how many rows are at or above each value'),
   levels: list(
     '--level <fraction>',

@@ -18,6 +18,7 @@ import type { Input, Item, Items } from '../../lib/formats/stream.js';
 import { rankCells } from '../../lib/inference/regions.js';
 import { detail, note } from '../../lib/io/log.js';
 import { breathe } from '../../lib/io/scratch.js';
+import { DRAWS_ADVICE } from '../../lib/plot/choose.js';
 import { type Trace, traceBlock } from '../../lib/plot/kinds/series.js';
 import type { Sky } from '../../lib/plot/kinds/sky.js';
 import type { Group, Plan } from '../../lib/plot/plan.js';
@@ -199,7 +200,7 @@ export async function readSubject(input: Input, reading: Reading): Promise<Subje
   const { request, table, channel } = reading;
   if (input.format === 'fits') return skyOf(input);
   if (/^\s*"?\[+\{\\?"means/.test(input.head.toString('latin1', 0, 64)))
-    throw new Failure('holds draws of a mixture; pipe it through gw-population eval', input.name);
+    throw new Failure(DRAWS_ADVICE, input.name);
   const isHdf5 = input.format === 'hdf5';
   const { kind: held, series = [] } = isHdf5 && table === undefined ? await surveyHdf5(input) : {};
   const kind = request.kind ?? held;

@@ -1,5 +1,6 @@
-import { existsSync } from 'node:fs';
+import { closeSync, constants, existsSync, openSync, statSync } from 'node:fs';
 import { basename } from 'node:path';
+import { isatty } from 'node:tty';
 import type { Job } from '../../lib/cli/job.js';
 import { Failure, UsageError, locate } from '../../lib/errors.js';
 import { readItems, suffixOf } from '../../lib/formats/registry.js';
@@ -19,8 +20,22 @@ import { type Labelled, figureOf } from './combine.js';
 import type { PlotOptions } from './options.js';
 import { readSubject } from './read.js';
 
+function reachesTerminal(output: string | undefined): boolean {
+  if (isStdout(output)) return isTerminal(1);
+  try {
+    if (!statSync(output).isCharacterDevice()) return false;
+    const descriptor = openSync(output, constants.O_WRONLY | constants.O_NOCTTY | constants.O_NONBLOCK);
+    const answer = isatty(descriptor);
+    closeSync(descriptor);
+    return answer;
+  } catch {
+    // A new file, or one whose fault the writer will report.
+    return false;
+  }
+}
+
 function formatOf({ shared: { output } }: Job, { to }: PlotOptions): string {
-  if (isStdout(output) && isTerminal(1))
+  if (reachesTerminal(output))
     throw new UsageError('a picture cannot go to a terminal; name a file with -o picture.png, or pipe it');
   const format = to ?? (isStdout(output) ? undefined : suffixOf(output)) ?? 'svg';
   if (format === 'svg' || format === 'png') return format;

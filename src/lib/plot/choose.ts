@@ -1,12 +1,13 @@
 /** Which kind of picture suits a table. man/gw-plot.md lists these rules, in this order. */
+import { Failure } from '../errors.js';
 import { DENSITY_NAMES, LOG_DENSITY_NAMES } from '../inference/density-columns.js';
 import { findColumn } from '../tables/fields.js';
-import type { Rows } from '../tables/rows.js';
+import { type Rows, cellAt } from '../tables/rows.js';
 import { schemaOf } from '../tables/schema.js';
 import { rangeOf } from './figure.js';
 import { planRanks } from './kinds/bank.js';
 import { bandLevels, planBands } from './kinds/bands.js';
-import { planBars, planEventRate, planLine } from './kinds/curves.js';
+import { namingColumn, planBars, planEventRate, planLine } from './kinds/curves.js';
 import { planDensity } from './kinds/density.js';
 import { planHistogram } from './kinds/histogram.js';
 import { planIntervals } from './kinds/intervals.js';
@@ -14,9 +15,19 @@ import { planSamples } from './kinds/posterior.js';
 import { planEfficiency, planVolume } from './kinds/sensitivity.js';
 import { planSkyPoints } from './kinds/sky.js';
 import { planScatter, planTiles, tileColumns } from './kinds/triggers.js';
-import { type Planner, columnIn, firstOf, measuredColumns, numbersIn } from './plan.js';
+import {
+  type Planner,
+  columnIn,
+  firstOf,
+  isTimeName,
+  measuredColumns,
+  numbersIn,
+  textColumns,
+} from './plan.js';
 import type { Kind, Request } from './request.js';
 import { isGps } from './time-axis.js';
+
+export const DRAWS_ADVICE = 'holds draws of a mixture; pipe them through gw-population eval';
 
 const hasDensity = (sample: Rows): boolean =>
   firstOf(sample, ...DENSITY_NAMES, ...LOG_DENSITY_NAMES) !== undefined;
@@ -78,9 +89,9 @@ function isSegments(sample: Rows): boolean {
     ['start', 'start_time', 'gps_start', 'start_gps', 'begin', 'start (gps)'],
     ['end', 'end_time', 'stop', 'gps_end', 'end_gps', 'stop_time', 'end (gps)'],
   ].map((names) => firstOf(sample, ...names));
+  const lists = findColumn(sample, 'active', 'known', 'segments');
   return (
-    Boolean(firstOf(sample, 'active', 'known', 'segments') ?? (start && end)) &&
-    !firstOf(sample, 'snr', 'level')
+    Boolean((lists && Array.isArray(cellAt(lists, 0))) || (start && end)) && !firstOf(sample, 'snr', 'level')
   );
 }
 
@@ -93,7 +104,9 @@ function kindOfTable(sample: Rows, request: Request): Kind {
   if (isSpectrum) return 'asd';
   if (!schemaOf(sample.table) && isSegments(sample)) return 'flags';
   if (tileColumns(sample)) return 'tiles';
-  if (measured.length === 1 && !firstOf(sample, 'rate', 'level')) return 'histogram';
+  const hasDates = textColumns(sample).some(isTimeName);
+  if (!isEvents && !hasDates && measured.length > 0 && namingColumn(sample)) return 'bars';
+  if (measured.length === 1 && !hasDates && !firstOf(sample, 'rate', 'level')) return 'histogram';
   if (isEvents) return 'scatter';
   if (measured.length > 1 && measured.length <= 5 && rises(numbersIn(findColumn(sample, measured[0]))!))
     return 'line';
@@ -106,6 +119,8 @@ export function chooseKind(sample: Rows, request: Request): Kind {
   if (request.kind) return request.kind;
   const result = schemaOf(sample.table) ? undefined : kindOfResult(sample);
   const hasAxes = request.x !== undefined || request.y.length > 0;
+  if (!hasAxes && request.columns.length === 0 && firstOf(sample, 'n_cl') && firstOf(sample, 'means'))
+    throw new Failure(DRAWS_ADVICE);
   if (request.cumulative) return 'histogram';
   if (request.color !== undefined && (hasAxes || !tileColumns(sample))) return 'scatter';
   if (request.columns.length > 0 && result !== 'posterior')
@@ -113,7 +128,9 @@ export function chooseKind(sample: Rows, request: Request): Kind {
   if (hasAxes) {
     const keepsKind = result && result !== 'ranks' && result !== 'intervals';
     if (keepsKind) return result === 'posterior' && request.y.length > 0 ? 'line' : result;
-    return request.y.length > 1 ? 'line' : 'scatter';
+    const isNamed =
+      request.x !== undefined && !isTimeName(request.x) && textColumns(sample).includes(request.x);
+    return isNamed ? 'bars' : request.y.length > 1 ? 'line' : 'scatter';
   }
   return (
     result ?? (sample.positional ? kindOfBareColumns(sample) : undefined) ?? kindOfTable(sample, request)

@@ -165,13 +165,15 @@ function drawDots(dots: Dots, frame: Frame): Markish {
       },
     );
   }
-  const centres = blankRaster(FINE * width, FINE * height);
+  // So many dots merge anyway, and the finer image would only be a larger file.
+  const fine = shown.length > 100_000 ? 1 : FINE;
+  const centres = blankRaster(fine * width, fine * height);
   for (const dot of shown) {
-    const x = clamp(FINE * (pixelX(frame, dots.x[dot]) - left) - 0.5, 0, centres.width - 1);
-    const y = clamp(FINE * (pixelY(frame, dots.y[dot]) - top) - 0.5, 0, centres.height - 1);
+    const x = clamp(fine * (pixelX(frame, dots.x[dot]) - left) - 0.5, 0, centres.width - 1);
+    const y = clamp(fine * (pixelY(frame, dots.y[dot]) - top) - 0.5, 0, centres.height - 1);
     paintBox(centres, x, x, y, y, indexOf(dot));
   }
-  return imageMark(growDiscs(centres, FINE * radius), colors, frame, dots.opacity);
+  return imageMark(growDiscs(centres, fine * radius), colors, frame, dots.opacity);
 }
 
 function drawBoxes(boxes: Boxes, frame: Frame): Markish {

@@ -1,5 +1,6 @@
 /** From an axis and its data to limits, ticks and pixels. */
 import { Failure } from '../errors.js';
+import { warn } from '../io/log.js';
 import { type Axis, type Numbers, type Tick, rangeOf } from './figure.js';
 import { formatTo, superscript } from './labels.js';
 import { multiplesIn, roundStep, timeTicks } from './time-axis.js';
@@ -68,6 +69,8 @@ export function scaleOf(axis: Axis, data: readonly Numbers[], mostTicks: number)
   const log = axis.log ?? false;
   const range = rangeOf(data, log);
   const [low, high] = limitsOf(axis, range);
+  if (range[0] <= range[1] && (range[0] > high || range[1] < low))
+    warn(`the data run from ${range.join(' to ')}, all outside the limits that were given`);
   const [origin, span] = log ? [Math.log(low), Math.log(high) - Math.log(low)] : [low, high - low];
   const most = Math.max(3, mostTicks);
   const start = axis.min ?? (range[0] <= high ? range[0] : low);

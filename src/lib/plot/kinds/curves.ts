@@ -1,11 +1,13 @@
 /** Lines and bars through the rows of a table. */
 import { Failure } from '../../errors.js';
-import type { Rows } from '../../tables/rows.js';
+import { type Rows, cellsOf } from '../../tables/rows.js';
 import { type Layer, colorsFor, rangeOf, steps } from '../figure.js';
 import { labelOf, quantityOf } from '../labels.js';
 import {
+  type Plan,
   type Planner,
   axisFor,
+  textColumns,
   firstOf,
   groupingOf,
   measuredColumns,
@@ -17,6 +19,7 @@ import {
   valuesIn,
 } from '../plan.js';
 import type { Request } from '../request.js';
+import { intervalsFigure, intervalsPanel } from './intervals.js';
 
 const MOST_LINES = 8;
 
@@ -92,7 +95,35 @@ export const planLine: Planner = (sample, request) => {
   };
 };
 
+/** A first column of text that tells a few rows apart, as `flag` does in a summary of flags. */
+export function namingColumn(sample: Rows): string | undefined {
+  const [first] = sample.columns;
+  const isNaming = sample.length < 100 && new Set(cellsOf(first)).size === sample.length;
+  return isNaming && textColumns(sample).includes(first.name) ? first.name : undefined;
+}
+
+/** They lie on their side, which leaves room for the names. */
+function planNamedBars(names: string, sample: Rows, request: Request): Plan {
+  const value =
+    oneY(request) ?? required(sample, 'livetime', 'horizon', ...measuredColumns(sample).slice(0, 1));
+  return {
+    numbers: [value],
+    by: [names, ...(request.by ?? [])],
+    draw(groups) {
+      const rows = groups.map((group) => {
+        const values = valuesIn(group, value);
+        const [lows, highs] = [Math.min, Math.max].map((end) => values.map((length) => end(length, 0)));
+        return { name: group.name, lows, highs, centres: values };
+      });
+      const label = labelOf(value, request.unit ?? unitIn(sample, value, true));
+      return intervalsFigure([intervalsPanel(rows, { label, fromZero: true })]);
+    },
+  };
+}
+
 export const planBars: Planner = (sample, request) => {
+  const names = request.x ?? namingColumn(sample);
+  if (names && textColumns(sample).includes(names)) return planNamedBars(names, sample, request);
   const [x, [usual]] = axesOf(sample, request);
   const y = oneY(request) ?? usual;
   return {

@@ -1,7 +1,8 @@
 /** Counts in bins, or above a threshold. */
 import { Failure } from '../../errors.js';
 import { countBelow } from '../../inference/gridded-density.js';
-import { checkLimit } from '../../limits.js';
+import { warn } from '../../io/log.js';
+
 import { type Axis, type Layer, type Numbers, type Panel, colorsFor, rangeOf, steps } from '../figure.js';
 import {
   type Group,
@@ -37,7 +38,7 @@ export function binEdges(
     high = low + count * width;
   } else if (low === high)
     [low, high] = [low - (Math.abs(low) / 10 || 0.5), high + (Math.abs(high) / 10 || 0.5)];
-  checkLimit('GRID', 16 * count);
+
   const edgeAt = (part: number): number =>
     axis.log ? low * (high / low) ** part : low + (high - low) * part;
   return new Float64Array(count + 1).map((_, edge) => (edge === count ? high : edgeAt(edge / count)));
@@ -72,10 +73,21 @@ function countsAbove(values: Float64Array, weights?: Float64Array): { x: Numbers
   return { x, y };
 }
 
+/** A row may lack one of several columns, or be off a log axis, and still count in the other panels. */
+export function warnOfUncounted(column: string, groups: readonly Group[], log = false): void {
+  let count = 0;
+  for (const group of groups)
+    for (const value of valuesIn(group, column))
+      count += Number(!Number.isFinite(value) || (log && value <= 0));
+  if (count > 0)
+    warn(`${count} of the rows have no ${log ? 'positive' : 'finite'} ${column}, and are not drawn`);
+}
+
 function histogramPanel(column: string, groups: readonly Group[], request: Request): Panel {
   const lists = groups.map((group) => valuesIn(group, column));
   const x = axisFor(column, groups);
   x.log = request.xAxis.log ?? (x.log || (/snr/i.test(column) && spans(lists, 10)));
+  warnOfUncounted(column, groups, x.log);
   const colors = colorsFor(groups.map(({ name }) => name));
   const weightsOf = (group: Group): Float64Array | undefined => group.columns.get(request.weight ?? '');
   const noun = request.weight ? `Sum of ${request.weight}` : 'Number';

@@ -27,7 +27,7 @@ import {
   valuesIn,
 } from '../plan.js';
 import type { Request } from '../request.js';
-import { binCounts, binEdges, outlineOf } from './histogram.js';
+import { binCounts, binEdges, outlineOf, warnOfUncounted } from './histogram.js';
 import { intervalsFigure, intervalsPanel } from './intervals.js';
 
 export interface Posterior {
@@ -159,6 +159,7 @@ export const planSamples: Planner = (sample, request) => {
       ];
     });
     if (sets.length === 0) throw new Failure(`${column} has no finite value; choose another column`);
+    warnOfUncounted(column, groups, request.xAxis.log);
     const isMain = columns.length === 1 || column === 'rate';
     const unit = (isMain ? request.unit : undefined) ?? unitIn(sample, column, isMain);
     const x = { ...axisFor(column, groups, unit), log: request.xAxis.log };

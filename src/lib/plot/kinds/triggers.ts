@@ -1,5 +1,6 @@
 /** Triggers, or any rows, as dots or as tiles in time and frequency. */
 import { Failure } from '../../errors.js';
+import { looseName } from '../../tables/fields.js';
 import type { Rows } from '../../tables/rows.js';
 import {
   type Axis,
@@ -81,7 +82,7 @@ function coloring(
   if (color !== undefined && textColumns(sample).includes(firstOf(sample, color) ?? ''))
     return { by: [color] };
   const isUsual = request.by === undefined && !firstOf(sample, 'found');
-  const usual = ['snr', 'p_astro', 'match'].filter((name) => !axes.includes(name));
+  const usual = ['snr', 'p_astro', 'match'].filter((name) => !axes.map(looseName).includes(looseName(name)));
   const shade = color ?? (isUsual ? firstFilled(sample, ...usual) : undefined);
   return shade ? { shade, by: [] } : { by: groupingOf(sample, request, ...DIVIDERS) };
 }
