@@ -24,13 +24,13 @@ import type { Sky } from '../../lib/plot/kinds/sky.js';
 import type { Group, Plan } from '../../lib/plot/plan.js';
 import type { Kind, Request } from '../../lib/plot/request.js';
 import type { Flag } from '../../lib/segments/flag.js';
-import type { Spectrum } from '../../lib/signal/series.js';
+import type { Series, Spectrum } from '../../lib/signal/series.js';
 import { directionOf } from '../../lib/sky/healpix.js';
 import { skyDensityAt } from '../../lib/sky/sky-map.js';
 import { cellToText } from '../../lib/tables/cell.js';
 import { suggest } from '../../lib/tables/fields.js';
 import { schemaOf } from '../../lib/tables/schema.js';
-import { gpsFromSeconds } from '../../lib/time/gps.js';
+import { gpsFromSeconds, sampleTime } from '../../lib/time/gps.js';
 
 import { type TableReader, createTableReader, rankOf } from './tables.js';
 
@@ -196,6 +196,26 @@ async function isGwoscText(input: Input): Promise<boolean> {
   return head && gwoscHeader(head.toString()).rateHz !== undefined;
 }
 
+/** Unbroken text arrives in whatever pieces a pipe cuts it into, and thinning must not depend on those. */
+async function* evenBlocks(pieces: AsyncIterable<Series>): AsyncGenerator<Series> {
+  const samples = new Float64Array(1 << 16);
+  let first: Series | undefined;
+  let count = 0;
+  const block = (length: number): Series => ({
+    ...first!,
+    start: sampleTime(first!.start, count - length, first!.rateHz),
+    samples: samples.slice(0, length),
+  });
+  for await (const piece of pieces) {
+    first ??= piece;
+    for (const sample of piece.samples) {
+      samples[count++ % samples.length] = sample;
+      if (count % samples.length === 0) yield block(samples.length);
+    }
+  }
+  if (count % samples.length > 0) yield block(count % samples.length);
+}
+
 export async function readSubject(input: Input, reading: Reading): Promise<Subject> {
   const { request, table, channel } = reading;
   if (input.format === 'fits') return skyOf(input);
@@ -213,11 +233,11 @@ export async function readSubject(input: Input, reading: Reading): Promise<Subje
     const [start, end] = [request.xAxis.min, request.xAxis.max].map((limit) =>
       limit === undefined ? limit : gpsFromSeconds(limit),
     );
-    async function* blocks(): AsyncGenerator<Item> {
+    async function* blocks(): AsyncGenerator<Series> {
       for (const name of channel === undefined && series.length > 1 ? series : [channel])
         yield* strainIn(input, { start, end, [/^[A-Z]\d$/.test(name ?? '') ? 'ifo' : 'channel']: name });
     }
-    await subjectOfItems(blocks(), input, { ...reading, channel: undefined });
+    await subjectOfItems(isHdf5 ? blocks() : evenBlocks(blocks()), input, { ...reading, channel: undefined });
     return { holds: 'series' };
   }
   return subjectOfItems(
