@@ -4,7 +4,6 @@ import json
 
 import numpy as np
 from harness import Job, Peer, sh
-
 from jobs import svd_bank as bank
 
 START, DURATION, RATE = 1000000000, 1024, 2048
@@ -23,8 +22,8 @@ def prepare(folder):
     sh(
         f"""set -e
         gw-svd-bank build -q {bank.SPLIT} {bank.COMMON} -o svd.h5
-        gw-simulate noise --psd psd.xml.gz --ifo H1 --start {START} --duration {DURATION} --sample-rate {RATE} |
-            gw-simulate inject --injections signals.csv -o strain.h5""",
+        gw-simulate noise --psd psd.xml.gz --ifo H1 --start {START} --duration {DURATION} \
+            --sample-rate {RATE} | gw-simulate inject --injections signals.csv -o strain.h5""",
         folder,
     )
     import lalsimulation
@@ -55,7 +54,8 @@ JOBS = [
         name="filter",
         title="filter 1024 s with 500 BNS templates, from strain to triggers",
         prepare=prepare,
-        ours="gw-whiten strain.h5 --psd psd.xml.gz | gw-filter --bank svd.h5 --snr-threshold 5.5 -o ours.ndjson",
+        ours="gw-whiten strain.h5 --psd psd.xml.gz |"
+        " gw-filter --bank svd.h5 --snr-threshold 5.5 -o ours.ndjson",
         check=check,
         floor=floor,
         peers=[

@@ -5,7 +5,7 @@ import { type Gps, gpsToSeconds } from '../time/gps.js';
 import { parseTime } from '../time/parse-time.js';
 import { type Cell, cellToNumber, cellToText } from './cell.js';
 import { type Column, type Rows, cellAt, isTokens } from './rows.js';
-import { plainGps, plainNumber } from './tokens.js';
+import { plainNumber, storePlainGps } from './tokens.js';
 import { typeInfo } from './types.js';
 
 /** A failure that tells a step to pass over a table that it is not meant for. */
@@ -108,12 +108,14 @@ export function timesOf(rows: Rows, column: Column): BigInt64Array {
   if (column.type === 'gps' && values instanceof BigInt64Array) return values;
   const tokens = isTokens(values) ? values : undefined;
   const times = new BigInt64Array(rows.length);
+  const halves = new Uint32Array(times.buffer);
   let row = 0;
   try {
     for (; row < times.length; row++) {
       const at = tokens ? tokens.rowStarts[row] + tokens.offset : 0;
-      const plain = tokens && plainGps(tokens.bytes, tokens.bounds[at], tokens.bounds[at + 1]);
-      times[row] = plain ?? cellToGps(cellAt(column, row), column.name);
+      if (tokens && storePlainGps(tokens.bytes, tokens.bounds[at], tokens.bounds[at + 1], halves, row))
+        continue;
+      times[row] = cellToGps(cellAt(column, row), column.name);
     }
   } catch (error) {
     throw atRow(error, rows, row);

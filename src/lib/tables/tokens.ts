@@ -2,7 +2,6 @@
  * Cells that are still the bytes of the file. A column is decoded only if something asks for it,
  * and a writer copies plain tokens through, which is both fast and exact.
  */
-import type { Gps } from '../time/gps.js';
 import type { Cell } from './cell.js';
 
 export interface Tokens {
@@ -78,13 +77,31 @@ export function plainDigits(bytes: Buffer, start: number, end: number): number {
   return value;
 }
 
-/** The time in a token like `1126259462.391`; undefined for any other spelling. */
-export function plainGps(bytes: Buffer, start: number, end: number): Gps | undefined {
+/**
+ * Stores the time in a token like `1126259462.391` as the two halves of a 64-bit count of nanoseconds, which spares
+ * making a bigint. False for any other spelling.
+ */
+export function storePlainGps(
+  bytes: Buffer,
+  start: number,
+  end: number,
+  halves: Uint32Array,
+  row: number,
+): boolean {
+  let seconds = start < end ? 0 : NaN;
   let point = start;
-  while (point < end && bytes[point] !== 46) point++;
-  const seconds = plainDigits(bytes, start, point);
-  const decimals = end - point - 1;
-  const nanoseconds = decimals < 0 ? 0 : plainDigits(bytes, point + 1, end) * POWERS_OF_TEN[9 - decimals];
-  if (!(seconds < 9e9 && nanoseconds >= 0)) return undefined;
-  return BigInt(seconds) * 1_000_000_000n + BigInt(nanoseconds);
+  for (let digit; point < end && (digit = bytes[point] - 48) >= 0 && digit <= 9; point++)
+    seconds = 10 * seconds + digit;
+  let nanoseconds = point === end ? 0 : NaN;
+  if (point < end && bytes[point] === 46)
+    nanoseconds = plainDigits(bytes, point + 1, end) * POWERS_OF_TEN[10 - (end - point)];
+  if (!(seconds < 9e9 && nanoseconds >= 0)) return false;
+  // In 16-bit pieces every product is exact in a double.
+  const upper = Math.floor(seconds / 65536) * 1e9;
+  const high = Math.floor(upper / 65536);
+  const low =
+    (upper - high * 65536) * 65536 + (seconds - Math.floor(seconds / 65536) * 65536) * 1e9 + nanoseconds;
+  halves[2 * row] = low;
+  halves[2 * row + 1] = high + Math.floor(low / 2 ** 32);
+  return true;
 }

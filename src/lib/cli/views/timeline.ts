@@ -39,9 +39,8 @@ export function timelineView(): View<Rows> {
       for (let row = 0; row < rows.length; row++) {
         const name = cellToText(flag && cellAt(flag, row));
         if (!flags.has(name)) flags.set(name, { active: [], known: [] });
-        flags
-          .get(name)!
-          [list && cellAt(list, row) === 'known' ? 'known' : 'active'].push(starts[row], ends[row]);
+        const which = list && cellAt(list, row) === 'known' ? 'known' : 'active';
+        flags.get(name)![which].push(starts[row], ends[row]);
         for (const time of [starts[row], ends[row]].filter(Number.isFinite))
           [from, to] = [Math.min(from, time), Math.max(to, time)];
       }
