@@ -1,11 +1,11 @@
 // The example analysis, as a user would copy and run it.
-import { cpSync, readFileSync } from 'node:fs';
+import { cpSync, mkdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { expect, test } from 'vitest';
+import { expect, test, vi } from 'vitest';
 import { ROOT, folderWith, output, sh } from './support/run.js';
 
 /** The same analysis on an eighth of the data. */
-const SMALL = 'DURATION=512 STRETCH=256 SIGNALS=20 MOST_MPC=2000 BANK_SIZE=16 THRESHOLD=4.5';
+const SMALL = 'DURATION=512 STRETCH=256 SIGNALS=20 MOST_MPC=1400 BANK_SIZE=16 THRESHOLD=4.5';
 
 function copyOfExample() {
   const cwd = folderWith();
@@ -47,6 +47,9 @@ test(
   async ({ skip }) => {
     skip(Boolean(process.env.CI), 'not run in CI');
     skip((await output('command -v condor_submit_dag || true')) === '', 'condor_submit_dag is not on PATH');
+    // DAGMan refuses to keep its log under /tmp.
+    mkdirSync(join(ROOT, 'build'), { recursive: true });
+    vi.stubEnv('TMPDIR', join(ROOT, 'build'));
     const [byMake, byDag] = [copyOfExample(), copyOfExample()];
     await output(`make -j2 ${SMALL}`, { cwd: byMake });
 
