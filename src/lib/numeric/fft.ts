@@ -27,6 +27,8 @@ export interface RealFft {
 
 type Transform = (sign: number) => void;
 
+const LEAST_KERNEL_SIZE = 8;
+
 const rootTables = new Map<string, Float64Array>();
 
 /** exp(2 pi i k / size) for k below `count`. */
@@ -61,7 +63,7 @@ function multiply(out: Float64Array, a: Float64Array, b: Float64Array, count: nu
 
 /** Any size, as a convolution with a chirp, since 2jk = j^2 + k^2 - (j - k)^2 (Bluestein 1970). */
 function chirpTransform(size: number, dataNow: () => Float64Array): Transform {
-  const padded = complexFft(2 ** Math.ceil(Math.log2(2 * size)));
+  const padded = complexFft(Math.max(LEAST_KERNEL_SIZE, 2 ** Math.ceil(Math.log2(2 * size))));
   const work = padded.data;
   const chirp = new Float64Array(2 * size);
   for (let k = 0; k < size; k++) {
@@ -81,7 +83,8 @@ function chirpTransform(size: number, dataNow: () => Float64Array): Transform {
 }
 
 function planTransform(kernel: Kernel<FftFunctions>, data: number, size: number): Transform {
-  if (!Number.isInteger(Math.log2(size))) return chirpTransform(size, () => kernel.float64(data, 2 * size));
+  if (size < LEAST_KERNEL_SIZE || !Number.isInteger(Math.log2(size)))
+    return chirpTransform(size, () => kernel.float64(data, 2 * size));
   // The odd offset keeps the two buffers out of each other's cache sets.
   const spare = kernel.allocate(16 * size + 1088) + 1088;
   const roots = store(kernel, rootsOfUnity(size, Math.ceil(0.75 * size)));

@@ -25,6 +25,7 @@ interface Functions extends FftFunctions {
   ): void;
   gainsOfLogs(gains: number, logs: number, bins: number, offset: number): void;
   addTapered(sum: number, data: number, taper: number, count: number): void;
+  narrow(out: number, data: number, count: number): void;
   dot(a: number, b: number, count: number): number;
   reflect(a: number, b: number, count: number, k: number): void;
 }

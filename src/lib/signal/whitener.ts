@@ -80,7 +80,8 @@ export function createWhitener(whitening: Whitening): Whitener {
     },
     take() {
       const sums = kernel.float64(sum, size);
-      const done = whitening.isDouble ? sums.slice(0, stride) : new Float32Array(sums.subarray(0, stride));
+      if (!whitening.isDouble) kernel.call.narrow(sum, sum, stride);
+      const done = (whitening.isDouble ? sums : kernel.float32(sum, stride)).slice(0, stride);
       sums.copyWithin(0, stride).fill(0, size - stride);
       return done;
     },

@@ -97,20 +97,30 @@ async function* samplesOf(
   threads: number,
 ): AsyncGenerator<Float64Array> {
   const chunk = dataset.filters.length > 0 ? dataset.metadata.chunks![0] : 1;
-  const step = chunk * Math.ceil((2 * BLOCK_SAMPLES) / chunk);
-  function* ranges(): Generator<[number, number]> {
-    for (let at = from - (from % step); at < to; at += step)
-      yield [Math.max(at, from), Math.min(at + step, to)];
+  const step = chunk * Math.ceil((4 * BLOCK_SAMPLES) / chunk);
+  function* ranges(start: number, end: number): Generator<[number, number]> {
+    for (let at = start - (start % step); at < end; at += step)
+      yield [Math.max(at, start), Math.min(at + step, end)];
   }
-  if (threads > 1 && chunk > 1 && to - from >= THREADED_SAMPLES) {
-    const setup = { path: await input.file(), dataset: dataset.path };
-    yield* mapInWorkers<typeof setup, [number, number], Float64Array>(
-      'dataset',
-      threads > 2 ? 2 : 1,
-      setup,
-      ranges(),
-    );
-  } else for (const range of ranges()) yield readNumbers(dataset, ...range);
+  function* read(end: number): Generator<Float64Array> {
+    for (const range of ranges(from, end)) yield readNumbers(dataset, ...range);
+  }
+  if (threads === 1 || chunk === 1 || to - from < THREADED_SAMPLES) return yield* read(to);
+  // This thread reads the first part itself, while the others start.
+  const handover = from + THREADED_SAMPLES / 2;
+  const setup = { path: await input.file(), dataset: dataset.path };
+  const count = Math.min(2, threads - 1);
+  const rest = mapInWorkers<unknown, unknown, Float64Array>('dataset', count, setup, ranges(handover, to));
+  const next = rest.next();
+  // Its failure is raised when its turn comes.
+  next.catch(() => undefined);
+  try {
+    yield* read(handover);
+    yield (await next).value as Float64Array;
+    yield* rest;
+  } finally {
+    await rest.return(undefined);
+  }
 }
 
 export function hdf5Strain(input: Input, choice: StrainChoice): AsyncGenerator<Series> {

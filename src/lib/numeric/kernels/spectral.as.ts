@@ -140,6 +140,13 @@ export function addTapered(sum: usize, data: usize, taper: usize, count: i32): v
   }
 }
 
+/** Rounds to single precision. `out` may be `data`. */
+export function narrow(out: usize, data: usize, count: i32): void {
+  for (let at: usize = 0; at < <usize>count * 4; at += 8) {
+    v128.store64_lane(out + at, f32x4.demote_f64x2_zero(v128.load(data + 2 * at)), 0);
+  }
+}
+
 /** `count` is a multiple of 4. */
 export function dot(a: usize, b: usize, count: i32): f64 {
   let even = f64x2.splat(0);
