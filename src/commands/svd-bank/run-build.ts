@@ -106,7 +106,7 @@ export async function runBuild(job: Job, options: BuildOptions): Promise<void> {
   const psd = await referencePsd(
     options.referencePsd,
     options.instrument,
-    cellToText(pieces[0].rows[0].fields.ifo),
+    cellToText(pieces[0].rows[0].cell('ifo')),
   );
   const recipes = pieces.map((piece) => recipeOf(piece, psd, options));
   const smooth = smoothPsd(

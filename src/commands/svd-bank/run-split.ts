@@ -12,7 +12,6 @@ import {
   roundHalfEven,
   sortedBy,
 } from '../../lib/bank/split.js';
-import { TEMPLATE_TABLE } from '../../lib/bank/template-rows.js';
 import type { Job } from '../../lib/cli/job.js';
 import { Failure, UsageError, codeOf, quote } from '../../lib/errors.js';
 import { splitterDocument, splitterRows, splitterSettings } from '../../lib/formats/bank/templates.js';
@@ -34,8 +33,8 @@ function sortKey({ sortBy, fLow }: SplitOptions): SortKey {
     ['mu', (row) => -phaseCoordinates(row)[0]],
     ['template_duration', (row) => -durationBoundS(row, fLow)],
   ]);
-  const column: SortKey = ({ fields }) => {
-    const value = cellToNumber(fields[sortBy]) ?? NaN;
+  const column: SortKey = (row) => {
+    const value = cellToNumber(row.cell(sortBy)) ?? NaN;
     if (!Number.isNaN(value)) return value;
     throw new Failure(
       `the bank has no numbers in a column ${quote(sortBy)}; --sort-by also takes ${[...derived.keys()].join(', ')}`,
@@ -75,7 +74,7 @@ function binsOf(given: readonly Piece[], options: SplitOptions): Piece[][] {
 
 async function writeFile(piece: Piece, folder: string, instrument: string | undefined): Promise<Fields> {
   const [bin, number] = piece.id!.split('_');
-  const ifo = (instrument ?? cellToText(piece.rows[0].fields.ifo)).replace(/\W/g, '') || 'X1';
+  const ifo = (instrument ?? cellToText(piece.rows[0].cell('ifo'))).replace(/\W/g, '') || 'X1';
   const file = join(
     folder,
     `${ifo}-${bin.padStart(4, '0')}_SPLIT_BANK_${number.padStart(4, '0')}-0-0.xml.gz`,
@@ -96,8 +95,12 @@ export async function runSplit(job: Job, options: SplitOptions): Promise<void> {
 
   function* stream(): Generator<Rows> {
     for (const piece of pieces) {
-      const rows = splitterRows(piece, instrument).map((row) => ({ ...splitterSettings(piece), ...row }));
-      yield rowsFromRecords(rows, TEMPLATE_TABLE);
+      const rows = splitterRows(piece, instrument);
+      const settings = Object.entries(splitterSettings(piece)).map(([name, cell]) => ({
+        name,
+        values: piece.rows.map(() => cell ?? null),
+      }));
+      yield { ...rows, columns: [...settings, ...rows.columns] };
     }
   }
 

@@ -1,6 +1,7 @@
 /** One sub-bank, from its rows to its decomposition. */
 import { checkLimit } from '../limits.js';
 import { type Matrix, rowOf, zeros } from '../numeric/matrix.js';
+import { recordAt } from '../tables/rows.js';
 import { clipSlice, reversedSlice } from './decompose.js';
 import { gateThreshold, gateWeights } from './gate.js';
 import type { Plan } from './plan.js';
@@ -15,7 +16,7 @@ import {
   sampleCount,
 } from './svd-bank.js';
 import type { Crew } from './tasks.js';
-import { binaryOf, snglInspiralRow, templateOf } from './template-rows.js';
+import { binaryOf, snglInspiralRows, templateOf } from './template-rows.js';
 import type { SmoothPsd } from './whitening.js';
 
 export interface BuildSettings {
@@ -45,21 +46,18 @@ function sharedMatrices({ slices }: Plan, rows: number): Matrix[] {
 
 function templatesOf(piece: Piece, rendered: readonly Rendered[], plan: Plan, ifo: string): Template[] {
   const endS = Math.trunc(plan.coalescenceS);
-  return keptRows(piece).map((row, index) => {
-    const [Gamma2, Gamma3, Gamma4, Gamma5] = rendered[index].sums;
-    const changes = {
-      ifo,
-      f_final: row.fFinalHz,
-      end_time: endS + 0,
-      end_time_ns: Math.round(1e9 * (plan.coalescenceS - endS)),
-      template_duration: filterLengthS(plan),
-      Gamma1: parseInt(piece.id!) || 0,
-    };
-    return templateOf(
-      snglInspiralRow(row, { ...changes, Gamma2, Gamma3, Gamma4, Gamma5 }),
-      plan.recipe.rateHz,
-    );
+  const rows = snglInspiralRows(keptRows(piece), {
+    ifo: () => ifo,
+    end_time: () => endS + 0,
+    end_time_ns: () => Math.round(1e9 * (plan.coalescenceS - endS)),
+    template_duration: () => filterLengthS(plan),
+    Gamma1: () => parseInt(piece.id!) || 0,
+    Gamma2: (_, index) => rendered[index].sums[0],
+    Gamma3: (_, index) => rendered[index].sums[1],
+    Gamma4: (_, index) => rendered[index].sums[2],
+    Gamma5: (_, index) => rendered[index].sums[3],
   });
+  return Array.from({ length: rows.length }, (_, row) => templateOf(recordAt(rows, row), plan.recipe.rateHz));
 }
 
 export async function buildSubBank(

@@ -1,8 +1,8 @@
 /** Templates, from anybody's rows and to sngl_inspiral rows. */
 import { Failure } from '../errors.js';
-import { type Fields, cellToNumber, cellToText, shortenFloat32 } from '../tables/cell.js';
+import { type Cell, type Fields, cellToNumber, cellToText, shortenFloat32 } from '../tables/cell.js';
 import { findColumn, numbersOf, requireColumn } from '../tables/fields.js';
-import { type Rows, recordAt } from '../tables/rows.js';
+import { type Rows, cellsOf, rowsFromColumns } from '../tables/rows.js';
 import { schemaOf } from '../tables/schema.js';
 import { type Binary, chirpMass, symmetricMassRatio } from './binary.js';
 import type { Template } from './svd-bank.js';
@@ -11,8 +11,8 @@ import type { Template } from './svd-bank.js';
 export interface BankRow extends Binary {
   id?: number;
   readonly fFinalHz?: number;
-  /** Everything that its row held. */
-  readonly fields: Fields;
+  /** Anything else that its row held. */
+  cell(name: string): Cell | undefined;
 }
 
 export const TEMPLATE_TABLE = 'sngl_inspiral';
@@ -25,9 +25,9 @@ function single(value: number): number {
   return value === 0 ? 0 : shortenFloat32(Math.fround(value));
 }
 
-function checked(binary: Binary, inPlane: number, fFinalHz: number, place?: string): Binary {
+function check(binary: Binary, inPlane: number, fFinalHz: number, place?: () => string | undefined): void {
   const refuse = (problem: string): never => {
-    throw new Failure(problem, place);
+    throw new Failure(problem, place?.());
   };
   for (const name of ['mass1', 'mass2'] as const) {
     if (binary[name] >= MASS_RANGE[0] && binary[name] <= MASS_RANGE[1]) continue;
@@ -39,7 +39,6 @@ function checked(binary: Binary, inPlane: number, fFinalHz: number, place?: stri
   if (inPlane !== 0)
     refuse('the spins are not along the orbital axis; the models here need spin1x to spin2y to be 0');
   if (!(fFinalHz >= 0 && fFinalHz < Infinity)) refuse(`f_final is ${fFinalHz}; give it in Hz, or 0 for none`);
-  return binary;
 }
 
 export function bankRowsOf(rows: Rows): BankRow[] {
@@ -65,17 +64,23 @@ export function bankRowsOf(rows: Rows): BankRow[] {
     optional(0, 'f_final'),
     optional(NaN, 'template_id', 'Gamma0'),
   ];
-  return Array.from({ length: rows.length }, (_, row) => {
+  const cells = new Map(rows.columns.map((column) => [column.name, cellsOf(column)]));
+  return Array.from({ length: rows.length }, (_, row): BankRow => {
     // Older banks have one spin, in chi, which both bodies share.
     const spins = spin1z[row] === 0 && spin2z[row] === 0 ? [chi[row], chi[row]] : [spin1z[row], spin2z[row]];
     const [m1, m2, s1, s2] = [mass1[row], mass2[row], ...spins].map(single);
     const tilt = inPlane.reduce((sum, spin) => sum + Math.abs(spin[row]), 0);
-    return {
-      ...checked({ mass1: m1, mass2: m2, spin1z: s1, spin2z: s2 }, tilt, fFinal[row], rows.place?.(row)),
+    const template: BankRow = {
+      mass1: m1,
+      mass2: m2,
+      spin1z: s1,
+      spin2z: s2,
       id: Number.isInteger(ids[row]) ? ids[row] : undefined,
       fFinalHz: fFinal[row] || undefined,
-      fields: recordAt(rows, row),
+      cell: (name) => cells.get(name)?.[row],
     };
+    check(template, tilt, fFinal[row], () => rows.place?.(row));
+    return template;
   });
 }
 
@@ -91,26 +96,37 @@ export function binaryOf({ mass1, mass2, spin1z, spin2z }: Binary): Binary {
   return { mass1, mass2, spin1z, spin2z };
 }
 
+/** How to find each column's cell, given a template and its place among the others. */
+type CellMakers = Record<string, (template: BankRow, index: number) => Cell | undefined>;
+
+const OWN_CELLS: CellMakers = {
+  mass1: ({ mass1 }) => mass1,
+  mass2: ({ mass2 }) => mass2,
+  spin1z: ({ spin1z }) => spin1z,
+  spin2z: ({ spin2z }) => spin2z,
+  mchirp: chirpMass,
+  eta: symmetricMassRatio,
+  mtotal: ({ mass1, mass2 }) => mass1 + mass2,
+  f_final: ({ fFinalHz }) => fFinalHz,
+  process_id: () => 0,
+  event_id: ({ id }) => id,
+  Gamma0: ({ id }) => id,
+};
+
+function asType(cell: Cell | undefined, type: string | undefined): Cell {
+  if (type === 'lstring') return cellToText(cell);
+  const value = cellToNumber(cell) ?? 0;
+  return type === 'real_4' ? single(value) : type === 'real_8' ? value : Math.trunc(value);
+}
+
 /** Every standard column: from `changes`, else from the template, else from its row, else empty. */
-export function snglInspiralRow(template: BankRow, changes: Fields): Fields {
-  const { id, mass1, mass2, fields } = template;
-  const derived = { mchirp: chirpMass(template), eta: symmetricMassRatio(template), mtotal: mass1 + mass2 };
-  const given: Fields = {
-    ...fields,
-    ...binaryOf(template),
-    ...derived,
-    process_id: 0,
-    event_id: id,
-    Gamma0: id,
-  };
-  const row: Fields = {};
-  for (const { name, type } of schemaOf(TEMPLATE_TABLE)!.columns.values()) {
-    const cell = changes[name] ?? given[name];
-    const value = cellToNumber(cell) ?? 0;
-    if (type === 'lstring') row[name] = cellToText(cell);
-    else row[name] = type === 'real_4' ? single(value) : type === 'real_8' ? value : Math.trunc(value);
-  }
-  return row;
+export function snglInspiralRows(templates: readonly BankRow[], changes: CellMakers): Rows {
+  const columns = [...schemaOf(TEMPLATE_TABLE)!.columns.values()].map(({ name, type }) => {
+    const make = changes[name] ?? OWN_CELLS[name];
+    const values = templates.map((row, index) => asType(make?.(row, index) ?? row.cell(name), type));
+    return { name, values };
+  });
+  return rowsFromColumns(columns, TEMPLATE_TABLE);
 }
 
 /** The reverse, for a row of a bank that is built. LIGO_LW keeps template_id in Gamma0. */
@@ -124,5 +140,6 @@ export function templateOf(row: Fields, rateHz: number): Template {
   };
   const endS = Math.round((number('end_time') + 1e-9 * number('end_time_ns')) * rateHz) / rateHz;
   const id = cellToNumber(row.template_id) ?? number('Gamma0');
-  return { ...checked(binary, 0, 0), id, endS, row };
+  check(binary, 0, 0);
+  return { ...binary, id, endS, row };
 }

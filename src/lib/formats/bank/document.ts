@@ -7,7 +7,7 @@ import type { Spectrum } from '../../signal/series.js';
 import { type Fields, cellToNumber, emptyFields } from '../../tables/cell.js';
 import { type ColumnTypes, declareTable, noteTypes } from '../../tables/declare.js';
 import { type DocumentArray, bareName } from '../../tables/document.js';
-import { recordAt, rowsFromRecords } from '../../tables/rows.js';
+import { type Rows, recordAt, rowsFromRecords } from '../../tables/rows.js';
 import { type Container, container, descendants, param } from '../ligolw/elements.js';
 import { seriesElements } from '../ligolw/series.js';
 import type { Item } from '../stream.js';
@@ -39,8 +39,11 @@ function* partElements({ params, arrays }: StoredPart): Generator<Item> {
   for (const [name, array] of Object.entries(arrays)) if (array) yield arrayElement(name, array);
 }
 
-export function* tableElements(name: string, records: readonly Fields[]): Generator<Item> {
-  const rows = rowsFromRecords(records, name);
+export function tableElements(name: string, records: readonly Fields[]): Generator<Item> {
+  return declaredRows(name, rowsFromRecords(records, name));
+}
+
+export function* declaredRows(name: string, rows: Rows): Generator<Item> {
   const types: ColumnTypes = new Map();
   noteTypes(types, rows);
   yield declareTable(name, types);

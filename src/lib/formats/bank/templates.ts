@@ -1,6 +1,6 @@
 /** Template banks before decomposition: any table of masses and spins, and the splitter's files. */
 import type { Piece } from '../../bank/split.js';
-import { type BankRow, TEMPLATE_TABLE, bankRowsOf, snglInspiralRow } from '../../bank/template-rows.js';
+import { type BankRow, TEMPLATE_TABLE, bankRowsOf, snglInspiralRows } from '../../bank/template-rows.js';
 import { Failure, quote } from '../../errors.js';
 import { type Cell, type Fields, cellToNumber, cellToText } from '../../tables/cell.js';
 import { findColumn } from '../../tables/fields.js';
@@ -10,7 +10,7 @@ import { readHdf5 } from '../hdf5/file.js';
 import { container } from '../ligolw/elements.js';
 import { readItems } from '../registry.js';
 import type { Input, Item } from '../stream.js';
-import { isBankElement, tableElements } from './document.js';
+import { declaredRows, isBankElement, tableElements } from './document.js';
 import { isBankFile } from './hdf5.js';
 
 /** gstlal and sgnl take a sub-bank's settings only from a process of one of these names. */
@@ -89,8 +89,8 @@ export function splitterSettings({ id, clipLeft, clipRight, approximant }: Piece
   return { bank_id: id, clipleft: clipLeft, clipright: clipRight, approximant };
 }
 
-export function splitterRows({ rows }: Piece, ifo: string | undefined): Fields[] {
-  return rows.map((row) => snglInspiralRow(row, { ifo, f_final: row.fFinalHz }));
+export function splitterRows({ rows }: Piece, ifo: string | undefined): Rows {
+  return snglInspiralRows(rows, { ifo: () => ifo });
 }
 
 /** A sub-bank as gstlal_bank_splitter writes it. */
@@ -105,6 +105,6 @@ export function splitterDocument(piece: Piece, ifo: string | undefined): Iterabl
   return container(undefined, [
     ...tableElements('process', [{ ...process, comment: 'written by gw-svd-bank split' }]),
     ...tableElements('process_params', params),
-    ...tableElements(TEMPLATE_TABLE, splitterRows(piece, ifo)),
+    ...declaredRows(TEMPLATE_TABLE, splitterRows(piece, ifo)),
   ]);
 }
