@@ -140,3 +140,17 @@ describeShared('gw-tconvert against expected/time.json', () => {
     expect(await output(`gw-tconvert ${flags} ${args.join(' ')}`)).toBe(`${stdout}\n`);
   });
 });
+
+it('takes military zones, SST and GST, and says how', async () => {
+  const hoursEast = { A: 1, I: 9, K: 10, M: 12, N: -1, T: -7, Y: -12, SST: -11, GST: 4 };
+  const input = Object.keys(hoursEast)
+    .map((zone) => `Sep 14 2015 09:50:45 ${zone}\n`)
+    .join('');
+  const { stdout, stderr } = await sh('gw-tconvert', { input });
+  expect(stdout.trimEnd().split('\n').map(Number)).toEqual(
+    Object.values(hoursEast).map((hours) => 1126259462 - 3600 * hours),
+  );
+  expect(stderr.match(/is taken as/g)).toHaveLength(9);
+  for (const text of ['2015-09-14 9:50p', '2015-09-14 09:50 J', '2015-09-14 A'])
+    expect(() => parseTime(text)).toThrow();
+});

@@ -216,6 +216,8 @@ function makeClauses(): Clause[] {
       },
     ],
     [pattern`[a-z]+(?:/[a-z][\w+-]*)+|[a-z]{2,4}(?![a-z\d+-])`, (parts, [name]) => addZone(parts, name)],
+    // A military zone stands apart after a clock time: "9:50p" is the evening, and "09:50h" has no zone.
+    [pattern`(?<=:\d\d(?:\.\d+)?\s+)[a-ik-y](?=\s*$|\s+\d{4}\s*$)`, (parts, [name]) => addZone(parts, name)],
   ];
 }
 

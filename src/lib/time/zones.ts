@@ -17,7 +17,15 @@ const ABBREVIATIONS =
   ' Z 0 UT 0 UTC 0 GMT 0 WET 0 WEST 1 BST 1 CET 1 MET 1 MEZ 1 WAT 1 CEST 2 MEST 2 MESZ 2 EET 2 CAT 2 SAST 2' +
   ' EEST 3 EAT 3 MSK 3 MSD 4 PKT 5 IST 5.5 ICT 7 WIB 7 HKT 8 SGT 8 AWST 8 JST 9 KST 9 ACST 9.5 AEST 10' +
   ' ACDT 10.5 AEDT 11 NZST 12 NZDT 13 BRST -2 NDT -2.5 ADT -3 ART -3 BRT -3 CLST -3 NST -3.5 AST -4 CLT -4' +
-  ' EDT -4 EST -5 CDT -5 CST -6 MDT -6 MST -7 PDT -7 PST -8 AKDT -8 AKST -9 HADT -9 HAST -10 HST -10 ';
+  ' EDT -4 EST -5 CDT -5 CST -6 MDT -6 MST -7 PDT -7 PST -8 AKDT -8 AKST -9 HADT -9 HAST -10 HST -10' +
+  ' GST 4 SST -11 ';
+
+/** What is meant by those that have several meanings. */
+const DOUBTS: Record<string, string> = {
+  IST: "India's, +05:30",
+  GST: "the Gulf's, +04:00 (lal_tconvert takes Guam's, +10:00)",
+  SST: "Samoa's, -11:00 (lal_tconvert takes -12:00)",
+};
 
 const REGIONS: Record<string, string> = {
   ET: 'America/New_York',
@@ -87,8 +95,17 @@ function regionalZone(timeZone: string | undefined): Zone {
   };
 }
 
+/** A to M (without J) are 1 to 12 hours east, and N to Y west. lal_tconvert has the reversed signs of RFC 822. */
+function militaryZone(letter: string): Zone {
+  const offsetS = 3600 * ('ABCDEFGHIKLM'.indexOf(letter) - 'NOPQRSTUVWXY'.indexOf(letter));
+  const meaning = `${letter} is taken as the military zone ${formatOffset(offsetS, ':')}`;
+  warnOnce(letter, `${meaning} (lal_tconvert reverses the sign); for another, write the offset`);
+  return fixedZone(offsetS);
+}
+
 function makeZone(name: string): Zone | undefined {
-  if (name === 'IST') warnOnce(name, "IST is taken as India's, +05:30; for another, write the offset");
+  if (/^[A-IK-Y]$/.test(name)) return militaryZone(name);
+  if (DOUBTS[name]) warnOnce(name, `${name} is taken as ${DOUBTS[name]}; for another, write the offset`);
   const offsetS = abbreviationOffsetS(name);
   if (offsetS !== undefined) return fixedZone(offsetS, name);
   if (/^[+-]/.test(name))
