@@ -1,5 +1,6 @@
 /** Posteriors of the expected counts of each class of candidate, and draws from them. */
 import { Failure } from '../errors.js';
+import { gammaVariate } from '../numeric/gamma-variate.js';
 import type { Random } from '../numeric/random.js';
 import { lnBeta, logSumExp } from '../numeric/special.js';
 import { type Candidates, SURE_LN_RATIO, condense, lnProduct } from './candidate-sums.js';
@@ -34,17 +35,6 @@ export interface RateModel {
   posterior(name: CountClass): CountPosterior;
   /** One independent draw of the counts, in the order of `classes`. */
   draw(random: Random): number[];
-}
-
-/** Marsaglia and Tsang (2000), ACM TOMS 26, 363. */
-function drawGamma(random: Random, shape: number): number {
-  if (shape < 1) return drawGamma(random, shape + 1) * (1 - random.uniform()) ** (1 / shape);
-  const d = shape - 1 / 3;
-  for (;;) {
-    const z = random.normal();
-    const v = (1 + z / Math.sqrt(9 * d)) ** 3;
-    if (v > 0 && Math.log(random.uniform()) < (z * z) / 2 + d * (1 - v + Math.log(v))) return d * v;
-  }
 }
 
 /** Draws an index with these chances. */
@@ -82,8 +72,8 @@ export function twoClassModel(candidates: Candidates, prior: PriorShapes): RateM
     draw(random) {
       const m = signals.fewest + choose(random);
       return [
-        drawGamma(random, m + prior.signal),
-        drawGamma(random, candidates.count - m + prior.background),
+        gammaVariate(random, m + prior.signal),
+        gammaVariate(random, candidates.count - m + prior.background),
       ];
     },
   };
@@ -183,9 +173,9 @@ export function alphabetSoupModel(lnRatios: Float64Array, prior: PriorShapes): R
     draw(random) {
       const { count, shares, choose } = ways[chooseWay(random)];
       const m = count.fewest + choose(random);
-      const sum = drawGamma(random, m + shapes.signal);
-      const [first, second] = shares.map((shape) => drawGamma(random, shape));
-      const background = drawGamma(random, size - m + shapes.background);
+      const sum = gammaVariate(random, m + shapes.signal);
+      const [first, second] = shares.map((shape) => gammaVariate(random, shape));
+      const background = gammaVariate(random, size - m + shapes.background);
       return [(sum * first) / (first + second), (sum * second) / (first + second), sum, background];
     },
   };
