@@ -1,6 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
+import { openInput, readItems } from '../../src/lib/formats/registry.js';
 import { SHARED, describeShared, records, toNdjson } from '../support/run.js';
 
 const credible = (flags, rows) => records(`gw-credible ${flags}`, { input: toNdjson(rows) });
@@ -128,6 +129,36 @@ describeShared('expected/inference.json', () => {
       [found[0].mean, found[0].variance, found[0].median],
       [binned.mean, binned.variance, binned.median],
       binned.tolerance,
+    );
+  });
+
+  test("the values and the norm of gstlal's binned array", async () => {
+    const { file, n_values, ln_sum_of_array, norm_param, tolerance } = expected.binned_pdf[1];
+    const input = await openInput(join(SHARED, 'data/inference', file));
+    const items = [];
+    for await (const item of readItems(input)) items.push(item);
+    await input.close();
+    const { values } = items.find(({ kind }) => kind === 'array');
+    const norm = items.find(({ kind, attributes }) => kind === 'leaf' && attributes.Name.startsWith('norm'));
+    expect(values).toHaveLength(n_values);
+    expectClose(
+      [Math.log(values.reduce((sum, value) => sum + value)), Number(norm.text)],
+      [ln_sum_of_array, norm_param],
+      tolerance,
+    );
+  });
+
+  test.each(expected.candidate_lists)('the candidates of $file', async (list) => {
+    // The header of the longer rows has one name twice.
+    const names =
+      list.file === '4OGC_top.txt' ? '' : '--input-columns n,name,gps,obs,on,Pastro,IFAR,h,l,v,m1,m2,chi';
+    const [pAstro, ifar] = await records(
+      `gw-credible $SHARED/data/inference/${list.file} ${names} -c Pastro,IFAR --emit info`,
+    );
+    expectClose(
+      [pAstro.samples, pAstro.samples * pAstro.mean, ifar.max],
+      [list.n_rows, list.sum_pastro, list.max_ifar],
+      list.tolerance,
     );
   });
 
