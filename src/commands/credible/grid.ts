@@ -2,8 +2,9 @@
 import { type Coordinate, gridOf } from '../../lib/inference/grid.js';
 import { rankCells } from '../../lib/inference/regions.js';
 import { SQUARE_DEGREES_PER_SR } from '../../lib/sky/healpix.js';
+import { skyAxisOf } from '../../lib/sky/axis-names.js';
 import type { Options } from './options.js';
-import { checkSkyCoordinate, radiansPerUnit, skyAxisOf } from './positions.js';
+import { checkSkyCoordinate, radiansPerUnit } from './positions.js';
 import { type Subject, askedRegions, cellsOfRegions, columnsOf, refuse, refuseEmit } from './subject.js';
 
 /** The coordinates as ra, dec and perhaps distance, if that is what they are. */

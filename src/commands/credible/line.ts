@@ -1,9 +1,10 @@
 /** The records of a distribution in one dimension. */
+import type { Illustration } from '../../lib/cli/views/show.js';
 import { type Distribution, intervalsOf, meanAndVariance } from '../../lib/inference/distribution.js';
 import { cumulativeAt, densityAt } from '../../lib/inference/gridded-density.js';
 import { type Interval, intervalsAbove } from '../../lib/inference/intervals.js';
 import type { Fields } from '../../lib/tables/cell.js';
-import type { Column } from '../../lib/tables/rows.js';
+import { type Column, rowsFromColumns } from '../../lib/tables/rows.js';
 import type { Options } from './options.js';
 import { type Subject, columnsOf, levelsOf, refuse, refuseEmit } from './subject.js';
 
@@ -71,6 +72,25 @@ function densityColumns({ name, columnName = name, distribution, bins }: Line): 
   ];
 }
 
+/** A region in several pieces has no picture, which could mark only one of them. */
+function illustration({ name, distribution }: Line, record: Fields): Illustration | undefined {
+  const { level, median, lower, upper, pieces = 1 } = record as Record<string, number>;
+  if (pieces !== 1) return undefined;
+  const { x, density } = distribution.density();
+  // A histogram has two points at each edge, where a curve needs a rising coordinate.
+  const rising = x.map((at, point) =>
+    at === x[point - 1] ? at + 1e-6 * ((x[point + 1] ?? at + 1) - at) : at,
+  );
+  const marks = { level, median, lower, upper };
+  return {
+    density: rowsFromColumns([
+      { name, values: rising },
+      { name: 'density', values: density },
+    ]),
+    marks,
+  };
+}
+
 export function lineSubject(line: Line, options: Options): Subject {
   const kind = 'one dimension';
   refuse(options, kind, 'areas', 'volume', 'modes', 'rule', 'degrees', 'perCoordinate');
@@ -90,6 +110,7 @@ export function lineSubject(line: Line, options: Options): Subject {
         };
       }),
     table: () => densityColumns(line),
+    illustrate: (record) => illustration(line, record),
     info: () => ({
       min: distribution.quantile(0),
       max: distribution.quantile(1),

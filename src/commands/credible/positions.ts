@@ -1,24 +1,13 @@
 /** The points to search for: those of --at, or the rows of a catalogue. */
 import { Failure, UsageError, locate } from '../../lib/errors.js';
+import { SKY_NAMES } from '../../lib/sky/axis-names.js';
 import { findColumn, looseName, numbersOf, requireColumn } from '../../lib/tables/fields.js';
 import { type Rows, rowsFromColumns } from '../../lib/tables/rows.js';
 import type { Options } from './options.js';
 import type { Subject } from './subject.js';
 
-/** Longitude and latitude are sim_inspiral's names. */
-const SKY_NAMES = [
-  ['ra', 'ra_deg', 'right_ascension', 'RAJ2000', 'longitude'],
-  ['dec', 'dec_deg', 'declination', 'DEJ2000', 'latitude'],
-  ['distance', 'luminosity_distance', 'luminosity_distance_Mpc', 'distance_Mpc', 'dist'],
-];
-
 /** Rounding may carry the end of a grid a little past its bound. */
 const SLACK = 1e-4;
-
-/** 0 for ra, 1 for dec, 2 for distance, -1 for any other name. */
-export function skyAxisOf(name: string): number {
-  return SKY_NAMES.findIndex((names) => names.some((known) => looseName(known) === looseName(name)));
-}
 
 export function radiansPerUnit(name: string, { degrees }: Options): number {
   return degrees || /(deg|j2000)$/.test(looseName(name)) ? Math.PI / 180 : 1;

@@ -112,11 +112,17 @@ export async function run(job: Job, options: Options): Promise<void> {
       })(),
     );
   }
-  const records = await collect(job, options, (subject) =>
-    (emit === 'info' ? [subject.info()] : subject.regions()).map((record) => ({
+  // Only a lone distribution is drawn, so the samples of the others need not be kept.
+  let first: Subject | undefined;
+  const records = await collect(job, options, (subject) => {
+    if (subject.illustrate) first ??= subject;
+    return (emit === 'info' ? [subject.info()] : subject.regions()).map((record) => ({
       ...subject.labels,
       ...record,
-    })),
-  );
-  await job.write([rowsFromRecords(records.flat())]);
+    }));
+  });
+  const isDrawn = emit === 'regions' && records.length === 1;
+  await job.write([rowsFromRecords(records.flat())], {
+    illustrate: () => (isDrawn ? first?.illustrate?.(records[0][0]) : undefined),
+  });
 }

@@ -1,6 +1,7 @@
 /** What the three kinds of input have in common, and the options that they read alike. */
 import { UsageError } from '../../lib/errors.js';
 import { longFlag } from '../../lib/cli/options.js';
+import type { Illustration } from '../../lib/cli/views/show.js';
 import type { Ranking, Region } from '../../lib/inference/regions.js';
 import type { Fields } from '../../lib/tables/cell.js';
 import type { Column } from '../../lib/tables/rows.js';
@@ -18,6 +19,8 @@ export interface Subject {
   /** For --emit cells or pdf. */
   table(): Column[];
   info(): Fields;
+  /** A picture of the first of the records that `regions` gave, if it has one. */
+  illustrate?(record: Fields): Illustration | undefined;
 }
 
 const REGION_LEVELS = [0.5, 0.9];

@@ -178,7 +178,19 @@ function warnIfGrid(columns: Gathered['columns'], first: Rows, where: string): v
   );
 }
 
+/** Other commands' results have quantiles too, which mean nothing. */
+function refuseResults(first: Rows): void {
+  const has = (...names: string[]): boolean => findColumn(first, ...names) !== undefined;
+  if (has('means') && has('covs'))
+    throw new Failure('holds draws of a mixture, not samples; pipe them through gw-population eval');
+  if (has('level') && has('upper', 'area', 'volume', 'pixel', 'cell'))
+    throw new Failure(
+      'holds credible intervals or regions, not samples; give the density (--emit pdf), or name a column with -c',
+    );
+}
+
 function readSamples(first: Rows, by: string[], options: Options, where: string): Reading {
+  if (options.columns.length === 0) refuseResults(first);
   const weight = findAmount(first, options.weight, options.log, [WEIGHT_NAMES, LOG_WEIGHT_NAMES]);
   if (weight && options.weight === undefined) note(`${where}: weighting the samples by ${weight.name}`);
   const names = new Set(options.columns.map((name) => requireColumn(first, name).name));

@@ -10,7 +10,7 @@ import { gridAxis, gridPoints, occupiedRange } from '../../lib/population/grid.j
 import { type Draws, marginalise } from '../../lib/population/mixture.js';
 import { type Points, type Space, axisOf, interleave } from '../../lib/population/space.js';
 import { type Column, type Rows, rowsFromColumns, sliceRows, withColumn } from '../../lib/tables/rows.js';
-import { skyAxisOf } from '../credible/positions.js';
+import { skyAxisOf } from '../../lib/sky/axis-names.js';
 import { halfTurnOf, wrapPoints } from './angles.js';
 import { FINITE, columnOf, tableRows } from './columns.js';
 import { axisNamed, requireDistinct } from './draws.js';
@@ -19,6 +19,8 @@ import { type GridOptions, perAxis, refuse } from './options.js';
 export interface Quantity {
   /** The name of the median. */
   field: string;
+  /** Of the integral over all parameters. */
+  unit?: string;
   gradient?: boolean;
   /** For each draw, the rates to multiply it by. */
   scales?: readonly (readonly number[])[];
@@ -109,8 +111,8 @@ async function* densityRows(
           medianGradient(draws, points, sky),
         ).columns,
       );
-    if (draws.label !== undefined)
-      columns.push({ name: 'label', values: Array<string>(rows.length).fill(draws.label) });
+    for (const [name, text] of Object.entries({ unit: quantity.unit, label: draws.label }))
+      if (text !== undefined) columns.push({ name, values: Array<string>(rows.length).fill(text) });
     yield columns.reduce(withColumn, rows);
     progress.advance(rows.length);
     await breathe();

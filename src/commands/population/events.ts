@@ -4,6 +4,7 @@ import { Failure, locate } from '../../lib/errors.js';
 import { holdsDraws, readDraws } from '../../lib/formats/draws.js';
 import { readSampleRows } from '../../lib/formats/samples/read.js';
 import type { Input } from '../../lib/formats/stream.js';
+import { DENSITY_NAMES, LOG_DENSITY_NAMES } from '../../lib/inference/density-columns.js';
 import { LOG_WEIGHT_NAMES, WEIGHT_NAMES } from '../../lib/inference/samples.js';
 import { warn } from '../../lib/io/log.js';
 import { exposureGpc3 } from '../../lib/population/cosmology.js';
@@ -84,12 +85,22 @@ function splitByEvent(rows: Rows, column: Column | undefined): [string | undefin
   return [...groups].map(([label, indices]) => [label, takeRows(rows, indices)]);
 }
 
+/** The points of a grid would be fitted as if they were samples of a flat density. */
+function refuseGrid(rows: Rows, options: PriorOptions): void {
+  const density = findColumn(rows, ...DENSITY_NAMES, ...LOG_DENSITY_NAMES);
+  if (density && ![options.samplePrior, ...options.columns].some((text) => text?.includes(density.name)))
+    throw new Failure(
+      `has a column ${density.name}, so it looks like a density, not samples; give samples, or drop that column`,
+    );
+}
+
 async function readSampled(job: Job, input: Input, options: PriorOptions, events: Events): Promise<void> {
   const parts = new Map<string | undefined, { points: Points[]; lnWeights: Float64Array[] }>();
   const tables = new Set<string | undefined>();
   for await (const batch of readSampleRows(input, options.label)) {
     if (batch.length === 0) continue;
     tables.add(batch.table);
+    refuseGrid(batch, options);
     if (options.hierarchical && options.samplePrior === undefined && findColumn(batch, 'prior'))
       warn('the column prior is not divided out; if it should be, give --sample-prior prior');
     if (events.names.length === 0) events.names = allParameters(batch, options);

@@ -22,7 +22,7 @@ import {
   mapPoints,
 } from '../../lib/population/space.js';
 import { looseName } from '../../lib/tables/fields.js';
-import { skyAxisOf } from '../credible/positions.js';
+import { skyAxisOf } from '../../lib/sky/axis-names.js';
 import { halfTurnOf, turnAround, wrapPoints } from './angles.js';
 import { joined } from './columns.js';
 import { axisNamed, renamed } from './draws.js';

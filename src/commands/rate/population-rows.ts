@@ -167,7 +167,8 @@ export async function writeDifferential(job: Job, options: DifferentialOptions):
   job.outputFormat();
   const draws = await onlyDensityOf(job, options);
   const scales = await ratesOfDraws(job, draws, options);
-  await job.write(bandRows(job, [draws], options, { field: 'rate_density', scales }));
+  const unit = options.rate === undefined && options.rateFile === undefined ? UNIT.rateName : undefined;
+  await job.write(bandRows(job, [draws], options, { field: 'rate_density', unit, scales }));
 }
 
 function normalised(draws: Draws, options: NormaliseOptions): Draws {

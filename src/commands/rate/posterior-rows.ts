@@ -1,8 +1,9 @@
 import type { Job } from '../../lib/cli/job.js';
 import type { OptionValues } from '../../lib/cli/options.js';
+import type { Illustration } from '../../lib/cli/views/show.js';
 import { UsageError } from '../../lib/errors.js';
 import { condense } from '../../lib/inference/candidate-sums.js';
-import { densityRows, tenDigits } from '../../lib/inference/density-rows.js';
+import { captionedDensity, densityRows, tenDigits } from '../../lib/inference/density-rows.js';
 import type { Interval } from '../../lib/inference/intervals.js';
 import {
   type PositiveDistribution,
@@ -45,7 +46,7 @@ function figures({ mean, variance, distribution }: CountPosterior, prefix: strin
   };
 }
 
-export async function posteriorRows(job: Job, options: Options): Promise<Rows[]> {
+export async function writePosterior(job: Job, options: Options): Promise<void> {
   if (!options.soup && options.classes.some((name) => name.startsWith('signal_')))
     throw new UsageError('signal_1 and signal_2 are classes of --alphabet-soup; give that');
   const vt = await volumeTimeOf(job, options);
@@ -62,26 +63,24 @@ export async function posteriorRows(job: Job, options: Options): Promise<Rows[]>
     const signals = new Uint32Array(lnRatios.length + 1).map((_, count) => count);
     const chances = new Float64Array(signals.length);
     chances.set(model.signals.chances.map(tenDigits), model.signals.fewest);
-    return [
+    return job.write([
       rowsFromColumns([
         { name: 'signals', values: signals },
         { name: 'probability', values: chances },
       ]),
-    ];
+    ]);
   }
   const usual = options.emit === 'pdf' ? (['signal'] as const) : model.classes;
   const posteriors = [...new Set(options.classes.length > 0 ? options.classes : usual)].map((name) => {
     const count = model.posterior(name);
     return { name, count, rate: vt && isRate(name) ? perVolumeTime(count, vt.value, vt.sigma) : undefined };
   });
-  if (options.emit === 'pdf') {
-    return posteriors.map(({ name, count, rate }) =>
-      densityRows((rate ?? count).distribution, rate ? 'rate' : 'count', {
-        class: name,
-        unit: rate && vt?.unit?.rateName,
-      }),
-    );
-  }
+  const densityOf = ({ name, count, rate }: (typeof posteriors)[number], asRows = densityRows): Rows =>
+    asRows((rate ?? count).distribution, rate ? 'rate' : 'count', {
+      class: name,
+      unit: rate && vt?.unit?.rateName,
+    });
+  if (options.emit === 'pdf') return job.write(posteriors.map((each) => densityOf(each)));
 
   const peak = options.soup ? undefined : jointPeak(candidates, options.prior);
   const ends = ({ distribution }: CountPosterior, level: number, prefix: string): Fields => {
@@ -100,5 +99,12 @@ export async function posteriorRows(job: Job, options: Options): Promise<Rows[]>
       ...(rate && { ...ofRate, ...ends(rate, level, 'rate_'), unit: vt?.unit?.rateName }),
     }));
   });
-  return [rowsFromRecords(records)];
+  function illustrate(): Illustration | undefined {
+    const [[first], [level]] = [posteriors, options.levels];
+    const interval = INTERVALS[options.interval]((first.rate ?? first.count).distribution, level);
+    return interval.upper < Infinity
+      ? { density: densityOf(first, captionedDensity), marks: { level, ...interval } }
+      : undefined;
+  }
+  await job.write([rowsFromRecords(records)], { illustrate });
 }

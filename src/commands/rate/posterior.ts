@@ -52,6 +52,6 @@ export const posterior = defineVerb({
   ],
   async run(job, options) {
     job.outputFormat();
-    await job.write(await (await import('./posterior-rows.js')).posteriorRows(job, options));
+    await (await import('./posterior-rows.js')).writePosterior(job, options);
   },
 });

@@ -38,6 +38,11 @@ function fold(files: readonly FlagFile[], { combine, sign }: Operation): Flag {
       `its other flags are combined with its first, ${flags[0].name}; if that is not meant, give --by-name or --flag`,
       files[0].name,
     );
+  if (flags.length === 1 && sign !== '|')
+    warn(
+      'holds one list, so there is nothing to combine it with; give each list as a file of its own',
+      files[0].name,
+    );
   const outcome = combine(flags);
   const names = [...new Set(flags.flatMap(({ name }) => name ?? []))];
   return reported(

@@ -3,6 +3,7 @@ import { flag, fraction, list, numberWhere, oneOf, option, positive, text } from
 import { Failure, UsageError } from '../../lib/errors.js';
 import type { GriddedDensity } from '../../lib/inference/gridded-density.js';
 import type { SearchGroup } from '../../lib/formats/searches.js';
+import type { Rows } from '../../lib/tables/rows.js';
 import { nonNegativeOrInfinite } from './options.js';
 
 const PRIOR_POWERS = { flat: 0, jeffreys: -0.5 };
@@ -60,7 +61,7 @@ export const limit = defineVerb({
     const { readRatePriors, readSearches } = await import('../../lib/formats/searches.js');
     const { loudestEventPosterior } = await import('../../lib/inference/loudest-event.js');
     const { quantileOf } = await import('../../lib/inference/positive-distribution.js');
-    const { densityRows, tenDigits } = await import('../../lib/inference/density-rows.js');
+    const { captionedDensity, densityRows, tenDigits } = await import('../../lib/inference/density-rows.js');
     const { rowsFromRecords } = await import('../../lib/tables/rows.js');
 
     let priorOf: (group: SearchGroup) => number | GriddedDensity = () =>
@@ -76,12 +77,9 @@ export const limit = defineVerb({
         throw error instanceof Failure && group.name ? new Failure(`${group.name}: ${error.message}`) : error;
       }
     });
-    if (options.emit === 'pdf')
-      return job.write(
-        results.map(({ posterior, labels, unit }) =>
-          densityRows(posterior, 'rate', { ...labels, unit: unit?.rateName }),
-        ),
-      );
+    const densityOf = ({ posterior, labels, unit }: (typeof results)[number], asRows = densityRows): Rows =>
+      asRows(posterior, 'rate', { ...labels, unit: unit?.rateName });
+    if (options.emit === 'pdf') return job.write(results.map((each) => densityOf(each)));
     const records = results.flatMap(({ posterior, labels, unit }) =>
       options.levels.map((level) => ({
         ...labels,
@@ -91,6 +89,12 @@ export const limit = defineVerb({
         unit: unit?.rateName,
       })),
     );
-    await job.write([rowsFromRecords(records)]);
+    const [{ level, upper }] = records;
+    await job.write([rowsFromRecords(records)], {
+      illustrate: () =>
+        results.length === 1
+          ? { density: densityOf(results[0], captionedDensity), marks: { level, lower: 0, upper } }
+          : undefined,
+    });
   },
 });

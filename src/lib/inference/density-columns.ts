@@ -3,7 +3,7 @@ import { Failure } from '../errors.js';
 import { looseName, suggest } from '../tables/fields.js';
 import { type Coordinate, distinctValues } from './grid.js';
 
-export const DENSITY_NAMES = ['density', 'pdf'];
+export const DENSITY_NAMES = ['density', 'pdf', 'rate_density'];
 export const LOG_DENSITY_NAMES = ['log_density', 'ln_density', 'log_pdf', 'ln_pdf'];
 
 export type NumericColumns = ReadonlyMap<string, Float64Array>;

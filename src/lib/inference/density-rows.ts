@@ -19,3 +19,14 @@ export function densityRows(distribution: PositiveDistribution, coordinate: stri
     ),
   ]);
 }
+
+/** The same for a picture, whose caption is its labels and then its coordinate. */
+export function captionedDensity(
+  distribution: PositiveDistribution,
+  coordinate: string,
+  { unit, ...labels }: Fields,
+): Rows {
+  const texts = Object.entries(labels).filter(([, label]) => typeof label === 'string');
+  const caption = typeof unit === 'string' ? `${coordinate} in ${unit}` : coordinate;
+  return densityRows(distribution, caption, Object.fromEntries(texts));
+}
