@@ -80,6 +80,7 @@ test.each([
   ['a,b\n1,2\n3\n4,5\n', /stdin:3: the row has 1 cell where there should be 2/],
   ['a,b\n1,2\n3,4,5\n6,7\n', /stdin:3: the row has 3 cells/],
   ['1 2 3\n4 5\n6 7 8\n', /stdin:2: the row has 2 cells/],
+  ['1 2\n3 4\n0\t5\t6\n1\t7\t8\n2\t9\t10\n', /the row '1 2' is not laid out like those below/],
   ['x\n1,5\n2,5\n', /--decimal-comma/],
   ['a;b\n1,5;1.234,5\n', /stdin:2: b: .* thousands/],
   ['name,n\nx,1\ny,2\nTotal,3\n', /stdin:4: the last row looks like totals/],

@@ -43,7 +43,7 @@ export function isDensity(rows: Rows): boolean {
 }
 
 /** What to mark on a posterior; by default the median and the equal-tailed 90% interval. */
-export type Marks = { level: number; lower: number; upper: number } | undefined;
+export type Marks = { level: number; lower: number; upper: number; median?: number } | undefined;
 
 function densityLines(
   label: string,
@@ -65,7 +65,7 @@ function densityLines(
   const heights = Array.from({ length: width }, (_, cell) => densityAt(grid, at(cell)));
   const top = Math.max(...heights);
   const inside = heights.map((_, cell) => at(cell) >= lower && at(cell) <= upper);
-  const summary = `median ${shortNumber(quantile(grid, 0.5), 4)}, ${shortNumber(100 * level)}% in ${shortNumber(lower, 4)} to ${shortNumber(upper, 4)}`;
+  const summary = `median ${shortNumber(marks?.median ?? quantile(grid, 0.5), 4)}, ${shortNumber(100 * level)}% in ${shortNumber(lower, 4)} to ${shortNumber(upper, 4)}`;
   return [
     [title(`${label} ${axis}`.trim()), { text: `: ${summary}` }],
     ...bars(

@@ -1,5 +1,5 @@
 /** Working out, from its first lines, how a file of text columns is laid out. */
-import { Failure } from '../../errors.js';
+import { Failure, quote } from '../../errors.js';
 import { parseNumber } from '../../tables/cell.js';
 import type { ReadOptions } from '../stream.js';
 import { BLANKS, splitRecord, splitter, tokenText } from './split.js';
@@ -129,6 +129,13 @@ function countPreamble(lines: readonly Line[], typical: readonly string[]): numb
   return header > 0 && lines.slice(0, header).every(isTitle) ? header + 1 : firstData;
 }
 
+/** Mostly numbers, whatever sets them apart: such a line is never passed over as a title, nor taken for names. */
+function looksLikeData(line: string): boolean {
+  const words = line.split(/[\s,;|]+/).filter(Boolean);
+  const count = words.filter(isValue).length;
+  return count === words.length || (count >= 2 && 2 * count > words.length);
+}
+
 function hasUnitsRow(preamble: readonly Line[]): boolean {
   const [names, units] = preamble.slice(-2).map(({ cells }) => cells);
   const isUnit = (cell: string): boolean =>
@@ -143,11 +150,10 @@ function namesInComment(above: string, delimiter: number, width: number): string
   const names = comment
     .trim()
     .split(delimiter === BLANKS || delimiter === TAB ? /,?\s+/ : String.fromCharCode(delimiter));
-  const areNames =
-    names.length === width &&
-    new Set(names).size === width &&
-    names.every((name) => /^\s*[a-z_]/i.test(name));
-  return areNames ? names.map((name) => name.trim()) : undefined;
+  const areNames = names.length === width && names.every((name) => /^\s*[a-z_]/i.test(name));
+  const numbered = (name: string, index: number): string =>
+    name.trim() + (names.indexOf(name) < index ? `_${index + 1}` : '');
+  return areNames ? names.map(numbered) : undefined;
 }
 
 /** `1,5` is one and a half; `1,500` may be fifteen hundred, and alone it settles nothing. */
@@ -193,6 +199,12 @@ export function findLayout(text: Buffer, options: ReadOptions): Layout {
   // With real delimiters a line of several names is the header, and rows that do not fit it are errors.
   if (header && header.length !== width && (delimiter === BLANKS || header.length === 1)) header = undefined;
   const titles = [...(header ? preamble.slice(0, -1) : preamble), ...units].map(lineText);
+  const stray = preamble.map(lineText).find(looksLikeData);
+  if (stray !== undefined) {
+    throw new Failure(
+      `the row ${quote(stray)} is not laid out like those below it; mend it, or name joined files one by one`,
+    );
+  }
   if (delimiter === BLANKS) header = header?.map((name) => name.replace(/,$/, ''));
   const guessed =
     header ??
