@@ -5,7 +5,7 @@ import type { Cell } from '../tables/cell.js';
 import { type Column, type Rows, cellAt, isTokens } from '../tables/rows.js';
 import type { Tokens } from '../tables/tokens.js';
 import { coerceCell, typeInfo } from '../tables/types.js';
-import { type TokenKernel, aligned, loadTokenKernel } from './token-kernel.js';
+import { type TokenKernel, aligned, loadTokens, sharesRows, tokenKernel } from './token-kernel.js';
 
 export interface Slot {
   /** What stands before the cell: a key, a delimiter, an indent. */
@@ -27,7 +27,8 @@ export interface RowStyle {
 }
 
 /** Which tokens may be copied; the kernel has the same numbers. */
-const [NO_CELL, NONE, SIGNED, UNSIGNED, REAL, PRINTED_REAL, CHECKED, ANY, TEXT, BARE_TEXT] = Array(10).keys();
+const [NO_CELL, NONE, SIGNED, UNSIGNED, REAL, PRINTED_REAL, CHECKED, ANY, TEXT, BARE_TEXT, WHOLE] =
+  Array(11).keys();
 
 const PIECE_BYTES = 1 << 21;
 
@@ -49,6 +50,16 @@ function copyRule(slot: Slot, { quotesText }: RowStyle): [rule: number, size?: n
   }
   if (info.family === 'real') return precision ? [PRINTED_REAL, precision] : [REAL];
   return [info.family !== 'text' || !copiesText ? NONE : copiesText === 'bare' ? BARE_TEXT : TEXT];
+}
+
+/** New IDs are numbers among tokens, and the kernel can spell them; -1 marks any other cell. */
+function wholeNumbersOf({ column, type = column?.type }: Slot): Float64Array | undefined {
+  if (column?.type !== 'int_8s' || type !== 'int_8s' || !Array.isArray(column.values)) return undefined;
+  const cells: readonly Cell[] = column.values;
+  const numbers = new Float64Array(cells.length);
+  for (let row = 0; row < cells.length; row++)
+    numbers[row] = Number.isSafeInteger(cells[row]) ? (cells[row] as number) : -1;
+  return numbers;
 }
 
 function cellText(rows: Rows, { column, format }: Slot, row: number): string {
@@ -86,51 +97,35 @@ interface Layout {
 function loadBatch(kernel: TokenKernel, source: Tokens, style: RowStyle): Layout {
   const steps: number[] = [];
   let literals = '';
-  const cursor = kernel.base;
+  const isOurs = (slot: Slot): boolean => sharesRows(tokensOf(slot), source);
+  const offsets = style.slots.map((slot) => (isOurs(slot) ? tokensOf(slot)!.offset : 0));
+  const { text, bounds, rowStarts, top: cursor } = loadTokens(source, offsets);
   let top = cursor + 16;
   const literal = (text: string): number[] => {
     const length = Buffer.byteLength(text);
     literals += text;
     return [(top += length) - length, length];
   };
-  for (const slot of style.slots) {
-    const tokens = tokensOf(slot);
-    const isOurs = tokens?.bounds === source.bounds && tokens.rowStarts === source.rowStarts;
-    const [rule, size = 0] = isOurs ? copyRule(slot, style) : [slot.column ? NONE : NO_CELL];
+  const wholes = style.slots.map(wholeNumbersOf);
+  for (const [index, slot] of style.slots.entries()) {
+    const [rule, size = 0] = isOurs(slot)
+      ? copyRule(slot, style)
+      : [wholes[index] ? WHOLE : slot.column ? NONE : NO_CELL];
     const before = literal(slot.column ? slot.before : slot.before + slot.format(null));
-    steps.push(rule, size, isOurs ? tokens.offset : 0, 0, ...before, ...literal(slot.format(null)));
+    steps.push(rule, size, offsets[index], 0, ...before, ...literal(slot.format(null)));
   }
   steps.push(NO_CELL, 0, 0, 0, ...literal(style.after), 0, 0);
-  // A few rows may share a large block of text with many others.
-  let [lowest, highest] = [source.bounds.length, 0];
-  for (let row = 0; row < source.length; row++) {
-    lowest = Math.min(lowest, source.rowStarts[row]);
-    highest = Math.max(highest, source.rowStarts[row]);
-  }
-  const width = 2 + style.slots.reduce((most, _, index) => Math.max(most, steps[8 * index + 2]), 0);
-  const bounds = source.bounds.subarray(lowest, highest + width);
-  const text = source.bytes.subarray(bounds[0], bounds.at(-1));
   const place = (bytes: number): number => (top = aligned(top) + bytes) - bytes;
-  const at = [4 * steps.length, source.rowStarts.byteLength, bounds.byteLength, text.length + 32, 0].map(
-    place,
-  );
+  wholes.forEach((numbers, index) => numbers && (steps[8 * index + 3] = place(numbers.byteLength)));
+  const [stepsAddress, out] = [4 * steps.length, 0].map(place);
   kernel.reach(top + 2 * PIECE_BYTES);
   kernel.bytes.write(literals, cursor + 16);
-  [steps, source.rowStarts, bounds].forEach((words, index) => kernel.words.set(words, at[index] / 4));
-  kernel.bytes.set(text, at[3]);
-  return {
-    cursor,
-    steps: at[0],
-    rowStarts: at[1],
-    bounds: at[2] - 4 * lowest,
-    text: at[3] - bounds[0],
-    out: at[4],
-  };
+  kernel.words.set(steps, stepsAddress / 4);
+  wholes.forEach(
+    (numbers, index) => numbers && kernel.bytes.set(new Uint8Array(numbers.buffer), steps[8 * index + 3]),
+  );
+  return { cursor, steps: stepsAddress, rowStarts, bounds, text, out };
 }
-
-let kernel: TokenKernel | undefined;
-/** The batch that is in the kernel now: another writer may have used it between two pieces. */
-let loaded: Layout | undefined;
 
 /** Writes text into the kernel's memory and returns its end. For a short cell a loop beats a native call. */
 function put(kernel: TokenKernel, text: string, at: number): number {
@@ -183,10 +178,11 @@ function copyPiece(
 export function* emitRows(rows: Rows, style: RowStyle): Generator<Buffer> {
   const source = style.slots.map(tokensOf).find(Boolean);
   if (!source) return yield* formattedRows(rows, style);
-  kernel ??= loadTokenKernel();
+  const kernel = tokenKernel();
   let layout: Layout | undefined;
   for (let row = 0; row < rows.length;) {
-    if (!layout || loaded !== layout) loaded = layout = loadBatch(kernel, source, style);
+    // A reader or another writer may have used the kernel between two pieces.
+    if (!layout || kernel.user !== layout) kernel.user = layout = loadBatch(kernel, source, style);
     const [piece, next] = copyPiece(kernel, layout, rows, style.slots, row);
     row = next;
     yield piece;

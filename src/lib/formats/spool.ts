@@ -3,7 +3,7 @@ import { closeSync, openSync, readSync, rmSync, writeSync } from 'node:fs';
 import { scratchPath } from '../io/scratch.js';
 import { explainSystemError } from '../io/system-error.js';
 import { type Cell, cellToJson } from '../tables/cell.js';
-import type { Rows } from '../tables/rows.js';
+import { type Column, type Origin, type Rows, cellsOf } from '../tables/rows.js';
 import { coerceCell } from '../tables/types.js';
 import { emitRows } from './emit.js';
 import { createTokenizer } from './ligolw/tokenizer.js';
@@ -19,10 +19,14 @@ export interface Parcel {
   readonly bytes: number;
 }
 
+export type Kept = () => Rows;
+
 export interface Spool {
   /** `onText` sees the lines of each parcel as it is stored. */
   put(rows: Rows, onText?: (parcel: Parcel, text: Buffer) => void): Parcel[];
   get(parcel: Parcel): Rows;
+  /** For rows that are wanted again only as whole batches. Their cells are not looked at until then. */
+  keep(rows: Rows): Kept[];
   /** Copies stored bytes, which lie within one parcel, to `target`. */
   read(position: number, length: number, target: Buffer, at: number): void;
   close(): void;
@@ -74,27 +78,60 @@ export function createSpool(): Spool {
       throw new Error('a scratch file was cut short');
   }
 
+  function load(position: number, bytes: number): Buffer {
+    const text = Buffer.allocUnsafe(bytes);
+    read(position, bytes, text, 0);
+    return text;
+  }
+
+  function put(rows: Rows, onText?: (parcel: Parcel, text: Buffer) => void): Parcel[] {
+    const key = JSON.stringify(rows.columns.map(({ name, type }) => [name, type]));
+    const layout =
+      layouts.get(key) ?? rows.columns.map(({ name, type }) => ({ name, type, decode: decoderFor(type) }));
+    layouts.set(key, layout);
+    const slots = rows.columns.map((column, index) => ({ before: index > 0 ? '\t' : '', column, format }));
+    return Array.from(
+      emitRows(rows, { slots, after: slots.length > 0 ? '\t\n' : '\n', quotesText: true }),
+      (text) => {
+        const parcel = { table: rows.table, layout, position: store(text), bytes: text.length };
+        onText?.(parcel, text);
+        return parcel;
+      },
+    );
+  }
+
+  const get = (parcel: Parcel): Rows => rowsOfLines(parcel, load(parcel.position, parcel.bytes));
+  // These two are apart from `keep`, so that their closures hold on to no rows.
+  const keptParcel =
+    (parcel: Parcel): Kept =>
+    () =>
+      get(parcel);
+
+  function keptText(position: number, bytes: number, reread: Origin['reread'], changed: Parcel[]): Kept {
+    return () => {
+      const rows = reread(load(position, bytes));
+      const parts = changed.map(get);
+      const replaced = (column: Column): Column => {
+        const pieces = parts.flatMap((part) => part.columns.filter(({ name }) => name === column.name));
+        return pieces.length > 1 ? { ...pieces[0], values: pieces.flatMap(cellsOf) } : (pieces[0] ?? column);
+      };
+      return { ...rows, columns: rows.columns.map(replaced) };
+    };
+  }
+
   return {
     read,
-    put(rows, onText) {
-      const key = JSON.stringify(rows.columns.map(({ name, type }) => [name, type]));
-      const layout =
-        layouts.get(key) ?? rows.columns.map(({ name, type }) => ({ name, type, decode: decoderFor(type) }));
-      layouts.set(key, layout);
-      const slots = rows.columns.map((column, index) => ({ before: index > 0 ? '\t' : '', column, format }));
-      return Array.from(
-        emitRows(rows, { slots, after: slots.length > 0 ? '\t\n' : '\n', quotesText: true }),
-        (text) => {
-          const parcel = { table: rows.table, layout, position: store(text), bytes: text.length };
-          onText?.(parcel, text);
-          return parcel;
-        },
-      );
-    },
-    get(parcel) {
-      const text = Buffer.allocUnsafe(parcel.bytes);
-      read(parcel.position, parcel.bytes, text, 0);
-      return rowsOfLines(parcel, text);
+    put,
+    get,
+    keep(rows) {
+      const { origin, columns } = rows;
+      const isAsRead =
+        origin?.columns.length === columns.length &&
+        origin.columns.every(({ name }, index) => name === columns[index].name);
+      const changed = columns.filter((column, index) => column !== origin?.columns[index]);
+      if (!isAsRead || changed.length === columns.length) return put(rows).map(keptParcel);
+      const parcels = changed.length > 0 ? put({ ...rows, columns: changed }) : [];
+      return [keptText(store(origin.text), origin.text.length, origin.reread, parcels)];
     },
     close() {
       if (!file) return;

@@ -1,9 +1,12 @@
 import { Failure } from '../errors.js';
 import code from '../numeric/kernels/tokens.wasm';
+import type { Tokens } from '../tables/tokens.js';
 
 /** Their arguments are described in kernels/tokens.as.ts. */
 interface TokenFunctions {
   findTokens(text: number, length: number, delimiter: number, isLast: boolean, bounds: number): number;
+  countLines(text: number, length: number): number;
+  readNumbers(...addressesAndCounts: number[]): void;
   copyTokens(...addressesAndCounts: number[]): number;
 }
 
@@ -14,6 +17,10 @@ export interface TokenKernel {
   /** Views of all the memory; `reach` replaces them. */
   bytes: Buffer;
   words: Int32Array;
+  /** The block whose text and bounds lie from `base` up to `top`, so that a writer need not copy them in again. */
+  scanned?: { bounds: Int32Array; boundsAddress: number; top: number };
+  /** Whatever laid out the rest of the memory last. */
+  user?: object;
   /** Makes the addresses below `top` usable. */
   reach(top: number): void;
 }
@@ -22,12 +29,12 @@ export const aligned = (address: number): number => Math.ceil(address / 16) * 16
 
 const PAGE_BYTES = 65536;
 
-let compiled: WebAssembly.Module | undefined;
+let loaded: TokenKernel | undefined;
 
 /** Its calls are short and many, so unlike the numeric kernels it is best left to V8's quick start and later tuning. */
-export function loadTokenKernel(): TokenKernel {
-  compiled ??= new WebAssembly.Module(Buffer.from(code, 'base64'));
-  const { exports } = new WebAssembly.Instance(compiled);
+export function tokenKernel(): TokenKernel {
+  if (loaded) return loaded;
+  const { exports } = new WebAssembly.Instance(new WebAssembly.Module(Buffer.from(code, 'base64')));
   const memory = exports.memory as WebAssembly.Memory;
   const kernel: TokenKernel = {
     call: exports as unknown as TokenFunctions,
@@ -43,5 +50,60 @@ export function loadTokenKernel(): TokenKernel {
       kernel.words = new Int32Array(memory.buffer);
     },
   };
-  return kernel;
+  return (loaded = kernel);
+}
+
+export function sharesRows(tokens: Tokens | undefined, source: Tokens): boolean {
+  return tokens?.bounds === source.bounds && tokens.rowStarts === source.rowStarts;
+}
+
+/** Addresses in the kernel's memory, which is free from `top` up. */
+interface LoadedTokens {
+  text: number;
+  bounds: number;
+  rowStarts: number;
+  top: number;
+}
+
+function loadBlock(kernel: TokenKernel, source: Tokens, width: number): Omit<LoadedTokens, 'rowStarts'> {
+  const { base, scanned } = kernel;
+  if (scanned?.bounds === source.bounds)
+    return { text: base, bounds: scanned.boundsAddress, top: scanned.top };
+  kernel.scanned = undefined;
+  // A few rows may share a large block of text with many others.
+  let [lowest, highest] = [source.bounds.length, 0];
+  for (let row = 0; row < source.length; row++) {
+    lowest = Math.min(lowest, source.rowStarts[row]);
+    highest = Math.max(highest, source.rowStarts[row]);
+  }
+  const bounds = source.bounds.subarray(lowest, highest + width);
+  const text = source.bytes.subarray(bounds[0], bounds.at(-1));
+  const address = aligned(base + text.length + 32);
+  const top = aligned(address + bounds.byteLength);
+  kernel.reach(top);
+  kernel.bytes.set(text, base);
+  kernel.words.set(bounds, address / 4);
+  return { text: base - bounds[0], bounds: address - 4 * lowest, top };
+}
+
+/** Puts the source's rows into the kernel, as far as the last of these offsets, unless they are still there. */
+export function loadTokens(source: Tokens, offsets: readonly number[]): LoadedTokens {
+  const kernel = tokenKernel();
+  kernel.user = undefined;
+  const block = loadBlock(kernel, source, 2 + offsets.reduce((most, offset) => Math.max(most, offset)));
+  const top = aligned(block.top + source.rowStarts.byteLength);
+  kernel.reach(top);
+  kernel.words.set(source.rowStarts, block.top / 4);
+  return { ...block, rowStarts: block.top, top };
+}
+
+/** The values at these offsets of the source's rows, row after row; NaN for all but short decimals such as -12.5. */
+export function shortNumbersAt(source: Tokens, offsets: readonly number[]): Float64Array {
+  const kernel = tokenKernel();
+  const { text, bounds, rowStarts, top } = loadTokens(source, offsets);
+  const [out, count] = [aligned(top + 4 * offsets.length), source.length * offsets.length];
+  kernel.reach(out + 8 * count);
+  kernel.words.set(offsets, top / 4);
+  kernel.call.readNumbers(text, bounds, rowStarts, source.length, top, offsets.length, out);
+  return new Float64Array(kernel.bytes.buffer, out, count).slice();
 }

@@ -3,19 +3,19 @@ import { type Cell, cellToJson, cellToNumber, cellToText, integerCell } from './
 import type { TableHeader } from './document.js';
 import { findColumn, requireColumn } from './fields.js';
 import { type Id, IdMap, NAMED_IN_ROW, idNumber, idTableOf, idsOf, instrumentsIn } from './ids.js';
-import { type Column, type Rows, cellsOf, filterRows, recordAt, withColumn } from './rows.js';
+import { type Column, type Rows, cellsOf, filterRows, recordAt } from './rows.js';
 import { schemaOf } from './schema.js';
 
 /** One input's old IDs, by table. */
 export type Scope = Map<string, IdMap>;
 
 export interface Renumbering {
-  /** Gives the rows' own IDs their new values, in row order; equal old IDs stay equal. */
-  own(rows: Rows, scope: Scope): Rows;
-  /** The same for all of one input's rows of a table, leaving out those that say what earlier ones did. */
-  ownOnce(batches: readonly Rows[], scope: Scope): Rows[];
-  /** Call these only after every input's own IDs are done. */
-  references(rows: Rows, scope: Scope, header?: TableHeader): Rows;
+  /** Notes new values for the rows' own IDs, in row order; equal old IDs stay equal. */
+  enter(rows: Rows, scope: Scope): void;
+  /** All of one input's rows of a table, less those that say what earlier ones did and so take their IDs. */
+  withoutRepeats(batches: readonly Rows[], scope: Scope): Rows[];
+  /** Call these only after every input's rows are entered. */
+  renumbered(rows: Rows, scope: Scope, header?: TableHeader): Rows;
   reference(table: string, old: Id, scope: Scope): Id;
 }
 
@@ -67,21 +67,15 @@ export function createRenumbering(
     return first ? integerCell(first + BigInt(index)) : index;
   }
 
-  function own(rows: Rows, scope: Scope): Rows {
+  function enter(rows: Rows, scope: Scope): void {
     const column = idColumn(rows);
-    if (!column) return rows;
-    const table = rows.table!;
-    const [map, count] = [mapOf(scope, table), countOf(table)];
-    const values = idsOf(rows, column).map((old) => {
-      if (old === null) return null;
-      let index = map.get(old);
-      if (index === undefined) map.set(old, (index = count.rows++));
-      return idAt(table, index);
-    });
-    return withColumn(rows, { name: column.name, type: 'int_8s', values });
+    if (!column) return;
+    const [map, count] = [mapOf(scope, rows.table!), countOf(rows.table!)];
+    for (const old of idsOf(rows, column))
+      if (old !== null && map.get(old) === undefined) map.set(old, count.rows++);
   }
 
-  function ownOnce(batches: readonly Rows[], scope: Scope): Rows[] {
+  function withoutRepeats(batches: readonly Rows[], scope: Scope): Rows[] {
     const table = batches[0].table!;
     const ids = batches.map((rows) => idsOf(rows, requireColumn(rows, schemaOf(table)!.id!)));
     const contents = new Map<Id | null, Set<string>>();
@@ -100,12 +94,7 @@ export function createRenumbering(
       else entries.set(key, countOf(table).rows++);
       mapOf(scope, table).set(id, entries.get(key)!);
     }
-    return batches.map((rows, batch) =>
-      own(
-        filterRows(rows, (row) => !repeated.has(ids[batch][row])),
-        scope,
-      ),
-    );
+    return batches.map((rows, batch) => filterRows(rows, (row) => !repeated.has(ids[batch][row])));
   }
 
   function reference(table: string, old: Id, scope: Scope): Id {
@@ -120,15 +109,18 @@ export function createRenumbering(
     return idAt(table, index);
   }
 
-  function references(rows: Rows, scope: Scope, header?: TableHeader): Rows {
+  function renumbered(rows: Rows, scope: Scope, header?: TableHeader): Rows {
+    const own = idColumn(rows);
     const columns = rows.columns.map((column) => {
-      const owner = idTableOf(
-        rows.table,
-        column.name,
-        header?.columns.find(({ name }) => name === column.name),
-      );
-      if (owner === undefined || column.name === schemaOf(rows.table)?.id || column.type === 'blob')
-        return column;
+      const owner =
+        column === own
+          ? rows.table
+          : idTableOf(
+              rows.table,
+              column.name,
+              header?.columns.find(({ name }) => name === column.name),
+            );
+      if (owner === undefined || column.type === 'blob') return column;
       const named = owner === NAMED_IN_ROW ? cellsOf(requireColumn(rows, 'table_name')) : undefined;
       const values = idsOf(rows, column).map((old, row) =>
         old === null ? null : reference(named ? cellToText(named[row]) : owner, old, scope),
@@ -138,5 +130,5 @@ export function createRenumbering(
     return { ...rows, columns };
   }
 
-  return { own, ownOnce, reference, references };
+  return { enter, withoutRepeats, reference, renumbered };
 }

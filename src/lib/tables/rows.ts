@@ -31,6 +31,16 @@ export interface Rows {
   readonly positional?: boolean;
   /** `FILE:LINE` of a row, for messages. */
   readonly place?: (row: number) => string;
+  readonly origin?: Origin;
+}
+
+/** The text that a batch was read from, so that it can be put aside as it is. */
+export interface Origin {
+  readonly text: Buffer;
+  /** As they were read; a later step may have replaced some. */
+  readonly columns: readonly Column[];
+  /** Makes the batch again from a copy of the text. It holds on to neither. */
+  readonly reread: (text: Buffer) => Rows;
 }
 
 export function isTokens(values: Column['values']): values is Tokens {

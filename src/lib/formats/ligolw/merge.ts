@@ -7,7 +7,7 @@ import { idNumber, tablesWithId } from '../../tables/ids.js';
 import { type Renumbering, type Scope, createRenumbering } from '../../tables/renumber.js';
 import { type Rows, withColumns } from '../../tables/rows.js';
 import { schemaOf } from '../../tables/schema.js';
-import { type Parcel, createSpool } from '../spool.js';
+import { type Kept, createSpool } from '../spool.js';
 import type { Item, Items } from '../stream.js';
 
 export interface Document {
@@ -34,7 +34,7 @@ interface MergedTable {
   name?: string;
   header?: TableHeader;
   types: ColumnTypes;
-  parts: { parcels: Parcel[]; scope: Scope; file: string }[];
+  parts: { batches: Kept[]; scope: Scope; file: string }[];
 }
 
 type Entry = MergedTable | { kind: 'structure'; item: Structure; scope: Scope };
@@ -98,6 +98,7 @@ export async function* mergeDocuments(
     let declared: { table: string; names: Set<string> } | undefined;
     const store = (rows: Rows): void => {
       const table = tableFor(rows.table);
+      renumbering?.enter(rows, scope);
       if (rows.length === 0 || (options.tables && !options.tables.includes(rows.table ?? ''))) return;
       const isDeclared = (name: string): boolean =>
         declared?.table === rows.table && declared!.names.has(name);
@@ -105,13 +106,13 @@ export async function* mergeDocuments(
         ...rows,
         columns: rows.columns.filter(({ name }) => !declared || !isDeclared(name)),
       });
-      table.parts.push({ parcels: spool.put(rows), scope, file });
+      table.parts.push({ batches: spool.keep(rows), scope, file });
     };
     for await (const item of items) {
       if (item.kind === 'rows') {
         const waits = renumbering && options.deduplicate && DEDUPLICATED.includes(item.table ?? '');
         if (waits) held.set(item.table!, [...(held.get(item.table!) ?? []), item]);
-        else store(renumbering?.own(item, scope) ?? item);
+        else store(item);
       } else if (item.kind === 'table') {
         tableFor(item.name, item);
         declared = { table: item.name, names: new Set(item.columns.map(({ name }) => name)) };
@@ -124,7 +125,7 @@ export async function* mergeDocuments(
         if (!isDropped) entries.push({ kind: 'structure', item, scope });
       }
     }
-    for (const batches of held.values()) renumbering!.ownOnce(batches, scope).forEach(store);
+    for (const batches of held.values()) renumbering!.withoutRepeats(batches, scope).forEach(store);
   }
 
   async function* replay(table: MergedTable): AsyncGenerator<Item> {
@@ -132,15 +133,17 @@ export async function* mergeDocuments(
     const names = [...table.types.keys()];
     if (header) yield header;
     else if (table.parts.length === 0) yield { kind: 'rows', table: table.name, length: 0, columns: [] };
-    for (const { parcels, scope, file } of table.parts) {
-      for (const parcel of parcels) {
-        const rows = { ...spool.get(parcel), place: () => file };
-        const lacking = names.filter((name) => !parcel.layout.some((column) => column.name === name));
+    for (const { batches, scope, file } of table.parts) {
+      for (const batch of batches) {
+        const kept = batch();
+        const rows = { ...kept, place: kept.place ?? (() => file) };
+        const present = new Set(rows.columns.map(({ name }) => name));
+        const lacking = names.filter((name) => !present.has(name));
         if (lacking.length > 0) {
           const some = `${lacking.slice(0, 4).join(', ')}${lacking.length > 4 ? ` and ${lacking.length - 4} more` : ''}`;
           warn(`some rows${table.name ? ` of ${table.name}` : ''} lack ${some}; nulls stand in`);
         }
-        yield withColumns(renumbering?.references(rows, scope, header) ?? rows, names);
+        yield withColumns(renumbering?.renumbered(rows, scope, header) ?? rows, names);
         await breathe();
       }
     }

@@ -10,12 +10,13 @@ import {
   columnHeader,
   tableHeader,
 } from '../../tables/document.js';
+import type { Origin, Rows } from '../../tables/rows.js';
 import type { Input, Item } from '../stream.js';
-import { type TokenBlock, checkColumnNames, tokenRows } from '../token-rows.js';
+import { type TokenBlock, type TokenColumn, checkColumnNames, tokenRows } from '../token-rows.js';
 import { createArrayReader, isEncoded } from './arrays.js';
 import { cellDecoder } from './cells.js';
 import { type XmlEvent, xmlEvents } from './markup.js';
-import { createTokenizer } from './tokenizer.js';
+import { createTokenizer, findTokensAgain, textOfRows } from './tokenizer.js';
 
 type Start = Extract<XmlEvent, { kind: 'start' }>;
 
@@ -50,6 +51,25 @@ function delimiterOf({ Type = 'Local', Delimiter = ',' }: Attributes): string {
   throw new Failure(`the Delimiter ${quote(Delimiter)} is not one plain character`);
 }
 
+interface TableStream {
+  file: string;
+  table: string;
+  layout: readonly TokenColumn[];
+  delimiter: number;
+}
+
+function rowsOfBlock({ file, table, layout }: TableStream, block: TokenBlock): Rows {
+  return { ...tokenRows(file, block, layout, true), table };
+}
+
+/** Apart from the reader, so that the closure keeps no text alive. */
+function rereader(stream: TableStream, line: number, rowCount: number): Origin['reread'] {
+  return (bytes) => {
+    const bounds = findTokensAgain(bytes, stream.delimiter, rowCount * stream.layout.length);
+    return rowsOfBlock(stream, { bytes, bounds, line, rowCount });
+  };
+}
+
 function tableElement({ attributes, line }: Start, { input, emit }: Reading): Element {
   const table = bareName(attributes.Name, 'table');
   const isWanted = input.options.tables?.includes(table) ?? true;
@@ -74,8 +94,13 @@ function tableElement({ attributes, line }: Start, { input, emit }: Reading): El
     const delimiter = delimiterOf(start.attributes);
     const layout = columns.map(({ name, type }) => ({ name, type, decode: cellDecoder(type, delimiter) }));
     const tokenizer = createTokenizer(delimiter.charCodeAt(0), columns.length, input.name, start.line);
-    const emitRows = (block?: TokenBlock): void =>
-      block && emit({ ...tokenRows(input.name, block, layout, true), table });
+    const stream = { file: input.name, table, layout, delimiter: delimiter.charCodeAt(0) };
+    function emitRows(block?: TokenBlock): void {
+      if (!block) return;
+      const rows = rowsOfBlock(stream, block);
+      const reread = rereader(stream, block.line, block.rowCount);
+      emit({ ...rows, origin: { text: textOfRows(block, layout.length), columns: rows.columns, reread } });
+    }
     return { stream: (bytes) => emitRows(tokenizer.push(bytes)), end: () => emitRows(tokenizer.end()) };
   }
 

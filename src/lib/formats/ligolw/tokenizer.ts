@@ -1,9 +1,8 @@
 /** Splits the text of a Stream, which arrives in pieces of any size, into rows of tokens. */
 import { Failure } from '../../errors.js';
-import { countNewlines } from '../../io/text.js';
 import { checkLimit } from '../../limits.js';
 import { growBounds } from '../../tables/tokens.js';
-import { type TokenKernel, aligned, loadTokenKernel } from '../token-kernel.js';
+import { aligned, tokenKernel } from '../token-kernel.js';
 import { type TokenBlock, placeOf } from '../token-rows.js';
 
 export interface Tokenizer {
@@ -15,18 +14,31 @@ export interface Tokenizer {
 
 const SPACE = 32;
 
-let kernel: TokenKernel | undefined;
-
 /** The start and end of every finished token, or where a quoted one is damaged. */
 function scan(bytes: Buffer, delimiter: number, isLast: boolean): Int32Array | number {
-  kernel ??= loadTokenKernel();
+  const kernel = tokenKernel();
   const { base } = kernel;
-  const bounds = aligned(base + bytes.length + 32);
-  kernel.reach(bounds + 8 * (bytes.length + 1));
+  const boundsAddress = aligned(base + bytes.length + 32);
+  kernel.scanned = kernel.user = undefined;
+  kernel.reach(boundsAddress + 8 * (bytes.length + 1) + 32);
   kernel.bytes.set(bytes, base);
   kernel.bytes[base + bytes.length] = 0;
-  const count = kernel.call.findTokens(base, bytes.length, delimiter, isLast, bounds);
-  return count < 0 ? -1 - count : kernel.words.slice(bounds / 4, bounds / 4 + 2 * count);
+  const count = kernel.call.findTokens(base, bytes.length, delimiter, isLast, boundsAddress);
+  if (count < 0) return -1 - count;
+  const bounds = kernel.words.slice(boundsAddress / 4, boundsAddress / 4 + 2 * count);
+  kernel.scanned = { bounds, boundsAddress, top: aligned(boundsAddress + bounds.byteLength) };
+  return bounds;
+}
+
+/** The text of a block's whole rows. */
+export function textOfRows({ bytes, bounds, rowCount }: TokenBlock, width: number): Buffer {
+  return bytes.subarray(0, bounds[2 * width * rowCount - 1]);
+}
+
+/** The bounds of the `count` tokens in such text. A null at the very end leaves no trace there. */
+export function findTokensAgain(text: Buffer, delimiter: number, count: number): Int32Array {
+  const bounds = scan(text, delimiter, true) as Int32Array;
+  return bounds.length < 2 * count ? growBounds(bounds, 2 * count).fill(text.length, bounds.length) : bounds;
 }
 
 /** `line` is where the Stream's text begins in `file`. */
@@ -42,9 +54,9 @@ export function createTokenizer(delimiter: number, width: number, file: string, 
   function findStray(block: TokenBlock): void {
     const { bytes, bounds, rowCount } = block;
     for (let row = 0; row < rowCount && firstStray === undefined; row++) {
-      let at = bounds[2 * width * row] - 1;
-      while (at >= 0 && bytes[at] <= SPACE && bytes[at] !== 10) at--;
-      if (bytes[at] !== 10 && rowsSeen + row > 0) firstStray = placeOf(file, block, Math.max(0, at));
+      let at = Math.max(0, bounds[2 * width * row] - 1);
+      while (at > 0 && bytes[at] <= SPACE && bytes[at] !== 10) at--;
+      if (bytes[at] !== 10 && rowsSeen + row > 0) firstStray = placeOf(file, block, at);
     }
     rowsSeen += rowCount;
   }
@@ -76,7 +88,7 @@ export function createTokenizer(delimiter: number, width: number, file: string, 
       block.bounds = growBounds(bounds).fill(bytes.length, bounds.length);
       block.rowCount++;
     }
-    line += countNewlines(bytes, 0, rest);
+    line += tokenKernel().call.countLines(tokenKernel().base, rest);
     held = [bytes.subarray(rest)];
     heldBytes = held[0].length;
     // Waiting for twice as much keeps the time linear when one row is huge.

@@ -6,6 +6,7 @@ import { type Column, cellAt, isTokens } from '../../tables/rows.js';
 import { type Tokens, plainNumber } from '../../tables/tokens.js';
 import { coerceCell, typeInfo } from '../../tables/types.js';
 import { warnIfTimeIsRounded } from '../doubles.js';
+import { sharesRows, shortNumbersAt } from '../token-kernel.js';
 import type { Connection } from './connection.js';
 
 /** Tells SQLite to take its own copy of the bytes. */
@@ -79,6 +80,8 @@ interface Slot {
   parameter: Parameter;
   shortcut: number;
   tokens: Tokens | undefined;
+  /** Its place in a row of the numbers that were read ahead, or -1. */
+  ahead: number;
 }
 
 function bindDecoded(
@@ -96,7 +99,14 @@ function bindDecoded(
   }
 }
 
-function bindSlots(connection: Connection, statement: number, slots: readonly Slot[], row: number): void {
+function bindSlots(
+  connection: Connection,
+  statement: number,
+  slots: readonly Slot[],
+  row: number,
+  numbers: Float64Array,
+  first: number,
+): void {
   const {
     _sqlite3_bind_int: bindInt,
     _sqlite3_bind_double: bindDouble,
@@ -105,11 +115,11 @@ function bindSlots(connection: Connection, statement: number, slots: readonly Sl
   for (let index = 0; index < slots.length; index++) {
     const slot = slots[index];
     const { position, tokens, shortcut } = slot;
-    let value = NaN;
+    let value = slot.ahead < 0 ? NaN : numbers[first + slot.ahead];
     if (shortcut !== DECODE && tokens === undefined) {
       const cell = cellAt(slot.parameter.column, row);
       if (typeof cell === 'number') value = cell;
-    } else if (shortcut !== DECODE && tokens !== undefined) {
+    } else if (shortcut !== DECODE && tokens !== undefined && Number.isNaN(value)) {
       const bound = tokens.rowStarts[row] + tokens.offset;
       const start = tokens.bounds[bound];
       const end = tokens.bounds[bound + 1];
@@ -141,12 +151,22 @@ export function rowBinder(
       parameter,
       shortcut: shortcutFor(parameter),
       tokens: isTokens(values) ? values : undefined,
+      ahead: -1,
     };
   });
   // A parameter keeps its value, so after the first row only these need binding.
   const varying = slots.filter(({ tokens }) => !tokens || !isConstant(tokens));
+  const numeric = varying.filter(
+    ({ tokens, shortcut }) => tokens && (shortcut === REAL || shortcut === INTEGER),
+  );
+  // IDs, which come first and last, may have been made apart from the rest.
+  const source = numeric[numeric.length >> 1]?.tokens;
+  const ahead = numeric.filter(({ tokens }) => sharesRows(tokens, source!));
+  ahead.forEach((slot, index) => (slot.ahead = index));
+  const offsets = ahead.map(({ tokens }) => tokens!.offset);
+  const numbers = source ? shortNumbersAt(source, offsets) : new Float64Array(0);
   return (row) => {
-    bindSlots(connection, statement, slots, row);
+    bindSlots(connection, statement, slots, row, numbers, row * offsets.length);
     slots = varying;
   };
 }

@@ -1,5 +1,5 @@
-// The two inner loops of delimited text: finding tokens, and copying those that need no change.
-// Both read and write up to 32 bytes past the end of their data, so callers leave room.
+// The inner loops of delimited text: finding tokens, reading short numbers, and copying tokens that need no change.
+// They read and write up to 32 bytes past the end of their data, so callers leave room.
 
 const SPACE = 32;
 const QUOTE = 34;
@@ -31,6 +31,24 @@ function endOfQuoted(text: usize, start: i32, length: i32): i32 {
   return -1;
 }
 
+/** Returns where the next token starts. */
+// @ts-expect-error: AssemblyScript decorates functions
+@inline
+function putBounds(to: usize, start: i32, end: i32): i32 {
+  store<i32>(to, start);
+  store<i32>(to, end, 4);
+  return end + 1;
+}
+
+export function countLines(text: usize, length: i32): i32 {
+  const newlines = i8x16.splat(10);
+  let count = 0;
+  let at = 0;
+  for (; at + 16 <= length; at += 16) count += popcnt(i8x16.bitmask(i8x16.eq(v128.load(text + <usize>at), newlines)));
+  for (; at < length; at++) count += <i32>(byteAt(text, at) == 10);
+  return count;
+}
+
 /**
  * Stores the start and end of each token at `bounds`, and returns how many there are, or -1 less the position of a
  * damaged quoted token. A token is finished by a delimiter or, if `isLast`, by the end. A blank tail is no token.
@@ -44,24 +62,26 @@ export function findTokens(text: usize, length: i32, delimiter: i32, isLast: boo
   let out = bounds;
   let at = 0;
   while (at < length) {
-    if (!bySpace) {
-      // Blanks and quotes are all at or below the apostrophe; tokens before the first such byte need no more care.
-      const low = v128.load(text + <usize>at);
-      const high = v128.load(text + <usize>at, 16);
+    // Blanks and quotes are all at or below the apostrophe; tokens before the first such byte need no more care.
+    for (let base = at, odd = <u32>(bySpace || byteAt(text, at) <= APOSTROPHE); odd == 0; base += 32) {
+      const low = v128.load(text + <usize>base);
+      const high = v128.load(text + <usize>base, 16);
       let ends = bits(i8x16.eq(low, delimiters), i8x16.eq(high, delimiters));
-      const odd = bits(i8x16.le_u(low, apostrophes), i8x16.le_u(high, apostrophes)) & ~ends;
+      odd = bits(i8x16.le_u(low, apostrophes), i8x16.le_u(high, apostrophes)) & ~ends;
       ends &= (odd - 1) & ~odd;
-      if (ends != 0) {
-        const base = at;
-        do {
-          store<i32>(out, at);
-          at = base + <i32>ctz(ends);
-          store<i32>(out, at++, 4);
-          out += 8;
-          ends &= ends - 1;
-        } while (ends != 0);
-        continue;
+      if (ends == 0) continue;
+      const stop = out + 8 * <usize>popcnt(ends);
+      const next = base + 32 - <i32>clz(ends);
+      // Four at a time, though fewer may be left: a branch for each would be mispredicted.
+      for (; out < stop; out += 32) {
+        at = putBounds(out, at, base + <i32>ctz(ends));
+        at = putBounds(out + 8, at, base + <i32>ctz((ends &= ends - 1)));
+        at = putBounds(out + 16, at, base + <i32>ctz((ends &= ends - 1)));
+        at = putBounds(out + 24, at, base + <i32>ctz((ends &= ends - 1)));
+        ends &= ends - 1;
       }
+      out = stop;
+      at = next;
     }
     while (at < length && byteAt(text, at) <= SPACE && byteAt(text, at) != kept) at++;
     if (at == length) break;
@@ -82,11 +102,52 @@ export function findTokens(text: usize, length: i32, delimiter: i32, isLast: boo
       while (end > start && byteAt(text, end - 1) <= SPACE) end--;
     }
     if (at++ == length && !isLast) break;
-    store<i32>(out, start);
-    store<i32>(out, end, 4);
+    putBounds(out, start, end);
     out += 8;
   }
   return <i32>((out - bounds) >> 3);
+}
+
+const POWERS_OF_TEN = memory.data<f64>([1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15]);
+
+/** The value of a token like -12.5 with at most 15 digits, which one division rounds correctly; NaN for any other. */
+function shortNumber(token: usize, length: i32): f64 {
+  const first = <i32>(byteAt(token, 0) == MINUS);
+  const size = length - first;
+  if (<u32>(size - 1) > 15) return NaN;
+  const figures = i8x16.sub(v128.load(token + <usize>first), i8x16.splat(<i8>ZERO));
+  const marks = i8x16.bitmask(i8x16.gt_u(figures, i8x16.splat(9))) & ((1 << size) - 1);
+  const point = ctz(marks | (1 << size));
+  const digits = size - popcnt(marks);
+  if (marks != select<i32>(1 << point, 0, (point < size) & (byteAt(token, first + point) == POINT))) return NaN;
+  if (<u32>(digits - 1) > 14) return NaN;
+  // Line the digits up at the right, without the point; then join them in twos, fours and eights.
+  const places = i8x16.add(i8x16(0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15), i8x16.splat(<i8>(digits - 16)));
+  const ones = i8x16.swizzle(figures, i8x16.sub(places, i8x16.ge_s(places, i8x16.splat(<i8>point))));
+  const twos = i16x8.shr_u(i16x8.mul(ones, i16x8.splat(10 * 256 + 1)), 8);
+  const fours = i32x4.dot_i16x8_s(twos, i32x4.splat(0x10000 + 100));
+  const eights = i32x4.dot_i16x8_s(i16x8.narrow_i32x4_s(fours, fours), i32x4.splat(0x10000 + 10000));
+  const mantissa = 1e8 * <f64>i32x4.extract_lane(eights, 0) + <f64>i32x4.extract_lane(eights, 1);
+  return (<f64>(1 - 2 * first) * mantissa) / load<f64>(POWERS_OF_TEN + 8 * <usize>(digits - point));
+}
+
+/** Stores a double for each of `count` offsets in each row's bounds, row after row. */
+export function readNumbers(
+  text: usize,
+  bounds: usize,
+  rowStarts: usize,
+  rowCount: i32,
+  offsets: usize,
+  count: i32,
+  out: usize,
+): void {
+  for (let row = 0; row < rowCount; row++) {
+    const rowBounds = bounds + 4 * <usize>load<i32>(rowStarts + 4 * <usize>row);
+    for (let index = 0; index < count; index++, out += 8) {
+      const bound = rowBounds + 4 * <usize>load<i32>(offsets + 4 * <usize>index);
+      store<f64>(out, shortNumber(text + <usize>load<i32>(bound), load<i32>(bound, 4) - load<i32>(bound)));
+    }
+  }
 }
 
 // Which tokens a step may copy; formats/emit.ts has the same numbers.
@@ -99,6 +160,7 @@ const CHECKED = 6;
 const ANY = 7;
 const TEXT = 8;
 const BARE_TEXT = 9;
+const WHOLE = 10;
 
 /** Whether the token is `"text"` that means the same in JSON and XML. */
 function isPlainText(token: usize, length: i32): bool {
@@ -162,17 +224,23 @@ function isPlainNumber(token: usize, length: i32, rule: i32, size: i32): bool {
 // @ts-expect-error: AssemblyScript decorates functions
 @inline
 function copy(from: usize, length: i32, to: usize): usize {
-  let at: usize = 0;
-  do {
-    v128.store(to + at, v128.load(from + at));
-    at += 16;
-  } while (at < <usize>length);
+  v128.store(to, v128.load(from));
+  for (let at: usize = 16; at < <usize>length; at += 16) v128.store(to + at, v128.load(from + at));
   return to + <usize>length;
+}
+
+/** Writes a number in decimal, and returns its end. */
+function putWhole(value: u64, to: usize): usize {
+  let end = to + 1;
+  for (let bound: u64 = 10; value >= bound; bound *= 10) end++;
+  for (let at = end; at > to; value /= 10) store<u8>(--at, ZERO + <u32>(value % 10));
+  return end;
 }
 
 /**
  * Writes rows step by step, from the row, step and output address that are at `cursor`, and leaves it updated.
- * A step is eight integers: rule, size, the token's offset in a row's bounds, nothing, then the address and length of
+ * A step is eight integers: rule, size, the token's offset in a row's bounds, the address of a WHOLE
+ * step's doubles (one a row, negative if it is not for the kernel), then the address and length of
  * the bytes before the cell and of those that stand for a null. Returns 0 at a row's start once the rows are done or
  * `enough` is reached; -1 at a cell that the caller must write; else how many more bytes of room are needed.
  */
@@ -206,7 +274,13 @@ export function copyTokens(
       }
       out = copy(load<usize>(step, 16), load<i32>(step, 20), out);
       if (rule == NO_CELL) continue;
-      if (rule != NONE) {
+      if (rule == WHOLE) {
+        const value = load<f64>(load<usize>(step, 12) + 8 * <usize>row);
+        if (value >= 0) {
+          out = putWhole(<u64>value, out);
+          continue;
+        }
+      } else if (rule != NONE) {
         if (length == 0) {
           out = copy(load<usize>(step, 24), load<i32>(step, 28), out);
           continue;
