@@ -289,3 +289,62 @@ test.each([
   expect(await failure(`gw-ligolw-cat ${given} -o out.xml`, { ...options, code })).toMatch(message);
   expect(readdirSync(options.cwd).filter((name) => /^(out|\.)/.test(name))).toEqual([]);
 });
+
+describe('IDs across inputs', () => {
+  test('references follow in HDF5 too, when only one table is asked for', async () => {
+    const line =
+      'gw-ligolw-cat a.xml -o a.h5 && gw-ligolw-cat a.h5 a.h5 -t coinc_event_map -c event_id | gw-ligolw-cat';
+    // They are the third and the first of each input's five triggers.
+    expect(await printed(line)).toEqual(['2', '0', '7', '5']);
+  });
+
+  test('slides are merged before they are printed', async () => {
+    expect(await printed('gw-ligolw-cat a.xml a.xml --time-slides')).toEqual([
+      '0,0,0',
+      '1,0,5',
+      '2,0,0',
+      '3,0,5',
+    ]);
+  });
+
+  test("a database's own entries are matched, and numbered past", async () => {
+    const slides = 'SELECT time_slide_id, sum(offset) AS shift FROM time_slide GROUP BY 1';
+    const line = `gw-ligolw-cat a.xml -o a.sqlite &&
+      gw-ligolw-cat -d a.sqlite --add time_slide:H1=0,L1=5 --add time_slide:V1=3 &&
+      gw-ligolw-cat -d a.sqlite a.xml --deduplicate --sql 'SELECT time_slide_id FROM coinc_event' --to txt &&
+      gw-ligolw-cat -d a.sqlite --sql '${slides}' --where 'shift > 0'`;
+    expect(await printed(line)).toEqual(['0', '0', '1,5', '2,3']);
+  });
+
+  test('a bad cell in a merge is refused on its line', async () => {
+    const options = here({ 'b.xml': COINCS.replace(',9.5,', ',9.5.1,') });
+    const line = COINCS.split('\n').findIndex((text) => text.includes(',9.5,')) + 1;
+    expect(await failure('gw-ligolw-cat a.xml b.xml -o c.xml', options)).toContain(`b.xml:${line}: snr:`);
+  });
+});
+
+test('--add-lfn-table names each input', async () => {
+  const line = 'gw-ligolw-cat a.xml ./a.xml --add-lfn-table -t lfn -c lfn_id,name';
+  expect(await printed(line)).toEqual(['0,a.xml', '1,a.xml']);
+});
+
+test('--record-process is refused where -t would drop its row', async () => {
+  const line = 'gw-ligolw-cat a.xml -t sngl_inspiral --record-process -o b.xml';
+  expect(await failure(line, { ...here(), code: 2 })).toContain('--delete-table');
+});
+
+test('a JSON array stays one when it is rewritten in place', async () => {
+  const options = here({ 'a.json': '[{"x":1},{"x":2}]' });
+  const text = await output("gw-ligolw-cat a.json --in-place --where 'x > 1' && cat a.json", options);
+  expect(JSON.parse(text)).toEqual([{ x: 2 }]);
+});
+
+test('--trigger-dir finds the files of a span, and keeps its events', async () => {
+  const file = (start, peaks) =>
+    `printf '%s\\n' peak_time,snr ${peaks.map((peak) => `${peak},8`).join(' ')} > $d/H1-STRAIN_OMICRON-${start}-10.csv`;
+  const line = `d=base/O1/H1/STRAIN_Omicron/10000; mkdir -p $d
+    ${file(1000000000, [1000000001, 1000000006])}; ${file(1000000010, [1000000011, 1000000015])}
+    echo damaged > $d/H1-STRAIN_OMICRON-1000000020-10.xml
+    gw-ligolw-cat --trigger-dir base --channel H1:STRAIN --start 1000000005 --end 1000000015 -c peak_time`;
+  expect(await printed(line)).toEqual(['1000000006', '1000000011']);
+});

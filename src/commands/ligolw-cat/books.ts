@@ -16,6 +16,7 @@ import { columnNamed } from '../../lib/tables/derived.js';
 import type { TableHeader } from '../../lib/tables/document.js';
 import { findColumn } from '../../lib/tables/fields.js';
 import { instrumentsIn } from '../../lib/tables/ids.js';
+import type { Earlier } from '../../lib/tables/renumber.js';
 import { type Rows, cellAt, recordAt, rowsFromRecords } from '../../lib/tables/rows.js';
 import { schemaOf } from '../../lib/tables/schema.js';
 import { splitGps } from '../../lib/time/gps.js';
@@ -128,6 +129,7 @@ export async function* withEntries(
   items: Items,
   options: Options,
   paths: readonly string[],
+  earlier?: Earlier,
 ): AsyncGenerator<Item> {
   const entries = options.add.map(parseEntry);
   const tables = entries.flatMap(({ table }) =>
@@ -148,12 +150,16 @@ export async function* withEntries(
     } else if (item.kind === 'rows' && tables.includes(item.table ?? '')) enter(books, item);
     else if (!closing) yield item;
   }
+  // A database's entries are matched and numbered past, but are not written again.
+  const stored = new Map(tables.map((table) => [table, earlier?.recordsOf(table) ?? []]));
+  for (const [table, records] of stored)
+    if (records.length > 0) books.set(table, [...records, ...(books.get(table) ?? [])]);
   const processId = options.recordProcess ? recordProcess(books, options, paths) : null;
   for (const entry of entries) findOrAdd(books, entry, options, processId);
   for (const path of options.addLfnTable ? paths : [])
     appendEntry(books, 'lfn', [{ process_id: processId, name: basename(path) }]);
   for (const [table, records] of books) {
-    const rows = rowsFromRecords(records, table);
+    const rows = rowsFromRecords(records.slice(stored.get(table)!.length), table);
     const types: ColumnTypes = new Map();
     for (const { name, type } of headers.get(table)?.columns ?? []) noteType(types, name, type);
     noteTypes(types, { ...rows, columns: rows.columns.filter(({ name }) => !types.has(name)) });

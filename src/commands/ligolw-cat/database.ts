@@ -95,27 +95,22 @@ async function* readDatabase(path: string, read: (input: Input) => Items): Async
   }
 }
 
-/**
- * Does --database and --extract, and returns the rows of --sql if there is one. With no input named, stdin is read
- * only if there is nothing else to do.
- */
-export async function fillDatabase(
-  options: DatabaseValues,
-  hasInputs: boolean,
-  supply: (ids: IdState) => Items,
-): Promise<Items | undefined> {
-  const { extract, sql } = options;
-  const database = options.database!;
-  const writer = formatNamed(suffixOf(extract ?? '') ?? '')?.writer ?? formatNamed('xml')!.writer!;
-  if (hasInputs || (extract === undefined && sql === undefined)) {
-    const { updateDatabase } = await import('../../lib/formats/sqlite/write.js');
-    await updateDatabase(database, supply, options);
-  } else if (options.replace) {
-    throw new UsageError('--replace with no input would empty the database; name the inputs, or - for stdin');
-  }
-  if (extract !== undefined)
-    await writeTarget(extract, await (await writer())(readDatabase(database, readItems)));
-  if (sql === undefined) return undefined;
+export async function fillDatabase(options: DatabaseValues, supply: (ids: IdState) => Items): Promise<void> {
+  const { updateDatabase } = await import('../../lib/formats/sqlite/write.js');
+  await updateDatabase(options.database!, supply, options);
+}
+
+export async function extractDatabase(
+  database: string,
+  target: string,
+  refined: (items: Items, format: string) => Items,
+): Promise<void> {
+  const named = formatNamed(suffixOf(target) ?? '');
+  const { name, writer } = named?.writer ? named : formatNamed('xml')!;
+  await writeTarget(target, await (await writer!())(refined(readDatabase(database, readItems), name)));
+}
+
+export async function queryFile(database: string, sql: string): Promise<Items> {
   const { queryDatabase } = await import('../../lib/formats/sqlite/query.js');
   return readDatabase(database, (input) => queryDatabase(input, sql));
 }

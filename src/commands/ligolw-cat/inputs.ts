@@ -11,7 +11,9 @@ import type { Input, Item, Items } from '../../lib/formats/stream.js';
 import { detail, warn } from '../../lib/io/log.js';
 import { openSource } from '../../lib/io/source.js';
 import { explainSystemError } from '../../lib/io/system-error.js';
+import type { Earlier } from '../../lib/tables/renumber.js';
 import { schemaOf } from '../../lib/tables/schema.js';
+import { STANDARD_TABLES } from '../../lib/tables/standard-tables.js';
 import { type Options, addsEntries } from './options.js';
 
 function sieveOf({ observatory, description, start, end, exactMatch }: Options): Sieve {
@@ -74,12 +76,16 @@ export async function* openInputs(
 /** To renumber a table's references, the tables that they name must be read too. */
 function withReferenced(input: Input): Input {
   const { tables } = input.options;
-  if (!tables || !['xml', 'sqlite'].includes(input.format)) return input;
+  if (!tables || !['xml', 'sqlite', 'hdf5'].includes(input.format)) return input;
   const named = tables.flatMap((table) =>
     [...(schemaOf(table)?.columns.values() ?? [])].flatMap(({ references }) => references ?? []),
   );
-  const mayNameAny = tables.some((table) => table === 'coinc_event_map' || !schemaOf(table));
-  return { ...input, options: { ...input.options, tables: mayNameAny ? undefined : [...tables, ...named] } };
+  // Only XML's prefixes can make a reference of a column that is not standard.
+  const mayNameAny = tables.some(
+    (table) => table === 'coinc_event_map' || (input.format === 'xml' && !schemaOf(table)),
+  );
+  const others = mayNameAny ? Object.keys(STANDARD_TABLES) : named;
+  return { ...input, options: { ...input.options, tables: [...tables, ...others] } };
 }
 
 async function* itemsOf(input: Input, options: Options): AsyncGenerator<Item> {
@@ -113,14 +119,13 @@ export async function* documentsOf(inputs: AsyncIterable<Input>, options: Option
 export interface Joining {
   /** Whether tables of one name become one; otherwise the inputs just follow each other. */
   merges: boolean;
-  /** Where the tables' new IDs start. */
-  firstIds?: ReadonlyMap<string, bigint>;
+  earlier?: Earlier;
 }
 
 export async function* joined(
   inputs: AsyncIterable<Input>,
   options: Options,
-  { merges, firstIds = new Map() }: Joining,
+  { merges, earlier }: Joining,
 ): AsyncGenerator<Item> {
   const { tables, sql, deduplicate, preserveIds, ilwdcharCompat, nonLscTablesOk } = options;
   const { adopted } = await import('./choose.js');
@@ -137,7 +142,8 @@ export async function* joined(
   }
   const { mergeDocuments } = await import('../../lib/formats/ligolw/merge.js');
   yield* mergeDocuments(documents(), {
-    firstIds: preserveIds ? undefined : firstIds,
+    renumbers: !preserveIds,
+    earlier,
     deduplicate,
     tables: wantedTables(options),
     expectsForeignTables: nonLscTablesOk,

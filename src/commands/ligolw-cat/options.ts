@@ -179,6 +179,11 @@ export function checkOptions(options: Options, output: string | undefined): void
     ],
     [options.channel, options.triggerDir, '--channel needs --trigger-dir'],
     [options.comment, options.recordProcess, '--comment needs --record-process'],
+    [
+      options.recordProcess && namesParts(options),
+      options.tables.some((table) => table.startsWith('process')),
+      '-t leaves out the row that --record-process adds; drop other tables with --delete-table instead',
+    ],
     [options.clusterBy.length, options.cluster !== undefined, '--cluster-by needs --cluster'],
     [
       options.start !== undefined && options.end !== undefined,

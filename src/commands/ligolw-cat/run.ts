@@ -3,9 +3,16 @@ import { Failure, UsageError } from '../../lib/errors.js';
 import type { Input, Item, Items } from '../../lib/formats/stream.js';
 import { note } from '../../lib/io/log.js';
 import { rowsFromRecords } from '../../lib/tables/rows.js';
-import { fillDatabase, hdf5Writers, prepareDatabaseOptions, queryInputs } from './database.js';
+import {
+  extractDatabase,
+  fillDatabase,
+  hdf5Writers,
+  prepareDatabaseOptions,
+  queryFile,
+  queryInputs,
+} from './database.js';
 import { documentsOf, inputPaths, joined, openInputs, removeInputs } from './inputs.js';
-import { type Options, checkOptions, namesParts } from './options.js';
+import { type Options, addsEntries, checkOptions, namesParts } from './options.js';
 import { selected } from './select.js';
 
 function outputOf(options: Options): Output {
@@ -63,11 +70,6 @@ async function convert(job: Job, options: Options, paths: readonly string[]): Pr
     throw new UsageError(
       `--delimiter is for --to txt, not ${format}; to read text with another one, use --input-delimiter`,
     );
-  // ligolw_print takes its files one by one, with their own IDs.
-  const isPrint = format === 'txt' && options.sql === undefined && !options.removeInput;
-  const merges = (paths.length > 1 && !isPrint) || options.deduplicate;
-  const merged = (inputs: AsyncIterable<Input>): Items => joined(inputs, options, { merges });
-  const inputs = openInputs(job, options, paths);
   const { sql } = options;
   const isAnswer =
     sql !== undefined ||
@@ -78,6 +80,11 @@ async function convert(job: Job, options: Options, paths: readonly string[]): Pr
     throw new UsageError(
       '-t, -a and --param choose from a document, and this call makes rows of its own; leave them out',
     );
+  // ligolw_print takes its files one by one, with their own IDs; whatever goes by ID needs them merged.
+  const isPrint = format === 'txt' && !isAnswer && !addsEntries(options) && !options.removeInput;
+  const merges = (paths.length > 1 && !isPrint) || options.deduplicate;
+  const merged = (inputs: AsyncIterable<Input>): Items => joined(inputs, options, { merges });
+  const inputs = openInputs(job, options, paths);
   const items =
     sql === undefined ? answered(merged(inputs), options) : queryInputs(sql, inputs, merged, paths.length);
   await job.write(selected(job, items, options, { format, paths, oldStyle: options.ilwdcharCompat }), output);
@@ -85,25 +92,35 @@ async function convert(job: Job, options: Options, paths: readonly string[]): Pr
 
 async function rewriteEach(job: Job, options: Options, paths: readonly string[]): Promise<void> {
   if (paths.length === 0 || paths.includes('-')) throw new UsageError('--in-place needs files; name them');
-  for await (const { name: path, format } of job.inputs({}, paths)) {
-    if (!['xml', 'ndjson', 'csv', 'tsv'].includes(format))
-      throw new Failure('--in-place rewrites only XML, NDJSON, CSV and TSV; use -o', path);
-    await convert(createJob([path], { ...job.shared, output: path, to: job.shared.to ?? format }), options, [
-      path,
-    ]);
+  for await (const { name: path, format, head } of job.inputs({}, paths)) {
+    // Text columns would lose their comments and their spelling.
+    if (format !== 'xml' && format !== 'ndjson')
+      throw new Failure('--in-place rewrites only XML, NDJSON and JSON; use -o', path);
+    const to = job.shared.to ?? (/^\s*\[/.test(head.toString()) ? 'json' : format);
+    await convert(createJob([path], { ...job.shared, output: path, to }), options, [path]);
   }
 }
 
 async function store(job: Job, options: Options, paths: readonly string[]): Promise<void> {
-  const answer = await fillDatabase(options, paths.length > 0, ({ nextIds, ilwdChar }) => {
-    const items = joined(openInputs(job, options, paths), options, { merges: true, firstIds: nextIds });
-    return selected(job, items, options, {
-      format: 'sqlite',
-      paths,
-      oldStyle: ilwdChar || options.ilwdcharCompat,
+  const output = outputOf(options);
+  const { extract, sql, ilwdcharCompat } = options;
+  // With no input named, stdin is read only if there is nothing else to do.
+  const fills = paths.length > 0 || addsEntries(options) || (extract === undefined && sql === undefined);
+  if (fills) {
+    await fillDatabase(options, (earlier) => {
+      const items = joined(openInputs(job, options, paths), options, { merges: true, earlier });
+      const oldStyle = earlier.ilwdChar || ilwdcharCompat;
+      return selected(job, items, options, { format: 'sqlite', paths, oldStyle, earlier });
     });
-  });
-  if (answer) await job.write(answer, outputOf(options));
+  } else if (options.replace) {
+    throw new UsageError('--replace with no input would empty the database; name the inputs, or - for stdin');
+  }
+  // The options that select act on the rows that go in or, if none do, on those that come out.
+  const refined = (items: Items, format: string): Items =>
+    fills ? items : selected(job, items, options, { format, paths, oldStyle: ilwdcharCompat });
+  if (extract !== undefined) await extractDatabase(options.database!, extract, refined);
+  if (sql !== undefined)
+    await job.write(refined(await queryFile(options.database!, sql), job.outputFormat(output)), output);
 }
 
 export async function run(job: Job, given: Options): Promise<number> {

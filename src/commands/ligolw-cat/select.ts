@@ -8,6 +8,7 @@ import { columnNamed } from '../../lib/tables/derived.js';
 import { bareName } from '../../lib/tables/document.js';
 import { eventTimesOf } from '../../lib/tables/event-time.js';
 import { findColumn } from '../../lib/tables/fields.js';
+import type { Earlier } from '../../lib/tables/renumber.js';
 import { type Column, type Rows, filterRows, withColumn } from '../../lib/tables/rows.js';
 import { schemaOf } from '../../lib/tables/schema.js';
 import { GPS_INFINITY, GPS_MINUS_INFINITY } from '../../lib/time/gps.js';
@@ -96,18 +97,19 @@ export interface Selecting {
   format: string;
   paths: readonly string[];
   oldStyle: boolean;
+  earlier?: Earlier;
 }
 
 export async function* selected(
   job: Job,
   given: Items,
   options: Options,
-  { format, paths, oldStyle }: Selecting,
+  { format, paths, oldStyle, earlier }: Selecting,
 ): AsyncGenerator<Item> {
   const { columns, deleteTables, deleteColumns, deleteElements, cluster, sort, rows } = options;
   const areChosen = namesParts(options);
   let items = given;
-  if (addsEntries(options)) items = (await import('./books.js')).withEntries(items, options, paths);
+  if (addsEntries(options)) items = (await import('./books.js')).withEntries(items, options, paths, earlier);
   if (areChosen) items = chosen(items, options, format === 'xml');
   for (const step of [...(await expressionSteps(options)), ...(await eventSteps(job, options))])
     items = applyStep(items, step, areChosen);

@@ -1,5 +1,5 @@
 /** New IDs for the rows of several inputs, and the references between them. All IDs are in today's style. */
-import { type Cell, cellToJson, cellToNumber, cellToText, integerCell } from './cell.js';
+import { type Cell, type Fields, cellToJson, cellToNumber, cellToText, integerCell } from './cell.js';
 import type { TableHeader } from './document.js';
 import { findColumn, requireColumn } from './fields.js';
 import { type Id, IdMap, NAMED_IN_ROW, idNumber, idTableOf, idsOf, instrumentsIn } from './ids.js';
@@ -8,6 +8,14 @@ import { schemaOf } from './schema.js';
 
 /** One input's old IDs, by table. */
 export type Scope = Map<string, IdMap>;
+
+/** What a database holds already, when the new rows are to join it. */
+export interface Earlier {
+  /** By table: one past its highest ID, and past any that a reference names, so that none comes to point at a new row. */
+  nextIds: ReadonlyMap<string, bigint>;
+  /** For small tables; none if there is no such table. */
+  recordsOf(table: string): Fields[];
+}
 
 export interface Renumbering {
   /** Notes new values for the rows' own IDs, in row order; equal old IDs stay equal. */
@@ -44,13 +52,22 @@ function idColumn(rows: Rows): Column | undefined {
   return column?.type === 'blob' ? undefined : column;
 }
 
-/** `firstIds` are where the tables' counters start, if not at 0. `onMoved` hears of dangling references that had to change. */
-export function createRenumbering(
-  firstIds: ReadonlyMap<string, bigint>,
-  onMoved: (table: string) => void,
-): Renumbering {
+/** For each ID among these rows of a table, a key that is equal for entries that say the same. */
+function contentsOf(table: string, records: readonly Fields[]): Map<Id, string> {
+  const contents = new Map<Id, Set<string>>();
+  for (const record of records) {
+    const cell = record[schemaOf(table)!.id!] ?? null;
+    if (cell === null) continue;
+    const content = IDENTITY.get(table)!.map((name) => comparable(name, record[name]));
+    contents.set(idNumber(cell), (contents.get(idNumber(cell)) ?? new Set<string>()).add(content.join()));
+  }
+  return new Map([...contents].map(([id, content]) => [id, JSON.stringify([...content].sort())]));
+}
+
+/** `onMoved` hears of dangling references that had to change. */
+export function createRenumbering(onMoved: (table: string) => void, earlier?: Earlier): Renumbering {
   const counts = new Map<string, { rows: number; dangling: number }>();
-  const entries = new Map<string, number>();
+  const entries = new Map<string, Map<string, number>>();
 
   function countOf(table: string): { rows: number; dangling: number } {
     if (!counts.has(table)) counts.set(table, { rows: 0, dangling: 0 });
@@ -63,7 +80,7 @@ export function createRenumbering(
   }
 
   function idAt(table: string, index: number): Id {
-    const first = firstIds.get(table);
+    const first = earlier?.nextIds.get(table);
     return first ? integerCell(first + BigInt(index)) : index;
   }
 
@@ -75,24 +92,28 @@ export function createRenumbering(
       if (old !== null && map.get(old) === undefined) map.set(old, count.rows++);
   }
 
+  /** The index of each entry seen so far, by its content. Those of earlier rows are negative. */
+  function entriesOf(table: string): Map<string, number> {
+    if (!entries.has(table)) {
+      const stored = [...contentsOf(table, earlier?.recordsOf(table) ?? [])].reverse();
+      const first = BigInt(idAt(table, 0));
+      entries.set(table, new Map(stored.map(([id, content]) => [content, Number(BigInt(id) - first)])));
+    }
+    return entries.get(table)!;
+  }
+
   function withoutRepeats(batches: readonly Rows[], scope: Scope): Rows[] {
     const table = batches[0].table!;
     const ids = batches.map((rows) => idsOf(rows, requireColumn(rows, schemaOf(table)!.id!)));
-    const contents = new Map<Id | null, Set<string>>();
-    batches.forEach((rows, batch) =>
-      ids[batch].forEach((id, row) => {
-        const record = recordAt(rows, row);
-        const content = IDENTITY.get(table)!.map((name) => comparable(name, record[name]));
-        contents.set(id, (contents.get(id) ?? new Set<string>()).add(content.join()));
-      }),
+    const records = batches.flatMap((rows) =>
+      Array.from({ length: rows.length }, (_, row) => recordAt(rows, row)),
     );
+    const known = entriesOf(table);
     const repeated = new Set<Id | null>();
-    for (const [id, content] of contents) {
-      if (id === null) continue;
-      const key = JSON.stringify([table, ...[...content].sort()]);
-      if (entries.has(key)) repeated.add(id);
-      else entries.set(key, countOf(table).rows++);
-      mapOf(scope, table).set(id, entries.get(key)!);
+    for (const [id, content] of contentsOf(table, records)) {
+      if (known.has(content)) repeated.add(id);
+      else known.set(content, countOf(table).rows++);
+      mapOf(scope, table).set(id, known.get(content)!);
     }
     return batches.map((rows, batch) => filterRows(rows, (row) => !repeated.has(ids[batch][row])));
   }

@@ -1,12 +1,14 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
+import { mergeDocuments } from '../../../src/lib/formats/ligolw/merge.js';
 import { formatGeneral, printItems } from '../../../src/lib/formats/ligolw/print.js';
 import { writeLigolw } from '../../../src/lib/formats/ligolw/write.js';
 import { writeNdjson } from '../../../src/lib/formats/ndjson/write.js';
 import { readItems } from '../../../src/lib/formats/registry.js';
+import { shortNumbersAt } from '../../../src/lib/formats/token-kernel.js';
 import { integerCell } from '../../../src/lib/tables/cell.js';
 import { columnHeader, tableHeader } from '../../../src/lib/tables/document.js';
-import { cellAt, rowsFromColumns } from '../../../src/lib/tables/rows.js';
+import { cellAt, rowsFromColumns, withColumn } from '../../../src/lib/tables/rows.js';
 import { inputOf } from '../../support/input.js';
 
 const settings = { seed: 1, numRuns: 150 };
@@ -34,8 +36,6 @@ async function joined(pieces) {
   return Buffer.concat(all).toString();
 }
 
-const withoutDeclaration = (xml) => xml.replace(/^<\?xml.*/, '');
-
 async function cellsIn(content, chunkBytes) {
   const found = [];
   for await (const item of readItems(await inputOf(content, chunkBytes))) {
@@ -50,19 +50,54 @@ function documentOf(types, stream, delimiter = ',') {
   return `<LIGO_LW><Table Name="t">${columns}<Stream Delimiter="${delimiter}">${stream}</Stream></Table></LIGO_LW>`;
 }
 
+function written(types, rows) {
+  const header = tableHeader(
+    { Name: 't' },
+    types.map((Type, index) => columnHeader({ Name: `c${index}`, Type })),
+  );
+  const columns = types.map((_, index) => ({ name: `c${index}`, values: rows.map((row) => row[index]) }));
+  return joined(writeLigolw([header, rowsFromColumns(columns, 't')]));
+}
+
 test('what is written reads back, also by way of NDJSON, over any chunk boundaries', async () => {
   const property = fc.asyncProperty(tables, chunkSizes, async ({ types, rows }, chunkBytes) => {
-    const header = tableHeader(
-      { Name: 't' },
-      types.map((Type, index) => columnHeader({ Name: `c${index}`, Type })),
-    );
-    const columns = types.map((_, index) => ({ name: `c${index}`, values: rows.map((row) => row[index]) }));
-    const xml = await joined(writeLigolw([header, rowsFromColumns(columns, 't')]));
-    expect(await cellsIn(withoutDeclaration(xml), chunkBytes)).toEqual(rows);
-    const ndjson = await joined(writeNdjson(readItems(await inputOf(withoutDeclaration(xml), chunkBytes))));
+    const xml = await written(types, rows);
+    expect(await cellsIn(xml, chunkBytes)).toEqual(rows);
+    const ndjson = await joined(writeNdjson(readItems(await inputOf(xml, chunkBytes))));
     expect(await joined(writeLigolw(readItems(await inputOf(ndjson, chunkBytes))))).toBe(xml);
   });
   await fc.assert(property, settings);
+});
+
+test('a merge gives back the rows that it put aside, over any chunk boundaries', async () => {
+  const property = fc.asyncProperty(tables, chunkSizes, async ({ types, rows }, chunkBytes) => {
+    const xml = await written(types, rows);
+    const documents = [{ name: 'test', items: readItems(await inputOf(xml, chunkBytes)) }];
+    expect(await joined(writeLigolw(mergeDocuments(documents, { renumbers: true })))).toBe(xml);
+  });
+  await fc.assert(property, { ...settings, numRuns: 40 });
+});
+
+test('the kernel reads each short decimal as Number does, and nothing else', async () => {
+  const spelling = fc.oneof(
+    fc.stringMatching(/^-?\d{0,12}\.?\d{0,9}$/),
+    fc.stringMatching(/^[\d.e+/:-]{1,6}$/),
+  );
+  const tokens = [...fc.sample(spelling, { seed: 1, numRuns: 2000 }), '999999999999999', '-0'];
+  const isShort = (token) => /^-?\d*\.?\d*$/.test(token) && /^\d{1,15}$/.test(token.replace(/[-.]/g, ''));
+  const found = [];
+  for await (const item of readItems(await inputOf(documentOf(['real_8'], tokens.join()))))
+    if (item.kind === 'rows') found.push(...shortNumbersAt(item.columns[0].values, [0]));
+  expect(found).toEqual(tokens.map((token) => (isShort(token) ? Number(token) : NaN)));
+});
+
+test('whole numbers among tokens are spelt in full', async () => {
+  const ids = [0, 9, 10, 99, 100, 10 ** 15, 2 ** 53 - 1, 2n ** 62n, -1, null];
+  async function* withIds() {
+    for await (const item of readItems(await inputOf(documentOf(['int_4s'], '7,'.repeat(ids.length)))))
+      if (item.kind === 'rows') yield withColumn(item, { name: 'id', type: 'int_8s', values: ids });
+  }
+  expect(await joined(printItems(withIds(), ','))).toBe(ids.map((id) => `7,${id ?? ''}\n`).join(''));
 });
 
 test('tokens are found under any delimiter, quoting and layout', async () => {

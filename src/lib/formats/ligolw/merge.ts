@@ -4,7 +4,7 @@ import { breathe } from '../../io/scratch.js';
 import { type ColumnTypes, declareColumns, declareTable, noteType, noteTypes } from '../../tables/declare.js';
 import { type Leaf, type Structure, type TableHeader, bareName } from '../../tables/document.js';
 import { idNumber, tablesWithId } from '../../tables/ids.js';
-import { type Renumbering, type Scope, createRenumbering } from '../../tables/renumber.js';
+import { type Earlier, type Renumbering, type Scope, createRenumbering } from '../../tables/renumber.js';
 import { type Rows, withColumns } from '../../tables/rows.js';
 import { schemaOf } from '../../tables/schema.js';
 import { type Kept, createSpool } from '../spool.js';
@@ -17,8 +17,8 @@ export interface Document {
 }
 
 export interface MergeOptions {
-  /** Where each table's new IDs start, if not at 0. Absent: IDs stay as they are. */
-  firstIds?: ReadonlyMap<string, bigint>;
+  renumbers: boolean;
+  earlier?: Earlier;
   /** One ID for equal time slides, coinc definers and experiments. */
   deduplicate?: boolean;
   /** Only these tables' rows are wanted; of the others, only the IDs count. */
@@ -68,7 +68,7 @@ export async function* mergeDocuments(
   documents: AsyncIterable<Document>,
   options: MergeOptions,
 ): AsyncGenerator<Item> {
-  const renumbering = options.firstIds && createRenumbering(options.firstIds, warnOfMoved);
+  const renumbering = options.renumbers ? createRenumbering(warnOfMoved, options.earlier) : undefined;
   const spool = createSpool();
   const entries: Entry[] = [];
   const tables = new Map<string | undefined, MergedTable>();

@@ -1,17 +1,29 @@
 /** Where the numbering of new rows must start in a database that has rows already. */
+import type { Fields } from '../../tables/cell.js';
 import { NAMED_IN_ROW, idTableOf } from '../../tables/ids.js';
+import type { Earlier } from '../../tables/renumber.js';
 import { type Connection, quoteName } from './connection.js';
 import { storedColumns, storedNames } from './layout.js';
 
-export interface IdState {
-  /** By table: one past its highest ID, and past any that a reference names, so that none comes to point at a new row. */
+export interface IdState extends Earlier {
   nextIds: Map<string, bigint>;
   /** The database has IDs of the old style, `table:column:N`. */
   ilwdChar: boolean;
 }
 
+function recordsOf(connection: Connection, table: string): Fields[] {
+  const names = storedColumns(connection, table).map(({ name }) => name);
+  if (names.length === 0) return [];
+  const rows = connection.run(`SELECT ${names.map(quoteName).join(', ')} FROM ${quoteName(table)}`);
+  return rows.map((cells) => Object.fromEntries(names.map((name, index) => [name, cells[index]])));
+}
+
 export function readIdState(connection: Connection): IdState {
-  const state: IdState = { nextIds: new Map(), ilwdChar: false };
+  const state: IdState = {
+    nextIds: new Map(),
+    ilwdChar: false,
+    recordsOf: (table) => recordsOf(connection, table),
+  };
   for (const table of storedNames(connection, 'table')) {
     const columns = storedColumns(connection, table);
     for (const { name, declared } of columns) {
