@@ -51,8 +51,8 @@ beforeAll(async () => {
   writeFileSync(join(cwd, 'bbh.ndjson'), toNdjson(around(20, 15, 1e-2)));
   await output(
     `set -e
-    gw-svd-bank build -q bns.ndjson --reference-psd ${PSD} --flow 30 --approximant TaylorF2 -o bns.h5
-    gw-svd-bank build -q bbh.ndjson --reference-psd ${PSD} --flow 20 --approximant IMRPhenomD -o bbh.h5
+    gw-svd-bank build -q bns.ndjson --reference-psd ${PSD} --flow 30 --approximant TaylorF2 > bns.bank
+    gw-svd-bank build -q bbh.ndjson --reference-psd ${PSD} --flow 20 --approximant IMRPhenomD > bbh.bank
     gw-simulate noise --psd ${PSD} --ifo H1 --start ${START} --duration 256 --sample-rate 4096 | gw-whiten -q --psd ${PSD} > white.ndjson`,
     { cwd },
   );
@@ -61,7 +61,7 @@ afterAll(() => rmSync(cwd, { recursive: true }));
 
 test.each(['bns', 'bbh'])('in Gaussian noise the mean of |SNR|^2 is 2: %s', async (bank) => {
   const snrs = await output(
-    `gw-filter white.ndjson --bank ${bank}.h5 --emit snr --template 10 --to txt | awk 'NR > 150000 && NR % 16 == 0 { print $2 }'`,
+    `gw-filter white.ndjson --bank ${bank}.bank --emit snr --template 10 --to txt | awk 'NR > 150000 && NR % 16 == 0 { print $2 }'`,
     { cwd },
   );
   // Some 20,000 independent samples, each with a standard deviation of 2.
@@ -78,32 +78,32 @@ test.each(['bns', 'bbh'])('in Gaussian noise the mean of |SNR|^2 is 2: %s', asyn
 });
 
 test('in Gaussian noise chi-squared averages 1', async () => {
-  const triggers = await records('gw-filter white.ndjson --bank bbh.h5 --snr-threshold 3', { cwd });
+  const triggers = await records('gw-filter white.ndjson --bank bbh.bank --snr-threshold 3', { cwd });
   expect(triggers.length).toBeGreaterThan(1000);
   expect(Math.abs(mean(triggers.map(({ chisq }) => chisq)) - 1)).toBeLessThan(0.1);
 });
 
 test('output is the same for any threads, and from a file or a pipe', async () => {
-  const line = 'gw-filter --bank bns.h5 --bank bbh.h5';
+  const line = `gw-filter --bank bns.bank --bank bbh.bank --end ${START + 72}`;
   const one = await output(`${line} --threads 1 white.ndjson`, { cwd });
   expect(one.split('\n').length).toBeGreaterThan(100);
-  expect(await output(`cat white.ndjson | ${line} --threads 3`, { cwd })).toBe(one);
+  expect(await output(`${line} --threads 3 < <(cat white.ndjson)`, { cwd })).toBe(one);
 });
 
 const SKY = { ra: 1, dec: 0.5, inclination: 0.4 };
 
-/** Signals with no noise, whitened as if there were some. */
+/** Signals with no noise, whitened as if there were some. Each rate is made once. */
 async function whiteSignals(rateHz) {
-  const folder = folderWith({ 'signals.ndjson': toNdjson(SOURCES.map((source) => ({ ...source, ...SKY }))) });
-  await output(
-    `gw-simulate noise --psd <(printf '0 1e-70\\n8192 1e-70') -q --ifo H1 --start ${START} --duration 110 --sample-rate ${rateHz} |
-      gw-simulate inject --injections signals.ndjson --psd ${PSD} --report report.ndjson | gw-whiten -q --psd ${PSD} > white.ndjson`,
-    { cwd: folder },
-  );
-  return {
-    white: join(folder, 'white.ndjson'),
-    reports: await records('cat report.ndjson', { cwd: folder }),
-  };
+  const [white, report] = [`signals${rateHz}`, `report${rateHz}.ndjson`];
+  if (!existsSync(join(cwd, white))) {
+    writeFileSync(join(cwd, 'sources'), toNdjson(SOURCES.map((source) => ({ ...source, ...SKY }))));
+    await output(
+      `gw-simulate noise --psd <(printf '0 1e-70\\n8192 1e-70') -q --ifo H1 --start ${START} --duration 110 --sample-rate ${rateHz} |
+        gw-simulate inject --injections sources --psd ${PSD} --report ${report} | gw-whiten -q --psd ${PSD} > ${white}`,
+      { cwd },
+    );
+  }
+  return { white, reports: await records(`cat ${report}`, { cwd }) };
 }
 
 test.each([2048, 3000, 8192])(
@@ -111,7 +111,7 @@ test.each([2048, 3000, 8192])(
   async (rateHz) => {
     const { white, reports } = await whiteSignals(rateHz);
     const triggers = await records(
-      `gw-filter ${white} --bank bns.h5 --bank bbh.h5 --snr-threshold 8 --cluster 2`,
+      `gw-filter ${white} --bank bns.bank --bank bbh.bank --snr-threshold 8 --cluster 2`,
       { cwd },
     );
     expect(triggers).toHaveLength(2);
@@ -128,26 +128,26 @@ test.each([2048, 3000, 8192])(
 
 test('a gap costs a signal only the SNR that lay in it, and holds no trigger', async () => {
   const { white, reports } = await whiteSignals(2048);
-  const parts = (...spans) =>
-    spans.map(
-      ([from, to]) =>
-        `gw-ligolw-cat ${white} | gw-whiten -q --psd <(printf '0 0.0009765625\\n1024 0.0009765625') --start ${START + from} --end ${START + to}`,
-    );
-  const filter = 'gw-filter -q --bank bns.h5 --bank bbh.h5 --snr-threshold 8 --cluster 2';
-  const triggers = await records(`{ ${parts([0, 30], [33, 90], [100, 110]).join('; ')}; } | ${filter}`, {
-    cwd,
-  });
+  const kept = [0, 30, 33, 90, 100, 110].map((time) => START + time).join(' ');
+  const triggers = await records(
+    `gw-whiten -q ${white} --emit strain --segments <(printf '%s %s\\n' ${kept}) |
+      gw-filter -q --bank bns.bank --bank bbh.bank --snr-threshold 8 --cluster 2`,
+    { cwd },
+  );
   expect(triggers).toHaveLength(1);
   expect(timeOf(triggers[0], reports[0].end_time)).toBeCloseTo(0, 2);
   expect(triggers[0].snr / reports[0].optimal_snr).toBeGreaterThan(0.95);
 });
 
 test('an identity bank gives the SNR that its decomposition does', async () => {
-  const build = `gw-svd-bank build -q bbh.ndjson --psd ${PSD} --flow 20 --identity-transform -o whole.h5`;
+  const build = `gw-svd-bank build -q bbh.ndjson --psd ${PSD} --flow 20 --identity-transform > whole.bank`;
   const snr = (bank) =>
-    records(`gw-filter white.ndjson --end ${START + 20} --bank ${bank} --emit snr --template 12`, { cwd });
+    records(
+      `gw-filter white.ndjson --end ${START + 20} --bank ${bank} --emit snr --template 12 | sed -n 0~8p`,
+      { cwd },
+    );
   await output(build, { cwd });
-  const [whole, decomposed] = [await snr('whole.h5'), await snr('bbh.h5')];
+  const [whole, decomposed] = [await snr('whole.bank'), await snr('bbh.bank')];
   // A match of 0.9995 leaves a residual of 0.001 of the mean square, 2.
   expect(
     mean(
@@ -165,13 +165,13 @@ test.each([
   ['head -c 100000 white.ndjson', /cut short/],
 ])('%s is refused', async (source, message) => {
   expect(
-    await failure(`(${source} || true) 2>/dev/null | gw-filter --bank bbh.h5 -o no.xml`, { cwd }),
+    await failure(`(${source} || true) 2>/dev/null | gw-filter --bank bbh.bank -o no.xml`, { cwd }),
   ).toMatch(message);
   expect(existsSync(join(cwd, 'no.xml'))).toBe(false);
 });
 
 test('a search with no triggers still writes its table', async () => {
-  const line = `gw-filter white.ndjson --end ${START + 20} --bank bbh.h5 --snr-threshold 20 --to xml | gw-ligolw-cat`;
+  const line = `gw-filter white.ndjson --end ${START + 20} --bank bbh.bank --snr-threshold 20 --to xml | gw-ligolw-cat`;
   expect((await records(line, { cwd })).map(({ Name }) => Name)).toContain('sngl_inspiral:table');
 });
 

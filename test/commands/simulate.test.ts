@@ -101,7 +101,19 @@ describe('inject', () => {
     expect(meanSquare(cut.map((value, at) => value - whole[at]))).toBeLessThan(1e-10 * meanSquare(whole));
   });
 
+  it('takes the other usual names of angles and spins', async () => {
+    const usual = { ...row, inclination: 1.2, polarization: 0.7, spin1z: 0.8 };
+    const cwd = folderWith({
+      a: toNdjson([usual]),
+      b: toNdjson([{ ...row, iota: 1.2, psi: 0.7, chi_1: 0.8 }]),
+    });
+    const report = (file) =>
+      records(`gw-simulate inject --injections ${file} --psd aLIGO --emit snr`, { input: quiet(), cwd });
+    expect(await report('b')).toEqual(await report('a'));
+  });
+
   it.each([
+    [{ a_1: 0.3 }, {}, /a spin's size/],
     [{ spin1x: 0.3 }, {}, /i.json:1: .*precessing/],
     [{ longitude: 190 }, {}, /radians/],
     [{ distance: 0 }, {}, /positive/],

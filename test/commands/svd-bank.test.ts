@@ -92,6 +92,7 @@ describe('build', () => {
     ['', csv('mass1,mass2', '30,20', '-1,20'), /stdin:3: mass1 is -1/],
     ['', csv('mass1,mass2,spin1z', '30,20,1.5'), /spin1z is 1.5/],
     ['', csv('mass1,mass2,spin1x', '30,20,0.5'), /not along the orbital axis/],
+    ['', csv('m1,m2,s2y', '30,20,0.5'), /not along the orbital axis/],
     ['', csv('mass_1,mass_2,a_1', '30,20,0.5'), /give its part along the orbital axis/],
     ['', csv('mass1,other', '30,20'), /no column mass2/],
     ['', { input: '' }, /holds no templates/],
@@ -121,7 +122,7 @@ describe('build', () => {
 describe('files', () => {
   it('converts between XML, HDF5 and the stream with nothing changed', async () => {
     const cwd = folderWith();
-    const small = `${BUILD} ${TEMPLATES} --ifo L1 --bank-type signal_model,noise_model`;
+    const small = `${BUILD} ${TEMPLATES} --ifo L1 --sample-rate 512 --bank-type signal_model,noise_model`;
     await output(`${small} -o a.xml && ${small} -o a.h5`, { cwd });
     await output('gw-svd-bank convert a.h5 --to xml | cmp - a.xml', { cwd });
     await output(
@@ -199,10 +200,13 @@ describeShared('real banks', () => {
   it("decomposes 250 neutron-star templates as gstlal's steps do", async () => {
     const select = `gw-ligolw-cat ${BANKS}/SBANK_COMBINED-SBANK.xml.gz -t sngl_inspiral --where 'mchirp >= 1.2' --sort mchirp -r 0:250`;
     const cwd = folderWith();
-    await output(`${select} | gw-svd-bank build ${O3} --instrument-override H1 --flow 30 -o b.h5`, { cwd });
+    await output(
+      `${select} | gw-svd-bank build ${O3} --instrument-override H1 --flow 30 --threads 1 -o b.h5`,
+      { cwd },
+    );
     const slices = await records('gw-svd-bank info b.h5', { cwd });
     expect([slices.length, slices.at(-1).end, total(slices, 'rank')]).toEqual([12, 65.5, 72]);
-    const matches = await records('gw-svd-bank verify b.h5', { cwd });
+    const matches = await records('gw-svd-bank verify b.h5 --threads 1', { cwd });
     expect(total(matches, 'match') / 250).toBeGreaterThan(0.995);
   });
 

@@ -12,12 +12,10 @@ const near = (value, wanted, within) => expect(Math.abs(value - wanted)).toBeLes
 
 describe('whitening', () => {
   it('gives unit variance and a flat spectrum with the true PSD', async () => {
-    const line = `gw-simulate noise --psd wide.txt --duration 1024 --sample-rate 256 | gw-whiten --psd wide.txt`;
+    const line = `gw-simulate noise --psd wide.txt --duration 1024 --sample-rate 256 | gw-whiten --psd wide.txt | tee white`;
     const cwd = folderWith({ 'wide.txt': 'frequency psd\n0 1e-42\n10 1e-43\n40 1e-46\n128 1e-45\n' });
     near(meanSquare(valuesOf(await records(line, { cwd }))), 1, 0.02);
-    const psd = valuesOf(
-      await records(`${line} | gw-whiten --emit psd --method mean --fft-length 1`, { cwd }),
-    );
+    const psd = valuesOf(await records('gw-whiten white --emit psd --method mean --fft-length 1', { cwd }));
     for (const value of psd.slice(2, -1)) near(value / (2 / RATE), 1, 0.1);
   });
 
@@ -32,6 +30,12 @@ describe('whitening', () => {
     ]);
     near(meanSquare(white), 1, 0.05);
     for (const from of [0, 94]) near(meanSquare(seconds(white, from, from + 2)), 1, 0.2);
+  });
+
+  it('begins with no offset where the noise has nothing at low frequencies', async () => {
+    const line = 'gw-simulate noise --ifo H1 --start 1400025618 --duration 32 --seed 1 | gw-whiten';
+    const first = valuesOf((await records(line)).slice(0, 1)).slice(0, 2048);
+    near(meanSquare(first), 1, 0.15);
   });
 
   it.each(['', '--causal', '--high-pass 10 --sample-rate 128'])(
@@ -79,6 +83,7 @@ describe('whitening', () => {
 
     const reread = await records('gw-whiten -o w.h5 && gw-whiten w.h5 --emit strain', { input, cwd });
     expect(reread[0].whitened).toBe(true);
+    expect(markedSpans(reread, 'unreliable')).toEqual(markedSpans(blocks, 'unreliable'));
     expect(markedSpans(reread, 'gap')).toEqual([
       [20, 21],
       [40, 43],
@@ -155,6 +160,11 @@ describe('files', () => {
     ['a', samples.map((value, at) => `${(START + at / RATE).toFixed(4)} ${value}\n`).join('')],
     ['a', `Strain,Time\n${samples.map((value, at) => `${value},${START + at / RATE}\n`).join('')}`],
     [`a --input-rate 256 --input-start ${START}`, samples.join('\n')],
+    [`a --input-start ${START}`, samples.map((value, at) => `${at / RATE} ${value}\n`).join('')],
+    [
+      'a --ifo L1',
+      `t H1:X L1:X\n${samples.map((value, at) => `${START + at / RATE} 1 ${value}\n`).join('')}`,
+    ],
   ])('reads text %#', async (words, a) => {
     const blocks = await read(words, { a });
     expect(blocks[0]).toMatchObject({ start: START, sample_rate: RATE });
@@ -196,6 +206,7 @@ describe('files', () => {
     ['short.txt', /has 3 samples where its header calls for 2048/],
     ['bare.txt', /--input-rate/],
     ['two.ndjson', /H1, L1; choose one/],
+    ['h1.csv --ifo L1', /no strain for L1; it has H1/],
     ['back.ndjson', /time goes back/],
     ['in.ndjson --ifo V1', /no strain for V1; it has H1/],
     ['in.ndjson --start 2000000000', /it ends at 1000000096/],
@@ -208,6 +219,7 @@ describe('files', () => {
       'frame.gwf': 'IGWD\0\x08',
       'short.txt': `${gwosc}1\n2\n3\n`,
       'bare.txt': '1\n2\n3\n',
+      'h1.csv': 'time,H1\n0,1\n1,2\n',
       'in.ndjson': input,
       'two.ndjson': input + seriesText(samples, { ifo: 'L1' }),
       'back.ndjson': input + seriesText(samples, { start: 5 }),

@@ -56,7 +56,7 @@ function complaint(records: readonly Verdict[], floor: number): string | undefin
   const poor = records.filter(({ match }) => match < floor).sort((a, b) => a.match - b.match);
   if (poor.length > 0) {
     const worst = `template ${poor[0].template_id} with ${poor[0].match.toFixed(4)}`;
-    return `${poor.length} of ${records.length} templates match below ${floor}, the worst being ${worst}; build with a higher --svd-tolerance or --padding`;
+    return `${poor.length} of ${records.length} templates match below ${floor}, the worst being ${worst}; build with a higher --svd-tolerance, such as 0.9999, or else --padding`;
   }
   const misfit = records.find(({ norm }) => Math.abs(norm - 1) > Math.max(1 - floor, 0.01));
   return (

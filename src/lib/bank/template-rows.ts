@@ -5,6 +5,7 @@ import { findColumn, numbersOf, requireColumn } from '../tables/fields.js';
 import { type Rows, cellsOf, rowsFromColumns } from '../tables/rows.js';
 import { schemaOf } from '../tables/schema.js';
 import { type Binary, chirpMass, symmetricMassRatio } from './binary.js';
+import { alignedSpins, inPlaneSpins } from './spin-columns.js';
 import type { Template } from './svd-bank.js';
 
 /** A template before it is built. */
@@ -37,7 +38,9 @@ function check(binary: Binary, inPlane: number, fFinalHz: number, place?: () => 
     if (!(Math.abs(binary[name]) <= 1)) refuse(`${name} is ${binary[name]}; a spin lies between -1 and 1`);
   }
   if (inPlane !== 0)
-    refuse('the spins are not along the orbital axis; the models here need spin1x to spin2y to be 0');
+    refuse(
+      'the spins are not along the orbital axis; the models here need their x and y parts, and chi_p, to be 0',
+    );
   if (!(fFinalHz >= 0 && fFinalHz < Infinity)) refuse(`f_final is ${fFinalHz}; give it in Hz, or 0 for none`);
 }
 
@@ -49,16 +52,7 @@ export function bankRowsOf(rows: Rows): BankRow[] {
   const [mass1, mass2] = [1, 2].map((body) =>
     numbersOf(rows, requireColumn(rows, `mass${body}`, `m${body}`)),
   );
-  const [spin1z, spin2z] = [1, 2].map((body) => {
-    const names = [`spin${body}z`, `s${body}z`, `chi${body}z`, `chi${body}`, `spin${body}`];
-    const magnitude = findColumn(rows, ...names) ? undefined : findColumn(rows, `a${body}`);
-    if (!magnitude) return optional(0, ...names);
-    throw new Failure(
-      `${magnitude.name} is a spin's size; give its part along the orbital axis as ${names[0]}`,
-      rows.place?.(0),
-    );
-  });
-  const inPlane = ['spin1x', 'spin1y', 'spin2x', 'spin2y'].map((name) => optional(0, name));
+  const [spin1z, spin2z, inPlane] = [alignedSpins(rows, 1), alignedSpins(rows, 2), inPlaneSpins(rows)];
   const [chi, fFinal, ids] = [
     optional(0, 'chi', 'chi_eff'),
     optional(0, 'f_final'),

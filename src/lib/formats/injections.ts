@@ -1,5 +1,6 @@
 /** Injections to and from the rows of a sim_inspiral table. */
 import { chirpMass, symmetricMassRatio } from '../bank/binary.js';
+import { alignedSpins, inPlaneSpins } from '../bank/spin-columns.js';
 import { type Approximant, approximantNamed } from '../bank/waveforms/models.js';
 import { Failure, locate } from '../errors.js';
 import { type Injection, signalIn } from '../signal/injection.js';
@@ -116,26 +117,26 @@ function checked(injection: InjectionRow, hasTiltedSpin: boolean): InjectionRow 
 /** `firstId` numbers rows that have no simulation_id. */
 export function injectionsOf(rows: Rows, overrides: Overrides, firstId: number): InjectionRow[] {
   const needed = (...names: string[]): Float64Array => numbersOf(rows, requireColumn(rows, ...names));
-  function optional(name: string): Float64Array {
-    const column = findColumn(rows, name);
+  function optional(...names: string[]): Float64Array {
+    const column = findColumn(rows, ...names);
     return column ? numbersOf(rows, column, 0) : new Float64Array(rows.length);
   }
-  const times = pairedTimesOf(rows, requireColumn(rows, 'geocent_end_time', 'tc', 'time'));
+  const times = pairedTimesOf(rows, requireColumn(rows, 'geocent_end_time', 'tc', 'geocent_time', 'time'));
   const columns = Object.entries({
-    mass1: needed('mass1'),
-    mass2: needed('mass2'),
-    distanceMpc: needed('distance'),
+    mass1: needed('mass1', 'm1'),
+    mass2: needed('mass2', 'm2'),
+    distanceMpc: needed('distance', 'luminosity_distance'),
     ra: needed('longitude', 'ra'),
     dec: needed('latitude', 'dec'),
-    spin1z: optional('spin1z'),
-    spin2z: optional('spin2z'),
-    inclination: optional('inclination'),
-    polarization: optional('polarization'),
-    coaPhase: optional('coa_phase'),
+    spin1z: alignedSpins(rows, 1),
+    spin2z: alignedSpins(rows, 2),
+    inclination: optional('inclination', 'iota', 'theta_jn', 'incl'),
+    polarization: optional('polarization', 'polarisation', 'psi'),
+    coaPhase: optional('coa_phase', 'phase'),
     fFinalHz: optional('f_final'),
   });
-  const fLowerHz = optional('f_lower');
-  const tilts = ['spin1x', 'spin1y', 'spin2x', 'spin2y'].map(optional);
+  const fLowerHz = optional('f_lower', 'f_low');
+  const tilts = inPlaneSpins(rows);
   const [ids, models] = [findColumn(rows, 'simulation_id'), findColumn(rows, 'waveform', 'approximant')].map(
     (column) => column && cellsOf(column),
   );

@@ -85,7 +85,12 @@ export async function* markGaps(
   let [passed, seen, runStart] = [0, 0, 0];
   let kind: Kind = 'data';
   const timeOf = (index: number): Gps => sampleTime(origin!.start, index, origin!.rateHz);
-  const nextBlock = (samples: Samples): Series => ({ ...origin!, start: timeOf(passed), samples });
+  const nextBlock = (samples: Samples): Series => ({
+    ...origin!,
+    start: timeOf(passed),
+    samples,
+    fields: { ...origin!.fields, unreliable: previous!.fields.unreliable },
+  });
 
   function* passGap(count: number): Generator<Series> {
     yield* gapBlocks(nextBlock(origin!.samples), count);

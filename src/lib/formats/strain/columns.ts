@@ -1,10 +1,11 @@
 /** Strain from rows: times and values, or values alone with a GWOSC header or a rate that the user gives. */
 import { Failure } from '../../errors.js';
 import type { Series } from '../../signal/series.js';
+import type { Fields } from '../../tables/cell.js';
 import { findColumn, numbersOf, timesOf } from '../../tables/fields.js';
 import type { Column, Rows } from '../../tables/rows.js';
 import { type Gps, formatGps, parseSeconds, sampleTime } from '../../time/gps.js';
-import { type StrainChoice, rateOfStep } from './choice.js';
+import { type StrainChoice, ifoOfChannel, noSuchChannel, rateOfStep } from './choice.js';
 
 export interface TextHeader {
   ifo?: string;
@@ -26,18 +27,23 @@ export function gwoscHeader(text: string): TextHeader {
   return { ifo, rateHz, start: parseSeconds(start), durationS: Number(duration) || undefined };
 }
 
-function columnsOf(
-  rows: Rows,
-  { channel, ifo }: StrainChoice,
-  file: string,
-): { time?: Column; value: Column } {
-  const { columns } = rows;
+/** `H1` for a column named H1, H1:STRAIN or H1_strain. */
+function ifoOfColumn({ name }: Column): string | undefined {
+  return /^([GHIKLV][12])(?![a-zA-Z\d])/.exec(name)?.[1];
+}
+
+function columnsOf(rows: Rows, choice: StrainChoice, file: string): { time?: Column; value: Column } {
+  const [{ columns }, { channel, ifo }] = [rows, choice];
   const time =
     findColumn(rows, 'time', 'gps', 'gps_time', 'times', 't', 'time (s)') ??
     (rows.positional && columns.length === 2 ? columns[0] : undefined);
   const others = columns.filter((column) => column !== time);
+  const ofIfo = others.filter((column) => ifo && ifoOfColumn(column) === ifo);
   const named = findColumn(rows, ...[channel, ifo].filter((name) => name !== undefined));
-  const value = named ?? findColumn(rows, 'strain', 'value') ?? (others.length === 1 ? others[0] : undefined);
+  const value =
+    named ??
+    (ofIfo.length === 1 ? ofIfo[0] : findColumn(rows, 'strain', 'value')) ??
+    (others.length === 1 ? others[0] : undefined);
   if (!value || rows.table !== undefined || (!time && columns.length > 1)) {
     const advice =
       time && rows.table === undefined
@@ -54,6 +60,9 @@ function columnsOf(
       file,
     );
   }
+  const [own, wanted] = [ifoOfColumn(value), ifo ?? ifoOfChannel(channel)];
+  const isOtherChannel = ifoOfChannel(value.name) && ifoOfChannel(channel) && value !== named;
+  if (isOtherChannel || (own && wanted && own !== wanted)) throw noSuchChannel([value.name], choice, file);
   return { time, value };
 }
 
@@ -86,12 +95,15 @@ export function strainFromRows(header: TextHeader, choice: StrainChoice, file: s
   let rateHz = header.rateHz ?? choice.rateHz;
   let origin: Gps | undefined;
   let count = 0;
+  let fields: Fields = {};
+  /** From the times in the file to those that --input-start asks for. */
+  let shift: Gps | undefined;
   const waiting: { rows: Rows; times: BigInt64Array; samples: Float64Array }[] = [];
 
   function block(samples: Float64Array): Series {
-    const start = sampleTime(origin!, count, rateHz!);
+    const start = sampleTime(origin! + (shift ?? 0n), count, rateHz!);
     count += samples.length;
-    return { kind: 'series', start, rateHz: rateHz!, samples, fields: { ifo: header.ifo } };
+    return { kind: 'series', start, rateHz: rateHz!, samples, fields };
   }
 
   function* release(): Generator<Series> {
@@ -101,6 +113,7 @@ export function strainFromRows(header: TextHeader, choice: StrainChoice, file: s
     );
     for (const { rows, times, samples } of waiting.splice(0)) {
       origin ??= times[0];
+      shift ??= (choice.epoch ?? origin) - origin;
       let from = 0;
       for (let row = 0; row < times.length; row++) {
         const late = (Number(times[row] - origin) / 1e9) * rateHz - (count + row - from);
@@ -124,6 +137,7 @@ export function strainFromRows(header: TextHeader, choice: StrainChoice, file: s
       if (rows.length === 0) return;
       const { time, value } = columnsOf(rows, choice, file);
       const samples = numbersOf(rows, value, NaN);
+      fields = { ifo: header.ifo ?? ifoOfColumn(value), channel: ifoOfChannel(value.name) && value.name };
       if (time) {
         waiting.push({ rows, times: timesOf(rows, time), samples });
         if (rateHz || waiting.reduce((sum, batch) => sum + batch.rows.length, 0) >= RATE_ROWS)
