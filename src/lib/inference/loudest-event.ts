@@ -1,5 +1,6 @@
 /** The rate posterior from the loudest event of each of several searches (Biswas et al., arXiv:0710.0465). */
 import { Failure } from '../errors.js';
+import { chebyshevNodes, chebyshevSeries, chebyshevValue } from '../numeric/chebyshev.js';
 import { evenlySpaced, panelRule } from '../numeric/quadrature.js';
 import { logSumExp } from '../numeric/special.js';
 import { type GriddedDensity, countBelow, densityAt, quantile } from './gridded-density.js';
@@ -25,6 +26,10 @@ export interface LimitModel {
 
 /** The calibration factor is cut to pylal's range, or at six standard deviations if that is nearer. */
 const FACTOR_RANGE = [0.33, 3];
+const MANY_SEARCHES = 20;
+const SERIES_TERMS = 32;
+/** Where ln(density) is this far below its peak, the posterior needs no panels. */
+const LN_NEGLIGIBLE = 60;
 
 function calibrationFactors(error: number, searchCount: number): { factor: number; lnWeight: number }[] {
   if (error === 0) return [{ factor: 1, lnWeight: 0 }];
@@ -44,24 +49,42 @@ function gammaShape({ vt, vtError }: Search, factor: number, model: LimitModel):
   return (((model.relativeErrors ? 1 : factor) * vt) / vtError) ** 2;
 }
 
-/** ln of the likelihood of a rate, with each search's divided by 1 + Λ so that Λ may be infinite. */
+/** At one calibration factor. Each search's likelihood is divided by 1 + Λ, so that Λ may be infinite. */
+function lnLikelihoodAt(
+  searches: readonly Search[],
+  model: LimitModel,
+  rate: number,
+  factor: number,
+): number {
+  let sum = 0;
+  for (const search of searches) {
+    // (1 + xΛ) e^-x or, averaged over the true volume, (1 + x/k + xΛ)(1 + x/k)^-(k+1).
+    const x = Math.min(rate * factor * search.vt, 1e290);
+    const k = gammaShape(search, factor, model);
+    const noise = 1 / (1 + search.lambda);
+    const signal = 1 / (1 + 1 / search.lambda);
+    sum += Math.log(noise * (1 + x / k) + x * signal) - (k < 1e30 ? (k + 1) * Math.log1p(x / k) : x);
+  }
+  return sum;
+}
+
+/** ln of the likelihood of a rate, averaged over the calibration factor. */
 export function lnLikelihood(searches: readonly Search[], model: LimitModel): (rate: number) => number {
   const factors = calibrationFactors(model.calibrationError, searches.length);
-  const terms = new Float64Array(factors.length);
+  const exactly = (rate: number): number =>
+    logSumExp(
+      factors.map(({ factor, lnWeight }) => lnWeight + lnLikelihoodAt(searches, model, rate, factor)),
+    );
+  if (searches.length < MANY_SEARCHES || factors.length === 1) return exactly;
+  // The likelihood narrows as searches are added, but its logarithm stays analytic within π/2 of the real
+  // ln(factor) axis, so a series of fixed length gives it to rounding at every node.
+  const [low, high] = [factors[0], factors.at(-1)!].map(({ factor }) => Math.log(factor));
+  const sampled = chebyshevNodes(SERIES_TERMS).map((node) => Math.exp(low + ((high - low) * (1 + node)) / 2));
+  const across = factors.map(({ factor }) => (2 * (Math.log(factor) - low)) / (high - low) - 1);
   return (rate) => {
-    factors.forEach(({ factor, lnWeight }, node) => {
-      let sum = lnWeight;
-      for (const search of searches) {
-        // (1 + xΛ) e^-x or, averaged over the true volume, (1 + x/k + xΛ)(1 + x/k)^-(k+1).
-        const x = Math.min(rate * factor * search.vt, 1e290);
-        const k = gammaShape(search, factor, model);
-        const noise = 1 / (1 + search.lambda);
-        const signal = 1 / (1 + 1 / search.lambda);
-        sum += Math.log(noise * (1 + x / k) + x * signal) - (k < 1e30 ? (k + 1) * Math.log1p(x / k) : x);
-      }
-      terms[node] = sum;
-    });
-    return logSumExp(terms);
+    const series = chebyshevSeries(sampled.map((factor) => lnLikelihoodAt(searches, model, rate, factor)));
+    if (!series.every(Number.isFinite)) return exactly(rate);
+    return logSumExp(factors.map(({ lnWeight }, node) => lnWeight + chebyshevValue(series, across[node])));
   };
 }
 
@@ -106,7 +129,9 @@ export function loudestEventPosterior(all: readonly Search[], model: LimitModel)
   // The likelihood peaks where from 0 to one signal a search is expected.
   const lnScale = -Math.log(searches.reduce((sum, { vt }) => sum + vt, 0) || 1 / support.upper);
   const reach = Math.log(searches.length + 1) + 2;
-  const steps = Math.ceil((reach + 3) * Math.sqrt(searches.length / 4 + 1));
+  // Its peak is no narrower than 1/√(searches), nor than the calibration error.
+  const sharpness = Math.min(Math.sqrt(searches.length / 4 + 1), Math.max(2, 0.5 / model.calibrationError));
+  const steps = Math.ceil((reach + 3) * sharpness);
   const [first, last] = [Math.log(support.lower), Math.log(support.upper)];
   const marks = [
     ...evenlySpaced(lnScale - 3, lnScale + reach, steps),
@@ -116,11 +141,11 @@ export function loudestEventPosterior(all: readonly Search[], model: LimitModel)
   const hints = [...new Set([first, ...marks.filter((t) => t > first && t < last), last])]
     .filter(Number.isFinite)
     .sort((a, b) => a - b);
-  const top = hints.reduce(
-    (best, t, i) => Math.max(best, lnDensity(t), lnDensity((t + hints[Math.max(i - 1, 0)]) / 2)),
-    -Infinity,
-  );
-  return tabulate((t) => Math.exp(lnDensity(t) - top), hints, support);
+  const heights = hints.map((t, i) => Math.max(lnDensity(t), lnDensity((t + hints[Math.max(i - 1, 0)]) / 2)));
+  const top = heights.reduce((best, height) => Math.max(best, height));
+  const matters = (height: number): boolean => !(height < top - LN_NEGLIGIBLE);
+  const kept = hints.slice(Math.max(heights.findIndex(matters) - 2, 0), heights.findLastIndex(matters) + 2);
+  return tabulate((t) => Math.exp(lnDensity(t) - top), kept, support);
 }
 
 /** The least-squares line through ln(volume) against x, as pylal has it: never falling, and 0 if a volume is 0. */

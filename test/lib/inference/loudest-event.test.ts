@@ -91,3 +91,13 @@ test('90% limits cover a rate drawn from the prior 90% of the time', () => {
   }
   expect(Math.abs(covered / 1000 - 0.9)).toBeLessThan(0.029);
 });
+
+test('a thousand sure signals with a calibration error have the mean of a Gamma over a log-normal', () => {
+  const searches = Array.from({ length: 1000 }, () => ({ vt: 0.001, vtError: 0, lambda: Infinity }));
+  const model = { calibrationError: 0.1, relativeErrors: false, prior: 0, maxRate: Infinity };
+  const posterior = loudestEventPosterior(searches, model);
+  // rate = Gamma(1001) / factor, and the flat prior weights the factor by its inverse: ln(factor) ~ N(-σ², σ²).
+  const shares = Array.from({ length: 2000 }, (_, index) => (index + 0.5) / 2000);
+  const mean = shares.reduce((sum, share) => sum + quantileOf(posterior, share), 0) / shares.length;
+  expect(mean / (1001 * Math.exp(1.5 * 0.1 ** 2))).toBeCloseTo(1, 4);
+});
