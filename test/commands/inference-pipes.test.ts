@@ -16,7 +16,24 @@ describe("one command's output in another", () => {
     expect(unit).toBe('Gpc^-3 yr^-1');
   });
 
+  test('sampled rates keep their unit', async () => {
+    const rates = `gw-rate sample --vt '2 Mpc^3 yr' --samples 9 <<< '{"f_over_b":3}'`;
+    const [{ unit }] = await records(`${rates} | gw-rate differential <(${GAUSSIAN}) --rate-file - --at 30`);
+    expect(unit).toBe('Mpc^-3 yr^-1');
+  });
+
+  test("a document's catalogue is the table that has positions", async () => {
+    const input = '{"_table":"process","id":1}\n{"_table":"sim_inspiral","longitude":3.4,"latitude":-0.4}\n';
+    const found = await records('gw-credible examples/data/skymap.fits.gz --catalogue -', { input });
+    expect(found).toMatchObject([{ longitude: 3.4, searched_prob: expect.any(Number) }]);
+  });
+
   test.each([
+    [
+      `gw-rate differential <(${GAUSSIAN}) --rate-file -`,
+      'rate,density\n1,1\n2,1\n',
+      'not samples of a rate',
+    ],
     ['gw-credible', '{"level":0.5,"upper":1}\n{"level":0.9,"upper":2}\n', 'intervals or regions'],
     ['gw-credible', '{"n_cl":1,"means":[[0]],"covs":[[[1]]]}\n', 'gw-population eval'],
     ['gw-population fit -c mass', 'mass,density\n1,1\n2,3\n3,1\n', 'looks like a density'],

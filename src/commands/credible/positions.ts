@@ -38,6 +38,10 @@ export function rowsOfPoints(
   return { ...rowsFromColumns(columns), place: () => '--at' };
 }
 
+export function holdsPoints({ coordinates: { names, isSky } }: Subject, rows: Rows): boolean {
+  return findColumn(rows, names[0], ...(isSky ? SKY_NAMES[0] : [])) !== undefined;
+}
+
 /** The subject's coordinates from these rows, with angles in radians. */
 export function pointsOfRows({ coordinates }: Subject, rows: Rows, options: Options): Float64Array[] {
   const { names, required, isSky } = coordinates;

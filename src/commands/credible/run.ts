@@ -5,6 +5,7 @@ import { readItems } from '../../lib/formats/registry.js';
 import { onlyRows } from '../../lib/formats/stream.js';
 import { breathe } from '../../lib/io/scratch.js';
 import type { Fields } from '../../lib/tables/cell.js';
+import { requireColumn } from '../../lib/tables/fields.js';
 import {
   type Column,
   type Rows,
@@ -14,7 +15,7 @@ import {
   withColumn,
 } from '../../lib/tables/rows.js';
 import type { Options } from './options.js';
-import { pointsOfRows, rowsOfPoints } from './positions.js';
+import { holdsPoints, pointsOfRows, rowsOfPoints } from './positions.js';
 import { type Subject, isGiven, refuse } from './subject.js';
 
 const ROWS_AT_A_TIME = 1 << 14;
@@ -69,11 +70,20 @@ function searched(subject: Subject, rows: Rows, options: Options): Rows {
 async function* searchCatalogue(job: Job, path: string, options: Options): AsyncGenerator<Rows> {
   const subjects = await collect(job, options, (subject) => subject);
   for await (const input of job.inputs({}, [path])) {
+    let passedOver: Rows | undefined;
+    let isSearched = false;
     for await (const rows of onlyRows(readItems(input))) {
+      // Of a document, the tables that have positions are the catalogue.
+      if (rows.table !== undefined && !holdsPoints(subjects[0], rows)) {
+        if (!passedOver || rows.columns.length > passedOver.columns.length) passedOver = rows;
+        continue;
+      }
+      isSearched = true;
       // Without its table's name, a row with new columns is not taken for one of the standard table.
       for (const subject of rows.length > 0 ? subjects : [])
         yield searched(subject, { ...rows, table: undefined }, options);
     }
+    if (passedOver && !isSearched) requireColumn(passedOver, subjects[0].coordinates.names[0]);
   }
 }
 

@@ -21,7 +21,8 @@ export function withRate(
   if (!vt) return counts;
   const { values } = counts.find(({ name }) => name === 'signal')!;
   const rates = values.map((count) => count / (vt.value * Math.exp(vt.sigma * random.normal())));
-  return [...counts, { name: 'rate', values: rates }];
+  const unit = vt.unit ? [{ name: 'unit', values: Array<string>(rates.length).fill(vt.unit.rateName) }] : [];
+  return [...counts, { name: 'rate', values: rates }, ...unit];
 }
 
 export async function exactDraws(job: Job, options: SampleOptions): Promise<Iterable<Rows>> {

@@ -2,6 +2,7 @@
 import type { Job } from '../../lib/cli/job.js';
 import { startProgress } from '../../lib/cli/progress.js';
 import { Failure, UsageError } from '../../lib/errors.js';
+import { DENSITY_NAMES } from '../../lib/inference/density-columns.js';
 import { note, warn } from '../../lib/io/log.js';
 import { breathe } from '../../lib/io/scratch.js';
 import { seededRandom } from '../../lib/numeric/random.js';
@@ -9,8 +10,9 @@ import { type Cosmology, exposureGpc3 } from '../../lib/population/cosmology.js'
 import type { Draws } from '../../lib/population/mixture.js';
 import { rateSample, volumeTimeSample } from '../../lib/population/rates.js';
 import { type Estimate, type PointFunction, selectionIntegrator } from '../../lib/population/selection.js';
+import { cellToText } from '../../lib/tables/cell.js';
 import { findColumn } from '../../lib/tables/fields.js';
-import { type Rows, rowsFromRecords } from '../../lib/tables/rows.js';
+import { type Rows, cellsOf, rowsFromRecords } from '../../lib/tables/rows.js';
 import { bandRows } from '../population/band-rows.js';
 import { FROM_ZERO, columnOf, tableRows } from '../population/columns.js';
 import { densitiesOf, drawsWriter, onlyDensityOf, redshiftAxis } from '../population/draws.js';
@@ -109,6 +111,12 @@ export async function writeSamples(job: Job, options: SampleOptions, field: 'vt'
   await job.write(rows());
 }
 
+/** Samples of the rate for each draw. */
+interface Rates {
+  scales: number[][];
+  unit?: string;
+}
+
 /** Rates that name their draw stay with it, since a population's shape and its rate are correlated. */
 async function ratesInFile(
   job: Job,
@@ -116,7 +124,8 @@ async function ratesInFile(
   drawCount: number,
   perDraw: number,
   seed: number,
-): Promise<number[][]> {
+): Promise<Rates> {
+  const units = new Set<string>();
   const paired = Array.from({ length: drawCount }, (): number[] => []);
   const unpaired: number[] = [];
   const isDraw = {
@@ -124,29 +133,40 @@ async function ratesInFile(
     test: (draw: number) => paired[draw] !== undefined,
   };
   for await (const rows of tableRows(job, { path })) {
+    const alien = findColumn(rows, ...DENSITY_NAMES, 'count');
+    if (alien)
+      throw new Failure(
+        `has a column ${alien.name}, so these are not samples of a rate; give those of gw-rate integrated or sample`,
+        rows.place?.(0),
+      );
+    const unit = findColumn(rows, 'unit');
+    for (const cell of unit ? cellsOf(unit) : ['']) units.add(cellToText(cell));
+    if (units.size > 1) throw new Failure('the rates have several units; give all one', rows.place?.(0));
     const draws = findColumn(rows, 'draw') && columnOf(rows, isDraw, 'draw');
     columnOf(rows, FROM_ZERO, 'rate').forEach((rate, row) =>
       (draws ? paired[draws[row]] : unpaired).push(rate),
     );
   }
   const random = seededRandom(seed);
-  return paired.map((own) => {
+  const scales = paired.map((own) => {
     const rates = own.length > 0 ? own : unpaired;
     return Array.from({ length: rates.length > 0 ? perDraw : 0 }, () => rates[random.integer(rates.length)]);
   });
+  return { scales, unit: [...units][0] || undefined };
 }
 
-async function ratesOfDraws(job: Job, draws: Draws, options: DifferentialOptions): Promise<number[][]> {
+async function ratesOfDraws(job: Job, draws: Draws, options: DifferentialOptions): Promise<Rates> {
   const { rate, rateFile, seed, calibrationError } = options;
   const perDraw = Math.ceil(BAND_SAMPLES / draws.mixtures.length);
   if (rate === undefined && rateFile === undefined) {
     const detections = detectionsOf(draws, options.detections);
     const random = seededRandom(seed);
-    return (await volumeTimes(job, draws, options)).map((estimate) =>
+    const scales = (await volumeTimes(job, draws, options)).map((estimate) =>
       Array.from({ length: perDraw }, () =>
         rateSample(random, detections, volumeTimeSample(random, estimate, calibrationError ?? 0)),
       ),
     );
+    return { scales, unit: UNIT.rateName };
   }
   refuse('has no part when the rate is given; drop it', {
     '--rate-file': rate !== undefined && rateFile,
@@ -160,15 +180,14 @@ async function ratesOfDraws(job: Job, draws: Draws, options: DifferentialOptions
   });
   return rate === undefined
     ? ratesInFile(job, rateFile!, draws.mixtures.length, perDraw, seed)
-    : draws.mixtures.map(() => [rate]);
+    : { scales: draws.mixtures.map(() => [rate]) };
 }
 
 export async function writeDifferential(job: Job, options: DifferentialOptions): Promise<void> {
   job.outputFormat();
   const draws = await onlyDensityOf(job, options);
-  const scales = await ratesOfDraws(job, draws, options);
-  const unit = options.rate === undefined && options.rateFile === undefined ? UNIT.rateName : undefined;
-  await job.write(bandRows(job, [draws], options, { field: 'rate_density', unit, scales }));
+  const rates = await ratesOfDraws(job, draws, options);
+  await job.write(bandRows(job, [draws], options, { field: 'rate_density', ...rates }));
 }
 
 function normalised(draws: Draws, options: NormaliseOptions): Draws {
