@@ -37,6 +37,7 @@ describe("one command's output in another", () => {
     ['gw-credible', '{"level":0.5,"upper":1}\n{"level":0.9,"upper":2}\n', 'intervals or regions'],
     ['gw-credible', '{"n_cl":1,"means":[[0]],"covs":[[[1]]]}\n', 'gw-population eval'],
     ['gw-population fit -c mass', 'mass,density\n1,1\n2,3\n3,1\n', 'looks like a density'],
+    ['gw-segments definer examples/data/segments-definer.xml | gw-segments info', '', 'gw-segments vetoes'],
     ['gw-upperlimit --lambda 0', 'vt,draw\n1,0\n2,1\n', 'samples of one volume-time'],
     ['gw-rate posterior /dev/null --vt-file -', 'vt,draw\n1,0\n2,1\n', 'samples of one volume-time'],
   ])('%s refuses results that only look like its input', async (line, input, says) => {

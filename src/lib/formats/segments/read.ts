@@ -20,9 +20,16 @@ export interface FlagReading {
   path?: string;
 }
 
+const DEFINER_ADVICE = 'make them from this veto definer with gw-segments vetoes';
+
 function holdsJsonFlags(rows: Rows): boolean {
   const column = rows.columns.find(({ name }) => ['active', 'known', 'segments'].includes(name));
   return column !== undefined && rows.length > 0 && Array.isArray(cellAt(column, 0));
+}
+
+/** A definer's spans say when a flag would be a veto, not when it was active. */
+function isDefiner(rows: Rows): boolean {
+  return ['ifo', 'name', 'category', 'start_time', 'start_pad'].every((name) => findColumn(rows, name));
 }
 
 function collectJson(into: Collector, rows: Rows, place: Place): void {
@@ -55,6 +62,7 @@ export async function flagsInItems(items: Items, source: string, reading: FlagRe
     if (isSegmentTable(item.table)) joiner.add(item, place);
     // Many tables, such as process, have a start_time and an end_time without being segments.
     else if (item.table !== undefined && !findColumn(item, 'start')) return false;
+    else if (isDefiner(item)) throw new Failure(`holds no segments; ${DEFINER_ADVICE}`, source);
     else if (holdsJsonFlags(item)) collectJson(collector, item, place);
     else collectRows(collector, item, place, reading.ignoreDuration ?? false);
     return true;
@@ -67,7 +75,7 @@ export async function flagsInItems(items: Items, source: string, reading: FlagRe
   joiner.finish();
   if (!holdsSegments && others.size > 0) {
     const advice = others.has('veto_definer')
-      ? 'make them from this veto definer with gw-segments vetoes'
+      ? DEFINER_ADVICE
       : 'give a segment list, or a document with a segment table';
     throw new Failure(`holds no segments; ${advice}`, source);
   }
