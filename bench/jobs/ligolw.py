@@ -9,8 +9,8 @@ from harness import Job, Peer
 INTEGERS = """end_time end_time_ns impulse_time impulse_time_ns chisq_dof bank_chisq_dof
     cont_chisq_dof""".split()
 DOUBLES = "end_time_gmst template_duration event_duration sigmasq".split()
-FILLED = """eff_distance coa_phase mass1 mass2 mchirp mtotal eta tau0 tau2 tau3 tau4 ttotal psi0 psi3 f_final snr
-    chisq Gamma0 Gamma1 Gamma2 Gamma3 Gamma4 Gamma5""".split()
+FILLED = """eff_distance coa_phase mass1 mass2 mchirp mtotal eta tau0 tau2 tau3 tau4 ttotal psi0 psi3
+    f_final snr chisq Gamma0 Gamma1 Gamma2 Gamma3 Gamma4 Gamma5""".split()
 ZEROS = """amplitude kappa chi tau5 alpha alpha1 alpha2 alpha3 alpha4 alpha5 alpha6 beta bank_chisq cont_chisq
     rsqveto_duration Gamma6 Gamma7 Gamma8 Gamma9 spin1x spin1y spin1z spin2x spin2y spin2z""".split()
 COLUMNS = {

@@ -90,7 +90,7 @@ function loadBlock(kernel: TokenKernel, source: Tokens, width: number): Omit<Loa
 export function loadTokens(source: Tokens, offsets: readonly number[]): LoadedTokens {
   const kernel = tokenKernel();
   kernel.user = undefined;
-  const block = loadBlock(kernel, source, 2 + offsets.reduce((most, offset) => Math.max(most, offset)));
+  const block = loadBlock(kernel, source, 2 + offsets.reduce((most, offset) => Math.max(most, offset), 0));
   const top = aligned(block.top + source.rowStarts.byteLength);
   kernel.reach(top);
   kernel.words.set(source.rowStarts, block.top / 4);
