@@ -12,7 +12,7 @@ if [ "${1:-}" = --git ]; then
 else
   package=$work/$(npm pack --silent --ignore-scripts "$root")
 fi
-npm install --silent --no-audit --no-fund --global --prefix "$work/global" --install-links "$package"
+npm install --silent --no-audit --no-fund --global --prefix "$work/global" "$package"
 mkdir project
 (cd project && echo '{}' > package.json && npm install --silent --no-audit --no-fund "$package")
 
