@@ -105,9 +105,9 @@ async function* samplesOf(
   function* read(end: number): Generator<Float64Array> {
     for (const range of ranges(from, end)) yield readNumbers(dataset, ...range);
   }
-  if (threads === 1 || chunk === 1 || to - from < THREADED_SAMPLES) return yield* read(to);
-  // This thread reads the first part itself, while the others start.
-  const handover = from + THREADED_SAMPLES / 2;
+  // This thread reads the first part itself, while the others start. The blocks are cut the same either way.
+  const handover = step * Math.ceil((from + THREADED_SAMPLES / 2) / step);
+  if (threads === 1 || chunk === 1 || to - handover < THREADED_SAMPLES / 2) return yield* read(to);
   const setup = { path: await input.file(), dataset: dataset.path };
   const count = Math.min(2, threads - 1);
   const rest = mapInWorkers<unknown, unknown, Float64Array>('dataset', count, setup, ranges(handover, to));
