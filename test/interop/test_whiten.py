@@ -122,7 +122,7 @@ def test_peers_read_our_files(sh, records, strain, tmp_path):
 
 
 def test_threads_change_nothing(sh, tmp_path):
-    save(tmp_path / "long.h5", np.resize(np.random.default_rng(2).normal(size=1001), 2**21 + 5), 4096)
+    save(tmp_path / "long.h5", np.resize(np.random.default_rng(2).normal(size=1001), 2_400_000), 4096)
     sums = [sh(f"gw-whiten long.h5 --emit strain --threads {count} | cksum") for count in (1, 3)]
     assert sums[0] == sums[1]
 
