@@ -20,7 +20,7 @@ async function buildKernels() {
   const kernels = sources.filter((path) => path.endsWith('.as.ts'));
   for (const source of kernels) {
     const target = source.replace(/\.as\.ts$/, '.wasm');
-    if (!isStale(target, [source])) continue;
+    if (!isStale(target, kernels)) continue;
     const { default: asc } = await import('assemblyscript/asc');
     const flags = '-O3 --enable simd --runtime stub --noAssert --use abort= --initialMemory 1'.split(' ');
     const { error, stderr } = await asc.main([source, '--outFile', target, ...flags]);

@@ -147,3 +147,8 @@ test('every digit, and names such as __proto__, survive each text format', async
     expect(await output(`gw-ligolw-cat --to ${format} | gw-ligolw-cat`, { input })).toBe(input);
   }
 });
+
+test('a gap in raw strain is written as nan, not as zeros', async () => {
+  const csv = await output('gw-whiten -q --emit strain --to csv', { input: '0 1\n0.5 nan\n1 3\n' });
+  expect(csv).toBe('time,value\n0,1\n0.5,nan\n1,3\n');
+});

@@ -59,5 +59,8 @@ export function samplesAsRows(item: Series | Spectrum): Rows {
   const times = new BigInt64Array(item.samples.length).map((_, index) =>
     sampleTime(item.start, index, item.rateHz),
   );
-  return rowsFromColumns([gpsColumn('time', times), { name: 'value', values: item.samples }]);
+  // Columns have no mark for a gap, and in raw strain zeros would read back as a loud glitch.
+  const isMissing = item.fields.gap && !item.fields.whitened;
+  const values = isMissing ? item.samples.map(() => NaN) : item.samples;
+  return rowsFromColumns([gpsColumn('time', times), { name: 'value', values }]);
 }
