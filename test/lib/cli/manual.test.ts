@@ -2,8 +2,8 @@ import { cpSync, readFileSync, readdirSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { LIMITS } from '../../src/lib/limits.js';
-import { ROOT, failure, folderWith, output } from '../support/run.js';
+import { LIMITS } from '../../../src/lib/limits.js';
+import { ROOT, failure, folderWith, output } from '../../support/run.js';
 
 const { bin, version } = JSON.parse(readFileSync(join(ROOT, 'package.json'), 'utf8'));
 const launch = createRequire(import.meta.url)(join(ROOT, 'dist/launch.cjs'));

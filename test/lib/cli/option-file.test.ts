@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { failure, folderWith, output, records } from '../support/run.js';
+import { failure, folderWith, output, records } from '../../support/run.js';
 
 const input = '{"a":1,"b":2,"c":3}\n';
 

@@ -1,9 +1,9 @@
 import { gzipSync } from 'node:zlib';
 import { describe, expect, test } from 'vitest';
-import { readItems } from '../../src/lib/formats/registry.js';
-import { numbersOf, requireColumn, timesOf } from '../../src/lib/tables/fields.js';
-import { failure, output, records, sh, toNdjson } from '../support/run.js';
-import { inputOf } from '../support/input.js';
+import { readItems } from '../../../src/lib/formats/registry.js';
+import { numbersOf, requireColumn, timesOf } from '../../../src/lib/tables/fields.js';
+import { failure, output, records, sh, toNdjson } from '../../support/run.js';
+import { inputOf } from '../../support/input.js';
 
 const CSV = 'start,snr\n1126259462.123456789,8.5\n1126259470,1200\n';
 const NDJSON = '{"start":1126259462.123456789,"snr":8.5}\n{"start":1126259470,"snr":1200}\n';

@@ -1,8 +1,8 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { readItems } from '../../src/lib/formats/registry.js';
-import { numbersOf, timesOf } from '../../src/lib/tables/fields.js';
-import { inputOf } from '../support/input.js';
+import { readItems } from '../../../src/lib/formats/registry.js';
+import { numbersOf, timesOf } from '../../../src/lib/tables/fields.js';
+import { inputOf } from '../../support/input.js';
 
 async function readColumn(texts, read) {
   const values = [];

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { seededRandom } from '../../src/lib/numeric/random.js';
+import { seededRandom } from '../../../src/lib/numeric/random.js';
 
 const COUNT = 200_000;
 const mean = (draw) => Array.from({ length: COUNT }, draw).reduce((a, b) => a + b) / COUNT;

@@ -5,11 +5,11 @@ import { join } from 'node:path';
 import { setTimeout } from 'node:timers/promises';
 import { gzipSync } from 'node:zlib';
 import { expect, test } from 'vitest';
-import { Failure } from '../../src/lib/errors.js';
-import { readItems } from '../../src/lib/formats/registry.js';
-import { updateTarget, writeTarget } from '../../src/lib/io/target.js';
-import { inputOf } from '../support/input.js';
-import { ROOT, failure, folderWith, output, sh } from '../support/run.js';
+import { Failure } from '../../../src/lib/errors.js';
+import { readItems } from '../../../src/lib/formats/registry.js';
+import { updateTarget, writeTarget } from '../../../src/lib/io/target.js';
+import { inputOf } from '../../support/input.js';
+import { ROOT, failure, folderWith, output, sh } from '../../support/run.js';
 
 const ROW = '{"a":1}\n';
 const read = (folder, name) => readFileSync(join(folder, name), 'utf8');

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { folderWith, sh, toNdjson } from '../support/run.js';
+import { folderWith, sh, toNdjson } from '../../support/run.js';
 
 const ESCAPE = '\x1b';
 

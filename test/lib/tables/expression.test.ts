@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
-import { Decimal, cellToText } from '../../src/lib/tables/cell.js';
-import { compileExpression, compileFunction } from '../../src/lib/tables/expression.js';
-import { cellsOf, rowsFromColumns, rowsFromRecords } from '../../src/lib/tables/rows.js';
+import { Decimal, cellToText } from '../../../src/lib/tables/cell.js';
+import { compileExpression, compileFunction } from '../../../src/lib/tables/expression.js';
+import { cellsOf, rowsFromColumns, rowsFromRecords } from '../../../src/lib/tables/rows.js';
 
 const rows = rowsFromColumns([
   { name: 'snr', values: [2, 8, null] },

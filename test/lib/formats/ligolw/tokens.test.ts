@@ -1,15 +1,15 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { mergeDocuments } from '../../../src/lib/formats/ligolw/merge.js';
-import { formatGeneral, printItems } from '../../../src/lib/formats/ligolw/print.js';
-import { writeLigolw } from '../../../src/lib/formats/ligolw/write.js';
-import { writeNdjson } from '../../../src/lib/formats/ndjson/write.js';
-import { readItems } from '../../../src/lib/formats/registry.js';
-import { shortNumbersAt } from '../../../src/lib/formats/token-kernel.js';
-import { integerCell } from '../../../src/lib/tables/cell.js';
-import { columnHeader, tableHeader } from '../../../src/lib/tables/document.js';
-import { cellAt, rowsFromColumns, withColumn } from '../../../src/lib/tables/rows.js';
-import { inputOf } from '../../support/input.js';
+import { mergeDocuments } from '../../../../src/lib/formats/ligolw/merge.js';
+import { formatGeneral, printItems } from '../../../../src/lib/formats/ligolw/print.js';
+import { writeLigolw } from '../../../../src/lib/formats/ligolw/write.js';
+import { writeNdjson } from '../../../../src/lib/formats/ndjson/write.js';
+import { readItems } from '../../../../src/lib/formats/registry.js';
+import { shortNumbersAt } from '../../../../src/lib/formats/token-kernel.js';
+import { integerCell } from '../../../../src/lib/tables/cell.js';
+import { columnHeader, tableHeader } from '../../../../src/lib/tables/document.js';
+import { cellAt, rowsFromColumns, withColumn } from '../../../../src/lib/tables/rows.js';
+import { inputOf } from '../../../support/input.js';
 
 const settings = { seed: 1, numRuns: 150 };
 const chunkSizes = fc.integer({ min: 1, max: 200 });

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
-import { complexFft, realFft } from '../../src/lib/numeric/fft.js';
-import { seededRandom } from '../../src/lib/numeric/random.js';
+import { complexFft, realFft } from '../../../src/lib/numeric/fft.js';
+import { seededRandom } from '../../../src/lib/numeric/random.js';
 
 function plainDft(data, sign, bins = data.length / 2) {
   const size = data.length / 2;
