@@ -5,7 +5,7 @@ import { existsSync, mkdirSync, readFileSync, readdirSync, rmSync, statSync, wri
 import { createRequire } from 'node:module';
 import { basename, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { setFlagsFromString } from 'node:v8';
+import { cacheCode } from './code-cache.js';
 import { writeNotices } from './notices.js';
 
 process.chdir(fileURLToPath(new URL('..', import.meta.url)));
@@ -92,15 +92,6 @@ async function buildVendors() {
   }
 }
 
-/** Bytecode for a whole bundle, so that no start pays for compiling. */
-function cacheCode(launch, name) {
-  setFlagsFromString('--no-lazy');
-  const script = launch.compile(name);
-  // V8 accepts a cache only under the flags that it was saved with.
-  setFlagsFromString('--lazy');
-  writeFileSync(`dist/${name}.cache`, script.createCachedData());
-}
-
 async function buildCommand(name) {
   // V8 checks only the source's length against a cache, so an old one must never outlive its bundle.
   rmSync(`dist/${name}.cache`, { force: true });
@@ -128,11 +119,11 @@ const chosen = commands.filter((name) => only.length === 0 || only.includes(name
 mkdirSync('build/inputs', { recursive: true });
 await buildKernels();
 await Promise.all([buildVendors(), buildLauncherAndWorkers(), ...chosen.map(buildCommand)]);
-const launch = createRequire(import.meta.url)('../dist/launch.cjs');
-for (const name of chosen) cacheCode(launch, name);
+await Promise.all(chosen.map(cacheCode));
 if (only.length === 0) {
   const { writeManual } = await import('./manual.js');
   const { writeCompletions } = await import('./completions.js');
+  const launch = createRequire(import.meta.url)('../dist/launch.cjs');
   const described = commands.map((name) => launch.load(name).describe());
   writeManual(described, version);
   writeCompletions(described);

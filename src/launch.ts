@@ -29,9 +29,9 @@ function requireOrImport(path: string): unknown {
   return { then: (resolve: () => void, reject: () => void) => import(path).then(resolve, reject) };
 }
 
-function load(name: string): Bundle {
+function load(name: string, script = compile(name, readCache(name))): Bundle {
   const bundle = { exports: {} as Bundle };
-  compile(name, readCache(name)).runInThisContext()(bundle, requireOrImport, __dirname);
+  script.runInThisContext()(bundle, requireOrImport, __dirname);
   return bundle.exports;
 }
 

@@ -1,5 +1,5 @@
 /** Bytes to and from an open file descriptor. */
-import { fstatSync, readSync, writeSync } from 'node:fs';
+import { fstatSync, readSync, statSync, writeSync } from 'node:fs';
 import { codeOf } from '../errors.js';
 import { breathe } from './scratch.js';
 
@@ -40,6 +40,7 @@ export async function writeDescriptor(fd: number, bytes: Uint8Array): Promise<vo
 
 export function isTerminal(fd: 0 | 1 | 2): boolean {
   // Asking the stream is exact but loads Node's networking code; most runs are settled by the file type.
-  if (!fstatSync(fd).isCharacterDevice()) return false;
+  const status = fstatSync(fd);
+  if (!status.isCharacterDevice() || status.rdev === statSync('/dev/null').rdev) return false;
   return (fd === 0 ? process.stdin : fd === 1 ? process.stdout : process.stderr).isTTY === true;
 }

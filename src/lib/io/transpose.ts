@@ -34,7 +34,10 @@ export function createTransposer(width: number, tileValues = TILE_VALUES): Trans
         );
         for (let column = 0; column < Math.min(band, width - first); column++) {
           [...parts, tile.subarray(first * height)].forEach((part, index) =>
-            values.set(part.subarray(column * height, (column + 1) * height), index * height),
+            values.set(
+              part.subarray(column * height, column * height + Math.min(height, rows - index * height)),
+              index * height,
+            ),
           );
           yield values.subarray(0, rows);
         }
