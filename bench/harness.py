@@ -106,7 +106,7 @@ def run(job, runs=None):
         theirs = timings[peer.command]
         ratio = statistics.median(a / b for a, b in zip(theirs.walls, ours.walls, strict=True))
         verdict = (
-            "MISSED" if ratio < peer.must else "aim reached" if ratio >= (peer.aim or peer.must) else "met"
+            "MISSED" if ratio < peer.must else "aim reached" if peer.aim and ratio >= peer.aim else "met"
         )
         print(f"  {peer.name}: {theirs}\n    ratio {ratio:.3g} (must {peer.must}, aim {peer.aim}): {verdict}")
         if peer.overhead:

@@ -189,3 +189,36 @@ test('entities in a DTD are not expanded', async () => {
   const input = `<!DOCTYPE LIGO_LW [<!ENTITY a SYSTEM "secret"><!ENTITY b "x">]><LIGO_LW><Comment>&a;&b;</Comment></LIGO_LW>`;
   expect(await failure('gw-ligolw-cat', { cwd, input })).toMatch(/entity/);
 });
+
+test.each([
+  ['FFT', 'gw-simulate noise --duration 8 2>/dev/null | gw-whiten --fft-length 1048576'],
+  [
+    'GRID',
+    `gw-population fit -q --draws 1 <(printf 'x,y\\n1,2\\n2,1\\n3,5\\n4,3\\n') | gw-population eval --points 100000`,
+  ],
+  [
+    'EXPRESSION_DEPTH',
+    `echo '{"a":1}' | gw-ligolw-cat --where "$(printf '(%.0s' {1..5000})a$(printf ')%.0s' {1..5000})"`,
+  ],
+  ['COLUMNS', `seq -s, -f c%g 200000 | gw-ligolw-cat`],
+])('past the %s limit comes a refusal, under the same caps', async (name, line) => {
+  const env = { NODE_OPTIONS: '--max-old-space-size=100' };
+  expect(await failure(`ulimit -t 20; ${line}`, { env })).toContain(`raise GWKIT_MAX_${name}`);
+});
+
+test.each(['xml.gz', 'h5', 'sqlite'])(
+  'killed at any moment, a job leaves the old %s or the whole new one',
+  async (suffix) => {
+    const rows = Array.from({ length: 30000 }, (_, row) => `{"_table":"t","x":${Math.sin(row)}}\n`).join('');
+    const cwd = folderWith({ rows });
+    const started = performance.now();
+    await output(`gw-ligolw-cat rows -o whole.${suffix}`, { cwd });
+    const seconds = (performance.now() - started) / 1000;
+    for (const [index, share] of [0.5, 0.7, 0.8, 0.9, 1].entries()) {
+      const signal = index % 2 ? 'KILL' : 'TERM';
+      const line = `echo old > out.${suffix}; timeout -s ${signal} ${share * seconds} gw-ligolw-cat rows -o out.${suffix}
+      cmp -s out.${suffix} whole.${suffix} || cat out.${suffix}`;
+      expect(['', 'old\n']).toContain(await output(line, { cwd, env: { TMPDIR: cwd } }));
+    }
+  },
+);
