@@ -4,11 +4,11 @@ import { UsageError } from '../../lib/errors.js';
 import { defaultNames } from '../../lib/formats/draws.js';
 import { breathe } from '../../lib/io/scratch.js';
 import { checkLimit } from '../../lib/limits.js';
+import { atEachPoint } from '../../lib/numeric/points.js';
 import { type Random, seededRandom } from '../../lib/numeric/random.js';
 import { medianOverMean } from '../../lib/population/bands.js';
 import { samplerOf } from '../../lib/population/mixture.js';
 import { rejectionSamples } from '../../lib/population/rejection.js';
-import type { PointFunction } from '../../lib/population/selection.js';
 import { type Points, type Space, axisOf } from '../../lib/population/space.js';
 import { type Column, type Rows, rowsFromColumns } from '../../lib/tables/rows.js';
 import { joined } from './columns.js';
@@ -26,13 +26,6 @@ interface Target {
 }
 
 const BATCH = 16384;
-
-function atEachPoint(weight: PointFunction, size: number): (points: Points) => Float64Array {
-  return (points) =>
-    new Float64Array(points.length / size).map((_, at) =>
-      weight(points.subarray(at * size, (at + 1) * size)),
-    );
-}
 
 async function expressionTarget(
   job: Job,

@@ -12,6 +12,7 @@ import { detail, warn } from '../../lib/io/log.js';
 import { breathe } from '../../lib/io/scratch.js';
 import { updateTarget } from '../../lib/io/target.js';
 import { checkLimit } from '../../lib/limits.js';
+import { atEachPoint } from '../../lib/numeric/points.js';
 import { type Random, seededRandom } from '../../lib/numeric/random.js';
 import { compileFunction } from '../../lib/tables/expression.js';
 import { numbersOf } from '../../lib/tables/fields.js';
@@ -39,13 +40,6 @@ function columnsOf(points: Float64Array, names: readonly string[]): { name: stri
       (_, point) => points[point * names.length + axis],
     ),
   }));
-}
-
-function atEachPoint(density: (point: Float64Array) => number, dimensions: number): LnDensities {
-  return (points) =>
-    new Float64Array(points.length / dimensions).map((_, at) =>
-      density(points.subarray(at * dimensions, (at + 1) * dimensions)),
-    );
 }
 
 function newWalkers({ walkers = 40 }: SampleOptions, dimensions: number): Float64Array {

@@ -1,5 +1,6 @@
 /** High-pass and resampling in one zero-phase filter, applied by overlap-save. */
 import { Failure } from '../errors.js';
+import { greatestCommonDivisor } from '../numeric/divisor.js';
 import { realFft } from '../numeric/fft.js';
 import { normalCdf } from '../numeric/special.js';
 import { peekFirst } from './blocks.js';
@@ -18,10 +19,6 @@ export interface Band {
  * and its ringing exp(-2 pi^2 sigma^2 t^2) is down to 1e-7 at t = 0.9 / sigma.
  */
 const RINGING_CYCLES = 0.9;
-
-function greatestCommonDivisor(a: number, b: number): number {
-  return b === 0 ? a : greatestCommonDivisor(b, a % b);
-}
 
 function planBand(inputHz: number, { rateHz = inputHz, highPassHz }: Band): FilterPlan {
   const resamples = rateHz !== inputHz;

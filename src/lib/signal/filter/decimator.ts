@@ -1,4 +1,5 @@
 import { checkLimit } from '../../limits.js';
+import { greatestCommonDivisor } from '../../numeric/divisor.js';
 import { filterKernel, sincTaps, storeFloats } from './kernel.js';
 
 /** Brings white data to a lower rate, where they have unit variance again. */
@@ -8,8 +9,6 @@ export interface Decimator {
   /** `count` outputs, the first at `position` in `input`. The result lasts until the next call. */
   apply(input: Float32Array, position: number, count: number): Float32Array;
 }
-
-const greatestDivisor = (a: number, b: number): number => (b === 0 ? a : greatestDivisor(b, a % b));
 
 /** The filter is `halfLength` output samples long on each side. */
 export function decimatorReach(ratio: number, halfLength: number): number {
@@ -22,7 +21,7 @@ export function createDecimator(fromHz: number, toHz: number, halfLength: number
   const reach = decimatorReach(ratio, halfLength);
   if (reach === 0)
     return { reach, apply: (input, position, count) => input.subarray(position, position + count) };
-  const phases = toHz / greatestDivisor(fromHz, toHz);
+  const phases = toHz / greatestCommonDivisor(fromHz, toHz);
   checkLimit('ARRAY', 2 * reach * phases);
   const kernel = filterKernel();
   // Keeping a share 1 / ratio of the band keeps that share of the variance.
