@@ -1,4 +1,4 @@
-import { setFlagsFromString } from 'node:v8';
+
 import { Failure } from '../errors.js';
 
 const PAGE_BYTES = 65536;
@@ -15,18 +15,13 @@ export interface Kernel<Functions> {
 
 const compiled = new Map<string, WebAssembly.Module>();
 
-function compile(base64: string): WebAssembly.Module {
-  // V8 would run a kernel's first call, however long, in its baseline compiler, which is three times slower.
-  // The flags go back at once, since HDF5 and SQLite start far sooner with them.
-  setFlagsFromString('--no-liftoff --no-wasm-lazy-compilation');
-  const module = new WebAssembly.Module(Buffer.from(base64, 'base64'));
-  setFlagsFromString('--liftoff --wasm-lazy-compilation');
-  return module;
-}
-
-/** `base64` is the import of `kernels/NAME.wasm`, which the build compiles from `kernels/NAME.as.ts`. */
+/**
+ * `base64` is the import of `kernels/NAME.wasm`, which the build compiles from `kernels/NAME.as.ts`.
+ * V8 optimises a function between calls, so a kernel wants many short ones. Do not hurry that with V8's flags:
+ * once one has changed, V8 refuses all cached code, Node's own included.
+ */
 export function loadKernel<Functions>(base64: string): Kernel<Functions> {
-  const module = compiled.get(base64) ?? compile(base64);
+  const module = compiled.get(base64) ?? new WebAssembly.Module(Buffer.from(base64, 'base64'));
   compiled.set(base64, module);
   const { exports } = new WebAssembly.Instance(module);
   const memory = exports.memory as WebAssembly.Memory;
