@@ -6,6 +6,7 @@ import { createRequire } from 'node:module';
 import { basename, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { cacheCode } from './code-cache.js';
+import { hdf5BinaryApart } from './hdf5-binary.js';
 import { writeNotices } from './notices.js';
 
 process.chdir(fileURLToPath(new URL('..', import.meta.url)));
@@ -83,12 +84,19 @@ async function buildVendors() {
   for (const source of sources.filter((path) => /^src\/vendor\/.*(?<!\.d)\.ts$/.test(path))) {
     const name = basename(source, '.ts');
     const outfile = `dist/vendor/${name}.${isEsm(name) ? 'mjs' : 'cjs'}`;
-    if (!isStale(outfile, [source, 'package-lock.json', 'scripts/build.js'])) continue;
+    if (!isStale(outfile, [source, 'package-lock.json', 'scripts/build.js', 'scripts/hdf5-binary.js']))
+      continue;
     const js = `import { createRequire as _require } from 'node:module'; const require = _require(import.meta.url);`;
     const esm = isEsm(name) ? { format: 'esm', banner: { js } } : {};
     // HDF5 stamps every object with the time, and the same input must give the same bytes. Number() is 0.
     const clock = name.startsWith('h5wasm') ? { define: { ...common.define, 'Date.now': 'Number' } } : {};
-    await bundle({ ...esm, ...clock, entryPoints: [source], outfile, plugins: [unusedImports] });
+    await bundle({
+      ...esm,
+      ...clock,
+      entryPoints: [source],
+      outfile,
+      plugins: [unusedImports, hdf5BinaryApart],
+    });
   }
 }
 

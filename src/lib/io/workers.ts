@@ -85,13 +85,20 @@ export async function* mapInWorkers<Setup, Task, Result>(
   }
 }
 
-/** The worker's side: `prepare` gets the pool's setup and returns what to do with each task. */
-export function serveTasks<Setup, Task, Result>(prepare: (setup: Setup) => (task: Task) => Result): void {
+/**
+ * The worker's side: `prepare` gets the pool's setup and returns what to do with each task.
+ * The buffers that `givenAway` finds in a result are handed over instead of copied.
+ */
+export function serveTasks<Setup, Task, Result>(
+  prepare: (setup: Setup) => (task: Task) => Result,
+  givenAway?: (result: Result) => Transferable[],
+): void {
   let perform: ((task: Task) => Result) | undefined;
   parentPort?.on('message', (task: Task) => {
     try {
       perform ??= prepare(workerData as Setup);
-      parentPort?.postMessage({ result: perform(task) });
+      const result = perform(task);
+      parentPort?.postMessage({ result }, givenAway?.(result));
     } catch (error) {
       parentPort?.postMessage({ failure: messageOf(error), where: (error as Failure).where });
     }

@@ -9,14 +9,18 @@ const setup = workerData as { path: string; dataset: string };
 
 void readHdf5({ name: setup.path, file: async () => setup.path } as Source, (file) => {
   const dataset = datasetAt(file, setup.dataset)!;
-  serveTasks(() => ([from, to]: [number, number]) => {
+  function read([from, to]: [number, number]): Float64Array {
     try {
       return readNumbers(dataset, from, to);
     } catch (error) {
       if (error instanceof Failure) throw error;
       throw new Failure(`the HDF5 file is damaged after sample ${from}; fetch or make it again`);
     }
-  });
+  }
+  serveTasks(
+    () => read,
+    (samples) => [samples.buffer as ArrayBuffer],
+  );
   // The file stays open until the thread is ended.
   return new Promise<never>(() => undefined);
 });

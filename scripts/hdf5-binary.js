@@ -1,0 +1,25 @@
+// h5wasm holds its 3 MB of WebAssembly in a string, which takes a tenth of a second to parse and decode at each
+// start. This plugin saves the bytes as a file beside the bundle, and has the package read that.
+import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { runInNewContext } from 'node:vm';
+
+const [OPENING, CLOSING] = ["return binaryDecode('", "')}function getBinarySync"];
+
+export const hdf5BinaryApart = {
+  name: 'hdf5-binary',
+  setup(bundler) {
+    bundler.onLoad({ filter: /h5wasm\/dist\/node\/hdf5_util\.js$/ }, ({ path }) => {
+      const source = readFileSync(path, 'utf8');
+      const [start, end] = [source.indexOf(OPENING), source.indexOf(CLOSING)];
+      if (start < 0 || end < 0) throw new Error('h5wasm no longer holds its binary where the build looks');
+      const text = runInNewContext(`'${source.slice(start + OPENING.length, end)}'`);
+      const bytes = Buffer.from(text, 'latin1');
+      if (!WebAssembly.validate(bytes)) throw new Error("h5wasm's binary is encoded in a new way");
+      mkdirSync('dist/vendor', { recursive: true });
+      writeFileSync('dist/vendor/hdf5.wasm', bytes);
+      const reading = `return readApart(new URL('hdf5.wasm', import.meta.url))`;
+      const header = `import { readFileSync as readApart } from 'node:fs';`;
+      return { contents: header + source.slice(0, start) + reading + source.slice(end + "')".length) };
+    });
+  },
+};
