@@ -7,6 +7,7 @@ interface TokenFunctions {
   findTokens(text: number, length: number, delimiter: number, isLast: boolean, bounds: number): number;
   countLines(text: number, length: number): number;
   readNumbers(...addressesAndCounts: number[]): void;
+  keepConstant(...addressesAndCounts: number[]): number;
   copyTokens(...addressesAndCounts: number[]): number;
 }
 
@@ -106,4 +107,14 @@ export function shortNumbersAt(source: Tokens, offsets: readonly number[]): Floa
   kernel.words.set(offsets, top / 4);
   kernel.call.readNumbers(text, bounds, rowStarts, source.length, top, offsets.length, out);
   return new Float64Array(kernel.bytes.buffer, out, count).slice();
+}
+
+/** Those of the offsets at which all the source's rows have the same token. */
+export function constantOffsets(source: Tokens, offsets: readonly number[]): Set<number> {
+  const kernel = tokenKernel();
+  const { text, bounds, rowStarts, top } = loadTokens(source, offsets);
+  kernel.reach(top + 4 * offsets.length);
+  kernel.words.set(offsets, top / 4);
+  const count = kernel.call.keepConstant(text, bounds, rowStarts, source.length, top, offsets.length);
+  return new Set(kernel.words.subarray(top / 4, top / 4 + count));
 }

@@ -6,7 +6,7 @@ import { type Column, cellAt, isTokens } from '../../tables/rows.js';
 import { type Tokens, plainNumber } from '../../tables/tokens.js';
 import { coerceCell, typeInfo } from '../../tables/types.js';
 import { warnIfTimeIsRounded } from '../doubles.js';
-import { sharesRows, shortNumbersAt } from '../token-kernel.js';
+import { constantOffsets, sharesRows, shortNumbersAt } from '../token-kernel.js';
 import type { Connection } from './connection.js';
 
 /** Tells SQLite to take its own copy of the bytes. */
@@ -62,26 +62,11 @@ function isPlainText({ bytes, quotesMeanText }: Tokens, start: number, end: numb
   return true;
 }
 
-/** Whether every row has the same token. A search leaves most columns of a standard table at zero. */
-function isConstant({ length, bytes, bounds, rowStarts, offset }: Tokens): boolean {
-  const first = bounds[rowStarts[0] + offset];
-  const size = bounds[rowStarts[0] + offset + 1] - first;
-  for (let row = 1; row < length; row++) {
-    const bound = rowStarts[row] + offset;
-    const start = bounds[bound];
-    if (bounds[bound + 1] - start !== size) return false;
-    for (let at = 0; at < size; at++) if (bytes[start + at] !== bytes[first + at]) return false;
-  }
-  return true;
-}
-
 interface Slot {
   position: number;
   parameter: Parameter;
   shortcut: number;
   tokens: Tokens | undefined;
-  /** Its place in a row of the numbers that were read ahead, or -1. */
-  ahead: number;
 }
 
 function bindDecoded(
@@ -99,43 +84,71 @@ function bindDecoded(
   }
 }
 
-function bindSlots(
+/** False unless the value is in range for every type of the slot's family. */
+function bindNumber({ call }: Connection, statement: number, slot: Slot, value: number): boolean {
+  if (slot.shortcut === REAL && Math.abs(value) < 3e38)
+    call._sqlite3_bind_double(statement, slot.position, value);
+  else if (slot.shortcut === INTEGER && value >= 0 && (value | 0) === value)
+    call._sqlite3_bind_int(statement, slot.position, value | 0);
+  else return false;
+  return true;
+}
+
+function bindSlot(connection: Connection, statement: number, slot: Slot, row: number): void {
+  const { position, tokens, shortcut } = slot;
+  let value: Cell = NaN;
+  if (shortcut !== DECODE && tokens === undefined) value = cellAt(slot.parameter.column, row);
+  else if (shortcut !== DECODE && tokens !== undefined) {
+    const bound = tokens.rowStarts[row] + tokens.offset;
+    const start = tokens.bounds[bound];
+    const end = tokens.bounds[bound + 1];
+    if (shortcut !== TEXT) value = plainNumber(tokens.bytes, start, end);
+    else if (isPlainText(tokens, start, end)) {
+      const address = connection.stage(tokens.bytes, start + 1, end - 1);
+      const bindText = connection.call._sqlite3_bind_text;
+      return connection.check(bindText(statement, position, address, end - start - 2, TRANSIENT));
+    }
+  }
+  if (typeof value !== 'number' || !bindNumber(connection, statement, slot, value))
+    bindDecoded(connection, statement, slot, row);
+}
+
+/** A batch's slots, sorted by what each row needs. */
+interface Plan {
+  /** Their numbers are read ahead, row after row; NaN stands for a token that needs more care. */
+  ahead: readonly Slot[];
+  numbers: Float64Array;
+  others: readonly Slot[];
+}
+
+/** A parameter keeps its value, and a search leaves most columns of a standard table at zero: those are left out. */
+function planVarying(slots: readonly Slot[]): Plan {
+  const withTokens = slots.filter(({ tokens }) => tokens);
+  // IDs, which come first and last, may have been made apart from the rest.
+  const source = withTokens[withTokens.length >> 1]?.tokens;
+  if (!source) return { ahead: [], numbers: new Float64Array(0), others: slots };
+  const isShared = ({ tokens }: Slot): boolean => sharesRows(tokens, source);
+  const offsetOf = ({ tokens }: Slot): number => tokens!.offset;
+  const constant = constantOffsets(source, slots.filter(isShared).map(offsetOf));
+  const varying = slots.filter((slot) => !isShared(slot) || !constant.has(offsetOf(slot)));
+  const isAhead = (slot: Slot): boolean =>
+    isShared(slot) && (slot.shortcut === REAL || slot.shortcut === INTEGER);
+  const ahead = varying.filter(isAhead);
+  const others = varying.filter((slot) => !isAhead(slot));
+  return { ahead, numbers: shortNumbersAt(source, ahead.map(offsetOf)), others };
+}
+
+function bindRow(
   connection: Connection,
   statement: number,
-  slots: readonly Slot[],
+  { ahead, numbers, others }: Plan,
   row: number,
-  numbers: Float64Array,
-  first: number,
 ): void {
-  const {
-    _sqlite3_bind_int: bindInt,
-    _sqlite3_bind_double: bindDouble,
-    _sqlite3_bind_text: bindText,
-  } = connection.call;
-  for (let index = 0; index < slots.length; index++) {
-    const slot = slots[index];
-    const { position, tokens, shortcut } = slot;
-    let value = slot.ahead < 0 ? NaN : numbers[first + slot.ahead];
-    if (shortcut !== DECODE && tokens === undefined) {
-      const cell = cellAt(slot.parameter.column, row);
-      if (typeof cell === 'number') value = cell;
-    } else if (shortcut !== DECODE && tokens !== undefined && Number.isNaN(value)) {
-      const bound = tokens.rowStarts[row] + tokens.offset;
-      const start = tokens.bounds[bound];
-      const end = tokens.bounds[bound + 1];
-      if (shortcut !== TEXT) value = plainNumber(tokens.bytes, start, end);
-      else if (isPlainText(tokens, start, end)) {
-        const address = connection.stage(tokens.bytes, start + 1, end - 1);
-        connection.check(bindText(statement, position, address, end - start - 2, TRANSIENT));
-        continue;
-      }
-    }
-    // Whatever is not in range for every type of its family takes the careful way.
-    if (shortcut === REAL && Math.abs(value) < 3e38) bindDouble(statement, position, value);
-    else if (shortcut === INTEGER && value >= 0 && (value | 0) === value)
-      bindInt(statement, position, value | 0);
-    else bindDecoded(connection, statement, slot, row);
+  for (let index = 0, at = row * ahead.length; index < ahead.length; index++, at++) {
+    if (!bindNumber(connection, statement, ahead[index], numbers[at]))
+      bindSlot(connection, statement, ahead[index], row);
   }
+  for (let index = 0; index < others.length; index++) bindSlot(connection, statement, others[index], row);
 }
 
 /** Returns a function that binds one row of a batch, which must have rows, to the statement's parameters. */
@@ -144,29 +157,15 @@ export function rowBinder(
   statement: number,
   parameters: readonly Parameter[],
 ): (row: number) => void {
-  let slots = parameters.map((parameter, index): Slot => {
+  const slots = parameters.map((parameter, index): Slot => {
     const { values } = parameter.column;
-    return {
-      position: index + 1,
-      parameter,
-      shortcut: shortcutFor(parameter),
-      tokens: isTokens(values) ? values : undefined,
-      ahead: -1,
-    };
+    const tokens = isTokens(values) ? values : undefined;
+    return { position: index + 1, parameter, shortcut: shortcutFor(parameter), tokens };
   });
-  // A parameter keeps its value, so after the first row only these need binding.
-  const varying = slots.filter(({ tokens }) => !tokens || !isConstant(tokens));
-  const numeric = varying.filter(
-    ({ tokens, shortcut }) => tokens && (shortcut === REAL || shortcut === INTEGER),
-  );
-  // IDs, which come first and last, may have been made apart from the rest.
-  const source = numeric[numeric.length >> 1]?.tokens;
-  const ahead = numeric.filter(({ tokens }) => sharesRows(tokens, source!));
-  ahead.forEach((slot, index) => (slot.ahead = index));
-  const offsets = ahead.map(({ tokens }) => tokens!.offset);
-  const numbers = source ? shortNumbersAt(source, offsets) : new Float64Array(0);
+  const varying = planVarying(slots);
+  let plan: Plan = { ahead: [], numbers: varying.numbers, others: slots };
   return (row) => {
-    bindSlots(connection, statement, slots, row, numbers, row * offsets.length);
-    slots = varying;
+    bindRow(connection, statement, plan, row);
+    plan = varying;
   };
 }

@@ -21,6 +21,13 @@ export const folded = (name: string): string => name.replace(/[A-Z]/g, (letter) 
 
 const isText = (type: string | undefined): boolean => sqlType(type) === 'TEXT';
 
+/** The first row from `row` on that has nothing in this column, or the end. */
+function firstNull(rows: Rows, name: string, row: number): number {
+  const column = rows.columns.find((candidate) => candidate.name === name);
+  while (column && row < rows.length && cellAt(column, row) !== null) row++;
+  return row;
+}
+
 export function tableLoader(connection: Connection, table: string, policy: KeyPolicy): TableLoader {
   const { call, run } = connection;
   const stored = storedColumns(connection, table);
@@ -101,12 +108,12 @@ export function tableLoader(connection: Connection, table: string, policy: KeyPo
       statement,
       rows.columns.map((column) => ({ column, type: types.get(column.name) })),
     );
-    const ids = key.map((name) => rows.columns.find((column) => column.name === name));
+    const firstUnkeyed = Math.min(...key.map((name) => firstNull(rows, name, row)));
     const id = `${table}.${key.join('+')}`;
     try {
       for (; row < rows.length; row++) {
         // SQLite would invent an ID in place of a null.
-        if (ids.some((column) => !column || cellAt(column, row) === null)) {
+        if (row === firstUnkeyed) {
           giveUpKey(`${id} is missing from a row`);
           break;
         }

@@ -150,6 +150,24 @@ export function readNumbers(
   }
 }
 
+/** Keeps those of the `count` offsets at which every row has the first row's token, and returns how many they are. */
+export function keepConstant(text: usize, bounds: usize, rowStarts: usize, rowCount: i32, offsets: usize, count: i32): i32 {
+  const firstBounds = bounds + 4 * <usize>load<i32>(rowStarts);
+  for (let row = 1; row < rowCount; row++) {
+    const rowBounds = bounds + 4 * <usize>load<i32>(rowStarts + 4 * <usize>row);
+    for (let index = count - 1; index >= 0; index--) {
+      const offset = 4 * <usize>load<i32>(offsets + 4 * <usize>index);
+      const first = load<i32>(firstBounds + offset);
+      const start = load<i32>(rowBounds + offset);
+      const length = load<i32>(firstBounds + offset, 4) - first;
+      let isSame = load<i32>(rowBounds + offset, 4) - start == length;
+      for (let at = 0; isSame && at < length; at++) isSame = byteAt(text, first + at) == byteAt(text, start + at);
+      if (!isSame) store<i32>(offsets + 4 * <usize>index, load<i32>(offsets + 4 * <usize>--count));
+    }
+  }
+  return count;
+}
+
 // Which tokens a step may copy; formats/emit.ts has the same numbers.
 const NO_CELL = 0;
 const NONE = 1;
