@@ -37,7 +37,7 @@ const common = {
   mainFields: ['module', 'main'],
   minify: true,
   logLevel: 'error',
-  loader: { '.wasm': 'base64', '.ttf': 'base64' },
+  loader: { '.wasm': 'base64' },
   define: { GWKIT_VERSION: `"${version}"`, 'process.env.NODE_ENV': '"production"' },
 };
 
@@ -90,13 +90,10 @@ async function buildVendors() {
     const esm = isEsm(name) ? { format: 'esm', banner: { js } } : {};
     // HDF5 stamps every object with the time, and the same input must give the same bytes. Number() is 0.
     const clock = name.startsWith('h5wasm') ? { define: { ...common.define, 'Date.now': 'Number' } } : {};
-    await bundle({
-      ...esm,
-      ...clock,
-      entryPoints: [source],
-      outfile,
-      plugins: [unusedImports, hdf5BinaryApart],
-    });
+    // As text, a large binary would be slow to load, and would bring on full garbage collections.
+    const binaries = { loader: { '.wasm': 'file', '.ttf': 'file' }, assetNames: '[name]' };
+    const plugins = [unusedImports, hdf5BinaryApart];
+    await bundle({ ...esm, ...clock, ...binaries, entryPoints: [source], outfile, plugins });
   }
 }
 

@@ -1,12 +1,12 @@
 /** The package's version, filled in by the build. */
 declare const GWKIT_VERSION: string;
 
-/** Kernels and fonts are bundled as base64 text. */
+/** A kernel's bytes in base64 or, in src/vendor, the name of a file beside the bundle. */
 declare module '*.wasm' {
-  const base64: string;
-  export default base64;
+  const text: string;
+  export default text;
 }
 declare module '*.ttf' {
-  const base64: string;
-  export default base64;
+  const name: string;
+  export default name;
 }
