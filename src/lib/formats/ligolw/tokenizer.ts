@@ -25,7 +25,9 @@ function scan(bytes: Buffer, delimiter: number, isLast: boolean): Int32Array | n
   kernel.bytes[base + bytes.length] = 0;
   const count = kernel.call.findTokens(base, bytes.length, delimiter, isLast, boundsAddress);
   if (count < 0) return -1 - count;
-  const bounds = kernel.words.slice(boundsAddress / 4, boundsAddress / 4 + 2 * count);
+  // Unlike `slice`, this does not fill the copy with zeros first.
+  const bounds = new Int32Array(Buffer.allocUnsafeSlow(8 * count).buffer);
+  bounds.set(kernel.words.subarray(boundsAddress / 4, boundsAddress / 4 + 2 * count));
   kernel.scanned = { bounds, boundsAddress, top: aligned(boundsAddress + bounds.byteLength) };
   return bounds;
 }
@@ -41,25 +43,25 @@ export function findTokensAgain(text: Buffer, delimiter: number, count: number):
   return bounds.length < 2 * count ? growBounds(bounds, 2 * count).fill(text.length, bounds.length) : bounds;
 }
 
+/** Where the first row from `firstRow` on that does not begin a line stands, or -1. */
+function findStray({ bytes, bounds, rowCount }: TokenBlock, width: number, firstRow: number): number {
+  for (let row = firstRow; row < rowCount; row++) {
+    let at = Math.max(0, bounds[2 * width * row] - 1);
+    while (at > 0 && bytes[at] <= SPACE && bytes[at] !== 10) at--;
+    if (bytes[at] !== 10) return at;
+  }
+  return -1;
+}
+
 /** `line` is where the Stream's text begins in `file`. */
 export function createTokenizer(delimiter: number, width: number, file: string, line: number): Tokenizer {
   let held: Buffer[] = [];
   let heldBytes = 0;
   let retryAt = 0;
-  let rowsSeen = 0;
+  let hasRows = false;
   // Rows exist only by count, so a missing cell shows only at the end. But most files put a row on a line,
   // and then the first row that does not begin one points to the fault.
   let firstStray: string | undefined;
-
-  function findStray(block: TokenBlock): void {
-    const { bytes, bounds, rowCount } = block;
-    for (let row = 0; row < rowCount && firstStray === undefined; row++) {
-      let at = Math.max(0, bounds[2 * width * row] - 1);
-      while (at > 0 && bytes[at] <= SPACE && bytes[at] !== 10) at--;
-      if (bytes[at] !== 10 && rowsSeen + row > 0) firstStray = placeOf(file, block, at);
-    }
-    rowsSeen += rowCount;
-  }
 
   function split(isLast: boolean): TokenBlock | undefined {
     const bytes = held.length === 1 ? held[0] : Buffer.concat(held);
@@ -72,7 +74,9 @@ export function createTokenizer(delimiter: number, width: number, file: string, 
     const block = { bytes, line, bounds, rowCount: Math.floor(bounds.length / (2 * width)) };
     const lastEnd = block.rowCount > 0 ? bounds[2 * width * block.rowCount - 1] : -1;
     const rest = lastEnd < 0 || delimiter === SPACE ? lastEnd + 1 : bytes.indexOf(delimiter, lastEnd) + 1;
-    findStray(block);
+    const stray = firstStray === undefined ? findStray(block, width, hasRows ? 0 : 1) : -1;
+    if (stray >= 0) firstStray = placeOf(file, block, stray);
+    hasRows ||= block.rowCount > 0;
     const spare = bounds.length / 2 - block.rowCount * width;
     if (isLast && spare > 0) {
       const where = placeOf(file, block, bounds[2 * width * block.rowCount]);
