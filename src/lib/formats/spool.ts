@@ -1,5 +1,6 @@
 /** Rows put aside for later: in memory while they are few, then in a scratch file. */
-import { closeSync, openSync, readSync, rmSync, writeSync } from 'node:fs';
+import { rmSync } from 'node:fs';
+import { type Appender, createAppender } from '../io/appender.js';
 import { scratchPath } from '../io/scratch.js';
 import { explainSystemError } from '../io/system-error.js';
 import { type Cell, cellToJson } from '../tables/cell.js';
@@ -56,26 +57,27 @@ export function createSpool(): Spool {
   const layouts = new Map<string, TokenColumn[]>();
   // Pages of it that are never written cost nothing.
   const memory = Buffer.allocUnsafeSlow(MEMORY_BYTES);
-  let file: { path: string; fd: number } | undefined;
-  let size = 0;
+  let file: { path: string; appender: Appender } | undefined;
+  let used = 0;
 
   function store(text: Buffer): number {
-    if (!file && size + text.length <= MEMORY_BYTES) return (size += text.copy(memory, size)) - text.length;
+    if (!file && used + text.length <= MEMORY_BYTES) return (used += text.copy(memory, used)) - text.length;
     const path = file?.path ?? scratchPath();
     try {
-      file ??= { path, fd: openSync(path, 'wx+', 0o600) };
-      size = Math.max(size, MEMORY_BYTES);
-      for (let done = 0; done < text.length;) done += writeSync(file.fd, text, done);
+      file ??= { path, appender: createAppender(path, 0o600) };
+      return MEMORY_BYTES + file.appender.append(text);
     } catch (error) {
       throw explainSystemError(error, `scratch file ${path}`);
     }
-    return (size += text.length) - text.length;
   }
 
   function read(position: number, length: number, target: Buffer, at: number): void {
-    if (position < MEMORY_BYTES) memory.copy(target, at, position, position + length);
-    else if (readSync(file!.fd, target, at, length, position - MEMORY_BYTES) !== length)
-      throw new Error('a scratch file was cut short');
+    if (position < MEMORY_BYTES) return void memory.copy(target, at, position, position + length);
+    try {
+      file!.appender.read(position - MEMORY_BYTES, target.subarray(at, at + length));
+    } catch (error) {
+      throw explainSystemError(error, `scratch file ${file!.path}`);
+    }
   }
 
   function load(position: number, bytes: number): Buffer {
@@ -135,8 +137,9 @@ export function createSpool(): Spool {
     },
     close() {
       if (!file) return;
-      closeSync(file.fd);
       rmSync(file.path, { force: true });
+      // All that was wanted has been read, so a write that fails now does no harm.
+      file.appender.close().catch(() => undefined);
     },
   };
 }

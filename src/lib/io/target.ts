@@ -2,6 +2,7 @@
 import * as fs from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
 import { Failure, codeOf } from '../errors.js';
+import { createAppender } from './appender.js';
 import { compressionOfPath } from './compression.js';
 import { readDescriptor, writeDescriptor } from './descriptor.js';
 import { breathe, makePrivateFolder, removePrivateFolder, scratchPath } from './scratch.js';
@@ -12,6 +13,8 @@ export type FileMaker = (path: string) => Promise<void>;
 
 /** What a writer gives: pieces in order, which it must not change afterwards, or a way to make the file. */
 export type Content = AsyncIterable<Uint8Array | string> | Iterable<Uint8Array | string> | FileMaker;
+
+const FLUSH_EVERY_MS = 250;
 
 let stdoutEnding: 'untouched' | 'newline' | 'mid-line' = 'untouched';
 
@@ -47,13 +50,44 @@ async function pour(pieces: AsyncIterable<Uint8Array>, fd: number): Promise<void
   }
 }
 
-async function pourInto(pieces: AsyncIterable<Uint8Array>, path: string, flags: string): Promise<void> {
-  const fd = fs.openSync(path, flags);
+async function pourIntoSpecial(pieces: AsyncIterable<Uint8Array>, path: string): Promise<void> {
+  const fd = fs.openSync(path, 'a');
   try {
     await pour(pieces, fd);
   } finally {
     fs.closeSync(fd);
   }
+}
+
+async function pourIntoDraft(pieces: AsyncIterable<Uint8Array>, path: string): Promise<void> {
+  const file = createAppender(path);
+  try {
+    for await (const piece of pieces) {
+      file.append(piece);
+      await breathe();
+    }
+  } finally {
+    await file.close();
+  }
+}
+
+/** Makes a file and sends it to the disk. That starts while it is being made, so that little is left to wait for. */
+async function makeDurably(path: string, make: FileMaker): Promise<void> {
+  let flushing: Promise<void> | undefined;
+  async function flush(): Promise<void> {
+    const file = await fs.promises.open(path, 'r');
+    await file.datasync().finally(() => file.close());
+    // A failure stays, since the system reports it only once.
+    flushing = undefined;
+  }
+  const timer = setInterval(() => {
+    if (fs.existsSync(path)) (flushing ??= flush()).catch(() => undefined);
+  }, FLUSH_EVERY_MS).unref();
+  await make(path).finally(() => clearInterval(timer));
+  await flushing;
+  const fd = fs.openSync(path, 'r');
+  fs.fsyncSync(fd);
+  fs.closeSync(fd);
 }
 
 /** Where a chain of links ends, even if nothing is there yet. */
@@ -71,11 +105,8 @@ async function replaceFile(path: string, make: FileMaker, checkJustBefore?: () =
   const folder = makePrivateFolder(dirname(path));
   try {
     const draft = join(folder, basename(path));
-    await make(draft);
+    await makeDurably(draft, make);
     if (old) fs.chmodSync(draft, old.mode);
-    const fd = fs.openSync(draft, 'r');
-    fs.fsyncSync(fd);
-    fs.closeSync(fd);
     // A signal that came during the work ends the job here, with the old content in place.
     await breathe();
     checkJustBefore?.();
@@ -91,7 +122,7 @@ function encoded(content: Content, target: string): AsyncIterable<Uint8Array> {
 
 function makerOf(content: Content, target: string): FileMaker {
   if (typeof content === 'function' && !compressionOfPath(target)) return content;
-  return (draft) => pourInto(encoded(content, target), draft, 'wx');
+  return (draft) => pourIntoDraft(encoded(content, target), draft);
 }
 
 /** Writes to stdout (no target, or `-`), a device, a FIFO or a file, compressed as the suffix says. */
@@ -100,7 +131,7 @@ export async function writeTarget(target: string | undefined, content: Content):
     if (isStdout(target)) return await pour(bytesOf(content), 1);
     const isDescriptor = /^\/(dev\/(fd\/\d+|stderr)|proc\/self\/fd\/\d+)$/.test(target);
     const isSpecial = isDescriptor || fs.statSync(target, { throwIfNoEntry: false })?.isFile() === false;
-    if (isSpecial) return await pourInto(encoded(content, target), target, 'a');
+    if (isSpecial) return await pourIntoSpecial(encoded(content, target), target);
     await replaceFile(followLinks(target), makerOf(content, target));
   } catch (error) {
     throw explainSystemError(error, isStdout(target) ? 'stdout' : target);

@@ -1,4 +1,3 @@
-
 import { Failure } from '../errors.js';
 
 const PAGE_BYTES = 65536;

@@ -1,6 +1,7 @@
 /** SQLite's view of the file system, one file and no other, and the checks that the library does not make. */
 import * as fs from 'node:fs';
 import { Failure } from '../../errors.js';
+import { writeAllAt } from '../../io/appender.js';
 import { explainSystemError } from '../../io/system-error.js';
 
 const HEADER_BYTES = 100;
@@ -46,9 +47,7 @@ export function confineTo(path: string, mode: 'read' | 'write'): Confinement {
         return count;
       },
       writeSync(fd: number, bytes: Uint8Array, _: number, length: number, position: number): number {
-        // A full disk first cuts a write short, and says why only at the next.
-        for (let done = 0; done < length;)
-          done += noting(() => fs.writeSync(fd, bytes, done, length - done, position + done));
+        noting(() => writeAllAt(fd, bytes.subarray(0, length), position));
         return length;
       },
     },
