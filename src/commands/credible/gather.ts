@@ -1,5 +1,6 @@
 /** Collects batches of rows into whole columns of numbers, and splits them by their labels. */
 import { checkLimit } from '../../lib/limits.js';
+import { joinNumbers } from '../../lib/numeric/join.js';
 import { type Cell, type Fields, cellToJson, cellToNumber, emptyFields } from '../../lib/tables/cell.js';
 import { numbersOf, requireColumn } from '../../lib/tables/fields.js';
 import { type Column, type Rows, cellAt, cellsOf } from '../../lib/tables/rows.js';
@@ -31,17 +32,6 @@ export function kindOf(column: Column): 'number' | 'text' | 'other' {
     return cellToNumber(cell) !== undefined ? 'number' : typeof cell === 'string' ? 'text' : 'other';
   }
   return 'other';
-}
-
-function joined(parts: readonly Float64Array[], length: number): Float64Array {
-  if (parts.length === 1) return parts[0];
-  const whole = new Float64Array(length);
-  let at = 0;
-  for (const part of parts) {
-    whole.set(part, at);
-    at += part.length;
-  }
-  return whole;
 }
 
 function split(
@@ -83,9 +73,7 @@ export function createGatherer(numbers: readonly NumberRule[], labelNames: reado
       labelNames.forEach((name, index) => labelParts[index].push(cellsOf(requireColumn(rows, name))));
     },
     finish(alsoBy) {
-      const columns = new Map(
-        numbers.map(({ name }, index) => [name, joined(parts[index].splice(0), length)]),
-      );
+      const columns = new Map(numbers.map(({ name }, index) => [name, joinNumbers(parts[index].splice(0))]));
       const labels = new Map<string, ArrayLike<Cell>>(
         labelNames.map((name, index) => [name, labelParts[index].flat()]),
       );

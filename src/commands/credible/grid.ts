@@ -1,11 +1,11 @@
 /** The records of a density on a grid in two or three dimensions. */
 import { type Coordinate, gridOf } from '../../lib/inference/grid.js';
 import { rankCells } from '../../lib/inference/regions.js';
-import { SQUARE_DEGREES_PER_SR } from '../../lib/sky/healpix.js';
 import { skyAxisOf } from '../../lib/sky/axis-names.js';
+import { SQUARE_DEGREES_PER_SR } from '../../lib/sky/healpix.js';
 import type { Options } from './options.js';
 import { checkSkyCoordinate, radiansPerUnit } from './positions.js';
-import { type Subject, askedRegions, cellsOfRegions, columnsOf, refuse, refuseEmit } from './subject.js';
+import { type Subject, askedRegions, cellsOfRegions, columnsOf, refuseEmit, refuseFor } from './subject.js';
 
 /** The coordinates as ra, dec and perhaps distance, if that is what they are. */
 function inSkyOrder(coordinates: readonly Coordinate[]): Coordinate[] | undefined {
@@ -33,8 +33,8 @@ export function gridSubject(
   options: Options,
 ): Subject {
   const sky = inSkyOrder(given);
-  refuse(options, 'a grid', 'interval', 'moments', 'about', 'volume', 'modes');
-  if (!sky) refuse(options, 'a grid that is not in ra and dec', 'degrees', 'perCoordinate');
+  refuseFor(options, 'a grid', 'interval', 'moments', 'about', 'volume', 'modes');
+  if (!sky) refuseFor(options, 'a grid that is not in ra and dec', 'degrees', 'perCoordinate');
   refuseEmit(options, 'a grid', 'pdf', 'cells');
   const coordinates = sky ?? given;
   const grid = sky

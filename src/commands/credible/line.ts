@@ -6,7 +6,7 @@ import { type Interval, intervalsAbove } from '../../lib/inference/intervals.js'
 import type { Fields } from '../../lib/tables/cell.js';
 import { type Column, rowsFromColumns } from '../../lib/tables/rows.js';
 import type { Options } from './options.js';
-import { type Subject, columnsOf, levelsOf, refuse, refuseEmit } from './subject.js';
+import { type Subject, columnsOf, levelsOf, refuseEmit, refuseFor } from './subject.js';
 
 export interface Line {
   name: string;
@@ -93,7 +93,7 @@ function illustration({ name, distribution }: Line, record: Fields): Illustratio
 
 export function lineSubject(line: Line, options: Options): Subject {
   const kind = 'one dimension';
-  refuse(options, kind, 'areas', 'volume', 'modes', 'rule', 'degrees', 'perCoordinate');
+  refuseFor(options, kind, 'areas', 'volume', 'modes', 'rule', 'degrees', 'perCoordinate');
   refuseEmit(options, kind, 'cells', 'pdf');
   const { name, distribution } = line;
   return {

@@ -1,7 +1,7 @@
 /** The points to search for: those of --at, or the rows of a catalogue. */
 import { Failure, UsageError, locate } from '../../lib/errors.js';
-import { SKY_NAMES } from '../../lib/sky/axis-names.js';
-import { findColumn, looseName, numbersOf, requireColumn } from '../../lib/tables/fields.js';
+import { SKY_NAMES, isInDegrees } from '../../lib/sky/axis-names.js';
+import { findColumn, numbersOf, requireColumn } from '../../lib/tables/fields.js';
 import { type Rows, rowsFromColumns } from '../../lib/tables/rows.js';
 import type { Options } from './options.js';
 import type { Subject } from './subject.js';
@@ -10,7 +10,7 @@ import type { Subject } from './subject.js';
 const SLACK = 1e-4;
 
 export function radiansPerUnit(name: string, { degrees }: Options): number {
-  return degrees || /(deg|j2000)$/.test(looseName(name)) ? Math.PI / 180 : 1;
+  return degrees || isInDegrees(name) ? Math.PI / 180 : 1;
 }
 
 /** `value` is in radians or Mpc; `factor` is what made it so. An unknown distance is NaN. */

@@ -1,10 +1,12 @@
 import type { Job } from '../../lib/cli/job.js';
 import { startProgress } from '../../lib/cli/progress.js';
+import { isGiven } from '../../lib/cli/refuse.js';
 import { UsageError, locate } from '../../lib/errors.js';
 import { readItems } from '../../lib/formats/registry.js';
 import { onlyRows } from '../../lib/formats/stream.js';
 import { breathe } from '../../lib/io/scratch.js';
 import type { Fields } from '../../lib/tables/cell.js';
+import { constantColumns } from '../../lib/tables/constant-columns.js';
 import { requireColumn } from '../../lib/tables/fields.js';
 import {
   type Column,
@@ -16,7 +18,7 @@ import {
 } from '../../lib/tables/rows.js';
 import type { Options } from './options.js';
 import { holdsPoints, pointsOfRows, rowsOfPoints } from './positions.js';
-import { type Subject, isGiven, refuse } from './subject.js';
+import { type Subject, refuseFor } from './subject.js';
 
 const ROWS_AT_A_TIME = 1 << 14;
 
@@ -50,21 +52,17 @@ async function collect<Result>(
   return results;
 }
 
-function labelColumns({ labels }: Subject, length: number): Column[] {
-  return Object.entries(labels).map(([name, value]) => ({ name, values: new Array(length).fill(value) }));
-}
-
 function* inBatches(subject: Subject, columns: Column[]): Generator<Rows> {
   const whole = rowsFromColumns(columns);
   for (let start = 0; start < whole.length; start += ROWS_AT_A_TIME) {
     const rows = sliceRows(whole, start, start + ROWS_AT_A_TIME);
-    yield { ...rows, columns: [...labelColumns(subject, rows.length), ...rows.columns] };
+    yield { ...rows, columns: [...constantColumns(subject.labels, rows.length), ...rows.columns] };
   }
 }
 
 function searched(subject: Subject, rows: Rows, options: Options): Rows {
   const found = subject.search(pointsOfRows(subject, rows, options));
-  return [...labelColumns(subject, rows.length), ...found].reduce(withColumn, rows);
+  return [...constantColumns(subject.labels, rows.length), ...found].reduce(withColumn, rows);
 }
 
 async function* searchCatalogue(job: Job, path: string, options: Options): AsyncGenerator<Rows> {
@@ -90,17 +88,17 @@ async function* searchCatalogue(job: Job, path: string, options: Options): Async
 function checkUsage(job: Job, options: Options): void {
   const { catalogue, at, emit } = options;
   const sizes = ['levels', 'percents', 'areas', 'heights', 'rule', 'interval'] as const;
-  if (catalogue !== undefined) refuse(options, 'a search of --catalogue', 'at');
+  if (catalogue !== undefined) refuseFor(options, 'a search of --catalogue', 'at');
   if (catalogue !== undefined || at.length > 0) {
     if (emit !== 'regions')
       throw new UsageError(`--emit ${emit} does not apply to a search for points; leave it out`);
-    refuse(options, 'a search for points', ...sizes, 'moments');
+    refuseFor(options, 'a search for points', ...sizes, 'moments');
   }
-  if (emit === 'info' || emit === 'pdf') refuse(options, `--emit ${emit}`, ...sizes, 'modes');
-  if (emit === 'cells') refuse(options, '--emit cells', 'volume', 'modes');
-  if (options.moments.length === 0) refuse(options, 'anything but --moment', 'about');
+  if (emit === 'info' || emit === 'pdf') refuseFor(options, `--emit ${emit}`, ...sizes, 'modes');
+  if (emit === 'cells') refuseFor(options, '--emit cells', 'volume', 'modes');
+  if (options.moments.length === 0) refuseFor(options, 'anything but --moment', 'about');
   if (!isGiven(options.density ?? options.weight))
-    refuse(options, 'anything but --density or --weight', 'log');
+    refuseFor(options, 'anything but --density or --weight', 'log');
   if (catalogue === '-' && (job.operands.length === 0 || job.operands.includes('-')))
     throw new UsageError('the catalogue and the input cannot both be stdin; name one of them');
 }

@@ -2,6 +2,7 @@
 import { Failure } from '../../lib/errors.js';
 import { type SkyMapFile, readSkyMap, requireEquatorial } from '../../lib/formats/fits/sky-map.js';
 import type { Input } from '../../lib/formats/stream.js';
+import { quantileInterval } from '../../lib/inference/intervals.js';
 import { type Ranking, rankCells } from '../../lib/inference/regions.js';
 import { warn } from '../../lib/io/log.js';
 import { type VolumeMap, distanceInCell, tabulatedCumulative, volumeMapOf } from '../../lib/sky/distance.js';
@@ -23,8 +24,8 @@ import {
   askedRegions,
   cellsOfRegions,
   columnsOf,
-  refuse,
   refuseEmit,
+  refuseFor,
 } from './subject.js';
 
 interface Ranked extends SkyMapFile {
@@ -49,11 +50,8 @@ const HEADER_FIELDS = {
 const peakOf = (map: SkyMap, { peak }: Ranking): Direction => directionOf(map.pixelOf(map.firstRow(peak)));
 
 function distanceFields(volume: VolumeMap, level: number): Fields {
-  return {
-    volume: volume.forLevel(level).size,
-    distance_lower: volume.quantile((1 - level) / 2),
-    distance_upper: volume.quantile((1 + level) / 2),
-  };
+  const { lower, upper } = quantileInterval(volume.quantile, 'equal-tailed', level);
+  return { volume: volume.forLevel(level).size, distance_lower: lower, distance_upper: upper };
 }
 
 function summaryOfDistance(volume: VolumeMap): Fields {
@@ -175,8 +173,8 @@ function volumeOf({ map }: SkyMapFile, ranking: Ranking, name: string): VolumeMa
 
 export async function skyMapSubject(input: Input, options: Options): Promise<Subject> {
   const kind = 'a sky map';
-  refuse(options, kind, 'columns', 'interval', 'moments', 'about', 'perCoordinate', 'table', 'by');
-  refuse(options, kind, 'density', 'weight', 'log', 'bandwidth');
+  refuseFor(options, kind, 'columns', 'interval', 'moments', 'about', 'perCoordinate', 'table', 'by');
+  refuseFor(options, kind, 'density', 'weight', 'log', 'bandwidth');
   refuseEmit(options, kind, 'pdf', 'cells');
   const withDistance = options.volume || options.at.some((point) => point.length === 3);
   const file = await readSkyMap(input, { withDistance });

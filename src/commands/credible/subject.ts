@@ -1,7 +1,8 @@
 /** What the three kinds of input have in common, and the options that they read alike. */
-import { UsageError } from '../../lib/errors.js';
 import { longFlag } from '../../lib/cli/options.js';
+import { refuse } from '../../lib/cli/refuse.js';
 import type { Illustration } from '../../lib/cli/views/show.js';
+import { UsageError } from '../../lib/errors.js';
 import type { Ranking, Region } from '../../lib/inference/regions.js';
 import type { Fields } from '../../lib/tables/cell.js';
 import type { Column } from '../../lib/tables/rows.js';
@@ -31,14 +32,10 @@ export function levelsOf({ levels, percents, areas, heights }: Options, usual: n
   return given.length + areas.length + heights.length > 0 ? given : usual;
 }
 
-export function isGiven(value: unknown): boolean {
-  return Array.isArray(value) ? value.length > 0 : value !== undefined && value !== false;
-}
-
-/** An option that cannot apply is refused, so that no result is taken for what it is not. */
-export function refuse(options: Options, kind: string, ...names: (keyof Options)[]): void {
-  const name = names.find((known) => isGiven(options[known]));
-  if (name) throw new UsageError(`${longFlag(OPTIONS[name])} does not apply to ${kind}; leave it out`);
+/** Refuses these options for this kind of input or output. */
+export function refuseFor(options: Options, kind: string, ...names: (keyof Options)[]): void {
+  const values = Object.fromEntries(names.map((name) => [longFlag(OPTIONS[name]), options[name]]));
+  refuse(`does not apply to ${kind}; leave it out`, values);
 }
 
 export function refuseEmit(

@@ -17,15 +17,17 @@ import type { Coordinate } from '../../lib/inference/grid.js';
 import { binnedDensity, griddedDensity } from '../../lib/inference/gridded-density.js';
 import { LOG_WEIGHT_NAMES, WEIGHT_NAMES, sortedSamples } from '../../lib/inference/samples.js';
 import { smoothSamples } from '../../lib/inference/smoothed-samples.js';
+import { fromLogarithms } from '../../lib/inference/weights.js';
 import { note, warn } from '../../lib/io/log.js';
-import { cellToJson, formatNumber } from '../../lib/tables/cell.js';
+import { cellToJson } from '../../lib/tables/cell.js';
+import { type Demand, FINITE, FROM_ZERO, LOGARITHM, checkNumbers } from '../../lib/tables/demands.js';
 import { findColumn, requireColumn } from '../../lib/tables/fields.js';
 import type { Rows } from '../../lib/tables/rows.js';
 import { type Gathered, type Gatherer, type NumberRule, createGatherer, kindOf } from './gather.js';
 import { gridSubject } from './grid.js';
 import { lineSubject } from './line.js';
 import type { Options } from './options.js';
-import { type Subject, refuse } from './subject.js';
+import { type Subject, refuseFor } from './subject.js';
 
 /** The column of a density or of weights. */
 interface Amount {
@@ -53,28 +55,18 @@ function findAmount(
   return column && { name: column.name, isLog: isNamedLog || (isLog && given !== undefined) };
 }
 
-function ruleFor(name: string, isFit: (value: number) => boolean, wanted: string): NumberRule {
-  return {
-    name,
-    check(values, rows) {
-      const row = values.findIndex((value) => !isFit(value));
-      if (row >= 0)
-        throw new Failure(`${name} is ${formatNumber(values[row])}; ${wanted}`, rows.place?.(row));
-    },
-  };
+function ruleFor(name: string, demand: Demand): NumberRule {
+  return { name, check: (values, rows) => checkNumbers(rows, name, values, demand) };
 }
 
 function amountRule({ name, isLog }: Amount): NumberRule {
-  return isLog
-    ? ruleFor(name, (value) => value < Infinity, 'give a logarithm below inf')
-    : ruleFor(
-        name,
-        (value) => value >= 0 && value < Infinity,
-        'give a finite value from 0 up, or --log for logarithms',
-      );
+  return ruleFor(
+    name,
+    isLog ? LOGARITHM : { ...FROM_ZERO, wanted: 'a number from 0 up (--log for logarithms)' },
+  );
 }
 
-/** Takes the amount out of the columns. Logarithms are shifted first, so that none overflows. */
+/** Takes the amount out of the columns. `scale` times the values is the amount as it was given. */
 function takeAmount(
   columns: Gathered['columns'],
   { name, isLog }: Amount,
@@ -82,8 +74,8 @@ function takeAmount(
   const values = columns.get(name)!;
   columns.delete(name);
   if (!isLog) return { values, scale: 1 };
-  const top = values.reduce((most, value) => Math.max(most, value), -Number.MAX_VALUE);
-  return { values: values.map((value) => Math.exp(value - top)), scale: Math.exp(top) };
+  const scaled = fromLogarithms(values);
+  return { values: scaled.values, scale: Math.exp(scaled.lnScale) };
 }
 
 function withLabels(subject: Subject, labels: Subject['labels']): Subject {
@@ -115,7 +107,7 @@ function densityLine(
 }
 
 function readDensities(first: Rows, amount: Amount, by: string[], options: Options): Reading {
-  refuse(options, 'a density', 'weight', 'bandwidth');
+  refuseFor(options, 'a density', 'weight', 'bandwidth');
   if (options.columns.length > 3)
     throw new UsageError('a density has at most three coordinates; name fewer with -c');
   const others = first.columns.filter(({ name }) => name !== amount.name && !by.includes(name));
@@ -196,7 +188,7 @@ function readSamples(first: Rows, by: string[], options: Options, where: string)
   const names = new Set(options.columns.map((name) => requireColumn(first, name).name));
   const parameters: NumberRule[] =
     names.size > 0
-      ? [...names].map((name) => ruleFor(name, Number.isFinite, 'correct it or drop the row'))
+      ? [...names].map((name) => ruleFor(name, FINITE))
       : first.columns
           .filter(
             (column) =>

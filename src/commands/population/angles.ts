@@ -1,9 +1,9 @@
 /** Right ascension, which has a seam that a bounded axis cannot cross. */
 import type { Points, Range, Space } from '../../lib/population/space.js';
-import { skyAxisOf } from '../../lib/sky/axis-names.js';
+import { isInDegrees, skyAxisOf } from '../../lib/sky/axis-names.js';
 
 /** In the unit that the name implies. */
-export const halfTurnOf = (name: string): number => (/(deg|j2000)$/i.test(name) ? 180 : Math.PI);
+export const halfTurnOf = (name: string): number => (isInDegrees(name) ? 180 : Math.PI);
 
 /** A full turn from 0, or centred on 0 if that puts its seam among fewer of the values. */
 export function turnAround(values: Float64Array, halfTurn: number): Range {

@@ -1,20 +1,24 @@
 /** Draws as rows of a median with bands, for `eval` and for `gw-rate differential`. */
 import type { Job } from '../../lib/cli/job.js';
 import { startProgress } from '../../lib/cli/progress.js';
+import { refuse } from '../../lib/cli/refuse.js';
 import { Failure, UsageError } from '../../lib/errors.js';
+import { intervalShares } from '../../lib/inference/intervals.js';
 import { warn } from '../../lib/io/log.js';
 import { breathe } from '../../lib/io/scratch.js';
 import { checkLimit } from '../../lib/limits.js';
 import { type SkyAxes, densityQuantiles, medianGradient, skyMeasure } from '../../lib/population/bands.js';
 import { gridAxis, gridPoints, occupiedRange } from '../../lib/population/grid.js';
-import { type Draws, marginalise } from '../../lib/population/mixture.js';
-import { type Points, type Space, axisOf, interleave } from '../../lib/population/space.js';
-import { type Column, type Rows, rowsFromColumns, sliceRows, withColumn } from '../../lib/tables/rows.js';
+import type { Draws } from '../../lib/population/mixture.js';
+import { type Space, interleave, pointColumns } from '../../lib/population/space.js';
 import { skyAxisOf } from '../../lib/sky/axis-names.js';
+import { constantColumns } from '../../lib/tables/constant-columns.js';
+import { FINITE, requireNumbers } from '../../lib/tables/demands.js';
+import { type Column, type Rows, rowsFromColumns, sliceRows, withColumn } from '../../lib/tables/rows.js';
 import { halfTurnOf, wrapPoints } from './angles.js';
-import { FINITE, columnOf, tableRows } from './columns.js';
-import { axisNamed, requireDistinct } from './draws.js';
-import { type GridOptions, perAxis, refuse } from './options.js';
+import { tableRows } from './columns.js';
+import { marginalOf, requireDistinct } from './draws.js';
+import { type GridOptions, perAxis } from './options.js';
 
 export interface Quantity {
   /** The name of the median. */
@@ -47,10 +51,6 @@ function skyAxes({ names, bounds }: Space, options: GridOptions): SkyAxes | unde
   return { dec, distance: distance < 0 ? undefined : distance, units: [unitOf(ra), unitOf(dec)] };
 }
 
-function pointRows(names: readonly string[], points: Points): Rows {
-  return rowsFromColumns(names.map((name, axis) => ({ name, values: axisOf(points, names.length, axis) })));
-}
-
 function axesOf(draws: Draws, options: GridOptions, isSky: boolean): number[][] {
   const { names, bounds } = draws.space;
   const counts =
@@ -67,7 +67,7 @@ function axesOf(draws: Draws, options: GridOptions, isSky: boolean): number[][] 
   return ranges.map((range, axis) => gridAxis(range, counts[axis], isSky));
 }
 
-async function* densityRows(
+async function* bandsOfDensity(
   draws: Draws,
   given: readonly Rows[] | undefined,
   options: GridOptions,
@@ -76,7 +76,7 @@ async function* densityRows(
   const { names, probit } = draws.space;
   const onSky = skyAxes(draws.space, options);
   const sky = options.perCoordinate ? undefined : onSky;
-  const tails = options.levels.flatMap((level) => [(1 - level) / 2, (1 + level) / 2]);
+  const tails = options.levels.flatMap((level) => intervalShares('equal-tailed', level));
   const percents = options.levels.map((level) =>
     String(Number((100 * level).toPrecision(10))).replace('.', '_'),
   );
@@ -91,13 +91,13 @@ async function* densityRows(
     for (const rows of given ?? [])
       for (let at = 0; at < rows.length; at += BATCH) yield sliceRows(rows, at, at + BATCH);
     for (let at = 0; !given && at < total; at += BATCH)
-      yield pointRows(names, gridPoints(axes, at, Math.min(total, at + BATCH)));
+      yield rowsFromColumns(pointColumns(names, gridPoints(axes, at, Math.min(total, at + BATCH))));
   }
 
   const progress = startProgress('density', total, 'points');
   let sum = 0;
   for (const rows of batches()) {
-    const asked = interleave(names.map((name) => columnOf(rows, FINITE, name)));
+    const asked = interleave(names.map((name) => requireNumbers(rows, FINITE, name)));
     const points = options.degrees ? asked : wrapPoints(draws.space, asked);
     const quantiles = densityQuantiles(draws, points, [0.5, ...tails], { sky, scales: quantity.scales });
     quantiles[0].forEach(
@@ -106,13 +106,12 @@ async function* densityRows(
     const columns: Column[] = fields.map((name, index) => ({ name, values: quantiles[index] }));
     if (quantity.gradient)
       columns.push(
-        ...pointRows(
+        ...pointColumns(
           names.map((name) => `gradient_${name}`),
           medianGradient(draws, points, sky),
-        ).columns,
+        ),
       );
-    for (const [name, text] of Object.entries({ unit: quantity.unit, label: draws.label }))
-      if (text !== undefined) columns.push({ name, values: Array<string>(rows.length).fill(text) });
+    columns.push(...constantColumns({ unit: quantity.unit, label: draws.label }, rows.length));
     yield columns.reduce(withColumn, rows);
     progress.advance(rows.length);
     await breathe();
@@ -145,24 +144,13 @@ export async function* bandRows(
   if (atFile !== undefined)
     for await (const rows of tableRows(job, { path: atFile })) (given ??= []).push(rows);
   for (const whole of densities) {
-    const draws =
-      columns.length === 0
-        ? whole
-        : marginalise(
-            whole,
-            columns.map((name) => axisNamed(whole.space.names, name)),
-          );
+    const draws = marginalOf(whole, columns);
     const { names } = draws.space;
-    // In one dimension, --at 1,2,3 is three points.
-    if (at.length > 0)
-      given = [
-        pointRows(
-          names,
-          Float64Array.from(
-            names.length === 1 ? at.flat() : at.flatMap((point) => perAxis('--at', point, names)!),
-          ),
-        ),
-      ];
-    yield* densityRows(draws, given, options, quantity);
+    if (at.length > 0) {
+      // In one dimension, --at 1,2,3 is three points.
+      const values = names.length === 1 ? at.flat() : at.flatMap((point) => perAxis('--at', point, names)!);
+      given = [rowsFromColumns(pointColumns(names, Float64Array.from(values)))];
+    }
+    yield* bandsOfDensity(draws, given, options, quantity);
   }
 }

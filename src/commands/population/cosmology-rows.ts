@@ -1,5 +1,6 @@
 /** Rows with their redshift, distances and volume. */
 import type { Job } from '../../lib/cli/job.js';
+import { refuse } from '../../lib/cli/refuse.js';
 import { UsageError } from '../../lib/errors.js';
 import { warn } from '../../lib/io/log.js';
 import {
@@ -12,11 +13,11 @@ import {
   redshiftWhere,
   volumeElementGpc3,
 } from '../../lib/population/cosmology.js';
+import { requireNumbers } from '../../lib/tables/demands.js';
 import { findColumn, requireColumn } from '../../lib/tables/fields.js';
 import { type Rows, rowsFromColumns, withColumn } from '../../lib/tables/rows.js';
-import { columnOf, tableRows } from './columns.js';
+import { tableRows } from './columns.js';
 import { type CosmologyOptions, QUANTITIES } from './cosmology.js';
-import { refuse } from './options.js';
 
 type Quantity = (typeof QUANTITIES)[number];
 
@@ -41,7 +42,7 @@ function converted(rows: Rows, { given, column, cosmology }: CosmologyOptions): 
   const source = requireColumn(rows, ...(column === undefined ? namesOf(quantity) : [column])).name;
   const rising = (z: number): number => OF_REDSHIFT[quantity](cosmology, z);
   const most = rising(MAX_REDSHIFT);
-  const values = columnOf(
+  const values = requireNumbers(
     rows,
     { wanted: `a number from 0 to ${most.toPrecision(4)}`, test: (value) => value >= 0 && value <= most },
     source,

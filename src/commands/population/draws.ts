@@ -4,7 +4,8 @@ import { Failure, UsageError } from '../../lib/errors.js';
 import { defaultNames, drawRows, figaroFile, readDraws } from '../../lib/formats/draws.js';
 import { noSuchLabel } from '../../lib/formats/samples/label.js';
 import { note } from '../../lib/io/log.js';
-import type { Draws } from '../../lib/population/mixture.js';
+import { type Draws, marginalise } from '../../lib/population/mixture.js';
+import type { Range, Space } from '../../lib/population/space.js';
 import { looseName, suggest } from '../../lib/tables/fields.js';
 import { type DrawsOptions, perAxis } from './options.js';
 
@@ -66,6 +67,22 @@ export function axisNamed(names: readonly string[], name: string): number {
   const axis = names.includes(name) ? names.indexOf(name) : names.map(looseName).indexOf(looseName(name));
   if (axis < 0) throw new Failure(`no parameter ${name} in the draws; ${suggest(name, names)}`);
   return axis;
+}
+
+/** The density of these parameters alone; of all, if none is named. */
+export function marginalOf(draws: Draws, columns: readonly string[]): Draws {
+  const axes = columns.map((name) => axisNamed(draws.space.names, name));
+  return axes.length === 0 ? draws : marginalise(draws, axes);
+}
+
+/** The space of -c and --bounds, where no input gives one. */
+export function spaceOfOptions(
+  { columns, bounds }: { columns: readonly string[]; bounds: readonly Range[] },
+  probit: boolean,
+): Space {
+  requireDistinct(columns);
+  const names = columns.length > 0 ? columns : defaultNames(bounds.length);
+  return { names, bounds: perAxis('--bounds', bounds, names)!, probit };
 }
 
 /** Where the parameters have no names of their own, it is the last, as in FIGARO. */

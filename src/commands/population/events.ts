@@ -6,14 +6,17 @@ import { readSampleRows } from '../../lib/formats/samples/read.js';
 import type { Input } from '../../lib/formats/stream.js';
 import { DENSITY_NAMES, LOG_DENSITY_NAMES } from '../../lib/inference/density-columns.js';
 import { LOG_WEIGHT_NAMES, WEIGHT_NAMES } from '../../lib/inference/samples.js';
+import { fromLogarithms } from '../../lib/inference/weights.js';
 import { warn } from '../../lib/io/log.js';
+import { joinNumbers } from '../../lib/numeric/join.js';
 import { exposureGpc3 } from '../../lib/population/cosmology.js';
 import type { Draws } from '../../lib/population/mixture.js';
 import { type Points, interleave } from '../../lib/population/space.js';
 import { cellToNumber, cellToText } from '../../lib/tables/cell.js';
+import { FINITE, FROM_ZERO, LOGARITHM, POSITIVE, requireNumbers } from '../../lib/tables/demands.js';
 import { findColumn, looseName, requireColumn } from '../../lib/tables/fields.js';
 import { type Column, type Rows, cellAt, takeRows } from '../../lib/tables/rows.js';
-import { FINITE, FROM_ZERO, POSITIVE, columnOf, evaluateOn, joined } from './columns.js';
+import { evaluateOn } from './columns.js';
 import { labelAmong, redshiftAxis, requireDistinct } from './draws.js';
 import type { PriorOptions } from './fit.js';
 
@@ -31,8 +34,6 @@ export interface Events {
   sampled: SampledEvent[];
   drawn: Draws[];
 }
-
-const LOG_WEIGHT = { wanted: 'a number below infinity', test: (value: number) => value < Infinity };
 
 function eventColumn(rows: Rows, { by }: PriorOptions): Column | undefined {
   return by === undefined ? findColumn(rows, 'event', 'label') : requireColumn(rows, by);
@@ -63,11 +64,12 @@ async function lnWeightsOf(
 ): Promise<Float64Array> {
   const [plain, logarithmic] = [WEIGHT_NAMES, LOG_WEIGHT_NAMES].map((known) => findColumn(rows, ...known));
   let own: Float64Array = new Float64Array(rows.length);
-  if (logarithmic) own = columnOf(rows, LOG_WEIGHT, logarithmic.name);
-  else if (plain) own = columnOf(rows, FROM_ZERO, plain.name).map(Math.log);
+  if (logarithmic) own = requireNumbers(rows, LOGARITHM, logarithmic.name);
+  else if (plain) own = requireNumbers(rows, FROM_ZERO, plain.name).map(Math.log);
   if (options.samplePrior === undefined) return own;
   const priors = await evaluateOn(rows, options.samplePrior, POSITIVE);
-  const z = options.includeDvdz && columnOf(rows, FINITE, names[redshiftAxis(names, options.redshiftName)]);
+  const z =
+    options.includeDvdz && requireNumbers(rows, FINITE, names[redshiftAxis(names, options.redshiftName)]);
   return own.map(
     (lnWeight, row) => lnWeight + Math.log((z ? exposureGpc3(options.cosmology, z[row]) : 1) / priors[row]),
   );
@@ -107,7 +109,7 @@ async function readSampled(job: Job, input: Input, options: PriorOptions, events
     for (const [label, rows] of splitByEvent(batch, eventColumn(batch, options))) {
       const part = parts.get(label) ?? { points: [], lnWeights: [] };
       parts.set(label, part);
-      part.points.push(interleave(events.names.map((name) => columnOf(rows, FINITE, name))));
+      part.points.push(interleave(events.names.map((name) => requireNumbers(rows, FINITE, name))));
       part.lnWeights.push(await lnWeightsOf(rows, events.names, options));
     }
   }
@@ -124,16 +126,13 @@ async function readSampled(job: Job, input: Input, options: PriorOptions, events
     );
   for (const [label, part] of parts) {
     const where = parts.size > 1 ? `${input.name}: ${label}` : input.name;
-    const lnWeights = joined(part.lnWeights);
-    const top = lnWeights.reduce((most, value) => Math.max(most, value));
-    if (top === -Infinity) throw new Failure('no sample has any weight; check the weights', where);
+    const weights = fromLogarithms(joinNumbers(part.lnWeights)).values;
+    if (!weights.includes(1)) throw new Failure('no sample has any weight; check the weights', where);
     events.sampled.push({
       label: labelAmong(job, input.name, parts.size > 1 ? label : undefined),
       where,
-      points: joined(part.points),
-      weights: lnWeights.some((value) => value < top)
-        ? lnWeights.map((value) => Math.exp(value - top))
-        : undefined,
+      points: joinNumbers(part.points),
+      weights: weights.some((weight) => weight < 1) ? weights : undefined,
     });
   }
 }

@@ -49,14 +49,6 @@ export function perAxis<Value>(
   throw new UsageError(`${flagName} has ${given.length}; give one for each of ${names.join(', ')}`);
 }
 
-/** Refuses the first of the options that was given. */
-export function refuse(reason: string, options: Record<string, unknown>): void {
-  for (const [name, value] of Object.entries(options)) {
-    if (value !== undefined && value !== false && !(Array.isArray(value) && value.length === 0))
-      throw new UsageError(`${name} ${reason}`);
-  }
-}
-
 const COSMOLOGIES = new Map<string, Cosmology>([
   ['planck18', { h0: 67.4, omegaMatter: 0.315 }],
   ['planck15', { h0: 67.9, omegaMatter: 0.3065 }],

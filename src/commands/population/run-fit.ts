@@ -1,21 +1,21 @@
 import type { Job } from '../../lib/cli/job.js';
 import { startProgress } from '../../lib/cli/progress.js';
+import { refuse } from '../../lib/cli/refuse.js';
 import { Failure } from '../../lib/errors.js';
 import { detail, warn } from '../../lib/io/log.js';
 import { breathe } from '../../lib/io/scratch.js';
 import { checkLimit } from '../../lib/limits.js';
 import { seededRandom } from '../../lib/numeric/random.js';
-import { exposureGpc3 } from '../../lib/population/cosmology.js';
 import { type FitResult, type FitSetup, type FitTask, performFit } from '../../lib/population/fit-tasks.js';
 import type { Draws } from '../../lib/population/mixture.js';
 import type { PriorChoices } from '../../lib/population/priors.js';
 import type { Space } from '../../lib/population/space.js';
 import { type Trial, detectableTrials, trialMaker } from '../../lib/population/trials.js';
-import { drawsWriter, redshiftAxis } from './draws.js';
+import { drawsWriter } from './draws.js';
 import type { SampledEvent } from './events.js';
 import type { FitOptions } from './fit.js';
-import { perAxis, refuse } from './options.js';
-import { selectionOf } from './selection.js';
+import { perAxis } from './options.js';
+import { exposureOf, selectionOf } from './selection.js';
 import {
   type Setting,
   checkPriorOptions,
@@ -145,9 +145,7 @@ async function trialPool(
 ): Promise<Trial[]> {
   const { space } = setting;
   const selection = await selectionOf(job, options, space);
-  const z = options.includeDvdz ? redshiftAxis(space.names, options.redshiftName) : undefined;
-  const exposure =
-    z === undefined ? undefined : (point: Float64Array): number => exposureGpc3(options.cosmology, point[z]);
+  const exposure = options.includeDvdz ? exposureOf(space, options) : undefined;
   const next = trialMaker(
     seededRandom(options.seed),
     space,

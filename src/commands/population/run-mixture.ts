@@ -1,14 +1,14 @@
 import type { Job } from '../../lib/cli/job.js';
+import { refuse } from '../../lib/cli/refuse.js';
 import { Failure, UsageError } from '../../lib/errors.js';
-import { defaultNames, numbersIn } from '../../lib/formats/draws.js';
+import { numbersIn } from '../../lib/formats/draws.js';
 import { diagonalMatrix, isCovariance } from '../../lib/population/covariance.js';
 import { type Component, gaussianMapper, normaliseWeights } from '../../lib/population/mixture.js';
 import { type Cell, cellToText } from '../../lib/tables/cell.js';
 import { findColumn } from '../../lib/tables/fields.js';
 import { cellAt } from '../../lib/tables/rows.js';
-import { drawsWriter, requireDistinct } from './draws.js';
+import { drawsWriter, spaceOfOptions } from './draws.js';
 import type { MixtureOptions } from './mixture.js';
-import { perAxis, refuse } from './options.js';
 
 /** A component as it was given, not yet checked. */
 interface Given {
@@ -75,10 +75,9 @@ function componentOf(given: Given, size: number): Component {
 
 export async function runMixture(job: Job, options: MixtureOptions): Promise<void> {
   const write = drawsWriter(job);
-  const { columns, bounds, means, alphaFactor } = options;
-  requireDistinct(columns);
-  const names = columns.length > 0 ? columns : defaultNames(bounds.length);
-  const space = { names, bounds: perAxis('--bounds', bounds, names)!, probit: !options.noProbit };
+  const { means, alphaFactor } = options;
+  const space = spaceOfOptions(options, !options.noProbit);
+  const { names } = space;
   if (means.length === 0) refuse('needs --mean', { '--std': options.stds, '--cov': options.covariances });
   else refuse('cannot go with --mean; drop one', { 'a file': job.operands });
   const map = gaussianMapper(space);

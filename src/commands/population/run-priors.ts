@@ -1,10 +1,9 @@
 import type { Job } from '../../lib/cli/job.js';
 import { UsageError } from '../../lib/errors.js';
-import { defaultNames } from '../../lib/formats/draws.js';
 import { nestedMatrix } from '../../lib/population/covariance.js';
 import { rowsFromRecords } from '../../lib/tables/rows.js';
+import { spaceOfOptions } from './draws.js';
 import type { PriorOptions } from './fit.js';
-import { perAxis } from './options.js';
 import {
   type Setting,
   checkPriorOptions,
@@ -14,14 +13,9 @@ import {
   readSetting,
 } from './setting.js';
 
-function settingOfBounds({ columns, bounds, noProbit }: PriorOptions): Setting {
-  if (bounds.length === 0) throw new UsageError('--priors-from bounds needs --bounds');
-  const names = columns.length > 0 ? columns : defaultNames(bounds.length);
-  return {
-    space: { names, bounds: perAxis('--bounds', bounds, names)!, probit: !noProbit },
-    sampled: [],
-    drawn: [],
-  };
+function settingOfBounds(options: PriorOptions): Setting {
+  if (options.bounds.length === 0) throw new UsageError('--priors-from bounds needs --bounds');
+  return { space: spaceOfOptions(options, !options.noProbit), sampled: [], drawn: [] };
 }
 
 export async function runPriors(job: Job, options: PriorOptions): Promise<void> {

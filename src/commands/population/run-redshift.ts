@@ -1,4 +1,5 @@
 import type { Job } from '../../lib/cli/job.js';
+import { refuse } from '../../lib/cli/refuse.js';
 import { Failure, UsageError } from '../../lib/errors.js';
 import { numbersIn } from '../../lib/formats/draws.js';
 import { detail } from '../../lib/io/log.js';
@@ -15,6 +16,8 @@ import {
 } from '../../lib/population/redshift-spline.js';
 import type { Range } from '../../lib/population/space.js';
 import { type Cell, cellToText } from '../../lib/tables/cell.js';
+import { constantColumns } from '../../lib/tables/constant-columns.js';
+import { FROM_ZERO, requireNumbers } from '../../lib/tables/demands.js';
 import { findColumn } from '../../lib/tables/fields.js';
 import {
   type Column,
@@ -24,8 +27,7 @@ import {
   rowsFromColumns,
   rowsFromRecords,
 } from '../../lib/tables/rows.js';
-import { FROM_ZERO, columnOf, tableRows } from './columns.js';
-import { refuse } from './options.js';
+import { tableRows } from './columns.js';
 import type { RedshiftOptions } from './redshift.js';
 
 interface Redshifts {
@@ -90,7 +92,11 @@ async function readRedshifts(job: Job, options: RedshiftOptions, path?: string):
       : rows.table === undefined
         ? undefined
         : Array<Cell>(rows.length).fill(rows.table);
-    batches.push({ isInjected: path !== undefined, values: columnOf(rows, FROM_ZERO, ...names), labels });
+    batches.push({
+      isInjected: path !== undefined,
+      values: requireNumbers(rows, FROM_ZERO, ...names),
+      labels,
+    });
   }
   if (batches.length === 0) throw new Failure('there are no redshifts; give samples, or --points for a grid');
   return batches;
@@ -118,12 +124,14 @@ function* rowsAt(
 ): Generator<Rows> {
   for (const [index, batch] of batches.entries()) {
     const { values, labels, isInjected } = batch;
-    const constant = (cell: Cell): Cell[] => Array<Cell>(values.length).fill(cell);
-    const columns: Column[] = [{ name: 'redshift', values }, ...describe(batch, index)];
-    if (set !== undefined) columns.push({ name: 'set', values: constant(`set_${set}`) });
-    if (batches.at(-1)!.isInjected)
-      columns.push({ name: 'source', values: constant(isInjected ? 'injection' : 'posterior') });
-    if (batches[0].labels) columns.push({ name: 'label', values: labels ?? constant(null) });
+    const source = batches.at(-1)!.isInjected ? (isInjected ? 'injection' : 'posterior') : undefined;
+    const columns: Column[] = [
+      { name: 'redshift', values },
+      ...describe(batch, index),
+      ...constantColumns({ set: set === undefined ? undefined : `set_${set}`, source }, values.length),
+    ];
+    if (batches[0].labels)
+      columns.push({ name: 'label', values: labels ?? Array<Cell>(values.length).fill(null) });
     yield rowsFromColumns(columns);
   }
 }
@@ -185,7 +193,7 @@ export async function runRedshift(job: Job, options: RedshiftOptions): Promise<v
     return job.write([rowsFromRecords(records)]);
   }
   const elements = batches.map(({ values }) => values.map((z) => volumeElementGpc3(cosmology, z)));
-  function* densityRows(): Generator<Rows> {
+  function* rowsOfSets(): Generator<Rows> {
     for (const [set, coefficients] of sets.entries()) {
       const describe = ({ values }: Redshifts, batch: number): Column[] => {
         const spline = values.map((z) => splineAt(basis, coefficients, z));
@@ -200,5 +208,5 @@ export async function runRedshift(job: Job, options: RedshiftOptions): Promise<v
       yield* rowsAt(batches, describe, sets.length > 1 ? set : undefined);
     }
   }
-  await job.write(densityRows());
+  await job.write(rowsOfSets());
 }

@@ -1,19 +1,19 @@
 import type { Job } from '../../lib/cli/job.js';
 import { startProgress } from '../../lib/cli/progress.js';
+import { refuse } from '../../lib/cli/refuse.js';
 import { UsageError } from '../../lib/errors.js';
-import { defaultNames } from '../../lib/formats/draws.js';
 import { breathe } from '../../lib/io/scratch.js';
 import { checkLimit } from '../../lib/limits.js';
+import { joinNumbers } from '../../lib/numeric/join.js';
 import { atEachPoint } from '../../lib/numeric/points.js';
 import { type Random, seededRandom } from '../../lib/numeric/random.js';
 import { medianOverMean } from '../../lib/population/bands.js';
 import { samplerOf } from '../../lib/population/mixture.js';
 import { rejectionSamples } from '../../lib/population/rejection.js';
-import { type Points, type Space, axisOf } from '../../lib/population/space.js';
-import { type Column, type Rows, rowsFromColumns } from '../../lib/tables/rows.js';
-import { joined } from './columns.js';
-import { axisNamed, densitiesOf, requireDistinct } from './draws.js';
-import { perAxis, refuse } from './options.js';
+import { type Points, type Space, pointColumns } from '../../lib/population/space.js';
+import { constantColumns } from '../../lib/tables/constant-columns.js';
+import { type Rows, rowsFromColumns } from '../../lib/tables/rows.js';
+import { axisNamed, densitiesOf, requireDistinct, spaceOfOptions } from './draws.js';
 import type { SampleOptions } from './sample.js';
 import { selectionOf, weightFunction } from './selection.js';
 
@@ -41,11 +41,11 @@ async function expressionTarget(
   });
   if (options.bounds.length === 0)
     throw new UsageError('--density needs --bounds for each of its parameters');
-  const names = options.columns.length > 0 ? options.columns : defaultNames(options.bounds.length);
-  const bounds = perAxis('--bounds', options.bounds, names)!;
+  const space = spaceOfOptions(options, false);
+  const { names, bounds } = space;
   const point = new Float64Array(names.length);
   return {
-    space: { names, bounds, probit: false },
+    space,
     propose() {
       bounds.forEach(([low, high], axis) => (point[axis] = low + (high - low) * random.uniform()));
       return point;
@@ -71,7 +71,7 @@ async function* batchesOf(
   const size = space.names.length;
   if (weights.length === 0) {
     for (let left = count; left > 0; left -= BATCH)
-      yield joined(Array.from({ length: Math.min(left, BATCH) }, propose));
+      yield joinNumbers(Array.from({ length: Math.min(left, BATCH) }, propose));
     return;
   }
   checkLimit('ARRAY', count * size);
@@ -108,13 +108,11 @@ export async function runSample(job: Job, options: SampleOptions): Promise<void>
       if (typeof selection === 'function') target.weights.push(atEachPoint(selection, names.length));
       const axes = columns.length > 0 ? columns.map((name) => axisNamed(names, name)) : [...names.keys()];
       for await (const points of batchesOf(target, options.samples, random)) {
-        const kept: Column[] = axes.map((axis) => ({
-          name: names[axis],
-          values: axisOf(points, names.length, axis),
-        }));
-        if (label !== undefined)
-          kept.push({ name: 'label', values: Array<string>(points.length / names.length).fill(label) });
-        yield rowsFromColumns(kept);
+        const all = pointColumns(names, points);
+        yield rowsFromColumns([
+          ...axes.map((axis) => all[axis]),
+          ...constantColumns({ label }, points.length / names.length),
+        ]);
       }
     }
   }

@@ -1,20 +1,21 @@
 /** A selection function from an expression, a gridded table or injections. */
 import type { Job } from '../../lib/cli/job.js';
+import { refuse } from '../../lib/cli/refuse.js';
 import { Failure, UsageError, locate } from '../../lib/errors.js';
 import { WEIGHT_NAMES } from '../../lib/inference/samples.js';
 import { detail, warn } from '../../lib/io/log.js';
-import {
-  type FoundInjections,
-  type PointFunction,
-  type Selection,
-  griddedFunction,
-} from '../../lib/population/selection.js';
+import { joinNumbers } from '../../lib/numeric/join.js';
+import { type Cosmology, exposureGpc3 } from '../../lib/population/cosmology.js';
+import { type FoundInjections, type Selection, griddedFunction } from '../../lib/population/selection.js';
 import { type Space, describePoint, interleave } from '../../lib/population/space.js';
+import { FINITE, FROM_ZERO, POSITIVE, requireNumbers } from '../../lib/tables/demands.js';
+import type { PointFunction } from '../../lib/tables/expression.js';
 import { findColumn } from '../../lib/tables/fields.js';
 import { filterRows } from '../../lib/tables/rows.js';
 import { wrapPoints } from './angles.js';
-import { FINITE, FROM_ZERO, POSITIVE, columnOf, evaluateOn, joined, tableRows } from './columns.js';
-import { type SelectionOptions, refuse } from './options.js';
+import { evaluateOn, tableRows } from './columns.js';
+import { redshiftAxis } from './draws.js';
+import type { SelectionOptions } from './options.js';
 
 /** An expression of the parameters that must be finite and from 0 up. */
 export async function weightFunction(
@@ -39,11 +40,13 @@ async function tableFunction(job: Job, path: string, { names, bounds }: Space): 
     if (axes.length === 0)
       throw new Failure(`has none of the parameters; give it a column ${names.join(' or ')}`, path);
     batches.push([
-      columnOf(rows, FROM_ZERO, 'selection', 'p_det'),
-      ...axes.map((axis) => columnOf(rows, FINITE, names[axis])),
+      requireNumbers(rows, FROM_ZERO, 'selection', 'p_det'),
+      ...axes.map((axis) => requireNumbers(rows, FINITE, names[axis])),
     ]);
   }
-  const [values, ...columns] = batches[0].map((_, index) => joined(batches.map((batch) => batch[index])));
+  const [values, ...columns] = batches[0].map((_, index) =>
+    joinNumbers(batches.map((batch) => batch[index])),
+  );
   axes!.forEach((axis, index) => {
     if (
       !columns[index].some((x) => x <= bounds[axis][0]) ||
@@ -76,15 +79,15 @@ async function foundInjections(
     const isFound = test === undefined ? undefined : await evaluateOn(all, test, FINITE);
     const rows = isFound ? filterRows(all, (row) => isFound[row] !== 0) : all;
     const weight = findColumn(rows, 'mixture_weight', ...WEIGHT_NAMES);
-    const own = weight && columnOf(rows, FROM_ZERO, weight.name);
-    points.push(interleave(names.map((name) => columnOf(rows, FINITE, name))));
+    const own = weight && requireNumbers(rows, FROM_ZERO, weight.name);
+    points.push(interleave(names.map((name) => requireNumbers(rows, FINITE, name))));
     weights.push(
       (await evaluateOn(rows, injectionDensity, POSITIVE)).map((density, row) => (own?.[row] ?? 1) / density),
     );
   }
   if (listed > total)
     throw new Failure(`has ${listed} injections, more than --total-injections; correct that`, path);
-  const found = { points: wrapPoints(space, joined(points)), weights: joined(weights), total };
+  const found = { points: wrapPoints(space, joinNumbers(points)), weights: joinNumbers(weights), total };
   if (found.weights.length === 0) throw new Failure('no injection was found; check --found', path);
   detail(`${found.weights.length} of ${total} injections were found`);
   return found;
@@ -106,4 +109,13 @@ export async function selectionOf(
   });
   if (selectionTable !== undefined) return tableFunction(job, selectionTable, space);
   return selection === undefined ? undefined : weightFunction('--selection', selection, space.names);
+}
+
+/** dVc/dz / (1+z) at a point, in Gpc³. */
+export function exposureOf(
+  { names }: Space,
+  { redshiftName, cosmology }: { redshiftName?: string; cosmology: Cosmology },
+): PointFunction {
+  const z = redshiftAxis(names, redshiftName);
+  return (point) => exposureGpc3(cosmology, point[z]);
 }

@@ -1,10 +1,13 @@
 /** The space of a fit, its events in that space, and its priors. */
 import type { Job } from '../../lib/cli/job.js';
+import { refuse } from '../../lib/cli/refuse.js';
 import { Failure, UsageError, locate } from '../../lib/errors.js';
 import { defaultNames } from '../../lib/formats/draws.js';
+import { effectiveCount, resample } from '../../lib/inference/weights.js';
 import { note, warn } from '../../lib/io/log.js';
+import { joinNumbers } from '../../lib/numeric/join.js';
 import { seededRandom } from '../../lib/numeric/random.js';
-import { type Draws, marginalise, samplerOf } from '../../lib/population/mixture.js';
+import { type Draws, samplerOf } from '../../lib/population/mixture.js';
 import {
   type ComponentPrior,
   type PopulationPrior,
@@ -12,7 +15,6 @@ import {
   componentPrior,
   populationPrior,
 } from '../../lib/population/priors.js';
-import { effectiveCount, resample } from '../../lib/population/sample-fit.js';
 import {
   type Points,
   type Range,
@@ -21,14 +23,13 @@ import {
   describePoint,
   mapPoints,
 } from '../../lib/population/space.js';
-import { looseName } from '../../lib/tables/fields.js';
 import { skyAxisOf } from '../../lib/sky/axis-names.js';
+import { looseName } from '../../lib/tables/fields.js';
 import { halfTurnOf, turnAround, wrapPoints } from './angles.js';
-import { joined } from './columns.js';
-import { axisNamed, renamed } from './draws.js';
+import { marginalOf, renamed } from './draws.js';
 import { type SampledEvent, readEvents } from './events.js';
 import type { PriorOptions } from './fit.js';
-import { perAxis, refuse } from './options.js';
+import { perAxis } from './options.js';
 
 /** The points of its events are in mapped coordinates. */
 export interface Setting {
@@ -111,15 +112,9 @@ function settingOfDraws(events: readonly Draws[], options: PriorOptions): Settin
   });
   const drawn = events.map((draws) => {
     const { names } = draws.space;
-    if (columns.length === 0) return draws;
     const isUnnamed =
       names.join() === defaultNames(columns.length).join() && !columns.some((name) => names.includes(name));
-    return isUnnamed
-      ? renamed(draws, columns)
-      : marginalise(
-          draws,
-          columns.map((name) => axisNamed(names, name)),
-        );
+    return isUnnamed ? renamed(draws, columns) : marginalOf(draws, columns);
   });
   const { space } = drawn[0];
   const odd = drawn.find((draws) => JSON.stringify(draws.space) !== JSON.stringify(space));
@@ -161,7 +156,7 @@ export async function readSetting(job: Job, options: PriorOptions): Promise<Sett
   const bounds =
     perAxis('--bounds', options.bounds, names) ??
     names.map((name, axis) =>
-      boundsAround(name, joined(sampled.map(({ points }) => axisOf(points, names.length, axis)))),
+      boundsAround(name, joinNumbers(sampled.map(({ points }) => axisOf(points, names.length, axis)))),
     );
   const space = { names, bounds, probit: !options.noProbit };
   return {
@@ -183,7 +178,7 @@ export function choicesOf(options: PriorOptions, { names }: Space): PriorChoices
 
 function unweighted({ points, weights }: SampledEvent, size: number): Points {
   if (!weights) return points;
-  return joined(
+  return joinNumbers(
     Array.from(resample(weights, 0.5), (index) => points.subarray(index * size, (index + 1) * size)),
   );
 }
@@ -205,7 +200,7 @@ export function priorOfPopulation(
   if (options.priorsFrom === 'bounds') return populationPrior(space, choices);
   const samplesOf = (draws: Draws): Points => {
     const sample = samplerOf({ ...draws, space: { ...space, probit: false } }, seededRandom(0));
-    return joined(Array.from({ length: 1000 }, sample));
+    return joinNumbers(Array.from({ length: 1000 }, sample));
   };
   return populationPrior(space, choices, [
     ...sampled.map((event) => unweighted(event, space.names.length)),

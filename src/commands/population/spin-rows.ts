@@ -4,9 +4,17 @@ import { UsageError } from '../../lib/errors.js';
 import { warn } from '../../lib/io/log.js';
 import { breathe } from '../../lib/io/scratch.js';
 import { type Spin, effectiveSpin, precessingSpin, spinPriors } from '../../lib/population/spin-prior.js';
+import {
+  type Demand,
+  FINITE,
+  FROM_ZERO,
+  POSITIVE,
+  checkNumbers,
+  requireNumbers,
+} from '../../lib/tables/demands.js';
 import { findColumn } from '../../lib/tables/fields.js';
 import { type Rows, sliceRows, withColumn } from '../../lib/tables/rows.js';
-import { type Demand, FINITE, FROM_ZERO, POSITIVE, checked, columnOf, tableRows } from './columns.js';
+import { tableRows } from './columns.js';
 
 const BATCH = 16384;
 const MASS_RATIO: Demand = { wanted: 'the lighter mass over the heavier', test: (q) => q > 0 && q <= 1 };
@@ -15,9 +23,9 @@ const COSINE: Demand = { wanted: 'a number from -1 to 1', test: (value) => Math.
 function massRatios(rows: Rows): Float64Array {
   const frame = ['', '_source'].find((suffix) => findColumn(rows, `mass_1${suffix}`));
   if (frame === undefined || findColumn(rows, 'q', 'mass_ratio'))
-    return columnOf(rows, MASS_RATIO, 'q', 'mass_ratio');
-  const [first, second] = [1, 2].map((body) => columnOf(rows, POSITIVE, `mass_${body}${frame}`));
-  return checked(
+    return requireNumbers(rows, MASS_RATIO, 'q', 'mass_ratio');
+  const [first, second] = [1, 2].map((body) => requireNumbers(rows, POSITIVE, `mass_${body}${frame}`));
+  return checkNumbers(
     rows,
     'mass_2/mass_1',
     second.map((mass, row) => mass / first[row]),
@@ -27,9 +35,9 @@ function massRatios(rows: Rows): Float64Array {
 
 function spinsOf(rows: Rows, body: number): Spin[] {
   const cosines = findColumn(rows, `tilt_${body}`)
-    ? columnOf(rows, FINITE, `tilt_${body}`).map(Math.cos)
-    : columnOf(rows, COSINE, `cos_tilt_${body}`);
-  return Array.from(columnOf(rows, FROM_ZERO, `a_${body}`), (magnitude, row) => ({
+    ? requireNumbers(rows, FINITE, `tilt_${body}`).map(Math.cos)
+    : requireNumbers(rows, COSINE, `cos_tilt_${body}`);
+  return Array.from(requireNumbers(rows, FROM_ZERO, `a_${body}`), (magnitude, row) => ({
     magnitude,
     cosTilt: cosines[row],
   }));
@@ -64,7 +72,10 @@ export async function* spinPriorRows(
       const given = sliceRows(batch, start, start + BATCH);
       const q = massRatios(given);
       const rows = withEffectiveSpins(given, q);
-      const [chiP, chiEff] = [columnOf(rows, FROM_ZERO, 'chi_p'), columnOf(rows, FINITE, 'chi_eff')];
+      const [chiP, chiEff] = [
+        requireNumbers(rows, FROM_ZERO, 'chi_p'),
+        requireNumbers(rows, FINITE, 'chi_eff'),
+      ];
       const priors = Array.from(q, (ratio, row) => spinPriors(chiP[row], chiEff[row], ratio, maxSpin));
       yield (['conditional', 'joint', 'chiEff'] as const)
         .map((part) => ({ name: fields[part], values: Float64Array.from(priors, (each) => each[part]) }))

@@ -7,13 +7,14 @@ import { OWN_LAYOUT } from '../../lib/formats/candidates.js';
 import { type Chain, chainContent, readChain } from '../../lib/formats/hdf5/chain.js';
 import { type LnDensities, startEnsemble, stepEnsemble } from '../../lib/inference/ensemble.js';
 import { rootCountDensity } from '../../lib/inference/rate-posterior.js';
-import { joinNumbers } from '../../lib/inference/statistic.js';
 import { detail, warn } from '../../lib/io/log.js';
 import { breathe } from '../../lib/io/scratch.js';
 import { updateTarget } from '../../lib/io/target.js';
 import { checkLimit } from '../../lib/limits.js';
+import { joinNumbers } from '../../lib/numeric/join.js';
 import { atEachPoint } from '../../lib/numeric/points.js';
 import { type Random, seededRandom } from '../../lib/numeric/random.js';
+import { pointColumns } from '../../lib/population/space.js';
 import { compileFunction } from '../../lib/tables/expression.js';
 import { numbersOf } from '../../lib/tables/fields.js';
 import { type Rows, rowsFromColumns } from '../../lib/tables/rows.js';
@@ -32,15 +33,6 @@ interface Target {
 }
 
 const CHECKPOINT_MS = 60_000;
-
-function columnsOf(points: Float64Array, names: readonly string[]): { name: string; values: Float64Array }[] {
-  return names.map((name, axis) => ({
-    name,
-    values: new Float64Array(points.length / names.length).map(
-      (_, point) => points[point * names.length + axis],
-    ),
-  }));
-}
 
 function newWalkers({ walkers = 40 }: SampleOptions, dimensions: number): Float64Array {
   checkLimit('ARRAY', walkers * dimensions);
@@ -197,7 +189,7 @@ export async function chainRows(job: Job, options: SampleOptions): Promise<Itera
   else
     chain = await extendFile(job, chainFile, chain, (kept) => extend(kept, target, options, CHECKPOINT_MS));
 
-  const whole = chain.blocks.length === 1 ? chain.blocks[0] : joinNumbers(chain.blocks);
+  const whole = joinNumbers(chain.blocks);
   const vtRandom = seededRandom(seed, 1);
   const stepsInBatch = Math.ceil(BATCH_ROWS / walkers);
   return (function* () {
@@ -209,7 +201,7 @@ export async function chainRows(job: Job, options: SampleOptions): Promise<Itera
       const points = joinNumbers(
         kept.map((step) => whole.subarray(step * start.length, (step + 1) * start.length)),
       );
-      const columns = columnsOf(points, parameters);
+      const columns = pointColumns(parameters, points);
       if (options.soup)
         columns.splice(2, 0, {
           name: 'signal',

@@ -2,11 +2,13 @@ import type { Job } from '../../lib/cli/job.js';
 import type { OptionValues } from '../../lib/cli/options.js';
 import { condense } from '../../lib/inference/candidate-sums.js';
 import { alphabetSoupModel, twoClassModel } from '../../lib/inference/rate-posterior.js';
+import { type VolumeTime, drawVolumeTime } from '../../lib/inference/volume-time.js';
 import { type Random, seededRandom } from '../../lib/numeric/random.js';
+import { constantColumns } from '../../lib/tables/constant-columns.js';
 import { type Column, type Rows, rowsFromColumns } from '../../lib/tables/rows.js';
 import { countedRatios, ratedCandidates } from './ratios.js';
 import type { SAMPLE_OPTIONS } from './sample.js';
-import { type VolumeTime, volumeTimeOf } from './volume-time.js';
+import { volumeTimeOf } from './volume-time.js';
 
 export type SampleOptions = OptionValues<typeof SAMPLE_OPTIONS>;
 
@@ -20,8 +22,8 @@ export function withRate(
 ): Column[] {
   if (!vt) return counts;
   const { values } = counts.find(({ name }) => name === 'signal')!;
-  const rates = values.map((count) => count / (vt.value * Math.exp(vt.sigma * random.normal())));
-  const unit = vt.unit ? [{ name: 'unit', values: Array<string>(rates.length).fill(vt.unit.rateName) }] : [];
+  const rates = values.map((count) => count / drawVolumeTime(random, vt));
+  const unit = constantColumns({ unit: vt.unit?.rateName }, rates.length);
   return [...counts, { name: 'rate', values: rates }, ...unit];
 }
 

@@ -5,9 +5,10 @@ import { OWN_LAYOUT, readTriggers } from '../../lib/formats/candidates.js';
 import { readSearchedTime } from '../../lib/formats/searched-time.js';
 import { COMPARISONS, binIndices, binLivetimes, timeBins } from '../../lib/inference/event-rates.js';
 import { numbersFrom } from '../../lib/inference/statistic.js';
-import { eventTimesOf } from '../../lib/tables/event-time.js';
 import { checkLimit } from '../../lib/limits.js';
 import { formatNumber } from '../../lib/tables/cell.js';
+import { constantColumns } from '../../lib/tables/constant-columns.js';
+import { eventTimesOf } from '../../lib/tables/event-time.js';
 import { type Rows, filterRows, gpsColumn, rowsFromColumns } from '../../lib/tables/rows.js';
 import { type Gps, gpsToSeconds, isFiniteGps } from '../../lib/time/gps.js';
 import type { EVENTS_OPTIONS } from './events.js';
@@ -55,16 +56,14 @@ export async function eventRateRows(job: Job, options: Options): Promise<Iterabl
       : undefined;
   const batches: { times: BigInt64Array; values?: Float64Array }[] = [];
   let [first, last]: (Gps | undefined)[] = [];
-  for await (const input of job.inputs()) {
-    for await (const all of readTriggers(input, { table: options.table, lag: 'any' })) {
-      const rows = searched ? filterRows(all, searched.holds(all, options.timeColumn)) : all;
-      const times = eventTimesOf(rows, options.timeColumn);
-      for (const time of times) {
-        if (first === undefined || time < first) first = time;
-        if (last === undefined || time > last) last = time;
-      }
-      batches.push({ times, values: valuesOf?.(rows) });
+  for await (const all of readTriggers(job.inputs(), { table: options.table, lag: 'any' })) {
+    const rows = searched ? filterRows(all, searched.holds(all, options.timeColumn)) : all;
+    const times = eventTimesOf(rows, options.timeColumn);
+    for (const time of times) {
+      if (first === undefined || time < first) first = time;
+      if (last === undefined || time > last) last = time;
     }
+    batches.push({ times, values: valuesOf?.(rows) });
   }
   const start = options.start ?? searched?.segments[0][0] ?? first;
   const end = options.end ?? searched?.segments.at(-1)![1] ?? last;
@@ -103,7 +102,7 @@ export async function eventRateRows(job: Job, options: Options): Promise<Iterabl
           },
           { name: 'count', values: part },
           ...(live ? [{ name: 'livetime', values: live }] : []),
-          ...(label ? [{ name: 'bin', values: Array<string>(part.length).fill(label) }] : []),
+          ...constantColumns({ bin: label }, part.length),
         ]);
       }
     }

@@ -59,13 +59,13 @@ export const CANDIDATE_OPTIONS = {
 
 export type CandidateOptions = OptionValues<typeof CANDIDATE_OPTIONS>;
 
-export interface Amount {
+interface Amount {
   value: number;
   unit?: VolumeTimeUnit;
   isPercent?: boolean;
 }
 
-export const amount: Parser<Amount> = (given) => {
+const amount: Parser<Amount> = (given) => {
   const [, digits, rest = ''] = /^\s*([\d.]+(?:e[+-]?\d+)?)[\s*]*(.*)$/i.exec(given) ?? [];
   const value = Number(digits);
   if (!Number.isFinite(value))
@@ -75,12 +75,18 @@ export const amount: Parser<Amount> = (given) => {
     : { value, unit: rest ? parseVolumeTimeUnit(rest) : undefined };
 };
 
+export const positiveAmount: Parser<Amount> = (given) => {
+  const parsed = amount(given);
+  if (parsed.value > 0 && !parsed.isPercent) return parsed;
+  throw new UsageError(`${quote(given)} is not a positive amount such as '0.3 Gpc^3 yr'`);
+};
+
 export const MODEL_OPTIONS = {
   soup: flag('--alphabet-soup', 'give each of the two loudest candidates a class of its own'),
   vt: option(
     '--vt <amount>',
     "the sensitive volume-time, such as '0.3 Gpc^3 yr', to turn counts into rates",
-    amount,
+    positiveAmount,
   ),
   vtFile: option('--vt-file <file>', 'take it and its error from the output of gw-upperlimit volume', text),
   vtError: option('--vt-error <amount>', 'its uncertainty, such as 0.03 or 10%', amount),

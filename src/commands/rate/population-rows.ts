@@ -1,23 +1,24 @@
 /** Volume-times and rates of a population's draws. */
 import type { Job } from '../../lib/cli/job.js';
 import { startProgress } from '../../lib/cli/progress.js';
+import { refuse } from '../../lib/cli/refuse.js';
 import { Failure, UsageError } from '../../lib/errors.js';
 import { DENSITY_NAMES } from '../../lib/inference/density-columns.js';
 import { note, warn } from '../../lib/io/log.js';
 import { breathe } from '../../lib/io/scratch.js';
 import { seededRandom } from '../../lib/numeric/random.js';
-import { type Cosmology, exposureGpc3 } from '../../lib/population/cosmology.js';
+import { exposureGpc3 } from '../../lib/population/cosmology.js';
 import type { Draws } from '../../lib/population/mixture.js';
 import { rateSample, volumeTimeSample } from '../../lib/population/rates.js';
-import { type Estimate, type PointFunction, selectionIntegrator } from '../../lib/population/selection.js';
+import { type Estimate, selectionIntegrator } from '../../lib/population/selection.js';
 import { cellToText } from '../../lib/tables/cell.js';
+import { FROM_ZERO, requireNumbers } from '../../lib/tables/demands.js';
 import { findColumn } from '../../lib/tables/fields.js';
 import { type Rows, cellsOf, rowsFromRecords } from '../../lib/tables/rows.js';
 import { bandRows } from '../population/band-rows.js';
-import { FROM_ZERO, columnOf, tableRows } from '../population/columns.js';
-import { densitiesOf, drawsWriter, onlyDensityOf, redshiftAxis } from '../population/draws.js';
-import { refuse } from '../population/options.js';
-import { selectionOf } from '../population/selection.js';
+import { tableRows } from '../population/columns.js';
+import { densitiesOf, drawsWriter, onlyDensityOf } from '../population/draws.js';
+import { exposureOf, selectionOf } from '../population/selection.js';
 import {
   type DifferentialOptions,
   type NormaliseOptions,
@@ -32,14 +33,6 @@ const BATCH_ROWS = 16384;
 /** The bands of a differential rate come from about this many pairs of a draw and a rate. */
 const BAND_SAMPLES = 2000;
 
-function exposureOf(
-  { space }: Draws,
-  options: { redshiftName?: string; cosmology: Cosmology },
-): PointFunction {
-  const z = redshiftAxis(space.names, options.redshiftName);
-  return (point) => exposureGpc3(options.cosmology, point[z]);
-}
-
 /** The sensitive volume-time of each draw, in Gpc³ yr. The selection enters here, and nowhere else. */
 async function volumeTimes(job: Job, draws: Draws, options: VolumeOptions): Promise<Estimate[]> {
   const { time, volume } = options;
@@ -49,7 +42,7 @@ async function volumeTimes(job: Job, draws: Draws, options: VolumeOptions): Prom
   const selection = await selectionOf(job, options, draws.space);
   if (volume === undefined && !selection)
     throw new UsageError('give the selection: --selection, --selection-table or --injections');
-  const exposure = volume === undefined ? exposureOf(draws, options) : undefined;
+  const exposure = volume === undefined ? exposureOf(draws.space, options) : undefined;
   if (exposure && draws.includesDvdz === false)
     throw new Failure(
       'the draws count sources, so the volume is in them already; fit again with --include-dvdz, or give --volume',
@@ -142,8 +135,8 @@ async function ratesInFile(
     const unit = findColumn(rows, 'unit');
     for (const cell of unit ? cellsOf(unit) : ['']) units.add(cellToText(cell));
     if (units.size > 1) throw new Failure('the rates have several units; give all one', rows.place?.(0));
-    const draws = findColumn(rows, 'draw') && columnOf(rows, isDraw, 'draw');
-    columnOf(rows, FROM_ZERO, 'rate').forEach((rate, row) =>
+    const draws = findColumn(rows, 'draw') && requireNumbers(rows, isDraw, 'draw');
+    requireNumbers(rows, FROM_ZERO, 'rate').forEach((rate, row) =>
       (draws ? paired[draws[row]] : unpaired).push(rate),
     );
   }
@@ -196,7 +189,7 @@ function normalised(draws: Draws, options: NormaliseOptions): Draws {
     return draws;
   }
   const unit = options.zMax === undefined ? 1 : exposureGpc3(options.cosmology, options.zMax);
-  const integrate = selectionIntegrator(draws.space, exposureOf(draws, options), NODES);
+  const integrate = selectionIntegrator(draws.space, exposureOf(draws.space, options), NODES);
   const mixtures = draws.mixtures.map((mixture) => {
     const alphaFactor = (mixture.alphaFactor * unit) / integrate(mixture.components).value;
     if (!Number.isFinite(alphaFactor))

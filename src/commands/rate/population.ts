@@ -20,7 +20,7 @@ import {
   INJECTION_OPTIONS,
   SELECTION_OPTIONS,
 } from '../population/options.js';
-import { amount } from './options.js';
+import { positiveAmount } from './options.js';
 
 export const UNIT = parseVolumeTimeUnit('Gpc^3 yr');
 
@@ -37,9 +37,7 @@ const years: Parser<number> = (given) => {
 };
 
 const volumeTime: Parser<number> = (given) => {
-  const { value, unit, isPercent } = amount(given);
-  if (value === 0 || isPercent)
-    throw new UsageError(`${quote(given)} is not a positive amount such as '40 Gpc^3 yr'`);
+  const { value, unit } = positiveAmount(given);
   return value * unitFactor(unit, UNIT);
 };
 

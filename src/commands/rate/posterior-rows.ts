@@ -4,14 +4,7 @@ import type { Illustration } from '../../lib/cli/views/show.js';
 import { UsageError } from '../../lib/errors.js';
 import { condense } from '../../lib/inference/candidate-sums.js';
 import { captionedDensity, densityRows, tenDigits } from '../../lib/inference/density-rows.js';
-import type { Interval } from '../../lib/inference/intervals.js';
-import {
-  type PositiveDistribution,
-  centralInterval,
-  interiorMode,
-  quantileOf,
-  shortestInterval,
-} from '../../lib/inference/positive-distribution.js';
+import { credibleInterval, interiorMode, quantileOf } from '../../lib/inference/positive-distribution.js';
 import {
   type CountPosterior,
   alphabetSoupModel,
@@ -26,16 +19,6 @@ import { countedRatios, ratedCandidates } from './ratios.js';
 import { volumeTimeOf } from './volume-time.js';
 
 type Options = OptionValues<typeof POSTERIOR_OPTIONS>;
-
-const INTERVALS: Record<
-  Options['interval'],
-  (distribution: PositiveDistribution, level: number) => Interval
-> = {
-  'equal-tailed': centralInterval,
-  narrowest: shortestInterval,
-  upper: (distribution, level) => ({ lower: 0, upper: quantileOf(distribution, level) }),
-  lower: (distribution, level) => ({ lower: quantileOf(distribution, 1 - level), upper: Infinity }),
-};
 
 function figures({ mean, variance, distribution }: CountPosterior, prefix: string): Fields {
   return {
@@ -84,7 +67,7 @@ export async function writePosterior(job: Job, options: Options): Promise<void> 
 
   const peak = options.soup ? undefined : jointPeak(candidates, options.prior);
   const ends = ({ distribution }: CountPosterior, level: number, prefix: string): Fields => {
-    const { lower, upper } = INTERVALS[options.interval](distribution, level);
+    const { lower, upper } = credibleInterval(distribution, options.interval, level);
     return { [`${prefix}lower`]: tenDigits(lower), [`${prefix}upper`]: tenDigits(upper) };
   };
   const records = posteriors.flatMap(({ name, count, rate }) => {
@@ -101,7 +84,7 @@ export async function writePosterior(job: Job, options: Options): Promise<void> 
   });
   function illustrate(): Illustration | undefined {
     const [[first], [level]] = [posteriors, options.levels];
-    const interval = INTERVALS[options.interval]((first.rate ?? first.count).distribution, level);
+    const interval = credibleInterval((first.rate ?? first.count).distribution, options.interval, level);
     return interval.upper < Infinity
       ? { density: densityOf(first, captionedDensity), marks: { level, ...interval } }
       : undefined;

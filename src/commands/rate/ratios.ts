@@ -1,15 +1,11 @@
 /** Candidates with their ratios f/b, from whichever source the options name. */
 import type { Job } from '../../lib/cli/job.js';
 import { Failure, UsageError } from '../../lib/errors.js';
-import {
-  OWN_LAYOUT,
-  type TriggerChoice,
-  readInjections,
-  readTriggers,
-} from '../../lib/formats/candidates.js';
+import { OWN_LAYOUT, readBackground, readInjections, readTriggers } from '../../lib/formats/candidates.js';
 import type { LnRatio } from '../../lib/inference/ranking-ratios.js';
-import { type Statistic, joinNumbers, numbersFrom, statisticNamed } from '../../lib/inference/statistic.js';
+import { type Statistic, numbersFrom, statisticNamed } from '../../lib/inference/statistic.js';
 import { detail, warn } from '../../lib/io/log.js';
+import { joinNumbers } from '../../lib/numeric/join.js';
 import { findColumn, numbersOf, requireColumn } from '../../lib/tables/fields.js';
 import type { Rows } from '../../lib/tables/rows.js';
 import type { CandidateOptions } from './options.js';
@@ -48,10 +44,6 @@ function checkSources(options: CandidateOptions): void {
     throw new UsageError('--no-extinction is for --ranking-stat-pdf; give that');
 }
 
-async function* triggersIn(job: Job, choice: TriggerChoice, paths?: readonly string[]): AsyncGenerator<Rows> {
-  for await (const input of job.inputs({}, paths)) yield* readTriggers(input, choice);
-}
-
 async function pdfRanking(job: Job, options: CandidateOptions): Promise<Ranking> {
   const { readRankingCounts } = await import('../../lib/formats/ranking-stat-pdf.js');
   const { binnedLnRatio, zeroLagPeak } = await import('../../lib/inference/ranking-ratios.js');
@@ -65,10 +57,7 @@ async function sampledRanking(job: Job, options: CandidateOptions, statistic: St
   const { sampledLnRatio } = await import('../../lib/inference/ranking-ratios.js');
   const threshold = options.threshold === undefined ? -Infinity : statistic.sign * options.threshold;
   const weightOf = options.weight === undefined ? undefined : await numbersFrom(options.weight);
-  const noiseParts: Float64Array[] = [];
-  for await (const rows of triggersIn(job, { table: options.table, lag: 'background' }, options.background))
-    noiseParts.push(statistic.loudnessOf(rows).filter((value) => value >= threshold));
-  const noise = joinNumbers(noiseParts);
+  const noise = await readBackground(job.inputs({}, options.background), options.table, statistic, threshold);
 
   const signals: number[] = [];
   const weights: number[] = [];
@@ -136,7 +125,7 @@ async function fieldRatios(options: CandidateOptions): Promise<(rows: Rows) => F
 
 export async function* ratedCandidates(job: Job, options: CandidateOptions): AsyncGenerator<RatedRows> {
   checkSources(options);
-  const candidates = triggersIn(job, { table: options.table, lag: { datatype: 'all_data' } });
+  const candidates = readTriggers(job.inputs(), { table: options.table, lag: { datatype: 'all_data' } });
   const hasPdf = options.rankingStatPdf.length > 0;
   if (!hasPdf && options.background.length === 0) {
     const ratiosOf = await fieldRatios(options);

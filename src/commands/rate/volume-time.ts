@@ -1,15 +1,8 @@
 import type { Job } from '../../lib/cli/job.js';
 import { Failure, UsageError } from '../../lib/errors.js';
 import { OWN_LAYOUT } from '../../lib/formats/candidates.js';
-import { type VolumeTimeUnit, unitFactor } from '../../lib/inference/volume-time.js';
+import { type VolumeTime, totalVolumeTime, unitFactor } from '../../lib/inference/volume-time.js';
 import type { ModelOptions } from './options.js';
-
-export interface VolumeTime {
-  value: number;
-  /** The standard deviation of its logarithm. */
-  sigma: number;
-  unit?: VolumeTimeUnit;
-}
 
 /** What --vt or --vt-file give, with --vt-error added in quadrature. */
 export async function volumeTimeOf(
@@ -18,8 +11,6 @@ export async function volumeTimeOf(
 ): Promise<VolumeTime | undefined> {
   if (vt && vtFile !== undefined)
     throw new UsageError('--vt and --vt-file both give the volume-time; drop one');
-  if (vt && (vt.value === 0 || vt.isPercent))
-    throw new UsageError("--vt: give a positive amount such as '0.3 Gpc^3 yr'");
   let given: VolumeTime | undefined = vt && { value: vt.value, sigma: 0, unit: vt.unit };
   if (vtFile !== undefined) {
     const { readSearches } = await import('../../lib/formats/searches.js');
@@ -28,13 +19,8 @@ export async function volumeTimeOf(
     });
     if (others.length > 0)
       throw new Failure('holds several mass bins; select the one that the candidates are of', vtFile);
-    const value = searches.reduce((sum, search) => sum + search.vt, 0);
-    if (value === 0) throw new Failure('vt is 0, so there is no rate; use more injections', vtFile);
-    given = {
-      value,
-      unit,
-      sigma: Math.sqrt(searches.reduce((sum, search) => sum + search.vtError ** 2, 0)) / value,
-    };
+    given = { ...totalVolumeTime(searches), unit };
+    if (given.value === 0) throw new Failure('vt is 0, so there is no rate; use more injections', vtFile);
   }
   if (!vtError) return given;
   if (!given) throw new UsageError('--vt-error needs a volume-time; give --vt or --vt-file');

@@ -16,7 +16,8 @@ import { warn } from '../../lib/io/log.js';
 import { checkLimit } from '../../lib/limits.js';
 import { evenlySpaced } from '../../lib/numeric/quadrature.js';
 import type { Fields } from '../../lib/tables/cell.js';
-import { findColumn, numbersOf, requireColumn } from '../../lib/tables/fields.js';
+import { POSITIVE, checkNumbers, requireNumbers } from '../../lib/tables/demands.js';
+import { findColumn } from '../../lib/tables/fields.js';
 import type { Rows } from '../../lib/tables/rows.js';
 import type { RankedRows } from './injections.js';
 import type { BinOptions, VolumeOptions } from './options.js';
@@ -56,20 +57,11 @@ export function checkBins({ distanceBins, massBins: masses, binType, logBins }: 
   );
 }
 
-function checked(rows: Rows, name: string, values: Float64Array): Float64Array {
-  const row = values.findIndex((value) => !(value > 0 && value < Infinity));
-  if (row >= 0) throw new Failure(`${name} is ${values[row]}; give a positive number`, rows.place?.(row));
-  return values;
-}
-
-function massesOf(rows: Rows, name: string): Float64Array {
-  return checked(rows, name, numbersOf(rows, requireColumn(rows, name)));
-}
-
 function chirpMassesOf(rows: Rows): Float64Array {
-  if (findColumn(rows, 'mchirp') || !findColumn(rows, 'mass1')) return massesOf(rows, 'mchirp');
-  const mass2 = massesOf(rows, 'mass2');
-  return massesOf(rows, 'mass1').map((mass1, row) =>
+  if (findColumn(rows, 'mchirp') || !findColumn(rows, 'mass1'))
+    return requireNumbers(rows, POSITIVE, 'mchirp');
+  const mass2 = requireNumbers(rows, POSITIVE, 'mass2');
+  return requireNumbers(rows, POSITIVE, 'mass1').map((mass1, row) =>
     chirpMass({ mass1, mass2: mass2[row], spin1z: 0, spin2z: 0 }),
   );
 }
@@ -84,16 +76,19 @@ export async function massGroups(
   const all = batches
     .filter(({ rows }) => rows.length > 0)
     .flatMap(({ rows, loudness }) => {
-      const mass1 = kind && kind !== 'Chirp_Mass' ? massesOf(rows, 'mass1') : undefined;
-      const mass2 = mass1 && kind !== 'Component_Mass' ? massesOf(rows, 'mass2') : undefined;
+      const mass1 = kind && kind !== 'Chirp_Mass' ? requireNumbers(rows, POSITIVE, 'mass1') : undefined;
+      const mass2 = mass1 && kind !== 'Component_Mass' ? requireNumbers(rows, POSITIVE, 'mass2') : undefined;
       const mchirp = needsMchirp || kind === 'Chirp_Mass' ? chirpMassesOf(rows) : undefined;
-      return Array.from(checked(rows, options.distance, distancesOf(rows)), (distanceMpc, row) => ({
-        distanceMpc,
-        mchirp: mchirp?.[row] ?? NaN,
-        mass1: mass1?.[row] ?? NaN,
-        mass2: mass2?.[row] ?? NaN,
-        loudness: loudness[row],
-      }));
+      return Array.from(
+        checkNumbers(rows, options.distance, distancesOf(rows), POSITIVE),
+        (distanceMpc, row) => ({
+          distanceMpc,
+          mchirp: mchirp?.[row] ?? NaN,
+          mass1: mass1?.[row] ?? NaN,
+          mass2: mass2?.[row] ?? NaN,
+          loudness: loudness[row],
+        }),
+      );
     });
   if (all.length === 0)
     throw new Failure('there are no injections; check the input, and --segments if given');

@@ -41,10 +41,9 @@ async function matchedInTime(
   const times = batches.flatMap(({ rows }) => [...eventTimesOf(rows)]);
   const loudness = new Float64Array(times.length).fill(NaN);
   const offer = timeMatcher(times, loudness, options.window);
-  for await (const input of job.inputs({}, options.triggers)) {
-    for await (const rows of readTriggers(input, { table: options.table, lag: 'zero' }))
-      offer(eventTimesOf(rows), statistic?.loudnessOf(rows));
-  }
+  const inputs = job.inputs({}, options.triggers);
+  for await (const rows of readTriggers(inputs, { table: options.table, lag: 'zero' }))
+    offer(eventTimesOf(rows), statistic?.loudnessOf(rows));
   let at = 0;
   return batches.map(({ rows }) => ({ rows, loudness: loudness.subarray(at, (at += rows.length)) }));
 }

@@ -1,15 +1,10 @@
 import type { Job } from '../../lib/cli/job.js';
 import type { OptionValues } from '../../lib/cli/options.js';
 import { Failure, UsageError } from '../../lib/errors.js';
-import { readTriggers } from '../../lib/formats/candidates.js';
+import { readBackground, readTriggers } from '../../lib/formats/candidates.js';
 import type { SearchedTime } from '../../lib/formats/searched-time.js';
 import { type NoiseLevel, backgroundLevels, farLevels, lambdaOf } from '../../lib/inference/loudest-event.js';
-import {
-  type Statistic,
-  isFalseAlarmRate,
-  joinNumbers,
-  statisticNamed,
-} from '../../lib/inference/statistic.js';
+import { type Statistic, isFalseAlarmRate, statisticNamed } from '../../lib/inference/statistic.js';
 import { note, warn } from '../../lib/io/log.js';
 import { JULIAN_YEAR_S } from '../../lib/numeric/constants.js';
 import { type Fields, cellToText } from '../../lib/tables/cell.js';
@@ -43,29 +38,25 @@ async function loudestEvents(
   statistic: Statistic,
   searched?: SearchedTime,
 ): Promise<Loudest[]> {
-  const wanted = options.instruments && instrumentSet(options.instruments);
+  const { table, datatype, instruments } = options;
+  const wanted = instruments && instrumentSet(instruments);
   const best = new Map<string, Loudest>();
   const others = new Set<string>();
-  for await (const input of job.inputs()) {
-    for await (const all of readTriggers(input, {
-      table: options.table,
-      lag: { datatype: options.datatype },
-    })) {
-      const rows = searched ? filterRows(all, searched.holds(all)) : all;
-      const sets = wanted ? requireColumn(rows, 'instruments') : findColumn(rows, 'instruments');
-      const id = findColumn(rows, 'coinc_event_id') ?? findColumn(rows, 'event_id');
-      statistic.loudnessOf(rows).forEach((loudness, row) => {
-        const set = instrumentSet(cellToText(sets && cellAt(sets, row)));
-        if (wanted && set !== wanted) return void others.add(set);
-        if (loudness <= (best.get(set)?.loudness ?? NaN)) return;
-        const record = {
-          instruments: set || undefined,
-          [statistic.name]: statistic.sign * loudness,
-          ...(id && { [id.name]: cellAt(id, row) }),
-        };
-        best.set(set, { loudness, record });
-      });
-    }
+  for await (const all of readTriggers(job.inputs(), { table, lag: { datatype } })) {
+    const rows = searched ? filterRows(all, searched.holds(all)) : all;
+    const sets = wanted ? requireColumn(rows, 'instruments') : findColumn(rows, 'instruments');
+    const id = findColumn(rows, 'coinc_event_id') ?? findColumn(rows, 'event_id');
+    statistic.loudnessOf(rows).forEach((loudness, row) => {
+      const set = instrumentSet(cellToText(sets && cellAt(sets, row)));
+      if (wanted && set !== wanted) return void others.add(set);
+      if (loudness <= (best.get(set)?.loudness ?? NaN)) return;
+      const record = {
+        instruments: set || undefined,
+        [statistic.name]: statistic.sign * loudness,
+        ...(id && { [id.name]: cellAt(id, row) }),
+      };
+      best.set(set, { loudness, record });
+    });
   }
   if (best.size === 0 && others.size > 0)
     warn(`no candidate is from ${wanted}; they are from ${[...others].sort().join(' and ')}`);
@@ -81,11 +72,8 @@ async function noiseLevels(
   livetimeS: number,
 ): Promise<NoiseLevel[] | undefined> {
   if (options.background.length > 0) {
-    const parts: Float64Array[] = [];
-    for await (const input of job.inputs({}, options.background))
-      for await (const rows of readTriggers(input, { table: options.table, lag: 'background' }))
-        parts.push(statistic.loudnessOf(rows));
-    const background = joinNumbers(parts).sort();
+    const inputs = job.inputs({}, options.background);
+    const background = (await readBackground(inputs, options.table, statistic)).toSorted();
     if (background.length === 0)
       throw new Failure('holds no triggers; give more background', options.background[0]);
     return backgroundLevels(loudness, background, livetimeS / options.backgroundLivetime!, options.farSpan);

@@ -17,21 +17,14 @@ export const slope = defineVerb({
     const { logVolumeFit } = await import('../../lib/inference/loudest-event.js');
     const { numbersFrom } = await import('../../lib/inference/statistic.js');
     const { warn } = await import('../../lib/io/log.js');
+    const { FINITE, FROM_ZERO, checkNumbers } = await import('../../lib/tables/demands.js');
     const { rowsFromRecords } = await import('../../lib/tables/rows.js');
     const [xOf, volumeOf] = await Promise.all([options.x, 'volume'].map(numbersFrom));
     const x: number[] = [];
     const volumes: number[] = [];
     for await (const rows of job.rows()) {
-      const own = xOf(rows);
-      volumeOf(rows).forEach((volume, row) => {
-        if (!(Number.isFinite(own[row]) && volume >= 0 && volume < Infinity))
-          throw new Failure(
-            `x is ${own[row]} and volume ${volume}; give finite numbers, and volumes from 0 up`,
-            rows.place?.(row),
-          );
-        x.push(own[row]);
-        volumes.push(volume);
-      });
+      for (const value of checkNumbers(rows, options.x, xOf(rows), FINITE)) x.push(value);
+      for (const value of checkNumbers(rows, 'volume', volumeOf(rows), FROM_ZERO)) volumes.push(value);
     }
     if (new Set(x).size < 2) throw new Failure('a slope needs volumes at two values of x; give more rows');
     if (volumes.includes(0)) warn('a volume is 0, so there is no fit, and both figures are given as 0');

@@ -10,6 +10,7 @@ import {
   keysOf,
 } from '../inference/coincidences.js';
 import { type Statistic, foundLoudness } from '../inference/statistic.js';
+import { joinNumbers } from '../numeric/join.js';
 import { suggest } from '../tables/fields.js';
 import type { Rows } from '../tables/rows.js';
 import { readItems } from './registry.js';
@@ -64,13 +65,12 @@ function isJoined(tables: Tables, table: string): boolean {
   return tables.has('coinc_event') && (COINC_TABLES.includes(table) || hasId === true);
 }
 
-export interface TriggerChoice {
+interface TriggerChoice {
   table?: string;
   lag: Lag;
 }
 
-/** The triggers of an input. Coincidences are chosen by `lag`, and gain coinc_event's columns. */
-export async function* readTriggers(input: Input, { table, lag }: TriggerChoice): AsyncGenerator<Rows> {
+async function* triggersOf(input: Input, { table, lag }: TriggerChoice): AsyncGenerator<Rows> {
   let tables = new Map<string, Rows[]>();
   // A database's single-detector triggers are most of it, and seldom wanted.
   if (input.format === 'sqlite')
@@ -96,6 +96,27 @@ export async function* readTriggers(input: Input, { table, lag }: TriggerChoice)
   } catch (error) {
     throw locate(error, input.name);
   }
+}
+
+/** The triggers of each input in turn. Coincidences are chosen by `lag`, and gain coinc_event's columns. */
+export async function* readTriggers(
+  inputs: AsyncIterable<Input>,
+  choice: TriggerChoice,
+): AsyncGenerator<Rows> {
+  for await (const input of inputs) yield* triggersOf(input, choice);
+}
+
+/** The loudness of each noise trigger that reaches the threshold. */
+export async function readBackground(
+  inputs: AsyncIterable<Input>,
+  table: string | undefined,
+  statistic: Statistic,
+  threshold = -Infinity,
+): Promise<Float64Array> {
+  const parts: Float64Array[] = [];
+  for await (const rows of readTriggers(inputs, { table, lag: 'background' }))
+    parts.push(statistic.loudnessOf(rows).filter((value) => value >= threshold));
+  return joinNumbers(parts);
 }
 
 /** Injections, and the loudness of each one's loudest trigger (NaN if none) if the input itself says. */

@@ -4,12 +4,14 @@ import { type GriddedDensity, griddedDensity } from '../inference/gridded-densit
 import type { Search } from '../inference/loudest-event.js';
 import { type VolumeTimeUnit, parseVolumeTimeUnit, unitFactor } from '../inference/volume-time.js';
 import { type Fields, cellToText, emptyFields } from '../tables/cell.js';
+import { type Demand, FROM_ZERO, checkNumbers, requireNumbers } from '../tables/demands.js';
 import { findColumn, numbersOf, requireColumn } from '../tables/fields.js';
 import { type Column, type Rows, cellAt } from '../tables/rows.js';
 import { readItems } from './registry.js';
 import { type Input, onlyRows } from './stream.js';
 
 const BIN_FIELDS = ['mass_bin', 'mass_low', 'mass_high', 'mass2_low', 'mass2_high'];
+const LAMBDA: Demand = { wanted: 'a number from 0 to inf', test: (value) => value >= 0 };
 
 export interface SearchGroup {
   /** The fields that set it apart. */
@@ -21,7 +23,7 @@ export interface SearchGroup {
   unit?: VolumeTimeUnit;
 }
 
-function labelColumns(rows: Rows, by: readonly string[]): Column[] {
+function groupingColumns(rows: Rows, by: readonly string[]): Column[] {
   return [
     ...new Set([
       ...BIN_FIELDS.flatMap((name) => findColumn(rows, name) ?? []),
@@ -67,16 +69,12 @@ export async function readSearches(
       }
       const errorColumn = findColumn(rows, 'vt_error', 'mc_error');
       const unitColumn = findColumn(rows, 'vt_unit');
-      const labelled = labelColumns(rows, by);
-      const vts = numbersOf(rows, requireColumn(rows, 'vt'));
-      const errors = errorColumn && numbersOf(rows, errorColumn, 0);
-      const lambdas = lambda === undefined ? numbersOf(rows, requireColumn(rows, 'lambda')) : undefined;
+      const labelled = groupingColumns(rows, by);
+      const vts = requireNumbers(rows, FROM_ZERO, 'vt');
+      const errors =
+        errorColumn && checkNumbers(rows, errorColumn.name, numbersOf(rows, errorColumn, 0), FROM_ZERO);
+      const lambdas = lambda === undefined ? requireNumbers(rows, LAMBDA, 'lambda') : undefined;
       for (let row = 0; row < rows.length; row++, count++) {
-        const fields = { vt: vts[row], vt_error: errors?.[row] ?? 0, lambda: lambda ?? lambdas![row] };
-        for (const [field, value] of Object.entries(fields)) {
-          if (!(value >= 0 && (value < Infinity || field === 'lambda')))
-            throw new Failure(`${field} is ${value}; give a number from 0 up`, rows.place?.(row));
-        }
         const unit = unitAt(rows, unitColumn, row);
         const { labels, name } = labelsAt(labelled, row);
         const group = groups.get(name) ?? { labels, name, searches: [], unit };
@@ -85,9 +83,9 @@ export async function readSearches(
           throw new Failure('some rows have a vt_unit and some none; give all one', rows.place?.(row));
         const factor = unitFactor(unit, group.unit);
         group.searches.push({
-          vt: factor * fields.vt,
-          vtError: factor * fields.vt_error,
-          lambda: fields.lambda,
+          vt: factor * vts[row],
+          vtError: factor * (errors?.[row] ?? 0),
+          lambda: lambda ?? lambdas![row],
         });
       }
     }
@@ -105,15 +103,18 @@ export async function readRatePriors(
   for await (const rows of onlyRows(readItems(input))) {
     const isBare = rows.positional && rows.columns.length === 2;
     const [rates, densities] = (
-      isBare ? rows.columns : [requireColumn(rows, 'rate', 'mu'), requireColumn(rows, 'density', 'pdf')]
-    ).map((column) => numbersOf(rows, column));
-    const labelled = labelColumns(
+      isBare
+        ? rows.columns.map(({ name }) => [name])
+        : [
+            ['rate', 'mu'],
+            ['density', 'pdf'],
+          ]
+    ).map((names) => requireNumbers(rows, FROM_ZERO, ...names));
+    const labelled = groupingColumns(
       rows,
       by.filter((name) => findColumn(rows, name)),
     );
     for (let row = 0; row < rows.length; row++) {
-      if (rates[row] < 0)
-        throw new Failure(`the rate is ${rates[row]}; give rates from 0 up`, rows.place?.(row));
       const { name } = labelsAt(labelled, row);
       const table = tables.get(name) ?? {
         rates: [],

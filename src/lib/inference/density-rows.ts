@@ -1,5 +1,6 @@
 /** A posterior as the rows that gw-credible and gw-plot take. */
 import type { Fields } from '../tables/cell.js';
+import { constantColumns } from '../tables/constant-columns.js';
 import { type Rows, rowsFromColumns } from '../tables/rows.js';
 import { type PositiveDistribution, densityGrid } from './positive-distribution.js';
 
@@ -14,9 +15,7 @@ export function densityRows(distribution: PositiveDistribution, coordinate: stri
   return rowsFromColumns([
     { name: coordinate, values: x.map((value) => Number(value.toPrecision(12))) },
     { name: 'density', values: density.map(tenDigits) },
-    ...Object.entries(labels).flatMap(([name, label]) =>
-      label === undefined ? [] : { name, values: x.map(() => label) },
-    ),
+    ...constantColumns(labels, x.length),
   ]);
 }
 

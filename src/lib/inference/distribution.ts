@@ -3,12 +3,14 @@ import { Failure } from '../errors.js';
 import { type GriddedDensity, cumulativeAt, modeOf, momentOf, quantile } from './gridded-density.js';
 import {
   type Interval,
+  type QuantileKind,
   heightForLevel,
   intervalFromMode,
   intervalsAbove,
   levelAtHeight,
   narrowestInterval,
   probabilityIn,
+  quantileInterval,
 } from './intervals.js';
 import {
   type Samples,
@@ -32,7 +34,7 @@ export interface Distribution {
   levelAtHeight(height: number): number;
 }
 
-export type IntervalKind = 'equal-tailed' | 'narrowest' | 'hpd' | 'from-mode' | 'upper' | 'lower';
+type IntervalKind = QuantileKind | 'narrowest' | 'hpd' | 'from-mode';
 
 export function distributionOfDensity(grid: GriddedDensity): Distribution {
   return {
@@ -100,15 +102,12 @@ export function intervalsOf(
   kind: IntervalKind,
   level: number,
 ): { pieces: Interval[]; height?: number } {
-  const between = (lower: number, upper: number): Interval[] => [
-    { lower: distribution.quantile(lower), upper: distribution.quantile(upper) },
-  ];
-  if (kind === 'upper') return { pieces: between(0, level) };
-  if (kind === 'lower') return { pieces: between(1 - level, 1) };
+  const { quantile } = distribution;
   if (kind === 'narrowest') return { pieces: [distribution.narrowest(level)] };
-  const [middle] = between(0.001, 0.999);
-  if (kind === 'equal-tailed' || middle.lower === middle.upper)
-    return { pieces: between((1 - level) / 2, (1 + level) / 2) };
+  if (kind !== 'hpd' && kind !== 'from-mode') return { pieces: [quantileInterval(quantile, kind, level)] };
+  // A parameter that was held fixed has no density.
+  if (quantile(0.001) === quantile(0.999))
+    return { pieces: [quantileInterval(quantile, 'equal-tailed', level)] };
   if (kind === 'from-mode') return { pieces: [intervalFromMode(distribution.density(), level)] };
   const height = distribution.heightForLevel(level);
   return { pieces: intervalsAbove(distribution.density(), height), height };

@@ -13,7 +13,11 @@ export interface GriddedDensity {
 }
 
 /** How many of the sorted values lie below `value`, or also at it if `orEqual`. */
-export function countBelow(sorted: ArrayLike<number>, value: number, orEqual = false): number {
+export function countBelow<Value extends number | bigint>(
+  sorted: ArrayLike<Value>,
+  value: Value,
+  orEqual = false,
+): number {
   let low = 0;
   let high = sorted.length;
   while (low < high) {

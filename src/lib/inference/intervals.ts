@@ -1,4 +1,4 @@
-/** Credible intervals of a gridded density. */
+/** Credible intervals: between quantiles of any distribution, and those that need a gridded density. */
 import {
   type GriddedDensity,
   cumulativeAt,
@@ -19,14 +19,28 @@ export function probabilityIn(grid: GriddedDensity, { lower, upper }: Interval):
   return cumulativeAt(grid, upper) - cumulativeAt(grid, lower);
 }
 
-export function equalTailedInterval(grid: GriddedDensity, level: number): Interval {
-  return { lower: quantile(grid, (1 - level) / 2), upper: quantile(grid, (1 + level) / 2) };
+/** The kinds of interval that lie between two fixed quantiles; `upper` and `lower` are one-sided limits. */
+export type QuantileKind = 'equal-tailed' | 'upper' | 'lower';
+
+/** The probability below each end. */
+export function intervalShares(kind: QuantileKind, level: number): [lower: number, upper: number] {
+  if (kind === 'equal-tailed') return [(1 - level) / 2, (1 + level) / 2];
+  return kind === 'upper' ? [0, level] : [1 - level, 1];
+}
+
+export function quantileInterval(
+  quantileAt: (probability: number) => number,
+  kind: QuantileKind,
+  level: number,
+): Interval {
+  const [lower, upper] = intervalShares(kind, level);
+  return { lower: quantileAt(lower), upper: quantileAt(upper) };
 }
 
 /** The shortest single interval that holds `level`; the equal-tailed one if none is shorter. */
 export function narrowestInterval(grid: GriddedDensity, level: number): Interval {
   const { cumulative } = grid;
-  let best = equalTailedInterval(grid, level);
+  let best = quantileInterval((share) => quantile(grid, share), 'equal-tailed', level);
   // The lower tail grows from 0 to 1 - level; each stretch of it keeps both ends within one segment.
   for (let left = 0, right = 0; left + 1 < cumulative.length && right + 1 < cumulative.length;) {
     const from = Math.max(cumulative[left], cumulative[right] - level);

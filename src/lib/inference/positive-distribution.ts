@@ -4,7 +4,7 @@ import { chebyshevIntegral, chebyshevNodes, chebyshevSeries, chebyshevValue } fr
 import { evenlySpaced, integrateSmooth } from '../numeric/quadrature.js';
 import { findPeak, findRoot } from '../numeric/roots.js';
 import { countBelow } from './gridded-density.js';
-import type { Interval } from './intervals.js';
+import { type Interval, type QuantileKind, quantileInterval } from './intervals.js';
 
 export interface PositiveDistribution {
   /** Of the panels, in t. */
@@ -137,15 +137,8 @@ export function interiorMode(distribution: PositiveDistribution): number {
   return best === undefined ? 0 : Math.exp(findPeak(density, points[best - 1], points[best + 1]));
 }
 
-export function centralInterval(distribution: PositiveDistribution, level: number): Interval {
-  return {
-    lower: quantileOf(distribution, (1 - level) / 2),
-    upper: quantileOf(distribution, (1 + level) / 2),
-  };
-}
-
 /** The shortest single interval that holds `level`. */
-export function shortestInterval(distribution: PositiveDistribution, level: number): Interval {
+function narrowestOf(distribution: PositiveDistribution, level: number): Interval {
   const interval = (tail: number): Interval => ({
     lower: quantileOf(distribution, tail),
     upper: quantileOf(distribution, tail + level),
@@ -158,6 +151,15 @@ export function shortestInterval(distribution: PositiveDistribution, level: numb
   const best = widths.indexOf(Math.min(...widths));
   const tail = findPeak((at) => -width(at), tails[Math.max(best - 1, 0)], tails[Math.min(best + 1, 32)]);
   return interval(width(tail) < widths[0] ? tail : 0);
+}
+
+export function credibleInterval(
+  distribution: PositiveDistribution,
+  kind: QuantileKind | 'narrowest',
+  level: number,
+): Interval {
+  if (kind === 'narrowest') return narrowestOf(distribution, level);
+  return quantileInterval((share) => quantileOf(distribution, share), kind, level);
 }
 
 /** The density of ln(x y), for independent x and y. */

@@ -2,6 +2,7 @@
 import { Failure } from '../errors.js';
 import { countBelow } from './gridded-density.js';
 import { type Interval, ROUNDING } from './intervals.js';
+import { effectiveCount } from './weights.js';
 
 export const WEIGHT_NAMES = ['weight', 'weights'];
 export const LOG_WEIGHT_NAMES = ['log_weight', 'log_weights', 'ln_weight', 'ln_weights'];
@@ -13,7 +14,6 @@ export interface Samples {
   readonly weights: Float64Array;
   /** The probability at which each value is the quantile: from 0 to 1. */
   readonly places: Float64Array;
-  /** Kish's (Σw)² / Σw². */
   readonly effectiveCount: number;
 }
 
@@ -44,7 +44,7 @@ export function sortedSamples(unsorted: Float64Array, unsortedWeights?: Float64A
     values,
     weights: weights.map((weight) => weight / total),
     places: places.map((place) => place / span),
-    effectiveCount: total ** 2 / weights.reduce((sum, weight) => sum + weight ** 2, 0),
+    effectiveCount: effectiveCount(weights),
   };
 }
 

@@ -42,12 +42,6 @@ export async function statisticNamed(name: string): Promise<Statistic> {
   };
 }
 
-export function joinNumbers(parts: readonly Float64Array[]): Float64Array {
-  const all = new Float64Array(parts.reduce((length, part) => length + part.length, 0));
-  parts.reduce((at, part) => (all.set(part, at), at + part.length), 0);
-  return all;
-}
-
 /** By the column `found`, if there is one: NaN for a missed injection, else its own statistic, or ∞ with none. */
 export function foundLoudness(rows: Rows, statistic: Statistic | undefined): Float64Array | undefined {
   const column = findColumn(rows, 'found');

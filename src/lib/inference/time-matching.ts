@@ -1,4 +1,5 @@
 import type { Gps } from '../time/gps.js';
+import { countBelow } from './gridded-density.js';
 
 /**
  * Raises each injection's loudness to that of the loudest trigger within `window` of it, ends included.
@@ -15,15 +16,9 @@ export function timeMatcher(
   const times = order.map((index) => injectionTimes[index]);
   return (triggerTimes, triggerLoudness) => {
     triggerTimes.forEach((time, trigger) => {
-      const [earliest, latest] = [time - window, time + window];
-      let at = 0;
-      for (let end = times.length; at < end;) {
-        const middle = (at + end) >>> 1;
-        if (times[middle] < earliest) at = middle + 1;
-        else end = middle;
-      }
+      const latest = time + window;
       const value = triggerLoudness?.[trigger] ?? Infinity;
-      for (; at < times.length && times[at] <= latest; at++)
+      for (let at = countBelow(times, time - window); at < times.length && times[at] <= latest; at++)
         if (!(loudness[order[at]] >= value)) loudness[order[at]] = value;
     });
   };

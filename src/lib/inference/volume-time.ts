@@ -1,6 +1,8 @@
-/** Units of volume × time. */
+/** Volume × time: its units, and its uncertainty. */
 import { Failure, quote } from '../errors.js';
 import { JULIAN_YEAR_S } from '../numeric/constants.js';
+import type { Random } from '../numeric/random.js';
+import type { Search } from './loudest-event.js';
 
 export interface VolumeTimeUnit {
   /** Such as `Gpc^3 yr`. */
@@ -37,4 +39,22 @@ export function parseVolumeTimeUnit(text: string): VolumeTimeUnit {
 /** What a volume-time in one unit is multiplied by to be in another. A bare number is taken to be in the other's. */
 export function unitFactor(from: VolumeTimeUnit | undefined, to: VolumeTimeUnit | undefined): number {
   return from && to ? from.mpc3Seconds / to.mpc3Seconds : 1;
+}
+
+/** Log-normal, with the median `value` (Kapadia et al., arXiv:1903.06881). */
+export interface VolumeTime {
+  value: number;
+  /** The standard deviation of its logarithm. */
+  sigma: number;
+  unit?: VolumeTimeUnit;
+}
+
+export function drawVolumeTime(random: Random, { value, sigma }: VolumeTime): number {
+  return value * Math.exp(sigma * random.normal());
+}
+
+/** Of several searches together, whose errors are independent. */
+export function totalVolumeTime(searches: readonly Search[]): VolumeTime {
+  const value = searches.reduce((sum, { vt }) => sum + vt, 0);
+  return { value, sigma: Math.sqrt(searches.reduce((sum, { vtError }) => sum + vtError ** 2, 0)) / value };
 }

@@ -1,10 +1,10 @@
 /** A population's mixture drawn from the mixtures of its events (Rinaldi and Del Pozzo, arXiv:2109.05960). */
 import { Failure } from '../errors.js';
+import { effectiveCount } from '../inference/weights.js';
 import type { Random } from '../numeric/random.js';
 import { cholesky, whiten } from './covariance.js';
 import { type ClusterModel, type ProcessSettings, partition } from './dirichlet-process.js';
 import { type Component, type Draws, type Gaussian, type Mixture, normaliseWeights } from './mixture.js';
-import { effectiveCount } from './sample-fit.js';
 import { type Space, probitScale } from './space.js';
 import type { Trial } from './trials.js';
 import { chooseIndex, shuffledIndices } from './variates.js';

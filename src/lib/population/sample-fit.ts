@@ -1,4 +1,5 @@
 /** A Dirichlet-process Gaussian mixture drawn from samples. */
+import { resample } from '../inference/weights.js';
 import type { Random } from '../numeric/random.js';
 import { lnGamma } from '../numeric/special.js';
 import { cholesky, factorOf, whiten } from './covariance.js';
@@ -81,28 +82,6 @@ function gaussianModel({ mapped, prior }: SampleSet): ClusterModel<Cluster> {
       refresh(cluster);
     },
   };
-}
-
-/** Kish's (Σw)² / Σw². */
-export function effectiveCount(weights: Float64Array): number {
-  let sum = 0;
-  let squares = 0;
-  for (let index = 0; index < weights.length; index++) {
-    sum += weights[index];
-    squares += weights[index] * weights[index];
-  }
-  return (sum * sum) / squares;
-}
-
-/** As many indices as the weights are worth, by systematic resampling with this offset in [0, 1). */
-export function resample(weights: Float64Array, offset: number): Int32Array {
-  const count = Math.max(1, Math.round(effectiveCount(weights)));
-  const step = weights.reduce((sum, w) => sum + w, 0) / count;
-  let [index, reached] = [0, weights[0]];
-  return new Int32Array(count).map((_, place) => {
-    while (reached <= (place + offset) * step && index < weights.length - 1) reached += weights[++index];
-    return index;
-  });
 }
 
 export function drawFromSamples(random: Random, samples: SampleSet, settings: SampleSettings): Mixture {

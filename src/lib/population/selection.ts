@@ -1,11 +1,11 @@
 /** Selection functions, and the part of a mixture that they let through. */
 import { Failure } from '../errors.js';
+import { distinctValues } from '../inference/grid.js';
 import { countBelow } from '../inference/gridded-density.js';
+import type { PointFunction } from '../tables/expression.js';
 import { type Component, eachNode, mappedDensity } from './mixture.js';
 import { type Points, type Space, jacobians, mapPoints } from './space.js';
 import { quasiNormalPoints } from './variates.js';
-
-export type PointFunction = (point: Float64Array) => number;
 
 export interface FoundInjections {
   readonly points: Points;
@@ -76,16 +76,15 @@ export function griddedFunction(
   columns: readonly Float64Array[],
   values: Float64Array,
 ): PointFunction {
-  const knots = columns.map((column) => Float64Array.from(new Set(column)).sort());
+  const knots = columns.map(distinctValues);
   const cellOf = (axis: number, x: number): number =>
     Math.max(0, Math.min(countBelow(knots[axis], x) - 1, knots[axis].length - 2));
   const strides = knots.map((_, axis) =>
     knots.slice(axis + 1).reduce((product, { length }) => product * length, 1),
   );
-  const places = knots.map((each) => new Map(Array.from(each, (x, index) => [x, index])));
   const grid = new Float64Array(values.length).fill(NaN);
   values.forEach((value, row) => {
-    grid[columns.reduce((at, column, axis) => at + strides[axis] * places[axis].get(column[row])!, 0)] =
+    grid[columns.reduce((at, column, axis) => at + strides[axis] * countBelow(knots[axis], column[row]), 0)] =
       value;
   });
   if (

@@ -81,6 +81,13 @@ export function axisOf(points: Points, size: number, axis: number): Float64Array
   return new Float64Array(points.length / size).map((_, point) => points[point * size + axis]);
 }
 
+export function pointColumns(
+  names: readonly string[],
+  points: Points,
+): { name: string; values: Float64Array }[] {
+  return names.map((name, axis) => ({ name, values: axisOf(points, names.length, axis) }));
+}
+
 /** `m = 3, z = 0.2`, for messages. */
 export function describePoint(names: readonly string[], point: ArrayLike<number>): string {
   return names.map((name, axis) => `${name} = ${Number(point[axis].toPrecision(6))}`).join(', ');

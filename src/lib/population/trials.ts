@@ -1,10 +1,11 @@
 /** Components drawn from the prior of a population. Sums over them stand for integrals over that prior. */
 import { gammaVariate } from '../numeric/gamma-variate.js';
 import type { Random } from '../numeric/random.js';
+import type { PointFunction } from '../tables/expression.js';
 import { diagonalMatrix } from './covariance.js';
 import type { Gaussian } from './mixture.js';
 import type { PopulationPrior } from './priors.js';
-import { type PointFunction, type Selection, selectionIntegrator } from './selection.js';
+import { type Selection, selectionIntegrator } from './selection.js';
 import { type Space, mapPoints } from './space.js';
 import { inverseWishart } from './variates.js';
 

@@ -12,3 +12,8 @@ export const SKY_NAMES = [
 export function skyAxisOf(name: string): number {
   return SKY_NAMES.findIndex((names) => names.some((known) => looseName(known) === looseName(name)));
 }
+
+/** Whether the name of an angle says that it is in degrees. */
+export function isInDegrees(name: string): boolean {
+  return /(deg|j2000)$/.test(looseName(name));
+}

@@ -197,7 +197,7 @@ test.each([
   ['gw-population eval < /dev/null', 1, /no draws/],
   ['echo \'{"x":1}\' | gw-population eval', 1, /stdin:1: these are not mixture draws/],
   ['sed s/0.01/-1/ | gw-population eval', 1, /stdin:1: a covariance is not/],
-  ["printf 'x\\n1\\nnan\\n' | gw-population fit", 1, /stdin:3: x is NaN/],
+  ["printf 'x\\n1\\nnan\\n' | gw-population fit", 1, /stdin:3: x is nan/],
   [
     "printf 'x y\\n1 2\\n2 4\\n3 6\\n' | gw-population fit -b 0,9,0,9 --no-probit",
     1,

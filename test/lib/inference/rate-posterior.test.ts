@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { condense } from '../../../src/lib/inference/candidate-sums.js';
 import {
-  centralInterval,
+  credibleInterval,
   interiorMode,
   quantileOf,
 } from '../../../src/lib/inference/positive-distribution.js';
@@ -161,7 +161,7 @@ function coverage(experiments, ratioFor) {
       ...draws(poisson(random, 100), drawNoise, random),
     ];
     const model = twoClassModel(condense(Float64Array.from(events, ratioFor(random))), JEFFREYS);
-    const { lower, upper } = centralInterval(model.posterior('signal').distribution, 0.9);
+    const { lower, upper } = credibleInterval(model.posterior('signal').distribution, 'equal-tailed', 0.9);
     if (lower <= truth && truth <= upper) covered++;
   }
   return covered / experiments;

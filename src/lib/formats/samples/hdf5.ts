@@ -1,6 +1,6 @@
 /** Where each inference code keeps its samples in HDF5. */
 import { Failure } from '../../errors.js';
-import { type Column, type Rows, rowsFromColumns } from '../../tables/rows.js';
+import type { Column, Rows } from '../../tables/rows.js';
 import {
   type Dataset,
   type Group,
@@ -16,7 +16,7 @@ import {
 import { tableRows } from '../hdf5/read.js';
 import { readItems } from '../registry.js';
 import { type Input, onlyRows } from '../stream.js';
-import { noSuchLabel } from './label.js';
+import { labelledRows, noSuchLabel } from './label.js';
 
 interface SampleSet {
   label?: string;
@@ -77,7 +77,7 @@ function matrixColumns(matrix: Dataset, names: Dataset): Column[] {
 function groupColumns(group: Group, isWeighted: boolean): Column[] {
   const [matrix, names] = [datasetAt(group, 'samples'), datasetAt(group, 'parameter_names')];
   if (matrix && names) return matrixColumns(matrix, names);
-  const columns = childrenOf(group).flatMap(([name, child]) => {
+  return childrenOf(group).flatMap(([name, child]) => {
     if (!isDataset(child) || ![INTEGER, FLOAT].includes(child.metadata.type) || !child.shape?.length)
       return [];
     if (child.shape.length > 1)
@@ -86,9 +86,6 @@ function groupColumns(group: Group, isWeighted: boolean): Column[] {
       );
     return [{ name: isWeighted && name === 'logwt' ? 'log_weight' : name, values: readNumbers(child) }];
   });
-  if (columns.some(({ values }) => values.length !== columns[0].values.length))
-    throw new Failure('the parameters have different numbers of samples; make the file again');
-  return columns;
 }
 
 /** A file in none of these layouts is read as ordinary tables. */
@@ -104,7 +101,7 @@ export async function* hdf5Samples(input: Input, wanted?: string): AsyncGenerato
       );
     const isWeighted = WEIGHTED_PYCBC_FILES.includes(String(attribute(file, 'filetype')));
     for (const { label, holder } of chosen) {
-      if (isGroup(holder)) yield rowsFromColumns(groupColumns(holder, isWeighted), label);
+      if (isGroup(holder)) yield labelledRows(groupColumns(holder, isWeighted), label);
       else for (const rows of tableRows(holder)) yield { ...rows, table: label };
     }
   });

@@ -1,7 +1,8 @@
 /** The samples inside bilby's and PESummary's JSON results, which the stream's reader gives as one large record. */
 import { Failure } from '../../errors.js';
 import { type Cell, cellToText, isFields } from '../../tables/cell.js';
-import { type Column, type Rows, cellAt, rowsFromColumns } from '../../tables/rows.js';
+import { type Column, type Rows, cellAt } from '../../tables/rows.js';
+import { labelledRows } from './label.js';
 
 /** A list, or bilby's `{"__array__": true, "content": [...]}`. */
 function listIn(cell: Cell | undefined): Cell[] | undefined {
@@ -18,13 +19,10 @@ function columnsOf(set: Cell | undefined): Column[] {
       throw new Failure('a sample does not have a value for each of parameter_names; make the file again');
     return names.map((name, index) => ({ name: cellToText(name), values: rows.map((row) => row[index]) }));
   }
-  const columns = Object.entries(isFields(set.content) ? set.content : set).flatMap(([name, cell]) => {
+  return Object.entries(isFields(set.content) ? set.content : set).flatMap(([name, cell]) => {
     const values = listIn(cell);
     return values ? [{ name, values }] : [];
   });
-  if (columns.some(({ values }) => values.length !== columns[0].values.length))
-    throw new Failure('the parameters have different numbers of samples; make the file again');
-  return columns;
 }
 
 /** Undefined if these are ordinary rows. */
@@ -33,7 +31,7 @@ export function samplesInDocument(rows: Rows): Rows[] | undefined {
   const found: Rows[] = [];
   const add = (set: Cell | undefined, label?: string): void => {
     const columns = columnsOf(set);
-    if (columns.length > 0) found.push(rowsFromColumns(columns, label));
+    if (columns.length > 0) found.push(labelledRows(columns, label));
   };
   const posterior = rows.columns.find(({ name }) => name === 'posterior');
   if (posterior) add(cellAt(posterior, 0));
