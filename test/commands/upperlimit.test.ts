@@ -1,7 +1,8 @@
 import { describe, expect, test } from 'vitest';
-import { lnLikelihood, logVolumeFit } from '../../src/lib/inference/loudest-event.js';
-import { coincDocument, expectNear, expectedFamily } from '../support/searches.js';
+import { lnLikelihood } from '../../src/lib/inference/loudest-event.js';
+import { logVolumeFit } from '../../src/lib/inference/loudest-lambda.js';
 import { describeShared, failure, folderWith, records, sh, toNdjson } from '../support/run.js';
+import { coincDocument, expectNear, expectedFamily } from '../support/searches.js';
 
 const SPHERE = (4 / 3) * Math.PI * 100 ** 3;
 const EVERYWHERE = '--distribution volume --max-param 100';

@@ -5,7 +5,14 @@ import { skyAxisOf } from '../../lib/sky/axis-names.js';
 import { SQUARE_DEGREES_PER_SR } from '../../lib/sky/healpix.js';
 import type { Options } from './options.js';
 import { checkSkyCoordinate, radiansPerUnit } from './positions.js';
-import { type Subject, askedRegions, cellsOfRegions, columnsOf, refuseEmit, refuseFor } from './subject.js';
+import {
+  type Subject,
+  askedRegions,
+  cellsOfRegions,
+  columnsOfRecords,
+  refuseEmit,
+  refuseFor,
+} from './subject.js';
 
 /** The coordinates as ra, dec and perhaps distance, if that is what they are. */
 function inSkyOrder(coordinates: readonly Coordinate[]): Coordinate[] | undefined {
@@ -71,7 +78,7 @@ export function gridSubject(
         probability: options.rule && probability,
       })),
     search: (points) =>
-      columnsOf(points[0].length, (index) => {
+      columnsOfRecords(points[0].length, (index) => {
         const point = points.map((axis) => axis[index]);
         const { row, isInside } = grid.nearest(point);
         const density = point.some(Number.isNaN) ? NaN : isInside ? grid.density[row] : 0;
@@ -87,7 +94,7 @@ export function gridSubject(
       }),
     table() {
       const { cells, levelOf } = cellsOfRegions(ranking, askedRegions(ranking, options, sizeUnit));
-      return columnsOf(cells.length, (index) => {
+      return columnsOfRecords(cells.length, (index) => {
         const row = cells[index];
         return {
           level: levelOf(grid.density[row]),

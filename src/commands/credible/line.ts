@@ -6,7 +6,7 @@ import { type Interval, intervalsAbove } from '../../lib/inference/intervals.js'
 import type { Fields } from '../../lib/tables/cell.js';
 import { type Column, rowsFromColumns } from '../../lib/tables/rows.js';
 import type { Options } from './options.js';
-import { type Subject, columnsOf, levelsOf, refuseEmit, refuseFor } from './subject.js';
+import { type Subject, columnsOfRecords, levelsOf, refuseEmit, refuseFor } from './subject.js';
 
 export interface Line {
   name: string;
@@ -101,7 +101,7 @@ export function lineSubject(line: Line, options: Options): Subject {
     coordinates: { names: [name], required: 1, isSky: false },
     regions: () => intervalRecords(line, options),
     search: ([values]) =>
-      columnsOf(values.length, (row) => {
+      columnsOfRecords(values.length, (row) => {
         const height = densityAt(distribution.density(), values[row]);
         return {
           cumulative: distribution.cumulative(values[row]),

@@ -23,7 +23,7 @@ import {
   angleUnit,
   askedRegions,
   cellsOfRegions,
-  columnsOf,
+  columnsOfRecords,
   refuseEmit,
   refuseFor,
 } from './subject.js';
@@ -84,7 +84,7 @@ function searcher(ranked: Ranked, options: Options): Subject['search'] {
   const modesAbove = new Map<number, number>();
   return ([ra, dec, distance]) => {
     requireEquatorial(ranked);
-    return columnsOf(ra.length, (index) => {
+    return columnsOfRecords(ra.length, (index) => {
       const direction = { ra: ra[index], dec: dec[index] };
       const row = map.rowAt(direction);
       const cell = row < 0 ? -1 : map.cellOf(row);
@@ -122,7 +122,7 @@ function pixelColumns(ranked: Ranked, options: Options): Column[] {
   const { map, ranking } = ranked;
   const { cells, levelOf } = cellsOfRegions(ranking, askedRegions(ranking, options, SQUARE_DEGREES_PER_SR));
   const rows = rowsOfCells(map, cells);
-  return columnsOf(rows.length, (index) => {
+  return columnsOfRecords(rows.length, (index) => {
     const pixel = map.pixelOf(rows[index]);
     const { ra, dec } = directionOf(pixel);
     const density = map.density[map.cellOf(rows[index])];

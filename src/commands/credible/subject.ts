@@ -89,7 +89,7 @@ export function cellsOfRegions(
 }
 
 /** Columns from a record for each of `count` rows; every record has the first one's fields. */
-export function columnsOf(count: number, recordAt: (row: number) => Record<string, number>): Column[] {
+export function columnsOfRecords(count: number, recordAt: (row: number) => Record<string, number>): Column[] {
   let columns: { name: string; values: Float64Array }[] | undefined;
   for (let row = 0; row < count; row++) {
     const record = recordAt(row);
@@ -97,4 +97,8 @@ export function columnsOf(count: number, recordAt: (row: number) => Record<strin
     for (const { name, values } of columns) values[row] = record[name];
   }
   return columns ?? [];
+}
+
+export function withLabels(subject: Subject, labels: Subject['labels']): Subject {
+  return { ...subject, labels: { ...labels, ...subject.labels, ...labels } };
 }

@@ -4,14 +4,16 @@ import { Failure, UsageError } from '../../lib/errors.js';
 import { numbersIn } from '../../lib/formats/draws.js';
 import { detail } from '../../lib/io/log.js';
 import { checkLimit } from '../../lib/limits.js';
+import { joinNumbers } from '../../lib/numeric/join.js';
 import { evenlySpaced } from '../../lib/numeric/quadrature.js';
+import { extentOf } from '../../lib/population/bounds.js';
 import { volumeElementGpc3 } from '../../lib/population/cosmology.js';
 import {
   type SplineBasis,
   basisAt,
-  covers,
   knotsOf,
   lnNormalisation,
+  redshiftDensity,
   splineAt,
 } from '../../lib/population/redshift-spline.js';
 import type { Range } from '../../lib/population/space.js';
@@ -103,9 +105,7 @@ async function readRedshifts(job: Job, options: RedshiftOptions, path?: string):
 }
 
 function spanOf(batches: readonly Redshifts[]): Range {
-  const extreme = (pick: (a: number, b: number) => number): number =>
-    batches.map(({ values }) => values.reduce((a, b) => pick(a, b))).reduce((a, b) => pick(a, b));
-  return [extreme(Math.min), extreme(Math.max)];
+  return extentOf(joinNumbers(batches.map(({ values }) => values)));
 }
 
 function overlapOf(spans: readonly Range[]): Range {
@@ -198,7 +198,7 @@ export async function runRedshift(job: Job, options: RedshiftOptions): Promise<v
       const describe = ({ values }: Redshifts, batch: number): Column[] => {
         const spline = values.map((z) => splineAt(basis, coefficients, z));
         const density = values.map((z, row) =>
-          covers(basis, z) ? (Math.exp(spline[row] - lnNorms[set]) * elements[batch][row]) / (1 + z) : 0,
+          redshiftDensity(basis, z, spline[row] - lnNorms[set], elements[batch][row]),
         );
         return Object.entries({ density, spline, dvc_dz_gpc3: elements[batch] }).map(([name, each]) => ({
           name,

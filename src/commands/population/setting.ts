@@ -7,6 +7,8 @@ import { effectiveCount, resample } from '../../lib/inference/weights.js';
 import { note, warn } from '../../lib/io/log.js';
 import { joinNumbers } from '../../lib/numeric/join.js';
 import { seededRandom } from '../../lib/numeric/random.js';
+import { wrapPoints } from '../../lib/population/angles.js';
+import { boundsAround, naturalBounds, offBounds } from '../../lib/population/bounds.js';
 import { type Draws, samplerOf } from '../../lib/population/mixture.js';
 import {
   type ComponentPrior,
@@ -23,9 +25,6 @@ import {
   describePoint,
   mapPoints,
 } from '../../lib/population/space.js';
-import { skyAxisOf } from '../../lib/sky/axis-names.js';
-import { looseName } from '../../lib/tables/fields.js';
-import { halfTurnOf, turnAround, wrapPoints } from './angles.js';
 import { marginalOf, renamed } from './draws.js';
 import { type SampledEvent, readEvents } from './events.js';
 import type { PriorOptions } from './fit.js';
@@ -38,32 +37,13 @@ export interface Setting {
   drawn: Draws[];
 }
 
-/** The range that a parameter of this name cannot leave. */
-function naturalRange(name: string): Range | undefined {
-  if (/^(q|massratio|chip|a[12])$/.test(looseName(name))) return [0, 1];
-  if (/^(chieff|cos.+)$/.test(looseName(name))) return [-1, 1];
-  return skyAxisOf(name) === 1 ? [-halfTurnOf(name) / 2, halfTurnOf(name) / 2] : undefined;
-}
-
-function boundsAround(name: string, values: Float64Array): Range {
-  const [least, most] = [Math.min, Math.max].map((pick) => values.reduce((a, b) => pick(a, b)));
-  if (skyAxisOf(name) === 0 && Math.max(-least, most) <= 2 * halfTurnOf(name))
-    return turnAround(values, halfTurnOf(name));
-  const natural = naturalRange(name);
-  if (natural && least >= natural[0] && most <= natural[1]) return natural;
-  if (least === most) throw new Failure(`${name} is always ${least}; choose other parameters with -c`);
-  const step = 10 ** Math.floor(Math.log10((most - least) / 10));
-  const margin = (most - least) / 4;
-  const [low, high] = [Math.floor((least - margin) / step), Math.ceil((most + margin) / step)].map((steps) =>
-    Number((steps * step).toPrecision(15)),
-  );
-  const bounds = [least >= 0 ? Math.max(0, low) : low, high] as const;
+function boundsOf(name: string, values: Float64Array): Range {
+  const natural = naturalBounds(name, values);
+  if (natural) return natural;
+  const bounds = boundsAround(name, values);
   note(`the bounds of ${name} are ${bounds.join(',')}; --bounds sets others`);
   return bounds;
 }
-
-/** A sample on a bound would map to infinity, so it is moved in by this share of the range. */
-const INSET = 1e-6;
 
 function mapEvent(event: SampledEvent, space: Space, excludePoints: boolean): SampledEvent {
   const { names, bounds, probit } = space;
@@ -87,17 +67,8 @@ function mapEvent(event: SampledEvent, space: Space, excludePoints: boolean): Sa
   if (weights && effectiveCount(weights) < Math.min(20, count / 10))
     warn(`the weights leave only ${effectiveCount(weights).toFixed(1)} effective samples`, event.where);
   const points = new Float64Array(kept.length * size).map((_, at) => {
-    const [x, [low, high]] = [
-      event.points[kept[Math.floor(at / size)] * size + (at % size)],
-      bounds[at % size],
-    ];
-    return !probit
-      ? x
-      : x === low
-        ? low + INSET * (high - low)
-        : x === high
-          ? high - INSET * (high - low)
-          : x;
+    const x = event.points[kept[Math.floor(at / size)] * size + (at % size)];
+    return probit ? offBounds(bounds[at % size], x) : x;
   });
   return { ...event, points: mapPoints(space, points), weights };
 }
@@ -156,7 +127,7 @@ export async function readSetting(job: Job, options: PriorOptions): Promise<Sett
   const bounds =
     perAxis('--bounds', options.bounds, names) ??
     names.map((name, axis) =>
-      boundsAround(name, joinNumbers(sampled.map(({ points }) => axisOf(points, names.length, axis)))),
+      boundsOf(name, joinNumbers(sampled.map(({ points }) => axisOf(points, names.length, axis)))),
     );
   const space = { names, bounds, probit: !options.noProbit };
   return {

@@ -3,60 +3,13 @@ import type { Job } from '../../lib/cli/job.js';
 import { UsageError } from '../../lib/errors.js';
 import { warn } from '../../lib/io/log.js';
 import { breathe } from '../../lib/io/scratch.js';
-import { type Spin, effectiveSpin, precessingSpin, spinPriors } from '../../lib/population/spin-prior.js';
-import {
-  type Demand,
-  FINITE,
-  FROM_ZERO,
-  POSITIVE,
-  checkNumbers,
-  requireNumbers,
-} from '../../lib/tables/demands.js';
-import { findColumn } from '../../lib/tables/fields.js';
+import { massRatios, withEffectiveSpins } from '../../lib/population/spin-parameters.js';
+import { spinPriors } from '../../lib/population/spin-prior.js';
+import { FINITE, FROM_ZERO, requireNumbers } from '../../lib/tables/demands.js';
 import { type Rows, sliceRows, withColumn } from '../../lib/tables/rows.js';
 import { tableRows } from './columns.js';
 
 const BATCH = 16384;
-const MASS_RATIO: Demand = { wanted: 'the lighter mass over the heavier', test: (q) => q > 0 && q <= 1 };
-const COSINE: Demand = { wanted: 'a number from -1 to 1', test: (value) => Math.abs(value) <= 1 };
-
-function massRatios(rows: Rows): Float64Array {
-  const frame = ['', '_source'].find((suffix) => findColumn(rows, `mass_1${suffix}`));
-  if (frame === undefined || findColumn(rows, 'q', 'mass_ratio'))
-    return requireNumbers(rows, MASS_RATIO, 'q', 'mass_ratio');
-  const [first, second] = [1, 2].map((body) => requireNumbers(rows, POSITIVE, `mass_${body}${frame}`));
-  return checkNumbers(
-    rows,
-    'mass_2/mass_1',
-    second.map((mass, row) => mass / first[row]),
-    MASS_RATIO,
-  );
-}
-
-function spinsOf(rows: Rows, body: number): Spin[] {
-  const cosines = findColumn(rows, `tilt_${body}`)
-    ? requireNumbers(rows, FINITE, `tilt_${body}`).map(Math.cos)
-    : requireNumbers(rows, COSINE, `cos_tilt_${body}`);
-  return Array.from(requireNumbers(rows, FROM_ZERO, `a_${body}`), (magnitude, row) => ({
-    magnitude,
-    cosTilt: cosines[row],
-  }));
-}
-
-/** Adds chi_eff and chi_p where they are missing and the component spins are there. */
-function withEffectiveSpins(rows: Rows, q: Float64Array): Rows {
-  const missing = Object.entries({ chi_eff: effectiveSpin, chi_p: precessingSpin }).filter(
-    ([name]) => !findColumn(rows, name),
-  );
-  if (missing.length === 0 || !findColumn(rows, 'a_1')) return rows;
-  const [primaries, secondaries] = [1, 2].map((body) => spinsOf(rows, body));
-  return missing
-    .map(([name, derive]) => ({
-      name,
-      values: q.map((ratio, row) => derive(primaries[row], secondaries[row], ratio)),
-    }))
-    .reduce(withColumn, rows);
-}
 
 export async function* spinPriorRows(
   job: Job,

@@ -15,18 +15,18 @@ import type { EVENTS_OPTIONS } from './events.js';
 
 type Options = OptionValues<typeof EVENTS_OPTIONS>;
 
-interface Selection {
+interface ValueBin {
   label?: string;
   holds(value: number): boolean;
 }
 
 const BATCH_ROWS = 65536;
 
-function selections({ column, bins, operator }: Options): Selection[] {
+function valueBins({ column, bins, operator }: Options): ValueBin[] {
   if ((column === undefined) !== (bins.length === 0))
     throw new UsageError('--column and --bins go together; give both');
   if (column === undefined) return [{ holds: () => true }];
-  const range = ([low, high]: number[]): Selection => ({
+  const range = ([low, high]: number[]): ValueBin => ({
     label: `${formatNumber(low)} <= ${column} < ${formatNumber(high)}`,
     holds: (value) => value >= low && value < high,
   });
@@ -48,7 +48,7 @@ export async function eventRateRows(job: Job, options: Options): Promise<Iterabl
   if (stride <= 0n || !isFiniteGps(stride))
     throw new UsageError('--stride must be a positive number of seconds');
   if (options.start! >= options.end!) throw new UsageError('--end must be after --start');
-  const chosen = selections(options);
+  const chosen = valueBins(options);
   const valuesOf = options.column === undefined ? undefined : await numbersFrom(options.column);
   const searched =
     options.segments.length > 0

@@ -22,7 +22,7 @@ import { exposureOf, selectionOf } from '../population/selection.js';
 import {
   type DifferentialOptions,
   type NormaliseOptions,
-  type SampleOptions,
+  type VolumeSampleOptions,
   UNIT,
   type VolumeOptions,
 } from './population.js';
@@ -72,7 +72,11 @@ function detectionsOf({ mixtures }: Draws, given: number | undefined): number {
   throw new UsageError('the draws do not say how many events were detected; give --events');
 }
 
-export async function writeSamples(job: Job, options: SampleOptions, field: 'vt' | 'rate'): Promise<void> {
+export async function writeSamples(
+  job: Job,
+  options: VolumeSampleOptions,
+  field: 'vt' | 'rate',
+): Promise<void> {
   job.outputFormat();
   const { each, calibrationError = 0 } = options;
   if (each)

@@ -83,7 +83,8 @@ const DIFFERENTIAL_OPTIONS = {
 };
 
 export type VolumeOptions = OptionValues<typeof VOLUME_OPTIONS>;
-export type SampleOptions = VolumeOptions & OptionValues<typeof SAMPLE_OPTIONS> & { detections?: number };
+export type VolumeSampleOptions = VolumeOptions &
+  OptionValues<typeof SAMPLE_OPTIONS> & { detections?: number };
 export type DifferentialOptions = OptionValues<typeof DIFFERENTIAL_OPTIONS>;
 
 const SELECTION = "--selection 'exp(-redshift/0.3)'";

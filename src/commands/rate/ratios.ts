@@ -16,7 +16,7 @@ export interface RatedRows {
   lnRatios: Float64Array;
 }
 
-interface Ranking {
+interface RatioSource {
   lnRatio: LnRatio;
   /** As a loudness. */
   threshold: number;
@@ -44,7 +44,7 @@ function checkSources(options: CandidateOptions): void {
     throw new UsageError('--no-extinction is for --ranking-stat-pdf; give that');
 }
 
-async function pdfRanking(job: Job, options: CandidateOptions): Promise<Ranking> {
+async function pdfRatios(job: Job, options: CandidateOptions): Promise<RatioSource> {
   const { readRankingCounts } = await import('../../lib/formats/ranking-stat-pdf.js');
   const { binnedLnRatio, zeroLagPeak } = await import('../../lib/inference/ranking-ratios.js');
   const counts = await readRankingCounts(job.inputs(OWN_LAYOUT, options.rankingStatPdf));
@@ -53,7 +53,11 @@ async function pdfRanking(job: Job, options: CandidateOptions): Promise<Ranking>
   return { threshold, lnRatio: binnedLnRatio(counts, threshold, !options.noExtinction) };
 }
 
-async function sampledRanking(job: Job, options: CandidateOptions, statistic: Statistic): Promise<Ranking> {
+async function sampledRatios(
+  job: Job,
+  options: CandidateOptions,
+  statistic: Statistic,
+): Promise<RatioSource> {
   const { sampledLnRatio } = await import('../../lib/inference/ranking-ratios.js');
   const threshold = options.threshold === undefined ? -Infinity : statistic.sign * options.threshold;
   const weightOf = options.weight === undefined ? undefined : await numbersFrom(options.weight);
@@ -133,23 +137,23 @@ export async function* ratedCandidates(job: Job, options: CandidateOptions): Asy
     return;
   }
   const statistic = await statisticNamed(options.statistic ?? 'likelihood');
-  const ranking = await (hasPdf ? pdfRanking(job, options) : sampledRanking(job, options, statistic));
+  const source = await (hasPdf ? pdfRatios(job, options) : sampledRatios(job, options, statistic));
   const counted: Float64Array[] = [];
   for await (const rows of candidates) {
     const loudness = statistic.loudnessOf(rows);
     const lnRatios = loudness.map((value, row) => {
-      if (value < ranking.threshold) return NaN;
-      const lnRatio = ranking.lnRatio(value);
+      if (value < source.threshold) return NaN;
+      const lnRatio = source.lnRatio(value);
       if (!Number.isNaN(lnRatio)) return lnRatio;
       throw new Failure(
         `the signal and noise PDFs are both empty at ${value}; give the PDFs of this analysis`,
         rows.place?.(row),
       );
     });
-    counted.push(loudness.filter((value) => value >= ranking.threshold));
+    counted.push(loudness.filter((value) => value >= source.threshold));
     yield { rows, lnRatios };
   }
-  ranking.check?.(joinNumbers(counted));
+  source.check?.(joinNumbers(counted));
 }
 
 /** ln(f/b) of the candidates that reach the threshold. */

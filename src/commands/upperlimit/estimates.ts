@@ -1,30 +1,28 @@
 /** Injections sorted into mass bins, and the volume of each. */
-import { chirpMass } from '../../lib/bank/binary.js';
 import { Failure, UsageError } from '../../lib/errors.js';
+import { massBins, massesOf } from '../../lib/inference/mass-bins.js';
 import {
   type DistanceDraw,
-  type Injection,
+  type RankedInjection,
   type Volume,
   binnedVolume,
-  distanceOfChirpDistance,
+  edgesAround,
   efficiencyBins,
-  massBins,
   monteCarloVolume,
+  rangeOf,
 } from '../../lib/inference/sensitive-volume.js';
 import { numbersFrom } from '../../lib/inference/statistic.js';
+import { volumeDoubts } from '../../lib/inference/volume-doubts.js';
 import { warn } from '../../lib/io/log.js';
 import { checkLimit } from '../../lib/limits.js';
-import { evenlySpaced } from '../../lib/numeric/quadrature.js';
 import type { Fields } from '../../lib/tables/cell.js';
-import { POSITIVE, checkNumbers, requireNumbers } from '../../lib/tables/demands.js';
-import { findColumn } from '../../lib/tables/fields.js';
-import type { Rows } from '../../lib/tables/rows.js';
+import { POSITIVE, checkNumbers } from '../../lib/tables/demands.js';
 import type { RankedRows } from './injections.js';
 import type { BinOptions, VolumeOptions } from './options.js';
 
 interface MassGroup {
   labels: Fields;
-  injections: Injection[];
+  injections: RankedInjection[];
 }
 
 export interface VolumeGroup {
@@ -57,15 +55,6 @@ export function checkBins({ distanceBins, massBins: masses, binType, logBins }: 
   );
 }
 
-function chirpMassesOf(rows: Rows): Float64Array {
-  if (findColumn(rows, 'mchirp') || !findColumn(rows, 'mass1'))
-    return requireNumbers(rows, POSITIVE, 'mchirp');
-  const mass2 = requireNumbers(rows, POSITIVE, 'mass2');
-  return requireNumbers(rows, POSITIVE, 'mass1').map((mass1, row) =>
-    chirpMass({ mass1, mass2: mass2[row], spin1z: 0, spin2z: 0 }),
-  );
-}
-
 export async function massGroups(
   batches: RankedRows[],
   options: BinOptions,
@@ -76,19 +65,15 @@ export async function massGroups(
   const all = batches
     .filter(({ rows }) => rows.length > 0)
     .flatMap(({ rows, loudness }) => {
-      const mass1 = kind && kind !== 'Chirp_Mass' ? requireNumbers(rows, POSITIVE, 'mass1') : undefined;
-      const mass2 = mass1 && kind !== 'Component_Mass' ? requireNumbers(rows, POSITIVE, 'mass2') : undefined;
-      const mchirp = needsMchirp || kind === 'Chirp_Mass' ? chirpMassesOf(rows) : undefined;
-      return Array.from(
-        checkNumbers(rows, options.distance, distancesOf(rows), POSITIVE),
-        (distanceMpc, row) => ({
-          distanceMpc,
-          mchirp: mchirp?.[row] ?? NaN,
-          mass1: mass1?.[row] ?? NaN,
-          mass2: mass2?.[row] ?? NaN,
-          loudness: loudness[row],
-        }),
-      );
+      const distancesMpc = checkNumbers(rows, options.distance, distancesOf(rows), POSITIVE);
+      const masses = massesOf(rows, kind, needsMchirp);
+      return Array.from(distancesMpc, (distanceMpc, row) => ({
+        distanceMpc,
+        mchirp: masses.mchirp?.[row] ?? NaN,
+        mass1: masses.mass1?.[row] ?? NaN,
+        mass2: masses.mass2?.[row] ?? NaN,
+        loudness: loudness[row],
+      }));
     });
   if (all.length === 0)
     throw new Failure('there are no injections; check the input, and --segments if given');
@@ -107,20 +92,12 @@ export async function massGroups(
   });
 }
 
-/** Made from a count, the bins just take in every injection. */
 export function distanceEdges(
-  injections: readonly Injection[],
+  injections: readonly RankedInjection[],
   { distanceBins, logBins }: BinOptions,
 ): number[] {
   if (distanceBins.length > 1) return distanceBins;
-  if (injections.length === 0) return [];
-  const count = distanceBins[0] ?? 20;
-  const nearest = injections.reduce((least, { distanceMpc }) => Math.min(least, distanceMpc), Infinity);
-  const farthest = injections.reduce((most, { distanceMpc }) => Math.max(most, distanceMpc), 0);
-  const top = Number((farthest * (1 + 1e-6)).toPrecision(7));
-  return logBins
-    ? evenlySpaced(0, 1, count + 1).map((share) => nearest * (top / nearest) ** share)
-    : evenlySpaced(0, top, count + 1);
+  return edgesAround(injections, distanceBins[0] ?? 20, logBins);
 }
 
 function drawOf(options: VolumeOptions): DistanceDraw | undefined {
@@ -144,42 +121,6 @@ function drawOf(options: VolumeOptions): DistanceDraw | undefined {
   };
 }
 
-/** What makes a volume too small without showing in its error. */
-function doubts(
-  injections: Injection[],
-  threshold: number,
-  edges: number[],
-  draw: DistanceDraw | undefined,
-): string[] {
-  const said: string[] = [];
-  const byDistance = injections.toSorted((a, b) => b.distanceMpc - a.distanceMpc);
-  const farthest = byDistance.slice(0, Math.ceil(injections.length / 10));
-  if (farthest.filter(({ loudness }) => loudness >= threshold).length > farthest.length / 4)
-    said.push('many of the farthest injections are found, so the volume is too small; inject farther out');
-  if (draw) {
-    const cutOf = ({ mchirp }: Injection): number =>
-      draw.hasChirpLimits ? distanceOfChirpDistance(draw.maxMpc!, mchirp) : draw.maxMpc!;
-    if (
-      draw.maxMpc !== undefined &&
-      injections.some((injection) => injection.distanceMpc > 1.001 * cutOf(injection))
-    )
-      said.push('some injections lie beyond --max-param; check it');
-    return said;
-  }
-  if (byDistance.some(({ distanceMpc, loudness }) => distanceMpc >= edges.at(-1)! && loudness >= threshold))
-    said.push('found injections lie beyond the last distance bin, so the volume is too small; add bins');
-  const bins = efficiencyBins(injections, threshold, edges);
-  const inner = bins.slice(0, bins.findLastIndex(({ found }) => found > 0) + 1);
-  const unseen = inner
-    .filter(({ found, missed }) => found + missed === 0)
-    .map((bin) => ({ ...bin, efficiency: 1 }));
-  if (binnedVolume(unseen, false).volumeMpc3 > 0.02 * binnedVolume(bins, false).volumeMpc3)
-    said.push(
-      'distance bins with no injection count as blind, so the volume is too small; use fewer, or --distribution',
-    );
-  return said;
-}
-
 /** Checks the options at once; the function that it returns takes the injections. */
 export function volumeEstimator(options: VolumeOptions): (batches: RankedRows[]) => Promise<VolumeGroup[]> {
   checkBins(options);
@@ -192,10 +133,10 @@ export function volumeEstimator(options: VolumeOptions): (batches: RankedRows[])
         ? monteCarloVolume(injections, threshold, draw)
         : binnedVolume(efficiencyBins(injections, threshold, edges), options.logBins);
     const record = (threshold: number, livetimeS: number | undefined): Fields => {
-      for (const doubt of doubts(injections, threshold, edges, draw)) warn(prefix + doubt);
+      for (const doubt of volumeDoubts(injections, threshold, edges, draw)) warn(prefix + doubt);
       const { volumeMpc3, errorMpc3 } = volumeAt(threshold);
       const found = injections.filter(({ loudness }) => loudness >= threshold).length;
-      const rangeMpc = Math.cbrt(volumeMpc3 / ((4 / 3) * Math.PI));
+      const { rangeMpc, errorMpc } = rangeOf({ volumeMpc3, errorMpc3 });
       const toVt = (livetimeS ?? NaN) / options.vtUnit.mpc3Seconds;
       return {
         ...labels,
@@ -204,7 +145,7 @@ export function volumeEstimator(options: VolumeOptions): (batches: RankedRows[])
         volume: volumeMpc3,
         volume_error: errorMpc3,
         range: rangeMpc,
-        range_error: volumeMpc3 > 0 ? (rangeMpc * errorMpc3) / (3 * volumeMpc3) : 0,
+        range_error: errorMpc,
         ...(livetimeS !== undefined && {
           livetime: livetimeS,
           vt: volumeMpc3 * toVt,

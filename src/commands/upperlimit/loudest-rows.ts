@@ -3,7 +3,12 @@ import type { OptionValues } from '../../lib/cli/options.js';
 import { Failure, UsageError } from '../../lib/errors.js';
 import { readBackground, readTriggers } from '../../lib/formats/candidates.js';
 import type { SearchedTime } from '../../lib/formats/searched-time.js';
-import { type NoiseLevel, backgroundLevels, farLevels, lambdaOf } from '../../lib/inference/loudest-event.js';
+import {
+  type NoiseLevel,
+  backgroundLevels,
+  farLevels,
+  lambdaOf,
+} from '../../lib/inference/loudest-lambda.js';
 import { type Statistic, isFalseAlarmRate, statisticNamed } from '../../lib/inference/statistic.js';
 import { note, warn } from '../../lib/io/log.js';
 import { JULIAN_YEAR_S } from '../../lib/numeric/constants.js';

@@ -14,7 +14,7 @@ export const slope = defineVerb({
     },
   ],
   async run(job, options) {
-    const { logVolumeFit } = await import('../../lib/inference/loudest-event.js');
+    const { logVolumeFit } = await import('../../lib/inference/loudest-lambda.js');
     const { numbersFrom } = await import('../../lib/inference/statistic.js');
     const { warn } = await import('../../lib/io/log.js');
     const { FINITE, FROM_ZERO, checkNumbers } = await import('../../lib/tables/demands.js');

@@ -19,7 +19,7 @@ export interface Candidates {
 
 /** A candidate with |ln k| from here up is sure. */
 export const SURE_LN_RATIO = 50;
-export const NODES_PER_UNIT = 12;
+const NODES_PER_UNIT = 12;
 /** With this many, a crowd at odds near 1 spreads the count so widely that `characteristic` is not asked near its zero. */
 const CROWD = 200;
 

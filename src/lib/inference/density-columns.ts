@@ -8,7 +8,7 @@ export const LOG_DENSITY_NAMES = ['log_density', 'ln_density', 'log_pdf', 'ln_pd
 
 export type NumericColumns = ReadonlyMap<string, Float64Array>;
 
-export interface EdgePair {
+interface EdgePair {
   stem: string;
   lower: string;
   upper: string;
@@ -26,7 +26,7 @@ const EDGE_WORDS = [
 const BESIDE_DENSITY = /^((log|ln)?(density|pdf).*|cumulative|cdf|median|mean|lower\d*|upper\d*|[pq]\d\d)$/;
 
 /** `m_low` and `m_high`, `min_m` and `max_m`, or bare `lower` and `upper`, whose stem is empty. */
-export function edgePairs(names: readonly string[]): EdgePair[] {
+function edgePairs(names: readonly string[]): EdgePair[] {
   return names.flatMap((lower) =>
     EDGE_WORDS.flatMap(([low, high]) => {
       const parts = new RegExp(`^(?:(.+)[\\s_-]${low}|${low}(?:[\\s_-](.+))?)$`, 'i').exec(lower);

@@ -34,7 +34,7 @@ export function distinctValues(values: Float64Array): Float64Array {
   return Float64Array.from(new Set(values)).sort();
 }
 
-function axisOf({ name, values, edges }: Coordinate): Axis {
+function cellsAlong({ name, values, edges }: Coordinate): Axis {
   const points = distinctValues(values);
   const last = points.length - 1;
   const [lower, upper] = [points.slice(), points.slice()];
@@ -97,7 +97,7 @@ function nearestOn({ points, lower, upper }: Axis, value: number): { index: numb
 export function gridOf(given: readonly Coordinate[], values: Float64Array, measure: Measure): Grid {
   const isSky = measure !== 'flat';
   const coordinates = isSky ? given.with(0, unwrapped(given[0])) : given;
-  const axes = coordinates.map(axisOf);
+  const axes = coordinates.map(cellsAlong);
   if (isSky) trimToOneTurn(axes[0]);
   const cellCount = axes.reduce((count, { points }) => count * points.length, 1);
   const shape = axes.map(({ name, points }) => `${points.length} of ${name}`).join(' by ');

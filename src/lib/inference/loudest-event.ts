@@ -3,7 +3,7 @@ import { Failure } from '../errors.js';
 import { chebyshevNodes, chebyshevSeries, chebyshevValue } from '../numeric/chebyshev.js';
 import { evenlySpaced, panelRule } from '../numeric/quadrature.js';
 import { logSumExp } from '../numeric/special.js';
-import { type GriddedDensity, countBelow, densityAt, quantile } from './gridded-density.js';
+import { type GriddedDensity, densityAt, quantile } from './gridded-density.js';
 import { type PositiveDistribution, tabulate } from './positive-distribution.js';
 
 export interface Search {
@@ -146,75 +146,4 @@ export function loudestEventPosterior(all: readonly Search[], model: LimitModel)
   const matters = (height: number): boolean => !(height < top - LN_NEGLIGIBLE);
   const kept = hints.slice(Math.max(heights.findIndex(matters) - 2, 0), heights.findLastIndex(matters) + 2);
   return tabulate((t) => Math.exp(lnDensity(t) - top), kept, support);
-}
-
-/** The least-squares line through ln(volume) against x, as pylal has it: never falling, and 0 if a volume is 0. */
-export function logVolumeFit(
-  x: readonly number[],
-  volumes: readonly number[],
-): { slope: number; intercept: number } {
-  if (volumes.includes(0)) return { slope: 0, intercept: 0 };
-  const mean = (values: readonly number[]): number => values.reduce((a, b) => a + b) / values.length;
-  const y = volumes.map(Math.log);
-  const [centre, height] = [mean(x), mean(y)];
-  const slope =
-    mean(x.map((at, i) => (at - centre) * (y[i] - height))) / mean(x.map((at) => (at - centre) ** 2));
-  return { slope: Math.max(slope, 0), intercept: height - slope * centre };
-}
-
-/** A threshold, and the number of noise events expected to reach it in the search. */
-export interface NoiseLevel {
-  readonly threshold: number;
-  readonly expected: number;
-}
-
-const FIT_POINTS = 10;
-
-function spanFactors(span: number): number[] {
-  return evenlySpaced(-1, 1, FIT_POINTS).map((power) => span ** power);
-}
-
-/** The loudest event's level, then those around it, for a statistic that is a false-alarm rate. */
-export function farLevels(far: number, livetime: number, span: number): NoiseLevel[] {
-  return [1, ...spanFactors(span)].map((factor) => ({
-    threshold: -far * factor,
-    expected: far * factor * livetime,
-  }));
-}
-
-/** The same from sorted background triggers, of which each stands for `share` of a noise event. */
-export function backgroundLevels(
-  loudest: number,
-  background: Float64Array,
-  share: number,
-  span: number,
-): NoiseLevel[] {
-  const louderThan = (threshold: number): number => background.length - countBelow(background, threshold);
-  const ranks = spanFactors(span).map((factor) => Math.round(louderThan(loudest) * factor));
-  const thresholds = ranks.map(
-    (rank) => background[background.length - Math.min(Math.max(rank, 1), background.length)],
-  );
-  return [loudest, ...new Set(thresholds)].map((threshold) => ({
-    threshold,
-    expected: share * louderThan(threshold),
-  }));
-}
-
-/**
- * With n the expected noise count, the chance of no louder noise is e^-n, so Λ = (d ln V / d ln n) / n.
- * Undefined if the slope cannot be measured, as when no injection is about as loud as the event.
- */
-export function lambdaOf(
-  [loudest, ...around]: readonly NoiseLevel[],
-  volumeAt: (threshold: number) => number,
-): { slope?: number; lambda: number } | undefined {
-  if (loudest.expected === 0) return { lambda: Infinity };
-  const volumes = around.map(({ threshold }) => volumeAt(threshold));
-  if (new Set(volumes).size < 2 || volumes.includes(0) || !Number.isFinite(loudest.expected))
-    return undefined;
-  const { slope } = logVolumeFit(
-    around.map(({ expected }) => Math.log(expected)),
-    volumes,
-  );
-  return { slope, lambda: slope / loudest.expected };
 }

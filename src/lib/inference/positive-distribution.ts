@@ -94,14 +94,14 @@ export function tabulate(
 }
 
 /** The density of t = ln x. */
-export function logDensityAt({ edges, series }: PositiveDistribution, t: number): number {
+function densityOfLog({ edges, series }: PositiveDistribution, t: number): number {
   const panel = Math.max(countBelow(edges, t) - 1, 0);
   if (t < edges[0] || panel >= series.length) return 0;
   const across = (2 * (t - edges[panel])) / (edges[panel + 1] - edges[panel]) - 1;
   return Math.max(0, chebyshevValue(series[panel], across));
 }
 
-function logQuantile({ edges, cumulative, series }: PositiveDistribution, probability: number): number {
+function quantileOfLog({ edges, cumulative, series }: PositiveDistribution, probability: number): number {
   const panel = countBelow(cumulative, probability) - 1;
   const half = (edges[panel + 1] - edges[panel]) / 2;
   const excess = (across: number): number =>
@@ -113,13 +113,13 @@ function logQuantile({ edges, cumulative, series }: PositiveDistribution, probab
 export function quantileOf(distribution: PositiveDistribution, probability: number): number {
   if (probability <= 0) return distribution.support.lower;
   if (probability >= 1) return distribution.support.upper;
-  return Math.exp(logQuantile(distribution, probability));
+  return Math.exp(quantileOfLog(distribution, probability));
 }
 
 /** The highest peak of the density of x other than a spike at 0; 0 if there is no other. */
 export function interiorMode(distribution: PositiveDistribution): number {
   const { edges, cumulative } = distribution;
-  const density = (t: number): number => logDensityAt(distribution, t) * Math.exp(-t);
+  const density = (t: number): number => densityOfLog(distribution, t) * Math.exp(-t);
   // Far out in the tails, a bump may be only the error of the series.
   const points = edges
     .slice(1)
@@ -172,7 +172,7 @@ export function productDensity(x: PositiveDistribution, y: LogFactor): (t: numbe
     if (last <= first) return 0;
     const inner = [...y.edges, ...x.edges.map((edge) => t - edge)].filter((at) => at > first && at < last);
     const cuts = Float64Array.of(first, last, ...inner).sort();
-    const joint = (lnY: number): number => y.density(lnY) * logDensityAt(x, t - lnY);
+    const joint = (lnY: number): number => y.density(lnY) * densityOfLog(x, t - lnY);
     let sum = 0;
     for (let cut = 1; cut < cuts.length; cut++) sum += integrateSmooth(joint, cuts[cut - 1], cuts[cut], 10);
     return sum;
@@ -187,7 +187,7 @@ export function timesLogNormal(x: PositiveDistribution, scale: number, sigma: nu
     edges: evenlySpaced(-8 * sigma, 8 * sigma, 9),
     density: (t: number) => Math.exp(-0.5 * (t / sigma) ** 2) / sigma,
   };
-  const [first, middle, last] = [1e-4, 0.5, 1 - 1e-4].map((share) => logQuantile(scaled, share));
+  const [first, middle, last] = [1e-4, 0.5, 1 - 1e-4].map((share) => quantileOfLog(scaled, share));
   const hints = [first - 4 * sigma, middle - sigma, middle + sigma, last + 4 * sigma];
   return tabulate(productDensity(scaled, factor), hints);
 }
@@ -197,10 +197,10 @@ const GRID_CELL_ERROR = 5e-9;
 
 /** Points between which the density of x is straight enough to give quantiles to about five digits. */
 export function densityGrid(distribution: PositiveDistribution): { x: number[]; density: number[] } {
-  const [first, last] = [1e-9, 1 - 1e-10].map((share) => logQuantile(distribution, share));
+  const [first, last] = [1e-9, 1 - 1e-10].map((share) => quantileOfLog(distribution, share));
   const point = (t: number): [x: number, density: number] => [
     Math.exp(t),
-    logDensityAt(distribution, t) * Math.exp(-t),
+    densityOfLog(distribution, t) * Math.exp(-t),
   ];
   const points = [point(first)];
   const fill = (low: number, high: number): void => {

@@ -18,19 +18,19 @@ export interface Region {
 }
 
 /** What to do with the cell in which a level is reached: take part of it, all of it, or whichever is nearer. */
-export type Rule = 'interpolate' | 'cover' | 'nearest';
+export type EndRule = 'interpolate' | 'cover' | 'nearest';
 
 export interface Ranking {
   /** The integral of the density. */
   readonly total: number;
   /** The first of the densest cells. */
   readonly peak: number;
-  forLevel(level: number, rule?: Rule): Region;
+  forLevel(level: number, rule?: EndRule): Region;
   ofSize(size: number): Region;
   /** All cells at least this dense. */
   above(height: number): Region;
   /** The same, but under the rule `nearest` the height first moves to the nearest cell's. */
-  atHeight(height: number, rule?: Rule): Region;
+  atHeight(height: number, rule?: EndRule): Region;
   /** The cells at least this dense, densest first. */
   cellsAbove(height: number): Int32Array;
 }

@@ -1,7 +1,8 @@
 /** Efficiency and Euclidean sensitive volume from found and missed injections. */
+import { evenlySpaced } from '../numeric/quadrature.js';
 import { countBelow } from './gridded-density.js';
 
-export interface Injection {
+export interface RankedInjection {
   readonly distanceMpc: number;
   /** In solar masses; NaN where they are not needed. */
   readonly mchirp: number;
@@ -25,9 +26,24 @@ export interface EfficiencyBin {
   error: number;
 }
 
+/** The edges of `count` bins of distance that just take in every injection. */
+export function edgesAround(
+  injections: readonly RankedInjection[],
+  count: number,
+  isLogarithmic: boolean,
+): number[] {
+  if (injections.length === 0) return [];
+  const nearest = injections.reduce((least, { distanceMpc }) => Math.min(least, distanceMpc), Infinity);
+  const farthest = injections.reduce((most, { distanceMpc }) => Math.max(most, distanceMpc), 0);
+  const top = Number((farthest * (1 + 1e-6)).toPrecision(7));
+  return isLogarithmic
+    ? evenlySpaced(0, 1, count + 1).map((share) => nearest * (top / nearest) ** share)
+    : evenlySpaced(0, top, count + 1);
+}
+
 /** Bins are [low, high). An injection is found if it is at least as loud as the threshold. */
 export function efficiencyBins(
-  injections: readonly Injection[],
+  injections: readonly RankedInjection[],
   threshold: number,
   edges: readonly number[],
 ): EfficiencyBin[] {
@@ -59,6 +75,12 @@ export function binnedVolume(bins: readonly EfficiencyBin[], isLogarithmic: bool
   return { volumeMpc3, errorMpc3: Math.sqrt(variance) };
 }
 
+/** The radius of a sphere of this volume. */
+export function rangeOf({ volumeMpc3, errorMpc3 }: Volume): { rangeMpc: number; errorMpc: number } {
+  const rangeMpc = Math.cbrt(volumeMpc3 / ((4 / 3) * Math.PI));
+  return { rangeMpc, errorMpc: volumeMpc3 > 0 ? (rangeMpc * errorMpc3) / (3 * volumeMpc3) : 0 };
+}
+
 /** The power of distance in which the injections are uniform; 0 for its logarithm. */
 export const UNIFORM_POWERS = { log: 0, uniform: 1, distancesquared: 2, volume: 3 };
 
@@ -82,7 +104,7 @@ export function distanceOfChirpDistance(chirpDistanceMpc: number, mchirp: number
 
 /** The share of a sphere that is found, with each injection weighted to make them uniform in volume. */
 export function monteCarloVolume(
-  injections: readonly Injection[],
+  injections: readonly RankedInjection[],
   threshold: number,
   draw: DistanceDraw,
 ): Volume {
@@ -116,51 +138,4 @@ export function monteCarloVolume(
     volumeMpc3: scale * found,
     errorMpc3: scale * Math.sqrt(Math.max(0, foundSquares - found ** 2 / trials)),
   };
-}
-
-export type MassBinKind = 'Chirp_Mass' | 'Total_Mass' | 'Component_Mass' | 'Mass1_Mass2' | 'BNS_BBH';
-
-export interface MassBin {
-  /** Such as `mchirp 1..2`. */
-  readonly name: string;
-  /** The range of the mass; in two dimensions, of the heavier and then of the lighter. */
-  readonly ranges: readonly (readonly [number, number])[];
-  holds(injection: Injection): boolean;
-}
-
-/** Bins are [low, high). In two dimensions a pair of masses is in one cell, whichever is called mass1. */
-export function massBins(kind: MassBinKind, edges: readonly number[]): MassBin[] {
-  type Range = readonly [number, number];
-  const ranges = edges.slice(1).map((high, bin): Range => [edges[bin], high]);
-  const within = (mass: number, [low, high]: Range): boolean => mass >= low && mass < high;
-  const pair = (
-    heavy: Range,
-    light: Range,
-    name = `masses ${heavy.join('..')} and ${light.join('..')}`,
-  ): MassBin => ({
-    name,
-    ranges: [heavy, light],
-    holds: ({ mass1, mass2 }) =>
-      within(Math.max(mass1, mass2), heavy) && within(Math.min(mass1, mass2), light),
-  });
-  const along = (name: string, mass: (injection: Injection) => number): MassBin[] =>
-    ranges.map((range) => ({
-      name: `${name} ${range.join('..')}`,
-      ranges: [range],
-      holds: (injection) => within(mass(injection), range),
-    }));
-  switch (kind) {
-    case 'Chirp_Mass':
-      return along('mchirp', ({ mchirp }) => mchirp);
-    case 'Total_Mass':
-      return along('mtotal', ({ mass1, mass2 }) => mass1 + mass2);
-    case 'Component_Mass':
-      return along('mass1', ({ mass1 }) => mass1);
-    case 'Mass1_Mass2':
-      return ranges.flatMap((heavy, bin) => ranges.slice(0, bin + 1).map((light) => pair(heavy, light)));
-    case 'BNS_BBH': {
-      const [stars, , holes] = ranges;
-      return [pair(stars, stars, 'BNS'), pair(holes, stars, 'NSBH'), pair(holes, holes, 'BBH')];
-    }
-  }
 }

@@ -108,7 +108,7 @@ export function mixtureMoments({ firstShape, weights }: GammaMixture): { mean: n
 }
 
 /** The density of ln x. Neighbouring Gamma densities differ by a factor x / shape, so it sums outward from the largest. */
-function mixtureLogDensity({ firstShape, weights }: GammaMixture, t: number): number {
+function mixtureDensityOfLog({ firstShape, weights }: GammaMixture, t: number): number {
   const x = Math.exp(t);
   const nearest = Math.max(0, Math.min(weights.length - 1, Math.round(x - firstShape)));
   let sum = 0;
@@ -127,5 +127,5 @@ export function mixtureDistribution(mixture: GammaMixture): PositiveDistribution
   const { mean, variance } = mixtureMoments(mixture);
   const reach = Math.log1p((4 * Math.sqrt(variance)) / mean);
   const hints = evenlySpaced(Math.log(mean) - reach, Math.log(mean) + reach, 5);
-  return tabulate((t) => mixtureLogDensity(mixture, t), hints);
+  return tabulate((t) => mixtureDensityOfLog(mixture, t), hints);
 }

@@ -66,8 +66,11 @@ export function nestedMatrix(matrix: Float64Array, size: number): number[][] {
   return Array.from({ length: size }, (_, row) => Array.from(matrix.subarray(row * size, (row + 1) * size)));
 }
 
-/** The mean and the unbiased covariance. */
-export function momentsOf(points: Points, size: number): { mean: Float64Array; covariance: Float64Array } {
+/** The covariance is the unbiased one. */
+export function meanAndCovariance(
+  points: Points,
+  size: number,
+): { mean: Float64Array; covariance: Float64Array } {
   const count = points.length / size;
   const mean = new Float64Array(size);
   for (let at = 0; at < points.length; at++) mean[at % size] += points[at] / count;

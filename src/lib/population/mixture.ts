@@ -1,6 +1,6 @@
 /** Gaussian mixtures, and sets of them drawn from a posterior. */
 import type { Random } from '../numeric/random.js';
-import { cholesky, colour, factorOf, momentsOf, whiten } from './covariance.js';
+import { cholesky, colour, factorOf, meanAndCovariance, whiten } from './covariance.js';
 import { type Points, type Space, mapPoints, unmapPoint } from './space.js';
 import { chooseIndex, normalVector, quasiNormalPoints } from './variates.js';
 
@@ -160,6 +160,6 @@ export function gaussianMapper(space: Space): (gaussian: Gaussian) => Gaussian |
       if (bounds.every(([low, high], axis) => point[axis] > low && point[axis] < high)) inside.push(...point);
     });
     if (inside.length < nodes.length / 100) return undefined;
-    return momentsOf(mapPoints(space, Float64Array.from(inside)), bounds.length);
+    return meanAndCovariance(mapPoints(space, Float64Array.from(inside)), bounds.length);
   };
 }

@@ -1,7 +1,7 @@
 /** The priors of a mixture's components, with the defaults of FIGARO's get_priors. All are in mapped coordinates. */
 import { Failure, UsageError } from '../errors.js';
 import { sampleQuantile, sortedSamples } from '../inference/samples.js';
-import { diagonalMatrix, isCovariance, momentsOf } from './covariance.js';
+import { diagonalMatrix, isCovariance, meanAndCovariance } from './covariance.js';
 import { type Points, type Space, axisOf, mapPoints, toProbit } from './space.js';
 
 export interface PriorChoices {
@@ -55,7 +55,7 @@ export function componentPrior(space: Space, choices: PriorChoices, mapped?: Poi
   const size = bounds.length;
   if (mean?.some((value, axis) => !(value > bounds[axis][0] && value < bounds[axis][1])))
     throw new UsageError('--mean is not inside the bounds; move it or widen them');
-  const moments = mapped && momentsOf(mapped, size);
+  const moments = mapped && meanAndCovariance(mapped, size);
   if (moments && !isCovariance(moments.covariance, size))
     throw new Failure(
       'the samples are too few, or a parameter is constant or follows from the others; choose others with -c',
@@ -75,7 +75,7 @@ export function componentPrior(space: Space, choices: PriorChoices, mapped?: Poi
   };
 }
 
-export function mediansOf(points: Points, size: number): number[] {
+function mediansOf(points: Points, size: number): number[] {
   return Array.from({ length: size }, (_, axis) =>
     sampleQuantile(sortedSamples(axisOf(points, size, axis)), 0.5),
   );
@@ -91,7 +91,7 @@ export function populationPrior(
   if (std) return { sigma: mappedWidths(space, std), a };
   if (!events) return { sigma: widthsFromBounds(space, scale), a };
   const size = space.bounds.length;
-  const { covariance } = momentsOf(
+  const { covariance } = meanAndCovariance(
     Float64Array.from(events.flatMap((event) => mediansOf(event, size))),
     size,
   );

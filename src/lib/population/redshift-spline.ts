@@ -19,7 +19,7 @@ export function knotsOf({ count, zMin, zMax, isLogarithmic }: SplineBasis): numb
   });
 }
 
-export const covers = ({ zMin, zMax }: SplineBasis, z: number): boolean => z >= zMin && z <= zMax;
+const covers = ({ zMin, zMax }: SplineBasis, z: number): boolean => z >= zMin && z <= zMax;
 
 /** Only four functions are not 0 at a redshift. Writes their values, and returns the index of the first. */
 export function basisAt(basis: SplineBasis, z: number, values: Float64Array): number {
@@ -62,4 +62,9 @@ export function lnNormalisation(
   const rate = (z: number): number =>
     Math.exp(splineAt(basis, coefficients, z) - scale) * exposureGpc3(cosmology, z);
   return scale + Math.log(integrate(rate, edges, 1e-10));
+}
+
+/** `lnRate` is the spline less `lnNormalisation`. dVc/dz is given, since it is the same for all coefficients. */
+export function redshiftDensity(basis: SplineBasis, z: number, lnRate: number, elementGpc3: number): number {
+  return covers(basis, z) ? (Math.exp(lnRate) * elementGpc3) / (1 + z) : 0;
 }

@@ -125,11 +125,11 @@ export function spinPriors(chiP: number, chiEff: number, q: number, maxSpin: num
   };
 }
 
-export function effectiveSpin(primary: Spin, secondary: Spin, q: number): number {
+export function chiEffOf(primary: Spin, secondary: Spin, q: number): number {
   return (primary.magnitude * primary.cosTilt + q * secondary.magnitude * secondary.cosTilt) / (1 + q);
 }
 
-export function precessingSpin(primary: Spin, secondary: Spin, q: number): number {
+export function chiPOf(primary: Spin, secondary: Spin, q: number): number {
   const inPlane = ({ magnitude, cosTilt }: Spin): number => magnitude * Math.sqrt(1 - cosTilt * cosTilt);
   return Math.max(inPlane(primary), precessionFactor(q) * inPlane(secondary));
 }

@@ -57,7 +57,7 @@ function hasDistance({ mu, sigma, norm }: DistanceLayers, cell: number): boolean
   return Number.isFinite(mu[cell]) && isPositive(sigma[cell]) && isPositive(norm[cell]);
 }
 
-function momentsOf(lines: readonly Pick<Sightline, 'mu' | 'sigma' | 'weight'>[]): Moments {
+function distanceMoments(lines: readonly Pick<Sightline, 'mu' | 'sigma' | 'weight'>[]): Moments {
   const sum = (order: number): number =>
     lines.reduce((total, { mu, sigma, weight }) => total + weight * tailMoment(order, mu, sigma, 0), 0);
   const total = sum(2);
@@ -68,7 +68,7 @@ function momentsOf(lines: readonly Pick<Sightline, 'mu' | 'sigma' | 'weight'>[])
 /** The distance if the source lies in this cell. DISTMU is not its mean. */
 export function distanceInCell(layers: DistanceLayers, cell: number): Moments | undefined {
   if (!hasDistance(layers, cell)) return undefined;
-  return momentsOf([{ mu: layers.mu[cell], sigma: layers.sigma[cell], weight: 1 }]);
+  return distanceMoments([{ mu: layers.mu[cell], sigma: layers.sigma[cell], weight: 1 }]);
 }
 
 function lnPeakOf(map: SkyMap, layers: DistanceLayers, cell: number): number {
@@ -112,7 +112,7 @@ export function volumeMapOf(map: SkyMap, layers: DistanceLayers): VolumeMap {
     throw new Failure('no pixel has a usable distance; ask only for areas of this map');
   // Leaving out what sums to less than this changes no digit of a probability, and spares most of the sky.
   const weighty = lines.filter(({ weight, whole }) => weight * whole > (1e-16 * total) / lines.length);
-  const moments = momentsOf(weighty);
+  const moments = distanceMoments(weighty);
   const lnTop = lines.reduce(
     (top, { mu, sigma, lnPeak }) => Math.max(top, lnPeak - (Math.min(mu, 0) / sigma) ** 2 / 2),
     -Infinity,

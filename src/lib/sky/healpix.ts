@@ -60,7 +60,7 @@ export function directionOf({ nside, face, x, y }: Pixel, alongX = 0.5, alongY =
 }
 
 /** Bits 0, 2, 4, ... of a 32-bit word, closed up. */
-export function evenBits(word: number): number {
+function evenBits(word: number): number {
   word &= 0x55555555;
   word = (word | (word >>> 1)) & 0x33333333;
   word = (word | (word >>> 2)) & 0x0f0f0f0f;

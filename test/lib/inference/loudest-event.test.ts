@@ -1,12 +1,8 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { griddedDensity } from '../../../src/lib/inference/gridded-density.js';
-import {
-  backgroundLevels,
-  farLevels,
-  lambdaOf,
-  loudestEventPosterior,
-} from '../../../src/lib/inference/loudest-event.js';
+import { loudestEventPosterior } from '../../../src/lib/inference/loudest-event.js';
+import { backgroundLevels, farLevels, lambdaOf } from '../../../src/lib/inference/loudest-lambda.js';
 import { quantileOf } from '../../../src/lib/inference/positive-distribution.js';
 import { evenlySpaced, integrate } from '../../../src/lib/numeric/quadrature.js';
 import { seededRandom } from '../../../src/lib/numeric/random.js';

@@ -6,7 +6,7 @@ import { normalCdf } from '../../../src/lib/numeric/special.js';
 import { densityQuantiles, medianGradient } from '../../../src/lib/population/bands.js';
 import { partition } from '../../../src/lib/population/dirichlet-process.js';
 import { overlaps, packGaussians } from '../../../src/lib/population/population-fit.js';
-import { griddedFunction } from '../../../src/lib/population/selection.js';
+import { griddedFunction } from '../../../src/lib/population/gridded-function.js';
 import { fromProbit } from '../../../src/lib/population/space.js';
 import { spinPriors } from '../../../src/lib/population/spin-prior.js';
 import { inverseWishart } from '../../../src/lib/population/variates.js';

@@ -10,7 +10,7 @@ function listIn(cell: Cell | undefined): Cell[] | undefined {
   return Array.isArray(list) ? list : undefined;
 }
 
-function columnsOf(set: Cell | undefined): Column[] {
+function parametersOf(set: Cell | undefined): Column[] {
   if (!isFields(set)) return [];
   const [names, samples] = [listIn(set.parameter_names), listIn(set.samples)];
   if (names && samples) {
@@ -30,7 +30,7 @@ export function samplesInDocument(rows: Rows): Rows[] | undefined {
   if (rows.length !== 1) return undefined;
   const found: Rows[] = [];
   const add = (set: Cell | undefined, label?: string): void => {
-    const columns = columnsOf(set);
+    const columns = parametersOf(set);
     if (columns.length > 0) found.push(labelledRows(columns, label));
   };
   const posterior = rows.columns.find(({ name }) => name === 'posterior');

@@ -1,21 +1,13 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { openInput, readItems } from '../../src/lib/formats/registry.js';
-import { SHARED, describeShared, records, toNdjson } from '../support/run.js';
+import { openInput, readItems } from '../../../src/lib/formats/registry.js';
+import { SHARED, describeShared, records, toNdjson } from '../../support/run.js';
+import { expectNear } from '../../support/searches.js';
 
 const credible = (flags, rows) => records(`gw-credible ${flags}`, { input: toNdjson(rows) });
 const range = (count) => Array.from({ length: count }, (_, index) => index);
 const PER_DEG2 = (Math.PI / 180) ** 2;
-
-function expectClose(found, wanted, { rel = 0, abs = 0 }) {
-  expect(found).toHaveLength(wanted.length);
-  wanted.forEach((value, index) =>
-    expect(Math.abs(found[index] - value), `${found[index]} for ${value}`).toBeLessThanOrEqual(
-      abs + rel * Math.abs(value),
-    ),
-  );
-}
 
 describeShared('expected/inference.json', () => {
   const expected = JSON.parse(readFileSync(join(SHARED, 'expected/inference.json'), 'utf8'));
@@ -28,7 +20,7 @@ describeShared('expected/inference.json', () => {
     const [point] = await run(`--at ${map.position.ra_dec_deg} ${volume}`);
     const { position } = map;
     expect([info.ordering, info.pixels, point.pixel]).toEqual([map.ordering, map.n_pixels, position.row]);
-    expectClose(
+    expectNear(
       [
         half.area,
         most.area,
@@ -48,20 +40,20 @@ describeShared('expected/inference.json', () => {
       ],
       map.tolerance,
     );
-    expectClose(
+    expectNear(
       [point.probdensity * PER_DEG2, point.searched_prob, point.searched_area],
       [position.density_per_deg2, position.searched_prob, position.searched_area],
       map.tolerance,
     );
     if (!volume) return;
     const width = (region) => region.distance_upper - region.distance_lower;
-    expectClose(
+    expectNear(
       [half.volume, most.volume, width(half), width(most), most.distance_mean, most.distance_std],
       [map.vol50, map.vol90, map.dist50, map.dist90, ...map.distance_mean_std],
       { rel: map.tolerance.rel_distance_and_volume },
     );
-    expectClose([point.distance_mean, point.distance_std], position.distance_mean_std, map.tolerance);
-    expectClose([info.distmean, info.diststd], map.header_distmean_diststd, map.tolerance);
+    expectNear([point.distance_mean, point.distance_std], position.distance_mean_std, map.tolerance);
+    expectNear([info.distmean, info.diststd], map.header_distmean_diststd, map.tolerance);
   });
 
   const [fisher, ball, heights] = expected.credible_grid;
@@ -71,17 +63,17 @@ describeShared('expected/inference.json', () => {
   async function expectGrid(rows, size, wanted, exact, grid) {
     const nearest = await credible('--rule nearest', rows);
     expect(nearest.map(({ cells }) => cells)).toEqual(grid.n_cells);
-    expectClose(
+    expectNear(
       nearest.map((region) => region[size]),
       wanted,
       grid.tolerance,
     );
-    expectClose(
+    expectNear(
       nearest.map(({ height }) => Math.log(height)),
       grid.log_heights,
       grid.tolerance,
     );
-    expectClose(
+    expectNear(
       (await credible('', rows)).map((region) => region[size]),
       exact,
       { rel: grid.tolerance.rel_to_exact },
@@ -111,7 +103,7 @@ describeShared('expected/inference.json', () => {
   test("heights and levels by FIGARO's rule", async () => {
     const rows = heights.p.map((density, x) => ({ x, y_low: 0, y_high: 1, density }));
     const found = await credible(`-c x,y --rule nearest --level ${heights.levels} --height 0.21`, rows);
-    expectClose(
+    expectNear(
       [...found.slice(0, 3).map(({ height }) => height), found[3].level],
       [...heights.heights, heights.level_for_height_0p21],
       heights.tolerance,
@@ -125,7 +117,7 @@ describeShared('expected/inference.json', () => {
     expect(found.map(({ mode, lower, upper }) => [mode, lower, upper])).toEqual(
       Object.values(binned.mode_low_high),
     );
-    expectClose(
+    expectNear(
       [found[0].mean, found[0].variance, found[0].median],
       [binned.mean, binned.variance, binned.median],
       binned.tolerance,
@@ -141,7 +133,7 @@ describeShared('expected/inference.json', () => {
     const { values } = items.find(({ kind }) => kind === 'array');
     const norm = items.find(({ kind, attributes }) => kind === 'leaf' && attributes.Name.startsWith('norm'));
     expect(values).toHaveLength(n_values);
-    expectClose(
+    expectNear(
       [Math.log(values.reduce((sum, value) => sum + value)), Number(norm.text)],
       [ln_sum_of_array, norm_param],
       tolerance,
@@ -155,7 +147,7 @@ describeShared('expected/inference.json', () => {
     const [pAstro, ifar] = await records(
       `gw-credible $SHARED/data/inference/${list.file} ${names} -c Pastro,IFAR --emit info`,
     );
-    expectClose(
+    expectNear(
       [pAstro.samples, pAstro.samples * pAstro.mean, ifar.max],
       [list.n_rows, list.sum_pastro, list.max_ifar],
       list.tolerance,
@@ -172,14 +164,14 @@ describeShared('expected/inference.json', () => {
     const [upper, lower, narrowest, hpd] = await Promise.all(
       ['upper', 'lower', 'narrowest', 'hpd'].map((kind) => of(`--interval ${kind}`)),
     );
-    expectClose(
+    expectNear(
       [upper.upper, lower.lower, narrowest.lower, narrowest.upper, hpd.lower, hpd.upper],
       [exact.upper, exact.lower, ...exact.hpd, ...exact.hpd],
       { abs: 1e-4 },
     );
-    expectClose([upper.integral], [pycbc.integral], { rel: 1e-9 });
+    expectNear([upper.integral], [pycbc.integral], { rel: 1e-9 });
     const above = await of(`--height ${0.2 / upper.integral}`);
-    expectClose([above.level * above.integral], [pycbc.hpd_coverage_above_0p2], { abs: 0.01 });
+    expectNear([above.level * above.integral], [pycbc.hpd_coverage_above_0p2], { abs: 0.01 });
   });
 
   test('sample files', async () => {
@@ -188,7 +180,7 @@ describeShared('expected/inference.json', () => {
       `gw-credible -c ${Object.keys(pycbc.quantiles_5_50_95)} < $SHARED/data/inference/${pycbc.file}`,
     );
     expect(found[0].samples).toBe(pycbc.n);
-    expectClose(
+    expectNear(
       found.flatMap(({ lower, median, upper }) => [lower, median, upper]),
       Object.values(pycbc.quantiles_5_50_95).flat(),
       pycbc.tolerance,
@@ -196,6 +188,6 @@ describeShared('expected/inference.json', () => {
     const all = await records(`gw-credible -c redshift,mass_1 $SHARED/data/inference/${events.file}`);
     expect(all).toHaveLength(2 * events.n_events);
     const medians = all.filter(({ label }) => label === events.event).map(({ median }) => median);
-    expectClose(medians, [events.median_redshift, events.median_mass_1], events.tolerance);
+    expectNear(medians, [events.median_redshift, events.median_mass_1], events.tolerance);
   });
 });

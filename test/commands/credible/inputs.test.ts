@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
-import { flatMap, multiOrderMap } from '../support/fits.js';
-import { failure, folderWith, records, sh, toNdjson } from '../support/run.js';
+import { flatMap, multiOrderMap } from '../../support/fits.js';
+import { failure, folderWith, records, sh, toNdjson } from '../../support/run.js';
 
 const near = (value, digits = 9) => expect.closeTo(value, digits);
 const credible = (flags, rows) => records(`gw-credible ${flags}`, { input: toNdjson(rows) });

@@ -1,9 +1,9 @@
 /** Collects batches of rows into whole columns of numbers, and splits them by their labels. */
-import { checkLimit } from '../../lib/limits.js';
-import { joinNumbers } from '../../lib/numeric/join.js';
-import { type Cell, type Fields, cellToJson, cellToNumber, emptyFields } from '../../lib/tables/cell.js';
-import { numbersOf, requireColumn } from '../../lib/tables/fields.js';
-import { type Column, type Rows, cellAt, cellsOf } from '../../lib/tables/rows.js';
+import { checkLimit } from '../limits.js';
+import { joinNumbers } from '../numeric/join.js';
+import { type Cell, type Fields, cellToJson, cellToNumber, emptyFields } from './cell.js';
+import { numbersOf, requireColumn } from './fields.js';
+import { type Column, type Rows, cellAt, cellsOf } from './rows.js';
 
 export interface NumberRule {
   name: string;
@@ -12,19 +12,19 @@ export interface NumberRule {
   check?(values: Float64Array, rows: Rows): void;
 }
 
-export interface Gathered {
+export interface WholeColumns {
   labels: Fields;
   columns: Map<string, Float64Array>;
 }
 
-export interface Gatherer {
+export interface ColumnCollector {
   add(rows: Rows): void;
   /** One part for each combination of labels, in order of first appearance. `alsoBy` picks numeric columns as labels. */
-  finish(alsoBy?: (columns: Map<string, Float64Array>) => string[]): Gathered[];
+  finish(alsoBy?: (columns: Map<string, Float64Array>) => string[]): WholeColumns[];
 }
 
 /** Judged by its first value. */
-export function kindOf(column: Column): 'number' | 'text' | 'other' {
+export function kindOfColumn(column: Column): 'number' | 'text' | 'other' {
   for (let row = 0; row < column.values.length; row++) {
     const cell = cellAt(column, row);
     if (cell === null) continue;
@@ -38,7 +38,7 @@ function split(
   columns: Map<string, Float64Array>,
   labels: Map<string, ArrayLike<Cell>>,
   length: number,
-): Gathered[] {
+): WholeColumns[] {
   if (labels.size === 0) return [{ labels: {}, columns }];
   const groups = new Map<string, number[]>();
   const keys = [...labels.values()];
@@ -58,7 +58,10 @@ function split(
 }
 
 /** Only the columns named are decoded or kept. */
-export function createGatherer(numbers: readonly NumberRule[], labelNames: readonly string[]): Gatherer {
+export function columnCollector(
+  numbers: readonly NumberRule[],
+  labelNames: readonly string[],
+): ColumnCollector {
   const parts = numbers.map((): Float64Array[] => []);
   const labelParts = labelNames.map((): Cell[][] => []);
   let length = 0;
