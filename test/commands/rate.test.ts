@@ -146,6 +146,8 @@ describe('posterior', () => {
     ['{"snr":8}\n', 'no column f_over_b'],
     ['{"f_over_b":1}\n{"f_over', 'stdin:2'],
     ['<LIGO_LW></LIGO_LW>', 'no usual table'],
+    ['{"f_over_b":1}\n{"_table":"coinc_inspiral","f_over_b":9}\n', 'several tables'],
+    ['{"_table":"coinc_inspiral","f_over_b":9}\n{"f_over_b":1}\n', 'several tables'],
   ])('bad input %j leaves no file', async (input, message) => {
     const cwd = folderWith();
     expect(await failure('gw-rate posterior -o out.ndjson', { input, cwd })).toContain(message);
@@ -191,6 +193,18 @@ describe('ratios from densities', () => {
       );
     },
   );
+
+  test('documents that reuse IDs are joined each by itself, and refused if they come end to end', async () => {
+    const cwd = folderWith({
+      a: coincDocument([{ likelihood: 100 }]),
+      b: coincDocument([{ likelihood: 0.01 }]),
+    });
+    const line = 'gw-rate pastro --f-over-b likelihood';
+    expect(await records(`${line} a b`, { cwd })).toMatchObject([{ likelihood: 100 }, { likelihood: 0.01 }]);
+    expect(await failure(`(gw-ligolw-cat a; gw-ligolw-cat b) | ${line}`, { cwd })).toContain(
+      'stdin: the coincidence 0 is there twice',
+    );
+  });
 
   test('a file that holds no RankingStatPDF is refused', async () => {
     const cwd = folderWith({ 'in.xml': document });

@@ -169,6 +169,12 @@ describe('volume', () => {
     expectNear(volume, { livetime: 400, vt: (400 * SPHERE) / 3, lambda: 0 }, { rel: 1e-12 });
   });
 
+  test('injection runs that come end to end, and so reuse IDs, are refused', async () => {
+    const cwd = folderWith({ run: coincDocument([{ injection: 0 }], [10, 20]) });
+    const line = '(gw-ligolw-cat run; gw-ligolw-cat run) | gw-upperlimit volume';
+    expect(await failure(line, { cwd })).toContain('is there twice');
+  });
+
   test('injections that do not reach far enough get a warning', async () => {
     const { stderr } = await sh('gw-upperlimit volume --distance-bins 2', {
       input: 'distance,found\n10,1\n30,1\n',

@@ -17,6 +17,7 @@ import { readItems } from './registry.js';
 import type { Input, Item, ReadOptions } from './stream.js';
 
 const SINGLE_TABLES = ['sngl_inspiral', 'sngl_burst', 'sngl_ringdown', 'multi_inspiral'];
+const TRIGGER_TABLES = [...COINC_TABLES, ...SINGLE_TABLES];
 const INJECTION_TABLE = 'sim_inspiral';
 /** Rows that belong to no named table. */
 const PLAIN = '';
@@ -46,7 +47,7 @@ async function readTables(input: Input, names?: readonly string[]): Promise<Map<
 /** Coincidences if there are any, else single-detector triggers, else whatever one table there is. */
 function triggerTable(tables: Tables, asked: string | undefined): string {
   const names = [...tables.keys()];
-  const usual = [...COINC_TABLES, ...SINGLE_TABLES].filter((name) => tables.has(name));
+  const usual = TRIGGER_TABLES.filter((name) => tables.has(name));
   // With time slides a search made coincidences, even if it found none.
   const isInUse = (name: string): boolean =>
     tables.get(name)!.length > 0 ||
@@ -85,8 +86,9 @@ async function* triggersOf(input: Input, { table, lag }: TriggerChoice): AsyncGe
       const standsAlone = name === PLAIN || (tables.size === 0 && SINGLE_TABLES.includes(name!));
       if (standsAlone && (table ?? name) === name) streamed ??= name;
       if (item.kind !== 'rows' || streamed === undefined) keep(tables, item, input);
+      else if (!table && (name !== streamed || TRIGGER_TABLES.some((kept) => tables.get(kept)?.length)))
+        throw new Failure('holds rows of several tables; name one with -t', input.name);
       else if (name === streamed) yield item;
-      else if (!table) throw new Failure('holds rows of several tables; name one with -t', input.name);
     }
     if (streamed !== undefined || (tables.size === 0 && !isDocument)) return;
   }

@@ -16,6 +16,11 @@ export function keysOf(rows: Rows, name: string): string[] {
   return Array.from({ length: rows.length }, (_, row) => cellToText(cellAt(column, row)));
 }
 
+/** Documents that were put end to end reuse their IDs, and a join would mix up their rows. */
+function repeatedCoinc(id: string): Failure {
+  return new Failure(`the coincidence ${id} is there twice; give each document as a file of its own`);
+}
+
 function* keyRows(tables: Tables, table: string, ...names: string[]): Generator<string[]> {
   for (const rows of tables.get(table) ?? []) {
     const columns = names.map((name) => keysOf(rows, name));
@@ -64,6 +69,7 @@ export function joinCoincs(tables: Tables, table: string, lag: Lag): Rows[] {
     const [likelihood, instruments] = ['likelihood', 'instruments'].map((name) => findColumn(rows, name));
     const slideIds = hasSlides ? keysOf(rows, 'time_slide_id') : undefined;
     keysOf(rows, 'coinc_event_id').forEach((id, row) => {
+      if (events.has(id)) throw repeatedCoinc(id);
       const isZeroLag = slideIds === undefined || slides.get(slideIds[row]) === true;
       const isOfLag = lag === 'any' || (lag === 'background' ? !hasSlides || !isZeroLag : isZeroLag);
       events.set(id, {
@@ -104,8 +110,10 @@ export function injectionLinks(tables: Tables, table: string): Map<string, strin
     'table_name',
     'event_id',
   )) {
-    if (name === 'sim_inspiral') injectionOf.set(coinc, id);
-    else if (name === table) members.push([coinc, id]);
+    if (name === 'sim_inspiral') {
+      if (injectionOf.has(coinc)) throw repeatedCoinc(coinc);
+      injectionOf.set(coinc, id);
+    } else if (name === table) members.push([coinc, id]);
   }
   const links = new Map<string, string[]>();
   for (const [coinc, id] of members) {
