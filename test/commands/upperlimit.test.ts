@@ -175,6 +175,14 @@ describe('volume', () => {
     expect(await failure(line, { cwd })).toContain('is there twice');
   });
 
+  test('bins that leave out the nearest space get a warning', async () => {
+    const input = 'distance,found\n50,1\n150,1\n250,0\n';
+    const hollow = await sh('gw-upperlimit volume --distance-bins 100,200,300', { input });
+    expectNear(JSON.parse(hollow.stdout).volume, 4 * Math.PI * 150 ** 2 * 100, { rel: 1e-12 });
+    expect(hollow.stderr).toContain('start the bins nearer');
+    expect((await sh('gw-upperlimit volume --distance-bins 1,100,200,300', { input })).stderr).toBe('');
+  });
+
   test('injections that do not reach far enough get a warning', async () => {
     const { stderr } = await sh('gw-upperlimit volume --distance-bins 2', {
       input: 'distance,found\n10,1\n30,1\n',

@@ -6,6 +6,9 @@ import {
   efficiencyBins,
 } from './sensitive-volume.js';
 
+/** A blind part is worth a word if it could add this much to the volume. */
+const NOTABLE_SHARE = 0.02;
+
 /** What makes a volume too small without showing in its error. */
 export function volumeDoubts(
   injections: RankedInjection[],
@@ -35,7 +38,12 @@ export function volumeDoubts(
   const unseen = inner
     .filter(({ found, missed }) => found + missed === 0)
     .map((bin) => ({ ...bin, efficiency: 1 }));
-  if (binnedVolume(unseen, false).volumeMpc3 > 0.02 * binnedVolume(bins, false).volumeMpc3)
+  const notable = NOTABLE_SHARE * binnedVolume(bins, false).volumeMpc3;
+  if (inner.length > 0 && (4 / 3) * Math.PI * edges[0] ** 3 > notable)
+    said.push(
+      'what is nearer than the first distance bin counts as blind, so the volume is too small; start the bins nearer',
+    );
+  if (binnedVolume(unseen, false).volumeMpc3 > notable)
     said.push(
       'distance bins with no injection count as blind, so the volume is too small; use fewer, or --distribution',
     );
