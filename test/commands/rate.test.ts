@@ -154,7 +154,7 @@ describe('posterior', () => {
     expect(existsSync(join(cwd, 'out.ndjson'))).toBe(false);
   });
 
-  test.each(['--threshold 3', "--vt '1 Gpc yr'", '--prior -1,0', '--background b.csv'])(
+  test.each(['--threshold 3', "--vt '1 Gpc yr'", '--vt 1e-320', '--prior -1,0', '--background b.csv'])(
     '%s is bad usage',
     (flags) => failure(`gw-rate posterior ${flags}`, { code: 2 }),
   );

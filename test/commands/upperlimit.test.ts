@@ -96,6 +96,25 @@ describe('limit', () => {
     ]);
   });
 
+  test('searches whose labels only read alike get a limit each', async () => {
+    const input = 'a,b,vt,lambda\n1,,1,0\n,1,2,0\n';
+    expectNear(
+      await records('gw-upperlimit --by a,b', { input }),
+      [
+        { a: 1, upper: Math.LN10 },
+        { b: 1, upper: Math.LN10 / 2 },
+      ],
+      { rel: 1e-9 },
+    );
+  });
+
+  test('a prior that changes its unit is refused', async () => {
+    const cwd = folderWith({ 'p.csv': 'rate,density,unit\n0,1,Gpc^-3 yr^-1\n9,1,Mpc^-3 yr^-1\n' });
+    expect(await failure('gw-upperlimit --prior-file p.csv', { cwd, input: 'vt,lambda\n1,0\n' })).toContain(
+      'p.csv:3: the rates of one prior have several units',
+    );
+  });
+
   test("one run's posterior is the next one's prior, bin by bin", async () => {
     const header = 'mass_bin,vt,vt_error,lambda,vt_unit\n';
     const cwd = folderWith({
@@ -118,6 +137,7 @@ describe('limit', () => {
     ['{"vt":1,"lambda":0}\n{"vt":-1,"lambda":0}\n', 'stdin:2: vt is -1'],
     ['{"vt":1,"lambda":0,"vt_error":1.5,"mass_bin":"BNS"}\n', 'BNS: the posterior is improper'],
     ['{"volume":1}\n', '--livetime'],
+    ['vt,lambda\n1e308,0\n1e308,0\n', 'stdin:2: vt is 1e+308'],
   ])('%j is refused', async (input, message) =>
     expect(await failure('gw-upperlimit', { input })).toContain(message),
   );

@@ -2,7 +2,7 @@
 import { type OptionValues, type Parser, flag, option, repeated, text } from '../../lib/cli/options.js';
 import { UsageError, quote } from '../../lib/errors.js';
 import type { PriorShapes } from '../../lib/inference/signal-fraction.js';
-import { type VolumeTimeUnit, parseVolumeTimeUnit } from '../../lib/inference/volume-time.js';
+import { type VolumeTimeUnit, isUsableSize, parseVolumeTimeUnit } from '../../lib/inference/volume-time.js';
 import { cellToNumber } from '../../lib/tables/cell.js';
 
 const threshold: Parser<number> = (given) => {
@@ -77,7 +77,7 @@ const amount: Parser<Amount> = (given) => {
 
 export const positiveAmount: Parser<Amount> = (given) => {
   const parsed = amount(given);
-  if (parsed.value > 0 && !parsed.isPercent) return parsed;
+  if (isUsableSize(parsed.value) && !parsed.isPercent) return parsed;
   throw new UsageError(`${quote(given)} is not a positive amount such as '0.3 Gpc^3 yr'`);
 };
 

@@ -2,15 +2,22 @@
 import { Failure, locate } from '../errors.js';
 import { type GriddedDensity, griddedDensity } from '../inference/gridded-density.js';
 import type { Search } from '../inference/loudest-event.js';
-import { type VolumeTimeUnit, parseVolumeTimeUnit, unitFactor } from '../inference/volume-time.js';
+import {
+  USABLE_SIZES,
+  type VolumeTimeUnit,
+  isUsableSize,
+  parseVolumeTimeUnit,
+  unitFactor,
+} from '../inference/volume-time.js';
 import { type Fields, cellToText, emptyFields } from '../tables/cell.js';
 import { type Demand, FROM_ZERO, checkNumbers, requireNumbers } from '../tables/demands.js';
-import { findColumn, numbersOf, requireColumn } from '../tables/fields.js';
+import { findColumn, looseName, numbersOf, requireColumn } from '../tables/fields.js';
 import { type Column, type Rows, cellAt } from '../tables/rows.js';
 import { readItems } from './registry.js';
 import { type Input, onlyRows } from './stream.js';
 
 const BIN_FIELDS = ['mass_bin', 'mass_low', 'mass_high', 'mass2_low', 'mass2_high'];
+const VT: Demand = { wanted: `0 or ${USABLE_SIZES}`, test: (value) => value === 0 || isUsableSize(value) };
 const LAMBDA: Demand = { wanted: 'a number from 0 to inf', test: (value) => value >= 0 };
 
 export interface SearchGroup {
@@ -18,6 +25,8 @@ export interface SearchGroup {
   readonly labels: Fields;
   /** Their values as one text; empty if there are none. */
   readonly name: string;
+  /** The same for the rows of one group, and for no others. */
+  readonly key: string;
   readonly searches: Search[];
   /** That of the first row that has one, to which all are converted. */
   unit?: VolumeTimeUnit;
@@ -32,12 +41,14 @@ function groupingColumns(rows: Rows, by: readonly string[]): Column[] {
   ];
 }
 
-function labelsAt(columns: readonly Column[], row: number): Pick<SearchGroup, 'labels' | 'name'> {
+function labelsAt(columns: readonly Column[], row: number): Pick<SearchGroup, 'labels' | 'name' | 'key'> {
   const labels = emptyFields();
   for (const column of columns) if (cellAt(column, row) !== null) labels[column.name] = cellAt(column, row);
   const isEdge = (name: string): boolean => 'mass_bin' in labels && BIN_FIELDS.indexOf(name) > 0;
   const names = Object.keys(labels).filter((name) => !isEdge(name));
-  return { labels, name: names.map((name) => cellToText(labels[name])).join(', ') };
+  const texts = names.map((name) => cellToText(labels[name]));
+  const key = names.map((name, index) => JSON.stringify([looseName(name), texts[index]])).join();
+  return { labels, name: texts.join(', '), key };
 }
 
 function unitAt(rows: Rows, column: Column | undefined, row: number): VolumeTimeUnit | undefined {
@@ -70,15 +81,15 @@ export async function readSearches(
       const errorColumn = findColumn(rows, 'vt_error', 'mc_error');
       const unitColumn = findColumn(rows, 'vt_unit');
       const labelled = groupingColumns(rows, by);
-      const vts = requireNumbers(rows, FROM_ZERO, 'vt');
+      const vts = requireNumbers(rows, VT, 'vt');
       const errors =
         errorColumn && checkNumbers(rows, errorColumn.name, numbersOf(rows, errorColumn, 0), FROM_ZERO);
       const lambdas = lambda === undefined ? requireNumbers(rows, LAMBDA, 'lambda') : undefined;
       for (let row = 0; row < rows.length; row++, count++) {
         const unit = unitAt(rows, unitColumn, row);
-        const { labels, name } = labelsAt(labelled, row);
-        const group = groups.get(name) ?? { labels, name, searches: [], unit };
-        groups.set(name, group);
+        const { labels, name, key } = labelsAt(labelled, row);
+        const group = groups.get(key) ?? { labels, name, key, searches: [], unit };
+        groups.set(key, group);
         if (!unit !== !group.unit)
           throw new Failure('some rows have a vt_unit and some none; give all one', rows.place?.(row));
         const factor = unitFactor(unit, group.unit);
@@ -101,34 +112,28 @@ export async function readRatePriors(
 ): Promise<(group: SearchGroup) => GriddedDensity> {
   const tables = new Map<string, { rates: number[]; densities: number[]; unit?: VolumeTimeUnit }>();
   for await (const rows of onlyRows(readItems(input))) {
-    const isBare = rows.positional && rows.columns.length === 2;
-    const [rates, densities] = (
-      isBare
-        ? rows.columns.map(({ name }) => [name])
-        : [
-            ['rate', 'mu'],
-            ['density', 'pdf'],
-          ]
-    ).map((names) => requireNumbers(rows, FROM_ZERO, ...names));
+    const bare = rows.positional && rows.columns.length === 2 ? rows.columns : undefined;
+    const rates = requireNumbers(rows, FROM_ZERO, ...(bare ? [bare[0].name] : ['rate', 'mu']));
+    const densities = requireNumbers(rows, FROM_ZERO, ...(bare ? [bare[1].name] : ['density', 'pdf']));
+    const unitColumn = findColumn(rows, 'unit');
     const labelled = groupingColumns(
       rows,
       by.filter((name) => findColumn(rows, name)),
     );
     for (let row = 0; row < rows.length; row++) {
-      const { name } = labelsAt(labelled, row);
-      const table = tables.get(name) ?? {
-        rates: [],
-        densities: [],
-        unit: unitAt(rows, findColumn(rows, 'unit'), row),
-      };
-      tables.set(name, table);
+      const { key } = labelsAt(labelled, row);
+      const unit = unitAt(rows, unitColumn, row);
+      const table = tables.get(key) ?? { rates: [], densities: [], unit };
+      tables.set(key, table);
+      if (unit && unit.name !== table.unit?.name)
+        throw new Failure('the rates of one prior have several units; give all one', rows.place?.(row));
       table.rates.push(rates[row]);
       table.densities.push(densities[row]);
     }
   }
-  return ({ name, unit }) => {
+  return ({ name, key, unit }) => {
     try {
-      const table = tables.get(name) ?? tables.get('');
+      const table = tables.get(key) ?? tables.get('');
       if (!table)
         throw new Failure(
           `has no prior for ${name || 'searches without a mass bin'}; give rows of rate and density for it`,
