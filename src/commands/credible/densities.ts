@@ -5,7 +5,7 @@ import { distributionOfBins, distributionOfDensity } from '../../lib/inference/d
 import type { Coordinate } from '../../lib/inference/grid.js';
 import { binnedDensity, griddedDensity } from '../../lib/inference/gridded-density.js';
 import { cellToJson } from '../../lib/tables/cell.js';
-import { findColumn } from '../../lib/tables/fields.js';
+import { findColumn, looseName } from '../../lib/tables/fields.js';
 import type { Rows } from '../../lib/tables/rows.js';
 import {
   type NumberRule,
@@ -16,7 +16,7 @@ import {
 import { gridSubject } from './grid.js';
 import { lineSubject } from './line.js';
 import type { Options } from './options.js';
-import { type AmountColumn, type Reading, amountRule, takeAmount } from './reading.js';
+import { type AmountColumn, type Reading, amountRule, lateColumn, takeAmount } from './reading.js';
 import { type Subject, refuseFor, withLabels } from './subject.js';
 
 function densityLine(
@@ -66,8 +66,15 @@ export function readDensities(first: Rows, amount: AmountColumn, by: string[], o
     [amountRule(amount), ...numeric.map(({ name }) => gapRule(name))],
     [...texts.map(({ name }) => name), ...by],
   );
+  const known = [amount.name, ...by, ...[...numeric, ...texts].map(({ name }) => name)].map(looseName);
   return {
-    add: collector.add,
+    add(rows) {
+      const late = rows.columns.find(
+        (column) => !known.includes(looseName(column.name)) && kindOfColumn(column) === 'text',
+      );
+      if (late) throw lateColumn(late.name, rows);
+      collector.add(rows);
+    },
     *subjects() {
       const withoutAmount = (columns: WholeColumns['columns']): WholeColumns['columns'] =>
         new Map([...columns].slice(1));

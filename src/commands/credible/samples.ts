@@ -1,5 +1,6 @@
 /** Rows of samples, as a subject for each parameter. */
 import { Failure, UsageError } from '../../lib/errors.js';
+import { DENSITY_NAMES, LOG_DENSITY_NAMES } from '../../lib/inference/density-columns.js';
 import { distributionOfSamples } from '../../lib/inference/distribution.js';
 import { LOG_WEIGHT_NAMES, WEIGHT_NAMES, sortedSamples } from '../../lib/inference/samples.js';
 import { smoothSamples } from '../../lib/inference/smoothed-samples.js';
@@ -15,7 +16,7 @@ import {
 } from '../../lib/tables/whole-columns.js';
 import { lineSubject } from './line.js';
 import type { Options } from './options.js';
-import { type Reading, amountRule, findAmount, ruleFor, takeAmount } from './reading.js';
+import { type Reading, amountRule, findAmount, lateColumn, ruleFor, takeAmount } from './reading.js';
 import { withLabels } from './subject.js';
 
 /** Below this many, the tails of a weighted set rest on a handful of samples. */
@@ -63,7 +64,13 @@ export function readSamples(first: Rows, by: string[], options: Options, where: 
     throw new UsageError(`${weight.name} holds the weights; give --weight none to take it as a parameter`);
   const collector = columnCollector(weight ? [...parameters, amountRule(weight)] : parameters, by);
   return {
-    add: collector.add,
+    add(rows) {
+      const late =
+        findAmount(rows, options.density, false, [DENSITY_NAMES, LOG_DENSITY_NAMES]) ??
+        (weight ? undefined : findAmount(rows, options.weight, false, [WEIGHT_NAMES, LOG_WEIGHT_NAMES]));
+      if (late) throw lateColumn(late.name, rows);
+      collector.add(rows);
+    },
     *subjects() {
       for (const { labels, columns } of collector.finish()) {
         const weights = weight && takeAmount(columns, weight).values;

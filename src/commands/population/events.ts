@@ -97,7 +97,10 @@ function refuseGrid(rows: Rows, options: PriorOptions): void {
 }
 
 async function readSampled(job: Job, input: Input, options: PriorOptions, events: Events): Promise<void> {
-  const parts = new Map<string | undefined, { points: Points[]; lnWeights: Float64Array[] }>();
+  const parts = new Map<
+    string | undefined,
+    { points: Points[]; lnWeights: Float64Array[]; weight?: string }
+  >();
   const tables = new Set<string | undefined>();
   for await (const batch of readSampleRows(input, options.label)) {
     if (batch.length === 0) continue;
@@ -106,9 +109,15 @@ async function readSampled(job: Job, input: Input, options: PriorOptions, events
     if (options.hierarchical && options.samplePrior === undefined && findColumn(batch, 'prior'))
       warn('the column prior is not divided out; if it should be, give --sample-prior prior');
     if (events.names.length === 0) events.names = allParameters(batch, options);
+    const weight = findColumn(batch, ...LOG_WEIGHT_NAMES, ...WEIGHT_NAMES)?.name;
     for (const [label, rows] of splitByEvent(batch, eventColumn(batch, options))) {
-      const part = parts.get(label) ?? { points: [], lnWeights: [] };
+      const part = parts.get(label) ?? { points: [], lnWeights: [], weight };
       parts.set(label, part);
+      if ((weight === undefined) !== (part.weight === undefined))
+        throw new Failure(
+          `only some rows have ${weight ?? part.weight}; give it to all or to none`,
+          rows.place?.(0),
+        );
       part.points.push(interleave(events.names.map((name) => requireNumbers(rows, FINITE, name))));
       part.lnWeights.push(await lnWeightsOf(rows, events.names, options));
     }

@@ -204,6 +204,11 @@ test.each([
     /follows from the others/,
   ],
   ["printf 'x\\n1\\n2\\n' | gw-population fit --hierarchical", 1, /only one event/],
+  [
+    `printf '{"x":1,"log_weight":-500}\\n{"x":2}\\n' | gw-population fit`,
+    1,
+    /stdin:2: only some rows have log_weight/,
+  ],
   ['gw-population fit --selection x', 2, /needs --hierarchical/],
   ['gw-population fit -o draws.pkl', 2, /pickles are not written/],
   ['gw-population sample --density x -b -1,1', 1, /--density is -/],
