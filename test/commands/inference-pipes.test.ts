@@ -55,6 +55,16 @@ describe("one command's output in another", () => {
   });
 });
 
+const onTerminal = (line, table) =>
+  output(`script -qec 'stty cols 80 rows 24; ${line} table' /dev/null`, {
+    cwd: folderWith({ table }),
+    env: { TERM: 'xterm', NO_COLOR: '1', CI: undefined },
+  });
+
+test('a fixed parameter has its records on a terminal, though there is nothing to draw', async () => {
+  expect(await onTerminal('gw-credible', 'x\n7\n7\n7\n')).toMatch(/median[^]*7/);
+});
+
 // With one sure signal and a flat prior, x e^-x has these quantiles; with no signal, e^-x has ln 2 and ln 10.
 test.each([
   ['gw-rate posterior --prior flat', 'f_over_b\ninf\n', 'signal count: median 1.678, 90% in 0.3554 to 4.744'],
@@ -65,10 +75,7 @@ test.each([
   ],
   ['gw-credible', 'm_low,m_high,density\n0,1,1\n1,2,1\n', 'm: median 1, 90% in 0.1 to 1.9'],
 ])('%s draws its posterior on a terminal', async (line, table, caption) => {
-  const shown = await output(`script -qec 'stty cols 80 rows 24; ${line} table' /dev/null`, {
-    cwd: folderWith({ table }),
-    env: { TERM: 'xterm', NO_COLOR: '1', CI: undefined },
-  });
+  const shown = await onTerminal(line, table);
   expect(shown).toContain(caption);
   expect(shown).toMatch(/█[^]*━/);
 });

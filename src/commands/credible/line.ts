@@ -72,10 +72,10 @@ function densityColumns({ name, columnName = name, distribution, bins }: Line): 
   ];
 }
 
-/** A region in several pieces has no picture, which could mark only one of them. */
+/** A region in several pieces has no picture, which could mark only one of them; nor has a fixed parameter. */
 function illustration({ name, distribution }: Line, record: Fields): Illustration | undefined {
   const { level, median, lower, upper, pieces = 1 } = record as Record<string, number>;
-  if (pieces !== 1) return undefined;
+  if (pieces !== 1 || !distribution.hasDensity) return undefined;
   const { x, density } = distribution.density();
   // A histogram has two points at each edge, where a curve needs a rising coordinate.
   const rising = x.map((at, point) =>

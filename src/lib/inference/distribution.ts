@@ -28,6 +28,8 @@ export interface Distribution {
   moment(order: number, about: number): number;
   mode(): number;
   narrowest(level: number): Interval;
+  /** False for samples that are all equal. */
+  readonly hasDensity: boolean;
   /** For samples, an estimate. */
   density(): GriddedDensity;
   heightForLevel(level: number): number;
@@ -44,6 +46,7 @@ export function distributionOfDensity(grid: GriddedDensity): Distribution {
     moment: (order, about) => momentOf(grid, order, about),
     mode: () => modeOf(grid),
     narrowest: (level) => narrowestInterval(grid, level),
+    hasDensity: true,
     density: () => grid,
     heightForLevel: (level) => heightForLevel(grid, level),
     levelAtHeight: (height) => Math.min(1, levelAtHeight(grid, height)),
@@ -76,6 +79,7 @@ export function distributionOfSamples(samples: Samples, smoothed: Smoothed | und
     moment: (order, about) => sampleMoment(samples, order, about),
     mode: () => (smoothed ? modeOf(smoothed.grid) : sampleQuantile(samples, 0.5)),
     narrowest: (level) => narrowestOfSamples(samples, level),
+    hasDensity: smoothed !== undefined,
     density() {
       if (smoothed) return smoothed.grid;
       throw new Failure(
