@@ -24,11 +24,17 @@ export const numbers: Parser<number[]> = (given) =>
     .split(',')
     .map((part) => number(part.trim()));
 
-export const ranges: Parser<Range[]> = (given) => {
+const ranges: Parser<Range[]> = (given) => {
   const ends = numbers(given);
   const pairs = ends.flatMap((low, at): Range[] => (at % 2 === 0 ? [[low, ends[at + 1]]] : []));
   if (pairs.every(([low, high]) => low < high)) return pairs;
   throw new UsageError(`${quote(given)} is not LOW,HIGH with the lower first`);
+};
+
+export const range: Parser<Range> = (given) => {
+  const [first, ...others] = ranges(given);
+  if (others.length === 0) return first;
+  throw new UsageError(`${quote(given)} is several ranges; give one`);
 };
 
 export function boundsOption(help: string): OptionSpec<Range[]> {

@@ -10,7 +10,7 @@ import {
   repeated,
   text,
 } from '../../lib/cli/options.js';
-import { cosmologyOption, labelOption, numbers, ranges } from './options.js';
+import { cosmologyOption, labelOption, numbers, range } from './options.js';
 
 const OPTIONS = {
   coefficients: repeated('--coefficients <values>', 'a set of at least four, with commas', numbers, {
@@ -37,7 +37,7 @@ const OPTIONS = {
     'evaluate at these too, and normalise over the redshifts that both reach',
     text,
   ),
-  range: option('--range <low,high>', 'normalise over these redshifts', (given) => ranges(given)[0]),
+  range: option('--range <low,high>', 'normalise over these redshifts', range),
   points: option('-n, --points <n>', 'evaluate at so many even redshifts, not at samples', positiveCount),
   column: option('-c, --column <name>', 'the column of redshifts, if not redshift or z', text),
   label: labelOption,

@@ -48,7 +48,8 @@ function spaceOf(record: Fields): Space {
     ends[2 * axis + 1],
   ]);
   const names = Array.isArray(record.names) ? record.names.map(cellToText) : defaultNames(bounds.length);
-  if (!bounds.every(([low, high]) => low < high) || new Set(names).size !== bounds.length)
+  const isNamed = names.length === bounds.length && new Set(names).size === names.length;
+  if (!isNamed || !bounds.every(([low, high]) => low < high))
     throw damaged('a draw does not have a name and rising bounds for each parameter');
   return {
     names,

@@ -1,4 +1,5 @@
 /** Posterior samples as rows. Where a file holds several analyses or events, `table` is the label of each. */
+import { locate } from '../../errors.js';
 import type { Rows } from '../../tables/rows.js';
 import { readItems } from '../registry.js';
 import { type Input, onlyRows } from '../stream.js';
@@ -20,5 +21,5 @@ export async function* readSampleRows(input: Input, label?: string): AsyncGenera
     seen.add(rows.table);
     if (label === undefined || rows.table === label) yield rows;
   }
-  if (label !== undefined && !seen.has(label)) throw noSuchLabel(label, [...seen]);
+  if (label !== undefined && !seen.has(label)) throw locate(noSuchLabel(label, [...seen]), input.name);
 }
