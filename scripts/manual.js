@@ -10,9 +10,7 @@ const optionList = (options) => options.map(({ flags, help }) => tagged(flags, h
 
 function writePage(name, section, summary, version, parts) {
   const head = [`.TH ${name.toUpperCase()} ${section} ${date} "gwkit ${version}" "gwkit manual"`, '.SH NAME'];
-  const naming = fill(
-    escape(`${name} - ${summary[0].toLowerCase()}${summary.slice(1)}`.replace(/- gPS/, '- GPS')),
-  );
+  const naming = fill(escape(`${name} - ${summary[0].toLowerCase()}${summary.slice(1)}`));
   // A heading starts a paragraph by itself.
   const page = [...head, naming, ...parts].join('\n').replace(/^(\.S[HS] .*\n)\.PP\n/gm, '$1');
   mkdirSync('dist/man', { recursive: true });

@@ -7,12 +7,11 @@ import type { SegmentList } from '../../lib/segments/list.js';
 import { nameMatcher } from '../../lib/segments/names.js';
 import { networkOffSource, segmentHolding } from '../../lib/segments/off-source.js';
 import { SENSITIVITY_ORDER, sortBySensitivity } from '../../lib/sky/horizons.js';
-import { cellToText, gpsCell } from '../../lib/tables/cell.js';
+import { gpsCell } from '../../lib/tables/cell.js';
 import { rowsFromRecords } from '../../lib/tables/rows.js';
-import { formatGps } from '../../lib/time/gps.js';
 import type { DetectorFlag } from './detector-flags.js';
 import { detector, duration } from './options.js';
-import { WINDOW_OPTIONS, type Window, windowsOf } from './windows.js';
+import { WINDOW_OPTIONS, type Window, windowTitle, windowsOf } from './windows.js';
 
 /** Each detector's time, the most sensitive first. A lone list of no known detector is under ''. */
 function analyzableTime(flags: readonly DetectorFlag[], order: readonly string[]): Map<string, SegmentList> {
@@ -38,16 +37,15 @@ function analyzableTime(flags: readonly DetectorFlag[], order: readonly string[]
   );
 }
 
-function whyNone({ labels, onSource }: Window, analyzable: Map<string, SegmentList>, needed: number): string {
-  const observing = [...analyzable.values()].filter((time) => segmentHolding(time, onSource)).length;
-  const title = cellToText(labels.grb) || `[${onSource.map(formatGps).join(', ')})`;
+function whyNone(window: Window, analyzable: Map<string, SegmentList>, needed: number): string {
+  const observing = [...analyzable.values()].filter((time) => segmentHolding(time, window.onSource)).length;
   const reason =
     observing >= needed
       ? 'the time around it is too short for --padding-time and --min-trials'
       : observing === 0
         ? 'no analyzable segment holds its window'
         : `${observing} of the detectors observed its window, and --min-ifos is ${needed}`;
-  return `${title} has no off-source segment: ${reason}`;
+  return `${windowTitle(window)} has no off-source segment: ${reason}`;
 }
 
 export const offsource = defineVerb({

@@ -33,12 +33,12 @@ async function sourcesOf(
   job: Job,
   { time, ra, dec, degrees, radians }: Partial<OptionValues<typeof SOURCE_OPTIONS>>,
 ): Promise<(LocatedTrigger & { labels: Fields })[]> {
-  const { inRadians, readTriggers } = await import('../../lib/formats/grb/triggers.js');
+  const { inRadians, readLocatedTriggers } = await import('../../lib/formats/grb/triggers.js');
   if (degrees && radians) throw new UsageError('--degrees and --radians conflict; give one');
   const unit = degrees ? 'degrees' : radians ? 'radians' : undefined;
   if ((time ?? ra ?? dec) === undefined) {
     const files: LocatedTrigger[][] = [];
-    for await (const input of job.inputs()) files.push(await readTriggers(input, unit));
+    for await (const input of job.inputs()) files.push(await readLocatedTriggers(input, unit));
     return files.flat().map((one) => ({ ...one, labels: { grb: one.name, time: gpsCell(one.time) } }));
   }
   if (time === undefined || ra === undefined || dec === undefined || job.operands.length > 0) {

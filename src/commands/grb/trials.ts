@@ -3,17 +3,17 @@ import type { Job } from '../../lib/cli/job.js';
 import { type OptionValues, option, repeated, text } from '../../lib/cli/options.js';
 import { Failure, UsageError, locate } from '../../lib/errors.js';
 import { warn } from '../../lib/io/log.js';
-import { complement, intersect, union } from '../../lib/segments/algebra.js';
+import { union } from '../../lib/segments/algebra.js';
 import { activeTimeOf } from '../../lib/segments/flag.js';
-import { type SegmentList, extentOf, listOf, segmentsOf } from '../../lib/segments/list.js';
-import { overlapMask, trialsOf } from '../../lib/segments/off-source.js';
+import { type SegmentList, listOf, segmentsOf } from '../../lib/segments/list.js';
+import { markedTrials } from '../../lib/segments/off-source.js';
 import { cellToText } from '../../lib/tables/cell.js';
 import { findColumn, requireColumn, timesOf } from '../../lib/tables/fields.js';
 import { type Rows, cellAt, gpsColumn, rowsFromColumns } from '../../lib/tables/rows.js';
-import { type Gps, formatGps } from '../../lib/time/gps.js';
+import type { Gps } from '../../lib/time/gps.js';
 import type { DetectorFlag } from './detector-flags.js';
 import { duration, span } from './options.js';
-import type { Window } from './windows.js';
+import { type Window, windowTitle } from './windows.js';
 
 const OPTIONS = {
   onSource: option('--on-source <start,end>', 'the on-source window', span),
@@ -88,17 +88,11 @@ async function* searchesOfRecords(job: Job, padding: Gps | undefined): AsyncGene
   }
 }
 
-function trialRows({ labels, onSource, offSource, padding }: Search, vetoes: SegmentList): Rows {
-  const [start, end] = extentOf(offSource) ?? [0n, 0n];
-  if (start + padding >= end - padding)
-    throw new Failure('there is no off-source time; check it and its padding');
-  const unpadded = intersect(offSource, listOf([[start + padding, end - padding]]));
-  const { bins, onSourceIndex } = trialsOf(onSource, unpadded);
-  const unsearched = overlapMask(bins, complement(union([unpadded, listOf([onSource])])));
-  const vetoed = overlapMask(bins, vetoes).map((isVetoed, trial) => isVetoed || unsearched[trial]);
-  const title = cellToText(labels.grb) || `[${onSource.map(formatGps).join(', ')})`;
-  if (unsearched.includes(true))
-    warn(`the off-source time of ${title} has gaps; trials in them count as vetoed`);
+function trialRows(search: Search, vetoes: SegmentList): Rows {
+  const { labels, onSource, offSource, padding } = search;
+  const { bins, onSourceIndex, vetoed, hasGaps } = markedTrials(onSource, offSource, padding, vetoes);
+  const title = windowTitle(search);
+  if (hasGaps) warn(`the off-source time of ${title} has gaps; trials in them count as vetoed`);
   if (vetoed[onSourceIndex]) warn(`a veto overlaps the on-source window of ${title}`);
   return rowsFromColumns([
     ...Object.entries(labels).flatMap(([name, cell]) =>

@@ -2,8 +2,8 @@
 import type { Job } from '../../lib/cli/job.js';
 import { type OptionValues, option, repeated, text } from '../../lib/cli/options.js';
 import { UsageError } from '../../lib/errors.js';
-import type { Segment } from '../../lib/segments/list.js';
-import { type Fields, gpsCell } from '../../lib/tables/cell.js';
+import { type Segment, formatSegment } from '../../lib/segments/list.js';
+import { type Fields, cellToText, gpsCell } from '../../lib/tables/cell.js';
 import type { Gps } from '../../lib/time/gps.js';
 import { duration, finiteTime, span } from './options.js';
 
@@ -20,6 +20,11 @@ export const WINDOW_OPTIONS = {
 export interface Window {
   labels: Fields;
   onSource: Segment;
+}
+
+/** For messages. */
+export function windowTitle({ labels, onSource }: Window): string {
+  return cellToText(labels.grb) || formatSegment(onSource);
 }
 
 export async function windowsOf(job: Job, options: OptionValues<typeof WINDOW_OPTIONS>): Promise<Window[]> {

@@ -11,10 +11,11 @@ import { readItems } from '../../lib/formats/registry.js';
 import { samplesInDocument } from '../../lib/formats/samples/json.js';
 import { readSampleRows } from '../../lib/formats/samples/read.js';
 import { isSegmentTable } from '../../lib/formats/segments/read-tables.js';
-import { flagsInItems, readFlags } from '../../lib/formats/segments/read.js';
+import { flagsInItems, isArrayOfPairs, readFlags } from '../../lib/formats/segments/read.js';
 import { gwoscHeader } from '../../lib/formats/strain/columns.js';
 import { strainIn } from '../../lib/formats/strain/read.js';
 import type { Input, Item, Items } from '../../lib/formats/stream.js';
+import { tableNameOf } from '../../lib/formats/table-name.js';
 import { rankCells } from '../../lib/inference/regions.js';
 import { detail, note } from '../../lib/io/log.js';
 import { breathe } from '../../lib/io/scratch.js';
@@ -100,7 +101,7 @@ async function subjectOfItems(items: Items, input: Input, reading: Reading): Pro
     for (const item of (whole.kind === 'rows' && samplesInDocument(whole)) || [whole]) {
       depth += Number(item.kind === 'open') - Number(item.kind === 'close');
       isBank ||= takesBank && item.kind === 'open' && isBankElement(item.attributes.Name);
-      const name = item.kind === 'rows' ? item.table : item.kind === 'table' ? item.name : undefined;
+      const name = tableNameOf(item);
       const isSegments =
         (isSegmentTable(name) && wanted === undefined) || (item.kind === 'tagged' && item.tag === 'flag');
       hasSegments ||= isSegments && item.kind !== 'table';
@@ -224,7 +225,7 @@ export async function readSubject(input: Input, reading: Reading): Promise<Subje
   const isHdf5 = input.format === 'hdf5';
   const { kind: held, series = [] } = isHdf5 && table === undefined ? await surveyHdf5(input) : {};
   const kind = request.kind ?? held;
-  if (kind === 'flags' || (!kind && /^\s*\[\s*\[/.test(input.head.toString('latin1', 0, 64))))
+  if (kind === 'flags' || (!kind && isArrayOfPairs(input)))
     return { holds: 'flags', flags: await readFlags(input) };
   if (kind === 'asd' || kind === 'psd') return { holds: 'spectra', spectra: await readPsds(input) };
   if (kind === 'bank' || (kind === 'ranks' && held === 'bank'))

@@ -3,18 +3,17 @@ import type { Job } from '../../lib/cli/job.js';
 import { Failure, UsageError } from '../../lib/errors.js';
 import { flagItems } from '../../lib/formats/segments/items.js';
 import { readFlags } from '../../lib/formats/segments/read.js';
-import { type FlagWriting, flagWriters } from '../../lib/formats/segments/write.js';
-import { writeNdjson } from '../../lib/formats/ndjson/write.js';
+import { type FlagWriting, flagWriters, newFlagFile } from '../../lib/formats/segments/write.js';
 import { warn } from '../../lib/io/log.js';
 import { isStdout, updateTarget } from '../../lib/io/target.js';
 import { intersect } from '../../lib/segments/algebra.js';
 import type { Outcome } from '../../lib/segments/combine.js';
-import { type Flag, activeTimeOf, mergeByName, titleOf } from '../../lib/segments/flag.js';
+import { type Flag, activeTimeOf, isBlank, mergeByName, titleOf } from '../../lib/segments/flag.js';
 import { NO_TIME, type SegmentList, isEmpty, listOf, livetimeOf } from '../../lib/segments/list.js';
 import { nameMatcher } from '../../lib/segments/names.js';
 import { suggest } from '../../lib/tables/fields.js';
 import { formatGps } from '../../lib/time/gps.js';
-import { type ReadValues, type SpanValues, type WriteValues, spanOf } from './options.js';
+import { type ReadValues, type SpanValues, type WriteValues, segmentAskedFor } from './options.js';
 
 export interface FlagFile {
   name: string;
@@ -64,6 +63,11 @@ export async function readFlagFiles(
   return taken;
 }
 
+export function requireFlags({ name, flags }: FlagFile): Flag[] {
+  if (flags.length > 0) return flags;
+  throw new Failure('none of its flags is chosen; name one with another --flag', name);
+}
+
 /** The flags of all inputs, those of one name as one. */
 export async function readMergedFlags(
   job: Job,
@@ -71,10 +75,7 @@ export async function readMergedFlags(
   paths?: readonly string[],
 ): Promise<Flag[]> {
   const flags = mergeByName((await readFlagFiles(job, options, paths)).flatMap((file) => file.flags));
-  // An empty input adds nothing to others.
-  const isNothing = ({ name, active, known }: Flag): boolean =>
-    name === undefined && isEmpty(active) && isEmpty(known);
-  return flags.length > 1 ? flags.filter((flag) => !isNothing(flag)) : flags;
+  return flags.length > 1 ? flags.filter((flag) => !isBlank(flag)) : flags;
 }
 
 /** The flag, after a warning if time was lost on the way to it. */
@@ -111,14 +112,14 @@ export async function writeFlags(job: Job, results: readonly Flag[], options: Wr
   }));
   const format = checkOutput(job, options);
   const writing = writingOf(options);
-  const writers = flagWriters(flags, writing);
-  if (!options.append && !options.replaceSegments) return job.write(flagItems(flags), { writers });
+  if (!options.append && !options.replaceSegments)
+    return job.write(flagItems(flags), { writers: flagWriters(flags, writing) });
   const { updatedFlagFile } = await import('../../lib/formats/segments/update.js');
   const target = job.shared.output!;
   await updateTarget(target, (exists) =>
     exists
       ? updatedFlagFile(target, flags, format, options.replaceSegments, writing)
-      : (writers[format] ?? writeNdjson)(flagItems(flags)),
+      : newFlagFile(flags, format, writing),
   );
 }
 
@@ -143,6 +144,6 @@ export async function wantedTime(
   options: SpanValues,
   paths: readonly string[] = [],
 ): Promise<SegmentList> {
-  const span = listOf([spanOf(options)]);
+  const span = listOf([segmentAskedFor(options)]);
   return paths.length === 0 ? span : intersect(activeTimeOf(await readMergedFlags(job, {}, paths)), span);
 }

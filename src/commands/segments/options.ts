@@ -72,7 +72,7 @@ export type SpanValues = OptionValues<typeof SPAN_OPTIONS>;
 export type ServerValues = OptionValues<typeof SERVER_OPTIONS>;
 
 /** An end that was not given is open. */
-export function spanOf({ start = GPS_MINUS_INFINITY, end = GPS_INFINITY }: SpanValues): Segment {
+export function segmentAskedFor({ start = GPS_MINUS_INFINITY, end = GPS_INFINITY }: SpanValues): Segment {
   if (start < end) return [start, end];
   throw new UsageError(`--end ${formatGps(end)} is not after --start ${formatGps(start)}`);
 }

@@ -2,7 +2,6 @@
 import { type Example, type Verb, defineVerb } from '../../lib/cli/command.js';
 import type { Job } from '../../lib/cli/job.js';
 import { type OptionValues, flag, option, positiveCount } from '../../lib/cli/options.js';
-import { Failure } from '../../lib/errors.js';
 import { warn } from '../../lib/io/log.js';
 import {
   type Combination,
@@ -14,7 +13,7 @@ import {
 } from '../../lib/segments/combine.js';
 import { type Flag, plainFlag } from '../../lib/segments/flag.js';
 import { NO_TIME } from '../../lib/segments/list.js';
-import { type FlagFile, checkOutput, readFlagFiles, reported, writeFlags } from './flags.js';
+import { type FlagFile, checkOutput, readFlagFiles, reported, requireFlags, writeFlags } from './flags.js';
 import { FLAG_OPTIONS } from './options.js';
 
 const SET_OPTIONS = {
@@ -29,10 +28,7 @@ interface Operation {
 }
 
 function fold(files: readonly FlagFile[], { combine, sign }: Operation): Flag {
-  const flags = files.flatMap((file) => file.flags);
-  const idle = files.find((file) => file.flags.length === 0);
-  if (idle && sign !== '|')
-    throw new Failure('none of its flags is chosen; name one with another --flag', idle.name);
+  const flags = files.flatMap((file) => (sign === '|' ? file.flags : requireFlags(file)));
   if (!sign && files.length > 1 && files[0].flags.length > 1)
     warn(
       `its other flags are combined with its first, ${flags[0].name}; if that is not meant, give --by-name or --flag`,

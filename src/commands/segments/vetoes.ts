@@ -31,7 +31,13 @@ import {
 import { rowsFromRecords } from '../../lib/tables/rows.js';
 import { formatGps, isFiniteGps } from '../../lib/time/gps.js';
 import { checkOutput, readMergedFlags, writeFlags } from './flags.js';
-import { SERVER_OPTIONS, SPAN_OPTIONS, type ServerValues, WRITE_OPTIONS, spanOf } from './options.js';
+import {
+  SERVER_OPTIONS,
+  SPAN_OPTIONS,
+  type ServerValues,
+  WRITE_OPTIONS,
+  segmentAskedFor,
+} from './options.js';
 
 const DEFINER_OPTIONS = {
   ifo: list('--ifo <names>', 'only these detectors', text),
@@ -60,7 +66,7 @@ function rowsInUse(rows: readonly VetoRow[], options: DefinerValues): VetoRow[] 
   const isWanted = (row: VetoRow): boolean =>
     category.length === 0 ||
     category.some((wanted) => row.category === wanted || (cumulative && row.category < wanted));
-  return rowsWithin(rows.filter(isWanted), spanOf(options));
+  return rowsWithin(rows.filter(isWanted), segmentAskedFor(options));
 }
 
 export const definer = defineVerb({
@@ -165,7 +171,7 @@ export const vetoes = defineVerb({
     const applied = rows.flatMap((row) =>
       sources.has(row.flag) ? [applyRow(row, sources.get(row.flag)!, isQuery)] : [],
     );
-    const span = spanOf(options);
+    const span = segmentAskedFor(options);
     const known = span.every(isFiniteGps) ? listOf([span]) : NO_TIME;
     if (!isEmpty(known)) reportUnknown(applied);
     if (options.by === 'flag') return writeFlags(job, flagsByName(applied), options);

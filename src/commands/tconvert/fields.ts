@@ -3,7 +3,7 @@ import type { Item } from '../../lib/formats/stream.js';
 import { type Cell, cellToText, gpsCell, parseNumber } from '../../lib/tables/cell.js';
 import { findColumn, looseName, numbersOf, requireColumn } from '../../lib/tables/fields.js';
 import { type Rows, cellAt, withColumn } from '../../lib/tables/rows.js';
-import { textOf } from '../../lib/time/format-date.js';
+import { textWrittenBy } from '../../lib/time/format-date.js';
 import { isFiniteGps, joinGps, splitGps } from '../../lib/time/gps.js';
 import { parseDate } from '../../lib/time/parse-time.js';
 import { parseOnScale } from '../../lib/time/utc.js';
@@ -25,7 +25,7 @@ function convertField(conversion: Conversion, rows: Rows, field: string, into: s
     if (!Number.isSafeInteger(extra) || Math.abs(extra) > 2 ** 32) {
       throw new Failure(`${companion!.name} is not a whole number of nanoseconds; correct it`);
     }
-    const written = textOf((sink) => form.write(sink, ...splitGps(time + BigInt(extra))));
+    const written = textWrittenBy((sink) => form.write(sink, ...splitGps(time + BigInt(extra))));
     return form.holds === 'text' ? written : parseNumber(written)!;
   }
   const values = Array.from({ length: rows.length }, (_, row) => {

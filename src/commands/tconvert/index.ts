@@ -4,7 +4,7 @@ import { configureTime } from '../../lib/cli/time-settings.js';
 import { UsageError } from '../../lib/errors.js';
 import { isTerminal } from '../../lib/io/descriptor.js';
 import { openSource } from '../../lib/io/source.js';
-import { textOf } from '../../lib/time/format-date.js';
+import { textWrittenBy } from '../../lib/time/format-date.js';
 import { parseSeconds } from '../../lib/time/gps.js';
 import { type Conversion, convert, planConversion } from './conversion.js';
 import { OPTIONS, type Options } from './options.js';
@@ -19,7 +19,7 @@ function timesIn(words: readonly string[]): readonly string[] {
 }
 
 function lineOf(conversion: Conversion, text: string): string {
-  return `${textOf((sink) => convert(sink, conversion, text))}\n`;
+  return `${textWrittenBy((sink) => convert(sink, conversion, text))}\n`;
 }
 
 async function* fromStdin(conversion: Conversion, meansNow: boolean): AsyncGenerator<Uint8Array | string> {

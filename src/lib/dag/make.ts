@@ -15,7 +15,6 @@ export interface MakeCall {
 /** One target's recipe, expanded. */
 export interface Expansion {
   target: string;
-
   lines: string[];
   /** The variables asked for, as they are for this target. */
   variables: Map<string, string>;

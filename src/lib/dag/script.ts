@@ -8,7 +8,7 @@ export type Staged = [name: string, alias: string];
 export type Placement =
   { transfers: true; staged: Staged[] } | { transfers: false; gwkitBin: string; deletesOnError: boolean };
 
-export function shellWord(text: string): string {
+function shellWord(text: string): string {
   return /^[\w./+,:@%-]+$/.test(text) ? text : `'${text.replaceAll("'", `'\\''`)}'`;
 }
 

@@ -43,7 +43,7 @@ function parseSpan(startText: string, durationText: string): CacheEntry['span'] 
   return { start, end: start + duration };
 }
 
-export function parseCacheLine(line: string): CacheEntry {
+function parseCacheLine(line: string): CacheEntry {
   const fields = line.trim().split(/\s+/);
   if (fields.length !== 5)
     throw new Failure(

@@ -26,6 +26,15 @@ export function plainFlag(active: SegmentList, name?: string): Flag {
   return { name, active, known: NO_TIME, metadata: {} };
 }
 
+export function hasNoSegments({ active, known }: Flag): boolean {
+  return isEmpty(active) && isEmpty(known);
+}
+
+/** Whether it is what an empty input is read as, which adds nothing to other flags. */
+export function isBlank(flag: Flag): boolean {
+  return flag.name === undefined && hasNoSegments(flag);
+}
+
 /** A plain list says of every time whether it is in or out. */
 export function knownTimeOf(flag: Flag): SegmentList {
   return isEmpty(flag.known) ? ALL_TIME : flag.known;
@@ -55,7 +64,7 @@ export function mergeMetadata(all: readonly FlagMetadata[]): FlagMetadata {
   return Object.fromEntries(entries.reverse());
 }
 
-export function groupByName(flags: readonly Flag[]): Map<string | undefined, Flag[]> {
+function groupByName(flags: readonly Flag[]): Map<string | undefined, Flag[]> {
   const groups = new Map<string | undefined, Flag[]>();
   for (const flag of flags) {
     if (!groups.has(flag.name)) groups.set(flag.name, []);

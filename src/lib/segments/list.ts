@@ -1,5 +1,5 @@
 /** Lists of half-open segments [start, end), in exact nanoseconds. */
-import { GPS_INFINITY, GPS_MINUS_INFINITY, type Gps, isFiniteGps } from '../time/gps.js';
+import { GPS_INFINITY, GPS_MINUS_INFINITY, type Gps, formatGps, isFiniteGps } from '../time/gps.js';
 
 /** No segment ends before it starts. A coalesced list is also in order, with every segment apart and not empty. */
 export interface SegmentList {
@@ -8,6 +8,16 @@ export interface SegmentList {
 }
 
 export type Segment = readonly [start: Gps, end: Gps];
+
+/** For messages. */
+export function formatSegment(segment: Segment): string {
+  return `[${segment.map(formatGps).join(', ')})`;
+}
+
+/** The later start and the earlier end, which are out of order if the two lie apart. */
+export function overlapOf(a: Segment, b: Segment): Segment {
+  return [a[0] > b[0] ? a[0] : b[0], a[1] < b[1] ? a[1] : b[1]];
+}
 
 export function listOf(segments: readonly Segment[]): SegmentList {
   return {

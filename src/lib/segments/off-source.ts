@@ -2,8 +2,17 @@
 import { Failure } from '../errors.js';
 import { checkLimit } from '../limits.js';
 import { type Gps, formatGps, isFiniteGps } from '../time/gps.js';
-import { union } from './algebra.js';
-import { type Segment, type SegmentList, blankList, extentOf, indexHolding, listOf } from './list.js';
+import { complement, intersect, union } from './algebra.js';
+import {
+  type Segment,
+  type SegmentList,
+  blankList,
+  extentOf,
+  formatSegment,
+  indexHolding,
+  listOf,
+  overlapOf,
+} from './list.js';
 
 export interface OffSourceRules {
   /** Lost to filtering at each end: no trial lies in it, but the segment includes it. */
@@ -77,9 +86,7 @@ export function networkOffSource(
   });
   for (let size = observing.length; size >= minDetectors; size--) {
     for (const network of combinations(observing, size)) {
-      const common = network
-        .map(({ segment }) => segment)
-        .reduce((a, b) => [a[0] > b[0] ? a[0] : b[0], a[1] < b[1] ? a[1] : b[1]]);
+      const common = network.map(({ segment }) => segment).reduce(overlapOf);
       const found = offSourceWithin(common, onSource, rules);
       if (found) return { ...found, ifos: network.map(({ ifo }) => ifo).sort() };
     }
@@ -87,13 +94,13 @@ export function networkOffSource(
   return undefined;
 }
 
-export interface Trials {
+interface Trials {
   bins: SegmentList;
   onSourceIndex: number;
 }
 
 /** Equal bins, each as long as `onSource`, from the start to the end of both. */
-export function trialsOf(onSource: Segment, offSource: SegmentList): Trials {
+function trialsOf(onSource: Segment, offSource: SegmentList): Trials {
   const length = onSource[1] - onSource[0];
   const [start, end] = extentOf(union([offSource, listOf([onSource])]))!;
   if (!isFiniteGps(start) || !isFiniteGps(end)) throw new Failure('the off-source time has no end; clip it');
@@ -118,12 +125,35 @@ export function trialsOf(onSource: Segment, offSource: SegmentList): Trials {
 }
 
 /** Which bins share any time with a coalesced list. */
-export function overlapMask(bins: SegmentList, list: SegmentList): boolean[] {
+function overlapMask(bins: SegmentList, list: SegmentList): boolean[] {
   let next = 0;
   return Array.from(bins.starts, (start, index) => {
     while (next < list.ends.length && list.ends[next] <= start) next++;
     return next < list.ends.length && list.starts[next] < bins.ends[index];
   });
+}
+
+export interface MarkedTrials extends Trials {
+  vetoed: boolean[];
+  /** Some trials lie in a gap of the off-source time; they count as vetoed. */
+  hasGaps: boolean;
+}
+
+/** The trials of the off-source time, less its padding at each end. Both lists are coalesced. */
+export function markedTrials(
+  onSource: Segment,
+  offSource: SegmentList,
+  padding: Gps,
+  vetoes: SegmentList,
+): MarkedTrials {
+  const [start, end] = extentOf(offSource) ?? [0n, 0n];
+  if (start + padding >= end - padding)
+    throw new Failure('there is no off-source time; check it and its padding');
+  const unpadded = intersect(offSource, listOf([[start + padding, end - padding]]));
+  const trials = trialsOf(onSource, unpadded);
+  const unsearched = overlapMask(trials.bins, complement(union([unpadded, listOf([onSource])])));
+  const vetoed = overlapMask(trials.bins, vetoes).map((isVetoed, trial) => isVetoed || unsearched[trial]);
+  return { ...trials, vetoed, hasGaps: unsearched.includes(true) };
 }
 
 /** The distinct segments in order. Time slides wrap around within a ring, so no two may overlap. */
@@ -132,7 +162,7 @@ export function ringsOf(segments: readonly Segment[]): Segment[] {
   rings.sort((a, b) => Number(a[0] - b[0]));
   const clash = rings.findIndex((ring, index) => index > 0 && ring[0] < rings[index - 1][1]);
   if (clash < 0) return rings;
-  const both = rings.slice(clash - 1, clash + 1).map((ring) => `[${ring.map(formatGps).join(', ')})`);
+  const both = rings.slice(clash - 1, clash + 1).map(formatSegment);
   throw new Failure(
     `the rings ${both.join(' and ')} overlap; give the documents of one analysis, or one --ifo`,
   );

@@ -4,14 +4,14 @@ import { coalesce, intersect, subtract } from './algebra.js';
 import { type Outcome, whereKnown } from './combine.js';
 import { pad, round } from './edges.js';
 import { type Flag, knownTimeOf } from './flag.js';
-import { ALL_TIME, NO_TIME, type SegmentList, isEmpty } from './list.js';
+import { NO_TIME, type SegmentList, isEmpty } from './list.js';
 
 export function coalesceFlag(flag: Flag): Outcome {
   return whereKnown([flag], flag.active);
 }
 
 /** Active where it was known and not active. `span` bounds the result. */
-export function invertFlag(flag: Flag, span: SegmentList = ALL_TIME): Flag {
+export function invertFlag(flag: Flag, span: SegmentList): Flag {
   const active = subtract(intersect(knownTimeOf(flag), span), flag.active);
   return { ...flag, known: intersect(flag.known, span), active };
 }

@@ -1,9 +1,10 @@
 /** Veto definers. Each row stands alone, as in glue and PyCBC: pad its flag, then clip to the row's span. */
 import type { Gps } from '../time/gps.js';
 import { coalesce, intersect, subtract, union } from './algebra.js';
+import { uniteFlags } from './combine.js';
 import { pad } from './edges.js';
-import { type Flag, activeTimeOf, knownTimeOf, pooledKnown } from './flag.js';
-import { type Segment, type SegmentList, listOf } from './list.js';
+import { type Flag, knownTimeOf } from './flag.js';
+import { type Segment, type SegmentList, listOf, overlapOf } from './list.js';
 import { joinName, nameParts } from './names.js';
 
 export interface VetoRow {
@@ -24,12 +25,9 @@ export interface Veto {
 }
 
 /** The rows that reach into the window, clipped to it. */
-export function rowsWithin(rows: readonly VetoRow[], [start, end]: Segment): VetoRow[] {
+export function rowsWithin(rows: readonly VetoRow[], window: Segment): VetoRow[] {
   return rows
-    .map((row): VetoRow => ({
-      ...row,
-      span: [row.span[0] > start ? row.span[0] : start, row.span[1] < end ? row.span[1] : end],
-    }))
+    .map((row): VetoRow => ({ ...row, span: overlapOf(row.span, window) }))
     .filter(({ span }) => span[0] < span[1]);
 }
 
@@ -80,10 +78,8 @@ export function flagsByName(vetoes: readonly Veto[]): Flag[] {
   return [...groups].flatMap(([name, categories]) => {
     const { ifo, tag = name, version } = nameParts(name);
     return [...categories].map(([category, parts]) => ({
+      ...uniteFlags(parts).flag,
       name: categories.size === 1 ? name : joinName(ifo, `${tag}_CAT${category}`, version),
-      active: activeTimeOf(parts),
-      known: coalesce(pooledKnown(parts)),
-      metadata: parts[0].metadata,
     }));
   });
 }

@@ -8,7 +8,7 @@ const ANY_AUDIENCE = ['ANY', 'https://wlcg.cern.ch/jwt/v1/any'];
 const LEAST_LIFE_S = 60;
 const LONGEST_TOKEN = 1 << 16;
 
-export interface TokenPlace {
+interface TokenPlace {
   /** A variable's name or a file's path. Messages give this, never the token. */
   label: string;
   read(): string | undefined;
@@ -29,7 +29,7 @@ function condorFiles(folder: string | undefined): TokenPlace[] {
   }
 }
 
-export function tokenPlaces(env: NodeJS.ProcessEnv): TokenPlace[] {
+function tokenPlaces(env: NodeJS.ProcessEnv): TokenPlace[] {
   const variable = (name: string): TokenPlace[] =>
     env[name] ? [{ label: `$${name}`, read: () => env[name] }] : [];
   return [
@@ -50,7 +50,7 @@ function unwrap(text: string): string {
 }
 
 /** Why the token is not for this server now; undefined if it is. Its signature is for the server to check. */
-export function objectionTo(token: string, server: URL, nowS: number): string | undefined {
+function objectionTo(token: string, server: URL): string | undefined {
   const payload = /^[\w-]+\.([\w-]+)\.[\w-]*$/.exec(token)?.[1];
   if (payload === undefined) return 'is not a JSON web token';
   const claims = JSON.parse(Buffer.from(payload, 'base64url').toString()) as Record<string, unknown>;
@@ -63,15 +63,17 @@ export function objectionTo(token: string, server: URL, nowS: number): string | 
       .some((scope) => SCOPES.includes(scope))
   )
     return `lacks the scope ${SCOPES[0]}`;
-  return Number(claims.exp) >= nowS + LEAST_LIFE_S ? undefined : 'has expired, or will within a minute';
+  return Number(claims.exp) >= Date.now() / 1000 + LEAST_LIFE_S
+    ? undefined
+    : 'has expired, or will within a minute';
 }
 
 /** The first token that is good for the server. */
-export function findToken(server: URL, env: NodeJS.ProcessEnv, nowS = Date.now() / 1000): string | undefined {
+export function findToken(server: URL, env: NodeJS.ProcessEnv): string | undefined {
   for (const { label, read } of tokenPlaces(env)) {
     try {
       const token = unwrap(read() ?? '');
-      const objection = objectionTo(token, server, nowS);
+      const objection = objectionTo(token, server);
       detail(objection ? `the token in ${label} ${objection}` : `using the token in ${label}`);
       if (!objection) return token;
     } catch {

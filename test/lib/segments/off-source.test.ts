@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import { expect, it } from 'vitest';
 import { coalesce } from '../../../src/lib/segments/algebra.js';
 import { listOf } from '../../../src/lib/segments/list.js';
-import { offSourceWithin, overlapMask, trialsOf } from '../../../src/lib/segments/off-source.js';
+import { markedTrials, offSourceWithin } from '../../../src/lib/segments/off-source.js';
 
 const upTo = (most) => fc.bigInt(0n, BigInt(most));
 
@@ -38,13 +38,13 @@ it('gives what adding trials one at a time, on alternate sides, gives', () => {
 });
 
 it('masks just the trials that share time with a veto', () => {
-  const { bins } = trialsOf([30n, 36n], listOf([[0n, 66n]]));
   const vetoes = fc.array(fc.tuple(upTo(70), fc.bigInt(1n, 9n)).map(([at, length]) => [at, at + length]));
   const property = fc.property(vetoes, (segments) => {
+    const { bins, vetoed } = markedTrials([30n, 36n], listOf([[0n, 66n]]), 0n, coalesce(listOf(segments)));
     const expected = Array.from(bins.starts, (start) =>
       segments.some(([a, b]) => a < start + 6n && b > start),
     );
-    expect(overlapMask(bins, coalesce(listOf(segments)))).toEqual(expected);
+    expect(vetoed).toEqual(expected);
   });
   fc.assert(property, { seed: 4 });
 });

@@ -9,6 +9,7 @@ import { type Rows, cellAt, cellsOf } from '../../tables/rows.js';
 import { readItems } from '../registry.js';
 import { flagsInItems, readFlags } from '../segments/read.js';
 import type { Input, Item } from '../stream.js';
+import { tableNameOf } from '../table-name.js';
 
 export interface Document {
   name: string;
@@ -26,7 +27,7 @@ export async function* readDocuments(
     let depth = 0;
     for await (const item of readItems(input)) {
       tables ??= new Map();
-      const name = item.kind === 'table' ? item.name : item.kind === 'rows' ? (item.table ?? '') : undefined;
+      const name = tableNameOf(item, '');
       if (name !== undefined && (name === '' || wanted.includes(name))) {
         if (!tables.has(name)) tables.set(name, []);
         if (item.kind === 'rows') tables.get(name)!.push(item);

@@ -8,6 +8,7 @@ import { type Rows, cellAt } from '../../tables/rows.js';
 import { type Gps, SECOND, isFiniteGps } from '../../time/gps.js';
 import { readItems } from '../registry.js';
 import type { Input } from '../stream.js';
+import { tableNameOf } from '../table-name.js';
 
 export type AngleUnit = 'radians' | 'degrees';
 
@@ -41,8 +42,7 @@ async function triggerRows(input: Input): Promise<Rows[]> {
   const batches: Rows[] = [];
   let [holdsTriggers, holdsOther] = [false, false];
   for await (const item of readItems(input)) {
-    const table =
-      item.kind === 'rows' ? (item.table ?? 'external_trigger') : item.kind === 'table' && item.name;
+    const table = tableNameOf(item, 'external_trigger');
     if (table !== 'external_trigger') holdsOther = true;
     else holdsTriggers = true;
     if (table === 'external_trigger' && item.kind === 'rows') batches.push(item);
@@ -85,7 +85,10 @@ function unitOfTable(positions: readonly SkyPosition[], source: string): AngleUn
 }
 
 /** Positions come back in radians. */
-export async function readTriggers(input: Input, unit: AngleUnit | undefined): Promise<LocatedTrigger[]> {
+export async function readLocatedTriggers(
+  input: Input,
+  unit: AngleUnit | undefined,
+): Promise<LocatedTrigger[]> {
   const batches = await triggerRows(input);
   const given = batches.flatMap((rows) => {
     const ras = numbersOf(rows, requireColumn(rows, 'ra', 'event_ra', 'right_ascension'));

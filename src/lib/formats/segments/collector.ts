@@ -1,6 +1,7 @@
 /** Gathers the segments of one input, flag by flag, and checks them on the way in. */
 import { Failure } from '../../errors.js';
 import { warn } from '../../io/log.js';
+import { JULIAN_YEAR_S } from '../../numeric/constants.js';
 import { type Flag, type FlagMetadata, mergeMetadata } from '../../segments/flag.js';
 import { type SegmentList, concatenateLists, durationOf } from '../../segments/list.js';
 import { SECOND, formatGps, gpsToSeconds, isFiniteGps } from '../../time/gps.js';
@@ -15,10 +16,8 @@ export interface Collector {
   flags(): Flag[];
 }
 
-const YEAR_S = 31_557_600;
-
 /** Longer than any observing run: such a segment comes from a time that has lost digits. */
-const SUSPICIOUS = BigInt(10 * YEAR_S) * SECOND;
+const SUSPICIOUS = BigInt(10 * JULIAN_YEAR_S) * SECOND;
 
 export function checkOrder({ starts, ends }: SegmentList, place: Place): void {
   for (let row = 0; row < starts.length; row++) {
@@ -44,7 +43,7 @@ export function createCollector(): Collector {
     if (row < 0) return;
     hasWarned = true;
     const [start, end] = [segments.starts[row], segments.ends[row]];
-    const years = Math.round(gpsToSeconds(end - start) / YEAR_S);
+    const years = Math.round(gpsToSeconds(end - start) / JULIAN_YEAR_S);
     warn(
       `the segment from ${formatGps(start)} to ${formatGps(end)} lasts ${years} years; check that no digits are missing`,
       place(row),

@@ -1,12 +1,12 @@
 /** Flags as items of the stream. */
-import type { Flag } from '../../segments/flag.js';
+import { type Flag, hasNoSegments } from '../../segments/flag.js';
 import { type SegmentList, isEmpty, sliceList } from '../../segments/list.js';
 import { type Cell, parseNumber } from '../../tables/cell.js';
 import { type Column, type Rows, rowsFromColumns } from '../../tables/rows.js';
 import { evenRowStarts } from '../../tables/tokens.js';
 import { formatGps } from '../../time/gps.js';
 import type { Item } from '../stream.js';
-import { metadataFields } from './metadata.js';
+import { hasMetadata, metadataFields } from './metadata.js';
 
 const BATCH_ROWS = 1 << 14;
 
@@ -72,14 +72,14 @@ export function speltTimes(columns: Record<string, BigInt64Array>): Column[] {
   return Object.keys(columns).map((name, column) => ({ name, values: { ...block, offset: 2 * column } }));
 }
 
-export function* batchesOf(list: SegmentList): Generator<SegmentList> {
+export function* segmentBatches(list: SegmentList): Generator<SegmentList> {
   for (let from = 0; from < list.starts.length; from += BATCH_ROWS)
     yield sliceList(list, from, from + BATCH_ROWS);
 }
 
 /** Rows of `start` and `end`, after a column for each of `labels`. */
 export function* segmentRows(list: SegmentList, labels: Record<string, string | null> = {}): Generator<Rows> {
-  for (const { starts, ends } of batchesOf(list)) {
+  for (const { starts, ends } of segmentBatches(list)) {
     const constants = Object.entries(labels).map(([name, label]) => {
       return { name, values: new Array<string | null>(starts.length).fill(label) };
     });
@@ -95,10 +95,8 @@ export function needLabels(flags: readonly Flag[]): boolean {
 /** A record of `_kind` flag comes first only if there is something that the rows cannot say. */
 export function* flagItems(flags: readonly Flag[], isLabelled = needLabels(flags)): Generator<Item> {
   for (const flag of flags) {
-    const fields = metadataFields(flag.metadata);
-    const hasNoRows = isLabelled && isEmpty(flag.active) && isEmpty(flag.known);
-    if (hasNoRows || Object.values(fields).some((value) => value !== undefined))
-      yield { kind: 'tagged', tag: 'flag', fields: { flag: flag.name, ...fields } };
+    if ((isLabelled && hasNoSegments(flag)) || hasMetadata(flag.metadata))
+      yield { kind: 'tagged', tag: 'flag', fields: { flag: flag.name, ...metadataFields(flag.metadata) } };
     for (const list of ['known', 'active'] as const)
       yield* segmentRows(flag[list], isLabelled ? { flag: flag.name ?? null, list } : {});
   }

@@ -45,3 +45,7 @@ export function metadataFields({ label, description, category, isGood, padding }
     end_pad: padding && gpsCell(padding[1]),
   };
 }
+
+export function hasMetadata(metadata: FlagMetadata): boolean {
+  return Object.values(metadataFields(metadata)).some((value) => value !== undefined);
+}

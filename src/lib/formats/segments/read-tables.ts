@@ -16,8 +16,8 @@ export function isSegmentTable(name: string | undefined): boolean {
   return SEGMENT_TABLES.some((table) => table === name);
 }
 
-/** The number of an ID of either style: `segment_definer:segment_def_id:7` and 7 are both '7'. */
-export function idNumber(cell: Cell | undefined): string {
+/** An ID of either style, as text, and never a failure: `segment_definer:segment_def_id:7` and 7 are both '7'. */
+export function idKey(cell: Cell | undefined): string {
   return cellToText(cell).split(':').at(-1)!;
 }
 
@@ -40,7 +40,7 @@ export function createTableJoiner(into: Collector): TableJoiner {
         .sort()
         .join('');
       const name = joinName(ifos, textIn(record.name), textIn(record.version));
-      const id = idNumber(record.segment_def_id);
+      const id = idKey(record.segment_def_id);
       if (names.has(id) && names.get(id) !== name) {
         const problem = `segment_def_id ${id} stands for both ${names.get(id)} and ${name}`;
         throw new Failure(`${problem}; merge documents with gw-ligolw-cat, which renumbers them`, place(row));
@@ -60,7 +60,7 @@ export function createTableJoiner(into: Collector): TableJoiner {
       const ids = findColumn(rows, 'segment_def_id');
       for (const [from, to] of runsOf(rows, ids ? [ids] : [])) {
         waiting.push({
-          id: idNumber(ids && cellAt(ids, from)),
+          id: idKey(ids && cellAt(ids, from)),
           list: rows.table === 'segment' ? 'active' : 'known',
           segments: sliceList({ starts, ends }, from, to),
           place: (row) => place(from + row),

@@ -82,11 +82,15 @@ export async function flagsInItems(items: Items, source: string, reading: FlagRe
   return collector.flags();
 }
 
+/** JSON like [[start, end], ...], which is not records. */
+export function isArrayOfPairs({ head }: Input): boolean {
+  return /^\s*\[\s*\[/.test(head.toString('latin1', 0, 64));
+}
+
 async function flagsIn(input: Input, reading: FlagReading): Promise<Flag[]> {
   if (input.format === 'hdf5') return (await import('./read-hdf5.js')).readHdf5Flags(input, reading.path);
   if (!formatNamed(input.format)?.reader) throw wrongKind(input, 'segments');
-  if (/^\s*\[\s*\[/.test(input.head.toString('latin1', 0, 64)))
-    return [plainFlag(listFromJson(parseJson(await input.bytes()), 'the array'))];
+  if (isArrayOfPairs(input)) return [plainFlag(listFromJson(parseJson(await input.bytes()), 'the array'))];
   return flagsInItems(readItems(input), input.name, reading);
 }
 

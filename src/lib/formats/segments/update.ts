@@ -2,8 +2,8 @@
 import { Failure, locate } from '../../errors.js';
 import { concatenate } from '../../io/chunks.js';
 import type { Content } from '../../io/target.js';
-import { type Flag, mergeByName } from '../../segments/flag.js';
-import { type SegmentList, isEmpty } from '../../segments/list.js';
+import { type Flag, isBlank, mergeByName } from '../../segments/flag.js';
+import type { SegmentList } from '../../segments/list.js';
 import { parseSeconds } from '../../time/gps.js';
 import { writeLigolw } from '../ligolw/write.js';
 import { writeNdjson } from '../ndjson/write.js';
@@ -13,13 +13,13 @@ import { flagItems, needLabels } from './items.js';
 import { readFlags } from './read.js';
 import { withFlags, withoutSegmentTables } from './write-tables.js';
 import { delimitedHeader, delimitedLines, onlyList, segwizardLines } from './write-text.js';
-import { DELIMITED_STYLES, type FlagWriting, flagWriters, startingWith } from './write.js';
+import { DELIMITED_STYLES, type FlagWriting, newFlagFile, startingWith } from './write.js';
 
 /** The formats that sniffing cannot tell apart go by one name. */
 const SNIFFED_AS: Record<string, string> = { json: 'ndjson', csv: 'txt', tsv: 'txt', segwizard: 'txt' };
 
 /** The file's text, ending in a newline. */
-async function textOf(path: string): Promise<string> {
+async function wholeLinesOf(path: string): Promise<string> {
   const text = (await concatenate((await openInput(path)).text())).toString();
   return text.endsWith('\n') ? text : `${text}\n`;
 }
@@ -69,8 +69,7 @@ async function revise(
   replace: boolean,
   writing: FlagWriting,
 ): Promise<Content> {
-  const fresh = async (all: readonly Flag[]): Promise<Content> =>
-    (flagWriters(all, writing)[format] ?? writeNdjson)(flagItems(all));
+  const fresh = (all: readonly Flag[]): Promise<Content> => newFlagFile(all, format, writing);
   if (old.head.length === 0) return fresh(flags);
   if (format === 'sqlite')
     throw new Failure('segments cannot be added to SQLite here; merge them in with gw-ligolw-cat');
@@ -86,12 +85,8 @@ async function revise(
   // Reading it first refuses a file that is damaged, or is not segments.
   const oldFlags = await readFlags(old);
   if (replace) return fresh(flags);
-  if (format === 'json') {
-    const isSomething = ({ name, active, known }: Flag): boolean =>
-      name !== undefined || !isEmpty(active) || !isEmpty(known);
-    return fresh(mergeByName([...oldFlags.filter(isSomething), ...flags]));
-  }
-  const text = await textOf(old.name);
+  if (format === 'json') return fresh(mergeByName([...oldFlags.filter((flag) => !isBlank(flag)), ...flags]));
+  const text = await wholeLinesOf(old.name);
   if (format !== 'ndjson')
     return startingWith(text, moreLines(text, oldFlags[0].active, flags, format, writing));
   if (/^\s*\[/.test(text)) throw new Failure('is one JSON array, not lines; give --to json');

@@ -16,7 +16,7 @@ import {
   walk,
 } from '../hdf5/file.js';
 import type { Input } from '../stream.js';
-import { metadataFields } from './metadata.js';
+import { hasMetadata } from './metadata.js';
 import { UNNAMED_PATH, hdf5FlagsIn } from './read-hdf5.js';
 import { TIME_FIELDS, splitTimes } from './split-times.js';
 
@@ -41,8 +41,7 @@ function writeFlag(root: Group, flag: Flag, path: string): void {
   const steps = path.split('/').filter(Boolean);
   const own = steps.pop() ?? UNNAMED_PATH;
   const parent = steps.reduce((above, step) => groupAt(above, step) ?? above.create_group(step), root);
-  const hasMetadata = Object.values(metadataFields(flag.metadata)).some((value) => value !== undefined);
-  if (flag.name === undefined && isEmpty(flag.known) && !hasMetadata)
+  if (flag.name === undefined && isEmpty(flag.known) && !hasMetadata(flag.metadata))
     return writeList(parent, own, flag.active);
   const group = parent.create_group(own);
   const { label, description, category, isGood = true, padding = [0n, 0n] } = flag.metadata;

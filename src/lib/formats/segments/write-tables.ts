@@ -7,8 +7,9 @@ import { findColumn } from '../../tables/fields.js';
 import { type Column, type Rows, cellsOf, rowsFromColumns, withColumn } from '../../tables/rows.js';
 import { schemaOf } from '../../tables/schema.js';
 import type { Item } from '../stream.js';
-import { batchesOf } from './items.js';
-import { SEGMENT_TABLES, idNumber, isSegmentTable } from './read-tables.js';
+import { tableNameOf } from '../table-name.js';
+import { segmentBatches } from './items.js';
+import { SEGMENT_TABLES, idKey, isSegmentTable } from './read-tables.js';
 import { TIME_FIELDS, splitTimes } from './split-times.js';
 
 type TableName = (typeof SEGMENT_TABLES)[number];
@@ -76,7 +77,7 @@ function* rowsOf(
       yield rowsFromColumns(repeated({ ...shared, ...definerCells(flag) }, 1), table);
       continue;
     }
-    for (const batch of batchesOf(table === 'segment' ? flag.active : flag.known)) {
+    for (const batch of segmentBatches(table === 'segment' ? flag.active : flag.known)) {
       const times = splitTimes(batch, 'LIGO_LW', 32).map((values, field) => ({
         name: TIME_FIELDS[field],
         values,
@@ -93,7 +94,7 @@ function firstFreeId(document: readonly Item[], column: string): number {
   for (const item of document) {
     const ids = item.kind === 'rows' ? findColumn(item, column) : undefined;
     for (const cell of ids ? cellsOf(ids) : []) {
-      const number = cell === null ? NaN : Number(idNumber(cell));
+      const number = cell === null ? NaN : Number(idKey(cell));
       if (number >= next) next = number + 1;
     }
   }
@@ -101,11 +102,8 @@ function firstFreeId(document: readonly Item[], column: string): number {
   throw new Failure(`its ${column}s are too large to go on from; renumber them with gw-ligolw-cat`);
 }
 
-const tableOf = (item: Item): string | undefined =>
-  item.kind === 'table' ? item.name : item.kind === 'rows' ? item.table : undefined;
-
 export function withoutSegmentTables(document: readonly Item[]): Item[] {
-  return document.filter((item) => !isSegmentTable(tableOf(item)));
+  return document.filter((item) => !isSegmentTable(tableNameOf(item)));
 }
 
 /** Old files may have no columns of nanoseconds; once these are added, the old rows need zeros there. */
@@ -132,10 +130,12 @@ export function* withFlags(
   const firstIds = Object.fromEntries(
     SEGMENT_TABLES.map((table) => [table, firstFreeId(document, schemaOf(table)!.id!)]),
   ) as Record<TableName, number>;
-  const lastItems = SEGMENT_TABLES.map((table) => document.findLastIndex((item) => tableOf(item) === table));
+  const lastItems = SEGMENT_TABLES.map((table) =>
+    document.findLastIndex((item) => tableNameOf(item) === table),
+  );
   const closing = document.at(-1)?.kind === 'close' ? document.length - 1 : document.length;
   for (const [index, item] of document.slice(0, closing).entries()) {
-    const table = SEGMENT_TABLES.find((name) => name === tableOf(item));
+    const table = SEGMENT_TABLES.find((name) => name === tableNameOf(item));
     if (table && item.kind === 'table') {
       const missing = COLUMNS[table].filter((name) => !item.columns.some((column) => column.name === name));
       yield { ...item, columns: [...item.columns, ...missing.map((name) => columnOf(table, name, style))] };

@@ -1,12 +1,12 @@
 /** Flags as segwizard text, CSV and TSV. */
 import { Failure } from '../../errors.js';
 import { detail, warn } from '../../io/log.js';
-import type { Flag } from '../../segments/flag.js';
+import { type Flag, hasNoSegments } from '../../segments/flag.js';
 import { NO_TIME, type SegmentList, durationOf, isEmpty } from '../../segments/list.js';
 import { rowsFromColumns } from '../../tables/rows.js';
 import { SECOND } from '../../time/gps.js';
 import { type ColumnStyle, TSV, columnLines } from '../columns/write.js';
-import { batchesOf, flagItems, speltTimes } from './items.js';
+import { segmentBatches, flagItems, speltTimes } from './items.js';
 
 export const SEGWIZARD_HEADER = '# seg\tstart\tstop\tduration\n';
 
@@ -29,7 +29,7 @@ export function* segwizardLines(
   delimiter = '\t',
 ): Generator<Buffer> {
   let index = firstIndex;
-  for (const { starts, ends } of batchesOf(active)) {
+  for (const { starts, ends } of segmentBatches(active)) {
     const [seg, duration] = [new BigInt64Array(starts.length), new BigInt64Array(starts.length)];
     for (let row = 0; row < starts.length; row++) {
       seg[row] = SECOND * BigInt(index++);
@@ -54,7 +54,7 @@ export function* delimitedLines(
   style: ColumnStyle,
   isLabelled: boolean,
 ): Generator<Buffer> {
-  if (flags.length > 1 && flags.some(({ active, known }) => isEmpty(active) && isEmpty(known)))
+  if (flags.length > 1 && flags.some(hasNoSegments))
     warn('flags with no segments have no rows, and are left out; NDJSON, XML and HDF5 keep them');
   for (const item of flagItems(flags, isLabelled)) if (item.kind === 'rows') yield* columnLines(item, style);
 }

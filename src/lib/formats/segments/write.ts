@@ -1,9 +1,10 @@
 /** Flags in each format. */
+import type { Content } from '../../io/target.js';
 import type { Flag } from '../../segments/flag.js';
 import { CSV, TSV } from '../columns/write.js';
 import { formatNamed } from '../registry.js';
 import type { Writer } from '../stream.js';
-import { needLabels } from './items.js';
+import { flagItems, needLabels } from './items.js';
 import { flagsToJson } from './json.js';
 import type { TableStyle } from './write-tables.js';
 import { SEGWIZARD_HEADER, delimitedHeader, delimitedLines, onlyList, segwizardLines } from './write-text.js';
@@ -41,9 +42,19 @@ export function flagWriters(flags: readonly Flag[], writing: FlagWriting): Recor
     tsv: delimited('tsv'),
     json: () => [flagsToJson(flags)],
     xml: tables('xml'),
-    ...(formatNamed('sqlite')!.writer && { sqlite: tables('sqlite') }),
+    sqlite: tables('sqlite'),
     hdf5: async () => (await import('./write-hdf5.js')).flagsToHdf5(flags, writing.path),
   };
+}
+
+/** A file that holds just these flags. */
+export async function newFlagFile(
+  flags: readonly Flag[],
+  format: string,
+  writing: FlagWriting,
+): Promise<Content> {
+  const writer = flagWriters(flags, writing)[format] ?? (await formatNamed(format)!.writer!());
+  return writer(flagItems(flags));
 }
 
 export function* startingWith(

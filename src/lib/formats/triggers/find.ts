@@ -4,6 +4,7 @@ import { join } from 'node:path';
 import { Failure, UsageError, codeOf, quote } from '../../errors.js';
 import { warn } from '../../io/log.js';
 import { explainSystemError } from '../../io/system-error.js';
+import { overlapOf } from '../../segments/list.js';
 import { type Gps, SECOND, formatGps } from '../../time/gps.js';
 import { type CacheEntry, entryOfPath, sieveCache } from '../cache.js';
 
@@ -42,7 +43,7 @@ const pathsIn = (folder: string, test: (name: string) => boolean): string[] =>
 function warnOfFlaws(entries: readonly CacheEntry[], { start, end }: TriggerSearch): void {
   let [reached, missing, doubled] = [start, 0n, 0n];
   for (const { span } of entries) {
-    const [from, to] = [span!.start > start ? span!.start : start, span!.end < end ? span!.end : end];
+    const [from, to] = overlapOf([span!.start, span!.end], [start, end]);
     if (from > reached) missing += from - reached;
     else doubled += (to < reached ? to : reached) - from;
     if (to > reached) reached = to;

@@ -2,13 +2,13 @@
 import { type Verb, defineVerb } from '../../lib/cli/command.js';
 import type { Job } from '../../lib/cli/job.js';
 import { type OptionValues, flag, option, time } from '../../lib/cli/options.js';
-import { Failure, UsageError } from '../../lib/errors.js';
+import { UsageError } from '../../lib/errors.js';
 import * as algebra from '../../lib/segments/algebra.js';
 import { activeTimeOf } from '../../lib/segments/flag.js';
 import { type SegmentList, extentOf, listOf } from '../../lib/segments/list.js';
 import { rowsFromRecords } from '../../lib/tables/rows.js';
-import { readFlagFiles } from './flags.js';
-import { READ_OPTIONS, SPAN_OPTIONS, spanOf } from './options.js';
+import { readFlagFiles, requireFlags } from './flags.js';
+import { READ_OPTIONS, SPAN_OPTIONS, segmentAskedFor } from './options.js';
 
 /** 1 and 2 mean that the question could not be answered. */
 const NO = 3;
@@ -24,16 +24,12 @@ async function operandsOf(job: Job, options: OptionValues<typeof TEST_OPTIONS>):
   const hasSpan = (options.start ?? options.end) !== undefined;
   // An instant is the shortest segment that holds it.
   const given = [
-    ...(hasSpan ? [spanOf(options)] : []),
+    ...(hasSpan ? [segmentAskedFor(options)] : []),
     ...(options.time === undefined ? [] : [[options.time, options.time + 1n] as const]),
   ];
   if (Math.max(job.operands.length, 1) + given.length !== 2)
     throw new UsageError('give two inputs, or one and either --time or --start and --end');
-  const lists = (await readFlagFiles(job, options)).map(({ name, flags }) => {
-    if (flags.length === 0)
-      throw new Failure('none of its flags is chosen; name one with another --flag', name);
-    return activeTimeOf(flags);
-  });
+  const lists = (await readFlagFiles(job, options)).map((file) => activeTimeOf(requireFlags(file)));
   return given.length > 0 ? [lists[0], listOf(given)] : lists;
 }
 

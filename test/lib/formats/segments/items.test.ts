@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { speltTimes } from '../../../src/lib/formats/segments/items.js';
-import { GPS_INFINITY, formatGps } from '../../../src/lib/time/gps.js';
+import { speltTimes } from '../../../../src/lib/formats/segments/items.js';
+import { GPS_INFINITY, formatGps } from '../../../../src/lib/time/gps.js';
 
 const nearHalfSeconds = fc
   .tuple(fc.bigInt(0n, 2n ** 32n + 4n), fc.bigInt(-2n, 2n))
