@@ -90,6 +90,12 @@ describe('gw-tconvert', () => {
     expect(await failure('gw-tconvert --field end_tme', { input: row })).toContain('did you mean end_time');
   });
 
+  it.each(['unix', 'mjd'])('gives infinity no date on the scale %s', async (scale) => {
+    const input = '{"t":"inf"}\n{"t":"-inf"}\n';
+    expect(await output(`gw-tconvert --field t --input-scale ${scale}`, { input })).toBe(input);
+    expect(await failure(`gw-tconvert --input-scale ${scale} inf`)).toContain('has no date');
+  });
+
   it('marks a stream of records that fails', async () => {
     const { stdout, code } = await sh('gw-tconvert --field t | cat', { input: '{"t":0}\n{"t":"never"}\n' });
     expect(code).toBe(1);

@@ -1,4 +1,5 @@
 import { defineVerb } from '../../lib/cli/command.js';
+import { duration } from '../../lib/cli/finite-times.js';
 import { count, flag, list, option, positiveCount, repeated, text } from '../../lib/cli/options.js';
 import { Failure, UsageError } from '../../lib/errors.js';
 import { warn } from '../../lib/io/log.js';
@@ -10,7 +11,7 @@ import { SENSITIVITY_ORDER, sortBySensitivity } from '../../lib/sky/horizons.js'
 import { gpsCell } from '../../lib/tables/cell.js';
 import { rowsFromRecords } from '../../lib/tables/rows.js';
 import type { DetectorFlag } from './detector-flags.js';
-import { detector, duration } from './options.js';
+import { detector } from './options.js';
 import { WINDOW_OPTIONS, type Window, windowTitle, windowsOf } from './windows.js';
 
 /** Each detector's time, the most sensitive first. A lone list of no known detector is under ''. */

@@ -1,30 +1,10 @@
-import {
-  type OptionSpec,
-  type Parser,
-  list,
-  nonNegative,
-  oneOf,
-  seconds,
-  time,
-} from '../../lib/cli/options.js';
+import { finiteTime } from '../../lib/cli/finite-times.js';
+import { type OptionSpec, type Parser, list, nonNegative, oneOf } from '../../lib/cli/options.js';
 import { UsageError, quote } from '../../lib/errors.js';
 import type { Segment } from '../../lib/segments/list.js';
 import { DETECTORS } from '../../lib/sky/detectors.js';
-import { type Gps, isFiniteGps } from '../../lib/time/gps.js';
 
 export const detector = oneOf(...Object.keys(DETECTORS));
-
-export const finiteTime: Parser<Gps> = (given) => {
-  const value = time(given);
-  if (isFiniteGps(value)) return value;
-  throw new UsageError(`${quote(given)} is not a finite time`);
-};
-
-export const duration: Parser<Gps> = (given) => {
-  const value = seconds(given);
-  if (value >= 0n && isFiniteGps(value)) return value;
-  throw new UsageError(`${quote(given)} is not a number of seconds from 0 up`);
-};
 
 /** `START,END`. */
 export const span: Parser<Segment> = (given) => {

@@ -1,5 +1,6 @@
 /** The verbs that start from a time and a place on the sky. */
 import { defineVerb } from '../../lib/cli/command.js';
+import { finiteTime } from '../../lib/cli/finite-times.js';
 import type { Job } from '../../lib/cli/job.js';
 import { type OptionValues, flag, list, number, option } from '../../lib/cli/options.js';
 import { UsageError, messageOf } from '../../lib/errors.js';
@@ -9,7 +10,7 @@ import { directionalResponse } from '../../lib/sky/horizons.js';
 import { type Fields, gpsCell } from '../../lib/tables/cell.js';
 import { rowsFromRecords } from '../../lib/tables/rows.js';
 import { gmstRad } from '../../lib/time/sidereal.js';
-import { detector, finiteTime, horizonsByDetector, horizonsOption } from './options.js';
+import { detector, horizonsByDetector, horizonsOption } from './options.js';
 
 const UNIT_OPTIONS = {
   degrees: flag('--degrees', 'the angles given are in degrees'),

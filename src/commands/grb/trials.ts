@@ -1,4 +1,5 @@
 import { defineVerb } from '../../lib/cli/command.js';
+import { duration } from '../../lib/cli/finite-times.js';
 import type { Job } from '../../lib/cli/job.js';
 import { type OptionValues, option, repeated, text } from '../../lib/cli/options.js';
 import { Failure, UsageError, locate } from '../../lib/errors.js';
@@ -12,7 +13,7 @@ import { findColumn, requireColumn, timesOf } from '../../lib/tables/fields.js';
 import { type Rows, cellAt, gpsColumn, rowsFromColumns } from '../../lib/tables/rows.js';
 import type { Gps } from '../../lib/time/gps.js';
 import type { DetectorFlag } from './detector-flags.js';
-import { duration, span } from './options.js';
+import { span } from './options.js';
 import { type Window, windowTitle } from './windows.js';
 
 const OPTIONS = {

@@ -1,11 +1,12 @@
 /** The on-source windows that a call asks for. */
+import { duration, finiteTime } from '../../lib/cli/finite-times.js';
 import type { Job } from '../../lib/cli/job.js';
 import { type OptionValues, option, repeated, text } from '../../lib/cli/options.js';
 import { UsageError } from '../../lib/errors.js';
 import { type Segment, formatSegment } from '../../lib/segments/list.js';
 import { type Fields, cellToText, gpsCell } from '../../lib/tables/cell.js';
 import type { Gps } from '../../lib/time/gps.js';
-import { duration, finiteTime, span } from './options.js';
+import { span } from './options.js';
 
 export const WINDOW_OPTIONS = {
   onSource: option('--on-source <start,end>', 'the on-source window', span),

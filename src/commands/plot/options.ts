@@ -1,3 +1,4 @@
+import { finiteTime } from '../../lib/cli/finite-times.js';
 import {
   type OptionValues,
   type Parser,
@@ -10,7 +11,6 @@ import {
   option,
   repeated,
   text,
-  time,
 } from '../../lib/cli/options.js';
 import { UsageError, quote } from '../../lib/errors.js';
 import { SCHEMES } from '../../lib/plot/figure.js';
@@ -18,7 +18,7 @@ import { KINDS } from '../../lib/plot/request.js';
 import { cellToNumber } from '../../lib/tables/cell.js';
 import { gpsToSeconds } from '../../lib/time/gps.js';
 
-const gpsSeconds: Parser<number> = (given) => gpsToSeconds(time(given));
+const gpsSeconds: Parser<number> = (given) => gpsToSeconds(finiteTime(given));
 
 const numberOrDate: Parser<number> = (given) =>
   (cellToNumber(given) === undefined ? gpsSeconds : number)(given);

@@ -1,5 +1,6 @@
 /** Verbs that convert, choose and describe. */
 import { defineVerb } from '../../lib/cli/command.js';
+import { finiteSeconds } from '../../lib/cli/finite-times.js';
 import { integer, list, oneOf, option, repeated, seconds, text } from '../../lib/cli/options.js';
 import { Failure, UsageError } from '../../lib/errors.js';
 import { coalesce } from '../../lib/segments/algebra.js';
@@ -100,8 +101,8 @@ export const annotate = defineVerb({
       'whether active means that the instrument was well',
       oneOf('true', 'false'),
     ),
-    startPad: option('--start-pad <seconds>', 'what pad will add to starts', seconds),
-    endPad: option('--end-pad <seconds>', 'what pad will add to ends', seconds),
+    startPad: option('--start-pad <seconds>', 'what pad will add to starts', finiteSeconds),
+    endPad: option('--end-pad <seconds>', 'what pad will add to ends', finiteSeconds),
     start: { ...SPAN_OPTIONS.start, help: 'make it known from this GPS time or date' },
     end: { ...SPAN_OPTIONS.end, help: 'make it known up to this GPS time or date' },
     known: repeated('--known <file>', 'make it known during these segments', text),

@@ -1,7 +1,8 @@
 /** Verbs that answer yes or no by their exit code. */
 import { type Verb, defineVerb } from '../../lib/cli/command.js';
+import { finiteTime } from '../../lib/cli/finite-times.js';
 import type { Job } from '../../lib/cli/job.js';
-import { type OptionValues, flag, option, time } from '../../lib/cli/options.js';
+import { type OptionValues, flag, option } from '../../lib/cli/options.js';
 import { UsageError } from '../../lib/errors.js';
 import * as algebra from '../../lib/segments/algebra.js';
 import { activeTimeOf } from '../../lib/segments/flag.js';
@@ -15,7 +16,7 @@ const NO = 3;
 
 const TEST_OPTIONS = {
   ...SPAN_OPTIONS,
-  time: option('--time <time>', 'compare with this instant', time),
+  time: option('--time <time>', 'compare with this instant', finiteTime),
   print: flag('--print', 'also write the answer as a record'),
   ...READ_OPTIONS,
 };

@@ -1,7 +1,8 @@
 /** Verbs that change each flag on its own. */
 import { type Verb, defineVerb } from '../../lib/cli/command.js';
-import { type Parser, flag, option, repeated, seconds, text } from '../../lib/cli/options.js';
-import { UsageError, quote } from '../../lib/errors.js';
+import { finiteSeconds } from '../../lib/cli/finite-times.js';
+import { flag, option, repeated, text } from '../../lib/cli/options.js';
+import { UsageError } from '../../lib/errors.js';
 import { warn } from '../../lib/io/log.js';
 import { isEmpty } from '../../lib/segments/list.js';
 import { titleOf } from '../../lib/segments/flag.js';
@@ -13,14 +14,8 @@ import {
   protractFlag,
   roundFlag,
 } from '../../lib/segments/transform.js';
-import { type Gps, isFiniteGps } from '../../lib/time/gps.js';
 import { eachFlag, wantedTime } from './flags.js';
 import { FLAG_OPTIONS, SPAN_OPTIONS } from './options.js';
-
-const finiteSeconds: Parser<Gps> = (given) => {
-  if (isFiniteGps(seconds(given))) return seconds(given);
-  throw new UsageError(`${quote(given)} is not a finite number of seconds`);
-};
 
 export const coalesce = defineVerb({
   name: 'coalesce',

@@ -86,7 +86,8 @@ export function formatDayCount(utc: Utc, count: DayCount, decimals: number): str
 
 /** A number on one of the scales, read digit by digit. Undefined if the text is not a number. */
 export function parseOnScale(text: string, scale: TimeScale): Gps | undefined {
-  if (scale === 'gps') return parseSeconds(text);
+  // Infinity is the same on every scale.
+  if (scale === 'gps' || /^\s*[+-]?inf/i.test(text)) return parseSeconds(text);
   if (scale === 'unix') {
     // lal_tconvert writes a leap second as the second before it, plus one.
     const leap = /^(\d+)\+1(\.\d{1,9})?$/.exec(text);

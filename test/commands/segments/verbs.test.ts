@@ -148,3 +148,7 @@ test('each row of a definer has its own pads and span', async () => {
     'no rows for L1',
   );
 });
+
+test.each(['contains a.txt --time inf', 'annotate a.txt --start-pad -inf'])('refuses %s', async (words) => {
+  expect(await failure(`gw-segments ${words}`, { ...here(), code: 2 })).toContain('is not a finite');
+});

@@ -61,6 +61,13 @@ test('a short row and a word for a number are refused, with their lines', async 
   await expect(read(`${CWB}7 300 300 loud 1\n`)).rejects.toMatchObject({ where: 'test:9' });
 });
 
+test.each(['inf 100 0.5 8 32', '9 100 inf 8 32', '9 100 nan 8 32'])('the tile %s has no time', (line) =>
+  expect(read(`${OMEGA}${line}\n`)).rejects.toMatchObject({
+    where: 'test:7',
+    message: expect.stringContaining('not finite'),
+  }),
+);
+
 test('triggers pass through XML, and ROOT names the way out', async () => {
   expect(
     await records('gw-ligolw-cat --to xml | gw-ligolw-cat -t sngl_burst', { input: OMEGA }),

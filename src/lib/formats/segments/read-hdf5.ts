@@ -33,6 +33,8 @@ const fieldsOf = (dataset: Dataset): string[] =>
 const isList = (dataset: Dataset): boolean => TIME_FIELDS.every((name) => fieldsOf(dataset).includes(name));
 
 function timeOf(seconds: number | bigint, nanoseconds: number | bigint): Gps {
+  if (!Number.isFinite(Number(nanoseconds)))
+    throw new Failure(`a time has ${nanoseconds} nanoseconds; make the file again`);
   const whole = typeof seconds === 'bigint' ? seconds * SECOND : gpsFromSeconds(seconds);
   const time = whole + BigInt(Math.round(Number(nanoseconds)));
   if (isFiniteGps(time)) return time;

@@ -4,7 +4,7 @@ import { declareTable } from '../../tables/declare.js';
 import { numbersOf, requireColumn, timesOf } from '../../tables/fields.js';
 import type { Column, Rows } from '../../tables/rows.js';
 import { schemaOf } from '../../tables/schema.js';
-import { splitGps } from '../../time/gps.js';
+import { isFiniteGps, splitGps } from '../../time/gps.js';
 import { readColumns } from '../columns/read.js';
 import type { Input, Item } from '../stream.js';
 
@@ -12,7 +12,22 @@ import type { Input, Item } from '../stream.js';
 export type BurstFields = Record<string, Column['values'] | string | undefined>;
 
 export const numbers = (rows: Rows, name: string): Float64Array => numbersOf(rows, requireColumn(rows, name));
-export const times = (rows: Rows, name: string): BigInt64Array => timesOf(rows, requireColumn(rows, name));
+
+/** `badRow` is the first row whose value is not finite, or -1. */
+export function checkFinite(rows: Rows, name: string, badRow: number): void {
+  if (badRow >= 0)
+    throw new Failure(`${name} is not finite; correct it or drop the row`, rows.place?.(badRow));
+}
+
+export function times(rows: Rows, name: string): BigInt64Array {
+  const values = timesOf(rows, requireColumn(rows, name));
+  checkFinite(
+    rows,
+    name,
+    values.findIndex((time) => !isFiniteGps(time)),
+  );
+  return values;
+}
 
 export function secondsBetween(starts: BigInt64Array, ends: BigInt64Array): Float64Array {
   return Float64Array.from(starts, (start, row) => Number(ends[row] - start) / 1e9);

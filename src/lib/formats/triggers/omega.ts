@@ -7,6 +7,7 @@ import {
   type BurstFields,
   bandFields,
   burstRows,
+  checkFinite,
   numbers,
   readBurstText,
   secondsBetween,
@@ -24,6 +25,11 @@ const snrOf = (normalizedEnergy: Float64Array): Float64Array =>
 function tiles(rows: Rows): Rows {
   const peaks = times(rows, 'time');
   const [frequency, duration, bandwidth, energy] = TILE_FIELDS.slice(1).map((name) => numbers(rows, name));
+  checkFinite(
+    rows,
+    'duration',
+    duration.findIndex((seconds) => !Number.isFinite(seconds)),
+  );
   const halves = BigInt64Array.from(duration, (seconds) => gpsFromSeconds(seconds / 2));
   const clusters: BurstFields = {};
   rows.columns.slice(TILE_FIELDS.length).forEach(({ name }, index) => {
