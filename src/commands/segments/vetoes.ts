@@ -15,7 +15,7 @@ import { Failure, UsageError } from '../../lib/errors.js';
 import { readVetoDefiner, vetoRecord } from '../../lib/formats/segments/veto-definer.js';
 import { detail, warn } from '../../lib/io/log.js';
 import { union } from '../../lib/segments/algebra.js';
-import { cascadeFlags, uniteFlags } from '../../lib/segments/combine.js';
+import { cascadeStoredFlags, uniteFlags } from '../../lib/segments/combine.js';
 import type { Flag } from '../../lib/segments/flag.js';
 import { NO_TIME, type SegmentList, isEmpty, listOf, livetimeOf } from '../../lib/segments/list.js';
 import { nameParts } from '../../lib/segments/names.js';
@@ -102,7 +102,7 @@ async function flagsFromFiles(
           .filter((each) => each.name === `${name}:${versionOf(each)}`)
           .sort((a, b) => versionOf(a) - versionOf(b));
     if (versions.length > 0)
-      found.set(name, options.cascade ? cascadeFlags(versions) : uniteFlags(versions).flag);
+      found.set(name, options.cascade ? cascadeStoredFlags(versions) : uniteFlags(versions).flag);
     else
       tolerate(
         name,

@@ -65,3 +65,9 @@ export function cascadeFlags(flags: readonly Flag[]): Flag {
     active: union([subtract(earlier.active, later.known), intersect(later.active, later.known)]),
   }));
 }
+
+/** The same for versions from files, where one may be a plain list. As in a union, that is known where it is active. */
+export function cascadeStoredFlags(flags: readonly Flag[]): Flag {
+  const standing = flags.map((flag) => (isEmpty(flag.known) ? { ...flag, known: flag.active } : flag));
+  return { ...cascadeFlags(standing), known: coalesce(pooledKnown(flags)) };
+}

@@ -152,3 +152,12 @@ test('each row of a definer has its own pads and span', async () => {
 test.each(['contains a.txt --time inf', 'annotate a.txt --start-pad -inf'])('refuses %s', async (words) => {
   expect(await failure(`gw-segments ${words}`, { ...here(), code: 2 })).toContain('is not a finite');
 });
+
+test('a version that is a plain list still vetoes under --cascade', async () => {
+  const cwd = folderWith({
+    'definer.csv': 'ifo,name,category,start_time,end_time\nH1,A,1,0,0\n',
+    'flags.csv': 'flag,start,end\nH1:A:1,0,10\nH1:A:2,20,30\n',
+  });
+  const { active } = await onlyFlag('gw-segments vetoes definer.csv --source flags.csv --cascade', { cwd });
+  expect(active.flat()).toEqual([0, 10, 20, 30]);
+});
