@@ -69,6 +69,15 @@ test('a format refuses what it cannot hold', async () => {
   );
 });
 
+test('a path that HDF5 lacks, or that leads through a list, names the flag to mend', async () => {
+  const options = { cwd: folderWith(), input: '0 1\n' };
+  await output('gw-segments cat -o f.h5', options);
+  expect(await failure('gw-segments cat f.h5 --input-path no', options)).toContain('leave out --input-path');
+  expect(await failure('gw-segments cat -o f.h5 --append --path segments/a', options)).toContain(
+    'another --name or --path',
+  );
+});
+
 test.each(['ndjson', 'json', 'txt', 'csv', 'xml.gz', 'h5'])(
   'appends to, and replaces the segments of, %s',
   async (suffix) => {

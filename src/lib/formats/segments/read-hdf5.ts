@@ -95,7 +95,7 @@ function collectMask(
 /** The flags at or under `path`. */
 export function hdf5FlagsIn(root: Group, file: string, path = '/'): Flag[] {
   const top = groupAt(root, path) ?? datasetAt(root, path);
-  if (!top) throw new Failure(`has nothing at ${path}; leave out --path to read every flag`);
+  if (!top) throw new Failure(`has nothing at ${path}; leave out --input-path to read every flag`);
   const into = createCollector();
   const inFlags = new Set<string>();
   for (const entity of isDataset(top) ? [top] : [top, ...walk(top)]) {

@@ -36,9 +36,10 @@ function writeList(group: Group, name: string, list: SegmentList): void {
 }
 
 function writeFlag(root: Group, flag: Flag, path: string): void {
-  if (groupAt(root, path) ?? datasetAt(root, path))
-    throw new Failure(`two things would be kept at ${path}; choose one flag, or another --name or --path`);
   const steps = path.split('/').filter(Boolean);
+  const isBlocked = steps.some((_, last) => datasetAt(root, steps.slice(0, last + 1).join('/')));
+  if (isBlocked || groupAt(root, path))
+    throw new Failure(`two things would be kept at ${path}; choose one flag, or another --name or --path`);
   const own = steps.pop() ?? UNNAMED_PATH;
   const parent = steps.reduce((above, step) => groupAt(above, step) ?? above.create_group(step), root);
   if (flag.name === undefined && isEmpty(flag.known) && !hasMetadata(flag.metadata))
