@@ -96,6 +96,13 @@ describe('gw-tconvert', () => {
     expect(await failure(`gw-tconvert --input-scale ${scale} inf`)).toContain('has no date');
   });
 
+  it('drops the nanoseconds of a field that --into replaces', async () => {
+    const input = '{"t":1.5,"end_time":9,"end_time_ns":7}\n';
+    expect(await records('gw-tconvert --field t --into end_time --as gps', { input })).toEqual([
+      { t: 1.5, end_time: 1.5 },
+    ]);
+  });
+
   it('marks a stream of records that fails', async () => {
     const { stdout, code } = await sh('gw-tconvert --field t | cat', { input: '{"t":0}\n{"t":"never"}\n' });
     expect(code).toBe(1);

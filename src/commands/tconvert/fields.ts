@@ -36,7 +36,8 @@ function convertField(conversion: Conversion, rows: Rows, field: string, into: s
     }
   });
   const name = into ?? column.name;
-  const columns = rows.columns.filter((other) => other !== companion || name !== column.name);
+  const stale = rows.columns.some((other) => other.name === name) && findColumn(rows, `${name}_ns`);
+  const columns = rows.columns.filter((other) => other !== stale);
   return withColumn({ ...rows, columns }, { name, values });
 }
 
