@@ -42,6 +42,21 @@ describe('gw-grb', () => {
     );
   });
 
+  it.each(['triggers', 'thresholds --min-threshold 4', 'trials'])(
+    'keeps the zeros of a name in %s',
+    async (verb) => {
+      const header = 'grb,time,ra,dec,ifo,horizon,on_source_start,on_source_end,start,end\n';
+      const names = ['070201', '080916.010'];
+      const input = header + names.map((name) => `${name},3,1,1,H1,9,0,6,0,6\n`).join('');
+      expect((await records(`gw-grb ${verb}`, { input })).map(({ grb }) => grb)).toEqual(names);
+    },
+  );
+
+  it('takes a window from a JSON array of pairs', async () => {
+    const rows = await records('gw-grb trials --on-source-file - --off-source 0,66', { input: '[[30, 36]]' });
+    expect([rows.length, where(rows, 'on_source')]).toEqual([11, [5]]);
+  });
+
   it('sets thresholds trigger by trigger', async () => {
     const input = 'grb,ifo,horizon\na,H1,10\na,L1,8\nb,H1,0\nb,L1,3\n';
     const rows = await records('gw-grb thresholds --min-threshold 4', { input });

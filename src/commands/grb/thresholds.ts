@@ -2,6 +2,7 @@ import { defineVerb } from '../../lib/cli/command.js';
 import type { Job } from '../../lib/cli/job.js';
 import { option, positive } from '../../lib/cli/options.js';
 import { Failure, UsageError } from '../../lib/errors.js';
+import { triggerNameAt } from '../../lib/formats/grb/names.js';
 import { SENSITIVITY_ORDER, detectorThresholds, sortBySensitivity } from '../../lib/sky/horizons.js';
 import { type Fields, cellToText } from '../../lib/tables/cell.js';
 import { findColumn, numbersOf, requireColumn } from '../../lib/tables/fields.js';
@@ -21,7 +22,8 @@ async function readEntries(job: Job): Promise<Entry[]> {
   const networks = new Map<string, Entry['network']>();
   for await (const rows of job.rows()) {
     const ifos = requireColumn(rows, 'ifo');
-    const labels = [findColumn(rows, 'grb'), findColumn(rows, 'time')];
+    const grb = findColumn(rows, 'grb');
+    const labels = [grb, findColumn(rows, 'time')];
     for (const [row, horizon] of numbersOf(rows, requireColumn(rows, 'horizon')).entries()) {
       const ifo = cellToText(cellAt(ifos, row));
       const key = labels.map((column) => column && cellToText(cellAt(column, row))).join('\n');
@@ -35,7 +37,9 @@ async function readEntries(job: Job): Promise<Entry[]> {
           rows.place?.(row),
         );
       }
-      entries.push({ record: recordAt(rows, row), horizon, ifo, network: network.set(ifo, horizon) });
+      const record = recordAt(rows, row);
+      if (grb) record[grb.name] = triggerNameAt(grb, row);
+      entries.push({ record, horizon, ifo, network: network.set(ifo, horizon) });
     }
   }
   return entries;

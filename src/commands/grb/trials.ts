@@ -3,6 +3,7 @@ import { duration } from '../../lib/cli/finite-times.js';
 import type { Job } from '../../lib/cli/job.js';
 import { type OptionValues, option, repeated, text } from '../../lib/cli/options.js';
 import { Failure, UsageError, locate } from '../../lib/errors.js';
+import { triggerNameAt } from '../../lib/formats/grb/names.js';
 import { warn } from '../../lib/io/log.js';
 import { union } from '../../lib/segments/algebra.js';
 import { activeTimeOf } from '../../lib/segments/flag.js';
@@ -78,7 +79,7 @@ async function* searchesOfRecords(job: Job, padding: Gps | undefined): AsyncGene
         throw new Failure('a segment does not end after it starts; correct the row', place);
       }
       yield {
-        labels: { grb: grb && cellAt(grb, row), time: time && cellAt(time, row) },
+        labels: { grb: grb && triggerNameAt(grb, row), time: time && cellAt(time, row) },
         onSource: [onStarts[row], onEnds[row]],
         offSource: listOf([[starts[row], ends[row]]]),
         padding: padding ?? paddings?.[row] ?? 0n,

@@ -7,7 +7,7 @@ import { cellToNumber, cellToText } from '../../tables/cell.js';
 import { findColumn, numbersOf, pairedTimesOf, requireColumn } from '../../tables/fields.js';
 import { type Rows, cellAt, cellsOf } from '../../tables/rows.js';
 import { readItems } from '../registry.js';
-import { flagsInItems, readFlags } from '../segments/read.js';
+import { flagsInItems, isArrayOfPairs, readFlags } from '../segments/read.js';
 import type { Input, Item } from '../stream.js';
 import { tableNameOf } from '../table-name.js';
 
@@ -87,7 +87,7 @@ export function searchedSegments(document: Document, only: { program?: string; i
 
 /** The time that a search's document covers, or else the input's segments; coalesced. */
 export async function readCoveredTime(input: Input): Promise<SegmentList> {
-  if (input.format === 'hdf5') return activeTimeOf(await readFlags(input));
+  if (input.format === 'hdf5' || isArrayOfPairs(input)) return activeTimeOf(await readFlags(input));
   const items: Item[] = [];
   for await (const item of readItems(input)) {
     if (item.kind !== 'rows' || /^(search_summary|segment.*|)$/.test(item.table ?? '')) items.push(item);

@@ -4,11 +4,12 @@ import { warn } from '../../io/log.js';
 import type { SkyPosition } from '../../sky/detectors.js';
 import { cellToText } from '../../tables/cell.js';
 import { findColumn, numbersOf, pairedTimesOf, requireColumn } from '../../tables/fields.js';
-import { type Rows, cellAt } from '../../tables/rows.js';
+import type { Rows } from '../../tables/rows.js';
 import { type Gps, SECOND, isFiniteGps } from '../../time/gps.js';
 import { readItems } from '../registry.js';
 import type { Input } from '../stream.js';
 import { tableNameOf } from '../table-name.js';
+import { triggerNameAt } from './names.js';
 
 export type AngleUnit = 'radians' | 'degrees';
 
@@ -66,7 +67,7 @@ function triggersIn(rows: Rows): ExternalTrigger[] {
         place,
       );
     }
-    return { name: (names && cellToText(cellAt(names, row))) || undefined, time, place };
+    return { name: (names && cellToText(triggerNameAt(names, row))) || undefined, time, place };
   });
 }
 
