@@ -107,6 +107,13 @@ test('.ONESHELL recipes, and inputs above the folder, work', async () => {
   expect(read(cwd, 'out')).toBe('xx\n');
 });
 
+test('a file of --transfer comes back from the job that makes it again', async () => {
+  const cwd = folderWith({ Makefile: 'a: ; echo new > $@\n', a: 'old\n' });
+  await output('gw-dag -B --transfer a -o run.dag', { cwd });
+  runDag(cwd);
+  expect(read(cwd, 'a')).toBe('new\n');
+});
+
 test.each(['', '--shared-filesystem'])('a failed job leaves no target %s', async (mode) => {
   const cwd = folderWith({ Makefile: '.DELETE_ON_ERROR:\na:\n\techo half > $@; exit 3\n\ttouch later\n' });
   await output(`gw-dag ${mode} -o run.dag`, { cwd });

@@ -35,7 +35,9 @@ function stagedInputs(job: WorkflowJob, settings: DagSettings): Staged[] {
       job.target,
       `${outside} is absolute or above this folder, so it cannot be sent back; move it, ${advice}`,
     );
-  const inputs = [...new Set([...job.inputs, ...settings.extraInputs])];
+  // A job removes its inputs when it is done, so a file that it makes must not be one.
+  const extras = settings.extraInputs.filter((name) => !job.outputs.includes(name));
+  const inputs = [...new Set([...job.inputs, ...extras])];
   const folder = inputs.find((name) => !isAbsolute(name) && isFolder(name));
   if (folder) throw refusal(job.target, `it needs the folder ${folder}; list its files, ${advice}`);
   for (const name of inputs.filter(isAbsolute))
