@@ -52,6 +52,17 @@ test('flags are a timeline', async () => {
   expect(plainLines(text)[0]).toBe('█████          █████');
 });
 
+test.each([
+  ['gw-tconvert --field start,end', 'start,end\n0,1\n', '1980-01-06T00:00:01Z'],
+  ['gw-ligolw-cat', 'start,end\n7,\n', '1 row'],
+  ['gw-ligolw-cat', 'x,density\n1,2\n2,low\n', 'low'],
+])('rows that only look like segments or a density are a table (%#)', async (command, t, wanted) => {
+  expect(await shown(`${command} t`, { files: { t } })).toEqual({
+    code: 0,
+    text: expect.stringContaining(wanted),
+  });
+});
+
 test('a series and a spectrum are summarised, never shown as base64', async () => {
   const { text } = await shown(
     'gw-simulate noise --duration 16 --psd white | gw-whiten --psd white; gw-simulate noise --duration 16 | gw-whiten -q --emit psd',

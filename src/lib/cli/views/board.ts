@@ -6,7 +6,7 @@ import { rowsFromRecords } from '../../tables/rows.js';
 import { densityView, isDensity, spectrumView } from './curve.js';
 import { seriesView } from './series.js';
 import { tableView } from './table.js';
-import { isSegments, timelineView } from './timeline.js';
+import { isTimeline, timelineView } from './timeline.js';
 import { type Line, type Screen, type View, faint } from './view.js';
 
 export interface Board {
@@ -27,7 +27,7 @@ export function createBoard(): Board {
   function take(item: Item): void {
     switch (item.kind) {
       case 'rows':
-        if (isSegments(item)) give('timeline', timelineView, item);
+        if (isTimeline(item)) give('timeline', timelineView, item);
         else if (isDensity(item)) give('density', densityView, item);
         return give(`table ${item.table}`, () => tableView(item.table), item);
       case 'series':

@@ -1,7 +1,6 @@
 import { densityAt, griddedDensity, quantile } from '../../inference/gridded-density.js';
 import type { Spectrum } from '../../signal/series.js';
 import { cellToText } from '../../tables/cell.js';
-import { numbersOf } from '../../tables/fields.js';
 import { type Column, type Rows, cellAt } from '../../tables/rows.js';
 import {
   type Line,
@@ -12,6 +11,7 @@ import {
   counted,
   faint,
   shortNumber,
+  shownNumbers,
   title,
 } from './view.js';
 
@@ -86,7 +86,7 @@ export function densityView(marks?: Marks): View<Rows> {
     take(rows) {
       const [coordinate, density] = numericColumns(rows);
       const labels = rows.columns.filter((column) => typeof cellAt(column, 0) === 'string');
-      const [x, values] = [numbersOf(rows, coordinate, NaN), numbersOf(rows, density, NaN)];
+      const [x, values] = [shownNumbers(rows, coordinate), shownNumbers(rows, density)];
       axis = coordinate.name;
       for (let row = 0; row < rows.length; row++) {
         const label = labels.map((column) => cellToText(cellAt(column, row))).join(' ');

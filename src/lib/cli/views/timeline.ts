@@ -1,13 +1,12 @@
 import { printable } from '../../io/log.js';
 import { cellToText } from '../../tables/cell.js';
-import { numbersOf } from '../../tables/fields.js';
 import { type Rows, cellAt } from '../../tables/rows.js';
-import { type Line, type View, axisEnds, counted, cut, faint, shortCell } from './view.js';
+import { type Line, type View, axisEnds, counted, cut, faint, shortCell, shownNumbers } from './view.js';
 
 /** Starts and ends in turn, as doubles: a screen cannot show nanoseconds. */
 type Spans = number[];
 
-export function isSegments({ columns, table }: Rows): boolean {
+export function isTimeline({ columns, table }: Rows): boolean {
   const names = columns.map(({ name }) => name);
   const areOurs = names.every((name) => ['start', 'end', 'flag', 'list'].includes(name));
   return table === undefined && areOurs && names.includes('start') && names.includes('end');
@@ -35,7 +34,7 @@ export function timelineView(): View<Rows> {
       const [start, end, flag, list] = ['start', 'end', 'flag', 'list'].map((name) =>
         rows.columns.find((column) => column.name === name),
       );
-      const [starts, ends] = [numbersOf(rows, start!), numbersOf(rows, end!)];
+      const [starts, ends] = [shownNumbers(rows, start!), shownNumbers(rows, end!)];
       for (let row = 0; row < rows.length; row++) {
         const name = cellToText(flag && cellAt(flag, row));
         if (!flags.has(name)) flags.set(name, { active: [], known: [] });

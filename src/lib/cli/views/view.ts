@@ -1,6 +1,9 @@
 /** A view takes items as they pass, keeps only what a screen can show, and draws itself as lines. */
+import { Failure } from '../../errors.js';
 import { printable } from '../../io/log.js';
-import { type Cell, Decimal, cellToText } from '../../tables/cell.js';
+import { type Cell, Decimal, cellToNumber, cellToText } from '../../tables/cell.js';
+import { numbersOf } from '../../tables/fields.js';
+import { type Column, type Rows, cellsOf } from '../../tables/rows.js';
 
 export interface Span {
   text: string;
@@ -23,6 +26,16 @@ export interface View<Taken> {
 
 export const title = (text: string): Span => ({ text: printable(text), style: 'title' });
 export const faint = (text: string): Span => ({ text: printable(text), style: 'faint' });
+
+/** NaN for a cell that is no number: what a command can write to a pipe, it must not fail to show. */
+export function shownNumbers(rows: Rows, column: Column): Float64Array {
+  try {
+    return numbersOf(rows, column, NaN);
+  } catch (error) {
+    if (!(error instanceof Failure)) throw error;
+    return Float64Array.from(cellsOf(column), (cell) => cellToNumber(cell) ?? NaN);
+  }
+}
 
 export function counted(count: number, noun: string): string {
   return `${count.toLocaleString('en-US')} ${noun}${count === 1 ? '' : 's'}`;
