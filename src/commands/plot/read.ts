@@ -32,7 +32,6 @@ import { cellToText } from '../../lib/tables/cell.js';
 import { suggest } from '../../lib/tables/fields.js';
 import { schemaOf } from '../../lib/tables/schema.js';
 import { gpsFromSeconds, sampleTime } from '../../lib/time/gps.js';
-
 import { type TableReader, createTableReader, rankOf } from './tables.js';
 
 export type Subject =

@@ -12,7 +12,7 @@ import { checkLimit } from '../../lib/limits.js';
 import { type Figure, INK, type Panel, rangeOf, valuesOn } from '../../lib/plot/figure.js';
 import type { Trace } from '../../lib/plot/kinds/series.js';
 import { type Request, styleFigure } from '../../lib/plot/request.js';
-import { sizeOf, svgOf } from '../../lib/plot/svg.js';
+import { TITLE_HEIGHT, sizeOf, svgOf } from '../../lib/plot/svg.js';
 import { isGps } from '../../lib/plot/time-axis.js';
 import { compileFunction } from '../../lib/tables/expression.js';
 import { numbersOf } from '../../lib/tables/fields.js';
@@ -139,7 +139,7 @@ export async function run(job: Job, options: PlotOptions): Promise<void> {
   const figure = {
     ...drawn,
     title,
-    ...(title && drawn.height && { height: drawn.height + 28 }),
+    ...(title && drawn.height && { height: drawn.height + TITLE_HEIGHT }),
     ...options.size,
   };
   if (options.injected !== undefined) {

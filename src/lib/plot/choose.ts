@@ -84,7 +84,7 @@ function kindOfResult(sample: Rows): Kind | undefined {
   return undefined;
 }
 
-function isSegments(sample: Rows): boolean {
+function looksLikeSegments(sample: Rows): boolean {
   const [start, end] = [
     ['start', 'start_time', 'gps_start', 'start_gps', 'begin', 'start (gps)'],
     ['end', 'end_time', 'stop', 'gps_end', 'end_gps', 'stop_time', 'end (gps)'],
@@ -102,7 +102,7 @@ function kindOfTable(sample: Rows, request: Request): Kind {
     schemaOf(sample.table) !== undefined || firstOf(sample, 'snr', 'template_id', 'found', 'level');
   if (request.columns.length > 0) return isEvents || columnIn(sample, 'time') ? 'histogram' : 'posterior';
   if (isSpectrum) return 'asd';
-  if (!schemaOf(sample.table) && isSegments(sample)) return 'flags';
+  if (!schemaOf(sample.table) && looksLikeSegments(sample)) return 'flags';
   if (tileColumns(sample)) return 'tiles';
   const hasDates = textColumns(sample).some(isTimeName);
   if (!isEvents && !hasDates && measured.length > 0 && namingColumn(sample)) return 'bars';

@@ -74,7 +74,6 @@ export interface Boxes extends Style {
 export interface Rule extends Style {
   mark: 'rule';
   x: number;
-  dashed?: boolean;
 }
 
 /** A value at every point, NaN where there is none; it is sampled at the pixels. */

@@ -72,7 +72,7 @@ export function superscript(power: number | string): string {
 }
 
 /** `Gpc^-3 yr^-1` as Gpc⁻³ yr⁻¹. */
-export function prettyUnit(unit: string): string {
+function prettyUnit(unit: string): string {
   return unit.replace(/\^(-?\d+)(?![\d./])/g, (_, power: string) => superscript(power)).replace('Msun', SUN);
 }
 

@@ -149,9 +149,13 @@ export function plotInPixels(
   return svg;
 }
 
+function heightAbove({ heading }: Panel, legendRowCount: number): number {
+  return (heading ? 20 : 0) + legendRowCount * LEGEND_ROW + 4;
+}
+
 /** The height of a panel's heading and legend, near enough to line up the frames of a row. */
 export function roomAbove(panel: Panel, width: number): number {
-  return (panel.heading ? 20 : 0) + legendRows(panel.layers, width - 90).length * LEGEND_ROW + 4;
+  return heightAbove(panel, legendRows(panel.layers, width - 90).length);
 }
 
 export function drawPanel(panel: Panel, box: Box, leastAbove: number, id: string): Markish {
@@ -167,7 +171,7 @@ export function drawPanel(panel: Panel, box: Box, leastAbove: number, id: string
   const marginRight = hasBar ? BAR.gap + BAR.width + widestTick(color.scale) + 38 : 24;
   let width = box.width - marginLeft - marginRight;
   const legend = legendRows(panel.layers, width);
-  const above = Math.max(leastAbove, (panel.heading ? 20 : 0) + legend.length * LEGEND_ROW + 4);
+  const above = Math.max(leastAbove, heightAbove(panel, legend.length));
   let height = box.height - above - 8 - (isMap ? 24 : 54);
   if (width < 40 || height < 30)
     throw new Failure('the picture is too small for its labels; give a larger --size');

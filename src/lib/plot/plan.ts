@@ -35,6 +35,21 @@ export type Planner = (sample: Rows, request: Request) => Plan;
 
 export const valuesIn = (group: Group, name: string): Float64Array => group.columns.get(name)!;
 
+export function valuesInEach(groups: readonly Group[], name: string): Float64Array[] {
+  return groups.map((group) => valuesIn(group, name));
+}
+
+/** The group with every column changed alike. */
+export function mapColumns(group: Group, change: (values: Float64Array) => Float64Array): Group {
+  return { ...group, columns: new Map([...group.columns].map(([name, values]) => [name, change(values)])) };
+}
+
+/** From logarithms to values whose largest is 1, so that none overflows. */
+export function fromLogarithms(logarithms: Float64Array): Float64Array {
+  const [, top] = rangeOf([logarithms]);
+  return logarithms.map((value) => Math.exp(value - top));
+}
+
 /** Stored or derived. */
 export function columnIn(rows: Rows, name: string): Column | undefined {
   try {
@@ -105,7 +120,7 @@ export function spans(lists: readonly Numbers[], factor: number): boolean {
 
 /** The axis for a column: time, linear or logarithmic, with its name and unit. */
 export function axisFor(name: string, groups: readonly Group[], unit?: string): Axis {
-  const lists = groups.map((group) => valuesIn(group, name));
+  const lists = valuesInEach(groups, name);
   const [low, high] = rangeOf(lists);
   const couldBeTime = isTimeName(name) || /^col\d+$/.test(name);
   if (looseName(name) === 'time' || (couldBeTime && isGps(low) && isGps(high)))
@@ -118,8 +133,11 @@ export function sortedBy(group: Group, name: string): Group {
   const keys = valuesIn(group, name);
   if (keys.every((key, row) => row === 0 || key >= keys[row - 1])) return group;
   const order = Array.from(keys.keys()).sort((a, b) => keys[a] - keys[b]);
-  const sort = (values: Float64Array): Float64Array => Float64Array.from(order, (row) => values[row]);
-  return { ...group, columns: new Map([...group.columns].map(([key, values]) => [key, sort(values)])) };
+  return mapColumns(group, (values) => Float64Array.from(order, (row) => values[row]));
+}
+
+export function noTwoColumns(sample: Rows): Failure {
+  return new Failure('has no two columns of numbers to draw; name them with -x and -y', sample.place?.(0));
 }
 
 export function oneY({ y }: Request): string | undefined {

@@ -33,6 +33,16 @@ export interface Request {
   colorAxis: Partial<ColorAxis>;
 }
 
+/** What a histogram or a posterior is of: the columns of -c, and that of -x. */
+export function columnsAskedFor({ columns, x }: Request): string[] {
+  return x ? [...columns, x] : [...columns];
+}
+
+/** The innermost first. */
+export function contourLevels({ levels }: Request): number[] {
+  return levels.length > 0 ? levels.toSorted((a, b) => a - b) : [0.5, 0.9];
+}
+
 export function overridden<Own extends Axis>(axis: Own, asked: Partial<Own>, flag: string): Own {
   const given = Object.entries(asked).filter(([, value]) => value !== undefined);
   const merged: Own = { ...axis, ...Object.fromEntries(given) };

@@ -3,7 +3,8 @@ import { Failure } from '../errors.js';
 import { warn } from '../io/log.js';
 import { type Axis, type Numbers, type Tick, rangeOf } from './figure.js';
 import { formatTo, superscript } from './labels.js';
-import { multiplesIn, roundStep, timeTicks } from './time-axis.js';
+import { multiplesIn, roundStep } from './round-numbers.js';
+import { timeTicks } from './time-axis.js';
 
 export interface Scale {
   readonly log: boolean;

@@ -5,7 +5,7 @@ import { plainText, textWidth } from './labels.js';
 import { textMark } from './marks.js';
 import { drawPanel, plotInPixels, roomAbove } from './panel.js';
 
-const TITLE_HEIGHT = 28;
+export const TITLE_HEIGHT = 28;
 
 export function sizeOf({ panels, across = 1, width, height }: Figure): { width: number; height: number } {
   const down = Math.ceil(panels.length / across);

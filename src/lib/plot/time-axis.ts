@@ -1,41 +1,32 @@
 /** GPS axes: a unit that suits the span, and ticks counted from a round epoch. */
-import { gpsFromSeconds } from '../time/gps.js';
+import { JULIAN_YEAR_S } from '../numeric/constants.js';
+import { DAY_S } from '../time/calendar.js';
+import { formatGps, gpsFromSeconds } from '../time/gps.js';
 import { gpsSecondsOfUnix, utcOf } from '../time/utc.js';
 import type { Tick } from './figure.js';
 import { formatTo } from './labels.js';
+import { multiplesIn, roundStep } from './round-numbers.js';
 
 /** A unit serves spans from `fromS` up; `steps` are its round numbers where those are not 1, 2 and 5. */
 const UNITS = [
-  { name: 'years', seconds: 31557600, fromS: 3 * 31557600 },
-  { name: 'days', seconds: 86400, fromS: 4 * 86400 },
+  { name: 'years', seconds: JULIAN_YEAR_S, fromS: 3 * JULIAN_YEAR_S },
+  { name: 'days', seconds: DAY_S, fromS: 4 * DAY_S },
   { name: 'hours', seconds: 3600, fromS: 4 * 3600, steps: [1, 2, 3, 6, 12, 24, 48] },
   { name: 'minutes', seconds: 60, fromS: 600, steps: [1, 2, 5, 10, 15, 30, 60, 120] },
   { name: 'seconds', seconds: 1, fromS: 0 },
 ];
 
-/** The least of 1, 2 or 5 times a power of ten that is at least `least`. */
-export function roundStep(least: number): number {
-  const power = 10 ** Math.floor(Math.log10(least));
-  return power * ([1, 2, 5].find((factor) => factor * power >= least * (1 - 1e-9)) ?? 10);
-}
-
-export function multiplesIn(low: number, high: number, step: number): number[] {
-  const first = Math.ceil(low / step - 1e-6);
-  const length = Math.min(Math.floor(high / step + 1e-6) - first + 1, 1000);
-  return Array.from({ length }, (_, index) => (first + index) * step);
-}
-
 /** The UTC day, hour, minute or second in which the data start. */
 function epochBefore(start: number, unitS: number): number {
   const { unix } = utcOf(gpsFromSeconds(start));
-  const roundTo = Math.min(unitS, 86400);
+  const roundTo = Math.min(unitS, DAY_S);
   return unitS === 1 ? Math.floor(start) : gpsSecondsOfUnix(Math.floor(unix / roundTo) * roundTo);
 }
 
 function describeEpoch(epoch: number): string {
   const { unix, nanoseconds, isLeap } = utcOf(gpsFromSeconds(epoch));
   const date = new Date(unix * 1000).toISOString().slice(0, 19).replace('T', ' ');
-  const fraction = nanoseconds > 0 ? `.${String(nanoseconds).padStart(9, '0').replace(/0+$/, '')}` : '';
+  const fraction = formatGps(BigInt(nanoseconds)).slice(1);
   return `${isLeap ? `${date.slice(0, -2)}60` : date}${fraction} UTC (${epoch})`;
 }
 
@@ -50,7 +41,7 @@ export function timeTicks(
 ): { ticks: Tick[]; label: string } {
   const unit = UNITS.find(({ fromS }) => high - low >= fromS)!;
   // Data that begin just before a round time are counted from it.
-  const start = dataStart + Math.min(0.02 * (high - low), 0.1 * Math.min(unit.seconds, 86400));
+  const start = dataStart + Math.min(0.02 * (high - low), 0.1 * Math.min(unit.seconds, DAY_S));
   const epoch = givenEpoch ?? (isGps(start) ? epochBefore(start, unit.seconds) : 0);
   const least = (high - low) / unit.seconds / most;
   const step = unit.steps?.find((known) => known >= least) ?? roundStep(least);

@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { contourOf } from '../../../src/lib/plot/contours.js';
 import { binCounts, binEdges } from '../../../src/lib/plot/kinds/histogram.js';
-import { formatTo, prettyUnit } from '../../../src/lib/plot/labels.js';
+import { formatTo, withUnit } from '../../../src/lib/plot/labels.js';
 import { MOLLWEIDE, azimuthal } from '../../../src/lib/plot/projections.js';
 import { blankRaster, paintBox } from '../../../src/lib/plot/raster.js';
 import { scaleOf } from '../../../src/lib/plot/scale.js';
@@ -105,7 +105,7 @@ describe('axes', () => {
 
   it('prints numbers and units', () => {
     expect(formatTo(-2.5e-21, 5e-22)).toBe('−2.5×10⁻²¹');
-    expect(prettyUnit('Gpc^-3 yr^-1')).toBe('Gpc⁻³ yr⁻¹');
+    expect(withUnit('Rate', 'Gpc^-3 yr^-1')).toBe('Rate [Gpc⁻³ yr⁻¹]');
     expect(texts({ log: true, tight: true }, [1e-24, 1e-21])).toEqual(['10⁻²⁴', '10⁻²³', '10⁻²²', '10⁻²¹']);
   });
 });

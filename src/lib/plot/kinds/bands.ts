@@ -13,6 +13,7 @@ import {
   sortedBy,
   unitIn,
   valuesIn,
+  valuesInEach,
 } from '../plan.js';
 import { densityGrouping, planDensity } from './density.js';
 
@@ -79,10 +80,7 @@ export const planBands: Planner = (sample, request) => {
           ? withUnit('Differential rate', densityUnit(unit, x))
           : labelOf(median, unit);
       // A fitted density falls without end in its tails.
-      const [least, peak] = rangeOf(
-        groups.map((group) => valuesIn(group, median)),
-        true,
-      );
+      const [least, peak] = rangeOf(valuesInEach(groups, median), true);
       const min = request.yAxis.log && least < peak / 1e5 ? peak / 1e5 : undefined;
       return {
         panels: [{ x: { ...axisFor(x, groups), tight: true }, y: { label, fromZero: true, min }, layers }],

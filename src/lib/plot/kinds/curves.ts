@@ -7,14 +7,15 @@ import {
   type Plan,
   type Planner,
   axisFor,
-  textColumns,
   firstOf,
   groupingOf,
   measuredColumns,
+  noTwoColumns,
   oneY,
   required,
   sortedBy,
   spans,
+  textColumns,
   unitIn,
   valuesIn,
 } from '../plan.js';
@@ -29,8 +30,7 @@ function axesOf(sample: Rows, request: Request): [x: string, ys: readonly string
   const main = firstOf(sample, 'snr', 'value', 'strain');
   const usual = main && main !== x ? [main] : measured.filter((name) => name !== x).slice(0, MOST_LINES);
   const ys = request.y.length > 0 ? request.y : usual;
-  if (ys.length === 0)
-    throw new Failure('has no two columns of numbers to draw; name them with -x and -y', sample.place?.(0));
+  if (ys.length === 0) throw noTwoColumns(sample);
   return [x, ys];
 }
 

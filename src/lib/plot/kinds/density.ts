@@ -24,13 +24,14 @@ import {
   type Group,
   type Planner,
   firstOf,
+  fromLogarithms,
   measuredColumns,
   required,
   textColumns,
   unitIn,
   valuesIn,
 } from '../plan.js';
-import type { Request } from '../request.js';
+import { type Request, columnsAskedFor, contourLevels } from '../request.js';
 import { posteriorPanel, posteriorsFigure } from './posterior.js';
 import { skyFigure } from './sky.js';
 
@@ -138,7 +139,7 @@ function planeFigure(coordinates: readonly Coordinate[], density: Float64Array, 
     const peak = { ra: ra.values[peakRow], dec: dec.values[peakRow] };
     return skyFigure({ ranking, peak, densityAt: (at) => densityAt(at.ra, at.dec) }, request);
   }
-  const levels = request.levels.length > 0 ? request.levels.toSorted((a, b) => a - b) : [0.5, 0.9];
+  const levels = contourLevels(request);
   const contours = levels.map((level) => ({
     height: ranking.forLevel(level).height / ranking.total,
     name: percent(level),
@@ -183,14 +184,13 @@ export function densityGrouping(
 export const planDensity: Planner = (sample, request) => {
   const name = required(sample, ...DENSITY_NAMES, ...LOG_DENSITY_NAMES);
   const isLog = firstOf(sample, ...DENSITY_NAMES) === undefined;
-  const chosen = [...request.columns, ...(request.x ? [request.x] : [])];
+  const chosen = columnsAskedFor(request);
   const by = densityGrouping(sample, request, chosen);
   const others = measuredColumns(sample).filter((other) => other !== name && !by.includes(other));
 
   function unpack(group: Group): { coordinates: Coordinate[]; density: Float64Array } {
     const given = valuesIn(group, name);
-    const [, top] = rangeOf([given]);
-    const density = isLog ? given.map((value) => Math.exp(value - top)) : given;
+    const density = isLog ? fromLogarithms(given) : given;
     const wrong = density.findIndex((value) => !(value >= 0 && value < Infinity));
     if (wrong >= 0) throw new Failure(`${name} cannot be ${given[wrong]}; correct it or drop the row`);
     const coordinates = coordinatesOf(

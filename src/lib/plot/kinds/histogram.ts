@@ -2,7 +2,6 @@
 import { Failure } from '../../errors.js';
 import { countBelow } from '../../inference/gridded-density.js';
 import { warn } from '../../io/log.js';
-
 import { type Axis, type Layer, type Numbers, type Panel, colorsFor, rangeOf, steps } from '../figure.js';
 import {
   type Group,
@@ -14,8 +13,9 @@ import {
   measuredColumns,
   spans,
   valuesIn,
+  valuesInEach,
 } from '../plan.js';
-import type { Request } from '../request.js';
+import { type Request, columnsAskedFor } from '../request.js';
 
 /** Even on the axis, and centred on whole numbers where the values are a few of those. */
 export function binEdges(
@@ -84,7 +84,7 @@ export function warnOfUncounted(column: string, groups: readonly Group[], log = 
 }
 
 function histogramPanel(column: string, groups: readonly Group[], request: Request): Panel {
-  const lists = groups.map((group) => valuesIn(group, column));
+  const lists = valuesInEach(groups, column);
   const x = axisFor(column, groups);
   x.log = request.xAxis.log ?? (x.log || (/snr/i.test(column) && spans(lists, 10)));
   warnOfUncounted(column, groups, x.log);
@@ -128,7 +128,7 @@ function histogramPanel(column: string, groups: readonly Group[], request: Reque
 }
 
 export const planHistogram: Planner = (sample, request) => {
-  const asked = [...request.columns, ...(request.x ? [request.x] : [])];
+  const asked = columnsAskedFor(request);
   const usual = firstFilled(sample, 'snr') ?? measuredColumns(sample)[0];
   if (asked.length === 0 && usual === undefined)
     throw new Failure('has no column of numbers to draw; name one with --column', sample.place?.(0));

@@ -5,15 +5,7 @@ import { LOG_WEIGHT_NAMES, WEIGHT_NAMES, sampleQuantile, sortedSamples } from '.
 import { note } from '../../io/log.js';
 import { findColumn } from '../../tables/fields.js';
 import type { Rows } from '../../tables/rows.js';
-import {
-  type Axis,
-  type Figure,
-  type Layer,
-  type Numbers,
-  type Panel,
-  colorsFor,
-  rangeOf,
-} from '../figure.js';
+import { type Axis, type Figure, type Layer, type Numbers, type Panel, colorsFor } from '../figure.js';
 import { formatTo, labelOf, percent } from '../labels.js';
 import {
   type Group,
@@ -21,12 +13,13 @@ import {
   acrossFor,
   axisFor,
   firstOf,
+  fromLogarithms,
   measuredColumns,
   numbersIn,
   unitIn,
   valuesIn,
 } from '../plan.js';
-import type { Request } from '../request.js';
+import { type Request, columnsAskedFor } from '../request.js';
 import { binCounts, binEdges, outlineOf, warnOfUncounted } from './histogram.js';
 import { intervalsFigure, intervalsPanel } from './intervals.js';
 
@@ -134,16 +127,14 @@ function usualParameters(sample: Rows, weight: string | undefined): string[] {
 export const planSamples: Planner = (sample, request) => {
   const logWeight = request.weight ? undefined : firstOf(sample, ...LOG_WEIGHT_NAMES);
   const weight = request.weight ?? logWeight ?? firstOf(sample, ...WEIGHT_NAMES);
-  const asked = [...request.columns, ...(request.x ? [request.x] : [])];
+  const asked = columnsAskedFor(request);
   const columns = asked.length > 0 ? asked : usualParameters(sample, weight);
 
   function weightsOf(group: Group): Float64Array | undefined {
     const given = group.columns.get(weight ?? '');
     if (given?.some((value) => !(value < Infinity) || (!logWeight && value < 0)))
       throw new Failure(`${weight} is not always a weight from 0 up; correct it or drop the rows`);
-    if (!given || !logWeight) return given;
-    const [, top] = rangeOf([given]);
-    return given.map((value) => Math.exp(value - top));
+    return given && logWeight ? fromLogarithms(given) : given;
   }
 
   function panelOf(column: string, groups: readonly Group[]): Panel {
@@ -171,7 +162,7 @@ export const planSamples: Planner = (sample, request) => {
         request.xAxis.min ?? (x.log ? undefined : Math.max(samples.values[0], quantile(0.01) - reach));
       const max = request.xAxis.max ?? Math.min(samples.values.at(-1)!, quantile(0.99) + reach);
       const edges = binEdges([samples.values], { log: x.log, min, max }, request.bins);
-      const total = samples.weights?.reduce((sum, value) => sum + value) ?? samples.values.length;
+      const total = samples.weights.reduce((sum, value) => sum + value);
       const counts = binCounts(samples.values, edges, samples.weights);
       return {
         name,

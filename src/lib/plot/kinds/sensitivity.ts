@@ -11,6 +11,7 @@ import {
   axisFor,
   firstOf,
   groupingOf,
+  mapColumns,
   measuredColumns,
   oneY,
   required,
@@ -18,6 +19,7 @@ import {
   spans,
   unitIn,
   valuesIn,
+  valuesInEach,
 } from '../plan.js';
 import { planIntervals } from './intervals.js';
 
@@ -41,9 +43,7 @@ const present = (sample: Rows, ...names: string[]): string[] => names.filter((na
 function measuredBins(group: Group): Group {
   const [found, missed] = ['found', 'missed'].map((name) => group.columns.get(name));
   if (!found || !missed) return group;
-  const keep = (values: Float64Array): Float64Array =>
-    values.filter((_, row) => found[row] + missed[row] > 0);
-  return { ...group, columns: new Map([...group.columns].map(([name, values]) => [name, keep(values)])) };
+  return mapColumns(group, (values) => values.filter((_, row) => found[row] + missed[row] > 0));
 }
 
 export const planEfficiency: Planner = (sample, request) => {
@@ -108,10 +108,7 @@ export const planVolume: Planner = (sample, request) => {
           ...withErrors(middles, values, group.columns.get(`${y}_error`), color, group.name),
         ];
       });
-      const log = spans(
-        groups.map((group) => valuesIn(group, y)),
-        20,
-      );
+      const log = spans(valuesInEach(groups, y), 20);
       const yAxis = { label: labelOf(y, request.unit ?? unitIn(sample, y)), log, fromZero: true };
       return { panels: [{ x: x ? axisFor(x, groups) : { label: massLabel(sample) }, y: yAxis, layers }] };
     },

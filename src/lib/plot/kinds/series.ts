@@ -57,7 +57,7 @@ export function traceBlock(traces: Trace[], block: Series, file: string, window:
 }
 
 /** Their own names if those tell them apart, and otherwise their files' too. */
-export function distinctNames(names: readonly string[], files: readonly string[]): string[] {
+function distinctNames(names: readonly string[], files: readonly string[]): string[] {
   if (new Set(names).size === names.length || new Set(files).size === 1) return [...names];
   return names.map((name, index) => (name ? `${name}, ${files[index]}` : files[index]));
 }

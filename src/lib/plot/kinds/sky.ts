@@ -16,8 +16,8 @@ import {
 import { formatShort, formatTo, labelOf, percent } from '../labels.js';
 import { type Planner, required, valuesIn } from '../plan.js';
 import { MOLLWEIDE, type Projection, azimuthal, wrapRa } from '../projections.js';
-import type { Request } from '../request.js';
-import { multiplesIn, roundStep } from '../time-axis.js';
+import { type Request, contourLevels } from '../request.js';
+import { multiplesIn, roundStep } from '../round-numbers.js';
 
 export interface Sky {
   readonly ranking: Ranking;
@@ -146,7 +146,7 @@ function closeGrid(projection: Projection, centre: Direction): Layer[] {
 const WIDEST_CLOSE_VIEW = 35 * DEGREE;
 
 /** The middle and the reach, in radians, of what lies above a density, found in ever smaller squares about the peak. */
-function extentOf(sky: Sky, height: number): { centre: Direction; radius: number } {
+function closeViewOf(sky: Sky, height: number): { centre: Direction; radius: number } {
   for (let reach = 80 * DEGREE; ; reach /= 4) {
     const projection = azimuthal(sky.peak, reach);
     const [xs, ys] = [[0], [0]];
@@ -170,7 +170,7 @@ function extentOf(sky: Sky, height: number): { centre: Direction; radius: number
 export function skyFigure(sky: Sky, request: Request): Figure {
   const { ranking } = sky;
   const perSquareDegree = 1 / (ranking.total * SQUARE_DEGREES_PER_SR);
-  const levels = request.levels.length > 0 ? request.levels.toSorted((a, b) => a - b) : [0.5, 0.9];
+  const levels = contourLevels(request);
   const regions = levels.map((level) => ranking.forLevel(level));
   const contours = regions.map(({ height, size }, index) => ({
     height: height * perSquareDegree,
@@ -190,7 +190,7 @@ export function skyFigure(sky: Sky, request: Request): Figure {
     min: 0,
     max: sky.densityAt(sky.peak) * perSquareDegree,
   } as const;
-  const { centre, radius } = extentOf(sky, regions.at(-1)!.height);
+  const { centre, radius } = closeViewOf(sky, regions.at(-1)!.height);
   const whole = { ...wholeSky([field(MOLLWEIDE)], request), color };
   if (request.view === 'all' || (request.view === 'auto' && radius > WIDEST_CLOSE_VIEW))
     return { panels: [whole], width: 900, height: 440 };

@@ -21,11 +21,13 @@ import {
   firstOf,
   groupingOf,
   measuredColumns,
+  noTwoColumns,
   oneY,
   spans,
   textColumns,
   unitIn,
   valuesIn,
+  valuesInEach,
 } from '../plan.js';
 import { type Request, overridden } from '../request.js';
 import { scaleOf } from '../scale.js';
@@ -90,13 +92,7 @@ function coloring(
 function colorAxis(shade: string | undefined, groups: readonly Group[]): ColorAxis | undefined {
   if (shade === undefined) return undefined;
   const axis = axisFor(shade, groups);
-  const log =
-    axis.log ||
-    (/snr/i.test(shade) &&
-      spans(
-        groups.map((group) => valuesIn(group, shade)),
-        5,
-      ));
+  const log = axis.log || (/snr/i.test(shade) && spans(valuesInEach(groups, shade), 5));
   return {
     ...axis,
     log,
@@ -154,15 +150,7 @@ function scatterFigure(
   }));
   const [xAxis, yAxis] = [x, y].map((name) => {
     const axis = axisFor(name, groups, unitIn(sample, name));
-    return /snr/i.test(name)
-      ? {
-          ...axis,
-          log: spans(
-            groups.map((group) => valuesIn(group, name)),
-            10,
-          ),
-        }
-      : axis;
+    return /snr/i.test(name) ? { ...axis, log: spans(valuesInEach(groups, name), 10) } : axis;
   });
   let color = colorAxis(shade, groups);
   if (!shade && layers.length === 1 && layers[0].x.length > MOST_PLAIN_DOTS && request.color !== 'none') {
@@ -179,8 +167,7 @@ function scatterFigure(
 
 export const planScatter: Planner = (sample, request) => {
   const [x, y] = usualAxes(sample, request);
-  if (x === undefined || y === undefined)
-    throw new Failure('has no two columns of numbers to draw; name them with -x and -y', sample.place?.(0));
+  if (x === undefined || y === undefined) throw noTwoColumns(sample);
   const { shade, by } = coloring(sample, request, [x, y]);
   return {
     numbers: [x, y, ...(shade ? [shade] : [])],
