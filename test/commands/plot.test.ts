@@ -88,6 +88,31 @@ describe('what is drawn', () => {
     expect((await drawn('gw-plot -c x', { input: samples })).texts).toContain(summary);
   });
 
+  it.each(['plain weighted', 'weighted plain'])(
+    'weights each of the files %s by its own column',
+    async (files) => {
+      const cwd = folderWith({
+        plain: toNdjson(range(101, (x) => ({ x }))),
+        weighted: toNdjson(range(101, (x) => ({ x, weight: Number(x >= 80) }))),
+      });
+      // Even samples from 0 to 100, and from 80 to 100.
+      expect((await drawn(`gw-plot -c x ${files}`, { cwd })).texts).toEqual(
+        expect.arrayContaining(['plain: 50 (90%: 5 to 95)', 'weighted: 90.0 (90%: 81.0 to 99.0)']),
+      );
+      expect(await failure(`gw-plot -c x --by none ${files}`, { cwd })).toContain('not weighted by the same');
+    },
+  );
+
+  it('warns of an input in another unit', async () => {
+    const limit = (unit) => toNdjson([{ level: 0.9, upper: 2, unit }]);
+    const { stderr } = await sh('gw-plot a b', {
+      cwd: folderWith({ a: limit('Gpc^-3'), b: limit('Mpc^-3') }),
+    });
+    expect(stderr).toMatch(
+      /^gw-plot: b: warning: its unit is Mpc\^-3, but it is drawn as if in Gpc\^-3[^\n]*\n$/,
+    );
+  });
+
   it('gives the areas of a Gaussian on a grid of the sky', async () => {
     const sigma = Math.PI / 180;
     const cell = (index) => [(index % 81) / 10 - 4, Math.floor(index / 81) / 10 - 4];
@@ -186,6 +211,8 @@ describe('output', () => {
       1,
       /stdin:3: b is 'x', not a number/,
     ],
+    [String.raw`printf 'a,b\nx,y\n' | gw-plot --kind line -y b -o $OUT/a.svg`, 1, /no two columns/],
+    ['gw-plot rate-candidates.ndjson --epoch inf -o $OUT/a.svg', 2, /not a finite time/],
     ['head -c 200 rate-candidates.ndjson | gw-plot -o $OUT/a.png', 1, /stdin:3/],
   ])('refuses %s', async (line, code, message) => {
     const OUT = folderWith();

@@ -1,11 +1,12 @@
 /** One figure from what all the inputs hold. */
 import { Failure } from '../../lib/errors.js';
+import { warn } from '../../lib/io/log.js';
 import type { Figure } from '../../lib/plot/figure.js';
 import { bankFigure } from '../../lib/plot/kinds/bank.js';
 import { flagsFigure } from '../../lib/plot/kinds/flags.js';
 import { type Trace, seriesFigure, spectraFigure } from '../../lib/plot/kinds/series.js';
 import { skyFigure } from '../../lib/plot/kinds/sky.js';
-import type { Group } from '../../lib/plot/plan.js';
+import { type Group, canDraw, valuesInEach } from '../../lib/plot/plan.js';
 import type { Kind, Request } from '../../lib/plot/request.js';
 import { mergeByName } from '../../lib/segments/flag.js';
 import type { Subject } from './read.js';
@@ -22,16 +23,30 @@ const KINDS_OF: Partial<Record<Subject['holds'], Kind[]>> = {
   sky: ['sky'],
 };
 
-function joined(groups: readonly Group[]): Group {
+/** One group of the rows of all, with the columns that they all have. */
+function pooledGroup(groups: readonly Group[]): Group {
+  const [first] = groups;
+  if (groups.length === 1) return first;
+  if (groups.some(({ weight }) => weight?.name !== first.weight?.name))
+    throw new Failure(
+      'the inputs are not weighted by the same column, so cannot be joined; leave out --by none',
+    );
   const join = (name: string): Float64Array => {
-    const parts = groups.map(({ columns }) => columns.get(name)!);
+    const parts = valuesInEach(groups, name);
     const whole = new Float64Array(parts.reduce((count, { length }) => count + length, 0));
     parts.reduce((at, part) => (whole.set(part, at), at + part.length), 0);
     return whole;
   };
-  return groups.length === 1
-    ? groups[0]
-    : { ...groups[0], columns: new Map([...groups[0].columns.keys()].map((name) => [name, join(name)])) };
+  const shared = [...first.columns.keys()].filter((name) => groups.every(({ columns }) => columns.has(name)));
+  return { ...first, columns: new Map(shared.map((name) => [name, join(name)])) };
+}
+
+function warnOfOtherUnits(table: Holding<'rows'>, first: Holding<'rows'>): void {
+  for (const [name, unit] of first.units) {
+    const own = table.units.get(name);
+    if (unit && own && own !== unit)
+      warn(`its unit is ${own}, but it is drawn as if in ${unit}; convert it first`, table.label);
+  }
 }
 
 /** Past so many, files are pieces of one set of triggers rather than things to compare. */
@@ -43,11 +58,11 @@ function rowsFigure(tables: readonly Holding<'rows'>[], request: Request): Figur
   const isPooled = tables.length === 1 || plan.pooled || request.by?.length === 0 || arePieces;
   const alike = new Map<string, Group[]>();
   for (const table of tables) {
-    const lacking = plan.numbers.find((name) => !table.plan.numbers.includes(name));
-    if (table.kind !== kind || lacking !== undefined)
+    if (table.kind !== kind || !canDraw(plan, table.plan))
       throw new Failure(
         `${table.label} does not make the same picture as ${label}; give --kind, and the columns`,
       );
+    warnOfOtherUnits(table, tables[0]);
     for (const group of table.groups) {
       const name = isPooled ? group.name : [group.name, table.label].filter(Boolean).join(', ');
       const key = `${group.panel}\0${name}`;
@@ -55,7 +70,7 @@ function rowsFigure(tables: readonly Holding<'rows'>[], request: Request): Figur
       alike.get(key)!.push({ ...group, name });
     }
   }
-  return plan.draw([...alike.values()].map(joined));
+  return plan.draw([...alike.values()].map(pooledGroup));
 }
 
 /** Undefined if there is nothing to draw. */

@@ -22,7 +22,7 @@ import { breathe } from '../../lib/io/scratch.js';
 import { DRAWS_ADVICE } from '../../lib/plot/choose.js';
 import { type Trace, traceBlock } from '../../lib/plot/kinds/series.js';
 import type { Sky } from '../../lib/plot/kinds/sky.js';
-import type { Group, Plan } from '../../lib/plot/plan.js';
+import { canDraw } from '../../lib/plot/plan.js';
 import type { Kind, Request } from '../../lib/plot/request.js';
 import type { Flag } from '../../lib/segments/flag.js';
 import type { Series, Spectrum } from '../../lib/signal/series.js';
@@ -32,7 +32,7 @@ import { cellToText } from '../../lib/tables/cell.js';
 import { suggest } from '../../lib/tables/fields.js';
 import { schemaOf } from '../../lib/tables/schema.js';
 import { gpsFromSeconds, sampleTime } from '../../lib/time/gps.js';
-import { type TableReader, createTableReader, rankOf } from './tables.js';
+import { type PlannedTable, type TableReader, createTableReader, rankOf } from './tables.js';
 
 export type Subject =
   | { holds: 'flags'; flags: Flag[] }
@@ -40,7 +40,7 @@ export type Subject =
   | { holds: 'spectra'; spectra: Spectrum[] }
   | { holds: 'bank'; banks: readonly SubBank[] }
   | { holds: 'sky'; sky: Sky; object: string }
-  | { holds: 'rows'; kind: Kind; plan: Plan; groups: Group[] }
+  | ({ holds: 'rows' } & PlannedTable)
   | { holds: 'nothing' };
 
 export interface Reading {
@@ -166,12 +166,7 @@ async function subjectOfTables(
     const table = await reader
       .finish()
       .catch((error: unknown) => (error instanceof Failure ? undefined : Promise.reject(error)));
-    if (
-      table &&
-      'plan' in table &&
-      table.kind === first.kind &&
-      first.plan.numbers.every((column) => table.plan.numbers.includes(column))
-    )
+    if (table && 'plan' in table && table.kind === first.kind && canDraw(first.plan, table.plan))
       alike.push([name, table]);
   }
   const left = names.filter((name) => rankOf(name) < Infinity && !alike.some(([drawn]) => drawn === name));
@@ -187,7 +182,7 @@ async function subjectOfTables(
         : group,
     ),
   );
-  return { holds: 'rows', kind: first.kind, plan: first.plan, groups };
+  return { holds: 'rows', ...first, groups };
 }
 
 async function isGwoscText(input: Input): Promise<boolean> {

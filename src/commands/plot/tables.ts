@@ -2,7 +2,7 @@
 import { Failure } from '../../lib/errors.js';
 import { PLANNERS, chooseKind } from '../../lib/plot/choose.js';
 import { type Gatherer, createGatherer } from '../../lib/plot/gather.js';
-import type { Group, Plan } from '../../lib/plot/plan.js';
+import { type Group, type Plan, unitIn } from '../../lib/plot/plan.js';
 import type { Kind, Request } from '../../lib/plot/request.js';
 import { type Rows, recordAt, rowsFromRecords } from '../../lib/tables/rows.js';
 import { schemaOf } from '../../lib/tables/schema.js';
@@ -22,8 +22,16 @@ export function rankOf(table: string | undefined): number {
   return schemaOf(table) ? Infinity : PREFERRED.length;
 }
 
+export interface PlannedTable {
+  kind: Kind;
+  plan: Plan;
+  groups: Group[];
+  /** What its rows give as the unit of each of the plan's numbers. */
+  units: Map<string, string | undefined>;
+}
+
 /** `rows` are all the batches, for the kinds that have readers of their own. */
-export type Table = { kind: Kind; plan: Plan; groups: Group[] } | { kind: Kind; rows: Rows[] };
+export type Table = PlannedTable | { kind: Kind; rows: Rows[] };
 
 export interface TableReader {
   add(rows: Rows): Promise<void>;
@@ -56,7 +64,7 @@ export function createTableReader(request: Request, source: string): TableReader
   const waiting: Rows[] = [];
   let count = 0;
   let kind: Kind | undefined;
-  let drawn: { plan: Plan; gatherer: Gatherer } | undefined;
+  let drawn: (Pick<PlannedTable, 'plan' | 'units'> & { gatherer: Gatherer }) | undefined;
   let failure: Failure | undefined;
 
   async function decide(): Promise<void> {
@@ -64,7 +72,8 @@ export function createTableReader(request: Request, source: string): TableReader
     kind = chooseKind(sample, request);
     const plan = PLANNERS[kind]?.(sample, request);
     if (!plan) return;
-    drawn = { plan, gatherer: await createGatherer(plan, sample) };
+    const units = new Map(plan.numbers.map((name) => [name, unitIn(sample, name, true)]));
+    drawn = { plan, units, gatherer: await createGatherer(plan, sample) };
     for (const rows of waiting.splice(0)) drawn.gatherer.add(rows);
   }
 
@@ -85,7 +94,7 @@ export function createTableReader(request: Request, source: string): TableReader
       if (failure) throw failure;
       if (kind === undefined) await decide();
       return drawn
-        ? { kind: kind!, plan: drawn.plan, groups: drawn.gatherer.groups(source) }
+        ? { kind: kind!, plan: drawn.plan, units: drawn.units, groups: drawn.gatherer.groups(source) }
         : { kind: kind!, rows: waiting };
     },
   };

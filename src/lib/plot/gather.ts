@@ -122,6 +122,7 @@ export async function createGatherer(plan: Plan, sample: Rows): Promise<Gatherer
       return filled.map(({ name, panel, count, columns }) => ({
         name,
         panel,
+        weight: plan.weight,
         columns: new Map(names.map((key, index) => [key, columns[index].subarray(0, count)])),
       }));
     },

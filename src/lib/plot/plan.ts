@@ -9,6 +9,11 @@ import { labelOf, quantityOf } from './labels.js';
 import type { Request } from './request.js';
 import { isGps } from './time-axis.js';
 
+export interface Weight {
+  readonly name: string;
+  readonly isLog: boolean;
+}
+
 /** Rows that are drawn alike, such as those of one detector. */
 export interface Group {
   /** For the legend; empty if nothing sets it apart. */
@@ -17,6 +22,8 @@ export interface Group {
   readonly panel: string;
   /** By the name or expression in the plan; NaN where a row has no value. */
   readonly columns: ReadonlyMap<string, Float64Array>;
+  /** That of its own table's plan: inputs that share a picture may be weighted each in its own way. */
+  readonly weight?: Weight;
 }
 
 export interface Plan {
@@ -24,6 +31,8 @@ export interface Plan {
   numbers: string[];
   /** Those without which a row cannot be drawn; all of them by default. */
   needed?: string[];
+  /** Which of them weights samples. */
+  weight?: Weight;
   by: readonly string[];
   panelBy?: string;
   /** Files are not told apart. */
@@ -32,6 +41,11 @@ export interface Plan {
 }
 
 export type Planner = (sample: Rows, request: Request) => Plan;
+
+/** Whether `plan` can draw the groups that were gathered for `other`. */
+export function canDraw(plan: Plan, other: Plan): boolean {
+  return plan.numbers.every((name) => name === plan.weight?.name || other.numbers.includes(name));
+}
 
 export const valuesIn = (group: Group, name: string): Float64Array => group.columns.get(name)!;
 

@@ -30,7 +30,7 @@ function axesOf(sample: Rows, request: Request): [x: string, ys: readonly string
   const main = firstOf(sample, 'snr', 'value', 'strain');
   const usual = main && main !== x ? [main] : measured.filter((name) => name !== x).slice(0, MOST_LINES);
   const ys = request.y.length > 0 ? request.y : usual;
-  if (ys.length === 0) throw noTwoColumns(sample);
+  if (x === undefined || ys.length === 0) throw noTwoColumns(sample);
   return [x, ys];
 }
 

@@ -124,18 +124,20 @@ function usualParameters(sample: Rows, weight: string | undefined): string[] {
   return [...new Set([...favourites, ...all])].slice(0, MOST_PANELS);
 }
 
+function weightsOf(group: Group): Float64Array | undefined {
+  if (!group.weight) return undefined;
+  const { name, isLog } = group.weight;
+  const given = valuesIn(group, name);
+  if (given.some((value) => !(value < Infinity) || (!isLog && value < 0)))
+    throw new Failure(`${name} is not always a weight from 0 up; correct it or drop the rows`);
+  return isLog ? fromLogarithms(given) : given;
+}
+
 export const planSamples: Planner = (sample, request) => {
   const logWeight = request.weight ? undefined : firstOf(sample, ...LOG_WEIGHT_NAMES);
   const weight = request.weight ?? logWeight ?? firstOf(sample, ...WEIGHT_NAMES);
   const asked = columnsAskedFor(request);
   const columns = asked.length > 0 ? asked : usualParameters(sample, weight);
-
-  function weightsOf(group: Group): Float64Array | undefined {
-    const given = group.columns.get(weight ?? '');
-    if (given?.some((value) => !(value < Infinity) || (!logWeight && value < 0)))
-      throw new Failure(`${weight} is not always a weight from 0 up; correct it or drop the rows`);
-    return given && logWeight ? fromLogarithms(given) : given;
-  }
 
   function panelOf(column: string, groups: readonly Group[]): Panel {
     const sets = groups.flatMap((group) => {
@@ -179,6 +181,7 @@ export const planSamples: Planner = (sample, request) => {
   return {
     numbers: [...columns, ...(weight ? [weight] : [])],
     needed: columns.length === 1 ? columns : [],
+    weight: weight ? { name: weight, isLog: logWeight !== undefined } : undefined,
     by: request.by ?? [],
     draw(groups) {
       const panels = columns.map((column) => panelOf(column, groups));
