@@ -194,6 +194,19 @@ describe('output', () => {
     expect(stdout).toMatch(/^(gw-plot: a picture cannot go to a terminal[^\n]*\n){2}$/);
   });
 
+  it.each([
+    ['rate-candidates.ndjson', '--weight snr --bins 5', '(scatter) has no use for --weight, --bins'],
+    ['psd.txt', '--level 0.5 --cmin 0', '(spectra) has no use for --level, --cmin'],
+    ['pe-samples.txt -c chirp_mass --bins 5 --level 0.5', '--view zoom', '(posterior) has no use for --view'],
+  ])('draws %s the same with %s, and says so', async (words, unused, warning) => {
+    const plain = await sh(`gw-plot ${words}`, { cwd });
+    expect([plain.code, plain.stderr]).toEqual([0, '']);
+    expect(await sh(`gw-plot ${words} ${unused}`, { cwd })).toEqual({
+      ...plain,
+      stderr: `gw-plot: warning: this picture ${warning}\n`,
+    });
+  });
+
   it('says so when there are no rows, or some cannot be drawn', async () => {
     const empty = await sh('gw-plot');
     expect([empty.code, parse(empty.stdout).texts]).toEqual([0, ['No data']]);

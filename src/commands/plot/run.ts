@@ -19,6 +19,7 @@ import { numbersOf } from '../../lib/tables/fields.js';
 import { type Labelled, figureOf } from './combine.js';
 import type { PlotOptions } from './options.js';
 import { readSubject } from './read.js';
+import { warnOfUnusedFlags } from './unused-flags.js';
 
 function reachesTerminal(output: string | undefined): boolean {
   if (isStdout(output)) return isTerminal(1);
@@ -110,7 +111,14 @@ async function readFigure(job: Job, options: PlotOptions, request: Request): Pro
     }
   }
   const figure = figureOf(subjects, traces, request);
-  if (figure) return figure;
+  if (figure) {
+    warnOfUnusedFlags(
+      subjects.find(({ holds }) => holds !== 'nothing')!,
+      figure,
+      options,
+    );
+    return figure;
+  }
   if (table !== undefined || channel !== undefined)
     throw new Failure(
       `no input has any ${table ?? channel}; check ${table === undefined ? '--channel' : '-t'}`,
