@@ -2,8 +2,10 @@
 import { SECOND } from '../time/gps.js';
 import { type Cell, cellToNumber, cellToText, parseNumber } from './cell.js';
 
-/** Doubles serve for smaller values, which can be neither. */
-export const EXACT_FROM = 1e8;
+/** Doubles serve for values of other sizes, which can be neither. */
+export function needsExactness(size: number): boolean {
+  return size >= 1e8 && size < 2 ** 65;
+}
 
 export function nanosOf(cell: Cell): bigint {
   const parts = /^(-?\d+)(?:\.(\d{1,9}))?$/.exec(cellToText(cell));

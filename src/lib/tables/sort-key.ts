@@ -1,5 +1,5 @@
 import { cellToNumber, cellToText } from './cell.js';
-import { EXACT_FROM, nanosOf } from './expression-exact.js';
+import { nanosOf, needsExactness } from './expression-exact.js';
 import { type Column, cellAt } from './rows.js';
 
 /** One column of all the rows, kept for comparing them. */
@@ -17,8 +17,10 @@ export function createSortKey(isDescending: boolean): SortKey {
   const rank = (key: number | string): number => (typeof key === 'string' ? 1 : Number.isNaN(key) ? 2 : 0);
 
   function addExact(nanos: bigint): void {
-    keys.push(Number(nanos) / 1e9);
-    remainders.push(Number(nanos - BigInt(Number(nanos))));
+    const key = Number(nanos) / 1e9;
+    keys.push(key);
+    // Measured from the key alone, so that the remainders of equal keys can be compared.
+    remainders.push(Number(nanos - BigInt(Math.round(key * 1e9))));
   }
 
   return {
@@ -28,8 +30,7 @@ export function createSortKey(isDescending: boolean): SortKey {
       for (let row = 0; row < values.length; row++) {
         const cell = cellAt(column, row);
         const key = cell === null ? NaN : (cellToNumber(cell) ?? cellToText(cell));
-        if (typeof key === 'number' && Math.abs(key) >= EXACT_FROM && Math.abs(key) < 2 ** 65)
-          addExact(nanosOf(cell));
+        if (typeof key === 'number' && needsExactness(Math.abs(key))) addExact(nanosOf(cell));
         else {
           keys.push(key);
           remainders.push(0);

@@ -61,6 +61,22 @@ test('sorting tells nanoseconds apart, and puts nulls last', () => {
   expect([0, 1, 2, 3, 4, 5].sort(key.compare)).toEqual([0, 3, 1, 5, 4, 2]);
 });
 
+test.each([900_000_000n, 1_126_259_462n, 1_400_000_000n])(
+  'sorting orders any nanoseconds of GPS %d',
+  (second) => {
+    // 389 is prime to 1000, so this is a shuffle of 0 to 999.
+    const offsets = Array.from({ length: 1000 }, (_, row) => (389 * row) % 1000);
+    const key = createSortKey(false);
+    key.add(
+      gpsColumn(
+        '',
+        BigInt64Array.from(offsets, (ns) => second * 1_000_000_000n + BigInt(ns)),
+      ),
+    );
+    expect([...offsets.keys()].sort(key.compare).map((row) => offsets[row])).toEqual([...offsets.keys()]);
+  },
+);
+
 test('closed forms of coherent and injection quantities', () => {
   const value = (table, record, name) => cellsOf(columnNamed(rowsFromRecords([record], table), name))[0];
   const coherent = {
