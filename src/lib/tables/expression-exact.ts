@@ -22,19 +22,27 @@ export function cellOfNanos(nanos: bigint): Cell {
 
 const remainder = (a: bigint, b: bigint): bigint => ((a % b) + b) % b;
 
-/** Each gives undefined where it has no exact answer. */
 export const EXACT_OPERATIONS = new Map(
-  Object.entries<(a: bigint, b: bigint) => bigint | undefined>({
+  Object.entries<(a: bigint, b: bigint) => bigint>({
     add: (a, b) => a + b,
     subtract: (a, b) => a - b,
     unaryMinus: (a) => -a,
     abs: (a) => (a < 0n ? -a : a),
     min: (a, b) => (a < b ? a : b),
     max: (a, b) => (a > b ? a : b),
-    // A divisor with more than nine decimals was rounded, and the quotient would multiply that error.
-    mod: (a, b) => (b !== 0n && b % 1000n === 0n ? remainder(a, b) : undefined),
+    mod: remainder,
     floor: (a) => a - remainder(a, SECOND),
     ceil: (a) => a + remainder(-a, SECOND),
     round: (a) => a + SECOND / 2n - remainder(a + SECOND / 2n, SECOND),
   }),
 );
+
+/** Whether `result`, which doubles gave for a and b, is better than the one in billionths would be. */
+export function isBetterInDoubles(name: string, a: number, b: number, result: number): boolean {
+  // A small operand that comes out unchanged may have more than nine decimals.
+  const isSmallOperand = (result === a || result === b) && !needsExactness(Math.abs(result));
+  if (name !== 'mod') return isSmallOperand && (name === 'min' || name === 'max');
+  // The quotient multiplies any rounding of the divisor, so that must be a whole number of millionths.
+  const millionths = b * 1e6;
+  return isSmallOperand || !(Math.abs(millionths - Math.round(millionths)) < 1e-15 * Math.abs(millionths));
+}

@@ -2,7 +2,13 @@
 import { UsageError, quote } from '../errors.js';
 import { type Cell, cellToNumber, cellToText } from './cell.js';
 import { columnNamed, keepingNulls } from './derived.js';
-import { EXACT_OPERATIONS, cellOfNanos, nanosOf, needsExactness } from './expression-exact.js';
+import {
+  EXACT_OPERATIONS,
+  cellOfNanos,
+  isBetterInDoubles,
+  nanosOf,
+  needsExactness,
+} from './expression-exact.js';
 import { COMPARISONS, CONSTANTS, type Operation, TESTS, operationNamed } from './expression-functions.js';
 import { type Tree, namesIn, parseExpression } from './expression-syntax.js';
 import { findColumn, numbersOf, suggest } from './fields.js';
@@ -102,11 +108,11 @@ function applied(name: string, args: Vector[], length: number): Vector {
   const exact = new Map<number, Cell>();
   for (let row = 0; row < length; row++) {
     const size = Math.max(Math.abs(a[row]), Math.abs(b[row]));
-    if (!needsExactness(size)) continue;
+    if (!needsExactness(size) || isBetterInDoubles(name, a[row], b[row], values[row])) continue;
     if (isComparison && Math.abs(a[row] - b[row]) > size * 1e-15) continue;
     const result = exactly(nanosOf(left(row)), nanosOf(right(row)));
     if (isComparison) values[row] = operation(Number(result), 0, 0);
-    else if (result !== undefined) {
+    else {
       exact.set(row, cellOfNanos(result));
       values[row] = cellToNumber(exact.get(row))!;
     }
