@@ -28,12 +28,16 @@ interface Vector {
   numbers(): Float64Array;
   cell?(row: number): Cell;
   isText?: boolean;
+  /** Its cells are numbers. Neither holds of nulls alone, or of text that spells a number. */
+  isNumber?: boolean;
   column?: Column;
   /** The results that doubles would have rounded, by row. */
   exact?: Map<number, Cell>;
 }
 
-const computed = (values: Float64Array): Vector => ({ numbers: () => values });
+const computed = (values: Float64Array): Vector => ({ numbers: () => values, isNumber: true });
+
+const isNumberCell = (cell: Cell): boolean => typeof cell !== 'string' && cellToNumber(cell) !== undefined;
 
 function constant(value: Cell, length: number): Vector {
   const number = value === null ? NaN : cellToNumber(value);
@@ -42,7 +46,7 @@ function constant(value: Cell, length: number): Vector {
       throw new UsageError(`the text ${quote(cellToText(value))} is used as a number`);
     return new Float64Array(length).fill(number);
   };
-  return { numbers, cell: () => value, isText: typeof value === 'string' };
+  return { numbers, cell: () => value, isText: typeof value === 'string', isNumber: isNumberCell(value) };
 }
 
 function columnVector(rows: Rows, column: Column): Vector {
@@ -52,13 +56,25 @@ function columnVector(rows: Rows, column: Column): Vector {
     column.type === 'lstring' && first === null
       ? true
       : typeof first === 'string' && cellToNumber(first) === undefined;
-  return { numbers: () => numbersOf(rows, column, NaN), cell: (row) => cellAt(column, row), isText, column };
+  return {
+    numbers: () => numbersOf(rows, column, NaN),
+    cell: (row) => cellAt(column, row),
+    isText,
+    isNumber: isNumberCell(first),
+    column,
+  };
 }
 
 function cellsIn(vector: Vector, numbers?: Float64Array): (row: number) => Cell {
   if (vector.cell) return vector.cell;
   const values = numbers ?? vector.numbers();
   return (row) => vector.exact?.get(row) ?? values[row];
+}
+
+/** Text is never put in order with a number, where 10 would come before 5: it must then spell one. */
+function comparesAsText(name: string, args: Vector[]): boolean {
+  const isEquality = name === 'equal' || name === 'unequal';
+  return args.some(({ isText }) => isText) && (isEquality || !args.some(({ isNumber }) => isNumber));
 }
 
 function textComparison(compare: Operation, [a, b]: Vector[], length: number): Vector {
@@ -83,7 +99,7 @@ function applied(name: string, args: Vector[], length: number): Vector {
   if (args.length > operation.length)
     return args.reduce((sofar, next) => applied(name, [sofar, next], length));
   const isComparison = COMPARISONS.has(name);
-  if (isComparison && args.some(({ isText }) => isText)) return textComparison(operation, args, length);
+  if (isComparison && comparesAsText(name, args)) return textComparison(operation, args, length);
   if (name === 'where' && args.slice(1).some(({ cell, exact }) => cell ?? exact)) {
     const tests = args[0].numbers();
     const [yes, no] = [cellsIn(args[1]), cellsIn(args[2])];
@@ -97,6 +113,7 @@ function applied(name: string, args: Vector[], length: number): Vector {
       numbers,
       cell: (row) => (tests[row] ? yes : no)(row),
       isText: args[1].isText || args[2].isText,
+      isNumber: args[1].isNumber && args[2].isNumber,
     };
   }
   const [a, b = a, c = a] = args.map((arg) => arg.numbers());
@@ -117,7 +134,7 @@ function applied(name: string, args: Vector[], length: number): Vector {
       values[row] = cellToNumber(exact.get(row))!;
     }
   }
-  return { numbers: () => values, exact: exact.size > 0 ? exact : undefined };
+  return { ...computed(values), exact: exact.size > 0 ? exact : undefined };
 }
 
 /** `used` gains the columns that are read. */

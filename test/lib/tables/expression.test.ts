@@ -20,6 +20,9 @@ test.each([
   ['max(snr, 3, 5) * cos(pi)', [-5, -8, NaN]],
   ['snr > 3 ? 1 : -1', [-1, 1, -1]],
   ['snr == null', [0, 0, 1]],
+  ['snr < "10"', [1, 1, 0]],
+  ['ifo < "K"', [1, 0, 0]],
+  ['ifo != 1', [1, 1, 1]],
   ['id == 9007199254740993', [0, 1, 0]],
   ['time > 1126259462', [1, 0, 1]],
   ['time - 1126259462', [1e-9, 0, 1.5]],
@@ -38,6 +41,8 @@ test.each([
   ['snt > 3', /did you mean snr/],
   ['sqrt(1, 2)', /takes 1 argument/],
   ['ifo + 1', /not a number/],
+  ['ifo > 5', /ifo is 'H1', not a number/],
+  ['time > "2015-09-14"', /is used as a number/],
   [`${'('.repeat(300)}1${')'.repeat(300)}`, /GWKIT_MAX_EXPRESSION_DEPTH/],
   [`${'('.repeat(30000)}1`, /GWKIT_MAX_EXPRESSION_DEPTH/],
 ])('%# is refused', async (text, message) => {
