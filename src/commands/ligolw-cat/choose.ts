@@ -5,7 +5,7 @@ import type { Item, Items } from '../../lib/formats/stream.js';
 import { warn } from '../../lib/io/log.js';
 import { type Cell, type Fields, parseNumber } from '../../lib/tables/cell.js';
 import { type Attributes, type Leaf, bareName } from '../../lib/tables/document.js';
-import { findColumn, suggest, timesOf } from '../../lib/tables/fields.js';
+import { findColumn, pairedTimesOf, suggest } from '../../lib/tables/fields.js';
 import { type Column, type Rows, filterRows, rowsFromRecords } from '../../lib/tables/rows.js';
 import { schemaOf } from '../../lib/tables/schema.js';
 import { splitGps } from '../../lib/time/gps.js';
@@ -20,7 +20,7 @@ export async function* adopted(items: Items, table: string): AsyncGenerator<Item
       continue;
     }
     const time = name === undefined || findColumn(item, name) ? undefined : findColumn(item, 'time');
-    const pairs = time ? Array.from(timesOf(item, time), splitGps) : [];
+    const pairs = time ? Array.from(pairedTimesOf(item, time), splitGps) : [];
     const pair = [name!, `${name}_ns`].map((part, index): Column => ({
       name: part,
       type: 'int_4s',
