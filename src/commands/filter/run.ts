@@ -9,14 +9,9 @@ import { breathe } from '../../lib/io/scratch.js';
 import { grantedCores, mapInWorkers } from '../../lib/io/workers.js';
 import { type Block, type Frame, framesOf } from '../../lib/signal/filter/frames.js';
 import { dataRange } from '../../lib/signal/filter/geometry.js';
+import { snglInspiralTable, snrRows } from '../../lib/signal/filter/rows.js';
 import { type FrameData, type Search, createSearcher } from '../../lib/signal/filter/search.js';
-import {
-  type Trigger,
-  loudestWithin,
-  snrRows,
-  triggerTable,
-  triggersOf,
-} from '../../lib/signal/filter/triggers.js';
+import { type Trigger, loudestWithin, triggersOf } from '../../lib/signal/filter/triggers.js';
 import type { Series } from '../../lib/signal/series.js';
 import { type Fields, cellToText } from '../../lib/tables/cell.js';
 import type { FilterOptions } from './options.js';
@@ -150,7 +145,7 @@ export async function runFilter(job: Job, options: FilterOptions): Promise<void>
   }
 
   async function* table(): AsyncGenerator<Item> {
-    const { header, rowsOf } = triggerTable(banks);
+    const { header, rowsOf } = snglInspiralTable(banks);
     // With a header the other formats can stream, and keep the table when it is empty.
     if (!['ndjson', 'json'].includes(job.outputFormat())) yield header;
     let triggers = loudestWithin(peaks(), options.peakWindow, ({ template }) => template);

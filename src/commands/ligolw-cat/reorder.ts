@@ -4,7 +4,7 @@ import { type Parcel, type Spool, createSpool, rowsOfLines } from '../../lib/for
 import { type Item, type Items, isStructure } from '../../lib/formats/stream.js';
 import { breathe } from '../../lib/io/scratch.js';
 import { cellToJson } from '../../lib/tables/cell.js';
-import { type Events, loudestWithin } from '../../lib/tables/cluster.js';
+import { type Events, clusterMask } from '../../lib/tables/cluster.js';
 import { columnNamed } from '../../lib/tables/derived.js';
 import type { TableHeader } from '../../lib/tables/document.js';
 import { eventTimesOf } from '../../lib/tables/event-time.js';
@@ -14,7 +14,7 @@ import { type Rows, cellAt } from '../../lib/tables/rows.js';
 import { createSortKey } from '../../lib/tables/sort-key.js';
 import { splitGps } from '../../lib/time/gps.js';
 import type { Options } from './options.js';
-import { noRows, reachOf } from './steps.js';
+import { reachOf, rowsIn } from './steps.js';
 
 /** Sees all the rows of one table, then says which to write, in what order. */
 interface Ordering {
@@ -82,7 +82,7 @@ export async function clustering({ cluster, rankBy, clusterBy, timeColumn }: Opt
           });
         },
         order(count) {
-          const isKept = loudestWithin(events, Number(cluster));
+          const isKept = clusterMask(events, Number(cluster));
           return [...Array(count).keys()].filter((row) => isKept[row]);
         },
       };
@@ -142,7 +142,7 @@ export async function* reorder(
   for await (const item of items) {
     if (!areChosen && isStructure(item))
       yield* releaseWhere(({ header }) => header !== undefined || item.kind === 'close');
-    const rows = item.kind === 'table' ? noRows(item) : item.kind === 'rows' ? item : undefined;
+    const rows = rowsIn(item);
     if (!rows || !reach.touches(rows)) {
       yield item;
       continue;

@@ -17,13 +17,11 @@ export interface Step {
   dropsOthers?: boolean;
 }
 
-export function noRows({ name, columns }: TableHeader): Rows {
-  return {
-    kind: 'rows',
-    table: name,
-    length: 0,
-    columns: columns.map(({ name, type }) => ({ name, type, values: [] })),
-  };
+/** A table's header counts as a batch of no rows. */
+export function rowsIn(item: Item): Rows | undefined {
+  if (item.kind !== 'table') return item.kind === 'rows' ? item : undefined;
+  const columns = item.columns.map(({ name, type }) => ({ name, type, values: [] }));
+  return { kind: 'rows', table: item.name, length: 0, columns };
 }
 
 /** The header for rows with these columns; those that it had keep their declarations. */
@@ -88,7 +86,7 @@ export function reachOf({ flag, apply, isForEvents }: Step, areChosen: boolean):
 export async function* applyStep(items: Items, step: Step, areChosen: boolean): AsyncGenerator<Item> {
   const reach = reachOf(step, areChosen);
   for await (const item of items) {
-    const rows = item.kind === 'table' ? noRows(item) : item.kind === 'rows' ? item : undefined;
+    const rows = rowsIn(item);
     if (!rows || !reach.touches(rows)) {
       if (!rows || !step.dropsOthers) yield item;
       continue;

@@ -1,18 +1,12 @@
 /** Polynomial interpolation on [-1, 1] as Σ series[n] T_n(x) (DLMF 3.11(ii)). */
-
-const cosineTables = new Map<number, Float64Array>();
+import { remembered } from './remembered.js';
 
 /** T_n at node j, at [n × count + j]. */
-function cosines(count: number): Float64Array {
-  let table = cosineTables.get(count);
-  if (!table) {
-    table = new Float64Array(count * count).map((_, at) =>
-      Math.cos((Math.PI * Math.floor(at / count) * (count - (at % count) - 0.5)) / count),
-    );
-    cosineTables.set(count, table);
-  }
-  return table;
-}
+const cosines = remembered((count: number) =>
+  new Float64Array(count * count).map((_, at) =>
+    Math.cos((Math.PI * Math.floor(at / count) * (count - (at % count) - 0.5)) / count),
+  ),
+);
 
 /** The zeros of T_count, rising. */
 export function chebyshevNodes(count: number): Float64Array {

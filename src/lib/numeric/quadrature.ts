@@ -1,4 +1,5 @@
 /** Integrals in one variable. */
+import { remembered } from './remembered.js';
 
 /** ∫f ≈ Σ weights[i] f(nodes[i]), with the nodes rising. Not to be changed. */
 export interface Rule {
@@ -6,13 +7,9 @@ export interface Rule {
   readonly weights: Float64Array;
 }
 
-const legendreRules = new Map<number, Rule>();
-
 /** On [-1, 1]; exact for polynomials of degree below 2 × order. */
-export function gaussLegendre(order: number): Rule {
-  let rule = legendreRules.get(order);
-  if (rule) return rule;
-  rule = { nodes: new Float64Array(order), weights: new Float64Array(order) };
+const gaussLegendre = remembered((order: number): Rule => {
+  const rule = { nodes: new Float64Array(order), weights: new Float64Array(order) };
   for (let i = 0; 2 * i < order; i++) {
     // Newton's method on P_order, which comes from its recurrence (DLMF 18.9.1).
     let x = Math.cos((Math.PI * (i + 0.75)) / (order + 0.5));
@@ -32,9 +29,8 @@ export function gaussLegendre(order: number): Rule {
     rule.nodes[order - 1 - i] = x;
     rule.weights[i] = rule.weights[order - 1 - i] = 2 / ((1 - x * x) * slope * slope);
   }
-  legendreRules.set(order, rule);
   return rule;
-}
+});
 
 /** A Gauss-Legendre rule on each panel between neighbouring edges. */
 export function panelRule(edges: ArrayLike<number>, order: number): Rule {
@@ -60,7 +56,7 @@ export function integrateSmooth(f: (x: number) => number, low: number, high: num
   return half * sum;
 }
 
-export interface Panel {
+interface Panel {
   low: number;
   high: number;
   integral: number;
@@ -72,11 +68,7 @@ const MOST_HALVINGS = 2000;
  * The range cut into panels, in order, on each of which `integrateSmooth` is good to `tolerance` times the whole
  * integral. `edges` are the finite ends and, between them, any kinks and narrow peaks that could be missed.
  */
-export function adaptivePanels(
-  f: (x: number) => number,
-  edges: readonly number[],
-  tolerance = 1e-11,
-): Panel[] {
+function adaptivePanels(f: (x: number) => number, edges: readonly number[], tolerance = 1e-11): Panel[] {
   const panel = (low: number, high: number): Panel => ({
     low,
     high,

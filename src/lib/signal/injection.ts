@@ -4,7 +4,8 @@ import { chirpTimeBoundS, ringdownTimeBoundS, schwarzschildIscoHz } from '../ban
 import { snrAt1Mpc } from '../bank/horizon.js';
 import { type Approximant, MODELS, waveformSpectrum } from '../bank/waveforms/models.js';
 import type { Waveform } from '../bank/waveforms/waveform.js';
-import { type RealFft, realFft } from '../numeric/fft.js';
+import { realFft } from '../numeric/fft.js';
+import { remembered } from '../numeric/remembered.js';
 import { type Detector, type SkyPosition, antennaPattern, geocentreDelayS } from '../sky/detectors.js';
 import { type Gps, gpsToSeconds, sampleTime } from '../time/gps.js';
 import { gmstRad } from '../time/sidereal.js';
@@ -99,7 +100,7 @@ export function optimalSnr(
   return snrAt1Mpc(waveform, psd, { fLowHz: lowHz, fHighHz: highHz }) / effectiveDistanceMpc;
 }
 
-const plans = new Map<number, RealFft>();
+const fftOf = remembered((size: number) => realFft(size));
 
 /** The signal on the grid of this block's samples. */
 function render(signal: Signal, grid: Series): Series {
@@ -107,8 +108,7 @@ function render(signal: Signal, grid: Series): Series {
   const start = sampleTime(grid.start, Math.floor(gpsToSeconds(signal.start - grid.start) * rateHz), rateHz);
   const count = Math.ceil(gpsToSeconds(signal.end - start) * rateHz);
   const size = 2 ** Math.max(3, Math.ceil(Math.log2(count)));
-  if (!plans.has(size)) plans.set(size, realFft(size));
-  const fft = plans.get(size)!;
+  const fft = fftOf(size);
   const { waveform, lowHz, highHz } = fadedWaveform(signal.injection, rateHz);
   const deltaFHz = rateHz / size;
   const spectrum = waveformSpectrum(waveform, { deltaFHz, bins: size / 2, lowHz, highHz });

@@ -1,4 +1,29 @@
-/** One entry for each event. */
+/** An event stands if it has no louder one within a window on either side. Of equals, the earliest wins. */
+
+/**
+ * The rule, for events that come in order of time. What it returns takes the next event, calls `onBeaten` for the
+ * near ones that it outdoes, and tells whether it stands so far.
+ */
+export function createContest<Event>(
+  isNear: (earlier: Event, later: Event) => boolean,
+  loudnessOf: (event: Event) => number,
+  onBeaten: (event: Event) => void,
+): (event: Event) => boolean {
+  // From `first` on, the near events that no later one has outdone, which are ever quieter.
+  const rivals: Event[] = [];
+  let first = 0;
+  return (event) => {
+    while (first < rivals.length && !isNear(rivals[first], event)) first++;
+    if (2 * first > rivals.length) {
+      rivals.splice(0, first);
+      first = 0;
+    }
+    while (first < rivals.length && loudnessOf(rivals.at(-1)!) < loudnessOf(event)) onBeaten(rivals.pop()!);
+    return rivals.push(event) === first + 1;
+  };
+}
+
+/** One entry for each event, in any order. */
 export interface Events {
   /** Only events of one group compete. */
   group: number[];
@@ -7,26 +32,17 @@ export interface Events {
   loudness: number[];
 }
 
-/** 1 for each event that has no louder one within the window on either side. Of equals, the earliest wins. */
-export function loudestWithin(
-  { group, seconds, nanoseconds, loudness }: Events,
-  windowNs: number,
-): Uint8Array {
+/** 1 for each event that stands. */
+export function clusterMask({ group, seconds, nanoseconds, loudness }: Events, windowNs: number): Uint8Array {
   const lagNs = (a: number, b: number): number =>
     (seconds[a] - seconds[b]) * 1e9 + (nanoseconds[a] - nanoseconds[b]);
-  const order = Array.from(group.keys()).sort((a, b) => group[a] - group[b] || lagNs(a, b));
-  const isNear = (earlier: number, later: number): boolean =>
-    group[earlier] === group[later] && lagNs(later, earlier) <= windowNs;
-  const isKept = new Uint8Array(order.length).fill(1);
-  // The stack holds ever quieter events, so each meets its nearest louder neighbour on both sides.
-  const stack: number[] = [];
-  for (const event of order) {
-    while (stack.length > 0 && loudness[stack.at(-1)!] < loudness[event]) {
-      const quieter = stack.pop()!;
-      if (isNear(quieter, event)) isKept[quieter] = 0;
-    }
-    if (stack.length > 0 && isNear(stack.at(-1)!, event)) isKept[event] = 0;
-    stack.push(event);
-  }
+  const isKept = new Uint8Array(group.length);
+  const enter = createContest<number>(
+    (earlier, later) => group[earlier] === group[later] && lagNs(later, earlier) <= windowNs,
+    (event) => loudness[event],
+    (event) => (isKept[event] = 0),
+  );
+  for (const event of Array.from(group.keys()).sort((a, b) => group[a] - group[b] || lagNs(a, b)))
+    isKept[event] = +enter(event);
   return isKept;
 }

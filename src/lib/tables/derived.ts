@@ -1,4 +1,6 @@
 /** Quantities that are columns by name although no file stores them. docs/methods.md has the formulas' sources. */
+import { REFERENCE_CHIRP_MASS } from '../numeric/constants.js';
+import { remembered } from '../numeric/remembered.js';
 import { type Gps, SECOND } from '../time/gps.js';
 import { type Cell, cellToText } from './cell.js';
 import { eventTimesOf } from './event-time.js';
@@ -46,7 +48,7 @@ function reweighted(index: number, root: number): (snr: number, reduced: number)
 
 /** The distance at which a 1.4 + 1.4 solar-mass binary would be as loud. */
 const chirpDistance = (name: string): Derivation =>
-  formula(`${name} mchirp`, (distance, mchirp) => distance * ((1.4 * 2 ** -0.2) / mchirp) ** (5 / 6));
+  formula(`${name} mchirp`, (distance, mchirp) => distance * (REFERENCE_CHIRP_MASS / mchirp) ** (5 / 6));
 
 function forEach(parts: readonly string[], make: (part: string) => Derivations): Derivations {
   return Object.assign({}, ...parts.map(make)) as Derivations;
@@ -105,12 +107,9 @@ const SUFFIXES = new Map(Object.entries({ H1: 'h1', H2: 'h2', L1: 'l', G1: 'g', 
 /** The root of the sum of the squares of NAME_h1, NAME_l, ... over each row's instruments. */
 function inQuadrature(name: string): Derivation {
   return (rows) => {
-    const known = new Map<string, Float64Array>();
-    const valuesFor = (ifo: string): Float64Array => {
-      const column = `${name}_${SUFFIXES.get(ifo) ?? ifo.toLowerCase()}`;
-      if (!known.has(ifo)) known.set(ifo, numbersOf(rows, requireColumn(rows, column), NaN));
-      return known.get(ifo)!;
-    };
+    const valuesFor = remembered((ifo: string) =>
+      numbersOf(rows, requireColumn(rows, `${name}_${SUFFIXES.get(ifo) ?? ifo.toLowerCase()}`), NaN),
+    );
     const norm = (ifos: Cell, row: number): Cell =>
       ifos === null ? null : Math.hypot(...instrumentsIn(cellToText(ifos)).map((ifo) => valuesFor(ifo)[row]));
     return { type: 'real_8', values: cellsOf(requireColumn(rows, 'ifos')).map(norm) };

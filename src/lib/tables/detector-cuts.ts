@@ -1,4 +1,5 @@
 /** Keeping events by detector and by time. */
+import { remembered } from '../numeric/remembered.js';
 import { union } from '../segments/algebra.js';
 import type { Flag } from '../segments/flag.js';
 import { type SegmentList, holdsTime } from '../segments/list.js';
@@ -12,11 +13,8 @@ import { type Column, type Rows, cellsOf, filterRows } from './rows.js';
 const DETECTOR_COLUMNS = ['ifo', 'ifos', 'instruments', 'instrument', 'detector'];
 
 function detectorsIn(column: Column): string[][] {
-  const lists = new Map<string, string[]>();
-  return cellsOf(column).map((cell) => {
-    const text = cellToText(cell);
-    return lists.get(text) ?? lists.set(text, instrumentsIn(text.toUpperCase())).get(text)!;
-  });
+  const listIn = remembered((text: string) => instrumentsIn(text.toUpperCase()));
+  return cellsOf(column).map((cell) => listIn(cellToText(cell)));
 }
 
 /** A coincidence is kept if any of its detectors is among these. */
@@ -39,15 +37,11 @@ export function segmentCut(
     name === undefined ? [] : instrumentsIn(nameParts(name).ifo ?? ''),
   );
   const isPerDetector = owners.some((ifos) => ifos.length > 0);
-  const lists = new Map<string | undefined, SegmentList>();
-
-  function listFor(ifo: string | undefined): SegmentList {
+  const listFor = remembered((ifo: string | undefined): SegmentList => {
     const applies = (_: Flag, index: number): boolean =>
       ifo === undefined || owners[index].length === 0 || owners[index].includes(ifo);
-    return (
-      lists.get(ifo) ?? lists.set(ifo, union(flags.filter(applies).map(({ active }) => active))).get(ifo)!
-    );
-  }
+    return union(flags.filter(applies).map(({ active }) => active));
+  });
 
   return (rows) => {
     const times = eventTimesOf(rows, timeColumn);

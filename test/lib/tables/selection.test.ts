@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { Decimal } from '../../../src/lib/tables/cell.js';
-import { loudestWithin } from '../../../src/lib/tables/cluster.js';
+import { clusterMask } from '../../../src/lib/tables/cluster.js';
 import { columnNamed } from '../../../src/lib/tables/derived.js';
 import { IdMap } from '../../../src/lib/tables/ids.js';
 import { cellsOf, gpsColumn, rowsFromRecords } from '../../../src/lib/tables/rows.js';
@@ -32,7 +32,7 @@ test('clustering keeps what no near event beats', () => {
           events.map((each) => each[name]),
         ]),
       );
-      expect([...loudestWithin(columns, windowNs)]).toEqual(
+      expect([...clusterMask(columns, windowNs)]).toEqual(
         events.map((each, index) => +!isBeaten(each, index)),
       );
     },

@@ -1,6 +1,7 @@
 /** One frame of white data in; the peaks of every template's SNR, or one template's whole SNR, out. */
 import type { Autocorrelations, SubBank } from '../../bank/svd-bank.js';
 import { complexFft } from '../../numeric/fft.js';
+import { remembered } from '../../numeric/remembered.js';
 import { createDecimator } from './decimator.js';
 import { FRAME_S, type Range, SLICE_HALF_LENGTH, dataRange } from './geometry.js';
 import { filterKernel } from './kernel.js';
@@ -24,11 +25,6 @@ export interface FrameData {
 
 /** A peak is these numbers: its sample in the frame, its template counted through the sub-banks, z, and chi-squared. */
 export const PEAK_FIELDS = 5;
-
-function remembered<Key, Value>(make: (key: Key) => Value): (key: Key) => Value {
-  const made = new Map<Key, Value>();
-  return (key) => made.get(key) ?? made.set(key, make(key)).get(key)!;
-}
 
 function createBench(dataHz: number): Bench {
   const kernel = filterKernel();
