@@ -37,7 +37,7 @@ export interface Tasks {
 }
 
 export type TaskName = keyof Tasks;
-export type Argument<Name extends TaskName> = Parameters<Tasks[Name]>[0];
+type Argument<Name extends TaskName> = Parameters<Tasks[Name]>[0];
 
 export interface Crew {
   /** `samples` measures the work to come, which may be too little to start threads for. */

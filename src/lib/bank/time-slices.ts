@@ -30,7 +30,7 @@ export function subBankCapacity(rules: SliceRules): number {
 /** `extraS` is room that the templates need beyond the bound on their durations. */
 export function timeSlices(
   binaries: readonly Binary[],
-  { fLowHz, topRateHz, extraS = 0 }: { fLowHz: number; topRateHz: number; extraS?: number },
+  { fLowHz, topRateHz, extraS }: { fLowHz: number; topRateHz: number; extraS: number },
   rules: SliceRules,
 ): TimeSlice[] {
   const lowestRateHz = Math.min(powerOfTwoFrom(2 * rules.padding * fLowHz), topRateHz);

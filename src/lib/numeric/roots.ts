@@ -54,9 +54,9 @@ export function findPositiveRoot(rising: (x: number) => number, guess: number, f
 }
 
 /** Where `f` peaks between two points, if it has one peak there, by golden section. */
-export function findPeak(f: (x: number) => number, low: number, high: number, tolerance = 0): number {
+export function findPeak(f: (x: number) => number, low: number, high: number): number {
   const shorter = (3 - Math.sqrt(5)) / 2;
-  const enough = Math.max(tolerance, 1e-10 * (high - low), 4 * Number.EPSILON * Math.max(-low, high));
+  const enough = Math.max(1e-10 * (high - low), 4 * Number.EPSILON * Math.max(-low, high));
   let best = low + shorter * (high - low);
   let top = f(best);
   while (high - low > enough) {

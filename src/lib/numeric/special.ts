@@ -94,7 +94,7 @@ const NODE_SQUARES = Float64Array.from({ length: 13 }, (_, k) => ((k + 1) / 2) *
 const NODE_WEIGHTS = NODE_SQUARES.map((square) => Math.exp(-square));
 
 /** e^(x²) erfc(x), which does not underflow. */
-export function erfcx(x: number): number {
+function erfcx(x: number): number {
   if (x < 0.5) return Math.exp(x * x) * erfc(x);
   if (x > 1e8) return 1 / (x * Math.sqrt(Math.PI));
   // The trapezium rule, step 1/2, on DLMF 7.7.1, and the residue of its pole; the error is e^(-4π²).

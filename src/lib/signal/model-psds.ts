@@ -27,11 +27,9 @@ const MODEL_PSDS: Record<string, { lowHz: number; at(hz: number): number }> = {
   white: { lowHz: 0, at: () => 1e-46 },
 };
 
-export const MODEL_PSD_NAMES = Object.keys(MODEL_PSDS);
-
 /** Any case will do. */
 export function modelPsd(name: string): Spectrum | undefined {
-  const known = MODEL_PSD_NAMES.find((model) => model.toLowerCase() === name.toLowerCase());
+  const known = Object.keys(MODEL_PSDS).find((model) => model.toLowerCase() === name.toLowerCase());
   if (known === undefined) return undefined;
   const { lowHz, at } = MODEL_PSDS[known];
   const values = new Float64Array(TOP_HZ / DELTA_F_HZ + 1);

@@ -53,7 +53,7 @@ const FUNCTIONS: Record<string, Operation> = {
 export const CONSTANTS = new Map(Object.entries({ pi: Math.PI, e: Math.E, inf: Infinity, nan: NaN }));
 
 /** These take two arguments or more. */
-export const FOLDING = ['min', 'max', 'hypot'];
+const FOLDING = ['min', 'max', 'hypot'];
 
 const ALLOWED = new Map([...COMPARISONS, ...Object.entries({ ...OPERATORS, ...FUNCTIONS })]);
 

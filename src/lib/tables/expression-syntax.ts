@@ -96,11 +96,3 @@ export async function parseExpression(text: string): Promise<Tree> {
   }
   return tidied(tree, 1);
 }
-
-export function namesIn(tree: Tree): string[] {
-  return tree.op === 'name'
-    ? [tree.name]
-    : tree.op === 'apply'
-      ? [...new Set(tree.args.flatMap(namesIn))]
-      : [];
-}

@@ -10,13 +10,11 @@ import {
   needsExactness,
 } from './expression-exact.js';
 import { COMPARISONS, CONSTANTS, type Operation, TESTS, operationNamed } from './expression-functions.js';
-import { type Tree, namesIn, parseExpression } from './expression-syntax.js';
+import { type Tree, parseExpression } from './expression-syntax.js';
 import { findColumn, numbersOf, suggest } from './fields.js';
 import { type Column, type Rows, cellAt } from './rows.js';
 
 export interface Expression {
-  /** The names that it uses, constants such as pi among them. */
-  readonly names: readonly string[];
   /** A null counts as NaN. */
   numbers(rows: Rows): Float64Array;
   /** A column or a text keeps its cells, and times and IDs their digits; a comparison gives 1 or 0. */
@@ -168,7 +166,6 @@ function checked(tree: Tree): Tree {
 export async function compileExpression(text: string): Promise<Expression> {
   const tree = checked(await parseExpression(text));
   return {
-    names: namesIn(tree),
     numbers: (rows) => evaluate(tree, rows).numbers(),
     column(rows, name) {
       const used: Column[] = [];
@@ -199,11 +196,15 @@ function pointFunction(tree: Tree, variables: readonly string[]): PointFunction 
     if (operation.length === 3) return (point) => operation(args[0](point), args[1](point), args[2](point));
     return args.reduce((a, b) => (point) => operation(a(point), b(point), 0));
   }
-  const index = tree.op === 'name' ? variables.indexOf(tree.name) : -1;
+  if (tree.op === 'literal') {
+    const [literal] = constant(tree.value, 1).numbers();
+    return () => literal;
+  }
+  const { name } = tree;
+  const index = variables.indexOf(name);
   if (index >= 0) return (point) => point[index];
-  const value = tree.op === 'name' ? CONSTANTS.get(tree.name) : constant(tree.value, 1).numbers()[0];
+  const value = CONSTANTS.get(name);
   if (value !== undefined) return () => value;
-  const [name] = namesIn(tree);
   throw new UsageError(
     `the expression uses ${name}, which is not one of its variables; ${suggest(name, variables)}`,
   );

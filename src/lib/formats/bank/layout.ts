@@ -9,7 +9,7 @@ import {
 } from '../../bank/svd-bank.js';
 import { templateOf } from '../../bank/template-rows.js';
 import { Failure } from '../../errors.js';
-import { type Matrix, dot, rowOf } from '../../numeric/matrix.js';
+import { type Matrix, dot } from '../../numeric/matrix.js';
 import { type Fields, cellToNumber, cellToText } from '../../tables/cell.js';
 
 export interface StoredPart {
@@ -106,7 +106,7 @@ function sliceFrom(stored: StoredPart, templates: number): Slice {
     ...times,
     basis,
     mix,
-    chifacs: rowOf(matrixIn(stored, 'chifacs', 1, 2 * templates), 0),
+    chifacs: matrixIn(stored, 'chifacs', 1, 2 * templates).values,
     singularValues: perVector('singular_values'),
     gateWeights: perVector('sum_of_squares_weights'),
   };
