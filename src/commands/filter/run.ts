@@ -1,4 +1,4 @@
-import { type SubBank, filterLengthS, topRateHz } from '../../lib/bank/svd-bank.js';
+import { type SubBank, filterLengthS, highestRateHz, topRateHz } from '../../lib/bank/svd-bank.js';
 import type { Job } from '../../lib/cli/job.js';
 import { strainOf } from '../../lib/cli/strain-options.js';
 import { Failure, UsageError } from '../../lib/errors.js';
@@ -33,7 +33,7 @@ async function readBanks(job: Job, paths: readonly string[]): Promise<SubBank[]>
 }
 
 function planSearch(banks: readonly SubBank[], { emit, template, snrThreshold }: FilterOptions): Search {
-  const dataHz = Math.max(...banks.map(topRateHz));
+  const dataHz = highestRateHz(banks);
   const threshold = snrThreshold ?? Math.min(...banks.map((bank) => bank.snrThreshold));
   if (emit === 'triggers') {
     if (template !== undefined) throw new UsageError('--template is for --emit snr');

@@ -7,6 +7,7 @@ import { openInput, readItems } from '../../lib/formats/registry.js';
 import { STRAIN_WRITERS } from '../../lib/formats/strain/write.js';
 import { detail, warn } from '../../lib/io/log.js';
 import { checkLimit } from '../../lib/limits.js';
+import { countFinite } from '../../lib/numeric/arrays.js';
 import { isGap, peekFirst, samplesUntil } from '../../lib/signal/blocks.js';
 import {
   type Signal,
@@ -71,9 +72,7 @@ async function* counted(
         samplesUntil(block, signal.start),
         samplesUntil(block, signal.end),
       );
-      let count = counts.get(signal) ?? 0;
-      for (let at = 0; at < covered.length; at++) if (Number.isFinite(covered[at])) count++;
-      counts.set(signal, count);
+      counts.set(signal, (counts.get(signal) ?? 0) + countFinite(covered));
     }
     yield [block, present];
   }

@@ -1,6 +1,7 @@
 import { defineVerb } from '../../lib/cli/command.js';
 import { type OptionValues, oneOf, option, positive, text } from '../../lib/cli/options.js';
 import { STRAIN_OPTIONS } from '../../lib/cli/strain-options.js';
+import { modelName } from './options.js';
 
 const OPTIONS = {
   injections: option('--injections <file>', 'a sim_inspiral table, or any rows with its fields', text, {
@@ -17,11 +18,7 @@ const OPTIONS = {
   psd: option('--psd <file>', 'the PSD for the SNRs, or the model aLIGO, iLIGO or white', text, {
     aliases: ['--reference-psd'],
   }),
-  approximant: option(
-    '--approximant <name>',
-    "a waveform model in place of the table's",
-    oneOf('IMRPhenomD', 'TaylorF2'),
-  ),
+  approximant: option('--approximant <name>', "a waveform model in place of the table's", modelName),
   fLower: option('--f-lower <Hz>', "where the signals begin, in place of the table's f_lower", positive, {
     aliases: ['--flow'],
   }),

@@ -9,7 +9,7 @@ import type { Fields } from '../../lib/tables/cell.js';
 import { type Rows, rowsFromRecords } from '../../lib/tables/rows.js';
 import { gpsFromSeconds } from '../../lib/time/gps.js';
 import type { InjectionsOptions } from './injections.js';
-import { spanOf } from './span.js';
+import { spanOf } from './options.js';
 
 const DEFAULT_STEP_S = 32;
 const BATCH_ROWS = 1024;

@@ -9,7 +9,7 @@ import {
   positiveCount,
   seedOption,
 } from '../../lib/cli/options.js';
-import { SPAN_OPTIONS } from './span.js';
+import { SPAN_OPTIONS, modelName } from './options.js';
 
 const spin = numberWhere('a spin from 0 to 1', (value) => value >= 0 && value <= 1);
 const declination = numberWhere('a declination in radians', (value) => Math.abs(value) < 1.5709);
@@ -67,7 +67,7 @@ const OPTIONS = {
   dec: option('--dec <radians>', 'fix the declination', declination, { aliases: ['--latitude'] }),
   inclination: option('--inclination <radians>', 'fix the inclination', angle),
   polarization: option('--polarization <radians>', 'fix the polarization angle', angle),
-  approximant: option('--approximant <name>', 'the waveform model', oneOf('IMRPhenomD', 'TaylorF2'), {
+  approximant: option('--approximant <name>', 'the waveform model', modelName, {
     default: 'IMRPhenomD',
     aliases: ['--waveform'],
   }),

@@ -1,7 +1,7 @@
 import { defineVerb } from '../../lib/cli/command.js';
 import { nonNegative, option, positive, seedOption, text } from '../../lib/cli/options.js';
 import { detectorName } from '../../lib/cli/strain-options.js';
-import { SPAN_OPTIONS, spanOf } from './span.js';
+import { SPAN_OPTIONS, spanOf } from './options.js';
 
 export const noise = defineVerb({
   name: 'noise',

@@ -1,7 +1,6 @@
-import { chirpMass } from '../../lib/bank/binary.js';
+import { binaryOf, chirpMass } from '../../lib/bank/binary.js';
 import { lambdaEtaSums } from '../../lib/bank/chisq-moments.js';
-import { horizonDistanceMpc } from '../../lib/bank/horizon.js';
-import { directFlops, horizonTemplate, sliceFlops } from '../../lib/bank/summary.js';
+import { directFlops, horizonDistanceMpc, horizonTemplate, sliceFlops } from '../../lib/bank/summary.js';
 import {
   type SubBank,
   type SvdBank,
@@ -9,17 +8,13 @@ import {
   snrSquaredAt1Mpc,
   topRateHz,
 } from '../../lib/bank/svd-bank.js';
-import { binaryOf } from '../../lib/bank/template-rows.js';
 import type { Job } from '../../lib/cli/job.js';
+import { sumOf } from '../../lib/numeric/arrays.js';
 import { rowOf } from '../../lib/numeric/matrix.js';
 import type { Fields } from '../../lib/tables/cell.js';
 import { type Rows, rowsFromRecords } from '../../lib/tables/rows.js';
 import { psdFor, svdBanks } from './files.js';
 import type { InfoOptions } from './info.js';
-
-function sum(values: Iterable<number>): number {
-  return [...values].reduce((total, value) => total + value, 0);
-}
 
 export function sliceRecords({ id, slices, templates }: SubBank): Fields[] {
   return slices.map((slice) => ({
@@ -31,14 +26,14 @@ export function sliceRecords({ id, slices, templates }: SubBank): Fields[] {
     rank: slice.basis.rows,
     samples: slice.basis.columns,
     compression: (2 * templates.length) / slice.basis.rows,
-    power: sum(slice.chifacs) / slice.chifacs.length,
+    power: sumOf(slice.chifacs) / slice.chifacs.length,
     flops: sliceFlops(slice),
   }));
 }
 
 function bankRecord(bank: SubBank): Fields {
   const { slices, templates } = bank;
-  const rank = sum(slices.map(({ basis }) => basis.rows));
+  const rank = sumOf(slices.map(({ basis }) => basis.rows));
   const masses = templates.map(chirpMass);
   return {
     bank_id: bank.id,
@@ -55,7 +50,7 @@ function bankRecord(bank: SubBank): Fields {
     slices: slices.length,
     rank,
     compression: (2 * templates.length * slices.length) / rank,
-    flops: sum(slices.map(sliceFlops)),
+    flops: sumOf(slices.map(sliceFlops)),
     direct_flops: directFlops(bank),
     snr_threshold: bank.snrThreshold,
     gate_threshold: bank.gateThreshold,
@@ -88,9 +83,7 @@ async function recordsOf(bank: SvdBank, file: string, options: InfoOptions): Pro
   const { template, snrSquared } = horizonTemplate(bank);
   if (options.emit === 'templates') return bank.subBanks.flatMap((part) => templateRecords(part, snrSquared));
   const psd = await psdFor(bank, file, options);
-  // gstlal's band, which does not depend on where the templates start.
-  const band = { fLowHz: 15, fHighHz: (0.85 * Math.max(...bank.subBanks.map(topRateHz))) / 2 };
-  const horizon = horizonDistanceMpc(template, psd, band);
+  const horizon = horizonDistanceMpc(bank, psd);
   return [{ ifo: psd.fields.ifo ?? null, template_id: template.id, ...binaryOf(template), horizon }];
 }
 

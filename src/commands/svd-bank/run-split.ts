@@ -1,69 +1,25 @@
 import { mkdirSync } from 'node:fs';
 import { join } from 'node:path';
-import { chirpMass, effectiveSpin, symmetricMassRatio } from '../../lib/bank/binary.js';
-import { durationBoundS } from '../../lib/bank/durations.js';
-import {
-  type Piece,
-  type SortKey,
-  groupsOf,
-  keptRows,
-  overlappingRuns,
-  phaseCoordinates,
-  roundHalfEven,
-  sortedBy,
-} from '../../lib/bank/split.js';
+import { chirpMass } from '../../lib/bank/binary.js';
+import { type Piece, binsOf, keptRows } from '../../lib/bank/split.js';
 import type { Job } from '../../lib/cli/job.js';
-import { Failure, UsageError, codeOf, quote } from '../../lib/errors.js';
+import { Failure, UsageError, codeOf } from '../../lib/errors.js';
 import { splitterDocument, splitterRows, splitterSettings } from '../../lib/formats/bank/templates.js';
 import { writeLigolw } from '../../lib/formats/ligolw/write.js';
 import { explainSystemError } from '../../lib/io/system-error.js';
 import { writeTarget } from '../../lib/io/target.js';
-import { type Fields, cellToNumber, cellToText } from '../../lib/tables/cell.js';
+import { type Fields, cellToText } from '../../lib/tables/cell.js';
 import { type Rows, rowsFromRecords } from '../../lib/tables/rows.js';
 import { modelFor, numberTemplates, piecesOf, withModel } from './pieces.js';
 import type { SplitOptions } from './split.js';
 
-/** Each runs from light templates to heavy ones, where that has a meaning. */
-function sortKey({ sortBy, fLow }: SplitOptions): SortKey {
-  const derived = new Map<string, SortKey>([
-    ['mchirp', chirpMass],
-    ['mtotal', ({ mass1, mass2 }) => mass1 + mass2],
-    ['eta', symmetricMassRatio],
-    ['chi', effectiveSpin],
-    ['mu', (row) => -phaseCoordinates(row)[0]],
-    ['template_duration', (row) => -durationBoundS(row, fLow)],
-  ]);
-  const column: SortKey = (row) => {
-    const value = cellToNumber(row.cell(sortBy)) ?? NaN;
-    if (!Number.isNaN(value)) return value;
-    throw new Failure(
-      `the bank has no numbers in a column ${quote(sortBy)}; --sort-by also takes ${[...derived.keys()].join(', ')}`,
-    );
-  };
-  return derived.get(sortBy) ?? column;
-}
-
-/** The bins, in order, each with its sub-banks. */
-function binsOf(given: readonly Piece[], options: SplitOptions): Piece[][] {
-  const key = sortKey(options);
+function splitPieces(given: readonly Piece[], options: SplitOptions): Piece[] {
   const origins = new Map(given.flatMap((piece) => keptRows(piece).map((row) => [row, piece])));
-  const all = [...origins.keys()];
-  const groups =
-    options.sortBy === 'mu'
-      ? overlappingRuns(
-          sortedBy(all, (row) => phaseCoordinates(row)[1]),
-          options.groupByMu,
-        )
-      : overlappingRuns(sortedBy(all, effectiveSpin), options.groupByChi);
   const margin = options.overlap / 2;
-  const bins = groups.flatMap((group) => {
-    const runs = overlappingRuns(sortedBy(group, key), roundHalfEven(group.length / options.n), margin);
-    return groupsOf(runs, options.numBanks);
-  });
   const { fFinal } = options;
   const limits = fFinal === undefined ? options : { ...options, minFFinal: fFinal, maxFFinal: fFinal };
   let count = 0;
-  return sortedBy(bins, ([[first]]) => key(first)).map((runs, bin) =>
+  return binsOf([...origins.keys()], options).flatMap((runs, bin) =>
     runs.map((rows) => {
       const origin = origins.get(rows[0])!;
       const piece = { ...origin, id: `${bin}_${count++}`, rows, clipLeft: margin, clipRight: margin };
@@ -80,7 +36,9 @@ async function writeFile(piece: Piece, folder: string, instrument: string | unde
     `${ifo}-${bin.padStart(4, '0')}_SPLIT_BANK_${number.padStart(4, '0')}-0-0.xml.gz`,
   );
   await writeTarget(file, writeLigolw(splitterDocument(piece, instrument)));
-  const masses = sortedBy(keptRows(piece), chirpMass).map(chirpMass);
+  const masses = keptRows(piece)
+    .map(chirpMass)
+    .sort((a, b) => a - b);
   const range = { templates: masses.length, mchirp_min: masses[0], mchirp_max: masses.at(-1) };
   return { file, bin: Number(bin), ...splitterSettings(piece), ...range };
 }
@@ -91,7 +49,7 @@ export async function runSplit(job: Job, options: SplitOptions): Promise<void> {
   job.outputFormat();
   const given = await piecesOf(job);
   numberTemplates(given);
-  const pieces = binsOf(given, options).flat();
+  const pieces = splitPieces(given, options);
 
   function* stream(): Generator<Rows> {
     for (const piece of pieces) {

@@ -1,7 +1,13 @@
-import { reversedSlice } from '../../lib/bank/decompose.js';
-import { type SubBank, filterLengthS, snrSquaredAt1Mpc, topRateHz } from '../../lib/bank/svd-bank.js';
+import { binaryOf } from '../../lib/bank/binary.js';
+import { matchingOf } from '../../lib/bank/match.js';
+import {
+  type SubBank,
+  filterLengthS,
+  highestRateHz,
+  snrSquaredAt1Mpc,
+  topRateHz,
+} from '../../lib/bank/svd-bank.js';
 import type { Crew } from '../../lib/bank/tasks.js';
-import { binaryOf } from '../../lib/bank/template-rows.js';
 import { approximantNamed } from '../../lib/bank/waveforms/models.js';
 import { type SmoothPsd, smoothPsd, usableRangeHz } from '../../lib/bank/whitening.js';
 import type { Job } from '../../lib/cli/job.js';
@@ -23,24 +29,9 @@ async function verdicts(
   psdTopHz: number,
   crew: Crew,
 ): Promise<Verdict[]> {
-  const rateHz = topRateHz(bank);
-  const topHz = Math.min(rateHz / 2, psdTopHz);
-  const { fLowHz, workingFLowHz, fHighHz = topHz } = bank;
-  const recipe = {
-    approximant: approximantNamed(model),
-    rateHz,
-    fLowHz,
-    workingFLowHz,
-    topHz,
-    fHighHz: Math.min(fHighHz, topHz),
-  };
-  const slices = bank.bankType === 'noise_model' ? bank.slices.map(reversedSlice) : bank.slices;
   const { templates } = bank;
-  // Only our own files name their model. In gstlal's, rounding moves some templates by a sample.
-  const shifts = bank.approximant === undefined ? [-1, 0, 1] : [0];
-  const coalescencesS = shifts.map((samples) => templates[0].endS + samples / rateHz);
-  const setup = { slices, recipe, psd, binaries: templates.map(binaryOf), coalescencesS };
-  await crew.begin('beginMatching', setup, templates.length * rateHz * filterLengthS(bank));
+  const setup = matchingOf(bank, approximantNamed(model), psd, psdTopHz);
+  await crew.begin('beginMatching', setup, templates.length * topRateHz(bank) * filterLengthS(bank));
   return (await crew.map('match', templates.length)).map(({ match, norm, snrSquared }, index) => ({
     bank_id: bank.id,
     template_id: templates[index].id,
@@ -71,7 +62,7 @@ export async function runVerify(job: Job, options: VerifyOptions): Promise<numbe
   for await (const { bank, file } of svdBanks(job)) {
     const psd = await psdFor(bank, file, options);
     const [, psdTopHz] = usableRangeHz(psd);
-    const smooth = smoothPsd(psd, Math.min(Math.max(...bank.subBanks.map(topRateHz)) / 2, psdTopHz));
+    const smooth = smoothPsd(psd, Math.min(highestRateHz(bank.subBanks) / 2, psdTopHz));
     const total = bank.subBanks.reduce((sum, { templates }) => sum + templates.length, 0);
     const crew = hireCrew(options.threads, startProgress('verifying', total, 'templates'));
     try {

@@ -2,10 +2,10 @@
  * The slices of one rate hold only the frequencies that the chirps pass through in their time. Cutting the rest
  * away shortens the signal, so a short, coarse transform gives the same samples as one of the whole template.
  */
+import { powerOfTwoFrom } from '../numeric/rounding.js';
 import { erfc } from '../numeric/special.js';
 import type { Binary } from './binary.js';
-import type { TimeSlice } from './svd-bank.js';
-import { powerOfTwoFrom } from './time-slices.js';
+import { type TimeSlice, ratesOf } from './svd-bank.js';
 import { MODELS } from './waveforms/models.js';
 import { arrivalTimesS } from './waveforms/waveform.js';
 import type { Recipe } from './whitened-spectrum.js';
@@ -57,7 +57,7 @@ export function trackOf(binaries: readonly Binary[], { approximant, workingFLowH
 
 /** The slices of each rate, joined. */
 export function spansOf(slices: readonly TimeSlice[]): TimeSlice[] {
-  return [...new Set(slices.map(({ rateHz }) => rateHz))].map((rateHz) => {
+  return ratesOf(slices).map((rateHz) => {
     const same = slices.filter((slice) => slice.rateHz === rateHz);
     return { rateHz, startS: same[0].startS, endS: same.at(-1)!.endS };
   });

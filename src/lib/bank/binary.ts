@@ -8,8 +8,17 @@ export interface Binary {
   readonly spin2z: number;
 }
 
-export function totalMassS({ mass1, mass2 }: Binary): number {
-  return (mass1 + mass2) * SOLAR_MASS_S;
+/** Without whatever else it holds. */
+export function binaryOf({ mass1, mass2, spin1z, spin2z }: Binary): Binary {
+  return { mass1, mass2, spin1z, spin2z };
+}
+
+export function totalMass({ mass1, mass2 }: Binary): number {
+  return mass1 + mass2;
+}
+
+export function totalMassS(binary: Binary): number {
+  return totalMass(binary) * SOLAR_MASS_S;
 }
 
 export function symmetricMassRatio({ mass1, mass2 }: Binary): number {
@@ -23,4 +32,9 @@ export function chirpMass({ mass1, mass2 }: Binary): number {
 /** The mass-weighted spin. */
 export function effectiveSpin({ mass1, mass2, spin1z, spin2z }: Binary): number {
   return (mass1 * spin1z + mass2 * spin2z) / (mass1 + mass2);
+}
+
+/** The size of the larger spin, whichever way it points. */
+export function largestSpin({ spin1z, spin2z }: Binary): number {
+  return Math.max(Math.abs(spin1z), Math.abs(spin2z));
 }

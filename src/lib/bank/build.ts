@@ -2,6 +2,7 @@
 import { checkLimit } from '../limits.js';
 import { type Matrix, rowOf, zeros } from '../numeric/matrix.js';
 import { recordAt } from '../tables/rows.js';
+import { binaryOf } from './binary.js';
 import { clipSlice, reversedSlice } from './decompose.js';
 import { gateThreshold, gateWeights } from './gate.js';
 import type { Plan } from './plan.js';
@@ -16,7 +17,7 @@ import {
   sampleCount,
 } from './svd-bank.js';
 import type { Crew } from './tasks.js';
-import { binaryOf, snglInspiralRows, templateOf } from './template-rows.js';
+import { snglInspiralRows, templateOf } from './template-rows.js';
 import type { SmoothPsd } from './whitening.js';
 
 export interface BuildSettings {

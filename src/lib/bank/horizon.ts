@@ -1,10 +1,8 @@
 /** How far a detector can see a binary. */
-import type { Binary } from './binary.js';
-import { phenomD } from './waveforms/phenom-d.js';
-import { type Waveform, gridOf } from './waveforms/waveform.js';
 import type { Spectrum } from '../signal/series.js';
+import { type Waveform, gridOf } from './waveforms/waveform.js';
 
-export interface HorizonBand {
+interface HorizonBand {
   readonly fLowHz: number;
   readonly fHighHz: number;
 }
@@ -21,9 +19,4 @@ export function snrAt1Mpc(waveform: Waveform, psd: Spectrum, { fLowHz, fHighHz }
     0,
   );
   return Math.sqrt(4 * deltaFHz * sum);
-}
-
-/** The distance at which the binary, as IMRPhenomD has it, gives this SNR: gstlal's HorizonDistance. */
-export function horizonDistanceMpc(binary: Binary, psd: Spectrum, band: HorizonBand, snr = 8): number {
-  return snrAt1Mpc(phenomD(binary), psd, band) / snr;
 }

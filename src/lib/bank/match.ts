@@ -1,11 +1,13 @@
 /** How well a stored template agrees with its waveform, made afresh in one piece at the full rate. */
 import { complexFft } from '../numeric/fft.js';
 import { type Matrix, block, dot, multiply, rowOf, transposed } from '../numeric/matrix.js';
+import { powerOfTwoFrom } from '../numeric/rounding.js';
 import { spansOf } from './bands.js';
-import type { Binary } from './binary.js';
+import { type Binary, binaryOf } from './binary.js';
+import { reversedSlice } from './decompose.js';
 import { filterOriginS } from './sampling.js';
-import { type Slice, filterLengthS } from './svd-bank.js';
-import { powerOfTwoFrom } from './time-slices.js';
+import { type Slice, type SubBank, filterLengthS, topRateHz } from './svd-bank.js';
+import type { Approximant } from './waveforms/models.js';
 import { type Recipe, bandSpectra, sourceOf } from './whitened-spectrum.js';
 import type { SmoothPsd } from './whitening.js';
 
@@ -18,7 +20,38 @@ export interface Agreement {
   readonly snrSquared: number;
 }
 
-export type Matcher = (template: Binary, index: number) => Agreement;
+/** All that a thread needs to check the templates of one sub-bank. */
+export interface Matching {
+  readonly slices: readonly Slice[];
+  readonly recipe: Recipe;
+  readonly psd: SmoothPsd;
+  readonly binaries: readonly Binary[];
+  /** The best of these counts. */
+  readonly coalescencesS: readonly number[];
+}
+
+export type Matcher = (template: number) => Agreement;
+
+/** `psdTopHz` is where the PSD ends. */
+export function matchingOf(
+  bank: SubBank,
+  approximant: Approximant,
+  psd: SmoothPsd,
+  psdTopHz: number,
+): Matching {
+  const rateHz = topRateHz(bank);
+  const topHz = Math.min(rateHz / 2, psdTopHz);
+  const { fLowHz, workingFLowHz, fHighHz = topHz, templates } = bank;
+  // Only our own files name their model. In gstlal's, rounding moves some templates by a sample.
+  const shifts = bank.approximant === undefined ? [-1, 0, 1] : [0];
+  return {
+    slices: bank.bankType === 'noise_model' ? bank.slices.map(reversedSlice) : bank.slices,
+    recipe: { approximant, rateHz, fLowHz, workingFLowHz, topHz, fHighHz: Math.min(fHighHz, topHz) },
+    psd,
+    binaries: templates.map(binaryOf),
+    coalescencesS: shifts.map((samples) => templates[0].endS + samples / rateHz),
+  };
+}
 
 function rebuilt({ basis, mix }: Slice, index: number): Matrix {
   const pair = [2 * index, 2 * index + 2];
@@ -36,16 +69,8 @@ function overlap(a: Float64Array, b: Float64Array): number {
   return Math.hypot(real, imag);
 }
 
-/**
- * Each rate's samples are interpolated ideally: their spectra, each up to its own Nyquist frequency, add up.
- * The best of `coalescencesS` counts.
- */
-export function createMatcher(
-  slices: readonly Slice[],
-  recipe: Recipe,
-  psd: SmoothPsd,
-  coalescencesS: readonly number[],
-): Matcher {
+/** Each rate's samples are interpolated ideally: their spectra, each up to its own Nyquist frequency, add up. */
+export function createMatcher({ slices, recipe, psd, binaries, coalescencesS }: Matching): Matcher {
   const periodS = powerOfTwoFrom(filterLengthS({ slices }) + 4);
   const rates = spansOf(slices).map(({ rateHz }) => ({ rateHz, fft: complexFft(rateHz * periodS) }));
   const alignments = coalescencesS.map((timeS) =>
@@ -68,7 +93,7 @@ export function createMatcher(
     return fft.data;
   }
 
-  return (template, index) => {
+  return (index) => {
     const sum = transform(rates[0], index);
     for (const rate of rates.slice(1)) {
       const part = transform(rate, index);
@@ -80,7 +105,7 @@ export function createMatcher(
     }
     const norm = Math.sqrt(dot(sum, sum));
     const agreements = alignments.map((spectra) => {
-      const direct = spectra.spectrum(sourceOf(template, recipe));
+      const direct = spectra.spectrum(sourceOf(binaries[index], recipe));
       const power = dot(direct, direct);
       const match = overlap(direct, sum.subarray(2 * spectra.firstBin)) / (norm * Math.sqrt(power)) || 0;
       return { match, norm, snrSquared: (4 * power) / periodS };

@@ -1,15 +1,16 @@
 /** Everything that is settled about a sub-bank before its templates are made. */
 import { Failure } from '../errors.js';
+import { largestOf, sortedBy } from '../numeric/arrays.js';
 import { evenlySpaced } from '../numeric/quadrature.js';
 import { findPositiveRoot } from '../numeric/roots.js';
+import { powerOfTwoFrom } from '../numeric/rounding.js';
 import { tukeyWindow } from '../signal/windows.js';
 import { type RateBand, type Track, bandFor, bandsFor, trackOf } from './bands.js';
 import { type Binary, chirpMass, effectiveSpin, totalMassS } from './binary.js';
 import { chirpTimeBoundS, durationBoundS, newtonianFrequencyHz, ringdownTimeBoundS } from './durations.js';
 import { autocorrelationSampler, bandSampler } from './sampling.js';
-import { sortedBy } from './split.js';
 import { type TimeSlice, filterLengthS } from './svd-bank.js';
-import { type SliceRules, largestOf, powerOfTwoFrom, timeSlices } from './time-slices.js';
+import { type SliceRules, timeSlices } from './time-slices.js';
 import { type Approximant, MODELS } from './waveforms/models.js';
 import { type Recipe, sourceOf } from './whitened-spectrum.js';
 import type { SmoothPsd } from './whitening.js';

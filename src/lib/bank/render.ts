@@ -1,6 +1,7 @@
 /** Puts whitened, normalised templates into the matrices of their slices. */
 import { Failure } from '../errors.js';
 import { type Matrix, dot, rowOf } from '../numeric/matrix.js';
+import { roundedTo } from '../numeric/rounding.js';
 import type { Binary } from './binary.js';
 import { type LambdaEtaSums, lambdaEtaSums } from './chisq-moments.js';
 import { type Plan, endTaper } from './plan.js';
@@ -22,7 +23,7 @@ export type Renderer = (binary: Binary, index: number, matrices: readonly Matrix
 
 /** Digits beyond these mean nothing, and would be a third of the XML file. */
 function rounded(value: number): number {
-  return Math.round(value * 1e9) / 1e9 + 0;
+  return roundedTo(value, 1e9);
 }
 
 /** From lag c down to lag -c, as gstlal stores it; a negative lag is the conjugate. */

@@ -3,9 +3,9 @@
  * turn, and lasts until its next call.
  */
 import { complexFft } from '../numeric/fft.js';
+import { powerOfTwoFrom } from '../numeric/rounding.js';
 import { type RateBand, windowOf } from './bands.js';
 import { sampleCount } from './svd-bank.js';
-import { powerOfTwoFrom } from './time-slices.js';
 import { type Recipe, type Source, bandSpectra } from './whitened-spectrum.js';
 import type { SmoothPsd } from './whitening.js';
 

@@ -1,7 +1,19 @@
 /** Sub-banks of like templates, as gstlal_bank_splitter makes them. */
-import { SOLAR_MASS_S } from '../numeric/constants.js';
-import { type Binary, chirpMass, symmetricMassRatio } from './binary.js';
+import { Failure, quote } from '../errors.js';
+import { sortedBy, sumOf } from '../numeric/arrays.js';
+import { roundHalfEven } from '../numeric/rounding.js';
+import { cellToNumber } from '../tables/cell.js';
+import {
+  type Binary,
+  chirpMass,
+  effectiveSpin,
+  symmetricMassRatio,
+  totalMass,
+  totalMassS,
+} from './binary.js';
+import { durationBoundS } from './durations.js';
 import type { BankRow } from './template-rows.js';
+import { phaseSeries } from './waveforms/taylor-f2.js';
 
 /** A sub-bank before it is built. The rows to be clipped serve only to steady the decomposition. */
 export interface Piece {
@@ -13,21 +25,23 @@ export interface Piece {
   readonly source: string;
 }
 
-export type SortKey<Row = BankRow> = (row: Row) => number;
+/** gstlal_bank_splitter's options. */
+export interface SplitRules {
+  /** About how many templates a sub-bank keeps. */
+  readonly n: number;
+  readonly overlap: number;
+  readonly sortBy: string;
+  readonly groupByChi: number;
+  readonly groupByMu: number;
+  readonly numBanks: readonly number[];
+  /** In Hz, for sorting by duration. */
+  readonly fLow: number;
+}
+
+type Measure = (row: BankRow) => number;
 
 export function keptRows({ rows, clipLeft, clipRight }: Piece): BankRow[] {
   return rows.slice(clipLeft, rows.length - clipRight);
-}
-
-export function sortedBy<Row>(rows: readonly Row[], key: SortKey<Row>): Row[] {
-  const keyed = rows.map((row) => ({ row, key: key(row) }));
-  return keyed.sort((a, b) => a.key - b.key).map(({ row }) => row);
-}
-
-/** Python's rounding, so that the cuts fall where gstlal's do. */
-export function roundHalfEven(value: number): number {
-  const rounded = Math.round(value);
-  return rounded - value === 0.5 && rounded % 2 === 1 ? rounded - 1 : rounded;
 }
 
 /**
@@ -47,7 +61,7 @@ export function overlappingRuns<Row>(rows: readonly Row[], count: number, margin
 
 /** Groups of each size in turn, about as many of each: 12 items by [2, 3] give 2, 2, 2, 3, 3. */
 export function groupsOf<Item>(items: readonly Item[], sizes: readonly number[]): Item[][] {
-  const repeats = Math.floor(items.length / sizes.reduce((sum, size) => sum + size)) + 1;
+  const repeats = Math.floor(items.length / sumOf(sizes)) + 1;
   const groups: Item[][] = [];
   let taken = 0;
   for (const size of sizes) {
@@ -58,15 +72,43 @@ export function groupsOf<Item>(items: readonly Item[], sizes: readonly number[])
 }
 
 /** The two best-measured combinations of the phase's coefficients at 200 Hz (arXiv:2007.09108). */
-export function phaseCoordinates(binary: Binary): [mu1: number, mu2: number] {
-  const { mass1, mass2, spin1z, spin2z } = binary;
-  const eta = symmetricMassRatio(binary);
-  const spinOrbit = (mass: number, spin: number): number =>
-    (113 * (mass / (mass1 + mass2)) ** 2 + 75 * eta) * spin;
-  const beta = (spinOrbit(mass1, spin1z) + spinOrbit(mass2, spin2z)) / 12;
-  const v = Math.cbrt(Math.PI * chirpMass(binary) * SOLAR_MASS_S * 200) / eta ** 0.2;
-  const psi0 = 3 / (128 * eta * v ** 5);
-  const psi2 = psi0 * (3715 / 756 + (55 / 9) * eta) * v ** 2;
-  const psi3 = psi0 * (4 * beta - 16 * Math.PI) * v ** 3;
+function phaseCoordinates(binary: Binary): [mu1: number, mu2: number] {
+  const { scale, terms } = phaseSeries(binary, 2);
+  const v = Math.cbrt(Math.PI * totalMassS(binary) * 200);
+  const [psi0, psi2, psi3] = [0, 2, 3].map((order) => scale * terms[order] * v ** (order - 5));
   return [0.974 * psi0 + 0.209 * psi2 + 0.084 * psi3, -0.221 * psi0 + 0.823 * psi2 + 0.524 * psi3];
+}
+
+/** Each runs from light templates to heavy ones, where that has a meaning. */
+function measureFor({ sortBy, fLow }: SplitRules): Measure {
+  const derived = new Map<string, Measure>([
+    ['mchirp', chirpMass],
+    ['mtotal', totalMass],
+    ['eta', symmetricMassRatio],
+    ['chi', effectiveSpin],
+    ['mu', (row) => -phaseCoordinates(row)[0]],
+    ['template_duration', (row) => -durationBoundS(row, fLow)],
+  ]);
+  const column: Measure = (row) => {
+    const value = cellToNumber(row.cell(sortBy)) ?? NaN;
+    if (!Number.isNaN(value)) return value;
+    throw new Failure(
+      `the bank has no numbers in a column ${quote(sortBy)}; --sort-by also takes ${[...derived.keys()].join(', ')}`,
+    );
+  };
+  return derived.get(sortBy) ?? column;
+}
+
+/** The bins, in order, each with the rows of its sub-banks. Half of the overlap lies at each end of those. */
+export function binsOf(rows: readonly BankRow[], rules: SplitRules): BankRow[][][] {
+  const measure = measureFor(rules);
+  const [across, count]: [Measure, number] =
+    rules.sortBy === 'mu'
+      ? [(row) => phaseCoordinates(row)[1], rules.groupByMu]
+      : [effectiveSpin, rules.groupByChi];
+  const bins = overlappingRuns(sortedBy(rows, across), count).flatMap((group) => {
+    const runs = roundHalfEven(group.length / rules.n);
+    return groupsOf(overlappingRuns(sortedBy(group, measure), runs, rules.overlap / 2), rules.numBanks);
+  });
+  return sortedBy(bins, ([[first]]) => measure(first));
 }

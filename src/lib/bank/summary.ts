@@ -1,13 +1,19 @@
 /** What a bank costs to filter with, and which template stands for its reach. */
+import type { Spectrum } from '../signal/series.js';
+import { snrAt1Mpc } from './horizon.js';
 import {
   type Slice,
   type SubBank,
   type SvdBank,
   type Template,
   filterLengthS,
+  highestRateHz,
   snrSquaredAt1Mpc,
   topRateHz,
 } from './svd-bank.js';
+import { phenomD } from './waveforms/phenom-d.js';
+
+const HORIZON_SNR = 8;
 
 /** Operations a second to apply the basis sample by sample and mix its outputs (arXiv:1107.2665). */
 export function sliceFlops({ rateHz, basis, mix }: Slice): number {
@@ -26,4 +32,10 @@ export function horizonTemplate({ subBanks }: SvdBank): { template: Template; sn
   );
   const order = ({ template: { id } }: (typeof all)[number]): number => (id < 0 ? 0.5 - id : id);
   return all.reduce((best, next) => (order(next) < order(best) ? next : best));
+}
+
+/** That template's reach as IMRPhenomD, over gstlal's band, which does not depend on where the templates start. */
+export function horizonDistanceMpc(bank: SvdBank, psd: Spectrum): number {
+  const band = { fLowHz: 15, fHighHz: (0.85 * highestRateHz(bank.subBanks)) / 2 };
+  return snrAt1Mpc(phenomD(horizonTemplate(bank).template), psd, band) / HORIZON_SNR;
 }

@@ -73,8 +73,17 @@ export interface SvdBank {
   readonly psd?: Spectrum;
 }
 
+/** From the top down. */
+export function ratesOf(slices: readonly TimeSlice[]): number[] {
+  return [...new Set(slices.map(({ rateHz }) => rateHz))];
+}
+
 export function topRateHz({ slices }: { slices: readonly TimeSlice[] }): number {
   return Math.max(...slices.map(({ rateHz }) => rateHz));
+}
+
+export function highestRateHz(subBanks: readonly SubBank[]): number {
+  return Math.max(...subBanks.map(topRateHz));
 }
 
 export function filterLengthS({ slices }: { slices: readonly TimeSlice[] }): number {

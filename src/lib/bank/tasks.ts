@@ -2,11 +2,9 @@
 import type { Matrix } from '../numeric/matrix.js';
 import type { Binary } from './binary.js';
 import { type Decomposition, decompose } from './decompose.js';
-import { type Agreement, type Matcher, createMatcher } from './match.js';
+import { type Agreement, type Matcher, type Matching, createMatcher } from './match.js';
 import type { Plan } from './plan.js';
 import { type Rendered, type Renderer, createRenderer } from './render.js';
-import type { Slice } from './svd-bank.js';
-import type { Recipe } from './whitened-spectrum.js';
 import type { SmoothPsd } from './whitening.js';
 
 /** The matrices are in shared memory. */
@@ -17,14 +15,6 @@ interface Building {
   matrices: readonly Matrix[];
   autocorrelationLength: number;
   tolerance?: number;
-}
-
-interface Matching {
-  slices: readonly Slice[];
-  recipe: Recipe;
-  psd: SmoothPsd;
-  binaries: readonly Binary[];
-  coalescencesS: readonly number[];
 }
 
 /** A `begin` goes to every thread; the tasks after it are for one template or slice each. */
@@ -55,7 +45,6 @@ export interface Crew {
 export function createTasks(): Tasks {
   let building: Building;
   let renderer: Renderer;
-  let matching: Matching;
   let matcher: Matcher;
   return {
     beginBuilding(setup) {
@@ -65,9 +54,8 @@ export function createTasks(): Tasks {
     render: (template) => renderer(building.binaries[template], template, building.matrices),
     decompose: (slice) => decompose(building.matrices[slice], building.tolerance),
     beginMatching(setup) {
-      matching = setup;
-      matcher = createMatcher(setup.slices, setup.recipe, setup.psd, setup.coalescencesS);
+      matcher = createMatcher(setup);
     },
-    match: (template) => matcher(matching.binaries[template], template),
+    match: (template) => matcher(template),
   };
 }

@@ -4,7 +4,7 @@ import { type Cell, type Fields, cellToNumber, cellToText, shortenFloat32 } from
 import { findColumn, numbersOf, requireColumn } from '../tables/fields.js';
 import { type Rows, cellsOf, rowsFromColumns } from '../tables/rows.js';
 import { schemaOf } from '../tables/schema.js';
-import { type Binary, chirpMass, symmetricMassRatio } from './binary.js';
+import { type Binary, chirpMass, symmetricMassRatio, totalMass } from './binary.js';
 import { alignedSpins, inPlaneSpins } from './spin-columns.js';
 import type { Template } from './svd-bank.js';
 
@@ -86,10 +86,6 @@ export function ensureIds(rows: readonly BankRow[]): boolean {
   return ids.size > 1;
 }
 
-export function binaryOf({ mass1, mass2, spin1z, spin2z }: Binary): Binary {
-  return { mass1, mass2, spin1z, spin2z };
-}
-
 /** How to find each column's cell, given a template and its place among the others. */
 type CellMakers = Record<string, (template: BankRow, index: number) => Cell | undefined>;
 
@@ -100,7 +96,7 @@ const OWN_CELLS: CellMakers = {
   spin2z: ({ spin2z }) => spin2z,
   mchirp: chirpMass,
   eta: symmetricMassRatio,
-  mtotal: ({ mass1, mass2 }) => mass1 + mass2,
+  mtotal: totalMass,
   f_final: ({ fFinalHz }) => fFinalHz,
   process_id: () => 0,
   event_id: ({ id }) => id,

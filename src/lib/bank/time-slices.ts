@@ -1,5 +1,7 @@
 /** Where templates are cut, and the rate of each piece: gstlal's rule (Cannon et al., arXiv:1107.2665). */
 import { checkLimit } from '../limits.js';
+import { largestOf } from '../numeric/arrays.js';
+import { powerOfTwoFrom } from '../numeric/rounding.js';
 import type { Binary } from './binary.js';
 import { durationBoundS } from './durations.js';
 import type { TimeSlice } from './svd-bank.js';
@@ -12,14 +14,6 @@ export interface SliceRules {
   readonly samplesMax256: number;
   readonly samplesMax64: number;
   readonly samplesMax: number;
-}
-
-export function powerOfTwoFrom(value: number): number {
-  return 2 ** Math.ceil(Math.log2(value));
-}
-
-export function largestOf<Item>(items: readonly Item[], measure: (item: Item) => number): number {
-  return items.reduce((largest, item) => Math.max(largest, measure(item)), -Infinity);
 }
 
 /** The most templates that keep every slice within the rules. */

@@ -3,7 +3,8 @@ import { checkLimit } from '../limits.js';
 import { loadKernel } from '../numeric/kernel.js';
 import phasorsWasm from '../numeric/kernels/phasors.wasm';
 import { addScaled } from '../numeric/matrix.js';
-import { type Binary, totalMassS } from './binary.js';
+import { rise } from '../signal/ramp.js';
+import { type Binary, largestSpin, totalMassS } from './binary.js';
 import { chirpTimeBoundS, newtonianFrequencyHz } from './durations.js';
 import { type Approximant, MODELS } from './waveforms/models.js';
 import { type Waveform, evenGrid } from './waveforms/waveform.js';
@@ -46,8 +47,7 @@ export interface BandSpectra {
 /** With the ramp that LAL's SimInspiralFD gives a waveform's start. */
 export function sourceOf(binary: Binary, { approximant, fLowHz }: Recipe): Source {
   const fullHz = Math.min(fLowHz, 1 / (27 * Math.PI * totalMassS(binary)));
-  const spin = Math.max(Math.abs(binary.spin1z), Math.abs(binary.spin2z));
-  const startHz = newtonianFrequencyHz(binary, 1.1 * chirpTimeBoundS(binary, fullHz, spin));
+  const startHz = newtonianFrequencyHz(binary, 1.1 * chirpTimeBoundS(binary, fullHz, largestSpin(binary)));
   return { waveform: MODELS[approximant].waveform(binary), rampHz: [startHz, fullHz] };
 }
 
@@ -75,9 +75,7 @@ export function bandSpectra(psd: SmoothPsd, recipe: Recipe, band: Band): BandSpe
   function amplitudes({ waveform, rampHz: [startHz, fullHz] }: Source): Float64Array {
     waveform.amplitudes(grid, sizes);
     scaleEach(sizes, weights);
-    for (let bin = 0; hz[bin] < fullHz; bin++) {
-      sizes[bin] *= Math.sin(((Math.PI / 2) * Math.max(hz[bin] - startHz, 0)) / (fullHz - startHz)) ** 2;
-    }
+    for (let bin = 0; hz[bin] < fullHz; bin++) sizes[bin] *= rise(hz[bin] - startHz, fullHz - startHz);
     return sizes;
   }
 

@@ -1,8 +1,10 @@
 /** The PSD as templates are whitened with it: gstlal's `condition_psd`. */
 import { Failure } from '../errors.js';
 import { checkLimit } from '../limits.js';
+import { sumOf } from '../numeric/arrays.js';
 import { dot } from '../numeric/matrix.js';
 import { regridPsd } from '../signal/psd.js';
+import { rise } from '../signal/ramp.js';
 import type { Spectrum } from '../signal/series.js';
 import { tukeyWindow } from '../signal/windows.js';
 import { phenomD } from './waveforms/phenom-d.js';
@@ -76,7 +78,7 @@ export function smoothPsd(psd: Spectrum, topHz: number): SmoothPsd {
     return value > 0 ? value : Infinity;
   });
   const median = runningMedian(raw, reach);
-  const area = window.reduce((sum, weight) => sum + weight);
+  const area = sumOf(window);
   const inverseAsd = new Float64Array(bins).map((_, bin) =>
     Math.sqrt(area / dot(window, median.subarray(bin))),
   );
@@ -106,8 +108,6 @@ export function whiteningFilter(
   const fallsFromHz = (1 - TOP_TAPER) * topHz;
   const [first, last] = [fLowHz, fallsFromHz].map((hz) => Math.floor(hz * BINS_PER_HZ));
   const scale = Math.sqrt((rawPower[last] - rawPower[first]) / (smoothPower[last] - smoothPower[first]));
-  const rise = (share: number): number =>
-    share >= 1 ? 1 : share > 0 ? Math.sin((Math.PI / 2) * share) ** 2 : 0;
   return (hz) => {
     const taper =
       rise((hz - workingFLowHz) / (fLowHz - workingFLowHz)) * rise((topHz - hz) / (topHz - fallsFromHz));

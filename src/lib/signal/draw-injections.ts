@@ -1,7 +1,6 @@
 /** Random binaries, isotropic in position and orientation. */
-import { UNIFORM_POWERS } from '../inference/sensitive-volume.js';
 import { chirpMass } from '../bank/binary.js';
-import { type DistanceDraw, distanceOfChirpDistance } from '../inference/sensitive-volume.js';
+import { type DistanceDraw, UNIFORM_POWERS, distanceOfChirpDistance } from '../inference/sensitive-volume.js';
 import type { Random } from '../numeric/random.js';
 import type { Injection } from './injection.js';
 
@@ -12,7 +11,7 @@ export interface InjectionRanges {
   mass1: Range;
   mass2: Range;
   areMassesLogarithmic: boolean;
-  maxSpins: Range;
+  maxSpins: readonly [first: number, second: number];
   distanceMpc: Range;
   distribution: DistanceDraw['distribution'];
   isOfChirpDistance: boolean;

@@ -1,15 +1,17 @@
 /** The signal of a compact binary as one detector records it. */
-import type { Binary } from '../bank/binary.js';
+import { type Binary, largestSpin } from '../bank/binary.js';
 import { chirpTimeBoundS, ringdownTimeBoundS, schwarzschildIscoHz } from '../bank/durations.js';
 import { snrAt1Mpc } from '../bank/horizon.js';
 import { type Approximant, MODELS, waveformSpectrum } from '../bank/waveforms/models.js';
 import type { Waveform } from '../bank/waveforms/waveform.js';
 import { realFft } from '../numeric/fft.js';
 import { remembered } from '../numeric/remembered.js';
+import { powerOfTwoFrom } from '../numeric/rounding.js';
 import { type Detector, type SkyPosition, antennaPattern, geocentreDelayS } from '../sky/detectors.js';
 import { type Gps, gpsToSeconds, sampleTime } from '../time/gps.js';
 import { gmstRad } from '../time/sidereal.js';
 import { type Blocks, endOf, isGap } from './blocks.js';
+import { rise } from './ramp.js';
 import type { Series, Spectrum } from './series.js';
 
 /** Angles are in radians. */
@@ -46,7 +48,6 @@ const FADE_OUT = 0.98;
 const MARGIN_CYCLES = 40;
 
 const nanoseconds = (seconds: number): Gps => BigInt(Math.round(seconds * 1e9));
-const rise = (share: number): number => Math.sin((Math.PI / 2) * Math.max(0, Math.min(1, share))) ** 2;
 
 export function signalIn(detector: Detector, injection: Injection): Signal {
   const gmst = gmstRad(injection.time);
@@ -55,7 +56,7 @@ export function signalIn(detector: Detector, injection: Injection): Signal {
   const cosine = Math.cos(injection.inclination);
   const [real, imaginary] = [(plus * (1 + cosine ** 2)) / 2, -cross * cosine];
   const time = injection.time + nanoseconds(geocentreDelayS(detector, injection, gmst));
-  const spin = Math.max(Math.abs(injection.spin1z), Math.abs(injection.spin2z));
+  const spin = largestSpin(injection);
   const marginS = MARGIN_CYCLES / injection.fLowerHz;
   return {
     injection,
@@ -107,7 +108,7 @@ function render(signal: Signal, grid: Series): Series {
   const { rateHz } = grid;
   const start = sampleTime(grid.start, Math.floor(gpsToSeconds(signal.start - grid.start) * rateHz), rateHz);
   const count = Math.ceil(gpsToSeconds(signal.end - start) * rateHz);
-  const size = 2 ** Math.max(3, Math.ceil(Math.log2(count)));
+  const size = Math.max(8, powerOfTwoFrom(count));
   const fft = fftOf(size);
   const { waveform, lowHz, highHz } = fadedWaveform(signal.injection, rateHz);
   const deltaFHz = rateHz / size;

@@ -2,6 +2,7 @@
 import { checkLimit } from '../limits.js';
 import { realFft } from '../numeric/fft.js';
 import { seededRandom } from '../numeric/random.js';
+import { powerOfTwoFrom } from '../numeric/rounding.js';
 import { hannWindow } from './windows.js';
 
 export interface Noise {
@@ -15,7 +16,7 @@ export interface Noise {
 
 /** The length of a filter of at least so many seconds. */
 export function filterSamples(seconds: number, rateHz: number): number {
-  const length = 2 ** Math.max(8, Math.ceil(Math.log2(seconds * rateHz)));
+  const length = Math.max(256, powerOfTwoFrom(seconds * rateHz));
   checkLimit('FFT', 2 * length);
   return length;
 }

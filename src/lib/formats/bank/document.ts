@@ -3,6 +3,7 @@ import { correlationMatrix } from '../../bank/decompose.js';
 import type { SubBank } from '../../bank/svd-bank.js';
 import { TEMPLATE_TABLE } from '../../bank/template-rows.js';
 import { type Matrix, transposed } from '../../numeric/matrix.js';
+import { roundedTo } from '../../numeric/rounding.js';
 import type { Spectrum } from '../../signal/series.js';
 import { type Fields, cellToNumber, emptyFields } from '../../tables/cell.js';
 import { type ColumnTypes, declareTable, noteTypes } from '../../tables/declare.js';
@@ -56,7 +57,7 @@ function* subBankElements(bank: SubBank): Generator<Item> {
   yield* partElements(stored);
   // Only sgnl reads these. They are half of the file's numbers, so they get no more digits than they merit.
   for (const [part, matrix] of Object.entries(correlationMatrix(bank))) {
-    const values = matrix.values.map((value) => Math.round(value * 1e6) / 1e6 + 0);
+    const values = matrix.values.map((value) => roundedTo(value, 1e6));
     yield arrayElement(`bank_correlation_matrix_${part}`, { ...matrix, values });
   }
   for (const slice of stored.slices) yield* container(undefined, partElements(slice));

@@ -1,5 +1,6 @@
 import type { ComplexFft } from '../../numeric/fft.js';
 import { type Matrix, rowOf } from '../../numeric/matrix.js';
+import { powerOfTwoFrom } from '../../numeric/rounding.js';
 
 /** Fills row j of `out` with y[n] = sum over m of data[n + m] basis[j][m]. Its rows are `count` long. */
 export type Correlator = (data: Float32Array, out: Float32Array) => void;
@@ -10,7 +11,7 @@ export function createCorrelator(
   count: number,
   fftOf: (size: number) => ComplexFft,
 ): Correlator {
-  const fft = fftOf(2 ** Math.ceil(Math.log2(count + basis.columns - 1)));
+  const fft = fftOf(powerOfTwoFrom(count + basis.columns - 1));
   const work = fft.data;
   const responses = Array.from({ length: Math.ceil(basis.rows / 2) }, (_, pair) => {
     work.fill(0);

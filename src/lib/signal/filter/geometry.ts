@@ -2,7 +2,7 @@
  * Which samples a frame of SNR needs, at each rate. A frame is a span of event times; it is filtered by itself, from
  * its own copy of the data, so frames can go to any thread. Indices count from the frame's start.
  */
-import { type SubBank, sampleCount, topRateHz } from '../../bank/svd-bank.js';
+import { type SubBank, type TimeSlice, ratesOf, sampleCount, topRateHz } from '../../bank/svd-bank.js';
 import { Failure } from '../../errors.js';
 import { decimatorReach } from './decimator.js';
 
@@ -31,7 +31,7 @@ export function geometryOf(bank: SubBank): Geometry {
     );
   }
   return {
-    ratesHz: [...new Set(bank.slices.map(({ rateHz }) => rateHz))].sort((a, b) => b - a),
+    ratesHz: ratesOf(bank.slices),
     lead: 1 + Math.round(bank.templates[0].endS * topRateHz(bank)),
     margin: Math.max(1, (bank.autocorrelations.real.columns - 1) / 2),
   };
@@ -55,7 +55,7 @@ export function frameRanges(geometry: Geometry): Range[] {
 
 /** Where, in data at `dataHz`, the first sample that a slice needs for a frame lies, and how many it needs. */
 export function sliceWindow(
-  slice: SubBank['slices'][number],
+  slice: TimeSlice,
   [first, end]: Range,
   dataHz: number,
 ): { position: number; count: number } {

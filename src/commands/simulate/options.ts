@@ -1,6 +1,8 @@
-import { type OptionValues, option, positive, time } from '../../lib/cli/options.js';
+import { type OptionValues, oneOf, option, positive, time } from '../../lib/cli/options.js';
 import { UsageError } from '../../lib/errors.js';
 import { type Gps, gpsToSeconds, isFiniteGps } from '../../lib/time/gps.js';
+
+export const modelName = oneOf('IMRPhenomD', 'TaylorF2');
 
 export const SPAN_OPTIONS = {
   start: option('--start <time>', 'when to begin', time, {

@@ -1,0 +1,15 @@
+/** The least power of two that is not below the value. */
+export function powerOfTwoFrom(value: number): number {
+  return 2 ** Math.ceil(Math.log2(value));
+}
+
+/** Python's rounding, for values from 0 up. */
+export function roundHalfEven(value: number): number {
+  const rounded = Math.round(value);
+  return rounded - value === 0.5 && rounded % 2 === 1 ? rounded - 1 : rounded;
+}
+
+/** To the nearest multiple of 1 / `steps`, and never -0. */
+export function roundedTo(value: number, steps: number): number {
+  return Math.round(value * steps) / steps + 0;
+}
