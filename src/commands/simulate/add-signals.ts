@@ -46,7 +46,7 @@ async function readInjections({
   return batches.flat();
 }
 
-async function psdFor(path: string, ifo: string, rateHz: number): Promise<Spectrum> {
+async function psdForSnrs(path: string, ifo: string, rateHz: number): Promise<Spectrum> {
   const given = await readPsd(path, ifo);
   const deltaFHz = Math.min(given.deltaFHz, SNR_STEP_HZ);
   return {
@@ -93,7 +93,7 @@ export async function addSignals(job: Job, options: InjectOptions): Promise<void
   const ifo = cellToText(fields.ifo);
   if (!ifo) throw new Failure('the strain names no detector; give --ifo');
   const detector = detectorNamed(ifo);
-  const psd = options.psd === undefined ? undefined : await psdFor(options.psd, ifo, rateHz);
+  const psd = options.psd === undefined ? undefined : await psdForSnrs(options.psd, ifo, rateHz);
   const signals = injections.map((injection) => signalIn(detector, injection));
   const counts = new Map<Signal, number>();
   const pairs = counted(withSignals(blocks, signals), counts);

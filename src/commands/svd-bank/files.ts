@@ -17,7 +17,7 @@ export async function* svdBanks(job: Job): AsyncGenerator<{ bank: SvdBank; file:
   for await (const input of job.inputs()) yield { bank: await readSvdBank(input), file: input.name };
 }
 
-export async function cachedPaths(cache: string): Promise<string[]> {
+export async function pathsInCache(cache: string): Promise<string[]> {
   const source = await openSource(cache);
   const entries = await readCache(source);
   if (entries.length === 0) throw new Failure('the cache lists no files', source.name);

@@ -16,7 +16,7 @@ import type { Spectrum } from '../../lib/signal/series.js';
 import { cellToText } from '../../lib/tables/cell.js';
 import type { BuildOptions } from './build.js';
 import { hireCrew } from './crew.js';
-import { cachedPaths, checkBankFormat, referencePsd, writeBank } from './files.js';
+import { pathsInCache, checkBankFormat, referencePsd, writeBank } from './files.js';
 import { modelFor, numberTemplates, piecesOf, withModel } from './pieces.js';
 
 function checkSliceSizes(options: BuildOptions): void {
@@ -29,7 +29,7 @@ function checkSliceSizes(options: BuildOptions): void {
 async function inputPaths(job: Job, { templateBank, templateBankCache }: BuildOptions): Promise<string[]> {
   const paths = [...job.operands, ...templateBank];
   if (templateBankCache === undefined) return paths;
-  return [...paths, ...(await cachedPaths(templateBankCache))];
+  return [...paths, ...(await pathsInCache(templateBankCache))];
 }
 
 /** gstlal takes these flags once for each sub-bank. */

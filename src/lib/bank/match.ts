@@ -8,7 +8,7 @@ import { reversedSlice } from './decompose.js';
 import { filterOriginS } from './sampling.js';
 import { type Slice, type SubBank, filterLengthS, topRateHz } from './svd-bank.js';
 import type { Approximant } from './waveforms/models.js';
-import { type Recipe, bandSpectra, sourceOf } from './whitened-spectrum.js';
+import { type Recipe, bandSpectra, chirpOf } from './whitened-spectrum.js';
 import type { SmoothPsd } from './whitening.js';
 
 export interface Agreement {
@@ -105,7 +105,7 @@ export function createMatcher({ slices, recipe, psd, binaries, coalescencesS }: 
     }
     const norm = Math.sqrt(dot(sum, sum));
     const agreements = alignments.map((spectra) => {
-      const direct = spectra.spectrum(sourceOf(binaries[index], recipe));
+      const direct = spectra.spectrum(chirpOf(binaries[index], recipe));
       const power = dot(direct, direct);
       const match = overlap(direct, sum.subarray(2 * spectra.firstBin)) / (norm * Math.sqrt(power)) || 0;
       return { match, norm, snrSquared: (4 * power) / periodS };

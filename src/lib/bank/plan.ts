@@ -12,7 +12,7 @@ import { autocorrelationSampler, bandSampler } from './sampling.js';
 import { type TimeSlice, filterLengthS } from './svd-bank.js';
 import { type SliceRules, timeSlices } from './time-slices.js';
 import { type Approximant, MODELS } from './waveforms/models.js';
-import { type Recipe, sourceOf } from './whitened-spectrum.js';
+import { type Recipe, chirpOf } from './whitened-spectrum.js';
 import type { SmoothPsd } from './whitening.js';
 
 /** An inspiral stops abruptly, so its filter ends with a taper. These are the weights, from the last sample back. */
@@ -24,7 +24,7 @@ export function endTaper({ approximant }: Recipe): Float64Array {
 const [SPILL, LONGEST_LEAD_S] = [0.005, 0.25];
 const PROBES = 12;
 
-export interface Request {
+export interface RecipeRequest {
   readonly approximant: Approximant;
   readonly binaries: readonly Binary[];
   readonly fFinalsHz: readonly number[];
@@ -46,7 +46,7 @@ export interface Plan {
 }
 
 /** The lowest frequency from which no template lasts longer than allowed: gstlal's `cal_higher_f_low`. */
-function lowFrequencyHz({ approximant, binaries, fFinalsHz, fLowHz, maxDurationS }: Request): number {
+function lowFrequencyHz({ approximant, binaries, fFinalsHz, fLowHz, maxDurationS }: RecipeRequest): number {
   if (maxDurationS === undefined) return fLowHz;
   return binaries.reduce((highestHz, binary, index) => {
     const longest = { ...binary, spin1z: Math.abs(binary.spin1z), spin2z: Math.abs(binary.spin2z) };
@@ -56,7 +56,7 @@ function lowFrequencyHz({ approximant, binaries, fFinalsHz, fLowHz, maxDurationS
   }, fLowHz);
 }
 
-export function recipeFor(request: Request): Recipe {
+export function recipeFor(request: RecipeRequest): Recipe {
   const { approximant, binaries, sampleRateHz } = request;
   const fFinalHz = largestOf(request.fFinalsHz, (hz) => hz);
   const rateHz = sampleRateHz ?? Math.min(powerOfTwoFrom(2 * fFinalHz), 16384);
@@ -110,9 +110,9 @@ function roomyCoalescenceS(
   const taper = endTaper(recipe);
   const usualEnd = span.endS * rateHz;
   const lead = largestOf([...new Set(probes)], (binary) => {
-    const source = sourceOf(binary, recipe);
-    const allowed = SPILL * correlate(source)[0] * rateHz * (band.periodS / 2) ** 2;
-    const [z] = sample(source);
+    const chirp = chirpOf(binary, recipe);
+    const allowed = SPILL * correlate(chirp)[0] * rateHz * (band.periodS / 2) ** 2;
+    const [z] = sample(chirp);
     const power = (at: number): number => z[2 * at] ** 2 + z[2 * at + 1] ** 2;
     const tapered = (end: number): number =>
       taper.reduce((sum, weight, back) => sum + (1 - weight ** 2) * power(end - 1 - back), 0);

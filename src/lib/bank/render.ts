@@ -8,7 +8,7 @@ import { type Plan, endTaper } from './plan.js';
 import { autocorrelationSampler, bandSampler } from './sampling.js';
 import { filterLengthS, sampleCount } from './svd-bank.js';
 import { MODELS } from './waveforms/models.js';
-import { sourceOf } from './whitened-spectrum.js';
+import { chirpOf } from './whitened-spectrum.js';
 import type { SmoothPsd } from './whitening.js';
 
 export interface Rendered {
@@ -64,8 +64,8 @@ export function createRenderer(plan: Plan, psd: SmoothPsd, autocorrelationLength
   const beforeCoalescence = Math.max(2 * (sampleCount(spans[0]) + coalescenceS * recipe.rateHz - 1), 0);
 
   return (binary, index, matrices) => {
-    const source = sourceOf(binary, recipe);
-    const signals = samplers.flatMap((sample) => sample(source));
+    const chirp = chirpOf(binary, recipe);
+    const signals = samplers.flatMap((sample) => sample(chirp));
     taperEnd(signals[0], taper);
     const snrSquared = signals.reduce((sum, signal, span) => sum + units[span] ** 2 * dot(signal, signal), 0);
     if (!(snrSquared > 0 && snrSquared < Infinity)) {
@@ -83,7 +83,7 @@ export function createRenderer(plan: Plan, psd: SmoothPsd, autocorrelationLength
     });
     return {
       sigmasq: (2 * snrSquared * filterLengthS(plan)) / plan.wholeS,
-      ...storedAutocorrelation(correlate(source)),
+      ...storedAutocorrelation(correlate(chirp)),
     };
   };
 }

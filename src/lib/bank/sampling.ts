@@ -6,7 +6,7 @@ import { complexFft } from '../numeric/fft.js';
 import { powerOfTwoFrom } from '../numeric/rounding.js';
 import { type RateBand, windowOf } from './bands.js';
 import { sampleCount } from './svd-bank.js';
-import { type Recipe, type Source, bandSpectra } from './whitened-spectrum.js';
+import { type Recipe, type Chirp, bandSpectra } from './whitened-spectrum.js';
 import type { SmoothPsd } from './whitening.js';
 
 /** The filter's last sample, from coalescence. Every sample of every rate is a whole number of steps before it. */
@@ -37,7 +37,7 @@ export function bandSampler(
   recipe: Recipe,
   band: RateBand,
   coalescenceS: number,
-): (source: Source) => Float64Array[] {
+): (chirp: Chirp) => Float64Array[] {
   const spectra = bandSpectra(psd, recipe, {
     ...band,
     originS: filterOriginS(recipe, coalescenceS),
@@ -45,8 +45,8 @@ export function bandSampler(
   });
   const ffts = band.spans.map(({ rateHz }) => complexFft(rateHz * band.periodS));
   const signals = band.spans.map((span) => new Float64Array(2 * sampleCount(span)));
-  return (source) => {
-    const spectrum = spectra.spectrum(source);
+  return (chirp) => {
+    const spectrum = spectra.spectrum(chirp);
     band.spans.forEach(({ rateHz, endS }, index) => {
       const [{ data, inverse }, signal] = [ffts[index], signals[index]];
       fold(spectrum, 2 * spectra.firstBin, data);
@@ -65,14 +65,14 @@ export function autocorrelationSampler(
   psd: SmoothPsd,
   recipe: Recipe,
   lags: number,
-): (source: Source) => Float64Array {
+): (chirp: Chirp) => Float64Array {
   // The narrowest feature of the spectrum is the taper at its foot.
   const spreadS = Math.max(4, 6 / (recipe.fLowHz - recipe.workingFLowHz));
   const periodS = powerOfTwoFrom(spreadS + (2 * lags) / recipe.rateHz);
   const fft = complexFft(recipe.rateHz * periodS);
   const spectra = bandSpectra(psd, recipe, { periodS, fromHz: 0, toHz: Infinity, originS: 0 });
-  return (source) => {
-    storePower(spectra.amplitudes(source), 4 / periodS, fft.data.fill(0).subarray(2 * spectra.firstBin));
+  return (chirp) => {
+    storePower(spectra.amplitudes(chirp), 4 / periodS, fft.data.fill(0).subarray(2 * spectra.firstBin));
     fft.inverse();
     return fft.data.subarray(0, 2 * lags);
   };

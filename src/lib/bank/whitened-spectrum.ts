@@ -19,13 +19,13 @@ export interface Recipe extends Passband {
   readonly fHighHz: number;
 }
 
-export interface Source {
+export interface Chirp {
   readonly waveform: Waveform;
   /** It rises from nothing to its full amplitude between these. */
   readonly rampHz: readonly [number, number];
 }
 
-export interface Band {
+export interface SpectrumBand {
   /** The bins are at multiples of 1 / periodS. */
   readonly periodS: number;
   readonly fromHz: number;
@@ -39,13 +39,13 @@ export interface Band {
 export interface BandSpectra {
   readonly firstBin: number;
   /** |h(f)| / sqrt(S(f)). */
-  amplitudes(source: Source): Float64Array;
+  amplitudes(chirp: Chirp): Float64Array;
   /** Real and imaginary parts in turn. */
-  spectrum(source: Source): Float64Array;
+  spectrum(chirp: Chirp): Float64Array;
 }
 
 /** With the ramp that LAL's SimInspiralFD gives a waveform's start. */
-export function sourceOf(binary: Binary, { approximant, fLowHz }: Recipe): Source {
+export function chirpOf(binary: Binary, { approximant, fLowHz }: Recipe): Chirp {
   const fullHz = Math.min(fLowHz, 1 / (27 * Math.PI * totalMassS(binary)));
   const startHz = newtonianFrequencyHz(binary, 1.1 * chirpTimeBoundS(binary, fullHz, largestSpin(binary)));
   return { waveform: MODELS[approximant].waveform(binary), rampHz: [startHz, fullHz] };
@@ -59,7 +59,7 @@ function scaleEach(values: Float64Array, factors: Float64Array): void {
   for (let at = 0; at < values.length; at++) values[at] *= factors[at];
 }
 
-export function bandSpectra(psd: SmoothPsd, recipe: Recipe, band: Band): BandSpectra {
+export function bandSpectra(psd: SmoothPsd, recipe: Recipe, band: SpectrumBand): BandSpectra {
   const { periodS, originS, window = () => 1 } = band;
   checkLimit('FFT', periodS * Math.min(band.toHz, recipe.fHighHz));
   const firstBin = Math.max(Math.ceil(Math.max(band.fromHz, recipe.workingFLowHz) * periodS), 1);
@@ -72,20 +72,20 @@ export function bandSpectra(psd: SmoothPsd, recipe: Recipe, band: Band): BandSpe
   const [sizes, phases] = [0, 1].map((index) => kernel.float64(addresses[index], hz.length));
   const values = kernel.float64(addresses[2], 2 * hz.length);
 
-  function amplitudes({ waveform, rampHz: [startHz, fullHz] }: Source): Float64Array {
+  function amplitudes({ waveform, rampHz: [startHz, fullHz] }: Chirp): Float64Array {
     waveform.amplitudes(grid, sizes);
     scaleEach(sizes, weights);
     for (let bin = 0; hz[bin] < fullHz; bin++) sizes[bin] *= rise(hz[bin] - startHz, fullHz - startHz);
     return sizes;
   }
 
-  function spectrum(source: Source): Float64Array {
-    amplitudes(source);
+  function spectrum(chirp: Chirp): Float64Array {
+    amplitudes(chirp);
     // A heavy template ends well below the top of the band.
     let end = sizes.length;
     while (end > 0 && sizes[end - 1] === 0) end--;
     const [within, cubeRoot, log] = [hz, grid.cubeRoot, grid.log].map((part) => part.subarray(0, end));
-    source.waveform.phases({ hz: within, cubeRoot, log }, phases);
+    chirp.waveform.phases({ hz: within, cubeRoot, log }, phases);
     addScaled(phases, -2 * Math.PI * originS, within);
     kernel.call.phasors(addresses[0], addresses[1], end + (end % 2), addresses[2]);
     return values.subarray(0, 2 * end);

@@ -97,7 +97,7 @@ function datasetsOf(group: Group | undefined): [string, Dataset][] {
   return children.filter((child): child is [string, Dataset] => isDataset(child[1]));
 }
 
-function groupsOf(parent: Group, prefix: string): Group[] {
+function numberedGroups(parent: Group, prefix: string): Group[] {
   const names = parent.keys().filter((name) => name.startsWith(`${prefix}_`));
   return names.sort((a, b) => a.length - b.length).flatMap((name) => groupAt(parent, name) ?? []);
 }
@@ -128,10 +128,10 @@ function readRows(group: Group | undefined): Fields[] {
 }
 
 export function storedSubBanksOf(file: File): StoredSubBank[] {
-  return groupsOf(file, 'bank').map((group) => ({
+  return numberedGroups(file, 'bank').map((group) => ({
     ...readPart(group),
     rows: readRows(groupAt(group, TEMPLATE_TABLE)),
-    slices: groupsOf(group, 'slice').map(readPart),
+    slices: numberedGroups(group, 'slice').map(readPart),
   }));
 }
 

@@ -18,7 +18,8 @@ export interface Frame extends FrameData {
 /** Keeps the band up to 0.47 of the bank's rate; templates fade out from 0.45. */
 const HALF_LENGTH = 32;
 
-interface Stretch {
+/** Cuts one stretch of data, whose samples lie on one grid. */
+interface Framer {
   /** Returns false for a block that is too far on, or off the grid of samples, and so must begin a new stretch. */
   accepts(block: Series): boolean;
   add(block: Block): Generator<Frame>;
@@ -40,7 +41,7 @@ function slidingWindow(
   };
 }
 
-function beginStretch({ start, rateHz }: Series, dataHz: number, [before, after]: Range): Stretch {
+function createFramer({ start, rateHz }: Series, dataHz: number, [before, after]: Range): Framer {
   const inputHz = Math.round(rateHz);
   if (Math.abs(rateHz - inputHz) > 1e-9 * rateHz)
     throw new Failure(`the rate, ${rateHz} Hz, is not a whole number; resample it`);
@@ -108,13 +109,13 @@ export async function* framesOf(
   dataHz: number,
   needed: Range,
 ): AsyncGenerator<Frame> {
-  let stretch: Stretch | undefined;
+  let framer: Framer | undefined;
   for await (const block of blocks) {
-    if (!stretch?.accepts(block)) {
-      if (stretch) yield* stretch.finish();
-      stretch = beginStretch(block, dataHz, needed);
+    if (!framer?.accepts(block)) {
+      if (framer) yield* framer.finish();
+      framer = createFramer(block, dataHz, needed);
     }
-    yield* stretch.add(block);
+    yield* framer.add(block);
   }
-  if (stretch) yield* stretch.finish();
+  if (framer) yield* framer.finish();
 }

@@ -66,7 +66,7 @@ function chiSquared(
   return sum / expected;
 }
 
-function* piecesOf(length: number): Generator<Range> {
+function* framePieces(length: number): Generator<Range> {
   for (let first = 0; first < length; first += PIECE_SAMPLES)
     yield [first, Math.min(length, first + PIECE_SAMPLES)];
 }
@@ -94,7 +94,7 @@ export function createSearcher({
           ? [0, templates.length / GROUP]
           : [Math.floor(seriesOf / GROUP), (seriesOf + 1) / GROUP];
       correlate(samples, origin);
-      for (const piece of piecesOf(Math.min(FRAME_S * ratesHz[0], Math.ceil(length / stride)))) {
+      for (const piece of framePieces(Math.min(FRAME_S * ratesHz[0], Math.ceil(length / stride)))) {
         const end = margin + piece[1] - piece[0];
         for (let group = groups[0]; group < groups[1]; group++) {
           const address = snrOf(group, piece);
