@@ -81,6 +81,16 @@ describe('build', () => {
     ]);
   });
 
+  it('begins every slice on a sample of its rate, however short the slices may be', async () => {
+    const cwd = folderWith();
+    const flags = '--flow 10 --samples-min 16 --min-f-final 4000';
+    await output(`gw-svd-bank build -q --psd aLIGO ${flags} > b`, { cwd, ...csv('m1,m2', '30,30') });
+    for (const { rate, start } of await records('gw-svd-bank info b', { cwd }))
+      expect((rate * start) % 1).toBe(0);
+    const [{ match }] = await records('gw-svd-bank verify b', { cwd });
+    expect(match).toBeGreaterThan(0.99);
+  });
+
   it('ends an early-warning filter before coalescence', async () => {
     const line = `${BUILD} --flow 30 --max-f-final 60 --sample-rate 256 | gw-svd-bank info --emit templates`;
     const [{ end_offset: early }] = await records(line, csv('m1,m2', '1.4,1.4'));

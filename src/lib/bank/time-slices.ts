@@ -37,7 +37,9 @@ export function timeSlices(
     const longest = Math.max(allowed, shortest);
     const fromHz = rateHz > lowestRateHz ? rateHz / (4 * rules.padding) : fLowHz;
     const neededS = largestOf(binaries, (binary) => durationBoundS(binary, fromHz)) + extraS - coveredS;
-    const needed = Math.max(rateHz * neededS, slices.length === 0 ? 1 : 0);
+    // Every later rate must begin on one of its own samples, which slices shorter than this would not ensure.
+    const step = rateHz / lowestRateHz;
+    const needed = step * Math.ceil(Math.max(rateHz * neededS, slices.length === 0 ? 1 : 0) / step);
     checkLimit('ARRAY', Math.ceil(2 * binaries.length * needed));
     const add = (samples: number): void => {
       slices.push({ rateHz, startS: coveredS, endS: (coveredS += samples / rateHz) });
