@@ -9,6 +9,8 @@ const TEMPLATES = `${ROOT}/examples/data/templates.csv`;
 const BUILD = `gw-svd-bank build -q ${PSD}`;
 const csv = (header, ...rows) => ({ input: [header, ...rows, ''].join('\n') });
 const ONE = csv('mass1,mass2', '36,29');
+/** The Newtonian |h|^2 of 1.4 + 1.4 solar masses at 1 Mpc. */
+const SQUARE_AT_1_HZ = ((5 / 24) * (1.2188 * 4.92549e-6) ** (5 / 3)) / Math.PI ** (4 / 3) / 1.02927e14 ** 2;
 const column = (rows, name) => rows.map((row) => row[name]);
 const total = (rows, name) => column(rows, name).reduce((a, b) => a + b);
 
@@ -31,8 +33,7 @@ describe('build', () => {
     const [{ sigmasq }] = await records('gw-svd-bank info b.ndjson --emit templates', { cwd });
     const [{ filter_length: length }] = await records('gw-svd-bank info b.ndjson --emit banks', { cwd });
     const deltaF = Number(/new_deltaf.*"text":"(.*)"/.exec(readFileSync(join(cwd, 'b.ndjson'), 'utf8'))[1]);
-    const squareAt1Hz = ((5 / 24) * (1.2188 * 4.92549e-6) ** (5 / 3)) / Math.PI ** (4 / 3) / 1.02927e14 ** 2;
-    const snrSquared = (3 * squareAt1Hz * (40 ** (-4 / 3) - 970 ** (-4 / 3))) / 1e-46;
+    const snrSquared = (3 * SQUARE_AT_1_HZ * (40 ** (-4 / 3) - 970 ** (-4 / 3))) / 1e-46;
     // The taper below 40 Hz adds a little.
     expect(sigmasq / (2 * length * deltaF) / snrSquared).toBeCloseTo(1.02, 1.7);
   });
@@ -152,6 +153,17 @@ describe('files', () => {
       /sigmasq is missing/,
     );
     expect(await failure('head -c 30000 b.h5 > c.h5; gw-svd-bank info c.h5', { cwd })).toMatch(/cut short/);
+  });
+});
+
+describe('info', () => {
+  it('gives the horizon of the closed form from a PSD of three points', async () => {
+    const cwd = folderWith({ 'white.txt': 'frequency psd\n0 1e-46\n1024 1e-46\n2048 1e-46\n' });
+    const line = 'gw-svd-bank build -q --psd white.txt | gw-svd-bank info --emit horizon';
+    const [{ horizon }] = await records(line, { cwd, ...csv('m1,m2', '1.4,1.4') });
+    const snrSquared = (3 * SQUARE_AT_1_HZ * (15 ** (-4 / 3) - 870 ** (-4 / 3))) / 1e-46;
+    // IMRPhenomD's amplitude is a percent or two below the Newtonian one.
+    expect(horizon / (Math.sqrt(snrSquared) / 8)).toBeCloseTo(0.985, 1.7);
   });
 });
 

@@ -1,4 +1,5 @@
-import { createJob, type Job } from '../../lib/cli/job.js';
+import { SNR_STEP_HZ } from '../../lib/bank/horizon.js';
+import { type Job, createJob } from '../../lib/cli/job.js';
 import { strainOf } from '../../lib/cli/strain-options.js';
 import { Failure, UsageError } from '../../lib/errors.js';
 import { INJECTION_TABLE, type InjectionRow, injectionsOf } from '../../lib/formats/injections.js';
@@ -23,9 +24,6 @@ import { cellToText, gpsCell } from '../../lib/tables/cell.js';
 import { type Rows, rowsFromRecords } from '../../lib/tables/rows.js';
 import { gpsToSeconds } from '../../lib/time/gps.js';
 import type { InjectOptions } from './inject.js';
-
-/** The coarsest step in frequency for the sum that gives an SNR. */
-const SNR_STEP_HZ = 1 / 8;
 
 async function readInjections({
   injections: path,

@@ -1,10 +1,20 @@
 /** How far a detector can see a binary. */
+import { regridPsd } from '../signal/psd.js';
 import type { Spectrum } from '../signal/series.js';
 import { type Waveform, gridOf } from './waveforms/waveform.js';
+
+/** A step in frequency that is fine enough for the sum that gives an SNR. */
+export const SNR_STEP_HZ = 1 / 8;
 
 interface HorizonBand {
   readonly fLowHz: number;
   readonly fHighHz: number;
+}
+
+/** A coarse PSD on that step, up to `topHz`. */
+export function psdForSums(psd: Spectrum, topHz: number): Spectrum {
+  const values = regridPsd(psd, SNR_STEP_HZ, Math.ceil(topHz / SNR_STEP_HZ) + 1);
+  return { ...psd, f0Hz: 0, deltaFHz: SNR_STEP_HZ, values };
 }
 
 /** sqrt(4 sum |h|^2 / S df) over the PSD's own bins, face-on and overhead. Bins without data add nothing. */
