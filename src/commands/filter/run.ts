@@ -7,6 +7,7 @@ import type { Item } from '../../lib/formats/stream.js';
 import { detail, warn } from '../../lib/io/log.js';
 import { breathe } from '../../lib/io/scratch.js';
 import { grantedCores, mapInWorkers } from '../../lib/io/workers.js';
+import { countFinite } from '../../lib/numeric/arrays.js';
 import { type Block, type Frame, framesOf } from '../../lib/signal/filter/frames.js';
 import { dataRange } from '../../lib/signal/filter/geometry.js';
 import { snglInspiralTable, snrRows } from '../../lib/signal/filter/rows.js';
@@ -84,7 +85,7 @@ async function* whiteBlocks(
         `the data are from ${ifo}, but the bank was built for ${bankIfo}; SNR is lost if their noise differs`,
       );
     const isSearched = options.keepsEdges || !block.fields.unreliable;
-    if (isSearched) seen.searchedS += block.samples.length / block.rateHz;
+    if (isSearched) seen.searchedS += countFinite(block.samples) / block.rateHz;
     yield { ...block, isSearched };
   }
   const longestS = Math.max(...search.banks.map(filterLengthS));
