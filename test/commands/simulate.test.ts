@@ -119,6 +119,8 @@ describe('inject', () => {
     [{ distance: 0 }, {}, /positive/],
     [{ waveform: 'SEOBNRv4' }, {}, /--approximant/],
     [{ f_lower: 0.1 }, {}, /past the limit/],
+    [{ f_lower: 1e-200 }, {}, /i.json:1: the signal would have no end/],
+    [{ mass1: 1e300 }, {}, /i.json:1: the signal would have no end/],
     [{}, { ifo: undefined }, /give --ifo/],
     [{}, { whitened: true }, /whitened already/],
   ])('refuses %o in %o', async (change, fields, message) => {

@@ -1,7 +1,7 @@
 import { SNR_STEP_HZ } from '../../lib/bank/horizon.js';
 import { type Job, createJob } from '../../lib/cli/job.js';
 import { strainOf } from '../../lib/cli/strain-options.js';
-import { Failure, UsageError } from '../../lib/errors.js';
+import { Failure, UsageError, locate } from '../../lib/errors.js';
 import { INJECTION_TABLE, type InjectionRow, injectionsOf } from '../../lib/formats/injections.js';
 import { psdOnBins, readPsd } from '../../lib/formats/psd.js';
 import { openInput, readItems } from '../../lib/formats/registry.js';
@@ -92,7 +92,13 @@ export async function addSignals(job: Job, options: InjectOptions): Promise<void
   if (!ifo) throw new Failure('the strain names no detector; give --ifo');
   const detector = detectorNamed(ifo);
   const psd = options.psd === undefined ? undefined : await psdForSnrs(options.psd, ifo, rateHz);
-  const signals = injections.map((injection) => signalIn(detector, injection));
+  const signals = injections.map((injection) => {
+    try {
+      return signalIn(detector, injection);
+    } catch (error) {
+      throw locate(error, injection.place ?? options.injections);
+    }
+  });
   const counts = new Map<Signal, number>();
   const pairs = counted(withSignals(blocks, signals), counts);
 

@@ -4,6 +4,7 @@ import { chirpTimeBoundS, ringdownTimeBoundS, schwarzschildIscoHz } from '../ban
 import { snrAt1Mpc } from '../bank/horizon.js';
 import { type Approximant, MODELS, waveformSpectrum } from '../bank/waveforms/models.js';
 import type { Waveform } from '../bank/waveforms/waveform.js';
+import { Failure } from '../errors.js';
 import { realFft } from '../numeric/fft.js';
 import { remembered } from '../numeric/remembered.js';
 import { powerOfTwoFrom } from '../numeric/rounding.js';
@@ -58,13 +59,17 @@ export function signalIn(detector: Detector, injection: Injection): Signal {
   const time = injection.time + nanoseconds(geocentreDelayS(detector, injection, gmst));
   const spin = largestSpin(injection);
   const marginS = MARGIN_CYCLES / injection.fLowerHz;
+  const beforeS = chirpTimeBoundS(injection, FADE_IN * injection.fLowerHz, spin) + marginS;
+  const afterS = ringdownTimeBoundS(injection) + marginS;
+  if (!Number.isFinite(1e9 * (beforeS + afterS)))
+    throw new Failure('the signal would have no end; give masses in solar masses, and f_lower in Hz');
   return {
     injection,
     time,
     effectiveDistanceMpc: injection.distanceMpc / Math.hypot(real, imaginary),
     phase: Math.atan2(imaginary, real) + 2 * injection.coaPhase,
-    start: time - nanoseconds(chirpTimeBoundS(injection, FADE_IN * injection.fLowerHz, spin) + marginS),
-    end: time + nanoseconds(ringdownTimeBoundS(injection) + marginS),
+    start: time - nanoseconds(beforeS),
+    end: time + nanoseconds(afterS),
   };
 }
 
