@@ -181,6 +181,11 @@ describe('split', () => {
     expect(Math.max(...spins('0'))).toBeLessThanOrEqual(Math.min(...spins('1')));
   });
 
+  it('warns when it replaces IDs that are all the same', async () => {
+    const { stderr } = await sh('gw-svd-bank split', csv('m1,m2,template_id', '10,9,5', '20,9,5'));
+    expect(stderr).toMatch(/numbered anew/);
+  });
+
   it('sorts by a column', async () => {
     const rows = await records('gw-svd-bank split --sort-by rank', csv('m1,m2,rank', '10,9,2', '20,9,1'));
     expect(column(rows, 'mass1')).toEqual([20, 10]);

@@ -83,7 +83,8 @@ export function ensureIds(rows: readonly BankRow[]): boolean {
   const ids = new Set(rows.map(({ id }) => id));
   if (ids.size === rows.length && rows.every(({ id = -1 }) => id >= 0 && id <= 2 ** 24)) return false;
   rows.forEach((row, index) => (row.id = index + 1));
-  return ids.size > 1;
+  // A column of zeros is one that nobody filled in.
+  return ids.size > 1 || [...ids].some(Boolean);
 }
 
 /** How to find each column's cell, given a template and its place among the others. */
