@@ -204,6 +204,8 @@ describe('ratios from densities', () => {
     expect(await failure(`(gw-ligolw-cat a; gw-ligolw-cat b) | ${line}`, { cwd })).toContain(
       'stdin: the coincidence 0 is there twice',
     );
+    const alike = await records(`(gw-ligolw-cat a; gw-ligolw-cat a) | ${line}`, { cwd });
+    expect(alike).toMatchObject([{ likelihood: 100 }, { likelihood: 100 }]);
   });
 
   test('a file that holds no RankingStatPDF is refused', async () => {

@@ -14,6 +14,7 @@ import {
   text,
 } from '../../lib/cli/options.js';
 import { UsageError, quote } from '../../lib/errors.js';
+import { warn } from '../../lib/io/log.js';
 import type { Cosmology } from '../../lib/population/cosmology.js';
 import type { Range } from '../../lib/population/space.js';
 
@@ -33,8 +34,8 @@ const ranges: Parser<Range[]> = (given) => {
 
 export const range: Parser<Range> = (given) => {
   const [first, ...others] = ranges(given);
-  if (others.length === 0) return first;
-  throw new UsageError(`${quote(given)} is several ranges; give one`);
+  if (others.length > 0) warn(`${quote(given)} is several ranges, and only the first counts`);
+  return first;
 };
 
 export function boundsOption(help: string): OptionSpec<Range[]> {

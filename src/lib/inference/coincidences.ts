@@ -1,6 +1,6 @@
 /** The joins between a search's coincidence tables that rates and limits need. */
 import { Failure } from '../errors.js';
-import { type Cell, cellToText } from '../tables/cell.js';
+import { type Cell, cellToJson, cellToText } from '../tables/cell.js';
 import { findColumn, numbersOf, requireColumn } from '../tables/fields.js';
 import { type Rows, cellAt, filterRows, withColumn } from '../tables/rows.js';
 
@@ -69,14 +69,16 @@ export function joinCoincs(tables: Tables, table: string, lag: Lag): Rows[] {
     const [likelihood, instruments] = ['likelihood', 'instruments'].map((name) => findColumn(rows, name));
     const slideIds = hasSlides ? keysOf(rows, 'time_slide_id') : undefined;
     keysOf(rows, 'coinc_event_id').forEach((id, row) => {
-      if (events.has(id)) throw repeatedCoinc(id);
       const isZeroLag = slideIds === undefined || slides.get(slideIds[row]) === true;
       const isOfLag = lag === 'any' || (lag === 'background' ? !hasSlides || !isZeroLag : isZeroLag);
-      events.set(id, {
+      const event = {
         isWanted: ofDatatype?.has(id) ?? isOfLag,
         likelihood: likelihood ? cellAt(likelihood, row) : null,
         instruments: instruments ? cellAt(instruments, row) : null,
-      });
+      };
+      // A repeat that says the same cannot mislead the join.
+      if (events.has(id) && cellToJson(events.get(id)!) !== cellToJson(event)) throw repeatedCoinc(id);
+      events.set(id, event);
     });
   }
   return (tables.get(table) ?? []).map((rows) => {

@@ -211,7 +211,7 @@ test.each([
   ],
   [`sed 's/"z"/"z","z"/' | gw-population eval`, 1, /stdin:1: a draw does not have a name and/],
   ['gw-population priors --priors-from bounds -c a,a -b 0,1,0,1', 2, /a is named twice/],
-  ['gw-population redshift --coefs 0,0,0,0 --range 0,1,2,3', 2, /several ranges/],
+
   ['gw-population cosmology --label A', 1, /stdin: no analysis, event or table A/],
   ['gw-population fit --selection x', 2, /needs --hierarchical/],
   ['gw-population fit -o draws.pkl', 2, /pickles are not written/],
@@ -224,4 +224,11 @@ test.each([
   ['gw-rate integrated --volume 1', 2, /give --events/],
 ])('refuses %s', async (line, code, message) => {
   expect(await failure(line, { ...draw, code })).toMatch(message);
+});
+
+test('of several ranges the first counts, with a warning', async () => {
+  const line = 'gw-population redshift --coefs 0,0,0,0 -n 3 --range';
+  const { stdout, stderr } = await sh(`${line} 0,1,2,3`);
+  expect(stderr).toContain('only the first counts');
+  expect(stdout).toBe(await output(`${line} 0,1`));
 });
