@@ -1,5 +1,6 @@
 /** Working out, from its first lines, how a file of text columns is laid out. */
 import { Failure, quote } from '../../errors.js';
+import { remembered } from '../../numeric/remembered.js';
 import { parseNumber } from '../../tables/cell.js';
 import type { ReadOptions } from '../stream.js';
 import { BLANKS, splitRecord, splitter, tokenText } from './split.js';
@@ -28,6 +29,7 @@ const [TAB, SPACE, COMMA, SEMICOLON, BAR] = [9, 32, 44, 59, 124];
 
 function isValue(cell: string | undefined): boolean {
   if (cell === undefined) return false;
+
   const isDate = /^(\d{4}[-/.]\d\d?[-/.]\d|\d\d?[-/. ]\w+[-/. ]\d\d|[a-z]{3,9} \d\d?,? \d{4})/i.test(cell);
   return isDate || parseNumber(cell.trim()) !== undefined || /^[+-]?[\d.,]*\d(e[+-]?\d+)?$/i.test(cell);
 }
@@ -54,28 +56,29 @@ function sampleLines(text: Buffer, delimiter: number): Line[] {
 /** A line of the commonest width, from the later half, where titles and headers are not. */
 function typicalLine(lines: readonly Line[]): string[] {
   const later = lines.slice(Math.floor(lines.length / 2));
-  const likes = (line: Line): number =>
-    later.filter(({ cells }) => cells.length === line.cells.length).length;
-  const score = (line: Line): number =>
-    likes(line) + line.cells.filter(isValue).length / (line.cells.length + 1);
-  return (
-    later.reduce<Line | undefined>(
-      (best, line) => (best && score(best) > score(line) ? best : line),
-      undefined,
-    )?.cells ?? []
-  );
+  const widths = new Map<number, number>();
+  for (const { cells } of later) widths.set(cells.length, (widths.get(cells.length) ?? 0) + 1);
+  const commonest = Math.max(...widths.values());
+  // Of those, the last that has the greatest share of values.
+  let best = { cells: [] as string[], share: -1 };
+  for (const { cells } of later.filter((line) => widths.get(line.cells.length) === commonest)) {
+    const share = cells.filter(isValue).length / (cells.length + 1);
+    if (share >= best.share) best = { cells, share };
+  }
+  return best.cells;
 }
 
 /** Pandas, and so bilby, writes NaN as nothing between single spaces. */
-function hasEmptyCells(text: Buffer): boolean {
-  const [header, ...data] = sampleLines(text, SPACE).map(({ cells }) => cells);
+function hasEmptyCells(bySpaces: readonly Line[]): boolean {
+  const [header, ...data] = bySpaces.map(({ cells }) => cells);
   const fits = (cells: string[]): boolean => cells.length === header.length && cells.some(isValue);
   return header.every((name) => name !== '' && !isValue(name)) && data.every(fits);
 }
 
-function findDelimiter(text: Buffer, decimalComma: boolean): number {
+function findDelimiter(text: Buffer, linesBy: (delimiter: number) => Line[], decimalComma: boolean): number {
   const splitsEvenly = (delimiter: number): boolean => {
-    const [header, ...data] = sampleLines(text, delimiter).map(({ cells }) => cells);
+    if (!text.includes(delimiter)) return false;
+    const [header, ...data] = linesBy(delimiter).map(({ cells }) => cells);
     return (
       header?.length > 1 &&
       !header.some(isValue) &&
@@ -85,8 +88,8 @@ function findDelimiter(text: Buffer, decimalComma: boolean): number {
   };
   const evident = [TAB, SEMICOLON, BAR, COMMA].find(splitsEvenly);
   if (evident !== undefined) return evident;
-  const typical = (delimiter: number): string[] => typicalLine(sampleLines(text, delimiter));
-  const byBlanks = sampleLines(text, BLANKS);
+  const typical = (delimiter: number): string[] => typicalLine(linesBy(delimiter));
+  const byBlanks = linesBy(BLANKS);
   const words = typicalLine(byBlanks);
   const isNumber = (cell: string): boolean => parseNumber(cell) !== undefined || COMMA_NUMBER.test(cell);
   // Bare numbers may be set apart by any mixture of tabs and spaces.
@@ -96,7 +99,7 @@ function findDelimiter(text: Buffer, decimalComma: boolean): number {
   )
     return BLANKS;
   if (typical(TAB).length > 1) return TAB;
-  if (byBlanks.some(({ cells }) => cells.length < byBlanks[0].cells.length) && hasEmptyCells(text))
+  if (byBlanks.some(({ cells }) => cells.length < byBlanks[0].cells.length) && hasEmptyCells(linesBy(SPACE)))
     return SPACE;
   if (words.length > 1 && words.every(isNumber)) return BLANKS;
   const numbersIn = (cells: string[]): number => cells.filter(isNumber).length;
@@ -171,9 +174,11 @@ export function findLayout(text: Buffer, options: ReadOptions): Layout {
   // Excel's own hint, on a line of its own.
   const hint = /^sep=(.)\r?\n/i.exec(text.toString('latin1', 0, 8));
   const given = options.delimiter ?? hint?.[1];
+  const linesBy = remembered((delimiter: number) => sampleLines(text, delimiter));
   const delimiter =
-    (given === ' ' ? BLANKS : given?.charCodeAt(0)) ?? findDelimiter(text, options.decimalComma ?? false);
-  const lines = sampleLines(text, delimiter).slice(hint ? 1 : 0);
+    (given === ' ' ? BLANKS : given?.charCodeAt(0)) ??
+    findDelimiter(text, linesBy, options.decimalComma ?? false);
+  const lines = linesBy(delimiter).slice(hint ? 1 : 0);
   const typical = typicalLine(lines);
   const isAllText = !typical.some(isValue);
   const preamble = lines.slice(0, options.columnNames && isAllText ? 0 : countPreamble(lines, typical));
