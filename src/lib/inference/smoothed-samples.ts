@@ -29,26 +29,32 @@ function binLinearly({ values, weights }: Samples, low: number, high: number): F
   return masses;
 }
 
-let cosines: Float64Array | undefined;
+/** Zero stands for one that is not known yet. */
+const cosines = new Float64Array(2 * STEPS);
 
-/** The square of the mean of cos(kπx). */
-function cosinePower(masses: Float64Array, k: number): number {
-  const table = (cosines ??= new Float64Array(2 * STEPS).map((_, step) =>
-    Math.cos((Math.PI * step) / STEPS),
-  ));
-  let sum = 0;
-  for (let point = 0; point <= STEPS; point++) sum += masses[point] * table[(k * point) & (2 * STEPS - 1)];
-  return sum * sum;
+/** Gives the square of the mean of cos(kπx). Few samples fill few points, and need few of the cosines. */
+function cosinePowers(masses: Float64Array): (k: number) => number {
+  const filled: number[] = [];
+  for (let point = 0; point <= STEPS; point++) if (masses[point] !== 0) filled.push(point);
+  return (k) => {
+    let sum = 0;
+    for (let index = 0; index < filled.length; index++) {
+      const step = (k * filled[index]) & (2 * STEPS - 1);
+      sum += masses[filled[index]] * (cosines[step] ||= Math.cos((Math.PI * step) / STEPS));
+    }
+    return sum * sum;
+  };
 }
 
 /** Gives the integral of the square of the density's nth derivative, after smoothing with some variance. */
 function roughnessOf(masses: Float64Array): (derivative: number, variance: number) => number {
   const powers: number[] = [0];
+  const powerAt = cosinePowers(masses);
   return (derivative, variance) => {
     let sum = 0;
     for (let k = 1; k < COSINES && (k * Math.PI) ** 2 * variance < 40; k++) {
       const square = (k * Math.PI) ** 2;
-      powers[k] ??= cosinePower(masses, k);
+      powers[k] ??= powerAt(k);
       sum += 2 * powers[k] * Math.exp(derivative * Math.log(square) - square * variance);
     }
     return sum;
@@ -80,9 +86,9 @@ function plugInVariance(masses: Float64Array, count: number, start: number): num
 
 function convolveMirrored(masses: Float64Array, widthInSteps: number): Float64Array {
   const reach = Math.min(2 * STEPS, Math.ceil(5 * widthInSteps));
-  const kernel = new Float64Array(2 * reach + 1).map((_, tap) =>
-    Math.exp(-(((tap - reach) / widthInSteps) ** 2) / 2),
-  );
+  const kernel = new Float64Array(2 * reach + 1);
+  for (let lag = 0; lag <= reach; lag++)
+    kernel[reach - lag] = kernel[reach + lag] = Math.exp(-((lag / widthInSteps) ** 2) / 2);
   const spread = new Float64Array(STEPS + kernel.length);
   for (let point = 0; point <= STEPS; point++) {
     const mass = masses[point];
