@@ -107,7 +107,8 @@ async function buildCommand(name) {
     export { main } from './lib/cli/main';`;
   const outfile = `dist/${name}.cjs`;
   const options = { stdin: { contents, resolveDir: 'src' }, supported: { 'dynamic-import': false } };
-  await bundle({ ...options, outfile, plugins: [vendorsApart, unusedImports] });
+  const wrapper = { banner: { js: '(function (module, require, __dirname) {' }, footer: { js: '})' } };
+  await bundle({ ...options, ...wrapper, outfile, plugins: [vendorsApart, unusedImports] });
   // The launcher reads a bundle as Latin-1, which is quickest; esbuild leaves regular expressions unescaped.
   const escape = (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`;
   writeFileSync(outfile, readFileSync(outfile, 'utf8').replace(/[\u0080-\uffff]/g, escape));

@@ -8,11 +8,10 @@ interface Bundle {
   main(command: CommandSpec, argv: string[]): Promise<void>;
 }
 
-/** Another version of V8 rejects the cached code, and then compiles the source as usual. */
+/** A bundle is one function. Another version of V8 rejects the cached code, and then compiles the source as usual. */
 function compile(name: string, cachedData?: Buffer): Script {
   const filename = `${__dirname}/${name}.cjs`;
-  const source = `(function (module, require, __dirname) {${readFileSync(filename, 'latin1')}\n})`;
-  return new Script(source, { filename, cachedData });
+  return new Script(readFileSync(filename, 'latin1'), { filename, cachedData });
 }
 
 function readCache(name: string): Buffer | undefined {
