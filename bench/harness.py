@@ -10,6 +10,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
+GNU_TIME = "/usr/bin/time"
 
 
 @dataclass
@@ -34,10 +35,12 @@ class Job:
     ours: str
     check: Callable[[Path], None]
     """Raises unless the outputs that both sides left in the folder agree."""
-    peers: list[Peer] = field(default_factory=list)
-    floor: str | Callable[[Path], float] | None = None
+    peers: list[Peer]
+    floor: str | Callable[[Path], float]
     """A command that merely reads the input, or a function that gives the kernel's least time in seconds."""
     runs: int = 3
+    margin_ms: tuple[float, float] | None = None
+    """For a job with no peer: the most that it may take over its floor, and the aim."""
 
 
 @dataclass
@@ -50,10 +53,17 @@ class Timing:
     def wall(self):
         return statistics.median(self.walls)
 
-    def __str__(self):
-        spread = (max(self.walls) - min(self.walls)) / 2 / self.wall
-        cpu = statistics.median(self.cpus)
-        return f"{self.wall:.3g} s ± {spread:.0%}, CPU {cpu:.3g} s, {self.peak_mb:.0f} MB"
+
+@dataclass
+class Result:
+    job: Job
+    timings: dict[str, Timing]
+    """By command."""
+    floor_s: float
+
+    @property
+    def ours(self):
+        return self.timings[self.job.ours]
 
 
 def environment():
@@ -75,7 +85,9 @@ def sh(line, folder):
 def measure(line, folder, timing):
     # A small process in between reports the peak: a child of this one would inherit its memory figure.
     usage = folder / "usage.txt"
-    command = ["/usr/bin/time", "-f", "%U %S %M", "-o", usage, "bash", "--norc", "-o", "pipefail", "-c", line]
+    command = [GNU_TIME, "-f", "%U %S %M", "-o", usage, "bash", "--norc", "-o", "pipefail", "-c", line]
+    # What the last command left unwritten must not be this one's to wait for.
+    os.sync()
     started = time.perf_counter()
     subprocess.run(command, cwd=folder, env=environment(), check=True, stdout=subprocess.DEVNULL)
     timing.walls.append(time.perf_counter() - started)
@@ -97,19 +109,4 @@ def run(job, runs=None):
             measure(line, folder, timing)
         if turn == 0:
             job.check(folder)
-
-    ours = timings[job.ours]
-    print(f"{job.name}: {job.title}\n  gwkit: {ours}")
-    if job.floor:
-        print(f"  floor: {job.floor(folder) if callable(job.floor) else timings[job.floor].wall:.3g} s")
-    for peer in job.peers:
-        theirs = timings[peer.command]
-        ratio = statistics.median(a / b for a, b in zip(theirs.walls, ours.walls, strict=True))
-        verdict = (
-            "MISSED" if ratio < peer.must else "aim reached" if peer.aim and ratio >= peer.aim else "met"
-        )
-        print(f"  {peer.name}: {theirs}\n    ratio {ratio:.3g} (must {peer.must}, aim {peer.aim}): {verdict}")
-        if peer.overhead:
-            overhead = timings[peer.overhead].wall
-            print(f"    without its {overhead:.3g} s of start-up: {(theirs.wall - overhead) / ours.wall:.3g}")
-    sys.stdout.flush()
+    return Result(job, timings, job.floor(folder) if callable(job.floor) else timings[job.floor].wall)

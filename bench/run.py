@@ -2,9 +2,11 @@
 
 import argparse
 import importlib
+import os
 from pathlib import Path
 
 import harness
+import report
 
 modules = [
     importlib.import_module(f"jobs.{path.stem}") for path in sorted(Path(__file__).parent.glob("jobs/*.py"))
@@ -17,5 +19,11 @@ parser.add_argument("--runs", type=int, help="how many times to run each side")
 arguments = parser.parse_args()
 for name in set(arguments.names) - set(jobs):
     parser.error(f"no job {name}; there are {', '.join(jobs)}")
+if not os.access(harness.GNU_TIME, os.X_OK):
+    parser.exit(1, "the benchmark needs GNU time for peak memory; install it (Debian: time)\n")
+
+results = []
 for name in arguments.names or jobs:
-    harness.run(jobs[name], arguments.runs)
+    results.append(harness.run(jobs[name], arguments.runs))
+    print(*report.describe(results[-1]), sep="\n", flush=True)
+print(f"\n{report.tables(results)}")

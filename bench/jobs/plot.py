@@ -25,7 +25,7 @@ def check(folder):
 JOBS = [
     Job(
         name="plot-triggers",
-        title="A million triggers from CSV to PNG",
+        title="plot a million triggers, CSV to PNG",
         prepare=prepare,
         ours="gw-plot triggers.csv -o ours.png",
         check=check,

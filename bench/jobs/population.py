@@ -58,7 +58,6 @@ JOBS = [
             )
         ],
         floor="node -e ''",
-        runs=1,
     ),
     Job(
         name="population-chi-p",
@@ -75,6 +74,5 @@ JOBS = [
             )
         ],
         floor="node -e ''",
-        runs=1,
     ),
 ]

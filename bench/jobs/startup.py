@@ -29,7 +29,17 @@ def job(name, call, expected):
     def check(folder):
         assert expected in sh(call, folder)
 
-    return Job(f"startup-{name}", call, prepare, call, check, floor="node empty.cjs", runs=40)
+    return Job(
+        f"startup-{name}",
+        f"gw-{name}",
+        prepare,
+        call,
+        check,
+        [],
+        "node empty.cjs",
+        runs=60,
+        margin_ms=(40, 15),
+    )
 
 
 JOBS = [job(name, *rest) for name, rest in CALLS.items()]

@@ -5,6 +5,7 @@ from multiprocessing import Pool
 
 import h5py
 import numpy as np
+from fast_fft import require_fast_fft
 from pycbc import events, fft
 from pycbc.filter.matchedfilter import Correlator, sigmasq
 from pycbc.psd import from_txt, inverse_spectrum_truncation
@@ -14,8 +15,7 @@ from pycbc.waveform.spa_tmplt import spa_tmplt
 SEGMENT_S, SPOILT_AT_START_S, SPOILT_AT_END_S, FLOW, THRESHOLD = 512, 80, 8, 30, 5.5
 SCALE = 2.0**69
 
-if not {"fftw", "mkl"} & set(fft.get_backend_names()):
-    raise SystemExit("PyCBC would use numpy's slow FFT; install FFTW (Debian: libfftw3-dev)")
+require_fast_fft()
 
 with h5py.File("strain.h5") as file:
     (dataset,) = (item for item in file.values() if isinstance(item, h5py.Dataset))
