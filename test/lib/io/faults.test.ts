@@ -88,6 +88,24 @@ test.each(['ndjson', 'xml.gz', 'h5', 'sqlite'])(
   },
 );
 
+test.each([
+  [
+    'the last piece of the output',
+    'seq 30000 > in; ulimit -f 64; gw-ligolw-cat in -o out.csv',
+    /out.csv: the file is larger/,
+  ],
+  [
+    'a spool',
+    'seq 1500000 > in; ulimit -f 512; gw-ligolw-cat in in -o out.csv',
+    /scratch file .*: the file is larger/,
+  ],
+])('a write that fails on another thread, of %s, fails the job', async (_, line, message) => {
+  const cwd = folderWith({ 'out.csv': 'old' });
+  expect(await failure(`trap '' XFSZ; ${line}`, { cwd, env: { TMPDIR: cwd } })).toMatch(message);
+  expect(readdirSync(cwd)).toEqual(['in', 'out.csv']);
+  expect(read(cwd, 'out.csv')).toBe('old');
+});
+
 test('a full stdout is an error', async () => {
   expect(await failure('gw-ligolw-cat > /dev/full', { input: ROW })).toMatch(/stdout: the disk is full/);
 });
