@@ -1,7 +1,7 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { gammaP } from '../../src/lib/numeric/special.js';
+import { gammaP } from '../support/gamma.js';
 import { coincDocument, expectNear, expectedFamily, rankingStatPdf } from '../support/searches.js';
 import { describeShared, failure, folderWith, output, records, sh, toNdjson } from '../support/run.js';
 

@@ -4,7 +4,7 @@ import process from 'node:process';
 import { URL, fileURLToPath } from 'node:url';
 
 /** Versions of each flag. Version 3 of H1:OVERFLOW was withdrawn. */
-export const DATABASE = {
+const DATABASE = {
   'H1:READY': {
     1: {
       known: [[0, 1000]],
@@ -38,7 +38,7 @@ export const DATABASE = {
 };
 
 /** Two runs, far apart. */
-export const TIMELINES = {
+const TIMELINES = {
   H1_DATA: [
     [100, 200],
     [300, 400],

@@ -1,6 +1,6 @@
 /** Rows with a density column, as a subject for each density. */
 import { Failure, UsageError } from '../../lib/errors.js';
-import { binColumns, coordinatesOf } from '../../lib/inference/density-columns.js';
+import { alongCoordinate, binColumns, coordinatesOf } from '../../lib/inference/density-columns.js';
 import { distributionOfBins, distributionOfDensity } from '../../lib/inference/distribution.js';
 import type { Coordinate } from '../../lib/inference/grid.js';
 import { binnedDensity, griddedDensity } from '../../lib/inference/gridded-density.js';
@@ -19,23 +19,15 @@ import type { Options } from './options.js';
 import { type AmountColumn, type Reading, amountRule, lateColumn, takeAmount } from './reading.js';
 import { type Subject, refuseFor, withLabels } from './subject.js';
 
-function densityLine(
-  { name, values: x, edges }: Coordinate,
-  values: Float64Array,
-  scale: number,
-  options: Options,
-): Subject {
-  const order = Int32Array.from(x.keys()).sort((a, b) => x[a] - x[b]);
-  const sorted = (given: Float64Array): Float64Array => Float64Array.from(order, (row) => given[row]);
-  const repeated = sorted(x).find((value, index, all) => value === all[index + 1]);
+function densityLine(coordinate: Coordinate, values: Float64Array, scale: number, options: Options): Subject {
+  const { name } = coordinate;
+  const { x, heights, bins } = alongCoordinate(coordinate, values);
+  const repeated = x.find((value, index, all) => value === all[index + 1]);
   if (repeated !== undefined)
     throw new Failure(
       `${name} is ${repeated} more than once; name every coordinate with -c, or set densities apart with --by`,
     );
-  const bins = edges && { lower: sorted(edges.lower), upper: sorted(edges.upper) };
-  const grid = bins
-    ? binnedDensity(bins.lower, bins.upper, sorted(values))
-    : griddedDensity(sorted(x), sorted(values));
+  const grid = bins ? binnedDensity(bins.lower, bins.upper, heights) : griddedDensity(x, heights);
   const facts = { integral: grid.integral * scale };
   return lineSubject(
     { name, distribution: (bins ? distributionOfBins : distributionOfDensity)(grid), facts, bins },

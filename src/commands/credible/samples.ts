@@ -2,8 +2,9 @@
 import { Failure, UsageError } from '../../lib/errors.js';
 import { DENSITY_NAMES, LOG_DENSITY_NAMES } from '../../lib/inference/density-columns.js';
 import { distributionOfSamples } from '../../lib/inference/distribution.js';
-import { LOG_WEIGHT_NAMES, WEIGHT_NAMES, sortedSamples } from '../../lib/inference/samples.js';
+import { sortedSamples } from '../../lib/inference/samples.js';
 import { smoothSamples } from '../../lib/inference/smoothed-samples.js';
+import { LOG_WEIGHT_NAMES, WEIGHT_NAMES } from '../../lib/inference/weights.js';
 import { note, warn } from '../../lib/io/log.js';
 import { FINITE } from '../../lib/tables/demands.js';
 import { findColumn, requireColumn } from '../../lib/tables/fields.js';

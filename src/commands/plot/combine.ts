@@ -1,6 +1,7 @@
 /** One figure from what all the inputs hold. */
 import { Failure } from '../../lib/errors.js';
 import { warn } from '../../lib/io/log.js';
+import { joinNumbers } from '../../lib/numeric/join.js';
 import type { Figure } from '../../lib/plot/figure.js';
 import { bankFigure } from '../../lib/plot/kinds/bank.js';
 import { flagsFigure } from '../../lib/plot/kinds/flags.js';
@@ -31,14 +32,11 @@ function pooledGroup(groups: readonly Group[]): Group {
     throw new Failure(
       'the inputs are not weighted by the same column, so cannot be joined; leave out --by none',
     );
-  const join = (name: string): Float64Array => {
-    const parts = valuesInEach(groups, name);
-    const whole = new Float64Array(parts.reduce((count, { length }) => count + length, 0));
-    parts.reduce((at, part) => (whole.set(part, at), at + part.length), 0);
-    return whole;
-  };
   const shared = [...first.columns.keys()].filter((name) => groups.every(({ columns }) => columns.has(name)));
-  return { ...first, columns: new Map(shared.map((name) => [name, join(name)])) };
+  return {
+    ...first,
+    columns: new Map(shared.map((name) => [name, joinNumbers(valuesInEach(groups, name))])),
+  };
 }
 
 function warnOfOtherUnits(table: Holding<'rows'>, first: Holding<'rows'>): void {

@@ -5,6 +5,7 @@ import { Failure } from '../../lib/errors.js';
 import { detail, warn } from '../../lib/io/log.js';
 import { breathe } from '../../lib/io/scratch.js';
 import { checkLimit } from '../../lib/limits.js';
+import { sumOf } from '../../lib/numeric/arrays.js';
 import { seededRandom } from '../../lib/numeric/random.js';
 import { type FitResult, type FitSetup, type FitTask, performFit } from '../../lib/population/fit-tasks.js';
 import type { Draws } from '../../lib/population/mixture.js';
@@ -49,7 +50,7 @@ async function drawAll(
     }));
   });
   async function* perform(): AsyncGenerator<FitResult[]> {
-    if (threads !== undefined || draws * costs.reduce((sum, cost) => sum + cost, 0) > THREADED_WORK) {
+    if (threads !== undefined || draws * sumOf(costs) > THREADED_WORK) {
       const { grantedCores, mapInWorkers } = await import('../../lib/io/workers.js');
       const count = Math.min(threads ?? grantedCores(), tasks.length);
       if (count > 1) return yield* mapInWorkers<FitSetup, FitTask, FitResult[]>('fit', count, setup, tasks);

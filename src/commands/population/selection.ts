@@ -2,7 +2,7 @@
 import type { Job } from '../../lib/cli/job.js';
 import { refuse } from '../../lib/cli/refuse.js';
 import { Failure, UsageError, locate } from '../../lib/errors.js';
-import { WEIGHT_NAMES } from '../../lib/inference/samples.js';
+import { WEIGHT_NAMES } from '../../lib/inference/weights.js';
 import { detail, warn } from '../../lib/io/log.js';
 import { joinNumbers } from '../../lib/numeric/join.js';
 import { wrapPoints } from '../../lib/population/angles.js';

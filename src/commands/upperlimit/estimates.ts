@@ -9,7 +9,7 @@ import {
   edgesAround,
   efficiencyBins,
   monteCarloVolume,
-  rangeOf,
+  sensitiveRange,
 } from '../../lib/inference/sensitive-volume.js';
 import { numbersFrom } from '../../lib/inference/statistic.js';
 import { volumeDoubts } from '../../lib/inference/volume-doubts.js';
@@ -136,7 +136,7 @@ export function volumeEstimator(options: VolumeOptions): (batches: RankedRows[])
       for (const doubt of volumeDoubts(injections, threshold, edges, draw)) warn(prefix + doubt);
       const { volumeMpc3, errorMpc3 } = volumeAt(threshold);
       const found = injections.filter(({ loudness }) => loudness >= threshold).length;
-      const { rangeMpc, errorMpc } = rangeOf({ volumeMpc3, errorMpc3 });
+      const { rangeMpc, errorMpc } = sensitiveRange({ volumeMpc3, errorMpc3 });
       const toVt = (livetimeS ?? NaN) / options.vtUnit.mpc3Seconds;
       return {
         ...labels,

@@ -8,12 +8,14 @@ export interface Binary {
   readonly spin2z: number;
 }
 
+type Masses = Pick<Binary, 'mass1' | 'mass2'>;
+
 /** Without whatever else it holds. */
 export function binaryOf({ mass1, mass2, spin1z, spin2z }: Binary): Binary {
   return { mass1, mass2, spin1z, spin2z };
 }
 
-export function totalMass({ mass1, mass2 }: Binary): number {
+export function totalMass({ mass1, mass2 }: Masses): number {
   return mass1 + mass2;
 }
 
@@ -21,11 +23,11 @@ export function totalMassS(binary: Binary): number {
   return totalMass(binary) * SOLAR_MASS_S;
 }
 
-export function symmetricMassRatio({ mass1, mass2 }: Binary): number {
+export function symmetricMassRatio({ mass1, mass2 }: Masses): number {
   return (mass1 * mass2) / (mass1 + mass2) ** 2;
 }
 
-export function chirpMass({ mass1, mass2 }: Binary): number {
+export function chirpMass({ mass1, mass2 }: Masses): number {
   return (mass1 * mass2) ** 0.6 / (mass1 + mass2) ** 0.2;
 }
 

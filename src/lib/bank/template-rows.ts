@@ -1,7 +1,8 @@
 /** Templates, from anybody's rows and to sngl_inspiral rows. */
 import { Failure } from '../errors.js';
 import { type Cell, type Fields, cellToNumber, cellToText, shortenFloat32 } from '../tables/cell.js';
-import { findColumn, numbersOf, requireColumn } from '../tables/fields.js';
+import { numbersOf, requireColumn } from '../tables/fields.js';
+import { optionalNumbers } from '../tables/optional-numbers.js';
 import { type Rows, cellsOf, rowsFromColumns } from '../tables/rows.js';
 import { schemaOf } from '../tables/schema.js';
 import { type Binary, chirpMass, symmetricMassRatio, totalMass } from './binary.js';
@@ -21,8 +22,8 @@ export const TEMPLATE_TABLE = 'sngl_inspiral';
 /** Far outside any search; what lies beyond is most likely in kilograms or seconds. */
 const MASS_RANGE = [0.01, 1e5];
 
-/** The table holds single precision, so that is what is built. */
-function single(value: number): number {
+/** As a real_4 column holds it, so that what is built or injected is what every format says. */
+export function single(value: number): number {
   return value === 0 ? 0 : shortenFloat32(Math.fround(value));
 }
 
@@ -45,18 +46,14 @@ function check(binary: Binary, inPlane: number, fFinalHz: number, place?: () => 
 }
 
 export function bankRowsOf(rows: Rows): BankRow[] {
-  const optional = (ifAbsent: number, ...names: string[]): Float64Array => {
-    const column = findColumn(rows, ...names);
-    return column ? numbersOf(rows, column, ifAbsent) : new Float64Array(rows.length).fill(ifAbsent);
-  };
   const [mass1, mass2] = [1, 2].map((body) =>
     numbersOf(rows, requireColumn(rows, `mass${body}`, `m${body}`)),
   );
   const [spin1z, spin2z, inPlane] = [alignedSpins(rows, 1), alignedSpins(rows, 2), inPlaneSpins(rows)];
   const [chi, fFinal, ids] = [
-    optional(0, 'chi', 'chi_eff'),
-    optional(0, 'f_final'),
-    optional(NaN, 'template_id', 'Gamma0'),
+    optionalNumbers(rows, 0, 'chi', 'chi_eff'),
+    optionalNumbers(rows, 0, 'f_final'),
+    optionalNumbers(rows, NaN, 'template_id', 'Gamma0'),
   ];
   const cells = new Map(rows.columns.map((column) => [column.name, cellsOf(column)]));
   return Array.from({ length: rows.length }, (_, row): BankRow => {

@@ -1,7 +1,7 @@
 /** The PSD as templates are whitened with it: gstlal's `condition_psd`. */
 import { Failure } from '../errors.js';
 import { checkLimit } from '../limits.js';
-import { sumOf } from '../numeric/arrays.js';
+import { countBelow, sumOf } from '../numeric/arrays.js';
 import { dot } from '../numeric/matrix.js';
 import { regridPsd } from '../signal/psd.js';
 import { rise } from '../signal/ramp.js';
@@ -45,18 +45,9 @@ export function usableRangeHz({ f0Hz, deltaFHz, values }: Spectrum): [number, nu
 /** Of the `reach` values on each side and the value itself; the result is shorter by twice that. */
 function runningMedian(values: Float64Array, reach: number): Float64Array {
   const sorted = values.slice(0, 2 * reach + 1).sort();
-  const placeOf = (value: number): number => {
-    let [low, high] = [0, sorted.length];
-    while (low < high) {
-      const middle = (low + high) >> 1;
-      if (sorted[middle] < value) low = middle + 1;
-      else high = middle;
-    }
-    return low;
-  };
   return values.subarray(sorted.length - 1).map((entering, index) => {
     if (index === 0) return sorted[reach];
-    const [from, to] = [placeOf(values[index - 1]), placeOf(entering)];
+    const [from, to] = [countBelow(sorted, values[index - 1]), countBelow(sorted, entering)];
     if (to > from) sorted.copyWithin(from, from + 1, to)[to - 1] = entering;
     else sorted.copyWithin(to + 1, to, from)[to] = entering;
     return sorted[reach];

@@ -2,6 +2,7 @@
 import { Failure, locate } from '../errors.js';
 import { concatenate } from '../io/chunks.js';
 import { checkLimit } from '../limits.js';
+import { sumOf } from '../numeric/arrays.js';
 import { isCovariance, nestedMatrix } from '../population/covariance.js';
 import { type Draws, type Mixture, normaliseWeights } from '../population/mixture.js';
 import type { Range, Space } from '../population/space.js';
@@ -67,10 +68,7 @@ function mixtureOf(record: Fields, size: number): Mixture {
     mean: Float64Array.from(means.slice(index * size, (index + 1) * size)),
     covariance: Float64Array.from(covariances.slice(index * size * size, (index + 1) * size * size)),
   }));
-  if (
-    weights.some((weight) => weight < 0) ||
-    Math.abs(weights.reduce((sum, weight) => sum + weight) - 1) > 1e-3
-  )
+  if (weights.some((weight) => weight < 0) || Math.abs(sumOf(weights) - 1) > 1e-3)
     throw damaged("a draw's weights are negative or do not sum to 1");
   if (!components.every(({ covariance }) => isCovariance(covariance, size)))
     throw damaged('a covariance is not symmetric and positive definite');

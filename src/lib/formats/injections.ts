@@ -1,13 +1,15 @@
 /** Injections to and from the rows of a sim_inspiral table. */
 import { chirpMass, symmetricMassRatio } from '../bank/binary.js';
 import { alignedSpins, inPlaneSpins } from '../bank/spin-columns.js';
+import { single } from '../bank/template-rows.js';
 import { type Approximant, approximantNamed } from '../bank/waveforms/models.js';
 import { Failure, locate } from '../errors.js';
 import { type Injection, signalIn } from '../signal/injection.js';
 import { DETECTORS } from '../sky/detectors.js';
-import { type Cell, type Fields, cellToText, shortenFloat32 } from '../tables/cell.js';
+import { type Cell, type Fields, cellToText } from '../tables/cell.js';
 import { declareTable } from '../tables/declare.js';
 import { findColumn, numbersOf, pairedTimesOf, requireColumn } from '../tables/fields.js';
+import { optionalNumbers } from '../tables/optional-numbers.js';
 import { type Rows, cellsOf, rowsFromRecords } from '../tables/rows.js';
 import { schemaOf } from '../tables/schema.js';
 import { splitGps } from '../time/gps.js';
@@ -18,9 +20,6 @@ export const INJECTION_TABLE = 'sim_inspiral';
 
 /** The detectors that have columns of their own. */
 const SITES = { h: 'H1', l: 'L1', g: 'G1', v: 'V1' };
-
-/** Rounded as the table's real_4 columns are, so that every format holds the same injections. */
-const single = (value: number): number => shortenFloat32(Math.fround(value));
 
 export function injectionRecord(injection: Injection, id: number): Fields {
   const [seconds, nanoseconds] = splitGps(injection.time);
@@ -117,10 +116,6 @@ function checked(injection: InjectionRow, hasTiltedSpin: boolean): InjectionRow 
 /** `firstId` numbers rows that have no simulation_id. */
 export function injectionsOf(rows: Rows, overrides: Overrides, firstId: number): InjectionRow[] {
   const needed = (...names: string[]): Float64Array => numbersOf(rows, requireColumn(rows, ...names));
-  function optional(...names: string[]): Float64Array {
-    const column = findColumn(rows, ...names);
-    return column ? numbersOf(rows, column, 0) : new Float64Array(rows.length);
-  }
   const times = pairedTimesOf(rows, requireColumn(rows, 'geocent_end_time', 'tc', 'geocent_time', 'time'));
   const columns = Object.entries({
     mass1: needed('mass1', 'm1'),
@@ -130,12 +125,12 @@ export function injectionsOf(rows: Rows, overrides: Overrides, firstId: number):
     dec: needed('latitude', 'dec'),
     spin1z: alignedSpins(rows, 1),
     spin2z: alignedSpins(rows, 2),
-    inclination: optional('inclination', 'iota', 'theta_jn', 'incl'),
-    polarization: optional('polarization', 'polarisation', 'psi'),
-    coaPhase: optional('coa_phase', 'phase'),
-    fFinalHz: optional('f_final'),
+    inclination: optionalNumbers(rows, 0, 'inclination', 'iota', 'theta_jn', 'incl'),
+    polarization: optionalNumbers(rows, 0, 'polarization', 'polarisation', 'psi'),
+    coaPhase: optionalNumbers(rows, 0, 'coa_phase', 'phase'),
+    fFinalHz: optionalNumbers(rows, 0, 'f_final'),
   });
-  const fLowerHz = optional('f_lower', 'f_low');
+  const fLowerHz = optionalNumbers(rows, 0, 'f_lower', 'f_low');
   const tilts = inPlaneSpins(rows);
   const [ids, models] = [findColumn(rows, 'simulation_id'), findColumn(rows, 'waveform', 'approximant')].map(
     (column) => column && cellsOf(column),

@@ -1,5 +1,6 @@
 /** How the columns of a table make gridded densities: which is the density, which are coordinates, which set densities apart. */
 import { Failure } from '../errors.js';
+import { risingOrder } from '../numeric/arrays.js';
 import { looseName, suggest } from '../tables/fields.js';
 import { type Coordinate, distinctValues } from './grid.js';
 
@@ -121,4 +122,15 @@ export function coordinatesOf(columns: NumericColumns, chosen: readonly string[]
   throw new Failure(
     `rows repeat the same ${names}; set several densities apart with --by, or give --density none for samples`,
   );
+}
+
+/** The rows of a density of one coordinate, in its rising order. */
+export function alongCoordinate(
+  { values, edges }: Coordinate,
+  density: Float64Array,
+): { x: Float64Array; heights: Float64Array; bins: Coordinate['edges'] } {
+  const order = risingOrder(values);
+  const sorted = (given: Float64Array): Float64Array => Float64Array.from(order, (row) => given[row]);
+  const bins = edges && { lower: sorted(edges.lower), upper: sorted(edges.upper) };
+  return { x: sorted(values), heights: sorted(density), bins };
 }

@@ -1,6 +1,6 @@
 /** A density on a rectangular grid in two or three dimensions. Each point stands for the cell around it. */
 import { Failure } from '../errors.js';
-import { countBelow } from './gridded-density.js';
+import { countBelow, middleOf } from '../numeric/arrays.js';
 import type { Cells } from './regions.js';
 
 /** A coordinate of every row, with the edges of its bins if they were given. */
@@ -77,7 +77,7 @@ function unwrapped(ra: Coordinate): Coordinate {
   let widest = points[0] + TURN - points.at(-1)!;
   let cut = -Infinity;
   const gaps = points.subarray(1).map((point, index) => point - points[index]);
-  const usual = gaps.toSorted()[gaps.length >> 1];
+  const usual = middleOf(gaps);
   gaps.forEach((gap, index) => {
     if (gap > widest && gap > 2.5 * usual) [widest, cut] = [gap, points[index]];
   });

@@ -1,5 +1,8 @@
 /** A density of one variable, linear between its points. A repeated point is a step, so bins are a special case. */
 import { Failure } from '../errors.js';
+import { countBelow } from '../numeric/arrays.js';
+
+export { countBelow };
 
 export interface GriddedDensity {
   /** Never decreasing. */
@@ -10,22 +13,6 @@ export interface GriddedDensity {
   readonly cumulative: Float64Array;
   /** The integral of the values as they were given. */
   readonly integral: number;
-}
-
-/** How many of the sorted values lie below `value`, or also at it if `orEqual`. */
-export function countBelow<Value extends number | bigint>(
-  sorted: ArrayLike<Value>,
-  value: Value,
-  orEqual = false,
-): number {
-  let low = 0;
-  let high = sorted.length;
-  while (low < high) {
-    const middle = (low + high) >>> 1;
-    if (sorted[middle] < value || (orEqual && sorted[middle] === value)) low = middle + 1;
-    else high = middle;
-  }
-  return low;
 }
 
 /** `x` must not decrease. The values need not be normalised. */

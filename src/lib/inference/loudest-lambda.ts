@@ -1,6 +1,6 @@
 /** Λ of a loudest event, from how the sensitive volume grows with the noise that a threshold lets in. */
+import { countBelow, sumOf } from '../numeric/arrays.js';
 import { evenlySpaced } from '../numeric/quadrature.js';
-import { countBelow } from './gridded-density.js';
 
 /** The least-squares line through ln(volume) against x, as pylal has it: never falling, and 0 if a volume is 0. */
 export function logVolumeFit(
@@ -8,7 +8,7 @@ export function logVolumeFit(
   volumes: readonly number[],
 ): { slope: number; intercept: number } {
   if (volumes.includes(0)) return { slope: 0, intercept: 0 };
-  const mean = (values: readonly number[]): number => values.reduce((a, b) => a + b) / values.length;
+  const mean = (values: readonly number[]): number => sumOf(values) / values.length;
   const y = volumes.map(Math.log);
   const [centre, height] = [mean(x), mean(y)];
   const slope =

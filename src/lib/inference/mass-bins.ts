@@ -56,9 +56,7 @@ function chirpMassesOf(rows: Rows): Float64Array {
   if (findColumn(rows, 'mchirp') || !findColumn(rows, 'mass1'))
     return requireNumbers(rows, POSITIVE, 'mchirp');
   const mass2 = requireNumbers(rows, POSITIVE, 'mass2');
-  return requireNumbers(rows, POSITIVE, 'mass1').map((mass1, row) =>
-    chirpMass({ mass1, mass2: mass2[row], spin1z: 0, spin2z: 0 }),
-  );
+  return requireNumbers(rows, POSITIVE, 'mass1').map((mass1, row) => chirpMass({ mass1, mass2: mass2[row] }));
 }
 
 /** Only those that are needed are read, so that rows may lack the others. */

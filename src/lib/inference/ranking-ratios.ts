@@ -1,6 +1,6 @@
 /** The ratio f/b of the signal and noise densities of a ranking statistic, each normalised above a threshold. */
 import { Failure } from '../errors.js';
-import { countBelow } from './gridded-density.js';
+import { countBelow, risingOrder, sumOf } from '../numeric/arrays.js';
 
 /** ln(f/b) at a value of the statistic; NaN where neither density is known. */
 export type LnRatio = (statistic: number) => number;
@@ -17,8 +17,6 @@ export interface RankingCounts {
 
 /** Candidates that gstlal rejects pile up at ln L = -∞, and its smoothing spreads them over this many bins. */
 const REJECTED_BINS = 40;
-
-const sumOf = (values: Float64Array): number => values.reduce((a, b) => a + b, 0);
 
 function binOf({ edges }: RankingCounts, statistic: number): number {
   return Math.min(Math.max(countBelow(edges, statistic, true) - 1, 0), edges.length - 2);
@@ -89,9 +87,7 @@ export function sampledLnRatio(
   weights: Float64Array,
 ): LnRatio {
   const noise = background.toSorted();
-  const order = new Uint32Array(injections.length)
-    .map((_, i) => i)
-    .sort((a, b) => injections[a] - injections[b] || 0);
+  const order = risingOrder(injections);
   const meanWeight = sumOf(weights) / weights.length;
   const steps: { start: number; signal: number; noise: number }[] = [];
   const add = (start: number, signal: number, count: number): void => {

@@ -1,6 +1,6 @@
 /** Credible regions: the cells of a grid or a sky map, taken densest first. */
 import { Failure } from '../errors.js';
-import { countBelow } from './gridded-density.js';
+import { countBelow } from '../numeric/arrays.js';
 import { ROUNDING } from './intervals.js';
 
 export interface Cells {

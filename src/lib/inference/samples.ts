@@ -1,11 +1,8 @@
 /** Quantiles, intervals and moments of samples, weighted or not. */
 import { Failure } from '../errors.js';
-import { countBelow } from './gridded-density.js';
+import { countBelow, sumOf } from '../numeric/arrays.js';
 import { type Interval, ROUNDING } from './intervals.js';
 import { effectiveCount } from './weights.js';
-
-export const WEIGHT_NAMES = ['weight', 'weights'];
-export const LOG_WEIGHT_NAMES = ['log_weight', 'log_weights', 'ln_weight', 'ln_weights'];
 
 export interface Samples {
   /** In rising order. */
@@ -39,7 +36,7 @@ export function sortedSamples(unsorted: Float64Array, unsortedWeights?: Float64A
   for (let index = 1; index < places.length; index++)
     places[index] = places[index - 1] + (weights[index - 1] + weights[index]) / 2;
   const span = places.at(-1) || 1;
-  const total = weights.reduce((sum, weight) => sum + weight, 0);
+  const total = sumOf(weights);
   return {
     values,
     weights: weights.map((weight) => weight / total),

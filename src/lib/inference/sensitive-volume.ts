@@ -1,6 +1,7 @@
 /** Efficiency and Euclidean sensitive volume from found and missed injections. */
+import { countBelow } from '../numeric/arrays.js';
+import { REFERENCE_CHIRP_MASS } from '../numeric/constants.js';
 import { evenlySpaced } from '../numeric/quadrature.js';
-import { countBelow } from './gridded-density.js';
 
 export interface RankedInjection {
   readonly distanceMpc: number;
@@ -76,7 +77,7 @@ export function binnedVolume(bins: readonly EfficiencyBin[], isLogarithmic: bool
 }
 
 /** The radius of a sphere of this volume. */
-export function rangeOf({ volumeMpc3, errorMpc3 }: Volume): { rangeMpc: number; errorMpc: number } {
+export function sensitiveRange({ volumeMpc3, errorMpc3 }: Volume): { rangeMpc: number; errorMpc: number } {
   const rangeMpc = Math.cbrt(volumeMpc3 / ((4 / 3) * Math.PI));
   return { rangeMpc, errorMpc: volumeMpc3 > 0 ? (rangeMpc * errorMpc3) / (3 * volumeMpc3) : 0 };
 }
@@ -94,12 +95,9 @@ export interface DistanceDraw {
   readonly maxMpc?: number;
 }
 
-/** Of 1.4 + 1.4 solar masses, at which chirp distance is distance. */
-const REFERENCE_MCHIRP = 1.4 * 2 ** -0.2;
-
 /** How far an injection at this chirp distance is. */
 export function distanceOfChirpDistance(chirpDistanceMpc: number, mchirp: number): number {
-  return chirpDistanceMpc * (mchirp / REFERENCE_MCHIRP) ** (5 / 6);
+  return chirpDistanceMpc * (mchirp / REFERENCE_CHIRP_MASS) ** (5 / 6);
 }
 
 /** The share of a sphere that is found, with each injection weighted to make them uniform in volume. */

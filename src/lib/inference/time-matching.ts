@@ -1,5 +1,5 @@
+import { countBelow } from '../numeric/arrays.js';
 import type { Gps } from '../time/gps.js';
-import { countBelow } from './gridded-density.js';
 
 /**
  * Raises each injection's loudness to that of the loudest trigger within `window` of it, ends included.

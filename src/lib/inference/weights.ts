@@ -1,4 +1,8 @@
 /** The weights of samples. */
+import { sumOf } from '../numeric/arrays.js';
+
+export const WEIGHT_NAMES = ['weight', 'weights'];
+export const LOG_WEIGHT_NAMES = ['log_weight', 'log_weights', 'ln_weight', 'ln_weights'];
 
 /** Kish's (Σw)² / Σw². */
 export function effectiveCount(weights: Float64Array): number {
@@ -14,7 +18,7 @@ export function effectiveCount(weights: Float64Array): number {
 /** As many indices as the weights are worth, by systematic resampling with this offset in [0, 1). */
 export function resample(weights: Float64Array, offset: number): Int32Array {
   const count = Math.max(1, Math.round(effectiveCount(weights)));
-  const step = weights.reduce((sum, w) => sum + w, 0) / count;
+  const step = sumOf(weights) / count;
   let [index, reached] = [0, weights[0]];
   return new Int32Array(count).map((_, place) => {
     while (reached <= (place + offset) * step && index < weights.length - 1) reached += weights[++index];
@@ -22,8 +26,11 @@ export function resample(weights: Float64Array, offset: number): Int32Array {
   });
 }
 
-/** e^value over the largest of them, so that none overflows; and the logarithm of that largest. */
+/** e^value over the largest finite one, so that none overflows; and the logarithm of that largest. */
 export function fromLogarithms(lnValues: Float64Array): { values: Float64Array; lnScale: number } {
-  const lnScale = lnValues.reduce((most, value) => Math.max(most, value), -Number.MAX_VALUE);
+  const lnScale = lnValues.reduce(
+    (most, value) => (value > most && value < Infinity ? value : most),
+    -Number.MAX_VALUE,
+  );
   return { values: lnValues.map((value) => Math.exp(value - lnScale)), lnScale };
 }

@@ -1,4 +1,4 @@
-/** Reductions and orderings of plain lists. */
+/** Reductions, orderings and searches of plain lists. */
 
 export function sumOf(values: Iterable<number>): number {
   let sum = 0;
@@ -20,4 +20,30 @@ export function largestOf<Item>(items: readonly Item[], measure: (item: Item) =>
 export function sortedBy<Row>(rows: readonly Row[], key: (row: Row) => number): Row[] {
   const keyed = rows.map((row) => ({ row, key: key(row) }));
   return keyed.sort((a, b) => a.key - b.key).map(({ row }) => row);
+}
+
+/** The indices of the keys from least to greatest; equal keys keep their order. */
+export function risingOrder(keys: Float64Array): Int32Array {
+  return new Int32Array(keys.length).map((_, index) => index).sort((a, b) => keys[a] - keys[b]);
+}
+
+/** The median, but of an even count the upper of the middle two. */
+export function middleOf(values: Float64Array): number {
+  return values.toSorted()[values.length >> 1];
+}
+
+/** How many of the sorted values lie below `value`, or also at it if `orEqual`. */
+export function countBelow<Value extends number | bigint>(
+  sorted: ArrayLike<Value>,
+  value: Value,
+  orEqual = false,
+): number {
+  let low = 0;
+  let high = sorted.length;
+  while (low < high) {
+    const middle = (low + high) >>> 1;
+    if (sorted[middle] < value || (orEqual && sorted[middle] === value)) low = middle + 1;
+    else high = middle;
+  }
+  return low;
 }

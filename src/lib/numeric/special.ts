@@ -3,7 +3,6 @@
  * command's start-up, so they serve as the tests' reference instead.
  */
 const LN_SQRT_2PI = 0.5 * Math.log(2 * Math.PI);
-const EPSILON = 1e-16;
 
 /** ln(e^a + e^b). */
 export function logAddExp(a: number, b: number): number {
@@ -55,39 +54,6 @@ export function lnGammaDensity(shape: number, x: number): number {
   if (shape < 15 || x < shape / 2) return (shape - 1) * Math.log(x) - x - lnGamma(shape);
   const lnScale = 0.5 * Math.log(shape) - LN_SQRT_2PI - stirlingRemainder(shape);
   return lnScale - shape * excessOverLog((x - shape) / shape) - Math.log(x);
-}
-
-/** P below shape + 1 (DLMF 8.7.1) and Q from there up (DLMF 8.9.2, by Lentz's method). */
-function nearerGammaTail(shape: number, x: number): number {
-  if (x <= 0 || x === Infinity) return 0;
-  const scale = Math.exp(lnGammaDensity(shape, x) + Math.log(x));
-  if (scale === 0) return 0;
-  if (x < shape + 1) {
-    let sum = 1;
-    for (let n = 1, term = 1; term > EPSILON * sum; n++) sum += term *= x / (shape + n);
-    return (scale * sum) / shape;
-  }
-  let fraction = x + 1 - shape;
-  for (let n = 1, upper = fraction, lower = 0, change = 0; Math.abs(change - 1) > 4 * EPSILON; n++) {
-    const numerator = n * (shape - n);
-    const denominator = x + 2 * n + 1 - shape;
-    upper = denominator + numerator / upper;
-    lower = 1 / (denominator + numerator * lower);
-    fraction *= change = upper * lower;
-  }
-  return scale / fraction;
-}
-
-/** The regularised lower incomplete gamma function: the chance that a Gamma(shape) variable is below x. */
-export function gammaP(shape: number, x: number): number {
-  const tail = nearerGammaTail(shape, x);
-  return x < shape + 1 ? tail : 1 - tail;
-}
-
-/** 1 - gammaP, with all its digits far out in the tail. */
-export function gammaQ(shape: number, x: number): number {
-  const tail = nearerGammaTail(shape, x);
-  return x < shape + 1 ? 1 - tail : tail;
 }
 
 const NODE_SQUARES = Float64Array.from({ length: 13 }, (_, k) => ((k + 1) / 2) ** 2);

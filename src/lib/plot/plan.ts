@@ -1,5 +1,6 @@
 /** A table's first rows decide which columns are kept and how they are drawn. */
 import { Failure } from '../errors.js';
+import { risingOrder } from '../numeric/arrays.js';
 import { cellToNumber, cellToText } from '../tables/cell.js';
 import { columnNamed } from '../tables/derived.js';
 import { MissingColumn, findColumn, looseName, requireColumn } from '../tables/fields.js';
@@ -56,12 +57,6 @@ export function valuesInEach(groups: readonly Group[], name: string): Float64Arr
 /** The group with every column changed alike. */
 export function mapColumns(group: Group, change: (values: Float64Array) => Float64Array): Group {
   return { ...group, columns: new Map([...group.columns].map(([name, values]) => [name, change(values)])) };
-}
-
-/** From logarithms to values whose largest is 1, so that none overflows. */
-export function fromLogarithms(logarithms: Float64Array): Float64Array {
-  const [, top] = rangeOf([logarithms]);
-  return logarithms.map((value) => Math.exp(value - top));
 }
 
 /** Stored or derived. */
@@ -143,10 +138,10 @@ export function axisFor(name: string, groups: readonly Group[], unit?: string): 
 }
 
 /** The group's rows in rising order of one column. */
-export function sortedBy(group: Group, name: string): Group {
+export function inOrderOf(group: Group, name: string): Group {
   const keys = valuesIn(group, name);
   if (keys.every((key, row) => row === 0 || key >= keys[row - 1])) return group;
-  const order = Array.from(keys.keys()).sort((a, b) => keys[a] - keys[b]);
+  const order = risingOrder(keys);
   return mapColumns(group, (values) => Float64Array.from(order, (row) => values[row]));
 }
 

@@ -1,6 +1,7 @@
 /** A population's mixture drawn from the mixtures of its events (Rinaldi and Del Pozzo, arXiv:2109.05960). */
 import { Failure } from '../errors.js';
 import { effectiveCount } from '../inference/weights.js';
+import { middleOf, sumOf } from '../numeric/arrays.js';
 import type { Random } from '../numeric/random.js';
 import { cholesky, whiten } from './covariance.js';
 import { type ClusterModel, type ProcessSettings, partition } from './dirichlet-process.js';
@@ -130,7 +131,7 @@ export function drawPopulation(random: Random, problem: PopulationProblem): Popu
     covariance,
     weight: weights[index],
   }));
-  const total = found.weights.reduce((sum, weight) => sum + weight);
+  const total = sumOf(found.weights);
   const noise = chosen.reduce(
     (sum, trial, index) => sum + trial.noise * (found.weights[index] / total) ** 2,
     0,
@@ -143,6 +144,6 @@ export function drawPopulation(random: Random, problem: PopulationProblem): Popu
       alphaFactor: meanOf('detected') / meanOf('exposed'),
     },
     injectionsEach: 1 / noise / events.length,
-    resolution: Float64Array.from(likelihoods, effectiveCount).sort()[events.length >> 1],
+    resolution: middleOf(Float64Array.from(likelihoods, effectiveCount)),
   };
 }

@@ -1,7 +1,7 @@
 /** A sky map as cells: the pixels of a multi-order map, or the runs of equal pixels of a flat one. */
 import { Failure } from '../errors.js';
-import { countBelow } from '../inference/gridded-density.js';
 import type { Cells } from '../inference/regions.js';
+import { countBelow } from '../numeric/arrays.js';
 import {
   type Direction,
   FINEST_ORDER,

@@ -6,7 +6,8 @@ import { backgroundLevels, farLevels, lambdaOf } from '../../../src/lib/inferenc
 import { quantileOf } from '../../../src/lib/inference/positive-distribution.js';
 import { evenlySpaced, integrate } from '../../../src/lib/numeric/quadrature.js';
 import { seededRandom } from '../../../src/lib/numeric/random.js';
-import { gammaP, normalDensity } from '../../../src/lib/numeric/special.js';
+import { normalDensity } from '../../../src/lib/numeric/special.js';
+import { gammaP } from '../../support/gamma.js';
 
 const PLAIN = { calibrationError: 0, relativeErrors: false, prior: 0, maxRate: Infinity };
 const search = (vt, lambda = 0, vtError = 0) => ({ vt, lambda, vtError });

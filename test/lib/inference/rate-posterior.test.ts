@@ -16,7 +16,8 @@ import { mixtureMoments, signalCount } from '../../../src/lib/inference/signal-c
 import { jointPeak, signalChance } from '../../../src/lib/inference/signal-fraction.js';
 import { evenlySpaced, integrate } from '../../../src/lib/numeric/quadrature.js';
 import { seededRandom } from '../../../src/lib/numeric/random.js';
-import { gammaP, lnGamma, logAddExp, logSumExp, normalDensity } from '../../../src/lib/numeric/special.js';
+import { lnGamma, logAddExp, logSumExp, normalDensity } from '../../../src/lib/numeric/special.js';
+import { gammaP } from '../../support/gamma.js';
 
 const JEFFREYS = { signal: 0.5, background: 0.5 };
 

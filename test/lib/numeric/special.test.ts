@@ -5,7 +5,8 @@ import referenceGammaln from '@stdlib/math-base-special-gammaln';
 import { expect, test } from 'vitest';
 import { evenlySpaced, integrate, integrateSmooth } from '../../../src/lib/numeric/quadrature.js';
 import { findPeak, findPositiveRoot, findRoot } from '../../../src/lib/numeric/roots.js';
-import { erfc, gammaP, gammaQ, lnGamma, normalQuantile } from '../../../src/lib/numeric/special.js';
+import { erfc, lnGamma, normalQuantile } from '../../../src/lib/numeric/special.js';
+import { gammaP, gammaQ } from '../../support/gamma.js';
 
 const relative = (ours: number, theirs: number) => (ours === theirs ? 0 : Math.abs(ours / theirs - 1));
 

@@ -2,9 +2,10 @@
 import { Failure } from '../../errors.js';
 import type { Flag } from '../../segments/flag.js';
 import type { Cell } from '../../tables/cell.js';
+import { constantColumns } from '../../tables/constant-columns.js';
 import { type ColumnHeader, type TableHeader, columnHeader, tableHeader } from '../../tables/document.js';
 import { findColumn } from '../../tables/fields.js';
-import { type Column, type Rows, cellsOf, rowsFromColumns, withColumn } from '../../tables/rows.js';
+import { type Rows, cellsOf, rowsFromColumns, withColumn } from '../../tables/rows.js';
 import { schemaOf } from '../../tables/schema.js';
 import type { Item } from '../stream.js';
 import { tableNameOf } from '../table-name.js';
@@ -71,10 +72,8 @@ function* rowsOf(
       process_id: process,
       segment_def_id: id('segment_definer', firstIds.segment_definer + index),
     };
-    const repeated = (cells: Record<string, Cell>, count: number): Column[] =>
-      Object.entries(cells).map(([name, cell]) => ({ name, values: new Array<Cell>(count).fill(cell) }));
     if (table === 'segment_definer') {
-      yield rowsFromColumns(repeated({ ...shared, ...definerCells(flag) }, 1), table);
+      yield rowsFromColumns(constantColumns({ ...shared, ...definerCells(flag) }, 1), table);
       continue;
     }
     for (const batch of segmentBatches(table === 'segment' ? flag.active : flag.known)) {
@@ -83,7 +82,7 @@ function* rowsOf(
         values,
       }));
       const ids = { name: schemaOf(table)!.id!, values: Array.from(batch.starts, () => id(table, nextId++)) };
-      yield rowsFromColumns([...repeated(shared, batch.starts.length), ids, ...times], table);
+      yield rowsFromColumns([...constantColumns(shared, batch.starts.length), ids, ...times], table);
     }
   }
 }

@@ -7,10 +7,10 @@ import {
   type Planner,
   axisFor,
   firstOf,
+  inOrderOf,
   measuredColumns,
   oneY,
   required,
-  sortedBy,
   unitIn,
   valuesIn,
   valuesInEach,
@@ -58,7 +58,7 @@ export const planBands: Planner = (sample, request) => {
     draw(groups) {
       const colors = colorsFor(groups.map(({ name }) => name));
       const layers = groups.flatMap((unsorted, index): Layer[] => {
-        const group = sortedBy(unsorted, x);
+        const group = inOrderOf(unsorted, x);
         const [at, color] = [valuesIn(group, x), colors[index]];
         const bands = edges.map(([lower, upper], band): Layer => ({
           mark: 'band',

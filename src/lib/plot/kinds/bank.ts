@@ -1,7 +1,7 @@
 /** What an SVD bank kept: singular values, and the rank of each time slice. */
 import type { SubBank } from '../../bank/svd-bank.js';
 import { type Figure, type Line, type Numbers, type Panel, colorsFor, steps } from '../figure.js';
-import { type Planner, groupingOf, required, sortedBy, valuesIn } from '../plan.js';
+import { type Planner, groupingOf, inOrderOf, required, valuesIn } from '../plan.js';
 
 interface Ranks {
   name: string;
@@ -43,7 +43,7 @@ export const planRanks: Planner = (sample, request) => {
     draw(groups) {
       const banks = groups.map((group) => {
         const [starts, ends, ranks] = [start, end, rank].map((name) =>
-          valuesIn(sortedBy(group, start), name),
+          valuesIn(inOrderOf(group, start), name),
         );
         return { name: group.name, starts, ends, ranks };
       });

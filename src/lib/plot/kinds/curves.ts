@@ -1,5 +1,6 @@
 /** Lines and bars through the rows of a table. */
 import { Failure } from '../../errors.js';
+import { middleOf } from '../../numeric/arrays.js';
 import { type Rows, cellsOf } from '../../tables/rows.js';
 import { type Layer, colorsFor, rangeOf, steps } from '../figure.js';
 import { labelOf, quantityOf } from '../labels.js';
@@ -9,11 +10,11 @@ import {
   axisFor,
   firstOf,
   groupingOf,
+  inOrderOf,
   measuredColumns,
   noTwoColumns,
   oneY,
   required,
-  sortedBy,
   spans,
   textColumns,
   unitIn,
@@ -37,7 +38,7 @@ function axesOf(sample: Rows, request: Request): [x: string, ys: readonly string
 /** The median distance between neighbours. */
 function usualStep(sorted: Float64Array): number {
   const gaps = sorted.subarray(1).map((value, row) => value - sorted[row]);
-  return gaps.sort()[gaps.length >> 1] || 1;
+  return middleOf(gaps) || 1;
 }
 
 /** An evenly sampled series is not joined across a hole. */
@@ -64,7 +65,7 @@ export const planLine: Planner = (sample, request) => {
     draw(groups) {
       const xAxis = { ...axisFor(x, groups, unitIn(sample, x)), tight: true };
       const lines = groups.flatMap((unsorted) => {
-        const group = sortedBy(unsorted, x);
+        const group = inOrderOf(unsorted, x);
         return ys.map((y) => ({
           group,
           y,
@@ -132,7 +133,7 @@ export const planBars: Planner = (sample, request) => {
     draw(groups) {
       const colors = colorsFor(groups.map(({ name }) => name));
       const layers = groups.map((unsorted, index): Layer => {
-        const [at, high] = [x, y].map((name) => valuesIn(sortedBy(unsorted, x), name));
+        const [at, high] = [x, y].map((name) => valuesIn(inOrderOf(unsorted, x), name));
         const step = usualStep(at);
         const edge = (part: number): Float64Array =>
           at.map((value) => value + step * (0.8 * (part / groups.length) - 0.4));
@@ -169,7 +170,7 @@ export const planEventRate: Planner = (sample, request) => {
     draw(groups) {
       const colors = colorsFor(groups.map(({ name }) => name));
       const layers = groups.map((unsorted, index): Layer => {
-        const [starts, rates] = [time, rate].map((name) => valuesIn(sortedBy(unsorted, time), name));
+        const [starts, rates] = [time, rate].map((name) => valuesIn(inOrderOf(unsorted, time), name));
         const stride = usualStep(starts);
         const line = steps(
           starts,

@@ -2,6 +2,7 @@
 import {
   DENSITY_NAMES,
   LOG_DENSITY_NAMES,
+  alongCoordinate,
   binColumns,
   coordinatesOf,
 } from '../../inference/density-columns.js';
@@ -9,13 +10,14 @@ import { type Coordinate, type Grid, gridOf } from '../../inference/grid.js';
 import {
   type GriddedDensity,
   binnedDensity,
-  countBelow,
   cumulativeAt,
   griddedDensity,
   quantile,
 } from '../../inference/gridded-density.js';
 import { rankCells } from '../../inference/regions.js';
 import { Failure } from '../../errors.js';
+import { fromLogarithms } from '../../inference/weights.js';
+import { countBelow } from '../../numeric/arrays.js';
 import { findColumn, looseName, numbersOf } from '../../tables/fields.js';
 import type { Rows } from '../../tables/rows.js';
 import { type Figure, type Panel, rangeOf } from '../figure.js';
@@ -24,7 +26,6 @@ import {
   type Group,
   type Planner,
   firstOf,
-  fromLogarithms,
   measuredColumns,
   required,
   textColumns,
@@ -35,12 +36,9 @@ import { type Request, columnsAskedFor, contourLevels } from '../request.js';
 import { posteriorPanel, posteriorsFigure } from './posterior.js';
 import { skyFigure } from './sky.js';
 
-function lineDensity({ values, edges }: Coordinate, density: Float64Array): GriddedDensity {
-  const order = Array.from(values.keys()).sort((a, b) => values[a] - values[b]);
-  const sort = (list: Float64Array): Float64Array => Float64Array.from(order, (row) => list[row]);
-  return edges
-    ? binnedDensity(sort(edges.lower), sort(edges.upper), sort(density))
-    : griddedDensity(sort(values), sort(density));
+function lineDensity(coordinate: Coordinate, density: Float64Array): GriddedDensity {
+  const { x, heights, bins } = alongCoordinate(coordinate, density);
+  return bins ? binnedDensity(bins.lower, bins.upper, heights) : griddedDensity(x, heights);
 }
 
 /** The axes show where the probability is: grids run far into the tails, and a prior may have a spike at 0. */
@@ -190,7 +188,7 @@ export const planDensity: Planner = (sample, request) => {
 
   function unpack(group: Group): { coordinates: Coordinate[]; density: Float64Array } {
     const given = valuesIn(group, name);
-    const density = isLog ? fromLogarithms(given) : given;
+    const density = isLog ? fromLogarithms(given).values : given;
     const wrong = density.findIndex((value) => !(value >= 0 && value < Infinity));
     if (wrong >= 0) throw new Failure(`${name} cannot be ${given[wrong]}; correct it or drop the row`);
     const coordinates = coordinatesOf(

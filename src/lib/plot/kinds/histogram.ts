@@ -1,7 +1,7 @@
 /** Counts in bins, or above a threshold. */
 import { Failure } from '../../errors.js';
-import { countBelow } from '../../inference/gridded-density.js';
 import { warn } from '../../io/log.js';
+import { countBelow, middleOf } from '../../numeric/arrays.js';
 import { type Axis, type Layer, type Numbers, type Panel, colorsFor, rangeOf, steps } from '../figure.js';
 import {
   type Group,
@@ -115,7 +115,7 @@ function histogramPanel(column: string, groups: readonly Group[], request: Reque
   });
   // A tail of rare loud events is the point of such a picture, and a linear axis would hide it.
   const [fewest, most] = rangeOf(counts, true);
-  const typical = counts[0].toSorted()[counts[0].length >> 1];
+  const typical = middleOf(counts[0]);
   const log = request.yAxis.log ?? (most > 100 * fewest && typical < most / 20);
   const y = {
     label: `${noun} per bin`,

@@ -1,8 +1,9 @@
 /** Posteriors in one dimension, with their median and equal-tailed intervals. */
 import { Failure } from '../../errors.js';
-import { countBelow } from '../../inference/gridded-density.js';
-import { LOG_WEIGHT_NAMES, WEIGHT_NAMES, sampleQuantile, sortedSamples } from '../../inference/samples.js';
+import { sampleQuantile, sortedSamples } from '../../inference/samples.js';
+import { LOG_WEIGHT_NAMES, WEIGHT_NAMES, fromLogarithms } from '../../inference/weights.js';
 import { note } from '../../io/log.js';
+import { countBelow, sumOf } from '../../numeric/arrays.js';
 import { findColumn } from '../../tables/fields.js';
 import type { Rows } from '../../tables/rows.js';
 import { type Axis, type Figure, type Layer, type Numbers, type Panel, colorsFor } from '../figure.js';
@@ -13,7 +14,6 @@ import {
   acrossFor,
   axisFor,
   firstOf,
-  fromLogarithms,
   measuredColumns,
   numbersIn,
   unitIn,
@@ -130,7 +130,7 @@ function weightsOf(group: Group): Float64Array | undefined {
   const given = valuesIn(group, name);
   if (given.some((value) => !(value < Infinity) || (!isLog && value < 0)))
     throw new Failure(`${name} is not always a weight from 0 up; correct it or drop the rows`);
-  return isLog ? fromLogarithms(given) : given;
+  return isLog ? fromLogarithms(given).values : given;
 }
 
 export const planSamples: Planner = (sample, request) => {
@@ -164,7 +164,7 @@ export const planSamples: Planner = (sample, request) => {
         request.xAxis.min ?? (x.log ? undefined : Math.max(samples.values[0], quantile(0.01) - reach));
       const max = request.xAxis.max ?? Math.min(samples.values.at(-1)!, quantile(0.99) + reach);
       const edges = binEdges([samples.values], { log: x.log, min, max }, request.bins);
-      const total = samples.weights.reduce((sum, value) => sum + value);
+      const total = sumOf(samples.weights);
       const counts = binCounts(samples.values, edges, samples.weights);
       return {
         name,

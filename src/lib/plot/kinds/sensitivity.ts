@@ -11,11 +11,11 @@ import {
   axisFor,
   firstOf,
   groupingOf,
+  inOrderOf,
   mapColumns,
   measuredColumns,
   oneY,
   required,
-  sortedBy,
   spans,
   unitIn,
   valuesIn,
@@ -60,7 +60,7 @@ export const planEfficiency: Planner = (sample, request) => {
     draw(groups) {
       const colors = colorsFor(groups.map(({ name }) => name));
       const layers = groups.flatMap((unsorted, index): Layer[] => {
-        const group = measuredBins(sortedBy(unsorted, x));
+        const group = measuredBins(inOrderOf(unsorted, x));
         const [at, values, color] = [valuesIn(group, x), valuesIn(group, y), colors[index]];
         return [
           { mark: 'line', x: at, y: values, color, width: 1 },
