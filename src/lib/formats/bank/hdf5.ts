@@ -1,8 +1,10 @@
 /** SVD banks in HDF5: a group for each sub-bank and slice, with gstlal's names, and matrices row after row. */
 import type { SubBank } from '../../bank/svd-bank.js';
 import { TEMPLATE_TABLE } from '../../bank/template-rows.js';
+import { warn } from '../../io/log.js';
 import type { FileMaker } from '../../io/target.js';
-import { Failure } from '../../errors.js';
+import { Failure, quote } from '../../errors.js';
+import { checkLimit } from '../../limits.js';
 import type { Spectrum } from '../../signal/series.js';
 import {
   type Cell,
@@ -10,6 +12,7 @@ import {
   cellToNumber,
   cellToText,
   emptyFields,
+  integerCell,
   shortenFloat32,
 } from '../../tables/cell.js';
 import { schemaOf } from '../../tables/schema.js';
@@ -47,13 +50,36 @@ function writePart(group: Group, { params, arrays }: StoredPart): void {
   }
 }
 
+/** In the standard type where that holds the cells; else as text or 64 bits, so that old-style and long IDs stay whole. */
+function columnData(
+  cells: readonly (Cell | undefined)[],
+  type: string | undefined,
+): string[] | Float64Array | Float32Array | Int32Array | BigInt64Array {
+  const filled = cells.filter((cell) => cellToText(cell) !== '');
+  if (type === 'lstring' || filled.some((cell) => cellToNumber(cell) === undefined))
+    return cells.map(cellToText);
+  const numbers = cells.map((cell) => cellToNumber(cell) ?? (type === undefined ? NaN : 0));
+  if (type === 'real_4') return new Float32Array(numbers);
+  if (type === 'real_8' || !numbers.every((value) => Number.isInteger(value) && Math.abs(value) < 2 ** 63))
+    return new Float64Array(numbers);
+  if (numbers.every((value) => value === (value | 0))) return new Int32Array(numbers);
+  return BigInt64Array.from(cells, (cell, row) => (typeof cell === 'bigint' ? cell : BigInt(numbers[row])));
+}
+
+/** The standard columns among these, in their usual order and with their types, and then the others. */
+function typedColumns(names: readonly string[]): { name: string; type?: string }[] {
+  const { columns } = schemaOf(TEMPLATE_TABLE)!;
+  return [
+    ...[...columns.values()].filter(({ name }) => names.includes(name)),
+    ...names.filter((name) => !columns.has(name)).map((name) => ({ name })),
+  ];
+}
+
 function writeRows(group: Group, rows: readonly Fields[]): void {
-  for (const { name, type } of schemaOf(TEMPLATE_TABLE)!.columns.values()) {
-    if (rows[0][name] === undefined) continue;
-    const numbers = rows.map((row) => cellToNumber(row[name]) ?? 0);
-    const NumberArray = type === 'real_8' ? Float64Array : type === 'real_4' ? Float32Array : Int32Array;
-    const data = type === 'lstring' ? rows.map((row) => cellToText(row[name])) : new NumberArray(numbers);
-    group.create_dataset({ name, data });
+  for (const { name, type } of typedColumns(Object.keys(rows[0]))) {
+    const cells = rows.map((row) => row[name]);
+    if (/^\.?$|\//.test(name)) warn(`leaving out the column ${quote(name)}, a name that HDF5 cannot hold`);
+    else group.create_dataset({ name, data: columnData(cells, type) });
   }
 }
 
@@ -111,18 +137,25 @@ function readPart(group: Group): StoredPart {
   return { params: readAttributes(group), arrays };
 }
 
+function readCells(dataset: Dataset, type: string | undefined): Cell[] {
+  checkLimit(
+    'ARRAY',
+    (dataset.shape ?? []).reduce((count, length) => count * length, 1),
+  );
+  const { value } = dataset;
+  if (value instanceof BigInt64Array) return Array.from(value, integerCell);
+  if (Array.isArray(value) && value.every((cell) => typeof cell === 'string')) return value;
+  return Array.from(readNumbers(dataset), (number) => (type === 'real_4' ? shortenFloat32(number) : number));
+}
+
 function readRows(group: Group | undefined): Fields[] {
   const datasets = new Map(datasetsOf(group));
   const rows: Fields[] = [];
-  for (const { name, type } of schemaOf(TEMPLATE_TABLE)!.columns.values()) {
-    const dataset = datasets.get(name);
-    if (!dataset) continue;
-    const cells = type === 'lstring' ? (dataset.value as string[]) : [...readNumbers(dataset)];
+  for (const { name, type } of typedColumns([...datasets.keys()])) {
+    const cells = readCells(datasets.get(name)!, type);
     if (rows.length > 0 && cells.length !== rows.length)
       throw new Failure(`the column ${name} is not as long as the others`);
-    cells.forEach(
-      (cell, row) => ((rows[row] ??= {})[name] = type === 'real_4' ? shortenFloat32(cell as number) : cell),
-    );
+    cells.forEach((cell, row) => ((rows[row] ??= emptyFields())[name] = cell));
   }
   return rows;
 }
