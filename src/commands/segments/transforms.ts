@@ -13,6 +13,7 @@ import {
   padFlag,
   protractFlag,
   roundFlag,
+  stillKnown,
 } from '../../lib/segments/transform.js';
 import { eachFlag, wantedTime } from './flags.js';
 import { FLAG_OPTIONS, SPAN_OPTIONS } from './options.js';
@@ -63,10 +64,11 @@ export const pad = defineVerb({
   ],
   run: (job, { startPad, endPad, ...options }) =>
     eachFlag(job, options, (each) => {
-      if ((startPad ?? endPad) !== undefined) return padFlag(each, startPad ?? 0n, endPad ?? 0n);
+      if ((startPad ?? endPad) !== undefined)
+        return stillKnown(each, padFlag(each, startPad ?? 0n, endPad ?? 0n));
       if (!each.metadata.padding)
         warn(`${titleOf(each)} has no padding of its own; give --start-pad or --end-pad`);
-      return padFlag(each, ...(each.metadata.padding ?? [0n, 0n]));
+      return stillKnown(each, padFlag(each, ...(each.metadata.padding ?? [0n, 0n])));
     }),
 });
 
@@ -131,6 +133,6 @@ export const clip = defineVerb({
     if ((options.start ?? options.end ?? options.segments[0]) === undefined)
       throw new UsageError('say what to keep with --start, --end or --segments');
     const span = await wantedTime(job, options, options.segments);
-    await eachFlag(job, options, (each) => clipFlag(each, span));
+    await eachFlag(job, options, (each) => stillKnown(each, clipFlag(each, span)));
   },
 });

@@ -28,12 +28,16 @@ export function protractFlag(flag: Flag, amount: Gps): Outcome {
   return { flag: whereKnown([flag], active).flag, lost: coalesceFlag(flag).lost };
 }
 
+/** A flag whose known time has vanished must not pass for a plain list, which would count as known everywhere. */
+export function stillKnown(before: Flag, after: Flag): Outcome {
+  if (isEmpty(before.known) || !isEmpty(after.known)) return { flag: after, lost: NO_TIME };
+  return { flag: { ...after, active: NO_TIME }, lost: coalesce(after.active) };
+}
+
 export function roundFlag(flag: Flag, direction: 'outwards' | 'inwards'): Outcome {
   const [known, active] = [flag.known, flag.active].map((list) => coalesce(round(coalesce(list), direction)));
-  // A flag whose known time has vanished must not pass for a plain list, which would keep all its active time.
-  if (isEmpty(known) && !isEmpty(flag.known))
-    return { flag: { ...flag, known, active: NO_TIME }, lost: active };
-  return coalesceFlag({ ...flag, known, active });
+  const rounded = { ...flag, known, active };
+  return isEmpty(known) ? stillKnown(flag, rounded) : coalesceFlag(rounded);
 }
 
 export function clipFlag(flag: Flag, span: SegmentList): Flag {

@@ -161,3 +161,13 @@ test('a version that is a plain list still vetoes under --cascade', async () => 
   const { active } = await onlyFlag('gw-segments vetoes definer.csv --source flags.csv --cascade', { cwd });
   expect(active.flat()).toEqual([0, 10, 20, 30]);
 });
+
+test.each([
+  ['clip --start 20', 30],
+  ['pad --start-pad 6 --end-pad -6', 33],
+])('%s does not make a plain list of time that was never known', async (words, lost) => {
+  const input = flagStream({ 'H1:A:1': { known: [[0, 10]], active: [[5, 50]] } });
+  expect((await sh(`gw-segments ${words}`, { input })).stderr).toContain(`warning: ${lost} s`);
+  expect(await onlyFlag(`gw-segments ${words}`, { input })).toEqual({ known: [], active: [] });
+  expect((await onlyFlag(`gw-segments ${words} --ignore-known`, { input })).active).toHaveLength(1);
+});
