@@ -234,6 +234,18 @@ describe('output', () => {
   });
 });
 
+it('takes log_weight for a logarithm even if --weight names it', async () => {
+  const input = toNdjson(range(100, (x) => ({ x, log_weight: x / 10 })));
+  const line = 'gw-plot --kind posterior -c x --to svg';
+  expect(await output(`${line} --weight log_weight`, { input })).toBe(await output(line, { input }));
+});
+
+it('advises an option of its own for samples with a column called density', async () => {
+  const input = 'x,density\n1,1\n1,2\n2,1\n2,3\n3,1\n';
+  const [, advice] = /give (.*) for samples/.exec(await failure('gw-plot --to svg', { input }));
+  expect((await drawn(`gw-plot --to svg ${advice}`, { input })).texts).toContain('Number per bin');
+});
+
 describeShared('real files', () => {
   it.each([
     ['inference/MS181101ab.multiorder.fits', 'MS181101ab', '195°'],

@@ -78,7 +78,7 @@ export function readDensities(first: Rows, amount: AmountColumn, by: string[], o
           throw new Failure(
             `only one row has ${cellToJson(labels)}, and text sets densities apart; correct it or drop that column`,
           );
-        const coordinates = coordinatesOf(columns, options.columns);
+        const coordinates = coordinatesOf(columns, options.columns, '--density none');
         const bad = coordinates.find((coordinate) => !coordinate.values.every(Number.isFinite));
         if (bad)
           throw new Failure(

@@ -91,8 +91,15 @@ function tellRowsApart(coordinates: readonly Coordinate[]): boolean {
   return counts.reduce((product, count) => product * count) >= length;
 }
 
-/** The chosen coordinates; or else the first one, two or three that have as many combinations as there are rows. */
-export function coordinatesOf(columns: NumericColumns, chosen: readonly string[]): Coordinate[] {
+/**
+ * The chosen coordinates; or else the first one, two or three that have as many combinations as there are rows.
+ * `forSamples` is the option with which the command takes the rows for samples instead.
+ */
+export function coordinatesOf(
+  columns: NumericColumns,
+  chosen: readonly string[],
+  forSamples: string,
+): Coordinate[] {
   if (chosen.length > 0) {
     const all = candidates(columns, [...columns.keys()]);
     return chosen.map((name) => {
@@ -120,7 +127,7 @@ export function coordinatesOf(columns: NumericColumns, chosen: readonly string[]
     .map(({ name }) => name)
     .join(', ');
   throw new Failure(
-    `rows repeat the same ${names}; set several densities apart with --by, or give --density none for samples`,
+    `rows repeat the same ${names}; set several densities apart with --by, or give ${forSamples} for samples`,
   );
 }
 

@@ -194,6 +194,7 @@ export const planDensity: Planner = (sample, request) => {
     const coordinates = coordinatesOf(
       new Map(others.map((other) => [other, valuesIn(group, other)])),
       chosen,
+      '--kind histogram',
     );
     if (coordinates.some(({ values }) => !values.every(Number.isFinite)))
       throw new Failure('a coordinate of the density is empty or infinite; correct it or drop the row');

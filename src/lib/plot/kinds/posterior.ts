@@ -4,7 +4,7 @@ import { sampleQuantile, sortedSamples } from '../../inference/samples.js';
 import { LOG_WEIGHT_NAMES, WEIGHT_NAMES, fromLogarithms } from '../../inference/weights.js';
 import { note } from '../../io/log.js';
 import { countBelow, sumOf } from '../../numeric/arrays.js';
-import { findColumn } from '../../tables/fields.js';
+import { findColumn, looseName } from '../../tables/fields.js';
 import type { Rows } from '../../tables/rows.js';
 import { type Axis, type Figure, type Layer, type Numbers, type Panel, colorsFor } from '../figure.js';
 import { formatTo, labelOf, percent } from '../labels.js';
@@ -134,8 +134,7 @@ function weightsOf(group: Group): Float64Array | undefined {
 }
 
 export const planSamples: Planner = (sample, request) => {
-  const logWeight = request.weight ? undefined : firstOf(sample, ...LOG_WEIGHT_NAMES);
-  const weight = request.weight ?? logWeight ?? firstOf(sample, ...WEIGHT_NAMES);
+  const weight = request.weight ?? firstOf(sample, ...LOG_WEIGHT_NAMES, ...WEIGHT_NAMES);
   const asked = columnsAskedFor(request);
   const columns = asked.length > 0 ? asked : usualParameters(sample, weight);
 
@@ -181,7 +180,9 @@ export const planSamples: Planner = (sample, request) => {
   return {
     numbers: [...columns, ...(weight ? [weight] : [])],
     needed: columns.length === 1 ? columns : [],
-    weight: weight ? { name: weight, isLog: logWeight !== undefined } : undefined,
+    weight: weight
+      ? { name: weight, isLog: LOG_WEIGHT_NAMES.map(looseName).includes(looseName(weight)) }
+      : undefined,
     by: request.by ?? [],
     draw(groups) {
       const panels = columns.map((column) => panelOf(column, groups));
