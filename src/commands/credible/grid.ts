@@ -10,6 +10,7 @@ import {
   askedRegions,
   cellsOfRegions,
   columnsOfRecords,
+  nameBeside,
   refuseEmit,
   refuseFor,
 } from './subject.js';
@@ -57,7 +58,7 @@ export function gridSubject(
     given.length === 2 ? ['area', 'searched_area'] : ['volume', 'searched_vol'];
   const sizeUnit = sky?.length === 2 ? SQUARE_DEGREES_PER_SR : 1;
   const wholeSize = values.reduce((sum, _, row) => sum + grid.sizeOf(row), 0);
-  const place = (row: number, prefix = ''): Record<string, number> =>
+  const place = (row: number, prefix: string): Record<string, number> =>
     Object.fromEntries(coordinates.map(({ name, values }) => [prefix + name, values[row]]));
   const countAbove = (height: number): number =>
     grid.density.reduce((count, density) => count + (density >= height && density > 0 ? 1 : 0), 0);
@@ -94,12 +95,14 @@ export function gridSubject(
       }),
     table() {
       const { cells, levelOf } = cellsOfRegions(ranking, askedRegions(ranking, options, sizeUnit));
+      const taken = ['level', 'cell', sizeName, 'probdensity', 'searched_prob'];
+      const names = coordinates.map(({ name }) => nameBeside(taken, name));
       return columnsOfRecords(cells.length, (index) => {
         const row = cells[index];
         return {
           level: levelOf(grid.density[row]),
           cell: row,
-          ...place(row),
+          ...Object.fromEntries(coordinates.map(({ values }, axis) => [names[axis], values[row]])),
           [sizeName]: grid.sizeOf(row) * sizeUnit,
           probdensity: grid.density[row] / total,
           searched_prob: ranking.above(grid.density[row]).probability,

@@ -6,7 +6,7 @@ import { type Interval, intervalsAbove } from '../../lib/inference/intervals.js'
 import type { Fields } from '../../lib/tables/cell.js';
 import { type Column, rowsFromColumns } from '../../lib/tables/rows.js';
 import type { Options } from './options.js';
-import { type Subject, columnsOfRecords, levelsOf, refuseEmit, refuseFor } from './subject.js';
+import { type Subject, columnsOfRecords, levelsOf, nameBeside, refuseEmit, refuseFor } from './subject.js';
 
 export interface Line {
   name: string;
@@ -59,7 +59,7 @@ function densityColumns({ name, columnName = name, distribution, bins }: Line): 
   const grid = distribution.density();
   if (!bins) {
     return [
-      { name: columnName, values: grid.x },
+      { name: nameBeside(['density', 'cumulative'], columnName), values: grid.x },
       { name: 'density', values: grid.density },
       { name: 'cumulative', values: grid.cumulative },
     ];

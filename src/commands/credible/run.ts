@@ -18,9 +18,14 @@ import {
 } from '../../lib/tables/rows.js';
 import type { Options } from './options.js';
 import { holdsPoints, pointsOfRows, rowsOfPoints } from './positions.js';
-import { type Subject, refuseFor } from './subject.js';
+import { type Subject, fieldsBeside, nameBeside, refuseFor } from './subject.js';
 
 const ROWS_AT_A_TIME = 1 << 14;
+
+/** The labels that are not columns of the input. */
+const OWN_LABELS = ['file', 'label', 'parameter'];
+
+const namesOf = (columns: readonly Column[]): string[] => columns.map(({ name }) => name);
 
 /** Calls `use` for each distribution of each input; its failures are laid at that input. */
 async function collect<Result>(
@@ -53,16 +58,22 @@ async function collect<Result>(
 }
 
 function* inBatches(subject: Subject, columns: Column[]): Generator<Rows> {
-  const whole = rowsFromColumns(columns);
+  const own = OWN_LABELS.filter((name) => name in subject.labels);
+  const whole = rowsFromColumns(columns.map((column) => ({ ...column, name: nameBeside(own, column.name) })));
+  const labels = fieldsBeside(namesOf(whole.columns), subject.labels);
   for (let start = 0; start < whole.length; start += ROWS_AT_A_TIME) {
     const rows = sliceRows(whole, start, start + ROWS_AT_A_TIME);
-    yield { ...rows, columns: [...constantColumns(subject.labels, rows.length), ...rows.columns] };
+    yield { ...rows, columns: [...constantColumns(labels, rows.length), ...rows.columns] };
   }
 }
 
+/** A result replaces a column of the same name, unless that is a coordinate of the point. */
 function searched(subject: Subject, rows: Rows, options: Options): Rows {
   const found = subject.search(pointsOfRows(subject, rows, options));
-  return [...constantColumns(subject.labels, rows.length), ...found].reduce(withColumn, rows);
+  const added = [...constantColumns(fieldsBeside(namesOf(found), subject.labels), rows.length), ...found];
+  const taken = namesOf(added).filter((name) => subject.coordinates.names.includes(name));
+  const columns = rows.columns.map((column) => ({ ...column, name: nameBeside(taken, column.name) }));
+  return added.reduce(withColumn, { ...rows, columns });
 }
 
 async function* searchCatalogue(job: Job, path: string, options: Options): AsyncGenerator<Rows> {
@@ -125,7 +136,7 @@ export async function run(job: Job, options: Options): Promise<void> {
   const records = await collect(job, options, (subject) => {
     if (subject.illustrate) first ??= subject;
     return (emit === 'info' ? [subject.info()] : subject.regions()).map((record) => ({
-      ...subject.labels,
+      ...fieldsBeside(Object.keys(record), subject.labels),
       ...record,
     }));
   });

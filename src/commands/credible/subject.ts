@@ -102,3 +102,15 @@ export function columnsOfRecords(count: number, recordAt: (row: number) => Recor
 export function withLabels(subject: Subject, labels: Subject['labels']): Subject {
   return { ...subject, labels: { ...labels, ...subject.labels, ...labels } };
 }
+
+/** The name in the output of one of the input's columns, beside fields of these names. */
+export function nameBeside(taken: readonly string[], name: string): string {
+  return taken.includes(name) ? `input_${name}` : name;
+}
+
+export function fieldsBeside<Value>(
+  taken: readonly string[],
+  fields: Record<string, Value>,
+): Record<string, Value> {
+  return Object.fromEntries(Object.entries(fields).map(([name, value]) => [nameBeside(taken, name), value]));
+}

@@ -9,7 +9,7 @@ import { readDensities } from './densities.js';
 import type { Options } from './options.js';
 import { type Reading, findAmount } from './reading.js';
 import { readSamples } from './samples.js';
-import { type Subject, withLabels } from './subject.js';
+import { type Subject, fieldsBeside } from './subject.js';
 
 function startReading(first: Rows, options: Options, where: string): Reading {
   const by = options.by.map((name) => requireColumn(first, name).name);
@@ -42,7 +42,9 @@ export async function* tableSubjects(input: Input, options: Options): AsyncGener
   for (const [label, reading] of readings) {
     for (const subject of reading.subjects()) {
       count++;
-      yield withLabels(subject, label === undefined ? {} : { label });
+      const labels =
+        label === subject.labels.label ? subject.labels : fieldsBeside(['label'], subject.labels);
+      yield label === undefined ? subject : { ...subject, labels: { label, ...labels } };
     }
   }
   if (count === 0) throw new Failure('has no rows of numbers; give samples, a density or a sky map');

@@ -17,7 +17,7 @@ import { constantColumns } from '../../lib/tables/constant-columns.js';
 import { FINITE, requireNumbers } from '../../lib/tables/demands.js';
 import { type Column, type Rows, rowsFromColumns, sliceRows, withColumn } from '../../lib/tables/rows.js';
 import { tableRows } from './columns.js';
-import { marginalOf, requireDistinct } from './draws.js';
+import { marginalOf, refuseResultNames, requireDistinct } from './draws.js';
 import { type GridOptions, perAxis } from './options.js';
 
 export interface Quantity {
@@ -81,8 +81,9 @@ async function* bandsOfDensity(
     String(Number((100 * level).toPrecision(10))).replace('.', '_'),
   );
   const fields = [quantity.field, ...percents.flatMap((percent) => [`lower_${percent}`, `upper_${percent}`])];
-  const taken = names.find((name) => fields.includes(name));
-  if (taken) throw new Failure(`a parameter is called ${taken}, as a result is; rename it with --names`);
+  const labels = { unit: quantity.unit, label: draws.label };
+  const gradients = quantity.gradient ? names.map((name) => `gradient_${name}`) : [];
+  refuseResultNames(names, [...fields, ...gradients, ...constantColumns(labels, 0).map(({ name }) => name)]);
   const axes = given ? [] : axesOf(draws, options, onSky !== undefined);
   const total =
     given?.reduce((sum, { length }) => sum + length, 0) ??
@@ -104,14 +105,8 @@ async function* bandsOfDensity(
       (median, point) => (sum += median * (sky ? skyMeasure(sky, points, point * names.length) : 1)),
     );
     const columns: Column[] = fields.map((name, index) => ({ name, values: quantiles[index] }));
-    if (quantity.gradient)
-      columns.push(
-        ...pointColumns(
-          names.map((name) => `gradient_${name}`),
-          medianGradient(draws, points, sky),
-        ),
-      );
-    columns.push(...constantColumns({ unit: quantity.unit, label: draws.label }, rows.length));
+    if (quantity.gradient) columns.push(...pointColumns(gradients, medianGradient(draws, points, sky)));
+    columns.push(...constantColumns(labels, rows.length));
     yield columns.reduce(withColumn, rows);
     progress.advance(rows.length);
     await breathe();

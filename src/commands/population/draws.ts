@@ -97,3 +97,9 @@ export function redshiftAxis(names: readonly string[], name: string | undefined)
   note(`taking ${names.at(-1)} for the redshift; --redshift-name chooses`);
   return names.length - 1;
 }
+
+/** One field cannot hold both a parameter and a result. */
+export function refuseResultNames(parameters: readonly string[], results: readonly string[]): void {
+  const taken = parameters.find((name) => results.includes(name));
+  if (taken) throw new Failure(`a parameter is called ${taken}, as a result is; rename it with --names`);
+}

@@ -12,7 +12,7 @@ import { rejectionSamples } from '../../lib/population/rejection.js';
 import { type Points, type Space, atEachPoint, pointColumns } from '../../lib/population/space.js';
 import { constantColumns } from '../../lib/tables/constant-columns.js';
 import { type Rows, rowsFromColumns } from '../../lib/tables/rows.js';
-import { axisNamed, densitiesOf, requireDistinct, spaceOfOptions } from './draws.js';
+import { axisNamed, densitiesOf, refuseResultNames, requireDistinct, spaceOfOptions } from './draws.js';
 import type { SampleOptions } from './sample.js';
 import { selectionOf, weightFunction } from './selection.js';
 
@@ -106,6 +106,11 @@ export async function runSample(job: Job, options: SampleOptions): Promise<void>
       const selection = await selectionOf(job, options, space);
       if (typeof selection === 'function') target.weights.push(atEachPoint(selection, names.length));
       const axes = columns.length > 0 ? columns.map((name) => axisNamed(names, name)) : [...names.keys()];
+      if (label !== undefined)
+        refuseResultNames(
+          axes.map((axis) => names[axis]),
+          ['label'],
+        );
       for await (const points of batchesOf(target, options.samples, random)) {
         const all = pointColumns(names, points);
         yield rowsFromColumns([

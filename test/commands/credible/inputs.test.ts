@@ -195,3 +195,21 @@ test.each([
     }),
   ).toMatch(message);
 });
+
+test('a column that is named like a result keeps its values under another name', async () => {
+  const halves = range(6).map((x) => ({ x, level: x < 3 ? 1 : 2 }));
+  expect(await credible('-c x --by level', halves)).toMatchObject([
+    { input_level: 1, level: 0.9, median: 1 },
+    { input_level: 2, level: 0.9, median: 4 },
+  ]);
+  const named = range(5).map((label) => ({ _table: 't', label }));
+  expect(await credible('--at 2', named)).toMatchObject([{ label: 't', input_label: 2, cumulative: 0.5 }]);
+  expect((await credible('--emit pdf', named))[0]).toMatchObject({ label: 't', input_label: 0 });
+  const both = [1, 2].flatMap((width) => triangle({ _table: 't', label: `w${width}` }, width));
+  expect(await credible('', both)).toMatchObject([
+    { label: 't', input_label: 'w1', median: near(1) },
+    { label: 't', input_label: 'w2', median: near(2) },
+  ]);
+  const areas = plane.map(({ y, ...cell }) => ({ ...cell, area: y }));
+  expect((await credible('--emit cells', areas))[0]).toMatchObject({ x: 2, input_area: 12, area: 2 });
+});

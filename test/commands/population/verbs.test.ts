@@ -232,3 +232,9 @@ test('of several ranges the first counts, with a warning', async () => {
   expect(stderr).toContain('only the first counts');
   expect(stdout).toBe(await output(`${line} 0,1`));
 });
+
+test.each(['eval', 'sample'])('%s does not write a label over a parameter of that name', async (verb) => {
+  const input = toNdjson([gaussian(0.5, { names: ['label'], label: 'A' })]);
+  expect(await failure(`gw-population ${verb}`, { input })).toContain('a parameter is called label');
+  expect(await output(`gw-population ${verb} --names x`, { input })).toMatch(/^{"x":.*"label":"A"}/);
+});
