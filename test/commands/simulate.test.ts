@@ -130,3 +130,12 @@ describe('inject', () => {
     );
   });
 });
+
+it.each([
+  ['noise --scale 1e200', 2, '--scale'],
+  ['noise --scale 1e-200', 2, '--scale'],
+  ['injections --max-distance 1e200', 1, 'in Mpc'],
+  ['injections --min-distance 0 --max-distance 1e-200', 1, 'in Mpc'],
+])('refuses %s, which would give nan, inf or 0', async (words, code, message) => {
+  expect(await failure(`gw-simulate ${words} --duration 1`, { code })).toContain(message);
+});

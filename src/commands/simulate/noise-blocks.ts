@@ -32,9 +32,11 @@ export async function* noiseBlocks(settings: Settings): AsyncGenerator<Series> {
   const given = await readPsd(settings.psd, named);
   const ifo = named ?? given.fields.ifo;
   const length = filterSamples(settings.filterLength, rateHz);
-  const psd = psdOnBins(given, rateHz / length, length / 2 + 1, settings.psd).map(
-    (value) => value * settings.scale ** 2,
-  );
+  const unscaled = psdOnBins(given, rateHz / length, length / 2 + 1, settings.psd);
+  const psd = unscaled.map((value) => value * settings.scale ** 2);
+  const hasVanished = settings.scale > 0 && !psd.some(Boolean) && unscaled.some(Boolean);
+  if (hasVanished || psd.some((value) => !(value * rateHz < Infinity)))
+    throw new UsageError("the noise's power is beyond the range of numbers; check --scale and the PSD");
   const progress = startProgress('noise', durationS, 's');
   let done = 0;
   for (const samples of noiseSamples({ psd, rateHz, seed, detector: cellToText(ifo) }, first, count)) {

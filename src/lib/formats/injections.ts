@@ -37,6 +37,8 @@ export function injectionRecord(injection: Injection, id: number): Fields {
   };
   const record: Fields = { simulation_id: id, geocent_end_time: seconds, geocent_end_time_ns: nanoseconds };
   for (const [name, value] of Object.entries(reals)) record[name] = single(value);
+  if (record.distance === 0 || !Number.isFinite(record.distance))
+    throw new Failure('a distance is beyond single precision; give --min-distance and --max-distance in Mpc');
   record.waveform = injection.approximant;
   record.end_time_gmst = gmstRad(injection.time) % (2 * Math.PI);
   for (const [site, ifo] of Object.entries(SITES)) {

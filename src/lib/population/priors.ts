@@ -48,6 +48,14 @@ function widthsFromBounds(space: Space, scale: number): readonly number[] {
   );
 }
 
+/** Variances and their ratios must neither overflow nor vanish. */
+function checkScales(scales: readonly number[]): void {
+  if (!scales.every((scale) => scale > 0 && scale < Infinity))
+    throw new UsageError(
+      'the prior width is too large or too small to compute with; check --std and --scale',
+    );
+}
+
 /** From the mapped samples if they are given, else from the bounds. */
 export function componentPrior(space: Space, choices: PriorChoices, mapped?: Points): ComponentPrior {
   const { bounds } = space;
@@ -67,8 +75,10 @@ export function componentPrior(space: Space, choices: PriorChoices, mapped?: Poi
   const ratios =
     moments && bounds.map((_, axis) => covariance[axis * (size + 1)] / moments.covariance[axis * (size + 1)]);
   const centre = Float64Array.from(mean ?? bounds.map(([low, high]) => (low + high) / 2));
+  const weight = k ?? (ratios ? Math.min(...ratios) : 1 / scale);
+  checkScales([weight, ...bounds.map((_, axis) => covariance[axis * (size + 1)])]);
   return {
-    k: k ?? (ratios ? Math.min(...ratios) : 1 / scale),
+    k: weight,
     df: Math.max(df, size + 2),
     mean: moments && !mean ? moments.mean : mapPoints(space, centre),
     covariance,
@@ -81,6 +91,17 @@ function mediansOf(points: Points, size: number): number[] {
   );
 }
 
+function widthsFromEvents({ bounds }: Space, scale: number, events: readonly Points[]): number[] {
+  const size = bounds.length;
+  const { covariance } = meanAndCovariance(
+    Float64Array.from(events.flatMap((event) => mediansOf(event, size))),
+    size,
+  );
+  const sigma = bounds.map((_, axis) => Math.sqrt(covariance[axis * (size + 1)]) / scale);
+  if (sigma.every((width) => width > 0)) return sigma;
+  throw new Failure('the events have no spread to set the prior by; give --std');
+}
+
 /** From the spread of the events' mapped samples if they are given, else from the bounds. */
 export function populationPrior(
   space: Space,
@@ -88,14 +109,11 @@ export function populationPrior(
   events?: readonly Points[],
 ): PopulationPrior {
   const { std, a = 2, scale } = choices;
-  if (std) return { sigma: mappedWidths(space, std), a };
-  if (!events) return { sigma: widthsFromBounds(space, scale), a };
-  const size = space.bounds.length;
-  const { covariance } = meanAndCovariance(
-    Float64Array.from(events.flatMap((event) => mediansOf(event, size))),
-    size,
-  );
-  const sigma = space.bounds.map((_, axis) => Math.sqrt(covariance[axis * (size + 1)]) / scale);
-  if (sigma.every((width) => width > 0)) return { sigma, a };
-  throw new Failure('the events have no spread to set the prior by; give --std');
+  const sigma = std
+    ? mappedWidths(space, std)
+    : events
+      ? widthsFromEvents(space, scale, events)
+      : widthsFromBounds(space, scale);
+  checkScales(sigma.map((width) => width * width));
+  return { sigma, a };
 }

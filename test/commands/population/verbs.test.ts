@@ -238,3 +238,14 @@ test.each(['eval', 'sample'])('%s does not write a label over a parameter of tha
   expect(await failure(`gw-population ${verb}`, { input })).toContain('a parameter is called label');
   expect(await output(`gw-population ${verb} --names x`, { input })).toMatch(/^{"x":.*"label":"A"}/);
 });
+
+test.each([
+  'priors --std 1e200',
+  'priors --scale 1e200',
+  'fit --std 1e-200',
+  'priors --hierarchical --priors-from bounds --no-probit --std 1e200',
+])('%s is refused, since its variance is no number', async (words) => {
+  expect(await failure(`gw-population ${words} -c x -b -6,6`, { ...samples, code: 2 })).toContain(
+    'too large or too small',
+  );
+});
