@@ -320,3 +320,15 @@ describe('events', () => {
     expect(stdout).toBe('time,rate,count,livetime\n1000000000,2,1,0.5\n1000000002,,0,0\n1000000004,1,1,1\n');
   });
 });
+
+test.each([
+  ['-n 2', '--thin 5 --burn 3', '--burn, --thin'],
+  ['--steps 2', '--scatter 2', '--scatter'],
+  ['--ln-density -x^2 --start x=0 --steps 2', '--prior flat --threshold 3', '--threshold, --prior'],
+])('sample %s warns of %s, and draws the same', async (words, unused, named) => {
+  const plain = await sh(`gw-rate sample ${words}`, FIVE);
+  expect(plain.stderr).toBe('');
+  const { stdout, stderr, code } = await sh(`gw-rate sample ${words} ${unused}`, FIVE);
+  expect([stdout, code]).toEqual([plain.stdout, 0]);
+  expect(stderr).toContain(`no use for ${named}\n`);
+});

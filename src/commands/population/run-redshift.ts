@@ -2,7 +2,7 @@ import type { Job } from '../../lib/cli/job.js';
 import { refuse } from '../../lib/cli/refuse.js';
 import { Failure, UsageError } from '../../lib/errors.js';
 import { numbersIn } from '../../lib/formats/draws.js';
-import { detail } from '../../lib/io/log.js';
+import { detail, warn } from '../../lib/io/log.js';
 import { checkLimit } from '../../lib/limits.js';
 import { joinNumbers } from '../../lib/numeric/join.js';
 import { evenlySpaced } from '../../lib/numeric/quadrature.js';
@@ -165,6 +165,7 @@ export async function runRedshift(job: Job, options: RedshiftOptions): Promise<v
   if (points !== undefined) {
     refuse('cannot go with --points; drop one', { 'a file': job.operands, '--injections': injections });
     checkLimit('GRID', points);
+    if (points === 1 && emit !== 'normalisation') warn('a grid has both its ends, so --points 1 gives two');
     const [low, high] = overlapOf(spans);
     batches = [
       {

@@ -13,7 +13,8 @@ import { joinNumbers } from '../../lib/numeric/join.js';
 import { seededRandom } from '../../lib/numeric/random.js';
 import { pointColumns } from '../../lib/population/space.js';
 import { type Rows, rowsFromColumns } from '../../lib/tables/rows.js';
-import { BATCH_ROWS, type SampleOptions, withRate } from './draws.js';
+import { BATCH_ROWS, withRate } from './draws.js';
+import type { SampleOptions } from './sample.js';
 import { type Target, expressionTarget, rateTarget } from './targets.js';
 import { volumeTimeOf } from './volume-time.js';
 

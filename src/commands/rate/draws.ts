@@ -1,5 +1,4 @@
 import type { Job } from '../../lib/cli/job.js';
-import type { OptionValues } from '../../lib/cli/options.js';
 import { condense } from '../../lib/inference/candidate-sums.js';
 import { alphabetSoupModel, twoClassModel } from '../../lib/inference/rate-posterior.js';
 import { type VolumeTime, drawVolumeTime } from '../../lib/inference/volume-time.js';
@@ -7,10 +6,8 @@ import { type Random, seededRandom } from '../../lib/numeric/random.js';
 import { constantColumns } from '../../lib/tables/constant-columns.js';
 import { type Column, type Rows, rowsFromColumns } from '../../lib/tables/rows.js';
 import { countedRatios, ratedCandidates } from './ratios.js';
-import type { SAMPLE_OPTIONS } from './sample.js';
+import type { SampleOptions } from './sample.js';
 import { volumeTimeOf } from './volume-time.js';
-
-export type SampleOptions = OptionValues<typeof SAMPLE_OPTIONS>;
 
 export const BATCH_ROWS = 16384;
 

@@ -1,8 +1,10 @@
 import { defineVerb } from '../../lib/cli/command.js';
 import {
+  type OptionValues,
   type Parser,
   count,
   list,
+  longFlag,
   number,
   oneOf,
   option,
@@ -12,6 +14,7 @@ import {
   text,
 } from '../../lib/cli/options.js';
 import { UsageError, quote } from '../../lib/errors.js';
+import { warn } from '../../lib/io/log.js';
 import { CANDIDATE_OPTIONS, MODEL_OPTIONS } from './options.js';
 
 const assignment: Parser<[name: string, value: number]> = (given) => {
@@ -20,7 +23,7 @@ const assignment: Parser<[name: string, value: number]> = (given) => {
   return [parts[1], number(parts[2])];
 };
 
-export const SAMPLE_OPTIONS = {
+const SAMPLE_OPTIONS = {
   method: option(
     '--method <method>',
     'independent draws, the default, or an ensemble of walkers',
@@ -55,6 +58,18 @@ export const SAMPLE_OPTIONS = {
   ...CANDIDATE_OPTIONS,
 };
 
+export type SampleOptions = OptionValues<typeof SAMPLE_OPTIONS>;
+
+/** An option at its default is not counted, since --save-options writes those. */
+function warnOfUnused(options: SampleOptions, user: string, names: readonly string[]): void {
+  const flags = (names as (keyof SampleOptions)[]).flatMap((name) => {
+    const spec = SAMPLE_OPTIONS[name];
+    const usual = spec.parse(spec.default === undefined ? [] : [spec.default]);
+    return JSON.stringify(options[name]) === JSON.stringify(usual) ? [] : longFlag(spec);
+  });
+  if (flags.length > 0) warn(`${user} no use for ${flags.join(', ')}`);
+}
+
 export const sample = defineVerb({
   name: 'sample',
   summary: 'Draw from the rate posterior, or from any density',
@@ -80,10 +95,15 @@ export const sample = defineVerb({
       );
     if (options.start.length > 0 && lnDensity === undefined)
       throw new UsageError('--start is for --ln-density; give that');
-    if (!needsWalkers && method !== 'ensemble')
+    if (!needsWalkers && method !== 'ensemble') {
+      warnOfUnused(options, 'independent draws have', ['burn', 'thin', 'scatter']);
       return job.write(await (await import('./draws.js')).exactDraws(job, options));
+    }
     if (samples !== undefined)
       throw new UsageError('walkers give --walkers times --steps samples; drop --samples');
+    if (options.start.length === 0) warnOfUnused(options, 'without --start, walkers have', ['scatter']);
+    else if (job.operands.length > 0) warn('with --start, the input is not read');
+    if (lnDensity !== undefined) warnOfUnused(options, '--ln-density has', Object.keys(CANDIDATE_OPTIONS));
     await job.write(await (await import('./chain.js')).chainRows(job, options));
   },
 });

@@ -10,8 +10,8 @@ import type { Random } from '../../lib/numeric/random.js';
 import { atEachPoint } from '../../lib/population/space.js';
 import { compileFunction } from '../../lib/tables/expression.js';
 import { numbersOf } from '../../lib/tables/fields.js';
-import type { SampleOptions } from './draws.js';
 import { countedRatios, ratedCandidates } from './ratios.js';
+import type { SampleOptions } from './sample.js';
 
 export interface Target {
   parameters: string[];
@@ -84,6 +84,9 @@ export async function expressionTarget(
           start: newWalkers(options, centre.length).map(scattered),
         }
       : await startingRows(job);
+  const rowCount = start.length / parameters.length;
+  if ((options.walkers ?? rowCount) !== rowCount)
+    warn(`the input starts ${rowCount} walkers, so there is no use for --walkers`);
   if (new Set(['step', 'walker', ...parameters]).size !== parameters.length + 2)
     throw new UsageError('--start: give each parameter a name of its own, other than step and walker');
   const evaluate = atEachPoint(await compileFunction(expression, parameters), parameters.length);

@@ -249,3 +249,7 @@ test.each([
     'too large or too small',
   );
 });
+
+test('a grid of one redshift gets a warning that it has two', async () => {
+  expect((await sh('gw-population redshift --coefs 0,0,0,0 -n 1')).stderr).toContain('gives two');
+});
