@@ -1,14 +1,24 @@
-"""Fixtures for the tests in which the Python peers judge gwkit."""
+"""Fixtures and helpers for the tests in which the Python peers judge gwkit."""
 
 import json
 import os
 import subprocess
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 ROOT = Path(__file__).resolve().parents[2]
 SHARED = ROOT.parent / "shared"
+
+
+def ndjson(**columns):
+    rows = zip(*(np.ravel(values).tolist() for values in columns.values()), strict=True)
+    return "".join(json.dumps(dict(zip(columns, row, strict=True))) + "\n" for row in rows)
+
+
+def column(rows, name):
+    return np.array([float(row[name]) for row in rows])
 
 
 @pytest.fixture

@@ -1,28 +1,17 @@
 """gw-credible beside healpy, ligo.skymap, FIGARO and pycbc.rate, and on the files of the inference codes."""
 
-import json
-from pathlib import Path
-
 import h5py
 import healpy as hp
 import numpy as np
 import pytest
 from astropy.utils import data, iers
+from conftest import ROOT, column, ndjson
 from numpy.testing import assert_allclose, assert_array_equal
 
 data.conf.allow_internet = False
 iers.conf.auto_download = False
 
-EXAMPLE_MAP = Path(__file__).resolve().parents[2] / "examples/data/skymap.fits.gz"
-
-
-def table(**columns):
-    rows = zip(*(np.ravel(values).tolist() for values in columns.values()), strict=True)
-    return "".join(json.dumps(dict(zip(columns, row, strict=True))) + "\n" for row in rows)
-
-
-def field(found, name):
-    return np.array([float(record[name]) for record in found])
+EXAMPLE_MAP = ROOT / "examples/data/skymap.fits.gz"
 
 
 @pytest.mark.parametrize(
@@ -34,17 +23,17 @@ def test_pixels_are_healpys(records, tmp_path, nside, nest, partial):
     hp.write_map(tmp_path / "map.fits", probability, nest=nest, partial=partial, dtype=np.float64)
     ra = np.append(random.uniform(0, 2 * np.pi, 3000), [0, 0, 2 * np.pi, 1])
     dec = np.append(np.arcsin(random.uniform(-1, 1, 3000)), [np.pi / 2, -np.pi / 2, 0.3, 1e-9])
-    found = records("gw-credible map.fits --catalogue -", table(ra=ra, dec=dec))
+    found = records("gw-credible map.fits --catalogue -", ndjson(ra=ra, dec=dec))
     pixels = hp.ang2pix(nside, np.pi / 2 - dec, ra, nest=nest)
-    assert_array_equal(field(found, "pixel"), pixels)
+    assert_array_equal(column(found, "pixel"), pixels)
     assert_allclose(
-        field(found, "searched_prob"), [probability[probability >= p].sum() for p in probability[pixels]]
+        column(found, "searched_prob"), [probability[probability >= p].sum() for p in probability[pixels]]
     )
 
     cells = records("gw-credible map.fits --emit cells --level 1 --degrees")
-    assert_array_equal(field(cells, "pixel"), np.argsort(-probability))
+    assert_array_equal(column(cells, "pixel"), np.argsort(-probability))
     centres = hp.pix2ang(nside, np.argsort(-probability), nest=nest, lonlat=True)
-    assert_allclose([field(cells, "ra"), field(cells, "dec")], centres, atol=1e-9)
+    assert_allclose([column(cells, "ra"), column(cells, "dec")], centres, atol=1e-9)
 
 
 def test_ligo_skymap_stats(records, tmp_path):
@@ -77,13 +66,13 @@ def test_crossmatch(records):
     distance = (random.integers(70, 220, 200) + 1e-3) * shell
     theirs = crossmatch(sky_map, SkyCoord(ra, dec, distance, unit=("deg", "deg", "Mpc")))
     line = f"gw-credible {EXAMPLE_MAP} --volume --degrees --catalogue -"
-    ours = records(line, table(ra=ra, dec=dec, distance=distance))
+    ours = records(line, ndjson(ra=ra, dec=dec, distance=distance))
     for name in ["searched_area", "searched_prob", "probdensity", "offset"]:
-        assert_allclose(field(ours, name), getattr(theirs, name), rtol=1e-9, err_msg=name)
-    assert_allclose(field(ours, "probdensity_vol"), theirs.probdensity_vol, rtol=1e-3)
-    assert_allclose(field(ours, "searched_prob_dist"), theirs.searched_prob_dist, atol=1e-4)
-    assert_allclose(field(ours, "searched_prob_vol"), theirs.searched_prob_vol, atol=2e-3)
-    assert_allclose(field(ours, "searched_vol"), theirs.searched_vol, rtol=5e-3, atol=2)
+        assert_allclose(column(ours, name), getattr(theirs, name), rtol=1e-9, err_msg=name)
+    assert_allclose(column(ours, "probdensity_vol"), theirs.probdensity_vol, rtol=1e-3)
+    assert_allclose(column(ours, "searched_prob_dist"), theirs.searched_prob_dist, atol=1e-4)
+    assert_allclose(column(ours, "searched_prob_vol"), theirs.searched_prob_vol, atol=2e-3)
+    assert_allclose(column(ours, "searched_vol"), theirs.searched_vol, rtol=5e-3, atol=2)
 
 
 def test_figaro(records):
@@ -94,14 +83,14 @@ def test_figaro(records):
     log_density = (
         -((ra - 1.513 - 0.3 * (dec - 0.6)) ** 2 + (dec - 0.611) ** 2) / 0.03 - (distance - 97) ** 2 / 500
     )
-    grid = table(ra=ra, dec=dec, distance=distance, log_density=log_density)
+    grid = ndjson(ra=ra, dec=dec, distance=distance, log_density=log_density)
     volumes, cells, heights = ConfidenceVolume(
         log_density, *axes, log_measure=np.log(distance**2 * np.cos(dec))
     )
     ours = records("gw-credible --rule nearest", grid)
-    assert_allclose(field(ours, "volume"), volumes)
-    assert_allclose(np.log(field(ours, "height")), heights)
-    inside = field(records("gw-credible --rule nearest --emit cells --level 0.9", grid), "cell")
+    assert_allclose(column(ours, "volume"), volumes)
+    assert_allclose(np.log(column(ours, "height")), heights)
+    inside = column(records("gw-credible --rule nearest --emit cells --level 0.9", grid), "cell")
     assert sorted(inside) == sorted(np.ravel_multi_index(np.transpose(cells[1]), ra.shape))
     nearest = np.ravel_multi_index(tuple(FindNearest_Volume(*axes, [1.33, 0.77, 101])), ra.shape)
     assert records("gw-credible --at 1.33,0.77,101", grid)[0]["cell"] == nearest
@@ -110,10 +99,10 @@ def test_figaro(records):
     ra, dec, log_density = ra[..., 0], dec[..., 0], log_density[..., 0]
     total = np.sum(np.exp(log_density) * np.cos(dec)) * 0.05**2
     areas, _, _ = ConfidenceArea(log_density - np.log(total), *axes[:2], log_measure=np.log(np.cos(dec)))
-    ours = records("gw-credible --rule nearest", table(ra=ra, dec=dec, log_density=log_density))
-    assert_allclose(field(ours, "area"), areas)
-    flat = table(ra=ra, dec=dec, density=np.exp(log_density) * np.cos(dec))
-    assert_allclose(field(records("gw-credible --rule nearest --per-coordinate", flat), "area"), areas)
+    ours = records("gw-credible --rule nearest", ndjson(ra=ra, dec=dec, log_density=log_density))
+    assert_allclose(column(ours, "area"), areas)
+    flat = ndjson(ra=ra, dec=dec, density=np.exp(log_density) * np.cos(dec))
+    assert_allclose(column(records("gw-credible --rule nearest --per-coordinate", flat), "area"), areas)
 
 
 def test_pycbc_rate(records):
@@ -124,14 +113,14 @@ def test_pycbc_rate(records):
     step = mu[1]
 
     def ours(kind):
-        (found,) = records(f"gw-credible --interval {kind}", table(mu=mu, pdf=posterior))
+        (found,) = records(f"gw-credible --interval {kind}", ndjson(mu=mu, pdf=posterior))
         return found["lower"], found["upper"]
 
     assert ours("upper")[1] == pytest.approx(rate.compute_upper_limit(mu, posterior), abs=step)
     assert ours("lower")[0] == pytest.approx(rate.compute_lower_limit(mu, posterior), abs=step)
     assert ours("narrowest") == pytest.approx(rate.confidence_interval_min_width(mu, posterior), abs=step)
-    normalised = records("gw-credible --emit pdf", table(mu=mu, pdf=posterior))
-    assert_allclose(field(normalised, "density"), rate.normalize_pdf(mu, posterior)[1])
+    normalised = records("gw-credible --emit pdf", ndjson(mu=mu, pdf=posterior))
+    assert_allclose(column(normalised, "density"), rate.normalize_pdf(mu, posterior)[1])
 
 
 def assert_quantiles(found, values):

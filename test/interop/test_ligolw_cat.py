@@ -6,9 +6,9 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from conftest import ROOT
 from igwn_ligolw import ligolw, lsctables, utils
 
-ROOT = Path(__file__).resolve().parents[2]
 COINCS = ROOT / "examples/data/coincs.xml"
 OLD = ROOT / "test/fixtures/ligolw/old.xml"
 

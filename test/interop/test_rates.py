@@ -6,18 +6,10 @@ from types import SimpleNamespace
 import h5py
 import numpy as np
 import pytest
+from conftest import column, ndjson
 from igwn_ligolw import ligolw, utils
 from lalburst import rate as lal_rate
 from pycbc import rate, sensitivity
-
-
-def ndjson(**columns):
-    rows = zip(*(np.asarray(values).tolist() for values in columns.values()), strict=True)
-    return "".join(json.dumps(dict(zip(columns, row, strict=True))) + "\n" for row in rows)
-
-
-def column(rows, name):
-    return np.array([row[name] for row in rows])
 
 
 @pytest.fixture(scope="module")

@@ -10,6 +10,7 @@ import lal.series
 import lalsimulation
 import numpy as np
 import pytest
+from conftest import ROOT
 from igwn_ligolw import utils
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning", "ignore::RuntimeWarning")
@@ -148,7 +149,7 @@ def test_waveforms_are_lalsimulations(sh, tmp_path, approximant, masses):
     spins = itertools.product((-0.98, 0, 0.5, 0.98), (-0.9, 0, 0.9))
     grid = [(*mass, *spin) for spin in spins for mass in masses]
     script = Path(__file__).with_name("print-waveforms.ts")
-    esbuild = script.parents[2] / "node_modules/.bin/esbuild"
+    esbuild = ROOT / "node_modules/.bin/esbuild"
     sh(
         f"{esbuild} --bundle --platform=node {script} >print.cjs; node print.cjs {approximant} >h.bin",
         json.dumps(grid),
