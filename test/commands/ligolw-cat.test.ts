@@ -348,3 +348,20 @@ test('--trigger-dir finds the files of a span, and keeps its events', async () =
     gw-ligolw-cat --trigger-dir base --channel H1:STRAIN --start 1000000005 --end 1000000015 -c peak_time`;
   expect(await printed(line)).toEqual(['1000000006', '1000000011']);
 });
+
+test.each(['b.ndjson b.ndjson', 'b.ndjson --ilwdchar-compat'])(
+  'a bad ID is refused on its line: %s',
+  async (given) => {
+    const rows = toNdjson([1, 1.5].map((event_id) => ({ _table: 'sngl_inspiral', event_id })));
+    expect(await failure(`gw-ligolw-cat ${given}`, here({ 'b.ndjson': rows }))).toContain(
+      "b.ndjson:2: the ID '1.5'",
+    );
+  },
+);
+
+test("rows that join a table bring time_ns into the table's own time", async () => {
+  const input = 'time,time_ns,snr\n1200000000,500,3\n';
+  expect(await records('gw-ligolw-cat -t sngl_inspiral', { input })).toMatchObject([
+    { end_time: 1200000000, end_time_ns: 500 },
+  ]);
+});

@@ -1,10 +1,11 @@
 /** The options about bookkeeping tables. These are small, and are held whole. */
 import { hostname, userInfo } from 'node:os';
 import { basename } from 'node:path';
-import { type Item, type Items, onlyRows } from '../../lib/formats/stream.js';
+import type { Item, Items } from '../../lib/formats/stream.js';
 import {
   type Books,
   appendEntry,
+  blankEntry,
   findEntry,
   findOrAdd,
   offsetVectors,
@@ -68,7 +69,7 @@ export async function* foundIds(items: Items, options: Options): AsyncGenerator<
 
 /** A segment for each row and each of its instruments, in the rows' order and not coalesced. */
 export async function* searchSegments(items: Items, which: 'in' | 'out'): AsyncGenerator<Item> {
-  for await (const rows of onlyRows(rowsOfTables(items, ['search_summary']))) {
+  for await (const rows of rowsOfTables(items, ['search_summary'])) {
     const [starts, ends] = ['start', 'end'].map((edge) => columnNamed(rows, `${which}_${edge}`));
     const ifos = findColumn(rows, 'ifos');
     const segments = Array.from({ length: rows.length }, (_, row) => {
@@ -98,7 +99,6 @@ const gpsSeconds = (unixMs: number): number => splitGps(parseTime(new Date(unixM
 
 function recordProcess(books: Books, { comment }: Options, operands: readonly string[]): Cell {
   const program = 'gw-ligolw-cat';
-  const blank = Object.fromEntries([...schemaOf('process')!.columns.keys()].map((name) => [name, null]));
   const who = {
     program,
     version: GWKIT_VERSION,
@@ -108,7 +108,7 @@ function recordProcess(books: Books, { comment }: Options, operands: readonly st
   };
   const when = { start_time: gpsSeconds(performance.timeOrigin), end_time: gpsSeconds(Date.now()) };
   const id = appendEntry(books, 'process', [
-    { ...blank, ...who, ...when, unix_procid: process.pid, is_online: 0, jobid: 0 },
+    { ...blankEntry('process'), ...who, ...when, unix_procid: process.pid, is_online: 0, jobid: 0 },
   ]);
   const params: Fields[] = [];
   let awaitsValue = false;

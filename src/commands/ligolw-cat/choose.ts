@@ -2,6 +2,7 @@
 import { Failure } from '../../lib/errors.js';
 import { arrayAsRows } from '../../lib/formats/ligolw/print.js';
 import type { Item, Items } from '../../lib/formats/stream.js';
+import { tableNameOf } from '../../lib/formats/table-name.js';
 import { warn } from '../../lib/io/log.js';
 import { type Cell, type Fields, parseNumber } from '../../lib/tables/cell.js';
 import { type Attributes, type Leaf, bareName } from '../../lib/tables/document.js';
@@ -55,7 +56,7 @@ export async function* chosen(
   for await (const item of items) {
     isEmpty = false;
     if (item.kind === 'table' || item.kind === 'rows') {
-      const name = (item.kind === 'table' ? item.name : item.table) ?? '';
+      const name = tableNameOf(item) ?? '';
       if (name !== '') seen.table.add(name);
       if (tables.includes(name) && (item.kind === 'table' || item.length > 0)) yield item;
     } else if (item.kind === 'array') {

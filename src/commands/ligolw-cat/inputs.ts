@@ -49,7 +49,7 @@ export async function inputPaths(operands: readonly string[], options: Options):
 }
 
 /** The only tables whose rows matter, if there are such. */
-export function wantedTables(options: Options): readonly string[] | undefined {
+function wantedTables(options: Options): readonly string[] | undefined {
   const { tables, arrays, sql, timeSlides, searchSegments, find } = options;
   if (sql !== undefined || addsEntries(options) || arrays.length > 0 || options.list || options.check)
     return undefined;

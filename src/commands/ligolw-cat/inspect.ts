@@ -2,6 +2,7 @@
 import { Failure } from '../../lib/errors.js';
 import { checkCells } from '../../lib/formats/emit.js';
 import type { Document } from '../../lib/formats/ligolw/merge.js';
+import { tableNameOf } from '../../lib/formats/table-name.js';
 import { type Fields, cellToText } from '../../lib/tables/cell.js';
 import { type TableHeader, bareName } from '../../lib/tables/document.js';
 import { findColumn, suggest } from '../../lib/tables/fields.js';
@@ -20,7 +21,7 @@ export async function listContents({ name: file, items }: Document): Promise<Fie
   };
   for await (const item of items) {
     if (item.kind === 'table' || item.kind === 'rows') {
-      const name = item.kind === 'table' ? item.name : item.table;
+      const name = tableNameOf(item);
       if (item.kind === 'table' || !tables.has(name)) {
         const names = item.columns.map((column) => column.name);
         const record = add('table', name, { rows: 0, columns: names.length, column_names: names.join() });

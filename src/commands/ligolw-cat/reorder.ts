@@ -2,6 +2,7 @@
 import { Failure } from '../../lib/errors.js';
 import { type Parcel, type Spool, createSpool, rowsOfLines } from '../../lib/formats/spool.js';
 import { type Item, type Items, isStructure } from '../../lib/formats/stream.js';
+import { rowsIn } from '../../lib/formats/table-stream.js';
 import { breathe } from '../../lib/io/scratch.js';
 import { cellToJson } from '../../lib/tables/cell.js';
 import { type Events, clusterMask } from '../../lib/tables/cluster.js';
@@ -14,7 +15,7 @@ import { type Rows, cellAt } from '../../lib/tables/rows.js';
 import { createSortKey } from '../../lib/tables/sort-key.js';
 import { splitGps } from '../../lib/time/gps.js';
 import type { Options } from './options.js';
-import { reachOf, rowsIn } from './steps.js';
+import { reachOf } from './steps.js';
 
 /** Sees all the rows of one table, then says which to write, in what order. */
 interface Ordering {

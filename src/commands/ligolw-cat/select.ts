@@ -2,6 +2,7 @@
 import type { Job } from '../../lib/cli/job.js';
 import { inOldStyle } from '../../lib/formats/ligolw/id-style.js';
 import { type Item, type Items, isStructure } from '../../lib/formats/stream.js';
+import { tableNameOf } from '../../lib/formats/table-name.js';
 import { warn } from '../../lib/io/log.js';
 import type { Flag } from '../../lib/segments/flag.js';
 import { columnNamed } from '../../lib/tables/derived.js';
@@ -83,7 +84,7 @@ async function* keeping(items: Items, isKept: (item: Item) => boolean): AsyncGen
 async function* warningOfForeignColumns(items: Items): AsyncGenerator<Item> {
   for await (const item of items) {
     if (item.kind === 'table' || item.kind === 'rows') {
-      const table = item.kind === 'table' ? item.name : item.table;
+      const table = tableNameOf(item);
       const foreign = item.columns.find(({ name }) => schemaOf(table)?.columns.has(name) === false);
       if (foreign)
         warn(`${foreign.name} is not a standard column of ${table}, so igwn-ligolw may refuse this XML`);

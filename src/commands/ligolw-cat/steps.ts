@@ -1,6 +1,7 @@
 /** Options that change rows one batch at a time, and the rule for which tables they touch. */
 import { Failure } from '../../lib/errors.js';
 import type { Item, Items } from '../../lib/formats/stream.js';
+import { rowsIn } from '../../lib/formats/table-stream.js';
 import { type ColumnTypes, declareColumns, noteTypes } from '../../lib/tables/declare.js';
 import type { TableHeader } from '../../lib/tables/document.js';
 import { MissingColumn } from '../../lib/tables/fields.js';
@@ -15,13 +16,6 @@ export interface Step {
   isForEvents?: boolean;
   /** With no -t, tables that it does not touch are left out. */
   dropsOthers?: boolean;
-}
-
-/** A table's header counts as a batch of no rows. */
-export function rowsIn(item: Item): Rows | undefined {
-  if (item.kind !== 'table') return item.kind === 'rows' ? item : undefined;
-  const columns = item.columns.map(({ name, type }) => ({ name, type, values: [] }));
-  return { kind: 'rows', table: item.name, length: 0, columns };
 }
 
 /** The header for rows with these columns; those that it had keep their declarations. */

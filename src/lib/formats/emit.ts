@@ -1,7 +1,8 @@
 /** The inner loop of every text writer: rows to bytes, copying tokens that are already right. */
-import { Failure, locate } from '../errors.js';
+import { Failure } from '../errors.js';
 import { ByteWriter } from '../io/byte-writer.js';
 import type { Cell } from '../tables/cell.js';
+import { atRow } from '../tables/fields.js';
 import { type Column, type Rows, cellAt, isTokens } from '../tables/rows.js';
 import type { Tokens } from '../tables/tokens.js';
 import { coerceCell, typeInfo } from '../tables/types.js';
@@ -67,7 +68,7 @@ function cellText(rows: Rows, { column, format }: Slot, row: number): string {
     return format(column ? cellAt(column, row) : null);
   } catch (error) {
     if (error instanceof Failure && !error.where) error.message = `${column?.name}: ${error.message}`;
-    throw rows.place ? locate(error, rows.place(row)) : error;
+    throw atRow(error, rows, row);
   }
 }
 

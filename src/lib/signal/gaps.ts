@@ -22,7 +22,7 @@ export interface Gap {
 }
 
 /** This many zeros in a row are digital silence. */
-export const SILENCE_SAMPLES = 16;
+const SILENCE_SAMPLES = 16;
 
 /** Cuts blocks at the edges of coalesced segments, and says of each piece whether it is inside one. */
 async function* cutAt(blocks: Blocks, { starts, ends }: SegmentList): AsyncGenerator<[Series, boolean]> {

@@ -94,6 +94,12 @@ export function findEntry(books: Books, entry: Entry, matching: Matching): Id[] 
   throw new Failure(`no entry of ${entry.table} has ${wanted.join(', ')}; --add makes one`);
 }
 
+/** Every standard column of the table, null but for the process that makes the entry. */
+export function blankEntry(table: string, processId: Cell = null): Fields {
+  const names = [...schemaOf(table)!.columns.keys()];
+  return Object.fromEntries(names.map((name) => [name, name === 'process_id' ? processId : null]));
+}
+
 /** Appends rows under one new ID, which it returns. */
 export function appendEntry(books: Books, table: string, rows: readonly Fields[]): Id {
   const old = books.get(table) ?? [];
@@ -124,9 +130,7 @@ export function findOrAdd(books: Books, entry: Entry, matching: Matching, proces
   const keys = table === 'time_slide' ? undefined : IDENTITY.get(table);
   const identity = keys ? Object.fromEntries(keys.map((name) => [name, values[name] ?? null])) : values;
   if (matches(books, { table, values: identity }, matching).length > 0) return;
-  const blank = Object.fromEntries(
-    [...schemaOf(table)!.columns.keys()].map((name) => [name, name === 'process_id' ? processId : null]),
-  );
+  const blank = blankEntry(table, processId);
   const slide = Object.entries(values).map(([instrument, offset]) => ({ instrument, offset }));
   appendEntry(
     books,

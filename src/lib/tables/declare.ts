@@ -1,6 +1,7 @@
 /** A header for rows that came without one: standard types where there are any, else from the values. */
 import { type ColumnHeader, type TableHeader, columnHeader, tableHeader } from './document.js';
-import { type Column, type Rows, cellAt } from './rows.js';
+import { isOldId } from './ids.js';
+import { type Column, type Rows, cellAt, firstValueOf } from './rows.js';
 import { schemaOf } from './schema.js';
 import { commonType, widenType } from './types.js';
 
@@ -11,11 +12,8 @@ function typeOf(column: Column, table: string | undefined): string | undefined {
   const { length } = column.values;
   const standard = schemaOf(table)?.columns.get(column.name)?.type;
   if (standard === 'int_8s' && column.type === undefined) {
-    for (let row = 0; row < length; row++) {
-      const cell = cellAt(column, row);
-      if (cell !== null) return typeof cell === 'string' && cell.includes(':') ? 'ilwd:char' : standard;
-    }
-    return undefined;
+    const first = firstValueOf(column);
+    return first === null ? undefined : isOldId(first) ? 'ilwd:char' : standard;
   }
   if (column.type === 'ilwd:char' || column.type === 'blob') return column.type;
   let type = standard ?? column.type ?? (column.values instanceof Float64Array ? 'real_8' : undefined);

@@ -65,6 +65,11 @@ export function bareName(name: string | undefined, suffix?: 'table' | 'array' | 
   return suffix === 'array' || suffix === 'param' ? parts.join(':') : parts.at(-1)!;
 }
 
+/** The table that a column's Name mentions: `process` in `process:process_id`. */
+export function prefixOf({ attributes }: ColumnHeader): string | undefined {
+  return attributes.Name?.split(':').at(-2);
+}
+
 export function columnHeader(attributes: Attributes): ColumnHeader {
   return { name: bareName(attributes.Name), type: attributes.Type ?? 'lstring', attributes };
 }

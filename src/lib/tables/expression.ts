@@ -12,7 +12,7 @@ import {
 import { COMPARISONS, CONSTANTS, type Operation, TESTS, operationNamed } from './expression-functions.js';
 import { type Tree, parseExpression } from './expression-syntax.js';
 import { findColumn, numbersOf, suggest } from './fields.js';
-import { type Column, type Rows, cellAt } from './rows.js';
+import { type Column, type Rows, cellAt, firstValueOf } from './rows.js';
 
 export interface Expression {
   /** A null counts as NaN. */
@@ -48,8 +48,7 @@ function constant(value: Cell, length: number): Vector {
 }
 
 function columnVector(rows: Rows, column: Column): Vector {
-  let first: Cell = null;
-  for (let row = 0; row < rows.length && first === null; row++) first = cellAt(column, row);
+  const first = firstValueOf(column);
   const isText =
     column.type === 'lstring' && first === null
       ? true

@@ -59,7 +59,8 @@ function notANumber(cell: Cell, column: Column): Failure {
   return new Failure(`${column.name} is ${quote(text)}, not a number; ${advice}`);
 }
 
-function atRow(error: unknown, rows: Rows, row: number): unknown {
+/** Gives a failure the place of this row, if that is known. */
+export function atRow(error: unknown, rows: Rows, row: number): unknown {
   return rows.place ? locate(error, rows.place(row)) : error;
 }
 

@@ -1,13 +1,18 @@
 /** Row IDs: which columns hold them, and how old numbers map to new ones. */
 import { Failure, quote } from '../errors.js';
 import { type Cell, cellToText, integerCell } from './cell.js';
-import { numbersOf } from './fields.js';
-import type { ColumnHeader } from './document.js';
-import { type Column, type Rows, cellAt } from './rows.js';
+import { atRow, numbersOf, requireColumn } from './fields.js';
+import { type ColumnHeader, prefixOf } from './document.js';
+import { type Column, type Rows, cellAt, cellsOf } from './rows.js';
 import { schemaOf } from './schema.js';
 import { STANDARD_TABLES } from './standard-tables.js';
 
 export type Id = number | bigint;
+
+/** Whether the cell is spelt like `process:process_id:7`. */
+export function isOldId(cell: Cell): boolean {
+  return typeof cell === 'string' && cell.includes(':');
+}
 
 /** The number of an ID in either style: 7, or `process:process_id:7`. */
 export function idNumber(cell: Cell): Id {
@@ -22,9 +27,14 @@ export function idNumber(cell: Cell): Id {
 export function idsOf(rows: Rows, column: Column): (Id | null)[] {
   const numbers = numbersOf(rows, column, NaN);
   const ids = new Array<Id | null>(rows.length);
-  for (let row = 0; row < rows.length; row++) {
-    const cell = Number.isSafeInteger(numbers[row]) ? numbers[row] : cellAt(column, row);
-    ids[row] = cell === null ? null : idNumber(cell);
+  let row = 0;
+  try {
+    for (; row < rows.length; row++) {
+      const cell = Number.isSafeInteger(numbers[row]) ? numbers[row] : cellAt(column, row);
+      ids[row] = cell === null ? null : idNumber(cell);
+    }
+  } catch (error) {
+    throw atRow(error, rows, row);
   }
   return ids;
 }
@@ -49,10 +59,17 @@ export function idTableOf(
   if (table === 'coinc_event_map' && name === 'event_id') return NAMED_IN_ROW;
   if (schema?.columns.has(name)) return schema.columns.get(name)!.references;
   if (declared === undefined || !/^(int_8s|ilwd:char)$/.test(declared.type)) return undefined;
-  const prefix = declared.attributes.Name?.split(':').at(-2);
+  const prefix = prefixOf(declared);
   if (schemaOf(prefix)?.id === name) return prefix;
   const owners = tablesWithId(name);
   return declared.type === 'ilwd:char' && owners.length === 1 ? owners[0] : undefined;
+}
+
+/** The table that each row's ID belongs to, where `owner` is what `idTableOf` gave. */
+export function ownerByRow(rows: Rows, owner: string): (row: number) => string {
+  if (owner !== NAMED_IN_ROW) return () => owner;
+  const names = cellsOf(requireColumn(rows, 'table_name'));
+  return (row) => cellToText(names[row]);
 }
 
 /** `H1,L1`, `H1+L1` and `H1L1` are one list. */

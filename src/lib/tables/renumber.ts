@@ -2,8 +2,8 @@
 import { type Cell, type Fields, cellToJson, cellToNumber, cellToText, integerCell } from './cell.js';
 import type { TableHeader } from './document.js';
 import { findColumn, requireColumn } from './fields.js';
-import { type Id, IdMap, NAMED_IN_ROW, idNumber, idTableOf, idsOf, instrumentsIn } from './ids.js';
-import { type Column, type Rows, cellsOf, filterRows, recordAt } from './rows.js';
+import { type Id, IdMap, idNumber, idTableOf, idsOf, instrumentsIn, ownerByRow } from './ids.js';
+import { type Column, type Rows, filterRows, recordAt } from './rows.js';
 import { schemaOf } from './schema.js';
 
 /** One input's old IDs, by table. */
@@ -142,9 +142,9 @@ export function createRenumbering(onMoved: (table: string) => void, earlier?: Ea
               header?.columns.find(({ name }) => name === column.name),
             );
       if (owner === undefined || column.type === 'blob') return column;
-      const named = owner === NAMED_IN_ROW ? cellsOf(requireColumn(rows, 'table_name')) : undefined;
+      const ownerAt = ownerByRow(rows, owner);
       const values = idsOf(rows, column).map((old, row) =>
-        old === null ? null : reference(named ? cellToText(named[row]) : owner, old, scope),
+        old === null ? null : reference(ownerAt(row), old, scope),
       );
       return { name: column.name, type: 'int_8s', values };
     });

@@ -61,6 +61,13 @@ export function cellsOf(column: Column): Cell[] {
   return Array.from({ length: column.values.length }, (_, row) => cellAt(column, row));
 }
 
+/** The first cell that is not null, by which an undeclared column is judged; null if there is none. */
+export function firstValueOf(column: Column): Cell {
+  let cell: Cell = null;
+  for (let row = 0; row < column.values.length && cell === null; row++) cell = cellAt(column, row);
+  return cell;
+}
+
 export function gpsColumn(name: string, times: BigInt64Array | readonly (Gps | null)[]): Column {
   return { name, type: 'gps', values: times };
 }

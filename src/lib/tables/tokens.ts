@@ -67,7 +67,7 @@ export function plainNumber(bytes: Buffer, start: number, end: number): number {
 }
 
 /** The value of one or more digits and nothing else, or NaN. Exact up to 15 digits. */
-export function plainDigits(bytes: Buffer, start: number, end: number): number {
+function plainDigits(bytes: Buffer, start: number, end: number): number {
   let value = start < end ? 0 : NaN;
   for (let at = start; at < end; at++) {
     const digit = bytes[at] - 48;

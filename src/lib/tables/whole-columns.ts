@@ -3,7 +3,7 @@ import { checkLimit } from '../limits.js';
 import { joinNumbers } from '../numeric/join.js';
 import { type Cell, type Fields, cellToJson, cellToNumber, emptyFields } from './cell.js';
 import { numbersOf, requireColumn } from './fields.js';
-import { type Column, type Rows, cellAt, cellsOf } from './rows.js';
+import { type Column, type Rows, cellsOf, firstValueOf } from './rows.js';
 
 export interface NumberRule {
   name: string;
@@ -25,13 +25,9 @@ export interface ColumnCollector {
 
 /** Judged by its first value. */
 export function kindOfColumn(column: Column): 'number' | 'text' | 'other' {
-  for (let row = 0; row < column.values.length; row++) {
-    const cell = cellAt(column, row);
-    if (cell === null) continue;
-    if (typeof cell === 'boolean') return 'text';
-    return cellToNumber(cell) !== undefined ? 'number' : typeof cell === 'string' ? 'text' : 'other';
-  }
-  return 'other';
+  const cell = firstValueOf(column);
+  if (typeof cell === 'boolean') return 'text';
+  return cellToNumber(cell) !== undefined ? 'number' : typeof cell === 'string' ? 'text' : 'other';
 }
 
 function split(

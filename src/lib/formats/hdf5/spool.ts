@@ -1,12 +1,11 @@
 /** HDF5 needs a table's types, widths and length before its first row, so the rows wait in a scratch file. */
 import { appendFileSync, closeSync, openSync, readSync, rmSync } from 'node:fs';
 import { deserialize, serialize } from 'node:v8';
-import { locate } from '../../errors.js';
 import { scratchPath } from '../../io/scratch.js';
 import { explainSystemError } from '../../io/system-error.js';
 import { type Cell, cellToNumber, cellToText } from '../../tables/cell.js';
 import { type ColumnTypes, noteTypes } from '../../tables/declare.js';
-import { numbersOf } from '../../tables/fields.js';
+import { atRow, numbersOf } from '../../tables/fields.js';
 import { type Column, type Rows, cellAt, cellsOf, isTokens } from '../../tables/rows.js';
 import { coerceCell, typeInfo } from '../../tables/types.js';
 import { warnIfTimeIsRounded } from '../doubles.js';
@@ -56,7 +55,7 @@ function plainValues(rows: Rows, column: Column, type = 'lstring'): ArrayLike<Pl
       warnIfTimeIsRounded(cell, column.name);
       return cellToNumber(cell) ?? (coerceCell(cell, 'real_8') as number);
     } catch (error) {
-      throw rows.place ? locate(error, rows.place(row)) : error;
+      throw atRow(error, rows, row);
     }
   });
 }

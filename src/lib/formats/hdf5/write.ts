@@ -6,7 +6,7 @@ import type { FileMaker } from '../../io/target.js';
 import { cellToText } from '../../tables/cell.js';
 import { typeInfo } from '../../tables/types.js';
 import type { Items } from '../stream.js';
-import { tablesAsRows } from '../table-stream.js';
+import { UNNAMED_TABLE, tablesAsRows } from '../table-stream.js';
 import { type Dataset, type Group, groupAt, hdf5Content } from './file.js';
 import { withMemory } from './library.js';
 import { ASTROPY_NOTES } from './read.js';
@@ -217,7 +217,7 @@ export function writeHdf5(items: Items, layout: Hdf5Layout, path?: string): File
     const onLeftOut = (): void => warn('only tables go into HDF5; the rest (arrays, params) is left out');
     for await (const rows of tablesAsRows(items, onLeftOut)) {
       if (rows.columns.length === 0) continue;
-      const name = rows.table ?? (layout === 'compound' ? 'rows' : '/');
+      const name = rows.table ?? (layout === 'compound' ? UNNAMED_TABLE : '/');
       if (!tables.has(name)) tables.set(name, spoolTable());
       if (path !== undefined && tables.size > 1)
         throw new Failure(

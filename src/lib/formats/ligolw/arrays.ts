@@ -17,7 +17,7 @@ export interface ArrayReader {
   end(): Values;
 }
 
-export function arrayType({ Type = 'real_8' }: Attributes): string {
+function arrayType({ Type = 'real_8' }: Attributes): string {
   return Type;
 }
 

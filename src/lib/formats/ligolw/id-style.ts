@@ -1,10 +1,10 @@
 /** The two styles of LIGO_LW: today's, with integer IDs, and the old one, with IDs like `process:process_id:0`. */
-import { Failure, locate } from '../../errors.js';
+import { Failure, messageOf } from '../../errors.js';
 import { type Cell, cellToText } from '../../tables/cell.js';
-import { type ColumnHeader, type Leaf, type TableHeader, bareName } from '../../tables/document.js';
-import { requireColumn } from '../../tables/fields.js';
-import { NAMED_IN_ROW, idNumber, idTableOf, tablesWithId } from '../../tables/ids.js';
-import { type Column, type Rows, cellAt, cellsOf } from '../../tables/rows.js';
+import { type ColumnHeader, type Leaf, type TableHeader, bareName, prefixOf } from '../../tables/document.js';
+import { atRow } from '../../tables/fields.js';
+import { idNumber, idTableOf, isOldId, ownerByRow, tablesWithId } from '../../tables/ids.js';
+import { type Column, type Rows, cellsOf, firstValueOf } from '../../tables/rows.js';
 import { schemaOf } from '../../tables/schema.js';
 import { typeInfo } from '../../tables/types.js';
 import type { Item, Items } from '../stream.js';
@@ -29,18 +29,12 @@ function typeToday(given: string, standard = given): string {
 
 function holdsOldIds(rows: Rows, column: Column): boolean {
   if (column.type !== undefined && column.type !== 'lstring') return false;
-  if (idTableOf(rows.table, column.name) === undefined) return false;
-  for (let row = 0; row < rows.length; row++) {
-    const cell = cellAt(column, row);
-    if (cell !== null) return typeof cell === 'string' && cell.includes(':');
-  }
-  return false;
+  return idTableOf(rows.table, column.name) !== undefined && isOldId(firstValueOf(column));
 }
 
 const TODAY: Style = {
   header(header) {
     const schema = schemaOf(header.name);
-    const prefixOf = ({ attributes }: ColumnHeader): string | undefined => attributes.Name?.split(':').at(-2);
     const hasOldNames = header.columns.every((column) => prefixOf(column) === header.name);
     const columns = header.columns.map((column) => {
       const standard = schema?.columns.get(column.name);
@@ -62,8 +56,7 @@ const TODAY: Style = {
       try {
         return cell === null || cell === '' ? null : idNumber(cell);
       } catch (error) {
-        const advised = new Failure(`${(error as Failure).message}; keep it as it is with --ilwdchar-compat`);
-        throw rows.place ? locate(advised, rows.place(row)) : advised;
+        throw atRow(new Failure(`${messageOf(error)}; keep it as it is with --ilwdchar-compat`), rows, row);
       }
     });
     return { name: column.name, type: 'int_8s', values };
@@ -77,7 +70,7 @@ const TODAY: Style = {
 };
 
 function oldId(table: string, cell: Cell): Cell {
-  if (cell === null || (typeof cell === 'string' && cell.includes(':'))) return cell;
+  if (cell === null || isOldId(cell)) return cell;
   return `${table}:${schemaOf(table)?.id ?? 'event_id'}:${idNumber(cell)}`;
 }
 
@@ -88,7 +81,7 @@ const OLD: Style = {
   header(header) {
     const columns = header.columns.map((column) => {
       const isId = !isBinary(column.type) && idTableOf(header.name, column.name, column) !== undefined;
-      const isOld = column.attributes.Name?.split(':').at(-2) === header.name;
+      const isOld = prefixOf(column) === header.name;
       const name =
         !isOld && (isId || schemaOf(header.name)) ? `${header.name}:${column.name}` : column.attributes.Name;
       return redeclared(column, name, isId ? 'ilwd:char' : column.type);
@@ -99,8 +92,14 @@ const OLD: Style = {
     const owner = idTableOf(rows.table, column.name, declared);
     if (owner === undefined || column.type === 'ilwd:char' || isBinary(column.type ?? declared?.type))
       return column;
-    const named = owner === NAMED_IN_ROW ? cellsOf(requireColumn(rows, 'table_name')) : undefined;
-    const values = cellsOf(column).map((cell, row) => oldId(named ? cellToText(named[row]) : owner, cell));
+    const ownerAt = ownerByRow(rows, owner);
+    const values = cellsOf(column).map((cell, row) => {
+      try {
+        return oldId(ownerAt(row), cell);
+      } catch (error) {
+        throw atRow(error, rows, row);
+      }
+    });
     return { name: column.name, type: 'ilwd:char', values };
   },
   param(leaf) {

@@ -1,7 +1,6 @@
 /** Rows as ligolw_print shows them: no header and no quotes, a null empty, reals as C's %.8g and %.16g. */
 import { type Cell, cellToNumber, cellToText } from '../../tables/cell.js';
-import type { DocumentArray } from '../../tables/document.js';
-import { bareName } from '../../tables/document.js';
+import { type DocumentArray, bareName } from '../../tables/document.js';
 import { type Column, type Rows, takeRows } from '../../tables/rows.js';
 import { parseComplex, typeInfo } from '../../tables/types.js';
 import { type Slot, emitRows } from '../emit.js';

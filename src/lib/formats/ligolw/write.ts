@@ -7,7 +7,8 @@ import type { Column, Rows } from '../../tables/rows.js';
 import { schemaOf } from '../../tables/schema.js';
 import { checkCells, emitRows } from '../emit.js';
 import { type Parcel, type Spool, createSpool } from '../spool.js';
-import { type Item, type Items } from '../stream.js';
+import type { Item, Items } from '../stream.js';
+import { UNNAMED_TABLE } from '../table-stream.js';
 import { arrayAsBase64, arrayLines } from './arrays.js';
 import { cellFormatter } from './cells.js';
 import { escapeAttribute, escapeText } from './entities.js';
@@ -18,9 +19,6 @@ type Pieces = Generator<Buffer | string>;
 const PROLOG = `<?xml version='1.0' encoding='utf-8'?>
 <!DOCTYPE LIGO_LW SYSTEM "http://ldas-sw.ligo.caltech.edu/doc/ligolwAPI/html/ligolw_dtd.txt">
 `;
-
-/** The table of rows that name none. */
-const UNNAMED = 'rows';
 
 function checkedName(name: string): string {
   if (/^[\p{L}_:][\p{L}\d_:.-]*$/u.test(name)) return name;
@@ -136,7 +134,7 @@ export async function* writeLigolw(items: Items): AsyncGenerator<Buffer | string
 
   function* write(item: Item): Pieces {
     if (item.kind === 'rows') {
-      const name = item.table ?? UNNAMED;
+      const name = item.table ?? UNNAMED_TABLE;
       if (name === table?.name) return yield* table.rows(item);
       if (!undeclared.has(name)) undeclared.set(name, { types: new Map(), parcels: [] });
       const { types, parcels } = undeclared.get(name)!;

@@ -21,7 +21,7 @@ export function unexpected(bytes: Buffer, at: number, wanted: string): JsonFault
   return new JsonFault(`expected ${wanted} but found ${quote(found)}; the JSON is damaged or cut short`, at);
 }
 
-export function skipSpace(bytes: Buffer, at: number): number {
+function skipSpace(bytes: Buffer, at: number): number {
   while (at < bytes.length && bytes[at] <= 32) at++;
   return at;
 }

@@ -3,8 +3,7 @@
  * Records in a run nearly always have the same keys, so each is first matched, byte for byte, against the last.
  */
 import { Failure, locate } from '../../errors.js';
-import type { LineBlock } from '../../io/text.js';
-import { countNewlines } from '../../io/text.js';
+import { type LineBlock, countNewlines } from '../../io/text.js';
 import { checkLimit } from '../../limits.js';
 import { type Fields, cellToText } from '../../tables/cell.js';
 import { growBounds } from '../../tables/tokens.js';

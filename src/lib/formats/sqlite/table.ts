@@ -1,7 +1,8 @@
 /** One table of a database being filled: its definition, which follows what the rows turn out to need, and its rows. */
-import { Failure, locate, quote } from '../../errors.js';
+import { Failure, quote } from '../../errors.js';
 import { warn } from '../../io/log.js';
 import { type ColumnTypes, noteTypes } from '../../tables/declare.js';
+import { atRow } from '../../tables/fields.js';
 import { type Rows, cellAt } from '../../tables/rows.js';
 import { schemaOf } from '../../tables/schema.js';
 import { rowBinder } from './bind.js';
@@ -129,7 +130,7 @@ export function tableLoader(connection: Connection, table: string, policy: KeyPo
         }
       }
     } catch (error) {
-      throw rows.place ? locate(error, rows.place(row)) : error;
+      throw atRow(error, rows, row);
     } finally {
       call._sqlite3_finalize(statement);
     }

@@ -5,7 +5,7 @@ import { breathe } from '../../io/scratch.js';
 import { openSource } from '../../io/source.js';
 import { type FileMaker, updateTarget } from '../../io/target.js';
 import type { Items } from '../stream.js';
-import { tablesAsRows } from '../table-stream.js';
+import { UNNAMED_TABLE, tablesAsRows } from '../table-stream.js';
 import { type Connection, connect, quoteName } from './connection.js';
 import { checkNoJournal } from './files.js';
 import { type IdState, readIdState } from './ids.js';
@@ -20,7 +20,7 @@ async function load(connection: Connection, items: Items, policy: KeyPolicy): Pr
   };
   connection.run('BEGIN');
   for await (const rows of tablesAsRows(items, onLeftOut)) {
-    const table = rows.table ?? 'rows';
+    const table = rows.table ?? UNNAMED_TABLE;
     if (!loaders.has(folded(table))) loaders.set(folded(table), tableLoader(connection, table, policy));
     loaders.get(folded(table))!.add(rows);
     await breathe();
