@@ -8,6 +8,7 @@ import { detail, warn } from '../../lib/io/log.js';
 import { breathe } from '../../lib/io/scratch.js';
 import { grantedCores, mapInWorkers } from '../../lib/io/workers.js';
 import { countFinite } from '../../lib/numeric/arrays.js';
+import { meanSquare } from '../../lib/signal/blocks.js';
 import { type Block, type Frame, framesOf } from '../../lib/signal/filter/frames.js';
 import { dataRange } from '../../lib/signal/filter/geometry.js';
 import { snglInspiralTable, snrRows } from '../../lib/signal/filter/rows.js';
@@ -56,10 +57,7 @@ function planSearch(banks: readonly SubBank[], { emit, template, snrThreshold }:
 
 /** Raw strain, or strain whitened with the wrong PSD, would give no triggers at all, which looks like a quiet sky. */
 function checkWhite({ samples, fields }: Series): void {
-  const finite = samples.filter(Number.isFinite);
-  const rms = Math.sqrt(
-    (finite as Float64Array).reduce((sum, value) => sum + value * value, 0) / finite.length,
-  );
+  const rms = Math.sqrt(meanSquare(samples.filter(Number.isFinite)));
   if (!(rms > 0) || (rms > 0.1 && rms < 10)) return;
   const problem = `the data begin with an rms of ${rms.toPrecision(2)}`;
   if (!fields.whitened) throw new Failure(`${problem}, so they are not white; pipe them through gw-whiten`);

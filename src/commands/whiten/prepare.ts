@@ -6,6 +6,7 @@ import { psdOnBins, readPsd } from '../../lib/formats/psd.js';
 import { detail, note, warn } from '../../lib/io/log.js';
 import type { SegmentList } from '../../lib/segments/list.js';
 import { condition } from '../../lib/signal/band-filter.js';
+import { meanSquare } from '../../lib/signal/blocks.js';
 import { type Gap, gateSegments, keepSegments, markGaps } from '../../lib/signal/gaps.js';
 import { fftLayout } from '../../lib/signal/periodogram.js';
 import type { Series } from '../../lib/signal/series.js';
@@ -68,8 +69,7 @@ export function isRunning({ psd, psdMode }: Options): boolean {
 
 /** Warns of a PSD that is out by more than any detector changes. */
 export function checkVariance(block: Series, psdPath: string): void {
-  const variance =
-    (block.samples as Float64Array).reduce((sum, value) => sum + value * value, 0) / block.samples.length;
+  const variance = meanSquare(block.samples);
   if (!(variance > 1e-8 && variance < 1e8)) {
     warn(
       `the whitened variance is ${variance.toPrecision(2)}, not near 1; is this the data's PSD, in its units?`,

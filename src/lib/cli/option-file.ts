@@ -38,14 +38,10 @@ export async function readOptionFile(path: string, specs: readonly OptionSpec[])
       const spec = specs.find((known) =>
         [longFlag(known), ...(known.aliases ?? [])].some((name) => looseName(name) === looseName(parts[1])),
       );
-      if (!spec)
-        throw new UsageError(
-          `unknown option ${parts[1]}; ${suggest(
-            parts[1],
-            specs.map((known) => longFlag(known).slice(2)),
-          )}`,
-          where,
-        );
+      if (!spec) {
+        const names = specs.map((known) => longFlag(known).slice(2));
+        throw new UsageError(`unknown option ${parts[1]}; ${suggest(parts[1], names)}`, where);
+      }
       const value = valueOf(spec, parts[2], where);
       if (value !== undefined) given.set(longFlag(spec), [...(given.get(longFlag(spec)) ?? []), value]);
     }

@@ -2,6 +2,7 @@
 import { checkLimit } from '../limits.js';
 import { type Kernel, loadKernel } from './kernel.js';
 import code from './kernels/fft.wasm';
+import { powerOfTwoFrom } from './rounding.js';
 
 export interface FftFunctions {
   transform(data: number, spare: number, size: number, roots: number, sign: number): void;
@@ -53,7 +54,13 @@ export function store(kernel: Kernel<unknown>, values: Float64Array): number {
 }
 
 /** Sets each of `count` complex values of `out` to a * b, or to a * conj(b) for a sign of -1. */
-function multiply(out: Float64Array, a: Float64Array, b: Float64Array, count: number, sign: number): void {
+export function multiplyComplex(
+  out: Float64Array,
+  a: Float64Array,
+  b: Float64Array,
+  count: number,
+  sign: number,
+): void {
   for (let at = 0; at < 2 * count; at += 2) {
     const real = a[at] * b[at] - sign * a[at + 1] * b[at + 1];
     out[at + 1] = sign * a[at] * b[at + 1] + a[at + 1] * b[at];
@@ -63,7 +70,7 @@ function multiply(out: Float64Array, a: Float64Array, b: Float64Array, count: nu
 
 /** Any size, as a convolution with a chirp, since 2jk = j^2 + k^2 - (j - k)^2 (Bluestein 1970). */
 function chirpTransform(size: number, dataNow: () => Float64Array): Transform {
-  const padded = complexFft(Math.max(LEAST_KERNEL_SIZE, 2 ** Math.ceil(Math.log2(2 * size))));
+  const padded = complexFft(Math.max(LEAST_KERNEL_SIZE, powerOfTwoFrom(2 * size)));
   const work = padded.data;
   const chirp = new Float64Array(2 * size);
   for (let k = 0; k < size; k++) {
@@ -74,11 +81,11 @@ function chirpTransform(size: number, dataNow: () => Float64Array): Transform {
   padded.forward();
   const response = work.map((value) => value / padded.size);
   return (sign) => {
-    multiply(work.fill(0), dataNow(), chirp, size, sign);
+    multiplyComplex(work.fill(0), dataNow(), chirp, size, sign);
     padded.forward();
-    multiply(work, work, response, padded.size, -sign);
+    multiplyComplex(work, work, response, padded.size, -sign);
     padded.inverse();
-    multiply(dataNow(), work, chirp, size, sign);
+    multiplyComplex(dataNow(), work, chirp, size, sign);
   };
 }
 

@@ -2,6 +2,7 @@
 import { Failure } from '../errors.js';
 import { greatestCommonDivisor } from '../numeric/divisor.js';
 import { realFft } from '../numeric/fft.js';
+import { powerOfTwoFrom } from '../numeric/rounding.js';
 import { normalCdf } from '../numeric/special.js';
 import { peekFirst } from './blocks.js';
 import { createFramer } from './frames.js';
@@ -39,7 +40,7 @@ function planBand(inputHz: number, { rateHz = inputHz, highPassHz }: Band): Filt
 
   // In steps of `down` input samples, which are `up` output samples.
   const reach = Math.ceil((RINGING_CYCLES / Math.min(lowSigmaHz, highSigmaHz)) * common);
-  const steps = 2 ** Math.ceil(Math.log2(6 * reach));
+  const steps = powerOfTwoFrom(6 * reach);
   const [from, to] = [realFft(steps * down), realFft(steps * up)];
   const bins = Math.floor((Math.min(from.size, to.size) / 2) * (resamples ? 1.012 : 1)) + 1;
   const gains = new Float64Array(bins).map((_, bin) => gainAt((bin * inputHz) / from.size) / from.size);

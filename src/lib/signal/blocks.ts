@@ -1,7 +1,7 @@
 /** Arithmetic on the blocks of a series. */
 import type { Fields } from '../tables/cell.js';
 import { type Gps, gpsToSeconds, sampleTime } from '../time/gps.js';
-import type { Series } from './series.js';
+import type { Samples, Series } from './series.js';
 
 export type Blocks = AsyncIterable<Series> | Iterable<Series>;
 
@@ -33,6 +33,10 @@ export function samplesUntil(block: Series, time: Gps): number {
 export function sliceBlock(block: Series, from: number, to = block.samples.length): Series {
   const start = sampleTime(block.start, from, block.rateHz);
   return { ...block, start, samples: block.samples.subarray(from, to) };
+}
+
+export function meanSquare(samples: Samples): number {
+  return (samples as Float64Array).reduce((sum, value) => sum + value * value, 0) / samples.length;
 }
 
 /** The fields that belong to the whole series, not to one block. */

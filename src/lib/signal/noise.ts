@@ -1,6 +1,6 @@
 /** Stationary Gaussian noise: white noise through a filter whose gain is the ASD. */
 import { checkLimit } from '../limits.js';
-import { realFft } from '../numeric/fft.js';
+import { multiplyComplex, realFft } from '../numeric/fft.js';
 import { seededRandom } from '../numeric/random.js';
 import { powerOfTwoFrom } from '../numeric/rounding.js';
 import { hannWindow } from './windows.js';
@@ -59,11 +59,7 @@ export function* noiseSamples(noise: Noise, first: number, count: number): Gener
     drawChunk(chunk);
     data.set(white);
     fft.forward();
-    for (let at = 0; at < data.length; at += 2) {
-      const real = data[at] * filter[at] - data[at + 1] * filter[at + 1];
-      data[at + 1] = data[at] * filter[at + 1] + data[at + 1] * filter[at];
-      data[at] = real;
-    }
+    multiplyComplex(data, data, filter, length + 1, 1);
     fft.inverse();
     // Only the second half is free of wrap-around.
     const offset = first - chunk * length;

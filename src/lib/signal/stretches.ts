@@ -1,5 +1,5 @@
 /** Runs a filter over each stretch between gaps, so that the output covers just the times that the input did. */
-import { SECOND, sampleTime } from '../time/gps.js';
+import { sampleTime, splitGps } from '../time/gps.js';
 import { type Blocks, follows, gapBlocks, isGap, unmarked } from './blocks.js';
 import { type Predictor, createPredictor, predictionSamples } from './predict.js';
 import type { Samples, Series } from './series.js';
@@ -33,7 +33,7 @@ interface OutputGrid {
 
 /** Where a block's samples fall on the output grid, which all stretches share: it meets each whole second. */
 function outputGrid({ up, down }: FilterPlan, block: Series): OutputGrid {
-  const phase = Math.round((Number(((block.start % SECOND) + SECOND) % SECOND) / 1e9) * block.rateHz) % down;
+  const phase = Math.round((splitGps(block.start)[1] / 1e9) * block.rateHz) % down;
   const rateHz = (block.rateHz * up) / down;
   const skipped = Math.ceil((phase * up) / down);
   const start = block.start + BigInt(Math.round((skipped / rateHz - phase / block.rateHz) * 1e9));

@@ -49,16 +49,9 @@ function columnsOf(rows: Rows, choice: StrainChoice, file: string): { time?: Col
       time && rows.table === undefined
         ? 'choose the column with --channel'
         : 'give columns of time and value';
-    throw new Failure(
-      `holds ${
-        rows.table ??
-        `the columns ${columns
-          .slice(0, 8)
-          .map(({ name }) => name)
-          .join(', ')}`
-      }, not strain; ${advice}`,
-      file,
-    );
+    const names = columns.slice(0, 8).map(({ name }) => name);
+    const held = rows.table ?? `the columns ${names.join(', ')}`;
+    throw new Failure(`holds ${held}, not strain; ${advice}`, file);
   }
   const [own, wanted] = [ifoOfColumn(value), ifo ?? ifoOfChannel(channel)];
   const isOtherChannel = ifoOfChannel(value.name) && ifoOfChannel(channel) && value !== named;

@@ -112,7 +112,7 @@ function checkSameSeries(first: Series, block: Series, file: string): void {
 }
 
 /** One channel at one rate, in rising time, within the choice's span. There is at least one block. */
-export async function* readStrain(source: Inputs, choice: StrainChoice = {}): AsyncGenerator<Series> {
+export async function* readStrain(source: Inputs, choice: StrainChoice): AsyncGenerator<Series> {
   let first: Series | undefined;
   let previous: Series | undefined;
   let [runStart, hasOutput] = [0n, false];

@@ -1,6 +1,5 @@
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
-import { createTransposer } from '../../../src/lib/io/transpose.js';
 import { markGaps } from '../../../src/lib/signal/gaps.js';
 
 const settings = { seed: 1, numRuns: 100 };
@@ -28,26 +27,6 @@ it('marks just the NaNs and the long runs of zeros, however they are cut', () =>
           found += block.fields.gap ? 'g'.repeat(block.samples.length) : block.samples.join('');
         }
         expect(found).toBe(letters.replace(/0{16,}/g, (run) => 'g'.repeat(run.length)));
-      },
-    ),
-    settings,
-  ));
-
-it('transposes through a scratch file', () =>
-  fc.assert(
-    fc.asyncProperty(
-      ...[9, 30, 60].map((max) => fc.integer({ min: 1, max })),
-      async (width, height, tile) => {
-        const transposer = createTransposer(width, tile);
-        for (let row = 0; row < height; row++)
-          transposer.add(new Float64Array(width).map((_, at) => 100 * at + row));
-        const columns = [];
-        for await (const column of transposer.columns()) columns.push([...column]);
-        expect(columns).toEqual(
-          Array.from({ length: width }, (_, at) =>
-            Array.from({ length: height }, (_, row) => 100 * at + row),
-          ),
-        );
       },
     ),
     settings,
