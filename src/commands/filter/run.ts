@@ -29,8 +29,7 @@ interface Seen {
 
 async function readBanks(job: Job, paths: readonly string[]): Promise<SubBank[]> {
   const banks: SubBank[] = [];
-  for await (const input of job.inputs({ from: undefined }, paths))
-    banks.push(...(await readSvdBank(input)).subBanks);
+  for await (const input of job.sideInputs(paths)) banks.push(...(await readSvdBank(input)).subBanks);
   return banks;
 }
 

@@ -49,9 +49,7 @@ function spanStep({ start = GPS_MINUS_INFINITY, end = GPS_INFINITY, timeColumn }
 async function readFlagFiles(job: Job, paths: readonly string[]): Promise<Flag[]> {
   const { readFlags } = await import('../../lib/formats/segments/read.js');
   const flags: Flag[] = [];
-  // What describes the table's text says nothing of these files.
-  const plain = { from: undefined, delimiter: undefined, columnNames: undefined };
-  for await (const input of job.inputs(plain, paths)) flags.push(...(await readFlags(input)));
+  for await (const input of job.sideInputs(paths)) flags.push(...(await readFlags(input)));
   return flags;
 }
 

@@ -35,8 +35,7 @@ function gapReporter(): (gap: Gap) => void {
 
 async function segmentsIn(job: Job, paths: readonly string[]): Promise<SegmentList> {
   const { readActiveTime } = await import('../../lib/formats/segments/read.js');
-  // The shared options describe the strain's file, not these.
-  return readActiveTime(job.inputs({ from: undefined, columnNames: undefined }, paths));
+  return readActiveTime(job.sideInputs(paths));
 }
 
 /** The strain with its gaps marked, within the segments to keep. There is at least one block. */

@@ -34,6 +34,11 @@ export interface Job {
   writing?: string;
   /** The files named, or stdin; each is closed when the loop moves on. `paths` stands in for the operands. */
   inputs(options?: ReadOptions, paths?: readonly string[]): AsyncGenerator<Input>;
+  /**
+   * Files of another kind than the input, such as vetoes or a bank; none for no paths. --from and --input-columns do
+   * not describe them, and --input-delimiter and --decimal-comma count only for one that needs them.
+   */
+  sideInputs(paths: readonly string[], options?: ReadOptions): AsyncGenerator<Input>;
   /** The items of all inputs, one input after another. */
   items(options?: ReadOptions): AsyncGenerator<Item>;
   rows(options?: ReadOptions): AsyncGenerator<Rows>;
@@ -60,6 +65,17 @@ function chooseFormat(
   throw new UsageError(`cannot write this as ${asked}; --to takes ${writable.join(', ')}`);
 }
 
+async function* openEach(paths: readonly string[], options?: ReadOptions): AsyncGenerator<Input> {
+  for (const path of paths) {
+    const input = await openInput(path, options);
+    try {
+      yield input;
+    } finally {
+      await input.close();
+    }
+  }
+}
+
 export function createJob(operands: readonly string[], shared: SharedValues): Job {
   const readOptions: ReadOptions = {
     from: shared.from,
@@ -72,14 +88,11 @@ export function createJob(operands: readonly string[], shared: SharedValues): Jo
     shared,
     async *inputs(options, paths = operands) {
       if (paths.length === 0 && isTerminal(0)) throw new NoInput('no input');
-      for (const path of paths.length > 0 ? paths : ['-']) {
-        const input = await openInput(path, { ...readOptions, ...options });
-        try {
-          yield input;
-        } finally {
-          await input.close();
-        }
-      }
+      yield* openEach(paths.length > 0 ? paths : ['-'], { ...readOptions, ...options });
+    },
+    async *sideInputs(paths, options) {
+      const { withFittingStyle } = await import('../formats/side-text.js');
+      for await (const input of openEach(paths, options)) yield await withFittingStyle(input, readOptions);
     },
     async *items(options) {
       for await (const input of job.inputs(options)) yield* readItems(input);
