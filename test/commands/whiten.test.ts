@@ -125,6 +125,22 @@ describe('whitening', () => {
   });
 });
 
+it.each([0.125, 16, 64, 2048])(
+  'has the closed-form horizon of a flat PSD with bins of %d Hz',
+  async (stepHz) => {
+    // SNR^2 = 4 (5 / 24) pi^(-4/3) M^(5/3) (c / D)^2 / S times the integral of f^(-7/3), with M in seconds.
+    const [sunS, mpcS, level] = [4.925490947641267e-6, 3.085677581491367e22 / 299792458, 1e-46];
+    const [chirpS, iscoHz] = [1.4 * 2 ** -0.2 * sunS, 1 / (6 ** 1.5 * Math.PI * 2.8 * sunS)];
+    const integral = 0.75 * (20 ** (-4 / 3) - iscoHz ** (-4 / 3));
+    const wanted =
+      Math.sqrt(((5 / 6) * Math.PI ** (-4 / 3) * chirpS ** (5 / 3) * integral) / level) / mpcS / 8;
+    const rows = Array.from({ length: 2048 / stepHz + 1 }, (_, bin) => `${bin * stepHz} ${level}\n`);
+    const [{ horizon_mpc }] = await records('gw-whiten --psd - --emit horizon', { input: rows.join('') });
+    // The first bin of 1/8 Hz is counted whole, which adds 0.2%.
+    near(horizon_mpc / wanted, 1, 0.003);
+  },
+);
+
 describe('conditioning', () => {
   const tone = (hz, rate, start, count) =>
     Array.from({ length: count }, (_, at) => Math.cos(2 * Math.PI * hz * (start + at / rate)));

@@ -1,6 +1,6 @@
 /** What --emit says about the PSD: itself, its horizon, and lal_whiten's read-outs. */
-import { schwarzschildIscoHz } from '../../lib/bank/durations.js';
 import { snrAt1Mpc } from '../../lib/bank/horizon.js';
+import { HORIZON_PER_RANGE, signalEndHz, summablePsd } from '../../lib/bank/reach.js';
 import { MODELS } from '../../lib/bank/waveforms/models.js';
 import type { Job } from '../../lib/cli/job.js';
 import { UsageError } from '../../lib/errors.js';
@@ -18,16 +18,14 @@ import { type Rows, rowsFromColumns, rowsFromRecords } from '../../lib/tables/ro
 import type { Options } from './options.js';
 import { conditionedStrain, isRunning, whiteningFor } from './prepare.js';
 
-/** The horizon over the radius of a sphere of the same sensitive volume (Finn and Chernoff 1993, PRD 47, 2198). */
-const HORIZON_PER_RANGE = 2.2648;
-
 function withHorizon(psd: Spectrum, options: Options): Spectrum {
   const [mass1, mass2 = mass1] = options.horizonMasses;
   const binary = { mass1, mass2, spin1z: 0, spin2z: 0 };
   const model = MODELS[options.horizonApproximant];
-  const fHighHz = model.merges ? model.endFrequencyHz(binary) : schwarzschildIscoHz(binary);
-  const horizonMpc =
-    snrAt1Mpc(model.waveform(binary), psd, { fLowHz: options.horizonFlow, fHighHz }) / options.horizonSnr;
+  const band = { fLowHz: options.horizonFlow, fHighHz: signalEndHz(model, binary) };
+  // A measured PSD is summed over its own bins, as the peers sum it.
+  const summed = isRunning(options) ? psd : summablePsd(psd, band.fHighHz);
+  const horizonMpc = snrAt1Mpc(model.waveform(binary), summed, band) / options.horizonSnr;
   return {
     ...psd,
     fields: { ...psd.fields, horizon_mpc: horizonMpc, range_mpc: horizonMpc / HORIZON_PER_RANGE },

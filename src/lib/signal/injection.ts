@@ -1,7 +1,8 @@
 /** The signal of a compact binary as one detector records it. */
 import { type Binary, largestSpin } from '../bank/binary.js';
-import { chirpTimeBoundS, ringdownTimeBoundS, schwarzschildIscoHz } from '../bank/durations.js';
+import { chirpTimeBoundS, ringdownTimeBoundS } from '../bank/durations.js';
 import { snrAt1Mpc } from '../bank/horizon.js';
+import { signalEndHz } from '../bank/reach.js';
 import { type Approximant, MODELS, waveformSpectrum } from '../bank/waveforms/models.js';
 import type { Waveform } from '../bank/waveforms/waveform.js';
 import { Failure } from '../errors.js';
@@ -75,8 +76,7 @@ export function signalIn(detector: Detector, injection: Injection): Signal {
 
 /** Where the signal stops in data at this rate. */
 export function topFrequencyHz(injection: Injection, rateHz: number): number {
-  const model = MODELS[injection.approximant];
-  const ownHz = model.merges ? model.endFrequencyHz(injection) : schwarzschildIscoHz(injection);
+  const ownHz = signalEndHz(MODELS[injection.approximant], injection);
   return Math.min(injection.fFinalHz || ownHz, rateHz / 2);
 }
 
