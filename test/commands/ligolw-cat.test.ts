@@ -365,3 +365,17 @@ test("rows that join a table bring time_ns into the table's own time", async () 
     { end_time: 1200000000, end_time_ns: 500 },
   ]);
 });
+
+test('an ASD goes into XML as its PSD', async () => {
+  const input = toNdjson([{ _kind: 'spectrum', quantity: 'asd', delta_f: 1, data: [2, 3] }]);
+  const { stdout, stderr } = await sh('gw-ligolw-cat --to xml | gw-ligolw-cat -a PSD --to txt', { input });
+  expect([stdout, stderr]).toEqual(['0,4\n1,9\n', expect.stringContaining('the ASD is squared')]);
+});
+
+test('a gap in raw strain goes into XML as nan', async () => {
+  const input = toNdjson([{ _kind: 'series', start: 0, sample_rate: 1, gap: true, data: [0, 0] }]);
+  expect(await printed('gw-ligolw-cat --to xml | gw-ligolw-cat -a series', { input })).toEqual([
+    '0,nan',
+    '1,nan',
+  ]);
+});

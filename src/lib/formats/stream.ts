@@ -1,8 +1,8 @@
 /** What every reader yields and every writer takes. */
 import type { Source } from '../io/source.js';
 import type { Content } from '../io/target.js';
-import type { Series, Spectrum } from '../signal/series.js';
-import { type Fields } from '../tables/cell.js';
+import type { Samples, Series, Spectrum } from '../signal/series.js';
+import type { Fields } from '../tables/cell.js';
 import type { Structure } from '../tables/document.js';
 import { type Rows, gpsColumn, rowsFromColumns } from '../tables/rows.js';
 import { sampleTime } from '../time/gps.js';
@@ -46,6 +46,11 @@ export async function* onlyRows(items: Items): AsyncGenerator<Rows> {
   for await (const item of items) if (item.kind === 'rows') yield item;
 }
 
+/** For formats with no mark for a gap: in raw strain its zeros would read back as a loud glitch, so they are NaN. */
+export function unmarkedSamples({ fields, samples }: Series): Samples {
+  return fields.gap && !fields.whitened ? samples.map(() => NaN) : samples;
+}
+
 /** A series or a spectrum as two columns, for formats that hold only rows. */
 export function samplesAsRows(item: Series | Spectrum): Rows {
   if (item.kind === 'spectrum') {
@@ -59,8 +64,5 @@ export function samplesAsRows(item: Series | Spectrum): Rows {
   const times = new BigInt64Array(item.samples.length).map((_, index) =>
     sampleTime(item.start, index, item.rateHz),
   );
-  // Columns have no mark for a gap, and in raw strain zeros would read back as a loud glitch.
-  const isMissing = item.fields.gap && !item.fields.whitened;
-  const values = isMissing ? item.samples.map(() => NaN) : item.samples;
-  return rowsFromColumns([gpsColumn('time', times), { name: 'value', values }]);
+  return rowsFromColumns([gpsColumn('time', times), { name: 'value', values: unmarkedSamples(item) }]);
 }

@@ -1,9 +1,10 @@
 /** Series and spectra in LAL's XML layout. */
+import { warn } from '../../io/log.js';
 import type { Samples, Series, Spectrum } from '../../signal/series.js';
 import { cellToText } from '../../tables/cell.js';
 import type { DocumentArray } from '../../tables/document.js';
 import { formatGps } from '../../time/gps.js';
-import type { Item } from '../stream.js';
+import { type Item, unmarkedSamples } from '../stream.js';
 import { container, param } from './elements.js';
 
 interface Axis {
@@ -30,6 +31,18 @@ function pairs(name: string, unit: string, axis: Axis, samples: Samples): Docume
   };
 }
 
+/** Every reader takes a frequency series in this layout for a PSD. */
+function powerOf({ fields, values }: Spectrum): Float64Array {
+  const quantity = cellToText(fields.quantity ?? 'psd');
+  if (quantity === 'asd') {
+    warn('LIGO_LW holds PSDs only, so the ASD is squared');
+    return values.map((value) => value * value);
+  }
+  if (quantity !== 'psd')
+    warn(`LIGO_LW holds PSDs only, so this spectrum of ${quantity} will be read as one`);
+  return values;
+}
+
 export function seriesElements(item: Series | Spectrum): Iterable<Item> {
   const { ifo, channel, unit, epoch } = item.fields;
   const isSeries = item.kind === 'series';
@@ -39,13 +52,13 @@ export function seriesElements(item: Series | Spectrum): Iterable<Item> {
         cellToText(channel ?? 'series'),
         cellToText(unit),
         { name: 'Time', unit: 's', start: 0, step: 1 / item.rateHz },
-        item.samples,
+        unmarkedSamples(item),
       )
     : pairs(
         'PSD',
         's strain^2',
         { name: 'Frequency', unit: 's^-1', start: item.f0Hz, step: item.deltaFHz },
-        item.values,
+        powerOf(item),
       );
   return container(isSeries ? 'REAL8TimeSeries' : 'REAL8FrequencySeries', [
     { kind: 'leaf', tag: 'Time', attributes: { Type: 'GPS', Name: 'epoch' }, text: start },
