@@ -90,3 +90,15 @@ test('with no room, gives one line and leaves the old file', async () => {
   );
   expect([readdirSync(cwd), readFileSync(join(cwd, 'a.h5'), 'utf8')]).toEqual([['a.h5', 'a.ndjson'], 'old']);
 });
+
+test('an integer from 2^63 up keeps its sign when a later batch holds only small ones', async () => {
+  const path = join(folderWith(), 'a.h5');
+  const write = (...hashes) =>
+    writeHdf5(
+      hashes.map((hash) => rowsFromRecords([{ hash }])),
+      'compound',
+    )(path);
+  await write(2n ** 64n - 1n, 1);
+  expect(await read(path)).toEqual([{ hash: 2n ** 64n - 1n }, { hash: 1 }]);
+  await expect(write(2n ** 64n - 1n, -1)).rejects.toThrow('no one integer type');
+});

@@ -23,6 +23,8 @@ export interface ColumnFacts {
   /** Of its longest text, in bytes. */
   width: number;
   hasNumbers: boolean;
+  /** It holds an integer from 2^63 up, whatever type the other batches called for. */
+  needsUnsigned: boolean;
   /** Every batch came in single precision. A real_4 read from text may have more digits than that holds. */
   isSingle: boolean;
 }
@@ -35,6 +37,8 @@ export interface SpooledTable {
   /** Can be taken once. */
   batches(): Generator<Batch>;
 }
+
+const LARGEST_SIGNED = 2n ** 63n - 1n;
 
 function plainValues(rows: Rows, column: Column, type = 'lstring'): ArrayLike<Plain> {
   const { values } = column;
@@ -67,6 +71,7 @@ function noteFacts(facts: ColumnFacts, values: ArrayLike<Plain>): void {
     if (value !== null) facts.filled++;
     if (typeof value === 'string') facts.width = Math.max(facts.width, Buffer.byteLength(value));
     else if (value !== null) facts.hasNumbers = true;
+    if (typeof value === 'bigint' && value > LARGEST_SIGNED) facts.needsUnsigned = true;
   }
 }
 
@@ -86,6 +91,7 @@ export function spoolTable(): SpooledTable {
           filled: 0,
           width: 0,
           hasNumbers: false,
+          needsUnsigned: false,
           isSingle: true,
         };
         noteFacts(facts, values);

@@ -52,8 +52,8 @@ function integerStorage(bytes: number, signed: boolean): Storage {
 
 function storageOf({ types, facts }: SpooledTable, name: string): Storage {
   const info = typeInfo(types.get(name) ?? 'real_8');
-  const { width, hasNumbers, isSingle, filled } = facts.get(name)!;
-  if (info.family === 'integer') return integerStorage(info.bytes, info.signed);
+  const { width, hasNumbers, needsUnsigned, isSingle, filled } = facts.get(name)!;
+  if (info.family === 'integer') return integerStorage(info.bytes, info.signed && !needsUnsigned);
   // The library cannot write the enumeration that h5py takes for a boolean.
   if (info.family === 'boolean') return integerStorage(1, false);
   if (info.family === 'real' || info.family === 'gps') {
