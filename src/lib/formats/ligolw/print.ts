@@ -27,23 +27,23 @@ export function formatGeneral(value: number, precision: number): string {
   return trimmed(`${value < 0 ? '-' : ''}${digits.slice(0, point)}.${digits.slice(point)}`);
 }
 
+/** A database may hold any text in a column of numbers, and that is printed as it is. */
 function printedAs(type: string | undefined): Pick<Slot, 'format' | 'precision'> {
   const info = type === undefined ? undefined : typeInfo(type);
   if (info?.family === 'real') {
     const precision = info.bytes === 4 ? 8 : 16;
-    const isDouble = (cell: Cell): boolean => typeof cell === 'number' || typeof cell === 'string';
-    return {
-      precision,
-      format: (cell) => (isDouble(cell) ? formatGeneral(cellToNumber(cell)!, precision) : cellToText(cell)),
+    const format = (cell: Cell): string => {
+      const value = typeof cell === 'number' || typeof cell === 'string' ? cellToNumber(cell) : undefined;
+      return value === undefined ? cellToText(cell) : formatGeneral(value, precision);
     };
+    return { precision, format };
   }
   if (info?.family !== 'complex') return { format: cellToText };
-  const parts = (cell: Cell): number[] => (cell === null ? [] : parseComplex(cellToText(cell))!);
   return {
-    format: (cell) =>
-      parts(cell)
-        .map((part) => formatGeneral(part, info.bytes))
-        .join('+i'),
+    format(cell) {
+      const parts = parseComplex(cellToText(cell));
+      return parts?.map((part) => formatGeneral(part, info.bytes)).join('+i') ?? cellToText(cell);
+    },
   };
 }
 

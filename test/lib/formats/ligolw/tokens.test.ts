@@ -100,6 +100,14 @@ test('whole numbers among tokens are spelt in full', async () => {
   expect(await joined(printItems(withIds(), ','))).toBe(ids.map((id) => `7,${id ?? ''}\n`).join(''));
 });
 
+test('text in a column of numbers is printed as it is', async () => {
+  const rows = rowsFromColumns([
+    { name: 'x', type: 'real_8', values: ['n/a', '1.50', null] },
+    { name: 'z', type: 'complex_8', values: ['none', '1.50+i2', null] },
+  ]);
+  expect(await joined(printItems([rows], ','))).toBe('n/a,none\n1.5,1.5+i2\n,\n');
+});
+
 test('tokens are found under any delimiter, quoting and layout', async () => {
   const blank = fc.constantFrom('', '', ' ', '\n', '\r\n   ');
   const token = fc.record({
