@@ -333,9 +333,20 @@ test('--record-process is refused where -t would drop its row', async () => {
   expect(await failure(line, { ...here(), code: 2 })).toContain('--delete-table');
 });
 
-test('a JSON array stays one when it is rewritten in place', async () => {
+test('--in-place warns only where a compressed file loses its compression', async () => {
+  const line =
+    'gzip < a.xml | tee b.xml > c.xml.gz && gw-ligolw-cat a.xml b.xml c.xml.gz --in-place && gzip -t c.xml.gz && cmp a.xml b.xml';
+  const { stderr, code } = await sh(line, here());
+  expect(code).toBe(0);
+  expect(stderr).toMatch(/^gw-ligolw-cat: b.xml: warning: .*uncompressed.*\n$/);
+});
+
+test.each(['', '--from json'])('a JSON array stays one when it is rewritten in place: %s', async (flags) => {
   const options = here({ 'a.json': '[{"x":1},{"x":2}]' });
-  const text = await output("gw-ligolw-cat a.json --in-place --where 'x > 1' && cat a.json", options);
+  const text = await output(
+    `gw-ligolw-cat a.json ${flags} --in-place --where 'x > 1' && cat a.json`,
+    options,
+  );
   expect(JSON.parse(text)).toEqual([{ x: 2 }]);
 });
 

@@ -1,7 +1,9 @@
+import { closeSync, openSync, readSync } from 'node:fs';
 import { type Job, type Output, createJob } from '../../lib/cli/job.js';
 import { Failure, UsageError } from '../../lib/errors.js';
 import type { Input, Item, Items } from '../../lib/formats/stream.js';
-import { note } from '../../lib/io/log.js';
+import { compressionOfContent, compressionOfPath } from '../../lib/io/compression.js';
+import { note, warn } from '../../lib/io/log.js';
 import { rowsFromRecords } from '../../lib/tables/rows.js';
 import {
   extractDatabase,
@@ -90,13 +92,28 @@ async function convert(job: Job, options: Options, paths: readonly string[]): Pr
   await job.write(selected(job, items, options, { format, paths, oldStyle: options.ilwdcharCompat }), output);
 }
 
+/** An input is expanded by its content, but output is compressed by its name. */
+function warnIfCompressionIsLost(path: string): void {
+  const head = Buffer.alloc(16);
+  const fd = openSync(path, 'r');
+  readSync(fd, head);
+  closeSync(fd);
+  const held = compressionOfContent(head);
+  if (held && !compressionOfPath(path))
+    warn(
+      `holds ${held.name} data, but is written back uncompressed; a name that ends in ${held.suffix} prevents that`,
+      path,
+    );
+}
+
 async function rewriteEach(job: Job, options: Options, paths: readonly string[]): Promise<void> {
   if (paths.length === 0 || paths.includes('-')) throw new UsageError('--in-place needs files; name them');
   for await (const { name: path, format, head } of job.inputs({}, paths)) {
     // Text columns would lose their comments and their spelling.
-    if (format !== 'xml' && format !== 'ndjson')
+    if (!['xml', 'ndjson', 'json'].includes(format))
       throw new Failure('--in-place rewrites only XML, NDJSON and JSON; use -o', path);
     const to = job.shared.to ?? (/^\s*\[/.test(head.toString()) ? 'json' : format);
+    warnIfCompressionIsLost(path);
     await convert(createJob([path], { ...job.shared, output: path, to }), options, [path]);
   }
 }
