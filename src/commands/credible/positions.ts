@@ -1,7 +1,7 @@
 /** The points to search for: those of --at, or the rows of a catalogue. */
-import { Failure, UsageError, locate } from '../../lib/errors.js';
+import { Failure, UsageError } from '../../lib/errors.js';
 import { SKY_NAMES, isInDegrees } from '../../lib/sky/axis-names.js';
-import { findColumn, numbersOf, requireColumn } from '../../lib/tables/fields.js';
+import { atRow, findColumn, numbersOf, requireColumn } from '../../lib/tables/fields.js';
 import { type Rows, rowsFromColumns } from '../../lib/tables/rows.js';
 import type { Options } from './options.js';
 import type { Subject } from './subject.js';
@@ -59,7 +59,7 @@ export function pointsOfRows({ coordinates }: Subject, rows: Rows, options: Opti
         else if (Number.isNaN(value))
           throw new Failure(`${column.name} is nan; give it a value or drop the row`);
       } catch (error) {
-        throw rows.place ? locate(error, rows.place(row)) : error;
+        throw atRow(error, rows, row);
       }
     });
     return [

@@ -1,8 +1,7 @@
 /** Taking parts of a document by name, and cutting parts out. */
 import { Failure } from '../../lib/errors.js';
 import { arrayAsRows } from '../../lib/formats/ligolw/print.js';
-import type { Item, Items } from '../../lib/formats/stream.js';
-import { tableNameOf } from '../../lib/formats/table-name.js';
+import { type Item, type Items, tableNameOf } from '../../lib/formats/stream.js';
 import { warn } from '../../lib/io/log.js';
 import { type Cell, type Fields, parseNumber } from '../../lib/tables/cell.js';
 import { type Attributes, type Leaf, bareName } from '../../lib/tables/document.js';

@@ -1,5 +1,4 @@
 /** The options for databases and HDF5 tables, and what they do. */
-import { existsSync, statSync } from 'node:fs';
 import type { Job } from '../../lib/cli/job.js';
 import { type OptionValues, flag, option, text } from '../../lib/cli/options.js';
 import { Failure, UsageError } from '../../lib/errors.js';
@@ -7,6 +6,7 @@ import { formatNamed, openInput, readItems, suffixOf, wrongKind } from '../../li
 import type { IdState } from '../../lib/formats/sqlite/ids.js';
 import { workInScratch } from '../../lib/formats/sqlite/workspace.js';
 import type { Input, Item, Items, Writer } from '../../lib/formats/stream.js';
+import { isFolder } from '../../lib/io/folder.js';
 import { writeTarget } from '../../lib/io/target.js';
 import { schemaOf } from '../../lib/tables/schema.js';
 
@@ -36,7 +36,6 @@ export const DATABASE_OPTIONS = {
 
 export type DatabaseValues = OptionValues<typeof DATABASE_OPTIONS>;
 
-const isFolder = (path: string): boolean => existsSync(path) && statSync(path).isDirectory();
 const isDatabaseName = (value: string): boolean =>
   value.length > 1 && /[\p{L}\d]/u.test(value) && !['tab', 'space', '\\t'].includes(value);
 const isScratchName = (value: string): boolean =>

@@ -33,7 +33,7 @@ export async function inputPaths(operands: readonly string[], options: Options):
     await source.close();
   }
   if (triggerDir !== undefined) {
-    const { findTriggerFiles } = await import('../../lib/formats/triggers/find.js');
+    const { findTriggerFiles } = await import('./trigger-files.js');
     const found = findTriggerFiles({
       base: triggerDir,
       channel: channel!,

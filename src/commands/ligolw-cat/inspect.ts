@@ -2,7 +2,7 @@
 import { Failure } from '../../lib/errors.js';
 import { checkCells } from '../../lib/formats/emit.js';
 import type { Document } from '../../lib/formats/ligolw/merge.js';
-import { tableNameOf } from '../../lib/formats/table-name.js';
+import { tableNameOf } from '../../lib/formats/stream.js';
 import { type Fields, cellToText } from '../../lib/tables/cell.js';
 import { type TableHeader, bareName } from '../../lib/tables/document.js';
 import { findColumn, suggest } from '../../lib/tables/fields.js';

@@ -1,8 +1,7 @@
 /** The options that select and change, in the order in which they act. */
 import type { Job } from '../../lib/cli/job.js';
 import { inOldStyle } from '../../lib/formats/ligolw/id-style.js';
-import { type Item, type Items, isStructure } from '../../lib/formats/stream.js';
-import { tableNameOf } from '../../lib/formats/table-name.js';
+import { type Item, type Items, isStructure, tableNameOf } from '../../lib/formats/stream.js';
 import { warn } from '../../lib/io/log.js';
 import type { Flag } from '../../lib/segments/flag.js';
 import { columnNamed } from '../../lib/tables/derived.js';

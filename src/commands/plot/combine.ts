@@ -1,7 +1,7 @@
 /** One figure from what all the inputs hold. */
 import { Failure } from '../../lib/errors.js';
 import { warn } from '../../lib/io/log.js';
-import { joinNumbers } from '../../lib/numeric/join.js';
+import { joinNumbers } from '../../lib/numeric/arrays.js';
 import type { Figure } from '../../lib/plot/figure.js';
 import { bankFigure } from '../../lib/plot/kinds/bank.js';
 import { flagsFigure } from '../../lib/plot/kinds/flags.js';

@@ -7,7 +7,7 @@ import type { Input } from '../../lib/formats/stream.js';
 import { DENSITY_NAMES, LOG_DENSITY_NAMES } from '../../lib/inference/density-columns.js';
 import { LOG_WEIGHT_NAMES, WEIGHT_NAMES, fromLogarithms } from '../../lib/inference/weights.js';
 import { warn } from '../../lib/io/log.js';
-import { joinNumbers } from '../../lib/numeric/join.js';
+import { joinNumbers } from '../../lib/numeric/arrays.js';
 import { exposureGpc3 } from '../../lib/population/cosmology.js';
 import type { Draws } from '../../lib/population/mixture.js';
 import { type Points, interleave } from '../../lib/population/space.js';

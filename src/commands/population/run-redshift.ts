@@ -4,7 +4,7 @@ import { Failure, UsageError } from '../../lib/errors.js';
 import { numbersIn } from '../../lib/formats/draws.js';
 import { detail, warn } from '../../lib/io/log.js';
 import { checkLimit } from '../../lib/limits.js';
-import { joinNumbers } from '../../lib/numeric/join.js';
+import { joinNumbers } from '../../lib/numeric/arrays.js';
 import { evenlySpaced } from '../../lib/numeric/quadrature.js';
 import { extentOf } from '../../lib/population/bounds.js';
 import { volumeElementGpc3 } from '../../lib/population/cosmology.js';

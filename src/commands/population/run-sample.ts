@@ -4,7 +4,7 @@ import { refuse } from '../../lib/cli/refuse.js';
 import { UsageError } from '../../lib/errors.js';
 import { breathe } from '../../lib/io/scratch.js';
 import { checkLimit } from '../../lib/limits.js';
-import { joinNumbers } from '../../lib/numeric/join.js';
+import { joinNumbers } from '../../lib/numeric/arrays.js';
 import { type Random, seededRandom } from '../../lib/numeric/random.js';
 import { medianOverMean } from '../../lib/population/bands.js';
 import { samplerOf } from '../../lib/population/mixture.js';

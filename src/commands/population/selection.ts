@@ -4,7 +4,7 @@ import { refuse } from '../../lib/cli/refuse.js';
 import { Failure, UsageError, locate } from '../../lib/errors.js';
 import { WEIGHT_NAMES } from '../../lib/inference/weights.js';
 import { detail, warn } from '../../lib/io/log.js';
-import { joinNumbers } from '../../lib/numeric/join.js';
+import { joinNumbers } from '../../lib/numeric/arrays.js';
 import { wrapPoints } from '../../lib/population/angles.js';
 import { type Cosmology, exposureGpc3 } from '../../lib/population/cosmology.js';
 import { griddedFunction } from '../../lib/population/gridded-function.js';

@@ -5,7 +5,7 @@ import { Failure, UsageError, locate } from '../../lib/errors.js';
 import { defaultNames } from '../../lib/formats/draws.js';
 import { effectiveCount, resample } from '../../lib/inference/weights.js';
 import { note, warn } from '../../lib/io/log.js';
-import { joinNumbers } from '../../lib/numeric/join.js';
+import { joinNumbers } from '../../lib/numeric/arrays.js';
 import { seededRandom } from '../../lib/numeric/random.js';
 import { wrapPoints } from '../../lib/population/angles.js';
 import { boundsAround, naturalBounds, offBounds } from '../../lib/population/bounds.js';

@@ -2,14 +2,13 @@
 import type { Job } from '../../lib/cli/job.js';
 import { startProgress } from '../../lib/cli/progress.js';
 import { Failure } from '../../lib/errors.js';
-import { OWN_LAYOUT } from '../../lib/formats/candidates.js';
 import { type Chain, chainContent, readChain } from '../../lib/formats/hdf5/chain.js';
 import { startEnsemble, stepEnsemble } from '../../lib/inference/ensemble.js';
 import { detail, warn } from '../../lib/io/log.js';
 import { breathe } from '../../lib/io/scratch.js';
 import { updateTarget } from '../../lib/io/target.js';
 import { checkLimit } from '../../lib/limits.js';
-import { joinNumbers } from '../../lib/numeric/join.js';
+import { joinNumbers } from '../../lib/numeric/arrays.js';
 import { seededRandom } from '../../lib/numeric/random.js';
 import { pointColumns } from '../../lib/population/space.js';
 import { type Rows, rowsFromColumns } from '../../lib/tables/rows.js';
@@ -75,7 +74,7 @@ async function extendFile(
   let chain = fresh;
   for (let isWhole = false; !isWhole;) {
     await updateTarget(path, async (exists) => {
-      if (exists) for await (const input of job.inputs(OWN_LAYOUT, [path])) chain = await readChain(input);
+      if (exists) for await (const input of job.sideInputs([path])) chain = await readChain(input);
       if (chain.target !== fresh.target || chain.parameters.join() !== fresh.parameters.join())
         throw new Failure('is a chain of another density, or of other candidates; name a new file', path);
       if (chain.walkers !== fresh.walkers)

@@ -1,7 +1,7 @@
 import type { Job } from '../../lib/cli/job.js';
 import type { OptionValues } from '../../lib/cli/options.js';
 import { Failure, UsageError } from '../../lib/errors.js';
-import { OWN_LAYOUT, readTriggers } from '../../lib/formats/candidates.js';
+import { readTriggers } from '../../lib/formats/candidates.js';
 import { readSearchedTime } from '../../lib/formats/searched-time.js';
 import { COMPARISONS, binIndices, binLivetimes, timeBins } from '../../lib/inference/event-rates.js';
 import { numbersFrom } from '../../lib/inference/statistic.js';
@@ -51,9 +51,7 @@ export async function eventRateRows(job: Job, options: Options): Promise<Iterabl
   const chosen = valueBins(options);
   const valuesOf = options.column === undefined ? undefined : await numbersFrom(options.column);
   const searched =
-    options.segments.length > 0
-      ? await readSearchedTime(job.inputs(OWN_LAYOUT, options.segments))
-      : undefined;
+    options.segments.length > 0 ? await readSearchedTime(job.sideInputs(options.segments)) : undefined;
   const batches: { times: BigInt64Array; values?: Float64Array }[] = [];
   let [first, last]: (Gps | undefined)[] = [];
   for await (const all of readTriggers(job.inputs(), { table: options.table, lag: 'any' })) {

@@ -1,11 +1,11 @@
 /** Candidates with their ratios f/b, from whichever source the options name. */
 import type { Job } from '../../lib/cli/job.js';
 import { Failure, UsageError } from '../../lib/errors.js';
-import { OWN_LAYOUT, readBackground, readInjections, readTriggers } from '../../lib/formats/candidates.js';
+import { readBackground, readInjections, readTriggers } from '../../lib/formats/candidates.js';
 import type { LnRatio } from '../../lib/inference/ranking-ratios.js';
 import { type Statistic, numbersFrom, statisticNamed } from '../../lib/inference/statistic.js';
 import { detail, warn } from '../../lib/io/log.js';
-import { joinNumbers } from '../../lib/numeric/join.js';
+import { joinNumbers } from '../../lib/numeric/arrays.js';
 import { findColumn, numbersOf, requireColumn } from '../../lib/tables/fields.js';
 import type { Rows } from '../../lib/tables/rows.js';
 import type { CandidateOptions } from './options.js';
@@ -47,7 +47,7 @@ function checkSources(options: CandidateOptions): void {
 async function pdfRatios(job: Job, options: CandidateOptions): Promise<RatioSource> {
   const { readRankingCounts } = await import('../../lib/formats/ranking-stat-pdf.js');
   const { binnedLnRatio, zeroLagPeak } = await import('../../lib/inference/ranking-ratios.js');
-  const counts = await readRankingCounts(job.inputs(OWN_LAYOUT, options.rankingStatPdf));
+  const counts = await readRankingCounts(job.sideInputs(options.rankingStatPdf));
   const threshold = options.threshold ?? zeroLagPeak(counts);
   detail(`the threshold is ${threshold}`);
   return { threshold, lnRatio: binnedLnRatio(counts, threshold, !options.noExtinction) };

@@ -1,6 +1,5 @@
 import type { Job } from '../../lib/cli/job.js';
 import { Failure, UsageError } from '../../lib/errors.js';
-import { OWN_LAYOUT } from '../../lib/formats/candidates.js';
 import { type VolumeTime, totalVolumeTime, unitFactor } from '../../lib/inference/volume-time.js';
 import type { ModelOptions } from './options.js';
 
@@ -14,7 +13,7 @@ export async function volumeTimeOf(
   let given: VolumeTime | undefined = vt && { value: vt.value, sigma: 0, unit: vt.unit };
   if (vtFile !== undefined) {
     const { readSearches } = await import('../../lib/formats/searches.js');
-    const [{ searches, unit }, ...others] = await readSearches(job.inputs(OWN_LAYOUT, [vtFile]), {
+    const [{ searches, unit }, ...others] = await readSearches(job.sideInputs([vtFile]), {
       lambda: 0,
     });
     if (others.length > 0)

@@ -6,6 +6,7 @@ import {
   fraction,
   list,
   numberWhere,
+  odd,
   oneOf,
   option,
   positive,
@@ -19,7 +20,6 @@ const powerOfTwo = numberWhere(
   'a power of two from 16 up',
   (value) => value >= 16 && Number.isInteger(Math.log2(value)),
 );
-const odd = numberWhere('an odd number', (value) => value % 2 === 1);
 const atLeastOne = numberWhere('a number from 1 up', (value) => value >= 1);
 const probability = numberWhere('a probability from 1e-100 to 1', (value) => value >= 1e-100 && value <= 1);
 

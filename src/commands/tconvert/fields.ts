@@ -1,7 +1,7 @@
-import { Failure, locate } from '../../lib/errors.js';
+import { Failure } from '../../lib/errors.js';
 import type { Item } from '../../lib/formats/stream.js';
 import { type Cell, cellToText, gpsCell, parseNumber } from '../../lib/tables/cell.js';
-import { findColumn, looseName, numbersOf, requireColumn } from '../../lib/tables/fields.js';
+import { atRow, findColumn, looseName, numbersOf, requireColumn } from '../../lib/tables/fields.js';
 import { type Rows, cellAt, withColumn } from '../../lib/tables/rows.js';
 import { textWrittenBy } from '../../lib/time/format-date.js';
 import { isFiniteGps, joinGps, splitGps } from '../../lib/time/gps.js';
@@ -32,7 +32,7 @@ function convertField(conversion: Conversion, rows: Rows, field: string, into: s
     try {
       return convertRow(row);
     } catch (error) {
-      throw rows.place ? locate(error, rows.place(row)) : error;
+      throw atRow(error, rows, row);
     }
   });
   const name = into ?? column.name;

@@ -1,12 +1,7 @@
 /** Injections with the loudness at which each was found, however the inputs say it. */
 import type { Job } from '../../lib/cli/job.js';
 import { Failure, UsageError } from '../../lib/errors.js';
-import {
-  type InjectionRows,
-  OWN_LAYOUT,
-  readInjections,
-  readTriggers,
-} from '../../lib/formats/candidates.js';
+import { type InjectionRows, readInjections, readTriggers } from '../../lib/formats/candidates.js';
 import { type SearchedTime, readSearchedTime } from '../../lib/formats/searched-time.js';
 import { type Statistic, statisticNamed } from '../../lib/inference/statistic.js';
 import { timeMatcher } from '../../lib/inference/time-matching.js';
@@ -17,7 +12,7 @@ import type { InjectionOptions, ThresholdOptions } from './options.js';
 export type RankedRows = Required<InjectionRows>;
 
 export async function searchedTime(job: Job, paths: readonly string[]): Promise<SearchedTime | undefined> {
-  return paths.length > 0 ? readSearchedTime(job.inputs(OWN_LAYOUT, paths)) : undefined;
+  return paths.length > 0 ? readSearchedTime(job.sideInputs(paths)) : undefined;
 }
 
 async function injectionsIn(

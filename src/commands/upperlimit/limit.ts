@@ -57,7 +57,6 @@ export const limit = defineVerb({
     job.outputFormat();
     if (options.prior && options.priorFile !== undefined)
       throw new UsageError('--prior and --prior-file both give the prior; drop one');
-    const { OWN_LAYOUT } = await import('../../lib/formats/candidates.js');
     const { readRatePriors, readSearches } = await import('../../lib/formats/searches.js');
     const { loudestEventPosterior } = await import('../../lib/inference/loudest-event.js');
     const { quantileOf } = await import('../../lib/inference/positive-distribution.js');
@@ -67,7 +66,7 @@ export const limit = defineVerb({
     let priorOf: (group: SearchGroup) => number | GriddedDensity = () =>
       PRIOR_POWERS[options.prior ?? 'flat'];
     if (options.priorFile !== undefined)
-      for await (const input of job.inputs(OWN_LAYOUT, [options.priorFile]))
+      for await (const input of job.sideInputs([options.priorFile]))
         priorOf = await readRatePriors(input, options.by);
     const results = (await readSearches(job.inputs(), options)).map((group) => {
       const model = { ...options, prior: priorOf(group), maxRate: options.maxRate ?? Infinity };

@@ -3,7 +3,7 @@ import {
   flag,
   list,
   nonNegative,
-  numberWhere,
+  odd,
   oneOf,
   option,
   positive,
@@ -12,8 +12,6 @@ import {
   text,
 } from '../../lib/cli/options.js';
 import { STRAIN_OPTIONS } from '../../lib/cli/strain-options.js';
-
-const odd = numberWhere('an odd number from 1 up', (value) => value % 2 === 1);
 
 export const OPTIONS = {
   emit: option(

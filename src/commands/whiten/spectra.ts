@@ -1,6 +1,6 @@
 /** What --emit says about the PSD: itself, its horizon, and lal_whiten's read-outs. */
-import { snrAt1Mpc } from '../../lib/bank/horizon.js';
-import { HORIZON_PER_RANGE, signalEndHz, summablePsd } from '../../lib/bank/reach.js';
+import { snrAt1Mpc, summablePsd } from '../../lib/bank/horizon.js';
+import { HORIZON_PER_RANGE, signalEndHz } from '../../lib/bank/reach.js';
 import { MODELS } from '../../lib/bank/waveforms/models.js';
 import type { Job } from '../../lib/cli/job.js';
 import { UsageError } from '../../lib/errors.js';

@@ -11,9 +11,14 @@ interface HorizonBand {
   readonly fHighHz: number;
 }
 
-/** A coarse PSD on that step, up to `topHz`. */
-export function psdForSums(psd: Spectrum, topHz: number): Spectrum {
-  const values = regridPsd(psd, SNR_STEP_HZ, Math.ceil(topHz / SNR_STEP_HZ) + 1);
+/** gstlal sums over the PSD's own bins. Any wider than this would miss the shape of the signal. */
+const COARSEST_STEP_HZ = 1;
+
+/** The PSD itself if its bins are fine enough for that sum, else on finer ones up to `topHz`. */
+export function summablePsd(psd: Spectrum, topHz: number): Spectrum {
+  if (psd.deltaFHz <= COARSEST_STEP_HZ) return psd;
+  const endHz = Math.min(topHz, psd.f0Hz + psd.values.length * psd.deltaFHz);
+  const values = regridPsd(psd, SNR_STEP_HZ, Math.ceil(endHz / SNR_STEP_HZ) + 1);
   return { ...psd, f0Hz: 0, deltaFHz: SNR_STEP_HZ, values };
 }
 

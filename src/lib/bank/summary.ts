@@ -1,6 +1,6 @@
 /** What a bank costs to filter with, and which template stands for its reach. */
 import type { Spectrum } from '../signal/series.js';
-import { psdForSums, snrAt1Mpc } from './horizon.js';
+import { snrAt1Mpc, summablePsd } from './horizon.js';
 import {
   type Slice,
   type SubBank,
@@ -14,9 +14,6 @@ import {
 import { phenomD } from './waveforms/phenom-d.js';
 
 const HORIZON_SNR = 8;
-
-/** gstlal sums over the PSD's own bins. Any wider than this would miss the shape of the signal. */
-const COARSEST_STEP_HZ = 1;
 
 /** Operations a second to apply the basis sample by sample and mix its outputs (arXiv:1107.2665). */
 export function sliceFlops({ rateHz, basis, mix }: Slice): number {
@@ -40,6 +37,6 @@ export function horizonTemplate({ subBanks }: SvdBank): { template: Template; sn
 /** That template's reach as IMRPhenomD, over gstlal's band, which does not depend on where the templates start. */
 export function horizonDistanceMpc(bank: SvdBank, psd: Spectrum): number {
   const band = { fLowHz: 15, fHighHz: (0.85 * highestRateHz(bank.subBanks)) / 2 };
-  const summed = psd.deltaFHz > COARSEST_STEP_HZ ? psdForSums(psd, band.fHighHz) : psd;
+  const summed = summablePsd(psd, band.fHighHz);
   return snrAt1Mpc(phenomD(horizonTemplate(bank).template), summed, band) / HORIZON_SNR;
 }

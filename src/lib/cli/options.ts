@@ -120,6 +120,7 @@ export const positiveCount = numberWhere(
   'a whole number from 1 up',
   (value) => Number.isSafeInteger(value) && value >= 1,
 );
+export const odd = numberWhere('an odd number from 1 up', (value) => value % 2 === 1);
 export const fraction = numberWhere(
   'a fraction above 0 and at most 1, such as 0.9',
   (value) => value > 0 && value <= 1,

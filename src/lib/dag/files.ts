@@ -3,10 +3,11 @@ import { createHash } from 'node:crypto';
 import * as fs from 'node:fs';
 import { isAbsolute, join, relative, resolve } from 'node:path';
 import { Failure } from '../errors.js';
+import { isFolder } from '../io/folder.js';
 import { warn } from '../io/log.js';
 import { type Requests, resourceLines } from './resources.js';
 import { type Placement, type Staged, jobScript, workFolder } from './script.js';
-import { type Workflow, type WorkflowJob, isFolder, refusal } from './workflow.js';
+import { type Workflow, type WorkflowJob, refusal } from './workflow.js';
 
 export interface DagSettings {
   /** Where the scripts, submit files and logs go. It has no character that a submit file treats specially. */

@@ -1,6 +1,7 @@
 /** Make's plan as jobs, each with its files and the jobs that it waits for. */
 import { statSync } from 'node:fs';
 import { Failure } from '../errors.js';
+import { isFolder } from '../io/folder.js';
 import { type Database, type Rule, functionCalled, nameSplitter } from './database.js';
 import { type Expansion, type MakePlan, isRecursive, prefixOf } from './make.js';
 
@@ -34,10 +35,6 @@ const FILE_FUNCTIONS = ['shell', 'wildcard', 'file', 'realpath'];
 
 export function refusal(target: string, problem: string): Failure {
   return new Failure(`cannot translate ${target}: ${problem}`);
-}
-
-export function isFolder(path: string): boolean {
-  return statSync(path, { throwIfNoEntry: false })?.isDirectory() ?? false;
 }
 
 function checkTranslatable(rule: Rule, database: Database): void {

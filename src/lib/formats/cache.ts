@@ -4,7 +4,7 @@ import { Failure, locate, quote } from '../errors.js';
 import type { Source } from '../io/source.js';
 import { linesOf } from '../io/text.js';
 import { cellToText } from '../tables/cell.js';
-import { findColumn, requireColumn, cellToGps } from '../tables/fields.js';
+import { atRow, cellToGps, findColumn, requireColumn } from '../tables/fields.js';
 import { type Rows, cellAt, gpsColumn, rowsFromColumns } from '../tables/rows.js';
 import {
   GPS_INFINITY,
@@ -195,7 +195,7 @@ export async function* writeCache(items: Items): AsyncGenerator<string> {
       try {
         return cacheLine(rows, row);
       } catch (error) {
-        throw rows.place ? locate(error, rows.place(row)) : error;
+        throw atRow(error, rows, row);
       }
     }).join('');
   }

@@ -10,20 +10,17 @@ import {
   keysOf,
 } from '../inference/coincidences.js';
 import { type Statistic, foundLoudness } from '../inference/statistic.js';
-import { joinNumbers } from '../numeric/join.js';
+import { joinNumbers } from '../numeric/arrays.js';
 import { suggest } from '../tables/fields.js';
 import type { Rows } from '../tables/rows.js';
 import { readItems } from './registry.js';
-import type { Input, Item, ReadOptions } from './stream.js';
+import type { Input, Item } from './stream.js';
 
 const SINGLE_TABLES = ['sngl_inspiral', 'sngl_burst', 'sngl_ringdown', 'multi_inspiral'];
 const TRIGGER_TABLES = [...COINC_TABLES, ...SINGLE_TABLES];
 const INJECTION_TABLE = 'sim_inspiral';
 /** Rows that belong to no named table. */
 const PLAIN = '';
-
-/** For an input that is not of the kind that --from and --input-columns describe, such as a prior or segments. */
-export const OWN_LAYOUT: ReadOptions = { from: undefined, columnNames: undefined };
 
 function itemsOf(input: Input, tables: readonly string[] | undefined): AsyncGenerator<Item> {
   return readItems({ ...input, options: { ...input.options, tables } });

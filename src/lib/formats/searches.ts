@@ -11,7 +11,7 @@ import {
 } from '../inference/volume-time.js';
 import { type Fields, cellToText, emptyFields } from '../tables/cell.js';
 import { type Demand, FROM_ZERO, checkNumbers, requireNumbers } from '../tables/demands.js';
-import { findColumn, looseName, numbersOf, requireColumn } from '../tables/fields.js';
+import { atRow, findColumn, looseName, numbersOf, requireColumn } from '../tables/fields.js';
 import { type Column, type Rows, cellAt } from '../tables/rows.js';
 import { readItems } from './registry.js';
 import { type Input, onlyRows } from './stream.js';
@@ -56,7 +56,7 @@ function unitAt(rows: Rows, column: Column | undefined, row: number): VolumeTime
   try {
     return text ? parseVolumeTimeUnit(text) : undefined;
   } catch (error) {
-    throw rows.place ? locate(error, rows.place(row)) : error;
+    throw atRow(error, rows, row);
   }
 }
 

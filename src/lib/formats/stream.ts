@@ -42,6 +42,11 @@ export function isStructure(item: Item): item is Structure {
   return !['rows', 'series', 'spectrum', 'tagged'].includes(item.kind);
 }
 
+/** The table that a header or a batch of rows belongs to; `plain` for rows that name none. */
+export function tableNameOf(item: Item, plain?: string): string | undefined {
+  return item.kind === 'table' ? item.name : item.kind === 'rows' ? (item.table ?? plain) : undefined;
+}
+
 export async function* onlyRows(items: Items): AsyncGenerator<Rows> {
   for await (const item of items) if (item.kind === 'rows') yield item;
 }

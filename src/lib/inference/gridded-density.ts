@@ -2,8 +2,6 @@
 import { Failure } from '../errors.js';
 import { countBelow } from '../numeric/arrays.js';
 
-export { countBelow };
-
 export interface GriddedDensity {
   /** Never decreasing. */
   readonly x: Float64Array;

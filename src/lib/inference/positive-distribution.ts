@@ -1,9 +1,9 @@
 /** A distribution on (0, ∞), held as Chebyshev series in t = ln x, in which a spike at 0 or a heavy tail is smooth. */
 import { Failure } from '../errors.js';
+import { countBelow } from '../numeric/arrays.js';
 import { chebyshevIntegral, chebyshevNodes, chebyshevSeries, chebyshevValue } from '../numeric/chebyshev.js';
 import { evenlySpaced, integrateSmooth } from '../numeric/quadrature.js';
 import { findPeak, findRoot } from '../numeric/roots.js';
-import { countBelow } from './gridded-density.js';
 import { type Interval, type QuantileKind, quantileInterval } from './intervals.js';
 
 export interface PositiveDistribution {

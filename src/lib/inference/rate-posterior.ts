@@ -1,10 +1,10 @@
 /** Posteriors of the expected counts of each class of candidate, and draws from them. */
 import { Failure } from '../errors.js';
+import { countBelow } from '../numeric/arrays.js';
 import { gammaVariate } from '../numeric/gamma-variate.js';
 import type { Random } from '../numeric/random.js';
 import { lnBeta, logSumExp } from '../numeric/special.js';
 import { type Candidates, SURE_LN_RATIO, condense, lnProduct } from './candidate-sums.js';
-import { countBelow } from './gridded-density.js';
 import {
   type PositiveDistribution,
   productDensity,

@@ -1,3 +1,5 @@
+/** Whole numbers, and rounding to them. */
+
 /** The least power of two that is not below the value. */
 export function powerOfTwoFrom(value: number): number {
   return 2 ** Math.ceil(Math.log2(value));
@@ -12,4 +14,8 @@ export function roundHalfEven(value: number): number {
 /** To the nearest multiple of 1 / `steps`, and never -0. */
 export function roundedTo(value: number, steps: number): number {
   return Math.round(value * steps) / steps + 0;
+}
+
+export function greatestCommonDivisor(a: number, b: number): number {
+  return b === 0 ? a : greatestCommonDivisor(b, a % b);
 }

@@ -1,8 +1,7 @@
 /** High-pass and resampling in one zero-phase filter, applied by overlap-save. */
 import { Failure } from '../errors.js';
-import { greatestCommonDivisor } from '../numeric/divisor.js';
 import { realFft } from '../numeric/fft.js';
-import { powerOfTwoFrom } from '../numeric/rounding.js';
+import { greatestCommonDivisor, powerOfTwoFrom } from '../numeric/rounding.js';
 import { normalCdf } from '../numeric/special.js';
 import { peekFirst } from './blocks.js';
 import { createFramer } from './frames.js';

@@ -1,10 +1,8 @@
 /** The running PSD of LALPSDRegressor: in each bin, a geometric mean of running medians. */
 import { checkLimit } from '../limits.js';
+import { EULER_GAMMA } from '../numeric/constants.js';
 import { lnGamma } from '../numeric/special.js';
 import { type Analyser, medianBias } from './periodogram.js';
-
-/** The mean log of a unit exponential is minus this. */
-const EULER_GAMMA = 0.5772156649015329;
 
 export interface Averaging {
   averageSamples: number;
@@ -31,6 +29,7 @@ function logMedianBias(count: number): number {
   return Math.log(bias) - count * (lnGamma(1 / count) - Math.log(count));
 }
 
+/** The mean log of a unit exponential is minus Euler's constant, which is how far `logs` lie below the PSD's. */
 export function createRegressor(
   { kernel, layout: { bins } }: Analyser,
   { averageSamples, medianSamples: depth }: Averaging,

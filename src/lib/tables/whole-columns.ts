@@ -1,6 +1,6 @@
 /** Collects batches of rows into whole columns of numbers, and splits them by their labels. */
 import { checkLimit } from '../limits.js';
-import { joinNumbers } from '../numeric/join.js';
+import { joinNumbers } from '../numeric/arrays.js';
 import { type Cell, type Fields, cellToJson, cellToNumber, emptyFields } from './cell.js';
 import { numbersOf, requireColumn } from './fields.js';
 import { type Column, type Rows, cellsOf, firstValueOf } from './rows.js';

@@ -1,9 +1,9 @@
 /** The stationary-phase inspiral: 3.5PN phase with aligned spins, and leading-order amplitude. */
+import { EULER_GAMMA } from '../../numeric/constants.js';
 import { type Binary, symmetricMassRatio, totalMassS } from '../binary.js';
 import { type Waveform, newtonianAmplitude } from './waveform.js';
 
 const { PI } = Math;
-const EULER_GAMMA = 0.5772156649015329;
 
 /** The phase is 3 / (128 eta v^5) times the sum of terms[k] v^k and (log5 v^5 + log6 v^6) ln v. */
 export interface PhaseSeries {

@@ -8,8 +8,7 @@ import { findColumn, numbersOf, pairedTimesOf, requireColumn } from '../../table
 import { type Rows, cellAt, cellsOf } from '../../tables/rows.js';
 import { readItems } from '../registry.js';
 import { flagsInItems, isArrayOfPairs, readFlags } from '../segments/read.js';
-import type { Input, Item } from '../stream.js';
-import { tableNameOf } from '../table-name.js';
+import { type Input, type Item, tableNameOf } from '../stream.js';
 
 export interface Document {
   name: string;

@@ -7,8 +7,7 @@ import { findColumn, numbersOf, pairedTimesOf, requireColumn } from '../../table
 import type { Rows } from '../../tables/rows.js';
 import { type Gps, SECOND, isFiniteGps } from '../../time/gps.js';
 import { readItems } from '../registry.js';
-import type { Input } from '../stream.js';
-import { tableNameOf } from '../table-name.js';
+import { type Input, tableNameOf } from '../stream.js';
 import { triggerNameAt } from './names.js';
 
 export type AngleUnit = 'radians' | 'degrees';

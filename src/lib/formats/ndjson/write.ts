@@ -1,3 +1,4 @@
+import { warn } from '../../io/log.js';
 import { cellToJson } from '../../tables/cell.js';
 import type { Rows } from '../../tables/rows.js';
 import { emitRows } from '../emit.js';
@@ -5,6 +6,8 @@ import type { Items } from '../stream.js';
 import { recordOfItem } from './records.js';
 
 function rowLines(rows: Rows): Iterable<Buffer> {
+  if (rows.columns.some(({ name }) => name === '_kind'))
+    warn('a record with a _kind is no row to the next command; if the column is data, rename it');
   const opening = rows.table === undefined ? '{' : `{"_table":${JSON.stringify(rows.table)}`;
   const slots = rows.columns.map((column, index) => ({
     before: `${index > 0 ? ',' : opening === '{' ? opening : `${opening},`}${JSON.stringify(column.name)}:`,

@@ -7,8 +7,7 @@ import { type ColumnHeader, type TableHeader, columnHeader, tableHeader } from '
 import { findColumn } from '../../tables/fields.js';
 import { type Rows, cellsOf, rowsFromColumns, withColumn } from '../../tables/rows.js';
 import { schemaOf } from '../../tables/schema.js';
-import type { Item } from '../stream.js';
-import { tableNameOf } from '../table-name.js';
+import { type Item, tableNameOf } from '../stream.js';
 import { segmentBatches } from './items.js';
 import { SEGMENT_TABLES, idKey, isSegmentTable } from './read-tables.js';
 import { TIME_FIELDS, splitTimes } from './split-times.js';

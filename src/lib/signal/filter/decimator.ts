@@ -1,5 +1,5 @@
 import { checkLimit } from '../../limits.js';
-import { greatestCommonDivisor } from '../../numeric/divisor.js';
+import { greatestCommonDivisor } from '../../numeric/rounding.js';
 import { filterKernel, sincTaps, storeFloats } from './kernel.js';
 
 /** Brings white data to a lower rate, where they have unit variance again. */

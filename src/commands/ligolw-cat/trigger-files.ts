@@ -1,12 +1,12 @@
 /** Trigger files in the folders that the detector characterisation group keeps: BASE/[EPOCH/]IFO/CHANNEL_GENERATOR/GPS5/. */
 import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
-import { Failure, UsageError, codeOf, quote } from '../../errors.js';
-import { warn } from '../../io/log.js';
-import { explainSystemError } from '../../io/system-error.js';
-import { overlapOf } from '../../segments/list.js';
-import { type Gps, SECOND, formatGps } from '../../time/gps.js';
-import { type CacheEntry, entryOfPath, sieveCache } from '../cache.js';
+import { Failure, UsageError, codeOf, quote } from '../../lib/errors.js';
+import { warn } from '../../lib/io/log.js';
+import { explainSystemError } from '../../lib/io/system-error.js';
+import { overlapOf } from '../../lib/segments/list.js';
+import { type Gps, SECOND, formatGps } from '../../lib/time/gps.js';
+import { type CacheEntry, entryOfPath, sieveCache } from '../../lib/formats/cache.js';
 
 export interface TriggerSearch {
   base: string;
