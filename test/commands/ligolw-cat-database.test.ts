@@ -54,6 +54,34 @@ describe('storing', () => {
     expect(stderr).toContain('has no primary key');
   });
 
+  test('cells that never change, or nearly never, outlast the loss of the key', async () => {
+    const rows = Array.from({ length: 50 }, (_, row) => ({
+      _table: 'sngl_burst',
+      event_id: row === 20 ? 3 : row,
+      ifo: 'H1',
+      search: row === 49 ? 'omicroN' : 'omicron',
+      snr: row === 1 ? 10.5 : 10,
+      peak_time: 1126259462,
+      process_id: 2 ** 40,
+    }));
+    const cwd = folderWith({ rows: toNdjson(rows) });
+    await output('gw-ligolw-cat rows -o a.xml && gw-ligolw-cat a.xml -o a.sqlite', { cwd });
+    expect(await records('gw-ligolw-cat a.sqlite -t sngl_burst', { cwd })).toEqual(rows);
+    const line =
+      readFileSync(join(cwd, 'a.xml'), 'utf8')
+        .split('\n')
+        .findLastIndex((text) => /^\s*3,/.test(text)) + 1;
+    expect(await failure('gw-ligolw-cat a.xml --preserve-ids -d b.sqlite', { cwd })).toContain(
+      `a.xml:${line}: sngl_burst.event_id repeats`,
+    );
+  });
+
+  test('added rows go to the columns that are there, whatever their case', async () => {
+    const cwd = folderWith({ a: '{"_table":"T","Snr":1.5}\n', b: '{"_table":"t","SNR":2.5}\n' });
+    const line = 'gw-ligolw-cat a -d db && gw-ligolw-cat b -d db && gw-ligolw-cat db --to csv';
+    expect(await output(line, { cwd })).toBe('Snr\n1.5\n2.5\n');
+  });
+
   test('what SQLite cannot hold is refused or named', async () => {
     const cwd = folderWith();
     expect(await failure('gw-ligolw-cat -o a.db', { cwd, input: '{"a":18446744073709551615}\n' })).toMatch(

@@ -3,7 +3,7 @@ import type { Job } from '../../lib/cli/job.js';
 import { type OptionValues, flag, option, text } from '../../lib/cli/options.js';
 import { Failure, UsageError } from '../../lib/errors.js';
 import { formatNamed, openInput, readItems, suffixOf, wrongKind } from '../../lib/formats/registry.js';
-import type { IdState } from '../../lib/formats/sqlite/ids.js';
+import type { IdState } from '../../lib/formats/sqlite/contents.js';
 import { workInScratch } from '../../lib/formats/sqlite/workspace.js';
 import type { Input, Item, Items, Writer } from '../../lib/formats/stream.js';
 import { isFolder } from '../../lib/io/folder.js';

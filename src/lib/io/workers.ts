@@ -5,7 +5,9 @@ import { join } from 'node:path';
 import { type Transferable, Worker, parentPort, workerData } from 'node:worker_threads';
 import { Failure, messageOf } from '../errors.js';
 
-type Reply<Result> = { result: Result } | { failure: string; where?: string };
+/** A failure of the system keeps its `code` and `syscall`, so that the caller can say which file it was about. */
+type Reply<Result> =
+  { result: Result } | { failure: string; where?: string; code?: string; syscall?: string };
 
 function cgroupCores(): number {
   try {
@@ -54,8 +56,9 @@ export function startPool<Setup, Task, Result>(
       if (member.crash) throw new Failure(member.crash);
       member.worker.postMessage(task, transfer);
       const reply = await new Promise<Reply<Result>>((answer) => member.waiting.push(answer));
-      if ('failure' in reply) throw new Failure(reply.failure, reply.where);
-      return reply.result;
+      if ('result' in reply) return reply.result;
+      const { failure, where, code, syscall } = reply;
+      throw syscall ? Object.assign(new Error(failure), { code, syscall }) : new Failure(failure, where);
     },
     async close() {
       await Promise.all(members.map(({ worker }) => worker.terminate()));
@@ -63,18 +66,19 @@ export function startPool<Setup, Task, Result>(
   };
 }
 
-/** Results in the order of the tasks, with only a few under way at once. */
+/** Results in the order of the tasks, with only a few under way at once. The buffers of `givenAway` are not copied. */
 export async function* mapInWorkers<Setup, Task, Result>(
   name: string,
   threads: number,
   setup: Setup,
   tasks: Iterable<Task> | AsyncIterable<Task>,
+  givenAway?: (task: Task) => Transferable[],
 ): AsyncGenerator<Result> {
   const pool = startPool<Setup, Task, Result>(name, threads, setup);
   const underWay: Promise<Result>[] = [];
   try {
     for await (const task of tasks) {
-      const result = pool.run(task);
+      const result = pool.run(task, { transfer: givenAway?.(task) });
       // Its failure is raised when its turn comes.
       result.catch(() => undefined);
       if (underWay.push(result) > 2 * threads) yield await underWay.shift()!;
@@ -100,7 +104,8 @@ export function serveTasks<Setup, Task, Result>(
       const result = perform(task);
       parentPort?.postMessage({ result }, givenAway?.(result));
     } catch (error) {
-      parentPort?.postMessage({ failure: messageOf(error), where: (error as Failure).where });
+      const { where, code, syscall } = error as Failure & NodeJS.ErrnoException;
+      parentPort?.postMessage({ failure: messageOf(error), where, code, syscall });
     }
   });
 }

@@ -37,7 +37,7 @@ export class ConstraintFailure extends Failure {}
 export interface Connection {
   readonly call: Functions;
   /** Copies bytes into the library's memory, where they stay until the next call. */
-  stage(bytes: Uint8Array, start?: number, end?: number): number;
+  stage(bytes: Uint8Array): number;
   /** Each statement of the text in turn, finalised when the loop moves on. */
   statements(sql: string): Generator<number>;
   /** One statement, for the caller to finalise. */
@@ -95,14 +95,12 @@ export function connect(path: string, mode: 'read' | 'write', name?: string): Co
     throw explain(code, textAt(call._sqlite3_errmsg(database)), name);
   }
 
-  function stage(bytes: Uint8Array, start = 0, end = bytes.length): number {
-    if (end - start > staging.bytes) {
+  function stage(bytes: Uint8Array): number {
+    if (bytes.length > staging.bytes) {
       call._free(staging.address);
-      staging = { address: allocate(2 * (end - start) + 8), bytes: 2 * (end - start) };
+      staging = { address: allocate(bytes.length + 8), bytes: bytes.length };
     }
-    const to = heap();
-    if (end - start > 64) to.set(bytes.subarray(start, end), staging.address);
-    else for (let from = start, at = staging.address; from < end;) to[at++] = bytes[from++];
+    heap().set(bytes, staging.address);
     return staging.address;
   }
 

@@ -49,5 +49,8 @@ export async function* queryDatabase(input: Input, sql: string): AsyncGenerator<
 
 export async function* queryItems(items: Items, sql: string): AsyncGenerator<Rows> {
   const { fillDraft } = await import('./write.js');
-  yield* runQuery({ path: await makeScratchFile((path) => fillDraft(path, () => items, 'ignore')), sql });
+  yield* runQuery({
+    path: await makeScratchFile((path) => fillDraft({ path, policy: 'ignore' }, items)),
+    sql,
+  });
 }

@@ -1,42 +1,45 @@
 /** One table of a database being filled: its definition, which follows what the rows turn out to need, and its rows. */
-import { Failure, quote } from '../../errors.js';
-import { warn } from '../../io/log.js';
-import { type ColumnTypes, noteTypes } from '../../tables/declare.js';
-import { atRow } from '../../tables/fields.js';
-import { type Rows, cellAt } from '../../tables/rows.js';
+import { Failure } from '../../errors.js';
+import type { ColumnTypes } from '../../tables/declare.js';
 import { schemaOf } from '../../tables/schema.js';
-import { rowBinder } from './bind.js';
+import { type Bindings, type Cursor, insertRows } from './bindings.js';
 import { type Connection, ConstraintFailure, quoteName } from './connection.js';
 import { definedName, sqlType, standardKey, storedColumns, typeOfDeclared } from './layout.js';
 
 /** What to do when the IDs of a new table cannot be its key. With an older table it is always a failure. */
 export type KeyPolicy = 'fail' | 'warn' | 'ignore';
 
-export interface TableLoader {
-  /** The table exists from the first batch on, which may be empty. */
-  add(rows: Rows): void;
+export interface Batch {
+  table: string;
+  /** Of its columns, as the table spells them. */
+  names: string[];
+  /** Of the columns of this batch and the table's earlier ones. */
+  types: ColumnTypes;
+  bindings: Bindings;
 }
 
-/** SQL does not tell `snr` from `SNR`. */
-export const folded = (name: string): string => name.replace(/[A-Z]/g, (letter) => letter.toLowerCase());
+export interface TableLoader {
+  /** Makes the table fit the batch, which may be empty. */
+  define(batch: Batch): void;
+  /** After a failure, the cursor is at the row that caused it. */
+  insert(batch: Batch, cursor: Cursor): void;
+}
 
 const isText = (type: string | undefined): boolean => sqlType(type) === 'TEXT';
 
-/** The first row from `row` on that has nothing in this column, or the end. */
-function firstNull(rows: Rows, name: string, row: number): number {
-  const column = rows.columns.find((candidate) => candidate.name === name);
-  while (column && row < rows.length && cellAt(column, row) !== null) row++;
-  return row;
-}
-
-export function tableLoader(connection: Connection, table: string, policy: KeyPolicy): TableLoader {
+export function tableLoader(
+  connection: Connection,
+  table: string,
+  policy: KeyPolicy,
+  warn: (message: string) => void,
+): TableLoader {
   const { call, run } = connection;
   const stored = storedColumns(connection, table);
   // A table from before is never made again, since it may have rules and indexes of its owner's.
   const isOlder = stored.length > 0;
   let key = stored.filter(({ isKey }) => isKey).map(({ name }) => name);
   const declared = new Map(stored.map(({ name, declared }) => [name, declared]));
-  const types: ColumnTypes = new Map();
+  let types: ColumnTypes = new Map();
   let hasRows = isOlder && run(`SELECT 1 FROM ${quoteName(table)} LIMIT 1`).length > 0;
 
   /** A column of nulls alone takes the standard's type, if there is one. */
@@ -71,7 +74,7 @@ export function tableLoader(connection: Connection, table: string, policy: KeyPo
     );
   }
 
-  function define(): void {
+  function fitColumns(): void {
     if (declared.size === 0) {
       key = standardKey(table).every((name) => types.has(name)) ? standardKey(table) : [];
       return create();
@@ -99,68 +102,39 @@ export function tableLoader(connection: Connection, table: string, policy: KeyPo
     recreate();
   }
 
-  /** Inserts from `row` on. Returns the row at which the key had to be given up, or the end. */
-  function insertFrom(rows: Rows, row: number): number {
-    const names = rows.columns.map(({ name }) => quoteName(name)).join(', ');
-    const marks = rows.columns.map(() => '?').join(', ');
-    const statement = connection.prepare(`INSERT INTO ${quoteName(table)} (${names}) VALUES (${marks})`);
-    const bind = rowBinder(
-      connection,
-      statement,
-      rows.columns.map((column) => ({ column, type: types.get(column.name) })),
-    );
-    const firstUnkeyed = Math.min(...key.map((name) => firstNull(rows, name, row)));
+  /** Inserts from the cursor on. Returns what is wrong with the key, if a row stopped it for that. */
+  function insertFrom({ names, bindings }: Batch, cursor: Cursor): string | undefined {
     const id = `${table}.${key.join('+')}`;
+    // SQLite would invent an ID in place of a null.
+    const required = key.map((name) => names.indexOf(name) + 1);
+    const [columns, marks] = [names.map(quoteName).join(', '), names.map(() => '?').join(', ')];
+    const statement = connection.prepare(`INSERT INTO ${quoteName(table)} (${columns}) VALUES (${marks})`);
     try {
-      for (; row < rows.length; row++) {
-        // SQLite would invent an ID in place of a null.
-        if (row === firstUnkeyed) {
-          giveUpKey(`${id} is missing from a row`);
-          break;
-        }
-        bind(row);
-        try {
-          connection.step(statement);
-          call._sqlite3_reset(statement);
-        } catch (error) {
-          if (!(error instanceof ConstraintFailure) || !error.message.includes(`UNIQUE`) || key.length === 0)
-            throw error;
-          giveUpKey(`${id} repeats`);
-          break;
-        }
-      }
+      const isWhole = !required.includes(0) && insertRows(connection, statement, bindings, required, cursor);
+      return isWhole ? undefined : `${id} is missing from a row`;
     } catch (error) {
-      throw atRow(error, rows, row);
+      if (error instanceof ConstraintFailure && error.message.includes('UNIQUE') && key.length > 0)
+        return `${id} repeats`;
+      throw error;
     } finally {
       call._sqlite3_finalize(statement);
     }
-    return row;
-  }
-
-  function withStoredNames(rows: Rows): Rows {
-    const spellings = new Map([...declared.keys()].map((name) => [folded(name), name]));
-    const seen = new Set<string>();
-    const columns = rows.columns.map((column) => {
-      if (seen.size === seen.add(folded(column.name)).size)
-        throw new Failure(
-          `two columns are ${quote(column.name)} but for case, which SQL ignores; rename one`,
-        );
-      return { ...column, name: spellings.get(folded(column.name)) ?? column.name };
-    });
-    return { ...rows, table, columns };
   }
 
   return {
-    add(given) {
-      if (given.columns.length === 0) return;
-      const rows = withStoredNames(given);
-      noteTypes(types, rows);
-      define();
+    define(batch) {
+      types = batch.types;
+      fitColumns();
       const lacking = stored.find(({ name }) => !types.has(name));
-      if (lacking && rows.length > 0)
+      if (lacking && batch.bindings.rowCount > 0)
         warn(`the new rows of ${table} have no ${lacking.name}; nulls stand in`);
-      for (let row = 0; row < rows.length;) row = insertFrom(rows, row);
-      hasRows ||= rows.length > 0;
+    },
+    insert(batch, cursor) {
+      while (cursor.row < batch.bindings.rowCount) {
+        const problem = insertFrom(batch, cursor);
+        if (problem !== undefined) giveUpKey(problem);
+        hasRows = true;
+      }
     },
   };
 }

@@ -1,58 +1,60 @@
 /** Items into a database, new or old. Only tables are stored. */
 import { statSync } from 'node:fs';
+import { Failure } from '../../errors.js';
 import { warn } from '../../io/log.js';
 import { breathe } from '../../io/scratch.js';
 import { openSource } from '../../io/source.js';
 import { type FileMaker, updateTarget } from '../../io/target.js';
+import { mapInWorkers } from '../../io/workers.js';
+import type { Rows } from '../../tables/rows.js';
 import type { Items } from '../stream.js';
-import { UNNAMED_TABLE, tablesAsRows } from '../table-stream.js';
-import { type Connection, connect, quoteName } from './connection.js';
+import { tablesAsRows } from '../table-stream.js';
+import { createBatcher } from './batches.js';
+import type { Contents, IdState } from './contents.js';
 import { checkNoJournal } from './files.js';
-import { type IdState, readIdState } from './ids.js';
-import { INDEXES, storedColumns } from './layout.js';
-import { type KeyPolicy, type TableLoader, folded, tableLoader } from './table.js';
+import type { Draft, Outcome } from './load.worker.js';
+import type { Batch } from './table.js';
 import { copyDatabase, readablePath, throughScratch } from './workspace.js';
 
-async function load(connection: Connection, items: Items, policy: KeyPolicy): Promise<void> {
-  const loaders = new Map<string, TableLoader>();
-  const onLeftOut = (): void => {
-    if (policy !== 'ignore') warn('a database holds only tables; the rest (arrays, params) is left out');
-  };
-  connection.run('BEGIN');
-  for await (const rows of tablesAsRows(items, onLeftOut)) {
-    const table = rows.table ?? UNNAMED_TABLE;
-    if (!loaders.has(folded(table))) loaders.set(folded(table), tableLoader(connection, table, policy));
-    loaders.get(folded(table))!.add(rows);
-    await breathe();
-  }
-  // Last, since sorting once is far quicker than keeping an index in order.
-  for (const [index, table, ...columns] of INDEXES) {
-    const present = storedColumns(connection, table).map(({ name }) => name);
-    if (!columns.every((name) => present.includes(name))) continue;
-    connection.run(`CREATE INDEX IF NOT EXISTS ${index} ON ${quoteName(table)} (${columns.join(', ')})`);
-    await breathe();
-  }
-  // With no table SQLite would leave an empty file.
-  if (connection.run('SELECT 1 FROM sqlite_schema').length === 0) connection.run('PRAGMA user_version = 0');
-  connection.run('COMMIT');
-}
+const NOTHING_YET: Contents = {
+  ids: { nextIds: new Map(), ilwdChar: false, recordsOf: () => [] },
+  columns: new Map(),
+};
 
-/** Adds to the draft at `path`, or creates it. */
-export async function fillDraft(
-  path: string,
-  supply: (ids: IdState) => Items,
-  policy: KeyPolicy,
-): Promise<void> {
-  const connection = connect(path, 'write');
-  try {
-    await load(connection, supply(readIdState(connection)), policy);
-  } finally {
-    connection.close();
+/** Adds to the draft, or creates it. */
+export async function fillDraft(draft: Draft, items: Items, { columns } = NOTHING_YET): Promise<void> {
+  const batchOf = createBatcher(columns);
+  const places: Rows['place'][] = [];
+  const onLeftOut = (): void => {
+    if (draft.policy !== 'ignore')
+      warn('a database holds only tables; the rest (arrays, params) is left out');
+  };
+  async function* tasks(): AsyncGenerator<Batch | undefined> {
+    for await (const rows of tablesAsRows(items, onLeftOut)) {
+      if (rows.columns.length === 0) continue;
+      places.push(rows.place);
+      yield batchOf(rows);
+      await breathe();
+    }
+    yield undefined;
+  }
+  const buffersOf = (batch?: Batch): ArrayBuffer[] =>
+    batch ? [batch.bindings.codes.buffer, batch.bindings.numbers.buffer] : [];
+  for await (const { warnings, refusal } of mapInWorkers<Draft, Batch | undefined, Outcome>(
+    'load',
+    1,
+    draft,
+    tasks(),
+    buffersOf,
+  )) {
+    const place = places.shift();
+    for (const warning of warnings) warn(warning);
+    if (refusal) throw new Failure(refusal.message, place?.(refusal.row));
   }
 }
 
 export function writeSqlite(items: Items): FileMaker {
-  return throughScratch((path) => fillDraft(path, () => items, 'warn'));
+  return throughScratch((path) => fillDraft({ path, policy: 'warn' }, items));
 }
 
 /** The work is done on a copy, which then takes the place of `target`. */
@@ -66,9 +68,13 @@ export function updateDatabase(
     const source = exists && !replace && statSync(target).size > 0 ? await openSource(target) : undefined;
     const original = source && (await readablePath(source));
     return throughScratch(async (path) => {
-      if (original !== undefined) copyDatabase(original, path);
+      let contents = NOTHING_YET;
+      if (original !== undefined) {
+        copyDatabase(original, path);
+        contents = (await import('./contents.js')).readContents(path, original);
+      }
       await source?.close();
-      await fillDraft(path, supply, preserveIds ? 'fail' : 'warn');
+      await fillDraft({ path, policy: preserveIds ? 'fail' : 'warn' }, supply(contents.ids), contents);
     });
   });
 }

@@ -1,14 +1,29 @@
-/** Where the numbering of new rows must start in a database that has rows already. */
+/** What new rows must know of a database that has rows already: its columns, and where their numbering starts. */
 import type { Fields } from '../../tables/cell.js';
 import { NAMED_IN_ROW, idTableOf } from '../../tables/ids.js';
 import type { Earlier } from '../../tables/renumber.js';
-import { type Connection, quoteName } from './connection.js';
+import { type Connection, connect, quoteName } from './connection.js';
 import { storedColumns, storedNames } from './layout.js';
 
 export interface IdState extends Earlier {
   nextIds: Map<string, bigint>;
   /** The database has IDs of the old style, `table:column:N`. */
   ilwdChar: boolean;
+}
+
+export interface Contents {
+  ids: IdState;
+  /** The names of each table's columns. */
+  columns: Map<string, string[]>;
+}
+
+function reading<Value>(path: string, read: (connection: Connection) => Value): Value {
+  const connection = connect(path, 'read');
+  try {
+    return read(connection);
+  } finally {
+    connection.close();
+  }
 }
 
 function recordsOf(connection: Connection, table: string): Fields[] {
@@ -18,14 +33,13 @@ function recordsOf(connection: Connection, table: string): Fields[] {
   return rows.map((cells) => Object.fromEntries(names.map((name, index) => [name, cells[index]])));
 }
 
-export function readIdState(connection: Connection): IdState {
-  const state: IdState = {
-    nextIds: new Map(),
-    ilwdChar: false,
-    recordsOf: (table) => recordsOf(connection, table),
-  };
+function noteContents(connection: Connection, { ids: state, columns: names }: Contents): void {
   for (const table of storedNames(connection, 'table')) {
     const columns = storedColumns(connection, table);
+    names.set(
+      table,
+      columns.map(({ name }) => name),
+    );
     for (const { name, declared } of columns) {
       const owner = idTableOf(table, name);
       const isMapped = owner === NAMED_IN_ROW;
@@ -42,5 +56,16 @@ export function readIdState(connection: Connection): IdState {
       }
     }
   }
-  return state;
+}
+
+/** `copy` is scanned now, while it is still as `original` is. Records, if wanted later, come from that. */
+export function readContents(copy: string, original: string): Contents {
+  const earlierRecords = (table: string): Fields[] =>
+    reading(original, (connection) => recordsOf(connection, table));
+  const contents = {
+    ids: { nextIds: new Map(), ilwdChar: false, recordsOf: earlierRecords },
+    columns: new Map(),
+  };
+  reading(copy, (connection) => noteContents(connection, contents));
+  return contents;
 }
