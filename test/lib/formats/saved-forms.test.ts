@@ -152,3 +152,15 @@ test('a gap in raw strain is written as nan, not as zeros', async () => {
   const csv = await output('gw-whiten -q --emit strain --to csv', { input: '0 1\n0.5 nan\n1 3\n' });
   expect(csv).toBe('time,value\n0,1\n0.5,nan\n1,3\n');
 });
+
+test.each([
+  ['n/a', 'n/a'],
+  ['""', ''],
+  ['#DIV/0!', '#DIV/0!'],
+])('a lone column whose first value is %s keeps its name and that row', async (cell, snr) => {
+  expect(await records('gw-ligolw-cat', { input: `snr\n${cell}\n6.5\n7\n` })).toEqual([
+    { snr },
+    { snr: 6.5 },
+    { snr: 7 },
+  ]);
+});

@@ -25,6 +25,7 @@ interface Line {
 
 export const SAMPLE_LINES = 100;
 export const COMMA_NUMBER = /^[+-]?\d*,\d+(e[+-]?\d+)?$/i;
+const MISSING = /^(|n\/a|N\/?A|None|null|NULL|#[\w/]+[!?]?)$/;
 const [TAB, SPACE, COMMA, SEMICOLON, BAR] = [9, 32, 44, 59, 124];
 
 function isValue(cell: string | undefined): boolean {
@@ -129,7 +130,11 @@ function countPreamble(lines: readonly Line[], typical: readonly string[]): numb
   const isTitle = ({ cells }: Line): boolean =>
     !isValue(cells[0]) && !numeric.every((index) => isValue(cells[index]));
   const header = lines.findIndex((line, index) => index > firstData && isNames(line));
-  return header > 0 && lines.slice(0, header).every(isTitle) ? header + 1 : firstData;
+  if (header > 0 && lines.slice(0, header).every(isTitle)) return header + 1;
+  // In a lone column no neighbour shows that a missing first value is data, and not the name.
+  const isMissing = ({ cells }: Line): boolean => cells.length === 1 && MISSING.test(cells[0].trim());
+  const lastAbove = lines.slice(0, firstData).findLastIndex((line) => !isMissing(line));
+  return typical.length === 1 && lastAbove >= 0 ? lastAbove + 1 : firstData;
 }
 
 /** Mostly numbers, whatever sets them apart: such a line is never passed over as a title, nor taken for names. */
