@@ -19,7 +19,7 @@ export interface Frame extends FrameData {
 const HALF_LENGTH = 32;
 
 /** Cuts one stretch of data, whose samples lie on one grid. */
-interface Framer {
+interface Cutter {
   /** Returns false for a block that is too far on, or off the grid of samples, and so must begin a new stretch. */
   accepts(block: Series): boolean;
   add(block: Block): Generator<Frame>;
@@ -41,7 +41,7 @@ function slidingWindow(
   };
 }
 
-function createFramer({ start, rateHz }: Series, dataHz: number, [before, after]: Range): Framer {
+function createCutter({ start, rateHz }: Series, dataHz: number, [before, after]: Range): Cutter {
   const inputHz = Math.round(rateHz);
   if (Math.abs(rateHz - inputHz) > 1e-9 * rateHz)
     throw new Failure(`the rate, ${rateHz} Hz, is not a whole number; resample it`);
@@ -109,13 +109,13 @@ export async function* framesOf(
   dataHz: number,
   needed: Range,
 ): AsyncGenerator<Frame> {
-  let framer: Framer | undefined;
+  let cutter: Cutter | undefined;
   for await (const block of blocks) {
-    if (!framer?.accepts(block)) {
-      if (framer) yield* framer.finish();
-      framer = createFramer(block, dataHz, needed);
+    if (!cutter?.accepts(block)) {
+      if (cutter) yield* cutter.finish();
+      cutter = createCutter(block, dataHz, needed);
     }
-    yield* framer.add(block);
+    yield* cutter.add(block);
   }
-  if (framer) yield* framer.finish();
+  if (cutter) yield* cutter.finish();
 }
