@@ -68,10 +68,21 @@ function cellsIn(vector: Vector, numbers?: Float64Array): (row: number) => Cell 
   return (row) => vector.exact?.get(row) ?? values[row];
 }
 
-/** Text is never put in order with a number, where 10 would come before 5: it must then spell one. */
+/** Whether letters put these two in their right order: a quoted name, such as 170817A, or ISO dates and a year. */
+function ordersByLetters(text: Vector, number: Vector): boolean {
+  if (text.column === undefined) {
+    const given = cellToText(text.cell!(0));
+    return /^(?!now$|today$|yesterday$)(\w*[a-z_]\w*)?$/i.test(given) && cellToNumber(given) === undefined;
+  }
+  const isYear = number.column === undefined && /^(19|20)\d\d$/.test(cellToText(number.cell?.(0)));
+  return isYear && /^\d{4}-\d\d/.test(cellToText(firstValueOf(text.column)));
+}
+
+/** Other text is never put in order with a number, where 10 would come before 5: it must then spell one. */
 function comparesAsText(name: string, args: Vector[]): boolean {
-  const isEquality = name === 'equal' || name === 'unequal';
-  return args.some(({ isText }) => isText) && (isEquality || !args.some(({ isNumber }) => isNumber));
+  const [text, number] = [args.find(({ isText }) => isText), args.find(({ isNumber }) => isNumber)];
+  if (!text) return false;
+  return name === 'equal' || name === 'unequal' || !number || ordersByLetters(text, number);
 }
 
 function textComparison(compare: Operation, [a, b]: Vector[], length: number): Vector {

@@ -2,6 +2,7 @@ import { expect, test } from 'vitest';
 import { Decimal, cellToText } from '../../../src/lib/tables/cell.js';
 import { compileExpression, compileFunction } from '../../../src/lib/tables/expression.js';
 import { cellsOf, rowsFromColumns, rowsFromRecords } from '../../../src/lib/tables/rows.js';
+import { output } from '../../support/run.js';
 
 const rows = rowsFromColumns([
   { name: 'snr', values: [2, 8, null] },
@@ -91,4 +92,13 @@ test.each([
   expect(cellsOf(column(rowsFromRecords([trigger], 'sngl_inspiral'), 'x')).map(cellToText)).toEqual([
     expected,
   ]);
+});
+
+test.each([
+  ['name >= "170817A"', '2\n3\n'],
+  ['day >= 2018', '3\n'],
+  ['x > ""', '1\n2\n3\n'],
+])('%s goes by letters, though a number is in it', async (test, kept) => {
+  const input = 'name,day,x\n170817,2017-08-17,1\n170817A,2017-08-17,2\n190425z,2019-04-25,3\n';
+  expect(await output(`gw-ligolw-cat --where '${test}' -c x --to txt`, { input })).toBe(kept);
 });
