@@ -146,10 +146,16 @@ describe('files', () => {
     ['ilwd:char', '"sngl_inspiral:event_id:7"'],
     ['int_8s', '822727765500300001'],
   ])('keeps an ID of type %s, and columns that are not standard, in HDF5', async (type, id) => {
-    const fields = [`"event_id":${id}`, '"template_id":42', '"eccentricity":0.125', '"note":"é"'];
+    const fields = [
+      `"event_id":${id}`,
+      '"template_id":42',
+      '"eccentricity":0.125',
+      '"note":"é"',
+      '"tag":"007"',
+    ];
     const input = (await output(BUILD, ONE))
-      .replace('"event_id",', '"event_id","template_id","eccentricity","note",')
-      .replace('"int_8s","int_8s",', `"int_8s","${type}","int_4s","real_8","lstring",`)
+      .replace('"event_id",', '"event_id","template_id","eccentricity","note","tag",')
+      .replace('"int_8s","int_8s",', `"int_8s","${type}","int_4s","real_8","lstring","lstring",`)
       .replace('"event_id":1,', `${fields.join()},`);
     const back = await output('gw-svd-bank convert --to hdf5 | gw-svd-bank convert', { input });
     for (const field of fields) expect(back).toContain(field);

@@ -56,8 +56,11 @@ function columnData(
   type: string | undefined,
 ): string[] | Float64Array | Float32Array | Int32Array | BigInt64Array {
   const filled = cells.filter((cell) => cellToText(cell) !== '');
-  if (type === 'lstring' || filled.some((cell) => cellToNumber(cell) === undefined))
-    return cells.map(cellToText);
+  // In a column of no known type, text such as 007 is a label; only NaN and the infinities travel as text.
+  const isLabel = (cell: Cell | undefined): boolean =>
+    typeof cell === 'string' && !/^(nan|-?inf)$/.test(cell);
+  const isText = type === undefined ? filled.some(isLabel) : type === 'lstring';
+  if (isText || filled.some((cell) => cellToNumber(cell) === undefined)) return cells.map(cellToText);
   const numbers = cells.map((cell) => cellToNumber(cell) ?? (type === undefined ? NaN : 0));
   if (type === 'real_4') return new Float32Array(numbers);
   if (type === 'real_8' || !numbers.every((value) => Number.isInteger(value) && Math.abs(value) < 2 ** 63))
