@@ -4,6 +4,7 @@ import { alongCoordinate, binColumns, coordinatesOf } from '../../lib/inference/
 import { distributionOfBins, distributionOfDensity } from '../../lib/inference/distribution.js';
 import type { Coordinate } from '../../lib/inference/grid.js';
 import { binnedDensity, griddedDensity } from '../../lib/inference/gridded-density.js';
+import { warn } from '../../lib/io/log.js';
 import { cellToJson } from '../../lib/tables/cell.js';
 import { findColumn, looseName } from '../../lib/tables/fields.js';
 import type { Rows } from '../../lib/tables/rows.js';
@@ -16,7 +17,7 @@ import {
 import { gridSubject } from './grid.js';
 import { lineSubject } from './line.js';
 import type { Options } from './options.js';
-import { type AmountColumn, type Reading, amountRule, lateColumn, takeAmount } from './reading.js';
+import { type AmountColumn, type Reading, amountRule, takeAmount } from './reading.js';
 import { type Subject, refuseFor, withLabels } from './subject.js';
 
 function densityLine(coordinate: Coordinate, values: Float64Array, scale: number, options: Options): Subject {
@@ -64,7 +65,11 @@ export function readDensities(first: Rows, amount: AmountColumn, by: string[], o
       const late = rows.columns.find(
         (column) => !known.includes(looseName(column.name)) && kindOfColumn(column) === 'text',
       );
-      if (late) throw lateColumn(late.name, rows);
+      if (late)
+        warn(
+          `the first rows have no ${late.name}, so it sets no densities apart; if it should, give it to all`,
+          first.place?.(0),
+        );
       collector.add(rows);
     },
     *subjects() {

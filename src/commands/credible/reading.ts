@@ -1,5 +1,4 @@
 /** What the readers of densities and of samples share. */
-import { Failure } from '../../lib/errors.js';
 import { fromLogarithms } from '../../lib/inference/weights.js';
 import { type Demand, FROM_ZERO, LOGARITHM, checkNumbers } from '../../lib/tables/demands.js';
 import { findColumn, requireColumn } from '../../lib/tables/fields.js';
@@ -16,11 +15,6 @@ export interface AmountColumn {
 export interface Reading {
   add: ColumnCollector['add'];
   subjects(): Iterable<Subject>;
-}
-
-/** The first rows settle how all are read, so such a column would be passed over. */
-export function lateColumn(name: string, rows: Rows): Failure {
-  return new Failure(`the rows before this one have no ${name}; give it to all or to none`, rows.place?.(0));
 }
 
 export function findAmount(

@@ -17,7 +17,7 @@ import {
 } from '../../lib/tables/whole-columns.js';
 import { lineSubject } from './line.js';
 import type { Options } from './options.js';
-import { type Reading, amountRule, findAmount, lateColumn, ruleFor, takeAmount } from './reading.js';
+import { type Reading, amountRule, findAmount, ruleFor, takeAmount } from './reading.js';
 import { withLabels } from './subject.js';
 
 /** Below this many, the tails of a weighted set rest on a handful of samples. */
@@ -69,7 +69,12 @@ export function readSamples(first: Rows, by: string[], options: Options, where: 
       const late =
         findAmount(rows, options.density, false, [DENSITY_NAMES, LOG_DENSITY_NAMES]) ??
         (weight ? undefined : findAmount(rows, options.weight, false, [WEIGHT_NAMES, LOG_WEIGHT_NAMES]));
-      if (late) throw lateColumn(late.name, rows);
+      // The first rows settled how all are read, so such a column would be passed over.
+      if (late)
+        throw new Failure(
+          `the rows before this one have no ${late.name}; give it to all or to none`,
+          rows.place?.(0),
+        );
       collector.add(rows);
     },
     *subjects() {

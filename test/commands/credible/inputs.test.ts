@@ -171,7 +171,7 @@ test.each([
   ['', 'ra dec density\n10 0 1\n20 0 1\n10 1 1\n20 1 1\n', 1, /--degrees/],
   ['', '{"x":1}\n{"x":2}\n{"x":3,"weight":9}\n', 1, /stdin:3: the rows before this one have no weight/],
   ['', '{"x":1}\n{"x":2}\n{"x":3,"density":9}\n', 1, /stdin:3: the rows before this one have no density/],
-  ['', toNdjson([...triangle(), { x: 3, density: 1, class: 'b' }]), 1, /stdin:4: .* have no class/],
+
   ['-c mas', 'mass\n1\n2\n', 1, /did you mean mass/],
   ['-c m', 'm\n1\nnan\n', 1, /stdin:3: m is nan/],
   ['--area 5', 'm\n1\n2\n', 2, /--area does not apply/],
@@ -212,4 +212,11 @@ test('a column that is named like a result keeps its values under another name',
   ]);
   const areas = plane.map(({ y, ...cell }) => ({ ...cell, area: y }));
   expect((await credible('--emit cells', areas))[0]).toMatchObject({ x: 2, input_area: 12, area: 2 });
+});
+
+test('text that only later rows of a density have gets a warning', async () => {
+  const { stderr, code } = await sh('gw-credible', {
+    input: toNdjson([...triangle(), { x: 3, density: 0, note: 'b' }]),
+  });
+  expect([code, stderr]).toEqual([0, expect.stringContaining('the first rows have no note')]);
 });
