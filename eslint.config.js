@@ -29,7 +29,7 @@ export default defineConfig(
   {
     languageOptions: {
       globals: Object.fromEntries(
-        ['process', 'Buffer', 'console', 'URL', 'performance', 'setTimeout'].map((name) => [
+        ['process', 'Buffer', 'console', 'URL', 'performance', 'setTimeout', 'WebAssembly'].map((name) => [
           name,
           'readonly',
         ]),
