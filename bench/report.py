@@ -48,7 +48,7 @@ def describe(result):
         ratio = statistics.median(ratios(result, peer))
         outcome = verdict(ratio >= peer.must, peer.aim is not None and ratio >= peer.aim)
         yield f"  {peer.name}: {usage(result.timings[peer.command])}"
-        yield f"    ratio {figure(ratio)} (must {peer.must}, aim {peer.aim}): {outcome}"
+        yield f"    ratio {figure(ratio)} (must {peer.must}, aim {peer.aim or 'none'}): {outcome}"
         if peer.overhead:
             overhead = figure(result.timings[peer.overhead].wall)
             yield f"    without its {overhead} s of start-up: {figure(net_ratio(result, peer))}"

@@ -13,7 +13,7 @@ const SMALL_RUNS = {
     Array.from({ length: 64 }, (_, n) => `${n / 4} ${Math.sin(n * n)}\n`).join(''),
   ],
   'gw-svd-bank': ['split templates.csv'],
-  'gw-rate': ['posterior', 'f_over_b\n100\n0.1\n'],
+  'gw-rate': ['posterior - rate-candidates.ndjson', 'f_over_b\n100\n0.1\n'],
   'gw-upperlimit': ['limit', 'vt,lambda\n1,0\n'],
   'gw-credible': ['pe-samples.txt'],
 };

@@ -93,5 +93,6 @@ JOBS = [
             )
         ],
         floor="node -e ''",
+        runs=9,
     )
 ]
