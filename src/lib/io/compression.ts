@@ -2,6 +2,7 @@ import type { Transform } from 'node:stream';
 import { Failure, codeOf, messageOf } from '../errors.js';
 import { concatenate, startsWith } from './chunks.js';
 import { CHUNK_BYTES, type Chunks } from './descriptor.js';
+import { keepAwake } from './keep-awake.js';
 
 const XZ_MAGIC = '\xfd7zXZ\0';
 
@@ -61,7 +62,7 @@ async function* unxz(chunks: Chunks): AsyncGenerator<Buffer> {
     if (!/YZ\0*$/.test(stream.toString('latin1', Math.max(0, stream.length - 1024))))
       throw new Error('no footer');
     const reader = new XzReadableStream(new Blob([stream as BlobPart]).stream()).getReader();
-    for (let next = await reader.read(); !next.done; next = await reader.read())
+    for (let next = await keepAwake(reader.read()); !next.done; next = await keepAwake(reader.read()))
       yield Buffer.from(next.value);
   }
 }
