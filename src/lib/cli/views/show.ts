@@ -1,6 +1,7 @@
 /** What a command shows when stdout is a terminal. */
 import type { ReactElement } from 'react';
 import type { Items } from '../../formats/stream.js';
+import { keepAwake } from '../../io/keep-awake.js';
 import { printable, setLineClearer } from '../../io/log.js';
 import { writeTarget } from '../../io/target.js';
 import type { Rows } from '../../tables/rows.js';
@@ -36,7 +37,7 @@ function screenNow(): Screen {
 }
 
 export async function show(items: Items, illustrate?: () => Illustration | undefined): Promise<void> {
-  const loading = import('../../../vendor/ink.esm.js');
+  const loading = keepAwake(import('../../../vendor/ink.esm.js'));
   const board = createBoard();
   let live: ReturnType<Ink['render']> | undefined;
   let nextFrame = Date.now() + PATIENCE_MS;
