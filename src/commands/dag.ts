@@ -10,7 +10,7 @@ import {
   parseRequest,
 } from '../lib/dag/resources.js';
 import { Failure, UsageError, quote } from '../lib/errors.js';
-import { note } from '../lib/io/log.js';
+import { note } from '../lib/log.js';
 import { explainSystemError } from '../lib/io/system-error.js';
 import { isStdout } from '../lib/io/target.js';
 

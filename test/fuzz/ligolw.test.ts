@@ -5,7 +5,7 @@ import { Failure } from '../../src/lib/errors.js';
 import { inTodaysStyle } from '../../src/lib/formats/ligolw/id-style.js';
 import { readLigolw } from '../../src/lib/formats/ligolw/read.js';
 import { writeLigolw } from '../../src/lib/formats/ligolw/write.js';
-import { configureLog } from '../../src/lib/io/log.js';
+import { configureLog } from '../../src/lib/log.js';
 import { inputOf } from '../support/input.js';
 import { FIXTURES, ROOT } from '../support/run.js';
 

@@ -3,7 +3,7 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { Failure } from '../../src/lib/errors.js';
 import { readFlags } from '../../src/lib/formats/segments/read.js';
-import { configureLog } from '../../src/lib/io/log.js';
+import { configureLog } from '../../src/lib/log.js';
 import { segmentsOf } from '../../src/lib/segments/list.js';
 import { inputOf } from '../support/input.js';
 

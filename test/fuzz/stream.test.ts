@@ -4,7 +4,7 @@ import { Failure } from '../../src/lib/errors.js';
 import { readItems } from '../../src/lib/formats/registry.js';
 import { writeNdjson } from '../../src/lib/formats/ndjson/write.js';
 import { CSV, writeColumns } from '../../src/lib/formats/columns/write.js';
-import { configureLog } from '../../src/lib/io/log.js';
+import { configureLog } from '../../src/lib/log.js';
 import { inputOf } from '../support/input.js';
 
 const numRuns = Number(process.env.FUZZ_ROUNDS ?? 300);

@@ -4,7 +4,7 @@ import { alongCoordinate, binColumns, coordinatesOf } from '../../lib/inference/
 import { distributionOfBins, distributionOfDensity } from '../../lib/inference/distribution.js';
 import type { Coordinate } from '../../lib/inference/grid.js';
 import { binnedDensity, griddedDensity } from '../../lib/inference/gridded-density.js';
-import { warn } from '../../lib/io/log.js';
+import { warn } from '../../lib/log.js';
 import { cellToJson } from '../../lib/tables/cell.js';
 import { findColumn, looseName } from '../../lib/tables/fields.js';
 import type { Rows } from '../../lib/tables/rows.js';

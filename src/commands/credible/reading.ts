@@ -1,6 +1,6 @@
 /** What the readers of densities and of samples share. */
 import { fromLogarithms } from '../../lib/inference/weights.js';
-import { type Demand, FROM_ZERO, LOGARITHM, checkNumbers } from '../../lib/tables/demands.js';
+import { type Constraint, FROM_ZERO, LOGARITHM, checkNumbers } from '../../lib/tables/constraints.js';
 import { findColumn, requireColumn } from '../../lib/tables/fields.js';
 import type { Rows } from '../../lib/tables/rows.js';
 import type { ColumnCollector, NumberRule, WholeColumns } from '../../lib/tables/whole-columns.js';
@@ -29,8 +29,8 @@ export function findAmount(
   return column && { name: column.name, isLog: isNamedLog || (isLog && given !== undefined) };
 }
 
-export function ruleFor(name: string, demand: Demand): NumberRule {
-  return { name, check: (values, rows) => checkNumbers(rows, name, values, demand) };
+export function ruleFor(name: string, constraint: Constraint): NumberRule {
+  return { name, check: (values, rows) => checkNumbers(rows, name, values, constraint) };
 }
 
 export function amountRule({ name, isLog }: AmountColumn): NumberRule {

@@ -4,7 +4,7 @@ import { isGiven } from '../../lib/cli/refuse.js';
 import { UsageError, locate } from '../../lib/errors.js';
 import { readItems } from '../../lib/formats/registry.js';
 import { onlyRows } from '../../lib/formats/stream.js';
-import { breathe } from '../../lib/io/scratch.js';
+import { yieldToEventLoop } from '../../lib/io/scratch.js';
 import type { Fields } from '../../lib/tables/cell.js';
 import { constantColumns } from '../../lib/tables/constant-columns.js';
 import { requireColumn } from '../../lib/tables/fields.js';
@@ -46,7 +46,7 @@ async function collect<Result>(
           : (await import('./tables.js')).tableSubjects(input, options);
       for await (const subject of subjects) {
         results.push(use({ ...subject, labels: { ...file, ...subject.labels } }));
-        await breathe();
+        await yieldToEventLoop();
       }
     } catch (error) {
       throw locate(error, input.name);

@@ -5,8 +5,8 @@ import { distributionOfSamples } from '../../lib/inference/distribution.js';
 import { sortedSamples } from '../../lib/inference/samples.js';
 import { smoothSamples } from '../../lib/inference/smoothed-samples.js';
 import { LOG_WEIGHT_NAMES, WEIGHT_NAMES } from '../../lib/inference/weights.js';
-import { note, warn } from '../../lib/io/log.js';
-import { FINITE } from '../../lib/tables/demands.js';
+import { note, warn } from '../../lib/log.js';
+import { FINITE } from '../../lib/tables/constraints.js';
 import { findColumn, requireColumn } from '../../lib/tables/fields.js';
 import type { Rows } from '../../lib/tables/rows.js';
 import {

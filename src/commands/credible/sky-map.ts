@@ -4,7 +4,7 @@ import { type SkyMapFile, readSkyMap, requireEquatorial } from '../../lib/format
 import type { Input } from '../../lib/formats/stream.js';
 import { quantileInterval } from '../../lib/inference/intervals.js';
 import { type Ranking, rankCells } from '../../lib/inference/regions.js';
-import { warn } from '../../lib/io/log.js';
+import { warn } from '../../lib/log.js';
 import { type VolumeMap, distanceInCell, tabulatedCumulative, volumeMapOf } from '../../lib/sky/distance.js';
 import {
   type Direction,

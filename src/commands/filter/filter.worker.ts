@@ -1,4 +1,4 @@
 import { serveTasks } from '../../lib/io/workers.js';
-import { createSearcher } from '../../lib/signal/filter/search.js';
+import { createSearcher } from '../../lib/search/filter/search.js';
 
 serveTasks(createSearcher);

@@ -4,16 +4,16 @@ import { strainOf } from '../../lib/cli/strain-options.js';
 import { Failure, UsageError } from '../../lib/errors.js';
 import { readSvdBank } from '../../lib/formats/bank/read.js';
 import type { Item } from '../../lib/formats/stream.js';
-import { detail, warn } from '../../lib/io/log.js';
-import { breathe } from '../../lib/io/scratch.js';
+import { detail, warn } from '../../lib/log.js';
+import { yieldToEventLoop } from '../../lib/io/scratch.js';
 import { grantedCores, mapInWorkers } from '../../lib/io/workers.js';
 import { countFinite } from '../../lib/numeric/arrays.js';
 import { meanSquare } from '../../lib/signal/blocks.js';
-import { type Block, type Frame, framesOf } from '../../lib/signal/filter/frames.js';
-import { dataRange } from '../../lib/signal/filter/geometry.js';
-import { snglInspiralTable, snrRows } from '../../lib/signal/filter/rows.js';
-import { type FrameData, type Search, createSearcher } from '../../lib/signal/filter/search.js';
-import { type Trigger, loudestWithin, triggersOf } from '../../lib/signal/filter/triggers.js';
+import { type Block, type Frame, framesOf } from '../../lib/search/filter/frames.js';
+import { dataRange } from '../../lib/search/filter/geometry.js';
+import { snglInspiralTable, snrRows } from '../../lib/search/filter/rows.js';
+import { type FrameData, type Search, createSearcher } from '../../lib/search/filter/search.js';
+import { type Trigger, loudestWithin, triggersOf } from '../../lib/search/filter/triggers.js';
 import type { Series } from '../../lib/signal/series.js';
 import { type Fields, cellToText } from '../../lib/tables/cell.js';
 import type { FilterOptions } from './options.js';
@@ -104,7 +104,7 @@ async function* filtered(
   if (threads === 1 || work < WORK_FOR_THREADS || search.seriesOf !== undefined) {
     const searcher = createSearcher(search);
     for await (const frame of frames) {
-      await breathe();
+      await yieldToEventLoop();
       yield [frame, searcher(frame)];
     }
     return;

@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
 import { basename } from 'node:path';
 import type { Job } from '../../lib/cli/job.js';
-import { detail } from '../../lib/io/log.js';
+import { detail } from '../../lib/log.js';
 import { readFlags } from '../../lib/formats/segments/read.js';
 import type { Flag } from '../../lib/segments/flag.js';
 import { DETECTORS } from '../../lib/sky/detectors.js';

@@ -2,7 +2,7 @@ import { defineVerb } from '../../lib/cli/command.js';
 import { duration } from '../../lib/cli/finite-times.js';
 import { count, flag, list, option, positiveCount, repeated, text } from '../../lib/cli/options.js';
 import { Failure, UsageError } from '../../lib/errors.js';
-import { warn } from '../../lib/io/log.js';
+import { warn } from '../../lib/log.js';
 import { activeTimeOf } from '../../lib/segments/flag.js';
 import type { SegmentList } from '../../lib/segments/list.js';
 import { nameMatcher } from '../../lib/segments/names.js';

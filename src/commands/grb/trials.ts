@@ -4,7 +4,7 @@ import type { Job } from '../../lib/cli/job.js';
 import { type OptionValues, option, repeated, text } from '../../lib/cli/options.js';
 import { Failure, UsageError, locate } from '../../lib/errors.js';
 import { triggerNameAt } from '../../lib/formats/grb/names.js';
-import { warn } from '../../lib/io/log.js';
+import { warn } from '../../lib/log.js';
 import { union } from '../../lib/segments/algebra.js';
 import { activeTimeOf } from '../../lib/segments/flag.js';
 import { type SegmentList, listOf, segmentsOf } from '../../lib/segments/list.js';

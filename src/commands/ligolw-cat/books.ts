@@ -13,7 +13,7 @@ import {
 } from '../../lib/tables/bookkeeping.js';
 import { type Cell, type Fields, cellToText } from '../../lib/tables/cell.js';
 import { type ColumnTypes, declareTable, noteType, noteTypes } from '../../lib/tables/declare.js';
-import { columnNamed } from '../../lib/tables/derived.js';
+import { columnNamed } from '../../lib/quantities/derived.js';
 import type { TableHeader } from '../../lib/tables/document.js';
 import { findColumn } from '../../lib/tables/fields.js';
 import { instrumentsIn } from '../../lib/tables/ids.js';

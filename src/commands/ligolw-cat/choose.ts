@@ -2,7 +2,7 @@
 import { Failure } from '../../lib/errors.js';
 import { arrayAsRows } from '../../lib/formats/ligolw/print.js';
 import { type Item, type Items, tableNameOf } from '../../lib/formats/stream.js';
-import { warn } from '../../lib/io/log.js';
+import { warn } from '../../lib/log.js';
 import { type Cell, type Fields, parseNumber } from '../../lib/tables/cell.js';
 import { type Attributes, type Leaf, bareName } from '../../lib/tables/document.js';
 import { findColumn, pairedTimesOf, suggest } from '../../lib/tables/fields.js';

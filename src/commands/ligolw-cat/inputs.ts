@@ -8,7 +8,7 @@ import { inTodaysStyle } from '../../lib/formats/ligolw/id-style.js';
 import type { Document } from '../../lib/formats/ligolw/merge.js';
 import { readItems } from '../../lib/formats/registry.js';
 import type { Input, Item, Items } from '../../lib/formats/stream.js';
-import { detail, warn } from '../../lib/io/log.js';
+import { detail, warn } from '../../lib/log.js';
 import { openSource } from '../../lib/io/source.js';
 import { explainSystemError } from '../../lib/io/system-error.js';
 import type { Earlier } from '../../lib/tables/renumber.js';

@@ -3,16 +3,16 @@ import { Failure } from '../../lib/errors.js';
 import { type Parcel, type Spool, createSpool, rowsOfLines } from '../../lib/formats/spool.js';
 import { type Item, type Items, isStructure } from '../../lib/formats/stream.js';
 import { rowsIn } from '../../lib/formats/table-stream.js';
-import { breathe } from '../../lib/io/scratch.js';
+import { yieldToEventLoop } from '../../lib/io/scratch.js';
 import { cellToJson } from '../../lib/tables/cell.js';
-import { type Events, clusterMask } from '../../lib/tables/cluster.js';
-import { columnNamed } from '../../lib/tables/derived.js';
+import { type Events, clusterMask } from '../../lib/query/cluster.js';
+import { columnNamed } from '../../lib/quantities/derived.js';
 import type { TableHeader } from '../../lib/tables/document.js';
-import { eventTimesOf } from '../../lib/tables/event-time.js';
-import { compileExpression } from '../../lib/tables/expression.js';
+import { eventTimesOf } from '../../lib/quantities/event-time.js';
+import { compileExpression } from '../../lib/quantities/expression.js';
 import { findColumn } from '../../lib/tables/fields.js';
 import { type Rows, cellAt } from '../../lib/tables/rows.js';
-import { createSortKey } from '../../lib/tables/sort-key.js';
+import { createSortKey } from '../../lib/query/sort-key.js';
 import { splitGps } from '../../lib/time/gps.js';
 import type { Options } from './options.js';
 import { reachOf } from './steps.js';
@@ -118,7 +118,7 @@ async function* release({ header, ordering, parcels, ends }: HeldTable, spool: S
       at += ends[row] - startOf(row);
     }
     yield rowsOfLines(parcel, text);
-    await breathe();
+    await yieldToEventLoop();
   }
 }
 

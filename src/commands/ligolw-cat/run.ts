@@ -3,7 +3,7 @@ import { type Job, type Output, createJob } from '../../lib/cli/job.js';
 import { Failure, UsageError } from '../../lib/errors.js';
 import type { Input, Item, Items } from '../../lib/formats/stream.js';
 import { compressionOfContent, compressionOfPath } from '../../lib/io/compression.js';
-import { note, warn } from '../../lib/io/log.js';
+import { note, warn } from '../../lib/log.js';
 import { rowsFromRecords } from '../../lib/tables/rows.js';
 import {
   extractDatabase,

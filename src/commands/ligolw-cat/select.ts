@@ -2,11 +2,11 @@
 import type { Job } from '../../lib/cli/job.js';
 import { inOldStyle } from '../../lib/formats/ligolw/id-style.js';
 import { type Item, type Items, isStructure, tableNameOf } from '../../lib/formats/stream.js';
-import { warn } from '../../lib/io/log.js';
+import { warn } from '../../lib/log.js';
 import type { Flag } from '../../lib/segments/flag.js';
-import { columnNamed } from '../../lib/tables/derived.js';
+import { columnNamed } from '../../lib/quantities/derived.js';
 import { bareName } from '../../lib/tables/document.js';
-import { eventTimesOf } from '../../lib/tables/event-time.js';
+import { eventTimesOf } from '../../lib/quantities/event-time.js';
 import { findColumn } from '../../lib/tables/fields.js';
 import type { Earlier } from '../../lib/tables/renumber.js';
 import { type Column, type Rows, filterRows, withColumn } from '../../lib/tables/rows.js';
@@ -18,7 +18,7 @@ import { type Step, applyStep } from './steps.js';
 
 async function expressionSteps({ derive, where }: Options): Promise<Step[]> {
   if (derive.length + where.length === 0) return [];
-  const { compileExpression } = await import('../../lib/tables/expression.js');
+  const { compileExpression } = await import('../../lib/quantities/expression.js');
   const steps: Step[] = [];
   for (const { name, expression } of derive) {
     const { column } = await compileExpression(expression);
@@ -56,7 +56,7 @@ async function eventSteps(job: Job, options: Options): Promise<Step[]> {
   const { ifos, veto, within, start, end, timeColumn } = options;
   const steps = (start ?? end) === undefined ? [] : [spanStep(options)];
   if (ifos.length + veto.length + within.length === 0) return steps;
-  const { ofDetectors, segmentCut } = await import('../../lib/tables/detector-cuts.js');
+  const { ofDetectors, segmentCut } = await import('../../lib/query/detector-cuts.js');
   const add = (flag: string, apply: Step['apply']): number => steps.push({ flag, apply, isForEvents: true });
   if (ifos.length > 0) add('--ifo', (rows) => ofDetectors(rows, ifos));
   if (veto.length > 0) add('--veto', segmentCut(await readFlagFiles(job, veto), 'outside', timeColumn));

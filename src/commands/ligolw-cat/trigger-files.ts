@@ -2,7 +2,7 @@
 import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { Failure, UsageError, codeOf, quote } from '../../lib/errors.js';
-import { warn } from '../../lib/io/log.js';
+import { warn } from '../../lib/log.js';
 import { explainSystemError } from '../../lib/io/system-error.js';
 import { overlapOf } from '../../lib/segments/list.js';
 import { type Gps, SECOND, formatGps } from '../../lib/time/gps.js';

@@ -1,6 +1,6 @@
 /** One figure from what all the inputs hold. */
 import { Failure } from '../../lib/errors.js';
-import { warn } from '../../lib/io/log.js';
+import { warn } from '../../lib/log.js';
 import { joinNumbers } from '../../lib/numeric/arrays.js';
 import type { Figure } from '../../lib/plot/figure.js';
 import { bankFigure } from '../../lib/plot/kinds/bank.js';

@@ -16,8 +16,8 @@ import { gwoscHeader } from '../../lib/formats/strain/columns.js';
 import { strainIn } from '../../lib/formats/strain/read.js';
 import { type Input, type Item, type Items, tableNameOf } from '../../lib/formats/stream.js';
 import { rankCells } from '../../lib/inference/regions.js';
-import { detail, note } from '../../lib/io/log.js';
-import { breathe } from '../../lib/io/scratch.js';
+import { detail, note } from '../../lib/log.js';
+import { yieldToEventLoop } from '../../lib/io/scratch.js';
 import { DRAWS_ADVICE } from '../../lib/plot/choose.js';
 import { type Trace, traceBlock } from '../../lib/plot/kinds/series.js';
 import type { Sky } from '../../lib/plot/kinds/sky.js';
@@ -118,7 +118,7 @@ async function subjectOfItems(items: Items, input: Input, reading: Reading): Pro
         await readers.get(name)!.add(item);
       }
     }
-    await breathe();
+    await yieldToEventLoop();
   }
   if (depth > 0) throw new Failure('the stream is cut short; make it again', input.name);
   if (isBank) return { holds: 'bank', banks: storedSubBanksIn(await readTree(kept)).map(subBankFrom) };

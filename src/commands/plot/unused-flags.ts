@@ -1,6 +1,6 @@
 /** A flag that the picture has no use for is no error, since one line of a Makefile may draw many kinds. */
 import { longFlag } from '../../lib/cli/options.js';
-import { warn } from '../../lib/io/log.js';
+import { warn } from '../../lib/log.js';
 import type { Figure } from '../../lib/plot/figure.js';
 import type { Kind } from '../../lib/plot/request.js';
 import { OPTIONS, type PlotOptions } from './options.js';

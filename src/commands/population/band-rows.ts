@@ -4,8 +4,8 @@ import { startProgress } from '../../lib/cli/progress.js';
 import { refuse } from '../../lib/cli/refuse.js';
 import { Failure, UsageError } from '../../lib/errors.js';
 import { intervalShares } from '../../lib/inference/intervals.js';
-import { warn } from '../../lib/io/log.js';
-import { breathe } from '../../lib/io/scratch.js';
+import { warn } from '../../lib/log.js';
+import { yieldToEventLoop } from '../../lib/io/scratch.js';
 import { checkLimit } from '../../lib/limits.js';
 import { halfTurnOf, wrapPoints } from '../../lib/population/angles.js';
 import { type SkyAxes, densityQuantiles, medianGradient, skyMeasure } from '../../lib/population/bands.js';
@@ -14,7 +14,7 @@ import type { Draws } from '../../lib/population/mixture.js';
 import { type Space, interleave, pointColumns } from '../../lib/population/space.js';
 import { skyAxisOf } from '../../lib/sky/axis-names.js';
 import { constantColumns } from '../../lib/tables/constant-columns.js';
-import { FINITE, requireNumbers } from '../../lib/tables/demands.js';
+import { FINITE, requireNumbers } from '../../lib/tables/constraints.js';
 import { type Column, type Rows, rowsFromColumns, sliceRows, withColumn } from '../../lib/tables/rows.js';
 import { tableRows } from './columns.js';
 import { marginalOf, refuseResultNames, requireDistinct } from './draws.js';
@@ -109,7 +109,7 @@ async function* bandsOfDensity(
     columns.push(...constantColumns(labels, rows.length));
     yield columns.reduce(withColumn, rows);
     progress.advance(rows.length);
-    await breathe();
+    await yieldToEventLoop();
   }
   progress.stop();
   if (given || quantity.scales || !probit || options.bounds.length > 0) return;

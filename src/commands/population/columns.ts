@@ -2,15 +2,15 @@
 import type { Job } from '../../lib/cli/job.js';
 import { Failure } from '../../lib/errors.js';
 import { readSampleRows } from '../../lib/formats/samples/read.js';
-import { type Demand, checkNumbers, requireNumbers } from '../../lib/tables/demands.js';
+import { type Constraint, checkNumbers, requireNumbers } from '../../lib/tables/constraints.js';
 import { findColumn } from '../../lib/tables/fields.js';
 import type { Rows } from '../../lib/tables/rows.js';
 
 /** A column of that name, or else an expression. */
-export async function evaluateOn(rows: Rows, text: string, demand: Demand): Promise<Float64Array> {
-  if (/^[a-z_]\w*$/i.test(text) || findColumn(rows, text)) return requireNumbers(rows, demand, text);
-  const { compileExpression } = await import('../../lib/tables/expression.js');
-  return checkNumbers(rows, text, (await compileExpression(text)).numbers(rows), demand);
+export async function evaluateOn(rows: Rows, text: string, constraint: Constraint): Promise<Float64Array> {
+  if (/^[a-z_]\w*$/i.test(text) || findColumn(rows, text)) return requireNumbers(rows, constraint, text);
+  const { compileExpression } = await import('../../lib/quantities/expression.js');
+  return checkNumbers(rows, text, (await compileExpression(text)).numbers(rows), constraint);
 }
 
 /** The rows of sample files or tables, each with a place to name in messages; the operands unless a path is given. */

@@ -2,7 +2,7 @@
 import type { Job } from '../../lib/cli/job.js';
 import { refuse } from '../../lib/cli/refuse.js';
 import { UsageError } from '../../lib/errors.js';
-import { warn } from '../../lib/io/log.js';
+import { warn } from '../../lib/log.js';
 import {
   type Cosmology,
   MAX_REDSHIFT,
@@ -13,7 +13,7 @@ import {
   redshiftWhere,
   volumeElementGpc3,
 } from '../../lib/population/cosmology.js';
-import { requireNumbers } from '../../lib/tables/demands.js';
+import { requireNumbers } from '../../lib/tables/constraints.js';
 import { findColumn, requireColumn } from '../../lib/tables/fields.js';
 import { type Rows, rowsFromColumns, withColumn } from '../../lib/tables/rows.js';
 import { tableRows } from './columns.js';

@@ -3,7 +3,7 @@ import type { Job } from '../../lib/cli/job.js';
 import { Failure, UsageError } from '../../lib/errors.js';
 import { defaultNames, drawRows, figaroFile, readDraws } from '../../lib/formats/draws.js';
 import { noSuchLabel } from '../../lib/formats/samples/label.js';
-import { note } from '../../lib/io/log.js';
+import { note } from '../../lib/log.js';
 import { type Draws, marginalise } from '../../lib/population/mixture.js';
 import type { Range, Space } from '../../lib/population/space.js';
 import { looseName, suggest } from '../../lib/tables/fields.js';

@@ -14,7 +14,7 @@ import {
   text,
 } from '../../lib/cli/options.js';
 import { UsageError, quote } from '../../lib/errors.js';
-import { warn } from '../../lib/io/log.js';
+import { warn } from '../../lib/log.js';
 import type { Cosmology } from '../../lib/population/cosmology.js';
 import type { Range } from '../../lib/population/space.js';
 

@@ -2,8 +2,8 @@ import type { Job } from '../../lib/cli/job.js';
 import { startProgress } from '../../lib/cli/progress.js';
 import { refuse } from '../../lib/cli/refuse.js';
 import { Failure } from '../../lib/errors.js';
-import { detail, warn } from '../../lib/io/log.js';
-import { breathe } from '../../lib/io/scratch.js';
+import { detail, warn } from '../../lib/log.js';
+import { yieldToEventLoop } from '../../lib/io/scratch.js';
 import { checkLimit } from '../../lib/limits.js';
 import { sumOf } from '../../lib/numeric/arrays.js';
 import { seededRandom } from '../../lib/numeric/random.js';
@@ -57,7 +57,7 @@ async function drawAll(
     }
     for (const task of tasks) {
       yield performFit(setup, task);
-      await breathe();
+      await yieldToEventLoop();
     }
   }
   const progress = startProgress(
@@ -160,7 +160,7 @@ async function trialPool(
   const trials: Trial[] = [];
   while (trials.push(next()) < count) {
     progress.advance();
-    if (trials.length % 256 === 0) await breathe();
+    if (trials.length % 256 === 0) await yieldToEventLoop();
   }
   progress.stop();
   const kept = detectableTrials(trials, options.minDetectable ?? 1e-3);

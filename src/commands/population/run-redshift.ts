@@ -2,7 +2,7 @@ import type { Job } from '../../lib/cli/job.js';
 import { refuse } from '../../lib/cli/refuse.js';
 import { Failure, UsageError } from '../../lib/errors.js';
 import { numbersIn } from '../../lib/formats/draws.js';
-import { detail, warn } from '../../lib/io/log.js';
+import { detail, warn } from '../../lib/log.js';
 import { checkLimit } from '../../lib/limits.js';
 import { joinNumbers } from '../../lib/numeric/arrays.js';
 import { evenlySpaced } from '../../lib/numeric/quadrature.js';
@@ -19,7 +19,7 @@ import {
 import type { Range } from '../../lib/population/space.js';
 import { type Cell, cellToText } from '../../lib/tables/cell.js';
 import { constantColumns } from '../../lib/tables/constant-columns.js';
-import { FROM_ZERO, requireNumbers } from '../../lib/tables/demands.js';
+import { FROM_ZERO, requireNumbers } from '../../lib/tables/constraints.js';
 import { findColumn } from '../../lib/tables/fields.js';
 import {
   type Column,

@@ -2,7 +2,7 @@ import type { Job } from '../../lib/cli/job.js';
 import { startProgress } from '../../lib/cli/progress.js';
 import { refuse } from '../../lib/cli/refuse.js';
 import { UsageError } from '../../lib/errors.js';
-import { breathe } from '../../lib/io/scratch.js';
+import { yieldToEventLoop } from '../../lib/io/scratch.js';
 import { checkLimit } from '../../lib/limits.js';
 import { joinNumbers } from '../../lib/numeric/arrays.js';
 import { type Random, seededRandom } from '../../lib/numeric/random.js';
@@ -84,7 +84,7 @@ async function* batchesOf(
   for (let kept = 0; !step.done; step = sampling.next()) {
     progress.advance(step.value - kept);
     kept = step.value;
-    await breathe();
+    await yieldToEventLoop();
   }
   progress.stop();
   for (let at = 0; at < count; at += BATCH) yield step.value.subarray(at * size, (at + BATCH) * size);

@@ -3,15 +3,15 @@ import type { Job } from '../../lib/cli/job.js';
 import { refuse } from '../../lib/cli/refuse.js';
 import { Failure, UsageError, locate } from '../../lib/errors.js';
 import { WEIGHT_NAMES } from '../../lib/inference/weights.js';
-import { detail, warn } from '../../lib/io/log.js';
+import { detail, warn } from '../../lib/log.js';
 import { joinNumbers } from '../../lib/numeric/arrays.js';
 import { wrapPoints } from '../../lib/population/angles.js';
 import { type Cosmology, exposureGpc3 } from '../../lib/population/cosmology.js';
 import { griddedFunction } from '../../lib/population/gridded-function.js';
 import type { FoundInjections, Selection } from '../../lib/population/selection.js';
 import { type Space, describePoint, interleave } from '../../lib/population/space.js';
-import { FINITE, FROM_ZERO, POSITIVE, requireNumbers } from '../../lib/tables/demands.js';
-import type { PointFunction } from '../../lib/tables/expression.js';
+import { FINITE, FROM_ZERO, POSITIVE, requireNumbers } from '../../lib/tables/constraints.js';
+import type { PointFunction } from '../../lib/quantities/expression.js';
 import { findColumn } from '../../lib/tables/fields.js';
 import { filterRows } from '../../lib/tables/rows.js';
 import { evaluateOn, tableRows } from './columns.js';
@@ -24,7 +24,7 @@ export async function weightFunction(
   text: string,
   names: readonly string[],
 ): Promise<PointFunction> {
-  const { compileFunction } = await import('../../lib/tables/expression.js');
+  const { compileFunction } = await import('../../lib/quantities/expression.js');
   const evaluate = await compileFunction(text, names);
   return (point) => {
     const value = evaluate(point);

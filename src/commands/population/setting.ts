@@ -4,7 +4,7 @@ import { refuse } from '../../lib/cli/refuse.js';
 import { Failure, UsageError, locate } from '../../lib/errors.js';
 import { defaultNames } from '../../lib/formats/draws.js';
 import { effectiveCount, resample } from '../../lib/inference/weights.js';
-import { note, warn } from '../../lib/io/log.js';
+import { note, warn } from '../../lib/log.js';
 import { joinNumbers } from '../../lib/numeric/arrays.js';
 import { seededRandom } from '../../lib/numeric/random.js';
 import { wrapPoints } from '../../lib/population/angles.js';

@@ -1,11 +1,11 @@
 /** Posterior samples with their spin priors. */
 import type { Job } from '../../lib/cli/job.js';
 import { UsageError } from '../../lib/errors.js';
-import { warn } from '../../lib/io/log.js';
-import { breathe } from '../../lib/io/scratch.js';
+import { warn } from '../../lib/log.js';
+import { yieldToEventLoop } from '../../lib/io/scratch.js';
 import { massRatios, withEffectiveSpins } from '../../lib/population/spin-parameters.js';
 import { spinPriors } from '../../lib/population/spin-prior.js';
-import { FINITE, FROM_ZERO, requireNumbers } from '../../lib/tables/demands.js';
+import { FINITE, FROM_ZERO, requireNumbers } from '../../lib/tables/constraints.js';
 import { type Rows, sliceRows, withColumn } from '../../lib/tables/rows.js';
 import { tableRows } from './columns.js';
 
@@ -33,7 +33,7 @@ export async function* spinPriorRows(
       yield (['conditional', 'joint', 'chiEff'] as const)
         .map((part) => ({ name: fields[part], values: Float64Array.from(priors, (each) => each[part]) }))
         .reduce(withColumn, rows);
-      await breathe();
+      await yieldToEventLoop();
     }
   }
 }

@@ -4,8 +4,8 @@ import { startProgress } from '../../lib/cli/progress.js';
 import { Failure } from '../../lib/errors.js';
 import { type Chain, chainContent, readChain } from '../../lib/formats/hdf5/chain.js';
 import { startEnsemble, stepEnsemble } from '../../lib/inference/ensemble.js';
-import { detail, warn } from '../../lib/io/log.js';
-import { breathe } from '../../lib/io/scratch.js';
+import { detail, warn } from '../../lib/log.js';
+import { yieldToEventLoop } from '../../lib/io/scratch.js';
 import { updateTarget } from '../../lib/io/target.js';
 import { checkLimit } from '../../lib/limits.js';
 import { joinNumbers } from '../../lib/numeric/arrays.js';
@@ -52,7 +52,7 @@ async function extend(
         (step - done) * size,
       );
     progress.advance();
-    if (step % 32 === 0) await breathe();
+    if (step % 32 === 0) await yieldToEventLoop();
   }
   progress.stop();
   if (!ensemble.positions.every((value) => Math.abs(value) < 1e100))

@@ -4,15 +4,15 @@ import { startProgress } from '../../lib/cli/progress.js';
 import { refuse } from '../../lib/cli/refuse.js';
 import { Failure, UsageError } from '../../lib/errors.js';
 import { DENSITY_NAMES } from '../../lib/inference/density-columns.js';
-import { note, warn } from '../../lib/io/log.js';
-import { breathe } from '../../lib/io/scratch.js';
+import { note, warn } from '../../lib/log.js';
+import { yieldToEventLoop } from '../../lib/io/scratch.js';
 import { seededRandom } from '../../lib/numeric/random.js';
 import { exposureGpc3 } from '../../lib/population/cosmology.js';
 import type { Draws } from '../../lib/population/mixture.js';
 import { rateSample, volumeTimeSample } from '../../lib/population/rates.js';
 import { type Estimate, selectionIntegrator } from '../../lib/population/selection.js';
 import { cellToText } from '../../lib/tables/cell.js';
-import { FROM_ZERO, requireNumbers } from '../../lib/tables/demands.js';
+import { FROM_ZERO, requireNumbers } from '../../lib/tables/constraints.js';
 import { findColumn } from '../../lib/tables/fields.js';
 import { type Rows, cellsOf, rowsFromRecords } from '../../lib/tables/rows.js';
 import { bandRows } from '../population/band-rows.js';
@@ -60,7 +60,7 @@ async function volumeTimes(job: Job, draws: Draws, options: VolumeOptions): Prom
       warn('few injections lie in some draws, whose volume-time is uncertain by over 20%');
     estimates.push({ value: scale * value, error: scale * error });
     progress.advance();
-    await breathe();
+    await yieldToEventLoop();
   }
   progress.stop();
   return estimates;

@@ -14,7 +14,7 @@ import {
   text,
 } from '../../lib/cli/options.js';
 import { UsageError, quote } from '../../lib/errors.js';
-import { warn } from '../../lib/io/log.js';
+import { warn } from '../../lib/log.js';
 import { CANDIDATE_OPTIONS, MODEL_OPTIONS } from './options.js';
 
 const assignment: Parser<[name: string, value: number]> = (given) => {

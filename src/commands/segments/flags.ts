@@ -4,7 +4,7 @@ import { Failure, UsageError } from '../../lib/errors.js';
 import { flagItems } from '../../lib/formats/segments/items.js';
 import { readFlags } from '../../lib/formats/segments/read.js';
 import { type FlagWriting, flagWriters, newFlagFile } from '../../lib/formats/segments/write.js';
-import { warn } from '../../lib/io/log.js';
+import { warn } from '../../lib/log.js';
 import { isStdout, updateTarget } from '../../lib/io/target.js';
 import { intersect } from '../../lib/segments/algebra.js';
 import type { Outcome } from '../../lib/segments/combine.js';

@@ -1,7 +1,7 @@
 import { defineVerb } from '../../lib/cli/command.js';
 import { repeated, text } from '../../lib/cli/options.js';
 import { UsageError } from '../../lib/errors.js';
-import { warn } from '../../lib/io/log.js';
+import { warn } from '../../lib/log.js';
 import { plainFlag } from '../../lib/segments/flag.js';
 import { NO_TIME, isEmpty } from '../../lib/segments/list.js';
 import { flagNameOf } from '../../lib/servers/hosts.js';

@@ -1,7 +1,7 @@
 /** Asking servers for flags, for the verbs that do. */
 import { startProgress } from '../../lib/cli/progress.js';
 import { Failure, UsageError } from '../../lib/errors.js';
-import { detail, warn } from '../../lib/io/log.js';
+import { detail, warn } from '../../lib/log.js';
 import { intersect } from '../../lib/segments/algebra.js';
 import { type Flag, plainFlag } from '../../lib/segments/flag.js';
 import { NO_TIME, type SegmentList, isEmpty, listOf } from '../../lib/segments/list.js';

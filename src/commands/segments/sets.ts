@@ -2,7 +2,7 @@
 import { type Example, type Verb, defineVerb } from '../../lib/cli/command.js';
 import type { Job } from '../../lib/cli/job.js';
 import { type OptionValues, flag, option, positiveCount } from '../../lib/cli/options.js';
-import { warn } from '../../lib/io/log.js';
+import { warn } from '../../lib/log.js';
 import {
   type Combination,
   activeInAtLeast,

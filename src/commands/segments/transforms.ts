@@ -3,7 +3,7 @@ import { type Verb, defineVerb } from '../../lib/cli/command.js';
 import { finiteSeconds } from '../../lib/cli/finite-times.js';
 import { flag, option, repeated, text } from '../../lib/cli/options.js';
 import { UsageError } from '../../lib/errors.js';
-import { warn } from '../../lib/io/log.js';
+import { warn } from '../../lib/log.js';
 import { isEmpty } from '../../lib/segments/list.js';
 import { titleOf } from '../../lib/segments/flag.js';
 import {

@@ -13,7 +13,7 @@ import {
 } from '../../lib/cli/options.js';
 import { Failure, UsageError } from '../../lib/errors.js';
 import { readVetoDefiner, vetoRecord } from '../../lib/formats/segments/veto-definer.js';
-import { detail, warn } from '../../lib/io/log.js';
+import { detail, warn } from '../../lib/log.js';
 import { union } from '../../lib/segments/algebra.js';
 import { cascadeStoredFlags, uniteFlags } from '../../lib/segments/combine.js';
 import type { Flag } from '../../lib/segments/flag.js';

@@ -1,4 +1,4 @@
-import { SNR_STEP_HZ } from '../../lib/bank/horizon.js';
+import { SNR_STEP_HZ } from '../../lib/signal/horizon.js';
 import { type Job, createJob } from '../../lib/cli/job.js';
 import { strainOf } from '../../lib/cli/strain-options.js';
 import { Failure, UsageError, locate } from '../../lib/errors.js';
@@ -6,7 +6,7 @@ import { INJECTION_TABLE, type InjectionRow, injectionsOf } from '../../lib/form
 import { psdOnBins, readPsd } from '../../lib/formats/psd.js';
 import { openInput, readItems } from '../../lib/formats/registry.js';
 import { STRAIN_WRITERS } from '../../lib/formats/strain/write.js';
-import { detail, warn } from '../../lib/io/log.js';
+import { detail, warn } from '../../lib/log.js';
 import { checkLimit } from '../../lib/limits.js';
 import { countFinite } from '../../lib/numeric/arrays.js';
 import { isGap, peekFirst, samplesUntil } from '../../lib/signal/blocks.js';

@@ -2,7 +2,7 @@ import { startProgress } from '../../lib/cli/progress.js';
 import { UsageError } from '../../lib/errors.js';
 import { psdOnBins, readPsd } from '../../lib/formats/psd.js';
 import { ifoOfChannel } from '../../lib/formats/strain/choice.js';
-import { breathe } from '../../lib/io/scratch.js';
+import { yieldToEventLoop } from '../../lib/io/scratch.js';
 import { filterSamples, noiseSamples } from '../../lib/signal/noise.js';
 import type { Series } from '../../lib/signal/series.js';
 import { cellToText } from '../../lib/tables/cell.js';
@@ -49,6 +49,6 @@ export async function* noiseBlocks(settings: Settings): AsyncGenerator<Series> {
     };
     done += samples.length;
     progress.advance(samples.length / rateHz);
-    await breathe();
+    await yieldToEventLoop();
   }
 }

@@ -1,7 +1,7 @@
 /** Runs a bank's tasks on this thread and, for large jobs, on others too. */
 import { type Crew, type TaskName, createTasks } from '../../lib/bank/tasks.js';
 import type { Progress } from '../../lib/cli/progress.js';
-import { breathe } from '../../lib/io/scratch.js';
+import { yieldToEventLoop } from '../../lib/io/scratch.js';
 import { type Pool, grantedCores, startPool } from '../../lib/io/workers.js';
 
 /** Each further thread needs this many samples of work to repay its start. */
@@ -39,7 +39,7 @@ export function hireCrew(threads: number | undefined, progress: Progress): Crew 
         await work((each) => helper.run({ name, each }));
       });
       const here = work(async (each) => {
-        await breathe();
+        await yieldToEventLoop();
         return each.map((index) => own[name](index));
       });
       await Promise.all([here, ...elsewhere]).finally(() => (next = count));

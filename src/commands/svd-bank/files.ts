@@ -7,7 +7,7 @@ import { BANK_FORMATS, bankOutput } from '../../lib/formats/bank/write.js';
 import { pathOfEntry, readCache } from '../../lib/formats/cache.js';
 import { choosePsd, psdsAt } from '../../lib/formats/psd.js';
 import { isTerminal } from '../../lib/io/descriptor.js';
-import { warn } from '../../lib/io/log.js';
+import { warn } from '../../lib/log.js';
 import { openSource } from '../../lib/io/source.js';
 import type { Spectrum } from '../../lib/signal/series.js';
 import { cellToText } from '../../lib/tables/cell.js';

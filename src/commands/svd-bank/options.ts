@@ -1,4 +1,4 @@
-import { type Approximant, approximantNamed } from '../../lib/bank/waveforms/models.js';
+import { type Approximant, approximantNamed } from '../../lib/waveforms/models.js';
 import { type OptionValues, list, nonNegative, option, positive, text } from '../../lib/cli/options.js';
 import { UsageError, messageOf, quote } from '../../lib/errors.js';
 

@@ -1,12 +1,12 @@
 /** What `split` and `build` both do to the rows that they read. */
-import { chirpMass } from '../../lib/bank/binary.js';
+import { chirpMass } from '../../lib/waveforms/binary.js';
 import { type Piece, keptRows } from '../../lib/bank/split.js';
 import { type BankRow, ensureIds } from '../../lib/bank/template-rows.js';
-import { type Approximant, MODELS, approximantNamed } from '../../lib/bank/waveforms/models.js';
+import { type Approximant, MODELS, approximantNamed } from '../../lib/waveforms/models.js';
 import type { Job } from '../../lib/cli/job.js';
 import { Failure, UsageError, locate } from '../../lib/errors.js';
 import { readPieces } from '../../lib/formats/bank/templates.js';
-import { warn } from '../../lib/io/log.js';
+import { warn } from '../../lib/log.js';
 import type { ModelRange, TemplateOptions } from './options.js';
 
 /** The division of the O2 and O3 searches. */

@@ -1,4 +1,4 @@
-import { binaryOf, chirpMass } from '../../lib/bank/binary.js';
+import { binaryOf, chirpMass } from '../../lib/waveforms/binary.js';
 import { lambdaEtaSums } from '../../lib/bank/chisq-moments.js';
 import { directFlops, horizonDistanceMpc, horizonTemplate, sliceFlops } from '../../lib/bank/summary.js';
 import {

@@ -1,6 +1,6 @@
 import { mkdirSync } from 'node:fs';
 import { join } from 'node:path';
-import { chirpMass } from '../../lib/bank/binary.js';
+import { chirpMass } from '../../lib/waveforms/binary.js';
 import { type Piece, binsOf, keptRows } from '../../lib/bank/split.js';
 import type { Job } from '../../lib/cli/job.js';
 import { Failure, UsageError, codeOf } from '../../lib/errors.js';

@@ -1,4 +1,4 @@
-import { binaryOf } from '../../lib/bank/binary.js';
+import { binaryOf } from '../../lib/waveforms/binary.js';
 import { matchingOf } from '../../lib/bank/match.js';
 import {
   type SubBank,
@@ -8,13 +8,13 @@ import {
   topRateHz,
 } from '../../lib/bank/svd-bank.js';
 import type { Crew } from '../../lib/bank/tasks.js';
-import { approximantNamed } from '../../lib/bank/waveforms/models.js';
+import { approximantNamed } from '../../lib/waveforms/models.js';
 import { type SmoothPsd, smoothPsd, usableRangeHz } from '../../lib/bank/whitening.js';
 import type { Job } from '../../lib/cli/job.js';
 import { startProgress } from '../../lib/cli/progress.js';
 import { Failure } from '../../lib/errors.js';
 import { isStdout } from '../../lib/io/target.js';
-import { note, report } from '../../lib/io/log.js';
+import { note, report } from '../../lib/log.js';
 import { rowsFromRecords } from '../../lib/tables/rows.js';
 import { hireCrew } from './crew.js';
 import { psdFor, svdBanks } from './files.js';

@@ -11,12 +11,12 @@ import {
   monteCarloVolume,
   sensitiveRange,
 } from '../../lib/inference/sensitive-volume.js';
-import { numbersFrom } from '../../lib/inference/statistic.js';
+import { numbersFrom } from '../../lib/quantities/statistic.js';
 import { volumeDoubts } from '../../lib/inference/volume-doubts.js';
-import { warn } from '../../lib/io/log.js';
+import { warn } from '../../lib/log.js';
 import { checkLimit } from '../../lib/limits.js';
 import type { Fields } from '../../lib/tables/cell.js';
-import { POSITIVE, checkNumbers } from '../../lib/tables/demands.js';
+import { POSITIVE, checkNumbers } from '../../lib/tables/constraints.js';
 import type { RankedRows } from './injections.js';
 import type { BinOptions, VolumeOptions } from './options.js';
 

@@ -3,9 +3,9 @@ import type { Job } from '../../lib/cli/job.js';
 import { Failure, UsageError } from '../../lib/errors.js';
 import { type InjectionRows, readInjections, readTriggers } from '../../lib/formats/candidates.js';
 import { type SearchedTime, readSearchedTime } from '../../lib/formats/searched-time.js';
-import { type Statistic, statisticNamed } from '../../lib/inference/statistic.js';
+import { type Statistic, statisticNamed } from '../../lib/quantities/statistic.js';
 import { timeMatcher } from '../../lib/inference/time-matching.js';
-import { eventTimesOf } from '../../lib/tables/event-time.js';
+import { eventTimesOf } from '../../lib/quantities/event-time.js';
 import { filterRows } from '../../lib/tables/rows.js';
 import type { InjectionOptions, ThresholdOptions } from './options.js';
 

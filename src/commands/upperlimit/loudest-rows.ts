@@ -9,8 +9,8 @@ import {
   farLevels,
   lambdaOf,
 } from '../../lib/inference/loudest-lambda.js';
-import { type Statistic, isFalseAlarmRate, statisticNamed } from '../../lib/inference/statistic.js';
-import { note, warn } from '../../lib/io/log.js';
+import { type Statistic, isFalseAlarmRate, statisticNamed } from '../../lib/quantities/statistic.js';
+import { note, warn } from '../../lib/log.js';
 import { JULIAN_YEAR_S } from '../../lib/numeric/constants.js';
 import { type Fields, cellToText } from '../../lib/tables/cell.js';
 import { findColumn, requireColumn } from '../../lib/tables/fields.js';

@@ -15,9 +15,9 @@ export const slope = defineVerb({
   ],
   async run(job, options) {
     const { logVolumeFit } = await import('../../lib/inference/loudest-lambda.js');
-    const { numbersFrom } = await import('../../lib/inference/statistic.js');
-    const { warn } = await import('../../lib/io/log.js');
-    const { FINITE, FROM_ZERO, checkNumbers } = await import('../../lib/tables/demands.js');
+    const { numbersFrom } = await import('../../lib/quantities/statistic.js');
+    const { warn } = await import('../../lib/log.js');
+    const { FINITE, FROM_ZERO, checkNumbers } = await import('../../lib/tables/constraints.js');
     const { rowsFromRecords } = await import('../../lib/tables/rows.js');
     const [xOf, volumeOf] = await Promise.all([options.x, 'volume'].map(numbersFrom));
     const x: number[] = [];

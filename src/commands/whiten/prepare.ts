@@ -3,7 +3,7 @@ import type { Job } from '../../lib/cli/job.js';
 import { strainOf } from '../../lib/cli/strain-options.js';
 import { Failure, UsageError } from '../../lib/errors.js';
 import { psdOnBins, readPsd } from '../../lib/formats/psd.js';
-import { detail, note, warn } from '../../lib/io/log.js';
+import { detail, note, warn } from '../../lib/log.js';
 import type { SegmentList } from '../../lib/segments/list.js';
 import { condition } from '../../lib/signal/band-filter.js';
 import { meanSquare } from '../../lib/signal/blocks.js';

@@ -1,7 +1,7 @@
 import type { Job } from '../../lib/cli/job.js';
 import { UsageError } from '../../lib/errors.js';
 import { STRAIN_WRITERS } from '../../lib/formats/strain/write.js';
-import { warn } from '../../lib/io/log.js';
+import { warn } from '../../lib/log.js';
 import { isGap, peekFirst } from '../../lib/signal/blocks.js';
 import type { Gap } from '../../lib/signal/gaps.js';
 import type { Series } from '../../lib/signal/series.js';

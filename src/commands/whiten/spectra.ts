@@ -1,12 +1,12 @@
 /** What --emit says about the PSD: itself, its horizon, and lal_whiten's read-outs. */
-import { snrAt1Mpc, summablePsd } from '../../lib/bank/horizon.js';
-import { HORIZON_PER_RANGE, signalEndHz } from '../../lib/bank/reach.js';
-import { MODELS } from '../../lib/bank/waveforms/models.js';
+import { snrAt1Mpc, summablePsd } from '../../lib/signal/horizon.js';
+import { HORIZON_PER_RANGE, signalEndHz } from '../../lib/waveforms/reach.js';
+import { MODELS } from '../../lib/waveforms/models.js';
 import type { Job } from '../../lib/cli/job.js';
 import { UsageError } from '../../lib/errors.js';
 import { PSD_WRITERS, choosePsd, psdsAt } from '../../lib/formats/psd.js';
 import type { Item } from '../../lib/formats/stream.js';
-import { note } from '../../lib/io/log.js';
+import { note } from '../../lib/log.js';
 import { createTransposer } from '../../lib/io/transpose.js';
 import { peekFirst } from '../../lib/signal/blocks.js';
 import { type Measurement, runningPsds, welchPsd } from '../../lib/signal/measure.js';

@@ -4,10 +4,10 @@
  */
 import { powerOfTwoFrom } from '../numeric/rounding.js';
 import { erfc } from '../numeric/special.js';
-import type { Binary } from './binary.js';
+import type { Binary } from '../waveforms/binary.js';
 import { type TimeSlice, ratesOf } from './svd-bank.js';
-import { MODELS } from './waveforms/models.js';
-import { arrivalTimesS } from './waveforms/waveform.js';
+import { MODELS } from '../waveforms/models.js';
+import { arrivalTimesS } from '../waveforms/waveform.js';
 import type { Recipe } from './whitened-spectrum.js';
 
 /** Whitening with a PSD that is smooth over 4 Hz spreads a signal by less than this. */

@@ -2,7 +2,7 @@
 import { checkLimit } from '../limits.js';
 import { type Matrix, rowOf, zeros } from '../numeric/matrix.js';
 import { recordAt } from '../tables/rows.js';
-import { binaryOf } from './binary.js';
+import { binaryOf } from '../waveforms/binary.js';
 import { clipSlice, reversedSlice } from './decompose.js';
 import { gateThreshold, gateWeights } from './gate.js';
 import type { Plan } from './plan.js';

@@ -3,11 +3,11 @@ import { complexFft } from '../numeric/fft.js';
 import { type Matrix, block, dot, multiply, rowOf, transposed } from '../numeric/matrix.js';
 import { powerOfTwoFrom } from '../numeric/rounding.js';
 import { spansOf } from './bands.js';
-import { type Binary, binaryOf } from './binary.js';
+import { type Binary, binaryOf } from '../waveforms/binary.js';
 import { reversedSlice } from './decompose.js';
 import { filterOriginS } from './sampling.js';
 import { type Slice, type SubBank, filterLengthS, topRateHz } from './svd-bank.js';
-import type { Approximant } from './waveforms/models.js';
+import type { Approximant } from '../waveforms/models.js';
 import { type Recipe, bandSpectra, chirpOf } from './whitened-spectrum.js';
 import type { SmoothPsd } from './whitening.js';
 

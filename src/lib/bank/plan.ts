@@ -6,12 +6,17 @@ import { findPositiveRoot } from '../numeric/roots.js';
 import { powerOfTwoFrom } from '../numeric/rounding.js';
 import { tukeyWindow } from '../signal/windows.js';
 import { type RateBand, type Track, bandFor, bandsFor, trackOf } from './bands.js';
-import { type Binary, chirpMass, effectiveSpin, totalMassS } from './binary.js';
-import { chirpTimeBoundS, durationBoundS, newtonianFrequencyHz, ringdownTimeBoundS } from './durations.js';
+import { type Binary, chirpMass, effectiveSpin, totalMassS } from '../waveforms/binary.js';
+import {
+  chirpTimeBoundS,
+  durationBoundS,
+  newtonianFrequencyHz,
+  ringdownTimeBoundS,
+} from '../waveforms/durations.js';
 import { autocorrelationSampler, bandSampler } from './sampling.js';
 import { type TimeSlice, filterLengthS } from './svd-bank.js';
 import { type SliceRules, timeSlices } from './time-slices.js';
-import { type Approximant, MODELS } from './waveforms/models.js';
+import { type Approximant, MODELS } from '../waveforms/models.js';
 import { type Recipe, chirpOf } from './whitened-spectrum.js';
 import type { SmoothPsd } from './whitening.js';
 

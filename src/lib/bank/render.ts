@@ -2,12 +2,12 @@
 import { Failure } from '../errors.js';
 import { type Matrix, dot, rowOf } from '../numeric/matrix.js';
 import { roundedTo } from '../numeric/rounding.js';
-import type { Binary } from './binary.js';
+import type { Binary } from '../waveforms/binary.js';
 import { type LambdaEtaSums, lambdaEtaSums } from './chisq-moments.js';
 import { type Plan, endTaper } from './plan.js';
 import { autocorrelationSampler, bandSampler } from './sampling.js';
 import { filterLengthS, sampleCount } from './svd-bank.js';
-import { MODELS } from './waveforms/models.js';
+import { MODELS } from '../waveforms/models.js';
 import { chirpOf } from './whitened-spectrum.js';
 import type { SmoothPsd } from './whitening.js';
 

@@ -10,10 +10,10 @@ import {
   symmetricMassRatio,
   totalMass,
   totalMassS,
-} from './binary.js';
-import { durationBoundS } from './durations.js';
+} from '../waveforms/binary.js';
+import { durationBoundS } from '../waveforms/durations.js';
 import type { BankRow } from './template-rows.js';
-import { phaseSeries } from './waveforms/taylor-f2.js';
+import { phaseSeries } from '../waveforms/taylor-f2.js';
 
 /** A sub-bank before it is built. The rows to be clipped serve only to steady the decomposition. */
 export interface Piece {

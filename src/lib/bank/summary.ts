@@ -1,6 +1,6 @@
 /** What a bank costs to filter with, and which template stands for its reach. */
 import type { Spectrum } from '../signal/series.js';
-import { snrAt1Mpc, summablePsd } from './horizon.js';
+import { snrAt1Mpc, summablePsd } from '../signal/horizon.js';
 import {
   type Slice,
   type SubBank,
@@ -11,7 +11,7 @@ import {
   snrSquaredAt1Mpc,
   topRateHz,
 } from './svd-bank.js';
-import { phenomD } from './waveforms/phenom-d.js';
+import { phenomD } from '../waveforms/phenom-d.js';
 
 const HORIZON_SNR = 8;
 

@@ -2,7 +2,7 @@
 import type { Matrix } from '../numeric/matrix.js';
 import type { Spectrum } from '../signal/series.js';
 import type { Fields } from '../tables/cell.js';
-import type { Binary } from './binary.js';
+import type { Binary } from '../waveforms/binary.js';
 
 export interface Template extends Binary {
   readonly id: number;

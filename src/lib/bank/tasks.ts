@@ -1,6 +1,6 @@
 /** The pieces of work that threads share. Each gives the same bytes on any thread. */
 import type { Matrix } from '../numeric/matrix.js';
-import type { Binary } from './binary.js';
+import type { Binary } from '../waveforms/binary.js';
 import { type Decomposition, decompose } from './decompose.js';
 import { type Agreement, type Matcher, type Matching, createMatcher } from './match.js';
 import type { Plan } from './plan.js';

@@ -5,7 +5,7 @@ import { numbersOf, requireColumn } from '../tables/fields.js';
 import { optionalNumbers } from '../tables/optional-numbers.js';
 import { type Rows, cellsOf, rowsFromColumns } from '../tables/rows.js';
 import { schemaOf } from '../tables/schema.js';
-import { type Binary, chirpMass, symmetricMassRatio, totalMass } from './binary.js';
+import { type Binary, chirpMass, symmetricMassRatio, totalMass } from '../waveforms/binary.js';
 import { alignedSpins, inPlaneSpins } from './spin-columns.js';
 import type { Template } from './svd-bank.js';
 

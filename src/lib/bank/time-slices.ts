@@ -2,8 +2,8 @@
 import { checkLimit } from '../limits.js';
 import { largestOf } from '../numeric/arrays.js';
 import { powerOfTwoFrom } from '../numeric/rounding.js';
-import type { Binary } from './binary.js';
-import { durationBoundS } from './durations.js';
+import type { Binary } from '../waveforms/binary.js';
+import { durationBoundS } from '../waveforms/durations.js';
 import type { TimeSlice } from './svd-bank.js';
 
 /** The sizes are powers of two. */

@@ -4,10 +4,10 @@ import { loadKernel } from '../numeric/kernel.js';
 import phasorsWasm from '../numeric/kernels/phasors.wasm';
 import { addScaled } from '../numeric/matrix.js';
 import { rise } from '../signal/ramp.js';
-import { type Binary, largestSpin, totalMassS } from './binary.js';
-import { chirpTimeBoundS, newtonianFrequencyHz } from './durations.js';
-import { type Approximant, MODELS } from './waveforms/models.js';
-import { type Waveform, evenGrid } from './waveforms/waveform.js';
+import { type Binary, largestSpin, totalMassS } from '../waveforms/binary.js';
+import { chirpTimeBoundS, newtonianFrequencyHz } from '../waveforms/durations.js';
+import { type Approximant, MODELS } from '../waveforms/models.js';
+import { type Waveform, evenGrid } from '../waveforms/waveform.js';
 import { type Passband, type SmoothPsd, whiteningFilter } from './whitening.js';
 
 /** All that decides a whitened template, but for its masses and spins. */

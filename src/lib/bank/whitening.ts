@@ -7,8 +7,8 @@ import { regridPsd } from '../signal/psd.js';
 import { rise } from '../signal/ramp.js';
 import type { Spectrum } from '../signal/series.js';
 import { tukeyWindow } from '../signal/windows.js';
-import { phenomD } from './waveforms/phenom-d.js';
-import { evenGrid } from './waveforms/waveform.js';
+import { phenomD } from '../waveforms/phenom-d.js';
+import { evenGrid } from '../waveforms/waveform.js';
 
 const BINS_PER_HZ = 32;
 

@@ -2,7 +2,7 @@
 import { fstatSync, writeSync } from 'node:fs';
 import { Failure, UsageError, codeOf, messageOf } from '../errors.js';
 import { errorRecord } from '../formats/ndjson/records.js';
-import { configureLog, report } from '../io/log.js';
+import { configureLog, report } from '../log.js';
 import { isStdout, stdoutState, writeTarget } from '../io/target.js';
 import { cellToJson } from '../tables/cell.js';
 import { type CommandSpec, SHARED_OPTIONS, sharedOptionsOf } from './command.js';

@@ -2,7 +2,7 @@
 import type { SingleBar } from 'cli-progress';
 import { writeSync } from 'node:fs';
 import { isTerminal } from '../io/descriptor.js';
-import { isQuiet, setLineClearer } from '../io/log.js';
+import { isQuiet, setLineClearer } from '../log.js';
 
 export interface Progress {
   /** Cheap enough to call often. The bar is drawn when the event loop next runs. */

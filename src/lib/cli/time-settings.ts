@@ -1,7 +1,6 @@
-/** Connects the reading of dates to stderr and to the environment. */
+/** Connects the reading of dates to the environment. */
 import { readFileSync } from 'node:fs';
 import { UsageError } from '../errors.js';
-import { warn } from '../io/log.js';
 import { explainSystemError } from '../io/system-error.js';
 import { timeSettings } from '../time/settings.js';
 
@@ -12,7 +11,6 @@ export function configureTime(given: { leapSecondFile?: string; dateOrder?: stri
   if (order !== undefined && order !== 'mdy' && order !== 'dmy') {
     throw new UsageError('GWKIT_DATE_ORDER must be mdy or dmy');
   }
-  timeSettings.warn = warn;
   timeSettings.dateOrder = order;
   if (!path) return;
   timeSettings.readLeapSeconds = () => {

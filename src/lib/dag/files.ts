@@ -4,7 +4,7 @@ import * as fs from 'node:fs';
 import { isAbsolute, join, relative, resolve } from 'node:path';
 import { Failure } from '../errors.js';
 import { isFolder } from '../io/folder.js';
-import { warn } from '../io/log.js';
+import { warn } from '../log.js';
 import { type Requests, resourceLines } from './resources.js';
 import { type Placement, type Staged, jobScript, workFolder } from './script.js';
 import { type Workflow, type WorkflowJob, refusal } from './workflow.js';

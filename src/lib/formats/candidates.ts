@@ -9,7 +9,7 @@ import {
   joinCoincs,
   keysOf,
 } from '../inference/coincidences.js';
-import { type Statistic, foundLoudness } from '../inference/statistic.js';
+import { type Statistic, foundLoudness } from '../quantities/statistic.js';
 import { joinNumbers } from '../numeric/arrays.js';
 import { suggest } from '../tables/fields.js';
 import type { Rows } from '../tables/rows.js';

@@ -1,5 +1,5 @@
 /** For formats whose only real number is a double. */
-import { warn } from '../io/log.js';
+import { warn } from '../log.js';
 import { type Cell, Decimal } from '../tables/cell.js';
 
 /** Takes a number between 1e8 and 1e10, with digits that a double drops, for a GPS time. */

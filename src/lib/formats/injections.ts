@@ -1,8 +1,8 @@
 /** Injections to and from the rows of a sim_inspiral table. */
-import { chirpMass, symmetricMassRatio } from '../bank/binary.js';
+import { chirpMass, symmetricMassRatio } from '../waveforms/binary.js';
 import { alignedSpins, inPlaneSpins } from '../bank/spin-columns.js';
 import { single } from '../bank/template-rows.js';
-import { type Approximant, approximantNamed } from '../bank/waveforms/models.js';
+import { type Approximant, approximantNamed } from '../waveforms/models.js';
 import { Failure, locate } from '../errors.js';
 import { type Injection, signalIn } from '../signal/injection.js';
 import { DETECTORS } from '../sky/detectors.js';

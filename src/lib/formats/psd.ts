@@ -1,7 +1,7 @@
 /** PSDs from LIGO_LW, HDF5, the stream or two columns of text, and models by name. */
 import { existsSync } from 'node:fs';
 import { Failure } from '../errors.js';
-import { note, warn } from '../io/log.js';
+import { note, warn } from '../log.js';
 import { middleOf } from '../numeric/arrays.js';
 import { modelPsd } from '../signal/model-psds.js';
 import { interpolatePsd, regridPsd } from '../signal/psd.js';

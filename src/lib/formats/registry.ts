@@ -134,7 +134,7 @@ export function suffixOf(path: string): string | undefined {
 }
 
 /** So little is left that only the first bytes of a signature, or the suffix, show what it was. */
-function isStump({ head, name }: Source): boolean {
+function isTruncated({ head, name }: Source): boolean {
   if (head.length === 0) {
     const format = formatNamed(suffixOf(name) ?? '');
     return format?.magic !== undefined || format?.name === 'xml';
@@ -146,7 +146,7 @@ function isStump({ head, name }: Source): boolean {
 async function sniff(source: Source): Promise<string> {
   const binary = FORMATS.find(({ magic }) => magic !== undefined && startsWith(source.head, magic));
   if (binary) return binary.name;
-  if (isStump(source)) throw new Failure('is empty or cut short; fetch or make it again', source.name);
+  if (isTruncated(source)) throw new Failure('is empty or cut short; fetch or make it again', source.name);
   if (!looksLikeText(source.head))
     throw new Failure('is in no format that gwkit knows, or is cut short', source.name);
   // Enough is the first line that is neither blank nor a comment, so a live stream starts at once.

@@ -1,7 +1,7 @@
 /** The time that a search covered. */
 import { Failure } from '../errors.js';
 import { type Segment, holdsTime, livetimeOf, segmentsOf } from '../segments/list.js';
-import { eventTimesOf } from '../tables/event-time.js';
+import { eventTimesOf } from '../quantities/event-time.js';
 import type { Rows } from '../tables/rows.js';
 import { gpsToSeconds } from '../time/gps.js';
 import { readActiveTime } from './segments/read.js';

@@ -10,15 +10,18 @@ import {
   unitFactor,
 } from '../inference/volume-time.js';
 import { type Fields, cellToText, emptyFields } from '../tables/cell.js';
-import { type Demand, FROM_ZERO, checkNumbers, requireNumbers } from '../tables/demands.js';
+import { type Constraint, FROM_ZERO, checkNumbers, requireNumbers } from '../tables/constraints.js';
 import { atRow, findColumn, looseName, numbersOf, requireColumn } from '../tables/fields.js';
 import { type Column, type Rows, cellAt } from '../tables/rows.js';
 import { readItems } from './registry.js';
 import { type Input, onlyRows } from './stream.js';
 
 const BIN_FIELDS = ['mass_bin', 'mass_low', 'mass_high', 'mass2_low', 'mass2_high'];
-const VT: Demand = { wanted: `0 or ${USABLE_SIZES}`, test: (value) => value === 0 || isUsableSize(value) };
-const LAMBDA: Demand = { wanted: 'a number from 0 to inf', test: (value) => value >= 0 };
+const VT: Constraint = {
+  wanted: `0 or ${USABLE_SIZES}`,
+  test: (value) => value === 0 || isUsableSize(value),
+};
+const LAMBDA: Constraint = { wanted: 'a number from 0 to inf', test: (value) => value >= 0 };
 
 export interface SearchGroup {
   /** The fields that set it apart. */

@@ -1,6 +1,6 @@
 /** Bins of mass, and the masses of injections that each kind needs. */
-import { chirpMass } from '../bank/binary.js';
-import { POSITIVE, requireNumbers } from '../tables/demands.js';
+import { chirpMass } from '../waveforms/binary.js';
+import { POSITIVE, requireNumbers } from '../tables/constraints.js';
 import { findColumn } from '../tables/fields.js';
 import type { Rows } from '../tables/rows.js';
 import type { RankedInjection } from './sensitive-volume.js';

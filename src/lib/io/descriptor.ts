@@ -1,7 +1,7 @@
 /** Bytes to and from an open file descriptor. */
 import { fstatSync, readSync, statSync, writeSync } from 'node:fs';
 import { codeOf } from '../errors.js';
-import { breathe } from './scratch.js';
+import { yieldToEventLoop } from './scratch.js';
 
 export type Chunks = AsyncIterable<Buffer>;
 
@@ -21,7 +21,7 @@ export async function* readDescriptor(fd: number): AsyncGenerator<Buffer> {
     const length = readSync(fd, chunk);
     if (length === 0) return;
     yield chunk.subarray(0, length);
-    await breathe();
+    await yieldToEventLoop();
   }
 }
 
@@ -35,7 +35,7 @@ export async function writeDescriptor(fd: number, bytes: Uint8Array): Promise<vo
       await new Promise((resume) => setTimeout(resume, 1));
     }
   }
-  await breathe();
+  await yieldToEventLoop();
 }
 
 export function isTerminal(fd: 0 | 1 | 2): boolean {

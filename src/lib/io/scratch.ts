@@ -38,7 +38,7 @@ export function exitOnSuspend(): void {
 }
 
 /** Lets pending signal handlers run. Long synchronous work awaits this now and then. */
-export function breathe(): Promise<void> {
+export function yieldToEventLoop(): Promise<void> {
   return new Promise((resume) => setImmediate(resume));
 }
 

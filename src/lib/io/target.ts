@@ -5,7 +5,7 @@ import { Failure, codeOf } from '../errors.js';
 import { createAppender } from './appender.js';
 import { compressionOfPath } from './compression.js';
 import { readDescriptor, writeDescriptor } from './descriptor.js';
-import { breathe, makePrivateFolder, removePrivateFolder, scratchPath } from './scratch.js';
+import { yieldToEventLoop, makePrivateFolder, removePrivateFolder, scratchPath } from './scratch.js';
 import { explainSystemError } from './system-error.js';
 
 /** Makes a file at the path given, for formats that seek (HDF5, SQLite, WAV). */
@@ -64,7 +64,7 @@ async function pourIntoDraft(pieces: AsyncIterable<Uint8Array>, path: string): P
   try {
     for await (const piece of pieces) {
       file.append(piece);
-      await breathe();
+      await yieldToEventLoop();
     }
   } finally {
     await file.close();
@@ -108,7 +108,7 @@ async function replaceFile(path: string, make: FileMaker, checkJustBefore?: () =
     await makeDurably(draft, make);
     if (old) fs.chmodSync(draft, old.mode);
     // A signal that came during the work ends the job here, with the old content in place.
-    await breathe();
+    await yieldToEventLoop();
     checkJustBefore?.();
     fs.renameSync(draft, path);
   } finally {

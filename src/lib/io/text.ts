@@ -4,7 +4,7 @@ import { Failure } from '../errors.js';
 import { checkLimit } from '../limits.js';
 import { peek, startsWith } from './chunks.js';
 import type { Chunks } from './descriptor.js';
-import { warn } from './log.js';
+import { warn } from '../log.js';
 
 /** Whole lines, and the number of the first. Only an input's last block can lack its final newline. */
 export interface LineBlock {

@@ -1,6 +1,6 @@
 /** Takes a matrix row by row and gives it back column by column, through a scratch file if it is large. */
 import { closeSync, openSync, readSync, writeFileSync } from 'node:fs';
-import { breathe, scratchPath } from './scratch.js';
+import { yieldToEventLoop, scratchPath } from './scratch.js';
 
 export interface Transposer {
   add(row: Float64Array): void;
@@ -41,7 +41,7 @@ export function createTransposer(width: number, tileValues = TILE_VALUES): Trans
           );
           yield values.subarray(0, rows);
         }
-        await breathe();
+        await yieldToEventLoop();
       }
       if (fd !== undefined) closeSync(fd);
     },

@@ -1,8 +1,8 @@
 /** Polynomial interpolation on [-1, 1] as Σ series[n] T_n(x) (DLMF 3.11(ii)). */
-import { remembered } from './remembered.js';
+import { memoize } from './memoize.js';
 
 /** T_n at node j, at [n × count + j]. */
-const cosines = remembered((count: number) =>
+const cosines = memoize((count: number) =>
   new Float64Array(count * count).map((_, at) =>
     Math.cos((Math.PI * Math.floor(at / count) * (count - (at % count) - 0.5)) / count),
   ),

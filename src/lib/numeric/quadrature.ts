@@ -1,5 +1,5 @@
 /** Integrals in one variable. */
-import { remembered } from './remembered.js';
+import { memoize } from './memoize.js';
 
 /** ∫f ≈ Σ weights[i] f(nodes[i]), with the nodes rising. Not to be changed. */
 export interface Rule {
@@ -8,7 +8,7 @@ export interface Rule {
 }
 
 /** On [-1, 1]; exact for polynomials of degree below 2 × order. */
-const gaussLegendre = remembered((order: number): Rule => {
+const gaussLegendre = memoize((order: number): Rule => {
   const rule = { nodes: new Float64Array(order), weights: new Float64Array(order) };
   for (let i = 0; 2 * i < order; i++) {
     // Newton's method on P_order, which comes from its recurrence (DLMF 18.9.1).

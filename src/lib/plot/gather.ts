@@ -1,9 +1,9 @@
 /** Keeps, of any number of rows, only the numbers that a plan draws. */
-import { warn } from '../io/log.js';
+import { warn } from '../log.js';
 import { checkLimit } from '../limits.js';
 import { cellToNumber, cellToText } from '../tables/cell.js';
-import { columnNamed } from '../tables/derived.js';
-import { compileExpression } from '../tables/expression.js';
+import { columnNamed } from '../quantities/derived.js';
+import { compileExpression } from '../quantities/expression.js';
 import { MissingColumn, findColumn, numbersOf, timesOf } from '../tables/fields.js';
 import { type Column, type Rows, cellAt } from '../tables/rows.js';
 import { Failure } from '../errors.js';

@@ -2,7 +2,7 @@
 import type { Markish, RenderFunction } from '@observablehq/plot';
 import * as Plot from '../../vendor/observable-plot.js';
 import { Failure } from '../errors.js';
-import { warn } from '../io/log.js';
+import { warn } from '../log.js';
 import { INK, type Panel, valuesOn } from './figure.js';
 import { plainText, textWidth } from './labels.js';
 import { LEGEND_ROW, drawLegend, legendRows } from './legend.js';

@@ -2,7 +2,7 @@
 import { Failure } from '../errors.js';
 import { risingOrder } from '../numeric/arrays.js';
 import { cellToNumber, cellToText } from '../tables/cell.js';
-import { columnNamed } from '../tables/derived.js';
+import { columnNamed } from '../quantities/derived.js';
 import { MissingColumn, findColumn, looseName, requireColumn } from '../tables/fields.js';
 import { type Column, type Rows, cellsOf } from '../tables/rows.js';
 import { type Axis, type Figure, type Numbers, rangeOf } from './figure.js';

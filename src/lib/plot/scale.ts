@@ -1,6 +1,6 @@
 /** From an axis and its data to limits, ticks and pixels. */
 import { Failure } from '../errors.js';
-import { warn } from '../io/log.js';
+import { warn } from '../log.js';
 import { type Axis, type Numbers, type Tick, rangeOf } from './figure.js';
 import { formatTo, superscript } from './labels.js';
 import { multiplesIn, roundStep } from './round-numbers.js';

@@ -1,7 +1,7 @@
 import { Failure } from '../errors.js';
 import { distinctValues } from '../inference/grid.js';
 import { countBelow } from '../numeric/arrays.js';
-import type { PointFunction } from '../tables/expression.js';
+import type { PointFunction } from '../quantities/expression.js';
 
 /** Linear in each coordinate between the rows of a full grid, which may come in any order; 0 beyond it. */
 export function griddedFunction(

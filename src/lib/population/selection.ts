@@ -1,5 +1,5 @@
 /** Selection functions, and the part of a mixture that they let through. */
-import type { PointFunction } from '../tables/expression.js';
+import type { PointFunction } from '../quantities/expression.js';
 import { type Component, eachNode, mappedDensity } from './mixture.js';
 import { type Points, type Space, jacobians, mapPoints } from './space.js';
 import { quasiNormalPoints } from './variates.js';

@@ -1,11 +1,18 @@
 /** The mass ratio and the effective spins of posterior samples, from whichever columns they have. */
-import { type Demand, FINITE, FROM_ZERO, POSITIVE, checkNumbers, requireNumbers } from '../tables/demands.js';
+import {
+  type Constraint,
+  FINITE,
+  FROM_ZERO,
+  POSITIVE,
+  checkNumbers,
+  requireNumbers,
+} from '../tables/constraints.js';
 import { findColumn } from '../tables/fields.js';
 import { type Rows, withColumn } from '../tables/rows.js';
 import { type Spin, chiEffOf, chiPOf } from './spin-prior.js';
 
-const MASS_RATIO: Demand = { wanted: 'the lighter mass over the heavier', test: (q) => q > 0 && q <= 1 };
-const COSINE: Demand = { wanted: 'a number from -1 to 1', test: (value) => Math.abs(value) <= 1 };
+const MASS_RATIO: Constraint = { wanted: 'the lighter mass over the heavier', test: (q) => q > 0 && q <= 1 };
+const COSINE: Constraint = { wanted: 'a number from -1 to 1', test: (value) => Math.abs(value) <= 1 };
 
 export function massRatios(rows: Rows): Float64Array {
   const frame = ['', '_source'].find((suffix) => findColumn(rows, `mass_1${suffix}`));

@@ -1,7 +1,7 @@
 /** Components drawn from the prior of a population. Sums over them stand for integrals over that prior. */
 import { gammaVariate } from '../numeric/gamma-variate.js';
 import type { Random } from '../numeric/random.js';
-import type { PointFunction } from '../tables/expression.js';
+import type { PointFunction } from '../quantities/expression.js';
 import { diagonalMatrix } from './covariance.js';
 import type { Gaussian } from './mixture.js';
 import type { PopulationPrior } from './priors.js';

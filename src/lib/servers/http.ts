@@ -3,7 +3,7 @@ import type { IncomingMessage, RequestOptions } from 'node:http';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Failure, codeOf } from '../errors.js';
 import { parseJson } from '../formats/ndjson/json.js';
-import { detail } from '../io/log.js';
+import { detail } from '../log.js';
 import { checkLimit } from '../limits.js';
 import { type Fields, isFields } from '../tables/cell.js';
 

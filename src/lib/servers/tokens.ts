@@ -1,7 +1,7 @@
 /** Finding a bearer token: the places of SciTokens and HTCondor, then those of WLCG's discovery rules. */
 import { readFileSync, readdirSync, statSync } from 'node:fs';
 import { join } from 'node:path';
-import { detail } from '../io/log.js';
+import { detail } from '../log.js';
 
 const SCOPES = ['dqsegdb.read', 'read:/DQSegDB'];
 const ANY_AUDIENCE = ['ANY', 'https://wlcg.cern.ch/jwt/v1/any'];

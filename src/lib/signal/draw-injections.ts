@@ -1,5 +1,5 @@
 /** Random binaries, isotropic in position and orientation. */
-import { chirpMass } from '../bank/binary.js';
+import { chirpMass } from '../waveforms/binary.js';
 import { type DistanceDraw, UNIFORM_POWERS, distanceOfChirpDistance } from '../inference/sensitive-volume.js';
 import type { Random } from '../numeric/random.js';
 import type { Injection } from './injection.js';

@@ -1,13 +1,13 @@
 /** The signal of a compact binary as one detector records it. */
-import { type Binary, largestSpin } from '../bank/binary.js';
-import { chirpTimeBoundS, ringdownTimeBoundS } from '../bank/durations.js';
-import { snrAt1Mpc } from '../bank/horizon.js';
-import { signalEndHz } from '../bank/reach.js';
-import { type Approximant, MODELS, waveformSpectrum } from '../bank/waveforms/models.js';
-import type { Waveform } from '../bank/waveforms/waveform.js';
+import { type Binary, largestSpin } from '../waveforms/binary.js';
+import { chirpTimeBoundS, ringdownTimeBoundS } from '../waveforms/durations.js';
+import { snrAt1Mpc } from './horizon.js';
+import { signalEndHz } from '../waveforms/reach.js';
+import { type Approximant, MODELS, waveformSpectrum } from '../waveforms/models.js';
+import type { Waveform } from '../waveforms/waveform.js';
 import { Failure } from '../errors.js';
 import { realFft } from '../numeric/fft.js';
-import { remembered } from '../numeric/remembered.js';
+import { memoize } from '../numeric/memoize.js';
 import { powerOfTwoFrom } from '../numeric/rounding.js';
 import { type Detector, type SkyPosition, antennaPattern, geocentreDelayS } from '../sky/detectors.js';
 import { type Gps, gpsToSeconds, sampleTime } from '../time/gps.js';
@@ -106,7 +106,7 @@ export function optimalSnr(
   return snrAt1Mpc(waveform, psd, { fLowHz: lowHz, fHighHz: highHz }) / effectiveDistanceMpc;
 }
 
-const fftOf = remembered((size: number) => realFft(size));
+const fftOf = memoize((size: number) => realFft(size));
 
 /** The signal on the grid of this block's samples. */
 function render(signal: Signal, grid: Series): Series {

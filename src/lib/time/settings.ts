@@ -1,13 +1,14 @@
+import { warn } from '../log.js';
+
 /** What the reading of dates needs from outside. The command line fills it in, since science does no I/O. */
 export interface TimeSettings {
-  warn(message: string): void;
   /** Settles 01/02/2015. Unset, the month is first where it can be, with a warning. */
   dateOrder?: 'mdy' | 'dmy';
   /** A newer list of leap seconds; called only when a date is first needed. */
   readLeapSeconds?: () => { name: string; text: string };
 }
 
-export const timeSettings: TimeSettings = { warn: () => undefined };
+export const timeSettings: TimeSettings = {};
 
 const warnedKinds = new Set<string>();
 
@@ -15,5 +16,5 @@ const warnedKinds = new Set<string>();
 export function warnOnce(kind: string, message: string): void {
   if (warnedKinds.has(kind)) return;
   warnedKinds.add(kind);
-  timeSettings.warn(message);
+  warn(message);
 }

@@ -1,11 +1,11 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { Decimal } from '../../../src/lib/tables/cell.js';
-import { clusterMask } from '../../../src/lib/tables/cluster.js';
-import { columnNamed } from '../../../src/lib/tables/derived.js';
+import { clusterMask } from '../../../src/lib/query/cluster.js';
+import { columnNamed } from '../../../src/lib/quantities/derived.js';
 import { IdMap } from '../../../src/lib/tables/ids.js';
 import { cellsOf, gpsColumn, rowsFromRecords } from '../../../src/lib/tables/rows.js';
-import { createSortKey } from '../../../src/lib/tables/sort-key.js';
+import { createSortKey } from '../../../src/lib/query/sort-key.js';
 
 test('clustering keeps what no near event beats', () => {
   const event = fc.record({

@@ -2,7 +2,7 @@
 import type { ReactElement } from 'react';
 import type { Items } from '../../formats/stream.js';
 import { keepAwake } from '../../io/keep-awake.js';
-import { printable, setLineClearer } from '../../io/log.js';
+import { printable, setLineClearer } from '../../log.js';
 import { writeTarget } from '../../io/target.js';
 import type { Rows } from '../../tables/rows.js';
 import { captionProgress, stopProgress } from '../progress.js';

@@ -1,4 +1,4 @@
-import { printable } from '../../io/log.js';
+import { printable } from '../../log.js';
 import type { Fields } from '../../tables/cell.js';
 import { type Rows, recordAt } from '../../tables/rows.js';
 import { type Line, type Screen, type View, counted, cut, faint, shortCell, title } from './view.js';

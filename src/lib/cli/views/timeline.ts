@@ -1,4 +1,4 @@
-import { printable } from '../../io/log.js';
+import { printable } from '../../log.js';
 import { cellToText } from '../../tables/cell.js';
 import { type Rows, cellAt } from '../../tables/rows.js';
 import { type Line, type View, axisEnds, counted, cut, faint, shortCell, shownNumbers } from './view.js';

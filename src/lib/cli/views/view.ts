@@ -1,6 +1,6 @@
 /** A view takes items as they pass, keeps only what a screen can show, and draws itself as lines. */
 import { Failure } from '../../errors.js';
-import { printable } from '../../io/log.js';
+import { printable } from '../../log.js';
 import { type Cell, Decimal, cellToNumber, cellToText } from '../../tables/cell.js';
 import { numbersOf } from '../../tables/fields.js';
 import { type Column, type Rows, cellsOf } from '../../tables/rows.js';

@@ -1,7 +1,7 @@
 /** SVD banks in HDF5: a group for each sub-bank and slice, with gstlal's names, and matrices row after row. */
 import type { SubBank } from '../../bank/svd-bank.js';
 import { TEMPLATE_TABLE } from '../../bank/template-rows.js';
-import { warn } from '../../io/log.js';
+import { warn } from '../../log.js';
 import type { FileMaker } from '../../io/target.js';
 import { Failure, quote } from '../../errors.js';
 import { checkLimit } from '../../limits.js';

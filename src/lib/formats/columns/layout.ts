@@ -1,6 +1,6 @@
 /** Working out, from its first lines, how a file of text columns is laid out. */
 import { Failure, quote } from '../../errors.js';
-import { remembered } from '../../numeric/remembered.js';
+import { memoize } from '../../numeric/memoize.js';
 import { parseNumber } from '../../tables/cell.js';
 import type { ReadOptions } from '../stream.js';
 import { BLANKS, splitRecord, splitter, tokenText } from './split.js';
@@ -179,7 +179,7 @@ export function findLayout(text: Buffer, options: ReadOptions): Layout {
   // Excel's own hint, on a line of its own.
   const hint = /^sep=(.)\r?\n/i.exec(text.toString('latin1', 0, 8));
   const given = options.delimiter ?? hint?.[1];
-  const linesBy = remembered((delimiter: number) => sampleLines(text, delimiter));
+  const linesBy = memoize((delimiter: number) => sampleLines(text, delimiter));
   const delimiter =
     (given === ' ' ? BLANKS : given?.charCodeAt(0)) ??
     findDelimiter(text, linesBy, options.decimalComma ?? false);

@@ -1,6 +1,6 @@
 /** CSV, TSV and columns of text. */
 import { Failure, locate, quote } from '../../errors.js';
-import { warn } from '../../io/log.js';
+import { warn } from '../../log.js';
 import { type LineBlock, countNewlines } from '../../io/text.js';
 import { checkLimit } from '../../limits.js';
 import { type Cell, type Fields, parseNumber } from '../../tables/cell.js';

@@ -1,5 +1,5 @@
 import { Failure } from '../../errors.js';
-import { warn } from '../../io/log.js';
+import { warn } from '../../log.js';
 import { type Cell, Decimal, cellToText } from '../../tables/cell.js';
 import type { Rows } from '../../tables/rows.js';
 import { emitRows } from '../emit.js';

@@ -1,6 +1,6 @@
 /** External triggers: the rows of an external_trigger table, or any rows with a time and a sky position. */
 import { Failure, locate } from '../../errors.js';
-import { warn } from '../../io/log.js';
+import { warn } from '../../log.js';
 import type { SkyPosition } from '../../sky/detectors.js';
 import { cellToText } from '../../tables/cell.js';
 import { findColumn, numbersOf, pairedTimesOf, requireColumn } from '../../tables/fields.js';

@@ -1,5 +1,5 @@
 /** A slice of a one-dimensional dataset as columns, decoded from its bytes. */
-import { warn } from '../../io/log.js';
+import { warn } from '../../log.js';
 import { checkLimit } from '../../limits.js';
 import { type Cell, formatNumber, shortenFloat32 } from '../../tables/cell.js';
 import { type Column, type NumberArray, cellsOf } from '../../tables/rows.js';

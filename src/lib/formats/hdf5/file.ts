@@ -1,7 +1,7 @@
 /** Opening, walking and creating HDF5 files. The library loads on first use. */
 import type { Dataset, File, Group } from '../../../vendor/h5wasm.esm.js';
 import { Failure, messageOf } from '../../errors.js';
-import { warn } from '../../io/log.js';
+import { warn } from '../../log.js';
 import type { Source } from '../../io/source.js';
 import type { FileMaker } from '../../io/target.js';
 import { checkLimit } from '../../limits.js';

@@ -1,8 +1,8 @@
 /** Tables anywhere in an HDF5 file: compound datasets (astropy, Omicron), and groups with a dataset per column (PyCBC). */
 import { basename } from 'node:path/posix';
 import { Failure } from '../../errors.js';
-import { warn } from '../../io/log.js';
-import { breathe } from '../../io/scratch.js';
+import { warn } from '../../log.js';
+import { yieldToEventLoop } from '../../io/scratch.js';
 import { checkLimit } from '../../limits.js';
 import { tableHeader } from '../../tables/document.js';
 import { type Column, type Rows, cellsOf, rowsFromColumns } from '../../tables/rows.js';
@@ -113,7 +113,7 @@ async function* namedRows(
     const first = count + 1;
     count += batch.length;
     yield { ...batch, table, place: (row) => `${file}: ${holder.path} row ${first + row}` };
-    await breathe();
+    await yieldToEventLoop();
   }
 }
 

@@ -1,7 +1,7 @@
 /** Tables into HDF5: each a compound dataset, as astropy has it, or a group with a dataset per column, as PyCBC has. */
 import { Failure, quote } from '../../errors.js';
-import { warn } from '../../io/log.js';
-import { breathe } from '../../io/scratch.js';
+import { warn } from '../../log.js';
+import { yieldToEventLoop } from '../../io/scratch.js';
 import type { FileMaker } from '../../io/target.js';
 import { cellToText } from '../../tables/cell.js';
 import { typeInfo } from '../../tables/types.js';
@@ -206,7 +206,7 @@ async function writeTable(file: Group, path: string, table: SpooledTable, layout
   for (const batch of table.batches()) {
     for (const { dataset, part } of parts) writeBatch(dataset, part, batch, firstRow);
     firstRow += batch.length;
-    await breathe();
+    await yieldToEventLoop();
   }
 }
 
@@ -224,7 +224,7 @@ export function writeHdf5(items: Items, layout: Hdf5Layout, path?: string): File
           `--hdf5-path places one table, and here are ${[...tables.keys()].join(' and ')}; choose one with -t`,
         );
       tables.get(name)!.add(rows);
-      await breathe();
+      await yieldToEventLoop();
     }
     await hdf5Content(async (file) => {
       for (const [name, table] of tables) await writeTable(file, path ?? name, table, layout);

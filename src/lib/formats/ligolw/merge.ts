@@ -1,6 +1,6 @@
 /** Several documents as one. Rows wait in a spool, since a reference may come before the row that it names. */
-import { warn } from '../../io/log.js';
-import { breathe } from '../../io/scratch.js';
+import { warn } from '../../log.js';
+import { yieldToEventLoop } from '../../io/scratch.js';
 import { type ColumnTypes, declareColumns, declareTable, noteType, noteTypes } from '../../tables/declare.js';
 import { type Leaf, type Structure, type TableHeader, bareName } from '../../tables/document.js';
 import { idNumber, tablesWithId } from '../../tables/ids.js';
@@ -144,7 +144,7 @@ export async function* mergeDocuments(
           warn(`some rows${table.name ? ` of ${table.name}` : ''} lack ${some}; nulls stand in`);
         }
         yield withColumns(renumbering?.renumbered(rows, scope, header) ?? rows, names);
-        await breathe();
+        await yieldToEventLoop();
       }
     }
   }

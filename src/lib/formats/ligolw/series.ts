@@ -1,5 +1,5 @@
 /** Series and spectra in LAL's XML layout. */
-import { warn } from '../../io/log.js';
+import { warn } from '../../log.js';
 import type { Samples, Series, Spectrum } from '../../signal/series.js';
 import { cellToText } from '../../tables/cell.js';
 import type { DocumentArray } from '../../tables/document.js';

@@ -1,6 +1,6 @@
 /** Items as one LIGO_LW document. */
 import { Failure, quote } from '../../errors.js';
-import { warn } from '../../io/log.js';
+import { warn } from '../../log.js';
 import { type ColumnTypes, declareColumns, declareTable, noteTypes } from '../../tables/declare.js';
 import type { Attributes, DocumentArray, TableHeader } from '../../tables/document.js';
 import type { Column, Rows } from '../../tables/rows.js';

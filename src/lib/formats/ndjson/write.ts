@@ -1,4 +1,4 @@
-import { warn } from '../../io/log.js';
+import { warn } from '../../log.js';
 import { cellToJson } from '../../tables/cell.js';
 import type { Rows } from '../../tables/rows.js';
 import { emitRows } from '../emit.js';

@@ -1,6 +1,6 @@
 /** Gathers the segments of one input, flag by flag, and checks them on the way in. */
 import { Failure } from '../../errors.js';
-import { warn } from '../../io/log.js';
+import { warn } from '../../log.js';
 import { JULIAN_YEAR_S } from '../../numeric/constants.js';
 import { type Flag, type FlagMetadata, mergeMetadata } from '../../segments/flag.js';
 import { type SegmentList, concatenateLists, durationOf } from '../../segments/list.js';

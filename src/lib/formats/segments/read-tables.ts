@@ -1,6 +1,6 @@
 /** Flags from LIGO_LW's three tables, wherever their rows come from. */
 import { Failure } from '../../errors.js';
-import { warn } from '../../io/log.js';
+import { warn } from '../../log.js';
 import { type SegmentList, sliceList } from '../../segments/list.js';
 import { joinName } from '../../segments/names.js';
 import { type Cell, cellToText } from '../../tables/cell.js';

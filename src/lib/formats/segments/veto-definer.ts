@@ -1,6 +1,6 @@
 /** The veto_definer table, from XML or from any rows with its columns. */
 import { Failure, locate } from '../../errors.js';
-import { warn } from '../../io/log.js';
+import { warn } from '../../log.js';
 import { joinName, nameParts } from '../../segments/names.js';
 import type { VetoRow } from '../../segments/vetoes.js';
 import { type Fields, cellToText, gpsCell } from '../../tables/cell.js';

@@ -1,6 +1,6 @@
 /** Flags as segwizard text, CSV and TSV. */
 import { Failure } from '../../errors.js';
-import { detail, warn } from '../../io/log.js';
+import { detail, warn } from '../../log.js';
 import { type Flag, hasNoSegments } from '../../segments/flag.js';
 import { NO_TIME, type SegmentList, durationOf, isEmpty } from '../../segments/list.js';
 import { rowsFromColumns } from '../../tables/rows.js';

@@ -1,6 +1,6 @@
 /** The inner loop of loading a database: a batch's cells as the values of an INSERT's parameters. */
 import { Failure } from '../../errors.js';
-import { warn } from '../../io/log.js';
+import { warn } from '../../log.js';
 import type { Cell } from '../../tables/cell.js';
 import type { ColumnTypes } from '../../tables/declare.js';
 import { atRow } from '../../tables/fields.js';

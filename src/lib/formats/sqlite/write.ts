@@ -1,8 +1,8 @@
 /** Items into a database, new or old. Only tables are stored. */
 import { statSync } from 'node:fs';
 import { Failure } from '../../errors.js';
-import { warn } from '../../io/log.js';
-import { breathe } from '../../io/scratch.js';
+import { warn } from '../../log.js';
+import { yieldToEventLoop } from '../../io/scratch.js';
 import { openSource } from '../../io/source.js';
 import { type FileMaker, updateTarget } from '../../io/target.js';
 import { mapInWorkers } from '../../io/workers.js';
@@ -34,7 +34,7 @@ export async function fillDraft(draft: Draft, items: Items, { columns } = NOTHIN
       if (rows.columns.length === 0) continue;
       places.push(rows.place);
       yield batchOf(rows);
-      await breathe();
+      await yieldToEventLoop();
     }
     yield undefined;
   }

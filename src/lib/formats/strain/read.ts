@@ -1,8 +1,8 @@
 /** Strain from any input, and from many joined in time. */
 import { statSync } from 'node:fs';
 import { Failure } from '../../errors.js';
-import { warn } from '../../io/log.js';
-import { breathe } from '../../io/scratch.js';
+import { warn } from '../../log.js';
+import { yieldToEventLoop } from '../../io/scratch.js';
 import { endOf, follows, samplesUntil, sliceBlock } from '../../signal/blocks.js';
 import type { Series } from '../../signal/series.js';
 import { cellToText } from '../../tables/cell.js';
@@ -135,7 +135,7 @@ export async function* readStrain(source: Inputs, choice: StrainChoice): AsyncGe
     if (to > from) yield sliceBlock(block, from, to);
     hasOutput ||= to > from;
     if (choice.end !== undefined && samplesUntil(block, choice.end) < block.samples.length) break;
-    await breathe();
+    await yieldToEventLoop();
   }
   if (!hasOutput) {
     const hint = !first

@@ -2,7 +2,7 @@
 import { closeSync, openSync, readSync } from 'node:fs';
 import { Failure } from '../../errors.js';
 import { writeDescriptor } from '../../io/descriptor.js';
-import { warn } from '../../io/log.js';
+import { warn } from '../../log.js';
 import { scratchPath } from '../../io/scratch.js';
 import { checkLimit } from '../../limits.js';
 import { BLOCK_SAMPLES, endOf, gapBlocks, isGap } from '../../signal/blocks.js';

@@ -1,6 +1,6 @@
 /** Counts in bins, or above a threshold. */
 import { Failure } from '../../errors.js';
-import { warn } from '../../io/log.js';
+import { warn } from '../../log.js';
 import { countBelow, middleOf } from '../../numeric/arrays.js';
 import { type Axis, type Layer, type Numbers, type Panel, colorsFor, rangeOf, steps } from '../figure.js';
 import {

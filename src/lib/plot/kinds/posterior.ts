@@ -2,7 +2,7 @@
 import { Failure } from '../../errors.js';
 import { sampleQuantile, sortedSamples } from '../../inference/samples.js';
 import { LOG_WEIGHT_NAMES, WEIGHT_NAMES, fromLogarithms } from '../../inference/weights.js';
-import { note } from '../../io/log.js';
+import { note } from '../../log.js';
 import { countBelow, sumOf } from '../../numeric/arrays.js';
 import { findColumn, looseName } from '../../tables/fields.js';
 import type { Rows } from '../../tables/rows.js';

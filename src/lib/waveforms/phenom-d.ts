@@ -1,5 +1,5 @@
 /** IMRPhenomD: Khan et al., arXiv:1508.07253. Here `f` is frequency times total mass. */
-import { type Binary, symmetricMassRatio, totalMassS } from '../binary.js';
+import { type Binary, symmetricMassRatio, totalMassS } from './binary.js';
 import { type PhenomDFits, phenomDFits, polynomial } from './phenom-d-fits.js';
 import { inspiralPhase, phaseSeries } from './taylor-f2.js';
 import { type Waveform, newtonianAmplitude } from './waveform.js';

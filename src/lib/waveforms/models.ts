@@ -1,7 +1,7 @@
 /** The waveform models, by LAL's names. */
-import { Failure, quote } from '../../errors.js';
-import type { Binary } from '../binary.js';
-import { bklIscoHz, ringdownFrequencyBoundHz } from '../durations.js';
+import { Failure, quote } from '../errors.js';
+import type { Binary } from './binary.js';
+import { bklIscoHz, ringdownFrequencyBoundHz } from './durations.js';
 import { phenomD } from './phenom-d.js';
 import { taylorF2 } from './taylor-f2.js';
 import { type Waveform, evenGrid } from './waveform.js';

@@ -1,6 +1,6 @@
 /** The stationary-phase inspiral: 3.5PN phase with aligned spins, and leading-order amplitude. */
-import { EULER_GAMMA } from '../../numeric/constants.js';
-import { type Binary, symmetricMassRatio, totalMassS } from '../binary.js';
+import { EULER_GAMMA } from '../numeric/constants.js';
+import { type Binary, symmetricMassRatio, totalMassS } from './binary.js';
 import { type Waveform, newtonianAmplitude } from './waveform.js';
 
 const { PI } = Math;

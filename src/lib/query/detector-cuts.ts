@@ -1,19 +1,19 @@
 /** Keeping events by detector and by time. */
-import { remembered } from '../numeric/remembered.js';
+import { memoize } from '../numeric/memoize.js';
 import { union } from '../segments/algebra.js';
 import type { Flag } from '../segments/flag.js';
 import { type SegmentList, holdsTime } from '../segments/list.js';
 import { nameParts } from '../segments/names.js';
-import { cellToText } from './cell.js';
-import { eventTimesOf } from './event-time.js';
-import { findColumn, requireColumn } from './fields.js';
-import { instrumentsIn } from './ids.js';
-import { type Column, type Rows, cellsOf, filterRows } from './rows.js';
+import { cellToText } from '../tables/cell.js';
+import { eventTimesOf } from '../quantities/event-time.js';
+import { findColumn, requireColumn } from '../tables/fields.js';
+import { instrumentsIn } from '../tables/ids.js';
+import { type Column, type Rows, cellsOf, filterRows } from '../tables/rows.js';
 
 const DETECTOR_COLUMNS = ['ifo', 'ifos', 'instruments', 'instrument', 'detector'];
 
 function detectorsIn(column: Column): string[][] {
-  const listIn = remembered((text: string) => instrumentsIn(text.toUpperCase()));
+  const listIn = memoize((text: string) => instrumentsIn(text.toUpperCase()));
   return cellsOf(column).map((cell) => listIn(cellToText(cell)));
 }
 
@@ -37,7 +37,7 @@ export function segmentCut(
     name === undefined ? [] : instrumentsIn(nameParts(name).ifo ?? ''),
   );
   const isPerDetector = owners.some((ifos) => ifos.length > 0);
-  const listFor = remembered((ifo: string | undefined): SegmentList => {
+  const listFor = memoize((ifo: string | undefined): SegmentList => {
     const applies = (_: Flag, index: number): boolean =>
       ifo === undefined || owners[index].length === 0 || owners[index].includes(ifo);
     return union(flags.filter(applies).map(({ active }) => active));

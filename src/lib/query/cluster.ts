@@ -4,7 +4,7 @@
  * The rule, for events that come in order of time. What it returns takes the next event, calls `onBeaten` for the
  * near ones that it outdoes, and tells whether it stands so far.
  */
-export function createContest<Event>(
+export function createClusterer<Event>(
   isNear: (earlier: Event, later: Event) => boolean,
   loudnessOf: (event: Event) => number,
   onBeaten: (event: Event) => void,
@@ -37,7 +37,7 @@ export function clusterMask({ group, seconds, nanoseconds, loudness }: Events, w
   const lagNs = (a: number, b: number): number =>
     (seconds[a] - seconds[b]) * 1e9 + (nanoseconds[a] - nanoseconds[b]);
   const isKept = new Uint8Array(group.length);
-  const enter = createContest<number>(
+  const enter = createClusterer<number>(
     (earlier, later) => group[earlier] === group[later] && lagNs(later, earlier) <= windowNs,
     (event) => loudness[event],
     (event) => (isKept[event] = 0),

@@ -1,7 +1,7 @@
 /** How far a detector can see a binary. */
-import { regridPsd } from '../signal/psd.js';
-import type { Spectrum } from '../signal/series.js';
-import { type Waveform, gridOf } from './waveforms/waveform.js';
+import { regridPsd } from './psd.js';
+import type { Spectrum } from './series.js';
+import { type Waveform, gridOf } from '../waveforms/waveform.js';
 
 /** A step in frequency that is fine enough for the sum that gives an SNR. */
 export const SNR_STEP_HZ = 1 / 8;

@@ -1,6 +1,6 @@
 /** What every waveform model gives. */
-import { MEGAPARSEC_M, SOLAR_MASS_S, SPEED_OF_LIGHT_M_S } from '../../numeric/constants.js';
-import { type Binary, chirpMass } from '../binary.js';
+import { MEGAPARSEC_M, SOLAR_MASS_S, SPEED_OF_LIGHT_M_S } from '../numeric/constants.js';
+import { type Binary, chirpMass } from './binary.js';
 
 /** Positive frequencies, with the functions of them that are too slow to work out again for each template. */
 export interface FrequencyGrid {

@@ -1,13 +1,20 @@
 /** Quantities that are columns by name although no file stores them. docs/methods.md has the formulas' sources. */
 import { REFERENCE_CHIRP_MASS } from '../numeric/constants.js';
-import { remembered } from '../numeric/remembered.js';
+import { memoize } from '../numeric/memoize.js';
 import { type Gps, SECOND } from '../time/gps.js';
-import { type Cell, cellToText } from './cell.js';
+import { type Cell, cellToText } from '../tables/cell.js';
 import { eventTimesOf } from './event-time.js';
-import { MissingColumn, findColumn, numbersOf, pairedTimesOf, requireColumn, suggest } from './fields.js';
-import { idNumber, instrumentsIn } from './ids.js';
-import { type Column, type Rows, cellAt, cellsOf, filterRows, gpsColumn } from './rows.js';
-import { schemaOf } from './schema.js';
+import {
+  MissingColumn,
+  findColumn,
+  numbersOf,
+  pairedTimesOf,
+  requireColumn,
+  suggest,
+} from '../tables/fields.js';
+import { idNumber, instrumentsIn } from '../tables/ids.js';
+import { type Column, type Rows, cellAt, cellsOf, filterRows, gpsColumn } from '../tables/rows.js';
+import { schemaOf } from '../tables/schema.js';
 
 type Derivation = (rows: Rows) => Omit<Column, 'name'>;
 type Derivations = Record<string, Derivation>;
@@ -107,7 +114,7 @@ const SUFFIXES = new Map(Object.entries({ H1: 'h1', H2: 'h2', L1: 'l', G1: 'g', 
 /** The root of the sum of the squares of NAME_h1, NAME_l, ... over each row's instruments. */
 function inQuadrature(name: string): Derivation {
   return (rows) => {
-    const valuesFor = remembered((ifo: string) =>
+    const valuesFor = memoize((ifo: string) =>
       numbersOf(rows, requireColumn(rows, `${name}_${SUFFIXES.get(ifo) ?? ifo.toLowerCase()}`), NaN),
     );
     const norm = (ifos: Cell, row: number): Cell =>

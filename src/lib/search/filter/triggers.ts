@@ -1,6 +1,6 @@
 /** Peaks of the SNR as triggers, and the loudest of those. */
-import { remembered } from '../../numeric/remembered.js';
-import { createContest } from '../../tables/cluster.js';
+import { memoize } from '../../numeric/memoize.js';
+import { createClusterer } from '../../query/cluster.js';
 import { type Gps, sampleTime } from '../../time/gps.js';
 import type { Frame } from './frames.js';
 import { PEAK_FIELDS } from './search.js';
@@ -36,8 +36,8 @@ export async function* loudestWithin(
   groupOf: (trigger: Trigger) => number,
 ): AsyncGenerator<Trigger[]> {
   const standing = new Set<Trigger>();
-  const contestOf = remembered<number, (trigger: Trigger) => boolean>(() =>
-    createContest<Trigger>(
+  const contestOf = memoize<number, (trigger: Trigger) => boolean>(() =>
+    createClusterer<Trigger>(
       (earlier, later) => later.time - earlier.time <= window,
       ({ snr }) => snr,
       (beaten) => standing.delete(beaten),

@@ -1,6 +1,6 @@
-import { findColumn, pairedTimesOf, requireColumn } from './fields.js';
-import type { Rows } from './rows.js';
-import { schemaOf } from './schema.js';
+import { findColumn, pairedTimesOf, requireColumn } from '../tables/fields.js';
+import type { Rows } from '../tables/rows.js';
+import { schemaOf } from '../tables/schema.js';
 
 const USUAL = ['time', 'geocent_end_time', 'end_time', 'peak_time', 'gps_time', 'gps', 'peak', 'start_time'];
 

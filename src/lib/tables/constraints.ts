@@ -4,28 +4,28 @@ import { formatNumber } from './cell.js';
 import { numbersOf, requireColumn } from './fields.js';
 import type { Rows } from './rows.js';
 
-export interface Demand {
+export interface Constraint {
   /** Finishes "give ...". */
   wanted: string;
   test(value: number): boolean;
 }
 
-export const FINITE: Demand = { wanted: 'a finite number', test: Number.isFinite };
-export const FROM_ZERO: Demand = {
+export const FINITE: Constraint = { wanted: 'a finite number', test: Number.isFinite };
+export const FROM_ZERO: Constraint = {
   wanted: 'a number from 0 up',
   test: (value) => value >= 0 && value < Infinity,
 };
-export const POSITIVE: Demand = {
+export const POSITIVE: Constraint = {
   wanted: 'a positive number',
   test: (value) => value > 0 && value < Infinity,
 };
-export const LOGARITHM: Demand = { wanted: 'a logarithm below inf', test: (value) => value < Infinity };
+export const LOGARITHM: Constraint = { wanted: 'a logarithm below inf', test: (value) => value < Infinity };
 
 export function checkNumbers(
   rows: Rows,
   name: string,
   values: Float64Array,
-  { wanted, test }: Demand,
+  { wanted, test }: Constraint,
 ): Float64Array {
   const row = values.findIndex((value) => !test(value));
   if (row < 0) return values;
@@ -36,7 +36,7 @@ export function checkNumbers(
 }
 
 /** The first of the names that is there. */
-export function requireNumbers(rows: Rows, demand: Demand, ...names: string[]): Float64Array {
+export function requireNumbers(rows: Rows, constraint: Constraint, ...names: string[]): Float64Array {
   const column = requireColumn(rows, ...names);
-  return checkNumbers(rows, column.name, numbersOf(rows, column), demand);
+  return checkNumbers(rows, column.name, numbersOf(rows, column), constraint);
 }

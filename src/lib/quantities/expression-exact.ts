@@ -1,6 +1,6 @@
 /** Arithmetic in whole billionths, for GPS times and 64-bit IDs, whose last digits a double would lose. */
 import { SECOND } from '../time/gps.js';
-import { type Cell, cellToNumber, cellToText, parseNumber } from './cell.js';
+import { type Cell, cellToNumber, cellToText, parseNumber } from '../tables/cell.js';
 
 /** Doubles serve for values of other sizes, which can be neither. */
 export function needsExactness(size: number): boolean {

@@ -1,7 +1,7 @@
 /** All that an expression can call. Truth is 1 and falsehood 0; NaN, which a null becomes, is false. */
 import { UsageError, quote } from '../errors.js';
 import { erf, erfc, lnGamma } from '../numeric/special.js';
-import { suggest } from './fields.js';
+import { suggest } from '../tables/fields.js';
 
 export type Operation = (a: number, b: number, c: number) => number;
 

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { Decimal, cellToText } from '../../../src/lib/tables/cell.js';
-import { compileExpression, compileFunction } from '../../../src/lib/tables/expression.js';
+import { compileExpression, compileFunction } from '../../../src/lib/quantities/expression.js';
 import { cellsOf, rowsFromColumns, rowsFromRecords } from '../../../src/lib/tables/rows.js';
 import { output } from '../../support/run.js';
 

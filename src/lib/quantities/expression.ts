@@ -1,6 +1,6 @@
 /** Expressions over the columns of rows, a batch at a time, or over a few named numbers. */
 import { UsageError, quote } from '../errors.js';
-import { type Cell, cellToNumber, cellToText } from './cell.js';
+import { type Cell, cellToNumber, cellToText } from '../tables/cell.js';
 import { columnNamed, keepingNulls } from './derived.js';
 import {
   EXACT_OPERATIONS,
@@ -11,8 +11,8 @@ import {
 } from './expression-exact.js';
 import { COMPARISONS, CONSTANTS, type Operation, TESTS, operationNamed } from './expression-functions.js';
 import { type Tree, parseExpression } from './expression-syntax.js';
-import { findColumn, numbersOf, suggest } from './fields.js';
-import { type Column, type Rows, cellAt, firstValueOf } from './rows.js';
+import { findColumn, numbersOf, suggest } from '../tables/fields.js';
+import { type Column, type Rows, cellAt, firstValueOf } from '../tables/rows.js';
 
 export interface Expression {
   /** A null counts as NaN. */

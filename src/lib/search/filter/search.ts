@@ -1,7 +1,7 @@
 /** One frame of white data in; the peaks of every template's SNR, or one template's whole SNR, out. */
 import type { Autocorrelations, SubBank } from '../../bank/svd-bank.js';
 import { complexFft } from '../../numeric/fft.js';
-import { remembered } from '../../numeric/remembered.js';
+import { memoize } from '../../numeric/memoize.js';
 import { createDecimator } from './decimator.js';
 import { FRAME_S, type Range, SLICE_HALF_LENGTH, dataRange } from './geometry.js';
 import { filterKernel } from './kernel.js';
@@ -32,8 +32,8 @@ function createBench(dataHz: number): Bench {
   return {
     dataHz,
     kernel,
-    fftOf: remembered(complexFft),
-    decimatorTo: remembered((rateHz: number) => createDecimator(dataHz, rateHz, SLICE_HALF_LENGTH)),
+    fftOf: memoize(complexFft),
+    decimatorTo: memoize((rateHz: number) => createDecimator(dataHz, rateHz, SLICE_HALF_LENGTH)),
     scratch(name, bytes) {
       if (bytes > (rooms.get(name)?.bytes ?? -1)) rooms.set(name, { address: kernel.allocate(bytes), bytes });
       return rooms.get(name)!.address;

@@ -14,7 +14,7 @@ export interface Statistic {
 
 /** A column named by the very text comes first: that is how `gw-upperlimit match` hands on a statistic. */
 export async function numbersFrom(text: string): Promise<(rows: Rows) => Float64Array> {
-  const expression = await (await import('../tables/expression.js')).compileExpression(text);
+  const expression = await (await import('./expression.js')).compileExpression(text);
   return (rows) => {
     const column = rows.columns.find(({ name }) => name === text);
     return column ? numbersOf(rows, column) : expression.numbers(rows);

@@ -1,7 +1,7 @@
 /** Expressions as plain trees. mathjs parses the text; nothing of mathjs ever evaluates it. */
 import { UsageError, messageOf, quote } from '../errors.js';
 import { checkLimit } from '../limits.js';
-import { type Cell, parseNumber } from './cell.js';
+import { type Cell, parseNumber } from '../tables/cell.js';
 
 export type Tree =
   { op: 'literal'; value: Cell } | { op: 'name'; name: string } | { op: 'apply'; name: string; args: Tree[] };

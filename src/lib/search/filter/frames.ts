@@ -1,7 +1,7 @@
 /** Cuts a stream of white data into frames at the bank's rate. Gaps become zeros, and are remembered. */
 import { Failure } from '../../errors.js';
 import { type Gps, formatGps, gpsToSeconds, sampleTime } from '../../time/gps.js';
-import type { Series } from '../series.js';
+import type { Series } from '../../signal/series.js';
 import { createDecimator } from './decimator.js';
 import { FRAME_S, type Range } from './geometry.js';
 import type { FrameData } from './search.js';

@@ -1,5 +1,5 @@
 /** The fitted numbers of IMRPhenomD. Frequencies are in units of 1 / (total mass). */
-import { type Binary, effectiveSpin, symmetricMassRatio } from '../binary.js';
+import { type Binary, effectiveSpin, symmetricMassRatio } from './binary.js';
 
 /** Khan et al., arXiv:1508.07253, table V: a polynomial in eta for each power of (chi_PN - 1). */
 // prettier-ignore

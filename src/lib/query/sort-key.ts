@@ -1,6 +1,6 @@
-import { cellToNumber, cellToText } from './cell.js';
-import { nanosOf, needsExactness } from './expression-exact.js';
-import { type Column, cellAt } from './rows.js';
+import { cellToNumber, cellToText } from '../tables/cell.js';
+import { nanosOf, needsExactness } from '../quantities/expression-exact.js';
+import { type Column, cellAt } from '../tables/rows.js';
 
 /** One column of all the rows, kept for comparing them. */
 export interface SortKey {

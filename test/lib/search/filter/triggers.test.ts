@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { loudestWithin } from '../../../../src/lib/signal/filter/triggers.js';
+import { loudestWithin } from '../../../../src/lib/search/filter/triggers.js';
 
 test('clustering keeps what a search of all pairs keeps', async () => {
   const trigger = fc.record({
