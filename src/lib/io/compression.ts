@@ -67,7 +67,22 @@ async function* unxz(chunks: Chunks): AsyncGenerator<Buffer> {
   }
 }
 
-/** There is no permissively licensed JavaScript encoder for bzip2 or xz, so the system's programs write them. */
+async function* unzstd(chunks: Chunks): AsyncGenerator<Buffer> {
+  const { ZstdDecoder } = await import('../../vendor/decompressors.js');
+  const ready: Buffer[] = [];
+  const decoder = new ZstdDecoder((bytes) => ready.push(Buffer.from(bytes)));
+  for await (const chunk of chunks) {
+    // Small writes bound the memory, as for bzip2.
+    for (let at = 0; at < chunk.length; at += 4096) {
+      decoder.push(chunk.subarray(at, at + 4096));
+      yield* ready.splice(0);
+    }
+  }
+  decoder.push(new Uint8Array(0), true);
+  yield* ready.filter(({ length }) => length > 0);
+}
+
+/** There is no permissively licensed JavaScript encoder for bzip2, xz or zstd, so the system's programs write them. */
 function program(name: string): Compression['compress'] {
   return async function* (chunks) {
     const { execa } = await import('../../vendor/execa.esm.js');
@@ -104,6 +119,13 @@ const COMPRESSIONS: Compression[] = [
     recognises: (head) => startsWith(head, XZ_MAGIC.slice(0, 2)),
     expand: unxz,
     compress: program('xz'),
+  },
+  {
+    name: 'zstd',
+    suffix: '.zst',
+    recognises: (head) => startsWith(head, '\x28\xb5\x2f\xfd'),
+    expand: unzstd,
+    compress: program('zstd'),
   },
 ];
 
