@@ -78,7 +78,7 @@ function searched(subject: Subject, rows: Rows, options: Options): Rows {
 
 async function* searchCatalogue(job: Job, path: string, options: Options): AsyncGenerator<Rows> {
   const subjects = await collect(job, options, (subject) => subject);
-  for await (const input of job.inputs({}, [path])) {
+  for await (const input of job.sideInputs([path], { needsColumnNames: true })) {
     let passedOver: Rows | undefined;
     let isSearched = false;
     for await (const rows of onlyRows(readItems(input))) {

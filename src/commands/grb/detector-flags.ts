@@ -24,10 +24,7 @@ export async function readDetectorFlags(job: Job, words: readonly string[]): Pro
   const given = words.map((word) => (existsSync(word) ? null : /^([A-Z]\d)=(.+)$/s.exec(word)));
   const flags: DetectorFlag[] = [];
   let index = 0;
-  for await (const input of job.inputs(
-    {},
-    words.map((word, at) => given[at]?.[2] ?? word),
-  )) {
+  for await (const input of job.withOperands(words.map((word, at) => given[at]?.[2] ?? word)).inputs()) {
     const label = given[index++]?.[1];
     const found = (await readFlags(input)).map((flag) => ({ ...flag, ifo: soleDetector(flag.name ?? '') }));
     // From a file of several detectors' flags, H1=FILE takes only H1's.

@@ -53,7 +53,7 @@ async function searchOfOptions(job: Job, options: OptionValues<typeof OPTIONS>):
     if (given) return listOf([given]);
     const { readCoveredTime } = await import('../../lib/formats/grb/documents.js');
     const lists: SegmentList[] = [];
-    for await (const input of job.inputs({}, paths)) lists.push(await readCoveredTime(input));
+    for await (const input of job.withOperands(paths).inputs()) lists.push(await readCoveredTime(input));
     return union(lists);
   }
   const windows = segmentsOf(await timeOf('--on-source', options.onSource, options.onFiles));

@@ -44,6 +44,7 @@ export async function windowsOf(job: Job, options: OptionValues<typeof WINDOW_OP
   if (time !== undefined) return [around({ time })];
   const { readTriggerTimes } = await import('../../lib/formats/grb/triggers.js');
   const files: Window[][] = [];
-  for await (const input of job.inputs({}, triggers)) files.push((await readTriggerTimes(input)).map(around));
+  for await (const input of job.withOperands(triggers).inputs())
+    files.push((await readTriggerTimes(input)).map(around));
   return files.flat();
 }

@@ -65,7 +65,7 @@ export async function* openInputs(
 ): AsyncGenerator<Input> {
   const ifo = options.channel?.slice(0, 2) ?? (options.ifos.length === 1 ? options.ifos[0] : undefined);
   const progress = startProgress('reading', paths.length > 1 ? paths.length : 0, 'files');
-  for await (const input of job.inputs({ tables: wantedTables(options), ifo }, paths)) {
+  for await (const input of job.withOperands(paths).inputs({ tables: wantedTables(options), ifo })) {
     detail(`reading ${input.name}`);
     yield input;
     progress.advance();

@@ -1,5 +1,5 @@
 import { closeSync, openSync, readSync } from 'node:fs';
-import { type Job, type Output, createJob } from '../../lib/cli/job.js';
+import type { Job, Output } from '../../lib/cli/job.js';
 import { Failure, UsageError } from '../../lib/errors.js';
 import type { Input, Item, Items } from '../../lib/formats/stream.js';
 import { compressionOfContent, compressionOfPath } from '../../lib/io/compression.js';
@@ -108,13 +108,13 @@ function warnIfCompressionIsLost(path: string): void {
 
 async function rewriteEach(job: Job, options: Options, paths: readonly string[]): Promise<void> {
   if (paths.length === 0 || paths.includes('-')) throw new UsageError('--in-place needs files; name them');
-  for await (const { name: path, format, head } of job.inputs({}, paths)) {
+  for await (const { name: path, format, head } of job.withOperands(paths).inputs()) {
     // Text columns would lose their comments and their spelling.
     if (!['xml', 'ndjson', 'json'].includes(format))
       throw new Failure('--in-place rewrites only XML, NDJSON and JSON; use -o', path);
     const to = job.shared.to ?? (/^\s*\[/.test(head.toString()) ? 'json' : format);
     warnIfCompressionIsLost(path);
-    await convert(createJob([path], { ...job.shared, output: path, to }), options, [path]);
+    await convert(job.withOperands([path]).withOutput(path, to), options, [path]);
   }
 }
 

@@ -85,7 +85,7 @@ async function injectedCurve(job: Job, curve: string, panel: Panel): Promise<{ x
     return { x, y: x.map((at) => valueAt([at])) };
   }
   const points: [number, number][] = [];
-  for await (const input of job.inputs({}, [curve])) {
+  for await (const input of job.sideInputs([curve], { needsColumnNames: true })) {
     for await (const rows of onlyRows(readItems(input))) {
       if (rows.columns.length < 2) throw new Failure('a curve needs two columns; give x and y', input.name);
       const [xs, ys] = rows.columns.slice(0, 2).map((column) => numbersOf(rows, column));

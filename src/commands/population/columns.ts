@@ -18,7 +18,9 @@ export async function* tableRows(
   job: Job,
   { path, label }: { path?: string; label?: string } = {},
 ): AsyncGenerator<Rows> {
-  for await (const input of job.inputs({}, path === undefined ? undefined : [path])) {
+  for await (const input of path === undefined
+    ? job.inputs()
+    : job.sideInputs([path], { needsColumnNames: true })) {
     let count = 0;
     for await (const rows of readSampleRows(input, label)) {
       count += rows.length;

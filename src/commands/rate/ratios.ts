@@ -61,11 +61,16 @@ async function sampledRatios(
   const { sampledLnRatio } = await import('../../lib/inference/ranking-ratios.js');
   const threshold = options.threshold === undefined ? -Infinity : statistic.sign * options.threshold;
   const weightOf = options.weight === undefined ? undefined : await numbersFrom(options.weight);
-  const noise = await readBackground(job.inputs({}, options.background), options.table, statistic, threshold);
+  const noise = await readBackground(
+    job.sideInputs(options.background, { needsColumnNames: true }),
+    options.table,
+    statistic,
+    threshold,
+  );
 
   const signals: number[] = [];
   const weights: number[] = [];
-  for await (const input of job.inputs({}, options.injections)) {
+  for await (const input of job.sideInputs(options.injections, { needsColumnNames: true })) {
     for (const { rows, loudness = statistic.loudnessOf(rows) } of await readInjections(
       input,
       options.table,

@@ -51,7 +51,9 @@ export async function readFlagFiles(
   paths?: readonly string[],
 ): Promise<FlagFile[]> {
   const files: FlagFile[] = [];
-  for await (const input of job.inputs(job.shared.from === 'segwizard' ? { from: 'txt' } : {}, paths)) {
+  for await (const input of job
+    .withOperands(paths ?? job.operands)
+    .inputs(job.shared.from === 'segwizard' ? { from: 'txt' } : {})) {
     const flags = await readFlags(input, { ignoreDuration: options.ignoreDuration, path: options.inputPath });
     files.push({
       name: input.name,

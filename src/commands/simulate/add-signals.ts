@@ -1,5 +1,5 @@
 import { SNR_STEP_HZ } from '../../lib/signal/horizon.js';
-import { type Job, createJob } from '../../lib/cli/job.js';
+import type { Job } from '../../lib/cli/job.js';
 import { strainOf } from '../../lib/cli/strain-options.js';
 import { Failure, UsageError, locate } from '../../lib/errors.js';
 import { INJECTION_TABLE, type InjectionRow, injectionsOf } from '../../lib/formats/injections.js';
@@ -82,7 +82,7 @@ export async function addSignals(job: Job, options: InjectOptions): Promise<void
     throw new UsageError('--psd goes with --emit snr or --report; give both or neither');
   }
   if (report === '-') throw new UsageError('--report needs a file; --emit snr writes to stdout');
-  const reporter = createJob([], { ...job.shared, output: report, to: undefined });
+  const reporter = job.withOutput(report ?? '-');
   reporter.outputFormat();
   const injections = await readInjections(options);
   const [first, blocks] = await peekFirst(strainOf(job, options));

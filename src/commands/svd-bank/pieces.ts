@@ -18,7 +18,7 @@ const USUAL_F_FINAL_HZ = 1024;
 
 export async function piecesOf(job: Job, paths = job.operands): Promise<Piece[]> {
   const pieces: Piece[] = [];
-  for await (const input of job.inputs({}, paths)) pieces.push(...(await readPieces(input)));
+  for await (const input of job.withOperands(paths).inputs()) pieces.push(...(await readPieces(input)));
   return pieces;
 }
 

@@ -22,7 +22,7 @@ async function injectionsIn(
   statistic?: Statistic,
 ): Promise<InjectionRows[]> {
   const batches: InjectionRows[][] = [];
-  for await (const input of job.inputs({}, paths))
+  for await (const input of job.withOperands(paths).inputs())
     batches.push(await readInjections(input, table, statistic));
   return batches.flat();
 }
@@ -36,7 +36,7 @@ async function matchedInTime(
   const times = batches.flatMap(({ rows }) => [...eventTimesOf(rows)]);
   const loudness = new Float64Array(times.length).fill(NaN);
   const offer = timeMatcher(times, loudness, options.window);
-  const inputs = job.inputs({}, options.triggers);
+  const inputs = job.withOperands(options.triggers).inputs();
   for await (const rows of readTriggers(inputs, { table: options.table, lag: 'zero' }))
     offer(eventTimesOf(rows), statistic?.loudnessOf(rows));
   let at = 0;

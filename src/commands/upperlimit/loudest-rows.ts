@@ -77,7 +77,7 @@ async function noiseLevels(
   livetimeS: number,
 ): Promise<NoiseLevel[] | undefined> {
   if (options.background.length > 0) {
-    const inputs = job.inputs({}, options.background);
+    const inputs = job.sideInputs(options.background, { needsColumnNames: true });
     const background = (await readBackground(inputs, options.table, statistic)).toSorted();
     if (background.length === 0)
       throw new Failure('holds no triggers; give more background', options.background[0]);

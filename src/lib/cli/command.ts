@@ -1,15 +1,7 @@
 import type { Job } from './job.js';
-import {
-  type OptionSpec,
-  type OptionSpecs,
-  type OptionValues,
-  delimiter,
-  flag,
-  list,
-  longFlag,
-  option,
-  text,
-} from './options.js';
+import type { VerbRule } from './option-rules.js';
+import { type OptionSpec, type OptionSpecs, type OptionValues, longFlag } from './options.js';
+import { SHARED_OPTIONS } from './shared-options.js';
 
 export interface Example {
   says: string;
@@ -31,6 +23,8 @@ export interface Verb<Specs extends OptionSpecs = OptionSpecs> {
   /** True if it prints plain lines, so that --to has no meaning and stdout never gets an error record. */
   printsText?: boolean | ((given: ReadonlyMap<string, string[]>) => boolean);
   options: Specs;
+  /** Rules that belong to no single option, or to one value of an option. */
+  rules?: readonly VerbRule[];
   examples: readonly Example[];
   /** For a command without verbs: settles flags that two peers use differently, before they are parsed. */
   rewriteArguments?(argv: readonly string[]): string[];
@@ -52,25 +46,6 @@ export type CommandSpec = Verb | VerbGroup;
 export function defineVerb<Specs extends OptionSpecs>(verb: Verb<Specs>): Verb {
   return verb as unknown as Verb;
 }
-
-export const SHARED_OPTIONS = {
-  from: option('--from <format>', 'format of the input, if its content does not tell', text),
-  inputDelimiter: option('--input-delimiter <char>', 'what separates the cells of text input', delimiter),
-  inputColumns: list('--input-columns <names>', 'names for the columns of text input', text),
-  decimalComma: flag('--decimal-comma', 'in text input 1,5 is one and a half'),
-  to: option('--to <format>', 'format of the output: ndjson, csv, txt, xml, ...', text),
-  output: option(
-    '-o, --output <file>',
-    'write here, whole or not at all; the suffix gives format and compression',
-    text,
-  ),
-  options: option('--options <file>', 'read options from a file of NAME = VALUE lines', text),
-  saveOptions: option('--save-options <file>', 'write the options of this run to such a file', text),
-  verbose: flag('-v, --verbose', 'say more on stderr'),
-  quiet: flag('-q, --quiet', 'say only errors'),
-};
-
-export type SharedValues = OptionValues<typeof SHARED_OPTIONS>;
 
 /** The shared options that a verb has. One that it declares under the same flag is its own, to describe its own way. */
 export function sharedOptionsOf(verb: Verb): OptionSpec[] {

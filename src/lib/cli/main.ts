@@ -5,10 +5,12 @@ import { errorRecord } from '../formats/ndjson/records.js';
 import { configureLog, report } from '../log.js';
 import { isStdout, stdoutState, writeTarget } from '../io/target.js';
 import { cellToJson } from '../tables/cell.js';
-import { type CommandSpec, SHARED_OPTIONS, sharedOptionsOf } from './command.js';
+import { type CommandSpec, sharedOptionsOf } from './command.js';
 import { type Job, NoInput, createJob } from './job.js';
+import { checkOptionRules } from './option-rules.js';
 import { type Call, fillDefaults, parseCommandLine, parseValues } from './parse.js';
 import { stopProgress } from './progress.js';
+import { SHARED_OPTIONS } from './shared-options.js';
 import { configureTime } from './time-settings.js';
 
 async function prepare(
@@ -16,6 +18,7 @@ async function prepare(
   { verb, operands, given }: Call,
 ): Promise<{ job: Job; run(): Promise<number | void> }> {
   const specs = [...Object.values(verb.options), ...sharedOptionsOf(verb)];
+  const typed = new Set(given.keys());
   for (const path of given.get('--options') ?? []) {
     const fromFile = await (await import('./option-file.js')).readOptionFile(path, specs);
     for (const [flag, texts] of fromFile) if (!given.has(flag)) given.set(flag, texts);
@@ -26,11 +29,16 @@ async function prepare(
   configureLog(name, shared.quiet ? 'quiet' : shared.verbose ? 'verbose' : 'normal');
   configureTime();
   const options = parseValues(verb.options, given);
+  const setContext = checkOptionRules(specs, verb.rules, {
+    texts: given,
+    typed,
+    hasFiles: operands.length > 0,
+  });
   if (shared.saveOptions !== undefined) {
     const command = verb.name === name ? name : `${name} ${verb.name}`;
     await (await import('./option-file.js')).writeOptionFile(shared.saveOptions, command, given);
   }
-  const job = createJob(operands, shared);
+  const job = createJob(operands, shared, setContext);
   return { job, run: () => verb.run(job, options) };
 }
 
@@ -95,6 +103,7 @@ export async function main(command: CommandSpec, argv: string[]): Promise<void> 
     job = prepared.job;
     const code = await prepared.run();
     stopProgress();
+    job.reportUnusedTextOptions();
     process.exit(code ?? 0);
   } catch (error) {
     fail(error);

@@ -4,7 +4,28 @@ import { cellToNumber } from '../tables/cell.js';
 import { type Gps, parseSeconds } from '../time/gps.js';
 import { parseTime } from '../time/parse-time.js';
 
-export interface OptionSpec<Value = unknown> {
+/**
+ * Alternatives joined by ` or `. Each is `--flag` (it was given), `--flag=value` (it has that value, by default or
+ * not), `files` (input files were named), or `key=value` for a fact that the verb states with `job.setContext`, such
+ * as `input=sky map` or `output=txt`. A rule waits until its facts are known.
+ */
+export type Condition = string;
+
+/** What must hold when an option is given. A list means that each of its conditions is checked. */
+export interface OptionRules {
+  /** A usage error unless the condition holds. */
+  requires?: Condition | readonly Condition[];
+  /** A usage error if the condition holds. */
+  conflicts?: Condition | readonly Condition[];
+  /** A warning that the option has no effect, unless the condition holds. */
+  usedWith?: Condition | readonly Condition[];
+  /** A warning that the option has no effect, if the condition holds. */
+  unusedWith?: Condition | readonly Condition[];
+  /** What to do about it; ends the message. */
+  advice?: string;
+}
+
+export interface OptionSpec<Value = unknown> extends OptionRules {
   /** As commander has them: `-t, --table <name>`, `--verbose`, `--sidereal-time [unit]`. */
   flags: string;
   help: string;
@@ -30,7 +51,7 @@ export interface Parser<Value> {
   choices?: readonly string[];
 }
 
-interface More {
+interface More extends OptionRules {
   aliases?: readonly string[];
 }
 
@@ -97,6 +118,11 @@ export function list<Value>(...args: Parameters<typeof repeated<Value>>): Option
   };
 }
 
+/** A shared option with rules that hold for one verb. */
+export function withRules<Value>(spec: OptionSpec<Value>, rules: OptionRules): OptionSpec<Value> {
+  return { ...spec, ...rules };
+}
+
 export const text: Parser<string> = (given) => given;
 
 /** A finite number that passes the test; `wanted` finishes "... is not". */
@@ -154,9 +180,11 @@ export const delimiter: Parser<string> = (given) => {
   throw new UsageError(`${quote(given)} is not one character, or tab or space`);
 };
 
-export const seedOption = option('--seed <n>', 'seed of the random numbers', count, { default: '0' });
+export const seedOption = option('--seed <n>', 'seed for the random number generator', count, {
+  default: '0',
+});
 export const threadsOption = option(
   '--threads <n>',
-  'threads to use; by default the cores that the job was given',
+  'number of threads (default: the cores that the job was given)',
   positiveCount,
 );

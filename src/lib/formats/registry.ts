@@ -94,7 +94,6 @@ export const FORMATS: readonly Format[] = [
   { name: 'netcdf', magic: 'CDF\x02', advice: 'convert it to CSV or HDF5, with xarray for instance' },
   { name: 'npy', magic: '\x93NUMPY', advice: 'save it with numpy.savetxt' },
   { name: 'zip', magic: 'PK\x03\x04', advice: 'unpack it or, if it is a spreadsheet, save it as CSV' },
-  { name: 'zstd', magic: '\x28\xb5\x2f\xfd', advice: 'pipe it through zstd -dc' },
   {
     name: 'cache',
     suffixes: ['cache', 'lcf'],
@@ -125,6 +124,11 @@ export const FORMATS: readonly Format[] = [
 export function formatNamed(name: string): Format | undefined {
   const wanted = name.toLowerCase();
   return FORMATS.find((format) => format.name === wanted || format.suffixes?.includes(wanted));
+}
+
+/** Whether the options for text columns can matter to this input, or to the files that it lists. */
+export function holdsTextColumns({ format }: Input): boolean {
+  return format === 'cache' || formatNamed(format)?.reader === readColumns;
 }
 
 /** `xml` for `a.xml.gz`. */

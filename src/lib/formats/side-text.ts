@@ -1,5 +1,6 @@
-/** Whether the delimiter and decimal mark that were given for a command's main input also describe another file. */
-import { Failure } from '../errors.js';
+/** Whether the delimiter, decimal mark and column names that were given for a command's main input also describe another file. */
+import { Failure, locate } from '../errors.js';
+import { warn } from '../log.js';
 import { parseNumber } from '../tables/cell.js';
 import { readDateParts } from '../time/date-words.js';
 import { COMMA_NUMBER, findLayout } from './columns/layout.js';
@@ -40,11 +41,33 @@ function shareOfValues(text: Buffer, style: TextStyle): number {
   return values / Math.max(1, cells);
 }
 
+async function firstLines(input: Input): Promise<Buffer> {
+  const head = await input.peekText(({ length }) => length >= SAMPLE_BYTES);
+  return head.length < SAMPLE_BYTES ? head : head.subarray(0, head.lastIndexOf(10) + 1);
+}
+
+/** Gives the main input's column names to a text file that has none of its own and is just as wide. */
+export async function withBorrowedNames(input: Input, columnNames?: readonly string[]): Promise<Input> {
+  if (input.format !== 'txt' || !columnNames) return input;
+  let names: string[];
+  try {
+    ({ names } = findLayout(await firstLines(input), input.options));
+  } catch (error) {
+    throw locate(error, input.name);
+  }
+  if (names.length !== columnNames.length || names.some((name, index) => name !== `col${index + 1}`))
+    return input;
+  warn(
+    `it has no header, so its columns are taken as ${columnNames.join(', ')}, like the main input's`,
+    input.name,
+  );
+  return { ...input, options: { ...input.options, columnNames } };
+}
+
 /** The input with as little of the style as reads it best: none, if its own content tells enough. */
 export async function withFittingStyle(input: Input, { delimiter, decimalComma }: TextStyle): Promise<Input> {
   if (input.format !== 'txt' || (delimiter === undefined && !decimalComma)) return input;
-  const head = await input.peekText(({ length }) => length >= SAMPLE_BYTES);
-  const text = head.length < SAMPLE_BYTES ? head : head.subarray(0, head.lastIndexOf(10) + 1);
+  const text = await firstLines(input);
   let best = { style: {}, share: 0 };
   for (const style of [{}, { decimalComma }, { delimiter }, { delimiter, decimalComma }]) {
     const share = shareOfValues(text, style);

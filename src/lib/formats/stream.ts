@@ -26,6 +26,8 @@ export interface ReadOptions {
   decimalComma?: boolean;
   /** Only these tables are wanted. A reader may then skip the others, and arrays; callers still filter. */
   tables?: readonly string[];
+  /** The table that a side file's `FILE::TABLE` names. A reader takes it, or fails if the file has none by that name. */
+  table?: string;
   /** The detector to take, where a format holds several side by side. */
   ifo?: string;
 }
