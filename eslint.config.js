@@ -1,25 +1,20 @@
 import js from '@eslint/js';
 import { defineConfig } from 'eslint/config';
 import tseslint from 'typescript-eslint';
+import { SCIENCE, importGraphRule } from './scripts/import-rules.js';
 
-const science = ['time', 'segments', 'tables', 'signal', 'bank', 'inference', 'sky', 'population'];
-const system = ['node:fs', 'node:fs/*', 'node:net', 'node:child_process', 'node:worker_threads', 'execa'];
+const SYSTEM = ['node:fs', 'node:fs/*', 'node:net', 'node:child_process', 'node:worker_threads', 'execa'];
 
-/** Imports point one way: commands -> cli -> formats -> io and science -> numeric. */
-function layer(folders, forbiddenFolders, forbiddenModules = []) {
-  const upward = `(^|/)\\.\\./(${[...forbiddenFolders, 'commands'].join('|')})/`;
-  const message = 'Imports point one way; see docs/architecture.md.';
-  const patterns = [{ regex: upward, message }];
-  if (forbiddenModules.length > 0) patterns.push({ group: forbiddenModules, message: 'No I/O here.' });
-  const selector = `ImportExpression[source.value=/${upward.replaceAll('/', '\\u002F')}/]`;
-  return {
-    files: folders.map((folder) => `src/lib/${folder}/**`),
-    rules: {
-      'no-restricted-imports': ['error', { patterns }],
-      'no-restricted-syntax': ['error', { selector, message }],
-    },
-  };
-}
+const MESSAGE_TESTS = [
+  'CallExpression[callee.object.property.name="message"][callee.property.name=/^(includes|startsWith|endsWith|match)$/]',
+  'CallExpression[callee.property.name=/^(test|exec)$/] > MemberExpression.arguments[property.name="message"]',
+  'CallExpression[callee.property.name=/^(test|exec)$/] > CallExpression.arguments[callee.name="messageOf"]',
+].map((selector) => ({ selector, message: 'Do not branch on the text of a message; use a typed error.' }));
+
+const FORMAT_TESTS = [
+  'MemberExpression[object.name="input"][property.name="format"]',
+  'ForOfStatement[right.callee.property.name=/^(inputs|sideInputs)$/] > .left Property[key.name="format"]',
+].map((selector) => ({ selector, message: 'Only formats/ tests the format of an input; ask for a kind.' }));
 
 export default defineConfig(
   // Kernels are AssemblyScript, which its own compiler checks.
@@ -43,9 +38,23 @@ export default defineConfig(
       eqeqeq: 'error',
     },
   },
-  layer(['cli'], []),
-  layer(['formats', 'plot', 'servers', 'dag'], ['cli']),
-  layer(['io'], ['cli', 'formats', ...science, 'numeric']),
-  layer(science, ['cli', 'formats', 'io', 'plot', 'servers', 'dag'], system),
-  layer(['numeric'], ['cli', 'formats', 'io', 'plot', 'servers', 'dag', ...science], system),
+  {
+    files: ['src/**/*.ts'],
+    plugins: { gwkit: { rules: { imports: importGraphRule } } },
+    rules: { 'gwkit/imports': 'error', 'no-restricted-syntax': ['error', ...MESSAGE_TESTS, ...FORMAT_TESTS] },
+  },
+  { files: ['src/lib/formats/**'], rules: { 'no-restricted-syntax': ['error', ...MESSAGE_TESTS] } },
+  {
+    files: ['src/commands/**'],
+    rules: {
+      'no-restricted-imports': [
+        'error',
+        { patterns: [{ regex: '/formats/', importNames: ['openInput'], message: 'Use job.sideInputs.' }] },
+      ],
+    },
+  },
+  {
+    files: [...SCIENCE, 'numeric'].map((folder) => `src/lib/${folder}/**`),
+    rules: { 'no-restricted-imports': ['error', { patterns: [{ group: SYSTEM, message: 'No I/O here.' }] }] },
+  },
 );

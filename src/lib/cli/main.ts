@@ -3,6 +3,7 @@ import { fstatSync, writeSync } from 'node:fs';
 import { Failure, UsageError, codeOf, messageOf } from '../errors.js';
 import { errorRecord } from '../formats/ndjson/records.js';
 import { configureLog, report } from '../log.js';
+import { isOutOfMemory } from '../io/system-error.js';
 import { isStdout, stdoutState, writeTarget } from '../io/target.js';
 import { cellToJson } from '../tables/cell.js';
 import { type CommandSpec, sharedOptionsOf } from './command.js';
@@ -45,9 +46,7 @@ async function prepare(
 function describe(error: unknown): string {
   if (error instanceof Failure)
     return error.where === undefined ? error.message : `${error.where}: ${error.message}`;
-  if (error instanceof RangeError && /alloc|array (buffer )?length/i.test(error.message)) {
-    return 'out of memory; split the job, or ask for more';
-  }
+  if (isOutOfMemory(error)) return 'out of memory; split the job, or ask for more';
   return `internal error: ${messageOf(error).split('\n')[0]}; please report it, with the trace that GWKIT_TRACE=1 prints`;
 }
 

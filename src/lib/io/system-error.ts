@@ -19,3 +19,9 @@ export function explainSystemError(error: unknown, path: string): unknown {
   if (code === undefined || code === 'EPIPE' || !('syscall' in (error as Error))) return error;
   return new Failure(ADVICE[code] ?? (error as Error).message, path);
 }
+
+/** V8 gives a failed allocation no code or class of its own. */
+export function isOutOfMemory(error: unknown): boolean {
+  // eslint-disable-next-line no-restricted-syntax -- the text is all that V8 gives
+  return error instanceof RangeError && /alloc|array (buffer )?length/i.test(error.message);
+}
