@@ -6,6 +6,8 @@ import { type Condition, type OptionRules, type OptionSpec, longFlag } from './o
 /** Rules for a whole verb: they hold `when` that condition does, or always if there is none. */
 export interface VerbRule extends OptionRules {
   when?: Condition;
+  /** The rule is set aside if this holds. */
+  unless?: Condition;
 }
 
 export interface CommandLine {
@@ -33,7 +35,11 @@ function listOf(alternatives: string[][]): string {
 }
 
 export function rulesOf(specs: readonly OptionSpec[], verbRules: readonly VerbRule[] = []): VerbRule[] {
-  return [...specs.map((spec) => ({ ...spec, when: longFlag(spec) })), ...verbRules];
+  // A rule for each alternative of `when`, so that every option without effect is reported.
+  const split = verbRules.flatMap(
+    (rule) => rule.when?.split(' or ').map((when) => ({ ...rule, when })) ?? rule,
+  );
+  return [...specs.map((spec) => ({ ...spec, when: longFlag(spec) })), ...split];
 }
 
 export function conditionsOf(rule: OptionRules): [relation: Relation, condition: Condition][] {
@@ -70,6 +76,8 @@ export function checkOptionRules(
   }
 
   function check(rule: VerbRule, relation: Relation, condition: Condition): void {
+    if (rule.unless !== undefined && alternativesOf(rule.unless).some((part) => holds(part) !== false))
+      return;
     const triggers = rule.when === undefined ? [] : alternativesOf(rule.when);
     const given = triggers.find(holds);
     // Typing an option's default value changes nothing, so at worst it is reported as having no effect.

@@ -37,6 +37,15 @@ describe('option rules', () => {
     expect(() => check({ '--report': true, '--bins': 3 })).toThrow('--bins cannot be used with --report');
   });
 
+  it('are set aside by `unless`, and report each option that `when` lists', () => {
+    const rules = [{ when: '--pad or --modes', unusedWith: '--report', unless: '--emit=snr' }];
+    const given = { '--pad': true, '--modes': true, '--report': true };
+    check({ ...given, '--emit': 'snr' }, { rules });
+    expect(warnings()).toEqual([]);
+    check(given, { rules });
+    expect(warnings()).toEqual(['--pad has no effect with --report', '--modes has no effect with --report']);
+  });
+
   it('warn of an option with no effect', () => {
     check({ '--pad': true, '--emit': 'psd' });
     expect(warnings()).toEqual(['--pad has no effect with --emit psd']);
