@@ -4,7 +4,7 @@ import { Failure, UsageError } from '../../lib/errors.js';
 import { readTriggers } from '../../lib/formats/candidates.js';
 import { readSearchedTime } from '../../lib/formats/searched-time.js';
 import { COMPARISONS, binIndices, binLivetimes, timeBins } from '../../lib/inference/event-rates.js';
-import { numbersFrom } from '../../lib/quantities/statistic.js';
+import { numbersFrom } from '../../lib/quantities/selector.js';
 import { checkLimit } from '../../lib/limits.js';
 import { formatNumber } from '../../lib/tables/cell.js';
 import { constantColumns } from '../../lib/tables/constant-columns.js';

@@ -11,7 +11,7 @@ import {
   monteCarloVolume,
   sensitiveRange,
 } from '../../lib/inference/sensitive-volume.js';
-import { numbersFrom } from '../../lib/quantities/statistic.js';
+import { numbersFrom } from '../../lib/quantities/selector.js';
 import { volumeDoubts } from '../../lib/inference/volume-doubts.js';
 import { warn } from '../../lib/log.js';
 import { checkLimit } from '../../lib/limits.js';

@@ -15,11 +15,11 @@ export const slope = defineVerb({
   ],
   async run(job, options) {
     const { logVolumeFit } = await import('../../lib/inference/loudest-lambda.js');
-    const { numbersFrom } = await import('../../lib/quantities/statistic.js');
+    const { numbersFrom } = await import('../../lib/quantities/selector.js');
     const { warn } = await import('../../lib/log.js');
     const { FINITE, FROM_ZERO, checkNumbers } = await import('../../lib/tables/constraints.js');
     const { rowsFromRecords } = await import('../../lib/tables/rows.js');
-    const [xOf, volumeOf] = await Promise.all([options.x, 'volume'].map(numbersFrom));
+    const [xOf, volumeOf] = await Promise.all([options.x, 'volume'].map((text) => numbersFrom(text)));
     const x: number[] = [];
     const volumes: number[] = [];
     for await (const rows of job.rows()) {

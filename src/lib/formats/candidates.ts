@@ -9,7 +9,8 @@ import {
   joinCoincs,
   keysOf,
 } from '../inference/coincidences.js';
-import { type Statistic, foundLoudness } from '../quantities/statistic.js';
+import { foundLoudness } from '../quantities/found.js';
+import type { Statistic } from '../quantities/statistic.js';
 import { joinNumbers } from '../numeric/arrays.js';
 import { suggest } from '../tables/fields.js';
 import type { Rows } from '../tables/rows.js';

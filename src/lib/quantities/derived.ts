@@ -4,9 +4,11 @@ import { memoize } from '../numeric/memoize.js';
 import { type Gps, SECOND } from '../time/gps.js';
 import { type Cell, cellToText } from '../tables/cell.js';
 import { eventTimesOf } from './event-time.js';
+import { findNamed } from './names.js';
 import {
   MissingColumn,
   findColumn,
+  nearName,
   numbersOf,
   pairedTimesOf,
   requireColumn,
@@ -226,17 +228,20 @@ function derive(rows: Rows, name: string): Omit<Column, 'name'> | undefined {
   return isEventTime ? gpsColumn(name, eventTimesOf(rows)) : undefined;
 }
 
-/** The stored column of that name, or else the derived one. */
+/** The stored column of that name, else the derived one, else the file's own name for that quantity. */
 export function columnNamed(rows: Rows, name: string): Column {
   const stored = findColumn(rows, name);
   if (stored) return stored;
   const derived = derive(rows, name);
   if (derived) return { ...derived, name };
+  const other = findNamed(rows, name);
+  if (other) return { ...(findColumn(rows, `${other.name}_ns`) ? timeColumn(rows, other) : other), name };
   const names = rows.columns.map((column) => column.name);
   const times = names.filter((known) => known.endsWith('_time')).map((known) => known.slice(0, -5));
+  const known = [...names, ...times, ...Object.keys(derivationsFor(rows.table))];
   const advice = rows.positional
     ? 'name the columns with --input-columns'
-    : suggest(name, [...names, ...times, ...Object.keys(derivationsFor(rows.table))]);
+    : suggest(name, known);
   const owner = [...DERIVED].find(
     ([, derivations]) => rows.table === undefined && Object.hasOwn(derivations, name),
   );
@@ -244,5 +249,6 @@ export function columnNamed(rows: Rows, name: string): Column {
   throw new MissingColumn(
     `no column ${name}${rows.table === undefined ? '' : ` in ${rows.table}`}; ${hint}`,
     rows.place?.(0),
+ !owner && !rows.positional && nearName(name, known) !== undefined,
   );
 }

@@ -1,8 +1,8 @@
-/** Ranking statistics and other numbers that a user names by a column or an expression. */
-import { Failure, quote } from '../errors.js';
-import { cellToText } from '../tables/cell.js';
-import { findColumn, numbersOf } from '../tables/fields.js';
-import { type Rows, cellAt, filterRows } from '../tables/rows.js';
+/** Ranking statistics, which a user names by a column or an expression. */
+import { Failure } from '../errors.js';
+import type { Rows } from '../tables/rows.js';
+import { isFalseAlarmName, isNameOf } from './names.js';
+import { numbersFrom } from './selector.js';
 
 export interface Statistic {
   readonly name: string;
@@ -12,22 +12,14 @@ export interface Statistic {
   loudnessOf(rows: Rows): Float64Array;
 }
 
-/** A column named by the very text comes first: that is how `gw-upperlimit match` hands on a statistic. */
-export async function numbersFrom(text: string): Promise<(rows: Rows) => Float64Array> {
-  const expression = await (await import('./expression.js')).compileExpression(text);
-  return (rows) => {
-    const column = rows.columns.find(({ name }) => name === text);
-    return column ? numbersOf(rows, column) : expression.numbers(rows);
-  };
-}
-
+/** A rate, not a probability, and under a name that belongs to no one search. */
 export function isFalseAlarmRate(name: string): boolean {
-  return /^(far|combined_far|false_alarm_rate)$/i.test(name);
+  return isNameOf(name, 'far');
 }
 
 export async function statisticNamed(name: string): Promise<Statistic> {
   const valuesOf = await numbersFrom(name);
-  const sign = isFalseAlarmRate(name) || /^(fap|p_value)$/i.test(name) ? -1 : 1;
+  const sign = isFalseAlarmName(name) ? -1 : 1;
   return {
     name,
     sign,
@@ -40,19 +32,4 @@ export async function statisticNamed(name: string): Promise<Statistic> {
       return sign === 1 ? values : values.map((value) => -value);
     },
   };
-}
-
-/** By the column `found`, if there is one: NaN for a missed injection, else its own statistic, or ∞ with none. */
-export function foundLoudness(rows: Rows, statistic: Statistic | undefined): Float64Array | undefined {
-  const column = findColumn(rows, 'found');
-  if (!column) return undefined;
-  const flags = Array.from({ length: rows.length }, (_, row) => {
-    const text = cellToText(cellAt(column, row)).trim();
-    if (/^(1(\.0*)?|t|true|y|yes|found)$/i.test(text)) return true;
-    if (/^(0(\.0*)?|f|false|n|no|missed)$/i.test(text)) return false;
-    throw new Failure(`found is ${quote(text)}; give true or false, or 1 or 0`, rows.place?.(row));
-  });
-  const loudness = statistic?.loudnessOf(filterRows(rows, (row) => flags[row]));
-  let next = 0;
-  return Float64Array.from(flags, (isFound) => (isFound ? (loudness?.[next++] ?? Infinity) : NaN));
 }

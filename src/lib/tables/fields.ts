@@ -9,19 +9,29 @@ import { plainNumber, storePlainGps } from './tokens.js';
 import { typeInfo } from './types.js';
 
 /** A failure that tells a step to pass over a table that it is not meant for. */
-export class MissingColumn extends Failure {}
+export class MissingColumn extends Failure {
+  /** `isNearMiss`: there is a column of nearly that name, so it is likely a typing slip. */
+  constructor(message: string, where?: string, readonly isNearMiss = false) {
+    super(message, where);
+  }
+}
 
 /** `Mass 1`, `MASS1` and `mass_1` are one name. */
 export function looseName(name: string): string {
   return name.toLowerCase().replace(/[\s_-]+/g, '');
 }
 
+export function nearName(name: string, known: readonly string[]): string | undefined {
+  const nearest = known.length > 0 ? closest(name, known) : undefined;
+  const most = Math.max(name.length > 3 ? 2 : 1, Math.floor(name.length / 3));
+  return nearest !== undefined && distance(name, nearest) <= most ? nearest : undefined;
+}
+
 /** "did you mean X?" if a known name is near, else a list of them. */
 export function suggest(name: string, known: readonly string[]): string {
   if (known.length === 0) return 'there are none';
-  const nearest = closest(name, known);
-  if (distance(name, nearest) <= Math.max(name.length > 3 ? 2 : 1, Math.floor(name.length / 3)))
-    return `did you mean ${nearest}?`;
+  const nearest = nearName(name, known);
+  if (nearest !== undefined) return `did you mean ${nearest}?`;
   return `it has ${known.slice(0, 12).join(', ')}${known.length > 12 ? ', ...' : ''}`;
 }
 
@@ -47,7 +57,8 @@ export function requireColumn(rows: Rows, ...names: string[]): Column {
   const known = rows.columns.map(({ name }) => name);
   const advice = rows.positional ? 'name the columns with --input-columns' : suggest(names[0], known);
   const owner = rows.table === undefined ? '' : ` in ${rows.table}`;
-  throw new MissingColumn(`no column ${names.join(' or ')}${owner}; ${advice}`, rows.place?.(0));
+  const isNearMiss = !rows.positional && nearName(names[0], known) !== undefined;
+  throw new MissingColumn(`no column ${names.join(' or ')}${owner}; ${advice}`, rows.place?.(0), isNearMiss);
 }
 
 function notANumber(cell: Cell, column: Column): Failure {

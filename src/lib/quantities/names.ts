@@ -1,0 +1,136 @@
+/** Finding a quantity in anybody's rows, under whichever of its names they use. */
+import { note, warn } from '../log.js';
+import { memoize } from '../numeric/memoize.js';
+import { cellToNumber, cellToText } from '../tables/cell.js';
+import { findColumn, looseName, numbersOf, requireColumn } from '../tables/fields.js';
+import { type Column, type Rows, cellAt } from '../tables/rows.js';
+import { schemaOf } from '../tables/schema.js';
+import { type Quantity, type QuantityName, VOCABULARY } from './vocabulary.js';
+
+export interface Spelling {
+  readonly quantity: QuantityName;
+  readonly name: string;
+  readonly isStandIn: boolean;
+  readonly unit?: string;
+  /** Of its unit, in the quantity's own. */
+  readonly size: number;
+}
+
+/** Every name of a quantity, best first. */
+export const spellingsOf = memoize((quantity: QuantityName): Spelling[] => {
+  const { names, converted = {}, unit }: Quantity = VOCABULARY[quantity];
+  return [
+    ...[quantity, ...(names?.split(' ') ?? [])].map((name) => ({
+      name: name.replace('~', ''),
+      isStandIn: name[0] === '~',
+      unit,
+      size: 1,
+    })),
+    ...Object.entries(converted).map(([name, [unit, size]]) => ({ name, isStandIn: false, unit, size })),
+  ].map((spelling) => ({ ...spelling, quantity }));
+});
+
+let byName: Map<string, Spelling> | undefined;
+
+/** What a name means. Of the stand-ins only the single letters, such as q, count here. */
+export function spellingOf(name: string): Spelling | undefined {
+  byName ??= new Map(
+    (Object.keys(VOCABULARY) as QuantityName[])
+      .flatMap((quantity) => spellingsOf(quantity))
+      .filter((spelling) => !spelling.isStandIn || spelling.name.length === 1)
+      .map((spelling) => [looseName(spelling.name), spelling]),
+  );
+  return byName.get(looseName(name));
+}
+
+/** Whether a column of this name would be taken for one of these quantities. */
+export function isNameOf(name: string, ...quantities: QuantityName[]): boolean {
+  const wanted = looseName(name);
+  return quantities.some((each) => spellingsOf(each).some((known) => looseName(known.name) === wanted));
+}
+
+/** The label and unit that go with a column's name; the label is the name itself if that is unknown. */
+export function describeColumn(name: string): Quantity {
+  const spelling = spellingOf(name);
+  // In a table of bursts, q and z are a quality factor and an energy.
+  if (!spelling || /^[qz]$/i.test(name)) return { label: name, log: isFalseAlarmName(name) || undefined };
+  return { ...VOCABULARY[spelling.quantity], unit: spelling.unit };
+}
+
+/** A false-alarm rate or probability under any name, such as far_gstlal, pycbc_far or FAR (Hz), but not its inverse. */
+export function isFalseAlarmName(name: string): boolean {
+  const bare = name.replace(/ *\[.*\]$| +\(.*\)$/, '');
+  const known: Quantity | undefined = VOCABULARY[spellingOf(bare)?.quantity as QuantityName];
+  if (known) return known.lessIsLouder === true;
+  if (!/^[a-z][\w.: ]*$/i.test(bare)) return false;
+  const words = `_${bare.replace(/([a-z]{2})(FA[RP])/, '$1_$2').replace(/[.: ]+/g, '_')}_`.toLowerCase();
+  if (/_(i|inv|inverse|over|neg|negative|minus)_/.test(words)) return false;
+  return /_(log\d*|ln)?(far|fap|false_alarm_(rate|prob|probability)|p_?value)\d*_/.test(words);
+}
+
+const noteOnce = memoize(note);
+
+function inUnitOf(rows: Rows, column: Column, held: Spelling, wanted: Spelling): Column {
+  if (held.size === wanted.size) return column;
+  noteOnce(`${column.name} is converted from ${held.unit} to ${wanted.unit}, for ${wanted.name}`);
+  const values = numbersOf(rows, column, NaN).map((value) => (value * held.size) / wanted.size);
+  const isNull = (value: number, row: number): boolean => Number.isNaN(value) && cellAt(column, row) === null;
+  return {
+    name: wanted.name,
+    type: 'real_8',
+    values: values.some(isNull)
+      ? Array.from(values, (value, row) => (isNull(value, row) ? null : value))
+      : values,
+  };
+}
+
+/** But for rounding. `size` is that of the second one's unit in the first one's. */
+function agree(rows: Rows, first: Column, second: Column, size: number): boolean {
+  for (let row = 0; row < rows.length; row++) {
+    const cells = [cellAt(first, row), cellAt(second, row)];
+    if (size === 1 && cellToText(cells[0]) === cellToText(cells[1])) continue;
+    const [a = NaN, b = NaN] = cells.map(cellToNumber);
+    if (!(Math.abs(a - b * size) <= Math.min(1e-4 * Math.abs(a), 0.01))) return false;
+  }
+  return true;
+}
+
+function findAmong(rows: Rows, spellings: readonly Spelling[], wanted: Spelling): Column | undefined {
+  let best: { column: Column; held: Spelling } | undefined;
+  for (const held of spellings) {
+    const column = best && held.isStandIn ? undefined : findColumn(rows, held.name);
+    if (!column) continue;
+    best ??= { column, held };
+    const names = [best.column.name, column.name];
+    if (column === best.column || names.every((name) => schemaOf(rows.table)?.columns.has(name))) continue;
+    if (!agree(rows, best.column, column, held.size / best.held.size))
+      warn(`${names.join(' and ')} both name ${wanted.name}, but they differ; using ${names[0]}`);
+  }
+  return best && inUnitOf(rows, best.column, best.held, wanted);
+}
+
+/** The column that holds a quantity which the command needs. It keeps the file's name unless it had to be converted. */
+export function findQuantity(rows: Rows, quantity: QuantityName): Column | undefined {
+  const spellings = spellingsOf(quantity);
+  return findAmong(rows, spellings, spellings[0]);
+}
+
+export function requireQuantity(rows: Rows, quantity: QuantityName): Column {
+  return findQuantity(rows, quantity) ?? requireColumn(rows, quantity);
+}
+
+/** With `ifAbsent`, that stands in for an empty cell or for the whole column; without it they are failures. */
+export function quantityNumbers(rows: Rows, quantity: QuantityName, ifAbsent?: number): Float64Array {
+  if (ifAbsent === undefined) return numbersOf(rows, requireQuantity(rows, quantity));
+  const column = findQuantity(rows, quantity);
+  return column ? numbersOf(rows, column, ifAbsent) : new Float64Array(rows.length).fill(ifAbsent);
+}
+
+/** The stored column that a user means by a name: that very one, or else the file's own name for the same quantity. */
+export function findNamed(rows: Rows, name: string): Column | undefined {
+  const exact = findColumn(rows, name);
+  const wanted = exact ? undefined : spellingOf(name);
+  if (!wanted) return exact;
+  const spellings = spellingsOf(wanted.quantity).filter(({ isStandIn }) => !isStandIn);
+  return findAmong(rows, spellings, wanted);
+}

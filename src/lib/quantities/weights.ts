@@ -1,0 +1,112 @@
+/** The weights of samples and of injections, as every command reads them. */
+import { Failure } from '../errors.js';
+import { fromLogarithms } from '../inference/weights.js';
+import { warn } from '../log.js';
+import { joinNumbers } from '../numeric/arrays.js';
+import { type Constraint, FROM_ZERO, LOGARITHM, checkNumbers } from '../tables/constraints.js';
+import { findColumn, numbersOf } from '../tables/fields.js';
+import type { Column, Rows } from '../tables/rows.js';
+import { isNameOf, spellingsOf } from './names.js';
+import { selectorFor } from './selector.js';
+
+/** The weights of one batch of rows, checked. */
+export interface Weights {
+  /** The column or expression that they come from. */
+  readonly name: string;
+  readonly values: Float64Array;
+  readonly isLog: boolean;
+}
+
+export interface WeightOptions {
+  /** A column, an expression or `none`, in place of the rows' own weights. */
+  weight?: string;
+  /** That holds natural logarithms, whatever its name. */
+  log?: boolean;
+  /** The scale matters, as it does for injections, so columns that are only proportional disagree. */
+  isAbsolute?: boolean;
+}
+
+/** Undefined for rows that have no weights. */
+export type WeightReader = (rows: Rows) => Weights | undefined;
+
+const WEIGHT: Constraint = { ...FROM_ZERO, wanted: 'a weight from 0 up' };
+
+/** Whether a column holds weights by its name, and so is no parameter. */
+export function isWeightName(name: string): boolean {
+  return isNameOf(name, 'weight', 'log_weight');
+}
+
+/** Every column of weights, plain ones first. */
+export function weightColumns(rows: Rows): Column[] {
+  return [...spellingsOf('weight'), ...spellingsOf('log_weight')].flatMap(
+    ({ name }) => findColumn(rows, name) ?? [],
+  );
+}
+
+export function lnWeights({ values, isLog }: Weights): Float64Array {
+  return isLog ? values : values.map(Math.log);
+}
+
+/** On the scale that the file gives, as injections need. */
+export function absoluteWeights({ name, values, isLog }: Weights): Float64Array {
+  const plain = isLog ? values.map(Math.exp) : values;
+  if (plain.includes(Infinity))
+    throw new Failure(`${name} is too large to be the logarithm of a weight; check it`);
+  return plain;
+}
+
+/** The batches of one set of samples end to end, on a common scale at which none overflows. */
+export function relativeWeights(parts: readonly Weights[]): Float64Array {
+  if (parts.some(({ isLog }) => isLog)) return fromLogarithms(joinNumbers(parts.map(lnWeights))).values;
+  return joinNumbers(parts.map(({ values }) => values));
+}
+
+/** Whether they are the same but for rounding, to 1% of the heaviest, and but for a factor unless `isAbsolute`. */
+function agree(first: Weights, second: Weights, isAbsolute: boolean): boolean {
+  const [a, b] = [first, second].map((weights) => fromLogarithms(lnWeights(weights)));
+  if (isAbsolute && Math.abs(a.lnScale - b.lnScale) > 0.01) return false;
+  return a.values.every((value, row) => Math.abs(value - b.values[row]) <= 0.01);
+}
+
+function ownWeights(rows: Rows, earlier: string | undefined, isAbsolute: boolean): Weights | undefined {
+  const all = weightColumns(rows).map((column, index) => ({
+    name: column.name,
+    values: numbersOf(rows, column, index === 0 ? undefined : NaN),
+    isLog: isNameOf(column.name, 'log_weight'),
+  }));
+  // Plain weights that overflowed or underflowed give way to their logarithms.
+  const usable = all.filter(
+    ({ values, isLog }) => isLog || (!values.includes(Infinity) && values.some((value) => value !== 0)),
+  );
+  const chosen = all.find(({ name }) => name === earlier) ?? usable[0] ?? all[0];
+  for (const other of usable.includes(chosen) ? usable : []) {
+    if (other !== chosen && !agree(chosen, other, isAbsolute))
+      warn(`the columns ${chosen.name} and ${other.name} give different weights; using ${chosen.name}`);
+  }
+  return chosen;
+}
+
+/** Make one reader for all the rows that are pooled: it refuses weights that only some of them have. */
+export async function weightReader({
+  weight,
+  log,
+  isAbsolute = false,
+}: WeightOptions = {}): Promise<WeightReader> {
+  if (weight === 'none') return () => undefined;
+  const selector = weight === undefined ? undefined : await selectorFor(weight);
+  let first: { name?: string } | undefined;
+  return (rows) => {
+    const weights = selector
+      ? { name: weight!, values: selector.numbers(rows), isLog: log || isNameOf(weight!, 'log_weight') }
+      : ownWeights(rows, first?.name, isAbsolute);
+    if (rows.length === 0) return weights;
+    first ??= { name: weights?.name };
+    if ((first.name === undefined) !== (weights === undefined))
+      throw new Failure(
+        `only some rows have ${first.name ?? weights?.name}; give it to all or to none`,
+        rows.place?.(0),
+      );
+    if (weights) checkNumbers(rows, weights.name, weights.values, weights.isLog ? LOGARITHM : WEIGHT);
+    return weights;
+  };
+}
