@@ -239,9 +239,7 @@ export function columnNamed(rows: Rows, name: string): Column {
   const names = rows.columns.map((column) => column.name);
   const times = names.filter((known) => known.endsWith('_time')).map((known) => known.slice(0, -5));
   const known = [...names, ...times, ...Object.keys(derivationsFor(rows.table))];
-  const advice = rows.positional
-    ? 'name the columns with --input-columns'
-    : suggest(name, known);
+  const advice = rows.positional ? 'name the columns with --input-columns' : suggest(name, known);
   const owner = [...DERIVED].find(
     ([, derivations]) => rows.table === undefined && Object.hasOwn(derivations, name),
   );
@@ -249,6 +247,6 @@ export function columnNamed(rows: Rows, name: string): Column {
   throw new MissingColumn(
     `no column ${name}${rows.table === undefined ? '' : ` in ${rows.table}`}; ${hint}`,
     rows.place?.(0),
- !owner && !rows.positional && nearName(name, known) !== undefined,
+    !owner && !rows.positional && nearName(name, known) !== undefined,
   );
 }

@@ -11,7 +11,11 @@ import { typeInfo } from './types.js';
 /** A failure that tells a step to pass over a table that it is not meant for. */
 export class MissingColumn extends Failure {
   /** `isNearMiss`: there is a column of nearly that name, so it is likely a typing slip. */
-  constructor(message: string, where?: string, readonly isNearMiss = false) {
+  constructor(
+    message: string,
+    where?: string,
+    readonly isNearMiss = false,
+  ) {
     super(message, where);
   }
 }
