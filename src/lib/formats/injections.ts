@@ -4,12 +4,12 @@ import { alignedSpins, inPlaneSpins } from '../bank/spin-columns.js';
 import { single } from '../bank/template-rows.js';
 import { type Approximant, approximantNamed } from '../waveforms/models.js';
 import { Failure, locate } from '../errors.js';
+import { findQuantity, quantityNumbers, requireQuantity } from '../quantities/names.js';
 import { type Injection, signalIn } from '../signal/injection.js';
 import { DETECTORS } from '../sky/detectors.js';
 import { type Cell, type Fields, cellToText } from '../tables/cell.js';
 import { declareTable } from '../tables/declare.js';
-import { findColumn, numbersOf, pairedTimesOf, requireColumn } from '../tables/fields.js';
-import { optionalNumbers } from '../tables/optional-numbers.js';
+import { findColumn, pairedTimesOf } from '../tables/fields.js';
 import { type Rows, cellsOf, rowsFromRecords } from '../tables/rows.js';
 import { schemaOf } from '../tables/schema.js';
 import { splitGps } from '../time/gps.js';
@@ -117,24 +117,23 @@ function checked(injection: InjectionRow, hasTiltedSpin: boolean): InjectionRow 
 
 /** `firstId` numbers rows that have no simulation_id. */
 export function injectionsOf(rows: Rows, overrides: Overrides, firstId: number): InjectionRow[] {
-  const needed = (...names: string[]): Float64Array => numbersOf(rows, requireColumn(rows, ...names));
-  const times = pairedTimesOf(rows, requireColumn(rows, 'geocent_end_time', 'tc', 'geocent_time', 'time'));
+  const times = pairedTimesOf(rows, requireQuantity(rows, 'geocent_end_time'));
   const columns = Object.entries({
-    mass1: needed('mass1', 'm1'),
-    mass2: needed('mass2', 'm2'),
-    distanceMpc: needed('distance', 'luminosity_distance'),
-    ra: needed('longitude', 'ra'),
-    dec: needed('latitude', 'dec'),
+    mass1: quantityNumbers(rows, 'mass1'),
+    mass2: quantityNumbers(rows, 'mass2'),
+    distanceMpc: quantityNumbers(rows, 'distance'),
+    ra: quantityNumbers(rows, 'ra'),
+    dec: quantityNumbers(rows, 'dec'),
     spin1z: alignedSpins(rows, 1),
     spin2z: alignedSpins(rows, 2),
-    inclination: optionalNumbers(rows, 0, 'inclination', 'iota', 'theta_jn', 'incl'),
-    polarization: optionalNumbers(rows, 0, 'polarization', 'polarisation', 'psi'),
-    coaPhase: optionalNumbers(rows, 0, 'coa_phase', 'phase'),
-    fFinalHz: optionalNumbers(rows, 0, 'f_final'),
+    inclination: quantityNumbers(rows, 'inclination', 0),
+    polarization: quantityNumbers(rows, 'polarization', 0),
+    coaPhase: quantityNumbers(rows, 'coa_phase', 0),
+    fFinalHz: quantityNumbers(rows, 'f_final', 0),
   });
-  const fLowerHz = optionalNumbers(rows, 0, 'f_lower', 'f_low');
+  const fLowerHz = quantityNumbers(rows, 'f_lower', 0);
   const tilts = inPlaneSpins(rows);
-  const [ids, models] = [findColumn(rows, 'simulation_id'), findColumn(rows, 'waveform', 'approximant')].map(
+  const [ids, models] = [findColumn(rows, 'simulation_id'), findQuantity(rows, 'waveform')].map(
     (column) => column && cellsOf(column),
   );
   return Array.from(times, (time, row) => {

@@ -2,7 +2,7 @@
 import { existsSync } from 'node:fs';
 import { Failure } from '../errors.js';
 import { note, warn } from '../log.js';
-import { middleOf } from '../numeric/arrays.js';
+import { upperMedian } from '../numeric/quantiles.js';
 import { modelPsd } from '../signal/model-psds.js';
 import { interpolatePsd, regridPsd } from '../signal/psd.js';
 import type { Spectrum } from '../signal/series.js';
@@ -42,7 +42,7 @@ function fromElement(element: Container): Spectrum {
 /** Strain ASDs lie near 1e-23 and PSDs near 1e-46, so the size tells which a nameless column is. */
 function isAmplitude(values: Float64Array, name: string, file: string): boolean {
   if (/^[ap]sd$/i.test(name.trim())) return /^a/i.test(name.trim());
-  const median = middleOf(values.filter((value) => value > 0));
+  const median = upperMedian(values.filter((value) => value > 0));
   const isAsd = median > 1e-30 && median < 1e-15;
   note(`${file}: reading it as ${isAsd ? 'an ASD' : 'a PSD'}, by the size of its values`);
   return isAsd;

@@ -1,6 +1,7 @@
 /** A density on a rectangular grid in two or three dimensions. Each point stands for the cell around it. */
 import { Failure } from '../errors.js';
-import { countBelow, middleOf } from '../numeric/arrays.js';
+import { countBelow } from '../numeric/arrays.js';
+import { upperMedian } from '../numeric/quantiles.js';
 import type { Cells } from './regions.js';
 
 /** A coordinate of every row, with the edges of its bins if they were given. */
@@ -77,7 +78,7 @@ function unwrapped(ra: Coordinate): Coordinate {
   let widest = points[0] + TURN - points.at(-1)!;
   let cut = -Infinity;
   const gaps = points.subarray(1).map((point, index) => point - points[index]);
-  const usual = middleOf(gaps);
+  const usual = upperMedian(gaps);
   gaps.forEach((gap, index) => {
     if (gap > widest && gap > 2.5 * usual) [widest, cut] = [gap, points[index]];
   });

@@ -27,11 +27,6 @@ export function risingOrder(keys: Float64Array): Int32Array {
   return new Int32Array(keys.length).map((_, index) => index).sort((a, b) => keys[a] - keys[b]);
 }
 
-/** The median, but of an even count the upper of the middle two. */
-export function middleOf(values: Float64Array): number {
-  return values.toSorted()[values.length >> 1];
-}
-
 /** How many of the sorted values lie below `value`, or also at it if `orEqual`. */
 export function countBelow<Value extends number | bigint>(
   sorted: ArrayLike<Value>,

@@ -1,4 +1,5 @@
 /** What draws say of the density at points: its median, its bands and its gradient. */
+import { quantileOfSorted } from '../numeric/quantiles.js';
 import { type Draws, mappedDensity, mappedGradient } from './mixture.js';
 import { type Points, jacobians, lnProbitSlope, mapPoints, probitScale } from './space.js';
 
@@ -8,15 +9,6 @@ export interface SkyAxes {
   readonly distance?: number;
   /** Radians in a unit of right ascension, and of declination. */
   readonly units: readonly [ra: number, dec: number];
-}
-
-/** By linear interpolation, as numpy has it. */
-function quantileOfSorted(sorted: Float64Array, probability: number): number {
-  const place = probability * (sorted.length - 1);
-  const below = Math.floor(place);
-  return place === below
-    ? sorted[below]
-    : sorted[below] + (place - below) * (sorted[below + 1] - sorted[below]);
 }
 
 /** The quantiles, point by point, of each of `values` times each of its `scales`. */

@@ -1,5 +1,5 @@
 /** Regular grids on which to evaluate draws. */
-import { middleOf } from '../numeric/arrays.js';
+import { upperMedian } from '../numeric/quantiles.js';
 import { evenlySpaced } from '../numeric/quadrature.js';
 import { findRoot } from '../numeric/roots.js';
 import { normalCdf } from '../numeric/special.js';
@@ -36,7 +36,7 @@ export function occupiedRange({ space, mixtures }: Draws, axis: number, tail: nu
         0,
       ),
     );
-    return middleOf(shares);
+    return upperMedian(shares);
   };
   const far = 3 * (range[1] - range[0]);
   const [low, high] = space.probit ? [fromProbit(range, -far / 2), fromProbit(range, far / 2)] : range;

@@ -1,7 +1,8 @@
 /** A population's mixture drawn from the mixtures of its events (Rinaldi and Del Pozzo, arXiv:2109.05960). */
 import { Failure } from '../errors.js';
 import { effectiveCount } from '../inference/weights.js';
-import { middleOf, sumOf } from '../numeric/arrays.js';
+import { sumOf } from '../numeric/arrays.js';
+import { upperMedian } from '../numeric/quantiles.js';
 import type { Random } from '../numeric/random.js';
 import { cholesky, whiten } from './covariance.js';
 import { type ClusterModel, type ProcessSettings, partition } from './dirichlet-process.js';
@@ -144,6 +145,6 @@ export function drawPopulation(random: Random, problem: PopulationProblem): Popu
       alphaFactor: meanOf('detected') / meanOf('exposed'),
     },
     injectionsEach: 1 / noise / events.length,
-    resolution: middleOf(Float64Array.from(likelihoods, effectiveCount)),
+    resolution: upperMedian(Float64Array.from(likelihoods, effectiveCount)),
   };
 }

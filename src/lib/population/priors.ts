@@ -1,6 +1,6 @@
 /** The priors of a mixture's components, with the defaults of FIGARO's get_priors. All are in mapped coordinates. */
 import { Failure, UsageError } from '../errors.js';
-import { sampleQuantile, sortedSamples } from '../inference/samples.js';
+import { medianInPlace } from '../numeric/quantiles.js';
 import { diagonalMatrix, isCovariance, meanAndCovariance } from './covariance.js';
 import { type Points, type Space, axisOf, mapPoints, toProbit } from './space.js';
 
@@ -86,9 +86,7 @@ export function componentPrior(space: Space, choices: PriorChoices, mapped?: Poi
 }
 
 function mediansOf(points: Points, size: number): number[] {
-  return Array.from({ length: size }, (_, axis) =>
-    sampleQuantile(sortedSamples(axisOf(points, size, axis)), 0.5),
-  );
+  return Array.from({ length: size }, (_, axis) => medianInPlace(axisOf(points, size, axis).slice()));
 }
 
 function widthsFromEvents({ bounds }: Space, scale: number, events: readonly Points[]): number[] {

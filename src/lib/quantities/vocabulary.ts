@@ -70,6 +70,7 @@ export const VOCABULARY = {
   coa_phase: angle('Coalescence phase', '~phase'),
   waveform: { label: 'Waveform', names: 'approximant' },
   f_lower: { label: 'Lowest frequency', unit: 'Hz', names: 'f_low' },
+  f_final: { label: 'Highest frequency', unit: 'Hz' },
   template_id: { label: 'Template', names: '~Gamma0' },
 
   time: {

@@ -1,4 +1,5 @@
 /** PSDs of a whole series: the regressor's, and Welch's (1967) mean and median. */
+import { medianInPlace } from '../numeric/quantiles.js';
 import type { Gps } from '../time/gps.js';
 import type { Blocks } from './blocks.js';
 import { measurableFrames } from './frames.js';
@@ -43,27 +44,6 @@ export async function* runningPsds(
   if (!isMeasured) throw tooLittleData(layout);
 }
 
-/** The middle value, or the mean of the two; by Hoare's selection, which reorders them. */
-function median(values: Float64Array): number {
-  const middle = values.length >> 1;
-  for (let [left, right] = [0, values.length - 1]; left < right;) {
-    const pivot = values[middle];
-    let [low, high] = [left, right];
-    while (low <= high) {
-      while (values[low] < pivot) low++;
-      while (values[high] > pivot) high--;
-      if (low > high) break;
-      const swapped = values[low];
-      values[low++] = values[high];
-      values[high--] = swapped;
-    }
-    if (high < middle) left = low;
-    if (middle < low) right = high;
-  }
-  if (values.length % 2 === 1) return values[middle];
-  return (values[middle] + values.subarray(0, middle).reduce((a, b) => Math.max(a, b))) / 2;
-}
-
 /** The median if there is a transposer to keep the periodograms in, else the mean. The layout has no pads. */
 export async function welchPsd(
   blocks: Blocks,
@@ -85,7 +65,7 @@ export async function welchPsd(
   }
   if (count === 0) throw tooLittleData(layout);
   let bin = 0;
-  for await (const column of transposer?.columns() ?? []) psd[bin++] = median(column);
+  for await (const column of transposer?.columns() ?? []) psd[bin++] = medianInPlace(column);
   // DC and Nyquist have no negative twin to fold in.
   psd[0] /= 2;
   psd[psd.length - 1] /= 2;

@@ -1,4 +1,5 @@
 import { densityAt, griddedDensity, quantile } from '../../inference/gridded-density.js';
+import { upperMedian } from '../../numeric/quantiles.js';
 import type { Spectrum } from '../../signal/series.js';
 import { cellToText } from '../../tables/cell.js';
 import { type Column, type Rows, cellAt } from '../../tables/rows.js';
@@ -118,9 +119,8 @@ function spectrumLines({ f0Hz, deltaFHz, values, fields }: Spectrum, screen: Scr
   const logs = Array.from({ length: width }, (_, cell) => {
     const band = values
       .slice(binAt(cell), binAt(cell + 1) + 1)
-      .filter((value) => value > 0 && value < Infinity)
-      .sort();
-    return Math.log10(band[band.length >> 1]);
+      .filter((value) => value > 0 && value < Infinity);
+    return Math.log10(upperMedian(band));
   });
   const known = logs.filter(Number.isFinite);
   const [least, most] = [Math.min(...known), Math.max(...known)];

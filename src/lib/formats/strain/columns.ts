@@ -1,5 +1,6 @@
 /** Strain from rows: times and values, or values alone with a GWOSC header or a rate that the user gives. */
 import { Failure } from '../../errors.js';
+import { upperMedian } from '../../numeric/quantiles.js';
 import type { Series } from '../../signal/series.js';
 import type { Fields } from '../../tables/cell.js';
 import { findColumn, numbersOf, timesOf } from '../../tables/fields.js';
@@ -62,7 +63,7 @@ function columnsOf(rows: Rows, choice: StrainChoice, file: string): { time?: Col
 /** The rate of the longest even run of these times. A whole number is preferred if their rounding allows it. */
 function rateOfTimes(times: readonly Gps[], file: string): number {
   const steps = Float64Array.from(times.slice(1), (time, at) => Number(time - times[at]));
-  const typical = steps.toSorted()[steps.length >> 1];
+  const typical = upperMedian(steps);
   let [best, from, jitter] = [[0, 0], 0, 1];
   for (let at = 0; at < steps.length; at++) {
     if (Math.abs(steps[at] - typical) > 0.3 * typical) from = at + 1;

@@ -1,6 +1,6 @@
 /** Lines and bars through the rows of a table. */
 import { Failure } from '../../errors.js';
-import { middleOf } from '../../numeric/arrays.js';
+import { upperMedian } from '../../numeric/quantiles.js';
 import { type Rows, cellsOf } from '../../tables/rows.js';
 import { type Layer, colorsFor, rangeOf, steps } from '../figure.js';
 import { labelOf, quantityOf } from '../labels.js';
@@ -38,7 +38,7 @@ function axesOf(sample: Rows, request: Request): [x: string, ys: readonly string
 /** The median distance between neighbours. */
 function usualStep(sorted: Float64Array): number {
   const gaps = sorted.subarray(1).map((value, row) => value - sorted[row]);
-  return middleOf(gaps) || 1;
+  return upperMedian(gaps) || 1;
 }
 
 /** An evenly sampled series is not joined across a hole. */

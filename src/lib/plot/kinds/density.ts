@@ -17,7 +17,8 @@ import {
 import { rankCells } from '../../inference/regions.js';
 import { Failure } from '../../errors.js';
 import { fromLogarithms } from '../../inference/weights.js';
-import { countBelow } from '../../numeric/arrays.js';
+import { joinNumbers } from '../../numeric/arrays.js';
+import { gridInterpolator } from '../../numeric/interpolation.js';
 import { findColumn, looseName, numbersOf } from '../../tables/fields.js';
 import type { Rows } from '../../tables/rows.js';
 import { type Figure, type Panel, rangeOf } from '../figure.js';
@@ -102,21 +103,8 @@ function planeOf(coordinates: readonly Coordinate[], density: Float64Array, isSk
 function interpolated(grid: Grid): (x: number, y: number) => number {
   const [across, up] = grid.axes.map(({ points }) => points);
   const table = Array.from(across, (x) => up.map((y) => grid.density[grid.nearest([x, y]).row]));
-  const bracket = (points: Float64Array, at: number): [number, number, number] => {
-    const right = Math.min(countBelow(points, at), points.length - 1);
-    const left = Math.max(right - 1, 0);
-    return [
-      left,
-      right,
-      left === right ? 0 : Math.min((at - points[left]) / (points[right] - points[left]), 1),
-    ];
-  };
-  return (x, y) => {
-    if (!grid.nearest([x, y]).isInside) return 0;
-    const [[left, right, part], [low, high, rise]] = [bracket(across, x), bracket(up, y)];
-    const along = (column: Float64Array): number => column[low] + rise * (column[high] - column[low]);
-    return along(table[left]) + part * (along(table[right]) - along(table[left]));
-  };
+  const interpolate = gridInterpolator([across, up], joinNumbers(table));
+  return (x, y) => (grid.nearest([x, y]).isInside ? interpolate([x, y]) : 0);
 }
 
 function planeFigure(coordinates: readonly Coordinate[], density: Float64Array, request: Request): Figure {

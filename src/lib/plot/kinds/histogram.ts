@@ -1,7 +1,8 @@
 /** Counts in bins, or above a threshold. */
 import { Failure } from '../../errors.js';
 import { warn } from '../../log.js';
-import { countBelow, middleOf } from '../../numeric/arrays.js';
+import { countBelow } from '../../numeric/arrays.js';
+import { upperMedian } from '../../numeric/quantiles.js';
 import { type Axis, type Layer, type Numbers, type Panel, colorsFor, rangeOf, steps } from '../figure.js';
 import {
   type Group,
@@ -115,7 +116,7 @@ function histogramPanel(column: string, groups: readonly Group[], request: Reque
   });
   // A tail of rare loud events is the point of such a picture, and a linear axis would hide it.
   const [fewest, most] = rangeOf(counts, true);
-  const typical = middleOf(counts[0]);
+  const typical = upperMedian(counts[0]);
   const log = request.yAxis.log ?? (most > 100 * fewest && typical < most / 20);
   const y = {
     label: `${noun} per bin`,
