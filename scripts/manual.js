@@ -1,8 +1,43 @@
 // Writes dist/man: the prose of man/*.md, with synopsis, options and examples from the commands' own definitions.
 import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { buildSync } from 'esbuild';
 import { escape, fill, fromMarkdown, verbatim } from './roff.js';
 
 const { date } = JSON.parse(readFileSync('package.json', 'utf8')).config;
+
+const { outputFiles } = buildSync({
+  stdin: {
+    contents: "export * from './names.js'; export * from './vocabulary.js';",
+    resolveDir: 'src/lib/quantities',
+  },
+  ...{ bundle: true, write: false, format: 'esm', platform: 'node' },
+});
+const vocabulary = await import(
+  `data:text/javascript;base64,${Buffer.from(outputFiles[0].contents).toString('base64')}`
+);
+
+/** Fills in the {{NAMES}} table and the lists of words, such as {{TRUE_WORDS}}. */
+function withVocabulary(markdown) {
+  const listed = (words) => words.map((word) => `\`${word}\``).join(', ');
+  const rows = Object.entries(vocabulary.VOCABULARY).flatMap(([name, { label, unit, lessIsLouder }]) => {
+    const others = vocabulary.spellingsOf(name).slice(1);
+    const part = (heading, test) => {
+      const names = others
+        .filter(test)
+        .map((other) => `\`${other.name}\`${other.size === 1 ? '' : ` (${other.unit})`}`);
+      return names.length > 0 ? ` ${heading} ${names.join(', ')}.` : '';
+    };
+    const facts = [
+      lessIsLouder ? ' Less is louder.' : '',
+      part('Also', ({ isStandIn, size }) => !isStandIn && size === 1),
+      part('Converted from', ({ size }) => size !== 1),
+      part('Stand-ins:', ({ isStandIn }) => isStandIn),
+    ].join('');
+    return facts ? [`| \`${name}\` | ${label}${unit ? `, in ${unit}` : ''}.${facts} |`] : [];
+  });
+  const table = ['| Name | Meaning |', '| --- | --- |', ...rows].join('\n');
+  return markdown.replace(/\{\{(\w+)\}\}/g, (_, key) => (key === 'NAMES' ? table : listed(vocabulary[key])));
+}
 
 const tagged = (tag, text) => `.TP\n\\fB${escape(tag)}\\fR\n${fill(escape(text))}`;
 const paragraph = (text) => (text ? [`.PP\n${fill(escape(text))}`] : []);
@@ -60,7 +95,7 @@ export function writeManual(commands, version) {
   for (const command of commands) writePage(command.name, 1, command.summary, version, commandPage(command));
   const allShared = commands.flatMap(({ verbs }) => verbs.map(({ shared }) => shared));
   const shared = allShared.reduce((most, some) => (some.length > most.length ? some : most));
-  const [description, ...rest] = readFileSync('man/gwkit.md', 'utf8').split(/^(?=## )/m);
+  const [description, ...rest] = withVocabulary(readFileSync('man/gwkit.md', 'utf8')).split(/^(?=## )/m);
   writePage('gwkit', 7, 'the stream, and what every gwkit command does', version, [
     fromMarkdown(description),
     '.SH COMMANDS',

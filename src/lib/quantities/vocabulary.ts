@@ -123,6 +123,8 @@ export const VOCABULARY = {
 
 export type QuantityName = keyof typeof VOCABULARY;
 
+export { ABSENT_WORDS } from '../tables/cell.js';
+
 /** In any case. The numbers 1 and 0 serve too. */
 export const TRUE_WORDS = ['true', 't', 'yes', 'y', 'found'];
 export const FALSE_WORDS = ['false', 'f', 'no', 'n', 'missed'];

@@ -58,6 +58,16 @@ export function cellToNumber(cell: Cell | undefined): number | undefined {
   return typeof cell === 'string' ? cellToNumber(parseNumber(cell.trim())) : undefined;
 }
 
+/** What R, pandas and Python write where a number is missing; in any case. */
+export const ABSENT_WORDS = ['NA', 'N/A', '<NA>', 'null', 'None'];
+
+/** Whether a cell that should hold a number holds none. NaN is a number. */
+export function isAbsent(cell: Cell): boolean {
+  if (typeof cell !== 'string') return cell === null;
+  const word = cell.trim().toLowerCase();
+  return word === '' || ABSENT_WORDS.some((known) => known.toLowerCase() === word);
+}
+
 /** The shortest text that reads back as the same double. */
 export function formatNumber(value: number): string {
   if (Number.isFinite(value)) return Object.is(value, -0) ? '-0' : String(value);

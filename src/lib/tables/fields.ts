@@ -3,7 +3,7 @@ import { closest, distance } from 'fastest-levenshtein';
 import { Failure, locate, quote } from '../errors.js';
 import { type Gps, gpsToSeconds } from '../time/gps.js';
 import { parseTime } from '../time/parse-time.js';
-import { type Cell, cellToNumber, cellToText } from './cell.js';
+import { type Cell, cellToNumber, cellToText, isAbsent } from './cell.js';
 import { type Column, type Rows, cellAt, isTokens } from './rows.js';
 import { plainNumber, storePlainGps } from './tokens.js';
 import { typeInfo } from './types.js';
@@ -79,7 +79,7 @@ export function atRow(error: unknown, rows: Rows, row: number): unknown {
   return rows.place ? locate(error, rows.place(row)) : error;
 }
 
-/** A column as doubles, not to be changed. Text is a failure, and so is a null unless `ifNull` stands in. */
+/** A column as doubles, not to be changed. Text is a failure, and so is an absent value unless `ifNull` stands in. */
 export function numbersOf(rows: Rows, column: Column, ifNull?: number): Float64Array {
   const { values } = column;
   if (values instanceof Float64Array) return values;
@@ -103,7 +103,7 @@ export function numbersOf(rows: Rows, column: Column, ifNull?: number): Float64A
   for (let row = 0; row < numbers.length; row++) {
     if (!Number.isNaN(numbers[row])) continue;
     const cell = cellAt(column, row);
-    const value = cell === null ? ifNull : cellToNumber(cell);
+    const value = cellToNumber(cell) ?? (isAbsent(cell) ? ifNull : undefined);
     if (value === undefined) throw atRow(notANumber(cell, column), rows, row);
     numbers[row] = value;
   }

@@ -1,9 +1,9 @@
 /** Collects batches of rows into whole columns of numbers, and splits them by their labels. */
 import { checkLimit } from '../limits.js';
 import { joinNumbers } from '../numeric/arrays.js';
-import { type Cell, type Fields, cellToJson, cellToNumber, emptyFields } from './cell.js';
+import { type Cell, type Fields, cellToJson, cellToNumber, emptyFields, isAbsent } from './cell.js';
 import { numbersOf, requireColumn } from './fields.js';
-import { type Column, type Rows, cellsOf, firstValueOf } from './rows.js';
+import { type Column, type Rows, cellAt, cellsOf, firstValueOf } from './rows.js';
 
 export interface NumberRule {
   name: string;
@@ -23,9 +23,10 @@ export interface ColumnCollector {
   finish(alsoBy?: (columns: Map<string, Float64Array>) => string[]): WholeColumns[];
 }
 
-/** Judged by its first value. */
+/** Judged by its first value that is not absent. */
 export function kindOfColumn(column: Column): 'number' | 'text' | 'other' {
-  const cell = firstValueOf(column);
+  let cell = firstValueOf(column);
+  for (let row = 0; row < column.values.length && isAbsent(cell); row++) cell = cellAt(column, row) ?? cell;
   if (typeof cell === 'boolean') return 'text';
   return cellToNumber(cell) !== undefined ? 'number' : typeof cell === 'string' ? 'text' : 'other';
 }
