@@ -5,8 +5,7 @@ import { option, text } from '../../lib/cli/options.js';
 import { coalesce } from '../../lib/segments/algebra.js';
 import { type Segment, type SegmentList, listOf } from '../../lib/segments/list.js';
 import { ringsOf } from '../../lib/segments/off-source.js';
-import { type Fields, parseNumber } from '../../lib/tables/cell.js';
-import { type Rows, rowsFromRecords } from '../../lib/tables/rows.js';
+import { rowsFromRecords } from '../../lib/tables/rows.js';
 import { detector } from './options.js';
 
 const ifoOption = option('--ifo <detector>', 'only the time of this detector', detector);
@@ -18,12 +17,10 @@ async function writeSearched(
 ): Promise<void> {
   const { readDocuments, searchedSegments } = await import('../../lib/formats/grb/documents.js');
   const { segmentRows } = await import('../../lib/formats/segments/items.js');
-  const tables = ['process', 'search_summary'];
-  const found: Segment[][] = [];
-  for await (const document of readDocuments(job.inputs({ tables }), tables)) {
-    found.push(searchedSegments(document, only));
-  }
-  await job.write(segmentRows(arrange(found.flat())));
+  const found = await readDocuments(job.inputs(), ['process', 'search_summary'], (document) =>
+    searchedSegments(document, only),
+  );
+  await job.write(segmentRows(arrange(found)));
 }
 
 export const segments = defineVerb({
@@ -53,29 +50,12 @@ export const slides = defineVerb({
   examples: [{ says: 'The number of slides each way', run: 'gw-grb slides grb-thinca.xml' }],
   async run(job) {
     const { readDocuments, slideCount } = await import('../../lib/formats/grb/documents.js');
-    const tables = ['process_params'];
-    const records: Fields[] = [];
-    for await (const document of readDocuments(job.inputs({ tables }), tables)) {
-      records.push({ file: document.name, num_slides: slideCount(document) });
-    }
+    const records = await readDocuments(job.inputs(), ['process_params'], (document) => [
+      { file: document.name, num_slides: slideCount(document) },
+    ]);
     await job.write([rowsFromRecords(records)]);
   },
 });
-
-async function* meanChirpMasses(job: Job): AsyncGenerator<Rows> {
-  const { coincidences, readDocuments } = await import('../../lib/formats/grb/documents.js');
-  const tables = ['sngl_inspiral', 'coinc_event_map'];
-  for await (const document of readDocuments(job.inputs({ tables }), tables)) {
-    const records = [...coincidences(document)].map(([id, triggers]) => ({
-      file: document.name,
-      coinc_event_id: parseNumber(id.split(':').at(-1)!) ?? id,
-      ifos: [...new Set(triggers.map(({ ifo }) => ifo))].sort().join(),
-      triggers: triggers.length,
-      mean_mchirp: triggers.reduce((sum, { mchirp }) => sum + mchirp, 0) / triggers.length,
-    }));
-    yield rowsFromRecords(records);
-  }
-}
 
 export const meanMchirp = defineVerb({
   name: 'mean-mchirp',
@@ -83,5 +63,9 @@ export const meanMchirp = defineVerb({
   summary: 'The mean chirp mass of the triggers of each coincidence',
   options: {},
   examples: [{ says: 'A record for each coincidence', run: 'gw-grb mean-mchirp grb-thinca.xml' }],
-  run: (job) => job.write(meanChirpMasses(job)),
+  async run(job) {
+    const { meanChirpMasses, readDocuments } = await import('../../lib/formats/grb/documents.js');
+    const records = await readDocuments(job.inputs(), ['sngl_inspiral', 'coinc_event_map'], meanChirpMasses);
+    await job.write([rowsFromRecords(records)]);
+  },
 });

@@ -1,52 +1,61 @@
 import { defineVerb } from '../../lib/cli/command.js';
-import { duration } from '../../lib/cli/finite-times.js';
-import { count, flag, list, option, positiveCount, repeated, text } from '../../lib/cli/options.js';
+import { duration, finiteTime } from '../../lib/cli/finite-times.js';
+import type { Job } from '../../lib/cli/job.js';
+import {
+  type OptionValues,
+  count,
+  flag,
+  list,
+  option,
+  positiveCount,
+  repeated,
+  text,
+} from '../../lib/cli/options.js';
 import { Failure, UsageError } from '../../lib/errors.js';
+import { readEach } from '../../lib/formats/read-each.js';
 import { warn } from '../../lib/log.js';
-import { activeTimeOf } from '../../lib/segments/flag.js';
-import type { SegmentList } from '../../lib/segments/list.js';
-import { nameMatcher } from '../../lib/segments/names.js';
-import { networkOffSource, segmentHolding } from '../../lib/segments/off-source.js';
-import { SENSITIVITY_ORDER, sortBySensitivity } from '../../lib/sky/horizons.js';
+import {
+  type OnSourceWindow,
+  analyzableTime,
+  selectFlags,
+  whyNoOffSource,
+} from '../../lib/search/external-trigger.js';
+import { networkOffSource } from '../../lib/segments/off-source.js';
+import { SENSITIVITY_ORDER } from '../../lib/sky/horizons.js';
 import { gpsCell } from '../../lib/tables/cell.js';
 import { rowsFromRecords } from '../../lib/tables/rows.js';
-import type { DetectorFlag } from './detector-flags.js';
-import { detector } from './options.js';
-import { WINDOW_OPTIONS, type Window, windowTitle, windowsOf } from './windows.js';
+import type { Gps } from '../../lib/time/gps.js';
+import { detector, span } from './options.js';
 
-/** Each detector's time, the most sensitive first. A lone list of no known detector is under ''. */
-function analyzableTime(flags: readonly DetectorFlag[], order: readonly string[]): Map<string, SegmentList> {
-  const unplaced = flags.find(({ ifo }) => ifo === undefined);
-  if (unplaced && flags.length > 1) {
-    throw new Failure('it is not clear whose segments these are; name the file as H1=FILE', unplaced.source);
-  }
-  const ifos = sortBySensitivity(
-    flags.map(({ ifo = '' }) => ifo),
-    order,
-  );
-  return new Map(
-    ifos.map((name) => {
-      const own = flags.filter(({ ifo = '' }) => ifo === name);
-      const other = own.find((one) => one.name !== own[0].name);
-      if (!other) return [name, activeTimeOf(own)];
-      const both = `${own[0].name ?? 'a plain list'} and ${other.name ?? 'a plain list'}`;
-      throw new Failure(
-        `${name} has both ${both}; choose with --flag, or combine them with gw-segments`,
-        other.source,
-      );
-    }),
-  );
-}
+const WINDOW_OPTIONS = {
+  onSource: option('--on-source <start,end>', 'the on-source window', span, {
+    conflicts: '--time or --triggers',
+  }),
+  time: option('--time <time>', 'trigger time to put the window around', finiteTime, {
+    conflicts: '--triggers',
+  }),
+  triggers: repeated('--triggers <file>', 'external triggers, each of which gets a window', text),
+  before: option('--before <seconds>', 'how long before a trigger its window starts', duration, {
+    default: '5',
+    unusedWith: '--on-source',
+  }),
+  after: option('--after <seconds>', 'how long after a trigger its window ends', duration, {
+    default: '1',
+    unusedWith: '--on-source',
+  }),
+};
 
-function whyNone(window: Window, analyzable: Map<string, SegmentList>, needed: number): string {
-  const observing = [...analyzable.values()].filter((time) => segmentHolding(time, window.onSource)).length;
-  const reason =
-    observing >= needed
-      ? 'the time around it is too short for --padding-time and --min-trials'
-      : observing === 0
-        ? 'no analyzable segment holds its window'
-        : `${observing} of the detectors observed its window, and --min-ifos is ${needed}`;
-  return `${windowTitle(window)} has no off-source segment: ${reason}`;
+async function windowsOf(job: Job, options: OptionValues<typeof WINDOW_OPTIONS>): Promise<OnSourceWindow[]> {
+  const { onSource, time, triggers, before, after } = options;
+  if (onSource) return [{ labels: {}, onSource }];
+  if (before + after === 0n) throw new UsageError('the window is empty; give --before or --after a length');
+  const around = (trigger: { name?: string; time: Gps }): OnSourceWindow => ({
+    labels: { grb: trigger.name, time: gpsCell(trigger.time) },
+    onSource: [trigger.time - before, trigger.time + after],
+  });
+  if (time !== undefined) return [around({ time })];
+  const { readTriggerTimes } = await import('../../lib/formats/grb/triggers.js');
+  return (await readEach(job.sideInputs(triggers, { needsColumnNames: true }), readTriggerTimes)).map(around);
 }
 
 export const offsource = defineVerb({
@@ -60,17 +69,21 @@ export const offsource = defineVerb({
       default: '0',
       aliases: ['--padding'],
     }),
-    minTrials: option('--min-trials <n>', 'the fewest off-source trials that will do', count),
-    maxTrials: option('--max-trials <n>', 'the most that are wanted', count),
+    minTrials: option('--min-trials <n>', 'minimum number of off-source trials', count),
+    maxTrials: option('--max-trials <n>', 'maximum number of off-source trials', count),
     asymmetric: flag('--asymmetric', 'allow more trials on one side', { aliases: ['--no-symmetric'] }),
     ifos: list('--ifo <detectors>', 'use only these detectors', detector, { aliases: ['--ifos'] }),
-    minIfos: option('--min-ifos <n>', 'the smallest network; 2 unless there is just one list', positiveCount),
-    order: list('--sensitivity-order <detectors>', 'the most sensitive first', detector, {
+    minIfos: option('--min-ifos <n>', 'smallest network (default 2, or 1 for one list)', positiveCount),
+    order: list('--sensitivity-order <detectors>', 'detectors, the most sensitive first', detector, {
+      unusedWith: 'detector=one',
       default: SENSITIVITY_ORDER.join(),
     }),
-    flags: repeated('--flag <pattern>', 'use only the flags of this name, with * and ?', text),
+    flags: repeated('--flag <pattern>', 'use only the flags of this name, with * and ?', text, {
+      usedWith: 'segments=named',
+    }),
     strict: flag('--strict', 'fail if a window has no off-source segment'),
   },
+  rules: [{ requires: '--on-source or --time or --triggers' }],
   examples: [
     { says: 'For one detector', run: 'gw-grb offsource grb-H1.txt --on-source 1187008877,1187008883' },
     {
@@ -83,26 +96,18 @@ export const offsource = defineVerb({
     if ((minTrials ?? 0) > (maxTrials ?? Infinity))
       throw new UsageError('--min-trials is above --max-trials; lower it');
     const windows = await windowsOf(job, options);
-    const all = await (await import('./detector-flags.js')).readDetectorFlags(job, job.operands);
-    const matchers = options.flags.map((pattern) => nameMatcher(pattern));
-    const named = all.filter(
-      ({ name }) => !name || matchers.length === 0 || matchers.some((fits) => fits(name)),
-    );
-    if (named.length === 0)
-      throw new Failure('no flag has that name; see gw-segments info, and correct --flag');
-    const chosen =
-      ifos.length === 0 ? named : named.filter(({ ifo }) => ifo !== undefined && ifos.includes(ifo));
-    const absent = ifos.find((name) => !chosen.some(({ ifo }) => ifo === name));
-    if (absent)
-      throw new Failure(`no segments are known to be ${absent}'s; name their file as ${absent}=FILE`);
-    const analyzable = analyzableTime(chosen, options.order);
+    const { readDetectorFlags } = await import('../../lib/formats/grb/detector-flags.js');
+    const all = await readDetectorFlags(job.operands, (paths) => job.withOperands(paths).inputs());
+    const analyzable = analyzableTime(selectFlags(all, options.flags, ifos), options.order);
+    job.setContext('segments', all.some(({ name }) => name) ? 'named' : 'unnamed');
+    job.setContext('detector', analyzable.size > 1 ? 'more than one' : 'one');
     const needed = options.minIfos ?? Math.min(2, analyzable.size);
     const rules = { padding, minTrials, maxTrials, symmetric: !options.asymmetric };
     const records = windows.flatMap((window) => {
       const found = networkOffSource(analyzable, window.onSource, rules, needed);
       if (!found) {
-        if (options.strict) throw new Failure(whyNone(window, analyzable, needed));
-        warn(whyNone(window, analyzable, needed));
+        if (options.strict) throw new Failure(whyNoOffSource(window, analyzable, needed));
+        warn(whyNoOffSource(window, analyzable, needed));
         return [];
       }
       return {

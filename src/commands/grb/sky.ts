@@ -5,6 +5,7 @@ import type { Job } from '../../lib/cli/job.js';
 import { type OptionValues, flag, list, number, option } from '../../lib/cli/options.js';
 import { UsageError, messageOf } from '../../lib/errors.js';
 import type { LocatedTrigger } from '../../lib/formats/grb/triggers.js';
+import { readEach } from '../../lib/formats/read-each.js';
 import { antennaPattern, detectorNamed, geocentreDelayS } from '../../lib/sky/detectors.js';
 import { directionalResponse } from '../../lib/sky/horizons.js';
 import { type Fields, gpsCell } from '../../lib/tables/cell.js';
@@ -13,8 +14,8 @@ import { gmstRad } from '../../lib/time/sidereal.js';
 import { detector, horizonsByDetector, horizonsOption } from './options.js';
 
 const UNIT_OPTIONS = {
-  degrees: flag('--degrees', 'the angles given are in degrees'),
-  radians: flag('--radians', 'they are in radians, even in an external_trigger table'),
+  degrees: flag('--degrees', 'input angles are in degrees', { conflicts: '--radians' }),
+  radians: flag('--radians', 'input angles are in radians, even in an external_trigger table'),
 };
 
 const SOURCE_OPTIONS = {
@@ -24,8 +25,12 @@ const SOURCE_OPTIONS = {
   ra: option('--ra <angle>', 'right ascension, in radians', number),
   dec: option('--dec <angle>', 'declination, in radians', number),
   ...UNIT_OPTIONS,
-  ifos: list('--ifo <detectors>', 'the detectors; by default H1,L1,V1,K1', detector, { aliases: ['--ifos'] }),
+  ifos: list('--ifo <detectors>', 'detectors (default H1,L1,V1,K1)', detector, { aliases: ['--ifos'] }),
 };
+
+const SOURCE_RULES = [
+  { when: '--time or --ra or --dec', requires: ['--time', '--ra', '--dec'], conflicts: 'files' },
+];
 
 const DEFAULT_IFOS = ['H1', 'L1', 'V1', 'K1'];
 
@@ -35,17 +40,10 @@ async function sourcesOf(
   { time, ra, dec, degrees, radians }: Partial<OptionValues<typeof SOURCE_OPTIONS>>,
 ): Promise<(LocatedTrigger & { labels: Fields })[]> {
   const { inRadians, readLocatedTriggers } = await import('../../lib/formats/grb/triggers.js');
-  if (degrees && radians) throw new UsageError('--degrees and --radians conflict; give one');
   const unit = degrees ? 'degrees' : radians ? 'radians' : undefined;
-  if ((time ?? ra ?? dec) === undefined) {
-    const files: LocatedTrigger[][] = [];
-    for await (const input of job.inputs()) files.push(await readLocatedTriggers(input, unit));
-    return files.flat().map((one) => ({ ...one, labels: { grb: one.name, time: gpsCell(one.time) } }));
-  }
-  if (time === undefined || ra === undefined || dec === undefined || job.operands.length > 0) {
-    throw new UsageError(
-      'a source needs all of --time, --ra and --dec; give those, or else files of triggers',
-    );
+  if (time === undefined || ra === undefined || dec === undefined) {
+    const sources = await readEach(job.inputs(), (input) => readLocatedTriggers(input, unit));
+    return sources.map((one) => ({ ...one, labels: { grb: one.name, time: gpsCell(one.time) } }));
   }
   try {
     return [{ time, ...inRadians({ ra, dec }, unit ?? 'radians'), labels: {} }];
@@ -57,7 +55,8 @@ async function sourcesOf(
 export const horizon = defineVerb({
   name: 'horizon',
   summary: 'How far each detector sees in the direction of a source',
-  options: { ...SOURCE_OPTIONS, horizons: horizonsOption('horizons overhead, in any unit; by default 1') },
+  options: { ...SOURCE_OPTIONS, horizons: horizonsOption('overhead horizons, any unit (default 1)') },
+  rules: SOURCE_RULES,
   examples: [
     {
       says: 'Towards GRB 170817A, as a fraction of the horizon overhead',
@@ -93,6 +92,7 @@ export const antenna = defineVerb({
       aliases: ['--polarization'],
     }),
   },
+  rules: SOURCE_RULES,
   examples: [
     {
       says: 'F+, Fx and the delays',

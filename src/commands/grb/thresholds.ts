@@ -1,49 +1,10 @@
 import { defineVerb } from '../../lib/cli/command.js';
-import type { Job } from '../../lib/cli/job.js';
-import { option, positive } from '../../lib/cli/options.js';
-import { Failure, UsageError } from '../../lib/errors.js';
-import { triggerNameAt } from '../../lib/formats/grb/names.js';
+import { option, positive, withRules } from '../../lib/cli/options.js';
+import { UsageError } from '../../lib/errors.js';
+import { readHorizonRecords } from '../../lib/formats/grb/records.js';
 import { SENSITIVITY_ORDER, detectorThresholds, sortBySensitivity } from '../../lib/sky/horizons.js';
-import { type Fields, cellToText } from '../../lib/tables/cell.js';
-import { findColumn, numbersOf, requireColumn } from '../../lib/tables/fields.js';
-import { cellAt, recordAt, rowsFromRecords } from '../../lib/tables/rows.js';
+import { rowsFromRecords } from '../../lib/tables/rows.js';
 import { detector, horizonsByDetector, horizonsOption } from './options.js';
-
-interface Entry {
-  record: Fields;
-  horizon: number;
-  /** The detectors of one trigger, by name; shared among their entries. */
-  network: Map<string, number>;
-  ifo: string;
-}
-
-async function readEntries(job: Job): Promise<Entry[]> {
-  const entries: Entry[] = [];
-  const networks = new Map<string, Entry['network']>();
-  for await (const rows of job.rows()) {
-    const ifos = requireColumn(rows, 'ifo');
-    const grb = findColumn(rows, 'grb');
-    const labels = [grb, findColumn(rows, 'time')];
-    for (const [row, horizon] of numbersOf(rows, requireColumn(rows, 'horizon')).entries()) {
-      const ifo = cellToText(cellAt(ifos, row));
-      const key = labels.map((column) => column && cellToText(cellAt(column, row))).join('\n');
-      const network = networks.get(key) ?? networks.set(key, new Map()).get(key)!;
-      if (!(horizon >= 0 && horizon < Infinity)) {
-        throw new Failure(`the horizon is ${horizon}; give a distance from 0 up`, rows.place?.(row));
-      }
-      if (network.has(ifo)) {
-        throw new Failure(
-          `${ifo} comes twice; tell triggers apart by a grb or time field`,
-          rows.place?.(row),
-        );
-      }
-      const record = recordAt(rows, row);
-      if (grb) record[grb.name] = triggerNameAt(grb, row);
-      entries.push({ record, horizon, ifo, network: network.set(ifo, horizon) });
-    }
-  }
-  return entries;
-}
 
 export const thresholds = defineVerb({
   name: 'thresholds',
@@ -53,8 +14,10 @@ export const thresholds = defineVerb({
     least: option('--min-threshold <snr>', 'the threshold of all but the best detector', positive, {
       required: true,
     }),
-    most: option('--max-threshold <snr>', 'the most that the best one gets', positive, { default: '7.5' }),
-    horizons: horizonsOption('the horizons, instead of rows'),
+    most: option('--max-threshold <snr>', "cap on the best detector's threshold", positive, {
+      default: '7.5',
+    }),
+    horizons: withRules(horizonsOption('horizons to use instead of input rows'), { conflicts: 'files' }),
   },
   examples: [
     {
@@ -66,10 +29,8 @@ export const thresholds = defineVerb({
     if (least >= most)
       throw new UsageError(`--min-threshold must be below --max-threshold, which is ${most}`);
     const network = horizonsByDetector(horizons);
-    if (network.size > 0 && job.operands.length > 0)
-      throw new UsageError('give --horizons or files, not both');
-    const given = horizons.map(([ifo, horizon]) => ({ record: { ifo, horizon }, horizon, ifo, network }));
-    const records = (given.length > 0 ? given : await readEntries(job)).map((entry) => {
+    const given = horizons.map(([ifo, horizon]) => ({ record: { ifo, horizon }, ifo, network }));
+    const records = (given.length > 0 ? given : await readHorizonRecords(job.rows())).map((entry) => {
       const all = detectorThresholds([...entry.network.values()], least, most);
       return { ...entry.record, threshold: all[[...entry.network.keys()].indexOf(entry.ifo)] };
     });

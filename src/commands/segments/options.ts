@@ -24,19 +24,28 @@ export const READ_OPTIONS = {
   inputPath: option('--input-path <path>', 'read only this group or dataset of HDF5 input', text),
 };
 
+const TABLES_ONLY = { usedWith: 'output=xml or output=sqlite' };
+
 export const WRITE_OPTIONS = {
   name: option('--name <name>', 'name of the result, such as H1:SCIENCE:1', text),
-  append: flag('--append', 'add to the file of -o, keeping all that is in it'),
-  replaceSegments: flag('--replace-segments', 'replace only the segments in the file of -o'),
+  append: flag('--append', 'add to the output file, keeping its contents', {
+    requires: '--output',
+    conflicts: '--replace-segments',
+  }),
+  replaceSegments: flag('--replace-segments', 'replace only the segments in the output file', {
+    requires: '--output',
+  }),
   textColumns: option(
     '--text-columns <n>',
     'columns of text output: start and end, then duration, then an index',
     oneOf('2', '3', '4'),
-    { default: '4' },
+    { default: '4', usedWith: 'output=txt or output=segwizard' },
   ),
-  ilwdcharCompat: flag('--ilwdchar-compat', 'write XML in the old style, with IDs as text'),
-  processId: option('--process-id <n>', 'process_id of the rows written to XML', count),
-  path: option('--path <path>', 'where in HDF5 output the flag goes; by default its name', text),
+  ilwdcharCompat: flag('--ilwdchar-compat', 'write XML in the old style, with IDs as text', TABLES_ONLY),
+  processId: option('--process-id <n>', 'process_id of the rows written to XML', count, TABLES_ONLY),
+  path: option('--path <path>', "group to write in HDF5 output (default: the flag's name)", text, {
+    usedWith: 'output=hdf5',
+  }),
 };
 
 export const FLAG_OPTIONS = { ...READ_OPTIONS, ...WRITE_OPTIONS };
@@ -49,19 +58,21 @@ export const SPAN_OPTIONS = {
 export const SERVER_OPTIONS = {
   host: option(
     '--host <url>',
-    "the server; by default $DEFAULT_SEGMENT_SERVER, or the collaboration's, or GWOSC",
+    'server to query (default: $DEFAULT_SEGMENT_SERVER or segments.ligo.org; gwosc.org for names like H1_DATA)',
     text,
     { aliases: ['--url'] },
   ),
-  cascade: flag('--cascade', 'for a name with no version, let the highest version that is known win'),
+  cascade: flag('--cascade', 'for a name with no version, let the highest version that is known win', {
+    usedWith: 'flag names=unversioned',
+  }),
   onError: option(
     '--on-error <action>',
-    'what to do about a flag that cannot be had',
+    'what to do when a flag cannot be found or fetched',
     oneOf('raise', 'warn', 'ignore'),
     { default: 'raise' },
   ),
-  timeout: option('--timeout <seconds>', 'how long one request may take', positive, { default: '60' }),
-  retries: option('--retries <n>', 'further tries after a time-out or a passing error', count, {
+  timeout: option('--timeout <seconds>', 'time limit for one request', positive, { default: '60' }),
+  retries: option('--retries <n>', 'retries after a time-out or a temporary error', count, {
     default: '4',
   }),
 };
@@ -69,7 +80,6 @@ export const SERVER_OPTIONS = {
 export type ReadValues = OptionValues<typeof READ_OPTIONS>;
 export type WriteValues = OptionValues<typeof WRITE_OPTIONS>;
 export type SpanValues = OptionValues<typeof SPAN_OPTIONS>;
-export type ServerValues = OptionValues<typeof SERVER_OPTIONS>;
 
 /** An end that was not given is open. */
 export function segmentAskedFor({ start = GPS_MINUS_INFINITY, end = GPS_INFINITY }: SpanValues): Segment {

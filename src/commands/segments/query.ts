@@ -1,10 +1,10 @@
 import { defineVerb } from '../../lib/cli/command.js';
 import { repeated, text } from '../../lib/cli/options.js';
-import { UsageError } from '../../lib/errors.js';
+import { startProgress } from '../../lib/cli/progress.js';
 import { warn } from '../../lib/log.js';
 import { plainFlag } from '../../lib/segments/flag.js';
 import { NO_TIME, isEmpty } from '../../lib/segments/list.js';
-import { flagNameOf } from '../../lib/servers/hosts.js';
+import { flagNameOf, nameKind } from '../../lib/servers/hosts.js';
 import { checkOutput, wantedTime, writeFlags } from './flags.js';
 import { SERVER_OPTIONS, SPAN_OPTIONS, WRITE_OPTIONS } from './options.js';
 
@@ -17,10 +17,11 @@ export const query = defineVerb({
   reads: false,
   options: {
     ...SPAN_OPTIONS,
-    segments: repeated('--segments <file>', 'only within these segments', text),
+    segments: repeated('--segments <file>', 'query only the time within these segments', text),
     ...SERVER_OPTIONS,
     ...WRITE_OPTIONS,
   },
+  rules: [{ requires: '--start or --segments' }],
   examples: [
     {
       says: 'Ask a stand-in server on this machine, which the script runs for as long as the command',
@@ -29,17 +30,15 @@ export const query = defineVerb({
   ],
   async run(job, options) {
     checkOutput(job, options);
-    if (options.start === undefined && options.segments.length === 0)
-      throw new UsageError('say what time to ask for, with --start and --end, or --segments');
+    job.setContext('flag names', ...job.operands.map(nameKind));
     const wanted = await wantedTime(job, options, options.segments);
-    const { queryFlags } = await import('./servers.js');
-    const found = await queryFlags(new Map(job.operands.map((name) => [name, wanted])), options);
+    const { queryFlags } = await import('../../lib/servers/query.js');
+    const requests = new Map(job.operands.map((name) => [name, wanted]));
+    const found = await queryFlags(requests, options, startProgress('querying', requests.size, 'flags'));
     for (const [name, { known }] of found)
       if (isEmpty(known)) warn('the server knows nothing of it at those times', name);
     // A flag that failed stays, with no segments, so that a later intersection does not go on without it.
-    const flags = [...new Set(job.operands)].map(
-      (name) => found.get(name) ?? plainFlag(NO_TIME, flagNameOf(name)),
-    );
+    const flags = [...requests.keys()].map((name) => found.get(name) ?? plainFlag(NO_TIME, flagNameOf(name)));
     await writeFlags(job, flags, options);
   },
 });

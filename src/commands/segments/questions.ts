@@ -6,9 +6,10 @@ import { type OptionValues, flag, option } from '../../lib/cli/options.js';
 import { UsageError } from '../../lib/errors.js';
 import * as algebra from '../../lib/segments/algebra.js';
 import { activeTimeOf } from '../../lib/segments/flag.js';
+import { requireFlags } from '../../lib/segments/flag-files.js';
 import { type SegmentList, extentOf, listOf } from '../../lib/segments/list.js';
 import { rowsFromRecords } from '../../lib/tables/rows.js';
-import { readFlagFiles, requireFlags } from './flags.js';
+import { readFlagFiles } from './flags.js';
 import { READ_OPTIONS, SPAN_OPTIONS, segmentAskedFor } from './options.js';
 
 /** 1 and 2 mean that the question could not be answered. */
@@ -16,7 +17,7 @@ const NO = 3;
 
 const TEST_OPTIONS = {
   ...SPAN_OPTIONS,
-  time: option('--time <time>', 'compare with this instant', finiteTime),
+  time: option('--time <time>', 'compare with this instant', finiteTime, { conflicts: '--start or --end' }),
   print: flag('--print', 'also write the answer as a record'),
   ...READ_OPTIONS,
 };

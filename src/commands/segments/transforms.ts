@@ -2,7 +2,6 @@
 import { type Verb, defineVerb } from '../../lib/cli/command.js';
 import { finiteSeconds } from '../../lib/cli/finite-times.js';
 import { flag, option, repeated, text } from '../../lib/cli/options.js';
-import { UsageError } from '../../lib/errors.js';
 import { warn } from '../../lib/log.js';
 import { isEmpty } from '../../lib/segments/list.js';
 import { titleOf } from '../../lib/segments/flag.js';
@@ -52,8 +51,8 @@ export const pad = defineVerb({
   description:
     "Known and active segments both move, and are not coalesced. With neither amount, each flag's own padding is used.",
   options: {
-    startPad: option('--start-pad <seconds>', 'added to starts, so a negative amount widens', finiteSeconds),
-    endPad: option('--end-pad <seconds>', 'added to ends', finiteSeconds),
+    startPad: option('--start-pad <seconds>', 'add this to every start; negative widens', finiteSeconds),
+    endPad: option('--end-pad <seconds>', 'add this to every end', finiteSeconds),
     ...FLAG_OPTIONS,
   },
   examples: [
@@ -102,7 +101,9 @@ export const shift = defineVerb({
   name: 'shift',
   summary: 'Move known and active segments in time',
   options: {
-    by: option('--by <seconds>', 'how much later', finiteSeconds, { required: true }),
+    by: option('--by <seconds>', 'shift later by this much; negative is earlier', finiteSeconds, {
+      required: true,
+    }),
     ...FLAG_OPTIONS,
   },
   examples: [{ says: 'A time slide of 5 s', run: 'gw-segments shift segments-l1.txt --by 5' }],
@@ -112,7 +113,7 @@ export const shift = defineVerb({
 export const round = defineVerb({
   name: 'round',
   summary: 'Round outwards to whole seconds, and coalesce',
-  options: { contract: flag('--contract', 'round inwards instead'), ...FLAG_OPTIONS },
+  options: { contract: flag('--contract', 'round inwards rather than outwards'), ...FLAG_OPTIONS },
   examples: [{ says: 'Whole seconds that cover each flag', run: 'gw-segments round segments-flags.ndjson' }],
   run: (job, options) =>
     eachFlag(job, options, (each) => roundFlag(each, options.contract ? 'inwards' : 'outwards')),
@@ -123,15 +124,14 @@ export const clip = defineVerb({
   summary: 'Keep only the known and active time within a span',
   options: {
     ...SPAN_OPTIONS,
-    segments: repeated('--segments <file>', 'within these segments', text),
+    segments: repeated('--segments <file>', 'keep only the time within these segments', text),
     ...FLAG_OPTIONS,
   },
+  rules: [{ requires: '--start or --end or --segments' }],
   examples: [
     { says: 'The first hour', run: 'gw-segments clip segments-h1.txt --start 1400000000 --end 1400003600' },
   ],
   async run(job, options) {
-    if ((options.start ?? options.end ?? options.segments[0]) === undefined)
-      throw new UsageError('say what to keep with --start, --end or --segments');
     const span = await wantedTime(job, options, options.segments);
     await eachFlag(job, options, (each) => stillKnown(each, clipFlag(each, span)));
   },

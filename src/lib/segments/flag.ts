@@ -1,4 +1,5 @@
 /** A data-quality flag: when its state was known, and when it was active. */
+import { groupBy } from '../tables/group-by.js';
 import type { Gps } from '../time/gps.js';
 import { union } from './algebra.js';
 import { ALL_TIME, NO_TIME, type SegmentList, concatenateLists, isEmpty } from './list.js';
@@ -64,18 +65,9 @@ export function mergeMetadata(all: readonly FlagMetadata[]): FlagMetadata {
   return Object.fromEntries(entries.reverse());
 }
 
-function groupByName(flags: readonly Flag[]): Map<string | undefined, Flag[]> {
-  const groups = new Map<string | undefined, Flag[]>();
-  for (const flag of flags) {
-    if (!groups.has(flag.name)) groups.set(flag.name, []);
-    groups.get(flag.name)!.push(flag);
-  }
-  return groups;
-}
-
 /** Flags of one name become one, with their segments end to end. */
 export function mergeByName(flags: readonly Flag[]): Flag[] {
-  return [...groupByName(flags)].map(([name, parts]) => ({
+  return [...groupBy(flags, ({ name }) => name)].map(([name, parts]) => ({
     name,
     active: concatenateLists(parts.map(({ active }) => active)),
     known: pooledKnown(parts),

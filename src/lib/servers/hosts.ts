@@ -50,3 +50,8 @@ export function addressOf(
 export function isPrivateChannel({ protocol, hostname }: URL): boolean {
   return protocol === 'https:' || /^(localhost|127(\.\d+){3}|\[::1\])$/.test(hostname);
 }
+
+/** Only a name with no version stands for several flags. GWOSC's have no versions to choose among. */
+export function nameKind(name: string): 'GWOSC' | 'versioned' | 'unversioned' {
+  return serviceFor(name) === 'gwosc' ? 'GWOSC' : /:\d+$/.test(name) ? 'versioned' : 'unversioned';
+}

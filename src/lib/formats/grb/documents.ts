@@ -3,9 +3,11 @@ import { Failure, quote } from '../../errors.js';
 import { type SegmentList, type Segment, listOf } from '../../segments/list.js';
 import { activeTimeOf } from '../../segments/flag.js';
 import { coalesce } from '../../segments/algebra.js';
-import { cellToNumber, cellToText } from '../../tables/cell.js';
+import { type Fields, cellToNumber, cellToText, parseNumber } from '../../tables/cell.js';
 import { findColumn, numbersOf, pairedTimesOf, requireColumn } from '../../tables/fields.js';
+import { groupBy } from '../../tables/group-by.js';
 import { type Rows, cellAt, cellsOf } from '../../tables/rows.js';
+import { readEach } from '../read-each.js';
 import { readItems } from '../registry.js';
 import { flagsInItems, isArrayOfPairs, readFlags } from '../segments/read.js';
 import { type Input, type Item, tableNameOf } from '../stream.js';
@@ -16,15 +18,17 @@ export interface Document {
   tables: Map<string, Rows[]>;
 }
 
-/** A stream may hold several documents, one after another. */
-export async function* readDocuments(
+/** What `read` finds in the wanted tables of each document. A stream may hold several, one after another. */
+export function readDocuments<Value>(
   inputs: AsyncIterable<Input>,
   wanted: readonly string[],
-): AsyncGenerator<Document> {
-  for await (const input of inputs) {
+  read: (document: Document) => Value[],
+): Promise<Value[]> {
+  return readEach(inputs, async (input) => {
+    const found: Value[][] = [];
     let tables: Document['tables'] | undefined = new Map();
     let depth = 0;
-    for await (const item of readItems(input)) {
+    for await (const item of readItems({ ...input, options: { ...input.options, tables: wanted } })) {
       tables ??= new Map();
       const name = tableNameOf(item, '');
       if (name !== undefined && (name === '' || wanted.includes(name))) {
@@ -33,11 +37,12 @@ export async function* readDocuments(
       }
       if (item.kind === 'open') depth++;
       if (item.kind !== 'close' || --depth > 0) continue;
-      yield { name: input.name, tables };
+      found.push(read({ name: input.name, tables }));
       tables = undefined;
     }
-    if (tables) yield { name: input.name, tables };
-  }
+    if (tables) found.push(read({ name: input.name, tables }));
+    return found.flat();
+  });
 }
 
 function requireTable({ name, tables }: Document, table: string): Rows[] {
@@ -114,46 +119,49 @@ export function slideCount(document: Document): number {
   return 0;
 }
 
-export interface CoincidentTrigger {
+interface CoincidentTrigger {
+  id: string;
   ifo: string;
   mchirp: number;
 }
 
-function append<Value>(groups: Map<string, Value[]>, key: string, value: Value): void {
-  if (groups.has(key)) groups.get(key)!.push(value);
-  else groups.set(key, [value]);
-}
-
 /** The triggers of each coincidence, by its ID: from coinc_event_map or, as old thinca has it, a shared event_id. */
-export function coincidences(document: Document): Map<string, CoincidentTrigger[]> {
+function coincidences(document: Document): Map<string, CoincidentTrigger[]> {
   const links = document.tables.get('coinc_event_map');
-  const triggers = new Map<string, CoincidentTrigger[]>();
-  for (const rows of requireTable(document, 'sngl_inspiral')) {
+  const all = requireTable(document, 'sngl_inspiral').flatMap((rows) => {
     const ids = links ? textsOf(rows, 'event_id') : textsOf(rows, 'coinc_event_id', 'event_id');
     const ifos = textsOf(rows, 'ifo');
-    numbersOf(rows, requireColumn(rows, 'mchirp')).forEach((mchirp, row) =>
-      append(triggers, ids[row], { ifo: ifos[row], mchirp }),
-    );
-  }
+    const mchirps = numbersOf(rows, requireColumn(rows, 'mchirp'));
+    return ids.map((id, row) => ({ id, ifo: ifos[row], mchirp: mchirps[row] }));
+  });
+  const triggers = groupBy(all, ({ id }) => id);
   if (!links) {
     const shared = new Map([...triggers].filter(([, members]) => members.length > 1));
     if (shared.size > 0 || triggers.size === 0) return shared;
     const problem = 'holds no coinc_event_map, and no triggers that share an ID';
     throw new Failure(`${problem}; give a document of coincidences`, document.name);
   }
-  const groups = new Map<string, CoincidentTrigger[]>();
-  for (const rows of links) {
-    const [coincs, events] = [textsOf(rows, 'coinc_event_id'), textsOf(rows, 'event_id')];
+  const linked = links.flatMap((rows) => {
+    const coincs = textsOf(rows, 'coinc_event_id');
     const tables = findColumn(rows, 'table_name') && textsOf(rows, 'table_name');
-    for (const [row, event] of events.entries()) {
-      if (tables && tables[row] !== 'sngl_inspiral') continue;
+    return textsOf(rows, 'event_id').flatMap((event, row) => {
+      if (tables && tables[row] !== 'sngl_inspiral') return [];
       const found = triggers.get(event) ?? [];
-      if (found.length !== 1) {
-        const problem = `${found.length} sngl_inspiral rows have the event_id ${event}`;
-        throw new Failure(`${problem}; give the whole document, with its own IDs`, rows.place?.(row));
-      }
-      append(groups, coincs[row], found[0]);
-    }
-  }
-  return groups;
+      if (found.length === 1) return { ...found[0], id: coincs[row] };
+      const problem = `${found.length} sngl_inspiral rows have the event_id ${event}`;
+      throw new Failure(`${problem}; give the whole document, with its own IDs`, rows.place?.(row));
+    });
+  });
+  return groupBy(linked, ({ id }) => id);
+}
+
+/** A record for each coincidence, with the mean chirp mass of its triggers. */
+export function meanChirpMasses(document: Document): Fields[] {
+  return [...coincidences(document)].map(([id, triggers]) => ({
+    file: document.name,
+    coinc_event_id: parseNumber(id.split(':').at(-1)!) ?? id,
+    ifos: [...new Set(triggers.map(({ ifo }) => ifo))].sort().join(),
+    triggers: triggers.length,
+    mean_mchirp: triggers.reduce((sum, { mchirp }) => sum + mchirp, 0) / triggers.length,
+  }));
 }

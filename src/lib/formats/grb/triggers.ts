@@ -8,7 +8,7 @@ import type { Rows } from '../../tables/rows.js';
 import { type Gps, SECOND, isFiniteGps } from '../../time/gps.js';
 import { readItems } from '../registry.js';
 import { type Input, tableNameOf } from '../stream.js';
-import { triggerNameAt } from './names.js';
+import { triggerNameAt } from './records.js';
 
 export type AngleUnit = 'radians' | 'degrees';
 
