@@ -20,9 +20,12 @@ export class MissingColumn extends Failure {
   }
 }
 
-/** `Mass 1`, `MASS1` and `mass_1` are one name. */
+/** `Mass 1`, `MASS1` and `mass_1` are one name. A minus sign in front stays, since `-far` is not `far`. */
 export function looseName(name: string): string {
-  return name.toLowerCase().replace(/[\s_-]+/g, '');
+  return name
+    .trim()
+    .toLowerCase()
+    .replace(/[\s_]+|(?!^)-/g, '');
 }
 
 export function nearName(name: string, known: readonly string[]): string | undefined {
