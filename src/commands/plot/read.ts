@@ -7,7 +7,7 @@ import { readSvdBank } from '../../lib/formats/bank/read.js';
 import { readSkyMap, requireEquatorial } from '../../lib/formats/fits/sky-map.js';
 import { readTree } from '../../lib/formats/ligolw/elements.js';
 import { psdsInItems, readPsds } from '../../lib/formats/psd.js';
-import { readItems } from '../../lib/formats/registry.js';
+import { kindOf, readItems } from '../../lib/formats/registry.js';
 import { samplesInDocument } from '../../lib/formats/samples/json.js';
 import { readSampleRows } from '../../lib/formats/samples/read.js';
 import { isSegmentTable } from '../../lib/formats/segments/read-tables.js';
@@ -55,9 +55,8 @@ export interface Reading {
 /** What an HDF5 file holds, if not tables; for series, also their datasets. */
 async function surveyHdf5(input: Input): Promise<{ kind?: Kind; series?: string[] }> {
   const { attribute, isDataset, readHdf5, walk } = await import('../../lib/formats/hdf5/file.js');
-  const { isBankFile } = await import('../../lib/formats/bank/hdf5.js');
+  if ((await kindOf(input)) === 'bank') return { kind: 'bank' };
   return readHdf5<{ kind?: Kind; series?: string[] }>(input, (file) => {
-    if (isBankFile(file)) return { kind: 'bank' };
     const datasets = [...walk(file)].filter(isDataset);
     const having = (...names: string[]): string[] =>
       datasets

@@ -8,7 +8,7 @@ import { type Draws, type Mixture, normaliseWeights } from '../population/mixtur
 import type { Range, Space } from '../population/space.js';
 import { type Cell, type Fields, cellToNumber, cellToText, isFields } from '../tables/cell.js';
 import { type Rows, recordAt, rowsFromRecords } from '../tables/rows.js';
-import { readItems, wrongKind } from './registry.js';
+import { readContainer, wrongKind } from './containers.js';
 import { type Input, onlyRows } from './stream.js';
 
 const FIGARO_OPENING = /^\s*("\s*\[\s*\[|\[\s*\[\s*\{)/;
@@ -109,7 +109,7 @@ async function* figaroRecords(input: Input): AsyncGenerator<Placed> {
 
 async function* streamRecords(input: Input): AsyncGenerator<Placed> {
   if (input.format === 'pickle') throw wrongKind(input, 'draws in JSON');
-  for await (const rows of onlyRows(readItems(input))) {
+  for await (const rows of onlyRows(readContainer(input))) {
     if (!rows.columns.some(({ name }) => name === 'covs'))
       throw new Failure(
         'these are not mixture draws; make some with gw-population fit',

@@ -5,20 +5,29 @@ import { cellToNumber, cellToText } from '../tables/cell.js';
 import {
   type Dataset,
   type File,
+  atOrUnder,
   attribute,
+  datasetsOf,
   hdf5Content,
-  isDataset,
   readHdf5,
   readNumbers,
-  walk,
+  streamHdf5,
 } from './hdf5/file.js';
-import type { Input, Writer } from './stream.js';
+import { asPsd } from './psd-items.js';
+import type { Layout, Writer } from './stream.js';
 
-function spectrumOf(file: File, dataset: Dataset): Spectrum[] {
+function stepOf(dataset: Dataset): unknown {
   const get = (name: string): unknown => attribute(dataset, name);
-  const step = get('delta_f') ?? get('df') ?? (get('xunit') === 'Hz' ? get('dx') : undefined);
-  if (step === undefined || dataset.shape?.length !== 1) return [];
-  const [f0Hz, deltaFHz] = [Number(get('f0') ?? get('x0') ?? 0), Number(step)];
+  return get('delta_f') ?? get('df') ?? (get('xunit') === 'Hz' ? get('dx') : undefined);
+}
+
+const isSpectrum = (dataset: Dataset): boolean =>
+  dataset.shape?.length === 1 && stepOf(dataset) !== undefined;
+
+/** `fields.quantity` is `unknown` where the file does not say whether it is an ASD. */
+function spectrumOf(file: File, dataset: Dataset): Spectrum {
+  const get = (name: string): unknown => attribute(dataset, name);
+  const [f0Hz, deltaFHz] = [Number(get('f0') ?? get('x0') ?? 0), Number(stepOf(dataset))];
   if (!(f0Hz >= 0 && deltaFHz > 0))
     throw new Failure(`the dataset ${dataset.path} has no valid frequencies; write it again`);
   // PyCBC's searches scale strain to fit single precision.
@@ -28,15 +37,19 @@ function spectrumOf(file: File, dataset: Dataset): Spectrum[] {
   const quantity = /Hz\(1\/2\)/.test(unit) ? 'asd' : /\/ Hz$/.test(unit) ? 'psd' : 'unknown';
   const ifo = /(?:^|\/| )([A-Z]\d)(?:[:/ ]|$)/.exec(`${dataset.path} ${String(get('channel'))}`)?.[1];
   const epoch = get('epoch') === undefined ? undefined : Number(get('epoch'));
-  return [{ kind: 'spectrum', f0Hz, deltaFHz, values, fields: { ifo, epoch, quantity } }];
+  return { kind: 'spectrum', f0Hz, deltaFHz, values, fields: { ifo, epoch, quantity } };
 }
 
-/** `fields.quantity` is `unknown` where the file does not say whether it is an ASD. */
-export function hdf5Spectra(input: Input): Promise<Spectrum[]> {
-  return readHdf5(input, (file) =>
-    [...walk(file)].filter(isDataset).flatMap((dataset) => spectrumOf(file, dataset)),
-  );
-}
+export const layout: Layout<Spectrum> = {
+  takesTable: true,
+  recognises: (input) => readHdf5(input, (file) => datasetsOf(file).some(isSpectrum)),
+  read: (input) =>
+    streamHdf5(input, (file) =>
+      atOrUnder(input.options.table, datasetsOf(file).filter(isSpectrum)).map((dataset) =>
+        asPsd(spectrumOf(file, dataset), input.name),
+      ),
+    ),
+};
 
 /** A dataset for each detector, which gwpy reads as a FrequencySeries. */
 export const writeHdf5Spectra: Writer = (items) =>

@@ -1,198 +1,148 @@
-/** The table of formats. A new one is a module and a line here, and every command gains it. */
-import { Failure, UsageError } from '../errors.js';
-import { startsWith } from '../io/chunks.js';
-import { compressionOfPath } from '../io/compression.js';
-import { type Source, openSource } from '../io/source.js';
-import { looksLikeText } from '../io/text.js';
-import type { Input, Item, ReadOptions, Reader, Writer } from './stream.js';
+/** The table of layouts: which kind of data lies in which container. A new one is a module and a line here. */
+import type { SvdBank } from '../bank/svd-bank.js';
+import { Failure, locate } from '../errors.js';
+import type { Draws } from '../population/mixture.js';
+import type { Flag } from '../segments/flag.js';
+import type { Series, Spectrum } from '../signal/series.js';
+import { AS_SAMPLES, formatNamed, readContainer, wrongKind } from './containers.js';
+import type { SkyMapFile } from './fits/sky-map.js';
+import type { FileRows, Input, Item, Layout, ReadOptions } from './stream.js';
+import { chosenTable } from './table-choice.js';
 
-export interface Format {
-  name: string;
-  suffixes?: string[];
-  /** The first bytes of a binary format. */
-  magic?: string;
-  /** Matches the start of a text format. */
-  opening?: RegExp;
-  reader?: () => Promise<Reader>;
-  writer?: () => Promise<Writer>;
-  /** What to do with such a file when it is not what a command reads. */
-  advice?: string;
+export {
+  FORMATS,
+  containerOf,
+  formatNamed,
+  holdsTextColumns,
+  inputFromSource,
+  openInput,
+  suffixOf,
+  wrongKind,
+} from './containers.js';
+
+/** What a layout of each kind yields. */
+export interface Kinds {
+  /** Rows, with whatever else a document or a stream holds. */
+  table: Item;
+  /** Where a file holds several analyses or events, `table` is the label of each. */
+  samples: FileRows;
+  strain: Series;
+  psd: Spectrum;
+  flags: Flag;
+  bank: SvdBank;
+  'sky map': SkyMapFile;
+  draws: Draws;
 }
 
-const readColumns = async (): Promise<Reader> => (await import('./columns/read.js')).readColumns;
+export type Kind = keyof Kinds;
 
-function columnsWriter(style: 'CSV' | 'TSV' | 'TXT'): () => Promise<Writer> {
-  return async () => {
-    const module = await import('./columns/write.js');
-    return (items) => module.writeColumns(items, module[style]);
-  };
-}
+const DESCRIPTIONS: Record<Kind, string> = {
+  table: 'a table or a stream of records',
+  samples: 'a table or a stream of records',
+  strain: 'strain that gwkit reads',
+  psd: 'a PSD',
+  flags: 'segments',
+  bank: 'an SVD bank',
+  'sky map': 'a sky map',
+  draws: 'draws in JSON',
+};
 
-function hdf5Writer(layout: 'compound' | 'columns'): () => Promise<Writer> {
-  return async () => {
-    const { writeHdf5 } = await import('./hdf5/write.js');
-    return (items) => writeHdf5(items, layout);
-  };
-}
+/** Every container that has a reader of tables and records. */
+const ANY = 'any';
+const JSON_TEXT = ['ndjson', 'json'];
 
-export const FORMATS: readonly Format[] = [
-  {
-    name: 'ndjson',
-    suffixes: ['ndjson', 'jsonl'],
-    opening: /^(\s|(#|\/\/)[^\n]*\n)*(\{|\[\s*[{\]]|$)/,
-    reader: async () => (await import('./ndjson/read.js')).readNdjson,
-    writer: async () => (await import('./ndjson/write.js')).writeNdjson,
-  },
-  {
-    name: 'json',
-    suffixes: ['json'],
-    reader: async () => (await import('./ndjson/read.js')).readNdjson,
-    writer: async () => (await import('./ndjson/write.js')).writeJsonArray,
-  },
-  {
-    name: 'xml',
-    suffixes: ['xml'],
-    opening: /^\s*</,
-    reader: async () => (await import('./ligolw/read.js')).readLigolw,
-    writer: async () => (await import('./ligolw/write.js')).writeLigolw,
-  },
-  { name: 'csv', suffixes: ['csv'], reader: readColumns, writer: columnsWriter('CSV') },
-  { name: 'tsv', suffixes: ['tsv'], reader: readColumns, writer: columnsWriter('TSV') },
-  {
-    name: 'hdf5',
-    suffixes: ['h5', 'hdf5', 'hdf'],
-    magic: '\x89HDF\r\n\x1a\n',
-    reader: async () => (await import('./hdf5/read.js')).readHdf5Tables,
-    writer: hdf5Writer('compound'),
-  },
-  { name: 'hdf5-columns', writer: hdf5Writer('columns') },
-  {
-    name: 'sqlite',
-    suffixes: ['sqlite', 'sqlite3', 'db'],
-    magic: 'SQLite format 3\0',
-    reader: async () => (await import('./sqlite/read.js')).readSqlite,
-    writer: async () => (await import('./sqlite/write.js')).writeSqlite,
-  },
-  { name: 'fits', magic: 'SIMPLE  =', advice: 'give sky maps to gw-credible or gw-plot' },
-  {
-    name: 'gwf',
-    magic: 'IGWD\0',
-    advice:
-      "fetch the HDF5 form from GWOSC, or convert it with gwpy: TimeSeries.read(FILE, CHANNEL).write('strain.h5')",
-  },
-  {
-    name: 'root',
-    magic: 'root\0',
-    advice:
-      "use Omicron's XML or HDF5 output, or convert it with gwpy: EventTable.read(FILE).write('triggers.csv')",
-  },
-  {
-    name: 'pickle',
-    magic: '\x80',
-    advice: 'loading one runs whatever code it holds, so save it as JSON or HDF5 from Python',
-  },
-  { name: 'netcdf', magic: 'CDF\x02', advice: 'convert it to CSV or HDF5, with xarray for instance' },
-  { name: 'npy', magic: '\x93NUMPY', advice: 'save it with numpy.savetxt' },
-  { name: 'zip', magic: 'PK\x03\x04', advice: 'unpack it or, if it is a spreadsheet, save it as CSV' },
-  {
-    name: 'cache',
-    suffixes: ['cache', 'lcf'],
-    opening:
-      /^(\s|#[^\n]*\n)*[^\s#]+[ \t]+\S+[ \t]+([\d.]+[ \t]+[\d.]+|-[ \t]+-)[ \t]+\S*(\/|\.[a-z]{2}|\.h5)\S*[ \t\r]*(\n|$)/,
-    reader: async () => (await import('./cache.js')).readCacheRows,
-    writer: async () => (await import('./cache.js')).writeCache,
-  },
-  {
-    name: 'omega',
-    opening: /^\s*%\s*time\b.*\s+%\s*frequency\b.*\s+%\s*duration\b.*\s+%\s*bandwidth\b/i,
-    reader: async () => (await import('./triggers/omega.js')).readOmega,
-  },
-  {
-    name: 'omegadq',
-    opening: /^\s*#\s*cluster_start\s+cluster_stop\s+cluster_peak\s+cl_fmin\s/i,
-    reader: async () => (await import('./triggers/omega.js')).readOmegaDq,
-  },
-  {
-    name: 'cwb',
-    opening: /^\s*#\s*correlation threshold/,
-    reader: async () => (await import('./triggers/cwb.js')).readCwb,
-  },
-  // Last, since it takes any text.
-  { name: 'txt', suffixes: ['txt', 'dat'], opening: /^/, reader: readColumns, writer: columnsWriter('TXT') },
+type Entry = {
+  [K in Kind]: [K, containers: readonly string[] | typeof ANY, () => Promise<{ layout: Layout<Kinds[K]> }>];
+}[Kind];
+
+/** The first that recognises a file says what it is, so a file's main content comes before what it carries along. */
+const LAYOUTS: readonly Entry[] = [
+  ['sky map', ['fits'], () => import('./fits/sky-map.js')],
+  ['samples', ['netcdf'], () => import('./samples/netcdf.js')],
+  ['table', ['netcdf'], () => import('./samples/netcdf.js')],
+  ['bank', ['hdf5'], () => import('./bank/hdf5.js')],
+  ['samples', ['hdf5'], () => import('./samples/hdf5.js')],
+  ['table', ['hdf5'], () => import('./triggers/hdf5.js')],
+  ['psd', ['hdf5'], () => import('./psd-hdf5.js')],
+  ['strain', ['hdf5'], () => import('./strain/hdf5.js')],
+  ['flags', ['hdf5'], () => import('./segments/read-hdf5.js')],
+  ['strain', ['txt'], () => import('./strain/gwosc-text.js')],
+  ['draws', [...JSON_TEXT, 'txt', 'figaro'], () => import('./draws-layout.js')],
+  ['flags', [...JSON_TEXT, 'txt'], () => import('./segments/read-pairs.js')],
+  // These recognise nothing: they look for their kind among the tables and records of whatever is left.
+  ['samples', JSON_TEXT, () => import('./samples/json.js')],
+  ['samples', ANY, () => import('./samples/tables.js')],
+  ['strain', ANY, () => import('./strain/items.js')],
+  ['psd', ANY, () => import('./psd-items.js')],
+  ['flags', ANY, () => import('./segments/read-items.js')],
+  ['bank', ANY, () => import('./bank/items.js')],
+  ['table', ANY, async () => ({ layout: { read: readContainer } })],
 ];
 
-export function formatNamed(name: string): Format | undefined {
-  const wanted = name.toLowerCase();
-  return FORMATS.find((format) => format.name === wanted || format.suffixes?.includes(wanted));
-}
-
-/** Whether the options for text columns can matter to this input, or to the files that it lists. */
-export function holdsTextColumns({ format }: Input): boolean {
-  return format === 'cache' || formatNamed(format)?.reader === readColumns;
-}
-
-/** `xml` for `a.xml.gz`. */
-export function suffixOf(path: string): string | undefined {
-  const plain = path.slice(0, path.length - (compressionOfPath(path)?.suffix.length ?? 0));
-  return /\.([^./]+)$/.exec(plain)?.[1].toLowerCase();
-}
-
-/** So little is left that only the first bytes of a signature, or the suffix, show what it was. */
-function isTruncated({ head, name }: Source): boolean {
-  if (head.length === 0) {
-    const format = formatNamed(suffixOf(name) ?? '');
-    return format?.magic !== undefined || format?.name === 'xml';
-  }
-  const start = head.toString('latin1', 0, 16);
-  return FORMATS.some(({ magic }) => magic?.startsWith(start));
-}
-
-async function sniff(source: Source): Promise<string> {
-  const binary = FORMATS.find(({ magic }) => magic !== undefined && startsWith(source.head, magic));
-  if (binary) return binary.name;
-  if (isTruncated(source)) throw new Failure('is empty or cut short; fetch or make it again', source.name);
-  if (!looksLikeText(source.head))
-    throw new Failure('is in no format that gwkit knows, or is cut short', source.name);
-  // Enough is the first line that is neither blank nor a comment, so a live stream starts at once.
-  const isEnough = (head: Buffer): boolean =>
-    head.length > 65536 || /^[ \t]*([{<]|[^\s#%/[].*\r?\n)/m.test(head.toString());
-  const text = (await source.peekText(isEnough)).toString('utf8', 0, 65536);
-  const isOnlyComments = /^[\s#]*#/.test(text) && !/^\s*[^\s#]/m.test(text);
-  return FORMATS.find(({ opening, name }) => opening?.test(text) && !(isOnlyComments && name === 'ndjson'))!
-    .name;
-}
-
-/** Finds a source's format. `options.from` may name one that only the caller knows. */
-export async function inputFromSource(source: Source, options: ReadOptions = {}): Promise<Input> {
-  const { from } = options;
-  return {
-    ...source,
-    options,
-    format: from === undefined ? await sniff(source) : (formatNamed(from)?.name ?? from),
-  };
-}
-
-/** Opens a file, or stdin for `-`, and finds its format. */
-export async function openInput(path: string, options: ReadOptions = {}): Promise<Input> {
-  return inputFromSource(await openSource(path), options);
-}
-
-/** The failure for an input that is not `wanted`, such as "a table" or "strain". */
-export function wrongKind(input: Input, wanted: string): Failure {
-  const format = formatNamed(input.format);
-  if (!format) {
-    const names = FORMATS.filter(({ reader }) => reader).map(({ name }) => name);
-    return new UsageError(`unknown format ${input.format}; --from takes ${names.join(', ')}`);
-  }
-  const advice = format.advice ?? 'see --help for what this command reads';
-  return new Failure(
-    `is a file in ${format.name.toUpperCase()} format, not ${wanted}; ${advice}`,
-    input.name,
+function entriesFor({ format }: Input): Entry[] {
+  return LAYOUTS.filter(([, containers]) =>
+    containers === ANY ? formatNamed(format)?.reader : containers.includes(format),
   );
 }
 
-export async function* readItems(input: Input): AsyncGenerator<Item> {
-  const reader = await formatNamed(input.format)?.reader?.();
-  if (!reader) throw wrongKind(input, 'a table or a stream of records');
-  yield* reader(input);
+/**
+ * What the file is, as far as that shows without using it up. `table` stands also for documents and streams,
+ * which show what they hold only as they are read.
+ */
+export async function kindOf(input: Input): Promise<Kind> {
+  for (const [kind, containers, load] of entriesFor(input))
+    if (containers !== ANY && (await (await load()).layout.recognises?.(input))) return kind;
+  return 'table';
+}
+
+/** The last candidate is not asked: it reads the file or says what is missing. */
+async function layoutFor<K extends Kind>(kind: K, input: Input): Promise<Layout<Kinds[K]>> {
+  const candidates = entriesFor(input).filter(([held]) => held === kind);
+  for (const entry of candidates) {
+    const { layout } = await entry[2]();
+    if (entry === candidates.at(-1) || ((await layout.recognises?.(input)) ?? true))
+      return layout as Layout<Kinds[K]>;
+  }
+  throw wrongKind(input, DESCRIPTIONS[kind]);
+}
+
+async function* readTables(input: Input): AsyncGenerator<Item> {
+  const items = (await layoutFor('table', input)).read(input, readContainer);
+  yield* input.options.table === undefined ? items : chosenTable(items, input);
+}
+
+/** Reads an input as one kind of data, or fails saying why not. Those of `options` that are set override its own. */
+export async function* readAs<K extends Kind>(
+  kind: K,
+  source: Input,
+  options: ReadOptions = {},
+): AsyncGenerator<Kinds[K]> {
+  const given = Object.entries(options).filter(([, value]) => value !== undefined);
+  const input: Input = { ...source, options: { ...source.options, ...Object.fromEntries(given) } };
+  if (kind === 'table') return yield* readItems(input) as AsyncGenerator<Kinds[K]>;
+  const layout = await layoutFor(kind, input);
+  const { table } = input.options;
+  if (table !== undefined && !layout.takesTable)
+    throw new Failure(`has no tables to choose from; leave out ::${table}`, input.name);
+  try {
+    yield* layout.read(input, readTables);
+  } catch (error) {
+    throw locate(error, input.name);
+  }
+}
+
+/** All that `readAs` yields, for the kinds that are held in memory anyway. */
+export async function readAll<K extends Kind>(
+  kind: K,
+  input: Input,
+  options?: ReadOptions,
+): Promise<Kinds[K][]> {
+  const values: Kinds[K][] = [];
+  for await (const value of readAs(kind, input, options)) values.push(value);
+  return values;
+}
+
+/** The tables and records of any input. */
+export function readItems(input: Input): AsyncGenerator<Item> {
+  return input.options.from === AS_SAMPLES ? readAs('samples', input) : readTables(input);
 }

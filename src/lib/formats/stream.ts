@@ -5,7 +5,7 @@ import type { Samples, Series, Spectrum } from '../signal/series.js';
 import type { Fields } from '../tables/cell.js';
 import type { Structure } from '../tables/document.js';
 import { type Rows, gpsColumn, rowsFromColumns } from '../tables/rows.js';
-import { sampleTime } from '../time/gps.js';
+import { type Gps, sampleTime } from '../time/gps.js';
 
 /** A record of any other `_kind`. Commands that do not know it pass it on or pass it over. */
 export interface Tagged {
@@ -14,8 +14,22 @@ export interface Tagged {
   readonly fields: Fields;
 }
 
-export type Item = Rows | Series | Spectrum | Tagged | Structure;
+export type Item = FileRows | Series | Spectrum | Tagged | Structure;
 export type Items = AsyncIterable<Item> | Iterable<Item>;
+
+/** What a file says of its rows as a whole. A layout sets those that it knows, on every batch. */
+export interface FileFacts {
+  /** Of several tables of samples: whether each is an event, or an analysis of the same event. */
+  tablesAre?: 'events' | 'analyses';
+  detector?: string;
+  livetimeS?: number;
+  /** How many injections were made, where the file keeps only some of them. */
+  totalInjections?: number;
+}
+
+export interface FileRows extends Rows {
+  readonly facts?: FileFacts;
+}
 
 /** How to read what a file does not settle itself. */
 export interface ReadOptions {
@@ -28,16 +42,50 @@ export interface ReadOptions {
   tables?: readonly string[];
   /** The table that a side file's `FILE::TABLE` names. A reader takes it, or fails if the file has none by that name. */
   table?: string;
-  /** The detector to take, where a format holds several side by side. */
+  /** The detector to take, where a file holds several. */
   ifo?: string;
+  /** A channel's name, or a dataset's path. */
+  channel?: string;
+  /** With no `channel` or `ifo`, read one channel after another instead of asking which. */
+  everyChannel?: boolean;
+  /** The span that is wanted. A reader may skip the rest; callers still trim. */
+  start?: Gps;
+  end?: Gps;
+  /** What a file of bare samples does not say. */
+  rateHz?: number;
+  epoch?: Gps;
+  threads?: number;
+  /** Told the seconds of data that are about to be read, where a file knows. */
+  expect?(seconds: number): void;
+  /** Flags: do not check a column of durations against the starts and ends. */
+  ignoreDuration?: boolean;
+  /** Flags: in an HDF5 file, read only this group or dataset. */
+  path?: string;
+  /** Sky maps: keep the distance layers. */
+  withDistance?: boolean;
 }
 
 export interface Input extends Source {
+  /** The container's name. Only the registry compares it; others ask `kindOf` or `containerOf`. */
   readonly format: string;
   readonly options: ReadOptions;
 }
 
 export type Reader = (input: Input) => AsyncIterable<Item>;
+
+/** How some program arranges one kind of data in a container. It has a line in `registry.ts`. */
+export interface Layout<Value> {
+  /**
+   * Looks at `input.head`, `peekText` or `readHdf5`, none of which uses the input up. A layout without this
+   * takes whatever no layout before it recognised, and fails if that does not hold its kind.
+   */
+  recognises?(input: Input): boolean | Promise<boolean>;
+  /** `readItems` gives the input as tables and records, for layouts that are built on those. */
+  read(input: Input, readItems: Reader): AsyncIterable<Value>;
+  /** It honours `options.table`, itself or through `readItems`. Otherwise naming a table is an error. */
+  takesTable?: boolean;
+}
+
 export type Writer = (items: Items) => Content | Promise<Content>;
 
 export function isStructure(item: Item): item is Structure {
@@ -49,7 +97,7 @@ export function tableNameOf(item: Item, plain?: string): string | undefined {
   return item.kind === 'table' ? item.name : item.kind === 'rows' ? (item.table ?? plain) : undefined;
 }
 
-export async function* onlyRows(items: Items): AsyncGenerator<Rows> {
+export async function* onlyRows(items: Items): AsyncGenerator<FileRows> {
   for await (const item of items) if (item.kind === 'rows') yield item;
 }
 

@@ -22,6 +22,8 @@ export interface Source {
   file(): Promise<string>;
   /** Looks at the start of the text without using it up. */
   peekText(isEnough: (head: Buffer) => boolean): Promise<Buffer>;
+  /** Has `close` call this too, for what a reader keeps open from one use to the next. */
+  onClose(release: () => void): void;
   /** Releases the input, read or not. */
   close(): Promise<void>;
 }
@@ -54,6 +56,7 @@ export async function sourceFromChunks(raw: Chunks, name: string, seekablePath?:
   }
   let decoded: Chunks | undefined;
   const text = (): Chunks => (decoded ??= decodeText(chunks, name));
+  const releases: (() => void)[] = [];
   return {
     name,
     head,
@@ -67,8 +70,12 @@ export async function sourceFromChunks(raw: Chunks, name: string, seekablePath?:
       decoded = peeked.chunks;
       return peeked.head;
     },
-    // Not awaited: a decompressor may still be waiting on a pipe that never speaks again.
-    close: async () => void raw[Symbol.asyncIterator]().return?.(),
+    onClose: (release) => void releases.push(release),
+    async close() {
+      for (const release of releases.splice(0)) release();
+      // Not awaited: a decompressor may still be waiting on a pipe that never speaks again.
+      void raw[Symbol.asyncIterator]().return?.();
+    },
   };
 }
 

@@ -1,5 +1,5 @@
 /** SVD banks in HDF5: a group for each sub-bank and slice, with gstlal's names, and matrices row after row. */
-import type { SubBank } from '../../bank/svd-bank.js';
+import type { SubBank, SvdBank } from '../../bank/svd-bank.js';
 import { TEMPLATE_TABLE } from '../../bank/template-rows.js';
 import { warn } from '../../log.js';
 import type { FileMaker } from '../../io/target.js';
@@ -25,9 +25,12 @@ import {
   groupAt,
   hdf5Content,
   isDataset,
+  readHdf5,
   readNumbers,
+  streamHdf5,
 } from '../hdf5/file.js';
-import { type StoredPart, type StoredSubBank, storedForm } from './layout.js';
+import type { Layout } from '../stream.js';
+import { type StoredPart, type StoredSubBank, storedForm, subBankFrom } from './layout.js';
 
 const FORMAT = 'gwkit_svd_bank';
 
@@ -111,10 +114,6 @@ export function bankHdf5(
   });
 }
 
-export function isBankFile(file: File): boolean {
-  return attribute(file, 'format') === FORMAT;
-}
-
 function readAttributes(owner: Group | Dataset): Fields {
   const fields = emptyFields();
   for (const [name, { value }] of Object.entries(owner.attrs)) fields[name] = value as Cell;
@@ -163,7 +162,7 @@ function readRows(group: Group | undefined): Fields[] {
   return rows;
 }
 
-export function storedSubBanksOf(file: File): StoredSubBank[] {
+function storedSubBanksOf(file: File): StoredSubBank[] {
   return numberedGroups(file, 'bank').map((group) => ({
     ...readPart(group),
     rows: readRows(groupAt(group, TEMPLATE_TABLE)),
@@ -171,7 +170,7 @@ export function storedSubBanksOf(file: File): StoredSubBank[] {
   }));
 }
 
-export function psdOf(file: File): Spectrum | undefined {
+function psdOf(file: File): Spectrum | undefined {
   const dataset = datasetAt(file, 'psd');
   if (!dataset) return undefined;
   const { f0, delta_f: deltaF, ...fields } = readAttributes(dataset);
@@ -180,3 +179,13 @@ export function psdOf(file: File): Spectrum | undefined {
     throw new Failure('the PSD lacks its f0 or delta_f; build the bank again');
   return { kind: 'spectrum', f0Hz, deltaFHz, values: readNumbers(dataset), fields };
 }
+
+export const layout: Layout<SvdBank> = {
+  recognises: (input) => readHdf5(input, (file) => attribute(file, 'format') === FORMAT),
+  read: (input) =>
+    streamHdf5(input, (file) => {
+      const subBanks = storedSubBanksOf(file).map(subBankFrom);
+      if (subBanks.length === 0) throw new Failure('holds no SVD bank; make one with gw-svd-bank build');
+      return [{ subBanks, psd: psdOf(file) }];
+    }),
+};

@@ -6,12 +6,10 @@ import { type Cell, type Fields, cellToNumber, cellToText } from '../../tables/c
 import { findColumn } from '../../tables/fields.js';
 import { type Rows, cellAt, recordAt } from '../../tables/rows.js';
 import { schemaOf } from '../../tables/schema.js';
-import { readHdf5 } from '../hdf5/file.js';
 import { container } from '../ligolw/elements.js';
-import { readItems } from '../registry.js';
+import { kindOf, readItems } from '../registry.js';
 import type { Input, Item } from '../stream.js';
 import { declaredRows, isBankElement, tableElements } from './document.js';
-import { isBankFile } from './hdf5.js';
 
 /** gstlal and sgnl take a sub-bank's settings only from a process of one of these names. */
 const SPLITTERS = ['gstlal_bank_splitter', 'sgnl-inspiral-bank-splitter'];
@@ -40,7 +38,7 @@ export async function readPieces(input: Input): Promise<Piece[]> {
   let otherTable: string | undefined;
   const builtAlready = (): Failure =>
     new Failure('is an SVD bank already; to change its format use gw-svd-bank convert', input.name);
-  if (input.format === 'hdf5' && (await readHdf5(input, isBankFile))) throw builtAlready();
+  if ((await kindOf(input)) === 'bank') throw builtAlready();
   for await (const item of readItems(input)) {
     if (item.kind === 'open' && isBankElement(item.attributes.Name)) throw builtAlready();
     if (item.kind !== 'rows' || item.length === 0) continue;

@@ -4,6 +4,7 @@ import type { Source } from '../../io/source.js';
 import { checkLimit } from '../../limits.js';
 import { type Pixel, nestedPixel, pixelAreaSr, ringPixel, uniqPixel } from '../../sky/healpix.js';
 import { type DistanceLayers, type SkyMap, flatSkyMap, multiOrderSkyMap } from '../../sky/sky-map.js';
+import type { Layout } from '../stream.js';
 import { type Table, type TableColumn, columnDecoder, eachInteger, tableOf } from './table.js';
 import { type Header, type Unit, countIn, damaged, readUnits } from './units.js';
 
@@ -15,7 +16,7 @@ export interface SkyMapFile {
   hasDistance: boolean;
 }
 
-interface Layout {
+interface MapColumns {
   table: Table;
   /** The probability, then any distance layers that are wanted. */
   layers: TableColumn[];
@@ -60,7 +61,7 @@ function markChanges(values: Float64Array, previous: number, changes: Uint8Array
 }
 
 /** Most flat maps were made from multi-order ones, so runs of equal pixels keep them small. */
-async function readFlat(unit: Unit, { table, layers }: Layout, isNested: boolean): Promise<SkyMap> {
+async function readFlat(unit: Unit, { table, layers }: MapColumns, isNested: boolean): Promise<SkyMap> {
   const pixelCount = table.rowCount * layers[0].repeat;
   checkLimit('GRID', pixelCount);
   const nside = countIn(unit.header, 'NSIDE', Math.round(Math.sqrt(pixelCount / 12)));
@@ -104,7 +105,7 @@ function appendRuns(
 /** A map whose rows name their pixels. */
 async function readListed(
   unit: Unit,
-  { table, layers }: Layout,
+  { table, layers }: MapColumns,
   index: TableColumn,
   pixelOf: (high: number, low: number) => Pixel | undefined,
 ): Promise<SkyMap> {
@@ -188,6 +189,13 @@ export async function readSkyMap(source: Source, { withDistance = false } = {}):
     throw locate(error, source.name);
   }
 }
+
+export const layout: Layout<SkyMapFile> = {
+  recognises: () => true,
+  async *read(input) {
+    yield await readSkyMap(input, input.options);
+  },
+};
 
 /** Maps with no COORDSYS are taken as equatorial, as the alerts' are. */
 export function requireEquatorial({ header }: SkyMapFile): void {

@@ -5,6 +5,7 @@ import { warn } from '../../log.js';
 import type { Source } from '../../io/source.js';
 import type { FileMaker } from '../../io/target.js';
 import { checkLimit } from '../../limits.js';
+import { noSuchTable } from '../table-choice.js';
 import { anyWriteFailed, openFile } from './library.js';
 
 export type { Dataset, File, Group };
@@ -23,16 +24,35 @@ function isLibraryError(error: unknown): boolean {
   );
 }
 
+type Hdf5Source = Pick<Source, 'name' | 'file' | 'onClose'>;
+
+/** By the source's `file`, which copies of an input share. */
+const openFiles = new WeakMap<Source['file'], File>();
+
+/** A file is opened once, however many layouts look into it, and closed with its source. */
+async function opened(source: Hdf5Source, path: string): Promise<File> {
+  if (openFiles.has(source.file)) return openFiles.get(source.file)!;
+  const file = await openFile(path, 'r');
+  openFiles.set(source.file, file);
+  source.onClose(() => {
+    openFiles.delete(source.file);
+    try {
+      file.close();
+    } catch {
+      // It was only read, and an error here would hide the one that says why.
+    }
+  });
+  return file;
+}
+
 /** Yields what `read` yields from the open file. The library's errors become one line. */
 export async function* streamHdf5<Value>(
-  source: Source,
+  source: Hdf5Source,
   read: (file: File) => Iterable<Value> | AsyncIterable<Value>,
 ): AsyncGenerator<Value> {
   const path = await source.file();
-  let file: File | undefined;
   try {
-    file = await openFile(path, 'r');
-    yield* read(file);
+    yield* read(await opened(source, path));
   } catch (error) {
     if (error instanceof Failure) error.where ??= source.name;
     if (error instanceof Failure || !isLibraryError(error)) throw error;
@@ -45,17 +65,11 @@ export async function* streamHdf5<Value>(
       `the HDF5 file is damaged or cut short (${causeOf(error)}); fetch or make it again`,
       source.name,
     );
-  } finally {
-    try {
-      file?.close();
-    } catch {
-      // It was only read, and an error here would hide the one that says why.
-    }
   }
 }
 
 export async function readHdf5<Value>(
-  source: Source,
+  source: Hdf5Source,
   read: (file: File) => Value | Promise<Value>,
 ): Promise<Value> {
   const values: Value[] = [];
@@ -129,6 +143,29 @@ export function* walk(group: Group, depth = 0): Generator<Group | Dataset> {
     if (child) yield child;
     if (isGroup(child)) yield* walk(child, depth + 1);
   }
+}
+
+const contents = new WeakMap<Group, (Group | Dataset)[]>();
+
+/** Every group and dataset of a file that is being read. It is walked only once. */
+export function contentsOf(file: File): readonly (Group | Dataset)[] {
+  if (!contents.has(file)) contents.set(file, [...walk(file)]);
+  return contents.get(file)!;
+}
+
+export const datasetsOf = (file: File): Dataset[] => contentsOf(file).filter(isDataset);
+
+/** Those of `datasets` that `FILE::PATH` chooses, or all of them with no path. */
+export function atOrUnder(path: string | undefined, datasets: readonly Dataset[]): readonly Dataset[] {
+  if (path === undefined) return datasets;
+  const prefix = `/${path}/`.replace(/\/+/g, '/');
+  const chosen = datasets.filter((dataset) => `${dataset.path}/`.startsWith(prefix));
+  if (chosen.length > 0) return chosen;
+  throw noSuchTable(
+    path,
+    datasets.map((dataset) => dataset.path.slice(1)),
+    'dataset',
+  );
 }
 
 /** An attribute's value; 64-bit integers are bigints. */

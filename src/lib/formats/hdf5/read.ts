@@ -13,12 +13,12 @@ import {
   type Dataset,
   type Group,
   childOf,
+  contentsOf,
   datasetAt,
   groupAt,
   isDataset,
   isGroup,
   streamHdf5,
-  walk,
 } from './file.js';
 
 const BATCH_BYTES = 1 << 22;
@@ -173,7 +173,7 @@ export function readHdf5Tables(input: Input): AsyncGenerator<Item> {
   return streamHdf5(input, (file) => {
     if (!tables && datasetAt(file, 'strain/Strain'))
       throw new Failure('holds strain, not a table; give it to gw-whiten, or name a dataset with -t');
-    const holders = [file, ...walk(file)];
+    const holders = [file, ...contentsOf(file)];
     return tables ? chosenTables(holders, input, tables) : allTables(holders, input);
   });
 }

@@ -1,6 +1,6 @@
 /** Where each inference code keeps its samples in HDF5. */
 import { Failure } from '../../errors.js';
-import type { Column, Rows } from '../../tables/rows.js';
+import type { Column } from '../../tables/rows.js';
 import {
   type Dataset,
   type Group,
@@ -10,12 +10,12 @@ import {
   groupAt,
   isDataset,
   isGroup,
+  readHdf5,
   readNumbers,
   streamHdf5,
 } from '../hdf5/file.js';
 import { tableRows } from '../hdf5/read.js';
-import { readItems } from '../registry.js';
-import { type Input, onlyRows } from '../stream.js';
+import type { FileRows, Layout } from '../stream.js';
 import { labelledRows, noSuchLabel } from './label.js';
 
 interface SampleSet {
@@ -88,22 +88,25 @@ function groupColumns(group: Group, isWeighted: boolean): Column[] {
   });
 }
 
-/** A file in none of these layouts is read as ordinary tables. */
-export async function* hdf5Samples(input: Input, wanted?: string): AsyncGenerator<Rows> {
-  let sets: SampleSet[] = [];
-  yield* streamHdf5(input, function* (file) {
-    sets = findSets(file);
-    const chosen = sets.filter(({ label }) => wanted === undefined || label === wanted);
-    if (sets.length > 0 && chosen.length === 0)
-      throw noSuchLabel(
-        wanted!,
-        sets.map(({ label }) => label),
-      );
-    const isWeighted = WEIGHTED_PYCBC_FILES.includes(String(attribute(file, 'filetype')));
-    for (const { label, holder } of chosen) {
-      if (isGroup(holder)) yield labelledRows(groupColumns(holder, isWeighted), label);
-      else for (const rows of tableRows(holder)) yield { ...rows, table: label };
-    }
-  });
-  if (sets.length === 0) yield* onlyRows(readItems(input));
+function* samplesIn(file: Group, wanted: string | undefined): Generator<FileRows> {
+  const sets = findSets(file);
+  const chosen = sets.filter(({ label }) => wanted === undefined || label === wanted);
+  if (chosen.length === 0)
+    throw noSuchLabel(
+      wanted!,
+      sets.map(({ label }) => label),
+    );
+  const isWeighted = WEIGHTED_PYCBC_FILES.includes(String(attribute(file, 'filetype')));
+  for (const { label, holder } of chosen) {
+    const batches = isGroup(holder)
+      ? [labelledRows(groupColumns(holder, isWeighted), label)]
+      : tableRows(holder);
+    for (const rows of batches) yield { ...rows, table: label, facts: { tablesAre: 'analyses' } };
+  }
 }
+
+export const layout: Layout<FileRows> = {
+  takesTable: true,
+  recognises: (input) => readHdf5(input, (file) => findSets(file).length > 0),
+  read: (input) => streamHdf5(input, (file) => samplesIn(file, input.options.table)),
+};

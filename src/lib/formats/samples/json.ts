@@ -2,7 +2,8 @@
 import { Failure } from '../../errors.js';
 import { type Cell, cellToText, isFields } from '../../tables/cell.js';
 import { type Column, type Rows, cellAt } from '../../tables/rows.js';
-import { labelledRows } from './label.js';
+import { type FileRows, type Items, type Layout, onlyRows } from '../stream.js';
+import { labelledRows, whole, withLabel } from './label.js';
 
 /** A list, or bilby's `{"__array__": true, "content": [...]}`. */
 function listIn(cell: Cell | undefined): Cell[] | undefined {
@@ -26,12 +27,12 @@ function parametersOf(set: Cell | undefined): Column[] {
 }
 
 /** Undefined if these are ordinary rows. */
-export function samplesInDocument(rows: Rows): Rows[] | undefined {
+export function samplesInDocument(rows: Rows): FileRows[] | undefined {
   if (rows.length !== 1) return undefined;
-  const found: Rows[] = [];
+  const found: FileRows[] = [];
   const add = (set: Cell | undefined, label?: string): void => {
     const columns = parametersOf(set);
-    if (columns.length > 0) found.push(labelledRows(columns, label));
+    if (columns.length > 0) found.push({ ...labelledRows(columns, label), facts: { tablesAre: 'analyses' } });
   };
   const posterior = rows.columns.find(({ name }) => name === 'posterior');
   if (posterior) add(cellAt(posterior, 0));
@@ -44,3 +45,12 @@ export function samplesInDocument(rows: Rows): Rows[] | undefined {
   }
   return found.length > 0 ? found : undefined;
 }
+
+async function* samplesIn(items: Items): AsyncGenerator<FileRows> {
+  for await (const rows of onlyRows(items)) yield* samplesInDocument(rows) ?? [rows];
+}
+
+export const layout: Layout<FileRows> = {
+  takesTable: true,
+  read: (input, readItems) => withLabel(samplesIn(readItems(whole(input))), input.options.table),
+};

@@ -1,6 +1,8 @@
 /** GWInferno's sample files: NetCDF classic, with a [param, sample] variable for each event and the names in `param`. */
-import { Failure } from '../../errors.js';
-import { type Rows, rowsFromColumns } from '../../tables/rows.js';
+import { Failure, locate } from '../../errors.js';
+import { rowsFromColumns } from '../../tables/rows.js';
+import type { FileRows, Layout } from '../stream.js';
+import { withLabel } from './label.js';
 
 interface Variable {
   name: string;
@@ -49,7 +51,7 @@ function readVariables(bytes: Buffer): Variable[] {
   });
 }
 
-export function* netcdfSamples(bytes: Buffer): Generator<Rows> {
+function* netcdfSamples(bytes: Buffer): Generator<FileRows> {
   const variables = readVariables(bytes);
   const param = variables.find(
     ({ name, type, shape }) => name === 'param' && type === CHAR && shape.length === 2,
@@ -70,6 +72,18 @@ export function* netcdfSamples(bytes: Buffer): Generator<Rows> {
       name,
       values: new Float64Array(shape[1]).map((_, sample) => valueAt(index * shape[1] + sample)),
     }));
-    yield rowsFromColumns(columns, event);
+    yield { ...rowsFromColumns(columns, event), facts: { tablesAre: 'events' } };
   }
 }
+
+export const layout: Layout<FileRows> = {
+  takesTable: true,
+  recognises: () => true,
+  async *read(input) {
+    try {
+      yield* withLabel(netcdfSamples(await input.bytes()), input.options.table);
+    } catch (error) {
+      throw locate(error, input.name);
+    }
+  },
+};

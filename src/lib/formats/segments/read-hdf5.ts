@@ -9,15 +9,18 @@ import { type Gps, SECOND, gpsFromSeconds, isFiniteGps } from '../../time/gps.js
 import {
   type Dataset,
   type Group,
+  atOrUnder,
   attribute,
   datasetAt,
+  datasetsOf,
   groupAt,
   isDataset,
   readHdf5,
   readNumbers,
+  streamHdf5,
   walk,
 } from '../hdf5/file.js';
-import type { Input } from '../stream.js';
+import type { Layout } from '../stream.js';
 import { type Collector, createCollector } from './collector.js';
 import { metadataFromFields, textIn } from './metadata.js';
 import { TIME_FIELDS } from './split-times.js';
@@ -124,8 +127,19 @@ export function hdf5FlagsIn(root: Group, file: string, path = '/'): Flag[] {
   return into.flags();
 }
 
-export async function readHdf5Flags(input: Input, path?: string): Promise<Flag[]> {
-  const flags = await readHdf5(input, (file) => hdf5FlagsIn(file, input.name, path));
-  if (flags.length > 0) return flags;
-  throw new Failure('holds no segments; give flags that gwpy or gw-segments wrote, or strain from GWOSC');
-}
+const holdsSegments = (dataset: Dataset): boolean =>
+  isList(dataset) || /\/(active|(DQ|Inj)mask)$/.test(dataset.path);
+
+export const layout: Layout<Flag> = {
+  takesTable: true,
+  recognises: (input) =>
+    input.options.path !== undefined || readHdf5(input, (file) => datasetsOf(file).some(holdsSegments)),
+  read: (input) =>
+    streamHdf5(input, (file) => {
+      const { path, table } = input.options;
+      atOrUnder(table, datasetsOf(file).filter(holdsSegments));
+      const flags = hdf5FlagsIn(file, input.name, table ?? path);
+      if (flags.length > 0) return flags;
+      throw new Failure('holds no segments; give flags that gwpy or gw-segments wrote, or strain from GWOSC');
+    }),
+};

@@ -1,19 +1,10 @@
 import { Failure } from '../../errors.js';
-import type { Gps } from '../../time/gps.js';
+import type { Series } from '../../signal/series.js';
+import { cellToText } from '../../tables/cell.js';
+import type { ReadOptions } from '../stream.js';
 
 /** Which strain to read, and what a file of bare samples does not say. */
-export interface StrainChoice {
-  /** A channel's name, or a dataset's path. */
-  channel?: string;
-  ifo?: string;
-  start?: Gps;
-  end?: Gps;
-  rateHz?: number;
-  epoch?: Gps;
-  threads?: number;
-  /** Told the seconds that are about to be read, where a file knows. */
-  expect?(seconds: number): void;
-}
+export type StrainChoice = ReadOptions;
 
 /** `H1` from `H1:GDS-CALIB_STRAIN`. */
 export function ifoOfChannel(channel: string | undefined): string | undefined {
@@ -37,4 +28,8 @@ export function severalChannels(names: readonly string[], file: string): Failure
 export function rateOfStep(stepS: number, tolerance = 1e-7): number {
   const whole = Math.round(1 / stepS);
   return Math.abs(whole * stepS - 1) <= tolerance ? whole : Number((1 / stepS).toPrecision(12));
+}
+
+export function nameOf({ fields }: Series): string {
+  return cellToText(fields.channel ?? fields.ifo) || 'a nameless series';
 }

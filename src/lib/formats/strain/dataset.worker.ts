@@ -1,13 +1,12 @@
 /** Reads ranges of one HDF5 dataset. */
 import { workerData } from 'node:worker_threads';
 import { Failure } from '../../errors.js';
-import type { Source } from '../../io/source.js';
 import { serveTasks } from '../../io/workers.js';
 import { datasetAt, readHdf5, readNumbers } from '../hdf5/file.js';
 
 const setup = workerData as { path: string; dataset: string };
 
-void readHdf5({ name: setup.path, file: async () => setup.path } as Source, (file) => {
+void readHdf5({ name: setup.path, file: async () => setup.path, onClose() {} }, (file) => {
   const dataset = datasetAt(file, setup.dataset)!;
   function read([from, to]: [number, number]): Float64Array {
     try {

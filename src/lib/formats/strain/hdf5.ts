@@ -7,14 +7,15 @@ import { type Gps, gpsFromSeconds, gpsToSeconds, parseSeconds, sampleTime } from
 import {
   type Dataset,
   type File,
+  atOrUnder,
   attribute,
   datasetAt,
-  isDataset,
+  datasetsOf,
+  readHdf5,
   readNumbers,
   streamHdf5,
-  walk,
 } from '../hdf5/file.js';
-import type { Input } from '../stream.js';
+import type { Input, Layout } from '../stream.js';
 import { type StrainChoice, ifoOfChannel, noSuchChannel, rateOfStep, severalChannels } from './choice.js';
 import { readMarks } from './marks.js';
 
@@ -41,14 +42,17 @@ function textOf(value: unknown): string | undefined {
   return typeof value === 'string' && value !== '' ? value : undefined;
 }
 
-function channelOf(file: File, dataset: Dataset): Channel[] {
-  const clock = CLOCKS.map((names) => names.map((name) => attribute(dataset, name))).find(
+function clockOf(dataset: Dataset): unknown[] | undefined {
+  const axisUnit = textOf(attribute(dataset, 'xunit')) ?? 's';
+  if (dataset.shape?.length !== 1 || axisUnit !== 's' || dataset.path.startsWith('/quality/'))
+    return undefined;
+  return CLOCKS.map((names) => names.map((name) => attribute(dataset, name))).find(
     ([, step]) => step !== undefined,
   );
-  const axisUnit = textOf(attribute(dataset, 'xunit')) ?? 's';
-  if (!clock || dataset.shape?.length !== 1 || axisUnit !== 's' || dataset.path.startsWith('/quality/'))
-    return [];
-  const [startS, stepS] = clock.map(Number);
+}
+
+function channelOf(file: File, dataset: Dataset): Channel {
+  const [startS, stepS] = clockOf(dataset)!.map(Number);
   const name = dataset.path.slice(1);
   if (!Number.isFinite(startS) || !(stepS > 0 && stepS < Infinity)) {
     throw new Failure(`the dataset ${name} has no valid start and step; write it again`);
@@ -62,13 +66,13 @@ function channelOf(file: File, dataset: Dataset): Channel[] {
     ifoOfChannel(channel) ?? textOf(attribute(file, 'ifo') ?? datasetAt(file, 'meta/Detector')?.value);
   const whitened = Number(attribute(file, 'whitened')) === 1 || undefined;
   const fields = { ifo, channel, unit: textOf(attribute(dataset, 'unit')), whitened };
-  return [{ dataset, name, start, rateHz: rateOfStep(stepS), fields }];
+  return { dataset, name, start, rateHz: rateOfStep(stepS), fields };
 }
 
-function chooseChannel(file: File, choice: StrainChoice, where: string): Channel {
-  const all = [...walk(file)].filter(isDataset).flatMap((dataset) => channelOf(file, dataset));
-  if (all.length === 0)
-    throw new Failure('holds no time series; give strain as GWOSC, gwpy or PyCBC write it');
+function chooseChannels(file: File, choice: StrainChoice, where: string): Channel[] {
+  const all = atOrUnder(choice.table, datasetsOf(file).filter(clockOf)).map((dataset) =>
+    channelOf(file, dataset),
+  );
   const wanted = choice.channel?.replace(/^\//, '');
   const ofIfo = all.filter(({ fields }) => !choice.ifo || (fields.ifo ?? choice.ifo) === choice.ifo);
   // A lone series that names no channel takes the name given.
@@ -84,8 +88,9 @@ function chooseChannel(file: File, choice: StrainChoice, where: string): Channel
       fields.ifo && !ifoOfChannel(name) ? `${name} (${fields.ifo})` : name,
     );
   if (chosen.length === 0) throw noSuchChannel(names(all), choice, where);
-  if (chosen.length > 1) throw severalChannels(names(chosen), where);
-  return chosen[0];
+  if (chosen.length > 1 && !(choice.everyChannel && !wanted && !choice.ifo))
+    throw severalChannels(names(chosen), where);
+  return chosen;
 }
 
 /** Inflating takes as long as whitening, so for a long, compressed dataset it runs ahead on other threads. */
@@ -123,9 +128,9 @@ async function* samplesOf(
   }
 }
 
-export function hdf5Strain(input: Input, choice: StrainChoice): AsyncGenerator<Series> {
-  return streamHdf5(input, async function* (file) {
-    const { dataset, name, start, rateHz, fields } = chooseChannel(file, choice, input.name);
+async function* blocksOf(input: Input, file: File): AsyncGenerator<Series> {
+  const choice = input.options;
+  for (const { dataset, name, start, rateHz, fields } of chooseChannels(file, choice, input.name)) {
     const [length] = dataset.shape!;
     if (length === 0) throw new Failure(`the dataset ${name} is empty; write it again`);
     const indexOf = (time: Gps): number =>
@@ -145,5 +150,11 @@ export function hdf5Strain(input: Input, choice: StrainChoice): AsyncGenerator<S
       }
       at += samples.length;
     }
-  });
+  }
 }
+
+export const layout: Layout<Series> = {
+  takesTable: true,
+  recognises: (input) => readHdf5(input, (file) => datasetsOf(file).some(clockOf)),
+  read: (input) => streamHdf5(input, (file) => blocksOf(input, file)),
+};

@@ -8,23 +8,15 @@ import type { Series } from '../../signal/series.js';
 import { cellToText } from '../../tables/cell.js';
 import { type Gps, formatGps } from '../../time/gps.js';
 import type { CacheEntry } from '../cache.js';
-import { formatNamed, readItems, wrongKind } from '../registry.js';
+import { containerOf, readAs } from '../registry.js';
 import type { Input, ReadOptions } from '../stream.js';
-import { type StrainChoice, ifoOfChannel, noSuchChannel, severalChannels } from './choice.js';
-import { gwoscHeader, strainFromRows } from './columns.js';
+import { type StrainChoice, ifoOfChannel, nameOf, severalChannels } from './choice.js';
 
 /** As a command's job has them. */
 export interface Inputs {
   readonly operands: readonly string[];
-  inputs(options?: ReadOptions, paths?: readonly string[]): AsyncIterable<Input>;
-}
-
-function nameOf({ fields }: Series): string {
-  return cellToText(fields.channel ?? fields.ifo) || 'a nameless series';
-}
-
-function isChosen({ fields }: Series, { channel, ifo }: StrainChoice): boolean {
-  return (!channel || (fields.channel ?? channel) === channel) && (!ifo || (fields.ifo ?? ifo) === ifo);
+  inputs(options?: ReadOptions): AsyncIterable<Input>;
+  withOperands(paths: readonly string[]): Inputs;
 }
 
 /** The files that a LAL cache lists for this detector and span, in order of time. */
@@ -41,30 +33,8 @@ async function cachedPaths(
 }
 
 /** The blocks of one input, as it holds them. There is at least one. */
-export async function* strainIn(input: Input, choice: StrainChoice): AsyncGenerator<Series> {
-  if (input.format === 'hdf5') return yield* (await import('./hdf5.js')).hdf5Strain(input, choice);
-  if (!formatNamed(input.format)?.reader) throw wrongKind(input, 'strain that gwkit reads');
-  const head =
-    input.format === 'txt' ? await input.peekText((text) => /^\s*[^\s#]/m.test(text.toString())) : '';
-  const fromRows = strainFromRows(gwoscHeader(head.toString()), choice, input.name);
-  const passedOver = new Set<string>();
-  let isFound = false;
-  for await (const item of readItems(input)) {
-    if (item.kind === 'rows' && item.length > 0 && !(isFound && item.table)) {
-      yield* fromRows.take(item);
-      isFound = true;
-    } else if (item.kind === 'series' && !isChosen(item, choice)) passedOver.add(nameOf(item));
-    else if (item.kind === 'series' && item.samples.length > 0) {
-      isFound = true;
-      yield item;
-    }
-  }
-  yield* fromRows.end();
-  if (isFound) return;
-  throw passedOver.size > 0
-    ? noSuchChannel(passedOver, choice, input.name)
-    : new Failure('holds no strain; give HDF5, columns of time and value, or series records', input.name);
-}
+export const strainIn = (input: Input, choice: StrainChoice): AsyncGenerator<Series> =>
+  readAs('strain', input, choice);
 
 /** Files are looked into and sorted. Pipes can be read only once, so with any of them the order stays as given. */
 async function inTimeOrder(source: Inputs, choice: StrainChoice): Promise<readonly string[]> {
@@ -74,7 +44,7 @@ async function inTimeOrder(source: Inputs, choice: StrainChoice): Promise<readon
   if (paths.length < 2 || !paths.every(isFile)) return paths;
   const starts = new Map<string, Gps>();
   for await (const input of source.inputs()) {
-    if (input.format === 'cache') return paths;
+    if (containerOf(input).listsFiles) return paths;
     const blocks = strainIn(input, { ...choice, start: undefined, threads: 1, expect: undefined });
     const { value } = await blocks.next();
     await blocks.return(undefined);
@@ -89,8 +59,8 @@ async function* blocksOf(
   choice: StrainChoice,
   mayBeCache = true,
 ): AsyncGenerator<[Series, string]> {
-  for await (const input of source.inputs(mayBeCache ? {} : { from: undefined }, paths)) {
-    if (input.format === 'cache' && mayBeCache) {
+  for await (const input of source.withOperands(paths).inputs(mayBeCache ? {} : { from: undefined })) {
+    if (containerOf(input).listsFiles && mayBeCache) {
       const listed = await cachedPaths(input, choice);
       if (listed.length > 0) yield* blocksOf(source, listed, choice, false);
     } else for await (const block of strainIn(input, choice)) yield [block, input.name];

@@ -1,0 +1,240 @@
+/** The table of containers: how bytes become tables and records. A new one is a module and a line here. */
+import { Failure, UsageError } from '../errors.js';
+import { startsWith } from '../io/chunks.js';
+import { compressionOfPath } from '../io/compression.js';
+import { type Source, openSource } from '../io/source.js';
+import { looksLikeText } from '../io/text.js';
+import type { Input, Item, ReadOptions, Reader, Writer } from './stream.js';
+
+/** What callers may need to know of a container, in place of its name. */
+export interface Capabilities {
+  /** Delimited text, to which the options for delimiter, column names and decimal mark apply. */
+  hasTextColumns?: boolean;
+  /** Its reader leaves out the tables that `options.tables` does not name. */
+  skipsTables?: boolean;
+  /** A prefix on any column's name can make it a reference to another table. */
+  prefixesColumns?: boolean;
+  /** SQL runs on the file itself, and a table that is skipped costs nothing. */
+  isDatabase?: boolean;
+  /** It can hold a whole LIGO_LW document, with its arrays and nested elements. */
+  holdsDocuments?: boolean;
+  /** Its entries name other files. */
+  listsFiles?: boolean;
+}
+
+export interface Format extends Capabilities {
+  name: string;
+  suffixes?: string[];
+  /** The first bytes of a binary format, in each of its versions. */
+  magic?: string[];
+  /** Matches the start of a text format. */
+  opening?: RegExp;
+  reader?: () => Promise<Reader>;
+  writer?: () => Promise<Writer>;
+  /** What to do with such a file when it is not what a command reads. */
+  advice?: string;
+}
+
+const TEXT_COLUMNS = {
+  hasTextColumns: true,
+  reader: async (): Promise<Reader> => (await import('./columns/read.js')).readColumns,
+};
+
+function columnsWriter(style: 'CSV' | 'TSV' | 'TXT'): () => Promise<Writer> {
+  return async () => {
+    const module = await import('./columns/write.js');
+    return (items) => module.writeColumns(items, module[style]);
+  };
+}
+
+function hdf5Writer(layout: 'compound' | 'columns'): () => Promise<Writer> {
+  return async () => {
+    const { writeHdf5 } = await import('./hdf5/write.js');
+    return (items) => writeHdf5(items, layout);
+  };
+}
+
+export const FORMATS: readonly Format[] = [
+  {
+    name: 'ndjson',
+    suffixes: ['ndjson', 'jsonl'],
+    holdsDocuments: true,
+    opening: /^(\s|(#|\/\/)[^\n]*\n)*(\{|\[\s*[{\]]|$)/,
+    reader: async () => (await import('./ndjson/read.js')).readNdjson,
+    writer: async () => (await import('./ndjson/write.js')).writeNdjson,
+  },
+  {
+    name: 'json',
+    suffixes: ['json'],
+    holdsDocuments: true,
+    reader: async () => (await import('./ndjson/read.js')).readNdjson,
+    writer: async () => (await import('./ndjson/write.js')).writeJsonArray,
+  },
+  {
+    name: 'xml',
+    suffixes: ['xml'],
+    holdsDocuments: true,
+    skipsTables: true,
+    prefixesColumns: true,
+    opening: /^\s*</,
+    reader: async () => (await import('./ligolw/read.js')).readLigolw,
+    writer: async () => (await import('./ligolw/write.js')).writeLigolw,
+  },
+  { name: 'csv', suffixes: ['csv'], ...TEXT_COLUMNS, writer: columnsWriter('CSV') },
+  { name: 'tsv', suffixes: ['tsv'], ...TEXT_COLUMNS, writer: columnsWriter('TSV') },
+  {
+    name: 'hdf5',
+    suffixes: ['h5', 'hdf5', 'hdf'],
+    skipsTables: true,
+    magic: ['\x89HDF\r\n\x1a\n'],
+    reader: async () => (await import('./hdf5/read.js')).readHdf5Tables,
+    writer: hdf5Writer('compound'),
+  },
+  { name: 'hdf5-columns', writer: hdf5Writer('columns') },
+  {
+    name: 'sqlite',
+    suffixes: ['sqlite', 'sqlite3', 'db'],
+    skipsTables: true,
+    isDatabase: true,
+    magic: ['SQLite format 3\0'],
+    reader: async () => (await import('./sqlite/read.js')).readSqlite,
+    writer: async () => (await import('./sqlite/write.js')).writeSqlite,
+  },
+  { name: 'fits', magic: ['SIMPLE  ='], advice: 'give sky maps to gw-credible or gw-plot' },
+  {
+    name: 'gwf',
+    magic: ['IGWD\0'],
+    advice:
+      "fetch the HDF5 form from GWOSC, or convert it with gwpy: TimeSeries.read(FILE, CHANNEL).write('strain.h5')",
+  },
+  {
+    name: 'root',
+    magic: ['root\0'],
+    advice:
+      "use Omicron's XML or HDF5 output, or convert it with gwpy: EventTable.read(FILE).write('triggers.csv')",
+  },
+  {
+    name: 'pickle',
+    magic: ['\x80'],
+    advice: 'loading one runs whatever code it holds, so save it as JSON or HDF5 from Python',
+  },
+  {
+    name: 'netcdf',
+    magic: ['CDF\x01', 'CDF\x02'],
+    advice: 'convert it to CSV or HDF5, with xarray for instance',
+  },
+  { name: 'npy', magic: ['\x93NUMPY'], advice: 'save it with numpy.savetxt' },
+  { name: 'zip', magic: ['PK\x03\x04'], advice: 'unpack it or, if it is a spreadsheet, save it as CSV' },
+  {
+    name: 'cache',
+    suffixes: ['cache', 'lcf'],
+    listsFiles: true,
+    opening:
+      /^(\s|#[^\n]*\n)*[^\s#]+[ \t]+\S+[ \t]+([\d.]+[ \t]+[\d.]+|-[ \t]+-)[ \t]+\S*(\/|\.[a-z]{2}|\.h5)\S*[ \t\r]*(\n|$)/,
+    reader: async () => (await import('./cache.js')).readCacheRows,
+    writer: async () => (await import('./cache.js')).writeCache,
+  },
+  {
+    name: 'omega',
+    opening: /^\s*%\s*time\b.*\s+%\s*frequency\b.*\s+%\s*duration\b.*\s+%\s*bandwidth\b/i,
+    reader: async () => (await import('./triggers/omega.js')).readOmega,
+  },
+  {
+    name: 'omegadq',
+    opening: /^\s*#\s*cluster_start\s+cluster_stop\s+cluster_peak\s+cl_fmin\s/i,
+    reader: async () => (await import('./triggers/omega.js')).readOmegaDq,
+  },
+  {
+    name: 'cwb',
+    opening: /^\s*#\s*correlation threshold/,
+    reader: async () => (await import('./triggers/cwb.js')).readCwb,
+  },
+  // Last, since it takes any text.
+  { name: 'txt', suffixes: ['txt', 'dat'], opening: /^/, ...TEXT_COLUMNS, writer: columnsWriter('TXT') },
+];
+
+export function formatNamed(name: string): Format | undefined {
+  const wanted = name.toLowerCase();
+  return FORMATS.find((format) => format.name === wanted || format.suffixes?.includes(wanted));
+}
+
+export function containerOf({ format }: Input): Capabilities {
+  return formatNamed(format) ?? {};
+}
+
+/** Whether the options for text columns can matter to this input, or to the files that it lists. */
+export function holdsTextColumns(input: Input): boolean {
+  const { hasTextColumns, listsFiles } = containerOf(input);
+  return Boolean(hasTextColumns ?? listsFiles);
+}
+
+/** `xml` for `a.xml.gz`. */
+export function suffixOf(path: string): string | undefined {
+  const plain = path.slice(0, path.length - (compressionOfPath(path)?.suffix.length ?? 0));
+  return /\.([^./]+)$/.exec(plain)?.[1].toLowerCase();
+}
+
+/** So little is left that only the first bytes of a signature, or the suffix, show what it was. */
+function isTruncated({ head, name }: Source): boolean {
+  if (head.length === 0) {
+    const format = formatNamed(suffixOf(name) ?? '');
+    return format?.magic !== undefined || format?.name === 'xml';
+  }
+  const start = head.toString('latin1', 0, 16);
+  return FORMATS.some(({ magic }) => magic?.some((bytes) => bytes.startsWith(start)));
+}
+
+async function sniff(source: Source): Promise<string> {
+  const binary = FORMATS.find(({ magic }) => magic?.some((bytes) => startsWith(source.head, bytes)));
+  if (binary) return binary.name;
+  if (isTruncated(source)) throw new Failure('is empty or cut short; fetch or make it again', source.name);
+  if (!looksLikeText(source.head))
+    throw new Failure('is in no format that gwkit knows, or is cut short', source.name);
+  // Enough is the first line that is neither blank nor a comment, so a live stream starts at once.
+  const isEnough = (head: Buffer): boolean =>
+    head.length > 65536 || /^[ \t]*([{<]|[^\s#%/[].*\r?\n)/m.test(head.toString());
+  const text = (await source.peekText(isEnough)).toString('utf8', 0, 65536);
+  const isOnlyComments = /^[\s#]*#/.test(text) && !/^\s*[^\s#]/m.test(text);
+  return FORMATS.find(({ opening, name }) => opening?.test(text) && !(isOnlyComments && name === 'ndjson'))!
+    .name;
+}
+
+/** `--from samples` names no container: it asks for a file's posterior samples in place of its tables. */
+export const AS_SAMPLES = 'samples';
+
+/** Finds a source's format. `options.from` may name one that only the caller knows. */
+export async function inputFromSource(source: Source, options: ReadOptions = {}): Promise<Input> {
+  const { from } = options;
+  return {
+    ...source,
+    options,
+    format:
+      from === undefined || from === AS_SAMPLES ? await sniff(source) : (formatNamed(from)?.name ?? from),
+  };
+}
+
+/** Opens a file, or stdin for `-`, and finds its format. */
+export async function openInput(path: string, options: ReadOptions = {}): Promise<Input> {
+  return inputFromSource(await openSource(path), options);
+}
+
+/** The failure for an input that is not `wanted`, such as "a table" or "strain". */
+export function wrongKind(input: Input, wanted: string): Failure {
+  const format = formatNamed(input.format);
+  if (!format) {
+    const names = FORMATS.filter(({ reader }) => reader).map(({ name }) => name);
+    return new UsageError(`unknown format ${input.format}; --from takes ${names.join(', ')}, ${AS_SAMPLES}`);
+  }
+  const advice = format.advice ?? 'see --help for what this command reads';
+  return new Failure(
+    `is a file in ${format.name.toUpperCase()} format, not ${wanted}; ${advice}`,
+    input.name,
+  );
+}
+
+/** The tables and records as the container holds them, whatever program wrote it. */
+export async function* readContainer(input: Input): AsyncGenerator<Item> {
+  const reader = await formatNamed(input.format)?.reader?.();
+  if (!reader) throw wrongKind(input, 'a table or a stream of records');
+  yield* reader(input);
+}

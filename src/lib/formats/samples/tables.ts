@@ -1,0 +1,8 @@
+/** Samples as the rows of any table. */
+import { type FileRows, type Layout, onlyRows } from '../stream.js';
+import { whole, withLabel } from './label.js';
+
+export const layout: Layout<FileRows> = {
+  takesTable: true,
+  read: (input, readItems) => withLabel(onlyRows(readItems(whole(input))), input.options.table),
+};

@@ -1,0 +1,80 @@
+/** Flags and segment lists among tables and records. */
+import { Failure } from '../../errors.js';
+import type { Flag } from '../../segments/flag.js';
+import { findColumn } from '../../tables/fields.js';
+import { type Rows, cellAt, recordAt } from '../../tables/rows.js';
+import type { Item, Items, Layout, ReadOptions } from '../stream.js';
+import { type Collector, type Place, createCollector } from './collector.js';
+import { flagFromJson } from './json.js';
+import { metadataFromFields, textIn } from './metadata.js';
+import { createTableJoiner, isSegmentTable } from './read-tables.js';
+import { collectRows } from './rows.js';
+
+const DEFINER_ADVICE = 'make them from this veto definer with gw-segments vetoes';
+
+function holdsJsonFlags(rows: Rows): boolean {
+  const column = rows.columns.find(({ name }) => ['active', 'known', 'segments'].includes(name));
+  return column !== undefined && rows.length > 0 && Array.isArray(cellAt(column, 0));
+}
+
+/** A definer's spans say when a flag would be a veto, not when it was active. */
+function isDefiner(rows: Rows): boolean {
+  return ['ifo', 'name', 'category', 'start_time', 'start_pad'].every((name) => findColumn(rows, name));
+}
+
+function collectJson(into: Collector, rows: Rows, place: Place): void {
+  for (let row = 0; row < rows.length; row++) {
+    const flag = flagFromJson(recordAt(rows, row));
+    into.declare(flag.name, flag.metadata);
+    for (const list of ['active', 'known'] as const) into.add(flag.name, list, flag[list], () => place(row));
+  }
+}
+
+/** The flags among any items; `source` names them in messages. */
+export async function flagsInItems(items: Items, source: string, reading: ReadOptions = {}): Promise<Flag[]> {
+  const collector = createCollector();
+  const joiner = createTableJoiner(collector);
+  const others = new Set<string>();
+  let holdsSegments = false;
+  let depth = 0;
+
+  /** False if the item has nothing to do with segments. */
+  function take(item: Item): boolean {
+    if (item.kind === 'open') depth++;
+    if (item.kind === 'close' && --depth === 0) joiner.finish();
+    if (item.kind === 'table') return isSegmentTable(item.name);
+    if (item.kind === 'tagged' && item.tag === 'flag') {
+      collector.declare(textIn(item.fields.flag), metadataFromFields(item.fields));
+      return true;
+    }
+    if (item.kind !== 'rows') return false;
+    const place = item.place ?? (() => source);
+    if (isSegmentTable(item.table)) joiner.add(item, place);
+    // Many tables, such as process, have a start_time and an end_time without being segments.
+    else if (item.table !== undefined && !findColumn(item, 'start')) return false;
+    else if (isDefiner(item)) throw new Failure(`holds no segments; ${DEFINER_ADVICE}`, source);
+    else if (holdsJsonFlags(item)) collectJson(collector, item, place);
+    else collectRows(collector, item, place, reading.ignoreDuration ?? false);
+    return true;
+  }
+
+  for await (const item of items) {
+    if (take(item)) holdsSegments = true;
+    else others.add((item.kind === 'rows' && item.table) || item.kind);
+  }
+  joiner.finish();
+  if (!holdsSegments && others.size > 0) {
+    const advice = others.has('veto_definer')
+      ? DEFINER_ADVICE
+      : 'give a segment list, or a document with a segment table';
+    throw new Failure(`holds no segments; ${advice}`, source);
+  }
+  return collector.flags();
+}
+
+export const layout: Layout<Flag> = {
+  takesTable: true,
+  async *read(input, readItems) {
+    yield* await flagsInItems(readItems(input), input.name, input.options);
+  },
+};
