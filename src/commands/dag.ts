@@ -15,7 +15,7 @@ import { explainSystemError } from '../lib/io/system-error.js';
 import { isStdout } from '../lib/io/target.js';
 
 function request(resource: Resource, what: string): OptionSpec<Request[]> {
-  const help = `${what} for each job, or as GLOB=VALUE for the targets that match; ${RESOURCES[resource].fallback} unless set`;
+  const help = `${what} for each job, or as GLOB=VALUE for the targets that match (default ${RESOURCES[resource].fallback})`;
   return repeated(`--${resource.replace('_', '-')} <value>`, help, (given) => parseRequest(resource, given));
 }
 
@@ -36,24 +36,22 @@ export default defineVerb({
   reads: false,
   printsText: true,
   options: {
-    makefiles: repeated('-f, --file <makefile>', 'the makefile; by default the one that make finds', text),
+    makefiles: repeated('-f, --file <makefile>', 'the makefile (default: the one that make finds)', text),
     always: flag('-B, --always-make', 'include targets that are up to date'),
     program: option('--make <program>', 'the name of GNU make', text, { default: 'make' }),
     memory: request('request_memory', 'memory'),
     cpus: request('request_cpus', 'cores'),
     disk: request('request_disk', 'disk'),
-    retries: option('--retries <n>', 'how often a failed job is tried again', count, { default: '2' }),
+    retries: option('--retries <n>', 'number of retries for a failed job', count, { default: '2' }),
     group: option('--accounting-group <tag>', 'the accounting group', word),
     user: option('--accounting-group-user <name>', 'the user to account to', word),
     submitLines: repeated('--submit-line <line>', 'a line to add to every submit file', submitLine),
-    extraInputs: repeated(
-      '--transfer <file>',
-      'a file to send with every job, beside its prerequisites',
-      text,
-    ),
+    extraInputs: repeated('--transfer <file>', 'an extra file to send with every job', text, {
+      unusedWith: '--shared-filesystem',
+    }),
     sendsNode: flag('--send-node', 'send this node program along, for execute nodes that have none'),
     sharedFileSystem: flag('--shared-filesystem', 'run the jobs in this folder, and transfer nothing'),
-    submits: flag('--submit', 'submit the workflow with condor_submit_dag'),
+    submits: flag('--submit', 'submit the workflow with condor_submit_dag', { requires: '--output' }),
   },
   examples: [
     { says: 'Write run.dag and its folder run.dag.d', run: 'gw-dag -f livetime.mk -o run.dag' },
@@ -65,7 +63,8 @@ export default defineVerb({
   async run(job, options) {
     const { output } = job.shared;
     const dag = isStdout(output) || output.startsWith('/dev/') ? undefined : word(output);
-    if (options.submits && dag === undefined) throw new UsageError('--submit needs a file; give -o run.dag');
+    if (options.submits && dag === undefined)
+      throw new UsageError('--submit needs -o to name a file, such as run.dag');
     const missing = options.extraInputs.find((path) => !existsSync(path));
     if (missing !== undefined) throw new Failure('no such file to transfer; check the path', missing);
     const dagman = await import('../lib/dag/dagman.js');

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { execa } from 'execa';
 import { describe, expect, test } from 'vitest';
-import { respellSqliteFlags } from '../../src/commands/ligolw-cat/database.js';
+import { respellSqliteFlags } from '../../src/commands/ligolw-cat/sqlite-flags.js';
 import { openInput } from '../../src/lib/formats/registry.js';
 import { readablePath } from '../../src/lib/formats/sqlite/workspace.js';
 import { ROOT, describeShared, failure, folderWith, output, records, sh, toNdjson } from '../support/run.js';

@@ -274,7 +274,7 @@ test.each([
   ['text.ndjson', /text.ndjson:1: snr: 'loud' is not a number/, 1],
   ['none.xml', /none.xml/, 1],
   ['a.xml -r 5', /not a range/, 2],
-  ['a.xml --in-place', /do not go together/, 2],
+  ['a.xml --in-place', /--in-place cannot be used with --output/, 2],
 ])('%s is refused, and leaves no file', async (given, message, code) => {
   const options = here({
     'cut.xml': COINCS.slice(0, -40),

@@ -1,11 +1,12 @@
 import { defineVerb } from '../../lib/cli/command.js';
-import { respellSqliteFlags } from './database.js';
-import { OPTIONS } from './options.js';
+import { OPTIONS, RULES } from './options.js';
+import { respellSqliteFlags } from './sqlite-flags.js';
 
 export default defineVerb({
   name: 'gw-ligolw-cat',
   summary: 'Read, merge, select, query and convert tables',
   options: OPTIONS,
+  rules: RULES,
   rewriteArguments: respellSqliteFlags,
   examples: [
     { says: 'What a file holds', run: 'gw-ligolw-cat coincs.xml --list' },

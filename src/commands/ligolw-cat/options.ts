@@ -1,3 +1,4 @@
+import { type VerbRule, atMostOne } from '../../lib/cli/option-rules.js';
 import {
   type OptionValues,
   type Parser,
@@ -11,15 +12,10 @@ import {
   time,
 } from '../../lib/cli/options.js';
 import { UsageError, quote } from '../../lib/errors.js';
+import type { ElementPattern, RowRange } from '../../lib/pipeline/tables/choose.js';
 import { bareName } from '../../lib/tables/document.js';
-import { DATABASE_OPTIONS } from './database.js';
 
-export type RowRange = [start: number, end: number];
-
-export interface ElementPattern {
-  tag: string;
-  attributes: [name: string, value: string][];
-}
+export const CONDOR_SCRATCH = '_CONDOR_SCRATCH_DIR';
 
 const rowRange: Parser<RowRange> = (given) => {
   const [, start, end] = /^(\d*):(\d*)$/.exec(given) ?? [];
@@ -63,134 +59,128 @@ const separator: Parser<string> = (given) =>
   given === 'tab' || given === '\\t' ? '\t' : given === 'space' ? ' ' : given;
 
 export const OPTIONS = {
-  tables: list('-t, --table <name>', 'only the rows of this table', (given) => bareName(given, 'table')),
-  columns: list('-c, --column <name>', 'only this column, stored or derived', text),
-  arrays: list('-a, --array <name>', 'only this array, as rows', (given) => bareName(given, 'array')),
-  params: list('--param <name>', 'only this Param or Time, as a row', (given) => bareName(given, 'param')),
-  list: flag('--list', 'say what each input holds'),
+  tables: list('-t, --table <name>', 'keep only the rows of this table', (given) => bareName(given, 'table')),
+  columns: list('-c, --column <name>', 'keep only this column, stored or derived', text),
+  arrays: list('-a, --array <name>', 'keep only this array, as rows', (given) => bareName(given, 'array')),
+  params: list('--param <name>', 'keep only this Param or Time', (given) => bareName(given, 'param')),
+  list: flag('--list', 'list the tables, arrays and params of each input'),
   check: flag('--check', 'report schema faults, bad values, repeated IDs and dangling references'),
 
   derive: repeated('--derive <name=expr>', 'add or replace a column', definition),
-  where: repeated('--where <expr>', 'keep the rows for which this holds', text),
+  where: repeated('--where <expr>', 'keep the rows for which this expression is true', text),
   ifos: list('--ifo <name>', 'keep the rows of this detector', text),
   start: option('--start <time>', 'keep the files and events from this time on', time),
   end: option('--end <time>', 'keep the files and events before this time', time),
   veto: repeated('--veto <file>', 'drop the events inside these segments', text),
   within: repeated('--within <file>', 'keep only the events inside these segments', text),
-  timeColumn: option('--time-column <name>', "the events' time, if not the table's usual one", text),
-  cluster: option('--cluster <seconds>', 'keep the events that have no louder one this near', window),
-  rankBy: option('--rank-by <expr>', 'what loud means to --cluster', text, { default: 'snr' }),
+  timeColumn: option('--time-column <name>', "column of event times (default: the table's usual one)", text, {
+    usedWith: '--start or --end or --veto or --within or --cluster',
+  }),
+  cluster: option('--cluster <seconds>', 'keep the events with no louder one within this window', window),
+  rankBy: option('--rank-by <expr>', 'ranking statistic for --cluster', text, { default: 'snr' }),
   clusterBy: list(
     '--cluster-by <column>',
-    'cluster apart the rows that differ in this; ifo by default, or none',
+    'group rows by this column for --cluster, or by none (default: the detector)',
     text,
   ),
-  sort: repeated('--sort <expr>', 'order the rows by this; -NAME for descending', expressionList),
+  sort: repeated('--sort <expr>', 'sort the rows by this expression; -NAME for descending', expressionList),
   rows: list('-r, --rows <first:end>', 'keep this range of rows, counted from 0, without the end', rowRange),
 
   inputCaches: repeated('-i, --input-cache <file>', 'also read the files in this LAL cache', text),
-  observatory: option('--observatory <pattern>', 'only the cache entries of this observatory', text),
-  description: option('--description <pattern>', 'only the cache entries with this description', text),
-  exactMatch: flag('--exact-match', 'cache entries must match the patterns, --start and --end exactly'),
-  triggerDir: option('--trigger-dir <folder>', 'also read the trigger files found under this folder', text),
-  channel: option('--channel <name>', 'the channel of those files, such as H1:GDS-CALIB_STRAIN', text),
-  etg: option('--etg <name>', 'the program that made them', text, { default: 'omicron' }),
+  observatory: option('--observatory <pattern>', 'keep only the cache entries of this observatory', text),
+  description: option('--description <pattern>', 'keep only the cache entries with this description', text),
+  exactMatch: flag('--exact-match', 'cache entries must match the patterns, --start and --end exactly', {
+    usedWith: ['--input-cache or input=LAL cache', '--observatory or --description or --start or --end'],
+  }),
+  triggerDir: option('--trigger-dir <folder>', 'also read the trigger files found under this folder', text, {
+    requires: ['--channel', '--start', '--end'],
+    conflicts: '--time-slides or --search-segments or --find',
+  }),
+  channel: option('--channel <name>', 'channel of the trigger files, such as H1:GDS-CALIB_STRAIN', text),
+  etg: option('--etg <name>', 'program that made the trigger files', text, { default: 'omicron' }),
 
-  deduplicate: flag('--deduplicate', 'one ID for equal time slides, coinc definers and experiments'),
+  deduplicate: flag('--deduplicate', 'give one ID to equal time slides, coinc definers and experiments', {
+    conflicts: '--preserve-ids',
+  }),
   nonLscTablesOk: flag('--non-lsc-tables-ok', 'merge files with non-standard tables without a warning'),
   constrainLscTables: flag('--constrain-lsc-tables', 'fail if a standard table departs from its schema'),
-  ilwdcharCompat: flag('--ilwdchar-compat', 'write IDs in the old style, as process:process_id:0'),
-  delimiter: option(
-    '-d, --delimiter <text>',
-    'print as --to txt does, with this in place of the comma',
-    separator,
-  ),
+  ilwdcharCompat: flag('--ilwdchar-compat', 'write IDs in the old style, as process:process_id:0', {
+    unusedWith: '--list or --check',
+  }),
+  delimiter: option('-d, --delimiter <text>', 'print as --to txt does, with this separator', separator),
 
   deleteTables: list('--delete-table <name>', 'leave out this table', text),
   deleteColumns: list('--delete-column <name>', 'leave out this column, from every table', text),
   deleteElements: repeated('--delete-element <tag,attr=value>', 'leave out such elements', elementPattern),
-  inPlace: flag('--in-place', 'rewrite each input, instead of merging them'),
+  inPlace: flag('--in-place', 'rewrite each input, instead of merging them', {
+    conflicts: '--output or --remove-input or --database',
+  }),
   removeInput: flag('--remove-input', 'delete the inputs once the output is written'),
-  removeInputExcept: repeated('--remove-input-except <file>', 'but not this one', text),
+  removeInputExcept: repeated('--remove-input-except <file>', 'a file that --remove-input must keep', text),
 
-  timeSlides: flag('--time-slides', 'a row for each time slide, with an offset for each instrument'),
-  searchSegments: option(
-    '--search-segments <which>',
-    "search_summary's times as segments",
-    oneOf('in', 'out'),
-  ),
-  find: repeated('--find <table:name=value,...>', 'the IDs of the entries with these values', text),
+  timeSlides: flag('--time-slides', 'print a row for each time slide, with an offset for each instrument'),
+  searchSegments: option('--search-segments <which>', 'print the times searched', oneOf('in', 'out')),
+  find: repeated('--find <table:name=value,...>', 'print the IDs of the entries with these values', text),
   add: repeated('--add <table:name=value,...>', 'add this entry, unless it is there', text),
   supersetOk: flag('--superset-ok', 'a time slide with more instruments also matches'),
   nonuniqueOk: flag('--nonunique-ok', 'take the first of several time slides that match'),
   recordProcess: flag('--record-process', 'add process and process_params rows for this run'),
-  comment: option('--comment <text>', 'the comment of that process row', text),
-  addLfnTable: flag('--add-lfn-table', 'add an lfn row for each input'),
+  comment: option('--comment <text>', 'comment for the row that --record-process adds', text),
+  addLfnTable: flag('--add-lfn-table', 'add an lfn row for each input file'),
 
-  ...DATABASE_OPTIONS,
+  sql: option('--sql <query>', 'print the rows of this read-only SQLite query over the input', text),
+  database: option('--database <file>', 'add the inputs to this SQLite file, with new IDs; also -d', text),
+  replace: flag('--replace', 'empty the --database before adding to it', {
+    conflicts: 'input=no',
+    advice: 'it empties the --database, then adds the inputs named, or - for stdin',
+  }),
+  preserveIds: flag('-p, --preserve-ids', 'keep the IDs of the inputs; in a database, a clash is an error'),
+  extract: option('-x, --extract <file>', 'write the --database to this file as XML; - is stdout', text),
+  tmpSpace: option('--tmp-space <folder>', `folder for scratch files (default: $${CONDOR_SCRATCH})`, text),
+  hdf5Path: option('--hdf5-path <path>', 'path of the table in HDF5 output (default: its name)', text, {
+    requires: 'output=hdf5 or output=hdf5-columns',
+    advice: 'it is for HDF5 output; to choose a table of the input, use -t PATH',
+  }),
 };
 
 export type Options = OptionValues<typeof OPTIONS>;
 
-export function addsEntries({ add, recordProcess, addLfnTable }: Options): boolean {
-  return add.length > 0 || recordProcess || addLfnTable;
-}
+const REPORTS = ['--list', '--check', '--time-slides', '--search-segments', '--find'];
+const UNREAD = 'input=no or input=directly queried';
 
-/** Whether tables, arrays or params are asked for by name. */
-export function namesParts({ tables, arrays, params }: Options): boolean {
-  return tables.length + arrays.length + params.length > 0;
-}
-
-/** Refuses options that would otherwise be passed over in silence. */
-export function checkOptions(options: Options, output: string | undefined): void {
-  const given = (flags: Record<string, unknown>): string[] =>
-    Object.keys(flags).filter((name) => flags[name]);
-  const reports = given({
-    '--list': options.list,
-    '--check': options.check,
-    '--time-slides': options.timeSlides,
-    '--search-segments': options.searchSegments,
-    '--find': options.find.length,
-    '--sql': options.sql,
-  });
-  const changes = given({
-    '--in-place': options.inPlace,
-    '--remove-input': options.removeInput,
-    '--database': options.database && !options.sql,
-  });
-  const clashes = [
-    reports,
-    [...reports, ...changes.slice(0, 1)],
-    given({
-      '--in-place': options.inPlace,
-      '-o': output,
-      '--remove-input': options.inPlace && options.removeInput,
-    }).filter(() => options.inPlace),
-    given({ '--in-place': options.inPlace, '--database': options.database }),
-    given({ '--deduplicate': options.deduplicate, '--preserve-ids': options.preserveIds }),
-  ];
-  const clash = clashes.find((flags) => flags.length > 1);
-  if (clash) throw new UsageError(`${clash[0]} and ${clash[1]} do not go together; give one of them`);
-  const needs: [unknown, unknown, string][] = [
-    [
-      options.triggerDir,
-      options.channel && options.start !== undefined && options.end !== undefined,
-      '--trigger-dir needs --channel, --start and --end',
-    ],
-    [options.channel, options.triggerDir, '--channel needs --trigger-dir'],
-    [options.comment, options.recordProcess, '--comment needs --record-process'],
-    [
-      options.recordProcess && namesParts(options),
-      options.tables.some((table) => table.startsWith('process')),
-      '-t leaves out the row that --record-process adds; drop other tables with --delete-table instead',
-    ],
-    [options.clusterBy.length, options.cluster !== undefined, '--cluster-by needs --cluster'],
-    [
-      options.start !== undefined && options.end !== undefined,
-      options.start! < options.end!,
-      '--start must be before --end',
-    ],
-  ];
-  const unmet = needs.find(([isGiven, isMet]) => isGiven && !isMet);
-  if (unmet) throw new UsageError(unmet[2]);
-}
+export const RULES: VerbRule[] = [
+  ...atMostOne(...REPORTS, '--sql'),
+  { when: '--in-place or --remove-input', conflicts: [...REPORTS, '--sql'] },
+  { when: '--database', conflicts: REPORTS },
+  { when: '--cluster-by', requires: '--cluster' },
+  { when: '--channel', requires: '--trigger-dir' },
+  { when: '--comment', requires: '--record-process' },
+  { when: '--replace or --extract', requires: '--database', advice: 'to convert a file, use -o' },
+  { when: '--output', conflicts: '--database', unless: '--sql', advice: 'for a copy of it, use --extract' },
+  {
+    when: '--table or --array or --param',
+    conflicts: '--sql or --time-slides or --search-segments or --find',
+    unless: '--database',
+  },
+  {
+    when: '--observatory or --description',
+    conflicts: 'input=table',
+    unusedWith: UNREAD,
+    advice: 'it selects entries of a LAL cache; name one, or use --ifo',
+  },
+  {
+    when: '--delimiter',
+    requires: 'output=txt',
+    unless: '--list or --check or --database',
+    advice: 'it is for --to txt; to read text with another one, use --input-delimiter',
+  },
+  { when: '--delimiter', usedWith: 'output=txt' },
+  { when: '--to or --delimiter', unusedWith: '--database', unless: '--sql' },
+  { when: '--rank-by', usedWith: '--cluster' },
+  { when: '--etg', usedWith: '--trigger-dir' },
+  { when: '--remove-input-except', usedWith: '--remove-input' },
+  { when: '--superset-ok or --nonunique-ok', usedWith: '--find or --add' },
+  { when: '--remove-input or --add-lfn-table', usedWith: 'files or --input-cache or --trigger-dir' },
+  { when: '--deduplicate or --preserve-ids or --non-lsc-tables-ok', usedWith: 'inputs=merged' },
+  { when: '--deduplicate or --constrain-lsc-tables', unusedWith: UNREAD },
+];

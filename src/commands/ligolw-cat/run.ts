@@ -1,163 +1,240 @@
-import { closeSync, openSync, readSync } from 'node:fs';
 import type { Job, Output } from '../../lib/cli/job.js';
+import { startProgress } from '../../lib/cli/progress.js';
 import { Failure, UsageError } from '../../lib/errors.js';
+import type { Sieve } from '../../lib/formats/cache.js';
+import { formatForRewriting, isCache, isDatabase } from '../../lib/formats/container-traits.js';
+import { formatNamed, readItems, suffixOf } from '../../lib/formats/registry.js';
+import { workInScratch } from '../../lib/formats/sqlite/workspace.js';
 import type { Input, Item, Items } from '../../lib/formats/stream.js';
-import { compressionOfContent, compressionOfPath } from '../../lib/io/compression.js';
-import { note, warn } from '../../lib/log.js';
+import { isFolder } from '../../lib/io/folder.js';
+import { writeTarget } from '../../lib/io/target.js';
+import { detail, note } from '../../lib/log.js';
+import { namesParts } from '../../lib/pipeline/tables/choose.js';
+import * as tables from '../../lib/pipeline/tables/inputs.js';
+import { type Selection, addsEntries, applySelection } from '../../lib/pipeline/tables/select.js';
+import type { Flag } from '../../lib/segments/flag.js';
+import type { Earlier } from '../../lib/tables/renumber.js';
 import { rowsFromRecords } from '../../lib/tables/rows.js';
-import {
-  extractDatabase,
-  fillDatabase,
-  hdf5Writers,
-  prepareDatabaseOptions,
-  queryFile,
-  queryInputs,
-} from './database.js';
-import { documentsOf, inputPaths, joined, openInputs, removeInputs } from './inputs.js';
-import { type Options, addsEntries, checkOptions, namesParts } from './options.js';
-import { selected } from './select.js';
+import { CONDOR_SCRATCH, type Options } from './options.js';
 
-function outputOf(options: Options): Output {
-  const print = async (items: Items): Promise<AsyncIterable<Buffer>> =>
-    (await import('../../lib/formats/ligolw/print.js')).printItems(items, options.delimiter ?? ',');
+/** The options, with the files that they name read. */
+type Request = Omit<Options, 'veto' | 'within' | 'sort'> & Selection & { sieve: Sieve };
+
+/** The operands, then the files of the caches, then the trigger files. Empty for stdin. */
+async function inputPaths(job: Job, options: Options, sieve: Sieve): Promise<readonly string[]> {
+  const { inputCaches, triggerDir, channel, etg, start, end } = options;
+  const isUrl = (operand: string): boolean => /^[a-z]+:\/\//.test(operand);
+  if (inputCaches.length === 0 && triggerDir === undefined && !job.operands.some(isUrl)) return job.operands;
+  const { pathOfEntry, readCache, sieveCache } = await import('../../lib/formats/cache.js');
+  let paths = job.operands.map((url) => (isUrl(url) ? pathOfEntry({ url }) : url));
+  for await (const input of job.sideInputs(inputCaches, { from: 'cache' }))
+    paths = paths.concat(sieveCache(await readCache(input), sieve).map(pathOfEntry));
+  if (triggerDir !== undefined) {
+    const { findTriggerFiles } = await import('../../lib/pipeline/tables/trigger-files.js');
+    const search = { base: triggerDir, channel: channel!, generator: etg, start: start!, end: end! };
+    paths = paths.concat(findTriggerFiles(search).map(pathOfEntry));
+  }
+  if (paths.length > 0) return paths;
+  throw new Failure(
+    'no file is left to read; check the cache and the options that filter it',
+    inputCaches[0],
+  );
+}
+
+async function readFlagFiles(job: Job, paths: readonly string[]): Promise<Flag[] | undefined> {
+  if (paths.length === 0) return undefined;
+  const { readFlags } = await import('../../lib/formats/segments/read.js');
+  const flags: Flag[] = [];
+  for await (const input of job.sideInputs(paths)) flags.push(...(await readFlags(input)));
+  return flags;
+}
+
+/** The table that --time-slides or --search-segments reads, or those of --find. */
+function queriedTables({ timeSlides, searchSegments, find }: Request): string[] {
+  if (timeSlides || searchSegments) return [timeSlides ? 'time_slide' : 'search_summary'];
+  return find.map((entry) => entry.split(':')[0]);
+}
+
+/** The only tables whose rows matter, if there are such. */
+function wantedTables(request: Request): readonly string[] | undefined {
+  const { sql, arrays, list, check } = request;
+  if (sql !== undefined || addsEntries(request) || arrays.length > 0 || list || check) return undefined;
+  return [queriedTables(request), request.tables].find((names) => names.length > 0);
+}
+
+/** `isQueried` says that a database will go straight to SQLite. */
+async function* openInputs(job: Job, request: Request, isQueried = false): AsyncGenerator<Input> {
+  const { paths, channel, ifos, inputCaches } = request;
+  const ifo = channel?.slice(0, 2) ?? (ifos.length === 1 ? ifos[0] : undefined);
+  const progress = startProgress('reading', paths.length > 1 ? paths.length : 0, 'files');
+  for await (const input of job.withOperands(paths).inputs({ tables: wantedTables(request), ifo })) {
+    detail(`reading ${input.name}`);
+    if (isQueried && isDatabase(input)) job.setContext('input', 'directly queried');
+    else job.setContext('input', inputCaches.length > 0 || isCache(input) ? 'LAL cache' : 'table');
+    yield input;
+    progress.advance();
+  }
+  progress.stop();
+}
+
+function join(inputs: tables.Inputs, request: Request, merges: boolean, earlier?: Earlier): Items {
+  const { deduplicate, preserveIds, nonLscTablesOk: expectsForeignTables, sql } = request;
+  const defaultTable = request.tables.length === 1 && sql === undefined ? request.tables[0] : undefined;
+  const reading = { ...request, defaultTable, keepsIdStyle: request.ilwdcharCompat };
+  const merging = { renumbers: !preserveIds, earlier, deduplicate, expectsForeignTables };
+  return tables.joinInputs(
+    inputs,
+    reading,
+    merges ? { ...merging, tables: wantedTables(request) } : undefined,
+  );
+}
+
+function outputOf({ delimiter, hdf5Path }: Request): Output {
+  const hdf5 = (layout: 'compound' | 'columns') => async (items: Items) =>
+    (await import('../../lib/formats/hdf5/write.js')).writeHdf5(items, layout, hdf5Path);
+  const txt = async (items: Items): Promise<AsyncIterable<Buffer>> =>
+    (await import('../../lib/formats/ligolw/print.js')).printItems(items, delimiter ?? ',');
   return {
-    writers: { txt: print, ...hdf5Writers(options) },
-    defaultFormat: options.delimiter === undefined ? undefined : 'txt',
+    writers: { txt, hdf5: hdf5('compound'), 'hdf5-columns': hdf5('columns') },
+    defaultFormat: delimiter === undefined ? undefined : 'txt',
   };
 }
 
-/** The options that turn a bookkeeping table into an answer. */
-async function* answered(items: Items, options: Options): AsyncGenerator<Item> {
-  const { timeSlides, searchSegments, find } = options;
-  if (!timeSlides && !searchSegments && find.length === 0) return yield* items;
-  const books = await import('./books.js');
-  yield* timeSlides
-    ? books.timeSlides(items)
-    : searchSegments
-      ? books.searchSegments(items, searchSegments)
-      : books.foundIds(items, options);
-}
-
-async function inspect(job: Job, options: Options, paths: readonly string[]): Promise<number> {
-  const { checkDocument, listContents } = await import('./inspect.js');
-  const output = outputOf(options);
+async function inspect(job: Job, request: Request): Promise<number> {
+  const { checkDocument, listContents } = await import('../../lib/pipeline/tables/inspect.js');
+  const { check, where, columns, tables: names } = request;
+  const output = outputOf(request);
+  // In a stream each record keeps its own fields; text columns need the same ones in all.
+  const keepsFields = job.outputFormat(output) === 'ndjson' && where.length + columns.length === 0;
+  job.setContext('inputs', 'unmerged');
   let faults = 0;
   async function* records(): AsyncGenerator<Item> {
-    for await (const document of documentsOf(openInputs(job, options, paths), options)) {
-      const all = await (options.check ? checkDocument : listContents)(document);
-      const found = all.filter(
-        ({ table, name }) => options.tables.length === 0 || options.tables.includes(String(table ?? name)),
-      );
-      if (options.check) faults += found.length;
-      // In a stream each record keeps its own fields; text columns need the same ones in all.
-      const batches =
-        job.outputFormat(output) === 'ndjson' && !options.where.length && !options.columns.length
-          ? found.map((record) => [record])
-          : [found];
-      for (const batch of batches) if (batch.length > 0) yield rowsFromRecords(batch);
+    for await (const input of openInputs(job, request)) {
+      const document = { name: input.name, items: tables.readDocument(input, request) };
+      const all = await (check ? checkDocument : listContents)(document);
+      const found = all.filter(({ table, name }) => !names.length || names.includes(String(table ?? name)));
+      if (check) faults += found.length;
+      if (keepsFields) yield* found.map((record) => rowsFromRecords([record]));
+      else if (found.length > 0) yield rowsFromRecords(found);
     }
   }
-  await job.write(
-    selected(job, records(), { ...options, tables: [] }, { format: 'ndjson', paths, oldStyle: false }),
-    output,
-  );
+  await job.write(applySelection(records(), { ...request, tables: [] }, { format: 'ndjson' }), output);
   if (faults > 0) note(`found ${faults} ${faults === 1 ? 'kind' : 'kinds'} of fault`);
   return faults > 0 ? 1 : 0;
 }
 
-async function convert(job: Job, options: Options, paths: readonly string[]): Promise<void> {
-  const output = outputOf(options);
-  const format = job.outputFormat(output);
-  if (options.delimiter !== undefined && format !== 'txt')
-    throw new UsageError(
-      `--delimiter is for --to txt, not ${format}; to read text with another one, use --input-delimiter`,
-    );
-  const { sql } = options;
-  const isAnswer =
-    sql !== undefined ||
-    options.timeSlides ||
-    options.searchSegments !== undefined ||
-    options.find.length > 0;
-  if (isAnswer && namesParts(options))
-    throw new UsageError(
-      '-t, -a and --param choose from a document, and this call makes rows of its own; leave them out',
-    );
+/** One database is queried as it is, with its views and indexes. Anything else is merged into a scratch one. */
+async function* query(job: Job, request: Request, sql: string, merges: boolean): AsyncGenerator<Item> {
+  const { queryDatabase, queryItems } = await import('../../lib/formats/sqlite/query.js');
+  if (request.paths.length > 1)
+    return yield* queryItems(join(openInputs(job, request), request, merges), sql);
+  for await (const input of openInputs(job, request, true))
+    yield* isDatabase(input) ? queryDatabase(input, sql) : queryItems(join([input], request, merges), sql);
+}
+
+/** `target` is the job whose output is written, if that is another one. */
+async function convert(job: Job, request: Request, target = job): Promise<void> {
+  const { sql, paths, ilwdcharCompat: oldStyle } = request;
+  const output = outputOf(request);
+  const format = target.outputFormat(output);
+  job.setContext('output', format);
+  const asksMetadata = queriedTables(request).length > 0;
+  const isQuery = sql !== undefined || asksMetadata;
   // ligolw_print takes its files one by one, with their own IDs; whatever goes by ID needs them merged.
-  const isPrint = format === 'txt' && !isAnswer && !addsEntries(options) && !options.removeInput;
-  const merges = (paths.length > 1 && !isPrint) || options.deduplicate;
-  const merged = (inputs: AsyncIterable<Input>): Items => joined(inputs, options, { merges });
-  const inputs = openInputs(job, options, paths);
-  const items =
-    sql === undefined ? answered(merged(inputs), options) : queryInputs(sql, inputs, merged, paths.length);
-  await job.write(selected(job, items, options, { format, paths, oldStyle: options.ilwdcharCompat }), output);
+  const isPrint = format === 'txt' && !isQuery && !addsEntries(request) && !request.removeInput;
+  const merges = (paths.length > 1 && !isPrint) || request.deduplicate;
+  job.setContext('inputs', merges ? 'merged' : 'unmerged');
+  let items =
+    sql === undefined ? join(openInputs(job, request), request, merges) : query(job, request, sql, merges);
+  if (asksMetadata)
+    items = (await import('../../lib/pipeline/tables/metadata.js')).answerQuery(items, request);
+  await target.write(applySelection(items, request, { format, oldStyle }), output);
 }
 
-/** An input is expanded by its content, but output is compressed by its name. */
-function warnIfCompressionIsLost(path: string): void {
-  const head = Buffer.alloc(16);
-  const fd = openSync(path, 'r');
-  readSync(fd, head);
-  closeSync(fd);
-  const held = compressionOfContent(head);
-  if (held && !compressionOfPath(path))
-    warn(
-      `holds ${held.name} data, but is written back uncompressed; a name that ends in ${held.suffix} prevents that`,
-      path,
-    );
-}
-
-async function rewriteEach(job: Job, options: Options, paths: readonly string[]): Promise<void> {
+async function rewriteEach(job: Job, request: Request): Promise<void> {
+  const { paths } = request;
   if (paths.length === 0 || paths.includes('-')) throw new UsageError('--in-place needs files; name them');
-  for await (const { name: path, format, head } of job.withOperands(paths).inputs()) {
-    // Text columns would lose their comments and their spelling.
-    if (!['xml', 'ndjson', 'json'].includes(format))
-      throw new Failure('--in-place rewrites only XML, NDJSON and JSON; use -o', path);
-    const to = job.shared.to ?? (/^\s*\[/.test(head.toString()) ? 'json' : format);
-    warnIfCompressionIsLost(path);
-    await convert(job.withOperands([path]).withOutput(path, to), options, [path]);
+  for await (const input of job.withOperands(paths).inputs()) {
+    const format = formatForRewriting(input);
+    tables.warnIfCompressionIsLost(input.name);
+    await convert(
+      job,
+      { ...request, paths: [input.name] },
+      job.withOutput(input.name, job.shared.to ?? format),
+    );
   }
 }
 
-async function store(job: Job, options: Options, paths: readonly string[]): Promise<void> {
-  const output = outputOf(options);
-  const { extract, sql, ilwdcharCompat } = options;
+async function store(job: Job, request: Request, database: string): Promise<void> {
+  const { extract, sql, ilwdcharCompat } = request;
+  const output = outputOf(request);
+  const format = sql === undefined && request.hdf5Path === undefined ? '' : job.outputFormat(output);
   // With no input named, stdin is read only if there is nothing else to do.
-  const fills = paths.length > 0 || addsEntries(options) || (extract === undefined && sql === undefined);
+  const fills = request.paths.length > 0 || addsEntries(request) || (extract ?? sql) === undefined;
   if (fills) {
-    await fillDatabase(options, (earlier) => {
-      const items = joined(openInputs(job, options, paths), options, { merges: true, earlier });
-      const oldStyle = earlier.ilwdChar || ilwdcharCompat;
-      return selected(job, items, options, { format: 'sqlite', paths, oldStyle, earlier });
-    });
-  } else if (options.replace) {
-    throw new UsageError('--replace with no input would empty the database; name the inputs, or - for stdin');
+    const { updateDatabase } = await import('../../lib/formats/sqlite/write.js');
+    const supply = (earlier: Earlier & { ilwdChar: boolean }): Items => {
+      const destination = { format: 'sqlite', oldStyle: earlier.ilwdChar || ilwdcharCompat, earlier };
+      return applySelection(join(openInputs(job, request), request, true, earlier), request, destination);
+    };
+    await updateDatabase(database, supply, request);
+  } else {
+    job.setContext('input', 'no');
+    job.setContext('inputs', 'no');
   }
   // The options that select act on the rows that go in or, if none do, on those that come out.
-  const refined = (items: Items, format: string): Items =>
-    fills ? items : selected(job, items, options, { format, paths, oldStyle: ilwdcharCompat });
-  if (extract !== undefined) await extractDatabase(options.database!, extract, refined);
-  if (sql !== undefined)
-    await job.write(refined(await queryFile(options.database!, sql), job.outputFormat(output)), output);
+  async function* stored(read: (input: Input) => Items, format: string): AsyncGenerator<Item> {
+    for await (const input of job.sideInputs([database], { from: 'sqlite' }))
+      yield* fills ? read(input) : applySelection(read(input), request, { format, oldStyle: ilwdcharCompat });
+  }
+  if (extract !== undefined) {
+    const named = formatNamed(suffixOf(extract) ?? '');
+    const { name, writer } = named?.writer ? named : formatNamed('xml')!;
+    await writeTarget(extract, await (await writer!())(stored(readItems, name)));
+  }
+  if (sql === undefined) return;
+  const { queryDatabase } = await import('../../lib/formats/sqlite/query.js');
+  const rows = stored((input) => queryDatabase(input, sql), format);
+  await job.write(rows, output);
 }
 
-export async function run(job: Job, given: Options): Promise<number> {
-  checkOptions(given, job.shared.output);
-  prepareDatabaseOptions(job, given);
-  // Every kind of trigger file can give this table.
-  const options =
-    given.triggerDir !== undefined && !namesParts(given) && !given.sql
-      ? { ...given, tables: ['sngl_burst'] }
-      : given;
-  const paths = await inputPaths(job.operands, options);
-  if (options.list || options.check) return inspect(job, options, paths);
-  await (options.inPlace ? rewriteEach : options.database === undefined ? convert : store)(
-    job,
-    options,
-    paths,
-  );
-  if (options.removeInput) {
-    const outputs = [job.shared.output ?? '/dev/stdout', options.database, options.extract];
-    removeInputs(paths, [...outputs, ...options.removeInputExcept]);
-  }
+function checkValues(options: Options): void {
+  const { start, end, database, recordProcess, tables: names } = options;
+  if (start !== undefined && end !== undefined && start >= end)
+    throw new UsageError('--start must be before --end');
+  if (database === '-') throw new UsageError('--database needs a file; for stdout, use --to sqlite');
+  if (recordProcess && namesParts(options) && !names.some((name) => name.startsWith('process')))
+    throw new UsageError(
+      '-t leaves out the row that --record-process adds; drop other tables with --delete-table instead',
+    );
+}
+
+function useTmpSpace(given: string): void {
+  const folder = given === CONDOR_SCRATCH ? process.env[CONDOR_SCRATCH] : given;
+  if (!folder) throw new UsageError(`$${CONDOR_SCRATCH} is not set; give --tmp-space a folder`);
+  if (!isFolder(folder)) throw new Failure('no such folder; check --tmp-space', folder);
+  workInScratch(folder);
+}
+
+export async function run(job: Job, options: Options): Promise<number> {
+  const { triggerDir, sql, database, extract, tmpSpace } = options;
+  checkValues(options);
+  if (tmpSpace !== undefined) useTmpSpace(tmpSpace);
+  const sieve = { ...options, exact: options.exactMatch };
+  const request: Request = {
+    ...options,
+    sieve,
+    paths: await inputPaths(job, options, sieve),
+    // Every kind of trigger file can give this table.
+    tables: triggerDir !== undefined && !namesParts(options) && !sql ? ['sngl_burst'] : options.tables,
+    veto: await readFlagFiles(job, options.veto),
+    within: await readFlagFiles(job, options.within),
+    sort: options.sort.flat(),
+  };
+  if (options.list || options.check) return inspect(job, request);
+  if (database !== undefined) await store(job, request, database);
+  else await (options.inPlace ? rewriteEach : convert)(job, request);
+  const outputs = [job.shared.output ?? '/dev/stdout', database, extract];
+  if (options.removeInput) tables.removeInputs(request.paths, [...outputs, ...options.removeInputExcept]);
   return 0;
 }

@@ -4,10 +4,11 @@ import { configureTime } from '../../lib/cli/time-settings.js';
 import { UsageError } from '../../lib/errors.js';
 import { isTerminal } from '../../lib/io/descriptor.js';
 import { openSource } from '../../lib/io/source.js';
+import { type Conversion, bareNumberIn, convert } from '../../lib/pipeline/time/conversion.js';
 import { textWrittenBy } from '../../lib/time/format-date.js';
 import { parseSeconds } from '../../lib/time/gps.js';
-import { type Conversion, convert, planConversion } from './conversion.js';
-import { OPTIONS, type Options } from './options.js';
+import { planConversion } from './conversion.js';
+import { OPTIONS, RULES, type Options } from './options.js';
 
 /** The words make one time, as in lal_tconvert; several that are each a number or an ISO timestamp are several. */
 function timesIn(words: readonly string[]): readonly string[] {
@@ -25,28 +26,28 @@ function lineOf(conversion: Conversion, text: string): string {
 async function* fromStdin(conversion: Conversion, meansNow: boolean): AsyncGenerator<Uint8Array | string> {
   const source = meansNow && isTerminal(0) ? undefined : await openSource('-');
   if (!source) yield lineOf(conversion, 'now');
-  else yield* (await import('./lines.js')).convertLines(conversion, source);
+  else yield* (await import('../../lib/pipeline/time/lines.js')).convertLines(conversion, source);
 }
 
 async function run(job: Job, options: Options): Promise<void> {
   configureTime(options);
-  const conversion = planConversion(options);
   const { fields, into } = options;
+  const conversion = planConversion(options);
   if (into.length > 0 && into.length !== fields.length) {
     throw new UsageError('--into needs one name for each --field; give as many of both');
   }
   if (fields.length > 0) {
-    const { convertFields } = await import('./fields.js');
+    const { convertFields } = await import('../../lib/pipeline/time/fields.js');
     return job.write(convertFields(conversion, job.items(), fields, into));
-  }
-  if (job.shared.to !== undefined) {
-    throw new UsageError('--to is for records, with --field; choose the form of a time with --as');
   }
   const words = job.operands.length === 1 && job.operands[0] === '-' ? [] : job.operands;
   if (words.length === 0)
     return job.print(fromStdin(conversion, !options.stdin && job.operands.length === 0));
-  if (options.stdin) throw new UsageError('-S reads the times from stdin; name none beside it');
-  return job.print(timesIn(words).map((text) => lineOf(conversion, text)));
+  const times = timesIn(words);
+  const kinds = times.map((text) => (bareNumberIn(text, conversion) === undefined ? 'date' : 'numeric'));
+  job.setContext('times', 'command-line');
+  job.setContext('input', ...new Set(kinds));
+  return job.print(times.map((text) => lineOf(conversion, text)));
 }
 
 export default defineVerb({
@@ -58,6 +59,7 @@ export default defineVerb({
   operands: '[time...]',
   printsText: (given) => !given.get('--field')?.length,
   options: OPTIONS,
+  rules: RULES,
   examples: [
     { says: 'The date of a GPS time', run: 'gw-tconvert 1126259462.391' },
     { says: 'The GPS time of a date', run: 'gw-tconvert Sep 14 2015 09:50:45.391' },

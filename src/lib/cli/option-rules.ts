@@ -10,6 +10,11 @@ export interface VerbRule extends OptionRules {
   unless?: Condition;
 }
 
+/** Rules for conditions that exclude each other. */
+export function atMostOne(...conditions: Condition[]): VerbRule[] {
+  return conditions.map((when, index) => ({ when, conflicts: conditions.slice(index + 1) }));
+}
+
 export interface CommandLine {
   /** The texts of each option by long flag, defaults included. */
   texts: ReadonlyMap<string, readonly string[]>;

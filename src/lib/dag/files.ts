@@ -5,7 +5,7 @@ import { isAbsolute, join, relative, resolve } from 'node:path';
 import { Failure } from '../errors.js';
 import { isFolder } from '../io/folder.js';
 import { warn } from '../log.js';
-import { type Requests, resourceLines } from './resources.js';
+import { type Requests, resourceLines, warnOfUnmatched } from './resources.js';
 import { type Placement, type Staged, jobScript, workFolder } from './script.js';
 import { type Workflow, type WorkflowJob, refusal } from './workflow.js';
 
@@ -72,8 +72,8 @@ function submitFile(job: WorkflowJob, node: string, placement: Placement, settin
 /** Empties the folder of an earlier workflow, but for its logs. */
 function prepareFolder({ folder, gwkitRoot, sendsNode, sharedFileSystem }: DagSettings): void {
   const parts = ['jobs', 'inputs', 'gwkit', 'logs'];
-  const stranger = fs.existsSync(folder) && fs.readdirSync(folder).find((name) => !parts.includes(name));
-  if (stranger) throw new Failure(`holds ${stranger}, which is not from gw-dag; move it away`, folder);
+  const foreignFile = fs.existsSync(folder) && fs.readdirSync(folder).find((name) => !parts.includes(name));
+  if (foreignFile) throw new Failure(`holds ${foreignFile}, which is not from gw-dag; move it away`, folder);
   for (const part of parts) {
     if (part !== 'logs') fs.rmSync(join(folder, part), { recursive: true, force: true });
     fs.mkdirSync(join(folder, part), { recursive: true });
@@ -97,6 +97,7 @@ export function writeWorkflow({ jobs, deletesOnError }: Workflow, settings: DagS
     return { job, node, placement, submit: submitFile(job, node, placement, settings) };
   });
 
+  warnOfUnmatched(settings.requests, jobs);
   prepareFolder(settings);
   const links = new Map(planned.flatMap(({ placement }) => (placement.transfers ? placement.staged : [])));
   const linkFolder = fs.realpathSync(join(folder, 'inputs'));

@@ -1,10 +1,13 @@
 import { Failure, quote } from '../errors.js';
+import { warn } from '../log.js';
 import { type WorkflowJob, refusal } from './workflow.js';
 
 /** A request for all targets, or for those that match a glob. */
 export interface Request {
   pattern?: RegExp;
   value: string;
+  /** As it was given. */
+  text: string;
 }
 
 const SIZE = { form: /^\d+(\.\d+)? ?[KMGT]B?$/i, like: 'a size with its unit, such as 2GB' };
@@ -32,16 +35,23 @@ export function parseRequest(resource: Resource, text: string): Request {
     .replace(/[^\w*?%]/g, '\\$&')
     .replace(/[*%]/g, '.*')
     .replaceAll('?', '.');
-  return { value, pattern: at < 0 ? undefined : new RegExp(`^${glob}$`) };
+  return { text, value, pattern: at < 0 ? undefined : new RegExp(`^${glob}$`) };
+}
+
+const matches = ({ pattern }: Request, job: WorkflowJob): boolean =>
+  [job.target, ...job.outputs].some((name) => pattern?.test(name));
+
+export function warnOfUnmatched(requests: Requests, jobs: readonly WorkflowJob[]): void {
+  for (const [resource, list] of Object.entries(requests))
+    for (const request of list.filter((each) => each.pattern && !jobs.some((job) => matches(each, job))))
+      warn(`--${resource.replace('_', '-')} ${quote(request.text)} has no effect, since it matches no job`);
 }
 
 /** A flag that names the target wins, then the makefile's variable, then the flag for all. */
 export function resourceLines(job: WorkflowJob, requests: Requests): string[] {
   return (Object.keys(RESOURCES) as Resource[]).map((resource) => {
     const { form, like, fallback } = RESOURCES[resource];
-    const named = requests[resource].findLast(({ pattern }) =>
-      [job.target, ...job.outputs].some((name) => pattern?.test(name)),
-    );
+    const named = requests[resource].findLast((request) => matches(request, job));
     const overall = requests[resource].findLast(({ pattern }) => !pattern);
     const value =
       named?.value ?? (job.variables.get(resource.toUpperCase())?.trim() || (overall?.value ?? fallback));

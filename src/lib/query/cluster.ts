@@ -10,16 +10,17 @@ export function createClusterer<Event>(
   onBeaten: (event: Event) => void,
 ): (event: Event) => boolean {
   // From `first` on, the near events that no later one has outdone, which are ever quieter.
-  const rivals: Event[] = [];
+  const neighbours: Event[] = [];
   let first = 0;
   return (event) => {
-    while (first < rivals.length && !isNear(rivals[first], event)) first++;
-    if (2 * first > rivals.length) {
-      rivals.splice(0, first);
+    while (first < neighbours.length && !isNear(neighbours[first], event)) first++;
+    if (2 * first > neighbours.length) {
+      neighbours.splice(0, first);
       first = 0;
     }
-    while (first < rivals.length && loudnessOf(rivals.at(-1)!) < loudnessOf(event)) onBeaten(rivals.pop()!);
-    return rivals.push(event) === first + 1;
+    while (first < neighbours.length && loudnessOf(neighbours.at(-1)!) < loudnessOf(event))
+      onBeaten(neighbours.pop()!);
+    return neighbours.push(event) === first + 1;
   };
 }
 

@@ -9,7 +9,7 @@ import { STANDARD_TABLES } from './standard-tables.js';
 import { coerceCell } from './types.js';
 
 /** Some of a row's values or, for time_slide, an offset for each instrument. */
-export interface Entry {
+export interface MetadataEntry {
   table: string;
   values: Fields;
 }
@@ -22,10 +22,10 @@ export interface Matching {
 }
 
 /** The rows of each table. */
-export type Books = Map<string, Fields[]>;
+export type MetadataTables = Map<string, Fields[]>;
 
 /** From `TABLE:NAME=VALUE,...`. A value may hold commas, and an empty one is null. */
-export function parseEntry(text: string): Entry {
+export function parseEntry(text: string): MetadataEntry {
   const [, table, list] = /^(\w+):(\w+=.*)$/s.exec(text) ?? [];
   if (table === undefined) throw new UsageError(`${text} is not like time_slide:H1=0,L1=5`);
   const schema = schemaOf(table);
@@ -70,8 +70,12 @@ export function offsetVectors(rows: readonly Fields[]): Map<Id, Record<string, n
   return vectors;
 }
 
-function matches(books: Books, { table, values }: Entry, { supersetOk, nonuniqueOk }: Matching): Id[] {
-  const rows = books.get(table) ?? [];
+function matches(
+  metadata: MetadataTables,
+  { table, values }: MetadataEntry,
+  { supersetOk, nonuniqueOk }: Matching,
+): Id[] {
+  const rows = metadata.get(table) ?? [];
   const wanted = Object.entries(values);
   const isSlide = ([, vector]: [Id, Record<string, number>]): boolean =>
     wanted.every(([ifo, offset]) => vector[ifo] === offset) &&
@@ -87,8 +91,8 @@ function matches(books: Books, { table, values }: Entry, { supersetOk, nonunique
   return ids.slice(0, 1);
 }
 
-export function findEntry(books: Books, entry: Entry, matching: Matching): Id[] {
-  const ids = matches(books, entry, matching);
+export function findEntry(metadata: MetadataTables, entry: MetadataEntry, matching: Matching): Id[] {
+  const ids = matches(metadata, entry, matching);
   if (ids.length > 0) return ids;
   const wanted = Object.entries(entry.values).map(([name, cell]) => `${name}=${cellToText(cell)}`);
   throw new Failure(`no entry of ${entry.table} has ${wanted.join(', ')}; --add makes one`);
@@ -101,18 +105,18 @@ export function blankEntry(table: string, processId: Cell = null): Fields {
 }
 
 /** Appends rows under one new ID, which it returns. */
-export function appendEntry(books: Books, table: string, rows: readonly Fields[]): Id {
-  const old = books.get(table) ?? [];
+export function appendEntry(metadata: MetadataTables, table: string, rows: readonly Fields[]): Id {
+  const old = metadata.get(table) ?? [];
   const last = old.map((row) => idOf(table, row)).reduce((a, b) => (a > b ? a : b), -1);
   const id = integerCell(BigInt(last) + 1n);
-  books.set(table, [...old, ...rows.map((row) => ({ ...row, [schemaOf(table)!.id!]: id }))]);
+  metadata.set(table, [...old, ...rows.map((row) => ({ ...row, [schemaOf(table)!.id!]: id }))]);
   return id;
 }
 
 /** A summary with no datatype stands for those of a search without injections, for one slide or for all. */
-function summariesFor(books: Books, { table, values }: Entry): Entry[] {
+function summariesFor(metadata: MetadataTables, { table, values }: MetadataEntry): MetadataEntry[] {
   const asked = values.time_slide_id ?? undefined;
-  const slides = [...offsetVectors(books.get('time_slide') ?? [])].filter(([id]) => (asked ?? id) === id);
+  const slides = [...offsetVectors(metadata.get('time_slide') ?? [])].filter(([id]) => (asked ?? id) === id);
   if (slides.length === 0) throw new Failure('there is no such time slide to summarise; add it first');
   return slides.flatMap(([id, vector]) => {
     const isZeroLag = Object.values(vector).every((offset) => offset === 0);
@@ -122,18 +126,23 @@ function summariesFor(books: Books, { table, values }: Entry): Entry[] {
 }
 
 /** Adds the entry unless an equal one is there. */
-export function findOrAdd(books: Books, entry: Entry, matching: Matching, processId: Cell): void {
+export function findOrAdd(
+  metadata: MetadataTables,
+  entry: MetadataEntry,
+  matching: Matching,
+  processId: Cell,
+): void {
   const { table, values } = entry;
   if (table === 'experiment_summary' && values.datatype === undefined) {
-    return summariesFor(books, entry).forEach((each) => findOrAdd(books, each, matching, processId));
+    return summariesFor(metadata, entry).forEach((each) => findOrAdd(metadata, each, matching, processId));
   }
   const keys = table === 'time_slide' ? undefined : IDENTITY.get(table);
   const identity = keys ? Object.fromEntries(keys.map((name) => [name, values[name] ?? null])) : values;
-  if (matches(books, { table, values: identity }, matching).length > 0) return;
+  if (matches(metadata, { table, values: identity }, matching).length > 0) return;
   const blank = blankEntry(table, processId);
   const slide = Object.entries(values).map(([instrument, offset]) => ({ instrument, offset }));
   appendEntry(
-    books,
+    metadata,
     table,
     (table === 'time_slide' ? slide : [values]).map((row) => ({ ...blank, ...row })),
   );

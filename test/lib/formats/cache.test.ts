@@ -3,7 +3,7 @@ import { dirname, join } from 'node:path';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { entryOfPath, pathOfEntry, readCache, sieveCache } from '../../../src/lib/formats/cache.js';
-import { findTriggerFiles } from '../../../src/commands/ligolw-cat/trigger-files.js';
+import { findTriggerFiles } from '../../../src/lib/pipeline/tables/trigger-files.js';
 import { coalesce } from '../../../src/lib/segments/algebra.js';
 import { listOf, segmentsOf } from '../../../src/lib/segments/list.js';
 import { inputOf } from '../../support/input.js';

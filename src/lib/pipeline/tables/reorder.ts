@@ -1,21 +1,20 @@
 /** --cluster and --sort, which must see a whole table. Only their keys stay in memory. */
-import { Failure } from '../../lib/errors.js';
-import { type Parcel, type Spool, createSpool, rowsOfLines } from '../../lib/formats/spool.js';
-import { type Item, type Items, isStructure } from '../../lib/formats/stream.js';
-import { rowsIn } from '../../lib/formats/table-stream.js';
-import { yieldToEventLoop } from '../../lib/io/scratch.js';
-import { cellToJson } from '../../lib/tables/cell.js';
-import { type Events, clusterMask } from '../../lib/query/cluster.js';
-import { columnNamed } from '../../lib/quantities/derived.js';
-import type { TableHeader } from '../../lib/tables/document.js';
-import { eventTimesOf } from '../../lib/quantities/event-time.js';
-import { compileExpression } from '../../lib/quantities/expression.js';
-import { findColumn } from '../../lib/tables/fields.js';
-import { type Rows, cellAt } from '../../lib/tables/rows.js';
-import { createSortKey } from '../../lib/query/sort-key.js';
-import { splitGps } from '../../lib/time/gps.js';
-import type { Options } from './options.js';
-import { reachOf } from './steps.js';
+import { Failure } from '../../errors.js';
+import { type Parcel, type Spool, createSpool, rowsOfLines } from '../../formats/spool.js';
+import { type Item, type Items, isStructure } from '../../formats/stream.js';
+import { rowsIn } from '../../formats/table-stream.js';
+import { yieldToEventLoop } from '../../io/scratch.js';
+import { cellToJson } from '../../tables/cell.js';
+import { type Events, clusterMask } from '../../query/cluster.js';
+import { columnNamed } from '../../quantities/derived.js';
+import type { TableHeader } from '../../tables/document.js';
+import { eventTimesOf } from '../../quantities/event-time.js';
+import { compileExpression } from '../../quantities/expression.js';
+import { findColumn } from '../../tables/fields.js';
+import { type Rows, cellAt } from '../../tables/rows.js';
+import { createSortKey } from '../../query/sort-key.js';
+import { splitGps } from '../../time/gps.js';
+import { scopeOf } from './steps.js';
 
 /** Sees all the rows of one table, then says which to write, in what order. */
 interface Ordering {
@@ -51,7 +50,18 @@ export async function sorting(specs: readonly string[]): Promise<Reordering> {
   };
 }
 
-export async function clustering({ cluster, rankBy, clusterBy, timeColumn }: Options): Promise<Reordering> {
+export interface ClusterSettings {
+  /** An expression. */
+  rankBy: string;
+  /** The columns that group the rows: by default the detector; `none` for one group. */
+  clusterBy: readonly string[];
+  timeColumn?: string;
+}
+
+export async function clustering(
+  windowNs: bigint,
+  { rankBy, clusterBy, timeColumn }: ClusterSettings,
+): Promise<Reordering> {
   const rank = await compileExpression(rankBy);
   const named = clusterBy.filter((name) => name !== 'none');
   return {
@@ -83,7 +93,7 @@ export async function clustering({ cluster, rankBy, clusterBy, timeColumn }: Opt
           });
         },
         order(count) {
-          const isKept = clusterMask(events, Number(cluster));
+          const isKept = clusterMask(events, Number(windowNs));
           return [...Array(count).keys()].filter((row) => isKept[row]);
         },
       };
@@ -128,7 +138,7 @@ export async function* reorder(
   reordering: Reordering,
   areChosen: boolean,
 ): AsyncGenerator<Item> {
-  const reach = reachOf({ ...reordering, apply: (rows) => (reordering.start().add(rows), rows) }, areChosen);
+  const scope = scopeOf({ ...reordering, apply: (rows) => (reordering.start().add(rows), rows) }, areChosen);
   const spool = createSpool();
   const held = new Map<string | undefined, HeldTable>();
 
@@ -144,7 +154,7 @@ export async function* reorder(
     if (!areChosen && isStructure(item))
       yield* releaseWhere(({ header }) => header !== undefined || item.kind === 'close');
     const rows = rowsIn(item);
-    if (!rows || !reach.touches(rows)) {
+    if (!rows || !scope.touches(rows)) {
       yield item;
       continue;
     }
@@ -159,7 +169,7 @@ export async function* reorder(
       }
     });
   }
-  reach.finish();
+  scope.finish();
   yield* releaseWhere(() => true);
   spool.close();
 }

@@ -1,12 +1,12 @@
-/** Options that change rows one batch at a time, and the rule for which tables they touch. */
-import { Failure } from '../../lib/errors.js';
-import type { Item, Items } from '../../lib/formats/stream.js';
-import { rowsIn } from '../../lib/formats/table-stream.js';
-import { type ColumnTypes, declareColumns, noteTypes } from '../../lib/tables/declare.js';
-import type { TableHeader } from '../../lib/tables/document.js';
-import { MissingColumn } from '../../lib/tables/fields.js';
-import type { Rows } from '../../lib/tables/rows.js';
-import { schemaOf } from '../../lib/tables/schema.js';
+/** Steps that change rows one batch at a time, and the rule for which tables they touch. */
+import { Failure } from '../../errors.js';
+import type { Item, Items } from '../../formats/stream.js';
+import { rowsIn } from '../../formats/table-stream.js';
+import { type ColumnTypes, declareColumns, noteTypes } from '../../tables/declare.js';
+import type { TableHeader } from '../../tables/document.js';
+import { MissingColumn } from '../../tables/fields.js';
+import type { Rows } from '../../tables/rows.js';
+import { schemaOf } from '../../tables/schema.js';
 
 export interface Step {
   /** For messages. */
@@ -32,16 +32,16 @@ function headerFor(header: TableHeader, rows: Rows): TableHeader {
   return { ...header, columns };
 }
 
-export interface Reach {
+export interface StepScope {
   touches(rows: Rows): boolean;
   /** Fails if there were tables, and the step suited none. */
   finish(): void;
 }
 
 /** A step is for every table that was chosen by name; otherwise, for those that have the columns that it needs. */
-export function reachOf({ flag, apply, isForEvents }: Step, areChosen: boolean): Reach {
-  const verdicts = new Map<string, boolean>();
-  let complaint: Failure | undefined;
+export function scopeOf({ flag, apply, isForEvents }: Step, areChosen: boolean): StepScope {
+  const suitsTable = new Map<string, boolean>();
+  let bestError: MissingColumn | undefined;
 
   function suits(rows: Rows): boolean {
     const schema = schemaOf(rows.table);
@@ -56,8 +56,9 @@ export function reachOf({ flag, apply, isForEvents }: Step, areChosen: boolean):
       return true;
     } catch (error) {
       if (!(error instanceof MissingColumn)) throw error;
-      if (!complaint || (error.message.endsWith('?') && (schema?.time || !complaint.message.endsWith('?'))))
-        complaint = error;
+      // A likely typing mistake is the best thing to report, most of all in a table of events.
+      if (!bestError || (error.isNearMiss && (schema?.time || !bestError.isNearMiss)))
+        bestError = error;
       return false;
     }
   }
@@ -65,23 +66,23 @@ export function reachOf({ flag, apply, isForEvents }: Step, areChosen: boolean):
   return {
     touches(rows) {
       if (areChosen || rows.table === undefined) return true;
-      if (!verdicts.has(rows.table)) verdicts.set(rows.table, suits(rows));
-      return verdicts.get(rows.table)!;
+      if (!suitsTable.has(rows.table)) suitsTable.set(rows.table, suits(rows));
+      return suitsTable.get(rows.table)!;
     },
     finish() {
-      if (verdicts.size === 0 || [...verdicts.values()].includes(true)) return;
+      if (suitsTable.size === 0 || [...suitsTable.values()].includes(true)) return;
       throw new Failure(
-        `${flag} suits no table here: ${complaint?.message ?? 'none holds events; name one with -t'}`,
+        `${flag} suits no table here: ${bestError?.message ?? 'none holds events; name one with -t'}`,
       );
     },
   };
 }
 
 export async function* applyStep(items: Items, step: Step, areChosen: boolean): AsyncGenerator<Item> {
-  const reach = reachOf(step, areChosen);
+  const scope = scopeOf(step, areChosen);
   for await (const item of items) {
     const rows = rowsIn(item);
-    if (!rows || !reach.touches(rows)) {
+    if (!rows || !scope.touches(rows)) {
       if (!rows || !step.dropsOthers) yield item;
       continue;
     }
@@ -89,5 +90,5 @@ export async function* applyStep(items: Items, step: Step, areChosen: boolean): 
     if (item.kind === 'table') yield headerFor(item, changed);
     else if (changed.length > 0) yield changed;
   }
-  reach.finish();
+  scope.finish();
 }

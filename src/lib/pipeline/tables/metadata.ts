@@ -1,34 +1,52 @@
-/** The options about bookkeeping tables. These are small, and are held whole. */
+/** Reading and adding to the tables that describe a search. These are small, and are held whole. */
 import { hostname, userInfo } from 'node:os';
 import { basename } from 'node:path';
-import type { Item, Items } from '../../lib/formats/stream.js';
+import type { Item, Items } from '../../formats/stream.js';
 import {
-  type Books,
+  type Matching,
+  type MetadataTables,
   appendEntry,
   blankEntry,
   findEntry,
   findOrAdd,
   offsetVectors,
   parseEntry,
-} from '../../lib/tables/bookkeeping.js';
-import { type Cell, type Fields, cellToText } from '../../lib/tables/cell.js';
-import { type ColumnTypes, declareTable, noteType, noteTypes } from '../../lib/tables/declare.js';
-import { columnNamed } from '../../lib/quantities/derived.js';
-import type { TableHeader } from '../../lib/tables/document.js';
-import { findColumn } from '../../lib/tables/fields.js';
-import { instrumentsIn } from '../../lib/tables/ids.js';
-import type { Earlier } from '../../lib/tables/renumber.js';
-import { type Rows, cellAt, recordAt, rowsFromRecords } from '../../lib/tables/rows.js';
-import { schemaOf } from '../../lib/tables/schema.js';
-import { splitGps } from '../../lib/time/gps.js';
-import { parseTime } from '../../lib/time/parse-time.js';
+} from '../../tables/bookkeeping.js';
+import { type Cell, type Fields, cellToText } from '../../tables/cell.js';
+import { type ColumnTypes, declareTable, noteType, noteTypes } from '../../tables/declare.js';
+import { columnNamed } from '../../quantities/derived.js';
+import type { TableHeader } from '../../tables/document.js';
+import { findColumn } from '../../tables/fields.js';
+import { instrumentsIn } from '../../tables/ids.js';
+import type { Earlier } from '../../tables/renumber.js';
+import { type Rows, cellAt, recordAt, rowsFromRecords } from '../../tables/rows.js';
+import { schemaOf } from '../../tables/schema.js';
+import { splitGps } from '../../time/gps.js';
+import { parseTime } from '../../time/parse-time.js';
 import { checkFound } from './choose.js';
-import type { Options } from './options.js';
 
-function enter(books: Books, rows: Rows): void {
-  const records = books.get(rows.table!) ?? [];
+/** At most one question is asked. */
+export interface MetadataQuery extends Matching {
+  timeSlides: boolean;
+  searchSegments?: 'in' | 'out';
+  /** Entries, as `TABLE:NAME=VALUE,...`. */
+  find: readonly string[];
+}
+
+export interface Additions extends Matching {
+  /** Entries, as `TABLE:NAME=VALUE,...`. */
+  add: readonly string[];
+  recordProcess: boolean;
+  comment?: string;
+  addLfnTable: boolean;
+  /** The input files of this run. */
+  paths: readonly string[];
+}
+
+function addRows(metadata: MetadataTables, rows: Rows): void {
+  const records = metadata.get(rows.table!) ?? [];
   for (let row = 0; row < rows.length; row++) records.push(recordAt(rows, row));
-  books.set(rows.table!, records);
+  metadata.set(rows.table!, records);
 }
 
 /** The rows of these tables, which must be there. */
@@ -42,33 +60,31 @@ async function* rowsOfTables(items: Items, tables: readonly string[]): AsyncGene
   checkFound('table', tables, seen);
 }
 
-async function readBooks(items: Items, tables: readonly string[]): Promise<Books> {
-  const books: Books = new Map();
-  for await (const rows of rowsOfTables(items, tables)) enter(books, rows);
-  return books;
+async function readTables(items: Items, tables: readonly string[]): Promise<MetadataTables> {
+  const metadata: MetadataTables = new Map();
+  for await (const rows of rowsOfTables(items, tables)) addRows(metadata, rows);
+  return metadata;
 }
 
-export async function* timeSlides(items: Items): AsyncGenerator<Item> {
-  const vectors = offsetVectors((await readBooks(items, ['time_slide'])).get('time_slide') ?? []);
+async function* timeSlides(items: Items): AsyncGenerator<Item> {
+  const vectors = offsetVectors((await readTables(items, ['time_slide'])).get('time_slide') ?? []);
   const inOrder = (vector: Fields): Fields =>
     Object.fromEntries(Object.entries(vector).sort(([a], [b]) => (a < b ? -1 : 1)));
   yield rowsFromRecords([...vectors].map(([id, vector]) => ({ time_slide_id: id, ...inOrder(vector) })));
 }
 
-export async function* foundIds(items: Items, options: Options): AsyncGenerator<Item> {
-  const entries = options.find.map(parseEntry);
-  const books = await readBooks(
-    items,
-    entries.map(({ table }) => table),
-  );
+async function* foundIds(items: Items, query: MetadataQuery): AsyncGenerator<Item> {
+  const entries = query.find.map(parseEntry);
+  const tables = entries.map(({ table }) => table);
+  const metadata = await readTables(items, tables);
   const found = entries.map((entry) =>
-    findEntry(books, entry, options).map((id) => ({ [schemaOf(entry.table)!.id!]: id })),
+    findEntry(metadata, entry, query).map((id) => ({ [schemaOf(entry.table)!.id!]: id })),
   );
   yield* found.map((records) => rowsFromRecords(records));
 }
 
 /** A segment for each row and each of its instruments, in the rows' order and not coalesced. */
-export async function* searchSegments(items: Items, which: 'in' | 'out'): AsyncGenerator<Item> {
+async function* searchSegments(items: Items, which: 'in' | 'out'): AsyncGenerator<Item> {
   for await (const rows of rowsOfTables(items, ['search_summary'])) {
     const [starts, ends] = ['start', 'end'].map((edge) => columnNamed(rows, `${which}_${edge}`));
     const ifos = findColumn(rows, 'ifos');
@@ -86,6 +102,11 @@ export async function* searchSegments(items: Items, which: 'in' | 'out'): AsyncG
   }
 }
 
+export function answerQuery(items: Items, query: MetadataQuery): Items {
+  if (query.timeSlides) return timeSlides(items);
+  return query.searchSegments ? searchSegments(items, query.searchSegments) : foundIds(items, query);
+}
+
 function userName(): string | null {
   try {
     return userInfo().username;
@@ -97,7 +118,7 @@ function userName(): string | null {
 
 const gpsSeconds = (unixMs: number): number => splitGps(parseTime(new Date(unixMs).toISOString()))[0];
 
-function recordProcess(books: Books, { comment }: Options, operands: readonly string[]): Cell {
+function recordProcess(metadata: MetadataTables, { comment, paths }: Additions): Cell {
   const program = 'gw-ligolw-cat';
   const who = {
     program,
@@ -107,7 +128,7 @@ function recordProcess(books: Books, { comment }: Options, operands: readonly st
     username: userName(),
   };
   const when = { start_time: gpsSeconds(performance.timeOrigin), end_time: gpsSeconds(Date.now()) };
-  const id = appendEntry(books, 'process', [
+  const id = appendEntry(metadata, 'process', [
     { ...blankEntry('process'), ...who, ...when, unix_procid: process.pid, is_online: 0, jobid: 0 },
   ]);
   const params: Fields[] = [];
@@ -116,19 +137,18 @@ function recordProcess(books: Books, { comment }: Options, operands: readonly st
     const [, param, joined] = /^(--[\w-]+|-[a-z]$)(?:=(.*))?$/s.exec(word) ?? [];
     const value = param === undefined ? word : joined;
     const fields = value === undefined ? { type: null, value: null } : { type: 'lstring', value };
-    if (param === undefined && awaitsValue && !operands.includes(word)) Object.assign(params.at(-1)!, fields);
+    if (param === undefined && awaitsValue && !paths.includes(word)) Object.assign(params.at(-1)!, fields);
     else params.push({ program, process_id: id, param: param ?? null, ...fields });
     awaitsValue = value === undefined;
   }
-  books.set('process_params', [...(books.get('process_params') ?? []), ...params]);
+  metadata.set('process_params', [...(metadata.get('process_params') ?? []), ...params]);
   return id;
 }
 
 /** The document with entries added. The tables concerned move to its end. */
 export async function* withEntries(
   items: Items,
-  options: Options,
-  paths: readonly string[],
+  options: Additions,
   earlier?: Earlier,
 ): AsyncGenerator<Item> {
   const entries = options.add.map(parseEntry);
@@ -137,7 +157,7 @@ export async function* withEntries(
   );
   if (options.recordProcess) tables.push('process', 'process_params');
   if (options.addLfnTable) tables.push('lfn');
-  const books: Books = new Map();
+  const metadata: MetadataTables = new Map();
   const headers = new Map<string, TableHeader>();
   // The root's end waits, so that the tables go inside it.
   let closing: Item | undefined;
@@ -146,19 +166,19 @@ export async function* withEntries(
     closing = item.kind === 'close' ? item : undefined;
     if (item.kind === 'table' && tables.includes(item.name)) {
       headers.set(item.name, item);
-      books.set(item.name, books.get(item.name) ?? []);
-    } else if (item.kind === 'rows' && tables.includes(item.table ?? '')) enter(books, item);
+      metadata.set(item.name, metadata.get(item.name) ?? []);
+    } else if (item.kind === 'rows' && tables.includes(item.table ?? '')) addRows(metadata, item);
     else if (!closing) yield item;
   }
   // A database's entries are matched and numbered past, but are not written again.
   const stored = new Map(tables.map((table) => [table, earlier?.recordsOf(table) ?? []]));
   for (const [table, records] of stored)
-    if (records.length > 0) books.set(table, [...records, ...(books.get(table) ?? [])]);
-  const processId = options.recordProcess ? recordProcess(books, options, paths) : null;
-  for (const entry of entries) findOrAdd(books, entry, options, processId);
-  for (const path of options.addLfnTable ? paths : [])
-    appendEntry(books, 'lfn', [{ process_id: processId, name: basename(path) }]);
-  for (const [table, records] of books) {
+    if (records.length > 0) metadata.set(table, [...records, ...(metadata.get(table) ?? [])]);
+  const processId = options.recordProcess ? recordProcess(metadata, options) : null;
+  for (const entry of entries) findOrAdd(metadata, entry, options, processId);
+  for (const path of options.addLfnTable ? options.paths : [])
+    appendEntry(metadata, 'lfn', [{ process_id: processId, name: basename(path) }]);
+  for (const [table, records] of metadata) {
     const rows = rowsFromRecords(records.slice(stored.get(table)!.length), table);
     const types: ColumnTypes = new Map();
     for (const { name, type } of headers.get(table)?.columns ?? []) noteType(types, name, type);

@@ -1,12 +1,13 @@
 /** Trigger files in the folders that the detector characterisation group keeps: BASE/[EPOCH/]IFO/CHANNEL_GENERATOR/GPS5/. */
 import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
-import { Failure, UsageError, codeOf, quote } from '../../lib/errors.js';
-import { warn } from '../../lib/log.js';
-import { explainSystemError } from '../../lib/io/system-error.js';
-import { overlapOf } from '../../lib/segments/list.js';
-import { type Gps, SECOND, formatGps } from '../../lib/time/gps.js';
-import { type CacheEntry, entryOfPath, sieveCache } from '../../lib/formats/cache.js';
+import { Failure, UsageError, codeOf, quote } from '../../errors.js';
+import { warn } from '../../log.js';
+import { explainSystemError } from '../../io/system-error.js';
+import { coalesce } from '../../segments/algebra.js';
+import { listOf, livetimeOf, overlapOf } from '../../segments/list.js';
+import { type Gps, SECOND, formatGps } from '../../time/gps.js';
+import { type CacheEntry, entryOfPath, sieveCache } from '../../formats/cache.js';
 
 export interface TriggerSearch {
   base: string;
@@ -40,15 +41,10 @@ const pathsIn = (folder: string, test: (name: string) => boolean): string[] =>
     .filter(test)
     .map((name) => join(folder, name));
 
-function warnOfFlaws(entries: readonly CacheEntry[], { start, end }: TriggerSearch): void {
-  let [reached, missing, doubled] = [start, 0n, 0n];
-  for (const { span } of entries) {
-    const [from, to] = overlapOf([span!.start, span!.end], [start, end]);
-    if (from > reached) missing += from - reached;
-    else doubled += (to < reached ? to : reached) - from;
-    if (to > reached) reached = to;
-  }
-  missing += end - reached;
+function warnOfGapsAndOverlaps(entries: readonly CacheEntry[], { start, end }: TriggerSearch): void {
+  const spans = listOf(entries.map(({ span }) => overlapOf([span!.start, span!.end], [start, end])));
+  const covered = livetimeOf(coalesce(spans));
+  const [missing, doubled] = [end - start - covered, livetimeOf(spans) - covered];
   if (missing > 0n)
     warn(`no trigger file covers ${formatGps(missing)} s of the ${formatGps(end - start)} s asked for`);
   if (doubled > 0n)
@@ -92,6 +88,6 @@ export function findTriggerFiles(search: TriggerSearch): CacheEntry[] {
       `has no ${generator} files for ${channel} in that time; they should be in ${ifo}/${tag}/${start / FOLDER_SPAN}`,
       base,
     );
-  warnOfFlaws(found, search);
+  warnOfGapsAndOverlaps(found, search);
   return found;
 }

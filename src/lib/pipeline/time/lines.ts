@@ -1,8 +1,8 @@
-import { Failure, locate } from '../../lib/errors.js';
-import { ByteWriter } from '../../lib/io/byte-writer.js';
-import type { Source } from '../../lib/io/source.js';
-import { type LineBlock, looksLikeText } from '../../lib/io/text.js';
-import { digitsIn } from '../../lib/time/date-words.js';
+import { Failure, locate } from '../../errors.js';
+import { ByteWriter } from '../../io/byte-writer.js';
+import type { Source } from '../../io/source.js';
+import { type LineBlock, looksLikeText } from '../../io/text.js';
+import { digitsIn } from '../../time/date-words.js';
 import { type Conversion, convert } from './conversion.js';
 
 function convertLine(out: ByteWriter, conversion: Conversion, line: string): void {

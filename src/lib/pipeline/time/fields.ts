@@ -1,12 +1,12 @@
-import { Failure } from '../../lib/errors.js';
-import type { Item } from '../../lib/formats/stream.js';
-import { type Cell, cellToText, gpsCell, parseNumber } from '../../lib/tables/cell.js';
-import { atRow, findColumn, looseName, numbersOf, requireColumn } from '../../lib/tables/fields.js';
-import { type Rows, cellAt, withColumn } from '../../lib/tables/rows.js';
-import { textWrittenBy } from '../../lib/time/format-date.js';
-import { isFiniteGps, joinGps, splitGps } from '../../lib/time/gps.js';
-import { parseDate } from '../../lib/time/parse-time.js';
-import { parseOnScale } from '../../lib/time/utc.js';
+import { Failure } from '../../errors.js';
+import type { Item } from '../../formats/stream.js';
+import { type Cell, cellToText, gpsCell, parseNumber } from '../../tables/cell.js';
+import { atRow, findColumn, looseName, numbersOf, requireColumn } from '../../tables/fields.js';
+import { type Rows, cellAt, withColumn } from '../../tables/rows.js';
+import { textWrittenBy } from '../../time/format-date.js';
+import { isFiniteGps, joinGps, splitGps } from '../../time/gps.js';
+import { parseDate } from '../../time/parse-time.js';
+import { parseOnScale } from '../../time/utc.js';
 import type { Conversion } from './conversion.js';
 
 /** Seconds in NAME and nanoseconds in NAME_ns are one time; NAME_ns goes when NAME is replaced. */

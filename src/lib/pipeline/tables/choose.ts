@@ -1,18 +1,29 @@
 /** Taking parts of a document by name, and cutting parts out. */
-import { Failure } from '../../lib/errors.js';
-import { arrayAsRows } from '../../lib/formats/ligolw/print.js';
-import { type Item, type Items, tableNameOf } from '../../lib/formats/stream.js';
-import { warn } from '../../lib/log.js';
-import { type Cell, type Fields, parseNumber } from '../../lib/tables/cell.js';
-import { type Attributes, type Leaf, bareName } from '../../lib/tables/document.js';
-import { findColumn, pairedTimesOf, suggest } from '../../lib/tables/fields.js';
-import { type Column, type Rows, filterRows, rowsFromRecords } from '../../lib/tables/rows.js';
-import { schemaOf } from '../../lib/tables/schema.js';
-import { splitGps } from '../../lib/time/gps.js';
-import type { ElementPattern, Options, RowRange } from './options.js';
+import { Failure } from '../../errors.js';
+import { arrayAsRows } from '../../formats/ligolw/print.js';
+import { type Item, type Items, tableNameOf } from '../../formats/stream.js';
+import { warn } from '../../log.js';
+import { type Cell, parseNumber } from '../../tables/cell.js';
+import { type Attributes, type Leaf, bareName } from '../../tables/document.js';
+import { findColumn, pairedTimesOf, suggest } from '../../tables/fields.js';
+import { type Column, type Rows, filterRows, rowsFromRecords } from '../../tables/rows.js';
+import { schemaOf } from '../../tables/schema.js';
+import { splitGps } from '../../time/gps.js';
+
+export type RowRange = [start: number, end: number];
+
+export interface ElementPattern {
+  tag: string;
+  attributes: [name: string, value: string][];
+}
+
+export type PartNames = Record<'tables' | 'arrays' | 'params', readonly string[]>;
+
+export const namesParts = ({ tables, arrays, params }: PartNames): boolean =>
+  tables.length + arrays.length + params.length > 0;
 
 /** Rows of no table, as from CSV, become rows of this one, and their `time` fills its pair of columns. */
-export async function* adopted(items: Items, table: string): AsyncGenerator<Item> {
+export async function* assignToTable(items: Items, table: string): AsyncGenerator<Item> {
   const name = schemaOf(table)?.time;
   for await (const item of items) {
     if (item.kind !== 'rows' || item.table !== undefined) {
@@ -35,19 +46,15 @@ export function leafValue({ attributes: { Type = 'lstring' }, text }: Leaf): Cel
   return /string|char/.test(Type) ? text : (parseNumber(text) ?? text);
 }
 
-function paramRecord(name: string, leaf: Leaf): Fields {
-  return { name, value: leafValue(leaf), unit: leaf.attributes.Unit ?? null };
-}
-
 export function checkFound(what: string, wanted: readonly string[], seen: ReadonlySet<string>): void {
   const missing = wanted.find((name) => !seen.has(name));
   if (missing !== undefined) throw new Failure(`no ${what} ${missing}; ${suggest(missing, [...seen])}`);
 }
 
 /** The tables named, with their headers; the arrays and params named, as rows unless they are to stay whole. */
-export async function* chosen(
+export async function* chooseParts(
   items: Items,
-  { tables, arrays, params }: Options,
+  { tables, arrays, params }: PartNames,
   staysWhole: boolean,
 ): AsyncGenerator<Item> {
   const seen = { table: new Set<string>(), array: new Set<string>(), param: new Set<string>() };
@@ -65,7 +72,9 @@ export async function* chosen(
     } else if (item.kind === 'leaf' && item.tag !== 'Comment') {
       const name = bareName(item.attributes.Name, 'param');
       seen.param.add(name);
-      if (params.includes(name)) yield staysWhole ? item : rowsFromRecords([paramRecord(name, item)]);
+      if (!params.includes(name)) continue;
+      const unit = item.attributes.Unit ?? null;
+      yield staysWhole ? item : rowsFromRecords([{ name, value: leafValue(item), unit }]);
     }
   }
   // A filter upstream may have left no rows at all.
@@ -99,18 +108,16 @@ function isLike(pattern: ElementPattern, tag: string, attributes: Attributes): b
   return pattern.tag === tag && pattern.attributes.every(hasValue);
 }
 
-export async function* cut(
+export const elementNamed = (tag: string, name: string): ElementPattern => ({
+  tag,
+  attributes: [['Name', name]],
+});
+
+/** Warns of each pattern that matches nothing. */
+export async function* deleteElements(
   items: Items,
-  { deleteTables, deleteColumns, deleteElements }: Options,
+  patterns: readonly ElementPattern[],
 ): AsyncGenerator<Item> {
-  const named =
-    (tag: string) =>
-    (name: string): ElementPattern => ({ tag, attributes: [['Name', name]] });
-  const patterns = [
-    ...deleteElements,
-    ...deleteTables.map(named('Table')),
-    ...deleteColumns.map(named('Column')),
-  ];
   const unused = new Set(patterns);
   const isCut = (tag: string, attributes: Attributes): boolean =>
     patterns.filter((pattern) => isLike(pattern, tag, attributes)).map((pattern) => unused.delete(pattern))

@@ -1,14 +1,14 @@
-/** --list and --check. */
-import { Failure } from '../../lib/errors.js';
-import { checkCells } from '../../lib/formats/emit.js';
-import type { Document } from '../../lib/formats/ligolw/merge.js';
-import { tableNameOf } from '../../lib/formats/stream.js';
-import { type Fields, cellToText } from '../../lib/tables/cell.js';
-import { type TableHeader, bareName } from '../../lib/tables/document.js';
-import { findColumn, suggest } from '../../lib/tables/fields.js';
-import { type Id, IdMap, NAMED_IN_ROW, idNumber, idTableOf } from '../../lib/tables/ids.js';
-import { type Column, type Rows, cellAt, cellsOf } from '../../lib/tables/rows.js';
-import { schemaOf } from '../../lib/tables/schema.js';
+/** What a document holds, and what is wrong with it. */
+import { Failure } from '../../errors.js';
+import { checkCells } from '../../formats/emit.js';
+import type { Document } from '../../formats/ligolw/merge.js';
+import { tableNameOf } from '../../formats/stream.js';
+import { type Fields, cellToText } from '../../tables/cell.js';
+import { type TableHeader, bareName } from '../../tables/document.js';
+import { findColumn, suggest } from '../../tables/fields.js';
+import { type Id, IdMap, NAMED_IN_ROW, idNumber, idTableOf } from '../../tables/ids.js';
+import { type Column, type Rows, cellAt, cellsOf } from '../../tables/rows.js';
+import { schemaOf } from '../../tables/schema.js';
 import { leafValue } from './choose.js';
 
 /** A record for each table, array, param and time. */
@@ -53,18 +53,16 @@ interface Fault extends Fields {
 /** How a standard table's declaration departs from its schema, in either style. */
 export function schemaFaults({ name: table, columns }: TableHeader): Fault[] {
   const schema = schemaOf(table);
+  if (!schema) return [];
   return columns.flatMap(({ name: column, type, attributes }): Fault[] => {
     const fault = (kind: string, message: string): Fault[] => [
       { table, column, fault: kind, count: 1, message },
     ];
-    const standard = schema?.columns.get(column);
-    if (!standard)
-      return schema
-        ? fault(
-            'unknown_column',
-            `${table} has no standard column ${column}; ${suggest(column, [...schema.columns.keys()])}`,
-          )
-        : [];
+    const standard = schema.columns.get(column);
+    if (!standard) {
+      const advice = suggest(column, [...schema.columns.keys()]);
+      return fault('unknown_column', `${table} has no standard column ${column}; ${advice}`);
+    }
     if (type.startsWith('ilwd:char') && idTableOf(table, column) !== undefined) return [];
     if (type !== standard.type)
       return fault('wrong_type', `${column} of ${table} is ${type}, not ${standard.type}`);

@@ -1,0 +1,98 @@
+/** How several inputs become one stream, and what happens to their files. */
+import { closeSync, openSync, readSync, rmSync, statSync } from 'node:fs';
+import { Failure } from '../../errors.js';
+import type { Sieve } from '../../formats/cache.js';
+import { isCache, withReferencedTables } from '../../formats/container-traits.js';
+import { inTodaysStyle } from '../../formats/ligolw/id-style.js';
+import type { Document, MergeOptions } from '../../formats/ligolw/merge.js';
+import { readItems } from '../../formats/registry.js';
+import type { Input, Item, Items } from '../../formats/stream.js';
+import { compressionOfContent, compressionOfPath } from '../../io/compression.js';
+import { explainSystemError } from '../../io/system-error.js';
+import { warn } from '../../log.js';
+import { assignToTable } from './choose.js';
+
+export type Inputs = AsyncIterable<Input> | Iterable<Input>;
+
+export interface DocumentReading {
+  /** For an input that is a LAL cache. */
+  sieve?: Sieve;
+  /** A standard table that departs from its schema is a failure. */
+  constrainLscTables?: boolean;
+  /** The table for rows that name none. */
+  defaultTable?: string;
+  /** IDs stay as they are written, unless the inputs are merged. */
+  keepsIdStyle?: boolean;
+}
+
+export async function* readDocument(input: Input, reading: DocumentReading): AsyncGenerator<Item> {
+  if (isCache(input)) {
+    const { cacheRows, readCache, sieveCache } = await import('../../formats/cache.js');
+    return yield cacheRows(sieveCache(await readCache(input), reading.sieve ?? {}));
+  }
+  let depth = 0;
+  let roots = 0;
+  for await (const item of readItems(input)) {
+    if (item.kind === 'open' && depth++ === 0 && ++roots === 2)
+      warn(
+        'several documents follow one another here, and their IDs may clash; to merge them, name the files',
+        input.name,
+      );
+    if (item.kind === 'close') depth--;
+    if (item.kind === 'table' && reading.constrainLscTables) {
+      const [fault] = (await import('./inspect.js')).schemaFaults(item);
+      if (fault) throw new Failure(fault.message, input.name);
+    }
+    yield item;
+  }
+}
+
+/** With `merging`, tables of one name become one; otherwise the inputs just follow each other. */
+export async function* joinInputs(
+  inputs: Inputs,
+  reading: DocumentReading,
+  merging?: MergeOptions,
+): AsyncGenerator<Item> {
+  async function* documents(): AsyncGenerator<Document> {
+    for await (const input of inputs) {
+      let items: Items = readDocument(merging ? withReferencedTables(input) : input, reading);
+      if (reading.defaultTable !== undefined) items = assignToTable(items, reading.defaultTable);
+      yield { name: input.name, items: reading.keepsIdStyle && !merging ? items : inTodaysStyle(items) };
+    }
+  }
+  if (merging) yield* (await import('../../formats/ligolw/merge.js')).mergeDocuments(documents(), merging);
+  else for await (const { items } of documents()) yield* items;
+}
+
+/** An input is expanded by its content, but output is compressed by its name. */
+export function warnIfCompressionIsLost(path: string): void {
+  const head = Buffer.alloc(16);
+  const fd = openSync(path, 'r');
+  readSync(fd, head);
+  closeSync(fd);
+  const held = compressionOfContent(head);
+  if (held && !compressionOfPath(path))
+    warn(
+      `holds ${held.name} data, but is written back uncompressed; a name that ends in ${held.suffix} prevents that`,
+      path,
+    );
+}
+
+/** Deletes the ordinary files among the inputs, but none that is one of `spared` under any name. */
+export function removeInputs(paths: readonly string[], spared: readonly (string | undefined)[]): void {
+  const identity = (path: string | undefined): string | undefined => {
+    const status =
+      path === undefined || path === '-'
+        ? undefined
+        : statSync(path, { throwIfNoEntry: false, bigint: true });
+    return status?.isFile() ? `${status.dev} ${status.ino}` : undefined;
+  };
+  const kept = new Set([undefined, ...spared.map(identity)]);
+  for (const path of paths.filter((input) => !input.startsWith('/dev/') && !kept.has(identity(input)))) {
+    try {
+      rmSync(path, { force: true });
+    } catch (error) {
+      throw explainSystemError(error, path);
+    }
+  }
+}
