@@ -1,10 +1,44 @@
 import { defineVerb } from '../../lib/cli/command.js';
-import { FILTER_OPTIONS } from './options.js';
+import { flag, integer, oneOf, option, positive, repeated, seconds, text } from '../../lib/cli/options.js';
+import { STRAIN_OPTIONS, strainOf } from '../../lib/cli/strain-options.js';
+import { UsageError } from '../../lib/errors.js';
+import type { Gps } from '../../lib/time/gps.js';
+
+function window(given: string): Gps {
+  const value = seconds(given);
+  if (value < 0n) throw new UsageError('a window cannot be negative');
+  return value;
+}
+
+const OPTIONS = {
+  banks: repeated('--bank <file>', 'an SVD bank, from gw-svd-bank build or gstlal', text, {
+    required: true,
+    aliases: ['--svd-bank'],
+  }),
+  snrThreshold: option('--snr-threshold <snr>', "minimum SNR of a trigger (default: the bank's)", positive, {
+    usedWith: '--emit=triggers',
+  }),
+  peakWindow: option('--peak-window <seconds>', 'window for clustering the peaks of each template', window, {
+    default: '1',
+    usedWith: '--emit=triggers',
+  }),
+  cluster: option('--cluster <seconds>', 'window for clustering triggers across templates', window, {
+    usedWith: '--emit=triggers',
+  }),
+  emit: option('--emit <what>', "triggers, or one template's SNR at every sample", oneOf('triggers', 'snr'), {
+    default: 'triggers',
+  }),
+  template: option('--template <id>', 'ID of the template for --emit snr; see gw-svd-bank info', integer, {
+    requires: '--emit=snr',
+  }),
+  keepsEdges: flag('--keep-edges', 'also search the edges that gw-whiten marks as unreliable'),
+  ...STRAIN_OPTIONS,
+};
 
 export default defineVerb({
   name: 'gw-filter',
   summary: 'Search whitened strain with an SVD bank',
-  options: FILTER_OPTIONS,
+  options: OPTIONS,
   examples: [
     {
       says: 'Make a bank, and some white data',
@@ -20,5 +54,14 @@ export default defineVerb({
       run: 'gw-filter white.ndjson --bank svd.h5 --emit snr --template 1 -o snr.csv',
     },
   ],
-  run: async (job, options) => (await import('./run.js')).runFilter(job, options),
+  async run(job, options) {
+    const { readSvdBank } = await import('../../lib/formats/bank/read.js');
+    const { planSearch, runSearch } = await import('../../lib/pipeline/filter/search.js');
+    // With a header the other formats can stream, and keep the table when it is empty.
+    const withHeader = !['ndjson', 'json'].includes(job.outputFormat());
+    const banks = [];
+    for await (const input of job.sideInputs(options.banks))
+      banks.push(...(await readSvdBank(input)).subBanks);
+    await job.write(runSearch(strainOf(job, options), planSearch(banks, options), options, withHeader));
+  },
 });

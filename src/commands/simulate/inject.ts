@@ -1,6 +1,9 @@
 import { defineVerb } from '../../lib/cli/command.js';
-import { type OptionValues, oneOf, option, positive, text } from '../../lib/cli/options.js';
-import { STRAIN_OPTIONS } from '../../lib/cli/strain-options.js';
+import { oneOf, option, positive, text } from '../../lib/cli/options.js';
+import { STRAIN_OPTIONS, sidePsd, strainOf } from '../../lib/cli/strain-options.js';
+import { Failure, UsageError } from '../../lib/errors.js';
+import type { Series } from '../../lib/signal/series.js';
+import { cellToText } from '../../lib/tables/cell.js';
 import { modelName } from './options.js';
 
 const OPTIONS = {
@@ -8,29 +11,26 @@ const OPTIONS = {
     required: true,
     aliases: ['--injection-file'],
   }),
-  emit: option(
-    '--emit <what>',
-    'the strain, or a row for each signal in it, with its optimal SNR',
-    oneOf('strain', 'snr'),
-    { default: 'strain' },
-  ),
-  report: option('--report <file>', 'write those rows here, beside the strain', text),
-  psd: option('--psd <file>', 'the PSD for the SNRs, or the model aLIGO, iLIGO or white', text, {
-    aliases: ['--reference-psd'],
+  emit: option('--emit <what>', "write the strain, or each signal's optimal SNR", oneOf('strain', 'snr'), {
+    default: 'strain',
   }),
-  approximant: option('--approximant <name>', "a waveform model in place of the table's", modelName),
-  fLower: option('--f-lower <Hz>', "where the signals begin, in place of the table's f_lower", positive, {
+  report: option('--report <file>', "also write each signal's optimal SNR to this file", text),
+  psd: option('--psd <file>', 'PSD for the SNRs, or the model aLIGO, iLIGO or white', text, {
+    aliases: ['--reference-psd'],
+    requires: '--emit=snr or --report',
+  }),
+  approximant: option('--approximant <name>', "waveform model (default: the table's)", modelName),
+  fLower: option('--f-lower <Hz>', "starting frequency of the signals (default: the table's)", positive, {
     aliases: ['--flow'],
   }),
   ...STRAIN_OPTIONS,
 };
 
-export type InjectOptions = OptionValues<typeof OPTIONS>;
-
 export const inject = defineVerb({
   name: 'inject',
   summary: 'Add the signals of an injection table to strain',
   options: OPTIONS,
+  rules: [{ when: '--emit=snr or --report', requires: '--psd' }],
   examples: [
     {
       says: 'Add them to the noise',
@@ -45,5 +45,38 @@ export const inject = defineVerb({
       run: 'gw-simulate noise --ifo L1 --duration 64 --scale 0 | gw-simulate inject --injections injections.xml | gw-whiten --psd aLIGO --keep-silence -o chirps.wav',
     },
   ],
-  run: async (job, options) => (await import('./add-signals.js')).addSignals(job, options),
+  async run(job, options) {
+    const { injections: path, report, approximant, fLower: fLowerHz } = options;
+    if (report === '-') throw new UsageError('--report needs a file; --emit snr writes to stdout');
+    const reporter = job.withOutput(report ?? '-');
+    reporter.outputFormat();
+    const { STRAIN_WRITERS } = await import('../../lib/formats/strain/write.js');
+    const { peekFirst } = await import('../../lib/signal/blocks.js');
+    const { inject } = await import('../../lib/signal/injection.js');
+    const { coverSignals, psdForSnrs, readInjections, signalsIn, snrRows } =
+      await import('../../lib/pipeline/strain/injections.js');
+    const injections = [];
+    for await (const input of job.sideInputs([path], { tables: ['sim_inspiral'] }))
+      injections.push(await readInjections(input, { approximant, fLowerHz }));
+    const [{ rateHz, fields }, blocks] = await peekFirst(strainOf(job, options));
+    if (fields.whitened) throw new Failure('the strain is whitened already; inject before gw-whiten');
+    const ifo = cellToText(fields.ifo);
+    if (!ifo) throw new Failure('the strain names no detector; give --ifo');
+    const coverage = signalsIn(ifo, injections.flat(), path);
+    const psd =
+      options.psd === undefined
+        ? undefined
+        : psdForSnrs(await sidePsd(job, options.psd, ifo), rateHz, options.psd);
+    const pairs = coverSignals(blocks, coverage, path);
+
+    async function* injected(): AsyncGenerator<Series> {
+      if (options.emit === 'strain') yield* inject(pairs);
+      else while (!(await pairs.next()).done);
+      if (report !== undefined) await reporter.write([snrRows(coverage, ifo, psd!, rateHz)]);
+    }
+
+    if (options.emit === 'strain') return job.write(injected(), { writers: STRAIN_WRITERS });
+    await injected().next();
+    await job.write([snrRows(coverage, ifo, psd!, rateHz)]);
+  },
 });

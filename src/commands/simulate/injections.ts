@@ -1,6 +1,5 @@
 import { defineVerb } from '../../lib/cli/command.js';
 import {
-  type OptionValues,
   nonNegative,
   numberWhere,
   oneOf,
@@ -9,7 +8,8 @@ import {
   positiveCount,
   seedOption,
 } from '../../lib/cli/options.js';
-import { SPAN_OPTIONS, modelName } from './options.js';
+import { UsageError } from '../../lib/errors.js';
+import { SPAN_OPTIONS, SPAN_RULES, durationOf, modelName } from './options.js';
 
 const spin = numberWhere('a spin from 0 to 1', (value) => value >= 0 && value <= 1);
 const declination = numberWhere('a declination in radians', (value) => Math.abs(value) < 1.5709);
@@ -17,49 +17,44 @@ const angle = numberWhere('an angle in radians', (value) => Math.abs(value) < 4 
 
 const OPTIONS = {
   ...SPAN_OPTIONS,
-  timeStep: option(
-    '--time-step <seconds>',
-    'one injection in the middle of each step; 32 unless given',
-    positive,
-  ),
-  count: option('--count <n>', 'so many injections, evenly spread, in place of --time-step', positiveCount),
-  timeInterval: option(
-    '--time-interval <seconds>',
-    'move each at random within a window this wide',
-    nonNegative,
-    { default: '0' },
-  ),
-  minMass1: option('--min-mass1 <Msun>', 'least mass1, in the detector frame', positive, { default: '10' }),
-  maxMass1: option('--max-mass1 <Msun>', 'greatest mass1', positive, { default: '50' }),
-  minMass2: option('--min-mass2 <Msun>', "least mass2; mass1's unless given", positive),
-  maxMass2: option('--max-mass2 <Msun>', "greatest mass2; mass1's unless given", positive),
+  timeStep: option('--time-step <seconds>', 'time between injections (default 32)', positive),
+  count: option('--count <n>', 'number of evenly spaced injections', positiveCount, {
+    conflicts: '--time-step',
+  }),
+  timeInterval: option('--time-interval <seconds>', 'width of the random shift in each time', nonNegative, {
+    default: '0',
+  }),
+  minMass1: option('--min-mass1 <Msun>', 'minimum detector-frame mass1', positive, { default: '10' }),
+  maxMass1: option('--max-mass1 <Msun>', 'maximum mass1', positive, { default: '50' }),
+  minMass2: option('--min-mass2 <Msun>', 'minimum mass2 (default: --min-mass1)', positive),
+  maxMass2: option('--max-mass2 <Msun>', 'maximum mass2 (default: --max-mass1)', positive),
   massDistribution: option(
     '--mass-distribution <kind>',
-    'what each mass is uniform in',
+    'distribution of each mass',
     oneOf('uniform', 'log'),
     { default: 'uniform' },
   ),
-  maxSpin1: option('--max-spin1 <spin>', 'spin1z is uniform between minus and plus this', spin, {
+  maxSpin1: option('--max-spin1 <spin>', 'maximum |spin1z|; drawn uniformly', spin, {
     default: '0',
   }),
-  maxSpin2: option('--max-spin2 <spin>', 'the same for spin2z', spin, { default: '0' }),
-  minDistance: option('--min-distance <Mpc>', 'least distance', nonNegative, {
+  maxSpin2: option('--max-spin2 <spin>', 'maximum |spin2z|; drawn uniformly', spin, { default: '0' }),
+  minDistance: option('--min-distance <Mpc>', 'minimum distance', nonNegative, {
     default: '1',
     aliases: ['--min-param'],
   }),
-  maxDistance: option('--max-distance <Mpc>', 'greatest distance', positive, {
+  maxDistance: option('--max-distance <Mpc>', 'maximum distance', positive, {
     default: '1000',
     aliases: ['--max-param'],
   }),
   distribution: option(
     '--distribution <kind>',
-    'what the injections are uniform in, as for gw-upperlimit',
+    'distribution of distances, as in gw-upperlimit',
     oneOf('log', 'uniform', 'distancesquared', 'volume'),
     { default: 'volume' },
   ),
   distributionParam: option(
     '--distribution-param <name>',
-    'what that distribution and its limits are of',
+    'quantity that --distribution, --min-distance and --max-distance describe',
     oneOf('distance', 'chirp_distance'),
     { default: 'distance' },
   ),
@@ -67,18 +62,21 @@ const OPTIONS = {
   dec: option('--dec <radians>', 'fix the declination', declination, { aliases: ['--latitude'] }),
   inclination: option('--inclination <radians>', 'fix the inclination', angle),
   polarization: option('--polarization <radians>', 'fix the polarization angle', angle),
-  approximant: option('--approximant <name>', 'the waveform model', modelName, {
+  approximant: option('--approximant <name>', 'waveform model', modelName, {
     default: 'IMRPhenomD',
     aliases: ['--waveform'],
   }),
-  fLower: option('--f-lower <Hz>', 'where the signals begin', positive, {
+  fLower: option('--f-lower <Hz>', 'starting frequency of the signals', positive, {
     default: '20',
     aliases: ['--flow'],
   }),
   seed: seedOption,
 };
 
-export type InjectionsOptions = OptionValues<typeof OPTIONS>;
+function range(name: string, low: number, high: number): [number, number] {
+  if (low > high) throw new UsageError(`--min-${name} is ${low}, above --max-${name} at ${high}; give both`);
+  return [low, high];
+}
 
 export const injections = defineVerb({
   name: 'injections',
@@ -86,6 +84,7 @@ export const injections = defineVerb({
   operands: '',
   reads: false,
   options: OPTIONS,
+  rules: SPAN_RULES,
   examples: [
     {
       says: 'Black holes, one every 16 s',
@@ -96,5 +95,22 @@ export const injections = defineVerb({
       run: 'gw-simulate injections --duration 86400 --count 5 --min-mass1 1 --max-mass1 2 --min-distance 10 --max-distance 500 --distribution log --to csv',
     },
   ],
-  run: async (job, options) => (await import('./injection-table.js')).writeInjections(job, options),
+  async run(job, options) {
+    const {
+      minMass1,
+      maxMass1,
+      minMass2 = minMass1,
+      maxMass2 = maxMass1,
+      minDistance,
+      maxDistance,
+    } = options;
+    const schedule = { ...options, durationS: durationOf(options) };
+    if (options.distribution === 'log' && minDistance === 0)
+      throw new UsageError('--distribution log needs a --min-distance above 0');
+    const [mass1, mass2] = [range('mass1', minMass1, maxMass1), range('mass2', minMass2, maxMass2)];
+    const draw = { ...options, mass1, mass2, distanceMpc: range('distance', minDistance, maxDistance) };
+    const { drawInjections } = await import('../../lib/signal/draw-injections.js');
+    const { INJECTION_WRITERS, injectionRows } = await import('../../lib/pipeline/strain/injections.js');
+    await job.write(injectionRows(drawInjections(draw, schedule)), { writers: INJECTION_WRITERS });
+  },
 });

@@ -1,7 +1,9 @@
 import { defineVerb } from '../../lib/cli/command.js';
-import { nonNegative, option, positive, seedOption, text } from '../../lib/cli/options.js';
-import { detectorName } from '../../lib/cli/strain-options.js';
-import { SPAN_OPTIONS, spanOf } from './options.js';
+import { nonNegative, option, positive, seedOption, text, withRules } from '../../lib/cli/options.js';
+import { startProgress } from '../../lib/cli/progress.js';
+import { detectorName, sidePsd } from '../../lib/cli/strain-options.js';
+import { ifoOfChannel } from '../../lib/formats/strain/choice.js';
+import { SPAN_OPTIONS, SPAN_RULES, durationOf } from './options.js';
 
 export const noise = defineVerb({
   name: 'noise',
@@ -13,29 +15,24 @@ export const noise = defineVerb({
       default: 'aLIGO',
       aliases: ['--reference-psd'],
     }),
-    ifo: option(
-      '--ifo <name>',
-      'the detector: it chooses the PSD, and each has noise of its own',
-      detectorName,
-      { aliases: ['--instrument'] },
-    ),
-    channel: option('--channel <name>', 'a name for the channel', text, { aliases: ['--channel-name'] }),
+    ifo: option('--ifo <name>', 'detector; selects the PSD and an independent noise stream', detectorName, {
+      aliases: ['--instrument'],
+    }),
+    channel: option('--channel <name>', 'channel name', text, { aliases: ['--channel-name'] }),
     ...SPAN_OPTIONS,
-    sampleRate: option('--sample-rate <Hz>', 'samples a second', positive, { default: '4096' }),
+    sampleRate: option('--sample-rate <Hz>', 'sample rate', positive, { default: '4096' }),
     filterLength: option(
       '--filter-length <seconds>',
-      'least length of the colouring filter; longer keeps narrower lines',
+      'minimum length of the colouring filter; a longer one keeps narrower lines',
       positive,
-      { default: '16' },
+      { default: '16', unusedWith: '--scale=0' },
     ),
-    scale: option(
-      '--scale <factor>',
-      'multiply the noise by this; 0 leaves injections alone in the data',
-      nonNegative,
-      { default: '1' },
-    ),
-    seed: seedOption,
+    scale: option('--scale <factor>', 'multiply the noise by this; 0 gives silence', nonNegative, {
+      default: '1',
+    }),
+    seed: withRules(seedOption, { unusedWith: '--scale=0' }),
   },
+  rules: SPAN_RULES,
   examples: [
     {
       says: 'A minute of Advanced LIGO at its design',
@@ -47,9 +44,13 @@ export const noise = defineVerb({
     },
   ],
   async run(job, options) {
-    const { start, durationS } = spanOf(options);
+    const durationS = durationOf(options);
     const { STRAIN_WRITERS } = await import('../../lib/formats/strain/write.js');
-    const { noiseBlocks } = await import('./noise-blocks.js');
-    await job.write(noiseBlocks({ ...options, start, durationS }), { writers: STRAIN_WRITERS });
+    const { noiseBlocks } = await import('../../lib/pipeline/strain/noise.js');
+    job.outputFormat({ writers: STRAIN_WRITERS });
+    const ifo = options.ifo ?? ifoOfChannel(options.channel);
+    const psd = await sidePsd(job, options.psd, ifo);
+    const { advance } = startProgress('noise', durationS, 's');
+    await job.write(noiseBlocks(psd, { ...options, ifo, durationS }, advance), { writers: STRAIN_WRITERS });
   },
 });

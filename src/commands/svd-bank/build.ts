@@ -1,6 +1,5 @@
 import { defineVerb } from '../../lib/cli/command.js';
 import {
-  type OptionValues,
   count,
   flag,
   fraction,
@@ -14,6 +13,11 @@ import {
   text,
   threadsOption,
 } from '../../lib/cli/options.js';
+import { startProgress } from '../../lib/cli/progress.js';
+import { UsageError } from '../../lib/errors.js';
+import { note } from '../../lib/log.js';
+import { sumOf } from '../../lib/numeric/arrays.js';
+import { cellToText } from '../../lib/tables/cell.js';
 import { TEMPLATE_OPTIONS } from './options.js';
 
 const powerOfTwo = numberWhere(
@@ -24,51 +28,59 @@ const atLeastOne = numberWhere('a number from 1 up', (value) => value >= 1);
 const probability = numberWhere('a probability from 1e-100 to 1', (value) => value >= 1e-100 && value <= 1);
 
 const options = {
-  referencePsd: option('--reference-psd <file>', 'the PSD to whiten the templates with', text, {
+  referencePsd: option('--reference-psd <file>', 'PSD to whiten the templates with', text, {
     required: true,
     aliases: ['--psd'],
   }),
-  flow: option('--flow <hz>', 'where the templates start', positive, { default: '40', aliases: ['--f-low'] }),
+  flow: option('--flow <hz>', 'starting frequency', positive, { default: '40', aliases: ['--f-low'] }),
   maxDuration: option('--max-duration <seconds>', 'raise --flow until no template is longer', positive),
   ...TEMPLATE_OPTIONS,
   sampleRate: option(
     '--sample-rate <hz>',
-    'the top rate; the waveforms then stop at the largest f_final',
+    'highest sample rate; waveforms then end at the largest f_final',
     powerOfTwo,
   ),
-  svdTolerance: option('--svd-tolerance <match>', 'the mean match that each slice is to keep', fraction, {
+  svdTolerance: option('--svd-tolerance <match>', 'mean match that the SVD keeps in each slice', fraction, {
     default: '0.9995',
+    unusedWith: '--identity-transform',
   }),
   identityTransform: flag('--identity-transform', 'keep the sliced templates as they are, without the SVD'),
-  padding: option(
-    '--padding <factor>',
-    "how far a slice's signal stays below its Nyquist frequency",
-    atLeastOne,
-    { default: '1.5' },
-  ),
-  samplesMin: option('--samples-min <n>', 'the fewest samples in a slice', powerOfTwo, { default: '1024' }),
-  samplesMax256: option('--samples-max-256 <n>', 'the most in a slice at 256 Hz and above', powerOfTwo, {
-    default: '1024',
+  padding: option('--padding <factor>', "ratio of a slice's Nyquist frequency to its highest", atLeastOne, {
+    default: '1.5',
   }),
-  samplesMax64: option('--samples-max-64 <n>', 'the most in a slice at 64 or 128 Hz', powerOfTwo, {
+  samplesMin: option('--samples-min <n>', 'minimum samples in a slice', powerOfTwo, { default: '1024' }),
+  samplesMax256: option(
+    '--samples-max-256 <n>',
+    'maximum samples in a slice at 256 Hz and above',
+    powerOfTwo,
+    {
+      default: '1024',
+    },
+  ),
+  samplesMax64: option('--samples-max-64 <n>', 'maximum samples in a slice at 64 or 128 Hz', powerOfTwo, {
     default: '2048',
   }),
-  samplesMax: option('--samples-max <n>', 'the most in a slice below 64 Hz', powerOfTwo, { default: '4096' }),
+  samplesMax: option('--samples-max <n>', 'maximum samples in a slice below 64 Hz', powerOfTwo, {
+    default: '4096',
+  }),
   autocorrelationLength: option('--autocorrelation-length <n>', 'samples for the chi-squared test', odd, {
     default: '201',
   }),
   orthoGateFap: option(
     '--ortho-gate-fap <p>',
-    'the chance that noise opens the sum-of-squares gate',
+    'false-alarm probability of the sum-of-squares gate',
     probability,
-    { default: '0.5' },
+    {
+      default: '0.5',
+      unusedWith: '--identity-transform',
+    },
   ),
-  snrThreshold: option('--snr-threshold <snr>', 'the SNR that the gate is tuned for', positive, {
+  snrThreshold: option('--snr-threshold <snr>', 'SNR that the gate is tuned for', positive, {
     default: '4',
   }),
   bankType: list(
     '--bank-type <type>',
-    'what the templates are for; give both for both in one file',
+    'kind of bank to build; list both to write both to one file',
     oneOf('signal_model', 'noise_model'),
     { default: 'signal_model' },
   ),
@@ -77,18 +89,20 @@ const options = {
     'templates to drop from the start after the SVD; one for all sub-banks, or one each',
     count,
   ),
-  clipright: list('--clipright <n>', 'the same from the end', count),
-  bankId: list('--bank-id <id>', 'the name of each sub-bank, as BIN_NUMBER', text),
-  logname: option('--logname <text>', 'a label to store with each sub-bank', text),
-  templateBank: repeated('--template-bank <file>', 'an input, as gstlal names it', text, {
+  clipright: list(
+    '--clipright <n>',
+    'templates to drop from the end after the SVD; one for all sub-banks, or one each',
+    count,
+  ),
+  bankId: list('--bank-id <id>', 'name of each sub-bank, as BIN_NUMBER', text),
+  logname: option('--logname <text>', 'label to store with each sub-bank', text),
+  templateBank: repeated('--template-bank <file>', "input file; gstlal's flag for it", text, {
     aliases: ['--template-banks'],
   }),
-  templateBankCache: option('--template-bank-cache <file>', 'a LAL cache of more inputs', text),
-  writeSvdBank: option('--write-svd-bank <file>', "gstlal's name for -o", text),
+  templateBankCache: option('--template-bank-cache <file>', 'LAL cache that lists more input files', text),
+  writeSvdBank: option('--write-svd-bank <file>', "gstlal's name for -o", text, { conflicts: '--output' }),
   threads: threadsOption,
 };
-
-export type BuildOptions = OptionValues<typeof options>;
 
 export const build = defineVerb({
   name: 'build',
@@ -110,5 +124,30 @@ export const build = defineVerb({
       run: 'gw-svd-bank build templates.csv --reference-psd psd.txt --svd-tolerance 0.9999 | gw-svd-bank info',
     },
   ],
-  run: async (job, values) => (await import('./run-build.js')).runBuild(job, values),
+  async run(job, values) {
+    const { buildSubBanks } = await import('../../lib/bank/build.js');
+    const { numberTemplates, subdivide, withClipsAndIds } = await import('../../lib/bank/pieces.js');
+    const { subBankCapacity } = await import('../../lib/bank/time-slices.js');
+    const { createWorkerPool } = await import('../../lib/pipeline/bank/worker-pool.js');
+    const { checkBankFormat, piecesOf, referencePsd, writeBank } = await import('./files.js');
+    job.shared.output ??= values.writeSvdBank;
+    checkBankFormat(job);
+    const capacity = subBankCapacity(values);
+    if (values.samplesMin > 2 * capacity)
+      throw new UsageError(
+        '--samples-min is above one of --samples-max-256, --samples-max-64 and --samples-max; raise those too',
+      );
+    const paths = [...job.operands, ...values.templateBank];
+    const given = withClipsAndIds(await piecesOf(job, paths, values.templateBankCache), values);
+    numberTemplates(given);
+    const pieces = given
+      .flatMap((piece) => subdivide(piece, values, capacity))
+      .map((piece, index) => ({ ...piece, id: piece.id ?? `0_${index}` }));
+    if (pieces.length > given.length) note(`the templates make ${pieces.length} sub-banks`);
+    const ifo = cellToText(pieces[0].rows[0].cell('ifo'));
+    const psd = await referencePsd(job, values.referencePsd, values.instrument, ifo);
+    const progress = startProgress('building', sumOf(pieces.map(({ rows }) => rows.length)), 'templates');
+    const pool = createWorkerPool(values.threads, progress);
+    await writeBank(job, buildSubBanks(pieces, psd, values, pool), psd).finally(pool.close);
+  },
 });

@@ -1,14 +1,16 @@
 /** The banks and PSDs that the verbs read and write. */
+import type { Piece } from '../../lib/bank/split.js';
 import type { SubBank, SvdBank } from '../../lib/bank/svd-bank.js';
 import type { Job } from '../../lib/cli/job.js';
+import { sidePsds } from '../../lib/cli/strain-options.js';
 import { Failure, UsageError } from '../../lib/errors.js';
 import { readSvdBank } from '../../lib/formats/bank/read.js';
+import { readPieces } from '../../lib/formats/bank/templates.js';
 import { BANK_FORMATS, bankOutput } from '../../lib/formats/bank/write.js';
 import { pathOfEntry, readCache } from '../../lib/formats/cache.js';
-import { choosePsd, psdsAt } from '../../lib/formats/psd.js';
+import { choosePsd } from '../../lib/formats/psd.js';
 import { isTerminal } from '../../lib/io/descriptor.js';
 import { warn } from '../../lib/log.js';
-import { openSource } from '../../lib/io/source.js';
 import type { Spectrum } from '../../lib/signal/series.js';
 import { cellToText } from '../../lib/tables/cell.js';
 import { rowsFromRecords } from '../../lib/tables/rows.js';
@@ -17,20 +19,26 @@ export async function* svdBanks(job: Job): AsyncGenerator<{ bank: SvdBank; file:
   for await (const input of job.inputs()) yield { bank: await readSvdBank(input), file: input.name };
 }
 
-export async function pathsInCache(cache: string): Promise<string[]> {
-  const source = await openSource(cache);
-  const entries = await readCache(source);
-  if (entries.length === 0) throw new Failure('the cache lists no files', source.name);
-  return entries.map(pathOfEntry);
+/** The templates in the main inputs: the files named, then those that `cache` lists. */
+export async function piecesOf(job: Job, paths = job.operands, cache?: string): Promise<Piece[]> {
+  for await (const input of job.sideInputs(cache === undefined ? [] : [cache], { from: 'cache' })) {
+    const entries = await readCache(input);
+    if (entries.length === 0) throw new Failure('the cache lists no files', input.name);
+    paths = [...paths, ...entries.map(pathOfEntry)];
+  }
+  const pieces: Piece[] = [];
+  for await (const input of job.withOperands(paths).inputs()) pieces.push(...(await readPieces(input)));
+  return pieces;
 }
 
 /** For the detector that was asked for, or else for the one that the templates name. */
 export async function referencePsd(
+  job: Job,
   path: string,
   asked: string | undefined,
   named: string,
 ): Promise<Spectrum> {
-  const psds = await psdsAt(path);
+  const psds = await sidePsds(job, path);
   const ifos = [...new Set(psds.map(({ fields }) => cellToText(fields.ifo)))];
   if (asked === undefined && ifos.length > 1 && !ifos.includes(named)) {
     throw new Failure(`has PSDs for ${ifos.join(', ')}; choose one with --instrument-override`, path);
@@ -43,13 +51,13 @@ export async function referencePsd(
 }
 
 export async function psdFor(
-  bank: SvdBank,
-  file: string,
+  job: Job,
+  { bank, file }: { bank: SvdBank; file: string },
   options: { referencePsd?: string; instrument?: string },
 ): Promise<Spectrum> {
   const named = cellToText(bank.subBanks[0].templates[0].row.ifo);
   if (options.referencePsd !== undefined)
-    return referencePsd(options.referencePsd, options.instrument, named);
+    return referencePsd(job, options.referencePsd, options.instrument, named);
   if (bank.psd) return bank.psd;
   throw new Failure('the bank holds no PSD; give --reference-psd', file);
 }
@@ -66,10 +74,10 @@ export async function writeBank(
   psd: Spectrum | undefined,
 ): Promise<void> {
   if (job.shared.output === undefined && job.shared.to === undefined && isTerminal(1)) {
-    const { sliceRecords } = await import('./run-info.js');
+    const { sliceRecords } = await import('../../lib/bank/summary.js');
     const records = [];
     for await (const bank of subBanks) records.push(...sliceRecords(bank));
-    warn('these are only its slices; to keep the bank, name a file with -o');
+    warn('showing only the slices; to keep the bank, name a file with -o');
     return job.write([rowsFromRecords(records)]);
   }
   const { items, writers } = bankOutput(subBanks, psd);

@@ -1,5 +1,6 @@
 import { defineVerb } from '../../lib/cli/command.js';
-import { type OptionValues, oneOf, option } from '../../lib/cli/options.js';
+import { oneOf, option, withRules } from '../../lib/cli/options.js';
+import { type Rows, rowsFromRecords } from '../../lib/tables/rows.js';
 import { OTHER_PSD_OPTIONS } from './options.js';
 
 const options = {
@@ -10,9 +11,8 @@ const options = {
     { default: 'slices' },
   ),
   ...OTHER_PSD_OPTIONS,
+  referencePsd: withRules(OTHER_PSD_OPTIONS.referencePsd, { usedWith: '--emit=horizon' }),
 };
-
-export type InfoOptions = OptionValues<typeof options>;
 
 export const info = defineVerb({
   name: 'info',
@@ -27,5 +27,18 @@ export const info = defineVerb({
     },
     { says: 'The horizon template and its distance', run: 'gw-svd-bank info svd.xml.gz --emit horizon' },
   ],
-  run: async (job, values) => (await import('./run-info.js')).runInfo(job, values),
+  async run(job, { emit, ...values }) {
+    const { describeBank, horizonRecord } = await import('../../lib/bank/summary.js');
+    const { psdFor, svdBanks } = await import('./files.js');
+    async function* rows(): AsyncGenerator<Rows> {
+      for await (const { bank, file } of svdBanks(job)) {
+        const records =
+          emit === 'horizon'
+            ? [horizonRecord(bank, await psdFor(job, { bank, file }, values))]
+            : describeBank(bank, emit);
+        yield rowsFromRecords(records.map((record) => ({ ...record, file })));
+      }
+    }
+    await job.write(rows());
+  },
 });

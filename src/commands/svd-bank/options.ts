@@ -1,13 +1,7 @@
+import type { ModelRange } from '../../lib/bank/pieces.js';
 import { type Approximant, approximantNamed } from '../../lib/waveforms/models.js';
-import { type OptionValues, list, nonNegative, option, positive, text } from '../../lib/cli/options.js';
+import { list, nonNegative, option, positive, text } from '../../lib/cli/options.js';
 import { UsageError, messageOf, quote } from '../../lib/errors.js';
-
-/** For chirp masses from `low` up to, but without, `high`. */
-export interface ModelRange {
-  low: number;
-  high: number;
-  approximant: Approximant;
-}
 
 export function approximant(given: string): Approximant {
   try {
@@ -30,25 +24,27 @@ function modelRange(given: string): ModelRange {
 export const TEMPLATE_OPTIONS = {
   approximant: list(
     '--approximant <model>',
-    'TaylorF2 or IMRPhenomD, or LOW:HIGH:MODEL for a range of chirp mass; by default what the bank names, else TaylorF2 below 1.73 and IMRPhenomD above',
+    "TaylorF2 or IMRPhenomD, or LOW:HIGH:MODEL for a range of chirp mass (default: the bank's, else TaylorF2 below 1.73 and IMRPhenomD above)",
     modelRange,
   ),
-  instrument: option('--instrument-override <ifo>', "the detector, in place of the bank's ifo", text, {
+  instrument: option('--instrument-override <ifo>', "detector (default: the bank's ifo)", text, {
     aliases: ['--instrument', '--ifo'],
   }),
   minFFinal: option('--min-f-final <hz>', "raise each template's f_final to this", positive),
   maxFFinal: option(
     '--max-f-final <hz>',
-    "lower each template's f_final to this; for those that have none, 1024 or half of --sample-rate",
+    "lower each template's f_final to this (default for templates with no f_final: half of --sample-rate, else 1024)",
     positive,
   ),
 };
 
-export type TemplateOptions = OptionValues<typeof TEMPLATE_OPTIONS>;
-
 export const OTHER_PSD_OPTIONS = {
-  referencePsd: option('--reference-psd <file>', "a PSD to use in place of the bank's own", text, {
+  referencePsd: option('--reference-psd <file>', 'PSD to use (default: the one stored in the bank)', text, {
     aliases: ['--psd'],
   }),
-  instrument: { ...TEMPLATE_OPTIONS.instrument, help: 'the detector to take from that file' },
+  instrument: {
+    ...TEMPLATE_OPTIONS.instrument,
+    help: 'detector to take from --reference-psd',
+    usedWith: '--reference-psd',
+  },
 };

@@ -1,19 +1,12 @@
 import { defineVerb } from '../../lib/cli/command.js';
-import {
-  type OptionValues,
-  list,
-  numberWhere,
-  option,
-  positive,
-  positiveCount,
-  text,
-} from '../../lib/cli/options.js';
+import { list, numberWhere, option, positive, positiveCount, text } from '../../lib/cli/options.js';
+import { UsageError } from '../../lib/errors.js';
 import { TEMPLATE_OPTIONS } from './options.js';
 
 const even = numberWhere('an even number from 0 up', (value) => value >= 0 && value % 2 === 0);
 
 const options = {
-  n: option('-n, --n <count>', 'about how many templates a sub-bank keeps', positiveCount, {
+  n: option('-n, --n <count>', 'approximate number of templates in a sub-bank', positiveCount, {
     default: '500',
   }),
   overlap: option(
@@ -27,23 +20,25 @@ const options = {
   }),
   groupByChi: option(
     '--group-by-chi <count>',
-    'first part the bank into so many groups of like effective spin',
+    'number of effective-spin groups to form first',
     positiveCount,
-    { default: '1' },
+    {
+      default: '1',
+      unusedWith: '--sort-by=mu',
+    },
   ),
-  groupByMu: option(
-    '--group-by-mu <count>',
-    'with --sort-by mu, into so many groups of like mu2 instead',
-    positiveCount,
-    { default: '20' },
-  ),
+  groupByMu: option('--group-by-mu <count>', 'number of mu2 groups for --sort-by mu', positiveCount, {
+    default: '20',
+    usedWith: '--sort-by=mu',
+  }),
   numBanks: list(
     '--num-banks <counts>',
     'sub-banks in each bin; several counts apply in turn to parts of the bank',
     positiveCount,
     { default: '1' },
   ),
-  fLow: option('--f-low <hz>', 'where template_duration is measured from', positive, {
+  fLow: option('--f-low <hz>', 'starting frequency for --sort-by template_duration', positive, {
+    usedWith: '--sort-by=template_duration',
     default: '40',
     aliases: ['--flow'],
   }),
@@ -56,12 +51,11 @@ const options = {
   ),
 };
 
-export type SplitOptions = OptionValues<typeof options>;
-
 export const split = defineVerb({
   name: 'split',
-  summary: 'Sort a template bank into sub-banks of like templates',
+  summary: 'Sort a template bank into sub-banks of similar templates',
   options,
+  rules: [{ when: '--min-f-final or --max-f-final', unusedWith: '--f-final' }],
   examples: [
     {
       says: 'Split and build in one pipe',
@@ -76,5 +70,16 @@ export const split = defineVerb({
       run: 'gw-svd-bank build banks/H1-0000_* --reference-psd psd.txt -o bin0.h5',
     },
   ],
-  run: async (job, values) => (await import('./run-split.js')).runSplit(job, values),
+  async run(job, values) {
+    const { outputPath, instrument } = values;
+    if (values.overlap > values.n) throw new UsageError('--overlap is more than --n');
+    job.outputFormat();
+    const { numberTemplates, splitPieces } = await import('../../lib/bank/pieces.js');
+    const { splitRows, writeSplitFiles } = await import('../../lib/pipeline/bank/split-output.js');
+    const given = await (await import('./files.js')).piecesOf(job);
+    numberTemplates(given);
+    const pieces = splitPieces(given, values);
+    if (outputPath === undefined) return job.write(splitRows(pieces, instrument));
+    await job.write([await writeSplitFiles(pieces, outputPath, instrument)]);
+  },
 });

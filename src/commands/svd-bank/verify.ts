@@ -1,5 +1,11 @@
 import { defineVerb } from '../../lib/cli/command.js';
-import { type OptionValues, nonNegative, option, threadsOption } from '../../lib/cli/options.js';
+import { nonNegative, option, threadsOption } from '../../lib/cli/options.js';
+import { startProgress } from '../../lib/cli/progress.js';
+import { Failure } from '../../lib/errors.js';
+import { isStdout } from '../../lib/io/target.js';
+import { note, report } from '../../lib/log.js';
+import { sumOf } from '../../lib/numeric/arrays.js';
+import { rowsFromRecords } from '../../lib/tables/rows.js';
 import { OTHER_PSD_OPTIONS, approximant } from './options.js';
 
 const options = {
@@ -7,16 +13,10 @@ const options = {
     default: '0.97',
     aliases: ['--floor'],
   }),
-  approximant: option(
-    '--approximant <model>',
-    'the model to compare with, in place of the one that the bank names',
-    approximant,
-  ),
+  approximant: option('--approximant <model>', "model to compare with (default: the bank's)", approximant),
   ...OTHER_PSD_OPTIONS,
   threads: threadsOption,
 };
-
-export type VerifyOptions = OptionValues<typeof options>;
 
 export const verify = defineVerb({
   name: 'verify',
@@ -29,5 +29,27 @@ export const verify = defineVerb({
       run: 'gw-svd-bank verify svd.xml.gz --min-match 0.99 -o matches.csv',
     },
   ],
-  run: async (job, values) => (await import('./run-verify.js')).runVerify(job, values),
+  async run(job, values) {
+    job.outputFormat();
+    const { matchProblem, matchRecords } = await import('../../lib/bank/verify.js');
+    const { createWorkerPool } = await import('../../lib/pipeline/bank/worker-pool.js');
+    const { psdFor, svdBanks } = await import('./files.js');
+    const perFile = [];
+    for await (const { bank, file } of svdBanks(job)) {
+      const psd = await psdFor(job, { bank, file }, values);
+      const total = sumOf(bank.subBanks.map(({ templates }) => templates.length));
+      const pool = createWorkerPool(values.threads, startProgress('verifying', total, 'templates'));
+      perFile.push(await matchRecords(bank, file, psd, values.approximant, pool).finally(pool.close));
+    }
+    const records = perFile.flat();
+    const problem = matchProblem(records, values.minMatch);
+    // A file would tell make that the check had passed.
+    if (problem && !isStdout(job.shared.output)) throw new Failure(problem);
+    await job.write([rowsFromRecords(records)]);
+    const mean = records.reduce((sum, { match }) => sum + match, 0) / records.length;
+    const worst = records.reduce((least, { match }) => Math.min(least, match), 1);
+    if (problem) report(problem);
+    else note(`the mean match is ${mean.toFixed(5)}, and the lowest ${worst.toFixed(5)}`);
+    return problem ? 1 : 0;
+  },
 });

@@ -1,10 +1,11 @@
 import { defineVerb } from '../../lib/cli/command.js';
-import { OPTIONS } from './options.js';
+import { OPTIONS, RULES } from './options.js';
 
 export default defineVerb({
   name: 'gw-whiten',
   summary: 'Whiten strain and measure its PSD',
   options: OPTIONS,
+  rules: RULES,
   examples: [
     {
       says: 'Whiten with a PSD that follows the data',

@@ -1,3 +1,4 @@
+import type { VerbRule } from '../../lib/cli/option-rules.js';
 import {
   type OptionValues,
   flag,
@@ -20,17 +21,17 @@ export const OPTIONS = {
     oneOf('whitened', 'strain', 'psd', 'asd', 'psds', 'horizon', 'info', 'correlation', 'gaps'),
     { default: 'whitened' },
   ),
-  psd: option('--psd <file>', 'a PSD or ASD to whiten with, or the model aLIGO, iLIGO or white', text, {
+  psd: option('--psd <file>', 'PSD or ASD to whiten with, or the model aLIGO, iLIGO or white', text, {
     aliases: ['--reference-psd', '--mean-psd'],
   }),
   psdMode: option(
     '--psd-mode <mode>',
-    'whether the PSD follows the data; fixed if --psd is given, else running',
+    'whether the PSD follows the data (default: fixed with --psd, else running)',
     oneOf('running', 'fixed'),
   ),
   method: option(
     '--method <name>',
-    "how a PSD is measured: as lal_whiten does, or by Welch's median or mean",
+    "PSD estimator: lal_whiten's running average, or Welch's median or mean",
     oneOf('running', 'median', 'mean'),
     { default: 'running' },
   ),
@@ -38,20 +39,13 @@ export const OPTIONS = {
     default: '8',
     aliases: ['--psd-fft-length'],
   }),
-  zeroPad: option(
-    '--zero-pad <seconds>',
-    'zeros on each side; a quarter of the FFT unless given, so 2',
-    nonNegative,
-  ),
+  zeroPad: option('--zero-pad <seconds>', 'zero padding on each side (default: FFT length / 4)', nonNegative),
   averageSamples: option('--average-samples <n>', 'FFTs in the running average', positiveCount, {
     default: '32',
   }),
   medianSamples: option('--median-samples <n>', 'FFTs in the running median', odd, { default: '9' }),
   expandGaps: flag('--expand-gaps', 'widen each gap over the output that it disturbs'),
-  causal: flag(
-    '--causal',
-    'do just as lal_whiten does, for live streams: no look ahead, and the tail is lost',
-  ),
+  causal: flag('--causal', 'whiten as lal_whiten does, with no look-ahead; the tail is lost'),
   dtype: option('--dtype <type>', 'precision of whitened samples', oneOf('float32', 'float64'), {
     default: 'float32',
   }),
@@ -61,24 +55,55 @@ export const OPTIONS = {
   }),
   gate: repeated('--gate <file>', 'treat the data in these segments as gaps', text, { aliases: ['--veto'] }),
   keepSilence: flag('--keep-silence', 'take runs of zeros as data, as for a signal with no noise'),
-  highPass: option('--high-pass <Hz>', 'remove what lies below this frequency', positive, {
+  highPass: option('--high-pass <Hz>', 'remove frequencies below this', positive, {
     aliases: ['--highpass'],
   }),
   sampleRate: option('--sample-rate <Hz>', 'resample to this rate first', positive),
-  horizonMasses: list(
-    '--horizon-masses <m1,m2>',
-    'the binary of the horizon distance, in solar masses',
-    positive,
-    { default: '1.4,1.4' },
-  ),
-  horizonSnr: option('--horizon-snr <snr>', 'its SNR at the horizon', positive, { default: '8' }),
-  horizonFlow: option('--horizon-flow <Hz>', 'its lowest frequency', positive, { default: '20' }),
+  horizonMasses: list('--horizon-masses <m1,m2>', 'solar masses for the horizon distance', positive, {
+    default: '1.4,1.4',
+  }),
+  horizonSnr: option('--horizon-snr <snr>', 'SNR at the horizon distance', positive, { default: '8' }),
+  horizonFlow: option('--horizon-flow <Hz>', 'lowest frequency for the horizon', positive, { default: '20' }),
   horizonApproximant: option(
     '--horizon-approximant <name>',
-    'its waveform: the inspiral up to the last stable orbit, or the whole',
+    'waveform for the horizon; TaylorF2 ends at the last stable orbit',
     oneOf('TaylorF2', 'IMRPhenomD'),
     { default: 'TaylorF2' },
   ),
 };
+
+/** `mode` is PSD-only when a fixed PSD is written with no strain read, and fixed-PSD when strain is whitened with one. */
+const NO_STRAIN = 'mode=PSD-only';
+const NO_FFT = '--emit=strain or --emit=gaps';
+const NO_PSD = `${NO_FFT} or --emit=correlation`;
+const WELCH = '--method=median or --method=mean';
+const NO_AVERAGE = `${NO_PSD} or ${WELCH} or ${NO_STRAIN}`;
+
+export const RULES: VerbRule[] = [
+  { when: '--psd-mode=fixed', requires: '--psd' },
+  {
+    when: WELCH,
+    conflicts: '--emit=whitened or --emit=psds',
+    advice: 'measure with --emit psd, then pass the result to --psd',
+  },
+  { when: WELCH, conflicts: '--psd' },
+  { when: '--emit=asd', conflicts: 'output=xml', advice: 'use --emit psd' },
+  { when: '--emit=psds', requires: 'output=ndjson or output=json', advice: '--emit psd writes the last PSD' },
+  { when: 'files', conflicts: NO_STRAIN, advice: 'leave them out, or give --psd-mode running' },
+  { when: '--psd or --psd-mode', unusedWith: NO_PSD },
+  { when: '--method', unusedWith: NO_FFT },
+  { when: '--fft-length or --zero-pad', unusedWith: `${NO_FFT} or ${NO_STRAIN}` },
+  { when: '--causal', unusedWith: NO_AVERAGE },
+  { when: '--average-samples or --median-samples', unusedWith: `${NO_AVERAGE} or mode=fixed-PSD` },
+  { when: '--expand-gaps or --dtype', usedWith: '--emit=whitened' },
+  { when: '--high-pass', unusedWith: `--emit=gaps or --emit=correlation or ${NO_STRAIN}` },
+  { when: '--sample-rate', unusedWith: `--emit=gaps or ${NO_STRAIN}` },
+  { when: '--channel or --start or --end or --input-rate or --input-start', unusedWith: NO_STRAIN },
+  { when: '--threads or --segments or --gate or --keep-silence', unusedWith: NO_STRAIN },
+  {
+    when: '--horizon-masses or --horizon-snr or --horizon-flow or --horizon-approximant',
+    usedWith: '--emit=psd or --emit=asd or --emit=psds or --emit=horizon',
+  },
+];
 
 export type Options = OptionValues<typeof OPTIONS>;

@@ -1,54 +1,63 @@
 import type { Job } from '../../lib/cli/job.js';
-import { UsageError } from '../../lib/errors.js';
+import { sidePsd, sidePsds, strainOf } from '../../lib/cli/strain-options.js';
+import { Failure, UsageError } from '../../lib/errors.js';
+import { PSD_WRITERS, choosePsd, psdOnBins } from '../../lib/formats/psd.js';
 import { STRAIN_WRITERS } from '../../lib/formats/strain/write.js';
-import { warn } from '../../lib/log.js';
-import { isGap, peekFirst } from '../../lib/signal/blocks.js';
-import type { Gap } from '../../lib/signal/gaps.js';
-import type { Series } from '../../lib/signal/series.js';
-import { whiten, whitenCausally } from '../../lib/signal/whiten.js';
-import { gpsCell } from '../../lib/tables/cell.js';
+import type { Item } from '../../lib/formats/stream.js';
+import { note } from '../../lib/log.js';
+import type { PsdEstimation } from '../../lib/pipeline/strain/spectra.js';
+import type { SegmentList } from '../../lib/segments/list.js';
+import { condition } from '../../lib/signal/band-filter.js';
+import { peekFirst } from '../../lib/signal/blocks.js';
+import { type Gap, createGapLogger, gateSegments, keepSegments, markGaps } from '../../lib/signal/gaps.js';
+import { fftLayout } from '../../lib/signal/periodogram.js';
+import type { Series, Spectrum } from '../../lib/signal/series.js';
+import { checkWhitened, whiten, whitenCausally } from '../../lib/signal/whiten.js';
+import { cellToText, gpsCell } from '../../lib/tables/cell.js';
 import { type Rows, rowsFromRecords } from '../../lib/tables/rows.js';
 import type { Options } from './options.js';
-import { checkVariance, conditionedStrain, isRunning, markedStrain, whiteningFor } from './prepare.js';
 
-/** With fewer, the whitened variance is off by more than a tenth. */
-const FEW_FRAMES = 7;
+const isRunning = ({ psd, psdMode }: Options): boolean => psd === undefined || psdMode === 'running';
 
-function checkOptions(options: Options): void {
-  const { method, emit, psd, zeroPad } = options;
-  isRunning(options);
-  if (options.horizonMasses.length > 2) throw new UsageError('--horizon-masses takes two masses');
-  if (method === 'running') return;
-  if (emit === 'whitened' || emit === 'psds') {
-    throw new UsageError(
-      `--method ${method} measures one PSD of all the data; write it with --emit psd, then give it to --psd`,
-    );
+async function segmentsIn(job: Job, paths: readonly string[]): Promise<SegmentList> {
+  const { readActiveTime } = await import('../../lib/formats/segments/read.js');
+  return readActiveTime(job.sideInputs(paths));
+}
+
+/** The strain with its gaps marked, within the segments to keep. There is at least one block. */
+async function* markedStrain(job: Job, options: Options, report = createGapLogger()): AsyncGenerator<Series> {
+  let blocks = strainOf(job, options);
+  if (options.gate.length > 0) blocks = gateSegments(blocks, await segmentsIn(job, options.gate));
+  if (options.segments !== undefined)
+    blocks = keepSegments(blocks, await segmentsIn(job, [options.segments]));
+  let isEmpty = true;
+  for await (const block of markGaps(blocks, report, options.keepSilence)) {
+    isEmpty = false;
+    yield block;
   }
-  if (psd !== undefined)
-    throw new UsageError(`--method ${method} measures a PSD from the data alone; leave out --psd`);
-  if (zeroPad) throw new UsageError(`--method ${method} has no zero padding; leave out --zero-pad`);
+  if (isEmpty) throw new Failure('none of the strain lies in these segments', options.segments);
+}
+
+function conditionedStrain(job: Job, options: Options): AsyncGenerator<Series> {
+  return condition(markedStrain(job, options), { rateHz: options.sampleRate, highPassHz: options.highPass });
+}
+
+async function prepare(job: Job, options: Options): Promise<PsdEstimation> {
+  const { method, causal, psd: path, highPass: lowHz = 0 } = options;
+  const [first, blocks] = await peekFirst(conditionedStrain(job, options));
+  const layout = fftLayout(first.rateHz, options.fftLength, method === 'running' ? options.zeroPad : 0);
+  const given =
+    path === undefined ? undefined : await sidePsd(job, path, cellToText(first.fields.ifo) || undefined);
+  const psd = given && psdOnBins(given, layout.deltaFHz, layout.bins, path!);
+  const isDouble = options.dtype === 'float64';
+  const whitening = { ...options, layout, psd, isRunning: isRunning(options), lowHz, isDouble };
+  return { first, blocks, whitening, method, causal };
 }
 
 async function* whitened(job: Job, options: Options): AsyncGenerator<Series> {
-  const [first, blocks] = await peekFirst(conditionedStrain(job, options));
-  const whitening = await whiteningFor(first, options);
-  function onSettled(frames: number): void {
-    if (frames >= Math.min(FEW_FRAMES, options.averageSamples)) return;
-    warn(
-      `the PSD rests on only ${frames} FFT${frames > 1 ? 's' : ''}; give --psd, more data or a shorter --fft-length`,
-    );
-  }
-  let isChecked = options.psd === undefined || options.keepSilence;
-  let hasData = false;
-  for await (const block of options.causal
-    ? whitenCausally(blocks, whitening)
-    : whiten(blocks, whitening, onSettled)) {
-    hasData ||= !isGap(block);
-    if (!isChecked && !isGap(block)) checkVariance(block, options.psd!);
-    isChecked ||= hasData;
-    yield block;
-  }
-  if (!hasData) warn('the whole output is gap');
+  const { blocks, whitening, causal } = await prepare(job, options);
+  const output = causal ? whitenCausally(blocks, whitening) : whiten(blocks, whitening);
+  yield* checkWhitened(output, options.keepSilence ? undefined : options.psd);
 }
 
 async function* gapRows(job: Job, options: Options): AsyncGenerator<Rows> {
@@ -62,19 +71,58 @@ async function* gapRows(job: Job, options: Options): AsyncGenerator<Rows> {
   yield* rows();
 }
 
-export async function run(job: Job, options: Options): Promise<void> {
-  checkOptions(options);
-  switch (options.emit) {
-    case 'whitened':
-      return job.write(whitened(job, options), { writers: STRAIN_WRITERS });
-    case 'strain':
-      return job.write(conditionedStrain(job, options), { writers: STRAIN_WRITERS });
-    case 'gaps':
-      return job.write(gapRows(job, options));
-    case 'info':
-    case 'correlation':
-      return job.write((await import('./spectra.js')).readOuts(job, options));
-    default:
-      return (await import('./spectra.js')).writeSpectra(job, options);
+async function* readOuts(job: Job, options: Options): AsyncGenerator<Rows> {
+  const { correlationRows, settingsRow } = await import('../../lib/pipeline/strain/spectra.js');
+  const estimation = await prepare(job, options);
+  yield options.emit === 'info' ? settingsRow(estimation) : correlationRows(estimation.whitening.layout);
+}
+
+async function givenPsds(job: Job, { psd: path, ifo }: Options): Promise<Spectrum[]> {
+  const psds = await sidePsds(job, path!);
+  const names = ifo ? [ifo] : new Set(psds.map(({ fields }) => cellToText(fields.ifo)));
+  return [...names].map((name) => {
+    const psd = choosePsd(psds, name, path!);
+    return { ...psd, fields: { ...psd.fields, ifo: name || undefined } };
+  });
+}
+
+async function writeSpectra(job: Job, options: Options): Promise<void> {
+  const { measuredPsds, withHorizon } = await import('../../lib/pipeline/strain/spectra.js');
+  const { emit } = options;
+  const isSingle = emit === 'psd' || emit === 'asd';
+  const output = isSingle ? { writers: PSD_WRITERS } : {};
+  if (!isRunning(options)) job.setContext('mode', 'PSD-only');
+  const format = job.outputFormat(output);
+  const hasHorizon = emit === 'horizon' || format === 'ndjson' || format === 'json';
+  const given = isRunning(options) ? undefined : await givenPsds(job, options);
+  if (given && given.length > 1 && !hasHorizon && !(format in PSD_WRITERS))
+    throw new UsageError(`${format} holds the PSD of one detector; choose it with --ifo`);
+  async function* items(): AsyncGenerator<Item> {
+    for await (const bare of given ?? measuredPsds(await prepare(job, options), isSingle)) {
+      const psd = withHorizon(bare, options, !given);
+      const { ifo, epoch, n_samples, horizon_mpc, range_mpc } = psd.fields;
+      if (emit === 'horizon')
+        yield rowsFromRecords([{ ifo, time: epoch, n_samples, horizon_mpc, range_mpc }]);
+      else if (emit === 'asd')
+        yield { ...psd, values: psd.values.map(Math.sqrt), fields: { ...psd.fields, quantity: 'asd' } };
+      else yield psd;
+      if (hasHorizon) continue;
+      const [horizon, range] = [horizon_mpc, range_mpc].map((mpc) => Number((mpc as number).toPrecision(4)));
+      note(`${ifo ? `${cellToText(ifo)}: ` : ''}horizon ${horizon} Mpc, range ${range} Mpc`);
+    }
   }
+  await job.write(items(), output);
+}
+
+export async function run(job: Job, options: Options): Promise<void> {
+  const { emit, method } = options;
+  if (options.horizonMasses.length > 2) throw new UsageError('--horizon-masses takes two masses');
+  if (method !== 'running' && options.zeroPad)
+    throw new UsageError(`--method ${method} has no zero padding; leave out --zero-pad`);
+  if (emit === 'gaps') return job.write(gapRows(job, options));
+  if (emit === 'info' || emit === 'correlation') return job.write(readOuts(job, options));
+  if (emit === 'strain') return job.write(conditionedStrain(job, options), { writers: STRAIN_WRITERS });
+  if (emit !== 'whitened') return writeSpectra(job, options);
+  if (!isRunning(options)) job.setContext('mode', 'fixed-PSD');
+  return job.write(whitened(job, options), { writers: STRAIN_WRITERS });
 }

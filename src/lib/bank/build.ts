@@ -1,11 +1,17 @@
-/** One sub-bank, from its rows to its decomposition. */
+/** Sub-banks, from their rows to their decomposition. */
+import { Failure } from '../errors.js';
 import { checkLimit } from '../limits.js';
+import { detail, warn } from '../log.js';
+import { largestOf } from '../numeric/arrays.js';
 import { type Matrix, rowOf, zeros } from '../numeric/matrix.js';
+import type { Spectrum } from '../signal/series.js';
+import { cellToText } from '../tables/cell.js';
 import { recordAt } from '../tables/rows.js';
 import { binaryOf } from '../waveforms/binary.js';
+import type { Approximant } from '../waveforms/models.js';
 import { clipSlice, reversedSlice } from './decompose.js';
 import { gateThreshold, gateWeights } from './gate.js';
-import type { Plan } from './plan.js';
+import { type Plan, planSubBank, recipeFor } from './plan.js';
 import type { Rendered } from './render.js';
 import { type Piece, keptRows } from './split.js';
 import {
@@ -16,18 +22,26 @@ import {
   filterLengthS,
   sampleCount,
 } from './svd-bank.js';
-import type { Crew } from './tasks.js';
+import type { TaskRunner } from './tasks.js';
 import { snglInspiralRows, templateOf } from './template-rows.js';
-import type { SmoothPsd } from './whitening.js';
+import type { SliceRules } from './time-slices.js';
+import type { Recipe } from './whitened-spectrum.js';
+import { type SmoothPsd, smoothPsd, usableRangeHz } from './whitening.js';
 
-export interface BuildSettings {
-  /** Absent for the identity transform. */
-  readonly tolerance?: number;
+/** gstlal_svd_bank's options, in Hz and seconds. */
+export interface BuildSettings extends SliceRules {
+  /** The PSD's file, for messages. */
+  readonly referencePsd: string;
+  readonly flow: number;
+  readonly maxDuration?: number;
+  readonly sampleRate?: number;
+  readonly svdTolerance: number;
+  readonly identityTransform: boolean;
   readonly autocorrelationLength: number;
-  readonly gateFalseAlarm: number;
+  readonly orthoGateFap: number;
   readonly snrThreshold: number;
-  readonly ifo: string;
-  readonly logName: string;
+  readonly bankType: readonly BankType[];
+  readonly logname?: string;
 }
 
 /** Kept from one sub-bank to the next, since threads are slow to let go of shared memory. */
@@ -61,26 +75,27 @@ function templatesOf(piece: Piece, rendered: readonly Rendered[], plan: Plan, if
   return Array.from({ length: rows.length }, (_, row) => templateOf(recordAt(rows, row), plan.recipe.rateHz));
 }
 
-export async function buildSubBank(
+async function buildSubBank(
   piece: Piece,
   plan: Plan,
   psd: SmoothPsd,
-  settings: BuildSettings,
-  crew: Crew,
+  settings: BuildSettings & { ifo: string },
+  runner: TaskRunner,
 ): Promise<SubBank> {
-  const { tolerance, autocorrelationLength, snrThreshold } = settings;
+  const { autocorrelationLength, snrThreshold } = settings;
+  const tolerance = settings.identityTransform ? undefined : settings.svdTolerance;
   const binaries = piece.rows.map(binaryOf);
   checkLimit('ARRAY', binaries.length * autocorrelationLength);
   const matrices = sharedMatrices(plan, 2 * binaries.length);
   const samples = matrices.reduce((sum, { values }) => sum + values.length, 0);
-  await crew.begin(
+  await runner.begin(
     'beginBuilding',
     { plan, psd, binaries, matrices, autocorrelationLength, tolerance },
     samples,
   );
   const [first, end] = [piece.clipLeft, binaries.length - piece.clipRight];
-  const rendered = (await crew.map('render', binaries.length)).slice(first, end);
-  const slices = (await crew.map('decompose', matrices.length)).map((parts, index): Slice => {
+  const rendered = (await runner.map('render', binaries.length)).slice(first, end);
+  const slices = (await runner.map('decompose', matrices.length)).map((parts, index): Slice => {
     const weights = parts.singularValues && gateWeights(parts.singularValues, parts.chifacs, snrThreshold);
     return clipSlice({ ...plan.slices[index], ...parts, gateWeights: weights }, first, end);
   });
@@ -101,21 +116,69 @@ export async function buildSubBank(
     deltaFHz: 1 / plan.wholeS,
     gateThreshold: gateThreshold(
       slices.flatMap((slice) => [...(slice.gateWeights ?? [])]),
-      settings.gateFalseAlarm,
+      settings.orthoGateFap,
     ),
     snrThreshold,
-    logName: settings.logName,
+    logName: settings.logname ?? '',
     source: piece.source,
     ...{ fLowHz, workingFLowHz, fHighHz, approximant },
     bankType: 'signal_model',
   };
 }
 
-export function asBankType(bank: SubBank, bankType: BankType): SubBank {
+function asBankType(bank: SubBank, bankType: BankType): SubBank {
   if (bankType === bank.bankType) return bank;
   const templates = bank.templates.map((template) => {
     const id = 0 - template.id;
     return { ...template, id, row: { ...template.row, Gamma0: id } };
   });
   return { ...bank, bankType, templates, slices: bank.slices.map(reversedSlice) };
+}
+
+function recipeOf({ rows, approximant }: Piece, psd: Spectrum, settings: BuildSettings): Recipe {
+  const [psdBottomHz, psdTopHz] = usableRangeHz(psd);
+  const recipe = recipeFor({
+    approximant: approximant as Approximant,
+    binaries: rows,
+    fFinalsHz: rows.map(({ fFinalHz }) => fFinalHz!),
+    fLowHz: settings.flow,
+    maxDurationS: settings.maxDuration,
+    sampleRateHz: settings.sampleRate,
+    psdTopHz,
+  });
+  // Bringing a table of frequencies to a grid can move its first point up by a bin.
+  if (recipe.fLowHz < psdBottomHz - psd.deltaFHz) {
+    throw new Failure(
+      `the PSD starts at ${psdBottomHz} Hz, above the templates; raise --flow`,
+      settings.referencePsd,
+    );
+  }
+  if (psdTopHz < 0.49 * recipe.rateHz)
+    warn(`the PSD ends at ${psdTopHz} Hz, so the templates end there too`, settings.referencePsd);
+  return recipe;
+}
+
+/** Checks every piece against the PSD at once, and builds them as the result is read. */
+export function buildSubBanks(
+  pieces: readonly Piece[],
+  psd: Spectrum,
+  settings: BuildSettings,
+  runner: TaskRunner,
+): AsyncGenerator<SubBank> {
+  const recipes = pieces.map((piece) => recipeOf(piece, psd, settings));
+  const topHz = largestOf(recipes, (recipe) => recipe.topHz);
+  const smooth = smoothPsd(psd, topHz);
+  const ifo = cellToText(psd.fields.ifo);
+  async function* subBanks(): AsyncGenerator<SubBank> {
+    for (const [index, piece] of pieces.entries()) {
+      const plan = planSubBank(piece.rows, recipes[index], smooth, settings, psd.deltaFHz);
+      const bank = await buildSubBank(piece, plan, smooth, { ...settings, ifo }, runner);
+      const ranks = bank.slices.map(({ basis }) => basis.rows).join(' ');
+      detail(
+        `${bank.id}: ${bank.templates.length} ${bank.approximant} templates over ${filterLengthS(bank)} s; ranks ${ranks}`,
+      );
+      for (const type of new Set(settings.bankType)) yield asBankType(bank, type);
+    }
+  }
+  return subBanks();
 }

@@ -29,7 +29,7 @@ export interface Tasks {
 export type TaskName = keyof Tasks;
 type Argument<Name extends TaskName> = Parameters<Tasks[Name]>[0];
 
-export interface Crew {
+export interface TaskRunner {
   /** `samples` measures the work to come, which may be too little to start threads for. */
   begin<Name extends 'beginBuilding' | 'beginMatching'>(
     name: Name,

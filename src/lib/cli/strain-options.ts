@@ -1,9 +1,10 @@
-/** The options of every command that reads strain. */
+/** The options and inputs of the commands that read strain and PSDs. */
+import { existsSync } from 'node:fs';
 import { UsageError, quote } from '../errors.js';
 import type { StrainChoice } from '../formats/strain/choice.js';
 import { type OptionValues, type Parser, option, positive, text, threadsOption, time } from './options.js';
 import { type Progress, startProgress } from './progress.js';
-import type { Series } from '../signal/series.js';
+import type { Series, Spectrum } from '../signal/series.js';
 import type { Job } from './job.js';
 
 export const detectorName: Parser<string> = (given) => {
@@ -12,16 +13,20 @@ export const detectorName: Parser<string> = (given) => {
 };
 
 export const STRAIN_OPTIONS = {
-  channel: option('--channel <name>', 'the channel, dataset or column to read, if there are several', text, {
+  channel: option('--channel <name>', 'channel, dataset or column to read', text, {
     aliases: ['--channel-name'],
   }),
-  ifo: option('--ifo <name>', 'the detector to read, or to name data that name none', detectorName, {
+  ifo: option('--ifo <name>', 'detector to read; also labels input that has no detector name', detectorName, {
     aliases: ['--instrument'],
   }),
   start: option('--start <time>', 'read from this time', time, { aliases: ['--gps-start-time'] }),
   end: option('--end <time>', 'read up to this time', time, { aliases: ['--gps-end-time'] }),
-  inputRate: option('--input-rate <Hz>', 'the sample rate of text input that does not tell', positive),
-  inputStart: option('--input-start <time>', 'the time of its first sample; 0 unless given', time),
+  inputRate: option('--input-rate <Hz>', 'sample rate of text input that has no header', positive),
+  inputStart: option(
+    '--input-start <time>',
+    'time of the first sample of text input (default: its own, or 0)',
+    time,
+  ),
   threads: threadsOption,
 };
 
@@ -40,4 +45,19 @@ export async function* strainOf(job: Job, options: StrainOptions): AsyncGenerato
     progress?.advance(block.samples.length / block.rateHz);
   }
   progress?.stop();
+}
+
+/** The PSDs in a side file or, if there is no such file, the model of that name. */
+export async function sidePsds(job: Job, path: string): Promise<Spectrum[]> {
+  const model = existsSync(path) ? undefined : (await import('../signal/model-psds.js')).modelPsd(path);
+  if (model) return [model];
+  const { readPsds } = await import('../formats/psd.js');
+  const psds: Spectrum[] = [];
+  for await (const input of job.sideInputs([path])) psds.push(...(await readPsds(input)));
+  return psds;
+}
+
+export async function sidePsd(job: Job, path: string, ifo: string | undefined): Promise<Spectrum> {
+  const { choosePsd } = await import('../formats/psd.js');
+  return choosePsd(await sidePsds(job, path), ifo, path === '-' ? 'stdin' : path);
 }

@@ -1,21 +1,41 @@
 /** Random binaries, isotropic in position and orientation. */
-import { chirpMass } from '../waveforms/binary.js';
+import { UsageError } from '../errors.js';
 import { type DistanceDraw, UNIFORM_POWERS, distanceOfChirpDistance } from '../inference/sensitive-volume.js';
-import type { Random } from '../numeric/random.js';
+import { checkLimit } from '../limits.js';
+import { type Random, seededRandom } from '../numeric/random.js';
+import { type Gps, gpsFromSeconds } from '../time/gps.js';
+import { chirpMass } from '../waveforms/binary.js';
 import type { Injection } from './injection.js';
 
 type Range = readonly [low: number, high: number];
-type Drawn = Omit<Injection, 'time' | 'approximant' | 'fLowerHz' | 'fFinalHz'>;
 
-export interface InjectionRanges {
+/** Angles that are given are fixed instead of drawn. */
+export interface InjectionDraw extends Partial<
+  Pick<Injection, 'ra' | 'dec' | 'inclination' | 'polarization'>
+> {
   mass1: Range;
   mass2: Range;
-  areMassesLogarithmic: boolean;
-  maxSpins: readonly [first: number, second: number];
+  massDistribution: 'uniform' | 'log';
+  maxSpin1: number;
+  maxSpin2: number;
   distanceMpc: Range;
   distribution: DistanceDraw['distribution'];
-  isOfChirpDistance: boolean;
+  distributionParam: 'distance' | 'chirp_distance';
+  approximant: Injection['approximant'];
+  fLower: number;
+  seed: number;
 }
+
+/** One injection in the middle of each step, moved at random within `timeInterval`. Times are in seconds. */
+export interface InjectionSchedule {
+  start: Gps;
+  durationS: number;
+  count?: number;
+  timeStep?: number;
+  timeInterval: number;
+}
+
+const DEFAULT_STEP_S = 32;
 
 /** Uniform in this power of the value, or in its log for 0. */
 function drawPower(random: Random, [low, high]: Range, power: number): number {
@@ -24,22 +44,38 @@ function drawPower(random: Random, [low, high]: Range, power: number): number {
   return (low ** power + share * (high ** power - low ** power)) ** (1 / power);
 }
 
-export function drawInjection(random: Random, ranges: InjectionRanges): Drawn {
-  const [mass1, mass2] = [ranges.mass1, ranges.mass2].map((range) =>
-    drawPower(random, range, ranges.areMassesLogarithmic ? 0 : 1),
-  );
+function drawInjection(random: Random, draw: InjectionDraw, time: Gps): Injection {
+  const massPower = draw.massDistribution === 'log' ? 0 : 1;
+  const [mass1, mass2] = [draw.mass1, draw.mass2].map((range) => drawPower(random, range, massPower));
   const signed = (): number => 2 * random.uniform() - 1;
   const angle = (): number => 2 * Math.PI * random.uniform();
-  const [spin1z, spin2z] = ranges.maxSpins.map((most) => most * signed() || 0);
+  const [spin1z, spin2z] = [draw.maxSpin1, draw.maxSpin2].map((most) => most * signed() || 0);
   const binary = { mass1, mass2, spin1z, spin2z };
-  const drawnMpc = drawPower(random, ranges.distanceMpc, UNIFORM_POWERS[ranges.distribution]);
-  return {
-    ...binary,
-    distanceMpc: ranges.isOfChirpDistance ? distanceOfChirpDistance(drawnMpc, chirpMass(binary)) : drawnMpc,
-    ra: angle(),
-    dec: Math.asin(signed()),
-    inclination: Math.acos(signed()),
-    polarization: angle(),
-    coaPhase: angle(),
-  };
+  let distanceMpc = drawPower(random, draw.distanceMpc, UNIFORM_POWERS[draw.distribution]);
+  if (draw.distributionParam === 'chirp_distance')
+    distanceMpc = distanceOfChirpDistance(distanceMpc, chirpMass(binary));
+  // A fixed angle is still drawn, so that fixing it changes no other value.
+  const drawn = [angle(), Math.asin(signed()), Math.acos(signed()), angle()];
+  const { ra = drawn[0], dec = drawn[1], inclination = drawn[2], polarization = drawn[3] } = draw;
+  const waveform = { approximant: draw.approximant, fLowerHz: draw.fLower, fFinalHz: 0 };
+  return { ...binary, time, distanceMpc, ra, dec, inclination, polarization, coaPhase: angle(), ...waveform };
+}
+
+/** Checks the schedule at once, and draws as the result is read. */
+export function drawInjections(draw: InjectionDraw, schedule: InjectionSchedule): Iterable<Injection> {
+  const { start, durationS, count, timeStep, timeInterval } = schedule;
+  const stepS = timeStep ?? (count === undefined ? Math.min(DEFAULT_STEP_S, durationS) : durationS / count);
+  if (stepS > durationS)
+    throw new UsageError(`no step of ${stepS} s fits in ${durationS} s; give a shorter --time-step`);
+  if (timeInterval > stepS) throw new UsageError(`--time-interval must be at most the step, ${stepS} s`);
+  const total = count ?? Math.floor(durationS / stepS + 1e-9);
+  checkLimit('ARRAY', total);
+  const random = seededRandom(draw.seed);
+  function* injections(): Generator<Injection> {
+    for (let step = 0; step < total; step++) {
+      const offsetS = (step + 0.5) * stepS + (random.uniform() - 0.5) * timeInterval;
+      yield drawInjection(random, draw, start + gpsFromSeconds(offsetS));
+    }
+  }
+  return injections();
 }

@@ -1,6 +1,7 @@
 /** Finds where a series has no usable data. */
+import { detail, note } from '../log.js';
 import type { SegmentList } from '../segments/list.js';
-import { type Gps, sampleTime } from '../time/gps.js';
+import { type Gps, formatGps, sampleTime } from '../time/gps.js';
 import {
   BLOCK_SAMPLES,
   type Blocks,
@@ -19,6 +20,25 @@ export interface Gap {
   end: Gps;
   /** `marked` was gated, or a gap already in the input. */
   cause: 'nan' | 'silence' | 'jump' | 'marked';
+}
+
+const GAPS_LISTED = 10;
+const CAUSES = {
+  nan: 'NaN',
+  silence: 'digital silence',
+  jump: 'a jump in time',
+  marked: 'gated, or marked in the input',
+};
+
+/** Logs the first few gaps, and the rest only under -v. */
+export function createGapLogger(): (gap: Gap) => void {
+  let count = 0;
+  return ({ start, end, cause }) => {
+    (++count <= GAPS_LISTED ? note : detail)(
+      `gap from ${formatGps(start)} to ${formatGps(end)}: ${CAUSES[cause]}`,
+    );
+    if (count === GAPS_LISTED + 1) note('there are more gaps; -v or --emit gaps lists them all');
+  };
 }
 
 /** This many zeros in a row are digital silence. */

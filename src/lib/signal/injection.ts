@@ -30,8 +30,8 @@ export interface Injection extends Binary, SkyPosition {
   fFinalHz: number;
 }
 
-export interface Signal {
-  injection: Injection;
+export interface Signal<Source extends Injection = Injection> {
+  injection: Source;
   /** Of coalescence, at the detector. */
   time: Gps;
   /** The distance at which it would be as loud if it were face-on and overhead. */
@@ -51,7 +51,7 @@ const MARGIN_CYCLES = 40;
 
 const nanoseconds = (seconds: number): Gps => BigInt(Math.round(seconds * 1e9));
 
-export function signalIn(detector: Detector, injection: Injection): Signal {
+export function signalIn<Source extends Injection>(detector: Detector, injection: Source): Signal<Source> {
   const gmst = gmstRad(injection.time);
   const { plus, cross } = antennaPattern(detector, injection, injection.polarization, gmst);
   // h = F+ h+ + Fx hx, with h+ = (1 + cos^2 i) / 2 and hx = -i cos i times the face-on waveform.
@@ -139,12 +139,12 @@ function render(signal: Signal, grid: Series): Series {
 }
 
 /** Pairs each block with the signals that reach into it. */
-export async function* withSignals(
+export async function* withSignals<Each extends Signal>(
   blocks: Blocks,
-  signals: readonly Signal[],
-): AsyncGenerator<[Series, Signal[]]> {
+  signals: readonly Each[],
+): AsyncGenerator<[Series, Each[]]> {
   const waiting = signals.toSorted((a, b) => Number(b.start - a.start));
-  let present: Signal[] = [];
+  let present: Each[] = [];
   for await (const block of blocks) {
     while (waiting.length > 0 && waiting.at(-1)!.start < endOf(block)) present.push(waiting.pop()!);
     present = present.filter(({ end }) => end > block.start);

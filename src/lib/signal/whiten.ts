@@ -1,13 +1,17 @@
 /** Whitening of a whole series: with a look ahead, or causally as lal_whiten does it. */
 import { Failure } from '../errors.js';
 import { checkLimit } from '../limits.js';
+import { warn } from '../log.js';
 import { sampleTime } from '../time/gps.js';
-import { type Blocks, follows, gapBlocks, isGap, sliceBlock, unmarked } from './blocks.js';
+import { type Blocks, follows, gapBlocks, isGap, meanSquare, sliceBlock, unmarked } from './blocks.js';
 import { type Framer, createFramer, measurableFrames } from './frames.js';
 import type { FftLayout } from './periodogram.js';
 import type { Series } from './series.js';
 import { filterStretches } from './stretches.js';
 import { type Whitener, type Whitening, createWhitener } from './whitener.js';
+
+/** With fewer, the whitened variance is off by more than a tenth. */
+const FEW_FRAMES = 7;
 
 export function tooLittleData(
   { length, rateHz }: FftLayout,
@@ -20,12 +24,11 @@ function asWhitened(block: Series): Series {
   return { ...block, fields: { ...block.fields, unit: undefined, whitened: true } };
 }
 
-/** Holds the first blocks back until they have settled the PSD, and tells `onSettled` from how many frames. */
+/** Holds the first blocks back until they have settled the PSD. */
 async function* lookAhead(
   blocks: Blocks,
   whitener: Whitener,
   { layout, averageSamples, medianSamples }: Whitening,
-  onSettled: (frames: number) => void,
 ): AsyncGenerator<Series> {
   const wanted = Math.max(averageSamples, medianSamples);
   const framesOf = measurableFrames(layout.length, layout.stride);
@@ -39,7 +42,11 @@ async function* lookAhead(
     if (periodograms.length === 0)
       throw tooLittleData(layout, 'give --psd, more data or a shorter --fft-length');
     whitener.regressor!.settle(periodograms);
-    onSettled((whitener.framesAhead = periodograms.splice(0).length));
+    const frames = (whitener.framesAhead = periodograms.splice(0).length);
+    if (frames < Math.min(FEW_FRAMES, averageSamples))
+      warn(
+        `the PSD rests on only ${frames} FFT${frames > 1 ? 's' : ''}; give --psd, more data or a shorter --fft-length`,
+      );
     const released = held!;
     held = undefined;
     return released;
@@ -63,16 +70,12 @@ async function* lookAhead(
   if (held) yield* release();
 }
 
-/** The output has the input's times. `onSettled` is told how many frames the first PSD was measured from. */
-export async function* whiten(
-  blocks: Blocks,
-  whitening: Whitening,
-  onSettled: (frames: number) => void,
-): AsyncGenerator<Series> {
+/** The output has the input's times. */
+export async function* whiten(blocks: Blocks, whitening: Whitening): AsyncGenerator<Series> {
   const { length, stride, pad } = whitening.layout;
   const whitener = createWhitener(whitening);
   const isUnknown = whitening.isRunning && !whitening.psd;
-  const whitened = filterStretches(isUnknown ? lookAhead(blocks, whitener, whitening, onSettled) : blocks, {
+  const whitened = filterStretches(isUnknown ? lookAhead(blocks, whitener, whitening) : blocks, {
     up: 1,
     down: 1,
     lead: length,
@@ -133,4 +136,20 @@ export async function* whitenCausally(blocks: Blocks, whitening: Whitening): Asy
       `--causal needs ${(length + pad) / rateHz} s of data to give any; leave it out, or give more`,
     );
   }
+}
+
+/** Warns if all is gap, or if the first variance shows that the PSD in `psdPath` is off by more than any detector drifts. */
+export async function* checkWhitened(blocks: Blocks, psdPath?: string): AsyncGenerator<Series> {
+  let hasData = false;
+  for await (const block of blocks) {
+    const variance = hasData || isGap(block) || psdPath === undefined ? 1 : meanSquare(block.samples);
+    if (!(variance > 1e-8 && variance < 1e8))
+      warn(
+        `the whitened variance is ${variance.toPrecision(2)}, not near 1; is this the data's PSD, in its units?`,
+        psdPath,
+      );
+    hasData ||= !isGap(block);
+    yield block;
+  }
+  if (!hasData) warn('the whole output is gap');
 }

@@ -35,21 +35,21 @@ export async function* loudestWithin(
   window: Gps,
   groupOf: (trigger: Trigger) => number,
 ): AsyncGenerator<Trigger[]> {
-  const standing = new Set<Trigger>();
-  const contestOf = memoize<number, (trigger: Trigger) => boolean>(() =>
+  const candidates = new Set<Trigger>();
+  const clustererOf = memoize<number, (trigger: Trigger) => boolean>(() =>
     createClusterer<Trigger>(
       (earlier, later) => later.time - earlier.time <= window,
       ({ snr }) => snr,
-      (beaten) => standing.delete(beaten),
+      (quieter) => candidates.delete(quieter),
     ),
   );
   for await (const batch of batches) {
-    for (const trigger of batch) if (contestOf(groupOf(trigger))(trigger)) standing.add(trigger);
-    const settled = [...standing].filter(
+    for (const trigger of batch) if (clustererOf(groupOf(trigger))(trigger)) candidates.add(trigger);
+    const settled = [...candidates].filter(
       ({ time }) => batch.length > 0 && time < batch.at(-1)!.time - window,
     );
-    for (const trigger of settled) standing.delete(trigger);
+    for (const trigger of settled) candidates.delete(trigger);
     yield settled;
   }
-  yield [...standing];
+  yield [...candidates];
 }

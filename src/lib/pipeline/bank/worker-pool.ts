@@ -1,25 +1,27 @@
 /** Runs a bank's tasks on this thread and, for large jobs, on others too. */
-import { type Crew, type TaskName, createTasks } from '../../lib/bank/tasks.js';
-import type { Progress } from '../../lib/cli/progress.js';
-import { yieldToEventLoop } from '../../lib/io/scratch.js';
-import { type Pool, grantedCores, startPool } from '../../lib/io/workers.js';
+import { type TaskRunner, type TaskName, createTasks } from '../../bank/tasks.js';
+import { yieldToEventLoop } from '../../io/scratch.js';
+import { type Pool, grantedCores, startPool } from '../../io/workers.js';
 
 /** Each further thread needs this many samples of work to repay its start. */
 const SAMPLES_PER_THREAD = 2 ** 20;
 
 const TEMPLATES_PER_TASK = 8;
 
-export function hireCrew(threads: number | undefined, progress: Progress): Crew & { close(): Promise<void> } {
+export function createWorkerPool(
+  threads: number | undefined,
+  progress: { advance(templates: number): void; stop(): void },
+): TaskRunner & { close(): Promise<void> } {
   const own = createTasks();
-  const helpers: Pool<{ name: TaskName; each: unknown[] }, unknown[]>[] = [];
-  let briefed: Promise<unknown>[] = [];
+  const workers: Pool<{ name: TaskName; each: unknown[] }, unknown[]>[] = [];
+  let setups: Promise<unknown>[] = [];
   return {
     async begin(name, setup, samples) {
       const wanted = Math.min(threads ?? grantedCores(), Math.floor(samples / SAMPLES_PER_THREAD));
-      while (helpers.length + 1 < wanted) helpers.push(startPool('bank', 1, undefined));
-      briefed = helpers.map((helper) => helper.run({ name, each: [setup] }));
+      while (workers.length + 1 < wanted) workers.push(startPool('bank', 1, undefined));
+      setups = workers.map((worker) => worker.run({ name, each: [setup] }));
       // A failure there is this thread's too, and is raised here.
-      for (const briefing of briefed) briefing.catch(() => undefined);
+      for (const pending of setups) pending.catch(() => undefined);
       own[name](setup as never);
     },
     async map(name, count) {
@@ -33,10 +35,10 @@ export function hireCrew(threads: number | undefined, progress: Progress): Crew 
           if (name !== 'decompose') progress.advance(each.length);
         }
       }
-      // A helper holds two tasks, since this thread is too busy to hand it the next at once.
-      const elsewhere = [...helpers, ...helpers].map(async (helper, index) => {
-        await briefed[index % helpers.length];
-        await work((each) => helper.run({ name, each }));
+      // A worker holds two tasks, since this thread is too busy to hand it the next at once.
+      const elsewhere = [...workers, ...workers].map(async (worker, index) => {
+        await setups[index % workers.length];
+        await work((each) => worker.run({ name, each }));
       });
       const here = work(async (each) => {
         await yieldToEventLoop();
@@ -47,7 +49,7 @@ export function hireCrew(threads: number | undefined, progress: Progress): Crew 
     },
     async close() {
       progress.stop();
-      await Promise.all(helpers.map((helper) => helper.close()));
+      await Promise.all(workers.map((worker) => worker.close()));
     },
   };
 }

@@ -1,5 +1,5 @@
-import { type TaskName, createTasks } from '../../lib/bank/tasks.js';
-import { serveTasks } from '../../lib/io/workers.js';
+import { type TaskName, createTasks } from '../../bank/tasks.js';
+import { serveTasks } from '../../io/workers.js';
 
 serveTasks(() => {
   const tasks = createTasks();

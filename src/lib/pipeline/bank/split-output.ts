@@ -1,0 +1,55 @@
+/** Sub-banks before decomposition, as a stream or as a file each. */
+import { mkdirSync } from 'node:fs';
+import { join } from 'node:path';
+import { chirpMass } from '../../waveforms/binary.js';
+import { type Piece, keptRows } from '../../bank/split.js';
+import { Failure, codeOf } from '../../errors.js';
+import { splitterDocument, splitterRows, splitterSettings } from '../../formats/bank/templates.js';
+import { writeLigolw } from '../../formats/ligolw/write.js';
+import { explainSystemError } from '../../io/system-error.js';
+import { writeTarget } from '../../io/target.js';
+import { type Fields, cellToText } from '../../tables/cell.js';
+import { type Rows, rowsFromRecords } from '../../tables/rows.js';
+
+export function* splitRows(pieces: readonly Piece[], instrument: string | undefined): Generator<Rows> {
+  for (const piece of pieces) {
+    const rows = splitterRows(piece, instrument);
+    const settings = Object.entries(splitterSettings(piece)).map(([name, cell]) => ({
+      name,
+      values: piece.rows.map(() => cell ?? null),
+    }));
+    yield { ...rows, columns: [...settings, ...rows.columns] };
+  }
+}
+
+async function writeFile(piece: Piece, folder: string, instrument: string | undefined): Promise<Fields> {
+  const [bin, number] = piece.id!.split('_');
+  const ifo = (instrument ?? cellToText(piece.rows[0].cell('ifo'))).replace(/\W/g, '') || 'X1';
+  const file = join(
+    folder,
+    `${ifo}-${bin.padStart(4, '0')}_SPLIT_BANK_${number.padStart(4, '0')}-0-0.xml.gz`,
+  );
+  await writeTarget(file, writeLigolw(splitterDocument(piece, instrument)));
+  const masses = keptRows(piece)
+    .map(chirpMass)
+    .sort((a, b) => a - b);
+  const range = { templates: masses.length, mchirp_min: masses[0], mchirp_max: masses.at(-1) };
+  return { file, bin: Number(bin), ...splitterSettings(piece), ...range };
+}
+
+/** Returns a row for each file. */
+export async function writeSplitFiles(
+  pieces: readonly Piece[],
+  folder: string,
+  instrument: string | undefined,
+): Promise<Rows> {
+  try {
+    mkdirSync(folder, { recursive: true });
+  } catch (error) {
+    if (codeOf(error) === 'EEXIST') throw new Failure('is a file; --output-path takes a folder', folder);
+    throw explainSystemError(error, folder);
+  }
+  const records = [];
+  for (const piece of pieces) records.push(await writeFile(piece, folder, instrument));
+  return rowsFromRecords(records);
+}
