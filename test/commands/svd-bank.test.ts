@@ -202,7 +202,7 @@ describe('split', () => {
 
   it('warns when it replaces IDs that are all the same', async () => {
     const { stderr } = await sh('gw-svd-bank split', csv('m1,m2,template_id', '10,9,5', '20,9,5'));
-    expect(stderr).toMatch(/numbered anew/);
+    expect(stderr).toMatch(/renumbered/);
   });
 
   it('sorts by a column', async () => {

@@ -144,7 +144,7 @@ export const build = defineVerb({
       .flatMap((piece) => subdivide(piece, values, capacity))
       .map((piece, index) => ({ ...piece, id: piece.id ?? `0_${index}` }));
     if (pieces.length > given.length) note(`the templates make ${pieces.length} sub-banks`);
-    const ifo = cellToText(pieces[0].rows[0].cell('ifo'));
+    const ifo = cellToText(pieces[0].rows[0].cellNamed('ifo'));
     const psd = await referencePsd(job, values.referencePsd, values.instrument, ifo);
     const progress = startProgress('building', sumOf(pieces.map(({ rows }) => rows.length)), 'templates');
     const pool = createWorkerPool(values.threads, progress);

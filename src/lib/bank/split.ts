@@ -90,7 +90,7 @@ function measureFor({ sortBy, fLow }: SplitRules): Measure {
     ['template_duration', (row) => -durationBoundS(row, fLow)],
   ]);
   const column: Measure = (row) => {
-    const value = cellToNumber(row.cell(sortBy)) ?? NaN;
+    const value = cellToNumber(row.cell(sortBy) ?? row.cellNamed(sortBy)) ?? NaN;
     if (!Number.isNaN(value)) return value;
     throw new Failure(
       `the bank has no numbers in a column ${quote(sortBy)}; --sort-by also takes ${[...derived.keys()].join(', ')}`,

@@ -1,12 +1,13 @@
 /** Templates, from anybody's rows and to sngl_inspiral rows. */
 import { Failure } from '../errors.js';
+import { memoize } from '../numeric/memoize.js';
+import { findNamed, quantityNumbers } from '../quantities/names.js';
+import { alignedSpins, inPlaneSpins } from '../quantities/spins.js';
 import { type Cell, type Fields, cellToNumber, cellToText, shortenFloat32 } from '../tables/cell.js';
-import { numbersOf, requireColumn } from '../tables/fields.js';
-import { optionalNumbers } from '../tables/optional-numbers.js';
-import { type Rows, cellsOf, rowsFromColumns } from '../tables/rows.js';
+import { findColumn, numbersOf } from '../tables/fields.js';
+import { type Rows, cellAt, cellsOf, rowsFromColumns } from '../tables/rows.js';
 import { schemaOf } from '../tables/schema.js';
 import { type Binary, chirpMass, symmetricMassRatio, totalMass } from '../waveforms/binary.js';
-import { alignedSpins, inPlaneSpins } from './spin-columns.js';
 import type { Template } from './svd-bank.js';
 
 /** A template before it is built. */
@@ -15,6 +16,8 @@ export interface BankRow extends Binary {
   readonly fFinalHz?: number;
   /** Anything else that its row held. */
   cell(name: string): Cell | undefined;
+  /** The same under any name of that quantity. */
+  cellNamed(name: string): Cell | undefined;
 }
 
 export const TEMPLATE_TABLE = 'sngl_inspiral';
@@ -46,15 +49,12 @@ function check(binary: Binary, inPlane: number, fFinalHz: number, place?: () => 
 }
 
 export function bankRowsOf(rows: Rows): BankRow[] {
-  const [mass1, mass2] = [1, 2].map((body) =>
-    numbersOf(rows, requireColumn(rows, `mass${body}`, `m${body}`)),
-  );
+  const [mass1, mass2] = [quantityNumbers(rows, 'mass1'), quantityNumbers(rows, 'mass2')];
   const [spin1z, spin2z, inPlane] = [alignedSpins(rows, 1), alignedSpins(rows, 2), inPlaneSpins(rows)];
-  const [chi, fFinal, ids] = [
-    optionalNumbers(rows, 0, 'chi', 'chi_eff'),
-    optionalNumbers(rows, 0, 'f_final'),
-    optionalNumbers(rows, NaN, 'template_id', 'Gamma0'),
-  ];
+  const [fFinal, ids] = [quantityNumbers(rows, 'f_final', 0), quantityNumbers(rows, 'template_id', NaN)];
+  const chiColumn = findColumn(rows, 'chi');
+  const chi = chiColumn ? numbersOf(rows, chiColumn, 0) : quantityNumbers(rows, 'chi_eff', 0);
+  const named = memoize((name: string) => findNamed(rows, name));
   const cells = new Map(rows.columns.map((column) => [column.name, cellsOf(column)]));
   return Array.from({ length: rows.length }, (_, row): BankRow => {
     // Older banks have one spin, in chi, which both bodies share.
@@ -69,6 +69,7 @@ export function bankRowsOf(rows: Rows): BankRow[] {
       id: Number.isInteger(ids[row]) ? ids[row] : undefined,
       fFinalHz: fFinal[row] || undefined,
       cell: (name) => cells.get(name)?.[row],
+      cellNamed: (name) => named(name) && cellAt(named(name)!, row),
     };
     check(template, tilt, fFinal[row], () => rows.place?.(row));
     return template;
@@ -96,6 +97,7 @@ const OWN_CELLS: CellMakers = {
   eta: symmetricMassRatio,
   mtotal: totalMass,
   f_final: ({ fFinalHz }) => fFinalHz,
+  ifo: (template) => template.cellNamed('ifo'),
   process_id: () => 0,
   event_id: ({ id }) => id,
   Gamma0: ({ id }) => id,
@@ -110,8 +112,10 @@ function asType(cell: Cell | undefined, type: string | undefined): Cell {
 /** Every standard column: from `changes`, else from the template, else from its row, else empty. */
 export function snglInspiralRows(templates: readonly BankRow[], changes: CellMakers): Rows {
   const columns = [...schemaOf(TEMPLATE_TABLE)!.columns.values()].map(({ name, type }) => {
-    const make = changes[name] ?? OWN_CELLS[name];
-    const values = templates.map((row, index) => asType(make?.(row, index) ?? row.cell(name), type));
+    const [changed, own] = [changes[name], OWN_CELLS[name]];
+    const values = templates.map((row, at) =>
+      asType(changed?.(row, at) ?? own?.(row, at) ?? row.cell(name), type),
+    );
     return { name, values };
   });
   return rowsFromColumns(columns, TEMPLATE_TABLE);

@@ -3,7 +3,7 @@ import { checkLimit } from '../limits.js';
 import { loadKernel } from '../numeric/kernel.js';
 import phasorsWasm from '../numeric/kernels/phasors.wasm';
 import { addScaled } from '../numeric/matrix.js';
-import { rise } from '../signal/ramp.js';
+import { rise } from '../signal/windows.js';
 import { type Binary, largestSpin, totalMassS } from '../waveforms/binary.js';
 import { chirpTimeBoundS, newtonianFrequencyHz } from '../waveforms/durations.js';
 import { type Approximant, MODELS } from '../waveforms/models.js';

@@ -4,9 +4,8 @@ import { checkLimit } from '../limits.js';
 import { countBelow, sumOf } from '../numeric/arrays.js';
 import { dot } from '../numeric/matrix.js';
 import { regridPsd } from '../signal/psd.js';
-import { rise } from '../signal/ramp.js';
 import type { Spectrum } from '../signal/series.js';
-import { tukeyWindow } from '../signal/windows.js';
+import { rise, tukeyWindow } from '../signal/windows.js';
 import { phenomD } from '../waveforms/phenom-d.js';
 import { evenGrid } from '../waveforms/waveform.js';
 

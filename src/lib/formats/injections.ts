@@ -1,6 +1,6 @@
 /** Injections to and from the rows of a sim_inspiral table. */
 import { chirpMass, symmetricMassRatio } from '../waveforms/binary.js';
-import { alignedSpins, inPlaneSpins } from '../bank/spin-columns.js';
+import { alignedSpins, inPlaneSpins } from '../quantities/spins.js';
 import { single } from '../bank/template-rows.js';
 import { type Approximant, approximantNamed } from '../waveforms/models.js';
 import { Failure, locate } from '../errors.js';

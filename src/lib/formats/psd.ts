@@ -1,13 +1,11 @@
-/** PSDs from any file or by a model's name, and the choice of one. */
-import { existsSync } from 'node:fs';
+/** PSDs from any file, and the choice of one. */
 import { Failure } from '../errors.js';
 import { warn } from '../log.js';
-import { modelPsd } from '../signal/model-psds.js';
 import { regridPsd } from '../signal/psd.js';
 import type { Spectrum } from '../signal/series.js';
 import { cellToText } from '../tables/cell.js';
 import { container } from './ligolw/elements.js';
-import { openInput, readAll } from './registry.js';
+import { readAll } from './registry.js';
 import type { Input, Writer } from './stream.js';
 
 export { psdsInItems } from './psd-items.js';
@@ -27,16 +25,6 @@ export function choosePsd(psds: readonly Spectrum[], ifo: string | undefined, fi
       file,
     );
   return psd;
-}
-
-/** The PSDs in a file or, if there is no such file, the model of that name. */
-export async function psdsAt(path: string): Promise<Spectrum[]> {
-  const model = existsSync(path) ? undefined : modelPsd(path);
-  return model ? [model] : readPsds(await openInput(path));
-}
-
-export async function readPsd(path: string, ifo?: string): Promise<Spectrum> {
-  return choosePsd(await psdsAt(path), ifo, path === '-' ? 'stdin' : path);
 }
 
 /** A file's PSD on the bins of some data, with a word on any part of their band that it leaves out. */

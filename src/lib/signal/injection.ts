@@ -13,7 +13,7 @@ import { type Detector, type SkyPosition, antennaPattern, geocentreDelayS } from
 import { type Gps, gpsToSeconds, sampleTime } from '../time/gps.js';
 import { gmstRad } from '../time/sidereal.js';
 import { type Blocks, endOf, isGap } from './blocks.js';
-import { rise } from './ramp.js';
+import { rise } from './windows.js';
 import type { Series, Spectrum } from './series.js';
 
 /** Angles are in radians. */

@@ -24,7 +24,7 @@ export function* splitRows(pieces: readonly Piece[], instrument: string | undefi
 
 async function writeFile(piece: Piece, folder: string, instrument: string | undefined): Promise<Fields> {
   const [bin, number] = piece.id!.split('_');
-  const ifo = (instrument ?? cellToText(piece.rows[0].cell('ifo'))).replace(/\W/g, '') || 'X1';
+  const ifo = (instrument ?? cellToText(piece.rows[0].cellNamed('ifo'))).replace(/\W/g, '') || 'X1';
   const file = join(
     folder,
     `${ifo}-${bin.padStart(4, '0')}_SPLIT_BANK_${number.padStart(4, '0')}-0-0.xml.gz`,
