@@ -99,9 +99,43 @@ describe('what is drawn', () => {
       expect((await drawn(`gw-plot -c x ${files}`, { cwd })).texts).toEqual(
         expect.arrayContaining(['plain: 50 (90%: 5 to 95)', 'weighted: 90.0 (90%: 81.0 to 99.0)']),
       );
-      expect(await failure(`gw-plot -c x --by none ${files}`, { cwd })).toContain('not weighted by the same');
+      expect(await failure(`gw-plot -q -c x --by none ${files}`, { cwd })).toContain(
+        'not weighted by the same',
+      );
     },
   );
+
+  it.each([
+    ['', 50, true],
+    ['--weight log_weight', 90, false],
+    ['--weight "m1 >= 80"', 90, false],
+    ['--weight none', 50, false],
+  ])('has the median of gw-credible with %j', async (flags, median, warns) => {
+    const input = toNdjson(
+      range(101, (x) => ({ m1: (37 * x) % 101, weight: 1, log_weight: (37 * x) % 101 >= 80 ? 0 : '-inf' })),
+    );
+    const [plot, credible] = await Promise.all(
+      ['gw-plot', 'gw-credible'].map((name) => sh(`${name} -c mass_1 ${flags}`, { input })),
+    );
+    expect(JSON.parse(credible.stdout).median).toBeCloseTo(median, 9);
+    expect(parse(plot.stdout).texts.join('\n')).toMatch(new RegExp(`^${median}(\\.0)? \\(90%`, 'm'));
+    for (const { stderr } of [plot, credible])
+      expect(stderr.includes('weight and log_weight give different weights')).toBe(warns);
+  });
+
+  it('draws a sky grid in degrees as it does in radians', async () => {
+    const grid = (ra, dec, unit) =>
+      toNdjson(
+        range(25, (cell) => ({
+          [ra]: (40 + (cell % 5)) * unit,
+          [dec]: Math.floor(cell / 5) * unit,
+          density: 1 + cell,
+        })),
+      );
+    const { texts } = await drawn('gw-plot', { input: grid('ra', 'dec', Math.PI / 180) });
+    expect((await drawn('gw-plot', { input: grid('ra_deg', 'dec_deg', 1) })).texts).toEqual(texts);
+    expect((await drawn('gw-plot --degrees', { input: grid('ra', 'dec', 1) })).texts).toEqual(texts);
+  });
 
   it('warns of an input in another unit', async () => {
     const limit = (unit) => toNdjson([{ level: 0.9, upper: 2, unit }]);
@@ -195,15 +229,22 @@ describe('output', () => {
   });
 
   it.each([
-    ['rate-candidates.ndjson', '--weight snr --bins 5', '(scatter) has no use for --weight, --bins'],
-    ['psd.txt', '--level 0.5 --cmin 0', '(spectra) has no use for --level, --cmin'],
-    ['pe-samples.txt -c chirp_mass --bins 5 --level 0.5', '--view zoom', '(posterior) has no use for --view'],
+    ['rate-candidates.ndjson', '--weight snr --bins 5', 'with scatter picture'],
+    ['psd.txt', '--level 0.5 --cmin 0', 'with spectra picture'],
+    ['pe-samples.txt -c chirp_mass --bins 5 --level 0.5', '--view zoom', 'with posterior picture'],
+    ['pe-samples.txt -c chirp_mass --cumulative', '--bins 5', 'with --cumulative'],
+    ['population-sky.csv --kind sky', '--level 0.5', 'with sky picture'],
+    ['skymap.fits.gz', '--table x --degrees', 'with sky map picture'],
+    ['psd.txt', '--zoom 2', 'with svg output'],
   ])('draws %s the same with %s, and says so', async (words, unused, warning) => {
     const plain = await sh(`gw-plot ${words}`, { cwd });
     expect([plain.code, plain.stderr]).toEqual([0, '']);
     expect(await sh(`gw-plot ${words} ${unused}`, { cwd })).toEqual({
       ...plain,
-      stderr: `gw-plot: warning: this picture ${warning}\n`,
+      stderr: unused
+        .match(/--?[a-z]+/g)
+        .map((flag) => `gw-plot: warning: ${flag} has no effect ${warning}\n`)
+        .join(''),
     });
   });
 

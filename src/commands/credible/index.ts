@@ -1,10 +1,11 @@
 import { defineVerb } from '../../lib/cli/command.js';
-import { OPTIONS } from './options.js';
+import { OPTIONS, RULES } from './options.js';
 
 export default defineVerb({
   name: 'gw-credible',
   summary: 'Credible intervals, areas and volumes of samples, densities and sky maps',
   options: OPTIONS,
+  rules: RULES,
   examples: [
     { says: 'The median and 90% interval of every parameter', run: 'gw-credible pe-samples.txt' },
     {

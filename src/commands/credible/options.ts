@@ -1,3 +1,4 @@
+import type { VerbRule } from '../../lib/cli/option-rules.js';
 import {
   type OptionValues,
   type Parser,
@@ -21,77 +22,124 @@ const order = numberWhere(
 );
 const point: Parser<number[]> = (given) => given.split(',').map((part) => number(part));
 
+const SEARCH = '--at or --catalogue';
+const NO_REGIONS = `${SEARCH} or --emit=info or --emit=pdf`;
+const ONE_DIMENSION = 'input=one-dimensional';
+const SKY_MAP = 'input=sky map';
+const NOT_SAMPLES = `${SKY_MAP} or table=density`;
+
 export const OPTIONS = {
   levels: list(
     '-l, --level <fractions>',
-    'credible levels; 0.9 for intervals and 0.5,0.9 for regions unless given',
+    'credible levels (default 0.9 for intervals, 0.5,0.9 for regions)',
     fraction,
+    { conflicts: NO_REGIONS },
   ),
-  percents: list('-p, --contour <percent>', 'credible levels as percentages', percent),
+  percents: list('-p, --contour <percent>', 'credible levels as percentages', percent, {
+    conflicts: NO_REGIONS,
+  }),
   columns: list(
     '-c, --column <names>',
-    'parameters of samples, or coordinates of a density; all unless given',
+    'parameters of samples, or coordinates of a density (default all)',
     text,
+    { conflicts: SKY_MAP },
   ),
   interval: option(
     '--interval <kind>',
-    'the kind of interval in one dimension, equal-tailed unless given; upper and lower are one-sided limits',
+    'kind of interval in one dimension; upper and lower are one-sided limits (default equal-tailed)',
     oneOf('equal-tailed', 'narrowest', 'hpd', 'from-mode', 'upper', 'lower'),
+    { requires: ONE_DIMENSION, conflicts: NO_REGIONS, usedWith: '--level or --contour or level=the default' },
   ),
-  moments: list('--moment <orders>', 'also give these moments', order),
-  about: option('--about <value>', 'take those moments about this value, not the mean', number),
+  moments: list('--moment <orders>', 'also report the moments of these orders', order, {
+    requires: ONE_DIMENSION,
+    conflicts: SEARCH,
+    unusedWith: '--emit=pdf',
+  }),
+  about: option('--about <value>', 'value that --moment is taken about (default the mean)', number, {
+    requires: '--moment',
+  }),
   areas: list(
     '-a, --area <sizes>',
-    'the probability in the best region of this size; square degrees on the sky',
+    'report the probability in the best region of this size; square degrees on the sky',
     positive,
+    { conflicts: [NO_REGIONS, ONE_DIMENSION] },
   ),
-  heights: list('--height <densities>', 'the level and region above this normalised density', nonNegative),
+  heights: list('--height <densities>', 'report the region above this normalised density', nonNegative, {
+    conflicts: NO_REGIONS,
+  }),
   at: repeated(
     '--at <point>',
-    'the searched area and level of a point: RA,DEC[,MPC] on the sky, else X[,Y[,Z]]',
+    'report the searched area and level of a point: RA,DEC[,MPC] on the sky, else X[,Y[,Z]]',
     point,
+    { requires: '--emit=regions', conflicts: '--catalogue' },
   ),
-  catalogue: option('--catalogue <file>', 'the same for each row of a table; - for stdin', text, {
-    aliases: ['--catalog'],
+  catalogue: option(
+    '--catalogue <file>',
+    'report the searched area and level of each row of a table; - for stdin',
+    text,
+    { aliases: ['--catalog'], requires: '--emit=regions' },
+  ),
+  volume: flag('--volume', "also report a sky map's distances and volumes", {
+    requires: SKY_MAP,
+    conflicts: '--emit=cells',
   }),
-  volume: flag('--volume', "also give a sky map's distances and volumes"),
-  modes: flag('--modes', 'also count the separate patches of each region of a sky map'),
+  modes: flag('--modes', 'also count the separate patches of each region of a sky map', {
+    requires: [SKY_MAP, '--emit=regions'],
+  }),
   rule: option(
     '--rule <rule>',
-    'how a region ends: in part of a cell (unless given), with all of it, or at the nearest whole cell',
+    'end a region part way through its last cell, after it, or at the nearest whole cell (default interpolate)',
     oneOf('interpolate', 'cover', 'nearest'),
+    { conflicts: [NO_REGIONS, ONE_DIMENSION] },
   ),
   emit: option(
     '--emit <what>',
-    "credible intervals or regions, the regions' cells, the normalised density, or facts about the input",
+    "write credible intervals or regions, the regions' cells, the normalised density, or a summary of the input",
     oneOf('regions', 'cells', 'pdf', 'info'),
     { default: 'regions' },
   ),
-  degrees: flag('--degrees', 'ra and dec are in degrees, in and out, not radians'),
+  degrees: flag('--degrees', 'read and write ra and dec in degrees instead of radians', {
+    requires: `${SKY_MAP} or input=sky grid`,
+    usedWith: `${SEARCH} or --emit=cells or --emit=info or input=sky grid`,
+  }),
   perCoordinate: flag(
     '--per-coordinate',
     "a sky grid's density is per unit of ra, dec and distance, not per steradian or volume",
+    { requires: 'input=sky grid' },
   ),
-  table: option('-t, --table <name>', 'only this analysis, event or table of the file', text, {
+  table: option('-t, --table <name>', 'read only this analysis, event or table of the input', text, {
     aliases: ['--label'],
+    conflicts: SKY_MAP,
   }),
-  by: list('--by <columns>', 'treat rows apart that differ in these columns', text),
+  by: list('--by <columns>', 'group rows by these columns', text, { conflicts: SKY_MAP }),
   density: option(
     '--density <column>',
-    'the column that holds a density, if it has another name; none for samples',
+    'column that holds a density; none to read the rows as samples (default: found by name)',
     text,
+    { conflicts: SKY_MAP },
   ),
   weight: option(
     '--weight <column>',
-    "the column of the samples' weights, if it has another name; none to ignore them",
+    'column or expression that weights the samples; none to ignore weights (default: found by name)',
     text,
+    { conflicts: NOT_SAMPLES },
   ),
-  log: flag('--log', 'the column named by --density or --weight holds natural logarithms'),
+  log: flag('--log', 'the column named by --density or --weight holds natural logarithms', {
+    requires: '--density or --weight',
+    usedWith: '--weight or table=density',
+    unusedWith: '--weight=none',
+  }),
   bandwidth: option(
     '--bandwidth <width>',
-    'width of the kernel that smooths samples; from the samples unless given',
+    'width of the kernel that smooths samples (default: estimated from them)',
     positive,
+    { conflicts: NOT_SAMPLES },
   ),
 };
+
+export const RULES: VerbRule[] = [
+  { when: '--emit=cells', conflicts: ONE_DIMENSION, advice: 'try --emit pdf' },
+  { when: '--emit=pdf', requires: ONE_DIMENSION, advice: 'try --emit cells' },
+];
 
 export type Options = OptionValues<typeof OPTIONS>;

@@ -1,11 +1,12 @@
 import { defineVerb } from '../../lib/cli/command.js';
-import { OPTIONS } from './options.js';
+import { OPTIONS, RULES } from './options.js';
 
 export default defineVerb({
   name: 'gw-plot',
   summary: 'Draw any stream or file as the picture that suits it, in SVG or PNG',
   printsText: true,
   options: OPTIONS,
+  rules: RULES,
   examples: [
     { says: 'Triggers against time', run: 'gw-plot -o triggers.svg < rate-candidates.ndjson' },
     { says: 'A noise curve', run: 'gw-plot psd.txt --title "Design sensitivity" -o asd.png' },

@@ -1,4 +1,5 @@
 import { finiteTime } from '../../lib/cli/finite-times.js';
+import type { VerbRule } from '../../lib/cli/option-rules.js';
 import {
   type OptionValues,
   type Parser,
@@ -31,29 +32,35 @@ const size: Parser<{ width: number; height: number }> = (given) => {
 
 const scale = oneOf('linear', 'log');
 
+const anyPicture = (...kinds: string[]): string => kinds.map((kind) => `picture=${kind}`).join(' or ');
+
 export const OPTIONS = {
-  kind: option('-k, --kind <kind>', 'the picture, if not the one that the data suggest', oneOf(...KINDS)),
-  table: option('-t, --table <name>', 'the table to draw, or one analysis in a file of samples', text),
-  channel: option('--channel <name>', 'the channel to draw, of several in a file', text),
-  x: option('-x, --x-column <expression>', 'what goes across', text),
-  y: repeated('-y, --y-column <expression>', 'what goes up; several make several lines', text),
-  color: option('--color <expression>', 'what colours the dots or tiles, or none', text, {
+  kind: option('-k, --kind <kind>', 'kind of picture (default: chosen from the data)', oneOf(...KINDS)),
+  table: option('-t, --table <name>', 'table to draw, or one analysis in a file of samples', text),
+  channel: option('--channel <name>', 'channel or detector to draw (default all)', text),
+  x: option('-x, --x-column <expression>', 'column or expression on the x axis', text),
+  y: repeated(
+    '-y, --y-column <expression>',
+    'column or expression on the y axis; repeat for several lines',
+    text,
+  ),
+  color: option('--color <expression>', 'column or expression that colours dots and tiles, or none', text, {
     aliases: ['--colour'],
   }),
   columns: repeated(
     '-c, --column <expression>',
-    'what to make a histogram or a posterior of; a panel each',
+    'column or expression for a histogram or a posterior; one panel each',
     text,
   ),
   by: list(
     '--by <columns>',
-    'columns that divide the rows into curves or colours; none joins all files too',
+    'group rows into curves or colours by these columns; none also joins all files',
     text,
   ),
-  weight: option('--weight <expression>', 'the weight of each row in a histogram or a posterior', text),
+  weight: option('--weight <expression>', 'weight of each row in a histogram or a posterior, or none', text),
   bins: option(
     '--bins <n>',
-    'the number of bins',
+    'number of bins (default: from the number of rows)',
     numberWhere(
       'a whole number from 1 to 100000',
       (value) => Number.isInteger(value) && value >= 1 && value <= 1e5,
@@ -62,7 +69,7 @@ export const OPTIONS = {
   cumulative: flag('--cumulative', 'draw how many rows are at or above each value'),
   levels: list(
     '--level <fraction>',
-    'of intervals (0.9 unless given), contours (0.5,0.9) and bands',
+    'credible levels (default 0.9 for intervals, 0.5,0.9 for contours, all for bands)',
     fraction,
   ),
   trueValues: list(
@@ -70,44 +77,86 @@ export const OPTIONS = {
     'mark this value: one for each panel, or RA,DEC on the sky',
     numberOrDate,
   ),
-  trueLabel: option('--true-label <text>', 'its name in the legend', text, { default: 'True value' }),
-  injected: option('--injected <curve>', 'draw this too: an expression in x, or a file of two columns', text),
-  injectedLabel: option('--injected-label <text>', 'its name in the legend', text, { default: 'Simulated' }),
-  degrees: flag('--degrees', 'sky positions, of dots and of --true-value, are in degrees'),
+  trueLabel: option('--true-label <text>', 'legend entry for --true-value', text, {
+    default: 'True value',
+    usedWith: '--true-value',
+  }),
+  injected: option(
+    '--injected <curve>',
+    'also draw this curve: an expression in x, or a file of two columns',
+    text,
+  ),
+  injectedLabel: option('--injected-label <text>', 'legend entry for --injected', text, {
+    default: 'Simulated',
+    usedWith: '--injected',
+  }),
+  degrees: flag('--degrees', 'sky positions in the rows and in --true-value are in degrees'),
   view: option(
     '--view <part>',
-    'of a sky map; auto adds a close view of a small region',
+    'part of a sky map to draw; auto adds a close view of a small region',
     oneOf('auto', 'all', 'zoom'),
     { default: 'auto' },
   ),
-  title: option('--title <text>', 'the title', text),
-  xlabel: option('--xlabel <text>', 'the label of the x axis', text),
-  ylabel: option('--ylabel <text>', 'the label of the y axis', text),
-  clabel: option('--clabel <text>', 'the label of the colour bar', text),
-  unit: option('--unit <unit>', 'the unit of a rate or other main quantity, such as "Gpc^-3 yr^-1"', text),
-  xscale: option('--xscale <scale>', 'the scale of the x axis', scale),
-  yscale: option('--yscale <scale>', 'the scale of the y axis', scale),
-  cscale: option('--cscale <scale>', 'the scale of the colour bar', scale),
-  xmin: option('--xmin <value>', 'the left limit: a number, a date, or seconds from --epoch', numberOrDate),
-  xmax: option('--xmax <value>', 'the right limit', numberOrDate),
-  ymin: option('--ymin <value>', 'the lower limit', number),
-  ymax: option('--ymax <value>', 'the upper limit', number),
-  cmin: option('--cmin <value>', 'the lower limit of the colours', number),
-  cmax: option('--cmax <value>', 'the upper limit of the colours', number),
-  cmap: option('--cmap <name>', 'the colours', oneOf(...SCHEMES)),
-  epoch: option(
-    '--epoch <time>',
-    'the zero of a time axis; by default a round time at its start',
-    gpsSeconds,
-  ),
-  size: option('--size <WxH>', 'in pixels; 800x450 for most kinds', size, { aliases: ['--geometry'] }),
+  title: option('--title <text>', 'title of the picture', text),
+  xlabel: option('--xlabel <text>', 'label of the x axis', text),
+  ylabel: option('--ylabel <text>', 'label of the y axis', text),
+  clabel: option('--clabel <text>', 'label of the colour bar', text),
+  unit: option('--unit <unit>', 'unit of a rate or other main quantity, such as "Gpc^-3 yr^-1"', text),
+  xscale: option('--xscale <scale>', 'scale of the x axis', scale),
+  yscale: option('--yscale <scale>', 'scale of the y axis', scale),
+  cscale: option('--cscale <scale>', 'scale of the colour bar', scale),
+  xmin: option('--xmin <value>', 'left limit: a number, a date, or seconds from --epoch', numberOrDate),
+  xmax: option('--xmax <value>', 'right limit: a number, a date, or seconds from --epoch', numberOrDate),
+  ymin: option('--ymin <value>', 'lower limit of the y axis', number),
+  ymax: option('--ymax <value>', 'upper limit of the y axis', number),
+  cmin: option('--cmin <value>', 'lower limit of the colour bar', number),
+  cmax: option('--cmax <value>', 'upper limit of the colour bar', number),
+  cmap: option('--cmap <name>', 'colour map', oneOf(...SCHEMES)),
+  epoch: option('--epoch <time>', 'zero of a time axis (default: a round time at its start)', gpsSeconds),
+  size: option('--size <WxH>', 'width and height in pixels (default 800x450 for most kinds)', size, {
+    aliases: ['--geometry'],
+  }),
   zoom: option(
     '--zoom <factor>',
-    'pixels of a PNG for each of --size',
+    'scale a PNG by this factor',
     numberWhere('a number from 0.1 to 8', (value) => value >= 0.1 && value <= 8),
-    { default: '1' },
+    { default: '1', usedWith: 'output=png' },
   ),
-  to: option('--to <format>', 'the format, if not that of the suffix; svg otherwise', oneOf('svg', 'png')),
+  to: option(
+    '--to <format>',
+    'picture format (default: from the suffix of -o, else svg)',
+    oneOf('svg', 'png'),
+  ),
 };
+
+/** Only warnings, since one line of a Makefile may draw many kinds of picture. */
+export const RULES: VerbRule[] = [
+  { when: '--table', unusedWith: anyPicture('sky map', 'bank', 'spectra', 'channel') },
+  { when: '--channel', usedWith: anyPicture('channel') },
+  { when: '--x-column', unusedWith: anyPicture('ranks', 'tiles') },
+  {
+    when: '--y-column',
+    unusedWith: anyPicture('ranks', 'tiles', 'histogram', 'posterior', 'intervals', 'contour'),
+  },
+  { when: '--column', usedWith: anyPicture('histogram', 'posterior', 'bands', 'contour') },
+  { when: '--color', usedWith: anyPicture('scatter', 'tiles', 'sky'), unusedWith: anyPicture('contour') },
+  { when: '--by', usedWith: anyPicture('table') },
+  { when: '--weight or --bins', usedWith: anyPicture('binned') },
+  { when: '--cumulative', usedWith: anyPicture('histogram') },
+  { when: '--bins', unusedWith: '--cumulative', unless: anyPicture('posterior') },
+  { when: '--level', usedWith: anyPicture('posterior', 'bands', 'contour') },
+  {
+    when: '--unit',
+    usedWith: anyPicture('series', 'line', 'bars', 'bands', 'posterior', 'intervals', 'volume'),
+    unusedWith: anyPicture('channel', 'contour'),
+  },
+  { when: '--degrees', usedWith: `--true-value or ${anyPicture('map')}` },
+  { when: '--degrees', unusedWith: anyPicture('sky map'), unless: '--true-value' },
+  { when: '--view', usedWith: [anyPicture('map'), anyPicture('contour')] },
+  { when: '--epoch', usedWith: `--xmin or --xmax or --true-value or ${anyPicture('time')}` },
+  { when: '--xlabel or --ylabel or --xscale or --yscale', unusedWith: anyPicture('map') },
+  { when: '--xmin or --xmax or --ymin or --ymax', unusedWith: anyPicture('map') },
+  { when: '--clabel or --cscale or --cmin or --cmax or --cmap', usedWith: anyPicture('coloured') },
+];
 
 export type PlotOptions = OptionValues<typeof OPTIONS>;

@@ -3,12 +3,13 @@ import { basename } from 'node:path';
 import { isatty } from 'node:tty';
 import type { Job } from '../../lib/cli/job.js';
 import { Failure, UsageError, locate } from '../../lib/errors.js';
-import { readItems, suffixOf } from '../../lib/formats/registry.js';
-import { onlyRows } from '../../lib/formats/stream.js';
+import { readAs, suffixOf } from '../../lib/formats/registry.js';
 import { isTerminal } from '../../lib/io/descriptor.js';
 import { warn } from '../../lib/log.js';
 import { isStdout } from '../../lib/io/target.js';
 import { checkLimit } from '../../lib/limits.js';
+import { readContent } from '../../lib/pipeline/plot/read.js';
+import { type Content, EMPTY_FIGURE, type LabelledContent, figureOf } from '../../lib/plot/combine.js';
 import { type Figure, INK, type Panel, rangeOf, valuesOn } from '../../lib/plot/figure.js';
 import type { Trace } from '../../lib/plot/kinds/series.js';
 import { type Request, styleFigure } from '../../lib/plot/request.js';
@@ -16,10 +17,7 @@ import { TITLE_HEIGHT, sizeOf, svgOf } from '../../lib/plot/svg.js';
 import { isGps } from '../../lib/plot/time-axis.js';
 import { compileFunction } from '../../lib/quantities/expression.js';
 import { numbersOf } from '../../lib/tables/fields.js';
-import { type Labelled, figureOf } from './combine.js';
 import type { PlotOptions } from './options.js';
-import { readSubject } from './read.js';
-import { warnOfUnusedFlags } from './unused-flags.js';
 
 function reachesTerminal(output: string | undefined): boolean {
   if (isStdout(output)) return isTerminal(1);
@@ -56,13 +54,13 @@ function requestOf(options: PlotOptions): Request {
     const scale = options[`${axis}scale`];
     return { min, max, label: options[`${axis}label`], log: scale && scale === 'log' };
   });
-  // Commas part names, but not the arguments of a function.
-  const parted = (texts: readonly string[]): string[] =>
+  // Commas separate names, but not the arguments of a function.
+  const split = (texts: readonly string[]): string[] =>
     texts.flatMap((text) => (text.includes('(') ? [text] : text.split(',').map((name) => name.trim())));
   return {
     ...options,
-    y: parted(options.y),
-    columns: parted(options.columns),
+    y: split(options.y),
+    columns: split(options.columns),
     by: by.length === 0 ? undefined : by.filter((name) => name !== 'none'),
     trueValues: options.trueValues.map((value) => (degrees ? (value * Math.PI) / 180 : fromEpoch(value))),
     xAxis: { ...xAxis, epoch },
@@ -72,7 +70,7 @@ function requestOf(options: PlotOptions): Request {
 }
 
 async function injectedCurve(job: Job, curve: string, panel: Panel): Promise<{ x: number[]; y: number[] }> {
-  if (!existsSync(curve) && !/\.(txt|csv|dat|ndjson|json)$/.test(curve)) {
+  if (!existsSync(curve) && !/\.(txt|csv|dat|ndjson|json)$|::/.test(curve)) {
     const valueAt = await compileFunction(curve, ['x']);
     const [least, greatest] = rangeOf(
       panel.layers.flatMap((layer) => valuesOn('x', layer)),
@@ -86,7 +84,7 @@ async function injectedCurve(job: Job, curve: string, panel: Panel): Promise<{ x
   }
   const points: [number, number][] = [];
   for await (const input of job.sideInputs([curve], { needsColumnNames: true })) {
-    for await (const rows of onlyRows(readItems(input))) {
+    for await (const rows of readAs('samples', input)) {
       if (rows.columns.length < 2) throw new Failure('a curve needs two columns; give x and y', input.name);
       const [xs, ys] = rows.columns.slice(0, 2).map((column) => numbersOf(rows, column));
       xs.forEach((x, row) => points.push([x, ys[row]]));
@@ -97,25 +95,43 @@ async function injectedCurve(job: Job, curve: string, panel: Panel): Promise<{ x
   return { x: points.map(([x]) => x), y: points.map(([, y]) => y) };
 }
 
+/** The kind of picture, and then what else the rules of the options ask about it. */
+function traitsOf(content: Content, { panels }: Figure): string[] {
+  const isTable = content.holds === 'rows';
+  const traits = {
+    table: isTable,
+    binned: isTable && (content.kind === 'histogram' || content.plan.weighted),
+    channel: content.holds === 'series',
+    map: panels[0].mapAspect !== undefined,
+    contour: panels.some(({ layers }) => layers.some(({ mark }) => mark === 'field')),
+    coloured: panels.some(({ color }) => color),
+    time: panels.some(({ x, y, color }) => x.time || y.time || color?.time),
+  };
+  const held = Object.entries(traits).flatMap(([name, isHeld]) => (isHeld ? name : []));
+  return [isTable ? content.kind : content.holds, ...held];
+}
+
 async function readFigure(job: Job, options: PlotOptions, request: Request): Promise<Figure> {
   const { table, channel } = options;
   const traces: Trace[] = [];
-  const subjects: Labelled[] = [];
+  const contents: LabelledContent[] = [];
   const areDistinct = new Set(job.operands.map((path) => basename(path))).size === job.operands.length;
   for await (const input of job.inputs({ tables: table === undefined ? undefined : [table] })) {
     const label = areDistinct ? basename(input.name) : input.name;
     try {
-      subjects.push({ ...(await readSubject(input, { request, table, channel, traces, label })), label });
+      contents.push({ ...(await readContent(input, { request, table, channel, traces, label })), label });
     } catch (error) {
       throw locate(error, input.name);
     }
   }
-  const figure = figureOf(subjects, traces, request);
+  const figure = figureOf(contents, traces, request);
   if (figure) {
-    warnOfUnusedFlags(
-      subjects.find(({ holds }) => holds !== 'nothing')!,
-      figure,
-      options,
+    job.setContext(
+      'picture',
+      ...traitsOf(
+        contents.find(({ holds }) => holds !== 'nothing')!,
+        figure,
+      ),
     );
     return figure;
   }
@@ -125,23 +141,14 @@ async function readFigure(job: Job, options: PlotOptions, request: Request): Pro
     );
   // A search that found nothing is a result, and should not stop a workflow.
   warn('there is nothing to draw, and the picture says so');
-  const blank = { label: '', ticks: [], min: 0, max: 1 };
-  return {
-    panels: [
-      {
-        x: blank,
-        y: blank,
-        layers: [{ mark: 'label', x: 0.5, y: 0.5, text: 'No data', anchor: 'middle' }],
-        mapAspect: 2,
-      },
-    ],
-  };
+  return EMPTY_FIGURE;
 }
 
 export async function run(job: Job, options: PlotOptions): Promise<void> {
   const request = requestOf(options);
   // With no input at all the usage is the better answer, and reading gives it.
   const format = job.operands.length === 0 && isTerminal(0) ? 'svg' : formatOf(job, options);
+  job.setContext('output', format);
   const drawn = styleFigure(await readFigure(job, options, request), request);
   const title = options.title ?? drawn.title;
   const figure = {

@@ -12,7 +12,7 @@ import { type SkyAxes, densityQuantiles, medianGradient, skyMeasure } from '../.
 import { gridAxis, gridPoints, occupiedRange } from '../../lib/population/grid.js';
 import type { Draws } from '../../lib/population/mixture.js';
 import { type Space, interleave, pointColumns } from '../../lib/population/space.js';
-import { skyAxisOf } from '../../lib/sky/axis-names.js';
+import { skyAxisOf } from '../../lib/sky/coordinates.js';
 import { constantColumns } from '../../lib/tables/constant-columns.js';
 import { FINITE, requireNumbers } from '../../lib/tables/constraints.js';
 import { type Column, type Rows, rowsFromColumns, sliceRows, withColumn } from '../../lib/tables/rows.js';

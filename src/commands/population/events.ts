@@ -4,7 +4,7 @@ import { Failure, locate } from '../../lib/errors.js';
 import { holdsDraws, readDraws } from '../../lib/formats/draws.js';
 import { readSampleRows } from '../../lib/formats/samples/read.js';
 import type { Input } from '../../lib/formats/stream.js';
-import { DENSITY_NAMES, LOG_DENSITY_NAMES } from '../../lib/inference/density-columns.js';
+import { DENSITY_NAMES, LOG_DENSITY_NAMES } from '../../lib/quantities/density-columns.js';
 import { LOG_WEIGHT_NAMES, WEIGHT_NAMES, fromLogarithms } from '../../lib/inference/weights.js';
 import { warn } from '../../lib/log.js';
 import { joinNumbers } from '../../lib/numeric/arrays.js';

@@ -3,7 +3,7 @@ import type { Job } from '../../lib/cli/job.js';
 import { startProgress } from '../../lib/cli/progress.js';
 import { refuse } from '../../lib/cli/refuse.js';
 import { Failure, UsageError } from '../../lib/errors.js';
-import { DENSITY_NAMES } from '../../lib/inference/density-columns.js';
+import { DENSITY_NAMES } from '../../lib/quantities/density-columns.js';
 import { note, warn } from '../../lib/log.js';
 import { yieldToEventLoop } from '../../lib/io/scratch.js';
 import { seededRandom } from '../../lib/numeric/random.js';

@@ -36,7 +36,7 @@ export interface Distribution {
   levelAtHeight(height: number): number;
 }
 
-type IntervalKind = QuantileKind | 'narrowest' | 'hpd' | 'from-mode';
+export type IntervalKind = QuantileKind | 'narrowest' | 'hpd' | 'from-mode';
 
 export function distributionOfDensity(grid: GriddedDensity): Distribution {
   return {

@@ -35,6 +35,18 @@ export function distinctValues(values: Float64Array): Float64Array {
   return Float64Array.from(new Set(values)).sort();
 }
 
+/** The coordinate with its values and edges changed alike. */
+export function mapCoordinate(
+  { name, values, edges }: Coordinate,
+  change: (values: Float64Array) => Float64Array,
+): Coordinate {
+  return {
+    name,
+    values: change(values),
+    edges: edges && { lower: change(edges.lower), upper: change(edges.upper) },
+  };
+}
+
 function cellsAlong({ name, values, edges }: Coordinate): Axis {
   const points = distinctValues(values);
   const last = points.length - 1;

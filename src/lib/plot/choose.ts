@@ -1,6 +1,8 @@
 /** Which kind of picture suits a table. man/gw-plot.md lists these rules, in this order. */
 import { Failure } from '../errors.js';
-import { DENSITY_NAMES, LOG_DENSITY_NAMES } from '../inference/density-columns.js';
+import { findDensity } from '../quantities/density-columns.js';
+import { columnIn } from '../quantities/derived.js';
+import { findQuantity } from '../quantities/names.js';
 import { findColumn } from '../tables/fields.js';
 import { type Rows, cellAt } from '../tables/rows.js';
 import { schemaOf } from '../tables/schema.js';
@@ -15,25 +17,14 @@ import { planSamples } from './kinds/posterior.js';
 import { planEfficiency, planVolume } from './kinds/sensitivity.js';
 import { planSkyPoints } from './kinds/sky.js';
 import { planScatter, planTiles, tileColumns } from './kinds/triggers.js';
-import {
-  type Planner,
-  columnIn,
-  firstOf,
-  isTimeName,
-  measuredColumns,
-  numbersIn,
-  textColumns,
-} from './plan.js';
+import { type Planner, firstOf, isTimeName, measuredColumns, numbersIn, textColumns } from './plan.js';
 import type { Kind, Request } from './request.js';
 import { isGps } from './time-axis.js';
 
 export const DRAWS_ADVICE = 'holds draws of a mixture; pipe them through gw-population eval';
 
-const hasDensity = (sample: Rows): boolean =>
-  firstOf(sample, ...DENSITY_NAMES, ...LOG_DENSITY_NAMES) !== undefined;
-
 const planPosterior: Planner = (sample, request) =>
-  (hasDensity(sample) ? planDensity : planSamples)(sample, request);
+  (findDensity(sample) ? planDensity : planSamples)(sample, request);
 
 /** The other kinds have readers of their own. */
 export const PLANNERS: Partial<Record<Kind, Planner>> = {
@@ -50,7 +41,7 @@ export const PLANNERS: Partial<Record<Kind, Planner>> = {
   intervals: planIntervals,
   efficiency: planEfficiency,
   volume: planVolume,
-  sky: (sample, request) => (hasDensity(sample) ? planDensity : planSkyPoints)(sample, request),
+  sky: (sample, request) => (findDensity(sample) ? planDensity : planSkyPoints)(sample, request),
 };
 
 const rises = (values: readonly number[]): boolean =>
@@ -73,7 +64,7 @@ function kindOfBareColumns(sample: Rows): Kind | undefined {
 function kindOfResult(sample: Rows): Kind | undefined {
   const has = (...names: string[]): boolean => names.every((name) => findColumn(sample, name));
   if (has('rate_density') || bandLevels(sample).length > 0) return 'bands';
-  if (hasDensity(sample)) return 'posterior';
+  if (findDensity(sample)) return 'posterior';
   if (has('rank', 'start', 'end', 'rate')) return 'ranks';
   if (has('efficiency')) return 'efficiency';
   if (has('volume', 'volume_error') || has('volume', 'mass_low')) return 'volume';
@@ -97,7 +88,7 @@ function looksLikeSegments(sample: Rows): boolean {
 
 function kindOfTable(sample: Rows, request: Request): Kind {
   const measured = measuredColumns(sample);
-  const isSpectrum = firstOf(sample, 'psd', 'asd') && firstOf(sample, 'frequency', 'freq', 'f');
+  const isSpectrum = firstOf(sample, 'psd', 'asd') && findQuantity(sample, 'frequency');
   const isEvents =
     schemaOf(sample.table) !== undefined || firstOf(sample, 'snr', 'template_id', 'found', 'level');
   if (request.columns.length > 0) return isEvents || columnIn(sample, 'time') ? 'histogram' : 'posterior';

@@ -1,13 +1,14 @@
 /** Keeps, of any number of rows, only the numbers that a plan draws. */
-import { warn } from '../log.js';
+import { note, warn } from '../log.js';
 import { checkLimit } from '../limits.js';
 import { cellToNumber, cellToText } from '../tables/cell.js';
-import { columnNamed } from '../quantities/derived.js';
-import { compileExpression } from '../quantities/expression.js';
+import { columnIn, columnNamed } from '../quantities/derived.js';
+import { selectorFor } from '../quantities/selector.js';
+import { type Weights, absoluteWeights, lnWeights, weightReader } from '../quantities/weights.js';
 import { MissingColumn, findColumn, numbersOf, timesOf } from '../tables/fields.js';
-import { type Column, type Rows, cellAt } from '../tables/rows.js';
+import { type Column, type Rows, cellAt, filterRows } from '../tables/rows.js';
 import { Failure } from '../errors.js';
-import { type Group, type Plan, columnIn, isTimeName } from './plan.js';
+import { type Group, type Plan, isTimeName } from './plan.js';
 
 /** A picture cannot tell more apart. */
 const MOST_GROUPS = 1000;
@@ -28,10 +29,8 @@ type Reader = (rows: Rows) => Float64Array;
 
 /** A column of just that name, stored or derived, or else an expression. */
 async function readerOf(name: string, sample: Rows): Promise<Reader> {
-  const isColumn = /^\w+$/.test(name) || columnIn(sample, name) !== undefined;
-  const read: Reader = isColumn
-    ? (rows) => columnNumbers(rows, columnNamed(rows, name))
-    : (await compileExpression(name)).numbers;
+  const selector = columnIn(sample, name) ? undefined : await selectorFor(name);
+  const read: Reader = (rows) => selector?.numbers(rows, NaN) ?? columnNumbers(rows, columnNamed(rows, name));
   read(sample);
   return (rows) => {
     try {
@@ -64,6 +63,9 @@ export async function createGatherer(plan: Plan, sample: Rows): Promise<Gatherer
   const keyNames = [...(plan.panelBy ? [plan.panelBy] : []), ...plan.by];
   for (const name of keyNames) columnNamed(sample, name);
   const growing = new Map<string, Growing>();
+  const weigh = plan.weighted && (await weightReader(plan.weighted));
+  // Once there are weights, they follow the other columns of each group.
+  let weights: Weights | undefined;
   let skipped = 0;
 
   function groupOf(keys: string[]): Growing {
@@ -79,7 +81,7 @@ export async function createGatherer(plan: Plan, sample: Rows): Promise<Gatherer
       cellToNumber(key) === undefined ? key : `${keyNames[index]} ${key}`,
     );
     const panel = plan.panelBy ? words.shift()! : '';
-    const columns = names.map(() => new Float64Array(64));
+    const columns = Array.from({ length: names.length + (weights ? 1 : 0) }, () => new Float64Array(64));
     growing.set(id, { name: words.filter(Boolean).join(', '), panel, count: 0, columns });
     return growing.get(id)!;
   }
@@ -99,30 +101,30 @@ export async function createGatherer(plan: Plan, sample: Rows): Promise<Gatherer
   }
 
   return {
-    add(rows) {
-      const values = readers.map((read) => read(rows));
+    add(all) {
+      let values = readers.map((read) => read(all));
+      const rows = filterRows(all, (row) => needed.every((index) => Number.isFinite(values[index][row])));
+      skipped += all.length - rows.length;
+      if (rows.length === 0) return;
+      if (rows.length < all.length) values = readers.map((read) => read(rows));
+      const own = weigh?.(rows);
+      if (own) values.push(((weights ??= own).isLog ? lnWeights : absoluteWeights)(own));
       const keys = keyNames.map((name) => columnIn(rows, name));
       const only = keys.length === 0 ? groupOf([]) : undefined;
-      for (let row = 0; row < rows.length; row++) {
-        if (!needed.every((index) => Number.isFinite(values[index][row]))) skipped++;
-        else
-          append(
-            only ?? groupOf(keys.map((column) => cellToText(column && cellAt(column, row)))),
-            values,
-            row,
-          );
-      }
+      for (let row = 0; row < rows.length; row++)
+        append(only ?? groupOf(keys.map((column) => cellToText(column && cellAt(column, row)))), values, row);
     },
     groups(source) {
-      const filled = [...growing.values()].filter(({ count }) => count > 0);
       const lacking = `no finite ${needed.map((index) => names[index]).join(' or ')}`;
-      if (filled.length === 0) throw new Failure(`every row has ${lacking}; choose other columns`, source);
+      if (growing.size === 0) throw new Failure(`every row has ${lacking}; choose other columns`, source);
       if (skipped > 0)
         warn(`${skipped} ${skipped > 1 ? 'rows have' : 'row has'} ${lacking}, and cannot be drawn`, source);
-      return filled.map(({ name, panel, count, columns }) => ({
+      if (weights && plan.weighted?.weight === undefined)
+        note(`${source}: weighting the samples by ${weights.name}`);
+      return [...growing.values()].map(({ name, panel, count, columns }) => ({
         name,
         panel,
-        weight: plan.weight,
+        weights: weights && { ...weights, values: columns[names.length].subarray(0, count) },
         columns: new Map(names.map((key, index) => [key, columns[index].subarray(0, count)])),
       }));
     },

@@ -2,18 +2,14 @@
 import { Failure } from '../errors.js';
 import { risingOrder } from '../numeric/arrays.js';
 import { cellToNumber, cellToText } from '../tables/cell.js';
-import { columnNamed } from '../quantities/derived.js';
-import { MissingColumn, findColumn, looseName, requireColumn } from '../tables/fields.js';
+import { describeColumn, findNamed } from '../quantities/names.js';
+import type { WeightOptions, Weights } from '../quantities/weights.js';
+import { findColumn, looseName, requireColumn } from '../tables/fields.js';
 import { type Column, type Rows, cellsOf } from '../tables/rows.js';
 import { type Axis, type Figure, type Numbers, rangeOf } from './figure.js';
-import { labelOf, quantityOf } from './labels.js';
+import { labelOf } from './labels.js';
 import type { Request } from './request.js';
 import { isGps } from './time-axis.js';
-
-export interface Weight {
-  readonly name: string;
-  readonly isLog: boolean;
-}
 
 /** Rows that are drawn alike, such as those of one detector. */
 export interface Group {
@@ -23,8 +19,8 @@ export interface Group {
   readonly panel: string;
   /** By the name or expression in the plan; NaN where a row has no value. */
   readonly columns: ReadonlyMap<string, Float64Array>;
-  /** That of its own table's plan: inputs that share a picture may be weighted each in its own way. */
-  readonly weight?: Weight;
+  /** Of samples. Inputs that share a picture may be weighted each in its own way. */
+  readonly weights?: Weights;
 }
 
 export interface Plan {
@@ -32,8 +28,8 @@ export interface Plan {
   numbers: string[];
   /** Those without which a row cannot be drawn; all of them by default. */
   needed?: string[];
-  /** Which of them weights samples. */
-  weight?: Weight;
+  /** The rows are samples, and get their weights. */
+  weighted?: WeightOptions;
   by: readonly string[];
   panelBy?: string;
   /** Files are not told apart. */
@@ -45,7 +41,7 @@ export type Planner = (sample: Rows, request: Request) => Plan;
 
 /** Whether `plan` can draw the groups that were gathered for `other`. */
 export function canDraw(plan: Plan, other: Plan): boolean {
-  return plan.numbers.every((name) => name === plan.weight?.name || other.numbers.includes(name));
+  return plan.numbers.every((name) => other.numbers.includes(name));
 }
 
 export const valuesIn = (group: Group, name: string): Float64Array => group.columns.get(name)!;
@@ -59,16 +55,6 @@ export function mapColumns(group: Group, change: (values: Float64Array) => Float
   return { ...group, columns: new Map([...group.columns].map(([name, values]) => [name, change(values)])) };
 }
 
-/** Stored or derived. */
-export function columnIn(rows: Rows, name: string): Column | undefined {
-  try {
-    return columnNamed(rows, name);
-  } catch (error) {
-    if (error instanceof MissingColumn) return undefined;
-    throw error;
-  }
-}
-
 /** The numbers in a column; undefined if it holds text too, or nothing. */
 export function numbersIn(column: Column | undefined): number[] | undefined {
   const cells = column ? cellsOf(column).filter((cell) => cell !== null) : [];
@@ -76,18 +62,18 @@ export function numbersIn(column: Column | undefined): number[] | undefined {
   return cells.length > 0 && numbers.length === cells.length ? numbers : undefined;
 }
 
-/** The first of the names that the rows have. */
+/** The first of the names that the rows have, or else their own name for one of those quantities. */
 export function firstOf(sample: Rows, ...names: string[]): string | undefined {
-  return findColumn(sample, ...names)?.name;
+  return (findColumn(sample, ...names) ?? names.map((name) => findNamed(sample, name)).find(Boolean))?.name;
 }
 
 export function required(sample: Rows, ...names: string[]): string {
-  return requireColumn(sample, ...names).name;
+  return firstOf(sample, ...names) ?? requireColumn(sample, ...names).name;
 }
 
 /** The first of the names that is filled in: standard tables are full of columns of zeros. */
 export function firstFilled(sample: Rows, ...names: string[]): string | undefined {
-  return names.find((name) => numbersIn(findColumn(sample, name))?.some((value) => value !== 0));
+  return names.find((name) => numbersIn(findNamed(sample, name))?.some((value) => value !== 0));
 }
 
 /** Columns of numbers that measure something, so not IDs, counters or the nanoseconds of a time. */
@@ -108,7 +94,7 @@ export function textColumns(sample: Rows): string[] {
 
 /** The columns of --by, or else those of these that are there. */
 export function groupingOf(sample: Rows, request: Request, ...usual: string[]): readonly string[] {
-  return request.by ?? usual.flatMap((name) => firstOf(sample, name) ?? []);
+  return request.by ?? [...new Set(usual.flatMap((name) => firstOf(sample, name) ?? []))];
 }
 
 /** What the rows say of a column's unit: in NAME_unit or, for the main quantity, in `unit`. */
@@ -134,7 +120,7 @@ export function axisFor(name: string, groups: readonly Group[], unit?: string): 
   const couldBeTime = isTimeName(name) || /^col\d+$/.test(name);
   if (looseName(name) === 'time' || (couldBeTime && isGps(low) && isGps(high)))
     return { label: '', time: true };
-  return { label: labelOf(name, unit), log: spans(lists, quantityOf(name).log ? 3 : 1e4) };
+  return { label: labelOf(name, unit), log: spans(lists, describeColumn(name).log ? 3 : 1e4) };
 }
 
 /** The group's rows in rising order of one column. */

@@ -38,6 +38,9 @@ export function columnsAskedFor({ columns, x }: Request): string[] {
   return x ? [...columns, x] : [...columns];
 }
 
+export const namesColumns = ({ x, y, columns }: Request): boolean =>
+  x !== undefined || y.length + columns.length > 0;
+
 /** The innermost first. */
 export function contourLevels({ levels }: Request): number[] {
   return levels.length > 0 ? levels.toSorted((a, b) => a - b) : [0.5, 0.9];

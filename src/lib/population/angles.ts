@@ -1,6 +1,6 @@
 /** Right ascension, which has a seam that a bounded axis cannot cross. */
 import type { Points, Range, Space } from './space.js';
-import { isInDegrees, skyAxisOf } from '../sky/axis-names.js';
+import { isInDegrees, skyAxisOf } from '../sky/coordinates.js';
 
 /** In the unit that the name implies. */
 export const halfTurnOf = (name: string): number => (isInDegrees(name) ? 180 : Math.PI);

@@ -1,6 +1,6 @@
 /** The bounds of a parameter where none are given, and the samples that lie on them. */
 import { Failure } from '../errors.js';
-import { skyAxisOf } from '../sky/axis-names.js';
+import { skyAxisOf } from '../sky/coordinates.js';
 import { looseName } from '../tables/fields.js';
 import { halfTurnOf, turnAround } from './angles.js';
 import type { Range } from './space.js';

@@ -250,3 +250,13 @@ export function columnNamed(rows: Rows, name: string): Column {
     !owner && !rows.positional && nearName(name, known) !== undefined,
   );
 }
+
+/** The same, but undefined if there is no such column. */
+export function columnIn(rows: Rows, name: string): Column | undefined {
+  try {
+    return columnNamed(rows, name);
+  } catch (error) {
+    if (error instanceof MissingColumn) return undefined;
+    throw error;
+  }
+}

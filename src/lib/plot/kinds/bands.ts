@@ -1,8 +1,9 @@
 /** A median curve with credible bands: a fitted density, or a differential rate. */
 import { Failure } from '../../errors.js';
+import { describeColumn } from '../../quantities/names.js';
 import type { Rows } from '../../tables/rows.js';
 import { type Layer, colorsFor, rangeOf } from '../figure.js';
-import { labelOf, quantityOf, superscript, withUnit } from '../labels.js';
+import { labelOf, superscript, withUnit } from '../labels.js';
 import {
   type Planner,
   axisFor,
@@ -27,12 +28,12 @@ export function bandLevels(sample: Rows): string[] {
 
 /** A rate density is per unit of its coordinate, unless its own unit already says so. */
 function densityUnit(unit: string | undefined, coordinate: string): string | undefined {
-  const per = quantityOf(coordinate).unit;
+  const per = describeColumn(coordinate).unit;
   return unit && per && !/Msun|M☉/.test(unit) ? `${unit} ${per}${superscript(-1)}` : unit;
 }
 
 export const planBands: Planner = (sample, request) => {
-  const median = oneY(request) ?? required(sample, 'rate_density', 'density', 'pdf', 'median');
+  const median = oneY(request) ?? required(sample, 'rate_density', 'density', 'median');
   const measured = measuredColumns(sample);
   const by = densityGrouping(sample, request, request.x ? [request.x] : []);
   const coordinates = measured

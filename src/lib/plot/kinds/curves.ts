@@ -1,9 +1,10 @@
 /** Lines and bars through the rows of a table. */
 import { Failure } from '../../errors.js';
 import { upperMedian } from '../../numeric/quantiles.js';
+import { describeColumn } from '../../quantities/names.js';
 import { type Rows, cellsOf } from '../../tables/rows.js';
 import { type Layer, colorsFor, rangeOf, steps } from '../figure.js';
-import { labelOf, quantityOf } from '../labels.js';
+import { labelOf } from '../labels.js';
 import {
   type Plan,
   type Planner,
@@ -89,7 +90,7 @@ export const planLine: Planner = (sample, request) => {
       const yAxis =
         ys.length === 1
           ? axisFor(ys[0], groups, unit)
-          : { label: ys.map((y) => quantityOf(y).name).join(', ') };
+          : { label: ys.map((y) => describeColumn(y).label).join(', ') };
       // A series that nears 0 now and then spans many decades without being logarithmic.
       return { panels: [{ x: xAxis, y: { ...yAxis, ...(xAxis.time && { log: false }) }, layers }] };
     },

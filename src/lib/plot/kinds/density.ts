@@ -1,25 +1,14 @@
 /** Densities on a grid or in bins, in the layouts that gw-credible reads. */
-import {
-  DENSITY_NAMES,
-  LOG_DENSITY_NAMES,
-  alongCoordinate,
-  binColumns,
-  coordinatesOf,
-} from '../../inference/density-columns.js';
-import { type Coordinate, type Grid, gridOf } from '../../inference/grid.js';
-import {
-  type GriddedDensity,
-  binnedDensity,
-  cumulativeAt,
-  griddedDensity,
-  quantile,
-} from '../../inference/gridded-density.js';
+import { binColumns, coordinatesOf, densityAlong, findDensity } from '../../quantities/density-columns.js';
+import { type Coordinate, type Grid, gridOf, mapCoordinate } from '../../inference/grid.js';
+import { type GriddedDensity, cumulativeAt, quantile } from '../../inference/gridded-density.js';
 import { rankCells } from '../../inference/regions.js';
 import { Failure } from '../../errors.js';
 import { fromLogarithms } from '../../inference/weights.js';
 import { joinNumbers } from '../../numeric/arrays.js';
 import { gridInterpolator } from '../../numeric/interpolation.js';
-import { findColumn, looseName, numbersOf } from '../../tables/fields.js';
+import { inRadians, inSkyOrder } from '../../sky/coordinates.js';
+import { findColumn, numbersOf } from '../../tables/fields.js';
 import type { Rows } from '../../tables/rows.js';
 import { type Figure, type Panel, rangeOf } from '../figure.js';
 import { labelOf, percent } from '../labels.js';
@@ -36,11 +25,6 @@ import {
 import { type Request, columnsAskedFor, contourLevels } from '../request.js';
 import { posteriorPanel, posteriorsFigure } from './posterior.js';
 import { skyFigure } from './sky.js';
-
-function lineDensity(coordinate: Coordinate, density: Float64Array): GriddedDensity {
-  const { x, heights, bins } = alongCoordinate(coordinate, density);
-  return bins ? binnedDensity(bins.lower, bins.upper, heights) : griddedDensity(x, heights);
-}
 
 /** The axes show where the probability is: grids run far into the tails, and a prior may have a spike at 0. */
 function linePanel(
@@ -85,11 +69,7 @@ function planeOf(coordinates: readonly Coordinate[], density: Float64Array, isSk
     (row) => coordinates[2].values[row] === coordinates[2].values[0],
   );
   const pick = (values: Float64Array): Float64Array => Float64Array.from(kept, (row) => values[row]);
-  const two = coordinates.slice(0, 2).map(({ name, values, edges }) => ({
-    name,
-    values: pick(values),
-    edges: edges && { lower: pick(edges.lower), upper: pick(edges.upper) },
-  }));
+  const two = coordinates.slice(0, 2).map((coordinate) => mapCoordinate(coordinate, pick));
   const plane = gridOf(two, pick(density), measure);
   const summed = new Float64Array(kept.length);
   density.forEach((value, row) => {
@@ -108,16 +88,16 @@ function interpolated(grid: Grid): (x: number, y: number) => number {
 }
 
 function planeFigure(coordinates: readonly Coordinate[], density: Float64Array, request: Request): Figure {
-  const [ra, dec] = ['ra', 'dec'].map((name) => coordinates.find((known) => looseName(known.name) === name));
-  const ordered =
-    ra && dec ? [ra, dec, ...coordinates.filter((other) => other !== ra && other !== dec)] : coordinates;
-  const grid = planeOf(ordered, density, Boolean(ra && dec));
+  const sky = inSkyOrder(coordinates);
+  const ordered = sky ? inRadians(sky, request.degrees) : coordinates;
+  const grid = planeOf(ordered, density, Boolean(sky));
   const ranking = rankCells(grid);
   const densityAt = (x: number, y: number): number => {
     const { row, isInside } = grid.nearest([x, y]);
     return isInside ? grid.density[row] : 0;
   };
-  if (ra && dec) {
+  if (sky) {
+    const [ra, dec] = ordered;
     const { values } = ordered[2] ?? ra;
     const peakRow = ordered[2]
       ? Array.from(values.keys()).filter((row) => values[row] === values[0])[ranking.peak]
@@ -168,8 +148,7 @@ export function densityGrouping(
 }
 
 export const planDensity: Planner = (sample, request) => {
-  const name = required(sample, ...DENSITY_NAMES, ...LOG_DENSITY_NAMES);
-  const isLog = firstOf(sample, ...DENSITY_NAMES) === undefined;
+  const { name, isLog } = findDensity(sample) ?? { name: required(sample, 'density'), isLog: false };
   const chosen = columnsAskedFor(request);
   const by = densityGrouping(sample, request, chosen);
   const others = measuredColumns(sample).filter((other) => other !== name && !by.includes(other));
@@ -212,7 +191,7 @@ export const planDensity: Planner = (sample, request) => {
             : labelOf(coordinate, request.unit ?? unitIn(sample, coordinate, true));
         const densities = members.map((member) => ({
           name: member.name,
-          grid: lineDensity(member.coordinates[0], member.density),
+          grid: densityAlong(member.coordinates[0], member.density).grid,
         }));
         return linePanel(densities, label, request);
       });

@@ -1,8 +1,10 @@
 /** Counts in bins, or above a threshold. */
 import { Failure } from '../../errors.js';
-import { warn } from '../../log.js';
+import { note, warn } from '../../log.js';
 import { countBelow } from '../../numeric/arrays.js';
 import { upperMedian } from '../../numeric/quantiles.js';
+import { isNameOf } from '../../quantities/names.js';
+import { weightColumns } from '../../quantities/weights.js';
 import { type Axis, type Layer, type Numbers, type Panel, colorsFor, rangeOf, steps } from '../figure.js';
 import {
   type Group,
@@ -134,13 +136,19 @@ export const planHistogram: Planner = (sample, request) => {
   if (asked.length === 0 && usual === undefined)
     throw new Failure('has no column of numbers to draw; name one with --column', sample.place?.(0));
   const columns = asked.length > 0 ? asked : [usual];
-  const weight = request.weight ? [request.weight] : [];
+  const unused =
+    request.weight === undefined && weightColumns(sample).find(({ name }) => !columns.includes(name));
+  if (unused) note(`counting every row once; give --weight ${unused.name} to sum that instead`);
+  const named = request.weight && request.weight !== 'none' ? [request.weight] : [];
+  const weight = named.map((name) =>
+    /^\w+$/.test(name) && isNameOf(name, 'log_weight') ? `exp(${name})` : name,
+  );
   return {
     numbers: [...columns, ...weight],
     needed: [...(columns.length === 1 ? columns : []), ...weight],
     by: groupingOf(sample, request, 'ifo'),
     draw: (groups) => ({
-      panels: columns.map((column) => histogramPanel(column, groups, request)),
+      panels: columns.map((column) => histogramPanel(column, groups, { ...request, weight: weight[0] })),
       across: acrossFor(columns.length),
     }),
   };

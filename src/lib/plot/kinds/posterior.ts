@@ -1,10 +1,10 @@
 /** Posteriors in one dimension, with their median and equal-tailed intervals. */
 import { Failure } from '../../errors.js';
 import { sampleQuantile, sortedSamples } from '../../inference/samples.js';
-import { LOG_WEIGHT_NAMES, WEIGHT_NAMES, fromLogarithms } from '../../inference/weights.js';
 import { note } from '../../log.js';
 import { countBelow, sumOf } from '../../numeric/arrays.js';
-import { findColumn, looseName } from '../../tables/fields.js';
+import { isWeightName, relativeWeights } from '../../quantities/weights.js';
+import { findColumn } from '../../tables/fields.js';
 import type { Rows } from '../../tables/rows.js';
 import { type Axis, type Figure, type Layer, type Numbers, type Panel, colorsFor } from '../figure.js';
 import { formatTo, labelOf, percent } from '../labels.js';
@@ -23,7 +23,7 @@ import { type Request, columnsAskedFor } from '../request.js';
 import { binCounts, binEdges, outlineOf, warnOfUncounted } from './histogram.js';
 import { intervalsFigure, intervalsPanel } from './intervals.js';
 
-export interface Posterior {
+export interface PosteriorCurve {
   name: string;
   /** A line through the normalised density. */
   x: Numbers;
@@ -32,7 +32,7 @@ export interface Posterior {
 }
 
 /** The part of a line between two values of x. */
-function between({ x, y }: Posterior, lower: number, upper: number): { x: number[]; y: number[] } {
+function between({ x, y }: PosteriorCurve, lower: number, upper: number): { x: number[]; y: number[] } {
   const [from, to] = [countBelow(x, lower, true), countBelow(x, upper)];
   const heightAt = (at: number, right: number): number => {
     if (right === 0 || right === x.length) return 0;
@@ -47,7 +47,7 @@ function between({ x, y }: Posterior, lower: number, upper: number): { x: number
 /** More curves than this cannot be told apart, so each gets a row instead. */
 const MOST_CURVES = 6;
 
-export function posteriorPanel(posteriors: readonly Posterior[], x: Axis, request: Request): Panel {
+export function posteriorPanel(posteriors: readonly PosteriorCurve[], x: Axis, request: Request): Panel {
   const levels = (request.levels.length > 0 ? request.levels : [0.9]).toSorted((a, b) => b - a);
   if (posteriors.length > MOST_CURVES) {
     const rows = posteriors.map(({ name, quantile }) => {
@@ -107,13 +107,15 @@ const MOST_PANELS = 12;
 /** In a file with too many parameters to draw, these come first. */
 // prettier-ignore
 const FAVOURITES = [
-  'mass1', 'm1_detector_frame_Msun', 'mass2', 'm2_detector_frame_Msun', 'chirp_mass', 'mchirp', 'mass_ratio', 'q', 'chi_eff', 'chi_p',
-  'luminosity_distance', 'distance', 'theta_jn', 'inclination', 'ra', 'dec', 'redshift',
+  'mass1', 'm1_detector_frame_Msun', 'mass2', 'm2_detector_frame_Msun', 'mchirp', 'mass_ratio', 'q', 'chi_eff', 'chi_p',
+  'distance', 'theta_jn', 'inclination', 'ra', 'dec', 'redshift',
 ];
 
 function usualParameters(sample: Rows, weight: string | undefined): string[] {
   const varies = (name: string): boolean => new Set(numbersIn(findColumn(sample, name))).size > 1;
-  const all = measuredColumns(sample).filter((name) => name !== weight && varies(name));
+  const all = measuredColumns(sample).filter(
+    (name) => name !== weight && (weight === 'none' || !isWeightName(name)) && varies(name),
+  );
   if (all.length === 0)
     throw new Failure('has no column of numbers that varies; name one with --column', sample.place?.(0));
   if (all.length <= MOST_PANELS) return all;
@@ -124,17 +126,8 @@ function usualParameters(sample: Rows, weight: string | undefined): string[] {
   return [...new Set([...favourites, ...all])].slice(0, MOST_PANELS);
 }
 
-function weightsOf(group: Group): Float64Array | undefined {
-  if (!group.weight) return undefined;
-  const { name, isLog } = group.weight;
-  const given = valuesIn(group, name);
-  if (given.some((value) => !(value < Infinity) || (!isLog && value < 0)))
-    throw new Failure(`${name} is not always a weight from 0 up; correct it or drop the rows`);
-  return isLog ? fromLogarithms(given).values : given;
-}
-
 export const planSamples: Planner = (sample, request) => {
-  const weight = request.weight ?? firstOf(sample, ...LOG_WEIGHT_NAMES, ...WEIGHT_NAMES);
+  const { weight } = request;
   const asked = columnsAskedFor(request);
   const columns = asked.length > 0 ? asked : usualParameters(sample, weight);
 
@@ -143,19 +136,15 @@ export const planSamples: Planner = (sample, request) => {
       const values = valuesIn(group, column);
       const isFinite = (_: number, row: number): boolean => Number.isFinite(values[row]);
       if (!values.some(isFinite)) return [];
-      return [
-        {
-          name: group.name,
-          samples: sortedSamples(values.filter(isFinite), weightsOf(group)?.filter(isFinite)),
-        },
-      ];
+      const weights = group.weights && relativeWeights([group.weights]).filter(isFinite);
+      return { name: group.name, samples: sortedSamples(values.filter(isFinite), weights) };
     });
     if (sets.length === 0) throw new Failure(`${column} has no finite value; choose another column`);
     warnOfUncounted(column, groups, request.xAxis.log);
     const isMain = columns.length === 1 || column === 'rate';
     const unit = (isMain ? request.unit : undefined) ?? unitIn(sample, column, isMain);
     const x = { ...axisFor(column, groups, unit), log: request.xAxis.log };
-    const posteriors = sets.map(({ name, samples }): Posterior => {
+    const posteriors = sets.map(({ name, samples }): PosteriorCurve => {
       const quantile = (probability: number): number => sampleQuantile(samples, probability);
       // Bins go where the probability is: a stray sample, or one of no weight, must not widen them.
       const reach = quantile(0.99) - quantile(0.01);
@@ -178,15 +167,10 @@ export const planSamples: Planner = (sample, request) => {
   }
 
   return {
-    numbers: [...columns, ...(weight ? [weight] : [])],
+    numbers: columns,
     needed: columns.length === 1 ? columns : [],
-    weight: weight
-      ? { name: weight, isLog: LOG_WEIGHT_NAMES.map(looseName).includes(looseName(weight)) }
-      : undefined,
+    weighted: { weight },
     by: request.by ?? [],
-    draw(groups) {
-      const panels = columns.map((column) => panelOf(column, groups));
-      return posteriorsFigure(panels);
-    },
+    draw: (groups) => posteriorsFigure(columns.map((column) => panelOf(column, groups))),
   };
 };

@@ -1,6 +1,7 @@
 /** Sky maps with their credible contours: the whole sky and, for a small region, a close view beside it. */
 import { Failure, UsageError } from '../../errors.js';
 import type { Ranking } from '../../inference/regions.js';
+import { findSkyColumn, skyUnitOf } from '../../sky/coordinates.js';
 import { type Direction, SQUARE_DEGREES_PER_SR } from '../../sky/healpix.js';
 import {
   type Field,
@@ -209,10 +210,9 @@ export function skyFigure(sky: Sky, request: Request): Figure {
 
 /** Directions, such as posterior samples or injections, as dots. */
 export const planSkyPoints: Planner = (sample, request) => {
-  const ra = request.x ?? required(sample, 'ra', 'longitude', 'right_ascension');
-  const dec = request.y[0] ?? required(sample, 'dec', 'latitude', 'declination');
+  const ra = request.x ?? findSkyColumn(sample, 0)?.name ?? required(sample, 'ra');
+  const dec = request.y[0] ?? findSkyColumn(sample, 1)?.name ?? required(sample, 'dec');
   const shade = request.color === 'none' ? undefined : request.color;
-  const unit = request.degrees ? DEGREE : 1;
   return {
     numbers: [ra, dec, ...(shade ? [shade] : [])],
     needed: [ra, dec],
@@ -220,12 +220,13 @@ export const planSkyPoints: Planner = (sample, request) => {
     draw(groups) {
       const colors = colorsFor(groups.map(({ name }) => name));
       const dots = groups.map((group, index): Layer => {
-        const [ras, decs] = [ra, dec].map((name) => valuesIn(group, name));
-        if (decs.some((value) => Math.abs(value * unit) > Math.PI / 2 + 1e-6))
+        const [ras, decs] = [ra, dec].map((name, axis) => {
+          const unit = skyUnitOf(axis, name, request.degrees);
+          return valuesIn(group, name).map((value) => value * unit);
+        });
+        if (decs.some((value) => Math.abs(value) > Math.PI / 2 + 1e-6))
           throw new Failure(`${dec} goes past the pole; if it is in degrees, give --degrees`);
-        const points = Array.from(ras, (value, row) =>
-          MOLLWEIDE.place({ ra: value * unit, dec: decs[row] * unit }),
-        );
+        const points = Array.from(ras, (value, row) => MOLLWEIDE.place({ ra: value, dec: decs[row] }));
         const style = {
           color: colors[index],
           name: group.name,

@@ -1,5 +1,8 @@
 /** Triggers, or any rows, as dots or as tiles in time and frequency. */
 import { Failure } from '../../errors.js';
+import { columnIn } from '../../quantities/derived.js';
+import { truthOf } from '../../quantities/found.js';
+import { isFalseAlarmName } from '../../quantities/names.js';
 import { looseName } from '../../tables/fields.js';
 import type { Rows } from '../../tables/rows.js';
 import {
@@ -16,7 +19,6 @@ import {
   type Group,
   type Planner,
   axisFor,
-  columnIn,
   firstFilled,
   firstOf,
   groupingOf,
@@ -37,17 +39,7 @@ const DIVIDERS = ['ifo', 'ifos', 'instruments', 'found'];
 
 function usualAxes(sample: Rows, request: Request): [x?: string, y?: string] {
   const filled = (...names: string[]): string | undefined => firstFilled(sample, ...names);
-  const hasTime = filled(
-    'time',
-    'geocent_end_time',
-    'end_time',
-    'end',
-    'peak_time',
-    'peak',
-    'gps_time',
-    'gps',
-    'start_time',
-  );
+  const hasTime = filled('time', 'geocent_end_time', 'end_time', 'end', 'peak_time', 'peak', 'start_time');
   const time = (hasTime ?? firstOf(sample, 'time')) && columnIn(sample, 'time') ? 'time' : undefined;
   const isInjections = sample.table?.startsWith('sim_') || firstOf(sample, 'found');
   const [mass1, mass2, match] = ['mass1', 'mass2', 'match'].map((name) => filled(name));
@@ -97,17 +89,9 @@ function colorAxis(shade: string | undefined, groups: readonly Group[]): ColorAx
     ...axis,
     log,
     tight: true,
-    lowOnTop: /(^|_)(far|fap|p_value|false_alarm_rate|match)$/.test(shade),
+    lowOnTop: isFalseAlarmName(shade) || /(^|_)match$/.test(shade),
   };
 }
-
-const FOUND_NAMES = new Map([
-  ['found 1', 'Found'],
-  ['found true', 'Found'],
-  ['true', 'Found'],
-  ['found 0', 'Missed'],
-  ['false', 'Missed'],
-]);
 
 /** Past so many, dots of one colour are a blot. */
 const MOST_PLAIN_DOTS = 50_000;
@@ -136,9 +120,12 @@ function scatterFigure(
   sample: Rows,
   request: Request,
 ): Figure {
-  const isFound = firstOf(sample, 'found') !== undefined && request.by === undefined;
+  const found = request.by === undefined && firstOf(sample, 'found');
   const named = groups
-    .map((group) => ({ ...group, name: (isFound && FOUND_NAMES.get(group.name)) || group.name }))
+    .map((group) => {
+      const isFound = found ? truthOf(group.name.replace(`${found} `, '')) : undefined;
+      return isFound === undefined ? group : { ...group, name: isFound ? 'Found' : 'Missed' };
+    })
     .sort((a, b) => Number(a.name > b.name) - Number(a.name < b.name));
   const colors = colorsFor(named.map(({ name }) => name));
   const layers = named.map((group, index): Dots => ({

@@ -1,57 +1,28 @@
 /** The records of a density on a grid in two or three dimensions. */
-import { type Coordinate, gridOf } from '../../lib/inference/grid.js';
-import { rankCells } from '../../lib/inference/regions.js';
-import { skyAxisOf } from '../../lib/sky/axis-names.js';
-import { SQUARE_DEGREES_PER_SR } from '../../lib/sky/healpix.js';
-import type { Options } from './options.js';
-import { checkSkyCoordinate, radiansPerUnit } from './positions.js';
+import { type Coordinate, gridOf } from '../../inference/grid.js';
+import { rankCells } from '../../inference/regions.js';
+import { inRadians, inSkyOrder } from '../../sky/coordinates.js';
+import { SQUARE_DEGREES_PER_SR } from '../../sky/healpix.js';
 import {
-  type Subject,
-  askedRegions,
+  type Posterior,
+  requestedRegions,
   cellsOfRegions,
   columnsOfRecords,
   nameBeside,
-  refuseEmit,
-  refuseFor,
-} from './subject.js';
-
-/** The coordinates as ra, dec and perhaps distance, if that is what they are. */
-function inSkyOrder(coordinates: readonly Coordinate[]): Coordinate[] | undefined {
-  const ordered = coordinates.map((_, axis) => coordinates.find(({ name }) => skyAxisOf(name) === axis));
-  return ordered.every((coordinate) => coordinate !== undefined) ? ordered : undefined;
-}
-
-function inRadians({ name, values, edges }: Coordinate, axis: number, options: Options): Coordinate {
-  const factor = axis < 2 ? radiansPerUnit(name, options) : 1;
-  const scaled = (given: Float64Array): Float64Array => given.map((value) => value * factor);
-  const converted = scaled(values);
-  for (const value of converted) checkSkyCoordinate(axis, value, factor);
-  return {
-    name,
-    values: converted,
-    edges: edges && { lower: scaled(edges.lower), upper: scaled(edges.upper) },
-  };
-}
+  type SummaryRequest,
+} from './posterior.js';
 
 /** `scale` times the values is the density as it was given. */
-export function gridSubject(
+export function gridPosterior(
   given: readonly Coordinate[],
   values: Float64Array,
   scale: number,
-  options: Options,
-): Subject {
+  request: SummaryRequest,
+): Posterior {
   const sky = inSkyOrder(given);
-  refuseFor(options, 'a grid', 'interval', 'moments', 'about', 'volume', 'modes');
-  if (!sky) refuseFor(options, 'a grid that is not in ra and dec', 'degrees', 'perCoordinate');
-  refuseEmit(options, 'a grid', 'pdf', 'cells');
   const coordinates = sky ?? given;
-  const grid = sky
-    ? gridOf(
-        sky.map((coordinate, axis) => inRadians(coordinate, axis, options)),
-        values,
-        options.perCoordinate ? 'sky-per-coordinate' : 'sky',
-      )
-    : gridOf(given, values, 'flat');
+  const measure = request.perCoordinate ? 'sky-per-coordinate' : 'sky';
+  const grid = sky ? gridOf(inRadians(sky, request.degrees), values, measure) : gridOf(given, values, 'flat');
   const ranking = rankCells(grid);
   const { total } = ranking;
   const [sizeName, searchedName] =
@@ -64,20 +35,19 @@ export function gridSubject(
     grid.density.reduce((count, density) => count + (density >= height && density > 0 ? 1 : 0), 0);
 
   return {
+    kind: sky ? 'sky grid' : 'Cartesian grid',
     labels: {},
-    coordinates: {
-      names: coordinates.map(({ name }) => name),
-      required: given.length,
-      isSky: sky !== undefined,
-    },
+    coordinates: { names: coordinates.map(({ name }) => name), required: given.length, isSky: Boolean(sky) },
     regions: () =>
-      askedRegions(ranking, options, sizeUnit).map(({ level, size, height, shownHeight, probability }) => ({
-        level,
-        [sizeName]: size,
-        height: shownHeight,
-        cells: countAbove(height),
-        probability: options.rule && probability,
-      })),
+      requestedRegions(ranking, request, sizeUnit).map(
+        ({ level, size, height, normalisedHeight, probability }) => ({
+          level,
+          [sizeName]: size,
+          height: normalisedHeight,
+          cells: countAbove(height),
+          probability: request.rule && probability,
+        }),
+      ),
     search: (points) =>
       columnsOfRecords(points[0].length, (index) => {
         const point = points.map((axis) => axis[index]);
@@ -94,7 +64,7 @@ export function gridSubject(
         };
       }),
     table() {
-      const { cells, levelOf } = cellsOfRegions(ranking, askedRegions(ranking, options, sizeUnit));
+      const { cells, levelOf } = cellsOfRegions(ranking, requestedRegions(ranking, request, sizeUnit));
       const taken = ['level', 'cell', sizeName, 'probdensity', 'searched_prob'];
       const names = coordinates.map(({ name }) => nameBeside(taken, name));
       return columnsOfRecords(cells.length, (index) => {

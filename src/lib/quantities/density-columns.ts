@@ -1,11 +1,28 @@
 /** How the columns of a table make gridded densities: which is the density, which are coordinates, which set densities apart. */
 import { Failure } from '../errors.js';
 import { risingOrder } from '../numeric/arrays.js';
-import { looseName, suggest } from '../tables/fields.js';
-import { type Coordinate, distinctValues } from './grid.js';
+import { isNameOf, spellingOf, spellingsOf } from './names.js';
+import { findColumn, looseName, requireColumn, suggest } from '../tables/fields.js';
+import type { Rows } from '../tables/rows.js';
+import { type Coordinate, distinctValues, mapCoordinate } from '../inference/grid.js';
+import { type GriddedDensity, binnedDensity, griddedDensity } from '../inference/gridded-density.js';
 
 export const DENSITY_NAMES = ['density', 'pdf', 'rate_density'];
 export const LOG_DENSITY_NAMES = ['log_density', 'ln_density', 'log_pdf', 'ln_pdf'];
+
+export interface DensityColumn {
+  name: string;
+  isLog: boolean;
+}
+
+/** The column that is `given` (`none` for no column), or else the first that has a density's name. */
+export function findDensity(rows: Rows, given?: string, isLog = false): DensityColumn | undefined {
+  if (given === 'none') return undefined;
+  const names = [...spellingsOf('density'), ...spellingsOf('log_density')].map(({ name }) => name);
+  const column = given ? requireColumn(rows, given) : findColumn(rows, ...names);
+  if (!column) return undefined;
+  return { name: column.name, isLog: isNameOf(column.name, 'log_density') || (isLog && given !== undefined) };
+}
 
 export type NumericColumns = ReadonlyMap<string, Float64Array>;
 
@@ -103,9 +120,11 @@ export function coordinatesOf(
   if (chosen.length > 0) {
     const all = candidates(columns, [...columns.keys()]);
     return chosen.map((name) => {
+      const quantity = spellingOf(name)?.quantity;
       const found =
         all.find((known) => known.name === name) ??
-        all.find((known) => looseName(known.name) === looseName(name));
+        all.find((known) => looseName(known.name) === looseName(name)) ??
+        all.find((known) => quantity && spellingOf(known.name)?.quantity === quantity);
       if (found) return found;
       throw new Failure(
         `no coordinate ${name}; ${suggest(
@@ -131,13 +150,14 @@ export function coordinatesOf(
   );
 }
 
-/** The rows of a density of one coordinate, in its rising order. */
-export function alongCoordinate(
-  { values, edges }: Coordinate,
+/** A density of one coordinate, from rows in any order, with its bins if it has any. */
+export function densityAlong(
+  coordinate: Coordinate,
   density: Float64Array,
-): { x: Float64Array; heights: Float64Array; bins: Coordinate['edges'] } {
-  const order = risingOrder(values);
+): { grid: GriddedDensity; bins: Coordinate['edges'] } {
+  const order = risingOrder(coordinate.values);
   const sorted = (given: Float64Array): Float64Array => Float64Array.from(order, (row) => given[row]);
-  const bins = edges && { lower: sorted(edges.lower), upper: sorted(edges.upper) };
-  return { x: sorted(values), heights: sorted(density), bins };
+  const { values: x, edges: bins } = mapCoordinate(coordinate, sorted);
+  const heights = sorted(density);
+  return { grid: bins ? binnedDensity(bins.lower, bins.upper, heights) : griddedDensity(x, heights), bins };
 }

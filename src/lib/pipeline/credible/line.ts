@@ -1,12 +1,10 @@
 /** The records of a distribution in one dimension. */
-import type { Illustration } from '../../lib/cli/views/show.js';
-import { type Distribution, intervalsOf, meanAndVariance } from '../../lib/inference/distribution.js';
-import { cumulativeAt, densityAt } from '../../lib/inference/gridded-density.js';
-import { type Interval, intervalsAbove } from '../../lib/inference/intervals.js';
-import type { Fields } from '../../lib/tables/cell.js';
-import { type Column, rowsFromColumns } from '../../lib/tables/rows.js';
-import type { Options } from './options.js';
-import { type Subject, columnsOfRecords, levelsOf, nameBeside, refuseEmit, refuseFor } from './subject.js';
+import { type Distribution, intervalsOf, meanAndVariance } from '../../inference/distribution.js';
+import { cumulativeAt, densityAt } from '../../inference/gridded-density.js';
+import { type Interval, intervalsAbove } from '../../inference/intervals.js';
+import type { Fields } from '../../tables/cell.js';
+import { type Column, rowsFromColumns } from '../../tables/rows.js';
+import { type Posterior, columnsOfRecords, levelsOf, nameBeside, type SummaryRequest } from './posterior.js';
 
 export interface Line {
   name: string;
@@ -18,26 +16,26 @@ export interface Line {
   bins?: { lower: Float64Array; upper: Float64Array };
 }
 
-function statistics({ distribution, facts }: Line, { moments, about }: Options): Fields {
+function statistics({ distribution, facts }: Line, { moments, about }: SummaryRequest): Fields {
   const { mean, variance } = meanAndVariance(distribution);
-  const asked = moments.map((order) => [`moment_${order}`, distribution.moment(order, about ?? mean)]);
-  return { mean, mode: distribution.mode(), variance, ...Object.fromEntries(asked), ...facts };
+  const requested = moments.map((order) => [`moment_${order}`, distribution.moment(order, about ?? mean)]);
+  return { mean, mode: distribution.mode(), variance, ...Object.fromEntries(requested), ...facts };
 }
 
-function intervalRecords(line: Line, options: Options): Fields[] {
+function intervalRecords(line: Line, request: SummaryRequest): Fields[] {
   const { distribution } = line;
-  const kind = options.interval ?? 'equal-tailed';
-  const asked: { level: number; pieces: Interval[]; height?: number }[] = [
-    ...levelsOf(options, [0.9]).map((level) => ({ level, ...intervalsOf(distribution, kind, level) })),
-    ...options.heights.map((height) => ({
+  const kind = request.interval ?? 'equal-tailed';
+  const requested: { level: number; pieces: Interval[]; height?: number }[] = [
+    ...levelsOf(request, [0.9]).map((level) => ({ level, ...intervalsOf(distribution, kind, level) })),
+    ...request.heights.map((height) => ({
       level: distribution.levelAtHeight(height),
       pieces: intervalsAbove(distribution.density(), height),
       height,
     })),
   ];
   const median = distribution.quantile(0.5);
-  const shared = statistics(line, options);
-  return asked.flatMap(({ level, pieces, height }): Fields[] => {
+  const shared = statistics(line, request);
+  return requested.flatMap(({ level, pieces, height }): Fields[] => {
     if (pieces.length === 0)
       return [{ level, median, lower: null, upper: null, pieces: 0, height, ...shared }];
     const inPieces = height !== undefined || kind === 'hpd';
@@ -73,7 +71,10 @@ function densityColumns({ name, columnName = name, distribution, bins }: Line): 
 }
 
 /** A region in several pieces has no picture, which could mark only one of them; nor has a fixed parameter. */
-function illustration({ name, distribution }: Line, record: Fields): Illustration | undefined {
+function illustration(
+  { name, distribution }: Line,
+  record: Fields,
+): ReturnType<NonNullable<Posterior['illustrate']>> {
   const { level, median, lower, upper, pieces = 1 } = record as Record<string, number>;
   if (pieces !== 1 || !distribution.hasDensity) return undefined;
   const { x, density } = distribution.density();
@@ -91,15 +92,13 @@ function illustration({ name, distribution }: Line, record: Fields): Illustratio
   };
 }
 
-export function lineSubject(line: Line, options: Options): Subject {
-  const kind = 'one dimension';
-  refuseFor(options, kind, 'areas', 'volume', 'modes', 'rule', 'degrees', 'perCoordinate');
-  refuseEmit(options, kind, 'cells', 'pdf');
+export function linePosterior(line: Line, request: SummaryRequest): Posterior {
   const { name, distribution } = line;
   return {
+    kind: 'one-dimensional',
     labels: { parameter: name },
     coordinates: { names: [name], required: 1, isSky: false },
-    regions: () => intervalRecords(line, options),
+    regions: () => intervalRecords(line, request),
     search: ([values]) =>
       columnsOfRecords(values.length, (row) => {
         const height = densityAt(distribution.density(), values[row]);
@@ -115,7 +114,7 @@ export function lineSubject(line: Line, options: Options): Subject {
       min: distribution.quantile(0),
       max: distribution.quantile(1),
       median: distribution.quantile(0.5),
-      ...statistics(line, options),
+      ...statistics(line, request),
     }),
   };
 }

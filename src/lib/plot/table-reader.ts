@@ -1,11 +1,11 @@
 /** Of the tables that go by in one input, keeps the one that is most worth drawing. */
-import { Failure } from '../../lib/errors.js';
-import { PLANNERS, chooseKind } from '../../lib/plot/choose.js';
-import { type Gatherer, createGatherer } from '../../lib/plot/gather.js';
-import { type Group, type Plan, unitIn } from '../../lib/plot/plan.js';
-import type { Kind, Request } from '../../lib/plot/request.js';
-import { type Rows, recordAt, rowsFromRecords } from '../../lib/tables/rows.js';
-import { schemaOf } from '../../lib/tables/schema.js';
+import { Failure } from '../errors.js';
+import { PLANNERS, chooseKind } from './choose.js';
+import { type Gatherer, createGatherer } from './gather.js';
+import { type Group, type Plan, unitIn } from './plan.js';
+import type { Kind, Request } from './request.js';
+import { type Rows, recordAt, rowsFromRecords } from '../tables/rows.js';
+import { schemaOf } from '../tables/schema.js';
 
 /** The choice rests on just so many rows, however a pipe happens to deliver them. */
 const SAMPLE_ROWS = 256;

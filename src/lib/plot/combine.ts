@@ -1,40 +1,58 @@
 /** One figure from what all the inputs hold. */
-import { Failure } from '../../lib/errors.js';
-import { warn } from '../../lib/log.js';
-import { joinNumbers } from '../../lib/numeric/arrays.js';
-import type { Figure } from '../../lib/plot/figure.js';
-import { bankFigure } from '../../lib/plot/kinds/bank.js';
-import { flagsFigure } from '../../lib/plot/kinds/flags.js';
-import { type Trace, seriesFigure, spectraFigure } from '../../lib/plot/kinds/series.js';
-import { skyFigure } from '../../lib/plot/kinds/sky.js';
-import { type Group, canDraw, valuesInEach } from '../../lib/plot/plan.js';
-import type { Kind, Request } from '../../lib/plot/request.js';
-import { mergeByName } from '../../lib/segments/flag.js';
-import type { Subject } from './read.js';
+import type { SubBank } from '../bank/svd-bank.js';
+import { Failure } from '../errors.js';
+import { warn } from '../log.js';
+import { joinNumbers } from '../numeric/arrays.js';
+import { relativeWeights } from '../quantities/weights.js';
+import { type Flag, mergeByName } from '../segments/flag.js';
+import type { Spectrum } from '../signal/series.js';
+import type { Figure } from './figure.js';
+import { bankFigure } from './kinds/bank.js';
+import { flagsFigure } from './kinds/flags.js';
+import { type Trace, seriesFigure, spectraFigure } from './kinds/series.js';
+import { type Sky, skyFigure } from './kinds/sky.js';
+import { type Group, canDraw, valuesInEach } from './plan.js';
+import { type Kind, type Request, namesColumns } from './request.js';
+import type { PlannedTable } from './table-reader.js';
 
-export type Labelled = Subject & { label: string };
+/** What one input holds. */
+export type Content =
+  | { holds: 'flags'; flags: Flag[] }
+  | { holds: 'series' }
+  | { holds: 'spectra'; spectra: Spectrum[] }
+  | { holds: 'bank'; banks: readonly SubBank[] }
+  | { holds: 'sky map'; sky: Sky; object: string }
+  | ({ holds: 'rows' } & PlannedTable)
+  | { holds: 'nothing' };
 
-type Holding<What> = Extract<Labelled, { holds: What }>;
+export type LabelledContent = Content & { label: string };
 
-const KINDS_OF: Partial<Record<Subject['holds'], Kind[]>> = {
+type Holding<What> = Extract<LabelledContent, { holds: What }>;
+
+const KINDS_OF: Partial<Record<Content['holds'], Kind[]>> = {
   flags: ['flags'],
   series: ['series', 'line'],
   spectra: ['asd', 'psd'],
   bank: ['bank', 'ranks'],
-  sky: ['sky'],
+  'sky map': ['sky'],
 };
 
 /** One group of the rows of all, with the columns that they all have. */
 function pooledGroup(groups: readonly Group[]): Group {
   const [first] = groups;
   if (groups.length === 1) return first;
-  if (groups.some(({ weight }) => weight?.name !== first.weight?.name))
+  if (groups.some(({ weights }) => weights?.name !== first.weights?.name))
     throw new Failure(
       'the inputs are not weighted by the same column, so cannot be joined; leave out --by none',
     );
   const shared = [...first.columns.keys()].filter((name) => groups.every(({ columns }) => columns.has(name)));
   return {
     ...first,
+    weights: first.weights && {
+      ...first.weights,
+      isLog: false,
+      values: relativeWeights(groups.map(({ weights }) => weights!)),
+    },
     columns: new Map(shared.map((name) => [name, joinNumbers(valuesInEach(groups, name))])),
   };
 }
@@ -73,29 +91,29 @@ function rowsFigure(tables: readonly Holding<'rows'>[], request: Request): Figur
 
 /** Undefined if there is nothing to draw. */
 export function figureOf(
-  all: readonly Labelled[],
+  all: readonly LabelledContent[],
   traces: readonly Trace[],
   request: Request,
 ): Figure | undefined {
-  const subjects = all.filter(({ holds }) => holds !== 'nothing');
-  const [first] = subjects;
+  const contents = all.filter(({ holds }) => holds !== 'nothing');
+  const [first] = contents;
   if (!first) return undefined;
-  const odd = subjects.find(({ holds }) => holds !== first.holds);
+  const odd = contents.find(({ holds }) => holds !== first.holds);
   if (odd)
     throw new Failure(`${first.label} holds ${first.holds} and ${odd.label} ${odd.holds}; draw them apart`);
   const kinds = KINDS_OF[first.holds];
   if (kinds && request.kind && !kinds.includes(request.kind))
     throw new Failure(
-      `holds ${first.holds}, which makes no ${request.kind}; give --kind ${kinds[0]}`,
+      `holds ${first.holds}, which cannot be drawn as ${request.kind}; give --kind ${kinds[0]}`,
       first.label,
     );
-  if (kinds && (request.x ?? request.y[0] ?? request.columns[0] ?? request.color) !== undefined)
+  if (kinds && (namesColumns(request) || request.color !== undefined))
     throw new Failure(
       `holds ${first.holds}, with no columns to choose; leave out -x, -y, -c and --color, or pipe it in as CSV`,
       first.label,
     );
-  const each = <What extends Subject['holds']>(what: What): Holding<What>[] =>
-    subjects.filter((subject): subject is Holding<What> => subject.holds === what);
+  const each = <What extends Content['holds']>(what: What): Holding<What>[] =>
+    contents.filter((content): content is Holding<What> => content.holds === what);
   switch (first.holds) {
     case 'flags': {
       const nameless = (label: string): string => (label === 'stdin' ? '' : label);
@@ -122,10 +140,23 @@ export function figureOf(
         each('bank').flatMap(({ banks }) => banks),
         request.kind === 'ranks',
       );
-    case 'sky':
-      if (subjects.length > 1) throw new Failure('a picture holds one sky map; draw them apart');
+    case 'sky map':
+      if (contents.length > 1) throw new Failure('a picture holds one sky map; draw them apart');
       return { ...skyFigure(first.sky, request), title: first.object };
     default:
       return rowsFigure(each('rows'), request);
   }
 }
+
+const BLANK_AXIS = { label: '', ticks: [], min: 0, max: 1 };
+
+export const EMPTY_FIGURE: Figure = {
+  panels: [
+    {
+      x: BLANK_AXIS,
+      y: BLANK_AXIS,
+      mapAspect: 2,
+      layers: [{ mark: 'label', x: 0.5, y: 0.5, text: 'No data', anchor: 'middle' }],
+    },
+  ],
+};

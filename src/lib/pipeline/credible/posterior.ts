@@ -1,15 +1,36 @@
-/** What the three kinds of input have in common, and the options that they read alike. */
-import { longFlag } from '../../lib/cli/options.js';
-import { refuse } from '../../lib/cli/refuse.js';
-import type { Illustration } from '../../lib/cli/views/show.js';
-import { UsageError } from '../../lib/errors.js';
-import type { Ranking, Region } from '../../lib/inference/regions.js';
-import type { Fields } from '../../lib/tables/cell.js';
-import type { Column } from '../../lib/tables/rows.js';
-import { OPTIONS, type Options } from './options.js';
+/** What gw-credible can ask of samples, densities and sky maps alike. */
+import type { IntervalKind } from '../../inference/distribution.js';
+import type { EndRule, Ranking, Region } from '../../inference/regions.js';
+import type { Fields } from '../../tables/cell.js';
+import type { Column, Rows } from '../../tables/rows.js';
+
+export interface SummaryRequest {
+  levels: readonly number[];
+  areas: readonly number[];
+  heights: readonly number[];
+  rule?: EndRule;
+  interval?: IntervalKind;
+  moments: readonly number[];
+  /** What the moments are taken about, if not the mean. */
+  about?: number;
+  modes: boolean;
+  degrees: boolean;
+  perCoordinate: boolean;
+}
+
+/** Which columns of a table are what. `density` and `weight` may be `none`. */
+export interface TableRequest extends SummaryRequest {
+  columns: readonly string[];
+  by: readonly string[];
+  density?: string;
+  weight?: string;
+  log: boolean;
+  bandwidth?: number;
+}
 
 /** One distribution: a parameter's samples, a density, or a sky map. */
-export interface Subject {
+export interface Posterior {
+  kind: 'one-dimensional' | 'Cartesian grid' | 'sky grid' | 'sky map';
   /** What sets it apart from the others; these fields begin each of its records. */
   labels: Fields;
   /** The coordinates of a point, and how many of them a point must have. On the sky they are ra, dec, distance. */
@@ -21,57 +42,47 @@ export interface Subject {
   table(): Column[];
   info(): Fields;
   /** A picture of the first of the records that `regions` gave, if it has one. */
-  illustrate?(record: Fields): Illustration | undefined;
+  illustrate?(
+    record: Fields,
+  ): { density: Rows; marks: Record<'level' | 'median' | 'lower' | 'upper', number> } | undefined;
 }
 
-const REGION_LEVELS = [0.5, 0.9];
-
-/** The usual levels apply only if nothing else was asked for. */
-export function levelsOf({ levels, percents, areas, heights }: Options, usual: number[]): number[] {
-  const given = [...levels, ...percents.map((percent) => Number((percent / 100).toPrecision(15)))];
-  return given.length + areas.length + heights.length > 0 ? given : usual;
+/** Takes the rows of one table, and then gives the posteriors in them. */
+export interface PosteriorCollector {
+  add(rows: Rows): void;
+  posteriors(): Iterable<Posterior>;
 }
 
-/** Refuses these options for this kind of input or output. */
-export function refuseFor(options: Options, kind: string, ...names: (keyof Options)[]): void {
-  const values = Object.fromEntries(names.map((name) => [longFlag(OPTIONS[name]), options[name]]));
-  refuse(`does not apply to ${kind}; leave it out`, values);
+/** The default levels apply only if nothing else was requested. */
+export function levelsOf({ levels, areas, heights }: SummaryRequest, defaults: number[]): readonly number[] {
+  return levels.length + areas.length + heights.length > 0 ? levels : defaults;
 }
 
-export function refuseEmit(
-  { emit }: Options,
-  kind: string,
-  unfit: Options['emit'],
-  fit: Options['emit'],
-): void {
-  if (emit === unfit) throw new UsageError(`--emit ${unfit} does not apply to ${kind}; try --emit ${fit}`);
-}
-
-/** Output angles per radian. */
-export const angleUnit = ({ degrees }: Options): number => (degrees ? 180 / Math.PI : 1);
-
-export interface Asked extends Region {
+export interface RequestedRegion extends Region {
   level: number;
-  /** Normalised. */
-  shownHeight: number;
+  normalisedHeight: number;
 }
 
 /** The regions that --level, --area and --height ask for. `sizeUnit` is the user's sizes in one of the ranking's. */
-export function askedRegions(ranking: Ranking, options: Options, sizeUnit: number): Asked[] {
-  const { rule } = options;
-  const shown = (region: Region): Asked => ({
+export function requestedRegions(
+  ranking: Ranking,
+  request: SummaryRequest,
+  sizeUnit: number,
+): RequestedRegion[] {
+  const { rule } = request;
+  const shown = (region: Region): RequestedRegion => ({
     ...region,
     level: region.probability,
     size: region.size * sizeUnit,
-    shownHeight: region.height / ranking.total,
+    normalisedHeight: region.height / ranking.total,
   });
   return [
-    ...levelsOf(options, REGION_LEVELS).map((level) => ({ ...shown(ranking.forLevel(level, rule)), level })),
-    ...options.areas.map((size) => ({ ...shown(ranking.ofSize(size / sizeUnit)), size })),
-    ...options.heights.map((height) => {
+    ...levelsOf(request, [0.5, 0.9]).map((level) => ({ ...shown(ranking.forLevel(level, rule)), level })),
+    ...request.areas.map((size) => ({ ...shown(ranking.ofSize(size / sizeUnit)), size })),
+    ...request.heights.map((height) => {
       // The allowance lets a height that was printed here name its own cell again.
       const region = shown(ranking.atHeight(height * ranking.total * (1 - 1e-15), rule));
-      return rule === 'nearest' ? region : { ...region, shownHeight: height };
+      return rule === 'nearest' ? region : { ...region, normalisedHeight: height };
     }),
   ];
 }
@@ -79,7 +90,7 @@ export function askedRegions(ranking: Ranking, options: Options, sizeUnit: numbe
 /** The cells of the largest region, densest first, and for each the least of the levels whose regions hold it. */
 export function cellsOfRegions(
   ranking: Ranking,
-  regions: readonly Asked[],
+  regions: readonly RequestedRegion[],
 ): { cells: Int32Array; levelOf(density: number): number } {
   const nested = regions.toSorted((a, b) => b.height - a.height || a.level - b.level);
   return {
@@ -99,8 +110,8 @@ export function columnsOfRecords(count: number, recordAt: (row: number) => Recor
   return columns ?? [];
 }
 
-export function withLabels(subject: Subject, labels: Subject['labels']): Subject {
-  return { ...subject, labels: { ...labels, ...subject.labels, ...labels } };
+export function withLabels(posterior: Posterior, labels: Posterior['labels']): Posterior {
+  return { ...posterior, labels: { ...labels, ...posterior.labels, ...labels } };
 }
 
 /** The name in the output of one of the input's columns, beside fields of these names. */

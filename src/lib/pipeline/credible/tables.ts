@@ -1,0 +1,50 @@
+/** The posteriors in tables: densities if they have a density column, and samples if not. */
+import { Failure } from '../../errors.js';
+import { findDensity } from '../../quantities/density-columns.js';
+import { columnIn } from '../../quantities/derived.js';
+import { findNamed } from '../../quantities/names.js';
+import { requireColumn } from '../../tables/fields.js';
+import type { Rows } from '../../tables/rows.js';
+import { tablesWith } from '../../tables/tables-with.js';
+import { collectDensities } from './densities.js';
+import { type Posterior, type PosteriorCollector, type TableRequest, fieldsBeside } from './posterior.js';
+import { collectSamples } from './samples.js';
+
+/** `onTable` is told what each table is taken for, before its rows are read. */
+export async function* tablePosteriors(
+  batches: AsyncIterable<Rows>,
+  request: TableRequest,
+  where: string,
+  onTable?: (kind: 'density' | 'sample') => void,
+): AsyncGenerator<Posterior> {
+  const collectors = new Map<string | undefined, PosteriorCollector>();
+  const [wanted] = request.columns;
+  const isWanted = (rows: Rows): boolean =>
+    wanted === undefined ||
+    collectors.has(rows.table) ||
+    Boolean(columnIn(rows, wanted) ?? findDensity(rows));
+  for await (const rows of tablesWith(batches, wanted, isWanted)) {
+    if (!collectors.has(rows.table)) {
+      const by = request.by.map((name) => (findNamed(rows, name) ?? requireColumn(rows, name)).name);
+      const density = findDensity(rows, request.density, request.log);
+      onTable?.(density ? 'density' : 'sample');
+      collectors.set(
+        rows.table,
+        density
+          ? collectDensities(rows, density, by, request)
+          : await collectSamples(rows, by, request, where),
+      );
+    }
+    collectors.get(rows.table)!.add(rows);
+  }
+  let count = 0;
+  for (const [label, collector] of collectors) {
+    for (const posterior of collector.posteriors()) {
+      count++;
+      const labels =
+        label === posterior.labels.label ? posterior.labels : fieldsBeside(['label'], posterior.labels);
+      yield label === undefined ? posterior : { ...posterior, labels: { label, ...labels } };
+    }
+  }
+  if (count === 0) throw new Failure('has no rows of numbers; give samples, a density or a sky map');
+}

@@ -1,0 +1,193 @@
+/** Finds what an input holds, and reads it with the reader for that. */
+import { Failure } from '../../errors.js';
+import { isBankElement, storedSubBanksIn } from '../../formats/bank/document.js';
+import { subBankFrom } from '../../formats/bank/layout.js';
+import { requireEquatorial } from '../../formats/fits/sky-map.js';
+import { readTree } from '../../formats/ligolw/elements.js';
+import { psdsInItems } from '../../formats/psd-items.js';
+import { containerOf, kindOf, readAll, readAs } from '../../formats/registry.js';
+import { samplesInDocument } from '../../formats/samples/json.js';
+import { readFlags } from '../../formats/segments/read.js';
+import { isSegmentTable } from '../../formats/segments/read-tables.js';
+import { flagsInItems } from '../../formats/segments/read-items.js';
+import { type Input, type Item, type Items, tableNameOf } from '../../formats/stream.js';
+import { detail, note } from '../../log.js';
+import { yieldToEventLoop } from '../../io/scratch.js';
+import { DRAWS_ADVICE } from '../../plot/choose.js';
+import { type Trace, traceBlock } from '../../plot/kinds/series.js';
+import type { Content } from '../../plot/combine.js';
+import { canDraw } from '../../plot/plan.js';
+import { type Request, namesColumns } from '../../plot/request.js';
+import type { Series } from '../../signal/series.js';
+import { rankSkyMap } from '../../sky/crossmatch.js';
+import { skyDensityAt } from '../../sky/sky-map.js';
+import { cellToText } from '../../tables/cell.js';
+import { suggest } from '../../tables/fields.js';
+import { schemaOf } from '../../tables/schema.js';
+import { gpsFromSeconds, sampleTime } from '../../time/gps.js';
+import { type TableReader, createTableReader, rankOf } from '../../plot/table-reader.js';
+
+export interface ContentRequest {
+  request: Request;
+  table?: string;
+  channel?: string;
+  /** Series go here, since a channel may run on from file to file. */
+  traces: Trace[];
+  /** How the input is named in a legend. */
+  label: string;
+}
+
+async function skyOf(input: Input): Promise<Content> {
+  const [file] = await readAll('sky map', input);
+  requireEquatorial(file);
+  const { map, header } = file;
+  const sky = { ...rankSkyMap(map), densityAt: skyDensityAt.bind(null, map) };
+  return { holds: 'sky map', sky, object: cellToText(header.get('OBJECT')) };
+}
+
+/** Rows, unless a bank holds them; then series, segments and spectra, in that order. */
+async function contentOfItems(items: Items, input: Input, asked: ContentRequest): Promise<Content> {
+  const { request, table: wanted, channel } = asked;
+  const readers = new Map<string | undefined, TableReader>();
+  const seen = new Set<string | undefined>();
+  const kept: Item[] = [];
+  let [isBank, hasSeries, hasSegments, bestRank, depth] = [false, false, false, Infinity, 0];
+  const takesBank =
+    wanted === undefined && (request.kind ? request.kind === 'ranks' : !namesColumns(request));
+
+  for await (const whole of items) {
+    for (const item of (whole.kind === 'rows' && samplesInDocument(whole)) || [whole]) {
+      depth += Number(item.kind === 'open') - Number(item.kind === 'close');
+      isBank ||= takesBank && item.kind === 'open' && isBankElement(item.attributes.Name);
+      const name = tableNameOf(item);
+      const isSegments =
+        (isSegmentTable(name) && wanted === undefined) || (item.kind === 'tagged' && item.tag === 'flag');
+      hasSegments ||= isSegments && item.kind !== 'table';
+      if (item.kind === 'series') {
+        if (channel !== undefined && ![item.fields.channel, item.fields.ifo].includes(channel)) continue;
+        traceBlock(asked.traces, item, asked.label, request.xAxis);
+        hasSeries = true;
+      } else if (item.kind !== 'rows' || isBank || isSegments) kept.push(item);
+      else if (item.length > 0) {
+        seen.add(name);
+        const rank = wanted === undefined ? rankOf(name) : name === wanted ? 0 : Infinity;
+        if (rank === Infinity || rank > bestRank) continue;
+        if (rank < bestRank) readers.clear();
+        bestRank = rank;
+        if (!readers.has(name)) readers.set(name, createTableReader(request, input.name));
+        await readers.get(name)!.add(item);
+      }
+    }
+    await yieldToEventLoop();
+  }
+  if (depth > 0) throw new Failure('the stream is cut short; make it again', input.name);
+  if (isBank) return { holds: 'bank', banks: storedSubBanksIn(await readTree(kept)).map(subBankFrom) };
+  const names = [...seen].filter((name) => name !== undefined);
+  if (wanted !== undefined && readers.size === 0 && seen.size > 0)
+    throw new Failure(`has no rows of ${wanted}; ${suggest(wanted, names)}`, input.name);
+  if (hasSeries && (readers.size === 0 || !request.kind || request.kind === 'series'))
+    return { holds: 'series' };
+  if (readers.size > 0) return contentOfTables(readers, names, kept, input);
+  if (hasSegments) return { holds: 'flags', flags: await flagsInItems(kept, input.name) };
+  const spectra = await psdsInItems(kept, input.name);
+  if (spectra.length > 0) return { holds: 'spectra', spectra };
+  if (names.length > 0)
+    throw new Failure(
+      `holds only ${names.join(', ')}; choose a table with -t, and columns with -x and -y`,
+      input.name,
+    );
+  if (kept.some((item) => item.kind === 'array' || item.kind === 'tagged'))
+    throw new Failure(
+      'holds nothing that gw-plot draws; give rows, segments, series, PSDs, a bank or a sky map',
+      input.name,
+    );
+  return { holds: 'nothing' };
+}
+
+async function contentOfTables(
+  readers: ReadonlyMap<string | undefined, TableReader>,
+  names: readonly string[],
+  kept: readonly Item[],
+  input: Input,
+): Promise<Content> {
+  const [[firstName, firstReader], ...others] = readers;
+  const first = await firstReader.finish();
+  if ('rows' in first) {
+    if (first.kind === 'flags')
+      return { holds: 'flags', flags: await flagsInItems([...kept, ...first.rows], input.name) };
+    const spectra = first.kind === 'asd' ? await psdsInItems(first.rows, input.name) : [];
+    if (spectra.length > 0) return { holds: 'spectra', spectra };
+    throw new Failure(`its rows do not make a picture of ${first.kind}; give another --kind`, input.name);
+  }
+  // The tables of a file of samples are its analyses or events, and those of PyCBC's triggers its detectors.
+  const alike = [[firstName, first] as const];
+  for (const [name, reader] of others) {
+    const table = await reader
+      .finish()
+      .catch((error: unknown) => (error instanceof Failure ? undefined : Promise.reject(error)));
+    if (table && 'plan' in table && table.kind === first.kind && canDraw(first.plan, table.plan))
+      alike.push([name, table]);
+  }
+  const left = names.filter((name) => rankOf(name) < Infinity && !alike.some(([drawn]) => drawn === name));
+  if (left.length > 0 && (input.options.tables ?? []).length === 0)
+    note(
+      `${input.name}: drawing ${firstName ?? 'its plain rows'}; -t chooses ${left.slice(0, 6).join(', ')}`,
+    );
+  detail(`${input.name}: drawing ${first.kind} of ${[...new Set(first.plan.numbers)].join(', ')}`);
+  const groups = alike.flatMap(([name, table]) =>
+    table.groups.map((group) =>
+      alike.length > 1 && !schemaOf(name)
+        ? { ...group, name: [name, group.name].filter(Boolean).join(', ') }
+        : group,
+    ),
+  );
+  return { holds: 'rows', ...first, groups };
+}
+
+/** Unbroken text arrives in whatever pieces a pipe cuts it into, and thinning must not depend on those. */
+async function* evenBlocks(pieces: AsyncIterable<Series>): AsyncGenerator<Series> {
+  const samples = new Float64Array(1 << 16);
+  let first: Series | undefined;
+  let count = 0;
+  const block = (length: number): Series => ({
+    ...first!,
+    start: sampleTime(first!.start, count - length, first!.rateHz),
+    samples: samples.slice(0, length),
+  });
+  for await (const piece of pieces) {
+    first ??= piece;
+    for (const sample of piece.samples) {
+      samples[count++ % samples.length] = sample;
+      if (count % samples.length === 0) yield block(samples.length);
+    }
+  }
+  if (count % samples.length > 0) yield block(count % samples.length);
+}
+
+export async function readContent(input: Input, asked: ContentRequest): Promise<Content> {
+  const { request, table, channel } = asked;
+  const { kind } = request;
+  const container = containerOf(input);
+  const own = await kindOf(input);
+  // -t asks for a table that a bank, say, carries along.
+  const held = table !== undefined && container.skipsTables && own !== 'samples' ? 'table' : own;
+  if (held === 'sky map') return skyOf(input);
+  if (held === 'draws' && !kind && !namesColumns(request)) throw new Failure(DRAWS_ADVICE, input.name);
+  if ((kind ?? held) === 'flags') return { holds: 'flags', flags: await readFlags(input) };
+  if (kind === 'asd' || (kind ?? held) === 'psd')
+    return { holds: 'spectra', spectra: await readAll('psd', input) };
+  if ((kind ?? held) === 'bank' || (kind === 'ranks' && held === 'bank'))
+    return { holds: 'bank', banks: (await readAll('bank', input))[0].subBanks };
+  if (held !== 'strain')
+    return contentOfItems(readAs(held === 'samples' ? held : 'table', input), input, asked);
+  const [start, end] = [request.xAxis.min, request.xAxis.max].map((limit) =>
+    limit === undefined ? limit : gpsFromSeconds(limit),
+  );
+  const which = /^[A-Z]\d$/.test(channel ?? '') ? { ifo: channel } : { channel };
+  const blocks = readAs('strain', input, { start, end, everyChannel: true, ...which });
+  await contentOfItems(container.hasTextColumns ? evenBlocks(blocks) : blocks, input, {
+    ...asked,
+    channel: undefined,
+  });
+  return { holds: 'series' };
+}
