@@ -330,5 +330,5 @@ test.each([
   expect(plain.stderr).toBe('');
   const { stdout, stderr, code } = await sh(`gw-rate sample ${words} ${unused}`, FIVE);
   expect([stdout, code]).toEqual([plain.stdout, 0]);
-  expect(stderr).toContain(`no use for ${named}\n`);
+  expect(stderr.match(/\S+(?= has no effect)/g).join(', ')).toBe(named);
 });

@@ -1,6 +1,8 @@
 import { defineVerb } from '../../lib/cli/command.js';
 import { fraction, option, text } from '../../lib/cli/options.js';
-import { labelOption } from './options.js';
+import { labelOption } from '../../lib/cli/population-options.js';
+import { UsageError } from '../../lib/errors.js';
+import type { Rows } from '../../lib/tables/rows.js';
 
 export const chiPPrior = defineVerb({
   name: 'chi-p-prior',
@@ -20,6 +22,19 @@ export const chiPPrior = defineVerb({
     },
   ],
   async run(job, options) {
-    await job.write((await import('./spin-rows.js')).spinPriorRows(job, options));
+    const { inputRows } = await import('../../lib/cli/population-io.js');
+    const { spinPriorBatches } = await import('../../lib/population/spin-parameters.js');
+    const { yieldToEventLoop } = await import('../../lib/io/scratch.js');
+    const { maxSpin, field, label } = options;
+    if (field === 'joint_prior' || field === 'chi_eff_prior')
+      throw new UsageError(`${field} is written anyway; choose another --field`);
+    async function* batches(): AsyncGenerator<Rows> {
+      for await (const rows of inputRows(job, label))
+        for (const batch of spinPriorBatches(rows, maxSpin, field)) {
+          yield batch;
+          await yieldToEventLoop();
+        }
+    }
+    await job.write(batches());
   },
 });

@@ -1,35 +1,37 @@
 import { defineVerb } from '../../lib/cli/command.js';
-import { type OptionValues, list, nonNegative, oneOf, option, text } from '../../lib/cli/options.js';
-import { cosmologyOption, labelOption } from './options.js';
+import { list, nonNegative, oneOf, option, text } from '../../lib/cli/options.js';
+import { cosmologyOption, labelOption } from '../../lib/cli/population-options.js';
+import type { Rows } from '../../lib/tables/rows.js';
 
-export const QUANTITIES = [
-  'redshift',
-  'luminosity_distance',
-  'comoving_distance',
-  'comoving_volume_gpc3',
-] as const;
+const QUANTITIES = ['redshift', 'luminosity_distance', 'comoving_distance', 'comoving_volume_gpc3'] as const;
+
+const VALUE_FLAGS = '--redshift or --luminosity-distance or --comoving-distance or --comoving-volume';
 
 const OPTIONS = {
-  redshift: list('-z, --redshift <values>', 'convert these, not rows', nonNegative),
-  luminosity_distance: list('--luminosity-distance <mpc>', 'or these', nonNegative),
-  comoving_distance: list('--comoving-distance <mpc>', 'or these', nonNegative),
-  comoving_volume_gpc3: list('--comoving-volume <gpc3>', 'or these', nonNegative),
+  redshift: list('-z, --redshift <values>', 'convert these redshifts instead of reading rows', nonNegative),
+  luminosity_distance: list('--luminosity-distance <mpc>', 'convert these luminosity distances', nonNegative),
+  comoving_distance: list('--comoving-distance <mpc>', 'convert these comoving distances', nonNegative),
+  comoving_volume_gpc3: list('--comoving-volume <gpc3>', 'convert these comoving volumes', nonNegative),
   given: option(
     '--given <quantity>',
-    'which of them to take from the rows, if not the first that is there',
+    'quantity to read from the rows (default: the first that is there)',
     oneOf(...QUANTITIES),
   ),
-  column: option('-c, --column <name>', 'the column that holds it, if it has another name', text),
+  column: option('-c, --column <name>', 'column that holds the --given quantity', text, {
+    requires: '--given',
+  }),
   label: labelOption,
   cosmology: cosmologyOption('Planck18'),
 };
-
-export type CosmologyOptions = OptionValues<typeof OPTIONS>;
 
 export const cosmology = defineVerb({
   name: 'cosmology',
   summary: 'Convert among redshift, distances and comoving volume',
   options: OPTIONS,
+  rules: [
+    { when: VALUE_FLAGS, conflicts: 'files or --given or --column' },
+    { when: '--label', unusedWith: VALUE_FLAGS },
+  ],
   examples: [
     { says: 'From redshifts', run: 'gw-population cosmology --redshift 0.1,1' },
     {
@@ -39,6 +41,14 @@ export const cosmology = defineVerb({
     { says: 'For each row', run: 'gw-population cosmology population-sky.csv -o with-redshifts.csv' },
   ],
   async run(job, options) {
-    await job.write((await import('./cosmology-rows.js')).cosmologyRows(job, options));
+    const { distanceRows, withDistances } = await import('../../lib/population/cosmology-rows.js');
+    async function* rows(): AsyncGenerator<Rows> {
+      const listed = QUANTITIES.filter((name) => options[name].length > 0);
+      for (const name of listed) yield distanceRows(name, options[name], options.cosmology);
+      if (listed.length > 0) return;
+      const { inputRows } = await import('../../lib/cli/population-io.js');
+      for await (const batch of inputRows(job, options.label)) yield withDistances(batch, options);
+    }
+    await job.write(rows());
   },
 });

@@ -1,7 +1,7 @@
 import { defineVerb } from '../../lib/cli/command.js';
 import { count, flag, option } from '../../lib/cli/options.js';
+import { DRAWS_OPTIONS, GRID_OPTIONS } from '../../lib/cli/population-options.js';
 import { UsageError } from '../../lib/errors.js';
-import { DRAWS_OPTIONS, GRID_OPTIONS } from './options.js';
 
 export const evaluate = defineVerb({
   name: 'eval',
@@ -25,16 +25,13 @@ export const evaluate = defineVerb({
   ],
   async run(job, options) {
     job.outputFormat();
-    const [{ densitiesOf }, { bandRows }] = await Promise.all([
-      import('./draws.js'),
-      import('./band-rows.js'),
-    ]);
+    const { bandRows, densitiesOf } = await import('../../lib/cli/population-io.js');
     const { draw } = options;
     const densities = (await densitiesOf(job, options)).map((draws) => {
       if (draw === undefined) return draws;
       if (draw < draws.mixtures.length) return { ...draws, mixtures: [draws.mixtures[draw]] };
       throw new UsageError(`there is no --draw ${draw}; the last is ${draws.mixtures.length - 1}`);
     });
-    await job.write(bandRows(job, densities, options, { field: 'density', gradient: options.gradient }));
+    await job.write(bandRows(job, densities, { ...options, field: 'density' }));
   },
 });

@@ -1,6 +1,7 @@
 import { defineVerb } from '../../lib/cli/command.js';
-import { type OptionValues, fraction, list, option, repeated, text } from '../../lib/cli/options.js';
-import { boundsOption, noProbitOption, numbers } from './options.js';
+import { fraction, list, option, repeated, text } from '../../lib/cli/options.js';
+import { boundsOption, noProbitOption, numbers } from '../../lib/cli/population-options.js';
+import { UsageError } from '../../lib/errors.js';
 
 const OPTIONS = {
   bounds: { ...boundsOption("each parameter's bounds"), required: true },
@@ -9,16 +10,20 @@ const OPTIONS = {
     '--mean <values>',
     'the mean of a component; without any, a row of input for each',
     numbers,
+    { conflicts: 'files', requires: '--std or --cov' },
   ),
-  stds: repeated('--std <values>', 'its standard deviations; given once, those of all', numbers),
-  covariances: repeated('--cov <values>', 'or its covariance matrix, row after row', numbers),
+  stds: repeated('--std <values>', 'standard deviations of a component; if given once, of all', numbers, {
+    requires: '--mean',
+  }),
+  covariances: repeated('--cov <values>', 'covariance matrix of a component, row after row', numbers, {
+    requires: '--mean',
+    conflicts: '--std',
+  }),
   noProbit: noProbitOption,
   alphaFactor: option('--alpha-factor <fraction>', 'the detectable fraction to record', fraction, {
     default: '1',
   }),
 };
-
-export type MixtureOptions = OptionValues<typeof OPTIONS>;
 
 export const mixture = defineVerb({
   name: 'mixture',
@@ -34,5 +39,21 @@ export const mixture = defineVerb({
       run: "printf 'label mean std\\nA 10 1\\nB 35 4\\n' | gw-population mixture --bounds 2,80 -o events.json",
     },
   ],
-  run: async (job, options) => (await import('./run-mixture.js')).runMixture(job, options),
+  async run(job, options) {
+    const write = (await import('../../lib/cli/population-io.js')).drawsWriter(job);
+    const { componentsInRows, drawsOfComponents } = await import('../../lib/formats/components.js');
+    const { spaceOfOptions } = await import('../../lib/population/parameters.js');
+    const { means, stds, covariances, alphaFactor } = options;
+    const space = spaceOfOptions(options, !options.noProbit);
+    if (![1, means.length].includes(stds.length + covariances.length))
+      throw new UsageError('give --std or else --cov, once or for each --mean');
+    const listed = means.map((mean, index) => ({
+      mean,
+      std: stds[index] ?? stds[0],
+      cov: covariances[index] ?? covariances[0],
+      fault: (message: string) => new UsageError(message),
+    }));
+    const components = means.length > 0 ? listed : await componentsInRows(job.rows(), space.names);
+    await write(drawsOfComponents(components, space, alphaFactor));
+  },
 });

@@ -1,20 +1,23 @@
 import type { Job } from '../../lib/cli/job.js';
-import { startProgress } from '../../lib/cli/progress.js';
-import { refuse } from '../../lib/cli/refuse.js';
-import { UsageError } from '../../lib/errors.js';
-import { yieldToEventLoop } from '../../lib/io/scratch.js';
+import { densitiesOf, selectionOf } from '../../lib/cli/population-io.js';
+import { runSteps } from '../../lib/cli/steps.js';
 import { checkLimit } from '../../lib/limits.js';
-import { joinNumbers } from '../../lib/numeric/arrays.js';
+import { atEachPoint, joinNumbers } from '../../lib/numeric/arrays.js';
 import { type Random, seededRandom } from '../../lib/numeric/random.js';
 import { medianOverMean } from '../../lib/population/bands.js';
 import { samplerOf } from '../../lib/population/mixture.js';
+import {
+  axisNamed,
+  checkResultNames,
+  requireDistinct,
+  spaceOfOptions,
+} from '../../lib/population/parameters.js';
 import { rejectionSamples } from '../../lib/population/rejection.js';
-import { type Points, type Space, atEachPoint, pointColumns } from '../../lib/population/space.js';
+import { weightFunction } from '../../lib/population/selection-rows.js';
+import { type Points, type Space, pointColumns } from '../../lib/population/space.js';
 import { constantColumns } from '../../lib/tables/constant-columns.js';
 import { type Rows, rowsFromColumns } from '../../lib/tables/rows.js';
-import { axisNamed, densitiesOf, refuseResultNames, requireDistinct, spaceOfOptions } from './draws.js';
-import type { SampleOptions } from './sample.js';
-import { selectionOf, weightFunction } from './selection.js';
+import type { SampleOptions } from './sample-options.js';
 
 /** Samples of the proposal times all the weights. */
 interface Target {
@@ -26,20 +29,7 @@ interface Target {
 
 const BATCH = 16384;
 
-async function expressionTarget(
-  job: Job,
-  density: string,
-  options: SampleOptions,
-  random: Random,
-): Promise<Target> {
-  refuse('cannot go with --density; drop one', {
-    'a file': job.operands,
-    '--median': options.median,
-    '--names': options.names,
-    '--label': options.label,
-  });
-  if (options.bounds.length === 0)
-    throw new UsageError('--density needs --bounds for each of its parameters');
+async function expressionTarget(density: string, options: SampleOptions, random: Random): Promise<Target> {
   const space = spaceOfOptions(options, false);
   const { names, bounds } = space;
   const point = new Float64Array(names.length);
@@ -54,7 +44,6 @@ async function expressionTarget(
 }
 
 async function drawTargets(job: Job, options: SampleOptions, random: Random): Promise<Target[]> {
-  refuse('needs --density', { '--bounds': options.bounds });
   return (await densitiesOf(job, options)).map((draws) => ({
     ...draws,
     propose: samplerOf(draws, random),
@@ -78,16 +67,13 @@ async function* batchesOf(
     weights
       .map((weight) => weight(points))
       .reduce((product, each) => product.map((value, at) => value * each[at]));
-  const sampling = rejectionSamples(random, size, count, propose, weigh);
-  const progress = startProgress('sampling', count, 'samples');
-  let step = sampling.next();
-  for (let kept = 0; !step.done; step = sampling.next()) {
-    progress.advance(step.value - kept);
-    kept = step.value;
-    await yieldToEventLoop();
-  }
-  progress.stop();
-  for (let at = 0; at < count; at += BATCH) yield step.value.subarray(at * size, (at + BATCH) * size);
+  const samples = await runSteps(
+    'sampling',
+    count,
+    'samples',
+    rejectionSamples(random, size, count, propose, weigh),
+  );
+  for (let at = 0; at < count; at += BATCH) yield samples.subarray(at * size, (at + BATCH) * size);
 }
 
 export async function runSample(job: Job, options: SampleOptions): Promise<void> {
@@ -98,7 +84,7 @@ export async function runSample(job: Job, options: SampleOptions): Promise<void>
   const targets =
     density === undefined
       ? await drawTargets(job, options, random)
-      : [await expressionTarget(job, density, options, random)];
+      : [await expressionTarget(density, options, random)];
   async function* rows(): AsyncGenerator<Rows> {
     for (const target of targets) {
       const { label, space } = target;
@@ -107,7 +93,7 @@ export async function runSample(job: Job, options: SampleOptions): Promise<void>
       if (typeof selection === 'function') target.weights.push(atEachPoint(selection, names.length));
       const axes = columns.length > 0 ? columns.map((name) => axisNamed(names, name)) : [...names.keys()];
       if (label !== undefined)
-        refuseResultNames(
+        checkResultNames(
           axes.map((axis) => names[axis]),
           ['label'],
         );

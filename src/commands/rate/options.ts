@@ -1,4 +1,5 @@
 /** The options of the verbs that weigh candidates. */
+import type { VerbRule } from '../../lib/cli/option-rules.js';
 import { type OptionValues, type Parser, flag, option, repeated, text } from '../../lib/cli/options.js';
 import { UsageError, quote } from '../../lib/errors.js';
 import type { PriorShapes } from '../../lib/inference/signal-fraction.js';
@@ -23,8 +24,16 @@ const prior: Parser<PriorShapes> = (given) => {
 
 export const CANDIDATE_OPTIONS = {
   table: option('-t, --table <name>', 'the table of candidates, if a document has several', text),
-  ratio: option('--f-over-b <expression>', 'signal over noise density, if not the field f_over_b', text),
-  lnRatio: option('--ln-f-over-b <expression>', 'its logarithm, if not the field ln_f_over_b', text),
+  ratio: option(
+    '--f-over-b <expression>',
+    'ratio of signal density to noise density (default: the field f_over_b)',
+    text,
+  ),
+  lnRatio: option(
+    '--ln-f-over-b <expression>',
+    'logarithm of the ratio f/b (default: the field ln_f_over_b)',
+    text,
+  ),
   rankingStatPdf: repeated(
     '--ranking-stat-pdf <file>',
     "take the densities from gstlal's RankingStatPDF",
@@ -32,7 +41,7 @@ export const CANDIDATE_OPTIONS = {
   ),
   noExtinction: flag(
     '--no-extinction',
-    'do not correct those for the loss of quiet candidates in clustering',
+    'do not correct the RankingStatPDF for the loss of quiet candidates in clustering',
   ),
   background: repeated('--background <file>', 'estimate the noise density from these triggers', text),
   injections: repeated(
@@ -40,15 +49,19 @@ export const CANDIDATE_OPTIONS = {
     'estimate the signal density from these found injections',
     text,
   ),
-  weight: option('--weight <expression>', 'the weight of each injection, such as distance^2', text),
+  weight: option(
+    '--weight <expression>',
+    'weight of each injection, such as distance^2, or none (default: its weight column, if any)',
+    text,
+  ),
   statistic: option(
     '--statistic <expression>',
-    'the ranking statistic; likelihood for a RankingStatPDF',
+    'ranking statistic (default for a RankingStatPDF: likelihood)',
     text,
   ),
   threshold: option(
     '--threshold <value>',
-    'use only what is at least this loud; for a RankingStatPDF, by default its zero-lag peak',
+    'use only triggers at least this loud (default for a RankingStatPDF: its zero-lag peak)',
     threshold,
     { aliases: ['--likelihood-threshold'] },
   ),
@@ -56,6 +69,20 @@ export const CANDIDATE_OPTIONS = {
     default: 'jeffreys',
   }),
 };
+
+export const CANDIDATE_RULES: VerbRule[] = [
+  { when: '--f-over-b', conflicts: '--ln-f-over-b' },
+  { when: '--f-over-b or --ln-f-over-b', conflicts: '--ranking-stat-pdf or --background or --injections' },
+  { when: '--ranking-stat-pdf', conflicts: '--background or --injections' },
+  { when: '--background or --injections', requires: ['--background', '--injections', '--statistic'] },
+  {
+    when: '--statistic or --threshold',
+    requires: '--ranking-stat-pdf or --background or --injections',
+    advice: 'given ratios are already normalised to a threshold',
+  },
+  { when: '--weight', requires: '--injections' },
+  { when: '--no-extinction', requires: '--ranking-stat-pdf' },
+];
 
 export type CandidateOptions = OptionValues<typeof CANDIDATE_OPTIONS>;
 
@@ -88,8 +115,15 @@ export const MODEL_OPTIONS = {
     "the sensitive volume-time, such as '0.3 Gpc^3 yr', to turn counts into rates",
     positiveAmount,
   ),
-  vtFile: option('--vt-file <file>', 'take it and its error from the output of gw-upperlimit volume', text),
-  vtError: option('--vt-error <amount>', 'its uncertainty, such as 0.03 or 10%', amount),
+  vtFile: option(
+    '--vt-file <file>',
+    'read the volume-time and its error from the output of gw-upperlimit volume',
+    text,
+    { conflicts: '--vt' },
+  ),
+  vtError: option('--vt-error <amount>', 'uncertainty of the volume-time, such as 0.03 or 10%', amount, {
+    requires: '--vt or --vt-file',
+  }),
 };
 
 export type ModelOptions = OptionValues<typeof MODEL_OPTIONS>;

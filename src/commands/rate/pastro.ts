@@ -1,7 +1,7 @@
 import { defineVerb } from '../../lib/cli/command.js';
+import type { RatedRows } from '../../lib/pipeline/rate/ratios.js';
 import type { Rows } from '../../lib/tables/rows.js';
-import { CANDIDATE_OPTIONS } from './options.js';
-import type { RatedRows } from './ratios.js';
+import { CANDIDATE_OPTIONS, CANDIDATE_RULES } from './options.js';
 
 export const pastro = defineVerb({
   name: 'pastro',
@@ -9,6 +9,7 @@ export const pastro = defineVerb({
   description:
     'The rows keep their order. Ratios that come from densities are added too; below the threshold both are null.',
   options: CANDIDATE_OPTIONS,
+  rules: CANDIDATE_RULES,
   examples: [
     { says: 'p_astro of each candidate', run: 'gw-rate pastro rate-candidates.ndjson' },
     {
@@ -18,7 +19,8 @@ export const pastro = defineVerb({
   ],
   async run(job, options) {
     job.outputFormat();
-    const { countedRatios, ratedCandidates } = await import('./ratios.js');
+    const { ratedCandidates } = await import('./ratios.js');
+    const { countedRatios } = await import('../../lib/pipeline/rate/ratios.js');
     const { condense } = await import('../../lib/inference/candidate-sums.js');
     const { signalChance } = await import('../../lib/inference/signal-fraction.js');
     const { withColumn } = await import('../../lib/tables/rows.js');

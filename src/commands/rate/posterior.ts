@@ -1,40 +1,18 @@
 import { defineVerb } from '../../lib/cli/command.js';
-import { fraction, list, oneOf, option } from '../../lib/cli/options.js';
-import { CANDIDATE_OPTIONS, MODEL_OPTIONS } from './options.js';
-
-export const POSTERIOR_OPTIONS = {
-  levels: list('--level <fractions>', 'credible levels', fraction, {
-    default: '0.9',
-    aliases: ['--credible-intervals'],
-  }),
-  interval: option(
-    '--interval <kind>',
-    'the kind of interval',
-    oneOf('equal-tailed', 'narrowest', 'upper', 'lower'),
-    {
-      default: 'equal-tailed',
-    },
-  ),
-  emit: option(
-    '--emit <what>',
-    'figures for each class, densities, or the chance of each number of signals',
-    oneOf('summary', 'pdf', 'signals'),
-    { default: 'summary' },
-  ),
-  classes: list(
-    '--class <names>',
-    'only these classes; by default all, but for --emit pdf only signal',
-    oneOf('signal', 'background', 'signal_1', 'signal_2'),
-  ),
-  ...MODEL_OPTIONS,
-  ...CANDIDATE_OPTIONS,
-};
+import { CANDIDATE_RULES } from './options.js';
+import { POSTERIOR_OPTIONS } from './posterior-options.js';
 
 export const posterior = defineVerb({
   name: 'posterior',
   summary: 'The expected numbers of signal and noise candidates, and the rate',
   description: 'Each candidate needs f_over_b or ln_f_over_b, or a statistic whose densities are given.',
   options: POSTERIOR_OPTIONS,
+  rules: [
+    ...CANDIDATE_RULES,
+    { when: '--class=signal_1 or --class=signal_2', requires: '--alphabet-soup' },
+    { when: '--level or --interval', usedWith: '--emit=summary' },
+    { when: '--class or --vt or --vt-file or --vt-error', unusedWith: '--emit=signals' },
+  ],
   examples: [
     { says: 'Signal and noise counts', run: 'gw-rate posterior rate-candidates.ndjson' },
     {
@@ -52,6 +30,6 @@ export const posterior = defineVerb({
   ],
   async run(job, options) {
     job.outputFormat();
-    await (await import('./posterior-rows.js')).writePosterior(job, options);
+    await (await import('./run-posterior.js')).writePosterior(job, options);
   },
 });

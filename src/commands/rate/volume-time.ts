@@ -8,8 +8,6 @@ export async function volumeTimeOf(
   job: Job,
   { vt, vtFile, vtError }: ModelOptions,
 ): Promise<VolumeTime | undefined> {
-  if (vt && vtFile !== undefined)
-    throw new UsageError('--vt and --vt-file both give the volume-time; drop one');
   let given: VolumeTime | undefined = vt && { value: vt.value, sigma: 0, unit: vt.unit };
   if (vtFile !== undefined) {
     const { readSearches } = await import('../../lib/formats/searches.js');
@@ -21,8 +19,7 @@ export async function volumeTimeOf(
     given = { ...totalVolumeTime(searches), unit };
     if (given.value === 0) throw new Failure('vt is 0, so there is no rate; use more injections', vtFile);
   }
-  if (!vtError) return given;
-  if (!given) throw new UsageError('--vt-error needs a volume-time; give --vt or --vt-file');
+  if (!vtError || !given) return given;
   if (vtError.unit && !given.unit)
     throw new UsageError('--vt-error has a unit and the volume-time none; give both one');
   const share =

@@ -77,7 +77,9 @@ export function checkOptionRules(
     if (key === 'files') return hasFiles;
     if (!key.startsWith('-')) return context.get(key)?.includes(value);
     if (value === undefined) return isGiven(key);
-    return texts.get(key)?.some((text) => text.toLowerCase() === value.toLowerCase()) ?? false;
+    // A list holds each of its items.
+    const items = texts.get(key)?.flatMap((text) => [text, ...text.split(',')]) ?? [];
+    return items.some((item) => item.trim().toLowerCase() === value.toLowerCase());
   }
 
   function check(rule: VerbRule, relation: Relation, condition: Condition): void {

@@ -5,10 +5,12 @@ import { checkLimit } from '../limits.js';
 import { sumOf } from '../numeric/arrays.js';
 import { isCovariance, nestedMatrix } from '../population/covariance.js';
 import { type Draws, type Mixture, normaliseWeights } from '../population/mixture.js';
+import { defaultNames, numbersIn } from '../population/parameters.js';
 import type { Range, Space } from '../population/space.js';
-import { type Cell, type Fields, cellToNumber, cellToText, isFields } from '../tables/cell.js';
+import { type Fields, cellToText, isFields } from '../tables/cell.js';
 import { type Rows, recordAt, rowsFromRecords } from '../tables/rows.js';
 import { readContainer, wrongKind } from './containers.js';
+import { type PlacedRecord, readNestedRecords } from './ndjson/nested.js';
 import { type Input, onlyRows } from './stream.js';
 
 const FIGARO_OPENING = /^\s*("\s*\[\s*\[|\[\s*\[\s*\{)/;
@@ -21,17 +23,6 @@ async function openingOf(input: Input): Promise<string> {
 export async function holdsDraws(input: Input): Promise<boolean> {
   const opening = await openingOf(input);
   return FIGARO_OPENING.test(opening) || /"(n_cl|covs)"\s*:/.test(opening);
-}
-
-/** What parameters are called when a file does not say. */
-export function defaultNames(size: number): string[] {
-  return size === 1 ? ['x'] : Array.from({ length: size }, (_, axis) => `x${axis + 1}`);
-}
-
-/** The finite numbers in a cell, however they are nested; undefined if it holds anything else. */
-export function numbersIn(cell: Cell | undefined): number[] | undefined {
-  const numbers = ([cell] as unknown[]).flat(4).map((each) => cellToNumber(each as Cell) ?? NaN);
-  return numbers.every(Number.isFinite) ? numbers : undefined;
 }
 
 const damaged = (what: string): Failure => new Failure(`${what}; make the draws again`);
@@ -82,12 +73,7 @@ function mixtureOf(record: Fields, size: number): Mixture {
   };
 }
 
-interface Placed {
-  record: Fields;
-  where: string;
-}
-
-async function* figaroRecords(input: Input): AsyncGenerator<Placed> {
+async function* figaroRecords(input: Input): AsyncGenerator<PlacedRecord> {
   const bytes = await concatenate(input.text());
   checkLimit('ARRAY', bytes.length, input.name);
   let densities: unknown;
@@ -107,9 +93,12 @@ async function* figaroRecords(input: Input): AsyncGenerator<Placed> {
   }
 }
 
-async function* streamRecords(input: Input): AsyncGenerator<Placed> {
+async function* streamRecords(input: Input): AsyncGenerator<PlacedRecord> {
   if (input.format === 'pickle') throw wrongKind(input, 'draws in JSON');
-  for await (const rows of onlyRows(readContainer(input))) {
+  // A label that is a number may have more digits than a double holds.
+  const isDraw = ({ covs, label }: Fields): boolean => covs !== undefined && typeof label !== 'number';
+  const rest = input.format === 'ndjson' ? yield* readNestedRecords(input, isDraw) : input;
+  for await (const rows of onlyRows(readContainer(rest))) {
     if (!rows.columns.some(({ name }) => name === 'covs'))
       throw new Failure(
         'these are not mixture draws; make some with gw-population fit',
@@ -179,4 +168,16 @@ export function* figaroFile(densities: readonly Draws[]): Generator<string> {
     yield (index > 0 ? ',' : '') + JSON.stringify(JSON.stringify(records)).slice(1, -1);
   }
   yield ']"\n';
+}
+
+/** Among several files, each one's name sets its densities apart. */
+export function labelAmong(
+  files: readonly string[],
+  file: string,
+  label: string | undefined,
+): string | undefined {
+  if (files.length < 2) return label;
+  const stem = (path: string): string => path.replace(/^.*\/|(\.[a-z]\w*)+$/gi, '');
+  const name = files.filter((path) => stem(path) === stem(file)).length > 1 ? file : stem(file);
+  return label === undefined || label === name ? name : `${name}/${label}`;
 }

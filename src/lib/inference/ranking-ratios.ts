@@ -1,5 +1,6 @@
 /** The ratio f/b of the signal and noise densities of a ranking statistic, each normalised above a threshold. */
 import { Failure } from '../errors.js';
+import { warn } from '../log.js';
 import { countBelow, risingOrder, sumOf } from '../numeric/arrays.js';
 
 /** ln(f/b) at a value of the statistic; NaN where neither density is known. */
@@ -120,4 +121,38 @@ export function sampledLnRatio(
   const scale = (noise.length + 1) / (injections.length + 1);
   const lnRatios = steps.map((step) => Math.log((scale * step.signal) / step.noise));
   return (statistic) => lnRatios[countBelow(starts, statistic, true) - 1];
+}
+
+export interface RatioSource {
+  lnRatio: LnRatio;
+  /** As a loudness. */
+  threshold: number;
+  /** Told the loudness of the candidates above it, to warn of what does not fit. */
+  check?(loudness: Float64Array): void;
+}
+
+/** From the loudness of the background triggers and of the weighted injections that reach the threshold. */
+export function estimatedRatios(
+  noise: Float64Array,
+  { signals, weights }: { signals: number[]; weights: number[] },
+  threshold: number,
+): RatioSource {
+  for (const [what, count] of [
+    ['background triggers', noise.length],
+    ['found injections', signals.length],
+  ] as const) {
+    if (count === 0)
+      throw new Failure(`no ${what} reach the threshold; check the file, or lower --threshold`);
+    if (count < 20) warn(`only ${count} ${what} reach the threshold, so their density is rough`);
+  }
+  const quietest = noise.reduce((a, b) => Math.min(a, b));
+  return {
+    threshold,
+    lnRatio: sampledLnRatio(noise, Float64Array.from(signals), Float64Array.from(weights)),
+    check(loudness) {
+      const quieter = loudness.filter((value) => value < quietest).length;
+      if (quieter > 5 + (10 * loudness.length) / noise.length)
+        warn(`${quieter} candidates are quieter than all the background; give a --threshold that both reach`);
+    },
+  };
 }

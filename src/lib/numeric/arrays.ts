@@ -54,3 +54,14 @@ export function joinNumbers(parts: readonly Float64Array[]): Float64Array {
   }
   return whole;
 }
+
+/** A function of one point, as a function of many. */
+export function atEachPoint(
+  valueAt: (point: Float64Array) => number,
+  dimensions: number,
+): (points: Float64Array) => Float64Array {
+  return (points) =>
+    new Float64Array(points.length / dimensions).map((_, at) =>
+      valueAt(points.subarray(at * dimensions, (at + 1) * dimensions)),
+    );
+}

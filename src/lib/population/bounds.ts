@@ -1,5 +1,6 @@
 /** The bounds of a parameter where none are given, and the samples that lie on them. */
 import { Failure } from '../errors.js';
+import { isNameOf } from '../quantities/names.js';
 import { skyAxisOf } from '../sky/coordinates.js';
 import { looseName } from '../tables/fields.js';
 import { halfTurnOf, turnAround } from './angles.js';
@@ -10,8 +11,8 @@ export function extentOf(values: Float64Array): Range {
 }
 
 function rangeByName(name: string): Range | undefined {
-  if (/^(q|massratio|chip|a[12])$/.test(looseName(name))) return [0, 1];
-  if (/^(chieff|cos.+)$/.test(looseName(name))) return [-1, 1];
+  if (isNameOf(name, 'mass_ratio', 'chi_p', 'a1', 'a2')) return [0, 1];
+  if (isNameOf(name, 'chi_eff') || /^cos./.test(looseName(name))) return [-1, 1];
   return skyAxisOf(name) === 1 ? [-halfTurnOf(name) / 2, halfTurnOf(name) / 2] : undefined;
 }
 

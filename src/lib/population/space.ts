@@ -92,14 +92,3 @@ export function pointColumns(
 export function describePoint(names: readonly string[], point: ArrayLike<number>): string {
   return names.map((name, axis) => `${name} = ${Number(point[axis].toPrecision(6))}`).join(', ');
 }
-
-/** A function of one point, as a function of many. */
-export function atEachPoint(
-  valueAt: (point: Float64Array) => number,
-  dimensions: number,
-): (points: Points) => Float64Array {
-  return (points) =>
-    new Float64Array(points.length / dimensions).map((_, at) =>
-      valueAt(points.subarray(at * dimensions, (at + 1) * dimensions)),
-    );
-}

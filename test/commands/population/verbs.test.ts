@@ -213,11 +213,11 @@ test.each([
   ['gw-population priors --priors-from bounds -c a,a -b 0,1,0,1', 2, /a is named twice/],
 
   ['gw-population cosmology --label A', 1, /stdin: no analysis, event or table A/],
-  ['gw-population fit --selection x', 2, /needs --hierarchical/],
+  ['gw-population fit --selection x', 2, /--selection requires --hierarchical/],
   ['gw-population fit -o draws.pkl', 2, /pickles are not written/],
   ['gw-population sample --density x -b -1,1', 1, /--density is -/],
   ["printf 'chi_p chi_eff q\\n0.1 0 2\\n' | gw-population chi-p-prior", 1, /stdin:2: q is 2/],
-  ['gw-rate vt -T 1', 2, /give the selection/],
+  ['gw-rate vt -T 1', 2, /requires --selection, --selection-table or --injections/],
   ['gw-rate vt -T 86400 --selection 1', 2, /would be years/],
   ['gw-rate vt -T 1 --selection 1 --names mass', 1, /none of mass is a redshift/],
   ['sed \'s/{/{"includes_dvdz":false,/\' | gw-rate vt -T 1 --selection 1', 1, /--include-dvdz/],
@@ -235,7 +235,9 @@ test('of several ranges the first counts, with a warning', async () => {
 
 test.each(['eval', 'sample'])('%s does not write a label over a parameter of that name', async (verb) => {
   const input = toNdjson([gaussian(0.5, { names: ['label'], label: 'A' })]);
-  expect(await failure(`gw-population ${verb}`, { input })).toContain('a parameter is called label');
+  expect(await failure(`gw-population ${verb}`, { input })).toContain(
+    'the parameter label has the name of an output field',
+  );
   expect(await output(`gw-population ${verb} --names x`, { input })).toMatch(/^{"x":.*"label":"A"}/);
 });
 

@@ -1,20 +1,12 @@
 /** Chain files in gstlal's layout: datasets `chain/%08d`, named for their first step, of steps × walkers × dimensions. */
 import { Failure } from '../../errors.js';
+import type { Chain } from '../../inference/chain.js';
 import type { FileMaker } from '../../io/target.js';
-import { wrongKind } from '../registry.js';
+import { wrongKind } from '../containers.js';
 import type { Input } from '../stream.js';
 import { attribute, datasetAt, groupAt, hdf5Content, readHdf5, readNumbers } from './file.js';
 
-export interface Chain {
-  readonly parameters: readonly string[];
-  readonly walkers: number;
-  /** Names the density that was sampled, so that a chain is not continued on another. */
-  readonly target: string;
-  /** Whole steps, one after another. */
-  readonly blocks: Float64Array[];
-}
-
-export async function readChain(input: Input): Promise<Chain> {
+async function readChain(input: Input): Promise<Chain> {
   if (input.format !== 'hdf5') throw wrongKind(input, 'a chain');
   return readHdf5(input, (file) => {
     const group = groupAt(file, 'chain');
@@ -43,6 +35,16 @@ export async function readChain(input: Input): Promise<Chain> {
       });
     return { parameters, walkers, target, blocks };
   });
+}
+
+/** The chain in a file, which must be of the same density and as many walkers as `wanted`. */
+export async function readChainLike(input: Input, wanted: Chain): Promise<Chain> {
+  const chain = await readChain(input);
+  const { target, parameters, walkers } = chain;
+  if (target !== wanted.target || parameters.join() !== wanted.parameters.join())
+    throw new Failure('is a chain of another density, or of other candidates; name a new file', input.name);
+  if (walkers === wanted.walkers) return chain;
+  throw new Failure(`the chain has ${walkers} walkers; pass --walkers ${walkers}`, input.name);
 }
 
 export function chainContent({ parameters, walkers, target, blocks }: Chain): FileMaker {

@@ -1,5 +1,11 @@
-/** Options that several verbs share, gw-rate's population verbs among them. */
+/** The options that gw-population and gw-rate share. */
+import { UsageError, quote } from '../errors.js';
+import { warn } from '../log.js';
+import type { Cosmology } from '../population/cosmology.js';
+import type { Range } from '../population/space.js';
+import type { VerbRule } from './option-rules.js';
 import {
+  type OptionRules,
   type OptionSpec,
   type OptionValues,
   type Parser,
@@ -12,11 +18,7 @@ import {
   positiveCount,
   repeated,
   text,
-} from '../../lib/cli/options.js';
-import { UsageError, quote } from '../../lib/errors.js';
-import { warn } from '../../lib/log.js';
-import type { Cosmology } from '../../lib/population/cosmology.js';
-import type { Range } from '../../lib/population/space.js';
+} from './options.js';
 
 /** `1,2`, or with FIGARO's brackets, `[[1,2],[3,4]]`. */
 export const numbers: Parser<number[]> = (given) =>
@@ -38,22 +40,9 @@ export const range: Parser<Range> = (given) => {
   return first;
 };
 
-export function boundsOption(help: string): OptionSpec<Range[]> {
-  const spec = repeated('-b, --bounds <low,high>', help, ranges);
+export function boundsOption(help: string, rules?: OptionRules): OptionSpec<Range[]> {
+  const spec = repeated('-b, --bounds <low,high>', help, ranges, rules);
   return { ...spec, parse: (texts) => spec.parse(texts).flat() };
-}
-
-/** The values of an option, one for each parameter; with `mayShare`, a single one serves them all. */
-export function perAxis<Value>(
-  flagName: string,
-  given: readonly Value[],
-  names: readonly string[],
-  mayShare = false,
-): Value[] | undefined {
-  if (given.length === 0) return undefined;
-  if (given.length === names.length) return [...given];
-  if (given.length === 1 && mayShare) return names.map(() => given[0]);
-  throw new UsageError(`${flagName} has ${given.length}; give one for each of ${names.join(', ')}`);
 }
 
 const COSMOLOGIES = new Map<string, Cosmology>([
@@ -73,54 +62,65 @@ const cosmology: Parser<Cosmology> = (given) => {
   );
 };
 
-export function cosmologyOption(name: string): OptionSpec<Cosmology> {
+export function cosmologyOption(name: string, rules?: OptionRules): OptionSpec<Cosmology> {
   const help = 'Planck18, Planck15, Planck15-BAO, or H0,OMEGA_M of a flat universe';
-  return option('--cosmology <name>', help, cosmology, { default: name });
+  return option('--cosmology <name>', help, cosmology, { default: name, ...rules });
 }
 
-export const labelOption = option('-t, --label <name>', 'only this event, analysis or table', text, {
+export const labelOption = option('-t, --label <name>', 'read only this event, analysis or table', text, {
   aliases: ['--table'],
 });
 export const noProbitOption = flag(
   '--no-probit',
-  'use the parameters as they are; the density then passes the bounds',
+  'do not apply the probit map; the density then extends past the bounds',
 );
 
 export const DRAWS_OPTIONS = {
   names: list('--names <names>', "names for the parameters, which FIGARO's files lack", text),
-  label: option('-t, --label <name>', 'only this density of several', text),
+  label: option('-t, --label <name>', 'use only the density with this label', text),
 };
 
 export const SELECTION_OPTIONS = {
-  selection: option('--selection <expression>', 'the chance of detection, from the parameters', text, {
-    aliases: ['--selfunc'],
-  }),
+  selection: option(
+    '--selection <expression>',
+    'detection probability, as an expression of the parameters',
+    text,
+    {
+      aliases: ['--selfunc'],
+    },
+  ),
   selectionTable: option(
     '--selection-table <file>',
-    'the same on a grid, in the column selection or p_det',
+    'table of the detection probability on a grid, in the column selection or p_det',
     text,
+    { conflicts: '--selection' },
   ),
 };
 
 export const INJECTION_OPTIONS = {
   injections: option('--injections <file>', 'estimate the selection from these injections', text),
-  totalInjections: option('--total-injections <n>', 'how many were made, found or not', positiveCount),
+  totalInjections: option('--total-injections <n>', 'number of injections made, found or not', positiveCount),
   injectionDensity: option(
     '--injection-density <expression>',
-    'the density that they were drawn from, in the fitted parameters; sampling_pdf unless given',
+    'density that the injections were drawn from, in the fitted parameters (default sampling_pdf)',
     text,
   ),
   found: option(
     '--found <expression>',
-    "which were found, such as 'far < 1'; else the column found, or all",
+    "which injections were found, such as 'far < 1' (default: the column found, or else all)",
     text,
   ),
 };
 
+export const SELECTION_RULES: VerbRule[] = [
+  { when: '--injections', conflicts: '--selection or --selection-table', requires: '--total-injections' },
+  { when: '--total-injections or --injection-density or --found', requires: '--injections' },
+];
+
 export const COSMOLOGY_OPTIONS = {
   redshiftName: option(
     '--redshift-name <name>',
-    'the parameter that is the redshift, if not redshift or z',
+    'name of the redshift parameter (default: redshift or z)',
     text,
   ),
   cosmology: cosmologyOption('Planck18'),
@@ -128,27 +128,28 @@ export const COSMOLOGY_OPTIONS = {
 
 export const GRID_OPTIONS = {
   columns: list('-c, --column <names>', 'keep these parameters, and integrate over the others', text),
-  bounds: boundsOption('the range of the grid along each'),
+  bounds: boundsOption('range of the grid along each parameter', { conflicts: '--at or --at-file' }),
   points: list(
     '-n, --points <n>',
-    'points along each; 1000 in one dimension, 200 in two, 50 in three, else 15',
+    'grid points along each parameter (default: 1000 in one dimension, 200 in two, 50 in three, else 15)',
     numberWhere('a whole number from 2 up', (value) => Number.isSafeInteger(value) && value >= 2),
+    { conflicts: '--at or --at-file' },
   ),
   at: repeated(
     '--at <point>',
     'evaluate here, not on a grid; give a value for each parameter, with commas',
     numbers,
   ),
-  atFile: option('--at-file <file>', 'evaluate at each row of this table', text),
+  atFile: option('--at-file <file>', 'evaluate at each row of this table', text, { conflicts: '--at' }),
   levels: list('--level <fractions>', 'the credible levels of the bands', fraction, { default: '0.68,0.9' }),
-  degrees: flag('--degrees', 'ra and dec are in degrees, not radians'),
+  degrees: flag('--degrees', 'ra and dec are in degrees, not radians', { requires: 'parameters=sky' }),
   perCoordinate: flag(
     '--per-coordinate',
     'on the sky, give densities per unit of ra, dec and distance, not per steradian or Mpc³',
+    { requires: 'parameters=sky' },
   ),
 };
 
 export type DrawsOptions = OptionValues<typeof DRAWS_OPTIONS>;
 export type GridOptions = OptionValues<typeof GRID_OPTIONS>;
-export type SelectionOptions = OptionValues<typeof SELECTION_OPTIONS> &
-  Partial<OptionValues<typeof INJECTION_OPTIONS>>;
+export type SelectionOptions = Partial<OptionValues<typeof SELECTION_OPTIONS & typeof INJECTION_OPTIONS>>;

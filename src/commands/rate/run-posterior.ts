@@ -12,10 +12,11 @@ import {
   twoClassModel,
 } from '../../lib/inference/rate-posterior.js';
 import { jointPeak } from '../../lib/inference/signal-fraction.js';
+import { countedRatios } from '../../lib/pipeline/rate/ratios.js';
 import type { Fields } from '../../lib/tables/cell.js';
 import { type Rows, rowsFromColumns, rowsFromRecords } from '../../lib/tables/rows.js';
-import type { POSTERIOR_OPTIONS } from './posterior.js';
-import { countedRatios, ratedCandidates } from './ratios.js';
+import { POSTERIOR_OPTIONS } from './posterior-options.js';
+import { ratedCandidates } from './ratios.js';
 import { volumeTimeOf } from './volume-time.js';
 
 type Options = OptionValues<typeof POSTERIOR_OPTIONS>;
@@ -30,8 +31,6 @@ function figures({ mean, variance, distribution }: CountPosterior, prefix: strin
 }
 
 export async function writePosterior(job: Job, options: Options): Promise<void> {
-  if (!options.soup && options.classes.some((name) => name.startsWith('signal_')))
-    throw new UsageError('signal_1 and signal_2 are classes of --alphabet-soup; give that');
   const vt = await volumeTimeOf(job, options);
   const isRate = (name: string): boolean => vt !== undefined && name !== 'background';
   if (options.emit === 'pdf' && new Set(options.classes.map(isRate)).size > 1)

@@ -1,17 +1,17 @@
-import type { Job } from '../../lib/cli/job.js';
-import { refuse } from '../../lib/cli/refuse.js';
-import { Failure, UsageError } from '../../lib/errors.js';
-import { numbersIn } from '../../lib/formats/draws.js';
-import { diagonalMatrix, isCovariance } from '../../lib/population/covariance.js';
-import { type Component, gaussianMapper, normaliseWeights } from '../../lib/population/mixture.js';
-import { type Cell, cellToText } from '../../lib/tables/cell.js';
-import { findColumn } from '../../lib/tables/fields.js';
-import { cellAt } from '../../lib/tables/rows.js';
-import { drawsWriter, spaceOfOptions } from './draws.js';
-import type { MixtureOptions } from './mixture.js';
+/** Gaussian components as a user gives them, in rows or in options. */
+import { Failure } from '../errors.js';
+import { diagonalMatrix, isCovariance } from '../population/covariance.js';
+import { type Component, type Draws, gaussianMapper, normaliseWeights } from '../population/mixture.js';
+import { numbersIn } from '../population/parameters.js';
+import type { Space } from '../population/space.js';
+import { isNameOf } from '../quantities/names.js';
+import { weightColumns } from '../quantities/weights.js';
+import { type Cell, cellToText } from '../tables/cell.js';
+import { findColumn, numbersOf } from '../tables/fields.js';
+import { type Rows, cellAt } from '../tables/rows.js';
 
 /** A component as it was given, not yet checked. */
-interface Given {
+export interface GivenComponent {
   label?: string;
   weight?: Cell;
   mean?: Cell;
@@ -20,20 +20,16 @@ interface Given {
   fault(message: string): Failure;
 }
 
-function givenInOptions({ means, stds, covariances }: MixtureOptions): Given[] {
-  if (![1, means.length].includes(stds.length + covariances.length) || stds.length * covariances.length > 0)
-    throw new UsageError('give --std or else --cov, once or for each --mean');
-  return means.map((mean, index) => ({
-    mean,
-    std: stds[index] ?? stds[0],
-    cov: covariances[index] ?? covariances[0],
-    fault: (message) => new UsageError(message),
-  }));
-}
-
-async function givenInRows(job: Job, names: readonly string[]): Promise<Given[]> {
-  const given: Given[] = [];
-  for await (const rows of job.rows()) {
+export async function componentsInRows(
+  table: AsyncIterable<Rows>,
+  names: readonly string[],
+): Promise<GivenComponent[]> {
+  const given: GivenComponent[] = [];
+  for await (const rows of table) {
+    // A component whose weight is empty has 1.
+    const [held] = weightColumns(rows);
+    const isLog = held && isNameOf(held.name, 'log_weight');
+    const weights = held && (isLog ? numbersOf(rows, held, 0).map(Math.exp) : numbersOf(rows, held, 1));
     for (let row = 0; row < rows.length; row++) {
       const cell = (...known: string[]): Cell | undefined => {
         const column = findColumn(rows, ...known);
@@ -42,7 +38,7 @@ async function givenInRows(job: Job, names: readonly string[]): Promise<Given[]>
       const flat = (stem: string): Cell => names.map((name) => cell(`${stem}_${name}`) ?? null);
       given.push({
         label: cellToText(cell('label', 'event')) || undefined,
-        weight: cell('weight'),
+        weight: weights?.[row],
         mean: cell('mean') ?? flat('mean'),
         std: cell('std') ?? flat('std'),
         cov: cell('cov', 'covariance'),
@@ -55,7 +51,7 @@ async function givenInRows(job: Job, names: readonly string[]): Promise<Given[]>
   return given;
 }
 
-function componentOf(given: Given, size: number): Component {
+function componentOf(given: GivenComponent, size: number): Component {
   const [mean, std, cov, weight] = [given.mean, given.std, given.cov, given.weight ?? 1].map(numbersIn);
   if (mean?.length !== size)
     throw given.fault(`a mean is missing or not ${size} finite numbers; give one for each parameter`);
@@ -73,26 +69,23 @@ function componentOf(given: Given, size: number): Component {
   return { weight: weight[0], mean: Float64Array.from(mean), covariance };
 }
 
-export async function runMixture(job: Job, options: MixtureOptions): Promise<void> {
-  const write = drawsWriter(job);
-  const { means, alphaFactor } = options;
-  const space = spaceOfOptions(options, !options.noProbit);
-  const { names } = space;
-  if (means.length === 0) refuse('needs --mean', { '--std': options.stds, '--cov': options.covariances });
-  else refuse('cannot go with --mean; drop one', { 'a file': job.operands });
+/** A density of one draw for each label. */
+export function drawsOfComponents(
+  components: readonly GivenComponent[],
+  space: Space,
+  alphaFactor: number,
+): Draws[] {
   const map = gaussianMapper(space);
   const densities = new Map<string | undefined, Component[]>();
-  for (const given of means.length > 0 ? givenInOptions(options) : await givenInRows(job, names)) {
-    const component = componentOf(given, names.length);
+  for (const given of components) {
+    const component = componentOf(given, space.names.length);
     const mapped = map(component);
     if (!mapped) throw given.fault('a component lies almost wholly outside the bounds; widen --bounds');
     densities.set(given.label, [...(densities.get(given.label) ?? []), { ...component, ...mapped }]);
   }
-  await write(
-    [...densities].map(([label, components]) => ({
-      label,
-      space,
-      mixtures: [{ components: normaliseWeights(components), pointCount: 0, concentration: 1, alphaFactor }],
-    })),
-  );
+  return [...densities].map(([label, own]) => ({
+    label,
+    space,
+    mixtures: [{ components: normaliseWeights(own), pointCount: 0, concentration: 1, alphaFactor }],
+  }));
 }

@@ -1,34 +1,51 @@
 /** The space of a fit, its events in that space, and its priors. */
-import type { Job } from '../../lib/cli/job.js';
-import { refuse } from '../../lib/cli/refuse.js';
-import { Failure, UsageError, locate } from '../../lib/errors.js';
-import { defaultNames } from '../../lib/formats/draws.js';
-import { effectiveCount, resample } from '../../lib/inference/weights.js';
-import { note, warn } from '../../lib/log.js';
-import { joinNumbers } from '../../lib/numeric/arrays.js';
-import { seededRandom } from '../../lib/numeric/random.js';
-import { wrapPoints } from '../../lib/population/angles.js';
-import { boundsAround, naturalBounds, offBounds } from '../../lib/population/bounds.js';
-import { type Draws, samplerOf } from '../../lib/population/mixture.js';
+import { Failure, UsageError, locate } from '../errors.js';
+import { effectiveCount, resample } from '../inference/weights.js';
+import { note, warn } from '../log.js';
+import { joinNumbers } from '../numeric/arrays.js';
+import { seededRandom } from '../numeric/random.js';
+import { wrapPoints } from './angles.js';
+import { boundsAround, naturalBounds, offBounds } from './bounds.js';
+import { type Draws, samplerOf } from './mixture.js';
+import { defaultNames, marginalOf, perAxis, renamed } from './parameters.js';
 import {
   type ComponentPrior,
   type PopulationPrior,
   type PriorChoices,
   componentPrior,
   populationPrior,
-} from '../../lib/population/priors.js';
-import {
-  type Points,
-  type Range,
-  type Space,
-  axisOf,
-  describePoint,
-  mapPoints,
-} from '../../lib/population/space.js';
-import { marginalOf, renamed } from './draws.js';
-import { type SampledEvent, readEvents } from './events.js';
-import type { PriorOptions } from './fit.js';
-import { perAxis } from './options.js';
+} from './priors.js';
+import { type Points, type Range, type Space, axisOf, describePoint, mapPoints } from './space.js';
+
+export interface SampledEvent {
+  label?: string;
+  /** The file, and the event if it has several. */
+  where: string;
+  points: Points;
+  /** The largest is 1. */
+  weights?: Float64Array;
+}
+
+export interface Events {
+  names: readonly string[];
+  sampled: SampledEvent[];
+  drawn: Draws[];
+}
+
+export interface SpaceChoices {
+  columns: readonly string[];
+  /** Empty for the natural ones, or a margin around the samples. */
+  bounds: readonly Range[];
+  noProbit?: boolean;
+  excludePoints?: boolean;
+}
+
+/** As `PriorChoices`, but a list may be empty, and one `std` serves all parameters. */
+export interface PriorRequest extends Omit<PriorChoices, 'mean' | 'std'> {
+  mean: readonly number[];
+  std: readonly number[];
+  priorsFrom: 'samples' | 'bounds';
+}
 
 /** The points of its events are in mapped coordinates. */
 export interface Setting {
@@ -45,7 +62,7 @@ function boundsOf(name: string, values: Float64Array): Range {
   return bounds;
 }
 
-function mapEvent(event: SampledEvent, space: Space, excludePoints: boolean): SampledEvent {
+function mapEvent(event: SampledEvent, space: Space, excludePoints = false): SampledEvent {
   const { names, bounds, probit } = space;
   const size = names.length;
   const count = event.points.length / size;
@@ -74,13 +91,8 @@ function mapEvent(event: SampledEvent, space: Space, excludePoints: boolean): Sa
 }
 
 /** Events that come as draws bring their own space. */
-function settingOfDraws(events: readonly Draws[], options: PriorOptions): Setting {
-  const { columns, samplePrior, label, by } = options;
-  refuse('is for samples, and the events are draws; drop it', {
-    '--sample-prior': samplePrior,
-    '--label': label,
-    '--by': by,
-  });
+function settingOfDraws(events: readonly Draws[], options: SpaceChoices): Setting {
+  const { columns } = options;
   const drawn = events.map((draws) => {
     const { names } = draws.space;
     const isUnnamed =
@@ -103,26 +115,7 @@ function settingOfDraws(events: readonly Draws[], options: PriorOptions): Settin
   return { space, sampled: [], drawn };
 }
 
-export function checkPriorOptions({
-  hierarchical,
-  includeDvdz,
-  a,
-  mean,
-  k,
-  df,
-  redshiftName,
-}: PriorOptions): void {
-  if (hierarchical) refuse('is not for --hierarchical; drop it', { '--mean': mean, '--k': k, '--df': df });
-  else refuse('needs --hierarchical', { '--include-dvdz': includeDvdz, '--a': a });
-  if (!includeDvdz) refuse('needs --include-dvdz', { '--redshift-name': redshiftName });
-}
-
-export async function readSetting(job: Job, options: PriorOptions): Promise<Setting> {
-  const { names, sampled, drawn } = await readEvents(job, options);
-  if (options.hierarchical && sampled.length + drawn.length < 2)
-    throw new Failure(
-      'there is only one event; give a file for each, or name the column that tells them apart with --by',
-    );
+export function settingOf({ names, sampled, drawn }: Events, options: SpaceChoices): Setting {
   if (drawn.length > 0) return settingOfDraws(drawn, options);
   const bounds =
     perAxis('--bounds', options.bounds, names) ??
@@ -139,7 +132,7 @@ export async function readSetting(job: Job, options: PriorOptions): Promise<Sett
   };
 }
 
-export function choicesOf(options: PriorOptions, { names }: Space): PriorChoices {
+export function choicesOf(options: PriorRequest, { names }: Space): PriorChoices {
   return {
     ...options,
     mean: perAxis('--mean', options.mean, names),
@@ -165,7 +158,7 @@ export function priorOfEvent(space: Space, choices: PriorChoices, event?: Sample
 
 export function priorOfPopulation(
   { space, sampled, drawn }: Setting,
-  options: PriorOptions,
+  options: PriorRequest,
 ): PopulationPrior {
   const choices = choicesOf(options, space);
   if (options.priorsFrom === 'bounds') return populationPrior(space, choices);

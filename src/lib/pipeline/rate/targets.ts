@@ -1,35 +1,28 @@
 /** The densities that walkers can sample, and where they start. */
 import { createHash } from 'node:crypto';
-import type { Job } from '../../lib/cli/job.js';
-import { Failure, UsageError } from '../../lib/errors.js';
-import type { LnDensities } from '../../lib/inference/ensemble.js';
-import { rootCountDensity } from '../../lib/inference/rate-posterior.js';
-import { warn } from '../../lib/log.js';
-import { checkLimit } from '../../lib/limits.js';
-import type { Random } from '../../lib/numeric/random.js';
-import { atEachPoint } from '../../lib/population/space.js';
-import { compileFunction } from '../../lib/quantities/expression.js';
-import { numbersOf } from '../../lib/tables/fields.js';
-import { countedRatios, ratedCandidates } from './ratios.js';
-import type { SampleOptions } from './sample.js';
+import { Failure, UsageError } from '../../errors.js';
+import type { ChainStart, ChainTarget } from '../../inference/chain.js';
+import type { LnDensities } from '../../inference/ensemble.js';
+import { rootCountDensity } from '../../inference/rate-posterior.js';
+import type { PriorShapes } from '../../inference/signal-fraction.js';
+import { checkLimit } from '../../limits.js';
+import { warn } from '../../log.js';
+import { atEachPoint } from '../../numeric/arrays.js';
+import type { Random } from '../../numeric/random.js';
+import { compileFunction } from '../../quantities/expression.js';
+import { numbersOf } from '../../tables/fields.js';
+import type { Rows } from '../../tables/rows.js';
 
-export interface Target {
-  parameters: string[];
-  /** Differs for different densities. */
-  name: string;
-  /** The walkers move in the square roots of the parameters. */
-  isInRoots: boolean;
-  lnDensities: LnDensities;
-  start: Float64Array;
-}
-
-function newWalkers({ walkers = 40 }: SampleOptions, dimensions: number): Float64Array {
+function newWalkers(dimensions: number, walkers = 40): Float64Array {
   checkLimit('ARRAY', walkers * dimensions);
   return new Float64Array(walkers * dimensions);
 }
 
-export async function rateTarget(job: Job, options: SampleOptions, random: Random): Promise<Target> {
-  const lnRatios = await countedRatios(ratedCandidates(job, options));
+export function rateTarget(
+  lnRatios: Float64Array,
+  options: { prior: PriorShapes; soup: boolean; walkers?: number },
+  random: Random,
+): ChainTarget {
   const parameters = options.soup ? ['signal_1', 'signal_2', 'background'] : ['signal', 'background'];
   const { length } = parameters;
   const density = rootCountDensity(lnRatios, options.prior, options.soup);
@@ -41,14 +34,15 @@ export async function rateTarget(job: Job, options: SampleOptions, random: Rando
     name: `rate posterior ${hash.digest('hex').slice(0, 16)}`,
     isInRoots: true,
     lnDensities: atEachPoint(density, length),
-    start: newWalkers(options, length).map(() => centre + random.uniform() - 0.5),
+    start: newWalkers(length, options.walkers).map(() => centre + random.uniform() - 0.5),
   };
 }
 
-async function startingRows(job: Job): Promise<Pick<Target, 'parameters' | 'start'>> {
+/** A walker for each row. */
+export async function startInRows(table: AsyncIterable<Rows>): Promise<ChainStart> {
   let parameters: string[] | undefined;
   const start: number[] = [];
-  for await (const rows of job.rows()) {
+  for await (const rows of table) {
     const columns = rows.columns.filter(({ name }) => name !== 'step' && name !== 'walker');
     parameters ??= columns.map(({ name }) => name);
     if (columns.map(({ name }) => name).join() !== parameters.join())
@@ -64,29 +58,23 @@ async function startingRows(job: Job): Promise<Pick<Target, 'parameters' | 'star
   return { parameters, start: Float64Array.from(start) };
 }
 
-export async function expressionTarget(
-  job: Job,
-  options: SampleOptions,
-  expression: string,
+/** Walkers around a point, spread by a fraction `scatter` of each value (of 1, for 0). */
+export function startAround(
+  point: readonly [name: string, value: number][],
+  { scatter, walkers }: { scatter: number; walkers?: number },
   random: Random,
-): Promise<Target> {
-  if (options.soup || options.vt || options.vtFile)
-    throw new UsageError(
-      '--alphabet-soup and a volume-time are for the rate posterior, not --ln-density; drop them',
-    );
-  const centre = options.start.map(([, value]) => value);
-  const scattered = (_: number, at: number): number =>
-    centre[at % centre.length] + options.scatter * (centre[at % centre.length] || 1) * random.normal();
-  const { parameters, start } =
-    centre.length > 0
-      ? {
-          parameters: options.start.map(([name]) => name),
-          start: newWalkers(options, centre.length).map(scattered),
-        }
-      : await startingRows(job);
-  const rowCount = start.length / parameters.length;
-  if ((options.walkers ?? rowCount) !== rowCount)
-    warn(`the input starts ${rowCount} walkers, so there is no use for --walkers`);
+): ChainStart {
+  const start = newWalkers(point.length, walkers).map((_, at) => {
+    const [, centre] = point[at % point.length];
+    return centre + scatter * (centre || 1) * random.normal();
+  });
+  return { parameters: point.map(([name]) => name), start };
+}
+
+export async function expressionTarget(
+  expression: string,
+  { parameters, start }: ChainStart,
+): Promise<ChainTarget> {
   if (new Set(['step', 'walker', ...parameters]).size !== parameters.length + 2)
     throw new UsageError('--start: give each parameter a name of its own, other than step and walker');
   const evaluate = atEachPoint(await compileFunction(expression, parameters), parameters.length);
