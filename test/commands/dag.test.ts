@@ -165,3 +165,11 @@ test('--submit hands the DAG to condor_submit_dag', async () => {
   });
   expect(stderr).toBe('gw-dag: 1 job\ngw-dag: run.dag submitted to cluster 7.\n');
 });
+
+test('a request that matches no job, and a transfer that is not made, are reported', async () => {
+  const cwd = folderWith({ Makefile: 'a.txt:\n\ttouch $@\n' });
+  const flags =
+    "--request-memory '*.csv=2GB' --request-cpus '*.txt=2' --shared-filesystem --transfer Makefile";
+  const { code, stderr } = await sh(`gw-dag ${flags} -o run.dag`, { cwd });
+  expect([code, stderr.match(/(?<=warning: )--\S+/g)]).toEqual([0, ['--transfer', '--request-memory']]);
+});

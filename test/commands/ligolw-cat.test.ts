@@ -390,3 +390,19 @@ test('a gap in raw strain goes into XML as nan', async () => {
     '1,nan',
   ]);
 });
+
+test.each([
+  [
+    'a.xml --rank-by chisq --time-column end --etg x --superset-ok --exact-match -p --remove-input-except a',
+    '--etg --exact-match --preserve-ids --rank-by --remove-input-except --superset-ok --time-column',
+  ],
+  [
+    'a.xml --list --deduplicate --ilwdchar-compat -d , --to csv',
+    '--deduplicate --delimiter --ilwdchar-compat',
+  ],
+  ['a.xml a.xml -t sngl_inspiral -p --cluster 1 --rank-by chisq --time-column end -d ,  --remove-input', ''],
+])('%s reports the options that have no effect', async (given, flags) => {
+  const { code, stderr } = await sh(`gw-ligolw-cat ${given}`, here());
+  const reported = new Set(stderr.match(/--\S+(?= has no effect)/g));
+  expect([code, [...reported].sort().join(' ')]).toEqual([0, flags]);
+});

@@ -167,3 +167,15 @@ it('takes military zones, SST and GST, and says how', async () => {
   for (const text of ['2015-09-14 9:50p', '2015-09-14 09:50 J', '2015-09-14 A'])
     expect(() => parseTime(text)).toThrow();
 });
+
+it.each([
+  ['--decimals 3 0', '--decimals'],
+  ['-I 2015-09-14', '--iso-8601'],
+  ['-Z LHO -j 0', '--site'],
+  ['-u -z Europe/Rome 0', '--zone'],
+  ['-u -z Europe/Rome -v 0', undefined],
+  ['-I -d -Z LHO --date-order dmy 01/02/2015', undefined],
+])('gw-tconvert %s reports %s as having no effect', async (words, flag) => {
+  const { code, stderr } = await sh(`gw-tconvert ${words}`);
+  expect([code, /(--\S+) has no effect/.exec(stderr)?.[1]]).toEqual([0, flag]);
+});

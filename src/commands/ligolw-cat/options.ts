@@ -146,7 +146,6 @@ export const OPTIONS = {
 export type Options = OptionValues<typeof OPTIONS>;
 
 const REPORTS = ['--list', '--check', '--time-slides', '--search-segments', '--find'];
-const UNREAD = 'input=no or input=directly queried';
 
 export const RULES: VerbRule[] = [
   ...atMostOne(...REPORTS, '--sql'),
@@ -165,7 +164,6 @@ export const RULES: VerbRule[] = [
   {
     when: '--observatory or --description',
     conflicts: 'input=table',
-    unusedWith: UNREAD,
     advice: 'it selects entries of a LAL cache; name one, or use --ifo',
   },
   {
@@ -182,5 +180,9 @@ export const RULES: VerbRule[] = [
   { when: '--superset-ok or --nonunique-ok', usedWith: '--find or --add' },
   { when: '--remove-input or --add-lfn-table', usedWith: 'files or --input-cache or --trigger-dir' },
   { when: '--deduplicate or --preserve-ids or --non-lsc-tables-ok', usedWith: 'inputs=merged' },
-  { when: '--deduplicate or --constrain-lsc-tables', unusedWith: UNREAD },
+  { when: '--deduplicate', unusedWith: 'input=directly queried' },
+  {
+    when: '--constrain-lsc-tables or --observatory or --description',
+    unusedWith: 'input=no or input=directly queried',
+  },
 ];

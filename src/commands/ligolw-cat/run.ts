@@ -2,15 +2,16 @@ import type { Job, Output } from '../../lib/cli/job.js';
 import { startProgress } from '../../lib/cli/progress.js';
 import { Failure, UsageError } from '../../lib/errors.js';
 import type { Sieve } from '../../lib/formats/cache.js';
-import { formatForRewriting, isCache, isDatabase } from '../../lib/formats/container-traits.js';
-import { formatNamed, readItems, suffixOf } from '../../lib/formats/registry.js';
+import { containerOf, formatNamed, readAll, readItems, suffixOf } from '../../lib/formats/registry.js';
+import { formatForRewriting } from '../../lib/formats/rewrite.js';
+import type { IdState } from '../../lib/formats/sqlite/contents.js';
 import { workInScratch } from '../../lib/formats/sqlite/workspace.js';
 import type { Input, Item, Items } from '../../lib/formats/stream.js';
 import { isFolder } from '../../lib/io/folder.js';
 import { writeTarget } from '../../lib/io/target.js';
 import { detail, note } from '../../lib/log.js';
 import { namesParts } from '../../lib/pipeline/tables/choose.js';
-import * as tables from '../../lib/pipeline/tables/inputs.js';
+import { type Inputs, joinInputs, readDocument, removeInputs } from '../../lib/pipeline/tables/inputs.js';
 import { type Selection, addsEntries, applySelection } from '../../lib/pipeline/tables/select.js';
 import type { Flag } from '../../lib/segments/flag.js';
 import type { Earlier } from '../../lib/tables/renumber.js';
@@ -42,11 +43,9 @@ async function inputPaths(job: Job, options: Options, sieve: Sieve): Promise<rea
 }
 
 async function readFlagFiles(job: Job, paths: readonly string[]): Promise<Flag[] | undefined> {
-  if (paths.length === 0) return undefined;
-  const { readFlags } = await import('../../lib/formats/segments/read.js');
   const flags: Flag[] = [];
-  for await (const input of job.sideInputs(paths)) flags.push(...(await readFlags(input)));
-  return flags;
+  for await (const input of job.sideInputs(paths)) flags.push(...(await readAll('flags', input)));
+  return paths.length > 0 ? flags : undefined;
 }
 
 /** The table that --time-slides or --search-segments reads, or those of --find. */
@@ -69,24 +68,21 @@ async function* openInputs(job: Job, request: Request, isQueried = false): Async
   const progress = startProgress('reading', paths.length > 1 ? paths.length : 0, 'files');
   for await (const input of job.withOperands(paths).inputs({ tables: wantedTables(request), ifo })) {
     detail(`reading ${input.name}`);
-    if (isQueried && isDatabase(input)) job.setContext('input', 'directly queried');
-    else job.setContext('input', inputCaches.length > 0 || isCache(input) ? 'LAL cache' : 'table');
+    const { isDatabase, listsFiles } = containerOf(input);
+    if (isQueried && isDatabase) job.setContext('input', 'directly queried');
+    else job.setContext('input', inputCaches.length > 0 || listsFiles ? 'LAL cache' : 'table');
     yield input;
     progress.advance();
   }
   progress.stop();
 }
 
-function join(inputs: tables.Inputs, request: Request, merges: boolean, earlier?: Earlier): Items {
+function join(inputs: Inputs, request: Request, merges: boolean, earlier?: Earlier): Items {
   const { deduplicate, preserveIds, nonLscTablesOk: expectsForeignTables, sql } = request;
   const defaultTable = request.tables.length === 1 && sql === undefined ? request.tables[0] : undefined;
   const reading = { ...request, defaultTable, keepsIdStyle: request.ilwdcharCompat };
   const merging = { renumbers: !preserveIds, earlier, deduplicate, expectsForeignTables };
-  return tables.joinInputs(
-    inputs,
-    reading,
-    merges ? { ...merging, tables: wantedTables(request) } : undefined,
-  );
+  return joinInputs(inputs, reading, merges ? { ...merging, tables: wantedTables(request) } : undefined);
 }
 
 function outputOf({ delimiter, hdf5Path }: Request): Output {
@@ -110,7 +106,7 @@ async function inspect(job: Job, request: Request): Promise<number> {
   let faults = 0;
   async function* records(): AsyncGenerator<Item> {
     for await (const input of openInputs(job, request)) {
-      const document = { name: input.name, items: tables.readDocument(input, request) };
+      const document = { name: input.name, items: readDocument(input, request) };
       const all = await (check ? checkDocument : listContents)(document);
       const found = all.filter(({ table, name }) => !names.length || names.includes(String(table ?? name)));
       if (check) faults += found.length;
@@ -129,7 +125,9 @@ async function* query(job: Job, request: Request, sql: string, merges: boolean):
   if (request.paths.length > 1)
     return yield* queryItems(join(openInputs(job, request), request, merges), sql);
   for await (const input of openInputs(job, request, true))
-    yield* isDatabase(input) ? queryDatabase(input, sql) : queryItems(join([input], request, merges), sql);
+    yield* containerOf(input).isDatabase
+      ? queryDatabase(input, sql)
+      : queryItems(join([input], request, merges), sql);
 }
 
 /** `target` is the job whose output is written, if that is another one. */
@@ -156,12 +154,8 @@ async function rewriteEach(job: Job, request: Request): Promise<void> {
   if (paths.length === 0 || paths.includes('-')) throw new UsageError('--in-place needs files; name them');
   for await (const input of job.withOperands(paths).inputs()) {
     const format = formatForRewriting(input);
-    tables.warnIfCompressionIsLost(input.name);
-    await convert(
-      job,
-      { ...request, paths: [input.name] },
-      job.withOutput(input.name, job.shared.to ?? format),
-    );
+    const target = job.withOutput(input.name, job.shared.to ?? format);
+    await convert(job, { ...request, paths: [input.name] }, target);
   }
 }
 
@@ -173,7 +167,7 @@ async function store(job: Job, request: Request, database: string): Promise<void
   const fills = request.paths.length > 0 || addsEntries(request) || (extract ?? sql) === undefined;
   if (fills) {
     const { updateDatabase } = await import('../../lib/formats/sqlite/write.js');
-    const supply = (earlier: Earlier & { ilwdChar: boolean }): Items => {
+    const supply = (earlier: IdState): Items => {
       const destination = { format: 'sqlite', oldStyle: earlier.ilwdChar || ilwdcharCompat, earlier };
       return applySelection(join(openInputs(job, request), request, true, earlier), request, destination);
     };
@@ -235,6 +229,6 @@ export async function run(job: Job, options: Options): Promise<number> {
   if (database !== undefined) await store(job, request, database);
   else await (options.inPlace ? rewriteEach : convert)(job, request);
   const outputs = [job.shared.output ?? '/dev/stdout', database, extract];
-  if (options.removeInput) tables.removeInputs(request.paths, [...outputs, ...options.removeInputExcept]);
+  if (options.removeInput) removeInputs(request.paths, [...outputs, ...options.removeInputExcept]);
   return 0;
 }

@@ -6,11 +6,9 @@ import { type SegmentList, holdsTime } from '../segments/list.js';
 import { nameParts } from '../segments/names.js';
 import { cellToText } from '../tables/cell.js';
 import { eventTimesOf } from '../quantities/event-time.js';
-import { findColumn, requireColumn } from '../tables/fields.js';
+import { findQuantity, requireQuantity } from '../quantities/names.js';
 import { instrumentsIn } from '../tables/ids.js';
 import { type Column, type Rows, cellsOf, filterRows } from '../tables/rows.js';
-
-const DETECTOR_COLUMNS = ['ifo', 'ifos', 'instruments', 'instrument', 'detector'];
 
 function detectorsIn(column: Column): string[][] {
   const listIn = memoize((text: string) => instrumentsIn(text.toUpperCase()));
@@ -20,7 +18,7 @@ function detectorsIn(column: Column): string[][] {
 /** A coincidence is kept if any of its detectors is among these. */
 export function ofDetectors(rows: Rows, ifos: readonly string[]): Rows {
   const wanted = ifos.flatMap((ifo) => instrumentsIn(ifo.toUpperCase()));
-  const detectors = detectorsIn(findColumn(rows, ...DETECTOR_COLUMNS) ?? requireColumn(rows, 'ifo'));
+  const detectors = detectorsIn(requireQuantity(rows, 'ifo'));
   return filterRows(rows, (row) => detectors[row].some((ifo) => wanted.includes(ifo)));
 }
 
@@ -45,7 +43,7 @@ export function segmentCut(
 
   return (rows) => {
     const times = eventTimesOf(rows, timeColumn);
-    const column = isPerDetector ? findColumn(rows, ...DETECTOR_COLUMNS) : undefined;
+    const column = isPerDetector ? findQuantity(rows, 'ifo') : undefined;
     const detectors = column && detectorsIn(column);
     return filterRows(rows, (row) => {
       const ifos: (string | undefined)[] = detectors?.[row].length ? detectors[row] : [undefined];

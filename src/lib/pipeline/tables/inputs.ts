@@ -1,15 +1,15 @@
 /** How several inputs become one stream, and what happens to their files. */
-import { closeSync, openSync, readSync, rmSync, statSync } from 'node:fs';
+import { rmSync, statSync } from 'node:fs';
 import { Failure } from '../../errors.js';
 import type { Sieve } from '../../formats/cache.js';
-import { isCache, withReferencedTables } from '../../formats/container-traits.js';
 import { inTodaysStyle } from '../../formats/ligolw/id-style.js';
 import type { Document, MergeOptions } from '../../formats/ligolw/merge.js';
-import { readItems } from '../../formats/registry.js';
+import { containerOf, readItems } from '../../formats/registry.js';
 import type { Input, Item, Items } from '../../formats/stream.js';
-import { compressionOfContent, compressionOfPath } from '../../io/compression.js';
 import { explainSystemError } from '../../io/system-error.js';
 import { warn } from '../../log.js';
+import { schemaOf } from '../../tables/schema.js';
+import { STANDARD_TABLES } from '../../tables/standard-tables.js';
 import { assignToTable } from './choose.js';
 
 export type Inputs = AsyncIterable<Input> | Iterable<Input>;
@@ -26,7 +26,7 @@ export interface DocumentReading {
 }
 
 export async function* readDocument(input: Input, reading: DocumentReading): AsyncGenerator<Item> {
-  if (isCache(input)) {
+  if (containerOf(input).listsFiles) {
     const { cacheRows, readCache, sieveCache } = await import('../../formats/cache.js');
     return yield cacheRows(sieveCache(await readCache(input), reading.sieve ?? {}));
   }
@@ -47,6 +47,21 @@ export async function* readDocument(input: Input, reading: DocumentReading): Asy
   }
 }
 
+/** To renumber a table's references, the tables that they name must be read too. */
+function withReferencedTables(input: Input): Input {
+  const { tables } = input.options;
+  const { skipsTables, prefixesColumns } = containerOf(input);
+  if (!tables || !skipsTables) return input;
+  const named = tables.flatMap((table) =>
+    [...(schemaOf(table)?.columns.values() ?? [])].flatMap(({ references }) => references ?? []),
+  );
+  const mayNameAny = tables.some(
+    (name) => name === 'coinc_event_map' || (prefixesColumns && !schemaOf(name)),
+  );
+  const others = mayNameAny ? Object.keys(STANDARD_TABLES) : named;
+  return { ...input, options: { ...input.options, tables: [...tables, ...others] } };
+}
+
 /** With `merging`, tables of one name become one; otherwise the inputs just follow each other. */
 export async function* joinInputs(
   inputs: Inputs,
@@ -62,20 +77,6 @@ export async function* joinInputs(
   }
   if (merging) yield* (await import('../../formats/ligolw/merge.js')).mergeDocuments(documents(), merging);
   else for await (const { items } of documents()) yield* items;
-}
-
-/** An input is expanded by its content, but output is compressed by its name. */
-export function warnIfCompressionIsLost(path: string): void {
-  const head = Buffer.alloc(16);
-  const fd = openSync(path, 'r');
-  readSync(fd, head);
-  closeSync(fd);
-  const held = compressionOfContent(head);
-  if (held && !compressionOfPath(path))
-    warn(
-      `holds ${held.name} data, but is written back uncompressed; a name that ends in ${held.suffix} prevents that`,
-      path,
-    );
 }
 
 /** Deletes the ordinary files among the inputs, but none that is one of `spared` under any name. */

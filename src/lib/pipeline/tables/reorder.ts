@@ -1,5 +1,4 @@
 /** --cluster and --sort, which must see a whole table. Only their keys stay in memory. */
-import { Failure } from '../../errors.js';
 import { type Parcel, type Spool, createSpool, rowsOfLines } from '../../formats/spool.js';
 import { type Item, type Items, isStructure } from '../../formats/stream.js';
 import { rowsIn } from '../../formats/table-stream.js';
@@ -9,8 +8,9 @@ import { type Events, clusterMask } from '../../query/cluster.js';
 import { columnNamed } from '../../quantities/derived.js';
 import type { TableHeader } from '../../tables/document.js';
 import { eventTimesOf } from '../../quantities/event-time.js';
-import { compileExpression } from '../../quantities/expression.js';
-import { findColumn } from '../../tables/fields.js';
+import { findNamed } from '../../quantities/names.js';
+import { selectorFor } from '../../quantities/selector.js';
+import { statisticNamed } from '../../quantities/statistic.js';
 import { type Rows, cellAt } from '../../tables/rows.js';
 import { createSortKey } from '../../query/sort-key.js';
 import { splitGps } from '../../time/gps.js';
@@ -30,8 +30,8 @@ export interface Reordering {
 
 export async function sorting(specs: readonly string[]): Promise<Reordering> {
   const descends = specs.map((spec) => /^-\w+$/.test(spec));
-  const expressions = await Promise.all(
-    specs.map((spec, index) => compileExpression(spec.slice(descends[index] ? 1 : 0))),
+  const selectors = await Promise.all(
+    specs.map((spec, index) => selectorFor(spec.slice(descends[index] ? 1 : 0))),
   );
   return {
     flag: '--sort',
@@ -43,7 +43,7 @@ export async function sorting(specs: readonly string[]): Promise<Reordering> {
         return order;
       }
       return {
-        add: (rows) => keys.forEach((key, index) => key.add(expressions[index].column(rows, ''))),
+        add: (rows) => keys.forEach((key, index) => key.add(selectors[index].column(rows))),
         order: (count) => [...Array(count).keys()].sort(compare),
       };
     },
@@ -51,7 +51,7 @@ export async function sorting(specs: readonly string[]): Promise<Reordering> {
 }
 
 export interface ClusterSettings {
-  /** An expression. */
+  /** A column or an expression. */
   rankBy: string;
   /** The columns that group the rows: by default the detector; `none` for one group. */
   clusterBy: readonly string[];
@@ -62,7 +62,7 @@ export async function clustering(
   windowNs: bigint,
   { rankBy, clusterBy, timeColumn }: ClusterSettings,
 ): Promise<Reordering> {
-  const rank = await compileExpression(rankBy);
+  const [selector, statistic] = [await selectorFor(rankBy), await statisticNamed(rankBy)];
   const named = clusterBy.filter((name) => name !== 'none');
   return {
     flag: '--cluster',
@@ -72,17 +72,15 @@ export async function clustering(
       const groups = new Map<string, number>();
       return {
         add(rows) {
+          // A header must show whether its table has the statistic.
+          if (rows.length === 0) selector.column(rows);
+          // A list of detectors does not count: coincidences compete whichever detectors they were seen in.
           const by =
             clusterBy.length > 0
               ? named.map((name) => columnNamed(rows, name))
-              : [findColumn(rows, 'ifo') ?? []].flat();
-          const loudness = rank.numbers(rows);
+              : [findNamed(rows, 'ifo') ?? []].flat();
+          const loudness = statistic.loudnessOf(rows);
           eventTimesOf(rows, timeColumn).forEach((time, row) => {
-            if (Number.isNaN(loudness[row]))
-              throw new Failure(
-                `${rankBy} is not a number here; drop such rows with --where, or choose --rank-by`,
-                rows.place?.(row),
-              );
             const group = by.map((column) => cellToJson(cellAt(column, row))).join();
             if (!groups.has(group)) groups.set(group, groups.size);
             const [seconds, nanoseconds] = splitGps(time);

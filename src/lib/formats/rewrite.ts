@@ -1,0 +1,24 @@
+import { closeSync, openSync, readSync } from 'node:fs';
+import { Failure } from '../errors.js';
+import { compressionOfContent, compressionOfPath } from '../io/compression.js';
+import { warn } from '../log.js';
+import { containerOf } from './containers.js';
+import type { Input } from './stream.js';
+
+/** The format in which to write a file back. Text columns would lose their comments and their spelling. */
+export function formatForRewriting(input: Input): string {
+  if (!containerOf(input).holdsDocuments)
+    throw new Failure('--in-place rewrites only XML, NDJSON and JSON; use -o', input.name);
+  // An input is expanded by its content, but output is compressed by its name.
+  const rawHead = Buffer.alloc(16);
+  const fd = openSync(input.name, 'r');
+  readSync(fd, rawHead);
+  closeSync(fd);
+  const held = compressionOfContent(rawHead);
+  if (held && !compressionOfPath(input.name))
+    warn(
+      `holds ${held.name} data, but is written back uncompressed; a name that ends in ${held.suffix} prevents that`,
+      input.name,
+    );
+  return /^\s*\[/.test(input.head.toString()) ? 'json' : input.format;
+}
