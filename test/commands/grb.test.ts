@@ -37,6 +37,10 @@ describe('gw-grb', () => {
     const small = await sh('gw-grb triggers', trigger(3, 1));
     expect([JSON.parse(small.stdout).ra, small.stderr]).toEqual([3, expect.stringContaining('as radians')]);
     expect((await records('gw-grb triggers --degrees', trigger(3, 1)))[0].ra).toBeCloseTo(Math.PI / 60, 12);
+    const [named] = await records('gw-grb triggers --degrees', {
+      input: 'time,ra_deg,declination\n0,90,45\n',
+    });
+    expect([named.ra, named.dec]).toEqual([expect.closeTo(Math.PI / 2, 12), expect.closeTo(Math.PI / 4, 12)]);
     expect(await failure('gw-grb horizon', { input: 'time,ra,dec\n0,197,-23\n' })).toMatch(
       /stdin:2: .*--degrees/,
     );

@@ -111,7 +111,7 @@ describe('limit', () => {
   test('a prior that changes its unit is refused', async () => {
     const cwd = folderWith({ 'p.csv': 'rate,density,unit\n0,1,Gpc^-3 yr^-1\n9,1,Mpc^-3 yr^-1\n' });
     expect(await failure('gw-upperlimit --prior-file p.csv', { cwd, input: 'vt,lambda\n1,0\n' })).toContain(
-      'p.csv:3: the rates of one prior have several units',
+      'p.csv:3: the rates have mixed units',
     );
   });
 
@@ -193,6 +193,22 @@ describe('volume', () => {
     const cwd = folderWith({ run: coincDocument([{ injection: 0 }], [10, 20]) });
     const line = '(gw-ligolw-cat run; gw-ligolw-cat run) | gw-upperlimit volume';
     expect(await failure(line, { cwd })).toContain('is there twice');
+  });
+
+  test('weights are used when --weight names them, and otherwise reported', async () => {
+    const input = 'm1,m2,luminosity_distance,found,log_weight\n1,1,50,1,0\n1,1,50,0,1.0986122886681098\n';
+    const line = 'gw-upperlimit efficiency --distance-bins 0,100 --mass-bins 0,1';
+    const plain = await sh(line, { input });
+    expect([JSON.parse(plain.stdout).efficiency, plain.stderr]).toEqual([
+      0.5,
+      expect.stringContaining('log_weight is not used'),
+    ]);
+    const [weighted] = await records(`${line} --weight log_weight`, { input });
+    expectNear(
+      weighted,
+      { efficiency: 0.25, efficiency_error: (0.75 * Math.SQRT2) / 4, found: 1, missed: 1 },
+      { rel: 1e-12 },
+    );
   });
 
   test('bins that leave out the nearest space get a warning', async () => {

@@ -1,11 +1,12 @@
 import { defineVerb } from '../../lib/cli/command.js';
-import { BIN_OPTIONS, INJECTION_OPTIONS, THRESHOLD_OPTIONS } from './options.js';
+import { BIN_OPTIONS, INJECTION_OPTIONS, STATISTIC_RULE, THRESHOLD_OPTIONS, checkBins } from './options.js';
 
 export const efficiency = defineVerb({
   name: 'efficiency',
-  summary: 'The share of injections that are found, against distance',
+  summary: 'The fraction of injections that are found, against distance',
   operands: '[injections...]',
   options: { ...INJECTION_OPTIONS, ...THRESHOLD_OPTIONS, ...BIN_OPTIONS },
+  rules: [STATISTIC_RULE],
   examples: [
     {
       says: 'In four bins of distance',
@@ -15,13 +16,17 @@ export const efficiency = defineVerb({
   async run(job, options) {
     job.outputFormat();
     const { thresholdedInjections } = await import('./injections.js');
-    const { checkBins, distanceEdges, massGroups } = await import('./estimates.js');
-    const { efficiencyBins } = await import('../../lib/inference/sensitive-volume.js');
+    const { massGroups } = await import('../../lib/pipeline/limits/mass-groups.js');
+    const { distanceEdges, efficiencyBins } = await import('../../lib/inference/sensitive-volume.js');
     const { rowsFromRecords } = await import('../../lib/tables/rows.js');
     checkBins(options);
     const { batches, threshold } = await thresholdedInjections(job, options);
-    const records = (await massGroups(batches, options, false)).flatMap(({ labels, injections }) =>
-      efficiencyBins(injections, threshold, distanceEdges(injections, options)).map((bin) => ({
+    const records = (await massGroups(batches, options)).flatMap(({ labels, injections }) =>
+      efficiencyBins(
+        injections,
+        threshold,
+        distanceEdges(injections, options.distanceBins, options.logBins),
+      ).map((bin) => ({
         distance: options.logBins ? Math.sqrt(bin.lowMpc * bin.highMpc) : (bin.lowMpc + bin.highMpc) / 2,
         efficiency: bin.efficiency,
         efficiency_error: bin.error,

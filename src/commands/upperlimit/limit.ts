@@ -1,6 +1,6 @@
 import { defineVerb } from '../../lib/cli/command.js';
 import { flag, fraction, list, numberWhere, oneOf, option, positive, text } from '../../lib/cli/options.js';
-import { Failure, UsageError } from '../../lib/errors.js';
+import { Failure } from '../../lib/errors.js';
 import type { GriddedDensity } from '../../lib/inference/gridded-density.js';
 import type { SearchGroup } from '../../lib/formats/searches.js';
 import type { Rows } from '../../lib/tables/rows.js';
@@ -17,23 +17,24 @@ export const limit = defineVerb({
     levels: list('--level <fractions>', 'credible levels', fraction, {
       default: '0.9',
       aliases: ['--alpha'],
+      unusedWith: '--emit=pdf',
     }),
-    lower: flag('--lower', 'give the lower limit too, which is also one-sided'),
+    lower: flag('--lower', 'give the lower limit too, which is also one-sided', { unusedWith: '--emit=pdf' }),
     calibrationError: option(
       '--calibration-error <fraction>',
       'the error of volume that all searches share, about 3 times that of amplitude',
       numberWhere('a fraction from 0 to 2, such as 0.1', (value) => value >= 0 && value <= 2),
       { default: '0', aliases: ['--calerr'] },
     ),
-    relativeErrors: flag('--relative-errors', 'let calibration scale vt_error along with vt'),
-    prior: option('--prior <prior>', 'flat unless given; jeffreys is rate^-1/2', oneOf('flat', 'jeffreys')),
-    priorFile: option(
-      '--prior-file <file>',
-      'the prior as rows of rate and density, such as --emit pdf gives',
-      text,
-    ),
-    maxRate: option('--max-rate <rate>', 'cut the prior off here', positive),
-    lambda: option('--lambda <value>', 'use this for every search', nonNegativeOrInfinite),
+    relativeErrors: flag('--relative-errors', 'let calibration scale vt_error along with vt', {
+      usedWith: ['--calibration-error', 'values=vt_error'],
+    }),
+    prior: option('--prior <prior>', 'jeffreys is rate^-1/2 (default flat)', oneOf('flat', 'jeffreys')),
+    priorFile: option('--prior-file <file>', 'prior as rows of rate and density, as from --emit pdf', text, {
+      conflicts: '--prior',
+    }),
+    maxRate: option('--max-rate <rate>', 'upper bound of the prior', positive),
+    lambda: option('--lambda <value>', 'use this lambda for every search', nonNegativeOrInfinite),
     by: list('--by <fields>', 'a limit for each value of these fields', text),
     emit: option('--emit <what>', 'limits, or the posterior density', oneOf('summary', 'pdf'), {
       default: 'summary',
@@ -55,8 +56,6 @@ export const limit = defineVerb({
   ],
   async run(job, options) {
     job.outputFormat();
-    if (options.prior && options.priorFile !== undefined)
-      throw new UsageError('--prior and --prior-file both give the prior; drop one');
     const { readRatePriors, readSearches } = await import('../../lib/formats/searches.js');
     const { loudestEventPosterior } = await import('../../lib/inference/loudest-event.js');
     const { quantileOf } = await import('../../lib/inference/positive-distribution.js');
@@ -68,7 +67,10 @@ export const limit = defineVerb({
     if (options.priorFile !== undefined)
       for await (const input of job.sideInputs([options.priorFile]))
         priorOf = await readRatePriors(input, options.by);
-    const results = (await readSearches(job.inputs(), options)).map((group) => {
+    const groups = await readSearches(job.inputs(), options);
+    const hasErrors = groups.some(({ searches }) => searches.some(({ vtError }) => vtError > 0));
+    job.setContext('values', ...(hasErrors ? ['vt_error'] : []));
+    const results = groups.map((group) => {
       const model = { ...options, prior: priorOf(group), maxRate: options.maxRate ?? Infinity };
       try {
         return { ...group, posterior: loudestEventPosterior(group.searches, model) };

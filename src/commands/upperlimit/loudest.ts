@@ -1,41 +1,23 @@
 import { defineVerb } from '../../lib/cli/command.js';
-import { numberWhere, oneOf, option, positive, repeated, text } from '../../lib/cli/options.js';
-import { INJECTION_OPTIONS, VOLUME_OPTIONS } from './options.js';
+import { longFlag, numberWhere, oneOf, option, positive, repeated, text } from '../../lib/cli/options.js';
+import { Failure } from '../../lib/errors.js';
+import { warn } from '../../lib/log.js';
+import { JULIAN_YEAR_S } from '../../lib/numeric/constants.js';
+import { INJECTION_OPTIONS, VOLUME_OPTIONS, WITH_LIVETIME, volumeMethod } from './options.js';
 
-export const LOUDEST_OPTIONS = {
-  statistic: option('--statistic <expression>', 'the ranking statistic', text, { default: 'combined_far' }),
-  datatype: option('--datatype <name>', 'which candidates, where there are experiment tables', text, {
-    default: 'exclude_play',
-  }),
-  instruments: option(
-    '--instruments <names>',
-    'only the candidates from when just these were on, such as H1,L1',
-    text,
-  ),
-  injections: repeated(
-    '--injections <file>',
-    'give the volume at the loudest event, and lambda, from these',
-    text,
-  ),
-  ...INJECTION_OPTIONS,
+const FIT_OPTIONS = {
   farUnit: option(
     '--far-unit <unit>',
-    "of the false-alarm rates: gstlal's are in Hz, pipedown's per year",
+    "unit of the false-alarm rates: gstlal's are in Hz, pipedown's per year",
     oneOf('Hz', 'per-year'),
-    { default: 'Hz' },
+    { default: 'Hz', usedWith: 'statistic=FAR', unusedWith: '--background' },
   ),
   farSpan: option(
     '--far-span <factor>',
-    "fit the slope of log volume from the event's false-alarm rate over this to times this",
+    'fit the slope of log volume between FAR / FACTOR and FAR x FACTOR',
     numberWhere('a factor above 1', (value) => value > 1),
-    { default: '10' },
+    { default: '10', usedWith: 'statistic=FAR or --background' },
   ),
-  background: repeated(
-    '--background <file>',
-    'noise triggers, to turn another statistic into false-alarm rates',
-    text,
-  ),
-  backgroundLivetime: option('--background-livetime <seconds>', 'the time that they are from', positive),
   ...VOLUME_OPTIONS,
 };
 
@@ -45,7 +27,29 @@ export const loudest = defineVerb({
   description:
     'Alone it gives a record for each set of instruments. With injections and a livetime it pipes into the limit.',
   operands: '[candidates...]',
-  options: LOUDEST_OPTIONS,
+  options: {
+    statistic: option('--statistic <expression>', 'the ranking statistic', text, { default: 'combined_far' }),
+    datatype: option('--datatype <name>', 'datatype of the candidates in the experiment tables', text, {
+      default: 'exclude_play',
+      usedWith: 'tables=experiment',
+    }),
+    instruments: option('--instruments <names>', 'only times when just these were on, such as H1,L1', text),
+    injections: repeated('--injections <file>', 'injections, to measure the volume and lambda', text, {
+      requires: WITH_LIVETIME,
+    }),
+    ...INJECTION_OPTIONS,
+    background: repeated('--background <file>', 'noise triggers, to turn the statistic into a FAR', text, {
+      requires: '--background-livetime',
+    }),
+    backgroundLivetime: option('--background-livetime <seconds>', 'livetime of --background', positive, {
+      requires: '--background',
+    }),
+    ...FIT_OPTIONS,
+  },
+  rules: [
+    { when: '--missed or --triggers or --background', requires: '--injections' },
+    { when: Object.values(FIT_OPTIONS).map(longFlag).join(' or '), usedWith: '--injections' },
+  ],
   examples: [
     { says: 'The least false-alarm rate', run: 'gw-upperlimit loudest rate-candidates.ndjson' },
     {
@@ -55,6 +59,44 @@ export const loudest = defineVerb({
   ],
   async run(job, options) {
     job.outputFormat();
-    await job.write([await (await import('./loudest-rows.js')).loudestRows(job, options)]);
+    const { injectionSources } = await import('./injections.js');
+    const { readBackground, readTriggers } = await import('../../lib/formats/candidates.js');
+    const { volumeGroups } = await import('../../lib/pipeline/limits/volume-estimates.js');
+    const { rankInjections } = await import('../../lib/pipeline/limits/injections.js');
+    const { loudestEvents, loudestSearches } = await import('../../lib/pipeline/limits/loudest.js');
+    const { isFalseAlarmRate, statisticNamed } = await import('../../lib/quantities/statistic.js');
+    const { rowsFromRecords } = await import('../../lib/tables/rows.js');
+    const { table, datatype, instruments } = options;
+    const method = volumeMethod(job, options);
+    const statistic = await statisticNamed(options.statistic);
+    job.setContext('statistic', isFalseAlarmRate(statistic.name) ? 'FAR' : `the ${statistic.name}`);
+    const sources = await injectionSources(job, options);
+    const { searched } = sources;
+    let hasExperiments = false;
+    const candidates = readTriggers(job.inputs(), {
+      table,
+      lag: { datatype, onUse: () => (hasExperiments = true) },
+    });
+    const events = await loudestEvents(candidates, statistic, { instruments, searched });
+    job.setContext('tables', ...(hasExperiments ? ['experiment'] : []));
+    if (options.injections.length === 0)
+      return job.write([rowsFromRecords(events.map(({ record }) => record))]);
+
+    if (instruments && !searched)
+      warn('all the injections count, whichever instruments were on; give --segments to choose among them');
+    const noiseInputs = job.sideInputs(options.background, { needsColumnNames: true });
+    const loudness = (await readBackground(noiseInputs, table, statistic)).sort();
+    if (options.background.length > 0 && events.length > 0 && loudness.length === 0)
+      throw new Failure('holds no triggers; give more background', options.background[0]);
+    const injections = job.sideInputs(options.injections, { needsColumnNames: true });
+    const groups = await volumeGroups(await rankInjections({ ...sources, injections, statistic }), method);
+    const records = loudestSearches(events, groups, {
+      statistic,
+      livetimeS: options.livetime ?? searched!.livetimeS,
+      farPeriodS: options.farUnit === 'Hz' ? 1 : JULIAN_YEAR_S,
+      span: options.farSpan,
+      background: loudness.length > 0 ? { loudness, livetimeS: options.backgroundLivetime! } : undefined,
+    });
+    await job.write([rowsFromRecords(records)]);
   },
 });

@@ -6,7 +6,7 @@ export const slope = defineVerb({
   name: 'slope',
   summary: 'Fit a line to ln volume, for volumes that were measured elsewhere',
   description: 'With x = ln FAR, lambda is the slope over FAR times livetime, at the loudest event.',
-  options: { x: option('--against <expression>', 'x, such as log(far)', text, { default: 'x' }) },
+  options: { x: option('--against <expression>', 'x of the fit, such as log(far)', text, { default: 'x' }) },
   examples: [
     {
       says: 'Three false-alarm rates',
@@ -17,14 +17,14 @@ export const slope = defineVerb({
     const { logVolumeFit } = await import('../../lib/inference/loudest-lambda.js');
     const { numbersFrom } = await import('../../lib/quantities/selector.js');
     const { warn } = await import('../../lib/log.js');
-    const { FINITE, FROM_ZERO, checkNumbers } = await import('../../lib/tables/constraints.js');
+    const { FINITE, FROM_ZERO } = await import('../../lib/tables/constraints.js');
     const { rowsFromRecords } = await import('../../lib/tables/rows.js');
-    const [xOf, volumeOf] = await Promise.all([options.x, 'volume'].map((text) => numbersFrom(text)));
+    const [xOf, volumeOf] = [await numbersFrom(options.x, FINITE), await numbersFrom('volume', FROM_ZERO)];
     const x: number[] = [];
     const volumes: number[] = [];
     for await (const rows of job.rows()) {
-      for (const value of checkNumbers(rows, options.x, xOf(rows), FINITE)) x.push(value);
-      for (const value of checkNumbers(rows, 'volume', volumeOf(rows), FROM_ZERO)) volumes.push(value);
+      for (const value of xOf(rows)) x.push(value);
+      for (const value of volumeOf(rows)) volumes.push(value);
     }
     if (new Set(x).size < 2) throw new Failure('a slope needs volumes at two values of x; give more rows');
     if (volumes.includes(0)) warn('a volume is 0, so there is no fit, and both figures are given as 0');

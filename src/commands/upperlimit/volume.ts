@@ -1,6 +1,14 @@
 import { defineVerb } from '../../lib/cli/command.js';
 import { option } from '../../lib/cli/options.js';
-import { INJECTION_OPTIONS, THRESHOLD_OPTIONS, VOLUME_OPTIONS, nonNegativeOrInfinite } from './options.js';
+import {
+  INJECTION_OPTIONS,
+  STATISTIC_RULE,
+  THRESHOLD_OPTIONS,
+  VOLUME_OPTIONS,
+  WITH_LIVETIME,
+  nonNegativeOrInfinite,
+  volumeMethod,
+} from './options.js';
 
 export const volume = defineVerb({
   name: 'volume',
@@ -13,11 +21,12 @@ export const volume = defineVerb({
     ...VOLUME_OPTIONS,
     lambda: option(
       '--lambda <value>',
-      'for the limit; 0 says that no candidate reached the threshold',
+      'lambda to write for the limit; 0 means that no candidate reached the threshold',
       nonNegativeOrInfinite,
-      { default: '0' },
+      { default: '0', usedWith: WITH_LIVETIME },
     ),
   },
+  rules: [STATISTIC_RULE],
   examples: [
     {
       says: 'From injections with a column found',
@@ -31,12 +40,12 @@ export const volume = defineVerb({
   async run(job, options) {
     job.outputFormat();
     const { thresholdedInjections } = await import('./injections.js');
-    const { volumeEstimator } = await import('./estimates.js');
+    const { volumeGroups } = await import('../../lib/pipeline/limits/volume-estimates.js');
     const { rowsFromRecords } = await import('../../lib/tables/rows.js');
-    const estimator = volumeEstimator(options);
+    const method = volumeMethod(job, options);
     const { batches, threshold, livetimeS } = await thresholdedInjections(job, options);
     const livetime = options.livetime ?? livetimeS;
-    const records = (await estimator(batches)).map((group) => ({
+    const records = (await volumeGroups(batches, method)).map((group) => ({
       ...group.record(threshold, livetime),
       lambda: livetime === undefined ? undefined : options.lambda,
     }));

@@ -9,6 +9,7 @@ import {
   parseVolumeTimeUnit,
   unitFactor,
 } from '../inference/volume-time.js';
+import { findQuantity, requireQuantity } from '../quantities/names.js';
 import { type Fields, cellToText, emptyFields } from '../tables/cell.js';
 import { type Constraint, FROM_ZERO, checkNumbers, requireNumbers } from '../tables/constraints.js';
 import { atRow, findColumn, looseName, numbersOf, requireColumn } from '../tables/fields.js';
@@ -81,7 +82,7 @@ export async function readSearches(
         const problem = 'these are samples of one volume-time, not searches to add';
         throw new Failure(`${problem}; give their median and spread as vt and vt_error`, rows.place?.(0));
       }
-      const errorColumn = findColumn(rows, 'vt_error', 'mc_error');
+      const errorColumn = findQuantity(rows, 'vt_error');
       const unitColumn = findColumn(rows, 'vt_unit');
       const labelled = groupingColumns(rows, by);
       const vts = requireNumbers(rows, VT, 'vt');
@@ -94,7 +95,7 @@ export async function readSearches(
         const group = groups.get(key) ?? { labels, name, key, searches: [], unit };
         groups.set(key, group);
         if (!unit !== !group.unit)
-          throw new Failure('some rows have a vt_unit and some none; give all one', rows.place?.(row));
+          throw new Failure('only some rows have a vt_unit; give it to all or to none', rows.place?.(row));
         const factor = unitFactor(unit, group.unit);
         group.searches.push({
           vt: factor * vts[row],
@@ -117,7 +118,7 @@ export async function readRatePriors(
   for await (const rows of onlyRows(readItems(input))) {
     const bare = rows.positional && rows.columns.length === 2 ? rows.columns : undefined;
     const rates = requireNumbers(rows, FROM_ZERO, ...(bare ? [bare[0].name] : ['rate', 'mu']));
-    const densities = requireNumbers(rows, FROM_ZERO, ...(bare ? [bare[1].name] : ['density', 'pdf']));
+    const densities = requireNumbers(rows, FROM_ZERO, (bare?.[1] ?? requireQuantity(rows, 'density')).name);
     const unitColumn = findColumn(rows, 'unit');
     const labelled = groupingColumns(
       rows,
@@ -129,7 +130,7 @@ export async function readRatePriors(
       const table = tables.get(key) ?? { rates: [], densities: [], unit };
       tables.set(key, table);
       if (unit && unit.name !== table.unit?.name)
-        throw new Failure('the rates of one prior have several units; give all one', rows.place?.(row));
+        throw new Failure('the rates have mixed units; convert them to one unit', rows.place?.(row));
       table.rates.push(rates[row]);
       table.densities.push(densities[row]);
     }

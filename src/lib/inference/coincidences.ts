@@ -2,7 +2,8 @@
 import { Failure } from '../errors.js';
 import { type Cell, cellToJson, cellToText } from '../tables/cell.js';
 import { findColumn, numbersOf, requireColumn } from '../tables/fields.js';
-import { type Rows, cellAt, filterRows, withColumn } from '../tables/rows.js';
+import { groupBy } from '../tables/group-by.js';
+import { type Rows, cellAt, cellsOf, filterRows, withColumn } from '../tables/rows.js';
 
 /** The batches of each table of one document. A table that is declared but empty has none. */
 export type Tables = ReadonlyMap<string, readonly Rows[]>;
@@ -11,9 +12,8 @@ export const COINC_TABLES = ['coinc_inspiral', 'multi_burst', 'coinc_ringdown'];
 export const JOINED_TABLES = ['coinc_event', 'time_slide', 'experiment_map', 'experiment_summary'];
 
 /** A column as text, to be compared as IDs. */
-export function keysOf(rows: Rows, name: string): string[] {
-  const column = requireColumn(rows, name);
-  return Array.from({ length: rows.length }, (_, row) => cellToText(cellAt(column, row)));
+export function keysOf(rows: Rows, ...names: string[]): string[] {
+  return cellsOf(requireColumn(rows, ...names)).map(cellToText);
 }
 
 /** Documents that were put end to end reuse their IDs, and a join would mix up their rows. */
@@ -56,7 +56,7 @@ function zeroLagSlides(tables: Tables): Map<string, boolean> {
  * Which coincidences are wanted. Background is the time-slid ones or, in a document that has none, all.
  * A datatype chooses among pipedown's, which include injection runs; in other documents it means zero lag.
  */
-export type Lag = { datatype: string } | 'zero' | 'background' | 'any';
+export type Lag = { datatype: string; onUse?(): void } | 'zero' | 'background' | 'any';
 
 /** The wanted rows of a table of coincidences, with `likelihood` and `instruments` from coinc_event. */
 export function joinCoincs(tables: Tables, table: string, lag: Lag): Rows[] {
@@ -64,6 +64,7 @@ export function joinCoincs(tables: Tables, table: string, lag: Lag): Rows[] {
   const hasSlides = [...slides.values()].includes(false);
   const byDatatype = typeof lag === 'object' && tables.get('experiment_map')?.length;
   const ofDatatype = byDatatype ? coincsOfDatatype(tables, lag.datatype) : undefined;
+  if (byDatatype) lag.onUse?.();
   const events = new Map<string, { isWanted: boolean; likelihood: Cell; instruments: Cell }>();
   for (const rows of tables.get('coinc_event') ?? []) {
     const [likelihood, instruments] = ['likelihood', 'instruments'].map((name) => findColumn(rows, name));
@@ -117,10 +118,7 @@ export function injectionLinks(tables: Tables, table: string): Map<string, strin
       injectionOf.set(coinc, id);
     } else if (name === table) members.push([coinc, id]);
   }
-  const links = new Map<string, string[]>();
-  for (const [coinc, id] of members) {
-    const injection = injectionOf.get(coinc);
-    if (injection !== undefined) links.set(injection, [...(links.get(injection) ?? []), id]);
-  }
-  return links;
+  const groups = groupBy(members, ([coinc]) => injectionOf.get(coinc));
+  groups.delete(undefined);
+  return new Map([...groups].map(([injection, own]) => [injection!, own.map(([, id]) => id)]));
 }

@@ -1,13 +1,9 @@
-/** Bins of mass, and the masses of injections that each kind needs. */
-import { chirpMass } from '../waveforms/binary.js';
-import { POSITIVE, requireNumbers } from '../tables/constraints.js';
-import { findColumn } from '../tables/fields.js';
-import type { Rows } from '../tables/rows.js';
+/** Bins of mass. */
 import type { RankedInjection } from './sensitive-volume.js';
 
-type MassBinKind = 'Chirp_Mass' | 'Total_Mass' | 'Component_Mass' | 'Mass1_Mass2' | 'BNS_BBH';
+export type MassBinKind = 'Chirp_Mass' | 'Total_Mass' | 'Component_Mass' | 'Mass1_Mass2' | 'BNS_BBH';
 
-export interface MassBin {
+interface MassBin {
   /** Such as `mchirp 1..2`. */
   readonly name: string;
   /** The range of the mass; in two dimensions, of the heavier and then of the lighter. */
@@ -50,22 +46,4 @@ export function massBins(kind: MassBinKind, edges: readonly number[]): MassBin[]
       return [pair(stars, stars, 'BNS'), pair(holes, stars, 'NSBH'), pair(holes, holes, 'BBH')];
     }
   }
-}
-
-function chirpMassesOf(rows: Rows): Float64Array {
-  if (findColumn(rows, 'mchirp') || !findColumn(rows, 'mass1'))
-    return requireNumbers(rows, POSITIVE, 'mchirp');
-  const mass2 = requireNumbers(rows, POSITIVE, 'mass2');
-  return requireNumbers(rows, POSITIVE, 'mass1').map((mass1, row) => chirpMass({ mass1, mass2: mass2[row] }));
-}
-
-/** Only those that are needed are read, so that rows may lack the others. */
-export function massesOf(
-  rows: Rows,
-  kind: MassBinKind | undefined,
-  needsMchirp: boolean,
-): Partial<Record<'mass1' | 'mass2' | 'mchirp', Float64Array>> {
-  const mass1 = kind && kind !== 'Chirp_Mass' ? requireNumbers(rows, POSITIVE, 'mass1') : undefined;
-  const mass2 = mass1 && kind !== 'Component_Mass' ? requireNumbers(rows, POSITIVE, 'mass2') : undefined;
-  return { mass1, mass2, mchirp: needsMchirp || kind === 'Chirp_Mass' ? chirpMassesOf(rows) : undefined };
 }

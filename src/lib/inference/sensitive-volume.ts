@@ -9,6 +9,8 @@ export interface RankedInjection {
   readonly mchirp: number;
   readonly mass1: number;
   readonly mass2: number;
+  /** Its relative weight in the population; it does not correct for the distribution in distance. */
+  readonly weight: number;
   /** The statistic of its loudest trigger, signed so that more is louder; NaN if it has none. */
   readonly loudness: number;
 }
@@ -27,12 +29,14 @@ export interface EfficiencyBin {
   error: number;
 }
 
-/** The edges of `count` bins of distance that just take in every injection. */
-export function edgesAround(
+/** The edges given or, for one number, those of that many bins (20 for none) that just hold every injection. */
+export function distanceEdges(
   injections: readonly RankedInjection[],
-  count: number,
+  given: number[],
   isLogarithmic: boolean,
 ): number[] {
+  if (given.length > 1) return given;
+  const count = given[0] ?? 20;
   if (injections.length === 0) return [];
   const nearest = injections.reduce((least, { distanceMpc }) => Math.min(least, distanceMpc), Infinity);
   const farthest = injections.reduce((most, { distanceMpc }) => Math.max(most, distanceMpc), 0);
@@ -48,16 +52,28 @@ export function efficiencyBins(
   threshold: number,
   edges: readonly number[],
 ): EfficiencyBin[] {
-  const counts = edges.slice(1).map(() => ({ found: 0, missed: 0 }));
-  for (const { distanceMpc, loudness } of injections) {
-    const bin = countBelow(edges, distanceMpc, true) - 1;
-    if (bin >= 0 && bin < counts.length) counts[bin][loudness >= threshold ? 'found' : 'missed']++;
+  const sums = (): Record<'count' | 'weight' | 'squares', number> => ({ count: 0, weight: 0, squares: 0 });
+  const bins = edges.slice(1).map(() => ({ found: sums(), missed: sums() }));
+  for (const { distanceMpc, loudness, weight } of injections) {
+    const sum = bins[countBelow(edges, distanceMpc, true) - 1]?.[loudness >= threshold ? 'found' : 'missed'];
+    if (!sum) continue;
+    sum.count++;
+    sum.weight += weight;
+    sum.squares += weight ** 2;
   }
-  return counts.map(({ found, missed }, bin) => {
-    const total = Math.max(1, found + missed);
-    const efficiency = found / total;
-    const error = Math.sqrt((efficiency * (1 - efficiency)) / total);
-    return { lowMpc: edges[bin], highMpc: edges[bin + 1], found, missed, efficiency, error };
+  return bins.map(({ found, missed }, bin) => {
+    const total = found.weight + missed.weight || 1;
+    const efficiency = found.weight / total;
+    // The error of a weighted mean; with equal weights it is the binomial √(ε (1 - ε) / N).
+    const error = Math.sqrt(found.squares * (1 - efficiency) ** 2 + missed.squares * efficiency ** 2) / total;
+    return {
+      lowMpc: edges[bin],
+      highMpc: edges[bin + 1],
+      found: found.count,
+      missed: missed.count,
+      efficiency,
+      error,
+    };
   });
 }
 
@@ -106,7 +122,7 @@ export function monteCarloVolume(
   threshold: number,
   draw: DistanceDraw,
 ): Volume {
-  if (injections.length === 0) return { volumeMpc3: 0, errorMpc3: 0 };
+  if (!injections.some(({ weight }) => weight > 0)) return { volumeMpc3: 0, errorMpc3: 0 };
   const power = UNIFORM_POWERS[draw.distribution];
   const massPower = (5 / 6) * power;
   const extreme = (pick: typeof Math.max, field: 'distanceMpc' | 'mchirp'): number =>
@@ -119,8 +135,8 @@ export function monteCarloVolume(
   const heaviest = extreme(Math.max, 'mchirp');
 
   let [found, foundSquares, all, trials] = [0, 0, 0, 0];
-  for (const { distanceMpc, mchirp, loudness } of injections) {
-    const weight = distanceMpc ** (3 - power) * (draw.isOfChirpDistance ? mchirp ** massPower : 1);
+  for (const { distanceMpc, mchirp, loudness, weight: own } of injections) {
+    const weight = own * distanceMpc ** (3 - power) * (draw.isOfChirpDistance ? mchirp ** massPower : 1);
     // Limits in chirp distance stop light systems short of the sphere's edge. This stands for the rest, all missed.
     const shortfall = draw.hasChirpLimits ? heaviest / mchirp : 1;
     all += weight * shortfall ** 2.5;

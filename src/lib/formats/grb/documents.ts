@@ -1,15 +1,18 @@
 /** What the documents of an inspiral search say about it. IDs are local to a document, so each is read apart. */
 import { Failure, quote } from '../../errors.js';
+import { keysOf } from '../../inference/coincidences.js';
+import { quantityNumbers } from '../../quantities/names.js';
 import { type SegmentList, type Segment, listOf } from '../../segments/list.js';
 import { activeTimeOf } from '../../segments/flag.js';
 import { coalesce } from '../../segments/algebra.js';
 import { type Fields, cellToNumber, cellToText, parseNumber } from '../../tables/cell.js';
-import { findColumn, numbersOf, pairedTimesOf, requireColumn } from '../../tables/fields.js';
+import { findColumn, pairedTimesOf, requireColumn } from '../../tables/fields.js';
 import { groupBy } from '../../tables/group-by.js';
-import { type Rows, cellAt, cellsOf } from '../../tables/rows.js';
+import { type Rows, cellAt } from '../../tables/rows.js';
 import { readEach } from '../read-each.js';
-import { readItems } from '../registry.js';
-import { flagsInItems, isArrayOfPairs, readFlags } from '../segments/read.js';
+import { kindOf, readItems } from '../registry.js';
+import { readFlags } from '../segments/read.js';
+import { flagsInItems } from '../segments/read-items.js';
 import { type Input, type Item, tableNameOf } from '../stream.js';
 
 export interface Document {
@@ -51,10 +54,6 @@ function requireTable({ name, tables }: Document, table: string): Rows[] {
   throw new Failure(`holds no ${table} table; give a document that a search wrote`, name);
 }
 
-function textsOf(rows: Rows, ...names: string[]): string[] {
-  return cellsOf(requireColumn(rows, ...names)).map(cellToText);
-}
-
 function outSegments(rows: Rows): Segment[] {
   const [starts, ends] = ['out_start_time', 'out_end_time'].map((name) =>
     pairedTimesOf(rows, requireColumn(rows, name)),
@@ -71,8 +70,8 @@ export function searchedSegments(document: Document, only: { program?: string; i
   const summaries = requireTable(document, 'search_summary');
   const processes = new Set<string>();
   for (const rows of program === undefined ? [] : requireTable(document, 'process')) {
-    const ids = textsOf(rows, 'process_id');
-    textsOf(rows, 'program').forEach((name, row) => name === program && processes.add(ids[row]));
+    const ids = keysOf(rows, 'process_id');
+    keysOf(rows, 'program').forEach((name, row) => name === program && processes.add(ids[row]));
   }
   if (program !== undefined && processes.size === 0) {
     throw new Failure(
@@ -81,8 +80,8 @@ export function searchedSegments(document: Document, only: { program?: string; i
     );
   }
   return summaries.flatMap((rows) => {
-    const ids = program === undefined ? undefined : textsOf(rows, 'process_id');
-    const ifos = ifo === undefined ? undefined : textsOf(rows, 'ifos');
+    const ids = program === undefined ? undefined : keysOf(rows, 'process_id');
+    const ifos = ifo === undefined ? undefined : keysOf(rows, 'ifos');
     return outSegments(rows).filter(
       (_, row) => (!ids || processes.has(ids[row])) && (!ifos || ifos[row].includes(ifo!)),
     );
@@ -91,7 +90,7 @@ export function searchedSegments(document: Document, only: { program?: string; i
 
 /** The time that a search's document covers, or else the input's segments; coalesced. */
 export async function readCoveredTime(input: Input): Promise<SegmentList> {
-  if (input.format === 'hdf5' || isArrayOfPairs(input)) return activeTimeOf(await readFlags(input));
+  if ((await kindOf(input)) !== 'table') return activeTimeOf(await readFlags(input));
   const items: Item[] = [];
   for await (const item of readItems(input)) {
     if (item.kind !== 'rows' || /^(search_summary|segment.*|)$/.test(item.table ?? '')) items.push(item);
@@ -106,7 +105,7 @@ export async function readCoveredTime(input: Input): Promise<SegmentList> {
 /** The first --num-slides among the options of its programs, or 0. */
 export function slideCount(document: Document): number {
   for (const rows of requireTable(document, 'process_params')) {
-    const row = textsOf(rows, 'param').indexOf('--num-slides');
+    const row = keysOf(rows, 'param').indexOf('--num-slides');
     if (row < 0) continue;
     const cell = cellAt(requireColumn(rows, 'value'), row);
     const count = cellToNumber(cell) ?? NaN;
@@ -129,9 +128,9 @@ interface CoincidentTrigger {
 function coincidences(document: Document): Map<string, CoincidentTrigger[]> {
   const links = document.tables.get('coinc_event_map');
   const all = requireTable(document, 'sngl_inspiral').flatMap((rows) => {
-    const ids = links ? textsOf(rows, 'event_id') : textsOf(rows, 'coinc_event_id', 'event_id');
-    const ifos = textsOf(rows, 'ifo');
-    const mchirps = numbersOf(rows, requireColumn(rows, 'mchirp'));
+    const ids = links ? keysOf(rows, 'event_id') : keysOf(rows, 'coinc_event_id', 'event_id');
+    const ifos = keysOf(rows, 'ifo');
+    const mchirps = quantityNumbers(rows, 'mchirp');
     return ids.map((id, row) => ({ id, ifo: ifos[row], mchirp: mchirps[row] }));
   });
   const triggers = groupBy(all, ({ id }) => id);
@@ -142,9 +141,9 @@ function coincidences(document: Document): Map<string, CoincidentTrigger[]> {
     throw new Failure(`${problem}; give a document of coincidences`, document.name);
   }
   const linked = links.flatMap((rows) => {
-    const coincs = textsOf(rows, 'coinc_event_id');
-    const tables = findColumn(rows, 'table_name') && textsOf(rows, 'table_name');
-    return textsOf(rows, 'event_id').flatMap((event, row) => {
+    const coincs = keysOf(rows, 'coinc_event_id');
+    const tables = findColumn(rows, 'table_name') && keysOf(rows, 'table_name');
+    return keysOf(rows, 'event_id').flatMap((event, row) => {
       if (tables && tables[row] !== 'sngl_inspiral') return [];
       const found = triggers.get(event) ?? [];
       if (found.length === 1) return { ...found[0], id: coincs[row] };

@@ -1,5 +1,6 @@
 /** The records that one verb of gw-grb hands to the next. */
 import { Failure } from '../../errors.js';
+import { requireQuantity } from '../../quantities/names.js';
 import type { TriggeredSearch } from '../../search/external-trigger.js';
 import { listOf } from '../../segments/list.js';
 import { type Cell, type Fields, cellToText } from '../../tables/cell.js';
@@ -60,7 +61,7 @@ export async function readHorizonRecords(batches: AsyncIterable<Rows>): Promise<
   const records: HorizonRecord[] = [];
   const networks = new Map<string, Map<string, number>>();
   for await (const rows of batches) {
-    const ifos = requireColumn(rows, 'ifo');
+    const ifos = requireQuantity(rows, 'ifo');
     const grb = findColumn(rows, 'grb');
     const labels = [grb, findColumn(rows, 'time')];
     for (const [row, horizon] of requireNumbers(rows, FROM_ZERO, 'horizon').entries()) {

@@ -1,6 +1,7 @@
 /** External triggers: the rows of an external_trigger table, or any rows with a time and a sky position. */
 import { Failure, locate } from '../../errors.js';
 import { warn } from '../../log.js';
+import { findQuantity, requireQuantity } from '../../quantities/names.js';
 import type { SkyPosition } from '../../sky/detectors.js';
 import { cellToText } from '../../tables/cell.js';
 import { findColumn, numbersOf, pairedTimesOf, requireColumn } from '../../tables/fields.js';
@@ -53,10 +54,9 @@ async function triggerRows(input: Input): Promise<Rows[]> {
 
 function triggersIn(rows: Rows): ExternalTrigger[] {
   const names = findColumn(rows, 'grb', 'event_number_grb', 'name');
-  const times = pairedTimesOf(
-    rows,
-    requireColumn(rows, 'time', 'start_time', 'gps_time', 'gps', 'trigger_time'),
-  );
+  // A burst is timed by its start, so these come before an end or a peak time.
+  const start = findColumn(rows, 'time', 'start_time', 'gps_time', 'gps', 'trigger_time');
+  const times = pairedTimesOf(rows, start ?? requireQuantity(rows, 'time'));
   return Array.from(times, (time, row) => {
     const place = rows.place?.(row);
     if (!isFiniteGps(time)) throw new Failure('the time of a trigger must be finite; correct it', place);
@@ -84,6 +84,13 @@ function unitOfTable(positions: readonly SkyPosition[], source: string): AngleUn
   return 'radians';
 }
 
+/** In `unit`. A column whose name gives its unit, such as ra_deg, arrives converted to radians. */
+function anglesOf(rows: Rows, name: 'ra' | 'dec', unit: AngleUnit | undefined): Float64Array {
+  const column = findQuantity(rows, name) ?? requireColumn(rows, name, `event_${name}`);
+  const scale = unit === 'degrees' && !rows.columns.includes(column) ? 180 / Math.PI : 1;
+  return numbersOf(rows, column).map((angle) => angle * scale);
+}
+
 /** Positions come back in radians. */
 export async function readLocatedTriggers(
   input: Input,
@@ -91,13 +98,11 @@ export async function readLocatedTriggers(
 ): Promise<LocatedTrigger[]> {
   const batches = await triggerRows(input);
   const given = batches.flatMap((rows) => {
-    const ras = numbersOf(rows, requireColumn(rows, 'ra', 'event_ra', 'right_ascension'));
-    const decs = numbersOf(rows, requireColumn(rows, 'dec', 'event_dec', 'declination'));
+    const [ras, decs] = [anglesOf(rows, 'ra', unit), anglesOf(rows, 'dec', unit)];
     return triggersIn(rows).map((trigger, row) => ({ ...trigger, ra: ras[row], dec: decs[row] }));
   });
   if (given.length === 0) return [];
-  const fileUnit =
-    unit ?? (findColumn(batches[0], 'ra', 'right_ascension') ? 'radians' : unitOfTable(given, input.name));
+  const fileUnit = unit ?? (findQuantity(batches[0], 'ra') ? 'radians' : unitOfTable(given, input.name));
   return given.map((trigger) => {
     try {
       return { ...trigger, ...inRadians(trigger, fileUnit) };

@@ -1,0 +1,73 @@
+/** Injections with the loudness at which each was found, however the inputs say it. */
+import { Failure } from '../../errors.js';
+import { type InjectionRows, readInjections, readTriggers } from '../../formats/candidates.js';
+import { readEach } from '../../formats/read-each.js';
+import type { SearchedTime } from '../../formats/searched-time.js';
+import type { Input } from '../../formats/stream.js';
+import { timeMatcher } from '../../inference/time-matching.js';
+import { eventTimesOf } from '../../quantities/event-time.js';
+import type { Statistic } from '../../quantities/statistic.js';
+import { type Rows, filterRows } from '../../tables/rows.js';
+import type { Gps } from '../../time/gps.js';
+
+export type RankedRows = Required<InjectionRows>;
+
+export interface InjectionSources {
+  injections: AsyncIterable<Input>;
+  /** If given, `injections` are the found ones. */
+  missed?: AsyncIterable<Input>;
+  /** If given, an injection is found by one of these within `window` of it. */
+  triggers?: AsyncIterable<Input>;
+  window: Gps;
+  /** The table of triggers. */
+  table?: string;
+  /** With none, whatever is found is infinitely loud. */
+  statistic?: Statistic;
+  /** Injections outside it are left out. */
+  searched?: SearchedTime;
+}
+
+async function rowsOf(inputs: AsyncIterable<Input>): Promise<Rows[]> {
+  return (await readEach(inputs, (input) => readInjections(input, undefined, undefined))).map(
+    ({ rows }) => rows,
+  );
+}
+
+async function rankByTime({
+  injections,
+  triggers,
+  window,
+  table,
+  statistic,
+}: InjectionSources): Promise<RankedRows[]> {
+  const batches = await rowsOf(injections);
+  const times = batches.flatMap((rows) => [...eventTimesOf(rows)]);
+  const loudness = new Float64Array(times.length).fill(NaN);
+  const offer = timeMatcher(times, loudness, window);
+  for await (const rows of readTriggers(triggers!, { table, lag: 'zero' }))
+    offer(eventTimesOf(rows), statistic?.loudnessOf(rows));
+  let at = 0;
+  return batches.map((rows) => ({ rows, loudness: loudness.subarray(at, (at += rows.length)) }));
+}
+
+async function rankByFile({ injections, missed, table, statistic }: InjectionSources): Promise<RankedRows[]> {
+  const filled = (rows: Rows, value: number): Float64Array => new Float64Array(rows.length).fill(value);
+  const batches = await readEach(injections, (input) => readInjections(input, table, statistic));
+  const ranked = batches.map(({ rows, loudness }) => {
+    if (loudness || missed)
+      return { rows, loudness: loudness ?? statistic?.loudnessOf(rows) ?? filled(rows, Infinity) };
+    const advice = 'give a column found, coinc links, --triggers or --missed';
+    throw new Failure(`nothing says which injections were found; ${advice}`, rows.place?.(0));
+  });
+  const lost = missed ? await rowsOf(missed) : [];
+  return ranked.concat(lost.map((rows) => ({ rows, loudness: filled(rows, NaN) })));
+}
+
+export async function rankInjections(sources: InjectionSources): Promise<RankedRows[]> {
+  const ranked = await (sources.triggers ? rankByTime : rankByFile)(sources);
+  return ranked.map(({ rows, loudness }) => {
+    const isInside = sources.searched?.holds(rows);
+    if (!isInside) return { rows, loudness };
+    return { rows: filterRows(rows, isInside), loudness: loudness.filter((_, row) => isInside(row)) };
+  });
+}

@@ -1,0 +1,68 @@
+/** Injections sorted into bins of mass. */
+import { Failure } from '../../errors.js';
+import { type MassBinKind, massBins } from '../../inference/mass-bins.js';
+import type { RankedInjection } from '../../inference/sensitive-volume.js';
+import { warn } from '../../log.js';
+import { findQuantity, quantityNumbers } from '../../quantities/names.js';
+import { numbersFrom } from '../../quantities/selector.js';
+import { absoluteWeights, weightColumns, weightReader } from '../../quantities/weights.js';
+import type { Fields } from '../../tables/cell.js';
+import { POSITIVE, checkNumbers } from '../../tables/constraints.js';
+import type { Rows } from '../../tables/rows.js';
+import { chirpMass } from '../../waveforms/binary.js';
+import type { RankedRows } from './injections.js';
+
+export interface MassBinning {
+  /** Each a column or an expression. */
+  distance: string;
+  weight?: string;
+  /** The edges; empty for one group of all. */
+  massBins: readonly number[];
+  binType?: MassBinKind;
+}
+
+function massesOf(rows: Rows, name: 'mass1' | 'mass2' | 'mchirp'): Float64Array {
+  if (name !== 'mchirp' || findQuantity(rows, name) || !findQuantity(rows, 'mass1'))
+    return checkNumbers(rows, name, quantityNumbers(rows, name), POSITIVE);
+  const mass2 = massesOf(rows, 'mass2');
+  return massesOf(rows, 'mass1').map((mass1, row) => chirpMass({ mass1, mass2: mass2[row] }));
+}
+
+/** Only the masses that are needed are read, so that rows may lack the others. */
+export async function massGroups(
+  batches: readonly RankedRows[],
+  { distance, weight, massBins: edges, binType = 'Chirp_Mass' }: MassBinning,
+  needsMchirp = false,
+): Promise<{ labels: Fields; injections: RankedInjection[] }[]> {
+  const kind = edges.length > 0 ? binType : undefined;
+  const distancesOf = await numbersFrom(distance, POSITIVE);
+  // A file's own weights may already undo its distribution in distance, which a volume would then undo twice.
+  const weigh = await weightReader({ weight: weight ?? 'none', isAbsolute: true });
+  const all = batches.flatMap(({ rows, loudness }) => {
+    if (rows.length === 0) return [];
+    const unused = weight === undefined && weightColumns(rows)[0]?.name;
+    if (unused) warn(`the column ${unused} is not used; give --weight ${unused} to use it, or --weight none`);
+    const given = weigh(rows);
+    const weights = given && absoluteWeights(given);
+    const mass1 = kind && kind !== 'Chirp_Mass' ? massesOf(rows, 'mass1') : undefined;
+    const mass2 = mass1 && kind !== 'Component_Mass' ? massesOf(rows, 'mass2') : undefined;
+    const mchirp = needsMchirp || kind === 'Chirp_Mass' ? massesOf(rows, 'mchirp') : undefined;
+    return Array.from(distancesOf(rows), (distanceMpc, row) => ({
+      distanceMpc,
+      mchirp: mchirp?.[row] ?? NaN,
+      mass1: mass1?.[row] ?? NaN,
+      mass2: mass2?.[row] ?? NaN,
+      weight: weights?.[row] ?? 1,
+      loudness: loudness[row],
+    }));
+  });
+  if (all.length === 0)
+    throw new Failure('there are no injections; check the input, and --segments if given');
+  if (!kind) return [{ labels: {}, injections: all }];
+  return massBins(kind, edges).map(({ name, ranges: [[mass_low, mass_high], second], holds }) => {
+    const labels = { mass_bin: name, mass_low, mass_high, mass2_low: second?.[0], mass2_high: second?.[1] };
+    const injections = all.filter(holds);
+    if (injections.length === 0) warn(`${name}: there are no injections in this bin`);
+    return { labels, injections };
+  });
+}

@@ -1,0 +1,118 @@
+/** The sensitive volume of each mass bin, as records. */
+import { warn } from '../../log.js';
+import type { Fields } from '../../tables/cell.js';
+import {
+  type DistanceDraw,
+  type RankedInjection,
+  type Volume,
+  binnedVolume,
+  distanceEdges,
+  distanceOfChirpDistance,
+  efficiencyBins,
+  monteCarloVolume,
+  sensitiveRange,
+} from '../../inference/sensitive-volume.js';
+import type { VolumeTimeUnit } from '../../inference/volume-time.js';
+import type { RankedRows } from './injections.js';
+import { type MassBinning, massGroups } from './mass-groups.js';
+
+export interface VolumeMethod extends MassBinning {
+  /** As `distanceEdges` takes them. */
+  distanceBins: number[];
+  logBins: boolean;
+  /** For a Monte Carlo sum in place of distance bins. */
+  draw?: DistanceDraw;
+  vtUnit: VolumeTimeUnit;
+}
+
+export interface VolumeGroup {
+  /** For messages: `mchirp 1..2: `, or nothing. */
+  prefix: string;
+  volumeAt(threshold: number): Volume;
+  record(threshold: number, livetimeS: number | undefined): Fields;
+}
+
+/** A blind part gets a warning if it could add this much to the volume. */
+const NOTABLE_SHARE = 0.02;
+
+/** What makes a volume too small without showing in its error. */
+function volumeWarnings(
+  injections: RankedInjection[],
+  threshold: number,
+  edges: number[],
+  draw: DistanceDraw | undefined,
+): string[] {
+  const warnings: string[] = [];
+  const byDistance = injections.toSorted((a, b) => b.distanceMpc - a.distanceMpc);
+  const farthest = byDistance.slice(0, Math.ceil(injections.length / 10));
+  if (farthest.filter(({ loudness }) => loudness >= threshold).length > farthest.length / 4)
+    warnings.push(
+      'many of the farthest injections are found, so the volume is too small; inject farther out',
+    );
+  if (draw) {
+    const cutOf = ({ mchirp }: RankedInjection): number =>
+      draw.hasChirpLimits ? distanceOfChirpDistance(draw.maxMpc!, mchirp) : draw.maxMpc!;
+    if (
+      draw.maxMpc !== undefined &&
+      injections.some((injection) => injection.distanceMpc > 1.001 * cutOf(injection))
+    )
+      warnings.push('some injections lie beyond --max-param; check it');
+    return warnings;
+  }
+  if (byDistance.some(({ distanceMpc, loudness }) => distanceMpc >= edges.at(-1)! && loudness >= threshold))
+    warnings.push('found injections lie beyond the last distance bin, so the volume is too small; add bins');
+  const bins = efficiencyBins(injections, threshold, edges);
+  const inner = bins.slice(0, bins.findLastIndex(({ found }) => found > 0) + 1);
+  const unseen = inner
+    .filter(({ found, missed }) => found + missed === 0)
+    .map((bin) => ({ ...bin, efficiency: 1 }));
+  const notable = NOTABLE_SHARE * binnedVolume(bins, false).volumeMpc3;
+  if (inner.length > 0 && (4 / 3) * Math.PI * edges[0] ** 3 > notable)
+    warnings.push(
+      'what is nearer than the first distance bin counts as blind, so the volume is too small; start the bins nearer',
+    );
+  if (binnedVolume(unseen, false).volumeMpc3 > notable)
+    warnings.push(
+      'distance bins with no injection count as blind, so the volume is too small; use fewer, or --distribution',
+    );
+  return warnings;
+}
+
+export async function volumeGroups(
+  batches: readonly RankedRows[],
+  method: VolumeMethod,
+): Promise<VolumeGroup[]> {
+  const { draw, distanceBins, logBins, vtUnit } = method;
+  const groups = await massGroups(batches, method, draw?.isOfChirpDistance || draw?.hasChirpLimits);
+  return groups.map(({ labels, injections }) => {
+    const prefix = labels.mass_bin ? `${labels.mass_bin as string}: ` : '';
+    const edges = distanceEdges(injections, distanceBins, logBins);
+    const volumeAt = (threshold: number): Volume =>
+      draw
+        ? monteCarloVolume(injections, threshold, draw)
+        : binnedVolume(efficiencyBins(injections, threshold, edges), logBins);
+    const record = (threshold: number, livetimeS: number | undefined): Fields => {
+      for (const warning of volumeWarnings(injections, threshold, edges, draw)) warn(prefix + warning);
+      const { volumeMpc3, errorMpc3 } = volumeAt(threshold);
+      const found = injections.filter(({ loudness }) => loudness >= threshold).length;
+      const { rangeMpc, errorMpc } = sensitiveRange({ volumeMpc3, errorMpc3 });
+      const toVt = (livetimeS ?? NaN) / vtUnit.mpc3Seconds;
+      return {
+        ...labels,
+        found,
+        missed: injections.length - found,
+        volume: volumeMpc3,
+        volume_error: errorMpc3,
+        range: rangeMpc,
+        range_error: errorMpc,
+        ...(livetimeS !== undefined && {
+          livetime: livetimeS,
+          vt: volumeMpc3 * toVt,
+          vt_error: errorMpc3 * toVt,
+          vt_unit: vtUnit.name,
+        }),
+      };
+    };
+    return { prefix, volumeAt, record };
+  });
+}
