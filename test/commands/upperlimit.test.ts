@@ -195,20 +195,14 @@ describe('volume', () => {
     expect(await failure(line, { cwd })).toContain('is there twice');
   });
 
-  test('weights are used when --weight names them, and otherwise reported', async () => {
+  test("the file's weights are used, with a warning, unless --weight is none", async () => {
     const input = 'm1,m2,luminosity_distance,found,log_weight\n1,1,50,1,0\n1,1,50,0,1.0986122886681098\n';
     const line = 'gw-upperlimit efficiency --distance-bins 0,100 --mass-bins 0,1';
-    const plain = await sh(line, { input });
-    expect([JSON.parse(plain.stdout).efficiency, plain.stderr]).toEqual([
-      0.5,
-      expect.stringContaining('log_weight is not used'),
-    ]);
-    const [weighted] = await records(`${line} --weight log_weight`, { input });
-    expectNear(
-      weighted,
-      { efficiency: 0.25, efficiency_error: (0.75 * Math.SQRT2) / 4, found: 1, missed: 1 },
-      { rel: 1e-12 },
-    );
+    const { stdout, stderr } = await sh(line, { input });
+    expect(stderr).toContain('weighted by their column log_weight');
+    const wanted = { efficiency: 0.25, efficiency_error: (0.75 * Math.SQRT2) / 4, found: 1, missed: 1 };
+    expectNear(JSON.parse(stdout), wanted, { rel: 1e-12 });
+    expect(await records(`${line} --weight none`, { input })).toMatchObject([{ efficiency: 0.5 }]);
   });
 
   test('bins that leave out the nearest space get a warning', async () => {

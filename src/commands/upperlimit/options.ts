@@ -52,7 +52,7 @@ export const BIN_OPTIONS = {
   distance: option('--distance <expression>', "the injections' distance, in Mpc", text, {
     default: 'distance',
   }),
-  weight: option('--weight <expression>', 'population weight of each injection (default none)', text),
+  weight: option('--weight <expression>', "the injections' weights, or none (default: their own)", text),
   distanceBins: list(
     '--distance-bins <edges>',
     'edges in Mpc, or a number of bins (default 20)',

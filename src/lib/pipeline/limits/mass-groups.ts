@@ -5,7 +5,7 @@ import type { RankedInjection } from '../../inference/sensitive-volume.js';
 import { warn } from '../../log.js';
 import { findQuantity, quantityNumbers } from '../../quantities/names.js';
 import { numbersFrom } from '../../quantities/selector.js';
-import { absoluteWeights, weightColumns, weightReader } from '../../quantities/weights.js';
+import { absoluteWeights, weightReader } from '../../quantities/weights.js';
 import type { Fields } from '../../tables/cell.js';
 import { POSITIVE, checkNumbers } from '../../tables/constraints.js';
 import type { Rows } from '../../tables/rows.js';
@@ -36,13 +36,14 @@ export async function massGroups(
 ): Promise<{ labels: Fields; injections: RankedInjection[] }[]> {
   const kind = edges.length > 0 ? binType : undefined;
   const distancesOf = await numbersFrom(distance, POSITIVE);
-  // A file's own weights may already undo its distribution in distance, which a volume would then undo twice.
-  const weigh = await weightReader({ weight: weight ?? 'none', isAbsolute: true });
+  const weigh = await weightReader({ weight, isAbsolute: true });
   const all = batches.flatMap(({ rows, loudness }) => {
     if (rows.length === 0) return [];
-    const unused = weight === undefined && weightColumns(rows)[0]?.name;
-    if (unused) warn(`the column ${unused} is not used; give --weight ${unused} to use it, or --weight none`);
     const given = weigh(rows);
+    if (given && weight === undefined) {
+      const advice = 'if it corrects for their distribution in distance, give --weight none';
+      warn(`the injections are weighted by their column ${given.name}; ${advice}`);
+    }
     const weights = given && absoluteWeights(given);
     const mass1 = kind && kind !== 'Chirp_Mass' ? massesOf(rows, 'mass1') : undefined;
     const mass2 = mass1 && kind !== 'Component_Mass' ? massesOf(rows, 'mass2') : undefined;
