@@ -332,3 +332,16 @@ test.each([
   expect([stdout, code]).toEqual([plain.stdout, 0]);
   expect(stderr.match(/\S+(?= has no effect)/g).join(', ')).toBe(named);
 });
+
+test("injections' own weights count as --weight would, unless it is none", async () => {
+  const column = (count, line) => Array.from({ length: count }, (_, i) => line(i)).join('\n') + '\n';
+  const cwd = folderWith({
+    'noise.csv': `snr\n${column(60, (i) => 5 + i / 30)}`,
+    'signals.csv': `snr,log_weight\n${column(60, (i) => `${5 + i / 10},${-i / 20}`)}`,
+  });
+  const line = 'gw-rate pastro -q --statistic snr --background noise.csv --injections signals.csv';
+  const chance = async (more) => (await records(`${line} ${more}`, { cwd, input: 'snr\n6\n' }))[0].p_astro;
+  const own = await chance('');
+  expect(own).toBeCloseTo(await chance("--weight 'exp(log_weight)'"), 9);
+  expect(own).toBeGreaterThan((await chance('--weight none')) + 0.01);
+});

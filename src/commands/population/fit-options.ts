@@ -94,8 +94,7 @@ export const PRIOR_RULES: VerbRule[] = [
   { when: '--redshift-name', requires: '--include-dvdz' },
   { when: '--cosmology', usedWith: '--include-dvdz' },
   { when: '--sample-prior or --label or --by', conflicts: 'input=mixture-draw', unusedWith: 'input=no' },
-  // From the bounds, the scale also sets the strength of the prior on the mean.
-  { when: '--scale', unusedWith: '--std', unless: '--priors-from=bounds' },
+  { when: '--scale', unusedWith: 'widths=explicit prior' },
 ];
 
 export const POPULATION_FLAGS =

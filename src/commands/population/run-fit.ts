@@ -16,6 +16,12 @@ import {
 import { rowsFromRecords } from '../../lib/tables/rows.js';
 import type { FitOptions, PriorOptions } from './fit-options.js';
 
+/** A prior from the bounds also takes the strength of its mean from --scale, unless --k gives that. */
+function stateWidths(job: Job, { std, k, hierarchical, priorsFrom }: PriorOptions): void {
+  const isExplicit = std.length > 0 && (hierarchical || k !== undefined || priorsFrom === 'samples');
+  job.setContext('widths', isExplicit ? 'explicit prior' : 'derived');
+}
+
 async function readSetting(job: Job, options: PriorOptions): Promise<Setting> {
   const events = await readEvents(job.inputs(), job.operands, options);
   if (options.hierarchical && events.sampled.length + events.drawn.length < 2)
@@ -28,6 +34,7 @@ async function readSetting(job: Job, options: PriorOptions): Promise<Setting> {
 
 export async function runFit(job: Job, options: FitOptions): Promise<void> {
   const write = drawsWriter(job);
+  stateWidths(job, options);
   const setting = await readSetting(job, options);
   const { space, sampled } = setting;
   if (!options.hierarchical) return write(await fitSamples(space, sampled, { ...options, runSteps }));
@@ -37,6 +44,7 @@ export async function runFit(job: Job, options: FitOptions): Promise<void> {
 }
 
 export async function runPriors(job: Job, options: PriorOptions): Promise<void> {
+  stateWidths(job, options);
   const isFromBounds = options.priorsFrom === 'bounds';
   const readsNothing = isFromBounds && job.operands.length === 0;
   if (readsNothing) job.setContext('input', 'no');

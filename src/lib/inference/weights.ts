@@ -1,9 +1,6 @@
 /** The weights of samples. */
 import { sumOf } from '../numeric/arrays.js';
 
-export const WEIGHT_NAMES = ['weight', 'weights'];
-export const LOG_WEIGHT_NAMES = ['log_weight', 'log_weights', 'ln_weight', 'ln_weights'];
-
 /** Kish's (Σw)² / Σw². */
 export function effectiveCount(weights: Float64Array): number {
   let sum = 0;

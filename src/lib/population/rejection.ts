@@ -1,7 +1,12 @@
 /** Rejection sampling under a ceiling that is found on the way. */
 import { Failure } from '../errors.js';
+import { checkLimit } from '../limits.js';
+import { atEachPoint } from '../numeric/arrays.js';
 import type { Random } from '../numeric/random.js';
-import type { Points } from './space.js';
+import type { PointFunction } from '../quantities/expression.js';
+import { medianOverMean } from './bands.js';
+import { type Draws, samplerOf } from './mixture.js';
+import type { Points, Space } from './space.js';
 
 const BATCH = 4096;
 const LEAST_PROPOSALS = 16 * BATCH;
@@ -43,4 +48,40 @@ export function* rejectionSamples(
     yield kept;
   }
   return samples;
+}
+
+/** Its samples follow the proposal times all the weights. */
+export interface Proposal {
+  label?: string;
+  space: Space;
+  propose(): Float64Array;
+  weights: ((points: Points) => Float64Array)[];
+}
+
+export function uniformProposal(space: Space, density: PointFunction, random: Random): Proposal {
+  const point = new Float64Array(space.names.length);
+  function propose(): Float64Array {
+    space.bounds.forEach(([low, high], axis) => (point[axis] = low + (high - low) * random.uniform()));
+    return point;
+  }
+  return { space, propose, weights: [atEachPoint(density, point.length)] };
+}
+
+/** For the mean of the draws, or their median. */
+export function drawsProposal(draws: Draws, isMedian: boolean, random: Random): Proposal {
+  const weights = isMedian ? [(points: Points) => medianOverMean(draws, points)] : [];
+  return { ...draws, propose: samplerOf(draws, random), weights };
+}
+
+export function weightedSamples(
+  { space, propose, weights }: Proposal,
+  count: number,
+  random: Random,
+): Generator<number, Points> {
+  checkLimit('ARRAY', count * space.names.length);
+  const weigh = (points: Points): Float64Array =>
+    weights
+      .map((weight) => weight(points))
+      .reduce((product, each) => product.map((value, at) => value * each[at]));
+  return rejectionSamples(random, space.names.length, count, propose, weigh);
 }

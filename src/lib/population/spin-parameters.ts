@@ -21,6 +21,7 @@ const COSINE: Constraint = { wanted: 'a number from -1 to 1', test: (value) => M
 
 function massRatios(rows: Rows): Float64Array {
   const frame = (['', '_source'] as const).find((suffix) => findQuantity(rows, `mass1${suffix}`));
+  if (findColumn(rows, 'q')) return requireNumbers(rows, MASS_RATIO, 'q');
   if (frame === undefined || findQuantity(rows, 'mass_ratio'))
     return checkedQuantity(rows, 'mass_ratio', MASS_RATIO);
   const [first, second] = BODIES.map((body) => checkedQuantity(rows, `mass${body}${frame}`, POSITIVE));

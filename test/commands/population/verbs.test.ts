@@ -255,3 +255,32 @@ test.each([
 test('a grid of one redshift gets a warning that it has two', async () => {
   expect((await sh('gw-population redshift --coefs 0,0,0,0 -n 1')).stderr).toContain('gives two');
 });
+
+test('injections count the same under any spelling of their weight, found flag and parameter', async () => {
+  // Uniform in z on 0 to 2, every other one found, each of weight 0.1: the detectable fraction is 0.05.
+  const table = (header, weight, flags) =>
+    [
+      header,
+      ...Array.from({ length: 400 }, (_, i) => `${(i + 0.5) / 200},0.5,${weight},${flags[i % 2]}`),
+      '',
+    ].join('\n');
+  const cwd = folderWith({
+    'plain.csv': table('z,sampling_pdf,weight,found', 0.1, [1, 0]),
+    'other.csv': table('redshift,sampling_pdf,log_weight,detected', Math.log(0.1), ['yes', 'no']),
+  });
+  for (const file of ['plain.csv', 'other.csv']) {
+    const line = `gw-rate vt --each --volume 1 --injections ${file} --total-injections 400`;
+    expectNear((await records(line, { ...draw, cwd }))[0], { vt: 0.05 }, { rel: 1e-5 });
+  }
+});
+
+test.each([
+  ['gw-rate differential --rate 3 --at 0.5', '--found x', '--found has no effect with --rate'],
+  ['gw-rate vt --each --volume 1', '--cosmology 70,0.3', '--cosmology has no effect with --volume'],
+  ['gw-population redshift --n-splines 5 --emit knots', '-n 3', '--points has no effect with --emit knots'],
+  ['gw-population priors --priors-from bounds -b 0,9 --std 1 --k 1', '--scale 2', '--scale has no effect'],
+])('%s reports %s, and writes the same', async (line, unused, message) => {
+  const { stdout, stderr, code } = await sh(`${line} ${unused}`, draw);
+  expect([stdout, code]).toEqual([await output(line, draw), 0]);
+  expect(stderr).toContain(message);
+});

@@ -1,7 +1,6 @@
 /** Records of doubles, such as mixture draws and chains, through the ndjson package. They hold no GPS time or ID. */
 import type { LineBlock } from '../../io/text.js';
 import { type Cell, type Fields, isFields } from '../../tables/cell.js';
-import { recordAt } from '../../tables/rows.js';
 import { type Input, type Items, onlyRows } from '../stream.js';
 import { writeNdjson } from './write.js';
 
@@ -47,19 +46,21 @@ function isPlain(value: unknown): boolean {
   return typeof value !== 'object' || value === null || Array.prototype.every.call(value, isPlain);
 }
 
-/** The same bytes as the stream's general writer, which takes any batch that the package would change. */
+/** For computed rows. The bytes are those of the general writer, which takes any batch that the package would change. */
 export async function* writeNestedRecords(items: Items): AsyncGenerator<Buffer | string> {
   const { stringify } = await import('../../../vendor/ndjson.js');
   for await (const rows of onlyRows(items)) {
-    // An object would put names that are numbers first.
-    if (!rows.columns.every(({ name, values }) => !/^\d+$/.test(name) && isPlain(values))) {
+    // An object would put names that are numbers first, and lose __proto__.
+    if (!rows.columns.every(({ name, values }) => !/^(\d+|__proto__)$/.test(name) && isPlain(values))) {
       yield* writeNdjson([rows]);
       continue;
     }
     const lines = stringify();
     let text = '';
     for (let row = 0; row < rows.length; row++) {
-      lines.write(recordAt(rows, row));
+      const record: Fields = {};
+      for (const { name, values } of rows.columns) record[name] = (values as ArrayLike<Cell>)[row];
+      lines.write(record);
       text += lines.read();
     }
     yield text;

@@ -23,7 +23,8 @@ import {
 import { cellToNumber, cellToText } from '../../tables/cell.js';
 import { POSITIVE } from '../../tables/constraints.js';
 import { findColumn, looseName, requireColumn } from '../../tables/fields.js';
-import { type Column, type Rows, cellAt, takeRows } from '../../tables/rows.js';
+import { groupBy } from '../../tables/group-by.js';
+import { type Column, type Rows, cellAt, cellsOf, takeRows } from '../../tables/rows.js';
 
 export interface EventChoices {
   /** The parameters; empty for all. */
@@ -75,14 +76,16 @@ async function lnWeightsOf(
 
 function splitByEvent(rows: Rows, column: Column | undefined): [string | undefined, Rows][] {
   if (!column) return [[rows.table, rows]];
-  const groups = new Map<string, number[]>();
-  for (let row = 0; row < rows.length; row++) {
-    const label = cellToText(cellAt(column, row));
-    if (label === '')
-      throw new Failure(`${column.name} is empty; name the event or drop the row`, rows.place?.(row));
-    if (!groups.get(label)?.push(row)) groups.set(label, [row]);
-  }
-  return [...groups].map(([label, indices]) => [label, takeRows(rows, indices)]);
+  const labels = cellsOf(column).map(cellToText);
+  if (labels.includes(''))
+    throw new Failure(
+      `${column.name} is empty; name the event or drop the row`,
+      rows.place?.(labels.indexOf('')),
+    );
+  return [...groupBy(labels.keys(), (row) => labels[row])].map(([label, own]) => [
+    label,
+    takeRows(rows, own),
+  ]);
 }
 
 /** The points of a grid would be fitted as if they were samples of a flat density. */
