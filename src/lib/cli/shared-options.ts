@@ -2,7 +2,11 @@
 import { type OptionValues, delimiter, flag, list, option, text } from './options.js';
 
 export const SHARED_OPTIONS = {
-  from: option('--from <format>', 'format of the main input (default: detected from its content)', text),
+  from: option(
+    '--from <format>',
+    "format of the main input, or samples to read a result file's posterior samples as rows (default: detected from its content)",
+    text,
+  ),
   inputDelimiter: option(
     '--input-delimiter <char>',
     'column separator of text input (default: detected)',

@@ -14,7 +14,8 @@ import {
   isFiniteGps,
   parseSeconds,
 } from '../time/gps.js';
-import { type Items, onlyRows } from './stream.js';
+import type { Items } from './stream.js';
+import { tablesAsRows } from './table-stream.js';
 
 /** What the cache gives as `-` is undefined. */
 export interface CacheEntry {
@@ -190,7 +191,8 @@ function cacheLine(rows: Rows, row: number): string {
 
 /** Rows need a `url` or `path`; what else they lack comes from the file's name. */
 export async function* writeCache(items: Items): AsyncGenerator<string> {
-  for await (const rows of onlyRows(items)) {
+  // A series comes as rows too, so that it is refused and not dropped.
+  for await (const rows of tablesAsRows(items, () => undefined)) {
     yield Array.from({ length: rows.length }, (_, row) => {
       try {
         return cacheLine(rows, row);

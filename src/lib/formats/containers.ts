@@ -29,6 +29,8 @@ export interface Format extends Capabilities {
   magic?: string[];
   /** Matches the start of a text format. */
   opening?: RegExp;
+  /** The format that its content is taken for, where the two cannot be told apart. */
+  detectedAs?: string;
   reader?: () => Promise<Reader>;
   writer?: () => Promise<Writer>;
   /** What to do with such a file when it is not what a command reads. */
@@ -66,6 +68,7 @@ export const FORMATS: readonly Format[] = [
   {
     name: 'json',
     suffixes: ['json'],
+    detectedAs: 'ndjson',
     holdsDocuments: true,
     reader: async () => (await import('./ndjson/read.js')).readNdjson,
     writer: async () => (await import('./ndjson/write.js')).writeJsonArray,
@@ -80,8 +83,8 @@ export const FORMATS: readonly Format[] = [
     reader: async () => (await import('./ligolw/read.js')).readLigolw,
     writer: async () => (await import('./ligolw/write.js')).writeLigolw,
   },
-  { name: 'csv', suffixes: ['csv'], ...TEXT_COLUMNS, writer: columnsWriter('CSV') },
-  { name: 'tsv', suffixes: ['tsv'], ...TEXT_COLUMNS, writer: columnsWriter('TSV') },
+  { name: 'csv', suffixes: ['csv'], detectedAs: 'txt', ...TEXT_COLUMNS, writer: columnsWriter('CSV') },
+  { name: 'tsv', suffixes: ['tsv'], detectedAs: 'txt', ...TEXT_COLUMNS, writer: columnsWriter('TSV') },
   {
     name: 'hdf5',
     suffixes: ['h5', 'hdf5', 'hdf'],
@@ -100,7 +103,11 @@ export const FORMATS: readonly Format[] = [
     reader: async () => (await import('./sqlite/read.js')).readSqlite,
     writer: async () => (await import('./sqlite/write.js')).writeSqlite,
   },
-  { name: 'fits', magic: ['SIMPLE  ='], advice: 'give sky maps to gw-credible or gw-plot' },
+  {
+    name: 'fits',
+    magic: ['SIMPLE  ='],
+    advice: 'give sky maps to gw-credible or gw-plot, and convert tables with gw-ligolw-cat',
+  },
   {
     name: 'gwf',
     magic: ['IGWD\0'],
@@ -160,6 +167,10 @@ export function formatNamed(name: string): Format | undefined {
 
 export function containerOf({ format }: Input): Capabilities {
   return formatNamed(format) ?? {};
+}
+
+export function looksWrittenAs({ format }: Input, written: string): boolean {
+  return format === (formatNamed(written)?.detectedAs ?? written);
 }
 
 /** Whether the options for text columns can matter to this input, or to the files that it lists. */

@@ -2,6 +2,7 @@
 import { Failure } from '../errors.js';
 import { note } from '../log.js';
 import { upperMedian } from '../numeric/quantiles.js';
+import { findQuantity } from '../quantities/names.js';
 import { interpolatePsd } from '../signal/psd.js';
 import type { Spectrum } from '../signal/series.js';
 import { cellToNumber, cellToText, parseNumber } from '../tables/cell.js';
@@ -10,6 +11,7 @@ import { findColumn, numbersOf } from '../tables/fields.js';
 import type { Rows } from '../tables/rows.js';
 import { type Container, descendants, leafText, readTree } from './ligolw/elements.js';
 import type { Items, Layout } from './stream.js';
+import { asPlainRows } from './table-choice.js';
 
 /** The grid on which a PSD at uneven frequencies is put. */
 const UNEVEN_STEP_HZ = 1 / 16;
@@ -52,7 +54,7 @@ function fromColumns(batches: readonly Rows[], file: string): Spectrum[] {
   for (const rows of batches) {
     const isPair = rows.columns.length === 2 && rows.table === undefined;
     const frequency =
-      findColumn(rows, 'frequency', 'freq', 'f') ??
+      findQuantity(rows, 'frequency') ??
       rows.columns.find((column) => /^f(req(uency)?)?[\s_]*[([]?hz[)\]]?$/i.test(column.name)) ??
       (isPair && rows.positional ? rows.columns[0] : undefined);
     const value =
@@ -117,14 +119,14 @@ export function asPsd(spectrum: Spectrum, file: string): Spectrum {
 export async function psdsInItems(items: Items, file: string): Promise<Spectrum[]> {
   const top = await readTree(items);
   const found = psdsIn(top);
-  const batches = top.others.filter((item) => item.kind === 'rows');
+  const batches = descendants(top).flatMap(({ others }) => others.filter((item) => item.kind === 'rows'));
   return (found.length > 0 ? found : fromColumns(batches, file)).map((spectrum) => asPsd(spectrum, file));
 }
 
 export const layout: Layout<Spectrum> = {
   takesTable: true,
   async *read(input, readItems) {
-    const psds = await psdsInItems(readItems(input), input.name);
+    const psds = await psdsInItems(asPlainRows(readItems(input), input), input.name);
     if (psds.length === 0)
       throw new Failure('holds no PSD; give LIGO_LW, HDF5, or two columns of frequency and value');
     yield* psds;

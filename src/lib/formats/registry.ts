@@ -58,6 +58,7 @@ type Entry = {
 /** The first that recognises a file says what it is, so a file's main content comes before what it carries along. */
 const LAYOUTS: readonly Entry[] = [
   ['sky map', ['fits'], () => import('./fits/sky-map.js')],
+  ['table', ['fits'], () => import('./fits/rows.js')],
   ['samples', ['netcdf'], () => import('./samples/netcdf.js')],
   ['table', ['netcdf'], () => import('./samples/netcdf.js')],
   ['bank', ['hdf5'], () => import('./bank/hdf5.js')],
@@ -66,6 +67,7 @@ const LAYOUTS: readonly Entry[] = [
   ['psd', ['hdf5'], () => import('./psd-hdf5.js')],
   ['strain', ['hdf5'], () => import('./strain/hdf5.js')],
   ['flags', ['hdf5'], () => import('./segments/read-hdf5.js')],
+  ['strain', ['xml'], () => import('./strain/xml.js')],
   ['strain', ['txt'], () => import('./strain/gwosc-text.js')],
   ['draws', [...JSON_TEXT, 'txt', 'figaro'], () => import('./draws-layout.js')],
   ['flags', [...JSON_TEXT, 'txt'], () => import('./segments/read-pairs.js')],

@@ -5,6 +5,7 @@ import { parseNumber } from '../tables/cell.js';
 import { readDateParts } from '../time/date-words.js';
 import { COMMA_NUMBER, findLayout } from './columns/layout.js';
 import { splitRecord, splitter, tokenText } from './columns/split.js';
+import { containerOf } from './containers.js';
 import type { Input, ReadOptions } from './stream.js';
 
 type TextStyle = Pick<ReadOptions, 'delimiter' | 'decimalComma'>;
@@ -48,7 +49,7 @@ async function firstLines(input: Input): Promise<Buffer> {
 
 /** Gives the main input's column names to a text file that has none of its own and is just as wide. */
 export async function withBorrowedNames(input: Input, columnNames?: readonly string[]): Promise<Input> {
-  if (input.format !== 'txt' || !columnNames) return input;
+  if (!containerOf(input).hasTextColumns || !columnNames) return input;
   let names: string[];
   try {
     ({ names } = findLayout(await firstLines(input), input.options));
@@ -66,7 +67,7 @@ export async function withBorrowedNames(input: Input, columnNames?: readonly str
 
 /** The input with as little of the style as reads it best: none, if its own content tells enough. */
 export async function withFittingStyle(input: Input, { delimiter, decimalComma }: TextStyle): Promise<Input> {
-  if (input.format !== 'txt' || (delimiter === undefined && !decimalComma)) return input;
+  if (!containerOf(input).hasTextColumns || (delimiter === undefined && !decimalComma)) return input;
   const text = await firstLines(input);
   let best = { style: {}, share: 0 };
   for (const style of [{}, { decimalComma }, { delimiter }, { delimiter, decimalComma }]) {

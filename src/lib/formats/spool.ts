@@ -12,9 +12,9 @@ import { decodeJson } from './ndjson/json.js';
 import { type TokenColumn, tokenRows } from './token-rows.js';
 
 /** Whole rows as lines of JSON values, each followed by a tab; a null is empty. */
-export interface Parcel {
+export interface SpooledBatch {
   readonly table?: string;
-  /** Parcels with the same columns share this. */
+  /** Batches with the same columns share this. */
   readonly layout: readonly TokenColumn[];
   readonly position: number;
   readonly bytes: number;
@@ -23,12 +23,14 @@ export interface Parcel {
 export type Kept = () => Rows;
 
 export interface Spool {
-  /** `onText` sees the lines of each parcel as it is stored. */
-  put(rows: Rows, onText?: (parcel: Parcel, text: Buffer) => void): Parcel[];
-  get(parcel: Parcel): Rows;
+  /** `onText` sees the lines of each batch as it is stored. */
+  put(rows: Rows, onText?: (batch: SpooledBatch, text: Buffer) => void): SpooledBatch[];
+  get(batch: SpooledBatch): Rows;
   /** For rows that are wanted again only as whole batches. Their cells are not looked at until then. */
   keep(rows: Rows): Kept[];
-  /** Copies stored bytes, which lie within one parcel, to `target`. */
+  /** For rows that a writer has already put in a form of its own. */
+  keepBytes(bytes: Buffer): () => Buffer;
+  /** Copies stored bytes, which lie within one batch, to `target`. */
   read(position: number, length: number, target: Buffer, at: number): void;
   close(): void;
 }
@@ -46,8 +48,8 @@ function decoderFor(type: string | undefined): TokenColumn['decode'] {
   };
 }
 
-/** The rows in lines that came from parcels like this one. */
-export function rowsOfLines({ table, layout }: Parcel, text: Buffer): Rows {
+/** The rows in lines that came from batches like this one. */
+export function rowsOfLines({ table, layout }: SpooledBatch, text: Buffer): Rows {
   if (layout.length === 0) return { kind: 'rows', table, length: text.length, columns: [] };
   const block = createTokenizer(TAB, layout.length, '', 1).push(text)!;
   return { ...tokenRows('', { ...block, areChecked: true }, layout, true), table, place: undefined };
@@ -86,7 +88,7 @@ export function createSpool(): Spool {
     return text;
   }
 
-  function put(rows: Rows, onText?: (parcel: Parcel, text: Buffer) => void): Parcel[] {
+  function put(rows: Rows, onText?: (batch: SpooledBatch, text: Buffer) => void): SpooledBatch[] {
     const key = JSON.stringify(rows.columns.map(({ name, type }) => [name, type]));
     const layout =
       layouts.get(key) ?? rows.columns.map(({ name, type }) => ({ name, type, decode: decoderFor(type) }));
@@ -95,21 +97,26 @@ export function createSpool(): Spool {
     return Array.from(
       emitRows(rows, { slots, after: slots.length > 0 ? '\t\n' : '\n', quotesText: true }),
       (text) => {
-        const parcel = { table: rows.table, layout, position: store(text), bytes: text.length };
-        onText?.(parcel, text);
-        return parcel;
+        const batch = { table: rows.table, layout, position: store(text), bytes: text.length };
+        onText?.(batch, text);
+        return batch;
       },
     );
   }
 
-  const get = (parcel: Parcel): Rows => rowsOfLines(parcel, load(parcel.position, parcel.bytes));
+  const get = (batch: SpooledBatch): Rows => rowsOfLines(batch, load(batch.position, batch.bytes));
   // These two are apart from `keep`, so that their closures hold on to no rows.
-  const keptParcel =
-    (parcel: Parcel): Kept =>
+  const keptBatch =
+    (batch: SpooledBatch): Kept =>
     () =>
-      get(parcel);
+      get(batch);
 
-  function keptText(position: number, bytes: number, reread: Origin['reread'], changed: Parcel[]): Kept {
+  function keptText(
+    position: number,
+    bytes: number,
+    reread: Origin['reread'],
+    changed: SpooledBatch[],
+  ): Kept {
     return () => {
       const rows = reread(load(position, bytes));
       const parts = changed.map(get);
@@ -125,15 +132,16 @@ export function createSpool(): Spool {
     read,
     put,
     get,
+    keepBytes: (bytes) => load.bind(null, store(bytes), bytes.length),
     keep(rows) {
       const { origin, columns } = rows;
       const isAsRead =
         origin?.columns.length === columns.length &&
         origin.columns.every(({ name }, index) => name === columns[index].name);
       const changed = columns.filter((column, index) => column !== origin?.columns[index]);
-      if (!isAsRead || changed.length === columns.length) return put(rows).map(keptParcel);
-      const parcels = changed.length > 0 ? put({ ...rows, columns: changed }) : [];
-      return [keptText(store(origin.text), origin.text.length, origin.reread, parcels)];
+      if (!isAsRead || changed.length === columns.length) return put(rows).map(keptBatch);
+      const batches = changed.length > 0 ? put({ ...rows, columns: changed }) : [];
+      return [keptText(store(origin.text), origin.text.length, origin.reread, batches)];
     },
     close() {
       if (!file) return;

@@ -1,7 +1,8 @@
 /** The table that `FILE::TABLE` or a label names. */
-import { Failure } from '../errors.js';
+import { Failure, locate } from '../errors.js';
 import { suggest } from '../tables/fields.js';
 import { type Input, type Item, type Items, tableNameOf } from './stream.js';
+import { UNNAMED_TABLE, rowsIn } from './table-stream.js';
 
 export function noSuchTable(name: string, known: Iterable<string | undefined>, what = 'table'): Failure {
   const names = [...known].filter((other) => other !== undefined);
@@ -20,5 +21,14 @@ export async function* chosenTable(items: Items, { name, options }: Input): Asyn
     if (isTable) seen.add(own);
     if (!isTable || !tables || own === table || tables.includes(own!)) yield item;
   }
-  if (!seen.has(table)) throw new Failure(noSuchTable(table!, seen).message, name);
+  if (!seen.has(table)) throw locate(noSuchTable(table!, seen), name);
+}
+
+/** For layouts that look for plain rows: those of the chosen table count, and those that a writer had to name. */
+export async function* asPlainRows(items: Items, { options }: Input): AsyncGenerator<Item> {
+  const plain = options.table ?? UNNAMED_TABLE;
+  for await (const item of items) {
+    if (tableNameOf(item) !== plain) yield item;
+    else yield { ...rowsIn(item)!, table: undefined };
+  }
 }

@@ -1,28 +1,14 @@
 /** Opening, walking and creating HDF5 files. The library loads on first use. */
 import type { Dataset, File, Group } from '../../../vendor/h5wasm.esm.js';
-import { Failure, messageOf } from '../../errors.js';
+import { Failure } from '../../errors.js';
 import { warn } from '../../log.js';
 import type { Source } from '../../io/source.js';
 import type { FileMaker } from '../../io/target.js';
 import { checkLimit } from '../../limits.js';
 import { noSuchTable } from '../table-choice.js';
-import { anyWriteFailed, openFile } from './library.js';
+import { anyWriteFailed, libraryFault, openFile } from './library.js';
 
 export type { Dataset, File, Group };
-
-/** The innermost cause in the library's trace. */
-function causeOf(error: unknown): string {
-  const causes = [...messageOf(error).matchAll(/\(\): (.*)/g)].map((match) => match[1]);
-  return (causes.at(-1) ?? messageOf(error)).split(/[\n,]/)[0].slice(0, 120);
-}
-
-function isLibraryError(error: unknown): boolean {
-  return (
-    !(error instanceof Error) ||
-    error instanceof WebAssembly.RuntimeError ||
-    /HDF5|h5wasm/i.test(error.stack ?? '')
-  );
-}
 
 type Hdf5Source = Pick<Source, 'name' | 'file' | 'onClose'>;
 
@@ -55,14 +41,15 @@ export async function* streamHdf5<Value>(
     yield* read(await opened(source, path));
   } catch (error) {
     if (error instanceof Failure) error.where ??= source.name;
-    if (error instanceof Failure || !isLibraryError(error)) throw error;
-    if (/required filter|plugin/.test(messageOf(error)))
+    const fault = libraryFault(error);
+    if (!fault) throw error;
+    if (fault.kind === 'missing filter')
       throw new Failure(
         'is compressed with a filter that gwkit lacks, such as LZF; write it again with gzip',
         source.name,
       );
     throw new Failure(
-      `the HDF5 file is damaged or cut short (${causeOf(error)}); fetch or make it again`,
+      `the HDF5 file is damaged or cut short (${fault.cause}); fetch or make it again`,
       source.name,
     );
   }
@@ -89,8 +76,9 @@ export function hdf5Content(fill: (file: File) => void | Promise<void>, mode: 'w
       file.flush();
       if (file.close() < 0 || anyWriteFailed()) throw new Error('HDF5 could not finish the file');
     } catch (error) {
-      if (error instanceof Failure || !isLibraryError(error)) throw error;
-      throw new Failure(`cannot write the HDF5 file (${causeOf(error)}); check that the disk has room`);
+      const fault = libraryFault(error);
+      if (!fault) throw error;
+      throw new Failure(`cannot write the HDF5 file (${fault.cause}); check that the disk has room`);
     }
   };
 }
@@ -102,7 +90,7 @@ export function childOf(group: Group, name: string): Group | Dataset | undefined
     if (isGroup(child) || isDataset(child)) return child;
     if (!/Link$/.test((child as { type?: string } | null)?.type ?? '')) return undefined;
   } catch (error) {
-    if (!/(external|symbolic) link|too many links/i.test(messageOf(error))) throw error;
+    if (libraryFault(error)?.kind !== 'broken link') throw error;
   }
   warn(`${group.path.replace(/\/?$/, '/')}${name} is a link to nothing in this file, and is not followed`);
   return undefined;

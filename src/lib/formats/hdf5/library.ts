@@ -16,6 +16,33 @@ let library: Library;
 let permitted: string | undefined;
 let hasWriteFailed = false;
 
+const FAULT_TEXTS = [
+  ['missing filter', /required filter|plugin/],
+  ['external data', /external raw data/],
+  ['broken link', /(external|symbolic) link|too many links/i],
+] as const;
+
+export interface LibraryFault {
+  kind?: (typeof FAULT_TEXTS)[number][0];
+  /** The innermost cause in the library's trace. */
+  cause: string;
+}
+
+/** Undefined if the error is not the library's. It gives only a trace as text, which is read here and nowhere else. */
+export function libraryFault(error: unknown): LibraryFault | undefined {
+  const isOurs =
+    error instanceof Error &&
+    !(error instanceof WebAssembly.RuntimeError) &&
+    !/HDF5|h5wasm/i.test(error.stack ?? '');
+  if (isOurs || error instanceof Failure) return undefined;
+  const trace = messageOf(error);
+  const cause = [...trace.matchAll(/\(\): (.*)/g)].at(-1)?.[1] ?? trace;
+  return {
+    kind: FAULT_TEXTS.find(([, text]) => text.test(trace))?.[0],
+    cause: cause.split(/[\n,]/)[0].slice(0, 120),
+  };
+}
+
 function wrap(
   owner: object,
   name: string,
@@ -45,7 +72,7 @@ function confine(): void {
     try {
       return call();
     } catch (error) {
-      throw /external raw data/.test(messageOf(error)) ? elsewhere() : error;
+      throw libraryFault(error)?.kind === 'external data' ? elsewhere() : error;
     }
   });
   wrap(library.FS, 'write', (call, [stream, , , length]) => {

@@ -5,12 +5,13 @@ import { yieldToEventLoop } from '../../io/scratch.js';
 import type { FileMaker } from '../../io/target.js';
 import { cellToText } from '../../tables/cell.js';
 import { typeInfo } from '../../tables/types.js';
+import { createSpool } from '../spool.js';
 import type { Items } from '../stream.js';
 import { UNNAMED_TABLE, tablesAsRows } from '../table-stream.js';
 import { type Dataset, type Group, groupAt, hdf5Content } from './file.js';
 import { withMemory } from './library.js';
 import { ASTROPY_NOTES } from './read.js';
-import { type Batch, type Plain, type SpooledTable, spoolTable } from './spool.js';
+import { type Batch, type Plain, type PendingTable, pendingTable } from './pending-table.js';
 
 export type Hdf5Layout = 'compound' | 'columns';
 
@@ -50,7 +51,7 @@ function integerStorage(bytes: number, signed: boolean): Storage {
   };
 }
 
-function storageOf({ types, facts }: SpooledTable, name: string): Storage {
+function storageOf({ types, facts }: PendingTable, name: string): Storage {
   const info = typeInfo(types.get(name) ?? 'real_8');
   const { width, hasNumbers, needsUnsigned, isSingle, filled } = facts.get(name)!;
   if (info.family === 'integer') return integerStorage(info.bytes, info.signed && !needsUnsigned);
@@ -83,7 +84,7 @@ function storageOf({ types, facts }: SpooledTable, name: string): Storage {
 }
 
 /** A column with nulls is followed by its mask. */
-function fieldsOf(table: SpooledTable): Field[] {
+function fieldsOf(table: PendingTable): Field[] {
   return [...table.facts].flatMap(([name, { filled }]) => {
     const field = { name, source: name, ...storageOf(table, name) };
     if (filled === table.length) return [field];
@@ -187,7 +188,7 @@ function writeBatch(
   }
 }
 
-async function writeTable(file: Group, path: string, table: SpooledTable, layout: Hdf5Layout): Promise<void> {
+async function writeTable(file: Group, path: string, table: PendingTable, layout: Hdf5Layout): Promise<void> {
   const fields = fieldsOf(table);
   const names = path.split('/').filter(Boolean);
   if (layout === 'compound' && names.length === 0)
@@ -213,12 +214,13 @@ async function writeTable(file: Group, path: string, table: SpooledTable, layout
 /** A table goes under its name, or under `path`. Rows with no name go to `rows` or, as columns, to the root. */
 export function writeHdf5(items: Items, layout: Hdf5Layout, path?: string): FileMaker {
   return async (target) => {
-    const tables = new Map<string, SpooledTable>();
+    const spool = createSpool();
+    const tables = new Map<string, PendingTable>();
     const onLeftOut = (): void => warn('only tables go into HDF5; the rest (arrays, params) is left out');
     for await (const rows of tablesAsRows(items, onLeftOut)) {
       if (rows.columns.length === 0) continue;
       const name = rows.table ?? (layout === 'compound' ? UNNAMED_TABLE : '/');
-      if (!tables.has(name)) tables.set(name, spoolTable());
+      if (!tables.has(name)) tables.set(name, pendingTable(spool));
       if (path !== undefined && tables.size > 1)
         throw new Failure(
           `--hdf5-path places one table, and here are ${[...tables.keys()].join(' and ')}; choose one with -t`,
@@ -228,6 +230,6 @@ export function writeHdf5(items: Items, layout: Hdf5Layout, path?: string): File
     }
     await hdf5Content(async (file) => {
       for (const [name, table] of tables) await writeTable(file, path ?? name, table, layout);
-    })(target);
+    })(target).finally(spool.close);
   };
 }

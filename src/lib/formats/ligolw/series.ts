@@ -43,6 +43,9 @@ function powerOf({ fields, values }: Spectrum): Float64Array {
   return values;
 }
 
+/** What LAL's layout has no place for. Each is a Param, present only where it is true. */
+export const SERIES_MARKS = ['whitened', 'gap', 'unreliable'];
+
 export function seriesElements(item: Series | Spectrum): Iterable<Item> {
   const { ifo, channel, unit, epoch } = item.fields;
   const isSeries = item.kind === 'series';
@@ -65,5 +68,6 @@ export function seriesElements(item: Series | Spectrum): Iterable<Item> {
     param('f0', 'real_8', isSeries ? 0 : item.f0Hz, 's^-1'),
     array,
     ...(ifo ? [param('instrument', 'lstring', ifo)] : []),
+    ...SERIES_MARKS.filter((mark) => isSeries && item.fields[mark]).map((mark) => param(mark, 'int_4s', 1)),
   ]);
 }

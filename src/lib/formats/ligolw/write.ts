@@ -6,7 +6,7 @@ import type { Attributes, DocumentArray, TableHeader } from '../../tables/docume
 import type { Column, Rows } from '../../tables/rows.js';
 import { schemaOf } from '../../tables/schema.js';
 import { checkCells, emitRows } from '../emit.js';
-import { type Parcel, type Spool, createSpool } from '../spool.js';
+import { type SpooledBatch, type Spool, createSpool } from '../spool.js';
 import type { Item, Items } from '../stream.js';
 import { UNNAMED_TABLE } from '../table-stream.js';
 import { arrayAsBase64, arrayLines } from './arrays.js';
@@ -123,7 +123,7 @@ export async function* writeLigolw(items: Items): AsyncGenerator<Buffer | string
   let hasRoot = false;
   let inDocument = false;
   let table: TableWriter | undefined;
-  const undeclared = new Map<string, { types: ColumnTypes; parcels: Parcel[] }>();
+  const undeclared = new Map<string, { types: ColumnTypes; batches: SpooledBatch[] }>();
   let spool: Spool | undefined;
   const indent = (): string => '\t'.repeat(open.length + 1);
 
@@ -136,8 +136,8 @@ export async function* writeLigolw(items: Items): AsyncGenerator<Buffer | string
     if (item.kind === 'rows') {
       const name = item.table ?? UNNAMED_TABLE;
       if (name === table?.name) return yield* table.rows(item);
-      if (!undeclared.has(name)) undeclared.set(name, { types: new Map(), parcels: [] });
-      const { types, parcels } = undeclared.get(name)!;
+      if (!undeclared.has(name)) undeclared.set(name, { types: new Map(), batches: [] });
+      const { types, batches } = undeclared.get(name)!;
       noteTypes(types, item);
       // Typed now, a cell that does not fit a standard column fails while its line is still known.
       const isStandard = ({ name: column }: Column): boolean => schemaOf(name)?.columns.has(column) === true;
@@ -145,7 +145,7 @@ export async function* writeLigolw(items: Items): AsyncGenerator<Buffer | string
         .filter(isStandard)
         .map((column) => ({ column, type: types.get(column.name) }));
       checkCells(item, slots);
-      parcels.push(...(spool ??= createSpool()).put(item));
+      batches.push(...(spool ??= createSpool()).put(item));
       return;
     }
     if (item.kind === 'tagged') return warn(`records of _kind ${item.tag} are left out of the XML`);
@@ -189,9 +189,9 @@ export async function* writeLigolw(items: Items): AsyncGenerator<Buffer | string
   if (table) yield* table.end();
   if (open.length > 0) throw new Failure(`the element ${open.at(-1)} is never closed`);
   yield* root();
-  for (const [name, { types, parcels }] of undeclared) {
+  for (const [name, { types, batches }] of undeclared) {
     const writer = tableWriter(declareTable(name, types), indent());
-    for (const parcel of parcels) yield* writer.rows(spool!.get(parcel));
+    for (const batch of batches) yield* writer.rows(spool!.get(batch));
     yield* writer.end();
   }
   spool?.close();

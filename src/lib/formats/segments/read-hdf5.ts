@@ -133,7 +133,9 @@ const holdsSegments = (dataset: Dataset): boolean =>
 export const layout: Layout<Flag> = {
   takesTable: true,
   recognises: (input) =>
-    input.options.path !== undefined || readHdf5(input, (file) => datasetsOf(file).some(holdsSegments)),
+    input.options.path !== undefined ||
+    // The tables of a converted document have the same fields, but must be joined.
+    readHdf5(input, (file) => !datasetAt(file, 'segment_definer') && datasetsOf(file).some(holdsSegments)),
   read: (input) =>
     streamHdf5(input, (file) => {
       const { path, table } = input.options;

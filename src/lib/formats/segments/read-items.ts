@@ -1,9 +1,11 @@
 /** Flags and segment lists among tables and records. */
 import { Failure } from '../../errors.js';
+import { warn } from '../../log.js';
 import type { Flag } from '../../segments/flag.js';
 import { findColumn } from '../../tables/fields.js';
 import { type Rows, cellAt, recordAt } from '../../tables/rows.js';
 import type { Item, Items, Layout, ReadOptions } from '../stream.js';
+import { asPlainRows } from '../table-choice.js';
 import { type Collector, type Place, createCollector } from './collector.js';
 import { flagFromJson } from './json.js';
 import { metadataFromFields, textIn } from './metadata.js';
@@ -75,6 +77,13 @@ export async function flagsInItems(items: Items, source: string, reading: ReadOp
 export const layout: Layout<Flag> = {
   takesTable: true,
   async *read(input, readItems) {
-    yield* await flagsInItems(readItems(input), input.name, input.options);
+    if (input.options.path !== undefined)
+      warn('--input-path has no effect, since the file is not HDF5', input.name);
+    // A document's segment table means nothing without its definers and summaries.
+    const items =
+      input.options.table === 'segment'
+        ? readItems({ ...input, options: { ...input.options, tables: undefined } })
+        : asPlainRows(readItems(input), input);
+    yield* await flagsInItems(items, input.name, input.options);
   },
 };

@@ -1,5 +1,6 @@
 /** Segments from rows: the stream, CSV with a header, and segwizard's two, three or four bare columns. */
 import { Failure, quote } from '../../errors.js';
+import { findNamed, findQuantity } from '../../quantities/names.js';
 import { type SegmentList, durationOf, sliceList } from '../../segments/list.js';
 import { cellToText } from '../../tables/cell.js';
 import { findColumn, numbersOf, pairedTimesOf, requireColumn } from '../../tables/fields.js';
@@ -7,19 +8,6 @@ import { type Column, type Rows, cellAt, isTokens } from '../../tables/rows.js';
 import { formatGps, gpsToSeconds, isFiniteGps } from '../../time/gps.js';
 import { type Collector, type ListName, type Place, checkOrder } from './collector.js';
 import { padIn, textIn } from './metadata.js';
-
-const spellings = (...words: string[]): string[] =>
-  words.flatMap((word) => [
-    word,
-    `${word}_time`,
-    `gps_${word}`,
-    `${word}_gps`,
-    `t_${word}`,
-    `segment_${word}`,
-  ]);
-const START_NAMES = [...spellings('start', 'begin'), 'gps_start_time', 'from'];
-const END_NAMES = [...spellings('end', 'stop'), 'gps_end_time', 'gps_stop_time', 'to'];
-const DURATION_NAMES = ['duration', 'length', 'dur'];
 
 /** Two GPS times that went through doubles, and then six decimals, can be off by this much. */
 const DURATION_TOLERANCE_S = 2e-6;
@@ -36,8 +24,8 @@ function segmentColumns(rows: Rows, place: Place): SegmentColumns {
     ...column,
     name: column.name.replace(/\s*[[(](gps|utc|s)[\])]$/i, ''),
   }));
-  const [start, end, duration] = [START_NAMES, END_NAMES, DURATION_NAMES].map((names) =>
-    findColumn({ ...rows, columns }, ...names),
+  const [start, end, duration] = (['start', 'end', 'duration'] as const).map((quantity) =>
+    findQuantity({ ...rows, columns }, quantity),
   );
   if (start && (end || (duration && !(rows.positional && columns.length > 2))))
     return { start, end, duration };
@@ -113,7 +101,7 @@ function listNamed(text: string, where: () => string): ListName {
 export function collectRows(into: Collector, rows: Rows, place: Place, ignoreDuration: boolean): void {
   const segments = segmentsIn(rows, place, ignoreDuration);
   // Rows of several detectors, with no flag to tell them apart, are still separate lists.
-  const flag = findColumn(rows, 'flag', 'ifo', 'detector');
+  const flag = findColumn(rows, 'flag') ?? findNamed(rows, 'ifo');
   const list = findColumn(rows, 'list');
   for (const [from, to] of runsOf(rows, [flag ?? [], list ?? []].flat())) {
     const listText = list ? cellToText(cellAt(list, from)) : '';

@@ -5,6 +5,7 @@ import type { Content } from '../../io/target.js';
 import { type Flag, isBlank, mergeByName } from '../../segments/flag.js';
 import type { SegmentList } from '../../segments/list.js';
 import { parseSeconds } from '../../time/gps.js';
+import { looksWrittenAs } from '../containers.js';
 import { writeLigolw } from '../ligolw/write.js';
 import { writeNdjson } from '../ndjson/write.js';
 import { openInput, readItems } from '../registry.js';
@@ -14,9 +15,6 @@ import { readFlags } from './read.js';
 import { withFlags, withoutSegmentTables } from './write-tables.js';
 import { delimitedHeader, delimitedLines, onlyList, segwizardLines } from './write-text.js';
 import { DELIMITED_STYLES, type FlagWriting, newFlagFile, startingWith } from './write.js';
-
-/** The formats that sniffing cannot tell apart go by one name. */
-const SNIFFED_AS: Record<string, string> = { json: 'ndjson', csv: 'txt', tsv: 'txt', segwizard: 'txt' };
 
 /** The file's text, ending in a newline. */
 async function wholeLinesOf(path: string): Promise<string> {
@@ -73,7 +71,7 @@ async function revise(
   if (old.head.length === 0) return fresh(flags);
   if (format === 'sqlite')
     throw new Failure('segments cannot be added to SQLite here; merge them in with gw-ligolw-cat');
-  if (old.format !== (SNIFFED_AS[format] ?? format))
+  if (!looksWrittenAs(old, format === 'segwizard' ? 'txt' : format))
     throw new Failure(`is not in ${format.toUpperCase()} format; give its format with --to`);
   if (format === 'hdf5')
     return (await import('./write-hdf5.js')).updatedHdf5(old, flags, replace, writing.path);

@@ -30,8 +30,9 @@ const [ROW, DONE] = [100, 101];
 const [INTEGER, FLOAT, TEXT, NULL] = [1, 2, 3, 5];
 const [OPEN_TO_READ, OPEN_OR_CREATE] = [1, 6];
 
-/** A row broke a key or another rule of its table. */
-export class ConstraintFailure extends Failure {}
+export class RepeatedKey extends Failure {}
+export class BadSyntax extends Failure {}
+export class MissingTable extends Failure {}
 
 /** Statements are addresses in the library's memory. */
 export interface Connection {
@@ -56,14 +57,17 @@ export interface Connection {
 
 export const quoteName = (name: string): string => `"${name.replaceAll('"', '""')}"`;
 
-function explain(code: number, message: string, name: string | undefined): Failure {
-  if (code === CONSTRAINT) return new ConstraintFailure(message);
+/** The one place that reads SQLite's messages: its codes do not tell these faults apart. */
+function explain(code: number, text: string, name: string | undefined): Failure {
+  if (code === CONSTRAINT) return new (text.includes('UNIQUE') ? RepeatedKey : Failure)(text);
   if (code === CORRUPT || code === NOT_A_DATABASE)
-    return new Failure(`the database is damaged (${message}); fetch or make it again`, name);
+    return new Failure(`the database is damaged (${text}); fetch or make it again`, name);
   if (code === NO_MEMORY) return new Failure('SQLite ran out of its 2 GB of memory; split the job', name);
   if (code === READ_ONLY || code === CANNOT_OPEN)
     return new Failure('SQL can only read, and only its input; use SELECT, or temporary tables and views');
-  return new Failure(`SQLite: ${message}`, name);
+  if (/syntax error|incomplete input|unrecognized token/.test(text))
+    return new BadSyntax(`SQLite: ${text}`, name);
+  return new (text.startsWith('no such table') ? MissingTable : Failure)(`SQLite: ${text}`, name);
 }
 
 /** `name` is for messages. To write, the file must be a draft: it is whole only after COMMIT. */

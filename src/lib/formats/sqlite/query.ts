@@ -1,9 +1,9 @@
 /** SQL over any input. The database is open only for reading, and no other file is within its reach. */
-import { Failure, UsageError } from '../../errors.js';
+import { UsageError } from '../../errors.js';
 import { startPool } from '../../io/workers.js';
 import { type Rows, rowsFromColumns } from '../../tables/rows.js';
 import type { Input, Items } from '../stream.js';
-import type { Query, ResultBatch } from './query.worker.js';
+import type { Query, QueryResult } from './query.worker.js';
 import { makeScratchFile, readablePath } from './workspace.js';
 
 /** A join gives some names twice: the second `snr` becomes `snr_2`. */
@@ -18,26 +18,16 @@ function distinctNames(names: readonly string[]): string[] {
   });
 }
 
-function explain(error: unknown): unknown {
-  if (!(error instanceof Failure)) return error;
-  if (/^SQLite: .*(syntax error|incomplete input|unrecognized token)/.test(error.message))
-    return new UsageError(`${error.message}; correct the query`);
-  if (error.message.startsWith('SQLite: no such table'))
-    error.message += '; --list shows the tables, and rows that name none are in the table "rows"';
-  return error;
-}
-
 async function* runQuery(query: Query): AsyncGenerator<Rows> {
-  const pool = startPool<Query, undefined, ResultBatch | undefined>('query', 1, query);
+  const pool = startPool<Query, undefined, QueryResult | undefined>('query', 1, query);
   try {
-    for (let batch: ResultBatch | undefined; (batch = await pool.run(undefined));) {
+    for (let batch: QueryResult | undefined; (batch = await pool.run(undefined));) {
+      if ('syntaxError' in batch) throw new UsageError(`${batch.syntaxError}; correct the query`);
       const { cells } = batch;
       yield rowsFromColumns(
         distinctNames(batch.names).map((name, index) => ({ name, values: cells[index] })),
       );
     }
-  } catch (error) {
-    throw explain(error);
   } finally {
     await pool.close();
   }

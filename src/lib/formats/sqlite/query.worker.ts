@@ -1,7 +1,7 @@
 /** Runs SQL on a thread of its own, since one step can take hours and signals must still be answered. */
 import { serveTasks } from '../../io/workers.js';
 import type { Cell } from '../../tables/cell.js';
-import { batchesOf, connect } from './connection.js';
+import { BadSyntax, MissingTable, batchesOf, connect } from './connection.js';
 
 export interface Query {
   path: string;
@@ -10,16 +10,21 @@ export interface Query {
   sql: string;
 }
 
-export interface ResultBatch {
-  names: string[];
-  cells: Cell[][];
-}
+/** An error's class does not cross between threads, so a usage error comes as a result. */
+export type QueryResult = { names: string[]; cells: Cell[][] } | { syntaxError: string };
 
-function* results({ path, name, sql }: Query): Generator<ResultBatch, undefined> {
+function* results({ path, name, sql }: Query): Generator<QueryResult, undefined> {
   const connection = connect(path, 'read', name);
-  for (const statement of connection.statements(sql)) {
-    const names = connection.columnNames(statement);
-    for (const cells of batchesOf(connection, statement)) if (names.length > 0) yield { names, cells };
+  try {
+    for (const statement of connection.statements(sql)) {
+      const names = connection.columnNames(statement);
+      for (const cells of batchesOf(connection, statement)) if (names.length > 0) yield { names, cells };
+    }
+  } catch (error) {
+    if (error instanceof MissingTable)
+      error.message += '; --list shows the tables, and rows that name none are in the table "rows"';
+    if (!(error instanceof BadSyntax)) throw error;
+    yield { syntaxError: error.message };
   }
 }
 

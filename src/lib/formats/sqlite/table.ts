@@ -3,7 +3,7 @@ import { Failure } from '../../errors.js';
 import type { ColumnTypes } from '../../tables/declare.js';
 import { schemaOf } from '../../tables/schema.js';
 import { type Bindings, type Cursor, insertRows } from './bindings.js';
-import { type Connection, ConstraintFailure, quoteName } from './connection.js';
+import { type Connection, RepeatedKey, quoteName } from './connection.js';
 import { definedName, sqlType, standardKey, storedColumns, typeOfDeclared } from './layout.js';
 
 /** What to do when the IDs of a new table cannot be its key. With an older table it is always a failure. */
@@ -113,8 +113,7 @@ export function tableLoader(
       const isWhole = !required.includes(0) && insertRows(connection, statement, bindings, required, cursor);
       return isWhole ? undefined : `${id} is missing from a row`;
     } catch (error) {
-      if (error instanceof ConstraintFailure && error.message.includes('UNIQUE') && key.length > 0)
-        return `${id} repeats`;
+      if (error instanceof RepeatedKey && key.length > 0) return `${id} repeats`;
       throw error;
     } finally {
       call._sqlite3_finalize(statement);

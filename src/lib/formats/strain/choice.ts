@@ -1,10 +1,17 @@
 import { Failure } from '../../errors.js';
+import { warn } from '../../log.js';
 import type { Series } from '../../signal/series.js';
 import { cellToText } from '../../tables/cell.js';
 import type { ReadOptions } from '../stream.js';
 
 /** Which strain to read, and what a file of bare samples does not say. */
 export type StrainChoice = ReadOptions;
+
+/** For a file that states its own rate and start. */
+export function warnOfUnusedClock({ rateHz, epoch }: StrainChoice, file: string): void {
+  if (rateHz !== undefined) warn('--input-rate has no effect, since the file states its rate', file);
+  if (epoch !== undefined) warn('--input-start has no effect, since the file states its start', file);
+}
 
 /** `H1` from `H1:GDS-CALIB_STRAIN`. */
 export function ifoOfChannel(channel: string | undefined): string | undefined {

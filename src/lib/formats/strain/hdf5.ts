@@ -16,7 +16,14 @@ import {
   streamHdf5,
 } from '../hdf5/file.js';
 import type { Input, Layout } from '../stream.js';
-import { type StrainChoice, ifoOfChannel, noSuchChannel, rateOfStep, severalChannels } from './choice.js';
+import {
+  type StrainChoice,
+  ifoOfChannel,
+  noSuchChannel,
+  rateOfStep,
+  severalChannels,
+  warnOfUnusedClock,
+} from './choice.js';
 import { readMarks } from './marks.js';
 
 /** The attributes for the first time and the step: GWOSC's, gwpy's two spellings, and PyCBC's. */
@@ -130,6 +137,7 @@ async function* samplesOf(
 
 async function* blocksOf(input: Input, file: File): AsyncGenerator<Series> {
   const choice = input.options;
+  warnOfUnusedClock(choice, input.name);
   for (const { dataset, name, start, rateHz, fields } of chooseChannels(file, choice, input.name)) {
     const [length] = dataset.shape!;
     if (length === 0) throw new Failure(`the dataset ${name} is empty; write it again`);

@@ -2,8 +2,10 @@
 import { Failure } from '../../errors.js';
 import type { Series } from '../../signal/series.js';
 import type { Input, Items, Layout } from '../stream.js';
-import { type StrainChoice, nameOf, noSuchChannel } from './choice.js';
+import { asPlainRows } from '../table-choice.js';
+import { type StrainChoice, nameOf, noSuchChannel, warnOfUnusedClock } from './choice.js';
 import { type TextHeader, strainFromRows } from './columns.js';
+import { withTimeSeries } from './ligolw.js';
 
 function isChosen({ fields }: Series, { channel, ifo }: StrainChoice): boolean {
   return (!channel || (fields.channel ?? channel) === channel) && (!ifo || (fields.ifo ?? ifo) === ifo);
@@ -18,13 +20,14 @@ export async function* strainInItems(
   const fromRows = strainFromRows(header, choice, input.name);
   const passedOver = new Set<string>();
   let isFound = false;
-  for await (const item of items) {
+  for await (const item of withTimeSeries(items)) {
     if (item.kind === 'rows' && item.length > 0 && !(isFound && item.table)) {
       yield* fromRows.take(item);
       isFound = true;
     } else if (item.kind === 'series' && !isChosen(item, choice)) passedOver.add(nameOf(item));
     else if (item.kind === 'series' && item.samples.length > 0) {
       isFound = true;
+      warnOfUnusedClock(choice, input.name);
       yield item;
     }
   }
@@ -37,5 +40,5 @@ export async function* strainInItems(
 
 export const layout: Layout<Series> = {
   takesTable: true,
-  read: (input, readItems) => strainInItems(readItems(input), input),
+  read: (input, readItems) => strainInItems(asPlainRows(readItems(input), input), input),
 };

@@ -1,9 +1,6 @@
 /** Strain as HDF5 in gwpy's layout, and as WAV. Neither can skip time, so a jump is filled as a gap. */
-import { closeSync, openSync, readSync } from 'node:fs';
 import { Failure } from '../../errors.js';
-import { writeDescriptor } from '../../io/descriptor.js';
 import { warn } from '../../log.js';
-import { scratchPath } from '../../io/scratch.js';
 import { checkLimit } from '../../limits.js';
 import { BLOCK_SAMPLES, endOf, gapBlocks, isGap } from '../../signal/blocks.js';
 import type { Series } from '../../signal/series.js';
@@ -11,6 +8,7 @@ import { cellToText } from '../../tables/cell.js';
 import { formatGps, gpsToSeconds } from '../../time/gps.js';
 import { bytesOfArray } from '../base64.js';
 import { type Dataset, type File, hdf5Content } from '../hdf5/file.js';
+import { createSpool } from '../spool.js';
 import type { Items, Writer } from '../stream.js';
 import { MARKS, type MarkEdges, writeMarks } from './marks.js';
 
@@ -102,7 +100,8 @@ function wavHeader(count: number, rateHz: number): Buffer {
 
 /** 16-bit mono, with the loudest sample at full scale. That is known only at the end, so the samples are spooled. */
 async function* writeWav(items: Items): AsyncGenerator<Buffer> {
-  const fd = openSync(scratchPath(), 'wx+', 0o600);
+  const spool = createSpool();
+  const kept: (() => Buffer)[] = [];
   try {
     let [count, peak, rateHz] = [0, 0, 0];
     for await (const block of unbroken(items)) {
@@ -114,16 +113,15 @@ async function* writeWav(items: Items): AsyncGenerator<Buffer> {
         throw new Failure(`WAV cannot have a rate of ${rateHz} Hz; write HDF5`);
       if (2 * count + 36 >= 2 ** 32)
         throw new Failure('a WAV file holds at most 4 GB; give --start and --end');
-      await writeDescriptor(fd, bytesOfArray(samples));
+      kept.push(spool.keepBytes(bytesOfArray(samples)));
     }
     yield wavHeader(count, rateHz);
-    for (let at = 0; at < count; at += BLOCK_SAMPLES) {
-      const samples = new Float64Array(Math.min(BLOCK_SAMPLES, count - at));
-      readSync(fd, samples, 0, samples.byteLength, 8 * at);
+    for (const load of kept) {
+      const samples = new Float64Array(new Uint8Array(load()).buffer);
       yield bytesOfArray(new Int16Array(samples.map((value) => Math.round((32767 * value) / peak))));
     }
   } finally {
-    closeSync(fd);
+    spool.close();
   }
 }
 

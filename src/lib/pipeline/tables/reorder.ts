@@ -1,5 +1,5 @@
 /** --cluster and --sort, which must see a whole table. Only their keys stay in memory. */
-import { type Parcel, type Spool, createSpool, rowsOfLines } from '../../formats/spool.js';
+import { type SpooledBatch, type Spool, createSpool, rowsOfLines } from '../../formats/spool.js';
 import { type Item, type Items, isStructure } from '../../formats/stream.js';
 import { rowsIn } from '../../formats/table-stream.js';
 import { yieldToEventLoop } from '../../io/scratch.js';
@@ -102,22 +102,29 @@ export async function clustering(
 interface HeldTable {
   header?: TableHeader;
   ordering: Ordering;
-  /** For each row, its parcel and where its line ends in the spool. */
-  parcels: Parcel[];
+  /** For each row, its spooled and where its line ends in the spool. */
+  spooledBatches: SpooledBatch[];
   ends: number[];
 }
 
 const BATCH_BYTES = 1 << 20;
 
-async function* release({ header, ordering, parcels, ends }: HeldTable, spool: Spool): AsyncGenerator<Item> {
+async function* release(
+  { header, ordering, spooledBatches, ends }: HeldTable,
+  spool: Spool,
+): AsyncGenerator<Item> {
   if (header) yield header;
   const order = ordering.order(ends.length);
   const startOf = (row: number): number =>
-    parcels[row] === parcels[row - 1] ? ends[row - 1] : parcels[row].position;
+    spooledBatches[row] === spooledBatches[row - 1] ? ends[row - 1] : spooledBatches[row].position;
   for (let first = 0, last = 0; first < order.length; first = last) {
-    const parcel = parcels[order[first]];
+    const spooled = spooledBatches[order[first]];
     let size = 0;
-    for (; last < order.length && size < BATCH_BYTES && parcels[order[last]].layout === parcel.layout; last++)
+    for (
+      ;
+      last < order.length && size < BATCH_BYTES && spooledBatches[order[last]].layout === spooled.layout;
+      last++
+    )
       size += ends[order[last]] - startOf(order[last]);
     const text = Buffer.allocUnsafe(size);
     let at = 0;
@@ -125,7 +132,7 @@ async function* release({ header, ordering, parcels, ends }: HeldTable, spool: S
       spool.read(startOf(row), ends[row] - startOf(row), text, at);
       at += ends[row] - startOf(row);
     }
-    yield rowsOfLines(parcel, text);
+    yield rowsOfLines(spooled, text);
     await yieldToEventLoop();
   }
 }
@@ -156,14 +163,14 @@ export async function* reorder(
       yield item;
       continue;
     }
-    const table = held.get(rows.table) ?? { ordering: reordering.start(), parcels: [], ends: [] };
+    const table = held.get(rows.table) ?? { ordering: reordering.start(), spooledBatches: [], ends: [] };
     held.set(rows.table, table);
     if (item.kind === 'table') table.header ??= item;
     table.ordering.add(rows);
-    spool.put(rows, (parcel, text) => {
+    spool.put(rows, (spooled, text) => {
       for (let end = text.indexOf(10); end >= 0; end = text.indexOf(10, end + 1)) {
-        table.parcels.push(parcel);
-        table.ends.push(parcel.position + end + 1);
+        table.spooledBatches.push(spooled);
+        table.ends.push(spooled.position + end + 1);
       }
     });
   }

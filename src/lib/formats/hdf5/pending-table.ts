@@ -1,14 +1,12 @@
-/** HDF5 needs a table's types, widths and length before its first row, so the rows wait in a scratch file. */
-import { appendFileSync, closeSync, openSync, readSync, rmSync } from 'node:fs';
+/** HDF5 needs a table's types, widths and length before its first row, so the rows wait in a spool. */
 import { deserialize, serialize } from 'node:v8';
-import { scratchPath } from '../../io/scratch.js';
-import { explainSystemError } from '../../io/system-error.js';
 import { type Cell, cellToNumber, cellToText } from '../../tables/cell.js';
 import { type ColumnTypes, noteTypes } from '../../tables/declare.js';
 import { atRow, numbersOf } from '../../tables/fields.js';
 import { type Column, type Rows, cellAt, cellsOf, isTokens } from '../../tables/rows.js';
 import { coerceCell, typeInfo } from '../../tables/types.js';
 import { warnIfTimeIsRounded } from '../doubles.js';
+import type { Spool } from '../spool.js';
 
 export type Plain = null | number | bigint | string;
 
@@ -29,12 +27,11 @@ export interface ColumnFacts {
   isSingle: boolean;
 }
 
-export interface SpooledTable {
+export interface PendingTable {
   length: number;
   readonly types: ColumnTypes;
   readonly facts: Map<string, ColumnFacts>;
   add(rows: Rows): void;
-  /** Can be taken once. */
   batches(): Generator<Batch>;
 }
 
@@ -75,10 +72,9 @@ function noteFacts(facts: ColumnFacts, values: ArrayLike<Plain>): void {
   }
 }
 
-export function spoolTable(): SpooledTable {
-  const path = scratchPath();
-  const sizes: number[] = [];
-  const table: SpooledTable = {
+export function pendingTable(spool: Spool): PendingTable {
+  const kept: (() => Buffer)[] = [];
+  const table: PendingTable = {
     length: 0,
     types: new Map(),
     facts: new Map(),
@@ -99,26 +95,10 @@ export function spoolTable(): SpooledTable {
         batch.columns.set(column.name, values);
       }
       table.length += rows.length;
-      const bytes = serialize(batch);
-      sizes.push(bytes.length);
-      try {
-        appendFileSync(path, bytes);
-      } catch (error) {
-        throw explainSystemError(error, `scratch file ${path}`);
-      }
+      kept.push(spool.keepBytes(serialize(batch)));
     },
     *batches() {
-      const fd = openSync(path, 'r');
-      try {
-        for (const size of sizes) {
-          const bytes = Buffer.allocUnsafeSlow(size);
-          readSync(fd, bytes);
-          yield deserialize(bytes) as Batch;
-        }
-      } finally {
-        closeSync(fd);
-        rmSync(path);
-      }
+      for (const load of kept) yield deserialize(load()) as Batch;
     },
   };
   return table;
