@@ -170,7 +170,7 @@ async function* chosenTables(
 /** A table is named for its path. The root group has no name, and is asked for as `/`. */
 export function readHdf5Tables(input: Input): AsyncGenerator<Item> {
   const { tables } = input.options;
-  return streamHdf5(input, (file) => {
+  return streamHdf5<Item>(input, (file) => {
     if (!tables && datasetAt(file, 'strain/Strain'))
       throw new Failure('holds strain, not a table; give it to gw-whiten, or name a dataset with -t');
     const holders = [file, ...contentsOf(file)];

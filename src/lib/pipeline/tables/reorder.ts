@@ -102,7 +102,7 @@ export async function clustering(
 interface HeldTable {
   header?: TableHeader;
   ordering: Ordering;
-  /** For each row, its spooled and where its line ends in the spool. */
+  /** For each row, its batch and where its line ends in the spool. */
   spooledBatches: SpooledBatch[];
   ends: number[];
 }
