@@ -189,6 +189,26 @@ describe('volume', () => {
     expectNear(volume, { livetime: 400, vt: (400 * SPHERE) / 3, lambda: 0 }, { rel: 1e-12 });
   });
 
+  test('a file of triggers names its own table, or follows -t if it has that table', async () => {
+    const cwd = folderWith({
+      'sim.csv': 'time,distance\n100,10\n',
+      'plain.csv': 'time,snr\n100,5\n',
+      two: toNdjson([
+        { _table: 'a', time: 100, snr: 7 },
+        { _table: 'b', time: 100, snr: 9 },
+      ]),
+    });
+    const match = async (words) => {
+      const { stdout, stderr } = await sh(`gw-upperlimit match sim.csv --triggers ${words}`, { cwd });
+      return [JSON.parse(stdout).snr, stderr];
+    };
+    expect(await match('two::b -t a')).toEqual([9, '']);
+    expect(await match('two -t a')).toEqual([7, expect.stringContaining('using the table a')]);
+    expect(await match('plain.csv -t a')).toEqual([5, expect.stringContaining('using its only one')]);
+    expect(await failure('gw-upperlimit match sim.csv --triggers two -t c', { cwd })).toContain('no table c');
+    expect(await failure('gw-upperlimit match sim.csv --triggers two::c', { cwd })).toContain('no table c');
+  });
+
   test('injection runs that come end to end, and so reuse IDs, are refused', async () => {
     const cwd = folderWith({ run: coincDocument([{ injection: 0 }], [10, 20]) });
     const line = '(gw-ligolw-cat run; gw-ligolw-cat run) | gw-upperlimit volume';

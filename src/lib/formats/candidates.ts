@@ -11,11 +11,13 @@ import {
 } from '../inference/coincidences.js';
 import { foundLoudness } from '../quantities/found.js';
 import type { Statistic } from '../quantities/statistic.js';
+import { note } from '../log.js';
 import { joinNumbers } from '../numeric/arrays.js';
 import { suggest } from '../tables/fields.js';
 import type { Rows } from '../tables/rows.js';
-import { readItems } from './registry.js';
+import { containerOf, readItems } from './registry.js';
 import type { Input, Item } from './stream.js';
+import { noSuchTable } from './table-choice.js';
 
 const SINGLE_TABLES = ['sngl_inspiral', 'sngl_burst', 'sngl_ringdown', 'multi_inspiral'];
 const TRIGGER_TABLES = [...COINC_TABLES, ...SINGLE_TABLES];
@@ -23,8 +25,9 @@ const INJECTION_TABLE = 'sim_inspiral';
 /** Rows that belong to no named table. */
 const PLAIN = '';
 
+/** The table is chosen here, not by the reader, since others are joined to it. */
 function itemsOf(input: Input, tables: readonly string[] | undefined): AsyncGenerator<Item> {
-  return readItems({ ...input, options: { ...input.options, tables } });
+  return readItems({ ...input, options: { ...input.options, tables, table: undefined } });
 }
 
 function keep(tables: Map<string, Rows[]>, item: Item, input: Input): void {
@@ -65,14 +68,29 @@ function isJoined(tables: Tables, table: string): boolean {
 }
 
 interface TriggerChoice {
+  /** That of -t. */
   table?: string;
   lag: Lag;
+  isSideFile?: boolean;
 }
 
-async function* triggersOf(input: Input, { table, lag }: TriggerChoice): AsyncGenerator<Rows> {
+/** -t describes the main input. A side file that names no table follows it, unless it holds just one other. */
+function sideTable(names: string[], table: string | undefined, file: string): string | undefined {
+  if (table === undefined) return undefined;
+  if (names.length === 1 && names[0] !== table)
+    return void note(`${file}: has no table ${table}; using its only one`);
+  if (names.length > 1 && names.includes(table))
+    note(`${file}: using the table ${table}, as -t says; FILE::TABLE chooses another`);
+  return table;
+}
+
+async function* triggersOf(input: Input, choice: TriggerChoice): AsyncGenerator<Rows> {
+  const { lag, isSideFile } = choice;
+  const table = input.options.table ?? choice.table;
+  const isBorrowed = isSideFile && input.options.table === undefined;
   let tables = new Map<string, Rows[]>();
   // A database's single-detector triggers are most of it, and seldom wanted.
-  if (input.format === 'sqlite')
+  if (containerOf(input).isDatabase)
     tables = await readTables(input, [...(table ? [table] : COINC_TABLES), ...JOINED_TABLES]);
   if (table ? !tables.has(table) : !COINC_TABLES.some((name) => tables.get(name)?.length)) {
     tables.clear();
@@ -82,16 +100,17 @@ async function* triggersOf(input: Input, { table, lag }: TriggerChoice): AsyncGe
       isDocument ||= item.kind === 'open';
       const name = item.kind === 'rows' ? (item.table ?? PLAIN) : undefined;
       const standsAlone = name === PLAIN || (tables.size === 0 && SINGLE_TABLES.includes(name!));
-      if (standsAlone && (table ?? name) === name) streamed ??= name;
+      if (standsAlone && ((table ?? name) === name || (isBorrowed && name === PLAIN))) streamed ??= name;
       if (item.kind !== 'rows' || streamed === undefined) keep(tables, item, input);
       else if (!table && (name !== streamed || TRIGGER_TABLES.some((kept) => tables.get(kept)?.length)))
         throw new Failure('holds rows of several tables; name one with -t', input.name);
       else if (name === streamed) yield item;
     }
+    if (isBorrowed && streamed !== undefined) sideTable([streamed, ...tables.keys()], table, input.name);
     if (streamed !== undefined || (tables.size === 0 && !isDocument)) return;
   }
   try {
-    const name = triggerTable(tables, table);
+    const name = triggerTable(tables, isBorrowed ? sideTable([...tables.keys()], table, input.name) : table);
     yield* isJoined(tables, name) ? joinCoincs(tables, name, lag) : tables.get(name)!;
   } catch (error) {
     throw locate(error, input.name);
@@ -114,7 +133,7 @@ export async function readBackground(
   threshold = -Infinity,
 ): Promise<Float64Array> {
   const parts: Float64Array[] = [];
-  for await (const rows of readTriggers(inputs, { table, lag: 'background' }))
+  for await (const rows of readTriggers(inputs, { table, lag: 'background', isSideFile: true }))
     parts.push(statistic.loudnessOf(rows).filter((value) => value >= threshold));
   return joinNumbers(parts);
 }
@@ -159,11 +178,18 @@ export async function readInjections(
 ): Promise<InjectionRows[]> {
   const tables = await readTables(input);
   try {
-    const name = tables.has(INJECTION_TABLE)
+    const named = input.options.table;
+    if (named !== undefined && !tables.has(named))
+      throw noSuchTable(named, [...tables.keys()].filter(Boolean));
+    // FILE::TABLE names the triggers if it is a usual table of those, and otherwise the injections.
+    const namesTriggers = named !== undefined && TRIGGER_TABLES.includes(named);
+    if (namesTriggers) table = named;
+    const usual = tables.has(INJECTION_TABLE)
       ? INJECTION_TABLE
       : tables.size === 1
         ? [...tables.keys()][0]
         : undefined;
+    const name = namesTriggers ? usual : (named ?? usual);
     if (name === undefined && orTriggers) {
       const own = triggerTable(tables, table);
       const batches = isJoined(tables, own) ? joinCoincs(tables, own, 'any') : tables.get(own)!;

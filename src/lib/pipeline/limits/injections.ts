@@ -44,7 +44,7 @@ async function rankByTime({
   const times = batches.flatMap((rows) => [...eventTimesOf(rows)]);
   const loudness = new Float64Array(times.length).fill(NaN);
   const offer = timeMatcher(times, loudness, window);
-  for await (const rows of readTriggers(triggers!, { table, lag: 'zero' }))
+  for await (const rows of readTriggers(triggers!, { table, lag: 'zero', isSideFile: true }))
     offer(eventTimesOf(rows), statistic?.loudnessOf(rows));
   let at = 0;
   return batches.map((rows) => ({ rows, loudness: loudness.subarray(at, (at += rows.length)) }));
