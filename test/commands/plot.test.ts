@@ -123,6 +123,14 @@ describe('what is drawn', () => {
       expect(stderr.includes('weight and log_weight give different weights')).toBe(warns);
   });
 
+  it.each(['tc', 'geocent_time'])('takes rows with %s for samples, not for triggers', async (name) => {
+    const input = toNdjson(
+      range(101, (row) => ({ x: (37 * row) % 101, [name]: 1126259462 + (row % 7) / 100 })),
+    );
+    for (const flags of ['', '-c x'])
+      expect((await drawn(`gw-plot ${flags}`, { input })).texts).toContain('50 (90%: 5 to 95)');
+  });
+
   it('draws a sky grid in degrees as it does in radians', async () => {
     const grid = (ra, dec, unit) =>
       toNdjson(

@@ -8,8 +8,6 @@ import { container } from './ligolw/elements.js';
 import { readAll } from './registry.js';
 import type { Input, Writer } from './stream.js';
 
-export { psdsInItems } from './psd-items.js';
-
 /** There is at least one. */
 export const readPsds = (input: Input): Promise<Spectrum[]> => readAll('psd', input);
 

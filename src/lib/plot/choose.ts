@@ -18,7 +18,7 @@ import { planEfficiency, planVolume } from './kinds/sensitivity.js';
 import { planSkyPoints } from './kinds/sky.js';
 import { planScatter, planTiles, tileColumns } from './kinds/triggers.js';
 import { type Planner, firstOf, isTimeName, measuredColumns, numbersIn, textColumns } from './plan.js';
-import type { Kind, Request } from './request.js';
+import { type Kind, type Request, namesColumns } from './request.js';
 import { isGps } from './time-axis.js';
 
 export const DRAWS_ADVICE = 'holds draws of a mixture; pipe them through gw-population eval';
@@ -76,10 +76,8 @@ function kindOfResult(sample: Rows): Kind | undefined {
 }
 
 function looksLikeSegments(sample: Rows): boolean {
-  const [start, end] = [
-    ['start', 'start_time', 'gps_start', 'start_gps', 'begin', 'start (gps)'],
-    ['end', 'end_time', 'stop', 'gps_end', 'end_gps', 'stop_time', 'end (gps)'],
-  ].map((names) => firstOf(sample, ...names));
+  const start = findQuantity(sample, 'start') ?? findColumn(sample, 'start (gps)');
+  const end = findQuantity(sample, 'end') ?? findColumn(sample, 'end (gps)');
   const lists = findColumn(sample, 'active', 'known', 'segments');
   return (
     Boolean((lists && Array.isArray(cellAt(lists, 0))) || (start && end)) && !firstOf(sample, 'snr', 'level')
@@ -91,7 +89,10 @@ function kindOfTable(sample: Rows, request: Request): Kind {
   const isSpectrum = firstOf(sample, 'psd', 'asd') && findQuantity(sample, 'frequency');
   const isEvents =
     schemaOf(sample.table) !== undefined || firstOf(sample, 'snr', 'template_id', 'found', 'level');
-  if (request.columns.length > 0) return isEvents || columnIn(sample, 'time') ? 'histogram' : 'posterior';
+  // In posterior samples the time of the merger is one more parameter.
+  const hasTime =
+    findColumn(sample, 'time') ?? (!findColumn(sample, 'tc', 'geocent_time') && columnIn(sample, 'time'));
+  if (request.columns.length > 0) return isEvents || hasTime ? 'histogram' : 'posterior';
   if (isSpectrum) return 'asd';
   if (!schemaOf(sample.table) && looksLikeSegments(sample)) return 'flags';
   if (tileColumns(sample)) return 'tiles';
@@ -101,7 +102,7 @@ function kindOfTable(sample: Rows, request: Request): Kind {
   if (isEvents) return 'scatter';
   if (measured.length > 1 && measured.length <= 5 && rises(numbersIn(findColumn(sample, measured[0]))!))
     return 'line';
-  return columnIn(sample, 'time') || (measured.length > 1 && (sample.positional || sample.length < 50))
+  return hasTime || (measured.length > 1 && (sample.positional || sample.length < 50))
     ? 'scatter'
     : 'posterior';
 }
@@ -110,7 +111,7 @@ export function chooseKind(sample: Rows, request: Request): Kind {
   if (request.kind) return request.kind;
   const result = schemaOf(sample.table) ? undefined : kindOfResult(sample);
   const hasAxes = request.x !== undefined || request.y.length > 0;
-  if (!hasAxes && request.columns.length === 0 && firstOf(sample, 'n_cl') && firstOf(sample, 'means'))
+  if (!namesColumns(request) && firstOf(sample, 'n_cl') && firstOf(sample, 'means'))
     throw new Failure(DRAWS_ADVICE);
   if (request.cumulative) return 'histogram';
   if (request.color !== undefined && (hasAxes || !tileColumns(sample))) return 'scatter';

@@ -120,7 +120,7 @@ export async function createGatherer(plan: Plan, sample: Rows): Promise<Gatherer
       if (skipped > 0)
         warn(`${skipped} ${skipped > 1 ? 'rows have' : 'row has'} ${lacking}, and cannot be drawn`, source);
       if (weights && plan.weighted?.weight === undefined)
-        note(`${source}: weighting the samples by ${weights.name}`);
+        note(`${source}: weighting ${sample.table ?? 'the samples'} by ${weights.name}`);
       return [...growing.values()].map(({ name, panel, count, columns }) => ({
         name,
         panel,

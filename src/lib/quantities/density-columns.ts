@@ -7,9 +7,6 @@ import type { Rows } from '../tables/rows.js';
 import { type Coordinate, distinctValues, mapCoordinate } from '../inference/grid.js';
 import { type GriddedDensity, binnedDensity, griddedDensity } from '../inference/gridded-density.js';
 
-export const DENSITY_NAMES = ['density', 'pdf', 'rate_density'];
-export const LOG_DENSITY_NAMES = ['log_density', 'ln_density', 'log_pdf', 'ln_pdf'];
-
 export interface DensityColumn {
   name: string;
   isLog: boolean;

@@ -4,9 +4,6 @@ import { NO_TIME, type SegmentList } from '../../segments/list.js';
 import { readAll } from '../registry.js';
 import type { Input, ReadOptions } from '../stream.js';
 
-export { flagsInItems } from './read-items.js';
-export { isArrayOfPairs } from './read-pairs.js';
-
 /** Each flag of the input, as stored. There is at least one: an input with no segments is an empty list. */
 export async function readFlags(input: Input, options?: ReadOptions): Promise<Flag[]> {
   const flags = await readAll('flags', input, options);

@@ -60,11 +60,15 @@ function linePanel(
   return panel;
 }
 
-/** A grid in its first two coordinates, any third being summed over. */
-function planeOf(coordinates: readonly Coordinate[], density: Float64Array, isSky: boolean): Grid {
+/** A grid in the first two coordinates, any third being summed over; and those two for each of its cells. */
+function planeOf(
+  coordinates: readonly Coordinate[],
+  density: Float64Array,
+  isSky: boolean,
+): [Grid, readonly Coordinate[]] {
   const measure = isSky ? 'sky' : 'flat';
   const whole = gridOf(coordinates, density, measure);
-  if (coordinates.length === 2) return whole;
+  if (coordinates.length === 2) return [whole, coordinates];
   const kept = Array.from(density.keys()).filter(
     (row) => coordinates[2].values[row] === coordinates[2].values[0],
   );
@@ -76,7 +80,7 @@ function planeOf(coordinates: readonly Coordinate[], density: Float64Array, isSk
     const cell = plane.nearest([coordinates[0].values[row], coordinates[1].values[row]]).row;
     if (plane.sizeOf(cell) > 0) summed[cell] += (value * whole.sizeOf(row)) / plane.sizeOf(cell);
   });
-  return gridOf(two, summed, measure);
+  return [gridOf(two, summed, measure), two];
 }
 
 /** Linear between the grid's points, so that contours are smooth; level beyond the outermost. */
@@ -90,20 +94,15 @@ function interpolated(grid: Grid): (x: number, y: number) => number {
 function planeFigure(coordinates: readonly Coordinate[], density: Float64Array, request: Request): Figure {
   const sky = inSkyOrder(coordinates);
   const ordered = sky ? inRadians(sky, request.degrees) : coordinates;
-  const grid = planeOf(ordered, density, Boolean(sky));
+  const [grid, plane] = planeOf(ordered, density, Boolean(sky));
   const ranking = rankCells(grid);
   const densityAt = (x: number, y: number): number => {
     const { row, isInside } = grid.nearest([x, y]);
     return isInside ? grid.density[row] : 0;
   };
   if (sky) {
-    const [ra, dec] = ordered;
-    const { values } = ordered[2] ?? ra;
-    const peakRow = ordered[2]
-      ? Array.from(values.keys()).filter((row) => values[row] === values[0])[ranking.peak]
-      : ranking.peak;
-    const peak = { ra: ra.values[peakRow], dec: dec.values[peakRow] };
-    return skyFigure({ ranking, peak, densityAt: (at) => densityAt(at.ra, at.dec) }, request);
+    const [ra, dec] = plane.map(({ values }) => values[ranking.peak]);
+    return skyFigure({ ranking, peak: { ra, dec }, densityAt: (at) => densityAt(at.ra, at.dec) }, request);
   }
   const levels = contourLevels(request);
   const contours = levels.map((level) => ({
