@@ -36,7 +36,9 @@ export async function readOptionFile(path: string, specs: readonly OptionSpec[])
       const parts = /^\s*([\w-]+)\s*(?:[=:]\s*(.*?))?\s*$/.exec(line);
       if (!parts) throw new Failure(`${quote(line)} is not NAME = VALUE`, where);
       const spec = specs.find((known) =>
-        [longFlag(known), ...(known.aliases ?? [])].some((name) => looseName(name) === looseName(parts[1])),
+        [longFlag(known), ...(known.aliases ?? [])].some(
+          (name) => looseName(name.replace(/^-+/, '')) === looseName(parts[1].replace(/^-+/, '')),
+        ),
       );
       if (!spec) {
         const names = specs.map((known) => longFlag(known).slice(2));

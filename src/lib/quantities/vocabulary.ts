@@ -82,7 +82,8 @@ export const VOCABULARY = {
   end: edge('End', ['end', 'stop'], 'gps_end_time gps_stop_time to'),
   duration: { label: 'Duration', unit: 's', names: '~length dur' },
   ifo: { label: 'Detector', names: '~ifos ~instruments instrument detector ~detectors' },
-  ifos: { label: 'Detectors', names: 'instruments detectors' },
+  // In LIGO_LW, instruments are all that were on, and ifos those that took part.
+  ifos: { label: 'Detectors', names: 'detectors ~instruments' },
   event: { label: 'Event', names: '~label' },
 
   snr: { label: 'Signal-to-noise ratio' },

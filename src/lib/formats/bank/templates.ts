@@ -5,6 +5,7 @@ import { Failure, quote } from '../../errors.js';
 import { type Cell, type Fields, cellToNumber, cellToText } from '../../tables/cell.js';
 import { findColumn } from '../../tables/fields.js';
 import { type Rows, cellAt, recordAt } from '../../tables/rows.js';
+import { findQuantity } from '../../quantities/names.js';
 import { schemaOf } from '../../tables/schema.js';
 import { container } from '../ligolw/elements.js';
 import { kindOf, readItems } from '../registry.js';
@@ -46,7 +47,7 @@ export async function readPieces(input: Input): Promise<Piece[]> {
     if (
       item.table !== undefined &&
       item.table !== TEMPLATE_TABLE &&
-      (schemaOf(item.table) || !findColumn(item, 'mass1'))
+      (schemaOf(item.table) || !findQuantity(item, 'mass1'))
     ) {
       otherTable = item.table;
       continue;

@@ -1,6 +1,7 @@
 /** Strain from rows: times and values, or values alone with a GWOSC header or a rate that the user gives. */
 import { Failure } from '../../errors.js';
 import { upperMedian } from '../../numeric/quantiles.js';
+import { findNamed } from '../../quantities/names.js';
 import type { Series } from '../../signal/series.js';
 import type { Fields } from '../../tables/cell.js';
 import { findColumn, numbersOf, timesOf } from '../../tables/fields.js';
@@ -36,7 +37,8 @@ function ifoOfColumn({ name }: Column): string | undefined {
 function columnsOf(rows: Rows, choice: StrainChoice, file: string): { time?: Column; value: Column } {
   const [{ columns }, { channel, ifo }] = [rows, choice];
   const time =
-    findColumn(rows, 'time', 'gps', 'gps_time', 'times', 't', 'time (s)') ??
+    findNamed(rows, 'time') ??
+    findColumn(rows, 'times', 't', 'time (s)') ??
     (rows.positional && columns.length === 2 ? columns[0] : undefined);
   const others = columns.filter((column) => column !== time);
   const ofIfo = others.filter((column) => ifo && ifoOfColumn(column) === ifo);
