@@ -1,10 +1,8 @@
 import type { VerbGroup } from '../../lib/cli/command.js';
-import { efficiency } from './efficiency.js';
+import { efficiency, match, volume } from './injection-verbs.js';
 import { limit } from './limit.js';
 import { loudest } from './loudest.js';
-import { match } from './match.js';
 import { slope } from './slope.js';
-import { volume } from './volume.js';
 
 export default {
   name: 'gw-upperlimit',

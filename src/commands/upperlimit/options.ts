@@ -46,8 +46,6 @@ export const THRESHOLD_OPTIONS = {
   threshold: option('--threshold <value>', 'an injection is found only if it is at least this loud', number),
 };
 
-export const STATISTIC_RULE = { when: '--statistic', usedWith: '--threshold' };
-
 export const BIN_OPTIONS = {
   distance: option('--distance <expression>', "the injections' distance, in Mpc", text, {
     default: 'distance',

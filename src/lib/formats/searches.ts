@@ -13,7 +13,7 @@ import { findQuantity, requireQuantity } from '../quantities/names.js';
 import { type Fields, cellToText, emptyFields } from '../tables/cell.js';
 import { type Constraint, FROM_ZERO, checkNumbers, requireNumbers } from '../tables/constraints.js';
 import { atRow, findColumn, looseName, numbersOf, requireColumn } from '../tables/fields.js';
-import { type Column, type Rows, cellAt } from '../tables/rows.js';
+import { type Rows, cellAt } from '../tables/rows.js';
 import { readItems } from './registry.js';
 import { type Input, onlyRows } from './stream.js';
 
@@ -36,32 +36,25 @@ export interface SearchGroup {
   unit?: VolumeTimeUnit;
 }
 
-function groupingColumns(rows: Rows, by: readonly string[]): Column[] {
-  return [
-    ...new Set([
-      ...BIN_FIELDS.flatMap((name) => findColumn(rows, name) ?? []),
-      ...by.map((name) => requireColumn(rows, name)),
-    ]),
-  ];
-}
-
-function labelsAt(columns: readonly Column[], row: number): Pick<SearchGroup, 'labels' | 'name' | 'key'> {
-  const labels = emptyFields();
-  for (const column of columns) if (cellAt(column, row) !== null) labels[column.name] = cellAt(column, row);
-  const isEdge = (name: string): boolean => 'mass_bin' in labels && BIN_FIELDS.indexOf(name) > 0;
-  const names = Object.keys(labels).filter((name) => !isEdge(name));
-  const texts = names.map((name) => cellToText(labels[name]));
-  const key = names.map((name, index) => JSON.stringify([looseName(name), texts[index]])).join();
-  return { labels, name: texts.join(', '), key };
-}
-
-function unitAt(rows: Rows, column: Column | undefined, row: number): VolumeTimeUnit | undefined {
-  const text = column && cellToText(cellAt(column, row));
-  try {
-    return text ? parseVolumeTimeUnit(text) : undefined;
-  } catch (error) {
-    throw atRow(error, rows, row);
-  }
+/** The group of each row, by its mass bin and the fields of `by`, and its unit. */
+function labelRows(rows: Rows, by: readonly string[], unitField: string): Omit<SearchGroup, 'searches'>[] {
+  const bins = BIN_FIELDS.flatMap((name) => findColumn(rows, name) ?? []);
+  const columns = [...bins, ...by.map((name) => requireColumn(rows, name))];
+  const units = findColumn(rows, unitField);
+  return Array.from({ length: rows.length }, (_, row) => {
+    const labels = emptyFields();
+    for (const column of columns) if (cellAt(column, row) !== null) labels[column.name] = cellAt(column, row);
+    const isEdge = (name: string): boolean => 'mass_bin' in labels && BIN_FIELDS.indexOf(name) > 0;
+    const names = Object.keys(labels).filter((name) => !isEdge(name));
+    const texts = names.map((name) => cellToText(labels[name]));
+    const key = names.map((name, index) => JSON.stringify([looseName(name), texts[index]])).join();
+    const unit = units && cellToText(cellAt(units, row));
+    try {
+      return { labels, name: texts.join(', '), key, unit: unit ? parseVolumeTimeUnit(unit) : undefined };
+    } catch (error) {
+      throw atRow(error, rows, row);
+    }
+  });
 }
 
 /** `lambda` stands in for that field of every row. */
@@ -83,15 +76,12 @@ export async function readSearches(
         throw new Failure(`${problem}; give their median and spread as vt and vt_error`, rows.place?.(0));
       }
       const errorColumn = findQuantity(rows, 'vt_error');
-      const unitColumn = findColumn(rows, 'vt_unit');
-      const labelled = groupingColumns(rows, by);
+      count += rows.length;
       const vts = requireNumbers(rows, VT, 'vt');
       const errors =
         errorColumn && checkNumbers(rows, errorColumn.name, numbersOf(rows, errorColumn, 0), FROM_ZERO);
       const lambdas = lambda === undefined ? requireNumbers(rows, LAMBDA, 'lambda') : undefined;
-      for (let row = 0; row < rows.length; row++, count++) {
-        const unit = unitAt(rows, unitColumn, row);
-        const { labels, name, key } = labelsAt(labelled, row);
+      for (const [row, { labels, name, key, unit }] of labelRows(rows, by, 'vt_unit').entries()) {
         const group = groups.get(key) ?? { labels, name, key, searches: [], unit };
         groups.set(key, group);
         if (!unit !== !group.unit)
@@ -119,14 +109,8 @@ export async function readRatePriors(
     const bare = rows.positional && rows.columns.length === 2 ? rows.columns : undefined;
     const rates = requireNumbers(rows, FROM_ZERO, ...(bare ? [bare[0].name] : ['rate', 'mu']));
     const densities = requireNumbers(rows, FROM_ZERO, (bare?.[1] ?? requireQuantity(rows, 'density')).name);
-    const unitColumn = findColumn(rows, 'unit');
-    const labelled = groupingColumns(
-      rows,
-      by.filter((name) => findColumn(rows, name)),
-    );
-    for (let row = 0; row < rows.length; row++) {
-      const { key } = labelsAt(labelled, row);
-      const unit = unitAt(rows, unitColumn, row);
+    const ownFields = by.filter((name) => findColumn(rows, name));
+    for (const [row, { key, unit }] of labelRows(rows, ownFields, 'unit').entries()) {
       const table = tables.get(key) ?? { rates: [], densities: [], unit };
       tables.set(key, table);
       if (unit && unit.name !== table.unit?.name)

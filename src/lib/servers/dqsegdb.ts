@@ -9,9 +9,8 @@ import { NO_TIME, type SegmentList } from '../segments/list.js';
 import { nameParts } from '../segments/names.js';
 import { clipFlag } from '../segments/transform.js';
 import { isFields } from '../tables/cell.js';
-import { addressOf, flagNameOf } from './hosts.js';
+import { addressOf, flagNameOf, requestSpan } from './hosts.js';
 import { type Client, getJson, understood } from './http.js';
-import { requestSpan } from './request-span.js';
 
 async function versionsOf(client: Client, ifo: string, tag: string): Promise<number[]> {
   const { version } = await getJson(client, addressOf(client.server, ['dq', ifo, tag]));

@@ -4,9 +4,8 @@ import { listFromJson } from '../formats/segments/json.js';
 import { intersect } from '../segments/algebra.js';
 import type { Flag } from '../segments/flag.js';
 import { type SegmentList, concatenateLists } from '../segments/list.js';
-import { addressOf, flagNameOf } from './hosts.js';
+import { addressOf, flagNameOf, requestSpan } from './hosts.js';
 import { type Client, followLink, getJson, understood } from './http.js';
-import { requestSpan } from './request-span.js';
 
 const MOST_PAGES = 10_000;
 

@@ -1,5 +1,8 @@
 /** Which server is asked, and at what address. */
 import { Failure, UsageError, quote } from '../errors.js';
+import { round } from '../segments/edges.js';
+import { type SegmentList, extentOf } from '../segments/list.js';
+import { formatGps } from '../time/gps.js';
 
 export type Service = 'dqsegdb' | 'gwosc';
 
@@ -44,6 +47,11 @@ export function addressOf(
     .map(([name, value]) => `${name}=${value}`)
     .join('&');
   return url;
+}
+
+/** Servers take whole seconds. One request covers all that is wanted, and the answer is clipped afterwards. */
+export function requestSpan(wanted: SegmentList): string[] {
+  return extentOf(round(wanted, 'outwards'))!.map(formatGps);
 }
 
 /** Whether a token sent there cannot be overheard. */
