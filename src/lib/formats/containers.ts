@@ -8,6 +8,9 @@ import type { Input, Item, ReadOptions, Reader, Writer } from './stream.js';
 
 /** What callers may need to know of a container, in place of its name. */
 export interface Capabilities {
+  /** The first bytes of a binary format, in each of its versions. */
+  magic?: string[];
+  isJson?: boolean;
   /** Delimited text, to which the options for delimiter, column names and decimal mark apply. */
   hasTextColumns?: boolean;
   /** Its reader leaves out the tables that `options.tables` does not name. */
@@ -25,8 +28,6 @@ export interface Capabilities {
 export interface Format extends Capabilities {
   name: string;
   suffixes?: string[];
-  /** The first bytes of a binary format, in each of its versions. */
-  magic?: string[];
   /** Matches the start of a text format. */
   opening?: RegExp;
   /** The format that its content is taken for, where the two cannot be told apart. */
@@ -60,6 +61,7 @@ export const FORMATS: readonly Format[] = [
   {
     name: 'ndjson',
     suffixes: ['ndjson', 'jsonl'],
+    isJson: true,
     holdsDocuments: true,
     opening: /^(\s|(#|\/\/)[^\n]*\n)*(\{|\[\s*[{\]]|$)/,
     reader: async () => (await import('./ndjson/read.js')).readNdjson,
@@ -68,6 +70,7 @@ export const FORMATS: readonly Format[] = [
   {
     name: 'json',
     suffixes: ['json'],
+    isJson: true,
     detectedAs: 'ndjson',
     holdsDocuments: true,
     reader: async () => (await import('./ndjson/read.js')).readNdjson,

@@ -9,18 +9,18 @@ import { defaultNames, numbersIn } from '../population/parameters.js';
 import type { Range, Space } from '../population/space.js';
 import { type Fields, cellToText, isFields } from '../tables/cell.js';
 import { type Rows, recordAt, rowsFromRecords } from '../tables/rows.js';
-import { readContainer, wrongKind } from './containers.js';
+import { containerOf, readContainer } from './containers.js';
 import { type PlacedRecord, readNestedRecords } from './ndjson/nested.js';
-import { type Input, onlyRows } from './stream.js';
+import { type Input, type Layout, onlyRows } from './stream.js';
 
 const FIGARO_OPENING = /^\s*("\s*\[\s*\[|\[\s*\[\s*\{)/;
 
 async function openingOf(input: Input): Promise<string> {
-  if (!['ndjson', 'json', 'txt', 'figaro'].includes(input.format)) return '';
+  if (containerOf(input).magic) return '';
   return (await input.peekText((head) => head.length >= 4096)).toString('utf8', 0, 4096);
 }
 
-export async function holdsDraws(input: Input): Promise<boolean> {
+async function holdsDraws(input: Input): Promise<boolean> {
   const opening = await openingOf(input);
   return FIGARO_OPENING.test(opening) || /"(n_cl|covs)"\s*:/.test(opening);
 }
@@ -94,10 +94,9 @@ async function* figaroRecords(input: Input): AsyncGenerator<PlacedRecord> {
 }
 
 async function* streamRecords(input: Input): AsyncGenerator<PlacedRecord> {
-  if (input.format === 'pickle') throw wrongKind(input, 'draws in JSON');
   // A label that is a number may have more digits than a double holds.
   const isDraw = ({ covs, label }: Fields): boolean => covs !== undefined && typeof label !== 'number';
-  const rest = input.format === 'ndjson' ? yield* readNestedRecords(input, isDraw) : input;
+  const rest = containerOf(input).isJson ? yield* readNestedRecords(input, isDraw) : input;
   for await (const rows of onlyRows(readContainer(rest))) {
     if (!rows.columns.some(({ name }) => name === 'covs'))
       throw new Failure(
@@ -131,6 +130,13 @@ export async function readDraws(input: Input): Promise<Draws[]> {
   if (densities.size === 0) throw new Failure('holds no draws; make some with gw-population fit', input.name);
   return [...densities.values()];
 }
+
+export const layout: Layout<Draws> = {
+  recognises: holdsDraws,
+  async *read(input) {
+    yield* await readDraws(input);
+  },
+};
 
 /** FIGARO's fields, after three of our own that it passes over. */
 function recordOf({ label, space, includesDvdz }: Draws, mixture: Mixture): Fields {

@@ -69,15 +69,16 @@ const LAYOUTS: readonly Entry[] = [
   ['flags', ['hdf5'], () => import('./segments/read-hdf5.js')],
   ['strain', ['xml'], () => import('./strain/xml.js')],
   ['strain', ['txt'], () => import('./strain/gwosc-text.js')],
-  ['draws', [...JSON_TEXT, 'txt', 'figaro'], () => import('./draws-layout.js')],
+  ['draws', [...JSON_TEXT, 'txt', 'figaro'], () => import('./draws.js')],
   ['flags', [...JSON_TEXT, 'txt'], () => import('./segments/read-pairs.js')],
-  // These recognise nothing: they look for their kind among the tables and records of whatever is left.
+  // These say nothing of what a file is: they look for their kind among the tables and records of whatever is left.
   ['samples', JSON_TEXT, () => import('./samples/json.js')],
   ['samples', ANY, () => import('./samples/tables.js')],
   ['strain', ANY, () => import('./strain/items.js')],
   ['psd', ANY, () => import('./psd-items.js')],
   ['flags', ANY, () => import('./segments/read-items.js')],
   ['bank', ANY, () => import('./bank/items.js')],
+  ['draws', ANY, () => import('./draws.js')],
   ['table', ANY, async () => ({ layout: { read: readContainer } })],
 ];
 

@@ -5,7 +5,7 @@ import { parseNumber } from '../../tables/cell.js';
 import type { ReadOptions } from '../stream.js';
 import { BLANKS, splitRecord, splitter, tokenText } from './split.js';
 
-export interface Layout {
+export interface TextLayout {
   delimiter: number;
   names: string[];
   /** There is no header line. */
@@ -175,7 +175,7 @@ function usesDecimalComma(data: readonly Line[], delimiter: number): boolean {
   return !hasPoints && delimiter !== COMMA && cells.some(isClear);
 }
 
-export function findLayout(text: Buffer, options: ReadOptions): Layout {
+export function findLayout(text: Buffer, options: ReadOptions): TextLayout {
   // Excel's own hint, on a line of its own.
   const hint = /^sep=(.)\r?\n/i.exec(text.toString('latin1', 0, 8));
   const given = options.delimiter ?? hint?.[1];

@@ -10,7 +10,7 @@ import { parseJson } from '../ndjson/json.js';
 import { itemOfRecord } from '../ndjson/records.js';
 import type { Input } from '../stream.js';
 import { type TokenBlock, checkColumnNames, placeOf, tokenRows } from '../token-rows.js';
-import { COMMA_NUMBER, type Layout, SAMPLE_LINES, findLayout } from './layout.js';
+import { COMMA_NUMBER, type TextLayout, SAMPLE_LINES, findLayout } from './layout.js';
 import { splitRecord, splitter, tokenText } from './split.js';
 import { TOTALS_LABEL, unguardFormula } from './write.js';
 
@@ -50,7 +50,7 @@ function splitBlock(
   file: string,
   block: LineBlock,
   start: number,
-  layout: Layout,
+  layout: TextLayout,
 ): TokenBlock & { rest: number } {
   const { bytes } = block;
   const width = 2 * layout.names.length;
@@ -87,7 +87,7 @@ function refuseTotals(file: string, block: TokenBlock, width: number): void {
   );
 }
 
-async function layoutOf(input: Input): Promise<Layout> {
+async function layoutOf(input: Input): Promise<TextLayout> {
   let isWhole = true;
   const head = await input.peekText((text) => {
     const lineCount = text.toString('latin1').match(/^[ \t]*[^\s#%].*\r?\n/gm)?.length ?? 0;

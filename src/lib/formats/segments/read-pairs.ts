@@ -1,15 +1,11 @@
 /** JSON like [[start, end], ...], which is not records. */
 import { type Flag, plainFlag } from '../../segments/flag.js';
 import { parseJson } from '../ndjson/json.js';
-import type { Input, Layout } from '../stream.js';
+import type { Layout } from '../stream.js';
 import { listFromJson } from './json.js';
 
-export function isArrayOfPairs({ head }: Input): boolean {
-  return /^\s*\[\s*\[/.test(head.toString('latin1', 0, 64));
-}
-
 export const layout: Layout<Flag> = {
-  recognises: isArrayOfPairs,
+  recognises: ({ head }) => /^\s*\[\s*\[/.test(head.toString('latin1', 0, 64)),
   async *read(input) {
     yield plainFlag(listFromJson(parseJson(await input.bytes()), 'the array'));
   },

@@ -6,7 +6,7 @@ import type { Series } from '../../signal/series.js';
 import type { Fields } from '../../tables/cell.js';
 import { findColumn, numbersOf, timesOf } from '../../tables/fields.js';
 import type { Column, Rows } from '../../tables/rows.js';
-import { type Gps, formatGps, parseSeconds, sampleTime } from '../../time/gps.js';
+import { type Gps, formatGps, sampleTime } from '../../time/gps.js';
 import { type StrainChoice, ifoOfChannel, noSuchChannel, rateOfStep } from './choice.js';
 
 export interface TextHeader {
@@ -18,16 +18,6 @@ export interface TextHeader {
 
 /** The rows from which the rate is found. */
 const RATE_ROWS = 16384;
-
-/** What the comments at the top of a GWOSC text file say. */
-export function gwoscHeader(text: string): TextHeader {
-  const comments = (text.match(/^\s*#.*/gm) ?? []).join('\n');
-  const rateHz = Number(/([\d.]+) samples per second/i.exec(comments)?.[1]) || undefined;
-  if (rateHz === undefined) return {};
-  const [, start = '', duration] = /starting GPS ([\d.]+)(?: duration ([\d.]+))?/i.exec(comments) ?? [];
-  const ifo = /\bfor ([A-Z]\d)\b/.exec(comments)?.[1];
-  return { ifo, rateHz, start: parseSeconds(start), durationS: Number(duration) || undefined };
-}
 
 /** `H1` for a column named H1, H1:STRAIN or H1_strain. */
 function ifoOfColumn({ name }: Column): string | undefined {

@@ -32,10 +32,6 @@ async function cachedPaths(
   return entries.sort((a, b) => Number((a.span?.start ?? 0n) - (b.span?.start ?? 0n))).map(pathOfEntry);
 }
 
-/** The blocks of one input, as it holds them. There is at least one. */
-export const strainIn = (input: Input, choice: StrainChoice): AsyncGenerator<Series> =>
-  readAs('strain', input, choice);
-
 /** Files are looked into and sorted. Pipes can be read only once, so with any of them the order stays as given. */
 async function inTimeOrder(source: Inputs, choice: StrainChoice): Promise<readonly string[]> {
   const paths = source.operands;
@@ -45,7 +41,7 @@ async function inTimeOrder(source: Inputs, choice: StrainChoice): Promise<readon
   const starts = new Map<string, Gps>();
   for await (const input of source.inputs()) {
     if (containerOf(input).listsFiles) return paths;
-    const blocks = strainIn(input, { ...choice, start: undefined, threads: 1, expect: undefined });
+    const blocks = readAs('strain', input, { ...choice, start: undefined, threads: 1, expect: undefined });
     const { value } = await blocks.next();
     await blocks.return(undefined);
     starts.set(input.name, (value as Series).start);
@@ -63,7 +59,7 @@ async function* blocksOf(
     if (containerOf(input).listsFiles && mayBeCache) {
       const listed = await cachedPaths(input, choice);
       if (listed.length > 0) yield* blocksOf(source, listed, choice, false);
-    } else for await (const block of strainIn(input, choice)) yield [block, input.name];
+    } else for await (const block of readAs('strain', input, choice)) yield [block, input.name];
   }
 }
 
