@@ -64,10 +64,11 @@ export function checkOptionRules(
 ): SetContext {
   const context = new Map<string, string[]>();
   const rules = rulesOf(specs, verbRules);
+  const specOf = new Map(specs.map((spec) => [longFlag(spec), spec]));
 
   /** A saved option file lists every default, so an option at its default does not count as given. */
   function isGiven(flag: string): boolean {
-    const spec = specs.find((known) => longFlag(known) === flag);
+    const spec = specOf.get(flag);
     if (!spec) throw new Error(`an option rule names the unknown option ${flag}`);
     return texts.has(flag) && texts.get(flag)!.join() !== spec.default;
   }
@@ -109,8 +110,9 @@ export function checkOptionRules(
     throw new UsageError(`${subject} requires ${listOf(alternatives)}${advice}`);
   }
 
+  const checks = rules.flatMap((rule) => conditionsOf(rule).map((pair) => [rule, ...pair] as const));
+
   function checkAll(): void {
-    const checks = rules.flatMap((rule) => conditionsOf(rule).map((pair) => [rule, ...pair] as const));
     // Errors come first, so that a refused call prints one line.
     for (const wanted of RELATIONS)
       for (const [rule, relation, condition] of checks)
@@ -119,6 +121,8 @@ export function checkOptionRules(
 
   checkAll();
   return (key, ...values) => {
+    // A verb may state the same fact for each of thousands of inputs.
+    if (context.get(key)?.join() === values.join()) return;
     context.set(key, values);
     checkAll();
   };
