@@ -103,7 +103,7 @@ export function checkOptionRules(
     const obstacle = met ? describe(met) : actual?.length ? describe([key, actual[0]]) : undefined;
     if (relation === 'usedWith' || relation === 'unusedWith' || trigger !== given) {
       const reason = obstacle ? `with ${obstacle}` : `without ${listOf(alternatives)}`;
-      return warn(`${subject} has no effect ${reason}${advice}`);
+      return warn(`${subject} ${trigger?.[0] === 'files' ? 'have' : 'has'} no effect ${reason}${advice}`);
     }
     if (subject === undefined) throw new UsageError(`${listOf(alternatives)} is required${advice}`);
     if (obstacle) throw new UsageError(`${subject} cannot be used with ${obstacle}${advice}`);
