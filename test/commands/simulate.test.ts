@@ -113,7 +113,7 @@ describe('inject', () => {
   });
 
   it.each([
-    [{ a_1: 0.3 }, {}, /a spin's size/],
+    [{ a_1: 0.3 }, {}, /a spin magnitude/],
     [{ spin1x: 0.3 }, {}, /i.json:1: .*precessing/],
     [{ longitude: 190 }, {}, /radians/],
     [{ distance: 0 }, {}, /positive/],

@@ -46,7 +46,7 @@ export const inject = defineVerb({
     },
   ],
   async run(job, options) {
-    const { injections: path, report, approximant, fLower: fLowerHz } = options;
+    const { injections: path, psd: psdPath, report, approximant, fLower: fLowerHz } = options;
     if (report === '-') throw new UsageError('--report needs a file; --emit snr writes to stdout');
     const reporter = job.withOutput(report ?? '-');
     reporter.outputFormat();
@@ -63,20 +63,18 @@ export const inject = defineVerb({
     const ifo = cellToText(fields.ifo);
     if (!ifo) throw new Failure('the strain names no detector; give --ifo');
     const coverage = signalsIn(ifo, injections.flat(), path);
-    const psd =
-      options.psd === undefined
-        ? undefined
-        : psdForSnrs(await sidePsd(job, options.psd, ifo), rateHz, options.psd);
+    const given = psdPath === undefined ? undefined : await sidePsd(job, psdPath, ifo);
+    const psd = given && psdForSnrs(given, rateHz, psdPath!);
     const pairs = coverSignals(blocks, coverage, path);
+    const writeSnrs = (to: typeof job): Promise<void> => to.write([snrRows(coverage, ifo, psd!, rateHz)]);
 
     async function* injected(): AsyncGenerator<Series> {
-      if (options.emit === 'strain') yield* inject(pairs);
-      else while (!(await pairs.next()).done);
-      if (report !== undefined) await reporter.write([snrRows(coverage, ifo, psd!, rateHz)]);
+      yield* inject(pairs);
+      if (report !== undefined) await writeSnrs(reporter);
     }
 
     if (options.emit === 'strain') return job.write(injected(), { writers: STRAIN_WRITERS });
-    await injected().next();
-    await job.write([snrRows(coverage, ifo, psd!, rateHz)]);
+    while (!(await pairs.next()).done);
+    for (const to of report === undefined ? [job] : [reporter, job]) await writeSnrs(to);
   },
 });

@@ -1,4 +1,5 @@
 /** The banks and PSDs that the verbs read and write. */
+import { isDeepStrictEqual } from 'node:util';
 import type { Piece } from '../../lib/bank/split.js';
 import type { SubBank, SvdBank } from '../../lib/bank/svd-bank.js';
 import type { Job } from '../../lib/cli/job.js';
@@ -84,14 +85,12 @@ export async function writeBank(
   return job.write(items, { writers });
 }
 
-function isSamePsd(a: Spectrum, b: Spectrum): boolean {
-  const sameGrid = a.f0Hz === b.f0Hz && a.deltaFHz === b.deltaFHz && a.values.length === b.values.length;
-  return (
-    sameGrid &&
-    a.fields.ifo === b.fields.ifo &&
-    a.values.every((value, bin) => Object.is(value, b.values[bin]))
-  );
-}
+const contentOf = ({ f0Hz, deltaFHz, values, fields }: Spectrum): unknown => [
+  f0Hz,
+  deltaFHz,
+  values,
+  fields.ifo,
+];
 
 export async function convertBanks(job: Job): Promise<void> {
   checkBankFormat(job);
@@ -99,11 +98,8 @@ export async function convertBanks(job: Job): Promise<void> {
   let psd: Spectrum | undefined;
   for await (const { bank, file } of svdBanks(job)) {
     psd ??= bank.psd;
-    if (bank.psd && !isSamePsd(psd!, bank.psd))
-      throw new Failure(
-        'its PSD is not that of the earlier banks; a file holds only one, so keep them apart',
-        file,
-      );
+    if (bank.psd && !isDeepStrictEqual(contentOf(psd!), contentOf(bank.psd)))
+      throw new Failure('its PSD differs from that of earlier banks; convert it separately', file);
     subBanks.push(...bank.subBanks);
   }
   await writeBank(job, subBanks, psd);

@@ -27,8 +27,8 @@ export function grantedCores(): number {
 }
 
 export interface Pool<Task, Result> {
-  /** Runs a task on the thread given, for workers that keep state, or else on the least busy. */
-  run(task: Task, options?: { thread?: number; transfer?: Transferable[] }): Promise<Result>;
+  /** Runs a task on the least busy thread. The buffers in `transfer` are handed over instead of copied. */
+  run(task: Task, transfer?: Transferable[]): Promise<Result>;
   close(): Promise<void>;
 }
 
@@ -48,11 +48,8 @@ export function startPool<Setup, Task, Result>(
     return member;
   });
   return {
-    async run(task, { thread, transfer } = {}) {
-      const member =
-        thread === undefined
-          ? members.reduce((a, b) => (b.waiting.length < a.waiting.length ? b : a))
-          : members[thread];
+    async run(task, transfer) {
+      const member = members.reduce((a, b) => (b.waiting.length < a.waiting.length ? b : a));
       if (member.crash) throw new Failure(member.crash);
       member.worker.postMessage(task, transfer);
       const reply = await new Promise<Reply<Result>>((answer) => member.waiting.push(answer));
@@ -66,24 +63,24 @@ export function startPool<Setup, Task, Result>(
   };
 }
 
-/** Results in the order of the tasks, with only a few under way at once. The buffers of `givenAway` are not copied. */
+/** Results in the order of the tasks, with only a few under way at once. The buffers of `transferOf` are not copied. */
 export async function* mapInWorkers<Setup, Task, Result>(
   name: string,
   threads: number,
   setup: Setup,
   tasks: Iterable<Task> | AsyncIterable<Task>,
-  givenAway?: (task: Task) => Transferable[],
+  transferOf?: (task: Task) => Transferable[],
 ): AsyncGenerator<Result> {
   const pool = startPool<Setup, Task, Result>(name, threads, setup);
-  const underWay: Promise<Result>[] = [];
+  const pending: Promise<Result>[] = [];
   try {
     for await (const task of tasks) {
-      const result = pool.run(task, { transfer: givenAway?.(task) });
+      const result = pool.run(task, transferOf?.(task));
       // Its failure is raised when its turn comes.
       result.catch(() => undefined);
-      if (underWay.push(result) > 2 * threads) yield await underWay.shift()!;
+      if (pending.push(result) > 2 * threads) yield await pending.shift()!;
     }
-    while (underWay.length > 0) yield await underWay.shift()!;
+    while (pending.length > 0) yield await pending.shift()!;
   } finally {
     await pool.close();
   }
@@ -91,18 +88,18 @@ export async function* mapInWorkers<Setup, Task, Result>(
 
 /**
  * The worker's side: `prepare` gets the pool's setup and returns what to do with each task.
- * The buffers that `givenAway` finds in a result are handed over instead of copied.
+ * The buffers that `transferOf` finds in a result are handed over instead of copied.
  */
 export function serveTasks<Setup, Task, Result>(
   prepare: (setup: Setup) => (task: Task) => Result,
-  givenAway?: (result: Result) => Transferable[],
+  transferOf?: (result: Result) => Transferable[],
 ): void {
   let perform: ((task: Task) => Result) | undefined;
   parentPort?.on('message', (task: Task) => {
     try {
       perform ??= prepare(workerData as Setup);
       const result = perform(task);
-      parentPort?.postMessage({ result }, givenAway?.(result));
+      parentPort?.postMessage({ result }, transferOf?.(result));
     } catch (error) {
       const { where, code, syscall } = error as Failure & NodeJS.ErrnoException;
       parentPort?.postMessage({ failure: messageOf(error), where, code, syscall });

@@ -3,6 +3,9 @@ import { regridPsd } from './psd.js';
 import type { Spectrum } from './series.js';
 import { type Waveform, gridOf } from '../waveforms/waveform.js';
 
+/** The horizon over the radius of a sphere of the same sensitive volume (Finn and Chernoff 1993, PRD 47, 2198). */
+export const HORIZON_PER_RANGE = 2.2648;
+
 /** A step in frequency that is fine enough for the sum that gives an SNR. */
 export const SNR_STEP_HZ = 1 / 8;
 

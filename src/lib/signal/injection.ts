@@ -2,8 +2,7 @@
 import { type Binary, largestSpin } from '../waveforms/binary.js';
 import { chirpTimeBoundS, ringdownTimeBoundS } from '../waveforms/durations.js';
 import { snrAt1Mpc } from './horizon.js';
-import { signalEndHz } from '../waveforms/reach.js';
-import { type Approximant, MODELS, waveformSpectrum } from '../waveforms/models.js';
+import { type Approximant, MODELS, signalEndHz, waveformSpectrum } from '../waveforms/models.js';
 import type { Waveform } from '../waveforms/waveform.js';
 import { Failure } from '../errors.js';
 import { realFft } from '../numeric/fft.js';

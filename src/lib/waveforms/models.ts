@@ -1,7 +1,7 @@
 /** The waveform models, by LAL's names. */
 import { Failure, quote } from '../errors.js';
 import type { Binary } from './binary.js';
-import { bklIscoHz, ringdownFrequencyBoundHz } from './durations.js';
+import { bklIscoHz, ringdownFrequencyBoundHz, schwarzschildIscoHz } from './durations.js';
 import { phenomD } from './phenom-d.js';
 import { taylorF2 } from './taylor-f2.js';
 import { type Waveform, evenGrid } from './waveform.js';
@@ -24,6 +24,11 @@ export const MODELS = {
 } as const satisfies Record<string, Model>;
 
 export type Approximant = keyof typeof MODELS;
+
+/** Where the signal is taken to stop: a model with no merger, at the last stable orbit of a test mass. */
+export function signalEndHz(model: Model, binary: Binary): number {
+  return model.merges ? model.endFrequencyHz(binary) : schwarzschildIscoHz(binary);
+}
 
 /** Any case will do, and LAL's suffix for the full order. For a model that we lack, the failure names the nearest. */
 export function approximantNamed(name: string): Approximant {

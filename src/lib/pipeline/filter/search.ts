@@ -5,7 +5,7 @@ import { detail, warn } from '../../log.js';
 import { yieldToEventLoop } from '../../io/scratch.js';
 import { grantedCores, mapInWorkers } from '../../io/workers.js';
 import { countFinite } from '../../numeric/arrays.js';
-import { type Blocks, meanSquare } from '../../signal/blocks.js';
+import { type Blocks, meanSquare, peekFirst } from '../../signal/blocks.js';
 import { type Block, type Frame, framesOf } from '../../search/filter/frames.js';
 import { dataRange } from '../../search/filter/geometry.js';
 import { snglInspiralTable, snrRows } from '../../search/filter/rows.js';
@@ -15,7 +15,7 @@ import type { Series } from '../../signal/series.js';
 import type { TableHeader } from '../../tables/document.js';
 import type { Rows } from '../../tables/rows.js';
 import type { Gps } from '../../time/gps.js';
-import { type Fields, cellToText } from '../../tables/cell.js';
+import { cellToText } from '../../tables/cell.js';
 
 /** Below this many template-samples a second, threads cost more to start than they save. */
 const WORK_FOR_THREADS = 32 * 1024;
@@ -112,24 +112,14 @@ async function* filtered(
 
 /** A sngl_inspiral table, its header first if `withHeader`; or the rows of one template's SNR. */
 export async function* runSearch(
-  strain: Blocks,
+  strain: AsyncGenerator<Series>,
   search: Search,
   settings: SearchSettings,
   withHeader: boolean,
 ): AsyncGenerator<TableHeader | Rows> {
   const { banks, dataHz } = search;
-  let fields: Fields = {};
-  async function* blocks(): AsyncGenerator<Series> {
-    for await (const block of strain) {
-      fields = block.fields;
-      yield block;
-    }
-  }
-  const frames = framesOf(
-    whiteBlocks(blocks(), search, settings.keepsEdges),
-    dataHz,
-    dataRange(banks, dataHz),
-  );
+  const [{ fields }, blocks] = await peekFirst(strain);
+  const frames = framesOf(whiteBlocks(blocks, search, settings.keepsEdges), dataHz, dataRange(banks, dataHz));
   const results = filtered(frames, search, settings.threads ?? grantedCores());
   if (search.seriesOf !== undefined) {
     for await (const [frame, snr] of results) yield snrRows(frame, snr, dataHz);

@@ -1,15 +1,14 @@
 /** PSDs measured from strain, their horizon distances, and lal_whiten's read-outs. */
 import { createTransposer } from '../../io/transpose.js';
 import type { Blocks } from '../../signal/blocks.js';
-import { snrAt1Mpc, summablePsd } from '../../signal/horizon.js';
+import { HORIZON_PER_RANGE, snrAt1Mpc, summablePsd } from '../../signal/horizon.js';
 import { type Measurement, runningPsds, welchPsd } from '../../signal/measure.js';
 import { type FftLayout, spectralCorrelation, windowMeanSquare } from '../../signal/periodogram.js';
 import type { Series, Spectrum } from '../../signal/series.js';
 import { type Whitening, firstBinOf } from '../../signal/whitener.js';
 import { gpsCell } from '../../tables/cell.js';
 import { type Rows, rowsFromColumns, rowsFromRecords } from '../../tables/rows.js';
-import { type Approximant, MODELS } from '../../waveforms/models.js';
-import { HORIZON_PER_RANGE, signalEndHz } from '../../waveforms/reach.js';
+import { type Approximant, MODELS, signalEndHz } from '../../waveforms/models.js';
 
 /** Strain, with how to measure its PSD. `blocks` includes `first`. */
 export interface PsdEstimation {
