@@ -131,7 +131,7 @@ export const FORMATS: readonly Format[] = [
   {
     name: 'netcdf',
     magic: ['CDF\x01', 'CDF\x02'],
-    advice: 'convert it to CSV or HDF5, with xarray for instance',
+    reader: async () => (await import('./netcdf.js')).readNetcdf,
   },
   { name: 'npy', magic: ['\x93NUMPY'], advice: 'save it with numpy.savetxt' },
   { name: 'zip', magic: ['PK\x03\x04'], advice: 'unpack it or, if it is a spreadsheet, save it as CSV' },

@@ -69,3 +69,13 @@ test("a sky map's pixels are rows, however many a cell packs", async () => {
   expect(plain.reduce((sum, value) => sum + value)).toBeCloseTo(1, 12);
   expect(await pixels(flatMap({}, { repeat: 4 }))).toEqual(plain);
 });
+
+test('NetCDF variables along one dimension are columns, unpacked, also where they are interleaved', async () => {
+  // Written by scipy.io.netcdf_file, with an unlimited dimension.
+  expect(await records('gw-ligolw-cat $FIXTURES/records.nc')).toEqual([
+    { mass: 30.5, packed: 11 },
+    { mass: 31.5, packed: 'nan' },
+    { mass: 32.5, packed: 13 },
+  ]);
+  expect(await failure('head -c -4 $FIXTURES/records.nc | gw-ligolw-cat -o /dev/null')).toMatch(/cut short/);
+});
