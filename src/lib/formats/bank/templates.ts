@@ -2,7 +2,6 @@
 import type { Piece } from '../../bank/split.js';
 import { type BankRow, TEMPLATE_TABLE, bankRowsOf, snglInspiralRows } from '../../bank/template-rows.js';
 import { Failure, quote } from '../../errors.js';
-import { findQuantity } from '../../quantities/names.js';
 import { type Cell, type Fields, cellToNumber, cellToText } from '../../tables/cell.js';
 import { findColumn } from '../../tables/fields.js';
 import { type Rows, cellAt, recordAt } from '../../tables/rows.js';
