@@ -1,7 +1,11 @@
-/** LAL caches: a line per file, giving its observatory, description, start, duration and URL. */
-import { basename } from 'node:path';
+/**
+ * Lists of files, a line for each. A LAL cache gives observatory, description, start, duration and URL.
+ * Virgo's frame file list (FFL) gives path, start, duration, and the times of the file's first and last event.
+ */
+import { existsSync, realpathSync } from 'node:fs';
+import { basename, dirname, isAbsolute, join } from 'node:path';
 import { Failure, locate, quote } from '../errors.js';
-import type { Source } from '../io/source.js';
+import { type Source, openSource } from '../io/source.js';
 import { linesOf } from '../io/text.js';
 import { cellToText } from '../tables/cell.js';
 import { atRow, cellToGps, findColumn, requireColumn } from '../tables/fields.js';
@@ -48,7 +52,7 @@ function parseCacheLine(line: string): CacheEntry {
   const fields = line.trim().split(/\s+/);
   if (fields.length !== 5)
     throw new Failure(
-      `a line of a LAL cache has 5 fields, not ${fields.length}; give OBSERVATORY DESCRIPTION START DURATION URL`,
+      `a line of a LAL cache has 5 fields, not ${fields.length}; give OBSERVATORY DESCRIPTION START DURATION URL, or in an FFL PATH START DURATION 0 0`,
     );
   const [observatory, description, start, duration, url] = fields;
   return {
@@ -66,25 +70,62 @@ export function entryOfPath(path: string): CacheEntry {
   return { observatory: parts[1], description: parts[2], span: parseSpan(parts[3], parts[4]), url: path };
 }
 
-/** In the file's order. A line that is only a path, as `find` prints, counts as an entry too. */
-export async function readCache(source: Source): Promise<CacheEntry[]> {
+const isList = (path: string): boolean => /\.ffl$/i.test(path);
+
+/** An FFL's line ends in numbers, where a cache's ends in a URL. Its own times count, not those in the file's name. */
+function parseFflLine(line: string): CacheEntry | undefined {
+  const [path, ...times] = line.split(/\s+/);
+  if (times.length !== 4 && !(times.length === 2 && /\.(ffl|gwf)$/i.test(path))) return undefined;
+  if (!/[./]/.test(path) || !times.every((time) => /^-?[\d.]+(e[+-]?\d+)?$/i.test(time))) return undefined;
+  return { ...entryOfPath(path), span: parseSpan(times[0], times[1]) };
+}
+
+/** The entries of an FFL that another names. It is looked for in the working folder, then beside the other. */
+async function readInnerList(
+  entry: CacheEntry,
+  outer: string,
+  open: readonly string[],
+): Promise<CacheEntry[]> {
+  const given = pathOfEntry(entry);
+  const path = [given, ...(isAbsolute(given) ? [] : [join(dirname(outer), given)])].find(existsSync);
+  if (path === undefined)
+    throw new Failure(`the list ${given} does not exist; correct its path or drop the line`, entry.place);
+  const identity = realpathSync(path);
+  if (open.includes(identity))
+    throw new Failure(`the list ${given} includes itself; drop the line`, entry.place);
+  const source = await openSource(path);
+  try {
+    return await readCache(source, [...open, identity]);
+  } finally {
+    await source.close();
+  }
+}
+
+/**
+ * A cache or an FFL, in the file's order. A line that is only a path, as `find` prints, counts as an entry too.
+ * `open` holds the lists that are being read and led to this one.
+ */
+export async function readCache(source: Source, open: readonly string[] = []): Promise<CacheEntry[]> {
   const entries: CacheEntry[] = [];
   for await (const block of source.lines()) {
-    linesOf(block).forEach((text, index) => {
+    for (const [index, text] of linesOf(block).entries()) {
       const line = text.trim();
-      if (line === '' || line.startsWith('#')) return;
+      if (line === '' || line.startsWith('#')) continue;
       const place = `${source.name}:${block.line + index}`;
       if (line.startsWith('{"_kind":"error"'))
         throw new Failure('the command that wrote this cache failed', place);
       try {
-        entries.push({
-          ...(/^[^\s<{]*[./]\S+$/.test(line) ? entryOfPath(line) : parseCacheLine(line)),
+        const listed = parseFflLine(line);
+        const entry = {
+          ...(listed ?? (/^[^\s<{]*[./]\S+$/.test(line) ? entryOfPath(line) : parseCacheLine(line))),
           place,
-        });
+        };
+        if (!listed || !isList(entry.url)) entries.push(entry);
+        else for (const inner of await readInnerList(entry, source.name, open)) entries.push(inner);
       } catch (error) {
         throw locate(error, place);
       }
-    });
+    }
   }
   return entries;
 }
@@ -189,16 +230,29 @@ function cacheLine(rows: Rows, row: number): string {
   return `${line}\n`;
 }
 
+function fflLine(rows: Rows, row: number): string {
+  const entry = parseCacheLine(cacheLine(rows, row));
+  const path = pathOfEntry(entry);
+  if (!entry.span)
+    throw new Failure(`${quote(path)} has no start and duration, which an FFL needs; write a cache`);
+  if (/\s/.test(path))
+    throw new Failure(`${quote(path)} has a space, which an FFL cannot hold; write a cache`);
+  return `${path} ${formatGps(entry.span.start)} ${formatGps(entry.span.end - entry.span.start)} 0 0\n`;
+}
+
 /** Rows need a `url` or `path`; what else they lack comes from the file's name. */
-export async function* writeCache(items: Items): AsyncGenerator<string> {
+async function* writeLines(items: Items, lineOf: typeof cacheLine): AsyncGenerator<string> {
   // A series comes as rows too, so that it is refused and not dropped.
   for await (const rows of tablesAsRows(items, () => undefined)) {
     yield Array.from({ length: rows.length }, (_, row) => {
       try {
-        return cacheLine(rows, row);
+        return lineOf(rows, row);
       } catch (error) {
         throw atRow(error, rows, row);
       }
     }).join('');
   }
 }
+
+export const writeCache = (items: Items): AsyncGenerator<string> => writeLines(items, cacheLine);
+export const writeFfl = (items: Items): AsyncGenerator<string> => writeLines(items, fflLine);

@@ -145,6 +145,16 @@ export const FORMATS: readonly Format[] = [
     writer: async () => (await import('./cache.js')).writeCache,
   },
   {
+    name: 'ffl',
+    suffixes: ['ffl'],
+    listsFiles: true,
+    // Frames or further lists; any other file only with its start in its name, so that a table stays a table.
+    opening:
+      /^(\s|#[^\n]*\n)*[^\s#]\S*(\.(gwf|ffl)([ \t]+[\d.]+){2}(([ \t]+-?[\d.]+){2})?|-(\d+)-\d+\.[a-z][\w.]*[ \t]+\7(\.\d*)?[ \t]+[\d.]+([ \t]+0){2})[ \t\r]*(\n|$)/,
+    reader: async () => (await import('./cache.js')).readCacheRows,
+    writer: async () => (await import('./cache.js')).writeFfl,
+  },
+  {
     name: 'omega',
     opening: /^\s*%\s*time\b.*\s+%\s*frequency\b.*\s+%\s*duration\b.*\s+%\s*bandwidth\b/i,
     reader: async () => (await import('./triggers/omega.js')).readOmega,

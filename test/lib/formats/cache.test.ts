@@ -7,7 +7,7 @@ import { findTriggerFiles } from '../../../src/lib/pipeline/tables/trigger-files
 import { coalesce } from '../../../src/lib/segments/algebra.js';
 import { listOf, segmentsOf } from '../../../src/lib/segments/list.js';
 import { inputOf } from '../../support/input.js';
-import { SHARED, describeShared, folderWith, output, records } from '../../support/run.js';
+import { SHARED, describeShared, failure, folderWith, output, records } from '../../support/run.js';
 
 const S = 1_000_000_000n;
 const CACHE = `# frames
@@ -127,5 +127,31 @@ describeShared('a real cache', () => {
     expect(segmentsOf(covered).map((times) => times.map((time) => Number(time / S)))).toEqual(
       expected.coalesced,
     );
+  });
+});
+
+describe('frame file lists', () => {
+  const FFL = '/d/V-raw-1000-100.gwf\t1000.000000 100  0 0\r\n/d/odd.gwf\t1100 50.5  1101.25 1140.5\r\n';
+
+  test('give their own times, whatever the names say', async () => {
+    expect(await records('gw-ligolw-cat -c observatory,start,end,url', { input: FFL })).toEqual([
+      { observatory: 'V', start: 1000, end: 1100, url: '/d/V-raw-1000-100.gwf' },
+      { observatory: null, start: 1100, end: 1150.5, url: '/d/odd.gwf' },
+    ]);
+    expect(await records('gw-segments info', { input: FFL })).toMatchObject([{ livetime: 150.5 }]);
+  });
+
+  test('may list other lists, but not themselves', async () => {
+    const cwd = folderWith({ 'a.ffl': FFL, 'all.ffl': 'a.ffl 1000 999\n', 'loop.ffl': 'loop.ffl 0 1 0 0\n' });
+    expect(await records(`gw-segments info ${cwd}/all.ffl`)).toMatchObject([{ livetime: 150.5 }]);
+    expect(await failure('gw-segments info loop.ffl', { cwd })).toContain('includes itself');
+  });
+
+  test('are written from a cache, and told from tables', async () => {
+    const input = 'V raw 1000 100 file://localhost/d/V-raw-1000-100.h5\n';
+    const written = await output('gw-ligolw-cat --to ffl', { input });
+    expect(written).toBe('/d/V-raw-1000-100.h5 1000 100 0 0\n');
+    expect((await inputOf(written)).format).toBe('ffl');
+    expect((await inputOf('runs/a.h5 1 2 3 4\n')).format).toBe('txt');
   });
 });

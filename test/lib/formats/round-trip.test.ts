@@ -102,7 +102,7 @@ const CASES = {
   },
   'no segments': {
     ...plainList('', []),
-    only: allBut('cache'),
+    only: allBut('cache', 'ffl'),
     view: (flags) => flags.flatMap(({ active }) => spans(active)),
     expected: [],
   },
@@ -147,7 +147,8 @@ test.each(Object.entries(CASES))(
     for (const [at, format] of formats.entries()) {
       const { code, stderr } = results[at];
       // A cache holds nothing but a list of files.
-      if (format === 'cache' || refused.includes(format)) expect.soft(code, format).not.toBe(0);
+      if (['cache', 'ffl'].includes(format) || refused.includes(format))
+        expect.soft(code, format).not.toBe(0);
       else expect.soft(code === 0 ? await readBack(format) : stderr, format).toEqual(wanted);
     }
   },
