@@ -51,7 +51,7 @@ describe("one command's output in another", () => {
 
   test('lists that were joined into one are not intersected silently', async () => {
     const { stderr } = await sh('gw-segments intersect', { input: '0 10\n5 20\n' });
-    expect(stderr).toContain('nothing to combine it with');
+    expect(stderr).toContain('nothing to combine');
   });
 });
 

@@ -1,6 +1,7 @@
 import type { ModelRange } from '../../lib/bank/pieces.js';
 import { type Approximant, approximantNamed } from '../../lib/waveforms/models.js';
-import { list, nonNegative, option, positive, text } from '../../lib/cli/options.js';
+import { list, nonNegative, numberWhere, option, positive, repeated, text } from '../../lib/cli/options.js';
+import { detectorName } from '../../lib/cli/strain-options.js';
 import { UsageError, messageOf, quote } from '../../lib/errors.js';
 
 export function approximant(given: string): Approximant {
@@ -47,4 +48,41 @@ export const OTHER_PSD_OPTIONS = {
     help: 'detector to take from --reference-psd',
     usedWith: '--reference-psd',
   },
+};
+
+/** What decides the match between two waveforms. */
+export const MATCH_OPTIONS = {
+  referencePsd: repeated(
+    '--reference-psd <file>',
+    'PSD file or model; of several PSDs, the harmonic mean is used',
+    text,
+    {
+      required: true,
+      aliases: ['--psd'],
+    },
+  ),
+  instruments: list(
+    '--instrument <ifos>',
+    'detectors to take from --reference-psd (default: all)',
+    detectorName,
+    {
+      aliases: ['--ifo'],
+    },
+  ),
+  flow: option('--flow <hz>', 'starting frequency of the templates', positive, {
+    required: true,
+    aliases: ['--f-low', '--f-lower', '--low-frequency-cutoff'],
+  }),
+  maxFFinal: option(
+    '--max-f-final <hz>',
+    'highest frequency that counts in a match (default 1024)',
+    positive,
+  ),
+  approximant: TEMPLATE_OPTIONS.approximant,
+  minimalMatch: option(
+    '--minimal-match <match>',
+    'least match that each signal should have with some template',
+    numberWhere('a match from 0.8 to 0.999', (value) => value >= 0.8 && value <= 0.999),
+    { default: '0.97', aliases: ['--match-min'] },
+  ),
 };

@@ -28,29 +28,50 @@ const USUAL_MODELS: ModelRange[] = [
   { low: 0, high: 1.73, approximant: 'TaylorF2' },
   { low: 1.73, high: Infinity, approximant: 'IMRPhenomD' },
 ];
-const USUAL_F_FINAL_HZ = 1024;
+export const USUAL_F_FINAL_HZ = 1024;
 
 export function numberTemplates(pieces: readonly Piece[]): void {
   if (ensureIds(pieces.flatMap(keptRows)))
     warn('the template IDs are repeated or out of range, so the templates are renumbered from 1');
 }
 
+/** With no ranges, the usual model. */
+export function modelAt(ranges: readonly ModelRange[], mchirp: number): Approximant {
+  const range = (ranges.length > 0 ? ranges : USUAL_MODELS).find(
+    ({ low, high }) => low <= mchirp && mchirp < high,
+  );
+  if (range) return range.approximant;
+  throw new Failure(`no --approximant covers the chirp mass ${mchirp.toPrecision(4)}; add a range for it`);
+}
+
 /** The flag comes first, then what the bank says. */
 function modelFor(row: BankRow, piece: Piece, { approximant: asked }: ModelRules): Approximant {
-  if (asked.length === 0 && piece.approximant !== undefined) {
-    try {
-      return approximantNamed(piece.approximant);
-    } catch (error) {
-      throw locate(error, piece.source);
-    }
+  try {
+    const isNamed = asked.length === 0 && piece.approximant !== undefined;
+    return isNamed ? approximantNamed(piece.approximant!) : modelAt(asked, chirpMass(row));
+  } catch (error) {
+    throw locate(error, piece.source);
   }
-  const mass = chirpMass(row);
-  const range = (asked.length > 0 ? asked : USUAL_MODELS).find(({ low, high }) => low <= mass && mass < high);
-  if (range) return range.approximant;
-  throw new Failure(
-    `no --approximant covers the chirp mass ${mass.toPrecision(4)}; add a range for it`,
-    piece.source,
-  );
+}
+
+export interface BankTemplate extends BankRow {
+  readonly approximant: Approximant;
+}
+
+/** All the templates as one bank, each with its ID and its model. */
+export function templatesWithModels(pieces: readonly Piece[], models: readonly ModelRange[]): BankTemplate[] {
+  if (pieces.length > 0) numberTemplates(pieces);
+  return pieces.flatMap((piece) => {
+    const templates = keptRows(piece).map((row) => ({
+      ...row,
+      approximant: modelFor(row, piece, { approximant: models }),
+    }));
+    if (models.length === 0 && piece.approximant === undefined) {
+      const used = [...new Set(templates.map(({ approximant }) => approximant))];
+      note(`using ${used.join(' and ')} for ${piece.source}; --approximant chooses the model`);
+    }
+    return templates;
+  });
 }
 
 /** Gives each row an f_final: its own, or else where its model ends. */

@@ -3,6 +3,15 @@ import type { Matrix } from '../numeric/matrix.js';
 import type { Binary } from '../waveforms/binary.js';
 import { type Decomposition, decompose } from './decompose.js';
 import { type Agreement, type Matcher, type Matching, createMatcher } from './match.js';
+import {
+  type Fit,
+  type Fitting,
+  type Placing,
+  type PointTester,
+  type Round,
+  createFitter,
+  createPointTester,
+} from './placement/trials.js';
 import type { Plan } from './plan.js';
 import { type Rendered, type Renderer, createRenderer } from './render.js';
 import type { SmoothPsd } from './whitening.js';
@@ -17,26 +26,28 @@ interface Building {
   tolerance?: number;
 }
 
-/** A `begin` goes to every thread; the tasks after it are for one template or slice each. */
+/** A `begin` goes to every thread; the tasks after it are for one template, slice, batch or signal each. */
 export interface Tasks {
   beginBuilding(setup: Building): void;
   render(template: number): Rendered;
   decompose(slice: number): Decomposition;
   beginMatching(setup: Matching): void;
   match(template: number): Agreement;
+  beginPlacing(setup: Placing): void;
+  beginRound(round: Round): void;
+  uncovered(batch: number): Binary[];
+  beginFitting(setup: Fitting): void;
+  fit(signal: number): Fit;
 }
 
 export type TaskName = keyof Tasks;
+type BeginName = Extract<TaskName, `begin${string}`>;
 type Argument<Name extends TaskName> = Parameters<Tasks[Name]>[0];
 
 export interface TaskRunner {
   /** `samples` measures the work to come, which may be too little to start threads for. */
-  begin<Name extends 'beginBuilding' | 'beginMatching'>(
-    name: Name,
-    setup: Argument<Name>,
-    samples: number,
-  ): Promise<void>;
-  map<Name extends 'render' | 'decompose' | 'match'>(
+  begin<Name extends BeginName>(name: Name, setup: Argument<Name>, samples: number): Promise<void>;
+  map<Name extends Exclude<TaskName, BeginName>>(
     name: Name,
     count: number,
   ): Promise<ReturnType<Tasks[Name]>[]>;
@@ -46,6 +57,8 @@ export function createTasks(): Tasks {
   let building: Building;
   let renderer: Renderer;
   let matcher: Matcher;
+  let tester: PointTester;
+  let fitter: (signal: number) => Fit;
   return {
     beginBuilding(setup) {
       building = setup;
@@ -57,5 +70,14 @@ export function createTasks(): Tasks {
       matcher = createMatcher(setup);
     },
     match: (template) => matcher(template),
+    beginPlacing(setup) {
+      tester = createPointTester(setup);
+    },
+    beginRound: (round) => tester.beginRound(round),
+    uncovered: (batch) => tester.uncovered(batch),
+    beginFitting(setup) {
+      fitter = createFitter(setup);
+    },
+    fit: (signal) => fitter(signal),
   };
 }

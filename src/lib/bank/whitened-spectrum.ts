@@ -1,8 +1,7 @@
 /** A template's whitened spectrum over a band: what building and verifying both start from. */
 import { checkLimit } from '../limits.js';
-import { loadKernel } from '../numeric/kernel.js';
-import phasorsWasm from '../numeric/kernels/phasors.wasm';
 import { addScaled } from '../numeric/matrix.js';
+import { phasorBuffers } from '../numeric/phasors.js';
 import { rise } from '../signal/windows.js';
 import { type Binary, largestSpin, totalMassS } from '../waveforms/binary.js';
 import { chirpTimeBoundS, newtonianFrequencyHz } from '../waveforms/durations.js';
@@ -51,10 +50,6 @@ export function chirpOf(binary: Binary, { approximant, fLowHz }: Recipe): Chirp 
   return { waveform: MODELS[approximant].waveform(binary), rampHz: [startHz, fullHz] };
 }
 
-interface PhasorKernel {
-  phasors(amplitudes: number, phases: number, count: number, out: number): void;
-}
-
 function scaleEach(values: Float64Array, factors: Float64Array): void {
   for (let at = 0; at < values.length; at++) values[at] *= factors[at];
 }
@@ -67,10 +62,7 @@ export function bandSpectra(psd: SmoothPsd, recipe: Recipe, band: SpectrumBand):
   const { hz } = grid;
   const filter = whiteningFilter(psd, recipe);
   const weights = hz.map((frequency) => filter(frequency) * window(frequency));
-  const kernel = loadKernel<PhasorKernel>(phasorsWasm);
-  const addresses = [8, 8, 16].map((bytes) => kernel.allocate(bytes * (hz.length + 1)));
-  const [sizes, phases] = [0, 1].map((index) => kernel.float64(addresses[index], hz.length));
-  const values = kernel.float64(addresses[2], 2 * hz.length);
+  const { amplitudes: sizes, phases, out: values, compute } = phasorBuffers(hz.length);
 
   function amplitudes({ waveform, rampHz: [startHz, fullHz] }: Chirp): Float64Array {
     waveform.amplitudes(grid, sizes);
@@ -87,7 +79,7 @@ export function bandSpectra(psd: SmoothPsd, recipe: Recipe, band: SpectrumBand):
     const [within, cubeRoot, log] = [hz, grid.cubeRoot, grid.log].map((part) => part.subarray(0, end));
     chirp.waveform.phases({ hz: within, cubeRoot, log }, phases);
     addScaled(phases, -2 * Math.PI * originS, within);
-    kernel.call.phasors(addresses[0], addresses[1], end + (end % 2), addresses[2]);
+    compute(end + (end % 2));
     return values.subarray(0, 2 * end);
   }
 

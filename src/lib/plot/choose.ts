@@ -88,7 +88,8 @@ function kindOfTable(sample: Rows, request: Request): Kind {
   const measured = measuredColumns(sample);
   const isSpectrum = firstOf(sample, 'psd', 'asd') && findQuantity(sample, 'frequency');
   const isEvents =
-    schemaOf(sample.table) !== undefined || firstOf(sample, 'snr', 'template_id', 'found', 'level');
+    schemaOf(sample.table) !== undefined ||
+    firstOf(sample, 'snr', 'template_id', 'fitting_factor', 'found', 'level');
   // In posterior samples the time of the merger is one more parameter.
   const hasTime =
     findColumn(sample, 'time') ?? (!findColumn(sample, 'tc', 'geocent_time') && columnIn(sample, 'time'));

@@ -118,6 +118,7 @@ export const VOCABULARY = {
   probability: { label: 'Probability' },
   signals: { label: 'Number of signals' },
   match: { label: 'Match' },
+  fitting_factor: { label: 'Fitting factor' },
   level: { label: 'Credible level' },
   area: { label: 'Area' },
 } satisfies Record<string, Quantity>;

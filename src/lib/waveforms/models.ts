@@ -31,7 +31,7 @@ export function signalEndHz(model: Model, binary: Binary): number {
 }
 
 /** Any case will do, and LAL's suffix for the full order. For a model that we lack, the failure names the nearest. */
-export function approximantNamed(name: string): Approximant {
+export function approximantNamed(name: string, flag = '--approximant'): Approximant {
   const bare = name.trim().replace(/threePointFivePN$/i, '');
   const known = Object.keys(MODELS).find((model) => model.toLowerCase() === bare.toLowerCase());
   if (known !== undefined) return known as Approximant;
@@ -41,7 +41,7 @@ export function approximantNamed(name: string): Approximant {
   }
   const nearest = inspiralOnly ? 'TaylorF2' : 'IMRPhenomD';
   throw new Failure(
-    `gwkit lacks the model ${quote(name)}; the nearest is ${nearest}: ask for it with --approximant`,
+    `gwkit lacks the model ${quote(name)}; the nearest is ${nearest}: ask for it with ${flag}`,
   );
 }
 

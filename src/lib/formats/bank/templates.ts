@@ -15,6 +15,8 @@ import { declaredRows, isBankElement, tableElements } from './document.js';
 /** gstlal and sgnl take a sub-bank's settings only from a process of one of these names. */
 const SPLITTERS = ['gstlal_bank_splitter', 'sgnl-inspiral-bank-splitter'];
 
+export const BANK_PROGRAM = 'gw-svd-bank';
+
 /** What the splitter says of a sub-bank: in process_params or, in the stream, on each row. */
 const SETTINGS = ['bank_id', 'clipleft', 'clipright', 'approximant'];
 
@@ -22,7 +24,8 @@ function noteSplitterRecord(record: Fields, rows: Rows): void {
   for (let row = 0; row < rows.length; row++) {
     const { program, param, value } = recordAt(rows, row);
     const name = cellToText(param).replace(/^--/, '').replace('-', '_');
-    if (SPLITTERS.includes(cellToText(program)) && SETTINGS.includes(name)) record[name] = value;
+    if ([...SPLITTERS, BANK_PROGRAM].includes(cellToText(program)) && SETTINGS.includes(name))
+      record[name] = value;
   }
 }
 
@@ -82,6 +85,20 @@ export async function readPieces(input: Input): Promise<Piece[]> {
       source: input.name,
     };
   });
+}
+
+/** The rows that describe binaries: those of sim_inspiral if there are any, else of any table with masses. */
+export async function readSignalRows(input: Input): Promise<Rows[]> {
+  const batches: Rows[] = [];
+  for await (const item of readItems(input))
+    if (item.kind === 'rows' && item.length > 0 && (item.table === undefined || findQuantity(item, 'mass1')))
+      batches.push(item);
+  const injections = batches.filter(({ table }) => table === 'sim_inspiral');
+  const chosen = injections.length > 0 ? injections : batches;
+  const tables = [...new Set(chosen.map(({ table }) => table))];
+  if (tables.length === 1) return chosen;
+  if (tables.length === 0) throw new Failure('holds no signals; give rows with mass1 and mass2', input.name);
+  throw new Failure(`has masses in ${tables.join(' and ')}; choose one with FILE::TABLE`, input.name);
 }
 
 export function splitterSettings({ id, clipLeft, clipRight, approximant }: Piece): Fields {

@@ -40,7 +40,11 @@ const DIVIDERS = ['ifo', 'ifos', 'instruments', 'found'];
 function usualAxes(sample: Rows, request: Request): [x?: string, y?: string] {
   const filled = (...names: string[]): string | undefined => firstFilled(sample, ...names);
   const hasTime = filled('time', 'geocent_end_time', 'end_time', 'end', 'peak_time', 'peak', 'start_time');
-  const time = (hasTime ?? firstOf(sample, 'time')) && columnIn(sample, 'time') ? 'time' : undefined;
+  // When a signal came has no bearing on how well a bank covers it.
+  const time =
+    !filled('fitting_factor') && (hasTime ?? firstOf(sample, 'time')) && columnIn(sample, 'time')
+      ? 'time'
+      : undefined;
   const isInjections = sample.table?.startsWith('sim_') || firstOf(sample, 'found');
   const [mass1, mass2, match] = ['mass1', 'mass2', 'match'].map((name) => filled(name));
   const measured = measuredColumns(sample).filter(
@@ -76,7 +80,9 @@ function coloring(
   if (color !== undefined && textColumns(sample).includes(firstOf(sample, color) ?? ''))
     return { by: [color] };
   const isUsual = request.by === undefined && !firstOf(sample, 'found');
-  const usual = ['snr', 'p_astro', 'match'].filter((name) => !axes.map(looseName).includes(looseName(name)));
+  const usual = ['fitting_factor', 'snr', 'p_astro', 'match'].filter(
+    (name) => !axes.map(looseName).includes(looseName(name)),
+  );
   const shade = color ?? (isUsual ? firstFilled(sample, ...usual) : undefined);
   return shade ? { shade, by: [] } : { by: groupingOf(sample, request, ...DIVIDERS) };
 }
@@ -89,7 +95,7 @@ function colorAxis(shade: string | undefined, groups: readonly Group[]): ColorAx
     ...axis,
     log,
     tight: true,
-    lowOnTop: isFalseAlarmName(shade) || /(^|_)match$/.test(shade),
+    lowOnTop: isFalseAlarmName(shade) || /(^|_)(match|fitting_factor)$/.test(shade),
   };
 }
 

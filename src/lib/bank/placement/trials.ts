@@ -1,0 +1,104 @@
+/** The part of placing and checking a bank that threads share: each holds a copy of the bank, and tries points against it. */
+import { seededRandom } from '../../numeric/random.js';
+import { type Binary, chirpMass } from '../../waveforms/binary.js';
+import { type ModelRange, modelAt } from '../pieces.js';
+import { type NoiseWeights, type Source, coarseOverlaps, fineOverlaps } from './overlap.js';
+import { type BankSpace, type Range, drawBinary } from './space.js';
+import { createTemplateIndex } from './template-index.js';
+
+export interface Placing {
+  noise: NoiseWeights;
+  space: BankSpace;
+  models: readonly ModelRange[];
+  minimalMatch: number;
+  seed: number;
+}
+
+/** A batch is known by its random stream, so that it holds the same points on any thread. */
+export interface Batch {
+  strip: Range;
+  stream: number;
+}
+
+export interface Round {
+  /** The templates accepted since the last round. */
+  added: readonly Source[];
+  batches: readonly Batch[];
+}
+
+export const BATCH_SIZE = 32;
+
+export function sourceOf(binary: Binary, models: readonly ModelRange[]): Source {
+  return { ...binary, approximant: modelAt(models, chirpMass(binary)) };
+}
+
+export interface PointTester {
+  beginRound(round: Round): void;
+  /** The batch's points that the bank does not cover. */
+  uncovered(batch: number): Binary[];
+}
+
+export function createPointTester({ noise, space, models, minimalMatch, seed }: Placing): PointTester {
+  const overlaps = coarseOverlaps(noise);
+  const index = createTemplateIndex(overlaps);
+  let batches: readonly Batch[] = [];
+  return {
+    beginRound(round) {
+      for (const source of round.added) index.add(source);
+      batches = round.batches;
+    },
+    uncovered(batch) {
+      const { strip, stream } = batches[batch];
+      const random = seededRandom(seed, stream);
+      return Array.from({ length: BATCH_SIZE }, () => drawBinary(space, strip, random)).filter(
+        (binary): binary is Binary =>
+          binary !== undefined && !index.covers(overlaps.sample(sourceOf(binary, models)), minimalMatch),
+      );
+    },
+  };
+}
+
+export interface Fitting {
+  noise: NoiseWeights;
+  templates: readonly Source[];
+  signals: readonly Source[];
+}
+
+export interface Fit {
+  fittingFactor: number;
+  /** The best template's place in the bank. */
+  template: number;
+  /** The signal's SNR at 1 Mpc, face on and overhead. */
+  sigma: number;
+}
+
+/** Templates are ranked by estimate, then by their match on the coarse grid; the best few are matched exactly. */
+const MOST_COARSE = 48;
+const COARSE_ERROR = 0.005;
+/** Below this match the coarse grid and the local search in time mean little, so more are matched exactly. */
+const GOOD_MATCH = 0.9;
+const MOST_EXACT = 24;
+
+export function createFitter({ noise, templates, signals }: Fitting): (signal: number) => Fit {
+  const [coarse, fine] = [coarseOverlaps(noise), fineOverlaps(noise)];
+  const index = createTemplateIndex(coarse);
+  for (const source of templates) index.add(source);
+  return (signal) => {
+    const [rough, exact] = [coarse.sample(signals[signal]), fine.sample(signals[signal])];
+    const ranked = index
+      .neighbours(rough, 1, Infinity)
+      .slice(0, MOST_COARSE)
+      .map(({ template, slope }) => ({
+        template,
+        match: coarse.matchNear(rough, index.sampledAt(template), slope),
+      }))
+      .sort((a, b) => b.match - a.match);
+    const least = ranked[0].match < GOOD_MATCH ? 0 : ranked[0].match - COARSE_ERROR;
+    let best = { fittingFactor: -1, template: 0, sigma: exact.sigma };
+    for (const { template } of ranked.filter(({ match }) => match >= least).slice(0, MOST_EXACT)) {
+      const fittingFactor = fine.match(exact, fine.sample(templates[template]));
+      if (fittingFactor > best.fittingFactor) best = { ...best, fittingFactor, template };
+    }
+    return best;
+  };
+}
