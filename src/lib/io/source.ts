@@ -13,6 +13,8 @@ export interface Source {
   readonly name: string;
   /** The first bytes: at least 16 or a line, unless the input is shorter. */
   readonly head: Buffer;
+  /** The file that holds just these bytes: none for a pipe or a compressed file. */
+  readonly seekablePath?: string;
   chunks(): Chunks;
   /** As UTF-8, whatever it was saved as. */
   text(): Chunks;
@@ -60,6 +62,7 @@ export async function sourceFromChunks(raw: Chunks, name: string, seekablePath?:
   return {
     name,
     head,
+    seekablePath,
     text,
     chunks: () => decoded ?? chunks,
     lines: () => lineBlocks(text(), name),

@@ -1,0 +1,206 @@
+/** The channels of a frame file: which there are, and their samples. */
+import { closeSync, openSync } from 'node:fs';
+import { Failure, locate } from '../../errors.js';
+import type { Source } from '../../io/source.js';
+import { explainSystemError } from '../../io/system-error.js';
+import { grantedCores } from '../../io/workers.js';
+import { detail, warn } from '../../log.js';
+import { BLOCK_SAMPLES } from '../../signal/blocks.js';
+import type { Fields } from '../../tables/cell.js';
+import { suggest } from '../../tables/fields.js';
+import type { NumberArray } from '../../tables/rows.js';
+import { type Gps, gpsToSeconds, sampleTime } from '../../time/gps.js';
+import { type ChannelBlock, type ChannelSpan, partsOf } from '../channels.js';
+import { MARK_PARAMETERS } from './dictionary.js';
+import type { Frame, FrameRequest, Piece } from './frame.js';
+import { indexedFrames, readIndex } from './indexed.js';
+import { damaged } from './record.js';
+import { sequentialFrames } from './sequential.js';
+import { inflateAhead, samplesOf } from './vector.js';
+
+function* inflatingAhead(frames: Iterable<Frame>, count: number): Generator<Frame> {
+  const waiting: Frame[] = [];
+  for (const frame of frames) {
+    if (count > 0) inflateAhead(frame.pieces.map(({ vector }) => vector));
+    if (waiting.push(frame) > count) yield waiting.shift()!;
+  }
+  yield* waiting;
+}
+
+/** By the index where there is one. A piece's samples can be read until the loop over the frames ends. */
+export async function* readFrames(source: Source, request: FrameRequest): AsyncGenerator<Frame> {
+  let fd: number | undefined;
+  try {
+    // The index would lead to events too, but files of events are small.
+    if (source.seekablePath !== undefined && !request.wantsEvents) fd = openSync(source.seekablePath, 'r');
+    const index = fd === undefined ? undefined : readIndex(fd);
+    detail(`${source.name}: reading frames ${index ? 'by the index' : 'in order'}`);
+    if (index) yield* inflatingAhead(indexedFrames(index, request), request.framesAhead ?? 0);
+    else yield* sequentialFrames(source.chunks(), request, source.name);
+  } catch (error) {
+    throw locate(explainSystemError(error, source.name), source.name);
+  } finally {
+    if (fd !== undefined) closeSync(fd);
+  }
+}
+
+/** zlib has four threads. */
+export function framesAheadFor({ threads = grantedCores() }: { threads?: number }): number {
+  return threads === 1 ? 0 : Math.min(4, threads);
+}
+
+/** Follows which channels a file turns out to have. A channel may be missing from some frames. */
+export class ChannelSearch {
+  /** Those of the first frame that has any. */
+  names: readonly string[] = [];
+  private readonly found = new Set<string>();
+
+  constructor(private readonly file: string) {}
+
+  /** With no `wanted`, every time series is wanted. */
+  see({ names, others, repeated }: Frame, wanted?: readonly string[]): void {
+    if (this.names.length === 0) this.names = names;
+    for (const name of wanted ?? []) if (!this.found.has(name) && names.includes(name)) this.found.add(name);
+    for (const name of repeated) {
+      if (wanted?.includes(name) ?? true)
+        warn(`a frame holds ${name} twice; the later one is read`, this.file);
+    }
+    for (const [name, what] of others) {
+      if (!wanted) warn(`${name} is left out, since it is ${what}`, this.file);
+      else if (wanted.includes(name) && what === 'empty') warn(`${name} is empty in some frames`, this.file);
+      else if (wanted.includes(name))
+        throw new Failure(`${name} is ${what}; choose a time series`, this.file);
+    }
+  }
+
+  requireAll(wanted: readonly string[] = []): void {
+    if (this.names.length === 0)
+      throw new Failure('holds no channels; if it holds events, gw-ligolw-cat reads them', this.file);
+    const missing = wanted.find((name) => !this.found.has(name));
+    if (missing !== undefined)
+      throw new Failure(
+        `has no channel ${missing}; ${suggest(missing, [...new Set(this.names)])}`,
+        this.file,
+      );
+  }
+}
+
+/** Every time series, in order of name. A channel whose rate or type changes is listed once for each. */
+export async function listChannels(source: Source): Promise<ChannelSpan[]> {
+  const spans = new Map<string, ChannelSpan>();
+  for await (const { pieces, others } of readFrames(source, { wants: () => true })) {
+    for (const [channel, what] of others) warn(`${channel} is left out, since it is ${what}`, source.name);
+    for (const { channel, start, end, rateHz, vector, unit } of pieces) {
+      const key = `${channel} ${rateHz} ${vector.dtype}`;
+      const known = spans.get(key) ?? {
+        channel,
+        start,
+        end,
+        rateHz,
+        dtype: vector.dtype,
+        unit: unit || undefined,
+      };
+      spans.set(key, {
+        ...known,
+        start: start < known.start ? start : known.start,
+        end: end > known.end ? end : known.end,
+      });
+    }
+  }
+  return [...spans.values()].sort((a, b) => (a.channel < b.channel ? -1 : a.channel > b.channel ? 1 : 0));
+}
+
+export interface SampleOptions {
+  /** Only samples in this span are decoded, with at most one more at each end. */
+  start?: Gps;
+  end?: Gps;
+  /** Give an ADC channel's `bias + slope * count`, in double precision. */
+  calibrate?: boolean;
+  /** Take no notice of the marks for invalid samples. */
+  keepInvalid?: boolean;
+}
+
+/** The sample numbers at which the piece turns invalid and valid again, in turn. */
+async function invalidEdges({ invalid, vector }: Piece): Promise<number[]> {
+  if (typeof invalid === 'boolean') return invalid ? [0, vector.count] : [];
+  if (!invalid.dtype.includes('int') || invalid.count === 0)
+    throw damaged('its validity flags are not integers');
+  const edges: number[] = [];
+  const samplesPerFlag = vector.count / invalid.count;
+  let flag = 0;
+  for await (const flags of samplesOf(invalid, 0, invalid.count, BLOCK_SAMPLES)) {
+    for (const value of flags) {
+      // A sample that shares any time with a set flag is invalid.
+      const [from, to] = [Math.floor(flag * samplesPerFlag), Math.ceil(++flag * samplesPerFlag)];
+      if (!value) continue;
+      if (from <= (edges.at(-1) ?? -1)) edges[edges.length - 1] = to;
+      else edges.push(from, to);
+    }
+  }
+  return edges;
+}
+
+function calibrated(values: NumberArray, { calibration, vector }: Piece): Float64Array {
+  const { slope, bias } = calibration!;
+  const { parts } = partsOf(vector.dtype);
+  const result = new Float64Array(values.length);
+  for (let at = 0; at < values.length; at++)
+    result[at] = slope * Number(values[at]) + (at % parts ? 0 : bias);
+  return result;
+}
+
+/** What the piece says of itself, in the stream's names. */
+export function fieldsOf({ channel, unit, parameters }: Piece): Fields {
+  const marks = MARK_PARAMETERS.filter((mark) => parameters.get(mark) === 1).map((mark) => [mark, true]);
+  return { channel, unit: unit || undefined, ...Object.fromEntries(marks) };
+}
+
+/** Samples that the file marks invalid come in blocks of their own, with `gap` set and their stored values. */
+export async function* blocksOf(
+  piece: Piece,
+  options: SampleOptions,
+  file: string,
+): AsyncGenerator<ChannelBlock> {
+  const { channel, start, rateHz, vector, calibration } = piece;
+  const place = (time: Gps): number =>
+    Math.max(0, Math.min(vector.count, gpsToSeconds(time - start) * rateHz));
+  let at = options.start === undefined ? 0 : Math.floor(place(options.start));
+  const to = options.end === undefined ? vector.count : Math.ceil(place(options.end));
+  if (at >= to) return;
+
+  const isScaled = calibration !== undefined && (calibration.slope !== 1 || calibration.bias !== 0);
+  if (options.calibrate && !calibration)
+    warn(`--calibrate has no effect, since ${channel} has no slope and bias`, file);
+  if (isScaled && !options.calibrate)
+    warn(`${channel} is read as stored, without its slope and bias; --calibrate applies them`, file);
+  if (piece.heterodyneHz !== 0)
+    warn(`${channel} was heterodyned, so its frequencies are ${piece.heterodyneHz} Hz too low`, file);
+  const isCalibrated = options.calibrate && calibration;
+  const { parts } = partsOf(vector.dtype);
+  const dtype = !isCalibrated ? vector.dtype : parts === 2 ? 'complex128' : 'float64';
+  const fields = { ...fieldsOf(piece), ...(isCalibrated && { unit: calibration.unit || undefined }) };
+  try {
+    const edges = options.keepInvalid ? [] : await invalidEdges(piece);
+    let passed = 0;
+    for await (const stored of samplesOf(vector, at, to, BLOCK_SAMPLES)) {
+      const values = isCalibrated ? calibrated(stored, piece) : stored;
+      for (const [first, end] = [at, at + values.length / parts]; at < end;) {
+        while (edges[passed] <= at) passed++;
+        const [until, isInvalid] = [Math.min(end, edges[passed] ?? end), passed % 2 === 1];
+        if (isInvalid)
+          warn(`${channel} has samples marked invalid, which become gaps; --keep-invalid reads them`, file);
+        yield {
+          start: sampleTime(start, at, rateHz),
+          rateHz,
+          dtype,
+          values: values.subarray(parts * (at - first), parts * (until - first)),
+          fields: isInvalid ? { ...fields, gap: true } : fields,
+        };
+        at = until;
+      }
+    }
+  } catch (error) {
+    if (error instanceof Failure && !error.where) error.message = `${channel}: ${error.message}`;
+    throw locate(explainSystemError(error, file), file);
+  }
+}
