@@ -218,7 +218,7 @@ describe('files', () => {
   it.each([
     ['absent.h5', /absent.h5: .*no such file/i],
     ['empty', /empty: holds no strain/],
-    ['frame.gwf', /convert it with gwpy/],
+    ['frame.gwf', /cut short/],
     ['short.txt', /has 3 samples where its header calls for 2048/],
     ['bare.txt', /--input-rate/],
     ['two.ndjson', /H1, L1; choose one/],

@@ -13,6 +13,7 @@ import {
   repeated,
   text,
 } from '../../lib/cli/options.js';
+import { FRAME_OPTIONS } from '../../lib/cli/strain-options.js';
 import { UsageError, quote } from '../../lib/errors.js';
 import { SCHEMES } from '../../lib/plot/figure.js';
 import { KINDS } from '../../lib/plot/request.js';
@@ -37,7 +38,12 @@ const anyPicture = (...kinds: string[]): string => kinds.map((kind) => `picture=
 export const OPTIONS = {
   kind: option('-k, --kind <kind>', 'kind of picture (default: chosen from the data)', oneOf(...KINDS)),
   table: option('-t, --table <name>', 'table to draw, or one analysis in a file of samples', text),
-  channel: option('--channel <name>', 'channel or detector to draw (default all)', text),
+  channel: option(
+    '--channel <name>',
+    'channel or detector to draw (default all; in frames, the strain)',
+    text,
+  ),
+  ...FRAME_OPTIONS,
   x: option('-x, --x-column <expression>', 'column or expression on the x axis', text),
   y: repeated(
     '-y, --y-column <expression>',

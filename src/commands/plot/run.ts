@@ -3,12 +3,13 @@ import { basename } from 'node:path';
 import { isatty } from 'node:tty';
 import type { Job } from '../../lib/cli/job.js';
 import { Failure, UsageError, locate } from '../../lib/errors.js';
-import { readAs, suffixOf } from '../../lib/formats/registry.js';
+import { containerOf, readAs, suffixOf } from '../../lib/formats/registry.js';
+import type { Input } from '../../lib/formats/stream.js';
 import { isTerminal } from '../../lib/io/descriptor.js';
 import { warn } from '../../lib/log.js';
 import { isStdout } from '../../lib/io/target.js';
 import { checkLimit } from '../../lib/limits.js';
-import { readContent } from '../../lib/pipeline/plot/read.js';
+import { readContent, seriesChoice } from '../../lib/pipeline/plot/read.js';
 import { type Content, EMPTY_FIGURE, type LabelledContent, figureOf } from '../../lib/plot/combine.js';
 import { type Figure, INK, type Panel, rangeOf, valuesOn } from '../../lib/plot/figure.js';
 import type { Trace } from '../../lib/plot/kinds/series.js';
@@ -111,15 +112,32 @@ function traitsOf(content: Content, { panels }: Figure): string[] {
   return [isTable ? content.kind : content.holds, ...held];
 }
 
+/** With --channel, a cache stands for the files that it lists; without, it is drawn as their segments. */
+async function* inputsOf(job: Job, { table, channel }: PlotOptions, request: Request): AsyncGenerator<Input> {
+  for await (const input of job.inputs({ tables: table === undefined ? undefined : [table] })) {
+    if (channel === undefined || !containerOf(input).listsFiles || (request.kind ?? 'series') !== 'series')
+      yield input;
+    else
+      yield* (await import('../../lib/formats/strain/read.js')).listedInputs(
+        job,
+        input,
+        seriesChoice(request, channel),
+      );
+  }
+}
+
 async function readFigure(job: Job, options: PlotOptions, request: Request): Promise<Figure> {
-  const { table, channel } = options;
+  const { table, channel, calibrate, keepInvalid } = options;
   const traces: Trace[] = [];
   const contents: LabelledContent[] = [];
   const areDistinct = new Set(job.operands.map((path) => basename(path))).size === job.operands.length;
-  for await (const input of job.inputs({ tables: table === undefined ? undefined : [table] })) {
+  for await (const input of inputsOf(job, options, request)) {
     const label = areDistinct ? basename(input.name) : input.name;
     try {
-      contents.push({ ...(await readContent(input, { request, table, channel, traces, label })), label });
+      contents.push({
+        ...(await readContent(input, { request, table, channel, calibrate, keepInvalid, traces, label })),
+        label,
+      });
     } catch (error) {
       throw locate(error, input.name);
     }

@@ -1,6 +1,7 @@
 /** Flags in and flags out, the same for every verb. */
 import type { Job } from '../../lib/cli/job.js';
 import { Failure, UsageError } from '../../lib/errors.js';
+import { containerOf } from '../../lib/formats/registry.js';
 import { flagItems } from '../../lib/formats/segments/items.js';
 import { readFlags } from '../../lib/formats/segments/read.js';
 import { type FlagWriting, flagWriters, newFlagFile } from '../../lib/formats/segments/write.js';
@@ -12,19 +13,39 @@ import { type FlagFile, chooseFlags, mergeFiles, warnOfLostTime } from '../../li
 import { NO_TIME, type SegmentList, listOf } from '../../lib/segments/list.js';
 import { type ReadValues, type SpanValues, type WriteValues, segmentAskedFor } from './options.js';
 
+/** Frames outside `span` need not be read. */
 export async function readFlagFiles(
   job: Job,
   options: Partial<ReadValues>,
   inputs = job.inputs(job.shared.from === 'segwizard' ? { from: 'txt' } : {}),
+  { start, end }: Partial<SpanValues> = {},
 ): Promise<FlagFile[]> {
-  const files: FlagFile[] = [];
+  const { ignoreDuration, inputPath: path, channel, bits } = options;
+  const state = {
+    channel,
+    bits: bits?.length ? bits : undefined,
+    keepInvalid: options.keepInvalid,
+    start,
+    end,
+  };
+  let files: FlagFile[] = [];
+  const framed = new Set<FlagFile>();
   for await (const input of inputs) {
-    const flags = await readFlags(input, { ignoreDuration: options.ignoreDuration, path: options.inputPath });
-    files.push({
-      name: input.name,
-      flags: options.ignoreKnown ? flags.map((flag) => ({ ...flag, known: NO_TIME })) : flags,
-    });
+    const { holdsRawChannels, listsFiles } = containerOf(input);
+    if (holdsRawChannels || (listsFiles && (channel ?? state.bits))) {
+      const { readStateFlags } = await import('../../lib/formats/segments/read-states.js');
+      files.push({ name: input.name, flags: await readStateFlags(job, input, state) });
+      framed.add(files.at(-1)!);
+    } else files.push({ name: input.name, flags: await readFlags(input, { ignoreDuration, path }) });
   }
+  if (bits) job.setContext('input', framed.size > 0 ? 'frame' : 'segment');
+  if (framed.size > 1)
+    files = (await import('../../lib/segments/state-vector.js')).joinStateFiles(files, framed);
+  if (options.ignoreKnown)
+    files = files.map(({ name, flags }) => ({
+      name,
+      flags: flags.map((flag) => ({ ...flag, known: NO_TIME })),
+    }));
   return chooseFlags(files, options.flag ?? []);
 }
 
@@ -72,14 +93,14 @@ export async function writeFlags(job: Job, results: readonly Flag[], options: Wr
   );
 }
 
-/** Reads, changes each flag, and writes. */
+/** Reads, changes each flag, and writes. A verb with --start and --end gives nothing outside them. */
 export async function eachFlag(
   job: Job,
-  options: ReadValues & WriteValues,
+  options: ReadValues & WriteValues & Partial<SpanValues>,
   change: (flag: Flag) => Flag | Outcome,
 ): Promise<void> {
   checkOutput(job, options);
-  const results = (await readMergedFlags(job, options)).map(change);
+  const results = mergeFiles(await readFlagFiles(job, options, undefined, options)).map(change);
   await writeFlags(
     job,
     results.map((result) => ('lost' in result ? warnOfLostTime(result) : result)),

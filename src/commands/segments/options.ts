@@ -3,6 +3,7 @@ import {
   type OptionValues,
   count,
   flag,
+  list,
   oneOf,
   option,
   positive,
@@ -13,6 +14,8 @@ import {
 import type { Segment } from '../../lib/segments/list.js';
 import { GPS_INFINITY, GPS_MINUS_INFINITY, formatGps } from '../../lib/time/gps.js';
 
+const FRAMES_ONLY = { requires: 'input=frame', advice: 'choose among other flags with --flag' };
+
 export const READ_OPTIONS = {
   flag: repeated(
     '-f, --flag <name>',
@@ -22,6 +25,23 @@ export const READ_OPTIONS = {
   ignoreKnown: flag('--ignore-known', 'drop known segments, so that every flag is a plain list'),
   ignoreDuration: flag('--ignore-duration', 'do not check a column of durations'),
   inputPath: option('--input-path <path>', 'read only this group or dataset of HDF5 input', text),
+  channel: option(
+    '--channel <name>',
+    'state vector to read from frame files, or from those that a cache lists',
+    text,
+    FRAMES_ONLY,
+  ),
+  bits: list(
+    '--bits <bits>',
+    'bits of the state vector that must all be set, by number or name (default: a flag for each named bit)',
+    text,
+    FRAMES_ONLY,
+  ),
+  keepInvalid: flag(
+    '--keep-invalid',
+    'read samples that a frame marks invalid, rather than take them as unknown',
+    { usedWith: 'input=frame' },
+  ),
 };
 
 const TABLES_ONLY = { usedWith: 'output=xml or output=sqlite' };

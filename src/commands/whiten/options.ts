@@ -12,7 +12,7 @@ import {
   repeated,
   text,
 } from '../../lib/cli/options.js';
-import { STRAIN_OPTIONS } from '../../lib/cli/strain-options.js';
+import { STATE_OPTIONS, STRAIN_OPTIONS } from '../../lib/cli/strain-options.js';
 
 export const OPTIONS = {
   emit: option(
@@ -50,6 +50,7 @@ export const OPTIONS = {
     default: 'float32',
   }),
   ...STRAIN_OPTIONS,
+  ...STATE_OPTIONS,
   segments: option('--segments <file>', 'keep only the data in these segments', text, {
     aliases: ['--keep'],
   }),
@@ -99,6 +100,7 @@ export const RULES: VerbRule[] = [
   { when: '--high-pass', unusedWith: `--emit=gaps or --emit=correlation or ${NO_STRAIN}` },
   { when: '--sample-rate', unusedWith: `--emit=gaps or ${NO_STRAIN}` },
   { when: '--channel or --start or --end or --input-rate or --input-start', unusedWith: NO_STRAIN },
+  { when: '--calibrate or --keep-invalid or --state-channel', unusedWith: NO_STRAIN },
   { when: '--threads or --segments or --gate or --keep-silence', unusedWith: NO_STRAIN },
   {
     when: '--horizon-masses or --horizon-snr or --horizon-flow or --horizon-approximant',

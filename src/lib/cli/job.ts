@@ -101,6 +101,11 @@ export function createJob(
     }
   }
 
+  function refuseTerminal(): void {
+    if (isStdout(shared.output) && isTerminal(1))
+      throw new UsageError('this output is binary; name a file with -o, or pipe it');
+  }
+
   const job: Job = {
     operands,
     shared,
@@ -136,14 +141,13 @@ export function createJob(
       if (format === 'ndjson' && shared.to === undefined && shared.output === undefined && isTerminal(1)) {
         return (await import('./views/show.js')).show(items, output.illustrate);
       }
+      if (formatNamed(format)?.magic) refuseTerminal();
       job.writing = format;
       const writer = output.writers?.[format] ?? (await formatNamed(format)!.writer!());
       await job.print(await writer(items));
     },
     async print(content) {
-      if (typeof content === 'function' && isStdout(shared.output) && isTerminal(1)) {
-        throw new UsageError('this output is binary; name a file with -o, or pipe it');
-      }
+      if (typeof content === 'function') refuseTerminal();
       await writeTarget(shared.output, content);
     },
     reportUnusedTextOptions() {

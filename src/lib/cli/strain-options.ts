@@ -2,7 +2,17 @@
 import { existsSync } from 'node:fs';
 import { UsageError, quote } from '../errors.js';
 import type { StrainChoice } from '../formats/strain/choice.js';
-import { type OptionValues, type Parser, option, positive, text, threadsOption, time } from './options.js';
+import {
+  type OptionValues,
+  type Parser,
+  flag,
+  list,
+  option,
+  positive,
+  text,
+  threadsOption,
+  time,
+} from './options.js';
 import { type Progress, startProgress } from './progress.js';
 import type { Series, Spectrum } from '../signal/series.js';
 import type { Job } from './job.js';
@@ -10,6 +20,25 @@ import type { Job } from './job.js';
 export const detectorName: Parser<string> = (given) => {
   if (/^[A-Z]\d$/i.test(given)) return given.toUpperCase();
   throw new UsageError(`${quote(given)} is not the name of a detector, such as H1`);
+};
+
+export const FRAME_OPTIONS = {
+  calibrate: flag('--calibrate', "apply the slope and bias of a frame's ADC channel"),
+  keepInvalid: flag('--keep-invalid', 'read samples that a frame marks invalid, rather than leave a gap'),
+};
+
+export const STATE_OPTIONS = {
+  stateChannel: option(
+    '--state-channel <name>',
+    'keep only the data that this state vector in the frames marks good',
+    text,
+  ),
+  stateBits: list(
+    '--state-bits <bits>',
+    'bits that must be set, by number or name (default 0,1 for calibration state vectors, DATA for GWOSC)',
+    text,
+    { aliases: ['--bits'], requires: '--state-channel' },
+  ),
 };
 
 export const STRAIN_OPTIONS = {
@@ -27,10 +56,11 @@ export const STRAIN_OPTIONS = {
     'time of the first sample of text input (default: its own, or 0)',
     time,
   ),
+  ...FRAME_OPTIONS,
   threads: threadsOption,
 };
 
-export type StrainOptions = OptionValues<typeof STRAIN_OPTIONS>;
+export type StrainOptions = OptionValues<typeof STRAIN_OPTIONS> & Partial<OptionValues<typeof STATE_OPTIONS>>;
 
 /** The job's strain, joined in time, with a progress bar where its length is known. There is at least one block. */
 export async function* strainOf(job: Job, options: StrainOptions): AsyncGenerator<Series> {
@@ -39,7 +69,9 @@ export async function* strainOf(job: Job, options: StrainOptions): AsyncGenerato
     throw new UsageError('--end must be after --start');
   let progress: Progress | undefined;
   const expect = (seconds: number): void => void (progress = startProgress('strain', seconds, 's'));
-  const choice: StrainChoice = { channel, ifo, start, end, threads, rateHz, epoch, expect };
+  const { calibrate, keepInvalid, stateChannel, stateBits } = options;
+  const forFrames = { calibrate, keepInvalid, stateChannel, bits: stateBits?.length ? stateBits : undefined };
+  const choice: StrainChoice = { channel, ifo, start, end, threads, rateHz, epoch, expect, ...forFrames };
   for await (const block of (await import('../formats/strain/read.js')).readStrain(job, choice)) {
     yield block;
     progress?.advance(block.samples.length / block.rateHz);

@@ -21,6 +21,8 @@ export interface Capabilities {
   isDatabase?: boolean;
   /** It can hold a whole LIGO_LW document, with its arrays and nested elements. */
   holdsDocuments?: boolean;
+  /** Its channels can have a slope and bias, marks for invalid samples, and state vectors beside them. */
+  holdsRawChannels?: boolean;
   /** Its entries name other files. */
   listsFiles?: boolean;
 }
@@ -113,9 +115,10 @@ export const FORMATS: readonly Format[] = [
   },
   {
     name: 'gwf',
+    suffixes: ['gwf'],
     magic: ['IGWD\0'],
-    advice:
-      "fetch the HDF5 form from GWOSC, or convert it with gwpy: TimeSeries.read(FILE, CHANNEL).write('strain.h5')",
+    holdsRawChannels: true,
+    advice: 'frames hold time series, which gw-whiten, gw-plot and gw-segments read as input',
   },
   {
     name: 'root',

@@ -1,9 +1,11 @@
 /** The table of layouts: which kind of data lies in which container. A new one is a module and a line here. */
 import type { SvdBank } from '../bank/svd-bank.js';
 import { Failure, locate } from '../errors.js';
+import { warn } from '../log.js';
 import type { Draws } from '../population/mixture.js';
 import type { Flag } from '../segments/flag.js';
 import type { Series, Spectrum } from '../signal/series.js';
+import type { ChannelBlock, ChannelSpan } from './channels.js';
 import { AS_SAMPLES, formatNamed, readContainer, wrongKind } from './containers.js';
 import type { SkyMapFile } from './fits/sky-map.js';
 import type { FileRows, Input, Item, Layout, ReadOptions } from './stream.js';
@@ -27,6 +29,9 @@ export interface Kinds {
   /** Where a file holds several analyses or events, `table` is the label of each. */
   samples: FileRows;
   strain: Series;
+  /** Time series in their stored number type. A gap is a jump in time. */
+  channels: ChannelBlock;
+  'channel list': ChannelSpan;
   psd: Spectrum;
   flags: Flag;
   bank: SvdBank;
@@ -40,6 +45,8 @@ const DESCRIPTIONS: Record<Kind, string> = {
   table: 'a table or a stream of records',
   samples: 'a table or a stream of records',
   strain: 'strain that gwkit reads',
+  channels: 'time series',
+  'channel list': 'time series',
   psd: 'a PSD',
   flags: 'segments',
   bank: 'an SVD bank',
@@ -65,6 +72,11 @@ const LAYOUTS: readonly Entry[] = [
   ['psd', ['hdf5'], () => import('./psd-hdf5.js')],
   ['strain', ['hdf5'], () => import('./strain/hdf5.js')],
   ['flags', ['hdf5'], () => import('./segments/read-hdf5.js')],
+  ['strain', ['gwf'], () => import('./strain/gwf.js')],
+  ['channels', ['gwf'], () => import('./gwf/channels.js')],
+  ['channel list', ['gwf'], async () => ({ layout: (await import('./gwf/channels.js')).listLayout })],
+  ['flags', ['gwf'], () => import('./segments/read-gwf.js')],
+  ['table', ['gwf'], () => import('./gwf/events.js')],
   ['strain', ['xml'], () => import('./strain/xml.js')],
   ['strain', ['txt'], () => import('./strain/gwosc-text.js')],
   ['draws', [...JSON_TEXT, 'txt', 'figaro'], () => import('./draws.js')],
@@ -112,6 +124,17 @@ async function* readTables(input: Input): AsyncGenerator<Item> {
   yield* input.options.table === undefined ? items : chosenTable(items, input);
 }
 
+/** For an input that is not a frame file. */
+function checkFrameOptions({ name, options }: Input): void {
+  if (options.calibrate) warn('--calibrate has no effect, since the input is not a frame file');
+  if (options.keepInvalid) warn('--keep-invalid has no effect, since the input is not a frame file');
+  if (options.stateChannel !== undefined)
+    throw new Failure(
+      'is not a frame file, which --state-channel needs; give the good time with --segments',
+      name,
+    );
+}
+
 /** Reads an input as one kind of data, or fails saying why not. Those of `options` that are set override its own. */
 export async function* readAs<K extends Kind>(
   kind: K,
@@ -120,6 +143,7 @@ export async function* readAs<K extends Kind>(
 ): AsyncGenerator<Kinds[K]> {
   const given = Object.entries(options).filter(([, value]) => value !== undefined);
   const input: Input = { ...source, options: { ...source.options, ...Object.fromEntries(given) } };
+  if (!formatNamed(input.format)?.holdsRawChannels) checkFrameOptions(input);
   if (kind === 'table') return yield* readItems(input) as AsyncGenerator<Kinds[K]>;
   const layout = await layoutFor(kind, input);
   const { table } = input.options;

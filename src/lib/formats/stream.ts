@@ -48,6 +48,16 @@ export interface ReadOptions {
   channel?: string;
   /** With no `channel` or `ifo`, read one channel after another instead of asking which. */
   everyChannel?: boolean;
+  /** For the kind `channels`: which to read. All of them, if this is not set. */
+  channels?: readonly string[];
+  /** Apply the slope and bias that a channel's counts come with. */
+  calibrate?: boolean;
+  /** Read samples that the file marks invalid, in place of leaving a gap. */
+  keepInvalid?: boolean;
+  /** Strain: mark as `excluded` the blocks in which this state vector does not have all of `bits` set. */
+  stateChannel?: string;
+  /** The bits of a state vector, by number or by name. For flags, `channel` is the state vector. */
+  bits?: readonly string[];
   /** The span that is wanted. A reader may skip the rest; callers still trim. */
   start?: Gps;
   end?: Gps;

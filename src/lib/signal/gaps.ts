@@ -45,7 +45,10 @@ export function createGapLogger(): (gap: Gap) => void {
 const SILENCE_SAMPLES = 16;
 
 /** Cuts blocks at the edges of coalesced segments, and says of each piece whether it is inside one. */
-async function* cutAt(blocks: Blocks, { starts, ends }: SegmentList): AsyncGenerator<[Series, boolean]> {
+export async function* cutAt(
+  blocks: Blocks,
+  { starts, ends }: SegmentList,
+): AsyncGenerator<[Series, boolean]> {
   let next = 0;
   for await (const block of blocks) {
     const { length } = block.samples;

@@ -1,7 +1,7 @@
 /** Strain from any input, and from many joined in time. */
 import { statSync } from 'node:fs';
 import { Failure } from '../../errors.js';
-import { warn } from '../../log.js';
+import { note, warn } from '../../log.js';
 import { yieldToEventLoop } from '../../io/scratch.js';
 import { endOf, follows, samplesUntil, sliceBlock } from '../../signal/blocks.js';
 import type { Series } from '../../signal/series.js';
@@ -41,25 +41,39 @@ async function inTimeOrder(source: Inputs, choice: StrainChoice): Promise<readon
   const starts = new Map<string, Gps>();
   for await (const input of source.inputs()) {
     if (containerOf(input).listsFiles) return paths;
-    const blocks = readAs('strain', input, { ...choice, start: undefined, threads: 1, expect: undefined });
+    const blocks = readAs('strain', input, {
+      ...choice,
+      start: undefined,
+      end: undefined,
+      threads: 1,
+      expect: undefined,
+    });
     const { value } = await blocks.next();
     await blocks.return(undefined);
-    starts.set(input.name, (value as Series).start);
+    starts.set(input.name, (value as Series | undefined)?.start ?? 0n);
   }
   return paths.toSorted((a, b) => Number(starts.get(a)! - starts.get(b)!));
+}
+
+/** The input itself or, for a cache, the files that it lists for this choice. */
+export async function* listedInputs(
+  source: Inputs,
+  input: Input,
+  choice: StrainChoice,
+): AsyncGenerator<Input> {
+  if (!containerOf(input).listsFiles) return yield input;
+  const listed = await cachedPaths(input, choice);
+  if (listed.length > 0) yield* source.withOperands(listed).inputs({ from: undefined });
 }
 
 async function* blocksOf(
   source: Inputs,
   paths: readonly string[],
   choice: StrainChoice,
-  mayBeCache = true,
 ): AsyncGenerator<[Series, string]> {
-  for await (const input of source.withOperands(paths).inputs(mayBeCache ? {} : { from: undefined })) {
-    if (containerOf(input).listsFiles && mayBeCache) {
-      const listed = await cachedPaths(input, choice);
-      if (listed.length > 0) yield* blocksOf(source, listed, choice, false);
-    } else for await (const block of readAs('strain', input, choice)) yield [block, input.name];
+  for await (const named of source.withOperands(paths).inputs()) {
+    for await (const input of listedInputs(source, named, choice))
+      for await (const block of readAs('strain', input, choice)) yield [block, input.name];
   }
 }
 
@@ -81,7 +95,7 @@ function checkSameSeries(first: Series, block: Series, file: string): void {
 export async function* readStrain(source: Inputs, choice: StrainChoice): AsyncGenerator<Series> {
   let first: Series | undefined;
   let previous: Series | undefined;
-  let [runStart, hasOutput] = [0n, false];
+  let [runStart, hasOutput, excludedSamples] = [0n, false, 0];
   for await (const [found, file] of blocksOf(source, await inTimeOrder(source, choice), choice)) {
     checkSameSeries((first ??= found), found, file);
     const channel = first.fields.channel ?? (ifoOfChannel(choice.channel) && choice.channel);
@@ -98,10 +112,18 @@ export async function* readStrain(source: Inputs, choice: StrainChoice): AsyncGe
     previous = block;
     const from = choice.start === undefined ? 0 : samplesUntil(block, choice.start);
     const to = choice.end === undefined ? block.samples.length : samplesUntil(block, choice.end);
-    if (to > from) yield sliceBlock(block, from, to);
-    hasOutput ||= to > from;
+    if (to > from && block.fields.excluded) excludedSamples += to - from;
+    else if (to > from) {
+      hasOutput = true;
+      yield sliceBlock(block, from, to);
+    }
     if (choice.end !== undefined && samplesUntil(block, choice.end) < block.samples.length) break;
     await yieldToEventLoop();
+  }
+  if (excludedSamples > 0) {
+    const reason = `${choice.stateChannel} does not have the required bits set`;
+    if (!hasOutput) throw new Failure(`no strain is left, since ${reason}; check --state-bits`);
+    note(`${excludedSamples / first!.rateHz} s are left out, in which ${reason}`);
   }
   if (!hasOutput) {
     const hint = !first

@@ -1,4 +1,4 @@
-/** Strain as HDF5 in gwpy's layout, and as WAV. Neither can skip time, so a jump is filled as a gap. */
+/** Strain as frames, as HDF5 in gwpy's layout, and as WAV. The last two cannot skip time, so a jump is filled as a gap. */
 import { Failure } from '../../errors.js';
 import { warn } from '../../log.js';
 import { checkLimit } from '../../limits.js';
@@ -6,10 +6,11 @@ import { BLOCK_SAMPLES, endOf, gapBlocks, isGap } from '../../signal/blocks.js';
 import type { Series } from '../../signal/series.js';
 import { cellToText } from '../../tables/cell.js';
 import { formatGps, gpsToSeconds } from '../../time/gps.js';
-import { bytesOfArray } from '../base64.js';
+import { bytesOfArray, dtypeOf } from '../base64.js';
+import type { ChannelBlock } from '../channels.js';
 import { type Dataset, type File, hdf5Content } from '../hdf5/file.js';
 import { createSpool } from '../spool.js';
-import type { Items, Writer } from '../stream.js';
+import { type Items, type Writer, unmarkedSamples } from '../stream.js';
 import { MARKS, type MarkEdges, writeMarks } from './marks.js';
 
 async function* unbroken(items: Items): AsyncGenerator<Series> {
@@ -29,9 +30,12 @@ async function* unbroken(items: Items): AsyncGenerator<Series> {
   if (!previous) throw new Failure('there are no samples to write');
 }
 
+function nameToWrite({ ifo, channel, whitened }: Series['fields']): string {
+  return cellToText(channel) || `${ifo ? `${cellToText(ifo)}:` : ''}${whitened ? 'WHITENED' : 'STRAIN'}`;
+}
+
 function createDataset(file: File, { fields, start, rateHz, samples }: Series): Dataset {
-  const [ifo, channel] = [cellToText(fields.ifo), cellToText(fields.channel)];
-  const name = channel || `${ifo ? `${ifo}:` : ''}${fields.whitened ? 'WHITENED' : 'STRAIN'}`;
+  const [ifo, channel, name] = [cellToText(fields.ifo), cellToText(fields.channel), nameToWrite(fields)];
   const data = fields.whitened && samples instanceof Float32Array ? new Float32Array(0) : new Float64Array(0);
   const dataset = file.create_dataset({
     name: name.replaceAll('/', '_'),
@@ -125,4 +129,28 @@ async function* writeWav(items: Items): AsyncGenerator<Buffer> {
   }
 }
 
-export const STRAIN_WRITERS: Record<string, Writer> = { hdf5: writeHdf5, wav: writeWav };
+async function* asChannel(items: Items): AsyncGenerator<ChannelBlock> {
+  for await (const block of items) {
+    if (block.kind !== 'series') continue;
+    const [{ start, rateHz, fields }, samples] = [block, unmarkedSamples(block)];
+    // Raw strain squared is too small for single precision, which other programs would then use.
+    const values = fields.whitened || samples instanceof Float64Array ? samples : new Float64Array(samples);
+    yield {
+      start,
+      rateHz,
+      values,
+      dtype: dtypeOf(values),
+      fields: { ...fields, channel: nameToWrite(fields) },
+    };
+  }
+}
+
+async function* writeGwf(items: Items): AsyncGenerator<Buffer> {
+  const [{ writeFrames }, { framesOfChannel }] = [
+    await import('../gwf/write.js'),
+    await import('../gwf/cut.js'),
+  ];
+  yield* writeFrames(framesOfChannel(asChannel(items)));
+}
+
+export const STRAIN_WRITERS: Record<string, Writer> = { gwf: writeGwf, hdf5: writeHdf5, wav: writeWav };

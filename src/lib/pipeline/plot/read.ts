@@ -10,7 +10,7 @@ import { samplesInDocument } from '../../formats/samples/json.js';
 import { readFlags } from '../../formats/segments/read.js';
 import { isSegmentTable } from '../../formats/segments/read-tables.js';
 import { flagsInItems } from '../../formats/segments/read-items.js';
-import { type Input, type Item, type Items, tableNameOf } from '../../formats/stream.js';
+import { type Input, type Item, type Items, type ReadOptions, tableNameOf } from '../../formats/stream.js';
 import { detail, note } from '../../log.js';
 import { yieldToEventLoop } from '../../io/scratch.js';
 import { DRAWS_ADVICE } from '../../plot/choose.js';
@@ -31,6 +31,8 @@ export interface ContentRequest {
   request: Request;
   table?: string;
   channel?: string;
+  calibrate?: boolean;
+  keepInvalid?: boolean;
   /** Series go here, since a channel may run on from file to file. */
   traces: Trace[];
   /** How the input is named in a legend. */
@@ -164,8 +166,21 @@ async function* evenBlocks(pieces: AsyncIterable<Series>): AsyncGenerator<Series
   if (count % samples.length > 0) yield block(count % samples.length);
 }
 
+/** The series that a picture needs. `channel` may also name a detector. */
+export function seriesChoice({ xAxis }: Request, channel: string | undefined): ReadOptions {
+  const [start, end] = [xAxis.min, xAxis.max].map((limit) =>
+    limit === undefined ? limit : gpsFromSeconds(limit),
+  );
+  return {
+    start,
+    end,
+    everyChannel: true,
+    ...(/^[A-Z]\d$/.test(channel ?? '') ? { ifo: channel } : { channel }),
+  };
+}
+
 export async function readContent(input: Input, asked: ContentRequest): Promise<Content> {
-  const { request, table, channel } = asked;
+  const { request, table, channel, calibrate, keepInvalid } = asked;
   const { kind } = request;
   const container = containerOf(input);
   const own = await kindOf(input);
@@ -179,12 +194,12 @@ export async function readContent(input: Input, asked: ContentRequest): Promise<
   if ((kind ?? held) === 'bank' || (kind === 'ranks' && held === 'bank'))
     return { holds: 'bank', banks: (await readAll('bank', input))[0].subBanks };
   if (held !== 'strain')
-    return contentOfItems(readAs(held === 'samples' ? held : 'table', input), input, asked);
-  const [start, end] = [request.xAxis.min, request.xAxis.max].map((limit) =>
-    limit === undefined ? limit : gpsFromSeconds(limit),
-  );
-  const which = /^[A-Z]\d$/.test(channel ?? '') ? { ifo: channel } : { channel };
-  const blocks = readAs('strain', input, { start, end, everyChannel: true, ...which });
+    return contentOfItems(
+      readAs(held === 'samples' ? held : 'table', input, { calibrate, keepInvalid }),
+      input,
+      asked,
+    );
+  const blocks = readAs('strain', input, { ...seriesChoice(request, channel), calibrate, keepInvalid });
   await contentOfItems(container.hasTextColumns ? evenBlocks(blocks) : blocks, input, {
     ...asked,
     channel: undefined,
