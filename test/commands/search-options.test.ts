@@ -30,7 +30,7 @@ test.each([
 test.each([
   [
     'gw-upperlimit loudest rate-candidates.ndjson --injections limit-injections.csv',
-    'requires --livetime or',
+    'requires --livetime, --segments or',
   ],
   ['gw-upperlimit volume limit-injections.csv --max-param 400', 'requires --distribution'],
   ['gw-grb trials --on-source 30,36', 'requires --off-source or'],

@@ -44,7 +44,7 @@ const volumeTime: Parser<number> = (given) => {
 export const VOLUME_OPTIONS = {
   time: option(
     '-T, --observing-time <time>',
-    "observing time, in years or with a unit such as '120 day'",
+    "observing time, in years or with a unit such as '120 day' (default: an LVK injection file's own)",
     years,
   ),
   ...SELECTION_OPTIONS,
@@ -65,7 +65,7 @@ export const VOLUME_OPTIONS = {
 };
 
 const VOLUME_RULES: VerbRule[] = [
-  { requires: '--observing-time or --volume', advice: '--volume is for draws without redshift' },
+  { requires: '--observing-time or --volume', unless: '--injections', advice: '--volume is for draws without redshift' },
   {
     when: '--observing-time',
     conflicts: '--volume',
@@ -85,10 +85,10 @@ const GIVEN_RATE = '--rate or --rate-file';
 export const DIFFERENTIAL_RULES: VerbRule[] = [
   { when: '--events or --observing-time or --volume or --calibration-error', conflicts: GIVEN_RATE },
   { when: '--selection or --selection-table or --injections', conflicts: GIVEN_RATE },
-  { when: '--total-injections or --injection-density or --found', unusedWith: GIVEN_RATE },
+  { when: '--total-injections or --injection-density or --found or --far-threshold or --snr-threshold', unusedWith: GIVEN_RATE },
   { when: '--redshift-name or --cosmology', unusedWith: GIVEN_RATE },
   { when: '--seed', unusedWith: '--rate' },
-  ...VOLUME_RULES.map((rule) => ({ ...rule, unless: GIVEN_RATE })),
+  ...VOLUME_RULES.map((rule) => ({ ...rule, unless: rule.unless ? `${rule.unless} or ${GIVEN_RATE}` : GIVEN_RATE })),
 ];
 
 export const VOLUME_SAMPLE_OPTIONS = {

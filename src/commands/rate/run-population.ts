@@ -10,6 +10,8 @@ import {
 } from '../../lib/cli/population-io.js';
 import { runSteps } from '../../lib/cli/steps.js';
 import { Failure, UsageError } from '../../lib/errors.js';
+import { note, warn } from '../../lib/log.js';
+import { JULIAN_YEAR_S } from '../../lib/numeric/constants.js';
 import { seededRandom } from '../../lib/numeric/random.js';
 import type { Draws } from '../../lib/population/mixture.js';
 import { exposureOf } from '../../lib/population/parameters.js';
@@ -21,7 +23,7 @@ import {
   volumeTimeSample,
   volumeTimesOfDraws,
 } from '../../lib/population/rates.js';
-import type { Estimate } from '../../lib/population/selection.js';
+import { type Estimate, effectiveInjections } from '../../lib/population/selection.js';
 import { type Rows, rowsFromRecords } from '../../lib/tables/rows.js';
 import {
   type DifferentialOptions,
@@ -33,13 +35,36 @@ import {
 
 const BATCH_ROWS = 16384;
 
+/** In years: the time given, or else that of the injections' file. */
+function observingTime(given: number | undefined, livetimeS: number | undefined): number {
+  const own = livetimeS && livetimeS / JULIAN_YEAR_S;
+  if (given && own && Math.abs(given / own - 1) > 0.01)
+    warn(`--observing-time is ${given.toPrecision(4)} yr, but the injections' file says ${own.toPrecision(4)} yr`);
+  const years = given ?? own;
+  if (years) return years;
+  throw new UsageError("--observing-time or --volume is required, since the injections' file states no time");
+}
+
+/** Of the median draw. A rate from N events needs over 4N effective injections (Farr, arXiv:1904.10879). */
+function reportNoise(estimates: readonly Estimate[], detections: number): void {
+  const effective = estimates.map(effectiveInjections).sort((a, b) => a - b)[estimates.length >> 1];
+  const percent = (100 / Math.sqrt(effective)).toPrecision(2);
+  note(`the volume-time has a Monte Carlo error of ${percent}%, from ${Math.round(effective)} effective injections`);
+  if (effective < 4 * detections)
+    warn('there are under 4 effective injections for each event, so the rate is unreliable; give more injections');
+}
+
 /** In Gpc³ yr. */
-async function volumeTimes(job: Job, draws: Draws, options: VolumeOptions): Promise<Estimate[]> {
+async function volumeTimes(job: Job, draws: Draws, options: VolumeOptions, detections: number): Promise<Estimate[]> {
   const { time, volume } = options;
   const selection = await selectionOf(job, options, draws.space);
+  const injections = typeof selection === 'object' ? selection : undefined;
+  const scale = volume ?? observingTime(time, injections?.livetimeS);
   const exposure = volume === undefined ? exposureOf(draws.space, options) : undefined;
-  const steps = volumeTimesOfDraws(draws, volume ?? time!, selection, exposure);
-  return runSteps('volume-time', draws.mixtures.length, 'draws', steps);
+  const steps = volumeTimesOfDraws(draws, scale, selection, exposure);
+  const estimates = await runSteps('volume-time', draws.mixtures.length, 'draws', steps);
+  if (injections) reportNoise(estimates, detections);
+  return estimates;
 }
 
 function detectionsOf({ mixtures }: Draws, given: number | undefined): number {
@@ -57,7 +82,7 @@ export async function writeSamples(
   const { each, calibrationError = 0 } = options;
   const draws = await onlyDensityOf(job, options);
   const detections = field === 'rate' ? detectionsOf(draws, options.detections) : NaN;
-  const estimates = await volumeTimes(job, draws, options);
+  const estimates = await volumeTimes(job, draws, options, detections);
   const random = seededRandom(options.seed);
   const total = each ? estimates.length : (options.samples ?? 10000);
   function* rows(): Generator<Rows> {
@@ -65,12 +90,14 @@ export async function writeSamples(
       const records = Array.from({ length: Math.min(BATCH_ROWS, total - start) }, (_, index) => {
         const draw = each ? start + index : random.integer(estimates.length);
         const vt = each ? estimates[draw].value : volumeTimeSample(random, estimates[draw], calibrationError);
+        const n_eff = each && options.injections !== undefined ? effectiveInjections(estimates[draw]) : undefined;
         if (field === 'vt')
-          return { vt, vt_error: each ? estimates[draw].error : undefined, vt_unit: UNIT.name, draw };
+          return { vt, vt_error: each ? estimates[draw].error : undefined, vt_unit: UNIT.name, draw, n_eff };
         return {
           rate: each ? detections / vt : rateSample(random, detections, vt),
           unit: UNIT.rateName,
           draw,
+          n_eff,
         };
       });
       yield rowsFromRecords(records);
@@ -90,7 +117,7 @@ async function ratesOfDraws(job: Job, draws: Draws, options: DifferentialOptions
     return ratesInRows(sideRows(job, rateFile), draws.mixtures.length, perDraw, seed);
   const detections = detectionsOf(draws, options.detections);
   const random = seededRandom(seed);
-  const scales = (await volumeTimes(job, draws, options)).map((estimate) =>
+  const scales = (await volumeTimes(job, draws, options, detections)).map((estimate) =>
     Array.from({ length: perDraw }, () =>
       rateSample(random, detections, volumeTimeSample(random, estimate, calibrationError ?? 0)),
     ),

@@ -12,12 +12,10 @@ import {
   twoClassModel,
 } from '../../lib/inference/rate-posterior.js';
 import { jointPeak } from '../../lib/inference/signal-fraction.js';
-import { countedRatios } from '../../lib/pipeline/rate/ratios.js';
 import type { Fields } from '../../lib/tables/cell.js';
 import { type Rows, rowsFromColumns, rowsFromRecords } from '../../lib/tables/rows.js';
 import { POSTERIOR_OPTIONS } from './posterior-options.js';
-import { ratedCandidates } from './ratios.js';
-import { volumeTimeOf } from './volume-time.js';
+import { countedCandidates, volumeTimeOf } from './volume-time.js';
 
 type Options = OptionValues<typeof POSTERIOR_OPTIONS>;
 
@@ -35,7 +33,7 @@ export async function writePosterior(job: Job, options: Options): Promise<void> 
   const isRate = (name: string): boolean => vt !== undefined && name !== 'background';
   if (options.emit === 'pdf' && new Set(options.classes.map(isRate)).size > 1)
     throw new UsageError('the background is a count, not a rate; ask for its density without a volume-time');
-  const lnRatios = await countedRatios(ratedCandidates(job, options));
+  const lnRatios = await countedCandidates(job, options, vt);
   const candidates = condense(lnRatios);
   const model = options.soup
     ? alphabetSoupModel(lnRatios, options.prior)

@@ -9,13 +9,11 @@ import { updateTarget } from '../../lib/io/target.js';
 import { warn } from '../../lib/log.js';
 import { joinNumbers } from '../../lib/numeric/arrays.js';
 import { type Random, seededRandom } from '../../lib/numeric/random.js';
-import { countedRatios } from '../../lib/pipeline/rate/ratios.js';
 import { pointColumns } from '../../lib/population/space.js';
 import { constantColumns } from '../../lib/tables/constant-columns.js';
 import { type Column, type Rows, rowsFromColumns } from '../../lib/tables/rows.js';
-import { ratedCandidates } from './ratios.js';
 import type { SampleOptions } from './sample-options.js';
-import { volumeTimeOf } from './volume-time.js';
+import { countedCandidates, volumeTimeOf } from './volume-time.js';
 
 const CHECKPOINT_MS = 60_000;
 
@@ -36,7 +34,7 @@ function withRate(
 
 export async function writeExactDraws(job: Job, options: SampleOptions): Promise<void> {
   const vt = await volumeTimeOf(job, options);
-  const lnRatios = await countedRatios(ratedCandidates(job, options));
+  const lnRatios = await countedCandidates(job, options, vt);
   const model = options.soup
     ? alphabetSoupModel(lnRatios, options.prior)
     : twoClassModel(condense(lnRatios), options.prior);
@@ -54,13 +52,13 @@ export async function writeExactDraws(job: Job, options: SampleOptions): Promise
   await job.write(rows());
 }
 
-async function targetOf(job: Job, options: SampleOptions): Promise<ChainTarget> {
+async function targetOf(job: Job, options: SampleOptions, vt: VolumeTime | undefined): Promise<ChainTarget> {
   const { expressionTarget, rateTarget, startAround, startInRows } =
     await import('../../lib/pipeline/rate/targets.js');
   const { lnDensity, start, walkers } = options;
   const random = seededRandom(options.seed);
   if (lnDensity === undefined)
-    return rateTarget(await countedRatios(ratedCandidates(job, options)), options, random);
+    return rateTarget(await countedCandidates(job, options, vt), options, random);
   const from = start.length > 0 ? startAround(start, options, random) : await startInRows(job.rows());
   const count = from.start.length / from.parameters.length;
   if ((walkers ?? count) !== count) warn(`--walkers has no effect, since the input starts ${count} walkers`);
@@ -70,7 +68,7 @@ async function targetOf(job: Job, options: SampleOptions): Promise<ChainTarget> 
 export async function writeChain(job: Job, options: SampleOptions): Promise<void> {
   const { chainFile, seed, burn, thin, steps = 1000 } = options;
   const vt = await volumeTimeOf(job, options);
-  const target = await targetOf(job, options);
+  const target = await targetOf(job, options, vt);
   const { parameters, start } = target;
   const walkers = start.length / parameters.length;
   const extend = (kept: Chain, timeLimitMs?: number): Promise<void> =>

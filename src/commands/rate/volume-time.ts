@@ -1,22 +1,30 @@
 import type { Job } from '../../lib/cli/job.js';
 import { Failure, UsageError } from '../../lib/errors.js';
 import { type VolumeTime, totalVolumeTime, unitFactor } from '../../lib/inference/volume-time.js';
-import type { ModelOptions } from './options.js';
+import type { VolumeThreshold } from '../../lib/formats/searches.js';
+import { note, warn } from '../../lib/log.js';
+import { countedRatios } from '../../lib/pipeline/rate/ratios.js';
+import type { CandidateOptions, ModelOptions } from './options.js';
+import { ratedCandidates } from './ratios.js';
+
+export type GivenVolumeTime = VolumeTime & { threshold?: VolumeThreshold };
 
 /** What --vt or --vt-file give, with --vt-error added in quadrature. */
 export async function volumeTimeOf(
   job: Job,
   { vt, vtFile, vtError }: ModelOptions,
-): Promise<VolumeTime | undefined> {
-  let given: VolumeTime | undefined = vt && { value: vt.value, sigma: 0, unit: vt.unit };
+): Promise<GivenVolumeTime | undefined> {
+  let given: GivenVolumeTime | undefined = vt && { value: vt.value, sigma: 0, unit: vt.unit };
   if (vtFile !== undefined) {
     const { readSearches } = await import('../../lib/formats/searches.js');
-    const [{ searches, unit }, ...others] = await readSearches(job.sideInputs([vtFile]), {
+    const [{ searches, unit, thresholds }, ...others] = await readSearches(job.sideInputs([vtFile]), {
       lambda: 0,
     });
     if (others.length > 0)
       throw new Failure('holds several mass bins; select the one that the candidates are of', vtFile);
-    given = { ...totalVolumeTime(searches), unit };
+    const isOne = new Set(thresholds.map((each) => JSON.stringify(each))).size <= 1;
+    if (!isOne) warn("its searches have different thresholds; check that each one's candidates were cut at its own", vtFile);
+    given = { ...totalVolumeTime(searches), unit, threshold: isOne ? thresholds[0] : undefined };
     if (given.value === 0) throw new Failure('vt is 0, so there is no rate; use more injections', vtFile);
   }
   if (!vtError || !given) return given;
@@ -27,4 +35,20 @@ export async function volumeTimeOf(
   if (share > 2)
     throw new UsageError('--vt-error is over twice the volume-time; give it in the same unit, or as 10%');
   return { ...given, sigma: Math.hypot(given.sigma, share) };
+}
+
+/** ln(f/b) of the candidates that count, checked against the threshold of the volume-time. */
+export async function countedCandidates(
+  job: Job,
+  options: CandidateOptions & ModelOptions,
+  vt: GivenVolumeTime | undefined,
+): Promise<Float64Array> {
+  const candidates = ratedCandidates(job, options);
+  if (vt?.threshold) {
+    const { checkedAgainst } = await import('../../lib/pipeline/rate/thresholds.js');
+    return countedRatios(checkedAgainst(candidates, vt.threshold, options));
+  }
+  if (options.vtFile !== undefined && options.threshold !== undefined)
+    note(`${options.vtFile} does not state one threshold; check that it was measured at --threshold ${options.threshold}`);
+  return countedRatios(candidates);
 }

@@ -1,6 +1,7 @@
 /** The verbs whose operands are injections. */
 import { defineVerb } from '../../lib/cli/command.js';
 import { option } from '../../lib/cli/options.js';
+import type { RankedInjection } from '../../lib/inference/sensitive-volume.js';
 import { rowsFromRecords, withColumn } from '../../lib/tables/rows.js';
 import {
   BIN_OPTIONS,
@@ -13,7 +14,7 @@ import {
   volumeMethod,
 } from './options.js';
 
-const STATISTIC_RULE = { when: '--statistic', usedWith: '--threshold' };
+const STATISTIC_RULE = { when: '--statistic', usedWith: '--threshold or injections=LVK' };
 
 export const volume = defineVerb({
   name: 'volume',
@@ -44,14 +45,15 @@ export const volume = defineVerb({
   ],
   async run(job, options) {
     job.outputFormat();
-    const { thresholdedInjections } = await import('./injections.js');
+    const { livetimeOf, thresholdedInjections } = await import('./injections.js');
     const { volumeGroups } = await import('../../lib/pipeline/limits/volume-estimates.js');
     const method = volumeMethod(job, options);
-    const { batches, threshold, livetimeS } = await thresholdedInjections(job, options);
-    const livetime = options.livetime ?? livetimeS;
-    const records = (await volumeGroups(batches, method)).map((group) => ({
+    const { batches, threshold, stated, searchedS } = await thresholdedInjections(job, options);
+    const livetime = livetimeOf(job, batches, options.livetime ?? searchedS);
+    const records = (await volumeGroups(batches, { ...method, searchedS })).map((group) => ({
       ...group.record(threshold, livetime),
       lambda: livetime === undefined ? undefined : options.lambda,
+      ...stated,
     }));
     await job.write([rowsFromRecords(records)]);
   },
@@ -75,13 +77,20 @@ export const efficiency = defineVerb({
     const { massGroups } = await import('../../lib/pipeline/limits/mass-groups.js');
     const { distanceEdges, efficiencyBins } = await import('../../lib/inference/sensitive-volume.js');
     checkBins(options);
-    const { batches, threshold } = await thresholdedInjections(job, options);
-    const records = (await massGroups(batches, options)).flatMap(({ labels, injections }) =>
-      efficiencyBins(
-        injections,
-        threshold,
-        distanceEdges(injections, options.distanceBins, options.logBins),
-      ).map((bin) => ({
+    const { areInjectionSets, setEfficiencyBins, setGroups } = await import('../../lib/pipeline/limits/injection-sets.js');
+    const { batches, threshold, searchedS } = await thresholdedInjections(job, options);
+    const edgesOf = (injections: RankedInjection[]): number[] => distanceEdges(injections, options.distanceBins, options.logBins);
+    const groups = areInjectionSets(batches, options.totalInjections)
+      ? (await setGroups(batches, { ...options, searchedS })).map((group) => ({
+          labels: group.labels,
+          bins: setEfficiencyBins(group, threshold, edgesOf(group.injections), options.cosmology),
+        }))
+      : (await massGroups(batches, options)).map(({ labels, injections }) => ({
+          labels,
+          bins: efficiencyBins(injections, threshold, edgesOf(injections)),
+        }));
+    const records = groups.flatMap(({ labels, bins }) =>
+      bins.map((bin) => ({
         distance: options.logBins ? Math.sqrt(bin.lowMpc * bin.highMpc) : (bin.lowMpc + bin.highMpc) / 2,
         efficiency: bin.efficiency,
         efficiency_error: bin.error,
@@ -112,10 +121,7 @@ export const match = defineVerb({
   async run(job, options) {
     job.outputFormat();
     const { thresholdedInjections } = await import('./injections.js');
-    const { batches, threshold, statistic } = await thresholdedInjections(job, {
-      ...options,
-      statistic: options.statistic ?? 'snr',
-    });
+    const { batches, threshold, statistic } = await thresholdedInjections(job, options, 'snr');
     const { name, sign } = statistic!;
     await job.write(
       batches.map(({ rows, loudness }) => {

@@ -1,13 +1,21 @@
 /** Opens the files that INJECTION_OPTIONS name. */
 import type { Job } from '../../lib/cli/job.js';
-import { UsageError } from '../../lib/errors.js';
+import { Failure, UsageError } from '../../lib/errors.js';
 import { readSearchedTime } from '../../lib/formats/searched-time.js';
 import {
   type InjectionSources,
   type RankedRows,
   rankInjections,
 } from '../../lib/pipeline/limits/injections.js';
-import { type Statistic, statisticNamed } from '../../lib/quantities/statistic.js';
+import { livetimeOfFiles } from '../../lib/pipeline/limits/injection-sets.js';
+import { JULIAN_YEAR_S } from '../../lib/numeric/constants.js';
+import { isNameOf } from '../../lib/quantities/names.js';
+import { note } from '../../lib/log.js';
+import { isInjectionSet } from '../../lib/quantities/draw-density.js';
+import { DEFAULT_FAR_PER_YEAR, farPeriodS, isFalseAlarmRate, periodInName } from '../../lib/quantities/false-alarms.js';
+import { noteSearches } from '../../lib/quantities/found.js';
+import { type Statistic, isLeastFar, statisticNamed } from '../../lib/quantities/statistic.js';
+import type { Fields } from '../../lib/tables/cell.js';
 import type { InjectionOptions, ThresholdOptions } from './options.js';
 
 export async function injectionSources(
@@ -23,19 +31,82 @@ export async function injectionSources(
   return { missed, triggers, window, table, searched };
 }
 
-/** The operands' injections, and the loudness from which one counts as found. */
+export interface ThresholdedInjections {
+  batches: RankedRows[];
+  /** The loudness from which one counts as found. */
+  threshold: number;
+  statistic?: Statistic;
+  /** The fields that state the threshold, if there is one. */
+  stated: Fields;
+  /** That of --segments. */
+  searchedS?: number;
+}
+
+/** The operands' injections. `usual` is the statistic for those that are no LVK set, where none is named. */
 export async function thresholdedInjections(
   job: Job,
   options: InjectionOptions & ThresholdOptions,
-): Promise<{ batches: RankedRows[]; threshold: number; statistic?: Statistic; livetimeS?: number }> {
-  const { threshold } = options;
-  const name = options.statistic ?? (threshold === undefined ? undefined : 'snr');
-  const statistic = name === undefined ? undefined : await statisticNamed(name);
+  usual = options.threshold === undefined ? undefined : 'snr',
+): Promise<ThresholdedInjections> {
+  const name = options.statistic ?? usual;
+  const named = name === undefined ? undefined : await statisticNamed(name, options.snrThreshold);
+  const ofSets = options.statistic === undefined ? await statisticNamed('far', options.snrThreshold) : undefined;
   const sources = await injectionSources(job, options);
+  const hasThreshold = options.threshold !== undefined;
+  const batches = await rankInjections({ ...sources, injections: job.inputs(), statistic: named, ofSets, hasThreshold });
+  const set = batches.find(({ rows, rankedBy }) => rankedBy && isInjectionSet(rows));
+  const statistic = set?.rankedBy ?? named;
+  if (set && batches.some(({ rankedBy }) => rankedBy !== statistic))
+    throw new Failure('the inputs say in different ways which injections were found; give one kind');
+  const isPerYear = set && isFalseAlarmRate(statistic!.name) && farPeriodS(set.rows, statistic!.name) !== 1;
+  const threshold = options.threshold ?? (isPerYear ? DEFAULT_FAR_PER_YEAR : undefined);
+  job.setContext('injections', set ? 'LVK' : 'plain');
+  if (set && threshold === undefined)
+    throw new UsageError(`--statistic ${statistic!.name} requires --threshold, to say which injections were found`);
+  if (set && isLeastFar(set.rows, statistic!.name)) {
+    if (!noteSearches(set.rows, threshold, options.snrThreshold))
+      throw new Failure('has no false-alarm rates; give --statistic and --threshold', set.rows.place?.(0));
+  } else if (isPerYear) note(`found means ${statistic!.name} below ${threshold} per year`);
   return {
-    batches: await rankInjections({ ...sources, injections: job.inputs(), statistic }),
+    batches,
     threshold: threshold === undefined ? -Infinity : statistic!.sign * threshold,
     statistic,
-    livetimeS: sources.searched?.livetimeS,
+    stated: threshold === undefined ? {} : { statistic: statistic!.name, threshold, threshold_unit: isPerYear ? 'yr^-1' : undefined },
+    searchedS: sources.searched?.livetimeS,
   };
+}
+
+/** The livetime given, or else that which the injections' files state. */
+export function livetimeOf(job: Job, batches: readonly RankedRows[], given: number | undefined): number | undefined {
+  const own = livetimeOfFiles(batches);
+  job.setContext('livetime', own ? 'stated' : 'unstated');
+  if (own && given === undefined) note(`the livetime is ${own} s, as the injections' file states`);
+  return given ?? own;
+}
+
+/**
+ * Injections ranked as the candidates are, and the seconds that the candidates' false-alarm rates are per.
+ * The rates of an LVK injection set are converted to that unit.
+ */
+export async function injectionsForCandidates(
+  sources: InjectionSources,
+  statistic: Statistic,
+  givenUnit: 'Hz' | 'per-year' | undefined,
+): Promise<{ batches: RankedRows[]; periodS: number }> {
+  const { name } = statistic;
+  const isGeneric = isNameOf(name, 'far');
+  const ofSets = isGeneric ? await statisticNamed('far') : undefined;
+  const ranked = await rankInjections({ ...sources, statistic, ofSets, hasThreshold: true });
+  if (!isFalseAlarmRate(name)) return { batches: ranked, periodS: 1 };
+  const hasSets = ranked.some(({ rows }) => isInjectionSet(rows));
+  const stated = givenUnit ? (givenUnit === 'Hz' ? 1 : JULIAN_YEAR_S) : periodInName(name);
+  // Candidates that share a search's column with an LVK set are from the same release.
+  const periodS = stated ?? (hasSets && !isGeneric ? JULIAN_YEAR_S : 1);
+  if (stated === undefined && (hasSets || !isGeneric))
+    note(`the candidates' ${name} is taken to be ${periodS === 1 ? 'in Hz' : 'per year'}; --far-unit says otherwise`);
+  const batches = ranked.map((batch) => {
+    const scale = isInjectionSet(batch.rows) ? periodS / farPeriodS(batch.rows, name) : 1;
+    return { ...batch, loudness: batch.loudness.map((value) => value * scale) };
+  });
+  return { batches, periodS };
 }

@@ -2,13 +2,12 @@ import { defineVerb } from '../../lib/cli/command.js';
 import { longFlag, numberWhere, oneOf, option, positive, repeated, text } from '../../lib/cli/options.js';
 import { Failure } from '../../lib/errors.js';
 import { warn } from '../../lib/log.js';
-import { JULIAN_YEAR_S } from '../../lib/numeric/constants.js';
 import { INJECTION_OPTIONS, VOLUME_OPTIONS, WITH_LIVETIME, volumeMethod } from './options.js';
 
 const FIT_OPTIONS = {
   farUnit: option(
     '--far-unit <unit>',
-    "unit of the false-alarm rates: gstlal's are in Hz, pipedown's per year",
+    "unit of the candidates' false-alarm rates: gstlal's are in Hz, pipedown's and the LVK catalogues' per year",
     oneOf('Hz', 'per-year'),
     { default: 'Hz', usedWith: 'statistic=FAR', unusedWith: '--background' },
   ),
@@ -59,12 +58,12 @@ export const loudest = defineVerb({
   ],
   async run(job, options) {
     job.outputFormat();
-    const { injectionSources } = await import('./injections.js');
+    const { injectionSources, injectionsForCandidates, livetimeOf } = await import('./injections.js');
     const { readBackground, readTriggers } = await import('../../lib/formats/candidates.js');
     const { volumeGroups } = await import('../../lib/pipeline/limits/volume-estimates.js');
-    const { rankInjections } = await import('../../lib/pipeline/limits/injections.js');
     const { loudestEvents, loudestSearches } = await import('../../lib/pipeline/limits/loudest.js');
-    const { isFalseAlarmRate, statisticNamed } = await import('../../lib/quantities/statistic.js');
+    const { isFalseAlarmRate } = await import('../../lib/quantities/false-alarms.js');
+    const { statisticNamed } = await import('../../lib/quantities/statistic.js');
     const { rowsFromRecords } = await import('../../lib/tables/rows.js');
     const { table, datatype, instruments } = options;
     const method = volumeMethod(job, options);
@@ -89,11 +88,15 @@ export const loudest = defineVerb({
     if (options.background.length > 0 && events.length > 0 && loudness.length === 0)
       throw new Failure('holds no triggers; give more background', options.background[0]);
     const injections = job.sideInputs(options.injections, { needsColumnNames: true });
-    const groups = await volumeGroups(await rankInjections({ ...sources, injections, statistic }), method);
+    const givenUnit = job.typed.has('--far-unit') || options.farUnit !== 'Hz' ? options.farUnit : undefined;
+    const { batches, periodS } = await injectionsForCandidates({ ...sources, injections }, statistic, givenUnit);
+    const searchedS = searched?.livetimeS;
+    const livetimeS = livetimeOf(job, batches, options.livetime ?? searchedS)!;
+    const groups = await volumeGroups(batches, { ...method, searchedS });
     const records = loudestSearches(events, groups, {
       statistic,
-      livetimeS: options.livetime ?? searched!.livetimeS,
-      farPeriodS: options.farUnit === 'Hz' ? 1 : JULIAN_YEAR_S,
+      livetimeS,
+      farPeriodS: periodS,
       span: options.farSpan,
       background: loudness.length > 0 ? { loudness, livetimeS: options.backgroundLivetime! } : undefined,
     });

@@ -14,6 +14,7 @@ import {
   seconds,
   text,
 } from '../../lib/cli/options.js';
+import { INJECTION_OPTIONS as SET_OPTIONS, cosmologyOption, snrThresholdOption } from '../../lib/cli/population-options.js';
 import { UsageError, quote } from '../../lib/errors.js';
 import type { VolumeMethod } from '../../lib/pipeline/limits/volume-estimates.js';
 import { parseVolumeTimeUnit } from '../../lib/inference/volume-time.js';
@@ -42,8 +43,9 @@ export const INJECTION_OPTIONS = {
 };
 
 export const THRESHOLD_OPTIONS = {
-  statistic: option('--statistic <expression>', 'the ranking statistic (default snr)', text),
-  threshold: option('--threshold <value>', 'an injection is found only if it is at least this loud', number),
+  statistic: option('--statistic <expression>', 'the ranking statistic (default snr; in an LVK file far, the least of any search)', text),
+  threshold: option('--threshold <value>', 'an injection is found only if it is at least this loud (default 1 per year in an LVK file)', number),
+  snrThreshold: { ...snrThresholdOption, usedWith: 'injections=LVK' },
 };
 
 export const BIN_OPTIONS = {
@@ -65,11 +67,13 @@ export const BIN_OPTIONS = {
     oneOf('Chirp_Mass', 'Total_Mass', 'Component_Mass', 'Mass1_Mass2', 'BNS_BBH'),
     { requires: '--mass-bins' },
   ),
+  totalInjections: SET_OPTIONS.totalInjections,
+  cosmology: cosmologyOption('Planck18', { usedWith: 'injections=LVK or --total-injections' }),
 };
 
 const distanceKind = oneOf('distance', 'chirp_distance');
 const OF_DISTRIBUTION = { requires: '--distribution' };
-export const WITH_LIVETIME = '--livetime or --segments';
+export const WITH_LIVETIME = '--livetime or --segments or livetime=stated';
 
 export const VOLUME_OPTIONS = {
   ...BIN_OPTIONS,
@@ -103,7 +107,7 @@ export const VOLUME_OPTIONS = {
   ),
   livetime: option(
     '--livetime <seconds>',
-    'time searched, to give vt (default: that of --segments)',
+    "time searched, to give vt (default: that of --segments, else the file's own)",
     positive,
   ),
   vtUnit: option('--vt-unit <unit>', 'the unit of vt', parseVolumeTimeUnit, {

@@ -42,6 +42,8 @@ export interface SideOptions extends ReadOptions {
 export interface Job {
   readonly operands: readonly string[];
   readonly shared: SharedValues;
+  /** The long flags that were typed, for the rare option whose default gives way to what a file says. */
+  readonly typed: ReadonlySet<string>;
   /** The format being written, once it is. */
   writing?: string;
   /** The files named, or stdin; each is closed when the loop moves on. */
@@ -81,6 +83,7 @@ export function createJob(
   operands: readonly string[],
   shared: SharedValues,
   setContext: SetContext,
+  typed: ReadonlySet<string>,
   opened = { any: false, text: false },
 ): Job {
   const readOptions: ReadOptions = {
@@ -109,9 +112,10 @@ export function createJob(
   const job: Job = {
     operands,
     shared,
+    typed,
     setContext,
-    withOperands: (paths) => createJob(paths, shared, setContext, opened),
-    withOutput: (output, to) => createJob(operands, { ...shared, output, to }, () => undefined, opened),
+    withOperands: (paths) => createJob(paths, shared, setContext, typed, opened),
+    withOutput: (output, to) => createJob(operands, { ...shared, output, to }, () => undefined, typed, opened),
     async *inputs(options) {
       if (operands.length === 0 && isTerminal(0)) throw new NoInput('no input');
       for (const path of operands.length > 0 ? operands : ['-'])

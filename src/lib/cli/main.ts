@@ -39,7 +39,7 @@ async function prepare(
     const command = verb.name === name ? name : `${name} ${verb.name}`;
     await (await import('./option-file.js')).writeOptionFile(shared.saveOptions, command, given);
   }
-  const job = createJob(operands, shared, setContext);
+  const job = createJob(operands, shared, setContext, typed);
   return { job, run: () => verb.run(job, options) };
 }
 

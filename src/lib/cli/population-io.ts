@@ -10,7 +10,7 @@ import { yieldToEventLoop } from '../io/scratch.js';
 import { type BandRequest, bandsOfDensity, skyAxisIndices } from '../population/band-rows.js';
 import type { Draws } from '../population/mixture.js';
 import { marginalOf, perAxis, renamed, requireDistinct } from '../population/parameters.js';
-import { foundInjections, tableFunction, weightFunction } from '../population/selection-rows.js';
+import { tableFunction, weightFunction } from '../population/selection-rows.js';
 import type { Selection } from '../population/selection.js';
 import { type Space, pointColumns } from '../population/space.js';
 import { type Rows, rowsFromColumns } from '../tables/rows.js';
@@ -78,20 +78,12 @@ export async function selectionOf(
   options: SelectionOptions,
   space: Space,
 ): Promise<Selection | undefined> {
-  const {
-    selection,
-    selectionTable: table,
-    injections,
-    totalInjections,
-    injectionDensity: density,
-    found,
-  } = options;
-  if (injections !== undefined)
-    return foundInjections(sideRows(job, injections), injections, space, {
-      total: totalInjections!,
-      density,
-      found,
-    });
+  const { selection, selectionTable: table, injections } = options;
+  if (injections !== undefined) {
+    const { foundInjections } = await import('../population/found-injections.js');
+    const choices = { ...options, cosmology: options.cosmology!, total: options.totalInjections, density: options.injectionDensity };
+    return foundInjections(sideRows(job, injections), injections, space, choices);
+  }
   if (table !== undefined) return tableFunction(sideRows(job, table), table, space);
   return selection === undefined ? undefined : weightFunction('--selection', selection, space.names);
 }

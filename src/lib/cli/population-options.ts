@@ -15,6 +15,7 @@ import {
   number,
   numberWhere,
   option,
+  positive,
   positiveCount,
   repeated,
   text,
@@ -97,24 +98,37 @@ export const SELECTION_OPTIONS = {
   ),
 };
 
+export const snrThresholdOption = option(
+  '--snr-threshold <snr>',
+  'in an LVK file, an injection that no search looked at (O1, O2) is found above this SNR (default 10)',
+  positive,
+);
+
 export const INJECTION_OPTIONS = {
   injections: option('--injections <file>', 'estimate the selection from these injections', text),
-  totalInjections: option('--total-injections <n>', 'number of injections made, found or not', positiveCount),
+  totalInjections: option('--total-injections <n>', "number of injections made, found or not (default: an LVK file's own)", positiveCount),
   injectionDensity: option(
     '--injection-density <expression>',
-    'density that the injections were drawn from, in the fitted parameters (default sampling_pdf)',
+    'density that the injections were drawn from, in the fitted parameters (default: from sampling_pdf or the lnpdraw columns)',
     text,
   ),
   found: option(
     '--found <expression>',
-    "which injections were found, such as 'far < 1' (default: the column found, or else all)",
+    "which injections were found, such as 'far < 1' (default: the column found, else --far-threshold in an LVK file, else all)",
     text,
+    { conflicts: '--far-threshold or --snr-threshold' },
   ),
+  farThreshold: option(
+    '--far-threshold <per-year>',
+    'an injection is found if any search gives it a false-alarm rate below this (default 1 in an LVK file)',
+    positive,
+  ),
+  snrThreshold: snrThresholdOption,
 };
 
 export const SELECTION_RULES: VerbRule[] = [
-  { when: '--injections', conflicts: '--selection or --selection-table', requires: '--total-injections' },
-  { when: '--total-injections or --injection-density or --found', requires: '--injections' },
+  { when: '--injections', conflicts: '--selection or --selection-table' },
+  { when: '--total-injections or --injection-density or --found or --far-threshold or --snr-threshold', requires: '--injections' },
 ];
 
 export const COSMOLOGY_OPTIONS = {
@@ -152,4 +166,4 @@ export const GRID_OPTIONS = {
 
 export type DrawsOptions = OptionValues<typeof DRAWS_OPTIONS>;
 export type GridOptions = OptionValues<typeof GRID_OPTIONS>;
-export type SelectionOptions = Partial<OptionValues<typeof SELECTION_OPTIONS & typeof INJECTION_OPTIONS>>;
+export type SelectionOptions = Partial<OptionValues<typeof SELECTION_OPTIONS & typeof INJECTION_OPTIONS>> & { cosmology?: Cosmology };

@@ -67,6 +67,7 @@ const LAYOUTS: readonly Entry[] = [
   ['sky map', ['fits'], () => import('./fits/sky-map.js')],
   ['table', ['fits'], () => import('./fits/rows.js')],
   ['bank', ['hdf5'], () => import('./bank/hdf5.js')],
+  ['table', ['hdf5'], () => import('./injection-sets.js')],
   ['samples', ['hdf5'], () => import('./samples/hdf5.js')],
   ['table', ['hdf5'], () => import('./triggers/hdf5.js')],
   ['psd', ['hdf5'], () => import('./psd-hdf5.js')],

@@ -10,10 +10,10 @@ import {
   unitFactor,
 } from '../inference/volume-time.js';
 import { findQuantity, requireQuantity } from '../quantities/names.js';
-import { type Fields, cellToText, emptyFields } from '../tables/cell.js';
+import { type Fields, cellToNumber, cellToText, emptyFields } from '../tables/cell.js';
 import { type Constraint, FROM_ZERO, checkNumbers, requireNumbers } from '../tables/constraints.js';
 import { atRow, findColumn, looseName, numbersOf, requireColumn } from '../tables/fields.js';
-import { type Rows, cellAt } from '../tables/rows.js';
+import { type Rows, cellAt, cellsOf } from '../tables/rows.js';
 import { readItems } from './registry.js';
 import { type Input, onlyRows } from './stream.js';
 
@@ -24,6 +24,14 @@ const VT: Constraint = {
 };
 const LAMBDA: Constraint = { wanted: 'a number from 0 to inf', test: (value) => value >= 0 };
 
+/** What made an injection count as found, when a volume was measured. */
+export interface VolumeThreshold {
+  statistic: string;
+  threshold: number;
+  /** Of a false-alarm rate, where that is known. */
+  unit?: string;
+}
+
 export interface SearchGroup {
   /** The fields that set it apart. */
   readonly labels: Fields;
@@ -32,12 +40,14 @@ export interface SearchGroup {
   /** The same for the rows of one group, and for no others. */
   readonly key: string;
   readonly searches: Search[];
+  /** Those that its rows state. */
+  readonly thresholds: VolumeThreshold[];
   /** That of the first row that has one, to which all are converted. */
   unit?: VolumeTimeUnit;
 }
 
 /** The group of each row, by its mass bin and the fields of `by`, and its unit. */
-function labelRows(rows: Rows, by: readonly string[], unitField: string): Omit<SearchGroup, 'searches'>[] {
+function labelRows(rows: Rows, by: readonly string[], unitField: string): Omit<SearchGroup, 'searches' | 'thresholds'>[] {
   const bins = BIN_FIELDS.flatMap((name) => findColumn(rows, name) ?? []);
   const columns = [...bins, ...by.map((name) => requireColumn(rows, name))];
   const units = findColumn(rows, unitField);
@@ -57,6 +67,15 @@ function labelRows(rows: Rows, by: readonly string[], unitField: string): Omit<S
   });
 }
 
+function thresholdAt(rows: Rows, row: number): VolumeThreshold[] {
+  const [statistic, value, unit] = ['statistic', 'threshold', 'threshold_unit'].map((name) => {
+    const column = findColumn(rows, name);
+    return cellToText(column && cellAt(column, row));
+  });
+  const threshold = value ? cellToNumber(value) : undefined;
+  return statistic && threshold !== undefined ? [{ statistic, threshold, unit: unit || undefined }] : [];
+}
+
 /** `lambda` stands in for that field of every row. */
 export async function readSearches(
   inputs: AsyncIterable<Input>,
@@ -71,7 +90,9 @@ export async function readSearches(
           'has a volume but no vt; give gw-upperlimit volume a --livetime or --segments',
           rows.place?.(0),
         );
-      if (findColumn(rows, 'draw')) {
+      const draws = findColumn(rows, 'draw');
+      // What gw-rate vt --each gives for a population of one draw is a search's volume-time.
+      if (draws && !(findColumn(rows, 'vt_error') && cellsOf(draws).every((draw) => cellToNumber(draw) === 0))) {
         const problem = 'these are samples of one volume-time, not searches to add';
         throw new Failure(`${problem}; give their median and spread as vt and vt_error`, rows.place?.(0));
       }
@@ -82,11 +103,12 @@ export async function readSearches(
         errorColumn && checkNumbers(rows, errorColumn.name, numbersOf(rows, errorColumn, 0), FROM_ZERO);
       const lambdas = lambda === undefined ? requireNumbers(rows, LAMBDA, 'lambda') : undefined;
       for (const [row, { labels, name, key, unit }] of labelRows(rows, by, 'vt_unit').entries()) {
-        const group = groups.get(key) ?? { labels, name, key, searches: [], unit };
+        const group = groups.get(key) ?? { labels, name, key, searches: [], thresholds: [], unit };
         groups.set(key, group);
         if (!unit !== !group.unit)
           throw new Failure('only some rows have a vt_unit; give it to all or to none', rows.place?.(row));
         const factor = unitFactor(unit, group.unit);
+        group.thresholds.push(...thresholdAt(rows, row));
         group.searches.push({
           vt: factor * vts[row],
           vtError: factor * (errors?.[row] ?? 0),

@@ -25,6 +25,8 @@ export interface FileFacts {
   livetimeS?: number;
   /** How many injections were made, where the file keeps only some of them. */
   totalInjections?: number;
+  /** The seconds that its false-alarm rates are per, if not 1. */
+  farPeriodS?: number;
 }
 
 export interface FileRows extends Rows {

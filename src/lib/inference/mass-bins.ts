@@ -3,12 +3,12 @@ import type { RankedInjection } from './sensitive-volume.js';
 
 export type MassBinKind = 'Chirp_Mass' | 'Total_Mass' | 'Component_Mass' | 'Mass1_Mass2' | 'BNS_BBH';
 
-interface MassBin {
+export interface MassBin {
   /** Such as `mchirp 1..2`. */
   readonly name: string;
   /** The range of the mass; in two dimensions, of the heavier and then of the lighter. */
   readonly ranges: readonly (readonly [number, number])[];
-  holds(injection: RankedInjection): boolean;
+  holds(this: void, injection: RankedInjection): boolean;
 }
 
 /** Bins are [low, high). In two dimensions a pair of masses is in one cell, whichever is called mass1. */

@@ -13,7 +13,7 @@ import { type Rows, cellsOf } from '../tables/rows.js';
 import { type Cosmology, exposureGpc3 } from './cosmology.js';
 import type { Draws } from './mixture.js';
 import { exposureOf } from './parameters.js';
-import { type Estimate, type Selection, selectionIntegrator } from './selection.js';
+import { type Estimate, type Selection, checkDetectableFraction, selectionIntegrator } from './selection.js';
 
 /** Quasi-random points in the integral over a draw. */
 const NODES = 8192;
@@ -35,11 +35,18 @@ export function* volumeTimesOfDraws(
   if (!exposure && selection && draws.includesDvdz)
     throw new Failure('the draws are a rate per volume; give --observing-time in place of --volume');
   const integrate = selection && selectionIntegrator(draws.space, selection, NODES, exposure);
+  const isInjected = typeof selection === 'object';
+  const expose = isInjected && exposure ? selectionIntegrator(draws.space, exposure, NODES / 8) : undefined;
   const estimates: Estimate[] = [];
   for (const { components, alphaFactor } of draws.mixtures) {
     const { value, error } = integrate?.(components) ?? { value: alphaFactor, error: 0 };
     if (!(value > 0))
       throw new Failure(`nothing of draw ${estimates.length} can be detected; check the selection`);
+    if (isInjected) {
+      const surveyed = expose?.(components).value ?? 1;
+      checkDetectableFraction({ value: value / surveyed, error: error / surveyed });
+      if (value > 1.02 * surveyed) warn('a detectable fraction is above 1, though within its error; give more injections');
+    }
     if (error > 0.2 * value)
       warn('few injections lie in some draws, whose volume-time is uncertain by over 20%');
     estimates.push({ value: scale * value, error: scale * error });

@@ -1,18 +1,13 @@
-/** A selection function from an expression, a gridded table or injections. */
+/** A selection function from an expression or a gridded table. */
 import { Failure, locate } from '../errors.js';
-import { detail, warn } from '../log.js';
+import { warn } from '../log.js';
 import { joinNumbers } from '../numeric/arrays.js';
 import type { PointFunction } from '../quantities/expression.js';
-import { foundFlags } from '../quantities/found.js';
 import { findNamed } from '../quantities/names.js';
-import { numbersFrom, selectorFor } from '../quantities/selector.js';
-import { absoluteWeights, weightReader } from '../quantities/weights.js';
-import { FROM_ZERO, POSITIVE, requireNumbers } from '../tables/constraints.js';
-import { type Rows, filterRows } from '../tables/rows.js';
-import { wrapPoints } from './angles.js';
+import { FROM_ZERO, requireNumbers } from '../tables/constraints.js';
+import type { Rows } from '../tables/rows.js';
 import { griddedFunction } from './gridded-function.js';
 import { pointsIn } from './parameters.js';
-import type { FoundInjections } from './selection.js';
 import { type Space, describePoint } from './space.js';
 
 /** An expression of the parameters that must be finite and from 0 up. */
@@ -61,42 +56,4 @@ export async function tableFunction(
   } catch (error) {
     throw locate(error, path);
   }
-}
-
-export interface InjectionChoices {
-  /** How many were made, found or not. */
-  total: number;
-  /** Columns or expressions. */
-  density?: string;
-  found?: string;
-}
-
-/** The found injections, each with its importance weight: its own over the density that it was drawn from. */
-export async function foundInjections(
-  table: AsyncIterable<Rows>,
-  path: string,
-  space: Space,
-  options: InjectionChoices,
-): Promise<FoundInjections> {
-  const { total, density = 'sampling_pdf' } = options;
-  const densityOf = await numbersFrom(density, POSITIVE);
-  const test = options.found === undefined ? undefined : await selectorFor(options.found);
-  const weigh = await weightReader({ isAbsolute: true });
-  const [points, weights]: Float64Array[][] = [[], []];
-  let listed = 0;
-  for await (const all of table) {
-    listed += all.length;
-    const isFound = foundFlags(all, test?.column(all));
-    const rows = isFound ? filterRows(all, (row) => isFound[row]) : all;
-    const own = weigh(rows);
-    const factors = own && absoluteWeights(own);
-    points.push(pointsIn(rows, space.names));
-    weights.push(densityOf(rows).map((value, row) => (factors?.[row] ?? 1) / value));
-  }
-  if (listed > total)
-    throw new Failure(`has ${listed} injections, more than --total-injections; correct that`, path);
-  const found = { points: wrapPoints(space, joinNumbers(points)), weights: joinNumbers(weights), total };
-  if (found.weights.length === 0) throw new Failure('no injection was found; check --found', path);
-  detail(`${found.weights.length} of ${total} injections were found`);
-  return found;
 }

@@ -1,4 +1,5 @@
 /** Selection functions, and the part of a mixture that they let through. */
+import { Failure } from '../errors.js';
 import type { PointFunction } from '../quantities/expression.js';
 import { type Component, eachNode, mappedDensity } from './mixture.js';
 import { type Points, type Space, jacobians, mapPoints } from './space.js';
@@ -10,6 +11,8 @@ export interface FoundInjections {
   readonly weights: Float64Array;
   /** How many were made, found or not. */
   readonly total: number;
+  /** The time that they cover, if their file says. */
+  readonly livetimeS?: number;
 }
 
 /** The chance of detection at a point, or the injections that stand for it. */
@@ -19,6 +22,17 @@ export interface Estimate {
   value: number;
   /** The Monte Carlo error of injections; 0 for a function. */
   error: number;
+}
+
+/** How many injections of equal weight would give the same error (Farr, arXiv:1904.10879). */
+export const effectiveInjections = ({ value, error }: Estimate): number => (value / error) ** 2;
+
+/** `slack` allows for the error of whatever the sum over injections was divided by. */
+export function checkDetectableFraction({ value, error }: Estimate, slack = 0.02): void {
+  if (value > 1 + slack + 3 * error)
+    throw new Failure(
+      `the injections give a detectable fraction of ${value.toPrecision(3)}, above 1; check their number, their weights, and that their density is of just the population's parameters`,
+    );
 }
 
 /**

@@ -37,7 +37,10 @@ function spinsOf(rows: Rows, body: 1 | 2): Spin[] {
   const cosines = findQuantity(rows, `tilt${body}`)
     ? checkedQuantity(rows, `tilt${body}`, FINITE).map(Math.cos)
     : requireNumbers(rows, COSINE, `cos_tilt_${body}`);
-  return Array.from(checkedQuantity(rows, `a${body}`, FROM_ZERO), (magnitude, row) => ({
+  const magnitudes = findQuantity(rows, `a${body}`)
+    ? checkedQuantity(rows, `a${body}`, FROM_ZERO)
+    : requireNumbers(rows, FROM_ZERO, `a${body}`, `spin${body}`);
+  return Array.from(magnitudes, (magnitude, row) => ({
     magnitude,
     cosTilt: cosines[row],
   }));
@@ -48,7 +51,9 @@ function withEffectiveSpins(rows: Rows, q: Float64Array): Rows {
   const missing = Object.entries({ chi_eff: chiEffOf, chi_p: chiPOf }).filter(
     ([name]) => !findColumn(rows, name),
   );
-  if (missing.length === 0 || !findQuantity(rows, 'a1')) return rows;
+  // Beside a tilt, as in GWTC-1's release, spin1 is a magnitude and not the aligned part.
+  const hasTilts = findQuantity(rows, 'tilt1') ?? findQuantity(rows, 'cos_tilt1');
+  if (missing.length === 0 || !(findQuantity(rows, 'a1') ?? (hasTilts && findColumn(rows, 'spin1')))) return rows;
   const [primaries, secondaries] = BODIES.map((body) => spinsOf(rows, body));
   return missing
     .map(([name, derive]) => ({

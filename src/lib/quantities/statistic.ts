@@ -1,9 +1,11 @@
 /** Ranking statistics, which a user names by a column or an expression. */
 import { Failure } from '../errors.js';
 import { warn } from '../log.js';
-import { numbersOf } from '../tables/fields.js';
+import { findColumn, numbersOf } from '../tables/fields.js';
 import { type Rows, withColumn } from '../tables/rows.js';
-import { isFalseAlarmName, isNameOf } from './names.js';
+import { isInjectionSet } from './draw-density.js';
+import { leastFars } from './false-alarms.js';
+import { isFalseAlarmName } from './names.js';
 import { numbersFrom } from './selector.js';
 
 export interface Statistic {
@@ -11,12 +13,7 @@ export interface Statistic {
   /** -1 for a false-alarm rate or probability, of which less is louder. */
   readonly sign: 1 | -1;
   /** sign × value, never NaN. */
-  loudnessOf(rows: Rows): Float64Array;
-}
-
-/** A rate, not a probability, and under a name that belongs to no one search. */
-export function isFalseAlarmRate(name: string): boolean {
-  return isNameOf(name, 'far');
+  loudnessOf(this: void, rows: Rows): Float64Array;
 }
 
 /** More is louder for an expression, so one such as log(far) ranks backwards. Halving the rate shows that. */
@@ -37,8 +34,16 @@ function warnIfBackwards(text: string, rows: Rows, valuesOf: (rows: Rows) => Flo
     );
 }
 
-export async function statisticNamed(name: string): Promise<Statistic> {
-  const valuesOf = await numbersFrom(name);
+/** In an LVK injection set, `far` is the least over its searches. */
+export function isLeastFar(rows: Rows, name: string): boolean {
+  return name === 'far' && isInjectionSet(rows) && !findColumn(rows, name);
+}
+
+/** `leastSnr` judges the rows of an LVK injection set that no search looked at. */
+export async function statisticNamed(name: string, leastSnr?: number): Promise<Statistic> {
+  const ownValues = await numbersFrom(name);
+  const valuesOf = (rows: Rows): Float64Array =>
+    isLeastFar(rows, name) ? leastFars(rows, leastSnr) : ownValues(rows);
   const sign = isFalseAlarmName(name) ? -1 : 1;
   return {
     name,

@@ -35,8 +35,8 @@ function edge(label: string, words: string[], others: string): Quantity {
 // prettier-ignore
 export const VOCABULARY = {
   // A mass in the source frame is never a name of one in the detector frame.
-  mass1: mass('Mass 1', 'm1 mass1_det m1_det mass1_detector m1_detector'),
-  mass2: mass('Mass 2', 'm2 mass2_det m2_det mass2_detector m2_detector'),
+  mass1: mass('Mass 1', 'm1 mass1_det m1_det mass1_detector m1_detector m1_detector_frame_Msun'),
+  mass2: mass('Mass 2', 'm2 mass2_det m2_det mass2_detector m2_detector m2_detector_frame_Msun'),
   mchirp: mass('Chirp mass', 'chirp_mass mc'),
   mtotal: mass('Total mass', 'total_mass mtot'),
   mass1_source: mass('Source-frame mass 1', 'm1_source m1_src srcmass1'),
@@ -48,10 +48,14 @@ export const VOCABULARY = {
   eta: { label: 'Symmetric mass ratio', names: 'symmetric_mass_ratio' },
   spin1x: spin(1, 'x'), spin1y: spin(1, 'y'), spin1z: spin(1, 'z'),
   spin2x: spin(2, 'x'), spin2y: spin(2, 'y'), spin2z: spin(2, 'z'),
-  a1: { label: 'Spin magnitude 1', names: 'spin1_a' },
-  a2: { label: 'Spin magnitude 2', names: 'spin2_a' },
-  tilt1: angle('Spin tilt 1', 'spin1_polar'),
-  tilt2: angle('Spin tilt 2', 'spin2_polar'),
+  a1: { label: 'Spin magnitude 1', names: 'spin1_a spin1_magnitude' },
+  a2: { label: 'Spin magnitude 2', names: 'spin2_a spin2_magnitude' },
+  tilt1: angle('Spin tilt 1', 'spin1_polar spin1_polar_angle'),
+  tilt2: angle('Spin tilt 2', 'spin2_polar spin2_polar_angle'),
+  cos_tilt1: { label: 'Cosine of spin tilt 1' },
+  cos_tilt2: { label: 'Cosine of spin tilt 2' },
+  azimuth1: angle('Spin azimuth 1', 'spin1_azimuthal spin1_azimuthal_angle'),
+  azimuth2: angle('Spin azimuth 2', 'spin2_azimuthal spin2_azimuthal_angle'),
   chi_eff: { label: 'Effective spin' },
   chi_p: { label: 'Precessing spin' },
 
@@ -75,9 +79,9 @@ export const VOCABULARY = {
 
   time: {
     label: 'Time',
-    names: '~geocent_end_time ~end_time ~peak_time gps_time gps ~peak ~start_time ~geocent_time ~tc ~trigger_time',
+    names: '~geocent_end_time ~end_time ~peak_time gps_time gps ~peak ~start_time ~geocent_time ~tc ~trigger_time ~time_geocenter',
   },
-  geocent_end_time: { label: 'Time at the geocentre', names: 'tc geocent_time ~time ~gps_time ~gps' },
+  geocent_end_time: { label: 'Time at the geocentre', names: 'tc geocent_time time_geocenter ~time ~gps_time ~gps' },
   start: edge('Start', ['start', 'begin'], 'gps_start_time from'),
   end: edge('End', ['end', 'stop'], 'gps_end_time gps_stop_time to'),
   duration: { label: 'Duration', unit: 's', names: '~length dur' },

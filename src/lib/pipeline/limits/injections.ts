@@ -5,12 +5,17 @@ import { readEach } from '../../formats/read-each.js';
 import type { SearchedTime } from '../../formats/searched-time.js';
 import type { Input } from '../../formats/stream.js';
 import { timeMatcher } from '../../inference/time-matching.js';
+import { isInjectionSet } from '../../quantities/draw-density.js';
 import { eventTimesOf } from '../../quantities/event-time.js';
-import type { Statistic } from '../../quantities/statistic.js';
+import { selectorFor } from '../../quantities/selector.js';
+import { type Statistic, isLeastFar } from '../../quantities/statistic.js';
 import { type Rows, filterRows } from '../../tables/rows.js';
 import type { Gps } from '../../time/gps.js';
 
-export type RankedRows = Required<InjectionRows>;
+export interface RankedRows extends Required<InjectionRows> {
+  /** Set where nothing but this statistic says which were found. */
+  readonly rankedBy?: Statistic;
+}
 
 export interface InjectionSources {
   injections: AsyncIterable<Input>;
@@ -23,6 +28,10 @@ export interface InjectionSources {
   table?: string;
   /** With none, whatever is found is infinitely loud. */
   statistic?: Statistic;
+  /** A threshold will be applied, so the statistic alone can say which were found. */
+  hasThreshold?: boolean;
+  /** The statistic for an LVK injection set, where none is named. */
+  ofSets?: Statistic;
   /** Injections outside it are left out. */
   searched?: SearchedTime;
 }
@@ -50,24 +59,38 @@ async function rankByTime({
   return batches.map((rows) => ({ rows, loudness: loudness.subarray(at, (at += rows.length)) }));
 }
 
-async function rankByFile({ injections, missed, table, statistic }: InjectionSources): Promise<RankedRows[]> {
+/** An injection was missed if its statistic is empty or NaN, or its false-alarm rate infinite. */
+async function ownLoudness(rows: Rows, statistic: Statistic): Promise<Float64Array> {
+  const values = isLeastFar(rows, statistic.name) ? undefined : (await selectorFor(statistic.name)).numbers(rows, NaN);
+  const isRanked = (row: number): boolean => !Number.isNaN(values?.[row]);
+  const ranked = statistic.loudnessOf(filterRows(rows, isRanked)).map((value) => (value === -Infinity ? NaN : value));
+  let next = 0;
+  return new Float64Array(rows.length).map((_, row) => (isRanked(row) ? ranked[next++] : NaN));
+}
+
+async function rankByFile(sources: InjectionSources): Promise<RankedRows[]> {
+  const { injections, missed, table, statistic, hasThreshold, ofSets } = sources;
   const filled = (rows: Rows, value: number): Float64Array => new Float64Array(rows.length).fill(value);
-  const batches = await readEach(injections, (input) => readInjections(input, table, statistic));
-  const ranked = batches.map(({ rows, loudness }) => {
+  const ranked: RankedRows[] = [];
+  for (const { rows, loudness } of await readEach(injections, (input) => readInjections(input, table, statistic))) {
+    const own = isInjectionSet(rows) ? (ofSets ?? statistic) : hasThreshold ? statistic : undefined;
     if (loudness || missed)
-      return { rows, loudness: loudness ?? statistic?.loudnessOf(rows) ?? filled(rows, Infinity) };
-    const advice = 'give a column found, coinc links, --triggers or --missed';
-    throw new Failure(`nothing says which injections were found; ${advice}`, rows.place?.(0));
-  });
+      ranked.push({ rows, loudness: loudness ?? statistic?.loudnessOf(rows) ?? filled(rows, Infinity) });
+    else if (own) ranked.push({ rows, loudness: await ownLoudness(rows, own), rankedBy: own });
+    else {
+      const advice = 'give a column found, --statistic and --threshold, coinc links, --triggers or --missed';
+      throw new Failure(`nothing says which injections were found; ${advice}`, rows.place?.(0));
+    }
+  }
   const lost = missed ? await rowsOf(missed) : [];
   return ranked.concat(lost.map((rows) => ({ rows, loudness: filled(rows, NaN) })));
 }
 
 export async function rankInjections(sources: InjectionSources): Promise<RankedRows[]> {
   const ranked = await (sources.triggers ? rankByTime : rankByFile)(sources);
-  return ranked.map(({ rows, loudness }) => {
+  return ranked.map(({ rows, loudness, rankedBy }) => {
     const isInside = sources.searched?.holds(rows);
-    if (!isInside) return { rows, loudness };
-    return { rows: filterRows(rows, isInside), loudness: loudness.filter((_, row) => isInside(row)) };
+    if (!isInside) return { rows, loudness, rankedBy };
+    return { rankedBy, rows: filterRows(rows, isInside), loudness: loudness.filter((_, row) => isInside(row)) };
   });
 }

@@ -1,6 +1,6 @@
 /** Injections sorted into bins of mass. */
 import { Failure } from '../../errors.js';
-import { type MassBinKind, massBins } from '../../inference/mass-bins.js';
+import { type MassBin, type MassBinKind, massBins } from '../../inference/mass-bins.js';
 import type { RankedInjection } from '../../inference/sensitive-volume.js';
 import { warn } from '../../log.js';
 import { findQuantity, quantityNumbers } from '../../quantities/names.js';
@@ -60,10 +60,13 @@ export async function massGroups(
   if (all.length === 0)
     throw new Failure('there are no injections; check the input, and --segments if given');
   if (!kind) return [{ labels: {}, injections: all }];
-  return massBins(kind, edges).map(({ name, ranges: [[mass_low, mass_high], second], holds }) => {
-    const labels = { mass_bin: name, mass_low, mass_high, mass2_low: second?.[0], mass2_high: second?.[1] };
-    const injections = all.filter(holds);
-    if (injections.length === 0) warn(`${name}: there are no injections in this bin`);
-    return { labels, injections };
+  return massBins(kind, edges).map((bin) => {
+    const injections = all.filter(bin.holds);
+    if (injections.length === 0) warn(`${bin.name}: there are no injections in this bin`);
+    return { labels: binLabels(bin), injections };
   });
+}
+
+export function binLabels({ name, ranges: [[mass_low, mass_high], second] }: MassBin): Fields {
+  return { mass_bin: name, mass_low, mass_high, mass2_low: second?.[0], mass2_high: second?.[1] };
 }

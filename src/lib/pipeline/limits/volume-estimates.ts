@@ -14,9 +14,10 @@ import {
 } from '../../inference/sensitive-volume.js';
 import type { VolumeTimeUnit } from '../../inference/volume-time.js';
 import type { RankedRows } from './injections.js';
-import { type MassBinning, massGroups } from './mass-groups.js';
+import { type SetMethod, areInjectionSets, checkSetVolume, setGroups } from './injection-sets.js';
+import { massGroups } from './mass-groups.js';
 
-export interface VolumeMethod extends MassBinning {
+export interface VolumeMethod extends SetMethod {
   /** As `distanceEdges` takes them. */
   distanceBins: number[];
   logBins: boolean;
@@ -78,21 +79,55 @@ function volumeWarnings(
   return warnings;
 }
 
+interface Estimator {
+  labels: Fields;
+  injections: RankedInjection[];
+  volumeAt(this: void, threshold: number): Volume;
+  /** Gives warnings, or fails. */
+  check(this: void, threshold: number): string[];
+}
+
+async function euclideanEstimators(batches: readonly RankedRows[], method: VolumeMethod): Promise<Estimator[]> {
+  const { draw, distanceBins, logBins } = method;
+  const groups = await massGroups(batches, method, draw?.isOfChirpDistance || draw?.hasChirpLimits);
+  return groups.map(({ labels, injections }) => {
+    const edges = distanceEdges(injections, distanceBins, logBins);
+    return {
+      labels,
+      injections,
+      volumeAt: (threshold) =>
+        draw
+          ? monteCarloVolume(injections, threshold, draw)
+          : binnedVolume(efficiencyBins(injections, threshold, edges), logBins),
+      check: (threshold) => volumeWarnings(injections, threshold, edges, draw),
+    };
+  });
+}
+
+async function comovingEstimators(batches: readonly RankedRows[], method: VolumeMethod): Promise<Estimator[]> {
+  if (method.draw || method.distanceBins.length > 0 || method.logBins || method.distance !== 'distance')
+    warn('--distribution, --distance and its bins have no effect, since the injections state their draw density');
+  return (await setGroups(batches, method)).map((group) => ({
+    ...group,
+    check(threshold) {
+      checkSetVolume(group, threshold, method.cosmology);
+      const { volumeMpc3, errorMpc3 } = group.volumeAt(threshold);
+      return errorMpc3 < 0.2 * volumeMpc3 ? [] : ['few injections are found, so the volume is uncertain by over 20%'];
+    },
+  }));
+}
+
 export async function volumeGroups(
   batches: readonly RankedRows[],
   method: VolumeMethod,
 ): Promise<VolumeGroup[]> {
-  const { draw, distanceBins, logBins, vtUnit } = method;
-  const groups = await massGroups(batches, method, draw?.isOfChirpDistance || draw?.hasChirpLimits);
-  return groups.map(({ labels, injections }) => {
+  const { vtUnit } = method;
+  const isSet = areInjectionSets(batches, method.totalInjections);
+  const estimators = await (isSet ? comovingEstimators : euclideanEstimators)(batches, method);
+  return estimators.map(({ labels, injections, volumeAt, check }) => {
     const prefix = labels.mass_bin ? `${labels.mass_bin as string}: ` : '';
-    const edges = distanceEdges(injections, distanceBins, logBins);
-    const volumeAt = (threshold: number): Volume =>
-      draw
-        ? monteCarloVolume(injections, threshold, draw)
-        : binnedVolume(efficiencyBins(injections, threshold, edges), logBins);
     const record = (threshold: number, livetimeS: number | undefined): Fields => {
-      for (const warning of volumeWarnings(injections, threshold, edges, draw)) warn(prefix + warning);
+      for (const warning of check(threshold)) warn(prefix + warning);
       const { volumeMpc3, errorMpc3 } = volumeAt(threshold);
       const found = injections.filter(({ loudness }) => loudness >= threshold).length;
       const { rangeMpc, errorMpc } = sensitiveRange({ volumeMpc3, errorMpc3 });
@@ -105,6 +140,7 @@ export async function volumeGroups(
         volume_error: errorMpc3,
         range: rangeMpc,
         range_error: errorMpc,
+        ...(isSet && { n_eff: volumeMpc3 && (volumeMpc3 / errorMpc3) ** 2 }),
         ...(livetimeS !== undefined && {
           livetime: livetimeS,
           vt: volumeMpc3 * toVt,

@@ -1,13 +1,13 @@
 /** Fits samples or a population, on worker threads if the work is large. */
 import { Failure } from '../../errors.js';
 import { checkLimit } from '../../limits.js';
-import { detail, warn } from '../../log.js';
+import { detail, note, warn } from '../../log.js';
 import { sumOf } from '../../numeric/arrays.js';
 import { seededRandom } from '../../numeric/random.js';
 import { type FitResult, type FitSetup, type FitTask, performFit } from '../../population/fit-tasks.js';
 import type { Draws } from '../../population/mixture.js';
 import { perAxis } from '../../population/parameters.js';
-import type { Selection } from '../../population/selection.js';
+import { type Selection, checkDetectableFraction } from '../../population/selection.js';
 import {
   type PriorRequest,
   type SampledEvent,
@@ -199,6 +199,16 @@ export async function fitPopulation(setting: Setting, options: PopulationRequest
     warn(
       'fewer than 5 trial components fit a typical event, so the draws are noisy; raise --mc-draws or narrow the bounds',
     );
+  if (typeof options.selection === 'object') {
+    const median = (values: number[]): number => values.sort((a, b) => a - b)[values.length >> 1];
+    const effective = events.length * median(results.map(({ injectionsEach }) => injectionsEach!));
+    const value = median(results.map(({ mixture }) => mixture.alphaFactor));
+    const error = value / Math.sqrt(effective);
+    checkDetectableFraction({ value, error }, 0.1);
+    note(
+      `the detectable fraction is ${value.toPrecision(3)} with a Monte Carlo error of ${error.toPrecision(2)}, from about ${Math.round(effective)} effective injections`,
+    );
+  }
   // With fewer, the fit seeks out the gaps between injections (Farr, arXiv:1904.10879).
   if (results.filter(({ injectionsEach }) => injectionsEach! < 4).length > results.length / 2)
     warn(
