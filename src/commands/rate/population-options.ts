@@ -65,7 +65,11 @@ export const VOLUME_OPTIONS = {
 };
 
 const VOLUME_RULES: VerbRule[] = [
-  { requires: '--observing-time or --volume', unless: '--injections', advice: '--volume is for draws without redshift' },
+  {
+    requires: '--observing-time or --volume',
+    unless: '--injections',
+    advice: '--volume is for draws without redshift',
+  },
   {
     when: '--observing-time',
     conflicts: '--volume',
@@ -85,10 +89,16 @@ const GIVEN_RATE = '--rate or --rate-file';
 export const DIFFERENTIAL_RULES: VerbRule[] = [
   { when: '--events or --observing-time or --volume or --calibration-error', conflicts: GIVEN_RATE },
   { when: '--selection or --selection-table or --injections', conflicts: GIVEN_RATE },
-  { when: '--total-injections or --injection-density or --found or --far-threshold or --snr-threshold', unusedWith: GIVEN_RATE },
+  {
+    when: '--total-injections or --injection-density or --found or --far-threshold or --snr-threshold',
+    unusedWith: GIVEN_RATE,
+  },
   { when: '--redshift-name or --cosmology', unusedWith: GIVEN_RATE },
   { when: '--seed', unusedWith: '--rate' },
-  ...VOLUME_RULES.map((rule) => ({ ...rule, unless: rule.unless ? `${rule.unless} or ${GIVEN_RATE}` : GIVEN_RATE })),
+  ...VOLUME_RULES.map((rule) => ({
+    ...rule,
+    unless: rule.unless ? `${rule.unless} or ${GIVEN_RATE}` : GIVEN_RATE,
+  })),
 ];
 
 export const VOLUME_SAMPLE_OPTIONS = {

@@ -39,7 +39,9 @@ const BATCH_ROWS = 16384;
 function observingTime(given: number | undefined, livetimeS: number | undefined): number {
   const own = livetimeS && livetimeS / JULIAN_YEAR_S;
   if (given && own && Math.abs(given / own - 1) > 0.01)
-    warn(`--observing-time is ${given.toPrecision(4)} yr, but the injections' file says ${own.toPrecision(4)} yr`);
+    warn(
+      `--observing-time is ${given.toPrecision(4)} yr, but the injections' file says ${own.toPrecision(4)} yr`,
+    );
   const years = given ?? own;
   if (years) return years;
   throw new UsageError("--observing-time or --volume is required, since the injections' file states no time");
@@ -49,13 +51,22 @@ function observingTime(given: number | undefined, livetimeS: number | undefined)
 function reportNoise(estimates: readonly Estimate[], detections: number): void {
   const effective = estimates.map(effectiveInjections).sort((a, b) => a - b)[estimates.length >> 1];
   const percent = (100 / Math.sqrt(effective)).toPrecision(2);
-  note(`the volume-time has a Monte Carlo error of ${percent}%, from ${Math.round(effective)} effective injections`);
+  note(
+    `the volume-time has a Monte Carlo error of ${percent}%, from ${Math.round(effective)} effective injections`,
+  );
   if (effective < 4 * detections)
-    warn('there are under 4 effective injections for each event, so the rate is unreliable; give more injections');
+    warn(
+      'there are under 4 effective injections for each event, so the rate is unreliable; give more injections',
+    );
 }
 
 /** In Gpc³ yr. */
-async function volumeTimes(job: Job, draws: Draws, options: VolumeOptions, detections: number): Promise<Estimate[]> {
+async function volumeTimes(
+  job: Job,
+  draws: Draws,
+  options: VolumeOptions,
+  detections: number,
+): Promise<Estimate[]> {
   const { time, volume } = options;
   const selection = await selectionOf(job, options, draws.space);
   const injections = typeof selection === 'object' ? selection : undefined;
@@ -90,7 +101,8 @@ export async function writeSamples(
       const records = Array.from({ length: Math.min(BATCH_ROWS, total - start) }, (_, index) => {
         const draw = each ? start + index : random.integer(estimates.length);
         const vt = each ? estimates[draw].value : volumeTimeSample(random, estimates[draw], calibrationError);
-        const n_eff = each && options.injections !== undefined ? effectiveInjections(estimates[draw]) : undefined;
+        const n_eff =
+          each && options.injections !== undefined ? effectiveInjections(estimates[draw]) : undefined;
         if (field === 'vt')
           return { vt, vt_error: each ? estimates[draw].error : undefined, vt_unit: UNIT.name, draw, n_eff };
         return {

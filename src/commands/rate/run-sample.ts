@@ -57,8 +57,7 @@ async function targetOf(job: Job, options: SampleOptions, vt: VolumeTime | undef
     await import('../../lib/pipeline/rate/targets.js');
   const { lnDensity, start, walkers } = options;
   const random = seededRandom(options.seed);
-  if (lnDensity === undefined)
-    return rateTarget(await countedCandidates(job, options, vt), options, random);
+  if (lnDensity === undefined) return rateTarget(await countedCandidates(job, options, vt), options, random);
   const from = start.length > 0 ? startAround(start, options, random) : await startInRows(job.rows());
   const count = from.start.length / from.parameters.length;
   if ((walkers ?? count) !== count) warn(`--walkers has no effect, since the input starts ${count} walkers`);

@@ -23,7 +23,11 @@ export async function volumeTimeOf(
     if (others.length > 0)
       throw new Failure('holds several mass bins; select the one that the candidates are of', vtFile);
     const isOne = new Set(thresholds.map((each) => JSON.stringify(each))).size <= 1;
-    if (!isOne) warn("its searches have different thresholds; check that each one's candidates were cut at its own", vtFile);
+    if (!isOne)
+      warn(
+        "its searches have different thresholds; check that each one's candidates were cut at its own",
+        vtFile,
+      );
     given = { ...totalVolumeTime(searches), unit, threshold: isOne ? thresholds[0] : undefined };
     if (given.value === 0) throw new Failure('vt is 0, so there is no rate; use more injections', vtFile);
   }
@@ -49,6 +53,8 @@ export async function countedCandidates(
     return countedRatios(checkedAgainst(candidates, vt.threshold, options));
   }
   if (options.vtFile !== undefined && options.threshold !== undefined)
-    note(`${options.vtFile} does not state one threshold; check that it was measured at --threshold ${options.threshold}`);
+    note(
+      `${options.vtFile} does not state one threshold; check that it was measured at --threshold ${options.threshold}`,
+    );
   return countedRatios(candidates);
 }

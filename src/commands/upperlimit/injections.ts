@@ -12,7 +12,12 @@ import { JULIAN_YEAR_S } from '../../lib/numeric/constants.js';
 import { isNameOf } from '../../lib/quantities/names.js';
 import { note } from '../../lib/log.js';
 import { isInjectionSet } from '../../lib/quantities/draw-density.js';
-import { DEFAULT_FAR_PER_YEAR, farPeriodS, isFalseAlarmRate, periodInName } from '../../lib/quantities/false-alarms.js';
+import {
+  DEFAULT_FAR_PER_YEAR,
+  farPeriodS,
+  isFalseAlarmRate,
+  periodInName,
+} from '../../lib/quantities/false-alarms.js';
 import { noteSearches } from '../../lib/quantities/found.js';
 import { type Statistic, isLeastFar, statisticNamed } from '../../lib/quantities/statistic.js';
 import type { Fields } from '../../lib/tables/cell.js';
@@ -50,10 +55,17 @@ export async function thresholdedInjections(
 ): Promise<ThresholdedInjections> {
   const name = options.statistic ?? usual;
   const named = name === undefined ? undefined : await statisticNamed(name, options.snrThreshold);
-  const ofSets = options.statistic === undefined ? await statisticNamed('far', options.snrThreshold) : undefined;
+  const ofSets =
+    options.statistic === undefined ? await statisticNamed('far', options.snrThreshold) : undefined;
   const sources = await injectionSources(job, options);
   const hasThreshold = options.threshold !== undefined;
-  const batches = await rankInjections({ ...sources, injections: job.inputs(), statistic: named, ofSets, hasThreshold });
+  const batches = await rankInjections({
+    ...sources,
+    injections: job.inputs(),
+    statistic: named,
+    ofSets,
+    hasThreshold,
+  });
   const set = batches.find(({ rows, rankedBy }) => rankedBy && isInjectionSet(rows));
   const statistic = set?.rankedBy ?? named;
   if (set && batches.some(({ rankedBy }) => rankedBy !== statistic))
@@ -62,7 +74,9 @@ export async function thresholdedInjections(
   const threshold = options.threshold ?? (isPerYear ? DEFAULT_FAR_PER_YEAR : undefined);
   job.setContext('injections', set ? 'LVK' : 'plain');
   if (set && threshold === undefined)
-    throw new UsageError(`--statistic ${statistic!.name} requires --threshold, to say which injections were found`);
+    throw new UsageError(
+      `--statistic ${statistic!.name} requires --threshold, to say which injections were found`,
+    );
   if (set && isLeastFar(set.rows, statistic!.name)) {
     if (!noteSearches(set.rows, threshold, options.snrThreshold))
       throw new Failure('has no false-alarm rates; give --statistic and --threshold', set.rows.place?.(0));
@@ -71,13 +85,20 @@ export async function thresholdedInjections(
     batches,
     threshold: threshold === undefined ? -Infinity : statistic!.sign * threshold,
     statistic,
-    stated: threshold === undefined ? {} : { statistic: statistic!.name, threshold, threshold_unit: isPerYear ? 'yr^-1' : undefined },
+    stated:
+      threshold === undefined
+        ? {}
+        : { statistic: statistic!.name, threshold, threshold_unit: isPerYear ? 'yr^-1' : undefined },
     searchedS: sources.searched?.livetimeS,
   };
 }
 
 /** The livetime given, or else that which the injections' files state. */
-export function livetimeOf(job: Job, batches: readonly RankedRows[], given: number | undefined): number | undefined {
+export function livetimeOf(
+  job: Job,
+  batches: readonly RankedRows[],
+  given: number | undefined,
+): number | undefined {
   const own = livetimeOfFiles(batches);
   job.setContext('livetime', own ? 'stated' : 'unstated');
   if (own && given === undefined) note(`the livetime is ${own} s, as the injections' file states`);
@@ -103,7 +124,9 @@ export async function injectionsForCandidates(
   // Candidates that share a search's column with an LVK set are from the same release.
   const periodS = stated ?? (hasSets && !isGeneric ? JULIAN_YEAR_S : 1);
   if (stated === undefined && (hasSets || !isGeneric))
-    note(`the candidates' ${name} is taken to be ${periodS === 1 ? 'in Hz' : 'per year'}; --far-unit says otherwise`);
+    note(
+      `the candidates' ${name} is taken to be ${periodS === 1 ? 'in Hz' : 'per year'}; --far-unit says otherwise`,
+    );
   const batches = ranked.map((batch) => {
     const scale = isInjectionSet(batch.rows) ? periodS / farPeriodS(batch.rows, name) : 1;
     return { ...batch, loudness: batch.loudness.map((value) => value * scale) };

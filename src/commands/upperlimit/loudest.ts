@@ -89,7 +89,11 @@ export const loudest = defineVerb({
       throw new Failure('holds no triggers; give more background', options.background[0]);
     const injections = job.sideInputs(options.injections, { needsColumnNames: true });
     const givenUnit = job.typed.has('--far-unit') || options.farUnit !== 'Hz' ? options.farUnit : undefined;
-    const { batches, periodS } = await injectionsForCandidates({ ...sources, injections }, statistic, givenUnit);
+    const { batches, periodS } = await injectionsForCandidates(
+      { ...sources, injections },
+      statistic,
+      givenUnit,
+    );
     const searchedS = searched?.livetimeS;
     const livetimeS = livetimeOf(job, batches, options.livetime ?? searchedS)!;
     const groups = await volumeGroups(batches, { ...method, searchedS });

@@ -14,7 +14,11 @@ import {
   seconds,
   text,
 } from '../../lib/cli/options.js';
-import { INJECTION_OPTIONS as SET_OPTIONS, cosmologyOption, snrThresholdOption } from '../../lib/cli/population-options.js';
+import {
+  INJECTION_OPTIONS as SET_OPTIONS,
+  cosmologyOption,
+  snrThresholdOption,
+} from '../../lib/cli/population-options.js';
 import { UsageError, quote } from '../../lib/errors.js';
 import type { VolumeMethod } from '../../lib/pipeline/limits/volume-estimates.js';
 import { parseVolumeTimeUnit } from '../../lib/inference/volume-time.js';
@@ -43,8 +47,16 @@ export const INJECTION_OPTIONS = {
 };
 
 export const THRESHOLD_OPTIONS = {
-  statistic: option('--statistic <expression>', 'the ranking statistic (default snr; in an LVK file far, the least of any search)', text),
-  threshold: option('--threshold <value>', 'an injection is found only if it is at least this loud (default 1 per year in an LVK file)', number),
+  statistic: option(
+    '--statistic <expression>',
+    'the ranking statistic (default snr; in an LVK file far, the least of any search)',
+    text,
+  ),
+  threshold: option(
+    '--threshold <value>',
+    'an injection is found only if it is at least this loud (default 1 per year in an LVK file)',
+    number,
+  ),
   snrThreshold: { ...snrThresholdOption, usedWith: 'injections=LVK' },
 };
 

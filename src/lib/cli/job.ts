@@ -115,7 +115,8 @@ export function createJob(
     typed,
     setContext,
     withOperands: (paths) => createJob(paths, shared, setContext, typed, opened),
-    withOutput: (output, to) => createJob(operands, { ...shared, output, to }, () => undefined, typed, opened),
+    withOutput: (output, to) =>
+      createJob(operands, { ...shared, output, to }, () => undefined, typed, opened),
     async *inputs(options) {
       if (operands.length === 0 && isTerminal(0)) throw new NoInput('no input');
       for (const path of operands.length > 0 ? operands : ['-'])

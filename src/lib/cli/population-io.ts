@@ -81,7 +81,12 @@ export async function selectionOf(
   const { selection, selectionTable: table, injections } = options;
   if (injections !== undefined) {
     const { foundInjections } = await import('../population/found-injections.js');
-    const choices = { ...options, cosmology: options.cosmology!, total: options.totalInjections, density: options.injectionDensity };
+    const choices = {
+      ...options,
+      cosmology: options.cosmology!,
+      total: options.totalInjections,
+      density: options.injectionDensity,
+    };
     return foundInjections(sideRows(job, injections), injections, space, choices);
   }
   if (table !== undefined) return tableFunction(sideRows(job, table), table, space);

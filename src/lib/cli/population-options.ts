@@ -106,7 +106,11 @@ export const snrThresholdOption = option(
 
 export const INJECTION_OPTIONS = {
   injections: option('--injections <file>', 'estimate the selection from these injections', text),
-  totalInjections: option('--total-injections <n>', "number of injections made, found or not (default: an LVK file's own)", positiveCount),
+  totalInjections: option(
+    '--total-injections <n>',
+    "number of injections made, found or not (default: an LVK file's own)",
+    positiveCount,
+  ),
   injectionDensity: option(
     '--injection-density <expression>',
     'density that the injections were drawn from, in the fitted parameters (default: from sampling_pdf or the lnpdraw columns)',
@@ -128,7 +132,10 @@ export const INJECTION_OPTIONS = {
 
 export const SELECTION_RULES: VerbRule[] = [
   { when: '--injections', conflicts: '--selection or --selection-table' },
-  { when: '--total-injections or --injection-density or --found or --far-threshold or --snr-threshold', requires: '--injections' },
+  {
+    when: '--total-injections or --injection-density or --found or --far-threshold or --snr-threshold',
+    requires: '--injections',
+  },
 ];
 
 export const COSMOLOGY_OPTIONS = {
@@ -166,4 +173,6 @@ export const GRID_OPTIONS = {
 
 export type DrawsOptions = OptionValues<typeof DRAWS_OPTIONS>;
 export type GridOptions = OptionValues<typeof GRID_OPTIONS>;
-export type SelectionOptions = Partial<OptionValues<typeof SELECTION_OPTIONS & typeof INJECTION_OPTIONS>> & { cosmology?: Cosmology };
+export type SelectionOptions = Partial<OptionValues<typeof SELECTION_OPTIONS & typeof INJECTION_OPTIONS>> & {
+  cosmology?: Cosmology;
+};

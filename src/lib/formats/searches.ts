@@ -47,7 +47,11 @@ export interface SearchGroup {
 }
 
 /** The group of each row, by its mass bin and the fields of `by`, and its unit. */
-function labelRows(rows: Rows, by: readonly string[], unitField: string): Omit<SearchGroup, 'searches' | 'thresholds'>[] {
+function labelRows(
+  rows: Rows,
+  by: readonly string[],
+  unitField: string,
+): Omit<SearchGroup, 'searches' | 'thresholds'>[] {
   const bins = BIN_FIELDS.flatMap((name) => findColumn(rows, name) ?? []);
   const columns = [...bins, ...by.map((name) => requireColumn(rows, name))];
   const units = findColumn(rows, unitField);
@@ -92,7 +96,10 @@ export async function readSearches(
         );
       const draws = findColumn(rows, 'draw');
       // What gw-rate vt --each gives for a population of one draw is a search's volume-time.
-      if (draws && !(findColumn(rows, 'vt_error') && cellsOf(draws).every((draw) => cellToNumber(draw) === 0))) {
+      if (
+        draws &&
+        !(findColumn(rows, 'vt_error') && cellsOf(draws).every((draw) => cellToNumber(draw) === 0))
+      ) {
         const problem = 'these are samples of one volume-time, not searches to add';
         throw new Failure(`${problem}; give their median and spread as vt and vt_error`, rows.place?.(0));
       }

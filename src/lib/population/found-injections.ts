@@ -31,11 +31,15 @@ export function totalInjections(rows: InjectionSetRows, listed: number, given: n
   const own = rows.facts?.totalInjections;
   const total = given ?? own;
   if (total === undefined)
-    throw new UsageError('--injections requires --total-injections, since the file does not say how many were made');
+    throw new UsageError(
+      '--injections requires --total-injections, since the file does not say how many were made',
+    );
   if (own !== undefined && total !== own)
     warn(`--total-injections is ${total}, but the file says that ${own} were made`);
   if (listed > total)
-    throw new Failure(`has ${listed} injections, more than ${given ? '--total-injections' : 'total_generated'}; correct that`);
+    throw new Failure(
+      `has ${listed} injections, more than ${given ? '--total-injections' : 'total_generated'}; correct that`,
+    );
   return total;
 }
 
@@ -48,7 +52,11 @@ function warnOfSpins(rows: Rows, { names }: Space): void {
     );
 }
 
-async function weighted(table: InjectionSetRows[], space: Space, options: InjectionChoices): Promise<FoundInjections> {
+async function weighted(
+  table: InjectionSetRows[],
+  space: Space,
+  options: InjectionChoices,
+): Promise<FoundInjections> {
   const set = table.filter(isInjectionSet);
   const isDerived = set.length > 0 && options.density === undefined;
   const batches = isDerived ? [joinRows(set)] : set.length > 0 ? set : table;
@@ -71,7 +79,9 @@ async function weighted(table: InjectionSetRows[], space: Space, options: Inject
     const own = weigh(rows);
     const factors = own && absoluteWeights(own);
     const isKept = (row: number): boolean => !isDerived || isFound[row];
-    points.push((drawn?.points ?? pointsIn(rows, space.names)).filter((_, at) => isKept(Math.floor(at / size))));
+    points.push(
+      (drawn?.points ?? pointsIn(rows, space.names)).filter((_, at) => isKept(Math.floor(at / size))),
+    );
     weights.push(
       (drawn?.densities ?? densityOf(rows))
         .map((value, row) => (value > 0 ? (factors?.[row] ?? 1) / value : 0))

@@ -38,7 +38,8 @@ const [CARTESIAN, ALIGNED] = [FORMS[0], FORMS[4]];
 export const coordinatesOf = (form: string, bodies: readonly Body[] = BODIES): QuantityName[] =>
   bodies.flatMap((body) => form.replaceAll('#', `${body}`).split(' ').filter(Boolean) as QuantityName[]);
 
-export const isSpin = (name: string): boolean => /^(spin\d[xyz]|(a|tilt|cos_tilt|azimuth)\d|chi_eff|chi_p)$/.test(name);
+export const isSpin = (name: string): boolean =>
+  /^(spin\d[xyz]|(a|tilt|cos_tilt|azimuth)\d|chi_eff|chi_p)$/.test(name);
 
 /** The form of the spins that a bare sampling_pdf covers: those that the rows have. */
 export function formOfRows(rows: Rows): string {
@@ -64,7 +65,13 @@ function spinsOf(rows: Rows, body: Body): Spin[] {
 const LIGHTEST_BLACK_HOLE = 2;
 
 /** The largest magnitude that each injection could have had. */
-function limitsOf(rows: Rows, factors: DensityFactor[], form: string, body: Body, spins: Spin[]): Float64Array {
+function limitsOf(
+  rows: Rows,
+  factors: DensityFactor[],
+  form: string,
+  body: Body,
+  spins: Spin[],
+): Float64Array {
   // Where the body's own factor is isotropic and uniform, that gives the limit exactly.
   const own = form === ALIGNED ? undefined : factorsOf(factors, coordinatesOf(form, [body]));
   const implied = own && productOf(rows, own).map((density, row) => ISOTROPIC[form](spins[row], 1) / density);
@@ -103,7 +110,11 @@ export function injectedSpins(
   const each = (value: (row: number) => number): Float64Array =>
     new Float64Array(rows.length).map((_, row) => value(row));
   const isotropic = (forms: string[]): Float64Array =>
-    each((row) => ISOTROPIC[forms[0]](spins[0][row], limits[0][row]) * ISOTROPIC[forms[1]](spins[1][row], limits[1][row]));
+    each(
+      (row) =>
+        ISOTROPIC[forms[0]](spins[0][row], limits[0][row]) *
+        ISOTROPIC[forms[1]](spins[1][row], limits[1][row]),
+    );
   const refusal = new Failure(
     `cannot turn the draw density into one of ${wanted.join(', ')}; give that with --injection-density`,
   );
@@ -123,7 +134,10 @@ export function injectedSpins(
       warn('the two spins were injected up to different limits; what lies between counts as undetectable');
     limits = [common, common];
     marginal = each(
-      (row) => spinPriors(hasChiP ? chiP[row] : Infinity, chiEff[row], q[row], common[row])[hasChiP ? 'joint' : 'chiEff'],
+      (row) =>
+        spinPriors(hasChiP ? chiP[row] : Infinity, chiEff[row], q[row], common[row])[
+          hasChiP ? 'joint' : 'chiEff'
+        ],
     );
   } else {
     const forms = BODIES.map((body) => {
@@ -143,6 +157,9 @@ export function injectedSpins(
   return {
     values,
     conditional: isotropic([form, form]).map((whole, row) => (marginal[row] > 0 ? whole / marginal[row] : 0)),
-    limits: [...new Set(rounded)].map((percent) => percent / 100).sort().join(' or '),
+    limits: [...new Set(rounded)]
+      .map((percent) => percent / 100)
+      .sort()
+      .join(' or '),
   };
 }

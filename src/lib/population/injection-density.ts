@@ -24,12 +24,21 @@ const MASSES: Record<string, MassParameter | undefined> = {
   mass1: { of: (m1) => m1, slope: () => 1, degree: 1 },
   mass2: { of: (_, m2) => m2, slope: () => 0, degree: 1 },
   mtotal: { of: (m1, m2) => m1 + m2, slope: (m1, m2) => m1 / (m1 + m2), degree: 1 },
-  mchirp: { of: (mass1, mass2) => chirpMass({ mass1, mass2 }), slope: (m1, m2) => 0.6 - (0.2 * m1) / (m1 + m2), degree: 1 },
+  mchirp: {
+    of: (mass1, mass2) => chirpMass({ mass1, mass2 }),
+    slope: (m1, m2) => 0.6 - (0.2 * m1) / (m1 + m2),
+    degree: 1,
+  },
   mass_ratio: { of: (m1, m2) => m2 / m1, slope: () => -1, degree: 0 },
-  eta: { of: (mass1, mass2) => symmetricMassRatio({ mass1, mass2 }), slope: (m1, m2) => (m2 - m1) / (m1 + m2), degree: 0 },
+  eta: {
+    of: (mass1, mass2) => symmetricMassRatio({ mass1, mass2 }),
+    slope: (m1, m2) => (m2 - m1) / (m1 + m2),
+    degree: 0,
+  },
 };
 const massParameter = (name: string): MassParameter | undefined => MASSES[name.replace(/_source$/, '')];
-const isRedshifted = (name: string): boolean => massParameter(name)?.degree === 1 && !name.endsWith('_source');
+const isRedshifted = (name: string): boolean =>
+  massParameter(name)?.degree === 1 && !name.endsWith('_source');
 
 const BOTH_MASSES: QuantityName[] = ['mass1_source', 'mass2_source'];
 const ADVICE = 'give the density of the parameters with --injection-density';
@@ -73,11 +82,18 @@ export interface DrawDensity {
 }
 
 /** `rows` is the whole set, since the limits of its spins and masses are measured on it. */
-export function drawDensityIn(rows: Rows, names: readonly string[], cosmology: Cosmology, advice = `use two mass parameters and the redshift, or ${ADVICE}`): DrawDensity {
+export function drawDensityIn(
+  rows: Rows,
+  names: readonly string[],
+  cosmology: Cosmology,
+  advice = `use two mass parameters and the redshift, or ${ADVICE}`,
+): DrawDensity {
   const quantities = names.map((name) => {
     const spelling = spellingOf(name);
     if (spelling?.size === 1) return spelling.quantity;
-    throw new Failure(`cannot tell the draw density of ${name}; name the parameters as gwkit(7) does, or ${ADVICE}`);
+    throw new Failure(
+      `cannot tell the draw density of ${name}; name the parameters as gwkit(7) does, or ${ADVICE}`,
+    );
   });
   const [masses, spins] = [quantities.filter(massParameter), quantities.filter(isSpin)];
   const others = quantities
@@ -85,7 +101,14 @@ export function drawDensityIn(rows: Rows, names: readonly string[], cosmology: C
     .map((name) => (name === 'distance' ? 'redshift' : name));
   const isPrimaryOnly = masses.length === 1 && masses[0].startsWith('mass1');
   const factors = allFactors(rows);
-  const options = masses.length === 0 ? [[]] : isPrimaryOnly ? [[BOTH_MASSES[0]], BOTH_MASSES] : masses.length === 2 ? [BOTH_MASSES] : [];
+  const options =
+    masses.length === 0
+      ? [[]]
+      : isPrimaryOnly
+        ? [[BOTH_MASSES[0]], BOTH_MASSES]
+        : masses.length === 2
+          ? [BOTH_MASSES]
+          : [];
   const drawn = options
     .map((own) => factorsWithSpins(factors, [...own, ...others], spins.length > 0))
     .find(Boolean);
@@ -94,7 +117,8 @@ export function drawDensityIn(rows: Rows, names: readonly string[], cosmology: C
   }
 
   const densities = productOf(rows, drawn.chosen);
-  const divide = (by: (row: number) => number): void => densities.forEach((_, row) => (densities[row] /= by(row)));
+  const divide = (by: (row: number) => number): void =>
+    densities.forEach((_, row) => (densities[row] /= by(row)));
   const values: Partial<Record<QuantityName, Float64Array>> = {};
   const assumptions: string[] = [];
   const covered = drawn.chosen.flatMap(({ of }) => of);
@@ -110,8 +134,12 @@ export function drawDensityIn(rows: Rows, names: readonly string[], cosmology: C
     const [first, second] = masses.map((name) => {
       const { of, slope, degree } = massParameter(name)!;
       if (isRedshifted(name))
-        warn(`${names[quantities.indexOf(name)]} is taken in the detector frame; in the source frame it is ${name}_source`);
-      const own = (values[name] = m1.map((mass, row) => of(mass, m2[row]) * (isRedshifted(name) ? 1 + z[row] : 1)));
+        warn(
+          `${names[quantities.indexOf(name)]} is taken in the detector frame; in the source frame it is ${name}_source`,
+        );
+      const own = (values[name] = m1.map(
+        (mass, row) => of(mass, m2[row]) * (isRedshifted(name) ? 1 + z[row] : 1),
+      ));
       return (row: number): number[] => {
         const share = slope(m1[row], m2[row]);
         return [(own[row] * share) / m1[row], (own[row] * (degree - share)) / m2[row]];
@@ -136,7 +164,9 @@ export function drawDensityIn(rows: Rows, names: readonly string[], cosmology: C
     const otherwise = spins.length > 0 ? 'otherwise ' : '';
     assumptions.push(`spins are ${otherwise}isotropic, with magnitudes uniform up to ${own.limits}`);
   }
-  const asInjected = [...BOTH_MASSES, 'redshift' as const].filter((name) => !covered.includes(name) && findQuantity(rows, name));
+  const asInjected = [...BOTH_MASSES, 'redshift' as const].filter(
+    (name) => !covered.includes(name) && findQuantity(rows, name),
+  );
   const rest = [...asInjected, ...(drawn.form ? [] : ['spins']), 'sky position and orientation'];
   assumptions.push(`${rest.join(', ')} are as injected`);
   const points = interleave(quantities.map((name, axis) => values[name] ?? pointsIn(rows, [names[axis]])));

@@ -45,7 +45,8 @@ export function* volumeTimesOfDraws(
     if (isInjected) {
       const surveyed = expose?.(components).value ?? 1;
       checkDetectableFraction({ value: value / surveyed, error: error / surveyed });
-      if (value > 1.02 * surveyed) warn('a detectable fraction is above 1, though within its error; give more injections');
+      if (value > 1.02 * surveyed)
+        warn('a detectable fraction is above 1, though within its error; give more injections');
     }
     if (error > 0.2 * value)
       warn('few injections lie in some draws, whose volume-time is uncertain by over 20%');

@@ -53,7 +53,8 @@ function withEffectiveSpins(rows: Rows, q: Float64Array): Rows {
   );
   // Beside a tilt, as in GWTC-1's release, spin1 is a magnitude and not the aligned part.
   const hasTilts = findQuantity(rows, 'tilt1') ?? findQuantity(rows, 'cos_tilt1');
-  if (missing.length === 0 || !(findQuantity(rows, 'a1') ?? (hasTilts && findColumn(rows, 'spin1')))) return rows;
+  if (missing.length === 0 || !(findQuantity(rows, 'a1') ?? (hasTilts && findColumn(rows, 'spin1'))))
+    return rows;
   const [primaries, secondaries] = BODIES.map((body) => spinsOf(rows, body));
   return missing
     .map(([name, derive]) => ({

@@ -33,7 +33,7 @@ const isInverse = (name: string): boolean => /(^|_)ifar(_|$)/i.test(name) && !/(
 
 /** Each search's false-alarm rate or, where it has only that, its inverse in years. */
 export function searchColumns({ columns }: Rows): Column[] {
-  const rates = columns.filter(({ name }) => isFalseAlarmRate(name));
+  const rates = columns.filter(({ name }) => isFalseAlarmRate(name.replaceAll('-', '_')));
   const isRepeat = (inverse: string): boolean =>
     rates.some(({ name }) => name === inverse.replace(/i(far)/i, '$1'));
   return [...rates, ...columns.filter(({ name }) => isInverse(name) && !isRepeat(name))];

@@ -5,7 +5,15 @@ import { memoize } from '../numeric/memoize.js';
 import { type Cell, cellToNumber, cellToText } from '../tables/cell.js';
 import { type Column, type Rows, cellsOf, filterRows } from '../tables/rows.js';
 import { isInjectionSet } from './draw-density.js';
-import { DEFAULT_FAR_PER_YEAR, DEFAULT_SNR, farPeriodS, isFalseAlarmRate, leastFars, searchColumns, unsearchedSnrs } from './false-alarms.js';
+import {
+  DEFAULT_FAR_PER_YEAR,
+  DEFAULT_SNR,
+  farPeriodS,
+  isFalseAlarmRate,
+  leastFars,
+  searchColumns,
+  unsearchedSnrs,
+} from './false-alarms.js';
 import { findQuantity } from './names.js';
 import { selectorFor } from './selector.js';
 import type { Statistic } from './statistic.js';
@@ -64,7 +72,9 @@ export function noteSearches(rows: Rows, farPerYear: number | undefined, snr = D
   );
   const snrs = unsearchedSnrs(rows);
   const ways = [
-    ...(names.length > 0 ? [`a false-alarm rate below ${farPerYear ?? DEFAULT_FAR_PER_YEAR} per year by ${names.join(' or ')}`] : []),
+    ...(names.length > 0
+      ? [`a false-alarm rate below ${farPerYear ?? DEFAULT_FAR_PER_YEAR} per year by ${names.join(' or ')}`]
+      : []),
     ...(snrs ? [`${snrs.name} above ${snr} where no search ran`] : []),
   ];
   if (ways.length > 0) noteOnce(`found means ${ways.join(', or ')}`);
@@ -72,13 +82,20 @@ export function noteSearches(rows: Rows, farPerYear: number | undefined, snr = D
 }
 
 /** By the expression, else a threshold that is given, else the column `found`, else the LVK's rule for its own sets. */
-export async function foundReader({ found, farThreshold, snrThreshold }: FoundCriteria): Promise<(rows: Rows) => boolean[]> {
+export async function foundReader({
+  found,
+  farThreshold,
+  snrThreshold,
+}: FoundCriteria): Promise<(rows: Rows) => boolean[]> {
   const test = found === undefined ? undefined : await selectorFor(found);
   const hasThreshold = (farThreshold ?? snrThreshold) !== undefined;
   return (rows) => {
     const flags = hasThreshold ? undefined : foundFlags(rows, test?.column(rows));
     if (flags) return flags;
-    if ((farThreshold !== undefined || isInjectionSet(rows)) && noteSearches(rows, farThreshold, snrThreshold)) {
+    if (
+      (farThreshold !== undefined || isInjectionSet(rows)) &&
+      noteSearches(rows, farThreshold, snrThreshold)
+    ) {
       if (snrThreshold !== undefined && !unsearchedSnrs(rows))
         warn('--snr-threshold has no effect, since every injection has false-alarm rates');
       return Array.from(leastFars(rows, snrThreshold), (far) => far < (farThreshold ?? DEFAULT_FAR_PER_YEAR));
@@ -87,7 +104,9 @@ export async function foundReader({ found, farThreshold, snrThreshold }: FoundCr
       throw new Failure("has no false-alarm rates; say which were found with --found, such as 'snr > 10'");
     const statistic = searchColumns(rows).at(0) ?? findQuantity(rows, 'snr');
     if (statistic)
-      warn(`every injection counts as found, whatever its ${statistic.name}; --found or --far-threshold chooses among them`);
+      warn(
+        `every injection counts as found, whatever its ${statistic.name}; --found or --far-threshold chooses among them`,
+      );
     else noteOnce('every injection that is listed counts as found; --found chooses among them');
     return new Array<boolean>(rows.length).fill(true);
   };

@@ -59,7 +59,8 @@ export function describeColumn(name: string): Quantity {
 
 /** A false-alarm rate or probability under any name, such as far_gstlal, pycbc_far or FAR (Hz), but not its inverse. */
 export function isFalseAlarmName(name: string): boolean {
-  const bare = name.replace(/ *\[.*\]$| +\(.*\)$/, '');
+  // After a search's name, as in cwb-bbh_far, a hyphen is no minus sign.
+  const bare = name.replace(/ *\[.*\]$| +\(.*\)$/, '').replace(/(cwb|pycbc|gstlal|mbta|spiir)-/i, '$1_');
   const known: Quantity | undefined = VOCABULARY[spellingOf(bare)?.quantity as QuantityName];
   if (known) return known.lessIsLouder === true;
   if (!/^[a-z][\w.: ]*$/i.test(bare)) return false;

@@ -11,7 +11,9 @@ export function joinRows<Batch extends Rows>(batches: readonly Batch[]): Batch {
     const join = (): Column['values'] => {
       const parts = batches.map((rows) => withColumns(rows, [name]).columns[0]);
       const arrays = parts.map(({ values }) => values);
-      return arrays.every((values) => values instanceof Float64Array) ? joinNumbers(arrays) : parts.flatMap(cellsOf);
+      return arrays.every((values) => values instanceof Float64Array)
+        ? joinNumbers(arrays)
+        : parts.flatMap(cellsOf);
     };
     return {
       name,

@@ -52,7 +52,9 @@ const factsOf = ({ rows }: RankedRows): InjectionSetRows['facts'] => (rows as In
 
 /** The batches of each file; they share its facts. */
 function setsIn(batches: readonly RankedRows[]): RankedRows[][] {
-  return [...new Set(batches.map(factsOf))].map((facts) => batches.filter((batch) => factsOf(batch) === facts));
+  return [...new Set(batches.map(factsOf))].map((facts) =>
+    batches.filter((batch) => factsOf(batch) === facts),
+  );
 }
 
 /** The time that the files say they cover, if all do. */
@@ -64,14 +66,18 @@ export function livetimeOfFiles(batches: readonly RankedRows[]): number | undefi
 export function areInjectionSets(batches: readonly RankedRows[], given: number | undefined): boolean {
   const sets = batches.filter(({ rows }) => isInjectionSet(rows));
   if (sets.length === 0) {
-    if (given !== undefined) warn('--total-injections has no effect, since the injections have no draw density');
+    if (given !== undefined)
+      warn('--total-injections has no effect, since the injections have no draw density');
     return false;
   }
   if (given === undefined && sets.every((batch) => !factsOf(batch)?.totalInjections)) {
-    warn('the draw density is not used, and the rows are taken for all that were made; if not, give --total-injections');
+    warn(
+      'the draw density is not used, and the rows are taken for all that were made; if not, give --total-injections',
+    );
     return false;
   }
-  if (sets.length < batches.length) throw new Failure('only some of the injections have a draw density; give one kind');
+  if (sets.length < batches.length)
+    throw new Failure('only some of the injections have a draw density; give one kind');
   return true;
 }
 
@@ -80,13 +86,17 @@ export async function setGroups(batches: readonly RankedRows[], method: SetMetho
   const { cosmology, binType, weight } = method;
   const isBinned = method.massBins.length > 0;
   if (isBinned && binType !== 'Mass1_Mass2' && binType !== 'BNS_BBH')
-    throw new UsageError('an LVK injection set needs bins of both masses; give --bin-type Mass1_Mass2 or BNS_BBH');
+    throw new UsageError(
+      'an LVK injection set needs bins of both masses; give --bin-type Mass1_Mass2 or BNS_BBH',
+    );
   if (method.massBins.includes(Infinity))
     throw new UsageError('masses cannot be uniform up to inf; give --mass-bins a finite last edge');
   const sets = setsIn(batches);
-  if (sets.length > 1) note(`the ${sets.length} injection sets are taken to cover different times, which are added`);
+  if (sets.length > 1)
+    note(`the ${sets.length} injection sets are taken to cover different times, which are added`);
   const wholeS = method.searchedS ?? livetimeOfFiles(batches);
-  const factorOf = weight === undefined || weight === 'none' ? undefined : await numbersFrom(weight, FROM_ZERO);
+  const factorOf =
+    weight === undefined || weight === 'none' ? undefined : await numbersFrom(weight, FROM_ZERO);
   const totals: number[] = [];
   const all: SetInjection[][] = [];
   for (const [set, parts] of sets.entries()) {
@@ -94,17 +104,30 @@ export async function setGroups(batches: readonly RankedRows[], method: SetMetho
     if (rows.length === 0) continue;
     const loudness = joinNumbers(parts.map((part) => part.loudness));
     const total = (totals[set] = totalInjections(rows, rows.length, method.totalInjections));
-    const share = (rows.facts?.livetimeS ?? NaN) / (wholeS ?? NaN) || (sets.length > 1 || method.searchedS ? NaN : 1);
+    const share =
+      (rows.facts?.livetimeS ?? NaN) / (wholeS ?? NaN) || (sets.length > 1 || method.searchedS ? NaN : 1);
     if (Number.isNaN(share))
-      throw new Failure('an injection set does not state its time; give it alone, with --livetime', rows.place?.(0));
+      throw new Failure(
+        'an injection set does not state its time; give it alone, with --livetime',
+        rows.place?.(0),
+      );
     const drawn = isBinned
       ? drawDensityIn(rows, ['mass1_source', 'mass2_source', 'redshift'], cosmology)
-      : drawDensityIn(rows, ['redshift'], cosmology, 'give --mass-bins and --bin-type Mass1_Mass2, or give a population to gw-rate vt');
+      : drawDensityIn(
+          rows,
+          ['redshift'],
+          cosmology,
+          'give --mass-bins and --bin-type Mass1_Mass2, or give a population to gw-rate vt',
+        );
     const masses = isBinned ? ', and in the source-frame masses of each bin' : '';
     note(`sources are uniform in comoving volume and source time${masses}; ${drawn.assumptions.join('; ')}`);
-    const own = (await weightReader({ weight: weight === 'none' ? weight : undefined, isAbsolute: true }))(rows);
+    const own = (await weightReader({ weight: weight === 'none' ? weight : undefined, isAbsolute: true }))(
+      rows,
+    );
     const [mixture, factors] = [own && absoluteWeights(own), factorOf?.(rows)];
-    const [mass1, mass2] = (['mass1_source', 'mass2_source'] as const).map((name) => quantityNumbers(rows, name, NaN));
+    const [mass1, mass2] = (['mass1_source', 'mass2_source'] as const).map((name) =>
+      quantityNumbers(rows, name, NaN),
+    );
     const { densities } = drawn;
     all.push(
       Array.from(quantityNumbers(rows, 'redshift'), (redshift, row) => {
@@ -118,7 +141,8 @@ export async function setGroups(batches: readonly RankedRows[], method: SetMetho
     );
   }
   const injections = all.flat();
-  if (injections.length === 0) throw new Failure('there are no injections; check the input, and --segments if given');
+  if (injections.length === 0)
+    throw new Failure('there are no injections; check the input, and --segments if given');
   const group = (labels: Fields, own: SetInjection[], massArea: number): SetGroup => ({
     labels,
     injections: own,
@@ -138,10 +162,16 @@ export async function setGroups(batches: readonly RankedRows[], method: SetMetho
     },
   });
   if (!isBinned) return [group({}, injections, 1)];
-  const spans = (['mass1', 'mass2'] as const).map((mass) => extentOf(Float64Array.from(injections, (each) => each[mass])));
+  const spans = (['mass1', 'mass2'] as const).map((mass) =>
+    extentOf(Float64Array.from(injections, (each) => each[mass])),
+  );
   return massBins(binType!, method.massBins).map((bin) => {
     const [heavy, light] = bin.ranges.map(([low, high]) => high - low);
-    if (bin.ranges.some(([low, high], body) => Math.max(spans[body][0] - low, high - spans[body][1]) > 0.1 * (high - low)))
+    if (
+      bin.ranges.some(
+        ([low, high], body) => Math.max(spans[body][0] - low, high - spans[body][1]) > 0.1 * (high - low),
+      )
+    )
       warn(`${bin.name}: the bin reaches beyond the injected masses, where nothing counts as detectable`);
     const isDiagonal = bin.ranges[0][0] === bin.ranges[1][0];
     return group(binLabels(bin), injections.filter(bin.holds), (heavy * light) / (isDiagonal ? 2 : 1));
@@ -158,7 +188,8 @@ export function setEfficiencyBins(
   const redshifts = edges.map((edge) => redshiftWhere((z) => luminosityDistanceMpc(cosmology, z), edge));
   return edges.slice(1).map((highMpc, bin) => {
     const inside = injections.filter(({ distanceMpc }) => distanceMpc >= edges[bin] && distanceMpc < highMpc);
-    const shellMpc3 = 1e9 * integrateSmooth((z) => exposureGpc3(cosmology, z), redshifts[bin], redshifts[bin + 1], 24);
+    const shellMpc3 =
+      1e9 * integrateSmooth((z) => exposureGpc3(cosmology, z), redshifts[bin], redshifts[bin + 1], 24);
     const { volumeMpc3, errorMpc3 } = volumeAt(threshold, inside);
     const found = inside.filter(({ loudness }) => loudness >= threshold).length;
     return {

@@ -61,9 +61,13 @@ async function rankByTime({
 
 /** An injection was missed if its statistic is empty or NaN, or its false-alarm rate infinite. */
 async function ownLoudness(rows: Rows, statistic: Statistic): Promise<Float64Array> {
-  const values = isLeastFar(rows, statistic.name) ? undefined : (await selectorFor(statistic.name)).numbers(rows, NaN);
+  const values = isLeastFar(rows, statistic.name)
+    ? undefined
+    : (await selectorFor(statistic.name)).numbers(rows, NaN);
   const isRanked = (row: number): boolean => !Number.isNaN(values?.[row]);
-  const ranked = statistic.loudnessOf(filterRows(rows, isRanked)).map((value) => (value === -Infinity ? NaN : value));
+  const ranked = statistic
+    .loudnessOf(filterRows(rows, isRanked))
+    .map((value) => (value === -Infinity ? NaN : value));
   let next = 0;
   return new Float64Array(rows.length).map((_, row) => (isRanked(row) ? ranked[next++] : NaN));
 }
@@ -72,7 +76,9 @@ async function rankByFile(sources: InjectionSources): Promise<RankedRows[]> {
   const { injections, missed, table, statistic, hasThreshold, ofSets } = sources;
   const filled = (rows: Rows, value: number): Float64Array => new Float64Array(rows.length).fill(value);
   const ranked: RankedRows[] = [];
-  for (const { rows, loudness } of await readEach(injections, (input) => readInjections(input, table, statistic))) {
+  for (const { rows, loudness } of await readEach(injections, (input) =>
+    readInjections(input, table, statistic),
+  )) {
     const own = isInjectionSet(rows) ? (ofSets ?? statistic) : hasThreshold ? statistic : undefined;
     if (loudness || missed)
       ranked.push({ rows, loudness: loudness ?? statistic?.loudnessOf(rows) ?? filled(rows, Infinity) });
@@ -91,6 +97,10 @@ export async function rankInjections(sources: InjectionSources): Promise<RankedR
   return ranked.map(({ rows, loudness, rankedBy }) => {
     const isInside = sources.searched?.holds(rows);
     if (!isInside) return { rows, loudness, rankedBy };
-    return { rankedBy, rows: filterRows(rows, isInside), loudness: loudness.filter((_, row) => isInside(row)) };
+    return {
+      rankedBy,
+      rows: filterRows(rows, isInside),
+      loudness: loudness.filter((_, row) => isInside(row)),
+    };
   });
 }

@@ -87,7 +87,10 @@ interface Estimator {
   check(this: void, threshold: number): string[];
 }
 
-async function euclideanEstimators(batches: readonly RankedRows[], method: VolumeMethod): Promise<Estimator[]> {
+async function euclideanEstimators(
+  batches: readonly RankedRows[],
+  method: VolumeMethod,
+): Promise<Estimator[]> {
   const { draw, distanceBins, logBins } = method;
   const groups = await massGroups(batches, method, draw?.isOfChirpDistance || draw?.hasChirpLimits);
   return groups.map(({ labels, injections }) => {
@@ -104,15 +107,22 @@ async function euclideanEstimators(batches: readonly RankedRows[], method: Volum
   });
 }
 
-async function comovingEstimators(batches: readonly RankedRows[], method: VolumeMethod): Promise<Estimator[]> {
+async function comovingEstimators(
+  batches: readonly RankedRows[],
+  method: VolumeMethod,
+): Promise<Estimator[]> {
   if (method.draw || method.distanceBins.length > 0 || method.logBins || method.distance !== 'distance')
-    warn('--distribution, --distance and its bins have no effect, since the injections state their draw density');
+    warn(
+      '--distribution, --distance and its bins have no effect, since the injections state their draw density',
+    );
   return (await setGroups(batches, method)).map((group) => ({
     ...group,
     check(threshold) {
       checkSetVolume(group, threshold, method.cosmology);
       const { volumeMpc3, errorMpc3 } = group.volumeAt(threshold);
-      return errorMpc3 < 0.2 * volumeMpc3 ? [] : ['few injections are found, so the volume is uncertain by over 20%'];
+      return errorMpc3 < 0.2 * volumeMpc3
+        ? []
+        : ['few injections are found, so the volume is uncertain by over 20%'];
     },
   }));
 }

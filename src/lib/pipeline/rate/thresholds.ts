@@ -25,7 +25,9 @@ export async function* checkedAgainst(
   const { name, sign, loudnessOf } = await statisticNamed(volume.statistic);
   const stated = `the volume-time is for the threshold ${name} ${volume.threshold}${volume.unit ? ` ${volume.unit}` : ''}`;
   const mismatch = (candidates: string, effect: string): void =>
-    warn(`${stated}, but ${candidates}, so the rate ${effect}; measure the volume at the candidates' threshold`);
+    warn(
+      `${stated}, but ${candidates}, so the rate ${effect}; measure the volume at the candidates' threshold`,
+    );
   const ownName = own.statistic ?? 'likelihood';
   if (own.threshold !== undefined && keyOf(ownName) !== keyOf(name)) {
     mismatch(`the candidates are cut at ${ownName} ${own.threshold}`, 'is wrong unless those agree');
@@ -57,16 +59,22 @@ export async function* checkedAgainst(
   if (own.threshold !== undefined) {
     const cut = sign * own.threshold;
     if (isBelow(cut, threshold) || isBelow(threshold, cut))
-      mismatch(`the candidates are cut at ${own.threshold}${unitNote}`, `is too ${cut < threshold ? 'high' : 'low'}`);
+      mismatch(
+        `the candidates are cut at ${own.threshold}${unitNote}`,
+        `is too ${cut < threshold ? 'high' : 'low'}`,
+      );
   } else if (quieter > 0) {
     const count = `${quieter} of ${loudness.length} candidates are quieter, down to ${short(sign * loudness[0])}`;
     mismatch(count + unitNote, 'is too high');
   } else if (loudness.length >= LEAST_FOR_GAP) {
     // Candidates crowd at their threshold, so a gap wider than the quieter three quarters span is a higher threshold.
-    const [cut, least, upper] = [threshold, loudness[0], loudness[Math.floor(0.75 * loudness.length)]].map((value) =>
-      sign === 1 ? value : -Math.log(-value),
+    const [cut, least, upper] = [threshold, loudness[0], loudness[Math.floor(0.75 * loudness.length)]].map(
+      (value) => (sign === 1 ? value : -Math.log(-value)),
     );
     if (least - cut > upper - least)
-      mismatch(`the quietest of ${loudness.length} candidates is at ${short(sign * loudness[0])}${unitNote}`, 'may be too low');
+      mismatch(
+        `the quietest of ${loudness.length} candidates is at ${short(sign * loudness[0])}${unitNote}`,
+        'may be too low',
+      );
   }
 }
