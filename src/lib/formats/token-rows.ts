@@ -1,6 +1,5 @@
 /** What the text readers share: a block of tokens becomes a batch of rows that knows its lines. */
 import { Failure, locate, quote } from '../errors.js';
-import { countNewlines } from '../io/text.js';
 import { checkLimit } from '../limits.js';
 import type { Cell } from '../tables/cell.js';
 import type { Column, Rows } from '../tables/rows.js';
@@ -22,8 +21,22 @@ export interface TokenColumn {
   decode(bytes: Buffer, start: number, end: number): Cell;
 }
 
-export function placeOf(file: string, block: { bytes: Buffer; line: number }, at: number): string {
-  return `${file}:${block.line + countNewlines(block.bytes, 0, at)}`;
+/** Where each block's newlines are; found when first asked for, so that asking for every row's place stays cheap. */
+const newlinesOf = new WeakMap<Buffer, number[]>();
+
+export function placeOf(file: string, { bytes, line }: { bytes: Buffer; line: number }, at: number): string {
+  let newlines = newlinesOf.get(bytes);
+  if (!newlines) {
+    newlinesOf.set(bytes, (newlines = []));
+    for (let next = bytes.indexOf(10); next >= 0; next = bytes.indexOf(10, next + 1)) newlines.push(next);
+  }
+  let [before, after] = [0, newlines.length];
+  while (before < after) {
+    const middle = (before + after) >> 1;
+    if (newlines[middle] < at) before = middle + 1;
+    else after = middle;
+  }
+  return `${file}:${line + before}`;
 }
 
 export function checkColumnNames(names: readonly string[], where: () => string): void {

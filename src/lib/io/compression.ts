@@ -1,10 +1,8 @@
 import type { Transform } from 'node:stream';
-import { Failure, codeOf, messageOf } from '../errors.js';
-import { concatenate, startsWith } from './chunks.js';
+import { Failure, codeOf, locate, messageOf } from '../errors.js';
+import { startsWith } from './chunks.js';
 import { CHUNK_BYTES, type Chunks } from './descriptor.js';
-import { keepAwake } from './keep-awake.js';
-
-const XZ_MAGIC = '\xfd7zXZ\0';
+import { bunzip2, gunzip, isSkippableFrame, unzstd } from './expanders.js';
 
 export interface Compression {
   name: string;
@@ -20,66 +18,14 @@ async function* through(chunks: AsyncIterable<Uint8Array>, transform: Transform)
   yield* pipeline(Readable.from(chunks, { highWaterMark: 1 }), transform, () => undefined);
 }
 
-async function* gunzip(chunks: Chunks): AsyncGenerator<Buffer> {
-  const { createGunzip } = await import('node:zlib');
-  // Room for a few chunks lets zlib's thread inflate the next while this one is parsed.
-  const options = { chunkSize: CHUNK_BYTES, readableHighWaterMark: 2 * CHUNK_BYTES };
-  yield* through(chunks, createGunzip(options));
-}
-
 async function* gzip(chunks: AsyncIterable<Uint8Array>): AsyncGenerator<Buffer> {
   const { createGzip } = await import('node:zlib');
   // Level 3 is about three times as fast as the default on tables, for files a tenth larger.
   yield* through(chunks, createGzip({ level: 3, chunkSize: CHUNK_BYTES }));
 }
 
-async function* bunzip2(chunks: Chunks): AsyncGenerator<Buffer> {
-  const decoder = (await import('../../vendor/decompressors.js')).bunzip2();
-  const ready: Buffer[] = [];
-  decoder.on('data', (chunk: Buffer) => ready.push(chunk));
-  decoder.on('error', (error: unknown) => {
-    throw error;
-  });
-  for await (const chunk of chunks) {
-    // Small writes bound the memory: a few bytes can stand for many megabytes.
-    for (let at = 0; at < chunk.length; at += 4096) {
-      decoder.write(chunk.subarray(at, at + 4096));
-      yield* ready.splice(0);
-    }
-  }
-  decoder.end();
-  yield* ready;
-}
-
 async function* unxz(chunks: Chunks): AsyncGenerator<Buffer> {
-  const { XzReadableStream } = await import('../../vendor/decompressors.js');
-  // The decoder stops after one stream, so files joined by cat are split here, at each header.
-  const bytes = await concatenate(chunks);
-  for (let start = 0, end: number; start < bytes.length; start = end) {
-    end = bytes.indexOf(XZ_MAGIC, start + 1, 'latin1');
-    if (end < 0) end = bytes.length;
-    const stream = bytes.subarray(start, end);
-    if (!/YZ\0*$/.test(stream.toString('latin1', Math.max(0, stream.length - 1024))))
-      throw new Error('no footer');
-    const reader = new XzReadableStream(new Blob([stream as BlobPart]).stream()).getReader();
-    for (let next = await keepAwake(reader.read()); !next.done; next = await keepAwake(reader.read()))
-      yield Buffer.from(next.value);
-  }
-}
-
-async function* unzstd(chunks: Chunks): AsyncGenerator<Buffer> {
-  const { ZstdDecoder } = await import('../../vendor/decompressors.js');
-  const ready: Buffer[] = [];
-  const decoder = new ZstdDecoder((bytes) => ready.push(Buffer.from(bytes)));
-  for await (const chunk of chunks) {
-    // Small writes bound the memory, as for bzip2.
-    for (let at = 0; at < chunk.length; at += 4096) {
-      decoder.push(chunk.subarray(at, at + 4096));
-      yield* ready.splice(0);
-    }
-  }
-  decoder.push(new Uint8Array(0), true);
-  yield* ready.filter(({ length }) => length > 0);
+  yield* (await import('./xz.js')).unxz(chunks);
 }
 
 /** There is no permissively licensed JavaScript encoder for bzip2, xz or zstd, so the system's programs write them. */
@@ -116,14 +62,14 @@ const COMPRESSIONS: Compression[] = [
   {
     name: 'xz',
     suffix: '.xz',
-    recognises: (head) => startsWith(head, XZ_MAGIC.slice(0, 2)),
+    recognises: (head) => startsWith(head, '\xfd7'),
     expand: unxz,
     compress: program('xz'),
   },
   {
     name: 'zstd',
     suffix: '.zst',
-    recognises: (head) => startsWith(head, '\x28\xb5\x2f\xfd'),
+    recognises: (head) => startsWith(head, '\x28\xb5\x2f\xfd') || isSkippableFrame(head),
     expand: unzstd,
     compress: program('zstd'),
   },
@@ -145,7 +91,7 @@ export async function* expand(
   try {
     yield* compression.expand(chunks);
   } catch (error) {
-    if (error instanceof Failure) throw error;
+    if (error instanceof Failure) throw locate(error, name);
     const problem = `the ${compression.name} data are cut short or damaged (${messageOf(error)})`;
     throw new Failure(`${problem}; fetch or make the file again`, name);
   }

@@ -55,7 +55,7 @@ export function confineTo(path: string, mode: 'read' | 'write'): Confinement {
   return confinement;
 }
 
-function firstBytes(path: string): Buffer {
+export function firstBytes(path: string): Buffer {
   const fd = fs.openSync(path, 'r');
   try {
     const bytes = Buffer.alloc(HEADER_BYTES);

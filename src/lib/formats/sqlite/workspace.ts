@@ -4,7 +4,7 @@ import { exitOnSuspend, scratchPath, useScratchSpace } from '../../io/scratch.js
 import type { Source } from '../../io/source.js';
 import { explainSystemError } from '../../io/system-error.js';
 import type { FileMaker } from '../../io/target.js';
-import { checkWhole } from './files.js';
+import { checkWhole, firstBytes } from './files.js';
 
 let wasAsked = false;
 
@@ -39,6 +39,12 @@ export async function makeScratchFile(make: FileMaker): Promise<string> {
 export async function readablePath(source: Source, access: 'scan' | 'query' = 'scan'): Promise<string> {
   const path = await source.file();
   checkWhole(path, source.name);
+  const header = firstBytes(path);
+  // The text encoding: 2 and 3 are UTF-16.
+  if (header.readUInt32BE(56) > 1) {
+    const { copyAsUtf8 } = await import('./transcode.js');
+    return makeScratchFile(async (copy) => copyAsUtf8(path, header, copy, source.name));
+  }
   if (access === 'scan' || !usesScratch() || path !== source.name) return path;
   return makeScratchFile(async (copy) => copyDatabase(path, copy));
 }
