@@ -1,3 +1,5 @@
+import { orSexagesimal } from '../../lib/cli/angle-options.js';
+import type { GivenAngle } from '../../lib/quantities/sexagesimal.js';
 import type { VerbRule } from '../../lib/cli/option-rules.js';
 import {
   type OptionValues,
@@ -20,7 +22,7 @@ const order = numberWhere(
   'a whole number from 1 to 32',
   (value) => Number.isInteger(value) && value >= 1 && value <= 32,
 );
-const point: Parser<number[]> = (given) => given.split(',').map((part) => number(part));
+const point: Parser<GivenAngle[]> = (given) => given.split(',').map((part) => orSexagesimal(number)(part));
 
 const SEARCH = '--at or --catalogue';
 const NO_REGIONS = `${SEARCH} or --emit=info or --emit=pdf`;

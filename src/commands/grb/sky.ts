@@ -1,4 +1,5 @@
 /** The verbs that start from a time and a place on the sky. */
+import { optionAngle, orSexagesimal } from '../../lib/cli/angle-options.js';
 import { defineVerb } from '../../lib/cli/command.js';
 import { finiteTime } from '../../lib/cli/finite-times.js';
 import type { Job } from '../../lib/cli/job.js';
@@ -22,8 +23,8 @@ const SOURCE_OPTIONS = {
   time: option('--time <time>', 'when the signal passes the centre of the Earth', finiteTime, {
     aliases: ['--gps-time'],
   }),
-  ra: option('--ra <angle>', 'right ascension, in radians', number),
-  dec: option('--dec <angle>', 'declination, in radians', number),
+  ra: option('--ra <angle>', 'right ascension, in radians or as HH:MM:SS', orSexagesimal(number)),
+  dec: option('--dec <angle>', 'declination, in radians or as DD:MM:SS', orSexagesimal(number)),
   ...UNIT_OPTIONS,
   ifos: list('--ifo <detectors>', 'detectors (default H1,L1,V1,K1)', detector, { aliases: ['--ifos'] }),
 };
@@ -45,8 +46,9 @@ async function sourcesOf(
     const sources = await readEach(job.inputs(), (input) => readLocatedTriggers(input, unit));
     return sources.map((one) => ({ ...one, labels: { grb: one.name, time: gpsCell(one.time) } }));
   }
+  const given = { ra: optionAngle(ra, 'ra', unit === 'degrees'), dec: optionAngle(dec, 'dec', unit === 'degrees') };
   try {
-    return [{ time, ...inRadians({ ra, dec }, unit ?? 'radians'), labels: {} }];
+    return [{ time, ...inRadians(given, unit ?? 'radians'), labels: {} }];
   } catch (error) {
     throw new UsageError(messageOf(error));
   }

@@ -1,3 +1,4 @@
+import { orSexagesimal } from '../../lib/cli/angle-options.js';
 import { finiteTime } from '../../lib/cli/finite-times.js';
 import type { VerbRule } from '../../lib/cli/option-rules.js';
 import {
@@ -81,7 +82,7 @@ export const OPTIONS = {
   trueValues: list(
     '--true-value <values>',
     'mark this value: one for each panel, or RA,DEC on the sky',
-    numberOrDate,
+    orSexagesimal(numberOrDate),
   ),
   trueLabel: option('--true-label <text>', 'legend entry for --true-value', text, {
     default: 'True value',

@@ -10,6 +10,7 @@ import { warn } from '../../lib/log.js';
 import { isStdout } from '../../lib/io/target.js';
 import { checkLimit } from '../../lib/limits.js';
 import { readContent, seriesChoice } from '../../lib/pipeline/plot/read.js';
+import { optionAngle } from '../../lib/cli/angle-options.js';
 import { type Content, EMPTY_FIGURE, type LabelledContent, figureOf } from '../../lib/plot/combine.js';
 import { type Figure, INK, type Panel, rangeOf, valuesOn } from '../../lib/plot/figure.js';
 import type { Trace } from '../../lib/plot/kinds/series.js';
@@ -63,7 +64,10 @@ function requestOf(options: PlotOptions): Request {
     y: split(options.y),
     columns: split(options.columns),
     by: by.length === 0 ? undefined : by.filter((name) => name !== 'none'),
-    trueValues: options.trueValues.map((value) => (degrees ? (value * Math.PI) / 180 : fromEpoch(value))),
+    trueValues: options.trueValues.map((value, at, { length }) => {
+      if (typeof value === 'string') return optionAngle(value, length !== 2 ? undefined : at === 0 ? 'ra' : 'dec', false);
+      return degrees ? (value * Math.PI) / 180 : fromEpoch(value);
+    }),
     xAxis: { ...xAxis, epoch },
     yAxis,
     colorAxis: { ...colorAxis, scheme: options.cmap },

@@ -13,7 +13,9 @@ import { marginalOf, perAxis, renamed, requireDistinct } from '../population/par
 import { tableFunction, weightFunction } from '../population/selection-rows.js';
 import type { Selection } from '../population/selection.js';
 import { type Space, pointColumns } from '../population/space.js';
+import { isInDegrees, skyAxisOf } from '../sky/coordinates.js';
 import { type Rows, rowsFromColumns } from '../tables/rows.js';
+import { optionAngle } from './angle-options.js';
 import type { Job } from './job.js';
 import type { DrawsOptions, GridOptions, SelectionOptions } from './population-options.js';
 import { type Progress, startProgress } from './progress.js';
@@ -109,7 +111,11 @@ export async function* bandRows(
     if (at.length > 0) {
       // In one dimension, --at 1,2,3 is three points.
       const values = names.length === 1 ? at.flat() : at.flatMap((point) => perAxis('--at', point, names)!);
-      given = [rowsFromColumns(pointColumns(names, Float64Array.from(values)))];
+      const points = Float64Array.from(values, (value, index) => {
+        const name = names[index % names.length];
+        return optionAngle(value, (['ra', 'dec'] as const)[skyAxisOf(name)], options.degrees || isInDegrees(name));
+      });
+      given = [rowsFromColumns(pointColumns(names, points))];
     }
     let progress: Progress | undefined;
     const start = (total: number): void => void (progress = startProgress('density', total, 'points'));

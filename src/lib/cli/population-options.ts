@@ -3,6 +3,7 @@ import { UsageError, quote } from '../errors.js';
 import { warn } from '../log.js';
 import type { Cosmology } from '../population/cosmology.js';
 import type { Range } from '../population/space.js';
+import { orSexagesimal } from './angle-options.js';
 import type { VerbRule } from './option-rules.js';
 import {
   type OptionRules,
@@ -22,11 +23,9 @@ import {
 } from './options.js';
 
 /** `1,2`, or with FIGARO's brackets, `[[1,2],[3,4]]`. */
-export const numbers: Parser<number[]> = (given) =>
-  given
-    .replace(/[[\]]/g, '')
-    .split(',')
-    .map((part) => number(part.trim()));
+const partsOf = (given: string): string[] => given.replace(/[[\]]/g, '').split(',').map((part) => part.trim());
+
+export const numbers: Parser<number[]> = (given) => partsOf(given).map((part) => number(part));
 
 const ranges: Parser<Range[]> = (given) => {
   const ends = numbers(given);
@@ -159,7 +158,7 @@ export const GRID_OPTIONS = {
   at: repeated(
     '--at <point>',
     'evaluate here, not on a grid; give a value for each parameter, with commas',
-    numbers,
+    (given) => partsOf(given).map((part) => orSexagesimal(number)(part)),
   ),
   atFile: option('--at-file <file>', 'evaluate at each row of this table', text, { conflicts: '--at' }),
   levels: list('--level <fractions>', 'the credible levels of the bands', fraction, { default: '0.68,0.9' }),

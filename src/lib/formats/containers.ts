@@ -79,6 +79,11 @@ export const FORMATS: readonly Format[] = [
     writer: async () => (await import('./ndjson/write.js')).writeJsonArray,
   },
   {
+    name: 'voevent',
+    opening: /^\s*(<\?[^>]*>\s*|<!--((?!-->)[^])*-->\s*)*<(\w+:)?VOEvent[\s>]/,
+    reader: async () => (await import('./grb/voevent.js')).readVoevents,
+  },
+  {
     name: 'xml',
     suffixes: ['xml'],
     holdsDocuments: true,
@@ -169,8 +174,13 @@ export const FORMATS: readonly Format[] = [
   },
   {
     name: 'cwb',
-    opening: /^\s*#\s*correlation threshold/,
+    opening: /^\s*#\s*correlation threshold|^(\s|#[^\n]*\n)*nevent:[ \t]+\d+\s*\n/,
     reader: async () => (await import('./triggers/cwb.js')).readCwb,
+  },
+  {
+    name: 'gcn',
+    opening: /^TITLE:[ \t]+GCN\/.*NOTICE/m,
+    reader: async () => (await import('./grb/notices.js')).readClassicNotices,
   },
   // Last, since it takes any text.
   { name: 'txt', suffixes: ['txt', 'dat'], opening: /^/, ...TEXT_COLUMNS, writer: columnsWriter('TXT') },

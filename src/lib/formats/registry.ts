@@ -90,6 +90,7 @@ const LAYOUTS: readonly Entry[] = [
   ['flags', ANY, () => import('./segments/read-items.js')],
   ['bank', ANY, () => import('./bank/items.js')],
   ['draws', ANY, () => import('./draws.js')],
+  ['table', JSON_TEXT, () => import('./ndjson/wrapped.js')],
   ['table', ANY, async () => ({ layout: { read: readContainer } })],
 ];
 

@@ -42,6 +42,8 @@ export interface ReadOptions {
   decimalComma?: boolean;
   /** Only these tables are wanted. A reader may then skip the others, and arrays; callers still filter. */
   tables?: readonly string[];
+  /** The columns that were asked for by name. They settle what a row is, where a file leaves that open. */
+  columns?: readonly string[];
   /** The table that a side file's `FILE::TABLE` names. A reader takes it, or fails if the file has none by that name. */
   table?: string;
   /** The detector to take, where a file holds several. */

@@ -99,7 +99,7 @@ export function* bandsOfDensity(
   onTotal?.(total);
   let sum = 0;
   for (const rows of batches()) {
-    const asked = pointsIn(rows, names);
+    const asked = pointsIn(rows, names, options.degrees);
     const points = options.degrees ? asked : wrapPoints(draws.space, asked);
     const quantiles = densityQuantiles(draws, points, [0.5, ...tails], { sky, scales: options.scales });
     quantiles[0].forEach(

@@ -3,7 +3,7 @@ import { Failure, UsageError } from '../errors.js';
 import { note } from '../log.js';
 import { columnNamed } from '../quantities/derived.js';
 import type { PointFunction } from '../quantities/expression.js';
-import { isNameOf, requireQuantity, spellingOf } from '../quantities/names.js';
+import { isNameOf, requireQuantity, spellingOf, withPlainAngles } from '../quantities/names.js';
 import type { QuantityName } from '../quantities/vocabulary.js';
 import { type Cell, cellToNumber } from '../tables/cell.js';
 import { type Constraint, FINITE, checkNumbers } from '../tables/constraints.js';
@@ -110,9 +110,10 @@ export function numbersIn(cell: Cell | undefined): number[] | undefined {
 }
 
 /** The rows as points, whatever their own names for the parameters. */
-export function pointsIn(rows: Rows, names: readonly string[]): Points {
+export function pointsIn(rows: Rows, names: readonly string[], degrees = false): Points {
+  const plain = withPlainAngles(rows, degrees);
   return interleave(
-    names.map((name) => checkNumbers(rows, name, numbersOf(rows, columnNamed(rows, name)), FINITE)),
+    names.map((name) => checkNumbers(rows, name, numbersOf(plain, columnNamed(plain, name)), FINITE)),
   );
 }
 

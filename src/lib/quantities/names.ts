@@ -5,6 +5,7 @@ import { cellToNumber, cellToText } from '../tables/cell.js';
 import { findColumn, looseName, numbersOf, requireColumn } from '../tables/fields.js';
 import { type Column, type Rows, cellAt } from '../tables/rows.js';
 import { schemaOf } from '../tables/schema.js';
+import { decimalAngles } from './sexagesimal.js';
 import { type Quantity, type QuantityName, VOCABULARY } from './vocabulary.js';
 
 export interface Spelling {
@@ -69,6 +70,37 @@ export function isFalseAlarmName(name: string): boolean {
   return /_(log\d*|ln)?(far|fap|false_alarm_(rate|prob|probability)|p_?value)\d*_/.test(words);
 }
 
+/** A notice in GCN's JSON schema, whose ra and dec are degrees. */
+export function isJsonNotice(rows: Rows): boolean {
+  const named = (name: string): Column | undefined => rows.columns.find((column) => column.name === name);
+  const schema = named('$schema');
+  if (schema && rows.length > 0 && cellToText(cellAt(schema, 0)).includes('gcn.nasa.gov')) return true;
+  return Boolean(named('trigger_time') && (named('ra_dec_error') ?? named('alert_datetime')));
+}
+
+/** The values of columns that have been converted, and must not be again. */
+const plainColumns = new WeakSet<Column['values']>();
+
+/**
+ * A column of ra or dec whose cells state their unit, as plain numbers: in degrees if `degrees` or its name says so,
+ * and else in radians. Any other column comes back as it is.
+ */
+export function plainAngles(rows: Rows, column: Column, degrees = false): Column {
+  const { quantity, unit } = spellingOf(column.name) ?? {};
+  if ((quantity !== 'ra' && quantity !== 'dec') || plainColumns.has(column.values)) return column;
+  const inDegrees = degrees || unit === 'degrees';
+  if (unit === 'degrees' || !isJsonNotice(rows)) return decimalAngles(rows, column, quantity, inDegrees);
+  if (!inDegrees) noteOnce(`the ${column.name} of a GCN notice is converted from degrees to radians`);
+  const values = numbersOf(rows, column, NaN).map((value) => (inDegrees ? value : (value * Math.PI) / 180));
+  plainColumns.add(values);
+  return { name: column.name, values };
+}
+
+/** For a command with --degrees, before it looks for its columns. */
+export function withPlainAngles(rows: Rows, degrees: boolean): Rows {
+  return { ...rows, columns: rows.columns.map((column) => plainAngles(rows, column, degrees)) };
+}
+
 const noteOnce = memoize(note);
 
 function inUnitOf(rows: Rows, column: Column, held: Spelling, wanted: Spelling): Column {
@@ -76,13 +108,9 @@ function inUnitOf(rows: Rows, column: Column, held: Spelling, wanted: Spelling):
   noteOnce(`${column.name} is converted from ${held.unit} to ${wanted.unit}, for ${wanted.name}`);
   const values = numbersOf(rows, column, NaN).map((value) => (value * held.size) / wanted.size);
   const isNull = (value: number, row: number): boolean => Number.isNaN(value) && cellAt(column, row) === null;
-  return {
-    name: wanted.name,
-    type: 'real_8',
-    values: values.some(isNull)
-      ? Array.from(values, (value, row) => (isNull(value, row) ? null : value))
-      : values,
-  };
+  const cells = values.some(isNull) ? Array.from(values, (value, row) => (isNull(value, row) ? null : value)) : values;
+  plainColumns.add(cells);
+  return { name: wanted.name, type: 'real_8', values: cells };
 }
 
 /** But for rounding. `size` is that of the second one's unit in the first one's. */
@@ -99,8 +127,9 @@ function agree(rows: Rows, first: Column, second: Column, size: number): boolean
 function findAmong(rows: Rows, spellings: readonly Spelling[], wanted: Spelling): Column | undefined {
   let best: { column: Column; held: Spelling } | undefined;
   for (const held of spellings) {
-    const column = best && held.isStandIn ? undefined : findColumn(rows, held.name);
-    if (!column) continue;
+    const stored = best && held.isStandIn ? undefined : findColumn(rows, held.name);
+    if (!stored) continue;
+    const column = plainAngles(rows, stored);
     best ??= { column, held };
     const names = [best.column.name, column.name];
     if (column === best.column || names.every((name) => schemaOf(rows.table)?.columns.has(name))) continue;

@@ -3,7 +3,7 @@ import { type Constraint, checkNumbers } from '../tables/constraints.js';
 import { findColumn, numbersOf } from '../tables/fields.js';
 import type { Column, Rows } from '../tables/rows.js';
 import { columnNamed } from './derived.js';
-import { findNamed } from './names.js';
+import { findNamed, plainAngles } from './names.js';
 
 export interface Selector {
   /** The cells, in a column that has the text for its name. */
@@ -35,7 +35,7 @@ export async function selectorFor(text: string): Promise<Selector> {
     column,
     numbers(rows, ifNull) {
       const isStored = isName ? findNamed(rows, text) : rows.columns.some(({ name }) => name === text);
-      if (isStored || compiled instanceof Error) return numbersOf(rows, column(rows), ifNull);
+      if (isStored || compiled instanceof Error) return numbersOf(rows, plainAngles(rows, column(rows)), ifNull);
       return compiled ? compiled.numbers(rows) : numbersOf(rows, column(rows), NaN);
     },
   };

@@ -65,8 +65,8 @@ export const VOCABULARY = {
   },
   eff_distance: { label: 'Effective distance', unit: 'Mpc', names: 'effective_distance eff_dist' },
   redshift: { label: 'Redshift', names: '~z' },
-  ra: { ...angle('Right ascension', 'right_ascension longitude'), converted: { ra_deg: DEGREES, RAJ2000: DEGREES } },
-  dec: { ...angle('Declination', 'declination latitude'), converted: { dec_deg: DEGREES, DEJ2000: DEGREES } },
+  ra: { ...angle('Right ascension', 'right_ascension longitude ra_hms'), converted: { ra_deg: DEGREES, RAJ2000: DEGREES, 'RA(J2000)': DEGREES } },
+  dec: { ...angle('Declination', 'declination latitude dec_dms'), converted: { dec_deg: DEGREES, DEJ2000: DEGREES, DECJ2000: DEGREES, 'Dec(J2000)': DEGREES } },
   // The angle to the total angular momentum is the inclination unless the spins precess.
   inclination: angle('Inclination', 'iota incl ~theta_jn'),
   theta_jn: angle('Inclination'),

@@ -1,7 +1,7 @@
 /** External triggers: the rows of an external_trigger table, or any rows with a time and a sky position. */
 import { Failure, locate } from '../../errors.js';
 import { warn } from '../../log.js';
-import { findQuantity, requireQuantity } from '../../quantities/names.js';
+import { findQuantity, requireQuantity, withPlainAngles } from '../../quantities/names.js';
 import type { SkyPosition } from '../../sky/detectors.js';
 import { cellToText } from '../../tables/cell.js';
 import { findColumn, numbersOf, pairedTimesOf, requireColumn } from '../../tables/fields.js';
@@ -9,6 +9,7 @@ import type { Rows } from '../../tables/rows.js';
 import { type Gps, SECOND, isFiniteGps } from '../../time/gps.js';
 import { readItems } from '../registry.js';
 import { type Input, tableNameOf } from '../stream.js';
+import { holdsNotices, latestNotices } from './latest-notices.js';
 import { triggerNameAt } from './records.js';
 
 export type AngleUnit = 'radians' | 'degrees';
@@ -39,15 +40,21 @@ export function inRadians(given: SkyPosition, unit: AngleUnit): SkyPosition {
   throw new Failure(`ra ${given.ra} and dec ${given.dec} are not a sky position in ${unit}; ${advice}`);
 }
 
-async function triggerRows(input: Input): Promise<Rows[]> {
+async function triggerRows(input: Input, needsPosition = false): Promise<Rows[]> {
   const batches: Rows[] = [];
+  const notices: Rows[] = [];
   let [holdsTriggers, holdsOther] = [false, false];
   for await (const item of readItems(input)) {
+    if (item.kind === 'rows' && holdsNotices(item)) {
+      notices.push(item);
+      continue;
+    }
     const table = tableNameOf(item, 'external_trigger');
     if (table !== 'external_trigger') holdsOther = true;
     else holdsTriggers = true;
     if (table === 'external_trigger' && item.kind === 'rows') batches.push(item);
   }
+  if (notices.length > 0) return [...batches, latestNotices(notices, needsPosition)];
   if (holdsTriggers || !holdsOther) return batches;
   throw new Failure('holds no external_trigger table; give one, or rows with time, ra and dec', input.name);
 }
@@ -85,7 +92,8 @@ function unitOfTable(positions: readonly SkyPosition[], source: string): AngleUn
 }
 
 /** In `unit`. A column whose name gives its unit, such as ra_deg, arrives converted to radians. */
-function anglesOf(rows: Rows, name: 'ra' | 'dec', unit: AngleUnit | undefined): Float64Array {
+function anglesOf(given: Rows, name: 'ra' | 'dec', unit: AngleUnit | undefined): Float64Array {
+  const rows = withPlainAngles(given, unit === 'degrees');
   const column = findQuantity(rows, name) ?? requireColumn(rows, name, `event_${name}`);
   const scale = unit === 'degrees' && !rows.columns.includes(column) ? 180 / Math.PI : 1;
   return numbersOf(rows, column).map((angle) => angle * scale);
@@ -96,7 +104,7 @@ export async function readLocatedTriggers(
   input: Input,
   unit: AngleUnit | undefined,
 ): Promise<LocatedTrigger[]> {
-  const batches = await triggerRows(input);
+  const batches = await triggerRows(input, true);
   const given = batches.flatMap((rows) => {
     const [ras, decs] = [anglesOf(rows, 'ra', unit), anglesOf(rows, 'dec', unit)];
     return triggersIn(rows).map((trigger, row) => ({ ...trigger, ra: ras[row], dec: decs[row] }));

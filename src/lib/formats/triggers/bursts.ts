@@ -95,6 +95,15 @@ export async function* readBurstText(
     columns: names.map((name) => ({ name, values: [] })),
     place: () => input.name,
   });
+  yield* burstDocument(columns, batches, convert);
+}
+
+/** A document of one sngl_burst table, whose rows are numbered here. */
+export async function* burstDocument(
+  columns: readonly Column[],
+  batches: AsyncIterable<Rows> | Iterable<Rows>,
+  convert = (rows: Rows): Rows => rows,
+): AsyncGenerator<Item> {
   yield { kind: 'open', tag: 'LIGO_LW', attributes: {} };
   yield declareTable(
     'sngl_burst',

@@ -4,6 +4,7 @@ import { findColumn } from '../../tables/fields.js';
 import { type Rows, takeRows } from '../../tables/rows.js';
 import type { Input, Item } from '../stream.js';
 import { burstRows, leadingComments, numbers, readBurstText, times } from './bursts.js';
+import { readCwbDump } from './cwb-dump.js';
 
 /** The columns of sngl_burst that are the same for every detector, with cWB's names for them. */
 const NETWORK_FIELDS = {
@@ -50,7 +51,10 @@ function detectorRows(events: Rows, ifos: readonly string[]): Rows {
 }
 
 export async function* readCwb(input: Input): AsyncGenerator<Item> {
-  const names = fieldNames(await leadingComments(input));
+  const comments = await leadingComments(input);
+  const head = await input.peekText((text) => /^\s*[^\s#%].{6}/m.test(text.toString()));
+  if (/^\s*nevent:/m.test(head.toString())) return yield* readCwbDump(input);
+  const names = fieldNames(comments);
   const ifos = names.flatMap((name) => /^time_for_(\w+)_detector$/.exec(name)?.slice(1) ?? []);
   const { ifo } = input.options;
   if (ifos.length === 0)

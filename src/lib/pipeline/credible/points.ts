@@ -1,6 +1,7 @@
 /** The points to search for: those of --at, or the rows of a catalogue. */
 import { Failure, UsageError } from '../../errors.js';
-import { findNamed } from '../../quantities/names.js';
+import { findNamed, plainAngles } from '../../quantities/names.js';
+import type { GivenAngle } from '../../quantities/sexagesimal.js';
 import { checkSkyCoordinate, findSkyColumn, skyUnitOf } from '../../sky/coordinates.js';
 import { constantColumns } from '../../tables/constant-columns.js';
 import { atRow, findColumn, numbersOf, requireColumn } from '../../tables/fields.js';
@@ -10,7 +11,7 @@ import { type Posterior, fieldsBeside, nameBeside } from './posterior.js';
 /** The points of --at as rows, under the posterior's names. */
 export function rowsOfPoints(
   { coordinates: { names, required } }: Posterior,
-  points: readonly number[][],
+  points: readonly GivenAngle[][],
 ): Rows {
   const wrong = points.find(({ length }) => length < required || length > names.length);
   if (wrong)
@@ -36,7 +37,7 @@ function pointsOfRows({ coordinates }: Posterior, rows: Rows, degrees: boolean):
       findAxis(coordinates, rows, axis) ?? (axis < required ? requireColumn(rows, name) : undefined);
     if (!column) return [];
     const unit = isSky ? skyUnitOf(axis, column.name, degrees) : 1;
-    const values = numbersOf(rows, column, isSky && axis === 2 ? NaN : undefined).map(
+    const values = numbersOf(rows, plainAngles(rows, column, degrees), isSky && axis === 2 ? NaN : undefined).map(
       (value) => value * unit,
     );
     values.forEach((value, row) => {

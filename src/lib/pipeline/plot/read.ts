@@ -18,6 +18,7 @@ import { type Trace, traceBlock } from '../../plot/kinds/series.js';
 import type { Content } from '../../plot/combine.js';
 import { canDraw } from '../../plot/plan.js';
 import { type Request, namesColumns } from '../../plot/request.js';
+import { withPlainAngles } from '../../quantities/names.js';
 import type { Series } from '../../signal/series.js';
 import { rankSkyMap } from '../../sky/crossmatch.js';
 import { skyDensityAt } from '../../sky/sky-map.js';
@@ -77,7 +78,7 @@ async function contentOfItems(items: Items, input: Input, asked: ContentRequest)
         if (rank < bestRank) readers.clear();
         bestRank = rank;
         if (!readers.has(name)) readers.set(name, createTableReader(request, input.name));
-        await readers.get(name)!.add(item);
+        await readers.get(name)!.add(withPlainAngles(item, request.degrees));
       }
     }
     await yieldToEventLoop();
