@@ -46,7 +46,10 @@ async function sourcesOf(
     const sources = await readEach(job.inputs(), (input) => readLocatedTriggers(input, unit));
     return sources.map((one) => ({ ...one, labels: { grb: one.name, time: gpsCell(one.time) } }));
   }
-  const given = { ra: optionAngle(ra, 'ra', unit === 'degrees'), dec: optionAngle(dec, 'dec', unit === 'degrees') };
+  const given = {
+    ra: optionAngle(ra, 'ra', unit === 'degrees'),
+    dec: optionAngle(dec, 'dec', unit === 'degrees'),
+  };
   try {
     return [{ time, ...inRadians(given, unit ?? 'radians'), labels: {} }];
   } catch (error) {

@@ -66,7 +66,9 @@ async function* openInputs(job: Job, request: Request, isQueried = false): Async
   const { paths, channel, ifos, inputCaches } = request;
   const ifo = channel?.slice(0, 2) ?? (ifos.length === 1 ? ifos[0] : undefined);
   const progress = startProgress('reading', paths.length > 1 ? paths.length : 0, 'files');
-  for await (const input of job.withOperands(paths).inputs({ tables: wantedTables(request), columns: request.columns, ifo })) {
+  for await (const input of job
+    .withOperands(paths)
+    .inputs({ tables: wantedTables(request), columns: request.columns, ifo })) {
     detail(`reading ${input.name}`);
     const { isDatabase, listsFiles } = containerOf(input);
     if (isQueried && isDatabase) job.setContext('input', 'directly queried');

@@ -65,7 +65,8 @@ function requestOf(options: PlotOptions): Request {
     columns: split(options.columns),
     by: by.length === 0 ? undefined : by.filter((name) => name !== 'none'),
     trueValues: options.trueValues.map((value, at, { length }) => {
-      if (typeof value === 'string') return optionAngle(value, length !== 2 ? undefined : at === 0 ? 'ra' : 'dec', false);
+      if (typeof value === 'string')
+        return optionAngle(value, length !== 2 ? undefined : at === 0 ? 'ra' : 'dec', false);
       return degrees ? (value * Math.PI) / 180 : fromEpoch(value);
     }),
     xAxis: { ...xAxis, epoch },

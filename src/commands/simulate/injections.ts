@@ -59,8 +59,18 @@ const OPTIONS = {
     oneOf('distance', 'chirp_distance'),
     { default: 'distance' },
   ),
-  ra: option('--ra <radians>', 'fix the right ascension; also as HH:MM:SS', radiansOrSexagesimal('ra', angle), { aliases: ['--longitude'] }),
-  dec: option('--dec <radians>', 'fix the declination; also as DD:MM:SS', radiansOrSexagesimal('dec', declination), { aliases: ['--latitude'] }),
+  ra: option(
+    '--ra <radians>',
+    'fix the right ascension; also as HH:MM:SS',
+    radiansOrSexagesimal('ra', angle),
+    { aliases: ['--longitude'] },
+  ),
+  dec: option(
+    '--dec <radians>',
+    'fix the declination; also as DD:MM:SS',
+    radiansOrSexagesimal('dec', declination),
+    { aliases: ['--latitude'] },
+  ),
   inclination: option('--inclination <radians>', 'fix the inclination', angle),
   polarization: option('--polarization <radians>', 'fix the polarization angle', angle),
   approximant: option('--approximant <name>', 'waveform model', modelName, {

@@ -113,7 +113,11 @@ export async function* bandRows(
       const values = names.length === 1 ? at.flat() : at.flatMap((point) => perAxis('--at', point, names)!);
       const points = Float64Array.from(values, (value, index) => {
         const name = names[index % names.length];
-        return optionAngle(value, (['ra', 'dec'] as const)[skyAxisOf(name)], options.degrees || isInDegrees(name));
+        return optionAngle(
+          value,
+          (['ra', 'dec'] as const)[skyAxisOf(name)],
+          options.degrees || isInDegrees(name),
+        );
       });
       given = [rowsFromColumns(pointColumns(names, points))];
     }

@@ -23,7 +23,11 @@ import {
 } from './options.js';
 
 /** `1,2`, or with FIGARO's brackets, `[[1,2],[3,4]]`. */
-const partsOf = (given: string): string[] => given.replace(/[[\]]/g, '').split(',').map((part) => part.trim());
+const partsOf = (given: string): string[] =>
+  given
+    .replace(/[[\]]/g, '')
+    .split(',')
+    .map((part) => part.trim());
 
 export const numbers: Parser<number[]> = (given) => partsOf(given).map((part) => number(part));
 

@@ -18,7 +18,10 @@ interface ByteQueue {
 const cutShort = (): Error => new Error('unexpected end of file');
 
 /** Runs `expandMember` at the start of each member. It must leave the queue at that member's end. */
-async function* eachMember(chunks: Chunks, expandMember: (queue: ByteQueue) => Chunks): AsyncGenerator<Buffer> {
+async function* eachMember(
+  chunks: Chunks,
+  expandMember: (queue: ByteQueue) => Chunks,
+): AsyncGenerator<Buffer> {
   const iterator = chunks[Symbol.asyncIterator]();
   let chunk: Buffer = Buffer.alloc(0);
   let at = 0;
@@ -105,8 +108,10 @@ export async function* bunzip2(chunks: Chunks): AsyncGenerator<Buffer> {
       const first = bits(8);
       if (first === 0) continue;
       // The decoder asks for the three bytes of the signature at once, and the first is already taken.
-      const work = new Int32Array(100_000 * bzip2.header((count) => (count === 24 ? (first << 16) | bits(16) : bits(count))));
-      for (let checksum: number | null = 0; checksum !== null; ) {
+      const work = new Int32Array(
+        100_000 * bzip2.header((count) => (count === 24 ? (first << 16) | bits(16) : bits(count))),
+      );
+      for (let checksum: number | null = 0; checksum !== null;) {
         // A block that does not compress grows a little.
         await readAhead(1.25 * work.length);
         const block: number[] = [];

@@ -45,26 +45,31 @@ const integerBytes = (value: number): number[] =>
   value < 128 ? [value] : [128 + (value % 128), ...integerBytes(Math.floor(value / 128))];
 
 function blocksOfIndex(index: Buffer): Block[] {
-  if (index[0] !== 0 || !crc32(index.subarray(0, -4)).equals(index.subarray(-4))) throw new Error('bad index');
+  if (index[0] !== 0 || !crc32(index.subarray(0, -4)).equals(index.subarray(-4)))
+    throw new Error('bad index');
   let at = 1;
   const integer = (): number => {
     const byte = index.readUInt8(at++);
     return byte < 128 ? byte : byte - 128 + 128 * integer();
   };
   const blocks: Block[] = [];
-  for (let left = integer(); left > 0; left--) blocks.push({ unpaddedBytes: integer(), expandedBytes: integer() });
+  for (let left = integer(); left > 0; left--)
+    blocks.push({ unpaddedBytes: integer(), expandedBytes: integer() });
   return blocks;
 }
 
 /** Only a stream's end says how long it is, so they are found from the last. Zeros may follow each. */
 function streamsOf(file: Buffer): Stream[] {
   const streams: Stream[] = [];
-  for (let end = file.length; end > 0; ) {
+  for (let end = file.length; end > 0;) {
     while (file[end - 1] === 0) end--;
     if (end < 2 * EDGE_BYTES || file.toString('latin1', end - 2, end) !== 'YZ') throw new Error('no footer');
     const indexStart = end - EDGE_BYTES - 4 * (file.readUInt32LE(end - 8) + 1);
     const blocks = blocksOfIndex(file.subarray(Math.max(0, indexStart), end - EDGE_BYTES));
-    const start = blocks.reduce((at, { unpaddedBytes }) => at - padded(unpaddedBytes), indexStart - EDGE_BYTES);
+    const start = blocks.reduce(
+      (at, { unpaddedBytes }) => at - padded(unpaddedBytes),
+      indexStart - EDGE_BYTES,
+    );
     if (start < 0 || !startsWith(file.subarray(start), MAGIC)) throw new Error('no header');
     streams.push({ bytes: file.subarray(start, end), blocks });
     end = start;
@@ -109,7 +114,9 @@ export async function* unxz(chunks: Chunks): AsyncGenerator<Buffer> {
     } catch (error) {
       const extraFilters = stream.blocks.length > 0 ? stream.bytes[EDGE_BYTES + 1] & 3 : 0;
       if (extraFilters === 0) throw error;
-      throw new Failure('the xz data use a filter besides LZMA2, such as delta; pipe the file through xz -dc');
+      throw new Failure(
+        'the xz data use a filter besides LZMA2, such as delta; pipe the file through xz -dc',
+      );
     }
   }
 }

@@ -108,7 +108,9 @@ function inUnitOf(rows: Rows, column: Column, held: Spelling, wanted: Spelling):
   noteOnce(`${column.name} is converted from ${held.unit} to ${wanted.unit}, for ${wanted.name}`);
   const values = numbersOf(rows, column, NaN).map((value) => (value * held.size) / wanted.size);
   const isNull = (value: number, row: number): boolean => Number.isNaN(value) && cellAt(column, row) === null;
-  const cells = values.some(isNull) ? Array.from(values, (value, row) => (isNull(value, row) ? null : value)) : values;
+  const cells = values.some(isNull)
+    ? Array.from(values, (value, row) => (isNull(value, row) ? null : value))
+    : values;
   plainColumns.add(cells);
   return { name: wanted.name, type: 'real_8', values: cells };
 }

@@ -35,7 +35,8 @@ export async function selectorFor(text: string): Promise<Selector> {
     column,
     numbers(rows, ifNull) {
       const isStored = isName ? findNamed(rows, text) : rows.columns.some(({ name }) => name === text);
-      if (isStored || compiled instanceof Error) return numbersOf(rows, plainAngles(rows, column(rows)), ifNull);
+      if (isStored || compiled instanceof Error)
+        return numbersOf(rows, plainAngles(rows, column(rows)), ifNull);
       return compiled ? compiled.numbers(rows) : numbersOf(rows, column(rows), NaN);
     },
   };

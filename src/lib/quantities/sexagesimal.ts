@@ -31,7 +31,9 @@ export function sexagesimalDegrees(text: string, angle: SkyAngle): number {
   const arePartsValid =
     Number(minutes ?? 0) < 60 &&
     Number(seconds ?? 0) <= 60 &&
-    [whole, minutes, seconds].filter(Boolean).every((part, at, all) => at === all.length - 1 || !part.includes('.'));
+    [whole, minutes, seconds]
+      .filter(Boolean)
+      .every((part, at, all) => at === all.length - 1 || !part.includes('.'));
   if (arePartsValid && (angle === 'ra' ? size <= 360 : size <= 90 && !isHours))
     return sign === '' || sign === '+' ? size : -size;
   throw new Failure(
@@ -57,7 +59,9 @@ export function decimalAngles(rows: Rows, column: Column, angle: SkyAngle, inDeg
     isChanged = true;
     try {
       if (angle === 'ra' && /longitude|deg/i.test(column.name) && !/[hʰd°º]/i.test(cell))
-        throw new Failure(`${column.name} ${quote(cell)} could be hours or degrees; for hours, name the column ra`);
+        throw new Failure(
+          `${column.name} ${quote(cell)} could be hours or degrees; for hours, name the column ra`,
+        );
       return angleValue(cell, angle, inDegrees);
     } catch (error) {
       throw atRow(error, rows, row);

@@ -7,23 +7,31 @@ const [RA, DEC] = [15 * (13 + 9 / 60 + 48.08 / 3600), -(23 + 22 / 60 + 53.3 / 36
 const [RA_RAD, DEC_RAD] = [RA, DEC].map((degrees) => (degrees * Math.PI) / 180);
 
 test.for([
-  ...['13:09:48.08', '13 09 48.08', '13h09m48.08s', '+13h 09m 48s.08', '197d27m01.2s'].map((text) => [text, 'ra', RA]),
+  ...['13:09:48.08', '13 09 48.08', '13h09m48.08s', '+13h 09m 48s.08', '197d27m01.2s'].map((text) => [
+    text,
+    'ra',
+    RA,
+  ]),
   ...['-23:22:53.3', '−23°22′53.3″', `-23d 22' 53.3"`].map((text) => [text, 'dec', DEC]),
   ['-00:30:00', 'dec', -0.5],
   ['01:30', 'ra', 22.5],
   ['1.5 deg', 'ra', 1.5],
 ])('%s as %s', ([text, angle, degrees]) => expect(sexagesimalDegrees(text, angle)).toBeCloseTo(degrees, 10));
 
-test.for([['197:27:01', 'ra'], ['13:60:00', 'ra'], ['13.5:10', 'ra'], ['91:00:00', 'dec'], ['2h', 'dec']])(
-  '%s is no %s',
-  ([text, angle]) => expect(() => sexagesimalDegrees(text, angle)).toThrow('is not a'),
-);
+test.for([
+  ['197:27:01', 'ra'],
+  ['13:60:00', 'ra'],
+  ['13.5:10', 'ra'],
+  ['91:00:00', 'dec'],
+  ['2h', 'dec'],
+])('%s is no %s', ([text, angle]) => expect(() => sexagesimalDegrees(text, angle)).toThrow('is not a'));
 
 describe.concurrent.for(['', '--degrees'])('every command reads it alike, with the flags [%s]', (flag) => {
   const plain = flag ? `${RA},${DEC}` : `${RA_RAD},${DEC_RAD}`;
   const TEXT = '13:09:48.08,-23:22:53.3';
   const table = (position) => `time,ra,dec\n1e9,${position}\n`;
-  const folder = () => folderWith({ 'map.fits': flatMap(), 'text.csv': table(TEXT), 'plain.csv': table(plain) });
+  const folder = () =>
+    folderWith({ 'map.fits': flatMap(), 'text.csv': table(TEXT), 'plain.csv': table(plain) });
 
   test('gw-grb', async () => {
     const [{ ra, dec }] = await records(`gw-grb triggers ${flag}`, { input: table(TEXT) });
@@ -35,7 +43,8 @@ describe.concurrent.for(['', '--degrees'])('every command reads it alike, with t
 
   test('gw-credible', async () => {
     const cwd = folder();
-    const area = async (how) => (await records(`gw-credible map.fits ${flag} ${how}`, { cwd }))[0].searched_area;
+    const area = async (how) =>
+      (await records(`gw-credible map.fits ${flag} ${how}`, { cwd }))[0].searched_area;
     const expected = await area(`--at ${plain}`);
     expect(expected).toBeGreaterThan(0);
     expect([await area(`--at ${TEXT}`), await area('--catalogue text.csv')]).toEqual([expected, expected]);

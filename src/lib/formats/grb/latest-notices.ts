@@ -42,8 +42,10 @@ export function latestNotices(batches: readonly Rows[], needsPosition: boolean):
       const lacking = timed.length > 0 ? 'position' : 'time';
       throw new Failure(`the notice gives no ${lacking} for the ${name}; use one that does`, group[0].place);
     }
-    if (group.length > 1) warn(`${name} has ${group.length} notices; using this one, the last that is complete`, best.place);
-    if (role === 'test' || role === 'retraction') warn(`the notice of the ${name} is a ${role}`, group.at(-1)!.place);
+    if (group.length > 1)
+      warn(`${name} has ${group.length} notices; using this one, the last that is complete`, best.place);
+    if (role === 'test' || role === 'retraction')
+      warn(`the notice of the ${name} is a ${role}`, group.at(-1)!.place);
     return best;
   });
   const records = chosen.map(({ fields: { trigger_id, time, ra_deg, dec_deg } }) => ({

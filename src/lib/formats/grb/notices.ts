@@ -49,14 +49,18 @@ function classicTime(date: string, time: string): Gps {
   const [, seconds, fraction = ''] = /^(\d{1,5})(\.\d+)? SOD/.exec(time) ?? [];
   if (day === undefined || !(Number(seconds) <= 86400))
     throw new Failure(`${quote(date)} and ${quote(time)} are not a TJD and seconds of the day; correct them`);
-  const iso = new Date(TJD_EPOCH_MS + 1000 * (86400 * Number(day) + Math.min(Number(seconds), 86399))).toISOString();
+  const iso = new Date(
+    TJD_EPOCH_MS + 1000 * (86400 * Number(day) + Math.min(Number(seconds), 86399)),
+  ).toISOString();
   return parseTime(`${iso.slice(0, 17)}${Number(seconds) === 86400 ? '60' : iso.slice(17, 19)}${fraction}Z`);
 }
 
 function classicNotice(fields: ReadonlyMap<string, string>, place: string): Notice {
   // Missions differ in the first word. A notice's own date, and where a telescope points, are not the burst's.
   const field = (suffix: string): string | undefined =>
-    ['GRB', 'SRC', 'TRIGGER', 'EVENT', 'DISCOVERY'].map((word) => fields.get(`${word}_${suffix}`)).find(Boolean);
+    ['GRB', 'SRC', 'TRIGGER', 'EVENT', 'DISCOVERY']
+      .map((word) => fields.get(`${word}_${suffix}`))
+      .find(Boolean);
   const degrees = (suffix: string): number | undefined => {
     const text = field(suffix);
     if (text === undefined || /^undefined/i.test(text)) return undefined;
@@ -74,7 +78,8 @@ function classicNotice(fields: ReadonlyMap<string, string>, place: string): Noti
     time: date === undefined || time === undefined ? undefined : classicTime(date, time),
     raDeg: degrees('RA'),
     decDeg: degrees('DEC'),
-    errorDeg: unit === undefined ? undefined : Number(radius) / 60 ** ['deg', 'arcmin', 'arcsec'].indexOf(unit),
+    errorDeg:
+      unit === undefined ? undefined : Number(radius) / 60 ** ['deg', 'arcmin', 'arcsec'].indexOf(unit),
     place,
   };
 }
@@ -89,7 +94,8 @@ export async function* readClassicNotices(input: Input): AsyncGenerator<Rows> {
       if (name !== undefined) texts.at(-1)?.fields.set(name, value.trim());
     });
   }
-  if (texts.length === 0) throw new Failure('has no TITLE line, so is no GCN notice; leave out --from', input.name);
+  if (texts.length === 0)
+    throw new Failure('has no TITLE line, so is no GCN notice; leave out --from', input.name);
   yield noticeRows(
     texts.map(({ fields, place }) => {
       try {

@@ -23,7 +23,8 @@ function noticeOf(values: Values, place: string): Notice {
   const degrees = (name: string): number | undefined => {
     const text = values.get(name);
     const value = cellToNumber(text);
-    if (text !== undefined && value === undefined) throw new Failure(`${name} is ${quote(text)}, not a number; correct it`);
+    if (text !== undefined && value === undefined)
+      throw new Failure(`${name} is ${quote(text)}, not a number; correct it`);
     return value !== undefined && unit.startsWith('rad') ? (value * 180) / Math.PI : value;
   };
   const time = values.get('ISOTime');
@@ -45,7 +46,8 @@ function valuesOf(document: string): Values {
   const open: string[] = [];
   // The observatory's own place is written with the same elements as the event's.
   const keep = (name: string, value: string): void => {
-    if (!values.has(name) && value.trim() !== '' && !open.includes('ObservatoryLocation')) values.set(name, value.trim());
+    if (!values.has(name) && value.trim() !== '' && !open.includes('ObservatoryLocation'))
+      values.set(name, value.trim());
   };
   const parser = sax.parser(true);
   parser.onopentag = (tag) => {

@@ -24,18 +24,22 @@ function recordsIn(cell: Cell | undefined): Fields[] | undefined {
 function withParameters(record: Fields): Fields {
   const { default_parameters: list, ...others } = record;
   const parameters = Array.isArray(list) ? recordsIn(list) : undefined;
-  if (!parameters?.every((parameter) => typeof parameter.name === 'string' && 'best' in parameter)) return record;
+  if (!parameters?.every((parameter) => typeof parameter.name === 'string' && 'best' in parameter))
+    return record;
   const columns = parameters.flatMap(({ name, best, lower_error, upper_error, unit }) =>
-    Object.entries({ '': best, _lower: lower_error, _upper: upper_error, _unit: unit }).map(([suffix, cell]) => [
-      cellToText(name) + suffix,
-      cell,
-    ]),
+    Object.entries({ '': best, _lower: lower_error, _upper: upper_error, _unit: unit }).map(
+      ([suffix, cell]) => [cellToText(name) + suffix, cell],
+    ),
   );
   return { ...Object.fromEntries(columns), ...others };
 }
 
 /** The members to read in place of these rows: those that are asked for, or the only one besides an envelope. */
-function wrappedMembers(rows: Rows, { tables = [], columns: wanted = [] }: ReadOptions, file: string): Column[] {
+function wrappedMembers(
+  rows: Rows,
+  { tables = [], columns: wanted = [] }: ReadOptions,
+  file: string,
+): Column[] {
   if (rows.table !== undefined || rows.length === 0) return [];
   const holdsRecords = (column: Column): boolean => {
     for (let row = 0; row < rows.length; row++) if (!recordsIn(cellAt(column, row))) return false;
@@ -89,5 +93,6 @@ async function* unwrapped(items: AsyncIterable<Item>, { name: file, options }: I
 }
 
 export const layout: Layout<Item> = {
-  read: (input, readItems) => (input.options.from === 'ndjson' ? readItems(input) : unwrapped(readItems(input), input)),
+  read: (input, readItems) =>
+    input.options.from === 'ndjson' ? readItems(input) : unwrapped(readItems(input), input),
 };

@@ -31,12 +31,13 @@ function valuesOf(record: Buffer, isBigEndian: boolean): StoredValue[] {
   const header = { bytes: record, at: 0 };
   const headerEnd = Number(varint(header));
   const values: StoredValue[] = [];
-  for (let at = headerEnd; header.at < headerEnd; ) {
+  for (let at = headerEnd; header.at < headerEnd;) {
     const type = Number(varint(header));
     const length = type >= 12 ? (type - 12) >> 1 : type === 7 ? 8 : (INTEGER_BYTES[type] ?? 0);
     const bytes = record.subarray(at, (at += length));
     if (bytes.length < length) throw new RangeError('a value passes the end of its record');
-    if (type >= 12) values.push(type % 2 === 0 ? bytes : (isBigEndian ? bytes.swap16() : bytes).toString('utf16le'));
+    if (type >= 12)
+      values.push(type % 2 === 0 ? bytes : (isBigEndian ? bytes.swap16() : bytes).toString('utf16le'));
     else if (type === 0) values.push(null);
     else if (type >= 8) values.push(BigInt(type - 8));
     else if (type === 7) values.push(bytes.readDoubleBE());
@@ -54,7 +55,11 @@ export function* recordsOfTree(fd: number, header: Buffer, root: number): Genera
 
   function readPage(number: number): Buffer {
     const page = Buffer.alloc(pageBytes);
-    if (number < 1 || seen.has(number) || readSync(fd, page, 0, pageBytes, (number - 1) * pageBytes) < pageBytes)
+    if (
+      number < 1 ||
+      seen.has(number) ||
+      readSync(fd, page, 0, pageBytes, (number - 1) * pageBytes) < pageBytes
+    )
       throw new RangeError(`page ${number} is missing or used twice`);
     seen.add(number);
     return page;

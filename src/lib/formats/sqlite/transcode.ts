@@ -26,7 +26,9 @@ function copyRows(connection: Connection, table: string, records: Iterable<Store
   const keys = stored.filter(({ key }) => key > 0).sort((a, b) => a.key - b.key);
   const keysFirst = [...keys, ...stored.filter(({ key }) => key === 0)];
   // A key that has no index of its own is the rowid, and its place in a record is empty.
-  const isIndexed = connection.run(`PRAGMA index_list(${quoteName(table)})`).some((index) => index[3] === 'pk');
+  const isIndexed = connection
+    .run(`PRAGMA index_list(${quoteName(table)})`)
+    .some((index) => index[3] === 'pk');
   const alias = isIndexed ? undefined : keys[0];
   // A row from before a column was added is shorter, and takes the default.
   const inserts = new Map<number, number>();
@@ -38,7 +40,10 @@ function copyRows(connection: Connection, table: string, records: Iterable<Store
     if (rowid !== undefined && !alias) cells.push({ name: '_rowid_', key: 0, hidden: PLAIN, value: rowid });
     if (!inserts.has(cells.length)) {
       const [names, marks] = [cells.map(({ name }) => name), cells.map(() => '?')];
-      inserts.set(cells.length, connection.prepare(`INSERT INTO ${quoteName(table)} (${names}) VALUES (${marks})`));
+      inserts.set(
+        cells.length,
+        connection.prepare(`INSERT INTO ${quoteName(table)} (${names}) VALUES (${marks})`),
+      );
     }
     const insert = inserts.get(cells.length)!;
     cells.forEach(({ value }, at) => connection.check(bind(connection, insert, at + 1, value)));
@@ -60,7 +65,9 @@ export function copyAsUtf8(from: string, header: Buffer, to: string, name: strin
     // Tables come first, so that no trigger fires while they are filled.
     for (const entry of schema.sort((a, b) => Number(b.type === 'table') - Number(a.type === 'table'))) {
       if (entry.type === 'table' && entry.root === 0)
-        throw new Failure('is in UTF-16 and has a virtual table; convert it: sqlite3 FILE .dump | sqlite3 NEW');
+        throw new Failure(
+          'is in UTF-16 and has a virtual table; convert it: sqlite3 FILE .dump | sqlite3 NEW',
+        );
       const statement = connection.prepare(String(entry.sql));
       connection.step(statement);
       connection.call._sqlite3_finalize(statement);

@@ -2,7 +2,14 @@
 import { Failure, locate, quote } from '../../errors.js';
 import { linesOf } from '../../io/text.js';
 import { warn } from '../../log.js';
-import { type Cell, type Fields, cellToNumber, cellToText, emptyFields, parseNumber } from '../../tables/cell.js';
+import {
+  type Cell,
+  type Fields,
+  cellToNumber,
+  cellToText,
+  emptyFields,
+  parseNumber,
+} from '../../tables/cell.js';
 import { cellToGps } from '../../tables/fields.js';
 import { type Rows, rowsFromRecords } from '../../tables/rows.js';
 import type { Input, Item } from '../stream.js';
@@ -12,7 +19,13 @@ import { burstDocument, burstRows, secondsBetween } from './bursts.js';
 const NUMBERED_IFOS = ['L1', 'H1', 'H2', 'G1', 'T1', 'V1', 'A1'];
 
 /** The columns of sngl_burst that are the network's. Any later values of these lines are other estimates. */
-const NETWORK_FIELDS = { flow: 'low', fhigh: 'high', central_freq: 'frequency', bandwidth: 'bandwidth', amplitude: 'rho' };
+const NETWORK_FIELDS = {
+  flow: 'low',
+  fhigh: 'high',
+  central_freq: 'frequency',
+  bandwidth: 'bandwidth',
+  amplitude: 'rho',
+};
 
 interface Trigger {
   values: Map<string, Cell[]>;
@@ -50,7 +63,9 @@ function detectorRows({ values, place }: Trigger, wanted: string | undefined): R
   const cellsOf = (name: string, isShared = false): Cell[] | undefined => {
     const cells = values.get(name);
     if (cells && cells.length < (isShared ? 1 : ifos.length))
-      throw new Failure(`${name} has ${cells.length} values for ${ifos.length} detectors; it may be cut short`);
+      throw new Failure(
+        `${name} has ${cells.length} values for ${ifos.length} detectors; it may be cut short`,
+      );
     return cells && kept.map((at) => cells[isShared ? 0 : at]);
   };
   const numbers = (name: string, isShared = false): number[] | undefined =>
@@ -73,7 +88,9 @@ function detectorRows({ values, place }: Trigger, wanted: string | undefined): R
       start_time: starts,
       // In newer files the duration line starts with a width weighted by energy, which need not reach the peak.
       duration: starts && stops ? secondsBetween(starts, stops) : (numbers('duration', true) ?? absent),
-      ...Object.fromEntries(Object.entries(NETWORK_FIELDS).map(([name, line]) => [name, numbers(line, true) ?? absent])),
+      ...Object.fromEntries(
+        Object.entries(NETWORK_FIELDS).map(([name, line]) => [name, numbers(line, true) ?? absent]),
+      ),
       // cWB's sSNR is the square of the signal-to-noise ratio.
       snr: numbers('sSNR')?.map(Math.sqrt) ?? absent,
       hrss: numbers('hrss') ?? absent,

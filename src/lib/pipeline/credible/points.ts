@@ -37,9 +37,11 @@ function pointsOfRows({ coordinates }: Posterior, rows: Rows, degrees: boolean):
       findAxis(coordinates, rows, axis) ?? (axis < required ? requireColumn(rows, name) : undefined);
     if (!column) return [];
     const unit = isSky ? skyUnitOf(axis, column.name, degrees) : 1;
-    const values = numbersOf(rows, plainAngles(rows, column, degrees), isSky && axis === 2 ? NaN : undefined).map(
-      (value) => value * unit,
-    );
+    const values = numbersOf(
+      rows,
+      plainAngles(rows, column, degrees),
+      isSky && axis === 2 ? NaN : undefined,
+    ).map((value) => value * unit);
     values.forEach((value, row) => {
       try {
         if (isSky) checkSkyCoordinate(axis, value, unit);
