@@ -1,9 +1,12 @@
 // h5wasm holds its 3 MB of WebAssembly in a string, which takes a tenth of a second to parse and decode at each
 // start. This plugin saves the bytes as a file beside the bundle, and has the package read that.
-import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { copyFileSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { runInNewContext } from 'node:vm';
 
 const [OPENING, CLOSING] = ["return binaryDecode('", "')}function getBinarySync"];
+
+/** WebAssembly, despite the suffix, which HDF5 asks of a plugin. */
+export const LZF_FILTER = 'node_modules/h5wasm-plugins/plugins/libH5Zlzf.so';
 
 export const hdf5BinaryApart = {
   name: 'hdf5-binary',
@@ -17,6 +20,8 @@ export const hdf5BinaryApart = {
       if (!WebAssembly.validate(bytes)) throw new Error("h5wasm's binary is encoded in a new way");
       mkdirSync('dist/vendor', { recursive: true });
       writeFileSync('dist/vendor/hdf5.wasm', bytes);
+      mkdirSync('dist/vendor/hdf5-plugins', { recursive: true });
+      copyFileSync(LZF_FILTER, 'dist/vendor/hdf5-plugins/libH5Zlzf.so');
       const reading = `return readApart(new URL('hdf5.wasm', import.meta.url))`;
       const header = `import { readFileSync as readApart } from 'node:fs';`;
       return { contents: header + source.slice(0, start) + reading + source.slice(end + "')".length) };

@@ -1,13 +1,14 @@
 // The bundles contain other people's packages, whose licences ask that their notices go along.
 import { readFileSync, readdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { LZF_FILTER } from './hdf5-binary.js';
 
 export function writeNotices(inputLists) {
   const inputs = readdirSync(inputLists).flatMap((list) =>
     readFileSync(join(inputLists, list), 'utf8').split('\n'),
   );
   const folders = new Set(
-    inputs.flatMap((input) => /^[^:]*node_modules\/(@[^/]+\/)?[^/]+/.exec(input)?.[0] ?? []),
+    [...inputs, LZF_FILTER].flatMap((input) => /^[^:]*node_modules\/(@[^/]+\/)?[^/]+/.exec(input)?.[0] ?? []),
   );
   const packagesByNotice = new Map();
   for (const folder of [...folders].sort()) {

@@ -140,7 +140,7 @@ def test_omicron_hdf5_as_sngl_burst(records, tmp_path):
 
 @pytest.mark.parametrize(
     ("kind", "says"),
-    [("link", "not followed"), ("storage", "another file"), ("virtual", "another file"), ("lzf", "filter")],
+    [("link", "not followed"), ("storage", "another file"), ("virtual", "another file"), ("blosc", "filter")],
 )
 def test_hdf5_that_is_not_followed(sh, tmp_path, kind, says):
     with h5py.File(tmp_path / "other.h5", "w") as file:
@@ -156,7 +156,8 @@ def test_hdf5_that_is_not_followed(sh, tmp_path, kind, says):
             layout[:] = h5py.VirtualSource("other.h5", "x", (1,))
             file.create_virtual_dataset("x", layout)
         else:
-            file.create_dataset("x", data=np.full(999, 271828.0), compression="lzf")
+            blosc = file.create_dataset("x", (1,), "f8", compression=32001, allow_unknown_filter=True)
+            blosc.id.write_direct_chunk((0,), np.array([271828.0]).tobytes())
     said = sh("! gw-ligolw-cat a.h5 2>&1")
     assert says in said
     assert "271828" not in said

@@ -13,6 +13,7 @@ import {
 } from '../../lib/cli/options.js';
 import { UsageError, quote } from '../../lib/errors.js';
 import type { ElementPattern, RowRange } from '../../lib/pipeline/tables/choose.js';
+import { givenTableName } from '../../lib/tables/schema.js';
 import { bareName } from '../../lib/tables/document.js';
 
 export const CONDOR_SCRATCH = '_CONDOR_SCRATCH_DIR';
@@ -59,7 +60,7 @@ const separator: Parser<string> = (given) =>
   given === 'tab' || given === '\\t' ? '\t' : given === 'space' ? ' ' : given;
 
 export const OPTIONS = {
-  tables: list('-t, --table <name>', 'keep only the rows of this table', (given) => bareName(given, 'table')),
+  tables: list('-t, --table <name>', 'keep only the rows of this table', givenTableName),
   columns: list('-c, --column <name>', 'keep only this column, stored or derived', text),
   arrays: list('-a, --array <name>', 'keep only this array, as rows', (given) => bareName(given, 'array')),
   params: list('--param <name>', 'keep only this Param or Time', (given) => bareName(given, 'param')),

@@ -14,6 +14,7 @@ import { namesParts } from '../../lib/pipeline/tables/choose.js';
 import { type Inputs, joinInputs, readDocument, removeInputs } from '../../lib/pipeline/tables/inputs.js';
 import { type Selection, addsEntries, applySelection } from '../../lib/pipeline/tables/select.js';
 import type { Flag } from '../../lib/segments/flag.js';
+import { bareName } from '../../lib/tables/document.js';
 import type { Earlier } from '../../lib/tables/renumber.js';
 import { rowsFromRecords } from '../../lib/tables/rows.js';
 import { CONDOR_SCRATCH, type Options } from './options.js';
@@ -54,11 +55,16 @@ function queriedTables({ timeSlides, searchSegments, find }: Request): string[] 
   return find.map((entry) => entry.split(':')[0]);
 }
 
+/** A document's reader knows `group:name` as `name`. */
+const withBareNames = (names: readonly string[]): string[] => [
+  ...new Set([...names, ...names.map((name) => bareName(name))]),
+];
+
 /** The only tables whose rows matter, if there are such. */
 function wantedTables(request: Request): readonly string[] | undefined {
   const { sql, arrays, list, check } = request;
   if (sql !== undefined || addsEntries(request) || arrays.length > 0 || list || check) return undefined;
-  return [queriedTables(request), request.tables].find((names) => names.length > 0);
+  return [queriedTables(request), withBareNames(request.tables)].find((names) => names.length > 0);
 }
 
 /** `isQueried` says that a database will go straight to SQLite. */

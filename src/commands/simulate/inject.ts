@@ -58,12 +58,12 @@ export const inject = defineVerb({
     const injections = [];
     for await (const input of job.sideInputs([path], { tables: ['sim_inspiral'] }))
       injections.push(await readInjections(input, { approximant, fLowerHz }));
-    const [{ rateHz, fields }, blocks] = await peekFirst(strainOf(job, options));
+    const [{ rateHz, fields, start }, blocks] = await peekFirst(strainOf(job, options));
     if (fields.whitened) throw new Failure('the strain is whitened already; inject before gw-whiten');
     const ifo = cellToText(fields.ifo);
     if (!ifo) throw new Failure('the strain names no detector; give --ifo');
     const coverage = signalsIn(ifo, injections.flat(), path);
-    const given = psdPath === undefined ? undefined : await sidePsd(job, psdPath, ifo);
+    const given = psdPath === undefined ? undefined : await sidePsd(job, psdPath, ifo, start);
     const psd = given && psdForSnrs(given, rateHz, psdPath!);
     const pairs = coverSignals(blocks, coverage, path);
     const writeSnrs = (to: typeof job): Promise<void> => to.write([snrRows(coverage, ifo, psd!, rateHz)]);

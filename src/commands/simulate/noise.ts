@@ -49,7 +49,7 @@ export const noise = defineVerb({
     const { noiseBlocks } = await import('../../lib/pipeline/strain/noise.js');
     job.outputFormat({ writers: STRAIN_WRITERS });
     const ifo = options.ifo ?? ifoOfChannel(options.channel);
-    const psd = await sidePsd(job, options.psd, ifo);
+    const psd = await sidePsd(job, options.psd, ifo, options.start);
     const { advance } = startProgress('noise', durationS, 's');
     await job.write(noiseBlocks(psd, { ...options, ifo, durationS }, advance), { writers: STRAIN_WRITERS });
   },

@@ -1,6 +1,6 @@
 import { defineVerb } from '../../lib/cli/command.js';
 import { longFlag, numberWhere, oneOf, option, positive, repeated, text } from '../../lib/cli/options.js';
-import { Failure } from '../../lib/errors.js';
+import { Failure, UsageError } from '../../lib/errors.js';
 import { warn } from '../../lib/log.js';
 import { INJECTION_OPTIONS, VOLUME_OPTIONS, WITH_LIVETIME, volumeMethod } from './options.js';
 
@@ -37,12 +37,15 @@ export const loudest = defineVerb({
       requires: WITH_LIVETIME,
     }),
     ...INJECTION_OPTIONS,
-    background: repeated('--background <file>', 'noise triggers, to turn the statistic into a FAR', text, {
-      requires: '--background-livetime',
-    }),
-    backgroundLivetime: option('--background-livetime <seconds>', 'livetime of --background', positive, {
-      requires: '--background',
-    }),
+    background: repeated('--background <file>', 'noise triggers, to turn the statistic into a FAR', text),
+    backgroundLivetime: option(
+      '--background-livetime <seconds>',
+      "livetime of --background (default: the file's own)",
+      positive,
+      {
+        requires: '--background',
+      },
+    ),
     ...FIT_OPTIONS,
   },
   rules: [
@@ -84,7 +87,11 @@ export const loudest = defineVerb({
     if (instruments && !searched)
       warn('all the injections count, whichever instruments were on; give --segments to choose among them');
     const noiseInputs = job.sideInputs(options.background, { needsColumnNames: true });
-    const loudness = (await readBackground(noiseInputs, table, statistic)).sort();
+    const background = await readBackground(noiseInputs, table, statistic);
+    const { loudness } = background;
+    const noiseLivetimeS = options.backgroundLivetime ?? background.livetimeS;
+    if (options.background.length > 0 && noiseLivetimeS === undefined)
+      throw new UsageError('--background needs --background-livetime, since the file gives no livetime');
     if (options.background.length > 0 && events.length > 0 && loudness.length === 0)
       throw new Failure('holds no triggers; give more background', options.background[0]);
     const injections = job.sideInputs(options.injections, { needsColumnNames: true });
@@ -102,7 +109,7 @@ export const loudest = defineVerb({
       livetimeS,
       farPeriodS: periodS,
       span: options.farSpan,
-      background: loudness.length > 0 ? { loudness, livetimeS: options.backgroundLivetime! } : undefined,
+      background: loudness.length > 0 ? { ...background, livetimeS: noiseLivetimeS! } : undefined,
     });
     await job.write([rowsFromRecords(records)]);
   },

@@ -47,7 +47,9 @@ async function prepare(job: Job, options: Options): Promise<PsdEstimation> {
   const [first, blocks] = await peekFirst(conditionedStrain(job, options));
   const layout = fftLayout(first.rateHz, options.fftLength, method === 'running' ? options.zeroPad : 0);
   const given =
-    path === undefined ? undefined : await sidePsd(job, path, cellToText(first.fields.ifo) || undefined);
+    path === undefined
+      ? undefined
+      : await sidePsd(job, path, cellToText(first.fields.ifo) || undefined, first.start);
   const psd = given && psdOnBins(given, layout.deltaFHz, layout.bins, path!);
   const isDouble = options.dtype === 'float64';
   const whitening = { ...options, layout, psd, isRunning: isRunning(options), lowHz, isDouble };
@@ -77,11 +79,11 @@ async function* readOuts(job: Job, options: Options): AsyncGenerator<Rows> {
   yield options.emit === 'info' ? settingsRow(estimation) : correlationRows(estimation.whitening.layout);
 }
 
-async function givenPsds(job: Job, { psd: path, ifo }: Options): Promise<Spectrum[]> {
+async function givenPsds(job: Job, { psd: path, ifo, start }: Options): Promise<Spectrum[]> {
   const psds = await sidePsds(job, path!);
   const names = ifo ? [ifo] : new Set(psds.map(({ fields }) => cellToText(fields.ifo)));
   return [...names].map((name) => {
-    const psd = choosePsd(psds, name, path!);
+    const psd = choosePsd(psds, name, path!, start);
     return { ...psd, fields: { ...psd.fields, ifo: name || undefined } };
   });
 }

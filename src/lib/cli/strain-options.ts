@@ -15,6 +15,7 @@ import {
 } from './options.js';
 import { type Progress, startProgress } from './progress.js';
 import type { Series, Spectrum } from '../signal/series.js';
+import type { Gps } from '../time/gps.js';
 import type { Job } from './job.js';
 
 export const detectorName: Parser<string> = (given) => {
@@ -89,7 +90,7 @@ export async function sidePsds(job: Job, path: string): Promise<Spectrum[]> {
   return psds;
 }
 
-export async function sidePsd(job: Job, path: string, ifo: string | undefined): Promise<Spectrum> {
+export async function sidePsd(job: Job, path: string, ifo: string | undefined, time: Gps): Promise<Spectrum> {
   const { choosePsd } = await import('../formats/psd.js');
-  return choosePsd(await sidePsds(job, path), ifo, path === '-' ? 'stdin' : path);
+  return choosePsd(await sidePsds(job, path), ifo, path === '-' ? 'stdin' : path, time);
 }

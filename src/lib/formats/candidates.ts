@@ -9,12 +9,16 @@ import {
   joinCoincs,
   keysOf,
 } from '../inference/coincidences.js';
+import { type Background, sortedBackground } from '../inference/background.js';
+import { isDetectorName } from '../quantities/detector.js';
+import { absoluteWeights, weightReader } from '../quantities/weights.js';
 import { foundLoudness } from '../quantities/found.js';
 import type { Statistic } from '../quantities/statistic.js';
 import { note } from '../log.js';
-import { joinNumbers } from '../numeric/arrays.js';
-import { suggest } from '../tables/fields.js';
-import type { Rows } from '../tables/rows.js';
+import { memoize } from '../numeric/memoize.js';
+import { joinNumbers, sumOf } from '../numeric/arrays.js';
+import { findColumn, numbersOf, suggest } from '../tables/fields.js';
+import { type Rows, filterRows } from '../tables/rows.js';
 import { containerOf, readItems } from './registry.js';
 import type { Input, Item } from './stream.js';
 import { noSuchTable } from './table-choice.js';
@@ -24,6 +28,8 @@ const TRIGGER_TABLES = [...COINC_TABLES, ...SINGLE_TABLES];
 const INJECTION_TABLE = 'sim_inspiral';
 /** Rows that belong to no named table. */
 const PLAIN = '';
+
+const noteOnce = memoize(note);
 
 /** The table is chosen here, not by the reader, since others are joined to it. */
 function itemsOf(input: Input, tables: readonly string[] | undefined): AsyncGenerator<Item> {
@@ -84,6 +90,26 @@ function sideTable(names: string[], table: string | undefined, file: string): st
   return table;
 }
 
+/** The tables of a PyCBC search that are meant, where the user names none or only the foreground for a background. */
+function searchTables(names: readonly string[], asked: string | undefined, lag: Lag): string[] {
+  if (asked === undefined && names.some((name) => TRIGGER_TABLES.includes(name))) return [];
+  const wanted = lag === 'background' ? 'background' : 'foreground';
+  if (names.includes(wanted) && (asked ?? 'foreground') === 'foreground') return [wanted];
+  if (asked !== undefined) return [];
+  return names.includes(PLAIN) ? [] : names.filter(isDetectorName);
+}
+
+/** Of coincidences that have not been split into foreground and background. */
+function ofLag(rows: Rows, lag: Lag): Rows {
+  const column = rows.facts?.hasAllSlides && lag !== 'any' ? findColumn(rows, 'timeslide_id') : undefined;
+  if (!column) return rows;
+  noteOnce(
+    `keeping the coincidences ${lag === 'background' ? 'in time slides' : 'at zero lag'}; they are not clustered`,
+  );
+  const slides = numbersOf(rows, column);
+  return filterRows(rows, (row) => (slides[row] !== 0) === (lag === 'background'));
+}
+
 async function* triggersOf(input: Input, choice: TriggerChoice): AsyncGenerator<Rows> {
   const { lag, isSideFile } = choice;
   const table = input.options.table ?? choice.table;
@@ -95,19 +121,31 @@ async function* triggersOf(input: Input, choice: TriggerChoice): AsyncGenerator<
   if (table ? !tables.has(table) : !COINC_TABLES.some((name) => tables.get(name)?.length)) {
     tables.clear();
     let streamed: string | undefined;
-    let isDocument = false;
+    let [isDocument, hasAllSlides] = [false, false];
     for await (const item of itemsOf(input, undefined)) {
       isDocument ||= item.kind === 'open';
       const name = item.kind === 'rows' ? (item.table ?? PLAIN) : undefined;
       const standsAlone = name === PLAIN || (tables.size === 0 && SINGLE_TABLES.includes(name!));
       if (standsAlone && ((table ?? name) === name || (isBorrowed && name === PLAIN))) streamed ??= name;
+      // The detectors' parts of a coincidence are among its columns already.
+      if (hasAllSlides && name !== PLAIN) continue;
+      hasAllSlides ||= item.kind === 'rows' && item.facts?.hasAllSlides === true && streamed === PLAIN;
       if (item.kind !== 'rows' || streamed === undefined) keep(tables, item, input);
       else if (!table && (name !== streamed || TRIGGER_TABLES.some((kept) => tables.get(kept)?.length)))
         throw new Failure('holds rows of several tables; name one with -t', input.name);
-      else if (name === streamed) yield item;
+      else if (name === streamed) yield ofLag(item, lag);
     }
     if (isBorrowed && streamed !== undefined) sideTable([streamed, ...tables.keys()], table, input.name);
     if (streamed !== undefined || (tables.size === 0 && !isDocument)) return;
+  }
+  const names = [...tables.keys()];
+  const meant =
+    names.length > 1 && (isBorrowed || table === undefined) ? searchTables(names, table, lag) : [];
+  if (meant.length > 0) {
+    const other = meant[0] === 'background' && names.includes('background_exc');
+    const advice = other ? '; FILE::background_exc leaves out the triggers of zero-lag candidates' : '';
+    note(`${input.name}: using the ${meant.length > 1 ? 'tables' : 'table'} ${meant.join(', ')}${advice}`);
+    return yield* meant.flatMap((name) => tables.get(name)!);
   }
   try {
     const name = triggerTable(tables, isBorrowed ? sideTable([...tables.keys()], table, input.name) : table);
@@ -125,17 +163,35 @@ export async function* readTriggers(
   for await (const input of inputs) yield* triggersOf(input, choice);
 }
 
-/** The loudness of each noise trigger that reaches the threshold. */
+/** The noise triggers that reach the threshold, with the weights that thinning gave them. */
 export async function readBackground(
   inputs: AsyncIterable<Input>,
   table: string | undefined,
   statistic: Statistic,
   threshold = -Infinity,
-): Promise<Float64Array> {
-  const parts: Float64Array[] = [];
-  for await (const rows of readTriggers(inputs, { table, lag: 'background', isSideFile: true }))
-    parts.push(statistic.loudnessOf(rows).filter((value) => value >= threshold));
-  return joinNumbers(parts);
+): Promise<Background & { livetimeS?: number }> {
+  const [values, weights]: Float64Array[][] = [[], []];
+  const livetimes: (number | undefined)[] = [];
+  for await (const input of inputs) {
+    const weigh = await weightReader({ isAbsolute: true });
+    let livetimeS: number | undefined;
+    for await (const rows of triggersOf(input, { table, lag: 'background', isSideFile: true })) {
+      livetimeS ??= rows.facts?.livetimeS;
+      const [loudness, own] = [statistic.loudnessOf(rows), weigh(rows)];
+      const factors = own ? absoluteWeights(own) : new Float64Array(rows.length).fill(1);
+      if (own && factors.some((factor) => factor !== 1))
+        noteOnce(`${input.name}: the background is weighted by its column ${own.name}`);
+      const counts = (_: number, row: number): boolean => loudness[row] >= threshold && factors[row] > 0;
+      values.push(loudness.filter(counts));
+      weights.push(factors.filter(counts));
+    }
+    livetimes.push(livetimeS);
+  }
+  const isTimed = livetimes.length > 0 && livetimes.every((livetimeS) => livetimeS !== undefined);
+  return {
+    ...sortedBackground(joinNumbers(values), joinNumbers(weights)),
+    livetimeS: isTimed ? sumOf(livetimes) : undefined,
+  };
 }
 
 /** Injections, and the loudness of each one's loudest trigger (NaN if none) if the input itself says. */
@@ -176,9 +232,10 @@ export async function readInjections(
   statistic: Statistic | undefined,
   orTriggers = false,
 ): Promise<InjectionRows[]> {
-  const tables = await readTables(input);
+  const named = input.options.table;
+  const wantsInjections = named === undefined || named === 'analysed_injections';
+  const tables = await readTables({ ...input, options: { ...input.options, wantsInjections } });
   try {
-    const named = input.options.table;
     if (named !== undefined && !tables.has(named))
       throw noSuchTable(named, [...tables.keys()].filter(Boolean));
     // FILE::TABLE names the triggers if it is a usual table of those, and otherwise the injections.
@@ -191,7 +248,10 @@ export async function readInjections(
         : undefined;
     const name = namesTriggers ? usual : (named ?? usual);
     if (name === undefined && orTriggers) {
-      const own = triggerTable(tables, table);
+      const own = triggerTable(
+        tables,
+        table ?? searchTables([...tables.keys()], table, 'zero').find((each) => !isDetectorName(each)),
+      );
       const batches = isJoined(tables, own) ? joinCoincs(tables, own, 'any') : tables.get(own)!;
       return batches.map((rows) => ({ rows }));
     }

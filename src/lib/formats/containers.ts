@@ -221,9 +221,31 @@ function isTruncated({ head, name }: Source): boolean {
   return FORMATS.some(({ magic }) => magic?.some((bytes) => bytes.startsWith(start)));
 }
 
+/** HDF5 may begin after 512, 1024, 2048, ... bytes of anything, as MATLAB's files do. */
+async function hasUserBlock(source: Source): Promise<boolean> {
+  const { head } = source;
+  const [signature] = formatNamed('hdf5')!.magic!;
+  let offset = 512;
+  for (; offset + signature.length <= head.length; offset *= 2)
+    if (startsWith(head.subarray(offset), signature)) return true;
+  // A pipe may never end, so only a file is searched further. A block of text is padded with zeros.
+  const isText = looksLikeText(head) && !head.subarray(-64).equals(Buffer.alloc(64));
+  if (head.length < 512 || isText || source.seekablePath === undefined) return false;
+  const file = await (await import('node:fs/promises')).open(source.seekablePath);
+  try {
+    for (const bytes = Buffer.alloc(signature.length); ; offset *= 2) {
+      if ((await file.read(bytes, 0, bytes.length, offset)).bytesRead < bytes.length) return false;
+      if (startsWith(bytes, signature)) return true;
+    }
+  } finally {
+    await file.close();
+  }
+}
+
 async function sniff(source: Source): Promise<string> {
   const binary = FORMATS.find(({ magic }) => magic?.some((bytes) => startsWith(source.head, bytes)));
   if (binary) return binary.name;
+  if (await hasUserBlock(source)) return 'hdf5';
   if (isTruncated(source)) throw new Failure('is empty or cut short; fetch or make it again', source.name);
   if (!looksLikeText(source.head))
     throw new Failure('is in no format that gwkit knows, or is cut short', source.name);

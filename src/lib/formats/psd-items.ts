@@ -1,20 +1,14 @@
 /** PSDs in LIGO_LW, the stream, or columns of frequency and value. */
 import { Failure } from '../errors.js';
-import { note } from '../log.js';
-import { upperMedian } from '../numeric/quantiles.js';
-import { findQuantity } from '../quantities/names.js';
-import { interpolatePsd } from '../signal/psd.js';
 import type { Spectrum } from '../signal/series.js';
-import { cellToNumber, cellToText, parseNumber } from '../tables/cell.js';
+import { type Cell, cellToNumber, cellToText, isFields, parseNumber } from '../tables/cell.js';
 import { bareName } from '../tables/document.js';
-import { findColumn, numbersOf } from '../tables/fields.js';
-import type { Rows } from '../tables/rows.js';
+import { type Rows, cellAt } from '../tables/rows.js';
+import { containerOf } from './containers.js';
 import { type Container, descendants, leafText, readTree } from './ligolw/elements.js';
+import { isAmplitude, psdFromPairs, psdsInColumns } from './psd-columns.js';
 import type { Items, Layout } from './stream.js';
-import { asPlainRows } from './table-choice.js';
-
-/** The grid on which a PSD at uneven frequencies is put. */
-const UNEVEN_STEP_HZ = 1 / 16;
+import { asPlainRows, noSuchTable } from './table-choice.js';
 
 function fromElement(element: Container): Spectrum {
   const [array] = element.arrays;
@@ -36,56 +30,6 @@ function fromElement(element: Container): Spectrum {
     values,
     fields: { ifo, epoch: parseNumber(leafText(element, 'epoch') ?? '') },
   };
-}
-
-/** Strain ASDs lie near 1e-23 and PSDs near 1e-46, so the size tells which a nameless column is. */
-function isAmplitude(values: Float64Array, name: string, file: string): boolean {
-  if (/^[ap]sd$/i.test(name.trim())) return /^a/i.test(name.trim());
-  const typical = upperMedian(values.filter((value) => value > 0));
-  const isAsd = typical > 1e-30 && typical < 1e-15;
-  note(`${file}: reading it as ${isAsd ? 'an ASD' : 'a PSD'}, by the size of its values`);
-  return isAsd;
-}
-
-function fromColumns(batches: readonly Rows[], file: string): Spectrum[] {
-  const frequencies: number[] = [];
-  const given: number[] = [];
-  let name = '';
-  for (const rows of batches) {
-    const isPair = rows.columns.length === 2 && rows.table === undefined;
-    const frequency =
-      findQuantity(rows, 'frequency') ??
-      rows.columns.find((column) => /^f(req(uency)?)?[\s_]*[([]?hz[)\]]?$/i.test(column.name)) ??
-      (isPair && rows.positional ? rows.columns[0] : undefined);
-    const value =
-      findColumn(rows, 'psd', 'asd') ??
-      (isPair ? rows.columns.find((column) => column !== frequency) : undefined);
-    if (!frequency || !value) return [];
-    name = value.name;
-    const values = numbersOf(rows, value);
-    for (const [row, hz] of numbersOf(rows, frequency).entries()) {
-      if (!(hz >= 0 && hz < 1e7) || hz <= frequencies.at(-1)!)
-        throw new Failure('the frequencies must rise from 0 Hz or above; is this a PSD?', rows.place?.(row));
-      if (!(values[row] >= 0))
-        throw new Failure(`a PSD cannot be ${values[row]}; use 0 for no data`, rows.place?.(row));
-      frequencies.push(hz);
-      given.push(values[row]);
-    }
-  }
-  if (frequencies.length < 2) return [];
-  let values = Float64Array.from(given);
-  if (isAmplitude(values, name, file)) values = values.map((value) => value * value);
-  const [lowHz, highHz] = [frequencies[0], frequencies.at(-1)!];
-  const deltaFHz = (highHz - lowHz) / (frequencies.length - 1);
-  const isEven = frequencies.every((hz, bin) => Math.abs(hz - lowHz - bin * deltaFHz) < 1e-3 * deltaFHz);
-  if (isEven) return [{ kind: 'spectrum', f0Hz: lowHz, deltaFHz, values, fields: {} }];
-  const gridded = interpolatePsd(
-    (point) => frequencies[point],
-    values,
-    UNEVEN_STEP_HZ,
-    Math.floor(highHz / UNEVEN_STEP_HZ) + 1,
-  );
-  return [{ kind: 'spectrum', f0Hz: 0, deltaFHz: UNEVEN_STEP_HZ, values: gridded, fields: {} }];
 }
 
 /** The PSDs in a document that has been read, such as a bank's. */
@@ -115,20 +59,59 @@ export function asPsd(spectrum: Spectrum, file: string): Spectrum {
   return { ...spectrum, values, fields: { ...spectrum.fields, quantity: undefined } };
 }
 
+/** PESummary's JSON result is one record, with LABEL.psds.DETECTOR as pairs of frequency and PSD. */
+function psdsInResult(rows: Rows): Spectrum[] {
+  return (rows.length === 1 ? rows.columns : []).flatMap((column) => {
+    const analysis = cellAt(column, 0);
+    if (!isFields(analysis) || !isFields(analysis.psds)) return [];
+    return Object.entries(analysis.psds).flatMap(([ifo, pairs]) => {
+      if (
+        !Array.isArray(pairs) ||
+        pairs.length < 2 ||
+        !pairs.every((pair) => Array.isArray(pair) && pair.length === 2)
+      )
+        return [];
+      const numbers = Float64Array.from((pairs as Cell[][]).flat(), (cell) => cellToNumber(cell) ?? NaN);
+      return [psdFromPairs(numbers, `${column.name}/psds/${ifo}`)];
+    });
+  });
+}
+
 /** Empty if the items hold none. */
-export async function psdsInItems(items: Items, file: string): Promise<Spectrum[]> {
+export async function psdsInItems(items: Items, file: string, column?: string): Promise<Spectrum[]> {
   const top = await readTree(items);
-  const found = psdsIn(top);
   const batches = descendants(top).flatMap(({ others }) => others.filter((item) => item.kind === 'rows'));
-  return (found.length > 0 ? found : fromColumns(batches, file)).map((spectrum) => asPsd(spectrum, file));
+  const found = [...psdsIn(top), ...batches.flatMap(psdsInResult)];
+  return (found.length > 0 ? found : psdsInColumns(batches, file, column)).map((spectrum) =>
+    asPsd(spectrum, file),
+  );
 }
 
 export const layout: Layout<Spectrum> = {
   takesTable: true,
   async *read(input, readItems) {
-    const psds = await psdsInItems(asPlainRows(readItems(input), input), input.name);
+    // Text has no tables, so there FILE::NAME names a column. In one JSON object it names an analysis.
+    const { hasTextColumns, isJson } = containerOf(input);
+    const { table } = input.options;
+    const isResult = isJson && table !== undefined && !/"_(table|kind)"/.test(input.head.toString());
+    const source =
+      hasTextColumns || isResult ? { ...input, options: { ...input.options, table: undefined } } : input;
+    const all = await psdsInItems(
+      asPlainRows(readItems(source), source),
+      input.name,
+      hasTextColumns ? table : undefined,
+    );
+    const psds = all.filter(({ path }) => !isResult || `${path}/`.startsWith(`${table}/`));
+    if (psds.length < all.length && psds.length === 0)
+      throw noSuchTable(
+        table!,
+        all.map(({ path }) => path),
+        'PSD',
+      );
     if (psds.length === 0)
-      throw new Failure('holds no PSD; give LIGO_LW, HDF5, or two columns of frequency and value');
+      throw new Failure(
+        'holds no PSD; give LIGO_LW, HDF5, or two columns of frequency and value, or name one of several curves as FILE::COLUMN',
+      );
     yield* psds;
   },
 };

@@ -8,6 +8,7 @@ import type { Series, Spectrum } from '../signal/series.js';
 import type { ChannelBlock, ChannelSpan } from './channels.js';
 import { AS_SAMPLES, formatNamed, readContainer, wrongKind } from './containers.js';
 import type { SkyMapFile } from './fits/sky-map.js';
+import { withChisqConvention } from './pycbc/documents.js';
 import type { FileRows, Input, Item, Layout, ReadOptions } from './stream.js';
 import { chosenTable } from './table-choice.js';
 
@@ -69,9 +70,11 @@ const LAYOUTS: readonly Entry[] = [
   ['bank', ['hdf5'], () => import('./bank/hdf5.js')],
   ['table', ['hdf5'], () => import('./injection-sets.js')],
   ['samples', ['hdf5'], () => import('./samples/hdf5.js')],
+  ['table', ['hdf5'], () => import('./pycbc/tables.js')],
   ['table', ['hdf5'], () => import('./triggers/hdf5.js')],
   ['psd', ['hdf5'], () => import('./psd-hdf5.js')],
   ['strain', ['hdf5'], () => import('./strain/hdf5.js')],
+  ['flags', ['hdf5'], () => import('./segments/read-searched.js')],
   ['flags', ['hdf5'], () => import('./segments/read-hdf5.js')],
   ['strain', ['gwf'], () => import('./strain/gwf.js')],
   ['channels', ['gwf'], () => import('./gwf/channels.js')],
@@ -122,7 +125,8 @@ async function layoutFor<K extends Kind>(kind: K, input: Input): Promise<Layout<
 }
 
 async function* readTables(input: Input): AsyncGenerator<Item> {
-  const items = (await layoutFor('table', input)).read(input, readContainer);
+  const layout = await layoutFor('table', input);
+  const items = withChisqConvention(input, (widened) => layout.read(widened, readContainer));
   yield* input.options.table === undefined ? items : chosenTable(items, input);
 }
 

@@ -14,7 +14,8 @@ import { type TokenColumn, tokenRows } from './token-rows.js';
 /** Whole rows as lines of JSON values, each followed by a tab; a null is empty. */
 export interface SpooledBatch {
   readonly table?: string;
-  /** Batches with the same columns share this. */
+  readonly facts?: Rows['facts'];
+  /** Batches with the same columns and facts share this. */
   readonly layout: readonly TokenColumn[];
   readonly position: number;
   readonly bytes: number;
@@ -49,10 +50,10 @@ function decoderFor(type: string | undefined): TokenColumn['decode'] {
 }
 
 /** The rows in lines that came from batches like this one. */
-export function rowsOfLines({ table, layout }: SpooledBatch, text: Buffer): Rows {
+export function rowsOfLines({ table, facts, layout }: SpooledBatch, text: Buffer): Rows {
   if (layout.length === 0) return { kind: 'rows', table, length: text.length, columns: [] };
   const block = createTokenizer(TAB, layout.length, '', 1).push(text)!;
-  return { ...tokenRows('', { ...block, areChecked: true }, layout, true), table, place: undefined };
+  return { ...tokenRows('', { ...block, areChecked: true }, layout, true), table, facts, place: undefined };
 }
 
 export function createSpool(): Spool {
@@ -89,7 +90,7 @@ export function createSpool(): Spool {
   }
 
   function put(rows: Rows, onText?: (batch: SpooledBatch, text: Buffer) => void): SpooledBatch[] {
-    const key = JSON.stringify(rows.columns.map(({ name, type }) => [name, type]));
+    const key = JSON.stringify([rows.facts, rows.columns.map(({ name, type }) => [name, type])]);
     const layout =
       layouts.get(key) ?? rows.columns.map(({ name, type }) => ({ name, type, decode: decoderFor(type) }));
     layouts.set(key, layout);
@@ -97,7 +98,13 @@ export function createSpool(): Spool {
     return Array.from(
       emitRows(rows, { slots, after: slots.length > 0 ? '\t\n' : '\n', quotesText: true }),
       (text) => {
-        const batch = { table: rows.table, layout, position: store(text), bytes: text.length };
+        const batch = {
+          table: rows.table,
+          facts: rows.facts,
+          layout,
+          position: store(text),
+          bytes: text.length,
+        };
         onText?.(batch, text);
         return batch;
       },
@@ -116,6 +123,7 @@ export function createSpool(): Spool {
     bytes: number,
     reread: Origin['reread'],
     changed: SpooledBatch[],
+    facts: Rows['facts'],
   ): Kept {
     return () => {
       const rows = reread(load(position, bytes));
@@ -124,7 +132,7 @@ export function createSpool(): Spool {
         const pieces = parts.flatMap((part) => part.columns.filter(({ name }) => name === column.name));
         return pieces.length > 1 ? { ...pieces[0], values: pieces.flatMap(cellsOf) } : (pieces[0] ?? column);
       };
-      return { ...rows, columns: rows.columns.map(replaced) };
+      return { ...rows, facts, columns: rows.columns.map(replaced) };
     };
   }
 
@@ -141,7 +149,7 @@ export function createSpool(): Spool {
       const changed = columns.filter((column, index) => column !== origin?.columns[index]);
       if (!isAsRead || changed.length === columns.length) return put(rows).map(keptBatch);
       const batches = changed.length > 0 ? put({ ...rows, columns: changed }) : [];
-      return [keptText(store(origin.text), origin.text.length, origin.reread, batches)];
+      return [keptText(store(origin.text), origin.text.length, origin.reread, batches, rows.facts)];
     },
     close() {
       if (!file) return;

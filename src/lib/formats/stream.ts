@@ -4,7 +4,7 @@ import type { Content } from '../io/target.js';
 import type { Samples, Series, Spectrum } from '../signal/series.js';
 import type { Fields } from '../tables/cell.js';
 import type { Structure } from '../tables/document.js';
-import { type Rows, gpsColumn, rowsFromColumns } from '../tables/rows.js';
+import { type FileFacts, type Rows, gpsColumn, rowsFromColumns } from '../tables/rows.js';
 import { type Gps, sampleTime } from '../time/gps.js';
 
 /** A record of any other `_kind`. Commands that do not know it pass it on or pass it over. */
@@ -17,21 +17,8 @@ export interface Tagged {
 export type Item = FileRows | Series | Spectrum | Tagged | Structure;
 export type Items = AsyncIterable<Item> | Iterable<Item>;
 
-/** What a file says of its rows as a whole. A layout sets those that it knows, on every batch. */
-export interface FileFacts {
-  /** Of several tables of samples: whether each is an event, or an analysis of the same event. */
-  tablesAre?: 'events' | 'analyses';
-  detector?: string;
-  livetimeS?: number;
-  /** How many injections were made, where the file keeps only some of them. */
-  totalInjections?: number;
-  /** The seconds that its false-alarm rates are per, if not 1. */
-  farPeriodS?: number;
-}
-
-export interface FileRows extends Rows {
-  readonly facts?: FileFacts;
-}
+export type { FileFacts };
+export type FileRows = Rows;
 
 /** How to read what a file does not settle itself. */
 export interface ReadOptions {
@@ -48,6 +35,8 @@ export interface ReadOptions {
   table?: string;
   /** The detector to take, where a file holds several. */
   ifo?: string;
+  /** Where a file holds injections among other tables, give only those, joined to what says which were found. */
+  wantsInjections?: boolean;
   /** A channel's name, or a dataset's path. */
   channel?: string;
   /** With no `channel` or `ifo`, read one channel after another instead of asking which. */

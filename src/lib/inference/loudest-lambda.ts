@@ -1,6 +1,7 @@
 /** Λ of a loudest event, from how the sensitive volume grows with the noise that a threshold lets in. */
 import { countBelow, sumOf } from '../numeric/arrays.js';
 import { evenlySpaced } from '../numeric/quadrature.js';
+import type { Background } from './background.js';
 
 /** The least-squares line through ln(volume) against x, as pylal has it: never falling, and 0 if a volume is 0. */
 export function logVolumeFit(
@@ -36,18 +37,24 @@ export function farLevels(far: number, livetime: number, span: number): NoiseLev
   }));
 }
 
-/** The same from sorted background triggers, of which each stands for `share` of a noise event. */
+/** The same from background triggers, of which a unit of weight stands for `share` of a noise event. */
 export function backgroundLevels(
   loudest: number,
-  background: Float64Array,
+  { loudness, weights }: Background,
   share: number,
   span: number,
 ): NoiseLevel[] {
-  const louderThan = (threshold: number): number => background.length - countBelow(background, threshold);
-  const ranks = spanFactors(span).map((factor) => Math.round(louderThan(loudest) * factor));
-  const thresholds = ranks.map(
-    (rank) => background[background.length - Math.min(Math.max(rank, 1), background.length)],
-  );
+  // The weight of the loudest 0, 1, 2, ... triggers.
+  const totals = new Float64Array(loudness.length + 1);
+  for (let rank = 1; rank < totals.length; rank++)
+    totals[rank] = totals[rank - 1] + weights[loudness.length - rank];
+  const louderThan = (threshold: number): number => totals[loudness.length - countBelow(loudness, threshold)];
+  const thresholds = spanFactors(span).map((factor) => {
+    const wanted = louderThan(loudest) * factor;
+    const above = Math.min(Math.max(countBelow(totals, wanted), 1), loudness.length);
+    const isBelowNearer = above > 1 && wanted - totals[above - 1] < totals[above] - wanted;
+    return loudness[loudness.length - (isBelowNearer ? above - 1 : above)];
+  });
   return [loudest, ...new Set(thresholds)].map((threshold) => ({
     threshold,
     expected: share * louderThan(threshold),

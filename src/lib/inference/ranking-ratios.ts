@@ -2,6 +2,7 @@
 import { Failure } from '../errors.js';
 import { warn } from '../log.js';
 import { countBelow, risingOrder, sumOf } from '../numeric/arrays.js';
+import type { Background } from './background.js';
 
 /** ln(f/b) at a value of the statistic; NaN where neither density is known. */
 export type LnRatio = (statistic: number) => number;
@@ -83,13 +84,14 @@ export function binnedLnRatio(counts: RankingCounts, threshold: number, extincti
  * one more injection, below all others, keeps it from 0.
  */
 export function sampledLnRatio(
-  background: Float64Array,
+  { loudness: noise, weights: noiseWeights }: Background,
   injections: Float64Array,
   weights: Float64Array,
 ): LnRatio {
-  const noise = background.toSorted();
   const order = risingOrder(injections);
   const meanWeight = sumOf(weights) / weights.length;
+  // The added trigger weighs as much as the lightest, which are the loud ones where the background was thinned.
+  const unit = noiseWeights.reduce((a, b) => Math.min(a, b), Infinity);
   const steps: { start: number; signal: number; noise: number }[] = [];
   const add = (start: number, signal: number, count: number): void => {
     const step = { start, signal, noise: count };
@@ -109,7 +111,7 @@ export function sampledLnRatio(
     const value = Math.min(i < order.length ? injections[order[i]] : Infinity, noise[n] ?? Infinity);
     let [signal, count] = [0, 0];
     for (; i < order.length && injections[order[i]] === value; i++) signal += weights[order[i]] / meanWeight;
-    for (; noise[n] === value; n++) count++;
+    for (; noise[n] === value; n++) count += noiseWeights[n] / unit;
     add(value, signal, count);
   }
   add(Infinity, 0, 1);
@@ -118,7 +120,7 @@ export function sampledLnRatio(
       'the injections are no louder than the background; check --statistic and the two files',
     );
   const starts = steps.map(({ start }) => start);
-  const scale = (noise.length + 1) / (injections.length + 1);
+  const scale = (sumOf(noiseWeights) / unit + 1) / (injections.length + 1);
   const lnRatios = steps.map((step) => Math.log((scale * step.signal) / step.noise));
   return (statistic) => lnRatios[countBelow(starts, statistic, true) - 1];
 }
@@ -133,10 +135,11 @@ export interface RatioSource {
 
 /** From the loudness of the background triggers and of the weighted injections that reach the threshold. */
 export function estimatedRatios(
-  noise: Float64Array,
+  background: Background,
   { signals, weights }: { signals: number[]; weights: number[] },
   threshold: number,
 ): RatioSource {
+  const noise = background.loudness;
   for (const [what, count] of [
     ['background triggers', noise.length],
     ['found injections', signals.length],
@@ -145,10 +148,10 @@ export function estimatedRatios(
       throw new Failure(`no ${what} reach the threshold; check the file, or lower --threshold`);
     if (count < 20) warn(`only ${count} ${what} reach the threshold, so their density is rough`);
   }
-  const quietest = noise.reduce((a, b) => Math.min(a, b));
+  const quietest = noise[0];
   return {
     threshold,
-    lnRatio: sampledLnRatio(noise, Float64Array.from(signals), Float64Array.from(weights)),
+    lnRatio: sampledLnRatio(background, Float64Array.from(signals), Float64Array.from(weights)),
     check(loudness) {
       const quieter = loudness.filter((value) => value < quietest).length;
       if (quieter > 5 + (10 * loudness.length) / noise.length)

@@ -3,6 +3,8 @@ import { REFERENCE_CHIRP_MASS } from '../numeric/constants.js';
 import { memoize } from '../numeric/memoize.js';
 import { type Gps, SECOND } from '../time/gps.js';
 import { type Cell, cellToText } from '../tables/cell.js';
+import { impliedDetector, isDetectorName } from './detector.js';
+import { reducedChisq, warnIfReducedTwice } from './reduced-chisq.js';
 import { eventTimesOf } from './event-time.js';
 import { findNamed } from './names.js';
 import {
@@ -138,24 +140,49 @@ const bestnr: Derivation = (rows) => {
 
 const CHISQ_KINDS = ['', 'bank_', 'cont_'];
 
+const reducedInDocument: Derivation = (rows) => {
+  if (rows.facts?.isChisqReduced) return formula('chisq', (chisq) => chisq)(rows);
+  const [chisq, bins] = ['chisq', 'chisq_dof'].map((name) => numbersOf(rows, columnNamed(rows, name), NaN));
+  warnIfReducedTwice(chisq, bins);
+  return formula('chisq chisq_dof', reducedChisq)(rows);
+};
+
+const FROM_REDUCED_CHISQ: Derivations = {
+  ...forEach(['bank_', 'cont_'], (kind) => ({
+    [`reduced_${kind}chisq`]: formula(`${kind}chisq ${kind}chisq_dof`, perDegree),
+  })),
+  ...forEach(CHISQ_KINDS, (kind) => ({
+    [`${kind}new_snr`]: formula(`snr reduced_${kind}chisq`, reweighted(6, 2)),
+    [`${kind}effective_snr`]: formula(
+      `snr reduced_${kind}chisq`,
+      (snr, reduced) => snr / ((1 + snr ** 2 / 250) * reduced) ** 0.25,
+    ),
+  })),
+  snr_over_chi: formula('snr chisq', (snr, chisq) => snr / Math.sqrt(chisq)),
+};
+
+/** For a table that is named after its detector, as PyCBC's triggers are. */
+const DETECTOR_TRIGGERS: Derivations = {
+  // PyCBC stores 0 where it did not compute χ², and does not re-weight those triggers.
+  reduced_chisq: formula('chisq chisq_dof', (chisq, bins) => (chisq === 0 ? 0 : reducedChisq(chisq, bins))),
+  ...FROM_REDUCED_CHISQ,
+  new_snr_sgveto: formula(
+    'new_snr sg_chisq',
+    (snr, sineGaussian) => snr / Math.sqrt(Math.max(1, sineGaussian / 4)),
+  ),
+  eff_distance: formula('sigmasq snr', (sigmasq, snr) => Math.sqrt(sigmasq) / snr),
+  mtotal: formula('mass1 mass2', (mass1, mass2) => mass1 + mass2),
+  mchirp: formula('mass1 mass2', (mass1, mass2) => (mass1 * mass2) ** 0.6 / (mass1 + mass2) ** 0.2),
+  eta: formula('mass1 mass2', (mass1, mass2) => (mass1 * mass2) / (mass1 + mass2) ** 2),
+  chirp_distance: chirpDistance('eff_distance'),
+  end: (rows) => timeColumn(rows, requireColumn(rows, 'end_time')),
+};
+
 const DERIVED = new Map<string, Derivations>(
   Object.entries({
     sngl_inspiral: {
-      // gstlal stores a chi-squared that is already reduced, and marks it by one degree of freedom.
-      reduced_chisq: formula('chisq chisq_dof', (chisq, bins) =>
-        perDegree(chisq, bins === 1 ? 1 : 2 * bins - 2),
-      ),
-      ...forEach(['bank_', 'cont_'], (kind) => ({
-        [`reduced_${kind}chisq`]: formula(`${kind}chisq ${kind}chisq_dof`, perDegree),
-      })),
-      ...forEach(CHISQ_KINDS, (kind) => ({
-        [`${kind}new_snr`]: formula(`snr reduced_${kind}chisq`, reweighted(6, 2)),
-        [`${kind}effective_snr`]: formula(
-          `snr reduced_${kind}chisq`,
-          (snr, reduced) => snr / ((1 + snr ** 2 / 250) * reduced) ** 0.25,
-        ),
-      })),
-      snr_over_chi: formula('snr chisq', (snr, chisq) => snr / Math.sqrt(chisq)),
+      reduced_chisq: reducedInDocument,
+      ...FROM_REDUCED_CHISQ,
       template_id: alias('Gamma0'),
       bank_id: alias('Gamma1'),
       lvS5stat: alias('beta'),
@@ -215,12 +242,14 @@ const DERIVED = new Map<string, Derivations>(
 
 /** Rows of no table get no formula: q and z mean other things in a file of samples. */
 function derivationsFor(table: string | undefined): Derivations {
-  return DERIVED.get(table ?? '') ?? {};
+  return DERIVED.get(table ?? '') ?? (isDetectorName(table?.split('/').at(-1)) ? DETECTOR_TRIGGERS : {});
 }
 
 function derive(rows: Rows, name: string): Omit<Column, 'name'> | undefined {
   const derivations = derivationsFor(rows.table);
-  if (Object.hasOwn(derivations, name)) return derivations[name](rows);
+  // A detector's table may be anybody's, so a stored column under another name comes before a formula.
+  const isStored = derivations === DETECTOR_TRIGGERS && findNamed(rows, name) !== undefined;
+  if (Object.hasOwn(derivations, name) && !isStored) return derivations[name](rows);
   const seconds = findColumn(rows, `${name}_time`);
   const isPair = seconds && (schemaOf(rows.table) || findColumn(rows, `${seconds.name}_ns`));
   if (isPair) return timeColumn(rows, seconds);
@@ -236,6 +265,8 @@ export function columnNamed(rows: Rows, name: string): Column {
   if (derived) return { ...derived, name };
   const other = findNamed(rows, name);
   if (other) return { ...(findColumn(rows, `${other.name}_ns`) ? timeColumn(rows, other) : other), name };
+  const implied = name === 'ifo' ? impliedDetector(rows) : undefined;
+  if (implied) return implied;
   const names = rows.columns.map((column) => column.name);
   const times = names.filter((known) => known.endsWith('_time')).map((known) => known.slice(0, -5));
   const known = [...names, ...times, ...Object.keys(derivationsFor(rows.table))];

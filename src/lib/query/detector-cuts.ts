@@ -1,14 +1,20 @@
 /** Keeping events by detector and by time. */
+import { warn } from '../log.js';
 import { memoize } from '../numeric/memoize.js';
 import { union } from '../segments/algebra.js';
 import type { Flag } from '../segments/flag.js';
 import { type SegmentList, holdsTime } from '../segments/list.js';
 import { nameParts } from '../segments/names.js';
-import { cellToText } from '../tables/cell.js';
+import { cellToGps, findColumn } from '../tables/fields.js';
+import type { Gps } from '../time/gps.js';
+import { impliedDetector } from '../quantities/detector.js';
+import { type Cell, cellToText } from '../tables/cell.js';
 import { eventTimesOf } from '../quantities/event-time.js';
 import { findQuantity, requireQuantity } from '../quantities/names.js';
 import { instrumentsIn } from '../tables/ids.js';
 import { type Column, type Rows, cellsOf, filterRows } from '../tables/rows.js';
+
+const detectorsOf = (rows: Rows): Column | undefined => findQuantity(rows, 'ifo') ?? impliedDetector(rows);
 
 function detectorsIn(column: Column): string[][] {
   const listIn = memoize((text: string) => instrumentsIn(text.toUpperCase()));
@@ -18,13 +24,14 @@ function detectorsIn(column: Column): string[][] {
 /** A coincidence is kept if any of its detectors is among these. */
 export function ofDetectors(rows: Rows, ifos: readonly string[]): Rows {
   const wanted = ifos.flatMap((ifo) => instrumentsIn(ifo.toUpperCase()));
-  const detectors = detectorsIn(requireQuantity(rows, 'ifo'));
+  const detectors = detectorsIn(detectorsOf(rows) ?? requireQuantity(rows, 'ifo'));
   return filterRows(rows, (row) => detectors[row].some((ifo) => wanted.includes(ifo)));
 }
 
 /**
  * A flag that names a detector is for that detector's events; one that names none, and an event that has none, go
- * with all. A coincidence is vetoed if any of its detectors is, and is within only if all of them are.
+ * with all. A coincidence is vetoed if any of its detectors is, and is within only if all of them are, each at its own
+ * time where the row has one, such as H1_time.
  */
 export function segmentCut(
   flags: readonly Flag[],
@@ -43,11 +50,21 @@ export function segmentCut(
 
   return (rows) => {
     const times = eventTimesOf(rows, timeColumn);
-    const column = isPerDetector ? findQuantity(rows, 'ifo') : undefined;
+    const column = isPerDetector ? detectorsOf(rows) : undefined;
+    if (isPerDetector && !column && rows.length > 0)
+      warn('the flags name detectors but the rows do not, so every flag applies to every row');
     const detectors = column && detectorsIn(column);
+    const timesFor = memoize((ifo: string | undefined): readonly Cell[] | undefined => {
+      const own = ifo === undefined || timeColumn !== undefined ? undefined : findColumn(rows, `${ifo}_time`);
+      return own && cellsOf(own);
+    });
+    const timeAt = (ifo: string | undefined, row: number): Gps => {
+      const own = timesFor(ifo)?.[row] ?? null;
+      return own === null ? times[row] : cellToGps(own, `${ifo}_time`);
+    };
     return filterRows(rows, (row) => {
       const ifos: (string | undefined)[] = detectors?.[row].length ? detectors[row] : [undefined];
-      const isInside = (ifo: string | undefined): boolean => holdsTime(listFor(ifo), times[row]);
+      const isInside = (ifo: string | undefined): boolean => holdsTime(listFor(ifo), timeAt(ifo, row));
       return keeps === 'inside' ? ifos.every(isInside) : !ifos.some(isInside);
     });
   };

@@ -22,4 +22,7 @@ export interface Spectrum {
   readonly values: Float64Array;
   /** What else the record says, under the stream's names: `ifo`, `epoch`, `quantity`, ... */
   readonly fields: Fields;
+  /** Where a file has several: the name that `FILE::NAME` chooses it by, and the GPS seconds that it is for. */
+  readonly path?: string;
+  readonly span?: readonly [start: number, end: number];
 }

@@ -22,6 +22,22 @@ export interface Column {
   readonly values: readonly Cell[] | NumberArray | Tokens;
 }
 
+/** What a file says of its rows as a whole. A layout sets those that it knows, on every batch. */
+export interface FileFacts {
+  /** Of several tables of samples: whether each is an event, or an analysis of the same event. */
+  tablesAre?: 'events' | 'analyses';
+  detector?: string;
+  /** The column chisq is per degree of freedom already. */
+  isChisqReduced?: boolean;
+  /** Zero lag and time slides lie together, and the column timeslide_id tells them apart. */
+  hasAllSlides?: boolean;
+  livetimeS?: number;
+  /** How many injections were made, where the file keeps only some of them. */
+  totalInjections?: number;
+  /** The seconds that its false-alarm rates are per, if not 1. */
+  farPeriodS?: number;
+}
+
 export interface Rows {
   readonly kind: 'rows';
   readonly table?: string;
@@ -32,6 +48,7 @@ export interface Rows {
   /** `FILE:LINE` of a row, for messages. */
   readonly place?: (row: number) => string;
   readonly origin?: Origin;
+  readonly facts?: FileFacts;
 }
 
 /** The text that a batch was read from, so that it can be put aside as it is. */

@@ -1,3 +1,4 @@
+import { bareName } from './document.js';
 import { STANDARD_TABLES } from './standard-tables.js';
 
 export interface ColumnSchema {
@@ -31,4 +32,10 @@ export function schemaOf(table: string | undefined): TableSchema | undefined {
     schemas.set(table, { ...STANDARD_TABLES[table], columns });
   }
   return schemas.get(table);
+}
+
+/** A table's name as a user gives it. LIGO_LW's prefix and suffix go, but a colon in a channel or an HDF5 path stays. */
+export function givenTableName(name: string): string {
+  const bare = bareName(name, 'table');
+  return name.endsWith(':table') || schemaOf(bare) ? bare : name;
 }

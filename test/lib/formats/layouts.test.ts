@@ -48,7 +48,7 @@ test.each(['ndjson', 'xml', 'h5', 'sqlite'])(
 test.each([
   ['flags', '0 10\n', /no table x; the file has no named tables/],
   ['flags', '[[0, 10]]', /has no tables to choose from/],
-  ['psd', '1 1e-46\n2 1e-46\n', /no table x/],
+  ['psd', '1 1e-46\n2 1e-46\n', /no column x/],
   ['sky map', flatMap(), /has no tables to choose from/],
 ] as const)('a table cannot be chosen from %s that have none', async (kind, content, message) => {
   await expect(readAll(kind, await inputOf(content), { table: 'x' })).rejects.toThrow(message);

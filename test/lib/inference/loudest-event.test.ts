@@ -2,6 +2,7 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { griddedDensity } from '../../../src/lib/inference/gridded-density.js';
 import { loudestEventPosterior } from '../../../src/lib/inference/loudest-event.js';
+import { sortedBackground } from '../../../src/lib/inference/background.js';
 import { backgroundLevels, farLevels, lambdaOf } from '../../../src/lib/inference/loudest-lambda.js';
 import { quantileOf } from '../../../src/lib/inference/positive-distribution.js';
 import { evenlySpaced, integrate } from '../../../src/lib/numeric/quadrature.js';
@@ -66,7 +67,7 @@ test('an improper posterior is refused, and a bounded prior mends it', () => {
 
 test('lambda is the slope of log volume over the expected noise count', () => {
   expect(lambdaOf(farLevels(1e-7, 5e6, 10), (threshold) => (-threshold) ** 0.15).lambda).toBeCloseTo(0.3, 10);
-  const background = Float64Array.from({ length: 1000 }, (_, i) => -(1000 - i));
+  const background = sortedBackground(Float64Array.from({ length: 1000 }, (_, i) => -(1000 - i)));
   expect(
     lambdaOf(backgroundLevels(-50, background, 0.01, 10), (threshold) => (-threshold) ** 0.15).lambda,
   ).toBeCloseTo(0.3, 10);

@@ -6,6 +6,7 @@ import {
   interiorMode,
   quantileOf,
 } from '../../../src/lib/inference/positive-distribution.js';
+import { sortedBackground } from '../../../src/lib/inference/background.js';
 import { sampledLnRatio } from '../../../src/lib/inference/ranking-ratios.js';
 import {
   alphabetSoupModel,
@@ -176,7 +177,7 @@ test('90% intervals cover the true count 90% of the time', () => {
 test('and with densities estimated from background and injections', () => {
   const estimated = (random) =>
     sampledLnRatio(
-      Float64Array.from(draws(5000, drawNoise, random)),
+      sortedBackground(Float64Array.from(draws(5000, drawNoise, random))),
       Float64Array.from(draws(1000, drawSignal, random)),
       new Float64Array(1000).fill(1),
     );
@@ -184,9 +185,13 @@ test('and with densities estimated from background and injections', () => {
 });
 
 test('an estimated ratio is finite, and is the ratio of the shares in each step', () => {
-  const ratio = sampledLnRatio(Float64Array.of(1, 2, 3), Float64Array.of(4, 5, 6), Float64Array.of(2, 2, 2));
-  [0, 3.5, 4, 100, Infinity].forEach((x) => expect(Math.exp(ratio(x))).toBeCloseTo(x < 4 ? 1 / 3 : 3, 12));
-  expect(() => sampledLnRatio(Float64Array.of(4, 5), Float64Array.of(1, 2), Float64Array.of(1, 1))).toThrow(
-    'no louder',
+  const ratio = sampledLnRatio(
+    sortedBackground(Float64Array.of(1, 2, 3)),
+    Float64Array.of(4, 5, 6),
+    Float64Array.of(2, 2, 2),
   );
+  [0, 3.5, 4, 100, Infinity].forEach((x) => expect(Math.exp(ratio(x))).toBeCloseTo(x < 4 ? 1 / 3 : 3, 12));
+  expect(() =>
+    sampledLnRatio(sortedBackground(Float64Array.of(4, 5)), Float64Array.of(1, 2), Float64Array.of(1, 1)),
+  ).toThrow('no louder');
 });

@@ -1,12 +1,12 @@
 /** Opening, walking and creating HDF5 files. The library loads on first use. */
 import type { Dataset, File, Group } from '../../../vendor/h5wasm.esm.js';
 import { Failure } from '../../errors.js';
-import { warn } from '../../log.js';
+import { note, warn } from '../../log.js';
 import type { Source } from '../../io/source.js';
 import type { FileMaker } from '../../io/target.js';
 import { checkLimit } from '../../limits.js';
 import { noSuchTable } from '../table-choice.js';
-import { anyWriteFailed, libraryFault, openFile } from './library.js';
+import { anyWriteFailed, identityOf, isThroughSoftLink, libraryFault, openFile } from './library.js';
 
 export type { Dataset, File, Group };
 
@@ -45,7 +45,7 @@ export async function* streamHdf5<Value>(
     if (!fault) throw error;
     if (fault.kind === 'missing filter')
       throw new Failure(
-        'is compressed with a filter that gwkit lacks, such as LZF; write it again with gzip',
+        'is compressed with a filter that gwkit lacks, such as Blosc; write it again with gzip',
         source.name,
       );
     throw new Failure(
@@ -123,14 +123,38 @@ export function datasetAt(group: Group, path: string): Dataset | undefined {
   return isDataset(found) ? found : undefined;
 }
 
-/** Every group and dataset below `group`, parents first. */
-export function* walk(group: Group, depth = 0): Generator<Group | Dataset> {
-  checkLimit('DEPTH', depth);
+/** Every group and dataset below `group`, parents first. A link back to a group above is not followed. */
+export function* walk(
+  group: Group,
+  above: readonly string[] = [identityOf(group)],
+): Generator<Group | Dataset> {
+  checkLimit('DEPTH', above.length - 1);
   for (const name of group.keys()) {
     const child = childOf(group, name);
-    if (child) yield child;
-    if (isGroup(child)) yield* walk(child, depth + 1);
+    if (!isGroup(child)) {
+      if (child) yield child;
+      continue;
+    }
+    const identity = identityOf(child);
+    if (above.includes(identity)) continue;
+    yield child;
+    yield* walk(child, [...above, identity]);
   }
+}
+
+/** Leaves out the second names that links give to an object. A soft link gives way to the object's own path. */
+export function withoutAliases<Entity extends Group | Dataset>(entities: readonly Entity[]): Entity[] {
+  const kept = new Map<string, Entity>();
+  for (const entity of entities) {
+    const identity = identityOf(entity);
+    const earlier = kept.get(identity);
+    if (!earlier || (isThroughSoftLink(earlier) && !isThroughSoftLink(entity))) kept.set(identity, entity);
+  }
+  return entities.filter((entity) => {
+    const own = kept.get(identityOf(entity))!;
+    if (own !== entity) note(`${entity.path} is another name of ${own.path}, which is read once`);
+    return own === entity;
+  });
 }
 
 const contents = new WeakMap<Group, (Group | Dataset)[]>();

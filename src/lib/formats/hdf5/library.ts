@@ -1,5 +1,5 @@
 /** The HDF5 library, loaded on first use and kept to the files that gwkit opens. */
-import { resolve } from 'node:path';
+import { dirname, resolve } from 'node:path';
 import type * as H5 from '../../../vendor/h5wasm.esm.js';
 import { Failure, messageOf, quote } from '../../errors.js';
 import { keepAwake } from '../../io/keep-awake.js';
@@ -53,12 +53,13 @@ function wrap(
 }
 
 /** External links, external storage and virtual datasets could name any file that the user can read. */
-function confine(): void {
+function confine(pluginFolder: string): void {
   const { ErrnoError } = library.FS as unknown as { ErrnoError: new (errno: number) => object };
   wrap(library.FS, 'open', (call, [path, flags]) => {
     // Its error handler formats a trace in a new temporary file, which it unlinks at once.
     const isTrace = /^\/tmp\/tmpfile_\w+$/.test(String(path)) && (Number(flags) & EXCLUSIVE) !== 0;
-    if (isTrace || resolve(String(path)) === permitted) return call();
+    const full = resolve(String(path));
+    if (isTrace || full === permitted || [full, dirname(full)].includes(pluginFolder)) return call();
     throw new ErrnoError(NO_SUCH_FILE);
   });
   // For a virtual dataset the library would go on, and give its fill value.
@@ -92,7 +93,10 @@ async function load(): Promise<typeof H5> {
   library = await h5.ready;
   // Otherwise a failed read prints a trace and returns whatever was in memory.
   library.activate_throwing_error_handler();
-  confine();
+  // The library loads a filter from there when a dataset first needs it.
+  while (library.get_plugin_search_paths().length > 0) library.remove_plugin_search_path(0);
+  library.insert_plugin_search_path(h5.PLUGIN_FOLDER, 0);
+  confine(h5.PLUGIN_FOLDER);
   return h5;
 }
 
@@ -104,6 +108,18 @@ export async function openFile(path: string, mode: 'r' | 'w' | 'a'): Promise<H5.
   } finally {
     permitted = undefined;
   }
+}
+
+type Located = Pick<H5.Group, 'file_id' | 'path'>;
+
+/** The same for every path that leads to one object of a file. */
+export function identityOf({ file_id: file, path }: Located): string {
+  return library.create_object_reference(file, path).join();
+}
+
+export function isThroughSoftLink({ file_id: file, path }: Located): boolean {
+  const names = path.split('/').filter(Boolean);
+  return names.some((_, last) => library.get_symbolic_link(file, `/${names.slice(0, last + 1).join('/')}`));
 }
 
 /** The library does not report every write that fails. */

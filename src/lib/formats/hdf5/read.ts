@@ -19,6 +19,7 @@ import {
   isDataset,
   isGroup,
   streamHdf5,
+  withoutAliases,
 } from './file.js';
 
 const BATCH_BYTES = 1 << 22;
@@ -122,7 +123,7 @@ const isTable = (holder: Group | Dataset): boolean =>
 
 async function* allTables(holders: readonly (Group | Dataset)[], input: Input): AsyncGenerator<Rows> {
   let isFound = false;
-  for (const holder of holders.filter(isTable)) {
+  for (const holder of withoutAliases(holders.filter(isTable))) {
     for await (const rows of namedRows(holder, withoutSlashes(holder.path) || undefined, input.name)) {
       isFound = true;
       yield rows;

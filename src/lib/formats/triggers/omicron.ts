@@ -15,11 +15,15 @@ export function isOmicronTriggers(holder: Group | Dataset): boolean {
 }
 
 /** The file does not say which detector it is of, but its name does. */
-export function omicronBursts(rows: Rows, input: Input): Rows {
+export function omicronDetector(input: Input): string | undefined {
   const { observatory = '' } = entryOfPath(input.name);
+  return /^[A-Z]\d$/.test(observatory) ? observatory : undefined;
+}
+
+export function omicronBursts(rows: Rows, input: Input): Rows {
   const [start, stop, snr] = [times(rows, 'tstart'), times(rows, 'tend'), numbers(rows, 'snr')];
   return burstRows(rows, {
-    ifo: /^[A-Z]\d$/.test(observatory) ? observatory : undefined,
+    ifo: omicronDetector(input),
     search: 'Omicron',
     peak_time: times(rows, 'time'),
     start_time: start,

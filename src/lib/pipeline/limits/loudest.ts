@@ -1,6 +1,7 @@
 /** The loudest candidate of a search, and the volume and Λ that go with it. */
 import { Failure } from '../../errors.js';
 import type { SearchedTime } from '../../formats/searched-time.js';
+import type { Background } from '../../inference/background.js';
 import { type NoiseLevel, backgroundLevels, farLevels, lambdaOf } from '../../inference/loudest-lambda.js';
 import { note, warn } from '../../log.js';
 import { isFalseAlarmRate } from '../../quantities/false-alarms.js';
@@ -22,8 +23,8 @@ export interface NoiseModel {
   farPeriodS: number;
   /** The fit runs from FAR / span to FAR × span. */
   span: number;
-  /** The sorted loudness of noise triggers. Without them, the statistic must itself be a false-alarm rate. */
-  background?: { loudness: Float64Array; livetimeS: number };
+  /** Noise triggers. Without them, the statistic must itself be a false-alarm rate. */
+  background?: Background & { livetimeS: number };
 }
 
 /** `L1H1` and `H1+L1` are `H1,L1`. */
@@ -71,8 +72,7 @@ function noiseLevels(loudness: number, noise: NoiseModel): NoiseLevel[] | undefi
     span,
     background,
   } = noise;
-  if (background)
-    return backgroundLevels(loudness, background.loudness, livetimeS / background.livetimeS, span);
+  if (background) return backgroundLevels(loudness, background, livetimeS / background.livetimeS, span);
   if (!isFalseAlarmRate(name))
     return void note(`without --background the loudest ${name} is taken for a signal: lambda is inf`);
   if (loudness > 0) throw new Failure(`${name} is ${-loudness}; give false-alarm rates from 0 up`);

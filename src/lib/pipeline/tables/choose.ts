@@ -58,13 +58,20 @@ export async function* chooseParts(
   staysWhole: boolean,
 ): AsyncGenerator<Item> {
   const seen = { table: new Set<string>(), array: new Set<string>(), param: new Set<string>() };
+  const wanted = new Set(tables);
   let isEmpty = true;
   for await (const item of items) {
     isEmpty = false;
     if (item.kind === 'table' || item.kind === 'rows') {
       const name = tableNameOf(item) ?? '';
       if (name !== '') seen.table.add(name);
-      if (tables.includes(name) && (item.kind === 'table' || item.length > 0)) yield item;
+      // In LIGO_LW a name may have a prefix, which the reader drops.
+      const written = item.kind === 'table' ? item.attributes.Name?.replace(/:table$/, '') : undefined;
+      if (written !== undefined && tables.includes(written)) {
+        seen.table.add(written);
+        wanted.add(name);
+      }
+      if (wanted.has(name) && (item.kind === 'table' || item.length > 0)) yield item;
     } else if (item.kind === 'array') {
       const name = bareName(item.attributes.Name, 'array');
       seen.array.add(name);

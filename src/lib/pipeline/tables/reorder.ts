@@ -7,6 +7,7 @@ import { cellToJson } from '../../tables/cell.js';
 import { type Events, clusterMask } from '../../query/cluster.js';
 import { columnNamed } from '../../quantities/derived.js';
 import type { TableHeader } from '../../tables/document.js';
+import { impliedDetector } from '../../quantities/detector.js';
 import { eventTimesOf } from '../../quantities/event-time.js';
 import { findNamed } from '../../quantities/names.js';
 import { selectorFor } from '../../quantities/selector.js';
@@ -78,7 +79,7 @@ export async function clustering(
           const by =
             clusterBy.length > 0
               ? named.map((name) => columnNamed(rows, name))
-              : [findNamed(rows, 'ifo') ?? []].flat();
+              : [findNamed(rows, 'ifo') ?? impliedDetector(rows) ?? []].flat();
           const loudness = statistic.loudnessOf(rows);
           eventTimesOf(rows, timeColumn).forEach((time, row) => {
             const group = by.map((column) => cellToJson(cellAt(column, row))).join();
