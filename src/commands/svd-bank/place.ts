@@ -61,7 +61,7 @@ const options = {
     '--tolerance <fraction>',
     'stop when at most this fraction of random points is left below --minimal-match',
     share,
-    { default: '0.002' },
+    { default: '0.005' },
   ),
   seed: seedOption,
   threads: threadsOption,

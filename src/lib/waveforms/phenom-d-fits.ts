@@ -54,6 +54,13 @@ const MODE_DAMPING = [
 
 export type PhenomDFits = Record<keyof typeof TABLE | 'ringdown' | 'damping', number>;
 
+const NAMES = Object.keys(TABLE) as (keyof typeof TABLE)[];
+
+/** Copying this is several times quicker than adding the fields one by one, which counts when placing a bank. */
+const NO_FITS = Object.fromEntries(
+  [...NAMES, 'ringdown', 'damping'].map((name) => [name, NaN]),
+) as PhenomDFits;
+
 /** Lowest power first. */
 export function polynomial(coefficients: readonly number[], x: number): number {
   let sum = 0;
@@ -65,11 +72,13 @@ export function phenomDFits(binary: Binary): PhenomDFits {
   const { mass1, mass2, spin1z, spin2z } = binary;
   const eta = symmetricMassRatio(binary);
   const surface = (rows: number[][], spin: number): number => {
-    const inSpin = rows.map((row) => polynomial(row, eta));
-    return polynomial(inSpin, spin);
+    let sum = 0;
+    for (let power = rows.length - 1; power >= 0; power--) sum = sum * spin + polynomial(rows[power], eta);
+    return sum;
   };
   const chiPn = effectiveSpin(binary) - (38 / 113) * eta * (spin1z + spin2z);
-  const fitted = Object.entries(TABLE).map(([name, rows]) => [name, surface(rows, chiPn - 1)]);
+  const fits = { ...NO_FITS };
+  for (const name of NAMES) fits[name] = surface(TABLE[name], chiPn - 1);
 
   const momentum = mass1 ** 2 * spin1z + mass2 ** 2 * spin2z;
   const finalSpin = Math.min(surface(FINAL_SPIN, momentum / (mass1 + mass2) ** 2), 1);
@@ -77,9 +86,7 @@ export function phenomDFits(binary: Binary): PhenomDFits {
   const forSpin = (1 + polynomial(RADIATED_ABOVE, eta) * spin) / (1 + polynomial(RADIATED_BELOW, eta) * spin);
   const finalMass = 1 - polynomial(RADIATED, eta) * forSpin;
   const root = (1 - finalSpin) ** 0.25;
-  return {
-    ...Object.fromEntries(fitted),
-    ringdown: polynomial(MODE_FREQUENCY, root) / finalMass,
-    damping: polynomial(MODE_DAMPING, root) / finalMass,
-  } as PhenomDFits;
+  fits.ringdown = polynomial(MODE_FREQUENCY, root) / finalMass;
+  fits.damping = polynomial(MODE_DAMPING, root) / finalMass;
+  return fits;
 }

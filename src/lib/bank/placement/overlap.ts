@@ -42,7 +42,8 @@ export interface Overlaps {
   readonly hz: Float64Array;
   /** Each bin's share of an inspiral's SNR squared. */
   readonly inspiralWeights: Float64Array;
-  sample(source: Source): Sampled;
+  /** With `into`, its arrays are used again. */
+  sample(source: Source, into?: Sampled): Sampled;
   /** The match at the best time shift near `slope` (2 pi times the shift, in seconds). It returns early at `enough`. */
   matchNear(a: Sampled, b: Sampled, slope: number, enough?: number): number;
 }
@@ -72,10 +73,13 @@ function overlapsOn(noise: NoiseWeights, edgesHz: Float64Array, isCentred: boole
   const gains = weights.map((weight, bin) => Math.sqrt(weight) * hz[bin] ** (7 / 6));
   const buffers = phasorBuffers(bins);
 
-  function sample(source: Source): Sampled {
+  function sample(source: Source, into?: Sampled): Sampled {
     const model = MODELS[source.approximant];
     const waveform = model.waveform(source);
-    const [amplitudes, phases] = [new Float64Array(bins), new Float64Array(bins)];
+    const { amplitudes, phases } = into ?? {
+      amplitudes: new Float64Array(bins),
+      phases: new Float64Array(bins),
+    };
     waveform.amplitudes(grid, amplitudes);
     waveform.phases(grid, phases);
     const endHz = source.fFinalHz ?? model.endFrequencyHz(source);
@@ -83,7 +87,7 @@ function overlapsOn(noise: NoiseWeights, edgesHz: Float64Array, isCentred: boole
     for (let bin = 0; bin < bins; bin++) {
       const share = (endHz - edgesHz[bin]) / (edgesHz[bin + 1] - edgesHz[bin]);
       amplitudes[bin] *= gains[bin] * (share >= 1 ? 1 : share > 0 ? Math.sqrt(share) : 0);
-      power += amplitudes[bin] ** 2;
+      power += amplitudes[bin] * amplitudes[bin];
     }
     if (!(power > 0)) {
       const masses = `${source.mass1.toPrecision(4)} and ${source.mass2.toPrecision(4)}`;

@@ -69,8 +69,10 @@ export function chirpMassRange(space: BankSpace): Range {
   const steps = 4096;
   const at = (step: number): number => low * (high / low) ** (step / steps);
   const holds = (step: number): boolean => lnRatioRanges(space, at(step)).length > 0;
-  const held = low <= high ? Array.from({ length: steps + 1 }, (_, step) => step).filter(holds) : [];
-  if (held.length === 0) throw new UsageError('no masses lie within all of the ranges given; widen them');
+  const all = low <= high ? Array.from({ length: steps + 1 }, (_, step) => step) : [];
+  const [first, last] = [all.find(holds), all.findLast(holds)];
+  if (first === undefined || last === undefined)
+    throw new UsageError('no masses lie within all of the ranges given; widen them');
   const edge = (inside: number, outside: number): number => {
     if (outside < 0 || outside > steps) return at(inside);
     for (let halving = 0; halving < 40; halving++) {
@@ -79,7 +81,7 @@ export function chirpMassRange(space: BankSpace): Range {
     }
     return at(inside);
   };
-  return [edge(held[0], held[0] - 1), edge(held.at(-1)!, held.at(-1)! + 1)];
+  return [edge(first, first - 1), edge(last, last + 1)];
 }
 
 /**

@@ -27,12 +27,15 @@ interface StripState {
 
 /** Only so many strips are worked on at once, so that the waveforms in use stay in memory. */
 const OPEN_STRIPS = 16;
-/** The share is judged over as many points as would give this many templates at the tolerance. */
-const EXPECTED_AT_TOLERANCE = 6;
+/**
+ * The share is judged over the last quarter of a strip's points, and at least as many as would give this many
+ * templates at the tolerance. Over a fixed number, a large strip would stop at its first run of luck.
+ */
+const EXPECTED_AT_TOLERANCE = 2;
 /** Streams from 2^32 apart never meet. */
 const STREAMS_PER_STRIP = 2 ** 32;
-/** The work of one point, in the samples by which a worker pool decides how many threads to start. */
-const SAMPLES_PER_POINT = 128;
+/** The work of one template, in the samples by which a worker pool decides how many threads to start. */
+const SAMPLES_PER_TEMPLATE = 2 ** 13;
 
 /** Yields the number of strips that are full, and returns the given templates followed by the new ones. */
 export async function* placeTemplates(
@@ -43,17 +46,18 @@ export async function* placeTemplates(
   const index = createTemplateIndex(overlaps);
   for (const source of given) index.add(source);
   const window = Math.ceil(EXPECTED_AT_TOLERANCE / tolerance / BATCH_SIZE);
-  const isFull = ({ accepted }: StripState): boolean =>
-    accepted.length >= window && sumOf(accepted.slice(-window)) <= EXPECTED_AT_TOLERANCE;
-  const work = strips.length * window * BATCH_SIZE * SAMPLES_PER_POINT;
-  await runner.begin('beginPlacing', placing, work);
+  const isFull = ({ accepted }: StripState): boolean => {
+    const latest = accepted.slice(-Math.max(window, Math.ceil(accepted.length / 4)));
+    return latest.length >= window && sumOf(latest) <= tolerance * BATCH_SIZE * latest.length;
+  };
+  let threadsFor = 0;
 
   let waiting = strips.map((range, number): StripState => ({ range, number, accepted: [] }));
   for (let shared = 0; waiting.length > 0; waiting = waiting.filter((strip) => !isFull(strip))) {
     yield strips.length - waiting.length;
     // A round grows with a strip's history, so that few of its points cover each other.
     const batches = waiting.slice(0, OPEN_STRIPS).flatMap((state) =>
-      Array.from({ length: 1 + Math.floor(Math.min(state.accepted.length, 4 * window) / 4) }, (_, at) => ({
+      Array.from({ length: 1 + Math.floor(state.accepted.length / 8) }, (_, at) => ({
         state,
         batch: {
           strip: state.range,
@@ -61,9 +65,14 @@ export async function* placeTemplates(
         } satisfies Batch,
       })),
     );
+    // More threads join as the bank turns out large, and all start again from the whole of it.
+    if (index.sources.length >= 2 * threadsFor) {
+      [threadsFor, shared] = [Math.max(index.sources.length, 128), 0];
+      await runner.begin('beginPlacing', placing, index.sources.length * SAMPLES_PER_TEMPLATE);
+    }
     const round = { added: index.sources.slice(shared), batches: batches.map(({ batch }) => batch) };
     shared = index.sources.length;
-    await runner.begin('beginRound', round, work);
+    await runner.begin('beginRound', round, 0);
     for (const [at, binaries] of (await runner.map('uncovered', batches.length)).entries()) {
       const before = index.sources.length;
       for (const binary of binaries)

@@ -15,8 +15,11 @@ export interface TemplateIndex {
   readonly sources: readonly Source[];
   add(source: Source, sampled?: Sampled): void;
   sampledAt(template: number): Sampled;
-  /** Nearest first: those whose estimated mismatch is at most `most`, of the ones that could be within `reach`. */
-  neighbours(signal: Sampled, reach: number, most: number): Neighbour[];
+  /**
+   * Nearest first: those whose estimated mismatch is at most `most`. It considers the templates whose key allows a
+   * mismatch within `reach`, and at least `count` on each side.
+   */
+  neighbours(signal: Sampled, reach: number, most: number, count: number): Neighbour[];
   /** True if some template has at least this match. It can miss one that barely has, but never invents one. */
   covers(signal: Sampled, minimalMatch: number): boolean;
 }
@@ -26,7 +29,7 @@ const STRIDE = 4;
 const [LOW_TAIL, HIGH_TAIL] = [0.005, 0.03];
 
 /** The key says little of templates that merge early in the band, so this many on each side are always considered. */
-const ALWAYS_NEAR = 48;
+const ALWAYS_NEAR = 12;
 const MOST_MATCHES = 12;
 const MOST_CACHED = 50_000;
 
@@ -77,7 +80,7 @@ export function createTemplateIndex(overlaps: Overlaps): TemplateIndex {
   }
 
   /** Fills the three arrays for the nodes that hold the signal's power, and returns their range and variance. */
-  function describe(signal: Sampled): [first: number, end: number, varianceHz2: number] {
+  function describe(signal: Sampled): { first: number; end: number; variance: number } {
     let [first, end, reached, total, meanHz, variance] = [0, 0, 0, 0, 0, 0];
     for (; end < nodes && reached < 1 - HIGH_TAIL; end++) {
       weights[end] = 0;
@@ -92,7 +95,7 @@ export function createTemplateIndex(overlaps: Overlaps): TemplateIndex {
       phases[node] = signal.phases[binOf(node)];
       variance += weights[node] * offsetsHz[node] ** 2;
     }
-    return [first, end, variance || 1];
+    return { first, end, variance: variance || 1 };
   }
 
   const index: TemplateIndex = {
@@ -112,20 +115,21 @@ export function createTemplateIndex(overlaps: Overlaps): TemplateIndex {
       order.splice(at, 0, template);
     },
     sampledAt: (template) => cache.get(template) ?? remember(template, overlaps.sample(sources[template])),
-    neighbours(signal, reach, most) {
+    neighbours(signal, reach, most, count) {
       const [key, radius] = [keyOf(signal), Math.sqrt(2 * reach)];
       const middle = countBelow(keys, key);
-      const from = Math.max(0, Math.min(middle - ALWAYS_NEAR, countBelow(keys, key - radius)));
-      const to = Math.min(keys.length, Math.max(middle + ALWAYS_NEAR, countBelow(keys, key + radius)));
-      const [first, end, variance] = describe(signal);
+      const from = Math.max(0, Math.min(middle - count, countBelow(keys, key - radius)));
+      const to = Math.min(keys.length, Math.max(middle + count, countBelow(keys, key + radius)));
+      const { first, end, variance } = describe(signal);
       const found: Neighbour[] = [];
       for (let at = from; at < to; at++) {
         const start = order[at] * nodes;
+        const held = sketches;
         let mean = 0;
         let tilt = 0;
         let square = 0;
         for (let node = first; node < end; node++) {
-          const difference = sketches[start + node] - phases[node];
+          const difference = held[start + node] - phases[node];
           const weighted = weights[node] * difference;
           mean += weighted;
           tilt += weighted * offsetsHz[node];
@@ -139,7 +143,7 @@ export function createTemplateIndex(overlaps: Overlaps): TemplateIndex {
     covers(signal, minimalMatch) {
       const allowed = 1 - minimalMatch;
       return index
-        .neighbours(signal, 2 * allowed, 3 * allowed)
+        .neighbours(signal, 2 * allowed, 3 * allowed, ALWAYS_NEAR)
         .slice(0, MOST_MATCHES)
         .some(
           ({ template, slope }) =>

@@ -2,7 +2,7 @@
 import { seededRandom } from '../../numeric/random.js';
 import { type Binary, chirpMass } from '../../waveforms/binary.js';
 import { type ModelRange, modelAt } from '../pieces.js';
-import { type NoiseWeights, type Source, coarseOverlaps, fineOverlaps } from './overlap.js';
+import { type NoiseWeights, type Sampled, type Source, coarseOverlaps, fineOverlaps } from './overlap.js';
 import { type BankSpace, type Range, drawBinary } from './space.js';
 import { createTemplateIndex } from './template-index.js';
 
@@ -29,7 +29,8 @@ export interface Round {
 export const BATCH_SIZE = 32;
 
 export function sourceOf(binary: Binary, models: readonly ModelRange[]): Source {
-  return { ...binary, approximant: modelAt(models, chirpMass(binary)) };
+  const { mass1, mass2, spin1z, spin2z } = binary;
+  return { mass1, mass2, spin1z, spin2z, approximant: modelAt(models, chirpMass(binary)) };
 }
 
 export interface PointTester {
@@ -42,6 +43,7 @@ export function createPointTester({ noise, space, models, minimalMatch, seed }: 
   const overlaps = coarseOverlaps(noise);
   const index = createTemplateIndex(overlaps);
   let batches: readonly Batch[] = [];
+  let scratch: Sampled | undefined;
   return {
     beginRound(round) {
       for (const source of round.added) index.add(source);
@@ -50,10 +52,14 @@ export function createPointTester({ noise, space, models, minimalMatch, seed }: 
     uncovered(batch) {
       const { strip, stream } = batches[batch];
       const random = seededRandom(seed, stream);
-      return Array.from({ length: BATCH_SIZE }, () => drawBinary(space, strip, random)).filter(
-        (binary): binary is Binary =>
-          binary !== undefined && !index.covers(overlaps.sample(sourceOf(binary, models)), minimalMatch),
-      );
+      const left: Binary[] = [];
+      for (let point = 0; point < BATCH_SIZE; point++) {
+        const binary = drawBinary(space, strip, random);
+        if (!binary) continue;
+        scratch = overlaps.sample(sourceOf(binary, models), scratch);
+        if (!index.covers(scratch, minimalMatch)) left.push(binary);
+      }
+      return left;
     },
   };
 }
@@ -74,6 +80,7 @@ export interface Fit {
 
 /** Templates are ranked by estimate, then by their match on the coarse grid; the best few are matched exactly. */
 const MOST_COARSE = 48;
+const WIDEST_REACH = 1;
 const COARSE_ERROR = 0.005;
 /** Below this match the coarse grid and the local search in time mean little, so more are matched exactly. */
 const GOOD_MATCH = 0.9;
@@ -86,7 +93,7 @@ export function createFitter({ noise, templates, signals }: Fitting): (signal: n
   return (signal) => {
     const [rough, exact] = [coarse.sample(signals[signal]), fine.sample(signals[signal])];
     const ranked = index
-      .neighbours(rough, 1, Infinity)
+      .neighbours(rough, WIDEST_REACH, Infinity, 2 * MOST_COARSE)
       .slice(0, MOST_COARSE)
       .map(({ template, slope }) => ({
         template,
