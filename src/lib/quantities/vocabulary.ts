@@ -79,7 +79,7 @@ export const VOCABULARY = {
 
   time: {
     label: 'Time',
-    names: '~geocent_end_time ~end_time ~peak_time gps_time gps ~peak ~start_time ~geocent_time ~tc ~trigger_time ~time_geocenter',
+    names: '~geocent_end_time ~end_time ~peak_time gps_time gps ~peak ~start_time ~geocent_time ~tc ~trigger_time ~t_0 ~time_geocenter',
   },
   geocent_end_time: { label: 'Time at the geocentre', names: 'tc geocent_time time_geocenter ~time ~gps_time ~gps' },
   start: edge('Start', ['start', 'begin'], 'gps_start_time from'),

@@ -56,3 +56,8 @@ describe.concurrent.for(['', '--degrees'])('every command reads it alike, with t
     expect(await draw(TEXT)).toBe(await draw(plain));
   });
 });
+
+test('samples become radians', async () => {
+  const input = `ra\n${'13:09:48.08\n'.repeat(3)}`;
+  expect((await records('gw-credible -q -c ra', { input }))[0].median).toBeCloseTo(RA_RAD, 10);
+});

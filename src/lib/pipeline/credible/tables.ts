@@ -2,7 +2,7 @@
 import { Failure } from '../../errors.js';
 import { findDensity } from '../../quantities/density-columns.js';
 import { columnIn } from '../../quantities/derived.js';
-import { findNamed } from '../../quantities/names.js';
+import { findNamed, withPlainAngles } from '../../quantities/names.js';
 import { requireColumn } from '../../tables/fields.js';
 import type { Rows } from '../../tables/rows.js';
 import { tablesWith } from '../../tables/tables-with.js';
@@ -23,7 +23,8 @@ export async function* tablePosteriors(
     wanted === undefined ||
     collectors.has(rows.table) ||
     Boolean(columnIn(rows, wanted) ?? findDensity(rows));
-  for await (const rows of tablesWith(batches, wanted, isWanted)) {
+  for await (const batch of tablesWith(batches, wanted, isWanted)) {
+    const rows = withPlainAngles(batch, request.degrees);
     if (!collectors.has(rows.table)) {
       const by = request.by.map((name) => (findNamed(rows, name) ?? requireColumn(rows, name)).name);
       const density = findDensity(rows, request.density, request.log);
