@@ -1,7 +1,8 @@
 /** The tables of PyCBC's searches, with what the file says of them: triggers, coincidences and found injections. */
+import type { Cell } from '../../tables/cell.js';
 import { findColumn } from '../../tables/fields.js';
 import { type Rows, withColumn } from '../../tables/rows.js';
-import { type Group, datasetAt, groupAt, readHdf5, streamHdf5 } from '../hdf5/file.js';
+import { type Group, attribute, datasetAt, groupAt, readHdf5, streamHdf5 } from '../hdf5/file.js';
 import type { Input, Item, Layout, Reader } from '../stream.js';
 import { withDetectorColumns } from './coincidences.js';
 import {
@@ -15,13 +16,24 @@ import {
 /** A table that no file stores. */
 const ANALYSED_INJECTIONS = 'analysed_injections';
 
+/** A file of injections keeps the parameters that all of them share as attributes, and lists those in static_args. */
+function staticParameters(file: Group): [string, Cell][] {
+  const names = attribute(file, 'static_args');
+  return (Array.isArray(names) ? names.map(String) : []).flatMap((name) => {
+    const value = attribute(file, name);
+    const cell = typeof value === 'bigint' ? Number(value) : value;
+    return typeof cell === 'number' || typeof cell === 'string' ? [[name, cell] as [string, Cell]] : [];
+  });
+}
+
 function isSearchFile(file: Group): boolean {
   return (
     detectorGroups(file).some(([, group]) => datasetAt(group, 'snr')) ||
     [file, groupAt(file, 'foreground'), groupAt(file, 'background')].some(
       (group) => group && holdsCoincidences(group),
     ) ||
-    holdsFoundInjections(file)
+    holdsFoundInjections(file) ||
+    staticParameters(file).length > 0
   );
 }
 
@@ -32,6 +44,8 @@ function livetimeOf(file: Group, group: Group): number | undefined {
 }
 
 function interpreted(file: Group, group: Group, rows: Rows, start: number): Rows {
+  for (const [name, cell] of group.path === '/' ? staticParameters(file) : [])
+    if (!findColumn(rows, name)) rows = withColumn(rows, { name, values: new Array<Cell>(rows.length).fill(cell) });
   // Live divides χ² by its degrees of freedom. A column, unlike a fact, goes through a pipe.
   const chisq = findColumn(rows, 'chisq');
   if (chisq && isLiveGroup(file, group) && !findColumn(rows, 'reduced_chisq'))
