@@ -100,10 +100,10 @@ SEGMENT_WRITERS = {
     "list.txt": lambda path: ACTIVE.write(path, format="segwizard"),
     "list.h5": lambda path: ACTIVE.write(path, path="science"),
     "flag.h5": FLAG.write,
-    "flag.xml": FLAG.write,
+    "flag.xml": lambda path: FLAG.write(path, format="ligolw"),
     "flag.json": FLAG.write,
     "dict.h5": DataQualityDict({FLAG.name: FLAG}).write,
-    "dict.xml.gz": DataQualityDict({FLAG.name: FLAG}).write,
+    "dict.xml.gz": lambda path: DataQualityDict({FLAG.name: FLAG}).write(path, format="ligolw"),
 }
 
 
@@ -137,7 +137,8 @@ def test_static_parameters_of_injections(records):
     static = {"mass1": 30.0, "mass2": 20.0, "approximant": "IMRPhenomD", "f_lower": 20.0}
     InjectionSet.write("inj.hdf", varied, static_args=static, injtype="cbc")
     table = InjectionSet("inj.hdf").table
-    assert records("gw-ligolw-cat inj.hdf") == [{name: row[name] for name in table.fieldnames} for row in table]
+    expected = [{name: row[name] for name in table.fieldnames} for row in table]
+    assert records("gw-ligolw-cat inj.hdf") == expected
 
 
 def run_pycbc(monkeypatch, line):

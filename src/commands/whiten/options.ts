@@ -99,7 +99,7 @@ export const RULES: VerbRule[] = [
   { when: '--expand-gaps or --dtype', usedWith: '--emit=whitened' },
   { when: '--high-pass', unusedWith: `--emit=gaps or --emit=correlation or ${NO_STRAIN}` },
   { when: '--sample-rate', unusedWith: `--emit=gaps or ${NO_STRAIN}` },
-  { when: '--channel or --start or --end or --input-rate or --input-start', unusedWith: NO_STRAIN },
+  { when: '--channel or --end or --input-rate or --input-start', unusedWith: NO_STRAIN },
   { when: '--calibrate or --keep-invalid or --state-channel', unusedWith: NO_STRAIN },
   { when: '--threads or --segments or --gate or --keep-silence', unusedWith: NO_STRAIN },
   {

@@ -4,7 +4,7 @@ import { Failure, UsageError } from '../../lib/errors.js';
 import { PSD_WRITERS, choosePsd, psdOnBins } from '../../lib/formats/psd.js';
 import { STRAIN_WRITERS } from '../../lib/formats/strain/write.js';
 import type { Item } from '../../lib/formats/stream.js';
-import { note } from '../../lib/log.js';
+import { note, warn } from '../../lib/log.js';
 import type { PsdEstimation } from '../../lib/pipeline/strain/spectra.js';
 import type { SegmentList } from '../../lib/segments/list.js';
 import { condition } from '../../lib/signal/band-filter.js';
@@ -81,6 +81,8 @@ async function* readOuts(job: Job, options: Options): AsyncGenerator<Rows> {
 
 async function givenPsds(job: Job, { psd: path, ifo, start }: Options): Promise<Spectrum[]> {
   const psds = await sidePsds(job, path!);
+  if (start !== undefined && !psds.some(({ span }) => span))
+    warn('--start has no effect with PSD-only mode, unless the file has PSDs for several times');
   const names = ifo ? [ifo] : new Set(psds.map(({ fields }) => cellToText(fields.ifo)));
   return [...names].map((name) => {
     const psd = choosePsd(psds, name, path!, start);

@@ -95,7 +95,9 @@ export const layout: Layout<Spectrum> = {
     const { table } = input.options;
     const isResult = isJson && table !== undefined && !/"_(table|kind)"/.test(input.head.toString());
     const source =
-      hasTextColumns || isResult ? { ...input, options: { ...input.options, table: undefined } } : input;
+      hasTextColumns || isResult
+        ? { ...input, options: { ...input.options, table: undefined, tables: undefined } }
+        : input;
     const all = await psdsInItems(
       asPlainRows(readItems(source), source),
       input.name,

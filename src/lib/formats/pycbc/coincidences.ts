@@ -10,7 +10,7 @@ import { detectorGroups } from './groups.js';
 /** The columns of each detector, as H1_time and so on. Older files number them, as time1, and name the detectors apart. */
 function detectorParts(file: Group, group: Group, rows: Rows, start: number): Map<string, Column[]> {
   const parts = new Map<string, Column[]>();
-  const length = datasetAt(group, 'stat')!.shape?.[0];
+  const length = (datasetAt(group, 'stat') ?? datasetAt(group, 'injection_index'))?.shape?.[0];
   for (const [ifo, own] of detectorGroups(group)) {
     const columns = own
       .keys()

@@ -45,7 +45,8 @@ function livetimeOf(file: Group, group: Group): number | undefined {
 
 function interpreted(file: Group, group: Group, rows: Rows, start: number): Rows {
   for (const [name, cell] of group.path === '/' ? staticParameters(file) : [])
-    if (!findColumn(rows, name)) rows = withColumn(rows, { name, values: new Array<Cell>(rows.length).fill(cell) });
+    if (!findColumn(rows, name))
+      rows = withColumn(rows, { name, values: new Array<Cell>(rows.length).fill(cell) });
   // Live divides χ² by its degrees of freedom. A column, unlike a fact, goes through a pipe.
   const chisq = findColumn(rows, 'chisq');
   if (chisq && isLiveGroup(file, group) && !findColumn(rows, 'reduced_chisq'))
@@ -53,7 +54,8 @@ function interpreted(file: Group, group: Group, rows: Rows, start: number): Rows
   if (!findColumn(rows, 'stat') || !holdsCoincidences(group)) return rows;
   const facts = {
     livetimeS: livetimeOf(file, group),
-    hasAllSlides: group.path === '/' && detectorGroups(group).length > 0,
+    hasAllSlides:
+      group.path === '/' && (detectorGroups(group).length > 0 || attribute(file, 'detector_1') !== undefined),
   };
   return { ...withDetectorColumns(file, group, rows, start), facts };
 }
