@@ -40,7 +40,7 @@ function tokensOf({ column }: Slot): Tokens | undefined {
 function copyRule(slot: Slot, { quotesText }: RowStyle): [rule: number, size?: number] {
   const { column, type = column?.type, precision } = slot;
   const copiesText = tokensOf(slot)!.quotesMeanText && quotesText;
-  if ((column!.type ?? type) !== type) return [NONE];
+  if ((column!.type ?? type) !== type || tokensOf(slot)!.needsDecoding) return [NONE];
   if (type === undefined) return [copiesText === true ? ANY : REAL];
   const info = typeInfo(type);
   const isNumeric = info.family === 'integer' || info.family === 'real';

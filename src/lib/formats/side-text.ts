@@ -2,8 +2,10 @@
 import { Failure, locate } from '../errors.js';
 import { warn } from '../log.js';
 import { parseNumber } from '../tables/cell.js';
+import { COMMA_NUMBER } from '../tables/spelling.js';
+import { hasNumericDate } from '../time/date-order.js';
 import { readDateParts } from '../time/date-words.js';
-import { COMMA_NUMBER, findLayout } from './columns/layout.js';
+import { findLayout } from './columns/layout.js';
 import { splitRecord, splitter, tokenText } from './columns/split.js';
 import { containerOf } from './containers.js';
 import type { Input, ReadOptions } from './stream.js';
@@ -15,6 +17,7 @@ const SAMPLE_BYTES = 1 << 22;
 
 function isNumberOrDate(cell: string, decimalComma: boolean): boolean {
   if (parseNumber(cell) !== undefined || (decimalComma && COMMA_NUMBER.test(cell))) return true;
+  if (hasNumericDate(cell)) return true;
   try {
     return readDateParts(cell)?.year !== undefined;
   } catch (error) {

@@ -19,6 +19,7 @@ export interface TokenColumn {
   name: string;
   type?: string;
   decode(bytes: Buffer, start: number, end: number): Cell;
+  needsDecoding?: boolean;
 }
 
 /** Where each block's newlines are; found when first asked for, so that asking for every row's place stays cheap. */
@@ -55,7 +56,7 @@ export function tokenRows(
 ): Rows {
   const { bytes, bounds, rowCount: length, areChecked } = block;
   const rowStarts = evenRowStarts(length, layout.length);
-  const columns = layout.map(({ name, type, decode }, index): Column => {
+  const columns = layout.map(({ name, type, decode, needsDecoding }, index): Column => {
     const read = (start: number, end: number): Cell => {
       try {
         return decode(bytes, start, end);
@@ -67,7 +68,17 @@ export function tokenRows(
     return {
       name,
       type,
-      values: { length, bytes, bounds, rowStarts, offset: 2 * index, quotesMeanText, areChecked, read },
+      values: {
+        length,
+        bytes,
+        bounds,
+        rowStarts,
+        offset: 2 * index,
+        quotesMeanText,
+        areChecked,
+        needsDecoding,
+        read,
+      },
     };
   });
   return { kind: 'rows', length, columns, place: (row) => placeOf(file, block, bounds[rowStarts[row]] ?? 0) };

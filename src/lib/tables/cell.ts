@@ -58,8 +58,8 @@ export function cellToNumber(cell: Cell | undefined): number | undefined {
   return typeof cell === 'string' ? cellToNumber(parseNumber(cell.trim())) : undefined;
 }
 
-/** What R, pandas and Python write where a number is missing; in any case. */
-export const ABSENT_WORDS = ['NA', 'N/A', '<NA>', 'null', 'None'];
+/** What R, pandas, astropy and Python write where a number is missing; in any case. */
+export const ABSENT_WORDS = ['NA', 'N/A', '<NA>', 'null', 'None', '--'];
 
 /** Whether a cell that should hold a number holds none. NaN is a number. */
 export function isAbsent(cell: Cell): boolean {

@@ -1,25 +1,46 @@
 /** A header for rows that came without one: standard types where there are any, else from the values. */
-import { type ColumnHeader, type TableHeader, columnHeader, tableHeader } from './document.js';
+import { quote } from '../errors.js';
+import { warn } from '../log.js';
+import { cellToText } from './cell.js';
+import { type ColumnHeader, type TableHeader, columnHeader, storedName, tableHeader } from './document.js';
 import { isOldId } from './ids.js';
 import { type Column, type Rows, cellAt, firstValueOf } from './rows.js';
 import { schemaOf } from './schema.js';
+import { isPlaceholder } from './spelling.js';
 import { commonType, widenType } from './types.js';
 
 /** The types that a table's columns need so far; undefined while a column has held only nulls. */
 export type ColumnTypes = Map<string, string | undefined>;
 
-function typeOf(column: Column, table: string | undefined): string | undefined {
-  const { length } = column.values;
+/** Placeholders such as n/a leave a column of numbers one of numbers; any other text makes it all text. */
+function typeOfValues(column: Column, earlier: string | undefined): string | undefined {
+  let type: string | undefined = earlier === 'lstring' ? earlier : undefined;
+  let hasPlaceholder = false;
+  for (let row = 0; row < column.values.length && type !== 'lstring'; row++) {
+    const cell = cellAt(column, row);
+    if (typeof cell === 'string' && isPlaceholder(cell)) hasPlaceholder = true;
+    else {
+      const wider = widenType(type, cell);
+      if (wider === 'lstring' && /^(int|real)/.test(type ?? earlier ?? '')) {
+        warn(
+          `${column.name} holds numbers, and text such as ${quote(cellToText(cell))}; all of it is stored as text`,
+        );
+      }
+      type = wider;
+    }
+  }
+  return type ?? (hasPlaceholder ? (earlier ?? 'lstring') : undefined);
+}
+
+function typeOf(column: Column, table: string | undefined, earlier: string | undefined): string | undefined {
   const standard = schemaOf(table)?.columns.get(column.name)?.type;
   if (standard === 'int_8s' && column.type === undefined) {
     const first = firstValueOf(column);
     return first === null ? undefined : isOldId(first) ? 'ilwd:char' : standard;
   }
   if (column.type === 'ilwd:char' || column.type === 'blob') return column.type;
-  let type = standard ?? column.type ?? (column.values instanceof Float64Array ? 'real_8' : undefined);
-  if (type !== undefined) return type;
-  for (let row = 0; row < length && type !== 'lstring'; row++) type = widenType(type, cellAt(column, row));
-  return type;
+  const type = standard ?? column.type ?? (column.values instanceof Float64Array ? 'real_8' : undefined);
+  return type ?? typeOfValues(column, earlier);
 }
 
 export function noteType(types: ColumnTypes, name: string, type: string | undefined): void {
@@ -28,7 +49,8 @@ export function noteType(types: ColumnTypes, name: string, type: string | undefi
 }
 
 export function noteTypes(types: ColumnTypes, rows: Rows): void {
-  for (const column of rows.columns) noteType(types, column.name, typeOf(column, rows.table));
+  for (const column of rows.columns)
+    noteType(types, column.name, typeOf(column, rows.table, types.get(column.name)));
 }
 
 export function declareColumns(table: string, types: ColumnTypes): ColumnHeader[] {
@@ -37,8 +59,8 @@ export function declareColumns(table: string, types: ColumnTypes): ColumnHeader[
     const type = needed ?? standard?.type ?? 'lstring';
     // A time is written with all its digits; only a reader that takes real_8 as a double rounds it.
     const Type = type === 'gps' ? 'real_8' : type === 'boolean' ? 'int_4s' : type;
-    const Name = type === 'ilwd:char' ? `${table}:${name}` : (standard?.fullName ?? name);
-    return { ...columnHeader({ Name, Type }), name };
+    const Name = type === 'ilwd:char' ? `${table}:${name}` : (standard?.fullName ?? storedName(name, table));
+    return { ...columnHeader({ Name, Type }, table), name };
   });
 }
 

@@ -65,13 +65,31 @@ export function bareName(name: string | undefined, suffix?: 'table' | 'array' | 
   return suffix === 'array' || suffix === 'param' ? parts.join(':') : parts.at(-1)!;
 }
 
-/** The table that a column's Name mentions: `process` in `process:process_id`. */
-export function prefixOf({ attributes }: ColumnHeader): string | undefined {
-  return attributes.Name?.split(':').at(-2);
+/**
+ * A column's name without the prefixes that name tables, as in `process:process_id` and `group:sngl_burst:snr`.
+ * Tables are named in lower case, so `H1:snr` is whole; so is all that follows the name of the column's own table.
+ */
+export function columnName(written: string, table?: string): string {
+  const parts = written.split(':');
+  const own = parts.slice(0, -1).lastIndexOf(table!);
+  if (own >= 0 && !(parts.length - own === 3 && written.endsWith('_id')))
+    return parts.slice(own + 1).join(':');
+  const isTable = (part: string): boolean => /^[a-z]\w*$/.test(part);
+  return parts.slice(0, -1).every(isTable) ? parts.at(-1)! : written;
 }
 
-export function columnHeader(attributes: Attributes): ColumnHeader {
-  return { name: bareName(attributes.Name), type: attributes.Type ?? 'lstring', attributes };
+/** The Name under which a column is read back whole. */
+export function storedName(name: string, table: string): string {
+  return columnName(name, table) === name ? name : `${table}:${name}`;
+}
+
+/** The table that a column's Name mentions: `process` in `process:process_id`. */
+export function prefixOf({ name, attributes }: ColumnHeader): string | undefined {
+  return name.includes(':') ? undefined : attributes.Name?.split(':').at(-2);
+}
+
+export function columnHeader(attributes: Attributes, table?: string): ColumnHeader {
+  return { name: columnName(attributes.Name ?? '', table), type: attributes.Type ?? 'lstring', attributes };
 }
 
 export function tableHeader(

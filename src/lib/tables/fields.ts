@@ -1,9 +1,11 @@
 /** How a command gets the fields that it needs out of anybody's rows. */
 import { closest, distance } from 'fastest-levenshtein';
 import { Failure, locate, quote } from '../errors.js';
+import { lacksDate } from '../time/date-words.js';
 import { type Gps, gpsToSeconds } from '../time/gps.js';
 import { parseTime } from '../time/parse-time.js';
 import { type Cell, cellToNumber, cellToText, isAbsent } from './cell.js';
+import { dateCompleter, timeWithoutDate, warnIfNotGps } from './dates.js';
 import { type Column, type Rows, cellAt, isTokens } from './rows.js';
 import { plainNumber, storePlainGps } from './tokens.js';
 import { typeInfo } from './types.js';
@@ -68,7 +70,7 @@ export function requireColumn(rows: Rows, ...names: string[]): Column {
   throw new MissingColumn(`no column ${names.join(' or ')}${owner}; ${advice}`, rows.place?.(0), isNearMiss);
 }
 
-function notANumber(cell: Cell, column: Column): Failure {
+export function notANumber(cell: Cell, column: Column): Failure {
   if (cell === null) return new Failure(`${column.name} is empty; give it a value or drop the row`);
   const text = cellToText(cell);
   const advice = /^[+-]?[\d.]*\d,\d/.test(text)
@@ -118,6 +120,7 @@ export function cellToGps(cell: Cell | undefined, name: string): Gps {
   const text = cellToText(cell);
   if (text === '') throw new Failure(`${name} is empty; give a GPS time or a date`);
   if (/^\d+,\d+$/.test(text)) throw notANumber(text, { name, values: [] });
+  if (lacksDate(text)) throw timeWithoutDate(name, text);
   return parseTime(text);
 }
 
@@ -128,13 +131,16 @@ export function timesOf(rows: Rows, column: Column): BigInt64Array {
   const tokens = isTokens(values) ? values : undefined;
   const times = new BigInt64Array(rows.length);
   const halves = new Uint32Array(times.buffer);
+  let complete: ReturnType<typeof dateCompleter> | undefined;
   let row = 0;
   try {
     for (; row < times.length; row++) {
       const at = tokens ? tokens.rowStarts[row] + tokens.offset : 0;
       if (tokens && storePlainGps(tokens.bytes, tokens.bounds[at], tokens.bounds[at + 1], halves, row))
         continue;
-      times[row] = cellToGps(cellAt(column, row), column.name);
+      const cell = cellAt(column, row);
+      const whole = typeof cell === 'string' ? (complete ??= dateCompleter(rows, column))(cell, row) : cell;
+      times[row] = cellToGps(whole, column.name);
     }
   } catch (error) {
     throw atRow(error, rows, row);
@@ -145,6 +151,7 @@ export function timesOf(rows: Rows, column: Column): BigInt64Array {
 /** The times in a column of seconds, plus its companion NAME_ns if there is one. */
 export function pairedTimesOf(rows: Rows, seconds: Column): BigInt64Array {
   const times = timesOf(rows, seconds);
+  warnIfNotGps(rows, seconds, times);
   const companion = findColumn(rows, `${seconds.name}_ns`);
   if (!companion) return times;
   const nanoseconds = numbersOf(rows, companion, 0);

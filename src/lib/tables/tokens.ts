@@ -16,6 +16,8 @@ export interface Tokens {
   readonly quotesMeanText: boolean;
   /** Set if we wrote these tokens ourselves, so that each number is JSON and fits the column's type. */
   readonly areChecked?: boolean;
+  /** Set if a token that spells a number may be a name, such as 1.10, so that no writer may copy it. */
+  readonly needsDecoding?: boolean;
   /** Decodes any token, or fails saying where. */
   read(start: number, end: number): Cell;
 }

@@ -1,6 +1,8 @@
 /** Column types. They are LIGO_LW's, with `gps` for times held as integer nanoseconds. */
 import { Failure, quote } from '../errors.js';
+import { warn } from '../log.js';
 import { type Cell, Decimal, cellToNumber, cellToText, integerCell, parseNumber } from './cell.js';
+import { isPlaceholder } from './spelling.js';
 
 export type TypeInfo =
   | { family: 'integer'; bytes: number; signed: boolean }
@@ -94,6 +96,13 @@ export function coerceCell(cell: Cell, type: string): Cell {
     case 'text':
       return cellToText(cell);
   }
+}
+
+/** The cell to store in a column of this type: among numbers, a placeholder such as n/a is a null. */
+export function withoutPlaceholder(cell: Cell, type: string): Cell {
+  if (typeof cell !== 'string' || !/^(int|real)/.test(type) || !isPlaceholder(cell)) return cell;
+  if (cell !== '') warn(`${quote(cell)} in a column of numbers is stored as null`);
+  return null;
 }
 
 /** A type that holds the values of both. */

@@ -284,3 +284,17 @@ export function readDateParts(given: string): DateParts | undefined {
   const { date, clock, weekday, daysFromToday, shift } = parts;
   return (date ?? clock ?? weekday ?? daysFromToday ?? shift) === undefined ? undefined : parts;
 }
+
+/** Whether the text is a time of day alone, which would be read as today's. */
+export function lacksDate(text: string): boolean {
+  // Reading a date in figures would warn of its order.
+  if (/^\d{4}-|^[\d.]*$|\d\/\d|\d([-.])\d\d?\1\d/.test(text)) return false;
+  try {
+    const { clock, date, weekday, daysFromToday, shift } = readDateParts(text.trim()) ?? {};
+    return clock !== undefined && (date ?? weekday ?? daysFromToday ?? shift) === undefined;
+  } catch (error) {
+    // Reading it as a time will say what is wrong.
+    if (error instanceof Failure) return false;
+    throw error;
+  }
+}

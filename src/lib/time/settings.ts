@@ -13,8 +13,8 @@ export const timeSettings: TimeSettings = {};
 const warnedKinds = new Set<string>();
 
 /** A column of a million doubtful dates gets one warning. */
-export function warnOnce(kind: string, message: string): void {
+export function warnOnce(kind: string, message: string, where?: string): void {
   if (warnedKinds.has(kind)) return;
   warnedKinds.add(kind);
-  warn(message);
+  warn(message, where);
 }

@@ -2,8 +2,19 @@
 import { Failure, quote } from '../../errors.js';
 import { memoize } from '../../numeric/memoize.js';
 import { parseNumber } from '../../tables/cell.js';
+import { COMMA_NUMBER } from '../../tables/spelling.js';
+import { spellingOf } from '../../quantities/names.js';
 import type { ReadOptions } from '../stream.js';
-import { BLANKS, splitRecord, splitter, tokenText } from './split.js';
+import { type DeclaredColumn, type DeclaredTable, findDeclaredTable } from './declared.js';
+import {
+  countPreamble,
+  doubtAboutFirstRow,
+  isKnownName,
+  isUnitsRow,
+  isValue,
+  looksLikeData,
+} from './header.js';
+import { BLANKS, isRule, splitFixed, splitRecord, splitter, tokenText } from './split.js';
 
 export interface TextLayout {
   delimiter: number;
@@ -13,8 +24,20 @@ export interface TextLayout {
   decimalComma: boolean;
   /** Where in the text the data begin. */
   dataStart: number;
-  /** Lines above the data that are neither comments nor the header: titles, units. */
-  titles: string[];
+  /** What was passed over or guessed. */
+  warnings: string[];
+  /** The cells of the first rows. */
+  sample: string[][];
+  /** What the file itself says of its columns. */
+  declared?: DeclaredColumn[];
+  /** In a table of fixed widths, the character at which each column begins. */
+  starts?: number[];
+  /** Ruled lines may stand among the rows. */
+  hasRules: boolean;
+  /** Every line begins with a bar, before which there is no cell. */
+  hasBorder: boolean;
+  /** A row may leave out its empty cells after this many. */
+  fewestCells: number;
 }
 
 interface Line {
@@ -24,23 +47,14 @@ interface Line {
 }
 
 export const SAMPLE_LINES = 100;
-export const COMMA_NUMBER = /^[+-]?\d*,\d+(e[+-]?\d+)?$/i;
-const MISSING = /^(|n\/a|N\/?A|None|null|NULL|#[\w/]+[!?]?)$/;
 const [TAB, SPACE, COMMA, SEMICOLON, BAR] = [9, 32, 44, 59, 124];
 
-function isValue(cell: string | undefined): boolean {
-  if (cell === undefined) return false;
-
-  const isDate = /^(\d{4}[-/.]\d\d?[-/.]\d|\d\d?[-/. ]\w+[-/. ]\d\d|[a-z]{3,9} \d\d?,? \d{4})/i.test(cell);
-  return isDate || parseNumber(cell.trim()) !== undefined || /^[+-]?[\d.,]*\d(e[+-]?\d+)?$/i.test(cell);
-}
-
-function sampleLines(text: Buffer, delimiter: number): Line[] {
+function sampleLines(text: Buffer, delimiter: number, starts?: number[]): Line[] {
   const lines: Line[] = [];
   const split = splitter(delimiter);
   for (let start = 0, end: number; start < text.length && lines.length < SAMPLE_LINES; start = end) {
     try {
-      end = splitRecord(text, start, split);
+      end = (starts && splitFixed(text, start, starts, split)) ?? splitRecord(text, start, split);
     } catch {
       // Not this delimiter, or a title with quotes in it: the line counts as one cell.
       end = text.indexOf(10, start) + 1 || text.length;
@@ -49,7 +63,8 @@ function sampleLines(text: Buffer, delimiter: number): Line[] {
     if (end < 0) break;
     const cell = (_: unknown, index: number): string =>
       tokenText(text, split.bounds[2 * index], split.bounds[2 * index + 1]);
-    if (!split.isBlank) lines.push({ cells: Array.from({ length: split.count }, cell), start, end });
+    if (!split.isBlank && !isRule(text.toString('latin1', start, end)))
+      lines.push({ cells: Array.from({ length: split.count }, cell), start, end });
   }
   return lines;
 }
@@ -77,17 +92,21 @@ function hasEmptyCells(bySpaces: readonly Line[]): boolean {
 }
 
 function findDelimiter(text: Buffer, linesBy: (delimiter: number) => Line[], decimalComma: boolean): number {
-  const splitsEvenly = (delimiter: number): boolean => {
+  const splitsEvenly = (delimiter: number, mayBeShort = false): boolean => {
     if (!text.includes(delimiter)) return false;
     const [header, ...data] = linesBy(delimiter).map(({ cells }) => cells);
     return (
       header?.length > 1 &&
       !header.some(isValue) &&
-      data.length > 0 &&
-      data.every(({ length }) => length === header.length)
+      data.some(({ length }) => length === header.length) &&
+      data.every(
+        (cells) =>
+          cells.length === header.length ||
+          (mayBeShort && cells.length < header.length && !/\d\s+[-\d]/.test(cells[0])),
+      )
     );
   };
-  const evident = [TAB, SEMICOLON, BAR, COMMA].find(splitsEvenly);
+  const evident = [TAB, SEMICOLON, BAR, COMMA].find((delimiter) => splitsEvenly(delimiter));
   if (evident !== undefined) return evident;
   const typical = (delimiter: number): string[] => typicalLine(linesBy(delimiter));
   const byBlanks = linesBy(BLANKS);
@@ -100,6 +119,8 @@ function findDelimiter(text: Buffer, linesBy: (delimiter: number) => Line[], dec
   )
     return BLANKS;
   if (typical(TAB).length > 1) return TAB;
+  const withShortRows = [TAB, SEMICOLON, BAR, COMMA].find((delimiter) => splitsEvenly(delimiter, true));
+  if (withShortRows !== undefined) return withShortRows;
   if (byBlanks.some(({ cells }) => cells.length < byBlanks[0].cells.length) && hasEmptyCells(linesBy(SPACE)))
     return SPACE;
   if (words.length > 1 && words.every(isNumber)) return BLANKS;
@@ -115,42 +136,6 @@ function findDelimiter(text: Buffer, linesBy: (delimiter: number) => Line[], dec
   return byBlanks[0]?.cells.length !== words.length && words.length === 1 && !byBlanks[0].cells.some(isValue)
     ? TAB
     : BLANKS;
-}
-
-/** Lines above the data. A line with a number where the data have numbers is data, however damaged. */
-function countPreamble(lines: readonly Line[], typical: readonly string[]): number {
-  const isNames = ({ cells }: Line): boolean => cells.length === typical.length && !cells.some(isValue);
-  const numeric = typical.flatMap((cell, index) => (isValue(cell) ? [index] : []));
-  if (numeric.length === 0)
-    return lines.findIndex((line) => isNames(line) && line.cells.at(-1) !== '') + 1 || 1;
-  const firstData = lines.findIndex(
-    ({ cells }) => numeric.some((index) => isValue(cells[index])) || isValue(cells[0]),
-  );
-  // A title may hold a number, such as a year; a header below it shows that it is no data.
-  const isTitle = ({ cells }: Line): boolean =>
-    !isValue(cells[0]) && !numeric.every((index) => isValue(cells[index]));
-  const header = lines.findIndex((line, index) => index > firstData && isNames(line));
-  if (header > 0 && lines.slice(0, header).every(isTitle)) return header + 1;
-  // In a lone column no neighbour shows that a missing first value is data, and not the name.
-  const isMissing = ({ cells }: Line): boolean => cells.length === 1 && MISSING.test(cells[0].trim());
-  const lastAbove = lines.slice(0, firstData).findLastIndex((line) => !isMissing(line));
-  return typical.length === 1 && lastAbove >= 0 ? lastAbove + 1 : firstData;
-}
-
-/** Mostly numbers, whatever sets them apart: such a line is never passed over as a title, nor taken for names. */
-function looksLikeData(line: string): boolean {
-  const words = line.split(/[\s,;|]+/).filter(Boolean);
-  const count = words.filter(isValue).length;
-  return count === words.length || (count >= 2 && 2 * count > words.length);
-}
-
-function hasUnitsRow(preamble: readonly Line[]): boolean {
-  const [names, units] = preamble.slice(-2).map(({ cells }) => cells);
-  const isUnit = (cell: string): boolean =>
-    /^([-%]?|[[(].*[\])]|[kmMG]?(s|Hz|pc|m|g)|M_?sun|rad|deg|yr|gps)$/.test(cell);
-  const isUnits =
-    units?.length > 1 && units.length === names.length && 2 * units.filter(isUnit).length >= units.length;
-  return isUnits && names.slice(1).some((name) => name !== '');
 }
 
 function namesInComment(above: string, delimiter: number, width: number): string[] | undefined {
@@ -175,7 +160,67 @@ function usesDecimalComma(data: readonly Line[], delimiter: number): boolean {
   return !hasPoints && delimiter !== COMMA && cells.some(isClear);
 }
 
+/** The text's first lines, up to the last that is sampled: how much more has arrived must not change the layout. */
+function leadingLines(text: Buffer): string[] {
+  const lines: string[] = [];
+  for (let start = 0, count = 0; start < text.length && count < SAMPLE_LINES;) {
+    const end = text.indexOf(10, start) + 1 || text.length;
+    lines.push(text.toString('utf8', start, end).replace(/\r?\n$/, ''));
+    if (/^[ \t]*[^\s#%]/.test(lines.at(-1)!)) count++;
+    start = end;
+  }
+  return lines;
+}
+
+/** gwkit's columns have no units, so one that is not the quantity's usual one would pass unseen. */
+function unitWarnings(columns: readonly DeclaredColumn[]): string[] {
+  return columns.flatMap(({ name, unit }) => {
+    const usual = spellingOf(name)?.unit;
+    const differs = unit && unit !== usual && ['Mpc', 'rad', 's', 'Hz'].includes(usual!);
+    return differs ? [`${name} is in ${unit}, and is not converted to the usual ${usual}`] : [];
+  });
+}
+
+function declaredLayout(text: Buffer, table: DeclaredTable, options: ReadOptions): TextLayout {
+  const { columns, delimiter, starts } = table;
+  let dataStart = 0;
+  for (let line = 0; line < table.dataLine; line++)
+    dataStart = text.indexOf(10, dataStart) + 1 || text.length;
+  const names = [...(options.columnNames ?? columns.map(({ name }) => name))];
+  const data = sampleLines(text.subarray(dataStart), delimiter, starts);
+  return {
+    delimiter,
+    names,
+    positional: false,
+    decimalComma: options.decimalComma || usesDecimalComma(data, delimiter),
+    dataStart,
+    warnings: unitWarnings(columns),
+    sample: data.map(({ cells }) => cells),
+    declared: columns,
+    starts,
+    hasRules: starts !== undefined,
+    hasBorder: false,
+    fewestCells: names.length,
+  };
+}
+
+/** Between blanks an empty cell leaves no trace, so only last columns of words, such as remarks, may be left out. */
+function fewestCells(width: number, delimiter: number, sample: readonly string[][]): number {
+  if (delimiter !== BLANKS && delimiter !== SPACE) return Math.min(width, 1);
+  const isWords = (index: number): boolean =>
+    sample.some((cells) => cells[index]) && !sample.some((cells) => isValue(cells[index]));
+  let count = width;
+  while (count > 1 && isWords(count - 1)) count--;
+  return sample.some((cells) => isValue(cells[count - 1])) ? count : width;
+}
+
 export function findLayout(text: Buffer, options: ReadOptions): TextLayout {
+  const firstLines = leadingLines(text);
+  const table = findDeclaredTable(firstLines);
+  const isOverruled =
+    options.delimiter !== undefined &&
+    options.delimiter.charCodeAt(0) !== (table?.delimiter === BLANKS ? SPACE : table?.delimiter);
+  if (table && !isOverruled) return declaredLayout(text, table, options);
   // Excel's own hint, on a line of its own.
   const hint = /^sep=(.)\r?\n/i.exec(text.toString('latin1', 0, 8));
   const given = options.delimiter ?? hint?.[1];
@@ -186,14 +231,36 @@ export function findLayout(text: Buffer, options: ReadOptions): TextLayout {
   const lines = linesBy(delimiter).slice(hint ? 1 : 0);
   const typical = typicalLine(lines);
   const isAllText = !typical.some(isValue);
-  const preamble = lines.slice(0, options.columnNames && isAllText ? 0 : countPreamble(lines, typical));
+  const preamble = lines.slice(
+    0,
+    options.columnNames && isAllText
+      ? 0
+      : countPreamble(
+          lines.map(({ cells }) => cells),
+          typical,
+        ),
+  );
   const data = lines.slice(preamble.length);
   const dataStart = data[0]?.start ?? preamble.at(-1)?.end ?? 0;
-  const width = (data[0]?.cells ?? typical).length;
+  const namesWidth = preamble.at(-1)?.cells.length;
+  const widest = Math.max(...data.map(({ cells }) => cells.length));
+  const width = namesWidth === widest ? widest : (data[0]?.cells ?? typical).length;
 
-  const units = hasUnitsRow(preamble) ? preamble.splice(-1) : [];
+  const units = isUnitsRow(preamble.at(-1)?.cells, preamble.at(-2)?.cells) ? preamble.splice(-1) : [];
   let header = preamble.at(-1)?.cells;
   const lineText = ({ start, end }: Line): string => text.toString('utf8', start, end).trim();
+  // R and pandas print no name above the numbers of the rows.
+  const isNumbered = data.every(({ cells }, row) => Number(cells[0]) === Number(data[0].cells[0]) + row);
+  if (
+    header?.length === width - 1 &&
+    isNumbered &&
+    Number(data[0]?.cells[0]) <= 1 &&
+    header.some(isKnownName)
+  )
+    header = ['', ...header];
+  // Names that were typed with spaces, above rows that a program wrote with tabs.
+  const words = header?.length === 1 && delimiter === TAB ? header[0].split(/\s+/) : [];
+  if (words.length === width && words.some(isKnownName)) header = words;
   if (header && delimiter === BLANKS && header.length !== width)
     header = lineText(preamble.at(-1)!).split(/\s{2,}/);
   if (header?.length === 1 && /^\S+$/.test(header[0]) && delimiter === COMMA && given === undefined) {
@@ -209,7 +276,9 @@ export function findLayout(text: Buffer, options: ReadOptions): TextLayout {
   // With real delimiters a line of several names is the header, and rows that do not fit it are errors.
   if (header && header.length !== width && (delimiter === BLANKS || header.length === 1)) header = undefined;
   const titles = [...(header ? preamble.slice(0, -1) : preamble), ...units].map(lineText);
-  const stray = preamble.map(lineText).find(looksLikeData);
+  const stray = (header?.length === width ? preamble.slice(0, -1) : preamble)
+    .map(lineText)
+    .find(looksLikeData);
   if (stray !== undefined) {
     throw new Failure(
       `the row ${quote(stray)} is not laid out like those below it; mend it, or name joined files one by one`,
@@ -221,15 +290,32 @@ export function findLayout(text: Buffer, options: ReadOptions): TextLayout {
     namesInComment(text.toString('utf8', 0, dataStart), delimiter, typical.length) ??
     typical.map(() => '');
   // A separator at the end of every line makes no column.
-  while (
-    guessed.length > 1 &&
-    guessed.at(-1) === '' &&
-    data.every(({ cells }) => cells[guessed.length - 1] === '')
-  )
+  while (guessed.length > 1 && guessed.at(-1) === '' && data.every(({ cells }) => !cells[guessed.length - 1]))
     guessed.pop();
+  const hasBorder =
+    delimiter === BAR &&
+    header?.[0] === '' &&
+    !options.columnNames &&
+    data.every(({ cells }) => cells[0] === '');
+  if (hasBorder) guessed.shift();
   const names = options.columnNames
     ? [...options.columnNames]
     : guessed.map((name, index) => name.trim() || `col${index + 1}`);
   const decimalComma = options.decimalComma || usesDecimalComma(data, delimiter);
-  return { delimiter, names, positional: !header && !options.columnNames, decimalComma, dataStart, titles };
+  const sample = data.map(({ cells }) => (hasBorder ? cells.slice(1) : cells));
+  const positional = !header && !options.columnNames;
+  const warnings = titles.map((title) => `skipped ${quote(title)}, which is neither the header nor data`);
+  const isNamed = !positional || names[0] !== 'col1';
+  return {
+    delimiter,
+    names,
+    positional,
+    decimalComma,
+    dataStart,
+    warnings: [...warnings, (isNamed ? undefined : doubtAboutFirstRow(sample)) ?? []].flat(),
+    sample,
+    hasRules: firstLines.some(isRule),
+    hasBorder,
+    fewestCells: header ? fewestCells(names.length, delimiter, sample) : names.length,
+  };
 }

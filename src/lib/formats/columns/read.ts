@@ -1,39 +1,21 @@
 /** CSV, TSV and columns of text. */
-import { Failure, locate, quote } from '../../errors.js';
+import { Failure, locate } from '../../errors.js';
 import { warn } from '../../log.js';
 import { type LineBlock, countNewlines } from '../../io/text.js';
 import { checkLimit } from '../../limits.js';
-import { type Cell, type Fields, parseNumber } from '../../tables/cell.js';
+import type { Fields } from '../../tables/cell.js';
 import type { Rows } from '../../tables/rows.js';
-import { growBounds, plainNumber } from '../../tables/tokens.js';
+import { isZeroPadded } from '../../tables/spelling.js';
+import { growBounds } from '../../tables/tokens.js';
 import { parseJson } from '../ndjson/json.js';
 import { itemOfRecord } from '../ndjson/records.js';
 import type { Input } from '../stream.js';
 import { type TokenBlock, checkColumnNames, placeOf, tokenRows } from '../token-rows.js';
-import { COMMA_NUMBER, type TextLayout, SAMPLE_LINES, findLayout } from './layout.js';
-import { splitRecord, splitter, tokenText } from './split.js';
-import { TOTALS_LABEL, unguardFormula } from './write.js';
-
-function decodeCell(bytes: Buffer, start: number, end: number, decimalComma: boolean): Cell {
-  if (start === end) return null;
-  const short = end - start <= 15 && !decimalComma ? plainNumber(bytes, start, end) : NaN;
-  if (!Number.isNaN(short)) return short;
-  const text = tokenText(bytes, start, end);
-  const isQuoted = bytes[start] === 34;
-  const bare = (isQuoted ? text : text.replace(/\s+#.*/, '')).trim().replace(/^\u2212/, '-');
-  if (decimalComma && /^[+-]?[1-9]\d{0,2}(\.\d{3})+(,\d+)?$/.test(bare)) {
-    throw new Failure(
-      `${quote(text)} has a point in a file of decimal commas; save it without thousands separators`,
-    );
-  }
-  // A quoted "007" is a label.
-  const isLabel = isQuoted && /^0\d+$/.test(text);
-  const number = isLabel
-    ? undefined
-    : parseNumber(decimalComma && COMMA_NUMBER.test(bare) ? bare.replace(',', '.') : bare);
-  if (number !== undefined) return number;
-  return !isQuoted && /^(true|false)$/i.test(text) ? /^t/i.test(text) : unguardFormula(text);
-}
+import { tokenColumns } from './cells.js';
+import { isValue } from './header.js';
+import { type TextLayout, SAMPLE_LINES, findLayout } from './layout.js';
+import { type Splitter, isRule, splitFixed, splitRecord, splitter } from './split.js';
+import { TOTALS_LABEL } from './write.js';
 
 /** A failed command ends its text output with an error record, as it does its NDJSON. */
 function checkForUpstreamFailure(file: string, block: LineBlock): void {
@@ -46,27 +28,51 @@ function checkForUpstreamFailure(file: string, block: LineBlock): void {
   }
 }
 
+/** Gives a short row its empty last cells, or fails. `end` is where the next line begins. */
+function completeRow(bytes: Buffer, end: number, split: Splitter, layout: TextLayout): void {
+  const { count, bounds } = split;
+  const width = layout.names.length;
+  const problem = `the row has ${count} ${count === 1 ? 'cell' : 'cells'} where there should be ${width}`;
+  if (count < width && bytes[end - 1] !== 10)
+    throw new Failure(`${problem}, and no newline; the file is cut short, so fetch or make it again`);
+  // A line with no delimiter at all, unless it is a name that lacks its one value, is a footer or a fragment.
+  const first = bytes.toString('latin1', bounds[0], bounds[1]);
+  const isForeign =
+    count === 1 && (width > 2 || /[\s,;|]/.test(first) || (isValue(first) && !isZeroPadded(first)));
+  if (count > width || count < layout.fewestCells || isForeign)
+    throw new Failure(`${problem}; mend it, or name the separator with --input-delimiter`);
+  for (let index = 2 * count; index < 2 * width; index++) bounds[index] = bounds[2 * count - 1];
+}
+
 function splitBlock(
   file: string,
   block: LineBlock,
   start: number,
   layout: TextLayout,
+  onShortRow: (at: number) => void,
 ): TokenBlock & { rest: number } {
   const { bytes } = block;
+  const { starts, hasRules, hasBorder } = layout;
   const width = 2 * layout.names.length;
   const split = splitter(layout.delimiter);
   let bounds = new Int32Array(Math.max(width, bytes.length >> 2));
   let used = 0;
   let at = start;
   try {
-    for (let end: number; at < bytes.length && (end = splitRecord(bytes, at, split)) >= 0; at = end) {
-      if (split.isBlank) continue;
+    for (let end: number; at < bytes.length; at = end) {
+      end = (starts && splitFixed(bytes, at, starts, split)) ?? splitRecord(bytes, at, split);
+      if (end < 0) break;
+      if (split.isBlank || (hasRules && isRule(bytes.toString('latin1', at, end)))) continue;
+      if (hasBorder && split.bounds[0] === split.bounds[1]) {
+        split.bounds.splice(0, 2);
+        split.count--;
+      }
       // Spreadsheets leave empty cells at the ends of rows.
       let count = 2 * split.count;
       while (count > width && split.bounds[count - 1] === split.bounds[count - 2]) count -= 2;
       if (count !== width) {
-        const problem = `the row has ${split.count} ${split.count === 1 ? 'cell' : 'cells'} where there should be ${width / 2}`;
-        throw new Failure(`${problem}; mend it, or name the separator with --input-delimiter`);
+        completeRow(bytes, end, split, layout);
+        onShortRow(at);
       }
       if (used + width > bounds.length) bounds = growBounds(bounds);
       for (let index = 0; index < width; index++) bounds[used++] = split.bounds[index];
@@ -100,8 +106,7 @@ async function layoutOf(input: Input): Promise<TextLayout> {
   try {
     const layout = findLayout(bytes, { ...input.options, delimiter });
     checkColumnNames(layout.names, () => input.name);
-    for (const title of layout.titles)
-      warn(`skipped ${quote(title)}, which is neither the header nor data`, input.name);
+    for (const warning of layout.warnings) warn(warning, input.name);
     return layout;
   } catch (error) {
     throw locate(error, input.name);
@@ -110,9 +115,8 @@ async function layoutOf(input: Input): Promise<TextLayout> {
 
 export async function* readColumns(input: Input): AsyncGenerator<Rows> {
   const layout = await layoutOf(input);
-  const decode = (bytes: Buffer, start: number, end: number): Cell =>
-    decodeCell(bytes, start, end, layout.decimalComma);
-  const columns = layout.names.map((name) => ({ name: unguardFormula(name), decode }));
+  const columns = tokenColumns(layout);
+  let hasShortRow = false;
   let toSkip = layout.dataStart;
   let held: LineBlock | undefined;
   let last: TokenBlock | undefined;
@@ -121,7 +125,14 @@ export async function* readColumns(input: Input): AsyncGenerator<Rows> {
     const block = held ? { bytes: Buffer.concat([held.bytes, next.bytes]), line: held.line } : next;
     const skipped = Math.min(toSkip, block.bytes.length);
     toSkip -= skipped;
-    const tokens = splitBlock(input.name, block, skipped, layout);
+    const tokens = splitBlock(input.name, block, skipped, layout, (at) => {
+      if (!hasShortRow)
+        warn(
+          'the row has fewer cells than the header; in all such rows the last columns are empty',
+          placeOf(input.name, block, at),
+        );
+      hasShortRow = true;
+    });
     const { bytes, rest } = tokens;
     held =
       rest < bytes.length

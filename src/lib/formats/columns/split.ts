@@ -84,3 +84,43 @@ export function tokenText(bytes: Buffer, start: number, end: number): string {
   if (start === end || bytes[start] !== 34) return bytes.toString('utf8', start, end);
   return bytes.toString('utf8', start + 1, end - 1).replaceAll('""', '"');
 }
+
+/** A line drawn under a header or round a table, or Markdown's fence. A row of placeholders, such as `-- --`, is none. */
+export function isRule(line: string): boolean {
+  return (/^[-=+|:,; \t\r\n]*$/.test(line) && /---|===/.test(line)) || /^```\w*\s*$/.test(line);
+}
+
+/**
+ * Like `splitRecord`, for columns that begin at these characters. Undefined for a line that does not keep to them,
+ * and for a comment.
+ */
+export function splitFixed(
+  bytes: Buffer,
+  at: number,
+  starts: readonly number[],
+  into: Splitter,
+): number | undefined {
+  const next = endOfLine(bytes, at);
+  if (bytes[at] === 35) return undefined;
+  into.isBlank = true;
+  into.count = starts.length;
+  for (let index = 0, character = 0; index < starts.length; index++) {
+    let start = at;
+    for (const limit = starts[index + 1] ?? Infinity; at < next && character < limit; character++) {
+      do at++;
+      while ((bytes[at] & 0xc0) === 0x80);
+    }
+    if (at < next && bytes[at - 1] > 32 && bytes[at] > 32) return undefined;
+    let end = at;
+    while (start < end && bytes[start] <= 32) start++;
+    while (end > start && bytes[end - 1] <= 32) end--;
+    into.bounds[2 * index] = start;
+    into.bounds[2 * index + 1] = end;
+    if (end > start) into.isBlank = false;
+  }
+  // Without its newline, a line that stops before the last column was cut off.
+  const isCut =
+    bytes[next - 1] !== 10 && into.bounds[2 * starts.length - 1] === into.bounds[2 * starts.length - 2];
+  if (isCut && bytes[next - 1] > 32) into.count--;
+  return next;
+}

@@ -6,7 +6,7 @@ import type { SkyPosition } from '../../sky/detectors.js';
 import { cellToText } from '../../tables/cell.js';
 import { findColumn, numbersOf, pairedTimesOf, requireColumn } from '../../tables/fields.js';
 import type { Rows } from '../../tables/rows.js';
-import { type Gps, SECOND, isFiniteGps } from '../../time/gps.js';
+import { type Gps, isFiniteGps } from '../../time/gps.js';
 import { readItems } from '../registry.js';
 import { type Input, tableNameOf } from '../stream.js';
 import { holdsNotices, latestNotices } from './latest-notices.js';
@@ -67,12 +67,6 @@ function triggersIn(rows: Rows): ExternalTrigger[] {
   return Array.from(times, (time, row) => {
     const place = rows.place?.(row);
     if (!isFiniteGps(time)) throw new Failure('the time of a trigger must be finite; correct it', place);
-    if (time > 30_000n * SECOND && time < 70_000n * SECOND) {
-      warn(
-        "a time looks like a spreadsheet's date or an MJD, but is read as GPS seconds; write the date",
-        place,
-      );
-    }
     return { name: (names && cellToText(triggerNameAt(names, row))) || undefined, time, place };
   });
 }

@@ -4,7 +4,7 @@ import { type Cell, cellToNumber, cellToText } from '../../tables/cell.js';
 import { type ColumnTypes, noteTypes } from '../../tables/declare.js';
 import { atRow, numbersOf } from '../../tables/fields.js';
 import { type Column, type Rows, cellAt, cellsOf, isTokens } from '../../tables/rows.js';
-import { coerceCell, typeInfo } from '../../tables/types.js';
+import { coerceCell, typeInfo, withoutPlaceholder } from '../../tables/types.js';
 import { warnIfTimeIsRounded } from '../doubles.js';
 import type { Spool } from '../spool.js';
 
@@ -48,7 +48,7 @@ function plainValues(rows: Rows, column: Column, type = 'lstring'): ArrayLike<Pl
     if (!numbers.some((value, row) => Number.isNaN(value) && cellAt(column, row) === null)) return numbers;
   }
   return cellsOf(column).map((cell: Cell, row) => {
-    if (cell === null) return null;
+    if (withoutPlaceholder(cell, type) === null) return null;
     try {
       if (!isReal && family !== 'integer' && family !== 'boolean') return cellToText(cell);
       if (!isReal)

@@ -1,7 +1,7 @@
 /** One cell of a Stream, to and from its token. */
 import { type Cell, Decimal, cellToText, formatNumber } from '../../tables/cell.js';
 import { plainNumber } from '../../tables/tokens.js';
-import { coerceCell, typeInfo } from '../../tables/types.js';
+import { coerceCell, typeInfo, withoutPlaceholder } from '../../tables/types.js';
 import { escapeText } from './entities.js';
 
 export type CellDecoder = (bytes: Buffer, start: number, end: number) => Cell;
@@ -42,7 +42,7 @@ export function cellDecoder(type: string, delimiter: string): CellDecoder {
 export function cellFormatter(type: string): (cell: Cell) => string {
   const { family } = typeInfo(type);
   return (given) => {
-    const cell = coerceCell(given, type);
+    const cell = coerceCell(withoutPlaceholder(given, type), type);
     if (cell === null) return '';
     if (family === 'real')
       return given instanceof Decimal || typeof given === 'bigint'

@@ -111,7 +111,7 @@ function tableElement({ attributes, line }: Start, { input, emit }: Reading): El
       if (hasStream) return undefined;
       if (start.tag === 'Stream') return streamElement(start);
       if (start.tag !== 'Column') return undefined;
-      checkLimit('COLUMNS', columns.push(columnHeader(start.attributes)));
+      checkLimit('COLUMNS', columns.push(columnHeader(start.attributes, table)));
       return {};
     },
     end: () => (hasStream ? undefined : emitHeader()),

@@ -5,6 +5,7 @@ import { type Cell, type Fields, cellToNumber, cellToText, emptyFields, gpsCell 
 import {
   type Attributes,
   type Structure,
+  bareName,
   columnHeader,
   tableHeader,
   valueCount,
@@ -111,7 +112,7 @@ function structureFrom(fields: Fields): Structure | undefined {
   const listed = (list: Cell | undefined): Cell[] => (Array.isArray(list) ? list : []);
   if (tag === 'Table') {
     const columns = listed(fields.Column_Name).map((_, index) =>
-      columnHeader(childAttributes('Column', fields, index)),
+      columnHeader(childAttributes('Column', fields, index), bareName(attributes.Name, 'table')),
     );
     return tableHeader(attributes, columns, comment);
   }

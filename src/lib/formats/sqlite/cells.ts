@@ -6,7 +6,7 @@ import type { ColumnTypes } from '../../tables/declare.js';
 import { atRow } from '../../tables/fields.js';
 import { type Column, type Rows, cellAt, isTokens } from '../../tables/rows.js';
 import { type Tokens, plainNumber } from '../../tables/tokens.js';
-import { coerceCell, typeInfo } from '../../tables/types.js';
+import { coerceCell, typeInfo, withoutPlaceholder } from '../../tables/types.js';
 import { warnIfTimeIsRounded } from '../doubles.js';
 import { constantOffsets, sharesRows, shortNumbersAt } from '../token-kernel.js';
 import { BLOB, type Bindings, DOUBLE, END_OF_ROW, INT, NULL, Recorder, TEXT } from './bindings.js';
@@ -22,7 +22,7 @@ interface Parameter {
 }
 
 function noteCell(recorder: Recorder, { position, column, type }: Parameter, given: Cell): void {
-  if (given === null || type === undefined) return recorder.note(NULL, position);
+  if (type === undefined || withoutPlaceholder(given, type) === null) return recorder.note(NULL, position);
   const { family } = typeInfo(type);
   const cell = coerceCell(given, family === 'gps' ? 'real_8' : type);
   if (family === 'real' || family === 'gps') {

@@ -39,8 +39,11 @@ export async function* queryDatabase(input: Input, sql: string): AsyncGenerator<
 
 export async function* queryItems(items: Items, sql: string): AsyncGenerator<Rows> {
   const { fillDraft } = await import('./write.js');
+  const { withOrderedNumbers } = await import('./ordered-columns.js');
   yield* runQuery({
-    path: await makeScratchFile((path) => fillDraft({ path, policy: 'ignore' }, items)),
+    path: await makeScratchFile((path) =>
+      fillDraft({ path, policy: 'ignore' }, withOrderedNumbers(items, sql)),
+    ),
     sql,
   });
 }

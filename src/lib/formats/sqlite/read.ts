@@ -1,5 +1,5 @@
 /** A database as a LIGO_LW document. The file is only read: no lock, no journal. */
-import { columnHeader, tableHeader } from '../../tables/document.js';
+import { columnHeader, storedName, tableHeader } from '../../tables/document.js';
 import { rowsFromColumns } from '../../tables/rows.js';
 import { schemaOf } from '../../tables/schema.js';
 import type { Input, Item } from '../stream.js';
@@ -22,7 +22,7 @@ function typeOfValues(connection: Connection, table: string, column: string): st
 function* tableItems(connection: Connection, table: string, file: string): Generator<Item> {
   const columns = storedColumns(connection, table).map(({ name, declared }) => {
     const Type = typeOfDeclared(table, name, declared) ?? typeOfValues(connection, table, name);
-    const Name = schemaOf(table)?.columns.get(name)?.fullName ?? name;
+    const Name = schemaOf(table)?.columns.get(name)?.fullName ?? storedName(name, table);
     return { ...columnHeader({ Name, Type }), name };
   });
   yield { ...tableHeader({ Name: `${table}:table` }, columns), name: table };

@@ -1,6 +1,7 @@
 import { Failure } from '../../errors.js';
 import type { Item } from '../../formats/stream.js';
 import { type Cell, cellToText, gpsCell, parseNumber } from '../../tables/cell.js';
+import { dateCompleter } from '../../tables/dates.js';
 import { atRow, findColumn, looseName, numbersOf, requireColumn } from '../../tables/fields.js';
 import { type Rows, cellAt, withColumn } from '../../tables/rows.js';
 import { textWrittenBy } from '../../time/format-date.js';
@@ -14,11 +15,12 @@ function convertField(conversion: Conversion, rows: Rows, field: string, into: s
   const column = requireColumn(rows, field);
   const companion = findColumn(rows, `${column.name}_ns`);
   const nanoseconds = companion && numbersOf(rows, companion, 0);
+  const complete = dateCompleter(rows, column);
   function convertRow(row: number): Cell {
     const text = cellToText(cellAt(column, row)).trim();
     if (text === '') return null;
     const number = parseOnScale(text, conversion.scale);
-    const time = number ?? joinGps(...parseDate(text, conversion.zone));
+    const time = number ?? joinGps(...parseDate(complete(text, row), conversion.zone));
     const form = number === undefined ? conversion.ofDate : conversion.ofNumber;
     if (!isFiniteGps(time)) return gpsCell(time);
     const extra = nanoseconds?.[row] ?? 0;

@@ -1,11 +1,13 @@
-import { Failure, locate } from '../../errors.js';
+import { Failure, locate, quote } from '../../errors.js';
 import { ByteWriter } from '../../io/byte-writer.js';
 import type { Source } from '../../io/source.js';
 import { type LineBlock, looksLikeText } from '../../io/text.js';
-import { digitsIn } from '../../time/date-words.js';
+import { type DateOrder, createDateOrder, hasNumericDate } from '../../time/date-order.js';
+import { digitsIn, lacksDate } from '../../time/date-words.js';
+import { warnOnce } from '../../time/settings.js';
 import { type Conversion, convert } from './conversion.js';
 
-function convertLine(out: ByteWriter, conversion: Conversion, line: string): void {
+function convertLine(out: ByteWriter, conversion: Conversion, line: string, order?: DateOrder): void {
   // Plain GPS seconds, nearly all that come in bulk, need no bigint.
   const point = line.indexOf('.');
   const seconds = digitsIn(line, 0, point < 0 ? line.length : point);
@@ -22,22 +24,29 @@ function convertLine(out: ByteWriter, conversion: Conversion, line: string): voi
   if (line[0] === '{' || line[0] === '<') {
     throw new Failure('this is a record, not a time; name the field to convert with --field');
   }
-  convert(
-    out,
-    conversion,
-    line[0] === '"' || line.includes('#') ? line.replace(/^"(.*)"$|\s+#.*/, '$1') : line,
-  );
+  const text = line[0] === '"' || line.includes('#') ? line.replace(/^"(.*)"$|\s+#.*/, '$1') : line;
+  if (text.length < 24 && lacksDate(text))
+    warnOnce('no date', `${quote(text)} is a time of day with no date, and is taken to be today's`);
+  convert(out, conversion, order?.settle(text) ?? text);
 }
 
 /** Returns what stopped it, so that the lines before can still be written. */
-function convertBlock(out: ByteWriter, conversion: Conversion, block: LineBlock, name: string): unknown {
+function convertBlock(
+  out: ByteWriter,
+  conversion: Conversion,
+  block: LineBlock,
+  name: string,
+  fileOrder: DateOrder,
+): unknown {
   const text = block.bytes.toString();
+  const order = hasNumericDate(text) ? fileOrder : undefined;
+  order?.observe(text.replace(/#.*/g, ''));
   for (let start = 0, line = block.line; start < text.length; line++) {
     const newline = text.indexOf('\n', start);
     const end = newline < 0 ? text.length : newline;
     const written = out.length;
     try {
-      convertLine(out, conversion, text.slice(start, end).trim());
+      convertLine(out, conversion, text.slice(start, end).trim(), order);
     } catch (error) {
       out.length = written;
       return locate(error, `${name}:${line}`);
@@ -54,8 +63,9 @@ export async function* convertLines(conversion: Conversion, source: Source): Asy
     throw new Failure('this is not a list of times; for a table, give --field', source.name);
   }
   const out = new ByteWriter();
+  const order = createDateOrder(source.name);
   for await (const block of source.lines()) {
-    const failure = convertBlock(out, conversion, block, source.name);
+    const failure = convertBlock(out, conversion, block, source.name, order);
     yield out.take();
     if (failure) throw failure;
   }
