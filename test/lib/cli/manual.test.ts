@@ -3,28 +3,47 @@ import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { LIMITS } from '../../../src/lib/limits.js';
-import { ROOT, failure, folderWith, output } from '../../support/run.js';
+import { ROOT, failure, folderWith, output, sh } from '../../support/run.js';
 
 const { bin, version } = JSON.parse(readFileSync(join(ROOT, 'package.json'), 'utf8'));
 const launch = createRequire(import.meta.url)(join(ROOT, 'dist/launch.cjs'));
 
-async function runInOrder(lines) {
-  const cwd = folderWith();
-  cpSync(join(ROOT, 'examples/data'), cwd, { recursive: true });
-  for (const line of lines) await output(`set -e\n${line}`, { cwd });
+/** Whether a record has the fields of the line that a page shows, each to the digits shown. */
+function isShownAs(record, line) {
+  return Object.entries(JSON.parse(line)).every(([field, value]) => {
+    if (typeof value !== 'number') return record[field] === value;
+    const [, decimals = '', power = '0'] = new RegExp(`"${field}": *-?\\d+(?:\\.(\\d+))?(?:e([-+]?\\d+))?`).exec(line)!;
+    return Math.abs(record[field] - value) <= 0.5 * 10 ** (Number(power) - decimals.length);
+  });
 }
 
+async function runInOrder(examples) {
+  const cwd = folderWith();
+  cpSync(join(ROOT, 'examples/data'), cwd, { recursive: true });
+  for (const { run, shown = [] } of examples) {
+    const { stdout, stderr, code } = await sh(`set -e\n${run}`, { cwd });
+    expect(code, `${run}\n${stderr}`).toBe(0);
+    expect(stderr, run).not.toContain('the volume-time is for the threshold');
+    const printed = stdout.split('\n').filter((line) => line.startsWith('{'));
+    for (const line of shown)
+      expect(printed.some((text) => isShownAs(JSON.parse(text), line)), `${run}\nprints\n${stdout}\nand not ${line}`).toBe(true);
+  }
+}
+
+/** Each block of commands, with the records of the JSON block that follows it, if one does. */
 function shellBlocks(path) {
-  return [...readFileSync(join(ROOT, path), 'utf8').matchAll(/^```sh\n(.*?)^```/gms)].map(
-    (match) => match[1],
-  );
+  const pattern = /^```sh\n(.*?)^```(?:\s*(?:<!--[^>]*-->\s*)?```json\n(.*?)\n```)?/gms;
+  return [...readFileSync(join(ROOT, path), 'utf8').matchAll(pattern)].map(([, run, shown]) => ({
+    run,
+    shown: shown?.split('\n'),
+  }));
 }
 
 describe.each(Object.keys(bin))('%s', (name) => {
   test('every verb has examples, and they run', async () => {
     const { verbs } = launch.load(name).describe();
     for (const verb of verbs) expect(verb.examples, verb.name).not.toHaveLength(0);
-    await runInOrder(verbs.flatMap(({ examples }) => examples.map(({ run }) => run)));
+    await runInOrder(verbs.flatMap(({ examples }) => examples));
   });
 
   test('has --version and --help, and exits 2 for bad usage', async () => {
@@ -53,6 +72,21 @@ test.each(pages.filter((page) => page.endsWith('.md') && shellBlocks(page).lengt
     await runInOrder(shellBlocks(page));
   },
 );
+
+test("the tutorial's rate is its count over the volume at its quietest candidate", () => {
+  const read = (name) => readFileSync(join(ROOT, 'examples/data', name), 'utf8').trim().split('\n');
+  const cut = Math.min(...read('rate-candidates.ndjson').map((line) => JSON.parse(line).snr));
+  const injections = read('limit-injections.csv').slice(1).map((line) => line.split(',').map(Number));
+  const squares = (rows) => rows.reduce((sum, [, distance]) => sum + distance ** 2, 0);
+  const share = squares(injections.filter((row) => row[5] >= cut)) / squares(injections);
+  const vt = (((4 / 3) * Math.PI * 0.4 ** 3 * share) * 30) / 365.25;
+  const shown = shellBlocks('docs/tutorial.md').flatMap((block) => block.shown ?? []).map((line) => JSON.parse(line));
+  expect(shown.find((record) => record.vt).vt / vt).toBeCloseTo(1, 2);
+  const [count, rate] = [shown.find((record) => record.class === 'signal'), shown.find((record) => record.median)];
+  // The error of the volume widens the interval a little.
+  expect((rate.lower * vt) / count.lower).toBeCloseTo(1, 1);
+  expect(Math.abs((rate.upper * vt) / count.upper - 1)).toBeLessThan(0.1);
+});
 
 test('the pages are clean under mandoc', async ({ skip }) => {
   skip((await output('command -v mandoc || true')) === '', 'mandoc is not installed');
