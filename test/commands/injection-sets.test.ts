@@ -11,7 +11,8 @@ const [TOTAL, YEAR, LIMIT] = [20000, 31557600, 0.9];
 /** ∫ dVc/dz / (1+z) dz from 0 to 0.5 in Gpc³, by astropy's FlatLambdaCDM(67.4, 0.315). */
 const SURVEYED = 22.9536;
 const BASES = [5, 7, 2, 3, 11, 13, 17, 19, 23];
-const halton = (index, base) => (index ? ((index % base) + halton(Math.floor(index / base), base)) / base : 0);
+const halton = (index, base) =>
+  index ? ((index % base) + halton(Math.floor(index / base), base)) / base : 0;
 
 /** Quasi-random. Magnitudes are uniform, or with `slope` denser at the top. The hopeless ones are left out. */
 function signals(slope) {
@@ -23,15 +24,33 @@ function signals(slope) {
       const [a, tilt, azimuth] = [LIMIT * x, Math.acos(2 * u[at + 1] - 1), 2 * Math.PI * u[at + 2]];
       const density = (slope ? 0.5 + x : 1) / LIMIT;
       const parts = [Math.sin(tilt) * Math.cos(azimuth), Math.sin(tilt) * Math.sin(azimuth), Math.cos(tilt)];
-      return { a, tilt, azimuth, density, xyz: parts.map((part) => a * part), cartesian: density / (4 * Math.PI * a * a) };
+      return {
+        a,
+        tilt,
+        azimuth,
+        density,
+        xyz: parts.map((part) => a * part),
+        cartesian: density / (4 * Math.PI * a * a),
+      };
     });
     const far = u[2] < 0.5 && spins[0].a < LIMIT / 2 ? 0.5 : 3;
     const [first, second] = index % 58 < 29 ? [far, Infinity] : [40, far];
-    return { index, m1, m2: 5 + (m1 - 5) * u[1], z: u[2], spins, far, first, second, pMasses: 1 / 50 / (m1 - 5) };
+    return {
+      index,
+      m1,
+      m2: 5 + (m1 - 5) * u[1],
+      z: u[2],
+      spins,
+      far,
+      first,
+      second,
+      pMasses: 1 / 50 / (m1 - 5),
+    };
   }).filter(({ z }) => z < 0.8);
 }
 
-const perBody = ({ spins }, make) => Object.assign({}, ...spins.map((spin, body) => make(spin, `spin${body + 1}`)));
+const perBody = ({ spins }, make) =>
+  Object.assign({}, ...spins.map((spin, body) => make(spin, `spin${body + 1}`)));
 const source = (s) => ({
   ...{ mass1_source: s.m1, mass2_source: s.m2, redshift: s.z },
   ...perBody(s, ({ xyz }, name) => ({ [`${name}x`]: xyz[0], [`${name}y`]: xyz[1], [`${name}z`]: xyz[2] })),
@@ -43,7 +62,11 @@ const isEarly = ({ index }) => index % 93 < 31;
 const LAYOUTS = {
   o3: (s) => ({
     ...source(s),
-    ...{ sampling_pdf: joint(s), mass1_source_mass2_source_sampling_pdf: s.pMasses, redshift_sampling_pdf: 1 },
+    ...{
+      sampling_pdf: joint(s),
+      mass1_source_mass2_source_sampling_pdf: s.pMasses,
+      redshift_sampling_pdf: 1,
+    },
     ...perBody(s, ({ cartesian }, name) => ({ [`${name}x_${name}y_${name}z_sampling_pdf`]: cartesian })),
     ...{ far_gstlal: s.first, ifar_gstlal: 1 / s.first, far_mbta: s.second, optimal_snr_net: 30 },
   }),
@@ -114,22 +137,33 @@ test.each([
   ['o4', { ...Z, a_1: [0.3, 0.05] }, 0.5],
   ['o4', { ...Z, cos_tilt_1: [0, 0.3], spin2z: [0.1, 0.2] }, 0.25],
 ])('%s with %j detects %d', async (file, parameters, fraction) => {
-  const [result] = await records(`gw-rate vt --each --volume 1 --injections ${file}.h5`, { cwd, input: population(parameters) });
+  const [result] = await records(`gw-rate vt --each --volume 1 --injections ${file}.h5`, {
+    cwd,
+    input: population(parameters),
+  });
   expectNear(result.vt, fraction, { rel: 0.04 });
   expectNear(result.n_eff, (result.vt / result.vt_error) ** 2, { rel: 1e-9 });
 });
 
-test.each([[{ chi_eff: [0.1, 0.12] }], [{ chi_eff: [0, 0.1], chi_p: [0.45, 0.1] }]])('effective spins %j', async (spins) => {
-  const input = population({ ...Z, ...spins });
-  const [{ vt }] = await records("gw-rate vt --each --volume 1 --injections o4.h5 --found 'z < 0.5'", { cwd, input });
-  expectNear(vt, 0.5, { rel: 0.04 });
-});
+test.each([[{ chi_eff: [0.1, 0.12] }], [{ chi_eff: [0, 0.1], chi_p: [0.45, 0.1] }]])(
+  'effective spins %j',
+  async (spins) => {
+    const input = population({ ...Z, ...spins });
+    const [{ vt }] = await records("gw-rate vt --each --volume 1 --injections o4.h5 --found 'z < 0.5'", {
+      cwd,
+      input,
+    });
+    expectNear(vt, 0.5, { rel: 0.04 });
+  },
+);
 
 test("the time is the file's, and the assumptions are stated", async () => {
   const [exact] = await records("gw-rate vt --each -T 2 --selection '(redshift < 0.5) / 2'", usual());
   const { stdout, stderr } = await sh('gw-rate vt --each --injections o3.h5', usual());
   expectNear(JSON.parse(stdout).vt, exact.vt, { rel: 0.04 });
-  expect(stderr).toMatch(/below 1 per year by far_gstlal or far_mbta\n.*isotropic.*up to 0.9;.*\n.*effective injections/);
+  expect(stderr).toMatch(
+    /below 1 per year by far_gstlal or far_mbta\n.*isotropic.*up to 0.9;.*\n.*effective injections/,
+  );
 });
 
 test('thresholds, also of a set that was converted to CSV', async () => {
@@ -140,7 +174,11 @@ test('thresholds, also of a set that was converted to CSV', async () => {
 });
 
 test.each([
-  ['gw-rate vt --each --injections o3.h5 --far-threshold 5 --injection-density sampling_pdf', 1, 'detectable fraction'],
+  [
+    'gw-rate vt --each --injections o3.h5 --far-threshold 5 --injection-density sampling_pdf',
+    1,
+    'detectable fraction',
+  ],
   ['gw-rate vt --each --injections o3.h5 --total-injections 100', 1, 'more than --total-injections'],
   ['gw-rate vt --each --injections o3.h5 --names mchirp_source,chi_p,z', 1, 'cannot be reduced'],
   ['gw-rate vt --each --injections o3.h5 --far-threshold 0.1', 1, 'no injection was found'],
@@ -158,15 +196,28 @@ test.each([
 ])('the comoving volume of %s', async (flags, years) => {
   for (const result of await records(`gw-upperlimit volume ${flags}`, { cwd })) {
     expectNear(result.vt, (years * SURVEYED) / 2, { rel: 0.04 });
-    expect(result).toMatchObject({ livetime: years * YEAR, statistic: 'far', threshold: 1, threshold_unit: 'yr^-1' });
+    expect(result).toMatchObject({
+      livetime: years * YEAR,
+      statistic: 'far',
+      threshold: 1,
+      threshold_unit: 'yr^-1',
+    });
   }
 });
 
 test('the efficiency counts the injections that the file leaves out', async () => {
-  const bins = await records('gw-upperlimit efficiency o3.h5 --threshold 5 --distance-bins 0,2927,5000', { cwd });
-  expectNear(bins.map(({ efficiency }) => efficiency), [1, 1], { rel: 0.02 });
+  const bins = await records('gw-upperlimit efficiency o3.h5 --threshold 5 --distance-bins 0,2927,5000', {
+    cwd,
+  });
+  expectNear(
+    bins.map(({ efficiency }) => efficiency),
+    [1, 1],
+    { rel: 0.02 },
+  );
   // The file stops at z = 0.8, or 5172 Mpc.
-  const [far] = await records('gw-upperlimit efficiency o3.h5 --threshold 5 --distance-bins 5000,6800', { cwd });
+  const [far] = await records('gw-upperlimit efficiency o3.h5 --threshold 5 --distance-bins 5000,6800', {
+    cwd,
+  });
   expect(far.efficiency).toBeLessThan(0.12);
 });
 
@@ -182,13 +233,14 @@ test.each([
 });
 
 test("a population's volume-time sets a limit", async () => {
-  const line = "gw-rate vt --each --volume 2 --selection 0.5 | gw-upperlimit --lambda 0";
+  const line = 'gw-rate vt --each --volume 2 --selection 0.5 | gw-upperlimit --lambda 0';
   expectNear((await records(line, usual()))[0].upper, Math.LN10, { rel: 1e-6 });
 });
 
 test('a fit takes its selection from a set', async () => {
   const input = toNdjson(Array.from({ length: 12 }, (_, event) => ({ event, redshift: 0.2 + 0.02 * event })));
-  const line = 'gw-population fit --hierarchical --by event -c redshift -b 0,0.5 --injections o3.h5 --draws 4 --mc-draws 60';
+  const line =
+    'gw-population fit --hierarchical --by event -c redshift -b 0,0.5 --injections o3.h5 --draws 4 --mc-draws 60';
   const fractions = (await records(line, { cwd, input })).map((draw) => draw.alpha_factor);
   expectNear(fractions, [0.5, 0.5, 0.5, 0.5], { rel: 0.04 });
 });

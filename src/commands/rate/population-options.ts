@@ -75,7 +75,8 @@ const VOLUME_RULES: VerbRule[] = [
     conflicts: '--volume',
     requires: '--selection or --selection-table or --injections',
   },
-  { when: '--redshift-name or --cosmology', unusedWith: '--volume' },
+  { when: '--redshift-name', unusedWith: '--volume' },
+  { when: '--cosmology', unusedWith: '--volume', unless: '--injections' },
   ...SELECTION_RULES,
 ];
 

@@ -7,13 +7,15 @@ import {
   readTriggers,
 } from '../../lib/formats/candidates.js';
 import type { RatioSource } from '../../lib/inference/ranking-ratios.js';
-import { detail } from '../../lib/log.js';
+import { detail, warn } from '../../lib/log.js';
 import {
   type RatedRows,
   fieldRatios,
   ratedByStatistic,
   weightedLoudness,
 } from '../../lib/pipeline/rate/ratios.js';
+import { isInjectionSet } from '../../lib/quantities/draw-density.js';
+import { isFalseAlarmRate } from '../../lib/quantities/false-alarms.js';
 import { type Statistic, statisticNamed } from '../../lib/quantities/statistic.js';
 import type { CandidateOptions } from './options.js';
 
@@ -42,6 +44,10 @@ async function sampledRatios(
   const injections: InjectionRows[] = [];
   for await (const input of job.sideInputs(options.injections, { needsColumnNames: true }))
     injections.push(...(await readInjections(input, options.table, statistic, true)));
+  if (isFalseAlarmRate(statistic.name) && injections.some(({ rows }) => isInjectionSet(rows)))
+    warn(
+      `the injections' ${statistic.name} is per year, as in all LVK sets; check that the other files' is too`,
+    );
   const { estimatedRatios } = await import('../../lib/inference/ranking-ratios.js');
   return estimatedRatios(
     noise,

@@ -12,7 +12,9 @@ const launch = createRequire(import.meta.url)(join(ROOT, 'dist/launch.cjs'));
 function isShownAs(record, line) {
   return Object.entries(JSON.parse(line)).every(([field, value]) => {
     if (typeof value !== 'number') return record[field] === value;
-    const [, decimals = '', power = '0'] = new RegExp(`"${field}": *-?\\d+(?:\\.(\\d+))?(?:e([-+]?\\d+))?`).exec(line)!;
+    const [, decimals = '', power = '0'] = new RegExp(
+      `"${field}": *-?\\d+(?:\\.(\\d+))?(?:e([-+]?\\d+))?`,
+    ).exec(line)!;
     return Math.abs(record[field] - value) <= 0.5 * 10 ** (Number(power) - decimals.length);
   });
 }
@@ -26,7 +28,10 @@ async function runInOrder(examples) {
     expect(stderr, run).not.toContain('the volume-time is for the threshold');
     const printed = stdout.split('\n').filter((line) => line.startsWith('{'));
     for (const line of shown)
-      expect(printed.some((text) => isShownAs(JSON.parse(text), line)), `${run}\nprints\n${stdout}\nand not ${line}`).toBe(true);
+      expect(
+        printed.some((text) => isShownAs(JSON.parse(text), line)),
+        `${run}\nprints\n${stdout}\nand not ${line}`,
+      ).toBe(true);
   }
 }
 
@@ -74,15 +79,25 @@ test.each(pages.filter((page) => page.endsWith('.md') && shellBlocks(page).lengt
 );
 
 test("the tutorial's rate is its count over the volume at its quietest candidate", () => {
-  const read = (name) => readFileSync(join(ROOT, 'examples/data', name), 'utf8').trim().split('\n');
+  const read = (name) =>
+    readFileSync(join(ROOT, 'examples/data', name), 'utf8')
+      .trim()
+      .split('\n');
   const cut = Math.min(...read('rate-candidates.ndjson').map((line) => JSON.parse(line).snr));
-  const injections = read('limit-injections.csv').slice(1).map((line) => line.split(',').map(Number));
+  const injections = read('limit-injections.csv')
+    .slice(1)
+    .map((line) => line.split(',').map(Number));
   const squares = (rows) => rows.reduce((sum, [, distance]) => sum + distance ** 2, 0);
   const share = squares(injections.filter((row) => row[5] >= cut)) / squares(injections);
-  const vt = (((4 / 3) * Math.PI * 0.4 ** 3 * share) * 30) / 365.25;
-  const shown = shellBlocks('docs/tutorial.md').flatMap((block) => block.shown ?? []).map((line) => JSON.parse(line));
+  const vt = ((4 / 3) * Math.PI * 0.4 ** 3 * share * 30) / 365.25;
+  const shown = shellBlocks('docs/tutorial.md')
+    .flatMap((block) => block.shown ?? [])
+    .map((line) => JSON.parse(line));
   expect(shown.find((record) => record.vt).vt / vt).toBeCloseTo(1, 2);
-  const [count, rate] = [shown.find((record) => record.class === 'signal'), shown.find((record) => record.median)];
+  const [count, rate] = [
+    shown.find((record) => record.class === 'signal'),
+    shown.find((record) => record.median),
+  ];
   // The error of the volume widens the interval a little.
   expect((rate.lower * vt) / count.lower).toBeCloseTo(1, 1);
   expect(Math.abs((rate.upper * vt) / count.upper - 1)).toBeLessThan(0.1);
