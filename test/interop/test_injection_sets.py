@@ -36,7 +36,9 @@ def test_volume_time(records, tmp_path, layout):
     table = dict(zip(SPINS, spins.reshape(6, -1), strict=True), mass1_source=m1, mass2_source=m2, redshift=z)
     with h5py.File(tmp_path / "set.hdf", "w") as file:
         if layout == "O3":
-            table |= dict(sampling_pdf=density, mixture_weight=weights, far_cwb=fars[0], ifar_mbta=1 / fars[1])
+            table |= dict(
+                sampling_pdf=density, mixture_weight=weights, far_cwb=fars[0], ifar_mbta=1 / fars[1]
+            )
             group = file.create_group("injections")
             group.update(table)
             group.attrs.update(total_generated=TOTAL, analysis_time_s=int(YEARS * 31557600))
@@ -53,7 +55,9 @@ def test_volume_time(records, tmp_path, layout):
     mean, variance = ResamplingVT(model, data).detection_efficiency({})
 
     means, widths = np.transpose(list(GAUSSIANS.values()))
-    draw = dict(names=list(GAUSSIANS), dim=4, n_cl=1, n_pts=0, alpha=1, probit=False, bounds=[[0, 100]] * 4, w=[1])
+    draw = dict(
+        names=list(GAUSSIANS), dim=4, n_cl=1, n_pts=0, alpha=1, probit=False, bounds=[[0, 100]] * 4, w=[1]
+    )
     draw |= dict(means=[means.tolist()], covs=[np.diag(widths**2).tolist()])
     [ours] = records("gw-rate vt --each --injections set.hdf", json.dumps(draw) + "\n")
     expected = [YEARS * mean, YEARS * variance**0.5, mean**2 / variance]

@@ -57,9 +57,11 @@ function setsIn(batches: readonly RankedRows[]): RankedRows[][] {
   );
 }
 
-/** The time that the files say they cover, if all do. */
+/** The time that the files say they cover, if all do. A search's injection runs of equal livetime cover the same time. */
 export function livetimeOfFiles(batches: readonly RankedRows[]): number | undefined {
-  return setsIn(batches).reduce((sum, [first]) => sum + (factsOf(first)?.livetimeS ?? NaN), 0) || undefined;
+  const times = setsIn(batches).map(([first]) => factsOf(first)?.livetimeS ?? NaN);
+  const areSets = batches.some(({ rows }) => isInjectionSet(rows));
+  return (areSets ? times : [...new Set(times)]).reduce((sum, time) => sum + time, 0) || undefined;
 }
 
 /** Whether to weight the injections by their draw density, which needs the number that were made. */
@@ -94,6 +96,8 @@ export async function setGroups(batches: readonly RankedRows[], method: SetMetho
   const sets = setsIn(batches);
   if (sets.length > 1)
     note(`the ${sets.length} injection sets are taken to cover different times, which are added`);
+  if (new Set(sets.map(([first]) => factsOf(first)?.livetimeS)).size < sets.length)
+    warn('two injection sets have the same livetime; if they are of the same run, give one at a time');
   const wholeS = method.searchedS ?? livetimeOfFiles(batches);
   const factorOf =
     weight === undefined || weight === 'none' ? undefined : await numbersFrom(weight, FROM_ZERO);
