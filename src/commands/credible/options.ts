@@ -126,6 +126,12 @@ export const OPTIONS = {
     text,
     { conflicts: NOT_SAMPLES },
   ),
+  burnIn: option(
+    '--burn-in <steps>',
+    "steps of each chain, or rows of a table, to leave out (default: the file's own, or half of emcee's chain)",
+    numberWhere('a whole number from 0 up', (value) => Number.isInteger(value) && value >= 0),
+    { conflicts: NOT_SAMPLES },
+  ),
   log: flag('--log', 'the column named by --density or --weight holds natural logarithms', {
     requires: '--density or --weight',
     usedWith: '--weight or table=density',

@@ -23,7 +23,7 @@ async function collect<Result>(
   options: Options,
   use: (posterior: Posterior) => Result,
 ): Promise<Result[]> {
-  const { table, levels, percents, volume, at } = options;
+  const { table, levels, percents, volume, at, burnIn, weight } = options;
   const request = {
     ...options,
     levels: [...levels, ...percents.map((percent) => Number((percent / 100).toPrecision(15)))],
@@ -35,7 +35,8 @@ async function collect<Result>(
       yield await skyMapPosterior(input, request, volume || at.some((point) => point.length === 3));
     } else {
       const { tablePosteriors } = await import('../../lib/pipeline/credible/tables.js');
-      yield* tablePosteriors(readAs('samples', input, { table }), request, input.name, (kind) =>
+      const batches = readAs('samples', input, { table, burnIn, hasOwnWeights: weight !== undefined });
+      yield* tablePosteriors(batches, request, input.name, (kind) =>
         job.setContext('table', kind),
       );
     }

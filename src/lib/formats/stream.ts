@@ -64,6 +64,10 @@ export interface ReadOptions {
   ignoreDuration?: boolean;
   /** Flags: in an HDF5 file, read only this group or dataset. */
   path?: string;
+  /** Samples: the steps of each chain to leave out; or the rows, in a table that has no steps. */
+  burnIn?: number;
+  /** Samples: the user has said how they are weighted. */
+  hasOwnWeights?: boolean;
   /** Sky maps: keep the distance layers. */
   withDistance?: boolean;
 }

@@ -24,6 +24,8 @@ export interface Source {
   file(): Promise<string>;
   /** Looks at the start of the text without using it up. */
   peekText(isEnough: (head: Buffer) => boolean): Promise<Buffer>;
+  /** The same for bytes that are no text. */
+  peekBytes(isEnough: (head: Buffer) => boolean): Promise<Buffer>;
   /** Has `close` call this too, for what a reader keeps open from one use to the next. */
   onClose(release: () => void): void;
   /** Releases the input, read or not. */
@@ -71,6 +73,12 @@ export async function sourceFromChunks(raw: Chunks, name: string, seekablePath?:
     async peekText(isEnough) {
       const peeked = await peek(text(), isEnough);
       decoded = peeked.chunks;
+      return peeked.head;
+    },
+    async peekBytes(isEnough) {
+      const peeked = await peek(decoded ?? chunks, isEnough);
+      if (decoded) decoded = peeked.chunks;
+      else chunks = peeked.chunks;
       return peeked.head;
     },
     onClose: (release) => void releases.push(release),

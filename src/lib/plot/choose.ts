@@ -93,6 +93,8 @@ function kindOfTable(sample: Rows, request: Request): Kind {
   // In posterior samples the time of the merger is one more parameter.
   const hasTime =
     findColumn(sample, 'time') ?? (!findColumn(sample, 'tc', 'geocent_time') && columnIn(sample, 'time'));
+  // Nested samples mean nothing without their weights, which only this kind applies by itself.
+  if (findColumn(sample, 'log_weight') && findColumn(sample, 'logl', 'log_likelihood')) return 'posterior';
   if (request.columns.length > 0) return isEvents || hasTime ? 'histogram' : 'posterior';
   if (isSpectrum) return 'asd';
   if (!schemaOf(sample.table) && looksLikeSegments(sample)) return 'flags';

@@ -1,6 +1,7 @@
 /** Columns of right ascension, declination and distance, in radians and Mpc. */
-import { Failure } from '../errors.js';
+import { Failure, quote } from '../errors.js';
 import { type Coordinate, mapCoordinate } from '../inference/grid.js';
+import { warn } from '../log.js';
 import { findQuantity, isNameOf, spellingOf, spellingsOf } from '../quantities/names.js';
 import { findColumn } from '../tables/fields.js';
 import type { Column, Rows } from '../tables/rows.js';
@@ -26,6 +27,21 @@ const SLACK = 1e-4;
 /** What converts a column to radians or Mpc. */
 export function skyUnitOf(axis: number, name: string, degrees: boolean): number {
   return axis < 2 && degrees ? Math.PI / 180 : (spellingOf(name)?.size ?? 1);
+}
+
+const STATED_ANGLES: [RegExp, number][] = [
+  [/^deg(rees?)?$/, Math.PI / 180],
+  [/^rad(ians?)?$/, 1],
+  [/^(h|hours?|hourangle)$/, Math.PI / 12],
+];
+const STATED_DISTANCES: [RegExp, number][] = [[/^pc$/, 1e-6], [/^kpc$/, 1e-3], [/^mpc$/, 1], [/^gpc$/, 1e3]];
+
+/** What converts a column to radians or Mpc, if its file states a unit. */
+export function statedSkyUnit(axis: number, name: string, unit: string | undefined): number | undefined {
+  if (!unit) return undefined;
+  const known = (axis < 2 ? STATED_ANGLES : STATED_DISTANCES).find(([form]) => form.test(unit.toLowerCase()));
+  if (!known) warn(`the unit of ${name}, ${quote(unit)}, is unknown and is ignored`);
+  return known?.[1];
 }
 
 /** `value` has been multiplied by `unit`. An unknown distance is NaN. */

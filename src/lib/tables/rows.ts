@@ -26,6 +26,10 @@ export interface Column {
 export interface FileFacts {
   /** Of several tables of samples: whether each is an event, or an analysis of the same event. */
   tablesAre?: 'events' | 'analyses';
+  /** Of samples: the layout has cut the burn-in of each chain. */
+  isBurnInCut?: boolean;
+  /** The units that the file states, by column. */
+  units?: Readonly<Record<string, string | undefined>>;
   detector?: string;
   /** The column chisq is per degree of freedom already. */
   isChisqReduced?: boolean;

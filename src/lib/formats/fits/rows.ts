@@ -42,12 +42,14 @@ async function* tableRows({ header, records }: Unit, file: string): AsyncGenerat
     return isRead;
   });
   const table = header.has('EXTNAME') ? String(header.get('EXTNAME')) : undefined;
+  const nameOf = (index: number): string => String(header.get(`TTYPE${index + 1}`) ?? `col${index + 1}`);
+  const units = Object.fromEntries(kept.map(([index]) => [nameOf(index), header.get(`TUNIT${index + 1}`)?.toString()]));
   for await (const rows of records(rowBytes, rowCount)) {
     const decoded = kept.map(([index, column]) => ({
-      name: String(header.get(`TTYPE${index + 1}`) ?? `col${index + 1}`),
+      name: nameOf(index),
       values: valuesOf(column, rows, header.get(`TNULL${index + 1}`)),
     }));
-    yield rowsFromColumns(decoded, table);
+    yield { ...rowsFromColumns(decoded, table), facts: { units } };
   }
 }
 
@@ -56,7 +58,9 @@ export const layout: Layout<Item> = {
     try {
       let isFound = false;
       for await (const unit of readUnits(input.chunks())) {
-        if (unit.header.get('XTENSION') !== 'BINTABLE') continue;
+        const extension = unit.header.get('XTENSION');
+        if (extension === 'TABLE') warn('an ASCII table is left out; save it as a binary table', input.name);
+        if (extension !== 'BINTABLE') continue;
         isFound = true;
         yield* tableRows(unit, input.name);
       }

@@ -1,4 +1,5 @@
 /** HEALPix maps in FITS: flat (RING or NESTED), partial, or multi-order. The file is streamed, never held. */
+import { Readable } from 'node:stream';
 import { Failure, locate, quote } from '../../errors.js';
 import type { Source } from '../../io/source.js';
 import { checkLimit } from '../../limits.js';
@@ -139,8 +140,22 @@ function partialPixels(header: Header, isNested: boolean): (high: number, low: n
   };
 }
 
+/** A multi-order map that was saved as a plain table has its columns, but no ORDERING. */
+function hasUniq(header: Header): boolean {
+  const names = [...header].filter(([key]) => key.startsWith('TTYPE')).map(([, name]) => String(name).toUpperCase());
+  return names.includes('UNIQ') && names.includes('PROBDENSITY');
+}
+
+/** Where the header says that the pixels are listed, the first column lists them, whatever its name. */
+function indexColumn(header: Header, table: Table): TableColumn | undefined {
+  const [scheme, object] = ['INDXSCHM', 'OBJECT'].map((key) => String(header.get(key) ?? '').toUpperCase());
+  const isListed = scheme === 'EXPLICIT' || (scheme === '' && object === 'PARTIAL');
+  const [first] = table.columns;
+  return columnNamed(table, 'PIXEL') ?? (isListed && table.columns.length > 1 && 'BIJK'.includes(first.type) ? first : undefined);
+}
+
 function orderingOf(header: Header): SkyMapFile['ordering'] {
-  const ordering = String(header.get('ORDERING') ?? '').toUpperCase();
+  const ordering = String(header.get('ORDERING') ?? (hasUniq(header) ? 'NUNIQ' : '')).toUpperCase();
   if (ordering === 'NESTED' || ordering === 'NEST') return 'NESTED';
   if (ordering === 'RING' || ordering === 'NUNIQ') return ordering;
   throw damaged(`the header's ORDERING, ${quote(ordering)}, is not NESTED, RING or NUNIQ`);
@@ -150,7 +165,7 @@ async function readMapUnit(unit: Unit, withDistance: boolean): Promise<SkyMapFil
   const { header } = unit;
   const ordering = orderingOf(header);
   const table = tableOf(header);
-  const index = columnNamed(table, ordering === 'NUNIQ' ? 'UNIQ' : 'PIXEL');
+  const index = ordering === 'NUNIQ' ? columnNamed(table, 'UNIQ') : indexColumn(header, table);
   const probability =
     columnNamed(table, 'PROBDENSITY', 'PROB', 'PROBABILITY') ??
     (ordering === 'NUNIQ' ? undefined : table.columns.find((column) => column !== index));
@@ -174,14 +189,35 @@ async function readMapUnit(unit: Unit, withDistance: boolean): Promise<SkyMapFil
   return { map, header, ordering, hasDistance };
 }
 
+const isTable = (header: Header): boolean => header.get('XTENSION') === 'BINTABLE';
+
+const isMap = (header: Header): boolean =>
+  isTable(header) && (header.has('ORDERING') || header.get('PIXTYPE') === 'HEALPIX' || hasUniq(header));
+
+const PEEKED_BYTES = 1 << 20;
+
+/** False only if the start of the file shows a table and no map, so that a damaged file gets a map's messages. */
+export async function holdsSkyMap(source: Source): Promise<boolean> {
+  const head = await source.peekBytes(({ length }) => length >= PEEKED_BYTES);
+  let hasTable = false;
+  try {
+    for await (const { header } of readUnits(Readable.from([head]))) {
+      if (isMap(header)) return true;
+      hasTable ||= isTable(header);
+    }
+  } catch (error) {
+    // The units go on beyond the bytes that were looked at.
+    if (!(error instanceof Failure)) throw error;
+  }
+  return !hasTable;
+}
+
 /** The first HEALPix table of the file. Distance layers are kept only if asked for. */
 export async function readSkyMap(source: Source, { withDistance = false } = {}): Promise<SkyMapFile> {
   try {
     let found: SkyMapFile | undefined;
     for await (const unit of readUnits(source.chunks())) {
-      const isMap = unit.header.has('ORDERING') || unit.header.get('PIXTYPE') === 'HEALPIX';
-      if (isMap && unit.header.get('XTENSION') === 'BINTABLE')
-        found ??= await readMapUnit(unit, withDistance);
+      if (isMap(unit.header)) found ??= await readMapUnit(unit, withDistance);
     }
     if (found) return found;
     throw new Failure('the FITS file has no HEALPix table, or is cut short before it; give a whole sky map');
@@ -191,7 +227,7 @@ export async function readSkyMap(source: Source, { withDistance = false } = {}):
 }
 
 export const layout: Layout<SkyMapFile> = {
-  recognises: () => true,
+  recognises: holdsSkyMap,
   async *read(input) {
     yield await readSkyMap(input, input.options);
   },

@@ -1,8 +1,9 @@
 /** The points to search for: those of --at, or the rows of a catalogue. */
 import { Failure, UsageError } from '../../errors.js';
+import { warn } from '../../log.js';
 import { findNamed, plainAngles } from '../../quantities/names.js';
 import type { GivenAngle } from '../../quantities/sexagesimal.js';
-import { checkSkyCoordinate, findSkyColumn, skyUnitOf } from '../../sky/coordinates.js';
+import { checkSkyCoordinate, findSkyColumn, skyUnitOf, statedSkyUnit } from '../../sky/coordinates.js';
 import { constantColumns } from '../../tables/constant-columns.js';
 import { atRow, findColumn, numbersOf, requireColumn } from '../../tables/fields.js';
 import { type Column, type Rows, rowsFromColumns, withColumn } from '../../tables/rows.js';
@@ -35,11 +36,16 @@ function pointsOfRows({ coordinates }: Posterior, rows: Rows, degrees: boolean):
   return names.flatMap((name, axis) => {
     const column =
       findAxis(coordinates, rows, axis) ?? (axis < required ? requireColumn(rows, name) : undefined);
-    if (!column) return [];
-    const unit = isSky ? skyUnitOf(axis, column.name, degrees) : 1;
+    if (!column) {
+      if (rows.place?.(0) !== '--at') warn('the catalogue has no column of distances, so its rows are ranked on the sky alone; name that column distance, in Mpc');
+      return [];
+    }
+    const plain = plainAngles(rows, column, degrees);
+    const stated = plain === column ? rows.facts?.units?.[column.name] : undefined;
+    const unit = isSky ? (statedSkyUnit(axis, column.name, stated) ?? skyUnitOf(axis, column.name, degrees)) : 1;
     const values = numbersOf(
       rows,
-      plainAngles(rows, column, degrees),
+      plain,
       isSky && axis === 2 ? NaN : undefined,
     ).map((value) => value * unit);
     values.forEach((value, row) => {

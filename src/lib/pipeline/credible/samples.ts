@@ -1,5 +1,6 @@
 /** Rows of samples, as a posterior for each parameter. */
 import { Failure, UsageError } from '../../errors.js';
+import { isComplex } from '../../formats/samples/complex.js';
 import { findDensity } from '../../quantities/density-columns.js';
 import { distributionOfSamples } from '../../inference/distribution.js';
 import { sortedSamples } from '../../inference/samples.js';
@@ -13,9 +14,10 @@ import {
   relativeWeights,
   weightReader,
 } from '../../quantities/weights.js';
+import { cellToNumber } from '../../tables/cell.js';
 import { FINITE, checkNumbers } from '../../tables/constraints.js';
 import { findColumn, looseName } from '../../tables/fields.js';
-import { type Rows, withColumn } from '../../tables/rows.js';
+import { type Column, type Rows, cellAt, withColumn } from '../../tables/rows.js';
 import {
   type NumberRule,
   type WholeColumns,
@@ -50,6 +52,26 @@ function refuseResults(first: Rows): void {
     );
 }
 
+/** A complex column is summarised by its modulus. */
+function realName(first: Rows, column: Column, where: string): string {
+  const modulus = isComplex(column) ? findColumn(first, `${column.name}_abs`) : undefined;
+  if (modulus) note(`${where}: ${column.name} is complex, so its modulus is used`);
+  return (modulus ?? column).name;
+}
+
+const CELLS_CHECKED = 64;
+
+/** Whether a column that was not taken for a parameter may be one. Plain text and complex columns are not. */
+function mayBeParameter(column: Column): boolean {
+  if (isComplex(column)) return false;
+  const { length } = column.values;
+  for (let row = 0; row < length; row += Math.ceil(length / CELLS_CHECKED)) {
+    const cell = cellAt(column, row);
+    if (Array.isArray(cell) || (typeof cell !== 'boolean' && cellToNumber(cell) !== undefined)) return true;
+  }
+  return false;
+}
+
 export async function collectSamples(
   first: Rows,
   by: string[],
@@ -62,7 +84,7 @@ export async function collectSamples(
   if (weight && request.weight === undefined) note(`${where}: weighting the samples by ${weight.name}`);
   const isWeight = (name: string): boolean =>
     weight !== undefined && looseName(name) === looseName(weight.name);
-  const names = [...new Set(request.columns.map((name) => columnNamed(first, name).name))];
+  const names = [...new Set(request.columns.map((name) => realName(first, columnNamed(first, name), where)))];
   const isParameter = (name: string): boolean =>
     !isWeight(name) && !(weight && isWeightName(name)) && !by.includes(name);
   const parameters: NumberRule[] =
@@ -76,6 +98,7 @@ export async function collectSamples(
   if (names.some(isWeight))
     throw new UsageError(`${weight!.name} holds the weights; give --weight none to take it as a parameter`);
   const collector = columnCollector(weight ? [...parameters, { name: weight.name }] : parameters, by);
+  const taken = new Set(parameters.map(({ name }) => name));
   return {
     add(rows) {
       const late = findDensity(rows, request.density);
@@ -85,8 +108,11 @@ export async function collectSamples(
           `the rows before this one have no ${late.name}; give it to all or to none`,
           rows.place?.(0),
         );
-      const columns = names.map((name) => columnNamed(rows, name));
       const weights = weigh(rows);
+      for (const column of names.length > 0 ? [] : rows.columns)
+        if (isParameter(column.name) && !taken.has(column.name) && mayBeParameter(column))
+          warn(`leaving out ${column.name}, which does not hold one number in every row`, where);
+      const columns = names.map((name) => columnNamed(rows, name));
       if (weight)
         columns.push({ name: weight.name, values: (weight.isLog ? lnWeights : absoluteWeights)(weights!) });
       collector.add(columns.reduce(withColumn, rows));

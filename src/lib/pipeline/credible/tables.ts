@@ -1,10 +1,11 @@
 /** The posteriors in tables: densities if they have a density column, and samples if not. */
 import { Failure } from '../../errors.js';
+import type { FileRows } from '../../formats/stream.js';
+import { warn } from '../../log.js';
 import { findDensity } from '../../quantities/density-columns.js';
 import { columnIn } from '../../quantities/derived.js';
 import { findNamed, withPlainAngles } from '../../quantities/names.js';
 import { requireColumn } from '../../tables/fields.js';
-import type { Rows } from '../../tables/rows.js';
 import { tablesWith } from '../../tables/tables-with.js';
 import { collectDensities } from './densities.js';
 import { type Posterior, type PosteriorCollector, type TableRequest, fieldsBeside } from './posterior.js';
@@ -12,17 +13,20 @@ import { collectSamples } from './samples.js';
 
 /** `onTable` is told what each table is taken for, before its rows are read. */
 export async function* tablePosteriors(
-  batches: AsyncIterable<Rows>,
+  batches: AsyncIterable<FileRows>,
   request: TableRequest,
   where: string,
   onTable?: (kind: 'density' | 'sample') => void,
 ): AsyncGenerator<Posterior> {
   const collectors = new Map<string | undefined, PosteriorCollector>();
   const [wanted] = request.columns;
-  const isWanted = (rows: Rows): boolean =>
-    wanted === undefined ||
-    collectors.has(rows.table) ||
-    Boolean(columnIn(rows, wanted) ?? findDensity(rows));
+  const lacking = new Set<string | undefined>();
+  const isWanted = (rows: FileRows): boolean => {
+    if (wanted === undefined || collectors.has(rows.table)) return true;
+    if (columnIn(rows, wanted) ?? findDensity(rows)) return true;
+    if (rows.facts?.tablesAre) lacking.add(rows.table);
+    return false;
+  };
   for await (const batch of tablesWith(batches, wanted, isWanted)) {
     const rows = withPlainAngles(batch, request.degrees);
     if (!collectors.has(rows.table)) {
@@ -38,6 +42,7 @@ export async function* tablePosteriors(
     }
     collectors.get(rows.table)!.add(rows);
   }
+  if (lacking.size > 0) warn(`leaving out ${[...lacking].join(', ')}, for lack of ${wanted}`, where);
   let count = 0;
   for (const [label, collector] of collectors) {
     for (const posterior of collector.posteriors()) {

@@ -7,6 +7,7 @@ import { readTree } from '../../formats/ligolw/elements.js';
 import { psdsInItems } from '../../formats/psd-items.js';
 import { containerOf, kindOf, readAll, readAs } from '../../formats/registry.js';
 import { samplesInDocument } from '../../formats/samples/json.js';
+import { type SamplePreparer, samplePreparer } from '../../formats/samples/prepare.js';
 import { readFlags } from '../../formats/segments/read.js';
 import { isSegmentTable } from '../../formats/segments/read-tables.js';
 import { flagsInItems } from '../../formats/segments/read-items.js';
@@ -49,7 +50,7 @@ async function skyOf(input: Input): Promise<Content> {
 }
 
 /** Rows, unless a bank holds them; then series, segments and spectra, in that order. */
-async function contentOfItems(items: Items, input: Input, asked: ContentRequest): Promise<Content> {
+async function contentOfItems(items: Items, input: Input, asked: ContentRequest, preparer?: SamplePreparer): Promise<Content> {
   const { request, table: wanted, channel } = asked;
   const readers = new Map<string | undefined, TableReader>();
   const seen = new Set<string | undefined>();
@@ -59,7 +60,9 @@ async function contentOfItems(items: Items, input: Input, asked: ContentRequest)
     wanted === undefined && (request.kind ? request.kind === 'ranks' : !namesColumns(request));
 
   for await (const whole of items) {
-    for (const item of (whole.kind === 'rows' && samplesInDocument(whole)) || [whole]) {
+    for (const stored of (whole.kind === 'rows' && samplesInDocument(whole)) || [whole]) {
+      const isSamples = preparer && stored.kind === 'rows' && !schemaOf(stored.table);
+      const item = isSamples ? preparer.prepare(stored) : stored;
       depth += Number(item.kind === 'open') - Number(item.kind === 'close');
       isBank ||= takesBank && item.kind === 'open' && isBankElement(item.attributes.Name);
       const name = tableNameOf(item);
@@ -83,6 +86,7 @@ async function contentOfItems(items: Items, input: Input, asked: ContentRequest)
     }
     await yieldToEventLoop();
   }
+  preparer?.finish();
   if (depth > 0) throw new Failure('the stream is cut short; make it again', input.name);
   if (isBank) return { holds: 'bank', banks: storedSubBanksIn(await readTree(kept)).map(subBankFrom) };
   const names = [...seen].filter((name) => name !== undefined);
@@ -194,12 +198,14 @@ export async function readContent(input: Input, asked: ContentRequest): Promise<
     return { holds: 'spectra', spectra: await readAll('psd', input) };
   if ((kind ?? held) === 'bank' || (kind === 'ranks' && held === 'bank'))
     return { holds: 'bank', banks: (await readAll('bank', input))[0].subBanks };
-  if (held !== 'strain')
-    return contentOfItems(
-      readAs(held === 'samples' ? held : 'table', input, { calibrate, keepInvalid }),
-      input,
-      asked,
-    );
+  const forSamples = { hasOwnWeights: request.weight !== undefined };
+  if (held === 'samples') return contentOfItems(readAs(held, input, forSamples), input, asked);
+  if (held !== 'strain') {
+    // With axes named, a chain is drawn as it is stored, burn-in and all.
+    const isDistribution = request.x === undefined && request.y.length === 0;
+    const preparer = isDistribution ? samplePreparer(input.name, forSamples) : undefined;
+    return contentOfItems(readAs('table', input, { calibrate, keepInvalid }), input, asked, preparer);
+  }
   const blocks = readAs('strain', input, { ...seriesChoice(request, channel), calibrate, keepInvalid });
   await contentOfItems(container.hasTextColumns ? evenBlocks(blocks) : blocks, input, {
     ...asked,

@@ -25,6 +25,7 @@ import { POSITIVE } from '../../tables/constraints.js';
 import { findColumn, looseName, requireColumn } from '../../tables/fields.js';
 import { groupBy } from '../../tables/group-by.js';
 import { type Column, type Rows, cellAt, cellsOf, takeRows } from '../../tables/rows.js';
+import { kindOfColumn } from '../../tables/whole-columns.js';
 
 export interface EventChoices {
   /** The parameters; empty for all. */
@@ -48,7 +49,8 @@ function eventColumn(rows: Rows, { by }: EventChoices): Column | undefined {
 function allParameters(rows: Rows, options: EventChoices): string[] {
   const others = [options.samplePrior, eventColumn(rows, options)?.name];
   const names = rows.columns
-    .filter((column) => cellToNumber(cellAt(column, 0)) !== undefined && !isWeightName(column.name))
+    .filter((column) => cellToNumber(cellAt(column, 0)) !== undefined || kindOfColumn(column) === 'number')
+    .filter(({ name }) => !isWeightName(name))
     .map(({ name }) => name)
     .filter((name) => !others.some((other) => other !== undefined && looseName(other) === looseName(name)));
   if (names.length > 0 && names.length <= Math.max(3, options.bounds.length)) return names;
