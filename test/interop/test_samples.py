@@ -51,7 +51,15 @@ def test_pesummary(records, sh, tmp_path):
         "meta.json": ("pesummary", {"hdf5": False}),
     }
     for name, (form, more) in forms.items():
-        write(names, matrix.T, package="gw", file_format=form, outdir=tmp_path, filename=str(tmp_path / name), **more)
+        write(
+            names,
+            matrix.T,
+            package="gw",
+            file_format=form,
+            outdir=tmp_path,
+            filename=str(tmp_path / name),
+            **more,
+        )
     found = records(f"gw-credible {' '.join(forms)} -c mass_1")
     assert [record["file"] for record in found] == list(forms)
     for record in found:
@@ -72,7 +80,13 @@ def test_bilby(records, tmp_path, extension):
     priors = {name: bilby.core.prior.Uniform(0, 99, name) for name in SAMPLES}
     for label, posterior in [("done", frame), ("raw", None)]:
         result = bilby.core.result.Result(
-            label, str(tmp_path), "dynesty", list(SAMPLES), priors=priors, posterior=posterior, nested_samples=nested
+            label,
+            str(tmp_path),
+            "dynesty",
+            list(SAMPLES),
+            priors=priors,
+            posterior=posterior,
+            nested_samples=nested,
         )
         result.save_to_file(extension=extension)
         if posterior is not None:
@@ -104,7 +118,9 @@ def test_lalinference_nest(records, sh, tmp_path, monkeypatch):
     monkeypatch.setattr(np, "NINF", -np.inf, raising=False)
     _, ln_weights = compute_weights(np.array(table["logL"]), 128)
     for name in ["mass1", "dist", "a1"]:
-        assert_weighted(*records(f"gw-credible nest.hdf5 -c {name}"), np.array(table[name]), np.exp(ln_weights))
+        assert_weighted(
+            *records(f"gw-credible nest.hdf5 -c {name}"), np.array(table[name]), np.exp(ln_weights)
+        )
     assert "nest2pos" in sh("gw-ligolw-cat nest.hdf5 | gw-credible -c mass1 2>&1")
 
 
@@ -163,7 +179,11 @@ def test_popsummary(records, tmp_path):
 @pytest.mark.filterwarnings("ignore")
 @pytest.mark.parametrize(
     "how",
-    [{}, {"format": "table"}, {"format": "table", "data_columns": ["id", "name"], "index": False, "complevel": 4}],
+    [
+        {},
+        {"format": "table"},
+        {"format": "table", "data_columns": ["id", "name"], "index": False, "complevel": 4},
+    ],
 )
 def test_pandas(records, tmp_path, how):
     frame = pd.DataFrame(

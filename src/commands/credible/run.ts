@@ -36,9 +36,7 @@ async function collect<Result>(
     } else {
       const { tablePosteriors } = await import('../../lib/pipeline/credible/tables.js');
       const batches = readAs('samples', input, { table, burnIn, hasOwnWeights: weight !== undefined });
-      yield* tablePosteriors(batches, request, input.name, (kind) =>
-        job.setContext('table', kind),
-      );
+      yield* tablePosteriors(batches, request, input.name, (kind) => job.setContext('table', kind));
     }
   }
   const results: Result[] = [];

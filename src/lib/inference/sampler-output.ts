@@ -21,7 +21,11 @@ const FEWEST = 20;
 /** Whether the values only rise, but for the last quarter, which may be live points in no order. */
 export function isRising(values: Float64Array): boolean {
   const last = Math.floor(0.75 * values.length);
-  return values.length >= FEWEST && values.subarray(1, last).every((value, row) => value >= values[row]) && values[last - 1] > values[0];
+  return (
+    values.length >= FEWEST &&
+    values.subarray(1, last).every((value, row) => value >= values[row]) &&
+    values[last - 1] > values[0]
+  );
 }
 
 /**
@@ -32,7 +36,9 @@ export function isRising(values: Float64Array): boolean {
 export function looksLikeNestedSamples(lnLikelihoods: Float64Array, dimensions: number): boolean {
   if (!isRising(lnLikelihoods)) return false;
   const sorted = lnLikelihoods.toSorted();
-  const [tail, middle] = [0.05, 0.5].map((share) => sorted.at(-1)! - sorted[Math.floor(share * sorted.length)]);
+  const [tail, middle] = [0.05, 0.5].map(
+    (share) => sorted.at(-1)! - sorted[Math.floor(share * sorted.length)],
+  );
   return tail > 20 + Math.min(dimensions, 40) || tail > Math.max(3, 50 * middle);
 }
 

@@ -34,7 +34,12 @@ const STATED_ANGLES: [RegExp, number][] = [
   [/^rad(ians?)?$/, 1],
   [/^(h|hours?|hourangle)$/, Math.PI / 12],
 ];
-const STATED_DISTANCES: [RegExp, number][] = [[/^pc$/, 1e-6], [/^kpc$/, 1e-3], [/^mpc$/, 1], [/^gpc$/, 1e3]];
+const STATED_DISTANCES: [RegExp, number][] = [
+  [/^pc$/, 1e-6],
+  [/^kpc$/, 1e-3],
+  [/^mpc$/, 1],
+  [/^gpc$/, 1e3],
+];
 
 /** What converts a column to radians or Mpc, if its file states a unit. */
 export function statedSkyUnit(axis: number, name: string, unit: string | undefined): number | undefined {

@@ -13,11 +13,18 @@ async function hdf5Folder(datasets, attributes = {}) {
   const cwd = folderWith();
   await hdf5Content((file) => {
     const groupOf = (names) =>
-      names.reduce((group, name) => (group.keys().includes(name) ? group.get(name) : group.create_group(name)), file);
+      names.reduce(
+        (group, name) => (group.keys().includes(name) ? group.get(name) : group.create_group(name)),
+        file,
+      );
     for (const [path, given] of Object.entries(datasets)) {
       const names = path.split('/');
       const [values, shape] = Array.isArray(given[0]) ? given : [given];
-      groupOf(names.slice(0, -1)).create_dataset({ name: names.at(-1), data: Float64Array.from(values), shape });
+      groupOf(names.slice(0, -1)).create_dataset({
+        name: names.at(-1),
+        data: Float64Array.from(values),
+        shape,
+      });
     }
     for (const [path, fields] of Object.entries(attributes))
       for (const [name, value] of Object.entries(fields))
@@ -29,7 +36,13 @@ async function hdf5Folder(datasets, attributes = {}) {
 async function run(line, options) {
   const { stdout, stderr, code } = await sh(line, options);
   expect(code, stderr).toBe(0);
-  return { found: stdout.trim().split('\n').map((text) => JSON.parse(text)), stderr };
+  return {
+    found: stdout
+      .trim()
+      .split('\n')
+      .map((text) => JSON.parse(text)),
+    stderr,
+  };
 }
 
 describe('nested samples', () => {
@@ -45,9 +58,14 @@ describe('nested samples', () => {
     const input = x.map((value, row) => `${value} ${logl[row]}\n`).join('');
     const cwd = folderWith({ 'a.txt': `x logL\n${input}` });
     const path = 'lalinference/lalinference_nest';
-    await sh(`gw-ligolw-cat a.txt | jq -c '._table = "${path}/nested_samples"' | gw-ligolw-cat -o a.h5`, { cwd });
+    await sh(`gw-ligolw-cat a.txt | jq -c '._table = "${path}/nested_samples"' | gw-ligolw-cat -o a.h5`, {
+      cwd,
+    });
     expect((await sh('gw-credible a.h5', { cwd })).stderr).toMatch(/number_live_points.*nest2pos/);
-    await hdf5Content((file) => void file.get(path).create_attribute('number_live_points', LIVE), 'a')(join(cwd, 'a.h5'));
+    await hdf5Content(
+      (file) => void file.get(path).create_attribute('number_live_points', LIVE),
+      'a',
+    )(join(cwd, 'a.h5'));
     const [record] = await records('gw-credible a.h5 -c x', { cwd });
     expect(record.variance).toBeCloseTo(1, 2);
     expect(record.upper).toBeCloseTo(1.645, 1);
@@ -69,7 +87,8 @@ describe('nested samples', () => {
     // In two dimensions, ln L lies below its peak by an exponential variate.
     const sorted = Float64Array.from(range(1000, (row) => Math.log((row + 0.5) / 1000)));
     expect(looksLikeNestedSamples(sorted, 2)).toBe(false);
-    for (const stride of [1, 7, 333, 999]) expect(burnInRows(sorted.map((_, row) => sorted[(row * stride) % 1000]))).toBe(0);
+    for (const stride of [1, 7, 333, 999])
+      expect(burnInRows(sorted.map((_, row) => sorted[(row * stride) % 1000]))).toBe(0);
   });
 });
 
@@ -90,7 +109,9 @@ describe('burn-in', () => {
 
   test('one that the file does not mark gets a warning, and --burn-in cuts it', async () => {
     const input = `step\tlog_prob\tmc\n${chain(0).replaceAll('\t\n', '\n')}`;
-    expect((await run('gw-credible -c mc', { input })).stderr).toMatch(/first 20 of 100 rows look like burn-in/);
+    expect((await run('gw-credible -c mc', { input })).stderr).toMatch(
+      /first 20 of 100 rows look like burn-in/,
+    );
     expect(await records('gw-credible -c mc --burn-in 20', { input })).toMatchObject([{ median: 59.5 }]);
     expect((await sh('gw-credible --burn-in 100', { input })).stderr).toMatch(/all 100 rows are burn-in/);
   });
@@ -127,7 +148,9 @@ describe('analyses and columns', () => {
     const { found, stderr } = await run('gw-credible a.h5 -c m', options);
     expect(found).toMatchObject([{ label: 'a', samples: 5, median: 3 }]);
     expect(stderr).toMatch(/leaving out b, for lack of m/);
-    expect(await records('gw-credible a.h5 -t a/mcmc_chains/chain_1', options)).toMatchObject([{ median: 4 }]);
+    expect(await records('gw-credible a.h5 -t a/mcmc_chains/chain_1', options)).toMatchObject([
+      { median: 4 },
+    ]);
   });
 
   test("popsummary's matrix is named by its attribute", async () => {
@@ -143,11 +166,15 @@ describe('analyses and columns', () => {
     { m: [1, 2, 6] },
     { run: { mcmc_chains: { one: { m: [1] }, two: { m: [2, 6] } } } },
   ])('the samples in %j', async (document) => {
-    expect(await records('gw-credible', { input: JSON.stringify(document) })).toMatchObject([{ median: 2, mean: 3 }]);
+    expect(await records('gw-credible', { input: JSON.stringify(document) })).toMatchObject([
+      { median: 2, mean: 3 },
+    ]);
   });
 
   test.each([
-    JSON.stringify({ posterior: { content: { snr: [3, 3].map((real) => ({ __complex__: true, real, imag: -4 })) } } }),
+    JSON.stringify({
+      posterior: { content: { snr: [3, 3].map((real) => ({ __complex__: true, real, imag: -4 })) } },
+    }),
     'snr,m\n(3-4j),1\n(3e0-4j),2\n',
     'snr,m\n3+i-4,1\n3+i-4,2\n',
   ])('a complex column gives its modulus and angle: %j', async (input) => {
@@ -157,10 +184,13 @@ describe('analyses and columns', () => {
     expect(await records('gw-credible -c snr', { input })).toMatchObject([{ median: 5 }]);
   });
 
-  test.each(['NA', '--', '?', ''])('a column that begins with %j is not left out in silence', async (cell) => {
-    const { stderr } = await run('gw-credible', { input: `m,q,ifo\n${cell},2,H1\n2,1,H1\n3,3,L1\n` });
-    expect(stderr).toMatch(/^[^\n]*leaving out m,[^\n]*\n$/);
-  });
+  test.each(['NA', '--', '?', ''])(
+    'a column that begins with %j is not left out in silence',
+    async (cell) => {
+      const { stderr } = await run('gw-credible', { input: `m,q,ifo\n${cell},2,H1\n2,1,H1\n3,3,L1\n` });
+      expect(stderr).toMatch(/^[^\n]*leaving out m,[^\n]*\n$/);
+    },
+  );
 });
 
 describe('pandas', () => {
@@ -178,7 +208,8 @@ describe('pandas', () => {
   test('a pickle that is cut short is refused', () => {
     const whole = Buffer.from('(lp0\nVmass\np1\naI7\na.');
     expect(unpickle(whole)).toEqual(['mass', 7]);
-    for (let end = 0; end < whole.length; end++) expect(() => unpickle(whole.subarray(0, end))).toThrow(/pandas/);
+    for (let end = 0; end < whole.length; end++)
+      expect(() => unpickle(whole.subarray(0, end))).toThrow(/pandas/);
   });
 });
 
@@ -191,21 +222,30 @@ describe('FITS', () => {
       'a.csv': 'ra,dec,far_away\n1,1,100\n',
     });
     const [stated] = await records('gw-credible map.fits --volume --catalogue stated.fits', { cwd });
-    const [{ ra, dec, distance, ...results }] = await records('gw-credible map.fits --degrees --at 1,1,100', { cwd });
+    const [{ ra, dec, distance, ...results }] = await records('gw-credible map.fits --degrees --at 1,1,100', {
+      cwd,
+    });
     expect([ra, dec, distance]).toEqual([1, 1, 100]);
     expect(stated).toMatchObject(results);
-    expect((await run('gw-credible map.fits --volume --catalogue a.csv', { cwd })).stderr).toMatch(/no column of distances/);
+    expect((await run('gw-credible map.fits --volume --catalogue a.csv', { cwd })).stderr).toMatch(
+      /no column of distances/,
+    );
   });
 
   test('a table is samples, but a map is no catalogue', async () => {
-    const cwd = folderWith({ 'a.fits': fitsTable({ m: ['D', [1, 5, 2]] }, { PIXTYPE: undefined }), 'map.fits': flatMap() });
+    const cwd = folderWith({
+      'a.fits': fitsTable({ m: ['D', [1, 5, 2]] }, { PIXTYPE: undefined }),
+      'map.fits': flatMap(),
+    });
     expect(await records('gzip <a.fits | gw-credible', { cwd })).toMatchObject([{ median: 2 }]);
     await failure('gw-credible map.fits --catalogue map.fits -o out.csv', { cwd });
   });
 
   test('the first column of an explicit map is its index', async () => {
     const columns = { PIX: ['J', [7, 3]], PROB: ['D', [0.75, 0.25]] };
-    const cwd = folderWith({ 'a.fits': fitsTable(columns, { ORDERING: 'RING', NSIDE: 1, INDXSCHM: 'EXPLICIT' }) });
+    const cwd = folderWith({
+      'a.fits': fitsTable(columns, { ORDERING: 'RING', NSIDE: 1, INDXSCHM: 'EXPLICIT' }),
+    });
     const [{ area }] = await records('gw-credible a.fits --level 0.75', { cwd });
     expect(area).toBeCloseTo(360 ** 2 / Math.PI / 12, 6);
   });

@@ -43,7 +43,9 @@ async function* tableRows({ header, records }: Unit, file: string): AsyncGenerat
   });
   const table = header.has('EXTNAME') ? String(header.get('EXTNAME')) : undefined;
   const nameOf = (index: number): string => String(header.get(`TTYPE${index + 1}`) ?? `col${index + 1}`);
-  const units = Object.fromEntries(kept.map(([index]) => [nameOf(index), header.get(`TUNIT${index + 1}`)?.toString()]));
+  const units = Object.fromEntries(
+    kept.map(([index]) => [nameOf(index), header.get(`TUNIT${index + 1}`)?.toString()]),
+  );
   for await (const rows of records(rowBytes, rowCount)) {
     const decoded = kept.map(([index, column]) => ({
       name: nameOf(index),

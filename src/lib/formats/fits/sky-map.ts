@@ -142,7 +142,9 @@ function partialPixels(header: Header, isNested: boolean): (high: number, low: n
 
 /** A multi-order map that was saved as a plain table has its columns, but no ORDERING. */
 function hasUniq(header: Header): boolean {
-  const names = [...header].filter(([key]) => key.startsWith('TTYPE')).map(([, name]) => String(name).toUpperCase());
+  const names = [...header]
+    .filter(([key]) => key.startsWith('TTYPE'))
+    .map(([, name]) => String(name).toUpperCase());
   return names.includes('UNIQ') && names.includes('PROBDENSITY');
 }
 
@@ -151,7 +153,10 @@ function indexColumn(header: Header, table: Table): TableColumn | undefined {
   const [scheme, object] = ['INDXSCHM', 'OBJECT'].map((key) => String(header.get(key) ?? '').toUpperCase());
   const isListed = scheme === 'EXPLICIT' || (scheme === '' && object === 'PARTIAL');
   const [first] = table.columns;
-  return columnNamed(table, 'PIXEL') ?? (isListed && table.columns.length > 1 && 'BIJK'.includes(first.type) ? first : undefined);
+  return (
+    columnNamed(table, 'PIXEL') ??
+    (isListed && table.columns.length > 1 && 'BIJK'.includes(first.type) ? first : undefined)
+  );
 }
 
 function orderingOf(header: Header): SkyMapFile['ordering'] {

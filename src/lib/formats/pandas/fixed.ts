@@ -3,7 +3,14 @@ import { Failure } from '../../errors.js';
 import { checkLimit } from '../../limits.js';
 import { warn } from '../../log.js';
 import { type Cell, cellToText, formatNumber, integerCell } from '../../tables/cell.js';
-import { type Column, type NumberArray, type Rows, cellAt, cellsOf, rowsFromColumns } from '../../tables/rows.js';
+import {
+  type Column,
+  type NumberArray,
+  type Rows,
+  cellAt,
+  cellsOf,
+  rowsFromColumns,
+} from '../../tables/rows.js';
 import { COMPOUND, readColumns } from '../hdf5/columns.js';
 import { type Dataset, type Group, attribute, datasetAt } from '../hdf5/file.js';
 import { objectArray } from './pickle.js';
@@ -84,7 +91,8 @@ function blockReader(dataset: Dataset, names: string[]): BlockReader {
     const all = dataset.slice([[start, end]]) as NumberArray | unknown[];
     return names.map((name, index): Column => {
       const values = everyNth(all, index, names.length);
-      if (type === BITFIELD) return { name, type: 'boolean', values: Array.from(values as Uint8Array, Boolean) };
+      if (type === BITFIELD)
+        return { name, type: 'boolean', values: Array.from(values as Uint8Array, Boolean) };
       if (type !== COMPOUND)
         return withTimes({ name, values: values as NumberArray }, attribute(dataset, 'value_type'));
       const texts = (values as number[][]).map((parts) => parts.map(formatNumber).join('+i'));
@@ -98,7 +106,8 @@ export function* fixedRows(group: Group): Generator<Rows> {
   const levels = indexLevels(group, isSeries ? 'index' : 'axis1');
   const [{ name, values }] = levels;
   const { length } = values;
-  const isPlain = name === 'index' && isRowNumbers(cellAt(levels[0], 0), cellAt(levels[0], length - 1), length);
+  const isPlain =
+    name === 'index' && isRowNumbers(cellAt(levels[0], 0), cellAt(levels[0], length - 1), length);
   const names = isSeries
     ? [cellToText((pandasAttribute(group, 'name') as Cell) ?? 'values')]
     : namesIn(group, 'axis0');
@@ -117,7 +126,9 @@ export function* fixedRows(group: Group): Generator<Rows> {
         name: names.includes(level.name) ? `index_${level.name}` : level.name,
         values: level.values.slice(start, end),
       })),
-      ...blocks.flatMap((read) => read(start, end)).sort((a, b) => names.indexOf(a.name) - names.indexOf(b.name)),
+      ...blocks
+        .flatMap((read) => read(start, end))
+        .sort((a, b) => names.indexOf(a.name) - names.indexOf(b.name)),
     ]);
   }
 }

@@ -2,7 +2,17 @@
 import { dirname } from 'node:path/posix';
 import type { Rows } from '../../tables/rows.js';
 import { COMPOUND } from '../hdf5/columns.js';
-import { type Dataset, type File, type Group, attribute, contentsOf, datasetsOf, isGroup, readHdf5, streamHdf5 } from '../hdf5/file.js';
+import {
+  type Dataset,
+  type File,
+  type Group,
+  attribute,
+  contentsOf,
+  datasetsOf,
+  isGroup,
+  readHdf5,
+  streamHdf5,
+} from '../hdf5/file.js';
 import type { Item, Layout } from '../stream.js';
 
 export function isFrame(entry: Group | Dataset): entry is Group {

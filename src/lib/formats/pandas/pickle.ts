@@ -28,7 +28,10 @@ export function unpickle(bytes: Buffer): unknown {
     return bytes.subarray(at, (at += count));
   };
   const count = (size: number): number => take(size).readUIntLE(0, Math.min(size, 6));
-  const line = (): string => take(bytes.indexOf(10, at) + 1 - at).toString('latin1').slice(0, -1);
+  const line = (): string =>
+    take(bytes.indexOf(10, at) + 1 - at)
+      .toString('latin1')
+      .slice(0, -1);
   const sinceMark = (): unknown[] => stack.splice(marks.pop() ?? 0);
   const append = (items: unknown[]): void => {
     const list = stack.at(-1);
@@ -71,7 +74,7 @@ export function unpickle(bytes: Buffer): unknown {
       if (owner instanceof Instance) owner.state = state;
     },
   };
-  for (let code; (code = String.fromCharCode(count(1))) !== '.'; ) {
+  for (let code; (code = String.fromCharCode(count(1))) !== '.';) {
     const [value, action] = [values[code], actions[code]];
     if (value) stack.push(value());
     else if (action) action();

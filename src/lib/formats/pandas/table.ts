@@ -23,12 +23,14 @@ const textsOf = (list: unknown): string[] | undefined =>
 
 function finisher(group: Group, table: Dataset, stored: string): Field['finish'] {
   const dtype = attribute(table, `${stored}_dtype`) ?? attribute(table, `${stored}_kind`);
-  const categories = attribute(table, `${stored}_meta`) === 'category' && groupAt(group, `meta/${stored}/meta`);
+  const categories =
+    attribute(table, `${stored}_meta`) === 'category' && groupAt(group, `meta/${stored}/meta`);
   if (categories) {
     const labels = [...appendableRows(categories)].flatMap(({ columns }) => cellsOf(columns.at(-1)!));
     return (column) => decoded(column, labels);
   }
-  if (dtype === 'bool') return (column) => ({ ...column, type: 'boolean', values: cellsOf(column).map(Boolean) });
+  if (dtype === 'bool')
+    return (column) => ({ ...column, type: 'boolean', values: cellsOf(column).map(Boolean) });
   const missing = attribute(table, `${stored}_nan_rep`) ?? pandasAttribute(group, 'nan_rep');
   return (column) =>
     column.type === 'lstring'

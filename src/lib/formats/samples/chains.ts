@@ -15,7 +15,8 @@ export function splitColumns(values: Float64Array, names: readonly string[]): Co
 }
 
 /** For samplers that do not store the names of the parameters. */
-export const numberedNames = (count: number): string[] => Array.from({ length: count }, (_, index) => `x${index}`);
+export const numberedNames = (count: number): string[] =>
+  Array.from({ length: count }, (_, index) => `x${index}`);
 
 export function isEmceeBackend(group: Group): boolean {
   return datasetAt(group, 'chain')?.shape?.length === 3 && attribute(group, 'iteration') !== undefined;
@@ -26,7 +27,8 @@ export function emceeColumns(group: Group, { name, options }: Input): Column[] {
   const chain = datasetAt(group, 'chain')!;
   const steps = Math.min(Number(attribute(group, 'iteration')), chain.shape![0]);
   const start = options.burnIn ?? steps >> 1;
-  if (start >= steps) throw new Failure(`the chain has ${steps} steps, and none after burn-in; run emcee for longer`);
+  if (start >= steps)
+    throw new Failure(`the chain has ${steps} steps, and none after burn-in; run emcee for longer`);
   if (options.burnIn === undefined)
     note(
       `${name}: emcee records no burn-in, so the first ${start} of ${steps} steps are left out (gw-credible has --burn-in)`,
@@ -50,8 +52,14 @@ function samplerInfo(file: Group, name: string): number[] | undefined {
  * recorded burn-in on, one in each autocorrelation time. Both are recorded in iterations, of which one in `thinned_by`
  * is stored.
  */
-export function pycbcChainColumns(file: Group, datasets: [string, Dataset][], { name, options }: Input): Column[] {
-  const [ends, passed, times] = ['burn_in_iteration', 'is_burned_in', 'act'].map((key) => samplerInfo(file, key));
+export function pycbcChainColumns(
+  file: Group,
+  datasets: [string, Dataset][],
+  { name, options }: Input,
+): Column[] {
+  const [ends, passed, times] = ['burn_in_iteration', 'is_burned_in', 'act'].map((key) =>
+    samplerInfo(file, key),
+  );
   const [[, { path, shape }]] = datasets;
   if (options.burnIn === undefined && !(ends && passed?.some(Boolean)))
     throw new Failure(
@@ -65,12 +73,19 @@ export function pycbcChainColumns(file: Group, datasets: [string, Dataset][], { 
     if (options.burnIn === undefined && !own(passed!)) continue;
     const time = times ? own(times) : 1;
     // With no finite autocorrelation time, an ensemble keeps every step, and an independent chain only one.
-    const stride = Number.isFinite(time) ? Math.max(1, Math.ceil(time / thinning)) : times!.length > 1 ? steps : 1;
+    const stride = Number.isFinite(time)
+      ? Math.max(1, Math.ceil(time / thinning))
+      : times!.length > 1
+        ? steps
+        : 1;
     const start = Math.max(0, Math.floor((options.burnIn ?? own(ends!)) / thinning));
     for (let step = start; step < steps; step += stride) kept.push(chain * steps + step);
   }
-  if (kept.length === 0) throw new Failure('the chains have no step after burn-in; run the sampler for longer');
-  note(`${name}: taking ${kept.length} of ${chains * steps} points of the chains, after burn-in and thinning`);
+  if (kept.length === 0)
+    throw new Failure('the chains have no step after burn-in; run the sampler for longer');
+  note(
+    `${name}: taking ${kept.length} of ${chains * steps} points of the chains, after burn-in and thinning`,
+  );
   return datasets.map(([parameter, dataset]) => {
     if (dataset.shape!.join() !== shape!.join())
       throw new Failure('the parameters have different numbers of samples; make the file again');

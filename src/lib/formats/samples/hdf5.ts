@@ -53,7 +53,9 @@ const holdsNumbers = (entry: Entry): entry is Dataset =>
   isDataset(entry) && [INTEGER, FLOAT].includes(entry.metadata.type) && Boolean(entry.shape?.length);
 
 const asBatches = (columns: Column[]): Rows[] => [labelledRows(columns, undefined)];
-const afterBurnIn = (columns: Column[]): FileRows[] => [{ ...asBatches(columns)[0], facts: { isBurnInCut: true } }];
+const afterBurnIn = (columns: Column[]): FileRows[] => [
+  { ...asBatches(columns)[0], facts: { isBurnInCut: true } },
+];
 
 function matrixColumns(matrix: Dataset, names: unknown, namesAre: string): Column[] {
   const list = [names].flat().map(String);
@@ -71,7 +73,8 @@ function datasetColumns(group: Group, file: Group, input: Input): Column[] {
       return [{ name: isWeighted && name === 'logwt' ? 'log_weight' : name, values: readNumbers(child) }];
     if (shape?.length === 1 && isDataset(child) && isCellType(child.metadata))
       return readColumns(child, name, 0, shape[0]);
-    if (shape?.length !== 0) warn(`${child.path} does not hold one value for each sample, and is left out`, input.name);
+    if (shape?.length !== 0)
+      warn(`${child.path} does not hold one value for each sample, and is left out`, input.name);
     return [];
   });
 }
@@ -96,12 +99,18 @@ function holderRows(holder: Entry, file: Group, input: Input): Batches {
   const chains = numeric.filter(([, { shape }]) => shape!.length > 1);
   // ArviZ, which keeps the warm-up in another group.
   if (['chain', 'draw'].every((axis) => numeric.some(([name]) => name === axis)) && chains.length > 0)
-    return asBatches(chains.flatMap(([name, dataset]) => {
-      const width = dataset.shape!.slice(2).reduce((product, length) => product * length, 1);
-      const names = dataset.shape!.length > 2 ? Array.from({ length: width }, (_, index) => `${name}_${index}`) : [name];
-      return splitColumns(readNumbers(dataset), names);
-    }));
-  if (chains.length > 0 && chains.length === numeric.length) return afterBurnIn(pycbcChainColumns(file, chains, input));
+    return asBatches(
+      chains.flatMap(([name, dataset]) => {
+        const width = dataset.shape!.slice(2).reduce((product, length) => product * length, 1);
+        const names =
+          dataset.shape!.length > 2
+            ? Array.from({ length: width }, (_, index) => `${name}_${index}`)
+            : [name];
+        return splitColumns(readNumbers(dataset), names);
+      }),
+    );
+  if (chains.length > 0 && chains.length === numeric.length)
+    return afterBurnIn(pycbcChainColumns(file, chains, input));
   return asBatches(withoutNotes(datasetColumns(holder, file, input)));
 }
 
@@ -176,7 +185,11 @@ function findSets(file: Group): SampleSet[] {
     ...dynestySets(file),
     ...groupsIn(file)
       .filter(([, group]) => isEmceeBackend(group))
-      .map(([label, holder]) => ({ label, holder, read: (input: Input) => afterBurnIn(emceeColumns(holder, input)) })),
+      .map(([label, holder]) => ({
+        label,
+        holder,
+        read: (input: Input) => afterBurnIn(emceeColumns(holder, input)),
+      })),
   ];
 }
 
@@ -190,7 +203,10 @@ async function* samplesIn(file: Group, input: Input, readItems: Reader): AsyncGe
     // Any other table, such as one chain or the samples of the prior, may be named by its path.
     if (entryAt(file, wanted!))
       return yield* onlyRows(readItems({ ...input, options: { ...input.options, tables: [wanted!] } }));
-    throw noSuchLabel(wanted!, sets.map(({ label }) => label));
+    throw noSuchLabel(
+      wanted!,
+      sets.map(({ label }) => label),
+    );
   }
   for (const set of chosen)
     for await (const rows of set.read(input))
@@ -200,5 +216,9 @@ async function* samplesIn(file: Group, input: Input, readItems: Reader): AsyncGe
 export const layout: Layout<FileRows> = {
   takesTable: true,
   recognises: (input) => readHdf5(input, (file) => findSets(file).length > 0),
-  read: (input, readItems) => prepared(streamHdf5(input, (file) => samplesIn(file, input, readItems)), input),
+  read: (input, readItems) =>
+    prepared(
+      streamHdf5(input, (file) => samplesIn(file, input, readItems)),
+      input,
+    ),
 };

@@ -50,7 +50,9 @@ function dynestyColumns({ samples, logwt }: Fields): Column[] {
 function bareColumns(document: Fields): Column[] {
   const columns = parametersOf(document);
   const isParameter = ({ values }: Column): boolean =>
-    values.length > 2 && values.length === columns[0].values.length && cellToNumber((values as Cell[])[0]) !== undefined;
+    values.length > 2 &&
+    values.length === columns[0].values.length &&
+    cellToNumber((values as Cell[])[0]) !== undefined;
   return columns.length === Object.keys(document).length && columns.every(isParameter) ? columns : [];
 }
 
@@ -67,7 +69,8 @@ function labelledSets(document: Fields): [label: string | undefined, columns: Co
   return Object.entries(document).flatMap(([name, cell]): [string, Column[]][] => {
     if (!isFields(cell)) return [];
     // PESummary has the label above posterior_samples; its first versions had it below.
-    if (name === 'posterior_samples') return Object.entries(cell).map(([label, set]) => [label, parametersOf(set)]);
+    if (name === 'posterior_samples')
+      return Object.entries(cell).map(([label, set]) => [label, parametersOf(set)]);
     const sets = cell.posterior_samples ? [parametersOf(cell.posterior_samples)] : chainsOf(cell.mcmc_chains);
     return sets.map((columns) => [name, columns]);
   });
@@ -78,7 +81,10 @@ export function samplesInDocument(rows: Rows): FileRows[] | undefined {
   if (rows.length !== 1) return undefined;
   const found = labelledSets(recordAt(rows, 0))
     .filter(([, columns]) => columns.length > 0)
-    .map(([label, columns]): FileRows => ({ ...labelledRows(columns, label), facts: { tablesAre: 'analyses' } }));
+    .map(([label, columns]): FileRows => ({
+      ...labelledRows(columns, label),
+      facts: { tablesAre: 'analyses' },
+    }));
   return found.length > 0 ? found : undefined;
 }
 
@@ -88,5 +94,6 @@ async function* samplesIn(items: Items): AsyncGenerator<FileRows> {
 
 export const layout: Layout<FileRows> = {
   takesTable: true,
-  read: (input, readItems) => prepared(withLabel(samplesIn(readItems(whole(input))), input.options.table), input),
+  read: (input, readItems) =>
+    prepared(withLabel(samplesIn(readItems(whole(input))), input.options.table), input),
 };

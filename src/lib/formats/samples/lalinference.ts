@@ -25,7 +25,9 @@ export function weightedNestedRows(batches: readonly Rows[], livePoints: unknown
 /** The samplers work in the logarithm of the distance; LALInference's own reader calls the distance `dist`. */
 export function withDistance(rows: Rows): Rows {
   const logarithm = findColumn(rows, 'dist', 'distance') ? undefined : findColumn(rows, 'logdistance');
-  return logarithm ? withColumn(rows, { name: 'dist', values: numbersOf(rows, logarithm).map(Math.exp) }) : rows;
+  return logarithm
+    ? withColumn(rows, { name: 'dist', values: numbersOf(rows, logarithm).map(Math.exp) })
+    : rows;
 }
 
 const HEADER = /^[ \t]*cycle[ \t].*\n/im;
@@ -45,10 +47,13 @@ const spaced = (bytes: Buffer): Buffer => Buffer.from(bytes.map((byte) => (byte 
 export const layout: Layout<Item> = {
   recognises: ({ head }) => /^\s*LALInference v/.test(head.toString('latin1', 0, 64)),
   async *read(input, readItems) {
-    const peeked = await input.peekText((head) => head.length > LONGEST_PREAMBLE || HEADER.test(head.toString('latin1')));
+    const peeked = await input.peekText(
+      (head) => head.length > LONGEST_PREAMBLE || HEADER.test(head.toString('latin1')),
+    );
     const text = peeked.toString('latin1');
     const header = HEADER.exec(text);
-    if (!header) throw new Failure('has no header line that begins with cycle; make the file again', input.name);
+    if (!header)
+      throw new Failure('has no header line that begins with cycle; make the file again', input.name);
     const preamble = text.slice(0, header.index);
     const temperature = temperatureIn(preamble);
     if (temperature > 1)
@@ -63,6 +68,7 @@ export const layout: Layout<Item> = {
       }
     }
     const source = await sourceFromChunks(table(), input.name);
-    for await (const item of readItems({ ...input, ...source })) yield item.kind === 'rows' ? withDistance(item) : item;
+    for await (const item of readItems({ ...input, ...source }))
+      yield item.kind === 'rows' ? withDistance(item) : item;
   },
 };

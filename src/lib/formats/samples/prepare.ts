@@ -9,7 +9,16 @@ import { type Column, type Rows, filterRows, sliceRows, withColumn } from '../..
 import type { FileRows, Input, ReadOptions } from '../stream.js';
 import { isComplex, withPolarColumns } from './complex.js';
 
-const LN_LIKELIHOOD = ['logl', 'loglikelihood', 'lnlikelihood', 'loglike', 'lnlike', 'lnl', 'deltalogl', 'loglr'];
+const LN_LIKELIHOOD = [
+  'logl',
+  'loglikelihood',
+  'lnlikelihood',
+  'loglike',
+  'lnlike',
+  'lnl',
+  'deltalogl',
+  'loglr',
+];
 const LN_POSTERIOR = ['logpost', 'logposterior', 'lnpost', 'logprob', 'lnprob', 'logprobability', 'lp'];
 
 function named(rows: Rows, names: readonly string[]): Column | undefined {
@@ -33,7 +42,9 @@ function hasRawLogwt(first: Rows): boolean {
   const lnLikelihoods = numbersNamed(first, LN_LIKELIHOOD);
   if (!lnLikelihoods) return named(first, ['logvol']) !== undefined;
   // Samples that were drawn and not shuffled repeat their heavy points.
-  const repeats = lnLikelihoods.filter((value, row) => row > 0 && value === lnLikelihoods[row - 1] && value > lnLikelihoods[0]);
+  const repeats = lnLikelihoods.filter(
+    (value, row) => row > 0 && value === lnLikelihoods[row - 1] && value > lnLikelihoods[0],
+  );
   return isRising(lnLikelihoods) && repeats.length < 0.05 * first.length;
 }
 
@@ -68,7 +79,10 @@ function tablePreparer(first: FileRows, name: string, options: ReadOptions): Sam
   const hasWeights = options.hasOwnWeights || first.columns.some((column) => isWeightName(column.name));
   const takesLogwt = !hasWeights && hasRawLogwt(first);
   if (!hasWeights && !takesLogwt && !first.facts?.tablesAre && named(first, ['logwt']))
-    warn('logwt is not used, since the rows are not in the order of a nested run; if they are not resampled yet, rename it log_weight', where);
+    warn(
+      'logwt is not used, since the rows are not in the order of a nested run; if they are not resampled yet, rename it log_weight',
+      where,
+    );
   const cut = burnInCutter(first, options.burnIn);
   const watched = hasWeights || takesLogwt ? undefined : named(first, [...LN_POSTERIOR, ...LN_LIKELIHOOD]);
   const likelihood = watched && named(first, LN_LIKELIHOOD);
@@ -90,7 +104,8 @@ function tablePreparer(first: FileRows, name: string, options: ReadOptions): Sam
       return withPolarColumns(rows, complex);
     },
     finish() {
-      if (kept === 0 && read > 0) throw new Failure(`all ${read} rows are burn-in; run the sampler for longer`, where);
+      if (kept === 0 && read > 0)
+        throw new Failure(`all ${read} rows are burn-in; run the sampler for longer`, where);
       if (kept < read) note(`${where}: leaving out ${read - kept} of ${read} rows as burn-in`);
       if (isHot) warn('the chain has a temperature above 1, so it does not sample the posterior', where);
       const [lnDensities, lnLikelihoods] = traces.map(({ parts }) => joinNumbers(parts));

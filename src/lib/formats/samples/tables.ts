@@ -5,5 +5,6 @@ import { prepared } from './prepare.js';
 
 export const layout: Layout<FileRows> = {
   takesTable: true,
-  read: (input, readItems) => prepared(withLabel(onlyRows(readItems(whole(input))), input.options.table), input),
+  read: (input, readItems) =>
+    prepared(withLabel(onlyRows(readItems(whole(input))), input.options.table), input),
 };

@@ -37,17 +37,18 @@ function pointsOfRows({ coordinates }: Posterior, rows: Rows, degrees: boolean):
     const column =
       findAxis(coordinates, rows, axis) ?? (axis < required ? requireColumn(rows, name) : undefined);
     if (!column) {
-      if (rows.place?.(0) !== '--at') warn('the catalogue has no column of distances, so its rows are ranked on the sky alone; name that column distance, in Mpc');
+      if (rows.place?.(0) !== '--at')
+        warn(
+          'the catalogue has no column of distances, so its rows are ranked on the sky alone; name that column distance, in Mpc',
+        );
       return [];
     }
     const plain = plainAngles(rows, column, degrees);
     const stated = plain === column ? rows.facts?.units?.[column.name] : undefined;
-    const unit = isSky ? (statedSkyUnit(axis, column.name, stated) ?? skyUnitOf(axis, column.name, degrees)) : 1;
-    const values = numbersOf(
-      rows,
-      plain,
-      isSky && axis === 2 ? NaN : undefined,
-    ).map((value) => value * unit);
+    const unit = isSky
+      ? (statedSkyUnit(axis, column.name, stated) ?? skyUnitOf(axis, column.name, degrees))
+      : 1;
+    const values = numbersOf(rows, plain, isSky && axis === 2 ? NaN : undefined).map((value) => value * unit);
     values.forEach((value, row) => {
       try {
         if (isSky) checkSkyCoordinate(axis, value, unit);

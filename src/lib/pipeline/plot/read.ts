@@ -50,7 +50,12 @@ async function skyOf(input: Input): Promise<Content> {
 }
 
 /** Rows, unless a bank holds them; then series, segments and spectra, in that order. */
-async function contentOfItems(items: Items, input: Input, asked: ContentRequest, preparer?: SamplePreparer): Promise<Content> {
+async function contentOfItems(
+  items: Items,
+  input: Input,
+  asked: ContentRequest,
+  preparer?: SamplePreparer,
+): Promise<Content> {
   const { request, table: wanted, channel } = asked;
   const readers = new Map<string | undefined, TableReader>();
   const seen = new Set<string | undefined>();
