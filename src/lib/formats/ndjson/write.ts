@@ -1,5 +1,5 @@
 import { warn } from '../../log.js';
-import { cellToJson } from '../../tables/cell.js';
+import { type Fields, cellToJson } from '../../tables/cell.js';
 import type { Rows } from '../../tables/rows.js';
 import { emitRows } from '../emit.js';
 import type { Items } from '../stream.js';
@@ -17,9 +17,19 @@ function rowLines(rows: Rows): Iterable<Buffer> {
   return emitRows(rows, { slots, after: slots.length > 0 ? '}\n' : `${opening}}\n`, quotesText: true });
 }
 
+/** Base64 needs neither escapes nor UTF-8, and checking it for them would take longer than making it. */
+function lineWithSamples({ data, ...rest }: Fields): Buffer {
+  const head = `${cellToJson(rest).slice(0, -1)},"data":"`;
+  const line = Buffer.allocUnsafe(Buffer.byteLength(head) + (data as string).length + 3);
+  const start = line.write(head);
+  line.write('"}\n', start + line.write(data as string, start, 'latin1'));
+  return line;
+}
+
 export async function* writeNdjson(items: Items): AsyncGenerator<Buffer | string> {
   for await (const item of items) {
     if (item.kind === 'rows') yield* rowLines(item);
+    else if (item.kind === 'series') yield lineWithSamples(recordOfItem(item));
     else yield `${cellToJson(recordOfItem(item))}\n`;
   }
 }
