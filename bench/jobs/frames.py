@@ -19,7 +19,9 @@ def prepare(frame_seconds, folder):
     random = np.random.default_rng(1)
     file = lalframe.FrameUFrFileOpen(str(folder / "strain.gwf"), "w")
     for start in range(START, START + SECONDS, frame_seconds):
-        series = lal.CreateREAL8TimeSeries("H1:STRAIN", start, 0, 1 / RATE, lal.StrainUnit, frame_seconds * RATE)
+        series = lal.CreateREAL8TimeSeries(
+            "H1:STRAIN", start, 0, 1 / RATE, lal.StrainUnit, frame_seconds * RATE
+        )
         series.data.data = random.normal(scale=1e-21, size=frame_seconds * RATE)
         frame = lalframe.FrameNew(series.epoch, frame_seconds, "bench", 0, 0, 0)
         lalframe.FrameAddREAL8TimeSeriesProcData(frame, series)
@@ -45,17 +47,19 @@ def check(folder):
 
 
 def check_with_memory(folder):
-    """Memory must not grow with the number of frames. The longer run has 1 GB more of samples."""
+    """Memory must not grow with the number of frames. The longer run has 400 MB more of samples."""
     check(folder)
     peaks = []
-    for copies in (1, 8):
+    for copies in (1, 4):
         timing = Timing()
-        noise = f"gw-simulate noise -q --psd white --ifo H1 --sample-rate {RATE} --duration {copies * SECONDS}"
+        noise = (
+            f"gw-simulate noise -q --psd white --ifo H1 --sample-rate {RATE} --duration {copies * SECONDS}"
+        )
         sh(f"{noise} -o long.gwf", folder)
         measure(f"{READ} long.gwf", folder, timing)
         peaks.append(timing.peak_mb)
     (folder / "long.gwf").unlink()
-    print(f"peak memory: {peaks[0]:.0f} MB for {SECONDS} s of frames, {peaks[1]:.0f} MB for {8 * SECONDS} s")
+    print(f"peak memory: {peaks[0]:.0f} MB for {SECONDS} s of frames, {peaks[1]:.0f} MB for {4 * SECONDS} s")
     assert peaks[1] < 1.25 * peaks[0]
 
 

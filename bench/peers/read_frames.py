@@ -1,4 +1,4 @@
-"""read_frames.py gwpy|lalframe [IN OUT]: read one channel of a frame file, and write its samples as they are."""
+"""read_frames.py gwpy|lalframe [IN OUT]: read one channel of a frame file, and write its samples."""
 
 import sys
 
