@@ -28,6 +28,10 @@ export const cat = defineVerb({
       says: 'Add a second flag to that file',
       run: 'gw-segments cat segments-l1.txt --name L1:SCIENCE:1 -o science.xml --append',
     },
+    {
+      says: 'When bits 0 and 1 of a state vector are set, here in a small frame file made for the purpose',
+      run: 'seq 1 8 | gw-whiten --input-rate 1 --channel H1:STATE --emit strain -o state.gwf && gw-segments cat state.gwf --channel H1:STATE --bits 0,1',
+    },
   ],
   run: (job, options) => eachFlag(job, options, (each) => each),
 });

@@ -23,6 +23,10 @@ export default defineVerb({
       says: 'High-pass, resample and listen',
       run: 'gw-whiten H1.hdf5 --high-pass 20 --sample-rate 2048 -o white.wav',
     },
+    {
+      says: 'Write frames, and whiten a channel of them',
+      run: 'gw-whiten H1.hdf5 --emit strain -o H1.gwf && gw-whiten H1.gwf --channel H1:STRAIN -o white.gwf',
+    },
     { says: 'The range for neutron stars as time goes on', run: 'gw-whiten H1.hdf5 --emit horizon --to csv' },
     { says: 'Convert a PSD, with no strain', run: 'gw-whiten --psd psd.xml.gz --emit asd -o asd.txt' },
     {

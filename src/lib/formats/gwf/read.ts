@@ -168,13 +168,14 @@ export async function* blocksOf(
   const to = options.end === undefined ? vector.count : Math.ceil(place(options.end));
   if (at >= to) return;
 
+  // These warnings name no file, so that a cache of thousands gives each once.
   const isScaled = calibration !== undefined && (calibration.slope !== 1 || calibration.bias !== 0);
   if (options.calibrate && !calibration)
-    warn(`--calibrate has no effect, since ${channel} has no slope and bias`, file);
+    warn(`--calibrate has no effect, since ${channel} has no slope and bias`);
   if (isScaled && !options.calibrate)
-    warn(`${channel} is read as stored, without its slope and bias; --calibrate applies them`, file);
+    warn(`${channel} is read as stored, without its slope and bias; --calibrate applies them`);
   if (piece.heterodyneHz !== 0)
-    warn(`${channel} was heterodyned, so its frequencies are ${piece.heterodyneHz} Hz too low`, file);
+    warn(`${channel} was heterodyned, so its frequencies are ${piece.heterodyneHz} Hz too low`);
   const isCalibrated = options.calibrate && calibration;
   const { parts } = partsOf(vector.dtype);
   const dtype = !isCalibrated ? vector.dtype : parts === 2 ? 'complex128' : 'float64';
@@ -188,7 +189,7 @@ export async function* blocksOf(
         while (edges[passed] <= at) passed++;
         const [until, isInvalid] = [Math.min(end, edges[passed] ?? end), passed % 2 === 1];
         if (isInvalid)
-          warn(`${channel} has samples marked invalid, which become gaps; --keep-invalid reads them`, file);
+          warn(`${channel} has samples marked invalid, which become gaps; --keep-invalid reads them`);
         yield {
           start: sampleTime(start, at, rateHz),
           rateHz,

@@ -1,13 +1,14 @@
 /** Frames read in order, by the file's own dictionary: any version, with no index, or from a pipe. */
 import { Failure } from '../../errors.js';
 import { startsWith } from '../../io/chunks.js';
-import type { Chunks } from '../../io/descriptor.js';
+import { CHUNK_BYTES, type Chunks } from '../../io/descriptor.js';
 import { checkLimit } from '../../limits.js';
 import { warn } from '../../log.js';
 import { Checksum } from './checksum.js';
 import { CHANNEL_CLASSES, CLASS_FIELD, CLASS_NAME, type Field, VECTOR_4, fieldOf } from './dictionary.js';
 import { type Frame, FrameBuilder, type FrameRequest, timeOf } from './frame.js';
 import {
+  type ByteRange,
   type FileHeader,
   HEADER_BYTES,
   type RecordHead,
@@ -54,6 +55,23 @@ class ByteQueue {
   }
 }
 
+/** The chunks as one range, without the copy that would double the memory of a long vector. */
+function rangeOver(chunks: readonly Buffer[], length: number): ByteRange {
+  if (length <= CHUNK_BYTES) return Buffer.concat(chunks);
+  // Reading goes mostly forwards, so the search starts from where the last one ended.
+  let [index, start] = [0, 0];
+  function subarray(from: number, to: number): Buffer {
+    const bytes = Buffer.allocUnsafe(Math.max(0, Math.min(to, length) - from));
+    for (let at = from; at < from + bytes.length;) {
+      while (at < start) start -= chunks[--index].length;
+      while (at >= start + chunks[index].length) start += chunks[index++].length;
+      at += chunks[index].copy(bytes, at - from, at - start);
+    }
+    return bytes;
+  }
+  return { length, subarray };
+}
+
 /** Reads records one after another, and verifies all of them, kept or not. */
 class RecordReader {
   private readonly whole = new Checksum();
@@ -74,7 +92,7 @@ class RecordReader {
   }
 
   /** The whole record whose head was just read, if `isKept`. */
-  async body({ length, hasChecksum }: RecordHead, isKept: boolean, isLast: boolean): Promise<Buffer> {
+  async body({ length, hasChecksum }: RecordHead, isKept: boolean, isLast: boolean): Promise<ByteRange> {
     const { queue, header, headBytes } = this;
     const position = queue.position - headBytes.length;
     if (isKept) checkLimit('ARRAY', Math.ceil(length / 8));
@@ -93,13 +111,14 @@ class RecordReader {
     if (hasChecksum && own.value() !== storedChecksum(tail.subarray(0, 4), header))
       throw wrongChecksum(position);
     this.whole.add(tail.subarray(0, 4));
-    return isKept ? Buffer.concat([...parts, tail]) : tail;
+    return isKept ? rangeOver([...parts, tail], length) : tail;
   }
 
   /** `last` is the FrEndOfFile record, which ends with the checksums of the header, of itself and of the file. */
-  verifyFile(last: Buffer): void {
+  verifyFile(record: ByteRange): void {
     const { header } = this;
     if (!header.hasChecksum) return;
+    const last = record.subarray(record.length - 12, record.length);
     if (new Checksum().add(this.headerBytes).value() !== storedChecksum(last.subarray(0, -8), header))
       throw damaged('its header fails its checksum');
     if (this.whole.value() !== storedChecksum(last, header)) throw damaged('it fails its checksum');

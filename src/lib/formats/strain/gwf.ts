@@ -1,6 +1,6 @@
 /** Strain in frame files: one channel of them, and beside it the state vector that says which of it is good. */
 import { Failure } from '../../errors.js';
-import { note } from '../../log.js';
+import { note, warn } from '../../log.js';
 import { listOf } from '../../segments/list.js';
 import { gapBlocks, isGap } from '../../signal/blocks.js';
 import { cutAt } from '../../signal/gaps.js';
@@ -83,7 +83,7 @@ async function* markedByState(
     if (!wanted) throw new Failure(`the bits of ${stateChannel} are not known to gwkit; give --state-bits`);
     if (!bits) noteOnce(`requiring bits ${wanted.join(',')} of ${stateChannel}; --state-bits chooses others`);
     [good] = await readState(piece, [wanted], { keepInvalid }, input.name);
-  }
+  } else warn(`frames without ${stateChannel} are left out`);
   for await (const [block, isGood] of cutAt(blocks, good))
     yield isGood ? block : { ...block, fields: { ...block.fields, excluded: true } };
 }

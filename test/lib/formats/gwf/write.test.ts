@@ -77,6 +77,7 @@ test.each([framesOfChannel, framesOfChannels])(
     ]);
     const bytes = await concatenate(writeFrames(frames));
     expect(joined((await channelsIn(saved(bytes))).A).equals(bytesOf(values))).toBe(true);
+    expect(joined((await channelsIn(bytes, { chunkBytes: 65537 })).A).equals(bytesOf(values))).toBe(true);
     // The first vector is too long to be held, and is still verified before any of it is given.
     bytes[5_000_000] ^= 1;
     await expect(channelsIn(saved(bytes), { end: START + SECOND })).rejects.toThrow(/fails its checksum/);
