@@ -7,6 +7,7 @@ import { basename, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { cacheCode } from './code-cache.js';
 import { hdf5BinaryApart } from './hdf5-binary.js';
+import { packagesAdapted } from './adapt-packages.js';
 import { writeNotices } from './notices.js';
 
 process.chdir(fileURLToPath(new URL('..', import.meta.url)));
@@ -84,7 +85,15 @@ async function buildVendors() {
   for (const source of sources.filter((path) => /^src\/vendor\/.*(?<!\.d)\.ts$/.test(path))) {
     const name = basename(source, '.ts');
     const outfile = `dist/vendor/${name}.${isEsm(name) ? 'mjs' : 'cjs'}`;
-    if (!isStale(outfile, [source, 'package-lock.json', 'scripts/build.js', 'scripts/hdf5-binary.js']))
+    if (
+      !isStale(outfile, [
+        source,
+        'package-lock.json',
+        'scripts/build.js',
+        'scripts/hdf5-binary.js',
+        'scripts/adapt-packages.js',
+      ])
+    )
       continue;
     const js = `import { createRequire as _require } from 'node:module'; const require = _require(import.meta.url);`;
     const esm = isEsm(name) ? { format: 'esm', banner: { js } } : {};
@@ -92,7 +101,7 @@ async function buildVendors() {
     const clock = name.startsWith('h5wasm') ? { define: { ...common.define, 'Date.now': 'Number' } } : {};
     // As text, a large binary would be slow to load, and would bring on full garbage collections.
     const binaries = { loader: { '.wasm': 'file', '.ttf': 'file' }, assetNames: '[name]' };
-    const plugins = [unusedImports, hdf5BinaryApart];
+    const plugins = [unusedImports, hdf5BinaryApart, packagesAdapted];
     await bundle({ ...esm, ...clock, ...binaries, entryPoints: [source], outfile, plugins });
   }
 }

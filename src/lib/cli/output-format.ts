@@ -8,7 +8,7 @@ import { warn } from '../log.js';
 /** Suffixes of well-known formats. Where a command has no writer for one, it refuses to write NDJSON under that name. */
 const OTHER_FORMATS =
   `xlsx xls xlsm ods doc docx pdf ps eps html htm svg png jpg jpeg gif tif tiff wav mp3 fits
-  gwf root parquet feather arrow orc avro npy npz pkl pickle mat nc netcdf zarr rds rdata ecsv vot yaml yml toml tex
+  gwf feather arrow orc avro npy npz pkl pickle mat nc netcdf zarr rds rdata ecsv vot yaml yml toml tex
   zip tar tgz 7z rar lz4 lzma`.split(/\s+/);
 
 /** One letter wrong, missing or extra, or two neighbours swapped. */

@@ -127,9 +127,18 @@ export const FORMATS: readonly Format[] = [
   },
   {
     name: 'root',
+    suffixes: ['root'],
+    skipsTables: true,
     magic: ['root\0'],
-    advice:
-      "use Omicron's XML or HDF5 output, or convert it with gwpy: EventTable.read(FILE).write('triggers.csv')",
+    reader: async () => (await import('./root/read.js')).readRoot,
+  },
+  {
+    name: 'parquet',
+    suffixes: ['parquet', 'parq'],
+    // With the first byte of a page or of the index, since text can begin with PAR1.
+    magic: ['PAR1\x15'],
+    reader: async () => (await import('./parquet/read.js')).readParquet,
+    writer: async () => (await import('./parquet/write.js')).writeParquet,
   },
   {
     name: 'pickle',

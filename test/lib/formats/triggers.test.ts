@@ -7,7 +7,7 @@ import { cellToText } from '../../../src/lib/tables/cell.js';
 import { recordAt } from '../../../src/lib/tables/rows.js';
 import { parseSeconds } from '../../../src/lib/time/gps.js';
 import { inputOf } from '../../support/input.js';
-import { SHARED, describeShared, failure, records } from '../../support/run.js';
+import { SHARED, describeShared, records } from '../../support/run.js';
 
 async function read(content, options = {}, chunkBytes = 7) {
   const all = [];
@@ -68,11 +68,10 @@ test.each(['inf 100 0.5 8 32', '9 100 inf 8 32', '9 100 nan 8 32'])('the tile %s
   }),
 );
 
-test('triggers pass through XML, and ROOT names the way out', async () => {
+test('triggers pass through XML', async () => {
   expect(
     await records('gw-ligolw-cat --to xml | gw-ligolw-cat -t sngl_burst', { input: OMEGA }),
   ).toMatchObject([{ snr: 8 }]);
-  expect(await failure('gw-ligolw-cat', { input: 'root\0\0\xf5\x10\0\0\0d' })).toMatch(/ROOT.*XML or HDF5/);
 });
 
 describeShared('real trigger files', () => {

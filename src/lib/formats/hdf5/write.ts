@@ -11,7 +11,7 @@ import { UNNAMED_TABLE, tablesAsRows } from '../table-stream.js';
 import { type Dataset, type Group, groupAt, hdf5Content } from './file.js';
 import { withMemory } from './library.js';
 import { ASTROPY_NOTES } from './read.js';
-import { type Batch, type Plain, type PendingTable, pendingTable } from './pending-table.js';
+import { type Batch, type Plain, type PendingTable, pendingTable } from '../pending-table.js';
 
 export type Hdf5Layout = 'compound' | 'columns';
 

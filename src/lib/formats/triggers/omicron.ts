@@ -1,4 +1,4 @@
-/** Omicron's HDF5 triggers as the sngl_burst rows that its XML holds. */
+/** Omicron's HDF5 and ROOT triggers as the sngl_burst rows that its XML holds. */
 import { findColumn } from '../../tables/fields.js';
 import type { Rows } from '../../tables/rows.js';
 import { entryOfPath } from '../cache.js';
@@ -8,10 +8,13 @@ import { bandFields, burstRows, numbers, secondsBetween, times } from './bursts.
 
 const FIELDS = ['time', 'tstart', 'tend', 'frequency', 'fstart', 'fend', 'snr'];
 
+export const hasOmicronFields = (names: readonly string[]): boolean =>
+  FIELDS.every((field) => names.includes(field));
+
 export function isOmicronTriggers(holder: Group | Dataset): boolean {
   const members =
     isDataset(holder) && holder.path === '/triggers' ? holder.metadata.compound_type?.members : undefined;
-  return FIELDS.every((field) => members?.some(({ name }) => name === field));
+  return hasOmicronFields(members?.map(({ name }) => name) ?? []);
 }
 
 /** The file does not say which detector it is of, but its name does. */

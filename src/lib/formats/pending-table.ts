@@ -1,12 +1,12 @@
-/** HDF5 needs a table's types, widths and length before its first row, so the rows wait in a spool. */
+/** HDF5 and Parquet need a table's types before its first row, so the rows wait in a spool. */
 import { deserialize, serialize } from 'node:v8';
-import { type Cell, cellToNumber, cellToText } from '../../tables/cell.js';
-import { type ColumnTypes, noteTypes } from '../../tables/declare.js';
-import { atRow, numbersOf } from '../../tables/fields.js';
-import { type Column, type Rows, cellAt, cellsOf, isTokens } from '../../tables/rows.js';
-import { coerceCell, typeInfo, withoutPlaceholder } from '../../tables/types.js';
-import { warnIfTimeIsRounded } from '../doubles.js';
-import type { Spool } from '../spool.js';
+import { type Cell, cellToNumber, cellToText } from '../tables/cell.js';
+import { type ColumnTypes, noteTypes } from '../tables/declare.js';
+import { atRow, numbersOf } from '../tables/fields.js';
+import { type Column, type Rows, cellAt, cellsOf, isTokens } from '../tables/rows.js';
+import { coerceCell, typeInfo, withoutPlaceholder } from '../tables/types.js';
+import { isFinerThanDouble, warnIfTimeIsRounded } from './doubles.js';
+import type { Spool } from './spool.js';
 
 export type Plain = null | number | bigint | string;
 
@@ -37,7 +37,9 @@ export interface PendingTable {
 
 const LARGEST_SIGNED = 2n ** 63n - 1n;
 
-function plainValues(rows: Rows, column: Column, type = 'lstring'): ArrayLike<Plain> {
+const mayBeTime = (value: number): boolean => value >= 1e8 && value < 1e10;
+
+function plainValues(rows: Rows, column: Column, keepsTimes: boolean, type = 'lstring'): ArrayLike<Plain> {
   const { values } = column;
   const { family } = typeInfo(type);
   const isReal = family === 'real' || family === 'gps';
@@ -45,7 +47,9 @@ function plainValues(rows: Rows, column: Column, type = 'lstring'): ArrayLike<Pl
   if (ArrayBuffer.isView(values) && column.type === type && family !== 'gps') return values;
   if (family === 'real' && column.type === type && isTokens(values)) {
     const numbers = numbersOf(rows, column, NaN);
-    if (!numbers.some((value, row) => Number.isNaN(value) && cellAt(column, row) === null)) return numbers;
+    const needsCell = (value: number, row: number): boolean =>
+      Number.isNaN(value) ? cellAt(column, row) === null : keepsTimes && mayBeTime(value);
+    if (!numbers.some(needsCell)) return numbers;
   }
   return cellsOf(column).map((cell: Cell, row) => {
     if (withoutPlaceholder(cell, type) === null) return null;
@@ -53,6 +57,7 @@ function plainValues(rows: Rows, column: Column, type = 'lstring'): ArrayLike<Pl
       if (!isReal && family !== 'integer' && family !== 'boolean') return cellToText(cell);
       if (!isReal)
         return family === 'integer' ? (coerceCell(cell, type) as Plain) : Number(coerceCell(cell, type));
+      if (keepsTimes && (column.type === 'gps' || isFinerThanDouble(cell))) return cellToText(cell);
       warnIfTimeIsRounded(cell, column.name);
       return cellToNumber(cell) ?? (coerceCell(cell, 'real_8') as number);
     } catch (error) {
@@ -72,7 +77,8 @@ function noteFacts(facts: ColumnFacts, values: ArrayLike<Plain>): void {
   }
 }
 
-export function pendingTable(spool: Spool): PendingTable {
+/** With `keepsTimes`, a GPS time in a column of reals stays text, with all its digits. */
+export function pendingTable(spool: Spool, keepsTimes = false): PendingTable {
   const kept: (() => Buffer)[] = [];
   const table: PendingTable = {
     length: 0,
@@ -82,7 +88,7 @@ export function pendingTable(spool: Spool): PendingTable {
       noteTypes(table.types, rows);
       const batch: Batch = { length: rows.length, columns: new Map() };
       for (const column of rows.columns) {
-        const values = plainValues(rows, column, table.types.get(column.name));
+        const values = plainValues(rows, column, keepsTimes, table.types.get(column.name));
         const facts = table.facts.get(column.name) ?? {
           filled: 0,
           width: 0,
