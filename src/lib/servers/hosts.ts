@@ -19,14 +19,16 @@ export function flagNameOf(asked: string): string {
 export function chooseServer(service: Service, given: string | undefined, env: NodeJS.ProcessEnv): URL {
   const usual =
     service === 'gwosc' ? 'https://gwosc.org' : env.DEFAULT_SEGMENT_SERVER || 'https://segments.ligo.org';
-  const address = given ?? usual;
+  return serverAt(given ?? usual, 'DEFAULT_SEGMENT_SERVER');
+}
+
+/** `variable` is the environment variable that the address may have come from. */
+export function serverAt(address: string, variable: string): URL {
   const full = address.includes('://') ? address : `https://${address}`;
   const url = URL.canParse(full) ? new URL(full) : undefined;
   // The address is not repeated, since it may hold a password.
   if (!url || !/^https?:$/.test(url.protocol) || url.username || url.password || url.search || url.hash)
-    throw new UsageError(
-      "the server's address is not like https://HOST; check --host and DEFAULT_SEGMENT_SERVER",
-    );
+    throw new UsageError(`the server's address is not like https://HOST; check --host and ${variable}`);
   return url;
 }
 
@@ -38,11 +40,12 @@ export function addressOf(
 ): URL {
   const unusable = steps.find((step) => /^\.{0,2}$/.test(String(step)));
   if (unusable !== undefined)
-    throw new Failure(`${quote(String(unusable))} cannot be part of a flag's name; correct it`);
+    throw new Failure(`${quote(String(unusable))} cannot be part of a name; correct it`);
   const url = new URL(server);
-  url.pathname = [server.pathname.replace(/\/+$/, ''), ...steps.map((step) => encodeURIComponent(step))].join(
-    '/',
-  );
+  // A comma and an @ may stand in a path, and the usual clients send them as they are.
+  const escaped = (step: string | number): string =>
+    encodeURIComponent(step).replace(/%2C|%40/g, decodeURIComponent);
+  url.pathname = [server.pathname.replace(/\/+$/, ''), ...steps.map(escaped)].join('/');
   url.search = Object.entries(query)
     .map(([name, value]) => `${name}=${value}`)
     .join('&');

@@ -1,18 +1,20 @@
-/** GET for JSON, with a time-out and bounded retries. A token goes only to the server that it was found for. */
+/** GET for JSON and for files, with a time-out and bounded retries. A token goes only to the server that it was found for. */
 import type { IncomingMessage, RequestOptions } from 'node:http';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Failure, codeOf } from '../errors.js';
 import { parseJson } from '../formats/ndjson/json.js';
 import { detail } from '../log.js';
 import { checkLimit } from '../limits.js';
-import { type Fields, isFields } from '../tables/cell.js';
+import { type Cell, type Fields, isFields } from '../tables/cell.js';
 
 export interface Client {
   server: URL;
   token?: string;
-  /** For one request, from its start to its last byte. */
+  /** For JSON, from the request to the last byte; for a file, the longest silence. */
   timeoutS: number;
   retries: number;
+  /** What to do after each status; a segment server's advice unless given. */
+  advice?: Record<number, string>;
 }
 
 const REDIRECTS = [301, 302, 303, 307, 308];
@@ -28,7 +30,10 @@ const ADVICE: Record<number, string> = {
   404: 'check the detector, name and version',
 };
 
-type Attempt = { body: Buffer } | { problem: string; waitS?: number };
+/** Takes the body of an answer. `extend` starts the time limit afresh. */
+type Receiver<Body> = (response: IncomingMessage, extend: () => void) => Promise<Body>;
+
+type Attempt<Body> = { body: Body } | { problem: string; waitS?: number };
 
 /** An address that a server gave. Nothing of it but its origin is shown, since it could repeat the token. */
 export function followLink(link: string, from: URL): URL {
@@ -55,13 +60,18 @@ async function bodyOf(response: AsyncIterable<Buffer>): Promise<Buffer> {
   return Buffer.concat(pieces);
 }
 
-async function request({ server, token }: Client, url: URL, signal: AbortSignal): Promise<Attempt> {
+async function request(
+  { server, token, advice = ADVICE }: Client,
+  url: URL,
+  accept: string,
+  signal: AbortSignal,
+): Promise<Attempt<IncomingMessage>> {
   for (let hops = 0; hops <= MOST_REDIRECTS; hops++) {
-    const headers: Record<string, string> = { accept: 'application/json', 'user-agent': 'gwkit' };
+    const headers: Record<string, string> = { accept, 'user-agent': 'gwkit' };
     if (token !== undefined && url.origin === server.origin) headers.authorization = `Bearer ${token}`;
     const response = await get(url, { headers, signal });
     const status = response.statusCode!;
-    if (status === 200) return { body: await bodyOf(response) };
+    if (status === 200) return { body: response };
     response.destroy();
     const { location, 'retry-after': wait = '' } = response.headers;
     if (REDIRECTS.includes(status) && location !== undefined) {
@@ -70,43 +80,47 @@ async function request({ server, token }: Client, url: URL, signal: AbortSignal)
     }
     const problem = `answered with status ${status}`;
     if (!PASSING_TROUBLES.includes(status) && status !== 307)
-      throw new Failure(`${server.origin} ${problem}; ${ADVICE[status] ?? 'check --host'}`);
+      throw new Failure(`${server.origin} ${problem}; ${advice[status] ?? 'check --host'}`);
     const waitS = /^\d+$/.test(wait) ? Number(wait) : (Date.parse(wait) - Date.now()) / 1000;
     return { problem, waitS: waitS >= 0 ? waitS : undefined };
   }
   throw new Failure(`${server.origin} redirects without end; check --host`);
 }
 
-async function attempt(client: Client, url: URL): Promise<Attempt> {
-  const signal = AbortSignal.timeout(Math.min(Math.ceil(1000 * client.timeoutS), 2 ** 31 - 1));
+async function attempt<Body>(
+  client: Client,
+  url: URL,
+  accept: string,
+  receive: Receiver<Body>,
+): Promise<Attempt<Body>> {
+  const control = new AbortController();
+  const timer = setTimeout(() => control.abort(), Math.min(Math.ceil(1000 * client.timeoutS), 2 ** 31 - 1));
+  let hasAnswered = false;
   try {
-    return await request(client, url, signal);
+    const result = await request(client, url, accept, control.signal);
+    hasAnswered = true;
+    return 'body' in result ? { body: await receive(result.body, () => timer.refresh()) } : result;
   } catch (error) {
     if (error instanceof Failure) throw error;
-    if (signal.aborted) return { problem: `did not answer within ${client.timeoutS} s` };
-    return { problem: `could not be reached (${codeOf(error) ?? 'no connection'})` };
+    if (control.signal.aborted) return { problem: `did not answer within ${client.timeoutS} s` };
+    const cause = codeOf(error) ?? 'no connection';
+    return { problem: hasAnswered ? `broke off its answer (${cause})` : `could not be reached (${cause})` };
+  } finally {
+    clearTimeout(timer);
   }
 }
 
-function objectIn(body: Buffer): Fields | undefined {
-  try {
-    const value = parseJson(body);
-    return isFields(value) ? value : undefined;
-  } catch {
-    // The parser's message would quote the answer, which could repeat the token.
-    return undefined;
-  }
-}
-
-export async function getJson(client: Client, url: URL): Promise<Fields> {
+/** Each try calls `receive` anew. A Failure from it is final; any other error counts as the connection's. */
+export async function getBody<Body>(
+  client: Client,
+  url: URL,
+  accept: string,
+  receive: Receiver<Body>,
+): Promise<Body> {
   const { origin } = client.server;
   for (let tries = 1; ; tries++) {
-    const result = await attempt(client, url);
-    if ('body' in result) {
-      const fields = objectIn(result.body);
-      if (fields) return fields;
-      throw new Failure(`the answer of ${origin} is not the JSON expected, or is cut short; check --host`);
-    }
+    const result = await attempt(client, url, accept, receive);
+    if ('body' in result) return result.body;
     if (tries > client.retries)
       throw new Failure(
         `${origin} ${result.problem}, in ${tries} ${tries === 1 ? 'try' : 'tries'}; try later, or raise --timeout or --retries`,
@@ -115,6 +129,28 @@ export async function getJson(client: Client, url: URL): Promise<Fields> {
     detail(`${origin} ${result.problem}; trying again in ${waitS} s`);
     await sleep(1000 * waitS);
   }
+}
+
+export function unexpectedAnswer({ server }: Client): Failure {
+  return new Failure(
+    `the answer of ${server.origin} is not the JSON expected, or is cut short; check --host`,
+  );
+}
+
+export async function getJsonValue(client: Client, url: URL): Promise<Cell> {
+  const body = await getBody(client, url, 'application/json', bodyOf);
+  try {
+    return parseJson(body);
+  } catch {
+    // The parser's message would quote the answer, which could repeat the token.
+    throw unexpectedAnswer(client);
+  }
+}
+
+export async function getJson(client: Client, url: URL): Promise<Fields> {
+  const value = await getJsonValue(client, url);
+  if (isFields(value)) return value;
+  throw unexpectedAnswer(client);
 }
 
 /** What `read` makes of an answer. Its own message would quote the answer, which could repeat the token. */

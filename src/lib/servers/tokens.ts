@@ -3,7 +3,7 @@ import { readFileSync, readdirSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { detail } from '../log.js';
 
-const SCOPES = ['dqsegdb.read', 'read:/DQSegDB'];
+const SEGMENT_SCOPES = ['dqsegdb.read', 'read:/DQSegDB'];
 const ANY_AUDIENCE = ['ANY', 'https://wlcg.cern.ch/jwt/v1/any'];
 const LEAST_LIFE_S = 60;
 const LONGEST_TOKEN = 1 << 16;
@@ -50,7 +50,7 @@ function unwrap(text: string): string {
 }
 
 /** Why the token is not for this server now; undefined if it is. Its signature is for the server to check. */
-function objectionTo(token: string, server: URL): string | undefined {
+function objectionTo(token: string, server: URL, scopes: readonly string[]): string | undefined {
   const payload = /^[\w-]+\.([\w-]+)\.[\w-]*$/.exec(token)?.[1];
   if (payload === undefined) return 'is not a JSON web token';
   const claims = JSON.parse(Buffer.from(payload, 'base64url').toString()) as Record<string, unknown>;
@@ -60,20 +60,20 @@ function objectionTo(token: string, server: URL): string | undefined {
   if (
     !String(claims.scope)
       .split(' ')
-      .some((scope) => SCOPES.includes(scope))
+      .some((scope) => scopes.includes(scope))
   )
-    return `lacks the scope ${SCOPES[0]}`;
+    return `lacks the scope ${scopes[0]}`;
   return Number(claims.exp) >= Date.now() / 1000 + LEAST_LIFE_S
     ? undefined
     : 'has expired, or will within a minute';
 }
 
-/** The first token that is good for the server. */
-export function findToken(server: URL, env: NodeJS.ProcessEnv): string | undefined {
+/** The first token that is good for the server, with one of the scopes. */
+export function findToken(server: URL, env: NodeJS.ProcessEnv, scopes = SEGMENT_SCOPES): string | undefined {
   for (const { label, read } of tokenPlaces(env)) {
     try {
       const token = unwrap(read() ?? '');
-      const objection = objectionTo(token, server);
+      const objection = objectionTo(token, server, scopes);
       detail(objection ? `the token in ${label} ${objection}` : `using the token in ${label}`);
       if (!objection) return token;
     } catch {
