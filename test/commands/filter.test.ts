@@ -158,7 +158,7 @@ test('an identity bank gives the SNR that its decomposition does', async () => {
 
 test.each([
   ['gw-simulate noise --duration 8', /not white; pipe them through gw-whiten/],
-  ['gw-simulate noise --duration 16 --sample-rate 512 | gw-whiten -q', /512 Hz, below the bank's/],
+  ['gw-simulate noise --duration 16 --sample-rate 256 | gw-whiten -q', /256 Hz, below the bank's/],
   [`awk 'BEGIN { for (n = 0; n < 8192; n++) printf "%.11f nan\\n", n / 2048 }'`, /nothing was searched/],
   ['cat bbh.ndjson', /strain/],
   ['head -c 100000 white.ndjson', /cut short/],

@@ -2,11 +2,23 @@ import { defineVerb } from '../../lib/cli/command.js';
 import { flag, integer, oneOf, option, positive, repeated, seconds, text } from '../../lib/cli/options.js';
 import { STRAIN_OPTIONS, strainOf } from '../../lib/cli/strain-options.js';
 import { UsageError } from '../../lib/errors.js';
-import type { Gps } from '../../lib/time/gps.js';
+import { type Gps, SECOND } from '../../lib/time/gps.js';
 
 function window(given: string): Gps {
   const value = seconds(given);
   if (value < 0n) throw new UsageError('a window cannot be negative');
+  return value;
+}
+
+function driftWindow(given: string): Gps {
+  const value = seconds(given);
+  if (value < 4n * SECOND || value > 1024n * SECOND) throw new UsageError('give 4 to 1024 seconds');
+  return value;
+}
+
+function seriesWindow(given: string): number {
+  const value = positive(given);
+  if (value > 1) throw new UsageError('give 1 second at most; --emit snr gives the whole series');
   return value;
 }
 
@@ -25,6 +37,49 @@ const OPTIONS = {
   cluster: option('--cluster <seconds>', 'window for clustering triggers across templates', window, {
     usedWith: '--emit=triggers',
   }),
+  chisqThreshold: option(
+    '--chisq-threshold <chisq>',
+    'drop triggers whose reduced chi-squared is above this',
+    positive,
+    {
+      usedWith: '--emit=triggers',
+    },
+  ),
+  newSnr: flag('--new-snr', 'add the column new_snr, the SNR re-weighted by chi-squared', {
+    usedWith: '--emit=triggers',
+  }),
+  psdDrift: flag('--psd-drift', "correct each trigger by the variance of its template's SNR around it", {
+    usedWith: '--emit=triggers',
+  }),
+  psdDriftWindow: option(
+    '--psd-drift-window <seconds>',
+    'time over which --psd-drift measures the variance',
+    driftWindow,
+    {
+      default: '16',
+      usedWith: '--psd-drift',
+    },
+  ),
+  snrSeriesThreshold: option(
+    '--snr-series-threshold <snr>',
+    'store the complex SNR around each trigger at least this loud',
+    positive,
+    {
+      usedWith: '--emit=triggers',
+    },
+  ),
+  snrSeriesWindow: option(
+    '--snr-series-window <seconds>',
+    'time that a stored SNR series covers on each side of its trigger',
+    seriesWindow,
+    {
+      default: '0.1',
+      usedWith: '--snr-series-threshold',
+    },
+  ),
+  recordsSegments: flag('--record-segments', 'store the time that was searched with the triggers', {
+    usedWith: '--emit=triggers',
+  }),
   emit: option('--emit <what>', "triggers, or one template's SNR at every sample", oneOf('triggers', 'snr'), {
     default: 'triggers',
   }),
@@ -39,6 +94,13 @@ export default defineVerb({
   name: 'gw-filter',
   summary: 'Search whitened strain with an SVD bank',
   options: OPTIONS,
+  rules: [
+    {
+      when: '--snr-series-threshold',
+      requires: 'output=xml or output=ndjson or output=json',
+      advice: 'the other formats hold only tables',
+    },
+  ],
   examples: [
     {
       says: 'Make a bank, and some white data',
@@ -50,6 +112,10 @@ export default defineVerb({
     },
     { says: 'Triggers as LIGO_LW', run: 'gw-filter --bank svd.h5 -o triggers.xml.gz < white.ndjson' },
     {
+      says: 'Triggers for coincidence, and the time that was searched',
+      run: 'gw-filter white.ndjson --bank svd.h5 --snr-threshold 4 --chisq-threshold 10 --record-segments -o H1.xml.gz && gw-segments info H1.xml.gz',
+    },
+    {
       says: "One template's SNR against time",
       run: 'gw-filter white.ndjson --bank svd.h5 --emit snr --template 1 -o snr.csv',
     },
@@ -57,11 +123,10 @@ export default defineVerb({
   async run(job, options) {
     const { readSvdBank } = await import('../../lib/formats/bank/read.js');
     const { planSearch, runSearch } = await import('../../lib/pipeline/filter/search.js');
-    // With a header the other formats can stream, and keep the table when it is empty.
-    const withHeader = !['ndjson', 'json'].includes(job.outputFormat());
+    const format = job.outputFormat();
     const banks = [];
     for await (const input of job.sideInputs(options.banks))
       banks.push(...(await readSvdBank(input)).subBanks);
-    await job.write(runSearch(strainOf(job, options), planSearch(banks, options), options, withHeader));
+    await job.write(runSearch(strainOf(job, options), planSearch(banks, options), options, format));
   },
 });

@@ -98,3 +98,20 @@ export function sampleCount({ rateHz, startS, endS }: TimeSlice): number {
 export function snrSquaredAt1Mpc(bank: SubBank, template: number): number {
   return bank.sigmasq[template] / (2 * filterLengthS(bank) * bank.deltaFHz);
 }
+
+/** The largest share of any template's SNR squared that lies above a frequency, from the transform of its autocorrelation. */
+export function largestShareAbove(bank: SubBank, frequencyHz: number): number {
+  const cycles = frequencyHz / topRateHz(bank);
+  if (cycles >= 0.5) return 0;
+  const { rows, columns, values } = bank.autocorrelations.real;
+  const centre = (columns - 1) / 2;
+  let largest = 0;
+  for (let row = 0; row < rows; row++) {
+    let below = 2 * cycles;
+    for (let lag = 1; lag <= centre; lag++)
+      below +=
+        (2 * values[row * columns + centre + lag] * Math.sin(2 * Math.PI * cycles * lag)) / (Math.PI * lag);
+    largest = Math.max(largest, 1 - below);
+  }
+  return Math.min(1, largest);
+}

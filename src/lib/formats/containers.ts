@@ -42,13 +42,21 @@ export interface Format extends Capabilities {
 
 const TEXT_COLUMNS = {
   hasTextColumns: true,
-  reader: async (): Promise<Reader> => (await import('./columns/read.js')).readColumns,
+  reader: async (): Promise<Reader> =>
+    (await import('./search-summary.js')).withSummaryComments(
+      (await import('./columns/read.js')).readColumns,
+    ),
 };
 
 function columnsWriter(style: 'CSV' | 'TSV' | 'TXT'): () => Promise<Writer> {
   return async () => {
     const module = await import('./columns/write.js');
-    return (items) => module.writeColumns(items, module[style]);
+    const { setSummaryAside } = await import('./search-summary.js');
+    return async function* (all) {
+      const { items, lines } = setSummaryAside(all);
+      yield* module.writeColumns(items, module[style]);
+      for (const line of lines) yield `# ${line}\n`;
+    };
   };
 }
 

@@ -57,6 +57,9 @@ function reweighted(index: number, root: number): (snr: number, reduced: number)
   return (snr, reduced) => (reduced <= 1 ? snr : snr / ((1 + reduced ** (index / root)) / 2) ** (1 / index));
 }
 
+/** Of one detector's trigger, from its SNR and reduced chi-squared. */
+export const reweightedSnr = reweighted(6, 2);
+
 /** The distance at which a 1.4 + 1.4 solar-mass binary would be as loud. */
 const chirpDistance = (name: string): Derivation =>
   formula(`${name} mchirp`, (distance, mchirp) => distance * (REFERENCE_CHIRP_MASS / mchirp) ** (5 / 6));
@@ -152,7 +155,7 @@ const FROM_REDUCED_CHISQ: Derivations = {
     [`reduced_${kind}chisq`]: formula(`${kind}chisq ${kind}chisq_dof`, perDegree),
   })),
   ...forEach(CHISQ_KINDS, (kind) => ({
-    [`${kind}new_snr`]: formula(`snr reduced_${kind}chisq`, reweighted(6, 2)),
+    [`${kind}new_snr`]: formula(`snr reduced_${kind}chisq`, reweightedSnr),
     [`${kind}effective_snr`]: formula(
       `snr reduced_${kind}chisq`,
       (snr, reduced) => snr / ((1 + snr ** 2 / 250) * reduced) ** 0.25,

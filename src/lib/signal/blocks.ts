@@ -15,6 +15,11 @@ export function isGap(block: Series): boolean {
   return block.fields.gap === true;
 }
 
+/** A gap that was cut on purpose, from data that are sound right up to it. */
+export function isGate(block: Series): boolean {
+  return isGap(block) && block.fields.gated === true;
+}
+
 export function endOf({ start, samples, rateHz }: Series): Gps {
   return sampleTime(start, samples.length, rateHz);
 }
@@ -41,12 +46,12 @@ export function meanSquare(samples: Samples): number {
 
 /** The fields that belong to the whole series, not to one block. */
 export function unmarked(fields: Fields): Fields {
-  return { ...fields, gap: undefined, unreliable: undefined };
+  return { ...fields, gap: undefined, gated: undefined, unreliable: undefined };
 }
 
 /** A gap of `count` samples that begins where `like` does, in its precision. */
-export function* gapBlocks(like: Series, count: number): Generator<Series> {
-  const fields = { ...unmarked(like.fields), gap: true };
+export function* gapBlocks(like: Series, count: number, isGated = false): Generator<Series> {
+  const fields = { ...unmarked(like.fields), gap: true, gated: isGated || undefined };
   const Zeros = like.samples instanceof Float32Array ? Float32Array : Float64Array;
   for (let at = 0; at < count; at += BLOCK_SAMPLES) {
     const start = sampleTime(like.start, at, like.rateHz);

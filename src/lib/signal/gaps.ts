@@ -9,6 +9,7 @@ import {
   follows,
   gapBlocks,
   isGap,
+  isGate,
   samplesUntil,
   sliceBlock,
   unmarked,
@@ -68,7 +69,7 @@ export async function* keepSegments(blocks: Blocks, segments: SegmentList): Asyn
 
 export async function* gateSegments(blocks: Blocks, segments: SegmentList): AsyncGenerator<Series> {
   for await (const [piece, isInside] of cutAt(blocks, segments)) {
-    yield* isInside ? gapBlocks(piece, piece.samples.length) : [piece];
+    yield* isInside ? gapBlocks(piece, piece.samples.length, !isGap(piece) || isGate(piece)) : [piece];
   }
 }
 
@@ -107,6 +108,8 @@ export async function* markGaps(
   /** Samples since the origin: passed on, seen, and before the present run of one kind. */
   let [passed, seen, runStart] = [0, 0, 0];
   let kind: Kind = 'data';
+  /** Whether the latest run of marked blocks is all gates. */
+  let isGated = false;
   const timeOf = (index: number): Gps => sampleTime(origin!.start, index, origin!.rateHz);
   const nextBlock = (samples: Samples): Series => ({
     ...origin!,
@@ -116,7 +119,7 @@ export async function* markGaps(
   });
 
   function* passGap(count: number): Generator<Series> {
-    yield* gapBlocks(nextBlock(origin!.samples), count);
+    yield* gapBlocks(nextBlock(origin!.samples), count, kind === 'marked' && isGated);
     passed += count;
   }
 
@@ -141,6 +144,7 @@ export async function* markGaps(
     for (let at = 0; at < block.samples.length;) {
       const [found, to] = runAt(block, at, !keepSilence);
       if (found !== kind) yield* endRun();
+      if (found === 'marked') isGated = isGate(block) && (isGated || kind !== 'marked');
       kind = found;
       seen += to - at;
       if (kind === 'data') {

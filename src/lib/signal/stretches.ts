@@ -1,6 +1,6 @@
 /** Runs a filter over each stretch between gaps, so that the output covers just the times that the input did. */
 import { sampleTime, splitGps } from '../time/gps.js';
-import { type Blocks, follows, gapBlocks, isGap, unmarked } from './blocks.js';
+import { type Blocks, follows, gapBlocks, isGap, isGate, unmarked } from './blocks.js';
 import { type Predictor, createPredictor, predictionSamples } from './predict.js';
 import type { Samples, Series } from './series.js';
 
@@ -15,12 +15,17 @@ export interface FilterPlan {
   lead: number;
   /** Output samples at each end that depend on the prediction. The output lags by at least this. */
   edge: number;
+  /** Whether the output beside a gate is as good as any, and so is not marked. */
+  trustsGates?: boolean;
   /** `level` is the value of the input before its first sample. */
   start(level: number): SampleFilter;
 }
 
 /** Less data than this between gaps cannot be continued without a loud transient, and joins the gaps. */
 const SHORTEST_S = 0.5;
+
+/** A prediction from less data than this may ring, even at a gate. */
+const TRUSTED_S = 1;
 
 interface OutputGrid {
   /** Input samples since the last place where the two grids met, and the output samples among them. */
@@ -47,23 +52,29 @@ function outputGrid({ up, down }: FilterPlan, block: Series): OutputGrid {
 
 interface Stretch {
   push(samples: Samples): Generator<Series>;
-  end(): Generator<Series>;
+  /** `next` is the block that ends it. */
+  end(next?: Series): Generator<Series>;
 }
 
-function beginStretch(plan: FilterPlan, first: Series, predict: Predictor, isAfterGap: boolean): Stretch {
+function beginStretch(plan: FilterPlan, first: Series, predict: Predictor, before?: Series): Stretch {
   const { phase, skipped, like, countFor } = outputGrid(plan, first);
   const edgeFields = { ...like.fields, unreliable: true };
   let filter: SampleFilter;
   const recent = new Float64Array(predictionSamples(first.rateHz));
   let [inputs, total] = [0, Infinity];
+  let [headEdge, tailEdge] = [plan.edge, plan.edge];
+  const edgeBeside = (block?: Series): number =>
+    plan.trustsGates && block && isGate(block) && inputs >= Math.min(recent.length, TRUSTED_S * first.rateHz)
+      ? 0
+      : plan.edge;
   let position = -(plan.lead * plan.up) / plan.down - skipped;
 
   function* feed(samples: Samples, isData: boolean): Generator<Series> {
     for (const piece of filter(samples, isData)) {
       const end = Math.min(position + piece.length, total);
       for (let at = Math.max(position, 0); at < end;) {
-        const isEdge = at < plan.edge || at >= total - plan.edge;
-        const to = Math.min(end, at < plan.edge ? plan.edge : isEdge ? total : total - plan.edge);
+        const isEdge = at < headEdge || at >= total - tailEdge;
+        const to = Math.min(end, at < headEdge ? headEdge : isEdge ? total : total - tailEdge);
         const start = sampleTime(like.start, at, like.rateHz);
         const part = piece.subarray(at - position, to - position);
         yield { ...like, start, samples: part, fields: isEdge ? edgeFields : like.fields };
@@ -76,6 +87,7 @@ function beginStretch(plan: FilterPlan, first: Series, predict: Predictor, isAft
   function* open(): Generator<Series> {
     const head = recent.subarray(0, inputs);
     const lead = predict(head.toReversed(), plan.lead + phase).reverse();
+    headEdge = edgeBeside(before && follows(before, first) ? before : undefined);
     filter = plan.start(lead[0]);
     yield* feed(lead, false);
     yield* feed(head, true);
@@ -96,10 +108,11 @@ function beginStretch(plan: FilterPlan, first: Series, predict: Predictor, isAft
       inputs += samples.length;
       yield* feed(samples, true);
     },
-    *end() {
+    *end(next) {
+      tailEdge = edgeBeside(next);
       total = countFor(inputs);
-      if (isAfterGap && inputs < Math.min(recent.length, SHORTEST_S * first.rateHz))
-        return yield* gapBlocks(like, total);
+      if (before && inputs < Math.min(recent.length, SHORTEST_S * first.rateHz))
+        return yield* gapBlocks(like, total, isGate(before) && !!next && isGate(next));
       if (inputs < recent.length) yield* open();
       const lead = predict(recent.subarray(0, inputs), plan.lead);
       for (; position < total; lead.fill(lead.at(-1)!)) yield* feed(lead, false);
@@ -113,13 +126,13 @@ export async function* filterStretches(blocks: Blocks, plan: FilterPlan): AsyncG
   const predict = createPredictor();
   for await (const block of blocks) {
     if (stretch && (isGap(block) || !follows(previous!, block))) {
-      yield* stretch.end();
+      yield* stretch.end(follows(previous!, block) ? block : undefined);
       stretch = undefined;
     }
     if (isGap(block)) {
       const { like, countFor } = outputGrid(plan, block);
-      yield* gapBlocks(like, countFor(block.samples.length));
-    } else yield* (stretch ??= beginStretch(plan, block, predict, !!previous)).push(block.samples);
+      yield* gapBlocks(like, countFor(block.samples.length), isGate(block));
+    } else yield* (stretch ??= beginStretch(plan, block, predict, previous)).push(block.samples);
     previous = block;
   }
   if (stretch) yield* stretch.end();

@@ -80,6 +80,7 @@ export async function* whiten(blocks: Blocks, whitening: Whitening): AsyncGenera
     down: 1,
     lead: length,
     edge: pad || stride,
+    trustsGates: !whitening.expandGaps,
     start(level) {
       const framer = createFramer(length, stride);
       whitener.restart();

@@ -1,16 +1,19 @@
-/** What we keep in a Parquet file's metadata: the table's name, and the LIGO_LW type of each column. */
+/** What we keep in a Parquet file's metadata: the table's name, each column's LIGO_LW type, and any searched time. */
 import type { KeyValue } from 'hyparquet';
 import { Failure } from '../../errors.js';
 
-const [TABLE_KEY, TYPES_KEY] = ['gwkit.table', 'gwkit.types'];
+const [TABLE_KEY, TYPES_KEY, SEARCHED_KEY] = ['gwkit.table', 'gwkit.types', 'gwkit.searched'];
 
 export interface Notes {
   table?: string;
   types: ReadonlyMap<string, string | undefined>;
+  /** Lines of text; see search-summary.ts. */
+  searched: string;
 }
 
-export function metadataOf({ table, types }: Notes): KeyValue[] {
+export function metadataOf({ table, types, searched }: Notes): KeyValue[] {
   const named = table === undefined ? [] : [{ key: TABLE_KEY, value: table }];
+  if (searched) named.push({ key: SEARCHED_KEY, value: searched });
   return [...named, { key: TYPES_KEY, value: JSON.stringify(Object.fromEntries(types)) }];
 }
 
@@ -19,5 +22,5 @@ export function notesIn(metadata: readonly KeyValue[] = []): Notes {
   const types = Object.entries(JSON.parse(valueOf(TYPES_KEY) ?? '{}') as Record<string, string>);
   if (types.some(([, type]) => typeof type !== 'string'))
     throw new Failure(`its ${TYPES_KEY} are damaged; make it again`);
-  return { table: valueOf(TABLE_KEY), types: new Map(types) };
+  return { table: valueOf(TABLE_KEY), types: new Map(types), searched: valueOf(SEARCHED_KEY) ?? '' };
 }

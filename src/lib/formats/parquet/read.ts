@@ -7,6 +7,7 @@ import { checkLimit } from '../../limits.js';
 import { warn } from '../../log.js';
 import type { Rows } from '../../tables/rows.js';
 import { withDamageReported } from '../package-errors.js';
+import { summaryInLines } from '../search-summary.js';
 import type { Input } from '../stream.js';
 import { PARSERS, columnMaker } from './columns.js';
 import { notesIn } from './notes.js';
@@ -38,7 +39,7 @@ async function* rowGroups(input: Input): AsyncGenerator<Rows> {
   const metadata = await library.parquetMetadataAsync(file, { geoparquet: false });
   const fields = library.parquetSchema(metadata).children.map(({ element }) => element);
   checkLimit('COLUMNS', fields.length);
-  const { table, types } = notesIn(metadata.key_value_metadata);
+  const { table, types, searched } = notesIn(metadata.key_value_metadata);
   const makers = fields.map((field) => columnMaker(field, types.get(field.name)));
   // The makers have taken the annotation off the decimals that are columns.
   if (metadata.schema.some(({ converted_type: type, precision = 0 }) => type === 'DECIMAL' && precision > 15))
@@ -76,6 +77,7 @@ async function* rowGroups(input: Input): AsyncGenerator<Rows> {
   }
   if (done !== Number(metadata.num_rows)) throw damaged();
   if (done === 0) yield { kind: 'rows', table, length: 0, columns: makers.map((make) => make([])) };
+  yield* summaryInLines(searched);
 }
 
 export const readParquet = (input: Input): AsyncGenerator<Rows> =>

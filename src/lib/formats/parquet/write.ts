@@ -5,6 +5,7 @@ import { yieldToEventLoop } from '../../io/scratch.js';
 import { warn } from '../../log.js';
 import { type Column, cellsOf, firstValueOf } from '../../tables/rows.js';
 import { type PendingTable, pendingTable } from '../pending-table.js';
+import { setSummaryAside } from '../search-summary.js';
 import { createSpool } from '../spool.js';
 import type { Items } from '../stream.js';
 import { tablesAsRows } from '../table-stream.js';
@@ -24,6 +25,7 @@ async function* encode(
   table: PendingTable,
   name: string | undefined,
   storages: Map<string, Storage>,
+  searched: string,
 ): AsyncGenerator<Uint8Array> {
   const { ByteWriter, ParquetWriter } = await import('../../../vendor/parquet-writer.js');
   const schema: SchemaElement[] = [
@@ -35,7 +37,7 @@ async function* encode(
     })),
   ];
   const writer = new ByteWriter();
-  const kvMetadata = metadataOf({ table: name, types: table.types });
+  const kvMetadata = metadataOf({ table: name, types: table.types, searched });
   const parquet = new ParquetWriter({ writer, schema, kvMetadata });
   const columnData = [...storages.keys()].map((name) => ({ name, data: [] as unknown[] }));
   const groupRows = Math.min(GROUP_ROWS, Math.ceil(GROUP_VALUES / storages.size));
@@ -64,7 +66,8 @@ async function* encode(
   yield takeBytes();
 }
 
-export async function* writeParquet(items: Items): AsyncGenerator<Uint8Array> {
+export async function* writeParquet(all: Items): AsyncGenerator<Uint8Array> {
+  const { items, lines } = setSummaryAside(all);
   const spool = createSpool();
   try {
     const table = pendingTable(spool, true);
@@ -90,7 +93,7 @@ export async function* writeParquet(items: Items): AsyncGenerator<Uint8Array> {
         filled > 0 && !notBoolean.has(name) ? BOOLEAN : storageOf(table, name),
       ]),
     );
-    yield* encode(table, first?.table, storages);
+    yield* encode(table, first?.table, storages, lines.join('\n'));
   } finally {
     spool.close();
   }

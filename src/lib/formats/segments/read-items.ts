@@ -1,9 +1,11 @@
 /** Flags and segment lists among tables and records. */
 import { Failure } from '../../errors.js';
 import { warn } from '../../log.js';
+import { findQuantity } from '../../quantities/names.js';
 import type { Flag } from '../../segments/flag.js';
 import { findColumn } from '../../tables/fields.js';
 import { type Rows, cellAt, recordAt } from '../../tables/rows.js';
+import { isSummary, searchedFlags, spansIn } from '../search-summary.js';
 import type { Item, Items, Layout, ReadOptions } from '../stream.js';
 import { asPlainRows } from '../table-choice.js';
 import { type Collector, type Place, createCollector } from './collector.js';
@@ -24,6 +26,15 @@ function isDefiner(rows: Rows): boolean {
   return ['ifo', 'name', 'category', 'start_time', 'start_pad'].every((name) => findColumn(rows, name));
 }
 
+/** As gw-filter writes them to a format that has no names for tables. */
+function isTriggers(rows: Rows): boolean {
+  const names = rows.columns.map(({ name }) => name);
+  return (
+    ['end_time', 'snr', 'template_duration'].every((name) => names.includes(name)) &&
+    !findQuantity(rows, 'start')
+  );
+}
+
 function collectJson(into: Collector, rows: Rows, place: Place): void {
   for (let row = 0; row < rows.length; row++) {
     const flag = flagFromJson(recordAt(rows, row));
@@ -39,6 +50,7 @@ export async function flagsInItems(items: Items, source: string, reading: ReadOp
   const others = new Set<string>();
   let holdsSegments = false;
   let depth = 0;
+  const summaries: Rows[] = [];
 
   /** False if the item has nothing to do with segments. */
   function take(item: Item): boolean {
@@ -51,11 +63,16 @@ export async function flagsInItems(items: Items, source: string, reading: ReadOp
     }
     if (item.kind !== 'rows') return false;
     const place = item.place ?? (() => source);
+    if (isSummary(item)) {
+      summaries.push(item);
+      return false;
+    }
     if (isSegmentTable(item.table)) joiner.add(item, place);
     // Many tables, such as process, have a start_time and an end_time without being segments.
     else if (item.table !== undefined && !findColumn(item, 'start')) return false;
     else if (isDefiner(item)) throw new Failure(`holds no segments; ${DEFINER_ADVICE}`, source);
     else if (holdsJsonFlags(item)) collectJson(collector, item, place);
+    else if (isTriggers(item)) return false;
     else collectRows(collector, item, place, reading.ignoreDuration ?? false);
     return true;
   }
@@ -65,10 +82,12 @@ export async function flagsInItems(items: Items, source: string, reading: ReadOp
     else others.add((item.kind === 'rows' && item.table) || item.kind);
   }
   joiner.finish();
+  // A document with segment tables means those, whatever search it sums up.
+  if (!holdsSegments && summaries.length > 0) return searchedFlags(summaries.flatMap(spansIn));
   if (!holdsSegments && others.size > 0) {
     const advice = others.has('veto_definer')
       ? DEFINER_ADVICE
-      : 'give a segment list, or a document with a segment table';
+      : 'give a segment list, or a document with a segment table, or triggers from gw-filter --record-segments';
     throw new Failure(`holds no segments; ${advice}`, source);
   }
   return collector.flags();

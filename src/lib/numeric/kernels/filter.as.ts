@@ -98,3 +98,38 @@ export function decimate(out: usize, count: i32, input: usize, start: i32, step:
     store<f32>(out + <usize>n * 4, sum);
   }
 }
+
+/**
+ * One template's SNR between its samples: out[n] = sum over k of taps[k] z[n + k], for complex taps. `snr` is the
+ * template's real part in the first sample. `out` gets the real parts and, `bytes` further on, the imaginary ones;
+ * it has room for twice that. Each part holds `count` + `tapCount` values, rounded up to a multiple of four.
+ */
+export function shiftSeries(out: usize, bytes: usize, snr: usize, count: i32, taps: usize, tapCount: i32): void {
+  const gathered = out + 2 * bytes;
+  for (let to = gathered, end = to + <usize>(count + tapCount - 1) * 4; to < end; to += 4, snr += 64) {
+    store<f32>(to, load<f32>(snr));
+    store<f32>(to + bytes, load<f32>(snr, 32));
+  }
+  for (let at: usize = 0; at < <usize>count * 4; at += 16) {
+    let real = f32x4.splat(0), imaginary = real;
+    for (let tap = taps, from = gathered + at, last = taps + <usize>tapCount * 8; tap < last; tap += 8, from += 4) {
+      const a = v128.load32_splat(tap), b = v128.load32_splat(tap, 4);
+      const x = v128.load(from), y = v128.load(from + bytes);
+      real = f32x4.add(real, f32x4.sub(f32x4.mul(a, x), f32x4.mul(b, y)));
+      imaginary = f32x4.add(imaginary, f32x4.add(f32x4.mul(a, y), f32x4.mul(b, x)));
+    }
+    v128.store(out + at, real);
+    v128.store(out + at + bytes, imaginary);
+  }
+}
+
+/** Writes the sum of |z|^2 over these samples, for each of the eight templates. */
+export function sumPower(out: usize, snr: usize, from: i32, to: i32): void {
+  let low = f32x4.splat(0), high = low;
+  for (let sample = snr + <usize>from * 64, end = snr + <usize>to * 64; sample < end; sample += 64) {
+    low = f32x4.add(low, power(sample));
+    high = f32x4.add(high, power(sample + 16));
+  }
+  v128.store(out, low);
+  v128.store(out, high, 16);
+}

@@ -1,24 +1,38 @@
 /** A matched-filter search of whitened strain, on as many threads as repay their start. */
-import { type SubBank, filterLengthS, highestRateHz, topRateHz } from '../../bank/svd-bank.js';
+import {
+  type SubBank,
+  filterLengthS,
+  highestRateHz,
+  largestShareAbove,
+  topRateHz,
+} from '../../bank/svd-bank.js';
 import { Failure, UsageError } from '../../errors.js';
-import { detail, warn } from '../../log.js';
+import { type SnrSeries, snrSeriesElements } from '../../formats/ligolw/snr-series.js';
+import { formatNamed } from '../../formats/registry.js';
+import { summaryRows } from '../../formats/search-summary.js';
+import type { Item } from '../../formats/stream.js';
+import { detail, note, warn } from '../../log.js';
 import { yieldToEventLoop } from '../../io/scratch.js';
 import { grantedCores, mapInWorkers } from '../../io/workers.js';
-import { countFinite } from '../../numeric/arrays.js';
+import { countFinite, largestOf } from '../../numeric/arrays.js';
 import { type Blocks, meanSquare, peekFirst } from '../../signal/blocks.js';
-import { type Block, type Frame, framesOf } from '../../search/filter/frames.js';
+import { LEAST_VARIANCE, correctForDrift, createDriftMeter } from '../../search/filter/drift.js';
+import { type Block, type Frame, framesOf, searchedIn } from '../../search/filter/frames.js';
 import { dataRange } from '../../search/filter/geometry.js';
-import { snglInspiralTable, snrRows } from '../../search/filter/rows.js';
-import { type FrameData, type Search, createSearcher } from '../../search/filter/search.js';
-import { type Trigger, loudestWithin, triggersOf } from '../../search/filter/triggers.js';
+import { type ExtraColumns, snglInspiralTable, snrRows } from '../../search/filter/rows.js';
+import { type FrameData, type FrameResult, type Search, createSearcher } from '../../search/filter/search.js';
+import { type Trigger, loudestWithin, triggersInOrder } from '../../search/filter/triggers.js';
+import { type Segment, listOf, livetimeOf } from '../../segments/list.js';
 import type { Series } from '../../signal/series.js';
-import type { TableHeader } from '../../tables/document.js';
-import type { Rows } from '../../tables/rows.js';
-import type { Gps } from '../../time/gps.js';
+import { declareTable } from '../../tables/declare.js';
+import { type Gps, formatGps, gpsToSeconds } from '../../time/gps.js';
 import { cellToText } from '../../tables/cell.js';
 
 /** Below this many template-samples a second, threads cost more to start than they save. */
 const WORK_FOR_THREADS = 32 * 1024;
+
+/** Data whose rate would cost a template more than this are refused. */
+const MOST_SNR_LOST = 0.02;
 
 export interface SearchSettings {
   /** Triggers, or the SNR series of one template. */
@@ -28,16 +42,28 @@ export interface SearchSettings {
   peakWindow: Gps;
   cluster?: Gps;
   keepsEdges: boolean;
+  chisqThreshold?: number;
+  psdDrift: boolean;
+  psdDriftWindow: Gps;
+  newSnr: boolean;
+  snrSeriesThreshold?: number;
+  /** Seconds on each side of the trigger. */
+  snrSeriesWindow: number;
+  recordsSegments: boolean;
   threads?: number;
 }
 
-export function planSearch(
-  banks: readonly SubBank[],
-  { emit, template, snrThreshold }: SearchSettings,
-): Search {
+export function planSearch(banks: readonly SubBank[], settings: SearchSettings): Search {
+  const { emit, template, snrThreshold, snrSeriesThreshold, psdDrift } = settings;
+  const peakWindowS = gpsToSeconds(settings.peakWindow);
   const dataHz = highestRateHz(banks);
   const threshold = snrThreshold ?? Math.min(...banks.map((bank) => bank.snrThreshold));
-  if (emit === 'triggers') return { banks, dataHz, snrThreshold: threshold };
+  if (emit === 'triggers') {
+    // The correction for drift can raise a trigger over the series' threshold.
+    const least = snrSeriesThreshold && snrSeriesThreshold * (psdDrift ? Math.sqrt(LEAST_VARIANCE) : 1);
+    const excerpts = least ? { threshold: least, halfS: settings.snrSeriesWindow } : undefined;
+    return { banks, dataHz, snrThreshold: threshold, peakWindowS, excerpts, measuresPower: psdDrift };
+  }
   const matches = banks.flatMap((bank) =>
     bank.templates.flatMap(({ id }, index) => (id === (template ?? id) ? [{ bank, index }] : [])),
   );
@@ -49,7 +75,7 @@ export function planSearch(
     throw new UsageError(`--emit snr ${problem}; gw-svd-bank info --emit templates lists them`);
   }
   const [{ bank, index }] = matches;
-  return { banks: [bank], dataHz: topRateHz(bank), snrThreshold: threshold, seriesOf: index };
+  return { banks: [bank], dataHz: topRateHz(bank), snrThreshold: threshold, peakWindowS, seriesOf: index };
 }
 
 /** Raw strain, or strain whitened with the wrong PSD, would give no triggers at all, which looks like a quiet sky. */
@@ -61,12 +87,30 @@ function checkWhite({ samples, fields }: Series): void {
   warn(`${problem}, not 1; unless they hold no noise, they were whitened with the wrong PSD`);
 }
 
+/** Data at a lower rate than the bank's lack the top of its band. */
+function checkRate(rateHz: number, banks: readonly SubBank[]): void {
+  const lost = 1 - Math.sqrt(1 - largestOf(banks, (bank) => largestShareAbove(bank, rateHz / 2)));
+  const problem = `the data are at ${rateHz} Hz, below the bank's ${highestRateHz(banks)} Hz, which costs up to ${(100 * lost).toFixed(1)}% of the SNR`;
+  if (lost > MOST_SNR_LOST)
+    throw new Failure(`${problem}; build the bank with --sample-rate, or with the PSD of these data`);
+  (lost > 0.005 ? warn : detail)(problem);
+}
+
+function reportUnsearched(searched: readonly Segment[]): void {
+  const holes = searched.slice(1).map(([start], index): Segment => [searched[index][1], start]);
+  if (holes.length === 0) return;
+  const seconds = +gpsToSeconds(livetimeOf(listOf(holes))).toFixed(3);
+  const where = holes.length > 1 ? `in ${holes.length} gaps, the first from` : 'from';
+  note(`${seconds} s were not searched, ${where} ${holes[0].map(formatGps).join(' to ')}`);
+}
+
 async function* whiteBlocks(strain: Blocks, search: Search, keepsEdges: boolean): AsyncGenerator<Block> {
   const bankIfo = cellToText(search.banks[0].templates[0].row.ifo);
-  let [isChecked, searchedS] = [false, 0];
+  let [isChecked, searchedS, lowestHz] = [false, 0, search.dataHz];
   for await (const block of strain) {
     if (block.fields.gap) continue;
     if (!isChecked) checkWhite(block);
+    if (block.rateHz < lowestHz) checkRate((lowestHz = block.rateHz), search.banks);
     isChecked ||= block.samples.length > 16 && block.samples.some(Boolean);
     const ifo = cellToText(block.fields.ifo);
     if (ifo && bankIfo && ifo !== bankIfo)
@@ -89,7 +133,7 @@ async function* filtered(
   frames: AsyncIterable<Frame>,
   search: Search,
   threads: number,
-): AsyncGenerator<[Frame, Float64Array]> {
+): AsyncGenerator<[Frame, FrameResult]> {
   const work = search.banks.reduce((sum, bank) => sum + bank.templates.length * topRateHz(bank), 0);
   if (threads === 1 || work < WORK_FOR_THREADS || search.seriesOf !== undefined) {
     const searcher = createSearcher(search);
@@ -103,34 +147,98 @@ async function* filtered(
   async function* tasks(): AsyncGenerator<FrameData> {
     for await (const frame of frames) {
       waiting.push(frame);
-      yield { samples: frame.samples, length: frame.length };
+      yield frame;
     }
   }
-  const results = mapInWorkers<Search, FrameData, Float64Array>('filter', threads, search, tasks());
+  const results = mapInWorkers<Search, FrameData, FrameResult>('filter', threads, search, tasks());
   for await (const result of results) yield [waiting.shift()!, result];
 }
 
-/** A sngl_inspiral table, its header first if `withHeader`; or the rows of one template's SNR. */
+async function* keeping(
+  batches: AsyncIterable<Trigger[]>,
+  isKept: (trigger: Trigger) => boolean,
+): AsyncGenerator<Trigger[]> {
+  for await (const batch of batches) yield batch.filter(isKept);
+}
+
+/** The loudest peaks of each template, corrected, cut, and then clustered across templates. */
+function triggersFrom(
+  results: AsyncIterable<[Frame, FrameResult]>,
+  { dataHz, snrThreshold }: Search,
+  { peakWindow, psdDrift, psdDriftWindow, chisqThreshold, cluster }: SearchSettings,
+): AsyncGenerator<Trigger[]> {
+  const drift = psdDrift ? createDriftMeter(psdDriftWindow) : undefined;
+  async function* measured(): AsyncGenerator<[Frame, FrameResult]> {
+    for await (const [frame, result] of results) {
+      drift?.add(frame, result.power!);
+      yield [frame, result];
+    }
+  }
+  let triggers = triggersInOrder(measured(), dataHz);
+  if (drift) triggers = drift.measure(triggers);
+  triggers = loudestWithin(triggers, peakWindow, ({ template }) => template);
+  if (drift) triggers = keeping(correctForDrift(triggers), ({ snr }) => snr >= snrThreshold);
+  if (chisqThreshold !== undefined) triggers = keeping(triggers, ({ chisq }) => chisq <= chisqThreshold);
+  return cluster === undefined ? triggers : loudestWithin(triggers, cluster, () => 0);
+}
+
+/** igwn-ligolw refuses a column that is not standard, so in XML they take two spare ones. */
+function extraColumns({ newSnr, psdDrift }: SearchSettings, format: string): ExtraColumns {
+  const named = (isWanted: boolean, name: string, spare: string): string | undefined => {
+    if (isWanted && format === 'xml') note(`sngl_inspiral has no column ${name}, so in XML it is ${spare}`);
+    return isWanted ? (format === 'xml' ? spare : name) : undefined;
+  };
+  return { newSnr: named(newSnr, 'new_snr', 'alpha'), drift: named(psdDrift, 'psd_drift', 'alpha1') };
+}
+
+/** A sngl_inspiral table, then the searched time and the SNR series if asked; or the rows of one template's SNR. */
 export async function* runSearch(
   strain: AsyncGenerator<Series>,
   search: Search,
   settings: SearchSettings,
-  withHeader: boolean,
-): AsyncGenerator<TableHeader | Rows> {
-  const { banks, dataHz } = search;
+  format: string,
+): AsyncGenerator<Item> {
+  const { banks, dataHz, excerpts } = search;
   const [{ fields }, blocks] = await peekFirst(strain);
-  const frames = framesOf(whiteBlocks(blocks, search, settings.keepsEdges), dataHz, dataRange(banks, dataHz));
-  const results = filtered(frames, search, settings.threads ?? grantedCores());
+  const searched: Segment[] = [];
+  async function* frames(): AsyncGenerator<Frame> {
+    const needed = dataRange(banks, dataHz, excerpts?.halfS);
+    for await (const frame of framesOf(whiteBlocks(blocks, search, settings.keepsEdges), dataHz, needed)) {
+      for (const [start, end] of searchedIn(frame, dataHz))
+        searched.push([searched.at(-1)?.[1] === start ? searched.pop()![0] : start, end]);
+      yield frame;
+    }
+    reportUnsearched(searched);
+  }
+  const results = filtered(frames(), search, settings.threads ?? grantedCores());
   if (search.seriesOf !== undefined) {
-    for await (const [frame, snr] of results) yield snrRows(frame, snr, dataHz);
+    for await (const [frame, { values }] of results) yield snrRows(frame, values, dataHz);
     return;
   }
-  async function* peaks(): AsyncGenerator<Trigger[]> {
-    for await (const [frame, found] of results) yield triggersOf(frame, found, dataHz);
-  }
-  const { header, rowsOf } = snglInspiralTable(banks);
+  const { header, rowsOf } = snglInspiralTable(banks, extraColumns(settings, format));
+  // With a header the other formats can stream, and keep the table when it is empty.
+  const withHeader = excerpts !== undefined || !formatNamed(format)?.isJson;
+  if (excerpts) yield { kind: 'open', tag: 'LIGO_LW', attributes: {} };
   if (withHeader) yield header;
-  let triggers = loudestWithin(peaks(), settings.peakWindow, ({ template }) => template);
-  if (settings.cluster !== undefined) triggers = loudestWithin(triggers, settings.cluster, () => 0);
-  for await (const batch of triggers) if (batch.length > 0) yield rowsOf(batch, fields);
+  // A table cannot be interrupted, so the series wait for its end.
+  const allSeries: SnrSeries[] = [];
+  let eventId = 0;
+  for await (const batch of triggersFrom(results, search, settings)) {
+    for (const { series, snr, variance } of batch) {
+      if (series && snr >= settings.snrSeriesThreshold!)
+        allSeries.push({ ...series, eventId, values: series.values.map((z) => z / Math.sqrt(variance)) });
+      eventId++;
+    }
+    if (batch.length > 0) yield rowsOf(batch, fields);
+  }
+  if (settings.recordsSegments) {
+    const ifo = cellToText(fields.ifo ?? banks[0].templates[0].row.ifo);
+    if (!ifo) warn('the searched time names no detector; give --ifo');
+    const rows = summaryRows(searched.map((segment) => ({ ifo, segment })));
+    if (withHeader)
+      yield declareTable(rows.table!, new Map(rows.columns.map(({ name, type }) => [name, type])));
+    yield rows;
+  }
+  for (const series of allSeries) yield* snrSeriesElements(series);
+  if (excerpts) yield { kind: 'close', tag: 'LIGO_LW' };
 }

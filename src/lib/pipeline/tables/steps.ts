@@ -1,5 +1,6 @@
 /** Steps that change rows one batch at a time, and the rule for which tables they touch. */
 import { Failure } from '../../errors.js';
+import { isRecordedTime } from '../../formats/search-summary.js';
 import type { Item, Items } from '../../formats/stream.js';
 import { rowsIn } from '../../formats/table-stream.js';
 import { type ColumnTypes, declareColumns, noteTypes } from '../../tables/declare.js';
@@ -66,6 +67,8 @@ export function scopeOf({ flag, apply, isForEvents }: Step, areChosen: boolean):
   return {
     touches(rows) {
       if (areChosen || rows.table === undefined) return true;
+      // The searched time may be all that there is, or follow rows of no table; that is no mistake in the step.
+      if (isRecordedTime(rows) && !suits(rows)) return false;
       if (!suitsTable.has(rows.table)) suitsTable.set(rows.table, suits(rows));
       return suitsTable.get(rows.table)!;
     },

@@ -2,7 +2,7 @@ import { checkLimit } from '../../limits.js';
 import { greatestCommonDivisor } from '../../numeric/rounding.js';
 import { filterKernel, sincTaps, storeFloats } from './kernel.js';
 
-/** Brings white data to a lower rate, where they have unit variance again. */
+/** Brings white data to another rate, at the level at which noise that fills the new band has unit variance. */
 export interface Decimator {
   /** How many input samples it looks at on each side of an output. */
   readonly reach: number;
@@ -10,9 +10,9 @@ export interface Decimator {
   apply(input: Float32Array, position: number, count: number): Float32Array;
 }
 
-/** The filter is `halfLength` output samples long on each side. */
+/** The filter is `halfLength` samples of the lower rate long on each side. */
 export function decimatorReach(ratio: number, halfLength: number): number {
-  return ratio === 1 ? 0 : 4 * Math.ceil((ratio * halfLength) / 4);
+  return ratio === 1 ? 0 : 4 * Math.ceil((Math.max(1, ratio) * halfLength) / 4);
 }
 
 /** Both rates are whole numbers. */
@@ -25,7 +25,7 @@ export function createDecimator(fromHz: number, toHz: number, halfLength: number
   checkLimit('ARRAY', 2 * reach * phases);
   const kernel = filterKernel();
   // Keeping a share 1 / ratio of the band keeps that share of the variance.
-  const taps = storeFloats(kernel, sincTaps(2 * reach, phases, ratio, Math.sqrt(ratio)));
+  const taps = storeFloats(kernel, sincTaps(2 * reach, phases, Math.max(1, ratio), Math.sqrt(ratio)));
   const room = kernel.allocate(0);
   let roomLength = 0;
   return {

@@ -1,6 +1,7 @@
 /** Cuts a stream of white data into frames at the bank's rate. Gaps become zeros, and are remembered. */
 import { Failure } from '../../errors.js';
 import { type Gps, formatGps, gpsToSeconds, sampleTime } from '../../time/gps.js';
+import type { Segment } from '../../segments/list.js';
 import type { Series } from '../../signal/series.js';
 import { createDecimator } from './decimator.js';
 import { FRAME_S, type Range } from './geometry.js';
@@ -11,8 +12,6 @@ export type Block = Series & { isSearched: boolean };
 
 export interface Frame extends FrameData {
   start: Gps;
-  /** 1 for each sample of the frame that is searched. */
-  isLive: Uint8Array;
 }
 
 /** Keeps the band up to 0.47 of the bank's rate; templates fade out from 0.45. */
@@ -45,11 +44,6 @@ function createCutter({ start, rateHz }: Series, dataHz: number, [before, after]
   const inputHz = Math.round(rateHz);
   if (Math.abs(rateHz - inputHz) > 1e-9 * rateHz)
     throw new Failure(`the rate, ${rateHz} Hz, is not a whole number; resample it`);
-  if (inputHz < dataHz) {
-    throw new Failure(
-      `the data are at ${rateHz} Hz, below the bank's ${dataHz} Hz; build the bank with --sample-rate`,
-    );
-  }
   const decimator = createDecimator(inputHz, dataHz, HALF_LENGTH);
   const [ratio, pad] = [inputHz / dataHz, decimator.reach + 2];
   const [inputStep, dataStep] = [FRAME_S * inputHz, FRAME_S * dataHz];
@@ -61,6 +55,7 @@ function createCutter({ start, rateHz }: Series, dataHz: number, [before, after]
   const data = slidingWindow(Math.min(before, newFrom), after - Math.min(before, newFrom));
   let frameIndex = 0;
   let received = 0;
+  let wasLive = false;
 
   function* emit(): Generator<Frame> {
     const fresh = decimator.apply(input.values, newFrom * ratio - inputFirst, after - newFrom);
@@ -68,7 +63,9 @@ function createCutter({ start, rateHz }: Series, dataHz: number, [before, after]
     const isLive = new Uint8Array(dataStep).map((_, at) => live.values[Math.floor(at * ratio) - inputFirst]);
     const length = isLive.lastIndexOf(1) + 1;
     const frameStart = sampleTime(start, frameIndex++ * dataStep, dataHz);
-    if (length > 0) yield { start: frameStart, samples: data.values.slice(before - after), length, isLive };
+    if (length > 0)
+      yield { start: frameStart, samples: data.values.slice(before - after), length, isLive, wasLive };
+    wasLive = isLive[dataStep - 1] === 1;
     input.advance(inputStep);
     live.advance(inputStep);
     data.advance(dataStep);
@@ -101,6 +98,16 @@ function createCutter({ start, rateHz }: Series, dataHz: number, [before, after]
       while (frameIndex * inputStep < received) yield* emit();
     },
   };
+}
+
+/** The time that a frame searches. */
+export function* searchedIn({ start, isLive }: Frame, dataHz: number): Generator<Segment> {
+  for (let from = isLive.indexOf(1); from >= 0;) {
+    const gap = isLive.indexOf(0, from);
+    const to = gap < 0 ? isLive.length : gap;
+    yield [sampleTime(start, from, dataHz), sampleTime(start, to, dataHz)];
+    from = isLive.indexOf(1, to);
+  }
 }
 
 /** `needed` is the range of samples, about its start, that a frame must carry. */

@@ -13,6 +13,16 @@ export const SLICE_HALF_LENGTH = 16;
 /** With the margins, 14 s and a slice of up to 1.5 s just fill an FFT of 16 s. */
 export const FRAME_S = 14;
 
+/** The power of the SNR is measured in bins of 0.25 s. */
+export const BINS_PER_FRAME = 4 * FRAME_S;
+
+/** With these the SNR between its samples is right to 0.1%. */
+export const PEAK_TAPS = 8;
+
+export function samplesWithin(seconds: number, rateHz: number): number {
+  return Math.ceil(seconds * rateHz);
+}
+
 export type Range = [first: number, end: number];
 
 export interface Geometry {
@@ -20,11 +30,11 @@ export interface Geometry {
   ratesHz: number[];
   /** SNR sample n, at the top rate, has the filter's last sample on data sample n, and its event at n + lead. */
   lead: number;
-  /** Samples on each side of a peak that its chi-squared takes. */
+  /** Samples on each side of a peak that its chi-squared or its excerpt takes. */
   margin: number;
 }
 
-export function geometryOf(bank: SubBank): Geometry {
+export function geometryOf(bank: SubBank, excerptS = 0): Geometry {
   if (bank.templates.some(({ endS }) => endS !== bank.templates[0].endS)) {
     throw new Failure(
       `the templates of sub-bank ${bank.id} end at different times; build it again with gw-svd-bank`,
@@ -33,7 +43,10 @@ export function geometryOf(bank: SubBank): Geometry {
   return {
     ratesHz: ratesOf(bank.slices),
     lead: 1 + Math.round(bank.templates[0].endS * topRateHz(bank)),
-    margin: Math.max(1, (bank.autocorrelations.real.columns - 1) / 2),
+    margin: Math.max(
+      (bank.autocorrelations.real.columns - 1) / 2 + PEAK_TAPS / 2 + 1,
+      samplesWithin(excerptS, topRateHz(bank)),
+    ),
   };
 }
 
@@ -67,10 +80,10 @@ export function sliceWindow(
 }
 
 /** The data samples that a frame needs for all these sub-banks. */
-export function dataRange(banks: readonly SubBank[], dataHz: number): Range {
+export function dataRange(banks: readonly SubBank[], dataHz: number, excerptS?: number): Range {
   let [first, end] = [0, 0];
   for (const bank of banks) {
-    const geometry = geometryOf(bank);
+    const geometry = geometryOf(bank, excerptS);
     const ranges = frameRanges(geometry);
     for (const slice of bank.slices) {
       const ratio = dataHz / slice.rateHz;

@@ -3,7 +3,7 @@ import code from '../../numeric/kernels/filter.wasm';
 
 /** See kernels/filter.as.ts. */
 export type FilterKernel = Kernel<
-  Record<'reconstruct' | 'findPeaks' | 'decimate', (...args: number[]) => number>
+  Record<'reconstruct' | 'findPeaks' | 'decimate' | 'shiftSeries' | 'sumPower', (...args: number[]) => number>
 >;
 
 export function filterKernel(): FilterKernel {

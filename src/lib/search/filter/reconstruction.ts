@@ -69,9 +69,9 @@ function storeTerms(
   return [rows, storeFloats(kernel, weights), addresses.length];
 }
 
-export function createReconstruction(bank: SubBank, bench: Bench): Reconstruction {
+export function createReconstruction(bank: SubBank, bench: Bench, excerptS?: number): Reconstruction {
   const { kernel, dataHz } = bench;
-  const geometry = geometryOf(bank);
+  const geometry = geometryOf(bank, excerptS);
   const { ratesHz } = geometry;
   const frame = frameRanges(geometry);
   const stages = ratesHz.map((rateHz, stage) => {
