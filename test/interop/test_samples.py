@@ -35,7 +35,7 @@ def assert_weighted(record, values, weights):
 
 
 def test_pesummary(records, sh, tmp_path):
-    from pesummary.io import read, write
+    from pesummary.io import write
 
     names, matrix = list(SAMPLES), np.array(list(SAMPLES.values()))
     forms = {
@@ -67,8 +67,8 @@ def test_pesummary(records, sh, tmp_path):
 
     chains = np.array([matrix, matrix + 1, matrix + 5])
     write(names, chains.T, file_format="pesummary", mcmc_samples=True, outdir=tmp_path, filename="chains.h5")
-    combined = read(str(tmp_path / "chains.h5")).samples_dict.combine["mass_1"]
-    assert len(combined) == 600
+    # PESummary cannot read this file of its own, so the judge is what was written.
+    combined = chains[:, 0].ravel()
     assert_samples(*records("gw-credible chains.h5 -c mass_1"), combined)
     sh("gw-plot chains.h5 a.json -o a.svg")
 

@@ -4,7 +4,7 @@ import { hdf5Content } from '../../../src/lib/formats/hdf5/file.js';
 import { unpickle } from '../../../src/lib/formats/pandas/pickle.js';
 import { burnInRows, looksLikeNestedSamples } from '../../../src/lib/inference/sampler-output.js';
 import { fitsTable, flatMap, multiOrderMap } from '../../support/fits.js';
-import { failure, folderWith, records, sh } from '../../support/run.js';
+import { failure, folderWith, records, sh, toNdjson } from '../../support/run.js';
 
 const range = (count, at = (index) => index) => Array.from({ length: count }, (_, index) => at(index));
 
@@ -150,6 +150,24 @@ describe('analyses and columns', () => {
     expect(stderr).toMatch(/leaving out b, for lack of m/);
     expect(await records('gw-credible a.h5 -t a/mcmc_chains/chain_1', options)).toMatchObject([
       { median: 4 },
+    ]);
+  });
+
+  test("PESummary's chains may be a table for each parameter", async () => {
+    const rows = [
+      ['m', 1],
+      ['m', 2],
+      ['q', 10],
+      ['q', 20],
+    ].map(([name, value]) => ({
+      _table: `run/mcmc_chains/${name}`,
+      chain_0: value,
+      chain_1: 3 * value,
+    }));
+    const found = await records('gw-ligolw-cat --to hdf5 | gw-credible', { input: toNdjson(rows) });
+    expect(found).toMatchObject([
+      { parameter: 'm', samples: 4, median: 2.5 },
+      { parameter: 'q', median: 25 },
     ]);
   });
 

@@ -1,6 +1,9 @@
 /** Where each inference code keeps its samples in HDF5. */
+import { basename } from 'node:path/posix';
 import { Failure } from '../../errors.js';
 import { warn } from '../../log.js';
+import { joinNumbers } from '../../numeric/arrays.js';
+import { numbersOf } from '../../tables/fields.js';
 import type { Column, Rows } from '../../tables/rows.js';
 import { FLOAT, INTEGER, isCellType, readColumns } from '../hdf5/columns.js';
 import {
@@ -114,6 +117,20 @@ function holderRows(holder: Entry, file: Group, input: Input): Batches {
   return asBatches(withoutNotes(datasetColumns(holder, file, input)));
 }
 
+const membersOf = (entry: Entry): string[] =>
+  (isDataset(entry) ? (entry.metadata.compound_type?.members ?? []) : []).map(({ name }) => name);
+
+/** `pesummary.io.write` turns the layout round: a table for each parameter, with a column for each chain. */
+function isParameterOfChains(entry: Entry): boolean {
+  const names = membersOf(entry);
+  return names.length > 0 && names.every((name) => /chain_\d+$/.test(name));
+}
+
+function pooledColumn(table: Entry): Column {
+  const parts = [...tableRows(table)].flatMap((rows) => rows.columns.map((chain) => numbersOf(rows, chain)));
+  return { name: basename(table.path), values: joinNumbers(parts) };
+}
+
 /** PESummary has cut the burn-in of its chains already. */
 function pesummarySets(file: Group): SampleSet[] {
   return groupsIn(file).flatMap(([label, analysis]): SampleSet[] => {
@@ -128,7 +145,8 @@ function pesummarySets(file: Group): SampleSet[] {
         label,
         holder: chains,
         async *read(input) {
-          for (const part of parts) yield* holderRows(part, file, input);
+          if (parts.length > 0 && parts.every(isParameterOfChains)) yield* asBatches(parts.map(pooledColumn));
+          else for (const part of parts) yield* holderRows(part, file, input);
         },
       },
     ];
