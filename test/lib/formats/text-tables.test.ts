@@ -65,6 +65,7 @@ test.each([
   ['gw-ligolw-cat', 'distance snr\n     kpc    \n-------- ---\n      10   8\n', /distance is in kpc/],
   ['gw-segments cat', 'start,end\n42261.41,42261.42\n', /spreadsheet/],
   ['gw-ligolw-cat --sort snr', 'n,snr\na,9.5\nb,"1,032.25"\n', /sorted after them/],
+  ['gw-tconvert --field time', 'time\n42261.41\n', /spreadsheet/],
   ['gw-tconvert', '12:00\n', /no date/],
 ])('%s warns of %j', async (line, input, message) => {
   expect((await sh(line, { input })).stderr).toMatch(message);

@@ -1,7 +1,7 @@
 import { Failure } from '../../errors.js';
 import type { Item } from '../../formats/stream.js';
 import { type Cell, cellToText, gpsCell, parseNumber } from '../../tables/cell.js';
-import { dateCompleter } from '../../tables/dates.js';
+import { dateCompleter, warnIfNotGps } from '../../tables/dates.js';
 import { atRow, findColumn, looseName, numbersOf, requireColumn } from '../../tables/fields.js';
 import { type Rows, cellAt, withColumn } from '../../tables/rows.js';
 import { textWrittenBy } from '../../time/format-date.js';
@@ -16,6 +16,8 @@ function convertField(conversion: Conversion, rows: Rows, field: string, into: s
   const companion = findColumn(rows, `${column.name}_ns`);
   const nanoseconds = companion && numbersOf(rows, companion, 0);
   const complete = dateCompleter(rows, column);
+  // Dates and empty cells stay large here, which passes them over.
+  const bareTimes = new BigInt64Array(rows.length).fill(2n ** 62n);
   function convertRow(row: number): Cell {
     const text = cellToText(cellAt(column, row)).trim();
     if (text === '') return null;
@@ -23,6 +25,7 @@ function convertField(conversion: Conversion, rows: Rows, field: string, into: s
     const time = number ?? joinGps(...parseDate(complete(text, row), conversion.zone));
     const form = number === undefined ? conversion.ofDate : conversion.ofNumber;
     if (!isFiniteGps(time)) return gpsCell(time);
+    if (number !== undefined && conversion.scale === 'gps') bareTimes[row] = number;
     const extra = nanoseconds?.[row] ?? 0;
     if (!Number.isSafeInteger(extra) || Math.abs(extra) > 2 ** 32) {
       throw new Failure(`${companion!.name} is not a whole number of nanoseconds; correct it`);
@@ -37,6 +40,7 @@ function convertField(conversion: Conversion, rows: Rows, field: string, into: s
       throw atRow(error, rows, row);
     }
   });
+  warnIfNotGps(rows, column, bareTimes);
   const name = into ?? column.name;
   const stale = rows.columns.some((other) => other.name === name) && findColumn(rows, `${name}_ns`);
   const columns = rows.columns.filter((other) => other !== stale);
