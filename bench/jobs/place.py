@@ -51,7 +51,7 @@ class Space:
     def judge(self, folder, bank):
         """The bank's size, and the share of signals that it matches by less than 0.97."""
         # Without a window, every long waveform of the bank would be matched with every signal.
-        window = "--mchirp-window 0.001" if self.length > 16 else ""
+        window = "--mchirp-window " + ("0.001" if self.length > 16 else "0.3")
         sh(
             f"pycbc_banksim --template-file {bank} --template-approximant {self.model} {window}"
             f" --template-start-frequency {self.f_low} --signal-file signals.xml"
@@ -91,6 +91,6 @@ class Space:
 
 
 JOBS = [
-    Space("place-bbh", "IMRPhenomD", 20, (25, 60), 0.5, rate=1024, length=4, tau0=(0, 5)).job(),
-    Space("place-bns", "TaylorF2", 40, (1.38, 1.42), 0.05, rate=2048, length=32, tau0=(330, 350)).job(),
+    Space("place-bbh", "IMRPhenomD", 20, (12, 60), 0.5, rate=1024, length=8, tau0=(0, 10)).job(),
+    Space("place-bns", "TaylorF2", 40, (1.3, 1.5), 0.05, rate=2048, length=32, tau0=(300, 390)).job(),
 ]
