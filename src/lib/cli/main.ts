@@ -9,7 +9,7 @@ import { cellToJson } from '../tables/cell.js';
 import { type CommandSpec, sharedOptionsOf } from './command.js';
 import { type Job, NoInput, createJob } from './job.js';
 import { checkOptionRules } from './option-rules.js';
-import { type Call, fillDefaults, parseCommandLine, parseValues } from './parse.js';
+import { type Call, fillDefaults, helpOf, parseCommandLine, parseValues } from './parse.js';
 import { stopProgress } from './progress.js';
 import { SHARED_OPTIONS } from './shared-options.js';
 import { configureTime } from './time-settings.js';
@@ -74,7 +74,7 @@ export async function main(command: CommandSpec, argv: string[]): Promise<void> 
   function fail(error: unknown): never {
     stopProgress();
     if (codeOf(error) === 'EPIPE') process.exit(0);
-    if (error instanceof NoInput && call) writeSync(2, call.help());
+    if (error instanceof NoInput && call) writeSync(2, helpOf(command, call.verb));
     else report(describe(error));
     if (process.env.GWKIT_TRACE) console.error(error);
     const printsText = call?.verb.printsText ?? ('run' in command && command.printsText);

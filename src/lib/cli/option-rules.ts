@@ -63,14 +63,20 @@ export function checkOptionRules(
   { texts, typed, hasFiles }: CommandLine,
 ): SetContext {
   const context = new Map<string, string[]>();
-  const rules = rulesOf(specs, verbRules);
-  const specOf = new Map(specs.map((spec) => [longFlag(spec), spec]));
+  // Only the rules of options that have a value can apply, and preparing the others would slow every start.
+  const flags = [...texts.keys()];
+  const rules = rulesOf(
+    specs.filter((spec) => texts.has(longFlag(spec)) && RELATIONS.some((relation) => spec[relation])),
+    verbRules?.filter(
+      ({ when }) => !when || /(^| or )\w/.test(when) || flags.some((flag) => when.includes(flag)),
+    ),
+  );
 
   /** A saved option file lists every default, so an option at its default does not count as given. */
   function isGiven(flag: string): boolean {
-    const spec = specOf.get(flag);
-    if (!spec) throw new Error(`an option rule names the unknown option ${flag}`);
-    return texts.has(flag) && texts.get(flag)!.join() !== spec.default;
+    return (
+      texts.has(flag) && texts.get(flag)!.join() !== specs.find((spec) => longFlag(spec) === flag)?.default
+    );
   }
 
   /** Undefined while the fact is not known yet. */

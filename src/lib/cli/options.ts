@@ -55,8 +55,10 @@ interface More extends OptionRules {
   aliases?: readonly string[];
 }
 
-export function longFlag(spec: OptionSpec): string {
-  return /--[\w-]+/.exec(spec.flags)![0];
+export function longFlag({ flags }: OptionSpec): string {
+  const start = flags.indexOf('--');
+  const end = flags.indexOf(' ', start);
+  return end < 0 ? flags.slice(start) : flags.slice(start, end);
 }
 
 /** A switch. */

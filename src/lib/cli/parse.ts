@@ -9,7 +9,6 @@ export interface Call {
   verb: Verb;
   operands: string[];
   given: Given;
-  help(): string;
 }
 
 function examplesHelp(examples: readonly Example[]): string {
@@ -34,26 +33,37 @@ function addOption(command: Command, spec: OptionSpec, group: string, given: Giv
   }
 }
 
-function declareVerb(command: Command, verb: Verb, chosen: (call: Call) => void): void {
+/** Whether a word of the command line could be this option. */
+function mayBeGiven({ flags, aliases = [] }: OptionSpec, argv: readonly string[]): boolean {
+  return argv.some((word) => {
+    if (!word.startsWith('--')) return word[0] === '-' && flags[1] !== '-' && word.includes(flags[1]);
+    const name = word.split('=', 1)[0];
+    return flags.includes(name) || aliases.includes(name);
+  });
+}
+
+/** With `argv`, only the options that it could hold are declared. */
+function declareVerb(
+  command: Command,
+  verb: Verb,
+  chosen: (call: Call) => void,
+  argv?: readonly string[],
+): void {
+  const isWanted = (spec: OptionSpec): boolean => argv === undefined || mayBeGiven(spec, argv);
   const given: Given = new Map();
   command
     .summary(verb.summary)
     .description([`${verb.summary}.`, verb.description].filter(Boolean).join('\n\n'));
   if (verb.operands !== '') command.arguments(verb.operands ?? '[files...]');
-  for (const spec of Object.values(verb.options)) addOption(command, spec, 'Options:', given);
-  for (const spec of sharedOptionsOf(verb)) addOption(command, spec, 'Shared options:', given);
+  for (const spec of Object.values(verb.options).filter(isWanted))
+    addOption(command, spec, 'Options:', given);
+  for (const spec of sharedOptionsOf(verb).filter(isWanted))
+    addOption(command, spec, 'Shared options:', given);
   command.optionsGroup('Shared options:').version(GWKIT_VERSION, '--version', 'print the version');
   command
     .helpOption('-h, --help', 'print this help')
     .addHelpText('after', examplesHelp(verb.examples).trimEnd());
-  command.action(() =>
-    chosen({
-      verb,
-      operands: command.args,
-      given,
-      help: () => command.helpInformation() + examplesHelp(verb.examples),
-    }),
-  );
+  command.action(() => chosen({ verb, operands: command.args, given }));
 }
 
 function defaultVerbHelp(name: string, verb: Verb): string {
@@ -62,11 +72,26 @@ function defaultVerbHelp(name: string, verb: Verb): string {
   return `\nWith no verb, ${verb.name} runs.\n${command.helpInformation()}`.trimEnd();
 }
 
+type Parsed = Call | { stdout: string } | { stderr: string };
+
 /** Returns the call, or the text of --help or --version. */
-export function parseCommandLine(
-  spec: CommandSpec,
-  argv: readonly string[],
-): Call | { stdout: string } | { stderr: string } {
+export function parseCommandLine(spec: CommandSpec, argv: readonly string[]): Parsed {
+  // Declaring every option costs milliseconds, and only help and the advice for a mistake need them all.
+  try {
+    const parsed = parseDeclared(spec, argv, 'given');
+    if ('verb' in parsed) return parsed;
+  } catch (error) {
+    if (!(error instanceof UsageError)) throw error;
+  }
+  return parseDeclared(spec, argv, 'all');
+}
+
+export function helpOf(spec: CommandSpec, verb: Verb): string {
+  const help = parseDeclared(spec, 'verbs' in spec ? [verb.name, '--help'] : ['--help'], 'all');
+  return 'stdout' in help ? help.stdout : '';
+}
+
+function parseDeclared(spec: CommandSpec, argv: readonly string[], options: 'given' | 'all'): Parsed {
   const printed = { stdout: '', stderr: '' };
   let call: Call | undefined;
   const program = new Command(spec.name).exitOverride().configureOutput({
@@ -95,11 +120,16 @@ export function parseCommandLine(
     // Declaring every verb's options would cost milliseconds on each start.
     const named = spec.verbs.filter(isVerb);
     for (const verb of named.length > 0 ? named : spec.verbs) {
-      declareVerb(program.command(verb.name).aliases(verb.aliases ?? []), verb, (chosen) => (call = chosen));
+      declareVerb(
+        program.command(verb.name).aliases(verb.aliases ?? []),
+        verb,
+        (chosen) => (call = chosen),
+        options === 'given' ? argv : undefined,
+      );
     }
   } else {
-    declareVerb(program, spec, (chosen) => (call = chosen));
     argv = spec.rewriteArguments?.(argv) ?? argv;
+    declareVerb(program, spec, (chosen) => (call = chosen), options === 'given' ? argv : undefined);
   }
   try {
     program.parse(argv, { from: 'user' });
