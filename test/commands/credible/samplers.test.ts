@@ -104,7 +104,8 @@ describe('burn-in', () => {
     expect(found).toMatchObject([{ samples: 80, median: 59.5 }]);
     expect(stderr).toBe('gw-credible: stdin: leaving out 20 of 100 rows as burn-in\n');
     expect(await records('gw-ligolw-cat', { input: text('1.0') })).toHaveLength(100);
-    expect((await run('gw-credible -c mc', { input: text('2.5') })).stderr).toMatch(/temperature 2.5/);
+    const input = text('2.5').replaceAll('\n', '\r\n');
+    expect((await run('gw-credible -c mc', { input })).stderr).toMatch(/temperature 2.5/);
   });
 
   test('one that the file does not mark gets a warning, and --burn-in cuts it', async () => {

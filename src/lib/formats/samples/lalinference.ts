@@ -30,12 +30,12 @@ export function withDistance(rows: Rows): Rows {
     : rows;
 }
 
-const HEADER = /^[ \t]*cycle[ \t].*\n/im;
+const HEADER = /^[ \t]*cycle[ \t].*\r?\n/im;
 const LONGEST_PREAMBLE = 1 << 20;
 
 /** Counted from the end of the line, since some versions write more values than names before it. */
 function temperatureIn(preamble: string): number {
-  const [, names = '', values = ''] = /\bTchain\b(.*)\n(.*)/.exec(preamble) ?? [];
+  const [, names = '', values = ''] = /\bTchain\b(.*)\r?\n(.*)/.exec(preamble) ?? [];
   const after = names.replace(/Network SNR|pN order/g, 'name').match(/\S+/g) ?? [];
   return Number(values.match(/\S+/g)?.at(-1 - after.length) ?? 1);
 }
