@@ -11,6 +11,7 @@ import {
   text,
   time,
 } from '../../lib/cli/options.js';
+import { REQUEST_OPTIONS } from '../../lib/cli/request-options.js';
 import type { Segment } from '../../lib/segments/list.js';
 import { GPS_INFINITY, GPS_MINUS_INFINITY, formatGps } from '../../lib/time/gps.js';
 
@@ -91,10 +92,7 @@ export const SERVER_OPTIONS = {
     oneOf('raise', 'warn', 'ignore'),
     { default: 'raise' },
   ),
-  timeout: option('--timeout <seconds>', 'time limit for one request', positive, { default: '60' }),
-  retries: option('--retries <n>', 'retries after a time-out or a temporary error', count, {
-    default: '4',
-  }),
+  ...REQUEST_OPTIONS,
 };
 
 export type ReadValues = OptionValues<typeof READ_OPTIONS>;

@@ -131,7 +131,7 @@ export const FORMATS: readonly Format[] = [
     suffixes: ['gwf'],
     magic: ['IGWD\0'],
     holdsRawChannels: true,
-    advice: 'frames hold time series, which gw-whiten, gw-plot and gw-segments read as input',
+    advice: 'frames hold time series, which gw-data, gw-whiten, gw-plot and gw-segments read as input',
   },
   {
     name: 'root',

@@ -43,6 +43,12 @@ export interface ReadOptions {
   everyChannel?: boolean;
   /** For the kind `channels`: which to read. All of them, if this is not set. */
   channels?: readonly string[];
+  /** Some of `channels` may be in other inputs, so that it is no failure if this one lacks them. */
+  mayLackChannels?: boolean;
+  /** The number type of channels in a format that states none. */
+  dtype?: string;
+  /** Give the stream's series records undecoded, as tagged records. */
+  keepsSeriesRecords?: boolean;
   /** Apply the slope and bias that a channel's counts come with. */
   calibrate?: boolean;
   /** Read samples that the file marks invalid, in place of leaving a gap. */

@@ -18,7 +18,7 @@ async function* read(input: Input): AsyncGenerator<ChannelBlock> {
     const hasAll = frame.pieces.length === (names?.size ?? frame.names.length) && frame.pieces.length > 0;
     if (end !== undefined && hasAll && frame.pieces.every((piece) => piece.end >= end)) break;
   }
-  search.requireAll(channels);
+  search.requireAll(options.mayLackChannels ? [] : channels);
 }
 
 export const layout: Layout<ChannelBlock> = { read };

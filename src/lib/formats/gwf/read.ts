@@ -10,7 +10,7 @@ import type { Fields } from '../../tables/cell.js';
 import { suggest } from '../../tables/fields.js';
 import type { NumberArray } from '../../tables/rows.js';
 import { type Gps, gpsToSeconds, sampleTime } from '../../time/gps.js';
-import { type ChannelBlock, type ChannelSpan, partsOf } from '../channels.js';
+import { type ChannelBlock, type ChannelSpan, mergedSpans, partsOf } from '../channels.js';
 import { MARK_PARAMETERS } from './dictionary.js';
 import type { Frame, FrameRequest, Piece } from './frame.js';
 import { indexedFrames, readIndex } from './indexed.js';
@@ -85,30 +85,15 @@ export class ChannelSearch {
   }
 }
 
-/** Every time series, in order of name. A channel whose rate or type changes is listed once for each. */
-export async function listChannels(source: Source): Promise<ChannelSpan[]> {
-  const spans = new Map<string, ChannelSpan>();
+async function* spansOfPieces(source: Source): AsyncGenerator<ChannelSpan> {
   for await (const { pieces, others } of readFrames(source, { wants: () => true })) {
     for (const [channel, what] of others) warn(`${channel} is left out, since it is ${what}`, source.name);
-    for (const { channel, start, end, rateHz, vector, unit } of pieces) {
-      const key = `${channel} ${rateHz} ${vector.dtype}`;
-      const known = spans.get(key) ?? {
-        channel,
-        start,
-        end,
-        rateHz,
-        dtype: vector.dtype,
-        unit: unit || undefined,
-      };
-      spans.set(key, {
-        ...known,
-        start: start < known.start ? start : known.start,
-        end: end > known.end ? end : known.end,
-      });
-    }
+    for (const { channel, start, end, rateHz, vector, unit } of pieces)
+      yield { channel, start, end, rateHz, dtype: vector.dtype, unit: unit || undefined };
   }
-  return [...spans.values()].sort((a, b) => (a.channel < b.channel ? -1 : a.channel > b.channel ? 1 : 0));
 }
+
+export const listChannels = (source: Source): Promise<ChannelSpan[]> => mergedSpans(spansOfPieces(source));
 
 export interface SampleOptions {
   /** Only samples in this span are decoded, with at most one more at each end. */

@@ -24,6 +24,7 @@ interface ReaderState {
   inArray: boolean;
   /** How many elements of a document are open. */
   depth: number;
+  keepsSeriesRecords?: boolean;
 }
 
 /** Fills in the bounds of a record of this shape and returns its end, or UNFINISHED if it has another. */
@@ -124,7 +125,7 @@ function* readBlock(file: string, block: LineBlock, state: ReaderState): Generat
         state.shape = shape;
         continue;
       }
-      const item = itemOfRecord(decodeJson(bytes, at, end) as Fields);
+      const item = itemOfRecord(decodeJson(bytes, at, end) as Fields, state.keepsSeriesRecords);
       if (item.kind === 'open') checkLimit('DEPTH', ++state.depth);
       if (item.kind === 'close') state.depth--;
       yield item;
@@ -137,7 +138,7 @@ function* readBlock(file: string, block: LineBlock, state: ReaderState): Generat
 }
 
 export async function* readNdjson(input: Input): AsyncGenerator<Item> {
-  const state: ReaderState = { inArray: false, depth: 0 };
+  const state: ReaderState = { inArray: false, depth: 0, keepsSeriesRecords: input.options.keepsSeriesRecords };
   let held: Buffer[] = [];
   let heldBytes = 0;
   let retryAt = 0;

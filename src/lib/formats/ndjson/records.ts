@@ -1,6 +1,6 @@
 /** Items other than rows, to and from their records in the stream. */
 import { Failure } from '../../errors.js';
-import type { Samples } from '../../signal/series.js';
+import type { Samples, Series } from '../../signal/series.js';
 import { type Cell, type Fields, cellToNumber, cellToText, emptyFields, gpsCell } from '../../tables/cell.js';
 import {
   type Attributes,
@@ -27,6 +27,7 @@ function packed(values: NumberArray | readonly Cell[]): Fields {
 function unpacked(data: Cell | undefined, dtype: Cell | undefined): NumberArray | Cell[] {
   if (Array.isArray(data)) return data;
   if (typeof data !== 'string') throw new Failure('data must be base64 text or an array of numbers');
+  if (cellToText(dtype).startsWith('complex')) throw new Failure('the series is complex, which only gw-data reads; choose another channel');
   return decodeBase64(data, cellToText(dtype ?? 'float64'));
 }
 
@@ -157,21 +158,20 @@ export function recordOfItem(item: Exclude<Item, Rows>): Fields {
   }
 }
 
+/** What a series record says beside its data. */
+export function seriesHeader({ start, sample_rate: rate, ...fields }: Fields): Pick<Series, 'start' | 'rateHz' | 'fields'> {
+  return { start: cellToGps(start, 'start'), rateHz: finite(rate, 'sample_rate'), fields };
+}
+
 /** An `error` record is thrown as the failure that it reports. */
-export function itemOfRecord({ _kind: kind, ...record }: Fields): Item {
+export function itemOfRecord({ _kind: kind, ...record }: Fields, keepsSeries = false): Item {
   if (kind === 'error') {
     const failed = cellToText(record.command) || 'a command';
     throw new Failure(`${failed} failed earlier in the pipeline: ${cellToText(record.message)}`);
   }
-  if (kind === 'series') {
-    const { start, sample_rate: rate, data, dtype, ...fields } = record;
-    return {
-      kind,
-      start: cellToGps(start, 'start'),
-      rateHz: finite(rate, 'sample_rate'),
-      samples: samples(data, dtype),
-      fields,
-    };
+  if (kind === 'series' && !keepsSeries) {
+    const { data, dtype, ...rest } = record;
+    return { kind, ...seriesHeader(rest), samples: samples(data, dtype) };
   }
   if (kind === 'spectrum') {
     const { f0 = 0, delta_f: deltaF, data, dtype, ...fields } = record;

@@ -24,12 +24,16 @@ function ifoOfColumn({ name }: Column): string | undefined {
   return /^([GHIKLV][12])(?![a-zA-Z\d])/.exec(name)?.[1];
 }
 
-function columnsOf(rows: Rows, choice: StrainChoice, file: string): { time?: Column; value: Column } {
-  const [{ columns }, { channel, ifo }] = [rows, choice];
-  const time =
-    findNamed(rows, 'time') ??
+export function timeColumnOf(rows: Rows): Column | undefined {
+  const { columns } = rows;
+  return findNamed(rows, 'time') ??
     findColumn(rows, 'times', 't', 'time (s)') ??
     (rows.positional && columns.length === 2 ? columns[0] : undefined);
+}
+
+function columnsOf(rows: Rows, choice: StrainChoice, file: string): { time?: Column; value: Column } {
+  const [{ columns }, { channel, ifo }] = [rows, choice];
+  const time = timeColumnOf(rows);
   const others = columns.filter((column) => column !== time);
   const ofIfo = others.filter((column) => ifo && ifoOfColumn(column) === ifo);
   const named = findColumn(rows, ...[channel, ifo].filter((name) => name !== undefined));

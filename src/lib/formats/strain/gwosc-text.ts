@@ -16,7 +16,7 @@ function gwoscHeader(text: string): TextHeader {
   return { ifo, rateHz, start: parseSeconds(start), durationS: Number(duration) || undefined };
 }
 
-async function headerOf(input: Input): Promise<TextHeader> {
+export async function headerOf(input: Input): Promise<TextHeader> {
   return gwoscHeader((await input.peekText((text) => /^\s*[^\s#]/m.test(text.toString()))).toString());
 }
 

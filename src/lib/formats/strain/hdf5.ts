@@ -37,9 +37,11 @@ const CLOCKS = [
 /** Below this a thread takes longer to start than it saves. */
 const THREADED_SAMPLES = 1 << 21;
 
-interface Channel {
+export interface Channel {
   dataset: Dataset;
   name: string;
+  /** Of the root's attributes that are about it. */
+  prefix: string;
   start: Gps;
   rateHz: number;
   fields: { ifo?: string; channel?: string; unit?: string; whitened?: true };
@@ -64,22 +66,25 @@ function channelOf(file: File, dataset: Dataset): Channel {
   if (!Number.isFinite(startS) || !(stepS > 0 && stepS < Infinity)) {
     throw new Failure(`the dataset ${name} has no valid start and step; write it again`);
   }
+  const prefix = attribute(file, `${name} start`) === undefined ? '' : `${name} `;
   // Our own files keep the nanoseconds that a double loses.
-  const exact = parseSeconds(textOf(attribute(file, 'start')) ?? '');
+  const exact = parseSeconds(textOf(attribute(file, `${prefix}start`)) ?? '');
   const start =
     exact !== undefined && Math.abs(gpsToSeconds(exact) - startS) < 1e-6 ? exact : gpsFromSeconds(startS);
   const channel = textOf(attribute(dataset, 'channel')) ?? (ifoOfChannel(name) && name);
   const ifo =
-    ifoOfChannel(channel) ?? textOf(attribute(file, 'ifo') ?? datasetAt(file, 'meta/Detector')?.value);
-  const whitened = Number(attribute(file, 'whitened')) === 1 || undefined;
+    ifoOfChannel(channel) ?? textOf(attribute(file, `${prefix}ifo`) ?? datasetAt(file, 'meta/Detector')?.value);
+  const whitened = Number(attribute(file, `${prefix}whitened`)) === 1 || undefined;
   const fields = { ifo, channel, unit: textOf(attribute(dataset, 'unit')), whitened };
-  return { dataset, name, start, rateHz: rateOfStep(stepS), fields };
+  return { dataset, name, prefix, start, rateHz: rateOfStep(stepS), fields };
+}
+
+export function channelsIn(file: File, path?: string): Channel[] {
+  return atOrUnder(path, datasetsOf(file).filter(clockOf)).map((dataset) => channelOf(file, dataset));
 }
 
 function chooseChannels(file: File, choice: StrainChoice, where: string): Channel[] {
-  const all = atOrUnder(choice.table, datasetsOf(file).filter(clockOf)).map((dataset) =>
-    channelOf(file, dataset),
-  );
+  const all = channelsIn(file, choice.table);
   const wanted = choice.channel?.replace(/^\//, '');
   const ofIfo = all.filter(({ fields }) => !choice.ifo || (fields.ifo ?? choice.ifo) === choice.ifo);
   // A lone series that names no channel takes the name given.
@@ -138,7 +143,7 @@ async function* samplesOf(
 async function* blocksOf(input: Input, file: File): AsyncGenerator<Series> {
   const choice = input.options;
   warnOfUnusedClock(choice, input.name);
-  for (const { dataset, name, start, rateHz, fields } of chooseChannels(file, choice, input.name)) {
+  for (const { dataset, name, prefix, start, rateHz, fields } of chooseChannels(file, choice, input.name)) {
     const [length] = dataset.shape!;
     if (length === 0) throw new Failure(`the dataset ${name} is empty; write it again`);
     const indexOf = (time: Gps): number =>
@@ -146,7 +151,7 @@ async function* blocksOf(input: Input, file: File): AsyncGenerator<Series> {
     // At least one sample, so that the caller learns where the file lies.
     let at = choice.start === undefined ? 0 : indexOf(choice.start);
     const end = Math.max(at, choice.end === undefined ? length - 1 : indexOf(choice.end)) + 1;
-    const marksAt = readMarks(file, start, rateHz);
+    const marksAt = readMarks(file, start, rateHz, prefix);
     choice.expect?.((end - at) / rateHz);
     for await (const samples of samplesOf(input, dataset, at, end, choice.threads ?? grantedCores())) {
       const block: Series = { kind: 'series', start: sampleTime(start, at, rateHz), rateHz, samples, fields };

@@ -33,7 +33,7 @@ async function cachedPaths(
 }
 
 /** Files are looked into and sorted. Pipes can be read only once, so with any of them the order stays as given. */
-async function inTimeOrder(source: Inputs, choice: StrainChoice): Promise<readonly string[]> {
+export async function inTimeOrder(source: Inputs, choice: StrainChoice, kind: 'strain' | 'channels' = 'strain'): Promise<readonly string[]> {
   const paths = source.operands;
   const isFile = (path: string): boolean =>
     !path.startsWith('/dev/') && !!statSync(path, { throwIfNoEntry: false })?.isFile();
@@ -41,7 +41,7 @@ async function inTimeOrder(source: Inputs, choice: StrainChoice): Promise<readon
   const starts = new Map<string, Gps>();
   for await (const input of source.inputs()) {
     if (containerOf(input).listsFiles) return paths;
-    const blocks = readAs('strain', input, {
+    const blocks = readAs(kind, input, {
       ...choice,
       start: undefined,
       end: undefined,

@@ -1,0 +1,93 @@
+import { join } from 'node:path';
+import { defineVerb } from '../../lib/cli/command.js';
+import { type OptionValues, flag, list, oneOf, option, positiveCount, text } from '../../lib/cli/options.js';
+import { startProgress } from '../../lib/cli/progress.js';
+import { REQUEST_OPTIONS } from '../../lib/cli/request-options.js';
+import { detectorName } from '../../lib/cli/strain-options.js';
+import { Failure, UsageError } from '../../lib/errors.js';
+import type { ChannelBlock } from '../../lib/formats/channels.js';
+import { scratchPath } from '../../lib/io/scratch.js';
+import type { Job } from '../../lib/cli/job.js';
+import { note } from '../../lib/log.js';
+import { SECOND, formatGps } from '../../lib/time/gps.js';
+import { SPAN_OPTIONS, reportGaps, spanOf } from './options.js';
+import { writeChannels } from './write.js';
+
+const OPTIONS = {
+  ifo: list('--ifo <names>', "detectors to fetch (default: all of the event's)", detectorName, { aliases: ['--detector'] }),
+  ...SPAN_OPTIONS,
+  duration: option('--duration <seconds>', 'length of the data around the event', positiveCount, {
+    default: '32',
+    conflicts: ['--start', '--end'],
+  }),
+  sampleRate: option('--sample-rate <Hz>', 'sample rate of the files to fetch', oneOf('4096', '16384'), { default: '4096' }),
+  strict: flag('--strict', 'fail if the files do not cover the whole span'),
+  cacheDir: option('--cache-dir <folder>', 'where downloads are kept (default: gwkit in $XDG_CACHE_HOME or ~/.cache)', text),
+  discard: flag('--discard', 'download afresh, and keep nothing', { conflicts: '--cache-dir' }),
+  host: option('--host <url>', 'server to ask (default: $GWOSC_SERVER_URL or gwosc.org)', text),
+  ...REQUEST_OPTIONS,
+};
+
+type Options = OptionValues<typeof OPTIONS>;
+
+async function cacheFolder({ cacheDir, discard }: Options): Promise<string> {
+  if (discard) return scratchPath();
+  return cacheDir ?? join(process.env.XDG_CACHE_HOME || join((await import('node:os')).homedir(), '.cache'), 'gwkit');
+}
+
+/** Every file is fetched before the first block is given, so that a failed download leaves no output. */
+async function* openStrain(job: Job, options: Options): AsyncGenerator<ChannelBlock> {
+  const [name] = job.operands;
+  const { host, timeout: timeoutS, retries, start, end } = options;
+  const asked = name === undefined || start !== undefined || end !== undefined ? spanOf(options) : undefined;
+  const { filesOfEvent, filesOfSpan, findEvent, gwoscClient } = await import('../../lib/servers/open-strain.js');
+  const { gapsBetween } = await import('../../lib/servers/listed-files.js');
+  const { fetchStrainFile } = await import('../../lib/pipeline/channels/fetch.js');
+  const { readChannels } = await import('../../lib/pipeline/channels/read.js');
+  const [client, folder] = [gwoscClient(host, { timeoutS, retries }), await cacheFolder(options)];
+  const event = name === undefined ? undefined : await findEvent(client, name);
+  const ifos = [...new Set(options.ifo.length > 0 ? options.ifo : event!.detectors)];
+  if (ifos.length === 0) throw new Failure(`${name} lists no detectors; give --ifo`);
+  if (options.ifo.length === 0) note(`fetching ${ifos.join(', ')}; --ifo chooses`);
+  const readers: AsyncGenerator<ChannelBlock>[] = [];
+  for (const ifo of ifos) {
+    const search = { ifo, rateHz: Number(options.sampleRate) };
+    const { files, span } = event
+      ? await filesOfEvent(client, search, event, asked ?? BigInt(options.duration) * SECOND)
+      : { files: await filesOfSpan(client, search, asked!), span: asked! };
+    if (files.length === 0) {
+      const advice = event && !event.detectors.includes(ifo) ? `${name} has ${event.detectors.join(', ')}` : 'check --ifo and the times';
+      throw new Failure(`${client.server.origin} has no ${ifo} strain at ${search.rateHz} Hz from ${span.map(formatGps).join(' to ')}; ${advice}`);
+    }
+    reportGaps(gapsBetween(files, span), ifo, options.strict);
+    const paths: string[] = [];
+    for (const file of files)
+      paths.push(await fetchStrainFile(client, folder, file, search, (label, size) => startProgress(label, size, 'MB')));
+    readers.push(readChannels(job.withOperands(paths), { start: span[0], end: span[1] }, { reportsGaps: false }));
+  }
+  for (const reader of readers) yield* reader;
+}
+
+export const fetch = defineVerb({
+  name: 'fetch',
+  summary: "Fetch open strain from GWOSC, by an event's name or by detector and span",
+  description: 'A name can choose a version or a catalogue, as in GW150914-v3. Downloads are checked, and kept for the next time.',
+  operands: '[event]',
+  reads: false,
+  options: OPTIONS,
+  examples: [
+    {
+      says: "Whiten an event's strain, here from a stand-in server that serves the HDF5 files of this folder",
+      run: 'node data-server.mjs gw-data fetch DEMO --ifo H1 --cache-dir downloads --host {} | gw-whiten -o white.h5',
+    },
+    {
+      says: 'Save a span as a frame file',
+      run: 'node data-server.mjs gw-data fetch --ifo H1 --start 1400000004 --end 1400000012 --cache-dir downloads --host {} -o span.gwf',
+    },
+  ],
+  async run(job, options) {
+    if (job.operands.length === 0 && options.ifo.length === 0)
+      throw new UsageError('name an event, or give --ifo, --start and --end');
+    await writeChannels(job, openStrain(job, options), options.ifo.length === 1);
+  },
+});
