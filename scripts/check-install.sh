@@ -21,6 +21,7 @@ use() (
   for command in "$root"/bin/gw-*; do "$1/${command##*/}" --version > /dev/null; done
   data=$2/examples/data
   gw-simulate noise --psd "$data/psd.txt" --ifo H1 --start 1000000000 --duration 32 -o strain.h5
+  gw-data cat strain.h5 --end 1000000001 --to parquet | gw-data list > /dev/null
   printf 'mass1,mass2\n' > bank.csv
   seq -f '%g,1.3' 1.5 0.001 1.563 >> bank.csv
   gw-svd-bank build -q bank.csv --reference-psd "$data/psd.txt" --flow 50 --threads 2 -o svd.h5

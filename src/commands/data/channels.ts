@@ -14,7 +14,11 @@ import { writeChannels } from './write.js';
 const TEXT_OPTIONS = {
   inputRate: STRAIN_OPTIONS.inputRate,
   inputStart: STRAIN_OPTIONS.inputStart,
-  dtype: option('--dtype <type>', 'number type of input in columns or XML (default: its own, or float64)', oneOf(...Object.keys(COLUMN_TYPES))),
+  dtype: option(
+    '--dtype <type>',
+    'number type of input in columns or XML (default: its own, or float64)',
+    oneOf(...Object.keys(COLUMN_TYPES)),
+  ),
 };
 
 async function* spansOf(job: Job, choice: ReadOptions): AsyncGenerator<ChannelSpan> {
@@ -26,7 +30,8 @@ async function* spansOf(job: Job, choice: ReadOptions): AsyncGenerator<ChannelSp
 export const list = defineVerb({
   name: 'list',
   summary: 'List the channels of series files, or of the files in a cache',
-  description: 'A record for each channel: channel, start, end, sample_rate, dtype and unit. The span is that of all inputs, gaps included.',
+  description:
+    'A record for each channel: channel, start, end, sample_rate, dtype and unit. The span is that of all inputs, gaps included.',
   options: TEXT_OPTIONS,
   examples: [
     {
@@ -41,8 +46,14 @@ export const list = defineVerb({
     await job.write([
       rowsFromColumns([
         { name: 'channel', values: spans.map(({ channel }) => channel) },
-        gpsColumn('start', spans.map(({ start }) => start)),
-        gpsColumn('end', spans.map(({ end }) => end)),
+        gpsColumn(
+          'start',
+          spans.map(({ start }) => start),
+        ),
+        gpsColumn(
+          'end',
+          spans.map(({ end }) => end),
+        ),
         { name: 'sample_rate', values: Float64Array.from(spans, (span) => span.rateHz) },
         { name: 'dtype', values: spans.map((span) => span.dtype) },
         { name: 'unit', values: spans.map(({ unit }) => unit ?? null) },
@@ -63,7 +74,10 @@ export const cat = defineVerb({
     threads: STRAIN_OPTIONS.threads,
   },
   examples: [
-    { says: 'Frames to HDF5', run: 'gw-data cat H-H1_DEMO-1400000000-32.gwf -o H-H1_DEMO-1400000000-32.hdf5' },
+    {
+      says: 'Frames to HDF5',
+      run: 'gw-data cat H-H1_DEMO-1400000000-32.gwf -o H-H1_DEMO-1400000000-32.hdf5',
+    },
     {
       says: 'Times and values of a few samples',
       run: 'gw-data cat H-H1_DEMO-1400000000-32.gwf --channel H1:STRAIN --start 1400000010 --end 1400000010.001 --to txt',
@@ -71,11 +85,30 @@ export const cat = defineVerb({
   ],
   async run(job, options) {
     checkOrder(options);
-    const { inputRate: rateHz, inputStart: epoch, start, end, calibrate, keepInvalid, dtype, threads } = options;
+    const {
+      inputRate: rateHz,
+      inputStart: epoch,
+      start,
+      end,
+      calibrate,
+      keepInvalid,
+      dtype,
+      threads,
+    } = options;
     const asked = [...new Set(options.channel)];
     const channels = asked.length > 0 ? asked : undefined;
     const { readChannels } = await import('../../lib/pipeline/channels/read.js');
-    const blocks = readChannels(job, { channels, start, end, calibrate, keepInvalid, rateHz, epoch, dtype, threads });
+    const blocks = readChannels(job, {
+      channels,
+      start,
+      end,
+      calibrate,
+      keepInvalid,
+      rateHz,
+      epoch,
+      dtype,
+      threads,
+    });
     await writeChannels(job, blocks, asked.length === 1, asked);
   },
 });

@@ -14,15 +14,23 @@ import { SPAN_OPTIONS, reportGaps, spanOf } from './options.js';
 import { writeChannels } from './write.js';
 
 const OPTIONS = {
-  ifo: list('--ifo <names>', "detectors to fetch (default: all of the event's)", detectorName, { aliases: ['--detector'] }),
+  ifo: list('--ifo <names>', "detectors to fetch (default: all of the event's)", detectorName, {
+    aliases: ['--detector'],
+  }),
   ...SPAN_OPTIONS,
   duration: option('--duration <seconds>', 'length of the data around the event', positiveCount, {
     default: '32',
     conflicts: ['--start', '--end'],
   }),
-  sampleRate: option('--sample-rate <Hz>', 'sample rate of the files to fetch', oneOf('4096', '16384'), { default: '4096' }),
+  sampleRate: option('--sample-rate <Hz>', 'sample rate of the files to fetch', oneOf('4096', '16384'), {
+    default: '4096',
+  }),
   strict: flag('--strict', 'fail if the files do not cover the whole span'),
-  cacheDir: option('--cache-dir <folder>', 'where downloads are kept (default: gwkit in $XDG_CACHE_HOME or ~/.cache)', text),
+  cacheDir: option(
+    '--cache-dir <folder>',
+    'where downloads are kept (default: gwkit in $XDG_CACHE_HOME or ~/.cache)',
+    text,
+  ),
   discard: flag('--discard', 'download afresh, and keep nothing', { conflicts: '--cache-dir' }),
   host: option('--host <url>', 'server to ask (default: $GWOSC_SERVER_URL or gwosc.org)', text),
   ...REQUEST_OPTIONS,
@@ -32,7 +40,10 @@ type Options = OptionValues<typeof OPTIONS>;
 
 async function cacheFolder({ cacheDir, discard }: Options): Promise<string> {
   if (discard) return scratchPath();
-  return cacheDir ?? join(process.env.XDG_CACHE_HOME || join((await import('node:os')).homedir(), '.cache'), 'gwkit');
+  return (
+    cacheDir ??
+    join(process.env.XDG_CACHE_HOME || join((await import('node:os')).homedir(), '.cache'), 'gwkit')
+  );
 }
 
 /** Every file is fetched before the first block is given, so that a failed download leaves no output. */
@@ -40,7 +51,8 @@ async function* openStrain(job: Job, options: Options): AsyncGenerator<ChannelBl
   const [name] = job.operands;
   const { host, timeout: timeoutS, retries, start, end } = options;
   const asked = name === undefined || start !== undefined || end !== undefined ? spanOf(options) : undefined;
-  const { filesOfEvent, filesOfSpan, findEvent, gwoscClient } = await import('../../lib/servers/open-strain.js');
+  const { filesOfEvent, filesOfSpan, findEvent, gwoscClient } =
+    await import('../../lib/servers/open-strain.js');
   const { gapsBetween } = await import('../../lib/servers/listed-files.js');
   const { fetchStrainFile } = await import('../../lib/pipeline/channels/fetch.js');
   const { readChannels } = await import('../../lib/pipeline/channels/read.js');
@@ -56,14 +68,25 @@ async function* openStrain(job: Job, options: Options): AsyncGenerator<ChannelBl
       ? await filesOfEvent(client, search, event, asked ?? BigInt(options.duration) * SECOND)
       : { files: await filesOfSpan(client, search, asked!), span: asked! };
     if (files.length === 0) {
-      const advice = event && !event.detectors.includes(ifo) ? `${name} has ${event.detectors.join(', ')}` : 'check --ifo and the times';
-      throw new Failure(`${client.server.origin} has no ${ifo} strain at ${search.rateHz} Hz from ${span.map(formatGps).join(' to ')}; ${advice}`);
+      const advice =
+        event && !event.detectors.includes(ifo)
+          ? `${name} has ${event.detectors.join(', ')}`
+          : 'check --ifo and the times';
+      throw new Failure(
+        `${client.server.origin} has no ${ifo} strain at ${search.rateHz} Hz from ${span.map(formatGps).join(' to ')}; ${advice}`,
+      );
     }
     reportGaps(gapsBetween(files, span), ifo, options.strict);
     const paths: string[] = [];
     for (const file of files)
-      paths.push(await fetchStrainFile(client, folder, file, search, (label, size) => startProgress(label, size, 'MB')));
-    readers.push(readChannels(job.withOperands(paths), { start: span[0], end: span[1] }, { reportsGaps: false }));
+      paths.push(
+        await fetchStrainFile(client, folder, file, search, (label, size) =>
+          startProgress(label, size, 'MB'),
+        ),
+      );
+    readers.push(
+      readChannels(job.withOperands(paths), { start: span[0], end: span[1] }, { reportsGaps: false }),
+    );
   }
   for (const reader of readers) yield* reader;
 }
@@ -71,7 +94,8 @@ async function* openStrain(job: Job, options: Options): AsyncGenerator<ChannelBl
 export const fetch = defineVerb({
   name: 'fetch',
   summary: "Fetch open strain from GWOSC, by an event's name or by detector and span",
-  description: 'A name can choose a version or a catalogue, as in GW150914-v3. Downloads are checked, and kept for the next time.',
+  description:
+    'A name can choose a version or a catalogue, as in GW150914-v3. Downloads are checked, and kept for the next time.',
   operands: '[event]',
   reads: false,
   options: OPTIONS,

@@ -12,20 +12,33 @@ const site = (given: string): string => given.toUpperCase().replace(/^([A-Z])\d$
 export const find = defineVerb({
   name: 'find',
   summary: 'Ask a gwdatafind server for frame files, and write them as a LAL cache',
-  description: 'Time that no file covers gets a warning. --to ffl writes an FFL, and --to ndjson a record for each file.',
+  description:
+    'Time that no file covers gets a warning. --to ffl writes an FFL, and --to ndjson a record for each file.',
   operands: '',
   reads: false,
   options: {
-    observatory: option('--observatory <site>', 'site or detector, such as H or H1', site, { aliases: ['--ifo'], required: true }),
-    type: option('-t, --type <name>', 'frame type, such as H1_HOFT_C00', text, { requires: ['--start', '--end'] }),
+    observatory: option('--observatory <site>', 'site or detector, such as H or H1', site, {
+      aliases: ['--ifo'],
+      required: true,
+    }),
+    type: option('-t, --type <name>', 'frame type, such as H1_HOFT_C00', text, {
+      requires: ['--start', '--end'],
+    }),
     ...SPAN_OPTIONS,
-    urlType: option('-u, --url-type <scheme>', 'kind of URL, such as file or osdf', text, { default: 'file' }),
+    urlType: option('-u, --url-type <scheme>', 'kind of URL, such as file or osdf', text, {
+      default: 'file',
+    }),
     match: option('-m, --match <regex>', 'only URLs that match this regular expression', text),
     strict: flag('--strict', 'fail if the files do not cover the whole span'),
     showTypes: flag('--show-types', "list the site's frame types instead", {
       conflicts: ['--type', '--start', '--end', '--url-type', '--match', '--strict'],
     }),
-    host: option('--host <url>', 'server to ask (default: $GWDATAFIND_SERVER or $LIGO_DATAFIND_SERVER)', text, { aliases: ['--server'] }),
+    host: option(
+      '--host <url>',
+      'server to ask (default: $GWDATAFIND_SERVER or $LIGO_DATAFIND_SERVER)',
+      text,
+      { aliases: ['--server'] },
+    ),
     ...REQUEST_OPTIONS,
   },
   rules: [{ requires: '--type or --show-types' }],
@@ -42,7 +55,9 @@ export const find = defineVerb({
     const { datafindClient, findFrames, findTypes } = await import('../../lib/servers/datafind.js');
     const client = datafindClient(host, { timeoutS, retries });
     if (type === undefined)
-      return job.write([rowsFromColumns([{ name: 'type', values: (await findTypes(client, observatory)).sort() }])]);
+      return job.write([
+        rowsFromColumns([{ name: 'type', values: (await findTypes(client, observatory)).sort() }]),
+      ]);
     const span = spanOf(options);
     const files = await findFrames(client, { site: observatory, type, span, urlType, match });
     if (files.length === 0)

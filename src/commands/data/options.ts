@@ -13,7 +13,8 @@ export const SPAN_OPTIONS = {
 const GAPS_SHOWN = 5;
 
 export function checkOrder({ start, end }: { start?: Gps; end?: Gps }): void {
-  if (start !== undefined && end !== undefined && end <= start) throw new UsageError('--end must be after --start');
+  if (start !== undefined && end !== undefined && end <= start)
+    throw new UsageError('--end must be after --start');
 }
 
 /** For a server, which takes no open ends. */

@@ -18,8 +18,12 @@ async function* asRecords(blocks: Blocks): AsyncGenerator<Item> {
 async function* asDoubles(blocks: Blocks): AsyncGenerator<Item> {
   for await (const block of blocks) {
     const { dtype, values, fields } = block;
-    if (dtype.startsWith('complex')) throw new Failure(`${channelName(fields)} is complex, which gwkit does not write as XML; choose another format`);
-    if (dtype !== 'float64') warn(`XML holds doubles, so the type ${dtype} is not kept; --dtype restores it in reading`);
+    if (dtype.startsWith('complex'))
+      throw new Failure(
+        `${channelName(fields)} is complex, which gwkit does not write as XML; choose another format`,
+      );
+    if (dtype !== 'float64')
+      warn(`XML holds doubles, so the type ${dtype} is not kept; --dtype restores it in reading`);
     yield itemOfBlock({ ...block, dtype: 'float64', values: valuesAs('float64', values) });
   }
 }
@@ -31,15 +35,23 @@ async function* asText(batches: AsyncIterable<Rows>): AsyncGenerator<Buffer | st
   for await (const rows of batches) {
     // Only a column with empty cells is a plain array. Text would show those as NaN, which is a value.
     if (rows.columns.some(({ values }) => Array.isArray(values)))
-      throw new Failure('the channels differ in their sample times, which txt cannot show; choose with --channel, or write csv');
-    if (isFirst && rows.columns.length > 2) yield `# ${rows.columns.map(({ name }) => TXT.format(name)).join(' ')}\n`;
+      throw new Failure(
+        'the channels differ in their sample times, which txt cannot show; choose with --channel, or write csv',
+      );
+    if (isFirst && rows.columns.length > 2)
+      yield `# ${rows.columns.map(({ name }) => TXT.format(name)).join(' ')}\n`;
     isFirst = false;
     yield* columnLines(rows, TXT);
   }
 }
 
 /** `names` are the channels asked for, in order, and `isSingle` that there can be only one. */
-export async function writeChannels(job: Job, blocks: Blocks, isSingle: boolean, names: readonly string[] = []): Promise<void> {
+export async function writeChannels(
+  job: Job,
+  blocks: Blocks,
+  isSingle: boolean,
+  names: readonly string[] = [],
+): Promise<void> {
   async function* asRows(widens: boolean): AsyncGenerator<Rows> {
     const { channelsAsRows } = await import('../../lib/formats/series/write-columns.js');
     yield* channelsAsRows(blocks, { isSingle, order: names, widens });
@@ -55,6 +67,10 @@ export async function writeChannels(job: Job, blocks: Blocks, isSingle: boolean,
   };
   const { isJson, holdsDocuments, hasTextColumns, isDatabase } = formatNamed(job.outputFormat({ writers }))!;
   // The writers above take the blocks themselves, and leave these items unread.
-  const items = isJson ? asRecords(blocks) : holdsDocuments ? asDoubles(blocks) : asRows(Boolean(hasTextColumns ?? isDatabase));
+  const items = isJson
+    ? asRecords(blocks)
+    : holdsDocuments
+      ? asDoubles(blocks)
+      : asRows(Boolean(hasTextColumns ?? isDatabase));
   await job.write(items, { writers });
 }

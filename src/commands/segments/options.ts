@@ -6,7 +6,6 @@ import {
   list,
   oneOf,
   option,
-  positive,
   repeated,
   text,
   time,

@@ -49,7 +49,8 @@ export function channelName({ ifo, channel, whitened }: Fields): string {
 
 /** For formats in which every series has a name. */
 export async function* namedBlocks(blocks: AsyncIterable<ChannelBlock>): AsyncGenerator<ChannelBlock> {
-  for await (const block of blocks) yield { ...block, fields: { ...block.fields, channel: channelName(block.fields) } };
+  for await (const block of blocks)
+    yield { ...block, fields: { ...block.fields, channel: channelName(block.fields) } };
 }
 
 /** In order of name. A channel whose rate or type changes is listed once for each. */
@@ -58,7 +59,10 @@ export async function mergedSpans(spans: AsyncIterable<ChannelSpan>): Promise<Ch
   for await (const span of spans) {
     const key = `${span.channel} ${span.rateHz} ${span.dtype}`;
     const known = merged.get(key) ?? span;
-    const [start, end] = [span.start < known.start ? span.start : known.start, span.end > known.end ? span.end : known.end];
+    const [start, end] = [
+      span.start < known.start ? span.start : known.start,
+      span.end > known.end ? span.end : known.end,
+    ];
     merged.set(key, { ...known, start, end });
   }
   return [...merged.values()].sort((a, b) => (a.channel < b.channel ? -1 : a.channel > b.channel ? 1 : 0));

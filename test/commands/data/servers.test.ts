@@ -14,10 +14,14 @@ const served = mkdtempSync(join(tmpdir(), 'gwkit-test-'));
 const [FIRST, SECOND] = ['H-H1_A-1000-4.hdf5', 'H-H1_A-1004-4.hdf5'];
 
 beforeAll(async () => {
-  const events = { GW1: { gps: 1002.4, detectors: ['H1'] }, GW2: { gps: 1004.2, detectors: ['H1'], hasNoFiles: true } };
+  const events = {
+    GW1: { gps: 1002.4, detectors: ['H1'] },
+    GW2: { gps: 1004.2, detectors: ['H1'], hasNoFiles: true },
+  };
   writeFileSync(join(served, 'events.json'), JSON.stringify(events));
   for (const start of [1000, 1004, 1012]) writeFileSync(join(served, `H-H1_F-${start}-4.gwf`), '');
-  const noise = (start) => `gw-simulate noise --ifo H1 --sample-rate 4096 --duration 4 --start ${start} --seed ${start}`;
+  const noise = (start) =>
+    `gw-simulate noise --ifo H1 --sample-rate 4096 --duration 4 --start ${start} --seed ${start}`;
   await output(`${noise(1000)} -o ${FIRST} && ${noise(1004)} -o ${SECOND}`, { cwd: served });
 });
 afterAll(() => rmSync(served, { recursive: true }));
@@ -35,8 +39,20 @@ async function startServer(sendFile = (response, body) => response.end(body)) {
   await once(server.listen(0, '127.0.0.1'), 'listening');
   onTestFinished(() => void (server.closeAllConnections(), server.close()));
   const [host, cwd] = [`http://127.0.0.1:${server.address().port}`, folderWith()];
-  const noTokens = { SCITOKEN: '', SCITOKEN_FILE: '', _CONDOR_CREDS: '', BEARER_TOKEN: '', BEARER_TOKEN_FILE: '' };
-  const env = { ...noTokens, XDG_RUNTIME_DIR: cwd, XDG_CACHE_HOME: cwd, GWOSC_SERVER_URL: host, GWDATAFIND_SERVER: host };
+  const noTokens = {
+    SCITOKEN: '',
+    SCITOKEN_FILE: '',
+    _CONDOR_CREDS: '',
+    BEARER_TOKEN: '',
+    BEARER_TOKEN_FILE: '',
+  };
+  const env = {
+    ...noTokens,
+    XDG_RUNTIME_DIR: cwd,
+    XDG_CACHE_HOME: cwd,
+    GWOSC_SERVER_URL: host,
+    GWDATAFIND_SERVER: host,
+  };
   const downloads = () => requests.filter(({ url }) => url.startsWith('/files')).length;
   const kept = () => readdirSync(join(cwd, 'gwkit')).filter((name) => name.endsWith('.hdf5'));
   return { requests, downloads, kept, options: { cwd, env } };
@@ -49,9 +65,15 @@ test('find writes a cache, reports gaps, and sends a token with its scope', asyn
   const find = 'gw-data find --ifo H1 --type H1_F --start 1005.5 --end 1020';
   const BEARER_TOKEN = madeUpToken({ scope: 'gwdatafind.read' });
   const { stdout, stderr } = await sh(find, { ...options, env: { ...options.env, BEARER_TOKEN } });
-  expect(stdout).toBe([1004, 1012].map((start) => `H H1_F ${start} 4 file://localhost${served}/H-H1_F-${start}-4.gwf\n`).join(''));
+  expect(stdout).toBe(
+    [1004, 1012]
+      .map((start) => `H H1_F ${start} 4 file://localhost${served}/H-H1_F-${start}-4.gwf\n`)
+      .join(''),
+  );
   expect(stderr).toMatch('covers 8 s: 1008 to 1012, 1016 to 1020');
-  expect(requests).toMatchObject([{ url: '/api/v1/gwf/H/H1_F/1005,1020/file.json', headers: { authorization: `Bearer ${BEARER_TOKEN}` } }]);
+  expect(requests).toMatchObject([
+    { url: '/api/v1/gwf/H/H1_F/1005,1020/file.json', headers: { authorization: `Bearer ${BEARER_TOKEN}` } },
+  ]);
   expect(await failure(`${find} --strict`, options)).toMatch(/covers 8 s/);
   expect(await failure(`${find} --match 'x&y'`, options)).toMatch(/has no H-H1_F files/);
 });
@@ -62,7 +84,10 @@ test("fetch gives an event's file, once, and again if the copy has changed", asy
   expect(await output(`${FETCH} > /dev/null && ${FETCH}`, options)).toBe(expected);
   expect(downloads()).toBe(1);
   const spoil = `printf x | dd of=gwkit/${kept()[0]} bs=1 seek=90000 conv=notrunc status=none`;
-  expect(await sh(`${spoil} && ${FETCH}`, options)).toMatchObject({ stdout: expected, stderr: expect.stringMatching(/has changed/) });
+  expect(await sh(`${spoil} && ${FETCH}`, options)).toMatchObject({
+    stdout: expected,
+    stderr: expect.stringMatching(/has changed/),
+  });
   expect(downloads()).toBe(2);
 });
 
@@ -87,11 +112,16 @@ test('a download that is killed, cut or wrong is not kept', async () => {
   ];
   const { options, kept, downloads } = await startServer((response, body) => ways.shift()(response, body));
   const killed = execa(join(ROOT, 'bin/gw-data'), FETCH.split(' ').slice(1), { ...options, reject: false });
-  const hasDraft = () => readdirSync(join(options.cwd, 'gwkit'), { recursive: true }).some((name) => name.endsWith('.hdf5'));
+  const hasDraft = () =>
+    readdirSync(join(options.cwd, 'gwkit'), { recursive: true }).some((name) => name.endsWith('.hdf5'));
   await vi.waitUntil(() => downloads() === 1 && hasDraft(), { timeout: 15_000 });
   killed.kill('SIGKILL');
   await killed;
-  for (const problem of [/broke off/, /not kept.*not a file of strain/, /not kept.*does not span 1000 to 1004/])
+  for (const problem of [
+    /broke off/,
+    /not kept.*not a file of strain/,
+    /not kept.*does not span 1000 to 1004/,
+  ])
     expect(await failure(`${FETCH} --retries 0`, options)).toMatch(problem);
   expect(kept()).toEqual([]);
   expect(await output(FETCH, options)).toBe(await output(`gw-data cat ${served}/${FIRST}`));

@@ -140,15 +140,26 @@ export function readColumns(dataset: Dataset, name: string, start: number, end: 
 }
 
 /** Part of a dataset of numbers, in its own type; a complex number takes two values. */
-export function readSamples(dataset: Dataset, start: number, end: number): { dtype: string; values: NumberArray } | undefined {
+export function readSamples(
+  dataset: Dataset,
+  start: number,
+  end: number,
+): { dtype: string; values: NumberArray } | undefined {
   const { metadata, file_id: file, path } = dataset;
   const parts = isComplex(metadata) ? membersOf(metadata) : [metadata];
   const [part, count] = [parts[0], end - start];
   if (!numberKind(part) || metadata.size !== parts.length * part.size) return undefined;
   checkLimit('ARRAY', count);
   return withMemory(count * metadata.size, (library, address) => {
-    if (count > 0) library.get_dataset_data(file, path, [BigInt(count)], [BigInt(start)], [1n], BigInt(address));
-    const records = { library, address, count: count * parts.length, stride: part.size, keepsOrder: hasLittleEndian(metadata) };
+    if (count > 0)
+      library.get_dataset_data(file, path, [BigInt(count)], [BigInt(start)], [1n], BigInt(address));
+    const records = {
+      library,
+      address,
+      count: count * parts.length,
+      stride: part.size,
+      keepsOrder: hasLittleEndian(metadata),
+    };
     const values = numbersAt(records, 0, part);
     return { values, dtype: parts.length === 2 ? `complex${8 * metadata.size}` : dtypeOf(values) };
   });

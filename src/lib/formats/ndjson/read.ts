@@ -138,7 +138,11 @@ function* readBlock(file: string, block: LineBlock, state: ReaderState): Generat
 }
 
 export async function* readNdjson(input: Input): AsyncGenerator<Item> {
-  const state: ReaderState = { inArray: false, depth: 0, keepsSeriesRecords: input.options.keepsSeriesRecords };
+  const state: ReaderState = {
+    inArray: false,
+    depth: 0,
+    keepsSeriesRecords: input.options.keepsSeriesRecords,
+  };
   let held: Buffer[] = [];
   let heldBytes = 0;
   let retryAt = 0;

@@ -27,7 +27,8 @@ function packed(values: NumberArray | readonly Cell[]): Fields {
 function unpacked(data: Cell | undefined, dtype: Cell | undefined): NumberArray | Cell[] {
   if (Array.isArray(data)) return data;
   if (typeof data !== 'string') throw new Failure('data must be base64 text or an array of numbers');
-  if (cellToText(dtype).startsWith('complex')) throw new Failure('the series is complex, which only gw-data reads; choose another channel');
+  if (cellToText(dtype).startsWith('complex'))
+    throw new Failure('the series is complex, which only gw-data reads; choose another channel');
   return decodeBase64(data, cellToText(dtype ?? 'float64'));
 }
 
@@ -159,7 +160,11 @@ export function recordOfItem(item: Exclude<Item, Rows>): Fields {
 }
 
 /** What a series record says beside its data. */
-export function seriesHeader({ start, sample_rate: rate, ...fields }: Fields): Pick<Series, 'start' | 'rateHz' | 'fields'> {
+export function seriesHeader({
+  start,
+  sample_rate: rate,
+  ...fields
+}: Fields): Pick<Series, 'start' | 'rateHz' | 'fields'> {
   return { start: cellToGps(start, 'start'), rateHz: finite(rate, 'sample_rate'), fields };
 }
 

@@ -78,7 +78,11 @@ export function columnMaker(element: SchemaElement, noted?: string): (values: re
   const isText = (type: string): boolean => ['text', 'blob', 'complex'].includes(typeInfo(type).family);
   // Another program may have changed the column and kept our notes.
   const fits = (type: string): boolean =>
-    stored === 'lstring' ? isText(type) : stored === 'real_8' ? typeInfo(type).family === 'real' : /^char(_u)?$/.test(type) && /INT_8$/.test(element.converted_type ?? '');
+    stored === 'lstring'
+      ? isText(type)
+      : stored === 'real_8'
+        ? typeInfo(type).family === 'real'
+        : /^char(_u)?$/.test(type) && /INT_8$/.test(element.converted_type ?? '');
   const type = noted !== undefined && fits(noted) ? noted : stored;
   const Reals = stored === 'real_8' ? Float64Array : stored === 'real_4' ? Float32Array : undefined;
   const convert = (value: unknown): Cell =>

@@ -33,9 +33,13 @@ export function channelChooser({ name: file, options }: Input): ChannelChooser {
     },
     finish() {
       if (seen.size === 0)
-        throw new Failure('holds no time series; give frames, HDF5, series records, or columns of time and value', file);
+        throw new Failure(
+          'holds no time series; give frames, HDF5, series records, or columns of time and value',
+          file,
+        );
       const missing = mayLackChannels ? undefined : channels?.find((name) => !found.has(name));
-      if (missing !== undefined) throw new Failure(`has no channel ${missing}; ${suggest(missing, [...seen])}`, file);
+      if (missing !== undefined)
+        throw new Failure(`has no channel ${missing}; ${suggest(missing, [...seen])}`, file);
     },
   };
 }

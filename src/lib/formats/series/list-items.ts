@@ -7,7 +7,14 @@ import { layout as channels } from './read-items.js';
 async function* spansOf(input: Input, readItems: Reader): AsyncGenerator<ChannelSpan> {
   for await (const block of channels.read(input, readItems)) {
     const { start, rateHz, dtype, fields } = block;
-    yield { channel: channelName(fields), start, end: endOfChannel(block), rateHz, dtype, unit: cellToText(fields.unit) || undefined };
+    yield {
+      channel: channelName(fields),
+      start,
+      end: endOfChannel(block),
+      rateHz,
+      dtype,
+      unit: cellToText(fields.unit) || undefined,
+    };
   }
 }
 

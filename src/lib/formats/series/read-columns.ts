@@ -3,7 +3,15 @@ import { Failure, locate } from '../../errors.js';
 import type { Series } from '../../signal/series.js';
 import type { Fields } from '../../tables/cell.js';
 import { timesOf } from '../../tables/fields.js';
-import { type Column, type NumberArray, type Rows, cellsOf, gpsColumn, rowsFromColumns, takeRows } from '../../tables/rows.js';
+import {
+  type Column,
+  type NumberArray,
+  type Rows,
+  cellsOf,
+  gpsColumn,
+  rowsFromColumns,
+  takeRows,
+} from '../../tables/rows.js';
 import { arrayOfDtype, dtypeOf } from '../base64.js';
 import type { ChannelBlock } from '../channels.js';
 import { ifoOfChannel } from '../strain/choice.js';
@@ -44,13 +52,22 @@ export function channelsFromRows(
 
   function channelFor(name: string, isNameless: boolean, dtype: string): Channel | undefined {
     if (channels.has(name)) return channels.get(name);
-    const fields = chooser.choose({ ifo: header.ifo ?? ifoOfChannel(name), channel: isNameless ? undefined : name }, name);
+    const fields = chooser.choose(
+      { ifo: header.ifo ?? ifoOfChannel(name), channel: isNameless ? undefined : name },
+      name,
+    );
     const clock = strainFromRows(header, { rateHz: options.rateHz, epoch: options.epoch }, file);
     channels.set(name, fields && { fields, dtype, clock, waiting: [] });
     return channels.get(name);
   }
 
-  function* takeChannel(rows: Rows, times: Column[], name: string, parts: Column[], isLone: boolean): Generator<ChannelBlock> {
+  function* takeChannel(
+    rows: Rows,
+    times: Column[],
+    name: string,
+    parts: Column[],
+    isLone: boolean,
+  ): Generator<ChannelBlock> {
     const type = options.dtype ?? storedType(parts[0]) ?? 'float64';
     const partType = parts.length === 1 || type === 'float32' ? type : 'float64';
     const dtype = parts.length === 1 ? type : partType === 'float32' ? 'complex64' : 'complex128';
@@ -59,17 +76,25 @@ export function channelsFromRows(
     const cells = parts.map((part) => (ArrayBuffer.isView(part.values) ? part.values : cellsOf(part)));
     const filled = [...cells[0].keys()].filter((row) => times.length === 0 || cells[0][row] !== null);
     if (filled.length === 0) return;
-    const [real, imaginary] = cells.map((all) => valuesAs(partType, filled.length === rows.length ? all : filled.map((row) => all[row])));
+    const [real, imaginary] = cells.map((all) =>
+      valuesAs(partType, filled.length === rows.length ? all : filled.map((row) => all[row])),
+    );
     channel.waiting.push(imaginary ? interleaved(real, imaginary, partType) : real);
-    const clockRows = rowsFromColumns([...times, { name: 'value', values: arrayOfDtype('float64', rows.length) }]);
+    const clockRows = rowsFromColumns([
+      ...times,
+      { name: 'value', values: arrayOfDtype('float64', rows.length) },
+    ]);
     yield* blocksOf(channel, channel.clock.take(takeRows({ ...clockRows, place: rows.place }, filled)));
   }
 
   return {
     *take(rows) {
       const time = timeColumnOf(rows);
-      const others = new Map(rows.columns.filter((column) => column !== time).map((column) => [column.name, column]));
-      if (!time && others.size > 1) throw new Failure('has no column of times; name one time, with --input-columns if need be', file);
+      const others = new Map(
+        rows.columns.filter((column) => column !== time).map((column) => [column.name, column]),
+      );
+      if (!time && others.size > 1)
+        throw new Failure('has no column of times; name one time, with --input-columns if need be', file);
       const times = time ? [gpsColumn('time', timesOf(rows, time))] : [];
       for (const [name, column] of others) {
         const [, stem, part] = /^(.*)\.(real|imag)$/.exec(name) ?? [];

@@ -14,16 +14,27 @@ import { channelChooser } from './choice.js';
 
 /** A dataset that names no channel goes by its path, unless that only says that it is strain. */
 function fieldsOf({ name, fields }: Channel): Fields {
-  return fields.channel || ['strain/Strain', channelName(fields)].includes(name) ? fields : { ...fields, channel: name };
+  return fields.channel || ['strain/Strain', channelName(fields)].includes(name)
+    ? fields
+    : { ...fields, channel: name };
 }
 
-function samplesOf({ dataset, name }: Channel, from: number, to: number): Pick<ChannelBlock, 'dtype' | 'values'> {
+function samplesOf(
+  { dataset, name }: Channel,
+  from: number,
+  to: number,
+): Pick<ChannelBlock, 'dtype' | 'values'> {
   const samples = readSamples(dataset, from, to);
   if (!samples) throw new Failure(`the dataset ${name} holds no numbers of a type that gwkit reads`);
   return samples;
 }
 
-function* blocksOf(file: File, channel: Channel, fields: Fields, { options }: Input): Generator<ChannelBlock> {
+function* blocksOf(
+  file: File,
+  channel: Channel,
+  fields: Fields,
+  { options }: Input,
+): Generator<ChannelBlock> {
   const { dataset, start, rateHz, prefix } = channel;
   const [length] = dataset.shape!;
   const place = (time: Gps): number => Math.max(0, Math.min(length, gpsToSeconds(time - start) * rateHz));
@@ -38,7 +49,11 @@ function* blocksOf(file: File, channel: Channel, fields: Fields, { options }: In
     while (at < last) {
       const { marks, until } = marksAt(at);
       const to = Math.min(last, until);
-      yield { ...sliceChannel(block, at - first, to - first), start: sampleTime(start, at, rateHz), fields: { ...fields, ...marks } };
+      yield {
+        ...sliceChannel(block, at - first, to - first),
+        start: sampleTime(start, at, rateHz),
+        fields: { ...fields, ...marks },
+      };
       at = to;
     }
   }

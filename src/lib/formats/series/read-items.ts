@@ -13,7 +13,8 @@ import { blockOfRecord } from './records.js';
 import { valuesAs } from './values.js';
 
 function blockIn(item: Item, plainType?: string): ChannelBlock | undefined {
-  if (item.kind === 'tagged' && item.tag === 'series') return blockOfRecord(item.fields, plainType ?? 'float64');
+  if (item.kind === 'tagged' && item.tag === 'series')
+    return blockOfRecord(item.fields, plainType ?? 'float64');
   if (item.kind !== 'series') return undefined;
   const values = plainType === undefined ? item.samples : valuesAs(plainType, item.samples);
   return { start: item.start, rateHz: item.rateHz, fields: item.fields, dtype: dtypeOf(values), values };
@@ -21,7 +22,11 @@ function blockIn(item: Item, plainType?: string): ChannelBlock | undefined {
 
 async function* read(input: Input, readItems: Reader): AsyncGenerator<ChannelBlock> {
   const chooser = channelChooser(input);
-  const fromRows = channelsFromRows(containerOf(input).hasTextColumns ? await headerOf(input) : {}, input, chooser);
+  const fromRows = channelsFromRows(
+    containerOf(input).hasTextColumns ? await headerOf(input) : {},
+    input,
+    chooser,
+  );
   const items = readItems({ ...input, options: { ...input.options, keepsSeriesRecords: true } });
   for await (const item of withTimeSeries(asPlainRows(items, input))) {
     if (item.kind === 'rows' && item.length > 0 && item.table === undefined) yield* fromRows.take(item);

@@ -20,7 +20,10 @@ const timesOf = (block: ChannelBlock): BigInt64Array =>
   new BigInt64Array(sampleCount(block)).map((_, index) => sampleTime(block.start, index, block.rateHz));
 
 /** Two for a complex channel. */
-function columnsOf({ fields, dtype, values }: ChannelBlock, widens: boolean): (Column & { values: NumberArray })[] {
+function columnsOf(
+  { fields, dtype, values }: ChannelBlock,
+  widens: boolean,
+): (Column & { values: NumberArray })[] {
   const name = channelName(fields).replace(/^STRAIN$/, 'value');
   const { partType, parts } = partsOf(dtype);
   const all = widens && values instanceof Float32Array ? new Float64Array(values) : values;
@@ -57,19 +60,25 @@ function mergedRows(blocks: readonly ChannelBlock[], all: readonly ChannelBlock[
   return rowsFromColumns([gpsColumn('time', times), ...columns]);
 }
 
-export async function* channelsAsRows(blocks: AsyncIterable<ChannelBlock>, { isSingle, order, widens }: ColumnChoice): AsyncGenerator<Rows> {
+export async function* channelsAsRows(
+  blocks: AsyncIterable<ChannelBlock>,
+  { isSingle, order, widens }: ColumnChoice,
+): AsyncGenerator<Rows> {
   const channels = new Map<string, ChannelBlock>();
   async function* noted(): AsyncGenerator<ChannelBlock> {
     for await (const block of namedBlocks(blocks)) {
       const name = channelName(block.fields);
       if (!channels.has(name)) channels.set(name, { ...block, values: block.values.slice(0, 0) });
       if (channels.get(name)!.dtype !== block.dtype)
-        throw new Failure(`${name} changes its number type, which a column cannot; write the parts apart, with --start and --end`);
+        throw new Failure(
+          `${name} changes its number type, which a column cannot; write the parts apart, with --start and --end`,
+        );
       yield block;
     }
   }
   if (isSingle) {
-    for await (const block of noted()) yield rowsFromColumns([gpsColumn('time', timesOf(block)), ...columnsOf(block, widens)]);
+    for await (const block of noted())
+      yield rowsFromColumns([gpsColumn('time', timesOf(block)), ...columnsOf(block, widens)]);
     return;
   }
   let all: ChannelBlock[] | undefined;

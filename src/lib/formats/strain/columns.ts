@@ -26,9 +26,11 @@ function ifoOfColumn({ name }: Column): string | undefined {
 
 export function timeColumnOf(rows: Rows): Column | undefined {
   const { columns } = rows;
-  return findNamed(rows, 'time') ??
+  return (
+    findNamed(rows, 'time') ??
     findColumn(rows, 'times', 't', 'time (s)') ??
-    (rows.positional && columns.length === 2 ? columns[0] : undefined);
+    (rows.positional && columns.length === 2 ? columns[0] : undefined)
+  );
 }
 
 function columnsOf(rows: Rows, choice: StrainChoice, file: string): { time?: Column; value: Column } {

@@ -73,7 +73,8 @@ function channelOf(file: File, dataset: Dataset): Channel {
     exact !== undefined && Math.abs(gpsToSeconds(exact) - startS) < 1e-6 ? exact : gpsFromSeconds(startS);
   const channel = textOf(attribute(dataset, 'channel')) ?? (ifoOfChannel(name) && name);
   const ifo =
-    ifoOfChannel(channel) ?? textOf(attribute(file, `${prefix}ifo`) ?? datasetAt(file, 'meta/Detector')?.value);
+    ifoOfChannel(channel) ??
+    textOf(attribute(file, `${prefix}ifo`) ?? datasetAt(file, 'meta/Detector')?.value);
   const whitened = Number(attribute(file, `${prefix}whitened`)) === 1 || undefined;
   const fields = { ifo, channel, unit: textOf(attribute(dataset, 'unit')), whitened };
   return { dataset, name, prefix, start, rateHz: rateOfStep(stepS), fields };

@@ -36,7 +36,11 @@ export function readMarks(
 ): (index: number) => { marks: Fields; until: number } {
   const cursors = MARKS.map((mark) => {
     const edges: number[] = [];
-    for (let part = 0, times; (times = attribute(file, nameOf(prefix + mark, part))) instanceof Float64Array; part++) {
+    for (
+      let part = 0, times;
+      (times = attribute(file, nameOf(prefix + mark, part))) instanceof Float64Array;
+      part++
+    ) {
       for (const time of times) edges.push(Math.round((time - gpsToSeconds(start)) * rateHz));
     }
     return { mark, edges, passed: 0 };

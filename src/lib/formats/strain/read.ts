@@ -33,7 +33,11 @@ async function cachedPaths(
 }
 
 /** Files are looked into and sorted. Pipes can be read only once, so with any of them the order stays as given. */
-export async function inTimeOrder(source: Inputs, choice: StrainChoice, kind: 'strain' | 'channels' = 'strain'): Promise<readonly string[]> {
+export async function inTimeOrder(
+  source: Inputs,
+  choice: StrainChoice,
+  kind: 'strain' | 'channels' = 'strain',
+): Promise<readonly string[]> {
   const paths = source.operands;
   const isFile = (path: string): boolean =>
     !path.startsWith('/dev/') && !!statSync(path, { throwIfNoEntry: false })?.isFile();

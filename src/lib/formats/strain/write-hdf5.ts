@@ -13,7 +13,18 @@ import { withMemory } from '../hdf5/library.js';
 import { MARKS, type MarkEdges, writeMarks } from './marks.js';
 
 /** As h5wasm spells the types. */
-const LETTERS: Record<string, string> = { int8: 'b', uint8: 'B', int16: 'h', uint16: 'H', int32: 'i', uint32: 'I', int64: 'q', uint64: 'Q', float32: 'f', float64: 'd' };
+const LETTERS: Record<string, string> = {
+  int8: 'b',
+  uint8: 'B',
+  int16: 'h',
+  uint16: 'H',
+  int32: 'i',
+  uint32: 'I',
+  int64: 'q',
+  uint64: 'Q',
+  float32: 'f',
+  float64: 'd',
+};
 
 /** Small blocks are gathered, since each call of the library costs. The first is for one channel, the second for all. */
 const [FLUSH_SAMPLES, MOST_HELD_BYTES] = [4 * BLOCK_SAMPLES, 1 << 25];
@@ -35,7 +46,16 @@ function createDataset(file: File, { first, name, count }: Target): Dataset {
   const { partType, parts } = partsOf(first.dtype);
   const dtype = `<${LETTERS[partType]}`;
   // h5py takes a pair named r and i for a complex number.
-  const pair = { data: new Map([['r', []], ['i', []]]), dtype: [['r', dtype], ['i', dtype]] as [string, string][] };
+  const pair = {
+    data: new Map([
+      ['r', []],
+      ['i', []],
+    ]),
+    dtype: [
+      ['r', dtype],
+      ['i', dtype],
+    ] as [string, string][],
+  };
   const dataset = file.create_dataset({
     name,
     ...(parts === 2 ? pair : { data: [], dtype }),
@@ -43,7 +63,12 @@ function createDataset(file: File, { first, name, count }: Target): Dataset {
     maxshape: [null],
     chunks: [Math.min(BLOCK_SAMPLES / 2, Math.max(count, 256))],
   });
-  const texts = { name: channelName(fields), channel: cellToText(fields.channel), unit: cellToText(fields.unit), xunit: 's' };
+  const texts = {
+    name: channelName(fields),
+    channel: cellToText(fields.channel),
+    unit: cellToText(fields.unit),
+    xunit: 's',
+  };
   for (const [key, text] of Object.entries(texts)) if (text) dataset.create_attribute(key, text);
   dataset.create_attribute('x0', gpsToSeconds(start), null, '<d');
   dataset.create_attribute('dx', 1 / rateHz, null, '<d');
@@ -58,14 +83,22 @@ function flush(file: File, target: Target): void {
   withMemory((count - written) * dataset.metadata.size, (library, address) => {
     let at = address;
     for (const piece of held) library.HEAPU8.set(piece, (at += piece.length) - piece.length);
-    library.set_dataset_data(dataset.file_id, dataset.path, [BigInt(count - written)], [BigInt(written)], [1n], BigInt(address));
+    library.set_dataset_data(
+      dataset.file_id,
+      dataset.path,
+      [BigInt(count - written)],
+      [BigInt(written)],
+      [1n],
+      BigInt(address),
+    );
   });
   [target.held, target.written] = [[], count];
 }
 
 function append(file: File, target: Target, bytes: Buffer, count: number, marks: Fields): void {
   for (const mark of MARKS)
-    if ((marks[mark] === true) !== (target.edges[mark].length % 2 === 1)) target.edges[mark].push(target.count);
+    if ((marks[mark] === true) !== (target.edges[mark].length % 2 === 1))
+      target.edges[mark].push(target.count);
   target.held.push(bytes);
   target.count += count;
   if (target.count - target.written >= FLUSH_SAMPLES) flush(file, target);
@@ -81,7 +114,8 @@ function fillUpTo(file: File, target: Target, { start, rateHz, dtype, fields }: 
   const { partType, parts } = partsOf(dtype);
   const filler = arrayOfDtype(partType, parts * Math.min(missing, BLOCK_SAMPLES));
   // NaN, as GWOSC has it. Whitened gaps stay zero, which a matched filter can run over.
-  if (dtype.includes('int')) warn(`the gaps of ${target.name} are filled with zeros, which only gwkit knows for gaps`);
+  if (dtype.includes('int'))
+    warn(`the gaps of ${target.name} are filled with zeros, which only gwkit knows for gaps`);
   else if (!fields.whitened) (filler as Float64Array).fill(NaN);
   for (let at = 0; at < missing; at += BLOCK_SAMPLES) {
     const count = Math.min(BLOCK_SAMPLES, missing - at);
@@ -108,10 +142,20 @@ export const channelsAsHdf5 = (blocks: AsyncIterable<ChannelBlock>): FileMaker =
       const { values, ...first } = block;
       const name = channelName(block.fields);
       if (values.length === 0) continue;
-      const target = targets.get(name) ?? { first, name: name.replaceAll('/', '_'), edges: { gap: [], unreliable: [] }, end: block.start, count: 0, written: 0, held: [] };
+      const target = targets.get(name) ?? {
+        first,
+        name: name.replaceAll('/', '_'),
+        edges: { gap: [], unreliable: [] },
+        end: block.start,
+        count: 0,
+        written: 0,
+        held: [],
+      };
       targets.set(name, target);
       if (block.rateHz !== target.first.rateHz || block.dtype !== target.first.dtype)
-        throw new Failure(`${name} changes its rate or type at ${formatGps(block.start)}, which HDF5 cannot hold; write the parts apart, with --start and --end`);
+        throw new Failure(
+          `${name} changes its rate or type at ${formatGps(block.start)}, which HDF5 cannot hold; write the parts apart, with --start and --end`,
+        );
       fillUpTo(file, target, block);
       append(file, target, Buffer.from(bytesOfArray(values)), sampleCount(block), block.fields);
       target.end = endOfChannel(block);

@@ -13,7 +13,8 @@ import { type Gps, formatGps } from '../../time/gps.js';
 async function checkStrain(path: string, { span }: ListedFile, { ifo, rateHz }: StrainSearch): Promise<void> {
   const input = await openInput(path);
   try {
-    if ((await kindOf(input)) !== 'strain') throw new Failure('it is not a file of strain; check --host, or try later');
+    if ((await kindOf(input)) !== 'strain')
+      throw new Failure('it is not a file of strain; check --host, or try later');
     let [start, end]: (Gps | undefined)[] = [];
     for await (const block of readAs('channels', input)) {
       if (block.rateHz !== rateHz || (block.fields.ifo ?? ifo) !== ifo)
@@ -22,14 +23,22 @@ async function checkStrain(path: string, { span }: ListedFile, { ifo, rateHz }: 
       await yieldToEventLoop();
     }
     if (start !== span.start || end !== span.end)
-      throw new Failure(`it does not span ${formatGps(span.start)} to ${formatGps(span.end)}, as its name says; check --host`);
+      throw new Failure(
+        `it does not span ${formatGps(span.start)} to ${formatGps(span.end)}, as its name says; check --host`,
+      );
   } finally {
     await input.close();
   }
 }
 
 /** Its path in `folder`. */
-export function fetchStrainFile(client: Client, folder: string, file: ListedFile, search: StrainSearch, startProgress: Download['startProgress']): Promise<string> {
+export function fetchStrainFile(
+  client: Client,
+  folder: string,
+  file: ListedFile,
+  search: StrainSearch,
+  startProgress: Download['startProgress'],
+): Promise<string> {
   const check = (path: string): Promise<void> => checkStrain(path, file, search);
   return cachedDownload(client, folder, { url: new URL(file.url), check, startProgress });
 }

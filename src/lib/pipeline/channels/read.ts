@@ -1,13 +1,22 @@
 /** Channels from many inputs, joined in time. */
 import { Failure } from '../../errors.js';
-import { type ChannelBlock, channelName, endOfChannel, partsOf, sampleCount, sliceChannel } from '../../formats/channels.js';
+import {
+  type ChannelBlock,
+  channelName,
+  endOfChannel,
+  partsOf,
+  sampleCount,
+  sliceChannel,
+} from '../../formats/channels.js';
 import { containerOf, readAs } from '../../formats/registry.js';
 import { ifoOfChannel } from '../../formats/strain/choice.js';
 import { type Inputs, inTimeOrder, listedInputs } from '../../formats/strain/read.js';
 import type { ReadOptions } from '../../formats/stream.js';
 import { yieldToEventLoop } from '../../io/scratch.js';
-import { warn } from '../../log.js';
+import { detail, warn } from '../../log.js';
 import { type Gps, formatGps, gpsToSeconds } from '../../time/gps.js';
+
+const GAPS_SHOWN = 10;
 
 /** Within a hundredth of a sample counts as at the time. */
 function samplesBefore(block: ChannelBlock, time: Gps): number {
@@ -23,7 +32,8 @@ async function* blocksOf(source: Inputs, choice: ReadOptions): AsyncGenerator<[C
   for await (const named of source.withOperands(paths).inputs()) {
     const mayLackChannels = choice.channels?.length !== 1 && (isSeveral || containerOf(named).listsFiles);
     for await (const input of listedInputs(source, named, ofCache))
-      for await (const block of readAs('channels', input, { ...choice, mayLackChannels })) yield [block, input.name];
+      for await (const block of readAs('channels', input, { ...choice, mayLackChannels }))
+        yield [block, input.name];
   }
 }
 
@@ -35,11 +45,21 @@ interface Progress {
 }
 
 /** Each channel's blocks in rising time, within the choice's span. A gap is a jump in time. There is at least one block. */
-export async function* readChannels(source: Inputs, choice: ReadOptions, { reportsGaps = true } = {}): AsyncGenerator<ChannelBlock> {
+export async function* readChannels(
+  source: Inputs,
+  choice: ReadOptions,
+  { reportsGaps = true } = {},
+): AsyncGenerator<ChannelBlock> {
   const { start, end } = choice;
   const channels = new Map<string, Progress>();
-  const isLater = (time: Gps, than: Gps, rateHz: number, samples: number): boolean => gpsToSeconds(time - than) * rateHz > samples;
-  const report = (message: string): void => (reportsGaps ? warn(message) : undefined);
+  const isLater = (time: Gps, than: Gps, rateHz: number, samples: number): boolean =>
+    gpsToSeconds(time - than) * rateHz > samples;
+  let gapCount = 0;
+  function report(message: string): void {
+    if (!reportsGaps) return;
+    (++gapCount <= GAPS_SHOWN ? warn : detail)(message);
+    if (gapCount === GAPS_SHOWN + 1) warn('there are more gaps; -v lists them all');
+  }
   for await (const [found, file] of blocksOf(source, choice)) {
     // Whitened strain keeps its gaps, whose zeros a filter runs over.
     if (found.fields.gap && !found.fields.whitened) continue;
@@ -53,24 +73,39 @@ export async function* readChannels(source: Inputs, choice: ReadOptions, { repor
     if (from >= to) continue;
     const first = sliceChannel(found, from, to).start;
     if (previous && isLater(previous.end, first, rateHz, 0.25)) {
-      if (first < previous.runStart) throw new Failure(`the time of ${name} goes back to ${formatGps(first)}; give the data in order`, file);
+      if (first < previous.runStart)
+        throw new Failure(
+          `the time of ${name} goes back to ${formatGps(first)}; give the data in order`,
+          file,
+        );
       warn('overlaps the data before it, which are kept', file);
       from = samplesBefore(found, previous.end);
       if (from >= to) continue;
     }
-    const block = { ...sliceChannel(found, from, to), fields: { ...fields, ifo: fields.ifo ?? ifoOfChannel(name) } };
+    const block = {
+      ...sliceChannel(found, from, to),
+      fields: { ...fields, ifo: fields.ifo ?? ifoOfChannel(name) },
+    };
     const isJump = previous !== undefined && isLater(block.start, previous.end, rateHz, 0.25);
     if (isJump) report(`${name} has no samples from ${formatGps(previous.end)} to ${formatGps(block.start)}`);
-    if (!previous && start !== undefined && isLater(block.start, start, rateHz, 0.99)) report(`${name} begins only at ${formatGps(block.start)}`);
-    channels.set(name, { runStart: previous && !isJump ? previous.runStart : block.start, end: endOfChannel(block), rateHz });
+    if (!previous && start !== undefined && isLater(block.start, start, rateHz, 0.99))
+      report(`${name} begins only at ${formatGps(block.start)}`);
+    channels.set(name, {
+      runStart: previous && !isJump ? previous.runStart : block.start,
+      end: endOfChannel(block),
+      rateHz,
+    });
     yield block;
     await yieldToEventLoop();
   }
   const missing = choice.channels?.find((name) => !channels.has(name));
   if (channels.size === 0 || missing !== undefined) {
     const where = start === undefined && end === undefined ? 'in the input' : 'in the span asked for';
-    throw new Failure(`there are no samples${missing ? ` of ${missing}` : ''} ${where}; see what there is with gw-data list`);
+    throw new Failure(
+      `there are no samples${missing ? ` of ${missing}` : ''} ${where}; see what there is with gw-data list`,
+    );
   }
   for (const [name, last] of channels)
-    if (end !== undefined && isLater(end, last.end, last.rateHz, 0.01)) report(`${name} ends already at ${formatGps(last.end)}`);
+    if (end !== undefined && isLater(end, last.end, last.rateHz, 0.01))
+      report(`${name} ends already at ${formatGps(last.end)}`);
 }
