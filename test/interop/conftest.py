@@ -26,6 +26,8 @@ def sh(tmp_path):
     """Run a bash line in tmp_path with the commands on PATH; return its stdout."""
     env = {**os.environ, "PATH": f"{ROOT / 'bin'}:{os.environ['PATH']}"}
     env.pop("NODE_EXTRA_CA_CERTS", None)
+    # Not addresses, so that gw-data stops unless a test names a server of its own.
+    env.update(GWOSC_SERVER_URL="none://", GWDATAFIND_SERVER="none://")
 
     def run(line, stdin=""):
         command = ["bash", "--norc", "-o", "pipefail", "-c", line]

@@ -10,6 +10,9 @@ export const ROOT = fileURLToPath(new URL('../..', import.meta.url));
 export const SHARED = join(ROOT, '../shared');
 export const FIXTURES = join(ROOT, 'test/fixtures');
 
+/** Not addresses, so that gw-data stops at a usage error unless a test names a server of its own. */
+const NO_SERVERS = { GWOSC_SERVER_URL: 'none://', GWDATAFIND_SERVER: 'none://' };
+
 /** Runs a bash line, with pipefail, the built commands on PATH, and $SHARED and $FIXTURES set. */
 export async function sh(line, { input = '', cwd = ROOT, env = {} } = {}) {
   const PATH = `${join(ROOT, 'bin')}:${process.env.PATH}`;
@@ -17,7 +20,7 @@ export async function sh(line, { input = '', cwd = ROOT, env = {} } = {}) {
     input,
     cwd,
     // Node reads extra certificates at every start, which no test here needs.
-    env: { PATH, SHARED, FIXTURES, NODE_EXTRA_CA_CERTS: undefined, ...env },
+    env: { PATH, SHARED, FIXTURES, NODE_EXTRA_CA_CERTS: undefined, ...NO_SERVERS, ...env },
     reject: false,
     stripFinalNewline: false,
     maxBuffer: 1 << 29,
