@@ -139,3 +139,51 @@ it.each([
 ])('refuses %s, which would give nan, inf or 0', async (words, code, message) => {
   expect(await failure(`gw-simulate ${words} --duration 1`, { code })).toContain(message);
 });
+
+describe('glitches', () => {
+  const silence = (span) => `gw-simulate noise --ifo H1 --sample-rate 512 --scale 0 ${span}`;
+  const add = 'gw-simulate glitches --psd white';
+
+  it('adds what its table says, and the same in a job that starts in the middle of one', async () => {
+    const cwd = folderWith();
+    const words = `${add} --rate 0.03 --seed 1`;
+    const whole = valuesOf(
+      await records(`${silence('--duration 512')} | ${words} --report g.ndjson`, { cwd }),
+    );
+    const table = await records('cat g.ndjson', { cwd });
+    const apart = table.filter(
+      ({ time }) =>
+        Math.abs(time - START - 256) < 254 &&
+        table.filter((other) => Math.abs(other.time - time) < 4).length === 1,
+    );
+    expect(new Set(apart.map(({ kind }) => kind)).size).toBe(3);
+    for (const { time, snr } of apart) {
+      const first = Math.round((time - START - 2) * 512);
+      const squares = whole.slice(first, first + 2048).map((value) => value ** 2);
+      const energy = squares.reduce((a, b) => a + b);
+      // In white noise, SNR² = 2 ∫ h² dt / S.
+      expect(Math.sqrt((2 * energy) / 512 / 1e-46) / snr).toBeCloseTo(1, 2);
+      const centre = squares.reduce((sum, square, at) => sum + square * (first + at), 0) / energy / 512;
+      expect(Math.abs(centre - (time - START))).toBeLessThan(0.002);
+    }
+    const cut = Math.floor(apart[1].time);
+    const part = valuesOf(await records(`${silence(`--start ${cut} --duration 8`)} | ${words}`));
+    const errors = part.map((value, at) => value - whole[(cut - START) * 512 + at]);
+    expect(meanSquare(errors) / meanSquare(part)).toBeLessThan(1e-10);
+  });
+
+  it('has its rate and its power law, independently in each detector', async () => {
+    const words = `${add} --rate 8 --min-snr 5 --max-snr 1e6 --snr-index 3 --kinds blip --emit table`;
+    const [h1, l1] = await Promise.all(
+      ['H1', 'L1'].map((ifo) => records(`${silence(`--duration 500 --ifo ${ifo}`)} | ${words}`)),
+    );
+    // Three standard deviations. The share above twice the minimum is 2^-2.
+    expect(Math.abs(h1.length - 4000)).toBeLessThan(190);
+    expect(Math.abs(h1.filter(({ snr }) => snr > 10).length / h1.length - 0.25)).toBeLessThan(0.021);
+    expect(new Set(h1.map(({ kind }) => kind))).toEqual(new Set(['blip']));
+    expect(l1[0].time).not.toBe(h1[0].time);
+  });
+
+  it('refuses a range of SNRs that is upside down', () =>
+    failure(`${add} --min-snr 2000 < /dev/null`, { code: 2 }));
+});

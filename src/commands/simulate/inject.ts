@@ -1,10 +1,8 @@
 import { defineVerb } from '../../lib/cli/command.js';
 import { oneOf, option, positive, text } from '../../lib/cli/options.js';
 import { STRAIN_OPTIONS, sidePsd, strainOf } from '../../lib/cli/strain-options.js';
-import { Failure, UsageError } from '../../lib/errors.js';
 import type { Series } from '../../lib/signal/series.js';
-import { cellToText } from '../../lib/tables/cell.js';
-import { modelName } from './options.js';
+import { detectorOfRawStrain, modelName, reportingJob } from './options.js';
 
 const OPTIONS = {
   injections: option('--injections <file>', 'a sim_inspiral table, or any rows with its fields', text, {
@@ -47,9 +45,7 @@ export const inject = defineVerb({
   ],
   async run(job, options) {
     const { injections: path, psd: psdPath, report, approximant, fLower: fLowerHz } = options;
-    if (report === '-') throw new UsageError('--report needs a file; --emit snr writes to stdout');
-    const reporter = job.withOutput(report ?? '-');
-    reporter.outputFormat();
+    const reporter = reportingJob(job, report, 'snr');
     const { STRAIN_WRITERS } = await import('../../lib/formats/strain/write.js');
     const { peekFirst } = await import('../../lib/signal/blocks.js');
     const { inject } = await import('../../lib/signal/injection.js');
@@ -58,10 +54,9 @@ export const inject = defineVerb({
     const injections = [];
     for await (const input of job.sideInputs([path], { tables: ['sim_inspiral'] }))
       injections.push(await readInjections(input, { approximant, fLowerHz }));
-    const [{ rateHz, fields, start }, blocks] = await peekFirst(strainOf(job, options));
-    if (fields.whitened) throw new Failure('the strain is whitened already; inject before gw-whiten');
-    const ifo = cellToText(fields.ifo);
-    if (!ifo) throw new Failure('the strain names no detector; give --ifo');
+    const [first, blocks] = await peekFirst(strainOf(job, options));
+    const { rateHz, start } = first;
+    const ifo = detectorOfRawStrain(first);
     const coverage = signalsIn(ifo, injections.flat(), path);
     const given = psdPath === undefined ? undefined : await sidePsd(job, psdPath, ifo, start);
     const psd = given && psdForSnrs(given, rateHz, psdPath!);

@@ -10,7 +10,7 @@ import {
   seedOption,
 } from '../../lib/cli/options.js';
 import { UsageError } from '../../lib/errors.js';
-import { SPAN_OPTIONS, SPAN_RULES, durationOf, modelName } from './options.js';
+import { SPAN_OPTIONS, SPAN_RULES, durationOf, modelName, range } from './options.js';
 
 const spin = numberWhere('a spin from 0 to 1', (value) => value >= 0 && value <= 1);
 const declination = numberWhere('a declination in radians', (value) => Math.abs(value) < 1.5709);
@@ -83,11 +83,6 @@ const OPTIONS = {
   }),
   seed: seedOption,
 };
-
-function range(name: string, low: number, high: number): [number, number] {
-  if (low > high) throw new UsageError(`--min-${name} is ${low}, above --max-${name} at ${high}; give both`);
-  return [low, high];
-}
 
 export const injections = defineVerb({
   name: 'injections',

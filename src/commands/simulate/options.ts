@@ -1,5 +1,8 @@
+import type { Job } from '../../lib/cli/job.js';
 import { type OptionValues, oneOf, option, positive, time } from '../../lib/cli/options.js';
-import { UsageError } from '../../lib/errors.js';
+import { Failure, UsageError } from '../../lib/errors.js';
+import type { Series } from '../../lib/signal/series.js';
+import { cellToText } from '../../lib/tables/cell.js';
 import { gpsToSeconds, isFiniteGps } from '../../lib/time/gps.js';
 
 export const modelName = oneOf('IMRPhenomD', 'TaylorF2');
@@ -25,4 +28,24 @@ export function durationOf({ start, duration, end }: OptionValues<typeof SPAN_OP
     throw new UsageError('the span lies beyond the range of GPS times; check --start and its length');
   }
   return durationS;
+}
+
+export function range(name: string, low: number, high: number): [number, number] {
+  if (low > high) throw new UsageError(`--min-${name} is ${low}, above --max-${name} at ${high}; give both`);
+  return [low, high];
+}
+
+/** The job that writes --report, checked before any work is done. `emit` is the choice that prints the same. */
+export function reportingJob(job: Job, report: string | undefined, emit: string): Job {
+  if (report === '-') throw new UsageError(`--report needs a file; --emit ${emit} writes to stdout`);
+  const reporter = job.withOutput(report ?? '-');
+  reporter.outputFormat();
+  return reporter;
+}
+
+export function detectorOfRawStrain({ fields }: Series): string {
+  if (fields.whitened) throw new Failure('the strain is whitened already; inject before gw-whiten');
+  const ifo = cellToText(fields.ifo);
+  if (!ifo) throw new Failure('the strain names no detector; give --ifo');
+  return ifo;
 }

@@ -38,7 +38,7 @@ export interface InjectionSchedule {
 const DEFAULT_STEP_S = 32;
 
 /** Uniform in this power of the value, or in its log for 0. */
-function drawPower(random: Random, [low, high]: Range, power: number): number {
+export function drawPower(random: Random, [low, high]: Range, power: number): number {
   const share = 1 - random.uniform();
   if (power === 0) return low * (high / low) ** share;
   return (low ** power + share * (high ** power - low ** power)) ** (1 / power);

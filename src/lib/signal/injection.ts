@@ -151,9 +151,15 @@ export async function* withSignals<Each extends Signal>(
   }
 }
 
-/** Adds the signals. Gaps stay gaps. */
-export async function* inject(pairs: AsyncIterable<[Series, Signal[]]>): AsyncGenerator<Series> {
-  const rendered = new Map<Signal, Series>();
+export const inject = (pairs: AsyncIterable<[Series, Signal[]]>): AsyncGenerator<Series> =>
+  addWaves(pairs, render);
+
+/** Adds to each block what is paired with it, as `waveOf` puts that on the block's grid. Gaps stay gaps. */
+export async function* addWaves<Source>(
+  pairs: AsyncIterable<[Series, Source[]]>,
+  waveOf: (source: Source, grid: Series) => Series,
+): AsyncGenerator<Series> {
+  const rendered = new Map<Source, Series>();
   for await (const [block, present] of pairs) {
     for (const signal of rendered.keys()) if (!present.includes(signal)) rendered.delete(signal);
     if (present.length === 0 || isGap(block)) {
@@ -166,7 +172,7 @@ export async function* inject(pairs: AsyncIterable<[Series, Signal[]]>): AsyncGe
       let wave = rendered.get(signal);
       // After a jump in time the samples may lie on another grid.
       if (!wave || Math.abs(offsetIn(wave) - Math.round(offsetIn(wave))) > 0.01)
-        rendered.set(signal, (wave = render(signal, block)));
+        rendered.set(signal, (wave = waveOf(signal, block)));
       const offset = Math.round(offsetIn(wave));
       const end = Math.min(samples.length, wave.samples.length - offset);
       for (let at = Math.max(0, -offset); at < end; at++) samples[at] += wave.samples[at + offset];

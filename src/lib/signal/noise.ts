@@ -14,6 +14,13 @@ export interface Noise {
   detector: string;
 }
 
+/** The number of the random stream for one chunk of one detector's data. */
+export function detectorStream(detector: string, chunk: number): number {
+  return (
+    chunk * 65536 + [...detector].reduce((hash, letter) => (hash * 131 + letter.charCodeAt(0)) % 65521, 0)
+  );
+}
+
 /** The length of a filter of at least so many seconds. */
 export function filterSamples(seconds: number, rateHz: number): number {
   const length = Math.max(256, powerOfTwoFrom(seconds * rateHz));
@@ -45,11 +52,10 @@ export function* noiseSamples(noise: Noise, first: number, count: number): Gener
   const filter = colouringFilter(noise, length);
   const fft = realFft(2 * length);
   const { data } = fft;
-  const name = [...noise.detector].reduce((hash, letter) => (hash * 131 + letter.charCodeAt(0)) % 65521, 0);
   const white = new Float64Array(2 * length);
 
   function drawChunk(chunk: number): void {
-    const random = seededRandom(noise.seed, chunk * 65536 + name);
+    const random = seededRandom(noise.seed, detectorStream(noise.detector, chunk));
     white.copyWithin(0, length);
     for (let at = length; at < white.length; at++) white[at] = random.normal();
   }
