@@ -1,0 +1,27 @@
+import { defineVerb } from '../../lib/cli/command.js';
+import { OPTIONS } from './options.js';
+
+const SEARCH = 'gw-coinc coinc-H1.csv coinc-L1.csv --segments coinc-segments.txt';
+
+export default defineVerb({
+  name: 'gw-coinc',
+  summary: 'Find coincident triggers, and their false-alarm rates from time slides',
+  operands: '[triggers...]',
+  options: OPTIONS,
+  examples: [
+    { says: 'Candidates, the most significant first', run: SEARCH },
+    {
+      says: 'Save the background and the analysed time too',
+      run: `${SEARCH} --statistic quadsum --output-background background.h5 --output-segments analysed.txt -o candidates.csv`,
+    },
+    {
+      says: 'Rank triggers against a saved background, as for an injection run',
+      run: `${SEARCH} --statistic quadsum --background background.h5`,
+    },
+    {
+      says: 'Find the slides in two jobs, and merge them',
+      run: `for n in 0 1; do ${SEARCH} --template-fraction-range $n/2 -o part$n.h5; done && ${SEARCH} --coinc-files part0.h5,part1.h5`,
+    },
+  ],
+  run: async (job, options) => (await import('./run.js')).run(job, options),
+});

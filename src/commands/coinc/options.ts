@@ -1,0 +1,220 @@
+import {
+  type OptionValues,
+  count,
+  flag,
+  list,
+  nonNegative,
+  number,
+  oneOf,
+  option,
+  positive,
+  positiveCount,
+  repeated,
+  seconds,
+  text,
+} from '../../lib/cli/options.js';
+import { UsageError, quote } from '../../lib/errors.js';
+import type { Part } from '../../lib/pipeline/coinc/parts.js';
+import type { TriggerCut } from '../../lib/pipeline/coinc/read.js';
+import type { Gps } from '../../lib/time/gps.js';
+
+function duration(given: string): Gps {
+  const value = seconds(given);
+  if (value > 0n && value < 10n ** 18n) return value;
+  throw new UsageError(`${quote(given)} is not a positive number of seconds`);
+}
+
+function detectors(given: string): string[] {
+  const ifos = [...new Set(given.match(/[A-Z]\d/g))];
+  if (ifos.length > 1 && /^([A-Z]\d[ ,]?)+$/.test(given)) return ifos;
+  throw new UsageError(`${quote(given)} is not two or more detectors, such as H1,L1`);
+}
+
+function keepValues(given: string): { stat: number; factor: number }[] {
+  const steps = given
+    .replace(/^\[|\]$/g, '')
+    .split(',')
+    .map((step) => step.trim().split(':'));
+  if (steps.some(({ length }) => length !== 2))
+    throw new UsageError(`${quote(given)} is not a list of STAT:FACTOR, such as 9:10,8.5:30`);
+  const parsed = steps.map(([stat, factor]) => ({ stat: number(stat), factor: positiveCount(factor) }));
+  return parsed.sort((a, b) => b.stat - a.stat);
+}
+
+function part(given: string): Part {
+  const [index, count] = /^(\d+)\/(\d+)$/.exec(given)?.slice(1).map(Number) ?? [];
+  if (index < count) return { index, count };
+  throw new UsageError(`${quote(given)} is not PART/PARTS with parts counted from 0, such as 0/4`);
+}
+
+function cut(given: string): TriggerCut {
+  const parts = /^(.+):([^:]+):(lower|upper)(_inc)?$/.exec(given);
+  if (!parts) throw new UsageError(`${quote(given)} is not COLUMN:VALUE:lower or COLUMN:VALUE:upper`);
+  const [limit, sign] = [number(parts[2]), parts[3] === 'lower' ? 1 : -1];
+  return {
+    column: parts[1],
+    keeps: (value) => sign * (value - limit) > 0 || (value === limit && Boolean(parts[4])),
+  };
+}
+
+const PART = '--template-fraction-range';
+const NEEDS_SLIDES = { unusedWith: '--background' };
+const HIERARCHICAL = { usedWith: '--removal=hierarchical', ...NEEDS_SLIDES };
+
+export const OPTIONS = {
+  table: option(
+    '-t, --table <name>',
+    "table of triggers (default: sngl_inspiral, or PyCBC's detector groups)",
+    text,
+  ),
+  ifos: list('--ifos <names>', 'detectors to use (default: all in the input)', text),
+  segments: repeated(
+    '--segments <[ifo=]file>',
+    "time that was searched (default: what the triggers' files record)",
+    text,
+  ),
+  vetoes: repeated('--veto <[ifo=]file>', 'time to leave out, with its triggers', text, {
+    aliases: ['--veto-files'],
+  }),
+  bank: option(
+    '--template-bank <file>',
+    'bank that gives the masses and spins, for triggers that lack them',
+    text,
+    {
+      aliases: ['--bank', '--bank-file'],
+    },
+  ),
+  matchBy: option(
+    '--match-by <what>',
+    'what makes two templates the same: the ID, or the masses and spins',
+    oneOf('id', 'parameters'),
+    { default: 'id' },
+  ),
+  cuts: repeated(
+    '--trigger-cuts <column:value:limit>',
+    'keep only triggers within a limit, which is lower, upper, lower_inc or upper_inc, as in snr:5:lower',
+    cut,
+  ),
+  snglRanking: option(
+    '--sngl-ranking <name>',
+    'ranking of one trigger: newsnr, snr, newsnr_sgveto, or any column or expression',
+    text,
+    { default: 'newsnr' },
+  ),
+  statistic: option('--statistic <name>', 'ranking statistic of a coincidence', oneOf('quadsum'), {
+    default: 'quadsum',
+    aliases: ['--ranking-statistic'],
+  }),
+  coincThreshold: option(
+    '--coinc-threshold <seconds>',
+    'allowance for timing errors, added to the light travel time',
+    nonNegative,
+    { default: '0.002' },
+  ),
+  interval: option('--timeslide-interval <seconds>', 'step between time slides', duration, {
+    default: '0.1',
+  }),
+  pivotIfo: option(
+    '--pivot-ifo <name>',
+    'detector that slides (default: the first by name in each combination)',
+    text,
+  ),
+  fixedIfo: option(
+    '--fixed-ifo <name>',
+    'detector that the pivot is slid against (default: the next by name)',
+    text,
+  ),
+  combinations: repeated(
+    '--combination <ifos>',
+    'search only this combination, such as H1,L1,V1 (default: every one)',
+    detectors,
+  ),
+  singles: flag(
+    '--singles',
+    'also report single-detector candidates; every FAR then includes a trials factor',
+  ),
+  clusterWindow: option(
+    '--cluster-window <seconds>',
+    'keep a coincidence only if none this near in its slide is louder',
+    duration,
+    { default: '10' },
+  ),
+  loudestKeep: option(
+    '--loudest-keep <n>',
+    'keep this many of the loudest coincidences in all slides, as many in every 10th slide, and so on',
+    positiveCount,
+    { default: '100000', conflicts: '--loudest-keep-values', ...NEEDS_SLIDES },
+  ),
+  keepValues: option(
+    '--loudest-keep-values <stat:factor,...>',
+    'below each statistic, thin the slides by that further factor, as in 9:10,8.5:30',
+    keepValues,
+    NEEDS_SLIDES,
+  ),
+  removal: option(
+    '--removal <method>',
+    'how signals are taken out of the background',
+    oneOf('none', 'exclusive', 'hierarchical'),
+    { default: 'hierarchical', ...NEEDS_SLIDES },
+  ),
+  vetoWindow: option(
+    '--veto-window <seconds>',
+    'time on each side of a zero-lag coincidence that exclusive removal takes out',
+    duration,
+    { default: '0.1', usedWith: '--removal=exclusive' },
+  ),
+  removalWindow: option(
+    '--hierarchical-removal-window <seconds>',
+    'time on each side of a candidate that hierarchical removal takes out',
+    duration,
+    { default: '1', usedWith: '--removal=hierarchical or --singles' },
+  ),
+  removalIfarYears: option(
+    '--hierarchical-removal-ifar-thresh <years>',
+    'also remove candidates with a larger IFAR (default: only those that beat every slide)',
+    positive,
+    HIERARCHICAL,
+  ),
+  mostRemovals: option(
+    '--max-hierarchical-removal <n>',
+    'most candidates to remove (default: no limit)',
+    count,
+    HIERARCHICAL,
+  ),
+  background: option(
+    '--background <file>',
+    "for an injection run: make no slides, and rank against an earlier run's --output-background",
+    text,
+    {
+      conflicts: ['--output-background', '--emit=background', '--coinc-files', PART],
+    },
+  ),
+  part: option(
+    `${PART} <part/parts>`,
+    'only find the slides of this share of the templates, such as 0/4, and write them for --coinc-files',
+    part,
+    {
+      conflicts: '--coinc-files or --emit or --output-background or --output-livetimes or --output-segments',
+    },
+  ),
+  coincFiles: list('--coinc-files <files>', `take the slides from the outputs of all ${PART} jobs`, text),
+  emit: option(
+    '--emit <what>',
+    'what the main output holds',
+    oneOf('candidates', 'background', 'livetimes', 'segments', 'unclustered'),
+    { default: 'candidates' },
+  ),
+  outputBackground: option(
+    '--output-background <file>',
+    'also write the weighted background to this file',
+    text,
+  ),
+  outputLivetimes: option(
+    '--output-livetimes <file>',
+    "also write each combination's livetimes to this file",
+    text,
+  ),
+  outputSegments: option('--output-segments <file>', 'also write the analysed time to this file', text),
+};
+
+export type CoincOptions = OptionValues<typeof OPTIONS>;

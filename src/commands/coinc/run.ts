@@ -1,0 +1,70 @@
+import type { Job } from '../../lib/cli/job.js';
+import type { Input, Items } from '../../lib/formats/stream.js';
+import { readDetectorTimes } from '../../lib/pipeline/coinc/livetime.js';
+import { partRows } from '../../lib/pipeline/coinc/parts.js';
+import { readTriggerSet } from '../../lib/pipeline/coinc/read.js';
+import {
+  backgroundRows,
+  candidateRows,
+  livetimeRows,
+  segmentRows,
+  unclusteredRows,
+} from '../../lib/pipeline/coinc/rows.js';
+import {
+  chooseCombinations,
+  rankAgainstSaved,
+  rankAgainstSlides,
+  slidesOf,
+} from '../../lib/pipeline/coinc/run.js';
+import { type Bank, readBank } from '../../lib/pipeline/coinc/templates.js';
+import { QUADSUM, type Statistic } from '../../lib/search/coinc/statistic.js';
+import type { TriggerSet } from '../../lib/search/coinc/triggers.js';
+import type { CoincOptions } from './options.js';
+
+async function triggersOf(job: Job, options: CoincOptions): Promise<TriggerSet> {
+  const open = (paths: readonly string[]): AsyncIterable<Input> => job.sideInputs(paths);
+  let bank: Bank | undefined;
+  for await (const input of open(options.bank === undefined ? [] : [options.bank]))
+    bank = await readBank(input);
+  const segments = await readDetectorTimes(options.segments, open);
+  const vetoes = await readDetectorTimes(options.vetoes, open);
+  return readTriggerSet(job.inputs(), { ...options, bank, segments, vetoes });
+}
+
+function statisticOf({ snglRanking }: CoincOptions): Statistic {
+  return snglRanking === 'newsnr' ? QUADSUM : { ...QUADSUM, name: `quadsum of ${snglRanking}` };
+}
+
+export async function run(job: Job, options: CoincOptions): Promise<void> {
+  const { outputBackground, outputLivetimes, outputSegments, part, background, coincFiles } = options;
+  const others = (
+    [
+      ['background', outputBackground],
+      ['livetimes', outputLivetimes],
+      ['segments', outputSegments],
+    ] as const
+  ).flatMap(([what, path]) => (path === undefined ? [] : [{ what, output: job.withOutput(path) }]));
+  for (const each of [job, ...others.map(({ output }) => output)]) each.outputFormat();
+
+  const triggers = await triggersOf(job, options);
+  const combinations = chooseCombinations(triggers, options);
+  const search = { triggers, statistic: statisticOf(options), interval: options.interval };
+  const settings = { ...options, thinning: options.keepValues ?? options.loudestKeep };
+  const source = coincFiles.length > 0 ? job.sideInputs(coincFiles) : part;
+  const slides = background === undefined ? await slidesOf(search, combinations, settings, source) : [];
+  if (part) return job.write(partRows(search, slides.flat(), part));
+
+  const result =
+    background === undefined
+      ? rankAgainstSlides(search, combinations, slides, settings)
+      : await rankAgainstSaved(search, combinations, job.sideInputs([background]), settings);
+  const outputs: Record<CoincOptions['emit'], () => Items> = {
+    candidates: () => [candidateRows(result)],
+    background: () => backgroundRows(result),
+    livetimes: () => [livetimeRows(result)],
+    segments: () => [segmentRows(result)],
+    unclustered: () => unclusteredRows(result, slides),
+  };
+  for (const { what, output } of others) await output.write(outputs[what]());
+  await job.write(outputs[options.emit]());
+}

@@ -1,0 +1,77 @@
+/** The background of a run without injections, against which a run with them is ranked. */
+import { Failure, locate } from '../../errors.js';
+import { readItems } from '../../formats/registry.js';
+import { type Input, onlyRows } from '../../formats/stream.js';
+import { warn } from '../../log.js';
+import type { Combination } from '../../search/coinc/combinations.js';
+import type { Search } from '../../search/coinc/match.js';
+import { type NoiseCounts, noiseCounts } from '../../search/coinc/significance.js';
+import { cellToText } from '../../tables/cell.js';
+import { findColumn, numbersOf, requireColumn } from '../../tables/fields.js';
+import { type Rows, cellAt } from '../../tables/rows.js';
+
+interface Saved {
+  stats: number[];
+  weights: number[];
+  timeS: number;
+}
+
+function collect(rows: Rows, statistic: string, into: Map<string, Saved>): void {
+  if (!findColumn(rows, 'ifos_background_time'))
+    throw new Failure(
+      "is not a background from gw-coinc; give the file of an earlier run's --output-background",
+    );
+  const [stats, weights, times] = ['stat', 'thinning', 'ifos_background_time'].map((name) =>
+    numbersOf(rows, requireColumn(rows, name)),
+  );
+  const [ifos, names] = ['ifos', 'statistic'].map((name) => requireColumn(rows, name));
+  for (let row = 0; row < rows.length; row++) {
+    const [name, used] = [cellToText(cellAt(ifos, row)), cellToText(cellAt(names, row))];
+    if (used !== statistic)
+      throw new Failure(
+        `was ranked by ${used}, but this run by ${statistic}; give both runs the same options`,
+      );
+    if (!into.has(name)) into.set(name, { stats: [], weights: [], timeS: times[row] });
+    const saved = into.get(name)!;
+    if (saved.timeS !== times[row])
+      throw new Failure('holds the backgrounds of several runs; give that of one');
+    saved.stats.push(stats[row]);
+    saved.weights.push(weights[row]);
+  }
+}
+
+/** A combination with no rows has no saved livetime either, so it takes `ownTimeS`. */
+export async function readSavedBackground(
+  inputs: AsyncIterable<Input>,
+  { statistic }: Search,
+  combinations: readonly Combination[],
+  ownTimeS: (combination: Combination) => number,
+): Promise<NoiseCounts[]> {
+  const saved = new Map<string, Saved>();
+  let file: string | undefined;
+  for await (const input of inputs) {
+    file = input.name;
+    try {
+      for await (const rows of onlyRows(readItems(input))) collect(rows, statistic.name, saved);
+    } catch (error) {
+      throw locate(error, file);
+    }
+  }
+  if (saved.size === 0) throw new Failure('holds no background; make it from more data', file);
+  for (const name of saved.keys())
+    if (!combinations.some((each) => each.name === name))
+      warn(
+        `has a background of ${name}, which this run does not search; their rates are not comparable`,
+        file,
+      );
+  return combinations.map((combination) => {
+    const { name, detectors } = combination;
+    // Triples are rare enough to have none, but a missing pair or single means that the runs differ.
+    if (!saved.has(name) && detectors.length < 3 && detectors.every(({ snr }) => snr.length > 0))
+      throw new Failure(`has no background of ${name}; search the same detectors in both runs`, file);
+    if (!saved.has(name))
+      warn(`has no background of ${name}; taking it to be empty in this run's livetime`, file);
+    const { stats = [], weights = [], timeS = ownTimeS(combination) } = saved.get(name) ?? {};
+    return noiseCounts(combination, Float64Array.from(stats), Float64Array.from(weights), timeS);
+  });
+}
