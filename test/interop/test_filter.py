@@ -1,9 +1,11 @@
 """gw-filter beside PyCBC's matched filter."""
 
 import h5py
+import lal.series
 import numpy as np
 import pytest
-from igwn_ligolw import lsctables, utils
+from igwn_ligolw import ligolw, lsctables, utils
+from pycbc.events.ranking import newsnr
 from pycbc.filter import matched_filter
 from pycbc.types import FrequencySeries, TimeSeries
 from pycbc.waveform import get_fd_waveform
@@ -59,3 +61,25 @@ def test_snr_series(sh, tmp_path, strain, approximant, mass1, mass2, flow):
     assert len(own) > 5
     for row in own:
         assert row.snr == pytest.approx(abs(series[round(float(row.end - START) * RATE)]), abs=0.4)
+
+
+def test_series_and_searched_time(sh, tmp_path, strain):
+    sh("gw-svd-bank build --psd psd.txt --flow 20 --approximant IMRPhenomD -o svd.h5", "mass1,mass2\n20,15")
+    extras = "--snr-series-threshold 3.5 --record-segments --new-snr --psd-drift"
+    white = "gw-whiten strain.h5 --ifo H1 --psd psd.txt"
+    sh(f"{white} | gw-filter -q --bank svd.h5 --snr-threshold 3.5 {extras} -o triggers.xml")
+    document = utils.load_filename(str(tmp_path / "triggers.xml"))
+    (searched,) = lsctables.SearchSummaryTable.get_table(document)
+    assert (searched.ifos, *searched.out_segment) == ("H1", START + 2, START + DURATION - 2)
+
+    rows = {row.event_id: row for row in lsctables.SnglInspiralTable.get_table(document)}
+    elements = document.getElementsByAttributes({"Name": "COMPLEX8TimeSeries"})
+    assert len(elements) == len(rows) > 5
+    for element in elements:
+        row = rows[ligolw.Param.get_param(element, "event_id").value]
+        series = lal.series.parse_COMPLEX8TimeSeries(element)
+        half, odd = divmod(series.data.length, 2)
+        assert odd
+        assert abs(float(series.epoch + half * series.deltaT - row.end)) < series.deltaT
+        assert abs(series.data.data[half] - row.snr * np.exp(1j * row.coa_phase)) < 0.25 * row.snr
+        assert row.alpha == pytest.approx(newsnr(row.snr, row.chisq), rel=1e-5)

@@ -20,6 +20,10 @@ export default defineVerb({
       run: 'gw-whiten H1.hdf5 --psd psd.xml.gz --start 1000000008 --end 1000000010 --to txt',
     },
     {
+      says: 'Gate loud glitches, and keep a list of the gates',
+      run: 'gw-whiten H1.hdf5 --psd psd.xml.gz --autogate 25 --gates-output gates.txt -o gated.hdf5',
+    },
+    {
       says: 'High-pass, resample and listen',
       run: 'gw-whiten H1.hdf5 --high-pass 20 --sample-rate 2048 -o white.wav',
     },

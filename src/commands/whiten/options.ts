@@ -13,6 +13,13 @@ import {
   text,
 } from '../../lib/cli/options.js';
 import { STATE_OPTIONS, STRAIN_OPTIONS } from '../../lib/cli/strain-options.js';
+import { UsageError } from '../../lib/errors.js';
+
+function gateWidth(given: string): number {
+  const value = positive(given);
+  if (value < 0.01 || value > 2) throw new UsageError('give 0.01 to 2 seconds');
+  return value;
+}
 
 export const OPTIONS = {
   emit: option(
@@ -55,6 +62,17 @@ export const OPTIONS = {
     aliases: ['--keep'],
   }),
   gate: repeated('--gate <file>', 'treat the data in these segments as gaps', text, { aliases: ['--veto'] }),
+  autogate: option('--autogate <threshold>', 'gate glitches whose whitened amplitude is above this; 25 to 50 is usual', positive, {
+    aliases: ['--autogating-threshold'],
+  }),
+  autogateWidth: option('--autogate-width <seconds>', 'time that --autogate removes on each side of a peak', gateWidth, {
+    default: '0.25',
+    aliases: ['--autogating-width'],
+    usedWith: '--autogate',
+  }),
+  gatesOutput: option('--gates-output <file>', 'write the gates of --autogate to this file, as segments', text, {
+    requires: '--autogate',
+  }),
   keepSilence: flag('--keep-silence', 'take runs of zeros as data, as for a signal with no noise'),
   highPass: option('--high-pass <Hz>', 'remove frequencies below this', positive, {
     aliases: ['--highpass'],
@@ -91,14 +109,18 @@ export const RULES: VerbRule[] = [
   { when: '--emit=asd', conflicts: 'output=xml', advice: 'use --emit psd' },
   { when: '--emit=psds', requires: 'output=ndjson or output=json', advice: '--emit psd writes the last PSD' },
   { when: 'files', conflicts: NO_STRAIN, advice: 'leave them out, or give --psd-mode running' },
-  { when: '--psd or --psd-mode', unusedWith: NO_PSD },
+  { when: '--autogate', conflicts: '--causal', advice: 'finding a glitch needs the data after it' },
+  { when: '--autogate', conflicts: NO_STRAIN, advice: 'a fixed --psd is written without reading strain' },
+  { when: '--psd or --psd-mode', unusedWith: NO_PSD, unless: '--autogate' },
   { when: '--method', unusedWith: NO_FFT },
   { when: '--fft-length or --zero-pad', unusedWith: `${NO_FFT} or ${NO_STRAIN}` },
   { when: '--causal', unusedWith: NO_AVERAGE },
   { when: '--average-samples or --median-samples', unusedWith: `${NO_AVERAGE} or mode=fixed-PSD` },
   { when: '--expand-gaps or --dtype', usedWith: '--emit=whitened' },
-  { when: '--high-pass', unusedWith: `--emit=gaps or --emit=correlation or ${NO_STRAIN}` },
-  { when: '--sample-rate', unusedWith: `--emit=gaps or ${NO_STRAIN}` },
+  { when: '--high-pass', unusedWith: `--emit=correlation or ${NO_STRAIN}` },
+  { when: '--sample-rate', unusedWith: NO_STRAIN },
+  { when: '--high-pass or --sample-rate', unusedWith: '--emit=gaps', unless: '--autogate' },
+  { when: '--autogate', unusedWith: '--emit=correlation' },
   { when: '--channel or --end or --input-rate or --input-start', unusedWith: NO_STRAIN },
   { when: '--calibrate or --keep-invalid or --state-channel', unusedWith: NO_STRAIN },
   { when: '--threads or --segments or --gate or --keep-silence', unusedWith: NO_STRAIN },

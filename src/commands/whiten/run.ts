@@ -6,11 +6,12 @@ import { STRAIN_WRITERS } from '../../lib/formats/strain/write.js';
 import type { Item } from '../../lib/formats/stream.js';
 import { note, warn } from '../../lib/log.js';
 import type { PsdEstimation } from '../../lib/pipeline/strain/spectra.js';
-import type { SegmentList } from '../../lib/segments/list.js';
+import { plainFlag } from '../../lib/segments/flag.js';
+import { type Segment, type SegmentList, listOf } from '../../lib/segments/list.js';
 import { condition } from '../../lib/signal/band-filter.js';
 import { peekFirst } from '../../lib/signal/blocks.js';
 import { type Gap, createGapLogger, gateSegments, keepSegments, markGaps } from '../../lib/signal/gaps.js';
-import { fftLayout } from '../../lib/signal/periodogram.js';
+import { type FftLayout, fftLayout } from '../../lib/signal/periodogram.js';
 import type { Series, Spectrum } from '../../lib/signal/series.js';
 import { checkWhitened, whiten, whitenCausally } from '../../lib/signal/whiten.js';
 import { cellToText, gpsCell } from '../../lib/tables/cell.js';
@@ -38,19 +39,52 @@ async function* markedStrain(job: Job, options: Options, report = createGapLogge
   if (isEmpty) throw new Failure('none of the strain lies in these segments', options.segments);
 }
 
-function conditionedStrain(job: Job, options: Options): AsyncGenerator<Series> {
-  return condition(markedStrain(job, options), { rateHz: options.sampleRate, highPassHz: options.highPass });
+type PsdOnBins = (first: Series, layout: FftLayout) => Promise<Float64Array>;
+
+/** The file is read once, since it may be a pipe. */
+function psdOnBinsOf(job: Job, path: string): PsdOnBins {
+  let given: Spectrum | undefined;
+  return async (first, { deltaFHz, bins }) => {
+    given ??= await sidePsd(job, path, cellToText(first.fields.ifo) || undefined, first.start);
+    return psdOnBins(given, deltaFHz, bins, path);
+  };
+}
+
+async function writeGates(target: Job, gates: readonly Segment[], ifo: string): Promise<void> {
+  const { flagItems } = await import('../../lib/formats/segments/items.js');
+  const { flagWriters } = await import('../../lib/formats/segments/write.js');
+  const flags = [plainFlag(listOf(gates), ifo ? `${ifo}:AUTOGATE` : 'AUTOGATE')];
+  await target.write(flagItems(flags), { writers: flagWriters(flags, { isOldStyle: false, textColumns: 2 }) });
+}
+
+/** High-passed, resampled and autogated. `report` takes the gaps and gates instead of the log. */
+async function* conditionedStrain(job: Job, options: Options, psd?: PsdOnBins, report?: (gap: Gap) => void): AsyncGenerator<Series> {
+  const { autogate: threshold, autogateWidth: widthS, highPass: lowHz = 0, gatesOutput } = options;
+  const band = { rateHz: options.sampleRate, highPassHz: options.highPass };
+  const strain = condition(markedStrain(job, options, report), band);
+  if (threshold === undefined) return yield* strain;
+  const { withAutogates } = await import('../../lib/pipeline/strain/gates.js');
+  const [first, blocks] = await peekFirst(strain);
+  const gates: Segment[] = [];
+  yield* withAutogates(blocks, {
+    threshold,
+    widthS,
+    lowHz,
+    psdFor: isRunning(options) ? undefined : (psd ?? psdOnBinsOf(job, options.psd!)),
+    onGate({ segment }) {
+      gates.push(segment);
+      report?.({ start: segment[0], end: segment[1], cause: 'autogate' });
+    },
+  });
+  if (gatesOutput !== undefined) await writeGates(job.withOutput(gatesOutput), gates, cellToText(first.fields.ifo));
 }
 
 async function prepare(job: Job, options: Options): Promise<PsdEstimation> {
   const { method, causal, psd: path, highPass: lowHz = 0 } = options;
-  const [first, blocks] = await peekFirst(conditionedStrain(job, options));
+  const given = path === undefined ? undefined : psdOnBinsOf(job, path);
+  const [first, blocks] = await peekFirst(conditionedStrain(job, options, given));
   const layout = fftLayout(first.rateHz, options.fftLength, method === 'running' ? options.zeroPad : 0);
-  const given =
-    path === undefined
-      ? undefined
-      : await sidePsd(job, path, cellToText(first.fields.ifo) || undefined, first.start);
-  const psd = given && psdOnBins(given, layout.deltaFHz, layout.bins, path!);
+  const psd = await given?.(first, layout);
   const isDouble = options.dtype === 'float64';
   const whitening = { ...options, layout, psd, isRunning: isRunning(options), lowHz, isDouble };
   return { first, blocks, whitening, method, causal };
@@ -68,7 +102,8 @@ async function* gapRows(job: Job, options: Options): AsyncGenerator<Rows> {
     found
       .splice(0)
       .map(({ start, end, cause }) => rowsFromRecords([{ start: gpsCell(start), end: gpsCell(end), cause }]));
-  const blocks = markedStrain(job, options, (gap) => found.push(gap));
+  const report = (gap: Gap): void => void found.push(gap);
+  const blocks = options.autogate === undefined ? markedStrain(job, options, report) : conditionedStrain(job, options, undefined, report);
   while (!(await blocks.next()).done) yield* rows();
   yield* rows();
 }

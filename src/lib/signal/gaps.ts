@@ -20,7 +20,7 @@ export interface Gap {
   start: Gps;
   end: Gps;
   /** `marked` was gated, or a gap already in the input. */
-  cause: 'nan' | 'silence' | 'jump' | 'marked';
+  cause: 'nan' | 'silence' | 'jump' | 'marked' | 'autogate';
 }
 
 const GAPS_LISTED = 10;
@@ -29,6 +29,7 @@ const CAUSES = {
   silence: 'digital silence',
   jump: 'a jump in time',
   marked: 'gated, or marked in the input',
+  autogate: 'a glitch',
 };
 
 /** Logs the first few gaps, and the rest only under -v. */

@@ -71,9 +71,8 @@ async function* lookAhead(
 }
 
 /** The output has the input's times. */
-export async function* whiten(blocks: Blocks, whitening: Whitening): AsyncGenerator<Series> {
+export async function* whiten(blocks: Blocks, whitening: Whitening, whitener = createWhitener(whitening)): AsyncGenerator<Series> {
   const { length, stride, pad } = whitening.layout;
-  const whitener = createWhitener(whitening);
   const isUnknown = whitening.isRunning && !whitening.psd;
   const whitened = filterStretches(isUnknown ? lookAhead(blocks, whitener, whitening) : blocks, {
     up: 1,
