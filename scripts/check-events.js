@@ -3,7 +3,9 @@
  * Searches the real events of ../shared with one placed bank and autogating, and compares each detector's SNR with the
  * published one. It writes a record for each event and detector, and exits 1 if any is missed.
  *
- *   scripts/check-events.js [--bank FILE] [--all-detectors] [EVENT...]
+ *   scripts/check-events.js [--bank FILE] [--near FACTOR] [--all-detectors] [EVENT...]
+ *
+ * --near filters with only the templates within FACTOR of the published chirp mass, which is four times as quick.
  */
 import { execFileSync } from 'node:child_process';
 import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
@@ -15,7 +17,8 @@ import { parseArgs } from 'node:util';
 const ROOT = fileURLToPath(new URL('..', import.meta.url));
 const SHARED = join(ROOT, '../shared');
 /** One space and one set of options for every event. The bank is placed for the two LIGO PSDs of one of them. */
-const SPACE = '--min-mass1 8 --max-mass1 160 --max-mass-ratio 3 --max-spin1 0.4 --max-spin2 0.4 --tolerance 0.01';
+const SPACE =
+  '--min-mass1 8 --max-mass1 160 --max-mass-ratio 3 --max-spin1 0.4 --max-spin2 0.4 --tolerance 0.01';
 const PLACED_FOR = 'GW190521_074359';
 const MODEL = '--flow 20 --approximant IMRPhenomD';
 const AUTOGATE = '--autogate 25';
@@ -24,7 +27,7 @@ const [EVENT_S, NOISE_S] = [0.06, 1];
 const [LEAST_SNR, SNR_TOLERANCE] = [5, 1];
 
 const { values: options, positionals: names } = parseArgs({
-  options: { bank: { type: 'string' }, 'all-detectors': { type: 'boolean' } },
+  options: { bank: { type: 'string' }, near: { type: 'string' }, 'all-detectors': { type: 'boolean' } },
   allowPositionals: true,
 });
 const { events } = JSON.parse(readFileSync(join(SHARED, 'expected/events.json'), 'utf8'));
@@ -39,14 +42,17 @@ function run(line, variables = {}) {
   return lines.filter(Boolean).map((text) => JSON.parse(text));
 }
 
-const measurePsd = (output) => `gw-whiten -q "$STRAIN" --ifo $IFO ${AUTOGATE} --emit psd --method median --fft-length 4 -o ${output}`;
+const measurePsd = (output) =>
+  `gw-whiten -q "$STRAIN" --ifo $IFO ${AUTOGATE} --emit psd --method median --fft-length 4 -o ${output}`;
 const strainOf = ({ files }, ifo) => ({ STRAIN: join(SHARED, files[ifo].path), IFO: ifo });
 const rounded = (value, digits = 2) => (value === undefined ? null : Number(value.toFixed(digits)));
 
 function placeBank() {
   const event = events.find(({ event }) => event === PLACED_FOR);
   for (const ifo of ['H1', 'L1']) run(measurePsd('$IFO.xml'), strainOf(event, ifo));
-  run(`gw-svd-bank place -q --reference-psd H1.xml --reference-psd L1.xml ${MODEL} --max-f-final 512 ${SPACE} -o bank.xml`);
+  run(
+    `gw-svd-bank place -q --reference-psd H1.xml --reference-psd L1.xml ${MODEL} --max-f-final 512 ${SPACE} -o bank.xml`,
+  );
   return 'bank.xml';
 }
 
@@ -85,8 +91,11 @@ function search(event, ifo) {
 
 const unknown = names.find((name) => !events.some(({ event }) => event === name));
 if (unknown) throw new Error(`there is no event ${unknown}`);
-run('gw-svd-bank split -q "$BANK" --n 200 > split.ndjson', { BANK: options.bank ? resolve(options.bank) : placeBank() });
+const BANK = options.bank ? resolve(options.bank) : placeBank();
 for (const event of events.filter(({ event }) => names.length === 0 || names.includes(event))) {
+  const [mchirp, factor] = [event.published.mchirp_det, Number(options.near ?? 1000)];
+  const CUT = `mchirp > ${mchirp / factor} and mchirp < ${mchirp * factor}`;
+  run('gw-ligolw-cat "$BANK" -t sngl_inspiral --where "$CUT" | gw-svd-bank split -q --n 200 > split.ndjson', { BANK, CUT });
   for (const ifo of Object.keys(event.files)) {
     if (!options['all-detectors'] && !(event.published.snr[ifo] > LEAST_SNR)) continue;
     const result = search(event, ifo);

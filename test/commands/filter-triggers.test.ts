@@ -12,13 +12,13 @@ const cwd = mkdtempSync(join(tmpdir(), 'gwkit-test-'));
 const timeOf = ({ end_time, end_time_ns }) => end_time - START + end_time_ns / 1e9;
 const near = (value, wanted, within) => expect(Math.abs(value - wanted)).toBeLessThan(within);
 const FILTER = 'gw-filter --bank bank.h5';
-const INJECT = `gw-simulate inject -q --injections sources --psd ${PSD}`;
+const INJECT = `gw-simulate inject -q --injections sources`;
 const noise = (rate, start = START, psd = PSD) =>
   `gw-simulate noise -q --psd ${psd} --ifo H1 --start ${start} --duration 64 --sample-rate ${rate}`;
 
 /** Ten seconds and a quarter of a sample apart. */
 const SOURCES = [0, 1, 2, 3].map((k) => ({
-  ...{ mass1: 30, mass2: 25, distance: 600, f_lower: 18, waveform: 'IMRPhenomD' },
+  ...{ mass1: 30, mass2: 25, distance: 200, f_lower: 18, waveform: 'IMRPhenomD' },
   ...{ ra: 1, dec: 0.5, inclination: 0.4 },
   geocent_end_time: START + 20 + 10 * k,
   geocent_end_time_ns: Math.round((1e9 * k) / 4 / RATE),
@@ -29,8 +29,8 @@ beforeAll(async () => {
   writeFileSync(join(cwd, 'sources'), toNdjson(SOURCES));
   reports = await records(
     `set -e
-    printf 'mass1,mass2\\n30,25\\n8,6\\n' | gw-svd-bank build -q --psd ${PSD} --flow 20 --sample-rate ${RATE} -o bank.h5
-    ${noise(RATE)} | ${INJECT} --report report.ndjson | tee strain | gw-whiten -q --psd ${PSD} > white
+    printf 'mass1,mass2\\n30,25\\n8,6\\n' | gw-svd-bank build -q --psd ${PSD} --flow 18 --sample-rate ${RATE} -o bank.h5
+    ${noise(RATE)} | ${INJECT} --psd ${PSD} --report report.ndjson | tee strain | gw-whiten -q --psd ${PSD} > white
     cat report.ndjson`,
     { cwd },
   );
@@ -58,7 +58,7 @@ test("template_duration is each template's own", async () => {
   const triggers = await records(`${FILTER} white --snr-threshold 3`, { cwd });
   for (const mass1 of [30, 8]) {
     const { mchirp, template_duration } = triggers.find((trigger) => trigger.mass1 === mass1);
-    const newtonianS = (5 / 256) * (4.925491e-6 * mchirp) ** (-5 / 3) * (Math.PI * 20) ** (-8 / 3);
+    const newtonianS = (5 / 256) * (4.925491e-6 * mchirp) ** (-5 / 3) * (Math.PI * 18) ** (-8 / 3);
     near(template_duration / newtonianS, 1, 0.15);
   }
 });
@@ -73,7 +73,9 @@ test('the search goes right up to a gate, and says what it left out', async () =
   expect(gated).toHaveLength(4);
   gated.forEach(({ snr }, k) => near(snr / plain[k].snr, 1, 0.02));
   const searched = await records('gw-segments cat gated.xml', { cwd });
-  expect(searched.flatMap(({ start, end }) => [start - START, end - START])).toEqual([2, 18.5, 19, 30.25, 31, 62]);
+  expect(searched.flatMap(({ start, end }) => [start - START, end - START])).toEqual([
+    2, 18.5, 19, 30.25, 31, 62,
+  ]);
 });
 
 test.each(['ndjson', 'xml', 'h5', 'sqlite', 'csv', 'parquet'])(
@@ -83,7 +85,11 @@ test.each(['ndjson', 'xml', 'h5', 'sqlite', 'csv', 'parquet'])(
       ${FILTER} white --end ${START + 25} --snr-threshold 6 --record-segments -o H1.${suffix}
       sed s/H1/L1/g white | ${FILTER} -q --start ${START + 40.5} --snr-threshold 99 --record-segments -o L1.${suffix}
       gw-ligolw-cat -q L1.${suffix} H1.${suffix} --where 'snr > 7' --to ${suffix} | gw-segments cat`;
-    const found = (await records(line, { cwd })).map(({ flag, start, end }) => [flag, start - START, end - START]);
+    const found = (await records(line, { cwd })).map(({ flag, start, end }) => [
+      flag,
+      start - START,
+      end - START,
+    ]);
     expect(found.sort()).toEqual([
       ['H1:SEARCHED', 2, 25],
       ['L1:SEARCHED', 40.5, 62],
@@ -93,20 +99,26 @@ test.each(['ndjson', 'xml', 'h5', 'sqlite', 'csv', 'parquet'])(
 
 test('chi-squared cuts and re-weights', async () => {
   const all = await records(`${FILTER} white --snr-threshold 3.5 --new-snr`, { cwd });
-  for (const { snr, chisq, new_snr } of all) near(new_snr, snr / ((1 + Math.max(1, chisq) ** 3) / 2) ** (1 / 6), 1e-4);
+  for (const { snr, chisq, new_snr } of all)
+    near(new_snr, snr / ((1 + Math.max(1, chisq) ** 3) / 2) ** (1 / 6), 1e-4);
   const cut = await records(`${FILTER} white --snr-threshold 3.5 --chisq-threshold 1.1`, { cwd });
   expect(cut.map(timeOf)).toEqual(all.filter(({ chisq }) => chisq <= 1.1).map(timeOf));
   expect(cut.length).toBeLessThan(all.length);
 });
 
 test('--psd-drift undoes a rise in the noise, and a signal does not raise its own variance', async () => {
-  const louder = valuesOf(await records('cat white', { cwd })).map((value, at) => (at < 35 * RATE ? value : 1.5 * value));
+  const louder = valuesOf(await records('cat white', { cwd })).map((value, at) =>
+    at < 35 * RATE ? value : 1.5 * value,
+  );
   const search = `${FILTER} --snr-threshold 8 --cluster 2`;
   const plain = await records(`${search} white`, { cwd });
   const input = seriesText(louder, { rate: RATE, whitened: true });
   const corrected = await records(`${search} --psd-drift`, { cwd, input });
   expect(corrected).toHaveLength(4);
-  for (const [k, variance] of [[0, 1], [3, 2.25]]) {
+  for (const [k, variance] of [
+    [0, 1],
+    [3, 2.25],
+  ]) {
     near(corrected[k].psd_drift / variance, 1, 0.1);
     near(corrected[k].snr / plain[k].snr, 1, 0.05);
     near(corrected[k].chisq / plain[k].chisq, 1, 0.1);
@@ -114,21 +126,28 @@ test('--psd-drift undoes a rise in the noise, and a signal does not raise its ow
 });
 
 test('an SNR series is the SNR about its trigger', async () => {
-  const all = await records(`${FILTER} white --end ${START + 25} --snr-threshold 3 --cluster 1 --snr-series-threshold 8`, { cwd });
+  const all = await records(
+    `${FILTER} white --end ${START + 25} --snr-threshold 3 --cluster 1 --snr-series-threshold 8`,
+    { cwd },
+  );
   const [trigger, ...others] = all.filter(({ snr }) => snr >= 8);
   const [array, ...more] = all.filter(({ element }) => element === 'Array');
   expect([others, more, array.shape]).toEqual([[], [], [207, 3]]);
   expect(all.find(({ Name }) => Name === 'event_id:param').text).toBe(String(trigger.event_id));
   const epoch = all.find(({ Name }) => Name === 'epoch').text;
   near(epoch - START + 103 / RATE, timeOf(trigger), 0.51 / RATE);
-  const whole = await records(`${FILTER} white --end ${START + 25} --emit snr --template 1 | tail -n 6000`, { cwd });
+  const whole = await records(`${FILTER} white --end ${START + 25} --emit snr --template 1 | tail -n 6000`, {
+    cwd,
+  });
   const first = whole.findIndex(({ time }) => Math.abs(time - epoch) < 1e-5);
   const values = valuesOf([array]);
   for (let at = 0; at < 207; at++) {
     near(values[3 * at + 1], whole[first + at].real, 1e-3);
     near(values[3 * at + 2], whole[first + at].imag, 1e-3);
   }
-  expect(await failure(`${FILTER} white --snr-series-threshold 8 --to csv`, { cwd, code: 2 })).toMatch(/only tables/);
+  expect(await failure(`${FILTER} white --snr-series-threshold 8 --to csv`, { cwd, code: 2 })).toMatch(
+    /only tables/,
+  );
 });
 
 test('--autogate removes glitches from the search and the PSD, however the input is cut', async () => {
@@ -136,13 +155,20 @@ test('--autogate removes glitches from the search and the PSD, however the input
   const clean = valuesOf(blocks);
   const centres = [10, 10.75, 40];
   const blip = (t) => 3e-19 * Math.exp(-((t / 0.01) ** 2)) * Math.cos(2 * Math.PI * 90 * t);
-  const glitchy = clean.map((value, at) => centres.reduce((sum, centre) => sum + blip(at / RATE - centre), value));
+  const glitchy = clean.map((value, at) =>
+    centres.reduce((sum, centre) => sum + blip(at / RATE - centre), value),
+  );
   const input = seriesText(glitchy, { rate: RATE, ifo: 'H1' });
   const whiten = `gw-whiten -q --psd ${PSD} --autogate 25`;
-  expect(await output(`${whiten} --gates-output gates.xml | ${FILTER} -q --snr-threshold 6`, { cwd, input })).toBe('');
+  expect(
+    await output(`${whiten} --gates-output gates.xml | ${FILTER} -q --snr-threshold 6`, { cwd, input }),
+  ).toBe('');
   const gates = await records('gw-segments cat gates.xml', { cwd });
   expect(gates.map(({ flag }) => flag)).toEqual(centres.map(() => 'H1:AUTOGATE'));
-  gates.forEach(({ start, end }, k) => [near(start - START, centres[k] - 0.25, 0.01), near(end - start, 0.5, 1e-6)]);
+  gates.forEach(({ start, end }, k) => [
+    near(start - START, centres[k] - 0.25, 0.01),
+    near(end - start, 0.5, 1e-6),
+  ]);
 
   const pieces = seriesText(glitchy, { rate: RATE, sizes: [700, 3, 5000] });
   const gaps = await records(`${whiten} --emit gaps`, { cwd, input: pieces });
@@ -170,7 +196,10 @@ describeShared('a real event beside a glitch', () => {
         ${ROOT}/scripts/check-events.js --bank bank.xml GW191230_180458`,
       { cwd: folderWith() },
     );
-    expect(found.map(({ ifo, gates }) => [ifo, gates])).toEqual([['H1', 1], ['L1', 0]]);
+    expect(found.map(({ ifo, gates }) => [ifo, gates])).toEqual([
+      ['H1', 1],
+      ['L1', 0],
+    ]);
     for (const { snr, published_snr } of found) near(snr, published_snr, 1);
     expect(found[0].noise_new_snr).toBeLessThan(found[0].new_snr);
   });

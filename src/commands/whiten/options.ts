@@ -62,17 +62,32 @@ export const OPTIONS = {
     aliases: ['--keep'],
   }),
   gate: repeated('--gate <file>', 'treat the data in these segments as gaps', text, { aliases: ['--veto'] }),
-  autogate: option('--autogate <threshold>', 'gate glitches whose whitened amplitude is above this; 25 to 50 is usual', positive, {
-    aliases: ['--autogating-threshold'],
-  }),
-  autogateWidth: option('--autogate-width <seconds>', 'time that --autogate removes on each side of a peak', gateWidth, {
-    default: '0.25',
-    aliases: ['--autogating-width'],
-    usedWith: '--autogate',
-  }),
-  gatesOutput: option('--gates-output <file>', 'write the gates of --autogate to this file, as segments', text, {
-    requires: '--autogate',
-  }),
+  autogate: option(
+    '--autogate <threshold>',
+    'gate glitches whose whitened amplitude is above this; 25 to 50 is usual',
+    positive,
+    {
+      aliases: ['--autogating-threshold'],
+    },
+  ),
+  autogateWidth: option(
+    '--autogate-width <seconds>',
+    'time that --autogate removes on each side of a peak',
+    gateWidth,
+    {
+      default: '0.25',
+      aliases: ['--autogating-width'],
+      usedWith: '--autogate',
+    },
+  ),
+  gatesOutput: option(
+    '--gates-output <file>',
+    'write the gates of --autogate to this file, as segments',
+    text,
+    {
+      requires: '--autogate',
+    },
+  ),
   keepSilence: flag('--keep-silence', 'take runs of zeros as data, as for a signal with no noise'),
   highPass: option('--high-pass <Hz>', 'remove frequencies below this', positive, {
     aliases: ['--highpass'],

@@ -54,11 +54,18 @@ async function writeGates(target: Job, gates: readonly Segment[], ifo: string): 
   const { flagItems } = await import('../../lib/formats/segments/items.js');
   const { flagWriters } = await import('../../lib/formats/segments/write.js');
   const flags = [plainFlag(listOf(gates), ifo ? `${ifo}:AUTOGATE` : 'AUTOGATE')];
-  await target.write(flagItems(flags), { writers: flagWriters(flags, { isOldStyle: false, textColumns: 2 }) });
+  await target.write(flagItems(flags), {
+    writers: flagWriters(flags, { isOldStyle: false, textColumns: 2 }),
+  });
 }
 
 /** High-passed, resampled and autogated. `report` takes the gaps and gates instead of the log. */
-async function* conditionedStrain(job: Job, options: Options, psd?: PsdOnBins, report?: (gap: Gap) => void): AsyncGenerator<Series> {
+async function* conditionedStrain(
+  job: Job,
+  options: Options,
+  psd?: PsdOnBins,
+  report?: (gap: Gap) => void,
+): AsyncGenerator<Series> {
   const { autogate: threshold, autogateWidth: widthS, highPass: lowHz = 0, gatesOutput } = options;
   const band = { rateHz: options.sampleRate, highPassHz: options.highPass };
   const strain = condition(markedStrain(job, options, report), band);
@@ -76,7 +83,8 @@ async function* conditionedStrain(job: Job, options: Options, psd?: PsdOnBins, r
       report?.({ start: segment[0], end: segment[1], cause: 'autogate' });
     },
   });
-  if (gatesOutput !== undefined) await writeGates(job.withOutput(gatesOutput), gates, cellToText(first.fields.ifo));
+  if (gatesOutput !== undefined)
+    await writeGates(job.withOutput(gatesOutput), gates, cellToText(first.fields.ifo));
 }
 
 async function prepare(job: Job, options: Options): Promise<PsdEstimation> {
@@ -103,7 +111,10 @@ async function* gapRows(job: Job, options: Options): AsyncGenerator<Rows> {
       .splice(0)
       .map(({ start, end, cause }) => rowsFromRecords([{ start: gpsCell(start), end: gpsCell(end), cause }]));
   const report = (gap: Gap): void => void found.push(gap);
-  const blocks = options.autogate === undefined ? markedStrain(job, options, report) : conditionedStrain(job, options, undefined, report);
+  const blocks =
+    options.autogate === undefined
+      ? markedStrain(job, options, report)
+      : conditionedStrain(job, options, undefined, report);
   while (!(await blocks.next()).done) yield* rows();
   yield* rows();
 }

@@ -36,7 +36,11 @@ const MOST_ROUNDS = 8;
 
 function* loudSamples(block: Series, threshold: number): Generator<{ time: Gps; peak: number }> {
   const { samples } = block;
-  for (let at = nextLoud(samples, 0, threshold); at < samples.length; at = nextLoud(samples, at + 1, threshold))
+  for (
+    let at = nextLoud(samples, 0, threshold);
+    at < samples.length;
+    at = nextLoud(samples, at + 1, threshold)
+  )
     yield { time: sampleTime(block.start, at, block.rateHz), peak: Math.abs(samples[at]) };
 }
 
@@ -73,7 +77,10 @@ export async function* autogate(blocks: Blocks, settings: Autogating): AsyncGene
   const { threshold, whitening } = settings;
   const width = gpsFromSeconds(settings.widthS);
   const whitener = createWhitener(whitening);
-  const gateAt = (loud: Omit<Gate, 'segment'>): Gate => ({ ...loud, segment: [loud.time - width, loud.time + width] });
+  const gateAt = (loud: Omit<Gate, 'segment'>): Gate => ({
+    ...loud,
+    segment: [loud.time - width, loud.time + width],
+  });
   /** The strain that is not yet passed on, and the gates that may reach into it. */
   const held: Series[] = [];
   let gates: Gate[] = [];
@@ -93,7 +100,8 @@ export async function* autogate(blocks: Blocks, settings: Autogating): AsyncGene
   async function gateBurst(): Promise<void> {
     const { first, last, loudest } = burst!;
     burst = undefined;
-    const isGated = ({ time }: { time: Gps }): boolean => gates.some(({ segment }) => segment[0] <= time && time < segment[1]);
+    const isGated = ({ time }: { time: Gps }): boolean =>
+      gates.some(({ segment }) => segment[0] <= time && time < segment[1]);
     const nearby = within(held, [first - CONTEXT, last + CONTEXT]);
     const fixed = { ...whitening, isRunning: false, psd: whitener.regressor?.psd() ?? whitening.psd };
     const region: Segment = [first - width - QUIET / 4n, last + width + QUIET / 4n];
@@ -116,12 +124,14 @@ export async function* autogate(blocks: Blocks, settings: Autogating): AsyncGene
     if (ready.length === 0) return;
     yield* gated(ready, gates);
     const passed = endOf(ready.at(-1)!);
-    while (gates.length > 0 && (until === undefined || gates[0].segment[1] <= passed)) settings.report(gates.shift()!);
+    while (gates.length > 0 && (until === undefined || gates[0].segment[1] <= passed))
+      settings.report(gates.shift()!);
   }
 
   for await (const white of whiten(copied(), whitening, whitener)) {
     for (const loud of isGap(white) ? [] : loudSamples(white, threshold)) {
-      if (burst && (loud.time > burst.last + QUIET || loud.time > burst.first + LONGEST_BURST)) await gateBurst();
+      if (burst && (loud.time > burst.last + QUIET || loud.time > burst.first + LONGEST_BURST))
+        await gateBurst();
       burst ??= { first: loud.time, last: loud.time, loudest: loud };
       burst.last = loud.time;
       if (loud.peak > burst.loudest.peak) burst.loudest = loud;

@@ -71,7 +71,11 @@ async function* lookAhead(
 }
 
 /** The output has the input's times. */
-export async function* whiten(blocks: Blocks, whitening: Whitening, whitener = createWhitener(whitening)): AsyncGenerator<Series> {
+export async function* whiten(
+  blocks: Blocks,
+  whitening: Whitening,
+  whitener = createWhitener(whitening),
+): AsyncGenerator<Series> {
   const { length, stride, pad } = whitening.layout;
   const isUnknown = whitening.isRunning && !whitening.psd;
   const whitened = filterStretches(isUnknown ? lookAhead(blocks, whitener, whitening) : blocks, {

@@ -34,6 +34,8 @@ interface MergedTable {
   name?: string;
   header?: TableHeader;
   types: ColumnTypes;
+  /** A batch of no rows, which keeps the columns of a table that is empty in every input. */
+  blank?: Rows;
   parts: { batches: Kept[]; scope: Scope; file: string }[];
 }
 
@@ -99,6 +101,7 @@ export async function* mergeDocuments(
     const store = (rows: Rows): void => {
       const table = tableFor(rows.table);
       renumbering?.enter(rows, scope);
+      if (rows.length === 0 && !table.blank?.columns.length) table.blank = rows;
       if (rows.length === 0 || (options.tables && !options.tables.includes(rows.table ?? ''))) return;
       const isDeclared = (name: string): boolean =>
         declared?.table === rows.table && declared!.names.has(name);
@@ -132,7 +135,7 @@ export async function* mergeDocuments(
     const header = mergedHeader(table);
     const names = [...table.types.keys()];
     if (header) yield header;
-    else if (table.parts.length === 0) yield { kind: 'rows', table: table.name, length: 0, columns: [] };
+    else if (table.parts.length === 0) yield table.blank ?? { kind: 'rows', table: table.name, length: 0, columns: [] };
     for (const { batches, scope, file } of table.parts) {
       for (const batch of batches) {
         const kept = batch();

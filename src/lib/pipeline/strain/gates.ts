@@ -20,7 +20,10 @@ const GATES_LISTED = 10;
 const SUSPICIOUS_SHARE = 0.1;
 
 /** The copy is always whitened in one way, so that the PSD and the whitened data get the same gates. */
-export async function* withAutogates(strain: AsyncGenerator<Series>, search: GateSearch): AsyncGenerator<Series> {
+export async function* withAutogates(
+  strain: AsyncGenerator<Series>,
+  search: GateSearch,
+): AsyncGenerator<Series> {
   const { threshold, widthS, lowHz } = search;
   const [first, blocks] = await peekFirst(strain);
   const layout = fftLayout(Math.round(first.rateHz), 8);
@@ -43,5 +46,7 @@ export async function* withAutogates(strain: AsyncGenerator<Series>, search: Gat
   }
   const share = gatedS / (gatedS + keptS);
   if (share > SUSPICIOUS_SHARE)
-    warn(`${Math.round(100 * share)}% of the data were gated; raise --autogate${psd ? ', or check the PSD' : ''}`);
+    warn(
+      `${Math.round(100 * share)}% of the data were gated; raise --autogate${psd ? ', or check the PSD' : ''}`,
+    );
 }
