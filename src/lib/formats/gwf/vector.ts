@@ -58,7 +58,7 @@ function* chunksOf(bytes: ByteRange, from = 0): Generator<Buffer> {
 }
 
 /** A vector up to this size is inflated in one call, which costs less than a stream. */
-const WHOLE_BYTES = 1 << 24;
+const WHOLE_BYTES = 1 << 22;
 
 const sampleBytesOf = ({ dtype }: Vector): number =>
   partsOf(dtype).parts * arrayOfDtype(partsOf(dtype).partType, 0).BYTES_PER_ELEMENT;

@@ -1,6 +1,8 @@
 import { warn } from '../../log.js';
-import { type Fields, cellToJson } from '../../tables/cell.js';
+import type { Series } from '../../signal/series.js';
+import { cellToJson } from '../../tables/cell.js';
 import type { Rows } from '../../tables/rows.js';
+import { bytesOfArray } from '../base64.js';
 import { emitRows } from '../emit.js';
 import type { Items } from '../stream.js';
 import { recordOfItem } from './records.js';
@@ -17,19 +19,26 @@ function rowLines(rows: Rows): Iterable<Buffer> {
   return emitRows(rows, { slots, after: slots.length > 0 ? '}\n' : `${opening}}\n`, quotesText: true });
 }
 
+/** A multiple of 3, so that the pieces' base64 joins up, and small enough for strings that are cheap to collect. */
+const PIECE_BYTES = 3 << 14;
+
 /** Base64 needs neither escapes nor UTF-8, and checking it for them would take longer than making it. */
-function lineWithSamples({ data, ...rest }: Fields): Buffer {
-  const head = `${cellToJson(rest).slice(0, -1)},"data":"`;
-  const line = Buffer.allocUnsafe(Buffer.byteLength(head) + (data as string).length + 3);
-  const start = line.write(head);
-  line.write('"}\n', start + line.write(data as string, start, 'latin1'));
+function seriesLine(series: Series): Buffer {
+  const record = recordOfItem({ ...series, samples: series.samples.subarray(0, 0) });
+  const head = `${cellToJson({ ...record, data: undefined }).slice(0, -1)},"data":"`;
+  const bytes = bytesOfArray(series.samples);
+  const line = Buffer.allocUnsafe(Buffer.byteLength(head) + 4 * Math.ceil(bytes.length / 3) + 3);
+  let length = line.write(head);
+  for (let at = 0; at < bytes.length; at += PIECE_BYTES)
+    length += line.write(bytes.toString('base64', at, at + PIECE_BYTES), length, 'latin1');
+  line.write('"}\n', length);
   return line;
 }
 
 export async function* writeNdjson(items: Items): AsyncGenerator<Buffer | string> {
   for await (const item of items) {
     if (item.kind === 'rows') yield* rowLines(item);
-    else if (item.kind === 'series') yield lineWithSamples(recordOfItem(item));
+    else if (item.kind === 'series') yield seriesLine(item);
     else yield `${cellToJson(recordOfItem(item))}\n`;
   }
 }
