@@ -17,6 +17,7 @@ import { UsageError, quote } from '../../lib/errors.js';
 import type { Part } from '../../lib/pipeline/coinc/parts.js';
 import type { TriggerCut } from '../../lib/pipeline/coinc/read.js';
 import type { Gps } from '../../lib/time/gps.js';
+import { DOCUMENT_OPTIONS, FIT_OPTIONS } from './ranking-options.js';
 
 function duration(given: string): Gps {
   const value = seconds(given);
@@ -101,10 +102,16 @@ export const OPTIONS = {
     text,
     { default: 'newsnr' },
   ),
-  statistic: option('--statistic <name>', 'ranking statistic of a coincidence', oneOf('quadsum'), {
-    default: 'quadsum',
-    aliases: ['--ranking-statistic'],
-  }),
+  statistic: option(
+    '--statistic <name>',
+    'ranking statistic: the log ratio of signal and noise rates, or the quadrature sum',
+    oneOf('exp_fit', 'quadsum'),
+    {
+      default: 'exp_fit',
+      aliases: ['--ranking-statistic'],
+    },
+  ),
+  ...FIT_OPTIONS,
   coincThreshold: option(
     '--coinc-threshold <seconds>',
     'allowance for timing errors, added to the light travel time',
@@ -194,14 +201,15 @@ export const OPTIONS = {
     'only find the slides of this share of the templates, such as 0/4, and write them for --coinc-files',
     part,
     {
-      conflicts: '--coinc-files or --emit or --output-background or --output-livetimes or --output-segments',
+      conflicts:
+        '--coinc-files or --emit or --output-background or --output-livetimes or --output-segments or --output-tables or --output-coinc',
     },
   ),
   coincFiles: list('--coinc-files <files>', `take the slides from the outputs of all ${PART} jobs`, text),
   emit: option(
     '--emit <what>',
     'what the main output holds',
-    oneOf('candidates', 'background', 'livetimes', 'segments', 'unclustered'),
+    oneOf('candidates', 'background', 'livetimes', 'segments', 'unclustered', 'fits', 'tables', 'coinc'),
     { default: 'candidates' },
   ),
   outputBackground: option(
@@ -215,6 +223,7 @@ export const OPTIONS = {
     text,
   ),
   outputSegments: option('--output-segments <file>', 'also write the analysed time to this file', text),
+  ...DOCUMENT_OPTIONS,
 };
 
 export type CoincOptions = OptionValues<typeof OPTIONS>;

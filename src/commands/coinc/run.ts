@@ -17,9 +17,10 @@ import {
   slidesOf,
 } from '../../lib/pipeline/coinc/run.js';
 import { type Bank, readBank } from '../../lib/pipeline/coinc/templates.js';
-import { QUADSUM, type Statistic } from '../../lib/search/coinc/statistic.js';
 import type { TriggerSet } from '../../lib/search/coinc/triggers.js';
+import { documentsOf } from './documents.js';
 import type { CoincOptions } from './options.js';
+import { checkFitOptions, statisticOf } from './ranking.js';
 
 async function triggersOf(job: Job, options: CoincOptions): Promise<TriggerSet> {
   const open = (paths: readonly string[]): AsyncIterable<Input> => job.sideInputs(paths);
@@ -31,10 +32,6 @@ async function triggersOf(job: Job, options: CoincOptions): Promise<TriggerSet> 
   return readTriggerSet(job.inputs(), { ...options, bank, segments, vetoes });
 }
 
-function statisticOf({ snglRanking }: CoincOptions): Statistic {
-  return snglRanking === 'newsnr' ? QUADSUM : { ...QUADSUM, name: `quadsum of ${snglRanking}` };
-}
-
 export async function run(job: Job, options: CoincOptions): Promise<void> {
   const { outputBackground, outputLivetimes, outputSegments, part, background, coincFiles } = options;
   const others = (
@@ -42,13 +39,19 @@ export async function run(job: Job, options: CoincOptions): Promise<void> {
       ['background', outputBackground],
       ['livetimes', outputLivetimes],
       ['segments', outputSegments],
+      ['tables', options.outputTables],
+      ['coinc', options.outputCoinc],
     ] as const
   ).flatMap(([what, path]) => (path === undefined ? [] : [{ what, output: job.withOutput(path) }]));
   for (const each of [job, ...others.map(({ output }) => output)]) each.outputFormat();
 
+  checkFitOptions(job, options);
+  const documents = await documentsOf(job, options);
   const triggers = await triggersOf(job, options);
   const combinations = chooseCombinations(triggers, options);
-  const search = { triggers, statistic: statisticOf(options), interval: options.interval };
+  const { statistic, fitRows } = await statisticOf(job, options, triggers);
+  if (options.emit === 'fits') return job.write(fitRows);
+  const search = { triggers, statistic, interval: options.interval };
   const settings = { ...options, thinning: options.keepValues ?? options.loudestKeep };
   const source = coincFiles.length > 0 ? job.sideInputs(coincFiles) : part;
   const slides = background === undefined ? await slidesOf(search, combinations, settings, source) : [];
@@ -58,12 +61,14 @@ export async function run(job: Job, options: CoincOptions): Promise<void> {
     background === undefined
       ? rankAgainstSlides(search, combinations, slides, settings)
       : await rankAgainstSaved(search, combinations, job.sideInputs([background]), settings);
-  const outputs: Record<CoincOptions['emit'], () => Items> = {
+  const outputs: Record<Exclude<CoincOptions['emit'], 'fits'>, () => Items> = {
     candidates: () => [candidateRows(result)],
     background: () => backgroundRows(result),
     livetimes: () => [livetimeRows(result)],
     segments: () => [segmentRows(result)],
     unclustered: () => unclusteredRows(result, slides),
+    tables: () => documents.tables(result),
+    coinc: () => documents.coinc(result),
   };
   for (const { what, output } of others) await output.write(outputs[what]());
   await job.write(outputs[options.emit]());
