@@ -72,6 +72,7 @@ test('the search goes right up to a gate, and says what it left out', async () =
   const gated = await records('gw-ligolw-cat gated.xml -t sngl_inspiral', { cwd });
   expect(gated).toHaveLength(4);
   gated.forEach(({ snr }, k) => near(snr / plain[k].snr, 1, 0.02));
+  expect((await sh(`gw-ligolw-cat gated.xml --end ${START + 9}`, { cwd })).stderr).toMatch(/time is unchanged/);
   const searched = await records('gw-segments cat gated.xml', { cwd });
   expect(searched.flatMap(({ start, end }) => [start - START, end - START])).toEqual([
     2, 18.5, 19, 30.25, 31, 62,

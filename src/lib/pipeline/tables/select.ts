@@ -1,5 +1,6 @@
 /** The steps that select and change rows, in the order in which they act. */
 import { inOldStyle } from '../../formats/ligolw/id-style.js';
+import { isRecordedTime } from '../../formats/search-summary.js';
 import { type Item, type Items, isStructure, tableNameOf } from '../../formats/stream.js';
 import { warn } from '../../log.js';
 import type { Flag } from '../../segments/flag.js';
@@ -113,6 +114,14 @@ async function* warningOfForeignColumns(items: Items): AsyncGenerator<Item> {
   }
 }
 
+async function* warningOfSearchedTime(items: Items): AsyncGenerator<Item> {
+  for await (const item of items) {
+    if (item.kind === 'rows' && item.length > 0 && isRecordedTime(item))
+      warn('triggers were cut by time, but the searched time is unchanged; veto that time in gw-coinc too');
+    yield item;
+  }
+}
+
 export interface Destination {
   format: string;
   /** IDs are written as `process:process_id:0`. */
@@ -132,6 +141,8 @@ export async function* applySelection(
   if (areChosen) items = chooseParts(items, options, format === 'xml');
   for (const step of [...(await expressionSteps(options)), ...(await eventSteps(options))])
     items = applyStep(items, step, areChosen);
+  if ((options.veto ?? options.within ?? options.start ?? options.end) !== undefined)
+    items = warningOfSearchedTime(items);
   if (cluster !== undefined || sort.length > 0) {
     const { clustering, reorder, sorting } = await import('./reorder.js');
     if (cluster !== undefined) items = reorder(items, await clustering(cluster, options), areChosen);
