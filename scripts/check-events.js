@@ -97,7 +97,10 @@ const BANK = options.bank ? resolve(options.bank) : placeBank();
 for (const event of events.filter(({ event }) => names.length === 0 || names.includes(event))) {
   const [mchirp, factor] = [event.published.mchirp_det, Number(options.near ?? 1000)];
   const CUT = `mchirp > ${mchirp / factor} and mchirp < ${mchirp * factor}`;
-  run('gw-ligolw-cat "$BANK" -t sngl_inspiral --where "$CUT" | gw-svd-bank split -q --n 200 > split.ndjson', { BANK, CUT });
+  run('gw-ligolw-cat "$BANK" -t sngl_inspiral --where "$CUT" | gw-svd-bank split -q --n 200 > split.ndjson', {
+    BANK,
+    CUT,
+  });
   for (const ifo of Object.keys(event.files)) {
     if (!options['all-detectors'] && !(event.published.snr[ifo] > LEAST_SNR)) continue;
     const result = search(event, ifo);

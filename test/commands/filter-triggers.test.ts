@@ -64,7 +64,8 @@ test("template_duration is each template's own", async () => {
 });
 
 test('the search goes right up to a gate, and says what it left out', async () => {
-  const gates = `<(printf '%s %s\\n' ${START + 18.5} ${START + 19} ${START + 30.25} ${START + 31})`;
+  // One ends just before a signal begins, and one begins just after a merger.
+  const gates = `<(printf '%s %s\\n' ${START + 18} ${START + 18.5} ${START + 30.25} ${START + 31})`;
   const search = `${FILTER} --snr-threshold 6 --cluster 1`;
   const plain = await records(`${search} white`, { cwd });
   const line = `gw-whiten -q strain --psd ${PSD} --gate ${gates} | ${search} --record-segments -o gated.xml`;
@@ -72,10 +73,12 @@ test('the search goes right up to a gate, and says what it left out', async () =
   const gated = await records('gw-ligolw-cat gated.xml -t sngl_inspiral', { cwd });
   expect(gated).toHaveLength(4);
   gated.forEach(({ snr }, k) => near(snr / plain[k].snr, 1, 0.02));
-  expect((await sh(`gw-ligolw-cat gated.xml --end ${START + 9}`, { cwd })).stderr).toMatch(/time is unchanged/);
+  expect((await sh(`gw-ligolw-cat gated.xml --end ${START + 9}`, { cwd })).stderr).toMatch(
+    /time is unchanged/,
+  );
   const searched = await records('gw-segments cat gated.xml', { cwd });
   expect(searched.flatMap(({ start, end }) => [start - START, end - START])).toEqual([
-    2, 18.5, 19, 30.25, 31, 62,
+    2, 18, 18.5, 30.25, 31, 62,
   ]);
 });
 

@@ -73,7 +73,9 @@ def test_series_and_searched_time(sh, tmp_path, strain):
     assert (searched.ifos, *searched.out_segment) == ("H1", START + 2, START + DURATION - 2)
 
     rows = {row.event_id: row for row in lsctables.SnglInspiralTable.get_table(document)}
-    elements = document.getElementsByAttributes({"Name": "COMPLEX8TimeSeries"})
+    elements = document.getElements(
+        lambda e: e.tagName == "LIGO_LW" and e.hasAttribute("Name") and e.Name == "COMPLEX8TimeSeries"
+    )
     assert len(elements) == len(rows) > 5
     for element in elements:
         row = rows[ligolw.Param.get_param(element, "event_id").value]
