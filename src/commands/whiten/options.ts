@@ -92,6 +92,22 @@ export const OPTIONS = {
   highPass: option('--high-pass <Hz>', 'remove frequencies below this', positive, {
     aliases: ['--highpass'],
   }),
+  lowPass: option(
+    '--low-pass <Hz>',
+    'remove frequencies above this from the output, after whitening',
+    positive,
+    {
+      aliases: ['--lowpass'],
+      usedWith: '--emit=whitened or --emit=strain',
+    },
+  ),
+  notch: list('--notch <Hz>', 'remove a line at each of these frequencies from the output', positive, {
+    usedWith: '--emit=whitened or --emit=strain',
+  }),
+  notchWidth: option('--notch-width <Hz>', 'width of the band that each notch removes completely', positive, {
+    default: '1',
+    usedWith: '--notch',
+  }),
   sampleRate: option('--sample-rate <Hz>', 'resample to this rate first', positive),
   horizonMasses: list('--horizon-masses <m1,m2>', 'solar masses for the horizon distance', positive, {
     default: '1.4,1.4',

@@ -87,6 +87,19 @@ async function* conditionedStrain(
     await writeGates(job.withOutput(gatesOutput), gates, cellToText(first.fields.ifo));
 }
 
+/** Last of all, so that the PSD is that of the whole band. */
+async function* bandLimited(blocks: AsyncGenerator<Series>, options: Options): AsyncGenerator<Series> {
+  const { lowPass: lowPassHz, highPass = 0, notch, notchWidth: widthHz } = options;
+  if (lowPassHz === undefined && notch.length === 0) return yield* blocks;
+  if (lowPassHz! <= highPass) throw new UsageError('--low-pass must be above --high-pass');
+  const isSingle = options.emit === 'whitened' && options.dtype !== 'float64';
+  for await (const block of condition(blocks, {
+    lowPassHz,
+    notches: notch.map((centreHz) => ({ centreHz, widthHz })),
+  }))
+    yield isSingle ? { ...block, samples: Float32Array.from(block.samples) } : block;
+}
+
 async function prepare(job: Job, options: Options): Promise<PsdEstimation> {
   const { method, causal, psd: path, highPass: lowHz = 0 } = options;
   const given = path === undefined ? undefined : psdOnBinsOf(job, path);
@@ -171,8 +184,9 @@ export async function run(job: Job, options: Options): Promise<void> {
     throw new UsageError(`--method ${method} has no zero padding; leave out --zero-pad`);
   if (emit === 'gaps') return job.write(gapRows(job, options));
   if (emit === 'info' || emit === 'correlation') return job.write(readOuts(job, options));
-  if (emit === 'strain') return job.write(conditionedStrain(job, options), { writers: STRAIN_WRITERS });
+  if (emit === 'strain')
+    return job.write(bandLimited(conditionedStrain(job, options), options), { writers: STRAIN_WRITERS });
   if (emit !== 'whitened') return writeSpectra(job, options);
   if (!isRunning(options)) job.setContext('mode', 'fixed-PSD');
-  return job.write(whitened(job, options), { writers: STRAIN_WRITERS });
+  return job.write(bandLimited(whitened(job, options), options), { writers: STRAIN_WRITERS });
 }

@@ -1,4 +1,4 @@
-/** High-pass and resampling in one zero-phase filter, applied by overlap-save. */
+/** High-pass, low-pass, notches and resampling in one zero-phase filter, applied by overlap-save. */
 import { Failure } from '../errors.js';
 import { realFft } from '../numeric/fft.js';
 import { greatestCommonDivisor, powerOfTwoFrom } from '../numeric/rounding.js';
@@ -12,6 +12,10 @@ export interface Band {
   rateHz?: number;
   /** Everything above this passes, and nothing below half of it. */
   highPassHz?: number;
+  /** Everything below this passes, and nothing above 1.25 times it. */
+  lowPassHz?: number;
+  /** Nothing passes within half of `widthHz` of a centre, and everything beyond 1.5 times it. */
+  notches?: readonly { centreHz: number; widthHz: number }[];
 }
 
 /**
@@ -20,7 +24,10 @@ export interface Band {
  */
 const RINGING_CYCLES = 0.9;
 
-function planBand(inputHz: number, { rateHz = inputHz, highPassHz }: Band): FilterPlan {
+function planBand(
+  inputHz: number,
+  { rateHz = inputHz, highPassHz, lowPassHz, notches = [] }: Band,
+): FilterPlan {
   const resamples = rateHz !== inputHz;
   if (resamples && !(Number.isInteger(inputHz) && Number.isInteger(rateHz))) {
     throw new Failure(`cannot resample from ${inputHz} Hz to ${rateHz} Hz; both must be whole numbers`);
@@ -29,16 +36,33 @@ function planBand(inputHz: number, { rateHz = inputHz, highPassHz }: Band): Filt
   if (highPassHz !== undefined && highPassHz >= nyquistHz) {
     throw new Failure(`a high-pass at ${highPassHz} Hz leaves nothing; keep it below ${nyquistHz} Hz`);
   }
+  const highest = Math.max(lowPassHz ?? 0, ...notches.map(({ centreHz }) => centreHz));
+  if (highest >= nyquistHz)
+    throw new Failure(
+      `${highest} Hz is not below the Nyquist frequency, ${nyquistHz} Hz; check --low-pass and --notch`,
+    );
   const common = resamples ? greatestCommonDivisor(inputHz, rateHz) : inputHz;
   const [up, down] = [rateHz / common, inputHz / common];
   const lowSigmaHz = (highPassHz ?? Infinity) / 20;
   const highSigmaHz = resamples ? nyquistHz / 500 : Infinity;
+  const topSigmaHz = (lowPassHz ?? Infinity) / 40;
+  const notchGain = (hz: number): number =>
+    notches.reduce(
+      (gain, { centreHz, widthHz }) => gain * normalCdf((10 * Math.abs(hz - centreHz)) / widthHz - 10),
+      1,
+    );
   const gainAt = (hz: number): number =>
+    (lowPassHz === undefined ? 1 : normalCdf(45 - hz / topSigmaHz)) *
+    notchGain(hz) *
     (highPassHz === undefined ? 1 : normalCdf(hz / lowSigmaHz - 15)) *
     (resamples ? normalCdf((nyquistHz - hz) / highSigmaHz) : 1);
 
   // In steps of `down` input samples, which are `up` output samples.
-  const reach = Math.ceil((RINGING_CYCLES / Math.min(lowSigmaHz, highSigmaHz)) * common);
+  const reach = Math.ceil(
+    (RINGING_CYCLES /
+      Math.min(lowSigmaHz, highSigmaHz, topSigmaHz, ...notches.map(({ widthHz }) => widthHz / 10))) *
+      common,
+  );
   const steps = powerOfTwoFrom(6 * reach);
   const [from, to] = [realFft(steps * down), realFft(steps * up)];
   const bins = Math.floor((Math.min(from.size, to.size) / 2) * (resamples ? 1.012 : 1)) + 1;
@@ -77,6 +101,8 @@ function planBand(inputHz: number, { rateHz = inputHz, highPassHz }: Band): Filt
 /** Amplitudes in the band are unchanged. NaNs must have been made gaps. */
 export async function* condition(blocks: AsyncGenerator<Series>, band: Band): AsyncGenerator<Series> {
   const [{ rateHz }, all] = await peekFirst(blocks);
-  const isIdle = band.highPassHz === undefined && (band.rateHz ?? rateHz) === rateHz;
+  const isIdle =
+    (band.highPassHz ?? band.lowPassHz ?? band.notches?.[0]) === undefined &&
+    (band.rateHz ?? rateHz) === rateHz;
   yield* isIdle ? all : filterStretches(all, planBand(rateHz, band));
 }
