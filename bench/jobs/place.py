@@ -83,7 +83,7 @@ class Space:
             title="place a bank for masses {} to {}".format(*self.masses),
             prepare=self.prepare,
             ours=f"gw-svd-bank place -q --reference-psd psd.txt --flow {self.f_low}"
-            f" --approximant {self.model} {self.ranges} -o ours.hdf",
+            f" --approximant {self.model} {self.ranges} --sample-rate {self.rate} -o ours.hdf",
             check=self.check,
             floor="node -e ''",
             peers=[Peer("PyCBC", peer, must=10, overhead="pycbc_brute_bank --help")],

@@ -81,6 +81,15 @@ describe('gw-svd-bank place', () => {
     expect(new Set(extended.map(({ template_id }) => template_id)).size).toBe(extended.length);
   });
 
+  it('adds templates for a search that tries whole samples only', async () => {
+    const sizeOf = async (flags) => (await records(`${PLACE} --tolerance 0.02 ${flags}`)).length;
+    const [exact, fine, coarse] = await Promise.all(
+      ['', '--sample-rate 1e6', '--sample-rate 512'].map(sizeOf),
+    );
+    expect(fine).toBe(exact);
+    expect(coarse).toBeGreaterThan(1.3 * exact);
+  });
+
   it('places one template for a single point', async () => {
     const bank = await records(
       `gw-svd-bank place ${MATCH} --min-mass1 30 --max-mass1 30 --min-mass2 10 --max-mass2 10`,

@@ -63,6 +63,11 @@ const options = {
     share,
     { default: '0.005' },
   ),
+  sampleRateHz: option(
+    '--sample-rate <hz>',
+    'add templates to make up for a search that tries only whole samples at this rate, as PyCBC does',
+    positive,
+  ),
   seed: seedOption,
   threads: threadsOption,
 };

@@ -54,9 +54,15 @@ async function noiseOf(job: Job, values: MatchValues): Promise<NoiseWeights> {
 
 export async function placeBank(
   job: Job,
-  values: MatchValues & Omit<PlacementPlan, 'fLowHz'> & { extend: string[]; tolerance: number; seed: number },
+  values: MatchValues &
+    Omit<PlacementPlan, 'fLowHz'> & {
+      extend: string[];
+      tolerance: number;
+      seed: number;
+      sampleRateHz?: number;
+    },
 ): Promise<void> {
-  const { space, minimalMatch, tolerance, seed, flow, approximant: models } = values;
+  const { space, minimalMatch, tolerance, seed, sampleRateHz, flow, approximant: models } = values;
   const strips = stripsToPlace({ ...values, fLowHz: flow });
   const noise = await noiseOf(job, values);
   const pieces = await readEach(job.sideInputs(values.extend), readPieces);
@@ -64,6 +70,7 @@ export async function placeBank(
   const pool = createWorkerPool(values.threads, { advance() {}, stop() {} });
   const request = {
     noise,
+    sampleRateHz,
     space,
     models,
     minimalMatch,

@@ -8,7 +8,7 @@ import type { TaskRunner } from '../tasks.js';
 import { type Source, coarseOverlaps } from './overlap.js';
 import { type Range, inSinglePrecision } from './space.js';
 import { createTemplateIndex } from './template-index.js';
-import { BATCH_SIZE, type Batch, type Placing, sourceOf } from './trials.js';
+import { BATCH_SIZE, type Batch, type Placing, requiredMatch, sourceOf } from './trials.js';
 
 export interface PlacementRequest extends Placing {
   strips: readonly Range[];
@@ -75,9 +75,11 @@ export async function* placeTemplates(
     await runner.begin('beginRound', round, 0);
     for (const [at, binaries] of (await runner.map('uncovered', batches.length)).entries()) {
       const before = index.sources.length;
-      for (const binary of binaries)
-        if (!index.covers(overlaps.sample(sourceOf(binary, placing.models)), placing.minimalMatch))
+      for (const binary of binaries) {
+        const sampled = overlaps.sample(sourceOf(binary, placing.models));
+        if (!index.covers(sampled, requiredMatch(sampled, overlaps.hz, placing)))
           index.add(sourceOf(inSinglePrecision(binary), placing.models));
+      }
       batches[at].state.accepted.push(index.sources.length - before);
     }
   }

@@ -11,6 +11,8 @@ export interface Placing {
   space: BankSpace;
   models: readonly ModelRange[];
   minimalMatch: number;
+  /** Of a search that reads the SNR at whole samples only. */
+  sampleRateHz?: number;
   seed: number;
 }
 
@@ -33,13 +35,33 @@ export function sourceOf(binary: Binary, models: readonly ModelRange[]): Source 
   return { mass1, mass2, spin1z, spin2z, approximant: modelAt(models, chirpMass(binary)) };
 }
 
+/**
+ * The match that a point needs. Off its peak by t, a match falls by (2 pi bandwidth t)^2 / 2, and between samples t^2
+ * averages 1 / (12 rate^2). That loss may take at most half of the mismatch allowed, or the bank would never end.
+ */
+export function requiredMatch(
+  { amplitudes }: Sampled,
+  hz: Float64Array,
+  { minimalMatch, sampleRateHz }: Placing,
+): number {
+  if (sampleRateHz === undefined) return minimalMatch;
+  let [mean, square] = [0, 0];
+  for (let bin = 0; bin < hz.length; bin++) {
+    mean += amplitudes[bin] ** 2 * hz[bin];
+    square += (amplitudes[bin] * hz[bin]) ** 2;
+  }
+  const loss = ((2 * Math.PI) / sampleRateHz) ** 2 * ((square - mean * mean) / 24);
+  return minimalMatch + Math.min(loss, (1 - minimalMatch) / 2);
+}
+
 export interface PointTester {
   beginRound(round: Round): void;
   /** The batch's points that the bank does not cover. */
   uncovered(batch: number): Binary[];
 }
 
-export function createPointTester({ noise, space, models, minimalMatch, seed }: Placing): PointTester {
+export function createPointTester(placing: Placing): PointTester {
+  const { noise, space, models, seed } = placing;
   const overlaps = coarseOverlaps(noise);
   const index = createTemplateIndex(overlaps);
   let batches: readonly Batch[] = [];
@@ -57,7 +79,7 @@ export function createPointTester({ noise, space, models, minimalMatch, seed }: 
         const binary = drawBinary(space, strip, random);
         if (!binary) continue;
         scratch = overlaps.sample(sourceOf(binary, models), scratch);
-        if (!index.covers(scratch, minimalMatch)) left.push(binary);
+        if (!index.covers(scratch, requiredMatch(scratch, overlaps.hz, placing))) left.push(binary);
       }
       return left;
     },
