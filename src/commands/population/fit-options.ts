@@ -92,7 +92,6 @@ export const PRIOR_RULES: VerbRule[] = [
   { when: '--mean or --k or --df', conflicts: '--hierarchical' },
   { when: '--include-dvdz or --a', requires: '--hierarchical' },
   { when: '--redshift-name', requires: '--include-dvdz' },
-  { when: '--cosmology', usedWith: '--include-dvdz or --injections' },
   { when: '--sample-prior or --label or --by', conflicts: 'input=mixture-draw', unusedWith: 'input=no' },
   { when: '--scale', unusedWith: 'widths=explicit prior' },
 ];

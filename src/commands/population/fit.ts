@@ -14,6 +14,7 @@ export const fit = defineVerb({
       when: '--min-detectable',
       usedWith: '--selection or --selection-table or --injections or --include-dvdz',
     },
+    { when: '--cosmology', usedWith: '--include-dvdz or --injections' },
     ...SELECTION_RULES,
   ],
   examples: [
@@ -38,6 +39,7 @@ export const priors = defineVerb({
   summary: 'Print the priors that fit would use',
   options: PRIOR_OPTIONS,
   rules: [
+    { when: '--cosmology', usedWith: '--include-dvdz' },
     ...PRIOR_RULES,
     { when: '--priors-from=bounds', requires: '--bounds or files' },
     { when: '--include-dvdz', usedWith: '--sample-prior' },

@@ -76,7 +76,8 @@ async function* rowGroups(input: Input): AsyncGenerator<Rows> {
     done += count;
   }
   if (done !== Number(metadata.num_rows)) throw damaged();
-  if (done === 0) yield { kind: 'rows', table, length: 0, columns: makers.map((make) => make([])) };
+  if (done === 0 && fields.length > 0)
+    yield { kind: 'rows', table, length: 0, columns: makers.map((make) => make([])) };
   yield* summaryInLines(searched);
 }
 
