@@ -9,6 +9,7 @@ export const LIMITS = {
   FFT: { value: 2 ** 25, what: 'FFT length, in samples' },
   GRID: { value: 2 ** 27, what: 'number of cells in a grid' },
   EXPRESSION_DEPTH: { value: 200, what: 'depth of an expression' },
+  WAIT: { value: 10, what: 'wait for another program to release a database, in seconds' },
 } as const;
 
 export type LimitName = keyof typeof LIMITS;

@@ -143,8 +143,8 @@ describe('adding to a database', () => {
       'process.process_id repeats',
     );
     await failure('gw-ligolw-cat -r -d a.sqlite in.ndjson -', { cwd, input: '{"a":' });
-    const input = toNdjson([{ text: 'x'.repeat(1 << 20) }]);
-    expect(await failure('ulimit -f 600; gw-ligolw-cat -d a.sqlite', { cwd, input })).toMatch(
+    const big = join(folderWith({ big: toNdjson([{ text: 'x'.repeat(1 << 20) }]) }), 'big');
+    expect(await failure(`ulimit -f 600; gw-ligolw-cat -d a.sqlite ${big}`, { cwd })).toMatch(
       /a.sqlite: .*ulimit/,
     );
     expect(await failure('gw-ligolw-cat -d in.ndjson a.sqlite', { cwd })).toContain('not an SQLite database');
@@ -155,17 +155,19 @@ describe('adding to a database', () => {
   test.each(['SIGTERM', 'SIGTSTP', 'SIGKILL'])('%s in mid-work leaves it as it was', async (signal) => {
     const { cwd, expectUntouched } = await withDatabase();
     const scratch = folderWith();
-    const job = execa(join(ROOT, 'bin/gw-ligolw-cat'), ['-d', 'a.sqlite'], {
+    const job = execa(join(ROOT, 'bin/gw-ligolw-cat'), ['-d', 'a.sqlite', ...Array(5000).fill('in.ndjson')], {
       cwd,
       env: { _CONDOR_SCRATCH_DIR: scratch },
       reject: false,
     });
-    job.stdin.write(COINC);
     while (readdirSync(scratch, { recursive: true }).length < 2) await sleep(20);
     job.kill(signal);
     expect((await job).failed).toBe(true);
-    if (signal === 'SIGKILL') expect(readFileSync(join(cwd, 'a.sqlite')).equals(made)).toBe(true);
-    else {
+    if (signal === 'SIGKILL') {
+      expect(readFileSync(join(cwd, 'a.sqlite')).equals(made)).toBe(true);
+      await output('gw-ligolw-cat -d a.sqlite in.ndjson', { cwd });
+      expect(readdirSync(cwd)).not.toContain('.a.sqlite.gwkit-lock');
+    } else {
       expectUntouched();
       expect(readdirSync(scratch)).toEqual([]);
     }
@@ -230,7 +232,8 @@ describe('damage', () => {
     mkdirSync(join(cwd, 'a.sqlite.lock'));
     expect(await records('gw-ligolw-cat a.sqlite -t process', { cwd })).toHaveLength(1);
     writeFileSync(join(cwd, 'a.sqlite-wal'), 'changes');
-    expect(await failure('gw-ligolw-cat a.sqlite', { cwd })).toContain('unfinished changes');
+    const env = { GWKIT_MAX_WAIT: '0.1' };
+    expect(await failure('gw-ligolw-cat a.sqlite', { cwd, env })).toContain('unfinished changes');
   });
 });
 

@@ -8,6 +8,7 @@ import type { IdState } from '../../lib/formats/sqlite/contents.js';
 import { workInScratch } from '../../lib/formats/sqlite/workspace.js';
 import type { Input, Item, Items } from '../../lib/formats/stream.js';
 import { isFolder } from '../../lib/io/folder.js';
+import { drainPipes } from '../../lib/io/source.js';
 import { writeTarget } from '../../lib/io/target.js';
 import { detail, note } from '../../lib/log.js';
 import { namesParts } from '../../lib/pipeline/tables/choose.js';
@@ -179,6 +180,8 @@ async function store(job: Job, request: Request, database: string): Promise<void
       const destination = { format: 'sqlite', oldStyle: earlier.ilwdChar || ilwdcharCompat, earlier };
       return applySelection(join(openInputs(job, request), request, true, earlier), request, destination);
     };
+    // Other jobs wait while this one adds, so it must not itself wait for a slow command, or for one of them.
+    await drainPipes(request.paths.length > 0 ? request.paths : ['-']);
     await updateDatabase(database, supply, request);
   } else {
     job.setContext('input', 'no');

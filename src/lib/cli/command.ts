@@ -20,7 +20,7 @@ export interface Verb<Specs extends OptionSpecs = OptionSpecs> {
   operands?: string;
   /** False if it reads no records from files or stdin. */
   reads?: boolean;
-  /** True if it prints plain lines, so that --to has no meaning and stdout never gets an error record. */
+  /** True if it prints plain lines, so that --to has no meaning and stdout never gets an error record, only a mark. */
   printsText?: boolean | ((given: ReadonlyMap<string, string[]>) => boolean);
   options: Specs;
   /** Rules that belong to no single option, or to one value of an option. */

@@ -3,8 +3,9 @@ import { fstatSync, writeSync } from 'node:fs';
 import { Failure, UsageError, codeOf, messageOf } from '../errors.js';
 import { errorRecord } from '../formats/ndjson/records.js';
 import { configureLog, report } from '../log.js';
+import { markFailed, markFinished, markUnfinished } from '../io/pipe-marks.js';
 import { isOutOfMemory } from '../io/system-error.js';
-import { isStdout, stdoutState, writeTarget } from '../io/target.js';
+import { descriptorOf, isStdout, stdoutState, writeTarget } from '../io/target.js';
 import { cellToJson } from '../tables/cell.js';
 import { type CommandSpec, sharedOptionsOf } from './command.js';
 import { type Job, NoInput, createJob } from './job.js';
@@ -26,6 +27,10 @@ async function prepare(
   }
   fillDefaults(specs, given);
   const shared = parseValues(SHARED_OPTIONS, given);
+
+  const descriptor = descriptorOf(shared.output);
+  if (descriptor !== 1) markFinished(1);
+  if (descriptor !== undefined) markUnfinished(descriptor);
 
   configureLog(name, shared.quiet ? 'quiet' : shared.verbose ? 'verbose' : 'normal');
   configureTime();
@@ -62,9 +67,21 @@ function markStdout(name: string, message: string, job: Job | undefined): void {
       return;
     const record = `${state === 'mid-line' ? '\n' : ''}${cellToJson(errorRecord(name, message))}\n`;
     writeSync(1, record);
+    // The record says more than a mark can.
+    markFinished(1);
   } catch {
     // The reader has gone, and needs no telling.
   }
+}
+
+function finish(code: number): never {
+  markFinished();
+  process.exit(code);
+}
+
+function abandon(code: number): never {
+  markFailed();
+  process.exit(code);
 }
 
 export async function main(command: CommandSpec, argv: string[]): Promise<void> {
@@ -73,16 +90,17 @@ export async function main(command: CommandSpec, argv: string[]): Promise<void> 
 
   function fail(error: unknown): never {
     stopProgress();
-    if (codeOf(error) === 'EPIPE') process.exit(0);
+    if (codeOf(error) === 'EPIPE') finish(0);
     if (error instanceof NoInput && call) writeSync(2, helpOf(command, call.verb));
     else report(describe(error));
     if (process.env.GWKIT_TRACE) console.error(error);
     const printsText = call?.verb.printsText ?? ('run' in command && command.printsText);
     const isText = typeof printsText === 'function' ? printsText(call?.given ?? new Map()) : printsText;
     if (!isText) markStdout(command.name, describe(error), job);
-    process.exit(error instanceof UsageError ? 2 : 1);
+    abandon(error instanceof UsageError ? 2 : 1);
   }
 
+  markUnfinished(1);
   configureLog(command.name, 'normal');
   process.on('uncaughtException', fail);
   // Work that stalls with nothing left to wait for must not look like success.
@@ -91,11 +109,11 @@ export async function main(command: CommandSpec, argv: string[]): Promise<void> 
     const parsed = parseCommandLine(command, argv);
     if ('stderr' in parsed) {
       writeSync(2, parsed.stderr);
-      process.exit(2);
+      abandon(2);
     }
     if ('stdout' in parsed) {
       await writeTarget(undefined, [parsed.stdout]);
-      process.exit(0);
+      finish(0);
     }
     call = parsed;
     const prepared = await prepare(command.name, call);
@@ -103,7 +121,7 @@ export async function main(command: CommandSpec, argv: string[]): Promise<void> 
     const code = await prepared.run();
     stopProgress();
     job.reportUnusedTextOptions();
-    process.exit(code ?? 0);
+    finish(code ?? 0);
   } catch (error) {
     fail(error);
   }

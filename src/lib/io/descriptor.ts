@@ -1,7 +1,8 @@
 /** Bytes to and from an open file descriptor. */
 import { fstatSync, readSync, statSync, writeSync } from 'node:fs';
 import { codeOf } from '../errors.js';
-import { yieldToEventLoop } from './scratch.js';
+import { writerFailure } from './pipe-marks.js';
+import { pause, yieldToEventLoop } from './scratch.js';
 
 export type Chunks = AsyncIterable<Buffer>;
 
@@ -12,7 +13,12 @@ export async function* readDescriptor(fd: number): AsyncGenerator<Buffer> {
   const status = fstatSync(fd);
   if (status.isFIFO() || status.isSocket()) {
     const { Socket } = await import('node:net');
-    yield* fd === 0 ? process.stdin : new Socket({ fd, readable: true, writable: false });
+    const stream = fd === 0 ? process.stdin : new Socket({ fd, readable: true, writable: false });
+    let failure: Error | undefined;
+    // The socket closes the descriptor straight after this event.
+    stream.once('end', () => (failure = writerFailure(fd)));
+    yield* stream;
+    if (failure) throw failure;
     return;
   }
   const size = status.size > 0 ? Math.min(CHUNK_BYTES, status.size) : 1 << 16;
@@ -32,7 +38,7 @@ export async function writeDescriptor(fd: number, bytes: Uint8Array): Promise<vo
       done += writeSync(fd, bytes, done);
     } catch (error) {
       if (codeOf(error) !== 'EAGAIN') throw error;
-      await new Promise((resume) => setTimeout(resume, 1));
+      await pause(1);
     }
   }
   await yieldToEventLoop();

@@ -7,12 +7,14 @@ import { explainSystemError } from './system-error.js';
 const SIGNALS: NodeJS.Signals[] = ['SIGINT', 'SIGTERM', 'SIGHUP', 'SIGQUIT'];
 
 const folders = new Set<string>();
+const cleanUps = new Set<() => void>();
 let scratchParent: string | undefined;
 let scratchFolder: string | undefined;
 let scratchCount = 0;
 let listening = false;
 
 function removeAll(): void {
+  for (const cleanUp of cleanUps) cleanUp();
   for (const folder of folders) removePrivateFolder(folder);
 }
 
@@ -40,6 +42,20 @@ export function exitOnSuspend(): void {
 /** Lets pending signal handlers run. Long synchronous work awaits this now and then. */
 export function yieldToEventLoop(): Promise<void> {
   return new Promise((resume) => setImmediate(resume));
+}
+
+export function pause(milliseconds: number): Promise<void> {
+  return new Promise((resume) => setTimeout(resume, milliseconds));
+}
+
+/** Runs `action` once: when the process ends, or earlier by the function returned. */
+export function cleanUpAtEnd(action: () => void): () => void {
+  listen();
+  function cleanUp(): void {
+    if (cleanUps.delete(cleanUp)) action();
+  }
+  cleanUps.add(cleanUp);
+  return cleanUp;
 }
 
 /** A new folder inside `parent` that only this user can enter. */

@@ -1,5 +1,5 @@
-import { closeSync, fstatSync, openSync } from 'node:fs';
-import { UsageError } from '../errors.js';
+import { closeSync, fstatSync, openSync, statSync } from 'node:fs';
+import { UsageError, locate } from '../errors.js';
 import { concatenate, peek } from './chunks.js';
 import { compressionOfContent, expand } from './compression.js';
 import { type Chunks, readDescriptor, writeDescriptor } from './descriptor.js';
@@ -91,10 +91,28 @@ export async function sourceFromChunks(raw: Chunks, name: string, seekablePath?:
 }
 
 let hasOpenedStdin = false;
+/** Scratch copies of pipes, by the path that was named. */
+const drained = new Map<string, string>();
+
+const namesStdin = (path: string): boolean => path === '-' || path === '/dev/stdin';
+
+/** Takes in all of each pipe among the paths, for `openSource` to find later, so that its writer need not wait. */
+export async function drainPipes(paths: readonly string[]): Promise<void> {
+  for (const path of new Set(paths)) {
+    try {
+      const status = namesStdin(path) ? fstatSync(0) : statSync(path);
+      if (!status.isFIFO() && !status.isSocket()) continue;
+      drained.set(path, await spool(readDescriptor(namesStdin(path) ? 0 : openSync(path, 'r'))));
+    } catch (error) {
+      const name = namesStdin(path) ? 'stdin' : path;
+      throw locate(explainSystemError(error, name), name);
+    }
+  }
+}
 
 /** Opens a file, a FIFO, or stdin for `-`. */
 export async function openSource(path: string): Promise<Source> {
-  const isStdin = path === '-' || path === '/dev/stdin';
+  const isStdin = namesStdin(path);
   const name = isStdin ? 'stdin' : path;
   // The second reading would be empty, which can look like an answer.
   if (isStdin && hasOpenedStdin)
@@ -104,17 +122,18 @@ export async function openSource(path: string): Promise<Source> {
     try {
       yield* readDescriptor(fd);
     } catch (error) {
-      throw explainSystemError(error, name);
+      throw locate(explainSystemError(error, name), name);
     } finally {
       if (isOurs) closeSync(fd);
     }
   }
   try {
-    const fd = isStdin ? 0 : openSync(path, 'r');
+    const file = drained.get(path) ?? (isStdin ? undefined : path);
+    const fd = file === undefined ? 0 : openSync(file, 'r');
     const status = fstatSync(fd);
     // A FIFO's descriptor is closed by the socket that reads it.
-    const isOurs = !isStdin && !status.isFIFO();
-    return await sourceFromChunks(read(fd, isOurs), name, isOurs && status.isFile() ? path : undefined);
+    const isOurs = file !== undefined && !status.isFIFO();
+    return await sourceFromChunks(read(fd, isOurs), name, isOurs && status.isFile() ? file : undefined);
   } catch (error) {
     throw explainSystemError(error, name);
   }

@@ -1,15 +1,23 @@
 /** Output that is whole or absent: written beside its target, then renamed. */
 import * as fs from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
-import { Failure, codeOf } from '../errors.js';
+import { Failure } from '../errors.js';
 import { createAppender } from './appender.js';
 import { compressionOfPath } from './compression.js';
 import { readDescriptor, writeDescriptor } from './descriptor.js';
+import { markUnfinished } from './pipe-marks.js';
 import { yieldToEventLoop, makePrivateFolder, removePrivateFolder, scratchPath } from './scratch.js';
+import { stampOf } from './stamp.js';
 import { explainSystemError } from './system-error.js';
 
+/**
+ * Asked before the work starts and again just before the rename. It waits until the file at `path` may be replaced,
+ * or fails, and returns the files that must go with the old one. `name` is for messages.
+ */
+export type FileGuard = (path: string, name: string, moment: 'start' | 'end') => Promise<string[]>;
+
 /** Makes a file at the path given, for formats that seek (HDF5, SQLite, WAV). */
-export type FileMaker = (path: string) => Promise<void>;
+export type FileMaker = ((path: string) => Promise<void>) & { guard?: FileGuard };
 
 /** What a writer gives: pieces in order, which it must not change afterwards, or a way to make the file. */
 export type Content = AsyncIterable<Uint8Array | string> | Iterable<Uint8Array | string> | FileMaker;
@@ -24,6 +32,14 @@ export function stdoutState(): typeof stdoutEnding {
 
 export function isStdout(target: string | undefined): target is undefined | '-' | '/dev/stdout' {
   return target === undefined || target === '-' || target === '/dev/stdout';
+}
+
+/** The open descriptor that a target stands for, as `>(...)` does. */
+export function descriptorOf(target: string | undefined): number | undefined {
+  if (isStdout(target)) return 1;
+  if (target === '/dev/stderr') return 2;
+  const digits = /^\/(?:dev|proc\/self)\/fd\/(\d+)$/.exec(target)?.[1];
+  return digits === undefined ? undefined : Number(digits);
 }
 
 async function* bytesOf(content: Content): AsyncGenerator<Uint8Array> {
@@ -42,10 +58,11 @@ async function* bytesOf(content: Content): AsyncGenerator<Uint8Array> {
   }
 }
 
-async function pour(pieces: AsyncIterable<Uint8Array>, fd: number): Promise<void> {
+async function pour(pieces: AsyncIterable<Uint8Array>, fd: number, marked?: number): Promise<void> {
   for await (const piece of pieces) {
     if (piece.length === 0) continue;
     if (fd === 1) stdoutEnding = piece.at(-1) === 10 ? 'newline' : 'mid-line';
+    if (marked !== undefined) markUnfinished(marked);
     await writeDescriptor(fd, piece);
   }
 }
@@ -53,7 +70,7 @@ async function pour(pieces: AsyncIterable<Uint8Array>, fd: number): Promise<void
 async function pourIntoSpecial(pieces: AsyncIterable<Uint8Array>, path: string): Promise<void> {
   const fd = fs.openSync(path, 'a');
   try {
-    await pour(pieces, fd);
+    await pour(pieces, fd, descriptorOf(path));
   } finally {
     fs.closeSync(fd);
   }
@@ -99,7 +116,13 @@ function followLinks(path: string): string {
   return path;
 }
 
-async function replaceFile(path: string, make: FileMaker, checkJustBefore?: () => void): Promise<void> {
+async function replaceFile(
+  path: string,
+  name: string,
+  make: FileMaker,
+  checkJustBefore?: () => void,
+): Promise<void> {
+  await make.guard?.(path, name, 'start');
   const old = fs.statSync(path, { throwIfNoEntry: false });
   if (old) fs.accessSync(path, fs.constants.W_OK);
   const folder = makePrivateFolder(dirname(path));
@@ -109,7 +132,10 @@ async function replaceFile(path: string, make: FileMaker, checkJustBefore?: () =
     if (old) fs.chmodSync(draft, old.mode);
     // A signal that came during the work ends the job here, with the old content in place.
     await yieldToEventLoop();
+    const companions = (await make.guard?.(path, name, 'end')) ?? [];
     checkJustBefore?.();
+    // The old file goes first, so that a kill leaves neither it without them nor the new one with them.
+    if (companions.length > 0) for (const file of [path, ...companions]) fs.rmSync(file, { force: true });
     fs.renameSync(draft, path);
   } finally {
     removePrivateFolder(folder);
@@ -125,63 +151,58 @@ function makerOf(content: Content, target: string): FileMaker {
   return (draft) => pourIntoDraft(encoded(content, target), draft);
 }
 
+/** After `> FILE` the old content has gone, but its companions have not. */
+async function guardRedirection(content: Content): Promise<void> {
+  const link = '/proc/self/fd/1';
+  if (typeof content !== 'function' || !content.guard || !fs.fstatSync(1).isFile() || !fs.existsSync(link))
+    return;
+  const path = fs.readlinkSync(link);
+  for (const file of await content.guard(path, path, 'start')) fs.rmSync(file, { force: true });
+}
+
 /** Writes to stdout (no target, or `-`), a device, a FIFO or a file, compressed as the suffix says. */
 export async function writeTarget(target: string | undefined, content: Content): Promise<void> {
   try {
-    if (isStdout(target)) return await pour(bytesOf(content), 1);
-    const isDescriptor = /^\/(dev\/(fd\/\d+|stderr)|proc\/self\/fd\/\d+)$/.test(target);
-    const isSpecial = isDescriptor || fs.statSync(target, { throwIfNoEntry: false })?.isFile() === false;
+    if (isStdout(target)) {
+      await guardRedirection(content);
+      return await pour(bytesOf(content), 1, 1);
+    }
+    const isSpecial =
+      descriptorOf(target) !== undefined ||
+      fs.statSync(target, { throwIfNoEntry: false })?.isFile() === false;
     if (isSpecial) return await pourIntoSpecial(encoded(content, target), target);
-    await replaceFile(followLinks(target), makerOf(content, target));
+    await replaceFile(followLinks(target), target, makerOf(content, target));
   } catch (error) {
     throw explainSystemError(error, isStdout(target) ? 'stdout' : target);
   }
 }
 
-function stampOf(path: string): string {
-  const status = fs.statSync(path, { throwIfNoEntry: false, bigint: true });
-  return status ? `${status.ino} ${status.size} ${status.mtimeNs}` : 'absent';
-}
-
-/** Holds a lock, made of a folder because that is atomic on network file systems too, for the instant of a rename. */
-function takeLock(lock: string): void {
-  for (let tries = 0; ; tries++) {
-    try {
-      return fs.mkdirSync(lock);
-    } catch (error) {
-      if (codeOf(error) !== 'EEXIST') throw error;
-      // After two seconds its owner must have been killed, and the lock is ours.
-      if (tries === 200) return;
-      Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 10);
-    }
-  }
-}
-
 /**
  * Replaces a file by content that is made from it, as appending does. `revise` is told whether the file exists.
- * If another job changed it meanwhile, this one fails rather than undo that job's work.
+ * Jobs that do this take turns. If anything else changed the file meanwhile, this one fails rather than undo that.
  */
 export async function updateTarget(
   target: string,
   revise: (exists: boolean) => Content | Promise<Content>,
+  waitUntilFree?: (path: string) => Promise<void>,
 ): Promise<void> {
-  let lock: string | undefined;
   try {
     const path = followLinks(target);
     if (fs.statSync(path, { throwIfNoEntry: false })?.isFile() === false) {
       throw new Failure('only an ordinary file can be added to', target);
     }
-    const stamp = stampOf(path);
-    await replaceFile(path, makerOf(await revise(stamp !== 'absent'), target), () => {
-      const folder = join(dirname(path), `.${basename(path)}.gwkit-lock`);
-      takeLock(folder);
-      lock = folder;
-      if (stampOf(path) !== stamp)
-        throw new Failure('another job changed it meanwhile; run this one again', target);
-    });
+    const turn = await (await import('./turns.js')).takeTurn(path);
+    try {
+      await waitUntilFree?.(path);
+      const stamp = stampOf(path);
+      await replaceFile(path, target, makerOf(await revise(stamp !== undefined), target), () => {
+        if (!turn.isHeld() || stampOf(path) !== stamp)
+          throw new Failure('another job changed it meanwhile; run this one again', target);
+      });
+    } finally {
+      turn.release();
+    }
   } catch (error) {
     throw explainSystemError(error, target);
-  } finally {
-    if (lock !== undefined) fs.rmSync(lock, { recursive: true, force: true });
   }
 }

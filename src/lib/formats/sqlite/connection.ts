@@ -47,6 +47,8 @@ export interface Connection {
   step(statement: number): boolean;
   /** Throws the failure that a result code stands for. */
   check(code: number): void;
+  /** Fails if the rows read so far may be from two states of the file. `step` does so after the last row. */
+  checkUnchanged(): void;
   columnNames(statement: number): string[];
   /** Blobs are base64 text. */
   cell(statement: number, column: number): Cell;
@@ -73,7 +75,7 @@ function explain(code: number, text: string, name: string | undefined): Failure 
 /** `name` is for messages. To write, the file must be a draft: it is whole only after COMMIT. */
 export function connect(path: string, mode: 'read' | 'write', name?: string): Connection {
   const file = resolve(path);
-  const confinement = confineTo(file, mode);
+  const confinement = confineTo(file, mode, name);
   const { call, memory } = instantiateSqlite<Functions>({
     'node:fs': confinement.fs,
     'node:path': { resolve },
@@ -94,6 +96,7 @@ export function connect(path: string, mode: 'read' | 'write', name?: string): Co
 
   function check(code: number): void {
     if (code === OK) return;
+    confinement.checkUnchanged();
     const { systemError } = confinement;
     if (systemError) throw name === undefined ? systemError : explainSystemError(systemError, name);
     throw explain(code, textAt(call._sqlite3_errmsg(database)), name);
@@ -118,6 +121,7 @@ export function connect(path: string, mode: 'read' | 'write', name?: string): Co
     call,
     stage,
     check,
+    checkUnchanged: () => confinement.checkUnchanged(),
     prepare: (sql) => compile(sql)[0],
     *statements(sql) {
       for (let statement: number; sql !== '';) {
@@ -131,7 +135,8 @@ export function connect(path: string, mode: 'read' | 'write', name?: string): Co
     },
     step(statement) {
       const code = call._sqlite3_step(statement);
-      if (code !== ROW && code !== DONE) check(code);
+      if (code === DONE) confinement.checkUnchanged();
+      else if (code !== ROW) check(code);
       return code === ROW;
     },
     columnNames: (statement) =>
@@ -182,6 +187,7 @@ export function* batchesOf(connection: Connection, statement: number): Generator
   const batchRows = Math.ceil(BATCH_CELLS / Math.max(16, names.length));
   while (connection.step(statement)) {
     if (count > 0 && count % batchRows === 0) {
+      connection.checkUnchanged();
       yield columns;
       columns = names.map(() => []);
     }

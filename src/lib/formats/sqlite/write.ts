@@ -1,5 +1,5 @@
 /** Items into a database, new or old. Only tables are stored. */
-import { statSync } from 'node:fs';
+import { existsSync, statSync } from 'node:fs';
 import { Failure } from '../../errors.js';
 import { warn } from '../../log.js';
 import { yieldToEventLoop } from '../../io/scratch.js';
@@ -11,8 +11,8 @@ import type { Items } from '../stream.js';
 import { tablesAsRows } from '../table-stream.js';
 import { createBatcher } from './batches.js';
 import type { Contents, IdState } from './contents.js';
-import { checkNoJournal } from './files.js';
 import type { Draft, Outcome } from './load.worker.js';
+import { guardFor, waitUntilFree } from './other-users.js';
 import type { Batch } from './table.js';
 import { copyDatabase, readablePath, throughScratch } from './workspace.js';
 
@@ -54,7 +54,8 @@ export async function fillDraft(draft: Draft, items: Items, { columns } = NOTHIN
 }
 
 export function writeSqlite(items: Items): FileMaker {
-  return throughScratch((path) => fillDraft({ path, policy: 'warn' }, items));
+  const make = throughScratch((path) => fillDraft({ path, policy: 'warn' }, items));
+  return Object.assign(make, { guard: guardFor('replace') });
 }
 
 /** The work is done on a copy, which then takes the place of `target`. */
@@ -63,18 +64,21 @@ export function updateDatabase(
   supply: (ids: IdState) => Items,
   { replace, preserveIds }: { replace: boolean; preserveIds: boolean },
 ): Promise<void> {
-  return updateTarget(target, async (exists) => {
-    checkNoJournal(target, target);
+  // Logs beside no database are left over from one that was removed.
+  const useOf = (exists: boolean): 'add' | 'replace' => (exists && !replace ? 'add' : 'replace');
+  async function revise(exists: boolean): Promise<FileMaker> {
     const source = exists && !replace && statSync(target).size > 0 ? await openSource(target) : undefined;
     const original = source && (await readablePath(source));
-    return throughScratch(async (path) => {
+    const make = throughScratch(async (path) => {
       let contents = NOTHING_YET;
       if (original !== undefined) {
-        copyDatabase(original, path);
+        await copyDatabase(original, path);
         contents = (await import('./contents.js')).readContents(path, original);
       }
       await source?.close();
       await fillDraft({ path, policy: preserveIds ? 'fail' : 'warn' }, supply(contents.ids), contents);
     });
-  });
+    return Object.assign(make, { guard: guardFor(useOf(exists)) });
+  }
+  return updateTarget(target, revise, (path) => waitUntilFree(useOf(existsSync(path)), path, target));
 }
