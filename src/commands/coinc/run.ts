@@ -1,10 +1,10 @@
 import type { Job } from '../../lib/cli/job.js';
 import type { Input, Items } from '../../lib/formats/stream.js';
+import { backgroundRows } from '../../lib/pipeline/coinc/background-rows.js';
 import { readDetectorTimes } from '../../lib/pipeline/coinc/livetime.js';
 import { partRows } from '../../lib/pipeline/coinc/parts.js';
 import { readTriggerSet } from '../../lib/pipeline/coinc/read.js';
 import {
-  backgroundRows,
   candidateRows,
   livetimeRows,
   segmentRows,

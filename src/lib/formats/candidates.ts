@@ -163,6 +163,12 @@ export async function* readTriggers(
   for await (const input of inputs) yield* triggersOf(input, choice);
 }
 
+/** gw-coinc states it in a column, which every format keeps. */
+function backgroundTimeOf(rows: Rows): number | undefined {
+  const column = findColumn(rows, 'background_time');
+  return rows.facts?.livetimeS ?? (column && numbersOf(rows, column).at(0));
+}
+
 /** The noise triggers that reach the threshold, with the weights that thinning gave them. */
 export async function readBackground(
   inputs: AsyncIterable<Input>,
@@ -176,7 +182,7 @@ export async function readBackground(
     const weigh = await weightReader({ isAbsolute: true });
     let livetimeS: number | undefined;
     for await (const rows of triggersOf(input, { table, lag: 'background', isSideFile: true })) {
-      livetimeS ??= rows.facts?.livetimeS;
+      livetimeS ??= backgroundTimeOf(rows);
       const [loudness, own] = [statistic.loudnessOf(rows), weigh(rows)];
       const factors = own ? absoluteWeights(own) : new Float64Array(rows.length).fill(1);
       if (own && factors.some((factor) => factor !== 1))

@@ -6,8 +6,6 @@ import { inTimeOrder } from '../../search/coinc/cluster.js';
 import { type Coincs, SLIDE, WEIGHT } from '../../search/coinc/coincs.js';
 import { secondsIn } from '../../search/coinc/combinations.js';
 import type { Search } from '../../search/coinc/match.js';
-import { significanceFrom } from '../../search/coinc/significance.js';
-import { trialsAt } from '../../search/coinc/singles.js';
 import { type Level, weightedSlides } from '../../search/coinc/thinning.js';
 import { type DetectorTriggers, TEMPLATE_PARAMETERS, triggerTime } from '../../search/coinc/triggers.js';
 import { subtract, union } from '../../segments/algebra.js';
@@ -17,15 +15,15 @@ import { type Column, type Rows, gpsColumn, rowsFromColumns, rowsFromRecords } f
 import { chirpMass } from '../../waveforms/binary.js';
 import type { Result } from './run.js';
 
-const BATCH_ROWS = 1 << 14;
+export const BATCH_ROWS = 1 << 14;
 
-const reals = (name: string, values: ArrayLike<number>): Column => ({
+export const reals = (name: string, values: ArrayLike<number>): Column => ({
   name,
   type: 'real_8',
-  values: Float64Array.from(values),
+  values: new Float64Array(values),
 });
-const texts = (name: string, values: string[]): Column => ({ name, type: 'lstring', values });
-const wholes = (name: string, values: number[]): Column => ({ name, type: 'int_8s', values });
+export const texts = (name: string, values: string[]): Column => ({ name, type: 'lstring', values });
+export const wholes = (name: string, values: number[]): Column => ({ name, type: 'int_8s', values });
 
 function leadingColumns({ triggers }: Search, events: readonly ZeroLagEvent[]): Column[] {
   return [
@@ -48,7 +46,7 @@ function leadingColumns({ triggers }: Search, events: readonly ZeroLagEvent[]): 
   ];
 }
 
-function rateColumns(farsHz: readonly number[]): Column[] {
+export function rateColumns(farsHz: Float64Array): Column[] {
   return [
     reals('far', farsHz),
     reals(
@@ -62,7 +60,6 @@ function rateColumns(farsHz: readonly number[]): Column[] {
 function detectorColumns(
   { triggers: set }: Search,
   events: readonly ZeroLagEvent[],
-  isBrief = false,
 ): Column[] {
   return set.detectors.flatMap((detector) => {
     const triggers = events.map((event) => event.triggers[event.combination.detectors.indexOf(detector)]);
@@ -72,7 +69,7 @@ function detectorColumns(
       values: triggers.map((trigger) => (trigger === undefined ? null : cell(trigger))),
     });
     const { snr, chisq, phase, sigmasq, timeNs }: DetectorTriggers = detector;
-    const held = isBrief ? {} : { snr, chisq, coa_phase: phase, sigmasq };
+    const held = { snr, chisq, coa_phase: phase, sigmasq };
     return [
       column('time', 'gps', (trigger) => gpsCell(triggerTime(set, timeNs[trigger]))),
       ...Object.entries(held).flatMap(([name, values]) =>
@@ -118,7 +115,7 @@ export function candidateRows(result: Result): Rows {
   const livetimeS = secondsIn(analysedTime(result));
   return rowsFromColumns([
     ...leadingColumns(search, candidates),
-    ...rateColumns(candidates.map(({ farHz }) => farHz)),
+    ...rateColumns(Float64Array.from(candidates, ({ farHz }) => farHz)),
     reals(
       'louder',
       candidates.map(({ louder }) => louder),
@@ -149,64 +146,6 @@ function* batchesOf(
   }
 }
 
-/** The combinations have different numbers of slides, so the weights are scaled to one background time for all. */
-function commonBackground(result: Result): { timeS: number; scales: number[] } {
-  const repeats = result.backgrounds.map(
-    ({ combination, backgroundTimeS }) => backgroundTimeS / secondsIn(combination.live),
-  );
-  const most = largestOf(repeats, (count) => count);
-  const timeS =
-    repeats.length === 1 ? result.backgrounds[0].backgroundTimeS : most * secondsIn(analysedTime(result));
-  return { timeS, scales: repeats.map((count) => most / count) };
-}
-
-export function* backgroundRows(result: Result): Generator<Rows> {
-  const { search, backgrounds, combinations } = result;
-  const { epoch } = search.triggers;
-  const slid = backgrounds.filter(({ combination }) => combination.detectors.length > 1);
-  const trials = trialsAt(combinations, epoch);
-  const { timeS, scales } = commonBackground(result);
-  for (const [index, background] of backgrounds.entries()) {
-    const significance = significanceFrom(slid.includes(background) ? slid : [background], epoch);
-    const coincs = background.coincs!;
-    for (const { rows, events } of batchesOf(coincs, search)) {
-      const constant = (name: string, value: number): Column =>
-        reals(
-          name,
-          rows.map(() => value),
-        );
-      yield rowsFromColumns([
-        ...leadingColumns(search, events),
-        ...rateColumns(
-          events.map(
-            ({ stat, timeNs, combination }) => significance(stat, timeNs, combination).farHz * trials(timeNs),
-          ),
-        ),
-        reals(
-          'weight',
-          rows.map((row) => coincs.get(row, WEIGHT) * scales[index]),
-        ),
-        constant('background_time', timeS),
-        reals(
-          'thinning',
-          rows.map((row) => coincs.get(row, WEIGHT)),
-        ),
-        constant('ifos_background_time', background.backgroundTimeS),
-        texts(
-          'statistic',
-          rows.map(() => search.statistic.name),
-        ),
-        wholes(
-          'timeslide_id',
-          rows.map((row) => coincs.get(row, SLIDE)),
-        ),
-        snrColumn(events),
-        ...detectorColumns(search, events, true),
-      ]);
-    }
-  }
-}
-
 /** Zero lag and slides as they were found, before removal and clustering. */
 export function* unclusteredRows({ search, zeroLags }: Result, slides: readonly Level[][]): Generator<Rows> {
   for (const found of [...zeroLags, ...slides.map(weightedSlides)]) {
@@ -226,6 +165,17 @@ export function* unclusteredRows({ search, zeroLags }: Result, slides: readonly 
         ...detectorColumns(search, events),
       ]);
   }
+}
+
+/** The combinations have different numbers of slides, so the weights are scaled to one background time for all. */
+export function commonBackground(result: Result): { timeS: number; scales: number[] } {
+  const repeats = result.backgrounds.map(
+    ({ combination, backgroundTimeS }) => backgroundTimeS / secondsIn(combination.live),
+  );
+  const most = largestOf(repeats, (count) => count);
+  const timeS =
+    repeats.length === 1 ? result.backgrounds[0].backgroundTimeS : most * secondsIn(analysedTime(result));
+  return { timeS, scales: repeats.map((count) => most / count) };
 }
 
 /** A record for each combination, and a last one for the whole search. */
