@@ -6,7 +6,10 @@ export const EPOCH_S = 1000000000;
 const EPOCH = BigInt(EPOCH_S) * 10n ** 9n;
 
 /** Poisson triggers with the SNRs of Gaussian noise above 4; `time` is in seconds after EPOCH_S, to the microsecond. */
-export function noiseTriggers(seed, { ifos = ['H1', 'L1'], templates = 3, duration = 100, count = 200 } = {}) {
+export function noiseTriggers(
+  seed,
+  { ifos = ['H1', 'L1'], templates = 3, duration = 100, count = 200 } = {},
+) {
   const random = seededRandom(seed);
   return ifos.flatMap((ifo) =>
     Array.from({ length: count }, () => ({
@@ -40,6 +43,13 @@ export function triggerSet(triggers, segments, templates) {
 export const triggerCsv = (triggers) =>
   [
     'ifo,end_time,template_id,snr,chisq,chisq_dof',
-    ...triggers.map(({ ifo, time, template, snr }) => [ifo, (EPOCH_S + time).toFixed(6), template, snr, 1, 1]),
+    ...triggers.map(({ ifo, time, template, snr }) => [
+      ifo,
+      (EPOCH_S + time).toFixed(6),
+      template,
+      snr,
+      1,
+      1,
+    ]),
     '',
   ].join('\n');

@@ -4,12 +4,7 @@ import { backgroundRows } from '../../lib/pipeline/coinc/background-rows.js';
 import { readDetectorTimes } from '../../lib/pipeline/coinc/livetime.js';
 import { partRows } from '../../lib/pipeline/coinc/parts.js';
 import { readTriggerSet } from '../../lib/pipeline/coinc/read.js';
-import {
-  candidateRows,
-  livetimeRows,
-  segmentRows,
-  unclusteredRows,
-} from '../../lib/pipeline/coinc/rows.js';
+import { candidateRows, livetimeRows, segmentRows, unclusteredRows } from '../../lib/pipeline/coinc/rows.js';
 import {
   chooseCombinations,
   rankAgainstSaved,

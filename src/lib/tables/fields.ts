@@ -92,6 +92,12 @@ export function numbersOf(rows: Rows, column: Column, ifNull?: number): Float64A
   if (column.type === 'gps' && values instanceof BigInt64Array)
     return Float64Array.from(values, gpsToSeconds);
   const numbers = new Float64Array(rows.length).fill(NaN);
+  if (values instanceof BigInt64Array) {
+    const halves = new Int32Array(values.buffer, values.byteOffset, 2 * values.length);
+    for (let row = 0; row < numbers.length; row++)
+      numbers[row] = halves[2 * row + 1] * 2 ** 32 + (halves[2 * row] >>> 0);
+    return numbers;
+  }
   if (isTokens(values)) {
     const { bytes, bounds, rowStarts, offset } = values;
     // What might break the declared type is left for the careful path below.

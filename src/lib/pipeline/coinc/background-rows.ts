@@ -33,9 +33,12 @@ export function* backgroundRows(result: Result): Generator<Rows> {
       const whole = (name: string, value: (row: number) => number): Column => {
         const values = each(value);
         const fits = values.every((number) => number === (number | 0));
-        return fits ? { name, type: 'int_4s', values: new Int32Array(values) } : { name, type: 'int_8s', values: [...values] };
+        return fits
+          ? { name, type: 'int_4s', values: new Int32Array(values) }
+          : { name, type: 'int_8s', values: [...values] };
       };
-      const text = (name: string, value: string): Column => texts(name, new Array<string>(length).fill(value));
+      const text = (name: string, value: string): Column =>
+        texts(name, new Array<string>(length).fill(value));
       const farOf = (row: number): number => {
         const timeNs = coincs.meanTimeNs(row, intervalNs);
         return significance(coincs.get(row, STAT), timeNs, combination).farHz * trials(timeNs);

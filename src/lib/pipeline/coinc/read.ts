@@ -9,7 +9,13 @@ import { detectorInPath, isDetectorName } from '../../quantities/detector.js';
 import { findQuantity, quantityNumbers, requireQuantity } from '../../quantities/names.js';
 import { selectorFor } from '../../quantities/selector.js';
 import { secondsIn } from '../../search/coinc/combinations.js';
-import { type TriggerBatch, type TriggerSet, groupTriggers, timeTest } from '../../search/coinc/triggers.js';
+import {
+  type TriggerBatch,
+  type TriggerSet,
+  groupTriggers,
+  releasable,
+  timeTest,
+} from '../../search/coinc/triggers.js';
 import type { Flag } from '../../segments/flag.js';
 import { cellToText } from '../../tables/cell.js';
 import { findColumn, numbersOf, pairedTimesOf, timesOf } from '../../tables/fields.js';
@@ -46,6 +52,8 @@ export function byDetector(rows: Rows, file: string): [ifo: string, Rows][] {
   const implied = rows.facts?.detector ?? detectorInPath(rows.table);
   if (implied) return [[implied, rows]];
   const column = findQuantity(rows, 'ifo');
+  if (!column && findColumn(rows, 'checksum') && findColumn(rows, 'parts'))
+    throw new Failure('holds slides, not triggers; list such files with commas after --coinc-files', file);
   const names = Array.from({ length: rows.length }, (_, row) => cellToText(column && cellAt(column, row)));
   return [...new Set(names)].map((ifo) => {
     if (isDetectorName(ifo)) return [ifo, filterRows(rows, (row) => names[row] === ifo)];
@@ -143,7 +151,7 @@ export async function readTriggerSet(
     requireFinite(batch.timeNs, 'the time', rows);
     requireFinite(batch.snr, 'snr', rows);
     requireFinite(batch.rank, snglRanking, rows);
-    return batch;
+    return releasable(batch);
   }
 
   const isWanted = (ifo: string): boolean => ifos.length === 0 || ifos.includes(ifo);

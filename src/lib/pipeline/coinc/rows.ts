@@ -57,10 +57,7 @@ export function rateColumns(farsHz: Float64Array): Column[] {
 }
 
 /** H1_time and so on; null where that detector took no part. */
-function detectorColumns(
-  { triggers: set }: Search,
-  events: readonly ZeroLagEvent[],
-): Column[] {
+function detectorColumns({ triggers: set }: Search, events: readonly ZeroLagEvent[]): Column[] {
   return set.detectors.flatMap((detector) => {
     const triggers = events.map((event) => event.triggers[event.combination.detectors.indexOf(detector)]);
     const column = (name: string, type: string, cell: (trigger: number) => Cell): Column => ({

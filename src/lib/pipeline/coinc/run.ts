@@ -2,6 +2,7 @@
 import { Failure, UsageError } from '../../errors.js';
 import type { Input } from '../../formats/stream.js';
 import { detail, note, warn } from '../../log.js';
+import { largestOf } from '../../numeric/arrays.js';
 import {
   type Candidate,
   type RankingSettings,
@@ -30,6 +31,7 @@ import {
 } from '../../search/coinc/singles.js';
 import { type Level, createLevels } from '../../search/coinc/thinning.js';
 import { type TriggerSet, triggerTime } from '../../search/coinc/triggers.js';
+import { subtract } from '../../segments/algebra.js';
 import { type Gps, formatGps, gpsToSeconds } from '../../time/gps.js';
 import { type Part, mergeParts, templateRange } from './parts.js';
 import { readSavedBackground } from './saved-background.js';
@@ -140,6 +142,18 @@ function foregroundOf(search: Search, combinations: readonly Combination[], clus
   ];
 }
 
+/** Hierarchical removal leaves the background's livetime as it was, as in PyCBC. That shows on short stretches. */
+function warnOfLostTime(backgrounds: readonly SlideBackground[]): void {
+  const lost = largestOf(
+    backgrounds,
+    ({ combination: { live }, removed }) => 1 - (secondsIn(subtract(live, removed)) / secondsIn(live)) ** 2,
+  );
+  if (lost > 0.1)
+    warn(
+      `removal took out ${Math.round(100 * lost)}% of the slid time, so the other candidates' FARs are low by up to that much; give more data, or --removal none`,
+    );
+}
+
 export function rankAgainstSlides(
   search: Search,
   combinations: readonly Combination[],
@@ -156,6 +170,7 @@ export function rankAgainstSlides(
     const which = removed.length === 1 ? 'the candidate' : `${removed.length} candidates`;
     note(`removed ${which} at ${times.join(', ')}${removed.length > 5 ? ', ...' : ''} from the background`);
   }
+  if (removal === 'hierarchical' && candidates.length > removed.length) warnOfLostTime(backgrounds);
   for (const { combination, stat, louder } of candidates) {
     const [{ floor }] = slides[combinations.indexOf(combination)];
     if (louder === 0 && stat <= floor && typeof settings.thinning !== 'number')

@@ -42,6 +42,32 @@ export interface TriggerBatch extends TriggerColumns {
   readonly template: Int32Array;
 }
 
+/** Node 20 has these, though the type library of its day does not. */
+type ResizableBuffer = ArrayBuffer & { resizable: boolean; resize(bytes: number): void };
+const Resizable = ArrayBuffer as new (bytes: number, options: { maxByteLength: number }) => ArrayBuffer;
+
+/** A smaller column is not worth pages of its own. */
+const LEAST_MAPPED_BYTES = 1 << 14;
+
+/**
+ * A copy whose memory `groupTriggers` can give back at once. Ordinary arrays of this size stay with the process after
+ * they are collected, which would double its peak.
+ */
+export function releasable(batch: TriggerBatch): TriggerBatch {
+  const copies = Object.entries(batch).map(([name, values]: [string, Float32Array | undefined]) => {
+    if (!values || values.byteLength < LEAST_MAPPED_BYTES) return [name, values];
+    const buffer = new Resizable(values.byteLength, { maxByteLength: values.byteLength });
+    const copy = new (values.constructor as Float32ArrayConstructor)(buffer, 0, values.length);
+    copy.set(values);
+    return [name, copy];
+  });
+  return Object.fromEntries(copies) as TriggerBatch;
+}
+
+function release({ buffer }: Float32Array | Float64Array | Int32Array): void {
+  if ((buffer as ResizableBuffer).resizable) (buffer as ResizableBuffer).resize(0);
+}
+
 export function triggerTime({ epoch }: TriggerSet, timeNs: number): Gps {
   return epoch + BigInt(Math.round(timeNs));
 }
@@ -103,13 +129,13 @@ export function groupTriggers(
   for (const name of ['snr', 'rank', 'chisq', 'phase', 'sigmasq', 'timeNs'] as const) {
     if (!batches.every((batch) => batch[name])) continue;
     const values = new (name === 'timeNs' ? Float64Array : Float32Array)(offsets[indexOf.length]);
-    batches.forEach(({ template: places, [name]: own }, index) => {
+    for (const { template: places, [name]: own } of batches) {
       for (let row = 0; row < places.length; row++) if (places[row] >= 0) values[places[row]] = own![row];
-      batches[index] = { ...batches[index], [name]: undefined };
-    });
+      release(own!);
+    }
     grouped[name] = values;
   }
-  batches.length = 0;
+  for (const { template } of batches.splice(0)) release(template);
   const columns = grouped as unknown as TriggerColumns;
   sortEachTemplate(offsets, columns);
   return { ifo, live, offsets, ...columns };
