@@ -63,6 +63,10 @@ invent 'print "chirp_mass,chi_eff,density"
     printf "%g,%g,%g\n", m, chi, bump(m, 28, 1) * bump(chi, 0.07 * (m - 28) + 0.01 * (m - 28) ^ 2, 0.06)
   }' >grid.csv
 
+invent 'print "ifar,louder,livetime"
+  for (n = 0; n < 150; n++) { count -= log(uniform()); printf "%.4g,%d,432000\n", 0.01369 / count, 4320000 * count }
+  print "0.9,65700,432000\n35,1690,432000\n59140,0,432000"' >candidates.csv
+
 gw-simulate noise --ifo H1 --start 1400025618 --duration 64 --seed 1 -o H1.hdf5
 gw-simulate noise --ifo L1 --start 1400025618 --duration 64 --seed 2 --psd psd.txt -o L1.hdf5
 gw-svd-bank build templates.csv --reference-psd psd.txt --flow 15 --approximant IMRPhenomD -o svd.h5

@@ -50,6 +50,13 @@ describe('the picture that is chosen', () => {
     [`${rate} --emit signals | gw-plot`, 'Number of signals'],
     ['gw-upperlimit limit-searches.ndjson | gw-plot', 'Upper limit, 90%', 'Rate [Gpc⁻³ yr⁻¹]'],
     [`gw-upperlimit efficiency ${injections} | gw-plot`, 'Efficiency', 'Distance [Mpc]', 'mchirp 2..4'],
+    [
+      'gw-coinc coinc-H1.csv coinc-L1.csv --segments coinc-segments.txt --statistic quadsum | gw-plot',
+      'Inverse false-alarm rate [yr]',
+      'Expected from noise',
+      'Lower bound',
+      '95.4%',
+    ],
     [`gw-upperlimit volume ${injections} | gw-plot`, 'Sensitive volume [Mpc³]', 'Chirp mass [M☉]'],
     // The areas are those that ligo-skymap-plot prints for this map.
     ['gw-plot skymap.fits.gz', '50%: 44.7 deg²', '90%: 213 deg²'],

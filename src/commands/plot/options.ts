@@ -11,6 +11,7 @@ import {
   numberWhere,
   oneOf,
   option,
+  positive,
   repeated,
   text,
 } from '../../lib/cli/options.js';
@@ -74,6 +75,11 @@ export const OPTIONS = {
     ),
   ),
   cumulative: flag('--cumulative', 'draw how many rows are at or above each value'),
+  livetime: option(
+    '--livetime <seconds>',
+    'time searched, for the expected count against IFAR (default: the field livetime)',
+    positive,
+  ),
   levels: list(
     '--level <fraction>',
     'credible levels (default 0.9 for intervals, 0.5,0.9 for contours, all for bands)',
@@ -143,7 +149,7 @@ export const RULES: VerbRule[] = [
   { when: '--x-column', unusedWith: anyPicture('ranks', 'tiles') },
   {
     when: '--y-column',
-    unusedWith: anyPicture('ranks', 'tiles', 'histogram', 'posterior', 'intervals', 'contour'),
+    unusedWith: anyPicture('ranks', 'tiles', 'histogram', 'posterior', 'intervals', 'contour', 'ifar'),
   },
   { when: '--column', usedWith: anyPicture('histogram', 'posterior', 'bands', 'contour') },
   { when: '--color', usedWith: anyPicture('scatter', 'tiles', 'sky'), unusedWith: anyPicture('contour') },
@@ -151,7 +157,8 @@ export const RULES: VerbRule[] = [
   { when: '--weight or --bins', usedWith: anyPicture('binned') },
   { when: '--cumulative', usedWith: anyPicture('histogram') },
   { when: '--bins', unusedWith: '--cumulative', unless: anyPicture('posterior') },
-  { when: '--level', usedWith: anyPicture('posterior', 'bands', 'contour') },
+  { when: '--level', usedWith: anyPicture('posterior', 'bands', 'contour', 'ifar') },
+  { when: '--livetime', usedWith: anyPicture('ifar') },
   {
     when: '--unit',
     usedWith: anyPicture('series', 'line', 'bars', 'bands', 'posterior', 'intervals', 'volume'),

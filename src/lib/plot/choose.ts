@@ -12,6 +12,7 @@ import { bandLevels, planBands } from './kinds/bands.js';
 import { namingColumn, planBars, planEventRate, planLine } from './kinds/curves.js';
 import { planDensity } from './kinds/density.js';
 import { planHistogram } from './kinds/histogram.js';
+import { planIfar } from './kinds/ifar.js';
 import { planIntervals } from './kinds/intervals.js';
 import { planSamples } from './kinds/posterior.js';
 import { planEfficiency, planVolume } from './kinds/sensitivity.js';
@@ -41,6 +42,7 @@ export const PLANNERS: Partial<Record<Kind, Planner>> = {
   intervals: planIntervals,
   efficiency: planEfficiency,
   volume: planVolume,
+  ifar: planIfar,
   sky: (sample, request) => (findDensity(sample) ? planDensity : planSkyPoints)(sample, request),
 };
 
@@ -66,6 +68,7 @@ function kindOfResult(sample: Rows): Kind | undefined {
   if (has('rate_density') || bandLevels(sample).length > 0) return 'bands';
   if (findDensity(sample)) return 'posterior';
   if (has('rank', 'start', 'end', 'rate')) return 'ranks';
+  if (has('ifar', 'louder', 'livetime')) return 'ifar';
   if (has('efficiency')) return 'efficiency';
   if (has('volume', 'volume_error') || has('volume', 'mass_low')) return 'volume';
   if (has('time', 'rate') && sample.columns.length <= 5) return 'event-rate';
@@ -121,7 +124,7 @@ export function chooseKind(sample: Rows, request: Request): Kind {
   if (request.columns.length > 0 && result !== 'posterior')
     return result ? 'histogram' : kindOfTable(sample, request);
   if (hasAxes) {
-    const keepsKind = result && result !== 'ranks' && result !== 'intervals';
+    const keepsKind = result && result !== 'ranks' && result !== 'intervals' && result !== 'ifar';
     if (keepsKind) return result === 'posterior' && request.y.length > 0 ? 'line' : result;
     const isNamed =
       request.x !== undefined && !isTimeName(request.x) && textColumns(sample).includes(request.x);

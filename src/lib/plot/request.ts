@@ -5,7 +5,7 @@ import { type Axis, type ColorAxis, type Figure, type Panel, TRUTH } from './fig
 // prettier-ignore
 export const KINDS = [
   'flags', 'scatter', 'tiles', 'histogram', 'event-rate', 'series', 'asd', 'psd', 'bank', 'ranks',
-  'posterior', 'bands', 'intervals', 'efficiency', 'volume', 'sky', 'line', 'bars',
+  'posterior', 'bands', 'intervals', 'efficiency', 'volume', 'sky', 'line', 'bars', 'ifar',
 ] as const;
 
 export type Kind = (typeof KINDS)[number];
@@ -21,6 +21,8 @@ export interface Request {
   by?: readonly string[];
   bins?: number;
   cumulative: boolean;
+  /** In seconds. */
+  livetime?: number;
   levels: readonly number[];
   trueValues: readonly number[];
   trueLabel: string;
