@@ -5,7 +5,7 @@ export type Verbosity = 'quiet' | 'normal' | 'verbose';
 let program = 'gwkit';
 let verbosity: Verbosity = 'normal';
 let clearLine: (() => void) | undefined;
-const warned = new Set<string>();
+const said = new Set<string>();
 
 export function configureLog(name: string, level: Verbosity): void {
   program = name;
@@ -41,15 +41,14 @@ export function report(message: string): void {
 
 /** Something that the user should check; said once, and not under -q. */
 export function warn(message: string, where?: string): void {
-  const line = `${where === undefined ? '' : `${where}: `}warning: ${message}`;
-  if (verbosity === 'quiet' || warned.has(line)) return;
-  warned.add(line);
-  report(line);
+  note(`${where === undefined ? '' : `${where}: `}warning: ${message}`);
 }
 
-/** A decision that the user should know of; not said under -q. */
+/** A decision that the user should know of; said once, and not under -q. */
 export function note(message: string): void {
-  if (verbosity !== 'quiet') report(message);
+  if (verbosity === 'quiet' || said.has(message)) return;
+  said.add(message);
+  report(message);
 }
 
 /** Said only under -v. */

@@ -15,7 +15,6 @@ import { absoluteWeights, weightReader } from '../quantities/weights.js';
 import { foundLoudness } from '../quantities/found.js';
 import type { Statistic } from '../quantities/statistic.js';
 import { note } from '../log.js';
-import { memoize } from '../numeric/memoize.js';
 import { joinNumbers, sumOf } from '../numeric/arrays.js';
 import { findColumn, numbersOf, suggest } from '../tables/fields.js';
 import { type Rows, filterRows } from '../tables/rows.js';
@@ -28,8 +27,6 @@ const TRIGGER_TABLES = [...COINC_TABLES, ...SINGLE_TABLES];
 const INJECTION_TABLE = 'sim_inspiral';
 /** Rows that belong to no named table. */
 const PLAIN = '';
-
-const noteOnce = memoize(note);
 
 /** The table is chosen here, not by the reader, since others are joined to it. */
 function itemsOf(input: Input, tables: readonly string[] | undefined): AsyncGenerator<Item> {
@@ -103,7 +100,7 @@ function searchTables(names: readonly string[], asked: string | undefined, lag: 
 function ofLag(rows: Rows, lag: Lag): Rows {
   const column = rows.facts?.hasAllSlides && lag !== 'any' ? findColumn(rows, 'timeslide_id') : undefined;
   if (!column) return rows;
-  noteOnce(
+  note(
     `keeping the coincidences ${lag === 'background' ? 'in time slides' : 'at zero lag'}; they are not clustered`,
   );
   const slides = numbersOf(rows, column);
@@ -186,7 +183,7 @@ export async function readBackground(
       const [loudness, own] = [statistic.loudnessOf(rows), weigh(rows)];
       const factors = own ? absoluteWeights(own) : new Float64Array(rows.length).fill(1);
       if (own && factors.some((factor) => factor !== 1))
-        noteOnce(`${input.name}: the background is weighted by its column ${own.name}`);
+        note(`${input.name}: the background is weighted by its column ${own.name}`);
       const counts = (_: number, row: number): boolean => loudness[row] >= threshold && factors[row] > 0;
       values.push(loudness.filter(counts));
       weights.push(factors.filter(counts));

@@ -2,7 +2,6 @@
 import { Failure } from '../errors.js';
 import { note } from '../log.js';
 import { joinNumbers } from '../numeric/arrays.js';
-import { memoize } from '../numeric/memoize.js';
 import { upperMedian } from '../numeric/quantiles.js';
 import { isDetectorName } from '../quantities/detector.js';
 import { findQuantity } from '../quantities/names.js';
@@ -15,14 +14,12 @@ import { type Column, type Rows, firstValueOf } from '../tables/rows.js';
 /** The grid on which a PSD at uneven frequencies is put. */
 const UNEVEN_STEP_HZ = 1 / 16;
 
-const noteOnce = memoize(note);
-
 /** Strain ASDs lie near 1e-23 and PSDs near 1e-46, so the size tells which a nameless column is. */
 export function isAmplitude(values: Float64Array, name: string, file: string): boolean {
   if (/^[ap]sd$/i.test(name.trim())) return /^a/i.test(name.trim());
   const typical = upperMedian(values.filter((value) => value > 0));
   const isAsd = typical > 1e-30 && typical < 1e-15;
-  noteOnce(`${file}: reading it as ${isAsd ? 'an ASD' : 'a PSD'}, by the size of its values`);
+  note(`${file}: reading it as ${isAsd ? 'an ASD' : 'a PSD'}, by the size of its values`);
   return isAsd;
 }
 

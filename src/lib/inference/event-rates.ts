@@ -27,7 +27,7 @@ export function timeBins(start: Gps, end: Gps, stride: Gps): TimeBins {
 }
 
 /** The bin of each time, or -1. Bins are [start, end), but the last holds its end too. */
-export function binIndices(times: BigInt64Array, { start, stride, count }: TimeBins): Int32Array {
+function binIndices(times: BigInt64Array, { start, stride, count }: TimeBins): Int32Array {
   const span = BigInt(count) * stride;
   const indices = new Int32Array(times.length);
   for (let i = 0; i < times.length; i++) {
@@ -38,7 +38,7 @@ export function binIndices(times: BigInt64Array, { start, stride, count }: TimeB
 }
 
 /** How much of each bin the segments cover. They must not overlap. */
-export function binLivetimes(
+function binLivetimes(
   segments: Iterable<readonly [Gps, Gps]>,
   { start, stride, count }: TimeBins,
 ): BigInt64Array {

@@ -17,7 +17,7 @@ const MOST_PROPOSALS_EACH = 1e5;
  * Samples of proposal × weight. When a weight tops the ceiling, the ceiling is raised and the samples so far are
  * thinned by the ratio, which leaves them as if it had always been so high. Yields the number kept after each batch.
  */
-export function* rejectionSamples(
+function* rejectionSamples(
   random: Random,
   size: number,
   count: number,

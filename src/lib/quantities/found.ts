@@ -1,7 +1,6 @@
 /** Which injections were found. */
 import { Failure, quote } from '../errors.js';
 import { note, warn } from '../log.js';
-import { memoize } from '../numeric/memoize.js';
 import { type Cell, cellToNumber, cellToText } from '../tables/cell.js';
 import { type Column, type Rows, cellsOf, filterRows } from '../tables/rows.js';
 import { isInjectionSet } from './draw-density.js';
@@ -63,8 +62,6 @@ export interface FoundCriteria {
   snrThreshold?: number;
 }
 
-const noteOnce = memoize(note);
-
 /** Says what decides; false if the rows have neither false-alarm rates nor an SNR that stands in for them. */
 export function noteSearches(rows: Rows, farPerYear: number | undefined, snr = DEFAULT_SNR): boolean {
   const names = searchColumns(rows).map(({ name }) =>
@@ -77,7 +74,7 @@ export function noteSearches(rows: Rows, farPerYear: number | undefined, snr = D
       : []),
     ...(snrs ? [`${snrs.name} above ${snr} where no search ran`] : []),
   ];
-  if (ways.length > 0) noteOnce(`found means ${ways.join(', or ')}`);
+  if (ways.length > 0) note(`found means ${ways.join(', or ')}`);
   return ways.length > 0;
 }
 
@@ -107,7 +104,7 @@ export async function foundReader({
       warn(
         `every injection counts as found, whatever its ${statistic.name}; --found or --far-threshold chooses among them`,
       );
-    else noteOnce('every injection that is listed counts as found; --found chooses among them');
+    else note('every injection that is listed counts as found; --found chooses among them');
     return new Array<boolean>(rows.length).fill(true);
   };
 }

@@ -1,7 +1,6 @@
 /** The time that a search analysed, in the HDF5 files of PyCBC and Omicron. */
 import { Failure } from '../../errors.js';
 import { note } from '../../log.js';
-import { memoize } from '../../numeric/memoize.js';
 import { isDetectorName } from '../../quantities/detector.js';
 import type { Flag } from '../../segments/flag.js';
 import { type SegmentList, listOf } from '../../segments/list.js';
@@ -17,8 +16,6 @@ import { isOmicronTriggers, omicronDetector } from '../triggers/omicron.js';
 import { createCollector } from './collector.js';
 
 const TAG = 'SEARCHED';
-
-const noteOnce = memoize(note);
 
 interface StoredList {
   path: string;
@@ -55,7 +52,7 @@ function liveLists(file: Group, fileName: string): StoredList[] {
   const { span } = entryOfPath(fileName);
   if (!span) return [];
   const read = (): SegmentList => {
-    noteOnce(`${fileName}: taking the analysed time from the file's name`);
+    note(`${fileName}: taking the analysed time from the file's name`);
     return listOf([[span.start, span.end]]);
   };
   return detectorGroups(file)
