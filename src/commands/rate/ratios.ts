@@ -7,16 +7,17 @@ import {
   readTriggers,
 } from '../../lib/formats/candidates.js';
 import type { RatioSource } from '../../lib/inference/ranking-ratios.js';
-import { detail, warn } from '../../lib/log.js';
+import { detail } from '../../lib/log.js';
 import {
   type RatedRows,
   fieldRatios,
   ratedByStatistic,
   weightedLoudness,
 } from '../../lib/pipeline/rate/ratios.js';
-import { isInjectionSet } from '../../lib/quantities/draw-density.js';
-import { isFalseAlarmRate } from '../../lib/quantities/false-alarms.js';
+import { inCandidatesUnit } from '../../lib/pipeline/rate/far-units.js';
 import { type Statistic, statisticNamed } from '../../lib/quantities/statistic.js';
+import { peekFirst } from '../../lib/signal/blocks.js';
+import type { Rows } from '../../lib/tables/rows.js';
 import type { CandidateOptions } from './options.js';
 
 async function pdfRatios(job: Job, options: CandidateOptions): Promise<RatioSource> {
@@ -31,8 +32,13 @@ async function pdfRatios(job: Job, options: CandidateOptions): Promise<RatioSour
 async function sampledRatios(
   job: Job,
   options: CandidateOptions,
-  statistic: Statistic,
-): Promise<RatioSource> {
+  named: Statistic,
+  firstCandidates: Rows | undefined,
+): Promise<[Statistic, RatioSource]> {
+  const own: InjectionRows[] = [];
+  for await (const input of job.sideInputs(options.injections, { needsColumnNames: true }))
+    own.push(...(await readInjections(input, options.table, named, true)));
+  const { statistic, injections } = inCandidatesUnit(named, firstCandidates, own);
   const threshold = options.threshold === undefined ? -Infinity : statistic.sign * options.threshold;
   const noise = await readBackground(
     job.sideInputs(options.background, { needsColumnNames: true }),
@@ -40,20 +46,9 @@ async function sampledRatios(
     statistic,
     threshold,
   );
-
-  const injections: InjectionRows[] = [];
-  for await (const input of job.sideInputs(options.injections, { needsColumnNames: true }))
-    injections.push(...(await readInjections(input, options.table, statistic, true)));
-  if (isFalseAlarmRate(statistic.name) && injections.some(({ rows }) => isInjectionSet(rows)))
-    warn(
-      `the injections' ${statistic.name} is per year, as in all LVK sets; check that the other files' is too`,
-    );
   const { estimatedRatios } = await import('../../lib/inference/ranking-ratios.js');
-  return estimatedRatios(
-    noise,
-    await weightedLoudness(injections, statistic, threshold, options.weight),
-    threshold,
-  );
+  const signals = await weightedLoudness(injections, statistic, threshold, options.weight);
+  return [statistic, estimatedRatios(noise, signals, threshold)];
 }
 
 export async function* ratedCandidates(job: Job, options: CandidateOptions): AsyncGenerator<RatedRows> {
@@ -65,6 +60,7 @@ export async function* ratedCandidates(job: Job, options: CandidateOptions): Asy
     return;
   }
   const statistic = await statisticNamed(options.statistic ?? 'likelihood');
-  const source = await (hasPdf ? pdfRatios(job, options) : sampledRatios(job, options, statistic));
-  yield* ratedByStatistic(candidates, statistic, source);
+  if (hasPdf) return yield* ratedByStatistic(candidates, statistic, await pdfRatios(job, options));
+  const [first, all] = await peekFirst(candidates);
+  yield* ratedByStatistic(all, ...(await sampledRatios(job, options, statistic, first)));
 }

@@ -10,17 +10,20 @@ import {
 import { livetimeOfFiles } from '../../lib/pipeline/limits/injection-sets.js';
 import { JULIAN_YEAR_S } from '../../lib/numeric/constants.js';
 import { isNameOf } from '../../lib/quantities/names.js';
-import { note } from '../../lib/log.js';
+import { note, warn } from '../../lib/log.js';
 import { isInjectionSet } from '../../lib/quantities/draw-density.js';
 import {
   DEFAULT_FAR_PER_YEAR,
+  assumedPeriodS,
   farPeriodS,
   isFalseAlarmRate,
   periodInName,
+  ratesPer,
 } from '../../lib/quantities/false-alarms.js';
 import { noteSearches } from '../../lib/quantities/found.js';
 import { type Statistic, isLeastFar, statisticNamed } from '../../lib/quantities/statistic.js';
 import type { Fields } from '../../lib/tables/cell.js';
+import { findColumn } from '../../lib/tables/fields.js';
 import type { InjectionOptions, ThresholdOptions } from './options.js';
 
 export async function injectionSources(
@@ -66,6 +69,9 @@ export async function thresholdedInjections(
     ofSets,
     hasThreshold,
   });
+  const mayBeLinked = batches.some(({ rows }) => findColumn(rows, 'simulation_id'));
+  if (options.table !== undefined && !sources.triggers && batches.length > 0 && !mayBeLinked)
+    warn('--table has no effect, since it names a table of triggers and the injections are linked to none');
   const set = batches.find(({ rows, rankedBy }) => rankedBy && isInjectionSet(rows));
   const statistic = set?.rankedBy ?? named;
   if (set && batches.some(({ rankedBy }) => rankedBy !== statistic))
@@ -107,12 +113,13 @@ export function livetimeOf(
 
 /**
  * Injections ranked as the candidates are, and the seconds that the candidates' false-alarm rates are per.
- * The rates of an LVK injection set are converted to that unit.
+ * Injections that state another unit are converted to it.
  */
 export async function injectionsForCandidates(
   sources: InjectionSources,
   statistic: Statistic,
   givenUnit: 'Hz' | 'per-year' | undefined,
+  ownPeriodS = periodInName(statistic.name),
 ): Promise<{ batches: RankedRows[]; periodS: number }> {
   const { name } = statistic;
   const isGeneric = isNameOf(name, 'far');
@@ -120,16 +127,15 @@ export async function injectionsForCandidates(
   const ranked = await rankInjections({ ...sources, statistic, ofSets, hasThreshold: true });
   if (!isFalseAlarmRate(name)) return { batches: ranked, periodS: 1 };
   const hasSets = ranked.some(({ rows }) => isInjectionSet(rows));
-  const stated = givenUnit ? (givenUnit === 'Hz' ? 1 : JULIAN_YEAR_S) : periodInName(name);
-  // Candidates that share a search's column with an LVK set are from the same release.
-  const periodS = stated ?? (hasSets && !isGeneric ? JULIAN_YEAR_S : 1);
+  const stated = givenUnit ? (givenUnit === 'Hz' ? 1 : JULIAN_YEAR_S) : ownPeriodS;
+  const periodS = stated ?? assumedPeriodS(name, hasSets);
   if (stated === undefined && (hasSets || !isGeneric))
     note(
       `the candidates' ${name} is taken to be ${periodS === 1 ? 'in Hz' : 'per year'}; --far-unit says otherwise`,
     );
-  const batches = ranked.map((batch) => {
-    const scale = isInjectionSet(batch.rows) ? periodS / farPeriodS(batch.rows, name) : 1;
-    return { ...batch, loudness: batch.loudness.map((value) => value * scale) };
-  });
+  const batches = ranked.map((batch) => ({
+    ...batch,
+    loudness: ratesPer(periodS, batch.rows, name, batch.loudness),
+  }));
   return { batches, periodS };
 }

@@ -7,7 +7,7 @@ import { INJECTION_OPTIONS, VOLUME_OPTIONS, WITH_LIVETIME, volumeMethod } from '
 const FIT_OPTIONS = {
   farUnit: option(
     '--far-unit <unit>',
-    "unit of the candidates' false-alarm rates: gstlal's are in Hz, pipedown's and the LVK catalogues' per year",
+    "unit of the candidates' false-alarm rates, if their file states none: gstlal's are in Hz, pipedown's and the LVK catalogues' per year",
     oneOf('Hz', 'per-year'),
     { default: 'Hz', usedWith: 'statistic=FAR', unusedWith: '--background' },
   ),
@@ -100,6 +100,7 @@ export const loudest = defineVerb({
       { ...sources, injections },
       statistic,
       givenUnit,
+      events.at(0)?.periodS,
     );
     const searchedS = searched?.livetimeS;
     const livetimeS = livetimeOf(job, batches, options.livetime ?? searchedS)!;

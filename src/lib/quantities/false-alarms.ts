@@ -5,7 +5,7 @@ import { cellToText } from '../tables/cell.js';
 import { findColumn, numbersOf } from '../tables/fields.js';
 import { type Column, type Rows, cellsOf } from '../tables/rows.js';
 import { isInjectionSet } from './draw-density.js';
-import { isFalseAlarmName } from './names.js';
+import { isFalseAlarmName, isNameOf } from './names.js';
 
 /** The LVK's usual thresholds. */
 export const DEFAULT_FAR_PER_YEAR = 1;
@@ -20,13 +20,31 @@ export function isFalseAlarmRate(name: string): boolean {
 
 /** The seconds that a rate is per, if its name says, as far_hz and FAR (1/yr) do. */
 export function periodInName(name: string): number | undefined {
-  if (/(^|[\W_])(per)?(yr|year)([\W_]|$)/i.test(name)) return JULIAN_YEAR_S;
+  if (/(^|[\W_])(per)?(yr|year)s?([\W_]|$)/i.test(name)) return JULIAN_YEAR_S;
   return /(^|[\W_])(hz|per_?s(ec(ond)?)?)([\W_]|$)/i.test(name) ? 1 : undefined;
 }
 
-/** The LVK's injection sets count per year, and the searches' own files per second. */
+/** By its name, the file's units, a column such as GWOSC's far_unit, or the year of all LVK injection sets. */
+export function statedPeriodS(rows: Rows, name: string): number | undefined {
+  const units = findColumn(rows, `${name}_unit`);
+  const unit = rows.facts?.units?.[name] ?? (units && cellsOf(units).map(cellToText).find(Boolean));
+  return periodInName(name) ?? periodInName(unit ?? '') ?? (isInjectionSet(rows) ? JULIAN_YEAR_S : undefined);
+}
+
+/** The searches' own files count per second. */
 export function farPeriodS(rows: Rows, name: string): number {
-  return periodInName(name) ?? (isInjectionSet(rows) ? JULIAN_YEAR_S : 1);
+  return statedPeriodS(rows, name) ?? 1;
+}
+
+/** For candidates that state no unit. Those that share a search's column with an LVK set are from the same release. */
+export function assumedPeriodS(name: string, isBesideSets: boolean): number {
+  return isBesideSets && !isNameOf(name, 'far') ? JULIAN_YEAR_S : 1;
+}
+
+/** The rates of these rows per `periodS` seconds. Rows that state no unit are taken to have that one. */
+export function ratesPer(periodS: number, rows: Rows, name: string, rates: Float64Array): Float64Array {
+  const scale = periodS / (statedPeriodS(rows, name) ?? periodS);
+  return scale === 1 ? rates : rates.map((rate) => rate * scale);
 }
 
 const isInverse = (name: string): boolean => /(^|_)ifar(_|$)/i.test(name) && !/(^|_)(log|ln)/i.test(name);

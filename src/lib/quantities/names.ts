@@ -61,13 +61,15 @@ export function describeColumn(name: string): Quantity {
 /** A false-alarm rate or probability under any name, such as far_gstlal, pycbc_far or FAR (Hz), but not its inverse. */
 export function isFalseAlarmName(name: string): boolean {
   // After a search's name, as in cwb-bbh_far, a hyphen is no minus sign.
-  const bare = name.replace(/ *\[.*\]$| +\(.*\)$/, '').replace(/(cwb|pycbc|gstlal|mbta|spiir)-/i, '$1_');
+  const bare = name
+    .replace(/ *\[.*\]$| +\(.*\)$|\((hz|1\/\w+|\w+\^-1)\)$| ?\/ ?(yr|year|s|hz)$/i, '')
+    .replace(/(cwb|pycbc|gstlal|mbta|spiir)-/i, '$1_');
   const known: Quantity | undefined = VOCABULARY[spellingOf(bare)?.quantity as QuantityName];
   if (known) return known.lessIsLouder === true;
   if (!/^[a-z][\w.: ]*$/i.test(bare)) return false;
-  const words = `_${bare.replace(/([a-z]{2})(FA[RP])/, '$1_$2').replace(/[.: ]+/g, '_')}_`.toLowerCase();
+  const words = `_${bare.replace(/([a-z])([A-Z])/g, '$1_$2').replace(/[.: ]+/g, '_')}_`.toLowerCase();
   if (/_(i|inv|inverse|over|neg|negative|minus)_/.test(words)) return false;
-  return /_(log\d*|ln)?(far|fap|false_alarm_(rate|prob|probability)|p_?value)\d*_/.test(words);
+  return /_(log\d*|ln)?([cu]?far|fap|false_?alarm_?(rate|prob|probability)|p_?val(ue)?)\d*_/.test(words);
 }
 
 /** A notice in GCN's JSON schema, whose ra and dec are degrees. */
@@ -90,7 +92,7 @@ export function plainAngles(rows: Rows, column: Column, degrees = false): Column
   if ((quantity !== 'ra' && quantity !== 'dec') || plainColumns.has(column.values)) return column;
   const inDegrees = degrees || unit === 'degrees';
   if (unit === 'degrees' || !isJsonNotice(rows)) return decimalAngles(rows, column, quantity, inDegrees);
-  if (!inDegrees) noteOnce(`the ${column.name} of a GCN notice is converted from degrees to radians`);
+  if (!inDegrees) note(`the ${column.name} of a GCN notice is converted from degrees to radians`);
   const values = numbersOf(rows, column, NaN).map((value) => (inDegrees ? value : (value * Math.PI) / 180));
   plainColumns.add(values);
   return { name: column.name, values };
@@ -101,11 +103,9 @@ export function withPlainAngles(rows: Rows, degrees: boolean): Rows {
   return { ...rows, columns: rows.columns.map((column) => plainAngles(rows, column, degrees)) };
 }
 
-const noteOnce = memoize(note);
-
 function inUnitOf(rows: Rows, column: Column, held: Spelling, wanted: Spelling): Column {
   if (held.size === wanted.size) return column;
-  noteOnce(`${column.name} is converted from ${held.unit} to ${wanted.unit}, for ${wanted.name}`);
+  note(`${column.name} is converted from ${held.unit} to ${wanted.unit}, for ${wanted.name}`);
   const values = numbersOf(rows, column, NaN).map((value) => (value * held.size) / wanted.size);
   const isNull = (value: number, row: number): boolean => Number.isNaN(value) && cellAt(column, row) === null;
   const cells = values.some(isNull)

@@ -59,11 +59,11 @@ export function* gapBlocks(like: Series, count: number, isGated = false): Genera
   }
 }
 
-/** The first block, and all of them with it. There must be one. */
-export async function peekFirst(blocks: AsyncGenerator<Series>): Promise<[Series, AsyncGenerator<Series>]> {
-  const first = (await blocks.next()).value as Series;
-  async function* all(): AsyncGenerator<Series> {
-    yield first;
+/** The first block or batch, and all of them with it. It is undefined if there are none. */
+export async function peekFirst<T>(blocks: AsyncGenerator<T>): Promise<[T, AsyncGenerator<T>]> {
+  const first = (await blocks.next()).value as T;
+  async function* all(): AsyncGenerator<T> {
+    if (first !== undefined) yield first;
     yield* blocks;
   }
   return [first, all()];

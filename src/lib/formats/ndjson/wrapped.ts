@@ -63,6 +63,7 @@ function wrappedMembers(
 }
 
 async function* unwrapped(items: AsyncIterable<Item>, { name: file, options }: Input): AsyncGenerator<Item> {
+  const dropsUnit = options.columns?.includes('far') && !options.columns.includes('far_unit');
   let count = 0;
   let last: Fields | undefined;
   for await (const item of items) {
@@ -75,8 +76,8 @@ async function* unwrapped(items: AsyncIterable<Item>, { name: file, options }: I
       last = recordAt(item, row);
       for (const { name } of members) {
         const records = recordsIn(last[name])!.map(withParameters);
-        if (records.some(({ far_unit: unit }) => /y/.test(cellToText(unit))))
-          note(`${file}: far is per year here, but commands that take a far assume Hz`);
+        if (dropsUnit && records.some(({ far_unit: unit }) => /y/.test(cellToText(unit))))
+          note(`${file}: far is per year here; keep the column far_unit, or later commands take it for Hz`);
         const rows = rowsFromRecords(records, options.tables?.includes(name) ? name : undefined);
         count += rows.length;
         if (rows.length > 0) yield { ...rows, place: (at) => `${file}: ${name} record ${at + 1}` };

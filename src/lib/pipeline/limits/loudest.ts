@@ -4,7 +4,7 @@ import type { SearchedTime } from '../../formats/searched-time.js';
 import type { Background } from '../../inference/background.js';
 import { type NoiseLevel, backgroundLevels, farLevels, lambdaOf } from '../../inference/loudest-lambda.js';
 import { note, warn } from '../../log.js';
-import { isFalseAlarmRate } from '../../quantities/false-alarms.js';
+import { isFalseAlarmRate, ratesPer, statedPeriodS } from '../../quantities/false-alarms.js';
 import type { Statistic } from '../../quantities/statistic.js';
 import { type Fields, cellToText } from '../../tables/cell.js';
 import { findColumn, requireColumn } from '../../tables/fields.js';
@@ -14,6 +14,8 @@ import type { VolumeGroup } from './volume-estimates.js';
 export interface LoudestEvent {
   loudness: number;
   record: Fields;
+  /** The seconds that its false-alarm rate is per, if its file says. */
+  periodS?: number;
 }
 
 export interface NoiseModel {
@@ -42,21 +44,26 @@ export async function loudestEvents(
   const wanted = instruments && instrumentSet(instruments);
   const best = new Map<string, LoudestEvent>();
   const others = new Set<string>();
+  let periodS: number | undefined;
   for await (const all of candidates) {
     const rows = searched ? filterRows(all, searched.holds(all)) : all;
     const sets = wanted ? requireColumn(rows, 'instruments') : findColumn(rows, 'instruments');
     const id = findColumn(rows, 'coinc_event_id', 'event_id');
-    statistic.loudnessOf(rows).forEach((loudness, row) => {
-      const set = instrumentSet(cellToText(sets && cellAt(sets, row)));
-      if (wanted && set !== wanted) return void others.add(set);
-      if (loudness <= (best.get(set)?.loudness ?? NaN)) return;
-      const record = {
-        instruments: set || undefined,
-        [statistic.name]: statistic.sign * loudness,
-        ...(id && { [id.name]: cellAt(id, row) }),
-      };
-      best.set(set, { loudness, record });
-    });
+    if (isFalseAlarmRate(statistic.name) && best.size === 0) periodS = statedPeriodS(rows, statistic.name);
+    const own = statistic.loudnessOf(rows);
+    (isFalseAlarmRate(statistic.name) ? ratesPer(periodS ?? 1, rows, statistic.name, own) : own).forEach(
+      (loudness, row) => {
+        const set = instrumentSet(cellToText(sets && cellAt(sets, row)));
+        if (wanted && set !== wanted) return void others.add(set);
+        if (loudness <= (best.get(set)?.loudness ?? NaN)) return;
+        const record = {
+          instruments: set || undefined,
+          [statistic.name]: statistic.sign * loudness,
+          ...(id && { [id.name]: cellAt(id, row) }),
+        };
+        best.set(set, { loudness, record, periodS });
+      },
+    );
   }
   if (best.size === 0 && others.size > 0)
     warn(`no candidate is from ${wanted}; they are from ${[...others].sort().join(' and ')}`);
