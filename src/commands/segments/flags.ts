@@ -20,7 +20,9 @@ export async function readFlagFiles(
   inputs = job.inputs(job.shared.from === 'segwizard' ? { from: 'txt' } : {}),
   { start, end }: Partial<SpanValues> = {},
 ): Promise<FlagFile[]> {
-  const { ignoreDuration, inputPath: path, channel, bits } = options;
+  let hasDurations = false;
+  const ignoreDuration = options.ignoreDuration ? () => void (hasDurations = true) : undefined;
+  const { inputPath: path, channel, bits } = options;
   const state = {
     channel,
     bits: bits?.length ? bits : undefined,
@@ -38,6 +40,7 @@ export async function readFlagFiles(
       framed.add(files.at(-1)!);
     } else files.push({ name: input.name, flags: await readFlags(input, { ignoreDuration, path }) });
   }
+  if (ignoreDuration) job.setContext('column', ...(hasDurations ? ['a duration'] : []));
   if (bits) job.setContext('input', framed.size > 0 ? 'frame' : 'segment');
   if (framed.size > 1)
     files = (await import('../../lib/segments/state-vector.js')).joinStateFiles(files, framed);

@@ -23,7 +23,9 @@ export const READ_OPTIONS = {
     text,
   ),
   ignoreKnown: flag('--ignore-known', 'drop known segments, so that every flag is a plain list'),
-  ignoreDuration: flag('--ignore-duration', 'do not check a column of durations'),
+  ignoreDuration: flag('--ignore-duration', 'do not check a column of durations', {
+    usedWith: 'column=a duration',
+  }),
   inputPath: option('--input-path <path>', 'read only this group or dataset of HDF5 input', text),
   channel: option(
     '--channel <name>',

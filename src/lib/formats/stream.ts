@@ -66,8 +66,8 @@ export interface ReadOptions {
   threads?: number;
   /** Told the seconds of data that are about to be read, where a file knows. */
   expect?(seconds: number): void;
-  /** Flags: do not check a column of durations against the starts and ends. */
-  ignoreDuration?: boolean;
+  /** Flags: called in place of checking a column of durations against the starts and ends. */
+  ignoreDuration?: () => void;
   /** Flags: in an HDF5 file, read only this group or dataset. */
   path?: string;
   /** Samples: the steps of each chain to leave out; or the rows, in a table that has no steps. */

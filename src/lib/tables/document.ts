@@ -58,11 +58,15 @@ export interface DocumentArray {
 
 export type Structure = Open | Close | Leaf | TableHeader | DocumentArray;
 
-/** `group:process:table`, `process:program` and `f0:param` are process, program and f0. */
+/**
+ * `group:process:table`, `process:program` and `f0:param` are process, program and f0. A table named for a
+ * channel or a flag, as in `H1:GDS-CALIB_STRAIN:table`, keeps its detector.
+ */
 export function bareName(name: string | undefined, suffix?: 'table' | 'array' | 'param'): string {
   const parts = (name ?? '').split(':');
   if (parts.length > 1 && parts.at(-1) === suffix) parts.pop();
-  return suffix === 'array' || suffix === 'param' ? parts.join(':') : parts.at(-1)!;
+  const isChannel = /(^|\/)[A-Z]\d$/.test(parts[0]) && !/^[a-z]\w*$/.test(parts.at(-1)!);
+  return (suffix === 'table' ? isChannel : suffix) ? parts.join(':') : parts.at(-1)!;
 }
 
 /**

@@ -72,7 +72,7 @@ function rereader(stream: TableStream, line: number, rowCount: number): Origin['
 
 function tableElement({ attributes, line }: Start, { input, emit }: Reading): Element {
   const table = bareName(attributes.Name, 'table');
-  const isWanted = input.options.tables?.includes(table) ?? true;
+  const isWanted = input.options.tables?.some((name) => name === table || name === bareName(table)) ?? true;
   const columns: ColumnHeader[] = [];
   let comment: string | undefined;
   let hasStream = false;

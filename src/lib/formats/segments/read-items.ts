@@ -3,8 +3,10 @@ import { Failure } from '../../errors.js';
 import { warn } from '../../log.js';
 import { findQuantity } from '../../quantities/names.js';
 import type { Flag } from '../../segments/flag.js';
+import type { Cell, Fields } from '../../tables/cell.js';
 import { findColumn } from '../../tables/fields.js';
 import { type Rows, cellAt, recordAt } from '../../tables/rows.js';
+import { parseJson } from '../ndjson/json.js';
 import { isSummary, searchedFlags, spansIn } from '../search-summary.js';
 import type { Item, Items, Layout, ReadOptions } from '../stream.js';
 import { asPlainRows } from '../table-choice.js';
@@ -12,13 +14,19 @@ import { type Collector, type Place, createCollector } from './collector.js';
 import { flagFromJson } from './json.js';
 import { metadataFromFields, textIn } from './metadata.js';
 import { createTableJoiner, isSegmentTable } from './read-tables.js';
-import { collectRows } from './rows.js';
+import { collectRows, listInTableName } from './rows.js';
 
 const DEFINER_ADVICE = 'make them from this veto definer with gw-segments vetoes';
 
+/** A container that has no nested cells, such as XML or CSV, keeps them as JSON text. */
+function unpacked(cell: Cell | undefined): Cell | undefined {
+  return typeof cell === 'string' && /^(\[[[\]]|\{["}])/.test(cell) ? parseJson(Buffer.from(cell)) : cell;
+}
+
 function holdsJsonFlags(rows: Rows): boolean {
   const column = rows.columns.find(({ name }) => ['active', 'known', 'segments'].includes(name));
-  return column !== undefined && rows.length > 0 && Array.isArray(cellAt(column, 0));
+  if (rows.length === 0) return column !== undefined && !findQuantity(rows, 'start');
+  return column !== undefined && Array.isArray(unpacked(cellAt(column, 0)));
 }
 
 /** A definer's spans say when a flag would be a veto, not when it was active. */
@@ -37,7 +45,8 @@ function isTriggers(rows: Rows): boolean {
 
 function collectJson(into: Collector, rows: Rows, place: Place): void {
   for (let row = 0; row < rows.length; row++) {
-    const flag = flagFromJson(recordAt(rows, row));
+    const fields = Object.entries(recordAt(rows, row)).map(([name, cell]) => [name, unpacked(cell)]);
+    const flag = flagFromJson(Object.fromEntries(fields) as Fields);
     into.declare(flag.name, flag.metadata);
     for (const list of ['active', 'known'] as const) into.add(flag.name, list, flag[list], () => place(row));
   }
@@ -69,11 +78,11 @@ export async function flagsInItems(items: Items, source: string, reading: ReadOp
     }
     if (isSegmentTable(item.table)) joiner.add(item, place);
     // Many tables, such as process, have a start_time and an end_time without being segments.
-    else if (item.table !== undefined && !findColumn(item, 'start')) return false;
+    else if (item.table !== undefined && !findColumn(item, 'start') && !listInTableName(item)) return false;
     else if (isDefiner(item)) throw new Failure(`holds no segments; ${DEFINER_ADVICE}`, source);
     else if (holdsJsonFlags(item)) collectJson(collector, item, place);
     else if (isTriggers(item)) return false;
-    else collectRows(collector, item, place, reading.ignoreDuration ?? false);
+    else collectRows(collector, item, place, reading.ignoreDuration);
     return true;
   }
 

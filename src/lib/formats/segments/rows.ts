@@ -55,7 +55,7 @@ function checkDurations({ starts, ends }: SegmentList, stated: Float64Array, pla
   }
 }
 
-function segmentsIn(rows: Rows, place: Place, ignoreDuration: boolean): SegmentList {
+function segmentsIn(rows: Rows, place: Place, ignoreDuration?: () => void): SegmentList {
   const { start, end, duration } = segmentColumns(rows, place);
   const starts = pairedTimesOf(rows, start);
   const endOf = (time: bigint, row: number): bigint => {
@@ -65,7 +65,8 @@ function segmentsIn(rows: Rows, place: Place, ignoreDuration: boolean): SegmentL
   };
   const segments = { starts, ends: end ? pairedTimesOf(rows, end) : starts.map(endOf) };
   checkOrder(segments, place);
-  if (end && duration && !ignoreDuration) checkDurations(segments, numbersOf(rows, duration, NaN), place);
+  if (end && duration && ignoreDuration) ignoreDuration();
+  else if (end && duration) checkDurations(segments, numbersOf(rows, duration, NaN), place);
   return segments;
 }
 
@@ -98,8 +99,15 @@ function listNamed(text: string, where: () => string): ListName {
   throw new Failure(`list is ${quote(text)}; give active or known`, where());
 }
 
-export function collectRows(into: Collector, rows: Rows, place: Place, ignoreDuration: boolean): void {
+/** The flag and the list, for a dataset of gwpy's HDF5 that has been converted to a table. */
+export function listInTableName({ table = '', columns }: Rows): RegExpExecArray | null {
+  return columns.some(({ name }) => name === 'start_time_ns') ? /^(.+)\/(active|known)$/.exec(table) : null;
+}
+
+export function collectRows(into: Collector, rows: Rows, place: Place, ignoreDuration?: () => void): void {
   const segments = segmentsIn(rows, place, ignoreDuration);
+  const [, name, ownList] = listInTableName(rows) ?? [];
+  if (ownList) return into.add(name, ownList as ListName, segments, place);
   // Rows of several detectors, with no flag to tell them apart, are still separate lists.
   const flag = findColumn(rows, 'flag') ?? findNamed(rows, 'ifo');
   const list = findColumn(rows, 'list');

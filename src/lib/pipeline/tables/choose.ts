@@ -65,10 +65,12 @@ export async function* chooseParts(
     if (item.kind === 'table' || item.kind === 'rows') {
       const name = tableNameOf(item) ?? '';
       if (name !== '') seen.table.add(name);
-      // In LIGO_LW a name may have a prefix, which the reader drops.
+      // In LIGO_LW a name may be given with or without its prefixes.
       const written = item.kind === 'table' ? item.attributes.Name?.replace(/:table$/, '') : undefined;
-      if (written !== undefined && tables.includes(written)) {
-        seen.table.add(written);
+      for (const given of tables.filter(
+        (each) => written && (each === written || each === bareName(written)),
+      )) {
+        seen.table.add(given);
         wanted.add(name);
       }
       if (wanted.has(name) && (item.kind === 'table' || item.length > 0)) yield item;
