@@ -2,7 +2,7 @@
 import { fstatSync, writeSync } from 'node:fs';
 import { Failure, UsageError, codeOf, messageOf } from '../errors.js';
 import { errorRecord } from '../formats/ndjson/records.js';
-import { configureLog, report } from '../log.js';
+import { configureLog, report, warn } from '../log.js';
 import { markFailed, markFinished, markUnfinished } from '../io/pipe-marks.js';
 import { isOutOfMemory } from '../io/system-error.js';
 import { descriptorOf, isStdout, stdoutState, writeTarget } from '../io/target.js';
@@ -17,7 +17,7 @@ import { configureTime } from './time-settings.js';
 
 async function prepare(
   name: string,
-  { verb, operands, given }: Call,
+  { verb, operands, given, replaced }: Call,
 ): Promise<{ job: Job; run(): Promise<number | void> }> {
   const specs = [...Object.values(verb.options), ...sharedOptionsOf(verb)];
   const typed = new Set(given.keys());
@@ -33,6 +33,7 @@ async function prepare(
   if (descriptor !== undefined) markUnfinished(descriptor);
 
   configureLog(name, shared.quiet ? 'quiet' : shared.verbose ? 'verbose' : 'normal');
+  for (const option of replaced) warn(`${option} has no effect, since that option takes only its last file`);
   configureTime();
   const options = parseValues(verb.options, given);
   const setContext = checkOptionRules(specs, verb.rules, {

@@ -9,6 +9,8 @@ export interface Call {
   verb: Verb;
   operands: string[];
   given: Given;
+  /** Options that name one file and were given again, each with the file that was dropped. */
+  replaced: string[];
 }
 
 function examplesHelp(examples: readonly Example[]): string {
@@ -16,7 +18,12 @@ function examplesHelp(examples: readonly Example[]): string {
   return `\nExamples (their files are in gwkit's examples/data):\n${lines.join('\n')}\n`;
 }
 
-function addOption(command: Command, spec: OptionSpec, group: string, given: Given): void {
+function addOption(
+  command: Command,
+  spec: OptionSpec,
+  group: string,
+  { given, replaced }: Pick<Call, 'given' | 'replaced'>,
+): void {
   const flag = longFlag(spec);
   const argument = / [<[].*/.exec(spec.flags)?.[0] ?? '';
   const spellings = [
@@ -28,7 +35,10 @@ function addOption(command: Command, spec: OptionSpec, group: string, given: Giv
     spelling.negate = false;
     command.addOption(spelling.helpGroup(group));
     command.on(`option:${spelling.name()}`, (text?: string | null) => {
-      given.set(flag, [...(spec.repeats ? (given.get(flag) ?? []) : []), text ?? 'true']);
+      const earlier = given.get(flag) ?? [];
+      if (!spec.repeats && argument === ' <file>' && earlier.length > 0 && earlier[0] !== text)
+        replaced.push(`${flag} ${earlier[0]}`);
+      given.set(flag, [...(spec.repeats ? earlier : []), text ?? 'true']);
     });
   }
 }
@@ -50,20 +60,19 @@ function declareVerb(
   argv?: readonly string[],
 ): void {
   const isWanted = (spec: OptionSpec): boolean => argv === undefined || mayBeGiven(spec, argv);
-  const given: Given = new Map();
+  const call: Omit<Call, 'operands'> = { verb, given: new Map(), replaced: [] };
   command
     .summary(verb.summary)
     .description([`${verb.summary}.`, verb.description].filter(Boolean).join('\n\n'));
   if (verb.operands !== '') command.arguments(verb.operands ?? '[files...]');
-  for (const spec of Object.values(verb.options).filter(isWanted))
-    addOption(command, spec, 'Options:', given);
+  for (const spec of Object.values(verb.options).filter(isWanted)) addOption(command, spec, 'Options:', call);
   for (const spec of sharedOptionsOf(verb).filter(isWanted))
-    addOption(command, spec, 'Shared options:', given);
+    addOption(command, spec, 'Shared options:', call);
   command.optionsGroup('Shared options:').version(GWKIT_VERSION, '--version', 'print the version');
   command
     .helpOption('-h, --help', 'print this help')
     .addHelpText('after', examplesHelp(verb.examples).trimEnd());
-  command.action(() => chosen({ verb, operands: command.args, given }));
+  command.action(() => chosen({ ...call, operands: command.args }));
 }
 
 function defaultVerbHelp(name: string, verb: Verb): string {

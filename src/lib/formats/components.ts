@@ -4,10 +4,9 @@ import { diagonalMatrix, isCovariance } from '../population/covariance.js';
 import { type Component, type Draws, gaussianMapper, normaliseWeights } from '../population/mixture.js';
 import { numbersIn } from '../population/parameters.js';
 import type { Space } from '../population/space.js';
-import { isNameOf } from '../quantities/names.js';
-import { weightColumns } from '../quantities/weights.js';
+import { absoluteWeights, weightReader } from '../quantities/weights.js';
 import { type Cell, cellToText } from '../tables/cell.js';
-import { findColumn, numbersOf } from '../tables/fields.js';
+import { findColumn } from '../tables/fields.js';
 import { type Rows, cellAt } from '../tables/rows.js';
 
 /** A component as it was given, not yet checked. */
@@ -26,10 +25,8 @@ export async function componentsInRows(
 ): Promise<GivenComponent[]> {
   const given: GivenComponent[] = [];
   for await (const rows of table) {
-    // A component whose weight is empty has 1.
-    const [held] = weightColumns(rows);
-    const isLog = held && isNameOf(held.name, 'log_weight');
-    const weights = held && (isLog ? numbersOf(rows, held, 0).map(Math.exp) : numbersOf(rows, held, 1));
+    const own = (await weightReader({ mayBeEmpty: true }))(rows);
+    const weights = own && absoluteWeights(own);
     for (let row = 0; row < rows.length; row++) {
       const cell = (...known: string[]): Cell | undefined => {
         const column = findColumn(rows, ...known);

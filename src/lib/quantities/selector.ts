@@ -10,7 +10,11 @@ export interface Selector {
   column(rows: Rows): Column;
   /** An empty cell of a stored column is a failure unless `ifNull` stands in; in a formula it gives NaN. */
   numbers(rows: Rows, ifNull?: number): Float64Array;
+  /** For an input with no columns: fails if the text is no expression and hardly a name, as `snr +` is. */
+  checkSyntax(): void;
 }
+
+const NAME_WITH_UNIT = /^[\w .:-]*\w( \([^()]+\)| ?\[[^[\]]+\])?$/;
 
 /**
  * A stored column named by the very text comes first, such as `mass 1` or a statistic that `gw-upperlimit match`
@@ -33,6 +37,9 @@ export async function selectorFor(text: string): Promise<Selector> {
   };
   return {
     column,
+    checkSyntax() {
+      if (compiled instanceof Error && !NAME_WITH_UNIT.test(text)) throw compiled;
+    },
     numbers(rows, ifNull) {
       const isStored = isName ? findNamed(rows, text) : rows.columns.some(({ name }) => name === text);
       if (isStored || compiled instanceof Error)

@@ -4,7 +4,7 @@ import { fromLogarithms } from '../inference/weights.js';
 import { warn } from '../log.js';
 import { joinNumbers } from '../numeric/arrays.js';
 import { type Constraint, FROM_ZERO, LOGARITHM, checkNumbers } from '../tables/constraints.js';
-import { findColumn, numbersOf } from '../tables/fields.js';
+import { findColumn, looseName, numbersOf } from '../tables/fields.js';
 import type { Column, Rows } from '../tables/rows.js';
 import { isNameOf, spellingsOf } from './names.js';
 import { selectorFor } from './selector.js';
@@ -24,6 +24,8 @@ export interface WeightOptions {
   log?: boolean;
   /** The scale matters, as it does for injections, so columns that are only proportional disagree. */
   isAbsolute?: boolean;
+  /** An empty cell is a weight of 1, and no failure. */
+  mayBeEmpty?: boolean;
 }
 
 /** Undefined for rows that have no weights. */
@@ -34,6 +36,11 @@ const WEIGHT: Constraint = { ...FROM_ZERO, wanted: 'a weight from 0 up' };
 /** Whether a column holds weights by its name, and so is no parameter. */
 export function isWeightName(name: string): boolean {
   return isNameOf(name, 'weight', 'log_weight');
+}
+
+/** Names that some programs give to weights, and others to weights that were already used. */
+export function mayBeWeights(name: string): boolean {
+  return /^((log|ln)w|wt|(log|ln)?(sample|importance|posterior|nested)weights?)$/.test(looseName(name));
 }
 
 /** Every column of weights, plain ones first. */
@@ -68,12 +75,16 @@ function agree(first: Weights, second: Weights, isAbsolute: boolean): boolean {
   return a.values.every((value, row) => Math.abs(value - b.values[row]) <= 0.01);
 }
 
-function ownWeights(rows: Rows, earlier: string | undefined, isAbsolute: boolean): Weights | undefined {
-  const all = weightColumns(rows).map((column, index) => ({
-    name: column.name,
-    values: numbersOf(rows, column, index === 0 ? undefined : NaN),
-    isLog: isNameOf(column.name, 'log_weight'),
-  }));
+function ownWeights(
+  rows: Rows,
+  earlier: string | undefined,
+  { isAbsolute = false, mayBeEmpty }: WeightOptions,
+): Weights | undefined {
+  const all = weightColumns(rows).map((column, index) => {
+    const isLog = isNameOf(column.name, 'log_weight');
+    const ifEmpty = mayBeEmpty ? Number(!isLog) : index === 0 ? undefined : NaN;
+    return { name: column.name, values: numbersOf(rows, column, ifEmpty), isLog };
+  });
   // Plain weights that overflowed or underflowed give way to their logarithms.
   const usable = all.filter(
     ({ values, isLog }) => isLog || (!values.includes(Infinity) && values.some((value) => value !== 0)),
@@ -87,18 +98,15 @@ function ownWeights(rows: Rows, earlier: string | undefined, isAbsolute: boolean
 }
 
 /** Make one reader for all the rows that are pooled: it refuses weights that only some of them have. */
-export async function weightReader({
-  weight,
-  log,
-  isAbsolute = false,
-}: WeightOptions = {}): Promise<WeightReader> {
+export async function weightReader(options: WeightOptions = {}): Promise<WeightReader> {
+  const { weight, log } = options;
   if (weight === 'none') return () => undefined;
   const selector = weight === undefined ? undefined : await selectorFor(weight);
   let first: { name?: string } | undefined;
   return (rows) => {
     const weights = selector
       ? { name: weight!, values: selector.numbers(rows), isLog: log || isNameOf(weight!, 'log_weight') }
-      : ownWeights(rows, first?.name, isAbsolute);
+      : ownWeights(rows, first?.name, options);
     if (rows.length === 0) return weights;
     first ??= { name: weights?.name };
     if ((first.name === undefined) !== (weights === undefined))

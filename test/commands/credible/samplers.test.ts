@@ -92,6 +92,42 @@ describe('nested samples', () => {
   });
 });
 
+describe('arrays under their own names', () => {
+  test("ArviZ's chains are pooled, without the warm-up, and a vector gives a parameter for each element", async () => {
+    const folder = await hdf5Folder({
+      'posterior/chain': [0, 1],
+      'posterior/draw': [0, 1, 2],
+      'posterior/mass': [
+        [1, 2, 3, 4, 5, 6],
+        [2, 3],
+      ],
+      'posterior/spin': [range(12, (index) => (index % 2) * 100 + (index >> 1)), [2, 3, 2]],
+      'warmup_posterior/mass': [
+        [90, 91],
+        [2, 1],
+      ],
+    });
+    const { found } = await run('gw-credible a.h5', folder);
+    expect(found.map(({ parameter, median }) => [parameter, median])).toEqual([
+      ['mass', 3.5],
+      ['spin_0', 2.5],
+      ['spin_1', 102.5],
+    ]);
+  });
+
+  test("dynesty's JSON is weighted by logwt", async () => {
+    const input = JSON.stringify({
+      samples: [
+        [0, 1],
+        [0, 2],
+        [0, 5],
+      ],
+      logwt: [1, 1, 2].map(Math.log),
+    });
+    expect((await run('gw-credible -c x1', { input })).found[0].mean).toBeCloseTo(13 / 4, 12);
+  });
+});
+
 describe('burn-in', () => {
   const chain = (first) =>
     range(100, (row) => `${10 * (row + first)}\t${row < 20 ? row - 200 : row % 3}\t${row}\t\n`).join('');

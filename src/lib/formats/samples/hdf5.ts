@@ -185,11 +185,10 @@ function plainSet(file: Group, holder: Entry, label?: string): SampleSet {
 }
 
 function findSets(file: Group): SampleSet[] {
-  // bilby and popsummary, PyCBC, bilby before version 1.1, and a result of bilby's that has no posterior yet.
+  // bilby and popsummary, PyCBC, and a result of bilby's that has no posterior yet.
   const single =
     groupAt(file, 'posterior') ??
     groupAt(file, 'samples') ??
-    [groupAt(file, 'data/posterior')].find((group) => group && isFrame(group)) ??
     (datasetAt(file, 'nested_samples/weights') && groupAt(file, 'nested_samples'));
   if (single) return [plainSet(file, single)];
   return [

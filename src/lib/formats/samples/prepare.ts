@@ -3,7 +3,7 @@ import { Failure } from '../../errors.js';
 import { burnInRows, isRising, looksLikeNestedSamples } from '../../inference/sampler-output.js';
 import { note, warn } from '../../log.js';
 import { joinNumbers } from '../../numeric/arrays.js';
-import { isWeightName } from '../../quantities/weights.js';
+import { isWeightName, mayBeWeights } from '../../quantities/weights.js';
 import { looseName, numbersOf } from '../../tables/fields.js';
 import { type Column, type Rows, filterRows, sliceRows, withColumn } from '../../tables/rows.js';
 import type { FileRows, Input, ReadOptions } from '../stream.js';
@@ -81,6 +81,13 @@ function tablePreparer(first: FileRows, name: string, options: ReadOptions): Sam
   if (!hasWeights && !takesLogwt && !first.facts?.tablesAre && named(first, ['logwt']))
     warn(
       'logwt is not used, since the rows are not in the order of a nested run; if they are not resampled yet, rename it log_weight',
+      where,
+    );
+  const unused =
+    hasWeights || takesLogwt ? undefined : first.columns.find((column) => mayBeWeights(column.name));
+  if (unused)
+    warn(
+      `${unused.name} is not used; if it weights the samples, rename it ${/^l/i.test(unused.name) ? 'log_weight' : 'weight'}`,
       where,
     );
   const cut = burnInCutter(first, options.burnIn);

@@ -10,7 +10,7 @@ import type { TableHeader } from '../../tables/document.js';
 import { impliedDetector } from '../../quantities/detector.js';
 import { eventTimesOf } from '../../quantities/event-time.js';
 import { findNamed } from '../../quantities/names.js';
-import { selectorFor } from '../../quantities/selector.js';
+import { type Selector, selectorFor } from '../../quantities/selector.js';
 import { statisticNamed } from '../../quantities/statistic.js';
 import { type Rows, cellAt } from '../../tables/rows.js';
 import { createSortKey } from '../../query/sort-key.js';
@@ -26,6 +26,7 @@ interface Ordering {
 export interface Reordering {
   flag: string;
   isForEvents?: boolean;
+  selectors: readonly Selector[];
   start(): Ordering;
 }
 
@@ -36,6 +37,7 @@ export async function sorting(specs: readonly string[]): Promise<Reordering> {
   );
   return {
     flag: '--sort',
+    selectors,
     start() {
       const keys = descends.map(createSortKey);
       function compare(a: number, b: number): number {
@@ -68,6 +70,7 @@ export async function clustering(
   return {
     flag: '--cluster',
     isForEvents: true,
+    selectors: [selector],
     start() {
       const events: Events = { group: [], seconds: [], nanoseconds: [], loudness: [] };
       const groups = new Map<string, number>();
@@ -175,6 +178,7 @@ export async function* reorder(
       }
     });
   }
+  for (const selector of held.size === 0 ? reordering.selectors : []) selector.checkSyntax();
   scope.finish();
   yield* releaseWhere(() => true);
   spool.close();
