@@ -1,33 +1,24 @@
-/** Marching squares. */
+import { contours } from '../../vendor/observable-plot.js';
 import type { Points } from './thin.js';
 
-/** Where a grid of values crosses `height`: strokes parted by NaN, in columns and rows. NaN cells have none. */
+/**
+ * Where a grid of values crosses `height`: lines parted by NaN, with the first cell's middle at (0.5, 0.5).
+ * d3 closes its rings along the grid's edge and along NaN cells. The values cross nothing there, so those parts are cut.
+ */
 export function contourOf(values: Float64Array, width: number, height: number): Points {
-  const found: Points = { x: [], y: [] };
-  const [across, down] = [
-    [0, 1, 1, 0],
-    [0, 0, 1, 1],
-  ];
-  for (let cell = 0; cell + width + 1 < values.length; cell++) {
-    const above =
-      Number(values[cell] >= height) +
-      Number(values[cell + 1] >= height) +
-      Number(values[cell + width] >= height) +
-      Number(values[cell + width + 1] >= height);
-    if (above === 0 || above === 4 || cell % width === width - 1) continue;
-    const corners = across.map((right, corner) => values[cell + right + down[corner] * width]);
-    if (corners.some(Number.isNaN)) continue;
-    let crossings = 0;
-    corners.forEach((value, from) => {
-      const to = (from + 1) % 4;
-      if (value >= height === corners[to] >= height) return;
-      const part = (height - value) / (corners[to] - value);
-      found.x.push((cell % width) + across[from] + part * (across[to] - across[from]));
-      found.y.push(Math.floor(cell / width) + down[from] + part * (down[to] - down[from]));
-      if (++crossings % 2 > 0) return;
-      found.x.push(NaN);
-      found.y.push(NaN);
-    });
-  }
-  return found;
+  const { coordinates } = contours()
+    .size([width, values.length / width])
+    .contour(values, height);
+  const hasValue = (x: number, y: number): boolean =>
+    x >= 0 && x < width && !Number.isNaN(values[y * width + x] ?? NaN);
+  const isCrossing = ([x, y]: number[]): boolean =>
+    [-0.51, 0.51].every(
+      (step) =>
+        hasValue(Math.floor(x + step), Math.floor(y)) && hasValue(Math.floor(x), Math.floor(y + step)),
+    );
+  const gap = [NaN, NaN];
+  const points = coordinates
+    .flat()
+    .flatMap((ring) => [...ring.map((at) => (isCrossing(at) ? at : gap)), gap]);
+  return { x: points.map(([x]) => x), y: points.map(([, y]) => y) };
 }

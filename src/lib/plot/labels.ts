@@ -1,5 +1,7 @@
 /** Names, units and numbers as they are printed on a picture. */
+import { tickStep, ticks } from '../../vendor/observable-plot.js';
 import { describeColumn } from '../quantities/names.js';
+import type { Tick } from './figure.js';
 
 export function superscript(power: number | string): string {
   return [...String(power)].map((digit) => (digit === '-' ? '⁻' : '⁰¹²³⁴⁵⁶⁷⁸⁹'[Number(digit)])).join('');
@@ -33,6 +35,14 @@ export function formatTo(value: number, step: number, size = Math.abs(value)): s
     number.toFixed(Math.min(Math.max(decimals, 0), 20)).replace('-', '−');
   if (power >= -3 && (power < 5 || (power - place > 4 && power < 15))) return fixed(value, -place);
   return `${fixed(value / 10 ** power, power - place)}×10${superscript(power)}`;
+}
+
+/** About `most` round numbers at most, and two at least. d3 may give half as many again as it is asked for. */
+export function roundTicks(low: number, high: number, most: number, size?: number): Tick[] {
+  const values = ticks(low, high, most / 1.5);
+  if (values.length < 2 && most < 12) return roundTicks(low, high, most + 1, size);
+  const step = tickStep(low, high, most / 1.5);
+  return values.map((at) => ({ at, text: formatTo(at, step, size ?? Math.max(...values.map(Math.abs))) }));
 }
 
 /** Three significant figures. */

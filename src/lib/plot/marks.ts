@@ -144,21 +144,25 @@ function indicesWhere(count: number, keep: (index: number) => boolean): number[]
   return kept;
 }
 
+function fractionsOf(values: Numbers, scale: Scale): Float64Array {
+  const fractions = new Float64Array(values.length);
+  for (let index = 0; index < values.length; index++) fractions[index] = scale.fractionOf(values[index]);
+  return fractions;
+}
+
 function drawDots(dots: Dots, frame: Frame): Markish {
   const { left, top, width, height } = frame;
   const isInside = (fraction: number): boolean => fraction >= -1e-9 && fraction <= 1 + 1e-9;
-  const shown = indicesWhere(
-    dots.x.length,
-    (dot) => isInside(frame.x.fractionOf(dots.x[dot])) && isInside(frame.y.fractionOf(dots.y[dot])),
-  );
+  const [across, up] = (['x', 'y'] as const).map((axis) => fractionsOf(dots[axis], frame[axis]));
+  const shown = indicesWhere(across.length, (dot) => isInside(across[dot]) && isInside(up[dot]));
   const { colors, indexOf } = paletteOf(dots, frame);
   const radius = dots.radius ?? (shown.length > 20000 ? 1.6 : shown.length > 500 ? 2.3 : 3.2);
   if (shown.length <= MOST_SHAPES) {
     return Plot.dot(
       shown.sort((a, b) => indexOf(a) - indexOf(b)),
       {
-        x: (dot: number) => tenths(pixelX(frame, dots.x[dot])),
-        y: (dot: number) => tenths(pixelY(frame, dots.y[dot])),
+        x: (dot: number) => tenths(left + across[dot] * width),
+        y: (dot: number) => tenths(top + (1 - up[dot]) * height),
         fill: dots.shade ? (dot: number) => colors[indexOf(dot) - 1] : dots.color,
         fillOpacity: dots.opacity,
         r: radius,
@@ -169,8 +173,8 @@ function drawDots(dots: Dots, frame: Frame): Markish {
   const fine = shown.length > 100_000 ? 1 : FINE;
   const centres = blankRaster(fine * width, fine * height);
   for (const dot of shown) {
-    const x = clamp(fine * (pixelX(frame, dots.x[dot]) - left) - 0.5, 0, centres.width - 1);
-    const y = clamp(fine * (pixelY(frame, dots.y[dot]) - top) - 0.5, 0, centres.height - 1);
+    const x = clamp(fine * across[dot] * width - 0.5, 0, centres.width - 1);
+    const y = clamp(fine * (1 - up[dot]) * height - 0.5, 0, centres.height - 1);
     paintBox(centres, x, x, y, y, indexOf(dot));
   }
   return imageMark(growDiscs(centres, fine * radius), colors, frame, dots.opacity);
@@ -214,7 +218,7 @@ function drawBoxes(boxes: Boxes, frame: Frame): Markish {
 
 /** The innermost contour is the boldest. */
 export function contourStyle(index: number): { color: string; width: number } {
-  return { color: [INK, '#0072b2', '#009e73', '#6a3d9a'][index % 4], width: index === 0 ? 1.2 : 1 };
+  return { color: [INK, '#0072b2', '#009e73', '#6a3d9a'][index % 4], width: index === 0 ? 1.6 : 1.4 };
 }
 
 function drawField(field: Field, frame: Frame): Markish {
@@ -233,8 +237,7 @@ function drawField(field: Field, frame: Frame): Markish {
   }
   const contours = field.contours.map((contour, index) => {
     const { x, y } = contourOf(values, width, contour.height);
-    const place = (points: number[], start: number): number[] =>
-      points.map((at) => start + (at + 0.5) / FINE);
+    const place = (points: number[], start: number): number[] => points.map((at) => start + at / FINE);
     return lineMark(place(x, frame.left), place(y, frame.top), contourStyle(index));
   });
   return [imageMark(raster, shades, frame), ...contours];

@@ -1,4 +1,5 @@
-/** The sky on a page, as astronomers draw it: north up and east to the left. Formulas: Snyder, USGS Paper 1395. */
+/** The sky on a page, as astronomers draw it: north up and east to the left. */
+import { geoAzimuthalEqualArea } from '../../vendor/observable-plot.js';
 import type { Direction } from '../sky/healpix.js';
 
 export interface Projection {
@@ -6,11 +7,12 @@ export interface Projection {
   directionAt(x: number, y: number): Direction | undefined;
 }
 
-const { PI, sin, cos, asin, atan2, hypot } = Math;
+const { PI, sin, cos, asin, hypot } = Math;
+export const DEGREE = PI / 180;
 
 export const wrapRa = (ra: number): number => ra - 2 * PI * Math.floor(ra / (2 * PI));
 
-/** Equal-area, centred on 12h, within x from -2 to 2 and y from -1 to 1. */
+/** Equal-area, centred on 12h, within x from -2 to 2 and y from -1 to 1. d3-geo lacks it; see Snyder, USGS Paper 1395. */
 export const MOLLWEIDE: Projection = {
   place({ ra, dec }) {
     let [low, high] = [-PI / 2, PI / 2];
@@ -30,26 +32,16 @@ export const MOLLWEIDE: Projection = {
 
 /** Lambert's azimuthal equal-area projection; the square from -1 to 1 reaches `radius` radians from the centre. */
 export function azimuthal(centre: Direction, radius: number): Projection {
-  const unit = 2 * sin(radius / 2);
-  const [sinCentre, cosCentre] = [sin(centre.dec), cos(centre.dec)];
+  // d3's x runs east and its y south, so a negative scale turns both.
+  const projection = geoAzimuthalEqualArea()
+    .rotate([-centre.ra / DEGREE, -centre.dec / DEGREE])
+    .scale(-0.5 / sin(radius / 2))
+    .translate([0, 0]);
   return {
-    place({ ra, dec }) {
-      const along = cos(dec) * cos(ra - centre.ra);
-      const stretch = Math.sqrt(2 / (1 + sinCentre * sin(dec) + cosCentre * along)) / unit;
-      return [
-        -stretch * cos(dec) * sin(ra - centre.ra),
-        stretch * (cosCentre * sin(dec) - sinCentre * along),
-      ];
-    },
+    place: ({ ra, dec }) => projection([ra / DEGREE, dec / DEGREE]),
     directionAt(x, y) {
-      const distance = hypot(x, y);
-      if (distance === 0) return centre;
-      const angle = 2 * asin((distance * unit) / 2);
-      const [east, north] = [(-x / distance) * sin(angle), (y / distance) * sin(angle)];
-      return {
-        ra: wrapRa(centre.ra + atan2(east, cosCentre * cos(angle) - sinCentre * north)),
-        dec: asin(Math.max(-1, Math.min(1, sinCentre * cos(angle) + cosCentre * north))),
-      };
+      const [ra, dec] = projection.invert([x, y]);
+      return { ra: wrapRa(ra * DEGREE), dec: dec * DEGREE };
     },
   };
 }

@@ -1,9 +1,9 @@
 /** From an axis and its data to limits, ticks and pixels. */
+import { scaleLinear, scaleLog } from '../../vendor/observable-plot.js';
 import { Failure } from '../errors.js';
 import { warn } from '../log.js';
 import { type Axis, type Numbers, type Tick, rangeOf } from './figure.js';
-import { formatTo, superscript } from './labels.js';
-import { multiplesIn, roundStep } from './round-numbers.js';
+import { roundTicks, superscript } from './labels.js';
 import { timeTicks } from './time-axis.js';
 
 export interface Scale {
@@ -13,7 +13,7 @@ export interface Scale {
   readonly label: string;
   readonly ticks: readonly Tick[];
   readonly minorTicks: readonly number[];
-  /** 0 at `low` and 1 at `high`. On a log scale, 0 and below are -Infinity. */
+  /** 0 at `low` and 1 at `high`. On a log scale, 0 and below are far under 0. */
   fractionOf(value: number): number;
   valueAt(fraction: number): number;
 }
@@ -37,32 +37,30 @@ function limitsOf(axis: Axis, [least, greatest]: readonly [number, number]): [nu
 }
 
 function linearTicks(low: number, high: number, most: number, whole = false): Tick[] {
-  const step = Math.max(roundStep((high - low) / most), whole ? 1 : 0);
-  const values = multiplesIn(low, high, step);
-  if (values.length < 2 && !whole && most < 12) return linearTicks(low, high, most + 1);
-  const size = Math.max(...values.map(Math.abs));
-  return values.map((at) => ({ at, text: formatTo(at, step, size) }));
+  const ticks = roundTicks(low, high, most);
+  if (!whole) return ticks;
+  return ticks
+    .filter(({ at }) => Number.isInteger(at))
+    .map(({ at, text }) => ({ at, text: text.replace(/\.0+$/, '') }));
 }
 
+/** Of d3's ticks, the powers of ten are labelled, and 2 and 5 times those if there is room. */
 function logTicks(low: number, high: number, most: number): Pick<Scale, 'ticks' | 'minorTicks'> {
-  const [first, last] = [Math.log10(low), Math.log10(high)];
-  const powers = multiplesIn(Math.floor(first), last, 1);
-  const isPlain = first >= -3 && last < 5;
-  const at = (factors: number[], every = 1): Tick[] =>
-    powers
-      .filter((power) => power % every === 0)
-      .flatMap((power) =>
-        factors.map((factor) => {
-          const value = Number(`${factor}e${power}`);
-          const raised = `${factor === 1 ? '' : `${factor}×`}10${superscript(power)}`;
-          return { at: value, text: isPlain ? String(value) : raised };
-        }),
-      )
-      .filter((tick) => tick.at >= low * (1 - 1e-9) && tick.at <= high * (1 + 1e-9));
-  const span = last - first;
-  const minorTicks = at(span < 9 ? [1, 2, 3, 4, 5, 6, 7, 8, 9] : span < 50 ? [1] : []).map((tick) => tick.at);
-  const ticks = span < 2.2 && 3 * span <= most ? at([1, 2, 5]) : at([1], Math.ceil(span / most));
-  return { ticks: ticks.length < 3 && span < 1 ? linearTicks(low, high, most) : ticks, minorTicks };
+  const span = Math.log10(high) - Math.log10(low);
+  const minorTicks = scaleLog()
+    .domain([low * (1 - 1e-9), high * (1 + 1e-9)])
+    .ticks(span < 9 ? 9 : span);
+  const [factors, every] = [span < 2.2 && 3 * span <= most ? [1, 2, 5] : [1], Math.ceil(span / most)];
+  const ticks = minorTicks.flatMap((at) => {
+    const [factor, power] = at.toExponential(9).split('e').map(Number);
+    if (!factors.includes(factor) || power % every !== 0) return [];
+    const raised = `${factor === 1 ? '' : `${factor}×`}10${superscript(power)}`;
+    return { at, text: low >= 1e-3 && high < 1e5 ? String(Number(`${factor}e${power}`)) : raised };
+  });
+  return {
+    ticks: ticks.length < 3 && span < 1 ? roundTicks(low, high, most) : ticks,
+    minorTicks: span < 50 ? minorTicks : [],
+  };
 }
 
 /** `mostTicks` is how many labels there is room for. */
@@ -72,7 +70,11 @@ export function scaleOf(axis: Axis, data: readonly Numbers[], mostTicks: number)
   const [low, high] = limitsOf(axis, range);
   if (range[0] <= range[1] && (range[0] > high || range[1] < low))
     warn(`the data run from ${range.join(' to ')}, all outside the limits that were given`);
-  const [origin, span] = log ? [Math.log(low), Math.log(high) - Math.log(low)] : [low, high - low];
+  // d3's own interpolation would turn an infinite value into NaN.
+  const scale = (log ? scaleLog() : scaleLinear())
+    .domain([low, high])
+    .interpolate(() => Number)
+    .unknown(NaN);
   const most = Math.max(3, mostTicks);
   const start = axis.min ?? (range[0] <= high ? range[0] : low);
   const time = axis.time && !log ? timeTicks([low, high], start, axis.epoch, most) : undefined;
@@ -85,9 +87,7 @@ export function scaleOf(axis: Axis, data: readonly Numbers[], mostTicks: number)
     ...(log && !ticks
       ? logTicks(low, high, most)
       : { ticks: ticks ?? linearTicks(low, high, most, axis.whole), minorTicks: [] }),
-    fractionOf: log
-      ? (value) => (Math.log(Math.max(value, 0)) - origin) / span
-      : (value) => (value - origin) / span,
-    valueAt: (fraction) => (log ? Math.exp(origin + fraction * span) : origin + fraction * span),
+    fractionOf: log ? (value) => scale(Math.max(value, Number.MIN_VALUE)) : scale,
+    valueAt: (fraction) => scale.invert(fraction),
   };
 }

@@ -1,9 +1,10 @@
 /** A figure as the text of an SVG file. Text from the data reaches it only as the content of text elements. */
 import * as Plot from '../../vendor/observable-plot.js';
+import { plotOf } from './axes.js';
 import { type Figure, INK } from './figure.js';
 import { plainText, textWidth } from './labels.js';
 import { textMark } from './marks.js';
-import { drawPanel, plotInPixels, roomAbove } from './panel.js';
+import { drawPanel, roomAbove } from './panel.js';
 
 export const TITLE_HEIGHT = 28;
 
@@ -26,18 +27,19 @@ export function svgOf(figure: Figure): string {
     const box = { left, top: top + row * rowHeight, width: edge(column + 1) - left, height: rowHeight };
     const neighbours = across > 1 ? panels.slice(row * across, (row + 1) * across) : [];
     const above = Math.max(0, ...neighbours.map((each) => roomAbove(each, box.width)));
-    return drawPanel(panel, box, above, `clip-${index}`);
+    return drawPanel(panel, box, above);
   });
   const titleSize = Math.min(17, Math.floor((width - 20) / textWidth(plainText(title ?? ' '), 1)));
-  const svg = plotInPixels(
-    [
+  const svg = plotOf({
+    marks: [
       Plot.rect([0], { x1: 0, x2: width, y1: 0, y2: height, fill: 'white' }),
       title ? textMark(title, width / 2, 18, { fontSize: titleSize }) : null,
       marks,
     ],
-    { width, height },
-    Plot.parseHTML('<html></html>').document as unknown as Document,
-  );
+    width,
+    height,
+    document: Plot.parseHTML('<html></html>').document as unknown as Document,
+  });
   svg.removeAttribute('class');
   svg.setAttribute('xmlns', 'http://www.w3.org/2000/svg');
   svg.setAttribute('font-family', 'DejaVu Sans, Verdana, sans-serif');

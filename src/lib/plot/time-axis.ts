@@ -1,11 +1,11 @@
 /** GPS axes: a unit that suits the span, and ticks counted from a round epoch. */
+import { range } from '../../vendor/observable-plot.js';
 import { JULIAN_YEAR_S } from '../numeric/constants.js';
 import { DAY_S } from '../time/calendar.js';
 import { formatGps, gpsFromSeconds } from '../time/gps.js';
 import { gpsSecondsOfUnix, utcOf } from '../time/utc.js';
 import type { Tick } from './figure.js';
-import { formatTo } from './labels.js';
-import { multiplesIn, roundStep } from './round-numbers.js';
+import { formatTo, roundTicks } from './labels.js';
 
 /** A unit serves spans from `fromS` up; `steps` are its round numbers where those are not 1, 2 and 5. */
 const UNITS = [
@@ -43,12 +43,17 @@ export function timeTicks(
   // Data that begin just before a round time are counted from it.
   const start = dataStart + Math.min(0.02 * (high - low), 0.1 * Math.min(unit.seconds, DAY_S));
   const epoch = givenEpoch ?? (isGps(start) ? epochBefore(start, unit.seconds) : 0);
-  const least = (high - low) / unit.seconds / most;
-  const step = unit.steps?.find((known) => known >= least) ?? roundStep(least);
-  const ticks = multiplesIn((low - epoch) / unit.seconds, (high - epoch) / unit.seconds, step).map((at) => ({
-    at: epoch + at * unit.seconds,
-    text: formatTo(at, Math.min(step, 1), 1),
-  }));
+  const [first, last] = [low, high].map((limit) => (limit - epoch) / unit.seconds);
+  const step = unit.steps?.find((known) => known >= (last - first) / most);
+  // GPS seconds are rounded, and a tick at a limit must not be lost to that.
+  const slack = 1e-4 * (last - first);
+  const counts = step
+    ? range(step * Math.ceil((first - slack) / step), last + slack, step).map((at) => ({
+        at,
+        text: formatTo(at, 1, 1),
+      }))
+    : roundTicks(first - slack, last + slack, most, 1);
+  const ticks = counts.map(({ at, text }) => ({ at: epoch + at * unit.seconds, text }));
   const from = epoch === 0 ? '' : ` from ${isGps(epoch) ? describeEpoch(epoch) : epoch}`;
   return { ticks, label: `Time [${unit.name}]${from}` };
 }

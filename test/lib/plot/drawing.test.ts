@@ -127,8 +127,15 @@ it('finds a circle as the contour of a cone', () => {
   );
   const { x, y } = contourOf(cone, 41, -12.3);
   let length = 0;
-  for (let at = 0; at < x.length; at += 3) length += Math.hypot(x[at + 1] - x[at], y[at + 1] - y[at]);
+  for (let at = 1; at < x.length; at++) length += Math.hypot(x[at] - x[at - 1], y[at] - y[at - 1]) || 0;
   expect(length / (2 * Math.PI * 12.3)).toBeCloseTo(1, 2);
+});
+
+it('draws no contour along the edge of the grid, or of its empty cells', () => {
+  const slope = new Float64Array(100).map((_, cell) => (cell < 30 ? NaN : cell % 10));
+  const { x, y } = contourOf(slope, 10, 4.25);
+  expect(new Set(x.filter(Number.isFinite))).toEqual(new Set([4.75]));
+  expect(new Set(y.filter(Number.isFinite))).toEqual(new Set([4.5, 5.5, 6.5, 7.5, 8.5]));
 });
 
 describe('projections', () => {

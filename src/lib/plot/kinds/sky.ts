@@ -1,4 +1,5 @@
 /** Sky maps with their credible contours: the whole sky and, for a small region, a close view beside it. */
+import { range, tickStep, ticks } from '../../../vendor/observable-plot.js';
 import { Failure, UsageError } from '../../errors.js';
 import type { Ranking } from '../../inference/regions.js';
 import { findSkyColumn, skyUnitOf } from '../../sky/coordinates.js';
@@ -16,9 +17,8 @@ import {
 } from '../figure.js';
 import { formatShort, formatTo, labelOf, percent } from '../labels.js';
 import { type Planner, required, valuesIn } from '../plan.js';
-import { MOLLWEIDE, type Projection, azimuthal, wrapRa } from '../projections.js';
+import { DEGREE, MOLLWEIDE, type Projection, azimuthal, wrapRa } from '../projections.js';
 import { type Request, contourLevels } from '../request.js';
-import { multiplesIn, roundStep } from '../round-numbers.js';
 
 export interface Sky {
   readonly ranking: Ranking;
@@ -27,7 +27,6 @@ export interface Sky {
   densityAt(direction: Direction): number;
 }
 
-const DEGREE = Math.PI / 180;
 const GRID = { mark: 'line', color: '#888888', opacity: 0.5, width: 0.6, free: true } as const;
 
 const along = (from: number, to: number): number[] =>
@@ -55,9 +54,9 @@ function truthMarks(projection: Projection, { trueValues, trueLabel }: Request):
 }
 
 function wholeSky(content: readonly Layer[], request: Request): Panel {
-  const [ras, decs] = [multiplesIn(30, 330, 30), multiplesIn(-60, 60, 30)];
+  const [ras, decs] = [range(30, 360, 30), range(-60, 90, 30)];
   const labels = [
-    ...multiplesIn(60, 300, 60).map((ra): Label => {
+    ...range(60, 360, 60).map((ra): Label => {
       return {
         mark: 'label',
         x: MOLLWEIDE.place({ ra: ra * DEGREE, dec: 0 })[0],
@@ -106,8 +105,8 @@ function closeGrid(projection: Projection, centre: Direction): Layer[] {
   const holdsPole = Math.abs(projection.place({ ra: 0, dec: pole * DEGREE })[1]) < 1 && pole !== 0;
   const [west, east] = holdsPole ? [0, 359.9] : rangeOf([rim.map(turned)]);
   const [south, north] = rangeOf([rim.map(({ dec }) => dec / DEGREE), holdsPole ? [pole] : []]);
-  const [raStep, decStep] = [holdsPole ? 30 : roundStep((east - west) / 6), roundStep((north - south) / 6)];
-  const [ras, decs] = [multiplesIn(west, east, raStep), multiplesIn(south, north, decStep)];
+  const [raStep, decStep] = [tickStep(west, east, 4), tickStep(south, north, 4)];
+  const [ras, decs] = [holdsPole ? range(0, 360, 30) : ticks(west, east, 4), ticks(south, north, 4)];
   const meridians = ras.map((ra) => meridian(ra, south, north));
   const parallels = decs.map((dec) => parallel(dec, west, east));
   const crossing = (curve: Direction[], axis: 0 | 1): number[] => {
