@@ -6,8 +6,8 @@ import { seededRandom } from '../../../src/lib/numeric/random.js';
 import { fitSamples } from '../../../src/lib/pipeline/population/fit.js';
 import { expressionTarget, startAround } from '../../../src/lib/pipeline/rate/targets.js';
 import { bandsOfDensity } from '../../../src/lib/population/band-rows.js';
+import { foundInjections } from '../../../src/lib/population/found-injections.js';
 import { volumeTimesOfDraws } from '../../../src/lib/population/rates.js';
-import { foundInjections } from '../../../src/lib/population/selection-rows.js';
 import { recordAt, rowsFromRecords } from '../../../src/lib/tables/rows.js';
 
 const space = { names: ['x'], bounds: [[-8, 8]], probit: false };
