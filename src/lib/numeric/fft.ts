@@ -33,7 +33,7 @@ const LEAST_KERNEL_SIZE = 8;
 const rootTables = new Map<string, Float64Array>();
 
 /** exp(2 pi i k / size) for k below `count`. */
-function rootsOfUnity(size: number, count: number): Float64Array {
+export function rootsOfUnity(size: number, count: number): Float64Array {
   let roots = rootTables.get(`${size} ${count}`);
   if (roots) return roots;
   roots = new Float64Array(2 * count);

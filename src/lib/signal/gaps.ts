@@ -77,6 +77,11 @@ export async function* gateSegments(blocks: Blocks, segments: SegmentList): Asyn
 type Kind = 'data' | 'zeros' | 'nan' | 'marked';
 
 function endOfData(samples: Samples, at: number, zerosCount: boolean): number {
+  // Nearly all samples are data, so four are tested at once. If their product overflows or underflows, one by one.
+  for (; at + 4 <= samples.length; at += 4) {
+    const size = Math.abs(samples[at] * samples[at + 1] * (samples[at + 2] * samples[at + 3]));
+    if (!(size < Infinity && size > 0)) break;
+  }
   for (; at < samples.length; at++) {
     const size = Math.abs(samples[at]);
     if (!(size < Infinity) || (size === 0 && zerosCount)) break;

@@ -29,31 +29,44 @@ function logMedianBias(count: number): number {
   return Math.log(bias) - count * (lnGamma(1 / count) - Math.log(count));
 }
 
-/** The mean log of a unit exponential is minus Euler's constant, which is how far `logs` lie below the PSD's. */
+/** The upper half of the bits of an infinite double. */
+const INFINITE_KEY = 0x7ff00000;
+
+/**
+ * The mean log of a unit exponential is minus Euler's constant, which is how far `logs` lie below the PSD's.
+ * With `isSingle` the medians are kept to six digits, which takes half the time.
+ */
 export function createRegressor(
   { kernel, layout: { bins } }: Analyser,
   { averageSamples, medianSamples: depth }: Averaging,
+  isSingle = false,
 ): Regressor {
-  const width = 2 * Math.ceil(bins / 2);
+  const width = 4 * Math.ceil(bins / 4);
+  const rowBytes = (isSingle ? 4 : 8) * width;
+  const slideMedian = isSingle ? kernel.call.slideMedianSingle : kernel.call.slideMedian;
+  const averageLogs = isSingle ? kernel.call.averageLogsSingle : kernel.call.averageLogs;
   checkLimit('ARRAY', 2 * depth * width);
-  const [ring, sorted] = [0, 1].map(() => kernel.allocate(8 * depth * width));
+  const [ring, sorted] = [0, 1].map(() => kernel.allocate(depth * rowBytes));
   const [newest, logs] = [0, 1].map(() => kernel.allocate(8 * width));
-  for (const history of [ring, sorted]) kernel.float64(history, depth * width).fill(Infinity);
+  for (const history of [ring, sorted]) {
+    if (isSingle) new Int32Array(kernel.buffer(), history, depth * width).fill(INFINITE_KEY);
+    else kernel.float64(history, depth * width).fill(Infinity);
+  }
   // As in LAL, the median is of no more periodograms than the average holds.
   const window = Math.min(depth, averageSamples);
   let [count, pushed] = [0, 0];
 
   function push(periodogram: Float64Array): void {
     kernel.float64(newest, bins).set(periodogram);
-    const oldest = ring + 8 * width * (pushed++ % window);
-    kernel.call.slideMedian(sorted, window, oldest, newest, bins, Math.min(pushed, window) >> 1);
+    const oldest = ring + rowBytes * (pushed++ % window);
+    slideMedian(sorted, window, oldest, newest, bins, Math.min(pushed, window) >> 1);
   }
 
   function add(periodogram: Float64Array): void {
     push(periodogram);
     count = Math.min(count + 1, averageSamples);
     const bias = logMedianBias(Math.min(pushed, window));
-    kernel.call.averageLogs(logs, newest, bins, 1 / count, bias, Math.log(1 - 1 / count));
+    averageLogs(logs, newest, bins, 1 / count, bias, Math.log(1 - 1 / count));
   }
 
   return {

@@ -1,10 +1,9 @@
 /** lal_whiten's overlap-add, one frame at a time (Messick et al. 2017, PRD 95, 042001, section II B). */
-import { store } from '../numeric/fft.js';
 import { type Frame, isMeasurable } from './frames.js';
+import { createOverlapAdd } from './overlap-add.js';
 import { type Analyser, type FftLayout, createAnalyser } from './periodogram.js';
 import { type Averaging, type Regressor, createRegressor } from './regressor.js';
 import type { Samples } from './series.js';
-import { tukeyWindow } from './windows.js';
 
 export interface Whitening extends Averaging {
   layout: FftLayout;
@@ -32,8 +31,8 @@ export interface Whitener {
   take(): Samples;
 }
 
-export function startRegressor(analyser: Analyser, whitening: Whitening): Regressor {
-  const regressor = createRegressor(analyser, whitening);
+export function startRegressor(analyser: Analyser, whitening: Whitening, isSingle = false): Regressor {
+  const regressor = createRegressor(analyser, whitening, isSingle);
   if (whitening.psd) regressor.seed(whitening.psd);
   return regressor;
 }
@@ -43,13 +42,14 @@ export function firstBinOf({ lowHz, layout }: Whitening): number {
 }
 
 export function createWhitener(whitening: Whitening): Whitener {
-  const { size, pad, stride, bins, rateHz } = whitening.layout;
+  const { size, bins, rateHz } = whitening.layout;
   const analyser = createAnalyser(whitening.layout);
-  const { kernel, fft } = analyser;
-  const regressor = whitening.isRunning ? startRegressor(analyser, whitening) : undefined;
-  // Only the pads are tapered: the filter's ringing there would otherwise end in a step.
-  const taper = store(kernel, tukeyWindow(size, (2 * pad) / size));
-  const [gains, sum] = [kernel.allocate(8 * bins), kernel.allocate(8 * size)];
+  const { kernel } = analyser;
+  const regressor = whitening.isRunning
+    ? startRegressor(analyser, whitening, !whitening.isDouble)
+    : undefined;
+  const output = createOverlapAdd(analyser, whitening.isDouble);
+  const gains = kernel.allocate(8 * bins);
   // Dividing by sqrt(S) leaves a one-sided density of 1/Hz, and unit variance is a density of 2 dt.
   // The inverse FFT owes 1 / size. The Hann windows add up to 1, so they owe nothing.
   const scale = Math.sqrt(2 / rateHz) / size;
@@ -61,7 +61,7 @@ export function createWhitener(whitening: Whitening): Whitener {
     analyser,
     regressor,
     framesAhead: 0,
-    restart: () => void kernel.float64(sum, size).fill(0),
+    restart: output.clear,
     add(frame, offset) {
       analyser.transform(frame.samples, offset);
       if (regressor) {
@@ -74,17 +74,9 @@ export function createWhitener(whitening: Whitening): Whitener {
         .float64(gains, bins)
         .fill(0, 0, Math.max(1, firstBinOf(whitening)))
         .fill(0, -1);
-      kernel.call.applyGains(fft.address, gains, bins);
-      fft.inverse();
-      kernel.call.addTapered(sum, fft.address, taper, size);
+      output.add(gains);
     },
-    take() {
-      const sums = kernel.float64(sum, size);
-      if (!whitening.isDouble) kernel.call.narrow(sum, sum, stride);
-      const done = (whitening.isDouble ? sums : kernel.float32(sum, stride)).slice(0, stride);
-      sums.copyWithin(0, stride).fill(0, size - stride);
-      return done;
-    },
+    take: output.take,
   };
   return whitener;
 }

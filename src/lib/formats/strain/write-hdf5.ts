@@ -157,7 +157,9 @@ export const channelsAsHdf5 = (blocks: AsyncIterable<ChannelBlock>): FileMaker =
           `${name} changes its rate or type at ${formatGps(block.start)}, which HDF5 cannot hold; write the parts apart, with --start and --end`,
         );
       fillUpTo(file, target, block);
-      append(file, target, Buffer.from(bytesOfArray(values)), sampleCount(block), block.fields);
+      // A part of a larger buffer is copied, so that the rest can be freed.
+      const own = values.byteLength < values.buffer.byteLength ? values.slice() : values;
+      append(file, target, bytesOfArray(own), sampleCount(block), block.fields);
       target.end = endOfChannel(block);
       if (targets.size === 1 || (heldBytes += values.byteLength) < MOST_HELD_BYTES) continue;
       for (const each of targets.values()) flush(file, each);

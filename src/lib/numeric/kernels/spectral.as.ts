@@ -1,6 +1,7 @@
 // The inner loops of PSD estimation, whitening and linear prediction, beside the FFT in one memory.
 // Arrays are of doubles and are worked two at a time, so each has room for an even count.
 export { transform, untangle } from './fft.as';
+export { addTaperedSingle, averageLogsSingle, inverseSingle, slideMedianSingle } from './single.as';
 
 // V8 builds a vector constant anew at each use, which costs more than loading it from these tables.
 const LOG_SERIES = memory.data<f64>([2, 2.0 / 3, 2.0 / 5, 2.0 / 7, 2.0 / 9, 2.0 / 11, 2.0 / 13]);
@@ -137,13 +138,6 @@ export function gainsOfLogs(gains: usize, logs: usize, bins: i32, offset: f64): 
 export function addTapered(sum: usize, data: usize, taper: usize, count: i32): void {
   for (let at: usize = 0; at < <usize>count * 8; at += 16) {
     v128.store(sum + at, f64x2.add(v128.load(sum + at), f64x2.mul(v128.load(data + at), v128.load(taper + at))));
-  }
-}
-
-/** Rounds to single precision. `out` may be `data`. */
-export function narrow(out: usize, data: usize, count: i32): void {
-  for (let at: usize = 0; at < <usize>count * 4; at += 8) {
-    v128.store64_lane(out + at, f32x4.demote_f64x2_zero(v128.load(data + 2 * at)), 0);
   }
 }
 
