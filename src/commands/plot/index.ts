@@ -4,7 +4,7 @@ import { OPTIONS, RULES } from './options.js';
 export default defineVerb({
   name: 'gw-plot',
   summary: 'Draw any stream or file as the picture that suits it, in SVG or PNG',
-  printsText: true,
+  printsText: (given) => (given.get('emit')?.at(-1) ?? 'picture') === 'picture',
   options: OPTIONS,
   rules: RULES,
   examples: [
@@ -14,6 +14,10 @@ export default defineVerb({
     {
       says: 'A posterior with its interval, and the true value',
       run: 'gw-rate posterior rate-candidates.ndjson --emit pdf --vt "0.3 Gpc^3 yr" | gw-plot --true-value 20 -o rate.svg',
+    },
+    {
+      says: 'A Q-scan of the second around a time',
+      run: 'gw-simulate noise --ifo H1 --start 1000000000 --duration 32 | gw-whiten | gw-plot --kind qscan --epoch 1000000016 -o scan.png',
     },
     {
       says: 'Columns of your choice',

@@ -21,6 +21,7 @@ import { SCHEMES } from '../../lib/plot/figure.js';
 import { KINDS } from '../../lib/plot/request.js';
 import { cellToNumber } from '../../lib/tables/cell.js';
 import { gpsToSeconds } from '../../lib/time/gps.js';
+import { SERIES_OPTIONS, SERIES_RULES } from './series-options.js';
 
 const gpsSeconds: Parser<number> = (given) => gpsToSeconds(finiteTime(given));
 
@@ -110,6 +111,7 @@ export const OPTIONS = {
     oneOf('auto', 'all', 'zoom'),
     { default: 'auto' },
   ),
+  ...SERIES_OPTIONS,
   title: option('--title <text>', 'title of the picture', text),
   xlabel: option('--xlabel <text>', 'label of the x axis', text),
   ylabel: option('--ylabel <text>', 'label of the y axis', text),
@@ -137,13 +139,14 @@ export const OPTIONS = {
   ),
   to: option(
     '--to <format>',
-    'picture format (default: from the suffix of -o, else svg)',
-    oneOf('svg', 'png'),
+    'format of the picture or the records (default: from the suffix of -o, else svg or ndjson)',
+    oneOf('svg', 'png', 'ndjson', 'csv', 'txt'),
   ),
 };
 
 /** Only warnings, since one line of a Makefile may draw many kinds of picture. */
 export const RULES: VerbRule[] = [
+  ...SERIES_RULES,
   { when: '--table', unusedWith: anyPicture('sky map', 'bank', 'spectra', 'channel') },
   { when: '--channel', usedWith: anyPicture('channel') },
   { when: '--x-column', unusedWith: anyPicture('ranks', 'tiles') },

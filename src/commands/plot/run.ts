@@ -13,8 +13,10 @@ import { readContent, seriesChoice } from '../../lib/pipeline/plot/read.js';
 import { optionAngle } from '../../lib/cli/angle-options.js';
 import { type Content, EMPTY_FIGURE, type LabelledContent, figureOf } from '../../lib/plot/combine.js';
 import { type Figure, INK, type Panel, rangeOf, valuesOn } from '../../lib/plot/figure.js';
-import type { Trace } from '../../lib/plot/kinds/series.js';
-import { type Request, styleFigure } from '../../lib/plot/request.js';
+import { qScanRows } from '../../lib/plot/kinds/qscan.js';
+import { type Trace, checkTraceNames } from '../../lib/plot/kinds/series.js';
+import { spectrogramRows } from '../../lib/plot/kinds/spectrogram.js';
+import { type Request, isTimeFrequency, styleFigure } from '../../lib/plot/request.js';
 import { TITLE_HEIGHT, sizeOf, svgOf } from '../../lib/plot/svg.js';
 import { isGps } from '../../lib/plot/time-axis.js';
 import { compileFunction } from '../../lib/quantities/expression.js';
@@ -46,7 +48,9 @@ function formatOf({ shared: { output } }: Job, { to }: PlotOptions): string {
 function requestOf(options: PlotOptions): Request {
   const { epoch, by, degrees } = options;
   const fromEpoch = (value: number): number => (epoch === undefined || isGps(value) ? value : epoch + value);
-  const [xmin, xmax] = [options.xmin, options.xmax].map((value) =>
+  // A Q-scan at a time is of the second around it.
+  const isAroundEpoch = options.kind === 'qscan' && epoch !== undefined && (options.xmin ?? options.xmax) === undefined;
+  const [xmin, xmax] = (isAroundEpoch ? [-0.5, 0.5] : [options.xmin, options.xmax]).map((value) =>
     value === undefined ? value : fromEpoch(value),
   );
   const limits = { x: [xmin, xmax], y: [options.ymin, options.ymax], c: [options.cmin, options.cmax] };
@@ -109,7 +113,7 @@ function traitsOf(content: Content, { panels }: Figure): string[] {
     binned: isTable && (content.kind === 'histogram' || content.plan.weighted),
     channel: content.holds === 'series',
     map: panels[0].mapAspect !== undefined,
-    contour: panels.some(({ layers }) => layers.some(({ mark }) => mark === 'field')),
+    contour: panels.some(({ layers }) => layers.some(({ mark }) => mark === 'field')) && content.holds !== 'series',
     coloured: panels.some(({ color }) => color),
     time: panels.some(({ x, y, color }) => x.time || y.time || color?.time),
   };
@@ -120,7 +124,8 @@ function traitsOf(content: Content, { panels }: Figure): string[] {
 /** With --channel, a cache stands for the files that it lists; without, it is drawn as their segments. */
 async function* inputsOf(job: Job, { table, channel }: PlotOptions, request: Request): AsyncGenerator<Input> {
   for await (const input of job.inputs({ tables: table === undefined ? undefined : [table] })) {
-    if (channel === undefined || !containerOf(input).listsFiles || (request.kind ?? 'series') !== 'series')
+    const isOfSeries = (request.kind ?? 'series') === 'series' || isTimeFrequency(request);
+    if (channel === undefined || !containerOf(input).listsFiles || !isOfSeries)
       yield input;
     else
       yield* (await import('../../lib/formats/strain/read.js')).listedInputs(
@@ -131,7 +136,7 @@ async function* inputsOf(job: Job, { table, channel }: PlotOptions, request: Req
   }
 }
 
-async function readFigure(job: Job, options: PlotOptions, request: Request): Promise<Figure> {
+async function readInputs(job: Job, options: PlotOptions, request: Request): Promise<{ contents: LabelledContent[]; traces: Trace[] }> {
   const { table, channel, calibrate, keepInvalid } = options;
   const traces: Trace[] = [];
   const contents: LabelledContent[] = [];
@@ -147,6 +152,25 @@ async function readFigure(job: Job, options: PlotOptions, request: Request): Pro
       throw locate(error, input.name);
     }
   }
+  checkTraceNames(traces, request);
+  return { contents, traces };
+}
+
+async function writeTiles(job: Job, options: PlotOptions, request: Request): Promise<void> {
+  if (!isTimeFrequency(request))
+    throw new UsageError(`--emit ${options.emit} needs --kind qscan or --kind spectrogram`);
+  const writer = options.to ? job.withOutput(job.shared.output ?? '-', options.to) : job;
+  writer.outputFormat();
+  const { contents, traces } = await readInputs(job, options, request);
+  const odd = contents.find(({ holds }) => holds !== 'series' && holds !== 'nothing');
+  if (odd) throw new Failure(`holds ${odd.holds}; give a time series`, odd.label);
+  const rowsOf = request.kind === 'qscan' ? qScanRows : spectrogramRows;
+  await writer.write(rowsOf(traces, request, options.emit === 'loudest'));
+}
+
+async function readFigure(job: Job, options: PlotOptions, request: Request): Promise<Figure> {
+  const { table, channel } = options;
+  const { contents, traces } = await readInputs(job, options, request);
   const figure = figureOf(contents, traces, request);
   if (figure) {
     job.setContext(
@@ -169,6 +193,7 @@ async function readFigure(job: Job, options: PlotOptions, request: Request): Pro
 
 export async function run(job: Job, options: PlotOptions): Promise<void> {
   const request = requestOf(options);
+  if (options.emit !== 'picture') return writeTiles(job, options, request);
   // With no input at all the usage is the better answer, and reading gives it.
   const format = job.operands.length === 0 && isTerminal(0) ? 'svg' : formatOf(job, options);
   job.setContext('output', format);

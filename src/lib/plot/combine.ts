@@ -9,8 +9,10 @@ import type { Spectrum } from '../signal/series.js';
 import type { Figure } from './figure.js';
 import { bankFigure } from './kinds/bank.js';
 import { flagsFigure } from './kinds/flags.js';
+import { qScanFigure } from './kinds/qscan.js';
 import { type Trace, seriesFigure, spectraFigure } from './kinds/series.js';
 import { type Sky, skyFigure } from './kinds/sky.js';
+import { spectrogramFigure } from './kinds/spectrogram.js';
 import { type Group, canDraw, valuesInEach } from './plan.js';
 import { type Kind, type Request, namesColumns } from './request.js';
 import type { PlannedTable } from './table-reader.js';
@@ -31,7 +33,7 @@ type Holding<What> = Extract<LabelledContent, { holds: What }>;
 
 const KINDS_OF: Partial<Record<Content['holds'], Kind[]>> = {
   flags: ['flags'],
-  series: ['series', 'line'],
+  series: ['series', 'line', 'qscan', 'spectrogram'],
   spectra: ['asd', 'psd'],
   bank: ['bank', 'ranks'],
   'sky map': ['sky'],
@@ -123,6 +125,8 @@ export function figureOf(
       return flagsFigure(mergeByName(flags));
     }
     case 'series':
+      if (request.kind === 'qscan') return qScanFigure(traces, request);
+      if (request.kind === 'spectrogram') return spectrogramFigure(traces, request);
       if (traces.every(({ x }) => x.length === 0))
         throw new Failure('no sample lies in the span asked for; check --xmin, --xmax and --epoch');
       return seriesFigure(traces);

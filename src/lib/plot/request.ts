@@ -6,6 +6,7 @@ import { type Axis, type ColorAxis, type Figure, type Panel, TRUTH } from './fig
 export const KINDS = [
   'flags', 'scatter', 'tiles', 'histogram', 'event-rate', 'series', 'asd', 'psd', 'bank', 'ranks',
   'posterior', 'bands', 'intervals', 'efficiency', 'volume', 'sky', 'line', 'bars', 'ifar',
+  'qscan', 'spectrogram',
 ] as const;
 
 export type Kind = (typeof KINDS)[number];
@@ -30,10 +31,21 @@ export interface Request {
   /** Of directions in the rows; true values are already radians. */
   degrees: boolean;
   view: 'auto' | 'all' | 'zoom';
+  /** Series, by detector, channel or file, to draw later or upside down. */
+  shifts: readonly (readonly [name: string, seconds: number])[];
+  inverted: readonly string[];
+  qrange?: readonly [number, number];
+  mismatch?: number;
+  frange?: readonly [number, number];
+  fftLength?: number;
+  stride?: number;
+  ratio: boolean;
   xAxis: Partial<Axis>;
   yAxis: Partial<Axis>;
   colorAxis: Partial<ColorAxis>;
 }
+
+export const isTimeFrequency = ({ kind }: Pick<Request, 'kind'>): boolean => kind === 'qscan' || kind === 'spectrogram';
 
 /** What a histogram or a posterior is of: the columns of -c, and that of -x. */
 export function columnsAskedFor({ columns, x }: Request): string[] {

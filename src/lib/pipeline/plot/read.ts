@@ -15,10 +15,10 @@ import { type Input, type Item, type Items, type ReadOptions, tableNameOf } from
 import { detail, note } from '../../log.js';
 import { yieldToEventLoop } from '../../io/scratch.js';
 import { DRAWS_ADVICE } from '../../plot/choose.js';
-import { type Trace, traceBlock } from '../../plot/kinds/series.js';
+import { type Trace, spanNeeded, traceBlock } from '../../plot/kinds/series.js';
 import type { Content } from '../../plot/combine.js';
 import { canDraw } from '../../plot/plan.js';
-import { type Request, namesColumns } from '../../plot/request.js';
+import { type Request, isTimeFrequency, namesColumns } from '../../plot/request.js';
 import { withPlainAngles } from '../../quantities/names.js';
 import type { Series } from '../../signal/series.js';
 import { rankSkyMap } from '../../sky/crossmatch.js';
@@ -76,7 +76,7 @@ async function contentOfItems(
       hasSegments ||= isSegments && item.kind !== 'table';
       if (item.kind === 'series') {
         if (channel !== undefined && ![item.fields.channel, item.fields.ifo].includes(channel)) continue;
-        traceBlock(asked.traces, item, asked.label, request.xAxis);
+        traceBlock(asked.traces, item, asked.label, request);
         hasSeries = true;
       } else if (item.kind !== 'rows' || isBank || isSegments) kept.push(item);
       else if (item.length > 0) {
@@ -97,7 +97,7 @@ async function contentOfItems(
   const names = [...seen].filter((name) => name !== undefined);
   if (wanted !== undefined && readers.size === 0 && seen.size > 0)
     throw new Failure(`has no rows of ${wanted}; ${suggest(wanted, names)}`, input.name);
-  if (hasSeries && (readers.size === 0 || !request.kind || request.kind === 'series'))
+  if (hasSeries && (readers.size === 0 || !request.kind || request.kind === 'series' || isTimeFrequency(request)))
     return { holds: 'series' };
   if (readers.size > 0) return contentOfTables(readers, names, kept, input);
   if (hasSegments) return { holds: 'flags', flags: await flagsInItems(kept, input.name) };
@@ -177,9 +177,9 @@ async function* evenBlocks(pieces: AsyncIterable<Series>): AsyncGenerator<Series
 }
 
 /** The series that a picture needs. `channel` may also name a detector. */
-export function seriesChoice({ xAxis }: Request, channel: string | undefined): ReadOptions {
-  const [start, end] = [xAxis.min, xAxis.max].map((limit) =>
-    limit === undefined ? limit : gpsFromSeconds(limit),
+export function seriesChoice(request: Request, channel: string | undefined): ReadOptions {
+  const [start, end] = spanNeeded(request).map((limit) =>
+    Number.isFinite(limit) ? gpsFromSeconds(limit) : undefined,
   );
   return {
     start,
@@ -195,7 +195,8 @@ export async function readContent(input: Input, asked: ContentRequest): Promise<
   const container = containerOf(input);
   const own = await kindOf(input);
   // -t asks for a table that a bank, say, carries along.
-  const held = table !== undefined && container.skipsTables && own !== 'samples' ? 'table' : own;
+  const stored = table !== undefined && container.skipsTables && own !== 'samples' ? 'table' : own;
+  const held = isTimeFrequency(request) && container.hasTextColumns ? 'strain' : stored;
   if (held === 'sky map') return skyOf(input);
   if (held === 'draws' && !kind && !namesColumns(request)) throw new Failure(DRAWS_ADVICE, input.name);
   if ((kind ?? held) === 'flags') return { holds: 'flags', flags: await readFlags(input) };

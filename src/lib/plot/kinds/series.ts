@@ -1,16 +1,24 @@
 /** Time series and noise curves. */
+import { Failure } from '../../errors.js';
 import type { Series, Spectrum } from '../../signal/series.js';
 import { cellToText } from '../../tables/cell.js';
-import { gpsToSeconds } from '../../time/gps.js';
+import { gpsFromSeconds, gpsToSeconds, sampleTime } from '../../time/gps.js';
 import { type Axis, type Boxes, type Figure, type Line, colorsFor, rangeOf } from '../figure.js';
 import { withUnit } from '../labels.js';
+import { type Request, isTimeFrequency } from '../request.js';
 import { type Envelope, extendEnvelope } from '../thin.js';
 
 export interface Trace extends Envelope {
   readonly channel: string;
   readonly file: string;
   readonly label: string;
+  /** What --shift and --invert may call it, and what they did. */
+  readonly aliases: readonly string[];
+  readonly shiftS: number;
+  readonly isInverted: boolean;
   endS: number;
+  /** Every sample, for a picture that transforms them; there is then no envelope. */
+  readonly blocks: Series[];
   /** The stretches that the whitener marked. */
   readonly unreliable: [startS: number, endS: number][];
 }
@@ -23,18 +31,38 @@ function quantityLabel({ fields }: Series): string {
   return isStrain ? 'Strain' : withUnit('Amplitude', unit);
 }
 
-/** Adds a block to its channel's trace, or starts another if that has passed this time. Only `window` is kept. */
-export function traceBlock(traces: Trace[], block: Series, file: string, window: Partial<Axis>): void {
-  const { samples, rateHz, fields } = block;
+/** A Q-scan or a spectrogram measures the noise this far to each side of what it shows. */
+const MARGIN_S = 32;
+
+/** The GPS seconds of data that the picture needs. */
+export function spanNeeded(request: Request): [number, number] {
+  const { min = -Infinity, max = Infinity } = request.xAxis;
+  const shiftS = Math.max(0, ...request.shifts.map(([, seconds]) => Math.abs(seconds)));
+  const marginS = shiftS + (isTimeFrequency(request) ? MARGIN_S : 0);
+  return [min - marginS, max + marginS];
+}
+
+/** Adds a block to its channel's trace, or starts another if that has passed this time. Only what is needed is kept. */
+export function traceBlock(traces: Trace[], block: Series, file: string, request: Request): void {
+  const { rateHz, fields } = block;
+  const aliases = [cellToText(fields.channel), cellToText(fields.ifo), file].filter(Boolean);
+  const shiftS = request.shifts.findLast(([name]) => aliases.includes(name))?.[1] ?? 0;
+  const isInverted = request.inverted.some((name) => aliases.includes(name));
+  const samples = isInverted ? block.samples.map((value) => -value) : block.samples;
+  const start = block.start + gpsFromSeconds(shiftS);
   const channel = cellToText(fields.channel ?? fields.ifo);
-  const startS = gpsToSeconds(block.start);
+  const startS = gpsToSeconds(start);
   let trace = traces.findLast((known) => known.channel === channel && known.endS <= startS + 0.5 / rateHz);
   if (!trace) {
     trace = {
       channel,
       file,
       label: quantityLabel(block),
+      aliases,
+      shiftS,
+      isInverted,
       endS: startS,
+      blocks: [],
       unreliable: [],
       stride: 1,
       x: [],
@@ -50,10 +78,21 @@ export function traceBlock(traces: Trace[], block: Series, file: string, window:
   const marked = trace.unreliable.at(-1);
   if (fields.unreliable && marked && startS - marked[1] < 0.5 / rateHz) marked[1] = trace.endS;
   else if (fields.unreliable) trace.unreliable.push([startS, trace.endS]);
-  const from = Math.max(0, Math.floor(((window.min ?? startS) - startS) * rateHz));
-  const to = Math.ceil(((window.max ?? Infinity) - startS) * rateHz) + 1;
-  if (!fields.gap && to > from)
-    extendEnvelope(trace, samples.subarray(from, to), startS + from / rateHz, rateHz);
+  const [min, max] = isTimeFrequency(request) ? spanNeeded(request) : [request.xAxis.min, request.xAxis.max];
+  const from = Math.max(0, Math.floor(((min ?? startS) - startS) * rateHz));
+  const to = Math.min(samples.length, Math.ceil(((max ?? Infinity) - startS) * rateHz) + 1);
+  if (fields.gap || to <= from) return;
+  if (isTimeFrequency(request))
+    trace.blocks.push({ ...block, start: sampleTime(start, from, rateHz), samples: samples.slice(from, to) });
+  else extendEnvelope(trace, samples.subarray(from, to), startS + from / rateHz, rateHz);
+}
+
+/** Refuses a name in --shift or --invert that no series has, which would leave the picture wrong. */
+export function checkTraceNames(traces: readonly Trace[], { shifts, inverted }: Request): void {
+  const known = [...new Set(traces.flatMap(({ aliases }) => aliases))];
+  const unknown = [...shifts.map(([name]) => name), ...inverted].find((name) => !known.includes(name));
+  if (traces.length > 0 && unknown !== undefined)
+    throw new Failure(`no series is called ${unknown}; --shift and --invert take ${known.join(', ')}`);
 }
 
 /** Their own names if those tell them apart, and otherwise their files' too. */
@@ -62,11 +101,22 @@ function distinctNames(names: readonly string[], files: readonly string[]): stri
   return names.map((name, index) => (name ? `${name}, ${files[index]}` : files[index]));
 }
 
-export function seriesFigure(traces: readonly Trace[]): Figure {
-  const names = distinctNames(
+export function traceNames(traces: readonly Trace[]): string[] {
+  return distinctNames(
     traces.map(({ channel }) => channel),
     traces.map(({ file }) => file),
   );
+}
+
+/** The name, with what was done to the series. */
+export function captionOf({ shiftS, isInverted }: Trace, name: string): string {
+  const size = Math.abs(shiftS);
+  const shift = `${size < 1 ? `${Number((1000 * size).toPrecision(9))} ms` : `${size} s`} ${shiftS > 0 ? 'later' : 'earlier'}`;
+  return [name, shiftS !== 0 && shift, isInverted && 'inverted'].filter(Boolean).join(', ');
+}
+
+export function seriesFigure(traces: readonly Trace[]): Figure {
+  const names = traceNames(traces);
   const colors = colorsFor(names);
   const opacity = traces.length > 1 ? 0.8 : undefined;
   const layers = traces.map(({ x, y }, index): Line => ({
@@ -74,7 +124,7 @@ export function seriesFigure(traces: readonly Trace[]): Figure {
     x,
     y,
     color: colors[index],
-    name: names[index],
+    name: captionOf(traces[index], names[index]),
     width: 1,
     opacity,
   }));
