@@ -4,7 +4,7 @@ import { OPTIONS, RULES } from './options.js';
 export default defineVerb({
   name: 'gw-plot',
   summary: 'Draw any stream or file as the picture that suits it, in SVG or PNG',
-  printsText: (given) => (given.get('emit')?.at(-1) ?? 'picture') === 'picture',
+  printsText: (given) => (given.get('--emit')?.at(-1) ?? 'picture') === 'picture',
   options: OPTIONS,
   rules: RULES,
   examples: [

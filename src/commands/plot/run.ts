@@ -49,7 +49,8 @@ function requestOf(options: PlotOptions): Request {
   const { epoch, by, degrees } = options;
   const fromEpoch = (value: number): number => (epoch === undefined || isGps(value) ? value : epoch + value);
   // A Q-scan at a time is of the second around it.
-  const isAroundEpoch = options.kind === 'qscan' && epoch !== undefined && (options.xmin ?? options.xmax) === undefined;
+  const isAroundEpoch =
+    options.kind === 'qscan' && epoch !== undefined && (options.xmin ?? options.xmax) === undefined;
   const [xmin, xmax] = (isAroundEpoch ? [-0.5, 0.5] : [options.xmin, options.xmax]).map((value) =>
     value === undefined ? value : fromEpoch(value),
   );
@@ -113,7 +114,8 @@ function traitsOf(content: Content, { panels }: Figure): string[] {
     binned: isTable && (content.kind === 'histogram' || content.plan.weighted),
     channel: content.holds === 'series',
     map: panels[0].mapAspect !== undefined,
-    contour: panels.some(({ layers }) => layers.some(({ mark }) => mark === 'field')) && content.holds !== 'series',
+    contour:
+      panels.some(({ layers }) => layers.some(({ mark }) => mark === 'field')) && content.holds !== 'series',
     coloured: panels.some(({ color }) => color),
     time: panels.some(({ x, y, color }) => x.time || y.time || color?.time),
   };
@@ -125,8 +127,7 @@ function traitsOf(content: Content, { panels }: Figure): string[] {
 async function* inputsOf(job: Job, { table, channel }: PlotOptions, request: Request): AsyncGenerator<Input> {
   for await (const input of job.inputs({ tables: table === undefined ? undefined : [table] })) {
     const isOfSeries = (request.kind ?? 'series') === 'series' || isTimeFrequency(request);
-    if (channel === undefined || !containerOf(input).listsFiles || !isOfSeries)
-      yield input;
+    if (channel === undefined || !containerOf(input).listsFiles || !isOfSeries) yield input;
     else
       yield* (await import('../../lib/formats/strain/read.js')).listedInputs(
         job,
@@ -136,7 +137,11 @@ async function* inputsOf(job: Job, { table, channel }: PlotOptions, request: Req
   }
 }
 
-async function readInputs(job: Job, options: PlotOptions, request: Request): Promise<{ contents: LabelledContent[]; traces: Trace[] }> {
+async function readInputs(
+  job: Job,
+  options: PlotOptions,
+  request: Request,
+): Promise<{ contents: LabelledContent[]; traces: Trace[] }> {
   const { table, channel, calibrate, keepInvalid } = options;
   const traces: Trace[] = [];
   const contents: LabelledContent[] = [];

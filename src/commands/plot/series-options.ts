@@ -1,6 +1,16 @@
 /** The options of pictures that are made from time series. */
 import type { VerbRule } from '../../lib/cli/option-rules.js';
-import { type Parser, flag, list, number, numberWhere, oneOf, option, positive, text } from '../../lib/cli/options.js';
+import {
+  type Parser,
+  flag,
+  list,
+  number,
+  numberWhere,
+  oneOf,
+  option,
+  positive,
+  text,
+} from '../../lib/cli/options.js';
 import { UsageError, quote } from '../../lib/errors.js';
 
 const range: Parser<[number, number]> = (given) => {
@@ -16,7 +26,11 @@ const shift: Parser<[name: string, seconds: number]> = (given) => {
 };
 
 export const SERIES_OPTIONS = {
-  shifts: list('--shift <name=seconds>', 'draw the series of this detector, channel or file so much later', shift),
+  shifts: list(
+    '--shift <name=seconds>',
+    'draw the series of this detector, channel or file so much later',
+    shift,
+  ),
   inverted: list('--invert <name>', 'change the sign of the series of this detector, channel or file', text),
   qrange: option('--qrange <low,high>', 'range in which a Q-scan looks for the best Q (default 4,64)', range),
   mismatch: option(

@@ -45,7 +45,8 @@ export interface Request {
   colorAxis: Partial<ColorAxis>;
 }
 
-export const isTimeFrequency = ({ kind }: Pick<Request, 'kind'>): boolean => kind === 'qscan' || kind === 'spectrogram';
+export const isTimeFrequency = ({ kind }: Pick<Request, 'kind'>): boolean =>
+  kind === 'qscan' || kind === 'spectrogram';
 
 /** What a histogram or a posterior is of: the columns of -c, and that of -x. */
 export function columnsAskedFor({ columns, x }: Request): string[] {

@@ -122,6 +122,7 @@ export function qScan(samples: Float64Array, rateHz: number, tiling: QTiling, se
     const loudest = loudestIn(rows, search);
     if (loudest.energy > (best?.loudest.energy ?? -1)) best = { q, lowHz, highHz, rows, loudest };
   }
-  if (!best) throw new Failure('no tile of reliable data lies in the span asked for; widen --xmin and --xmax');
+  if (!best)
+    throw new Failure('no tile of reliable data lies in the span asked for; widen --xmin and --xmax');
   return best;
 }

@@ -97,7 +97,10 @@ async function contentOfItems(
   const names = [...seen].filter((name) => name !== undefined);
   if (wanted !== undefined && readers.size === 0 && seen.size > 0)
     throw new Failure(`has no rows of ${wanted}; ${suggest(wanted, names)}`, input.name);
-  if (hasSeries && (readers.size === 0 || !request.kind || request.kind === 'series' || isTimeFrequency(request)))
+  if (
+    hasSeries &&
+    (readers.size === 0 || !request.kind || request.kind === 'series' || isTimeFrequency(request))
+  )
     return { holds: 'series' };
   if (readers.size > 0) return contentOfTables(readers, names, kept, input);
   if (hasSegments) return { holds: 'flags', flags: await flagsInItems(kept, input.name) };

@@ -9,7 +9,14 @@ import type { Figure } from '../figure.js';
 import { formatShort } from '../labels.js';
 import type { Request } from '../request.js';
 import { type Trace, captionOf, traceNames } from './series.js';
-import { type Image, MOST_CELLS, type Stretch, bandAskedFor, imagesFigure, stretchesOf } from './time-frequency.js';
+import {
+  type Image,
+  MOST_CELLS,
+  type Stretch,
+  bandAskedFor,
+  imagesFigure,
+  stretchesOf,
+} from './time-frequency.js';
 
 type Span = readonly [number, number];
 
@@ -39,13 +46,27 @@ function scanOf(trace: Trace, name: string, request: Request): Scan {
   const [from, to] = [Math.max(min, startS), Math.min(max, endS)];
   const cuts = trace.unreliable.filter(([start, end]) => end > from && start < to);
   const edges = [from, ...cuts.flat(), to].map((time) => time - startS);
-  const searched = edges.flatMap((edge, at): Span[] => (at % 2 === 0 && edge < edges[at + 1] ? [[edge, edges[at + 1]]] : []));
+  const searched = edges.flatMap((edge, at): Span[] =>
+    at % 2 === 0 && edge < edges[at + 1] ? [[edge, edges[at + 1]]] : [],
+  );
   const band = bandAskedFor(request);
   const tiling = { qRange: request.qrange ?? ([4, 64] as const), mismatch: request.mismatch ?? 0.2, ...band };
   const plane = qScan(samples, rateHz, tiling, searched);
   if (plane.highHz < band.highHz!)
-    note(`${where}: the Q-scan ends at ${plane.highHz.toFixed(0)} Hz, the highest for this sample rate and --qrange`);
-  return { name, caption: captionOf(trace, name), stretch, plane, searched, shown: [Number.isFinite(min) ? min : from, Number.isFinite(max) ? max : to] };
+    note(
+      `${where}: the Q-scan ends at ${plane.highHz.toFixed(0)} Hz, the highest for this sample rate and --qrange`,
+    );
+  return {
+    name,
+    caption: captionOf(trace, name),
+    stretch,
+    plane,
+    searched,
+    shown: [
+      Number.isFinite(min) ? min : startS + searched[0][0],
+      Number.isFinite(max) ? max : startS + searched.at(-1)![1],
+    ],
+  };
 }
 
 function scansOf(traces: readonly Trace[], request: Request): Scan[] {
@@ -86,12 +107,16 @@ function imageOf({ caption, stretch, plane, shown, searched }: Scan): Image {
   let [lineHz, line] = [NaN, new Float64Array(0)];
   const lineAt = (hz: number): Float64Array<ArrayBuffer> => {
     const below = Math.max(0, Math.min(countBelow(frequencies, hz) - 1, rows.length - 2));
-    const part = Math.log(hz / frequencies[below]) / Math.log(frequencies[below + 1] / frequencies[below]) || 0;
+    const part =
+      Math.log(hz / frequencies[below]) / Math.log(frequencies[below + 1] / frequencies[below]) || 0;
     const isInBand = hz >= plane.lowHz && hz <= plane.highHz;
     return new Float64Array(MOST_CELLS).map((_, cell) => {
       const time = shown[0] - stretch.startS + (cell + 0.5) * cellS;
       if (!isInBand || !searched.some(([from, to]) => time >= from && time <= to)) return NaN;
-      return Math.max(0, cubicAt((row) => cells[row][cell], rows.length, below + part));
+      return Math.max(
+        0,
+        cubicAt((row) => cells[row][cell], rows.length, below + part),
+      );
     });
   };
   const peak = `Q = ${formatShort(q)}, peak energy ${formatShort(loudest.energy)} at ${formatShort(frequencies[loudest.row])} Hz`;
@@ -127,7 +152,10 @@ function tileRows({ name, stretch, plane: { q } }: Scan, row: QRow, first: numbe
   const filled = (value: number): Float64Array => new Float64Array(length).fill(value);
   return rowsFromColumns([
     ...(name ? [{ name: 'channel', values: new Array<string>(length).fill(name) }] : []),
-    gpsColumn('time', Array.from(energy, (_, tile) => sampleTime(stretch.start, first + tile, 1 / stepS))),
+    gpsColumn(
+      'time',
+      Array.from(energy, (_, tile) => sampleTime(stretch.start, first + tile, 1 / stepS)),
+    ),
     { name: 'frequency', values: filled(frequencyHz) },
     { name: 'duration', values: filled(stepS) },
     { name: 'bandwidth', values: filled((2 * Math.sqrt(Math.PI) * frequencyHz) / q) },
@@ -136,7 +164,11 @@ function tileRows({ name, stretch, plane: { q } }: Scan, row: QRow, first: numbe
   ]);
 }
 
-export function* qScanRows(traces: readonly Trace[], request: Request, onlyLoudest: boolean): Generator<Rows> {
+export function* qScanRows(
+  traces: readonly Trace[],
+  request: Request,
+  onlyLoudest: boolean,
+): Generator<Rows> {
   for (const scan of scansOf(traces, request)) {
     const { rows, loudest } = scan.plane;
     if (onlyLoudest) yield tileRows(scan, rows[loudest.row], loudest.tile, loudest.tile + 1);

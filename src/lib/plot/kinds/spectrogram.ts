@@ -25,6 +25,8 @@ interface Spectrogram {
   columns: Float64Array[];
 }
 
+const USUAL_COLUMNS = 250;
+
 function spectrogramOf(trace: Trace, name: string, request: Request): Spectrogram {
   const where = name || trace.file;
   const stretches = stretchesOf(trace);
@@ -38,13 +40,17 @@ function spectrogramOf(trace: Trace, name: string, request: Request): Spectrogra
   const layout = fftLayout(rateHz, request.fftLength ?? usualSize / rateHz, 0);
   const stride = request.stride
     ? Math.max(1, Math.round(request.stride * rateHz))
-    : layout.stride * Math.max(1, Math.ceil((spanS * rateHz) / layout.stride / MOST_CELLS));
+    : layout.stride * Math.max(1, Math.ceil((spanS * rateHz) / layout.stride / USUAL_COLUMNS));
   const analyser = createAnalyser(layout);
   const { lowHz = 0, highHz = Infinity } = bandAskedFor(request);
   const all = new Float64Array(layout.bins).map((_, bin) => bin * layout.deltaFHz);
   // Without the bins at 0 and at the Nyquist frequency, which hold half a band each.
-  const [first, end] = [Math.max(1, countBelow(all, lowHz)), Math.min(all.length - 1, countBelow(all, highHz, true))];
-  if (first >= end) throw new Failure('no frequency lies in the band asked for; change --frange or --fft-length', where);
+  const [first, end] = [
+    Math.max(1, countBelow(all, lowHz)),
+    Math.min(all.length - 1, countBelow(all, highHz, true)),
+  ];
+  if (first >= end)
+    throw new Failure('no frequency lies in the band asked for; change --frange or --fft-length', where);
   const [fftS, strideS] = [layout.size / rateHz, stride / rateHz];
   const made = stretches.flatMap(({ start, samples }) =>
     psdColumns(samples, analyser, stride).map((psd, column) => ({
@@ -52,14 +58,27 @@ function spectrogramOf(trace: Trace, name: string, request: Request): Spectrogra
       asd: psd.slice(first, end).map(Math.sqrt),
     })),
   );
-  const shown = made.filter(({ time }) => gpsToSeconds(time) + strideS / 2 > min && gpsToSeconds(time) - strideS / 2 < max);
+  const shown = made.filter(
+    ({ time }) => gpsToSeconds(time) + strideS / 2 > min && gpsToSeconds(time) - strideS / 2 < max,
+  );
   if (shown.length === 0)
-    throw new Failure(`no unbroken ${Math.max(fftS, strideS)} s lies in the span; shorten --fft-length or --stride`, where);
+    throw new Failure(
+      `no unbroken ${Math.max(fftS, strideS)} s lies in the span; shorten --fft-length or --stride`,
+      where,
+    );
   if (request.ratio) divideByMedian(made.map(({ asd }) => asd));
   if (request.fftLength === undefined || request.stride === undefined)
     note(`${where}: using --fft-length ${fftS} and --stride ${strideS}`);
   const [times, columns] = [shown.map(({ time }) => time), shown.map(({ asd }) => asd)];
-  return { name, caption: captionOf(trace, name), fftS, strideS, frequencies: all.subarray(first, end), times, columns };
+  return {
+    name,
+    caption: captionOf(trace, name),
+    fftS,
+    strideS,
+    frequencies: all.subarray(first, end),
+    times,
+    columns,
+  };
 }
 
 function spectrogramsOf(traces: readonly Trace[], request: Request): Spectrogram[] {
@@ -70,7 +89,10 @@ function spectrogramsOf(traces: readonly Trace[], request: Request): Spectrogram
 /** Detectors are deaf below this, and a wall of noise there would take the colours from the rest. */
 const LOWEST_HZ = 10;
 
-function imageOf({ caption, fftS, strideS, frequencies, times, columns }: Spectrogram, request: Request): Image {
+function imageOf(
+  { caption, fftS, strideS, frequencies, times, columns }: Spectrogram,
+  request: Request,
+): Image {
   const middles = times.map(gpsToSeconds);
   const spanS = [middles[0] - strideS / 2, middles.at(-1)! + strideS / 2] as const;
   const topHz = frequencies.at(-1)!;
@@ -80,10 +102,13 @@ function imageOf({ caption, fftS, strideS, frequencies, times, columns }: Spectr
   const binReach = Math.log(bandHz[1] / bandHz[0]) / MOST_CELLS / 2;
   let [lineHz, line] = [NaN, [0]];
   const lineAt = (hz: number): number[] => {
-    const [low, high] = [-1, 1].map((side) => Math.round((hz * (1 + side * binReach) - frequencies[0]) * fftS));
+    const [low, high] = [-1, 1].map((side) =>
+      Math.round((hz * (1 + side * binReach) - frequencies[0]) * fftS),
+    );
     return columns.map((column) => {
       let most = NaN;
-      for (let bin = Math.max(low, 0); bin <= high && bin < column.length; bin++) if (!(column[bin] <= most)) most = column[bin];
+      for (let bin = Math.max(low, 0); bin <= high && bin < column.length; bin++)
+        if (!(column[bin] <= most)) most = column[bin];
       return most;
     });
   };
@@ -105,22 +130,29 @@ function imageOf({ caption, fftS, strideS, frequencies, times, columns }: Spectr
 function usualLimits(images: readonly Image[]): { min?: number; max?: number } {
   const steps = Array.from({ length: 100 }, (_, step) => (step + 0.5) / 100);
   const seen = images.flatMap(({ spanS: [start, end], bandHz: [low, high], valueAt }) =>
-    steps.flatMap((up) => steps.map((along) => valueAt(start + along * (end - start), low * (high / low) ** up))),
+    steps.flatMap((up) =>
+      steps.map((along) => valueAt(start + along * (end - start), low * (high / low) ** up)),
+    ),
   );
   const sorted = Float64Array.from(seen.filter((value) => value > 0)).sort();
-  if (sorted.length === 0) throw new Failure('the data are constant, and have no spectrum; choose another channel');
+  if (sorted.length === 0)
+    throw new Failure('the data are constant, and have no spectrum; choose another channel');
   return { min: quantileOfSorted(sorted, 0.05), max: quantileOfSorted(sorted, 0.995) };
 }
 
 export function spectrogramFigure(traces: readonly Trace[], request: Request): Figure {
   const images = spectrogramsOf(traces, request).map((each) => imageOf(each, request));
   const color = request.ratio
-    ? { label: 'ASD relative to its median', min: 0.5, max: 10 }
+    ? { label: 'ASD relative to its median', min: 0.5, max: 5 }
     : { label: 'ASD [1/√Hz]', ...usualLimits(images) };
   return imagesFigure(images, { ...color, log: true });
 }
 
-export function* spectrogramRows(traces: readonly Trace[], request: Request, onlyLoudest: boolean): Generator<Rows> {
+export function* spectrogramRows(
+  traces: readonly Trace[],
+  request: Request,
+  onlyLoudest: boolean,
+): Generator<Rows> {
   for (const { name, fftS, strideS, frequencies, times, columns } of spectrogramsOf(traces, request)) {
     const { length } = frequencies;
     const rowsAt = (column: number): Rows =>

@@ -22,7 +22,9 @@ export function stretchesOf({ blocks }: Trace): Stretch[] {
   for (const block of blocks) {
     const last = runs.at(-1)?.at(-1);
     if (last && last.rateHz !== block.rateHz)
-      throw new Failure(`the sample rate changes from ${last.rateHz} to ${block.rateHz} Hz; draw the parts apart`);
+      throw new Failure(
+        `the sample rate changes from ${last.rateHz} to ${block.rateHz} Hz; draw the parts apart`,
+      );
     if (last && gpsToSeconds(block.start) - endOf(last) < 0.5 / block.rateHz) runs.at(-1)!.push(block);
     else runs.push([block]);
   }
