@@ -41,7 +41,11 @@ function withVocabulary(markdown) {
 
 const tagged = (tag, text) => `.TP\n\\fB${escape(tag)}\\fR\n${fill(escape(text))}`;
 const paragraph = (text) => (text ? [`.PP\n${fill(escape(text))}`] : []);
-const optionList = (options) => options.map(({ flags, help }) => tagged(flags, help));
+const optionList = (options) =>
+  options.flatMap(({ flags, help, heading = 'Options' }, index) => [
+    ...(heading === 'Options' || heading === options[index - 1]?.heading ? [] : paragraph(`${heading}:`)),
+    tagged(flags, help),
+  ]);
 
 function writePage(name, section, summary, version, parts) {
   const head = [`.TH ${name.toUpperCase()} ${section} ${date} "gwkit ${version}" "gwkit manual"`, '.SH NAME'];
@@ -75,17 +79,17 @@ function commandPage(command) {
     '.SH SYNOPSIS',
     synopses.join('\n.br\n'),
     fromMarkdown(description),
+    '.SH EXAMPLES',
+    ...paragraph("The files are in gwkit's examples/data."),
+    ...verbs
+      .flatMap(({ examples }) => examples)
+      .flatMap(({ says, run }) => [...paragraph(`${says}:`), verbatim(run)]),
     ...(hasVerbs
       ? ['.SH VERBS', ...verbs.flatMap(verbSection)]
       : ['.SH OPTIONS', ...optionList(verbs[0].options)]),
     '.SH SHARED OPTIONS',
     ...paragraph(`${[...shared].join(', ')}, --version and --help are described in gwkit(7).`),
     fromMarkdown(rest.join('')),
-    '.SH EXAMPLES',
-    ...paragraph("The files are in gwkit's examples/data."),
-    ...verbs
-      .flatMap(({ examples }) => examples)
-      .flatMap(({ says, run }) => [...paragraph(`${says}:`), verbatim(run)]),
     '.SH SEE ALSO',
     'gwkit(7)',
   ].filter(Boolean);

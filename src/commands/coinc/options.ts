@@ -65,13 +65,13 @@ const HIERARCHICAL = { usedWith: '--removal=hierarchical', ...NEEDS_SLIDES };
 export const OPTIONS = {
   table: option(
     '-t, --table <name>',
-    "table of triggers (default: sngl_inspiral, or PyCBC's detector groups)",
+    "table of triggers (default sngl_inspiral, or PyCBC's detector groups)",
     text,
   ),
-  ifos: list('--ifos <names>', 'detectors to use (default: all in the input)', text),
+  ifos: list('--ifos <names>', 'detectors to use (default all in the input)', text),
   segments: repeated(
     '--segments <[ifo=]file>',
-    "time that was searched (default: what the triggers' files record)",
+    "time that was searched (default what the triggers' files record)",
     text,
   ),
   vetoes: repeated('--veto <[ifo=]file>', 'time to leave out, with its triggers', text, {
@@ -123,17 +123,17 @@ export const OPTIONS = {
   }),
   pivotIfo: option(
     '--pivot-ifo <name>',
-    'detector that slides (default: the first by name in each combination)',
+    'detector that slides (default the first by name in each combination)',
     text,
   ),
   fixedIfo: option(
     '--fixed-ifo <name>',
-    'detector that the pivot is slid against (default: the next by name)',
+    'detector that the pivot is slid against (default the next by name)',
     text,
   ),
   combinations: repeated(
     '--combination <ifos>',
-    'search only this combination, such as H1,L1,V1 (default: every one)',
+    'search only this combination, such as H1,L1,V1 (default every one)',
     detectors,
   ),
   singles: flag(
@@ -178,13 +178,13 @@ export const OPTIONS = {
   ),
   removalIfarYears: option(
     '--hierarchical-removal-ifar-thresh <years>',
-    'also remove candidates with a larger IFAR (default: only those that beat every slide)',
+    'also remove candidates with a larger IFAR (default only those that beat every slide)',
     positive,
     HIERARCHICAL,
   ),
   mostRemovals: option(
     '--max-hierarchical-removal <n>',
-    'most candidates to remove (default: no limit)',
+    'most candidates to remove (default no limit)',
     count,
     HIERARCHICAL,
   ),

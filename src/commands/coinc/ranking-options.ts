@@ -6,7 +6,7 @@ const FOR_COINC = '--output-coinc or --emit=coinc';
 export const FIT_OPTIONS = {
   fitThreshold: option(
     '--fit-threshold <snr>',
-    'single-detector ranking above which noise is fitted (default: 5.5, or 0.5 above the least SNR if that is more)',
+    'single-detector ranking above which noise is fitted (default 5.5, or 0.5 above the least SNR if that is more)',
     positive,
     { usedWith: WITH_FITS, unusedWith: '--fits' },
   ),
@@ -31,14 +31,14 @@ export const DOCUMENT_OPTIONS = {
   ),
   candidateTime: option(
     '--candidate-time <time>',
-    'put the candidate nearest to this time in the coinc.xml (default: the most significant)',
+    'put the candidate nearest to this time in the coinc.xml (default the most significant)',
     time,
     { usedWith: FOR_COINC },
   ),
   psds: repeated('--reference-psd <file>', 'PSDs to put in the coinc.xml', text, { usedWith: FOR_COINC }),
   snrSeries: list(
     '--snr-series <files>',
-    "gw-filter outputs that hold the candidate's SNR series (default: the trigger files)",
+    "gw-filter outputs that hold the candidate's SNR series (default the trigger files)",
     text,
     { usedWith: FOR_COINC },
   ),

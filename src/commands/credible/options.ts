@@ -116,19 +116,19 @@ export const OPTIONS = {
   by: list('--by <columns>', 'group rows by these columns', text, { conflicts: SKY_MAP }),
   density: option(
     '--density <column>',
-    'column that holds a density; none to read the rows as samples (default: found by name)',
+    'column that holds a density; none to read the rows as samples (default found by name)',
     text,
     { conflicts: SKY_MAP },
   ),
   weight: option(
     '--weight <column>',
-    'column or expression that weights the samples; none to ignore weights (default: found by name)',
+    'column or expression that weights the samples; none to ignore weights (default found by name)',
     text,
     { conflicts: NOT_SAMPLES },
   ),
   burnIn: option(
     '--burn-in <steps>',
-    "steps of each chain, or rows of a table, to leave out (default: the file's own, or half of emcee's chain)",
+    "steps of each chain, or rows of a table, to leave out (default the file's own, or half of emcee's chain)",
     numberWhere('a whole number from 0 up', (value) => Number.isInteger(value) && value >= 0),
     { conflicts: NOT_SAMPLES },
   ),
@@ -139,7 +139,7 @@ export const OPTIONS = {
   }),
   bandwidth: option(
     '--bandwidth <width>',
-    'width of the kernel that smooths samples (default: estimated from them)',
+    'width of the kernel that smooths samples (default estimated from them)',
     positive,
     { conflicts: NOT_SAMPLES },
   ),

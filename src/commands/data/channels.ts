@@ -16,7 +16,7 @@ const TEXT_OPTIONS = {
   inputStart: STRAIN_OPTIONS.inputStart,
   dtype: option(
     '--dtype <type>',
-    'number type of input in columns or XML (default: its own, or float64)',
+    'number type of input in columns or XML (default its own, or float64)',
     oneOf(...Object.keys(COLUMN_TYPES)),
   ),
 };
@@ -67,7 +67,7 @@ export const cat = defineVerb({
   summary: 'Copy channels, with their values and number type unchanged, from any series format to any other',
   description: 'Files, and those in a cache or FFL, are joined in time. --to also takes gwf.',
   options: {
-    channel: names('-c, --channel <names>', 'channels to copy (default: all)', text),
+    channel: names('-c, --channel <names>', 'channels to copy (default all)', text),
     ...SPAN_OPTIONS,
     ...FRAME_OPTIONS,
     ...TEXT_OPTIONS,

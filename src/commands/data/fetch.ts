@@ -14,7 +14,7 @@ import { SPAN_OPTIONS, reportGaps, spanOf } from './options.js';
 import { writeChannels } from './write.js';
 
 const OPTIONS = {
-  ifo: list('--ifo <names>', "detectors to fetch (default: all of the event's)", detectorName, {
+  ifo: list('--ifo <names>', "detectors to fetch (default all of the event's)", detectorName, {
     aliases: ['--detector'],
   }),
   ...SPAN_OPTIONS,
@@ -28,11 +28,11 @@ const OPTIONS = {
   strict: flag('--strict', 'fail if the files do not cover the whole span'),
   cacheDir: option(
     '--cache-dir <folder>',
-    'where downloads are kept (default: gwkit in $XDG_CACHE_HOME or ~/.cache)',
+    'where downloads are kept (default gwkit in $XDG_CACHE_HOME or ~/.cache)',
     text,
   ),
   discard: flag('--discard', 'download afresh, and keep nothing', { conflicts: '--cache-dir' }),
-  host: option('--host <url>', 'server to ask (default: $GWOSC_SERVER_URL or gwosc.org)', text),
+  host: option('--host <url>', 'server to ask (default $GWOSC_SERVER_URL or gwosc.org)', text),
   ...REQUEST_OPTIONS,
 };
 

@@ -35,7 +35,7 @@ export const find = defineVerb({
     }),
     host: option(
       '--host <url>',
-      'server to ask (default: $GWDATAFIND_SERVER or $LIGO_DATAFIND_SERVER)',
+      'server to ask (default $GWDATAFIND_SERVER or $LIGO_DATAFIND_SERVER)',
       text,
       { aliases: ['--server'] },
     ),

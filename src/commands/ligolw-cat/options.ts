@@ -74,14 +74,14 @@ export const OPTIONS = {
   end: option('--end <time>', 'keep the files and events before this time', time),
   veto: repeated('--veto <file>', 'drop the events inside these segments', text),
   within: repeated('--within <file>', 'keep only the events inside these segments', text),
-  timeColumn: option('--time-column <name>', "column of event times (default: the table's usual one)", text, {
+  timeColumn: option('--time-column <name>', "column of event times (default the table's usual one)", text, {
     usedWith: '--start or --end or --veto or --within or --cluster',
   }),
   cluster: option('--cluster <seconds>', 'keep the events with no louder one within this window', window),
   rankBy: option('--rank-by <expr>', 'ranking statistic for --cluster', text, { default: 'snr' }),
   clusterBy: list(
     '--cluster-by <column>',
-    'group rows by this column for --cluster, or by none (default: the detector)',
+    'group rows by this column for --cluster, or by none (default the detector)',
     text,
   ),
   sort: repeated('--sort <expr>', 'sort the rows by this expression; -NAME for descending', expressionList),
@@ -137,8 +137,8 @@ export const OPTIONS = {
   }),
   preserveIds: flag('-p, --preserve-ids', 'keep the IDs of the inputs; in a database, a clash is an error'),
   extract: option('-x, --extract <file>', 'write the --database to this file as XML; - is stdout', text),
-  tmpSpace: option('--tmp-space <folder>', `folder for scratch files (default: $${CONDOR_SCRATCH})`, text),
-  hdf5Path: option('--hdf5-path <path>', 'path of the table in HDF5 output (default: its name)', text, {
+  tmpSpace: option('--tmp-space <folder>', `folder for scratch files (default $${CONDOR_SCRATCH})`, text),
+  hdf5Path: option('--hdf5-path <path>', 'path of the table in HDF5 output (default its name)', text, {
     requires: 'output=hdf5 or output=hdf5-columns',
     advice: 'it is for HDF5 output; to choose a table of the input, use -t PATH',
   }),

@@ -39,7 +39,7 @@ const scale = oneOf('linear', 'log');
 const anyPicture = (...kinds: string[]): string => kinds.map((kind) => `picture=${kind}`).join(' or ');
 
 export const OPTIONS = {
-  kind: option('-k, --kind <kind>', 'kind of picture (default: chosen from the data)', oneOf(...KINDS)),
+  kind: option('-k, --kind <kind>', 'kind of picture (default chosen from the data)', oneOf(...KINDS)),
   table: option('-t, --table <name>', 'table to draw, or one analysis in a file of samples', text),
   channel: option(
     '--channel <name>',
@@ -69,7 +69,7 @@ export const OPTIONS = {
   weight: option('--weight <expression>', 'weight of each row in a histogram or a posterior, or none', text),
   bins: option(
     '--bins <n>',
-    'number of bins (default: from the number of rows)',
+    'number of bins (default from the number of rows)',
     numberWhere(
       'a whole number from 1 to 100000',
       (value) => Number.isInteger(value) && value >= 1 && value <= 1e5,
@@ -78,7 +78,7 @@ export const OPTIONS = {
   cumulative: flag('--cumulative', 'draw how many rows are at or above each value'),
   livetime: option(
     '--livetime <seconds>',
-    'time searched, for the expected count against IFAR (default: the field livetime)',
+    'time searched, for the expected count against IFAR (default the field livetime)',
     positive,
   ),
   levels: list(
@@ -127,7 +127,7 @@ export const OPTIONS = {
   cmin: option('--cmin <value>', 'lower limit of the colour bar', number),
   cmax: option('--cmax <value>', 'upper limit of the colour bar', number),
   cmap: option('--cmap <name>', 'colour map', oneOf(...SCHEMES)),
-  epoch: option('--epoch <time>', 'zero of a time axis (default: a round time at its start)', gpsSeconds),
+  epoch: option('--epoch <time>', 'zero of a time axis (default a round time at its start)', gpsSeconds),
   size: option('--size <WxH>', 'width and height in pixels (default 800x450 for most kinds)', size, {
     aliases: ['--geometry'],
   }),
@@ -139,7 +139,7 @@ export const OPTIONS = {
   ),
   to: option(
     '--to <format>',
-    'format of the picture or the records (default: from the suffix of -o, else svg or ndjson)',
+    'format of the picture or the records (default from the suffix of -o, else svg or ndjson)',
     oneOf('svg', 'png', 'ndjson', 'csv', 'txt'),
   ),
 };

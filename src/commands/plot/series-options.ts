@@ -40,7 +40,7 @@ export const SERIES_OPTIONS = {
   ),
   frange: option(
     '--frange <low,high>',
-    'frequencies of a Q-scan or spectrogram, in Hz (default: --ymin and --ymax, or all)',
+    'frequencies of a Q-scan or spectrogram, in Hz (default --ymin and --ymax, or all)',
     range,
   ),
   fftLength: option(
@@ -50,7 +50,7 @@ export const SERIES_OPTIONS = {
   ),
   stride: option(
     '--stride <seconds>',
-    'time in each column of a spectrogram (default: half an FFT, or more for a long span)',
+    'time in each column of a spectrogram (default half an FFT, or more for a long span)',
     positive,
   ),
   ratio: flag('--ratio', 'divide a spectrogram by its median at each frequency'),

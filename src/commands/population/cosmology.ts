@@ -14,7 +14,7 @@ const OPTIONS = {
   comoving_volume_gpc3: list('--comoving-volume <gpc3>', 'convert these comoving volumes', nonNegative),
   given: option(
     '--given <quantity>',
-    'quantity to read from the rows (default: the first that is there)',
+    'quantity to read from the rows (default the first that is there)',
     oneOf(...QUANTITIES),
   ),
   column: option('-c, --column <name>', 'column that holds the --given quantity', text, {

@@ -27,15 +27,13 @@ import {
 export const PRIOR_OPTIONS = {
   columns: list(
     '-c, --column <names>',
-    'parameters to fit (default: all columns, if there are at most three)',
+    'parameters to fit (default all columns, if there are at most three)',
     text,
     {
       aliases: ['--parameter'],
     },
   ),
-  bounds: boundsOption(
-    'bounds of each parameter (default: its natural ones, or a margin around the samples)',
-  ),
+  bounds: boundsOption('bounds of each parameter (default its natural ones, or a margin around the samples)'),
   excludePoints: flag('--exclude-points', 'drop samples outside the bounds, which are otherwise an error', {
     usedWith: ['--bounds', 'input=sample'],
   }),
@@ -43,7 +41,7 @@ export const PRIOR_OPTIONS = {
   label: labelOption,
   by: option(
     '--by <column>',
-    'column that identifies each event (default: event or label, if there is one)',
+    'column that identifies each event (default event or label, if there is one)',
     text,
   ),
   hierarchical: flag('--hierarchical', 'fit one population to all the events, not a density to each'),
@@ -119,7 +117,7 @@ export const FIT_OPTIONS = {
     count,
     { default: '0' },
   ),
-  seDraws: option('--se-draws <n>', 'draws for each event of a population (default: --draws)', positiveCount),
+  seDraws: option('--se-draws <n>', 'draws for each event of a population (default --draws)', positiveCount),
   seStd: list('--se-std <widths>', 'the expected width of a component of an event', positive, {
     aliases: ['--se-sigma-prior'],
   }),

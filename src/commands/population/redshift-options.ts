@@ -47,7 +47,7 @@ export const REDSHIFT_OPTIONS = {
     'evaluate at this many evenly spaced redshifts instead of at samples',
     positiveCount,
   ),
-  column: option('-c, --column <name>', 'column of redshifts (default: redshift or z)', text),
+  column: option('-c, --column <name>', 'column of redshifts (default redshift or z)', text),
   label: labelOption,
   cosmology: cosmologyOption('Planck15'),
 };

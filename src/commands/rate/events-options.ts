@@ -12,16 +12,16 @@ export const EVENTS_OPTIONS = {
   stride: option('--stride <seconds>', 'the length of each bin of time', seconds, { required: true }),
   start: option(
     '--start <time>',
-    'start of the first bin (default: the start of --segments, or the first event)',
+    'start of the first bin (default the start of --segments, or the first event)',
     time,
   ),
   end: option(
     '--end <time>',
-    'end time, rounded up to a whole stride (default: the end of --segments, or the last event)',
+    'end time, rounded up to a whole stride (default the end of --segments, or the last event)',
     time,
   ),
   table: option('-t, --table <name>', 'the table of triggers, if a document has several', text),
-  timeColumn: option('--time-column <name>', "column of event times (default: the table's usual one)", text, {
+  timeColumn: option('--time-column <name>', "column of event times (default the table's usual one)", text, {
     aliases: ['--timecolumn'],
   }),
   column: option('-c, --column <expression>', 'column or expression to bin the triggers by', text, {

@@ -44,7 +44,7 @@ const volumeTime: Parser<number> = (given) => {
 export const VOLUME_OPTIONS = {
   time: option(
     '-T, --observing-time <time>',
-    "observing time, in years or with a unit such as '120 day' (default: an LVK injection file's own)",
+    "observing time, in years or with a unit such as '120 day' (default an LVK injection file's own)",
     years,
   ),
   ...SELECTION_OPTIONS,
@@ -109,7 +109,7 @@ export const VOLUME_SAMPLE_OPTIONS = {
 
 export const detections = option(
   '--events <n>',
-  'number of events detected (default: the number that the draws were fitted to)',
+  'number of events detected (default the number that the draws were fitted to)',
   positive,
   {
     aliases: ['--n-obs'],

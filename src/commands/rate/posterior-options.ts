@@ -22,7 +22,7 @@ export const POSTERIOR_OPTIONS = {
   ),
   classes: list(
     '--class <names>',
-    'write only these classes (default: all, but for --emit pdf only signal)',
+    'write only these classes (default all, but for --emit pdf only signal)',
     oneOf('signal', 'background', 'signal_1', 'signal_2'),
   ),
   ...MODEL_OPTIONS,

@@ -23,7 +23,7 @@ const assignment: Parser<[name: string, value: number]> = (given) => {
 export const SAMPLE_OPTIONS = {
   method: option(
     '--method <method>',
-    'independent draws, or an ensemble of walkers (default: exact, unless an option needs walkers)',
+    'independent draws, or an ensemble of walkers (default exact, unless an option needs walkers)',
     oneOf('exact', 'ensemble'),
   ),
   samples: option('-n, --samples <n>', 'number of independent draws (default 10000)', count),
@@ -31,7 +31,7 @@ export const SAMPLE_OPTIONS = {
   lnDensity: option('--ln-density <expression>', 'log density to sample instead of the rate posterior', text),
   start: list(
     '--start <name=value>',
-    'parameters of --ln-density and their starting values (default: a row of input for each walker)',
+    'parameters of --ln-density and their starting values (default a row of input for each walker)',
     assignment,
   ),
   scatter: option(

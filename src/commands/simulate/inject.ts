@@ -17,8 +17,8 @@ const OPTIONS = {
     aliases: ['--reference-psd'],
     requires: '--emit=snr or --report',
   }),
-  approximant: option('--approximant <name>', "waveform model (default: the table's)", modelName),
-  fLower: option('--f-lower <Hz>', "starting frequency of the signals (default: the table's)", positive, {
+  approximant: option('--approximant <name>', "waveform model (default the table's)", modelName),
+  fLower: option('--f-lower <Hz>', "starting frequency of the signals (default the table's)", positive, {
     aliases: ['--flow'],
   }),
   ...STRAIN_OPTIONS,

@@ -27,8 +27,8 @@ const OPTIONS = {
   }),
   minMass1: option('--min-mass1 <Msun>', 'minimum detector-frame mass1', positive, { default: '10' }),
   maxMass1: option('--max-mass1 <Msun>', 'maximum mass1', positive, { default: '50' }),
-  minMass2: option('--min-mass2 <Msun>', 'minimum mass2 (default: --min-mass1)', positive),
-  maxMass2: option('--max-mass2 <Msun>', 'maximum mass2 (default: --max-mass1)', positive),
+  minMass2: option('--min-mass2 <Msun>', 'minimum mass2 (default --min-mass1)', positive),
+  maxMass2: option('--max-mass2 <Msun>', 'maximum mass2 (default --max-mass1)', positive),
   massDistribution: option(
     '--mass-distribution <kind>',
     'distribution of each mass',

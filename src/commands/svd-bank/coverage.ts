@@ -13,7 +13,7 @@ export const coverage = defineVerb({
     ...MATCH_OPTIONS,
     signalApproximant: option(
       '--signal-approximant <model>',
-      "model of the signals (default: each one's waveform column, else as for the templates)",
+      "model of the signals (default each one's waveform column, else as for the templates)",
       approximant,
     ),
     emit: option(

@@ -25,10 +25,10 @@ function modelRange(given: string): ModelRange {
 export const TEMPLATE_OPTIONS = {
   approximant: list(
     '--approximant <model>',
-    "TaylorF2 or IMRPhenomD, or LOW:HIGH:MODEL for a range of chirp mass (default: the bank's, else TaylorF2 below 1.73 and IMRPhenomD above)",
+    "TaylorF2 or IMRPhenomD, or LOW:HIGH:MODEL for a range of chirp mass (default the bank's, else TaylorF2 below 1.73 and IMRPhenomD above)",
     modelRange,
   ),
-  instrument: option('--instrument-override <ifo>', "detector (default: the bank's ifo)", text, {
+  instrument: option('--instrument-override <ifo>', "detector (default the bank's ifo)", text, {
     aliases: ['--instrument', '--ifo'],
   }),
   minFFinal: option('--min-f-final <hz>', "raise each template's f_final to this", positive),
@@ -40,7 +40,7 @@ export const TEMPLATE_OPTIONS = {
 };
 
 export const OTHER_PSD_OPTIONS = {
-  referencePsd: option('--reference-psd <file>', 'PSD to use (default: the one stored in the bank)', text, {
+  referencePsd: option('--reference-psd <file>', 'PSD to use (default the one stored in the bank)', text, {
     aliases: ['--psd'],
   }),
   instrument: {
@@ -63,7 +63,7 @@ export const MATCH_OPTIONS = {
   ),
   instruments: list(
     '--instrument <ifos>',
-    'detectors to take from --reference-psd (default: all)',
+    'detectors to take from --reference-psd (default all)',
     detectorName,
     {
       aliases: ['--ifo'],

@@ -13,7 +13,7 @@ const options = {
     default: '0.97',
     aliases: ['--floor'],
   }),
-  approximant: option('--approximant <model>', "model to compare with (default: the bank's)", approximant),
+  approximant: option('--approximant <model>', "model to compare with (default the bank's)", approximant),
   ...OTHER_PSD_OPTIONS,
   threads: threadsOption,
 };

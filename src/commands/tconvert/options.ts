@@ -6,7 +6,7 @@ const decimals = numberWhere('a whole number from 0 to 14', (n) => Number.isInte
 export const OPTIONS = {
   as: option(
     '--as <form>',
-    'form to print, with all its digits (default: iso for a number, gps for a date)',
+    'form to print, with all its digits (default iso for a number, gps for a date)',
     oneOf('gps', 'iso', 'unix', 'jd', 'mjd', 'sidereal', 'leap-seconds'),
   ),
   scale: option(

@@ -40,7 +40,7 @@ export const loudest = defineVerb({
     background: repeated('--background <file>', 'noise triggers, to turn the statistic into a FAR', text),
     backgroundLivetime: option(
       '--background-livetime <seconds>',
-      "livetime of --background (default: the file's own)",
+      "livetime of --background (default the file's own)",
       positive,
       {
         requires: '--background',

@@ -64,7 +64,7 @@ export const BIN_OPTIONS = {
   distance: option('--distance <expression>', "the injections' distance, in Mpc", text, {
     default: 'distance',
   }),
-  weight: option('--weight <expression>', "the injections' weights, or none (default: their own)", text),
+  weight: option('--weight <expression>', "the injections' weights, or none (default their own)", text),
   distanceBins: list(
     '--distance-bins <edges>',
     'edges in Mpc, or a number of bins (default 20)',
@@ -103,23 +103,23 @@ export const VOLUME_OPTIONS = {
   ),
   limitsParam: option(
     '--limits-param <name>',
-    'quantity that --min-param and --max-param bound (default: --distribution-param)',
+    'quantity that --min-param and --max-param bound (default --distribution-param)',
     distanceKind,
     OF_DISTRIBUTION,
   ),
-  minParam: option('--min-param <Mpc>', 'lower bound of the injections (default: the nearest)', positive, {
+  minParam: option('--min-param <Mpc>', 'lower bound of the injections (default the nearest)', positive, {
     ...OF_DISTRIBUTION,
     usedWith: 'distribution=log chirp-distance',
   }),
   maxParam: option(
     '--max-param <Mpc>',
-    'upper bound of the injections (default: the farthest)',
+    'upper bound of the injections (default the farthest)',
     positive,
     OF_DISTRIBUTION,
   ),
   livetime: option(
     '--livetime <seconds>',
-    "time searched, to give vt (default: that of --segments, else the file's own)",
+    "time searched, to give vt (default that of --segments, else the file's own)",
     positive,
   ),
   vtUnit: option('--vt-unit <unit>', 'the unit of vt', parseVolumeTimeUnit, {

@@ -33,7 +33,7 @@ export const OPTIONS = {
   }),
   psdMode: option(
     '--psd-mode <mode>',
-    'whether the PSD follows the data (default: fixed with --psd, else running)',
+    'whether the PSD follows the data (default fixed with --psd, else running)',
     oneOf('running', 'fixed'),
   ),
   method: option(
@@ -46,7 +46,7 @@ export const OPTIONS = {
     default: '8',
     aliases: ['--psd-fft-length'],
   }),
-  zeroPad: option('--zero-pad <seconds>', 'zero padding on each side (default: FFT length / 4)', nonNegative),
+  zeroPad: option('--zero-pad <seconds>', 'zero padding on each side (default FFT length / 4)', nonNegative),
   averageSamples: option('--average-samples <n>', 'FFTs in the running average', positiveCount, {
     default: '32',
   }),

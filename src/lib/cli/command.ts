@@ -23,6 +23,8 @@ export interface Verb<Specs extends OptionSpecs = OptionSpecs> {
   /** True if it prints plain lines, so that --to has no meaning and stdout never gets an error record, only a mark. */
   printsText?: boolean | ((given: ReadonlyMap<string, string[]>) => boolean);
   options: Specs;
+  /** For a long list of options: headings, commonest first, each with its long flags in the order to show them. */
+  headings?: Readonly<Record<string, string>>;
   /** Rules that belong to no single option, or to one value of an option. */
   rules?: readonly VerbRule[];
   examples: readonly Example[];
@@ -61,15 +63,32 @@ export function sharedOptionsOf(verb: Verb): OptionSpec[] {
     .map((spec) => (taken.includes(spec.flags.slice(0, 4)) ? { ...spec, flags: spec.flags.slice(4) } : spec));
 }
 
+/** A verb's own options in the order of its help, each with its heading. */
+export function optionsUnderHeadings({ options, headings = {} }: Verb): [OptionSpec, string][] {
+  const rest = new Map(Object.values(options).map((spec) => [longFlag(spec), spec]));
+  const listed = Object.entries(headings).flatMap(([heading, flags]) =>
+    flags.split(' ').map((flag): [OptionSpec, string] => {
+      const spec = rest.get(flag);
+      if (!spec) throw new Error(`${flag} under ${heading} is unknown, or listed twice`);
+      rest.delete(flag);
+      return [spec, heading];
+    }),
+  );
+  const heading = listed.length > 0 ? 'Other options' : 'Options';
+  return [...listed, ...[...rest.values()].map((spec): [OptionSpec, string] => [spec, heading])];
+}
+
+/** The default comes last, whether it is a value or is described at the end of `help`. */
 export function optionHelp(spec: OptionSpec): string {
+  const [help, described] = spec.help.split(' (default ');
   const notes = [
-    spec.choices?.join(', '),
-    spec.default !== undefined && `default ${spec.default}`,
+    spec.choices && `one of ${spec.choices.join(', ')}`,
     spec.required && 'required',
     spec.repeats && 'can be repeated',
     spec.aliases && `also ${spec.aliases.join(', ')}`,
   ].filter(Boolean);
-  return notes.length > 0 ? `${spec.help} (${notes.join('; ')})` : spec.help;
+  const byDefault = described ?? (spec.default === undefined ? undefined : `${spec.default})`);
+  return `${help}${notes.length > 0 ? ` (${notes.join('; ')})` : ''}${byDefault ? ` (default ${byDefault}` : ''}`;
 }
 
 /** A command as plain data, from which the build writes its manual page and completions. */
@@ -82,7 +101,7 @@ export function describeCommand(command: CommandSpec): object {
   const verbs = ('verbs' in command ? command.verbs : [command]).map((verb) => ({
     ...verb,
     operands: verb.operands ?? '[files...]',
-    options: Object.values(verb.options).map(describeOption),
+    options: optionsUnderHeadings(verb).map(([spec, heading]) => ({ ...describeOption(spec), heading })),
     shared: sharedOptionsOf(verb).map(describeOption),
   }));
   return { ...command, hasVerbs: 'verbs' in command, verbs };

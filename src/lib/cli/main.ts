@@ -53,7 +53,7 @@ function describe(error: unknown): string {
   if (error instanceof Failure)
     return error.where === undefined ? error.message : `${error.where}: ${error.message}`;
   if (isOutOfMemory(error)) return 'out of memory; split the job, or ask for more';
-  return `internal error: ${messageOf(error).split('\n')[0]}; please report it, with the trace that GWKIT_TRACE=1 prints`;
+  return `internal error: ${messageOf(error).split('\n')[0]}; this is a bug in gwkit ${GWKIT_VERSION} on Node ${process.version}. To report it, send this line, the command, its output with GWKIT_TRACE=1 and, if you can, a small input`;
 }
 
 /**

@@ -187,6 +187,6 @@ export const seedOption = option('--seed <n>', 'seed for the random number gener
 });
 export const threadsOption = option(
   '--threads <n>',
-  'number of threads (default: the cores that the job was given)',
+  'number of threads (default the cores that the job was given)',
   positiveCount,
 );

@@ -1,7 +1,14 @@
 /** From the command line to a verb and the texts of its options. */
 import { Command, CommanderError, Option } from 'commander';
 import { Failure, UsageError } from '../errors.js';
-import { type CommandSpec, type Example, type Verb, optionHelp, sharedOptionsOf } from './command.js';
+import {
+  type CommandSpec,
+  type Example,
+  type Verb,
+  optionHelp,
+  optionsUnderHeadings,
+  sharedOptionsOf,
+} from './command.js';
 import type { Given } from './option-file.js';
 import { type OptionSpec, type OptionSpecs, type OptionValues, longFlag } from './options.js';
 
@@ -65,7 +72,10 @@ function declareVerb(
     .summary(verb.summary)
     .description([`${verb.summary}.`, verb.description].filter(Boolean).join('\n\n'));
   if (verb.operands !== '') command.arguments(verb.operands ?? '[files...]');
-  for (const spec of Object.values(verb.options).filter(isWanted)) addOption(command, spec, 'Options:', call);
+  if (argv)
+    for (const spec of Object.values(verb.options).filter(isWanted)) addOption(command, spec, '', call);
+  else
+    for (const [spec, heading] of optionsUnderHeadings(verb)) addOption(command, spec, `${heading}:`, call);
   for (const spec of sharedOptionsOf(verb).filter(isWanted))
     addOption(command, spec, 'Shared options:', call);
   command.optionsGroup('Shared options:').version(GWKIT_VERSION, '--version', 'print the version');

@@ -111,17 +111,17 @@ export const INJECTION_OPTIONS = {
   injections: option('--injections <file>', 'estimate the selection from these injections', text),
   totalInjections: option(
     '--total-injections <n>',
-    "number of injections made, found or not (default: an LVK file's own)",
+    "number of injections made, found or not (default an LVK file's own)",
     positiveCount,
   ),
   injectionDensity: option(
     '--injection-density <expression>',
-    'density that the injections were drawn from, in the fitted parameters (default: from sampling_pdf or the lnpdraw columns)',
+    'density that the injections were drawn from, in the fitted parameters (default from sampling_pdf or the lnpdraw columns)',
     text,
   ),
   found: option(
     '--found <expression>',
-    "which injections were found, such as 'far < 1' (default: the column found, else --far-threshold in an LVK file, else all)",
+    "which injections were found, such as 'far < 1' (default the column found, else --far-threshold in an LVK file, else all)",
     text,
     { conflicts: '--far-threshold or --snr-threshold' },
   ),
@@ -144,7 +144,7 @@ export const SELECTION_RULES: VerbRule[] = [
 export const COSMOLOGY_OPTIONS = {
   redshiftName: option(
     '--redshift-name <name>',
-    'name of the redshift parameter (default: redshift or z)',
+    'name of the redshift parameter (default redshift or z)',
     text,
   ),
   cosmology: cosmologyOption('Planck18'),
@@ -155,7 +155,7 @@ export const GRID_OPTIONS = {
   bounds: boundsOption('range of the grid along each parameter', { conflicts: '--at or --at-file' }),
   points: list(
     '-n, --points <n>',
-    'grid points along each parameter (default: 1000 in one dimension, 200 in two, 50 in three, else 15)',
+    'grid points along each parameter (default 1000 in one dimension, 200 in two, 50 in three, else 15)',
     numberWhere('a whole number from 2 up', (value) => Number.isSafeInteger(value) && value >= 2),
     { conflicts: '--at or --at-file' },
   ),

@@ -4,12 +4,12 @@ import { type OptionValues, delimiter, flag, list, option, text } from './option
 export const SHARED_OPTIONS = {
   from: option(
     '--from <format>',
-    "format of the main input, or samples to read a result file's posterior samples as rows (default: detected from its content)",
+    "format of the main input, or samples to read a result file's posterior samples as rows (default detected from its content)",
     text,
   ),
   inputDelimiter: option(
     '--input-delimiter <char>',
-    'column separator of text input (default: detected)',
+    'column separator of text input (default detected)',
     delimiter,
   ),
   inputColumns: list('--input-columns <names>', 'column names for the main input, if it is text', text),

@@ -54,7 +54,7 @@ export const STRAIN_OPTIONS = {
   inputRate: option('--input-rate <Hz>', 'sample rate of text input that has no header', positive),
   inputStart: option(
     '--input-start <time>',
-    'time of the first sample of text input (default: its own, or 0)',
+    'time of the first sample of text input (default its own, or 0)',
     time,
   ),
   ...FRAME_OPTIONS,
