@@ -13,14 +13,19 @@ export const FIXTURES = join(ROOT, 'test/fixtures');
 /** Not addresses, so that gw-data stops at a usage error unless a test names a server of its own. */
 const NO_SERVERS = { GWOSC_SERVER_URL: 'none://', GWDATAFIND_SERVER: 'none://' };
 
+/** The machine's own proxies and certificates. No test needs them, and Node reads extra certificates at every start. */
+const NETWORK_SETTINGS = Object.keys(process.env).filter((name) =>
+  /_proxy$|^SSL_CERT_|_CA_(BUNDLE|CERTS)$/i.test(name),
+);
+const UNSET = Object.fromEntries(NETWORK_SETTINGS.map((name) => [name, undefined]));
+
 /** Runs a bash line, with pipefail, the built commands on PATH, and $SHARED and $FIXTURES set. */
 export async function sh(line, { input = '', cwd = ROOT, env = {} } = {}) {
   const PATH = `${join(ROOT, 'bin')}:${process.env.PATH}`;
   const { stdout, stderr, exitCode } = await execa('bash', ['--norc', '-o', 'pipefail', '-c', line], {
     input,
     cwd,
-    // Node reads extra certificates at every start, which no test here needs.
-    env: { PATH, SHARED, FIXTURES, NODE_EXTRA_CA_CERTS: undefined, ...NO_SERVERS, ...env },
+    env: { PATH, SHARED, FIXTURES, ...UNSET, ...NO_SERVERS, ...env },
     reject: false,
     stripFinalNewline: false,
     maxBuffer: 1 << 29,

@@ -80,7 +80,7 @@ export const SPAN_OPTIONS = {
 export const SERVER_OPTIONS = {
   host: option(
     '--host <url>',
-    'server to query (default: $DEFAULT_SEGMENT_SERVER or segments.ligo.org; gwosc.org for names like H1_DATA)',
+    'server to query (default: $DEFAULT_SEGMENT_SERVER or segments.igwn.org; gwosc.org for names like H1_DATA)',
     text,
     { aliases: ['--url'] },
   ),

@@ -18,7 +18,7 @@ export function flagNameOf(asked: string): string {
 
 export function chooseServer(service: Service, given: string | undefined, env: NodeJS.ProcessEnv): URL {
   const usual =
-    service === 'gwosc' ? 'https://gwosc.org' : env.DEFAULT_SEGMENT_SERVER || 'https://segments.ligo.org';
+    service === 'gwosc' ? 'https://gwosc.org' : env.DEFAULT_SEGMENT_SERVER || 'https://segments.igwn.org';
   return serverAt(given ?? usual, 'DEFAULT_SEGMENT_SERVER');
 }
 
@@ -57,9 +57,13 @@ export function requestSpan(wanted: SegmentList): string[] {
   return extentOf(round(wanted, 'outwards'))!.map(formatGps);
 }
 
+export function isThisMachine({ hostname }: URL): boolean {
+  return /^(localhost|127(\.\d+){3}|\[::1\])$/.test(hostname);
+}
+
 /** Whether a token sent there cannot be overheard. */
-export function isPrivateChannel({ protocol, hostname }: URL): boolean {
-  return protocol === 'https:' || /^(localhost|127(\.\d+){3}|\[::1\])$/.test(hostname);
+export function isPrivateChannel(url: URL): boolean {
+  return url.protocol === 'https:' || isThisMachine(url);
 }
 
 /** Only a name with no version stands for several flags. GWOSC's have no versions to choose among. */

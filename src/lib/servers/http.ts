@@ -1,5 +1,5 @@
 /** GET for JSON and for files, with a time-out and bounded retries. A token goes only to the server that it was found for. */
-import type { IncomingMessage, RequestOptions } from 'node:http';
+import type { IncomingMessage } from 'node:http';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Failure, codeOf } from '../errors.js';
 import { parseJson } from '../formats/ndjson/json.js';
@@ -44,12 +44,6 @@ export function followLink(link: string, from: URL): URL {
   );
 }
 
-/** Not `fetch`, whose parser takes longer to compile than a query takes to run. */
-async function get(url: URL, options: RequestOptions): Promise<IncomingMessage> {
-  const protocol = url.protocol === 'https:' ? await import('node:https') : await import('node:http');
-  return new Promise((resolve, reject) => protocol.get(url, options, resolve).on('error', reject));
-}
-
 async function bodyOf(response: AsyncIterable<Buffer>): Promise<Buffer> {
   const pieces: Buffer[] = [];
   let size = 0;
@@ -66,10 +60,11 @@ async function request(
   accept: string,
   signal: AbortSignal,
 ): Promise<Attempt<IncomingMessage>> {
+  const { get } = await import('./connection.js');
   for (let hops = 0; hops <= MOST_REDIRECTS; hops++) {
     const headers: Record<string, string> = { accept, 'user-agent': 'gwkit' };
     if (token !== undefined && url.origin === server.origin) headers.authorization = `Bearer ${token}`;
-    const response = await get(url, { headers, signal });
+    const response = await get(url, headers, signal);
     const status = response.statusCode!;
     if (status === 200) return { body: response };
     response.destroy();

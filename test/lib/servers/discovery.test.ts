@@ -11,7 +11,7 @@ const SERVER = new URL('https://segments.example');
 
 test('the server is the one given, else that of the environment, else the usual one', () => {
   const env = { DEFAULT_SEGMENT_SERVER: 'a.example' };
-  expect(chooseServer('dqsegdb', undefined, {}).origin).toBe('https://segments.ligo.org');
+  expect(chooseServer('dqsegdb', undefined, {}).origin).toBe('https://segments.igwn.org');
   expect(chooseServer('dqsegdb', undefined, env).origin).toBe('https://a.example');
   expect(chooseServer('dqsegdb', 'http://b.example:81', env).origin).toBe('http://b.example:81');
   expect(chooseServer('gwosc', undefined, env).origin).toBe('https://gwosc.org');
