@@ -9,13 +9,14 @@ import {
   type Resource,
   parseRequest,
 } from '../lib/dag/resources.js';
+import { URL_VARIABLE, isUrl } from '../lib/dag/urls.js';
 import { Failure, UsageError, quote } from '../lib/errors.js';
 import { note } from '../lib/log.js';
 import { explainSystemError } from '../lib/io/system-error.js';
 import { isStdout } from '../lib/io/target.js';
 
-function request(resource: Resource, what: string): OptionSpec<Request[]> {
-  const help = `${what} for each job, or as GLOB=VALUE for the targets that match (default ${RESOURCES[resource].fallback})`;
+function request(resource: Resource, what: string, more = ''): OptionSpec<Request[]> {
+  const help = `${what} for each job, or as GLOB=VALUE for the targets that match (default ${RESOURCES[resource].fallback}${more})`;
   return repeated(`--${resource.replace('_', '-')} <value>`, help, (given) => parseRequest(resource, given));
 }
 
@@ -41,14 +42,19 @@ export default defineVerb({
     program: option('--make <program>', 'the name of GNU make', text, { default: 'make' }),
     memory: request('request_memory', 'memory'),
     cpus: request('request_cpus', 'cores'),
-    disk: request('request_disk', 'disk'),
+    disk: request('request_disk', 'disk', ' more than the files sent'),
     retries: option('--retries <n>', 'number of retries for a failed job', count, { default: '2' }),
     group: option('--accounting-group <tag>', 'the accounting group', word),
     user: option('--accounting-group-user <name>', 'the user to account to', word),
     submitLines: repeated('--submit-line <line>', 'a line to add to every submit file', submitLine),
-    extraInputs: repeated('--transfer <file>', 'an extra file to send with every job', text, {
-      unusedWith: '--shared-filesystem',
-    }),
+    extraInputs: repeated(
+      '--transfer <file>',
+      'an extra file, or a URL such as osdf:///PATH, to send with every job',
+      text,
+      {
+        unusedWith: '--shared-filesystem',
+      },
+    ),
     sendsNode: flag('--send-node', 'send this node program along, for execute nodes that have none'),
     sharedFileSystem: flag('--shared-filesystem', 'run the jobs in this folder, and transfer nothing'),
     submits: flag('--submit', 'submit the workflow with condor_submit_dag', { requires: '--output' }),
@@ -65,14 +71,14 @@ export default defineVerb({
     const dag = isStdout(output) || output.startsWith('/dev/') ? undefined : word(output);
     if (options.submits && dag === undefined)
       throw new UsageError('--submit needs -o to name a file, such as run.dag');
-    const missing = options.extraInputs.find((path) => !existsSync(path));
+    const missing = options.extraInputs.find((path) => !isUrl(path) && !existsSync(path));
     if (missing !== undefined) throw new Failure('no such file to transfer; check the path', missing);
     const dagman = await import('../lib/dag/dagman.js');
     if (dag) dagman.checkNotRunning(dag);
 
     const plan = await (
       await import('../lib/dag/make.js')
-    ).askMake({ ...options, words: job.operands }, RESOURCE_VARIABLES);
+    ).askMake({ ...options, words: job.operands }, [...RESOURCE_VARIABLES, URL_VARIABLE]);
     const workflow = (await import('../lib/dag/workflow.js')).planWorkflow(plan);
     const accounting = Object.entries({
       accounting_group: options.group,
@@ -82,7 +88,7 @@ export default defineVerb({
       ...options,
       folder: `${dag ?? 'run.dag'}.d`,
       gwkitRoot: join(__dirname, '..'),
-      extraInputs: options.extraInputs.map(normalize),
+      extraInputs: options.extraInputs.map((path) => (isUrl(path) ? path : normalize(path))),
       requests: { request_memory: options.memory, request_cpus: options.cpus, request_disk: options.disk },
       submitLines: [
         ...accounting.filter(([, value]) => value).map((pair) => pair.join(' = ')),

@@ -4,7 +4,7 @@ import { cpSync, existsSync, readFileSync, readdirSync, realpathSync } from 'nod
 import { basename, join, relative } from 'node:path';
 import { setTimeout } from 'node:timers/promises';
 import { expect, test } from 'vitest';
-import { failure, folderWith, output, sh } from '../support/run.js';
+import { ROOT, failure, folderWith, output, sh } from '../support/run.js';
 
 const AWKWARD = readFileSync(new URL('../fixtures/awkward.mk', import.meta.url), 'utf8');
 const read = (...path) => readFileSync(join(...path), 'utf8');
@@ -172,4 +172,85 @@ test('a request that matches no job, and a transfer that is not made, are report
     "--request-memory '*.csv=2GB' --request-cpus '*.txt=2' --shared-filesystem --transfer Makefile";
   const { code, stderr } = await sh(`gw-dag ${flags} -o run.dag`, { cwd });
   expect([code, stderr.match(/(?<=warning: )--\S+/g)]).toEqual([0, ['--transfer', '--request-memory']]);
+});
+
+test('a recipe longer than one argument may be runs, and its failure counts', async () => {
+  const words = 'a-long-file-name '.repeat(9000);
+  const cwd = folderWith({ Makefile: `a:\n\techo ${words} > $@\n\texit 4 ${' '.repeat(2 ** 17)};\n` });
+  await output('gw-dag --shared-filesystem -o run.dag', { cwd });
+  expect(execute(cwd, readDag(cwd).jobs[0]).status).toBe(4);
+  expect(read(cwd, 'a')).toBe(`${words.trim()}\n`);
+});
+
+test('exports and requests may call $(shell), with a warning where other jobs come first', async () => {
+  const cwd = folderWith({
+    Makefile: `export A = $(shell echo 5)\nb: export B = $(shell echo $@)\nb: REQUEST_MEMORY = $(shell echo 2)GB
+b: a ; echo $$A $$B > $@\na: ; echo $$A > $@\n`,
+  });
+  const { stderr } = await sh('gw-dag -o run.dag', { cwd });
+  expect(stderr.match(/exported \w calls/g)).toEqual(['exported A calls', 'exported B calls']);
+  runDag(cwd);
+  expect([read(cwd, 'a'), read(cwd, 'b'), readDag(cwd).named('b').request_memory]).toEqual([
+    '5\n',
+    '5 b\n',
+    '2GB',
+  ]);
+});
+
+test('.WAIT holds back what follows it, and what that needs', async () => {
+  // The rule for .WAIT lets a make before 4.4 read this too.
+  const cwd = folderWith({ Makefile: 'all: a b .WAIT c\nc: d a\na b c d: ; touch $@\n.WAIT:\n' });
+  await output('gw-dag -o run.dag', { cwd });
+  expect(
+    readDag(cwd)
+      .text.replace(/_\w{10}/g, '')
+      .match(/^PARENT.*/gm),
+  ).toEqual(['PARENT d a CHILD c', 'PARENT a b CHILD c d']);
+});
+
+test.each([
+  ['GNU Make 3.81', 'a: ; touch $@', /is GNU Make 3.81, and GNU make 4.0 or later/],
+  ['usage: make', 'a: ; touch $@', /is not GNU make/],
+  ['GNU Make 4.2.1', 'a b & : ; touch a b', /grouped targets .* 4.3/],
+])('a make that says %j is refused by name', async (says, Makefile, message) => {
+  const cwd = folderWith({
+    Makefile,
+    old: `#!/bin/sh\ncase "$*" in *--version*) echo ${says};; *) exec make "$@";; esac`,
+  });
+  expect(await failure('chmod +x old; gw-dag --make ./old -o run.dag', { cwd })).toMatch(message);
+});
+
+test('URLs and a transfer_input_files line add to the inputs', async () => {
+  const cwd = folderWith({
+    Makefile: 'a: in ; cat in x.h5 y.h5 > $@\na: TRANSFER_URLS = osdf:///d/x.h5\n',
+    in: '1',
+  });
+  const line = `gw-dag --transfer osdf:///d/y.h5 --submit-line 'Transfer_Input_Files = more' -o run.dag`;
+  expect((await sh(line, { cwd })).stderr).toMatch(
+    /does not count inputs given by URL[^]*adds to each job's inputs/,
+  );
+  const [job] = readDag(cwd).jobs;
+  expect(job.Transfer_Input_Files).toBeUndefined();
+  expect(job.transfer_input_files).toMatch(/gwkit,\S+in_\w+,osdf:\/\/\/d\/x.h5,osdf:\/\/\/d\/y.h5,more$/);
+  await output('mkdir d; printf 2 > d/x.h5; printf 3 > d/y.h5; touch more', { cwd });
+  execute(cwd, { ...job, transfer_input_files: job.transfer_input_files.replaceAll('osdf:///', '') });
+  expect([read(cwd, 'a'), existsSync(join(cwd, 'x.h5'))]).toEqual(['123', false]);
+  expect(await failure('gw-dag -B --transfer osdf:///d/in -o run.dag', { cwd })).toContain('both named in');
+});
+
+test('the default disk grows with the inputs, and a request below them is reported', async () => {
+  const cwd = folderWith({ Makefile: 'a: big ; touch $@\n' });
+  await output('truncate -s 3M big; gw-dag -o run.dag', { cwd });
+  expect(readDag(cwd).jobs[0].request_disk).toContain('TransferInputSizeMB');
+  expect((await sh('gw-dag --request-disk 2MB -o run.dag', { cwd })).stderr).toContain(
+    'less than their inputs',
+  );
+});
+
+test("a read-only install's copy can be removed", async () => {
+  const cwd = folderWith({ Makefile: 'a: ; touch $@\n' });
+  const copy = `mkdir kit; cp -r ${ROOT}bin ${ROOT}dist kit; chmod -R a-w kit; trap 'chmod -R u+w .' EXIT`;
+  expect(
+    await output(`${copy}; kit/bin/gw-dag -o run.dag; find run.dag.d -type d ! -perm -200`, { cwd }),
+  ).toBe('');
 });

@@ -20,6 +20,8 @@ export interface Database {
   patternRules: Rule[];
   /** The unexpanded text of variables that are expanded at each use. */
   recursiveVariables: Map<string, string>;
+  /** The same for target-specific variables: every text that a name has for some target. */
+  targetVariables: Map<string, Set<string>>;
   makefiles: string[];
 }
 
@@ -73,10 +75,13 @@ export function parseDatabase(text: string): Database {
     recursiveVariables.set(name, value);
   for (const [, name, value] of variables.matchAll(/^define (\S+)\n(.*?)^endef/gms))
     recursiveVariables.set(name, value);
+  const files = between(text, '\n# Files\n', '\n# files hash-table');
+  const targetVariables = new Map<string, Set<string>>();
+  for (const [, name, value] of files.matchAll(/^[^\t#\n].*?: (\w+) \+?= (.*)/gm))
+    targetVariables.set(name, (targetVariables.get(name) ?? new Set<string>()).add(value));
   return {
-    files: new Map(
-      parseRules(between(text, '\n# Files\n', '\n# files hash-table')).map((rule) => [rule.target, rule]),
-    ),
+    files: new Map(parseRules(files).map((rule) => [rule.target, rule])),
+    targetVariables,
     patternRules: parseRules(between(text, '\n# Implicit Rules\n', '\n# Files\n')),
     recursiveVariables,
     makefiles: (/^MAKEFILE_LIST := (.*)/m.exec(variables)?.[1] ?? '').split(' ').filter(Boolean),

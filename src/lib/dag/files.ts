@@ -5,22 +5,20 @@ import { isAbsolute, join, relative, resolve } from 'node:path';
 import { Failure } from '../errors.js';
 import { isFolder } from '../io/folder.js';
 import { warn } from '../log.js';
-import { type Requests, resourceLines, warnOfUnmatched } from './resources.js';
-import { type Placement, type Staged, jobScript, workFolder } from './script.js';
+import { warnOfUnmatched } from './resources.js';
+import { type Placement, type Staged, jobScript } from './script.js';
+import { type SubmitSettings, submitFile } from './submit.js';
+import { URL_VARIABLE, isUrl, stagedUrls, urlsOf } from './urls.js';
 import { type Workflow, type WorkflowJob, refusal } from './workflow.js';
 
-export interface DagSettings {
-  /** Where the scripts, submit files and logs go. It has no character that a submit file treats specially. */
-  folder: string;
+export interface DagSettings extends SubmitSettings {
   /** The package that holds bin/ and dist/. */
   gwkitRoot: string;
   sharedFileSystem: boolean;
   sendsNode: boolean;
-  /** Files that every job needs, beside its prerequisites. */
+  /** Files and URLs that every job needs, beside its prerequisites. */
   extraInputs: readonly string[];
   retries: number;
-  requests: Requests;
-  submitLines: readonly string[];
 }
 
 /** Plain, and the same for the same name in every run. */
@@ -37,7 +35,7 @@ function stagedInputs(job: WorkflowJob, settings: DagSettings): Staged[] {
       `${outside} is absolute or above this folder, so it cannot be sent back; move it, ${advice}`,
     );
   // A job removes its inputs when it is done, so a file that it makes must not be one.
-  const extras = settings.extraInputs.filter((name) => !job.outputs.includes(name));
+  const extras = settings.extraInputs.filter((name) => !isUrl(name) && !job.outputs.includes(name));
   const inputs = [...new Set([...job.inputs, ...extras])];
   const folder = inputs.find((name) => !isAbsolute(name) && isFolder(name));
   if (folder) throw refusal(job.target, `it needs the folder ${folder}; list its files, ${advice}`);
@@ -46,27 +44,50 @@ function stagedInputs(job: WorkflowJob, settings: DagSettings): Staged[] {
   return inputs.filter((name) => !isAbsolute(name)).map((name) => [name, plainName(name)]);
 }
 
-function submitFile(job: WorkflowJob, node: string, placement: Placement, settings: DagSettings): string {
-  const { folder } = settings;
-  const transfer = placement.transfers
-    ? [
-        'should_transfer_files = YES',
-        'when_to_transfer_output = ON_EXIT',
-        `transfer_input_files = ${[`${folder}/gwkit`, ...placement.staged.map(([, alias]) => `${folder}/inputs/${alias}`)].join(',')}`,
-        `transfer_output_files = ${workFolder(placement.staged)}/`,
-      ]
-    : ['should_transfer_files = NO'];
-  return [
-    'universe = vanilla',
-    `executable = ${folder}/jobs/${node}.sh`,
-    `output = ${folder}/logs/${node}.out`,
-    `error = ${folder}/logs/${node}.err`,
-    `log = ${folder}/logs/jobs.log`,
-    ...resourceLines(job, settings.requests),
-    ...transfer,
-    ...settings.submitLines,
-    'queue\n',
-  ].join('\n');
+function planJob(
+  job: WorkflowJob,
+  node: string,
+  deletesOnError: boolean,
+  settings: DagSettings,
+): { placement: Placement; submit: string; links: Staged[] } {
+  if (settings.sharedFileSystem) {
+    if (urlsOf(job).length > 0) warn(`${URL_VARIABLE} has no effect with --shared-filesystem`);
+    const gwkitBin = resolve(settings.folder, 'gwkit/bin');
+    return {
+      placement: { transfers: false, gwkitBin, deletesOnError },
+      submit: submitFile(job, node, undefined, settings),
+      links: [],
+    };
+  }
+  const files = stagedInputs(job, settings);
+  const urls = [...new Set([...urlsOf(job), ...settings.extraInputs.filter(isUrl)])];
+  const staged = [...files, ...stagedUrls(job, urls, files.flat())];
+  return {
+    placement: { transfers: true, staged },
+    submit: submitFile(job, node, { files, urls }, settings),
+    links: files,
+  };
+}
+
+/** Not `cpSync`, which in Node 20 gives the copy the modes of a read-only install's folders. */
+function copyFolder(from: string, to: string): void {
+  fs.mkdirSync(to);
+  for (const name of fs.readdirSync(from)) {
+    const [source, target] = [join(from, name), join(to, name)];
+    if (isFolder(source)) copyFolder(source, target);
+    else fs.copyFileSync(source, target);
+  }
+}
+
+/** A copy that an older gw-dag made may have read-only folders. */
+function removeFolder(path: string): void {
+  const status = fs.lstatSync(path, { throwIfNoEntry: false });
+  if (status?.isDirectory()) {
+    if ((status.mode & 0o200) === 0) fs.chmodSync(path, 0o700);
+    for (const entry of fs.readdirSync(path, { withFileTypes: true }))
+      if (entry.isDirectory()) removeFolder(join(path, entry.name));
+  }
+  fs.rmSync(path, { recursive: true, force: true });
 }
 
 /** Empties the folder of an earlier workflow, but for its logs. */
@@ -75,31 +96,29 @@ function prepareFolder({ folder, gwkitRoot, sendsNode, sharedFileSystem }: DagSe
   const foreignFile = fs.existsSync(folder) && fs.readdirSync(folder).find((name) => !parts.includes(name));
   if (foreignFile) throw new Failure(`holds ${foreignFile}, which is not from gw-dag; move it away`, folder);
   for (const part of parts) {
-    if (part !== 'logs') fs.rmSync(join(folder, part), { recursive: true, force: true });
+    if (part !== 'logs') removeFolder(join(folder, part));
     fs.mkdirSync(join(folder, part), { recursive: true });
   }
   // A copy, so that an upgrade of gwkit cannot change a workflow half way.
-  for (const part of ['bin', 'dist'])
-    fs.cpSync(join(gwkitRoot, part), join(folder, 'gwkit', part), { recursive: true });
+  for (const part of ['bin', 'dist']) copyFolder(join(gwkitRoot, part), join(folder, 'gwkit', part));
   const node = join(folder, 'gwkit/bin/node');
   if (sendsNode) fs.copyFileSync(process.execPath, node);
   else if (sharedFileSystem) fs.symlinkSync(process.execPath, node);
 }
 
 /** Writes the folder and returns the text of the DAG. A refusal comes before anything is written. */
-export function writeWorkflow({ jobs, deletesOnError }: Workflow, settings: DagSettings): string {
+export function writeWorkflow({ jobs, waits, deletesOnError }: Workflow, settings: DagSettings): string {
   const { folder } = settings;
   const nodes = new Map(jobs.map((job) => [job, plainName(job.target)]));
-  const planned = [...nodes].map(([job, node]) => {
-    const placement: Placement = settings.sharedFileSystem
-      ? { transfers: false, gwkitBin: resolve(folder, 'gwkit/bin'), deletesOnError }
-      : { transfers: true, staged: stagedInputs(job, settings) };
-    return { job, node, placement, submit: submitFile(job, node, placement, settings) };
-  });
+  const planned = [...nodes].map(([job, node]) => ({
+    job,
+    node,
+    ...planJob(job, node, deletesOnError, settings),
+  }));
 
   warnOfUnmatched(settings.requests, jobs);
   prepareFolder(settings);
-  const links = new Map(planned.flatMap(({ placement }) => (placement.transfers ? placement.staged : [])));
+  const links = new Map(planned.flatMap((each) => each.links));
   const linkFolder = fs.realpathSync(join(folder, 'inputs'));
   for (const [name, alias] of links)
     fs.symlinkSync(relative(linkFolder, resolve(name)), join(linkFolder, alias));
@@ -110,9 +129,9 @@ export function writeWorkflow({ jobs, deletesOnError }: Workflow, settings: DagS
     lines.push(`JOB ${node} ${folder}/jobs/${node}.sub`);
     if (settings.retries > 0) lines.push(`RETRY ${node} ${settings.retries}`);
   }
-  for (const [{ parents }, node] of nodes) {
-    if (parents.length > 0)
-      lines.push(`PARENT ${parents.map((parent) => nodes.get(parent)).join(' ')} CHILD ${node}`);
-  }
+  const names = (list: readonly WorkflowJob[]): string => list.map((job) => nodes.get(job)).join(' ');
+  for (const [{ parents }, node] of nodes)
+    if (parents.length > 0) lines.push(`PARENT ${names(parents)} CHILD ${node}`);
+  for (const { before, after } of waits) lines.push(`PARENT ${names(before)} CHILD ${names(after)}`);
   return `${lines.join('\n')}\n`;
 }

@@ -50,11 +50,20 @@ async function runMake(call: MakeCall, flags: readonly string[], words: readonly
   );
   if (codeOf(result) === 'ENOENT')
     throw new Failure(`${call.program} is not on PATH; install GNU make, or name it with --make`);
-  if (!result.failed) return result.stdout;
+  if (!result.failed || flags.includes('--version')) return result.stdout;
   const lines = result.stderr.split('\n');
   const said = lines.find((line) => /\*\*\*|No such file/.test(line)) ?? lines.at(-1)!;
   throw new Failure(
     `${said.replace('*** ', '').replace(/\.?\s+Stop\.$/, '')}; mend that first, as make -n shows it`,
+  );
+}
+
+/** As 403 for 4.3. gw-dag needs --trace, which came with 4.0. */
+async function versionOf(call: MakeCall): Promise<number> {
+  const [found, major, minor] = /^GNU Make (\d+)\.(\d+)/.exec(await runMake(call, ['--version'], [])) ?? [];
+  if (Number(major) >= 4) return 100 * Number(major) + Number(minor);
+  throw new Failure(
+    `${call.program} is ${found ?? 'not GNU make'}, and GNU make 4.0 or later is needed; install it, or name it with --make, as in --make gmake`,
   );
 }
 
@@ -121,6 +130,7 @@ function parseExpansions(dryRun: string, variables: readonly string[], oneShell:
 }
 
 export async function askMake(call: MakeCall, wantedVariables: readonly string[]): Promise<MakePlan> {
+  const version = await versionOf(call);
   const settings = call.words.filter((word) => word.includes('='));
   const probe = [
     `${PROBE}: private override SHELL := /bin/sh`,
@@ -133,12 +143,20 @@ export async function askMake(call: MakeCall, wantedVariables: readonly string[]
     [...settings, PROBE],
   );
   const rules = parseDatabase(first);
+  // An older make takes the & for a target, and would run the recipe once for each of the others.
+  if (
+    version < 403 &&
+    [...rules.files.values()].some(({ target, isTarget }) => isTarget && target.endsWith('&'))
+  )
+    throw new Failure('grouped targets (&:) need GNU make 4.3 or later; install it, or name it with --make');
   const exported = exportedNames(new RegExp(`^${PROBE} (.*)`, 'm').exec(first)?.[1] ?? '{}', rules);
 
   // Make expands IFS just before it prints each command, in that target's context. An $(info) there marks
   // where the command begins and shows the target's variables, and leaves IFS empty, as it was.
+  // A $(shell) in one of those variables expands IFS again, so the foreach hides ours from it.
   const variables = ['SHELL', '.SHELLFLAGS', ...wantedVariables, ...exported];
-  const marking = `IFS = $(info ${BEGIN}${['@', ...variables].map((name) => `$(${name})`).join(NEXT)}${END})`;
+  const mark = `${BEGIN}${['@', ...variables].map((name) => `$(${name})`).join(NEXT)}${END}`;
+  const marking = `IFS = $(if $@,$(foreach IFS,:,$(info ${mark})))`;
   const flags = [
     '-n',
     '-p',

@@ -47,15 +47,46 @@ export function warnOfUnmatched(requests: Requests, jobs: readonly WorkflowJob[]
       warn(`--${resource.replace('_', '-')} ${quote(request.text)} has no effect, since it matches no job`);
 }
 
+/** What a job is sent. Other jobs may yet make some of its files, and the size behind a URL is never known. */
+export interface InputSize {
+  knownBytes: number;
+  hasUrls: boolean;
+}
+
+/** In KiB. HTCondor measures the inputs as each job is submitted, when those from other jobs are there too. */
+const INPUTS_AND_1GB = '(TransferInputSizeMB + 1024) * 1024';
+
+function bytesOf(size: string): number {
+  return parseFloat(size) * 1024 ** (1 + 'KMGT'.indexOf(/[KMGT]/.exec(size.toUpperCase())![0]));
+}
+
 /** A flag that names the target wins, then the makefile's variable, then the flag for all. */
-export function resourceLines(job: WorkflowJob, requests: Requests): string[] {
+function requested(job: WorkflowJob, resource: Resource, requests: Requests): string | undefined {
+  const { form, like } = RESOURCES[resource];
+  const named = requests[resource].findLast((request) => matches(request, job));
+  const overall = requests[resource].findLast(({ pattern }) => !pattern);
+  const value = named?.value ?? (job.variables.get(resource.toUpperCase())?.trim() || overall?.value);
+  if (value !== undefined && !form.test(value))
+    throw refusal(job.target, `${resource.toUpperCase()} must be ${like}`);
+  return value;
+}
+
+function diskFor(value: string | undefined, { knownBytes, hasUrls }: InputSize): string {
+  if (value === undefined && hasUrls)
+    warn(
+      'the default request for disk does not count inputs given by URL; if they are large, give --request-disk',
+    );
+  if (value !== undefined && bytesOf(value) < knownBytes)
+    warn(
+      `some jobs ask for ${value} of disk, which is less than their inputs take; raise --request-disk or REQUEST_DISK`,
+    );
+  return value ?? INPUTS_AND_1GB;
+}
+
+export function resourceLines(job: WorkflowJob, requests: Requests, inputs?: InputSize): string[] {
   return (Object.keys(RESOURCES) as Resource[]).map((resource) => {
-    const { form, like, fallback } = RESOURCES[resource];
-    const named = requests[resource].findLast((request) => matches(request, job));
-    const overall = requests[resource].findLast(({ pattern }) => !pattern);
-    const value =
-      named?.value ?? (job.variables.get(resource.toUpperCase())?.trim() || (overall?.value ?? fallback));
-    if (!form.test(value)) throw refusal(job.target, `${resource.toUpperCase()} must be ${like}`);
-    return `${resource} = ${value}`;
+    const value = requested(job, resource, requests);
+    const isForInputs = resource === 'request_disk' && inputs;
+    return `${resource} = ${isForInputs ? diskFor(value, inputs) : (value ?? RESOURCES[resource].fallback)}`;
   });
 }

@@ -54,6 +54,13 @@ function setting(
   };
 }
 
+/** Linux passes no single argument of 128 KiB or more, so a longer line reaches its shell on stdin. */
+const isLong = (line: string): boolean => Buffer.byteLength(line) >= 2 ** 17;
+
+function stepFunction(name: string, command: string): string {
+  return `${name}() {\n  printf '%s\\n' "$1" >&2\n  ${command} &\n  wait $!\n}`;
+}
+
 export function jobScript(job: WorkflowJob, placement: Placement): string {
   const { before, bin, onFailure, after } = setting(job, placement);
   const shell = job.shell.map(shellWord).join(' ');
@@ -65,11 +72,17 @@ export function jobScript(job: WorkflowJob, placement: Placement): string {
     `undo() {\n  ${[':', ...onFailure].join('\n  ')}\n}`,
     '# An eviction signals only this script, which passes it on so that the commands can clean up.',
     `trap 'trap "" TERM; kill -TERM -$$; wait; exit 143' TERM TSTP`,
-    `step() {\n  printf '%s\\n' "$1" >&2\n  ${shell} "$1" &\n  wait $!\n}`,
+    stepFunction('step', `${shell} "$1"`),
+    ...(job.steps.some(({ line }) => isLong(line))
+      ? [stepFunction('long_step', `printf %s "$1" | ${shell} 'eval "$(command -p cat)"'`)]
+      : []),
     ...before,
     ...job.environment.map(([name, value]) => `export ${name}=${shellWord(value)}`),
     `export PATH=${bin}:"$PATH"`,
-    ...job.steps.map(({ line, mayFail }) => `step ${shellWord(line)}${mayFail ? ' || true' : ''}`),
+    ...job.steps.map(
+      ({ line, mayFail }) =>
+        `${isLong(line) ? 'long_step' : 'step'} ${shellWord(line)}${mayFail ? ' || true' : ''}`,
+    ),
     ...after,
     '',
   ].join('\n');

@@ -2,8 +2,10 @@
 import { statSync } from 'node:fs';
 import { Failure } from '../errors.js';
 import { isFolder } from '../io/folder.js';
+import { warn } from '../log.js';
 import { type Database, type Rule, functionCalled, nameSplitter } from './database.js';
 import { type Expansion, type MakePlan, isRecursive, prefixOf } from './make.js';
+import { type Wait, waitsOf } from './waits.js';
 
 export interface Step {
   line: string;
@@ -27,6 +29,7 @@ export interface WorkflowJob {
 
 export interface Workflow {
   jobs: WorkflowJob[];
+  waits: Wait<WorkflowJob>[];
   deletesOnError: boolean;
 }
 
@@ -46,6 +49,37 @@ function checkTranslatable(rule: Rule, database: Database): void {
   if (isRecursive(rule, database))
     refuse('its recipe runs $(MAKE) or has a + line; include the other makefile instead');
   if (database.files.get('.IGNORE')?.isTarget) refuse('.IGNORE is set; put - before the lines that may fail');
+}
+
+/** Make expands a recipe, and the variables that it exports, only once the jobs that it waits for are done. */
+function checkExpansion(
+  { target, environment }: WorkflowJob,
+  waitsForOthers: boolean,
+  database: Database,
+): void {
+  const early = functionCalled(
+    database.files.get(target)!.recipe,
+    waitsForOthers ? FILE_FUNCTIONS : ['file'],
+    database,
+  );
+  if (early) {
+    throw refusal(
+      target,
+      `its recipe calls $(${early}), which would run before the jobs do; use the shell's $$(...), or a := variable`,
+    );
+  }
+  if (!waitsForOthers) return;
+  for (const [name] of environment) {
+    const called = functionCalled(
+      [`$(${name})`, ...(database.targetVariables.get(name) ?? [])],
+      FILE_FUNCTIONS,
+      database,
+    );
+    if (called)
+      warn(
+        `the exported ${name} calls $(${called}), which has run now, before any job; if that is meant, set it with :=`,
+      );
+  }
 }
 
 function stepsOf({ lines }: Expansion, rule: Rule, oneShell: boolean): Step[] {
@@ -116,15 +150,14 @@ export function planWorkflow({ database, expansions, exported }: MakePlan): Work
     const seen = new Set(targets);
     for (const name of targets) if (files.has(name)) collect(files.get(name)!, job, seen);
     job.parents = [...new Set(job.parents)];
-    const early = functionCalled(rule.recipe, job.parents.length > 0 ? FILE_FUNCTIONS : ['file'], database);
-    if (early) {
-      throw refusal(
-        target,
-        `its recipe calls $(${early}), which would run before the jobs do; use the shell's $$(...), or a := variable`,
-      );
-    }
     for (const name of targets) makers.set(name, job);
     jobs.push(job);
   }
-  return { jobs, deletesOnError: files.get('.DELETE_ON_ERROR')?.isTarget ?? false };
+  const waits = waitsOf(database, split, makers);
+  const held = new Set(waits.flatMap(({ after }) => after));
+  for (const job of jobs) checkExpansion(job, job.parents.length > 0 || held.has(job), database);
+  const serial = files.get('.NOTPARALLEL');
+  if (serial?.isTarget && (serial.prerequisites === '' || waits.length === 0))
+    warn('.NOTPARALLEL is not passed on; to run one job at a time, submit with condor_submit_dag -maxjobs 1');
+  return { jobs, waits, deletesOnError: files.get('.DELETE_ON_ERROR')?.isTarget ?? false };
 }
