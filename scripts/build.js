@@ -22,9 +22,10 @@ async function buildKernels() {
   const kernels = sources.filter((path) => path.endsWith('.as.ts'));
   for (const source of kernels) {
     const target = source.replace(/\.as\.ts$/, '.wasm');
-    if (!isStale(target, kernels)) continue;
+    if (!isStale(target, [...kernels, 'scripts/build.js'])) continue;
     const { default: asc } = await import('assemblyscript/asc');
-    const flags = '-O3 --enable simd --runtime stub --noAssert --use abort= --initialMemory 1'.split(' ');
+    const flags =
+      '-O3 --enable simd --runtime stub --noAssert --use abort= --initialMemory 1 --importMemory'.split(' ');
     const { error, stderr } = await asc.main([source, '--outFile', target, ...flags]);
     if (error) throw new Error(`${source}: ${stderr.toString()}`);
   }
@@ -124,9 +125,14 @@ async function buildCommand(name) {
 }
 
 function buildLauncherAndWorkers() {
-  const entryPoints = ['src/launch.ts', ...sources.filter((path) => path.endsWith('.worker.ts'))];
+  const entryPoints = sources.filter((path) => path.endsWith('.worker.ts'));
   const output = { outdir: 'dist', entryNames: '[name]', outExtension: { '.js': '.cjs' } };
-  return bundle({ ...output, entryPoints, plugins: [vendorsApart] });
+  // An old Node must be able to read the launcher, which tells it that it is too old.
+  const oldSyntax = { target: 'node10', supported: { 'dynamic-import': true } };
+  return Promise.all([
+    bundle({ ...output, ...oldSyntax, entryPoints: ['src/launch.ts'] }),
+    bundle({ ...output, entryPoints, plugins: [vendorsApart] }),
+  ]);
 }
 
 const commands = readdirSync('src/commands').map((entry) => `gw-${basename(entry, '.ts')}`);

@@ -2,6 +2,10 @@
 import { readFileSync } from 'node:fs';
 import { Script } from 'node:vm';
 import type { CommandSpec } from './lib/cli/command.js';
+import { addressCap } from './lib/io/address-space.js';
+import { relaunch } from './relaunch.js';
+
+const LEAST_NODE = 20;
 
 interface Bundle {
   command: CommandSpec;
@@ -35,6 +39,13 @@ function load(name: string, script = compile(name, readCache(name))): Bundle {
 }
 
 function launch(name: string): void {
+  if (parseInt(process.versions.node) < LEAST_NODE) {
+    console.error(
+      `${name}: needs Node ${LEAST_NODE} or later, and ${process.execPath} is ${process.version}; put a newer one first on PATH`,
+    );
+    process.exit(1);
+  }
+  if (addressCap() < Infinity && relaunch()) return;
   const { main, command } = load(name);
   void main(command, process.argv.slice(2));
 }

@@ -8,6 +8,8 @@ export const LIMITS = {
   ARRAY: { value: 2 ** 28, what: 'number of values in one array' },
   FFT: { value: 2 ** 25, what: 'FFT length, in samples' },
   GRID: { value: 2 ** 27, what: 'number of cells in a grid' },
+  TRIALS: { value: 2 ** 23, what: 'number of off-source trials' },
+  SCRATCH: { value: 2 ** 37, what: 'size of the scratch files, in bytes' },
   EXPRESSION_DEPTH: { value: 200, what: 'depth of an expression' },
   WAIT: { value: 10, what: 'wait for another program to release a database, in seconds' },
 } as const;

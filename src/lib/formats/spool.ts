@@ -1,7 +1,7 @@
 /** Rows put aside for later: in memory while they are few, then in a scratch file. */
 import { rmSync } from 'node:fs';
 import { type Appender, createAppender } from '../io/appender.js';
-import { scratchPath } from '../io/scratch.js';
+import { claimScratchSpace, scratchPath } from '../io/scratch.js';
 import { explainSystemError } from '../io/system-error.js';
 import { type Cell, cellToJson } from '../tables/cell.js';
 import { type Column, type Origin, type Rows, cellsOf } from '../tables/rows.js';
@@ -66,6 +66,7 @@ export function createSpool(): Spool {
   function store(text: Buffer): number {
     if (!file && used + text.length <= MEMORY_BYTES) return (used += text.copy(memory, used)) - text.length;
     const path = file?.path ?? scratchPath();
+    claimScratchSpace(text.length);
     try {
       file ??= { path, appender: createAppender(path, 0o600) };
       return MEMORY_BYTES + file.appender.append(text);

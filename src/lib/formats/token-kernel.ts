@@ -1,4 +1,5 @@
 import { Failure } from '../errors.js';
+import { instantiate } from '../numeric/kernel-memory.js';
 import code from '../numeric/kernels/tokens.wasm';
 import type { Tokens } from '../tables/tokens.js';
 
@@ -28,27 +29,24 @@ export interface TokenKernel {
 
 export const aligned = (address: number): number => Math.ceil(address / 16) * 16;
 
-const PAGE_BYTES = 65536;
-
 let loaded: TokenKernel | undefined;
 
 /** Its calls are short and many, so unlike the numeric kernels it is best left to V8's quick start and later tuning. */
 export function tokenKernel(): TokenKernel {
   if (loaded) return loaded;
-  const { exports } = new WebAssembly.Instance(new WebAssembly.Module(Buffer.from(code, 'base64')));
-  const memory = exports.memory as WebAssembly.Memory;
+  const memory = instantiate<TokenFunctions>(new WebAssembly.Module(Buffer.from(code, 'base64')));
   const kernel: TokenKernel = {
-    call: exports as unknown as TokenFunctions,
-    base: memory.buffer.byteLength,
+    call: memory.call,
+    base: memory.buffer().byteLength,
     bytes: Buffer.alloc(0),
     words: new Int32Array(0),
     reach(top) {
       if (top <= kernel.bytes.length) return;
       // Addresses are passed as signed 32-bit integers.
       if (top >= 2 ** 31) throw new Failure('a row is too large to hold; split it');
-      memory.grow(Math.ceil((top - memory.buffer.byteLength) / PAGE_BYTES));
-      kernel.bytes = Buffer.from(memory.buffer);
-      kernel.words = new Int32Array(memory.buffer);
+      memory.reach(top);
+      kernel.bytes = Buffer.from(memory.buffer());
+      kernel.words = new Int32Array(memory.buffer());
     },
   };
   return (loaded = kernel);

@@ -1,6 +1,7 @@
 /** Temporary files: private, and removed on exit or on any signal that can be caught. */
-import { mkdtempSync, rmSync } from 'node:fs';
+import { mkdtempSync, readdirSync, rmSync, statSync } from 'node:fs';
 import { join, resolve } from 'node:path';
+import { checkLimit, limit } from '../limits.js';
 import { explainSystemError } from './system-error.js';
 
 // SIGTSTP is how HTCondor evicts some jobs; at a terminal it only means "pause".
@@ -77,6 +78,31 @@ export function useScratchSpace(parent: string): void {
   scratchFolder = undefined;
 }
 
+function sizeOf(path: string): number {
+  const status = statSync(path, { throwIfNoEntry: false });
+  if (!status?.isDirectory()) return status?.size ?? 0;
+  try {
+    return readdirSync(path).reduce((sum, name) => sum + sizeOf(join(path, name)), 0);
+  } catch {
+    // Another thread has just removed it.
+    return 0;
+  }
+}
+
+let unmeasuredBytes = 0;
+let sizeWatch: NodeJS.Timeout | undefined;
+
+/** Call before writing to a scratch file. The folder is measured after every hundredth of the limit. */
+export function claimScratchSpace(bytes: number): void {
+  if ((unmeasuredBytes += bytes) < limit('SCRATCH') / 100) return;
+  unmeasuredBytes = 0;
+  checkScratchSize(bytes);
+}
+
+function checkScratchSize(moreBytes = 0): void {
+  if (scratchFolder) checkLimit('SCRATCH', sizeOf(scratchFolder) + moreBytes);
+}
+
 /** A path for a new scratch file, which is gone when the process ends. */
 export function scratchPath(): string {
   const parent = scratchParent ?? (process.env._CONDOR_SCRATCH_DIR || process.env.TMPDIR || '/tmp');
@@ -85,5 +111,7 @@ export function scratchPath(): string {
   } catch (error) {
     throw explainSystemError(error, `scratch folder ${parent}`);
   }
+  // SQLite and HDF5 write their own files, and claim nothing. A failure here ends the command like any other.
+  sizeWatch ??= setInterval(checkScratchSize, 1000).unref();
   return join(scratchFolder, String(scratchCount++));
 }

@@ -3,7 +3,7 @@ import { UsageError, locate } from '../errors.js';
 import { concatenate, peek } from './chunks.js';
 import { compressionOfContent, expand } from './compression.js';
 import { type Chunks, readDescriptor, writeDescriptor } from './descriptor.js';
-import { scratchPath } from './scratch.js';
+import { claimScratchSpace, scratchPath } from './scratch.js';
 import { explainSystemError } from './system-error.js';
 import { type LineBlock, decodeText, lineBlocks } from './text.js';
 
@@ -38,7 +38,10 @@ async function spool(chunks: Chunks): Promise<string> {
   const path = scratchPath();
   const fd = openSync(path, 'wx', 0o600);
   try {
-    for await (const chunk of chunks) await writeDescriptor(fd, chunk);
+    for await (const chunk of chunks) {
+      claimScratchSpace(chunk.length);
+      await writeDescriptor(fd, chunk);
+    }
   } catch (error) {
     throw explainSystemError(error, path);
   } finally {

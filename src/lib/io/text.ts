@@ -130,7 +130,8 @@ export async function* decodeText(raw: Chunks, name: string): AsyncGenerator<Buf
 
 export function countNewlines(bytes: Buffer, start = 0, end = bytes.length): number {
   let count = 0;
-  for (let at = bytes.indexOf(10, start); at >= 0 && at < end; at = bytes.indexOf(10, at + 1)) count++;
+  const part = bytes.subarray(start, end);
+  for (let at = part.indexOf(10); at >= 0; at = part.indexOf(10, at + 1)) count++;
   return count;
 }
 

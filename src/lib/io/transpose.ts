@@ -1,6 +1,6 @@
 /** Takes a matrix row by row and gives it back column by column, through a scratch file if it is large. */
 import { closeSync, openSync, readSync, writeFileSync } from 'node:fs';
-import { yieldToEventLoop, scratchPath } from './scratch.js';
+import { yieldToEventLoop, claimScratchSpace, scratchPath } from './scratch.js';
 
 export interface Transposer {
   add(row: Float64Array): void;
@@ -18,8 +18,11 @@ export function createTransposer(width: number, tileValues = TILE_VALUES): Trans
   let rows = 0;
   return {
     add(row: Float64Array): void {
-      if (rows > 0 && rows % height === 0)
-        writeFileSync((fd ??= openSync(scratchPath(), 'wx+', 0o600)), tile);
+      if (rows > 0 && rows % height === 0) {
+        fd ??= openSync(scratchPath(), 'wx+', 0o600);
+        claimScratchSpace(tile.byteLength);
+        writeFileSync(fd, tile);
+      }
       for (let column = 0, at = rows++ % height; column < width; column++, at += height)
         tile[at] = row[column];
     },

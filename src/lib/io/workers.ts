@@ -4,6 +4,10 @@ import { availableParallelism } from 'node:os';
 import { join } from 'node:path';
 import { type Transferable, Worker, parentPort, workerData } from 'node:worker_threads';
 import { Failure, messageOf } from '../errors.js';
+import { addressCap } from './address-space.js';
+
+/** A thread reserves 0.6 GB of addresses for itself, and 2 GB more if it reads HDF5. */
+const ADDRESSES_PER_THREAD = 3 * 2 ** 30;
 
 /** A failure of the system keeps its `code` and `syscall`, so that the caller can say which file it was about. */
 type Reply<Result> =
@@ -23,7 +27,12 @@ export function grantedCores(): number {
   const grants = [process.env.OMP_NUM_THREADS, process.env.SLURM_CPUS_PER_TASK].map((text) =>
     parseInt(text ?? ''),
   );
-  return Math.min(availableParallelism(), ...[...grants, cgroupCores()].filter((count) => count >= 1));
+  const fitting = Math.max(1, Math.floor(addressCap() / ADDRESSES_PER_THREAD));
+  return Math.min(
+    availableParallelism(),
+    fitting,
+    ...[...grants, cgroupCores()].filter((count) => count >= 1),
+  );
 }
 
 export interface Pool<Task, Result> {
@@ -32,23 +41,33 @@ export interface Pool<Task, Result> {
   close(): Promise<void>;
 }
 
+interface Member<Result> {
+  worker: Worker;
+  waiting: ((reply: Reply<Result>) => void)[];
+  crash: string;
+}
+
+/** One thread starts at once. Each further one, up to `threads`, starts when a task finds all the others busy. */
 export function startPool<Setup, Task, Result>(
   name: string,
   threads: number,
   setup: Setup,
 ): Pool<Task, Result> {
-  const members = Array.from({ length: threads }, () => {
+  function start(): Member<Result> {
     const worker = new Worker(join(__dirname, `${name}.worker.cjs`), { workerData: setup });
-    const member = { worker, waiting: [] as ((reply: Reply<Result>) => void)[], crash: '' };
+    const member: Member<Result> = { worker, waiting: [], crash: '' };
     worker.on('message', (reply: Reply<Result>) => member.waiting.shift()?.(reply));
     worker.on('error', (error) => {
       member.crash = `a worker thread failed: ${messageOf(error)}`;
       for (const answer of member.waiting.splice(0)) answer({ failure: member.crash });
     });
     return member;
-  });
+  }
+  const members = [start()];
   return {
     async run(task, transfer) {
+      if (members.length < threads && members.every(({ waiting }) => waiting.length > 0))
+        members.push(start());
       const member = members.reduce((a, b) => (b.waiting.length < a.waiting.length ? b : a));
       if (member.crash) throw new Failure(member.crash);
       member.worker.postMessage(task, transfer);

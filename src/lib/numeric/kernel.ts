@@ -1,6 +1,5 @@
 import { Failure } from '../errors.js';
-
-const PAGE_BYTES = 65536;
+import { instantiate } from './kernel-memory.js';
 
 /** An instance of a WebAssembly kernel, with memory of its own that is laid out by its caller. */
 export interface Kernel<Functions> {
@@ -22,24 +21,22 @@ const compiled = new Map<string, WebAssembly.Module>();
 export function loadKernel<Functions>(base64: string): Kernel<Functions> {
   const module = compiled.get(base64) ?? new WebAssembly.Module(Buffer.from(base64, 'base64'));
   compiled.set(base64, module);
-  const { exports } = new WebAssembly.Instance(module);
-  const memory = exports.memory as WebAssembly.Memory;
-  let top = memory.buffer.byteLength;
+  const memory = instantiate<Functions>(module);
+  let top = memory.buffer().byteLength;
   return {
-    call: exports as Functions,
+    call: memory.call,
     allocate(bytes) {
       const address = top;
       top += Math.ceil(bytes / 64) * 64;
-      const pages = Math.ceil((top - memory.buffer.byteLength) / PAGE_BYTES);
       try {
-        if (pages > 0) memory.grow(pages);
+        if (top > memory.buffer().byteLength) memory.reach(top);
       } catch {
         throw new Failure(`cannot have ${Math.ceil(top / 2 ** 20)} MB of working memory; split the job`);
       }
       return address;
     },
-    float64: (address, length) => new Float64Array(memory.buffer, address, length),
-    float32: (address, length) => new Float32Array(memory.buffer, address, length),
-    buffer: () => memory.buffer,
+    float64: (address, length) => new Float64Array(memory.buffer(), address, length),
+    float32: (address, length) => new Float32Array(memory.buffer(), address, length),
+    buffer: memory.buffer,
   };
 }

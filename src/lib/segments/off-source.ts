@@ -115,7 +115,7 @@ function trialsOf(onSource: Segment, offSource: SegmentList): Trials {
     );
   }
   const count = Number((end - start) / length);
-  checkLimit('GRID', count);
+  checkLimit('TRIALS', count);
   const bins = blankList(count);
   for (let index = 0; index < count; index++) {
     bins.starts[index] = start + BigInt(index) * length;

@@ -1,5 +1,5 @@
 /** Batches of one table as a single batch. */
-import { joinNumbers } from '../numeric/arrays.js';
+import { countBelow, joinNumbers } from '../numeric/arrays.js';
 import { type Column, type Rows, cellsOf, withColumns } from './rows.js';
 
 /** It has the columns of the first. Each is joined only when it is read, since a table may have a hundred. */
@@ -23,11 +23,11 @@ export function joinRows<Batch extends Rows>(batches: readonly Batch[]): Batch {
       },
     };
   });
+  let length = 0;
+  const ends = batches.map((rows) => (length += rows.length));
   const place = (row: number): string => {
-    let batch = 0;
-    while (row >= batches[batch].length) row -= batches[batch++].length;
-    return batches[batch].place!(row);
+    const batch = countBelow(ends, row + 1);
+    return batches[batch].place!(row - (ends[batch - 1] ?? 0));
   };
-  const length = batches.reduce((sum, rows) => sum + rows.length, 0);
   return { ...first, length, columns, origin: undefined, place: first.place && place };
 }

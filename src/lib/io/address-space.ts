@@ -1,0 +1,12 @@
+/** A cap on the addresses that a process may reserve, as `ulimit -v` sets on many login nodes. */
+import { readFileSync } from 'node:fs';
+
+/** In bytes; Infinity if there is none. Only Linux tells. */
+export function addressCap(): number {
+  try {
+    const cap = /^Max address space +(\d+)/m.exec(readFileSync('/proc/self/limits', 'utf8'));
+    return cap ? Number(cap[1]) : Infinity;
+  } catch {
+    return Infinity;
+  }
+}
