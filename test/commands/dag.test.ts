@@ -205,7 +205,7 @@ test('.WAIT holds back what follows it, and what that needs', async () => {
     readDag(cwd)
       .text.replace(/_\w{10}/g, '')
       .match(/^PARENT.*/gm),
-  ).toEqual(['PARENT d a CHILD c', 'PARENT a b CHILD c d']);
+  ).toEqual(['PARENT d a CHILD c', 'PARENT a b CHILD wait1', 'PARENT wait1 CHILD c d']);
 });
 
 test.each([

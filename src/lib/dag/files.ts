@@ -132,6 +132,14 @@ export function writeWorkflow({ jobs, waits, deletesOnError }: Workflow, setting
   const names = (list: readonly WorkflowJob[]): string => list.map((job) => nodes.get(job)).join(' ');
   for (const [{ parents }, node] of nodes)
     if (parents.length > 0) lines.push(`PARENT ${names(parents)} CHILD ${node}`);
-  for (const { before, after } of waits) lines.push(`PARENT ${names(before)} CHILD ${names(after)}`);
+  // Each wait is a node that runs nothing. Direct edges could repeat one above, which crashes DAGMan.
+  for (const [index, { before, after }] of waits.entries()) {
+    const node = `wait${index + 1}`;
+    lines.push(
+      `JOB ${node} /dev/null NOOP`,
+      `PARENT ${names(before)} CHILD ${node}`,
+      `PARENT ${node} CHILD ${names(after)}`,
+    );
+  }
   return `${lines.join('\n')}\n`;
 }
