@@ -1,5 +1,7 @@
 import { describe, expect, test } from 'vitest';
+import { statedPeriodS } from '../../src/lib/quantities/false-alarms.js';
 import { isFalseAlarmName } from '../../src/lib/quantities/names.js';
+import { rowsFromRecords } from '../../src/lib/tables/rows.js';
 import { folderWith, records, sh, toNdjson } from '../support/run.js';
 
 const YEAR_S = 31557600;
@@ -79,6 +81,15 @@ describe('false-alarm rates', () => {
       return (await sh(command, { cwd })).stdout.match(/"median":([^,]+)/)[1];
     };
     expect(Number(await median(true))).toBeCloseTo(Number(await median(false)), 5);
+  });
+
+  test('a unit is read in any usual spelling; an unknown one, or two, are refused', () => {
+    const periodOf = (...units) =>
+      statedPeriodS(rowsFromRecords(units.map((far_unit) => ({ far_unit }))), 'far');
+    expect(periodOf('Hz', '1/s', '1 / s', 's^-1', 'per second', '')).toBe(1);
+    expect(periodOf('yr^-1', '1/yr', 'per year')).toBe(YEAR_S);
+    expect(() => periodOf('Hz', 'yr^-1')).toThrow(/all in yr/);
+    expect(() => periodOf('1/day')).toThrow(/1\/day/);
   });
 
   test("gw-upperlimit loudest takes the candidates' unit from their file", async () => {

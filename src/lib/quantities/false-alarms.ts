@@ -1,4 +1,5 @@
 /** False-alarm rates: their units, and the least over the searches that looked at an injection. */
+import { Failure, quote } from '../errors.js';
 import { warn } from '../log.js';
 import { JULIAN_YEAR_S } from '../numeric/constants.js';
 import { cellToText } from '../tables/cell.js';
@@ -21,14 +22,28 @@ export function isFalseAlarmRate(name: string): boolean {
 /** The seconds that a rate is per, if its name says, as far_hz and FAR (1/yr) do. */
 export function periodInName(name: string): number | undefined {
   if (/(^|[\W_])(per)?(yr|year)s?([\W_]|$)/i.test(name)) return JULIAN_YEAR_S;
-  return /(^|[\W_])(hz|per_?s(ec(ond)?)?)([\W_]|$)/i.test(name) ? 1 : undefined;
+  return /(^|[\W_])(hz|(per[_ ]?|1 ?\/ ?)s(ec(ond)?)?|s\^?-1)([\W_]|$)/i.test(name) ? 1 : undefined;
 }
 
-/** By its name, the file's units, a column such as GWOSC's far_unit, or the year of all LVK injection sets. */
+/** The seconds that the rates are per, by the file's units or a column such as GWOSC's far_unit. */
+function periodInUnits(rows: Rows, name: string): number | undefined {
+  const column = findColumn(rows, `${name}_unit`);
+  const cells = column ? cellsOf(column).map(cellToText) : [rows.facts?.units?.[name] ?? ''];
+  const units = [...new Set(cells)].filter(Boolean);
+  const periods = new Set(units.map(periodInName));
+  if (periods.size > 1 || periods.has(undefined))
+    throw new Failure(
+      `${name} is in ${units.map((unit) => quote(unit)).join(' and ')}; give all of a file's rates in Hz, or all in yr^-1`,
+      rows.place?.(0),
+    );
+  return [...periods][0];
+}
+
+/** By its name, its unit, or the year of all LVK injection sets. */
 export function statedPeriodS(rows: Rows, name: string): number | undefined {
-  const units = findColumn(rows, `${name}_unit`);
-  const unit = rows.facts?.units?.[name] ?? (units && cellsOf(units).map(cellToText).find(Boolean));
-  return periodInName(name) ?? periodInName(unit ?? '') ?? (isInjectionSet(rows) ? JULIAN_YEAR_S : undefined);
+  return (
+    periodInName(name) ?? periodInUnits(rows, name) ?? (isInjectionSet(rows) ? JULIAN_YEAR_S : undefined)
+  );
 }
 
 /** The searches' own files count per second. */
