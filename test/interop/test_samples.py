@@ -1,5 +1,7 @@
 """Files from the writers of the samplers, pandas and astropy, read by gwkit and by the peer's own reader."""
 
+import json
+
 import bilby
 import dynesty
 import emcee
@@ -144,8 +146,11 @@ def test_dynesty(records, tmp_path):
     pd.DataFrame({"x0": results.samples[:, 0], **arrays}).to_csv(tmp_path / "a.csv", index=False)
     with h5py.File(tmp_path / "a.h5", "w") as file:
         file.update({"samples": results.samples, **arrays})
-    first, second = records("gw-credible a.csv a.h5 -c x0")
-    for record in first, second:
+    (tmp_path / "a.json").write_text(
+        json.dumps(results.asdict(), default=lambda array: getattr(array, "tolist", str)())
+    )
+    first, second, third = records("gw-credible a.csv a.h5 a.json -c x0")
+    for record in first, second, third:
         assert_weighted(record, results.samples[:, 0], results.importance_weights())
 
 

@@ -4,10 +4,11 @@ import { diagonalMatrix, isCovariance } from '../population/covariance.js';
 import { type Component, type Draws, gaussianMapper, normaliseWeights } from '../population/mixture.js';
 import { numbersIn } from '../population/parameters.js';
 import type { Space } from '../population/space.js';
+import { findQuantity } from '../quantities/names.js';
 import { absoluteWeights, weightReader } from '../quantities/weights.js';
 import { type Cell, cellToText } from '../tables/cell.js';
 import { findColumn } from '../tables/fields.js';
-import { type Rows, cellAt } from '../tables/rows.js';
+import { type Column, type Rows, cellAt } from '../tables/rows.js';
 
 /** A component as it was given, not yet checked. */
 export interface GivenComponent {
@@ -27,18 +28,18 @@ export async function componentsInRows(
   for await (const rows of table) {
     const own = (await weightReader({ mayBeEmpty: true }))(rows);
     const weights = own && absoluteWeights(own);
+    const labels = findColumn(rows, 'label') ?? findQuantity(rows, 'event');
+    const covariances = findQuantity(rows, 'cov');
     for (let row = 0; row < rows.length; row++) {
-      const cell = (...known: string[]): Cell | undefined => {
-        const column = findColumn(rows, ...known);
-        return (column && cellAt(column, row)) ?? undefined;
-      };
+      const at = (column?: Column): Cell | undefined => (column && cellAt(column, row)) ?? undefined;
+      const cell = (name: string): Cell | undefined => at(findColumn(rows, name));
       const flat = (stem: string): Cell => names.map((name) => cell(`${stem}_${name}`) ?? null);
       given.push({
-        label: cellToText(cell('label', 'event')) || undefined,
+        label: cellToText(at(labels)) || undefined,
         weight: weights?.[row],
         mean: cell('mean') ?? flat('mean'),
         std: cell('std') ?? flat('std'),
-        cov: cell('cov', 'covariance'),
+        cov: at(covariances),
         fault: (message) => new Failure(message, rows.place?.(row)),
       });
     }

@@ -89,6 +89,9 @@ export const VOCABULARY = {
   // In LIGO_LW, instruments are all that were on, and ifos those that took part.
   ifos: { label: 'Detectors', names: 'detectors ~instruments' },
   event: { label: 'Event', names: '~label' },
+  grb: { label: 'External trigger', names: '~event_number_grb ~name' },
+  // A burst is timed by its start, so these come before an end or a peak time.
+  grb_time: { label: 'Time of an external trigger', names: '~time ~start_time ~gps_time ~gps ~trigger_time' },
 
   snr: { label: 'Signal-to-noise ratio' },
   chisq: { label: 'χ²' },
@@ -102,6 +105,7 @@ export const VOCABULARY = {
   found: { label: 'Found', names: 'is_found detected' },
   weight: { label: 'Weight', names: 'weights mixture_weight decimation_factor' },
   log_weight: { label: 'Logarithm of the weight', names: 'log_weights ln_weight ln_weights' },
+  cov: { label: 'Covariance', names: 'covariance' },
   density: { label: 'Probability density', names: 'pdf ~rate_density' },
   log_density: { label: 'Logarithm of the density', names: 'ln_density log_pdf ln_pdf' },
 

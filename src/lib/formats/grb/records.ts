@@ -3,21 +3,11 @@ import { Failure } from '../../errors.js';
 import { requireQuantity } from '../../quantities/names.js';
 import type { TriggeredSearch } from '../../search/external-trigger.js';
 import { listOf } from '../../segments/list.js';
-import { type Cell, type Fields, cellToText } from '../../tables/cell.js';
+import { type Fields, cellToText } from '../../tables/cell.js';
 import { FROM_ZERO, requireNumbers } from '../../tables/constraints.js';
 import { findColumn, requireColumn, timesOf } from '../../tables/fields.js';
-import { type Column, type Rows, cellAt, isTokens, recordAt } from '../../tables/rows.js';
+import { type Rows, cellAt, recordAt } from '../../tables/rows.js';
 import type { Gps } from '../../time/gps.js';
-
-/** Bursts are named by date, as 070201 or 080916.010; such a name stays text, since a number would lose its zeros. */
-export function triggerNameAt(column: Column, row: number): Cell {
-  const cell = cellAt(column, row);
-  if (typeof cell !== 'number' || !isTokens(column.values)) return cell;
-  const { bytes, bounds, rowStarts, offset } = column.values;
-  const at = rowStarts[row] + offset;
-  const written = bytes.toString('latin1', bounds[at], bounds[at + 1]).trim();
-  return /^\d{6}(\.\d{3})?$/.test(written) && written !== cellToText(cell) ? written : cell;
-}
 
 /** The records of `gw-grb offsource`. `padding` stands in for theirs. */
 export async function* readOffSourceRecords(
@@ -38,7 +28,7 @@ export async function* readOffSourceRecords(
         throw new Failure('a segment does not end after it starts; correct the row', place);
       }
       yield {
-        labels: { grb: grb && triggerNameAt(grb, row), time: time && cellAt(time, row) },
+        labels: { grb: grb && cellAt(grb, row), time: time && cellAt(time, row) },
         onSource: [onStarts[row], onEnds[row]],
         offSource: listOf([[starts[row], ends[row]]]),
         padding: padding ?? paddings?.[row] ?? 0n,
@@ -62,17 +52,14 @@ export async function readHorizonRecords(batches: AsyncIterable<Rows>): Promise<
   const networks = new Map<string, Map<string, number>>();
   for await (const rows of batches) {
     const ifos = requireQuantity(rows, 'ifo');
-    const grb = findColumn(rows, 'grb');
-    const labels = [grb, findColumn(rows, 'time')];
+    const labels = [findColumn(rows, 'grb'), findColumn(rows, 'time')];
     for (const [row, horizon] of requireNumbers(rows, FROM_ZERO, 'horizon').entries()) {
       const ifo = cellToText(cellAt(ifos, row));
       const key = labels.map((column) => column && cellToText(cellAt(column, row))).join('\n');
       const network = networks.get(key) ?? networks.set(key, new Map()).get(key)!;
       if (network.has(ifo))
         throw new Failure(`${ifo} comes twice; add a grb or time field to each trigger`, rows.place?.(row));
-      const record = recordAt(rows, row);
-      if (grb) record[grb.name] = triggerNameAt(grb, row);
-      records.push({ record, ifo, network: network.set(ifo, horizon) });
+      records.push({ record: recordAt(rows, row), ifo, network: network.set(ifo, horizon) });
     }
   }
   return records;

@@ -4,13 +4,12 @@ import { warn } from '../../log.js';
 import { findQuantity, requireQuantity, withPlainAngles } from '../../quantities/names.js';
 import type { SkyPosition } from '../../sky/detectors.js';
 import { cellToText } from '../../tables/cell.js';
-import { findColumn, numbersOf, pairedTimesOf, requireColumn } from '../../tables/fields.js';
-import type { Rows } from '../../tables/rows.js';
+import { numbersOf, pairedTimesOf, requireColumn } from '../../tables/fields.js';
+import { type Rows, cellAt } from '../../tables/rows.js';
 import { type Gps, isFiniteGps } from '../../time/gps.js';
 import { readItems } from '../registry.js';
 import { type Input, tableNameOf } from '../stream.js';
 import { holdsNotices, latestNotices } from './latest-notices.js';
-import { triggerNameAt } from './records.js';
 
 export type AngleUnit = 'radians' | 'degrees';
 
@@ -60,14 +59,12 @@ async function triggerRows(input: Input, needsPosition = false): Promise<Rows[]>
 }
 
 function triggersIn(rows: Rows): ExternalTrigger[] {
-  const names = findColumn(rows, 'grb', 'event_number_grb', 'name');
-  // A burst is timed by its start, so these come before an end or a peak time.
-  const start = findColumn(rows, 'time', 'start_time', 'gps_time', 'gps', 'trigger_time');
-  const times = pairedTimesOf(rows, start ?? requireQuantity(rows, 'time'));
+  const names = findQuantity(rows, 'grb');
+  const times = pairedTimesOf(rows, findQuantity(rows, 'grb_time') ?? requireQuantity(rows, 'time'));
   return Array.from(times, (time, row) => {
     const place = rows.place?.(row);
     if (!isFiniteGps(time)) throw new Failure('the time of a trigger must be finite; correct it', place);
-    return { name: (names && cellToText(triggerNameAt(names, row))) || undefined, time, place };
+    return { name: (names && cellToText(cellAt(names, row))) || undefined, time, place };
   });
 }
 

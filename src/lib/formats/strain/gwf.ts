@@ -19,14 +19,6 @@ const STRAIN_NAME = /STRAIN|:h(rec_hoft)?_\d+Hz/i;
 /** As many channels as make sense in one picture. */
 const MOST_CHANNELS = 12;
 
-/** Each is said once, not for every file of a cache. */
-const noted = new Set<string>();
-
-function noteOnce(message: string): void {
-  if (!noted.has(message)) note(message);
-  noted.add(message);
-}
-
 /** With no channel named: the only one, or else the strain. */
 function defaultChannels(
   frame: Frame,
@@ -40,7 +32,7 @@ function defaultChannels(
   const strain = all.filter((channel) => STRAIN_NAME.test(channel));
   const chosen = strain.length > 0 ? strain : all;
   if (chosen.length > (options.everyChannel ? MOST_CHANNELS : 1)) throw severalChannels(chosen, name);
-  if (chosen.length < all.length) noteOnce(`reading ${chosen.join(', ')}; --channel chooses another channel`);
+  if (chosen.length < all.length) note(`reading ${chosen.join(', ')}; --channel chooses another channel`);
   return chosen;
 }
 
@@ -81,7 +73,7 @@ async function* markedByState(
   if (piece) {
     const wanted = bits ?? usualBitsOf(piece);
     if (!wanted) throw new Failure(`the bits of ${stateChannel} are not known to gwkit; give --state-bits`);
-    if (!bits) noteOnce(`requiring bits ${wanted.join(',')} of ${stateChannel}; --state-bits chooses others`);
+    if (!bits) note(`requiring bits ${wanted.join(',')} of ${stateChannel}; --state-bits chooses others`);
     [good] = await readState(piece, [wanted], { keepInvalid }, input.name);
   } else warn(`frames without ${stateChannel} are left out`);
   for await (const [block, isGood] of cutAt(blocks, good))
