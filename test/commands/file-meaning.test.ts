@@ -108,6 +108,7 @@ describe('what has no effect is reported', () => {
   const files = {
     'a.csv': 'start,end\n0,5\n',
     'b.csv': 'start,end,duration\n0,5,6\n',
+    't.csv': 'mass1,mass2,spin1z\n9,8,\n',
     'i.csv': 'distance,found\n1,1\n2,0\n',
     's.csv': 'x,logW\n1,-9\n2,-9\n3,0\n',
   };
@@ -117,6 +118,7 @@ describe('what has no effect is reported', () => {
     ['gw-segments info b.csv --ignore-duration', /^$/],
     ['gw-upperlimit volume i.csv -t coinc_inspiral --distribution uniform', /--table has no effect/],
     ['gw-segments info a.csv -o one.csv -o two.csv', /--output one.csv has no effect/],
+    ['gw-svd-bank export t.csv --flow 20 --to csv', /spin1z has empty cells, which are taken as 0/],
     ['gw-credible s.csv -c x', /logW is not used; if it weights the samples, rename it log_weight/],
   ])('%s', async (command, message) => {
     expect((await sh(command, { cwd: folderWith(files) })).stderr).toMatch(message);

@@ -185,6 +185,8 @@ test("of several curves the total or the detector's is taken, and an unclear cho
     named: text('# frequency(Hz) quantum strain(/rtHz)\n', '1e-23 2e-23'),
     summed: text('', '3e-23 5e-23 4e-23'),
     detectors: text('freq H1 L1\n', '1e-46 7e-46'),
+    lower: text('freq h1_psd l1_psd\n', '1e-46 8e-46'),
+    lone: text('freq H1\n', '1e-46'),
     unclear: text('', '1e-23 2e-23'),
     'a.json': JSON.stringify({ one: { psds: { L1: pairs(2) } }, two: { psds: { L1: pairs(3) } } }),
   };
@@ -193,12 +195,14 @@ test("of several curves the total or the detector's is taken, and an unclear cho
     named: 4,
     summed: 25,
     'detectors --ifo L1': 7,
+    'lower --ifo L1': 8,
     'unclear::col3': 4,
     'a.json::one': 2,
     'a.h5::C01:X --ifo L1': 6,
   };
   for (const [psd, level] of Object.entries(expected))
     expect((await firstBin(psd, where)).value, psd).toBeCloseTo(level);
+  expect((await firstBin('lone --ifo L1', where)).stderr).toContain('headed H1, but is used for L1');
   await failure('gw-whiten --psd unclear --emit horizon', where);
 });
 

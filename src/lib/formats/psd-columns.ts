@@ -57,7 +57,10 @@ export function psdFromPairs(pairs: Float64Array, path: string): Spectrum {
 }
 
 const wordsOf = ({ name }: Column): string[] => name.split(/[^a-z\d]+/i);
-const detectorOf = (column: Column): string | undefined => wordsOf(column).find(isDetectorName);
+const detectorOf = (column: Column): string | undefined =>
+  wordsOf(column)
+    .find((word) => isDetectorName(word) || /^[hlvk]1$/.test(word))
+    ?.toUpperCase();
 
 /** The one curve that the others make up: as a budget's terms, or as the instruments of one observatory. */
 function totalAmong(rows: Rows, curves: readonly Column[]): Column[] {
@@ -122,6 +125,8 @@ export function psdsInColumns(batches: readonly Rows[], file: string, column?: s
     checkPoints(frequencies, given, place);
     if (frequencies.length < 2) return [];
     const values = isAmplitude(given, curve.name, file) ? given.map((value) => value * value) : given;
-    return [onEvenGrid(frequencies, values, curves.length > 1 ? detectorOf(curve) : undefined)];
+    const ifo = detectorOf(curve);
+    if (curves.length > 1) return [onEvenGrid(frequencies, values, ifo)];
+    return [{ ...onEvenGrid(frequencies, values, undefined), ...(ifo && !column && { headedFor: ifo }) }];
   });
 }

@@ -49,6 +49,9 @@ export function choosePsd(
       `has PSDs for ${names.join(', ')}${ifo ? `, not ${ifo}` : ''}; name the detector`,
       file,
     );
+  const { headedFor = ifo } = own[0];
+  if (ifo !== undefined && headedFor !== ifo)
+    warn(`its curve is headed ${headedFor}, but is used for ${ifo}`, file);
   return own.length > 1 ? oneOfSeveral(own, file, time) : own[0];
 }
 

@@ -25,4 +25,6 @@ export interface Spectrum {
   /** Where a file has several: the name that `FILE::NAME` chooses it by, and the GPS seconds that it is for. */
   readonly path?: string;
   readonly span?: readonly [start: number, end: number];
+  /** The detector in the heading of a lone column. The curve still serves for any detector. */
+  headedFor?: string;
 }
