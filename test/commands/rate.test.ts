@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { gammaP } from '../support/gamma.js';
 import { coincDocument, expectNear, expectedFamily, rankingStatPdf } from '../support/searches.js';
-import { describeShared, failure, folderWith, output, records, sh, toNdjson } from '../support/run.js';
+import { ROOT, describeShared, failure, folderWith, output, records, sh, toNdjson } from '../support/run.js';
 
 const candidates = (ratios) => ({ input: toNdjson(ratios.map((f_over_b) => ({ f_over_b }))) });
 const SURE = candidates(['inf', 'inf', 'inf', 0, 0]);
@@ -344,4 +344,16 @@ test("injections' own weights count as --weight would, unless it is none", async
   const own = await chance('');
   expect(own).toBeCloseTo(await chance("--weight 'exp(log_weight)'"), 9);
   expect(own).toBeGreaterThan((await chance('--weight none')) + 0.01);
+});
+
+test('estimated ratios widen the interval, and --exact-ratios gives that of the release', async () => {
+  const line =
+    'gw-rate posterior rate-candidates.ndjson --statistic snr --background rate-background.csv --injections limit-injections.csv --weight distance^2';
+  const cwd = `${ROOT}/test/compat/inputs`;
+  const [[carried], [exact]] = await Promise.all(
+    [line, `${line} --exact-ratios`].map((each) => records(each, { cwd })),
+  );
+  expect(exact).toMatchObject({ mean: 6.439685978, lower: 1.235692506, upper: 13.89906502 });
+  expect(carried.lower).toBeLessThan(exact.lower);
+  expect(carried.upper).toBeGreaterThan(exact.upper);
 });

@@ -110,6 +110,11 @@ export const positiveAmount: Parser<Amount> = (given) => {
 
 export const MODEL_OPTIONS = {
   soup: flag('--alphabet-soup', 'give each of the two loudest candidates a class of its own'),
+  exactRatios: flag(
+    '--exact-ratios',
+    'ignore the uncertainty of the ratios f/b that --background and --injections give',
+    { requires: '--background' },
+  ),
   vt: option(
     '--vt <amount>',
     "the sensitive volume-time, such as '0.3 Gpc^3 yr', to turn counts into rates",

@@ -26,7 +26,7 @@ export const pastro = defineVerb({
     const { withColumn } = await import('../../lib/tables/rows.js');
     const batches: RatedRows[] = [];
     for await (const batch of ratedCandidates(job, options)) batches.push(batch);
-    const chance = signalChance(condense(await countedRatios(batches)), options.prior);
+    const chance = signalChance(condense((await countedRatios(batches)).lnRatios), options.prior);
     const withNumbers = (wider: Rows, name: string, numbers: Float64Array): Rows => {
       const values = numbers.includes(NaN)
         ? Array.from(numbers, (value) => (Number.isNaN(value) ? null : value))

@@ -5,15 +5,11 @@ import { UsageError } from '../../lib/errors.js';
 import { condense } from '../../lib/inference/candidate-sums.js';
 import { captionedDensity, densityRows, tenDigits } from '../../lib/inference/density-rows.js';
 import { credibleInterval, interiorMode, quantileOf } from '../../lib/inference/positive-distribution.js';
-import {
-  type CountPosterior,
-  alphabetSoupModel,
-  perVolumeTime,
-  twoClassModel,
-} from '../../lib/inference/rate-posterior.js';
+import { type CountPosterior, perVolumeTime } from '../../lib/inference/rate-posterior.js';
 import { jointPeak } from '../../lib/inference/signal-fraction.js';
 import type { Fields } from '../../lib/tables/cell.js';
 import { type Rows, rowsFromColumns, rowsFromRecords } from '../../lib/tables/rows.js';
+import { modelOf } from './model.js';
 import { POSTERIOR_OPTIONS } from './posterior-options.js';
 import { countedCandidates, volumeTimeOf } from './volume-time.js';
 
@@ -33,11 +29,10 @@ export async function writePosterior(job: Job, options: Options): Promise<void> 
   const isRate = (name: string): boolean => vt !== undefined && name !== 'background';
   if (options.emit === 'pdf' && new Set(options.classes.map(isRate)).size > 1)
     throw new UsageError('the background is a count, not a rate; ask for its density without a volume-time');
-  const lnRatios = await countedCandidates(job, options, vt);
+  const counted = await countedCandidates(job, options, vt);
+  const { lnRatios } = counted;
   const candidates = condense(lnRatios);
-  const model = options.soup
-    ? alphabetSoupModel(lnRatios, options.prior)
-    : twoClassModel(candidates, options.prior);
+  const model = modelOf(counted, candidates, options);
 
   if (options.emit === 'signals') {
     const signals = new Uint32Array(lnRatios.length + 1).map((_, count) => count);

@@ -3,7 +3,6 @@ import { runSteps } from '../../lib/cli/steps.js';
 import { writeNestedRecords } from '../../lib/formats/ndjson/nested.js';
 import { condense } from '../../lib/inference/candidate-sums.js';
 import { type Chain, type ChainTarget, extendChain, stepsIn } from '../../lib/inference/chain.js';
-import { alphabetSoupModel, twoClassModel } from '../../lib/inference/rate-posterior.js';
 import { type VolumeTime, drawVolumeTime } from '../../lib/inference/volume-time.js';
 import { updateTarget } from '../../lib/io/target.js';
 import { warn } from '../../lib/log.js';
@@ -12,6 +11,7 @@ import { type Random, seededRandom } from '../../lib/numeric/random.js';
 import { pointColumns } from '../../lib/population/space.js';
 import { constantColumns } from '../../lib/tables/constant-columns.js';
 import { type Column, type Rows, rowsFromColumns } from '../../lib/tables/rows.js';
+import { modelOf, takenAsExact } from './model.js';
 import type { SampleOptions } from './sample-options.js';
 import { countedCandidates, volumeTimeOf } from './volume-time.js';
 
@@ -34,10 +34,8 @@ function withRate(
 
 export async function writeExactDraws(job: Job, options: SampleOptions): Promise<void> {
   const vt = await volumeTimeOf(job, options);
-  const lnRatios = await countedCandidates(job, options, vt);
-  const model = options.soup
-    ? alphabetSoupModel(lnRatios, options.prior)
-    : twoClassModel(condense(lnRatios), options.prior);
+  const counted = await countedCandidates(job, options, vt);
+  const model = modelOf(counted, condense(counted.lnRatios), options);
   const [random, vtRandom] = [0, 1].map((stream) => seededRandom(options.seed, stream));
   function* rows(): Generator<Rows> {
     for (let left = options.samples ?? 10000; left > 0; left -= BATCH_ROWS) {
@@ -57,7 +55,12 @@ async function targetOf(job: Job, options: SampleOptions, vt: VolumeTime | undef
     await import('../../lib/pipeline/rate/targets.js');
   const { lnDensity, start, walkers } = options;
   const random = seededRandom(options.seed);
-  if (lnDensity === undefined) return rateTarget(await countedCandidates(job, options, vt), options, random);
+  if (lnDensity === undefined)
+    return rateTarget(
+      takenAsExact(await countedCandidates(job, options, vt), options, 'a chain'),
+      options,
+      random,
+    );
   const from = start.length > 0 ? startAround(start, options, random) : await startInRows(job.rows());
   const count = from.start.length / from.parameters.length;
   if ((walkers ?? count) !== count) warn(`--walkers has no effect, since the input starts ${count} walkers`);

@@ -3,7 +3,7 @@ import { Failure, UsageError } from '../../lib/errors.js';
 import { type VolumeTime, totalVolumeTime, unitFactor } from '../../lib/inference/volume-time.js';
 import type { VolumeThreshold } from '../../lib/formats/searches.js';
 import { note, warn } from '../../lib/log.js';
-import { countedRatios } from '../../lib/pipeline/rate/ratios.js';
+import { type CountedRatios, countedRatios } from '../../lib/pipeline/rate/ratios.js';
 import type { CandidateOptions, ModelOptions } from './options.js';
 import { ratedCandidates } from './ratios.js';
 
@@ -46,7 +46,7 @@ export async function countedCandidates(
   job: Job,
   options: CandidateOptions & ModelOptions,
   vt: GivenVolumeTime | undefined,
-): Promise<Float64Array> {
+): Promise<CountedRatios> {
   const candidates = ratedCandidates(job, options);
   if (vt?.threshold) {
     const { checkedAgainst } = await import('../../lib/pipeline/rate/thresholds.js');

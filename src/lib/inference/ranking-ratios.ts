@@ -77,56 +77,81 @@ export function binnedLnRatio(counts: RankingCounts, threshold: number, extincti
   };
 }
 
+/** Of the weights of the samples in a step. */
+export interface WeightSums {
+  sum: number;
+  squares: number;
+}
+
+/** A range of the statistic, from `start` up to the next step, in which f/b is taken to be constant. */
+export interface RatioStep {
+  start: number;
+  lnRatio: number;
+  signal: WeightSums;
+  noise: WeightSums;
+}
+
+function addTo(sums: WeightSums, sum: number, squares = sum ** 2): void {
+  sums.sum += sum;
+  sums.squares += squares;
+}
+
 /**
  * From samples of each density: the likeliest ratio that never falls as the statistic grows, by pooling adjacent
  * violators. It needs no bandwidth and no model of the tails, and any rising function of the statistic gives the same.
  * As in a false-alarm rate of (n + 1)/T, one more noise trigger is put above all others, so the ratio stays finite;
  * one more injection, below all others, keeps it from 0.
  */
-export function sampledLnRatio(
+export function fitRatioSteps(
   { loudness: noise, weights: noiseWeights }: Background,
   injections: Float64Array,
   weights: Float64Array,
-): LnRatio {
+): RatioStep[] {
   const order = risingOrder(injections);
   const meanWeight = sumOf(weights) / weights.length;
   // The added trigger weighs as much as the lightest, which are the loud ones where the background was thinned.
   const unit = noiseWeights.reduce((a, b) => Math.min(a, b), Infinity);
-  const steps: { start: number; signal: number; noise: number }[] = [];
-  const add = (start: number, signal: number, count: number): void => {
-    const step = { start, signal, noise: count };
+  const steps: Omit<RatioStep, 'lnRatio'>[] = [];
+  const only = (weight: number): WeightSums => ({ sum: weight, squares: weight ** 2 });
+  const add = (step: (typeof steps)[number]): void => {
     for (
       let last;
-      (last = steps.at(-1)) && last.signal * step.noise >= step.signal * last.noise;
+      (last = steps.at(-1)) && last.signal.sum * step.noise.sum >= step.signal.sum * last.noise.sum;
       steps.pop()
     ) {
       step.start = last.start;
-      step.signal += last.signal;
-      step.noise += last.noise;
+      addTo(step.signal, last.signal.sum, last.signal.squares);
+      addTo(step.noise, last.noise.sum, last.noise.squares);
     }
     steps.push(step);
   };
-  add(-Infinity, 1, 0);
+  add({ start: -Infinity, signal: only(1), noise: only(0) });
   for (let i = 0, n = 0; i < order.length || n < noise.length;) {
-    const value = Math.min(i < order.length ? injections[order[i]] : Infinity, noise[n] ?? Infinity);
-    let [signal, count] = [0, 0];
-    for (; i < order.length && injections[order[i]] === value; i++) signal += weights[order[i]] / meanWeight;
-    for (; noise[n] === value; n++) count += noiseWeights[n] / unit;
-    add(value, signal, count);
+    const start = Math.min(i < order.length ? injections[order[i]] : Infinity, noise[n] ?? Infinity);
+    const step = { start, signal: only(0), noise: only(0) };
+    for (; i < order.length && injections[order[i]] === start; i++)
+      addTo(step.signal, weights[order[i]] / meanWeight);
+    for (; noise[n] === start; n++) addTo(step.noise, noiseWeights[n] / unit);
+    add(step);
   }
-  add(Infinity, 0, 1);
+  add({ start: Infinity, signal: only(0), noise: only(1) });
   if (steps.length === 1)
     throw new Failure(
       'the injections are no louder than the background; check --statistic and the two files',
     );
-  const starts = steps.map(({ start }) => start);
   const scale = (sumOf(noiseWeights) / unit + 1) / (injections.length + 1);
-  const lnRatios = steps.map((step) => Math.log((scale * step.signal) / step.noise));
-  return (statistic) => lnRatios[countBelow(starts, statistic, true) - 1];
+  return steps.map((step) => ({ ...step, lnRatio: Math.log((scale * step.signal.sum) / step.noise.sum) }));
+}
+
+export function steppedLnRatio(steps: readonly RatioStep[]): LnRatio {
+  const starts = steps.map(({ start }) => start);
+  return (statistic) => steps[countBelow(starts, statistic, true) - 1].lnRatio;
 }
 
 export interface RatioSource {
   lnRatio: LnRatio;
+  /** If the ratios are estimated from samples. */
+  steps?: readonly RatioStep[];
   /** As a loudness. */
   threshold: number;
   /** Told the loudness of the candidates above it, to warn of what does not fit. */
@@ -149,9 +174,11 @@ export function estimatedRatios(
     if (count < 20) warn(`only ${count} ${what} reach the threshold, so their density is rough`);
   }
   const quietest = noise[0];
+  const steps = fitRatioSteps(background, Float64Array.from(signals), Float64Array.from(weights));
   return {
     threshold,
-    lnRatio: sampledLnRatio(background, Float64Array.from(signals), Float64Array.from(weights)),
+    steps,
+    lnRatio: steppedLnRatio(steps),
     check(loudness) {
       const quieter = loudness.filter((value) => value < quietest).length;
       if (quieter > 5 + (10 * loudness.length) / noise.length)

@@ -62,8 +62,12 @@ function classMixture(
   };
 }
 
-export function twoClassModel(candidates: Candidates, prior: PriorShapes): RateModel {
-  const signals = signalCount(candidates, prior);
+/** `signals` is by default that for exact ratios. */
+export function twoClassModel(
+  candidates: Candidates,
+  prior: PriorShapes,
+  signals: RateModel['signals'] = signalCount(candidates, prior),
+): RateModel {
   const choose = chooser(signals.chances);
   return {
     classes: ['signal', 'background'],

@@ -16,3 +16,18 @@ export function gammaVariate(random: Random, shape: number): number {
       return d * v;
   }
 }
+
+/** How many of `trials` uniform numbers are below `chance`. Their median is Beta-distributed, and settles half of them. */
+export function binomialVariate(random: Random, trials: number, chance: number): number {
+  if (trials <= 8) {
+    let hits = 0;
+    for (let trial = 0; trial < trials; trial++) if (random.uniform() < chance) hits++;
+    return hits;
+  }
+  const rank = Math.ceil(trials / 2);
+  const below = gammaVariate(random, rank);
+  const median = below / (below + gammaVariate(random, trials + 1 - rank));
+  return median < chance
+    ? rank + binomialVariate(random, trials - rank, (chance - median) / (1 - median))
+    : binomialVariate(random, rank - 1, chance / median);
+}

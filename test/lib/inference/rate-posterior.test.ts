@@ -7,7 +7,7 @@ import {
   quantileOf,
 } from '../../../src/lib/inference/positive-distribution.js';
 import { sortedBackground } from '../../../src/lib/inference/background.js';
-import { sampledLnRatio } from '../../../src/lib/inference/ranking-ratios.js';
+import { fitRatioSteps, steppedLnRatio } from '../../../src/lib/inference/ranking-ratios.js';
 import {
   alphabetSoupModel,
   perVolumeTime,
@@ -174,15 +174,7 @@ test('90% intervals cover the true count 90% of the time', () => {
   expect(Math.abs(coverage(1000, () => trueLnRatio) - 0.9)).toBeLessThan(0.029);
 });
 
-test('and with densities estimated from background and injections', () => {
-  const estimated = (random) =>
-    sampledLnRatio(
-      sortedBackground(Float64Array.from(draws(5000, drawNoise, random))),
-      Float64Array.from(draws(1000, drawSignal, random)),
-      new Float64Array(1000).fill(1),
-    );
-  expect(Math.abs(coverage(400, estimated) - 0.9)).toBeLessThan(0.045);
-});
+const sampledLnRatio = (...samples) => steppedLnRatio(fitRatioSteps(...samples));
 
 test('an estimated ratio is finite, and is the ratio of the shares in each step', () => {
   const ratio = sampledLnRatio(

@@ -1,7 +1,7 @@
 /** The ratio f/b of each candidate, from its own fields or from its ranking statistic. */
 import { Failure } from '../../errors.js';
 import type { InjectionRows } from '../../formats/candidates.js';
-import type { RatioSource } from '../../inference/ranking-ratios.js';
+import type { RatioSource, RatioStep } from '../../inference/ranking-ratios.js';
 import { detail, warn } from '../../log.js';
 import { joinNumbers } from '../../numeric/arrays.js';
 import { numbersFrom } from '../../quantities/selector.js';
@@ -14,6 +14,8 @@ export interface RatedRows {
   rows: Rows;
   /** NaN for a candidate below the threshold. */
   lnRatios: Float64Array;
+  /** What the ratios were estimated from, if they were. */
+  steps?: readonly RatioStep[];
 }
 
 /** By an expression for the ratio or its logarithm, or else by the usual fields. */
@@ -61,22 +63,28 @@ export async function* ratedByStatistic(
       );
     });
     counted.push(loudness.filter((value) => value >= source.threshold));
-    yield { rows, lnRatios };
+    yield { rows, lnRatios, steps: source.steps };
   }
   source.check?.(joinNumbers(counted));
 }
 
+export type CountedRatios = Omit<RatedRows, 'rows'>;
+
 /** ln(f/b) of the candidates that reach the threshold. */
 export async function countedRatios(
   batches: AsyncIterable<RatedRows> | Iterable<RatedRows>,
-): Promise<Float64Array> {
+): Promise<CountedRatios> {
   const parts: Float64Array[] = [];
-  for await (const { lnRatios } of batches)
+  let steps: RatedRows['steps'];
+  for await (const batch of batches) {
+    const { lnRatios } = batch;
+    steps = batch.steps;
     parts.push(lnRatios.includes(NaN) ? lnRatios.filter((value) => !Number.isNaN(value)) : lnRatios);
+  }
   const all = joinNumbers(parts);
   if (all.length === 0) warn('no candidates count, so this is the result of a search that saw nothing');
   else detail(`${all.length} candidates count`);
-  return all;
+  return { lnRatios: all, steps };
 }
 
 /** The loudness and the weight of each injection that reaches the threshold and has any weight. */
