@@ -2,44 +2,74 @@
 import { cpSync, mkdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test, vi } from 'vitest';
-import { ROOT, folderWith, output, sh } from './support/run.js';
+import { ROOT, describeShared, folderWith, output, records, sh } from './support/run.js';
 
-/** The same analysis on an eighth of the data. */
-const SMALL = 'DURATION=512 STRETCH=256 SIGNALS=20 MOST_MPC=1400 BANK_SIZE=16 THRESHOLD=4.5';
+/** The same analysis on a fifth of the data, with a small bank. */
+const SMALL =
+  'DURATION=400 SIGNALS=100 INJECTION_STEP=3 BANK_MIN_MASS=25 BANK_MAX_MASS=45 BANK_MAX_SPIN=0 SUB_BANKS=1';
 
 function copyOfExample() {
   const cwd = folderWith();
   cpSync(join(ROOT, 'examples/search'), cwd, {
     recursive: true,
-    filter: (path) => !/search\/(out|run\.dag.*)$/.test(path),
+    filter: (path) => !/search\/(out|run\.dag.*|\.settings)$/.test(path),
   });
   return cwd;
 }
 
 test(
-  'make recovers the injected number of signals, and redoes only what changed',
+  'make finds the hidden signals and their rate, and redoes only what changed',
   { timeout: 400_000 },
   async () => {
     const cwd = copyOfExample();
     expect((await sh(`gw-dag ${SMALL} -o run.dag`, { cwd })).stderr).toMatch(/^gw-dag: \d\d jobs\n$/);
-    await output(`make -j2 ${SMALL}`, { cwd });
+    await output(`make -j2 ${SMALL} out/summary.txt`, { cwd });
     const summary = readFileSync(join(cwd, 'out/summary.txt'), 'utf8');
-    const [lower, upper, injected] = /interval (\d+) to (\d+); (\d+) were injected/
-      .exec(summary)
-      .slice(1)
-      .map(Number);
-    // A signal comes every 25.6 s, and the vetoes take 60 s.
-    expect(Math.abs(injected - 20 * (452 / 512))).toBeLessThan(1.5);
-    expect(lower).toBeLessThanOrEqual(injected);
-    expect(upper).toBeGreaterThanOrEqual(injected);
-    expect(upper).toBeLessThan(4 * lower);
+    const numbers = (pattern) => pattern.exec(summary).slice(1).map(Number);
+    const trueRate = 100 / (((4 / 3) * Math.PI * 9.5 ** 3 * 400) / 31557600);
+    const [lower, upper, stated] = numbers(/interval (\d+) to (\d+)\nTrue rate +(\d+)/);
+    expect(stated).toBeCloseTo(trueRate, 0);
+    expect(lower).toBeLessThan(trueRate);
+    expect(upper).toBeGreaterThan(trueRate);
+    expect(upper).toBeLessThan(10 * lower);
+    // The vetoes take 60 s, and the edges and gates a little more.
+    expect(numbers(/Searched (\d+) s/)[0]).toSatisfy((seconds) => seconds > 315 && seconds < 340);
+    expect(numbers(/At the edge +(\d+)/)[0]).toBeLessThanOrEqual(1);
 
-    await output(`make -q ${SMALL}`, { cwd });
-    const again = await output(`touch vetoes.txt; make -n ${SMALL}`, { cwd });
+    const hidden = await records('gw-ligolw-cat out/hidden.xml -t sim_inspiral', { cwd });
+    const times = hidden.map((row) => row.geocent_end_time + 1e-9 * row.geocent_end_time_ns);
+    const sure = await records("gw-ligolw-cat out/candidates.ndjson --where 'far < 1e-4'", { cwd });
+    expect(sure.length).toBeGreaterThan(1);
+    for (const { time } of sure)
+      expect(Math.min(...times.map((each) => Math.abs(each - time)))).toBeLessThan(0.1);
+
+    await output(`make -q ${SMALL} out/summary.txt`, { cwd });
+    const again = await output(`touch vetoes.txt; make -n ${SMALL} out/summary.txt`, { cwd });
     expect(again).toContain('gw-rate posterior');
     expect(again).not.toMatch(/gw-(simulate|svd-bank|filter)/);
+    expect(await output(`make -n ${SMALL} SEED=2`, { cwd })).toContain('gw-simulate noise');
   },
 );
+
+describeShared('with real data', () => {
+  test('the strain comes from files, or by the name of an event', async () => {
+    const cwd = copyOfExample();
+    const file = '$SHARED/data/strain/H-H1_LOSC_4_V2-1126259446-32.hdf5';
+    expect((await sh(`make H1_STRAIN=${file}`, { cwd })).stderr).toContain('give L1_STRAIN too');
+    await output(`make IFOS=H1 H1_STRAIN=${file} out/strain/H1.h5 && mv out/strain/H1.h5 given.h5`, { cwd });
+    const events = '{"GW150914":{"gps":1126259462,"detectors":["H1"],"run":"O1"}}';
+    const fetch =
+      'make IFOS=H1 EVENT=GW150914 EVENT_SECONDS=32 FETCH_OPTIONS="--host $0 --cache-dir downloads" out/strain/H1.h5';
+    await output(
+      `cp ${file} .; echo '${events}' > events.json; node ${ROOT}/examples/data/data-server.mjs bash -c '${fetch}' {}`,
+      { cwd },
+    );
+    const [given, fetched] = await Promise.all(
+      ['given.h5', 'out/strain/H1.h5'].map((name) => output(`gw-data cat ${name} --to txt | cksum`, { cwd })),
+    );
+    expect(fetched).toBe(given);
+  });
+});
 
 test(
   'under DAGMan, with a failed job and a rescue, the results are those of make',
@@ -59,7 +89,7 @@ test(
       cwd: byDag,
     });
     await output(`mv vetoes.txt good.txt; echo 1000000100 never > vetoes.txt; ${run}`, { cwd: byDag });
-    expect(await output('cat run.dag.d/logs/out_searched*.err', { cwd: byDag })).toContain('never');
+    expect(await output('cat run.dag.d/logs/out_candidates*.err', { cwd: byDag })).toContain('never');
     expect(await output('ls . out', { cwd: byDag })).toMatch(/run.dag.rescue001(?![^]*summary.txt)/);
 
     await output(`mv good.txt vetoes.txt; ${run}`, { cwd: byDag });

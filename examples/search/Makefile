@@ -1,137 +1,197 @@
-# A search for black-hole mergers in simulated data, from strain to a rate.
+# A search for black-hole mergers, from strain to false-alarm rates, and on to a merger rate.
 #
-#   make -j2                       on a laptop
-#   gw-dag -o run.dag --submit     on HTCondor
+#   make -j2                                         simulated data, with glitches and hidden signals
+#   make -j2 H1_STRAIN=H1.hdf5 L1_STRAIN=L1.hdf5     your own strain files
+#   make -j2 EVENT=GW150914                          open data around an event
+#   make -j2 candidates                              stop at the false-alarm rates
+#   gw-dag -o run.dag --submit                       any of those on HTCondor
 #
-# The data are searched three times: as they are, with a few signals hidden in them ("zerolag"); as noise alone,
-# in place of time slides ("background"); and with many signals, to measure the sensitivity ("injections").
+# The data are searched as they are (the run "data"), and time slides of those triggers give the background. They are
+# searched again with injections added (the runs "inj1", "inj2", ...), to measure the sensitivity.
 
 SHELL := bash
 .SHELLFLAGS := -eo pipefail -c
 .DELETE_ON_ERROR:
 .SECONDARY:
-.SECONDEXPANSION:
-.PHONY: all clean
+.PHONY: all candidates clean
 
 include settings.mk
 
-RUNS := zerolag background injections
-STRETCHES := $(shell seq $(START) $(STRETCH) $$(($(START) + $(DURATION) - 1)))
-BANKS := $(shell seq -f %04g 0 $$(($(SUB_BANKS) - 1)))
-PLOTS := asd triggers efficiency rate
+STRAIN_FILES := $(strip $(foreach ifo,$(IFOS),$($(ifo)_STRAIN)))
+IS_REAL := $(EVENT)$(STRAIN_FILES)
+ifneq ($(STRAIN_FILES),)
+$(if $(EVENT),$(error give EVENT or strain files, not both))
+$(foreach ifo,$(IFOS),$(if $($(ifo)_STRAIN),,$(error give $(ifo)_STRAIN too, or take $(ifo) out of IFOS)))
+endif
 
-all: out/summary.txt $(PLOTS:%=out/plots/%.png)
+INJECTED := $(addprefix inj,$(shell seq $(INJECTION_RUNS)))
+FOUND := $(INJECTED:%=out/%-found.ndjson)
+BANKS := $(shell seq $(SUB_BANKS))
+STRAINS := $(IFOS:%=out/strain/%.h5)
+PSDS := $(IFOS:%=out/psd/%.xml.gz)
+
+all: candidates out/summary.txt out/plots/efficiency.png out/plots/rate.png
+
+candidates: out/candidates.txt out/plots/asd.png out/plots/triggers.png out/plots/ifar.png
 
 clean:
 	rm -rf out
 
-out out/strain out/split out/svd out/triggers out/plots:
+# This file is rewritten only when a setting changes, so results are never taken from a run with other settings.
+NAMES := $(sort $(shell sed -n 's/^\([A-Z0-9_]*\) :*=.*/\1/p' settings.mk) $(IFOS:%=%_STRAIN) $(IFOS:%=%_CHANNEL))
+SETTINGS := $(foreach name,$(NAMES),$(name)=$($(name)))
+ifneq ($(SETTINGS),$(file < .settings))
+$(file > .settings,$(SETTINGS))
+endif
+
+out out/strain out/psd out/svd out/white out/triggers out/plots:
 	mkdir -p $@
 
-# ---- Simulated data. With real data, the strain files and the segment lists are given.
+# ---- The strain: fetched, given or simulated
 
-SOURCES := --start $(START) --duration $(DURATION) --min-mass1 $(LEAST_MASS) --max-mass1 $(MOST_MASS) \
-	--max-distance $(MOST_MPC) --f-lower $(FLOW)
+SOURCES := --min-mass1 $(SOURCE_MIN_MASS) --max-mass1 $(SOURCE_MAX_MASS) --f-lower $(FLOW)
+CONDITION = --ifo $* --emit strain --high-pass $$(($(FLOW) * 3 / 4)) --sample-rate $(RATE)
 
-out/zerolag-signals.xml: settings.mk | out
-	gw-simulate injections $(SOURCES) --distribution volume --count $(SIGNALS) --time-interval 20 --seed 1 -o $@
+ifneq ($(EVENT),)
+$(STRAINS): out/strain/%.h5: .settings | out/strain
+	gw-data fetch $(EVENT) --ifo $* --duration $(EVENT_SECONDS) $(FETCH_OPTIONS) | gw-whiten $(CONDITION) -o $@
+else ifneq ($(STRAIN_FILES),)
+$(foreach ifo,$(IFOS),$(eval out/strain/$(ifo).h5: $($(ifo)_STRAIN)))
+$(STRAINS): out/strain/%.h5: .settings | out/strain
+	gw-whiten $($*_STRAIN) $(addprefix --channel ,$($*_CHANNEL)) $(CONDITION) -o $@
+else
+SPAN := --start $(START) --duration $(DURATION) --seed $(SEED)
+HIDDEN := $(if $(filter-out 0,$(SIGNALS)),out/hidden.xml)
 
-# Uniform in distance, so that there are loud ones too; a weight of distance^2 undoes that.
-out/injections-signals.xml: settings.mk | out
-	gw-simulate injections $(SOURCES) --distribution uniform --time-step 8 --time-interval 2 --seed 2 -o $@
+out/hidden.xml: .settings | out
+	gw-simulate injections $(SPAN) $(SOURCES) --count $(SIGNALS) --time-interval $$(($(DURATION) / $(SIGNALS) / 2)) \
+		--distribution volume --max-distance $(SIGNALS_MPC) -o $@
 
-# A stretch comes with 16 s on each side: the filter needs a template's length before it, and whitening has edges.
-noise = gw-simulate noise --psd aLIGO --ifo H1 --sample-rate $(RATE) --seed $(1) \
-	--start $$(($* - 16)) --duration $$(($(STRETCH) + 32))
+$(STRAINS): out/strain/%.h5: .settings $(HIDDEN) | out/strain
+	gw-simulate noise --psd aLIGO --ifo $* $(SPAN) --sample-rate $(RATE) | \
+		gw-simulate glitches --psd aLIGO --rate $(GLITCH_RATE) --seed $(SEED) \
+		$(if $(HIDDEN),| gw-simulate inject --injections $(HIDDEN)) -o $@
+endif
 
-out/strain/zerolag-%.h5: out/zerolag-signals.xml | out/strain
-	$(call noise,1) | gw-simulate inject --injections $< -o $@
+# ---- The PSDs and the bank. All detectors share one bank, and each has its own decomposition of it.
 
-out/strain/background-%.h5: settings.mk | out/strain
-	$(call noise,2) -o $@
+$(PSDS): out/psd/%.xml.gz: out/strain/%.h5 | out/psd
+	gw-whiten $< --autogate $(AUTOGATE) --emit psd --method median --fft-length 4 -o $@
 
-out/strain/injections-%.h5: out/injections-signals.xml | out/strain
-	$(call noise,3) | gw-simulate inject --injections $< -o $@
+MODEL := --flow $(FLOW) --approximant IMRPhenomD
 
-out/searched.txt: vetoes.txt settings.mk | out
-	echo $(START) $$(($(START) + $(DURATION))) | gw-segments subtract - $< -o $@
+out/bank.xml.gz: $(PSDS)
+	gw-svd-bank place $(addprefix --reference-psd ,$^) $(MODEL) --max-f-final $$(($(RATE) / 2)) \
+		--min-mass1 $(BANK_MIN_MASS) --max-mass1 $(BANK_MAX_MASS) --max-mass-ratio 3 \
+		--max-spin1 $(BANK_MAX_SPIN) --max-spin2 $(BANK_MAX_SPIN) --minimal-match 0.97 -o $@
 
-# ---- The PSD and the bank
+# Equal shares of the templates, in order of chirp mass.
+out/svd/bank-%.ndjson: out/bank.xml.gz | out/svd
+	count=$$(gw-ligolw-cat $< -t sngl_inspiral | wc -l); \
+	gw-ligolw-cat $< -t sngl_inspiral --sort mchirp \
+		-r $$((count * ($* - 1) / $(SUB_BANKS))):$$((count * $* / $(SUB_BANKS))) -o $@
 
-out/psd.xml.gz: out/strain/background-$(START).h5
-	gw-whiten $< --emit psd --method mean --fft-length 4 -o $@
-
-out/bank.csv: bank.awk settings.mk | out
-	awk -v least=$(LEAST_MASS) -v most=$(MOST_MASS) -v count=$$(($(SUB_BANKS) * $(BANK_SIZE))) -f $< > $@
-
-split_file = out/split/H1-$(1)_SPLIT_BANK_$(1)-0-0.xml.gz
-
-$(foreach bank,$(BANKS),$(call split_file,$(bank))) &: out/bank.csv | out/split
-	gw-svd-bank split $< --n $(BANK_SIZE) --overlap 4 --instrument H1 --approximant IMRPhenomD \
-		--output-path out/split > /dev/null
-
-out/svd/%.h5: private REQUEST_MEMORY = 2GB
-out/svd/%.h5: $$(call split_file,$$*) out/psd.xml.gz | out/svd
-	gw-svd-bank build $< --reference-psd out/psd.xml.gz --flow $(FLOW) --sample-rate $(RATE) -o $@
-
-# ---- The search: a job for each run, stretch and sub-bank
-
-define filter_job
-out/triggers/$(1)-$(2)-$(3).xml.gz: out/strain/$(1)-$(2).h5 out/svd/$(3).h5 out/psd.xml.gz | out/triggers
-	gw-whiten $$< --psd out/psd.xml.gz | gw-filter --bank out/svd/$(3).h5 --snr-threshold $(THRESHOLD) --cluster 0.1 -o $$@
-
-out/$(1).xml.gz: out/triggers/$(1)-$(2)-$(3).xml.gz
+# $(1) is the detector, and $(2) the sub-bank.
+define svd_job
+out/svd/$(1)-$(2).h5: private REQUEST_MEMORY = 2GB
+out/svd/$(1)-$(2).h5: out/svd/bank-$(2).ndjson out/psd/$(1).xml.gz
+	gw-svd-bank build $$< --reference-psd out/psd/$(1).xml.gz --ifo $(1) $(MODEL) --sample-rate $(RATE) -o $$@
 endef
-$(foreach run,$(RUNS),$(foreach start,$(STRETCHES),$(foreach bank,$(BANKS),\
-	$(eval $(call filter_job,$(run),$(start),$(bank))))))
+$(foreach ifo,$(IFOS),$(foreach bank,$(BANKS),$(eval $(call svd_job,$(ifo),$(bank)))))
 
-# Merge, veto and cluster. Clustering also removes what neighbouring stretches both found.
-$(RUNS:%=out/%.xml.gz): out/searched.txt
-	gw-ligolw-cat $(filter %.xml.gz,$^) --within out/searched.txt --cluster 2 -o $@
+# ---- Triggers: a job for each run, detector and sub-bank. Injections go in before the gates, as signals would.
 
-# ---- Inference
+# $(1) is the run, and $(2) the detector.
+define whiten_job
+out/white/$(1)-$(2).h5: out/strain/$(2).h5 out/psd/$(2).xml.gz $(if $(filter inj%,$(1)),out/$(1).xml) | out/white
+	$(if $(filter inj%,$(1)),gw-simulate inject $$< --injections out/$(1).xml | gw-whiten,gw-whiten $$<) \
+		--psd out/psd/$(2).xml.gz --autogate $(AUTOGATE) -o $$@
+endef
 
-out/found.ndjson: out/injections-signals.xml out/injections.xml.gz out/searched.txt
-	gw-upperlimit match $< --triggers out/injections.xml.gz --window 0.1 --segments out/searched.txt -o $@
+# $(3) is the sub-bank.
+define filter_job
+out/triggers/$(1)-$(2)-$(3).h5: out/white/$(1)-$(2).h5 out/svd/$(2)-$(3).h5 | out/triggers
+	gw-filter $$< --bank out/svd/$(2)-$(3).h5 --snr-threshold $(SNR_THRESHOLD) --chisq-threshold 10 \
+		--record-segments -o $$@
+endef
+$(foreach run,data $(INJECTED),$(foreach ifo,$(IFOS),$(eval $(call whiten_job,$(run),$(ifo)))\
+	$(foreach bank,$(BANKS),$(eval $(call filter_job,$(run),$(ifo),$(bank))))))
 
-SENSITIVITY := --distribution uniform --max-param $(MOST_MPC) --segments out/searched.txt
+triggers = $(foreach ifo,$(IFOS),$(foreach bank,$(BANKS),out/triggers/$(1)-$(ifo)-$(bank).h5))
 
-out/volume.ndjson: out/found.ndjson out/searched.txt
-	gw-upperlimit volume $< --threshold $(THRESHOLD) $(SENSITIVITY) -o $@
+# ---- Coincidences and time slides
 
-# The limit that the search would have set had it seen only noise.
-out/limit.ndjson: out/background.xml.gz out/found.ndjson out/searched.txt
-	gw-upperlimit loudest $< --statistic snr --injections out/found.ndjson $(SENSITIVITY) | gw-upperlimit -o $@
+COINC := --statistic $(STATISTIC) --cluster-window 1 $(addprefix --veto ,$(VETOES))
+FITS := $(if $(filter quadsum,$(STATISTIC)),,out/fits.h5)
 
-EVIDENCE := out/zerolag.xml.gz out/background.xml.gz out/found.ndjson out/volume.ndjson
-POSTERIOR := gw-rate posterior out/zerolag.xml.gz --statistic snr --threshold $(THRESHOLD) \
-	--background out/background.xml.gz --injections out/found.ndjson --weight distance^2 --vt-file out/volume.ndjson
+out/candidates.ndjson out/background.h5 out/analysed.txt $(FITS) &: $(call triggers,data) $(VETOES)
+	gw-coinc $(call triggers,data) $(COINC) --loudest-keep 20000 --output-background out/background.h5 \
+		--output-segments out/analysed.txt $(addprefix --output-fits ,$(FITS)) -o out/candidates.ndjson
 
-out/rate.ndjson: $(EVIDENCE)
-	$(POSTERIOR) -o $@
+# ---- Injections, ranked against the background and the fits of the data without them
 
-out/rate-pdf.ndjson: $(EVIDENCE)
-	$(POSTERIOR) --emit pdf -o $@
+# No source is found beyond the distance at which the heaviest, overhead and face-on, has a network SNR of 7.
+out/reach.txt: $(PSDS)
+	for psd in $^; do \
+		gw-whiten --psd $$psd --emit horizon --horizon-masses $(SOURCE_MAX_MASS),$(SOURCE_MAX_MASS) --horizon-snr 7 \
+			--horizon-flow $(FLOW) --horizon-approximant IMRPhenomD | gw-ligolw-cat -c horizon_mpc -d ' '; \
+	done | awk '{ sum += $$1 ^ 2 } END { printf "%.0f\n", sqrt(sum) }' > $@
+
+# Uniform in distance, so that there are loud ones too; a weight of distance^2 undoes that. The nearest 2% of the
+# range holds no volume to speak of, and injections there would be loud enough to disturb their neighbours.
+DISTANCES := --distribution uniform --max-param $$(< out/reach.txt)
+
+$(INJECTED:%=out/%.xml): out/inj%.xml: out/strain/$(firstword $(IFOS)).h5 out/reach.txt
+	span=$$(gw-data list $< | gw-ligolw-cat -c start,end -d ' '); \
+	gw-simulate injections --start $${span%% *} --end $${span##* } --time-step $(INJECTION_STEP) \
+		--time-interval $$(($(INJECTION_STEP) / 2)) $(SOURCES) $(DISTANCES) \
+		--min-param $$(($$(< out/reach.txt) / 50)) --seed $$((1000 * $(SEED) + $*)) -o $@
+
+$(FOUND): out/inj%-found.ndjson: out/inj%.xml $(call triggers,inj%) out/background.h5 out/analysed.txt $(FITS) $(VETOES)
+	gw-coinc $(call triggers,inj$*) $(COINC) --background out/background.h5 $(addprefix --fits ,$(FITS)) | \
+		gw-upperlimit match $< --triggers - --statistic far --window 0.1 --segments out/analysed.txt -o $@
+
+out/found.ndjson: $(FOUND)
+	cat $^ > $@
+
+# ---- The rate. The candidates, the background and the volume all have the same threshold.
+
+THRESHOLD := --statistic far --threshold $(MAX_FAR)
+SENSITIVITY = $(DISTANCES) --segments out/analysed.txt
+
+out/volume.ndjson: out/found.ndjson out/analysed.txt out/reach.txt
+	gw-upperlimit volume $< $(THRESHOLD) $(SENSITIVITY) -o $@
+
+out/efficiency.ndjson: out/found.ndjson
+	gw-upperlimit efficiency $< $(THRESHOLD) --distance-bins 10 -o $@
+
+out/rate-pdf.ndjson: out/candidates.ndjson out/background.h5 out/found.ndjson out/volume.ndjson
+	gw-rate posterior $< $(THRESHOLD) --background out/background.h5 --injections out/found.ndjson \
+		--weight distance^2 --vt-file out/volume.ndjson --emit pdf -o $@
 
 # ---- Results
 
-# What was hidden outside the vetoes, in the volume-time that it was spread over.
-out/truth.txt: out/zerolag-signals.xml out/searched.txt
-	signals=$$(gw-ligolw-cat $< -t sim_inspiral --within out/searched.txt | wc -l); \
-	gw-segments info out/searched.txt | gw-ligolw-cat --derive "signals=$$signals" \
-		--derive 'vt=4 / 3 * pi * ($(MOST_MPC) / 1000)^3 * livetime / 31557600' -c livetime,signals,vt -d ' ' -o $@
+# In Gpc^-3 yr^-1. It is known only for simulated data.
+TRUE_RATE := $(if $(IS_REAL),,$(shell awk \
+	'BEGIN { print $(SIGNALS) / (4.18879 * ($(SIGNALS_MPC) / 1000) ^ 3 * $(DURATION) / 31557600) }'))
 
-out/summary.txt: summary.sh out/truth.txt out/zerolag.xml.gz out/volume.ndjson out/rate.ndjson out/rate-pdf.ndjson out/limit.ndjson
-	bash $< > $@
+out/candidates.txt: summary.sh out/candidates.ndjson out/analysed.txt
+	bash $< candidates $(MAX_FAR) > $@
 
-out/plots/asd.png: out/psd.xml.gz | out/plots
-	gw-plot $< --xmin 10 -o $@
+out/summary.txt: summary.sh out/candidates.txt out/volume.ndjson out/efficiency.ndjson out/rate-pdf.ndjson
+	{ cat out/candidates.txt; bash $< rate $(TRUE_RATE); } > $@
 
-out/plots/triggers.png: out/zerolag.xml.gz | out/plots
-	gw-plot $< --color mchirp -o $@
+out/plots/asd.png: $(PSDS) | out/plots
+	gw-plot $^ --xmin $(FLOW) -o $@
 
-out/plots/efficiency.png: out/found.ndjson | out/plots
-	gw-upperlimit efficiency $< --threshold $(THRESHOLD) --distance-bins 8 | gw-plot -o $@
+out/plots/triggers.png: $(call triggers,data) | out/plots
+	gw-ligolw-cat $^ -t sngl_inspiral --cluster 1 | gw-plot -o $@
 
-out/plots/rate.png: out/rate-pdf.ndjson out/truth.txt | out/plots
-	gw-plot $< --true-value $$(awk '{ print $$2 / $$3 }' out/truth.txt) -o $@
+out/plots/ifar.png: out/candidates.ndjson | out/plots
+	gw-plot $< --kind ifar -o $@
+
+out/plots/efficiency.png: out/efficiency.ndjson | out/plots
+	gw-plot $< -o $@
+
+out/plots/rate.png: out/rate-pdf.ndjson | out/plots
+	gw-plot $< $(addprefix --true-value ,$(TRUE_RATE)) -o $@

@@ -1,22 +1,34 @@
-# Prints the results in out/ for a reader.
+# Prints the results in out/ for a reader: `summary.sh candidates MAX_FAR`, or `summary.sh rate [TRUE_RATE]`.
 set -euo pipefail
+export LC_ALL=C
 
 fields() { gw-ligolw-cat "$@" -d ' '; }
 
-read -r livetime signals hidden_vt < out/truth.txt
-read -r found missed range vt < <(fields out/volume.ndjson -c found,missed,range,vt)
-read -r rate lower upper < <(gw-credible out/rate-pdf.ndjson --level 0.9 | fields -c median,lower,upper)
-candidates=$(gw-ligolw-cat out/zerolag.xml.gz -t sngl_inspiral | wc -l)
-in_hidden_volume() { awk "BEGIN { printf \"%.0f\", $1 * $hidden_vt }"; }
+candidates() {
+  local livetime count=0
+  livetime=$(gw-segments info out/analysed.txt | fields -c livetime)
+  [[ ! -s out/candidates.ndjson ]] || count=$(gw-ligolw-cat out/candidates.ndjson --where "far <= $1" | wc -l)
+  printf 'Searched %.0f s of coincident data. Candidates with a FAR of at most %s Hz: %d (noise alone would give %.2g).\n' \
+    "$livetime" "$1" "$count" "$(awk "BEGIN { print $1 * $livetime }")"
+  [[ -s out/candidates.ndjson ]] || return 0
+  printf '\n  %-14s %-9s %6s %11s %10s %11s\n' 'GPS time' detectors SNR 'chirp mass' statistic 'FAR (Hz)'
+  fields out/candidates.ndjson --sort -stat -r 0:5 -c time,ifos,snr,mchirp,stat,far,louder | tr -d '"' |
+    awk '{ printf "  %-14.2f %-9s %6.1f %11.1f %10.1f %11s\n", $1, $2, $3, $4, $5, sprintf("%s%.2g", $7 ? "" : "< ", $6) }'
+}
 
-printf 'Searched %s s of simulated H1 data, after vetoes, and found %d candidates. The loudest:\n\n' "$livetime" "$candidates"
-printf '  %-24s %6s %7s %11s\n' UTC SNR chi^2 'chirp mass'
-fields out/zerolag.xml.gz -t sngl_inspiral --sort -snr -r 0:5 -c end_time,snr,chisq,mchirp |
-  while read -r time snr chisq mchirp; do
-    printf '  %-24s %6.1f %7.2f %11.1f\n' "$(gw-tconvert "$time")" "$snr" "$chisq" "$mchirp"
-  done
-printf '\nSensitivity    %d of %d injections found; range %.0f Mpc; VT %.2g Gpc^3 yr\n' "$found" $((found + missed)) "$range" "$vt"
-printf 'Rate           %.0f Gpc^-3 yr^-1; 90%% interval %.0f to %.0f\n' "$rate" "$lower" "$upper"
-printf 'Signals        %s inferred, 90%% interval %s to %s; %d were injected\n' \
-  "$(in_hidden_volume "$rate")" "$(in_hidden_volume "$lower")" "$(in_hidden_volume "$upper")" "$signals"
-printf 'Upper limit    %.0f Gpc^-3 yr^-1 at 90%%, had the data held only noise\n' "$(fields out/limit.ndjson -c upper)"
+rate() {
+  echo
+  fields out/volume.ndjson -c found,missed,range,vt |
+    awk '{ printf "Sensitivity    %d of %d injections found; range %.0f Mpc; VT %.2g Gpc^3 yr\n", $1, $1 + $2, $3, $4 }'
+  fields out/efficiency.ndjson -c found,missed | tail -n 1 |
+    awk '{ printf "At the edge    %d of %d found in the farthest tenth of the distances\n", $1, $1 + $2 }'
+  gw-credible out/rate-pdf.ndjson --level 0.9 | fields -c median,lower,upper |
+    awk '{ printf "Rate           %.0f Gpc^-3 yr^-1; 90%% interval %.0f to %.0f\n", $1, $2, $3 }'
+  if (($# > 0)); then
+    printf 'True rate      %.0f Gpc^-3 yr^-1\n' "$1"
+  else
+    echo 'That rate means nothing if the data were chosen because they hold an event.'
+  fi
+}
+
+"$@"
