@@ -1,7 +1,7 @@
 SHELL := bash
 .SHELLFLAGS := -eo pipefail -c
 .DELETE_ON_ERROR:
-.PHONY: build demo test lint interop fuzz bench clean
+.PHONY: build demo test lint interop fuzz browser bench clean
 
 PEERS := .venv/peers
 
@@ -25,6 +25,10 @@ lint: build
 # The seeded fuzz tests, for many more rounds than `make test` gives them.
 fuzz: build
 	FUZZ_ROUNDS=30000 npx vitest run --testTimeout 0 test/fuzz
+
+# Needs Chromium on the PATH, or in CHROMIUM.
+browser: build
+	node scripts/check-page.js
 
 # The Python peers judge what gwkit reads and writes. The product itself never needs Python.
 interop: build $(PEERS)/installed

@@ -3,7 +3,7 @@ import { OPTIONS, RULES } from './options.js';
 
 export default defineVerb({
   name: 'gw-plot',
-  summary: 'Draw any stream or file as the picture that suits it, in SVG or PNG',
+  summary: 'Draw any stream or file as the picture that suits it, in SVG or PNG, or several as a web page',
   printsText: (given) => (given.get('--emit')?.at(-1) ?? 'picture') === 'picture',
   options: OPTIONS,
   rules: RULES,
@@ -26,6 +26,10 @@ export default defineVerb({
     {
       says: 'How many are louder than each SNR',
       run: 'gw-plot rate-background.csv -c snr --cumulative -o background.svg',
+    },
+    {
+      says: 'A page with a picture and a table for each input',
+      run: 'gw-plot Candidates=rate-candidates.ndjson Injections=limit-injections.csv --title "First week" -o results.html',
     },
   ],
   run: async (job, options) => (await import('./run.js')).run(job, options),

@@ -81,6 +81,11 @@ export const OPTIONS = {
     'time searched, for the expected count against IFAR (default the field livetime)',
     positive,
   ),
+  backgroundFile: option(
+    '--background <file>',
+    "draw the candidates' statistic over this file from gw-coinc --output-background",
+    text,
+  ),
   levels: list(
     '--level <fraction>',
     'credible levels (default 0.9 for intervals, 0.5,0.9 for contours, all for bands)',
@@ -112,7 +117,7 @@ export const OPTIONS = {
     { default: 'auto' },
   ),
   ...SERIES_OPTIONS,
-  title: option('--title <text>', 'title of the picture', text),
+  title: option('--title <text>', 'title of the picture or the page', text),
   xlabel: option('--xlabel <text>', 'label of the x axis', text),
   ylabel: option('--ylabel <text>', 'label of the y axis', text),
   clabel: option('--clabel <text>', 'label of the colour bar', text),
@@ -139,8 +144,8 @@ export const OPTIONS = {
   ),
   to: option(
     '--to <format>',
-    'format of the picture or the records (default from the suffix of -o, else svg or ndjson)',
-    oneOf('svg', 'png', 'ndjson', 'csv', 'txt'),
+    'format of the picture, the page or the records (default from the suffix of -o, else svg or ndjson)',
+    oneOf('svg', 'png', 'html', 'ndjson', 'csv', 'txt'),
   ),
 };
 
@@ -152,16 +157,30 @@ export const RULES: VerbRule[] = [
   { when: '--x-column', unusedWith: anyPicture('ranks', 'tiles') },
   {
     when: '--y-column',
-    unusedWith: anyPicture('ranks', 'tiles', 'histogram', 'posterior', 'intervals', 'contour', 'ifar'),
+    unusedWith: anyPicture(
+      'ranks',
+      'tiles',
+      'histogram',
+      'posterior',
+      'intervals',
+      'contour',
+      'ifar',
+      'foreground',
+    ),
   },
   { when: '--column', usedWith: anyPicture('histogram', 'posterior', 'bands', 'contour') },
-  { when: '--color', usedWith: anyPicture('scatter', 'tiles', 'sky'), unusedWith: anyPicture('contour') },
-  { when: '--by', usedWith: anyPicture('table') },
+  {
+    when: '--color',
+    usedWith: anyPicture('scatter', 'tiles', 'sky', 'found-missed'),
+    unusedWith: anyPicture('contour'),
+  },
+  { when: '--by', usedWith: anyPicture('table'), unusedWith: anyPicture('foreground', 'found-missed') },
   { when: '--weight or --bins', usedWith: anyPicture('binned') },
   { when: '--cumulative', usedWith: anyPicture('histogram') },
   { when: '--bins', unusedWith: '--cumulative', unless: anyPicture('posterior') },
-  { when: '--level', usedWith: anyPicture('posterior', 'bands', 'contour', 'ifar') },
-  { when: '--livetime', usedWith: anyPicture('ifar') },
+  { when: '--level', usedWith: anyPicture('posterior', 'bands', 'contour', 'ifar', 'foreground') },
+  { when: '--livetime', usedWith: anyPicture('ifar', 'foreground') },
+  { when: '--background', usedWith: anyPicture('foreground') },
   {
     when: '--unit',
     usedWith: anyPicture('series', 'line', 'bars', 'bands', 'posterior', 'intervals', 'volume'),

@@ -1,26 +1,22 @@
-import { closeSync, constants, existsSync, openSync, statSync } from 'node:fs';
-import { basename } from 'node:path';
+import { closeSync, constants, openSync, statSync } from 'node:fs';
 import { isatty } from 'node:tty';
 import type { Job } from '../../lib/cli/job.js';
-import { Failure, UsageError, locate } from '../../lib/errors.js';
-import { containerOf, readAs, suffixOf } from '../../lib/formats/registry.js';
-import type { Input } from '../../lib/formats/stream.js';
+import { Failure, UsageError } from '../../lib/errors.js';
+import { suffixOf } from '../../lib/formats/registry.js';
 import { isTerminal } from '../../lib/io/descriptor.js';
 import { warn } from '../../lib/log.js';
 import { isStdout } from '../../lib/io/target.js';
-import { checkLimit } from '../../lib/limits.js';
-import { readContent, seriesChoice } from '../../lib/pipeline/plot/read.js';
+import { readBackground } from '../../lib/pipeline/plot/background.js';
 import { optionAngle } from '../../lib/cli/angle-options.js';
-import { type Content, EMPTY_FIGURE, type LabelledContent, figureOf } from '../../lib/plot/combine.js';
-import { type Figure, INK, type Panel, rangeOf, valuesOn } from '../../lib/plot/figure.js';
+import { EMPTY_FIGURE, figureOf } from '../../lib/plot/combine.js';
+import type { Figure } from '../../lib/plot/figure.js';
+import { USUAL_STATISTIC } from '../../lib/plot/kinds/foreground.js';
 import { qScanRows } from '../../lib/plot/kinds/qscan.js';
-import { type Trace, checkTraceNames } from '../../lib/plot/kinds/series.js';
 import { spectrogramRows } from '../../lib/plot/kinds/spectrogram.js';
-import { type Request, isTimeFrequency, styleFigure } from '../../lib/plot/request.js';
-import { TITLE_HEIGHT, sizeOf, svgOf } from '../../lib/plot/svg.js';
+import { type Request, isTimeFrequency } from '../../lib/plot/request.js';
+import { svgOf } from '../../lib/plot/svg.js';
 import { isGps } from '../../lib/plot/time-axis.js';
-import { compileFunction } from '../../lib/quantities/expression.js';
-import { numbersOf } from '../../lib/tables/fields.js';
+import { finishFigure, readInputs, traitsOf } from './figure.js';
 import type { PlotOptions } from './options.js';
 
 function reachesTerminal(output: string | undefined): boolean {
@@ -41,8 +37,10 @@ function formatOf({ shared: { output } }: Job, { to }: PlotOptions): string {
   if (reachesTerminal(output))
     throw new UsageError('a picture cannot go to a terminal; name a file with -o picture.png, or pipe it');
   const format = to ?? (isStdout(output) ? undefined : suffixOf(output)) ?? 'svg';
-  if (format === 'svg' || format === 'png') return format;
-  throw new UsageError(`cannot write a picture as ${format}; end the name in .svg or .png, or give --to`);
+  if (['svg', 'png', 'html'].includes(format)) return format;
+  throw new UsageError(
+    `cannot write a picture as ${format}; end the name in .svg, .png or .html, or give --to`,
+  );
 }
 
 function requestOf(options: PlotOptions): Request {
@@ -80,87 +78,6 @@ function requestOf(options: PlotOptions): Request {
   };
 }
 
-async function injectedCurve(job: Job, curve: string, panel: Panel): Promise<{ x: number[]; y: number[] }> {
-  if (!existsSync(curve) && !/\.(txt|csv|dat|ndjson|json)$|::/.test(curve)) {
-    const valueAt = await compileFunction(curve, ['x']);
-    const [least, greatest] = rangeOf(
-      panel.layers.flatMap((layer) => valuesOn('x', layer)),
-      panel.x.log,
-    );
-    const [low, high] = [panel.x.min ?? least, panel.x.max ?? greatest];
-    const x = Array.from({ length: 1001 }, (_, step) =>
-      panel.x.log ? low * (high / low) ** (step / 1000) : low + ((high - low) * step) / 1000,
-    );
-    return { x, y: x.map((at) => valueAt([at])) };
-  }
-  const points: [number, number][] = [];
-  for await (const input of job.sideInputs([curve], { needsColumnNames: true })) {
-    for await (const rows of readAs('samples', input)) {
-      if (rows.columns.length < 2) throw new Failure('a curve needs two columns; give x and y', input.name);
-      const [xs, ys] = rows.columns.slice(0, 2).map((column) => numbersOf(rows, column));
-      xs.forEach((x, row) => points.push([x, ys[row]]));
-    }
-  }
-  if (points.length < 2) throw new Failure('a curve needs two points or more', curve);
-  points.sort(([a], [b]) => a - b);
-  return { x: points.map(([x]) => x), y: points.map(([, y]) => y) };
-}
-
-/** The kind of picture, and then what else the rules of the options ask about it. */
-function traitsOf(content: Content, { panels }: Figure): string[] {
-  const isTable = content.holds === 'rows';
-  const traits = {
-    table: isTable,
-    binned: isTable && (content.kind === 'histogram' || content.plan.weighted),
-    channel: content.holds === 'series',
-    map: panels[0].mapAspect !== undefined,
-    contour:
-      panels.some(({ layers }) => layers.some(({ mark }) => mark === 'field')) && content.holds !== 'series',
-    coloured: panels.some(({ color }) => color),
-    time: panels.some(({ x, y, color }) => x.time || y.time || color?.time),
-  };
-  const held = Object.entries(traits).flatMap(([name, isHeld]) => (isHeld ? name : []));
-  return [isTable ? content.kind : content.holds, ...held];
-}
-
-/** With --channel, a cache stands for the files that it lists; without, it is drawn as their segments. */
-async function* inputsOf(job: Job, { table, channel }: PlotOptions, request: Request): AsyncGenerator<Input> {
-  for await (const input of job.inputs({ tables: table === undefined ? undefined : [table] })) {
-    const isOfSeries = (request.kind ?? 'series') === 'series' || isTimeFrequency(request);
-    if (channel === undefined || !containerOf(input).listsFiles || !isOfSeries) yield input;
-    else
-      yield* (await import('../../lib/formats/strain/read.js')).listedInputs(
-        job,
-        input,
-        seriesChoice(request, channel),
-      );
-  }
-}
-
-async function readInputs(
-  job: Job,
-  options: PlotOptions,
-  request: Request,
-): Promise<{ contents: LabelledContent[]; traces: Trace[] }> {
-  const { table, channel, calibrate, keepInvalid } = options;
-  const traces: Trace[] = [];
-  const contents: LabelledContent[] = [];
-  const areDistinct = new Set(job.operands.map((path) => basename(path))).size === job.operands.length;
-  for await (const input of inputsOf(job, options, request)) {
-    const label = areDistinct ? basename(input.name) : input.name;
-    try {
-      contents.push({
-        ...(await readContent(input, { request, table, channel, calibrate, keepInvalid, traces, label })),
-        label,
-      });
-    } catch (error) {
-      throw locate(error, input.name);
-    }
-  }
-  checkTraceNames(traces, request);
-  return { contents, traces };
-}
-
 async function writeTiles(job: Job, options: PlotOptions, request: Request): Promise<void> {
   if (!isTimeFrequency(request))
     throw new UsageError(`--emit ${options.emit} needs --kind qscan or --kind spectrogram`);
@@ -178,13 +95,7 @@ async function readFigure(job: Job, options: PlotOptions, request: Request): Pro
   const { contents, traces } = await readInputs(job, options, request);
   const figure = figureOf(contents, traces, request);
   if (figure) {
-    job.setContext(
-      'picture',
-      ...traitsOf(
-        contents.find(({ holds }) => holds !== 'nothing')!,
-        figure,
-      ),
-    );
+    job.setContext('picture', ...traitsOf(contents, figure));
     return figure;
   }
   if (table !== undefined || channel !== undefined)
@@ -202,24 +113,12 @@ export async function run(job: Job, options: PlotOptions): Promise<void> {
   // With no input at all the usage is the better answer, and reading gives it.
   const format = job.operands.length === 0 && isTerminal(0) ? 'svg' : formatOf(job, options);
   job.setContext('output', format);
-  const drawn = styleFigure(await readFigure(job, options, request), request);
-  const title = options.title ?? drawn.title;
-  const figure = {
-    ...drawn,
-    title,
-    ...(title && drawn.height && { height: drawn.height + TITLE_HEIGHT }),
-    ...options.size,
-  };
-  if (options.injected !== undefined) {
-    const [panel] = figure.panels;
-    if (figure.panels.length > 1 || panel.mapAspect)
-      throw new UsageError('--injected needs a picture of one panel with axes; choose it with --column');
-    const curve = await injectedCurve(job, options.injected, panel);
-    panel.layers.push({ mark: 'line', ...curve, color: INK, dashed: true, name: options.injectedLabel });
-  }
-  const { width, height } = sizeOf(figure);
-  checkLimit('GRID', Math.round(width * height * Math.max(options.zoom, 2) ** 2));
-  const svg = svgOf(figure);
+  for await (const input of job.sideInputs(
+    options.backgroundFile === undefined ? [] : [options.backgroundFile],
+  ))
+    request.background = await readBackground(input, request.x ?? USUAL_STATISTIC);
+  if (format === 'html') return (await import('./page.js')).writePage(job, options, request);
+  const svg = svgOf(await finishFigure(job, options, request, await readFigure(job, options, request)));
   await job.print([
     format === 'svg' ? svg : await (await import('../../lib/plot/png.js')).pngOf(svg, options.zoom),
   ]);

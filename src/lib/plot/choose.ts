@@ -11,6 +11,8 @@ import { planRanks } from './kinds/bank.js';
 import { bandLevels, planBands } from './kinds/bands.js';
 import { namingColumn, planBars, planEventRate, planLine } from './kinds/curves.js';
 import { planDensity } from './kinds/density.js';
+import { planForeground } from './kinds/foreground.js';
+import { planFoundMissed, significanceIn } from './kinds/found-missed.js';
 import { planHistogram } from './kinds/histogram.js';
 import { planIfar } from './kinds/ifar.js';
 import { planIntervals } from './kinds/intervals.js';
@@ -18,7 +20,15 @@ import { planSamples } from './kinds/posterior.js';
 import { planEfficiency, planVolume } from './kinds/sensitivity.js';
 import { planSkyPoints } from './kinds/sky.js';
 import { planScatter, planTiles, tileColumns } from './kinds/triggers.js';
-import { type Planner, firstOf, isTimeName, measuredColumns, numbersIn, textColumns } from './plan.js';
+import {
+  type Planner,
+  firstFilled,
+  firstOf,
+  isTimeName,
+  measuredColumns,
+  numbersIn,
+  textColumns,
+} from './plan.js';
 import { type Kind, type Request, namesColumns } from './request.js';
 import { isGps } from './time-axis.js';
 
@@ -43,6 +53,8 @@ export const PLANNERS: Partial<Record<Kind, Planner>> = {
   efficiency: planEfficiency,
   volume: planVolume,
   ifar: planIfar,
+  foreground: planForeground,
+  'found-missed': planFoundMissed,
   sky: (sample, request) => (findDensity(sample) ? planDensity : planSkyPoints)(sample, request),
 };
 
@@ -119,7 +131,12 @@ export function chooseKind(sample: Rows, request: Request): Kind {
   const hasAxes = request.x !== undefined || request.y.length > 0;
   if (!namesColumns(request) && firstOf(sample, 'n_cl') && firstOf(sample, 'means'))
     throw new Failure(DRAWS_ADVICE);
+  if (request.background && firstOf(sample, 'stat', 'ifar') && !firstOf(sample, 'found')) return 'foreground';
   if (request.cumulative) return 'histogram';
+  const isPlain =
+    !result && !namesColumns(request) && request.color === undefined && request.by === undefined;
+  if (isPlain && firstOf(sample, 'found') && firstFilled(sample, 'distance') && significanceIn(sample))
+    return 'found-missed';
   if (request.color !== undefined && (hasAxes || !tileColumns(sample))) return 'scatter';
   if (request.columns.length > 0 && result !== 'posterior')
     return result ? 'histogram' : kindOfTable(sample, request);

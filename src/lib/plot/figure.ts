@@ -59,6 +59,8 @@ export interface Dots extends Style {
   y: Numbers;
   shade?: Numbers;
   radius?: number;
+  /** Crosses in place of dots, unless they are so many as to become an image. */
+  cross?: boolean;
 }
 
 export interface Boxes extends Style {

@@ -56,7 +56,7 @@ interface Growing {
   columns: Float64Array[];
 }
 
-export async function createGatherer(plan: Plan, sample: Rows): Promise<Gatherer> {
+export async function createGatherer(plan: Omit<Plan, 'draw'>, sample: Rows): Promise<Gatherer> {
   const names = [...new Set(plan.numbers)];
   const readers = await Promise.all(names.map((name) => readerOf(name, sample)));
   const needed = (plan.needed ?? names).map((name) => names.indexOf(name));

@@ -11,6 +11,7 @@ export interface Entry {
   color: string;
   opacity?: number;
   dashed?: boolean;
+  cross?: boolean;
 }
 
 export const LEGEND_ROW = 18;
@@ -45,6 +46,7 @@ export function legendRows(layers: readonly Layer[], width: number): Entry[][] {
 
 function swatch(entry: Entry, x: number, y: number): Markish {
   const fill = { fill: entry.color, fillOpacity: entry.opacity };
+  if (entry.cross) return Plot.dot([[x + SWATCH - 5, y]], { r: 4, symbol: 'times', stroke: entry.color });
   if (entry.mark === 'dots') return Plot.dot([[x + SWATCH - 5, y]], { r: 4, ...fill });
   if (entry.mark === 'line' || entry.mark === 'rule')
     return lineMark([x, x + SWATCH], [y, y], { ...entry, width: 2 });

@@ -163,6 +163,7 @@ function drawDots(dots: Dots, frame: Frame): Markish {
       {
         x: (dot: number) => tenths(left + across[dot] * width),
         y: (dot: number) => tenths(top + (1 - up[dot]) * height),
+        ...(dots.cross && { symbol: 'times', stroke: dots.color }),
         fill: dots.shade ? (dot: number) => colors[indexOf(dot) - 1] : dots.color,
         fillOpacity: dots.opacity,
         r: radius,

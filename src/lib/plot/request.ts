@@ -6,10 +6,17 @@ import { type Axis, type ColorAxis, type Figure, type Panel, TRUTH } from './fig
 export const KINDS = [
   'flags', 'scatter', 'tiles', 'histogram', 'event-rate', 'series', 'asd', 'psd', 'bank', 'ranks',
   'posterior', 'bands', 'intervals', 'efficiency', 'volume', 'sky', 'line', 'bars', 'ifar',
+  'foreground', 'found-missed',
   'qscan', 'spectrogram',
 ] as const;
 
 export type Kind = (typeof KINDS)[number];
+
+/** The statistic of each slid coincidence, and what it adds to the rate of noise candidates. */
+export interface Background {
+  values: Float64Array;
+  ratesHz: Float64Array;
+}
 
 export interface Request {
   kind?: Kind;
@@ -24,6 +31,7 @@ export interface Request {
   cumulative: boolean;
   /** In seconds. */
   livetime?: number;
+  background?: Background;
   levels: readonly number[];
   trueValues: readonly number[];
   trueLabel: string;

@@ -25,9 +25,18 @@ import { rankSkyMap } from '../../sky/crossmatch.js';
 import { skyDensityAt } from '../../sky/sky-map.js';
 import { cellToText } from '../../tables/cell.js';
 import { suggest } from '../../tables/fields.js';
+import type { Rows } from '../../tables/rows.js';
 import { schemaOf } from '../../tables/schema.js';
 import { gpsFromSeconds, sampleTime } from '../../time/gps.js';
 import { type TableReader, createTableReader, rankOf } from '../../plot/table-reader.js';
+
+/** Follows the rows that a picture is made of. */
+export interface RowListener {
+  /** `isFirst` sets aside all earlier rows: these begin a table that is more worth drawing. */
+  add(rows: Rows, isFirst: boolean): void;
+  /** The input was read to its end, so that a failure from here on is one of drawing. */
+  end(): void;
+}
 
 export interface ContentRequest {
   request: Request;
@@ -39,6 +48,7 @@ export interface ContentRequest {
   traces: Trace[];
   /** How the input is named in a legend. */
   label: string;
+  listener?: RowListener;
 }
 
 async function skyOf(input: Input): Promise<Content> {
@@ -85,6 +95,7 @@ async function contentOfItems(
         if (rank === Infinity || rank > bestRank) continue;
         if (rank < bestRank) readers.clear();
         bestRank = rank;
+        asked.listener?.add(item, readers.size === 0);
         if (!readers.has(name)) readers.set(name, createTableReader(request, input.name));
         await readers.get(name)!.add(withPlainAngles(item, request.degrees));
       }
@@ -102,7 +113,10 @@ async function contentOfItems(
     (readers.size === 0 || !request.kind || request.kind === 'series' || isTimeFrequency(request))
   )
     return { holds: 'series' };
-  if (readers.size > 0) return contentOfTables(readers, names, kept, input);
+  if (readers.size > 0) {
+    asked.listener?.end();
+    return contentOfTables(readers, names, kept, input);
+  }
   if (hasSegments) return { holds: 'flags', flags: await flagsInItems(kept, input.name) };
   const spectra = await psdsInItems(kept, input.name);
   if (spectra.length > 0) return { holds: 'spectra', spectra };

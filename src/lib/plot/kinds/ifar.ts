@@ -3,8 +3,11 @@ import { Failure } from '../../errors.js';
 import { JULIAN_YEAR_S } from '../../numeric/constants.js';
 import { lnGammaDensity } from '../../numeric/special.js';
 import { findColumn } from '../../tables/fields.js';
+import type { Rows } from '../../tables/rows.js';
 import { INK, type Layer, colorsFor, rangeOf } from '../figure.js';
+import { percent } from '../labels.js';
 import { type Group, type Planner, inOrderOf, required, valuesIn, valuesInEach } from '../plan.js';
+import type { Request } from '../request.js';
 
 /** One, two and three standard deviations. */
 const USUAL_LEVELS = [0.683, 0.954, 0.997];
@@ -20,13 +23,37 @@ export function poissonQuantile(mean: number, share: number): number {
   return count;
 }
 
-function livetimeOf(group: Group): number {
+/** The range of counts that noise gives with each probability, about the mean count at each x. */
+export function poissonBands(x: readonly number[], means: readonly number[], { levels }: Request): Layer[] {
+  const edge = (share: number): number[] =>
+    means.map((mean) => (mean > 0 ? poissonQuantile(mean, share) : 0));
+  return (levels.length > 0 ? levels : USUAL_LEVELS)
+    .toSorted((a, b) => b - a)
+    .map((level, band) => ({
+      mark: 'band',
+      x,
+      low: edge((1 - level) / 2),
+      high: edge((1 + level) / 2),
+      color: INK,
+      opacity: 0.07 + 0.05 * band,
+      name: percent(level),
+    }));
+}
+
+/** The column of the livetime, unless the user gave that. */
+export function livetimeColumns(sample: Rows, { livetime }: Request): string[] {
+  if (livetime !== undefined) return [];
+  if (findColumn(sample, 'livetime')) return ['livetime'];
+  throw new Failure('has no livetime, which the expected count needs; give --livetime', sample.place?.(0));
+}
+
+export function livetimeOf(group: Group): number {
   const [least, greatest] = rangeOf([valuesIn(group, 'livetime')]);
   if (least > 0 && least === greatest) return least;
   throw new Failure('the candidates do not share one positive livetime; give their total as --livetime');
 }
 
-function candidateLayers(group: Group, ifar: string, color: string): Layer[] {
+export function candidateLayers(group: Group, ifar: string, color: string): Layer[] {
   const sorted = inOrderOf(group, ifar);
   const values = valuesIn(sorted, ifar);
   const counts = values.map((_, rank) => values.length - rank);
@@ -56,11 +83,8 @@ function candidateLayers(group: Group, ifar: string, color: string): Layer[] {
 
 export const planIfar: Planner = (sample, request) => {
   const ifar = request.x ?? required(sample, 'ifar');
-  if (request.livetime === undefined && !findColumn(sample, 'livetime'))
-    throw new Failure('has no livetime, which the expected count needs; give --livetime', sample.place?.(0));
-  const optional = ['louder', ...(request.livetime === undefined ? ['livetime'] : [])];
   return {
-    numbers: [ifar, ...optional.filter((name) => findColumn(sample, name))],
+    numbers: [ifar, ...livetimeColumns(sample, request), ...(findColumn(sample, 'louder') ? ['louder'] : [])],
     needed: [ifar],
     by: request.by ?? [],
     draw(groups) {
@@ -77,18 +101,8 @@ export const planIfar: Planner = (sample, request) => {
       const top = request.yAxis.max ?? 2 * most + 6;
       const colors = colorsFor(groups.map(({ name }) => name));
       const isShared = new Set(years).size === 1;
-      const levels = request.levels.length > 0 ? request.levels : USUAL_LEVELS;
-      const edge = (share: number): number[] =>
-        x.map((at) => Math.max(FLOOR, poissonQuantile(Math.min(years[0] / at, 10 * top), share)));
-      const bands = (isShared ? levels.toSorted((a, b) => b - a) : []).map((level, band): Layer => ({
-        mark: 'band',
-        x,
-        low: edge((1 - level) / 2),
-        high: edge((1 + level) / 2),
-        color: INK,
-        opacity: 0.07 + 0.05 * band,
-        name: `${Number((100 * level).toPrecision(6))}%`,
-      }));
+      const means = x.map((at) => Math.min(years[0] / at, 10 * top));
+      const bands = isShared ? poissonBands(x, means, request) : [];
       const expected = (isShared ? years.slice(0, 1) : years).map((time, index): Layer => ({
         mark: 'line',
         x,

@@ -87,7 +87,7 @@ function coloring(
   return shade ? { shade, by: [] } : { by: groupingOf(sample, request, ...DIVIDERS) };
 }
 
-function colorAxis(shade: string | undefined, groups: readonly Group[]): ColorAxis | undefined {
+export function colorAxis(shade: string | undefined, groups: readonly Group[]): ColorAxis | undefined {
   if (shade === undefined) return undefined;
   const axis = axisFor(shade, groups);
   const log = axis.log || (/snr/i.test(shade) && spans(valuesInEach(groups, shade), 5));

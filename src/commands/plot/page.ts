@@ -1,0 +1,108 @@
+/** A page with a section for each input: its picture, and its rows as a table. */
+import { existsSync } from 'node:fs';
+import { basename } from 'node:path';
+import type { Job } from '../../lib/cli/job.js';
+import { Failure, UsageError } from '../../lib/errors.js';
+import { suffixOf } from '../../lib/formats/registry.js';
+import { openSource } from '../../lib/io/source.js';
+import { warn } from '../../lib/log.js';
+import { figureOf } from '../../lib/plot/combine.js';
+import type { Figure } from '../../lib/plot/figure.js';
+import { type Picture, type Section, pageOf, pictureHtml } from '../../lib/plot/page/html.js';
+import { type Listing, extendListing, listingHtml } from '../../lib/plot/page/table.js';
+import type { Request } from '../../lib/plot/request.js';
+import { svgOf } from '../../lib/plot/svg.js';
+import { finishFigure, readInputs, traitsOf } from './figure.js';
+import type { PlotOptions } from './options.js';
+
+const PHONE = { width: 440, panelHeight: 340 };
+/** A longer table is folded away under its picture, unless it lists candidates. */
+const MOST_OPEN_ROWS = 8;
+
+/** `HEADING=FILE`, unless a file has that very name. A heading may hold `=` too, so the first file that exists is taken. */
+function splitHeading(operand: string): { heading?: string; path: string } {
+  const cuts = Array.from(operand.matchAll(/=/g), ({ index }) => index);
+  if (cuts.length === 0 || existsSync(operand)) return { path: operand };
+  const cut = cuts.find((at) => existsSync(operand.slice(at + 1))) ?? cuts.at(-1)!;
+  return { heading: operand.slice(0, cut), path: operand.slice(cut + 1) };
+}
+
+async function storedPicture(path: string, suffix: 'svg' | 'png'): Promise<Picture> {
+  const source = await openSource(path);
+  const content = await source.bytes().finally(() => source.close());
+  const isWhole =
+    suffix === 'png' ? content.includes('PNG\r\n') && content.includes('IEND') : content.includes('</svg>');
+  if (!isWhole) throw new Failure(`is not a whole ${suffix.toUpperCase()} picture; draw it again`, path);
+  return { type: suffix === 'png' ? 'image/png' : 'image/svg+xml', content };
+}
+
+const drawn = (figure: Figure): Picture => ({ type: 'image/svg+xml', content: svgOf(figure) });
+
+/** The panels one above another, so that their labels keep their size. */
+function drawnForPhone(figure: Figure): Picture | undefined {
+  const { panels, across = 1, height } = figure;
+  if ('corner' in figure || panels.length > 12) return undefined;
+  const stacked = across > 1 || height === undefined ? PHONE.panelHeight * panels.length : height;
+  try {
+    return drawn({ ...figure, across: 1, width: PHONE.width, height: stacked });
+  } catch (error) {
+    // With no room for its labels, the wide picture serves.
+    if (error instanceof Failure) return undefined;
+    throw error;
+  }
+}
+
+/** `traits` gains those of the picture. Rows that make no picture are still listed. */
+async function partsOf(
+  job: Job,
+  options: PlotOptions,
+  request: Request,
+  heading: string,
+  traits: string[],
+): Promise<string[]> {
+  const listed: { listing?: Listing; isWhole: boolean } = { isWhole: false };
+  const parts: string[] = [];
+  let isOpen = true;
+  try {
+    const { contents, traces } = await readInputs(job, options, request, {
+      add(rows, isFirst) {
+        if (isFirst) listed.listing = { table: rows.table, records: [], count: 0 };
+        if (rows.table === listed.listing!.table) extendListing(listed.listing!, rows);
+      },
+      end: () => (listed.isWhole = true),
+    });
+    const figure =
+      listed.listing?.count === 1 && !request.kind ? undefined : figureOf(contents, traces, request);
+    if (figure) {
+      const finished = await finishFigure(job, { ...options, title: undefined }, request, figure);
+      parts.push(pictureHtml(heading, drawn(finished), drawnForPhone(finished)));
+      const own = traitsOf(contents, figure);
+      traits.push(...own);
+      isOpen =
+        (listed.listing?.count ?? 0) <= MOST_OPEN_ROWS || own.includes('ifar') || own.includes('foreground');
+    }
+  } catch (error) {
+    if (!listed.isWhole || !(error instanceof Failure) || error instanceof UsageError) throw error;
+    if (listed.listing!.count > 1) warn(`listed but not drawn: ${error.message}`, job.operands[0]);
+  }
+  if (listed.listing) parts.push(listingHtml(listed.listing, isOpen));
+  return parts.length > 0 ? parts : ['<p>No data</p>'];
+}
+
+export async function writePage(job: Job, options: PlotOptions, request: Request): Promise<void> {
+  const inputs = (job.operands.length > 0 ? job.operands : ['-']).map(splitHeading);
+  const areDistinct = new Set(inputs.map(({ path }) => basename(path))).size === inputs.length;
+  const sections: Section[] = [];
+  const traits: string[] = [];
+  for (const { heading: given, path } of inputs) {
+    const heading = given || (path === '-' ? 'Standard input' : areDistinct ? basename(path) : path);
+    const suffix = suffixOf(path);
+    const parts =
+      suffix === 'svg' || suffix === 'png'
+        ? [pictureHtml(heading, await storedPicture(path, suffix))]
+        : await partsOf(job.withOperands([path]), options, request, heading, traits);
+    sections.push({ heading, parts });
+  }
+  job.setContext('picture', 'page', ...new Set(traits));
+  await job.print([pageOf(options.title ?? 'Results', sections)]);
+}
