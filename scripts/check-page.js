@@ -23,7 +23,9 @@ function makePage() {
     { name: 'd', value: -2e-9, note: '' },
   ];
   writeFileSync(join(work, 'notes.ndjson'), notes.map((row) => `${JSON.stringify(row)}\n`).join(''));
-  const data = ['limit-injections.csv', 'psd.txt', 'pe-samples.txt'].map((name) => join(root, 'examples/data', name));
+  const data = ['limit-injections.csv', 'psd.txt', 'pe-samples.txt'].map((name) =>
+    join(root, 'examples/data', name),
+  );
   const words = [`${MARKUP}=notes.ndjson`, ...data, '--title', MARKUP, '-o', 'page.html'];
   execFileSync(join(root, 'bin/gw-plot'), words, { cwd: work });
   return join(work, 'page.html');
@@ -34,9 +36,13 @@ function startBrowser() {
   const flags = `--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking
     --disable-component-update --disable-sync --remote-debugging-pipe`.split(/\s+/);
   if (process.getuid?.() === 0) flags.push('--no-sandbox');
-  const child = spawn(process.env.CHROMIUM ?? 'chromium', [...flags, `--user-data-dir=${work}/profile`, 'about:blank'], {
-    stdio: ['ignore', 'ignore', 'ignore', 'pipe', 'pipe'],
-  });
+  const child = spawn(
+    process.env.CHROMIUM ?? 'chromium',
+    [...flags, `--user-data-dir=${work}/profile`, 'about:blank'],
+    {
+      stdio: ['ignore', 'ignore', 'ignore', 'pipe', 'pipe'],
+    },
+  );
   child.on('error', ({ message }) => {
     console.error(`${message}; install Chromium, or set CHROMIUM to its path`);
     process.exit(1);
@@ -68,7 +74,9 @@ async function checkTextAndSorting(call, evaluate) {
       button.scrollIntoView({ block: 'center' }); button.getBoundingClientRect().toJSON() }`);
     for (const type of ['mousePressed', 'mouseReleased'])
       await call('Input.dispatchMouseEvent', { type, x: x + 8, y: y + 8, button: 'left', clickCount: 1 });
-    return evaluate(`[...document.querySelector('tbody').rows].map((row) => row.cells[0].textContent).join(' ')`);
+    return evaluate(
+      `[...document.querySelector('tbody').rows].map((row) => row.cells[0].textContent).join(' ')`,
+    );
   }
   assert.equal(await namesAfterClickOn(1), 'd b10 c a b9');
   assert.equal(await namesAfterClickOn(1), 'a c b10 d b9');
@@ -79,17 +87,34 @@ async function checkAtWidth({ child, events, send }, url, width) {
   const { targetId } = await send('Target.createTarget', { url: 'about:blank' });
   const { sessionId } = await send('Target.attachToTarget', { targetId, flatten: true });
   const call = (method, params) => send(method, params, sessionId);
-  const evaluate = async (expression) => (await call('Runtime.evaluate', { expression, returnByValue: true })).result.value;
+  const evaluate = async (expression) =>
+    (await call('Runtime.evaluate', { expression, returnByValue: true })).result.value;
   for (const domain of ['Page', 'Network', 'Log', 'Runtime']) await call(`${domain}.enable`);
-  await call('Emulation.setDeviceMetricsOverride', { width, height: 800, deviceScaleFactor: 1, mobile: width < 500 });
+  await call('Emulation.setDeviceMetricsOverride', {
+    width,
+    height: 800,
+    deviceScaleFactor: 1,
+    mobile: width < 500,
+  });
   events.length = 0;
   await Promise.all([once(child, 'Page.loadEventFired'), call('Page.navigate', { url })]);
-  assert.ok((await evaluate('document.documentElement.scrollWidth')) <= width, 'the page is wider than the screen');
-  assert.ok(await evaluate('document.images.length > 0 && [...document.images].every((image) => image.naturalWidth > 0)'));
+  assert.ok(
+    (await evaluate('document.documentElement.scrollWidth')) <= width,
+    'the page is wider than the screen',
+  );
+  assert.ok(
+    await evaluate(
+      'document.images.length > 0 && [...document.images].every((image) => image.naturalWidth > 0)',
+    ),
+  );
   if (!givenPage) await checkTextAndSorting(call, evaluate);
-  const named = (...methods) => events.filter(({ method }) => methods.includes(method)).map(({ params }) => params);
+  const named = (...methods) =>
+    events.filter(({ method }) => methods.includes(method)).map(({ params }) => params);
   const requests = named('Network.requestWillBeSent').map(({ request }) => request.url);
-  assert.deepEqual(requests.filter((asked) => !asked.startsWith('data:')), [url]);
+  assert.deepEqual(
+    requests.filter((asked) => !asked.startsWith('data:')),
+    [url],
+  );
   assert.deepEqual(named('Log.entryAdded', 'Runtime.exceptionThrown'), []);
   if (shots) {
     const { data } = await call('Page.captureScreenshot', { captureBeyondViewport: true });

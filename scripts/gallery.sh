@@ -67,6 +67,22 @@ invent 'print "ifar,louder,livetime"
   for (n = 0; n < 150; n++) { count -= log(uniform()); printf "%.4g,%d,432000\n", 0.01369 / count, 4320000 * count }
   print "0.9,65700,432000\n35,1690,432000\n59140,0,432000"' >candidates.csv
 
+invent 'print "stat,livetime"
+  for (n = 0; n < 150; n++) { count -= log(uniform()); printf "%.3f,432000\n", 9 - 0.4 * log(count) }
+  print "10.7,432000\n12.1,432000\n17.5,432000"' >foreground.csv
+
+invent 'print "stat,weight,background_time"
+  for (n = 0; count < 150; n++) {
+    weight = 10 ^ int(n / 200); count -= weight * log(uniform()) / 4320000
+    printf "%.3f,%d,1.86624e12\n", 9 - 0.4 * log(count), weight
+  }' >slides.csv
+
+invent 'print "mchirp,distance,found,far"
+  for (n = 0; n < 500; n++) {
+    mass = 5 * 10 ^ uniform(); distance = 6000 * uniform(); snr = 1100 * mass ^ (5 / 6) * exp(0.3 * normal()) / distance
+    printf "%.2f,%.0f,%d,%s\n", mass, distance, (snr > 7), (snr > 7 ? 1e-12 + 10 ^ (11 - 2 * (snr < 15 ? snr : 15)) : "")
+  }' >matched.csv
+
 gw-simulate noise --ifo H1 --start 1400025618 --duration 64 --seed 1 -o H1.hdf5
 gw-simulate noise --ifo L1 --start 1400025618 --duration 64 --seed 2 --psd psd.txt -o L1.hdf5
 gw-svd-bank build templates.csv --reference-psd psd.txt --flow 15 --approximant IMRPhenomD -o svd.h5

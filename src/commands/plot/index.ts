@@ -6,6 +6,16 @@ export default defineVerb({
   summary: 'Draw any stream or file as the picture that suits it, in SVG or PNG, or several as a web page',
   printsText: (given) => (given.get('--emit')?.at(-1) ?? 'picture') === 'picture',
   options: OPTIONS,
+  headings: {
+    'What to draw': '--kind --x-column --y-column --column --color --by --table --channel',
+    'Labels and output': '--title --xlabel --ylabel --clabel --unit --size --zoom --to',
+    Axes: '--xmin --xmax --ymin --ymax --cmin --cmax --xscale --yscale --cscale --cmap --epoch',
+    'Histograms, posteriors and sky maps':
+      '--bins --weight --cumulative --level --true-value --true-label --injected --injected-label --degrees --view',
+    Searches: '--background --livetime',
+    'Series, Q-scans and spectrograms':
+      '--shift --invert --qrange --frange --mismatch --fft-length --stride --ratio --emit --calibrate --keep-invalid',
+  },
   rules: RULES,
   examples: [
     { says: 'Triggers against time', run: 'gw-plot -o triggers.svg < rate-candidates.ndjson' },

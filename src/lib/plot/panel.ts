@@ -47,7 +47,12 @@ function axes(frame: Frame, box: Box): Markish {
   const middle = left + width / 2;
   return [
     drawFrame(frame, { bottom: x, left: y }),
-    textMark(x.label, middle, top + height + 38, fitted(x.label, 2 * (box.left + box.width - middle))),
+    textMark(
+      x.label,
+      middle,
+      top + height + 38,
+      fitted(x.label, 2 * Math.min(middle - box.left, box.left + box.width - middle)),
+    ),
     uprightLabel(y, frame, left, -1),
   ];
 }

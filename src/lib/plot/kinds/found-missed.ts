@@ -26,7 +26,8 @@ export function significanceIn(sample: Rows): string | undefined {
 export const planFoundMissed: Planner = (sample, request) => {
   const found = required(sample, 'found');
   const hasMasses = new Set(numbersIn(columnIn(sample, 'mchirp'))).size > 1;
-  const x = request.x ?? (hasMasses || !columnIn(sample, 'time') ? 'mchirp' : 'time');
+  const x =
+    request.x ?? (hasMasses ? 'mchirp' : columnIn(sample, 'time') ? 'time' : required(sample, 'mass1'));
   const y = oneY(request) ?? firstOf(sample, 'distance') ?? required(sample, 'redshift');
   const shade = request.color === 'none' ? undefined : (request.color ?? significanceIn(sample));
   function isFound({ name }: Group): boolean {
