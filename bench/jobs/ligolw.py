@@ -96,7 +96,7 @@ JOBS = [
         prepare=lambda folder: write_triggers(folder, 100, 10_000),
         ours="gw-ligolw-cat triggers-*.xml -o ours.xml",
         check=check_merge,
-        peers=[Peer("igwn-ligolw", "igwn_ligolw_add triggers-*.xml -o theirs.xml", 5, 20, IMPORT)],
+        peers=[Peer("igwn-ligolw", "igwn_ligolw_add triggers-*.xml -o theirs.xml", 20, 30, IMPORT)],
         floor="cat triggers-*.xml > copy.xml && sync copy.xml",
     ),
 ]
