@@ -20,7 +20,8 @@ const isStale = (target, inputs) => inputs.some((input) => modified(input) >= mo
 
 async function buildKernels() {
   const kernels = sources.filter((path) => path.endsWith('.as.ts'));
-  for (const source of kernels) {
+  // A folder among the kernels holds the parts of one.
+  for (const source of kernels.filter((path) => !/kernels\/.*\//.test(path))) {
     const target = source.replace(/\.as\.ts$/, '.wasm');
     if (!isStale(target, [...kernels, 'scripts/build.js'])) continue;
     const { default: asc } = await import('assemblyscript/asc');

@@ -15,6 +15,7 @@ export interface Slot {
   column?: Column;
   /** The type that the output declares, if it differs from the column's. */
   type?: string;
+  /** It is not asked again for a token that it has just spelt. */
   format(cell: Cell): string;
   /** Set if `format` gives reals as C's %g does, to this many digits. */
   precision?: number;
@@ -28,10 +29,12 @@ export interface RowStyle {
 }
 
 /** Which tokens may be copied; the kernel has the same numbers. */
-const [NO_CELL, NONE, SIGNED, UNSIGNED, REAL, PRINTED_REAL, CHECKED, ANY, TEXT, BARE_TEXT, WHOLE] =
-  Array(11).keys();
+const [NO_CELL, NONE, SIGNED, UNSIGNED, REAL, PRINTED_REAL, CHECKED, ANY, TEXT, BARE_TEXT, WHOLE, DECODED] =
+  Array(12).keys();
 
 const PIECE_BYTES = 1 << 21;
+/** The kernel's table of the cells that it has seen written. */
+const SPELLINGS_BYTES = 32 * 1024;
 
 function tokensOf({ column }: Slot): Tokens | undefined {
   return column && isTokens(column.values) ? column.values : undefined;
@@ -40,7 +43,7 @@ function tokensOf({ column }: Slot): Tokens | undefined {
 function copyRule(slot: Slot, { quotesText }: RowStyle): [rule: number, size?: number] {
   const { column, type = column?.type, precision } = slot;
   const copiesText = tokensOf(slot)!.quotesMeanText && quotesText;
-  if ((column!.type ?? type) !== type || tokensOf(slot)!.needsDecoding) return [NONE];
+  if ((column!.type ?? type) !== type || tokensOf(slot)!.needsDecoding) return [DECODED];
   if (type === undefined) return [copiesText === true ? ANY : REAL];
   const info = typeInfo(type);
   const isNumeric = info.family === 'integer' || info.family === 'real';
@@ -50,7 +53,7 @@ function copyRule(slot: Slot, { quotesText }: RowStyle): [rule: number, size?: n
     return [info.signed ? SIGNED : UNSIGNED, 10 * bound.length + Number(bound[0])];
   }
   if (info.family === 'real') return precision ? [PRINTED_REAL, precision] : [REAL];
-  return [info.family !== 'text' || !copiesText ? NONE : copiesText === 'bare' ? BARE_TEXT : TEXT];
+  return [info.family !== 'text' || !copiesText ? DECODED : copiesText === 'bare' ? BARE_TEXT : TEXT];
 }
 
 /** New IDs are numbers among tokens, and the kernel can spell them; -1 marks any other cell. */
@@ -92,7 +95,26 @@ interface Layout {
   rowStarts: number;
   bounds: number;
   text: number;
+  spellings: number;
   out: number;
+}
+
+const isDelimiter = (text: string): boolean => /^[,;|\t ]$/.test(text);
+
+/** Marks the steps that begin a run of numbers which are neighbours both in the source and in the output. */
+function markRuns(steps: number[], slots: readonly Slot[], { delimiter = 0 }: Tokens): void {
+  if (!isDelimiter(String.fromCharCode(delimiter))) return;
+  const takesReals = (index: number): boolean => [REAL, CHECKED, ANY].includes(steps[8 * index]);
+  for (let index = slots.length - 2, last = index + 1; index >= 0; index--) {
+    const { before } = slots[index + 1];
+    const isNeighbour = steps[8 * (index + 1) + 2] === steps[8 * index + 2] + 2;
+    if (!isNeighbour || !takesReals(index) || !takesReals(index + 1) || !isDelimiter(before)) last = index;
+    else if (before !== slots[last].before) last = index + 1;
+    // Fewer are copied sooner one by one.
+    if (last - index < 2) continue;
+    steps[8 * index + 1] = delimiter + 256 * before.charCodeAt(0);
+    steps[8 * index + 3] = 8 * (last - index);
+  }
 }
 
 function loadBatch(kernel: TokenKernel, source: Tokens, style: RowStyle): Layout {
@@ -116,16 +138,17 @@ function loadBatch(kernel: TokenKernel, source: Tokens, style: RowStyle): Layout
     steps.push(rule, size, offsets[index], 0, ...before, ...literal(slot.format(null)));
   }
   steps.push(NO_CELL, 0, 0, 0, ...literal(style.after), 0, 0);
+  markRuns(steps, style.slots, source);
   const place = (bytes: number): number => (top = aligned(top) + bytes) - bytes;
   wholes.forEach((numbers, index) => numbers && (steps[8 * index + 3] = place(numbers.byteLength)));
-  const [stepsAddress, out] = [4 * steps.length, 0].map(place);
+  const [stepsAddress, spellings, out] = [4 * steps.length, SPELLINGS_BYTES, 0].map(place);
   kernel.reach(top + 2 * PIECE_BYTES);
   kernel.bytes.write(literals, cursor + 16);
   kernel.words.set(steps, stepsAddress / 4);
   wholes.forEach(
     (numbers, index) => numbers && kernel.bytes.set(new Uint8Array(numbers.buffer), steps[8 * index + 3]),
   );
-  return { cursor, steps: stepsAddress, rowStarts, bounds, text, out };
+  return { cursor, steps: stepsAddress, rowStarts, bounds, text, spellings, out };
 }
 
 /** Writes text into the kernel's memory and returns its end. For a short cell a loop beats a native call. */
@@ -148,10 +171,11 @@ function copyPiece(
   slots: readonly Slot[],
   firstRow: number,
 ): [Buffer, number] {
-  const { cursor, steps, rowStarts, bounds, text, out } = layout;
+  const { cursor, steps, rowStarts, bounds, text, spellings, out } = layout;
   const [row, step, end] = [cursor / 4, cursor / 4 + 1, cursor / 4 + 2];
   const { copyTokens } = kernel.call;
-  kernel.words.set([firstRow, 0, out], row);
+  kernel.words.set([firstRow, 0, out, 0], row);
+  kernel.words.fill(0, spellings / 4, (spellings + SPELLINGS_BYTES) / 4);
   for (;;) {
     const room = kernel.bytes.length;
     const result = copyTokens(
@@ -164,6 +188,7 @@ function copyPiece(
       cursor,
       out + PIECE_BYTES,
       room,
+      spellings,
     );
     const { words } = kernel;
     if (result === 0) return [Buffer.from(kernel.bytes.subarray(out, words[end])), words[row]];

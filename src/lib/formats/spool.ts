@@ -24,8 +24,7 @@ export interface SpooledBatch {
 export type Kept = () => Rows;
 
 export interface Spool {
-  /** `onText` sees the lines of each batch as it is stored. */
-  put(rows: Rows, onText?: (batch: SpooledBatch, text: Buffer) => void): SpooledBatch[];
+  put(rows: Rows): SpooledBatch[];
   get(batch: SpooledBatch): Rows;
   /** For rows that are wanted again only as whole batches. Their cells are not looked at until then. */
   keep(rows: Rows): Kept[];
@@ -90,7 +89,7 @@ export function createSpool(): Spool {
     return text;
   }
 
-  function put(rows: Rows, onText?: (batch: SpooledBatch, text: Buffer) => void): SpooledBatch[] {
+  function put(rows: Rows): SpooledBatch[] {
     const key = JSON.stringify([rows.facts, rows.columns.map(({ name, type }) => [name, type])]);
     const layout =
       layouts.get(key) ?? rows.columns.map(({ name, type }) => ({ name, type, decode: decoderFor(type) }));
@@ -98,17 +97,7 @@ export function createSpool(): Spool {
     const slots = rows.columns.map((column, index) => ({ before: index > 0 ? '\t' : '', column, format }));
     return Array.from(
       emitRows(rows, { slots, after: slots.length > 0 ? '\t\n' : '\n', quotesText: true }),
-      (text) => {
-        const batch = {
-          table: rows.table,
-          facts: rows.facts,
-          layout,
-          position: store(text),
-          bytes: text.length,
-        };
-        onText?.(batch, text);
-        return batch;
-      },
+      (text) => ({ table: rows.table, facts: rows.facts, layout, position: store(text), bytes: text.length }),
     );
   }
 

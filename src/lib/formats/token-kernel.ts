@@ -3,9 +3,10 @@ import { instantiate } from '../numeric/kernel-memory.js';
 import code from '../numeric/kernels/tokens.wasm';
 import type { Tokens } from '../tables/tokens.js';
 
-/** Their arguments are described in kernels/tokens.as.ts. */
+/** Their arguments are described in kernels/tokens/. */
 interface TokenFunctions {
   findTokens(text: number, length: number, delimiter: number, isLast: boolean, bounds: number): number;
+  splitLines(...addressesAndCounts: number[]): number;
   countLines(text: number, length: number): number;
   readNumbers(...addressesAndCounts: number[]): void;
   keepConstant(...addressesAndCounts: number[]): number;
@@ -105,6 +106,21 @@ export function shortNumbersAt(source: Tokens, offsets: readonly number[]): Floa
   kernel.words.set(offsets, top / 4);
   kernel.call.readNumbers(text, bounds, rowStarts, source.length, top, offsets.length, out);
   return new Float64Array(kernel.bytes.buffer, out, count).slice();
+}
+
+/** For `Tokens.shortNumbers`. It is quicker only while the block is still in the kernel. */
+export function scannedNumbers(tokens: Tokens): Float64Array | undefined {
+  return loaded?.scanned?.bounds === tokens.bounds ? shortNumbersAt(tokens, [tokens.offset]) : undefined;
+}
+
+/** A copy of the `count` bounds just found in the text at the kernel's base, which are noted as still there. */
+export function takeBounds(boundsAddress: number, count: number): Int32Array<ArrayBuffer> {
+  const kernel = tokenKernel();
+  // Unlike `slice`, this does not fill the copy with zeros first.
+  const bounds = new Int32Array(Buffer.allocUnsafeSlow(4 * count).buffer);
+  bounds.set(kernel.words.subarray(boundsAddress / 4, boundsAddress / 4 + count));
+  kernel.scanned = { bounds, boundsAddress, top: aligned(boundsAddress + bounds.byteLength) };
+  return bounds;
 }
 
 /** Those of the offsets at which all the source's rows have the same token. */

@@ -3,7 +3,7 @@ import { Failure, locate, quote } from '../errors.js';
 import { checkLimit } from '../limits.js';
 import type { Cell } from '../tables/cell.js';
 import type { Column, Rows } from '../tables/rows.js';
-import { evenRowStarts } from '../tables/tokens.js';
+import { type Tokens, evenRowStarts } from '../tables/tokens.js';
 
 export interface TokenBlock {
   bytes: Buffer;
@@ -13,6 +13,8 @@ export interface TokenBlock {
   /** The line on which `bytes` begins. */
   line: number;
   areChecked?: boolean;
+  delimiter?: number;
+  shortNumbers?: Tokens['shortNumbers'];
 }
 
 export interface TokenColumn {
@@ -54,7 +56,7 @@ export function tokenRows(
   layout: readonly TokenColumn[],
   quotesMeanText: boolean,
 ): Rows {
-  const { bytes, bounds, rowCount: length, areChecked } = block;
+  const { bytes, bounds, rowCount: length, areChecked, delimiter, shortNumbers } = block;
   const rowStarts = evenRowStarts(length, layout.length);
   const columns = layout.map(({ name, type, decode, needsDecoding }, index): Column => {
     const read = (start: number, end: number): Cell => {
@@ -77,6 +79,8 @@ export function tokenRows(
         quotesMeanText,
         areChecked,
         needsDecoding,
+        delimiter,
+        shortNumbers,
         read,
       },
     };

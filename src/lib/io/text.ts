@@ -10,6 +10,8 @@ import { warn } from '../log.js';
 export interface LineBlock {
   bytes: Buffer;
   line: number;
+  /** A reader that has counted them may say so, which saves counting again. */
+  newlines?: number;
 }
 
 // Windows-1252 differs from Latin-1 in 0x80-0x9f.
@@ -144,8 +146,9 @@ export async function* lineBlocks(text: Chunks, name: string): AsyncGenerator<Li
     if (end > 0) {
       const bytes = heldBytes > 0 ? Buffer.concat([...held, chunk.subarray(0, end)]) : chunk.subarray(0, end);
       [held, heldBytes] = [[], 0];
-      yield { bytes, line };
-      line += countNewlines(bytes);
+      const block: LineBlock = { bytes, line };
+      yield block;
+      line += block.newlines ?? countNewlines(bytes);
     }
     held.push(chunk.subarray(end));
     heldBytes += chunk.length - end;

@@ -7,6 +7,11 @@ export function needsExactness(size: number): boolean {
   return size >= 1e8 && size < 2 ** 65;
 }
 
+export function mayNeedExactness(values: Float64Array): boolean {
+  for (let row = 0; row < values.length; row++) if (needsExactness(Math.abs(values[row]))) return true;
+  return false;
+}
+
 export function nanosOf(cell: Cell): bigint {
   const parts = /^(-?\d+)(?:\.(\d{1,9}))?$/.exec(cellToText(cell));
   if (parts) return BigInt(parts[1] + (parts[2] ?? '').padEnd(9, '0'));

@@ -28,8 +28,35 @@ const OPERATORS: Record<string, Operation> = {
   not: (a) => +!a,
 };
 
+/** An operation on every row. A call a row is slow, so comparisons and logic look up their four possible results. */
+export function operateOnRows(
+  name: string,
+  operation: Operation,
+  [a, b = a, c = a]: Float64Array[],
+): Float64Array {
+  const values = new Float64Array(a.length);
+  const resultsFor = (...pairs: number[][]): Float64Array =>
+    Float64Array.from(pairs, ([x, y]) => operation(x, y, 0));
+  if (COMPARISONS.has(name)) lookUpOrder(resultsFor([NaN, 0], [0, 1], [1, 0], [0, 0]), a, b, values);
+  else if (LOGIC.includes(name)) lookUpTruth(resultsFor([0, 0], [1, 0], [0, 1], [1, 1]), a, b, values);
+  else for (let row = 0; row < values.length; row++) values[row] = operation(a[row], b[row], c[row]);
+  return values;
+}
+
+function lookUpOrder(results: Float64Array, a: Float64Array, b: Float64Array, values: Float64Array): void {
+  for (let row = 0; row < values.length; row++)
+    values[row] = results[+(a[row] <= b[row]) + 2 * +(a[row] >= b[row])];
+}
+
+function lookUpTruth(results: Float64Array, a: Float64Array, b: Float64Array, values: Float64Array): void {
+  for (let row = 0; row < values.length; row++)
+    values[row] = results[+(Math.abs(a[row]) > 0) + 2 * +(Math.abs(b[row]) > 0)];
+}
+
+const LOGIC = ['and', 'or', 'xor', 'not'];
+
 /** Those whose result is true or false. */
-export const TESTS = [...COMPARISONS.keys(), 'and', 'or', 'xor', 'not', 'isnan', 'isfinite', 'isnull'];
+export const TESTS = [...COMPARISONS.keys(), ...LOGIC, 'isnan', 'isfinite', 'isnull'];
 
 const MATH =
   'abs sign sqrt cbrt exp expm1 log log10 log2 log1p sin cos tan asin acos atan atan2 sinh cosh tanh floor ceil round pow min max hypot';

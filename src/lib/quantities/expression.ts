@@ -6,10 +6,18 @@ import {
   EXACT_OPERATIONS,
   cellOfNanos,
   isBetterInDoubles,
+  mayNeedExactness,
   nanosOf,
   needsExactness,
 } from './expression-exact.js';
-import { COMPARISONS, CONSTANTS, type Operation, TESTS, operationNamed } from './expression-functions.js';
+import {
+  COMPARISONS,
+  CONSTANTS,
+  type Operation,
+  TESTS,
+  operateOnRows,
+  operationNamed,
+} from './expression-functions.js';
 import { type Tree, parseExpression } from './expression-syntax.js';
 import { findColumn, numbersOf, suggest } from '../tables/fields.js';
 import { type Column, type Rows, cellAt, firstValueOf } from '../tables/rows.js';
@@ -124,11 +132,11 @@ function applied(name: string, args: Vector[], length: number): Vector {
       isNumber: args[1].isNumber && args[2].isNumber,
     };
   }
-  const [a, b = a, c = a] = args.map((arg) => arg.numbers());
-  const values = new Float64Array(length);
-  for (let row = 0; row < length; row++) values[row] = operation(a[row], b[row], c[row]);
+  const operands = args.map((arg) => arg.numbers());
+  const [a, b = a] = operands;
+  const values = operateOnRows(name, operation, operands);
   const exactly = EXACT_OPERATIONS.get(isComparison ? 'subtract' : name);
-  if (!exactly) return computed(values);
+  if (!exactly || !operands.some(mayNeedExactness)) return computed(values);
   const [left, right] = [cellsIn(args[0], a), cellsIn(args.at(-1)!, b)];
   const exact = new Map<number, Cell>();
   for (let row = 0; row < length; row++) {

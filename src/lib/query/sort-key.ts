@@ -1,86 +1,161 @@
+/** A column of any cells as arrays of doubles that sort as the cells should. */
 import { quote } from '../errors.js';
 import { warn } from '../log.js';
 import { COMMA_NUMBER, QUALIFIED_NUMBER, isPlaceholder } from '../tables/spelling.js';
-import { cellToNumber, cellToText } from '../tables/cell.js';
+import { type Cell, cellToNumber, cellToText } from '../tables/cell.js';
 import { nanosOf, needsExactness } from '../quantities/expression-exact.js';
-import { type Column, cellAt } from '../tables/rows.js';
+import { type Column, cellAt, isTokens } from '../tables/rows.js';
+import { type Tokens, plainDigits } from '../tables/tokens.js';
+import { SECOND } from '../time/gps.js';
 
-/** One column of all the rows, kept for comparing them. */
+/** One column of all the rows, kept for ordering them. */
 export interface SortKey {
   add(column: Column): void;
-  /** Numbers come before text, and nulls and NaN last in either direction. */
-  compare(a: number, b: number): number;
+  /** For `radixOrder`, of the rows from `first` on. Numbers come before text, and nulls and NaN last in either direction. */
+  levels(first: number): Float64Array[];
 }
+
+/** Each text's place among the others, counted from 1, by its index. */
+function ranksOf(indices: Float64Array, texts: readonly string[], sign: number): Float64Array {
+  const present = [...new Set(indices)].filter((index) => index > 0);
+  present.sort((a, b) => (texts[a] < texts[b] ? -1 : 1));
+  const ranks = new Map(present.map((index, place) => [index, sign * (place + 1)]));
+  return indices.map((index) => ranks.get(index) ?? index);
+}
+
+/** The nanoseconds in the fraction of a double. */
+const fractionOf = (value: number): number => Math.round((value - Math.trunc(value)) * 1e9);
 
 export function createSortKey(isDescending: boolean): SortKey {
   const sign = isDescending ? -1 : 1;
-  const keys: (number | string)[] = [];
-  // What the double in `keys` leaves out of a time or an ID.
-  const remainders: number[] = [];
-  const rank = (key: number | string): number => (typeof key === 'string' ? 1 : Number.isNaN(key) ? 2 : 0);
-
-  function addExact(nanos: bigint): void {
-    const key = Number(nanos) / 1e9;
-    keys.push(key);
-    // Measured from the key alone, so that the remainders of equal keys can be compared.
-    remainders.push(Number(nanos - BigInt(Math.round(key * 1e9))));
-  }
-
-  // The letters after the digits of a name such as 050509B, by row.
-  const suffixes = new Map<number, string>();
+  let count = 0;
+  /** The nearest double, times the sign; NaN for text and nulls. */
+  let keys: Float64Array = new Float64Array(0);
+  /** What that leaves out of a time or an ID, in nanoseconds. Doubles among themselves need none. */
+  let remainders: Float64Array | undefined;
+  /** An index in `texts`: of a text, or of the letters in a name such as 050509B. 0 for a number, NaN for a null. */
+  let letters: Float64Array | undefined;
+  const texts = [''];
+  const indices = new Map([['', 0]]);
   let hasWarned = false;
   let hasNumber = false;
   let word: string | undefined;
 
+  function reserve(length: number): void {
+    if (length <= keys.length) return;
+    const size = Math.max(2 * keys.length, length);
+    function grown(values: Float64Array): Float64Array {
+      const larger = new Float64Array(size);
+      larger.set(values.subarray(0, count));
+      return larger;
+    }
+    [keys, remainders, letters] = [grown(keys), remainders && grown(remainders), letters && grown(letters)];
+  }
+
+  function remainderOf(cell: Cell, key: number): number {
+    if (!needsExactness(Math.abs(key))) return 0;
+    return sign * (Number(nanosOf(cell) - BigInt(Math.trunc(key)) * SECOND) - fractionOf(key));
+  }
+
+  function startRemainders(): Float64Array {
+    const started = new Float64Array(keys.length);
+    for (let row = 0; row < count; row++) started[row] = remainderOf(sign * keys[row], sign * keys[row]);
+    return started;
+  }
+
+  function setLetters(text: string): void {
+    if (!letters) {
+      letters = new Float64Array(keys.length);
+      for (let row = 0; row < count; row++) if (Number.isNaN(keys[row])) letters[row] = NaN;
+    }
+    if (!indices.has(text)) indices.set(text, texts.push(text) - 1);
+    letters[count] = indices.get(text)!;
+  }
+
+  function addNumber(key: number, cell: Cell = key): void {
+    if (typeof cell !== 'number' && needsExactness(Math.abs(key))) remainders ??= startRemainders();
+    if (remainders) remainders[count] = remainderOf(cell, key);
+    if (!Number.isNaN(key)) hasNumber = true;
+    else if (letters) letters[count] = NaN;
+    keys[count++] = sign * key;
+  }
+
+  function addTime(seconds: number, nanoseconds: number): void {
+    const key = seconds + nanoseconds / 1e9;
+    (remainders ??= startRemainders())[count] = sign * (nanoseconds - Math.round((key - seconds) * 1e9));
+    hasNumber = true;
+    keys[count++] = sign * key;
+  }
+
+  /** Adds a token like 1126259462.391234567 without decoding it. False for any other. */
+  function addTimeToken({ bytes, bounds, rowStarts, offset }: Tokens, row: number): boolean {
+    const start = bounds[rowStarts[row] + offset];
+    const end = bounds[rowStarts[row] + offset + 1];
+    if (end - start < (remainders ? 11 : 16)) return false;
+    const point = start + (bytes[start + 9] === 46 ? 9 : 10);
+    if (bytes[start] === 48 || bytes[point] !== 46 || end - point > 10) return false;
+    const seconds = plainDigits(bytes, start, point);
+    let nanoseconds = plainDigits(bytes, point + 1, end);
+    for (let at = end; at < point + 10; at++) nanoseconds *= 10;
+    if (Number.isNaN(seconds + nanoseconds)) return false;
+    addTime(seconds, nanoseconds);
+    return true;
+  }
+
   /** Text that is nearly a number takes its place among the numbers. */
-  function keyOfText(name: string, text: string): number | string {
+  function numberInText(name: string, text: string): number | undefined {
     if (isPlaceholder(text)) return NaN;
-    const [, digits, letters] = /^(\d{6})([a-z]{1,2})$/i.exec(text) ?? [];
+    const [, digits, suffix] = /^(\d{6})([a-z]{1,2})$/i.exec(text) ?? [];
     if (digits) {
-      suffixes.set(keys.length, letters);
+      setLetters(suffix);
       return Number(digits);
     }
     const [, limit, estimate] = QUALIFIED_NUMBER.exec(text) ?? [];
     const value = cellToNumber(COMMA_NUMBER.test(text) ? text.replace(',', '.') : (limit ?? estimate));
-    if (value === undefined) return text;
+    if (value === undefined) return undefined;
     const advice = text.includes(',') ? '; if the comma is its decimal mark, give --decimal-comma' : '';
     if (!hasWarned) warn(`${name} holds text such as ${quote(text)}, which is sorted as ${value}${advice}`);
     hasWarned = true;
     return value;
   }
 
-  function compareEqual(a: number, b: number): number {
-    if (remainders[a] !== remainders[b] || suffixes.size === 0)
-      return Math.sign(remainders[a] - remainders[b]);
-    const [x, y] = [suffixes.get(a) ?? '', suffixes.get(b) ?? ''];
-    return x < y ? -1 : Number(x > y);
+  /** Texts that were found to spell no number. */
+  const words = new Set<Cell>();
+
+  function addCell(name: string, cell: Cell): void {
+    if (typeof cell === 'number' || cell === null) return addNumber(cell ?? NaN);
+    const text = cellToText(cell);
+    if (typeof cell !== 'string' || !words.has(text)) {
+      const value = cellToNumber(cell);
+      if (value !== undefined) return addNumber(value, cell);
+      const near = numberInText(name, text);
+      if (near !== undefined) return addNumber(near);
+      if (words.size < 1000) words.add(text);
+    }
+    word ??= text;
+    setLetters(text);
+    keys[count++] = NaN;
   }
 
   return {
     add(column) {
-      const { values, type } = column;
-      if (type === 'gps' && values instanceof BigInt64Array) return values.forEach(addExact);
+      const { name, values, type } = column;
+      reserve(count + values.length);
+      if (type === 'gps' && values instanceof BigInt64Array)
+        return values.forEach((time) => addTime(Number(time / SECOND), Number(time % SECOND)));
+      // Under a type, a token may stand for a double that has fewer digits.
+      const tokens = isTokens(values) && type === undefined && !values.needsDecoding ? values : undefined;
+      const short = tokens?.shortNumbers?.(tokens);
       for (let row = 0; row < values.length; row++) {
-        const cell = cellAt(column, row);
-        const key = cell === null ? NaN : (cellToNumber(cell) ?? keyOfText(column.name, cellToText(cell)));
-        if (typeof key === 'number' && needsExactness(Math.abs(key)))
-          addExact(nanosOf(cellToNumber(cell) === undefined ? key : cell));
-        else {
-          keys.push(key);
-          remainders.push(0);
-        }
-        if (typeof key === 'string') word ??= key;
-        else hasNumber ||= !Number.isNaN(key);
+        if (short && !Number.isNaN(short[row])) addNumber(short[row]);
+        else if (!tokens || !addTimeToken(tokens, row)) addCell(name, cellAt(column, row));
       }
       if (hasNumber && word !== undefined)
-        warn(`${column.name} holds numbers, and text such as ${quote(word)}, which is sorted after them`);
+        warn(`${name} holds numbers, and text such as ${quote(word)}, which is sorted after them`);
     },
-    compare(a, b) {
-      const x = keys[a];
-      const y = keys[b];
-      if (typeof x === typeof y && x < y) return -sign;
-      if (typeof x === typeof y && x > y) return sign;
-      return x === y ? sign * compareEqual(a, b) : rank(x) - rank(y);
+    levels(first) {
+      const levels = [keys, remainders ?? []].flat().map((level) => level.subarray(first, count));
+      return letters ? [...levels, ranksOf(letters.subarray(first, count), texts, sign)] : levels;
     },
   };
 }

@@ -7,7 +7,7 @@ import { parseTime } from '../time/parse-time.js';
 import { type Cell, cellToNumber, cellToText, isAbsent } from './cell.js';
 import { dateCompleter, timeWithoutDate, warnIfNotGps } from './dates.js';
 import { type Column, type Rows, cellAt, isTokens } from './rows.js';
-import { plainNumber, storePlainGps } from './tokens.js';
+import { type Tokens, plainNumber, storePlainGps } from './tokens.js';
 import { typeInfo } from './types.js';
 
 /** A failure that tells a step to pass over a table that it is not meant for. */
@@ -84,6 +84,27 @@ export function atRow(error: unknown, rows: Rows, row: number): unknown {
   return rows.place ? locate(error, rows.place(row)) : error;
 }
 
+/** Fills in the numbers that are NaN. What might break the declared type becomes NaN. True if none is left so. */
+function readPlainNumbers(tokens: Tokens, type: string | undefined, numbers: Float64Array): boolean {
+  const { bytes, bounds, rowStarts, offset } = tokens;
+  const info = type === undefined ? undefined : typeInfo(type);
+  const isInteger = info?.family === 'integer';
+  const top = isInteger ? 2 ** (8 * info.bytes - 1) : 3e38;
+  const bottom = isInteger && !info.signed ? 0 : -top;
+  let left = 0;
+  for (let row = 0; row < numbers.length; row++) {
+    if (Number.isNaN(numbers[row])) {
+      const at = rowStarts[row] + offset;
+      numbers[row] = plainNumber(bytes, bounds[at], bounds[at + 1]);
+    }
+    const value = numbers[row];
+    if (value < top && value >= bottom && (!isInteger || Math.floor(value) === value)) continue;
+    numbers[row] = NaN;
+    left++;
+  }
+  return left === 0;
+}
+
 /** A column as doubles, not to be changed. Text is a failure, and so is an absent value unless `ifNull` stands in. */
 export function numbersOf(rows: Rows, column: Column, ifNull?: number): Float64Array {
   const { values } = column;
@@ -91,26 +112,15 @@ export function numbersOf(rows: Rows, column: Column, ifNull?: number): Float64A
   if (values instanceof Float32Array) return Float64Array.from(values);
   if (column.type === 'gps' && values instanceof BigInt64Array)
     return Float64Array.from(values, gpsToSeconds);
-  const numbers = new Float64Array(rows.length).fill(NaN);
+  const short = isTokens(values) ? values.shortNumbers?.(values) : undefined;
+  const numbers = short ?? new Float64Array(rows.length).fill(NaN);
   if (values instanceof BigInt64Array) {
     const halves = new Int32Array(values.buffer, values.byteOffset, 2 * values.length);
     for (let row = 0; row < numbers.length; row++)
       numbers[row] = halves[2 * row + 1] * 2 ** 32 + (halves[2 * row] >>> 0);
     return numbers;
   }
-  if (isTokens(values)) {
-    const { bytes, bounds, rowStarts, offset } = values;
-    // What might break the declared type is left for the careful path below.
-    const info = column.type === undefined ? undefined : typeInfo(column.type);
-    const isInteger = info?.family === 'integer';
-    const top = isInteger ? 2 ** (8 * info.bytes - 1) : 3e38;
-    const bottom = isInteger && !info.signed ? 0 : -top;
-    for (let row = 0; row < numbers.length; row++) {
-      const at = rowStarts[row] + offset;
-      const value = plainNumber(bytes, bounds[at], bounds[at + 1]);
-      if (value < top && value >= bottom && (!isInteger || Number.isInteger(value))) numbers[row] = value;
-    }
-  }
+  if (isTokens(values) && readPlainNumbers(values, column.type, numbers)) return numbers;
   for (let row = 0; row < numbers.length; row++) {
     if (!Number.isNaN(numbers[row])) continue;
     const cell = cellAt(column, row);

@@ -88,8 +88,11 @@ export function createRenumbering(onMoved: (table: string) => void, earlier?: Ea
     const column = idColumn(rows);
     if (!column) return;
     const [map, count] = [mapOf(scope, rows.table!), countOf(rows.table!)];
-    for (const old of idsOf(rows, column))
+    const ids = idsOf(rows, column);
+    for (let row = 0; row < ids.length; row++) {
+      const old = ids[row];
       if (old !== null && map.get(old) === undefined) map.set(old, count.rows++);
+    }
   }
 
   /** The index of each entry seen so far, by its content. Those of earlier rows are negative. */
@@ -130,6 +133,18 @@ export function createRenumbering(onMoved: (table: string) => void, earlier?: Ea
     return idAt(table, index);
   }
 
+  function references(rows: Rows, column: Column, owner: string, scope: Scope): (Id | null)[] {
+    const ownerAt = ownerByRow(rows, owner);
+    const ids = idsOf(rows, column);
+    // Most IDs are in one map, and are the index that it holds.
+    const map = earlier ? undefined : scope.get(owner);
+    for (let row = 0; row < ids.length; row++) {
+      const old = ids[row];
+      if (old !== null) ids[row] = map?.get(old) ?? reference(ownerAt(row), old, scope);
+    }
+    return ids;
+  }
+
   function renumbered(rows: Rows, scope: Scope, header?: TableHeader): Rows {
     const own = idColumn(rows);
     const columns = rows.columns.map((column) => {
@@ -142,11 +157,7 @@ export function createRenumbering(onMoved: (table: string) => void, earlier?: Ea
               header?.columns.find(({ name }) => name === column.name),
             );
       if (owner === undefined || column.type === 'blob') return column;
-      const ownerAt = ownerByRow(rows, owner);
-      const values = idsOf(rows, column).map((old, row) =>
-        old === null ? null : reference(ownerAt(row), old, scope),
-      );
-      return { name: column.name, type: 'int_8s', values };
+      return { name: column.name, type: 'int_8s', values: references(rows, column, owner, scope) };
     });
     return { ...rows, columns };
   }

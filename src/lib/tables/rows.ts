@@ -130,12 +130,16 @@ export function withColumns(rows: Rows, names: readonly string[]): Rows {
 
 /** The rows at these indices, in this order. Tokens stay undecoded. */
 export function takeRows(rows: Rows, indices: ArrayLike<number>): Rows {
-  const picked = Int32Array.from(indices);
+  const picked = new Int32Array(indices);
   const { length } = picked;
   const sharedStarts = new Map<Int32Array, Int32Array>();
   const take = (values: Column['values']): Column['values'] => {
     if (isTokens(values)) {
-      const rowStarts = sharedStarts.get(values.rowStarts) ?? picked.map((row) => values.rowStarts[row]);
+      let rowStarts = sharedStarts.get(values.rowStarts);
+      if (!rowStarts) {
+        rowStarts = new Int32Array(length);
+        for (let row = 0; row < length; row++) rowStarts[row] = values.rowStarts[picked[row]];
+      }
       sharedStarts.set(values.rowStarts, rowStarts);
       return { ...values, rowStarts, length };
     }

@@ -18,6 +18,10 @@ export interface Tokens {
   readonly areChecked?: boolean;
   /** Set if a token that spells a number may be a name, such as 1.10, so that no writer may copy it. */
   readonly needsDecoding?: boolean;
+  /** Set if this byte stands between a row's tokens, and in none that is not quoted. */
+  readonly delimiter?: number;
+  /** Where it is quicker than `plainNumber`: the values of tokens like -12.5, and NaN for the others. */
+  readonly shortNumbers?: (tokens: Tokens) => Float64Array | undefined;
   /** Decodes any token, or fails saying where. */
   read(start: number, end: number): Cell;
 }
@@ -43,16 +47,25 @@ export function plainNumber(bytes: Buffer, start: number, end: number): number {
   let mantissa = 0;
   let digits = 0;
   let point = -1;
+  let whole = 0;
   for (; at < end; at++) {
     const digit = bytes[at] - 48;
     if (digit >= 0 && digit <= 9) {
       mantissa = mantissa * 10 + digit;
       digits++;
-    } else if (digit === -2 && point < 0) point = digits;
-    else break;
+    } else if (digit === -2 && point < 0) {
+      point = digits;
+      whole = mantissa;
+    } else break;
   }
   if (digits === 0) return NaN;
   let exponent = point < 0 ? 0 : point - digits;
+  // A GPS time. From 2^26 up, nine decimals come no nearer to a midpoint of doubles than 4e-15 unless they are on it,
+  // which is far more than the fraction's own rounding; so the sum rounds correctly.
+  if (at === end && whole >= 2 ** 26 && whole < 2 ** 53 && exponent < 0 && exponent >= -9) {
+    const time = whole + plainDigits(bytes, end + exponent, end) / POWERS_OF_TEN[-exponent];
+    return isNegative ? -time : time;
+  }
   if (at < end) {
     if ((bytes[at++] | 32) !== 101) return NaN;
     const sign = bytes[at] === 45 ? -1 : 1;
@@ -69,7 +82,7 @@ export function plainNumber(bytes: Buffer, start: number, end: number): number {
 }
 
 /** The value of one or more digits and nothing else, or NaN. Exact up to 15 digits. */
-function plainDigits(bytes: Buffer, start: number, end: number): number {
+export function plainDigits(bytes: Buffer, start: number, end: number): number {
   let value = start < end ? 0 : NaN;
   for (let at = start; at < end; at++) {
     const digit = bytes[at] - 48;

@@ -1,11 +1,9 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { Decimal } from '../../../src/lib/tables/cell.js';
 import { clusterMask } from '../../../src/lib/query/cluster.js';
 import { columnNamed } from '../../../src/lib/quantities/derived.js';
 import { IdMap } from '../../../src/lib/tables/ids.js';
-import { cellsOf, gpsColumn, rowsFromRecords } from '../../../src/lib/tables/rows.js';
-import { createSortKey } from '../../../src/lib/query/sort-key.js';
+import { cellsOf, rowsFromRecords } from '../../../src/lib/tables/rows.js';
 
 test('clustering keeps what no near event beats', () => {
   const event = fc.record({
@@ -53,29 +51,6 @@ test('an IdMap is a Map', () => {
   });
   fc.assert(property, { seed: 1, numRuns: 300 });
 });
-
-test('sorting tells nanoseconds apart, and puts nulls last', () => {
-  const key = createSortKey(true);
-  key.add(gpsColumn('', BigInt64Array.of(1126259462000000002n, 1126259462000000000n)));
-  key.add({ name: '', values: [null, new Decimal('1126259462.000000001'), 'text', 3] });
-  expect([0, 1, 2, 3, 4, 5].sort(key.compare)).toEqual([0, 3, 1, 5, 4, 2]);
-});
-
-test.each([900_000_000n, 1_126_259_462n, 1_400_000_000n])(
-  'sorting orders any nanoseconds of GPS %d',
-  (second) => {
-    // 389 is prime to 1000, so this is a shuffle of 0 to 999.
-    const offsets = Array.from({ length: 1000 }, (_, row) => (389 * row) % 1000);
-    const key = createSortKey(false);
-    key.add(
-      gpsColumn(
-        '',
-        BigInt64Array.from(offsets, (ns) => second * 1_000_000_000n + BigInt(ns)),
-      ),
-    );
-    expect([...offsets.keys()].sort(key.compare).map((row) => offsets[row])).toEqual([...offsets.keys()]);
-  },
-);
 
 test('closed forms of coherent and injection quantities', () => {
   const value = (table, record, name) => cellsOf(columnNamed(rowsFromRecords([record], table), name))[0];

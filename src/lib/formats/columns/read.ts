@@ -10,10 +10,12 @@ import { growBounds } from '../../tables/tokens.js';
 import { parseJson } from '../ndjson/json.js';
 import { itemOfRecord } from '../ndjson/records.js';
 import type { Input } from '../stream.js';
+import { scannedNumbers } from '../token-kernel.js';
 import { type TokenBlock, checkColumnNames, placeOf, tokenRows } from '../token-rows.js';
 import { tokenColumns } from './cells.js';
 import { isValue } from './header.js';
 import { type TextLayout, SAMPLE_LINES, findLayout } from './layout.js';
+import { plainDelimiter, scannerFor } from './scan.js';
 import { type Splitter, isRule, splitFixed, splitRecord, splitter } from './split.js';
 import { TOTALS_LABEL } from './write.js';
 
@@ -55,11 +57,21 @@ function splitBlock(
   const { starts, hasRules, hasBorder } = layout;
   const width = 2 * layout.names.length;
   const split = splitter(layout.delimiter);
-  let bounds = new Int32Array(Math.max(width, bytes.length >> 2));
+  const scanner = scannerFor(bytes, layout);
+  let bounds = scanner?.bounds ?? new Int32Array(Math.max(width, bytes.length >> 2));
   let used = 0;
   let at = start;
+  // Where the kernel takes no line at all, it is asked ever less often.
+  let [scanFrom, pause] = [start, 0];
   try {
     for (let end: number; at < bytes.length; at = end) {
+      if (at >= scanFrom && bounds === scanner?.bounds) {
+        const from = at;
+        [at, used] = scanner.split(at, used);
+        if (at === bytes.length) break;
+        pause = at > from ? 0 : 2 * pause + 16;
+        scanFrom = at + pause;
+      }
       end = (starts && splitFixed(bytes, at, starts, split)) ?? splitRecord(bytes, at, split);
       if (end < 0) break;
       if (split.isBlank || (hasRules && isRule(bytes.toString('latin1', at, end)))) continue;
@@ -80,7 +92,17 @@ function splitBlock(
   } catch (error) {
     throw locate(error, placeOf(file, block, at));
   }
-  return { ...block, bounds, rowCount: used === 0 ? 0 : used / width, rest: at };
+  // With a decimal comma 1.234 is refused, and a file may declare that some number stands for a null.
+  const isLiteral = !layout.decimalComma && !layout.declared;
+  block.newlines = scanner?.newlines;
+  return {
+    ...block,
+    bounds: bounds === scanner?.bounds ? scanner.take(used) : bounds,
+    rowCount: used === 0 ? 0 : used / width,
+    delimiter: plainDelimiter(layout),
+    shortNumbers: isLiteral ? scannedNumbers : undefined,
+    rest: at,
+  };
 }
 
 /** A spreadsheet's last row of sums would pass for one more, very loud, row of data. */

@@ -12,6 +12,7 @@ import {
 } from '../../tables/document.js';
 import type { Origin, Rows } from '../../tables/rows.js';
 import type { Input, Item } from '../stream.js';
+import { scannedNumbers } from '../token-kernel.js';
 import { type TokenBlock, type TokenColumn, checkColumnNames, tokenRows } from '../token-rows.js';
 import { createArrayReader, isEncoded } from './arrays.js';
 import { cellDecoder } from './cells.js';
@@ -65,8 +66,9 @@ function rowsOfBlock({ file, table, layout }: TableStream, block: TokenBlock): R
 /** Apart from the reader, so that the closure keeps no text alive. */
 function rereader(stream: TableStream, line: number, rowCount: number): Origin['reread'] {
   return (bytes) => {
-    const bounds = findTokensAgain(bytes, stream.delimiter, rowCount * stream.layout.length);
-    return rowsOfBlock(stream, { bytes, bounds, line, rowCount });
+    const { delimiter, layout } = stream;
+    const bounds = findTokensAgain(bytes, delimiter, rowCount * layout.length);
+    return rowsOfBlock(stream, { bytes, bounds, line, rowCount, delimiter, shortNumbers: scannedNumbers });
   };
 }
 

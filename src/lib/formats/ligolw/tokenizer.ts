@@ -2,7 +2,7 @@
 import { Failure } from '../../errors.js';
 import { checkLimit } from '../../limits.js';
 import { growBounds } from '../../tables/tokens.js';
-import { aligned, tokenKernel } from '../token-kernel.js';
+import { aligned, scannedNumbers, takeBounds, tokenKernel } from '../token-kernel.js';
 import { type TokenBlock, placeOf } from '../token-rows.js';
 
 export interface Tokenizer {
@@ -20,16 +20,11 @@ function scan(bytes: Buffer, delimiter: number, isLast: boolean): Int32Array | n
   const { base } = kernel;
   const boundsAddress = aligned(base + bytes.length + 32);
   kernel.scanned = kernel.user = undefined;
-  kernel.reach(boundsAddress + 8 * (bytes.length + 1) + 32);
+  kernel.reach(boundsAddress + 8 * (bytes.length + 1) + 64);
   kernel.bytes.set(bytes, base);
   kernel.bytes[base + bytes.length] = 0;
   const count = kernel.call.findTokens(base, bytes.length, delimiter, isLast, boundsAddress);
-  if (count < 0) return -1 - count;
-  // Unlike `slice`, this does not fill the copy with zeros first.
-  const bounds = new Int32Array(Buffer.allocUnsafeSlow(8 * count).buffer);
-  bounds.set(kernel.words.subarray(boundsAddress / 4, boundsAddress / 4 + 2 * count));
-  kernel.scanned = { bounds, boundsAddress, top: aligned(boundsAddress + bounds.byteLength) };
-  return bounds;
+  return count < 0 ? -1 - count : takeBounds(boundsAddress, 2 * count);
 }
 
 /** The text of a block's whole rows. */
@@ -71,7 +66,8 @@ export function createTokenizer(delimiter: number, width: number, file: string, 
         'a quoted cell is not closed, or no delimiter follows it; write a quote inside a cell as \\"';
       throw new Failure(problem, placeOf(file, { bytes, line }, bounds));
     }
-    const block = { bytes, line, bounds, rowCount: Math.floor(bounds.length / (2 * width)) };
+    const rowCount = Math.floor(bounds.length / (2 * width));
+    const block = { bytes, line, bounds, rowCount, delimiter, shortNumbers: scannedNumbers };
     const lastEnd = block.rowCount > 0 ? bounds[2 * width * block.rowCount - 1] : -1;
     const rest = lastEnd < 0 || delimiter === SPACE ? lastEnd + 1 : bytes.indexOf(delimiter, lastEnd) + 1;
     const stray = firstStray === undefined ? findStray(block, width, hasRows ? 0 : 1) : -1;

@@ -32,6 +32,19 @@ function cellOf(value: unknown): Cell {
   );
 }
 
+/** Undefined if a value is no number. A typed array's own constructor is far slower on such a list. */
+function asReals<Reals extends Float64Array | Float32Array>(
+  values: readonly unknown[],
+  reals: Reals,
+): Reals | undefined {
+  for (let row = 0; row < values.length; row++) {
+    const value = values[row];
+    if (typeof value !== 'number') return undefined;
+    reals[row] = value;
+  }
+  return reals;
+}
+
 /** A decimal is stored as an integer, or as the bytes of one with the highest first. */
 function decimalCell(stored: unknown, scale: number): Cell {
   if (stored === null || stored === undefined) return null;
@@ -87,8 +100,9 @@ export function columnMaker(element: SchemaElement, noted?: string): (values: re
   const Reals = stored === 'real_8' ? Float64Array : stored === 'real_4' ? Float32Array : undefined;
   const convert = (value: unknown): Cell =>
     stored === 'real_4' && Number.isFinite(value) ? shortenFloat32(value as number) : cellOf(value);
-  return (values) =>
-    Reals && values.every((value) => typeof value === 'number')
-      ? { name, type, values: new Reals(values as number[]) }
-      : { name, type, values: values.map(convert) };
+  return (values) => ({
+    name,
+    type,
+    values: (Reals && asReals(values, new Reals(values.length))) ?? values.map(convert),
+  });
 }

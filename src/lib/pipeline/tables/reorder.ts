@@ -1,8 +1,10 @@
 /** --cluster and --sort, which must see a whole table. Only their keys stay in memory. */
-import { type SpooledBatch, type Spool, createSpool, rowsOfLines } from '../../formats/spool.js';
+import { type Run, interleave } from '../../formats/interleave.js';
+import { type Spool, createSpool } from '../../formats/spool.js';
 import { type Item, type Items, isStructure } from '../../formats/stream.js';
 import { rowsIn } from '../../formats/table-stream.js';
 import { yieldToEventLoop } from '../../io/scratch.js';
+import { radixOrder } from '../../numeric/radix-order.js';
 import { cellToJson } from '../../tables/cell.js';
 import { type Events, clusterMask } from '../../query/cluster.js';
 import { columnNamed } from '../../quantities/derived.js';
@@ -12,15 +14,17 @@ import { eventTimesOf } from '../../quantities/event-time.js';
 import { findNamed } from '../../quantities/names.js';
 import { type Selector, selectorFor } from '../../quantities/selector.js';
 import { statisticNamed } from '../../quantities/statistic.js';
-import { type Rows, cellAt } from '../../tables/rows.js';
+import { type Rows, cellAt, takeRows } from '../../tables/rows.js';
 import { createSortKey } from '../../query/sort-key.js';
 import { splitGps } from '../../time/gps.js';
 import { scopeOf } from './steps.js';
 
-/** Sees all the rows of one table, then says which to write, in what order. */
+/** Sees all the rows of one table, then says either in what order to write them, or which. */
 interface Ordering {
   add(rows: Rows): void;
-  order(count: number): number[];
+  /** Of the rows from `first` to the last added, counted from `first`. Later rows do not change it. */
+  order?(first: number, end: number): Uint32Array;
+  isKept?(): Uint8Array;
 }
 
 export interface Reordering {
@@ -40,14 +44,13 @@ export async function sorting(specs: readonly string[]): Promise<Reordering> {
     selectors,
     start() {
       const keys = descends.map(createSortKey);
-      function compare(a: number, b: number): number {
-        let order = 0;
-        for (let index = 0; order === 0 && index < keys.length; index++) order = keys[index].compare(a, b);
-        return order;
-      }
       return {
         add: (rows) => keys.forEach((key, index) => key.add(selectors[index].column(rows))),
-        order: (count) => [...Array(count).keys()].sort(compare),
+        order: (first, end) =>
+          radixOrder(
+            keys.flatMap((key) => key.levels(first)),
+            end - first,
+          ),
       };
     },
   };
@@ -94,10 +97,7 @@ export async function clustering(
             events.loudness.push(loudness[row]);
           });
         },
-        order(count) {
-          const isKept = clusterMask(events, Number(windowNs));
-          return [...Array(count).keys()].filter((row) => isKept[row]);
-        },
+        isKept: () => clusterMask(events, Number(windowNs)),
       };
     },
   };
@@ -106,37 +106,36 @@ export async function clustering(
 interface HeldTable {
   header?: TableHeader;
   ordering: Ordering;
-  /** For each row, its batch and where its line ends in the spool. */
-  spooledBatches: SpooledBatch[];
+  /** Each batch of rows as it lies in the spool, in order already, and the row after its last. */
+  runs: Run[];
   ends: number[];
 }
 
-const BATCH_BYTES = 1 << 20;
+function hold(table: HeldTable, rows: Rows, spool: Spool): void {
+  const { ordering, runs, ends } = table;
+  ordering.add(rows);
+  if (rows.length === 0) return;
+  const first = ends.at(-1) ?? 0;
+  const order = rows.length > 1 ? ordering.order?.(first, first + rows.length) : undefined;
+  try {
+    runs.push(spool.put(order ? takeRows(rows, order) : rows));
+  } catch (error) {
+    // Of several bad cells, the first in the file is the one to report.
+    if (order) spool.put(rows);
+    throw error;
+  }
+  ends.push(first + rows.length);
+}
 
-async function* release(
-  { header, ordering, spooledBatches, ends }: HeldTable,
-  spool: Spool,
-): AsyncGenerator<Item> {
+async function* release({ header, ordering, runs, ends }: HeldTable, spool: Spool): AsyncGenerator<Item> {
   if (header) yield header;
-  const order = ordering.order(ends.length);
-  const startOf = (row: number): number =>
-    spooledBatches[row] === spooledBatches[row - 1] ? ends[row - 1] : spooledBatches[row].position;
-  for (let first = 0, last = 0; first < order.length; first = last) {
-    const spooled = spooledBatches[order[first]];
-    let size = 0;
-    for (
-      ;
-      last < order.length && size < BATCH_BYTES && spooledBatches[order[last]].layout === spooled.layout;
-      last++
-    )
-      size += ends[order[last]] - startOf(order[last]);
-    const text = Buffer.allocUnsafe(size);
-    let at = 0;
-    for (const row of order.slice(first, last)) {
-      spool.read(startOf(row), ends[row] - startOf(row), text, at);
-      at += ends[row] - startOf(row);
-    }
-    yield rowsOfLines(spooled, text);
+  const count = ends.at(-1) ?? 0;
+  const order = ordering.order?.(0, count);
+  const runOf = new Uint32Array(count);
+  ends.forEach((end, run) => runOf.fill(run, ends[run - 1] ?? 0, end));
+  if (order) for (let at = 0; at < count; at++) order[at] = runOf[order[at]];
+  for (const rows of interleave(spool, runs, order ?? runOf, ordering.isKept?.())) {
+    yield rows;
     await yieldToEventLoop();
   }
 }
@@ -167,16 +166,10 @@ export async function* reorder(
       yield item;
       continue;
     }
-    const table = held.get(rows.table) ?? { ordering: reordering.start(), spooledBatches: [], ends: [] };
+    const table = held.get(rows.table) ?? { ordering: reordering.start(), runs: [], ends: [] };
     held.set(rows.table, table);
     if (item.kind === 'table') table.header ??= item;
-    table.ordering.add(rows);
-    spool.put(rows, (spooled, text) => {
-      for (let end = text.indexOf(10); end >= 0; end = text.indexOf(10, end + 1)) {
-        table.spooledBatches.push(spooled);
-        table.ends.push(spooled.position + end + 1);
-      }
-    });
+    hold(table, rows, spool);
   }
   for (const selector of held.size === 0 ? reordering.selectors : []) selector.checkSyntax();
   scope.finish();
