@@ -66,7 +66,8 @@ export function bareName(name: string | undefined, suffix?: 'table' | 'array' | 
   const parts = (name ?? '').split(':');
   if (parts.length > 1 && parts.at(-1) === suffix) parts.pop();
   const isChannel = /(^|\/)[A-Z]\d$/.test(parts[0]) && !/^[a-z]\w*$/.test(parts.at(-1)!);
-  return (suffix === 'table' ? isChannel : suffix) ? parts.join(':') : parts.at(-1)!;
+  const staysWhole = suffix === 'table' ? isChannel : suffix === 'array' || suffix === 'param';
+  return staysWhole ? parts.join(':') : parts.at(-1)!;
 }
 
 /**
