@@ -87,6 +87,9 @@ const OPTIONS = {
     requires: '--emit=snr',
   }),
   keepsEdges: flag('--keep-edges', 'also search the edges that gw-whiten marks as unreliable'),
+  computesFullSnr: flag('--full-snr', 'compute the exact SNR at every sample, without screening; slower', {
+    usedWith: '--emit=triggers',
+  }),
   ...STRAIN_OPTIONS,
 };
 

@@ -42,6 +42,7 @@ export interface SearchSettings {
   peakWindow: Gps;
   cluster?: Gps;
   keepsEdges: boolean;
+  computesFullSnr: boolean;
   chisqThreshold?: number;
   psdDrift: boolean;
   psdDriftWindow: Gps;
@@ -62,7 +63,8 @@ export function planSearch(banks: readonly SubBank[], settings: SearchSettings):
     // The correction for drift can raise a trigger over the series' threshold.
     const least = snrSeriesThreshold && snrSeriesThreshold * (psdDrift ? Math.sqrt(LEAST_VARIANCE) : 1);
     const excerpts = least ? { threshold: least, halfS: settings.snrSeriesWindow } : undefined;
-    return { banks, dataHz, snrThreshold: threshold, peakWindowS, excerpts, measuresPower: psdDrift };
+    const screens = !settings.computesFullSnr;
+    return { banks, dataHz, snrThreshold: threshold, peakWindowS, excerpts, measuresPower: psdDrift, screens };
   }
   const matches = banks.flatMap((bank) =>
     bank.templates.flatMap(({ id }, index) => (id === (template ?? id) ? [{ bank, index }] : [])),

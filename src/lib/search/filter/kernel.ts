@@ -1,10 +1,10 @@
 import { type Kernel, loadKernel } from '../../numeric/kernel.js';
 import code from '../../numeric/kernels/filter.wasm';
 
-/** See kernels/filter.as.ts. */
-export type FilterKernel = Kernel<
-  Record<'reconstruct' | 'findPeaks' | 'decimate' | 'shiftSeries' | 'sumPower', (...args: number[]) => number>
->;
+/** See kernels/filter.as.ts and kernels/screen.as.ts. */
+export type FilterKernel = Kernel<Record<ExactFunction | ScreenFunction, (...args: number[]) => number>>;
+type ExactFunction = 'interpolate' | 'mix' | 'findPeaks' | 'decimate' | 'shiftSeries' | 'sumPower';
+type ScreenFunction = 'largestPower' | 'quantize' | 'screenLower' | 'screenTop';
 
 export function filterKernel(): FilterKernel {
   return loadKernel(code);

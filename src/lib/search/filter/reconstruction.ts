@@ -1,22 +1,14 @@
 /** The SNR of one sub-bank by the LLOID method: Cannon et al. 2012, ApJ 748, 136. */
 import type { Slice, SubBank } from '../../bank/svd-bank.js';
+import { sumOf } from '../../numeric/arrays.js';
 import type { ComplexFft } from '../../numeric/fft.js';
 import { createCorrelator } from './correlator.js';
 import type { Decimator } from './decimator.js';
-import {
-  type Geometry,
-  INTERPOLATION_TAPS,
-  type Range,
-  frameRanges,
-  geometryOf,
-  rangesFor,
-  sliceWindow,
-} from './geometry.js';
+import { type Geometry, INTERPOLATION_TAPS, frameRanges, geometryOf, sliceWindow } from './geometry.js';
 import { type FilterKernel, sincTaps, storeFloats } from './kernel.js';
 
-/** Templates are reconstructed in groups of eight, over pieces of a frame short enough to stay in the cache. */
-export const GROUP = 8;
-export const PIECE_SAMPLES = 7168;
+/** A frame is searched in pieces short enough to stay in the cache. */
+export const PIECE_SAMPLES = 3584;
 
 /** What the sub-banks of one thread share. */
 export interface Bench {
@@ -28,104 +20,112 @@ export interface Bench {
   scratch(name: string, bytes: number): number;
 }
 
+/** The slices of one rate. */
+export interface Stage {
+  slices: Slice[];
+  /** Its rate over the next lower one, or 0 for the lowest. */
+  ratio: number;
+  /** The address of the slices' basis outputs for a frame: `rows` rows of `count` floats, from sample `first` on. */
+  outputs: number;
+  rows: number;
+  count: number;
+  first: number;
+}
+
 export interface Reconstruction {
   readonly geometry: Geometry;
+  /** From the top rate down. */
+  readonly stages: readonly Stage[];
+  /** How many floats after each real part of the SNR its imaginary part lies. */
+  readonly plane: number;
   /** Filters a frame with the basis. The frame starts at `data[origin]`. */
   correlate(data: Float32Array, origin: number): void;
-  /** Returns the address of a group's SNR for the events of a piece, with the geometry's margin on each side. */
-  snrOf(group: number, piece: Range): number;
+  /**
+   * One template's SNR for the events from `first` to before `end`, which span a piece and its margins at most.
+   * Returns where the first real part lies, in floats of the kernel's memory. No value depends on the range.
+   */
+  snrOf(template: number, first: number, end: number): number;
 }
 
-interface BasisOutputs {
-  slice: Slice;
-  address: number;
-  count: number;
-}
+const TERM_BYTES = 12;
 
-/** The basis outputs that a group of templates draws on at one rate, each with its 16 weights. */
-function storeTerms(
-  kernel: FilterKernel,
-  outputs: readonly BasisOutputs[],
-  group: number,
-  templates: number,
-): number[] {
-  const addresses: number[] = [];
-  const weights: number[] = [];
-  for (const { slice, address, count } of outputs) {
-    const { mix, basis } = slice;
-    for (let row = 0; row < basis.rows; row++) {
-      if (!mix && Math.floor(row / (2 * GROUP)) !== group) continue;
-      addresses.push(address + 4 * count * row);
-      for (let lane = 0; lane < 2 * GROUP; lane++) {
-        const column = 2 * (GROUP * group + (lane % GROUP)) + Math.floor(lane / GROUP);
-        weights.push(
-          column >= 2 * templates ? 0 : mix ? mix.values[row * mix.columns + column] : +(column === row),
-        );
+/** For each template, the basis outputs that it draws on at one rate, each with a real and an imaginary weight. */
+function storeTerms(kernel: FilterKernel, stage: Stage, templates: number): { terms: number; termCount: number } {
+  const termCount = sumOf(stage.slices.map(({ mix }) => mix?.rows ?? 2));
+  const terms = kernel.allocate(TERM_BYTES * termCount * templates);
+  const [addresses, weights] = [new Uint32Array(kernel.buffer(), terms), new Float32Array(kernel.buffer(), terms)];
+  for (let column = 0, at = 0; column < 2 * templates; column += 2) {
+    let outputs = stage.outputs;
+    for (const { mix, basis } of stage.slices) {
+      for (let term = 0; term < (mix?.rows ?? 2); term++, at += 3) {
+        addresses[at] = outputs + 4 * stage.count * (mix ? term : column + term);
+        weights[at + 1] = mix ? mix.values[term * mix.columns + column] : 1 - term;
+        weights[at + 2] = mix ? mix.values[term * mix.columns + column + 1] : term;
       }
+      outputs += 4 * stage.count * basis.rows;
     }
   }
-  const rows = kernel.allocate(4 * addresses.length);
-  new Uint32Array(kernel.buffer(), rows, addresses.length).set(addresses);
-  return [rows, storeFloats(kernel, weights), addresses.length];
+  return { terms, termCount };
 }
 
 export function createReconstruction(bank: SubBank, bench: Bench, excerptS?: number): Reconstruction {
   const { kernel, dataHz } = bench;
+  const { interpolate, mix } = kernel.call;
   const geometry = geometryOf(bank, excerptS);
-  const { ratesHz } = geometry;
+  const { ratesHz, lead, margin } = geometry;
   const frame = frameRanges(geometry);
-  const stages = ratesHz.map((rateHz, stage) => {
-    const count = frame[stage][1] - frame[stage][0];
-    const outputs = bank.slices
-      .filter((slice) => slice.rateHz === rateHz)
-      .map((slice, index) => ({
-        slice,
-        count,
-        address: bench.scratch(`basis ${rateHz} ${index}`, 4 * count * slice.basis.rows),
-        correlator: createCorrelator(slice.basis, count, bench.fftOf),
-      }));
-    const ratio = rateHz / (ratesHz[stage + 1] ?? Infinity);
-    const groupCount = Math.ceil(bank.templates.length / GROUP);
+  const ratios = ratesHz.map((rateHz, stage) => rateHz / (ratesHz[stage + 1] ?? Infinity));
+  // The kernels begin at a sample of the lower rate, and work on eight of those at a time.
+  const plane = PIECE_SAMPLES + 2 * margin + 4 * INTERPOLATION_TAPS + 10 * Math.max(...ratios);
+  const stages = ratesHz.map((rateHz, index) => {
+    const slices = bank.slices.filter((slice) => slice.rateHz === rateHz);
+    const [first, end] = frame[index];
+    const [rows, count, ratio] = [sumOf(slices.map(({ basis }) => basis.rows)), end - first, ratios[index]];
+    const outputs = bench.scratch(`basis ${rateHz}`, 4 * count * rows + 64);
+    const stage = { slices, ratio, outputs, rows, count, first };
     return {
-      outputs,
-      ratio,
+      ...stage,
+      ...storeTerms(kernel, stage, bank.templates.length),
+      correlators: slices.map(({ basis }) => createCorrelator(basis, count, bench.fftOf)),
       taps: storeFloats(kernel, sincTaps(INTERPOLATION_TAPS, ratio, 1, 1)),
-      terms: Array.from({ length: groupCount }, (_, group) =>
-        storeTerms(kernel, outputs, group, bank.templates.length),
-      ),
-      snr: bench.scratch(
-        `snr ${stage % 2}`,
-        64 * (PIECE_SAMPLES + 2 * geometry.margin + 4 * INTERPOLATION_TAPS),
-      ),
+      snr: bench.scratch(`snr ${index % 2}`, 8 * plane),
     };
   });
+  let memory: Float32Array = new Float32Array(0);
+
+  /** Returns the address of sample `first`. */
+  function rebuild(index: number, template: number, first: number, end: number): number {
+    const { snr, ratio, taps, terms, termCount } = stages[index];
+    let address = snr;
+    if (ratio > 0) {
+      const from = Math.floor(first / ratio);
+      const to = Math.floor((end - 1) / ratio) + 1;
+      const lower = rebuild(index + 1, template, from - INTERPOLATION_TAPS / 2 + 1, to + INTERPOLATION_TAPS / 2);
+      interpolate(snr, lower, 4 * plane, to - from, ratio, taps, INTERPOLATION_TAPS);
+      address += 4 * (first - from * ratio);
+    } else {
+      memory.fill(0, snr / 4, snr / 4 + end - first).fill(0, snr / 4 + plane, snr / 4 + plane + end - first);
+    }
+    const own = terms + TERM_BYTES * termCount * template;
+    mix(address, 4 * plane, end - first, own, termCount, first - stages[index].first);
+    return address;
+  }
 
   return {
     geometry,
+    stages,
+    plane,
     correlate(data, origin) {
-      stages.forEach(({ outputs }, stage) => {
-        for (const { slice, count, address, correlator } of outputs) {
+      memory = new Float32Array(kernel.buffer());
+      stages.forEach(({ slices, correlators, outputs, count }, stage) => {
+        let at = outputs / 4;
+        slices.forEach((slice, index) => {
           const window = sliceWindow(slice, frame[stage], dataHz);
           const samples = bench.decimatorTo(slice.rateHz).apply(data, origin + window.position, window.count);
-          correlator(samples, kernel.float32(address, count * slice.basis.rows));
-        }
+          correlators[index](samples, memory.subarray(at, (at += count * slice.basis.rows)));
+        });
       });
     },
-    snrOf(group, piece) {
-      const ranges = rangesFor(geometry, piece);
-      for (let stage = stages.length - 1; stage >= 0; stage--) {
-        const { snr, terms, ratio, taps } = stages[stage];
-        const [first, end] = ranges[stage];
-        const interpolation = [
-          stages[stage + 1]?.snr ?? 0,
-          ratio,
-          ((first % ratio) + ratio) % ratio,
-          taps,
-          INTERPOLATION_TAPS,
-        ];
-        kernel.call.reconstruct(snr, end - first, ...terms[group], first - frame[stage][0], ...interpolation);
-      }
-      return stages[0].snr;
-    },
+    snrOf: (template, first, end) => rebuild(0, template, first - lead, end - lead) / 4,
   };
 }

@@ -1,5 +1,5 @@
 /** One frame of white data in; the peaks of every template's SNR, or one template's whole SNR, out. */
-import type { SubBank } from '../../bank/svd-bank.js';
+import { type SubBank, topRateHz } from '../../bank/svd-bank.js';
 import { largestOf } from '../../numeric/arrays.js';
 import { complexFft } from '../../numeric/fft.js';
 import { memoize } from '../../numeric/memoize.js';
@@ -8,6 +8,7 @@ import { createDecimator } from './decimator.js';
 import {
   BINS_PER_FRAME,
   FRAME_S,
+  PEAK_TAPS,
   type Range,
   SLICE_HALF_LENGTH,
   dataRange,
@@ -15,7 +16,8 @@ import {
 } from './geometry.js';
 import { filterKernel } from './kernel.js';
 import { type Peak, createPeakRefiner, leastSampledShare } from './peaks.js';
-import { type Bench, GROUP, PIECE_SAMPLES, createReconstruction } from './reconstruction.js';
+import { type Bench, PIECE_SAMPLES, createReconstruction } from './reconstruction.js';
+import { createScreen } from './screen.js';
 
 export interface Search {
   banks: readonly SubBank[];
@@ -28,6 +30,8 @@ export interface Search {
   /** Keep the SNR within `halfS` of each peak that reaches `threshold`. */
   excerpts?: { threshold: number; halfS: number };
   measuresPower?: boolean;
+  /** Compute the exact SNR only where a rough one is loud. Measuring the power overrides this. */
+  screens?: boolean;
 }
 
 export interface FrameData {
@@ -84,24 +88,10 @@ function* framePieces(length: number): Generator<Range> {
     yield [first, Math.min(length, first + PIECE_SAMPLES)];
 }
 
-/** The SNR of a group of templates over a piece of a frame. */
-interface GroupSnr {
-  bank: number;
-  group: number;
-  piece: Range;
-  /** It begins `margin` samples before the piece. */
-  snr: Float32Array;
-  margin: number;
-  rateHz: number;
-}
-
-function samplesOf(snr: Float32Array, first: number, count: number): Float32Array {
-  return new Float32Array(2 * count).map((_, part) => snr[first + GROUP * part]);
-}
-
 interface Candidate {
-  at: number;
-  lane: number;
+  template: number;
+  /** Its loudest sample, at the sub-bank's rate. */
+  sample: number;
   place: number;
   peak: Peak;
   power: number;
@@ -117,101 +107,108 @@ function markBeaten(candidates: readonly Candidate[], window: number): void {
       (quieter) => (quieter.isBeaten = true),
     ),
   );
-  for (const candidate of candidates) candidate.isBeaten = !clustererOf(candidate.lane)(candidate);
+  for (const candidate of candidates) candidate.isBeaten = !clustererOf(candidate.template)(candidate);
 }
 
+/** The samples on each side of a local maximum that placing its peak takes. */
+const PEAK_REACH = PEAK_TAPS / 2 + 1;
+
 export function createSearcher(search: Search): (frame: FrameData) => FrameResult {
-  const { banks, dataHz, snrThreshold, seriesOf, excerpts } = search;
+  const { banks, dataHz, snrThreshold, seriesOf, excerpts, measuresPower } = search;
   const bench = createBench(dataHz);
   const { kernel } = bench;
   const origin = -dataRange(banks, dataHz, excerpts?.halfS)[0];
-  const reconstructions = banks.map((bank) => createReconstruction(bank, bench, excerpts?.halfS));
-  const [peakList, sums] = [kernel.allocate(4 * GROUP * PIECE_SAMPLES), kernel.allocate(4 * GROUP)];
+  let templateCount = 0;
+  const parts = banks.map((bank) => {
+    const reconstruction = createReconstruction(bank, bench, excerpts?.halfS);
+    const sampleThreshold = snrThreshold * leastSampledShare(bank.autocorrelations);
+    const screen =
+      search.screens && !measuresPower
+        ? createScreen(bank, reconstruction, bench, snrThreshold, sampleThreshold)
+        : undefined;
+    const firstTemplate = (templateCount += bank.templates.length) - bank.templates.length;
+    return { ...reconstruction, bank, rateHz: topRateHz(bank), sampleThreshold, screen, firstTemplate };
+  });
+  type Part = (typeof parts)[number];
+  const peakList = kernel.allocate(4 * PIECE_SAMPLES);
   const refiner = createPeakRefiner(
     kernel,
     largestOf(banks, ({ autocorrelations }) => autocorrelations.real.columns),
   );
-  const sampleThresholds = banks.map((bank) => snrThreshold * leastSampledShare(bank.autocorrelations));
-  let templateCount = 0;
-  const firstTemplates = banks.map(({ templates }) => (templateCount += templates.length) - templates.length);
+  const [memory, peaks] = [new Float32Array(kernel.buffer()), new Int32Array(kernel.buffer(), peakList)];
 
-  function* groupSnrs({ samples, length }: FrameData): Generator<GroupSnr> {
-    for (const [bank, { geometry, correlate, snrOf }] of reconstructions.entries()) {
-      const [{ margin }, [rateHz]] = [geometry, geometry.ratesHz];
-      const groups =
-        seriesOf === undefined
-          ? [0, banks[bank].templates.length / GROUP]
-          : [Math.floor(seriesOf / GROUP), (seriesOf + 1) / GROUP];
-      correlate(samples, origin);
-      // One more sample, since a peak may lie just before its loudest one.
-      for (const piece of framePieces(
-        Math.min(FRAME_S * rateHz, Math.ceil((length * rateHz) / dataHz) + 1),
-      )) {
-        for (let group = groups[0]; group < groups[1]; group++) {
-          const snr = kernel.float32(snrOf(group, piece), 2 * GROUP * (piece[1] - piece[0] + 2 * margin));
-          yield { bank, group, piece, snr, margin, rateHz };
-        }
+  // One more sample, since a peak may lie just before its loudest one.
+  const piecesOf = ({ rateHz }: Part, { length }: FrameData): Generator<Range> =>
+    framePieces(Math.min(FRAME_S * rateHz, Math.ceil((length * rateHz) / dataHz) + 1));
+
+  /** Real and imaginary parts in turn. */
+  const samplesOf = ({ plane }: Part, at: number, count: number): Float32Array =>
+    new Float32Array(2 * count).map((_, index) => memory[at + (index >> 1) + (index & 1) * plane]);
+
+  function addPower(part: Part, template: number, [first, end]: Range, at: number, power: Float32Array): void {
+    const binSamples = (FRAME_S * part.rateHz) / BINS_PER_FRAME;
+    for (let bin = Math.floor(first / binSamples); bin * binSamples < end; bin++) {
+      const from = Math.max(first, bin * binSamples);
+      const count = Math.min(end, (bin + 1) * binSamples) - from;
+      power[(part.firstTemplate + template) * BINS_PER_FRAME + bin] +=
+        kernel.call.sumPower(4 * (at + from - first), 4 * part.plane, count) / binSamples;
+    }
+  }
+
+  /** In order of time. */
+  function candidatesIn(part: Part, frame: FrameData, binPower?: Float32Array): Candidate[] {
+    const { snrOf, plane, rateHz, sampleThreshold } = part;
+    const candidates: Candidate[] = [];
+    function searchExactly(template: number, first: number, end: number): void {
+      const at = snrOf(template, first - PEAK_REACH, end + PEAK_REACH) + PEAK_REACH;
+      if (binPower) addPower(part, template, [first, end], at, binPower);
+      const count = kernel.call.findPeaks(4 * at, 4 * plane, end - first, sampleThreshold ** 2, peakList);
+      for (let index = 0; index < count; index++) {
+        const sample = first + peaks[index];
+        const peak = refiner.locate(at + peaks[index], plane);
+        const place = ((sample + peak.offset) * dataHz) / rateHz;
+        const power = peak.real ** 2 + peak.imag ** 2;
+        if (power >= snrThreshold ** 2 && (place < 0 ? frame.wasLive : frame.isLive[Math.floor(place)]))
+          candidates.push({ template, sample, place, peak, power, isBeaten: false });
       }
     }
-  }
-
-  function candidatesIn({ bank, piece, snr, margin, rateHz }: GroupSnr, frame: FrameData): Candidate[] {
-    const end = margin + piece[1] - piece[0];
-    const count = kernel.call.findPeaks(snr.byteOffset, margin, end, sampleThresholds[bank] ** 2, peakList);
-    const candidates: Candidate[] = [];
-    for (const listed of new Int32Array(kernel.buffer(), peakList, count)) {
-      const sample = Math.floor(listed / GROUP);
-      const lane = listed % GROUP;
-      const at = 2 * GROUP * sample + lane;
-      const peak = refiner.locate(snr, at);
-      const place = ((piece[0] + sample - margin + peak.offset) * dataHz) / rateHz;
-      const power = peak.real ** 2 + peak.imag ** 2;
-      if (power >= snrThreshold ** 2 && (place < 0 ? frame.wasLive : frame.isLive[Math.floor(place)]))
-        candidates.push({ at, lane, place, peak, power, isBeaten: false });
+    const screenPiece = part.screen?.();
+    for (const piece of piecesOf(part, frame)) {
+      if (screenPiece) screenPiece(piece, searchExactly);
+      else part.bank.templates.forEach((_, template) => searchExactly(template, piece[0], piece[1]));
     }
-    if (candidates.length > 1) markBeaten(candidates, (search.peakWindowS - 1e-6) * dataHz);
-    return candidates;
+    return candidates.sort((a, b) => a.place - b.place);
   }
 
-  function excerptAt({ piece, snr, margin, rateHz }: GroupSnr, at: number): Excerpt {
-    const half = samplesWithin(excerpts!.halfS, rateHz);
-    const first = ((piece[0] + Math.floor(at / (2 * GROUP)) - margin - half) * dataHz) / rateHz;
-    return { first, rateHz, values: samplesOf(snr, at - 2 * GROUP * half, 2 * half + 1) };
-  }
-
-  function addPower({ bank, group, piece, snr, margin, rateHz }: GroupSnr, power: Float32Array): void {
-    const binSamples = (FRAME_S * rateHz) / BINS_PER_FRAME;
-    const lanes = Math.min(GROUP, banks[bank].templates.length - GROUP * group);
-    const first = (firstTemplates[bank] + GROUP * group) * BINS_PER_FRAME;
-    const totals = kernel.float32(sums, GROUP);
-    for (let bin = Math.floor(piece[0] / binSamples); bin * binSamples < piece[1]; bin++) {
-      const [from, to] = [Math.max(piece[0], bin * binSamples), Math.min(piece[1], (bin + 1) * binSamples)];
-      kernel.call.sumPower(sums, snr.byteOffset, from - piece[0] + margin, to - piece[0] + margin);
-      for (let lane = 0; lane < lanes; lane++)
-        power[first + lane * BINS_PER_FRAME + bin] += totals[lane] / binSamples;
-    }
+  function seriesIn(part: Part, frame: FrameData, template: number): Float64Array {
+    const pieces = Array.from(piecesOf(part, frame), ([first, end]) => [
+      ...samplesOf(part, part.snrOf(template, first, end), end - first),
+    ]);
+    return Float64Array.from(pieces.flat());
   }
 
   return (frame) => {
     const found: number[] = [];
     const kept = new Map<number, Excerpt>();
-    const power = search.measuresPower ? new Float32Array(templateCount * BINS_PER_FRAME) : undefined;
-    for (const part of groupSnrs(frame)) {
-      const { bank, group, piece, snr, margin } = part;
-      if (seriesOf !== undefined) {
-        for (const value of samplesOf(snr, 2 * GROUP * margin + (seriesOf % GROUP), piece[1] - piece[0]))
-          found.push(value);
-        continue;
-      }
-      if (power) addPower(part, power);
-      for (const { at, lane, place, peak, power: height, isBeaten } of candidatesIn(part, frame)) {
-        const template = GROUP * group + lane;
-        const chisq = isBeaten
-          ? NaN
-          : refiner.chiSquared(snr, at, peak, banks[bank].autocorrelations, template);
-        if (excerpts && !isBeaten && height >= excerpts.threshold ** 2)
-          kept.set(found.length, excerptAt(part, at));
-        found.push(place, firstTemplates[bank] + template, peak.real, peak.imag, chisq);
+    const power = measuresPower ? new Float32Array(templateCount * BINS_PER_FRAME) : undefined;
+    for (const part of parts) {
+      const { bank, plane, rateHz, geometry } = part;
+      part.correlate(frame.samples, origin);
+      if (seriesOf !== undefined) return { values: seriesIn(part, frame, seriesOf), excerpts: kept };
+      const candidates = candidatesIn(part, frame, power);
+      markBeaten(candidates, (search.peakWindowS - 1e-6) * dataHz);
+      for (const { template, sample, place, peak, power: height, isBeaten } of candidates) {
+        let chisq = NaN;
+        if (!isBeaten) {
+          const at = part.snrOf(template, sample - geometry.margin, sample + geometry.margin + 1) + geometry.margin;
+          chisq = refiner.chiSquared(at, plane, peak, bank.autocorrelations, template);
+          if (excerpts && height >= excerpts.threshold ** 2) {
+            const half = samplesWithin(excerpts.halfS, rateHz);
+            const values = samplesOf(part, at - half, 2 * half + 1);
+            kept.set(found.length, { first: ((sample - half) * dataHz) / rateHz, rateHz, values });
+          }
+        }
+        found.push(place, part.firstTemplate + template, peak.real, peak.imag, chisq);
       }
     }
     return { values: Float64Array.from(found), excerpts: kept, power };
