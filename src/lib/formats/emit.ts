@@ -1,6 +1,6 @@
 /** The inner loop of every text writer: rows to bytes, copying tokens that are already right. */
 import { Failure } from '../errors.js';
-import { ByteWriter } from '../io/byte-writer.js';
+import { ByteWriter, phraseOf } from '../io/byte-writer.js';
 import type { Cell } from '../tables/cell.js';
 import { atRow } from '../tables/fields.js';
 import { type Column, type Rows, cellAt, isTokens } from '../tables/rows.js';
@@ -26,6 +26,8 @@ export interface RowStyle {
   after: string;
   /** Whether plain text is written in double quotes, or always `bare`, so that such tokens can be copied. */
   quotesText: boolean | 'bare';
+  /** Every slot's `format` gives a finite number as `String` does. */
+  hasPlainNumbers?: boolean;
 }
 
 /** Which tokens may be copied; the kernel has the same numbers. */
@@ -66,22 +68,25 @@ function wholeNumbersOf({ column, type = column?.type }: Slot): Float64Array | u
   return numbers;
 }
 
-function cellText(rows: Rows, { column, format }: Slot, row: number): string {
+function cellText(rows: Rows, { column, format }: Slot, row: number, known?: Cell): string {
   try {
-    return format(column ? cellAt(column, row) : null);
+    return format(known ?? (column ? cellAt(column, row) : null));
   } catch (error) {
     if (error instanceof Failure && !error.where) error.message = `${column?.name}: ${error.message}`;
     throw atRow(error, rows, row);
   }
 }
 
-function* formattedRows(rows: Rows, { slots, after }: RowStyle): Generator<Buffer> {
+function* formattedRows(rows: Rows, { slots, after, hasPlainNumbers }: RowStyle): Generator<Buffer> {
   const out = new ByteWriter();
-  const befores = slots.map(({ before }) => Buffer.from(before));
+  const befores = slots.map(({ before }) => phraseOf(before));
+  const columns = slots.map(({ column }) => (hasPlainNumbers ? column : undefined));
   for (let row = 0; row < rows.length; row++) {
     for (let index = 0; index < slots.length; index++) {
-      out.copy(befores[index]);
-      out.text(cellText(rows, slots[index], row));
+      out.phrase(befores[index]);
+      const column = columns[index];
+      const cell = column && cellAt(column, row);
+      if (typeof cell !== 'number' || !out.decimal(cell)) out.text(cellText(rows, slots[index], row, cell));
     }
     out.text(after);
     if (out.length >= PIECE_BYTES || row === rows.length - 1) yield out.take();

@@ -98,10 +98,12 @@ function planTransform(kernel: Kernel<FftFunctions>, data: number, size: number)
   return (sign) => kernel.call.transform(data, spare, size, roots, sign);
 }
 
-/** Each plan has buffers of its own. Powers of two are several times faster than other sizes. */
-export function complexFft(size: number): ComplexFft {
+/**
+ * Each plan has buffers of its own; allocate nothing more in a `kernel` that is given.
+ * Powers of two are several times faster than other sizes.
+ */
+export function complexFft(size: number, kernel: Kernel<FftFunctions> = loadKernel(code)): ComplexFft {
   checkLimit('FFT', size);
-  const kernel = loadKernel<FftFunctions>(code);
   const address = kernel.allocate(16 * size);
   const transform = planTransform(kernel, address, size);
   return {

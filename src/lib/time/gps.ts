@@ -60,8 +60,8 @@ export function joinGps(seconds: number, nanoseconds: number): Gps {
 
 /** Whole seconds, rounded down, and the nanoseconds after them, as tables store a time. */
 export function splitGps(time: Gps): [seconds: number, nanoseconds: number] {
-  const nanoseconds = ((time % SECOND) + SECOND) % SECOND;
-  return [Number((time - nanoseconds) / SECOND), Number(nanoseconds)];
+  const [seconds, nanoseconds] = [Number(time / SECOND), Number(time % SECOND)];
+  return nanoseconds < 0 ? [seconds - 1, nanoseconds + 1e9] : [seconds, nanoseconds];
 }
 
 /** The time of sample `index`, to the nearest nanosecond however long the series. */

@@ -12,11 +12,22 @@ function addScaled(sum: v128, address: usize, scale: v128): v128 {
 
 // @ts-expect-error: AssemblyScript decorates functions
 @inline
-function scatter(to: usize, step: usize, values: v128): void {
-  v128.store32_lane(to, values, 0);
-  v128.store32_lane(to + step, values, 1);
-  v128.store32_lane(to + 2 * step, values, 2);
-  v128.store32_lane(to + 3 * step, values, 3);
+function scatter(to: usize, step: usize, low: v128, high: v128): void {
+  v128.store32_lane(to, low, 0);
+  v128.store32_lane((to += step), low, 1);
+  v128.store32_lane((to += step), low, 2);
+  v128.store32_lane((to += step), low, 3);
+  v128.store32_lane((to += step), high, 0);
+  v128.store32_lane((to += step), high, 1);
+  v128.store32_lane((to += step), high, 2);
+  v128.store32_lane(to + step, high, 3);
+}
+
+// @ts-expect-error: AssemblyScript decorates functions
+@inline
+function interleave(to: usize, even: v128, odd: v128): void {
+  v128.store(to, f32x4.shuffle(even, odd, 0, 4, 1, 5));
+  v128.store(to, f32x4.shuffle(even, odd, 2, 6, 3, 7), 16);
 }
 
 /**
@@ -26,38 +37,53 @@ function scatter(to: usize, step: usize, values: v128): void {
 export function interpolate(out: usize, lower: usize, plane: usize, count: i32, ratio: i32, taps: usize, tapCount: i32): void {
   const step = <usize>ratio * 4, tapBytes = <usize>tapCount * 4;
   for (let end = lower + <usize>count * 4; lower < end; lower += 32, out += 8 * step) {
-    for (let phase: usize = 0; phase < <usize>ratio; phase++) {
+    const middle = lower + tapBytes / 2 - 4;
+    for (let phase: usize = 1; phase < <usize>ratio; phase++) {
       let a = f32x4.splat(0), b = a, c = a, d = a;
-      if (phase == 0) {
-        const middle = lower + tapBytes / 2 - 4;
-        a = v128.load(middle);
-        b = v128.load(middle, 16);
-        c = v128.load(middle + plane);
-        d = v128.load(middle + plane, 16);
+      let real = lower, imaginary = lower + plane, tap = taps + phase * tapBytes;
+      const last = tap + tapBytes;
+      do {
+        const scale = v128.load32_splat(tap);
+        a = addScaled(a, real, scale);
+        b = f32x4.add(b, f32x4.mul(v128.load(real, 16), scale));
+        c = addScaled(c, imaginary, scale);
+        d = f32x4.add(d, f32x4.mul(v128.load(imaginary, 16), scale));
+        real += 4;
+        imaginary += 4;
+        tap += 4;
+      } while (tap != last);
+      if (ratio == 2) {
+        interleave(out, v128.load(middle), a);
+        interleave(out + 32, v128.load(middle, 16), b);
+        interleave(out + plane, v128.load(middle + plane), c);
+        interleave(out + plane + 32, v128.load(middle + plane, 16), d);
       } else {
-        for (let from = lower, tap = taps + phase * tapBytes; from < lower + tapBytes; from += 4, tap += 4) {
-          const scale = v128.load32_splat(tap);
-          a = addScaled(a, from, scale);
-          b = f32x4.add(b, f32x4.mul(v128.load(from, 16), scale));
-          c = addScaled(c, from + plane, scale);
-          d = f32x4.add(d, f32x4.mul(v128.load(from + plane, 16), scale));
-        }
+        scatter(out + 4 * phase, step, a, b);
+        scatter(out + 4 * phase + plane, step, c, d);
       }
-      const to = out + 4 * phase;
-      scatter(to, step, a);
-      scatter(to + 4 * step, step, b);
-      scatter(to + plane, step, c);
-      scatter(to + plane + 4 * step, step, d);
     }
+    if (ratio == 2) continue;
+    scatter(out, step, v128.load(middle), v128.load(middle, 16));
+    scatter(out + plane, step, v128.load(middle + plane), v128.load(middle + plane, 16));
   }
 }
 
-/** Adds basis outputs, from their sample `first` on. A term is an output's address, and its real and imaginary weight. */
-export function mix(out: usize, plane: usize, count: i32, terms: usize, termCount: i32, first: i32): void {
+/**
+ * Sums basis outputs from their sample `first` on, on top of `out` unless `adds` is 0.
+ * A term is an output's address, and its real and imaginary weight.
+ */
+export function mix(out: usize, plane: usize, count: i32, terms: usize, termCount: i32, first: i32, adds: i32): void {
   const termsEnd = terms + <usize>termCount * 12;
   for (let at = <usize>first * 4, end = out + <usize>count * 4; out < end; out += 48, at += 48) {
-    let a = v128.load(out), b = v128.load(out, 16), c = v128.load(out, 32);
-    let d = v128.load(out + plane), e = v128.load(out + plane, 16), f = v128.load(out + plane, 32);
+    let a = f32x4.splat(0), b = a, c = a, d = a, e = a, f = a;
+    if (adds != 0) {
+      a = v128.load(out);
+      b = v128.load(out, 16);
+      c = v128.load(out, 32);
+      d = v128.load(out + plane);
+      e = v128.load(out + plane, 16);
+      f = v128.load(out + plane, 32);
+    }
     for (let term = terms; term < termsEnd; term += 12) {
       const row = load<usize>(term) + at;
       const real = v128.load32_splat(term, 4), imaginary = v128.load32_splat(term, 8);
@@ -124,19 +150,30 @@ export function decimate(out: usize, count: i32, input: usize, start: i32, step:
   }
 }
 
-/** The SNR between its samples: out[n] = sum over k of taps[k] z[n + k], for complex taps. */
-export function shiftSeries(out: usize, outPlane: usize, snr: usize, plane: usize, count: i32, taps: usize, tapCount: i32): void {
-  for (let at: usize = 0; at < <usize>count * 4; at += 16) {
-    let real = f32x4.splat(0), imaginary = real;
-    for (let tap = taps, from = snr + at, last = taps + <usize>tapCount * 8; tap < last; tap += 8, from += 4) {
+/**
+ * The sum over n of |z[n] - (x + iy) a[n]|^2, where z[n] = sum over k of taps[k] snr[n + k], for complex taps.
+ * `expected` holds `count` real parts of a, a multiple of four, and then the imaginary ones. A NaN is left out.
+ */
+export function misfit(snr: usize, plane: usize, count: i32, taps: usize, tapCount: i32, expected: usize, x: f32, y: f32): f32 {
+  const bytes = <usize>count * 4, last = taps + <usize>tapCount * 8;
+  let sum = f32x4.splat(0);
+  for (let end = snr + bytes; snr < end; snr += 16, expected += 16) {
+    const p = v128.load(expected), q = v128.load(expected + bytes);
+    let real = f32x4.sub(f32x4.mul(f32x4.splat(y), q), f32x4.mul(f32x4.splat(x), p));
+    let imaginary = f32x4.neg(f32x4.add(f32x4.mul(f32x4.splat(x), q), f32x4.mul(f32x4.splat(y), p)));
+    let tap = taps, from = snr;
+    do {
       const a = v128.load32_splat(tap), b = v128.load32_splat(tap, 4);
-      const x = v128.load(from), y = v128.load(from + plane);
-      real = f32x4.add(real, f32x4.sub(f32x4.mul(a, x), f32x4.mul(b, y)));
-      imaginary = f32x4.add(imaginary, f32x4.add(f32x4.mul(a, y), f32x4.mul(b, x)));
-    }
-    v128.store(out + at, real);
-    v128.store(out + at + outPlane, imaginary);
+      const u = v128.load(from), v = v128.load(from + plane);
+      real = f32x4.add(real, f32x4.sub(f32x4.mul(a, u), f32x4.mul(b, v)));
+      imaginary = f32x4.add(imaginary, f32x4.add(f32x4.mul(a, v), f32x4.mul(b, u)));
+      from += 4;
+      tap += 8;
+    } while (tap != last);
+    const left = f32x4.add(f32x4.mul(real, real), f32x4.mul(imaginary, imaginary));
+    sum = f32x4.add(sum, v128.and(left, f32x4.eq(p, p)));
   }
+  return sumOfLanes(sum);
 }
 
 /** The sum of |z|^2. */

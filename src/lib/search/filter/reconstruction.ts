@@ -1,8 +1,8 @@
 /** The SNR of one sub-bank by the LLOID method: Cannon et al. 2012, ApJ 748, 136. */
 import type { Slice, SubBank } from '../../bank/svd-bank.js';
 import { sumOf } from '../../numeric/arrays.js';
-import type { ComplexFft } from '../../numeric/fft.js';
-import { createCorrelator } from './correlator.js';
+import type { Matrix } from '../../numeric/matrix.js';
+import type { Correlator } from './correlator.js';
 import type { Decimator } from './decimator.js';
 import { type Geometry, INTERPOLATION_TAPS, frameRanges, geometryOf, sliceWindow } from './geometry.js';
 import { type FilterKernel, sincTaps, storeFloats } from './kernel.js';
@@ -14,7 +14,7 @@ export const PIECE_SAMPLES = 3584;
 export interface Bench {
   dataHz: number;
   kernel: FilterKernel;
-  fftOf(size: number): ComplexFft;
+  correlatorFor(basis: Matrix, count: number): Correlator;
   decimatorTo(rateHz: number): Decimator;
   /** Memory under this name, which the next sub-bank takes over. */
   scratch(name: string, bytes: number): number;
@@ -86,12 +86,11 @@ export function createReconstruction(bank: SubBank, bench: Bench, excerptS?: num
     return {
       ...stage,
       ...storeTerms(kernel, stage, bank.templates.length),
-      correlators: slices.map(({ basis }) => createCorrelator(basis, count, bench.fftOf)),
+      correlators: slices.map(({ basis }) => bench.correlatorFor(basis, count)),
       taps: storeFloats(kernel, sincTaps(INTERPOLATION_TAPS, ratio, 1, 1)),
       snr: bench.scratch(`snr ${index % 2}`, 8 * plane),
     };
   });
-  let memory: Float32Array = new Float32Array(0);
 
   /** Returns the address of sample `first`. */
   function rebuild(index: number, template: number, first: number, end: number): number {
@@ -103,11 +102,9 @@ export function createReconstruction(bank: SubBank, bench: Bench, excerptS?: num
       const lower = rebuild(index + 1, template, from - INTERPOLATION_TAPS / 2 + 1, to + INTERPOLATION_TAPS / 2);
       interpolate(snr, lower, 4 * plane, to - from, ratio, taps, INTERPOLATION_TAPS);
       address += 4 * (first - from * ratio);
-    } else {
-      memory.fill(0, snr / 4, snr / 4 + end - first).fill(0, snr / 4 + plane, snr / 4 + plane + end - first);
     }
     const own = terms + TERM_BYTES * termCount * template;
-    mix(address, 4 * plane, end - first, own, termCount, first - stages[index].first);
+    mix(address, 4 * plane, end - first, own, termCount, first - stages[index].first, ratio);
     return address;
   }
 
@@ -116,7 +113,7 @@ export function createReconstruction(bank: SubBank, bench: Bench, excerptS?: num
     stages,
     plane,
     correlate(data, origin) {
-      memory = new Float32Array(kernel.buffer());
+      const memory = new Float32Array(kernel.buffer());
       stages.forEach(({ slices, correlators, outputs, count }, stage) => {
         let at = outputs / 4;
         slices.forEach((slice, index) => {

@@ -39,6 +39,7 @@ export function snglInspiralTable(banks: readonly SubBank[], extra: ExtraColumns
   const sigmasq = banks.flatMap((bank) => bank.templates.map((_, index) => snrSquaredAt1Mpc(bank, index)));
   const owners = banks.flatMap((bank) => bank.templates.map(() => bank));
   const durationOf = memoize((template: number) => durationS(owners[template], templates[template]));
+  const templateCells = memoize((name: string) => templates.map(({ row }) => row[name] ?? null));
   const schema = schemaOf('sngl_inspiral')!;
   let made = 0;
 
@@ -50,11 +51,13 @@ export function snglInspiralTable(banks: readonly SubBank[], extra: ExtraColumns
       type: schema.columns.get(name)?.type,
     });
     const single = (name: string, value: (trigger: Trigger) => number): Column =>
-      column(name, Float32Array.from(triggers, value));
+      column(name, new Float32Array(triggers.map(value)));
     const each = (name: string, value: (trigger: Trigger, row: number) => Cell): Column =>
       column(name, triggers.map(value));
-    const fromTemplate = (name: string): Column =>
-      each(name, ({ template }) => templates[template].row[name] ?? null);
+    const fromTemplate = (name: string): Column => {
+      const cells = templateCells(name);
+      return each(name, ({ template }) => cells[template]);
+    };
     const optional = (name: string | undefined, value: (trigger: Trigger) => number): Column[] =>
       name ? [{ ...single(name, value), type: 'real_4' }] : [];
     const columns = [

@@ -1,9 +1,8 @@
 /** One frame of white data in; the peaks of every template's SNR, or one template's whole SNR, out. */
 import { type SubBank, topRateHz } from '../../bank/svd-bank.js';
-import { largestOf } from '../../numeric/arrays.js';
-import { complexFft } from '../../numeric/fft.js';
 import { memoize } from '../../numeric/memoize.js';
 import { createClusterer } from '../../query/cluster.js';
+import { correlatorMaker } from './correlator.js';
 import { createDecimator } from './decimator.js';
 import {
   BINS_PER_FRAME,
@@ -15,7 +14,7 @@ import {
   samplesWithin,
 } from './geometry.js';
 import { filterKernel } from './kernel.js';
-import { type Peak, createPeakRefiner, leastSampledShare } from './peaks.js';
+import { type Peak, createPeakRefiner, leastSampledShare, storePeakTaps } from './peaks.js';
 import { type Bench, PIECE_SAMPLES, createReconstruction } from './reconstruction.js';
 import { createScreen } from './screen.js';
 
@@ -74,7 +73,7 @@ function createBench(dataHz: number): Bench {
   return {
     dataHz,
     kernel,
-    fftOf: memoize(complexFft),
+    correlatorFor: correlatorMaker(),
     decimatorTo: memoize((rateHz: number) => createDecimator(dataHz, rateHz, SLICE_HALF_LENGTH)),
     scratch(name, bytes) {
       if (bytes > (rooms.get(name)?.bytes ?? -1)) rooms.set(name, { address: kernel.allocate(bytes), bytes });
@@ -118,6 +117,7 @@ export function createSearcher(search: Search): (frame: FrameData) => FrameResul
   const bench = createBench(dataHz);
   const { kernel } = bench;
   const origin = -dataRange(banks, dataHz, excerpts?.halfS)[0];
+  const peakTaps = storePeakTaps(kernel);
   let templateCount = 0;
   const parts = banks.map((bank) => {
     const reconstruction = createReconstruction(bank, bench, excerpts?.halfS);
@@ -127,14 +127,11 @@ export function createSearcher(search: Search): (frame: FrameData) => FrameResul
         ? createScreen(bank, reconstruction, bench, snrThreshold, sampleThreshold)
         : undefined;
     const firstTemplate = (templateCount += bank.templates.length) - bank.templates.length;
-    return { ...reconstruction, bank, rateHz: topRateHz(bank), sampleThreshold, screen, firstTemplate };
+    const refiner = createPeakRefiner(kernel, peakTaps, bank.autocorrelations, reconstruction.plane);
+    return { ...reconstruction, bank, rateHz: topRateHz(bank), sampleThreshold, screen, refiner, firstTemplate };
   });
   type Part = (typeof parts)[number];
   const peakList = kernel.allocate(4 * PIECE_SAMPLES);
-  const refiner = createPeakRefiner(
-    kernel,
-    largestOf(banks, ({ autocorrelations }) => autocorrelations.real.columns),
-  );
   const [memory, peaks] = [new Float32Array(kernel.buffer()), new Int32Array(kernel.buffer(), peakList)];
 
   // One more sample, since a peak may lie just before its loudest one.
@@ -157,7 +154,7 @@ export function createSearcher(search: Search): (frame: FrameData) => FrameResul
 
   /** In order of time. */
   function candidatesIn(part: Part, frame: FrameData, binPower?: Float32Array): Candidate[] {
-    const { snrOf, plane, rateHz, sampleThreshold } = part;
+    const { snrOf, plane, rateHz, sampleThreshold, refiner } = part;
     const candidates: Candidate[] = [];
     function searchExactly(template: number, first: number, end: number): void {
       const at = snrOf(template, first - PEAK_REACH, end + PEAK_REACH) + PEAK_REACH;
@@ -165,7 +162,7 @@ export function createSearcher(search: Search): (frame: FrameData) => FrameResul
       const count = kernel.call.findPeaks(4 * at, 4 * plane, end - first, sampleThreshold ** 2, peakList);
       for (let index = 0; index < count; index++) {
         const sample = first + peaks[index];
-        const peak = refiner.locate(at + peaks[index], plane);
+        const peak = refiner.locate(memory, at + peaks[index]);
         const place = ((sample + peak.offset) * dataHz) / rateHz;
         const power = peak.real ** 2 + peak.imag ** 2;
         if (power >= snrThreshold ** 2 && (place < 0 ? frame.wasLive : frame.isLive[Math.floor(place)]))
@@ -192,7 +189,7 @@ export function createSearcher(search: Search): (frame: FrameData) => FrameResul
     const kept = new Map<number, Excerpt>();
     const power = measuresPower ? new Float32Array(templateCount * BINS_PER_FRAME) : undefined;
     for (const part of parts) {
-      const { bank, plane, rateHz, geometry } = part;
+      const { refiner, rateHz, geometry } = part;
       part.correlate(frame.samples, origin);
       if (seriesOf !== undefined) return { values: seriesIn(part, frame, seriesOf), excerpts: kept };
       const candidates = candidatesIn(part, frame, power);
@@ -201,7 +198,7 @@ export function createSearcher(search: Search): (frame: FrameData) => FrameResul
         let chisq = NaN;
         if (!isBeaten) {
           const at = part.snrOf(template, sample - geometry.margin, sample + geometry.margin + 1) + geometry.margin;
-          chisq = refiner.chiSquared(at, plane, peak, bank.autocorrelations, template);
+          chisq = refiner.chiSquared(at, peak, template);
           if (excerpts && height >= excerpts.threshold ** 2) {
             const half = samplesWithin(excerpts.halfS, rateHz);
             const values = samplesOf(part, at - half, 2 * half + 1);
