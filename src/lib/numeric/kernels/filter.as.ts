@@ -34,7 +34,7 @@ function interleave(to: usize, even: v128, odd: v128): void {
  * Makes `ratio` samples of each of `count` samples of the next lower rate. `taps` has `tapCount` for each of the
  * `ratio` phases. Output 0 is the earlier of the middle two of the first `tapCount` samples of `lower`.
  */
-export function interpolate(out: usize, lower: usize, plane: usize, count: i32, ratio: i32, taps: usize, tapCount: i32): void {
+function interpolate(out: usize, lower: usize, plane: usize, count: i32, ratio: i32, taps: usize, tapCount: i32): void {
   const step = <usize>ratio * 4, tapBytes = <usize>tapCount * 4;
   for (let end = lower + <usize>count * 4; lower < end; lower += 32, out += 8 * step) {
     const middle = lower + tapBytes / 2 - 4;
@@ -72,7 +72,7 @@ export function interpolate(out: usize, lower: usize, plane: usize, count: i32, 
  * Sums basis outputs from their sample `first` on, on top of `out` unless `adds` is 0.
  * A term is an output's address, and its real and imaginary weight.
  */
-export function mix(out: usize, plane: usize, count: i32, terms: usize, termCount: i32, first: i32, adds: i32): void {
+function mix(out: usize, plane: usize, count: i32, terms: usize, termCount: i32, first: i32, adds: i32): void {
   const termsEnd = terms + <usize>termCount * 12;
   for (let at = <usize>first * 4, end = out + <usize>count * 4; out < end; out += 48, at += 48) {
     let a = f32x4.splat(0), b = a, c = a, d = a, e = a, f = a;
@@ -104,6 +104,25 @@ export function mix(out: usize, plane: usize, count: i32, terms: usize, termCoun
   }
 }
 
+/**
+ * One template's SNR from sample `first` to before `end`; returns the address of the first. `stage` is a table with
+ * six integers for each rate, from this one down: the address of room for its SNR; its rate over the next, or 0;
+ * the address of its taps; the address of each template's terms; their number; and its basis outputs' first sample.
+ */
+export function rebuild(stage: usize, plane: usize, tapCount: i32, template: i32, first: i32, end: i32): usize {
+  let out = load<usize>(stage);
+  const ratio = load<i32>(stage, 4), termCount = load<i32>(stage, 16);
+  if (ratio > 0) {
+    const from = <i32>floor(<f64>first / ratio), to = <i32>floor(<f64>(end - 1) / ratio) + 1;
+    const lower = rebuild(stage + 24, plane, tapCount, template, from - tapCount / 2 + 1, to + tapCount / 2);
+    interpolate(out, lower, plane, to - from, ratio, load<usize>(stage, 8), tapCount);
+    out += <usize>(first - from * ratio) * 4;
+  }
+  const terms = load<usize>(stage, 12) + <usize>(termCount * template) * 12;
+  mix(out, plane, end - first, terms, termCount, first - load<i32>(stage, 20), ratio);
+  return out;
+}
+
 // @ts-expect-error: AssemblyScript decorates functions
 @inline
 function power(sample: usize, plane: usize): v128 {
@@ -112,17 +131,58 @@ function power(sample: usize, plane: usize): v128 {
   return f32x4.add(f32x4.mul(real, real), f32x4.mul(imaginary, imaginary));
 }
 
-/** Lists the local maxima of |z|^2 from `least` up. Returns how many. */
-export function findPeaks(snr: usize, plane: usize, count: i32, least: f32, peaks: usize): i32 {
-  const threshold = f32x4.splat(least);
+/** A peak is placed to 1/256 of a sample, with eight complex taps for each of those steps. */
+const STEPS = 256;
+const PEAK_TAPS = 8;
+
+/** The real and imaginary SNR so many steps after a sample. */
+function valueAt(snr: usize, plane: usize, taps: usize, step: i32): v128 {
+  let sum = f64x2.splat(0);
+  let from = snr + <usize>((step >> 8) - PEAK_TAPS / 2 + 1) * 4;
+  for (let tap = taps + <usize>(step & (STEPS - 1)) * 8 * PEAK_TAPS, end = tap + 8 * PEAK_TAPS; tap < end; tap += 8, from += 4) {
+    const z = f64x2.promote_low_f32x4(v128.load32_lane(from + plane, v128.load32_zero(from), 1));
+    const factor = f64x2.promote_low_f32x4(v128.load64_zero(tap));
+    const crossed = f64x2.mul(f64x2.shuffle(factor, factor, 1, 1), f64x2.shuffle(z, z, 1, 0));
+    sum = f64x2.add(sum, f64x2.add(f64x2.mul(f64x2.shuffle(factor, factor, 0, 0), z), f64x2.mul(crossed, f64x2(-1, 1))));
+  }
+  return sum;
+}
+
+function powerOf(z: v128): f64 {
+  const squares = f64x2.mul(z, z);
+  return f64x2.extract_lane(squares, 0) + f64x2.extract_lane(squares, 1);
+}
+
+/** Moves to the top of the parabola through the powers at `step` and `by` steps to each side, but no further than those. */
+function stepUp(snr: usize, plane: usize, taps: usize, step: i32, by: i32): i32 {
+  const before = powerOf(valueAt(snr, plane, taps, step - by)), after = powerOf(valueAt(snr, plane, taps, step + by));
+  const curvature = 2 * powerOf(valueAt(snr, plane, taps, step)) - before - after;
+  const move: f64 = curvature > 0 ? (after - before) / (2 * curvature) : 0;
+  return step + <i32>floor(<f64>by * max<f64>(-1, min<f64>(1, move)) + 0.5);
+}
+
+/**
+ * Places the local maxima of |z|^2 from `leastSample` up between their samples, and lists those that then reach
+ * `leastPeak`, as four doubles: the sample, the peak's offset from it, and z there. Returns how many.
+ */
+export function findPeaks(snr: usize, plane: usize, count: i32, leastSample: f32, leastPeak: f64, taps: usize, peaks: usize): i32 {
+  const threshold = f32x4.splat(leastSample);
   let found = 0;
   for (let n = 0; n < count; n += 4, snr += 16) {
     const here = power(snr, plane);
     const isLoud = f32x4.ge(here, threshold);
     if (!v128.any_true(isLoud)) continue;
     const isPeak = v128.and(f32x4.gt(here, power(snr - 4, plane)), f32x4.ge(here, power(snr + 4, plane)));
-    for (let lanes = i32x4.bitmask(v128.and(isLoud, isPeak)); lanes != 0; lanes &= lanes - 1) {
-      if (n + ctz(lanes) < count) store<i32>(peaks + <usize>(found++) * 4, n + ctz(lanes));
+    for (let lanes = i32x4.bitmask(v128.and(isLoud, isPeak)); lanes != 0 && n + ctz(lanes) < count; lanes &= lanes - 1) {
+      const sample = snr + <usize>ctz(lanes) * 4;
+      // Half a step of 1 and a step of 1/4 reach 3/4 of a sample at most.
+      const step = stepUp(sample, plane, taps, stepUp(sample, plane, taps, 0, STEPS), STEPS / 4);
+      const z = valueAt(sample, plane, taps, step);
+      if (!(powerOf(z) >= leastPeak)) continue;
+      const peak = peaks + <usize>(found++) * 32;
+      store<f64>(peak, n + ctz(lanes));
+      store<f64>(peak, <f64>step / STEPS, 8);
+      v128.store(peak, z, 16);
     }
   }
   return found;
@@ -151,11 +211,14 @@ export function decimate(out: usize, count: i32, input: usize, start: i32, step:
 }
 
 /**
- * The sum over n of |z[n] - (x + iy) a[n]|^2, where z[n] = sum over k of taps[k] snr[n + k], for complex taps.
+ * The sum over n of |z[n] - (x + iy) a[n]|^2, where z[n] is the SNR at sample n + `offset`.
  * `expected` holds `count` real parts of a, a multiple of four, and then the imaginary ones. A NaN is left out.
  */
-export function misfit(snr: usize, plane: usize, count: i32, taps: usize, tapCount: i32, expected: usize, x: f32, y: f32): f32 {
-  const bytes = <usize>count * 4, last = taps + <usize>tapCount * 8;
+export function misfit(snr: usize, plane: usize, count: i32, taps: usize, offset: f64, expected: usize, x: f32, y: f32): f32 {
+  const step = <i32>(offset * STEPS);
+  snr += <usize>((step >> 8) - PEAK_TAPS / 2 + 1) * 4;
+  taps += <usize>(step & (STEPS - 1)) * 8 * PEAK_TAPS;
+  const bytes = <usize>count * 4, last = taps + 8 * PEAK_TAPS;
   let sum = f32x4.splat(0);
   for (let end = snr + bytes; snr < end; snr += 16, expected += 16) {
     const p = v128.load(expected), q = v128.load(expected + bytes);

@@ -3,7 +3,7 @@ import code from '../../numeric/kernels/filter.wasm';
 
 /** See kernels/filter.as.ts and kernels/screen.as.ts. */
 export type FilterKernel = Kernel<Record<ExactFunction | ScreenFunction, (...args: number[]) => number>>;
-type ExactFunction = 'interpolate' | 'mix' | 'findPeaks' | 'decimate' | 'misfit' | 'sumPower';
+type ExactFunction = 'rebuild' | 'findPeaks' | 'decimate' | 'misfit' | 'sumPower';
 type ScreenFunction = 'largestPower' | 'quantize' | 'screenLower' | 'screenTop';
 
 export function filterKernel(): FilterKernel {

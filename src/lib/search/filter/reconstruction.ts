@@ -70,7 +70,7 @@ function storeTerms(kernel: FilterKernel, stage: Stage, templates: number): { te
 
 export function createReconstruction(bank: SubBank, bench: Bench, excerptS?: number): Reconstruction {
   const { kernel, dataHz } = bench;
-  const { interpolate, mix } = kernel.call;
+  const { rebuild } = kernel.call;
   const geometry = geometryOf(bank, excerptS);
   const { ratesHz, lead, margin } = geometry;
   const frame = frameRanges(geometry);
@@ -92,21 +92,9 @@ export function createReconstruction(bank: SubBank, bench: Bench, excerptS?: num
     };
   });
 
-  /** Returns the address of sample `first`. */
-  function rebuild(index: number, template: number, first: number, end: number): number {
-    const { snr, ratio, taps, terms, termCount } = stages[index];
-    let address = snr;
-    if (ratio > 0) {
-      const from = Math.floor(first / ratio);
-      const to = Math.floor((end - 1) / ratio) + 1;
-      const lower = rebuild(index + 1, template, from - INTERPOLATION_TAPS / 2 + 1, to + INTERPOLATION_TAPS / 2);
-      interpolate(snr, lower, 4 * plane, to - from, ratio, taps, INTERPOLATION_TAPS);
-      address += 4 * (first - from * ratio);
-    }
-    const own = terms + TERM_BYTES * termCount * template;
-    mix(address, 4 * plane, end - first, own, termCount, first - stages[index].first, ratio);
-    return address;
-  }
+  const fields = stages.flatMap(({ snr, ratio, taps, terms, termCount, first }) => [snr, ratio, taps, terms, termCount, first]);
+  const table = kernel.allocate(4 * fields.length);
+  new Int32Array(kernel.buffer(), table).set(fields);
 
   return {
     geometry,
@@ -123,6 +111,6 @@ export function createReconstruction(bank: SubBank, bench: Bench, excerptS?: num
         });
       });
     },
-    snrOf: (template, first, end) => rebuild(0, template, first - lead, end - lead) / 4,
+    snrOf: (template, first, end) => rebuild(table, 4 * plane, INTERPOLATION_TAPS, template, first - lead, end - lead) >>> 2,
   };
 }

@@ -22,8 +22,8 @@ const USUAL_EXCESS = 5;
 /** Loud samples this close together are rebuilt in one go. */
 const JOINED_SAMPLES = 32;
 
-/** Calls `onLoud` with ranges of events that hold each template's loud samples; one template's come in order. */
-export type PieceScreen = (piece: Range, onLoud: (template: number, first: number, end: number) => void) => void;
+/** The ranges of events that hold the loud samples of a piece, as three numbers each: template, first and end. */
+export type PieceScreen = (piece: Range) => number[];
 
 /** Readies the screen for the frame that was just correlated. Gives none for data too loud for 16 bits. */
 export type Screen = () => PieceScreen | undefined;
@@ -79,6 +79,19 @@ function samplingOf(bank: SubBank, group: number, threshold: number, sampleThres
   return best;
 }
 
+/** Joins the loud samples that the kernel listed for a group. */
+function addSpans(spans: number[], loud: Int32Array, firstTemplate: number, templates: number, first: number): void {
+  const latestEnds = new Int32Array(GROUP);
+  for (let at = 0; at < loud.length; at++) {
+    const lane = loud[at] % GROUP;
+    if (firstTemplate + lane >= templates) continue;
+    const sample = first + (loud[at] - lane) / GROUP;
+    const end = latestEnds[lane];
+    if (end > 0 && sample < spans[end] + JOINED_SAMPLES) spans[end] = sample + 1;
+    else latestEnds[lane] = spans.push(firstTemplate + lane, sample, sample + 1) - 1;
+  }
+}
+
 /** `sampleThreshold` is the least SNR of the loudest sample of a peak that reaches `threshold`. */
 export function createScreen(
   bank: SubBank,
@@ -110,7 +123,6 @@ export function createScreen(
     samplingOf(bank, group, threshold, sampleThreshold),
   );
   const narrow = { ...geometry, margin: Math.min(geometry.margin, LONGEST_STRIDE) };
-  const [starts, ends] = [new Int32Array(GROUP), new Int32Array(GROUP)];
   const { screenLower, screenTop, largestPower, quantize } = kernel.call;
 
   /** Fills `list`, and returns its length. The powers are in the kernel's units. */
@@ -141,27 +153,15 @@ export function createScreen(
     const fine = powerOf(sampleThreshold);
     const loud = new Int32Array(kernel.buffer(), list, GROUP * PIECE_SAMPLES);
 
-    return ([first, end], onLoud) => {
+    return ([first, end]) => {
       const ranges = rangesFor(narrow, [first, end]);
       ranges[0] = [first - geometry.lead, end - geometry.lead];
+      const spans: number[] = [];
       samplings.forEach(({ stride, coarse }, group) => {
         const count = listLoud(group, ranges, isNoise ? stride : 1, isNoise ? powerOf(coarse) : fine, fine);
-        const finish = (lane: number): void => {
-          if (ends[lane] > 0 && GROUP * group + lane < templates)
-            onLoud(GROUP * group + lane, first + starts[lane], first + ends[lane]);
-        };
-        ends.fill(-JOINED_SAMPLES);
-        for (let at = 0; at < count; at++) {
-          const lane = loud[at] % GROUP;
-          const sample = (loud[at] - lane) / GROUP;
-          if (sample >= ends[lane] + JOINED_SAMPLES) {
-            finish(lane);
-            starts[lane] = sample;
-          }
-          ends[lane] = sample + 1;
-        }
-        for (let lane = 0; lane < GROUP; lane++) finish(lane);
+        addSpans(spans, loud.subarray(0, count), GROUP * group, templates, first);
       });
+      return spans;
     };
   };
 }

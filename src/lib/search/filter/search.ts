@@ -14,7 +14,7 @@ import {
   samplesWithin,
 } from './geometry.js';
 import { filterKernel } from './kernel.js';
-import { type Peak, createPeakRefiner, leastSampledShare, storePeakTaps } from './peaks.js';
+import { type Peak, createSignalTest, leastSampledShare, storePeakTaps } from './peaks.js';
 import { type Bench, PIECE_SAMPLES, createReconstruction } from './reconstruction.js';
 import { createScreen } from './screen.js';
 
@@ -87,12 +87,10 @@ function* framePieces(length: number): Generator<Range> {
     yield [first, Math.min(length, first + PIECE_SAMPLES)];
 }
 
-interface Candidate {
-  template: number;
+interface Candidate extends Peak {
   /** Its loudest sample, at the sub-bank's rate. */
   sample: number;
   place: number;
-  peak: Peak;
   power: number;
   isBeaten: boolean;
 }
@@ -109,6 +107,15 @@ function markBeaten(candidates: readonly Candidate[], window: number): void {
   for (const candidate of candidates) candidate.isBeaten = !clustererOf(candidate.template)(candidate);
 }
 
+/** The search of one frame with one sub-bank. */
+interface Work {
+  /** The frame's, from `before` samples before its start. */
+  isLive: Uint8Array;
+  before: number;
+  power?: Float32Array;
+  candidates: Candidate[];
+}
+
 /** The samples on each side of a local maximum that placing its peak takes. */
 const PEAK_REACH = PEAK_TAPS / 2 + 1;
 
@@ -116,6 +123,7 @@ export function createSearcher(search: Search): (frame: FrameData) => FrameResul
   const { banks, dataHz, snrThreshold, seriesOf, excerpts, measuresPower } = search;
   const bench = createBench(dataHz);
   const { kernel } = bench;
+  const { findPeaks } = kernel.call;
   const origin = -dataRange(banks, dataHz, excerpts?.halfS)[0];
   const peakTaps = storePeakTaps(kernel);
   let templateCount = 0;
@@ -127,12 +135,12 @@ export function createSearcher(search: Search): (frame: FrameData) => FrameResul
         ? createScreen(bank, reconstruction, bench, snrThreshold, sampleThreshold)
         : undefined;
     const firstTemplate = (templateCount += bank.templates.length) - bank.templates.length;
-    const refiner = createPeakRefiner(kernel, peakTaps, bank.autocorrelations, reconstruction.plane);
-    return { ...reconstruction, bank, rateHz: topRateHz(bank), sampleThreshold, screen, refiner, firstTemplate };
+    const chiSquared = createSignalTest(kernel, peakTaps, bank.autocorrelations, reconstruction.plane);
+    return { ...reconstruction, bank, rateHz: topRateHz(bank), sampleThreshold, screen, chiSquared, firstTemplate };
   });
   type Part = (typeof parts)[number];
-  const peakList = kernel.allocate(4 * PIECE_SAMPLES);
-  const [memory, peaks] = [new Float32Array(kernel.buffer()), new Int32Array(kernel.buffer(), peakList)];
+  const peakList = kernel.allocate(16 * (PIECE_SAMPLES + 2));
+  const [memory, peaks] = [new Float32Array(kernel.buffer()), new Float64Array(kernel.buffer(), peakList)];
 
   // One more sample, since a peak may lie just before its loudest one.
   const piecesOf = ({ rateHz }: Part, { length }: FrameData): Generator<Range> =>
@@ -152,29 +160,54 @@ export function createSearcher(search: Search): (frame: FrameData) => FrameResul
     }
   }
 
-  /** In order of time. */
-  function candidatesIn(part: Part, frame: FrameData, binPower?: Float32Array): Candidate[] {
-    const { snrOf, plane, rateHz, sampleThreshold, refiner } = part;
-    const candidates: Candidate[] = [];
-    function searchExactly(template: number, first: number, end: number): void {
-      const at = snrOf(template, first - PEAK_REACH, end + PEAK_REACH) + PEAK_REACH;
-      if (binPower) addPower(part, template, [first, end], at, binPower);
-      const count = kernel.call.findPeaks(4 * at, 4 * plane, end - first, sampleThreshold ** 2, peakList);
-      for (let index = 0; index < count; index++) {
-        const sample = first + peaks[index];
-        const peak = refiner.locate(memory, at + peaks[index]);
-        const place = ((sample + peak.offset) * dataHz) / rateHz;
-        const power = peak.real ** 2 + peak.imag ** 2;
-        if (power >= snrThreshold ** 2 && (place < 0 ? frame.wasLive : frame.isLive[Math.floor(place)]))
-          candidates.push({ template, sample, place, peak, power, isBeaten: false });
-      }
+  function addCandidates(part: Part, template: number, first: number, end: number, work: Work): void {
+    const { snrOf, plane, rateHz, sampleThreshold } = part;
+    const at = snrOf(template, first - PEAK_REACH, end + PEAK_REACH) + PEAK_REACH;
+    if (work.power) addPower(part, template, [first, end], at, work.power);
+    const least = sampleThreshold ** 2;
+    const count = findPeaks(4 * at, 4 * plane, end - first, least, snrThreshold ** 2, peakTaps, peakList);
+    for (let index = 0; index < 4 * count; index += 4) {
+      const sample = (first + peaks[index]) | 0;
+      const offset = peaks[index + 1];
+      const real = peaks[index + 2];
+      const imag = peaks[index + 3];
+      const place = ((sample + offset) * dataHz) / rateHz;
+      const power = real * real + imag * imag;
+      if (work.isLive[Math.floor(place) + work.before])
+        work.candidates.push({ template, sample, offset, real, imag, place, power, isBeaten: false });
     }
+  }
+
+  /** In order of time. */
+  function candidatesIn(part: Part, frame: FrameData, power?: Float32Array): Candidate[] {
+    // A peak may lie up to a sample of the sub-bank before the frame, or after it.
+    const before = Math.ceil(dataHz / part.rateHz);
+    const isLive = new Uint8Array(frame.isLive.length + 2 * before).fill(+frame.wasLive, 0, before);
+    isLive.set(frame.isLive, before);
+    const work: Work = { isLive, before, power, candidates: [] };
     const screenPiece = part.screen?.();
     for (const piece of piecesOf(part, frame)) {
-      if (screenPiece) screenPiece(piece, searchExactly);
-      else part.bank.templates.forEach((_, template) => searchExactly(template, piece[0], piece[1]));
+      const spans = screenPiece?.(piece) ?? part.bank.templates.flatMap((_, template) => [template, ...piece]);
+      for (let at = 0; at < spans.length; at += 3) addCandidates(part, spans[at], spans[at + 1], spans[at + 2], work);
     }
-    return candidates.sort((a, b) => a.place - b.place);
+    return work.candidates.sort((a, b) => a.place - b.place);
+  }
+
+  function addPeak(part: Part, candidate: Candidate, found: number[], kept: Map<number, Excerpt>): void {
+    const { template, sample, place, real, imag, power, isBeaten } = candidate;
+    const { margin } = part.geometry;
+    let chisq = NaN;
+    if (!isBeaten) {
+      const at = part.snrOf(template, sample - margin, sample + margin + 1) + margin;
+      chisq = part.chiSquared(at, candidate);
+      if (excerpts && power >= excerpts.threshold ** 2) {
+        const { rateHz } = part;
+        const half = samplesWithin(excerpts.halfS, rateHz);
+        const values = samplesOf(part, at - half, 2 * half + 1);
+        kept.set(found.length, { first: ((sample - half) * dataHz) / rateHz, rateHz, values });
+      }
+    }
+    found.push(place, part.firstTemplate + template, real, imag, chisq);
   }
 
   function seriesIn(part: Part, frame: FrameData, template: number): Float64Array {
@@ -189,25 +222,12 @@ export function createSearcher(search: Search): (frame: FrameData) => FrameResul
     const kept = new Map<number, Excerpt>();
     const power = measuresPower ? new Float32Array(templateCount * BINS_PER_FRAME) : undefined;
     for (const part of parts) {
-      const { refiner, rateHz, geometry } = part;
       part.correlate(frame.samples, origin);
       if (seriesOf !== undefined) return { values: seriesIn(part, frame, seriesOf), excerpts: kept };
       const candidates = candidatesIn(part, frame, power);
       markBeaten(candidates, (search.peakWindowS - 1e-6) * dataHz);
-      for (const { template, sample, place, peak, power: height, isBeaten } of candidates) {
-        let chisq = NaN;
-        if (!isBeaten) {
-          const at = part.snrOf(template, sample - geometry.margin, sample + geometry.margin + 1) + geometry.margin;
-          chisq = refiner.chiSquared(at, peak, template);
-          if (excerpts && height >= excerpts.threshold ** 2) {
-            const half = samplesWithin(excerpts.halfS, rateHz);
-            const values = samplesOf(part, at - half, 2 * half + 1);
-            kept.set(found.length, { first: ((sample - half) * dataHz) / rateHz, rateHz, values });
-          }
-        }
-        found.push(place, part.firstTemplate + template, peak.real, peak.imag, chisq);
-      }
+      for (const candidate of candidates) addPeak(part, candidate, found, kept);
     }
-    return { values: Float64Array.from(found), excerpts: kept, power };
+    return { values: new Float64Array(found), excerpts: kept, power };
   };
 }
