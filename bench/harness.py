@@ -22,6 +22,8 @@ class Peer:
     aim: float | None = None
     overhead: str | None = None
     """A command that only imports (and compiles) what `command` does."""
+    is_judged_net: bool = False
+    """The targets apply after the overhead is taken off."""
 
 
 @dataclass
@@ -41,6 +43,8 @@ class Job:
     runs: int = 3
     margin_ms: tuple[float, float] | None = None
     """For a job with no peer: the most that it may take over its floor, and the aim."""
+    remark: Callable[["Result"], str] | None = None
+    """A line of further figures."""
 
 
 @dataclass

@@ -41,12 +41,16 @@ def excess_ms(result):
 def describe(result):
     job = result.job
     yield f"{job.name}: {job.title}\n  gwkit: {usage(result.ours)}\n  floor: {figure(result.floor_s)} s"
+    if job.remark:
+        yield f"  {job.remark(result)}"
     if job.margin_ms:
         (must, aim), excess = job.margin_ms, excess_ms(result)[1]
         yield f"    {excess:+.0f} ms (must {must}, aim {aim}): {verdict(excess <= must, excess <= aim)}"
     for peer in job.peers:
         ratio = statistics.median(ratios(result, peer))
-        outcome = verdict(ratio >= peer.must, peer.aim is not None and ratio >= peer.aim)
+        judged = net_ratio(result, peer) if peer.is_judged_net else ratio
+        outcome = verdict(judged >= peer.must, peer.aim is not None and judged >= peer.aim)
+        outcome += ", by the net figure" if peer.is_judged_net else ""
         yield f"  {peer.name}: {usage(result.timings[peer.command])}"
         yield f"    ratio {figure(ratio)} (must {peer.must}, aim {peer.aim or 'none'}): {outcome}"
         if peer.overhead:
