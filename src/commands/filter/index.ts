@@ -27,7 +27,7 @@ const OPTIONS = {
     required: true,
     aliases: ['--svd-bank'],
   }),
-  snrThreshold: option('--snr-threshold <snr>', "minimum SNR of a trigger (default: the bank's)", positive, {
+  snrThreshold: option('--snr-threshold <snr>', "minimum SNR of a trigger (default the bank's)", positive, {
     usedWith: '--emit=triggers',
   }),
   peakWindow: option('--peak-window <seconds>', 'window for clustering the peaks of each template', window, {
@@ -97,6 +97,12 @@ export default defineVerb({
   name: 'gw-filter',
   summary: 'Search whitened strain with an SVD bank',
   options: OPTIONS,
+  headings: {
+    Search: '--bank --snr-threshold --peak-window --cluster --chisq-threshold --keep-edges --full-snr',
+    'PSD drift': '--psd-drift --psd-drift-window',
+    Results: '--record-segments --new-snr --snr-series-threshold --snr-series-window --emit --template',
+    Strain: '--channel --ifo --start --end',
+  },
   rules: [
     {
       when: '--snr-series-threshold',

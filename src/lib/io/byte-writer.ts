@@ -86,7 +86,8 @@ export class ByteWriter {
   phrase({ words, length }: Phrase): void {
     this.reserve(length + 4);
     const { view } = this;
-    for (let word = 0, at = this.length; word < words.length; word++, at += 4) view.setInt32(at, words[word], true);
+    for (let word = 0, at = this.length; word < words.length; word++, at += 4)
+      view.setInt32(at, words[word], true);
     this.length += length;
   }
 

@@ -16,7 +16,12 @@ function rowLines(rows: Rows): Iterable<Buffer> {
     column,
     format: cellToJson,
   }));
-  return emitRows(rows, { slots, after: slots.length > 0 ? '}\n' : `${opening}}\n`, quotesText: true, hasPlainNumbers: true });
+  return emitRows(rows, {
+    slots,
+    after: slots.length > 0 ? '}\n' : `${opening}}\n`,
+    quotesText: true,
+    hasPlainNumbers: true,
+  });
 }
 
 /** A multiple of 3, so that the pieces' base64 joins up, and small enough for strings that are cheap to collect. */

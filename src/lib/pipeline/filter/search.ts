@@ -64,7 +64,15 @@ export function planSearch(banks: readonly SubBank[], settings: SearchSettings):
     const least = snrSeriesThreshold && snrSeriesThreshold * (psdDrift ? Math.sqrt(LEAST_VARIANCE) : 1);
     const excerpts = least ? { threshold: least, halfS: settings.snrSeriesWindow } : undefined;
     const screens = !settings.computesFullSnr;
-    return { banks, dataHz, snrThreshold: threshold, peakWindowS, excerpts, measuresPower: psdDrift, screens };
+    return {
+      banks,
+      dataHz,
+      snrThreshold: threshold,
+      peakWindowS,
+      excerpts,
+      measuresPower: psdDrift,
+      screens,
+    };
   }
   const matches = banks.flatMap((bank) =>
     bank.templates.flatMap(({ id }, index) => (id === (template ?? id) ? [{ bank, index }] : [])),

@@ -36,7 +36,11 @@ export function storePeakTaps(kernel: FilterKernel): number {
 export function leastCorrelation({ real, imag }: Autocorrelations, lag: number, [first, end]: Range): number {
   if (2 * lag >= real.columns) return 0;
   let least = 1;
-  for (let at = first * real.columns + (real.columns - 1) / 2 + lag; at < end * real.columns; at += real.columns)
+  for (
+    let at = first * real.columns + (real.columns - 1) / 2 + lag;
+    at < end * real.columns;
+    at += real.columns
+  )
     least = Math.min(least, Math.hypot(real.values[at], imag.values[at]));
   return least;
 }
@@ -68,7 +72,12 @@ function layOut({ real, imag, mask }: Autocorrelations, width: number, out: Floa
  * Messick et al. 2017 (PRD 95, 042001): how far the SNR around a peak is from the template's autocorrelation, over
  * its expectation in noise. Each imaginary part of the SNR lies `plane` floats after the real one.
  */
-export function createSignalTest(kernel: FilterKernel, taps: number, autocorrelations: Autocorrelations, plane: number): SignalTest {
+export function createSignalTest(
+  kernel: FilterKernel,
+  taps: number,
+  autocorrelations: Autocorrelations,
+  plane: number,
+): SignalTest {
   const { rows, columns: lags } = autocorrelations.real;
   const width = 4 * Math.ceil(lags / 4);
   const expected = kernel.allocate(8 * width * rows);

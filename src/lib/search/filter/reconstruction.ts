@@ -50,10 +50,17 @@ export interface Reconstruction {
 const TERM_BYTES = 12;
 
 /** For each template, the basis outputs that it draws on at one rate, each with a real and an imaginary weight. */
-function storeTerms(kernel: FilterKernel, stage: Stage, templates: number): { terms: number; termCount: number } {
+function storeTerms(
+  kernel: FilterKernel,
+  stage: Stage,
+  templates: number,
+): { terms: number; termCount: number } {
   const termCount = sumOf(stage.slices.map(({ mix }) => mix?.rows ?? 2));
   const terms = kernel.allocate(TERM_BYTES * termCount * templates);
-  const [addresses, weights] = [new Uint32Array(kernel.buffer(), terms), new Float32Array(kernel.buffer(), terms)];
+  const [addresses, weights] = [
+    new Uint32Array(kernel.buffer(), terms),
+    new Float32Array(kernel.buffer(), terms),
+  ];
   for (let column = 0, at = 0; column < 2 * templates; column += 2) {
     let outputs = stage.outputs;
     for (const { mix, basis } of stage.slices) {
@@ -92,7 +99,14 @@ export function createReconstruction(bank: SubBank, bench: Bench, excerptS?: num
     };
   });
 
-  const fields = stages.flatMap(({ snr, ratio, taps, terms, termCount, first }) => [snr, ratio, taps, terms, termCount, first]);
+  const fields = stages.flatMap(({ snr, ratio, taps, terms, termCount, first }) => [
+    snr,
+    ratio,
+    taps,
+    terms,
+    termCount,
+    first,
+  ]);
   const table = kernel.allocate(4 * fields.length);
   new Int32Array(kernel.buffer(), table).set(fields);
 
@@ -111,6 +125,7 @@ export function createReconstruction(bank: SubBank, bench: Bench, excerptS?: num
         });
       });
     },
-    snrOf: (template, first, end) => rebuild(table, 4 * plane, INTERPOLATION_TAPS, template, first - lead, end - lead) >>> 2,
+    snrOf: (template, first, end) =>
+      rebuild(table, 4 * plane, INTERPOLATION_TAPS, template, first - lead, end - lead) >>> 2,
   };
 }

@@ -80,7 +80,13 @@ function samplingOf(bank: SubBank, group: number, threshold: number, sampleThres
 }
 
 /** Joins the loud samples that the kernel listed for a group. */
-function addSpans(spans: number[], loud: Int32Array, firstTemplate: number, templates: number, first: number): void {
+function addSpans(
+  spans: number[],
+  loud: Int32Array,
+  firstTemplate: number,
+  templates: number,
+  first: number,
+): void {
   const latestEnds = new Int32Array(GROUP);
   for (let at = 0; at < loud.length; at++) {
     const lane = loud[at] % GROUP;

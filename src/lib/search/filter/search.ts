@@ -136,7 +136,15 @@ export function createSearcher(search: Search): (frame: FrameData) => FrameResul
         : undefined;
     const firstTemplate = (templateCount += bank.templates.length) - bank.templates.length;
     const chiSquared = createSignalTest(kernel, peakTaps, bank.autocorrelations, reconstruction.plane);
-    return { ...reconstruction, bank, rateHz: topRateHz(bank), sampleThreshold, screen, chiSquared, firstTemplate };
+    return {
+      ...reconstruction,
+      bank,
+      rateHz: topRateHz(bank),
+      sampleThreshold,
+      screen,
+      chiSquared,
+      firstTemplate,
+    };
   });
   type Part = (typeof parts)[number];
   const peakList = kernel.allocate(16 * (PIECE_SAMPLES + 2));
@@ -150,7 +158,13 @@ export function createSearcher(search: Search): (frame: FrameData) => FrameResul
   const samplesOf = ({ plane }: Part, at: number, count: number): Float32Array =>
     new Float32Array(2 * count).map((_, index) => memory[at + (index >> 1) + (index & 1) * plane]);
 
-  function addPower(part: Part, template: number, [first, end]: Range, at: number, power: Float32Array): void {
+  function addPower(
+    part: Part,
+    template: number,
+    [first, end]: Range,
+    at: number,
+    power: Float32Array,
+  ): void {
     const binSamples = (FRAME_S * part.rateHz) / BINS_PER_FRAME;
     for (let bin = Math.floor(first / binSamples); bin * binSamples < end; bin++) {
       const from = Math.max(first, bin * binSamples);
@@ -187,8 +201,10 @@ export function createSearcher(search: Search): (frame: FrameData) => FrameResul
     const work: Work = { isLive, before, power, candidates: [] };
     const screenPiece = part.screen?.();
     for (const piece of piecesOf(part, frame)) {
-      const spans = screenPiece?.(piece) ?? part.bank.templates.flatMap((_, template) => [template, ...piece]);
-      for (let at = 0; at < spans.length; at += 3) addCandidates(part, spans[at], spans[at + 1], spans[at + 2], work);
+      const spans =
+        screenPiece?.(piece) ?? part.bank.templates.flatMap((_, template) => [template, ...piece]);
+      for (let at = 0; at < spans.length; at += 3)
+        addCandidates(part, spans[at], spans[at + 1], spans[at + 2], work);
     }
     return work.candidates.sort((a, b) => a.place - b.place);
   }
