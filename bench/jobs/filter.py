@@ -54,7 +54,9 @@ def check_low_threshold(folder):
 
     def triggers(name):
         rows = map(json.loads, (folder / f"{name}.ndjson").read_text().splitlines())
-        return {(row["snr"], row["chisq"], row["end_time"], row["end_time_ns"], row["Gamma0"]) for row in rows}
+        return {
+            (row["snr"], row["chisq"], row["end_time"], row["end_time_ns"], row["Gamma0"]) for row in rows
+        }
 
     low, full = triggers("low"), triggers("full")
     assert len(low ^ full) <= 1e-4 * len(full), (len(low ^ full), len(full))

@@ -1,4 +1,4 @@
-"""A whole search of two detectors with a placed bank of black holes: PSD, filter, coincidence and false-alarm rates."""
+"""A whole search of two detectors with a placed bank of black holes, from the PSD to false-alarm rates."""
 
 import json
 from functools import partial
@@ -38,6 +38,22 @@ def prepare(duration, least_mass, folder):
         bank.attrs["parameters"] = list(bank)
 
 
+def check_triggers(folder, ifo):
+    """PyCBC's louder triggers are ours too. We have more near the threshold: it reads only whole samples."""
+    sh(f"gw-ligolw-cat {ifo}.h5 -t sngl_inspiral -c Gamma0,end_time,end_time_ns,snr -o {ifo}.txt", folder)
+    ids, seconds, nanoseconds, snrs = np.loadtxt(folder / f"{ifo}.txt", unpack=True)
+    ids -= np.genfromtxt(folder / "bank.csv", delimiter=",", names=True)["template_id"][0]
+    times = seconds + nanoseconds / 1e9
+    with h5py.File(folder / f"{ifo}.hdf") as file:
+        theirs = np.column_stack([file[f"{ifo}/{name}"][:] for name in ["template_id", "end_time", "snr"]])
+    ratios = [
+        snrs[(ids == template) & (abs(times - time) < 0.02)].max(initial=0) / snr
+        for template, time, snr in theirs[theirs[:, 2] > 4.5][::10]
+    ]
+    agreeing = np.mean(abs(np.array(ratios) - 1) < 0.1)
+    assert agreeing > 0.9 and abs(np.median(ratios) - 1) < 0.03, (agreeing, np.median(ratios))
+
+
 def check(duration, folder):
     """The two use different chi-squared tests and leave out different edges, so they agree only so far."""
     ours = [json.loads(line) for line in (folder / "ours.ndjson").read_text().splitlines()]
@@ -54,10 +70,7 @@ def check(duration, folder):
     np.testing.assert_allclose(ours[0, 2], theirs[0, 2], rtol=40 / duration)
     np.testing.assert_allclose(np.median(ours[count:, 0]), np.median(theirs[count:, 0]), rtol=0.05)
     for ifo in ["H1", "L1"]:
-        with h5py.File(folder / f"{ifo}.hdf") as file:
-            their_count = len(file[f"{ifo}/snr"])
-        our_count = int(sh(f"gw-ligolw-cat {ifo}.h5 -t sngl_inspiral -c snr | wc -l", folder))
-        np.testing.assert_allclose(our_count, their_count, rtol=0.1 + 20 / duration)
+        check_triggers(folder, ifo)
 
 
 def for_each_detector(steps):
@@ -68,13 +81,15 @@ def for_each_detector(steps):
 def search_job(duration, least_mass):
     ours = (
         "gw-whiten -q $D.gwf --emit psd --method median --fft-length 4 -o $D-psd.xml.gz &&"
-        f" gw-svd-bank build -q bank.csv --reference-psd $D-psd.xml.gz {MODEL} --sample-rate {RATE} -o $D-svd.h5 &&"
+        f" gw-svd-bank build -q bank.csv --reference-psd $D-psd.xml.gz {MODEL}"
+        f" --sample-rate {RATE} -o $D-svd.h5 &&"
         " gw-whiten -q $D.gwf --psd $D-psd.xml.gz --autogate 50 |"
         " gw-filter -q --bank $D-svd.h5 --snr-threshold 4 --record-segments -o $D.h5"
     )
     theirs = (
         f"pycbc_inspiral --frame-files $D.gwf --channel-name $D:STRAIN --gps-start-time {START + PAD}"
-        f" --gps-end-time {START + duration - PAD} --pad-data {PAD} --sample-rate {RATE} --strain-high-pass 15"
+        f" --gps-end-time {START + duration - PAD} --pad-data {PAD} --sample-rate {RATE}"
+        " --strain-high-pass 15"
         " --low-frequency-cutoff 20 --segment-length 64 --segment-start-pad 8 --segment-end-pad 4"
         " --psd-estimation median --psd-segment-length 4 --psd-segment-stride 2"
         f" --psd-num-segments {duration // 2 - PAD - 1} --psd-inverse-length 4 --bank-file bank.hdf"
@@ -89,8 +104,8 @@ def search_job(duration, least_mass):
         name="search",
         title=f"strain to FAR: two detectors, {duration} s, a placed bank of {least_mass} to 60 solar masses",
         prepare=partial(prepare, duration, least_mass),
-        ours=f"{for_each_detector(ours)} && OMP_NUM_THREADS= gw-coinc -q H1.h5 L1.h5 --statistic quadsum {slides}"
-        " --cluster-window 10 --removal none -o ours.ndjson",
+        ours=f"{for_each_detector(ours)} && OMP_NUM_THREADS= gw-coinc -q H1.h5 L1.h5"
+        f" --statistic quadsum {slides} --cluster-window 10 --removal none -o ours.ndjson",
         check=partial(check, duration),
         floor="cat H1.gwf L1.gwf",
         runs=1,
