@@ -20,7 +20,7 @@ const vocabulary = await import(
 function withVocabulary(markdown) {
   const listed = (words) => words.map((word) => `\`${word}\``).join(', ');
   const rows = Object.entries(vocabulary.VOCABULARY).flatMap(([name, { label, unit, lessIsLouder }]) => {
-    const others = vocabulary.spellingsOf(name).slice(1);
+    const others = vocabulary.aliasesOf(name).slice(1);
     const part = (heading, test) => {
       const names = others
         .filter(test)

@@ -1,6 +1,6 @@
 /** One table, under each set of names in the vocabulary, means the same to every command that takes a table. */
 import { expect, test } from 'vitest';
-import { spellingsOf } from '../../src/lib/quantities/names.js';
+import { aliasesOf } from '../../src/lib/quantities/names.js';
 import { TRUE_WORDS, FALSE_WORDS } from '../../src/lib/quantities/vocabulary.js';
 import { folderWith, sh } from '../support/run.js';
 
@@ -36,7 +36,7 @@ const PLAIN = {
 /** Each way to write a quantity: its name, and how a value is written under it. */
 function waysToWrite(quantity) {
   const named = (each, write) =>
-    spellingsOf(each)
+    aliasesOf(each)
       .filter(({ isStandIn }) => !isStandIn)
       .map(({ name, size }) => ({ name, write: write ?? ((value) => (size === 1 ? value : value / size)) }));
   const ways = named(quantity);

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
 import { Failure } from '../../src/lib/errors.js';
-import { DATE_STYLES, dateWriter, textWrittenBy } from '../../src/lib/time/format-date.js';
+import { DATE_STYLES, dateWriter, writeToString } from '../../src/lib/time/format-date.js';
 import { SECOND, isFiniteGps, parseSeconds } from '../../src/lib/time/gps.js';
 import { parseTime } from '../../src/lib/time/parse-time.js';
 import { formatDayCount, utcOf } from '../../src/lib/time/utc.js';
@@ -31,7 +31,7 @@ const writers = [UTC, ...['-03:30', 'JST', 'America/Los_Angeles'].map(findZone)]
 );
 const dates = fc
   .tuple(times, fc.constantFrom(...writers))
-  .map(([time, write]) => ({ time, text: textWrittenBy((sink) => write(sink, utcOf(time))) }));
+  .map(([time, write]) => ({ time, text: writeToString((sink) => write(sink, utcOf(time))) }));
 
 // prettier-ignore
 const pieces = fc.constantFrom(

@@ -5,7 +5,7 @@ import { kindOf, readAs } from '../../lib/formats/registry.js';
 import type { Input } from '../../lib/formats/stream.js';
 import { yieldToEventLoop } from '../../lib/io/scratch.js';
 import { findAxis, rowsOfPoints, searchRows } from '../../lib/pipeline/credible/points.js';
-import { type Posterior, fieldsBeside, nameBeside } from '../../lib/pipeline/credible/posterior.js';
+import { type Posterior, nonClashingFields, nonClashingName } from '../../lib/pipeline/credible/posterior.js';
 import type { Fields } from '../../lib/tables/cell.js';
 import { constantColumns } from '../../lib/tables/constant-columns.js';
 import { type Rows, rowsFromColumns, rowsFromRecords, sliceRows } from '../../lib/tables/rows.js';
@@ -66,9 +66,9 @@ async function* tableRows(job: Job, options: Options): AsyncGenerator<Rows> {
   }))) {
     const own = OWN_LABELS.filter((name) => name in labels);
     const whole = rowsFromColumns(
-      columns.map((column) => ({ ...column, name: nameBeside(own, column.name) })),
+      columns.map((column) => ({ ...column, name: nonClashingName(own, column.name) })),
     );
-    const fields = fieldsBeside(
+    const fields = nonClashingFields(
       whole.columns.map(({ name }) => name),
       labels,
     );
@@ -110,7 +110,7 @@ export async function run(job: Job, options: Options): Promise<void> {
   const records = await collect(job, options, (posterior) => {
     if (posterior.illustrate) first ??= posterior;
     return (emit === 'info' ? [posterior.info()] : posterior.regions()).map((record) => ({
-      ...fieldsBeside(Object.keys(record), posterior.labels),
+      ...nonClashingFields(Object.keys(record), posterior.labels),
       ...record,
     }));
   });

@@ -8,7 +8,7 @@ import { COLUMN_TYPES } from '../../lib/formats/series/values.js';
 import type { ReadOptions } from '../../lib/formats/stream.js';
 import { warn } from '../../lib/log.js';
 import { gpsColumn, rowsFromColumns } from '../../lib/tables/rows.js';
-import { SPAN_OPTIONS, checkOrder } from './options.js';
+import { SPAN_OPTIONS, checkSpanOrder } from './options.js';
 import { writeChannels } from './write.js';
 
 const TEXT_OPTIONS = {
@@ -84,7 +84,7 @@ export const cat = defineVerb({
     },
   ],
   async run(job, options) {
-    checkOrder(options);
+    checkSpanOrder(options);
     const {
       inputRate: rateHz,
       inputStart: epoch,

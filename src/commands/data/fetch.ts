@@ -10,7 +10,7 @@ import { scratchPath } from '../../lib/io/scratch.js';
 import type { Job } from '../../lib/cli/job.js';
 import { note } from '../../lib/log.js';
 import { SECOND, formatGps } from '../../lib/time/gps.js';
-import { SPAN_OPTIONS, reportGaps, spanOf } from './options.js';
+import { SPAN_OPTIONS, reportGaps, requireFiniteSpan } from './options.js';
 import { writeChannels } from './write.js';
 
 const OPTIONS = {
@@ -50,7 +50,8 @@ async function cacheFolder({ cacheDir, discard }: Options): Promise<string> {
 async function* openStrain(job: Job, options: Options): AsyncGenerator<ChannelBlock> {
   const [name] = job.operands;
   const { host, timeout: timeoutS, retries, start, end } = options;
-  const asked = name === undefined || start !== undefined || end !== undefined ? spanOf(options) : undefined;
+  const asked =
+    name === undefined || start !== undefined || end !== undefined ? requireFiniteSpan(options) : undefined;
   const { filesOfEvent, filesOfSpan, findEvent, gwoscClient } =
     await import('../../lib/servers/open-strain.js');
   const { gapsBetween } = await import('../../lib/servers/listed-files.js');

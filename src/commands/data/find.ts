@@ -4,7 +4,7 @@ import { REQUEST_OPTIONS } from '../../lib/cli/request-options.js';
 import { Failure } from '../../lib/errors.js';
 import { formatGps } from '../../lib/time/gps.js';
 import { rowsFromColumns } from '../../lib/tables/rows.js';
-import { SPAN_OPTIONS, reportGaps, spanOf } from './options.js';
+import { SPAN_OPTIONS, reportGaps, requireFiniteSpan } from './options.js';
 
 /** `H` for H1. */
 const site = (given: string): string => given.toUpperCase().replace(/^([A-Z])\d$/, '$1');
@@ -58,7 +58,7 @@ export const find = defineVerb({
       return job.write([
         rowsFromColumns([{ name: 'type', values: (await findTypes(client, observatory)).sort() }]),
       ]);
-    const span = spanOf(options);
+    const span = requireFiniteSpan(options);
     const files = await findFrames(client, { site: observatory, type, span, urlType, match });
     if (files.length === 0)
       throw new Failure(

@@ -12,17 +12,17 @@ export const SPAN_OPTIONS = {
 
 const GAPS_SHOWN = 5;
 
-export function checkOrder({ start, end }: { start?: Gps; end?: Gps }): void {
+export function checkSpanOrder({ start, end }: { start?: Gps; end?: Gps }): void {
   if (start !== undefined && end !== undefined && end <= start)
     throw new UsageError('--end must be after --start');
 }
 
 /** For a server, which takes no open ends. */
-export function spanOf(options: { start?: Gps; end?: Gps }): Segment {
+export function requireFiniteSpan(options: { start?: Gps; end?: Gps }): Segment {
   const { start, end } = options;
   if (start === undefined || end === undefined || start < 0n || !isFiniteGps(end))
     throw new UsageError('give both --start and --end, as finite times from GPS 0 on');
-  checkOrder(options);
+  checkSpanOrder(options);
   return [start, end];
 }
 

@@ -40,7 +40,7 @@ async function sourcesOf(
   job: Job,
   { time, ra, dec, degrees, radians }: Partial<OptionValues<typeof SOURCE_OPTIONS>>,
 ): Promise<(LocatedTrigger & { labels: Fields })[]> {
-  const { inRadians, readLocatedTriggers } = await import('../../lib/formats/grb/triggers.js');
+  const { positionInRadians, readLocatedTriggers } = await import('../../lib/formats/grb/triggers.js');
   const unit = degrees ? 'degrees' : radians ? 'radians' : undefined;
   if (time === undefined || ra === undefined || dec === undefined) {
     const sources = await readEach(job.inputs(), (input) => readLocatedTriggers(input, unit));
@@ -51,7 +51,7 @@ async function sourcesOf(
     dec: optionAngle(dec, 'dec', unit === 'degrees'),
   };
   try {
-    return [{ time, ...inRadians(given, unit ?? 'radians'), labels: {} }];
+    return [{ time, ...positionInRadians(given, unit ?? 'radians'), labels: {} }];
   } catch (error) {
     throw new UsageError(messageOf(error));
   }

@@ -7,12 +7,12 @@ import { fitPopulation, fitSamples } from '../../lib/pipeline/population/fit.js'
 import { nestedMatrix } from '../../lib/population/covariance.js';
 import { exposureOf, spaceOfOptions } from '../../lib/population/parameters.js';
 import {
-  type Setting,
-  choicesOf,
+  type FitInputs,
+  resolvePriorChoices,
   priorOfEvent,
   priorOfPopulation,
-  settingOf,
-} from '../../lib/population/setting.js';
+  prepareFitInputs,
+} from '../../lib/population/fit-inputs.js';
 import { rowsFromRecords } from '../../lib/tables/rows.js';
 import type { FitOptions, PriorOptions } from './fit-options.js';
 
@@ -22,14 +22,14 @@ function stateWidths(job: Job, { std, k, hierarchical, priorsFrom }: PriorOption
   job.setContext('widths', isExplicit ? 'explicit prior' : 'derived');
 }
 
-async function readSetting(job: Job, options: PriorOptions): Promise<Setting> {
+async function readSetting(job: Job, options: PriorOptions): Promise<FitInputs> {
   const events = await readEvents(job.inputs(), job.operands, options);
   if (options.hierarchical && events.sampled.length + events.drawn.length < 2)
     throw new Failure(
       'there is only one event; give a file for each, or name the column that tells them apart with --by',
     );
   job.setContext('input', events.drawn.length > 0 ? 'mixture-draw' : 'sample');
-  return settingOf(events, options);
+  return prepareFitInputs(events, options);
 }
 
 export async function runFit(job: Job, options: FitOptions): Promise<void> {
@@ -62,7 +62,7 @@ export async function runPriors(job: Job, options: PriorOptions): Promise<void> 
     return job.write([rowsFromRecords([{ ...common, sigma: [...sigma], a }])]);
   }
   const records = (isFromBounds ? [undefined] : setting.sampled).map((event) => {
-    const { k, covariance, df, mean } = priorOfEvent(space, choicesOf(options, space), event);
+    const { k, covariance, df, mean } = priorOfEvent(space, resolvePriorChoices(options, space), event);
     return {
       label: event?.label,
       ...common,

@@ -8,14 +8,14 @@ import {
   type Redshifts,
   basisColumns,
   coefficientSets,
-  overlapOf,
+  commonRedshiftRange,
   redshiftDensityRows,
   redshiftsIn,
-  rowsAt,
-  spanOf,
+  rowsAtRedshifts,
+  redshiftRange,
 } from '../../lib/population/redshift-rows.js';
 import { type SplineBasis, knotsOf, lnNormalisation } from '../../lib/population/redshift-spline.js';
-import type { Range } from '../../lib/population/space.js';
+import type { AxisRange } from '../../lib/population/space.js';
 import { rowsFromRecords } from '../../lib/tables/rows.js';
 import type { RedshiftOptions } from './redshift-options.js';
 
@@ -44,24 +44,24 @@ export async function runRedshift(job: Job, options: RedshiftOptions): Promise<v
   if (emit === 'knots')
     return job.write([rowsFromRecords(knotsOf(basis).map((redshift, knot) => ({ knot, redshift })))]);
 
-  const spans: Range[] = [[basis.zMin, basis.zMax], ...(options.range ? [options.range] : [])];
+  const spans: AxisRange[] = [[basis.zMin, basis.zMax], ...(options.range ? [options.range] : [])];
   let batches: Redshifts[] = [];
   if (points !== undefined) {
     checkLimit('GRID', points);
     if (points === 1 && emit !== 'normalisation') warn('a grid has both its ends, so --points 1 gives two');
-    const [low, high] = overlapOf(spans);
+    const [low, high] = commonRedshiftRange(spans);
     const values = Float64Array.from(evenlySpaced(low, high, Math.max(2, points)), (z) => Math.min(z, high));
     batches = [{ isInjected: false, values }];
   } else if (emit !== 'normalisation' || injections !== undefined) {
     batches = await redshiftsIn(inputRows(job, options.label), column, false);
     const injected =
       injections === undefined ? [] : await redshiftsIn(sideRows(job, injections), column, true);
-    if (injected.length > 0 && !options.range) spans.push(spanOf(batches), spanOf(injected));
+    if (injected.length > 0 && !options.range) spans.push(redshiftRange(batches), redshiftRange(injected));
     batches = [...batches, ...injected];
   }
-  if (emit === 'basis') return job.write(rowsAt(batches, (batch) => basisColumns(basis, batch)));
+  if (emit === 'basis') return job.write(rowsAtRedshifts(batches, (batch) => basisColumns(basis, batch)));
 
-  const range = overlapOf(spans);
+  const range = commonRedshiftRange(spans);
   detail(`normalising over redshifts ${range.join(' to ')}`);
   const lnNorms = sets.map((set) => lnNormalisation(basis, set, cosmology, range));
   if (emit === 'normalisation') {

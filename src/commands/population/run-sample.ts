@@ -16,14 +16,14 @@ import {
   weightedSamples,
 } from '../../lib/population/rejection.js';
 import { weightFunction } from '../../lib/population/selection-rows.js';
-import { type Points, pointColumns } from '../../lib/population/space.js';
+import { type PointSet, pointColumns } from '../../lib/population/space.js';
 import { constantColumns } from '../../lib/tables/constant-columns.js';
 import { type Rows, rowsFromColumns } from '../../lib/tables/rows.js';
 import type { SampleOptions } from './sample-options.js';
 
 const BATCH = 16384;
 
-async function* batchesOf(proposal: Proposal, count: number, random: Random): AsyncGenerator<Points> {
+async function* batchesOf(proposal: Proposal, count: number, random: Random): AsyncGenerator<PointSet> {
   const size = proposal.space.names.length;
   const steps = proposal.weights.length > 0 && weightedSamples(proposal, count, random);
   const kept = steps && (await runSteps('sampling', count, 'samples', steps));

@@ -15,7 +15,7 @@ import {
   weightedLoudness,
 } from '../../lib/pipeline/rate/ratios.js';
 import { inCandidatesUnit } from '../../lib/pipeline/rate/far-units.js';
-import { type Statistic, statisticNamed } from '../../lib/quantities/statistic.js';
+import { type RankingStatistic, statisticNamed } from '../../lib/quantities/statistic.js';
 import { peekFirst } from '../../lib/signal/blocks.js';
 import type { Rows } from '../../lib/tables/rows.js';
 import type { CandidateOptions } from './options.js';
@@ -32,9 +32,9 @@ async function pdfRatios(job: Job, options: CandidateOptions): Promise<RatioSour
 async function sampledRatios(
   job: Job,
   options: CandidateOptions,
-  named: Statistic,
+  named: RankingStatistic,
   firstCandidates: Rows | undefined,
-): Promise<[Statistic, RatioSource]> {
+): Promise<[RankingStatistic, RatioSource]> {
   const own: InjectionRows[] = [];
   for await (const input of job.sideInputs(options.injections, { needsColumnNames: true }))
     own.push(...(await readInjections(input, options.table, named, true)));

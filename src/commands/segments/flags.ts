@@ -4,14 +4,14 @@ import { Failure, UsageError } from '../../lib/errors.js';
 import { containerOf } from '../../lib/formats/registry.js';
 import { flagItems } from '../../lib/formats/segments/items.js';
 import { readFlags } from '../../lib/formats/segments/read.js';
-import { type FlagWriting, flagWriters, newFlagFile } from '../../lib/formats/segments/write.js';
+import { type FlagWriteOptions, flagWriters, newFlagFile } from '../../lib/formats/segments/write.js';
 import { isStdout, updateTarget } from '../../lib/io/target.js';
 import { intersect } from '../../lib/segments/algebra.js';
-import type { Outcome } from '../../lib/segments/combine.js';
+import type { CombinedFlag } from '../../lib/segments/combine.js';
 import { type Flag, activeTimeOf } from '../../lib/segments/flag.js';
 import { type FlagFile, chooseFlags, mergeFiles, warnOfLostTime } from '../../lib/segments/flag-files.js';
 import { NO_TIME, type SegmentList, listOf } from '../../lib/segments/list.js';
-import { type ReadValues, type SpanValues, type WriteValues, segmentAskedFor } from './options.js';
+import { type ReadValues, type SpanValues, type WriteValues, requestedSegment } from './options.js';
 
 /** Frames outside `span` need not be read. */
 export async function readFlagFiles(
@@ -58,11 +58,11 @@ export async function readMergedFlags(job: Job, options: ReadValues): Promise<Fl
 }
 
 /** The same for files named by an option. */
-export async function readSideFlags(job: Job, paths: readonly string[]): Promise<Flag[]> {
+export async function readOptionFlags(job: Job, paths: readonly string[]): Promise<Flag[]> {
   return mergeFiles(await readFlagFiles(job, {}, job.sideInputs(paths, { needsColumnNames: true })));
 }
 
-function writingOf(options: WriteValues): FlagWriting {
+function writingOf(options: WriteValues): FlagWriteOptions {
   const { ilwdcharCompat: isOldStyle, processId, path } = options;
   return { isOldStyle, processId, path, textColumns: Number(options.textColumns) };
 }
@@ -97,10 +97,10 @@ export async function writeFlags(job: Job, results: readonly Flag[], options: Wr
 }
 
 /** Reads, changes each flag, and writes. A verb with --start and --end gives nothing outside them. */
-export async function eachFlag(
+export async function transformFlags(
   job: Job,
   options: ReadValues & WriteValues & Partial<SpanValues>,
-  change: (flag: Flag) => Flag | Outcome,
+  change: (flag: Flag) => Flag | CombinedFlag,
 ): Promise<void> {
   checkOutput(job, options);
   const results = mergeFiles(await readFlagFiles(job, options, undefined, options)).map(change);
@@ -112,11 +112,11 @@ export async function eachFlag(
 }
 
 /** The span of --start and --end and, if files are named, only their active time within it. */
-export async function wantedTime(
+export async function requestedTime(
   job: Job,
   options: SpanValues,
   paths: readonly string[] = [],
 ): Promise<SegmentList> {
-  const span = listOf([segmentAskedFor(options)]);
-  return paths.length === 0 ? span : intersect(activeTimeOf(await readSideFlags(job, paths)), span);
+  const span = listOf([requestedSegment(options)]);
+  return paths.length === 0 ? span : intersect(activeTimeOf(await readOptionFlags(job, paths)), span);
 }

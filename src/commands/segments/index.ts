@@ -1,7 +1,7 @@
 import type { VerbGroup } from '../../lib/cli/command.js';
 import { annotate, cat, info, select } from './listing.js';
 import { query } from './query.js';
-import { connects, contains, disjoint, intersects } from './questions.js';
+import { connects, contains, disjoint, intersects } from './predicates.js';
 import { intersect, subtract, union, xor } from './sets.js';
 import { clip, coalesce, contract, invert, pad, protract, round, shift } from './transforms.js';
 import { definer, vetoes } from './vetoes.js';

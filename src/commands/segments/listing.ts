@@ -10,7 +10,7 @@ import { nameMatcher, nameParts } from '../../lib/segments/names.js';
 import { summariseFlag } from '../../lib/segments/summary.js';
 import { rowsFromRecords } from '../../lib/tables/rows.js';
 import { GPS_INFINITY } from '../../lib/time/gps.js';
-import { checkOutput, eachFlag, readMergedFlags, wantedTime, writeFlags } from './flags.js';
+import { checkOutput, transformFlags, readMergedFlags, requestedTime, writeFlags } from './flags.js';
 import { FLAG_OPTIONS, READ_OPTIONS, SPAN_OPTIONS } from './options.js';
 
 export const cat = defineVerb({
@@ -33,7 +33,7 @@ export const cat = defineVerb({
       run: 'seq 1 8 | gw-whiten --input-rate 1 --channel H1:STATE --emit strain -o state.gwf && gw-segments cat state.gwf --channel H1:STATE --bits 0,1',
     },
   ],
-  run: (job, options) => eachFlag(job, options, (each) => each),
+  run: (job, options) => transformFlags(job, options, (each) => each),
 });
 
 export const info = defineVerb({
@@ -117,8 +117,8 @@ export const annotate = defineVerb({
   async run(job, options) {
     const { label, description, category, isgood, startPad, endPad } = options;
     const setsKnown = options.known.length > 0 || (options.start ?? options.end) !== undefined;
-    const known = setsKnown ? await wantedTime(job, options, options.known) : undefined;
-    await eachFlag(job, options, (each) => {
+    const known = setsKnown ? await requestedTime(job, options, options.known) : undefined;
+    await transformFlags(job, options, (each) => {
       const [oldStart, oldEnd] = each.metadata.padding ?? [0n, 0n];
       const padding =
         (startPad ?? endPad) === undefined ? undefined : ([startPad ?? oldStart, endPad ?? oldEnd] as const);

@@ -101,7 +101,7 @@ export type WriteValues = OptionValues<typeof WRITE_OPTIONS>;
 export type SpanValues = OptionValues<typeof SPAN_OPTIONS>;
 
 /** An end that was not given is open. */
-export function segmentAskedFor({ start = GPS_MINUS_INFINITY, end = GPS_INFINITY }: SpanValues): Segment {
+export function requestedSegment({ start = GPS_MINUS_INFINITY, end = GPS_INFINITY }: SpanValues): Segment {
   if (start < end) return [start, end];
   throw new UsageError(`--end ${formatGps(end)} is not after --start ${formatGps(start)}`);
 }

@@ -5,7 +5,7 @@ import { warn } from '../../lib/log.js';
 import { plainFlag } from '../../lib/segments/flag.js';
 import { NO_TIME, isEmpty } from '../../lib/segments/list.js';
 import { flagNameOf, nameKind } from '../../lib/servers/hosts.js';
-import { checkOutput, wantedTime, writeFlags } from './flags.js';
+import { checkOutput, requestedTime, writeFlags } from './flags.js';
 import { SERVER_OPTIONS, SPAN_OPTIONS, WRITE_OPTIONS } from './options.js';
 
 export const query = defineVerb({
@@ -31,7 +31,7 @@ export const query = defineVerb({
   async run(job, options) {
     checkOutput(job, options);
     job.setContext('flag names', ...job.operands.map(nameKind));
-    const wanted = await wantedTime(job, options, options.segments);
+    const wanted = await requestedTime(job, options, options.segments);
     const { queryFlags } = await import('../../lib/servers/query.js');
     const requests = new Map(job.operands.map((name) => [name, wanted]));
     const found = await queryFlags(requests, options, startProgress('querying', requests.size, 'flags'));

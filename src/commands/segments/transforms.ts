@@ -4,7 +4,7 @@ import { finiteSeconds } from '../../lib/cli/finite-times.js';
 import { flag, option, repeated, text } from '../../lib/cli/options.js';
 import { warn } from '../../lib/log.js';
 import { isEmpty } from '../../lib/segments/list.js';
-import { titleOf } from '../../lib/segments/flag.js';
+import { describeFlag } from '../../lib/segments/flag.js';
 import {
   clipFlag,
   coalesceFlag,
@@ -12,9 +12,9 @@ import {
   padFlag,
   protractFlag,
   roundFlag,
-  stillKnown,
+  preserveKnownTime,
 } from '../../lib/segments/transform.js';
-import { eachFlag, wantedTime } from './flags.js';
+import { transformFlags, requestedTime } from './flags.js';
 import { FLAG_OPTIONS, SPAN_OPTIONS } from './options.js';
 
 export const coalesce = defineVerb({
@@ -24,7 +24,7 @@ export const coalesce = defineVerb({
   examples: [
     { says: 'Tidy two lists into one', run: 'gw-segments coalesce segments-h1.txt segments-l1.txt --to txt' },
   ],
-  run: (job, options) => eachFlag(job, options, coalesceFlag),
+  run: (job, options) => transformFlags(job, options, coalesceFlag),
 });
 
 export const invert = defineVerb({
@@ -36,8 +36,8 @@ export const invert = defineVerb({
     { says: 'Down time', run: 'gw-segments invert segments-h1.txt --start 1400000000 --end 1400020000' },
   ],
   async run(job, options) {
-    const span = await wantedTime(job, options);
-    await eachFlag(job, options, (each) => {
+    const span = await requestedTime(job, options);
+    await transformFlags(job, options, (each) => {
       if (each.name !== undefined && isEmpty(each.known))
         warn(`${each.name} has no known time, and is inverted as a plain list`);
       return invertFlag(each, span);
@@ -62,12 +62,12 @@ export const pad = defineVerb({
     },
   ],
   run: (job, { startPad, endPad, ...options }) =>
-    eachFlag(job, options, (each) => {
+    transformFlags(job, options, (each) => {
       if ((startPad ?? endPad) !== undefined)
-        return stillKnown(each, padFlag(each, startPad ?? 0n, endPad ?? 0n));
+        return preserveKnownTime(each, padFlag(each, startPad ?? 0n, endPad ?? 0n));
       if (!each.metadata.padding)
-        warn(`${titleOf(each)} has no padding of its own; give --start-pad or --end-pad`);
-      return stillKnown(each, padFlag(each, ...(each.metadata.padding ?? [0n, 0n])));
+        warn(`${describeFlag(each)} has no padding of its own; give --start-pad or --end-pad`);
+      return preserveKnownTime(each, padFlag(each, ...(each.metadata.padding ?? [0n, 0n])));
     }),
 });
 
@@ -80,7 +80,7 @@ function wideningVerb(name: string, summary: string, sign: 1n | -1n, says: strin
       ...FLAG_OPTIONS,
     },
     examples: [{ says, run: `gw-segments ${name} segments-h1.txt --by 100` }],
-    run: (job, options) => eachFlag(job, options, (each) => protractFlag(each, sign * options.by)),
+    run: (job, options) => transformFlags(job, options, (each) => protractFlag(each, sign * options.by)),
   });
 }
 
@@ -107,7 +107,7 @@ export const shift = defineVerb({
     ...FLAG_OPTIONS,
   },
   examples: [{ says: 'A time slide of 5 s', run: 'gw-segments shift segments-l1.txt --by 5' }],
-  run: (job, options) => eachFlag(job, options, (each) => padFlag(each, options.by, options.by)),
+  run: (job, options) => transformFlags(job, options, (each) => padFlag(each, options.by, options.by)),
 });
 
 export const round = defineVerb({
@@ -116,7 +116,7 @@ export const round = defineVerb({
   options: { contract: flag('--contract', 'round inwards rather than outwards'), ...FLAG_OPTIONS },
   examples: [{ says: 'Whole seconds that cover each flag', run: 'gw-segments round segments-flags.ndjson' }],
   run: (job, options) =>
-    eachFlag(job, options, (each) => roundFlag(each, options.contract ? 'inwards' : 'outwards')),
+    transformFlags(job, options, (each) => roundFlag(each, options.contract ? 'inwards' : 'outwards')),
 });
 
 export const clip = defineVerb({
@@ -132,7 +132,7 @@ export const clip = defineVerb({
     { says: 'The first hour', run: 'gw-segments clip segments-h1.txt --start 1400000000 --end 1400003600' },
   ],
   async run(job, options) {
-    const span = await wantedTime(job, options, options.segments);
-    await eachFlag(job, options, (each) => stillKnown(each, clipFlag(each, span)));
+    const span = await requestedTime(job, options, options.segments);
+    await transformFlags(job, options, (each) => preserveKnownTime(each, clipFlag(each, span)));
   },
 });

@@ -10,8 +10,8 @@ import * as veto from '../../lib/segments/vetoes.js';
 import { nameKind } from '../../lib/servers/hosts.js';
 import { rowsFromRecords } from '../../lib/tables/rows.js';
 import { isFiniteGps } from '../../lib/time/gps.js';
-import { checkOutput, readSideFlags, writeFlags } from './flags.js';
-import { SERVER_OPTIONS, SPAN_OPTIONS, WRITE_OPTIONS, segmentAskedFor } from './options.js';
+import { checkOutput, readOptionFlags, writeFlags } from './flags.js';
+import { SERVER_OPTIONS, SPAN_OPTIONS, WRITE_OPTIONS, requestedSegment } from './options.js';
 
 const DEFINER_OPTIONS = {
   ifo: list('--ifo <names>', 'use only the rows of these detectors', text),
@@ -33,7 +33,7 @@ export const definer = defineVerb({
   async run(job, options) {
     job.outputFormat();
     const all = veto.rowsOfDetectors(await readEach(job.inputs(), readVetoDefiner), options.ifo);
-    const rows = veto.selectRows(all, options, segmentAskedFor(options));
+    const rows = veto.selectRows(all, options, requestedSegment(options));
     await job.write([rowsFromRecords(rows.map(vetoRecord))]);
   },
 });
@@ -76,7 +76,7 @@ export const vetoes = defineVerb({
     checkOutput(job, options);
     const { handleFlagError, queryFlags } = await import('../../lib/servers/query.js');
     const isQuery = options.source.length === 0;
-    const span = segmentAskedFor(options);
+    const span = requestedSegment(options);
     const all = veto.rowsOfDetectors(await readEach(job.inputs(), readVetoDefiner), options.ifo);
     const rows = veto
       .selectRows(all, options, span)
@@ -85,7 +85,7 @@ export const vetoes = defineVerb({
     job.setContext('flag names', ...[...needed.keys()].map(nameKind));
     const sources = isQuery
       ? await queryFlags(needed, options, startProgress('querying', needed.size, 'flags'))
-      : veto.storedFlags(await readSideFlags(job, options.source), [...needed.keys()], options.cascade);
+      : veto.storedFlags(await readOptionFlags(job, options.source), [...needed.keys()], options.cascade);
     if (!isQuery) {
       const absent = new Failure(
         'no file of --source has this flag; add one that has, or give --on-error warn',

@@ -4,8 +4,8 @@ import { configureTime } from '../../lib/cli/time-settings.js';
 import { UsageError } from '../../lib/errors.js';
 import { isTerminal } from '../../lib/io/descriptor.js';
 import { openSource } from '../../lib/io/source.js';
-import { type Conversion, bareNumberIn, convert } from '../../lib/pipeline/time/conversion.js';
-import { textWrittenBy } from '../../lib/time/format-date.js';
+import { type TimeConversion, parseBareNumber, convertTime } from '../../lib/pipeline/time/conversion.js';
+import { writeToString } from '../../lib/time/format-date.js';
 import { parseSeconds } from '../../lib/time/gps.js';
 import { planConversion } from './conversion.js';
 import { OPTIONS, RULES, type Options } from './options.js';
@@ -19,11 +19,14 @@ function timesIn(words: readonly string[]): readonly string[] {
   return areDates || words.every(isWhole) ? words : [words.join(' ')];
 }
 
-function lineOf(conversion: Conversion, text: string): string {
-  return `${textWrittenBy((sink) => convert(sink, conversion, text))}\n`;
+function lineOf(conversion: TimeConversion, text: string): string {
+  return `${writeToString((sink) => convertTime(sink, conversion, text))}\n`;
 }
 
-async function* fromStdin(conversion: Conversion, meansNow: boolean): AsyncGenerator<Uint8Array | string> {
+async function* fromStdin(
+  conversion: TimeConversion,
+  meansNow: boolean,
+): AsyncGenerator<Uint8Array | string> {
   const source = meansNow && isTerminal(0) ? undefined : await openSource('-');
   if (!source) yield lineOf(conversion, 'now');
   else yield* (await import('../../lib/pipeline/time/lines.js')).convertLines(conversion, source);
@@ -44,7 +47,7 @@ async function run(job: Job, options: Options): Promise<void> {
   if (words.length === 0)
     return job.print(fromStdin(conversion, !options.stdin && job.operands.length === 0));
   const times = timesIn(words);
-  const kinds = times.map((text) => (bareNumberIn(text, conversion) === undefined ? 'date' : 'numeric'));
+  const kinds = times.map((text) => (parseBareNumber(text, conversion) === undefined ? 'date' : 'numeric'));
   job.setContext('times', 'command-line');
   job.setContext('input', ...new Set(kinds));
   return job.print(times.map((text) => lineOf(conversion, text)));

@@ -21,7 +21,7 @@ import {
   ratesPer,
 } from '../../lib/quantities/false-alarms.js';
 import { noteSearches } from '../../lib/quantities/found.js';
-import { type Statistic, isLeastFar, statisticNamed } from '../../lib/quantities/statistic.js';
+import { type RankingStatistic, isMinimumFar, statisticNamed } from '../../lib/quantities/statistic.js';
 import type { Fields } from '../../lib/tables/cell.js';
 import { findColumn } from '../../lib/tables/fields.js';
 import type { InjectionOptions, ThresholdOptions } from './options.js';
@@ -43,7 +43,7 @@ export interface ThresholdedInjections {
   batches: RankedRows[];
   /** The loudness from which one counts as found. */
   threshold: number;
-  statistic?: Statistic;
+  statistic?: RankingStatistic;
   /** The fields that state the threshold, if there is one. */
   stated: Fields;
   /** That of --segments. */
@@ -83,7 +83,7 @@ export async function thresholdedInjections(
     throw new UsageError(
       `--statistic ${statistic!.name} requires --threshold, to say which injections were found`,
     );
-  if (set && isLeastFar(set.rows, statistic!.name)) {
+  if (set && isMinimumFar(set.rows, statistic!.name)) {
     if (!noteSearches(set.rows, threshold, options.snrThreshold))
       throw new Failure('has no false-alarm rates; give --statistic and --threshold', set.rows.place?.(0));
   } else if (isPerYear) note(`found means ${statistic!.name} below ${threshold} per year`);
@@ -117,7 +117,7 @@ export function livetimeOf(
  */
 export async function injectionsForCandidates(
   sources: InjectionSources,
-  statistic: Statistic,
+  statistic: RankingStatistic,
   givenUnit: 'Hz' | 'per-year' | undefined,
   ownPeriodS = periodInName(statistic.name),
 ): Promise<{ batches: RankedRows[]; periodS: number }> {

@@ -9,9 +9,9 @@ import type { Input } from '../formats/stream.js';
 import { yieldToEventLoop } from '../io/scratch.js';
 import { type BandRequest, bandsOfDensity, skyAxisIndices } from '../population/band-rows.js';
 import type { Draws } from '../population/mixture.js';
-import { marginalOf, perAxis, renamed, requireDistinct } from '../population/parameters.js';
+import { marginalOf, valuesPerAxis, withParameterNames, requireDistinct } from '../population/parameters.js';
 import { tableFunction, weightFunction } from '../population/selection-rows.js';
-import type { Selection } from '../population/selection.js';
+import type { SelectionModel } from '../population/selection.js';
 import { type Space, pointColumns } from '../population/space.js';
 import { isInDegrees, skyAxisOf } from '../sky/coordinates.js';
 import { type Rows, rowsFromColumns } from '../tables/rows.js';
@@ -49,7 +49,7 @@ export async function densitiesOf(job: Job, { names, label }: DrawsOptions): Pro
       const full = labelAmong(job.operands, input.name, draws.label);
       seen.push(full);
       if (label === undefined || label === full || label === draws.label)
-        densities.push({ ...renamed(draws, names), label: full });
+        densities.push({ ...withParameterNames(draws, names), label: full });
     }
   }
   if (densities.length === 0) throw noSuchLabel(label!, seen);
@@ -79,7 +79,7 @@ export async function selectionOf(
   job: Job,
   options: SelectionOptions,
   space: Space,
-): Promise<Selection | undefined> {
+): Promise<SelectionModel | undefined> {
   const { selection, selectionTable: table, injections } = options;
   if (injections !== undefined) {
     const { foundInjections } = await import('../population/found-injections.js');
@@ -110,7 +110,8 @@ export async function* bandRows(
     job.setContext('parameters', skyAxisIndices(names) ? 'sky' : 'non-sky');
     if (at.length > 0) {
       // In one dimension, --at 1,2,3 is three points.
-      const values = names.length === 1 ? at.flat() : at.flatMap((point) => perAxis('--at', point, names)!);
+      const values =
+        names.length === 1 ? at.flat() : at.flatMap((point) => valuesPerAxis('--at', point, names)!);
       const points = Float64Array.from(values, (value, index) => {
         const name = names[index % names.length];
         return optionAngle(

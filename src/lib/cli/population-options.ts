@@ -2,7 +2,7 @@
 import { UsageError, quote } from '../errors.js';
 import { warn } from '../log.js';
 import type { Cosmology } from '../population/cosmology.js';
-import type { Range } from '../population/space.js';
+import type { AxisRange } from '../population/space.js';
 import { orSexagesimal } from './angle-options.js';
 import type { VerbRule } from './option-rules.js';
 import {
@@ -31,20 +31,20 @@ const partsOf = (given: string): string[] =>
 
 export const numbers: Parser<number[]> = (given) => partsOf(given).map((part) => number(part));
 
-const ranges: Parser<Range[]> = (given) => {
+const ranges: Parser<AxisRange[]> = (given) => {
   const ends = numbers(given);
-  const pairs = ends.flatMap((low, at): Range[] => (at % 2 === 0 ? [[low, ends[at + 1]]] : []));
+  const pairs = ends.flatMap((low, at): AxisRange[] => (at % 2 === 0 ? [[low, ends[at + 1]]] : []));
   if (pairs.every(([low, high]) => low < high)) return pairs;
   throw new UsageError(`${quote(given)} is not LOW,HIGH with the lower first`);
 };
 
-export const range: Parser<Range> = (given) => {
+export const range: Parser<AxisRange> = (given) => {
   const [first, ...others] = ranges(given);
   if (others.length > 0) warn(`${quote(given)} is several ranges, and only the first counts`);
   return first;
 };
 
-export function boundsOption(help: string, rules?: OptionRules): OptionSpec<Range[]> {
+export function boundsOption(help: string, rules?: OptionRules): OptionSpec<AxisRange[]> {
   const spec = repeated('-b, --bounds <low,high>', help, ranges, rules);
   return { ...spec, parse: (texts) => spec.parse(texts).flat() };
 }

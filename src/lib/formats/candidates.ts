@@ -12,8 +12,8 @@ import {
 import { type Background, sortedBackground } from '../inference/background.js';
 import { isDetectorName } from '../quantities/detector.js';
 import { absoluteWeights, weightReader } from '../quantities/weights.js';
-import { foundLoudness } from '../quantities/found.js';
-import type { Statistic } from '../quantities/statistic.js';
+import { foundStatistic } from '../quantities/found.js';
+import type { RankingStatistic } from '../quantities/statistic.js';
 import { note } from '../log.js';
 import { joinNumbers, sumOf } from '../numeric/arrays.js';
 import { findColumn, numbersOf, suggest } from '../tables/fields.js';
@@ -170,7 +170,7 @@ function backgroundTimeOf(rows: Rows): number | undefined {
 export async function readBackground(
   inputs: AsyncIterable<Input>,
   table: string | undefined,
-  statistic: Statistic,
+  statistic: RankingStatistic,
   threshold = -Infinity,
 ): Promise<Background & { livetimeS?: number }> {
   const [values, weights]: Float64Array[][] = [[], []];
@@ -207,7 +207,7 @@ export interface InjectionRows {
 function linkedLoudness(
   tables: Tables,
   asked: string | undefined,
-  statistic: Statistic | undefined,
+  statistic: RankingStatistic | undefined,
 ): ((rows: Rows) => Float64Array) | undefined {
   if (!tables.get('coinc_event_map')?.length) return undefined;
   const table = triggerTable(tables, asked);
@@ -232,7 +232,7 @@ function linkedLoudness(
 export async function readInjections(
   input: Input,
   table: string | undefined,
-  statistic: Statistic | undefined,
+  statistic: RankingStatistic | undefined,
   orTriggers = false,
 ): Promise<InjectionRows[]> {
   const named = input.options.table;
@@ -262,7 +262,7 @@ export async function readInjections(
     const linked = linkedLoudness(tables, table, statistic);
     return tables
       .get(name)!
-      .map((rows) => ({ rows, loudness: foundLoudness(rows, statistic) ?? linked?.(rows) }));
+      .map((rows) => ({ rows, loudness: foundStatistic(rows, statistic) ?? linked?.(rows) }));
   } catch (error) {
     throw locate(error, input.name);
   }

@@ -2,7 +2,7 @@
 import { Failure } from '../errors.js';
 import { diagonalMatrix, isCovariance } from '../population/covariance.js';
 import { type Component, type Draws, gaussianMapper, normaliseWeights } from '../population/mixture.js';
-import { numbersIn } from '../population/parameters.js';
+import { flattenNumbers } from '../population/parameters.js';
 import type { Space } from '../population/space.js';
 import { findQuantity } from '../quantities/names.js';
 import { absoluteWeights, weightReader } from '../quantities/weights.js';
@@ -50,7 +50,7 @@ export async function componentsInRows(
 }
 
 function componentOf(given: GivenComponent, size: number): Component {
-  const [mean, std, cov, weight] = [given.mean, given.std, given.cov, given.weight ?? 1].map(numbersIn);
+  const [mean, std, cov, weight] = [given.mean, given.std, given.cov, given.weight ?? 1].map(flattenNumbers);
   if (mean?.length !== size)
     throw given.fault(`a mean is missing or not ${size} finite numbers; give one for each parameter`);
   if (weight?.length !== 1 || weight[0] <= 0)

@@ -5,8 +5,8 @@ import { checkLimit } from '../limits.js';
 import { sumOf } from '../numeric/arrays.js';
 import { isCovariance, nestedMatrix } from '../population/covariance.js';
 import { type Draws, type Mixture, normaliseWeights } from '../population/mixture.js';
-import { defaultNames, numbersIn } from '../population/parameters.js';
-import type { Range, Space } from '../population/space.js';
+import { defaultNames, flattenNumbers } from '../population/parameters.js';
+import type { AxisRange, Space } from '../population/space.js';
 import { type Fields, cellToText, isFields } from '../tables/cell.js';
 import { type Rows, recordAt, rowsFromRecords } from '../tables/rows.js';
 import { containerOf, readContainer } from './containers.js';
@@ -28,14 +28,14 @@ async function holdsDraws(input: Input): Promise<boolean> {
 const damaged = (what: string): Failure => new Failure(`${what}; make the draws again`);
 
 function field(record: Fields, name: string, length?: number): number[] {
-  const numbers = numbersIn(record[name]);
+  const numbers = flattenNumbers(record[name]);
   if (numbers && numbers.length > 0 && numbers.length === (length ?? numbers.length)) return numbers;
   throw damaged(`a draw's ${name} is missing, of the wrong size or not finite`);
 }
 
 function spaceOf(record: Fields): Space {
   const ends = field(record, 'bounds');
-  const bounds = Array.from({ length: Math.ceil(ends.length / 2) }, (_, axis): Range => [
+  const bounds = Array.from({ length: Math.ceil(ends.length / 2) }, (_, axis): AxisRange => [
     ends[2 * axis],
     ends[2 * axis + 1],
   ]);

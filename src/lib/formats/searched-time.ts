@@ -1,6 +1,6 @@
 /** The time that a search covered. */
 import { Failure } from '../errors.js';
-import { type Segment, holdsTime, livetimeOf, segmentsOf } from '../segments/list.js';
+import { type Segment, containsTime, livetimeOf, segmentsOf } from '../segments/list.js';
 import { eventTimesOf } from '../quantities/event-time.js';
 import type { Rows } from '../tables/rows.js';
 import { gpsToSeconds } from '../time/gps.js';
@@ -26,7 +26,7 @@ export async function readSearchedTime(inputs: AsyncIterable<Input>): Promise<Se
     livetimeS,
     holds(rows, timeColumn) {
       const times = eventTimesOf(rows, timeColumn);
-      return (row) => holdsTime(searched, times[row]);
+      return (row) => containsTime(searched, times[row]);
     },
   };
 }

@@ -1,19 +1,19 @@
 /** Right ascension, which has a seam that a bounded axis cannot cross. */
-import type { Points, Range, Space } from './space.js';
+import type { PointSet, AxisRange, Space } from './space.js';
 import { isInDegrees, skyAxisOf } from '../sky/coordinates.js';
 
 /** In the unit that the name implies. */
 export const halfTurnOf = (name: string): number => (isInDegrees(name) ? 180 : Math.PI);
 
 /** A full turn from 0, or centred on 0 if that puts its seam among fewer of the values. */
-export function turnAround(values: Float64Array, halfTurn: number): Range {
+export function fullTurnRange(values: Float64Array, halfTurn: number): AxisRange {
   const nearSeam = (side: number): number =>
     values.filter((value) => side * Math.cos((Math.PI * value) / halfTurn) > 0.99).length;
   return nearSeam(-1) < nearSeam(1) / 2 ? [-halfTurn, halfTurn] : [0, 2 * halfTurn];
 }
 
 /** Moves a right ascension that is outside its bounds by a turn, if that brings it inside them. */
-export function wrapPoints({ names, bounds }: Space, points: Points): Points {
+export function wrapPoints({ names, bounds }: Space, points: PointSet): PointSet {
   const axis = names.findIndex((name) => skyAxisOf(name) === 0);
   if (axis < 0) return points;
   const [low, high] = bounds[axis];

@@ -10,14 +10,14 @@ import { halfTurnOf, wrapPoints } from './angles.js';
 import { type SkyAxes, densityQuantiles, medianGradient, skyMeasure } from './bands.js';
 import { gridAxis, gridPoints, occupiedRange } from './grid.js';
 import type { Draws } from './mixture.js';
-import { checkResultNames, perAxis, pointsIn } from './parameters.js';
-import { type Range, type Space, pointColumns } from './space.js';
+import { checkResultNames, valuesPerAxis, rowsToPoints } from './parameters.js';
+import { type AxisRange, type Space, pointColumns } from './space.js';
 
 export interface BandRequest {
   levels: readonly number[];
   /** Of the grid, if no points are given; empty for the default. */
   points: readonly number[];
-  bounds: readonly Range[];
+  bounds: readonly AxisRange[];
   degrees?: boolean;
   /** On the sky, per unit of each coordinate rather than per steradian or volume. */
   perCoordinate?: boolean;
@@ -54,14 +54,14 @@ function skyAxes({ names, bounds }: Space, options: BandRequest): SkyAxes | unde
 function axesOf(draws: Draws, options: BandRequest, isSky: boolean): number[][] {
   const { names, bounds } = draws.space;
   const counts =
-    perAxis('--points', options.points, names, true) ??
+    valuesPerAxis('--points', options.points, names, true) ??
     names.map(() => DEFAULT_POINTS[names.length - 1] ?? 15);
   checkLimit(
     'GRID',
     counts.reduce((product, count) => product * count),
   );
   const ranges =
-    perAxis('--bounds', options.bounds, names) ??
+    valuesPerAxis('--bounds', options.bounds, names) ??
     (isSky ? names.map((_, axis) => occupiedRange(draws, axis, SKY_TAIL)) : bounds);
   // On the sky the ends would be the poles, distance 0, and one meridian twice.
   return ranges.map((range, axis) => gridAxis(range, counts[axis], isSky));
@@ -99,7 +99,7 @@ export function* bandsOfDensity(
   onTotal?.(total);
   let sum = 0;
   for (const rows of batches()) {
-    const asked = pointsIn(rows, names, options.degrees);
+    const asked = rowsToPoints(rows, names, options.degrees);
     const points = options.degrees ? asked : wrapPoints(draws.space, asked);
     const quantiles = densityQuantiles(draws, points, [0.5, ...tails], { sky, scales: options.scales });
     quantiles[0].forEach(

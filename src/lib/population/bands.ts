@@ -1,7 +1,7 @@
 /** What draws say of the density at points: its median, its bands and its gradient. */
 import { quantileOfSorted } from '../numeric/quantiles.js';
 import { type Draws, mappedDensity, mappedGradient } from './mixture.js';
-import { type Points, jacobians, lnProbitSlope, mapPoints, probitScale } from './space.js';
+import { type PointSet, jacobians, lnProbitSlope, mapPoints, probitScale } from './space.js';
 
 /** The axes of declination and distance, for densities per steradian and per volume. */
 export interface SkyAxes {
@@ -32,12 +32,12 @@ function quantilesAcross(
 }
 
 /** Steradians, or volume, in a unit of the coordinates at the point that begins at `start`. */
-export function skyMeasure({ dec, distance, units }: SkyAxes, points: Points, start: number): number {
+export function skyMeasure({ dec, distance, units }: SkyAxes, points: PointSet, start: number): number {
   const solidAngle = units[0] * units[1] * Math.cos(units[1] * points[start + dec]);
   return distance === undefined ? solidAngle : solidAngle * points[start + distance] ** 2;
 }
 
-function measureFactors({ space }: Draws, points: Points, mapped: Points, sky?: SkyAxes): Float64Array {
+function measureFactors({ space }: Draws, points: PointSet, mapped: PointSet, sky?: SkyAxes): Float64Array {
   const size = space.bounds.length;
   return jacobians(space, mapped).map((jacobian, point) => {
     const measure = sky ? skyMeasure(sky, points, point * size) : 1;
@@ -48,7 +48,7 @@ function measureFactors({ space }: Draws, points: Points, mapped: Points, sky?: 
 /** A list of values for each probability. `scales` holds, for each draw, the rates to multiply it by. */
 export function densityQuantiles(
   draws: Draws,
-  points: Points,
+  points: PointSet,
   probabilities: readonly number[],
   { sky, scales }: { sky?: SkyAxes; scales?: readonly (readonly number[])[] } = {},
 ): Float64Array[] {
@@ -61,7 +61,7 @@ export function densityQuantiles(
 }
 
 /** The median of the draws' gradients, axis by axis, laid out as the points are. */
-export function medianGradient(draws: Draws, points: Points, sky?: SkyAxes): Points {
+export function medianGradient(draws: Draws, points: PointSet, sky?: SkyAxes): PointSet {
   const { bounds, probit } = draws.space;
   const size = bounds.length;
   const mapped = mapPoints(draws.space, points);
@@ -91,7 +91,7 @@ export function medianGradient(draws: Draws, points: Points, sky?: SkyAxes): Poi
 }
 
 /** The median density over the mean density, which is at most 2. It turns samples of the one into the other. */
-export function medianOverMean({ space, mixtures }: Draws, points: Points): Float64Array {
+export function medianOverMean({ space, mixtures }: Draws, points: PointSet): Float64Array {
   const mapped = mapPoints(space, points);
   const densities = mixtures.map(({ components }) => mappedDensity(components, mapped));
   return quantilesAcross(densities, [0.5])[0].map(

@@ -12,16 +12,16 @@ import {
   comovingVolumeGpc3,
   luminosityDistanceMpc,
   luminositySlopeMpc,
-  redshiftWhere,
+  solveForRedshift,
   volumeElementGpc3,
 } from './cosmology.js';
 
-export type CosmicQuantity = (typeof QUANTITIES)[number];
+export type CosmologyQuantity = (typeof QUANTITIES)[number];
 
-export interface Conversion {
+export interface DistanceConversion {
   cosmology: Cosmology;
   /** What to convert from, and its column; by default the first of these quantities that is there. */
-  given?: CosmicQuantity;
+  given?: CosmologyQuantity;
   column?: string;
 }
 
@@ -36,12 +36,12 @@ const OF_REDSHIFT = {
   ddl_dz: luminositySlopeMpc,
 };
 
-function columnOf(rows: Rows, quantity: CosmicQuantity): Column | undefined {
+function columnOf(rows: Rows, quantity: CosmologyQuantity): Column | undefined {
   if (quantity === 'redshift') return findQuantity(rows, quantity);
   return quantity === 'luminosity_distance' ? findQuantity(rows, 'distance') : findColumn(rows, quantity);
 }
 
-export function withDistances(rows: Rows, { given, column, cosmology }: Conversion): Rows {
+export function withDistances(rows: Rows, { given, column, cosmology }: DistanceConversion): Rows {
   const quantity = given ?? QUANTITIES.find((each) => columnOf(rows, each)) ?? 'redshift';
   const held =
     column === undefined
@@ -53,7 +53,7 @@ export function withDistances(rows: Rows, { given, column, cosmology }: Conversi
   const wanted = `a number from 0 to ${most.toPrecision(4)}`;
   const test = (value: number): boolean => value >= 0 && value <= most;
   const values = checkNumbers(rows, source, numbersOf(rows, held), { wanted, test });
-  const redshifts = quantity === 'redshift' ? values : values.map((value) => redshiftWhere(rising, value));
+  const redshifts = quantity === 'redshift' ? values : values.map((value) => solveForRedshift(rising, value));
   return Object.entries(OF_REDSHIFT)
     .filter(([name]) => name !== source)
     .reduce((result, [name, convert]) => {
@@ -66,7 +66,7 @@ export function withDistances(rows: Rows, { given, column, cosmology }: Conversi
     }, rows);
 }
 
-export function distanceRows(name: CosmicQuantity, values: readonly number[], cosmology: Cosmology): Rows {
+export function distanceRows(name: CosmologyQuantity, values: readonly number[], cosmology: Cosmology): Rows {
   return withColumns(
     withDistances(rowsFromColumns([{ name, values }]), { cosmology }),
     Object.keys(OF_REDSHIFT),

@@ -56,7 +56,7 @@ export function exposureGpc3(cosmology: Cosmology, z: number): number {
 export const MAX_REDSHIFT = 1100;
 
 /** Inverts one of the rising functions above. NaN if the value is not reached by `MAX_REDSHIFT`. */
-export function redshiftWhere(rising: (z: number) => number, value: number): number {
+export function solveForRedshift(rising: (z: number) => number, value: number): number {
   if (!(value >= 0 && value <= rising(MAX_REDSHIFT))) return NaN;
   return value === 0 ? 0 : findPositiveRoot((z) => Math.log(rising(z) / value), 0.3);
 }

@@ -1,5 +1,5 @@
 /** Covariance matrices of a few dimensions, stored row after row. */
-import type { Points } from './space.js';
+import type { PointSet } from './space.js';
 
 /** Writes the lower factor L of matrix = L Lᵀ, and returns det L; NaN unless the matrix is positive definite. */
 export function cholesky(matrix: Float64Array, size: number, factor: Float64Array): number {
@@ -15,7 +15,7 @@ export function cholesky(matrix: Float64Array, size: number, factor: Float64Arra
   return determinant;
 }
 
-export function factorOf(matrix: Float64Array, size: number): Float64Array {
+export function choleskyFactor(matrix: Float64Array, size: number): Float64Array {
   const factor = new Float64Array(size * size);
   cholesky(matrix, size, factor);
   return factor;
@@ -23,7 +23,7 @@ export function factorOf(matrix: Float64Array, size: number): Float64Array {
 
 /** Symmetric and positive definite, by more than rounding. */
 export function isCovariance(matrix: Float64Array, size: number): boolean {
-  const factor = factorOf(matrix, size);
+  const factor = choleskyFactor(matrix, size);
   const variance = (axis: number): number => matrix[axis * (size + 1)];
   return matrix.every((value, at) => {
     const [row, column] = [Math.floor(at / size), at % size];
@@ -35,7 +35,7 @@ export function isCovariance(matrix: Float64Array, size: number): boolean {
 }
 
 /** Replaces v by L⁻¹v, and returns the square of its length. */
-export function whiten(factor: Float64Array, size: number, vector: Float64Array): number {
+export function whitenVector(factor: Float64Array, size: number, vector: Float64Array): number {
   let square = 0;
   for (let row = 0; row < size; row++) {
     let rest = vector[row];
@@ -48,7 +48,7 @@ export function whiten(factor: Float64Array, size: number, vector: Float64Array)
 }
 
 /** Replaces v by mean + L v. */
-export function colour(factor: Float64Array, mean: Float64Array, vector: Float64Array): void {
+export function colourVector(factor: Float64Array, mean: Float64Array, vector: Float64Array): void {
   const size = mean.length;
   for (let row = size - 1; row >= 0; row--) {
     let sum = mean[row];
@@ -68,7 +68,7 @@ export function nestedMatrix(matrix: Float64Array, size: number): number[][] {
 
 /** The covariance is the unbiased one. */
 export function meanAndCovariance(
-  points: Points,
+  points: PointSet,
   size: number,
 ): { mean: Float64Array; covariance: Float64Array } {
   const count = points.length / size;

@@ -3,7 +3,7 @@ import { gammaVariate } from '../numeric/gamma-variate.js';
 import type { Random } from '../numeric/random.js';
 import { chooseIndex } from './variates.js';
 
-export interface ProcessSettings {
+export interface DirichletSettings {
   /** The first α; its prior is Gamma(alpha0 + 1, 1). */
   readonly alpha0: number;
   /** How many points, chosen at random, are placed again after the pass. */
@@ -42,7 +42,7 @@ export function partition<Cluster>(
   random: Random,
   model: ClusterModel<Cluster>,
   order: Int32Array,
-  { alpha0, reassignments }: ProcessSettings,
+  { alpha0, reassignments }: DirichletSettings,
 ): Partition<Cluster> {
   const prior = model.empty();
   const clusters: Cluster[] = [];

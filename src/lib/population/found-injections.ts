@@ -4,7 +4,7 @@ import { detail, note, warn } from '../log.js';
 import { joinNumbers } from '../numeric/arrays.js';
 import { type InjectionSetRows, isInjectionSet } from '../quantities/draw-density.js';
 import { type FoundCriteria, foundReader } from '../quantities/found.js';
-import { findQuantity, spellingOf } from '../quantities/names.js';
+import { findQuantity, resolveAlias } from '../quantities/names.js';
 import { numbersFrom } from '../quantities/selector.js';
 import { absoluteWeights, weightReader } from '../quantities/weights.js';
 import { POSITIVE } from '../tables/constraints.js';
@@ -14,7 +14,7 @@ import { wrapPoints } from './angles.js';
 import type { Cosmology } from './cosmology.js';
 import { drawDensityIn } from './injection-density.js';
 import { isSpin } from './injected-spins.js';
-import { pointsIn } from './parameters.js';
+import { rowsToPoints } from './parameters.js';
 import type { FoundInjections } from './selection.js';
 import type { Space } from './space.js';
 
@@ -46,7 +46,7 @@ export function totalInjections(rows: InjectionSetRows, listed: number, given: n
 /** An ordinary table's sampling_pdf is that of the population's parameters alone, which a table with spins may belie. */
 function warnOfSpins(rows: Rows, { names }: Space): void {
   const spins = (['spin1z', 'a1'] as const).filter((name) => findQuantity(rows, name));
-  if (spins.length > 0 && !names.some((name) => isSpin(spellingOf(name)?.quantity ?? '')))
+  if (spins.length > 0 && !names.some((name) => isSpin(resolveAlias(name)?.quantity ?? '')))
     warn(
       `sampling_pdf is taken for the density of ${names.join(', ')} alone; if it covers the spins too, correct it with --injection-density`,
     );
@@ -80,7 +80,7 @@ async function weighted(
     const factors = own && absoluteWeights(own);
     const isKept = (row: number): boolean => !isDerived || isFound[row];
     points.push(
-      (drawn?.points ?? pointsIn(rows, space.names)).filter((_, at) => isKept(Math.floor(at / size))),
+      (drawn?.points ?? rowsToPoints(rows, space.names)).filter((_, at) => isKept(Math.floor(at / size))),
     );
     weights.push(
       (drawn?.densities ?? densityOf(rows))

@@ -4,16 +4,16 @@ import { evenlySpaced } from '../numeric/quadrature.js';
 import { findRoot } from '../numeric/roots.js';
 import { normalCdf } from '../numeric/special.js';
 import type { Draws } from './mixture.js';
-import { type Points, type Range, fromProbit, toProbit } from './space.js';
+import { type PointSet, type AxisRange, fromProbit, toProbit } from './space.js';
 
 /** With both ends, or else the centres of cells that fill the range. */
-export function gridAxis([low, high]: Range, count: number, isCentred: boolean): number[] {
+export function gridAxis([low, high]: AxisRange, count: number, isCentred: boolean): number[] {
   const inset = isCentred ? (high - low) / count / 2 : 0;
   return evenlySpaced(low + inset, high - inset, count);
 }
 
 /** The points from `start` up to `end`; the first axis changes slowest. */
-export function gridPoints(axes: readonly (readonly number[])[], start: number, end: number): Points {
+export function gridPoints(axes: readonly (readonly number[])[], start: number, end: number): PointSet {
   const size = axes.length;
   const points = new Float64Array((end - start) * size);
   for (let point = start; point < end; point++) {
@@ -24,7 +24,7 @@ export function gridPoints(axes: readonly (readonly number[])[], start: number, 
 }
 
 /** The range that leaves `tail` of the typical draw beyond each end. */
-export function occupiedRange({ space, mixtures }: Draws, axis: number, tail: number): Range {
+export function occupiedRange({ space, mixtures }: Draws, axis: number, tail: number): AxisRange {
   const range = space.bounds[axis];
   const at = axis * (space.bounds.length + 1);
   const below = (x: number): number => {

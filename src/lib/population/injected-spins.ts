@@ -32,17 +32,17 @@ const ISOTROPIC: Record<string, (spin: Spin, limit: number) => number> = {
 };
 const FORMS = Object.keys(ISOTROPIC);
 /** Those that fix a spin as far as a search can tell, and so can be what a set was drawn in. */
-export const DRAWN_FORMS = FORMS.slice(0, 5);
+export const DRAWN_SPIN_FORMS = FORMS.slice(0, 5);
 const [CARTESIAN, ALIGNED] = [FORMS[0], FORMS[4]];
 
-export const coordinatesOf = (form: string, bodies: readonly Body[] = BODIES): QuantityName[] =>
+export const spinCoordinates = (form: string, bodies: readonly Body[] = BODIES): QuantityName[] =>
   bodies.flatMap((body) => form.replaceAll('#', `${body}`).split(' ').filter(Boolean) as QuantityName[]);
 
 export const isSpin = (name: string): boolean =>
   /^(spin\d[xyz]|(a|tilt|cos_tilt|azimuth)\d|chi_eff|chi_p)$/.test(name);
 
 /** The form of the spins that a bare sampling_pdf covers: those that the rows have. */
-export function formOfRows(rows: Rows): string {
+export function spinFormOfRows(rows: Rows): string {
   const varies = (name: QuantityName): boolean => quantityNumbers(rows, name, 0).some((value) => value !== 0);
   return varies('spin1x') ? CARTESIAN : varies('spin1z') ? ALIGNED : '';
 }
@@ -73,7 +73,7 @@ function limitsOf(
   spins: Spin[],
 ): Float64Array {
   // Where the body's own factor is isotropic and uniform, that gives the limit exactly.
-  const own = form === ALIGNED ? undefined : factorsOf(factors, coordinatesOf(form, [body]));
+  const own = form === ALIGNED ? undefined : factorsOf(factors, spinCoordinates(form, [body]));
   const implied = own && productOf(rows, own).map((density, row) => ISOTROPIC[form](spins[row], 1) / density);
   if (implied?.every((limit) => Math.abs(limit / implied[0] - 1) < 1e-3)) return implied;
   const masses = quantityNumbers(rows, `mass${body}_source`, Infinity);
@@ -142,7 +142,7 @@ export function injectedSpins(
   } else {
     const forms = BODIES.map((body) => {
       const own = wanted.filter((name) => name.includes(`${body}`) || name === 'chi_p').sort();
-      const known = FORMS.find((other) => coordinatesOf(other, [body]).sort().join() === own.join());
+      const known = FORMS.find((other) => spinCoordinates(other, [body]).sort().join() === own.join());
       if (known === undefined) throw refusal;
       const ofBody = spins[body - 1];
       values[`a${body}`] = each((row) => ofBody[row].magnitude);

@@ -2,15 +2,21 @@
 import { Failure } from '../errors.js';
 import { warn } from '../log.js';
 import { type DensityFactor, densityFactors, factorsOf, productOf } from '../quantities/draw-density.js';
-import { findQuantity, quantityNumbers, spellingOf } from '../quantities/names.js';
+import { findQuantity, quantityNumbers, resolveAlias } from '../quantities/names.js';
 import type { QuantityName } from '../quantities/vocabulary.js';
 import { findColumn } from '../tables/fields.js';
 import type { Rows } from '../tables/rows.js';
 import { chirpMass, symmetricMassRatio } from '../waveforms/binary.js';
 import { type Cosmology, luminosityDistanceMpc, luminositySlopeMpc } from './cosmology.js';
-import { DRAWN_FORMS, coordinatesOf, formOfRows, injectedSpins, isSpin } from './injected-spins.js';
-import { pointsIn } from './parameters.js';
-import { type Points, interleave } from './space.js';
+import {
+  DRAWN_SPIN_FORMS,
+  spinCoordinates,
+  spinFormOfRows,
+  injectedSpins,
+  isSpin,
+} from './injected-spins.js';
+import { rowsToPoints } from './parameters.js';
+import { type PointSet, interleave } from './space.js';
 
 interface MassParameter {
   of(mass1: number, mass2: number): number;
@@ -50,7 +56,7 @@ function allFactors(rows: Rows): DensityFactor[] {
   if (!column) return named;
   const of = [
     ...[...BOTH_MASSES, 'redshift' as const].filter((name) => findQuantity(rows, name)),
-    ...coordinatesOf(formOfRows(rows)),
+    ...spinCoordinates(spinFormOfRows(rows)),
   ];
   const whole = { column, isLog: false, of, given: [] };
   const parts = factorsOf(named, of);
@@ -67,15 +73,15 @@ function factorsWithSpins(
   wanted: QuantityName[],
   needsSpins: boolean,
 ): { chosen: DensityFactor[]; form: string } | undefined {
-  for (const form of [...DRAWN_FORMS, ...(needsSpins ? [] : [''])]) {
-    const chosen = factorsOf(factors, [...wanted, ...coordinatesOf(form)]);
+  for (const form of [...DRAWN_SPIN_FORMS, ...(needsSpins ? [] : [''])]) {
+    const chosen = factorsOf(factors, [...wanted, ...spinCoordinates(form)]);
     if (chosen) return { chosen, form };
   }
   return undefined;
 }
 
 export interface DrawDensity {
-  points: Points;
+  points: PointSet;
   /** The density of the points, with what the population leaves out reweighted to `assumptions`. */
   densities: Float64Array;
   assumptions: string[];
@@ -89,7 +95,7 @@ export function drawDensityIn(
   advice = `use two mass parameters and the redshift, or ${ADVICE}`,
 ): DrawDensity {
   const quantities = names.map((name) => {
-    const spelling = spellingOf(name);
+    const spelling = resolveAlias(name);
     if (spelling?.size === 1) return spelling.quantity;
     throw new Failure(
       `cannot tell the draw density of ${name}; name the parameters as gwkit(7) does, or ${ADVICE}`,
@@ -169,6 +175,8 @@ export function drawDensityIn(
   );
   const rest = [...asInjected, ...(drawn.form ? [] : ['spins']), 'sky position and orientation'];
   assumptions.push(`${rest.join(', ')} are as injected`);
-  const points = interleave(quantities.map((name, axis) => values[name] ?? pointsIn(rows, [names[axis]])));
+  const points = interleave(
+    quantities.map((name, axis) => values[name] ?? rowsToPoints(rows, [names[axis]])),
+  );
   return { points, densities, assumptions };
 }

@@ -1,7 +1,7 @@
 /** Gaussian mixtures, and sets of them drawn from a posterior. */
 import type { Random } from '../numeric/random.js';
-import { cholesky, colour, factorOf, meanAndCovariance, whiten } from './covariance.js';
-import { type Points, type Space, mapPoints, unmapPoint } from './space.js';
+import { cholesky, colourVector, choleskyFactor, meanAndCovariance, whitenVector } from './covariance.js';
+import { type PointSet, type Space, mapPoints, unmapPoint } from './space.js';
 import { chooseIndex, normalVector, quasiNormalPoints } from './variates.js';
 
 /** In the mapped coordinates of its space. */
@@ -45,7 +45,7 @@ export function normaliseWeights(components: readonly Component[]): Component[] 
 const NEGLIGIBLE = 40;
 
 /** The density at mapped points, in their coordinates. */
-export function mappedDensity(components: readonly Component[], mapped: Points): Float64Array {
+export function mappedDensity(components: readonly Component[], mapped: PointSet): Float64Array {
   const size = components[0].mean.length;
   const count = mapped.length / size;
   const densities = new Float64Array(count);
@@ -59,7 +59,7 @@ export function mappedDensity(components: readonly Component[], mapped: Points):
     nextPoint: for (let point = 0; point < count; point++) {
       const floor = largest[point] - NEGLIGIBLE;
       let lnTerm = lnPeak;
-      // The steps of `whiten`, left as soon as the term is out of reach.
+      // The steps of `whitenVector`, left as soon as the term is out of reach.
       for (let axis = 0; axis < size; axis++) {
         let rest = mapped[point * size + axis] - mean[axis];
         for (let k = 0; k < axis; k++) rest -= factor[axis * size + k] * offset[k];
@@ -75,17 +75,17 @@ export function mappedDensity(components: readonly Component[], mapped: Points):
 }
 
 /** The gradient of `mappedDensity`, laid out as the points are. */
-export function mappedGradient(components: readonly Component[], mapped: Points): Points {
+export function mappedGradient(components: readonly Component[], mapped: PointSet): PointSet {
   const size = components[0].mean.length;
   const gradients = new Float64Array(mapped.length);
   const pull = new Float64Array(size);
   for (const component of components) {
-    const factor = factorOf(component.covariance, size);
+    const factor = choleskyFactor(component.covariance, size);
     mappedDensity([component], mapped).forEach((density, point) => {
       if (density === 0) return;
       // Σ⁻¹(μ - y), by a forward and a backward substitution.
       for (let axis = 0; axis < size; axis++) pull[axis] = component.mean[axis] - mapped[point * size + axis];
-      whiten(factor, size, pull);
+      whitenVector(factor, size, pull);
       for (let axis = size - 1; axis >= 0; axis--) {
         for (let k = axis + 1; k < size; k++) pull[axis] -= factor[k * size + axis] * pull[k];
         pull[axis] /= factor[axis * size + axis];
@@ -117,7 +117,7 @@ export function marginalise(draws: Draws, axes: readonly number[]): Draws {
 export function samplerOf({ space, mixtures }: Draws, random: Random): () => Float64Array {
   const weights = mixtures.map(({ components }) => components.map(({ weight }) => weight));
   const factors = mixtures.map(({ components }) =>
-    components.map(({ mean, covariance }) => factorOf(covariance, mean.length)),
+    components.map(({ mean, covariance }) => choleskyFactor(covariance, mean.length)),
   );
   return () => {
     const draw = random.integer(mixtures.length);
@@ -129,18 +129,18 @@ export function samplerOf({ space, mixtures }: Draws, random: Random): () => Flo
 }
 
 /** Calls `visit` with each of the standard normal `nodes`, as a point of the Gaussian in the parameters. */
-export function eachNode(
+export function forEachNode(
   space: Space,
   gaussian: Gaussian,
-  nodes: Points,
+  nodes: PointSet,
   visit: (point: Float64Array) => void,
 ): void {
   const size = gaussian.mean.length;
-  const factor = factorOf(gaussian.covariance, size);
+  const factor = choleskyFactor(gaussian.covariance, size);
   const point = new Float64Array(size);
   for (let start = 0; start < nodes.length; start += size) {
     for (let axis = 0; axis < size; axis++) point[axis] = nodes[start + axis];
-    colour(factor, gaussian.mean, point);
+    colourVector(factor, gaussian.mean, point);
     unmapPoint(space, point);
     visit(point);
   }
@@ -156,7 +156,7 @@ export function gaussianMapper(space: Space): (gaussian: Gaussian) => Gaussian |
   const nodes = quasiNormalPoints(8192, bounds.length);
   return (gaussian) => {
     const inside: number[] = [];
-    eachNode({ ...space, probit: false }, gaussian, nodes, (point) => {
+    forEachNode({ ...space, probit: false }, gaussian, nodes, (point) => {
       if (bounds.every(([low, high], axis) => point[axis] > low && point[axis] < high)) inside.push(...point);
     });
     if (inside.length < nodes.length / 100) return undefined;

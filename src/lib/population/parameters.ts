@@ -3,7 +3,7 @@ import { Failure, UsageError } from '../errors.js';
 import { note } from '../log.js';
 import { columnNamed } from '../quantities/derived.js';
 import type { PointFunction } from '../quantities/expression.js';
-import { isNameOf, requireQuantity, spellingOf, withPlainAngles } from '../quantities/names.js';
+import { isNameOf, requireQuantity, resolveAlias, withPlainAngles } from '../quantities/names.js';
 import type { QuantityName } from '../quantities/vocabulary.js';
 import { type Cell, cellToNumber } from '../tables/cell.js';
 import { type Constraint, FINITE, checkNumbers } from '../tables/constraints.js';
@@ -11,7 +11,7 @@ import { looseName, numbersOf, suggest } from '../tables/fields.js';
 import type { Rows } from '../tables/rows.js';
 import { type Cosmology, exposureGpc3 } from './cosmology.js';
 import { type Draws, marginalise } from './mixture.js';
-import { type Points, type Range, type Space, interleave } from './space.js';
+import { type PointSet, type AxisRange, type Space, interleave } from './space.js';
 
 /** What parameters are called when a file does not say. */
 export function defaultNames(size: number): string[] {
@@ -19,7 +19,7 @@ export function defaultNames(size: number): string[] {
 }
 
 /** The values of an option, one for each parameter; with `mayShare`, a single one serves them all. */
-export function perAxis<Value>(
+export function valuesPerAxis<Value>(
   flagName: string,
   given: readonly Value[],
   names: readonly string[],
@@ -36,18 +36,18 @@ export function requireDistinct(names: readonly string[]): void {
   if (twice !== undefined) throw new UsageError(`${twice} is named twice; drop one`);
 }
 
-export function renamed(draws: Draws, names: readonly string[]): Draws {
+export function withParameterNames(draws: Draws, names: readonly string[]): Draws {
   requireDistinct(names);
   return {
     ...draws,
-    space: { ...draws.space, names: perAxis('--names', names, draws.space.names) ?? draws.space.names },
+    space: { ...draws.space, names: valuesPerAxis('--names', names, draws.space.names) ?? draws.space.names },
   };
 }
 
 export function axisNamed(names: readonly string[], name: string): number {
-  const wanted = spellingOf(name);
+  const wanted = resolveAlias(name);
   const isAlias = (other: string): boolean => {
-    const spelling = spellingOf(other);
+    const spelling = resolveAlias(other);
     return wanted !== undefined && spelling?.quantity === wanted.quantity && spelling.size === wanted.size;
   };
   const isLoosely = (other: string): boolean => looseName(other) === looseName(name);
@@ -66,12 +66,12 @@ export function marginalOf(draws: Draws, columns: readonly string[]): Draws {
 
 /** The space of -c and --bounds, where no input gives one. */
 export function spaceOfOptions(
-  { columns, bounds }: { columns: readonly string[]; bounds: readonly Range[] },
+  { columns, bounds }: { columns: readonly string[]; bounds: readonly AxisRange[] },
   probit: boolean,
 ): Space {
   requireDistinct(columns);
   const names = columns.length > 0 ? columns : defaultNames(bounds.length);
-  return { names, bounds: perAxis('--bounds', bounds, names)!, probit };
+  return { names, bounds: valuesPerAxis('--bounds', bounds, names)!, probit };
 }
 
 /** Where the parameters have no names of their own, it is the last, as in FIGARO. */
@@ -104,13 +104,13 @@ export function exposureOf(
 }
 
 /** The finite numbers in a cell, however they are nested; undefined if it holds anything else. */
-export function numbersIn(cell: Cell | undefined): number[] | undefined {
+export function flattenNumbers(cell: Cell | undefined): number[] | undefined {
   const numbers = ([cell] as unknown[]).flat(4).map((each) => cellToNumber(each as Cell) ?? NaN);
   return numbers.every(Number.isFinite) ? numbers : undefined;
 }
 
 /** The rows as points, whatever their own names for the parameters. */
-export function pointsIn(rows: Rows, names: readonly string[], degrees = false): Points {
+export function rowsToPoints(rows: Rows, names: readonly string[], degrees = false): PointSet {
   const plain = withPlainAngles(rows, degrees);
   return interleave(
     names.map((name) => checkNumbers(rows, name, numbersOf(plain, columnNamed(plain, name)), FINITE)),

@@ -4,14 +4,14 @@ import { effectiveCount } from '../inference/weights.js';
 import { sumOf } from '../numeric/arrays.js';
 import { upperMedian } from '../numeric/quantiles.js';
 import type { Random } from '../numeric/random.js';
-import { cholesky, whiten } from './covariance.js';
-import { type ClusterModel, type ProcessSettings, partition } from './dirichlet-process.js';
+import { cholesky, whitenVector } from './covariance.js';
+import { type ClusterModel, type DirichletSettings, partition } from './dirichlet-process.js';
 import { type Component, type Draws, type Gaussian, type Mixture, normaliseWeights } from './mixture.js';
 import { type Space, probitScale } from './space.js';
 import type { Trial } from './trials.js';
 import { chooseIndex, shuffledIndices } from './variates.js';
 
-export interface PopulationProblem extends ProcessSettings {
+export interface PopulationProblem extends DirichletSettings {
   readonly space: Space;
   readonly events: readonly Draws[];
   readonly trials: readonly Trial[];
@@ -55,11 +55,11 @@ export function overlaps(space: Space, trials: Float64Array, event: readonly Com
       }
       for (let at = 0; at < sum.length; at++) sum[at] = trials[covarianceAt + at] + covariance[at];
       const determinant = cholesky(sum, size, factor);
-      let exponent = -whiten(factor, size, offset);
+      let exponent = -whitenVector(factor, size, offset);
       if (exponent < -APART) continue;
       for (let axis = 0; axis < mappedAxes; axis++) {
         for (let k = 0; k < size; k++) column[k] = trials[covarianceAt + axis * size + k];
-        const variance = column[axis] - whiten(factor, size, column);
+        const variance = column[axis] - whitenVector(factor, size, column);
         let centre = trials[meanAt + axis];
         for (let k = 0; k < size; k++) centre += column[k] * offset[k];
         exponent += (centre * centre + variance) * curvatures[axis];

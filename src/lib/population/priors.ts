@@ -2,7 +2,7 @@
 import { Failure, UsageError } from '../errors.js';
 import { medianInPlace } from '../numeric/quantiles.js';
 import { diagonalMatrix, isCovariance, meanAndCovariance } from './covariance.js';
-import { type Points, type Space, axisOf, mapPoints, toProbit } from './space.js';
+import { type PointSet, type Space, axisOf, mapPoints, toProbit } from './space.js';
 
 export interface PriorChoices {
   /** In the parameters. */
@@ -57,7 +57,7 @@ function checkScales(scales: readonly number[]): void {
 }
 
 /** From the mapped samples if they are given, else from the bounds. */
-export function componentPrior(space: Space, choices: PriorChoices, mapped?: Points): ComponentPrior {
+export function componentPrior(space: Space, choices: PriorChoices, mapped?: PointSet): ComponentPrior {
   const { bounds } = space;
   const { mean, std, df = 0, k, scale } = choices;
   const size = bounds.length;
@@ -85,11 +85,11 @@ export function componentPrior(space: Space, choices: PriorChoices, mapped?: Poi
   };
 }
 
-function mediansOf(points: Points, size: number): number[] {
+function mediansOf(points: PointSet, size: number): number[] {
   return Array.from({ length: size }, (_, axis) => medianInPlace(axisOf(points, size, axis).slice()));
 }
 
-function widthsFromEvents({ bounds }: Space, scale: number, events: readonly Points[]): number[] {
+function widthsFromEvents({ bounds }: Space, scale: number, events: readonly PointSet[]): number[] {
   const size = bounds.length;
   const { covariance } = meanAndCovariance(
     Float64Array.from(events.flatMap((event) => mediansOf(event, size))),
@@ -104,7 +104,7 @@ function widthsFromEvents({ bounds }: Space, scale: number, events: readonly Poi
 export function populationPrior(
   space: Space,
   choices: PriorChoices,
-  events?: readonly Points[],
+  events?: readonly PointSet[],
 ): PopulationPrior {
   const { std, a = 2, scale } = choices;
   const sigma = std

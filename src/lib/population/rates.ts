@@ -13,7 +13,12 @@ import { type Rows, cellsOf } from '../tables/rows.js';
 import { type Cosmology, exposureGpc3 } from './cosmology.js';
 import type { Draws } from './mixture.js';
 import { exposureOf } from './parameters.js';
-import { type Estimate, type Selection, checkDetectableFraction, selectionIntegrator } from './selection.js';
+import {
+  type Estimate,
+  type SelectionModel,
+  checkDetectableFraction,
+  selectionIntegrator,
+} from './selection.js';
 
 /** Quasi-random points in the integral over a draw. */
 const NODES = 8192;
@@ -25,7 +30,7 @@ const NODES = 8192;
 export function* volumeTimesOfDraws(
   draws: Draws,
   scale: number,
-  selection?: Selection,
+  selection?: SelectionModel,
   exposure?: PointFunction,
 ): Generator<number, Estimate[]> {
   if (exposure && draws.includesDvdz === false)

@@ -9,11 +9,11 @@ import { constantColumns } from '../tables/constant-columns.js';
 import { FROM_ZERO } from '../tables/constraints.js';
 import { findColumn } from '../tables/fields.js';
 import { type Column, type Rows, cellAt, cellsOf, rowsFromColumns } from '../tables/rows.js';
-import { extentOf } from './bounds.js';
+import { valueRange } from './bounds.js';
 import { type Cosmology, volumeElementGpc3 } from './cosmology.js';
-import { checkedQuantity, numbersIn } from './parameters.js';
+import { checkedQuantity, flattenNumbers } from './parameters.js';
 import { type SplineBasis, basisAt, redshiftDensity, splineAt } from './redshift-spline.js';
-import type { Range } from './space.js';
+import type { AxisRange } from './space.js';
 
 export interface Redshifts {
   isInjected: boolean;
@@ -36,7 +36,7 @@ export async function coefficientSets(table: AsyncIterable<Rows>): Promise<numbe
         rows.place?.(0),
       );
     for (let row = 0; row < rows.length; row++) {
-      const set = numbersIn(columns.map((column) => cellAt(column, row)));
+      const set = flattenNumbers(columns.map((column) => cellAt(column, row)));
       if (!set)
         throw new Failure(
           'a coefficient is not a finite number; correct it or drop the row',
@@ -72,11 +72,11 @@ export async function redshiftsIn(
   return batches;
 }
 
-export function spanOf(batches: readonly Redshifts[]): Range {
-  return extentOf(joinNumbers(batches.map(({ values }) => values)));
+export function redshiftRange(batches: readonly Redshifts[]): AxisRange {
+  return valueRange(joinNumbers(batches.map(({ values }) => values)));
 }
 
-export function overlapOf(spans: readonly Range[]): Range {
+export function commonRedshiftRange(spans: readonly AxisRange[]): AxisRange {
   const [low, high] = [Math.max(...spans.map((span) => span[0])), Math.min(...spans.map((span) => span[1]))];
   if (low < high) return [low, high];
   throw new Failure(
@@ -85,7 +85,7 @@ export function overlapOf(spans: readonly Range[]): Range {
 }
 
 /** Each batch's redshifts, then what `describe` says of them, then what sets them apart. */
-export function* rowsAt(
+export function* rowsAtRedshifts(
   batches: readonly Redshifts[],
   describe: (batch: Redshifts, index: number) => Column[],
   set?: number,
@@ -137,6 +137,6 @@ export function* redshiftDensityRows(
         values: each,
       }));
     };
-    yield* rowsAt(batches, describe, sets.length > 1 ? set : undefined);
+    yield* rowsAtRedshifts(batches, describe, sets.length > 1 ? set : undefined);
   }
 }

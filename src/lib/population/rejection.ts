@@ -6,7 +6,7 @@ import type { Random } from '../numeric/random.js';
 import type { PointFunction } from '../quantities/expression.js';
 import { medianOverMean } from './bands.js';
 import { type Draws, samplerOf } from './mixture.js';
-import type { Points, Space } from './space.js';
+import type { PointSet, Space } from './space.js';
 
 const BATCH = 4096;
 const LEAST_PROPOSALS = 16 * BATCH;
@@ -22,8 +22,8 @@ function* rejectionSamples(
   size: number,
   count: number,
   propose: () => Float64Array,
-  weigh: (points: Points) => Float64Array,
-): Generator<number, Points> {
+  weigh: (points: PointSet) => Float64Array,
+): Generator<number, PointSet> {
   const samples = new Float64Array(count * size);
   const batch = new Float64Array(BATCH * size);
   let [kept, ceiling] = [0, 0];
@@ -55,7 +55,7 @@ export interface Proposal {
   label?: string;
   space: Space;
   propose(): Float64Array;
-  weights: ((points: Points) => Float64Array)[];
+  weights: ((points: PointSet) => Float64Array)[];
 }
 
 export function uniformProposal(space: Space, density: PointFunction, random: Random): Proposal {
@@ -69,7 +69,7 @@ export function uniformProposal(space: Space, density: PointFunction, random: Ra
 
 /** For the mean of the draws, or their median. */
 export function drawsProposal(draws: Draws, isMedian: boolean, random: Random): Proposal {
-  const weights = isMedian ? [(points: Points) => medianOverMean(draws, points)] : [];
+  const weights = isMedian ? [(points: PointSet) => medianOverMean(draws, points)] : [];
   return { ...draws, propose: samplerOf(draws, random), weights };
 }
 
@@ -77,9 +77,9 @@ export function weightedSamples(
   { space, propose, weights }: Proposal,
   count: number,
   random: Random,
-): Generator<number, Points> {
+): Generator<number, PointSet> {
   checkLimit('ARRAY', count * space.names.length);
-  const weigh = (points: Points): Float64Array =>
+  const weigh = (points: PointSet): Float64Array =>
     weights
       .map((weight) => weight(points))
       .reduce((product, each) => product.map((value, at) => value * each[at]));

@@ -2,20 +2,20 @@
 import { resample } from '../inference/weights.js';
 import type { Random } from '../numeric/random.js';
 import { lnGamma } from '../numeric/special.js';
-import { cholesky, factorOf, whiten } from './covariance.js';
-import { type ClusterModel, type ProcessSettings, partition } from './dirichlet-process.js';
+import { cholesky, choleskyFactor, whitenVector } from './covariance.js';
+import { type ClusterModel, type DirichletSettings, partition } from './dirichlet-process.js';
 import { type Mixture, normaliseWeights } from './mixture.js';
 import type { ComponentPrior } from './priors.js';
-import type { Points } from './space.js';
+import type { PointSet } from './space.js';
 import { inverseWishart, normalVector, shuffledIndices } from './variates.js';
 
 export interface SampleSet {
-  readonly mapped: Points;
+  readonly mapped: PointSet;
   readonly weights?: Float64Array;
   readonly prior: ComponentPrior;
 }
 
-export interface SampleSettings extends ProcessSettings {
+export interface SampleSettings extends DirichletSettings {
   /** Each draw uses at most this many samples, chosen anew. */
   readonly maxSamples: number;
 }
@@ -67,7 +67,7 @@ function gaussianModel({ mapped, prior }: SampleSet): ClusterModel<Cluster> {
       }),
     predict(cluster, point) {
       findOffset(cluster, point);
-      const square = whiten(cluster.factor, size, offset);
+      const square = whitenVector(cluster.factor, size, offset);
       return cluster.peak * Math.exp(-cluster.power * Math.log(1 + cluster.narrowing * square));
     },
     add(cluster, point) {
@@ -94,7 +94,7 @@ export function drawFromSamples(random: Random, samples: SampleSet, settings: Sa
   const found = partition(random, gaussianModel(samples), order, settings);
   const components = found.clusters.map((cluster, index) => {
     const covariance = inverseWishart(random, prior.df + cluster.count, cluster.scatter, size);
-    const spread = factorOf(
+    const spread = choleskyFactor(
       covariance.map((value) => value / (prior.k + cluster.count)),
       size,
     );

@@ -7,7 +7,7 @@ import { findNamed } from '../quantities/names.js';
 import { FROM_ZERO, requireNumbers } from '../tables/constraints.js';
 import type { Rows } from '../tables/rows.js';
 import { griddedFunction } from './gridded-function.js';
-import { pointsIn } from './parameters.js';
+import { rowsToPoints } from './parameters.js';
 import { type Space, describePoint } from './space.js';
 
 /** An expression of the parameters that must be finite and from 0 up. */
@@ -38,7 +38,7 @@ export async function tableFunction(
       throw new Failure(`has none of the parameters; give it a column ${names.join(' or ')}`, path);
     batches.push([
       requireNumbers(rows, FROM_ZERO, 'selection', 'p_det'),
-      ...axes.map((axis) => pointsIn(rows, [names[axis]])),
+      ...axes.map((axis) => rowsToPoints(rows, [names[axis]])),
     ]);
   }
   const [values, ...columns] = batches[0].map((_, index) =>

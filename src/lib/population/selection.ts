@@ -1,12 +1,12 @@
 /** Selection functions, and the part of a mixture that they let through. */
 import { Failure } from '../errors.js';
 import type { PointFunction } from '../quantities/expression.js';
-import { type Component, eachNode, mappedDensity } from './mixture.js';
-import { type Points, type Space, jacobians, mapPoints } from './space.js';
+import { type Component, forEachNode, mappedDensity } from './mixture.js';
+import { type PointSet, type Space, jacobians, mapPoints } from './space.js';
 import { quasiNormalPoints } from './variates.js';
 
 export interface FoundInjections {
-  readonly points: Points;
+  readonly points: PointSet;
   /** One over the density that each was drawn from, times any weight of its own. */
   readonly weights: Float64Array;
   /** How many were made, found or not. */
@@ -16,7 +16,7 @@ export interface FoundInjections {
 }
 
 /** The chance of detection at a point, or the injections that stand for it. */
-export type Selection = PointFunction | FoundInjections;
+export type SelectionModel = PointFunction | FoundInjections;
 
 export interface Estimate {
   value: number;
@@ -41,19 +41,19 @@ export function checkDetectableFraction({ value, error }: Estimate, slack = 0.02
  */
 export function selectionIntegrator(
   space: Space,
-  selection: Selection,
+  selection: SelectionModel,
   nodeCount: number,
   factor: PointFunction = () => 1,
 ): (components: readonly Component[]) => Estimate {
   const size = space.bounds.length;
   if (typeof selection === 'function') {
-    const nodeSets: Points[] = [];
+    const nodeSets: PointSet[] = [];
     return (components) => {
       let value = 0;
       for (const component of components) {
         const power = Math.max(6, Math.ceil(Math.log2(nodeCount * component.weight)));
         const share = component.weight / 2 ** power;
-        eachNode(space, component, (nodeSets[power] ??= quasiNormalPoints(2 ** power, size)), (point) => {
+        forEachNode(space, component, (nodeSets[power] ??= quasiNormalPoints(2 ** power, size)), (point) => {
           // Where the factor is 0, as at a negative redshift, the selection need not be defined.
           const scale = factor(point);
           if (scale > 0) value += share * scale * selection(point);

@@ -1,22 +1,22 @@
 /** Named, bounded parameters, and the probit map that sends them to the whole real line (arXiv:2109.05960). */
 import { normalCdf, normalDensity, normalQuantile } from '../numeric/special.js';
 
-export type Range = readonly [low: number, high: number];
+export type AxisRange = readonly [low: number, high: number];
 
 export interface Space {
   readonly names: readonly string[];
-  readonly bounds: readonly Range[];
+  readonly bounds: readonly AxisRange[];
   /** Without the map, mixtures are of the parameters themselves and reach beyond the bounds. */
   readonly probit: boolean;
 }
 
 /** Points one after another, each with a value for every axis. */
-export type Points = Float64Array;
+export type PointSet = Float64Array;
 
 /** FIGARO's scale of the mapped axis, which draws files take for granted. */
-export const probitScale = ([low, high]: Range): number => 0.34 * (high - low);
+export const probitScale = ([low, high]: AxisRange): number => 0.34 * (high - low);
 
-export function toProbit(range: Range, x: number): number {
+export function toProbit(range: AxisRange, x: number): number {
   const [low, high] = range;
   // From the nearer bound, which keeps the digits.
   const y = probitScale(range) * normalQuantile(Math.min(x - low, high - x) / (high - low));
@@ -39,18 +39,18 @@ function quickCdf(z: number): number {
   return table[2 * index] + table[2 * index + 1] * d * series;
 }
 
-export function fromProbit(range: Range, y: number): number {
+export function fromProbit(range: AxisRange, y: number): number {
   return range[0] + (range[1] - range[0]) * quickCdf(y / probitScale(range));
 }
 
 /** ln dx/dy. */
-export function lnProbitSlope(range: Range, y: number): number {
+export function lnProbitSlope(range: AxisRange, y: number): number {
   const scale = probitScale(range);
   return Math.log((range[1] - range[0]) / scale / Math.sqrt(2 * Math.PI)) - 0.5 * (y / scale) ** 2;
 }
 
 /** Into the coordinates of the mixture. A point that is not inside the bounds has none that is finite. */
-export function mapPoints({ bounds, probit }: Space, points: Points): Points {
+export function mapPoints({ bounds, probit }: Space, points: PointSet): PointSet {
   return probit ? points.map((x, at) => toProbit(bounds[at % bounds.length], x)) : points;
 }
 
@@ -61,7 +61,7 @@ export function unmapPoint({ bounds, probit }: Space, point: Float64Array): void
 }
 
 /** What a density of the mapped points is multiplied by to be one of the parameters; 0 outside the bounds. */
-export function jacobians({ bounds, probit }: Space, mapped: Points): Float64Array {
+export function jacobians({ bounds, probit }: Space, mapped: PointSet): Float64Array {
   const size = bounds.length;
   return new Float64Array(mapped.length / size).map((_, point) => {
     if (!probit) return 1;
@@ -72,18 +72,18 @@ export function jacobians({ bounds, probit }: Space, mapped: Points): Float64Arr
   });
 }
 
-export function interleave(columns: readonly ArrayLike<number>[]): Points {
+export function interleave(columns: readonly ArrayLike<number>[]): PointSet {
   const size = columns.length;
   return new Float64Array(size * columns[0].length).map((_, at) => columns[at % size][Math.floor(at / size)]);
 }
 
-export function axisOf(points: Points, size: number, axis: number): Float64Array {
+export function axisOf(points: PointSet, size: number, axis: number): Float64Array {
   return new Float64Array(points.length / size).map((_, point) => points[point * size + axis]);
 }
 
 export function pointColumns(
   names: readonly string[],
-  points: Points,
+  points: PointSet,
 ): { name: string; values: Float64Array }[] {
   return names.map((name, axis) => ({ name, values: axisOf(points, names.length, axis) }));
 }

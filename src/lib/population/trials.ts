@@ -5,7 +5,7 @@ import type { PointFunction } from '../quantities/expression.js';
 import { diagonalMatrix } from './covariance.js';
 import type { Gaussian } from './mixture.js';
 import type { PopulationPrior } from './priors.js';
-import { type Selection, selectionIntegrator } from './selection.js';
+import { type SelectionModel, selectionIntegrator } from './selection.js';
 import { type Space, mapPoints } from './space.js';
 import { inverseWishart } from './variates.js';
 
@@ -43,7 +43,7 @@ export function trialMaker(
   random: Random,
   space: Space,
   prior: PopulationPrior,
-  selection?: Selection,
+  selection?: SelectionModel,
   exposure?: PointFunction,
 ): () => Trial {
   const nodeCount = 256 * Math.min(4, space.bounds.length);

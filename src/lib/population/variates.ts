@@ -2,12 +2,12 @@
 import { gammaVariate } from '../numeric/gamma-variate.js';
 import type { Random } from '../numeric/random.js';
 import { normalQuantile } from '../numeric/special.js';
-import { colour, factorOf, whiten } from './covariance.js';
-import type { Points } from './space.js';
+import { colourVector, choleskyFactor, whitenVector } from './covariance.js';
+import type { PointSet } from './space.js';
 
 export function normalVector(random: Random, mean: Float64Array, factor: Float64Array): Float64Array {
   const vector = mean.map(() => random.normal());
-  colour(factor, mean, vector);
+  colourVector(factor, mean, vector);
   return vector;
 }
 
@@ -21,8 +21,8 @@ export function inverseWishart(random: Random, df: number, scale: Float64Array, 
         ? random.normal()
         : Math.sqrt(2 * gammaVariate(random, (df - row) / 2));
   });
-  const rows = factorOf(scale, size);
-  for (let row = 0; row < size; row++) whiten(triangle, size, rows.subarray(row * size));
+  const rows = choleskyFactor(scale, size);
+  for (let row = 0; row < size; row++) whitenVector(triangle, size, rows.subarray(row * size));
   return scale.map((_, at) => {
     let sum = 0;
     for (let k = 0; k < size; k++) sum += rows[at - (at % size) + k] * rows[(at % size) * size + k];
@@ -61,7 +61,7 @@ function primes(count: number): number[] {
 }
 
 /** Hammersley's points as standard normal ones. Means over them converge nearly as 1/count, not its square root. */
-export function quasiNormalPoints(count: number, size: number): Points {
+export function quasiNormalPoints(count: number, size: number): PointSet {
   const bases = primes(size - 1);
   return new Float64Array(count * size).map((_, at) => {
     const [index, axis] = [Math.floor(at / size), at % size];

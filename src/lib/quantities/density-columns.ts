@@ -1,7 +1,7 @@
 /** How the columns of a table make gridded densities: which is the density, which are coordinates, which set densities apart. */
 import { Failure } from '../errors.js';
 import { risingOrder } from '../numeric/arrays.js';
-import { isNameOf, spellingOf, spellingsOf } from './names.js';
+import { isNameOf, resolveAlias, aliasesOf } from './names.js';
 import { findColumn, looseName, requireColumn, suggest } from '../tables/fields.js';
 import type { Rows } from '../tables/rows.js';
 import { type Coordinate, distinctValues, mapCoordinate } from '../inference/grid.js';
@@ -15,7 +15,7 @@ export interface DensityColumn {
 /** The column that is `given` (`none` for no column), or else the first that has a density's name. */
 export function findDensity(rows: Rows, given?: string, isLog = false): DensityColumn | undefined {
   if (given === 'none') return undefined;
-  const names = [...spellingsOf('density'), ...spellingsOf('log_density')].map(({ name }) => name);
+  const names = [...aliasesOf('density'), ...aliasesOf('log_density')].map(({ name }) => name);
   const column = given ? requireColumn(rows, given) : findColumn(rows, ...names);
   if (!column) return undefined;
   return { name: column.name, isLog: isNameOf(column.name, 'log_density') || (isLog && given !== undefined) };
@@ -109,7 +109,7 @@ function tellRowsApart(coordinates: readonly Coordinate[]): boolean {
  * The chosen coordinates; or else the first one, two or three that have as many combinations as there are rows.
  * `forSamples` is the option with which the command takes the rows for samples instead.
  */
-export function coordinatesOf(
+export function findCoordinateColumns(
   columns: NumericColumns,
   chosen: readonly string[],
   forSamples: string,
@@ -117,11 +117,11 @@ export function coordinatesOf(
   if (chosen.length > 0) {
     const all = candidates(columns, [...columns.keys()]);
     return chosen.map((name) => {
-      const quantity = spellingOf(name)?.quantity;
+      const quantity = resolveAlias(name)?.quantity;
       const found =
         all.find((known) => known.name === name) ??
         all.find((known) => looseName(known.name) === looseName(name)) ??
-        all.find((known) => quantity && spellingOf(known.name)?.quantity === quantity);
+        all.find((known) => quantity && resolveAlias(known.name)?.quantity === quantity);
       if (found) return found;
       throw new Failure(
         `no coordinate ${name}; ${suggest(

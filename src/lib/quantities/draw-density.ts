@@ -2,7 +2,7 @@
 import { FINITE, POSITIVE, checkNumbers } from '../tables/constraints.js';
 import { numbersOf } from '../tables/fields.js';
 import type { Column, Rows } from '../tables/rows.js';
-import { spellingOf } from './names.js';
+import { resolveAlias } from './names.js';
 import type { QuantityName } from './vocabulary.js';
 
 /** Rows, with what their file says of them if it is an LVK injection set. */
@@ -22,7 +22,7 @@ export interface DensityFactor {
 function quantitiesIn(words: string[]): QuantityName[] | undefined {
   if (words.length === 0) return [];
   for (let count = Math.min(4, words.length); count > 0; count--) {
-    const first = spellingOf(words.slice(0, count).join('_'));
+    const first = resolveAlias(words.slice(0, count).join('_'));
     const rest = first && quantitiesIn(words.slice(count));
     if (rest) return [first.quantity, ...rest];
   }

@@ -43,7 +43,7 @@ export const EXACT_OPERATIONS = new Map(
 );
 
 /** Whether `result`, which doubles gave for a and b, is better than the one in billionths would be. */
-export function isBetterInDoubles(name: string, a: number, b: number, result: number): boolean {
+export function isDoubleMoreAccurate(name: string, a: number, b: number, result: number): boolean {
   // A small operand that comes out unchanged may have more than nine decimals.
   const isSmallOperand = (result === a || result === b) && !needsExactness(Math.abs(result));
   if (name !== 'mod') return isSmallOperand && (name === 'min' || name === 'max');

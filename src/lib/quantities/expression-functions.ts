@@ -56,7 +56,7 @@ function lookUpTruth(results: Float64Array, a: Float64Array, b: Float64Array, va
 const LOGIC = ['and', 'or', 'xor', 'not'];
 
 /** Those whose result is true or false. */
-export const TESTS = [...COMPARISONS.keys(), ...LOGIC, 'isnan', 'isfinite', 'isnull'];
+export const BOOLEAN_OPERATIONS = [...COMPARISONS.keys(), ...LOGIC, 'isnan', 'isfinite', 'isnull'];
 
 const MATH =
   'abs sign sqrt cbrt exp expm1 log log10 log2 log1p sin cos tan asin acos atan atan2 sinh cosh tanh floor ceil round pow min max hypot';

@@ -3,10 +3,12 @@ import { UsageError, messageOf, quote } from '../errors.js';
 import { checkLimit } from '../limits.js';
 import { type Cell, parseNumber } from '../tables/cell.js';
 
-export type Tree =
-  { op: 'literal'; value: Cell } | { op: 'name'; name: string } | { op: 'apply'; name: string; args: Tree[] };
+export type SyntaxTree =
+  | { op: 'literal'; value: Cell }
+  | { op: 'name'; name: string }
+  | { op: 'apply'; name: string; args: SyntaxTree[] };
 
-const apply = (name: string, args: Tree[]): Tree => ({ op: 'apply', name, args });
+const apply = (name: string, args: SyntaxTree[]): SyntaxTree => ({ op: 'apply', name, args });
 
 /** A constructor for the parser, which tells nodes apart by such marks. */
 function node<Args extends unknown[]>(mark: string, make: (...args: Args) => object): unknown {
@@ -26,7 +28,7 @@ function refused(what: string): unknown {
 function operator(
   op: string,
   fn: string,
-  args: Tree[],
+  args: SyntaxTree[],
   isImplicit?: boolean,
   isPercentage?: boolean,
 ): object {
@@ -35,7 +37,7 @@ function operator(
 }
 
 /** `a < b < c` is `a < b and b < c`. */
-function chain(comparisons: string[], args: Tree[]): Tree {
+function chain(comparisons: string[], args: SyntaxTree[]): SyntaxTree {
   return comparisons
     .map((fn, at) => apply(fn, args.slice(at, at + 2)))
     .reduce((all, next) => apply('and', [all, next]));
@@ -51,10 +53,10 @@ const DEPENDENCIES = {
   }),
   SymbolNode: node('Symbol', (name: string) => ({ op: 'name', name })),
   OperatorNode: node('Operation', operator),
-  FunctionNode: node('Call', ({ name }: { name: string }, args: Tree[]) => apply(name, args)),
-  ConditionalNode: node('Conditional', (...args: Tree[]) => apply('where', args)),
+  FunctionNode: node('Call', ({ name }: { name: string }, args: SyntaxTree[]) => apply(name, args)),
+  ConditionalNode: node('Conditional', (...args: SyntaxTree[]) => apply('where', args)),
   RelationalNode: node('Relational', chain),
-  ParenthesisNode: node('Parenthesis', (content: Tree) => apply('unaryPlus', [content])),
+  ParenthesisNode: node('Parenthesis', (content: SyntaxTree) => apply('unaryPlus', [content])),
   AssignmentNode: refused('= assigns; compare with =='),
   FunctionAssignmentNode: refused('= assigns; compare with =='),
   BlockNode: refused('it has several statements'),
@@ -73,7 +75,7 @@ function respelt(text: string): string {
   return text.replace(/"[^"]*"|'[^']*'|&&|\|\||\*\*|!(?!=)/g, (found) => spellings[found] ?? found);
 }
 
-function tidied(tree: Tree, depth: number): Tree {
+function tidied(tree: SyntaxTree, depth: number): SyntaxTree {
   checkLimit('EXPRESSION_DEPTH', depth);
   if (tree.op !== 'apply') return tree;
   const args = tree.args.map((arg) => tidied(arg, depth + 1));
@@ -83,12 +85,12 @@ function tidied(tree: Tree, depth: number): Tree {
   return apply(tree.name, args);
 }
 
-export async function parseExpression(text: string): Promise<Tree> {
+export async function parseExpression(text: string): Promise<SyntaxTree> {
   if (/^[a-z_]\w*$/i.test(text) && !/^(true|false|null)$/.test(text)) return { op: 'name', name: text };
   const { createParse } = await import('../../vendor/mathjs-parser.js');
-  let tree: Tree;
+  let tree: SyntaxTree;
   try {
-    tree = createParse(DEPENDENCIES)(respelt(text)) as Tree;
+    tree = createParse(DEPENDENCIES)(respelt(text)) as SyntaxTree;
   } catch (error) {
     // The parser recurses, so this is how a depth far past the limit shows.
     if (error instanceof RangeError) checkLimit('EXPRESSION_DEPTH', text.length);

@@ -5,7 +5,7 @@ import { columnNamed, keepingNulls } from './derived.js';
 import {
   EXACT_OPERATIONS,
   cellOfNanos,
-  isBetterInDoubles,
+  isDoubleMoreAccurate,
   mayNeedExactness,
   nanosOf,
   needsExactness,
@@ -14,11 +14,11 @@ import {
   COMPARISONS,
   CONSTANTS,
   type Operation,
-  TESTS,
+  BOOLEAN_OPERATIONS,
   operateOnRows,
   operationNamed,
 } from './expression-functions.js';
-import { type Tree, parseExpression } from './expression-syntax.js';
+import { type SyntaxTree, parseExpression } from './expression-syntax.js';
 import { findColumn, numbersOf, suggest } from '../tables/fields.js';
 import { type Column, type Rows, cellAt, firstValueOf } from '../tables/rows.js';
 
@@ -141,7 +141,7 @@ function applied(name: string, args: Vector[], length: number): Vector {
   const exact = new Map<number, Cell>();
   for (let row = 0; row < length; row++) {
     const size = Math.max(Math.abs(a[row]), Math.abs(b[row]));
-    if (!needsExactness(size) || isBetterInDoubles(name, a[row], b[row], values[row])) continue;
+    if (!needsExactness(size) || isDoubleMoreAccurate(name, a[row], b[row], values[row])) continue;
     if (isComparison && Math.abs(a[row] - b[row]) > size * 1e-15) continue;
     const result = exactly(nanosOf(left(row)), nanosOf(right(row)));
     if (isComparison) values[row] = operation(Number(result), 0, 0);
@@ -154,7 +154,7 @@ function applied(name: string, args: Vector[], length: number): Vector {
 }
 
 /** `used` gains the columns that are read. */
-function evaluate(tree: Tree, rows: Rows, used: Column[] = []): Vector {
+function evaluate(tree: SyntaxTree, rows: Rows, used: Column[] = []): Vector {
   if (tree.op === 'literal') return constant(tree.value, rows.length);
   if (tree.op === 'apply')
     return applied(
@@ -169,12 +169,12 @@ function evaluate(tree: Tree, rows: Rows, used: Column[] = []): Vector {
 }
 
 /** `x == null` would be false for every row, which is never what is meant. */
-function checked(tree: Tree): Tree {
+function checked(tree: SyntaxTree): SyntaxTree {
   if (tree.op !== 'apply') return tree;
   const args = tree.args.map(checked);
   const others = args.filter((arg) => !(arg.op === 'literal' && arg.value === null));
   if (others.length === 1 && ['equal', 'unequal'].includes(tree.name)) {
-    const isNull: Tree = { op: 'apply', name: 'isnull', args: others };
+    const isNull: SyntaxTree = { op: 'apply', name: 'isnull', args: others };
     return tree.name === 'equal' ? isNull : { op: 'apply', name: 'not', args: [isNull] };
   }
   operationNamed(tree.name === 'isnull' ? 'isnan' : tree.name, args.length);
@@ -189,7 +189,7 @@ export async function compileExpression(text: string): Promise<Expression> {
       const used: Column[] = [];
       const vector = evaluate(tree, rows, used);
       if (vector.column) return { ...vector.column, name };
-      const isTest = tree.op === 'apply' && TESTS.includes(tree.name);
+      const isTest = tree.op === 'apply' && BOOLEAN_OPERATIONS.includes(tree.name);
       const type = vector.isText ? 'lstring' : isTest ? 'int_4s' : 'real_8';
       if (!vector.cell && !vector.exact) return { name, type, values: keepingNulls(vector.numbers(), used) };
       const cell = cellsIn(vector);
@@ -206,7 +206,7 @@ export async function compileExpression(text: string): Promise<Expression> {
 
 export type PointFunction = (point: ArrayLike<number>) => number;
 
-function pointFunction(tree: Tree, variables: readonly string[]): PointFunction {
+function pointFunction(tree: SyntaxTree, variables: readonly string[]): PointFunction {
   if (tree.op === 'apply') {
     const operation = operationNamed(tree.name, tree.args.length);
     const args = tree.args.map((arg) => pointFunction(arg, variables));

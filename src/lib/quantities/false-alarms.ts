@@ -89,7 +89,7 @@ export function unsearchedSnrs(rows: Rows): { name: string; values: Float64Array
 }
 
 /** Per year; infinite if no search found the injection, and 0 if none looked and its SNR is above `leastSnr`. */
-export function leastFars(rows: Rows, leastSnr = DEFAULT_SNR): Float64Array {
+export function minimumFars(rows: Rows, leastSnr = DEFAULT_SNR): Float64Array {
   const least = new Float64Array(rows.length).fill(Infinity);
   const snrs = unsearchedSnrs(rows);
   // Rows that are judged by SNR may have a placeholder, such as 0, for a rate.

@@ -9,17 +9,17 @@ import {
   DEFAULT_SNR,
   farPeriodS,
   isFalseAlarmRate,
-  leastFars,
+  minimumFars,
   searchColumns,
   unsearchedSnrs,
 } from './false-alarms.js';
 import { findQuantity } from './names.js';
 import { selectorFor } from './selector.js';
-import type { Statistic } from './statistic.js';
+import type { RankingStatistic } from './statistic.js';
 import { FALSE_WORDS, TRUE_WORDS } from './vocabulary.js';
 
 /** Undefined for a cell that spells neither true nor false. */
-export function truthOf(cell: Cell): boolean | undefined {
+export function parseBooleanCell(cell: Cell): boolean | undefined {
   const number = cellToNumber(cell);
   if (number !== undefined) return number === 1 || (number === 0 ? false : undefined);
   const word = cellToText(cell).trim().toLowerCase();
@@ -33,7 +33,7 @@ export function foundFlags(
 ): boolean[] | undefined {
   if (!column) return undefined;
   return cellsOf(column).map((cell, row) => {
-    const truth = truthOf(cell);
+    const truth = parseBooleanCell(cell);
     if (truth !== undefined) return truth;
     if (!Number.isFinite(cellToNumber(cell)))
       throw new Failure(
@@ -46,7 +46,10 @@ export function foundFlags(
 }
 
 /** By the column `found`, if there is one: NaN for a missed injection, else its own statistic, or ∞ with none. */
-export function foundLoudness(rows: Rows, statistic: Statistic | undefined): Float64Array | undefined {
+export function foundStatistic(
+  rows: Rows,
+  statistic: RankingStatistic | undefined,
+): Float64Array | undefined {
   const flags = foundFlags(rows);
   if (!flags) return undefined;
   const loudness = statistic?.loudnessOf(filterRows(rows, (row) => flags[row]));
@@ -95,7 +98,10 @@ export async function foundReader({
     ) {
       if (snrThreshold !== undefined && !unsearchedSnrs(rows))
         warn('--snr-threshold has no effect, since every injection has false-alarm rates');
-      return Array.from(leastFars(rows, snrThreshold), (far) => far < (farThreshold ?? DEFAULT_FAR_PER_YEAR));
+      return Array.from(
+        minimumFars(rows, snrThreshold),
+        (far) => far < (farThreshold ?? DEFAULT_FAR_PER_YEAR),
+      );
     }
     if (hasThreshold)
       throw new Failure("has no false-alarm rates; say which were found with --found, such as 'snr > 10'");

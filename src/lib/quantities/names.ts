@@ -8,7 +8,7 @@ import { schemaOf } from '../tables/schema.js';
 import { decimalAngles } from './sexagesimal.js';
 import { type Quantity, type QuantityName, VOCABULARY } from './vocabulary.js';
 
-export interface Spelling {
+export interface QuantityAlias {
   readonly quantity: QuantityName;
   readonly name: string;
   readonly isStandIn: boolean;
@@ -18,7 +18,7 @@ export interface Spelling {
 }
 
 /** Every name of a quantity, best first. */
-export const spellingsOf = memoize((quantity: QuantityName): Spelling[] => {
+export const aliasesOf = memoize((quantity: QuantityName): QuantityAlias[] => {
   const { names, converted = {}, unit }: Quantity = VOCABULARY[quantity];
   return [
     ...[quantity, ...(names?.split(' ') ?? [])].map((name) => ({
@@ -31,13 +31,13 @@ export const spellingsOf = memoize((quantity: QuantityName): Spelling[] => {
   ].map((spelling) => ({ ...spelling, quantity }));
 });
 
-let byName: Map<string, Spelling> | undefined;
+let byName: Map<string, QuantityAlias> | undefined;
 
 /** What a name means. Of the stand-ins only the single letters, such as q, count here. */
-export function spellingOf(name: string): Spelling | undefined {
+export function resolveAlias(name: string): QuantityAlias | undefined {
   byName ??= new Map(
     (Object.keys(VOCABULARY) as QuantityName[])
-      .flatMap((quantity) => spellingsOf(quantity))
+      .flatMap((quantity) => aliasesOf(quantity))
       .filter((spelling) => !spelling.isStandIn || spelling.name.length === 1)
       .map((spelling) => [looseName(spelling.name), spelling]),
   );
@@ -47,12 +47,12 @@ export function spellingOf(name: string): Spelling | undefined {
 /** Whether a column of this name would be taken for one of these quantities. */
 export function isNameOf(name: string, ...quantities: QuantityName[]): boolean {
   const wanted = looseName(name);
-  return quantities.some((each) => spellingsOf(each).some((known) => looseName(known.name) === wanted));
+  return quantities.some((each) => aliasesOf(each).some((known) => looseName(known.name) === wanted));
 }
 
 /** The label and unit that go with a column's name; the label is the name itself if that is unknown. */
 export function describeColumn(name: string): Quantity {
-  const spelling = spellingOf(name);
+  const spelling = resolveAlias(name);
   // In a table of bursts, q and z are a quality factor and an energy.
   if (!spelling || /^[qz]$/i.test(name)) return { label: name, log: isFalseAlarmName(name) || undefined };
   return { ...VOCABULARY[spelling.quantity], unit: spelling.unit };
@@ -64,7 +64,7 @@ export function isFalseAlarmName(name: string): boolean {
   const bare = name
     .replace(/ *\[.*\]$| +\(.*\)$|\((hz|1\/\w+|\w+\^-1)\)$| ?\/ ?(yr|year|s|hz)$/i, '')
     .replace(/(cwb|pycbc|gstlal|mbta|spiir)-/i, '$1_');
-  const known: Quantity | undefined = VOCABULARY[spellingOf(bare)?.quantity as QuantityName];
+  const known: Quantity | undefined = VOCABULARY[resolveAlias(bare)?.quantity as QuantityName];
   if (known) return known.lessIsLouder === true;
   if (!/^[a-z][\w.: ]*$/i.test(bare)) return false;
   const words = `_${bare.replace(/([a-z])([A-Z])/g, '$1_$2').replace(/[.: ]+/g, '_')}_`.toLowerCase();
@@ -88,7 +88,7 @@ const plainColumns = new WeakSet<Column['values']>();
  * and else in radians. Any other column comes back as it is.
  */
 export function plainAngles(rows: Rows, column: Column, degrees = false): Column {
-  const { quantity, unit } = spellingOf(column.name) ?? {};
+  const { quantity, unit } = resolveAlias(column.name) ?? {};
   if ((quantity !== 'ra' && quantity !== 'dec') || plainColumns.has(column.values)) return column;
   const inDegrees = degrees || unit === 'degrees';
   if (unit === 'degrees' || !isJsonNotice(rows)) return decimalAngles(rows, column, quantity, inDegrees);
@@ -103,7 +103,7 @@ export function withPlainAngles(rows: Rows, degrees: boolean): Rows {
   return { ...rows, columns: rows.columns.map((column) => plainAngles(rows, column, degrees)) };
 }
 
-function inUnitOf(rows: Rows, column: Column, held: Spelling, wanted: Spelling): Column {
+function inUnitOf(rows: Rows, column: Column, held: QuantityAlias, wanted: QuantityAlias): Column {
   if (held.size === wanted.size) return column;
   note(`${column.name} is converted from ${held.unit} to ${wanted.unit}, for ${wanted.name}`);
   const values = numbersOf(rows, column, NaN).map((value) => (value * held.size) / wanted.size);
@@ -126,9 +126,9 @@ function agree(rows: Rows, first: Column, second: Column, size: number): boolean
   return true;
 }
 
-function findAmong(rows: Rows, spellings: readonly Spelling[], wanted: Spelling): Column | undefined {
-  let best: { column: Column; held: Spelling } | undefined;
-  for (const held of spellings) {
+function findAmong(rows: Rows, aliases: readonly QuantityAlias[], wanted: QuantityAlias): Column | undefined {
+  let best: { column: Column; held: QuantityAlias } | undefined;
+  for (const held of aliases) {
     const stored = best && held.isStandIn ? undefined : findColumn(rows, held.name);
     if (!stored) continue;
     const column = plainAngles(rows, stored);
@@ -143,8 +143,8 @@ function findAmong(rows: Rows, spellings: readonly Spelling[], wanted: Spelling)
 
 /** The column that holds a quantity which the command needs. It keeps the file's name unless it had to be converted. */
 export function findQuantity(rows: Rows, quantity: QuantityName): Column | undefined {
-  const spellings = spellingsOf(quantity);
-  return findAmong(rows, spellings, spellings[0]);
+  const aliases = aliasesOf(quantity);
+  return findAmong(rows, aliases, aliases[0]);
 }
 
 export function requireQuantity(rows: Rows, quantity: QuantityName): Column {
@@ -161,8 +161,8 @@ export function quantityNumbers(rows: Rows, quantity: QuantityName, ifAbsent?: n
 /** The stored column that a user means by a name: that very one, or else the file's own name for the same quantity. */
 export function findNamed(rows: Rows, name: string): Column | undefined {
   const exact = findColumn(rows, name);
-  const wanted = exact ? undefined : spellingOf(name);
+  const wanted = exact ? undefined : resolveAlias(name);
   if (!wanted) return exact;
-  const spellings = spellingsOf(wanted.quantity).filter(({ isStandIn }) => !isStandIn);
-  return findAmong(rows, spellings, wanted);
+  const aliases = aliasesOf(wanted.quantity).filter(({ isStandIn }) => !isStandIn);
+  return findAmong(rows, aliases, wanted);
 }

@@ -4,11 +4,11 @@ import { warn } from '../log.js';
 import { findColumn, numbersOf } from '../tables/fields.js';
 import { type Rows, withColumn } from '../tables/rows.js';
 import { isInjectionSet } from './draw-density.js';
-import { leastFars } from './false-alarms.js';
+import { minimumFars } from './false-alarms.js';
 import { isFalseAlarmName } from './names.js';
 import { numbersFrom } from './selector.js';
 
-export interface Statistic {
+export interface RankingStatistic {
   readonly name: string;
   /** -1 for a false-alarm rate or probability, of which less is louder. */
   readonly sign: 1 | -1;
@@ -35,15 +35,15 @@ function warnIfBackwards(text: string, rows: Rows, valuesOf: (rows: Rows) => Flo
 }
 
 /** In an LVK injection set, `far` is the least over its searches. */
-export function isLeastFar(rows: Rows, name: string): boolean {
+export function isMinimumFar(rows: Rows, name: string): boolean {
   return name === 'far' && isInjectionSet(rows) && !findColumn(rows, name);
 }
 
 /** `leastSnr` judges the rows of an LVK injection set that no search looked at. */
-export async function statisticNamed(name: string, leastSnr?: number): Promise<Statistic> {
+export async function statisticNamed(name: string, leastSnr?: number): Promise<RankingStatistic> {
   const ownValues = await numbersFrom(name);
   const valuesOf = (rows: Rows): Float64Array =>
-    isLeastFar(rows, name) ? leastFars(rows, leastSnr) : ownValues(rows);
+    isMinimumFar(rows, name) ? minimumFars(rows, leastSnr) : ownValues(rows);
   const sign = isFalseAlarmName(name) ? -1 : 1;
   return {
     name,

@@ -6,7 +6,7 @@ import { joinNumbers } from '../numeric/arrays.js';
 import { type Constraint, FROM_ZERO, LOGARITHM, checkNumbers } from '../tables/constraints.js';
 import { findColumn, looseName, numbersOf } from '../tables/fields.js';
 import type { Column, Rows } from '../tables/rows.js';
-import { isNameOf, spellingsOf } from './names.js';
+import { isNameOf, aliasesOf } from './names.js';
 import { selectorFor } from './selector.js';
 
 /** The weights of one batch of rows, checked. */
@@ -45,7 +45,7 @@ export function mayBeWeights(name: string): boolean {
 
 /** Every column of weights, plain ones first. */
 export function weightColumns(rows: Rows): Column[] {
-  return [...spellingsOf('weight'), ...spellingsOf('log_weight')].flatMap(
+  return [...aliasesOf('weight'), ...aliasesOf('log_weight')].flatMap(
     ({ name }) => findColumn(rows, name) ?? [],
   );
 }

@@ -4,7 +4,7 @@ import { warn } from '../log.js';
 import { memoize } from '../numeric/memoize.js';
 import { union } from '../segments/algebra.js';
 import type { Flag } from '../segments/flag.js';
-import { type SegmentList, holdsTime } from '../segments/list.js';
+import { type SegmentList, containsTime } from '../segments/list.js';
 import { nameParts } from '../segments/names.js';
 import { cellToGps, findColumn } from '../tables/fields.js';
 import type { Gps } from '../time/gps.js';
@@ -79,7 +79,7 @@ export function segmentCut(
     };
     return filterRows(rows, (row) => {
       const ifos: (string | undefined)[] = detectors?.[row].length ? detectors[row] : [undefined];
-      const isInside = (ifo: string | undefined): boolean => holdsTime(listFor(ifo), timeAt(ifo, row));
+      const isInside = (ifo: string | undefined): boolean => containsTime(listFor(ifo), timeAt(ifo, row));
       return keeps === 'inside' ? ifos.every(isInside) : !ifos.some(isInside);
     });
   };

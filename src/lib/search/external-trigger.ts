@@ -4,7 +4,7 @@ import { warn } from '../log.js';
 import { type Flag, activeTimeOf } from '../segments/flag.js';
 import { type Segment, type SegmentList, formatSegment } from '../segments/list.js';
 import { nameMatcher } from '../segments/names.js';
-import { markedTrials, segmentHolding } from '../segments/off-source.js';
+import { markedTrials, segmentContaining } from '../segments/off-source.js';
 import { sortBySensitivity } from '../sky/horizons.js';
 import { type Fields, cellToText } from '../tables/cell.js';
 import { constantColumns } from '../tables/constant-columns.js';
@@ -70,7 +70,7 @@ export function whyNoOffSource(
   times: Map<string, SegmentList>,
   needed: number,
 ): string {
-  const observing = [...times.values()].filter((time) => segmentHolding(time, window.onSource)).length;
+  const observing = [...times.values()].filter((time) => segmentContaining(time, window.onSource)).length;
   const reason =
     observing >= needed
       ? 'the time around it is too short for --padding-time and --min-trials'

@@ -1,5 +1,5 @@
 /** Lists as sets of times. Every function takes any lists, and gives a coalesced one. */
-import { ALL_TIME, type SegmentList, blankList, concatenateLists, isEmpty, sliceList } from './list.js';
+import { ALL_TIME, type SegmentList, allocateList, concatenateLists, isEmpty, sliceList } from './list.js';
 
 function isCoalesced({ starts, ends }: SegmentList): boolean {
   for (let index = 0; index < starts.length; index++) {
@@ -21,7 +21,7 @@ function sorted(times: BigInt64Array): BigInt64Array {
 function coveredBy(list: SegmentList, depth: number): SegmentList {
   const starts = sorted(list.starts).subarray(depth - 1);
   const ends = sorted(list.ends);
-  const covered = blankList(starts.length);
+  const covered = allocateList(starts.length);
   let count = 0;
   for (let index = 0; index < starts.length; index++) {
     if (starts[index] >= ends[index]) continue;
@@ -49,7 +49,7 @@ export function intersect(left: SegmentList, right: SegmentList): SegmentList {
   if (left === ALL_TIME || right === ALL_TIME) return coalesce(left === ALL_TIME ? right : left);
   const a = coalesce(left);
   const b = coalesce(right);
-  const both = blankList(a.starts.length + b.starts.length);
+  const both = allocateList(a.starts.length + b.starts.length);
   let count = 0;
   for (let i = 0, j = 0; i < a.starts.length && j < b.starts.length;) {
     both.starts[count] = a.starts[i] > b.starts[j] ? a.starts[i] : b.starts[j];
@@ -63,7 +63,7 @@ export function intersect(left: SegmentList, right: SegmentList): SegmentList {
 /** All other time, out to both infinities. */
 export function complement(list: SegmentList): SegmentList {
   const { starts, ends } = coalesce(list);
-  const gaps = blankList(starts.length + 1);
+  const gaps = allocateList(starts.length + 1);
   gaps.starts.set(ALL_TIME.starts);
   gaps.starts.set(ends, 1);
   gaps.ends.set(starts);

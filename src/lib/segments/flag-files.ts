@@ -3,8 +3,8 @@ import { Failure } from '../errors.js';
 import { warn } from '../log.js';
 import { suggest } from '../tables/fields.js';
 import { formatGps } from '../time/gps.js';
-import type { Combination, Outcome } from './combine.js';
-import { type Flag, isBlank, mergeByName, plainFlag, titleOf } from './flag.js';
+import type { FlagCombiner, CombinedFlag } from './combine.js';
+import { type Flag, isBlank, mergeByName, plainFlag, describeFlag } from './flag.js';
 import { NO_TIME, isEmpty, livetimeOf } from './list.js';
 import { nameMatcher } from './names.js';
 
@@ -14,7 +14,7 @@ export interface FlagFile {
 }
 
 export interface SetOperation {
-  combine: Combination;
+  combine: FlagCombiner;
   /** What joins the names in the result's. Without one, the result is the first flag, changed. */
   sign?: '|' | '&';
 }
@@ -28,7 +28,10 @@ function warnOfQueryResult(file: FlagFile, chosen: readonly Flag[]): void {
   const [result, ...others] = file.flags.filter(({ active }) => !isEmpty(active));
   const idle = chosen.find(({ active }) => isEmpty(active));
   if (idle && others.length === 0 && result?.name?.endsWith(':RESULT:1'))
-    warn(`${titleOf(idle)} is never active here; a query's answer is under --flag ${result.name}`, file.name);
+    warn(
+      `${describeFlag(idle)} is never active here; a query's answer is under --flag ${result.name}`,
+      file.name,
+    );
 }
 
 /** With no patterns, all flags. A list with no name is always taken. */
@@ -60,9 +63,9 @@ export function mergeFiles(files: readonly FlagFile[]): Flag[] {
 }
 
 /** The flag, after a warning if time was lost on the way to it. */
-export function warnOfLostTime({ flag, lost }: Outcome): Flag {
+export function warnOfLostTime({ flag, lost }: CombinedFlag): Flag {
   if (!isEmpty(lost)) {
-    const what = `${formatGps(livetimeOf(lost))} s, from ${formatGps(lost.starts[0])} on, are left out of ${titleOf(flag)}`;
+    const what = `${formatGps(livetimeOf(lost))} s, from ${formatGps(lost.starts[0])} on, are left out of ${describeFlag(flag)}`;
     warn(`${what} because a flag is not known there; --ignore-known takes active time alone`);
   }
   return flag;

@@ -47,12 +47,12 @@ export function activeTimeOf(flags: readonly Flag[]): SegmentList {
 }
 
 /** For messages. */
-export function titleOf(flag: Flag): string {
+export function describeFlag(flag: Flag): string {
   return flag.name ?? 'the list';
 }
 
 /** The known time of flags that are put together. Among flags, a plain list is known where it is active. */
-export function pooledKnown(flags: readonly Flag[]): SegmentList {
+export function combinedKnownTime(flags: readonly Flag[]): SegmentList {
   if (flags.every(({ known }) => isEmpty(known))) return NO_TIME;
   return concatenateLists(flags.map(({ known, active }) => (isEmpty(known) ? active : known)));
 }
@@ -70,7 +70,7 @@ export function mergeByName(flags: readonly Flag[]): Flag[] {
   return [...groupBy(flags, ({ name }) => name)].map(([name, parts]) => ({
     name,
     active: concatenateLists(parts.map(({ active }) => active)),
-    known: pooledKnown(parts),
+    known: combinedKnownTime(parts),
     metadata: mergeMetadata(parts.map(({ metadata }) => metadata)),
   }));
 }

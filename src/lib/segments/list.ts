@@ -15,7 +15,7 @@ export function formatSegment(segment: Segment): string {
 }
 
 /** The later start and the earlier end, which are out of order if the two lie apart. */
-export function overlapOf(a: Segment, b: Segment): Segment {
+export function segmentOverlap(a: Segment, b: Segment): Segment {
   return [a[0] > b[0] ? a[0] : b[0], a[1] < b[1] ? a[1] : b[1]];
 }
 
@@ -38,7 +38,7 @@ export function isEmpty(list: SegmentList): boolean {
 }
 
 /** A list of `count` segments, to be filled in. */
-export function blankList(count: number): SegmentList {
+export function allocateList(count: number): SegmentList {
   return { starts: new BigInt64Array(count), ends: new BigInt64Array(count) };
 }
 
@@ -48,7 +48,7 @@ export function sliceList({ starts, ends }: SegmentList, from: number, to: numbe
 
 export function concatenateLists(lists: readonly SegmentList[]): SegmentList {
   if (lists.length === 1) return lists[0];
-  const whole = blankList(lists.reduce((count, { starts }) => count + starts.length, 0));
+  const whole = allocateList(lists.reduce((count, { starts }) => count + starts.length, 0));
   let at = 0;
   for (const { starts, ends } of lists) {
     whole.starts.set(starts, at);
@@ -59,7 +59,7 @@ export function concatenateLists(lists: readonly SegmentList[]): SegmentList {
 }
 
 export function filterList(list: SegmentList, keep: (start: Gps, end: Gps) => boolean): SegmentList {
-  const kept = blankList(list.starts.length);
+  const kept = allocateList(list.starts.length);
   let count = 0;
   for (let index = 0; index < list.starts.length; index++) {
     if (!keep(list.starts[index], list.ends[index])) continue;
@@ -87,7 +87,7 @@ export function extentOf(list: SegmentList): Segment | undefined {
 }
 
 /** Which segment of a coalesced list holds the time, or -1. */
-export function indexHolding({ starts, ends }: SegmentList, time: Gps): number {
+export function indexContaining({ starts, ends }: SegmentList, time: Gps): number {
   let low = 0;
   for (let high = starts.length; low < high;) {
     const middle = (low + high) >>> 1;
@@ -98,6 +98,6 @@ export function indexHolding({ starts, ends }: SegmentList, time: Gps): number {
 }
 
 /** Whether a coalesced list holds the time. Times may be asked in any order. */
-export function holdsTime(list: SegmentList, time: Gps): boolean {
-  return indexHolding(list, time) >= 0;
+export function containsTime(list: SegmentList, time: Gps): boolean {
+  return indexContaining(list, time) >= 0;
 }

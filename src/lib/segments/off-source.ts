@@ -6,12 +6,12 @@ import { complement, intersect, union } from './algebra.js';
 import {
   type Segment,
   type SegmentList,
-  blankList,
+  allocateList,
   extentOf,
   formatSegment,
-  indexHolding,
+  indexContaining,
   listOf,
-  overlapOf,
+  segmentOverlap,
 } from './list.js';
 
 export interface OffSourceRules {
@@ -29,8 +29,8 @@ export interface OffSource {
 }
 
 /** The segment of a coalesced list that holds all of the window. */
-export function segmentHolding(list: SegmentList, [start, end]: Segment): Segment | undefined {
-  const index = indexHolding(list, start);
+export function segmentContaining(list: SegmentList, [start, end]: Segment): Segment | undefined {
+  const index = indexContaining(list, start);
   return index >= 0 && end <= list.ends[index] ? [list.starts[index], list.ends[index]] : undefined;
 }
 
@@ -81,12 +81,12 @@ export function networkOffSource(
   minDetectors: number,
 ): (OffSource & { ifos: string[] }) | undefined {
   const observing = [...analyzable].flatMap(([ifo, list]) => {
-    const segment = segmentHolding(list, onSource);
+    const segment = segmentContaining(list, onSource);
     return segment ? [{ ifo, segment }] : [];
   });
   for (let size = observing.length; size >= minDetectors; size--) {
     for (const network of combinations(observing, size)) {
-      const common = network.map(({ segment }) => segment).reduce(overlapOf);
+      const common = network.map(({ segment }) => segment).reduce(segmentOverlap);
       const found = offSourceWithin(common, onSource, rules);
       if (found) return { ...found, ifos: network.map(({ ifo }) => ifo).sort() };
     }
@@ -116,7 +116,7 @@ function trialsOf(onSource: Segment, offSource: SegmentList): Trials {
   }
   const count = Number((end - start) / length);
   checkLimit('TRIALS', count);
-  const bins = blankList(count);
+  const bins = allocateList(count);
   for (let index = 0; index < count; index++) {
     bins.starts[index] = start + BigInt(index) * length;
     bins.ends[index] = bins.starts[index] + length;

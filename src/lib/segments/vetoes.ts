@@ -7,7 +7,7 @@ import { coalesce, intersect, subtract, union } from './algebra.js';
 import { cascadeStoredFlags, uniteFlags } from './combine.js';
 import { pad } from './edges.js';
 import { type Flag, knownTimeOf } from './flag.js';
-import { type Segment, type SegmentList, isEmpty, listOf, livetimeOf, overlapOf } from './list.js';
+import { type Segment, type SegmentList, isEmpty, listOf, livetimeOf, segmentOverlap } from './list.js';
 import { joinName, nameParts } from './names.js';
 
 export interface VetoRow {
@@ -53,7 +53,7 @@ export function selectRows(rows: readonly VetoRow[], choice: CategoryChoice, win
   const { category, cumulative } = choice;
   return rows
     .filter((row) => category.length === 0 || category.some((each) => isInCategory(row, each, cumulative)))
-    .map((row): VetoRow => ({ ...row, span: overlapOf(row.span, window) }))
+    .map((row): VetoRow => ({ ...row, span: segmentOverlap(row.span, window) }))
     .filter(({ span }) => span[0] < span[1]);
 }
 

@@ -53,7 +53,7 @@ async function askProxy({ url, variable, headers }: Proxy, options: Options): Pr
   throw new Failure(`${name} answered with status ${status}; ${advice}`);
 }
 
-export async function get(
+export async function httpGet(
   url: URL,
   headers: Record<string, string>,
   signal: AbortSignal,

@@ -2,8 +2,8 @@
 import { UsageError } from '../errors.js';
 import { detail } from '../log.js';
 import { type Segment, listOf } from '../segments/list.js';
-import { addressOf, isPrivateChannel, requestSpan, serverAt } from './hosts.js';
-import { type Client, getJsonValue, unexpectedAnswer } from './http.js';
+import { buildUrl, isSecureTransport, requestSpan, parseServerUrl } from './hosts.js';
+import { type Client, getJsonValue, unexpectedResponse } from './http.js';
 import { type ListedFile, filesWithin, listedFile } from './listed-files.js';
 import { findToken } from './tokens.js';
 
@@ -33,16 +33,19 @@ export function datafindClient(
   const { env } = process;
   const address = host ?? (env.GWDATAFIND_SERVER || env.LIGO_DATAFIND_SERVER);
   if (!address) throw new UsageError('no server is named; give --host, or set GWDATAFIND_SERVER');
-  const server = serverAt(/^[^/]+:80$/.test(address) ? `http://${address}` : address, 'GWDATAFIND_SERVER');
-  if (!isPrivateChannel(server)) detail('no token is sent over plain HTTP');
-  const token = isPrivateChannel(server) ? findToken(server, env, [SCOPE]) : undefined;
+  const server = parseServerUrl(
+    /^[^/]+:80$/.test(address) ? `http://${address}` : address,
+    'GWDATAFIND_SERVER',
+  );
+  if (!isSecureTransport(server)) detail('no token is sent over plain HTTP');
+  const token = isSecureTransport(server) ? findToken(server, env, [SCOPE]) : undefined;
   return { server, token, advice: ADVICE, ...limits };
 }
 
 async function listAt(client: Client, steps: string[], query?: Record<string, string>): Promise<string[]> {
-  const list = await getJsonValue(client, addressOf(client.server, ['api', 'v1', 'gwf', ...steps], query));
+  const list = await getJsonValue(client, buildUrl(client.server, ['api', 'v1', 'gwf', ...steps], query));
   if (Array.isArray(list) && list.every((entry) => typeof entry === 'string')) return list;
-  throw unexpectedAnswer(client);
+  throw unexpectedResponse(client);
 }
 
 export const findTypes = (client: Client, site: string): Promise<string[]> =>

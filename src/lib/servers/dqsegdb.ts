@@ -9,11 +9,11 @@ import { NO_TIME, type SegmentList } from '../segments/list.js';
 import { nameParts } from '../segments/names.js';
 import { clipFlag } from '../segments/transform.js';
 import { isFields } from '../tables/cell.js';
-import { addressOf, flagNameOf, requestSpan } from './hosts.js';
-import { type Client, getJson, understood } from './http.js';
+import { buildUrl, flagNameOf, requestSpan } from './hosts.js';
+import { type Client, getJson, parseResponse } from './http.js';
 
 async function versionsOf(client: Client, ifo: string, tag: string): Promise<number[]> {
-  const { version } = await getJson(client, addressOf(client.server, ['dq', ifo, tag]));
+  const { version } = await getJson(client, buildUrl(client.server, ['dq', ifo, tag]));
   if (Array.isArray(version) && version.length > 0 && version.every(Number.isSafeInteger))
     return (version as number[]).toSorted((a, b) => a - b);
   throw new Failure(`${client.server.origin} lists no versions of it; check the name`);
@@ -38,9 +38,9 @@ export async function queryDqsegdb(
   for (const each of version === undefined ? await versionsOf(client, ifo, tag) : [version]) {
     const answer = await getJson(
       client,
-      addressOf(client.server, ['dq', ifo, tag, each], { s, e, include: 'active,known,metadata' }),
+      buildUrl(client.server, ['dq', ifo, tag, each], { s, e, include: 'active,known,metadata' }),
     );
-    understood(client, () => {
+    parseResponse(client, () => {
       // An answer without its lists must not pass for a flag that was never active.
       const lists = {
         active: listFromJson(answer.active, 'active'),

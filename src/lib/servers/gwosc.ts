@@ -5,13 +5,13 @@ import { intersect } from '../segments/algebra.js';
 import type { Flag } from '../segments/flag.js';
 import { type SegmentList } from '../segments/list.js';
 import type { Cell } from '../tables/cell.js';
-import { addressOf, flagNameOf, requestSpan } from './hosts.js';
-import { type Client, followLink, getJson, understood } from './http.js';
+import { buildUrl, flagNameOf, requestSpan } from './hosts.js';
+import { type Client, followLink, getJson, parseResponse } from './http.js';
 
 const MOST_PAGES = 10_000;
 
 /** The results on all pages of a list; `what` they are, for messages. */
-export async function listAt(client: Client, url: URL, what: string): Promise<Cell[]> {
+export async function fetchAllPages(client: Client, url: URL, what: string): Promise<Cell[]> {
   const { origin } = client.server;
   const pages: Cell[][] = [];
   const seen = new Set<string>();
@@ -37,8 +37,8 @@ export async function listAt(client: Client, url: URL, what: string): Promise<Ce
 /** The timeline within `wanted`, which is coalesced, finite and not empty. */
 export async function queryGwosc(client: Client, name: string, wanted: SegmentList): Promise<Flag> {
   const [start, stop] = requestSpan(wanted);
-  const url = addressOf(client.server, ['api', 'v2', 'timelines', name, 'segments'], { start, stop });
-  const results = await listAt(client, url, 'segments');
-  const all = understood(client, () => listFromJson(results, 'results'));
+  const url = buildUrl(client.server, ['api', 'v2', 'timelines', name, 'segments'], { start, stop });
+  const results = await fetchAllPages(client, url, 'segments');
+  const all = parseResponse(client, () => listFromJson(results, 'results'));
   return { name: flagNameOf(name), known: wanted, active: intersect(all, wanted), metadata: {} };
 }

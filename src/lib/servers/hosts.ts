@@ -19,11 +19,11 @@ export function flagNameOf(asked: string): string {
 export function chooseServer(service: Service, given: string | undefined, env: NodeJS.ProcessEnv): URL {
   const usual =
     service === 'gwosc' ? 'https://gwosc.org' : env.DEFAULT_SEGMENT_SERVER || 'https://segments.igwn.org';
-  return serverAt(given ?? usual, 'DEFAULT_SEGMENT_SERVER');
+  return parseServerUrl(given ?? usual, 'DEFAULT_SEGMENT_SERVER');
 }
 
 /** `variable` is the environment variable that the address may have come from. */
-export function serverAt(address: string, variable: string): URL {
+export function parseServerUrl(address: string, variable: string): URL {
   const full = address.includes('://') ? address : `https://${address}`;
   const url = URL.canParse(full) ? new URL(full) : undefined;
   // The address is not repeated, since it may hold a password.
@@ -33,7 +33,7 @@ export function serverAt(address: string, variable: string): URL {
 }
 
 /** Each step is one step of the path, whatever is in it. */
-export function addressOf(
+export function buildUrl(
   server: URL,
   steps: readonly (string | number)[],
   query: Record<string, string> = {},
@@ -57,13 +57,13 @@ export function requestSpan(wanted: SegmentList): string[] {
   return extentOf(round(wanted, 'outwards'))!.map(formatGps);
 }
 
-export function isThisMachine({ hostname }: URL): boolean {
+export function isLoopback({ hostname }: URL): boolean {
   return /^(localhost|127(\.\d+){3}|\[::1\])$/.test(hostname);
 }
 
 /** Whether a token sent there cannot be overheard. */
-export function isPrivateChannel(url: URL): boolean {
-  return url.protocol === 'https:' || isThisMachine(url);
+export function isSecureTransport(url: URL): boolean {
+  return url.protocol === 'https:' || isLoopback(url);
 }
 
 /** Only a name with no version stands for several flags. GWOSC's have no versions to choose among. */

@@ -60,11 +60,11 @@ async function request(
   accept: string,
   signal: AbortSignal,
 ): Promise<Attempt<IncomingMessage>> {
-  const { get } = await import('./connection.js');
+  const { httpGet } = await import('./connection.js');
   for (let hops = 0; hops <= MOST_REDIRECTS; hops++) {
     const headers: Record<string, string> = { accept, 'user-agent': 'gwkit' };
     if (token !== undefined && url.origin === server.origin) headers.authorization = `Bearer ${token}`;
-    const response = await get(url, headers, signal);
+    const response = await httpGet(url, headers, signal);
     const status = response.statusCode!;
     if (status === 200) return { body: response };
     response.destroy();
@@ -126,7 +126,7 @@ export async function getBody<Body>(
   }
 }
 
-export function unexpectedAnswer({ server }: Client): Failure {
+export function unexpectedResponse({ server }: Client): Failure {
   return new Failure(
     `the answer of ${server.origin} is not the JSON expected, or is cut short; check --host`,
   );
@@ -138,18 +138,18 @@ export async function getJsonValue(client: Client, url: URL): Promise<Cell> {
     return parseJson(body);
   } catch {
     // The parser's message would quote the answer, which could repeat the token.
-    throw unexpectedAnswer(client);
+    throw unexpectedResponse(client);
   }
 }
 
 export async function getJson(client: Client, url: URL): Promise<Fields> {
   const value = await getJsonValue(client, url);
   if (isFields(value)) return value;
-  throw unexpectedAnswer(client);
+  throw unexpectedResponse(client);
 }
 
 /** What `read` makes of an answer. Its own message would quote the answer, which could repeat the token. */
-export function understood<Value>({ server }: Client, read: () => Value): Value {
+export function parseResponse<Value>({ server }: Client, read: () => Value): Value {
   try {
     return read();
   } catch (error) {

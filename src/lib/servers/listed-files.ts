@@ -2,13 +2,13 @@
 import { type CacheEntry, entryOfPath } from '../formats/cache.js';
 import { type Segment } from '../segments/list.js';
 import type { Cell } from '../tables/cell.js';
-import { type Client, unexpectedAnswer } from './http.js';
+import { type Client, unexpectedResponse } from './http.js';
 
 export type ListedFile = CacheEntry & Required<Pick<CacheEntry, 'span'>>;
 
 export function listedFile(client: Client, url: Cell | undefined): ListedFile {
   const entry = typeof url === 'string' && !/[\s\p{Cc}]/u.test(url) ? entryOfPath(url) : undefined;
-  if (!entry?.span) throw unexpectedAnswer(client);
+  if (!entry?.span) throw unexpectedResponse(client);
   return entry as ListedFile;
 }
 

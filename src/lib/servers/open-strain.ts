@@ -2,9 +2,9 @@
 import { type Segment, listOf } from '../segments/list.js';
 import { cellToNumber, isFields } from '../tables/cell.js';
 import { type Gps, SECOND, gpsFromSeconds } from '../time/gps.js';
-import { listAt } from './gwosc.js';
-import { addressOf, requestSpan, serverAt } from './hosts.js';
-import { type Client, followLink, getJson, unexpectedAnswer } from './http.js';
+import { fetchAllPages } from './gwosc.js';
+import { buildUrl, requestSpan, parseServerUrl } from './hosts.js';
+import { type Client, followLink, getJson, unexpectedResponse } from './http.js';
 import { type ListedFile, filesWithin, gapsBetween, listedFile } from './listed-files.js';
 
 const ADVICE = { 400: 'check --ifo and the times', 404: "check the event's name, and --host" };
@@ -22,14 +22,14 @@ export interface StrainSearch {
 
 export function gwoscClient(host: string | undefined, limits: Pick<Client, 'timeoutS' | 'retries'>): Client {
   const address = host ?? (process.env.GWOSC_SERVER_URL || 'https://gwosc.org');
-  return { server: serverAt(address, 'GWOSC_SERVER_URL'), advice: ADVICE, ...limits };
+  return { server: parseServerUrl(address, 'GWOSC_SERVER_URL'), advice: ADVICE, ...limits };
 }
 
 /** The name may end in a version or a catalogue: GW150914-v3, GW150914@GWTC-1-confident. */
 export async function findEvent(client: Client, name: string): Promise<OpenEvent> {
   const { gps, detectors } = await getJson(
     client,
-    addressOf(client.server, ['api', 'v2', 'event-versions', name]),
+    buildUrl(client.server, ['api', 'v2', 'event-versions', name]),
   );
   const seconds = cellToNumber(gps) ?? NaN;
   if (
@@ -37,7 +37,7 @@ export async function findEvent(client: Client, name: string): Promise<OpenEvent
     !Array.isArray(detectors) ||
     !detectors.every((ifo) => /^[A-Z]\d$/.test(ifo as string))
   )
-    throw unexpectedAnswer(client);
+    throw unexpectedResponse(client);
   return { name, time: gpsFromSeconds(seconds), detectors: detectors as string[] };
 }
 
@@ -49,8 +49,8 @@ async function filesAt(
   field: string,
 ): Promise<ListedFile[]> {
   const wanted = { detector: ifo, 'sample-rate': String(rateHz / 1024), ...query };
-  const url = addressOf(client.server, ['api', 'v2', ...steps, 'strain-files'], wanted);
-  return (await listAt(client, url, 'files')).map((result) => {
+  const url = buildUrl(client.server, ['api', 'v2', ...steps, 'strain-files'], wanted);
+  return (await fetchAllPages(client, url, 'files')).map((result) => {
     const file = listedFile(client, isFields(result) ? result[field] : undefined);
     return { ...file, url: followLink(file.url, url).href };
   });

@@ -1,7 +1,7 @@
 /** Which proxy the environment names for an address, by the rules of curl and Python's requests. */
 import { BlockList, isIP } from 'node:net';
 import { warn } from '../log.js';
-import { isThisMachine } from './hosts.js';
+import { isLoopback } from './hosts.js';
 
 export interface Proxy {
   /** Without the user and password, so that it can be shown. */
@@ -53,7 +53,7 @@ export function proxyFor(url: URL, env: NodeJS.ProcessEnv): Proxy | undefined {
   const { origin, username, password } = new URL(address);
   const proxy = new URL(origin);
   // A proxy elsewhere would take such an address for itself.
-  if (isThisMachine(url) && !isThisMachine(proxy)) return undefined;
+  if (isLoopback(url) && !isLoopback(proxy)) return undefined;
   const login = `${username}:${password}`.replace(/%([\da-f]{2})/gi, (_, hex: string) =>
     String.fromCharCode(parseInt(hex, 16)),
   );

@@ -8,7 +8,7 @@ import { GPS_INFINITY } from '../time/gps.js';
 import { parseTime } from '../time/parse-time.js';
 import { queryDqsegdb } from './dqsegdb.js';
 import { queryGwosc } from './gwosc.js';
-import { type Service, chooseServer, flagNameOf, isPrivateChannel, serviceFor } from './hosts.js';
+import { type Service, chooseServer, flagNameOf, isSecureTransport, serviceFor } from './hosts.js';
 import type { Client } from './http.js';
 import { findToken } from './tokens.js';
 
@@ -29,7 +29,7 @@ export function handleFlagError(name: string, error: unknown, action: QuerySetti
 
 function clientOf(service: Service, { host, timeout, retries }: QuerySettings): Client {
   const server = chooseServer(service, host, process.env);
-  const mayHaveToken = service === 'dqsegdb' && isPrivateChannel(server);
+  const mayHaveToken = service === 'dqsegdb' && isSecureTransport(server);
   if (service === 'dqsegdb' && !mayHaveToken) detail('no token is sent over plain HTTP');
   const token = mayHaveToken ? findToken(server, process.env) : undefined;
   return { server, token, timeoutS: timeout, retries };

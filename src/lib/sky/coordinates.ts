@@ -2,7 +2,7 @@
 import { Failure, quote } from '../errors.js';
 import { type Coordinate, mapCoordinate } from '../inference/grid.js';
 import { warn } from '../log.js';
-import { findQuantity, isNameOf, spellingOf, spellingsOf } from '../quantities/names.js';
+import { findQuantity, isNameOf, resolveAlias, aliasesOf } from '../quantities/names.js';
 import { findColumn } from '../tables/fields.js';
 import type { Column, Rows } from '../tables/rows.js';
 
@@ -11,11 +11,11 @@ const SKY_AXES = ['ra', 'dec', 'distance'] as const;
 /** 0 for ra, 1 for dec, 2 for distance, -1 for any other name. */
 export const skyAxisOf = (name: string): number => SKY_AXES.findIndex((axis) => isNameOf(name, axis));
 
-export const isInDegrees = (name: string): boolean => spellingOf(name)?.unit === 'degrees';
+export const isInDegrees = (name: string): boolean => resolveAlias(name)?.unit === 'degrees';
 
 /** As it is stored, so that `skyUnitOf` converts it just once. */
 export function findSkyColumn(rows: Rows, axis: number): Column | undefined {
-  const found = spellingsOf(SKY_AXES[axis]).flatMap(({ name }) => findColumn(rows, name) ?? []);
+  const found = aliasesOf(SKY_AXES[axis]).flatMap(({ name }) => findColumn(rows, name) ?? []);
   // This warns if they differ.
   if (found.length > 1) findQuantity(rows, SKY_AXES[axis]);
   return found[0];
@@ -26,7 +26,7 @@ const SLACK = 1e-4;
 
 /** What converts a column to radians or Mpc. */
 export function skyUnitOf(axis: number, name: string, degrees: boolean): number {
-  return axis < 2 && degrees ? Math.PI / 180 : (spellingOf(name)?.size ?? 1);
+  return axis < 2 && degrees ? Math.PI / 180 : (resolveAlias(name)?.size ?? 1);
 }
 
 const STATED_ANGLES: [RegExp, number][] = [
@@ -66,7 +66,7 @@ export function inSkyOrder(coordinates: readonly Coordinate[]): Coordinate[] | u
   return ordered.every((coordinate) => coordinate !== undefined) ? ordered : undefined;
 }
 
-export function inRadians(sky: readonly Coordinate[], degrees: boolean): Coordinate[] {
+export function skyGridInRadians(sky: readonly Coordinate[], degrees: boolean): Coordinate[] {
   return sky.map((coordinate, axis) => {
     const unit = skyUnitOf(axis, coordinate.name, degrees);
     for (const value of coordinate.values) checkSkyCoordinate(axis, value * unit, unit);

@@ -222,7 +222,7 @@ function makeClauses(): Clause[] {
 }
 
 /** The value of up to ten digits; NaN for anything else. */
-export function digitsIn(text: string, start: number, end: number): number {
+export function parseDigits(text: string, start: number, end: number): number {
   let value = end > start && end - start <= 10 ? 0 : NaN;
   for (let at = start; at < end; at++) {
     const digit = text.charCodeAt(at) - 48;
@@ -237,23 +237,23 @@ function readPrinted(text: string): DateParts | undefined {
   const isIso = /^\d{4}-\d\d-\d\d[T ]\d\d:\d\d:\d\d(?:\.\d{1,9})?(?:Z|\+00:?00)?$/.test(text);
   if (!isIso && !/^\w{3} \w{3} \d\d \d\d:\d\d:\d\d(?:\.\d{1,9})? UTC \d{4}$/.test(text)) return undefined;
   let end = 20;
-  while (text[19] === '.' && digitsIn(text, end, end + 1) >= 0) end++;
+  while (text[19] === '.' && parseDigits(text, end, end + 1) >= 0) end++;
   const clock = {
-    hour: digitsIn(text, 11, 13),
-    minute: digitsIn(text, 14, 16),
-    second: digitsIn(text, 17, 19),
-    nanoseconds: end > 20 ? digitsIn(text, 20, end) * 10 ** (29 - end) : 0,
+    hour: parseDigits(text, 11, 13),
+    minute: parseDigits(text, 14, 16),
+    second: parseDigits(text, 17, 19),
+    nanoseconds: end > 20 ? parseDigits(text, 20, end) * 10 ** (29 - end) : 0,
   };
   const zones = text.length > (end > 20 ? end : 19) ? [UTC] : [];
   if (isIso) {
-    const date = { month: digitsIn(text, 5, 7), day: digitsIn(text, 8, 10) };
-    return { year: digitsIn(text, 0, 4), date, clock, zones, weekday: undefined };
+    const date = { month: parseDigits(text, 5, 7), day: parseDigits(text, 8, 10) };
+    return { year: parseDigits(text, 0, 4), date, clock, zones, weekday: undefined };
   }
   const month = 'JanFebMarAprMayJunJulAugSepOctNovDec'.indexOf(text.slice(4, 7)) / 3 + 1;
   const weekday = { day: 'SunMonTueWedThuFriSat'.indexOf(text.slice(0, 3)) / 3 };
   if (!Number.isInteger(month) || !Number.isInteger(weekday.day)) return undefined;
-  const date = { month, day: digitsIn(text, 8, 10) };
-  return { year: digitsIn(text, text.length - 4, text.length), date, clock, zones, weekday };
+  const date = { month, day: parseDigits(text, 8, 10) };
+  return { year: parseDigits(text, text.length - 4, text.length), date, clock, zones, weekday };
 }
 
 let clauses: Clause[] | undefined;

@@ -167,7 +167,7 @@ export function dateWriter(format: string, zone: Zone): (sink: TextSink, utc: Ut
 }
 
 /** What a writer writes, as a string. */
-export function textWrittenBy(write: (sink: TextSink) => void): string {
+export function writeToString(write: (sink: TextSink) => void): string {
   let text = '';
   write({ text: (piece) => (text += piece) });
   return text;

@@ -7,7 +7,7 @@ import {
   findQuantity,
   isFalseAlarmName,
   quantityNumbers,
-  spellingsOf,
+  aliasesOf,
 } from '../../../src/lib/quantities/names.js';
 import { numbersFrom } from '../../../src/lib/quantities/selector.js';
 import { statisticNamed } from '../../../src/lib/quantities/statistic.js';
@@ -30,7 +30,7 @@ const warnings = () => vi.mocked(warn).mock.calls.map(([message]) => message);
 const near = (values) => values.map((value) => expect.closeTo(value, 9));
 
 test('no name belongs to two quantities, or crosses between frames', () => {
-  const names = Object.keys(VOCABULARY).flatMap((quantity) => spellingsOf(quantity));
+  const names = Object.keys(VOCABULARY).flatMap((quantity) => aliasesOf(quantity));
   const own = names.filter(({ isStandIn }) => !isStandIn).map(({ name }) => looseName(name));
   expect(own.filter((name, index) => own.indexOf(name) !== index)).toEqual([]);
   for (const { name, quantity } of names)

@@ -4,7 +4,7 @@ import { expect, test } from 'vitest';
 import * as algebra from '../../../src/lib/segments/algebra.js';
 import * as combine from '../../../src/lib/segments/combine.js';
 import { pad, round } from '../../../src/lib/segments/edges.js';
-import { ALL_TIME, holdsTime, listOf, livetimeOf, segmentsOf } from '../../../src/lib/segments/list.js';
+import { ALL_TIME, containsTime, listOf, livetimeOf, segmentsOf } from '../../../src/lib/segments/list.js';
 import { invertFlag, protractFlag } from '../../../src/lib/segments/transform.js';
 import { GPS_INFINITY } from '../../../src/lib/time/gps.js';
 
@@ -58,7 +58,7 @@ test('membership, livetime and the four tests', () =>
   forAll(pairs, pairs, (a, b) => {
     const [x, y] = [list(a), list(b)];
     const tidy = algebra.coalesce(x);
-    expect(TICKS.map((t) => holdsTime(tidy, ORIGIN + BigInt(t)))).toEqual(TICKS.map((t) => has(a, t)));
+    expect(TICKS.map((t) => containsTime(tidy, ORIGIN + BigInt(t)))).toEqual(TICKS.map((t) => has(a, t)));
     expect(livetimeOf(tidy)).toBe(BigInt(TICKS.filter((t) => has(a, t)).length));
     const overlap = TICKS.some((t) => has(a, t) && has(b, t));
     const touch = TICKS.some((t) => has(a, t) && (has(b, t - 1) || has(b, t + 1)));

@@ -1,7 +1,7 @@
 /** The choice of server and token. Nothing here makes a request. */
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { addressOf, chooseServer, isPrivateChannel, serviceFor } from '../../../src/lib/servers/hosts.js';
+import { buildUrl, chooseServer, isSecureTransport, serviceFor } from '../../../src/lib/servers/hosts.js';
 import { followLink } from '../../../src/lib/servers/http.js';
 import { findToken } from '../../../src/lib/servers/tokens.js';
 import { folderWith } from '../../support/run.js';
@@ -21,10 +21,10 @@ test('the server is the one given, else that of the environment, else the usual 
 });
 
 test('a name stays one step of the path', () => {
-  expect(addressOf(new URL('https://a.example/db/'), ['dq', 'a/../b?c#%2e']).href).toBe(
+  expect(buildUrl(new URL('https://a.example/db/'), ['dq', 'a/../b?c#%2e']).href).toBe(
     'https://a.example/db/dq/a%2F..%2Fb%3Fc%23%252e',
   );
-  expect(() => addressOf(SERVER, ['dq', '..'])).toThrow('cannot be part');
+  expect(() => buildUrl(SERVER, ['dq', '..'])).toThrow('cannot be part');
 });
 
 test('plain HTTP carries no token off the machine, and HTTPS never drops to it', () => {
@@ -34,7 +34,7 @@ test('plain HTTP carries no token off the machine, and HTTPS never drops to it',
     'http://a.example',
     'http://127.0.0.1.example',
   ];
-  expect(addresses.map((address) => isPrivateChannel(new URL(address)))).toEqual([true, true, false, false]);
+  expect(addresses.map((address) => isSecureTransport(new URL(address)))).toEqual([true, true, false, false]);
   expect(() => followLink('http://segments.example/', SERVER)).toThrow('not safe');
 });
 

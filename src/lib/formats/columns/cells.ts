@@ -1,6 +1,6 @@
 /** Whether a column of text holds numbers or names, decided from its first rows, and the reading of its cells. */
 import { Failure, quote } from '../../errors.js';
-import { spellingOf } from '../../quantities/names.js';
+import { resolveAlias } from '../../quantities/names.js';
 import { type Cell, cellToText, parseNumber } from '../../tables/cell.js';
 import { COMMA_NUMBER, isPlaceholder, isZeroPadded, namesLabels } from '../../tables/spelling.js';
 import { plainNumber } from '../../tables/tokens.js';
@@ -16,7 +16,7 @@ const CALENDAR_PART = /^(year|month|day|doy|hour|min|minute|sec|second)s?$|_ns$/
 function isPaddedName(name: string, text: string): boolean {
   if (!isZeroPadded(text)) return false;
   if (namesLabels(name) || /(^|[\s_])id$/i.test(name)) return true;
-  return text.length > 2 && !/^0[6-9]\d{8}$/.test(text) && !CALENDAR_PART.test(name) && !spellingOf(name);
+  return text.length > 2 && !/^0[6-9]\d{8}$/.test(text) && !CALENDAR_PART.test(name) && !resolveAlias(name);
 }
 
 /** Whether reading it as a number would change a name: 050709 to 50709, or version 1.10 to 1.1. */
@@ -30,7 +30,7 @@ function holdsText(name: string, sample: readonly string[]): boolean {
     !isValue(cell.replace(/\s+#.*/, '').replace(/^\u2212/, '-')) &&
     !isPlaceholder(cell) &&
     !/^(true|false|#.*)$/i.test(cell);
-  return sample.some((cell) => isSpeltName(name, cell)) || (sample.some(isWord) && !spellingOf(name));
+  return sample.some((cell) => isSpeltName(name, cell)) || (sample.some(isWord) && !resolveAlias(name));
 }
 
 function decodeText(bytes: Buffer, start: number, end: number): Cell {

@@ -1,6 +1,6 @@
 /** Telling the lines above the data (titles, the header, units) from the first row of data. */
 import { quote } from '../../errors.js';
-import { spellingOf } from '../../quantities/names.js';
+import { resolveAlias } from '../../quantities/names.js';
 import { parseNumber } from '../../tables/cell.js';
 import { QUALIFIED_NUMBER, isPlaceholder } from '../../tables/spelling.js';
 
@@ -26,7 +26,7 @@ export function isValue(cell: string | undefined): boolean {
 
 /** Whether it names a quantity. A single letter is too weak a sign. */
 export function isKnownName(name: string): boolean {
-  return name.length > 1 && spellingOf(name) !== undefined;
+  return name.length > 1 && resolveAlias(name) !== undefined;
 }
 
 /** Mostly numbers, whatever sets them apart: such a line is never passed over as a title. */
@@ -101,7 +101,7 @@ function isHeaderWithNumbers(cells: Cells, below: readonly Cells[], numeric: num
   const overNumbers = words.filter(
     (index) => numeric.includes(index) && below.every((row) => isValue(row[index]) || !row[index]),
   );
-  if (overNumbers.some((index) => spellingOf(cells[index])) || 2 * overNumbers.length > numeric.length)
+  if (overNumbers.some((index) => resolveAlias(cells[index])) || 2 * overNumbers.length > numeric.length)
     return true;
   const isLabel = (cell: string): boolean => ROW_LABEL.test(cell);
   return (

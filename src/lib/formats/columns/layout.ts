@@ -3,7 +3,7 @@ import { Failure, quote } from '../../errors.js';
 import { memoize } from '../../numeric/memoize.js';
 import { parseNumber } from '../../tables/cell.js';
 import { COMMA_NUMBER } from '../../tables/spelling.js';
-import { spellingOf } from '../../quantities/names.js';
+import { resolveAlias } from '../../quantities/names.js';
 import type { ReadOptions } from '../stream.js';
 import { type DeclaredColumn, type DeclaredTable, findDeclaredTable } from './declared.js';
 import {
@@ -175,7 +175,7 @@ function leadingLines(text: Buffer): string[] {
 /** gwkit's columns have no units, so one that is not the quantity's usual one would pass unseen. */
 function unitWarnings(columns: readonly DeclaredColumn[]): string[] {
   return columns.flatMap(({ name, unit }) => {
-    const usual = spellingOf(name)?.unit;
+    const usual = resolveAlias(name)?.unit;
     const differs = unit && unit !== usual && ['Mpc', 'rad', 's', 'Hz'].includes(usual!);
     return differs ? [`${name} is in ${unit}, and is not converted to the usual ${usual}`] : [];
   });

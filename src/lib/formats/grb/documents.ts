@@ -15,7 +15,7 @@ import { readFlags } from '../segments/read.js';
 import { flagsInItems } from '../segments/read-items.js';
 import { type Input, type Item, tableNameOf } from '../stream.js';
 
-export interface Document {
+export interface GrbDocument {
   name: string;
   /** The batches of each table that is there, even if empty. Rows of no table are under ''. */
   tables: Map<string, Rows[]>;
@@ -25,11 +25,11 @@ export interface Document {
 export function readDocuments<Value>(
   inputs: AsyncIterable<Input>,
   wanted: readonly string[],
-  read: (document: Document) => Value[],
+  read: (document: GrbDocument) => Value[],
 ): Promise<Value[]> {
   return readEach(inputs, async (input) => {
     const found: Value[][] = [];
-    let tables: Document['tables'] | undefined = new Map();
+    let tables: GrbDocument['tables'] | undefined = new Map();
     let depth = 0;
     for await (const item of readItems({ ...input, options: { ...input.options, tables: wanted } })) {
       tables ??= new Map();
@@ -48,7 +48,7 @@ export function readDocuments<Value>(
   });
 }
 
-function requireTable({ name, tables }: Document, table: string): Rows[] {
+function requireTable({ name, tables }: GrbDocument, table: string): Rows[] {
   const batches = tables.get(table) ?? tables.get('');
   if (batches) return batches;
   throw new Failure(`holds no ${table} table; give a document that a search wrote`, name);
@@ -65,7 +65,7 @@ function outSegments(rows: Rows): Segment[] {
 }
 
 /** The out segments of search_summary, as stored; all of them, or one program's or one detector's. */
-export function searchedSegments(document: Document, only: { program?: string; ifo?: string }): Segment[] {
+export function searchedSegments(document: GrbDocument, only: { program?: string; ifo?: string }): Segment[] {
   const { program, ifo } = only;
   const summaries = requireTable(document, 'search_summary');
   const processes = new Set<string>();
@@ -103,7 +103,7 @@ export async function readCoveredTime(input: Input): Promise<SegmentList> {
 }
 
 /** The first --num-slides among the options of its programs, or 0. */
-export function slideCount(document: Document): number {
+export function slideCount(document: GrbDocument): number {
   for (const rows of requireTable(document, 'process_params')) {
     const row = keysOf(rows, 'param').indexOf('--num-slides');
     if (row < 0) continue;
@@ -125,7 +125,7 @@ interface CoincidentTrigger {
 }
 
 /** The triggers of each coincidence, by its ID: from coinc_event_map or, as old thinca has it, a shared event_id. */
-function coincidences(document: Document): Map<string, CoincidentTrigger[]> {
+function coincidences(document: GrbDocument): Map<string, CoincidentTrigger[]> {
   const links = document.tables.get('coinc_event_map');
   const all = requireTable(document, 'sngl_inspiral').flatMap((rows) => {
     const ids = links ? keysOf(rows, 'event_id') : keysOf(rows, 'coinc_event_id', 'event_id');
@@ -155,7 +155,7 @@ function coincidences(document: Document): Map<string, CoincidentTrigger[]> {
 }
 
 /** A record for each coincidence, with the mean chirp mass of its triggers. */
-export function meanChirpMasses(document: Document): Fields[] {
+export function meanChirpMasses(document: GrbDocument): Fields[] {
   return [...coincidences(document)].map(([id, triggers]) => ({
     file: document.name,
     coinc_event_id: parseNumber(id.split(':').at(-1)!) ?? id,

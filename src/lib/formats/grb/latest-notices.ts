@@ -7,7 +7,7 @@ import { groupBy } from '../../tables/group-by.js';
 import { type Rows, recordAt, rowsFromRecords } from '../../tables/rows.js';
 import { NOTICE_TABLE } from './notices.js';
 
-export const holdsNotices = (rows: Rows): boolean => rows.table === NOTICE_TABLE || isJsonNotice(rows);
+export const containsNotices = (rows: Rows): boolean => rows.table === NOTICE_TABLE || isJsonNotice(rows);
 
 /** A JSON notice, whose angles are degrees, under the names that the other forms are given. */
 function fromJson({ id, trigger_time, ra, dec, alert_type, alert_tense, event_name }: Fields): Fields {

@@ -9,7 +9,7 @@ import { type Rows, cellAt } from '../../tables/rows.js';
 import { type Gps, isFiniteGps } from '../../time/gps.js';
 import { readItems } from '../registry.js';
 import { type Input, tableNameOf } from '../stream.js';
-import { holdsNotices, latestNotices } from './latest-notices.js';
+import { containsNotices, latestNotices } from './latest-notices.js';
 
 export type AngleUnit = 'radians' | 'degrees';
 
@@ -28,7 +28,7 @@ function fitsRadians({ ra, dec }: SkyPosition): boolean {
   return Math.abs(ra) <= 2 * Math.PI * SLACK && Math.abs(dec) <= (Math.PI / 2) * SLACK;
 }
 
-export function inRadians(given: SkyPosition, unit: AngleUnit): SkyPosition {
+export function positionInRadians(given: SkyPosition, unit: AngleUnit): SkyPosition {
   const scale = unit === 'degrees' ? Math.PI / 180 : 1;
   const position = { ra: given.ra * scale, dec: given.dec * scale };
   if (fitsRadians(position)) return position;
@@ -44,7 +44,7 @@ async function triggerRows(input: Input, needsPosition = false): Promise<Rows[]>
   const notices: Rows[] = [];
   let [holdsTriggers, holdsOther] = [false, false];
   for await (const item of readItems(input)) {
-    if (item.kind === 'rows' && holdsNotices(item)) {
+    if (item.kind === 'rows' && containsNotices(item)) {
       notices.push(item);
       continue;
     }
@@ -104,7 +104,7 @@ export async function readLocatedTriggers(
   const fileUnit = unit ?? (findQuantity(batches[0], 'ra') ? 'radians' : unitOfTable(given, input.name));
   return given.map((trigger) => {
     try {
-      return { ...trigger, ...inRadians(trigger, fileUnit) };
+      return { ...trigger, ...positionInRadians(trigger, fileUnit) };
     } catch (error) {
       throw locate(error, trigger.place ?? input.name);
     }

@@ -7,19 +7,19 @@ import { type SegmentList, concatenateLists, durationOf } from '../../segments/l
 import { SECOND, formatGps, gpsToSeconds, isFiniteGps } from '../../time/gps.js';
 
 export type ListName = 'active' | 'known';
-export type Place = (row: number) => string;
+export type SourceLocation = (row: number) => string;
 
-export interface Collector {
+export interface FlagCollector {
   /** Makes sure that the flag is there, even if no segment follows. */
   declare(name: string | undefined, metadata?: FlagMetadata): void;
-  add(name: string | undefined, list: ListName, segments: SegmentList, place: Place): void;
+  add(name: string | undefined, list: ListName, segments: SegmentList, place: SourceLocation): void;
   flags(): Flag[];
 }
 
 /** Longer than any observing run: such a segment comes from a time that has lost digits. */
 const SUSPICIOUS = BigInt(10 * JULIAN_YEAR_S) * SECOND;
 
-export function checkOrder({ starts, ends }: SegmentList, place: Place): void {
+export function checkSegmentOrder({ starts, ends }: SegmentList, place: SourceLocation): void {
   for (let row = 0; row < starts.length; row++) {
     if (starts[row] <= ends[row]) continue;
     const problem = `the segment ends at ${formatGps(ends[row])}, before its start at ${formatGps(starts[row])}`;
@@ -34,11 +34,11 @@ function firstSuspicious({ starts, ends }: SegmentList): number {
   return -1;
 }
 
-export function createCollector(): Collector {
+export function createFlagCollector(): FlagCollector {
   const found = new Map<string | undefined, Record<ListName, SegmentList[]> & { metadata: FlagMetadata }>();
   let hasWarned = false;
 
-  function warnIfLong(segments: SegmentList, place: Place): void {
+  function warnIfLong(segments: SegmentList, place: SourceLocation): void {
     const row = hasWarned ? -1 : firstSuspicious(segments);
     if (row < 0) return;
     hasWarned = true;
@@ -58,7 +58,7 @@ export function createCollector(): Collector {
   return {
     declare,
     add(name, list, segments, place) {
-      checkOrder(segments, place);
+      checkSegmentOrder(segments, place);
       if (list === 'active') warnIfLong(segments, place);
       declare(name);
       found.get(name)![list].push(segments);

@@ -45,7 +45,7 @@ function putTime(bytes: Buffer, at: number, high: number, low: number): number {
 }
 
 /** Columns of times already spelt out in one block, which text writers copy without making a string of each. */
-export function speltTimes(columns: Record<string, BigInt64Array>): Column[] {
+export function formattedTimeColumns(columns: Record<string, BigInt64Array>): Column[] {
   const times = Object.values(columns);
   const halves = times.map((each) => new Int32Array(each.buffer, each.byteOffset, 2 * each.length));
   const { length } = times[0];
@@ -83,7 +83,7 @@ export function* segmentRows(list: SegmentList, labels: Record<string, string | 
     const constants = Object.entries(labels).map(([name, label]) => {
       return { name, values: new Array<string | null>(starts.length).fill(label) };
     });
-    yield rowsFromColumns([...constants, ...speltTimes({ start: starts, end: ends })]);
+    yield rowsFromColumns([...constants, ...formattedTimeColumns({ start: starts, end: ends })]);
   }
 }
 

@@ -2,7 +2,7 @@
 import { Failure } from '../../errors.js';
 import { checkLimit } from '../../limits.js';
 import type { Flag, FlagMetadata } from '../../segments/flag.js';
-import { type Segment, type SegmentList, blankList, listOf } from '../../segments/list.js';
+import { type Segment, type SegmentList, allocateList, listOf } from '../../segments/list.js';
 import { joinName } from '../../segments/names.js';
 import type { Cell } from '../../tables/cell.js';
 import { type Gps, SECOND, gpsFromSeconds, isFiniteGps } from '../../time/gps.js';
@@ -21,7 +21,7 @@ import {
   walk,
 } from '../hdf5/file.js';
 import type { Layout } from '../stream.js';
-import { type Collector, createCollector } from './collector.js';
+import { type FlagCollector, createFlagCollector } from './collector.js';
 import { metadataFromFields, textIn } from './metadata.js';
 import { TIME_FIELDS } from './split-times.js';
 
@@ -50,7 +50,7 @@ function readList(dataset: Dataset): SegmentList {
   if (count > 0 && !isList(dataset))
     throw new Failure(`${dataset.path} is no segment list; it needs the fields ${TIME_FIELDS.join(', ')}`);
   const [start, startNs, end, endNs] = TIME_FIELDS.map((name) => fieldsOf(dataset).indexOf(name));
-  const list = blankList(count);
+  const list = allocateList(count);
   for (let from = 0; from < count; from += ROWS_PER_READ) {
     const rows = dataset.slice([[from, Math.min(count, from + ROWS_PER_READ)]]) as (number | bigint)[][];
     rows.forEach((row, index) => {
@@ -72,7 +72,7 @@ function metadataOf(group: Group): FlagMetadata {
 
 /** A set bit means that the second is good. The names of the bits differ from run to run. */
 function collectMask(
-  into: Collector,
+  into: FlagCollector,
   mask: Dataset,
   names: Dataset,
   ifo: string | undefined,
@@ -99,7 +99,7 @@ function collectMask(
 export function hdf5FlagsIn(root: Group, file: string, path = '/'): Flag[] {
   const top = groupAt(root, path) ?? datasetAt(root, path);
   if (!top) throw new Failure(`has nothing at ${path}; leave out --input-path to read every flag`);
-  const into = createCollector();
+  const into = createFlagCollector();
   const inFlags = new Set<string>();
   for (const entity of isDataset(top) ? [top] : [top, ...walk(top)]) {
     const ownName = entity.path.replace(/^\/+/, '');

@@ -10,7 +10,7 @@ import { parseJson } from '../ndjson/json.js';
 import { isSummary, searchedFlags, spansIn } from '../search-summary.js';
 import type { Item, Items, Layout, ReadOptions } from '../stream.js';
 import { asPlainRows } from '../table-choice.js';
-import { type Collector, type Place, createCollector } from './collector.js';
+import { type FlagCollector, type SourceLocation, createFlagCollector } from './collector.js';
 import { flagFromJson } from './json.js';
 import { metadataFromFields, textIn } from './metadata.js';
 import { createTableJoiner, isSegmentTable } from './read-tables.js';
@@ -43,7 +43,7 @@ function isTriggers(rows: Rows): boolean {
   );
 }
 
-function collectJson(into: Collector, rows: Rows, place: Place): void {
+function collectJson(into: FlagCollector, rows: Rows, place: SourceLocation): void {
   for (let row = 0; row < rows.length; row++) {
     const fields = Object.entries(recordAt(rows, row)).map(([name, cell]) => [name, unpacked(cell)]);
     const flag = flagFromJson(Object.fromEntries(fields) as Fields);
@@ -54,7 +54,7 @@ function collectJson(into: Collector, rows: Rows, place: Place): void {
 
 /** The flags among any items; `source` names them in messages. */
 export async function flagsInItems(items: Items, source: string, reading: ReadOptions = {}): Promise<Flag[]> {
-  const collector = createCollector();
+  const collector = createFlagCollector();
   const joiner = createTableJoiner(collector);
   const others = new Set<string>();
   let holdsSegments = false;

@@ -13,7 +13,7 @@ import { type Dataset, type Group, datasetAt, groupAt, readHdf5, streamHdf5 } fr
 import { detectorGroups, isLiveGroup } from '../pycbc/groups.js';
 import type { Input, Layout } from '../stream.js';
 import { isOmicronTriggers, omicronDetector } from '../triggers/omicron.js';
-import { createCollector } from './collector.js';
+import { createFlagCollector } from './collector.js';
 
 const TAG = 'SEARCHED';
 
@@ -103,7 +103,7 @@ export const layout: Layout<Flag> = {
   recognises: (input) => readHdf5(input, (file) => chosenLists(file, input).length > 0),
   read: (input) =>
     streamHdf5(input, (file) => {
-      const into = createCollector();
+      const into = createFlagCollector();
       for (const { path, name, read } of chosenLists(file, input))
         into.add(name, 'active', read(), (row) => `${input.name}: /${path} row ${row + 1}`);
       return into.flags();

@@ -6,9 +6,9 @@ import { joinName } from '../../segments/names.js';
 import { type Cell, cellToText } from '../../tables/cell.js';
 import { findColumn, pairedTimesOf, requireColumn } from '../../tables/fields.js';
 import { type Rows, cellAt, recordAt } from '../../tables/rows.js';
-import type { Collector, ListName, Place } from './collector.js';
+import type { FlagCollector, ListName, SourceLocation } from './collector.js';
 import { textIn } from './metadata.js';
-import { runsOf } from './rows.js';
+import { constantRuns } from './rows.js';
 
 export const SEGMENT_TABLES = ['segment_definer', 'segment_summary', 'segment'] as const;
 
@@ -22,16 +22,16 @@ export function idKey(cell: Cell | undefined): string {
 }
 
 export interface TableJoiner {
-  add(rows: Rows, place: Place): void;
+  add(rows: Rows, place: SourceLocation): void;
   /** IDs are local to a document, so call this at the end of each. */
   finish(): void;
 }
 
-export function createTableJoiner(into: Collector): TableJoiner {
+export function createTableJoiner(into: FlagCollector): TableJoiner {
   const names = new Map<string, string | undefined>();
-  let waiting: { id: string; list: ListName; segments: SegmentList; place: Place }[] = [];
+  let waiting: { id: string; list: ListName; segments: SegmentList; place: SourceLocation }[] = [];
 
-  function define(rows: Rows, place: Place): void {
+  function define(rows: Rows, place: SourceLocation): void {
     requireColumn(rows, 'segment_def_id');
     for (let row = 0; row < rows.length; row++) {
       const record = recordAt(rows, row);
@@ -58,7 +58,7 @@ export function createTableJoiner(into: Collector): TableJoiner {
         ['end_time', 'end'],
       ].map((spellings) => pairedTimesOf(rows, requireColumn(rows, ...spellings)));
       const ids = findColumn(rows, 'segment_def_id');
-      for (const [from, to] of runsOf(rows, ids ? [ids] : [])) {
+      for (const [from, to] of constantRuns(rows, ids ? [ids] : [])) {
         waiting.push({
           id: idKey(ids && cellAt(ids, from)),
           list: rows.table === 'segment' ? 'active' : 'known',

@@ -6,7 +6,7 @@ import { cellToText } from '../../tables/cell.js';
 import { findColumn, numbersOf, pairedTimesOf, requireColumn } from '../../tables/fields.js';
 import { type Column, type Rows, cellAt, isTokens } from '../../tables/rows.js';
 import { formatGps, gpsToSeconds, isFiniteGps } from '../../time/gps.js';
-import { type Collector, type ListName, type Place, checkOrder } from './collector.js';
+import { type FlagCollector, type ListName, type SourceLocation, checkSegmentOrder } from './collector.js';
 import { padIn, textIn } from './metadata.js';
 
 /** Two GPS times that went through doubles, and then six decimals, can be off by this much. */
@@ -18,7 +18,7 @@ interface SegmentColumns {
   duration?: Column;
 }
 
-function segmentColumns(rows: Rows, place: Place): SegmentColumns {
+function segmentColumns(rows: Rows, place: SourceLocation): SegmentColumns {
   // A unit after a name, as in "Start (GPS)", is no part of it.
   const columns = rows.columns.map((column) => ({
     ...column,
@@ -43,7 +43,7 @@ function segmentColumns(rows: Rows, place: Place): SegmentColumns {
   };
 }
 
-function checkDurations({ starts, ends }: SegmentList, stated: Float64Array, place: Place): void {
+function checkDurations({ starts, ends }: SegmentList, stated: Float64Array, place: SourceLocation): void {
   for (let row = 0; row < starts.length; row++) {
     if (!(Math.abs(Number(ends[row] - starts[row]) / 1e9 - stated[row]) > DURATION_TOLERANCE_S)) continue;
     const actual = durationOf(starts[row], ends[row]);
@@ -55,7 +55,7 @@ function checkDurations({ starts, ends }: SegmentList, stated: Float64Array, pla
   }
 }
 
-function segmentsIn(rows: Rows, place: Place, ignoreDuration?: () => void): SegmentList {
+function segmentsIn(rows: Rows, place: SourceLocation, ignoreDuration?: () => void): SegmentList {
   const { start, end, duration } = segmentColumns(rows, place);
   const starts = pairedTimesOf(rows, start);
   const endOf = (time: bigint, row: number): bigint => {
@@ -64,7 +64,7 @@ function segmentsIn(rows: Rows, place: Place, ignoreDuration?: () => void): Segm
     throw new Failure('the segment ends out of the range of GPS times; mend it', place(row));
   };
   const segments = { starts, ends: end ? pairedTimesOf(rows, end) : starts.map(endOf) };
-  checkOrder(segments, place);
+  checkSegmentOrder(segments, place);
   if (end && duration && ignoreDuration) ignoreDuration();
   else if (end && duration) checkDurations(segments, numbersOf(rows, duration, NaN), place);
   return segments;
@@ -83,7 +83,7 @@ function repeatsAbove(column: Column, row: number): boolean {
 }
 
 /** Stretches of rows over which these columns do not change. */
-export function* runsOf(rows: Rows, columns: readonly Column[]): Generator<[from: number, to: number]> {
+export function* constantRuns(rows: Rows, columns: readonly Column[]): Generator<[from: number, to: number]> {
   let from = 0;
   for (let row = 1; row < rows.length && columns.length > 0; row++) {
     if (columns.every((column) => repeatsAbove(column, row))) continue;
@@ -104,14 +104,19 @@ export function listInTableName({ table = '', columns }: Rows): RegExpExecArray 
   return columns.some(({ name }) => name === 'start_time_ns') ? /^(.+)\/(active|known)$/.exec(table) : null;
 }
 
-export function collectRows(into: Collector, rows: Rows, place: Place, ignoreDuration?: () => void): void {
+export function collectRows(
+  into: FlagCollector,
+  rows: Rows,
+  place: SourceLocation,
+  ignoreDuration?: () => void,
+): void {
   const segments = segmentsIn(rows, place, ignoreDuration);
   const [, name, ownList] = listInTableName(rows) ?? [];
   if (ownList) return into.add(name, ownList as ListName, segments, place);
   // Rows of several detectors, with no flag to tell them apart, are still separate lists.
   const flag = findColumn(rows, 'flag') ?? findNamed(rows, 'ifo');
   const list = findColumn(rows, 'list');
-  for (const [from, to] of runsOf(rows, [flag ?? [], list ?? []].flat())) {
+  for (const [from, to] of constantRuns(rows, [flag ?? [], list ?? []].flat())) {
     const listText = list ? cellToText(cellAt(list, from)) : '';
     into.add(
       flag && textIn(cellAt(flag, from)),

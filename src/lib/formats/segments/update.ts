@@ -14,7 +14,7 @@ import { flagItems, needLabels } from './items.js';
 import { readFlags } from './read.js';
 import { withFlags, withoutSegmentTables } from './write-tables.js';
 import { delimitedHeader, delimitedLines, onlyList, segwizardLines } from './write-text.js';
-import { DELIMITED_STYLES, type FlagWriting, newFlagFile, startingWith } from './write.js';
+import { DELIMITED_STYLES, type FlagWriteOptions, newFlagFile, startingWith } from './write.js';
 
 /** The file's text, ending in a newline. */
 async function wholeLinesOf(path: string): Promise<string> {
@@ -35,7 +35,7 @@ function moreLines(
   oldList: SegmentList,
   flags: readonly Flag[],
   format: string,
-  writing: FlagWriting,
+  writing: FlagWriteOptions,
 ): Iterable<Buffer> {
   const lines = text
     .split('\n')
@@ -65,7 +65,7 @@ async function revise(
   flags: readonly Flag[],
   format: string,
   replace: boolean,
-  writing: FlagWriting,
+  writing: FlagWriteOptions,
 ): Promise<Content> {
   const fresh = (all: readonly Flag[]): Promise<Content> => newFlagFile(all, format, writing);
   if (old.head.length === 0) return fresh(flags);
@@ -100,7 +100,7 @@ export async function updatedFlagFile(
   flags: readonly Flag[],
   format: string,
   replace: boolean,
-  writing: FlagWriting,
+  writing: FlagWriteOptions,
 ): Promise<Content> {
   const old = await openInput(path);
   try {

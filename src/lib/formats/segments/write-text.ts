@@ -6,7 +6,7 @@ import { NO_TIME, type SegmentList, durationOf, isEmpty } from '../../segments/l
 import { rowsFromColumns } from '../../tables/rows.js';
 import { SECOND } from '../../time/gps.js';
 import { type ColumnStyle, TSV, columnLines } from '../columns/write.js';
-import { segmentBatches, flagItems, speltTimes } from './items.js';
+import { segmentBatches, flagItems, formattedTimeColumns } from './items.js';
 
 export const SEGWIZARD_HEADER = '# seg\tstart\tstop\tduration\n';
 
@@ -35,7 +35,7 @@ export function* segwizardLines(
       seg[row] = SECOND * BigInt(index++);
       duration[row] = durationOf(starts[row], ends[row]);
     }
-    const columns = speltTimes({
+    const columns = formattedTimeColumns({
       ...(width > 3 && { seg }),
       start: starts,
       end: ends,

@@ -9,7 +9,7 @@ import { flagsToJson } from './json.js';
 import type { TableStyle } from './write-tables.js';
 import { SEGWIZARD_HEADER, delimitedHeader, delimitedLines, onlyList, segwizardLines } from './write-text.js';
 
-export interface FlagWriting extends TableStyle {
+export interface FlagWriteOptions extends TableStyle {
   /** How many columns text has: 2, 3 or 4. */
   textColumns: number;
   /** Where in an HDF5 file the flag goes. */
@@ -19,7 +19,7 @@ export interface FlagWriting extends TableStyle {
 export const DELIMITED_STYLES = { csv: CSV, tsv: TSV };
 
 /** Writers for `job.write`, to go with `flagItems(flags)`, which serves for NDJSON. */
-export function flagWriters(flags: readonly Flag[], writing: FlagWriting): Record<string, Writer> {
+export function flagWriters(flags: readonly Flag[], writing: FlagWriteOptions): Record<string, Writer> {
   const delimited = (format: keyof typeof DELIMITED_STYLES): Writer =>
     function* () {
       yield delimitedHeader(DELIMITED_STYLES[format], needLabels(flags));
@@ -51,7 +51,7 @@ export function flagWriters(flags: readonly Flag[], writing: FlagWriting): Recor
 export async function newFlagFile(
   flags: readonly Flag[],
   format: string,
-  writing: FlagWriting,
+  writing: FlagWriteOptions,
 ): Promise<Content> {
   const writer = flagWriters(flags, writing)[format] ?? (await formatNamed(format)!.writer!());
   return writer(flagItems(flags));

@@ -1,7 +1,7 @@
 /** SQL orders text by its letters, so that 9.7 is above 10. Columns that a query puts in order are loaded as numbers. */
 import { quote } from '../../errors.js';
 import { warn } from '../../log.js';
-import { spellingOf } from '../../quantities/names.js';
+import { resolveAlias } from '../../quantities/names.js';
 import { type Cell, cellToNumber, parseNumber } from '../../tables/cell.js';
 import { atRow, notANumber } from '../../tables/fields.js';
 import { type Column, type Rows, cellsOf } from '../../tables/rows.js';
@@ -40,7 +40,7 @@ function holdsNumbers(name: string, cells: readonly Cell[]): boolean | undefined
   if (values.length === 0) return undefined;
   const words = values.filter(isWord);
   if (words.length === values.length) return false;
-  if (spellingOf(name)) return true;
+  if (resolveAlias(name)) return true;
   const texts = values.filter((cell) => typeof cell === 'string');
   if (words.length === 0 && !(namesLabels(name) && texts.length > 0) && !texts.some(isZeroPadded))
     return true;
@@ -67,7 +67,7 @@ export async function* withOrderedNumbers(items: Items, sql: string): AsyncGener
       if (typeof cell !== 'string' || isPlaceholder(cell)) return cell;
       const number = parseNumber(cell.trim());
       if (number !== undefined) return number;
-      if (!spellingOf(name) && isWord(cell)) return cell;
+      if (!resolveAlias(name) && isWord(cell)) return cell;
       throw atRow(notANumber(cell, column), rows, row);
     });
     return { name, values };

@@ -3,7 +3,7 @@ import { Failure, UsageError } from '../../errors.js';
 import {
   type DensityColumn,
   binColumns,
-  coordinatesOf,
+  findCoordinateColumns,
   densityAlong,
 } from '../../quantities/density-columns.js';
 import { distributionOfBins, distributionOfDensity } from '../../inference/distribution.js';
@@ -96,7 +96,7 @@ export function collectDensities(
           throw new Failure(
             `only one row has ${cellToJson(labels)}, and text sets densities apart; correct it or drop that column`,
           );
-        const coordinates = coordinatesOf(columns, request.columns, '--density none');
+        const coordinates = findCoordinateColumns(columns, request.columns, '--density none');
         const bad = coordinates.find((coordinate) => !coordinate.values.every(Number.isFinite));
         if (bad)
           throw new Failure(

@@ -1,14 +1,14 @@
 /** The records of a density on a grid in two or three dimensions. */
 import { type Coordinate, gridOf } from '../../inference/grid.js';
 import { rankCells } from '../../inference/regions.js';
-import { inRadians, inSkyOrder } from '../../sky/coordinates.js';
+import { skyGridInRadians, inSkyOrder } from '../../sky/coordinates.js';
 import { SQUARE_DEGREES_PER_SR } from '../../sky/healpix.js';
 import {
   type Posterior,
   requestedRegions,
   cellsOfRegions,
   columnsOfRecords,
-  nameBeside,
+  nonClashingName,
   type SummaryRequest,
 } from './posterior.js';
 
@@ -22,7 +22,9 @@ export function gridPosterior(
   const sky = inSkyOrder(given);
   const coordinates = sky ?? given;
   const measure = request.perCoordinate ? 'sky-per-coordinate' : 'sky';
-  const grid = sky ? gridOf(inRadians(sky, request.degrees), values, measure) : gridOf(given, values, 'flat');
+  const grid = sky
+    ? gridOf(skyGridInRadians(sky, request.degrees), values, measure)
+    : gridOf(given, values, 'flat');
   const ranking = rankCells(grid);
   const { total } = ranking;
   const [sizeName, searchedName] =
@@ -66,7 +68,7 @@ export function gridPosterior(
     table() {
       const { cells, levelOf } = cellsOfRegions(ranking, requestedRegions(ranking, request, sizeUnit));
       const taken = ['level', 'cell', sizeName, 'probdensity', 'searched_prob'];
-      const names = coordinates.map(({ name }) => nameBeside(taken, name));
+      const names = coordinates.map(({ name }) => nonClashingName(taken, name));
       return columnsOfRecords(cells.length, (index) => {
         const row = cells[index];
         return {

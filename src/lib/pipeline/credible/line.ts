@@ -4,9 +4,15 @@ import { cumulativeAt, densityAt } from '../../inference/gridded-density.js';
 import { type Interval, intervalsAbove } from '../../inference/intervals.js';
 import type { Fields } from '../../tables/cell.js';
 import { type Column, rowsFromColumns } from '../../tables/rows.js';
-import { type Posterior, columnsOfRecords, levelsOf, nameBeside, type SummaryRequest } from './posterior.js';
+import {
+  type Posterior,
+  columnsOfRecords,
+  levelsOf,
+  nonClashingName,
+  type SummaryRequest,
+} from './posterior.js';
 
-export interface Line {
+export interface LineDistribution {
   name: string;
   distribution: Distribution;
   /** Fields that only this kind of input has. */
@@ -16,13 +22,13 @@ export interface Line {
   bins?: { lower: Float64Array; upper: Float64Array };
 }
 
-function statistics({ distribution, facts }: Line, { moments, about }: SummaryRequest): Fields {
+function statistics({ distribution, facts }: LineDistribution, { moments, about }: SummaryRequest): Fields {
   const { mean, variance } = meanAndVariance(distribution);
   const requested = moments.map((order) => [`moment_${order}`, distribution.moment(order, about ?? mean)]);
   return { mean, mode: distribution.mode(), variance, ...Object.fromEntries(requested), ...facts };
 }
 
-function intervalRecords(line: Line, request: SummaryRequest): Fields[] {
+function intervalRecords(line: LineDistribution, request: SummaryRequest): Fields[] {
   const { distribution } = line;
   const kind = request.interval ?? 'equal-tailed';
   const requested: { level: number; pieces: Interval[]; height?: number }[] = [
@@ -53,11 +59,11 @@ function intervalRecords(line: Line, request: SummaryRequest): Fields[] {
   });
 }
 
-function densityColumns({ name, columnName = name, distribution, bins }: Line): Column[] {
+function densityColumns({ name, columnName = name, distribution, bins }: LineDistribution): Column[] {
   const grid = distribution.density();
   if (!bins) {
     return [
-      { name: nameBeside(['density', 'cumulative'], columnName), values: grid.x },
+      { name: nonClashingName(['density', 'cumulative'], columnName), values: grid.x },
       { name: 'density', values: grid.density },
       { name: 'cumulative', values: grid.cumulative },
     ];
@@ -72,7 +78,7 @@ function densityColumns({ name, columnName = name, distribution, bins }: Line): 
 
 /** A region in several pieces has no picture, which could mark only one of them; nor has a fixed parameter. */
 function illustration(
-  { name, distribution }: Line,
+  { name, distribution }: LineDistribution,
   record: Fields,
 ): ReturnType<NonNullable<Posterior['illustrate']>> {
   const { level, median, lower, upper, pieces = 1 } = record as Record<string, number>;
@@ -92,7 +98,7 @@ function illustration(
   };
 }
 
-export function linePosterior(line: Line, request: SummaryRequest): Posterior {
+export function linePosterior(line: LineDistribution, request: SummaryRequest): Posterior {
   const { name, distribution } = line;
   return {
     kind: 'one-dimensional',

@@ -7,7 +7,7 @@ import { checkSkyCoordinate, findSkyColumn, skyUnitOf, statedSkyUnit } from '../
 import { constantColumns } from '../../tables/constant-columns.js';
 import { atRow, findColumn, numbersOf, requireColumn } from '../../tables/fields.js';
 import { type Column, type Rows, rowsFromColumns, withColumn } from '../../tables/rows.js';
-import { type Posterior, fieldsBeside, nameBeside } from './posterior.js';
+import { type Posterior, nonClashingFields, nonClashingName } from './posterior.js';
 
 /** The points of --at as rows, under the posterior's names. */
 export function rowsOfPoints(
@@ -67,12 +67,12 @@ function pointsOfRows({ coordinates }: Posterior, rows: Rows, degrees: boolean):
 /** The rows with what was found at each. A result replaces a column of the same name, unless that is a coordinate. */
 export function searchRows(posterior: Posterior, rows: Rows, degrees: boolean): Rows {
   const found = posterior.search(pointsOfRows(posterior, rows, degrees));
-  const labels = fieldsBeside(
+  const labels = nonClashingFields(
     found.map(({ name }) => name),
     posterior.labels,
   );
   const added = [...constantColumns(labels, rows.length), ...found];
   const taken = posterior.coordinates.names.filter((name) => added.some((column) => column.name === name));
-  const columns = rows.columns.map((column) => ({ ...column, name: nameBeside(taken, column.name) }));
+  const columns = rows.columns.map((column) => ({ ...column, name: nonClashingName(taken, column.name) }));
   return added.reduce(withColumn, { ...rows, columns });
 }

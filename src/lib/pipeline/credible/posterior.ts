@@ -115,13 +115,15 @@ export function withLabels(posterior: Posterior, labels: Posterior['labels']): P
 }
 
 /** The name in the output of one of the input's columns, beside fields of these names. */
-export function nameBeside(taken: readonly string[], name: string): string {
+export function nonClashingName(taken: readonly string[], name: string): string {
   return taken.includes(name) ? `input_${name}` : name;
 }
 
-export function fieldsBeside<Value>(
+export function nonClashingFields<Value>(
   taken: readonly string[],
   fields: Record<string, Value>,
 ): Record<string, Value> {
-  return Object.fromEntries(Object.entries(fields).map(([name, value]) => [nameBeside(taken, name), value]));
+  return Object.fromEntries(
+    Object.entries(fields).map(([name, value]) => [nonClashingName(taken, name), value]),
+  );
 }

@@ -8,7 +8,12 @@ import { findNamed, withPlainAngles } from '../../quantities/names.js';
 import { requireColumn } from '../../tables/fields.js';
 import { tablesWith } from '../../tables/tables-with.js';
 import { collectDensities } from './densities.js';
-import { type Posterior, type PosteriorCollector, type TableRequest, fieldsBeside } from './posterior.js';
+import {
+  type Posterior,
+  type PosteriorCollector,
+  type TableRequest,
+  nonClashingFields,
+} from './posterior.js';
 import { collectSamples } from './samples.js';
 
 /** `onTable` is told what each table is taken for, before its rows are read. */
@@ -48,7 +53,7 @@ export async function* tablePosteriors(
     for (const posterior of collector.posteriors()) {
       count++;
       const labels =
-        label === posterior.labels.label ? posterior.labels : fieldsBeside(['label'], posterior.labels);
+        label === posterior.labels.label ? posterior.labels : nonClashingFields(['label'], posterior.labels);
       yield label === undefined ? posterior : { ...posterior, labels: { label, ...labels } };
     }
   }

@@ -7,13 +7,13 @@ import { massBins } from '../../inference/mass-bins.js';
 import type { EfficiencyBin, RankedInjection, Volume } from '../../inference/sensitive-volume.js';
 import { note, warn } from '../../log.js';
 import { joinNumbers } from '../../numeric/arrays.js';
-import { extentOf } from '../../population/bounds.js';
+import { valueRange } from '../../population/bounds.js';
 import { integrateSmooth } from '../../numeric/quadrature.js';
 import {
   type Cosmology,
   exposureGpc3,
   luminosityDistanceMpc,
-  redshiftWhere,
+  solveForRedshift,
 } from '../../population/cosmology.js';
 import { totalInjections } from '../../population/found-injections.js';
 import { checkDetectableFraction } from '../../population/selection.js';
@@ -167,7 +167,7 @@ export async function setGroups(batches: readonly RankedRows[], method: SetMetho
   });
   if (!isBinned) return [group({}, injections, 1)];
   const spans = (['mass1', 'mass2'] as const).map((mass) =>
-    extentOf(Float64Array.from(injections, (each) => each[mass])),
+    valueRange(Float64Array.from(injections, (each) => each[mass])),
   );
   return massBins(binType!, method.massBins).map((bin) => {
     const [heavy, light] = bin.ranges.map(([low, high]) => high - low);
@@ -189,7 +189,7 @@ export function setEfficiencyBins(
   edges: readonly number[],
   cosmology: Cosmology,
 ): EfficiencyBin[] {
-  const redshifts = edges.map((edge) => redshiftWhere((z) => luminosityDistanceMpc(cosmology, z), edge));
+  const redshifts = edges.map((edge) => solveForRedshift((z) => luminosityDistanceMpc(cosmology, z), edge));
   return edges.slice(1).map((highMpc, bin) => {
     const inside = injections.filter(({ distanceMpc }) => distanceMpc >= edges[bin] && distanceMpc < highMpc);
     const shellMpc3 =

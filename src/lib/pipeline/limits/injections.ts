@@ -8,13 +8,13 @@ import { timeMatcher } from '../../inference/time-matching.js';
 import { isInjectionSet } from '../../quantities/draw-density.js';
 import { eventTimesOf } from '../../quantities/event-time.js';
 import { selectorFor } from '../../quantities/selector.js';
-import { type Statistic, isLeastFar } from '../../quantities/statistic.js';
+import { type RankingStatistic, isMinimumFar } from '../../quantities/statistic.js';
 import { type Rows, filterRows } from '../../tables/rows.js';
 import type { Gps } from '../../time/gps.js';
 
 export interface RankedRows extends Required<InjectionRows> {
   /** Set where nothing but this statistic says which were found. */
-  readonly rankedBy?: Statistic;
+  readonly rankedBy?: RankingStatistic;
 }
 
 export interface InjectionSources {
@@ -27,11 +27,11 @@ export interface InjectionSources {
   /** The table of triggers. */
   table?: string;
   /** With none, whatever is found is infinitely loud. */
-  statistic?: Statistic;
+  statistic?: RankingStatistic;
   /** A threshold will be applied, so the statistic alone can say which were found. */
   hasThreshold?: boolean;
   /** The statistic for an LVK injection set, where none is named. */
-  ofSets?: Statistic;
+  ofSets?: RankingStatistic;
   /** Injections outside it are left out. */
   searched?: SearchedTime;
 }
@@ -60,8 +60,8 @@ async function rankByTime({
 }
 
 /** An injection was missed if its statistic is empty or NaN, or its false-alarm rate infinite. */
-async function ownLoudness(rows: Rows, statistic: Statistic): Promise<Float64Array> {
-  const values = isLeastFar(rows, statistic.name)
+async function ownLoudness(rows: Rows, statistic: RankingStatistic): Promise<Float64Array> {
+  const values = isMinimumFar(rows, statistic.name)
     ? undefined
     : (await selectorFor(statistic.name)).numbers(rows, NaN);
   const isRanked = (row: number): boolean => !Number.isNaN(values?.[row]);

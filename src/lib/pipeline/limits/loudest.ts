@@ -5,7 +5,7 @@ import type { Background } from '../../inference/background.js';
 import { type NoiseLevel, backgroundLevels, farLevels, lambdaOf } from '../../inference/loudest-lambda.js';
 import { note, warn } from '../../log.js';
 import { isFalseAlarmRate, ratesPer, statedPeriodS } from '../../quantities/false-alarms.js';
-import type { Statistic } from '../../quantities/statistic.js';
+import type { RankingStatistic } from '../../quantities/statistic.js';
 import { type Fields, cellToText } from '../../tables/cell.js';
 import { findColumn, requireColumn } from '../../tables/fields.js';
 import { type Rows, cellAt, filterRows } from '../../tables/rows.js';
@@ -19,7 +19,7 @@ export interface LoudestEvent {
 }
 
 export interface NoiseModel {
-  statistic: Statistic;
+  statistic: RankingStatistic;
   livetimeS: number;
   /** The false-alarm rates are per this many seconds. */
   farPeriodS: number;
@@ -38,7 +38,7 @@ function instrumentSet(text: string): string {
 /** The loudest candidate of each set of instruments that were on. Those are not `ifos`, the ones that saw it. */
 export async function loudestEvents(
   candidates: AsyncIterable<Rows> | Rows[],
-  statistic: Statistic,
+  statistic: RankingStatistic,
   { instruments, searched }: { instruments?: string; searched?: SearchedTime },
 ): Promise<LoudestEvent[]> {
   const wanted = instruments && instrumentSet(instruments);

@@ -8,9 +8,9 @@ import { fromLogarithms } from '../../inference/weights.js';
 import { warn } from '../../log.js';
 import { joinNumbers } from '../../numeric/arrays.js';
 import { type Cosmology, exposureGpc3 } from '../../population/cosmology.js';
-import { pointsIn, redshiftAxis, requireDistinct } from '../../population/parameters.js';
-import type { Events } from '../../population/setting.js';
-import type { Points, Range } from '../../population/space.js';
+import { rowsToPoints, redshiftAxis, requireDistinct } from '../../population/parameters.js';
+import type { PopulationEvents } from '../../population/fit-inputs.js';
+import type { PointSet, AxisRange } from '../../population/space.js';
 import { findQuantity, isNameOf } from '../../quantities/names.js';
 import { numbersFrom } from '../../quantities/selector.js';
 import {
@@ -30,7 +30,7 @@ import { kindOfColumn } from '../../tables/whole-columns.js';
 export interface EventChoices {
   /** The parameters; empty for all. */
   columns: readonly string[];
-  bounds: readonly Range[];
+  bounds: readonly AxisRange[];
   hierarchical?: boolean;
   label?: string;
   /** The column that tells events apart. */
@@ -70,7 +70,7 @@ async function lnWeightsOf(
   const lnOwn = own ? lnWeights(own) : new Float64Array(rows.length);
   if (options.samplePrior === undefined) return lnOwn;
   const priors = (await numbersFrom(options.samplePrior, POSITIVE))(rows);
-  const z = options.includeDvdz && pointsIn(rows, [names[redshiftAxis(names, options.redshiftName)]]);
+  const z = options.includeDvdz && rowsToPoints(rows, [names[redshiftAxis(names, options.redshiftName)]]);
   return lnOwn.map(
     (lnWeight, row) => lnWeight + Math.log((z ? exposureGpc3(options.cosmology, z[row]) : 1) / priors[row]),
   );
@@ -103,11 +103,11 @@ async function readSampled(
   files: readonly string[],
   input: Input,
   options: EventChoices,
-  events: Events,
+  events: PopulationEvents,
 ): Promise<void> {
   const parts = new Map<
     string | undefined,
-    { points: Points[]; lnWeights: Float64Array[]; weigh: WeightReader }
+    { points: PointSet[]; lnWeights: Float64Array[]; weigh: WeightReader }
   >();
   const analyses = new Set<string | undefined>();
   for await (const batch of readSampleRows(input, options.label)) {
@@ -122,7 +122,7 @@ async function readSampled(
     for (const [label, rows] of splitByEvent(batch, eventColumn(batch, options))) {
       const part = parts.get(label) ?? { points: [], lnWeights: [], weigh: await weightReader() };
       parts.set(label, part);
-      part.points.push(pointsIn(rows, events.names));
+      part.points.push(rowsToPoints(rows, events.names));
       part.lnWeights.push(await lnWeightsOf(rows, part.weigh(rows), events.names, options));
     }
   }
@@ -148,10 +148,10 @@ export async function readEvents(
   inputs: AsyncIterable<Input>,
   files: readonly string[],
   options: EventChoices,
-): Promise<Events> {
+): Promise<PopulationEvents> {
   requireDistinct(options.columns);
   requireDistinct(files);
-  const events: Events = { names: options.columns, sampled: [], drawn: [] };
+  const events: PopulationEvents = { names: options.columns, sampled: [], drawn: [] };
   for await (const input of inputs) {
     try {
       if ((await kindOf(input)) !== 'draws') await readSampled(files, input, options, events);

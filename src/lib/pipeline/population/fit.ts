@@ -6,16 +6,16 @@ import { sumOf } from '../../numeric/arrays.js';
 import { seededRandom } from '../../numeric/random.js';
 import { type FitResult, type FitSetup, type FitTask, performFit } from '../../population/fit-tasks.js';
 import type { Draws } from '../../population/mixture.js';
-import { perAxis } from '../../population/parameters.js';
-import { type Selection, checkDetectableFraction } from '../../population/selection.js';
+import { valuesPerAxis } from '../../population/parameters.js';
+import { type SelectionModel, checkDetectableFraction } from '../../population/selection.js';
 import {
   type PriorRequest,
   type SampledEvent,
-  type Setting,
-  choicesOf,
+  type FitInputs,
+  resolvePriorChoices,
   priorOfEvent,
   priorOfPopulation,
-} from '../../population/setting.js';
+} from '../../population/fit-inputs.js';
 import type { Space } from '../../population/space.js';
 import { type Trial, detectableTrials, trialMaker } from '../../population/trials.js';
 import type { PointFunction } from '../../quantities/expression.js';
@@ -43,7 +43,7 @@ export interface PopulationRequest extends FitRequest {
   /** Trial components in a draw. */
   mcDraws?: number;
   minDetectable?: number;
-  selection?: Selection;
+  selection?: SelectionModel;
   /** Given if the population is a rate per volume. */
   exposure?: PointFunction;
 }
@@ -103,7 +103,7 @@ export async function fitSamples(
 ): Promise<Draws[]> {
   const { alpha0, reassignments, maxSamples = Infinity, seed } = options;
   const size = space.names.length;
-  const choices = choicesOf(options, space);
+  const choices = resolvePriorChoices(options, space);
   const sets = events.map((event) => ({
     mapped: event.points,
     weights: event.weights,
@@ -130,11 +130,14 @@ function exactEvent(space: Space, { label, points }: SampledEvent): Draws {
   return { label, space, mixtures: [{ components, pointCount: 1, concentration: 1, alphaFactor: 1 }] };
 }
 
-async function eventDraws({ space, sampled, drawn }: Setting, options: PopulationRequest): Promise<Draws[]> {
+async function eventDraws(
+  { space, sampled, drawn }: FitInputs,
+  options: PopulationRequest,
+): Promise<Draws[]> {
   if (drawn.length > 0) return drawn;
   const isExact = ({ points }: SampledEvent): boolean => points.length === space.names.length;
   const { draws, seDraws = draws, seStd, maxSamples, seed, threads, runSteps } = options;
-  const std = perAxis('--se-std', seStd, space.names, true) ?? [];
+  const std = valuesPerAxis('--se-std', seStd, space.names, true) ?? [];
   const prior = { scale: 5, std, mean: [], priorsFrom: 'samples', alpha0: 1, reassignments: 0 } as const;
   const uncertain = sampled.filter((event) => !isExact(event));
   const fitted = await fitSamples(space, uncertain, {
@@ -148,7 +151,11 @@ async function eventDraws({ space, sampled, drawn }: Setting, options: Populatio
   return [...fitted, ...sampled.filter(isExact).map((event) => exactEvent(space, event))];
 }
 
-function* trialPool(setting: Setting, options: PopulationRequest, count: number): Generator<number, Trial[]> {
+function* trialPool(
+  setting: FitInputs,
+  options: PopulationRequest,
+  count: number,
+): Generator<number, Trial[]> {
   const { seed, selection, exposure } = options;
   const next = trialMaker(
     seededRandom(seed),
@@ -172,7 +179,7 @@ function* trialPool(setting: Setting, options: PopulationRequest, count: number)
   return kept;
 }
 
-export async function fitPopulation(setting: Setting, options: PopulationRequest): Promise<Draws> {
+export async function fitPopulation(setting: FitInputs, options: PopulationRequest): Promise<Draws> {
   const { space } = setting;
   const { alpha0, reassignments, seed, mcDraws = 1000 * (space.names.length + 1) } = options;
   const poolSize = POOL_FACTOR * mcDraws;

@@ -3,15 +3,15 @@ import type { InjectionRows } from '../../formats/candidates.js';
 import { warn } from '../../log.js';
 import { isInjectionSet } from '../../quantities/draw-density.js';
 import { assumedPeriodS, isFalseAlarmRate, ratesPer, statedPeriodS } from '../../quantities/false-alarms.js';
-import type { Statistic } from '../../quantities/statistic.js';
+import type { RankingStatistic } from '../../quantities/statistic.js';
 import type { Rows } from '../../tables/rows.js';
 
 /** The statistic and the injections in the candidates' unit. A file that states no unit is taken to have that one. */
 export function inCandidatesUnit(
-  statistic: Statistic,
+  statistic: RankingStatistic,
   candidates: Rows | undefined,
   injections: InjectionRows[],
-): { statistic: Statistic; injections: InjectionRows[] } {
+): { statistic: RankingStatistic; injections: InjectionRows[] } {
   const { name, loudnessOf } = statistic;
   if (!candidates || !isFalseAlarmRate(name)) return { statistic, injections };
   const stated = statedPeriodS(candidates, name);

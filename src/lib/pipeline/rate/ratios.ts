@@ -5,7 +5,7 @@ import type { RatioSource, RatioStep } from '../../inference/ranking-ratios.js';
 import { detail, warn } from '../../log.js';
 import { joinNumbers } from '../../numeric/arrays.js';
 import { numbersFrom } from '../../quantities/selector.js';
-import type { Statistic } from '../../quantities/statistic.js';
+import type { RankingStatistic } from '../../quantities/statistic.js';
 import { absoluteWeights, weightReader } from '../../quantities/weights.js';
 import { findColumn, numbersOf, requireColumn } from '../../tables/fields.js';
 import { type Rows, filterRows } from '../../tables/rows.js';
@@ -47,7 +47,7 @@ export async function fieldRatios(options: {
 
 export async function* ratedByStatistic(
   candidates: AsyncIterable<Rows>,
-  statistic: Statistic,
+  statistic: RankingStatistic,
   source: RatioSource,
 ): AsyncGenerator<RatedRows> {
   const counted: Float64Array[] = [];
@@ -90,7 +90,7 @@ export async function countedRatios(
 /** The loudness and the weight of each injection that reaches the threshold and has any weight. */
 export async function weightedLoudness(
   injections: readonly InjectionRows[],
-  statistic: Statistic,
+  statistic: RankingStatistic,
   threshold: number,
   weight?: string,
 ): Promise<{ signals: number[]; weights: number[] }> {

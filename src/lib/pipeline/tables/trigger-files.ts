@@ -5,7 +5,7 @@ import { Failure, UsageError, codeOf, quote } from '../../errors.js';
 import { warn } from '../../log.js';
 import { explainSystemError } from '../../io/system-error.js';
 import { coalesce } from '../../segments/algebra.js';
-import { listOf, livetimeOf, overlapOf } from '../../segments/list.js';
+import { listOf, livetimeOf, segmentOverlap } from '../../segments/list.js';
 import { type Gps, SECOND, formatGps } from '../../time/gps.js';
 import { type CacheEntry, entryOfPath, sieveCache } from '../../formats/cache.js';
 
@@ -42,7 +42,7 @@ const pathsIn = (folder: string, test: (name: string) => boolean): string[] =>
     .map((name) => join(folder, name));
 
 function warnOfGapsAndOverlaps(entries: readonly CacheEntry[], { start, end }: TriggerSearch): void {
-  const spans = listOf(entries.map(({ span }) => overlapOf([span!.start, span!.end], [start, end])));
+  const spans = listOf(entries.map(({ span }) => segmentOverlap([span!.start, span!.end], [start, end])));
   const covered = livetimeOf(coalesce(spans));
   const [missing, doubled] = [end - start - covered, livetimeOf(spans) - covered];
   if (missing > 0n)

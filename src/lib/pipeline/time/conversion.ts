@@ -4,7 +4,7 @@ import { DETECTORS, longitudeRad } from '../../sky/detectors.js';
 import { DATE_STYLES, type TextSink } from '../../time/format-date.js';
 import { type Gps, isFiniteGps, splitGps } from '../../time/gps.js';
 import { parseDate } from '../../time/parse-time.js';
-import * as spell from '../../time/spellings.js';
+import * as formatters from '../../time/formatters.js';
 import { type TimeScale, parseOnScale } from '../../time/utc.js';
 import { UTC, type Zone, zoneOfTz } from '../../time/zones.js';
 
@@ -16,38 +16,39 @@ export const SITES = {
   GEO: { ifo: 'G1', zone: 'Europe/Berlin' },
 };
 
-export interface Form {
-  write: spell.Spelling;
+export interface TimeForm {
+  write: formatters.TimeFormatter;
   /** What a field of this form holds. */
   holds: 'number' | 'text';
 }
 
-export interface Conversion {
+export interface TimeConversion {
   /** What bare numbers count. */
   scale: TimeScale;
   /** Of dates that name none. */
   zone: Zone;
-  ofNumber: Form;
-  ofDate: Form;
+  ofNumber: TimeForm;
+  ofDate: TimeForm;
 }
 
 /** The twelve lines of lal_tconvert -v. */
-export function asEveryForm(local: Zone): spell.Spelling {
+export function asAllForms(local: Zone): formatters.TimeFormatter {
   const sites = ['LHO', 'LLO'] as const;
-  const lines: (readonly [label: string, write: spell.Spelling])[] = [
-    ['Coordinated Universal Time:', spell.asDate(DATE_STYLES.lal, UTC)],
-    ['Local Time:', spell.asDate(DATE_STYLES.lal, local)],
+  const lines: (readonly [label: string, write: formatters.TimeFormatter])[] = [
+    ['Coordinated Universal Time:', formatters.asDate(DATE_STYLES.lal, UTC)],
+    ['Local Time:', formatters.asDate(DATE_STYLES.lal, local)],
     ...sites.map(
-      (site) => [`${site} Local Time:`, spell.asDate(DATE_STYLES.lal, zoneOfTz(SITES[site].zone))] as const,
+      (site) =>
+        [`${site} Local Time:`, formatters.asDate(DATE_STYLES.lal, zoneOfTz(SITES[site].zone))] as const,
     ),
-    ['GPS Time =', spell.asGps],
-    ['UNIX Time =', spell.asMarkedUnix],
-    ['Leap Seconds (TAI-UTC) =', spell.asTaiMinusUtc],
-    ['Julian Day (UTC)  =', spell.asDayCount('jd', 6)],
-    ['Modified Julian Day (UTC) =', spell.asDayCount('mjd', 6)],
-    ['Greenwich Mean Sidereal Time (HH:MM:SS) =', spell.asSiderealClock(0)],
+    ['GPS Time =', formatters.asGps],
+    ['UNIX Time =', formatters.asMarkedUnix],
+    ['Leap Seconds (TAI-UTC) =', formatters.asTaiMinusUtc],
+    ['Julian Day (UTC)  =', formatters.asDayCount('jd', 6)],
+    ['Modified Julian Day (UTC) =', formatters.asDayCount('mjd', 6)],
+    ['Greenwich Mean Sidereal Time (HH:MM:SS) =', formatters.asSiderealClock(0)],
     ...sites.map((site) => {
-      const clock = spell.asSiderealClock(longitudeRad(DETECTORS[SITES[site].ifo]));
+      const clock = formatters.asSiderealClock(longitudeRad(DETECTORS[SITES[site].ifo]));
       return [`${site} Local Sidereal Time (HH:MM:SS) =`, clock] as const;
     }),
   ];
@@ -59,11 +60,11 @@ export function asEveryForm(local: Zone): spell.Spelling {
 }
 
 /** Undefined if the text is a date rather than a bare number. */
-export const bareNumberIn = (text: string, { scale }: Conversion): Gps | undefined =>
+export const parseBareNumber = (text: string, { scale }: TimeConversion): Gps | undefined =>
   text.includes(':') ? undefined : parseOnScale(text, scale);
 
-export function convert(sink: TextSink, conversion: Conversion, text: string): void {
-  const time = bareNumberIn(text, conversion);
+export function convertTime(sink: TextSink, conversion: TimeConversion, text: string): void {
+  const time = parseBareNumber(text, conversion);
   if (time === undefined) return conversion.ofDate.write(sink, ...parseDate(text, conversion.zone));
   if (!isFiniteGps(time)) throw new Failure(`${quote(text)} has no date; give a finite time`);
   conversion.ofNumber.write(sink, ...splitGps(time));

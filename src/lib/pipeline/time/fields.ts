@@ -4,14 +4,14 @@ import { type Cell, cellToText, gpsCell, parseNumber } from '../../tables/cell.j
 import { dateCompleter, warnIfNotGps } from '../../tables/dates.js';
 import { atRow, findColumn, looseName, numbersOf, requireColumn } from '../../tables/fields.js';
 import { type Rows, cellAt, withColumn } from '../../tables/rows.js';
-import { textWrittenBy } from '../../time/format-date.js';
+import { writeToString } from '../../time/format-date.js';
 import { isFiniteGps, joinGps, splitGps } from '../../time/gps.js';
 import { parseDate } from '../../time/parse-time.js';
 import { parseOnScale } from '../../time/utc.js';
-import type { Conversion } from './conversion.js';
+import type { TimeConversion } from './conversion.js';
 
 /** Seconds in NAME and nanoseconds in NAME_ns are one time; NAME_ns goes when NAME is replaced. */
-function convertField(conversion: Conversion, rows: Rows, field: string, into: string | undefined): Rows {
+function convertField(conversion: TimeConversion, rows: Rows, field: string, into: string | undefined): Rows {
   const column = requireColumn(rows, field);
   const companion = findColumn(rows, `${column.name}_ns`);
   const nanoseconds = companion && numbersOf(rows, companion, 0);
@@ -30,7 +30,7 @@ function convertField(conversion: Conversion, rows: Rows, field: string, into: s
     if (!Number.isSafeInteger(extra) || Math.abs(extra) > 2 ** 32) {
       throw new Failure(`${companion!.name} is not a whole number of nanoseconds; correct it`);
     }
-    const written = textWrittenBy((sink) => form.write(sink, ...splitGps(time + BigInt(extra))));
+    const written = writeToString((sink) => form.write(sink, ...splitGps(time + BigInt(extra))));
     return form.holds === 'text' ? written : parseNumber(written)!;
   }
   const values = Array.from({ length: rows.length }, (_, row) => {
@@ -49,7 +49,7 @@ function convertField(conversion: Conversion, rows: Rows, field: string, into: s
 
 /** Rows of a named table that lacks a field pass unchanged, as long as some table has it. */
 export async function* convertFields(
-  conversion: Conversion,
+  conversion: TimeConversion,
   items: AsyncIterable<Item>,
   fields: readonly string[],
   into: readonly string[],

@@ -3,17 +3,17 @@ import { ByteWriter } from '../../io/byte-writer.js';
 import type { Source } from '../../io/source.js';
 import { type LineBlock, looksLikeText } from '../../io/text.js';
 import { type DateOrder, createDateOrder, hasNumericDate } from '../../time/date-order.js';
-import { digitsIn, lacksDate } from '../../time/date-words.js';
+import { parseDigits, lacksDate } from '../../time/date-words.js';
 import { warnOnce } from '../../time/settings.js';
-import { type Conversion, convert } from './conversion.js';
+import { type TimeConversion, convertTime } from './conversion.js';
 
-function convertLine(out: ByteWriter, conversion: Conversion, line: string, order?: DateOrder): void {
+function convertLine(out: ByteWriter, conversion: TimeConversion, line: string, order?: DateOrder): void {
   // Plain GPS seconds, nearly all that come in bulk, need no bigint.
   const point = line.indexOf('.');
-  const seconds = digitsIn(line, 0, point < 0 ? line.length : point);
+  const seconds = parseDigits(line, 0, point < 0 ? line.length : point);
   if (conversion.scale === 'gps' && seconds < 9e9) {
     const places = line.length - point - 1;
-    const nanoseconds = point < 0 ? 0 : digitsIn(line, point + 1, line.length) * 10 ** (9 - places);
+    const nanoseconds = point < 0 ? 0 : parseDigits(line, point + 1, line.length) * 10 ** (9 - places);
     if (point < 0 || (nanoseconds >= 0 && places <= 9))
       return conversion.ofNumber.write(out, seconds, nanoseconds);
   }
@@ -27,13 +27,13 @@ function convertLine(out: ByteWriter, conversion: Conversion, line: string, orde
   const text = line[0] === '"' || line.includes('#') ? line.replace(/^"(.*)"$|\s+#.*/, '$1') : line;
   if (text.length < 24 && lacksDate(text))
     warnOnce('no date', `${quote(text)} is a time of day with no date, and is taken to be today's`);
-  convert(out, conversion, order?.settle(text) ?? text);
+  convertTime(out, conversion, order?.settle(text) ?? text);
 }
 
 /** Returns what stopped it, so that the lines before can still be written. */
 function convertBlock(
   out: ByteWriter,
-  conversion: Conversion,
+  conversion: TimeConversion,
   block: LineBlock,
   name: string,
   fileOrder: DateOrder,
@@ -58,7 +58,7 @@ function convertBlock(
 }
 
 /** A line out for each line in, so that `paste` can join them; blank lines and comments pass through. */
-export async function* convertLines(conversion: Conversion, source: Source): AsyncGenerator<Uint8Array> {
+export async function* convertLines(conversion: TimeConversion, source: Source): AsyncGenerator<Uint8Array> {
   if (!looksLikeText(source.head)) {
     throw new Failure('this is not a list of times; for a table, give --field', source.name);
   }

@@ -1,5 +1,10 @@
 /** Densities on a grid or in bins, in the layouts that gw-credible reads. */
-import { binColumns, coordinatesOf, densityAlong, findDensity } from '../../quantities/density-columns.js';
+import {
+  binColumns,
+  findCoordinateColumns,
+  densityAlong,
+  findDensity,
+} from '../../quantities/density-columns.js';
 import { type Coordinate, type Grid, gridOf, mapCoordinate } from '../../inference/grid.js';
 import { type GriddedDensity, cumulativeAt, quantile } from '../../inference/gridded-density.js';
 import { rankCells } from '../../inference/regions.js';
@@ -7,7 +12,7 @@ import { Failure } from '../../errors.js';
 import { fromLogarithms } from '../../inference/weights.js';
 import { joinNumbers } from '../../numeric/arrays.js';
 import { gridInterpolator } from '../../numeric/interpolation.js';
-import { inRadians, inSkyOrder } from '../../sky/coordinates.js';
+import { skyGridInRadians, inSkyOrder } from '../../sky/coordinates.js';
 import { findColumn, numbersOf } from '../../tables/fields.js';
 import type { Rows } from '../../tables/rows.js';
 import { type Figure, type Panel, rangeOf } from '../figure.js';
@@ -93,7 +98,7 @@ function interpolated(grid: Grid): (x: number, y: number) => number {
 
 function planeFigure(coordinates: readonly Coordinate[], density: Float64Array, request: Request): Figure {
   const sky = inSkyOrder(coordinates);
-  const ordered = sky ? inRadians(sky, request.degrees) : coordinates;
+  const ordered = sky ? skyGridInRadians(sky, request.degrees) : coordinates;
   const [grid, plane] = planeOf(ordered, density, Boolean(sky));
   const ranking = rankCells(grid);
   const densityAt = (x: number, y: number): number => {
@@ -157,7 +162,7 @@ export const planDensity: Planner = (sample, request) => {
     const density = isLog ? fromLogarithms(given).values : given;
     const wrong = density.findIndex((value) => !(value >= 0 && value < Infinity));
     if (wrong >= 0) throw new Failure(`${name} cannot be ${given[wrong]}; correct it or drop the row`);
-    const coordinates = coordinatesOf(
+    const coordinates = findCoordinateColumns(
       new Map(others.map((other) => [other, valuesIn(group, other)])),
       chosen,
       '--kind histogram',

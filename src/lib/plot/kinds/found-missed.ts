@@ -1,7 +1,7 @@
 /** Injections: the missed as crosses, and the found as dots coloured by how significant they were. */
 import { Failure, quote } from '../../errors.js';
 import { columnIn } from '../../quantities/derived.js';
-import { truthOf } from '../../quantities/found.js';
+import { parseBooleanCell } from '../../quantities/found.js';
 import { findColumn } from '../../tables/fields.js';
 import type { Rows } from '../../tables/rows.js';
 import { BLUE, type Dots, TRUTH } from '../figure.js';
@@ -32,7 +32,7 @@ export const planFoundMissed: Planner = (sample, request) => {
   const shade = request.color === 'none' ? undefined : (request.color ?? significanceIn(sample));
   function isFound({ name }: Group): boolean {
     const word = name.replace(`${found} `, '');
-    const truth = truthOf(word);
+    const truth = parseBooleanCell(word);
     if (truth === undefined) throw new Failure(`${found} is ${quote(word)}; give true or false, or 1 or 0`);
     return truth;
   }

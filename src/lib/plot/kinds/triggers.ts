@@ -1,7 +1,7 @@
 /** Triggers, or any rows, as dots or as tiles in time and frequency. */
 import { Failure } from '../../errors.js';
 import { columnIn } from '../../quantities/derived.js';
-import { truthOf } from '../../quantities/found.js';
+import { parseBooleanCell } from '../../quantities/found.js';
 import { isFalseAlarmName } from '../../quantities/names.js';
 import { looseName } from '../../tables/fields.js';
 import type { Rows } from '../../tables/rows.js';
@@ -129,7 +129,7 @@ function scatterFigure(
   const found = request.by === undefined && firstOf(sample, 'found');
   const named = groups
     .map((group) => {
-      const isFound = found ? truthOf(group.name.replace(`${found} `, '')) : undefined;
+      const isFound = found ? parseBooleanCell(group.name.replace(`${found} `, '')) : undefined;
       return isFound === undefined ? group : { ...group, name: isFound ? 'Found' : 'Missed' };
     })
     .sort((a, b) => Number(a.name > b.name) - Number(a.name < b.name));

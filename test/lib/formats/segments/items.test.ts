@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { speltTimes } from '../../../../src/lib/formats/segments/items.js';
+import { formattedTimeColumns } from '../../../../src/lib/formats/segments/items.js';
 import { GPS_INFINITY, formatGps } from '../../../../src/lib/time/gps.js';
 
 const nearHalfSeconds = fc
@@ -13,7 +13,7 @@ const times = fc.array(
 test('times are spelt as bigint arithmetic spells them', () =>
   fc.assert(
     fc.property(times, (list) => {
-      const { bytes, bounds } = speltTimes({ time: BigInt64Array.from(list) })[0].values;
+      const { bytes, bounds } = formattedTimeColumns({ time: BigInt64Array.from(list) })[0].values;
       expect(list.map((_, row) => bytes.toString('latin1', bounds[2 * row], bounds[2 * row + 1]))).toEqual(
         list.map(formatGps),
       );

@@ -5,9 +5,9 @@ import { note, warn } from '../log.js';
 import { joinNumbers } from '../numeric/arrays.js';
 import { seededRandom } from '../numeric/random.js';
 import { wrapPoints } from './angles.js';
-import { boundsAround, naturalBounds, offBounds } from './bounds.js';
+import { boundsAround, naturalBounds, nudgeOffBounds } from './bounds.js';
 import { type Draws, samplerOf } from './mixture.js';
-import { defaultNames, marginalOf, perAxis, renamed } from './parameters.js';
+import { defaultNames, marginalOf, valuesPerAxis, withParameterNames } from './parameters.js';
 import {
   type ComponentPrior,
   type PopulationPrior,
@@ -15,18 +15,18 @@ import {
   componentPrior,
   populationPrior,
 } from './priors.js';
-import { type Points, type Range, type Space, axisOf, describePoint, mapPoints } from './space.js';
+import { type PointSet, type AxisRange, type Space, axisOf, describePoint, mapPoints } from './space.js';
 
 export interface SampledEvent {
   label?: string;
   /** The file, and the event if it has several. */
   where: string;
-  points: Points;
+  points: PointSet;
   /** The largest is 1. */
   weights?: Float64Array;
 }
 
-export interface Events {
+export interface PopulationEvents {
   names: readonly string[];
   sampled: SampledEvent[];
   drawn: Draws[];
@@ -35,7 +35,7 @@ export interface Events {
 export interface SpaceChoices {
   columns: readonly string[];
   /** Empty for the natural ones, or a margin around the samples. */
-  bounds: readonly Range[];
+  bounds: readonly AxisRange[];
   noProbit?: boolean;
   excludePoints?: boolean;
 }
@@ -48,13 +48,13 @@ export interface PriorRequest extends Omit<PriorChoices, 'mean' | 'std'> {
 }
 
 /** The points of its events are in mapped coordinates. */
-export interface Setting {
+export interface FitInputs {
   space: Space;
   sampled: SampledEvent[];
   drawn: Draws[];
 }
 
-function boundsOf(name: string, values: Float64Array): Range {
+function boundsOf(name: string, values: Float64Array): AxisRange {
   const natural = naturalBounds(name, values);
   if (natural) return natural;
   const bounds = boundsAround(name, values);
@@ -66,7 +66,7 @@ function mapEvent(event: SampledEvent, space: Space, excludePoints = false): Sam
   const { names, bounds, probit } = space;
   const size = names.length;
   const count = event.points.length / size;
-  const pointAt = (index: number): Points => event.points.subarray(index * size, (index + 1) * size);
+  const pointAt = (index: number): PointSet => event.points.subarray(index * size, (index + 1) * size);
   const isInside = (index: number): boolean =>
     pointAt(index).every((x, axis) => x >= bounds[axis][0] && x <= bounds[axis][1]);
   const all = new Int32Array(count).map((_, index) => index);
@@ -85,19 +85,19 @@ function mapEvent(event: SampledEvent, space: Space, excludePoints = false): Sam
     warn(`the weights leave only ${effectiveCount(weights).toFixed(1)} effective samples`, event.where);
   const points = new Float64Array(kept.length * size).map((_, at) => {
     const x = event.points[kept[Math.floor(at / size)] * size + (at % size)];
-    return probit ? offBounds(bounds[at % size], x) : x;
+    return probit ? nudgeOffBounds(bounds[at % size], x) : x;
   });
   return { ...event, points: mapPoints(space, points), weights };
 }
 
 /** Events that come as draws bring their own space. */
-function settingOfDraws(events: readonly Draws[], options: SpaceChoices): Setting {
+function settingOfDraws(events: readonly Draws[], options: SpaceChoices): FitInputs {
   const { columns } = options;
   const drawn = events.map((draws) => {
     const { names } = draws.space;
     const isUnnamed =
       names.join() === defaultNames(columns.length).join() && !columns.some((name) => names.includes(name));
-    return isUnnamed ? renamed(draws, columns) : marginalOf(draws, columns);
+    return isUnnamed ? withParameterNames(draws, columns) : marginalOf(draws, columns);
   });
   const { space } = drawn[0];
   const odd = drawn.find((draws) => JSON.stringify(draws.space) !== JSON.stringify(space));
@@ -115,10 +115,13 @@ function settingOfDraws(events: readonly Draws[], options: SpaceChoices): Settin
   return { space, sampled: [], drawn };
 }
 
-export function settingOf({ names, sampled, drawn }: Events, options: SpaceChoices): Setting {
+export function prepareFitInputs(
+  { names, sampled, drawn }: PopulationEvents,
+  options: SpaceChoices,
+): FitInputs {
   if (drawn.length > 0) return settingOfDraws(drawn, options);
   const bounds =
-    perAxis('--bounds', options.bounds, names) ??
+    valuesPerAxis('--bounds', options.bounds, names) ??
     names.map((name, axis) =>
       boundsOf(name, joinNumbers(sampled.map(({ points }) => axisOf(points, names.length, axis)))),
     );
@@ -132,15 +135,15 @@ export function settingOf({ names, sampled, drawn }: Events, options: SpaceChoic
   };
 }
 
-export function choicesOf(options: PriorRequest, { names }: Space): PriorChoices {
+export function resolvePriorChoices(options: PriorRequest, { names }: Space): PriorChoices {
   return {
     ...options,
-    mean: perAxis('--mean', options.mean, names),
-    std: perAxis('--std', options.std, names, true),
+    mean: valuesPerAxis('--mean', options.mean, names),
+    std: valuesPerAxis('--std', options.std, names, true),
   };
 }
 
-function unweighted({ points, weights }: SampledEvent, size: number): Points {
+function unweighted({ points, weights }: SampledEvent, size: number): PointSet {
   if (!weights) return points;
   return joinNumbers(
     Array.from(resample(weights, 0.5), (index) => points.subarray(index * size, (index + 1) * size)),
@@ -157,12 +160,12 @@ export function priorOfEvent(space: Space, choices: PriorChoices, event?: Sample
 }
 
 export function priorOfPopulation(
-  { space, sampled, drawn }: Setting,
+  { space, sampled, drawn }: FitInputs,
   options: PriorRequest,
 ): PopulationPrior {
-  const choices = choicesOf(options, space);
+  const choices = resolvePriorChoices(options, space);
   if (options.priorsFrom === 'bounds') return populationPrior(space, choices);
-  const samplesOf = (draws: Draws): Points => {
+  const samplesOf = (draws: Draws): PointSet => {
     const sample = samplerOf({ ...draws, space: { ...space, probit: false } }, seededRandom(0));
     return joinNumbers(Array.from({ length: 1000 }, sample));
   };

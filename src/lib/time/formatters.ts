@@ -8,12 +8,12 @@ import { type DayCount, formatDayCount, posixSeconds, utcOfSeconds } from './utc
 import type { Zone } from './zones.js';
 
 /** Two numbers rather than a Gps, since a bigint for each line would cost more than the conversion. */
-export type Spelling = (sink: TextSink, gpsSeconds: number, nanoseconds: number) => void;
+export type TimeFormatter = (sink: TextSink, gpsSeconds: number, nanoseconds: number) => void;
 
-export const asGps: Spelling = (sink, seconds, nanoseconds) =>
+export const asGps: TimeFormatter = (sink, seconds, nanoseconds) =>
   sink.text(seconds < 0 ? formatGps(joinGps(seconds, nanoseconds)) : seconds + formatFraction(nanoseconds));
 
-export function asDate(format: string, zone: Zone): Spelling {
+export function asDate(format: string, zone: Zone): TimeFormatter {
   const write = dateWriter(format, zone);
   return (sink, seconds, nanoseconds) => write(sink, utcOfSeconds(seconds, nanoseconds));
 }
@@ -22,23 +22,23 @@ function warnOfRepeat(): void {
   warnOnce('repeat', 'Unix time and Julian days skip leap seconds, so one is written as the second after it');
 }
 
-export const asUnix: Spelling = (sink, seconds, nanoseconds) => {
+export const asUnix: TimeFormatter = (sink, seconds, nanoseconds) => {
   const utc = utcOfSeconds(seconds, nanoseconds);
   if (utc.isLeap) warnOfRepeat();
   sink.text(posixSeconds(utc) + formatFraction(nanoseconds));
 };
 
 /** As lal_tconvert has it: a leap second is the second before it, plus one. */
-export const asMarkedUnix: Spelling = (sink, seconds, nanoseconds) => {
+export const asMarkedUnix: TimeFormatter = (sink, seconds, nanoseconds) => {
   const { unix, isLeap } = utcOfSeconds(seconds, nanoseconds);
   sink.text(`${unix}${isLeap ? '+1' : ''}${formatFraction(nanoseconds)}`);
 };
 
-export const asTaiMinusUtc: Spelling = (sink, seconds) =>
+export const asTaiMinusUtc: TimeFormatter = (sink, seconds) =>
   sink.text(String(utcOfSeconds(seconds, 0).taiMinusUtc));
 
 /** Without `decimals`, as many as hold every nanosecond. */
-export function asDayCount(count: DayCount, decimals?: number): Spelling {
+export function asDayCount(count: DayCount, decimals?: number): TimeFormatter {
   return (sink, seconds, nanoseconds) => {
     const utc = utcOfSeconds(seconds, nanoseconds);
     if (utc.isLeap) warnOfRepeat();
@@ -47,7 +47,7 @@ export function asDayCount(count: DayCount, decimals?: number): Spelling {
   };
 }
 
-export function asSiderealAngle(longitudeRad: number, decimals?: number): Spelling {
+export function asSiderealAngle(longitudeRad: number, decimals?: number): TimeFormatter {
   return (sink, seconds, nanoseconds) => {
     const angle = siderealTimeRad(utcOfSeconds(seconds, nanoseconds), longitudeRad);
     sink.text(decimals === undefined ? String(angle) : angle.toFixed(decimals));
@@ -55,7 +55,7 @@ export function asSiderealAngle(longitudeRad: number, decimals?: number): Spelli
 }
 
 /** HH:MM:SS. Rounding comes first, so that no second is 60. */
-export function asSiderealClock(longitudeRad: number, decimals = 0): Spelling {
+export function asSiderealClock(longitudeRad: number, decimals = 0): TimeFormatter {
   const places = Math.min(decimals, 9);
   const ticksPerSecond = 10 ** places;
   const pad = (value: number, width = 2): string => String(Math.floor(value)).padStart(width, '0');

@@ -10,7 +10,7 @@ import { requireFlags } from '../../lib/segments/flag-files.js';
 import { type SegmentList, extentOf, listOf } from '../../lib/segments/list.js';
 import { rowsFromRecords } from '../../lib/tables/rows.js';
 import { readFlagFiles } from './flags.js';
-import { READ_OPTIONS, SPAN_OPTIONS, segmentAskedFor } from './options.js';
+import { READ_OPTIONS, SPAN_OPTIONS, requestedSegment } from './options.js';
 
 /** 1 and 2 mean that the question could not be answered. */
 const NO = 3;
@@ -26,7 +26,7 @@ async function operandsOf(job: Job, options: OptionValues<typeof TEST_OPTIONS>):
   const hasSpan = (options.start ?? options.end) !== undefined;
   // An instant is the shortest segment that holds it.
   const given = [
-    ...(hasSpan ? [segmentAskedFor(options)] : []),
+    ...(hasSpan ? [requestedSegment(options)] : []),
     ...(options.time === undefined ? [] : [[options.time, options.time + 1n] as const]),
   ];
   if (Math.max(job.operands.length, 1) + given.length !== 2)
