@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Draws the pictures of docs/gallery.md: makes up some data, then runs that page's commands on them.
+# Draws the pictures of docs/gallery.md and the README: makes up some data, then runs those pages' commands on them.
 # Usage: scripts/gallery.sh [FOLDER]   (docs/gallery by default)
 set -euo pipefail
 root=$(cd "$(dirname "$0")/.." && pwd)
@@ -83,10 +83,22 @@ invent 'print "mchirp,distance,found,far"
     printf "%.2f,%.0f,%d,%s\n", mass, distance, (snr > 7), (snr > 7 ? 1e-12 + 10 ^ (11 - 2 * (snr < 15 ? snr : 15)) : "")
   }' >matched.csv
 
+invent 'print "mass1,mass2,chi_eff,distance,weight"
+  for (n = 0; n < 12000; n++) {
+    chirp = 28 + 1.1 * normal(); q = exp(-sqrt((0.33 * normal()) ^ 2)); chi = 0.07 * (chirp - 28) - 0.04 + 0.06 * normal()
+    m1 = chirp * (1 + q) ^ 0.2 / q ^ 0.6; distance = 230 + 330 * sqrt(uniform()) + 20 * (chirp - 28) + 35 * normal()
+    printf "%.2f,%.2f,%.3f,%.0f,%.4g\n", m1, q * m1, chi, distance, q ^ 4 * bump(chi, 0.05, 0.07)
+  }' >reweighted.csv
+cut -d, -f1-4 reweighted.csv >wide.csv
+
+echo '{"time":1000000016,"mass1":39,"mass2":32,"distance":900,"ra":2,"dec":0.8}' >event.json
+for ifo in H1 L1; do
+  gw-simulate noise --ifo $ifo --start 1000000000 --duration 32 | gw-simulate inject --injections event.json -o $ifo-event.hdf5
+done
 gw-simulate noise --ifo H1 --start 1400025618 --duration 64 --seed 1 -o H1.hdf5
 gw-simulate noise --ifo L1 --start 1400025618 --duration 64 --seed 2 --psd psd.txt -o L1.hdf5
 gw-svd-bank build templates.csv --reference-psd psd.txt --flow 15 --approximant IMRPhenomD -o svd.h5
 
-awk '/^```/ { inside = ($0 == "```bash"); next } inside' "$root/docs/gallery.md" >commands.sh
+awk '/^```/ { inside = ($0 == "```bash"); next } inside' "$root"/{README.md,docs/gallery.md} >commands.sh
 bash -euo pipefail commands.sh
-mv ./*.svg "$gallery"
+mv ./*.svg chirp.png "$gallery"

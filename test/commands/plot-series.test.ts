@@ -3,7 +3,7 @@ import { seededRandom } from '../../src/lib/numeric/random.js';
 import { createAnalyser, fftLayout } from '../../src/lib/signal/periodogram.js';
 import { qScan } from '../../src/lib/signal/q-transform.js';
 import { psdColumns } from '../../src/lib/signal/spectrogram.js';
-import { failure, output, records, sh, toNdjson } from '../support/run.js';
+import { failure, folderWith, output, records, sh, toNdjson } from '../support/run.js';
 
 const [RATE, START] = [512, 1000000000];
 const TILING = { qRange: [4, 64], mismatch: 0.2 } as const;
@@ -114,4 +114,30 @@ it('lays a shifted, inverted series on its twin', async () => {
   expect(paths).toHaveLength(2);
   expect(paths[1]).toBe(paths[0]);
   expect(svg).toContain('L1, 125 ms later, inverted');
+});
+
+it("rebuilds a signal from gw-filter's trigger", async () => {
+  const source = { time: START + 8, mass1: 39, mass2: 32, distance: 900, ra: 2, dec: 0.8, coa_phase: 0.4 };
+  const cwd = folderWith({ source: toNdjson([source]) });
+  const whiten = 'gw-whiten --psd aLIGO --keep-silence --fft-length 4';
+  await output(
+    `gw-simulate noise --ifo H1 --start ${START} --duration 16 --sample-rate 2048 --scale 0 > silence &&
+    gw-svd-bank build source --psd aLIGO --flow 20 --approximant IMRPhenomD > bank &&
+    gw-simulate inject silence --injections source | ${whiten} | tee signal | gw-filter --bank bank --cluster 16 > best &&
+    gw-simulate inject silence --injections best --bank bank | ${whiten} > template`,
+    { cwd },
+  );
+  const [signal, template] = await Promise.all(
+    ['signal', 'template'].map(async (name) =>
+      (await records(`cat ${name}`, { cwd })).flatMap(({ data }) => [
+        ...new Float32Array(Uint8Array.from(Buffer.from(data, 'base64')).buffer),
+      ]),
+    ),
+  );
+  expect(Math.hypot(...signal.map((value, at) => value - template[at])) / Math.hypot(...signal)).toBeLessThan(
+    0.1,
+  );
+  expect(
+    await failure('gw-simulate inject silence --injections best::sngl_inspiral', { cwd, code: 2 }),
+  ).toContain('--bank');
 });

@@ -59,9 +59,10 @@ def test_spectrogram(event, ratio, shared, records, sh, tmp_path):
     flags = "--fft-length 0.5 --stride 1 --frange 20,400" + " --ratio" * ratio
     tiles = records(f"gw-plot strain.h5 --kind spectrogram {flags} --emit tiles")
     strain = TimeSeries.read(tmp_path / "strain.h5").astype(float)
-    theirs = strain.spectrogram(1, fftlength=0.5, overlap=0.25, method="welch")[:, 10:201] ** 0.5  # 20 to 400 Hz
+    theirs = strain.spectrogram(1, fftlength=0.5, overlap=0.25, method="welch")[:, 10:201] ** 0.5
     if ratio:
         theirs = theirs.ratio("median")
-    np.testing.assert_allclose(column(tiles, "time")[:: theirs.shape[1]], theirs.times.value + 0.5, atol=1e-6, rtol=0)
+    times = column(tiles, "time")[:: theirs.shape[1]]
+    np.testing.assert_allclose(times, theirs.times.value + 0.5, atol=1e-6, rtol=0)
     ours = column(tiles, "ratio" if ratio else "asd").reshape(theirs.shape)
     np.testing.assert_allclose(ours, theirs.value, rtol=1e-6)

@@ -84,8 +84,14 @@ export async function readInputs(
   const traces: Trace[] = [];
   const contents: LabelledContent[] = [];
   const areDistinct = new Set(job.operands.map((path) => basename(path))).size === job.operands.length;
+  const { labels } = options;
+  const inputCount = Math.max(1, job.operands.length);
+  if (labels.length > 0 && (labels.length !== inputCount || new Set(labels).size < inputCount))
+    throw new UsageError(`give a different --label for each input, here ${inputCount}`);
   for await (const input of inputsOf(job, options, request)) {
-    const label = areDistinct ? basename(input.name) : input.name;
+    const given =
+      labels[inputCount === 1 ? 0 : job.operands.indexOf(input.name === 'stdin' ? '-' : input.name)];
+    const label = given ?? (areDistinct ? basename(input.name) : input.name);
     try {
       contents.push({
         ...(await readContent(input, {

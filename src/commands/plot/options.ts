@@ -58,7 +58,7 @@ export const OPTIONS = {
   }),
   columns: repeated(
     '-c, --column <expression>',
-    'column or expression for a histogram or a posterior; one panel each',
+    'column or expression for a histogram, a posterior or a corner plot; one panel each',
     text,
   ),
   by: list(
@@ -93,7 +93,7 @@ export const OPTIONS = {
   ),
   trueValues: list(
     '--true-value <values>',
-    'mark this value: one for each panel, or RA,DEC on the sky',
+    'mark this value: one for each panel or parameter, or RA,DEC on the sky',
     orSexagesimal(numberOrDate),
   ),
   trueLabel: option('--true-label <text>', 'legend entry for --true-value', text, {
@@ -118,6 +118,11 @@ export const OPTIONS = {
   ),
   ...SERIES_OPTIONS,
   title: option('--title <text>', 'title of the picture or the page', text),
+  labels: repeated(
+    '--label <text>',
+    'legend entry for each input, in order (default: its channel or file name)',
+    text,
+  ),
   xlabel: option('--xlabel <text>', 'label of the x axis', text),
   ylabel: option('--ylabel <text>', 'label of the y axis', text),
   clabel: option('--clabel <text>', 'label of the colour bar', text),
@@ -152,6 +157,7 @@ export const OPTIONS = {
 /** Only warnings, since one line of a Makefile may draw many kinds of picture. */
 export const RULES: VerbRule[] = [
   ...SERIES_RULES,
+  { when: '--label', conflicts: 'output=html' },
   { when: '--table', unusedWith: anyPicture('sky map', 'bank', 'spectra', 'channel') },
   { when: '--channel', usedWith: anyPicture('channel') },
   { when: '--x-column', unusedWith: anyPicture('ranks', 'tiles') },
@@ -162,13 +168,14 @@ export const RULES: VerbRule[] = [
       'tiles',
       'histogram',
       'posterior',
+      'corner',
       'intervals',
       'contour',
       'ifar',
       'foreground',
     ),
   },
-  { when: '--column', usedWith: anyPicture('histogram', 'posterior', 'bands', 'contour') },
+  { when: '--column', usedWith: anyPicture('histogram', 'posterior', 'corner', 'bands', 'contour') },
   {
     when: '--color',
     usedWith: anyPicture('scatter', 'tiles', 'sky', 'found-missed'),
@@ -178,7 +185,7 @@ export const RULES: VerbRule[] = [
   { when: '--weight or --bins', usedWith: anyPicture('binned') },
   { when: '--cumulative', usedWith: anyPicture('histogram') },
   { when: '--bins', unusedWith: '--cumulative', unless: anyPicture('posterior') },
-  { when: '--level', usedWith: anyPicture('posterior', 'bands', 'contour', 'ifar', 'foreground') },
+  { when: '--level', usedWith: anyPicture('posterior', 'corner', 'bands', 'contour', 'ifar', 'foreground') },
   { when: '--livetime', usedWith: anyPicture('ifar', 'foreground') },
   { when: '--background', usedWith: anyPicture('foreground') },
   {
@@ -190,8 +197,8 @@ export const RULES: VerbRule[] = [
   { when: '--degrees', unusedWith: anyPicture('sky map'), unless: '--true-value' },
   { when: '--view', usedWith: [anyPicture('map'), anyPicture('contour')] },
   { when: '--epoch', usedWith: `--xmin or --xmax or --true-value or ${anyPicture('time')}` },
-  { when: '--xlabel or --ylabel or --xscale or --yscale', unusedWith: anyPicture('map') },
-  { when: '--xmin or --xmax or --ymin or --ymax', unusedWith: anyPicture('map') },
+  { when: '--xlabel or --ylabel or --xscale or --yscale', unusedWith: anyPicture('map', 'corner') },
+  { when: '--xmin or --xmax or --ymin or --ymax', unusedWith: anyPicture('map', 'corner') },
   { when: '--clabel or --cscale or --cmin or --cmax or --cmap', usedWith: anyPicture('coloured') },
 ];
 

@@ -1,13 +1,25 @@
 import { defineVerb } from '../../lib/cli/command.js';
+import type { Job } from '../../lib/cli/job.js';
 import { oneOf, option, positive, text } from '../../lib/cli/options.js';
 import { STRAIN_OPTIONS, sidePsd, strainOf } from '../../lib/cli/strain-options.js';
+import { UsageError } from '../../lib/errors.js';
+import type { InjectionRow } from '../../lib/formats/injections.js';
 import type { Series } from '../../lib/signal/series.js';
 import { detectorOfRawStrain, modelName, reportingJob } from './options.js';
 
 const OPTIONS = {
-  injections: option('--injections <file>', 'a sim_inspiral table, or any rows with its fields', text, {
-    required: true,
-    aliases: ['--injection-file'],
+  injections: option(
+    '--injections <file>',
+    "a sim_inspiral table, any rows with its fields, or gw-filter's triggers",
+    text,
+    {
+      required: true,
+      aliases: ['--injection-file'],
+    },
+  ),
+  bank: option('--bank <file>', 'the SVD bank that found the triggers in --injections', text, {
+    conflicts: '--approximant',
+    usedWith: 'rows=triggers',
   }),
   emit: option('--emit <what>', "write the strain, or each signal's optimal SNR", oneOf('strain', 'snr'), {
     default: 'strain',
@@ -23,6 +35,21 @@ const OPTIONS = {
   }),
   ...STRAIN_OPTIONS,
 };
+
+/** Injections stay as they are; triggers get their model and their zero of phase from the bank. */
+async function withBank(job: Job, rows: InjectionRow[], path: string | undefined): Promise<InjectionRow[]> {
+  const hasTriggers = rows.some(({ seenBy }) => seenBy !== undefined);
+  job.setContext('rows', hasTriggers ? 'triggers' : 'injections');
+  if (!hasTriggers) return rows;
+  if (path === undefined)
+    throw new UsageError('these are triggers, whose phases depend on their bank; give it with --bank');
+  const { readAll } = await import('../../lib/formats/registry.js');
+  const { asInBank } = await import('../../lib/pipeline/strain/triggers.js');
+  const banks = [];
+  for await (const input of job.sideInputs([path])) banks.push(...(await readAll('bank', input)));
+  const [bank] = banks;
+  return rows.map((row) => (row.seenBy === undefined ? row : asInBank(row, bank, path)));
+}
 
 export const inject = defineVerb({
   name: 'inject',
@@ -52,12 +79,14 @@ export const inject = defineVerb({
     const { coverSignals, psdForSnrs, readInjections, signalsIn, snrRows } =
       await import('../../lib/pipeline/strain/injections.js');
     const injections = [];
-    for await (const input of job.sideInputs([path], { tables: ['sim_inspiral'] }))
-      injections.push(await readInjections(input, { approximant, fLowerHz }));
+    const table = options.bank === undefined ? 'sim_inspiral' : 'sngl_inspiral';
+    for await (const input of job.sideInputs([path], { tables: [table] }))
+      injections.push(await readInjections(input, { approximant, fLowerHz }, table));
+    const rows = await withBank(job, injections.flat(), options.bank);
     const [first, blocks] = await peekFirst(strainOf(job, options));
     const { rateHz, start } = first;
     const ifo = detectorOfRawStrain(first);
-    const coverage = signalsIn(ifo, injections.flat(), path);
+    const coverage = signalsIn(ifo, rows, path);
     const given = psdPath === undefined ? undefined : await sidePsd(job, psdPath, ifo, start);
     const psd = given && psdForSnrs(given, rateHz, psdPath!);
     const pairs = coverSignals(blocks, coverage, path);

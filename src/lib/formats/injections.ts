@@ -9,7 +9,7 @@ import { type Injection, signalIn } from '../signal/injection.js';
 import { DETECTORS } from '../sky/detectors.js';
 import { type Cell, type Fields, cellToText } from '../tables/cell.js';
 import { declareTable } from '../tables/declare.js';
-import { findColumn, pairedTimesOf } from '../tables/fields.js';
+import { findColumn, numbersOf, pairedTimesOf, requireColumn } from '../tables/fields.js';
 import { type Rows, cellsOf, rowsFromRecords } from '../tables/rows.js';
 import { schemaOf } from '../tables/schema.js';
 import { splitGps } from '../time/gps.js';
@@ -117,13 +117,23 @@ function checked(injection: InjectionRow, hasTiltedSpin: boolean): InjectionRow 
 
 /** `firstId` numbers rows that have no simulation_id. */
 export function injectionsOf(rows: Rows, overrides: Overrides, firstId: number): InjectionRow[] {
-  const times = pairedTimesOf(rows, requireQuantity(rows, 'geocent_end_time'));
+  const areTriggers =
+    !findQuantity(rows, 'ra') && findColumn(rows, 'eff_distance') && findColumn(rows, 'end_time');
+  const times = pairedTimesOf(
+    rows,
+    areTriggers ? requireColumn(rows, 'end_time') : requireQuantity(rows, 'geocent_end_time'),
+  );
+  const ifos = areTriggers ? cellsOf(requireQuantity(rows, 'ifo')).map(cellToText) : undefined;
+  const angle = (name: 'ra' | 'dec'): Float64Array =>
+    areTriggers ? new Float64Array(rows.length) : quantityNumbers(rows, name);
   const columns = Object.entries({
     mass1: quantityNumbers(rows, 'mass1'),
     mass2: quantityNumbers(rows, 'mass2'),
-    distanceMpc: quantityNumbers(rows, 'distance'),
-    ra: quantityNumbers(rows, 'ra'),
-    dec: quantityNumbers(rows, 'dec'),
+    distanceMpc: areTriggers
+      ? numbersOf(rows, requireColumn(rows, 'eff_distance'))
+      : quantityNumbers(rows, 'distance'),
+    ra: angle('ra'),
+    dec: angle('dec'),
     spin1z: alignedSpins(rows, 1),
     spin2z: alignedSpins(rows, 2),
     inclination: quantityNumbers(rows, 'inclination', 0),
@@ -142,7 +152,7 @@ export function injectionsOf(rows: Rows, overrides: Overrides, firstId: number):
       const model = cellToText(models?.[row]).replace(/pseudoFourPN$/, '') || 'IMRPhenomD';
       const injection = {
         ...Object.fromEntries(columns.map(([name, values]) => [name, values[row]])),
-        ...{ time, place, id: ids?.[row] ?? firstId + row },
+        ...{ time, place, seenBy: ifos?.[row], id: ids?.[row] ?? firstId + row },
         approximant: overrides.approximant ?? approximantNamed(model),
         fLowerHz: overrides.fLowerHz ?? (fLowerHz[row] === 0 ? DEFAULT_F_LOWER_HZ : fLowerHz[row]),
       } as InjectionRow;

@@ -9,6 +9,7 @@ import { schemaOf } from '../tables/schema.js';
 import { rangeOf } from './figure.js';
 import { planRanks } from './kinds/bank.js';
 import { bandLevels, planBands } from './kinds/bands.js';
+import { planCorner } from './kinds/corner.js';
 import { namingColumn, planBars, planEventRate, planLine } from './kinds/curves.js';
 import { planDensity } from './kinds/density.js';
 import { planForeground } from './kinds/foreground.js';
@@ -48,6 +49,7 @@ export const PLANNERS: Partial<Record<Kind, Planner>> = {
   bars: planBars,
   ranks: planRanks,
   posterior: planPosterior,
+  corner: planCorner,
   bands: planBands,
   intervals: planIntervals,
   efficiency: planEfficiency,

@@ -73,7 +73,11 @@ const MOST_FILES_APART = 10;
 function rowsFigure(tables: readonly Holding<'rows'>[], request: Request): Figure {
   const [{ plan, kind, label }] = tables;
   const arePieces = tables.length > MOST_FILES_APART && ['scatter', 'histogram'].includes(kind);
-  const isPooled = tables.length === 1 || plan.pooled || request.by?.length === 0 || arePieces;
+  const isPooled =
+    (tables.length === 1 && request.labels.length === 0) ||
+    plan.pooled ||
+    request.by?.length === 0 ||
+    arePieces;
   const alike = new Map<string, Group[]>();
   for (const table of tables) {
     if (table.kind !== kind || !canDraw(plan, table.plan))
@@ -129,14 +133,14 @@ export function figureOf(
       if (request.kind === 'spectrogram') return spectrogramFigure(traces, request);
       if (traces.every(({ x }) => x.length === 0))
         throw new Failure('no sample lies in the span asked for; check --xmin, --xmax and --epoch');
-      return seriesFigure(traces);
+      return seriesFigure(traces, request);
     case 'spectra': {
       const files = each('spectra').flatMap(({ spectra, label }) => spectra.map(() => label));
       return spectraFigure(
         each('spectra').flatMap(({ spectra }) => spectra),
         files,
         request.kind !== 'psd',
-        request.xAxis,
+        request,
       );
     }
     case 'bank':

@@ -41,6 +41,8 @@ export interface Line extends Style {
   width?: number;
   dashed?: boolean;
   free?: boolean;
+  /** What the line encloses is filled with its colour. */
+  fillOpacity?: number;
   /** On a log axis, 0 takes it down to the frame and does not break it. */
   toFloor?: boolean;
 }
@@ -82,6 +84,8 @@ export interface Rule extends Style {
 export interface Field {
   mark: 'field';
   valueAt(x: number, y: number): number;
+  /** It has no detail as fine as a pixel, so one sample for each is enough. */
+  isSmooth?: boolean;
   contours: readonly { height: number; name: string }[];
 }
 
@@ -127,8 +131,22 @@ export interface Panel {
   share?: number;
 }
 
+export interface Caption {
+  text: string;
+  color: string;
+}
+
+/** The panels are a lower triangle, row by row, and share their axes. */
+export interface Corner {
+  /** Above each panel of the diagonal. */
+  captions: Caption[][];
+  /** Under the legend. */
+  notes: string[];
+}
+
 export interface Figure {
   panels: Panel[];
+  corner?: Corner;
   title?: string;
   /** Panels in a row. */
   across?: number;

@@ -44,6 +44,8 @@ export function legendRows(layers: readonly Layer[], width: number): Entry[][] {
   return rows;
 }
 
+export const legendWidth = (rows: readonly Entry[][]): number => Math.max(0, ...rows.flat().map(widthOf));
+
 function swatch(entry: Entry, x: number, y: number): Markish {
   const fill = { fill: entry.color, fillOpacity: entry.opacity };
   if (entry.cross) return Plot.dot([[x + SWATCH - 5, y]], { r: 4, symbol: 'times', stroke: entry.color });

@@ -58,6 +58,7 @@ export function lineMark(x: Numbers, y: Numbers, style: Omit<Line, 'mark' | 'x' 
     y: Array.from(y, tenths),
     stroke: style.color,
     strokeOpacity: style.opacity,
+    ...(style.fillOpacity && { fill: style.color, fillOpacity: style.fillOpacity }),
     strokeWidth: style.width ?? 1.5,
     strokeDasharray: style.dashed ? '5 4' : undefined,
   });
@@ -224,7 +225,8 @@ export function contourStyle(index: number): { color: string; width: number } {
 
 function drawField(field: Field, frame: Frame): Markish {
   const { scale, shades } = frame.color!;
-  const raster = blankRaster(FINE * frame.width, FINE * frame.height);
+  const fine = field.isSmooth ? 1 : FINE;
+  const raster = blankRaster(fine * frame.width, fine * frame.height);
   const { width, height } = raster;
   const xs = new Float64Array(width).map((_, column) => frame.x.valueAt((column + 0.5) / width));
   const values = new Float64Array(width * height);
@@ -238,7 +240,7 @@ function drawField(field: Field, frame: Frame): Markish {
   }
   const contours = field.contours.map((contour, index) => {
     const { x, y } = contourOf(values, width, contour.height);
-    const place = (points: number[], start: number): number[] => points.map((at) => start + at / FINE);
+    const place = (points: number[], start: number): number[] => points.map((at) => start + at / fine);
     return lineMark(place(x, frame.left), place(y, frame.top), contourStyle(index));
   });
   return [imageMark(raster, shades, frame), ...contours];

@@ -12,12 +12,12 @@ import { type Scale, scaleOf } from './scale.js';
 const LABEL_FONT = 15;
 const BAR = { gap: 12, width: 14 };
 
-function scaleFor(panel: Panel, axis: 'x' | 'y' | 'color', mostTicks: number): Scale {
+export function scaleFor(panel: Panel, axis: 'x' | 'y' | 'color', mostTicks: number): Scale {
   const data = panel.layers.flatMap((layer) => valuesOn(axis, layer));
   return scaleOf(panel[axis]!, data, Math.min(Math.floor(mostTicks), 10));
 }
 
-const widestTick = ({ ticks }: Scale): number =>
+export const widestTick = ({ ticks }: Scale): number =>
   Math.ceil(ticks.reduce((most, { text }) => Math.max(most, textWidth(plainText(text), TICK_FONT)), 0));
 
 function warnOfHidden({ layers }: Panel, frame: Frame): void {
@@ -32,7 +32,7 @@ function warnOfHidden({ layers }: Panel, frame: Frame): void {
 }
 
 /** Smaller type for a label that is longer than its room. */
-function fitted(text: string, room: number, fontSize = LABEL_FONT): { fontSize: number } {
+export function fitted(text: string, room: number, fontSize = LABEL_FONT): { fontSize: number } {
   return { fontSize: Math.max(7, Math.min(fontSize, Math.floor(room / textWidth(plainText(text), 1)))) };
 }
 

@@ -7,7 +7,7 @@ export const KINDS = [
   'flags', 'scatter', 'tiles', 'histogram', 'event-rate', 'series', 'asd', 'psd', 'bank', 'ranks',
   'posterior', 'bands', 'intervals', 'efficiency', 'volume', 'sky', 'line', 'bars', 'ifar',
   'foreground', 'found-missed',
-  'qscan', 'spectrogram',
+  'qscan', 'spectrogram', 'corner',
 ] as const;
 
 export type Kind = (typeof KINDS)[number];
@@ -35,6 +35,8 @@ export interface Request {
   levels: readonly number[];
   trueValues: readonly number[];
   trueLabel: string;
+  /** The user's names for the inputs, if any. */
+  labels: readonly string[];
   unit?: string;
   /** Of directions in the rows; true values are already radians. */
   degrees: boolean;
@@ -95,6 +97,7 @@ function stylePanel(panel: Panel, request: Request, truth: number | undefined): 
 }
 
 export function styleFigure(figure: Figure, request: Request): Figure {
+  if (figure.corner) return figure;
   const { panels } = figure;
   const { trueValues } = request;
   if (trueValues.length > 0 && trueValues.length !== panels.length && panels[0].mapAspect === undefined) {

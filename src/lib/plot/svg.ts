@@ -1,6 +1,7 @@
 /** A figure as the text of an SVG file. Text from the data reaches it only as the content of text elements. */
 import * as Plot from '../../vendor/observable-plot.js';
 import { plotOf } from './axes.js';
+import { drawCorner } from './corner-layout.js';
 import { type Figure, INK } from './figure.js';
 import { plainText, textWidth } from './labels.js';
 import { textMark } from './marks.js';
@@ -21,14 +22,16 @@ export function svgOf(figure: Figure): string {
   const sharesBefore = (column: number): number =>
     panels.slice(0, column).reduce((sum, { share = 1 }) => sum + share, 0);
   const edge = (column: number): number => Math.round((width * sharesBefore(column)) / sharesBefore(across));
-  const marks = panels.map((panel, index) => {
-    const [row, column] = [Math.floor(index / across), index % across];
-    const left = edge(column);
-    const box = { left, top: top + row * rowHeight, width: edge(column + 1) - left, height: rowHeight };
-    const neighbours = across > 1 ? panels.slice(row * across, (row + 1) * across) : [];
-    const above = Math.max(0, ...neighbours.map((each) => roomAbove(each, box.width)));
-    return drawPanel(panel, box, above);
-  });
+  const marks = figure.corner
+    ? drawCorner(panels, figure.corner, { left: 0, top, width, height: height - top })
+    : panels.map((panel, index) => {
+        const [row, column] = [Math.floor(index / across), index % across];
+        const left = edge(column);
+        const box = { left, top: top + row * rowHeight, width: edge(column + 1) - left, height: rowHeight };
+        const neighbours = across > 1 ? panels.slice(row * across, (row + 1) * across) : [];
+        const above = Math.max(0, ...neighbours.map((each) => roomAbove(each, box.width)));
+        return drawPanel(panel, box, above);
+      });
   const titleSize = Math.min(17, Math.floor((width - 20) / textWidth(plainText(title ?? ' '), 1)));
   const svg = plotOf({
     marks: [

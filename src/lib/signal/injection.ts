@@ -27,6 +27,8 @@ export interface Injection extends Binary, SkyPosition {
   fLowerHz: number;
   /** 0 for the model's own end. */
   fFinalHz: number;
+  /** Of a trigger: its time, distance and phase are as this detector has them, and its angles mean nothing. */
+  seenBy?: string;
 }
 
 export interface Signal<Source extends Injection = Injection> {
@@ -55,8 +57,9 @@ export function signalIn<Source extends Injection>(detector: Detector, injection
   const { plus, cross } = antennaPattern(detector, injection, injection.polarization, gmst);
   // h = F+ h+ + Fx hx, with h+ = (1 + cos^2 i) / 2 and hx = -i cos i times the face-on waveform.
   const cosine = Math.cos(injection.inclination);
-  const [real, imaginary] = [(plus * (1 + cosine ** 2)) / 2, -cross * cosine];
-  const time = injection.time + nanoseconds(geocentreDelayS(detector, injection, gmst));
+  const isTrigger = injection.seenBy !== undefined;
+  const [real, imaginary] = isTrigger ? [1, 0] : [(plus * (1 + cosine ** 2)) / 2, -cross * cosine];
+  const time = injection.time + nanoseconds(isTrigger ? 0 : geocentreDelayS(detector, injection, gmst));
   const spin = largestSpin(injection);
   const marginS = MARGIN_CYCLES / injection.fLowerHz;
   const beforeS = chirpTimeBoundS(injection, FADE_IN * injection.fLowerHz, spin) + marginS;
@@ -67,7 +70,8 @@ export function signalIn<Source extends Injection>(detector: Detector, injection
     injection,
     time,
     effectiveDistanceMpc: injection.distanceMpc / Math.hypot(real, imaginary),
-    phase: Math.atan2(imaginary, real) + 2 * injection.coaPhase,
+    // A trigger's phase is the wave's, and an injection's is the orbit's.
+    phase: isTrigger ? injection.coaPhase : Math.atan2(imaginary, real) + 2 * injection.coaPhase,
     start: time - nanoseconds(beforeS),
     end: time + nanoseconds(afterS),
   };

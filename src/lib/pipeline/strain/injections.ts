@@ -43,18 +43,22 @@ export function* injectionRows(injections: Iterable<Injection>): Generator<Rows>
 export async function readInjections(
   input: Input,
   overrides: table.Overrides,
+  usualTable = table.INJECTION_TABLE,
 ): Promise<table.InjectionRow[]> {
-  const name = input.options.table ?? table.INJECTION_TABLE;
+  const name = input.options.table ?? usualTable;
   const batches: table.InjectionRow[][] = [];
   let count = 0;
   for await (const item of readItems(input)) {
     if (item.kind === 'table' && item.name === name) batches.push([]);
-    if (item.kind !== 'rows' || (item.table ?? table.INJECTION_TABLE) !== name) continue;
+    if (item.kind !== 'rows' || (item.table ?? usualTable) !== name) continue;
     batches.push(table.injectionsOf(item, overrides, count));
     count += item.length;
   }
   if (batches.length === 0)
-    throw new Failure(`holds no ${name} table; make one with gw-simulate injections`, input.name);
+    throw new Failure(
+      `holds no ${name} table; make one with ${name === 'sngl_inspiral' ? 'gw-filter' : 'gw-simulate injections'}`,
+      input.name,
+    );
   return batches.flat();
 }
 
@@ -72,6 +76,7 @@ export function signalsIn(ifo: string, injections: readonly table.InjectionRow[]
   const detector = detectorNamed(ifo);
   const coverage: Coverage = new Map();
   for (const injection of injections) {
+    if ((injection.seenBy ?? ifo) !== ifo) continue;
     try {
       coverage.set(signalIn(detector, injection), 0);
     } catch (error) {

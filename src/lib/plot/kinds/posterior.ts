@@ -111,19 +111,19 @@ const FAVOURITES = [
   'distance', 'theta_jn', 'inclination', 'ra', 'dec', 'redshift',
 ];
 
-function usualParameters(sample: Rows, weight: string | undefined): string[] {
+export function usualParameters(sample: Rows, weight: string | undefined, most = MOST_PANELS): string[] {
   const varies = (name: string): boolean => new Set(numbersIn(findColumn(sample, name))).size > 1;
   const all = measuredColumns(sample).filter(
     (name) => name !== weight && (weight === 'none' || !isWeightName(name)) && varies(name),
   );
   if (all.length === 0)
     throw new Failure('has no column of numbers that varies; name one with --column', sample.place?.(0));
-  if (all.length <= MOST_PANELS) return all;
+  if (all.length <= most) return all;
   const favourites = FAVOURITES.flatMap((name) => firstOf(sample, name) ?? []).filter((name) =>
     all.includes(name),
   );
-  note(`drawing ${MOST_PANELS} of ${all.length} parameters; choose others with --column`);
-  return [...new Set([...favourites, ...all])].slice(0, MOST_PANELS);
+  note(`drawing ${most} of ${all.length} parameters; choose others with --column`);
+  return [...new Set([...favourites, ...all])].slice(0, most);
 }
 
 export const planSamples: Planner = (sample, request) => {

@@ -70,7 +70,7 @@ function scanOf(trace: Trace, name: string, request: Request): Scan {
 }
 
 function scansOf(traces: readonly Trace[], request: Request): Scan[] {
-  const names = traceNames(traces);
+  const names = traceNames(traces, request);
   return traces.map((trace, index) => scanOf(trace, names[index], request));
 }
 
@@ -123,6 +123,7 @@ function imageOf({ caption, stretch, plane, shown, searched }: Scan): Image {
   return {
     heading: caption ? `${caption}: ${peak}` : peak,
     spanS: shown,
+    isSmooth: cellS < 0.005,
     bandHz: [plane.lowHz, plane.highHz],
     valueAt(time, hz) {
       if (hz !== lineHz) [lineHz, line] = [hz, lineAt(hz)];

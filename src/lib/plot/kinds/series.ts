@@ -3,7 +3,7 @@ import { Failure } from '../../errors.js';
 import type { Series, Spectrum } from '../../signal/series.js';
 import { cellToText } from '../../tables/cell.js';
 import { gpsFromSeconds, gpsToSeconds, sampleTime } from '../../time/gps.js';
-import { type Axis, type Boxes, type Figure, type Line, colorsFor, rangeOf } from '../figure.js';
+import { type Axis, type Boxes, type Figure, INK, type Line, colorsFor, rangeOf } from '../figure.js';
 import { withUnit } from '../labels.js';
 import { type Request, isTimeFrequency } from '../request.js';
 import { type Envelope, extendEnvelope } from '../thin.js';
@@ -96,15 +96,22 @@ export function checkTraceNames(traces: readonly Trace[], { shifts, inverted }: 
 }
 
 /** Their own names if those tell them apart, and otherwise their files' too. */
-function distinctNames(names: readonly string[], files: readonly string[]): string[] {
+function distinctNames(names: readonly string[], files: readonly string[], { labels }: Request): string[] {
+  if (labels.length > 0)
+    return files.map((file, at) =>
+      files.some((other, index) => other === file && names[index] !== names[at])
+        ? `${names[at]}, ${file}`
+        : file,
+    );
   if (new Set(names).size === names.length || new Set(files).size === 1) return [...names];
   return names.map((name, index) => (name ? `${name}, ${files[index]}` : files[index]));
 }
 
-export function traceNames(traces: readonly Trace[]): string[] {
+export function traceNames(traces: readonly Trace[], request: Request): string[] {
   return distinctNames(
     traces.map(({ channel }) => channel),
     traces.map(({ file }) => file),
+    request,
   );
 }
 
@@ -115,9 +122,16 @@ export function captionOf({ shiftS, isInverted }: Trace, name: string): string {
   return [name, shiftS !== 0 && shift, isInverted && 'inverted'].filter(Boolean).join(', ');
 }
 
-export function seriesFigure(traces: readonly Trace[]): Figure {
-  const names = traceNames(traces);
-  const colors = colorsFor(names);
+export function seriesFigure(traces: readonly Trace[], request: Request): Figure {
+  const names = traceNames(traces, request);
+  const channels = traces.map(({ channel }) => channel);
+  // A last series that alone repeats a channel is most often a model of the data.
+  const hasModel =
+    traces.length > 1 &&
+    new Set(channels).size === traces.length - 1 &&
+    channels.slice(0, -1).includes(channels.at(-1)!);
+  const colors = hasModel ? [...colorsFor(channels.slice(0, -1)), INK] : colorsFor(channels);
+  const { min = -Infinity, max = Infinity } = request.xAxis;
   const opacity = traces.length > 1 ? 0.8 : undefined;
   const layers = traces.map(({ x, y }, index): Line => ({
     mark: 'line',
@@ -125,11 +139,13 @@ export function seriesFigure(traces: readonly Trace[]): Figure {
     y,
     color: colors[index],
     name: captionOf(traces[index], names[index]),
-    width: 1,
+    width: x.length < 2000 ? 1.5 : 1,
     opacity,
   }));
   const label = [...new Set(traces.map((trace) => trace.label))].join('; ');
-  const marked = traces.flatMap(({ unreliable }) => unreliable);
+  const marked = traces
+    .flatMap(({ unreliable }) => unreliable)
+    .filter(([start, end]) => end > min && start < max);
   const [left, right] = [0, 1].map((end) => marked.map((stretch) => stretch[end]));
   const [low, high] = [-Infinity, Infinity].map((edge) => marked.map(() => edge));
   const shading: Boxes[] =
@@ -150,11 +166,13 @@ export function spectraFigure(
   spectra: readonly Spectrum[],
   files: readonly string[],
   asAmplitude: boolean,
-  window: Partial<Axis>,
+  request: Request,
 ): Figure {
+  const window = request.xAxis;
   const names = distinctNames(
     spectra.map(({ fields }) => cellToText(fields.ifo)),
     files,
+    request,
   );
   // A running estimate gives many for one detector: the earlier ones are drawn faintly.
   const distinct = [...new Set(names)];

@@ -82,7 +82,7 @@ function spectrogramOf(trace: Trace, name: string, request: Request): Spectrogra
 }
 
 function spectrogramsOf(traces: readonly Trace[], request: Request): Spectrogram[] {
-  const names = traceNames(traces);
+  const names = traceNames(traces, request);
   return traces.map((trace, index) => spectrogramOf(trace, names[index], request));
 }
 

@@ -60,6 +60,7 @@ export interface Image {
   heading: string;
   spanS: readonly [number, number];
   bandHz: readonly [number, number];
+  isSmooth?: boolean;
   valueAt: Field['valueAt'];
 }
 
@@ -69,12 +70,12 @@ export function imagesFigure(images: readonly Image[], color: ColorAxis): Figure
     max: Math.max(...images.map((image) => image[key][1])),
   });
   return {
-    panels: images.map(({ heading, valueAt }) => ({
+    panels: images.map(({ heading, valueAt, isSmooth }) => ({
       x: { label: '', time: true, ...limits('spanS') },
       y: { label: 'Frequency [Hz]', log: true, ...limits('bandHz') },
       color,
       heading,
-      layers: [{ mark: 'field', valueAt, contours: [] }],
+      layers: [{ mark: 'field', valueAt, isSmooth, contours: [] }],
     })),
     height: images.length > 1 ? 310 * images.length : undefined,
   };
