@@ -13,7 +13,7 @@ node_modules/.package-lock.json: package-lock.json
 
 demo: build
 	@PATH=$(CURDIR)/bin:$$PATH $(MAKE) --no-print-directory -j2 -C examples/search
-	@echo; cat examples/search/out/summary.txt; echo; echo 'The pictures are in examples/search/out/plots.'
+	@echo; cat examples/search/out/summary.txt; echo; echo 'Open examples/search/out/results.html for the pictures and tables.'
 
 test: build
 	npx vitest run

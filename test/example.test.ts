@@ -23,7 +23,7 @@ test(
   async () => {
     const cwd = copyOfExample();
     expect((await sh(`gw-dag ${SMALL} -o run.dag`, { cwd })).stderr).toMatch(/^gw-dag: \d\d jobs\n$/);
-    await output(`make -j2 ${SMALL} out/summary.txt`, { cwd });
+    await output(`make -j2 ${SMALL} out/summary.txt out/results.html`, { cwd });
     const summary = readFileSync(join(cwd, 'out/summary.txt'), 'utf8');
     const numbers = (pattern) => pattern.exec(summary).slice(1).map(Number);
     const trueRate = 100 / (((4 / 3) * Math.PI * 9.5 ** 3 * 400) / 31557600);
@@ -42,6 +42,11 @@ test(
     expect(sure.length).toBeGreaterThan(1);
     for (const { time } of sure)
       expect(Math.min(...times.map((each) => Math.abs(each - time)))).toBeLessThan(0.1);
+
+    const page = readFileSync(join(cwd, 'out/results.html'), 'utf8');
+    expect(page.match(/<img /g)).toHaveLength(6);
+    expect(page).toContain(`>${numbers(/range (\d+) Mpc/)[0]}</dd>`);
+    expect(page).toContain(`>${sure[0].time.toFixed(3)}</td>`);
 
     await output(`make -q ${SMALL} out/summary.txt`, { cwd });
     const again = await output(`touch vetoes.txt; make -n ${SMALL} out/summary.txt`, { cwd });

@@ -30,7 +30,7 @@ BANKS := $(shell seq $(SUB_BANKS))
 STRAINS := $(IFOS:%=out/strain/%.h5)
 PSDS := $(IFOS:%=out/psd/%.xml.gz)
 
-all: candidates out/summary.txt out/plots/efficiency.png out/plots/rate.png
+all: candidates out/summary.txt out/results.html
 
 candidates: out/candidates.txt out/plots/asd.png out/plots/triggers.png out/plots/ifar.png
 
@@ -190,8 +190,28 @@ out/plots/triggers.png: $(call triggers,data) | out/plots
 out/plots/ifar.png: out/candidates.ndjson | out/plots
 	gw-plot $< --kind ifar -o $@
 
-out/plots/efficiency.png: out/efficiency.ndjson | out/plots
-	gw-plot $< -o $@
+# ---- The page. It draws most inputs itself; pictures that need flags of their own are drawn first, small enough for a phone.
 
-out/plots/rate.png: out/rate-pdf.ndjson | out/plots
-	gw-plot $< $(addprefix --true-value ,$(TRUE_RATE)) -o $@
+out/plots/loudest.svg: out/candidates.ndjson $(IFOS:%=out/white/data-%.h5) | out/plots
+	if [[ -s $< ]]; then \
+		gw-plot $(filter %.h5,$^) --kind qscan --frange $(FLOW),$$(($(RATE) * 3 / 10)) --size 600x$$((250 * $(words $(IFOS)))) \
+			--epoch $$(gw-ligolw-cat $< --sort -stat -r 0:1 -c time -d ' ') -o $@; \
+	else gw-plot $< -o $@; fi
+
+out/plots/foreground.svg: out/candidates.ndjson out/background.h5 | out/plots
+	gw-plot $< --background out/background.h5 --size 600x400 -o $@
+
+out/plots/rate.svg: out/rate-pdf.ndjson | out/plots
+	gw-plot $< $(addprefix --true-value ,$(TRUE_RATE)) --size 600x400 -o $@
+
+RATE_HEADING := Rate$(if $(EVENT), (meaningless: these data were chosen for their event))
+
+out/results.html: out/candidates.ndjson out/volume.ndjson out/efficiency.ndjson out/found.ndjson out/rate-pdf.ndjson \
+		out/plots/loudest.svg out/plots/foreground.svg out/plots/rate.svg
+	gw-plot --title 'Search of $(IFOS): $(if $(IS_REAL),$(or $(EVENT),real data),simulated data)' -o $@ \
+		'Livetime and range='<(gw-ligolw-cat out/volume.ndjson -c livetime,range,range_error,vt,vt_unit,found,missed) \
+		Candidates=<(gw-ligolw-cat $< -c time,ifar,snr,mchirp,stat,ifos,far,far_is_bound,louder,livetime) \
+		'Loudest candidate=out/plots/loudest.svg' Background=out/plots/foreground.svg \
+		Sensitivity=out/efficiency.ndjson Sensitivity=out/found.ndjson \
+		'$(RATE_HEADING)='<(gw-credible out/rate-pdf.ndjson --level 0.9 | gw-ligolw-cat -c median,lower,upper,level,unit) \
+		'$(RATE_HEADING)=out/plots/rate.svg'

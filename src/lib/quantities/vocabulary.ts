@@ -99,6 +99,7 @@ export const VOCABULARY = {
   // Pipelines differ: some count these per second and some per year.
   combined_far: { label: 'False-alarm rate', log: true, lessIsLouder: true },
   false_alarm_rate: { label: 'False-alarm rate', log: true, lessIsLouder: true },
+  ifar: { label: 'Inverse false-alarm rate', unit: 'yr', log: true },
   fap: { label: 'False-alarm probability', names: 'false_alarm_probability', log: true, lessIsLouder: true },
   p_value: { label: 'p-value', lessIsLouder: true },
   p_astro: { label: 'Probability of astrophysical origin' },

@@ -68,7 +68,7 @@ export function listingHtml({ table, records, count }: Listing, isOpen: boolean)
       .join('')}</dl>`;
   const size = count > records.length ? `the first ${records.length} of ${count} rows` : `${count} rows`;
   const blank = rows.columns.length - columns.length;
-  const summary = `${table && table !== 'rows' ? table : 'Table'}: ${size}${blank > 0 ? `; columns that are blank in those are left out` : ''}`;
+  const summary = `${table && table !== 'rows' ? table : 'Table'}: ${size}${blank > 0 ? `, without blank columns` : ''}`;
   return [
     `<details${isOpen ? ' open' : ''}><summary>${escaped(summary)}</summary><div class="rows" tabindex="0"><table>`,
     `<thead><tr>${headings.map((heading) => `<th scope="col"><button>${heading}</button></th>`).join('')}</tr></thead><tbody>`,
