@@ -193,12 +193,13 @@ test('--autogate changes nothing where there is no glitch', async () => {
 });
 
 describeShared('a real event beside a glitch', () => {
-  test('GW191230_180458 comes back, above the noise', async () => {
+  test('GW191230_180458 comes back above the noise, and tops a blind search', async () => {
     const place = '--min-mass1 45 --max-mass1 120 --max-spin1 0.4 --max-spin2 0.4 --tolerance 0.02';
+    const [cwd, event] = [folderWith(), '--bank bank.xml --keep kept GW191230_180458'];
     const found = await records(
       `gw-svd-bank place -q --reference-psd aLIGO --flow 20 ${place} -o bank.xml &&
-        ${ROOT}/scripts/check-events.js --bank bank.xml GW191230_180458`,
-      { cwd: folderWith() },
+        ${ROOT}/scripts/check-events.js ${event}`,
+      { cwd },
     );
     expect(found.map(({ ifo, gates }) => [ifo, gates])).toEqual([
       ['H1', 1],
@@ -206,5 +207,7 @@ describeShared('a real event beside a glitch', () => {
     ]);
     for (const { snr, published_snr } of found) near(snr, published_snr, 1);
     expect(found[0].noise_new_snr).toBeLessThan(found[0].new_snr);
+    const blind = await records(`${ROOT}/scripts/search-events.js ${event}`, { cwd });
+    expect(blind).toMatchObject([{ rank: 1, louder_exclusive: 0, missed: false }]);
   });
 });
