@@ -1,11 +1,8 @@
 /** Filters the real events of ../shared with one placed bank and autogating, for check-events.js and search-events.js. */
-import { execFileSync } from 'node:child_process';
-import { existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync } from 'node:fs';
-import { tmpdir } from 'node:os';
+import { readFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
-import { fileURLToPath } from 'node:url';
+import { ROOT, createShell } from './shell.js';
 
-const ROOT = fileURLToPath(new URL('..', import.meta.url));
 const SHARED = join(ROOT, '../shared');
 /** One space and one set of options for every event. The bank is placed for the two LIGO PSDs of one of them. */
 const SPACE =
@@ -26,28 +23,16 @@ export function eventsNamed(names) {
   return events.filter(({ event }) => names.length === 0 || names.includes(event));
 }
 
-export const rounded = (value, digits = 2) => (value === undefined ? null : Number(value.toFixed(digits)));
-
 const measurePsd = (output) =>
   `gw-whiten -q "$STRAIN" --ifo $IFO ${AUTOGATE} --emit psd --method median --fft-length 4 -o ${output}`;
 const strainOf = ({ files }, ifo) => ({ STRAIN: join(SHARED, files[ifo].path), IFO: ifo });
 
 /** `near` keeps only the templates within that factor of the published chirp mass. */
 export function createFilter({ bank, keep, near }) {
-  const cwd = keep ? resolve(keep) : mkdtempSync(join(tmpdir(), 'gwkit-events-'));
-  if (keep) mkdirSync(cwd, { recursive: true });
-  else process.on('exit', () => rmSync(cwd, { recursive: true }));
-
-  /** Runs a shell line, with `variables` in its environment, and returns the records that it writes. */
-  function run(line, variables = {}) {
-    const env = { ...process.env, ...variables, PATH: `${join(ROOT, 'bin')}:${process.env.PATH}` };
-    const settings = { cwd, env, encoding: 'utf8', maxBuffer: 1 << 30 };
-    const lines = execFileSync('bash', ['-eo', 'pipefail', '-c', line], settings).split('\n');
-    return lines.filter(Boolean).map((text) => JSON.parse(text));
-  }
+  const { run, exists } = createShell(keep);
 
   function placedBank() {
-    if (existsSync(join(cwd, 'bank.xml'))) return 'bank.xml';
+    if (exists('bank.xml')) return 'bank.xml';
     for (const ifo of ['H1', 'L1']) run(measurePsd('$IFO.xml'), strainOf(eventsNamed([PLACED_FOR])[0], ifo));
     run(
       `gw-svd-bank place -q --reference-psd H1.xml --reference-psd L1.xml ${MODEL} --max-f-final 512 ${SPACE} -o bank.xml`,
@@ -58,7 +43,7 @@ export function createFilter({ bank, keep, near }) {
   /** Returns a prefix: the triggers are in PREFIX.xml.gz, the gates in PREFIX-gates.ndjson. */
   function filter(event, ifo) {
     const OUT = `${event.event}${near ? `-near-${near}` : ''}/${ifo}`;
-    if (existsSync(join(cwd, `${OUT}.xml.gz`))) return OUT;
+    if (exists(`${OUT}.xml.gz`)) return OUT;
     const [mchirp, factor] = [event.published.mchirp_det, Number(near)];
     const CUT = near ? `mchirp > ${mchirp / factor} and mchirp < ${mchirp * factor}` : 'mchirp > 0';
     run(

@@ -6,14 +6,18 @@
  *   scripts/search-events.js [--bank FILE] [--keep DIR] [EVENT...]
  */
 import { parseArgs } from 'node:util';
-import { FILTER_OPTIONS, createFilter, eventsNamed, rounded } from './event-triggers.js';
+import { FILTER_OPTIONS, createFilter, eventsNamed } from './event-triggers.js';
+import { rounded } from './shell.js';
 
 /** A candidate this near the published time is the event. */
 const EVENT_S = 0.1;
 /** With H1 and L1 the event must be the top candidate, and above this network SNR it must beat every slide. */
 const LOUD_SNR = 9.5;
 
-const { values: options, positionals: names } = parseArgs({ options: FILTER_OPTIONS, allowPositionals: true });
+const { values: options, positionals: names } = parseArgs({
+  options: FILTER_OPTIONS,
+  allowPositionals: true,
+});
 const { run, filter } = createFilter(options);
 
 for (const event of eventsNamed(names)) {
@@ -24,7 +28,8 @@ for (const event of eventsNamed(names)) {
   const candidates = run(search);
   const found = candidates.find(isEvent);
   const exclusive = run(`${search} --removal exclusive`).find(isEvent);
-  const passes = found && found === candidates[0] && (network_snr_search <= LOUD_SNR || exclusive?.louder === 0);
+  const passes =
+    found && found === candidates[0] && (network_snr_search <= LOUD_SNR || exclusive?.louder === 0);
   const missed = ifos.includes('H1') && ifos.includes('L1') ? !passes : null;
   if (missed) process.exitCode = 1;
   const result = {

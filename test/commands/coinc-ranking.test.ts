@@ -18,7 +18,10 @@ describe('the default statistic', () => {
 
   test.each(['h5', 'csv', 'xml'])('ranks alike with fits saved as %s', async (suffix) => {
     const cwd = folderWith();
-    const first = await records(`${SEARCH} --removal none --output-fits fits.${suffix} --output-background bg.csv`, { cwd });
+    const first = await records(
+      `${SEARCH} --removal none --output-fits fits.${suffix} --output-background bg.csv`,
+      { cwd },
+    );
     // An injection run has other triggers, which must not change the fits.
     const part = `gw-ligolw-cat ${FILES} --where 'end_time < 1000000100' | ${COINC} --background bg.csv`;
     const [again] = await records(`${part} --fits fits.${suffix}`, { cwd });
@@ -27,7 +30,10 @@ describe('the default statistic', () => {
 
   test('refuses a background without its own fits, and files that are not fits', async () => {
     const cwd = folderWith();
-    await output(`${SEARCH} --output-background bg.csv && ${SEARCH} --fit-threshold 5 --emit fits -o other.csv`, { cwd });
+    await output(
+      `${SEARCH} --output-background bg.csv && ${SEARCH} --fit-threshold 5 --emit fits -o other.csv`,
+      { cwd },
+    );
     const refusal = (flags, code = 1) => failure(`${SEARCH} -q ${flags}`, { cwd, code });
     expect(await refusal('--background bg.csv', 2)).toMatch(/--fits/);
     expect(await refusal('--background bg.csv --fits other.csv')).toMatch(/was ranked by exp_fit/);
@@ -66,7 +72,11 @@ describe('documents', () => {
   });
 
   test("a coinc.xml takes its own triggers' series, and each detector's PSD", async () => {
-    const series = (id, epoch, value) => `<LIGO_LW Name="COMPLEX8TimeSeries"><Time Type="GPS" Name="epoch">${epoch}</Time>
+    const series = (
+      id,
+      epoch,
+      value,
+    ) => `<LIGO_LW Name="COMPLEX8TimeSeries"><Time Type="GPS" Name="epoch">${epoch}</Time>
       <Array Type="real_8" Name="snr:array"><Dim Name="Time" Scale="0.125">3</Dim><Dim>3</Dim>
       <Stream Delimiter=" " Type="Local">0 0 0 0.125 ${value} 0 0.25 0 0</Stream></Array>
       <Param Name="event_id:param" Type="int_8s">${id}</Param></LIGO_LW>`;
@@ -74,7 +84,12 @@ describe('documents', () => {
       (name) => `<Column Name="${name}" Type="${name === 'ifo' ? 'lstring' : 'int_8s'}"/>`,
     );
     // Event 0 is of another template in H1, but is the trigger in L1.
-    const stored = (ifo, ns, templates, values) => `<LIGO_LW><Table Name="sngl_inspiral:table">${columns.join('')}
+    const stored = (
+      ifo,
+      ns,
+      templates,
+      values,
+    ) => `<LIGO_LW><Table Name="sngl_inspiral:table">${columns.join('')}
       <Stream Delimiter="," Type="Local">${templates.map((id, at) => `"${ifo}",1000000061,${ns},${id},${at}`).join()}</Stream>
       </Table>${values.map((value, at) => series(at, '1000000061.125', value)).join('')}</LIGO_LW>`;
     const cwd = folderWith({
@@ -82,19 +97,24 @@ describe('documents', () => {
       'L1.xml': stored('L1', 254000000, [2, 3], [21, 22]),
       'psd.txt': '10 1e-46\n11 1e-46\n',
     });
-    const flags = '--snr-series L1.xml,H1.xml --reference-psd psd.txt --program-name pycbc --output-coinc coinc.xml';
+    const flags =
+      '--snr-series L1.xml,H1.xml --reference-psd psd.txt --program-name pycbc --output-coinc coinc.xml';
     const xml = await output(`${SEARCH} ${flags} > /dev/null && cat coinc.xml`, { cwd });
     const found = [...xml.matchAll(/0\.125 (\d+) 0[^]*?event_id:param[^>]*>(\d)/g)];
     expect(found.map(([, value, id]) => [id, value].join())).toEqual(['0,12', '1,21']);
     expect([...xml.matchAll(/instrument:param[^>]*>(\w+)/g)].map(([, ifo]) => ifo)).toEqual(['H1', 'L1']);
-    expect(await records('gw-ligolw-cat coinc.xml -t process -c program', { cwd })).toMatchObject([{ program: 'pycbc' }]);
+    expect(await records('gw-ligolw-cat coinc.xml -t process -c program', { cwd })).toMatchObject([
+      { program: 'pycbc' },
+    ]);
   });
 });
 
 describeShared('real data', () => {
   test("PyCBC's triggers of GW190521_074359 beat every slide", async () => {
     const cwd = `${ROOT}/../shared/data/events/GW190521_074359/pycbc`;
-    const [top] = await records('gw-coinc H1.hdf L1.hdf --template-bank bank.hdf --removal exclusive', { cwd });
+    const [top] = await records('gw-coinc H1.hdf L1.hdf --template-bank bank.hdf --removal exclusive', {
+      cwd,
+    });
     expect(top).toMatchObject({ time: expect.closeTo(1242459857.46, 1), louder: 0 });
   });
 });

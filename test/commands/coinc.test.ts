@@ -202,6 +202,9 @@ test.each(['b.csv', 'b.h5', 'b.xml'])(
     expect(await failure(`${line} --background b.csv --sngl-ranking snr`, { cwd })).toMatch(
       /was ranked by quadsum, but/,
     );
+    expect(await failure(`${line} --background b.csv --coinc-threshold 0.01`, { cwd })).toMatch(
+      /made with --coinc-threshold 0.002, not 0.01/,
+    );
     // The weights of all combinations together predict each one's zero lag.
     const weight = (await records('gw-ligolw-cat b.csv', { cwd })).reduce(
       (sum, row) => sum + row.weight / row.background_time,

@@ -41,7 +41,7 @@ def test_fits_are_pycbcs_where_triggers_are_many(records):
 
 @pytest.mark.parametrize("other", ["L1", "V1"])
 def test_delays_and_phases_weigh_as_pycbcs_detectors_say(records, tmp_path, other):
-    """Pairs that differ only in delay and phase, against a kernel sum over sources drawn with PyCBC's detectors."""
+    """Pairs that differ only in delay and phase, against a kernel sum over sources from PyCBC."""
     rng = np.random.default_rng(2)
     draws, pairs = 200000, 60
     ra, polarization = rng.uniform(0, 2 * np.pi, (2, draws))
@@ -59,8 +59,8 @@ def test_delays_and_phases_weigh_as_pycbcs_detectors_say(records, tmp_path, othe
     phases = np.round((np.angle(ratio[chosen]) + rng.normal(0, 0.5, pairs)) / (np.pi / 12)) * (np.pi / 12)
     expected = np.log(
         [
-            weight @ np.exp(-0.5 * (((delay - dt) / 0.0012) ** 2 + (np.angle(ratio / np.exp(1j * dp)) / 0.55) ** 2))
-            for dt, dp in zip(delays, phases, strict=True)
+            weight @ np.exp(-0.5 * np.hypot((delay - dt) / 0.0012, np.angle(ratio / turn) / 0.55) ** 2)
+            for dt, turn in zip(delays, np.exp(1j * phases), strict=True)
         ]
     )
 
@@ -83,13 +83,17 @@ def test_bayestar_localises_gw190521_074359(sh, records, shared, tmp_path):
     folder = shared / "data/events/GW190521_074359"
     model = "--flow 20 --approximant IMRPhenomD"
     sh(f"""set -e
-        for IFO in H1 L1; do gw-whiten {folder}/?-${{IFO}}_*.hdf5 --emit psd --method median --fft-length 4 -o $IFO-psd.xml; done
+        for IFO in H1 L1; do
+            gw-whiten {folder}/?-${{IFO}}_*.hdf5 --emit psd --method median --fft-length 4 -o $IFO-psd.xml
+        done
         gw-svd-bank place --reference-psd H1-psd.xml --reference-psd L1-psd.xml {model} --max-f-final 512 \\
             --min-mass1 35 --max-mass1 65 --max-spin1 0.3 --max-spin2 0.3 --tolerance 0.02 -o bank.xml
         for IFO in H1 L1; do
-            gw-svd-bank build bank.xml --reference-psd $IFO-psd.xml --ifo $IFO {model} --sample-rate 1024 -o svd.h5
+            gw-svd-bank build bank.xml --reference-psd $IFO-psd.xml --ifo $IFO {model} \\
+                --sample-rate 1024 -o svd.h5
             gw-whiten {folder}/?-${{IFO}}_*.hdf5 --psd $IFO-psd.xml |
-                gw-filter --bank svd.h5 --snr-threshold 4 --snr-series-threshold 8 --record-segments -o $IFO.xml
+                gw-filter --bank svd.h5 --snr-threshold 4 --snr-series-threshold 8 \\
+                    --record-segments -o $IFO.xml
         done""")
     candidates = records(
         "gw-coinc H1.xml L1.xml --output-tables all.xml --output-coinc coinc.xml --program-name pycbc"

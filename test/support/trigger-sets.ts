@@ -11,7 +11,12 @@ export function triggerSet(byIfo, masses, seconds) {
     return {
       ...{ ifo, offsets, live: listOf([[0n, BigInt(seconds) * 10n ** 9n]]) },
       timeNs: Float64Array.from(all, ({ t }) => Math.round(t * 1e9)),
-      ...{ snr: column('snr'), rank: column('snr'), phase: column('phase', 1), sigmasq: column('sigmasq', 1e8) },
+      ...{
+        snr: column('snr'),
+        rank: column('snr'),
+        phase: column('phase', 1),
+        sigmasq: column('sigmasq', 1e8),
+      },
     };
   });
   const [mass, spin] = [Float64Array.from(masses), new Float64Array(masses.length)];

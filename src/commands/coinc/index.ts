@@ -8,6 +8,18 @@ export default defineVerb({
   summary: 'Find coincident triggers, and their false-alarm rates from time slides',
   operands: '[triggers...]',
   options: OPTIONS,
+  headings: {
+    'Triggers and livetime': '--segments --veto --template-bank --ifos --table --match-by --trigger-cuts',
+    'Coincidence and slides':
+      '--cluster-window --coinc-threshold --timeslide-interval --combination --singles --pivot-ifo --fixed-ifo --loudest-keep --loudest-keep-values',
+    Ranking: '--statistic --sngl-ranking --fit-threshold',
+    'Signals in the background':
+      '--removal --veto-window --hierarchical-removal-window --hierarchical-removal-ifar-thresh --max-hierarchical-removal',
+    Outputs: '--emit --output-background --output-fits --output-segments --output-livetimes --output-tables',
+    'One candidate, for BAYESTAR':
+      '--output-coinc --candidate-time --reference-psd --snr-series --program-name',
+    'Injection runs and split jobs': '--background --fits --template-fraction-range --coinc-files',
+  },
   examples: [
     { says: 'Candidates, the most significant first', run: SEARCH },
     {

@@ -58,7 +58,7 @@ export async function run(job: Job, options: CoincOptions): Promise<void> {
       : await rankAgainstSaved(search, combinations, job.sideInputs([background]), settings);
   const outputs: Record<Exclude<CoincOptions['emit'], 'fits'>, () => Items> = {
     candidates: () => [candidateRows(result)],
-    background: () => backgroundRows(result),
+    background: () => backgroundRows(result, options.coincThreshold),
     livetimes: () => [livetimeRows(result)],
     segments: () => [segmentRows(result)],
     unclustered: () => unclusteredRows(result, slides),

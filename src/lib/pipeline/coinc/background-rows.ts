@@ -12,7 +12,7 @@ function networkSnr(coincs: Coincs, row: number): number {
   return Math.sqrt(detectors.reduce((sum, { snr }, at) => sum + snr[coincs.get(row, TRIGGERS + at)] ** 2, 0));
 }
 
-export function* backgroundRows(result: Result): Generator<Rows> {
+export function* backgroundRows(result: Result, coincThreshold: number): Generator<Rows> {
   const { search, backgrounds, combinations } = result;
   const { epoch, templates, detectors } = search.triggers;
   const [epochS, intervalNs] = [gpsToSeconds(epoch), Number(search.interval)];
@@ -54,6 +54,7 @@ export function* backgroundRows(result: Result): Generator<Rows> {
         real('thinning', (row) => coincs.get(row, WEIGHT)),
         real('ifos_background_time', () => background.backgroundTimeS),
         text('statistic', search.statistic.name),
+        real('coinc_threshold', () => coincThreshold),
         whole('timeslide_id', (row) => coincs.get(row, SLIDE)),
         { name: 'snr', type: 'real_4', values: new Float32Array(each((row) => networkSnr(coincs, row))) },
         ...detectors.map((detector): Column => {

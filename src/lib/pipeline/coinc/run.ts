@@ -191,11 +191,19 @@ export async function rankAgainstSaved(
   search: Search,
   combinations: readonly Combination[],
   inputs: AsyncIterable<Input>,
-  { clusterWindow }: Pick<RankingSettings, 'clusterWindow'>,
+  {
+    clusterWindow,
+    coincThreshold,
+  }: Pick<RankingSettings & CombinationSettings, 'clusterWindow' | 'coincThreshold'>,
 ): Promise<Result> {
   const ownTimeS = (each: Combination): number =>
     isSlid(each) ? backgroundTimeS(each.live, search.interval) : secondsIn(each.live);
-  const backgrounds = await readSavedBackground(inputs, search, combinations, ownTimeS);
+  const backgrounds = await readSavedBackground(
+    inputs,
+    { statistic: search.statistic.name, coincThreshold },
+    combinations,
+    ownTimeS,
+  );
   const [zeroLags, singles] = foregroundOf(search, combinations, clusterWindow);
   const slid = backgrounds.filter(({ combination }) => isSlid(combination));
   const candidates = rankedAgainst(clusteredEvents(zeroLags, clusterWindow), slid, search.triggers.epoch);

@@ -4,7 +4,6 @@ import { readItems } from '../../formats/registry.js';
 import { type Input, onlyRows } from '../../formats/stream.js';
 import { warn } from '../../log.js';
 import type { Combination } from '../../search/coinc/combinations.js';
-import type { Search } from '../../search/coinc/match.js';
 import { type NoiseCounts, noiseCounts } from '../../search/coinc/significance.js';
 import { cellToText } from '../../tables/cell.js';
 import { findColumn, numbersOf, requireColumn } from '../../tables/fields.js';
@@ -16,7 +15,13 @@ interface Saved {
   timeS: number;
 }
 
-function collect(rows: Rows, statistic: string, into: Map<string, Saved>): void {
+/** What a run must share with the background for its rates to hold. */
+interface Ranked {
+  readonly statistic: string;
+  readonly coincThreshold: number;
+}
+
+function collect(rows: Rows, { statistic, coincThreshold }: Ranked, into: Map<string, Saved>): void {
   if (!findColumn(rows, 'ifos_background_time'))
     throw new Failure(
       "is not a background from gw-coinc; give the file of an earlier run's --output-background",
@@ -24,6 +29,11 @@ function collect(rows: Rows, statistic: string, into: Map<string, Saved>): void 
   const [stats, weights, times] = ['stat', 'thinning', 'ifos_background_time'].map((name) =>
     numbersOf(rows, requireColumn(rows, name)),
   );
+  const other = numbersOf(rows, requireColumn(rows, 'coinc_threshold')).find((own) => own !== coincThreshold);
+  if (other !== undefined)
+    throw new Failure(
+      `was made with --coinc-threshold ${other}, not ${coincThreshold}; give both runs the same options`,
+    );
   const [ifos, names] = ['ifos', 'statistic'].map((name) => requireColumn(rows, name));
   for (let row = 0; row < rows.length; row++) {
     const [name, used] = [cellToText(cellAt(ifos, row)), cellToText(cellAt(names, row))];
@@ -43,7 +53,7 @@ function collect(rows: Rows, statistic: string, into: Map<string, Saved>): void 
 /** A combination with no rows has no saved livetime either, so it takes `ownTimeS`. */
 export async function readSavedBackground(
   inputs: AsyncIterable<Input>,
-  { statistic }: Search,
+  ranked: Ranked,
   combinations: readonly Combination[],
   ownTimeS: (combination: Combination) => number,
 ): Promise<NoiseCounts[]> {
@@ -52,7 +62,7 @@ export async function readSavedBackground(
   for await (const input of inputs) {
     file = input.name;
     try {
-      for await (const rows of onlyRows(readItems(input))) collect(rows, statistic.name, saved);
+      for await (const rows of onlyRows(readItems(input))) collect(rows, ranked, saved);
     } catch (error) {
       throw locate(error, file);
     }

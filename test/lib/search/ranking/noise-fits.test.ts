@@ -41,7 +41,8 @@ test('many signals are left out, where as many glitches flatten the fit', () => 
   const noise = () => noiseTriggers(random, 300, 2000, gaussian);
   const events = (shift) => Array.from({ length: 20 }, (_, at) => ({ t: 100 * at + shift, snr: 8 }));
   const slope = (shift) =>
-    fitOf(triggerSet({ H1: [[...noise(), ...events(5)]], L1: [[...noise(), ...events(shift)]] }, [30], 2000)).alpha[0];
+    fitOf(triggerSet({ H1: [[...noise(), ...events(5)]], L1: [[...noise(), ...events(shift)]] }, [30], 2000))
+      .alpha[0];
   expect(slope(5.008)).toBeGreaterThan(5);
   expect(slope(50)).toBe(1);
 });
@@ -58,8 +59,14 @@ test('like templates are summed with Gaussian weights', () => {
 test('fits are finite whatever the triggers', () => {
   for (let round = 0; round < 200; round++) {
     const [least, spread] = [3 + 40 * random.uniform() ** 4, 10 ** (3 * random.uniform() - 2)];
-    const H1 = [0, 1, 2].map(() => noiseTriggers(random, random.integer(3) ** 4, 100, (x) => least + spread * x));
-    const fit = fitTriggers(triggerSet({ H1 }, [5, 6, 70], 100), 'newsnr', [undefined, 2, 30][round % 3]).noise.get('H1');
+    const H1 = [0, 1, 2].map(() =>
+      noiseTriggers(random, random.integer(3) ** 4, 100, (x) => least + spread * x),
+    );
+    const fit = fitTriggers(
+      triggerSet({ H1 }, [5, 6, 70], 100),
+      'newsnr',
+      [undefined, 2, 30][round % 3],
+    ).noise.get('H1');
     const density = lnNoiseDensity(fit);
     for (const template of [0, 1, 2]) {
       expect(density(100, template)).toBeGreaterThan(-Infinity);
@@ -81,7 +88,12 @@ test('saved fits follow the IDs, lend to new templates, and refuse another bank'
   const fits = fitTriggers(triggerSet({ H1 }, [5, 50], 1e4), 'newsnr');
   const [light, heavy] = fits.noise.get('H1').alpha;
   const later = (masses) => triggerSet({ H1: masses.map(() => []) }, masses, 10);
-  expect([...fitsFor(later([5, 50, 6, 45]), fits).noise.get('H1').alpha]).toEqual([light, heavy, light, heavy]);
+  expect([...fitsFor(later([5, 50, 6, 45]), fits).noise.get('H1').alpha]).toEqual([
+    light,
+    heavy,
+    light,
+    heavy,
+  ]);
   expect(() => fitsFor(later([5, 51]), fits)).toThrow(/use one bank/);
   expect(() => fitsFor(triggerSet({ V1: [[]] }, [5], 10), fits)).toThrow(/none for V1/);
 });

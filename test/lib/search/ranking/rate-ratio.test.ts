@@ -32,7 +32,8 @@ test('H1 and L1, being nearly opposed, favour a phase of pi, of either sign', ()
   expect(at(2.4)).toBeCloseTo(at(-2.4), 5);
 });
 
-const centres = (reach, count) => Array.from({ length: count }, (_, at) => reach * ((2 * at + 1) / count - 1));
+const centres = (reach, count) =>
+  Array.from({ length: count }, (_, at) => reach * ((2 * at + 1) / count - 1));
 
 test('the density of three detectors integrates to its mean', () => {
   const { lnDensity, mean } = priorOf('H1,L1,V1');
@@ -68,7 +69,10 @@ const noise = () => [noiseTriggers(random, 200, 1000, gaussian)];
 
 test('the statistic follows the volume, and the noise rate', () => {
   const pair = (phase) => [[1e8, 4e8].map((sigmasq, t) => ({ t, snr: 7, phase, sigmasq }))];
-  const [triggers, fitted] = [{ H1: pair(1), L1: pair(4) }, { H1: noise(), L1: noise() }];
+  const [triggers, fitted] = [
+    { H1: pair(1), L1: pair(4) },
+    { H1: noise(), L1: noise() },
+  ];
   const rank = ranker(triggers, fitted);
   const [usual, deeper] = [0, 1].map((at) => rank([0, 1], [at, at], [0, 0.003]).stat);
   expect(deeper - usual).toBeCloseTo(3 * Math.log(2), 6);
@@ -77,7 +81,9 @@ test('the statistic follows the volume, and the noise rate', () => {
 });
 
 test('no coincidence passes its bound, and it does not matter which detector is first', () => {
-  const varied = () => [noise()[0].map((trigger) => ({ ...trigger, sigmasq: 1e8 * (0.5 + random.uniform()) }))];
+  const varied = () => [
+    noise()[0].map((trigger) => ({ ...trigger, sigmasq: 1e8 * (0.5 + random.uniform()) })),
+  ];
   const rank = ranker({ H1: varied(), K1: varied(), L1: varied(), V1: varied() });
   for (const order of [[3], [0, 2], [0, 2, 3], [0, 1, 2, 3]])
     for (let round = 0; round < 300; round++) {
