@@ -37,7 +37,7 @@ export default defineVerb({
   reads: false,
   printsText: true,
   options: {
-    makefiles: repeated('-f, --file <makefile>', 'the makefile (default: the one that make finds)', text),
+    makefiles: repeated('-f, --file <makefile>', 'the makefile (default the one that make finds)', text),
     always: flag('-B, --always-make', 'include targets that are up to date'),
     program: option('--make <program>', 'the name of GNU make', text, { default: 'make' }),
     memory: request('request_memory', 'memory'),

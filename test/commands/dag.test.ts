@@ -238,6 +238,22 @@ test('URLs and a transfer_input_files line add to the inputs', async () => {
   expect(await failure('gw-dag -B --transfer osdf:///d/in -o run.dag', { cwd })).toContain('both named in');
 });
 
+test('very many inputs travel in one folder, and count towards the disk', async () => {
+  const names = Array.from({ length: 501 }, (_, index) => `${index}.in`);
+  const cwd = folderWith({
+    Makefile: 'a: $(wildcard *.in) ; cat $^ > $@\n',
+    ...Object.fromEntries(names.map((name) => [name, 'x'])),
+  });
+  await output('truncate -s 2M 0.in; gw-dag -o run.dag', { cwd });
+  const [job] = readDag(cwd).jobs;
+  expect([job.transfer_input_files.split(',').length, job.request_disk]).toEqual([
+    2,
+    '(TransferInputSizeMB + 1027) * 1024',
+  ]);
+  runDag(cwd);
+  expect(read(cwd, 'a')).toHaveLength(2 ** 21 + 500);
+});
+
 test('the default disk grows with the inputs, and a request below them is reported', async () => {
   const cwd = folderWith({ Makefile: 'a: big ; touch $@\n' });
   await output('truncate -s 3M big; gw-dag -o run.dag', { cwd });

@@ -1,7 +1,7 @@
 /** A workflow as DAGMan's files: the DAG, and a folder of scripts and submit files beside it. */
 import { createHash } from 'node:crypto';
 import * as fs from 'node:fs';
-import { isAbsolute, join, relative, resolve } from 'node:path';
+import { dirname, isAbsolute, join, relative, resolve } from 'node:path';
 import { Failure } from '../errors.js';
 import { isFolder } from '../io/folder.js';
 import { warn } from '../log.js';
@@ -20,6 +20,12 @@ export interface DagSettings extends SubmitSettings {
   extraInputs: readonly string[];
   retries: number;
 }
+
+/**
+ * More inputs than this travel in one folder. HTCondor 23 restarts a job without end if the names that it sends one
+ * by one are too long together, as 4,000 of ours are.
+ */
+const MOST_LOOSE_INPUTS = 500;
 
 /** Plain, and the same for the same name in every run. */
 function plainName(name: string): string {
@@ -41,7 +47,9 @@ function stagedInputs(job: WorkflowJob, settings: DagSettings): Staged[] {
   if (folder) throw refusal(job.target, `it needs the folder ${folder}; list its files, ${advice}`);
   for (const name of inputs.filter(isAbsolute))
     warn(`${name} is not transferred; the execute nodes must see it there`);
-  return inputs.filter((name) => !isAbsolute(name)).map((name) => [name, plainName(name)]);
+  const sent = inputs.filter((name) => !isAbsolute(name));
+  const prefix = sent.length > MOST_LOOSE_INPUTS ? `${plainName(job.target)}.in/` : '';
+  return sent.map((name) => [name, prefix + plainName(name)]);
 }
 
 function planJob(
@@ -118,10 +126,13 @@ export function writeWorkflow({ jobs, waits, deletesOnError }: Workflow, setting
 
   warnOfUnmatched(settings.requests, jobs);
   prepareFolder(settings);
-  const links = new Map(planned.flatMap((each) => each.links));
+  const links = new Map(planned.flatMap((each) => each.links).map(([name, alias]) => [alias, name]));
   const linkFolder = fs.realpathSync(join(folder, 'inputs'));
-  for (const [name, alias] of links)
-    fs.symlinkSync(relative(linkFolder, resolve(name)), join(linkFolder, alias));
+  for (const [alias, name] of links) {
+    const link = join(linkFolder, alias);
+    if (alias.includes('/')) fs.mkdirSync(dirname(link), { recursive: true });
+    fs.symlinkSync(relative(dirname(link), resolve(name)), link);
+  }
   const lines = ['# Submit from the folder in which gw-dag was run.'];
   for (const { job, node, placement, submit } of planned) {
     fs.writeFileSync(`${folder}/jobs/${node}.sh`, jobScript(job, placement), { mode: 0o777 });

@@ -50,11 +50,10 @@ export function warnOfUnmatched(requests: Requests, jobs: readonly WorkflowJob[]
 /** What a job is sent. Other jobs may yet make some of its files, and the size behind a URL is never known. */
 export interface InputSize {
   knownBytes: number;
+  /** HTCondor does not measure what the links in a folder point to. */
+  areInFolder: boolean;
   hasUrls: boolean;
 }
-
-/** In KiB. HTCondor measures the inputs as each job is submitted, when those from other jobs are there too. */
-const INPUTS_AND_1GB = '(TransferInputSizeMB + 1024) * 1024';
 
 function bytesOf(size: string): number {
   return parseFloat(size) * 1024 ** (1 + 'KMGT'.indexOf(/[KMGT]/.exec(size.toUpperCase())![0]));
@@ -71,7 +70,7 @@ function requested(job: WorkflowJob, resource: Resource, requests: Requests): st
   return value;
 }
 
-function diskFor(value: string | undefined, { knownBytes, hasUrls }: InputSize): string {
+function diskFor(value: string | undefined, { knownBytes, areInFolder, hasUrls }: InputSize): string {
   if (value === undefined && hasUrls)
     warn(
       'the default request for disk does not count inputs given by URL; if they are large, give --request-disk',
@@ -80,7 +79,10 @@ function diskFor(value: string | undefined, { knownBytes, hasUrls }: InputSize):
     warn(
       `some jobs ask for ${value} of disk, which is less than their inputs take; raise --request-disk or REQUEST_DISK`,
     );
-  return value ?? INPUTS_AND_1GB;
+  // In KiB. HTCondor measures the inputs as each job is submitted, when those from other jobs are there too.
+  return (
+    value ?? `(TransferInputSizeMB + ${1024 + (areInFolder ? Math.ceil(knownBytes / 2 ** 20) : 0)}) * 1024`
+  );
 }
 
 export function resourceLines(job: WorkflowJob, requests: Requests, inputs?: InputSize): string[] {

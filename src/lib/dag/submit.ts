@@ -50,7 +50,7 @@ function addedInputs(submitLines: readonly string[]): string[] {
 }
 
 function transferLines({ files, urls }: Transfers, { folder, submitLines }: SubmitSettings): string[] {
-  const links = files.map(([, alias]) => `${folder}/inputs/${alias}`);
+  const links = files.map(([, alias]) => `${folder}/inputs/${alias.split('/')[0]}`);
   const inputs = new Set([`${folder}/gwkit`, ...links, ...urls, ...addedInputs(submitLines)]);
   return [
     'should_transfer_files = YES',
@@ -77,6 +77,7 @@ export function submitFile(
       (sum, [name]) => sum + (statSync(name, { throwIfNoEntry: false })?.size ?? 0),
       0,
     ),
+    areInFolder: transfers.files.some(([, alias]) => alias.includes('/')),
     hasUrls: transfers.urls.length > 0,
   };
   return [
