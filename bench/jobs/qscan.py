@@ -11,7 +11,7 @@ TIME = 1000000016
 def prepare(folder):
     (folder / "signal.csv").write_text(
         "geocent_end_time,mass1,mass2,distance,longitude,latitude,inclination,polarization,coa_phase\n"
-        f"{TIME},36,29,1000,1,0.5,0,0,0\n"
+        f"{TIME},80,70,2000,2,0.8,0,0,0\n"
     )
     sh(
         "gw-simulate noise -q --ifo H1 --start 1000000000 --duration 32 --sample-rate 4096 |"

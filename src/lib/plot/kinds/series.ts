@@ -124,8 +124,8 @@ export function captionOf({ shiftS, isInverted }: Trace, name: string): string {
 
 export function seriesFigure(traces: readonly Trace[], request: Request): Figure {
   const names = traceNames(traces, request);
-  const channels = traces.map(({ channel }) => channel);
-  // A last series that alone repeats a channel is most often a model of the data.
+  const channels = traces.map(({ channel }) => channel.split(':')[0]);
+  // A last series that alone repeats a detector is most often a model of the data.
   const hasModel =
     traces.length > 1 &&
     new Set(channels).size === traces.length - 1 &&
