@@ -110,6 +110,37 @@ describe('selecting', () => {
 });
 
 describe('merging', () => {
+  test('large inputs keep every cell, though their batches share memory in turn', async () => {
+    const count = 12_000;
+    const cells = (file, row) => [
+      row % 7,
+      `${file}.5`,
+      `${row}.25`,
+      -row - 1,
+      `${'1'.repeat(150 * (row % 2))}x`,
+    ];
+    const columns = ['mass1', 'mass2', 'snr', 'chisq'].map(
+      (name) => `<Column Name="${name}" Type="real_4"/>`,
+    );
+    const document = (file) => {
+      const rows = Array.from({ length: count }, (_, row) => `${cells(file, row)},${row}`).join(',\n');
+      const others = '<Column Name="search" Type="lstring"/><Column Name="event_id" Type="int_8s"/>';
+      return `<LIGO_LW><Table Name="sngl_inspiral">${columns.join('')}${others}<Stream>${rows}</Stream></Table></LIGO_LW>`;
+    };
+    const options = here({ '0.xml': document(0), '1.xml': document(1), '2.xml': document(2) });
+    const lines = Array.from(
+      { length: 3 * count },
+      (_, id) => `${cells(Math.floor(id / count), id % count)},${id}`,
+    );
+    const bySnr = lines.toSorted((a, b) => a.split(',')[2] - b.split(',')[2]);
+    for (const [flags, expected] of Object.entries({ '': lines, '--sort snr': bySnr })) {
+      await output(`gw-ligolw-cat [012].xml ${flags} -o all.csv`, options);
+      expect(readFileSync(`${options.cwd}/all.csv`, 'utf8')).toBe(
+        `mass1,mass2,snr,chisq,search,event_id\n${expected.join('\n')}\n`,
+      );
+    }
+  });
+
   test('references follow their rows, even those that come first', async () => {
     const merged = await records('gw-ligolw-cat a.xml a.xml -t coinc_event_map', here());
     expect(merged.map(({ coinc_event_id, event_id }) => [coinc_event_id, event_id])).toEqual([

@@ -2,6 +2,7 @@ import type { Job, Output } from '../../lib/cli/job.js';
 import { startProgress } from '../../lib/cli/progress.js';
 import { Failure, UsageError } from '../../lib/errors.js';
 import type { Sieve } from '../../lib/formats/cache.js';
+import type { MergeOptions } from '../../lib/formats/ligolw/merge.js';
 import { containerOf, formatNamed, readAll, readItems, suffixOf } from '../../lib/formats/registry.js';
 import { formatForRewriting } from '../../lib/formats/rewrite.js';
 import type { IdState } from '../../lib/formats/sqlite/contents.js';
@@ -16,7 +17,6 @@ import { type Inputs, joinInputs, readDocument, removeInputs } from '../../lib/p
 import { type Selection, addsEntries, applySelection } from '../../lib/pipeline/tables/select.js';
 import type { Flag } from '../../lib/segments/flag.js';
 import { bareName } from '../../lib/tables/document.js';
-import type { Earlier } from '../../lib/tables/renumber.js';
 import { rowsFromRecords } from '../../lib/tables/rows.js';
 import { CONDOR_SCRATCH, type Options } from './options.js';
 
@@ -86,11 +86,16 @@ async function* openInputs(job: Job, request: Request, isQueried = false): Async
   progress.stop();
 }
 
-function join(inputs: Inputs, request: Request, merges: boolean, earlier?: Earlier): Items {
+function join(
+  inputs: Inputs,
+  request: Request,
+  merges: boolean,
+  more?: Pick<MergeOptions, 'earlier' | 'areUsedAtOnce'>,
+): Items {
   const { deduplicate, preserveIds, nonLscTablesOk: expectsForeignTables, sql } = request;
   const defaultTable = request.tables.length === 1 && sql === undefined ? request.tables[0] : undefined;
   const reading = { ...request, defaultTable, keepsIdStyle: request.ilwdcharCompat };
-  const merging = { renumbers: !preserveIds, earlier, deduplicate, expectsForeignTables };
+  const merging = { renumbers: !preserveIds, deduplicate, expectsForeignTables, ...more };
   return joinInputs(inputs, reading, merges ? { ...merging, tables: wantedTables(request) } : undefined);
 }
 
@@ -151,8 +156,12 @@ async function convert(job: Job, request: Request, target = job): Promise<void> 
   const isPrint = format === 'txt' && !isQuery && !addsEntries(request) && !request.removeInput;
   const merges = (paths.length > 1 && !isPrint) || request.deduplicate;
   job.setContext('inputs', merges ? 'merged' : 'unmerged');
+  // These writers, and the steps that select rows, copy whatever they keep.
+  const areUsedAtOnce = ['xml', 'csv', 'tsv'].includes(format) && !isQuery && !addsEntries(request);
   let items =
-    sql === undefined ? join(openInputs(job, request), request, merges) : query(job, request, sql, merges);
+    sql === undefined
+      ? join(openInputs(job, request), request, merges, { areUsedAtOnce })
+      : query(job, request, sql, merges);
   if (asksMetadata)
     items = (await import('../../lib/pipeline/tables/metadata.js')).answerQuery(items, request);
   await target.write(applySelection(items, request, { format, oldStyle }), output);
@@ -178,7 +187,7 @@ async function store(job: Job, request: Request, database: string): Promise<void
     const { updateDatabase } = await import('../../lib/formats/sqlite/write.js');
     const supply = (earlier: IdState): Items => {
       const destination = { format: 'sqlite', oldStyle: earlier.ilwdChar || ilwdcharCompat, earlier };
-      return applySelection(join(openInputs(job, request), request, true, earlier), request, destination);
+      return applySelection(join(openInputs(job, request), request, true, { earlier }), request, destination);
     };
     // Other jobs wait while this one adds, so it must not itself wait for a slow command, or for one of them.
     await drainPipes(request.paths.length > 0 ? request.paths : ['-']);

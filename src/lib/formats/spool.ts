@@ -2,6 +2,7 @@
 import { rmSync } from 'node:fs';
 import { type Appender, createAppender } from '../io/appender.js';
 import { claimScratchSpace, scratchPath } from '../io/scratch.js';
+import { borrowBuffer } from '../io/spare-buffers.js';
 import { explainSystemError } from '../io/system-error.js';
 import { type Cell, cellToJson } from '../tables/cell.js';
 import { type Column, type Origin, type Rows, cellsOf } from '../tables/rows.js';
@@ -116,7 +117,9 @@ export function createSpool(): Spool {
     facts: Rows['facts'],
   ): Kept {
     return () => {
-      const rows = reread(load(position, bytes));
+      const text = borrowBuffer(bytes);
+      read(position, bytes, text, 0);
+      const rows = reread(text);
       const parts = changed.map(get);
       const replaced = (column: Column): Column => {
         const pieces = parts.flatMap((part) => part.columns.filter(({ name }) => name === column.name));

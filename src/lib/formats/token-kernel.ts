@@ -1,4 +1,5 @@
 import { Failure } from '../errors.js';
+import { borrowBuffer } from '../io/spare-buffers.js';
 import { instantiate } from '../numeric/kernel-memory.js';
 import code from '../numeric/kernels/tokens.wasm';
 import type { Tokens } from '../tables/tokens.js';
@@ -117,7 +118,7 @@ export function scannedNumbers(tokens: Tokens): Float64Array | undefined {
 export function takeBounds(boundsAddress: number, count: number): Int32Array<ArrayBuffer> {
   const kernel = tokenKernel();
   // Unlike `slice`, this does not fill the copy with zeros first.
-  const bounds = new Int32Array(Buffer.allocUnsafeSlow(4 * count).buffer);
+  const bounds = new Int32Array(borrowBuffer(4 * count).buffer, 0, count);
   bounds.set(kernel.words.subarray(boundsAddress / 4, boundsAddress / 4 + count));
   kernel.scanned = { bounds, boundsAddress, top: aligned(boundsAddress + bounds.byteLength) };
   return bounds;

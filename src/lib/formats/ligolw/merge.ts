@@ -1,11 +1,12 @@
 /** Several documents as one. Rows wait in a spool, since a reference may come before the row that it names. */
 import { warn } from '../../log.js';
 import { yieldToEventLoop } from '../../io/scratch.js';
+import { giveBackBuffer } from '../../io/spare-buffers.js';
 import { type ColumnTypes, declareColumns, declareTable, noteType, noteTypes } from '../../tables/declare.js';
 import { type Leaf, type Structure, type TableHeader, bareName } from '../../tables/document.js';
 import { idNumber, tablesWithId } from '../../tables/ids.js';
 import { type Earlier, type Renumbering, type Scope, createRenumbering } from '../../tables/renumber.js';
-import { type Rows, withColumns } from '../../tables/rows.js';
+import { type Rows, isTokens, withColumns } from '../../tables/rows.js';
 import { schemaOf } from '../../tables/schema.js';
 import { type Kept, createSpool } from '../spool.js';
 import type { Item, Items } from '../stream.js';
@@ -25,6 +26,8 @@ export interface MergeOptions {
   tables?: readonly string[];
   /** Non-standard tables are expected, and need no warning. */
   expectsForeignTables?: boolean;
+  /** Whatever takes the rows is done with each batch when it asks for the next, so their memory can be used again. */
+  areUsedAtOnce?: boolean;
 }
 
 const DEDUPLICATED = ['time_slide', 'coinc_definer', 'experiment'];
@@ -58,6 +61,11 @@ function renumberedParam(leaf: Leaf, scope: Scope, renumbering: Renumbering): Le
   if (owners.length === 0 || leaf.tag !== 'Param' || !/^-?\d+$/.test(leaf.text)) return leaf;
   const owner = owners.find((table) => scope.has(table)) ?? owners[0];
   return { ...leaf, text: String(renumbering.reference(owner, idNumber(leaf.text), scope)) };
+}
+
+function giveBackTokens({ columns }: Rows): void {
+  const tokens = columns.map(({ values }) => values).find(isTokens);
+  if (tokens) [tokens.bytes, tokens.bounds].forEach(giveBackBuffer);
 }
 
 function warnOfMoved(table: string): void {
@@ -110,6 +118,8 @@ export async function* mergeDocuments(
         columns: rows.columns.filter(({ name }) => !declared || !isDeclared(name)),
       });
       table.parts.push({ batches: spool.keep(rows), scope, file });
+      // The batch as the reader made it shares its tokens with no other.
+      if (rows.columns.some((column, index) => column === rows.origin?.columns[index])) giveBackTokens(rows);
     };
     for await (const item of items) {
       if (item.kind === 'rows') {
@@ -135,7 +145,8 @@ export async function* mergeDocuments(
     const header = mergedHeader(table);
     const names = [...table.types.keys()];
     if (header) yield header;
-    else if (table.parts.length === 0) yield table.blank ?? { kind: 'rows', table: table.name, length: 0, columns: [] };
+    else if (table.parts.length === 0)
+      yield table.blank ?? { kind: 'rows', table: table.name, length: 0, columns: [] };
     for (const { batches, scope, file } of table.parts) {
       for (const batch of batches) {
         const kept = batch();
@@ -147,6 +158,7 @@ export async function* mergeDocuments(
           warn(`some rows${table.name ? ` of ${table.name}` : ''} lack ${some}; nulls stand in`);
         }
         yield withColumns(renumbering?.renumbered(rows, scope, header) ?? rows, names);
+        if (options.areUsedAtOnce) giveBackTokens(kept);
         await yieldToEventLoop();
       }
     }
