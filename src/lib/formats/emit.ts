@@ -1,6 +1,7 @@
 /** The inner loop of every text writer: rows to bytes, copying tokens that are already right. */
 import { Failure } from '../errors.js';
 import { ByteWriter, phraseOf } from '../io/byte-writer.js';
+import { borrowBuffer } from '../io/spare-buffers.js';
 import type { Cell } from '../tables/cell.js';
 import { atRow } from '../tables/fields.js';
 import { type Column, type Rows, cellAt, isTokens } from '../tables/rows.js';
@@ -196,7 +197,11 @@ function copyPiece(
       spellings,
     );
     const { words } = kernel;
-    if (result === 0) return [Buffer.from(kernel.bytes.subarray(out, words[end])), words[row]];
+    if (result === 0) {
+      const piece = borrowBuffer(words[end] - out);
+      piece.set(kernel.bytes.subarray(out, words[end]));
+      return [piece, words[row]];
+    }
     if (result > 0) kernel.reach(room + result + PIECE_BYTES);
     else {
       const after = put(kernel, cellText(rows, slots[words[step]++], words[row]), words[end]);
@@ -205,7 +210,7 @@ function copyPiece(
   }
 }
 
-/** Yields whole rows, a megabyte or two at a time. */
+/** Yields whole rows, a megabyte or two at a time. Writing a piece, or any part of it, gives its memory back. */
 export function* emitRows(rows: Rows, style: RowStyle): Generator<Buffer> {
   const source = style.slots.map(tokensOf).find(Boolean);
   if (!source) return yield* formattedRows(rows, style);

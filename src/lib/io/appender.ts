@@ -1,8 +1,12 @@
 /** A new file that is written on Node's I/O threads, while this one gets on with the next bytes. */
 import { closeSync, openSync, readSync, write, writeSync } from 'node:fs';
+import { giveBackBuffer } from './spare-buffers.js';
 
 export interface Appender {
-  /** Returns their position. The bytes must not change afterwards. A failure may surface only in a later call. */
+  /**
+   * Returns their position. The bytes must not change afterwards; borrowed ones are given back once written.
+   * A failure may surface only in a later call.
+   */
   append(bytes: Uint8Array): number;
   /** Fills `target` with bytes that were appended in one piece. */
   read(position: number, target: Uint8Array): void;
@@ -39,6 +43,7 @@ export function createAppender(path: string, mode?: number): Appender {
       failure ??= error;
     }
     underWay.delete(position);
+    giveBackBuffer(bytes);
   }
 
   return {
@@ -46,8 +51,10 @@ export function createAppender(path: string, mode?: number): Appender {
       if (failure) throw failure;
       const position = size;
       size += bytes.length;
-      if (bytes.length < LEAST_BYTES || underWay.size >= MOST_WRITES) writeAllAt(fd, bytes, position);
-      else underWay.set(position, { bytes, done: writeLater(bytes, position) });
+      if (bytes.length < LEAST_BYTES || underWay.size >= MOST_WRITES) {
+        writeAllAt(fd, bytes, position);
+        giveBackBuffer(bytes);
+      } else underWay.set(position, { bytes, done: writeLater(bytes, position) });
       return position;
     },
     read(position, target) {

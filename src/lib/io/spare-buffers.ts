@@ -1,6 +1,6 @@
 /** Large buffers that are used again. V8 answers a stream of new ones with a full collection every 100 MB or so. */
 const LEAST_BYTES = 1 << 17;
-const MOST_SPARES = 3;
+const MOST_SPARES = 5;
 
 const lent = new WeakSet<ArrayBufferLike>();
 const spares: ArrayBuffer[] = [];

@@ -7,6 +7,7 @@ import { compressionOfPath } from './compression.js';
 import { readDescriptor, writeDescriptor } from './descriptor.js';
 import { markUnfinished } from './pipe-marks.js';
 import { yieldToEventLoop, makePrivateFolder, removePrivateFolder, scratchPath } from './scratch.js';
+import { giveBackBuffer } from './spare-buffers.js';
 import { stampOf } from './stamp.js';
 import { explainSystemError } from './system-error.js';
 
@@ -19,7 +20,7 @@ export type FileGuard = (path: string, name: string, moment: 'start' | 'end') =>
 /** Makes a file at the path given, for formats that seek (HDF5, SQLite, WAV). */
 export type FileMaker = ((path: string) => Promise<void>) & { guard?: FileGuard };
 
-/** What a writer gives: pieces in order, which it must not change afterwards, or a way to make the file. */
+/** What a writer gives: pieces in order, which it must not change afterwards nor, if borrowed, use, or a way to make the file. */
 export type Content = AsyncIterable<Uint8Array | string> | Iterable<Uint8Array | string> | FileMaker;
 
 const FLUSH_EVERY_MS = 250;
@@ -64,6 +65,7 @@ async function pour(pieces: AsyncIterable<Uint8Array>, fd: number, marked?: numb
     if (fd === 1) stdoutEnding = piece.at(-1) === 10 ? 'newline' : 'mid-line';
     if (marked !== undefined) markUnfinished(marked);
     await writeDescriptor(fd, piece);
+    giveBackBuffer(piece);
   }
 }
 

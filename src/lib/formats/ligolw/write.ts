@@ -103,9 +103,9 @@ function tableWriter(header: TableHeader, indent: string): TableWriter {
       });
       for (const piece of emitRows(rows, { slots, after: ',\n', quotesText: true })) {
         if (lastRowEnding) yield ',\n';
-        yield piece.subarray(0, -2);
         // A blank tail is no token, so a null in the very last cell needs its delimiter.
         lastRowEnding = piece.at(-3) === 44 || piece.at(-3) === 9 ? ',\n' : '\n';
+        yield piece.subarray(0, -2);
       }
     },
     *end() {
