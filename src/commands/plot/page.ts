@@ -41,7 +41,7 @@ const drawn = (figure: Figure): Picture => ({ type: 'image/svg+xml', content: sv
 /** The panels one above another, so that their labels keep their size. */
 function drawnForPhone(figure: Figure): Picture | undefined {
   const { panels, across = 1, height } = figure;
-  if ('corner' in figure || panels.length > 12) return undefined;
+  if (figure.corner || panels.length > 12) return undefined;
   const stacked = across > 1 || height === undefined ? PHONE.panelHeight * panels.length : height;
   try {
     return drawn({ ...figure, across: 1, width: PHONE.width, height: stacked });
