@@ -35,10 +35,13 @@ describe('the pictures of a search', () => {
     ]);
   });
 
-  it('draws candidates over a background file', async () => {
-    const svg = await output('gw-plot candidates.csv --background background.csv', {
-      cwd: folderWith(FILES),
-    });
+  it('draws candidates over a background that the same pipeline writes', async () => {
+    const svg = await output(
+      '{ cat candidates.csv; sleep 0.3; cp background.csv late.csv; } | gw-plot --background late.csv',
+      {
+        cwd: folderWith(FILES),
+      },
+    );
     // The least expected count is 100 s × 1 / 1000 s.
     for (const text of ['Ranking statistic', 'Background', '0.1']) expect(svg).toContain(`>${text}<`);
     expect(svg).not.toContain('>0.01<');

@@ -4,6 +4,7 @@ import type { Job } from '../../lib/cli/job.js';
 import { Failure, UsageError } from '../../lib/errors.js';
 import { suffixOf } from '../../lib/formats/registry.js';
 import { isTerminal } from '../../lib/io/descriptor.js';
+import { drainPipes } from '../../lib/io/source.js';
 import { warn } from '../../lib/log.js';
 import { isStdout } from '../../lib/io/target.js';
 import { readBackground } from '../../lib/pipeline/plot/background.js';
@@ -113,10 +114,12 @@ export async function run(job: Job, options: PlotOptions): Promise<void> {
   // With no input at all the usage is the better answer, and reading gives it.
   const format = job.operands.length === 0 && isTerminal(0) ? 'svg' : formatOf(job, options);
   job.setContext('output', format);
-  for await (const input of job.sideInputs(
-    options.backgroundFile === undefined ? [] : [options.backgroundFile],
-  ))
-    request.background = await readBackground(input, request.x ?? USUAL_STATISTIC);
+  if (options.backgroundFile !== undefined) {
+    // The command that pipes the candidates in may still be writing the background.
+    await drainPipes(job.operands.length > 0 ? job.operands : ['-']);
+    for await (const input of job.sideInputs([options.backgroundFile]))
+      request.background = await readBackground(input, request.x ?? USUAL_STATISTIC);
+  }
   if (format === 'html') return (await import('./page.js')).writePage(job, options, request);
   const svg = svgOf(await finishFigure(job, options, request, await readFigure(job, options, request)));
   await job.print([
