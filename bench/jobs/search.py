@@ -24,8 +24,8 @@ def prepare(duration, least_mass, folder):
         gw-svd-bank place -q --reference-psd {PSD} {MODEL} --min-mass1 {least_mass} --max-mass1 60 \
             --max-spin1 0.4 --max-spin2 0.4 --max-f-final {RATE // 2} -o bank.csv
         for D in H1 L1; do
-            gw-simulate noise -q --psd {PSD} --ifo $D --start {START} --duration {duration} --sample-rate 2048 |
-                gw-simulate inject -q --injections signals.csv -o $D.gwf
+            gw-simulate noise -q --psd {PSD} --ifo $D --start {START} --duration {duration} \
+                --sample-rate 2048 | gw-simulate inject -q --injections signals.csv -o $D.gwf
         done""",
         folder,
     )
@@ -41,7 +41,7 @@ def prepare(duration, least_mass, folder):
 def check_triggers(folder, ifo):
     """PyCBC's louder triggers are ours too. We have more near the threshold: it reads only whole samples."""
     sh(f"gw-ligolw-cat {ifo}.h5 -t sngl_inspiral -c Gamma0,end_time,end_time_ns,snr -o {ifo}.txt", folder)
-    ids, seconds, nanoseconds, snrs = np.loadtxt(folder / f"{ifo}.txt", unpack=True)
+    ids, seconds, nanoseconds, snrs = np.loadtxt(folder / f"{ifo}.txt", delimiter=",", unpack=True)
     ids -= np.genfromtxt(folder / "bank.csv", delimiter=",", names=True)["template_id"][0]
     times = seconds + nanoseconds / 1e9
     with h5py.File(folder / f"{ifo}.hdf") as file:
@@ -66,7 +66,7 @@ def check(duration, folder):
     for side in (a, b):
         np.testing.assert_allclose(side[:, 1] - START, [int(at * duration) for at, *_ in SIGNALS], atol=0.1)
     np.testing.assert_allclose(a[:, 0], b[:, 0], rtol=0.1)
-    # The loudest beats every slide, so its IFAR is the background time, the square of the livetime over the step.
+    # The loudest beats every slide, so its IFAR is the background time, which goes as the livetime squared.
     np.testing.assert_allclose(ours[0, 2], theirs[0, 2], rtol=40 / duration)
     np.testing.assert_allclose(np.median(ours[count:, 0]), np.median(theirs[count:, 0]), rtol=0.05)
     for ifo in ["H1", "L1"]:
