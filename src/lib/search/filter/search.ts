@@ -1,7 +1,7 @@
 /** One frame of white data in; the peaks of every template's SNR, or one template's whole SNR, out. */
 import { type SubBank, topRateHz } from '../../bank/svd-bank.js';
 import { memoize } from '../../numeric/memoize.js';
-import { createClusterer } from '../../query/cluster.js';
+import { type Candidate, createCandidateList } from './candidates.js';
 import { correlatorMaker } from './correlator.js';
 import { createDecimator } from './decimator.js';
 import {
@@ -14,7 +14,7 @@ import {
   samplesWithin,
 } from './geometry.js';
 import { filterKernel } from './kernel.js';
-import { type Peak, createSignalTest, leastSampledShare, storePeakTaps } from './peaks.js';
+import { createSignalTest, leastSampledShare, storePeakTaps } from './peaks.js';
 import { type Bench, PIECE_SAMPLES, createReconstruction } from './reconstruction.js';
 import { createScreen } from './screen.js';
 
@@ -87,33 +87,12 @@ function* framePieces(length: number): Generator<Range> {
     yield [first, Math.min(length, first + PIECE_SAMPLES)];
 }
 
-interface Candidate extends Peak {
-  /** Its loudest sample, at the sub-bank's rate. */
-  sample: number;
-  place: number;
-  power: number;
-  isBeaten: boolean;
-}
-
-/** This spares the signal test for most peaks of a glitch. The clustering proper comes later, across frames. */
-function markBeaten(candidates: readonly Candidate[], window: number): void {
-  const clustererOf = memoize<number, (candidate: Candidate) => boolean>(() =>
-    createClusterer<Candidate>(
-      (earlier, later) => later.place - earlier.place < window,
-      ({ power }) => power,
-      (quieter) => (quieter.isBeaten = true),
-    ),
-  );
-  for (const candidate of candidates) candidate.isBeaten = !clustererOf(candidate.template)(candidate);
-}
-
 /** The search of one frame with one sub-bank. */
 interface Work {
   /** The frame's, from `before` samples before its start. */
   isLive: Uint8Array;
   before: number;
   power?: Float32Array;
-  candidates: Candidate[];
 }
 
 /** The samples on each side of a local maximum that placing its peak takes. */
@@ -127,14 +106,18 @@ export function createSearcher(search: Search): (frame: FrameData) => FrameResul
   const origin = -dataRange(banks, dataHz, excerpts?.halfS)[0];
   const peakTaps = storePeakTaps(kernel);
   let templateCount = 0;
-  const parts = banks.map((bank) => {
+  const firstTemplates = banks.map(({ templates }) => (templateCount += templates.length) - templates.length);
+  // The largest goes first, so that the others fit into its scratch memory.
+  const topOutputs = ({ slices: [top] }: SubBank): number => top.rateHz * top.basis.rows;
+  const bySize = [...banks.keys()].sort((a, b) => topOutputs(banks[b]) - topOutputs(banks[a]));
+  const parts = bySize.map((index) => {
+    const [bank, firstTemplate] = [banks[index], firstTemplates[index]];
     const reconstruction = createReconstruction(bank, bench, excerpts?.halfS);
     const sampleThreshold = snrThreshold * leastSampledShare(bank.autocorrelations);
     const screen =
       search.screens && !measuresPower
         ? createScreen(bank, reconstruction, bench, snrThreshold, sampleThreshold)
         : undefined;
-    const firstTemplate = (templateCount += bank.templates.length) - bank.templates.length;
     const chiSquared = createSignalTest(kernel, peakTaps, bank.autocorrelations, reconstruction.plane);
     return {
       ...reconstruction,
@@ -147,6 +130,7 @@ export function createSearcher(search: Search): (frame: FrameData) => FrameResul
     };
   });
   type Part = (typeof parts)[number];
+  const candidates = createCandidateList((search.peakWindowS - 1e-6) * dataHz);
   const peakList = kernel.allocate(16 * (PIECE_SAMPLES + 2));
   const [memory, peaks] = [new Float32Array(kernel.buffer()), new Float64Array(kernel.buffer(), peakList)];
 
@@ -186,19 +170,17 @@ export function createSearcher(search: Search): (frame: FrameData) => FrameResul
       const real = peaks[index + 2];
       const imag = peaks[index + 3];
       const place = ((sample + offset) * dataHz) / rateHz;
-      const power = real * real + imag * imag;
       if (work.isLive[Math.floor(place) + work.before])
-        work.candidates.push({ template, sample, offset, real, imag, place, power, isBeaten: false });
+        candidates.add({ template, sample, offset, real, imag, place });
     }
   }
 
-  /** In order of time. */
-  function candidatesIn(part: Part, frame: FrameData, power?: Float32Array): Candidate[] {
+  function findCandidates(part: Part, frame: FrameData, power?: Float32Array): void {
     // A peak may lie up to a sample of the sub-bank before the frame, or after it.
     const before = Math.ceil(dataHz / part.rateHz);
     const isLive = new Uint8Array(frame.isLive.length + 2 * before).fill(+frame.wasLive, 0, before);
     isLive.set(frame.isLive, before);
-    const work: Work = { isLive, before, power, candidates: [] };
+    const work: Work = { isLive, before, power };
     const screenPiece = part.screen?.();
     for (const piece of piecesOf(part, frame)) {
       const spans =
@@ -206,17 +188,22 @@ export function createSearcher(search: Search): (frame: FrameData) => FrameResul
       for (let at = 0; at < spans.length; at += 3)
         addCandidates(part, spans[at], spans[at + 1], spans[at + 2], work);
     }
-    return work.candidates.sort((a, b) => a.place - b.place);
   }
 
-  function addPeak(part: Part, candidate: Candidate, found: number[], kept: Map<number, Excerpt>): void {
-    const { template, sample, place, real, imag, power, isBeaten } = candidate;
+  function addPeak(
+    part: Part,
+    candidate: Candidate,
+    isBeaten: boolean,
+    found: number[],
+    kept: Map<number, Excerpt>,
+  ): void {
+    const { template, sample, place, real, imag } = candidate;
     const { margin } = part.geometry;
     let chisq = NaN;
     if (!isBeaten) {
       const at = part.snrOf(template, sample - margin, sample + margin + 1) + margin;
       chisq = part.chiSquared(at, candidate);
-      if (excerpts && power >= excerpts.threshold ** 2) {
+      if (excerpts && real ** 2 + imag ** 2 >= excerpts.threshold ** 2) {
         const { rateHz } = part;
         const half = samplesWithin(excerpts.halfS, rateHz);
         const values = samplesOf(part, at - half, 2 * half + 1);
@@ -240,9 +227,8 @@ export function createSearcher(search: Search): (frame: FrameData) => FrameResul
     for (const part of parts) {
       part.correlate(frame.samples, origin);
       if (seriesOf !== undefined) return { values: seriesIn(part, frame, seriesOf), excerpts: kept };
-      const candidates = candidatesIn(part, frame, power);
-      markBeaten(candidates, (search.peakWindowS - 1e-6) * dataHz);
-      for (const candidate of candidates) addPeak(part, candidate, found, kept);
+      findCandidates(part, frame, power);
+      candidates.drain((candidate, isBeaten) => addPeak(part, candidate, isBeaten, found, kept));
     }
     return { values: new Float64Array(found), excerpts: kept, power };
   };
