@@ -6,11 +6,11 @@ import { Failure, UsageError, locate } from '../../lib/errors.js';
 import { containerOf, readAs } from '../../lib/formats/registry.js';
 import type { Input } from '../../lib/formats/stream.js';
 import { checkLimit } from '../../lib/limits.js';
-import { type RowListener, readContent, seriesChoice } from '../../lib/pipeline/plot/read.js';
-import type { Content, LabelledContent } from '../../lib/plot/combine.js';
-import { type Figure, INK, type Panel, rangeOf, valuesOn } from '../../lib/plot/figure.js';
+import { type RowListener, readContent, seriesReadOptions } from '../../lib/pipeline/plot/read.js';
+import type { PlotContent, LabelledContent } from '../../lib/plot/combine.js';
+import { type Figure, TEXT_COLOR, type Panel, rangeOf, valuesOn } from '../../lib/plot/figure.js';
 import { type Trace, checkTraceNames } from '../../lib/plot/kinds/series.js';
-import { type Request, isTimeFrequency, styleFigure } from '../../lib/plot/request.js';
+import { type PlotRequest, isTimeFrequency, styleFigure } from '../../lib/plot/request.js';
 import { TITLE_HEIGHT, sizeOf } from '../../lib/plot/svg.js';
 import { compileFunction } from '../../lib/quantities/expression.js';
 import { numbersOf } from '../../lib/tables/fields.js';
@@ -43,7 +43,7 @@ async function injectedCurve(job: Job, curve: string, panel: Panel): Promise<{ x
 }
 
 /** The kind of picture, and then what else the rules of the options ask about it. */
-export function traitsOf(contents: readonly Content[], { panels }: Figure): string[] {
+export function traitsOf(contents: readonly PlotContent[], { panels }: Figure): string[] {
   const content = contents.find(({ holds }) => holds !== 'nothing')!;
   const isTable = content.holds === 'rows';
   const traits = {
@@ -61,7 +61,11 @@ export function traitsOf(contents: readonly Content[], { panels }: Figure): stri
 }
 
 /** With --channel, a cache stands for the files that it lists; without, it is drawn as their segments. */
-async function* inputsOf(job: Job, { table, channel }: PlotOptions, request: Request): AsyncGenerator<Input> {
+async function* inputsOf(
+  job: Job,
+  { table, channel }: PlotOptions,
+  request: PlotRequest,
+): AsyncGenerator<Input> {
   for await (const input of job.inputs({ tables: table === undefined ? undefined : [table] })) {
     const isOfSeries = (request.kind ?? 'series') === 'series' || isTimeFrequency(request);
     if (channel === undefined || !containerOf(input).listsFiles || !isOfSeries) yield input;
@@ -69,7 +73,7 @@ async function* inputsOf(job: Job, { table, channel }: PlotOptions, request: Req
       yield* (await import('../../lib/formats/strain/read.js')).listedInputs(
         job,
         input,
-        seriesChoice(request, channel),
+        seriesReadOptions(request, channel),
       );
   }
 }
@@ -77,7 +81,7 @@ async function* inputsOf(job: Job, { table, channel }: PlotOptions, request: Req
 export async function readInputs(
   job: Job,
   options: PlotOptions,
-  request: Request,
+  request: PlotRequest,
   listener?: RowListener,
 ): Promise<{ contents: LabelledContent[]; traces: Trace[] }> {
   const { table, channel, calibrate, keepInvalid } = options;
@@ -118,7 +122,7 @@ export async function readInputs(
 export async function finishFigure(
   job: Job,
   options: PlotOptions,
-  request: Request,
+  request: PlotRequest,
   plain: Figure,
 ): Promise<Figure> {
   const drawn = styleFigure(plain, request);
@@ -134,7 +138,13 @@ export async function finishFigure(
     if (figure.panels.length > 1 || panel.mapAspect)
       throw new UsageError('--injected needs a picture of one panel with axes; choose it with --column');
     const curve = await injectedCurve(job, options.injected, panel);
-    panel.layers.push({ mark: 'line', ...curve, color: INK, dashed: true, name: options.injectedLabel });
+    panel.layers.push({
+      mark: 'line',
+      ...curve,
+      color: TEXT_COLOR,
+      dashed: true,
+      name: options.injectedLabel,
+    });
   }
   const { width, height } = sizeOf(figure);
   checkLimit('GRID', Math.round(width * height * Math.max(options.zoom, 2) ** 2));

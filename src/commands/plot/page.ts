@@ -8,16 +8,16 @@ import { openSource } from '../../lib/io/source.js';
 import { warn } from '../../lib/log.js';
 import { figureOf } from '../../lib/plot/combine.js';
 import type { Figure } from '../../lib/plot/figure.js';
-import { type Picture, type Section, pageOf, pictureHtml } from '../../lib/plot/page/html.js';
+import { type Picture, type Section, pageHtml, pictureHtml } from '../../lib/plot/page/html.js';
 import { type Listing, extendListing, listingHtml } from '../../lib/plot/page/table.js';
-import type { Request } from '../../lib/plot/request.js';
+import type { PlotRequest } from '../../lib/plot/request.js';
 import { svgOf } from '../../lib/plot/svg.js';
 import { finishFigure, readInputs, traitsOf } from './figure.js';
 import type { PlotOptions } from './options.js';
 
 const PHONE = { width: 440, panelHeight: 340 };
 /** A longer table is folded away under its picture, unless it lists candidates. */
-const MOST_OPEN_ROWS = 8;
+const MAX_UNFOLDED_ROWS = 8;
 
 /** `HEADING=FILE`, unless a file has that very name. A heading may hold `=` too, so the first file that exists is taken. */
 function splitHeading(operand: string): { heading?: string; path: string } {
@@ -56,7 +56,7 @@ function drawnForPhone(figure: Figure): Picture | undefined {
 async function partsOf(
   job: Job,
   options: PlotOptions,
-  request: Request,
+  request: PlotRequest,
   heading: string,
   traits: string[],
 ): Promise<string[]> {
@@ -79,7 +79,9 @@ async function partsOf(
       const own = traitsOf(contents, figure);
       traits.push(...own);
       isOpen =
-        (listed.listing?.count ?? 0) <= MOST_OPEN_ROWS || own.includes('ifar') || own.includes('foreground');
+        (listed.listing?.count ?? 0) <= MAX_UNFOLDED_ROWS ||
+        own.includes('ifar') ||
+        own.includes('foreground');
     }
   } catch (error) {
     if (!listed.isWhole || !(error instanceof Failure) || error instanceof UsageError) throw error;
@@ -89,7 +91,7 @@ async function partsOf(
   return parts.length > 0 ? parts : ['<p>No data</p>'];
 }
 
-export async function writePage(job: Job, options: PlotOptions, request: Request): Promise<void> {
+export async function writePage(job: Job, options: PlotOptions, request: PlotRequest): Promise<void> {
   const inputs = (job.operands.length > 0 ? job.operands : ['-']).map(splitHeading);
   const areDistinct = new Set(inputs.map(({ path }) => basename(path))).size === inputs.length;
   const sections: Section[] = [];
@@ -104,5 +106,5 @@ export async function writePage(job: Job, options: PlotOptions, request: Request
     sections.push({ heading, parts });
   }
   job.setContext('picture', 'page', ...new Set(traits));
-  await job.print([pageOf(options.title ?? 'Results', sections)]);
+  await job.print([pageHtml(options.title ?? 'Results', sections)]);
 }

@@ -7,14 +7,14 @@ import { isTerminal } from '../../lib/io/descriptor.js';
 import { drainPipes } from '../../lib/io/source.js';
 import { warn } from '../../lib/log.js';
 import { isStdout } from '../../lib/io/target.js';
-import { readBackground } from '../../lib/pipeline/plot/background.js';
+import { readWeightedBackground } from '../../lib/pipeline/plot/background.js';
 import { optionAngle } from '../../lib/cli/angle-options.js';
 import { EMPTY_FIGURE, figureOf } from '../../lib/plot/combine.js';
 import type { Figure } from '../../lib/plot/figure.js';
-import { USUAL_STATISTIC } from '../../lib/plot/kinds/foreground.js';
+import { DEFAULT_STATISTIC } from '../../lib/plot/kinds/foreground.js';
 import { qScanRows } from '../../lib/plot/kinds/qscan.js';
 import { spectrogramRows } from '../../lib/plot/kinds/spectrogram.js';
-import { type Request, isTimeFrequency } from '../../lib/plot/request.js';
+import { type PlotRequest, isTimeFrequency } from '../../lib/plot/request.js';
 import { svgOf } from '../../lib/plot/svg.js';
 import { isGps } from '../../lib/plot/time-axis.js';
 import { finishFigure, readInputs, traitsOf } from './figure.js';
@@ -44,7 +44,7 @@ function formatOf({ shared: { output } }: Job, { to }: PlotOptions): string {
   );
 }
 
-function requestOf(options: PlotOptions): Request {
+function requestOf(options: PlotOptions): PlotRequest {
   const { epoch, by, degrees } = options;
   const fromEpoch = (value: number): number => (epoch === undefined || isGps(value) ? value : epoch + value);
   // A Q-scan at a time is of the second around it.
@@ -79,7 +79,7 @@ function requestOf(options: PlotOptions): Request {
   };
 }
 
-async function writeTiles(job: Job, options: PlotOptions, request: Request): Promise<void> {
+async function writeTiles(job: Job, options: PlotOptions, request: PlotRequest): Promise<void> {
   if (!isTimeFrequency(request))
     throw new UsageError(`--emit ${options.emit} needs --kind qscan or --kind spectrogram`);
   const writer = options.to ? job.withOutput(job.shared.output ?? '-', options.to) : job;
@@ -91,7 +91,7 @@ async function writeTiles(job: Job, options: PlotOptions, request: Request): Pro
   await writer.write(rowsOf(traces, request, options.emit === 'loudest'));
 }
 
-async function readFigure(job: Job, options: PlotOptions, request: Request): Promise<Figure> {
+async function readFigure(job: Job, options: PlotOptions, request: PlotRequest): Promise<Figure> {
   const { table, channel } = options;
   const { contents, traces } = await readInputs(job, options, request);
   const figure = figureOf(contents, traces, request);
@@ -118,7 +118,7 @@ export async function run(job: Job, options: PlotOptions): Promise<void> {
     // The command that pipes the candidates in may still be writing the background.
     await drainPipes(job.operands.length > 0 ? job.operands : ['-']);
     for await (const input of job.sideInputs([options.backgroundFile]))
-      request.background = await readBackground(input, request.x ?? USUAL_STATISTIC);
+      request.background = await readWeightedBackground(input, request.x ?? DEFAULT_STATISTIC);
   }
   if (format === 'html') return (await import('./page.js')).writePage(job, options, request);
   const svg = svgOf(await finishFigure(job, options, request, await readFigure(job, options, request)));

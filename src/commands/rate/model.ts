@@ -1,4 +1,4 @@
-import type { Candidates } from '../../lib/inference/candidate-sums.js';
+import type { CondensedCandidates } from '../../lib/inference/candidate-sums.js';
 import { type RateModel, alphabetSoupModel, twoClassModel } from '../../lib/inference/rate-posterior.js';
 import { marginalSignalCount } from '../../lib/inference/uncertain-ratios.js';
 import { warn } from '../../lib/log.js';
@@ -6,7 +6,7 @@ import type { CountedRatios } from '../../lib/pipeline/rate/ratios.js';
 import type { CandidateOptions, ModelOptions } from './options.js';
 
 /** For a method that cannot carry the uncertainty of estimated ratios. */
-export function takenAsExact(
+export function ratiosAsExact(
   { lnRatios, steps }: CountedRatios,
   options: ModelOptions,
   method: string,
@@ -21,12 +21,12 @@ export function takenAsExact(
 /** `candidates` are the same ratios, condensed. */
 export function modelOf(
   counted: CountedRatios,
-  candidates: Candidates,
+  candidates: CondensedCandidates,
   options: CandidateOptions & ModelOptions,
 ): RateModel {
   const { lnRatios, steps } = counted;
   const { prior } = options;
-  if (options.soup) return alphabetSoupModel(takenAsExact(counted, options, '--alphabet-soup'), prior);
+  if (options.soup) return alphabetSoupModel(ratiosAsExact(counted, options, '--alphabet-soup'), prior);
   if (!steps || options.exactRatios) return twoClassModel(candidates, prior);
   return twoClassModel(candidates, prior, marginalSignalCount(lnRatios, steps, prior));
 }

@@ -3,7 +3,7 @@ import type { VerbRule } from '../../lib/cli/option-rules.js';
 import { type OptionValues, type Parser, flag, option, repeated, text } from '../../lib/cli/options.js';
 import { UsageError, quote } from '../../lib/errors.js';
 import type { PriorShapes } from '../../lib/inference/signal-fraction.js';
-import { type VolumeTimeUnit, isUsableSize, parseVolumeTimeUnit } from '../../lib/inference/volume-time.js';
+import { type VolumeTimeUnit, isInSafeRange, parseVolumeTimeUnit } from '../../lib/inference/volume-time.js';
 import { cellToNumber } from '../../lib/tables/cell.js';
 
 const threshold: Parser<number> = (given) => {
@@ -104,7 +104,7 @@ const amount: Parser<Amount> = (given) => {
 
 export const positiveAmount: Parser<Amount> = (given) => {
   const parsed = amount(given);
-  if (isUsableSize(parsed.value) && !parsed.isPercent) return parsed;
+  if (isInSafeRange(parsed.value) && !parsed.isPercent) return parsed;
   throw new UsageError(`${quote(given)} is not a positive amount such as '0.3 Gpc^3 yr'`);
 };
 

@@ -1,5 +1,5 @@
 import { defineVerb } from '../../lib/cli/command.js';
-import type { RatedRows } from '../../lib/pipeline/rate/ratios.js';
+import type { RowsWithRatios } from '../../lib/pipeline/rate/ratios.js';
 import type { Rows } from '../../lib/tables/rows.js';
 import { CANDIDATE_OPTIONS, CANDIDATE_RULES } from './options.js';
 
@@ -19,14 +19,17 @@ export const pastro = defineVerb({
   ],
   async run(job, options) {
     job.outputFormat();
-    const { ratedCandidates } = await import('./ratios.js');
+    const { candidatesWithRatios } = await import('./ratios.js');
     const { countedRatios } = await import('../../lib/pipeline/rate/ratios.js');
-    const { condense } = await import('../../lib/inference/candidate-sums.js');
-    const { signalChance } = await import('../../lib/inference/signal-fraction.js');
+    const { condenseCandidates } = await import('../../lib/inference/candidate-sums.js');
+    const { signalProbability } = await import('../../lib/inference/signal-fraction.js');
     const { withColumn } = await import('../../lib/tables/rows.js');
-    const batches: RatedRows[] = [];
-    for await (const batch of ratedCandidates(job, options)) batches.push(batch);
-    const chance = signalChance(condense((await countedRatios(batches)).lnRatios), options.prior);
+    const batches: RowsWithRatios[] = [];
+    for await (const batch of candidatesWithRatios(job, options)) batches.push(batch);
+    const chance = signalProbability(
+      condenseCandidates((await countedRatios(batches)).lnRatios),
+      options.prior,
+    );
     const withNumbers = (wider: Rows, name: string, numbers: Float64Array): Rows => {
       const values = numbers.includes(NaN)
         ? Array.from(numbers, (value) => (Number.isNaN(value) ? null : value))

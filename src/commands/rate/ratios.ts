@@ -9,12 +9,12 @@ import {
 import type { RatioSource } from '../../lib/inference/ranking-ratios.js';
 import { detail } from '../../lib/log.js';
 import {
-  type RatedRows,
+  type RowsWithRatios,
   fieldRatios,
-  ratedByStatistic,
+  ratiosFromStatistic,
   weightedLoudness,
 } from '../../lib/pipeline/rate/ratios.js';
-import { inCandidatesUnit } from '../../lib/pipeline/rate/far-units.js';
+import { convertToCandidateFarUnit } from '../../lib/pipeline/rate/far-units.js';
 import { type RankingStatistic, statisticNamed } from '../../lib/quantities/statistic.js';
 import { peekFirst } from '../../lib/signal/blocks.js';
 import type { Rows } from '../../lib/tables/rows.js';
@@ -38,7 +38,7 @@ async function sampledRatios(
   const own: InjectionRows[] = [];
   for await (const input of job.sideInputs(options.injections, { needsColumnNames: true }))
     own.push(...(await readInjections(input, options.table, named, true)));
-  const { statistic, injections } = inCandidatesUnit(named, firstCandidates, own);
+  const { statistic, injections } = convertToCandidateFarUnit(named, firstCandidates, own);
   const threshold = options.threshold === undefined ? -Infinity : statistic.sign * options.threshold;
   const noise = await readBackground(
     job.sideInputs(options.background, { needsColumnNames: true }),
@@ -51,7 +51,10 @@ async function sampledRatios(
   return [statistic, estimatedRatios(noise, signals, threshold)];
 }
 
-export async function* ratedCandidates(job: Job, options: CandidateOptions): AsyncGenerator<RatedRows> {
+export async function* candidatesWithRatios(
+  job: Job,
+  options: CandidateOptions,
+): AsyncGenerator<RowsWithRatios> {
   const candidates = readTriggers(job.inputs(), { table: options.table, lag: { datatype: 'all_data' } });
   const hasPdf = options.rankingStatPdf.length > 0;
   if (!hasPdf && options.background.length === 0) {
@@ -60,7 +63,7 @@ export async function* ratedCandidates(job: Job, options: CandidateOptions): Asy
     return;
   }
   const statistic = await statisticNamed(options.statistic ?? 'likelihood');
-  if (hasPdf) return yield* ratedByStatistic(candidates, statistic, await pdfRatios(job, options));
+  if (hasPdf) return yield* ratiosFromStatistic(candidates, statistic, await pdfRatios(job, options));
   const [first, all] = await peekFirst(candidates);
-  yield* ratedByStatistic(all, ...(await sampledRatios(job, options, statistic, first)));
+  yield* ratiosFromStatistic(all, ...(await sampledRatios(job, options, statistic, first)));
 }

@@ -2,8 +2,8 @@ import type { Job } from '../../lib/cli/job.js';
 import type { OptionValues } from '../../lib/cli/options.js';
 import type { Illustration } from '../../lib/cli/views/show.js';
 import { UsageError } from '../../lib/errors.js';
-import { condense } from '../../lib/inference/candidate-sums.js';
-import { captionedDensity, densityRows, tenDigits } from '../../lib/inference/density-rows.js';
+import { condenseCandidates } from '../../lib/inference/candidate-sums.js';
+import { captionedDensity, densityRows, roundToTenDigits } from '../../lib/inference/density-rows.js';
 import { credibleInterval, interiorMode, quantileOf } from '../../lib/inference/positive-distribution.js';
 import { type CountPosterior, perVolumeTime } from '../../lib/inference/rate-posterior.js';
 import { jointPeak } from '../../lib/inference/signal-fraction.js';
@@ -17,9 +17,9 @@ type Options = OptionValues<typeof POSTERIOR_OPTIONS>;
 
 function figures({ mean, variance, distribution }: CountPosterior, prefix: string): Fields {
   return {
-    [`${prefix}mean`]: tenDigits(mean),
-    [`${prefix}median`]: tenDigits(quantileOf(distribution, 0.5)),
-    [`${prefix}variance`]: tenDigits(variance),
+    [`${prefix}mean`]: roundToTenDigits(mean),
+    [`${prefix}median`]: roundToTenDigits(quantileOf(distribution, 0.5)),
+    [`${prefix}variance`]: roundToTenDigits(variance),
     [`${prefix}mode`]: Number(interiorMode(distribution).toPrecision(7)),
   };
 }
@@ -31,13 +31,13 @@ export async function writePosterior(job: Job, options: Options): Promise<void> 
     throw new UsageError('the background is a count, not a rate; ask for its density without a volume-time');
   const counted = await countedCandidates(job, options, vt);
   const { lnRatios } = counted;
-  const candidates = condense(lnRatios);
+  const candidates = condenseCandidates(lnRatios);
   const model = modelOf(counted, candidates, options);
 
   if (options.emit === 'signals') {
     const signals = new Uint32Array(lnRatios.length + 1).map((_, count) => count);
     const chances = new Float64Array(signals.length);
-    chances.set(model.signals.chances.map(tenDigits), model.signals.fewest);
+    chances.set(model.signals.chances.map(roundToTenDigits), model.signals.fewest);
     return job.write([
       rowsFromColumns([
         { name: 'signals', values: signals },
@@ -60,7 +60,7 @@ export async function writePosterior(job: Job, options: Options): Promise<void> 
   const peak = options.soup ? undefined : jointPeak(candidates, options.prior);
   const ends = ({ distribution }: CountPosterior, level: number, prefix: string): Fields => {
     const { lower, upper } = credibleInterval(distribution, options.interval, level);
-    return { [`${prefix}lower`]: tenDigits(lower), [`${prefix}upper`]: tenDigits(upper) };
+    return { [`${prefix}lower`]: roundToTenDigits(lower), [`${prefix}upper`]: roundToTenDigits(upper) };
   };
   const records = posteriors.flatMap(({ name, count, rate }) => {
     const [ofCount, ofRate] = [figures(count, ''), rate && figures(rate, 'rate_')];
@@ -69,7 +69,7 @@ export async function writePosterior(job: Job, options: Options): Promise<void> 
       ...ofCount,
       level,
       ...ends(count, level, ''),
-      joint_peak: options.soup ? undefined : peak ? tenDigits(peak[name as keyof typeof peak]) : null,
+      joint_peak: options.soup ? undefined : peak ? roundToTenDigits(peak[name as keyof typeof peak]) : null,
       candidates: lnRatios.length,
       ...(rate && { ...ofRate, ...ends(rate, level, 'rate_'), unit: vt?.unit?.rateName }),
     }));

@@ -1,8 +1,8 @@
 import type { Job } from '../../lib/cli/job.js';
 import { runSteps } from '../../lib/cli/steps.js';
 import { writeNestedRecords } from '../../lib/formats/ndjson/nested.js';
-import { condense } from '../../lib/inference/candidate-sums.js';
-import { type Chain, type ChainTarget, extendChain, stepsIn } from '../../lib/inference/chain.js';
+import { condenseCandidates } from '../../lib/inference/candidate-sums.js';
+import { type Chain, type ChainTarget, extendChain, chainStepCount } from '../../lib/inference/chain.js';
 import { type VolumeTime, drawVolumeTime } from '../../lib/inference/volume-time.js';
 import { updateTarget } from '../../lib/io/target.js';
 import { warn } from '../../lib/log.js';
@@ -11,7 +11,7 @@ import { type Random, seededRandom } from '../../lib/numeric/random.js';
 import { pointColumns } from '../../lib/population/space.js';
 import { constantColumns } from '../../lib/tables/constant-columns.js';
 import { type Column, type Rows, rowsFromColumns } from '../../lib/tables/rows.js';
-import { modelOf, takenAsExact } from './model.js';
+import { modelOf, ratiosAsExact } from './model.js';
 import type { SampleOptions } from './sample-options.js';
 import { countedCandidates, volumeTimeOf } from './volume-time.js';
 
@@ -35,7 +35,7 @@ function withRate(
 export async function writeExactDraws(job: Job, options: SampleOptions): Promise<void> {
   const vt = await volumeTimeOf(job, options);
   const counted = await countedCandidates(job, options, vt);
-  const model = modelOf(counted, condense(counted.lnRatios), options);
+  const model = modelOf(counted, condenseCandidates(counted.lnRatios), options);
   const [random, vtRandom] = [0, 1].map((stream) => seededRandom(options.seed, stream));
   function* rows(): Generator<Rows> {
     for (let left = options.samples ?? 10000; left > 0; left -= BATCH_ROWS) {
@@ -51,17 +51,17 @@ export async function writeExactDraws(job: Job, options: SampleOptions): Promise
 }
 
 async function targetOf(job: Job, options: SampleOptions, vt: VolumeTime | undefined): Promise<ChainTarget> {
-  const { expressionTarget, rateTarget, startAround, startInRows } =
+  const { expressionTarget, rateTarget, startAround, startFromRows } =
     await import('../../lib/pipeline/rate/targets.js');
   const { lnDensity, start, walkers } = options;
   const random = seededRandom(options.seed);
   if (lnDensity === undefined)
     return rateTarget(
-      takenAsExact(await countedCandidates(job, options, vt), options, 'a chain'),
+      ratiosAsExact(await countedCandidates(job, options, vt), options, 'a chain'),
       options,
       random,
     );
-  const from = start.length > 0 ? startAround(start, options, random) : await startInRows(job.rows());
+  const from = start.length > 0 ? startAround(start, options, random) : await startFromRows(job.rows());
   const count = from.start.length / from.parameters.length;
   if ((walkers ?? count) !== count) warn(`--walkers has no effect, since the input starts ${count} walkers`);
   return expressionTarget(lnDensity, from);
@@ -76,7 +76,7 @@ export async function writeChain(job: Job, options: SampleOptions): Promise<void
   const extend = (kept: Chain, timeLimitMs?: number): Promise<void> =>
     runSteps(
       'sampling',
-      steps - (stepsIn(kept) || -burn),
+      steps - (chainStepCount(kept) || -burn),
       'steps',
       extendChain(kept, target, { steps, burn, seed }, timeLimitMs),
     );
@@ -91,7 +91,7 @@ export async function writeChain(job: Job, options: SampleOptions): Promise<void
         await extend(chain, CHECKPOINT_MS);
         return chainContent(chain);
       });
-    } while (stepsIn(chain) < steps);
+    } while (chainStepCount(chain) < steps);
   }
 
   const whole = joinNumbers(chain.blocks);

@@ -5,7 +5,7 @@ import type { VolumeThreshold } from '../../lib/formats/searches.js';
 import { note, warn } from '../../lib/log.js';
 import { type CountedRatios, countedRatios } from '../../lib/pipeline/rate/ratios.js';
 import type { CandidateOptions, ModelOptions } from './options.js';
-import { ratedCandidates } from './ratios.js';
+import { candidatesWithRatios } from './ratios.js';
 
 export type GivenVolumeTime = VolumeTime & { threshold?: VolumeThreshold };
 
@@ -47,10 +47,10 @@ export async function countedCandidates(
   options: CandidateOptions & ModelOptions,
   vt: GivenVolumeTime | undefined,
 ): Promise<CountedRatios> {
-  const candidates = ratedCandidates(job, options);
+  const candidates = candidatesWithRatios(job, options);
   if (vt?.threshold) {
-    const { checkedAgainst } = await import('../../lib/pipeline/rate/thresholds.js');
-    return countedRatios(checkedAgainst(candidates, vt.threshold, options));
+    const { warnOnThresholdMismatch } = await import('../../lib/pipeline/rate/thresholds.js');
+    return countedRatios(warnOnThresholdMismatch(candidates, vt.threshold, options));
   }
   if (options.vtFile !== undefined && options.threshold !== undefined)
     note(

@@ -77,15 +77,15 @@ export const efficiency = defineVerb({
     const { massGroups } = await import('../../lib/pipeline/limits/mass-groups.js');
     const { distanceEdges, efficiencyBins } = await import('../../lib/inference/sensitive-volume.js');
     checkBins(options);
-    const { areInjectionSets, setEfficiencyBins, setGroups } =
+    const { areInjectionSets, injectionSetEfficiency, injectionSetGroups } =
       await import('../../lib/pipeline/limits/injection-sets.js');
     const { batches, threshold, searchedS } = await thresholdedInjections(job, options);
     const edgesOf = (injections: RankedInjection[]): number[] =>
       distanceEdges(injections, options.distanceBins, options.logBins);
     const groups = areInjectionSets(batches, options.totalInjections)
-      ? (await setGroups(batches, { ...options, searchedS })).map((group) => ({
+      ? (await injectionSetGroups(batches, { ...options, searchedS })).map((group) => ({
           labels: group.labels,
-          bins: setEfficiencyBins(group, threshold, edgesOf(group.injections), options.cosmology),
+          bins: injectionSetEfficiency(group, threshold, edgesOf(group.injections), options.cosmology),
         }))
       : (await massGroups(batches, options)).map(({ labels, injections }) => ({
           labels,

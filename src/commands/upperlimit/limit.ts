@@ -59,7 +59,8 @@ export const limit = defineVerb({
     const { readRatePriors, readSearches } = await import('../../lib/formats/searches.js');
     const { loudestEventPosterior } = await import('../../lib/inference/loudest-event.js');
     const { quantileOf } = await import('../../lib/inference/positive-distribution.js');
-    const { captionedDensity, densityRows, tenDigits } = await import('../../lib/inference/density-rows.js');
+    const { captionedDensity, densityRows, roundToTenDigits } =
+      await import('../../lib/inference/density-rows.js');
     const { rowsFromRecords } = await import('../../lib/tables/rows.js');
 
     let priorOf: (group: SearchGroup) => number | GriddedDensity = () =>
@@ -85,8 +86,8 @@ export const limit = defineVerb({
       options.levels.map((level) => ({
         ...labels,
         level,
-        lower: options.lower ? tenDigits(quantileOf(posterior, 1 - level)) : undefined,
-        upper: tenDigits(quantileOf(posterior, level)),
+        lower: options.lower ? roundToTenDigits(quantileOf(posterior, 1 - level)) : undefined,
+        upper: roundToTenDigits(quantileOf(posterior, level)),
         unit: unit?.rateName,
       })),
     );

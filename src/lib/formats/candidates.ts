@@ -3,13 +3,13 @@ import { Failure, locate } from '../errors.js';
 import {
   COINC_TABLES,
   JOINED_TABLES,
-  type Lag,
-  type Tables,
+  type LagSelection,
+  type DocumentTables,
   injectionLinks,
   joinCoincs,
   keysOf,
 } from '../inference/coincidences.js';
-import { type Background, sortedBackground } from '../inference/background.js';
+import { type SortedBackground, sortedBackground } from '../inference/background.js';
 import { isDetectorName } from '../quantities/detector.js';
 import { absoluteWeights, weightReader } from '../quantities/weights.js';
 import { foundStatistic } from '../quantities/found.js';
@@ -49,7 +49,7 @@ async function readTables(input: Input, names?: readonly string[]): Promise<Map<
 }
 
 /** Coincidences if there are any, else single-detector triggers, else whatever one table there is. */
-function triggerTable(tables: Tables, asked: string | undefined): string {
+function triggerTable(tables: DocumentTables, asked: string | undefined): string {
   const names = [...tables.keys()];
   const usual = TRIGGER_TABLES.filter((name) => tables.has(name));
   // With time slides a search made coincidences, even if it found none.
@@ -64,7 +64,7 @@ function triggerTable(tables: Tables, asked: string | undefined): string {
   );
 }
 
-function isJoined(tables: Tables, table: string): boolean {
+function isJoined(tables: DocumentTables, table: string): boolean {
   const [first] = tables.get(table)!;
   const hasId = first?.columns.some(({ name }) => name === 'coinc_event_id');
   return tables.has('coinc_event') && (COINC_TABLES.includes(table) || hasId === true);
@@ -73,7 +73,7 @@ function isJoined(tables: Tables, table: string): boolean {
 interface TriggerChoice {
   /** That of -t. */
   table?: string;
-  lag: Lag;
+  lag: LagSelection;
   isSideFile?: boolean;
 }
 
@@ -88,7 +88,7 @@ function sideTable(names: string[], table: string | undefined, file: string): st
 }
 
 /** The tables of a PyCBC search that are meant, where the user names none or only the foreground for a background. */
-function searchTables(names: readonly string[], asked: string | undefined, lag: Lag): string[] {
+function searchTables(names: readonly string[], asked: string | undefined, lag: LagSelection): string[] {
   if (asked === undefined && names.some((name) => TRIGGER_TABLES.includes(name))) return [];
   const wanted = lag === 'background' ? 'background' : 'foreground';
   if (names.includes(wanted) && (asked ?? 'foreground') === 'foreground') return [wanted];
@@ -97,7 +97,7 @@ function searchTables(names: readonly string[], asked: string | undefined, lag: 
 }
 
 /** Of coincidences that have not been split into foreground and background. */
-function ofLag(rows: Rows, lag: Lag): Rows {
+function ofLag(rows: Rows, lag: LagSelection): Rows {
   const column = rows.facts?.hasAllSlides && lag !== 'any' ? findColumn(rows, 'timeslide_id') : undefined;
   if (!column) return rows;
   note(
@@ -172,7 +172,7 @@ export async function readBackground(
   table: string | undefined,
   statistic: RankingStatistic,
   threshold = -Infinity,
-): Promise<Background & { livetimeS?: number }> {
+): Promise<SortedBackground & { livetimeS?: number }> {
   const [values, weights]: Float64Array[][] = [[], []];
   const livetimes: (number | undefined)[] = [];
   for await (const input of inputs) {
@@ -205,7 +205,7 @@ export interface InjectionRows {
 
 /** By the document's coinc links to coincidences or, where it has none, to single-detector triggers. */
 function linkedLoudness(
-  tables: Tables,
+  tables: DocumentTables,
   asked: string | undefined,
   statistic: RankingStatistic | undefined,
 ): ((rows: Rows) => Float64Array) | undefined {

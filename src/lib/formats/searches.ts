@@ -3,9 +3,9 @@ import { Failure, locate } from '../errors.js';
 import { type GriddedDensity, griddedDensity } from '../inference/gridded-density.js';
 import type { Search } from '../inference/loudest-event.js';
 import {
-  USABLE_SIZES,
+  SAFE_RANGE_TEXT,
   type VolumeTimeUnit,
-  isUsableSize,
+  isInSafeRange,
   parseVolumeTimeUnit,
   unitFactor,
 } from '../inference/volume-time.js';
@@ -19,8 +19,8 @@ import { type Input, onlyRows } from './stream.js';
 
 const BIN_FIELDS = ['mass_bin', 'mass_low', 'mass_high', 'mass2_low', 'mass2_high'];
 const VT: Constraint = {
-  wanted: `0 or ${USABLE_SIZES}`,
-  test: (value) => value === 0 || isUsableSize(value),
+  wanted: `0 or ${SAFE_RANGE_TEXT}`,
+  test: (value) => value === 0 || isInSafeRange(value),
 };
 const LAMBDA: Constraint = { wanted: 'a number from 0 to inf', test: (value) => value >= 0 };
 

@@ -5,7 +5,7 @@
  */
 import { chebyshevNodes, chebyshevWeights } from '../numeric/chebyshev.js';
 
-export interface Candidates {
+export interface CondensedCandidates {
   readonly count: number;
   /** How many are signals, and how many noise, to all the digits of a double. The sums leave them out. */
   readonly sureSignals: number;
@@ -18,31 +18,31 @@ export interface Candidates {
 }
 
 /** A candidate with |ln k| from here up is sure. */
-export const SURE_LN_RATIO = 50;
+export const CERTAIN_LN_RATIO = 50;
 const NODES_PER_UNIT = 12;
 /** With this many, a crowd at odds near 1 spreads the count so widely that `characteristic` is not asked near its zero. */
 const CROWD = 200;
 
-export function condense(lnRatios: Float64Array): Candidates {
-  const members = new Uint32Array(2 * SURE_LN_RATIO);
+export function condenseCandidates(lnRatios: Float64Array): CondensedCandidates {
+  const members = new Uint32Array(2 * CERTAIN_LN_RATIO);
   let sureSignals = 0;
   let sureNoise = 0;
   for (let i = 0; i < lnRatios.length; i++) {
-    if (lnRatios[i] >= SURE_LN_RATIO) sureSignals++;
-    else if (lnRatios[i] <= -SURE_LN_RATIO) sureNoise++;
-    else members[Math.floor(lnRatios[i]) + SURE_LN_RATIO]++;
+    if (lnRatios[i] >= CERTAIN_LN_RATIO) sureSignals++;
+    else if (lnRatios[i] <= -CERTAIN_LN_RATIO) sureNoise++;
+    else members[Math.floor(lnRatios[i]) + CERTAIN_LN_RATIO]++;
   }
   const ratios: number[] = [];
   const moments = new Float64Array(members.length * NODES_PER_UNIT);
   for (let i = 0; i < lnRatios.length; i++) {
-    if (Math.abs(lnRatios[i]) >= SURE_LN_RATIO) continue;
+    if (Math.abs(lnRatios[i]) >= CERTAIN_LN_RATIO) continue;
     const floor = Math.floor(lnRatios[i]);
-    if (members[floor + SURE_LN_RATIO] < CROWD) {
+    if (members[floor + CERTAIN_LN_RATIO] < CROWD) {
       ratios.push(Math.exp(lnRatios[i]));
       continue;
     }
     const x = 2 * (lnRatios[i] - floor) - 1;
-    const at = (floor + SURE_LN_RATIO) * NODES_PER_UNIT;
+    const at = (floor + CERTAIN_LN_RATIO) * NODES_PER_UNIT;
     for (let n = 0, previous = x, current = 1; n < NODES_PER_UNIT; n++) {
       moments[at + n] += current;
       const following = 2 * x * current - previous;
@@ -54,7 +54,7 @@ export function condense(lnRatios: Float64Array): Candidates {
   const crowdWeights: number[] = [];
   members.forEach((size, unit) => {
     if (size < CROWD) return;
-    crowdRatios.push(...unitNodes(unit - SURE_LN_RATIO).map(Math.exp));
+    crowdRatios.push(...unitNodes(unit - CERTAIN_LN_RATIO).map(Math.exp));
     crowdWeights.push(
       ...chebyshevWeights(moments.subarray(unit * NODES_PER_UNIT, (unit + 1) * NODES_PER_UNIT)),
     );
@@ -74,12 +74,12 @@ export function unitNodes(floor: number): Float64Array {
   return chebyshevNodes(NODES_PER_UNIT).map((node) => floor + (1 + node) / 2);
 }
 
-export function unsureCount({ count, sureSignals, sureNoise }: Candidates): number {
+export function uncertainCount({ count, sureSignals, sureNoise }: CondensedCandidates): number {
   return count - sureSignals - sureNoise;
 }
 
 /** Σ ln(signal × k + background). */
-export function lnProduct(candidates: Candidates, signal: number, background: number): number {
+export function lnProduct(candidates: CondensedCandidates, signal: number, background: number): number {
   const { ratios, crowdRatios, crowdWeights } = candidates;
   let sum = 0;
   let product = 1;
@@ -95,7 +95,10 @@ export function lnProduct(candidates: Candidates, signal: number, background: nu
 }
 
 /** Of the number of signals, if each candidate is one with odds k × `odds`. */
-export function countMoments(candidates: Candidates, odds: number): { mean: number; variance: number } {
+export function countMoments(
+  candidates: CondensedCandidates,
+  odds: number,
+): { mean: number; variance: number } {
   const { ratios, crowdRatios, crowdWeights } = candidates;
   let mean = 0;
   let variance = 0;
@@ -111,8 +114,8 @@ export function countMoments(candidates: Candidates, odds: number): { mean: numb
 }
 
 /** The mean of e^(i angle m) for that number m, in polar form. */
-export function characteristic(
-  candidates: Candidates,
+export function characteristicFunction(
+  candidates: CondensedCandidates,
   odds: number,
   angle: number,
 ): { size: number; phase: number } {

@@ -35,7 +35,7 @@ export interface ChainLength {
   seed: number;
 }
 
-export function stepsIn({ blocks, parameters, walkers }: Chain): number {
+export function chainStepCount({ blocks, parameters, walkers }: Chain): number {
   return blocks.reduce((sum, block) => sum + block.length / (walkers * parameters.length), 0);
 }
 
@@ -50,7 +50,7 @@ export function* extendChain(
   timeLimitMs = Infinity,
 ): Generator<number, void> {
   const size = target.start.length;
-  const done = stepsIn(chain);
+  const done = chainStepCount(chain);
   if (done >= steps) return;
   checkLimit('ARRAY', steps * size);
   const last = chain.blocks.at(-1)?.subarray(-size);

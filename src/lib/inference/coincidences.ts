@@ -6,7 +6,7 @@ import { groupBy } from '../tables/group-by.js';
 import { type Rows, cellAt, cellsOf, filterRows, withColumn } from '../tables/rows.js';
 
 /** The batches of each table of one document. A table that is declared but empty has none. */
-export type Tables = ReadonlyMap<string, readonly Rows[]>;
+export type DocumentTables = ReadonlyMap<string, readonly Rows[]>;
 
 export const COINC_TABLES = ['coinc_inspiral', 'multi_burst', 'coinc_ringdown'];
 export const JOINED_TABLES = ['coinc_event', 'time_slide', 'experiment_map', 'experiment_summary'];
@@ -21,7 +21,7 @@ function repeatedCoinc(id: string): Failure {
   return new Failure(`the coincidence ${id} is there twice; give each document as a file of its own`);
 }
 
-function* keyRows(tables: Tables, table: string, ...names: string[]): Generator<string[]> {
+function* keyRows(tables: DocumentTables, table: string, ...names: string[]): Generator<string[]> {
   for (const rows of tables.get(table) ?? []) {
     const columns = names.map((name) => keysOf(rows, name));
     for (let row = 0; row < rows.length; row++) yield columns.map((keys) => keys[row]);
@@ -29,7 +29,7 @@ function* keyRows(tables: Tables, table: string, ...names: string[]): Generator<
 }
 
 /** The coincidences of one kind of data, by pipedown's experiment tables. */
-function coincsOfDatatype(tables: Tables, datatype: string): Set<string> {
+function coincsOfDatatype(tables: DocumentTables, datatype: string): Set<string> {
   const summaries = [...keyRows(tables, 'experiment_summary', 'experiment_summ_id', 'datatype')];
   const wanted = new Set(summaries.filter(([, kind]) => kind === datatype).map(([id]) => id));
   if (wanted.size === 0) {
@@ -41,7 +41,7 @@ function coincsOfDatatype(tables: Tables, datatype: string): Set<string> {
 }
 
 /** For each time slide, whether all its offsets are 0. */
-function zeroLagSlides(tables: Tables): Map<string, boolean> {
+function zeroLagSlides(tables: DocumentTables): Map<string, boolean> {
   const slides = new Map<string, boolean>();
   for (const rows of tables.get('time_slide') ?? []) {
     const offsets = numbersOf(rows, requireColumn(rows, 'offset'));
@@ -56,10 +56,10 @@ function zeroLagSlides(tables: Tables): Map<string, boolean> {
  * Which coincidences are wanted. Background is the time-slid ones or, in a document that has none, all.
  * A datatype chooses among pipedown's, which include injection runs; in other documents it means zero lag.
  */
-export type Lag = { datatype: string; onUse?(): void } | 'zero' | 'background' | 'any';
+export type LagSelection = { datatype: string; onUse?(): void } | 'zero' | 'background' | 'any';
 
 /** The wanted rows of a table of coincidences, with `likelihood` and `instruments` from coinc_event. */
-export function joinCoincs(tables: Tables, table: string, lag: Lag): Rows[] {
+export function joinCoincs(tables: DocumentTables, table: string, lag: LagSelection): Rows[] {
   const slides = zeroLagSlides(tables);
   const hasSlides = [...slides.values()].includes(false);
   const byDatatype = typeof lag === 'object' && tables.get('experiment_map')?.length;
@@ -103,7 +103,7 @@ export function joinCoincs(tables: Tables, table: string, lag: Lag): Rows[] {
 }
 
 /** For each injection's ID, the IDs of the rows of `table` that share a coincidence with it. */
-export function injectionLinks(tables: Tables, table: string): Map<string, string[]> {
+export function injectionLinks(tables: DocumentTables, table: string): Map<string, string[]> {
   const injectionOf = new Map<string, string>();
   const members: [coinc: string, id: string][] = [];
   for (const [coinc, name, id] of keyRows(

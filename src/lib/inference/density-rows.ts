@@ -5,7 +5,7 @@ import { type Rows, rowsFromColumns } from '../tables/rows.js';
 import { type PositiveDistribution, densityGrid } from './positive-distribution.js';
 
 /** Posteriors are good to about ten digits; more would only show rounding, as in 3.4999999999999996. */
-export function tenDigits(value: number): number {
+export function roundToTenDigits(value: number): number {
   return Number(value.toPrecision(10));
 }
 
@@ -14,7 +14,7 @@ export function densityRows(distribution: PositiveDistribution, coordinate: stri
   const { x, density } = densityGrid(distribution);
   return rowsFromColumns([
     { name: coordinate, values: x.map((value) => Number(value.toPrecision(12))) },
-    { name: 'density', values: density.map(tenDigits) },
+    { name: 'density', values: density.map(roundToTenDigits) },
     ...constantColumns(labels, x.length),
   ]);
 }

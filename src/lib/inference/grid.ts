@@ -11,7 +11,7 @@ export interface Coordinate {
   edges?: { lower: Float64Array; upper: Float64Array };
 }
 
-export interface Axis {
+export interface GridAxis {
   name: string;
   /** Rising. */
   points: Float64Array;
@@ -21,7 +21,7 @@ export interface Axis {
 
 /** Its cells are the rows, in their order. */
 export interface Grid extends Cells {
-  readonly axes: readonly Axis[];
+  readonly axes: readonly GridAxis[];
   /** The row nearest along every axis, and whether its cell holds the point. */
   nearest(point: readonly number[]): { row: number; isInside: boolean };
 }
@@ -47,7 +47,7 @@ export function mapCoordinate(
   };
 }
 
-function cellsAlong({ name, values, edges }: Coordinate): Axis {
+function cellsAlong({ name, values, edges }: Coordinate): GridAxis {
   const points = distinctValues(values);
   const last = points.length - 1;
   const [lower, upper] = [points.slice(), points.slice()];
@@ -75,7 +75,7 @@ function cellsAlong({ name, values, edges }: Coordinate): Axis {
 }
 
 /** A grid that holds both ra = 0 and ra = 2π would count that strip of sky twice. */
-function trimToOneTurn({ lower, upper }: Axis): void {
+function trimToOneTurn({ lower, upper }: GridAxis): void {
   const excess = upper.at(-1)! - lower[0] - TURN;
   if (excess <= 0) return;
   lower[0] += excess / 2;
@@ -98,7 +98,7 @@ function unwrapped(ra: Coordinate): Coordinate {
   return { ...ra, values: ra.values.map((value) => (value <= cut ? value + TURN : value)) };
 }
 
-function nearestOn({ points, lower, upper }: Axis, value: number): { index: number; isInside: boolean } {
+function nearestOn({ points, lower, upper }: GridAxis, value: number): { index: number; isInside: boolean } {
   const right = Math.min(countBelow(points, value), points.length - 1);
   const holds = (index: number): boolean => lower[index] <= value && value <= upper[index];
   const left = Math.max(0, right - 1);

@@ -23,7 +23,7 @@ export function probabilityIn(grid: GriddedDensity, { lower, upper }: Interval):
 export type QuantileKind = 'equal-tailed' | 'upper' | 'lower';
 
 /** The probability below each end. */
-export function intervalShares(kind: QuantileKind, level: number): [lower: number, upper: number] {
+export function intervalProbabilities(kind: QuantileKind, level: number): [lower: number, upper: number] {
   if (kind === 'equal-tailed') return [(1 - level) / 2, (1 + level) / 2];
   return kind === 'upper' ? [0, level] : [1 - level, 1];
 }
@@ -33,7 +33,7 @@ export function quantileInterval(
   kind: QuantileKind,
   level: number,
 ): Interval {
-  const [lower, upper] = intervalShares(kind, level);
+  const [lower, upper] = intervalProbabilities(kind, level);
   return { lower: quantileAt(lower), upper: quantileAt(upper) };
 }
 

@@ -1,7 +1,7 @@
 /** Λ of a loudest event, from how the sensitive volume grows with the noise that a threshold lets in. */
 import { countBelow, sumOf } from '../numeric/arrays.js';
 import { evenlySpaced } from '../numeric/quadrature.js';
-import type { Background } from './background.js';
+import type { SortedBackground } from './background.js';
 
 /** The least-squares line through ln(volume) against x, as pylal has it: never falling, and 0 if a volume is 0. */
 export function logVolumeFit(
@@ -40,7 +40,7 @@ export function farLevels(far: number, livetime: number, span: number): NoiseLev
 /** The same from background triggers, of which a unit of weight stands for `share` of a noise event. */
 export function backgroundLevels(
   loudest: number,
-  { loudness, weights }: Background,
+  { loudness, weights }: SortedBackground,
   share: number,
   span: number,
 ): NoiseLevel[] {

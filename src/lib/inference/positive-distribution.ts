@@ -23,7 +23,7 @@ export interface LogFactor {
   density(t: number): number;
 }
 
-interface Panel {
+interface QuadraturePanel {
   low: number;
   high: number;
   series: Float64Array;
@@ -37,7 +37,7 @@ const NEGLIGIBLE = 1e-14;
 const WIDEST_LOG = 700;
 const MOST_HALVINGS = 1000;
 
-function panelOf(density: (t: number) => number, low: number, high: number): Panel {
+function panelOf(density: (t: number) => number, low: number, high: number): QuadraturePanel {
   const half = (high - low) / 2;
   const series = chebyshevSeries(NODES.map((node) => density(low + half * (1 + node))));
   return { low, high, series, mass: half * chebyshevIntegral(series, 1) };
@@ -73,7 +73,7 @@ export function tabulate(
   if (!(total > 0 && total < Infinity))
     throw new Failure('the posterior holds no probability; check that the prior allows what the data do');
 
-  const panels: Panel[] = [];
+  const panels: QuadraturePanel[] = [];
   for (let next = 0; next < waiting.length; next++) {
     const { low, high, series } = waiting[next];
     const error = (Math.abs(series.at(-1)!) + Math.abs(series.at(-2)!)) * (high - low);

@@ -2,7 +2,7 @@
 import { Failure } from '../errors.js';
 import { warn } from '../log.js';
 import { countBelow, risingOrder, sumOf } from '../numeric/arrays.js';
-import type { Background } from './background.js';
+import type { SortedBackground } from './background.js';
 
 /** ln(f/b) at a value of the statistic; NaN where neither density is known. */
 export type LnRatio = (statistic: number) => number;
@@ -103,7 +103,7 @@ function addTo(sums: WeightSums, sum: number, squares = sum ** 2): void {
  * one more injection, below all others, keeps it from 0.
  */
 export function fitRatioSteps(
-  { loudness: noise, weights: noiseWeights }: Background,
+  { loudness: noise, weights: noiseWeights }: SortedBackground,
   injections: Float64Array,
   weights: Float64Array,
 ): RatioStep[] {
@@ -160,7 +160,7 @@ export interface RatioSource {
 
 /** From the loudness of the background triggers and of the weighted injections that reach the threshold. */
 export function estimatedRatios(
-  background: Background,
+  background: SortedBackground,
   { signals, weights }: { signals: number[]; weights: number[] },
   threshold: number,
 ): RatioSource {

@@ -4,7 +4,12 @@ import { countBelow } from '../numeric/arrays.js';
 import { gammaVariate } from '../numeric/gamma-variate.js';
 import type { Random } from '../numeric/random.js';
 import { lnBeta, logSumExp } from '../numeric/special.js';
-import { type Candidates, SURE_LN_RATIO, condense, lnProduct } from './candidate-sums.js';
+import {
+  type CondensedCandidates,
+  CERTAIN_LN_RATIO,
+  condenseCandidates,
+  lnProduct,
+} from './candidate-sums.js';
 import {
   type PositiveDistribution,
   productDensity,
@@ -38,7 +43,7 @@ export interface RateModel {
 }
 
 /** Draws an index with these chances. */
-function chooser(chances: ArrayLike<number>): (random: Random) => number {
+function categoricalSampler(chances: ArrayLike<number>): (random: Random) => number {
   let sum = 0;
   const cumulative = Float64Array.from(chances, (chance) => (sum += chance));
   return (random) => countBelow(cumulative, random.uniform() * sum, true);
@@ -64,11 +69,11 @@ function classMixture(
 
 /** `signals` is by default that for exact ratios. */
 export function twoClassModel(
-  candidates: Candidates,
+  candidates: CondensedCandidates,
   prior: PriorShapes,
   signals: RateModel['signals'] = signalCount(candidates, prior),
 ): RateModel {
-  const choose = chooser(signals.chances);
+  const choose = categoricalSampler(signals.chances);
   return {
     classes: ['signal', 'background'],
     signals,
@@ -110,9 +115,9 @@ export function alphabetSoupModel(lnRatios: Float64Array, prior: PriorShapes): R
   const size = lnRatios.length;
   const sorted = lnRatios.toSorted();
   const [loudest, runnerUp] = loudestTwo(sorted);
-  const rest = condense(sorted.subarray(0, size - 2));
+  const rest = condenseCandidates(sorted.subarray(0, size - 2));
   const lnFactor = (lnRatio: number, isSignal: number): number =>
-    lnRatio >= SURE_LN_RATIO ? Math.log(isSignal) : isSignal ? lnRatio : 0;
+    lnRatio >= CERTAIN_LN_RATIO ? Math.log(isSignal) : isSignal ? lnRatio : 0;
   // Going from (Rf1, Rf2) to S and a share adds a power of S.
   const shapes = { signal: prior.signal + 1, background: prior.background };
   const counts = [0, 1, 2].map((loud) => {
@@ -128,7 +133,7 @@ export function alphabetSoupModel(lnRatios: Float64Array, prior: PriorShapes): R
     const lnRatioPart = lnFactor(loudest, isSignal[0]) + lnFactor(runnerUp, isSignal[1]);
     const shares = isSignal.map((flag) => flag + 1);
     const lnWeight = lnRatioPart + lnBeta(shares[0], shares[1]) + count.lnEvidence;
-    return { count, shares, lnWeight, choose: chooser(count.chances) };
+    return { count, shares, lnWeight, choose: categoricalSampler(count.chances) };
   });
   const lnTotal = logSumExp(ways.map(({ lnWeight }) => lnWeight));
   const wayChances = ways.map(({ lnWeight }) => Math.exp(lnWeight - lnTotal));
@@ -166,7 +171,7 @@ export function alphabetSoupModel(lnRatios: Float64Array, prior: PriorShapes): R
     };
   }
 
-  const chooseWay = chooser(wayChances);
+  const chooseWay = categoricalSampler(wayChances);
   return {
     classes: ['signal_1', 'signal_2', 'signal', 'background'],
     signals,
@@ -193,7 +198,7 @@ export function rootCountDensity(
 ): (roots: Float64Array) => number {
   const sorted = lnRatios.toSorted();
   const loudest = isSoup ? loudestTwo(sorted) : [];
-  const others = condense(sorted.subarray(0, sorted.length - loudest.length));
+  const others = condenseCandidates(sorted.subarray(0, sorted.length - loudest.length));
   return (roots) => {
     if (roots.some((root) => root <= 0)) return -Infinity;
     const background = roots.at(-1)! ** 2;
@@ -204,7 +209,7 @@ export function rootCountDensity(
     sum += (prior.background - 1 + others.sureNoise) * Math.log(background);
     for (const root of roots) sum += Math.log(root);
     loudest.forEach((lnRatio, rank) => {
-      sum += Math.log(roots[rank] ** 2 * Math.exp(Math.min(lnRatio, SURE_LN_RATIO)) + background);
+      sum += Math.log(roots[rank] ** 2 * Math.exp(Math.min(lnRatio, CERTAIN_LN_RATIO)) + background);
     });
     return sum;
   };

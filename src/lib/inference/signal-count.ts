@@ -5,9 +5,15 @@
  */
 import { evenlySpaced } from '../numeric/quadrature.js';
 import { lnGamma, lnGammaDensity, logSumExp } from '../numeric/special.js';
-import { type Candidates, characteristic, countMoments, lnProduct, unsureCount } from './candidate-sums.js';
+import {
+  type CondensedCandidates,
+  characteristicFunction,
+  countMoments,
+  lnProduct,
+  uncertainCount,
+} from './candidate-sums.js';
 import { type PositiveDistribution, tabulate } from './positive-distribution.js';
-import { type PriorShapes, lnOddsEdges, withSureCandidates } from './signal-fraction.js';
+import { type PriorShapes, lnOddsEdges, withCertainCandidates } from './signal-fraction.js';
 
 /** Gamma(firstShape + j) with chance weights[j]. */
 export interface GammaMixture {
@@ -27,16 +33,19 @@ export interface SignalCount {
 const LEAST_CHANCE = 0.005;
 
 /** The distribution of the number of signals, if each candidate is one with odds k × `odds`, by a Fourier sum. */
-function countChances(candidates: Candidates, odds: number): { spread: number; chanceOf(m: number): number } {
+function countProbabilities(
+  candidates: CondensedCandidates,
+  odds: number,
+): { spread: number; chanceOf(m: number): number } {
   const { mean, variance } = countMoments(candidates, odds);
   const spread = Math.sqrt(variance);
   // Counts one period apart are confused. It is odd, so that no angle is π, where a factor can be 0.
-  const period = 2 * Math.ceil(Math.min(6 * spread + 10, unsureCount(candidates) / 2)) + 1;
+  const period = 2 * Math.ceil(Math.min(6 * spread + 10, uncertainCount(candidates) / 2)) + 1;
   const step = (2 * Math.PI) / period;
   const terms: { size: number; phase: number }[] = [];
   // The size of a term is at most exp(-variance (1 - cos angle)).
   for (let n = 1; 2 * n < period && variance * (1 - Math.cos(n * step)) < 36; n++)
-    terms.push(characteristic(candidates, odds, n * step));
+    terms.push(characteristicFunction(candidates, odds, n * step));
   const chanceOf = (m: number): number => {
     if (Math.abs(m - mean) > 4 * spread + 2) return 0;
     let sum = 1;
@@ -48,7 +57,7 @@ function countChances(candidates: Candidates, odds: number): { spread: number; c
 }
 
 /** Newton's method, damped so that it cannot overshoot: the variance grows no faster than the odds do. */
-function lnOddsForMean(candidates: Candidates, aim: number, guess: number): number {
+function lnOddsForMean(candidates: CondensedCandidates, aim: number, guess: number): number {
   for (let lnOdds = guess; ;) {
     const { mean, variance } = countMoments(candidates, Math.exp(lnOdds));
     const gap = aim - mean;
@@ -62,13 +71,13 @@ function lnOddsForMean(candidates: Candidates, aim: number, guess: number): numb
  * with odds k z, the chance of m signals is e_m z^m / Π(1 + k z). That chance keeps its digits within
  * a few standard deviations of the mean, so z moves the mean along.
  */
-function lnSymmetricPolynomials(candidates: Candidates, first: number, last: number): Float64Array {
-  const size = unsureCount(candidates);
+function lnSymmetricPolynomials(candidates: CondensedCandidates, first: number, last: number): Float64Array {
+  const size = uncertainCount(candidates);
   const values = new Float64Array(last - first + 1);
   for (let m = first, lead = 0, lnOdds = 0; m <= last && size > 0;) {
     const aim = Math.min(Math.max(m + lead, 0.3), size - 0.3);
     lnOdds = lnOddsForMean(candidates, aim, lnOdds);
-    const { spread, chanceOf } = countChances(candidates, Math.exp(lnOdds));
+    const { spread, chanceOf } = countProbabilities(candidates, Math.exp(lnOdds));
     const lnNorm = lnProduct(candidates, Math.exp(lnOdds), 1);
     const start = m;
     for (let chance; m <= last && (chance = chanceOf(m)) * (1 + spread) > LEAST_CHANCE; m++)
@@ -79,9 +88,9 @@ function lnSymmetricPolynomials(candidates: Candidates, first: number, last: num
   return values;
 }
 
-export function signalCount(candidates: Candidates, prior: PriorShapes): SignalCount {
-  const size = unsureCount(candidates);
-  const { signal, background } = withSureCandidates(candidates, prior);
+export function signalCount(candidates: CondensedCandidates, prior: PriorShapes): SignalCount {
+  const size = uncertainCount(candidates);
+  const { signal, background } = withCertainCandidates(candidates, prior);
   const edges = lnOddsEdges(candidates, prior);
   const [low, high] = [edges[0], edges.at(-1)!].map((u) => countMoments(candidates, Math.exp(u)));
   const first = Math.max(0, Math.floor(low.mean - 8 * Math.sqrt(low.variance) - 10));

@@ -8,12 +8,12 @@ import { evenlySpaced, panelRule } from '../numeric/quadrature.js';
 import { findRoot } from '../numeric/roots.js';
 import { logAddExp } from '../numeric/special.js';
 import {
-  type Candidates,
-  SURE_LN_RATIO,
+  type CondensedCandidates,
+  CERTAIN_LN_RATIO,
   countMoments,
   lnProduct,
   unitNodes,
-  unsureCount,
+  uncertainCount,
 } from './candidate-sums.js';
 
 /** The prior Rf^(signal - 1) Rb^(background - 1): halves for Jeffreys', ones for a flat prior. */
@@ -30,7 +30,7 @@ const LN_DEPTH = 40;
 const logistic = (u: number): number => 1 / (1 + Math.exp(-u));
 
 /** A sure candidate only adds a power of its class's count. */
-export function withSureCandidates(candidates: Candidates, prior: PriorShapes): PriorShapes {
+export function withCertainCandidates(candidates: CondensedCandidates, prior: PriorShapes): PriorShapes {
   return {
     signal: prior.signal + candidates.sureSignals,
     background: prior.background + candidates.sureNoise,
@@ -38,20 +38,24 @@ export function withSureCandidates(candidates: Candidates, prior: PriorShapes): 
 }
 
 /** ln of φ^signal (1-φ)^background Π(φ k + 1 - φ), over the unsure candidates. */
-function lnDensity(candidates: Candidates, { signal, background }: PriorShapes, u: number): number {
+function lnDensity(candidates: CondensedCandidates, { signal, background }: PriorShapes, u: number): number {
   const lnPrior = -signal * logAddExp(0, -u) - background * logAddExp(0, u);
   return lnPrior + lnProduct(candidates, logistic(u), logistic(-u));
 }
 
 /** Its derivative in u. */
-function lnDensitySlope(candidates: Candidates, { signal, background }: PriorShapes, u: number): number {
-  const total = unsureCount(candidates) + signal + background;
+function lnDensitySlope(
+  candidates: CondensedCandidates,
+  { signal, background }: PriorShapes,
+  u: number,
+): number {
+  const total = uncertainCount(candidates) + signal + background;
   return countMoments(candidates, Math.exp(u)).mean + signal - total * logistic(u);
 }
 
 /** Edges of panels that cover the density of u, which has one peak since it is log-concave in φ. */
-export function lnOddsEdges(candidates: Candidates, prior: PriorShapes): number[] {
-  const shapes = withSureCandidates(candidates, prior);
+export function lnOddsEdges(candidates: CondensedCandidates, prior: PriorShapes): number[] {
+  const shapes = withCertainCandidates(candidates, prior);
   const narrowest = 1 / Math.sqrt(candidates.count + shapes.signal + shapes.background);
   const peak = findRoot((u) => lnDensitySlope(candidates, shapes, u), -40, 40, narrowest / 4);
   const top = lnDensity(candidates, shapes, peak);
@@ -75,8 +79,11 @@ export function lnOddsEdges(candidates: Candidates, prior: PriorShapes): number[
 }
 
 /** The chance that a candidate is a signal, E[φ k / (φ k + 1 - φ)], as a function of its ln k. */
-export function signalChance(candidates: Candidates, prior: PriorShapes): (lnRatio: number) => number {
-  const shapes = withSureCandidates(candidates, prior);
+export function signalProbability(
+  candidates: CondensedCandidates,
+  prior: PriorShapes,
+): (lnRatio: number) => number {
+  const shapes = withCertainCandidates(candidates, prior);
   const { nodes, weights } = panelRule(lnOddsEdges(candidates, prior), 10);
   const heights = nodes.map((u) => lnDensity(candidates, shapes, u));
   const top = heights.reduce((a, b) => Math.max(a, b));
@@ -89,25 +96,25 @@ export function signalChance(candidates: Candidates, prior: PriorShapes): (lnRat
     for (let node = 0; node < masses.length; node++) sum += masses[node] / (1 + inverseOdds[node] / ratio);
     return sum / total;
   };
-  const faintest = chanceAt(-SURE_LN_RATIO);
-  const units = new Array<Float64Array | undefined>(2 * SURE_LN_RATIO).fill(undefined);
+  const faintest = chanceAt(-CERTAIN_LN_RATIO);
+  const units = new Array<Float64Array | undefined>(2 * CERTAIN_LN_RATIO).fill(undefined);
   return (lnRatio) => {
-    if (lnRatio >= SURE_LN_RATIO) return 1;
-    if (lnRatio <= -SURE_LN_RATIO) return faintest * Math.exp(lnRatio + SURE_LN_RATIO);
+    if (lnRatio >= CERTAIN_LN_RATIO) return 1;
+    if (lnRatio <= -CERTAIN_LN_RATIO) return faintest * Math.exp(lnRatio + CERTAIN_LN_RATIO);
     const floor = Math.floor(lnRatio);
-    const series = (units[floor + SURE_LN_RATIO] ??= chebyshevSeries(unitNodes(floor).map(chanceAt)));
+    const series = (units[floor + CERTAIN_LN_RATIO] ??= chebyshevSeries(unitNodes(floor).map(chanceAt)));
     return Math.min(1, chebyshevValue(series, 2 * (lnRatio - floor) - 1));
   };
 }
 
 /** The highest peak of the joint density of Rf and Rb, prior included, other than a spike where one is 0. */
 export function jointPeak(
-  candidates: Candidates,
+  candidates: CondensedCandidates,
   prior: PriorShapes,
 ): { signal: number; background: number } | undefined {
-  const shapes = withSureCandidates(candidates, prior);
+  const shapes = withCertainCandidates(candidates, prior);
   const powers = { signal: shapes.signal - 1, background: shapes.background - 1 };
-  const total = unsureCount(candidates) + powers.signal + powers.background;
+  const total = uncertainCount(candidates) + powers.signal + powers.background;
   if (total <= 0) return undefined;
   const slope = (u: number): number => lnDensitySlope(candidates, powers, u);
   // A peak with under 0.001 of a count in either class is no different from one at 0.

@@ -25,7 +25,10 @@ const BATCHES = 32;
  * total: a Dirichlet distribution if the weights are equal. The candidates bring a factor total^-n, which is
  * ∫ t^(n-1) e^(-t total) dt / Γ(n); given that t, the masses are independent Gamma variables again.
  */
-function shareSampler(sums: readonly WeightSums[], random: Random): (members: Float64Array) => Float64Array {
+function fractionSampler(
+  sums: readonly WeightSums[],
+  random: Random,
+): (members: Float64Array) => Float64Array {
   const shapes = sums.map(({ sum, squares }) => sum ** 2 / squares + PRIOR_SAMPLES);
   const rates = sums.map(({ sum, squares }) => sum / squares);
   const shares = new Float64Array(sums.length);
@@ -65,7 +68,7 @@ export function marginalSignalCount(
   const counts = new Float64Array(steps.length);
   for (const lnRatio of lnRatios) counts[stepOf.get(lnRatio)!]++;
   const [drawSignalShares, drawNoiseShares] = (['signal', 'noise'] as const).map((name) =>
-    shareSampler(
+    fractionSampler(
       steps.map((step) => step[name]),
       random,
     ),

@@ -42,8 +42,8 @@ export function unitFactor(from: VolumeTimeUnit | undefined, to: VolumeTimeUnit 
 }
 
 /** Beyond these sizes, in any unit, a volume-time or its rate would leave the range of doubles. */
-export const isUsableSize = (value: number): boolean => value >= 1e-250 && value <= 1e250;
-export const USABLE_SIZES = 'a number from 1e-250 to 1e250';
+export const isInSafeRange = (value: number): boolean => value >= 1e-250 && value <= 1e250;
+export const SAFE_RANGE_TEXT = 'a number from 1e-250 to 1e250';
 
 /** Log-normal, with the median `value` (Kapadia et al., arXiv:1903.06881). */
 export interface VolumeTime {

@@ -1,7 +1,7 @@
 /** The frame, grid and ticks of a panel, drawn by Observable Plot on the panel's own scales. */
 import type { Markish, PlotOptions, RenderFunction, ScaleOptions } from '@observablehq/plot';
 import * as Plot from '../../vendor/observable-plot.js';
-import { INK } from './figure.js';
+import { TEXT_COLOR } from './figure.js';
 import { plainText } from './labels.js';
 import type { Box } from './marks.js';
 import type { Scale } from './scale.js';
@@ -49,7 +49,7 @@ export function drawFrame(box: Box, sides: Partial<Record<'bottom' | 'left' | 'r
     if (!scale) return null;
     const axis: (data: readonly number[], options: object) => Markish =
       anchor === 'bottom' ? Plot.axisX : Plot.axisY;
-    const common = { anchor, label: null, color: INK, tickPadding: anchor === 'bottom' ? 5 : 3 };
+    const common = { anchor, label: null, color: TEXT_COLOR, tickPadding: anchor === 'bottom' ? 5 : 3 };
     const text = scale.ticks.map((tick) => plainText(tick.text));
     return [
       axis(scale.minorTicks, { ...common, tickSize: 3, text: null }),
@@ -60,6 +60,6 @@ export function drawFrame(box: Box, sides: Partial<Record<'bottom' | 'left' | 'r
   return inBox(box, {
     x: sides.bottom ? scaleOptions(sides.bottom) : PIXELS,
     y: upright ? scaleOptions(upright) : PIXELS,
-    marks: [Plot.frame({ stroke: INK }), axes],
+    marks: [Plot.frame({ stroke: TEXT_COLOR }), axes],
   });
 }

@@ -10,10 +10,10 @@ import { rangeOf } from './figure.js';
 import { planRanks } from './kinds/bank.js';
 import { bandLevels, planBands } from './kinds/bands.js';
 import { planCorner } from './kinds/corner.js';
-import { namingColumn, planBars, planEventRate, planLine } from './kinds/curves.js';
+import { rowLabelColumn, planBars, planEventRate, planLine } from './kinds/curves.js';
 import { planDensity } from './kinds/density.js';
 import { planForeground } from './kinds/foreground.js';
-import { planFoundMissed, significanceIn } from './kinds/found-missed.js';
+import { planFoundMissed, statisticColumn } from './kinds/found-missed.js';
 import { planHistogram } from './kinds/histogram.js';
 import { planIfar } from './kinds/ifar.js';
 import { planIntervals } from './kinds/intervals.js';
@@ -23,14 +23,14 @@ import { planSkyPoints } from './kinds/sky.js';
 import { planScatter, planTiles, tileColumns } from './kinds/triggers.js';
 import {
   type Planner,
-  firstFilled,
-  firstOf,
+  firstFilledColumn,
+  firstColumnName,
   isTimeName,
   measuredColumns,
   numbersIn,
   textColumns,
 } from './plan.js';
-import { type Kind, type Request, namesColumns } from './request.js';
+import { type PlotKind, type PlotRequest, hasColumnOptions } from './request.js';
 import { isGps } from './time-axis.js';
 
 export const DRAWS_ADVICE = 'holds draws of a mixture; pipe them through gw-population eval';
@@ -39,7 +39,7 @@ const planPosterior: Planner = (sample, request) =>
   (findDensity(sample) ? planDensity : planSamples)(sample, request);
 
 /** The other kinds have readers of their own. */
-export const PLANNERS: Partial<Record<Kind, Planner>> = {
+export const PLANNERS: Partial<Record<PlotKind, Planner>> = {
   scatter: planScatter,
   tiles: planTiles,
   histogram: planHistogram,
@@ -64,7 +64,7 @@ const rises = (values: readonly number[]): boolean =>
   values.length > 2 && values.every((value, row) => row === 0 || value > values[row - 1]);
 
 /** Columns with no names: segwizard's segments, a noise curve, or just numbers. */
-function kindOfBareColumns(sample: Rows): Kind | undefined {
+function kindOfBareColumns(sample: Rows): PlotKind | undefined {
   const columns = sample.columns.map((column) => numbersIn(column) ?? []);
   const [starts, ends = [], durations] = columns.length === 4 ? columns.slice(1) : columns;
   const lasts = (start: number, row: number): boolean =>
@@ -77,7 +77,7 @@ function kindOfBareColumns(sample: Rows): Kind | undefined {
 }
 
 /** The results of gwkit's own commands, known by their fields. */
-function kindOfResult(sample: Rows): Kind | undefined {
+function kindOfResult(sample: Rows): PlotKind | undefined {
   const has = (...names: string[]): boolean => names.every((name) => findColumn(sample, name));
   if (has('rate_density') || bandLevels(sample).length > 0) return 'bands';
   if (findDensity(sample)) return 'posterior';
@@ -97,16 +97,17 @@ function looksLikeSegments(sample: Rows): boolean {
   const end = findQuantity(sample, 'end') ?? findColumn(sample, 'end (gps)');
   const lists = findColumn(sample, 'active', 'known', 'segments');
   return (
-    Boolean((lists && Array.isArray(cellAt(lists, 0))) || (start && end)) && !firstOf(sample, 'snr', 'level')
+    Boolean((lists && Array.isArray(cellAt(lists, 0))) || (start && end)) &&
+    !firstColumnName(sample, 'snr', 'level')
   );
 }
 
-function kindOfTable(sample: Rows, request: Request): Kind {
+function kindOfTable(sample: Rows, request: PlotRequest): PlotKind {
   const measured = measuredColumns(sample);
-  const isSpectrum = firstOf(sample, 'psd', 'asd') && findQuantity(sample, 'frequency');
+  const isSpectrum = firstColumnName(sample, 'psd', 'asd') && findQuantity(sample, 'frequency');
   const isEvents =
     schemaOf(sample.table) !== undefined ||
-    firstOf(sample, 'snr', 'template_id', 'fitting_factor', 'found', 'level');
+    firstColumnName(sample, 'snr', 'template_id', 'fitting_factor', 'found', 'level');
   // In posterior samples the time of the merger is one more parameter.
   const hasTime =
     findColumn(sample, 'time') ?? (!findColumn(sample, 'tc', 'geocent_time') && columnIn(sample, 'time'));
@@ -117,8 +118,8 @@ function kindOfTable(sample: Rows, request: Request): Kind {
   if (!schemaOf(sample.table) && looksLikeSegments(sample)) return 'flags';
   if (tileColumns(sample)) return 'tiles';
   const hasDates = textColumns(sample).some(isTimeName);
-  if (!isEvents && !hasDates && measured.length > 0 && namingColumn(sample)) return 'bars';
-  if (measured.length === 1 && !hasDates && !firstOf(sample, 'rate', 'level')) return 'histogram';
+  if (!isEvents && !hasDates && measured.length > 0 && rowLabelColumn(sample)) return 'bars';
+  if (measured.length === 1 && !hasDates && !firstColumnName(sample, 'rate', 'level')) return 'histogram';
   if (isEvents) return 'scatter';
   if (measured.length > 1 && measured.length <= 5 && rises(numbersIn(findColumn(sample, measured[0]))!))
     return 'line';
@@ -127,17 +128,23 @@ function kindOfTable(sample: Rows, request: Request): Kind {
     : 'posterior';
 }
 
-export function chooseKind(sample: Rows, request: Request): Kind {
+export function chooseKind(sample: Rows, request: PlotRequest): PlotKind {
   if (request.kind) return request.kind;
   const result = schemaOf(sample.table) ? undefined : kindOfResult(sample);
   const hasAxes = request.x !== undefined || request.y.length > 0;
-  if (!namesColumns(request) && firstOf(sample, 'n_cl') && firstOf(sample, 'means'))
+  if (!hasColumnOptions(request) && firstColumnName(sample, 'n_cl') && firstColumnName(sample, 'means'))
     throw new Failure(DRAWS_ADVICE);
-  if (request.background && firstOf(sample, 'stat', 'ifar') && !firstOf(sample, 'found')) return 'foreground';
+  if (request.background && firstColumnName(sample, 'stat', 'ifar') && !firstColumnName(sample, 'found'))
+    return 'foreground';
   if (request.cumulative) return 'histogram';
   const isPlain =
-    !result && !namesColumns(request) && request.color === undefined && request.by === undefined;
-  if (isPlain && firstOf(sample, 'found') && firstFilled(sample, 'distance') && significanceIn(sample))
+    !result && !hasColumnOptions(request) && request.color === undefined && request.by === undefined;
+  if (
+    isPlain &&
+    firstColumnName(sample, 'found') &&
+    firstFilledColumn(sample, 'distance') &&
+    statisticColumn(sample)
+  )
     return 'found-missed';
   if (request.color !== undefined && (hasAxes || !tileColumns(sample))) return 'scatter';
   if (request.columns.length > 0 && result !== 'posterior')

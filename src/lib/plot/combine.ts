@@ -13,12 +13,12 @@ import { qScanFigure } from './kinds/qscan.js';
 import { type Trace, seriesFigure, spectraFigure } from './kinds/series.js';
 import { type Sky, skyFigure } from './kinds/sky.js';
 import { spectrogramFigure } from './kinds/spectrogram.js';
-import { type Group, canDraw, valuesInEach } from './plan.js';
-import { type Kind, type Request, namesColumns } from './request.js';
+import { type RowGroup, canDraw, valuesInEach } from './plan.js';
+import { type PlotKind, type PlotRequest, hasColumnOptions } from './request.js';
 import type { PlannedTable } from './table-reader.js';
 
 /** What one input holds. */
-export type Content =
+export type PlotContent =
   | { holds: 'flags'; flags: Flag[] }
   | { holds: 'series' }
   | { holds: 'spectra'; spectra: Spectrum[] }
@@ -27,11 +27,11 @@ export type Content =
   | ({ holds: 'rows' } & PlannedTable)
   | { holds: 'nothing' };
 
-export type LabelledContent = Content & { label: string };
+export type LabelledContent = PlotContent & { label: string };
 
-type Holding<What> = Extract<LabelledContent, { holds: What }>;
+type ContentOfKind<What> = Extract<LabelledContent, { holds: What }>;
 
-const KINDS_OF: Partial<Record<Content['holds'], Kind[]>> = {
+const KINDS_OF: Partial<Record<PlotContent['holds'], PlotKind[]>> = {
   flags: ['flags'],
   series: ['series', 'line', 'qscan', 'spectrogram'],
   spectra: ['asd', 'psd'],
@@ -40,7 +40,7 @@ const KINDS_OF: Partial<Record<Content['holds'], Kind[]>> = {
 };
 
 /** One group of the rows of all, with the columns that they all have. */
-function pooledGroup(groups: readonly Group[]): Group {
+function pooledGroup(groups: readonly RowGroup[]): RowGroup {
   const [first] = groups;
   if (groups.length === 1) return first;
   if (groups.some(({ weights }) => weights?.name !== first.weights?.name))
@@ -59,7 +59,7 @@ function pooledGroup(groups: readonly Group[]): Group {
   };
 }
 
-function warnOfOtherUnits(table: Holding<'rows'>, first: Holding<'rows'>): void {
+function warnOfOtherUnits(table: ContentOfKind<'rows'>, first: ContentOfKind<'rows'>): void {
   for (const [name, unit] of first.units) {
     const own = table.units.get(name);
     if (unit && own && own !== unit)
@@ -70,7 +70,7 @@ function warnOfOtherUnits(table: Holding<'rows'>, first: Holding<'rows'>): void 
 /** Past so many, files are pieces of one set of triggers rather than things to compare. */
 const MOST_FILES_APART = 10;
 
-function rowsFigure(tables: readonly Holding<'rows'>[], request: Request): Figure {
+function rowsFigure(tables: readonly ContentOfKind<'rows'>[], request: PlotRequest): Figure {
   const [{ plan, kind, label }] = tables;
   const arePieces = tables.length > MOST_FILES_APART && ['scatter', 'histogram'].includes(kind);
   const isPooled =
@@ -78,7 +78,7 @@ function rowsFigure(tables: readonly Holding<'rows'>[], request: Request): Figur
     plan.pooled ||
     request.by?.length === 0 ||
     arePieces;
-  const alike = new Map<string, Group[]>();
+  const alike = new Map<string, RowGroup[]>();
   for (const table of tables) {
     if (table.kind !== kind || !canDraw(plan, table.plan))
       throw new Failure(
@@ -99,7 +99,7 @@ function rowsFigure(tables: readonly Holding<'rows'>[], request: Request): Figur
 export function figureOf(
   all: readonly LabelledContent[],
   traces: readonly Trace[],
-  request: Request,
+  request: PlotRequest,
 ): Figure | undefined {
   const contents = all.filter(({ holds }) => holds !== 'nothing');
   const [first] = contents;
@@ -113,13 +113,13 @@ export function figureOf(
       `holds ${first.holds}, which cannot be drawn as ${request.kind}; give --kind ${kinds[0]}`,
       first.label,
     );
-  if (kinds && (namesColumns(request) || request.color !== undefined))
+  if (kinds && (hasColumnOptions(request) || request.color !== undefined))
     throw new Failure(
       `holds ${first.holds}, with no columns to choose; leave out -x, -y, -c and --color, or pipe it in as CSV`,
       first.label,
     );
-  const each = <What extends Content['holds']>(what: What): Holding<What>[] =>
-    contents.filter((content): content is Holding<What> => content.holds === what);
+  const each = <What extends PlotContent['holds']>(what: What): ContentOfKind<What>[] =>
+    contents.filter((content): content is ContentOfKind<What> => content.holds === what);
   switch (first.holds) {
     case 'flags': {
       const nameless = (label: string): string => (label === 'stdin' ? '' : label);

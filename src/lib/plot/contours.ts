@@ -1,11 +1,11 @@
 import { contours } from '../../vendor/observable-plot.js';
-import type { Points } from './thin.js';
+import type { LinePoints } from './thin.js';
 
 /**
  * Where a grid of values crosses `height`: lines parted by NaN, with the first cell's middle at (0.5, 0.5).
  * d3 closes its rings along the grid's edge and along NaN cells. The values cross nothing there, so those parts are cut.
  */
-export function contourOf(values: Float64Array, width: number, height: number): Points {
+export function contourOf(values: Float64Array, width: number, height: number): LinePoints {
   const { coordinates } = contours()
     .size([width, values.length / width])
     .contour(values, height);

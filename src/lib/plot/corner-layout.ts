@@ -5,7 +5,7 @@ import { drawFrame, inBox } from './axes.js';
 import type { Corner, Panel } from './figure.js';
 import { LEGEND_ROW, drawLegend, legendRows, legendWidth } from './legend.js';
 import { type Box, drawLayer, textMark } from './marks.js';
-import { fitted, scaleFor, widestTick } from './panel.js';
+import { fitFontSize, scaleFor, widestTick } from './panel.js';
 import type { Scale } from './scale.js';
 
 const GAP = 7;
@@ -67,14 +67,14 @@ export function drawCorner(panels: readonly Panel[], { captions, notes }: Corner
         bottom: isBottom ? x : bare(x),
         left: !isPair ? undefined : column === 0 ? y : bare(y),
       }),
-      isBottom ? textMark(x.label, middle, top + height + 38, fitted(x.label, width)) : null,
+      isBottom ? textMark(x.label, middle, top + height + 38, fitFontSize(x.label, width)) : null,
       isPair && column === 0
-        ? textMark(y.label, box.left + 17, top + height / 2, { rotate: -90, ...fitted(y.label, height) })
+        ? textMark(y.label, box.left + 17, top + height / 2, { rotate: -90, ...fitFontSize(y.label, height) })
         : null,
       (isPair ? [] : captions[row]).map(({ text, color }, line, { length }) =>
         textMark(text, middle, top + 5 - (length - line) * CAPTION_ROW, {
           fill: color,
-          ...fitted(text, width, 13),
+          ...fitFontSize(text, width, 13),
         }),
       ),
     ];

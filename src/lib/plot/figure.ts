@@ -168,8 +168,8 @@ const DETECTOR_COLORS = new Map([
 ]);
 
 export const BLUE = PALETTE[0];
-export const INK = '#222222';
-export const TRUTH = '#d7191c';
+export const TEXT_COLOR = '#222222';
+export const TRUE_VALUE_COLOR = '#d7191c';
 
 /** A colour for each name: the detectors' own if each names another detector. */
 export function colorsFor(names: readonly string[]): string[] {
@@ -193,7 +193,7 @@ export function rangeOf(lists: readonly Numbers[], positive = false): [number, n
 }
 
 /** A line that is level across each bin, and broken where bins do not meet. */
-export function steps(left: Numbers, right: Numbers, heights: Numbers): { x: number[]; y: number[] } {
+export function stepLine(left: Numbers, right: Numbers, heights: Numbers): { x: number[]; y: number[] } {
   const [x, y]: number[][] = [[], []];
   for (let bin = 0; bin < heights.length; bin++) {
     if (left[bin] - right[bin - 1] > 1e-3 * (right[bin] - left[bin])) {
@@ -207,7 +207,7 @@ export function steps(left: Numbers, right: Numbers, heights: Numbers): { x: num
 }
 
 /** Separate strokes from (x1, y1) to (x2, y2), such as error bars. */
-export function strokes(x1: Numbers, y1: Numbers, x2: Numbers, y2: Numbers, color: string): Line {
+export function lineSegments(x1: Numbers, y1: Numbers, x2: Numbers, y2: Numbers, color: string): Line {
   const join = (from: Numbers, to: Numbers): number[] =>
     Array.from(from).flatMap((value, index) => [value, to[index], NaN]);
   return { mark: 'line', x: join(x1, x2), y: join(y1, y2), color, free: true };

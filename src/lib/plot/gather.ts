@@ -8,7 +8,7 @@ import { type Weights, absoluteWeights, lnWeights, weightReader } from '../quant
 import { MissingColumn, findColumn, numbersOf, timesOf } from '../tables/fields.js';
 import { type Column, type Rows, cellAt, filterRows } from '../tables/rows.js';
 import { Failure } from '../errors.js';
-import { type Group, type Plan, isTimeName } from './plan.js';
+import { type RowGroup, type PlotPlan, isTimeName } from './plan.js';
 
 /** A picture cannot tell more apart. */
 const MOST_GROUPS = 1000;
@@ -46,7 +46,7 @@ async function readerOf(name: string, sample: Rows): Promise<Reader> {
 export interface Gatherer {
   add(rows: Rows): void;
   /** Call it once, at the end. */
-  groups(source: string): Group[];
+  groups(source: string): RowGroup[];
 }
 
 interface Growing {
@@ -56,7 +56,7 @@ interface Growing {
   columns: Float64Array[];
 }
 
-export async function createGatherer(plan: Omit<Plan, 'draw'>, sample: Rows): Promise<Gatherer> {
+export async function createGatherer(plan: Omit<PlotPlan, 'draw'>, sample: Rows): Promise<Gatherer> {
   const names = [...new Set(plan.numbers)];
   const readers = await Promise.all(names.map((name) => readerOf(name, sample)));
   const needed = (plan.needed ?? names).map((name) => names.indexOf(name));

@@ -3,7 +3,7 @@ import type { Markish } from '@observablehq/plot';
 import * as Plot from '../../vendor/observable-plot.js';
 import { contourOf } from './contours.js';
 import type { Band, Boxes, Dots, Field, Layer, Line, Numbers, Scheme } from './figure.js';
-import { INK } from './figure.js';
+import { TEXT_COLOR } from './figure.js';
 import { plainText } from './labels.js';
 import { type Raster, blankRaster, growDiscs, paintBox, rasterUrl } from './raster.js';
 import type { Scale } from './scale.js';
@@ -220,7 +220,7 @@ function drawBoxes(boxes: Boxes, frame: Frame): Markish {
 
 /** The innermost contour is the boldest. */
 export function contourStyle(index: number): { color: string; width: number } {
-  return { color: [INK, '#0072b2', '#009e73', '#6a3d9a'][index % 4], width: index === 0 ? 1.6 : 1.4 };
+  return { color: [TEXT_COLOR, '#0072b2', '#009e73', '#6a3d9a'][index % 4], width: index === 0 ? 1.6 : 1.4 };
 }
 
 function drawField(field: Field, frame: Frame): Markish {

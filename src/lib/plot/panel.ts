@@ -32,13 +32,13 @@ function warnOfHidden({ layers }: Panel, frame: Frame): void {
 }
 
 /** Smaller type for a label that is longer than its room. */
-export function fitted(text: string, room: number, fontSize = LABEL_FONT): { fontSize: number } {
+export function fitFontSize(text: string, room: number, fontSize = LABEL_FONT): { fontSize: number } {
   return { fontSize: Math.max(7, Math.min(fontSize, Math.floor(room / textWidth(plainText(text), 1)))) };
 }
 
 /** The label of an upright axis at `x`; `side` is -1 for the left and 1 for the right. */
 function uprightLabel(scale: Scale, { top, height }: Box, x: number, side: number): Markish {
-  const style = { rotate: -90, ...fitted(scale.label, height + 40) };
+  const style = { rotate: -90, ...fitFontSize(scale.label, height + 40) };
   return textMark(scale.label, x + side * (widestTick(scale) + 22), top + height / 2, style);
 }
 
@@ -51,7 +51,7 @@ function axes(frame: Frame, box: Box): Markish {
       x.label,
       middle,
       top + height + 38,
-      fitted(x.label, 2 * Math.min(middle - box.left, box.left + box.width - middle)),
+      fitFontSize(x.label, 2 * Math.min(middle - box.left, box.left + box.width - middle)),
     ),
     uprightLabel(y, frame, left, -1),
   ];
@@ -73,7 +73,7 @@ function heightAbove({ heading }: Panel, legendRowCount: number): number {
 }
 
 /** The height of a panel's heading and legend, near enough to line up the frames of a row. */
-export function roomAbove(panel: Panel, width: number): number {
+export function headerHeight(panel: Panel, width: number): number {
   return heightAbove(panel, legendRows(panel.layers, width - 90).length);
 }
 
@@ -116,7 +116,7 @@ export function drawPanel(panel: Panel, box: Box, leastAbove: number): Markish {
     marks(true),
     isMap ? null : axes(frame, box),
     hasBar ? colorBar(frame) : null,
-    heading ? textMark(heading, left + width / 2, top - above + 9, fitted(heading, width + 40)) : null,
+    heading ? textMark(heading, left + width / 2, top - above + 9, fitFontSize(heading, width + 40)) : null,
     drawLegend(legend, left, top - 4 - legend.length * LEGEND_ROW),
   ];
 }

@@ -8,11 +8,11 @@ import { findColumn, looseName, requireColumn } from '../tables/fields.js';
 import { type Column, type Rows, cellsOf } from '../tables/rows.js';
 import { type Axis, type Figure, type Numbers, rangeOf } from './figure.js';
 import { labelOf } from './labels.js';
-import type { Request } from './request.js';
+import type { PlotRequest } from './request.js';
 import { isGps } from './time-axis.js';
 
 /** Rows that are drawn alike, such as those of one detector. */
-export interface Group {
+export interface RowGroup {
   /** For the legend; empty if nothing sets it apart. */
   readonly name: string;
   /** Its value of the plan's `panelBy`. */
@@ -23,7 +23,7 @@ export interface Group {
   readonly weights?: Weights;
 }
 
-export interface Plan {
+export interface PlotPlan {
   /** Names of columns, or expressions. */
   numbers: string[];
   /** Those without which a row cannot be drawn; all of them by default. */
@@ -34,24 +34,24 @@ export interface Plan {
   panelBy?: string;
   /** Files are not told apart. */
   pooled?: boolean;
-  draw(groups: readonly Group[]): Figure;
+  draw(groups: readonly RowGroup[]): Figure;
 }
 
-export type Planner = (sample: Rows, request: Request) => Plan;
+export type Planner = (sample: Rows, request: PlotRequest) => PlotPlan;
 
 /** Whether `plan` can draw the groups that were gathered for `other`. */
-export function canDraw(plan: Plan, other: Plan): boolean {
+export function canDraw(plan: PlotPlan, other: PlotPlan): boolean {
   return plan.numbers.every((name) => other.numbers.includes(name));
 }
 
-export const valuesIn = (group: Group, name: string): Float64Array => group.columns.get(name)!;
+export const valuesIn = (group: RowGroup, name: string): Float64Array => group.columns.get(name)!;
 
-export function valuesInEach(groups: readonly Group[], name: string): Float64Array[] {
+export function valuesInEach(groups: readonly RowGroup[], name: string): Float64Array[] {
   return groups.map((group) => valuesIn(group, name));
 }
 
 /** The group with every column changed alike. */
-export function mapColumns(group: Group, change: (values: Float64Array) => Float64Array): Group {
+export function mapColumns(group: RowGroup, change: (values: Float64Array) => Float64Array): RowGroup {
   return { ...group, columns: new Map([...group.columns].map(([name, values]) => [name, change(values)])) };
 }
 
@@ -63,16 +63,16 @@ export function numbersIn(column: Column | undefined): number[] | undefined {
 }
 
 /** The first of the names that the rows have, or else their own name for one of those quantities. */
-export function firstOf(sample: Rows, ...names: string[]): string | undefined {
+export function firstColumnName(sample: Rows, ...names: string[]): string | undefined {
   return (findColumn(sample, ...names) ?? names.map((name) => findNamed(sample, name)).find(Boolean))?.name;
 }
 
-export function required(sample: Rows, ...names: string[]): string {
-  return firstOf(sample, ...names) ?? requireColumn(sample, ...names).name;
+export function requireColumnName(sample: Rows, ...names: string[]): string {
+  return firstColumnName(sample, ...names) ?? requireColumn(sample, ...names).name;
 }
 
 /** The first of the names that is filled in: standard tables are full of columns of zeros. */
-export function firstFilled(sample: Rows, ...names: string[]): string | undefined {
+export function firstFilledColumn(sample: Rows, ...names: string[]): string | undefined {
   return names.find((name) => numbersIn(findNamed(sample, name))?.some((value) => value !== 0));
 }
 
@@ -93,8 +93,8 @@ export function textColumns(sample: Rows): string[] {
 }
 
 /** The columns of --by, or else those of these that are there. */
-export function groupingOf(sample: Rows, request: Request, ...usual: string[]): readonly string[] {
-  return request.by ?? [...new Set(usual.flatMap((name) => firstOf(sample, name) ?? []))];
+export function groupingOf(sample: Rows, request: PlotRequest, ...usual: string[]): readonly string[] {
+  return request.by ?? [...new Set(usual.flatMap((name) => firstColumnName(sample, name) ?? []))];
 }
 
 /** What the rows say of a column's unit: in NAME_unit or, for the main quantity, in `unit`. */
@@ -108,39 +108,39 @@ export function isTimeName(name: string): boolean {
 }
 
 /** Whether the values are all positive, and span more than this factor. */
-export function spans(lists: readonly Numbers[], factor: number): boolean {
+export function spansFactor(lists: readonly Numbers[], factor: number): boolean {
   const [low, high] = rangeOf(lists);
   return low > 0 && high / low > factor;
 }
 
 /** The axis for a column: time, linear or logarithmic, with its name and unit. */
-export function axisFor(name: string, groups: readonly Group[], unit?: string): Axis {
+export function axisFor(name: string, groups: readonly RowGroup[], unit?: string): Axis {
   const lists = valuesInEach(groups, name);
   const [low, high] = rangeOf(lists);
   const couldBeTime = isTimeName(name) || /^col\d+$/.test(name);
   if (looseName(name) === 'time' || (couldBeTime && isGps(low) && isGps(high)))
     return { label: '', time: true };
-  return { label: labelOf(name, unit), log: spans(lists, describeColumn(name).log ? 3 : 1e4) };
+  return { label: labelOf(name, unit), log: spansFactor(lists, describeColumn(name).log ? 3 : 1e4) };
 }
 
 /** The group's rows in rising order of one column. */
-export function inOrderOf(group: Group, name: string): Group {
+export function sortedByColumn(group: RowGroup, name: string): RowGroup {
   const keys = valuesIn(group, name);
   if (keys.every((key, row) => row === 0 || key >= keys[row - 1])) return group;
   const order = risingOrder(keys);
   return mapColumns(group, (values) => Float64Array.from(order, (row) => values[row]));
 }
 
-export function noTwoColumns(sample: Rows): Failure {
+export function tooFewColumnsFailure(sample: Rows): Failure {
   return new Failure('has no two columns of numbers to draw; name them with -x and -y', sample.place?.(0));
 }
 
-export function oneY({ y }: Request): string | undefined {
+export function singleYColumn({ y }: PlotRequest): string | undefined {
   if (y.length > 1) throw new Failure('this kind of picture takes one -y; give --kind line for several');
   return y[0];
 }
 
 /** Panels in a row, for a picture of this many. */
-export function acrossFor(count: number): number {
+export function panelsPerRow(count: number): number {
   return count <= 3 ? count : Math.min(4, Math.ceil(Math.sqrt(count)));
 }

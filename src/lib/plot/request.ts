@@ -1,6 +1,6 @@
 /** What the user asked for, and how it overrides what a kind of picture chose. */
 import { UsageError } from '../errors.js';
-import { type Axis, type ColorAxis, type Figure, type Panel, TRUTH } from './figure.js';
+import { type Axis, type ColorAxis, type Figure, type Panel, TRUE_VALUE_COLOR } from './figure.js';
 
 // prettier-ignore
 export const KINDS = [
@@ -10,16 +10,16 @@ export const KINDS = [
   'qscan', 'spectrogram', 'corner',
 ] as const;
 
-export type Kind = (typeof KINDS)[number];
+export type PlotKind = (typeof KINDS)[number];
 
 /** The statistic of each slid coincidence, and what it adds to the rate of noise candidates. */
-export interface Background {
+export interface WeightedBackground {
   values: Float64Array;
   ratesHz: Float64Array;
 }
 
-export interface Request {
-  kind?: Kind;
+export interface PlotRequest {
+  kind?: PlotKind;
   /** Names of columns, or expressions. */
   x?: string;
   y: readonly string[];
@@ -31,7 +31,7 @@ export interface Request {
   cumulative: boolean;
   /** In seconds. */
   livetime?: number;
-  background?: Background;
+  background?: WeightedBackground;
   levels: readonly number[];
   trueValues: readonly number[];
   trueLabel: string;
@@ -55,23 +55,23 @@ export interface Request {
   colorAxis: Partial<ColorAxis>;
 }
 
-export const isTimeFrequency = ({ kind }: Pick<Request, 'kind'>): boolean =>
+export const isTimeFrequency = ({ kind }: Pick<PlotRequest, 'kind'>): boolean =>
   kind === 'qscan' || kind === 'spectrogram';
 
 /** What a histogram or a posterior is of: the columns of -c, and that of -x. */
-export function columnsAskedFor({ columns, x }: Request): string[] {
+export function requestedColumns({ columns, x }: PlotRequest): string[] {
   return x ? [...columns, x] : [...columns];
 }
 
-export const namesColumns = ({ x, y, columns }: Request): boolean =>
+export const hasColumnOptions = ({ x, y, columns }: PlotRequest): boolean =>
   x !== undefined || y.length + columns.length > 0;
 
 /** The innermost first. */
-export function contourLevels({ levels }: Request): number[] {
+export function contourLevels({ levels }: PlotRequest): number[] {
   return levels.length > 0 ? levels.toSorted((a, b) => a - b) : [0.5, 0.9];
 }
 
-export function overridden<Own extends Axis>(axis: Own, asked: Partial<Own>, flag: string): Own {
+export function overrideAxis<Own extends Axis>(axis: Own, asked: Partial<Own>, flag: string): Own {
   const given = Object.entries(asked).filter(([, value]) => value !== undefined);
   const merged: Own = { ...axis, ...Object.fromEntries(given) };
   for (const end of ['min', 'max'] as const) {
@@ -87,16 +87,17 @@ export function overridden<Own extends Axis>(axis: Own, asked: Partial<Own>, fla
   return merged;
 }
 
-function stylePanel(panel: Panel, request: Request, truth: number | undefined): Panel {
-  const color = panel.color && overridden(panel.color, request.colorAxis, 'c');
+function stylePanel(panel: Panel, request: PlotRequest, truth: number | undefined): Panel {
+  const color = panel.color && overrideAxis(panel.color, request.colorAxis, 'c');
   if (panel.mapAspect !== undefined) return { ...panel, color };
   const layers = [...panel.layers];
-  if (truth !== undefined) layers.push({ mark: 'rule', x: truth, color: TRUTH, name: request.trueLabel });
-  const [x, y] = [overridden(panel.x, request.xAxis, 'x'), overridden(panel.y, request.yAxis, 'y')];
+  if (truth !== undefined)
+    layers.push({ mark: 'rule', x: truth, color: TRUE_VALUE_COLOR, name: request.trueLabel });
+  const [x, y] = [overrideAxis(panel.x, request.xAxis, 'x'), overrideAxis(panel.y, request.yAxis, 'y')];
   return { ...panel, x, y, color, layers };
 }
 
-export function styleFigure(figure: Figure, request: Request): Figure {
+export function styleFigure(figure: Figure, request: PlotRequest): Figure {
   if (figure.corner) return figure;
   const { panels } = figure;
   const { trueValues } = request;

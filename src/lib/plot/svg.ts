@@ -2,10 +2,10 @@
 import * as Plot from '../../vendor/observable-plot.js';
 import { plotOf } from './axes.js';
 import { drawCorner } from './corner-layout.js';
-import { type Figure, INK } from './figure.js';
+import { type Figure, TEXT_COLOR } from './figure.js';
 import { plainText, textWidth } from './labels.js';
 import { textMark } from './marks.js';
-import { drawPanel, roomAbove } from './panel.js';
+import { drawPanel, headerHeight } from './panel.js';
 
 export const TITLE_HEIGHT = 28;
 
@@ -29,7 +29,7 @@ export function svgOf(figure: Figure): string {
         const left = edge(column);
         const box = { left, top: top + row * rowHeight, width: edge(column + 1) - left, height: rowHeight };
         const neighbours = across > 1 ? panels.slice(row * across, (row + 1) * across) : [];
-        const above = Math.max(0, ...neighbours.map((each) => roomAbove(each, box.width)));
+        const above = Math.max(0, ...neighbours.map((each) => headerHeight(each, box.width)));
         return drawPanel(panel, box, above);
       });
   const titleSize = Math.min(17, Math.floor((width - 20) / textWidth(plainText(title ?? ' '), 1)));
@@ -46,7 +46,7 @@ export function svgOf(figure: Figure): string {
   svg.removeAttribute('class');
   svg.setAttribute('xmlns', 'http://www.w3.org/2000/svg');
   svg.setAttribute('font-family', 'DejaVu Sans, Verdana, sans-serif');
-  svg.setAttribute('fill', INK);
+  svg.setAttribute('fill', TEXT_COLOR);
   for (const rect of Array.from(svg.querySelectorAll('rect'))) {
     for (const side of ['width', 'height'])
       rect.setAttribute(side, String(Number(Number(rect.getAttribute(side)).toFixed(1))));

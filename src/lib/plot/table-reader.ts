@@ -2,8 +2,8 @@
 import { Failure } from '../errors.js';
 import { PLANNERS, chooseKind } from './choose.js';
 import { type Gatherer, createGatherer } from './gather.js';
-import { type Group, type Plan, unitIn } from './plan.js';
-import type { Kind, Request } from './request.js';
+import { type RowGroup, type PlotPlan, unitIn } from './plan.js';
+import type { PlotKind, PlotRequest } from './request.js';
 import { type Rows, recordAt, rowsFromRecords } from '../tables/rows.js';
 import { schemaOf } from '../tables/schema.js';
 
@@ -17,25 +17,25 @@ const PREFERRED = [
 ];
 
 /** Lower is better; Infinity for bookkeeping, which is drawn only if asked for. */
-export function rankOf(table: string | undefined): number {
+export function tablePriority(table: string | undefined): number {
   if (PREFERRED.includes(table ?? '')) return PREFERRED.indexOf(table!);
   return schemaOf(table) ? Infinity : PREFERRED.length;
 }
 
 export interface PlannedTable {
-  kind: Kind;
-  plan: Plan;
-  groups: Group[];
+  kind: PlotKind;
+  plan: PlotPlan;
+  groups: RowGroup[];
   /** What its rows give as the unit of each of the plan's numbers. */
   units: Map<string, string | undefined>;
 }
 
 /** `rows` are all the batches, for the kinds that have readers of their own. */
-export type Table = PlannedTable | { kind: Kind; rows: Rows[] };
+export type ReadTable = PlannedTable | { kind: PlotKind; rows: Rows[] };
 
 export interface TableReader {
   add(rows: Rows): Promise<void>;
-  finish(): Promise<Table>;
+  finish(): Promise<ReadTable>;
 }
 
 function sampleOf(batches: readonly Rows[]): Rows {
@@ -60,10 +60,10 @@ function sampleOf(batches: readonly Rows[]): Rows {
 }
 
 /** A failure waits for `finish`, since a better table may yet come. */
-export function createTableReader(request: Request, source: string): TableReader {
+export function createTableReader(request: PlotRequest, source: string): TableReader {
   const waiting: Rows[] = [];
   let count = 0;
-  let kind: Kind | undefined;
+  let kind: PlotKind | undefined;
   let drawn: (Pick<PlannedTable, 'plan' | 'units'> & { gatherer: Gatherer }) | undefined;
   let failure: Failure | undefined;
 

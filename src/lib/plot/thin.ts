@@ -2,14 +2,14 @@
 import type { Samples } from '../signal/series.js';
 import type { Numbers } from './figure.js';
 
-export interface Points {
+export interface LinePoints {
   x: number[];
   y: number[];
 }
 
 /** Successive points with the same `runOf` are a run. A NaN, which breaks the line, stays too. */
-export function keepExtremes(x: Numbers, y: Numbers, runOf: (index: number) => number): Points {
-  const kept: Points = { x: [], y: [] };
+export function keepExtremes(x: Numbers, y: Numbers, runOf: (index: number) => number): LinePoints {
+  const kept: LinePoints = { x: [], y: [] };
   for (let from = 0, to = 1; from < x.length; from = to++) {
     const run = runOf(from);
     while (to < x.length && runOf(to) === run) to++;
@@ -33,7 +33,7 @@ export function keepExtremes(x: Numbers, y: Numbers, runOf: (index: number) => n
 }
 
 /** A series of any length in bounded memory. */
-export interface Envelope extends Points {
+export interface Envelope extends LinePoints {
   /** Samples in each run. */
   stride: number;
 }

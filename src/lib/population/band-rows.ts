@@ -1,6 +1,6 @@
 /** Draws as rows of a median with bands, for `eval` and for `gw-rate differential`. */
 import { Failure } from '../errors.js';
-import { intervalShares } from '../inference/intervals.js';
+import { intervalProbabilities } from '../inference/intervals.js';
 import { checkLimit } from '../limits.js';
 import { warn } from '../log.js';
 import { skyAxisOf } from '../sky/coordinates.js';
@@ -77,7 +77,7 @@ export function* bandsOfDensity(
   const { names, probit } = draws.space;
   const onSky = skyAxes(draws.space, options);
   const sky = options.perCoordinate ? undefined : onSky;
-  const tails = options.levels.flatMap((level) => intervalShares('equal-tailed', level));
+  const tails = options.levels.flatMap((level) => intervalProbabilities('equal-tailed', level));
   const percents = options.levels.map((level) =>
     String(Number((100 * level).toPrecision(10))).replace('.', '_'),
   );

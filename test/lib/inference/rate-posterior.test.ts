@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { condense } from '../../../src/lib/inference/candidate-sums.js';
+import { condenseCandidates } from '../../../src/lib/inference/candidate-sums.js';
 import {
   credibleInterval,
   interiorMode,
@@ -14,7 +14,7 @@ import {
   twoClassModel,
 } from '../../../src/lib/inference/rate-posterior.js';
 import { mixtureMoments, signalCount } from '../../../src/lib/inference/signal-count.js';
-import { jointPeak, signalChance } from '../../../src/lib/inference/signal-fraction.js';
+import { jointPeak, signalProbability } from '../../../src/lib/inference/signal-fraction.js';
 import { evenlySpaced, integrate } from '../../../src/lib/numeric/quadrature.js';
 import { seededRandom } from '../../../src/lib/numeric/random.js';
 import { lnGamma, logAddExp, logSumExp, normalDensity } from '../../../src/lib/numeric/special.js';
@@ -39,13 +39,13 @@ function textbookChances(lnRatios, prior) {
 }
 
 function expectTextbook(lnRatios, prior) {
-  const candidates = condense(Float64Array.from(lnRatios));
+  const candidates = condenseCandidates(Float64Array.from(lnRatios));
   const expected = textbookChances(lnRatios, prior);
   const { fewest, chances } = signalCount(candidates, prior);
   expect(
     Math.max(...expected.map((chance, m) => Math.abs(chance - (chances[m - fewest] ?? 0)))),
   ).toBeLessThan(1e-10);
-  const chance = signalChance(candidates, prior);
+  const chance = signalProbability(candidates, prior);
   const mean = expected.reduce((sum, weight, m) => sum + m * weight, 0);
   expect(Math.abs(lnRatios.reduce((sum, lnRatio) => sum + chance(lnRatio), 0) - mean)).toBeLessThan(
     1e-9 * (1 + mean),
@@ -96,7 +96,7 @@ test.each([
 test('a million uninformative candidates leave the arcsine law', () => {
   const size = 1e6;
   const { distribution, mean, variance } = twoClassModel(
-    condense(new Float64Array(size)),
+    condenseCandidates(new Float64Array(size)),
     JEFFREYS,
   ).posterior('signal');
   expect(mean / (size + 1)).toBeCloseTo(0.5, 8);
@@ -109,25 +109,28 @@ test('for a million candidates of a search, p_astro sums to the mean number of s
   const lnRatios = new Float64Array(1e6).map((_, i) =>
     trueLnRatio((i < 2e4 ? drawSignal : drawNoise)(random)),
   );
-  const candidates = condense(lnRatios);
+  const candidates = condenseCandidates(lnRatios);
   const { fewest, chances } = signalCount(candidates, JEFFREYS);
   const { mean } = mixtureMoments({ firstShape: fewest, weights: chances });
-  expect(lnRatios.map(signalChance(candidates, JEFFREYS)).reduce((a, b) => a + b) / mean).toBeCloseTo(1, 9);
+  expect(lnRatios.map(signalProbability(candidates, JEFFREYS)).reduce((a, b) => a + b) / mean).toBeCloseTo(
+    1,
+    9,
+  );
   expect(Math.abs(mean - 2e4)).toBeLessThan(600);
 });
 
 test('sure candidates give Gamma posteriors, with their modes and joint peak', () => {
-  const candidates = condense(Float64Array.of(Infinity, Infinity, Infinity, -Infinity, -Infinity));
+  const candidates = condenseCandidates(Float64Array.of(Infinity, Infinity, Infinity, -Infinity, -Infinity));
   expect(interiorMode(twoClassModel(candidates, JEFFREYS).posterior('signal').distribution)).toBeCloseTo(
     2.5,
     6,
   );
   expect(jointPeak(candidates, JEFFREYS).signal).toBeCloseTo(2.5, 10);
-  const quiet = condense(new Float64Array(5).fill(-3));
+  const quiet = condenseCandidates(new Float64Array(5).fill(-3));
   expect(interiorMode(twoClassModel(quiet, JEFFREYS).posterior('signal').distribution)).toBe(0);
   expect(jointPeak(quiet, JEFFREYS)).toBeUndefined();
   expect(jointPeak(quiet, { signal: 1, background: 1 })).toEqual({ signal: 0, background: 5 });
-  expect(jointPeak(condense(new Float64Array(9)), { signal: 1, background: 1 })).toBeUndefined();
+  expect(jointPeak(condenseCandidates(new Float64Array(9)), { signal: 1, background: 1 })).toBeUndefined();
 });
 
 test.each([
@@ -136,7 +139,9 @@ test.each([
   [20000, 0.5],
   [0, 2],
 ])('a rate from %d sure signals and an error of %d is their log-normal average', (sure, sigma) => {
-  const count = twoClassModel(condense(new Float64Array(sure).fill(Infinity)), JEFFREYS).posterior('signal');
+  const count = twoClassModel(condenseCandidates(new Float64Array(sure).fill(Infinity)), JEFFREYS).posterior(
+    'signal',
+  );
   const { distribution } = perVolumeTime(count, 4, sigma);
   for (const share of [0.05, 0.5, 0.95]) {
     const rate = quantileOf(distribution, share);
@@ -162,7 +167,7 @@ function coverage(experiments, ratioFor) {
       ...draws(poisson(random, truth), drawSignal, random),
       ...draws(poisson(random, 100), drawNoise, random),
     ];
-    const model = twoClassModel(condense(Float64Array.from(events, ratioFor(random))), JEFFREYS);
+    const model = twoClassModel(condenseCandidates(Float64Array.from(events, ratioFor(random))), JEFFREYS);
     const { lower, upper } = credibleInterval(model.posterior('signal').distribution, 'equal-tailed', 0.9);
     if (lower <= truth && truth <= upper) covered++;
   }

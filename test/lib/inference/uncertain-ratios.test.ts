@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { sortedBackground } from '../../../src/lib/inference/background.js';
 import { fitRatioSteps, steppedLnRatio } from '../../../src/lib/inference/ranking-ratios.js';
-import { condense } from '../../../src/lib/inference/candidate-sums.js';
+import { condenseCandidates } from '../../../src/lib/inference/candidate-sums.js';
 import { mixtureDistribution, signalCount } from '../../../src/lib/inference/signal-count.js';
 import { credibleInterval } from '../../../src/lib/inference/positive-distribution.js';
 import { marginalSignalCount } from '../../../src/lib/inference/uncertain-ratios.js';
@@ -59,7 +59,7 @@ test('with very many weighted samples, it is the posterior for exact ratios', ()
     { lnRatio: Math.log(33 / 4), signal: sums(6e6), noise: sums(1e6) },
   ];
   const lnRatios = new Float64Array(60).map((_, at) => steps[at < 40 ? 0 : 1].lnRatio);
-  const exact = meanOf(signalCount(condense(lnRatios), JEFFREYS));
+  const exact = meanOf(signalCount(condenseCandidates(lnRatios), JEFFREYS));
   // The posterior's standard deviation is 7, so the sampling error is 0.1.
   expect(Math.abs(meanOf(marginalSignalCount(lnRatios, steps, JEFFREYS)) - exact)).toBeLessThan(0.3);
 });
@@ -95,7 +95,7 @@ test.each([
       const lnRatios = Float64Array.from(events, steppedLnRatio(steps));
       const results = {
         carried: marginalSignalCount(lnRatios, steps, JEFFREYS, 0.12),
-        exact: signalCount(condense(lnRatios), JEFFREYS),
+        exact: signalCount(condenseCandidates(lnRatios), JEFFREYS),
       };
       for (const [name, { fewest, chances }] of Object.entries(results)) {
         const count = mixtureDistribution({ firstShape: fewest + 0.5, weights: chances });

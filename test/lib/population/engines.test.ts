@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { extendChain, stepsIn } from '../../../src/lib/inference/chain.js';
+import { extendChain, chainStepCount } from '../../../src/lib/inference/chain.js';
 import { rateRows, timeBins, valueBins } from '../../../src/lib/inference/event-rates.js';
 import { joinNumbers } from '../../../src/lib/numeric/arrays.js';
 import { seededRandom } from '../../../src/lib/numeric/random.js';
@@ -27,7 +27,7 @@ test('a chain has the variance of its density, and is the same when it is contin
   const [whole, parts] = [0, 1].map(() => ({ parameters: ['x'], walkers: 40, target: '', blocks: [] }));
   await finish(extendChain(whole, target, { steps: 1000, burn: 100, seed: 0 }));
   for (const steps of [10, 1000]) await finish(extendChain(parts, target, { steps, burn: 100, seed: 0 }));
-  expect(stepsIn(parts)).toBe(1000);
+  expect(chainStepCount(parts)).toBe(1000);
   expect(joinNumbers(parts.blocks)).toEqual(whole.blocks[0]);
   expect(whole.blocks[0].reduce((sum, x) => sum + x * x, 0) / 40000 / 4).toBeCloseTo(1, 0.7);
 });

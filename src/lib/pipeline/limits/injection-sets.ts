@@ -28,7 +28,7 @@ import { joinRows } from '../../tables/join-rows.js';
 import type { RankedRows } from './injections.js';
 import { type MassBinning, binLabels } from './mass-groups.js';
 
-export interface SetMethod extends MassBinning {
+export interface InjectionSetMethod extends MassBinning {
   cosmology: Cosmology;
   totalInjections?: number;
   /** That of --segments, if only the injections inside them were kept. */
@@ -42,7 +42,7 @@ interface SetInjection extends RankedInjection {
   readonly set: number;
 }
 
-export interface SetGroup {
+export interface InjectionSetGroup {
   labels: Fields;
   injections: SetInjection[];
   volumeAt(this: void, threshold: number, among?: SetInjection[]): Volume;
@@ -84,7 +84,10 @@ export function areInjectionSets(batches: readonly RankedRows[], given: number |
 }
 
 /** For sources that are uniform in comoving volume and source time; in a bin, uniform in the source-frame masses too. */
-export async function setGroups(batches: readonly RankedRows[], method: SetMethod): Promise<SetGroup[]> {
+export async function injectionSetGroups(
+  batches: readonly RankedRows[],
+  method: InjectionSetMethod,
+): Promise<InjectionSetGroup[]> {
   const { cosmology, binType, weight } = method;
   const isBinned = method.massBins.length > 0;
   if (isBinned && binType !== 'Mass1_Mass2' && binType !== 'BNS_BBH')
@@ -147,7 +150,7 @@ export async function setGroups(batches: readonly RankedRows[], method: SetMetho
   const injections = all.flat();
   if (injections.length === 0)
     throw new Failure('there are no injections; check the input, and --segments if given');
-  const group = (labels: Fields, own: SetInjection[], massArea: number): SetGroup => ({
+  const group = (labels: Fields, own: SetInjection[], massArea: number): InjectionSetGroup => ({
     labels,
     injections: own,
     volumeAt(threshold, among = own) {
@@ -183,8 +186,8 @@ export async function setGroups(batches: readonly RankedRows[], method: SetMetho
 }
 
 /** The sensitive share of the comoving volume-time between luminosity distances. */
-export function setEfficiencyBins(
-  { injections, volumeAt }: SetGroup,
+export function injectionSetEfficiency(
+  { injections, volumeAt }: InjectionSetGroup,
   threshold: number,
   edges: readonly number[],
   cosmology: Cosmology,
@@ -205,9 +208,13 @@ export function setEfficiencyBins(
 }
 
 /** Refuses a volume that is larger than all that the injections fill. */
-export function checkSetVolume(group: SetGroup, threshold: number, cosmology: Cosmology): void {
+export function checkInjectionSetVolume(
+  group: InjectionSetGroup,
+  threshold: number,
+  cosmology: Cosmology,
+): void {
   const farthest = group.injections.reduce((most, { distanceMpc }) => Math.max(most, distanceMpc), 0);
   if (farthest === 0) return;
-  const [{ efficiency, error }] = setEfficiencyBins(group, threshold, [0, 1.001 * farthest], cosmology);
+  const [{ efficiency, error }] = injectionSetEfficiency(group, threshold, [0, 1.001 * farthest], cosmology);
   checkDetectableFraction({ value: efficiency, error });
 }

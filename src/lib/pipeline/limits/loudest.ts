@@ -1,7 +1,7 @@
 /** The loudest candidate of a search, and the volume and Λ that go with it. */
 import { Failure } from '../../errors.js';
 import type { SearchedTime } from '../../formats/searched-time.js';
-import type { Background } from '../../inference/background.js';
+import type { SortedBackground } from '../../inference/background.js';
 import { type NoiseLevel, backgroundLevels, farLevels, lambdaOf } from '../../inference/loudest-lambda.js';
 import { note, warn } from '../../log.js';
 import { isFalseAlarmRate, ratesPer, statedPeriodS } from '../../quantities/false-alarms.js';
@@ -26,7 +26,7 @@ export interface NoiseModel {
   /** The fit runs from FAR / span to FAR × span. */
   span: number;
   /** Noise triggers. Without them, the statistic must itself be a false-alarm rate. */
-  background?: Background & { livetimeS: number };
+  background?: SortedBackground & { livetimeS: number };
 }
 
 /** `L1H1` and `H1+L1` are `H1,L1`. */

@@ -14,10 +14,15 @@ import {
 } from '../../inference/sensitive-volume.js';
 import type { VolumeTimeUnit } from '../../inference/volume-time.js';
 import type { RankedRows } from './injections.js';
-import { type SetMethod, areInjectionSets, checkSetVolume, setGroups } from './injection-sets.js';
+import {
+  type InjectionSetMethod,
+  areInjectionSets,
+  checkInjectionSetVolume,
+  injectionSetGroups,
+} from './injection-sets.js';
 import { massGroups } from './mass-groups.js';
 
-export interface VolumeMethod extends SetMethod {
+export interface VolumeMethod extends InjectionSetMethod {
   /** As `distanceEdges` takes them. */
   distanceBins: number[];
   logBins: boolean;
@@ -34,7 +39,7 @@ export interface VolumeGroup {
 }
 
 /** A blind part gets a warning if it could add this much to the volume. */
-const NOTABLE_SHARE = 0.02;
+const WARNING_FRACTION = 0.02;
 
 /** What makes a volume too small without showing in its error. */
 function volumeWarnings(
@@ -67,7 +72,7 @@ function volumeWarnings(
   const unseen = inner
     .filter(({ found, missed }) => found + missed === 0)
     .map((bin) => ({ ...bin, efficiency: 1 }));
-  const notable = NOTABLE_SHARE * binnedVolume(bins, false).volumeMpc3;
+  const notable = WARNING_FRACTION * binnedVolume(bins, false).volumeMpc3;
   if (inner.length > 0 && (4 / 3) * Math.PI * edges[0] ** 3 > notable)
     warnings.push(
       'what is nearer than the first distance bin counts as blind, so the volume is too small; start the bins nearer',
@@ -115,10 +120,10 @@ async function comovingEstimators(
     warn(
       '--distribution, --distance and its bins have no effect, since the injections state their draw density',
     );
-  return (await setGroups(batches, method)).map((group) => ({
+  return (await injectionSetGroups(batches, method)).map((group) => ({
     ...group,
     check(threshold) {
-      checkSetVolume(group, threshold, method.cosmology);
+      checkInjectionSetVolume(group, threshold, method.cosmology);
       const { volumeMpc3, errorMpc3 } = group.volumeAt(threshold);
       return errorMpc3 < 0.2 * volumeMpc3
         ? []

@@ -5,9 +5,9 @@ import { type Input, onlyRows } from '../../formats/stream.js';
 import { rangeOf } from '../../plot/figure.js';
 import { type Gatherer, createGatherer } from '../../plot/gather.js';
 import { valuesIn } from '../../plot/plan.js';
-import type { Background } from '../../plot/request.js';
+import type { WeightedBackground } from '../../plot/request.js';
 
-export async function readBackground(input: Input, statistic: string): Promise<Background> {
+export async function readWeightedBackground(input: Input, statistic: string): Promise<WeightedBackground> {
   const numbers = [statistic, 'weight', 'background_time'];
   let gatherer: Gatherer | undefined;
   for await (const rows of onlyRows(readAs('table', input))) {

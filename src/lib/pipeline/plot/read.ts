@@ -15,10 +15,10 @@ import { type Input, type Item, type Items, type ReadOptions, tableNameOf } from
 import { detail, note } from '../../log.js';
 import { yieldToEventLoop } from '../../io/scratch.js';
 import { DRAWS_ADVICE } from '../../plot/choose.js';
-import { type Trace, spanNeeded, traceBlock } from '../../plot/kinds/series.js';
-import type { Content } from '../../plot/combine.js';
+import { type Trace, spanNeeded, addBlockToTraces } from '../../plot/kinds/series.js';
+import type { PlotContent } from '../../plot/combine.js';
 import { canDraw } from '../../plot/plan.js';
-import { type Request, isTimeFrequency, namesColumns } from '../../plot/request.js';
+import { type PlotRequest, isTimeFrequency, hasColumnOptions } from '../../plot/request.js';
 import { withPlainAngles } from '../../quantities/names.js';
 import type { Series } from '../../signal/series.js';
 import { rankSkyMap } from '../../sky/crossmatch.js';
@@ -28,7 +28,7 @@ import { suggest } from '../../tables/fields.js';
 import type { Rows } from '../../tables/rows.js';
 import { schemaOf } from '../../tables/schema.js';
 import { gpsFromSeconds, sampleTime } from '../../time/gps.js';
-import { type TableReader, createTableReader, rankOf } from '../../plot/table-reader.js';
+import { type TableReader, createTableReader, tablePriority } from '../../plot/table-reader.js';
 
 /** Follows the rows that a picture is made of. */
 export interface RowListener {
@@ -39,7 +39,7 @@ export interface RowListener {
 }
 
 export interface ContentRequest {
-  request: Request;
+  request: PlotRequest;
   table?: string;
   channel?: string;
   calibrate?: boolean;
@@ -51,7 +51,7 @@ export interface ContentRequest {
   listener?: RowListener;
 }
 
-async function skyOf(input: Input): Promise<Content> {
+async function skyOf(input: Input): Promise<PlotContent> {
   const [file] = await readAll('sky map', input);
   requireEquatorial(file);
   const { map, header } = file;
@@ -65,14 +65,14 @@ async function contentOfItems(
   input: Input,
   asked: ContentRequest,
   preparer?: SamplePreparer,
-): Promise<Content> {
+): Promise<PlotContent> {
   const { request, table: wanted, channel } = asked;
   const readers = new Map<string | undefined, TableReader>();
   const seen = new Set<string | undefined>();
   const kept: Item[] = [];
   let [isBank, hasSeries, hasSegments, bestRank, depth] = [false, false, false, Infinity, 0];
   const takesBank =
-    wanted === undefined && (request.kind ? request.kind === 'ranks' : !namesColumns(request));
+    wanted === undefined && (request.kind ? request.kind === 'ranks' : !hasColumnOptions(request));
 
   for await (const whole of items) {
     for (const stored of (whole.kind === 'rows' && samplesInDocument(whole)) || [whole]) {
@@ -86,12 +86,12 @@ async function contentOfItems(
       hasSegments ||= isSegments && item.kind !== 'table';
       if (item.kind === 'series') {
         if (channel !== undefined && ![item.fields.channel, item.fields.ifo].includes(channel)) continue;
-        traceBlock(asked.traces, item, asked.label, request);
+        addBlockToTraces(asked.traces, item, asked.label, request);
         hasSeries = true;
       } else if (item.kind !== 'rows' || isBank || isSegments) kept.push(item);
       else if (item.length > 0) {
         seen.add(name);
-        const rank = wanted === undefined ? rankOf(name) : name === wanted ? 0 : Infinity;
+        const rank = wanted === undefined ? tablePriority(name) : name === wanted ? 0 : Infinity;
         if (rank === Infinity || rank > bestRank) continue;
         if (rank < bestRank) readers.clear();
         bestRank = rank;
@@ -138,7 +138,7 @@ async function contentOfTables(
   names: readonly string[],
   kept: readonly Item[],
   input: Input,
-): Promise<Content> {
+): Promise<PlotContent> {
   const [[firstName, firstReader], ...others] = readers;
   const first = await firstReader.finish();
   if ('rows' in first) {
@@ -157,7 +157,9 @@ async function contentOfTables(
     if (table && 'plan' in table && table.kind === first.kind && canDraw(first.plan, table.plan))
       alike.push([name, table]);
   }
-  const left = names.filter((name) => rankOf(name) < Infinity && !alike.some(([drawn]) => drawn === name));
+  const left = names.filter(
+    (name) => tablePriority(name) < Infinity && !alike.some(([drawn]) => drawn === name),
+  );
   if (left.length > 0 && (input.options.tables ?? []).length === 0)
     note(
       `${input.name}: drawing ${firstName ?? 'its plain rows'}; -t chooses ${left.slice(0, 6).join(', ')}`,
@@ -194,7 +196,7 @@ async function* evenBlocks(pieces: AsyncIterable<Series>): AsyncGenerator<Series
 }
 
 /** The series that a picture needs. `channel` may also name a detector. */
-export function seriesChoice(request: Request, channel: string | undefined): ReadOptions {
+export function seriesReadOptions(request: PlotRequest, channel: string | undefined): ReadOptions {
   const [start, end] = spanNeeded(request).map((limit) =>
     Number.isFinite(limit) ? gpsFromSeconds(limit) : undefined,
   );
@@ -206,7 +208,7 @@ export function seriesChoice(request: Request, channel: string | undefined): Rea
   };
 }
 
-export async function readContent(input: Input, asked: ContentRequest): Promise<Content> {
+export async function readContent(input: Input, asked: ContentRequest): Promise<PlotContent> {
   const { request, table, channel, calibrate, keepInvalid } = asked;
   const { kind } = request;
   const container = containerOf(input);
@@ -215,7 +217,7 @@ export async function readContent(input: Input, asked: ContentRequest): Promise<
   const stored = table !== undefined && container.skipsTables && own !== 'samples' ? 'table' : own;
   const held = isTimeFrequency(request) && container.hasTextColumns ? 'strain' : stored;
   if (held === 'sky map') return skyOf(input);
-  if (held === 'draws' && !kind && !namesColumns(request)) throw new Failure(DRAWS_ADVICE, input.name);
+  if (held === 'draws' && !kind && !hasColumnOptions(request)) throw new Failure(DRAWS_ADVICE, input.name);
   if ((kind ?? held) === 'flags') return { holds: 'flags', flags: await readFlags(input) };
   if (kind === 'asd' || (kind ?? held) === 'psd')
     return { holds: 'spectra', spectra: await readAll('psd', input) };
@@ -229,7 +231,7 @@ export async function readContent(input: Input, asked: ContentRequest): Promise<
     const preparer = isDistribution ? samplePreparer(input.name, forSamples) : undefined;
     return contentOfItems(readAs('table', input, { calibrate, keepInvalid }), input, asked, preparer);
   }
-  const blocks = readAs('strain', input, { ...seriesChoice(request, channel), calibrate, keepInvalid });
+  const blocks = readAs('strain', input, { ...seriesReadOptions(request, channel), calibrate, keepInvalid });
   await contentOfItems(container.hasTextColumns ? evenBlocks(blocks) : blocks, input, {
     ...asked,
     channel: undefined,

@@ -7,7 +7,7 @@ import type { RankingStatistic } from '../../quantities/statistic.js';
 import type { Rows } from '../../tables/rows.js';
 
 /** The statistic and the injections in the candidates' unit. A file that states no unit is taken to have that one. */
-export function inCandidatesUnit(
+export function convertToCandidateFarUnit(
   statistic: RankingStatistic,
   candidates: Rows | undefined,
   injections: InjectionRows[],

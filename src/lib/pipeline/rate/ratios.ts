@@ -10,7 +10,7 @@ import { absoluteWeights, weightReader } from '../../quantities/weights.js';
 import { findColumn, numbersOf, requireColumn } from '../../tables/fields.js';
 import { type Rows, filterRows } from '../../tables/rows.js';
 
-export interface RatedRows {
+export interface RowsWithRatios {
   rows: Rows;
   /** NaN for a candidate below the threshold. */
   lnRatios: Float64Array;
@@ -45,11 +45,11 @@ export async function fieldRatios(options: {
   };
 }
 
-export async function* ratedByStatistic(
+export async function* ratiosFromStatistic(
   candidates: AsyncIterable<Rows>,
   statistic: RankingStatistic,
   source: RatioSource,
-): AsyncGenerator<RatedRows> {
+): AsyncGenerator<RowsWithRatios> {
   const counted: Float64Array[] = [];
   for await (const rows of candidates) {
     const loudness = statistic.loudnessOf(rows);
@@ -68,14 +68,14 @@ export async function* ratedByStatistic(
   source.check?.(joinNumbers(counted));
 }
 
-export type CountedRatios = Omit<RatedRows, 'rows'>;
+export type CountedRatios = Omit<RowsWithRatios, 'rows'>;
 
 /** ln(f/b) of the candidates that reach the threshold. */
 export async function countedRatios(
-  batches: AsyncIterable<RatedRows> | Iterable<RatedRows>,
+  batches: AsyncIterable<RowsWithRatios> | Iterable<RowsWithRatios>,
 ): Promise<CountedRatios> {
   const parts: Float64Array[] = [];
-  let steps: RatedRows['steps'];
+  let steps: RowsWithRatios['steps'];
   for await (const batch of batches) {
     const { lnRatios } = batch;
     steps = batch.steps;

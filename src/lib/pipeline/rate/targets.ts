@@ -39,7 +39,7 @@ export function rateTarget(
 }
 
 /** A walker for each row. */
-export async function startInRows(table: AsyncIterable<Rows>): Promise<ChainStart> {
+export async function startFromRows(table: AsyncIterable<Rows>): Promise<ChainStart> {
   let parameters: string[] | undefined;
   const start: number[] = [];
   for await (const rows of table) {

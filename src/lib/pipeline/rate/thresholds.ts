@@ -8,20 +8,20 @@ import { statisticNamed } from '../../quantities/statistic.js';
 import { MissingColumn, looseName } from '../../tables/fields.js';
 import { Failure } from '../../errors.js';
 import { filterRows } from '../../tables/rows.js';
-import type { RatedRows } from './ratios.js';
+import type { RowsWithRatios } from './ratios.js';
 
 const keyOf = (name: string): string => resolveAlias(name)?.quantity ?? looseName(name);
 const short = (value: number): number => Number(value.toPrecision(4));
 
 /** With fewer candidates, a gap above the threshold may be chance. */
-const LEAST_FOR_GAP = 12;
+const MIN_CANDIDATES_FOR_GAP = 12;
 
 /** Passes the candidates on, and warns if those that count were not cut where the volume's injections were. */
-export async function* checkedAgainst(
-  batches: AsyncIterable<RatedRows>,
+export async function* warnOnThresholdMismatch(
+  batches: AsyncIterable<RowsWithRatios>,
   volume: VolumeThreshold,
   own: { statistic?: string; threshold?: number },
-): AsyncGenerator<RatedRows> {
+): AsyncGenerator<RowsWithRatios> {
   const { name, sign, loudnessOf } = await statisticNamed(volume.statistic);
   const stated = `the volume-time is for the threshold ${name} ${volume.threshold}${volume.unit ? ` ${volume.unit}` : ''}`;
   const mismatch = (candidates: string, effect: string): void =>
@@ -66,7 +66,7 @@ export async function* checkedAgainst(
   } else if (quieter > 0) {
     const count = `${quieter} of ${loudness.length} candidates are quieter, down to ${short(sign * loudness[0])}`;
     mismatch(count + unitNote, 'is too high');
-  } else if (loudness.length >= LEAST_FOR_GAP) {
+  } else if (loudness.length >= MIN_CANDIDATES_FOR_GAP) {
     // Candidates crowd at their threshold, so a gap wider than the quieter three quarters span is a higher threshold.
     const [cut, least, upper] = [threshold, loudness[0], loudness[Math.floor(0.75 * loudness.length)]].map(
       (value) => (sign === 1 ? value : -Math.log(-value)),

@@ -7,11 +7,11 @@ import { labelOf, superscript, withUnit } from '../labels.js';
 import {
   type Planner,
   axisFor,
-  firstOf,
-  inOrderOf,
+  firstColumnName,
+  sortedByColumn,
   measuredColumns,
-  oneY,
-  required,
+  singleYColumn,
+  requireColumnName,
   unitIn,
   valuesIn,
   valuesInEach,
@@ -22,7 +22,7 @@ import { densityGrouping, planDensity } from './density.js';
 export function bandLevels(sample: Rows): string[] {
   return sample.columns
     .flatMap(({ name }) => /^lower_(\d[\d._]*)$/.exec(name)?.[1] ?? [])
-    .filter((level) => firstOf(sample, `upper_${level}`))
+    .filter((level) => firstColumnName(sample, `upper_${level}`))
     .sort((a, b) => Number(b.replace('_', '.')) - Number(a.replace('_', '.')));
 }
 
@@ -33,7 +33,7 @@ function densityUnit(unit: string | undefined, coordinate: string): string | und
 }
 
 export const planBands: Planner = (sample, request) => {
-  const median = oneY(request) ?? required(sample, 'rate_density', 'density', 'median');
+  const median = singleYColumn(request) ?? requireColumnName(sample, 'rate_density', 'density', 'median');
   const measured = measuredColumns(sample);
   const by = densityGrouping(sample, request, request.x ? [request.x] : []);
   const coordinates = measured
@@ -59,7 +59,7 @@ export const planBands: Planner = (sample, request) => {
     draw(groups) {
       const colors = colorsFor(groups.map(({ name }) => name));
       const layers = groups.flatMap((unsorted, index): Layer[] => {
-        const group = inOrderOf(unsorted, x);
+        const group = sortedByColumn(unsorted, x);
         const [at, color] = [valuesIn(group, x), colors[index]];
         const bands = edges.map(([lower, upper], band): Layer => ({
           mark: 'band',

@@ -1,7 +1,7 @@
 /** What an SVD bank kept: singular values, and the rank of each time slice. */
 import type { SubBank } from '../../bank/svd-bank.js';
-import { type Figure, type Line, type Numbers, type Panel, colorsFor, steps } from '../figure.js';
-import { type Planner, groupingOf, inOrderOf, required, valuesIn } from '../plan.js';
+import { type Figure, type Line, type Numbers, type Panel, colorsFor, stepLine } from '../figure.js';
+import { type Planner, groupingOf, sortedByColumn, requireColumnName, valuesIn } from '../plan.js';
 
 interface Ranks {
   name: string;
@@ -19,7 +19,7 @@ function ranksPanel(banks: readonly Ranks[]): Panel {
     return [
       {
         mark: 'line',
-        ...steps(lefts, ends, ranks),
+        ...stepLine(lefts, ends, ranks),
         color,
         name: banks.length > 1 ? name : undefined,
       } as const,
@@ -36,14 +36,14 @@ function ranksPanel(banks: readonly Ranks[]): Panel {
 }
 
 export const planRanks: Planner = (sample, request) => {
-  const [start, end, rank] = ['start', 'end', 'rank'].map((name) => required(sample, name));
+  const [start, end, rank] = ['start', 'end', 'rank'].map((name) => requireColumnName(sample, name));
   return {
     numbers: [start, end, rank],
     by: groupingOf(sample, request, 'bank_id'),
     draw(groups) {
       const banks = groups.map((group) => {
         const [starts, ends, ranks] = [start, end, rank].map((name) =>
-          valuesIn(inOrderOf(group, start), name),
+          valuesIn(sortedByColumn(group, start), name),
         );
         return { name: group.name, starts, ends, ranks };
       });

@@ -11,7 +11,7 @@ import {
   type Axis,
   type Caption,
   type Figure,
-  INK,
+  TEXT_COLOR,
   type Layer,
   type Line,
   type Panel,
@@ -19,10 +19,10 @@ import {
   rangeOf,
 } from '../figure.js';
 import { formatTo, labelOf, percent } from '../labels.js';
-import { type Group, type Planner, axisFor, unitIn, valuesIn } from '../plan.js';
-import { type Request, columnsAskedFor, contourLevels } from '../request.js';
+import { type RowGroup, type Planner, axisFor, unitIn, valuesIn } from '../plan.js';
+import { type PlotRequest, requestedColumns, contourLevels } from '../request.js';
 import { binCounts, binEdges, outlineOf, warnOfUncounted } from './histogram.js';
-import { usualParameters } from './posterior.js';
+import { defaultParameters } from './posterior.js';
 
 const USUAL_PARAMETERS = 5;
 const MOST_PARAMETERS = 16;
@@ -69,7 +69,7 @@ function marginalOf(values: Float64Array, weights: Float64Array): Marginal | und
 
 function parameterOf(
   column: string,
-  groups: readonly Group[],
+  groups: readonly RowGroup[],
   analyses: readonly Analysis[],
   unit?: string,
   truth?: number,
@@ -105,19 +105,22 @@ function captionsOf({ marginals }: Parameter, analyses: readonly Analysis[], lev
     const [middle, up, down] = [median, upper - median, median - lower].map((value) =>
       formatTo(value, step, Math.max(Math.abs(median), upper - lower) || step),
     );
-    return { text: `${middle} (+${up}, −${down})`, color: analyses.length > 1 ? analyses[index].color : INK };
+    return {
+      text: `${middle} (+${up}, −${down})`,
+      color: analyses.length > 1 ? analyses[index].color : TEXT_COLOR,
+    };
   });
 }
 
 function truthLayers(x: Parameter, y: Parameter | undefined, name: string): Layer[] {
   if (x.truth === undefined) return [];
-  const style = { color: INK, width: 1 };
+  const style = { color: TEXT_COLOR, width: 1 };
   const upright: Layer = { mark: 'rule', x: x.truth, ...style, name };
   if (y?.truth === undefined) return [upright];
   return [
     upright,
     { mark: 'line', x: [x.axis.min, x.axis.max], y: [y.truth, y.truth], ...style, free: true },
-    { mark: 'dots', x: [x.truth], y: [y.truth], color: INK },
+    { mark: 'dots', x: [x.truth], y: [y.truth], color: TEXT_COLOR },
   ];
 }
 
@@ -174,7 +177,7 @@ function regionLayers(
 function cornerFigure(
   parameters: readonly Parameter[],
   analyses: readonly Analysis[],
-  request: Request,
+  request: PlotRequest,
 ): Figure {
   const levels = contourLevels(request);
   const outer = levels.at(-1)!;
@@ -209,8 +212,8 @@ export const planCorner: Planner = (sample, request) => {
     throw new Failure(
       'holds a density, not samples; give --kind posterior, or name the weights with --weight',
     );
-  const asked = columnsAskedFor(request);
-  const columns = asked.length > 0 ? asked : usualParameters(sample, weight, USUAL_PARAMETERS);
+  const asked = requestedColumns(request);
+  const columns = asked.length > 0 ? asked : defaultParameters(sample, weight, USUAL_PARAMETERS);
   if (columns.length < 2 || columns.length > MOST_PARAMETERS)
     throw new Failure(`a corner plot takes 2 to ${MOST_PARAMETERS} parameters; name them with --column`);
   return {

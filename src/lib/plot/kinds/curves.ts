@@ -3,36 +3,36 @@ import { Failure } from '../../errors.js';
 import { upperMedian } from '../../numeric/quantiles.js';
 import { describeColumn } from '../../quantities/names.js';
 import { type Rows, cellsOf } from '../../tables/rows.js';
-import { type Layer, colorsFor, rangeOf, steps } from '../figure.js';
+import { type Layer, colorsFor, rangeOf, stepLine } from '../figure.js';
 import { labelOf } from '../labels.js';
 import {
-  type Plan,
+  type PlotPlan,
   type Planner,
   axisFor,
-  firstOf,
+  firstColumnName,
   groupingOf,
-  inOrderOf,
+  sortedByColumn,
   measuredColumns,
-  noTwoColumns,
-  oneY,
-  required,
-  spans,
+  tooFewColumnsFailure,
+  singleYColumn,
+  requireColumnName,
+  spansFactor,
   textColumns,
   unitIn,
   valuesIn,
 } from '../plan.js';
-import type { Request } from '../request.js';
+import type { PlotRequest } from '../request.js';
 import { intervalsFigure, intervalsPanel } from './intervals.js';
 
 const MOST_LINES = 8;
 
-function axesOf(sample: Rows, request: Request): [x: string, ys: readonly string[]] {
+function axesOf(sample: Rows, request: PlotRequest): [x: string, ys: readonly string[]] {
   const measured = measuredColumns(sample);
-  const x = request.x ?? firstOf(sample, 'time') ?? measured[0];
-  const main = firstOf(sample, 'snr', 'value', 'strain');
+  const x = request.x ?? firstColumnName(sample, 'time') ?? measured[0];
+  const main = firstColumnName(sample, 'snr', 'value', 'strain');
   const usual = main && main !== x ? [main] : measured.filter((name) => name !== x).slice(0, MOST_LINES);
   const ys = request.y.length > 0 ? request.y : usual;
-  if (x === undefined || ys.length === 0) throw noTwoColumns(sample);
+  if (x === undefined || ys.length === 0) throw tooFewColumnsFailure(sample);
   return [x, ys];
 }
 
@@ -66,7 +66,7 @@ export const planLine: Planner = (sample, request) => {
     draw(groups) {
       const xAxis = { ...axisFor(x, groups, unitIn(sample, x)), tight: true };
       const lines = groups.flatMap((unsorted) => {
-        const group = inOrderOf(unsorted, x);
+        const group = sortedByColumn(unsorted, x);
         return ys.map((y) => ({
           group,
           y,
@@ -98,16 +98,17 @@ export const planLine: Planner = (sample, request) => {
 };
 
 /** A first column of text that tells a few rows apart, as `flag` does in a summary of flags. */
-export function namingColumn(sample: Rows): string | undefined {
+export function rowLabelColumn(sample: Rows): string | undefined {
   const [first] = sample.columns;
   const isNaming = sample.length < 100 && new Set(cellsOf(first)).size === sample.length;
   return isNaming && textColumns(sample).includes(first.name) ? first.name : undefined;
 }
 
 /** They lie on their side, which leaves room for the names. */
-function planNamedBars(names: string, sample: Rows, request: Request): Plan {
+function planNamedBars(names: string, sample: Rows, request: PlotRequest): PlotPlan {
   const value =
-    oneY(request) ?? required(sample, 'livetime', 'horizon', ...measuredColumns(sample).slice(0, 1));
+    singleYColumn(request) ??
+    requireColumnName(sample, 'livetime', 'horizon', ...measuredColumns(sample).slice(0, 1));
   return {
     numbers: [value],
     by: [names, ...(request.by ?? [])],
@@ -124,17 +125,17 @@ function planNamedBars(names: string, sample: Rows, request: Request): Plan {
 }
 
 export const planBars: Planner = (sample, request) => {
-  const names = request.x ?? namingColumn(sample);
+  const names = request.x ?? rowLabelColumn(sample);
   if (names && textColumns(sample).includes(names)) return planNamedBars(names, sample, request);
   const [x, [usual]] = axesOf(sample, request);
-  const y = oneY(request) ?? usual;
+  const y = singleYColumn(request) ?? usual;
   return {
     numbers: [x, y],
     by: request.by ?? [],
     draw(groups) {
       const colors = colorsFor(groups.map(({ name }) => name));
       const layers = groups.map((unsorted, index): Layer => {
-        const [at, high] = [x, y].map((name) => valuesIn(inOrderOf(unsorted, x), name));
+        const [at, high] = [x, y].map((name) => valuesIn(sortedByColumn(unsorted, x), name));
         const step = usualStep(at);
         const edge = (part: number): Float64Array =>
           at.map((value) => value + step * (0.8 * (part / groups.length) - 0.4));
@@ -157,13 +158,13 @@ export const planBars: Planner = (sample, request) => {
 
 /** The rows of gw-rate events, whose time is the start of each bin. */
 export const planEventRate: Planner = (sample, request) => {
-  const time = request.x ?? required(sample, 'time');
-  if (!oneY(request) && !firstOf(sample, 'rate'))
+  const time = request.x ?? requireColumnName(sample, 'time');
+  if (!singleYColumn(request) && !firstColumnName(sample, 'rate'))
     throw new Failure(
       'has no column rate; pipe the triggers through gw-rate events --stride SECONDS',
       sample.place?.(0),
     );
-  const rate = oneY(request) ?? 'rate';
+  const rate = singleYColumn(request) ?? 'rate';
   return {
     numbers: [time, rate],
     needed: [time],
@@ -171,16 +172,19 @@ export const planEventRate: Planner = (sample, request) => {
     draw(groups) {
       const colors = colorsFor(groups.map(({ name }) => name));
       const layers = groups.map((unsorted, index): Layer => {
-        const [starts, rates] = [time, rate].map((name) => valuesIn(inOrderOf(unsorted, time), name));
+        const [starts, rates] = [time, rate].map((name) => valuesIn(sortedByColumn(unsorted, time), name));
         const stride = usualStep(starts);
-        const line = steps(
+        const line = stepLine(
           starts,
           starts.map((start) => start + stride),
           rates,
         );
         return { mark: 'line', ...line, color: colors[index], name: unsorted.name, toFloor: true };
       });
-      const log = spans([groups.map((group) => rangeOf([valuesIn(group, rate)])[1]).filter(Boolean)], 20);
+      const log = spansFactor(
+        [groups.map((group) => rangeOf([valuesIn(group, rate)])[1]).filter(Boolean)],
+        20,
+      );
       const label = rate === 'rate' ? 'Event rate [Hz]' : labelOf(rate);
       return {
         panels: [{ x: { label: '', time: true, tight: true }, y: { label, log, fromZero: true }, layers }],

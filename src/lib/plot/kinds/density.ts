@@ -18,16 +18,16 @@ import type { Rows } from '../../tables/rows.js';
 import { type Figure, type Panel, rangeOf } from '../figure.js';
 import { labelOf, percent } from '../labels.js';
 import {
-  type Group,
+  type RowGroup,
   type Planner,
-  firstOf,
+  firstColumnName,
   measuredColumns,
-  required,
+  requireColumnName,
   textColumns,
   unitIn,
   valuesIn,
 } from '../plan.js';
-import { type Request, columnsAskedFor, contourLevels } from '../request.js';
+import { type PlotRequest, requestedColumns, contourLevels } from '../request.js';
 import { posteriorPanel, posteriorsFigure } from './posterior.js';
 import { skyFigure } from './sky.js';
 
@@ -35,7 +35,7 @@ import { skyFigure } from './sky.js';
 function linePanel(
   densities: readonly { name: string; grid: GriddedDensity }[],
   label: string,
-  request: Request,
+  request: PlotRequest,
 ): Panel {
   const posteriors = densities.map(({ name, grid }) => ({
     name,
@@ -96,7 +96,11 @@ function interpolated(grid: Grid): (x: number, y: number) => number {
   return (x, y) => (grid.nearest([x, y]).isInside ? interpolate([x, y]) : 0);
 }
 
-function planeFigure(coordinates: readonly Coordinate[], density: Float64Array, request: Request): Figure {
+function planeFigure(
+  coordinates: readonly Coordinate[],
+  density: Float64Array,
+  request: PlotRequest,
+): Figure {
   const sky = inSkyOrder(coordinates);
   const ordered = sky ? skyGridInRadians(sky, request.degrees) : coordinates;
   const [grid, plane] = planeOf(ordered, density, Boolean(sky));
@@ -138,7 +142,7 @@ function planeFigure(coordinates: readonly Coordinate[], density: Float64Array, 
 /** Text sets densities apart, and so do bins of some other quantity. */
 export function densityGrouping(
   sample: Rows,
-  request: Request,
+  request: PlotRequest,
   chosen: readonly string[],
 ): readonly string[] {
   if (request.by) return request.by;
@@ -152,12 +156,12 @@ export function densityGrouping(
 }
 
 export const planDensity: Planner = (sample, request) => {
-  const { name, isLog } = findDensity(sample) ?? { name: required(sample, 'density'), isLog: false };
-  const chosen = columnsAskedFor(request);
+  const { name, isLog } = findDensity(sample) ?? { name: requireColumnName(sample, 'density'), isLog: false };
+  const chosen = requestedColumns(request);
   const by = densityGrouping(sample, request, chosen);
   const others = measuredColumns(sample).filter((other) => other !== name && !by.includes(other));
 
-  function unpack(group: Group): { coordinates: Coordinate[]; density: Float64Array } {
+  function unpack(group: RowGroup): { coordinates: Coordinate[]; density: Float64Array } {
     const given = valuesIn(group, name);
     const density = isLog ? fromLogarithms(given).values : given;
     const wrong = density.findIndex((value) => !(value >= 0 && value < Infinity));
@@ -176,7 +180,7 @@ export const planDensity: Planner = (sample, request) => {
     numbers: [name, ...others],
     needed: [],
     by,
-    panelBy: firstOf(sample, 'parameter'),
+    panelBy: firstColumnName(sample, 'parameter'),
     draw(groups) {
       const all = groups.map((group) => ({ ...group, ...unpack(group) }));
       if (all.some(({ coordinates }) => coordinates.length > 1)) {

@@ -1,17 +1,20 @@
 /** The number of candidates at or above each value of the statistic, over the number that time slides lead us to expect. */
 import { Failure, UsageError } from '../../errors.js';
 import { countBelow, risingOrder } from '../../numeric/arrays.js';
-import { BLUE, INK, rangeOf } from '../figure.js';
+import { BLUE, TEXT_COLOR, rangeOf } from '../figure.js';
 import { labelOf } from '../labels.js';
 import { type Planner, valuesIn } from '../plan.js';
-import type { Background } from '../request.js';
+import type { WeightedBackground } from '../request.js';
 import { candidateLayers, livetimeColumns, livetimeOf, poissonBands } from './ifar.js';
 
-export const USUAL_STATISTIC = 'stat';
+export const DEFAULT_STATISTIC = 'stat';
 const BAND_POINTS = 500;
 
 /** The statistics in rising order, and the count expected at or above each; one more count, 0, follows the last. */
-function expectedCounts({ values, ratesHz }: Background, livetimeS: number): [Float64Array, Float64Array] {
+function expectedCounts(
+  { values, ratesHz }: WeightedBackground,
+  livetimeS: number,
+): [Float64Array, Float64Array] {
   const order = risingOrder(values);
   const counts = new Float64Array(order.length + 1);
   for (let rank = order.length - 1; rank >= 0; rank--)
@@ -20,7 +23,7 @@ function expectedCounts({ values, ratesHz }: Background, livetimeS: number): [Fl
 }
 
 export const planForeground: Planner = (sample, request) => {
-  const { background, x: statistic = USUAL_STATISTIC } = request;
+  const { background, x: statistic = DEFAULT_STATISTIC } = request;
   if (!background)
     throw new UsageError("--kind foreground needs --background, from gw-coinc's --output-background");
   return {
@@ -47,11 +50,11 @@ export const planForeground: Planner = (sample, request) => {
       return {
         panels: [
           {
-            x: { label: statistic === USUAL_STATISTIC ? 'Ranking statistic' : labelOf(statistic) },
+            x: { label: statistic === DEFAULT_STATISTIC ? 'Ranking statistic' : labelOf(statistic) },
             y: { label: 'Cumulative number of candidates', log: true, min: fewest / 2, max: 3 * most },
             layers: [
               ...poissonBands(x, means, request),
-              { mark: 'line', ...expected, color: INK, toFloor: true, name: 'Background' },
+              { mark: 'line', ...expected, color: TEXT_COLOR, toFloor: true, name: 'Background' },
               ...candidateLayers(group, statistic, BLUE),
             ],
           },

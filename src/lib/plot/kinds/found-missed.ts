@@ -4,33 +4,35 @@ import { columnIn } from '../../quantities/derived.js';
 import { parseBooleanCell } from '../../quantities/found.js';
 import { findColumn } from '../../tables/fields.js';
 import type { Rows } from '../../tables/rows.js';
-import { BLUE, type Dots, TRUTH } from '../figure.js';
+import { BLUE, type Dots, TRUE_VALUE_COLOR } from '../figure.js';
 import {
-  type Group,
+  type RowGroup,
   type Planner,
   axisFor,
-  firstOf,
+  firstColumnName,
   numbersIn,
-  oneY,
-  required,
+  singleYColumn,
+  requireColumnName,
   unitIn,
   valuesIn,
 } from '../plan.js';
 import { colorAxis } from './triggers.js';
 
 /** The statistic that gw-upperlimit match wrote beside `found`. */
-export function significanceIn(sample: Rows): string | undefined {
+export function statisticColumn(sample: Rows): string | undefined {
   return findColumn(sample, 'far', 'combined_far', 'ifar', 'fap', 'stat', 'snr')?.name;
 }
 
 export const planFoundMissed: Planner = (sample, request) => {
-  const found = required(sample, 'found');
+  const found = requireColumnName(sample, 'found');
   const hasMasses = new Set(numbersIn(columnIn(sample, 'mchirp'))).size > 1;
   const x =
-    request.x ?? (hasMasses ? 'mchirp' : columnIn(sample, 'time') ? 'time' : required(sample, 'mass1'));
-  const y = oneY(request) ?? firstOf(sample, 'distance') ?? required(sample, 'redshift');
-  const shade = request.color === 'none' ? undefined : (request.color ?? significanceIn(sample));
-  function isFound({ name }: Group): boolean {
+    request.x ??
+    (hasMasses ? 'mchirp' : columnIn(sample, 'time') ? 'time' : requireColumnName(sample, 'mass1'));
+  const y =
+    singleYColumn(request) ?? firstColumnName(sample, 'distance') ?? requireColumnName(sample, 'redshift');
+  const shade = request.color === 'none' ? undefined : (request.color ?? statisticColumn(sample));
+  function isFound({ name }: RowGroup): boolean {
     const word = name.replace(`${found} `, '');
     const truth = parseBooleanCell(word);
     if (truth === undefined) throw new Failure(`${found} is ${quote(word)}; give true or false, or 1 or 0`);
@@ -43,7 +45,7 @@ export const planFoundMissed: Planner = (sample, request) => {
     pooled: true,
     draw(groups) {
       const [hits, misses] = [groups.filter(isFound), groups.filter((group) => !isFound(group))];
-      const dots = (sets: Group[], name: string, style: (group: Group) => Partial<Dots>): Dots[] =>
+      const dots = (sets: RowGroup[], name: string, style: (group: RowGroup) => Partial<Dots>): Dots[] =>
         sets.map((group, index) => ({
           mark: 'dots',
           x: valuesIn(group, x),
@@ -53,7 +55,7 @@ export const planFoundMissed: Planner = (sample, request) => {
           ...style(group),
         }));
       const layers = [
-        ...dots(misses, 'Missed', () => ({ color: TRUTH, cross: true })),
+        ...dots(misses, 'Missed', () => ({ color: TRUE_VALUE_COLOR, cross: true })),
         ...dots(hits, 'Found', (group) => ({ shade: group.columns.get(shade ?? ''), radius: 3.2 })),
       ];
       const [xAxis, yAxis] = [x, y].map((name) => axisFor(name, groups, unitIn(sample, name)));

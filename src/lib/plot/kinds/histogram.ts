@@ -5,20 +5,20 @@ import { countBelow } from '../../numeric/arrays.js';
 import { upperMedian } from '../../numeric/quantiles.js';
 import { isNameOf } from '../../quantities/names.js';
 import { weightColumns } from '../../quantities/weights.js';
-import { type Axis, type Layer, type Numbers, type Panel, colorsFor, rangeOf, steps } from '../figure.js';
+import { type Axis, type Layer, type Numbers, type Panel, colorsFor, rangeOf, stepLine } from '../figure.js';
 import {
-  type Group,
+  type RowGroup,
   type Planner,
-  acrossFor,
+  panelsPerRow,
   axisFor,
-  firstFilled,
+  firstFilledColumn,
   groupingOf,
   measuredColumns,
-  spans,
+  spansFactor,
   valuesIn,
   valuesInEach,
 } from '../plan.js';
-import { type Request, columnsAskedFor } from '../request.js';
+import { type PlotRequest, requestedColumns } from '../request.js';
 
 /** Even on the axis, and centred on whole numbers where the values are a few of those. */
 export function binEdges(
@@ -59,7 +59,7 @@ export function binCounts(values: Float64Array, edges: Float64Array, weights?: F
 
 /** The outline of a histogram, down to 0 at its ends. */
 export function outlineOf(edges: Float64Array, heights: Numbers): { x: number[]; y: number[] } {
-  const { x, y } = steps(edges, edges.subarray(1), heights);
+  const { x, y } = stepLine(edges, edges.subarray(1), heights);
   return { x: [edges[0], ...x, edges.at(-1)!], y: [0, ...y, 0] };
 }
 
@@ -77,7 +77,7 @@ function countsAbove(values: Float64Array, weights?: Float64Array): { x: Numbers
 }
 
 /** A row may lack one of several columns, or be off a log axis, and still count in the other panels. */
-export function warnOfUncounted(column: string, groups: readonly Group[], log = false): void {
+export function warnOfUncounted(column: string, groups: readonly RowGroup[], log = false): void {
   let count = 0;
   for (const group of groups)
     for (const value of valuesIn(group, column))
@@ -86,13 +86,13 @@ export function warnOfUncounted(column: string, groups: readonly Group[], log = 
     warn(`${count} of the rows have no ${log ? 'positive' : 'finite'} ${column}, and are not drawn`);
 }
 
-function histogramPanel(column: string, groups: readonly Group[], request: Request): Panel {
+function histogramPanel(column: string, groups: readonly RowGroup[], request: PlotRequest): Panel {
   const lists = valuesInEach(groups, column);
   const x = axisFor(column, groups);
-  x.log = request.xAxis.log ?? (x.log || (/snr/i.test(column) && spans(lists, 10)));
+  x.log = request.xAxis.log ?? (x.log || (/snr/i.test(column) && spansFactor(lists, 10)));
   warnOfUncounted(column, groups, x.log);
   const colors = colorsFor(groups.map(({ name }) => name));
-  const weightsOf = (group: Group): Float64Array | undefined => group.columns.get(request.weight ?? '');
+  const weightsOf = (group: RowGroup): Float64Array | undefined => group.columns.get(request.weight ?? '');
   const noun = request.weight ? `Sum of ${request.weight}` : 'Number';
   if (request.cumulative) {
     const layers = groups.map((group, index): Layer => {
@@ -131,8 +131,8 @@ function histogramPanel(column: string, groups: readonly Group[], request: Reque
 }
 
 export const planHistogram: Planner = (sample, request) => {
-  const asked = columnsAskedFor(request);
-  const usual = firstFilled(sample, 'snr') ?? measuredColumns(sample)[0];
+  const asked = requestedColumns(request);
+  const usual = firstFilledColumn(sample, 'snr') ?? measuredColumns(sample)[0];
   if (asked.length === 0 && usual === undefined)
     throw new Failure('has no column of numbers to draw; name one with --column', sample.place?.(0));
   const columns = asked.length > 0 ? asked : [usual];
@@ -149,7 +149,7 @@ export const planHistogram: Planner = (sample, request) => {
     by: groupingOf(sample, request, 'ifo'),
     draw: (groups) => ({
       panels: columns.map((column) => histogramPanel(column, groups, { ...request, weight: weight[0] })),
-      across: acrossFor(columns.length),
+      across: panelsPerRow(columns.length),
     }),
   };
 };

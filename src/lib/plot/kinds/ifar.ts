@@ -4,10 +4,17 @@ import { JULIAN_YEAR_S } from '../../numeric/constants.js';
 import { lnGammaDensity } from '../../numeric/special.js';
 import { findColumn } from '../../tables/fields.js';
 import type { Rows } from '../../tables/rows.js';
-import { INK, type Layer, colorsFor, rangeOf } from '../figure.js';
+import { TEXT_COLOR, type Layer, colorsFor, rangeOf } from '../figure.js';
 import { percent } from '../labels.js';
-import { type Group, type Planner, inOrderOf, required, valuesIn, valuesInEach } from '../plan.js';
-import type { Request } from '../request.js';
+import {
+  type RowGroup,
+  type Planner,
+  sortedByColumn,
+  requireColumnName,
+  valuesIn,
+  valuesInEach,
+} from '../plan.js';
+import type { PlotRequest } from '../request.js';
 
 /** One, two and three standard deviations. */
 const USUAL_LEVELS = [0.683, 0.954, 0.997];
@@ -24,7 +31,11 @@ export function poissonQuantile(mean: number, share: number): number {
 }
 
 /** The range of counts that noise gives with each probability, about the mean count at each x. */
-export function poissonBands(x: readonly number[], means: readonly number[], { levels }: Request): Layer[] {
+export function poissonBands(
+  x: readonly number[],
+  means: readonly number[],
+  { levels }: PlotRequest,
+): Layer[] {
   const edge = (share: number): number[] =>
     means.map((mean) => (mean > 0 ? poissonQuantile(mean, share) : 0));
   return (levels.length > 0 ? levels : USUAL_LEVELS)
@@ -34,27 +45,27 @@ export function poissonBands(x: readonly number[], means: readonly number[], { l
       x,
       low: edge((1 - level) / 2),
       high: edge((1 + level) / 2),
-      color: INK,
+      color: TEXT_COLOR,
       opacity: 0.07 + 0.05 * band,
       name: percent(level),
     }));
 }
 
 /** The column of the livetime, unless the user gave that. */
-export function livetimeColumns(sample: Rows, { livetime }: Request): string[] {
+export function livetimeColumns(sample: Rows, { livetime }: PlotRequest): string[] {
   if (livetime !== undefined) return [];
   if (findColumn(sample, 'livetime')) return ['livetime'];
   throw new Failure('has no livetime, which the expected count needs; give --livetime', sample.place?.(0));
 }
 
-export function livetimeOf(group: Group): number {
+export function livetimeOf(group: RowGroup): number {
   const [least, greatest] = rangeOf([valuesIn(group, 'livetime')]);
   if (least > 0 && least === greatest) return least;
   throw new Failure('the candidates do not share one positive livetime; give their total as --livetime');
 }
 
-export function candidateLayers(group: Group, ifar: string, color: string): Layer[] {
-  const sorted = inOrderOf(group, ifar);
+export function candidateLayers(group: RowGroup, ifar: string, color: string): Layer[] {
+  const sorted = sortedByColumn(group, ifar);
   const values = valuesIn(sorted, ifar);
   const counts = values.map((_, rank) => values.length - rank);
   const isBound = (row: number): boolean => sorted.columns.get('louder')?.[row] === 0;
@@ -82,7 +93,7 @@ export function candidateLayers(group: Group, ifar: string, color: string): Laye
 }
 
 export const planIfar: Planner = (sample, request) => {
-  const ifar = request.x ?? required(sample, 'ifar');
+  const ifar = request.x ?? requireColumnName(sample, 'ifar');
   return {
     numbers: [ifar, ...livetimeColumns(sample, request), ...(findColumn(sample, 'louder') ? ['louder'] : [])],
     needed: [ifar],
@@ -107,7 +118,7 @@ export const planIfar: Planner = (sample, request) => {
         mark: 'line',
         x,
         y: x.map((at) => time / at),
-        color: isShared ? INK : colors[index],
+        color: isShared ? TEXT_COLOR : colors[index],
         dashed: true,
         name: index === 0 ? 'Expected from noise' : undefined,
       }));

@@ -2,11 +2,11 @@
 import { type Axis, BLUE, type Figure, type Layer, type Numbers, type Panel } from '../figure.js';
 import { labelOf, percent, plainText } from '../labels.js';
 import {
-  type Group,
+  type RowGroup,
   type Planner,
-  acrossFor,
-  firstOf,
-  required,
+  panelsPerRow,
+  firstColumnName,
+  requireColumnName,
   textColumns,
   unitIn,
   valuesIn,
@@ -34,19 +34,19 @@ export function intervalsPanel(rows: readonly IntervalRow[], x: Axis, heading?: 
 }
 
 export function intervalsFigure(panels: Panel[]): Figure {
-  const across = acrossFor(panels.length);
+  const across = panelsPerRow(panels.length);
   const most = Math.max(...panels.map(({ y }) => y.ticks?.length ?? 6));
   const height = Math.ceil(panels.length / across) * (130 + (most > 6 ? 17 : 32) * most);
   return { panels, across, height, width: Math.max(800, 440 * across) };
 }
 
 export const planIntervals: Planner = (sample, request) => {
-  const error = request.x && firstOf(sample, `${request.x}_error`);
-  const upper = error ? undefined : required(sample, 'upper');
-  const [lower, level] = ['lower', 'level'].map((name) => firstOf(sample, name));
-  const centre = request.x ?? firstOf(sample, 'median', 'mean');
+  const error = request.x && firstColumnName(sample, `${request.x}_error`);
+  const upper = error ? undefined : requireColumnName(sample, 'upper');
+  const [lower, level] = ['lower', 'level'].map((name) => firstColumnName(sample, name));
+  const centre = request.x ?? firstColumnName(sample, 'median', 'mean');
 
-  function rowOf(group: Group): IntervalRow {
+  function rowOf(group: RowGroup): IntervalRow {
     const centres = group.columns.get(centre ?? '') ?? new Float64Array(0);
     const reach = (side: number): Float64Array =>
       centres.map((value, row) => value + side * valuesIn(group, error!)[row]);
@@ -55,13 +55,17 @@ export const planIntervals: Planner = (sample, request) => {
     return { name: group.name, lows, highs, centres };
   }
 
-  function panelOf(parameter: string, groups: readonly Group[]): Panel {
+  function panelOf(parameter: string, groups: readonly RowGroup[]): Panel {
     const levels = [...new Set(groups.flatMap((group) => [...(group.columns.get(level ?? '') ?? [])]))];
     const what = centre ? `Credible interval and ${centre}` : lower ? 'Limits' : 'Upper limit';
-    const usual = firstOf(sample, 'candidates') ? 'Expected number of candidates' : centre ? 'Value' : 'rate';
+    const usual = firstColumnName(sample, 'candidates')
+      ? 'Expected number of candidates'
+      : centre
+        ? 'Value'
+        : 'rate';
     const quantity = parameter || request.x || usual;
     // gw-rate's unit is that of its rate_* fields, not of the counts.
-    const unit = request.unit ?? unitIn(sample, quantity, !firstOf(sample, 'rate_median'));
+    const unit = request.unit ?? unitIn(sample, quantity, !firstColumnName(sample, 'rate_median'));
     const heading = error ? undefined : [what, ...levels.slice(0, 4).map(percent)].join(', ');
     return intervalsPanel(groups.map(rowOf), { label: labelOf(quantity, unit), fromZero: !lower }, heading);
   }
@@ -70,7 +74,7 @@ export const planIntervals: Planner = (sample, request) => {
     numbers: [upper, lower, level, centre, error].filter((name): name is string => Boolean(name)),
     needed: [],
     by: request.by ?? textColumns(sample).filter((name) => name !== 'parameter'),
-    panelBy: firstOf(sample, 'parameter'),
+    panelBy: firstColumnName(sample, 'parameter'),
     draw(groups) {
       const names = [...new Set(groups.map(({ panel }) => panel))];
       return intervalsFigure(

@@ -9,17 +9,17 @@ import type { Rows } from '../../tables/rows.js';
 import { type Axis, type Figure, type Layer, type Numbers, type Panel, colorsFor } from '../figure.js';
 import { formatTo, labelOf, percent } from '../labels.js';
 import {
-  type Group,
+  type RowGroup,
   type Planner,
-  acrossFor,
+  panelsPerRow,
   axisFor,
-  firstOf,
+  firstColumnName,
   measuredColumns,
   numbersIn,
   unitIn,
   valuesIn,
 } from '../plan.js';
-import { type Request, columnsAskedFor } from '../request.js';
+import { type PlotRequest, requestedColumns } from '../request.js';
 import { binCounts, binEdges, outlineOf, warnOfUncounted } from './histogram.js';
 import { intervalsFigure, intervalsPanel } from './intervals.js';
 
@@ -47,7 +47,7 @@ function between({ x, y }: PosteriorCurve, lower: number, upper: number): { x: n
 /** More curves than this cannot be told apart, so each gets a row instead. */
 const MOST_CURVES = 6;
 
-export function posteriorPanel(posteriors: readonly PosteriorCurve[], x: Axis, request: Request): Panel {
+export function posteriorPanel(posteriors: readonly PosteriorCurve[], x: Axis, request: PlotRequest): Panel {
   const levels = (request.levels.length > 0 ? request.levels : [0.9]).toSorted((a, b) => b - a);
   if (posteriors.length > MOST_CURVES) {
     const rows = posteriors.map(({ name, quantile }) => {
@@ -91,7 +91,7 @@ export function posteriorPanel(posteriors: readonly PosteriorCurve[], x: Axis, r
 
 export function posteriorsFigure(panels: Panel[]): Figure {
   if (panels.some(({ y }) => y.ticks)) return intervalsFigure(panels);
-  const across = acrossFor(panels.length);
+  const across = panelsPerRow(panels.length);
   const entries = Math.max(
     ...panels.map(({ layers }) => layers.filter((layer) => 'name' in layer && layer.name).length),
   );
@@ -111,7 +111,7 @@ const FAVOURITES = [
   'distance', 'theta_jn', 'inclination', 'ra', 'dec', 'redshift',
 ];
 
-export function usualParameters(sample: Rows, weight: string | undefined, most = MOST_PANELS): string[] {
+export function defaultParameters(sample: Rows, weight: string | undefined, most = MOST_PANELS): string[] {
   const varies = (name: string): boolean => new Set(numbersIn(findColumn(sample, name))).size > 1;
   const all = measuredColumns(sample).filter(
     (name) => name !== weight && (weight === 'none' || !isWeightName(name)) && varies(name),
@@ -119,7 +119,7 @@ export function usualParameters(sample: Rows, weight: string | undefined, most =
   if (all.length === 0)
     throw new Failure('has no column of numbers that varies; name one with --column', sample.place?.(0));
   if (all.length <= most) return all;
-  const favourites = FAVOURITES.flatMap((name) => firstOf(sample, name) ?? []).filter((name) =>
+  const favourites = FAVOURITES.flatMap((name) => firstColumnName(sample, name) ?? []).filter((name) =>
     all.includes(name),
   );
   note(`drawing ${most} of ${all.length} parameters; choose others with --column`);
@@ -128,10 +128,10 @@ export function usualParameters(sample: Rows, weight: string | undefined, most =
 
 export const planSamples: Planner = (sample, request) => {
   const { weight } = request;
-  const asked = columnsAskedFor(request);
-  const columns = asked.length > 0 ? asked : usualParameters(sample, weight);
+  const asked = requestedColumns(request);
+  const columns = asked.length > 0 ? asked : defaultParameters(sample, weight);
 
-  function panelOf(column: string, groups: readonly Group[]): Panel {
+  function panelOf(column: string, groups: readonly RowGroup[]): Panel {
     const sets = groups.flatMap((group) => {
       const values = valuesIn(group, column);
       const isFinite = (_: number, row: number): boolean => Number.isFinite(values[row]);

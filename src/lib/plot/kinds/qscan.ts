@@ -7,15 +7,15 @@ import { type Rows, gpsColumn, rowsFromColumns } from '../../tables/rows.js';
 import { sampleTime } from '../../time/gps.js';
 import type { Figure } from '../figure.js';
 import { formatShort } from '../labels.js';
-import type { Request } from '../request.js';
+import type { PlotRequest } from '../request.js';
 import { type Trace, captionOf, traceNames } from './series.js';
 import {
-  type Image,
-  MOST_CELLS,
-  type Stretch,
-  bandAskedFor,
+  type TimeFrequencyImage,
+  MAX_IMAGE_CELLS,
+  type ContiguousSamples,
+  requestedBand,
   imagesFigure,
-  stretchesOf,
+  splitAtGaps,
 } from './time-frequency.js';
 
 type Span = readonly [number, number];
@@ -23,7 +23,7 @@ type Span = readonly [number, number];
 interface Scan {
   name: string;
   caption: string;
-  stretch: Stretch;
+  stretch: ContiguousSamples;
   plane: QPlane;
   /** GPS seconds that the picture covers. */
   shown: Span;
@@ -31,10 +31,11 @@ interface Scan {
   searched: Span[];
 }
 
-function scanOf(trace: Trace, name: string, request: Request): Scan {
+function scanOf(trace: Trace, name: string, request: PlotRequest): Scan {
   const { min = -Infinity, max = Infinity } = request.xAxis;
-  const overlap = ({ startS, endS }: Stretch): number => Math.min(endS, max) - Math.max(startS, min);
-  const stretches = stretchesOf(trace).filter((each) => overlap(each) > 0);
+  const overlap = ({ startS, endS }: ContiguousSamples): number =>
+    Math.min(endS, max) - Math.max(startS, min);
+  const stretches = splitAtGaps(trace).filter((each) => overlap(each) > 0);
   const where = name || trace.file;
   if (stretches.length === 0)
     throw new Failure('no sample lies in the span asked for; check --xmin, --xmax and --epoch', where);
@@ -49,7 +50,7 @@ function scanOf(trace: Trace, name: string, request: Request): Scan {
   const searched = edges.flatMap((edge, at): Span[] =>
     at % 2 === 0 && edge < edges[at + 1] ? [[edge, edges[at + 1]]] : [],
   );
-  const band = bandAskedFor(request);
+  const band = requestedBand(request);
   const tiling = { qRange: request.qrange ?? ([4, 64] as const), mismatch: request.mismatch ?? 0.2, ...band };
   const plane = qScan(samples, rateHz, tiling, searched);
   if (plane.highHz < band.highHz!)
@@ -69,7 +70,7 @@ function scanOf(trace: Trace, name: string, request: Request): Scan {
   };
 }
 
-function scansOf(traces: readonly Trace[], request: Request): Scan[] {
+function scansOf(traces: readonly Trace[], request: PlotRequest): Scan[] {
   const names = traceNames(traces, request);
   return traces.map((trace, index) => scanOf(trace, names[index], request));
 }
@@ -88,7 +89,7 @@ function cubicAt(valueOf: (index: number) => number, count: number, place: numbe
 
 /** A row at the middles of equal cells: interpolated, or the loudest tile of each where they hold several. */
 function resampled({ energies, stepS }: QRow, fromS: number, cellS: number): Float64Array {
-  return new Float64Array(MOST_CELLS).map((_, cell) => {
+  return new Float64Array(MAX_IMAGE_CELLS).map((_, cell) => {
     const [left, right] = [(fromS + cell * cellS) / stepS, (fromS + (cell + 1) * cellS) / stepS];
     let energy = cubicAt((tile) => energies[tile], energies.length, (left + right) / 2);
     if (cellS > stepS)
@@ -98,9 +99,9 @@ function resampled({ energies, stepS }: QRow, fromS: number, cellS: number): Flo
   });
 }
 
-function imageOf({ caption, stretch, plane, shown, searched }: Scan): Image {
+function imageOf({ caption, stretch, plane, shown, searched }: Scan): TimeFrequencyImage {
   const { rows, q, loudest } = plane;
-  const cellS = (shown[1] - shown[0]) / MOST_CELLS;
+  const cellS = (shown[1] - shown[0]) / MAX_IMAGE_CELLS;
   const cells = rows.map((row) => resampled(row, shown[0] - stretch.startS, cellS));
   const frequencies = rows.map(({ frequencyHz }) => frequencyHz);
   // The image is asked for line by line, so each line is interpolated in frequency once.
@@ -110,7 +111,7 @@ function imageOf({ caption, stretch, plane, shown, searched }: Scan): Image {
     const part =
       Math.log(hz / frequencies[below]) / Math.log(frequencies[below + 1] / frequencies[below]) || 0;
     const isInBand = hz >= plane.lowHz && hz <= plane.highHz;
-    return new Float64Array(MOST_CELLS).map((_, cell) => {
+    return new Float64Array(MAX_IMAGE_CELLS).map((_, cell) => {
       const time = shown[0] - stretch.startS + (cell + 0.5) * cellS;
       if (!isInBand || !searched.some(([from, to]) => time >= from && time <= to)) return NaN;
       return Math.max(
@@ -127,7 +128,7 @@ function imageOf({ caption, stretch, plane, shown, searched }: Scan): Image {
     bandHz: [plane.lowHz, plane.highHz],
     valueAt(time, hz) {
       if (hz !== lineHz) [lineHz, line] = [hz, lineAt(hz)];
-      const place = Math.min(Math.max((time - shown[0]) / cellS - 0.5, 0), MOST_CELLS - 1.000001);
+      const place = Math.min(Math.max((time - shown[0]) / cellS - 0.5, 0), MAX_IMAGE_CELLS - 1.000001);
       const cell = Math.floor(place);
       return line[cell] + (place - cell) * (line[cell + 1] - line[cell]);
     },
@@ -137,7 +138,7 @@ function imageOf({ caption, stretch, plane, shown, searched }: Scan): Image {
 /** The top of the colour scale is this by custom. It rises to the peak, but not so far that a loud glitch hides all else. */
 const [USUAL_TOP, HIGHEST_TOP] = [25, 100];
 
-export function qScanFigure(traces: readonly Trace[], request: Request): Figure {
+export function qScanFigure(traces: readonly Trace[], request: PlotRequest): Figure {
   const scans = scansOf(traces, request);
   const peak = Math.max(...scans.map(({ plane }) => plane.loudest.energy));
   const limits = request.colorAxis.log
@@ -167,7 +168,7 @@ function tileRows({ name, stretch, plane: { q } }: Scan, row: QRow, first: numbe
 
 export function* qScanRows(
   traces: readonly Trace[],
-  request: Request,
+  request: PlotRequest,
   onlyLoudest: boolean,
 ): Generator<Rows> {
   for (const scan of scansOf(traces, request)) {

@@ -3,20 +3,20 @@ import { Failure } from '../../errors.js';
 import { cellToText } from '../../tables/cell.js';
 import { findColumn } from '../../tables/fields.js';
 import { type Rows, cellAt } from '../../tables/rows.js';
-import { type Layer, colorsFor, strokes } from '../figure.js';
+import { type Layer, colorsFor, lineSegments } from '../figure.js';
 import { labelOf } from '../labels.js';
 import {
-  type Group,
+  type RowGroup,
   type Planner,
   axisFor,
-  firstOf,
+  firstColumnName,
   groupingOf,
-  inOrderOf,
+  sortedByColumn,
   mapColumns,
   measuredColumns,
-  oneY,
-  required,
-  spans,
+  singleYColumn,
+  requireColumnName,
+  spansFactor,
   unitIn,
   valuesIn,
   valuesInEach,
@@ -32,25 +32,26 @@ function withErrors(
 ): Layer[] {
   const reach = (side: number): Float64Array => y.map((value, row) => value + side * errors![row]);
   return [
-    ...(errors ? [strokes(x, reach(-1), x, reach(1), color)] : []),
+    ...(errors ? [lineSegments(x, reach(-1), x, reach(1), color)] : []),
     { mark: 'dots', x, y, color, name },
   ];
 }
 
-const present = (sample: Rows, ...names: string[]): string[] => names.filter((name) => firstOf(sample, name));
+const present = (sample: Rows, ...names: string[]): string[] =>
+  names.filter((name) => firstColumnName(sample, name));
 
 /** A bin with no injections has an efficiency of 0 in name only. */
-function measuredBins(group: Group): Group {
+function measuredBins(group: RowGroup): RowGroup {
   const [found, missed] = ['found', 'missed'].map((name) => group.columns.get(name));
   if (!found || !missed) return group;
   return mapColumns(group, (values) => values.filter((_, row) => found[row] + missed[row] > 0));
 }
 
 export const planEfficiency: Planner = (sample, request) => {
-  const y = oneY(request) ?? required(sample, 'efficiency');
+  const y = singleYColumn(request) ?? requireColumnName(sample, 'efficiency');
   const x =
     request.x ??
-    firstOf(sample, 'distance') ??
+    firstColumnName(sample, 'distance') ??
     measuredColumns(sample).find((name) => name !== y) ??
     'distance';
   return {
@@ -60,7 +61,7 @@ export const planEfficiency: Planner = (sample, request) => {
     draw(groups) {
       const colors = colorsFor(groups.map(({ name }) => name));
       const layers = groups.flatMap((unsorted, index): Layer[] => {
-        const group = measuredBins(inOrderOf(unsorted, x));
+        const group = measuredBins(sortedByColumn(unsorted, x));
         const [at, values, color] = [valuesIn(group, x), valuesIn(group, y), colors[index]];
         return [
           { mark: 'line', x: at, y: values, color, width: 1 },
@@ -85,12 +86,13 @@ function massLabel(sample: Rows): string {
 }
 
 export const planVolume: Planner = (sample, request) => {
-  const y = oneY(request) ?? required(sample, 'volume');
+  const y = singleYColumn(request) ?? requireColumnName(sample, 'volume');
   const edges = request.x ? [] : present(sample, 'mass_low', 'mass_high');
   const x =
-    request.x ?? (edges.length === 2 ? undefined : firstOf(sample, 'mass', 'mchirp', 'mtotal', 'mass1'));
+    request.x ??
+    (edges.length === 2 ? undefined : firstColumnName(sample, 'mass', 'mchirp', 'mtotal', 'mass1'));
   if (edges.length < 2 && x === undefined) {
-    if (firstOf(sample, `${y}_error`)) return planIntervals(sample, { ...request, x: y });
+    if (firstColumnName(sample, `${y}_error`)) return planIntervals(sample, { ...request, x: y });
     throw new Failure('has no column of mass; name it with -x', sample.place?.(0));
   }
   return {
@@ -104,11 +106,11 @@ export const planVolume: Planner = (sample, request) => {
         const [lows, highs] = (x ? [x, x] : edges).map((name) => valuesIn(group, name));
         const middles = lows.map((low, row) => (low + highs[row]) / 2);
         return [
-          strokes(lows, values, highs, values, color),
+          lineSegments(lows, values, highs, values, color),
           ...withErrors(middles, values, group.columns.get(`${y}_error`), color, group.name),
         ];
       });
-      const log = spans(valuesInEach(groups, y), 20);
+      const log = spansFactor(valuesInEach(groups, y), 20);
       const yAxis = { label: labelOf(y, request.unit ?? unitIn(sample, y)), log, fromZero: true };
       return { panels: [{ x: x ? axisFor(x, groups) : { label: massLabel(sample) }, y: yAxis, layers }] };
     },

@@ -3,9 +3,9 @@ import { Failure } from '../../errors.js';
 import type { Series, Spectrum } from '../../signal/series.js';
 import { cellToText } from '../../tables/cell.js';
 import { gpsFromSeconds, gpsToSeconds, sampleTime } from '../../time/gps.js';
-import { type Axis, type Boxes, type Figure, INK, type Line, colorsFor, rangeOf } from '../figure.js';
+import { type Axis, type Boxes, type Figure, TEXT_COLOR, type Line, colorsFor, rangeOf } from '../figure.js';
 import { withUnit } from '../labels.js';
-import { type Request, isTimeFrequency } from '../request.js';
+import { type PlotRequest, isTimeFrequency } from '../request.js';
 import { type Envelope, extendEnvelope } from '../thin.js';
 
 export interface Trace extends Envelope {
@@ -35,7 +35,7 @@ function quantityLabel({ fields }: Series): string {
 const MARGIN_S = 32;
 
 /** The GPS seconds of data that the picture needs. */
-export function spanNeeded(request: Request): [number, number] {
+export function spanNeeded(request: PlotRequest): [number, number] {
   const { min = -Infinity, max = Infinity } = request.xAxis;
   const shiftS = Math.max(0, ...request.shifts.map(([, seconds]) => Math.abs(seconds)));
   const marginS = shiftS + (isTimeFrequency(request) ? MARGIN_S : 0);
@@ -43,7 +43,7 @@ export function spanNeeded(request: Request): [number, number] {
 }
 
 /** Adds a block to its channel's trace, or starts another if that has passed this time. Only what is needed is kept. */
-export function traceBlock(traces: Trace[], block: Series, file: string, request: Request): void {
+export function addBlockToTraces(traces: Trace[], block: Series, file: string, request: PlotRequest): void {
   const { rateHz, fields } = block;
   const aliases = [cellToText(fields.channel), cellToText(fields.ifo), file].filter(Boolean);
   const shiftS = request.shifts.findLast(([name]) => aliases.includes(name))?.[1] ?? 0;
@@ -88,7 +88,7 @@ export function traceBlock(traces: Trace[], block: Series, file: string, request
 }
 
 /** Refuses a name in --shift or --invert that no series has, which would leave the picture wrong. */
-export function checkTraceNames(traces: readonly Trace[], { shifts, inverted }: Request): void {
+export function checkTraceNames(traces: readonly Trace[], { shifts, inverted }: PlotRequest): void {
   const known = [...new Set(traces.flatMap(({ aliases }) => aliases))];
   const unknown = [...shifts.map(([name]) => name), ...inverted].find((name) => !known.includes(name));
   if (traces.length > 0 && unknown !== undefined)
@@ -96,7 +96,11 @@ export function checkTraceNames(traces: readonly Trace[], { shifts, inverted }: 
 }
 
 /** Their own names if those tell them apart, and otherwise their files' too. */
-function distinctNames(names: readonly string[], files: readonly string[], { labels }: Request): string[] {
+function distinctNames(
+  names: readonly string[],
+  files: readonly string[],
+  { labels }: PlotRequest,
+): string[] {
   if (labels.length > 0)
     return files.map((file, at) =>
       files.some((other, index) => other === file && names[index] !== names[at])
@@ -107,7 +111,7 @@ function distinctNames(names: readonly string[], files: readonly string[], { lab
   return names.map((name, index) => (name ? `${name}, ${files[index]}` : files[index]));
 }
 
-export function traceNames(traces: readonly Trace[], request: Request): string[] {
+export function traceNames(traces: readonly Trace[], request: PlotRequest): string[] {
   return distinctNames(
     traces.map(({ channel }) => channel),
     traces.map(({ file }) => file),
@@ -122,7 +126,7 @@ export function captionOf({ shiftS, isInverted }: Trace, name: string): string {
   return [name, shiftS !== 0 && shift, isInverted && 'inverted'].filter(Boolean).join(', ');
 }
 
-export function seriesFigure(traces: readonly Trace[], request: Request): Figure {
+export function seriesFigure(traces: readonly Trace[], request: PlotRequest): Figure {
   const names = traceNames(traces, request);
   const channels = traces.map(({ channel }) => channel.split(':')[0]);
   // A last series that alone repeats a detector is most often a model of the data.
@@ -130,7 +134,7 @@ export function seriesFigure(traces: readonly Trace[], request: Request): Figure
     traces.length > 1 &&
     new Set(channels).size === traces.length - 1 &&
     channels.slice(0, -1).includes(channels.at(-1)!);
-  const colors = hasModel ? [...colorsFor(channels.slice(0, -1)), INK] : colorsFor(channels);
+  const colors = hasModel ? [...colorsFor(channels.slice(0, -1)), TEXT_COLOR] : colorsFor(channels);
   const { min = -Infinity, max = Infinity } = request.xAxis;
   const opacity = traces.length > 1 ? 0.8 : undefined;
   const layers = traces.map(({ x, y }, index): Line => ({
@@ -166,7 +170,7 @@ export function spectraFigure(
   spectra: readonly Spectrum[],
   files: readonly string[],
   asAmplitude: boolean,
-  request: Request,
+  request: PlotRequest,
 ): Figure {
   const window = request.xAxis;
   const names = distinctNames(

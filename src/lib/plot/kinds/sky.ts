@@ -7,7 +7,7 @@ import { type Direction, SQUARE_DEGREES_PER_SR } from '../../sky/healpix.js';
 import {
   type Field,
   type Figure,
-  INK,
+  TEXT_COLOR,
   type Label,
   type Layer,
   type Line,
@@ -16,9 +16,9 @@ import {
   rangeOf,
 } from '../figure.js';
 import { formatShort, formatTo, labelOf, percent } from '../labels.js';
-import { type Planner, required, valuesIn } from '../plan.js';
+import { type Planner, requireColumnName, valuesIn } from '../plan.js';
 import { DEGREE, MOLLWEIDE, type Projection, azimuthal, wrapRa } from '../projections.js';
-import { type Request, contourLevels } from '../request.js';
+import { type PlotRequest, contourLevels } from '../request.js';
 
 export interface Sky {
   readonly ranking: Ranking;
@@ -41,7 +41,7 @@ function traced(projection: Projection, curves: readonly Direction[][]): Pick<Li
   return { x: points.map(([x]) => x), y: points.map(([, y]) => y) };
 }
 
-function truthMarks(projection: Projection, { trueValues, trueLabel }: Request): Layer[] {
+function truthMarks(projection: Projection, { trueValues, trueLabel }: PlotRequest): Layer[] {
   if (trueValues.length === 0) return [];
   const [ra, dec] = trueValues;
   if (trueValues.length !== 2 || Math.abs(dec) > Math.PI / 2)
@@ -53,7 +53,7 @@ function truthMarks(projection: Projection, { trueValues, trueLabel }: Request):
   ];
 }
 
-function wholeSky(content: readonly Layer[], request: Request): Panel {
+function wholeSky(content: readonly Layer[], request: PlotRequest): Panel {
   const [ras, decs] = [range(30, 360, 30), range(-60, 90, 30)];
   const labels = [
     ...range(60, 360, 60).map((ra): Label => {
@@ -81,7 +81,13 @@ function wholeSky(content: readonly Layer[], request: Request): Panel {
         ...GRID,
         ...traced(MOLLWEIDE, [...ras.map((ra) => meridian(ra)), ...decs.map((dec) => parallel(dec))]),
       },
-      { mark: 'line', ...traced(MOLLWEIDE, [meridian(0), meridian(360)]), color: INK, width: 1, free: true },
+      {
+        mark: 'line',
+        ...traced(MOLLWEIDE, [meridian(0), meridian(360)]),
+        color: TEXT_COLOR,
+        width: 1,
+        free: true,
+      },
       ...labels,
       ...truthMarks(MOLLWEIDE, request),
     ],
@@ -121,7 +127,7 @@ function closeGrid(projection: Projection, centre: Direction): Layer[] {
   const raText = (ra: number): string => `${formatTo((ra + 360) % 360, raStep)}°`;
   return [
     { ...GRID, ...traced(projection, [...meridians, ...parallels]) },
-    { mark: 'line', x: [-1, 1, 1, -1, -1], y: [-1, -1, 1, 1, -1], color: INK, width: 2, free: true },
+    { mark: 'line', x: [-1, 1, 1, -1, -1], y: [-1, -1, 1, 1, -1], color: TEXT_COLOR, width: 2, free: true },
     ...meridians.flatMap((curve, index) =>
       crossing(curve, 1).map((x): Label => ({
         mark: 'label',
@@ -167,7 +173,7 @@ function closeViewOf(sky: Sky, height: number): { centre: Direction; radius: num
   }
 }
 
-export function skyFigure(sky: Sky, request: Request): Figure {
+export function skyFigure(sky: Sky, request: PlotRequest): Figure {
   const { ranking } = sky;
   const perSquareDegree = 1 / (ranking.total * SQUARE_DEGREES_PER_SR);
   const levels = contourLevels(request);
@@ -209,8 +215,8 @@ export function skyFigure(sky: Sky, request: Request): Figure {
 
 /** Directions, such as posterior samples or injections, as dots. */
 export const planSkyPoints: Planner = (sample, request) => {
-  const ra = request.x ?? findSkyColumn(sample, 0)?.name ?? required(sample, 'ra');
-  const dec = request.y[0] ?? findSkyColumn(sample, 1)?.name ?? required(sample, 'dec');
+  const ra = request.x ?? findSkyColumn(sample, 0)?.name ?? requireColumnName(sample, 'ra');
+  const dec = request.y[0] ?? findSkyColumn(sample, 1)?.name ?? requireColumnName(sample, 'dec');
   const shade = request.color === 'none' ? undefined : request.color;
   return {
     numbers: [ra, dec, ...(shade ? [shade] : [])],

@@ -9,9 +9,15 @@ import { divideByMedian, psdColumns } from '../../signal/spectrogram.js';
 import { type Rows, gpsColumn, rowsFromColumns, sliceRows } from '../../tables/rows.js';
 import { type Gps, gpsToSeconds, sampleTime } from '../../time/gps.js';
 import type { Figure } from '../figure.js';
-import type { Request } from '../request.js';
+import type { PlotRequest } from '../request.js';
 import { type Trace, captionOf, traceNames } from './series.js';
-import { type Image, MOST_CELLS, bandAskedFor, imagesFigure, stretchesOf } from './time-frequency.js';
+import {
+  type TimeFrequencyImage,
+  MAX_IMAGE_CELLS,
+  requestedBand,
+  imagesFigure,
+  splitAtGaps,
+} from './time-frequency.js';
 
 interface Spectrogram {
   name: string;
@@ -27,9 +33,9 @@ interface Spectrogram {
 
 const USUAL_COLUMNS = 250;
 
-function spectrogramOf(trace: Trace, name: string, request: Request): Spectrogram {
+function spectrogramOf(trace: Trace, name: string, request: PlotRequest): Spectrogram {
   const where = name || trace.file;
-  const stretches = stretchesOf(trace);
+  const stretches = splitAtGaps(trace);
   if (stretches.length === 0)
     throw new Failure('no sample lies in the span asked for; check --xmin, --xmax and --epoch', where);
   const [{ rateHz, startS }] = stretches;
@@ -42,7 +48,7 @@ function spectrogramOf(trace: Trace, name: string, request: Request): Spectrogra
     ? Math.max(1, Math.round(request.stride * rateHz))
     : layout.stride * Math.max(1, Math.ceil((spanS * rateHz) / layout.stride / USUAL_COLUMNS));
   const analyser = createAnalyser(layout);
-  const { lowHz = 0, highHz = Infinity } = bandAskedFor(request);
+  const { lowHz = 0, highHz = Infinity } = requestedBand(request);
   const all = new Float64Array(layout.bins).map((_, bin) => bin * layout.deltaFHz);
   // Without the bins at 0 and at the Nyquist frequency, which hold half a band each.
   const [first, end] = [
@@ -81,7 +87,7 @@ function spectrogramOf(trace: Trace, name: string, request: Request): Spectrogra
   };
 }
 
-function spectrogramsOf(traces: readonly Trace[], request: Request): Spectrogram[] {
+function spectrogramsOf(traces: readonly Trace[], request: PlotRequest): Spectrogram[] {
   const names = traceNames(traces, request);
   return traces.map((trace, index) => spectrogramOf(trace, names[index], request));
 }
@@ -91,15 +97,15 @@ const LOWEST_HZ = 10;
 
 function imageOf(
   { caption, fftS, strideS, frequencies, times, columns }: Spectrogram,
-  request: Request,
-): Image {
+  request: PlotRequest,
+): TimeFrequencyImage {
   const middles = times.map(gpsToSeconds);
   const spanS = [middles[0] - strideS / 2, middles.at(-1)! + strideS / 2] as const;
   const topHz = frequencies.at(-1)!;
-  const floorHz = bandAskedFor(request).lowHz === undefined && topHz > 20 * LOWEST_HZ ? LOWEST_HZ : 0;
+  const floorHz = requestedBand(request).lowHz === undefined && topHz > 20 * LOWEST_HZ ? LOWEST_HZ : 0;
   const bandHz = [Math.max(frequencies[0] - 0.5 / fftS, floorHz), topHz + 0.5 / fftS] as const;
-  const reachS = Math.max(strideS, (spanS[1] - spanS[0]) / MOST_CELLS) / 2 + 1e-6;
-  const binReach = Math.log(bandHz[1] / bandHz[0]) / MOST_CELLS / 2;
+  const reachS = Math.max(strideS, (spanS[1] - spanS[0]) / MAX_IMAGE_CELLS) / 2 + 1e-6;
+  const binReach = Math.log(bandHz[1] / bandHz[0]) / MAX_IMAGE_CELLS / 2;
   let [lineHz, line] = [NaN, [0]];
   const lineAt = (hz: number): number[] => {
     const [low, high] = [-1, 1].map((side) =>
@@ -127,7 +133,7 @@ function imageOf(
 }
 
 /** The colours span nearly all of what is seen, so that the plunge of an anti-aliasing filter does not stretch them. */
-function usualLimits(images: readonly Image[]): { min?: number; max?: number } {
+function usualLimits(images: readonly TimeFrequencyImage[]): { min?: number; max?: number } {
   const steps = Array.from({ length: 100 }, (_, step) => (step + 0.5) / 100);
   const seen = images.flatMap(({ spanS: [start, end], bandHz: [low, high], valueAt }) =>
     steps.flatMap((up) =>
@@ -140,7 +146,7 @@ function usualLimits(images: readonly Image[]): { min?: number; max?: number } {
   return { min: quantileOfSorted(sorted, 0.05), max: quantileOfSorted(sorted, 0.995) };
 }
 
-export function spectrogramFigure(traces: readonly Trace[], request: Request): Figure {
+export function spectrogramFigure(traces: readonly Trace[], request: PlotRequest): Figure {
   const images = spectrogramsOf(traces, request).map((each) => imageOf(each, request));
   const color = request.ratio
     ? { label: 'ASD relative to its median', min: 0.5, max: 5 }
@@ -150,7 +156,7 @@ export function spectrogramFigure(traces: readonly Trace[], request: Request): F
 
 export function* spectrogramRows(
   traces: readonly Trace[],
-  request: Request,
+  request: PlotRequest,
   onlyLoudest: boolean,
 ): Generator<Rows> {
   for (const { name, fftS, strideS, frequencies, times, columns } of spectrogramsOf(traces, request)) {

@@ -4,10 +4,10 @@ import { checkLimit } from '../../limits.js';
 import type { Series } from '../../signal/series.js';
 import { type Gps, gpsToSeconds, sampleTime } from '../../time/gps.js';
 import type { ColorAxis, Field, Figure } from '../figure.js';
-import type { Request } from '../request.js';
+import type { PlotRequest } from '../request.js';
 import type { Trace } from './series.js';
 
-export interface Stretch {
+export interface ContiguousSamples {
   start: Gps;
   startS: number;
   endS: number;
@@ -16,7 +16,7 @@ export interface Stretch {
 }
 
 /** The runs of a trace's blocks between its gaps. */
-export function stretchesOf({ blocks }: Trace): Stretch[] {
+export function splitAtGaps({ blocks }: Trace): ContiguousSamples[] {
   const endOf = ({ start, samples, rateHz }: Series): number => gpsToSeconds(start) + samples.length / rateHz;
   const runs: Series[][] = [];
   for (const block of blocks) {
@@ -35,7 +35,7 @@ export function stretchesOf({ blocks }: Trace): Stretch[] {
     const all = new Float64Array(length);
     run.reduce((at, { samples }) => (all.set(samples, at), at + samples.length), 0);
     // Samples that are not finite are gaps too.
-    const stretches: Stretch[] = [];
+    const stretches: ContiguousSamples[] = [];
     for (let from = 0, to = 0; from < length; from = ++to) {
       while (to < length && Number.isFinite(all[to])) to++;
       if (to === from) continue;
@@ -49,14 +49,14 @@ export function stretchesOf({ blocks }: Trace): Stretch[] {
 }
 
 /** --frange, or else the limits of the y axis. */
-export function bandAskedFor({ frange, yAxis }: Request): { lowHz?: number; highHz?: number } {
+export function requestedBand({ frange, yAxis }: PlotRequest): { lowHz?: number; highHz?: number } {
   return { lowHz: (frange?.[0] ?? yAxis.min) || undefined, highHz: frange?.[1] ?? yAxis.max };
 }
 
 /** An image has no more columns or rows than this. Past it each cell shows the highest value in it, so that no peak is lost. */
-export const MOST_CELLS = 600;
+export const MAX_IMAGE_CELLS = 600;
 
-export interface Image {
+export interface TimeFrequencyImage {
   heading: string;
   spanS: readonly [number, number];
   bandHz: readonly [number, number];
@@ -64,7 +64,7 @@ export interface Image {
   valueAt: Field['valueAt'];
 }
 
-export function imagesFigure(images: readonly Image[], color: ColorAxis): Figure {
+export function imagesFigure(images: readonly TimeFrequencyImage[], color: ColorAxis): Figure {
   const limits = (key: 'spanS' | 'bandHz'): { min: number; max: number } => ({
     min: Math.min(...images.map((image) => image[key][0])),
     max: Math.max(...images.map((image) => image[key][1])),

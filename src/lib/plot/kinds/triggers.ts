@@ -16,36 +16,36 @@ import {
 } from '../figure.js';
 import { labelOf } from '../labels.js';
 import {
-  type Group,
+  type RowGroup,
   type Planner,
   axisFor,
-  firstFilled,
-  firstOf,
+  firstFilledColumn,
+  firstColumnName,
   groupingOf,
   measuredColumns,
-  noTwoColumns,
-  oneY,
-  spans,
+  tooFewColumnsFailure,
+  singleYColumn,
+  spansFactor,
   textColumns,
   unitIn,
   valuesIn,
   valuesInEach,
 } from '../plan.js';
-import { type Request, overridden } from '../request.js';
+import { type PlotRequest, overrideAxis } from '../request.js';
 import { scaleOf } from '../scale.js';
 
 const FREQUENCIES = ['peak_frequency', 'frequency', 'central_freq'];
 const DIVIDERS = ['ifo', 'ifos', 'instruments', 'found'];
 
-function usualAxes(sample: Rows, request: Request): [x?: string, y?: string] {
-  const filled = (...names: string[]): string | undefined => firstFilled(sample, ...names);
+function usualAxes(sample: Rows, request: PlotRequest): [x?: string, y?: string] {
+  const filled = (...names: string[]): string | undefined => firstFilledColumn(sample, ...names);
   const hasTime = filled('time', 'geocent_end_time', 'end_time', 'end', 'peak_time', 'peak', 'start_time');
   // When a signal came has no bearing on how well a bank covers it.
   const time =
-    !filled('fitting_factor') && (hasTime ?? firstOf(sample, 'time')) && columnIn(sample, 'time')
+    !filled('fitting_factor') && (hasTime ?? firstColumnName(sample, 'time')) && columnIn(sample, 'time')
       ? 'time'
       : undefined;
-  const isInjections = sample.table?.startsWith('sim_') || firstOf(sample, 'found');
+  const isInjections = sample.table?.startsWith('sim_') || firstColumnName(sample, 'found');
   const [mass1, mass2, match] = ['mass1', 'mass2', 'match'].map((name) => filled(name));
   const measured = measuredColumns(sample).filter(
     (name, index) => !(index === 0 && /^(number|no|n|row)$/i.test(name)),
@@ -64,33 +64,33 @@ function usualAxes(sample: Rows, request: Request): [x?: string, y?: string] {
       ? mass2
       : (match ?? filled('area'));
   const other = measured.find(
-    (name) => name !== x && !(x === 'time' && name === firstOf(sample, hasTime ?? x)),
+    (name) => name !== x && !(x === 'time' && name === firstColumnName(sample, hasTime ?? x)),
   );
-  return [x, oneY(request) ?? (preferred === x ? undefined : preferred) ?? other];
+  return [x, singleYColumn(request) ?? (preferred === x ? undefined : preferred) ?? other];
 }
 
 /** A column of text colours by kind, as --by does. */
 function coloring(
   sample: Rows,
-  request: Request,
+  request: PlotRequest,
   axes: readonly string[],
 ): { shade?: string; by: readonly string[] } {
   const { color } = request;
   if (color === 'none') return { by: request.by ?? [] };
-  if (color !== undefined && textColumns(sample).includes(firstOf(sample, color) ?? ''))
+  if (color !== undefined && textColumns(sample).includes(firstColumnName(sample, color) ?? ''))
     return { by: [color] };
-  const isUsual = request.by === undefined && !firstOf(sample, 'found');
+  const isUsual = request.by === undefined && !firstColumnName(sample, 'found');
   const usual = ['fitting_factor', 'snr', 'p_astro', 'match'].filter(
     (name) => !axes.map(looseName).includes(looseName(name)),
   );
-  const shade = color ?? (isUsual ? firstFilled(sample, ...usual) : undefined);
+  const shade = color ?? (isUsual ? firstFilledColumn(sample, ...usual) : undefined);
   return shade ? { shade, by: [] } : { by: groupingOf(sample, request, ...DIVIDERS) };
 }
 
-export function colorAxis(shade: string | undefined, groups: readonly Group[]): ColorAxis | undefined {
+export function colorAxis(shade: string | undefined, groups: readonly RowGroup[]): ColorAxis | undefined {
   if (shade === undefined) return undefined;
   const axis = axisFor(shade, groups);
-  const log = axis.log || (/snr/i.test(shade) && spans(valuesInEach(groups, shade), 5));
+  const log = axis.log || (/snr/i.test(shade) && spansFactor(valuesInEach(groups, shade), 5));
   return {
     ...axis,
     log,
@@ -119,14 +119,14 @@ function crowding({ x, y }: Dots, xAxis: Axis, yAxis: Axis): Float64Array {
 }
 
 function scatterFigure(
-  groups: readonly Group[],
+  groups: readonly RowGroup[],
   x: string,
   y: string,
   shade: string | undefined,
   sample: Rows,
-  request: Request,
+  request: PlotRequest,
 ): Figure {
-  const found = request.by === undefined && firstOf(sample, 'found');
+  const found = request.by === undefined && firstColumnName(sample, 'found');
   const named = groups
     .map((group) => {
       const isFound = found ? parseBooleanCell(group.name.replace(`${found} `, '')) : undefined;
@@ -143,14 +143,14 @@ function scatterFigure(
   }));
   const [xAxis, yAxis] = [x, y].map((name) => {
     const axis = axisFor(name, groups, unitIn(sample, name));
-    return /snr/i.test(name) ? { ...axis, log: spans(valuesInEach(groups, name), 10) } : axis;
+    return /snr/i.test(name) ? { ...axis, log: spansFactor(valuesInEach(groups, name), 10) } : axis;
   });
   let color = colorAxis(shade, groups);
   if (!shade && layers.length === 1 && layers[0].x.length > MOST_PLAIN_DOTS && request.color !== 'none') {
     const counts = crowding(
       layers[0],
-      overridden(xAxis, request.xAxis, 'x'),
-      overridden(yAxis, request.yAxis, 'y'),
+      overrideAxis(xAxis, request.xAxis, 'x'),
+      overrideAxis(yAxis, request.yAxis, 'y'),
     );
     layers[0] = { ...layers[0], shade: counts, opacity: undefined, name: undefined };
     color = { label: `Number in a cell of ${CELLS_ACROSS} × ${CELLS_UP}`, log: true, tight: true };
@@ -160,7 +160,7 @@ function scatterFigure(
 
 export const planScatter: Planner = (sample, request) => {
   const [x, y] = usualAxes(sample, request);
-  if (x === undefined || y === undefined) throw noTwoColumns(sample);
+  if (x === undefined || y === undefined) throw tooFewColumnsFailure(sample);
   const { shade, by } = coloring(sample, request, [x, y]);
   return {
     numbers: [x, y, ...(shade ? [shade] : [])],
@@ -179,10 +179,12 @@ interface TileColumns {
 
 export function tileColumns(sample: Rows): TileColumns | undefined {
   const omicron = ['tstart', 'tend', 'fstart', 'fend'];
-  if (omicron.every((name) => firstOf(sample, name))) return { names: omicron, edges: (values) => values };
-  const start = firstFilled(sample, 'start_time', 'start');
-  const centre = firstFilled(sample, 'central_freq', ...FREQUENCIES);
-  if (!centre || !firstFilled(sample, 'duration') || !firstFilled(sample, 'bandwidth')) return undefined;
+  if (omicron.every((name) => firstColumnName(sample, name)))
+    return { names: omicron, edges: (values) => values };
+  const start = firstFilledColumn(sample, 'start_time', 'start');
+  const centre = firstFilledColumn(sample, 'central_freq', ...FREQUENCIES);
+  if (!centre || !firstFilledColumn(sample, 'duration') || !firstFilledColumn(sample, 'bandwidth'))
+    return undefined;
   if (!start && !columnIn(sample, 'time')) return undefined;
   const before = start ? 0 : 0.5;
   return {

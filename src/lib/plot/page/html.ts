@@ -1,6 +1,6 @@
 /** One HTML file of figures and tables. Its policy lets the browser fetch nothing, and run no script but the sorter. */
 import { createHash } from 'node:crypto';
-import { escaped } from './markup.js';
+import { escapeHtml } from './markup.js';
 
 export interface Picture {
   type: 'image/svg+xml' | 'image/png';
@@ -63,10 +63,10 @@ const urlOf = ({ type, content }: Picture): string =>
 /** Within an img element, an SVG file can neither run a script nor fetch anything. `narrow` is for phones. */
 export function pictureHtml(description: string, picture: Picture, narrow?: Picture): string {
   const source = narrow ? `<source media="(max-width: 560px)" srcset="${urlOf(narrow)}">` : '';
-  return `<picture>${source}<img alt="${escaped(description)}" src="${urlOf(picture)}"></picture>`;
+  return `<picture>${source}<img alt="${escapeHtml(description)}" src="${urlOf(picture)}"></picture>`;
 }
 
-export function pageOf(title: string, all: readonly Section[]): string {
+export function pageHtml(title: string, all: readonly Section[]): string {
   const sections: Section[] = [];
   for (const { heading, parts } of all) {
     if (sections.at(-1)?.heading !== heading) sections.push({ heading, parts: [] });
@@ -74,15 +74,15 @@ export function pageOf(title: string, all: readonly Section[]): string {
   }
   const hash = createHash('sha256').update(SORTER).digest('base64');
   const policy = `default-src 'none'; img-src data:; style-src 'unsafe-inline'; script-src 'sha256-${hash}'`;
-  const links = sections.map(({ heading }, at) => `<a href="#section-${at + 1}">${escaped(heading)}</a>`);
+  const links = sections.map(({ heading }, at) => `<a href="#section-${at + 1}">${escapeHtml(heading)}</a>`);
   return [
     '<!doctype html>\n<html lang="en">\n<head>\n<meta charset="utf-8">',
     `<meta http-equiv="Content-Security-Policy" content="${policy}">`,
     '<meta name="viewport" content="width=device-width, initial-scale=1">\n<link rel="icon" href="data:,">',
-    `<title>${escaped(title)}</title>\n<style>${STYLE}</style>\n</head>\n<body>\n<h1>${escaped(title)}</h1>`,
+    `<title>${escapeHtml(title)}</title>\n<style>${STYLE}</style>\n</head>\n<body>\n<h1>${escapeHtml(title)}</h1>`,
     ...(links.length > 2 ? [`<nav>${links.join('\n')}</nav>`] : []),
     ...sections.flatMap(({ heading, parts }, at) => [
-      `<section id="section-${at + 1}">\n<h2>${escaped(heading)}</h2>`,
+      `<section id="section-${at + 1}">\n<h2>${escapeHtml(heading)}</h2>`,
       ...parts,
       '</section>',
     ]),

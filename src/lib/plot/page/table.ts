@@ -7,7 +7,7 @@ import { schemaOf } from '../../tables/schema.js';
 import { plainText, withUnit } from '../labels.js';
 import { unitIn } from '../plan.js';
 import { isGps } from '../time-axis.js';
-import { escaped } from './markup.js';
+import { escapeHtml } from './markup.js';
 
 const MOST_ROWS = 1000;
 const MOST_CHARACTERS = 500;
@@ -41,15 +41,15 @@ function shortText(cell: Cell, name: string): string {
 
 /** A number's title has all its digits, and is what the page sorts by. */
 function cellHtml(tag: string, cell: Cell, name: string): string {
-  const title = numberIn(cell) === undefined ? '' : ` title="${escaped(cellToText(cell))}"`;
-  return `<${tag}${title}>${escaped(shortText(cell, name))}</${tag}>`;
+  const title = numberIn(cell) === undefined ? '' : ` title="${escapeHtml(cellToText(cell))}"`;
+  return `<${tag}${title}>${escapeHtml(shortText(cell, name))}</${tag}>`;
 }
 
 /** A unit that the rows state may differ from row to row, so it stays in its own column. */
 function headingOf(rows: Rows, { name }: Column): string {
   const quantity = name.replace(/_(error|low|high)$/, '');
   const isUnsure = unitIn(rows, quantity, true) || (isFalseAlarmRate(name) && farPeriodS(rows, name) !== 1);
-  return escaped(withUnit(name, isUnsure ? undefined : describeColumn(quantity).unit));
+  return escapeHtml(withUnit(name, isUnsure ? undefined : describeColumn(quantity).unit));
 }
 
 /** One row is a list of names and values. */
@@ -70,7 +70,7 @@ export function listingHtml({ table, records, count }: Listing, isOpen: boolean)
   const blank = rows.columns.length - columns.length;
   const summary = `${table && table !== 'rows' ? table : 'Table'}: ${size}${blank > 0 ? `, without blank columns` : ''}`;
   return [
-    `<details${isOpen ? ' open' : ''}><summary>${escaped(summary)}</summary><div class="rows" tabindex="0"><table>`,
+    `<details${isOpen ? ' open' : ''}><summary>${escapeHtml(summary)}</summary><div class="rows" tabindex="0"><table>`,
     `<thead><tr>${headings.map((heading) => `<th scope="col"><button>${heading}</button></th>`).join('')}</tr></thead><tbody>`,
     ...records.map((_, row) => `<tr>${cellsAt('td', row).join('')}</tr>`),
     '</tbody></table></div></details>',
