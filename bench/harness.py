@@ -17,7 +17,7 @@ GNU_TIME = "/usr/bin/time"
 class Peer:
     name: str
     command: str
-    must: float
+    must: float | None = None
     """The least acceptable ratio of the peer's time to ours."""
     aim: float | None = None
     overhead: str | None = None

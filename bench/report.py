@@ -12,6 +12,8 @@ def figure(value):
 
 
 def seconds(timing):
+    if len(timing.walls) == 1:
+        return f"{figure(timing.wall)} s"
     return f"{figure(timing.wall)} s ± {(max(timing.walls) - min(timing.walls)) / 2 / timing.wall:.0%}"
 
 
@@ -49,10 +51,13 @@ def describe(result):
     for peer in job.peers:
         ratio = statistics.median(ratios(result, peer))
         judged = net_ratio(result, peer) if peer.is_judged_net else ratio
-        outcome = verdict(judged >= peer.must, peer.aim is not None and judged >= peer.aim)
-        outcome += ", by the net figure" if peer.is_judged_net else ""
+        outcome = ""
+        if peer.must:
+            outcome = f" (must {peer.must}, aim {peer.aim or 'none'}): "
+            outcome += verdict(judged >= peer.must, peer.aim is not None and judged >= peer.aim)
+            outcome += ", by the net figure" if peer.is_judged_net else ""
         yield f"  {peer.name}: {usage(result.timings[peer.command])}"
-        yield f"    ratio {figure(ratio)} (must {peer.must}, aim {peer.aim or 'none'}): {outcome}"
+        yield f"    ratio {figure(ratio)}{outcome}"
         if peer.overhead:
             overhead = figure(result.timings[peer.overhead].wall)
             yield f"    without its {overhead} s of start-up: {figure(net_ratio(result, peer))}"
@@ -60,6 +65,7 @@ def describe(result):
 
 def peer_row(result, peer):
     theirs, each = result.timings[peer.command], ratios(result, peer)
+    spread = f" ({figure(min(each))} to {figure(max(each))})" if len(each) > 1 else ""
     first = peer is result.job.peers[0]
     ours = [result.job.title, seconds(result.ours), f"{figure(result.floor_s)} s"] if first else [""] * 3
     return [
@@ -67,9 +73,8 @@ def peer_row(result, peer):
         peer.name,
         seconds(theirs),
         f"{figure(result.timings[peer.overhead].wall)} s" if peer.overhead else "",
-        f"**{figure(statistics.median(each))}** ({figure(min(each))} to {figure(max(each))})",
+        f"**{figure(statistics.median(each))}**{spread}",
         figure(net_ratio(result, peer)) if peer.overhead else "",
-        f"{peer.must} / {peer.aim}" if peer.aim else f"{peer.must}",
         f"{result.ours.peak_mb:.0f} / {theirs.peak_mb:.0f}",
     ]
 
@@ -85,7 +90,7 @@ def table(header, rows):
 
 
 def tables(results):
-    header = "Job|gwkit|Floor|Peer|Its time|Its imports|Ratio|Net|Must / aim|MB, ours / its".split("|")
+    header = "Job|gwkit|Floor|Peer|Its time|Its imports|Ratio|Net|MB, ours / its".split("|")
     beside_peers = table(header, [peer_row(result, peer) for result in results for peer in result.job.peers])
     margins = [margin_row(result) for result in results if result.job.margin_ms]
     return f"{beside_peers}\n{table(['Command', 'Over an empty script', 'MB'], margins)}"

@@ -86,7 +86,7 @@ class Space:
             f" --approximant {self.model} {self.ranges} --sample-rate {self.rate} -o ours.hdf",
             check=self.check,
             floor="node -e ''",
-            peers=[Peer("PyCBC", peer, must=10, overhead="pycbc_brute_bank --help")],
+            peers=[Peer("PyCBC", peer, must=10, overhead="pycbc_brute_bank --help", is_judged_net=True)],
         )
 
 

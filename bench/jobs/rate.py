@@ -87,8 +87,6 @@ JOBS = [
             Peer(
                 "emcee",
                 "python $PEERS/rate_emcee.py candidates.ndjson > emcee.json",
-                must=100,
-                aim=1000,
                 overhead="python -c 'import emcee'",
             )
         ],

@@ -33,9 +33,9 @@ def check(folder):
         assert np.corrcoef(ours, middle(folder / f"{peer}.h5"))[0, 1] > 0.99
 
 
-def peer(name):
+def peer(name, must, aim):
     script = f"python $PEERS/whiten_strain.py {name.lower()}"
-    return Peer(name, f"{script} strain.hdf5 {name.lower()}.h5", must=2, aim=5, overhead=script)
+    return Peer(name, f"{script} strain.hdf5 {name.lower()}.h5", must, aim, overhead=script)
 
 
 JOBS = [
@@ -45,7 +45,7 @@ JOBS = [
         prepare,
         "gw-whiten strain.hdf5 -o ours.h5",
         check,
-        [peer("gwpy"), peer("PyCBC")],
+        [peer("gwpy", 4.5, 6), peer("PyCBC", 2, 5)],
         floor="""python -c "import h5py; h5py.File('strain.hdf5')['strain/Strain'][()]" """,
     )
 ]
