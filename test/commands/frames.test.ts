@@ -185,7 +185,7 @@ describe('segments from state vectors', () => {
     ['a.gwf --bits 0', /choose a state vector with --channel/, 1],
     [`a.gwf --channel ${STATE} --bits 483`, /no bit 483 in its uint32 samples/, 1],
     ['a.gwf --channel X1:DQMASK --bits CAT3', /it has DATA, CAT1, CAT2/, 1],
-    ['a.gwf --channel X1:GDS-CALIB_STRAIN --bits 0', /is no state vector, since at 100.25/, 1],
+    ['a.gwf --channel X1:GDS-CALIB_STRAIN --bits 0', /is not a state vector: its value at 100.25/, 1],
     ['<(echo 1 2) --bits 0', /--bits cannot be used/, 2],
   ])('refuses %s', async (operands, message, code) => {
     expect(await failure(`gw-segments cat ${operands}`, { code, ...folder() })).toMatch(message);

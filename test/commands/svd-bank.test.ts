@@ -104,7 +104,7 @@ describe('build', () => {
     ['', csv('mass1,mass2,spin1z', '30,20,1.5'), /spin1z is 1.5/],
     ['', csv('mass1,mass2,spin1x', '30,20,0.5'), /not along the orbital axis/],
     ['', csv('m1,m2,s2y', '30,20,0.5'), /not along the orbital axis/],
-    ['', csv('mass_1,mass_2,a_1', '30,20,0.5'), /give its part along the orbital axis/],
+    ['', csv('mass_1,mass_2,a_1', '30,20,0.5'), /give its component along the orbital axis/],
     ['', csv('mass1,other', '30,20'), /no column mass2/],
     ['', { input: '' }, /holds no templates/],
     ['', csv('mass1,mass2,approximant', '30,20,SEOBNRv4_ROM'), /lacks.*SEOBNRv4_ROM.*nearest is IMRPhenomD/],

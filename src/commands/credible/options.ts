@@ -33,7 +33,7 @@ const NOT_SAMPLES = `${SKY_MAP} or table=density`;
 export const OPTIONS = {
   levels: list(
     '-l, --level <fractions>',
-    'credible levels (default 0.9 for intervals, 0.5,0.9 for regions)',
+    'credible levels, as fractions (default 0.9 for intervals, 0.5,0.9 for regions)',
     fraction,
     { conflicts: NO_REGIONS },
   ),
@@ -42,7 +42,7 @@ export const OPTIONS = {
   }),
   columns: list(
     '-c, --column <names>',
-    'parameters of samples, or coordinates of a density (default all)',
+    'columns to use: parameters of samples, or coordinates of a density (default all)',
     text,
     { conflicts: SKY_MAP },
   ),
@@ -57,27 +57,32 @@ export const OPTIONS = {
     conflicts: SEARCH,
     unusedWith: '--emit=pdf',
   }),
-  about: option('--about <value>', 'value that --moment is taken about (default the mean)', number, {
+  about: option('--about <value>', 'value about which --moment is computed (default the mean)', number, {
     requires: '--moment',
   }),
   areas: list(
     '-a, --area <sizes>',
-    'report the probability in the best region of this size; square degrees on the sky',
+    'report the probability in the most probable region of this size, in square degrees on the sky',
     positive,
     { conflicts: [NO_REGIONS, ONE_DIMENSION] },
   ),
-  heights: list('--height <densities>', 'report the region above this normalised density', nonNegative, {
-    conflicts: NO_REGIONS,
-  }),
+  heights: list(
+    '--height <densities>',
+    'report the region where the normalised density exceeds this value',
+    nonNegative,
+    {
+      conflicts: NO_REGIONS,
+    },
+  ),
   at: repeated(
     '--at <point>',
-    'report the searched area and level of a point: RA,DEC[,MPC] on the sky, else X[,Y[,Z]]',
+    'report the searched area and credible level of a point: RA,DEC[,MPC] on the sky, otherwise X[,Y[,Z]]',
     point,
     { requires: '--emit=regions', conflicts: '--catalogue' },
   ),
   catalogue: option(
     '--catalogue <file>',
-    'report the searched area and level of each row of a table; - for stdin',
+    'report the searched area and credible level of each row of a table; - for stdin',
     text,
     { aliases: ['--catalog'], requires: '--emit=regions' },
   ),
@@ -85,18 +90,18 @@ export const OPTIONS = {
     requires: SKY_MAP,
     conflicts: '--emit=cells',
   }),
-  modes: flag('--modes', 'also count the separate patches of each region of a sky map', {
+  modes: flag('--modes', 'also count the disconnected patches in each region of a sky map', {
     requires: [SKY_MAP, '--emit=regions'],
   }),
   rule: option(
     '--rule <rule>',
-    'end a region part way through its last cell, after it, or at the nearest whole cell (default interpolate)',
+    "how to count a region's last cell: in part (interpolate), whole (cover), or rounded to the nearest cell (default interpolate)",
     oneOf('interpolate', 'cover', 'nearest'),
     { conflicts: [NO_REGIONS, ONE_DIMENSION] },
   ),
   emit: option(
     '--emit <what>',
-    "write credible intervals or regions, the regions' cells, the normalised density, or a summary of the input",
+    'what to write: credible intervals or regions, the cells in the regions, the normalised density, or a summary of the input',
     oneOf('regions', 'cells', 'pdf', 'info'),
     { default: 'regions' },
   ),
@@ -106,7 +111,7 @@ export const OPTIONS = {
   }),
   perCoordinate: flag(
     '--per-coordinate',
-    "a sky grid's density is per unit of ra, dec and distance, not per steradian or volume",
+    "treat a sky grid's density as per unit of ra, dec and distance, not per steradian or volume",
     { requires: 'input=sky grid' },
   ),
   table: option('-t, --table <name>', 'read only this analysis, event or table of the input', text, {
@@ -116,30 +121,30 @@ export const OPTIONS = {
   by: list('--by <columns>', 'group rows by these columns', text, { conflicts: SKY_MAP }),
   density: option(
     '--density <column>',
-    'column that holds a density; none to read the rows as samples (default found by name)',
+    'column that contains the density, or none to read the rows as samples (default detected from the column names)',
     text,
     { conflicts: SKY_MAP },
   ),
   weight: option(
     '--weight <column>',
-    'column or expression that weights the samples; none to ignore weights (default found by name)',
+    'column or expression for the sample weights, or none to ignore weights (default detected from the column names)',
     text,
     { conflicts: NOT_SAMPLES },
   ),
   burnIn: option(
     '--burn-in <steps>',
-    "steps of each chain, or rows of a table, to leave out (default the file's own, or half of emcee's chain)",
-    numberWhere('a whole number from 0 up', (value) => Number.isInteger(value) && value >= 0),
+    'number of initial steps of each chain, or rows of a table, to discard (default the burn-in stored in the file, or half of an emcee chain)',
+    numberWhere('a whole number, 0 or more', (value) => Number.isInteger(value) && value >= 0),
     { conflicts: NOT_SAMPLES },
   ),
-  log: flag('--log', 'the column named by --density or --weight holds natural logarithms', {
+  log: flag('--log', 'read the --density or --weight column as natural logarithms', {
     requires: '--density or --weight',
     usedWith: '--weight or table=density',
     unusedWith: '--weight=none',
   }),
   bandwidth: option(
     '--bandwidth <width>',
-    'width of the kernel that smooths samples (default estimated from them)',
+    'bandwidth of the kernel density estimate of samples (default estimated from the samples)',
     positive,
     { conflicts: NOT_SAMPLES },
   ),

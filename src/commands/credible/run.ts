@@ -96,7 +96,7 @@ async function* searchCatalogue(job: Job, path: string, options: Options): Async
 export async function run(job: Job, options: Options): Promise<void> {
   const { catalogue, at, emit, degrees } = options;
   if (catalogue === '-' && (job.operands.length === 0 || job.operands.includes('-')))
-    throw new UsageError('the catalogue and the input cannot both be stdin; name one of them');
+    throw new UsageError('the catalogue and the input cannot both be stdin; give one of them as a file');
   job.setContext('level', options.heights.length > 0 ? 'no' : 'the default');
   job.outputFormat();
   if (catalogue !== undefined) return job.write(searchCatalogue(job, catalogue, options));

@@ -16,7 +16,7 @@ const TEXT_OPTIONS = {
   inputStart: STRAIN_OPTIONS.inputStart,
   dtype: option(
     '--dtype <type>',
-    'number type of input in columns or XML (default its own, or float64)',
+    'data type of samples read from text columns or XML (default the stored type, or float64)',
     oneOf(...Object.keys(COLUMN_TYPES)),
   ),
 };
@@ -29,9 +29,9 @@ async function* spansOf(job: Job, choice: ReadOptions): AsyncGenerator<ChannelSp
 
 export const list = defineVerb({
   name: 'list',
-  summary: 'List the channels of series files, or of the files in a cache',
+  summary: 'List the channels in time-series files, or in the files of a cache',
   description:
-    'A record for each channel: channel, start, end, sample_rate, dtype and unit. The span is that of all inputs, gaps included.',
+    'Writes one record per channel: channel, start, end, sample_rate, dtype and unit. The span covers all inputs, including any gaps.',
   options: TEXT_OPTIONS,
   examples: [
     {
@@ -64,8 +64,9 @@ export const list = defineVerb({
 
 export const cat = defineVerb({
   name: 'cat',
-  summary: 'Copy channels, with their values and number type unchanged, from any series format to any other',
-  description: 'Files, and those in a cache or FFL, are joined in time. --to also takes gwf.',
+  summary: 'Copy channels between time-series formats, keeping their values and data type',
+  description:
+    'Input files, including those listed in a cache or FFL, are joined in time order. --to also accepts gwf.',
   options: {
     channel: names('-c, --channel <names>', 'channels to copy (default all)', text),
     ...SPAN_OPTIONS,
@@ -75,11 +76,11 @@ export const cat = defineVerb({
   },
   examples: [
     {
-      says: 'Frames to HDF5',
+      says: 'Convert a frame file to HDF5',
       run: 'gw-data cat H-H1_DEMO-1400000000-32.gwf -o H-H1_DEMO-1400000000-32.hdf5',
     },
     {
-      says: 'Times and values of a few samples',
+      says: 'Print the times and values of a few samples',
       run: 'gw-data cat H-H1_DEMO-1400000000-32.gwf --channel H1:STRAIN --start 1400000010 --end 1400000010.001 --to txt',
     },
   ],

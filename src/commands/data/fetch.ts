@@ -14,11 +14,11 @@ import { SPAN_OPTIONS, reportGaps, requireFiniteSpan } from './options.js';
 import { writeChannels } from './write.js';
 
 const OPTIONS = {
-  ifo: list('--ifo <names>', "detectors to fetch (default all of the event's)", detectorName, {
+  ifo: list('--ifo <names>', 'detectors to fetch (default all that observed the event)', detectorName, {
     aliases: ['--detector'],
   }),
   ...SPAN_OPTIONS,
-  duration: option('--duration <seconds>', 'length of the data around the event', positiveCount, {
+  duration: option('--duration <seconds>', 'seconds of data to fetch around the event', positiveCount, {
     default: '32',
     conflicts: ['--start', '--end'],
   }),
@@ -28,11 +28,13 @@ const OPTIONS = {
   strict: flag('--strict', 'fail if the files do not cover the whole span'),
   cacheDir: option(
     '--cache-dir <folder>',
-    'where downloads are kept (default gwkit in $XDG_CACHE_HOME or ~/.cache)',
+    'folder for downloaded files (default $XDG_CACHE_HOME/gwkit or ~/.cache/gwkit)',
     text,
   ),
-  discard: flag('--discard', 'download afresh, and keep nothing', { conflicts: '--cache-dir' }),
-  host: option('--host <url>', 'server to ask (default $GWOSC_SERVER_URL or gwosc.org)', text),
+  discard: flag('--discard', 'bypass the cache: download again, and delete the files afterwards', {
+    conflicts: '--cache-dir',
+  }),
+  host: option('--host <url>', 'server to query (default $GWOSC_SERVER_URL or gwosc.org)', text),
   ...REQUEST_OPTIONS,
 };
 
@@ -61,7 +63,7 @@ async function* openStrain(job: Job, options: Options): AsyncGenerator<ChannelBl
   const event = name === undefined ? undefined : await findEvent(client, name);
   const ifos = [...new Set(options.ifo.length > 0 ? options.ifo : event!.detectors)];
   if (ifos.length === 0) throw new Failure(`${name} lists no detectors; give --ifo`);
-  if (options.ifo.length === 0) note(`fetching ${ifos.join(', ')}; --ifo chooses`);
+  if (options.ifo.length === 0) note(`fetching ${ifos.join(', ')}; use --ifo to select detectors`);
   const readers: AsyncGenerator<ChannelBlock>[] = [];
   for (const ifo of ifos) {
     const search = { ifo, rateHz: Number(options.sampleRate) };
@@ -94,15 +96,15 @@ async function* openStrain(job: Job, options: Options): AsyncGenerator<ChannelBl
 
 export const fetch = defineVerb({
   name: 'fetch',
-  summary: "Fetch open strain from GWOSC, by an event's name or by detector and span",
+  summary: 'Download open strain data from GWOSC, by event name or by detector and time span',
   description:
-    'A name can choose a version or a catalogue, as in GW150914-v3. Downloads are checked, and kept for the next time.',
+    'An event name may include a version or a catalogue, as in GW150914-v3. Downloads are verified and cached.',
   operands: '[event]',
   reads: false,
   options: OPTIONS,
   examples: [
     {
-      says: "Whiten an event's strain, here from a stand-in server that serves the HDF5 files of this folder",
+      says: "Whiten an event's strain, here from a local mock server that serves the HDF5 files in this folder",
       run: 'node data-server.mjs gw-data fetch DEMO --ifo H1 --cache-dir downloads --host {} | gw-whiten -o white.h5',
     },
     {

@@ -11,9 +11,9 @@ const site = (given: string): string => given.toUpperCase().replace(/^([A-Z])\d$
 
 export const find = defineVerb({
   name: 'find',
-  summary: 'Ask a gwdatafind server for frame files, and write them as a LAL cache',
+  summary: 'Query a gwdatafind server for frame files, and write them as a LAL cache',
   description:
-    'Time that no file covers gets a warning. --to ffl writes an FFL, and --to ndjson a record for each file.',
+    'Warns if the files do not cover the whole span. --to ffl writes an FFL, and --to ndjson one record per file.',
   operands: '',
   reads: false,
   options: {
@@ -25,17 +25,17 @@ export const find = defineVerb({
       requires: ['--start', '--end'],
     }),
     ...SPAN_OPTIONS,
-    urlType: option('-u, --url-type <scheme>', 'kind of URL, such as file or osdf', text, {
+    urlType: option('-u, --url-type <scheme>', 'URL scheme, such as file or osdf', text, {
       default: 'file',
     }),
-    match: option('-m, --match <regex>', 'only URLs that match this regular expression', text),
+    match: option('-m, --match <regex>', 'keep only URLs that match this regular expression', text),
     strict: flag('--strict', 'fail if the files do not cover the whole span'),
-    showTypes: flag('--show-types', "list the site's frame types instead", {
+    showTypes: flag('--show-types', "list the site's frame types instead of files", {
       conflicts: ['--type', '--start', '--end', '--url-type', '--match', '--strict'],
     }),
     host: option(
       '--host <url>',
-      'server to ask (default $GWDATAFIND_SERVER or $LIGO_DATAFIND_SERVER)',
+      'server to query (default $GWDATAFIND_SERVER or $LIGO_DATAFIND_SERVER)',
       text,
       { aliases: ['--server'] },
     ),
@@ -44,7 +44,7 @@ export const find = defineVerb({
   rules: [{ requires: '--type or --show-types' }],
   examples: [
     {
-      says: 'Ask a stand-in server on this machine, which the script runs for as long as the command, and read the frames',
+      says: "Query a local mock server, which the script runs until the command exits, and list the frames' channels",
       run: 'node data-server.mjs gw-data find --observatory H --type H1_DEMO --start 1400000000 --end 1400000032 --host {} | gw-data list',
     },
   ],

@@ -23,7 +23,9 @@ async function* asDoubles(blocks: Blocks): AsyncGenerator<Item> {
         `${channelName(fields)} is complex, which gwkit does not write as XML; choose another format`,
       );
     if (dtype !== 'float64')
-      warn(`XML holds doubles, so the type ${dtype} is not kept; --dtype restores it in reading`);
+      warn(
+        `XML stores samples as float64, so the type ${dtype} is not kept; pass --dtype when reading to restore it`,
+      );
     yield itemOfBlock({ ...block, dtype: 'float64', values: valuesAs('float64', values) });
   }
 }
@@ -36,7 +38,7 @@ async function* asText(batches: AsyncIterable<Rows>): AsyncGenerator<Buffer | st
     // Only a column with empty cells is a plain array. Text would show those as NaN, which is a value.
     if (rows.columns.some(({ values }) => Array.isArray(values)))
       throw new Failure(
-        'the channels differ in their sample times, which txt cannot show; choose with --channel, or write csv',
+        'the channels differ in their sample times, which txt cannot represent; select one with --channel, or write csv',
       );
     if (isFirst && rows.columns.length > 2)
       yield `# ${rows.columns.map(({ name }) => TXT.format(name)).join(' ')}\n`;

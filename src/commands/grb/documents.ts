@@ -8,7 +8,7 @@ import { ringsOf } from '../../lib/segments/off-source.js';
 import { rowsFromRecords } from '../../lib/tables/rows.js';
 import { detector } from './options.js';
 
-const ifoOption = option('--ifo <detector>', 'only the time of this detector', detector);
+const ifoOption = option('--ifo <detector>', 'use only the time searched for this detector', detector);
 
 async function writeSearched(
   job: Job,
@@ -25,29 +25,34 @@ async function writeSearched(
 
 export const segments = defineVerb({
   name: 'segments',
-  summary: 'The time that documents say was searched, coalesced',
-  options: { program: option('--program <name>', 'only the time of this program', text), ifo: ifoOption },
-  examples: [{ says: 'What a document covers', run: 'gw-grb segments grb-thinca.xml' }],
+  summary: 'List the time that a search analysed, from its search_summary table, coalesced',
+  options: {
+    program: option('--program <name>', 'use only the time searched by this program', text),
+    ifo: ifoOption,
+  },
+  examples: [{ says: 'List the time that a search file covers', run: 'gw-grb segments grb-thinca.xml' }],
   run: (job, options) => writeSearched(job, options, (found) => coalesce(listOf(found))),
 });
 
 export const rings = defineVerb({
   name: 'rings',
-  summary: 'The boundaries of the rings on which time slides were made',
+  summary: 'List the rings (the segments within which time slides wrap around) of a search',
   options: {
-    program: option('--program <name>', 'the program that made the slides', text, { default: 'thinca' }),
+    program: option('--program <name>', 'name of the program that made the time slides', text, {
+      default: 'thinca',
+    }),
     ifo: ifoOption,
   },
-  examples: [{ says: 'A segment for each ring', run: 'gw-grb rings grb-thinca.xml' }],
+  examples: [{ says: 'List one segment for each ring', run: 'gw-grb rings grb-thinca.xml' }],
   run: (job, options) => writeSearched(job, options, (found) => listOf(ringsOf(found))),
 });
 
 export const slides = defineVerb({
   name: 'slides',
   aliases: ['num-slides'],
-  summary: 'The --num-slides with which each document was made, or 0',
+  summary: 'Report the --num-slides that each search file was made with, or 0 if none',
   options: {},
-  examples: [{ says: 'The number of slides each way', run: 'gw-grb slides grb-thinca.xml' }],
+  examples: [{ says: 'Report the number of slides in each direction', run: 'gw-grb slides grb-thinca.xml' }],
   async run(job) {
     const { readDocuments, slideCount } = await import('../../lib/formats/grb/documents.js');
     const records = await readDocuments(job.inputs(), ['process_params'], (document) => [
@@ -60,9 +65,11 @@ export const slides = defineVerb({
 export const meanMchirp = defineVerb({
   name: 'mean-mchirp',
   aliases: ['mchirp'],
-  summary: 'The mean chirp mass of the triggers of each coincidence',
+  summary: 'Report the mean chirp mass of the triggers of each coincidence',
   options: {},
-  examples: [{ says: 'A record for each coincidence', run: 'gw-grb mean-mchirp grb-thinca.xml' }],
+  examples: [
+    { says: 'List one mean chirp mass for each coincidence', run: 'gw-grb mean-mchirp grb-thinca.xml' },
+  ],
   async run(job) {
     const { meanChirpMasses, readDocuments } = await import('../../lib/formats/grb/documents.js');
     const records = await readDocuments(job.inputs(), ['sngl_inspiral', 'coinc_event_map'], meanChirpMasses);

@@ -7,7 +7,7 @@ import { trials } from './trials.js';
 
 export default {
   name: 'gw-grb',
-  summary: 'Horizons, on- and off-source windows and trials for a search around an external trigger',
+  summary: 'Plan a search around an external trigger: horizons, on- and off-source windows, and trials',
   verbs: [
     horizon,
     antenna,

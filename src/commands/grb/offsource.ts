@@ -28,18 +28,27 @@ import type { Gps } from '../../lib/time/gps.js';
 import { detector, span } from './options.js';
 
 const WINDOW_OPTIONS = {
-  onSource: option('--on-source <start,end>', 'the on-source window', span, {
+  onSource: option('--on-source <start,end>', 'on-source window, as two GPS times or dates', span, {
     conflicts: '--time or --triggers',
   }),
-  time: option('--time <time>', 'trigger time to put the window around', finiteTime, {
-    conflicts: '--triggers',
-  }),
-  triggers: repeated('--triggers <file>', 'external triggers, each of which gets a window', text),
-  before: option('--before <seconds>', 'how long before a trigger its window starts', duration, {
+  time: option(
+    '--time <time>',
+    'time of the external trigger; the on-source window is placed around it',
+    finiteTime,
+    {
+      conflicts: '--triggers',
+    },
+  ),
+  triggers: repeated(
+    '--triggers <file>',
+    'file of external triggers; an on-source window is placed around each',
+    text,
+  ),
+  before: option('--before <seconds>', 'length of the on-source window before the trigger', duration, {
     default: '5',
     unusedWith: '--on-source',
   }),
-  after: option('--after <seconds>', 'how long after a trigger its window ends', duration, {
+  after: option('--after <seconds>', 'length of the on-source window after the trigger', duration, {
     default: '1',
     unusedWith: '--on-source',
   }),
@@ -48,7 +57,8 @@ const WINDOW_OPTIONS = {
 async function windowsOf(job: Job, options: OptionValues<typeof WINDOW_OPTIONS>): Promise<OnSourceWindow[]> {
   const { onSource, time, triggers, before, after } = options;
   if (onSource) return [{ labels: {}, onSource }];
-  if (before + after === 0n) throw new UsageError('the window is empty; give --before or --after a length');
+  if (before + after === 0n)
+    throw new UsageError('the on-source window is empty; set --before or --after above 0');
   const around = (trigger: { name?: string; time: Gps }): OnSourceWindow => ({
     labels: { grb: trigger.name, time: gpsCell(trigger.time) },
     onSource: [trigger.time - before, trigger.time + after],
@@ -61,40 +71,62 @@ async function windowsOf(job: Job, options: OptionValues<typeof WINDOW_OPTIONS>)
 export const offsource = defineVerb({
   name: 'offsource',
   aliases: ['off-source'],
-  summary: 'The off-source segment around an on-source window, for one detector or the best network',
-  description: 'The files hold analyzable time. Write H1=FILE if neither flag nor file names the detector.',
+  summary: 'Find the off-source segment around an on-source window, for one detector or the best network',
+  description:
+    'The input files are segment lists of analyzable time. Write H1=FILE if neither the flag name nor the file name identifies the detector.',
   options: {
     ...WINDOW_OPTIONS,
-    padding: option('--padding-time <seconds>', 'time lost to filtering at each end', duration, {
-      default: '0',
-      aliases: ['--padding'],
-    }),
+    padding: option(
+      '--padding-time <seconds>',
+      'time lost to filtering at each end of the off-source segment',
+      duration,
+      {
+        default: '0',
+        aliases: ['--padding'],
+      },
+    ),
     minTrials: option('--min-trials <n>', 'minimum number of off-source trials', count),
     maxTrials: option('--max-trials <n>', 'maximum number of off-source trials', count),
-    asymmetric: flag('--asymmetric', 'allow more trials on one side', { aliases: ['--no-symmetric'] }),
+    asymmetric: flag(
+      '--asymmetric',
+      'allow different numbers of trials before and after the on-source window',
+      { aliases: ['--no-symmetric'] },
+    ),
     ifos: list('--ifo <detectors>', 'use only these detectors', detector, { aliases: ['--ifos'] }),
-    minIfos: option('--min-ifos <n>', 'smallest network (default 2, or 1 for one list)', positiveCount),
-    order: list('--sensitivity-order <detectors>', 'detectors, the most sensitive first', detector, {
-      unusedWith: 'detector=one',
-      default: SENSITIVITY_ORDER.join(),
-    }),
-    flags: repeated('--flag <pattern>', 'use only the flags of this name, with * and ?', text, {
+    minIfos: option(
+      '--min-ifos <n>',
+      'minimum number of detectors in the network (default 2, or 1 if only one detector is given)',
+      positiveCount,
+    ),
+    order: list(
+      '--sensitivity-order <detectors>',
+      'order in which to prefer detectors, most sensitive first',
+      detector,
+      {
+        unusedWith: 'detector=one',
+        default: SENSITIVITY_ORDER.join(),
+      },
+    ),
+    flags: repeated('--flag <pattern>', 'use only the flags with this name; * and ? are wildcards', text, {
       usedWith: 'segments=named',
     }),
     strict: flag('--strict', 'fail if a window has no off-source segment'),
   },
   rules: [{ requires: '--on-source or --time or --triggers' }],
   examples: [
-    { says: 'For one detector', run: 'gw-grb offsource grb-H1.txt --on-source 1187008877,1187008883' },
     {
-      says: 'For the best network at each trigger',
+      says: 'Find the off-source segment for one detector',
+      run: 'gw-grb offsource grb-H1.txt --on-source 1187008877,1187008883',
+    },
+    {
+      says: 'Choose the best network for each trigger',
       run: 'gw-grb offsource grb-H1.txt grb-L1.txt --triggers grb-triggers.csv --padding-time 72 --max-trials 340',
     },
   ],
   async run(job, options) {
     const { padding, minTrials, maxTrials, ifos } = options;
     if ((minTrials ?? 0) > (maxTrials ?? Infinity))
-      throw new UsageError('--min-trials is above --max-trials; lower it');
+      throw new UsageError('--min-trials is above --max-trials; swap or correct them');
     const windows = await windowsOf(job, options);
     const { readDetectorFlags } = await import('../../lib/formats/grb/detector-flags.js');
     const all = await readDetectorFlags(job.operands, (paths) => job.withOperands(paths).inputs());

@@ -20,13 +20,20 @@ const UNIT_OPTIONS = {
 };
 
 const SOURCE_OPTIONS = {
-  time: option('--time <time>', 'when the signal passes the centre of the Earth', finiteTime, {
-    aliases: ['--gps-time'],
-  }),
+  time: option(
+    '--time <time>',
+    'arrival time of the signal at the geocentre, as a GPS time or date',
+    finiteTime,
+    {
+      aliases: ['--gps-time'],
+    },
+  ),
   ra: option('--ra <angle>', 'right ascension, in radians or as HH:MM:SS', orSexagesimal(number)),
   dec: option('--dec <angle>', 'declination, in radians or as DD:MM:SS', orSexagesimal(number)),
   ...UNIT_OPTIONS,
-  ifos: list('--ifo <detectors>', 'detectors (default H1,L1,V1,K1)', detector, { aliases: ['--ifos'] }),
+  ifos: list('--ifo <detectors>', 'detectors to report (default H1,L1,V1,K1)', detector, {
+    aliases: ['--ifos'],
+  }),
 };
 
 const SOURCE_RULES = [
@@ -35,7 +42,7 @@ const SOURCE_RULES = [
 
 const DEFAULT_IFOS = ['H1', 'L1', 'V1', 'K1'];
 
-/** The one source of the flags, or those of the files. Only the latter are labelled in the output. */
+/** The source given by the options, or else those in the input files. Only the latter are labelled in the output. */
 async function sourcesOf(
   job: Job,
   { time, ra, dec, degrees, radians }: Partial<OptionValues<typeof SOURCE_OPTIONS>>,
@@ -59,16 +66,21 @@ async function sourcesOf(
 
 export const horizon = defineVerb({
   name: 'horizon',
-  summary: 'How far each detector sees in the direction of a source',
-  options: { ...SOURCE_OPTIONS, horizons: horizonsOption('overhead horizons, any unit (default 1)') },
+  summary: "Compute each detector's horizon distance in the direction of a source",
+  options: {
+    ...SOURCE_OPTIONS,
+    horizons: horizonsOption(
+      "each detector's horizon for an overhead source, in any unit, such as H1=107,L1=218 (default 1)",
+    ),
+  },
   rules: SOURCE_RULES,
   examples: [
     {
-      says: 'Towards GRB 170817A, as a fraction of the horizon overhead',
+      says: 'Horizons towards GRB 170817A, as fractions of the overhead horizon',
       run: 'gw-grb horizon --time 1187008882.4 --ra 3.44616 --dec -0.408084 --ifo H1,L1,V1',
     },
     {
-      says: 'In Mpc, for each trigger of a file',
+      says: 'Horizons in Mpc, for each trigger in a file',
       run: 'gw-grb horizon grb-triggers.csv --horizons H1=107,L1=218,V1=58',
     },
   ],
@@ -76,7 +88,10 @@ export const horizon = defineVerb({
     const overhead = horizonsByDetector(options.horizons);
     const ifos = [options.ifos, [...overhead.keys()], DEFAULT_IFOS].find(({ length }) => length > 0)!;
     const lacking = overhead.size > 0 && ifos.find((ifo) => !overhead.has(ifo));
-    if (lacking) throw new UsageError(`--horizons has none for ${lacking}; add it, or drop it from --ifo`);
+    if (lacking)
+      throw new UsageError(
+        `--horizons has no value for ${lacking}; add one, or remove the detector from --ifo`,
+      );
     const records = (await sourcesOf(job, options)).flatMap((source) =>
       ifos.map((ifo) => {
         const response = directionalResponse(detectorNamed(ifo), source, gmstRad(source.time));
@@ -89,10 +104,10 @@ export const horizon = defineVerb({
 
 export const antenna = defineVerb({
   name: 'antenna',
-  summary: "Each detector's antenna pattern, and when the signal reaches it",
+  summary: "Compute each detector's antenna pattern and the signal's arrival time",
   options: {
     ...SOURCE_OPTIONS,
-    psi: option('--psi <angle>', 'polarization angle, in radians', number, {
+    psi: option('--psi <angle>', 'polarization angle, in radians unless --degrees is given', number, {
       default: '0',
       aliases: ['--polarization'],
     }),
@@ -100,7 +115,7 @@ export const antenna = defineVerb({
   rules: SOURCE_RULES,
   examples: [
     {
-      says: 'F+, Fx and the delays',
+      says: 'Report F+, Fx and the delay from the geocentre',
       run: "gw-grb antenna --time '2015-09-14 09:50:45' --ra 1.95 --dec -1.27 --psi 0.82 --ifo H1,L1",
     },
   ],
@@ -122,7 +137,7 @@ export const antenna = defineVerb({
 
 export const triggers = defineVerb({
   name: 'triggers',
-  summary: 'List external triggers as they are understood: name, GPS time and position in radians',
+  summary: 'List the external triggers in a file: name, GPS time and position in radians',
   options: UNIT_OPTIONS,
   examples: [{ says: 'Check how a file is read', run: 'gw-grb triggers grb-triggers.csv' }],
   async run(job, options) {

@@ -8,16 +8,29 @@ import { detector, horizonsByDetector, horizonsOption } from './options.js';
 
 export const thresholds = defineVerb({
   name: 'thresholds',
-  summary: "SNR thresholds from horizons: the best detector's is raised",
-  description: 'In: rows with ifo and horizon. Out: the same rows with threshold.',
+  summary: 'Compute SNR thresholds from horizons, raising that of the most sensitive detector',
+  description: 'Reads rows with the columns ifo and horizon, and adds the column threshold.',
   options: {
-    least: option('--min-threshold <snr>', 'the threshold of all but the best detector', positive, {
-      required: true,
-    }),
-    most: option('--max-threshold <snr>', "cap on the best detector's threshold", positive, {
-      default: '7.5',
-    }),
-    horizons: withRules(horizonsOption('horizons to use instead of input rows'), { conflicts: 'files' }),
+    least: option(
+      '--min-threshold <snr>',
+      'SNR threshold of every detector except the most sensitive',
+      positive,
+      {
+        required: true,
+      },
+    ),
+    most: option(
+      '--max-threshold <snr>',
+      "upper limit on the most sensitive detector's SNR threshold",
+      positive,
+      {
+        default: '7.5',
+      },
+    ),
+    horizons: withRules(
+      horizonsOption('use these horizons, such as H1=107,L1=218, instead of reading rows'),
+      { conflicts: 'files' },
+    ),
   },
   examples: [
     {
@@ -40,11 +53,11 @@ export const thresholds = defineVerb({
 
 export const order = defineVerb({
   name: 'order',
-  summary: 'Detectors in the order of sensitivity in which offsource tries them',
+  summary: 'Sort detectors by sensitivity, in the order that gw-grb offsource tries them',
   operands: '[detectors...]',
   reads: false,
   options: {},
-  examples: [{ says: 'The most sensitive first', run: 'gw-grb order V1 H2 L1' }],
+  examples: [{ says: 'Sort three detectors, most sensitive first', run: 'gw-grb order V1 H2 L1' }],
   async run(job) {
     const named = job.operands.flatMap((word) => word.split(',')).map((name) => detector(name));
     const sorted = named.length > 0 ? sortBySensitivity(named, SENSITIVITY_ORDER) : SENSITIVITY_ORDER;

@@ -15,20 +15,33 @@ const ON_SOURCE = '--on-source or --on-source-file';
 const OFF_SOURCE = '--off-source or --off-source-file';
 
 const OPTIONS = {
-  onSource: option('--on-source <start,end>', 'the on-source window', span, {
+  onSource: option('--on-source <start,end>', 'on-source window, as two GPS times or dates', span, {
     conflicts: '--on-source-file',
   }),
-  offSource: option('--off-source <start,end>', 'the off-source segment', span, {
+  offSource: option('--off-source <start,end>', 'off-source segment, as two GPS times or dates', span, {
     conflicts: '--off-source-file',
   }),
-  onFiles: repeated('--on-source-file <file>', "on-source window, as segments or a search's document", text),
-  offFiles: repeated('--off-source-file <file>', "off-source time, as segments or a search's document", text),
+  onFiles: repeated(
+    '--on-source-file <file>',
+    'read the on-source window from this segment file or search output',
+    text,
+  ),
+  offFiles: repeated(
+    '--off-source-file <file>',
+    'read the off-source time from this segment file or search output',
+    text,
+  ),
   padding: option('--padding-time <seconds>', 'time to drop at each end of the off-source time', duration, {
     aliases: ['--padding'],
   }),
-  vetoes: repeated('--veto <file>', 'segments to veto, as FILE or H1=FILE', text, {
-    aliases: ['--veto-file'],
-  }),
+  vetoes: repeated(
+    '--veto <file>',
+    'file of veto segments; write H1=FILE to apply it to one detector',
+    text,
+    {
+      aliases: ['--veto-file'],
+    },
+  ),
 };
 
 function openSegments(job: Job, paths: string[]): AsyncIterable<Input> {
@@ -44,15 +57,19 @@ async function timeOf(job: Job, given: Segment | undefined, paths: string[]): Pr
 async function searchOfOptions(job: Job, options: OptionValues<typeof OPTIONS>): Promise<TriggeredSearch> {
   const windows = segmentsOf(await timeOf(job, options.onSource, options.onFiles));
   if (windows.length !== 1)
-    throw new Failure(`the on-source time is ${windows.length} segments; give just one`, options.onFiles[0]);
+    throw new Failure(
+      `the on-source time has ${windows.length} segments; it must be exactly one`,
+      options.onFiles[0],
+    );
   const offSource = await timeOf(job, options.offSource, options.offFiles);
   return { labels: {}, onSource: windows[0], offSource, padding: options.padding ?? 0n, ifos: '' };
 }
 
 export const trials = defineVerb({
   name: 'trials',
-  summary: 'Divide the off-source time into trials, and mark the on-source one and those vetoed',
-  description: 'In: the records of gw-grb offsource, unless options give the on- and off-source time.',
+  summary: 'Divide the off-source time into trials, and mark the on-source and vetoed trials',
+  description:
+    'Reads the output of gw-grb offsource, unless the on- and off-source times are given as options.',
   options: OPTIONS,
   rules: [
     { when: ON_SOURCE, requires: OFF_SOURCE, conflicts: 'files' },
@@ -60,10 +77,13 @@ export const trials = defineVerb({
   ],
   examples: [
     {
-      says: 'The trials around a time',
+      says: 'List the trials around a trigger time',
       run: 'gw-grb offsource grb-H1.txt --time 1187008882 --max-trials 6 | gw-grb trials --veto grb-vetoes.txt',
     },
-    { says: 'From given segments', run: 'gw-grb trials --on-source 30,36 --off-source 0,66' },
+    {
+      says: 'Give the on- and off-source segments directly',
+      run: 'gw-grb trials --on-source 30,36 --off-source 0,66',
+    },
   ],
   async run(job, options) {
     const { readDetectorFlags } = await import('../../lib/formats/grb/detector-flags.js');

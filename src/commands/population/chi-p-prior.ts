@@ -8,16 +8,26 @@ export const chiPPrior = defineVerb({
   name: 'chi-p-prior',
   summary: 'Add p(chi_p | chi_eff, q) for isotropic spins to each row',
   options: {
-    maxSpin: option('--a-max <spin>', 'the largest spin; magnitudes are uniform up to it', fraction, {
-      default: '1',
+    maxSpin: option(
+      '--a-max <spin>',
+      'maximum spin magnitude; magnitudes are uniform from 0 to this value',
+      fraction,
+      {
+        default: '1',
+      },
+    ),
+    field: option('--field <name>', 'name of the output column for the conditional prior', text, {
+      default: 'prior',
     }),
-    field: option('--field <name>', 'the name of the new column', text, { default: 'prior' }),
     label: labelOption,
   },
   examples: [
-    { says: 'At one point', run: 'echo \'{"chi_p":0.3,"chi_eff":0.2,"q":0.5}\' | gw-population chi-p-prior' },
     {
-      says: 'For spins up to 0.8',
+      says: 'Evaluate the prior at one point',
+      run: 'echo \'{"chi_p":0.3,"chi_eff":0.2,"q":0.5}\' | gw-population chi-p-prior',
+    },
+    {
+      says: 'Use spin magnitudes up to 0.8',
       run: "printf 'chi_p chi_eff mass_ratio\\n0.3 0.2 0.5\\n0.1 0.79 0.9\\n' | gw-population chi-p-prior --a-max 0.8",
     },
   ],
@@ -27,7 +37,7 @@ export const chiPPrior = defineVerb({
     const { yieldToEventLoop } = await import('../../lib/io/scratch.js');
     const { maxSpin, field, label } = options;
     if (field === 'joint_prior' || field === 'chi_eff_prior')
-      throw new UsageError(`${field} is written anyway; choose another --field`);
+      throw new UsageError(`${field} is already an output column; choose another --field`);
     async function* batches(): AsyncGenerator<Rows> {
       for await (const rows of inputRows(job, label))
         for (const batch of spinPriorBatches(rows, maxSpin, field)) {

@@ -9,15 +9,27 @@ const VALUE_FLAGS = '--redshift or --luminosity-distance or --comoving-distance 
 
 const OPTIONS = {
   redshift: list('-z, --redshift <values>', 'convert these redshifts instead of reading rows', nonNegative),
-  luminosity_distance: list('--luminosity-distance <mpc>', 'convert these luminosity distances', nonNegative),
-  comoving_distance: list('--comoving-distance <mpc>', 'convert these comoving distances', nonNegative),
-  comoving_volume_gpc3: list('--comoving-volume <gpc3>', 'convert these comoving volumes', nonNegative),
+  luminosity_distance: list(
+    '--luminosity-distance <mpc>',
+    'convert these luminosity distances, in Mpc',
+    nonNegative,
+  ),
+  comoving_distance: list(
+    '--comoving-distance <mpc>',
+    'convert these comoving distances, in Mpc',
+    nonNegative,
+  ),
+  comoving_volume_gpc3: list(
+    '--comoving-volume <gpc3>',
+    'convert these comoving volumes, in Gpc³',
+    nonNegative,
+  ),
   given: option(
     '--given <quantity>',
-    'quantity to read from the rows (default the first that is there)',
+    'quantity to convert from (default the first of these that the input has)',
     oneOf(...QUANTITIES),
   ),
-  column: option('-c, --column <name>', 'column that holds the --given quantity', text, {
+  column: option('-c, --column <name>', 'column that contains the --given quantity', text, {
     requires: '--given',
   }),
   label: labelOption,
@@ -33,12 +45,15 @@ export const cosmology = defineVerb({
     { when: '--label', unusedWith: VALUE_FLAGS },
   ],
   examples: [
-    { says: 'From redshifts', run: 'gw-population cosmology --redshift 0.1,1' },
+    { says: 'Convert redshifts to distances', run: 'gw-population cosmology --redshift 0.1,1' },
     {
-      says: 'From a distance in Mpc, in a universe of your own',
+      says: 'Convert a distance in Mpc, with custom values of H0 and Omega_m',
       run: 'gw-population cosmology --luminosity-distance 440 --cosmology 70,0.3',
     },
-    { says: 'For each row', run: 'gw-population cosmology population-sky.csv -o with-redshifts.csv' },
+    {
+      says: 'Add redshifts, distances and volumes to each row of a table',
+      run: 'gw-population cosmology population-sky.csv -o with-redshifts.csv',
+    },
   ],
   async run(job, options) {
     const { distanceRows, withDistances } = await import('../../lib/population/cosmology-rows.js');

@@ -5,21 +5,24 @@ import { UsageError } from '../../lib/errors.js';
 
 export const evaluate = defineVerb({
   name: 'eval',
-  summary: 'The median density of draws, with bands, on a grid or at points',
+  summary: 'Evaluate mixture draws on a grid or at points: the median density and credible bands',
   options: {
     ...GRID_OPTIONS,
-    gradient: flag('--gradient', "add the median of the draws' gradients"),
+    gradient: flag('--gradient', "also write the median gradient of the draws' densities"),
     draw: option('--draw <index>', 'use only this draw, counting from 0', count),
     ...DRAWS_OPTIONS,
   },
   examples: [
-    { says: 'A credible interval', run: 'gw-population eval draws.ndjson | gw-credible --level 0.9' },
     {
-      says: 'One parameter of two, at a point',
+      says: 'Compute a credible interval of the fitted density',
+      run: 'gw-population eval draws.ndjson | gw-credible --level 0.9',
+    },
+    {
+      says: 'Evaluate the marginal density of one parameter, and its gradient, at a point',
       run: 'gw-population eval draws.json -c mass_ratio --at 0.8 --gradient',
     },
     {
-      says: 'From samples on the sky to an area',
+      says: 'Estimate a sky area from posterior samples',
       run: 'gw-population fit population-sky.csv -c ra,dec --draws 20 | gw-population eval | gw-credible',
     },
   ],

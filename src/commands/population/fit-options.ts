@@ -33,7 +33,9 @@ export const PRIOR_OPTIONS = {
       aliases: ['--parameter'],
     },
   ),
-  bounds: boundsOption('bounds of each parameter (default its natural ones, or a margin around the samples)'),
+  bounds: boundsOption(
+    'bounds of each parameter (default its physical range if known, otherwise a margin around the samples)',
+  ),
   excludePoints: flag('--exclude-points', 'drop samples outside the bounds, which are otherwise an error', {
     usedWith: ['--bounds', 'input=sample'],
   }),
@@ -44,17 +46,20 @@ export const PRIOR_OPTIONS = {
     'column that identifies each event (default event or label, if there is one)',
     text,
   ),
-  hierarchical: flag('--hierarchical', 'fit one population to all the events, not a density to each'),
+  hierarchical: flag(
+    '--hierarchical',
+    'fit one population to all the events, instead of one density per event',
+  ),
   samplePrior: option(
     '--sample-prior <expression>',
-    'the prior that the samples were drawn under, to divide out',
+    'prior density that the samples were drawn with, which the fit divides out',
     text,
   ),
   includeDvdz: flag('--include-dvdz', 'fit the population as a rate per comoving volume and source time'),
   ...COSMOLOGY_OPTIONS,
   priorsFrom: option(
     '--priors-from <source>',
-    'derive the priors that are not given from this',
+    'derive any unspecified priors from the samples or from the bounds',
     oneOf('samples', 'bounds'),
     {
       default: 'samples',
@@ -62,28 +67,39 @@ export const PRIOR_OPTIONS = {
   ),
   scale: option(
     '--scale <factor>',
-    'how many times narrower than the samples or the bounds a component is expected to be',
+    'expected width of a component is the width of the samples (or bounds) divided by this factor',
     positive,
     {
       default: '5',
       aliases: ['--fraction'],
     },
   ),
-  std: list('--std <widths>', 'the expected width of a component, for all parameters or for each', positive, {
-    aliases: ['--sigma-prior'],
-  }),
+  std: list(
+    '--std <widths>',
+    'expected width of a component: one value for all parameters, or one for each',
+    positive,
+    {
+      aliases: ['--sigma-prior'],
+    },
+  ),
   mean: list('--mean <values>', "prior mean of a component's mean", number),
   k: option('--k <weight>', "prior strength kappa0 on a component's mean", positive),
   df: option(
     '--df <n>',
-    "degrees of freedom of the covariance's prior; at least the dimension plus 2",
+    "degrees of freedom of the inverse-Wishart prior on a component's covariance; at least the number of parameters plus 2",
     positive,
   ),
   a: option(
     '--a <shape>',
-    "shape of the prior on a population's variances (default 2)",
-    numberWhere('a number from 0.1 up', (value) => value >= 0.1),
+    'shape of the inverse-gamma prior on the component variances of a population (default 2)',
+    numberWhere('a number, 0.1 or more', (value) => value >= 0.1),
   ),
+};
+
+export const PRIOR_HEADINGS = {
+  'Input and parameters': '--column --bounds --exclude-points --label --by --sample-prior --no-probit',
+  'Population (hierarchical) fit': '--hierarchical --include-dvdz --cosmology --redshift-name',
+  'Priors on the components': '--priors-from --scale --std --mean --k --df --a',
 };
 
 export const PRIOR_RULES: VerbRule[] = [
@@ -98,11 +114,16 @@ export const POPULATION_FLAGS =
   '--selection or --selection-table or --injections or --min-detectable or --mc-draws';
 
 export const FIT_OPTIONS = {
-  draws: option('--draws <n>', 'how many mixtures to draw', positiveCount, { default: '100' }),
+  draws: option('--draws <n>', 'number of mixtures to draw', positiveCount, { default: '100' }),
   ...PRIOR_OPTIONS,
-  maxSamples: option('--max-samples <n>', 'largest number of samples that one draw uses', positiveCount, {
-    aliases: ['--n-samples-dsp'],
-  }),
+  maxSamples: option(
+    '--max-samples <n>',
+    'maximum number of samples used for each draw (default all)',
+    positiveCount,
+    {
+      aliases: ['--n-samples-dsp'],
+    },
+  ),
   alpha0: option(
     '--alpha0 <value>',
     'initial concentration of the Dirichlet process; larger gives more components',
@@ -117,20 +138,29 @@ export const FIT_OPTIONS = {
     count,
     { default: '0' },
   ),
-  seDraws: option('--se-draws <n>', 'draws for each event of a population (default --draws)', positiveCount),
-  seStd: list('--se-std <widths>', 'the expected width of a component of an event', positive, {
-    aliases: ['--se-sigma-prior'],
-  }),
+  seDraws: option(
+    '--se-draws <n>',
+    'number of draws for each event in a hierarchical fit (default --draws)',
+    positiveCount,
+  ),
+  seStd: list(
+    '--se-std <widths>',
+    'expected width of a component in the single-event fits of a hierarchical fit',
+    positive,
+    {
+      aliases: ['--se-sigma-prior'],
+    },
+  ),
   mcDraws: option(
     '--mc-draws <n>',
-    "trial components in a population's draw (default 1000 × (dimension + 1))",
+    'number of Monte Carlo trial components per draw in a hierarchical fit (default 1000 × (number of parameters + 1))',
     positiveCount,
   ),
   ...SELECTION_OPTIONS,
   ...INJECTION_OPTIONS,
   minDetectable: option(
     '--min-detectable <share>',
-    'leave out components less detectable than this fraction of the most detectable (default 0.001)',
+    'drop trial components whose detectability is below this fraction of the highest (default 0.001)',
     fraction,
   ),
   seed: seedOption,

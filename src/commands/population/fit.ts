@@ -1,11 +1,18 @@
 import { defineVerb } from '../../lib/cli/command.js';
 import { SELECTION_RULES } from '../../lib/cli/population-options.js';
-import { FIT_OPTIONS, POPULATION_FLAGS, PRIOR_OPTIONS, PRIOR_RULES } from './fit-options.js';
+import { FIT_OPTIONS, POPULATION_FLAGS, PRIOR_HEADINGS, PRIOR_OPTIONS, PRIOR_RULES } from './fit-options.js';
 
 export const fit = defineVerb({
   name: 'fit',
-  summary: 'Draw Gaussian mixtures that fit samples, or the population of many events',
+  summary: 'Fit Gaussian mixtures to posterior samples, or to the population of many events',
   options: FIT_OPTIONS,
+  headings: {
+    ...PRIOR_HEADINGS,
+    'Selection effects':
+      '--selection --selection-table --injections --total-injections --injection-density --found --far-threshold --snr-threshold --min-detectable',
+    Sampling:
+      '--draws --seed --threads --max-samples --alpha0 --reassignments --se-draws --se-std --mc-draws',
+  },
   rules: [
     ...PRIOR_RULES,
     { when: `${POPULATION_FLAGS} or --se-draws or --se-std`, requires: '--hierarchical' },
@@ -19,15 +26,15 @@ export const fit = defineVerb({
   ],
   examples: [
     {
-      says: 'The density of one parameter',
+      says: 'Fit the density of one parameter',
       run: 'gw-population fit pe-samples.txt -c chirp_mass --bounds 15,45 -o draws.ndjson',
     },
     {
-      says: "Two parameters, in FIGARO's file",
+      says: "Fit two parameters, and write FIGARO's JSON format",
       run: 'gw-population fit pe-samples.txt -c chirp_mass,mass_ratio -o draws.json',
     },
     {
-      says: 'The population behind some events, of which the heavier are more easily found',
+      says: 'Fit a population, correcting for a selection that favours heavier events',
       run: "gw-population fit population-events.csv --hierarchical -c mass --bounds 3,80 --selection '(mass/80)^1.5' --draws 20 -o masses.ndjson",
     },
   ],
@@ -36,8 +43,9 @@ export const fit = defineVerb({
 
 export const priors = defineVerb({
   name: 'priors',
-  summary: 'Print the priors that fit would use',
+  summary: 'Print the priors that gw-population fit would use',
   options: PRIOR_OPTIONS,
+  headings: PRIOR_HEADINGS,
   rules: [
     { when: '--cosmology', usedWith: '--include-dvdz' },
     ...PRIOR_RULES,
@@ -45,9 +53,12 @@ export const priors = defineVerb({
     { when: '--include-dvdz', usedWith: '--sample-prior' },
   ],
   examples: [
-    { says: 'From samples', run: 'gw-population priors pe-samples.txt -c chirp_mass --bounds 15,45' },
     {
-      says: 'From the bounds alone',
+      says: 'Derive the priors from samples',
+      run: 'gw-population priors pe-samples.txt -c chirp_mass --bounds 15,45',
+    },
+    {
+      says: 'Derive the priors from the bounds alone',
       run: 'gw-population priors --priors-from bounds --bounds 0,10 --bounds 10,20',
     },
   ],

@@ -9,6 +9,7 @@ import { sample } from './sample.js';
 
 export default {
   name: 'gw-population',
-  summary: 'Mixture densities of samples and populations, spin priors and redshift models',
+  summary:
+    'Fit mixture densities to samples and populations; evaluate spin priors, redshift models and cosmologies',
   verbs: [fit, priors, evaluate, sample, mixture, chiPPrior, redshift, cosmology],
 } satisfies VerbGroup;

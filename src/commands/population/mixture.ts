@@ -4,38 +4,43 @@ import { boundsOption, noProbitOption, numbers } from '../../lib/cli/population-
 import { UsageError } from '../../lib/errors.js';
 
 const OPTIONS = {
-  bounds: { ...boundsOption("each parameter's bounds"), required: true },
+  bounds: { ...boundsOption('bounds of each parameter'), required: true },
   columns: list('-c, --column <names>', 'names for the parameters', text),
   means: repeated(
     '--mean <values>',
-    'the mean of a component; without any, a row of input for each',
+    'mean of one component (default read one component from each input row)',
     numbers,
     { conflicts: 'files', requires: '--std or --cov' },
   ),
-  stds: repeated('--std <values>', 'standard deviations of a component; if given once, of all', numbers, {
-    requires: '--mean',
-  }),
-  covariances: repeated('--cov <values>', 'covariance matrix of a component, row after row', numbers, {
+  stds: repeated(
+    '--std <values>',
+    'standard deviations of one component; if given once, used for all components',
+    numbers,
+    {
+      requires: '--mean',
+    },
+  ),
+  covariances: repeated('--cov <values>', 'covariance matrix of one component, in row-major order', numbers, {
     requires: '--mean',
     conflicts: '--std',
   }),
   noProbit: noProbitOption,
-  alphaFactor: option('--alpha-factor <fraction>', 'the detectable fraction to record', fraction, {
+  alphaFactor: option('--alpha-factor <fraction>', 'detectable fraction to store as alpha_factor', fraction, {
     default: '1',
   }),
 };
 
 export const mixture = defineVerb({
   name: 'mixture',
-  summary: 'Make a draw from given means and covariances',
+  summary: 'Build a Gaussian mixture from given means and covariances',
   options: OPTIONS,
   examples: [
     {
-      says: 'Two peaks',
+      says: 'Build a mixture with two peaks, and evaluate it',
       run: 'gw-population mixture -c mass --bounds 2,80 --mean 10 --std 1 --mean 35 --std 4 | gw-population eval --at 10,35',
     },
     {
-      says: 'A density for each event',
+      says: 'Build one density for each event in a table',
       run: "printf 'label mean std\\nA 10 1\\nB 35 4\\n' | gw-population mixture --bounds 2,80 -o events.json",
     },
   ],
@@ -46,7 +51,7 @@ export const mixture = defineVerb({
     const { means, stds, covariances, alphaFactor } = options;
     const space = spaceOfOptions(options, !options.noProbit);
     if (![1, means.length].includes(stds.length + covariances.length))
-      throw new UsageError('give --std or else --cov, once or for each --mean');
+      throw new UsageError('give either --std or --cov, once in all or once for each --mean');
     const listed = means.map((mean, index) => ({
       mean,
       std: stds[index] ?? stds[0],

@@ -14,7 +14,7 @@ import { cosmologyOption, labelOption, numbers, range } from '../../lib/cli/popu
 export const REDSHIFT_OPTIONS = {
   coefficients: repeated(
     '--coefficients <values>',
-    'a set of at least four spline coefficients, with commas',
+    'one set of at least four spline coefficients, separated by commas',
     numbers,
     {
       aliases: ['--coefs'],
@@ -22,26 +22,36 @@ export const REDSHIFT_OPTIONS = {
   ),
   coefficientsFile: option(
     '--coefficients-file <file>',
-    'table with a set of coefficients on each row: all its columns, or the list in coefficients',
+    'table with one set of coefficients per row, either as all its columns or as a list in the column coefficients',
     text,
   ),
   splineCount: option(
     '--n-splines <n>',
-    'how many basis functions, if there are no coefficients',
-    numberWhere('a whole number from 4 up', (value) => Number.isSafeInteger(value) && value >= 4),
+    'number of basis functions; needed only if no coefficients are given',
+    numberWhere('a whole number, 4 or more', (value) => Number.isSafeInteger(value) && value >= 4),
   ),
   zMin: option('--zmin <z>', 'lowest redshift of the spline', nonNegative, { default: '0.0001' }),
   zMax: option('--zmax <z>', 'highest redshift of the spline', positive, { default: '2.3' }),
-  basis: option('--basis <kind>', 'a spline in ln z, or in z', oneOf('log', 'linear'), { default: 'log' }),
-  emit: option('--emit <what>', 'what to write', oneOf('density', 'normalisation', 'basis', 'knots'), {
-    default: 'density',
-  }),
+  basis: option(
+    '--basis <kind>',
+    'variable of the spline: ln z (log) or z (linear)',
+    oneOf('log', 'linear'),
+    { default: 'log' },
+  ),
+  emit: option(
+    '--emit <what>',
+    'what to write: the density, its normalisation, the basis functions or the knots',
+    oneOf('density', 'normalisation', 'basis', 'knots'),
+    {
+      default: 'density',
+    },
+  ),
   injections: option(
     '--injections <file>',
-    'evaluate at these injections too, and normalise over the redshifts that both reach',
+    'also evaluate at the redshifts of these injections, and normalise over the range common to samples and injections',
     text,
   ),
-  range: option('--range <low,high>', 'normalise over these redshifts', range),
+  range: option('--range <low,high>', 'redshift range to normalise over', range),
   points: option(
     '-n, --points <n>',
     'evaluate at this many evenly spaced redshifts instead of at samples',

@@ -3,7 +3,7 @@ import { REDSHIFT_OPTIONS } from './redshift-options.js';
 
 export const redshift = defineVerb({
   name: 'redshift',
-  summary: 'The B-spline model of the merger rate against redshift',
+  summary: 'Evaluate a B-spline model of the merger rate as a function of redshift',
   options: REDSHIFT_OPTIONS,
   rules: [
     { when: '--emit=density or --emit=normalisation', requires: '--coefficients or --coefficients-file' },
@@ -19,15 +19,15 @@ export const redshift = defineVerb({
   ],
   examples: [
     {
-      says: 'The density at each sample',
+      says: 'Evaluate the density at each sample',
       run: 'gw-population redshift population-events.csv --coefficients 0.3,-0.2,0.1,0.5,1,1.4 -o redshifts.csv',
     },
     {
-      says: 'Where the mergers of a constant rate lie',
+      says: 'Find the 90% redshift interval of mergers with a constant comoving rate',
       run: 'gw-population redshift --coefficients 0,0,0,0 --points 500 | gw-credible',
     },
     {
-      says: 'Its volume, in Gpc³',
+      says: 'Compute the normalisation of a constant rate out to z = 1, in Gpc³',
       run: 'gw-population redshift --coefficients 0,0,0,0 --zmax 1 --emit normalisation',
     },
   ],

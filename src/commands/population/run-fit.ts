@@ -22,11 +22,11 @@ function stateWidths(job: Job, { std, k, hierarchical, priorsFrom }: PriorOption
   job.setContext('widths', isExplicit ? 'explicit prior' : 'derived');
 }
 
-async function readSetting(job: Job, options: PriorOptions): Promise<FitInputs> {
+async function readFitInputs(job: Job, options: PriorOptions): Promise<FitInputs> {
   const events = await readEvents(job.inputs(), job.operands, options);
   if (options.hierarchical && events.sampled.length + events.drawn.length < 2)
     throw new Failure(
-      'there is only one event; give a file for each, or name the column that tells them apart with --by',
+      'there is only one event; give a file for each, or name the column that identifies the events with --by',
     );
   job.setContext('input', events.drawn.length > 0 ? 'mixture-draw' : 'sample');
   return prepareFitInputs(events, options);
@@ -35,12 +35,12 @@ async function readSetting(job: Job, options: PriorOptions): Promise<FitInputs> 
 export async function runFit(job: Job, options: FitOptions): Promise<void> {
   const write = drawsWriter(job);
   stateWidths(job, options);
-  const setting = await readSetting(job, options);
-  const { space, sampled } = setting;
+  const inputs = await readFitInputs(job, options);
+  const { space, sampled } = inputs;
   if (!options.hierarchical) return write(await fitSamples(space, sampled, { ...options, runSteps }));
   const selection = await selectionOf(job, options, space);
   const exposure = options.includeDvdz ? exposureOf(space, options) : undefined;
-  await write([await fitPopulation(setting, { ...options, selection, exposure, runSteps })]);
+  await write([await fitPopulation(inputs, { ...options, selection, exposure, runSteps })]);
 }
 
 export async function runPriors(job: Job, options: PriorOptions): Promise<void> {
@@ -48,20 +48,20 @@ export async function runPriors(job: Job, options: PriorOptions): Promise<void> 
   const isFromBounds = options.priorsFrom === 'bounds';
   const readsNothing = isFromBounds && job.operands.length === 0;
   if (readsNothing) job.setContext('input', 'no');
-  const setting = readsNothing
+  const inputs = readsNothing
     ? { space: spaceOfOptions(options, !options.noProbit), sampled: [], drawn: [] }
-    : await readSetting(job, options);
-  const { space } = setting;
+    : await readFitInputs(job, options);
+  const { space } = inputs;
   const common = {
     names: [...space.names],
     bounds: space.bounds.map((range) => [...range]),
     probit: space.probit,
   };
   if (options.hierarchical) {
-    const { sigma, a } = priorOfPopulation(setting, options);
+    const { sigma, a } = priorOfPopulation(inputs, options);
     return job.write([rowsFromRecords([{ ...common, sigma: [...sigma], a }])]);
   }
-  const records = (isFromBounds ? [undefined] : setting.sampled).map((event) => {
+  const records = (isFromBounds ? [undefined] : inputs.sampled).map((event) => {
     const { k, covariance, df, mean } = priorOfEvent(space, resolvePriorChoices(options, space), event);
     return {
       label: event?.label,

@@ -28,7 +28,7 @@ function basisOf(
   const odd = sets.find(({ length }) => length !== count || length < 4);
   if (odd)
     throw new UsageError(
-      `a set has ${odd.length} coefficients; give each ${count < 4 ? 'at least 4' : count}`,
+      `a set has ${odd.length} coefficients; each set needs ${count < 4 ? 'at least 4' : count}`,
     );
   if (zMin >= zMax || (zMin === 0 && basis === 'log'))
     throw new UsageError('--zmin must be below --zmax, and above 0 for a spline in ln z');
@@ -48,7 +48,8 @@ export async function runRedshift(job: Job, options: RedshiftOptions): Promise<v
   let batches: Redshifts[] = [];
   if (points !== undefined) {
     checkLimit('GRID', points);
-    if (points === 1 && emit !== 'normalisation') warn('a grid has both its ends, so --points 1 gives two');
+    if (points === 1 && emit !== 'normalisation')
+      warn('a grid includes both endpoints, so --points 1 gives two points');
     const [low, high] = commonRedshiftRange(spans);
     const values = Float64Array.from(evenlySpaced(low, high, Math.max(2, points)), (z) => Math.min(z, high));
     batches = [{ isInjected: false, values }];

@@ -3,11 +3,15 @@ import { DRAWS_OPTIONS, SELECTION_OPTIONS, boundsOption } from '../../lib/cli/po
 
 export const SAMPLE_OPTIONS = {
   samples: option('-n, --samples <n>', 'number of samples', count, { default: '10000' }),
-  columns: list('-c, --column <names>', 'the parameters to keep, or those of --density', text),
-  median: flag('--median', 'follow the median of the draws, not their mean'),
+  columns: list(
+    '-c, --column <names>',
+    'parameters to write; with --density, the names of its variables',
+    text,
+  ),
+  median: flag('--median', 'sample the median density of the draws instead of their mean'),
   density: option(
     '--density <expression>',
-    'sample this density instead of draws; it need not be normalised',
+    'sample this density expression instead of reading draws; it need not be normalised',
     text,
     { requires: '--bounds', conflicts: 'files or --median or --names or --label' },
   ),

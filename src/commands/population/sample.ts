@@ -3,12 +3,12 @@ import { SAMPLE_OPTIONS } from './sample-options.js';
 
 export const sample = defineVerb({
   name: 'sample',
-  summary: 'Samples from draws, or from a density expression',
+  summary: 'Generate samples from mixture draws or from a density expression',
   options: SAMPLE_OPTIONS,
   examples: [
-    { says: 'From draws', run: 'gw-population sample draws.ndjson -n 5' },
+    { says: 'Generate five samples from a fitted density', run: 'gw-population sample draws.ndjson -n 5' },
     {
-      says: 'What a detector would see of a power law',
+      says: 'Sample a power law with a selection effect, and summarise the detected population',
       run: "gw-population sample --density 'm^-2.35' -c m --bounds 5,80 --selection 'm^2.2' | gw-credible",
     },
   ],

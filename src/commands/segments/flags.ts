@@ -1,4 +1,4 @@
-/** Flags in and flags out, the same for every verb. */
+/** Reading and writing flags, shared by all verbs. */
 import type { Job } from '../../lib/cli/job.js';
 import { Failure, UsageError } from '../../lib/errors.js';
 import { containerOf } from '../../lib/formats/registry.js';
@@ -52,12 +52,12 @@ export async function readFlagFiles(
   return chooseFlags(files, options.flag ?? []);
 }
 
-/** The flags of all inputs, those of one name as one. */
+/** The flags of all inputs, with flags of the same name merged. */
 export async function readMergedFlags(job: Job, options: ReadValues): Promise<Flag[]> {
   return mergeFiles(await readFlagFiles(job, options));
 }
 
-/** The same for files named by an option. */
+/** The merged flags of the files named by an option. */
 export async function readOptionFlags(job: Job, paths: readonly string[]): Promise<Flag[]> {
   return mergeFiles(await readFlagFiles(job, {}, job.sideInputs(paths, { needsColumnNames: true })));
 }
@@ -77,7 +77,7 @@ export function checkOutput(job: Job, options: WriteValues): string {
 export async function writeFlags(job: Job, results: readonly Flag[], options: WriteValues): Promise<void> {
   if (options.name !== undefined && results.length > 1)
     throw new Failure(
-      `--name is for one flag, but there are ${results.length}; choose one with --flag, or take their union`,
+      `--name needs a single flag, but there are ${results.length}; choose one with --flag, or take their union`,
     );
   const flags = results.map((flag) => ({
     ...flag,
@@ -96,7 +96,7 @@ export async function writeFlags(job: Job, results: readonly Flag[], options: Wr
   );
 }
 
-/** Reads, changes each flag, and writes. A verb with --start and --end gives nothing outside them. */
+/** Reads the flags, applies `change` to each, and writes them. --start and --end limit which frames are read. */
 export async function transformFlags(
   job: Job,
   options: ReadValues & WriteValues & Partial<SpanValues>,

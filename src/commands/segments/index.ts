@@ -8,7 +8,7 @@ import { definer, vetoes } from './vetoes.js';
 
 export default {
   name: 'gw-segments',
-  summary: 'Segments, flags, veto definers and segment servers',
+  summary: 'Combine, convert and query segment lists, data-quality flags and veto definers',
   verbs: [
     ...[cat, info, select, annotate],
     ...[union, intersect, subtract, xor],

@@ -11,17 +11,17 @@ import { summariseFlag } from '../../lib/segments/summary.js';
 import { rowsFromRecords } from '../../lib/tables/rows.js';
 import { GPS_INFINITY } from '../../lib/time/gps.js';
 import { checkOutput, transformFlags, readMergedFlags, requestedTime, writeFlags } from './flags.js';
-import { FLAG_OPTIONS, READ_OPTIONS, SPAN_OPTIONS } from './options.js';
+import { FLAG_HEADINGS, FLAG_OPTIONS, READ_OPTIONS, SPAN_OPTIONS } from './options.js';
 
 export const cat = defineVerb({
   name: 'cat',
-  summary: 'Join inputs and convert between formats',
-  description: 'Segments stay as they are stored, and flags of one name become one.',
+  summary: 'Concatenate segment files and convert between formats',
+  description: 'Segments are not sorted or coalesced. Flags with the same name are merged.',
   options: FLAG_OPTIONS,
   examples: [
-    { says: 'A text list as records', run: 'gw-segments cat segments-h1.txt' },
+    { says: 'Convert a text segment list to records', run: 'gw-segments cat segments-h1.txt' },
     {
-      says: 'The same as a flag in XML',
+      says: 'Write a segment list as a named flag in XML',
       run: 'gw-segments cat segments-h1.txt --name H1:SCIENCE:1 -o science.xml',
     },
     {
@@ -29,7 +29,7 @@ export const cat = defineVerb({
       run: 'gw-segments cat segments-l1.txt --name L1:SCIENCE:1 -o science.xml --append',
     },
     {
-      says: 'When bits 0 and 1 of a state vector are set, here in a small frame file made for the purpose',
+      says: 'Find when bits 0 and 1 of a state vector are set (the first command makes a small frame file)',
       run: 'seq 1 8 | gw-whiten --input-rate 1 --channel H1:STATE --emit strain -o state.gwf && gw-segments cat state.gwf --channel H1:STATE --bits 0,1',
     },
   ],
@@ -38,9 +38,9 @@ export const cat = defineVerb({
 
 export const info = defineVerb({
   name: 'info',
-  summary: 'Livetime, known time, extent and metadata of each flag',
+  summary: 'Report the livetime, known time, extent and metadata of each flag',
   options: READ_OPTIONS,
-  examples: [{ says: 'A record for each flag', run: 'gw-segments info segments-flags.ndjson' }],
+  examples: [{ says: 'Summarise each flag in a file', run: 'gw-segments info segments-flags.ndjson' }],
   async run(job, options) {
     job.outputFormat();
     await job.write([rowsFromRecords((await readMergedFlags(job, options)).map(summariseFlag))]);
@@ -49,28 +49,40 @@ export const info = defineVerb({
 
 export const select = defineVerb({
   name: 'select',
-  summary: 'Choose flags by name, and segments by length',
-  description: 'Lengths are those of the coalesced active segments.',
+  summary: 'Select flags by name, detector or category, and segments by duration',
+  description: 'Durations are measured after the active segments are coalesced.',
   options: {
-    ifo: list('--ifo <names>', 'only flags of these detectors', text),
-    category: list('--category <numbers>', 'only flags of these veto categories', integer),
-    exclude: list('--exclude <names>', 'leave out these flags; * and ? are wildcards', text),
-    minDuration: option('--min-duration <seconds>', 'only segments at least this long', seconds),
-    maxDuration: option('--max-duration <seconds>', 'only segments at most this long', seconds),
-    list: option('--list <which>', 'only this list of each flag, as a plain list', oneOf('active', 'known')),
+    ifo: list('--ifo <names>', 'keep only flags of these detectors', text),
+    category: list('--category <numbers>', 'keep only flags of these veto categories', integer),
+    exclude: list('--exclude <names>', 'drop the flags with these names; * and ? are wildcards', text),
+    minDuration: option('--min-duration <seconds>', 'keep only segments at least this long', seconds),
+    maxDuration: option('--max-duration <seconds>', 'keep only segments at most this long', seconds),
+    list: option(
+      '--list <which>',
+      'write only the active or the known segments of each flag, as a plain segment list',
+      oneOf('active', 'known'),
+    ),
     ...FLAG_OPTIONS,
   },
+  headings: {
+    Selection: '--min-duration --max-duration --ifo --category --exclude --list',
+    ...FLAG_HEADINGS,
+  },
   examples: [
-    { says: 'Segments of 2048 s or more', run: 'gw-segments select segments-h1.txt --min-duration 2048' },
     {
-      says: 'When one flag was known',
+      says: 'Keep segments of 2048 s or more',
+      run: 'gw-segments select segments-h1.txt --min-duration 2048',
+    },
+    {
+      says: 'List the known segments of one flag',
       run: "gw-segments select segments-flags.ndjson --flag 'H1:OVER*' --list known",
     },
   ],
   async run(job, options) {
     checkOutput(job, options);
     const { ifo, category, minDuration = 0n, maxDuration = GPS_INFINITY } = options;
-    if (minDuration > maxDuration) throw new UsageError('--min-duration is more than --max-duration');
+    if (minDuration > maxDuration)
+      throw new UsageError('--min-duration is more than --max-duration; swap or correct them');
     const exclusions = options.exclude.map(nameMatcher);
     const isWanted = ({ name = '', metadata }: Flag): boolean =>
       (ifo.length === 0 || ifo.includes(nameParts(name).ifo ?? name)) &&
@@ -88,7 +100,7 @@ export const select = defineVerb({
       };
     });
     if (flags.length === 0)
-      throw new Failure('no flag is left; gw-segments info lists the names and categories');
+      throw new Failure('no flag matches the selection; gw-segments info lists the names and categories');
     await writeFlags(job, flags, options);
   },
 });
@@ -98,19 +110,32 @@ export const annotate = defineVerb({
   summary: "Set a flag's metadata or known time",
   options: {
     label: option('--label <text>', 'human-readable label', text),
-    description: option('--description <text>', 'why and how the flag was made', text),
+    description: option('--description <text>', 'description of why and how the flag was made', text),
     category: option('--category <n>', 'veto category', integer),
     isgood: option('--isgood <answer>', 'whether active means good data', oneOf('true', 'false')),
-    startPad: option('--start-pad <seconds>', 'default start padding, for the verb pad', finiteSeconds),
-    endPad: option('--end-pad <seconds>', 'default end padding, for the verb pad', finiteSeconds),
+    startPad: option(
+      '--start-pad <seconds>',
+      'start padding to store with the flag, for gw-segments pad to apply',
+      finiteSeconds,
+    ),
+    endPad: option(
+      '--end-pad <seconds>',
+      'end padding to store with the flag, for gw-segments pad to apply',
+      finiteSeconds,
+    ),
     start: { ...SPAN_OPTIONS.start, help: 'set the known time to start at this GPS time or date' },
     end: { ...SPAN_OPTIONS.end, help: 'set the known time to end at this GPS time or date' },
-    known: repeated('--known <file>', 'set the known time to these segments', text),
+    known: repeated('--known <file>', 'set the known time to the segments in this file', text),
     ...FLAG_OPTIONS,
+  },
+  headings: {
+    'Known time': '--start --end --known',
+    Metadata: '--label --description --category --isgood --start-pad --end-pad',
+    ...FLAG_HEADINGS,
   },
   examples: [
     {
-      says: 'Make a flag of a list',
+      says: 'Turn a segment list into a flag with a name, known time and label',
       run: "gw-segments annotate segments-h1.txt --name H1:SCIENCE:1 -s 1400000000 -e 1400020000 --label 'Science mode' -o science.h5",
     },
   ],

@@ -17,7 +17,9 @@ const NO = 3;
 
 const TEST_OPTIONS = {
   ...SPAN_OPTIONS,
-  time: option('--time <time>', 'compare with this instant', finiteTime, { conflicts: '--start or --end' }),
+  time: option('--time <time>', 'use this GPS time or date as the second input', finiteTime, {
+    conflicts: '--start or --end',
+  }),
   print: flag('--print', 'also write the answer as a record'),
   ...READ_OPTIONS,
 };
@@ -30,7 +32,9 @@ async function operandsOf(job: Job, options: OptionValues<typeof TEST_OPTIONS>):
     ...(options.time === undefined ? [] : [[options.time, options.time + 1n] as const]),
   ];
   if (Math.max(job.operands.length, 1) + given.length !== 2)
-    throw new UsageError('give two inputs, or one and either --time or --start and --end');
+    throw new UsageError(
+      'this test needs two inputs; give two files, or one file with either --time or --start and --end',
+    );
   const lists = (await readFlagFiles(job, options)).map((file) => activeTimeOf(requireFlags(file)));
   return given.length > 0 ? [lists[0], listOf(given)] : lists;
 }
@@ -51,7 +55,7 @@ function testVerb(
   return defineVerb({
     name,
     summary,
-    description: `Exits 0 for yes and ${NO} for no. An input stands for the time when any of its flags is active. The second may be given by --time, or --start and --end.`,
+    description: `Exits 0 for yes and ${NO} for no. Each input is reduced to the time when any of its flags is active. --time, or --start and --end, can replace the second input.`,
     operands: '[first] [second]',
     options: TEST_OPTIONS,
     examples: [{ says, run: `gw-segments ${name} ${operands} && echo yes` }],
@@ -67,29 +71,29 @@ function testVerb(
 
 export const contains = testVerb(
   'contains',
-  'Test whether the first holds all of the second',
+  'Test whether the first segment list contains all of the second',
   algebra.contains,
-  'Was H1 observing then?',
+  'Was H1 observing at this time?',
   'segments-h1.txt --time 1400000100.5',
 );
 export const intersects = testVerb(
   'intersects',
-  'Test whether two lists share any time',
+  'Test whether two segment lists overlap',
   algebra.intersects,
   'Is there any coincident time?',
   'segments-h1.txt segments-l1.txt',
 );
 export const connects = testVerb(
   'connects',
-  'Test whether two lists touch without overlapping',
+  'Test whether two segment lists touch without overlapping',
   algebra.connects,
-  'Does this span carry on from a segment?',
+  'Does this span touch a segment without overlapping any?',
   'segments-h1.txt --start 1400004000 --end 1400004100',
 );
 export const disjoint = testVerb(
   'disjoint',
-  'Test whether two lists neither overlap nor touch',
+  'Test whether two segment lists neither overlap nor touch',
   algebra.areDisjoint,
-  'Is this span clear of them all?',
+  'Is this span separate from every segment?',
   'segments-h1.txt --start 1400004100 --end 1400004200',
 );

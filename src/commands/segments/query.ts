@@ -12,19 +12,19 @@ export const query = defineVerb({
   name: 'query',
   summary: 'Fetch flags from a segment database or from GWOSC',
   description:
-    'A name like H1:DMT-ANALYSIS_READY:1 is asked of DQSEGDB, and one like H1_DATA of GWOSC. With no --end, up to now.',
+    'Names like H1:DMT-ANALYSIS_READY:1 are fetched from DQSEGDB, and names like H1_DATA from GWOSC. Without --end, the query runs to the current time.',
   operands: '<flags...>',
   reads: false,
   options: {
     ...SPAN_OPTIONS,
-    segments: repeated('--segments <file>', 'query only the time within these segments', text),
+    segments: repeated('--segments <file>', 'query only the time within the segments in this file', text),
     ...SERVER_OPTIONS,
     ...WRITE_OPTIONS,
   },
   rules: [{ requires: '--start or --segments' }],
   examples: [
     {
-      says: 'Ask a stand-in server on this machine, which the script runs for as long as the command',
+      says: 'Query a local mock server, which the script runs until the command exits',
       run: 'node segments-server.mjs gw-segments query H1:SCIENCE:1 --start 1400000000 --end 1400005000 --host {}',
     },
   ],
@@ -36,7 +36,7 @@ export const query = defineVerb({
     const requests = new Map(job.operands.map((name) => [name, wanted]));
     const found = await queryFlags(requests, options, startProgress('querying', requests.size, 'flags'));
     for (const [name, { known }] of found)
-      if (isEmpty(known)) warn('the server knows nothing of it at those times', name);
+      if (isEmpty(known)) warn('the server has no known segments for this flag in the requested time', name);
     // A flag that failed stays, with no segments, so that a later intersection does not go on without it.
     const flags = [...requests.keys()].map((name) => found.get(name) ?? plainFlag(NO_TIME, flagNameOf(name)));
     await writeFlags(job, flags, options);

@@ -11,10 +11,13 @@ import {
 } from '../../lib/segments/combine.js';
 import { type SetOperation, combineAll, combineByName } from '../../lib/segments/flag-files.js';
 import { checkOutput, readFlagFiles, writeFlags } from './flags.js';
-import { FLAG_OPTIONS } from './options.js';
+import { FLAG_HEADINGS, FLAG_OPTIONS } from './options.js';
 
 const SET_OPTIONS = {
-  byName: flag('--by-name', 'combine only flags of one name; a list with no name goes with every flag'),
+  byName: flag(
+    '--by-name',
+    'combine only flags with the same name; an unnamed list is combined with every flag',
+  ),
   ...FLAG_OPTIONS,
 };
 
@@ -47,7 +50,7 @@ function setVerb(
 
 export const union = defineVerb({
   name: 'union',
-  summary: 'Time when any flag is active',
+  summary: 'Find the time when any flag is active',
   options: {
     atLeast: option(
       '--at-least <n>',
@@ -56,8 +59,12 @@ export const union = defineVerb({
     ),
     ...SET_OPTIONS,
   },
+  headings: { Combining: '--at-least --by-name', ...FLAG_HEADINGS },
   examples: [
-    { says: 'When either detector was observing', run: 'gw-segments union segments-h1.txt segments-l1.txt' },
+    {
+      says: 'Find when either detector was observing',
+      run: 'gw-segments union segments-h1.txt segments-l1.txt',
+    },
   ],
   run: (job, options) =>
     run(job, options, {
@@ -68,24 +75,24 @@ export const union = defineVerb({
 
 export const intersect = setVerb(
   'intersect',
-  'Time when every flag is active',
+  'Find the time when every flag is active',
   { combine: intersectFlags, sign: '&' },
-  'Coincident livetime',
+  'Report the coincident livetime',
   'segments-h1.txt segments-l1.txt | gw-segments info',
 );
 
 export const subtract = setVerb(
   'subtract',
-  'Time when the first flag is active and no other is',
+  'Find the time when the first flag is active and no other is',
   { combine: subtractFlags },
-  'Science time without overflows',
+  'Remove overflows from science time',
   'segments-h1.txt segments-flags.ndjson --flag H1:OVERFLOW --to txt',
 );
 
 export const xor = setVerb(
   'xor',
-  'Time when an odd number of flags are active',
+  'Find the time when an odd number of flags are active',
   { combine: xorFlags },
-  'When just one of two detectors was observing',
+  'Find when exactly one of two detectors was observing',
   'segments-h1.txt segments-l1.txt',
 );

@@ -15,31 +15,38 @@ import {
   preserveKnownTime,
 } from '../../lib/segments/transform.js';
 import { transformFlags, requestedTime } from './flags.js';
-import { FLAG_OPTIONS, SPAN_OPTIONS } from './options.js';
+import { FLAG_HEADINGS, FLAG_OPTIONS, SPAN_OPTIONS } from './options.js';
 
 export const coalesce = defineVerb({
   name: 'coalesce',
-  summary: 'Sort and merge segments, and keep active time only where it is known',
+  summary: 'Sort and merge segments, and restrict active time to known time',
   options: FLAG_OPTIONS,
   examples: [
-    { says: 'Tidy two lists into one', run: 'gw-segments coalesce segments-h1.txt segments-l1.txt --to txt' },
+    {
+      says: 'Merge two lists into one sorted list',
+      run: 'gw-segments coalesce segments-h1.txt segments-l1.txt --to txt',
+    },
   ],
   run: (job, options) => transformFlags(job, options, coalesceFlag),
 });
 
 export const invert = defineVerb({
   name: 'invert',
-  summary: 'Time when a flag is known and not active',
-  description: 'The gaps of a plain list reach to infinity, unless --start and --end bound them.',
+  summary: 'Find the time when a flag is known but not active',
+  description: 'The inverse of a plain segment list extends to infinity, unless --start and --end limit it.',
   options: { ...SPAN_OPTIONS, ...FLAG_OPTIONS },
+  headings: { 'Time span': '--start --end', ...FLAG_HEADINGS },
   examples: [
-    { says: 'Down time', run: 'gw-segments invert segments-h1.txt --start 1400000000 --end 1400020000' },
+    {
+      says: "Find the detector's downtime",
+      run: 'gw-segments invert segments-h1.txt --start 1400000000 --end 1400020000',
+    },
   ],
   async run(job, options) {
     const span = await requestedTime(job, options);
     await transformFlags(job, options, (each) => {
       if (each.name !== undefined && isEmpty(each.known))
-        warn(`${each.name} has no known time, and is inverted as a plain list`);
+        warn(`${each.name} has no known time, so it is inverted as a plain list`);
       return invertFlag(each, span);
     });
   },
@@ -47,14 +54,23 @@ export const invert = defineVerb({
 
 export const pad = defineVerb({
   name: 'pad',
-  summary: 'Add one amount to every start and another to every end',
+  summary: 'Add offsets to the start and end of every segment',
   description:
-    "Known and active segments both move, and are not coalesced. With neither amount, each flag's own padding is used.",
+    'Both known and active segments are padded, and are not coalesced. Without --start-pad or --end-pad, the padding stored with each flag is used.',
   options: {
-    startPad: option('--start-pad <seconds>', 'add this to every start; negative widens', finiteSeconds),
-    endPad: option('--end-pad <seconds>', 'add this to every end', finiteSeconds),
+    startPad: option(
+      '--start-pad <seconds>',
+      'seconds to add to every start; a negative value widens the segment',
+      finiteSeconds,
+    ),
+    endPad: option(
+      '--end-pad <seconds>',
+      'seconds to add to every end; a positive value widens the segment',
+      finiteSeconds,
+    ),
     ...FLAG_OPTIONS,
   },
+  headings: { Padding: '--start-pad --end-pad', ...FLAG_HEADINGS },
   examples: [
     {
       says: 'Begin 8 s earlier and end 4 s later',
@@ -66,7 +82,7 @@ export const pad = defineVerb({
       if ((startPad ?? endPad) !== undefined)
         return preserveKnownTime(each, padFlag(each, startPad ?? 0n, endPad ?? 0n));
       if (!each.metadata.padding)
-        warn(`${describeFlag(each)} has no padding of its own; give --start-pad or --end-pad`);
+        warn(`${describeFlag(each)} has no stored padding; give --start-pad or --end-pad`);
       return preserveKnownTime(each, padFlag(each, ...(each.metadata.padding ?? [0n, 0n])));
     }),
 });
@@ -76,7 +92,9 @@ function wideningVerb(name: string, summary: string, sign: 1n | -1n, says: strin
     name,
     summary,
     options: {
-      by: option('--by <seconds>', 'how far each end moves', finiteSeconds, { required: true }),
+      by: option('--by <seconds>', 'seconds by which to move each end of every segment', finiteSeconds, {
+        required: true,
+      }),
       ...FLAG_OPTIONS,
     },
     examples: [{ says, run: `gw-segments ${name} segments-h1.txt --by 100` }],
@@ -99,22 +117,29 @@ export const contract = wideningVerb(
 
 export const shift = defineVerb({
   name: 'shift',
-  summary: 'Move known and active segments in time',
+  summary: 'Shift known and active segments in time',
   options: {
-    by: option('--by <seconds>', 'shift later by this much; negative is earlier', finiteSeconds, {
-      required: true,
-    }),
+    by: option(
+      '--by <seconds>',
+      'seconds to add to every time; a negative value shifts earlier',
+      finiteSeconds,
+      {
+        required: true,
+      },
+    ),
     ...FLAG_OPTIONS,
   },
-  examples: [{ says: 'A time slide of 5 s', run: 'gw-segments shift segments-l1.txt --by 5' }],
+  examples: [{ says: 'Apply a time slide of 5 s', run: 'gw-segments shift segments-l1.txt --by 5' }],
   run: (job, options) => transformFlags(job, options, (each) => padFlag(each, options.by, options.by)),
 });
 
 export const round = defineVerb({
   name: 'round',
-  summary: 'Round outwards to whole seconds, and coalesce',
+  summary: 'Round segments outwards to whole seconds, and coalesce them',
   options: { contract: flag('--contract', 'round inwards rather than outwards'), ...FLAG_OPTIONS },
-  examples: [{ says: 'Whole seconds that cover each flag', run: 'gw-segments round segments-flags.ndjson' }],
+  examples: [
+    { says: 'Round each flag outwards to whole seconds', run: 'gw-segments round segments-flags.ndjson' },
+  ],
   run: (job, options) =>
     transformFlags(job, options, (each) => roundFlag(each, options.contract ? 'inwards' : 'outwards')),
 });
@@ -124,12 +149,16 @@ export const clip = defineVerb({
   summary: 'Keep only the known and active time within a span',
   options: {
     ...SPAN_OPTIONS,
-    segments: repeated('--segments <file>', 'keep only the time within these segments', text),
+    segments: repeated('--segments <file>', 'keep only the time within the segments in this file', text),
     ...FLAG_OPTIONS,
   },
   rules: [{ requires: '--start or --end or --segments' }],
+  headings: { 'Time span': '--start --end --segments', ...FLAG_HEADINGS },
   examples: [
-    { says: 'The first hour', run: 'gw-segments clip segments-h1.txt --start 1400000000 --end 1400003600' },
+    {
+      says: 'Keep the first hour',
+      run: 'gw-segments clip segments-h1.txt --start 1400000000 --end 1400003600',
+    },
   ],
   async run(job, options) {
     const span = await requestedTime(job, options, options.segments);

@@ -11,24 +11,24 @@ import { nameKind } from '../../lib/servers/hosts.js';
 import { rowsFromRecords } from '../../lib/tables/rows.js';
 import { isFiniteGps } from '../../lib/time/gps.js';
 import { checkOutput, readOptionFlags, writeFlags } from './flags.js';
-import { SERVER_OPTIONS, SPAN_OPTIONS, WRITE_OPTIONS, requestedSegment } from './options.js';
+import { WRITE_HEADINGS, SERVER_OPTIONS, SPAN_OPTIONS, WRITE_OPTIONS, requestedSegment } from './options.js';
 
 const DEFINER_OPTIONS = {
-  ifo: list('--ifo <names>', 'use only the rows of these detectors', text),
+  ifo: list('--ifo <names>', 'use only the veto definer rows for these detectors', text),
   ...SPAN_OPTIONS,
-  category: list('--category <numbers>', 'use only the rows of these categories', integer),
-  cumulative: flag('--cumulative', 'include all lower categories in each category'),
+  category: list('--category <numbers>', 'use only the veto definer rows for these categories', integer),
+  cumulative: flag('--cumulative', 'make each category include all lower categories'),
 };
 
 export const definer = defineVerb({
   name: 'definer',
   summary: 'List the rows of a veto definer',
   description:
-    'Rows outside --start and --end are dropped, and the others clipped. The output is itself a definer for the verb vetoes.',
+    'Rows outside --start and --end are dropped, and the others clipped. The output can be passed to gw-segments vetoes.',
   options: DEFINER_OPTIONS,
   rules: [{ when: '--cumulative', usedWith: '--category' }],
   examples: [
-    { says: 'The rows of category 2', run: 'gw-segments definer segments-definer.xml --category 2' },
+    { says: 'List the rows of category 2', run: 'gw-segments definer segments-definer.xml --category 2' },
   ],
   async run(job, options) {
     job.outputFormat();
@@ -42,33 +42,43 @@ export const vetoes = defineVerb({
   name: 'vetoes',
   summary: 'Make veto segments from a veto definer',
   description:
-    "Each row's flag is padded and then clipped to the row's span. The result is a flag for each detector and category.",
+    "Each row's flag is padded and then clipped to the row's time span. The output has one flag for each detector and category.",
   options: {
-    source: repeated('--source <file>', 'take the flags from these files', text, {
+    source: repeated('--source <file>', 'read the flags that the veto definer names from this file', text, {
       conflicts: '--query or --host',
     }),
-    query: flag('--query', 'take the flags from the segment database; --host implies it'),
+    query: flag('--query', 'fetch the flags from the segment database; implied by --host'),
     ...DEFINER_OPTIONS,
-    by: option('--by <what>', 'a result for each category, or for each flag', oneOf('category', 'flag'), {
-      default: 'category',
-    }),
-    unpadded: flag('--unpadded', "do not apply the rows' pads"),
+    by: option(
+      '--by <what>',
+      'write one output flag for each category, or for each flag in the veto definer',
+      oneOf('category', 'flag'),
+      {
+        default: 'category',
+      },
+    ),
+    unpadded: flag('--unpadded', "ignore the veto definer's start_pad and end_pad"),
     ...SERVER_OPTIONS,
     ...WRITE_OPTIONS,
   },
   rules: [
-    { requires: '--source or --query or --host', advice: 'say where the flags come from' },
+    { requires: '--source or --query or --host', advice: 'these choose where the flags are read from' },
     { when: '--timeout', unusedWith: '--source' },
     { when: '--retries', unusedWith: '--source' },
     { when: '--cumulative', usedWith: '--category or --by=category' },
   ],
+  headings: {
+    Vetoes: '--ifo --start --end --category --cumulative --by --unpadded',
+    'Source of the flags': '--source --query --host --cascade --on-error --timeout --retries',
+    ...WRITE_HEADINGS,
+  },
   examples: [
     {
-      says: 'Vetoes of each category',
+      says: 'Make the veto segments of each category',
       run: 'gw-segments vetoes segments-definer.xml --source segments-flags.ndjson',
     },
     {
-      says: 'Science time after categories 1 and 2',
+      says: 'Remove category 1 and 2 vetoes from science time',
       run: 'gw-segments vetoes segments-definer.xml --source segments-flags.ndjson --ifo H1 --category 2 --cumulative | gw-segments subtract segments-h1.txt - --to txt',
     },
   ],
@@ -88,7 +98,7 @@ export const vetoes = defineVerb({
       : veto.storedFlags(await readOptionFlags(job, options.source), [...needed.keys()], options.cascade);
     if (!isQuery) {
       const absent = new Failure(
-        'no file of --source has this flag; add one that has, or give --on-error warn',
+        'this flag is not in any --source file; add a file that has it, or pass --on-error warn',
       );
       for (const name of needed.keys())
         if (!sources.has(name)) handleFlagError(name, absent, options.onError);

@@ -1,4 +1,4 @@
-/** From the flags to what is read and what is printed. */
+/** Builds the conversion (input scale, time zone and output form) from the options. */
 import { Failure, UsageError } from '../../lib/errors.js';
 import { type TimeConversion, type TimeForm, SITES, asAllForms } from '../../lib/pipeline/time/conversion.js';
 import { DETECTORS, longitudeRad } from '../../lib/sky/detectors.js';

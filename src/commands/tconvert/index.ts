@@ -10,7 +10,7 @@ import { parseSeconds } from '../../lib/time/gps.js';
 import { planConversion } from './conversion.js';
 import { OPTIONS, RULES, type Options } from './options.js';
 
-/** The words make one time, as in lal_tconvert; several that are each a number or an ISO timestamp are several. */
+/** The words form one time, as in lal_tconvert, unless each is a complete number or ISO timestamp. */
 function timesIn(words: readonly string[]): readonly string[] {
   const isWhole = (word: string): boolean =>
     /^\d{4}-\d\d-\d\d[T ]\d/.test(word) ||
@@ -37,7 +37,7 @@ async function run(job: Job, options: Options): Promise<void> {
   const { fields, into } = options;
   const conversion = planConversion(options);
   if (into.length > 0 && into.length !== fields.length) {
-    throw new UsageError('--into needs one name for each --field; give as many of both');
+    throw new UsageError('--into needs one name for each --field; give the same number of each');
   }
   if (fields.length > 0) {
     const { convertFields } = await import('../../lib/pipeline/time/fields.js');
@@ -57,20 +57,33 @@ export default defineVerb({
   name: 'gw-tconvert',
   summary: 'Convert between GPS times and dates',
   description:
-    'A number becomes a date, and a date GPS seconds. With no time given, it converts each line of stdin,\n' +
-    'or on a terminal prints the present. Dates are UTC unless a zone is named.',
+    'Converts a number to a date, and a date to GPS seconds. With no time argument, it converts each line of stdin,\nor prints the current time if stdin is a terminal. Dates are UTC unless a time zone is given.',
   operands: '[time...]',
   printsText: (given) => !given.get('--field')?.length,
   options: OPTIONS,
+  headings: {
+    'What to print':
+      '--as --date --timer --julian-day --modified-julian-day --leap-seconds --sidereal-time --sidereal-radians --decimals --verbose',
+    'Date format': '--format --iso-8601 --rfc-2822',
+    'Time zone': '--zone --local --utc --site',
+    Input: '--input-scale --unix-epoch --gps-epoch --date-order --stdin --leap-second-file',
+    'Columns of a table': '--field --into',
+  },
   rules: RULES,
   examples: [
-    { says: 'The date of a GPS time', run: 'gw-tconvert 1126259462.391' },
-    { says: 'The GPS time of a date', run: 'gw-tconvert Sep 14 2015 09:50:45.391' },
-    { says: 'A time in words', run: 'gw-tconvert 3 hours ago' },
-    { says: 'Many times, here through a leap second', run: 'seq 1167264016 1167264018 | gw-tconvert' },
-    { says: 'What the clocks at Hanford showed', run: 'gw-tconvert -Z LHO 1126259462' },
-    { says: 'From a modified Julian day', run: 'gw-tconvert MJD 57982.528523' },
-    { says: 'Add dates to a table', run: 'gw-tconvert --field time --into utc grb-triggers.csv --to csv' },
+    { says: 'Convert a GPS time to a date', run: 'gw-tconvert 1126259462.391' },
+    { says: 'Convert a date to a GPS time', run: 'gw-tconvert Sep 14 2015 09:50:45.391' },
+    { says: 'Convert a relative time', run: 'gw-tconvert 3 hours ago' },
+    {
+      says: 'Convert one time per line, here across a leap second',
+      run: 'seq 1167264016 1167264018 | gw-tconvert',
+    },
+    { says: 'Show the local time at Hanford', run: 'gw-tconvert -Z LHO 1126259462' },
+    { says: 'Convert a modified Julian day', run: 'gw-tconvert MJD 57982.528523' },
+    {
+      says: 'Add a column of dates to a table',
+      run: 'gw-tconvert --field time --into utc grb-triggers.csv --to csv',
+    },
   ],
   run,
 });

@@ -47,7 +47,9 @@ function skyAxes({ names, bounds }: Space, options: BandRequest): SkyAxes | unde
   const [ra, dec, distance] = indices;
   const unitOf = (axis: number): number => Math.PI / (options.degrees ? 180 : halfTurnOf(names[axis]));
   if (bounds[dec].some((end) => Math.abs(end * unitOf(dec)) > Math.PI / 2 + 0.1))
-    throw new Failure(`the bounds of ${names[dec]} pass the poles; if it is in degrees, give --degrees`);
+    throw new Failure(
+      `the bounds of ${names[dec]} extend beyond the poles; if it is in degrees, give --degrees`,
+    );
   return { dec, distance: distance < 0 ? undefined : distance, units: [unitOf(ra), unitOf(dec)] };
 }
 
@@ -115,6 +117,6 @@ export function* bandsOfDensity(
   const integral = axes.reduce((product, axis) => product * (axis[1] - axis[0]), sum);
   if (integral < 0.5 || integral > 1.05)
     warn(
-      `the median density sums to ${integral.toPrecision(2)} on this grid, which may be too coarse; give more --points or narrower --bounds`,
+      `the median density sums to ${integral.toPrecision(2)} on this grid, which may be too coarse; increase --points or narrow --bounds`,
     );
 }

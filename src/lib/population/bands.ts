@@ -1,4 +1,4 @@
-/** What draws say of the density at points: its median, its bands and its gradient. */
+/** The median density of draws at given points, with its credible bands and gradient. */
 import { quantileOfSorted } from '../numeric/quantiles.js';
 import { type Draws, mappedDensity, mappedGradient } from './mixture.js';
 import { type PointSet, jacobians, lnProbitSlope, mapPoints, probitScale } from './space.js';

@@ -58,7 +58,7 @@ function boundsOf(name: string, values: Float64Array): AxisRange {
   const natural = naturalBounds(name, values);
   if (natural) return natural;
   const bounds = boundsAround(name, values);
-  note(`the bounds of ${name} are ${bounds.join(',')}; --bounds sets others`);
+  note(`the bounds of ${name} are ${bounds.join(',')}; pass --bounds to change them`);
   return bounds;
 }
 
@@ -91,7 +91,7 @@ function mapEvent(event: SampledEvent, space: Space, excludePoints = false): Sam
 }
 
 /** Events that come as draws bring their own space. */
-function settingOfDraws(events: readonly Draws[], options: SpaceChoices): FitInputs {
+function inputsOfDraws(events: readonly Draws[], options: SpaceChoices): FitInputs {
   const { columns } = options;
   const drawn = events.map((draws) => {
     const { names } = draws.space;
@@ -103,14 +103,14 @@ function settingOfDraws(events: readonly Draws[], options: SpaceChoices): FitInp
   const odd = drawn.find((draws) => JSON.stringify(draws.space) !== JSON.stringify(space));
   if (odd)
     throw new Failure(
-      `${odd.label} has other parameters or bounds than ${drawn[0].label}; fit all events with the same --bounds`,
+      `${odd.label} has different parameters or bounds from ${drawn[0].label}; fit all events with the same --bounds`,
     );
   if (
     (options.bounds.length > 0 && options.bounds.join() !== space.bounds.join()) ||
     (options.noProbit && space.probit)
   )
     throw new UsageError(
-      "a population has the bounds and the map of its events' draws; drop --bounds and --no-probit",
+      "a population fit takes its bounds and probit setting from the events' draws; remove --bounds and --no-probit",
     );
   return { space, sampled: [], drawn };
 }
@@ -119,7 +119,7 @@ export function prepareFitInputs(
   { names, sampled, drawn }: PopulationEvents,
   options: SpaceChoices,
 ): FitInputs {
-  if (drawn.length > 0) return settingOfDraws(drawn, options);
+  if (drawn.length > 0) return inputsOfDraws(drawn, options);
   const bounds =
     valuesPerAxis('--bounds', options.bounds, names) ??
     names.map((name, axis) =>

@@ -32,23 +32,25 @@ export function totalInjections(rows: InjectionSetRows, listed: number, given: n
   const total = given ?? own;
   if (total === undefined)
     throw new UsageError(
-      '--injections requires --total-injections, since the file does not say how many were made',
+      '--injections requires --total-injections, since the file does not say how many were generated',
     );
   if (own !== undefined && total !== own)
-    warn(`--total-injections is ${total}, but the file says that ${own} were made`);
+    warn(`--total-injections is ${total}, but the file says that ${own} were generated`);
   if (listed > total)
     throw new Failure(
-      `has ${listed} injections, more than ${given ? '--total-injections' : 'total_generated'}; correct that`,
+      `has ${listed} injections, more than ${given ? '--total-injections' : 'total_generated'}; correct the total`,
     );
   return total;
 }
 
-/** An ordinary table's sampling_pdf is that of the population's parameters alone, which a table with spins may belie. */
+/**
+ * An ordinary table's sampling_pdf covers only the population's parameters, which is doubtful if it has spins too.
+ */
 function warnOfSpins(rows: Rows, { names }: Space): void {
   const spins = (['spin1z', 'a1'] as const).filter((name) => findQuantity(rows, name));
   if (spins.length > 0 && !names.some((name) => isSpin(resolveAlias(name)?.quantity ?? '')))
     warn(
-      `sampling_pdf is taken for the density of ${names.join(', ')} alone; if it covers the spins too, correct it with --injection-density`,
+      `sampling_pdf is assumed to be the density of ${names.join(', ')} alone; if it covers the spins too, correct it with --injection-density`,
     );
 }
 
@@ -74,7 +76,8 @@ async function weighted(
     // A set's density is worked out on all its rows, so that what is assumed does not depend on the threshold.
     const rows = isDerived ? all : filterRows(all, (row) => isFound[row]);
     const drawn = isDerived ? drawDensityIn(rows, space.names, options.cosmology) : undefined;
-    if (drawn) note(`for what the population leaves out, ${drawn.assumptions.join('; ')}`);
+    if (drawn)
+      note(`assumptions for parameters outside the population model: ${drawn.assumptions.join('; ')}`);
     else if (density === 'sampling_pdf') warnOfSpins(rows, space);
     const own = weigh(rows);
     const factors = own && absoluteWeights(own);

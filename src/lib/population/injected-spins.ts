@@ -116,7 +116,7 @@ export function injectedSpins(
         ISOTROPIC[forms[1]](spins[1][row], limits[1][row]),
     );
   const refusal = new Failure(
-    `cannot turn the draw density into one of ${wanted.join(', ')}; give that with --injection-density`,
+    `cannot convert the injections' draw density to a density in ${wanted.join(', ')}; supply it with --injection-density`,
   );
   if (form === ALIGNED && wanted.some((name) => !/z$|chi_eff/.test(name))) throw refusal;
 
@@ -131,7 +131,9 @@ export function injectedSpins(
     const chiP = (values.chi_p = each((row) => chiPOf(spins[0][row], spins[1][row], q[row])));
     const common = each((row) => Math.max(limits[0][row], limits[1][row]));
     if (common.some((limit, row) => Math.min(limits[0][row], limits[1][row]) < 0.9 * limit))
-      warn('the two spins were injected up to different limits; what lies between counts as undetectable');
+      warn(
+        'the two spins were injected up to different limits; spins between the two limits count as undetectable',
+      );
     limits = [common, common];
     marginal = each(
       (row) =>

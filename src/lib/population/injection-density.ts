@@ -95,10 +95,10 @@ export function drawDensityIn(
   advice = `use two mass parameters and the redshift, or ${ADVICE}`,
 ): DrawDensity {
   const quantities = names.map((name) => {
-    const spelling = resolveAlias(name);
-    if (spelling?.size === 1) return spelling.quantity;
+    const alias = resolveAlias(name);
+    if (alias?.size === 1) return alias.quantity;
     throw new Failure(
-      `cannot tell the draw density of ${name}; name the parameters as gwkit(7) does, or ${ADVICE}`,
+      `cannot determine the draw density of ${name}; name the parameters as gwkit(7) does, or ${ADVICE}`,
     );
   });
   const [masses, spins] = [quantities.filter(massParameter), quantities.filter(isSpin)];
@@ -141,7 +141,7 @@ export function drawDensityIn(
       const { of, slope, degree } = massParameter(name)!;
       if (isRedshifted(name))
         warn(
-          `${names[quantities.indexOf(name)]} is taken in the detector frame; in the source frame it is ${name}_source`,
+          `${names[quantities.indexOf(name)]} is read as a detector-frame mass; for the source frame, use ${name}_source`,
         );
       const own = (values[name] = m1.map(
         (mass, row) => of(mass, m2[row]) * (isRedshifted(name) ? 1 + z[row] : 1),
@@ -156,7 +156,7 @@ export function drawDensityIn(
       return masses.length > 1 ? Math.abs(a * d - b * c) : a;
     });
     if (densities.every((density) => density === Infinity))
-      throw new Failure(`${masses.join(' and ')} do not fix both masses; ${ADVICE}`);
+      throw new Failure(`${masses.join(' and ')} do not determine both masses; ${ADVICE}`);
     if (isPrimaryOnly && covered.includes('mass2_source')) {
       const least = m2.reduce((low, mass) => Math.min(low, mass));
       divide((row) => 1 / (m1[row] - least));

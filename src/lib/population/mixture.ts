@@ -25,7 +25,7 @@ export interface Mixture {
   readonly alphaFactor: number;
 }
 
-/** What is known of one density. */
+/** The posterior draws of one density. */
 export interface Draws {
   readonly label?: string;
   readonly space: Space;

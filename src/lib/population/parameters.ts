@@ -28,7 +28,9 @@ export function valuesPerAxis<Value>(
   if (given.length === 0) return undefined;
   if (given.length === names.length) return [...given];
   if (given.length === 1 && mayShare) return names.map(() => given[0]);
-  throw new UsageError(`${flagName} has ${given.length}; give one for each of ${names.join(', ')}`);
+  throw new UsageError(
+    `${flagName} has ${given.length} ${given.length === 1 ? 'value' : 'values'}; give one for each of ${names.join(', ')}`,
+  );
 }
 
 export function requireDistinct(names: readonly string[]): void {
@@ -83,7 +85,7 @@ export function redshiftAxis(names: readonly string[], name: string | undefined)
     throw new Failure(
       `none of ${names.join(', ')} is a redshift; name it with --redshift-name, or for a rate give --volume`,
     );
-  note(`taking ${names.at(-1)} for the redshift; --redshift-name names another`);
+  note(`using ${names.at(-1)} as the redshift; pass --redshift-name to choose another parameter`);
   return names.length - 1;
 }
 

@@ -36,7 +36,7 @@ function mappedWidths({ bounds, names, probit }: Space, widths: readonly number[
     const width = toProbit(range, (range[0] + range[1]) / 2 + widths[axis]);
     if (Number.isFinite(width)) return width;
     throw new UsageError(
-      `the prior width of ${names[axis]} is half its bounds or more; lower --std or raise --scale`,
+      `the prior width of ${names[axis]} is at least half the range of its bounds; lower --std or raise --scale`,
     );
   });
 }
@@ -66,7 +66,7 @@ export function componentPrior(space: Space, choices: PriorChoices, mapped?: Poi
   const moments = mapped && meanAndCovariance(mapped, size);
   if (moments && !isCovariance(moments.covariance, size))
     throw new Failure(
-      'the samples are too few, or a parameter is constant or follows from the others; choose others with -c',
+      'there are too few samples, or a parameter is constant or determined by the others; choose other parameters with -c',
     );
   const covariance =
     moments && !std
@@ -97,7 +97,7 @@ function widthsFromEvents({ bounds }: Space, scale: number, events: readonly Poi
   );
   const sigma = bounds.map((_, axis) => Math.sqrt(covariance[axis * (size + 1)]) / scale);
   if (sigma.every((width) => width > 0)) return sigma;
-  throw new Failure('the events have no spread to set the prior by; give --std');
+  throw new Failure('the events have no spread from which to derive the prior; give --std');
 }
 
 /** From the spread of the events' mapped samples if they are given, else from the bounds. */

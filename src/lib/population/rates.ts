@@ -35,7 +35,7 @@ export function* volumeTimesOfDraws(
 ): Generator<number, Estimate[]> {
   if (exposure && draws.includesDvdz === false)
     throw new Failure(
-      'the draws count sources, so the volume is in them already; fit again with --include-dvdz, or give --volume',
+      'the draws count sources, so they already include the volume element; refit with --include-dvdz, or give --volume',
     );
   if (!exposure && selection && draws.includesDvdz)
     throw new Failure('the draws are a rate per volume; give --observing-time in place of --volume');
@@ -46,15 +46,15 @@ export function* volumeTimesOfDraws(
   for (const { components, alphaFactor } of draws.mixtures) {
     const { value, error } = integrate?.(components) ?? { value: alphaFactor, error: 0 };
     if (!(value > 0))
-      throw new Failure(`nothing of draw ${estimates.length} can be detected; check the selection`);
+      throw new Failure(`draw ${estimates.length} has a detectable fraction of 0; check the selection`);
     if (isInjected) {
       const surveyed = expose?.(components).value ?? 1;
       checkDetectableFraction({ value: value / surveyed, error: error / surveyed });
       if (value > 1.02 * surveyed)
-        warn('a detectable fraction is above 1, though within its error; give more injections');
+        warn('a detectable fraction is above 1, though within its error; use more injections');
     }
     if (error > 0.2 * value)
-      warn('few injections lie in some draws, whose volume-time is uncertain by over 20%');
+      warn('some draws are covered by few injections, so their volume-time is uncertain by over 20%');
     estimates.push({ value: scale * value, error: scale * error });
     yield estimates.length;
   }
@@ -92,14 +92,14 @@ export async function ratesInRows(
   const paired = Array.from({ length: drawCount }, (): number[] => []);
   const unpaired: number[] = [];
   const isDraw = {
-    wanted: `one from 0 to ${drawCount - 1}`,
+    wanted: `a draw index from 0 to ${drawCount - 1}`,
     test: (draw: number) => paired[draw] !== undefined,
   };
   for await (const rows of table) {
     const alien = findQuantity(rows, 'density') ?? findColumn(rows, 'count');
     if (alien)
       throw new Failure(
-        `has a column ${alien.name}, so these are not samples of a rate; give those of gw-rate integrated or sample`,
+        `has a column ${alien.name}, so these are not samples of a rate; use the output of gw-rate integrated or sample`,
         rows.place?.(0),
       );
     const unit = findColumn(rows, 'unit');
@@ -125,7 +125,7 @@ export function normaliseAlphaFactors(
   options: { zMax?: number; redshiftName?: string; cosmology: Cosmology },
 ): Draws {
   if (draws.includesDvdz) {
-    note('the alpha factors are normalised already, and are left as they are');
+    note('the alpha factors are already normalised, so they are unchanged');
     return draws;
   }
   const unit = options.zMax === undefined ? 1 : exposureGpc3(options.cosmology, options.zMax);
@@ -133,7 +133,7 @@ export function normaliseAlphaFactors(
   const mixtures = draws.mixtures.map((mixture) => {
     const alphaFactor = (mixture.alphaFactor * unit) / integrate(mixture.components).value;
     if (!Number.isFinite(alphaFactor))
-      throw new Failure('a draw has nothing above redshift 0; check --redshift-name');
+      throw new Failure('a draw has no probability above redshift 0; check --redshift-name');
     if (alphaFactor > 1.01)
       warn('a detectable fraction is above 1; check --z-max, and that the selection included the volume');
     return { ...mixture, alphaFactor };

@@ -32,7 +32,7 @@ export async function coefficientSets(table: AsyncIterable<Rows>): Promise<numbe
     const stems = new Set(columns.map(({ name }) => name.replace(/\d+/g, '')));
     if (stems.size > 1)
       throw new Failure(
-        'not all columns are named alike, as c0, c1, ... are; keep only the coefficients',
+        'the columns are not all named like c0, c1, ...; keep only the coefficient columns',
         rows.place?.(0),
       );
     for (let row = 0; row < rows.length; row++) {
@@ -84,7 +84,7 @@ export function commonRedshiftRange(spans: readonly AxisRange[]): AxisRange {
   );
 }
 
-/** Each batch's redshifts, then what `describe` says of them, then what sets them apart. */
+/** Rows of each batch's redshifts, the columns from `describe`, and the columns that label the batch. */
 export function* rowsAtRedshifts(
   batches: readonly Redshifts[],
   describe: (batch: Redshifts, index: number) => Column[],

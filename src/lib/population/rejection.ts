@@ -1,4 +1,4 @@
-/** Rejection sampling under a ceiling that is found on the way. */
+/** Rejection sampling with an adaptively estimated upper bound. */
 import { Failure } from '../errors.js';
 import { checkLimit } from '../limits.js';
 import { atEachPoint } from '../numeric/arrays.js';
@@ -30,7 +30,7 @@ function* rejectionSamples(
   for (let proposals = 0; kept < count || proposals < LEAST_PROPOSALS; proposals += BATCH) {
     if (proposals > MOST_PROPOSALS_EACH * (kept + 20))
       throw new Failure(
-        'the density is 0 or negligible nearly everywhere; narrow the bounds to where it is not',
+        'the density is 0 or negligible nearly everywhere; narrow the bounds to the region where it is significant',
       );
     for (let index = 0; index < BATCH; index++) batch.set(propose(), index * size);
     const weights = weigh(batch);

@@ -21,7 +21,9 @@ export async function weightFunction(
   return (point) => {
     const value = evaluate(point);
     if (FROM_ZERO.test(value)) return value;
-    throw new Failure(`${flag} is ${value} at ${describePoint(names, point)}; make it finite and from 0 up`);
+    throw new Failure(
+      `${flag} is ${value} at ${describePoint(names, point)}; it must be finite and 0 or more`,
+    );
   };
 }
 
@@ -35,7 +37,7 @@ export async function tableFunction(
   for await (const rows of table) {
     axes ??= [...names.keys()].filter((axis) => findNamed(rows, names[axis]));
     if (axes.length === 0)
-      throw new Failure(`has none of the parameters; give it a column ${names.join(' or ')}`, path);
+      throw new Failure(`has none of the parameters; add a column ${names.join(' or ')}`, path);
     batches.push([
       requireNumbers(rows, FROM_ZERO, 'selection', 'p_det'),
       ...axes.map((axis) => rowsToPoints(rows, [names[axis]])),
@@ -49,7 +51,7 @@ export async function tableFunction(
       !columns[index].some((x) => x <= bounds[axis][0]) ||
       !columns[index].some((x) => x >= bounds[axis][1])
     )
-      warn(`does not reach the bounds of ${names[axis]}; nothing beyond its grid counts as detectable`, path);
+      warn(`does not reach the bounds of ${names[axis]}; points beyond its grid count as undetectable`, path);
   });
   try {
     return griddedFunction(axes!, columns, values);

@@ -31,7 +31,7 @@ export const effectiveInjections = ({ value, error }: Estimate): number => (valu
 export function checkDetectableFraction({ value, error }: Estimate, slack = 0.02): void {
   if (value > 1 + slack + 3 * error)
     throw new Failure(
-      `the injections give a detectable fraction of ${value.toPrecision(3)}, above 1; check their number, their weights, and that their density is of just the population's parameters`,
+      `the injections give a detectable fraction of ${value.toPrecision(3)}, above 1; check their number, their weights, and that their density covers only the population's parameters`,
     );
 }
 

@@ -68,7 +68,7 @@ function withEffectiveSpins(rows: Rows, q: Float64Array): Rows {
 export function* spinPriorBatches(batch: Rows, maxSpin: number, field: string): Generator<Rows> {
   const fields = { conditional: field, joint: 'joint_prior', chiEff: 'chi_eff_prior' };
   if (batch.columns.some(({ name }) => name === field))
-    warn(`the column ${field} is replaced; to keep it, give --field another name`);
+    warn(`the column ${field} is replaced; to keep it, pass a different --field`);
   for (let start = 0; start < batch.length; start += BATCH) {
     const given = sliceRows(batch, start, start + BATCH);
     const q = massRatios(given);

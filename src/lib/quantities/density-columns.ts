@@ -1,4 +1,4 @@
-/** How the columns of a table make gridded densities: which is the density, which are coordinates, which set densities apart. */
+/** Finds the density, coordinate and grouping columns of a table of gridded densities. */
 import { Failure } from '../errors.js';
 import { risingOrder } from '../numeric/arrays.js';
 import { isNameOf, resolveAlias, aliasesOf } from './names.js';
@@ -59,7 +59,7 @@ function plainNames(columns: NumericColumns): string[] {
 }
 
 /**
- * Numeric columns that set densities apart: a `bin` number, and the edges of bins, such as mass bins, in each of which
+ * Numeric columns that separate one density from another: a `bin` number, and the edges of bins, such as mass bins, in each of which
  * some other coordinate runs. `chosen` are the coordinates, if the user named them.
  */
 export function binColumns(columns: NumericColumns, chosen: readonly string[]): string[] {
@@ -143,7 +143,7 @@ export function findCoordinateColumns(
     .map(({ name }) => name)
     .join(', ');
   throw new Failure(
-    `rows repeat the same ${names}; set several densities apart with --by, or give ${forSamples} for samples`,
+    `rows repeat the same ${names}; group the rows into separate densities with --by, or pass ${forSamples} to read them as samples`,
   );
 }
 

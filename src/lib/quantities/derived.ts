@@ -277,7 +277,7 @@ export function columnNamed(rows: Rows, name: string): Column {
   const owner = [...DERIVED].find(
     ([, derivations]) => rows.table === undefined && Object.hasOwn(derivations, name),
   );
-  const hint = owner ? `if these rows are ${owner[0]}'s, say so with gw-ligolw-cat -t` : advice;
+  const hint = owner ? `if these are ${owner[0]} rows, name their table with gw-ligolw-cat -t` : advice;
   throw new MissingColumn(
     `no column ${name}${rows.table === undefined ? '' : ` in ${rows.table}`}; ${hint}`,
     rows.place?.(0),

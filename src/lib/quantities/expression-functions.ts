@@ -85,7 +85,8 @@ const FOLDING = ['min', 'max', 'hypot'];
 const ALLOWED = new Map([...COMPARISONS, ...Object.entries({ ...OPERATORS, ...FUNCTIONS })]);
 
 export function operationNamed(name: string, argumentCount: number): Operation {
-  if (/^bit(And|Or)$/.test(name)) throw new UsageError('an expression has no & or |; write and, or');
+  if (/^bit(And|Or)$/.test(name))
+    throw new UsageError('an expression cannot use & or |; write "and" or "or"');
   const operation = ALLOWED.get(name);
   if (!operation)
     throw new UsageError(`an expression cannot use ${quote(name)}; ${suggest(name, Object.keys(FUNCTIONS))}`);

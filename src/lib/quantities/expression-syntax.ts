@@ -60,7 +60,7 @@ const DEPENDENCIES = {
   AssignmentNode: refused('= assigns; compare with =='),
   FunctionAssignmentNode: refused('= assigns; compare with =='),
   BlockNode: refused('it has several statements'),
-  RangeNode: refused('a colon stands outside a ? b : c'),
+  RangeNode: refused('a colon is allowed only in a ? b : c'),
   ...Object.fromEntries(
     ['Accessor', 'Index', 'Array', 'Object'].map((kind) => [
       `${kind}Node`,
@@ -70,7 +70,7 @@ const DEPENDENCIES = {
 };
 
 /** C's and Python's spellings, outside quotes. */
-function respelt(text: string): string {
+function normaliseOperators(text: string): string {
   const spellings: Record<string, string> = { '&&': ' and ', '||': ' or ', '**': '^', '!': ' not ' };
   return text.replace(/"[^"]*"|'[^']*'|&&|\|\||\*\*|!(?!=)/g, (found) => spellings[found] ?? found);
 }
@@ -90,7 +90,7 @@ export async function parseExpression(text: string): Promise<SyntaxTree> {
   const { createParse } = await import('../../vendor/mathjs-parser.js');
   let tree: SyntaxTree;
   try {
-    tree = createParse(DEPENDENCIES)(respelt(text)) as SyntaxTree;
+    tree = createParse(DEPENDENCIES)(normaliseOperators(text)) as SyntaxTree;
   } catch (error) {
     // The parser recurses, so this is how a depth far past the limit shows.
     if (error instanceof RangeError) checkLimit('EXPRESSION_DEPTH', text.length);

@@ -76,7 +76,7 @@ function cellsIn(vector: Vector, numbers?: Float64Array): (row: number) => Cell 
   return (row) => vector.exact?.get(row) ?? values[row];
 }
 
-/** Whether letters put these two in their right order: a quoted name, such as 170817A, or ISO dates and a year. */
+/** Whether alphabetical order is right for these two: a quoted name, such as 170817A, or ISO dates and a year. */
 function ordersByLetters(text: Vector, number: Vector): boolean {
   if (text.column === undefined) {
     const given = cellToText(text.cell!(0));
@@ -86,7 +86,7 @@ function ordersByLetters(text: Vector, number: Vector): boolean {
   return isYear && /^\d{4}-\d\d/.test(cellToText(firstValueOf(text.column)));
 }
 
-/** Other text is never put in order with a number, where 10 would come before 5: it must then spell one. */
+/** Other text must parse as a number to be ordered against one, since as text 10 would sort before 5. */
 function comparesAsText(name: string, args: Vector[]): boolean {
   const [text, number] = [args.find(({ isText }) => isText), args.find(({ isNumber }) => isNumber)];
   if (!text) return false;

@@ -40,7 +40,7 @@ export function foundFlags(
         `${column.name} is ${quote(cellToText(cell))}; give true or false, or 1 or 0`,
         rows.place?.(row),
       );
-    warn(`${column.name} holds numbers other than 1 and 0; all but 0 count as found`);
+    warn(`${column.name} contains numbers other than 1 and 0; all nonzero values count as found`);
     return true;
   });
 }
@@ -65,7 +65,7 @@ export interface FoundCriteria {
   snrThreshold?: number;
 }
 
-/** Says what decides; false if the rows have neither false-alarm rates nor an SNR that stands in for them. */
+/** Reports the criterion for "found"; false if the rows have neither false-alarm rates nor a substitute SNR. */
 export function noteSearches(rows: Rows, farPerYear: number | undefined, snr = DEFAULT_SNR): boolean {
   const names = searchColumns(rows).map(({ name }) =>
     isFalseAlarmRate(name) && farPeriodS(rows, name) === 1 ? `${name} (in Hz)` : name,
@@ -108,9 +108,9 @@ export async function foundReader({
     const statistic = searchColumns(rows).at(0) ?? findQuantity(rows, 'snr');
     if (statistic)
       warn(
-        `every injection counts as found, whatever its ${statistic.name}; --found or --far-threshold chooses among them`,
+        `every injection counts as found, regardless of its ${statistic.name}; set a criterion with --found or --far-threshold`,
       );
-    else note('every injection that is listed counts as found; --found chooses among them');
+    else note('every injection that is listed counts as found; set a criterion with --found');
     return new Array<boolean>(rows.length).fill(true);
   };
 }

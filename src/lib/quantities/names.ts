@@ -1,4 +1,4 @@
-/** Finding a quantity in anybody's rows, under whichever of its names they use. */
+/** Finds a quantity in a table under any of its aliases. */
 import { note, warn } from '../log.js';
 import { memoize } from '../numeric/memoize.js';
 import { cellToNumber, cellToText } from '../tables/cell.js';
@@ -13,7 +13,7 @@ export interface QuantityAlias {
   readonly name: string;
   readonly isStandIn: boolean;
   readonly unit?: string;
-  /** Of its unit, in the quantity's own. */
+  /** The size of its unit, in the quantity's standard unit. */
   readonly size: number;
 }
 
@@ -28,7 +28,7 @@ export const aliasesOf = memoize((quantity: QuantityName): QuantityAlias[] => {
       size: 1,
     })),
     ...Object.entries(converted).map(([name, [unit, size]]) => ({ name, isStandIn: false, unit, size })),
-  ].map((spelling) => ({ ...spelling, quantity }));
+  ].map((alias) => ({ ...alias, quantity }));
 });
 
 let byName: Map<string, QuantityAlias> | undefined;
@@ -38,8 +38,8 @@ export function resolveAlias(name: string): QuantityAlias | undefined {
   byName ??= new Map(
     (Object.keys(VOCABULARY) as QuantityName[])
       .flatMap((quantity) => aliasesOf(quantity))
-      .filter((spelling) => !spelling.isStandIn || spelling.name.length === 1)
-      .map((spelling) => [looseName(spelling.name), spelling]),
+      .filter((alias) => !alias.isStandIn || alias.name.length === 1)
+      .map((alias) => [looseName(alias.name), alias]),
   );
   return byName.get(looseName(name));
 }
@@ -52,10 +52,10 @@ export function isNameOf(name: string, ...quantities: QuantityName[]): boolean {
 
 /** The label and unit that go with a column's name; the label is the name itself if that is unknown. */
 export function describeColumn(name: string): Quantity {
-  const spelling = resolveAlias(name);
+  const alias = resolveAlias(name);
   // In a table of bursts, q and z are a quality factor and an energy.
-  if (!spelling || /^[qz]$/i.test(name)) return { label: name, log: isFalseAlarmName(name) || undefined };
-  return { ...VOCABULARY[spelling.quantity], unit: spelling.unit };
+  if (!alias || /^[qz]$/i.test(name)) return { label: name, log: isFalseAlarmName(name) || undefined };
+  return { ...VOCABULARY[alias.quantity], unit: alias.unit };
 }
 
 /** A false-alarm rate or probability under any name, such as far_gstlal, pycbc_far or FAR (Hz), but not its inverse. */
@@ -115,7 +115,7 @@ function inUnitOf(rows: Rows, column: Column, held: QuantityAlias, wanted: Quant
   return { name: wanted.name, type: 'real_8', values: cells };
 }
 
-/** But for rounding. `size` is that of the second one's unit in the first one's. */
+/** Whether two columns agree up to rounding. `size` converts the second's unit to the first's. */
 function agree(rows: Rows, first: Column, second: Column, size: number): boolean {
   for (let row = 0; row < rows.length; row++) {
     const cells = [cellAt(first, row), cellAt(second, row)];
@@ -136,7 +136,7 @@ function findAmong(rows: Rows, aliases: readonly QuantityAlias[], wanted: Quanti
     const names = [best.column.name, column.name];
     if (column === best.column || names.every((name) => schemaOf(rows.table)?.columns.has(name))) continue;
     if (!agree(rows, best.column, column, held.size / best.held.size))
-      warn(`${names.join(' and ')} both name ${wanted.name}, but they differ; using ${names[0]}`);
+      warn(`${names.join(' and ')} are both names for ${wanted.name}, but they differ; using ${names[0]}`);
   }
   return best && inUnitOf(rows, best.column, best.held, wanted);
 }

@@ -12,7 +12,7 @@ export function reducedChisq(chisq: number, bins: number): number {
   return bins === 1 ? chisq : bins > 1 ? chisq / (2 * bins - 2) : NaN;
 }
 
-/** For rows that have been parted from the process table which says that PyCBC wrote them. */
+/** For rows separated from the process table that would identify PyCBC as their writer. */
 export function warnIfReducedTwice(chisq: Float64Array, bins: Float64Array): void {
   let balance = 0;
   for (let row = 0; row < chisq.length; row++)

@@ -1,4 +1,4 @@
-/** What a user names by a column or an expression. */
+/** A value that the user specifies as a column name or an expression. */
 import { type Constraint, checkNumbers } from '../tables/constraints.js';
 import { findColumn, numbersOf } from '../tables/fields.js';
 import type { Column, Rows } from '../tables/rows.js';

@@ -9,7 +9,7 @@ export function alignedSpins(rows: Rows, body: 1 | 2): Float64Array {
   if (own && cellsOf(own).includes(null)) warn(`${own.name} has empty cells, which are taken as 0`);
   const magnitude = own ? undefined : findQuantity(rows, `a${body}`);
   if (!magnitude) return quantityNumbers(rows, `spin${body}z`, 0);
-  const advice = `give its part along the orbital axis as spin${body}z`;
+  const advice = `give its component along the orbital axis as spin${body}z`;
   throw new Failure(`${magnitude.name} is a spin magnitude; ${advice}`, rows.place?.(0));
 }
 

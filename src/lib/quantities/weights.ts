@@ -31,7 +31,7 @@ export interface WeightOptions {
 /** Undefined for rows that have no weights. */
 export type WeightReader = (rows: Rows) => Weights | undefined;
 
-const WEIGHT: Constraint = { ...FROM_ZERO, wanted: 'a weight from 0 up' };
+const WEIGHT: Constraint = { ...FROM_ZERO, wanted: 'a weight of 0 or more' };
 
 /** Whether a column holds weights by its name, and so is no parameter. */
 export function isWeightName(name: string): boolean {
@@ -111,7 +111,7 @@ export async function weightReader(options: WeightOptions = {}): Promise<WeightR
     first ??= { name: weights?.name };
     if ((first.name === undefined) !== (weights === undefined))
       throw new Failure(
-        `only some rows have ${first.name ?? weights?.name}; give it to all or to none`,
+        `only some rows have ${first.name ?? weights?.name}; add it to every row or remove it`,
         rows.place?.(0),
       );
     if (weights) checkNumbers(rows, weights.name, weights.values, weights.isLog ? LOGARITHM : WEIGHT);

@@ -10,7 +10,9 @@ function moved(times: BigInt64Array, move: Move): BigInt64Array {
     if (!isFiniteGps(time)) return time;
     const result = move(time);
     if (isFiniteGps(result)) return result;
-    throw new Failure(`${formatGps(time)} would move out of the range of GPS times; move it less`);
+    throw new Failure(
+      `${formatGps(time)} would move out of the range of GPS times; use a smaller shift or padding`,
+    );
   });
 }
 

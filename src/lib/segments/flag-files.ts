@@ -15,7 +15,7 @@ export interface FlagFile {
 
 export interface SetOperation {
   combine: FlagCombiner;
-  /** What joins the names in the result's. Without one, the result is the first flag, changed. */
+  /** The separator between names in the result's name. Without one, the result keeps the first flag's name. */
   sign?: '|' | '&';
 }
 
@@ -29,7 +29,7 @@ function warnOfQueryResult(file: FlagFile, chosen: readonly Flag[]): void {
   const idle = chosen.find(({ active }) => isEmpty(active));
   if (idle && others.length === 0 && result?.name?.endsWith(':RESULT:1'))
     warn(
-      `${describeFlag(idle)} is never active here; a query's answer is under --flag ${result.name}`,
+      `${describeFlag(idle)} is never active in this file; to read the query's result, pass --flag ${result.name}`,
       file.name,
     );
 }
@@ -53,20 +53,20 @@ export function chooseFlags(files: readonly FlagFile[], patterns: readonly strin
 
 export function requireFlags({ name, flags }: FlagFile): Flag[] {
   if (flags.length > 0) return flags;
-  throw new Failure('none of its flags is chosen; name one with another --flag', name);
+  throw new Failure("none of this file's flags matches --flag; add a --flag that selects one", name);
 }
 
-/** The flags of all files, those of one name as one. */
+/** The flags of all files, with flags of the same name merged. */
 export function mergeFiles(files: readonly FlagFile[]): Flag[] {
   const flags = mergeByName(files.flatMap((file) => file.flags));
   return flags.length > 1 ? flags.filter((flag) => !isBlank(flag)) : flags;
 }
 
-/** The flag, after a warning if time was lost on the way to it. */
+/** Returns the flag, warning if the operation dropped active time. */
 export function warnOfLostTime({ flag, lost }: CombinedFlag): Flag {
   if (!isEmpty(lost)) {
-    const what = `${formatGps(livetimeOf(lost))} s, from ${formatGps(lost.starts[0])} on, are left out of ${describeFlag(flag)}`;
-    warn(`${what} because a flag is not known there; --ignore-known takes active time alone`);
+    const what = `${formatGps(livetimeOf(lost))} s, starting at ${formatGps(lost.starts[0])}, are left out of ${describeFlag(flag)}`;
+    warn(`${what} because a flag is not known there; pass --ignore-known to use active time only`);
   }
   return flag;
 }
@@ -76,11 +76,14 @@ export function combineAll(files: readonly FlagFile[], { combine, sign }: SetOpe
   const flags = files.flatMap((file) => (sign === '|' ? file.flags : requireFlags(file)));
   const [first] = files;
   if (!sign && files.length > 1 && first.flags.length > 1) {
-    const advice = 'if that is not meant, give --by-name or --flag';
-    warn(`its other flags are combined with its first, ${flags[0].name}; ${advice}`, first.name);
+    const advice = 'if that is not intended, pass --by-name or --flag';
+    warn(`this file's other flags are combined with its first flag, ${flags[0].name}; ${advice}`, first.name);
   }
   if (flags.length === 1 && sign !== '|')
-    warn('holds one list, so there is nothing to combine; give each list as a file of its own', first.name);
+    warn(
+      'contains only one list, so there is nothing to combine; put each list in a separate file',
+      first.name,
+    );
   const { flag, lost } = combine(flags);
   const name = sign ? flagNames(files).join(` ${sign} `) || undefined : flag.name;
   return warnOfLostTime({ flag: { ...flag, name }, lost });
@@ -96,7 +99,7 @@ export function combineByName(files: readonly FlagFile[], { combine, sign }: Set
     const operands = lookups.flatMap((lookup, index) => {
       const found = [lookup.get(name) ?? [], lookup.get(undefined) ?? []].flat();
       if (found.length > 0 || sign === '|') return found;
-      warn(`has no flag ${name}, which is taken to be never active`, files[index].name);
+      warn(`has no flag ${name}, so that flag is treated as never active`, files[index].name);
       return [plainFlag(NO_TIME)];
     });
     const { flag, lost } = combine(operands);

@@ -31,12 +31,12 @@ export function hasNoSegments({ active, known }: Flag): boolean {
   return isEmpty(active) && isEmpty(known);
 }
 
-/** Whether it is what an empty input is read as, which adds nothing to other flags. */
+/** Whether this is the empty, unnamed flag that an empty input is read as. */
 export function isBlank(flag: Flag): boolean {
   return flag.name === undefined && hasNoSegments(flag);
 }
 
-/** A plain list says of every time whether it is in or out. */
+/** A plain list counts as known at all times. */
 export function knownTimeOf(flag: Flag): SegmentList {
   return isEmpty(flag.known) ? ALL_TIME : flag.known;
 }
@@ -57,7 +57,7 @@ export function combinedKnownTime(flags: readonly Flag[]): SegmentList {
   return concatenateLists(flags.map(({ known, active }) => (isEmpty(known) ? active : known)));
 }
 
-/** Each item from the first that has it. */
+/** Takes each metadata field from the first flag that has it. */
 export function mergeMetadata(all: readonly FlagMetadata[]): FlagMetadata {
   const entries = all
     .flatMap((metadata) => Object.entries(metadata))
@@ -65,7 +65,7 @@ export function mergeMetadata(all: readonly FlagMetadata[]): FlagMetadata {
   return Object.fromEntries(entries.reverse());
 }
 
-/** Flags of one name become one, with their segments end to end. */
+/** Merges flags of the same name by concatenating their segments. */
 export function mergeByName(flags: readonly Flag[]): Flag[] {
   return [...groupBy(flags, ({ name }) => name)].map(([name, parts]) => ({
     name,

@@ -54,7 +54,7 @@ export function offSourceWithin(
   }
   if (rules.symmetric) before = after = Math.min(before, after);
   if (before + after < minTrials) return undefined;
-  if (before + after === Infinity) throw new Failure('the analyzable time has no end; give --max-trials');
+  if (before + after === Infinity) throw new Failure('the analyzable time has no end; pass --max-trials');
   const segment: Segment = [
     onSource[0] - BigInt(before) * length - padding,
     onSource[1] + BigInt(after) * length + padding,
@@ -103,7 +103,8 @@ interface Trials {
 function trialsOf(onSource: Segment, offSource: SegmentList): Trials {
   const length = onSource[1] - onSource[0];
   const [start, end] = extentOf(union([offSource, listOf([onSource])]))!;
-  if (!isFiniteGps(start) || !isFiniteGps(end)) throw new Failure('the off-source time has no end; clip it');
+  if (!isFiniteGps(start) || !isFiniteGps(end))
+    throw new Failure('the off-source time has no end; limit it with gw-segments clip');
   const advice = 'if it is padded, give --padding-time';
   if ((end - start) % length !== 0n) {
     const lengths = `${formatGps(end - start)} s, is not a multiple of the trial length, ${formatGps(length)} s`;

@@ -28,12 +28,14 @@ export function maskOf(bits: readonly string[], names: ReadonlyMap<string, numbe
       : [...names].find(([name]) => name.toLowerCase() === bit.toLowerCase())?.[1];
     if (number === undefined) {
       const known =
-        names.size > 0 ? `it has ${[...names.keys()].join(', ')}` : 'it names none, so give numbers';
+        names.size > 0
+          ? `it has ${[...names.keys()].join(', ')}`
+          : 'its bits have no names, so give bit numbers';
       throw new Failure(`has no bit named ${quote(bit)}; ${known}`);
     }
     if (number >= bitCountOf(dtype))
       throw new Failure(
-        `has no bit ${number} in its ${dtype} samples; give the bits' numbers from 0, not a mask`,
+        `has no bit ${number} in its ${dtype} samples; give bit numbers, counted from 0, not a mask`,
       );
     mask |= 1n << BigInt(number);
   }
@@ -98,7 +100,7 @@ export class MaskedTime {
       if (typeof value === 'number' && !isExactInteger(value, values)) {
         const time = formatGps(sampleTime(start, from, rateHz));
         throw new Failure(
-          `is no state vector, since at ${time} it is ${value}; choose a channel of integers`,
+          `is not a state vector: its value at ${time} is ${value}; choose a channel of integers`,
         );
       }
       if ((BigInt(value) & mask) !== mask) continue;

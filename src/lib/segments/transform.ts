@@ -1,4 +1,4 @@
-/** What can be done to one flag. */
+/** Operations on a single flag. */
 import { type Gps } from '../time/gps.js';
 import { coalesce, intersect, subtract } from './algebra.js';
 import { type CombinedFlag, restrictToKnown } from './combine.js';

@@ -23,7 +23,7 @@ export interface Veto {
   row: VetoRow;
   active: SegmentList;
   known: SegmentList;
-  /** The part of the row's span of which its flag says nothing. */
+  /** The part of the row's span in which its flag is not known. */
   unknown: SegmentList;
 }
 
@@ -82,7 +82,7 @@ export function storedFlags(all: Flag[], names: readonly string[], cascade: bool
   return found;
 }
 
-/** A server always says what it knows, so from one a flag with no known time is unknown, not a plain list. */
+/** A flag from a server that has no known time is unknown, not a plain list: servers always report known time. */
 export function applyRow(row: VetoRow, source: Flag, isFromServer: boolean): Veto {
   const span = listOf([row.span]);
   const padded = (list: SegmentList): SegmentList => intersect(pad(coalesce(list), ...row.padding), span);

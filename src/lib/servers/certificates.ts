@@ -26,7 +26,8 @@ function certificatesOf(variable: string): string[] {
   const value = process.env[variable];
   if (!value) return [];
   const found = (variable === 'SSL_CERT_DIR' ? value.split(':') : [value]).flatMap(certificatesAt);
-  if (found.length === 0) warn(`no PEM certificate can be read there, so $${variable} has no effect`, value);
+  if (found.length === 0)
+    warn(`no PEM certificate can be read from this path, so $${variable} has no effect`, value);
   return found;
 }
 

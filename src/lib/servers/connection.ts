@@ -30,10 +30,11 @@ async function send(url: URL, options: Options): Promise<Answer> {
   }
 }
 
-async function askProxy({ url, variable, headers }: Proxy, options: Options): Promise<Answer> {
-  const name = `the proxy ${url.origin} of $${variable}`;
+async function requestViaProxy({ url, variable, headers }: Proxy, options: Options): Promise<Answer> {
+  const name = `the proxy ${url.origin} from $${variable}`;
   detail(`using ${name}`);
-  const trouble = (what: string): Error => Object.assign(new Error(what), { code: `${what} from ${name}` });
+  const proxyError = (what: string): Error =>
+    Object.assign(new Error(what), { code: `${what} from ${name}` });
   // Node would check a proxy's certificate against the Host header, which names the server.
   const servername = isIP(url.hostname) || url.hostname.startsWith('[') ? '' : url.hostname;
   const answer = await send(url, {
@@ -42,14 +43,16 @@ async function askProxy({ url, variable, headers }: Proxy, options: Options): Pr
     agent: false,
     headers: { ...options.headers, ...headers },
   }).catch((error: unknown) => {
-    throw error instanceof Failure ? error : trouble(codeOf(error) ?? 'no answer');
+    throw error instanceof Failure ? error : proxyError(codeOf(error) ?? 'no response');
   });
   const status = answer[0].statusCode!;
   if (status !== 407 && (options.method !== 'CONNECT' || status === 200)) return answer;
   answer[0].socket.destroy();
-  if (status >= 500) throw trouble(`status ${status}`);
+  if (status >= 500) throw proxyError(`status ${status}`);
   const advice =
-    status === 407 ? 'give it as http://USER:PASSWORD@HOST:PORT' : 'check it, or list the server in no_proxy';
+    status === 407
+      ? 'set the proxy as http://USER:PASSWORD@HOST:PORT'
+      : 'check the proxy, or list the server in no_proxy';
   throw new Failure(`${name} answered with status ${status}; ${advice}`);
 }
 
@@ -64,9 +67,14 @@ export async function httpGet(
   if (!proxy) return (await send(url, { headers, signal }))[0];
   if (isPlain) {
     const path = `${url.origin}${url.pathname}${url.search}`;
-    return (await askProxy(proxy, { path, headers: { ...headers, host: url.host }, signal }))[0];
+    return (await requestViaProxy(proxy, { path, headers: { ...headers, host: url.host }, signal }))[0];
   }
   const host = `${url.hostname}:${portOf(url)}`;
-  const [, socket] = await askProxy(proxy, { method: 'CONNECT', path: host, headers: { host }, signal });
+  const [, socket] = await requestViaProxy(proxy, {
+    method: 'CONNECT',
+    path: host,
+    headers: { host },
+    signal,
+  });
   return (await send(url, { headers, signal, socket, agent: false }))[0];
 }

@@ -32,7 +32,7 @@ export function datafindClient(
 ): Client {
   const { env } = process;
   const address = host ?? (env.GWDATAFIND_SERVER || env.LIGO_DATAFIND_SERVER);
-  if (!address) throw new UsageError('no server is named; give --host, or set GWDATAFIND_SERVER');
+  if (!address) throw new UsageError('no server is specified; pass --host, or set GWDATAFIND_SERVER');
   const server = parseServerUrl(
     /^[^/]+:80$/.test(address) ? `http://${address}` : address,
     'GWDATAFIND_SERVER',

@@ -45,7 +45,7 @@ async function receiveInto(
   { url, startProgress }: Download,
   name: string,
 ): Promise<void> {
-  // A full disk must not pass for a bad connection, and be tried again.
+  // A disk error must not be mistaken for a connection error and retried.
   function onDisk<Value>(act: () => Value): Value {
     try {
       return act();
@@ -86,7 +86,7 @@ export async function cachedDownload(client: Client, folder: string, download: D
       const isSound = fs.readFileSync(digestPath, 'utf8').trim() === (await digestOf(path));
       if (isSound) detail(`using ${path}`);
       if (isSound) return path;
-      warn('has changed since it was downloaded, so it is downloaded again', path);
+      warn('has changed since it was downloaded, and will be downloaded again', path);
     }
     fs.mkdirSync(folder, { recursive: true });
     removeAbandoned(folder);
@@ -98,7 +98,7 @@ export async function cachedDownload(client: Client, folder: string, download: D
     await receiveInto(draft, client, download, name);
     await download.check(draft).catch((error: unknown) => {
       if (!(error instanceof Failure)) throw error;
-      throw new Failure(`what ${origin} sent was not kept: ${error.message}`, name);
+      throw new Failure(`the file from ${origin} was discarded: ${error.message}`, name);
     });
     await writeTarget(digestPath, [`${await digestOf(draft)}\n`]);
   });

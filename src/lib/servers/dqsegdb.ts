@@ -16,7 +16,7 @@ async function versionsOf(client: Client, ifo: string, tag: string): Promise<num
   const { version } = await getJson(client, buildUrl(client.server, ['dq', ifo, tag]));
   if (Array.isArray(version) && version.length > 0 && version.every(Number.isSafeInteger))
     return (version as number[]).toSorted((a, b) => a - b);
-  throw new Failure(`${client.server.origin} lists no versions of it; check the name`);
+  throw new Failure(`${client.server.origin} lists no versions of this flag; check the name`);
 }
 
 /**
@@ -32,7 +32,9 @@ export async function queryDqsegdb(
   const plainName = flagNameOf(name);
   const { ifo, tag, version } = nameParts(plainName);
   if (ifo === undefined || tag === undefined)
-    throw new UsageError(`${quote(name)} is not a name like H1:DMT-ANALYSIS_READY:1 or, for GWOSC, H1_DATA`);
+    throw new UsageError(
+      `${quote(name)} is not a flag name like H1:DMT-ANALYSIS_READY:1 or, for GWOSC, H1_DATA`,
+    );
   const [s, e] = requestSpan(wanted);
   const flags: Flag[] = [];
   for (const each of version === undefined ? await versionsOf(client, ifo, tag) : [version]) {

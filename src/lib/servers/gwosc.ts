@@ -10,18 +10,20 @@ import { type Client, followLink, getJson, parseResponse } from './http.js';
 
 const MOST_PAGES = 10_000;
 
-/** The results on all pages of a list; `what` they are, for messages. */
+/** The results from all pages of a list; `what` names them in messages. */
 export async function fetchAllPages(client: Client, url: URL, what: string): Promise<Cell[]> {
   const { origin } = client.server;
   const pages: Cell[][] = [];
   const seen = new Set<string>();
   for (;;) {
     if (seen.has(url.href) || seen.size >= MOST_PAGES)
-      throw new Failure(`the pages of ${origin} never end; ask for less time, or try later`);
+      throw new Failure(
+        `${origin} returns an endless series of pages; request a shorter span, or try again later`,
+      );
     seen.add(url.href);
     const { results, next, results_count: promised } = await getJson(client, url);
     if (!Array.isArray(results))
-      throw new Failure(`the answer of ${origin} does not hold ${what} as it should; check --host`);
+      throw new Failure(`the response from ${origin} does not contain the expected ${what}; check --host`);
     pages.push(results);
     if (typeof next === 'string') {
       url = followLink(next, url);
@@ -29,7 +31,7 @@ export async function fetchAllPages(client: Client, url: URL, what: string): Pro
     }
     const all = pages.flat();
     if (typeof promised === 'number' && promised !== all.length)
-      throw new Failure(`${origin} promised ${promised} ${what} and gave ${all.length}; try again`);
+      throw new Failure(`${origin} announced ${promised} ${what} but sent ${all.length}; try again`);
     return all;
   }
 }

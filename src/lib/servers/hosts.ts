@@ -28,11 +28,13 @@ export function parseServerUrl(address: string, variable: string): URL {
   const url = URL.canParse(full) ? new URL(full) : undefined;
   // The address is not repeated, since it may hold a password.
   if (!url || !/^https?:$/.test(url.protocol) || url.username || url.password || url.search || url.hash)
-    throw new UsageError(`the server's address is not like https://HOST; check --host and ${variable}`);
+    throw new UsageError(
+      `the server's address is not of the form https://HOST; check --host and ${variable}`,
+    );
   return url;
 }
 
-/** Each step is one step of the path, whatever is in it. */
+/** Each step is escaped, so that it forms exactly one path segment. */
 export function buildUrl(
   server: URL,
   steps: readonly (string | number)[],

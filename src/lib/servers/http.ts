@@ -18,8 +18,8 @@ export interface Client {
 }
 
 const REDIRECTS = [301, 302, 303, 307, 308];
-const PASSING_TROUBLES = [408, 413, 429, 500, 501, 502, 503, 504];
-const MOST_REDIRECTS = 5;
+const RETRYABLE_STATUSES = [408, 413, 429, 500, 501, 502, 503, 504];
+const MAX_REDIRECTS = 5;
 const FIRST_WAIT_S = 0.5;
 const LONGEST_WAIT_S = 30;
 
@@ -40,7 +40,7 @@ export function followLink(link: string, from: URL): URL {
   const url = URL.canParse(link, from.href) ? new URL(link, from) : undefined;
   if (url && !url.username && !url.password && ['https:', from.protocol].includes(url.protocol)) return url;
   throw new Failure(
-    `${from.origin} points to an address that is not safe to follow; name the right server with --host`,
+    `${from.origin} redirects or links to an address that is not safe to follow; name the right server with --host`,
   );
 }
 
@@ -61,7 +61,7 @@ async function request(
   signal: AbortSignal,
 ): Promise<Attempt<IncomingMessage>> {
   const { httpGet } = await import('./connection.js');
-  for (let hops = 0; hops <= MOST_REDIRECTS; hops++) {
+  for (let hops = 0; hops <= MAX_REDIRECTS; hops++) {
     const headers: Record<string, string> = { accept, 'user-agent': 'gwkit' };
     if (token !== undefined && url.origin === server.origin) headers.authorization = `Bearer ${token}`;
     const response = await httpGet(url, headers, signal);
@@ -74,12 +74,12 @@ async function request(
       continue;
     }
     const problem = `answered with status ${status}`;
-    if (!PASSING_TROUBLES.includes(status) && status !== 307)
+    if (!RETRYABLE_STATUSES.includes(status) && status !== 307)
       throw new Failure(`${server.origin} ${problem}; ${advice[status] ?? 'check --host'}`);
     const waitS = /^\d+$/.test(wait) ? Number(wait) : (Date.parse(wait) - Date.now()) / 1000;
     return { problem, waitS: waitS >= 0 ? waitS : undefined };
   }
-  throw new Failure(`${server.origin} redirects without end; check --host`);
+  throw new Failure(`${server.origin} redirects too many times; check --host`);
 }
 
 async function attempt<Body>(
@@ -99,7 +99,11 @@ async function attempt<Body>(
     if (error instanceof Failure) throw error;
     if (control.signal.aborted) return { problem: `did not answer within ${client.timeoutS} s` };
     const cause = codeOf(error) ?? 'no connection';
-    return { problem: hasAnswered ? `broke off its answer (${cause})` : `could not be reached (${cause})` };
+    return {
+      problem: hasAnswered
+        ? `closed the connection mid-response (${cause})`
+        : `could not be reached (${cause})`,
+    };
   } finally {
     clearTimeout(timer);
   }
@@ -118,7 +122,7 @@ export async function getBody<Body>(
     if ('body' in result) return result.body;
     if (tries > client.retries)
       throw new Failure(
-        `${origin} ${result.problem}, in ${tries} ${tries === 1 ? 'try' : 'tries'}; try later, or raise --timeout or --retries`,
+        `${origin} ${result.problem}, after ${tries} ${tries === 1 ? 'try' : 'tries'}; try later, or raise --timeout or --retries`,
       );
     const waitS = Math.min(result.waitS ?? FIRST_WAIT_S * 2 ** (tries - 1), LONGEST_WAIT_S);
     detail(`${origin} ${result.problem}; trying again in ${waitS} s`);
@@ -128,7 +132,7 @@ export async function getBody<Body>(
 
 export function unexpectedResponse({ server }: Client): Failure {
   return new Failure(
-    `the answer of ${server.origin} is not the JSON expected, or is cut short; check --host`,
+    `the response from ${server.origin} is not the expected JSON, or is truncated; check --host`,
   );
 }
 
@@ -148,12 +152,12 @@ export async function getJson(client: Client, url: URL): Promise<Fields> {
   throw unexpectedResponse(client);
 }
 
-/** What `read` makes of an answer. Its own message would quote the answer, which could repeat the token. */
+/** Runs `read` on a response, replacing its error message, which could quote the response and so leak the token. */
 export function parseResponse<Value>({ server }: Client, read: () => Value): Value {
   try {
     return read();
   } catch (error) {
     if (!(error instanceof Failure)) throw error;
-    throw new Failure(`the answer of ${server.origin} does not hold segments as it should; check --host`);
+    throw new Failure(`the response from ${server.origin} does not contain valid segments; check --host`);
   }
 }

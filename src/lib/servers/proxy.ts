@@ -47,7 +47,7 @@ export function proxyFor(url: URL, env: NodeJS.ProcessEnv): Proxy | undefined {
   if (variable === undefined || isExempt(url, env[spelling('no_proxy', env)] ?? '')) return undefined;
   const address = env[variable]!.includes('://') ? env[variable]! : `http://${env[variable]}`;
   if (!/^https?:/i.test(address) || !URL.canParse(address)) {
-    warn(`$${variable} is not like http://HOST:PORT or https://HOST:PORT, so no proxy is used`);
+    warn(`$${variable} is not of the form http://HOST:PORT or https://HOST:PORT, so no proxy is used`);
     return undefined;
   }
   const { origin, username, password } = new URL(address);

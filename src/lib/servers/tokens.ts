@@ -50,7 +50,7 @@ function unwrap(text: string): string {
 }
 
 /** Why the token is not for this server now; undefined if it is. Its signature is for the server to check. */
-function objectionTo(token: string, server: URL, scopes: readonly string[]): string | undefined {
+function rejectionReason(token: string, server: URL, scopes: readonly string[]): string | undefined {
   const payload = /^[\w-]+\.([\w-]+)\.[\w-]*$/.exec(token)?.[1];
   if (payload === undefined) return 'is not a JSON web token';
   const claims = JSON.parse(Buffer.from(payload, 'base64url').toString()) as Record<string, unknown>;
@@ -73,9 +73,9 @@ export function findToken(server: URL, env: NodeJS.ProcessEnv, scopes = SEGMENT_
   for (const { label, read } of tokenPlaces(env)) {
     try {
       const token = unwrap(read() ?? '');
-      const objection = objectionTo(token, server, scopes);
-      detail(objection ? `the token in ${label} ${objection}` : `using the token in ${label}`);
-      if (!objection) return token;
+      const reason = rejectionReason(token, server, scopes);
+      detail(reason ? `the token in ${label} ${reason}` : `using the token in ${label}`);
+      if (!reason) return token;
     } catch {
       // The error is not shown, since a parser's message quotes its input.
       detail(`no token can be read from ${label}`);

@@ -52,11 +52,12 @@ export function statedSkyUnit(axis: number, name: string, unit: string | undefin
 /** `value` has been multiplied by `unit`. An unknown distance is NaN. */
 export function checkSkyCoordinate(axis: number, value: number, unit: number): void {
   if (axis === 2) {
-    if (value < 0 || value === Infinity) throw new Failure(`the distance is ${value}; give Mpc from 0 up`);
+    if (value < 0 || value === Infinity)
+      throw new Failure(`the distance is ${value}; it must be finite and 0 or more, in Mpc`);
   } else if (!(Math.abs(value) <= (axis === 0 ? 2 * Math.PI : Math.PI / 2) + SLACK)) {
     const advice = unit === 1 ? 'if it is in degrees, give --degrees' : 'correct it';
     const given = Number((value / unit).toPrecision(12));
-    throw new Failure(`${SKY_AXES[axis]} is ${given}, which is off the sky; ${advice}`);
+    throw new Failure(`${SKY_AXES[axis]} is ${given}, which is out of range; ${advice}`);
   }
 }
 

@@ -1,4 +1,4 @@
-/** Where the detectors are, and how they answer a wave from a direction. */
+/** Detector positions and antenna patterns. */
 import { Failure, quote } from '../errors.js';
 import { SPEED_OF_LIGHT_M_S } from '../numeric/constants.js';
 

@@ -109,7 +109,7 @@ export function volumeMapOf(map: SkyMap, layers: DistanceLayers): VolumeMap {
   const lines = sightlinesOf(map, layers);
   const total = lines.reduce((sum, { weight, whole }) => sum + weight * whole, 0);
   if (!(total > 0 && total < Infinity))
-    throw new Failure('no pixel has a usable distance; ask only for areas of this map');
+    throw new Failure('no pixel has a usable distance; this map gives only sky areas');
   // Leaving out what sums to less than this changes no digit of a probability, and spares most of the sky.
   const weighty = lines.filter(({ weight, whole }) => weight * whole > (1e-16 * total) / lines.length);
   const moments = distanceMoments(weighty);

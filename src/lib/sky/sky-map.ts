@@ -74,7 +74,7 @@ function buildQuadtree(pixels: readonly Pixel[]): number[] {
       slot = slots[slot] + quadrant(pixel, bit);
     }
     if (slots[slot] !== 0)
-      throw new Failure(`the pixel of row ${row + 1} overlaps an earlier one; make the map again`);
+      throw new Failure(`the pixel of row ${row + 1} overlaps an earlier one; regenerate the map`);
     slots[slot] = -1 - row;
   }
   return slots;

@@ -5,9 +5,9 @@ import { MONTH_NAMES } from './calendar.js';
 import { timeSettings } from './settings.js';
 
 export interface DateOrder {
-  /** Takes note of the dates in this text that can be read only one way. */
+  /** Records the order of any unambiguous dates in this text. */
   observe(text: string): void;
-  /** The text with its month in letters, if the file's order is known; else as it is. */
+  /** The text with its month written as a name if the file's order is known; otherwise unchanged. */
   settle(text: string): string;
 }
 

@@ -1,4 +1,4 @@
-/** The grammar of dates: text to the parts that it names. Every word must be understood, and no part said twice. */
+/** The date grammar: parses text into its parts. Every word must be recognised, and no part may appear twice. */
 import { Failure, quote } from '../errors.js';
 import { MONTH_NAMES, WEEKDAY_NAMES, civilDate, dayNumber } from './calendar.js';
 import { parseSeconds } from './gps.js';
@@ -19,11 +19,11 @@ export interface DateParts {
   settledShift?: DateParts['shift'];
 }
 
-/** A pattern, and what its groups say; `false` means that the words were something else after all. */
+/** A pattern and the handler for its groups; the handler returns `false` to reject the match. */
 type Clause = [pattern: RegExp, take: (parts: DateParts, groups: string[]) => boolean | void];
 
 function set<Name extends keyof DateParts>(parts: DateParts, name: Name, value: DateParts[Name]): void {
-  if (parts[name] !== undefined) throw new Failure('it holds more than one date or time; give one');
+  if (parts[name] !== undefined) throw new Failure('it contains more than one date or time; give one');
   parts[name] = value;
 }
 
@@ -51,8 +51,11 @@ function setNumericDate(parts: DateParts, text: string, first: number, second: n
   setDate(parts, year, month, day);
   if (dateOrder || first === second || second > 12 || month < 1 || day < 1 || day > 31) return;
   const reading = `${quote(text)} is read ${isDayFirst ? 'day' : 'month'} first, as ${MONTH_NAMES[month - 1]} ${day}`;
-  const doubt = isDayFirst ? 'but dates like 01/02 are read month first' : 'and day first would differ';
-  warnOnce(`order ${isDayFirst}`, `${reading}, ${doubt}; settle it with GWKIT_DATE_ORDER=mdy or dmy`);
+  const doubt = isDayFirst ? 'but dates like 01/02 are read month first' : 'but could also be day first';
+  warnOnce(
+    `order ${isDayFirst}`,
+    `${reading}, ${doubt}; to choose the order, set GWKIT_DATE_ORDER=mdy or dmy`,
+  );
 }
 
 const COUNTS = 'one two three four five six seven eight nine ten eleven twelve';
@@ -72,7 +75,8 @@ function addShift(parts: DateParts, amount: string, unit: string): void {
   const days = { f: 14, w: 7, d: 1 }[key as string];
   const count = Number(amount);
   if (months) {
-    if (!Number.isInteger(count * months)) throw new Failure('months differ in length; count in days');
+    if (!Number.isInteger(count * months))
+      throw new Failure('a fraction of a month is ambiguous, since months differ in length; count in days');
     shift.months += count * months;
   } else if (days && Number.isInteger(count)) shift.days += count * days;
   else
@@ -198,7 +202,7 @@ function makeClauses(): Clause[] {
       pattern`ago(?![a-z])`,
       (parts) => {
         if (!parts.shift) return false;
-        // It turns round what was said since the last "ago".
+        // "ago" negates the shifts since the previous "ago".
         const { shift, settledShift: settled = { months: 0, days: 0, elapsedNs: 0n } } = parts;
         shift.months = 2 * settled.months - shift.months;
         shift.days = 2 * settled.days - shift.days;
@@ -258,7 +262,7 @@ function readPrinted(text: string): DateParts | undefined {
 
 let clauses: Clause[] | undefined;
 
-/** Undefined if some of the text means nothing. */
+/** Undefined if any part of the text is not recognised. */
 export function readDateParts(given: string): DateParts | undefined {
   if (given.length > 200) return undefined;
   const printed = readPrinted(given);

@@ -5,14 +5,14 @@ import { type Utc, posixSeconds } from './utc.js';
 import { type Zone, type ZoneState, formatOffset } from './zones.js';
 
 /** What a zone's clock and calendar show. */
-interface Reading {
+interface ClockReading {
   utc: Utc;
   zone: ZoneState;
   days: number;
   secondOfDay: number;
 }
 
-type Piece = (reading: Reading) => string;
+type Piece = (reading: ClockReading) => string;
 
 /** `%.f` is the fraction of the second with its point, or nothing; `%#z` is Z or an offset. */
 export const DATE_STYLES = {
@@ -34,11 +34,11 @@ const SHORTHANDS: Record<string, string> = {
   X: '%T',
 };
 
-const hourOf = ({ secondOfDay }: Reading): number => Math.floor(secondOfDay / 3600);
-const hourOf12 = (reading: Reading): number => hourOf(reading) % 12 || 12;
-const daysIntoYear = ({ days }: Reading): number => days - dayNumber(civilDate(days).year, 1, 1);
+const hourOf = ({ secondOfDay }: ClockReading): number => Math.floor(secondOfDay / 3600);
+const hourOf12 = (reading: ClockReading): number => hourOf(reading) % 12 || 12;
+const daysIntoYear = ({ days }: ClockReading): number => days - dayNumber(civilDate(days).year, 1, 1);
 
-const NUMBERS: Record<string, [value: (reading: Reading) => number, width: number, padding?: string]> = {
+const NUMBERS: Record<string, [value: (reading: ClockReading) => number, width: number, padding?: string]> = {
   C: [({ days }) => Math.floor(civilDate(days).year / 100), 2],
   d: [({ days }) => civilDate(days).day, 2],
   e: [({ days }) => civilDate(days).day, 2, ' '],
@@ -100,12 +100,12 @@ function conversionPiece(text: string, flag: string, width: number, name: string
     return (reading) => String(value(reading)).padStart(width || usualWidth, padding);
   }
   const word = WORDS[name];
-  if (!word) throw new Failure(`${text} is not a conversion of a date; see date(1), or write %% for %`);
+  if (!word) throw new Failure(`${text} is not a date format conversion; see date(1), or write %% for %`);
   if (flag !== '^' && !width) return word;
   return (reading) => (flag === '^' ? word(reading).toUpperCase() : word(reading)).padStart(width);
 }
 
-/** Neighbouring pieces that follow from one part of the reading alone, and what they have spelled for each value. */
+/** Adjacent format pieces that depend on only one part of the time, with their text cached for each value. */
 interface Run {
   follows: 'day' | 'minute' | 'second' | 'instant';
   pieces: Piece[];
@@ -126,7 +126,7 @@ function addRuns(runs: Run[], format: string): Run[] {
       addRuns(runs, SHORTHANDS[name]);
       continue;
     }
-    if (name === '') throw new Failure('the format ends in %; write %% for it');
+    if (name === '') throw new Failure('the format ends in %; write %% for a literal %');
     const piece = name ? conversionPiece(text, flag, Number(width), name) : () => text;
     const last = runs.at(-1);
     const follows = name ? partBehind(name) : (last?.follows ?? 'day');
@@ -136,7 +136,7 @@ function addRuns(runs: Run[], format: string): Run[] {
   return runs;
 }
 
-function spellRun(pieces: readonly Piece[], reading: Reading): string {
+function spellRun(pieces: readonly Piece[], reading: ClockReading): string {
   return pieces.map((piece) => piece(reading)).join('');
 }
 
@@ -145,7 +145,7 @@ export interface TextSink {
   text(piece: string): void;
 }
 
-/** There are only so many days, minutes and seconds, so in bulk each is spelled once. */
+/** Caches the text of each day, minute and second, so that bulk conversion formats each only once. */
 export function dateWriter(format: string, zone: Zone): (sink: TextSink, utc: Utc) => void {
   const runs = addRuns([], format);
   return (sink, utc) => {
@@ -166,7 +166,7 @@ export function dateWriter(format: string, zone: Zone): (sink: TextSink, utc: Ut
   };
 }
 
-/** What a writer writes, as a string. */
+/** Runs a writer and returns its output as a string. */
 export function writeToString(write: (sink: TextSink) => void): string {
   let text = '';
   write({ text: (piece) => (text += piece) });

@@ -19,7 +19,10 @@ export function asDate(format: string, zone: Zone): TimeFormatter {
 }
 
 function warnOfRepeat(): void {
-  warnOnce('repeat', 'Unix time and Julian days skip leap seconds, so one is written as the second after it');
+  warnOnce(
+    'repeat',
+    'Unix time and Julian days skip leap seconds, so a leap second is written as the second after it',
+  );
 }
 
 export const asUnix: TimeFormatter = (sink, seconds, nanoseconds) => {

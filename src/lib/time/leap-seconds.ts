@@ -56,12 +56,15 @@ export function parseLeapSeconds(text: string, name: string): LeapStep[] {
         ? Math.abs(step.taiMinusUtc - newest.taiMinusUtc) === 1
         : steps.some(({ unix, taiMinusUtc }) => unix === step.unix && taiMinusUtc === step.taiMinusUtc);
     if (!fits)
-      throw new Failure('this does not fit the leap seconds known so far; fetch the list again', where);
+      throw new Failure('this entry contradicts the known leap seconds; download the list again', where);
     if (step.unix > newest.unix) steps.push(step);
     last = step;
   }
   if (last?.unix !== steps.at(-1)!.unix) {
-    throw new Failure('this list stops before the leap second of 2016; fetch a whole, newer one', name);
+    throw new Failure(
+      'this list stops before the leap second of 2016; download a complete, current list',
+      name,
+    );
   }
   return steps;
 }

@@ -28,15 +28,18 @@ function dayOfWeekday({ day, count }: NonNullable<DateParts['weekday']>, today: 
   const ahead = (day - weekdayOf(today) + 7) % 7;
   if (count !== undefined) return today + ahead + 7 * (count > 0 && ahead > 0 ? count - 1 : count);
   if (ahead === 0) return today;
-  warnOnce('weekday', `${WEEKDAY_NAMES[day]} is taken as the last one; write last or next before it`);
+  warnOnce(
+    'weekday',
+    `${WEEKDAY_NAMES[day]} is read as last ${WEEKDAY_NAMES[day]}; write last or next before it`,
+  );
   return today + ahead - 7;
 }
 
 /** The day that the parts name, before any shift. */
 function dayOf({ year, date, weekday, daysFromToday }: DateParts, today: number): number {
-  if (date && daysFromToday !== undefined) throw new Failure('it holds more than one date; give one');
+  if (date && daysFromToday !== undefined) throw new Failure('it contains more than one date; give one');
   if (weekday && !date && daysFromToday === undefined) return dayOfWeekday(weekday, today);
-  if (date && year === undefined) warnOnce('year', 'a date has no year, and is taken to be in this one');
+  if (date && year === undefined) warnOnce('year', 'a date has no year, so the current year is assumed');
   const day = date ? dayOfDate(date, year ?? civilDate(today).year) : today + (daysFromToday ?? 0);
   if (weekday && (weekday.count !== undefined || weekday.day !== weekdayOf(day))) {
     throw new Failure(`that day is a ${WEEKDAY_NAMES[weekdayOf(day)]}; correct the date or drop the weekday`);
@@ -69,7 +72,7 @@ function gpsOfParts(parts: DateParts, defaultZone: Zone): SplitGps {
   if (!(Math.abs(day) < 1e6)) throw new Failure('that is thousands of years away; check it');
   const namesDay = (parts.date ?? parts.weekday ?? parts.daysFromToday) !== undefined;
   const wall = day * DAY_S + (clock ? secondOfDay(clock) : namesDay ? 0 : nowWall - today * DAY_S);
-  // The present is never ambiguous, even in the hour that the clocks repeat.
+  // The current time is never ambiguous, even in the hour that repeats when daylight saving ends.
   const unix = wall === nowWall && !clock && !namesDay ? nowUnix : unixOfWallClock(zone, wall);
   if (zones.some((other) => other(unix).offsetS !== zone(unix).offsetS)) {
     throw new Failure('its time zones disagree; give one');
@@ -108,7 +111,7 @@ export function parseDate(text: string, zone: Zone = UTC): SplitGps {
   );
 }
 
-/** GPS seconds or a date: the one way in for every time that a user writes. */
+/** Parses GPS seconds or a date. Every time that a user writes goes through this function. */
 export function parseTime(text: string): Gps {
   return parseSeconds(text) ?? joinGps(...parseDate(text));
 }

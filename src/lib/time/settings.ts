@@ -1,6 +1,6 @@
 import { warn } from '../log.js';
 
-/** What the reading of dates needs from outside. The command line fills it in, since science does no I/O. */
+/** Settings for parsing dates. The command line fills them in, since this layer does no I/O. */
 export interface TimeSettings {
   /** Settles 01/02/2015. Unset, the month is first where it can be, with a warning. */
   dateOrder?: 'mdy' | 'dmy';
@@ -12,7 +12,7 @@ export const timeSettings: TimeSettings = {};
 
 const warnedKinds = new Set<string>();
 
-/** A column of a million doubtful dates gets one warning. */
+/** Warns once per kind, so that a million ambiguous dates give one warning. */
 export function warnOnce(kind: string, message: string, where?: string): void {
   if (warnedKinds.has(kind)) return;
   warnedKinds.add(kind);

@@ -51,12 +51,15 @@ export function gpsSecondsOfUnix(unix: number, isLeap = false): number {
   const next = steps.at(index + 1);
   const change = next?.unix === unix + 1 ? next.taiMinusUtc - taiMinusUtc : 0;
   if (isLeap && change <= 0) {
-    const advice = next ? 'check the date and the zone' : 'if it is new, name a list in GWKIT_LEAP_SECONDS';
+    const advice = next
+      ? 'check the date and the zone'
+      : 'if it was announced recently, set GWKIT_LEAP_SECONDS to a newer list';
     throw new Failure(`there was no leap second then; ${advice}`);
   }
   if (change < 0) throw new Failure('that second was left out of UTC; check the time');
   const seconds = unix - UNIX_MINUS_GPS_S + taiMinusUtc + (isLeap ? 1 : 0);
-  if (!(seconds <= LAST_GPS_S)) throw new Failure('GPS times end in the year 2272 here; check the value');
+  if (!(seconds <= LAST_GPS_S))
+    throw new Failure('times after the year 2272 are not supported; check the value');
   return seconds;
 }
 

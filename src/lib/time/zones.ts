@@ -9,7 +9,7 @@ export interface ZoneState {
   abbreviation: string;
 }
 
-/** What a zone's clocks keep at a Unix time. */
+/** A zone's offset and abbreviation at a Unix time. */
 export type Zone = (unix: number) => ZoneState;
 
 /** Hours east of Greenwich. Each is a fixed offset: CST is -6 in July too. */
@@ -20,8 +20,8 @@ const ABBREVIATIONS =
   ' EDT -4 EST -5 CDT -5 CST -6 MDT -6 MST -7 PDT -7 PST -8 AKDT -8 AKST -9 HADT -9 HAST -10 HST -10' +
   ' GST 4 SST -11 ';
 
-/** What is meant by those that have several meanings. */
-const DOUBTS: Record<string, string> = {
+/** The meaning chosen for each ambiguous abbreviation. */
+const AMBIGUOUS_ZONES: Record<string, string> = {
   IST: "India's, +05:30",
   GST: "the Gulf's, +04:00 (lal_tconvert takes Guam's, +10:00)",
   SST: "Samoa's, -11:00 (lal_tconvert takes -12:00)",
@@ -99,13 +99,14 @@ function regionalZone(timeZone: string | undefined): Zone {
 function militaryZone(letter: string): Zone {
   const offsetS = 3600 * ('ABCDEFGHIKLM'.indexOf(letter) - 'NOPQRSTUVWXY'.indexOf(letter));
   const meaning = `${letter} is taken as the military zone ${formatOffset(offsetS, ':')}`;
-  warnOnce(letter, `${meaning} (lal_tconvert reverses the sign); for another, write the offset`);
+  warnOnce(letter, `${meaning} (lal_tconvert reverses the sign); for another zone, write its UTC offset`);
   return fixedZone(offsetS);
 }
 
 function makeZone(name: string): Zone | undefined {
   if (/^[A-IK-Y]$/.test(name)) return militaryZone(name);
-  if (DOUBTS[name]) warnOnce(name, `${name} is taken as ${DOUBTS[name]}; for another, write the offset`);
+  if (AMBIGUOUS_ZONES[name])
+    warnOnce(name, `${name} is taken as ${AMBIGUOUS_ZONES[name]}; for another zone, write its UTC offset`);
   const offsetS = abbreviationOffsetS(name);
   if (offsetS !== undefined) return fixedZone(offsetS, name);
   if (/^[+-]/.test(name))
@@ -150,7 +151,10 @@ export function unixOfWallClock(zone: Zone, wallS: number): number {
   if (early === late) return early;
   const fitting = [early, late].filter((unix) => unix + zone(unix).offsetS === wallS);
   if (fitting.length === 1) return fitting[0];
-  if (fitting.length === 0) throw new Failure('the clocks skipped that time in that zone; check it');
+  if (fitting.length === 0)
+    throw new Failure(
+      'that local time does not exist, because the clocks skipped it in that zone; check the time',
+    );
   const names = fitting.map((unix) => zone(unix).abbreviation).join(' or ');
-  throw new Failure(`the clocks showed that time twice in that zone; write ${names}`);
+  throw new Failure(`that local time is ambiguous, because it occurred twice in that zone; write ${names}`);
 }

@@ -184,7 +184,7 @@ describe('analyses and columns', () => {
     });
     const { found, stderr } = await run('gw-credible a.h5 -c m', options);
     expect(found).toMatchObject([{ label: 'a', samples: 5, median: 3 }]);
-    expect(stderr).toMatch(/leaving out b, for lack of m/);
+    expect(stderr).toMatch(/leaving out b: no column m/);
     expect(await records('gw-credible a.h5 -t a/mcmc_chains/chain_1', options)).toMatchObject([
       { median: 4 },
     ]);

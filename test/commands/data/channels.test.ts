@@ -81,7 +81,7 @@ test('files are joined in time, and a gap stays one through HDF5', async () => {
     { channel: 'X1:N', start: 10, end: 18, sample_rate: 1, dtype: 'int16' },
   ]);
   expect(await failure('gw-data cat a -c X1:M', { cwd })).toMatch(/no channel X1:M; did you mean X1:N/);
-  expect(await failure('gw-data cat a --start 20', { cwd })).toMatch(/no samples in the span/);
+  expect(await failure('gw-data cat a --start 20', { cwd })).toMatch(/no samples in the requested span/);
 });
 
 describeShared('real files', () => {

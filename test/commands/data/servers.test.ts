@@ -118,9 +118,9 @@ test('a download that is killed, cut or wrong is not kept', async () => {
   killed.kill('SIGKILL');
   await killed;
   for (const problem of [
-    /broke off/,
-    /not kept.*not a file of strain/,
-    /not kept.*does not span 1000 to 1004/,
+    /closed the connection/,
+    /discarded.*not a strain file/,
+    /discarded.*does not span 1000 to 1004/,
   ])
     expect(await failure(`${FETCH} --retries 0`, options)).toMatch(problem);
   expect(kept()).toEqual([]);

@@ -66,7 +66,7 @@ test('two mass peaks and their rate, through a selection that reverses their ord
   }
   const few = '--injections few.ndjson --total-injections 1000 --draws 3 --mc-draws 300';
   const { stderr } = await sh(`gw-population fit events.json --hierarchical ${few}`, { cwd });
-  expect(stderr).toContain('give more injections');
+  expect(stderr).toContain('use more injections');
 });
 
 test('a comoving rate against redshift, from samples of each event', async () => {

@@ -201,7 +201,7 @@ test.each([
   [
     "printf 'x y\\n1 2\\n2 4\\n3 6\\n' | gw-population fit -b 0,9,0,9 --no-probit",
     1,
-    /follows from the others/,
+    /determined by the others/,
   ],
   ["printf 'x\\n1\\n2\\n' | gw-population fit --hierarchical", 1, /only one event/],
   [

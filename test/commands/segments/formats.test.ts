@@ -54,7 +54,7 @@ test.each([
   ['1 2 3 4 5\n', /2, 3 or 4 columns/],
   ['time,snr\n1,2\n', /no column start/],
   ['{"start":1,"end":2,"list":"valid"}\n', /give active or known/],
-  ['<LIGO_LW></LIGO_LW>', /holds no segments/],
+  ['<LIGO_LW></LIGO_LW>', /contains no segments/],
   ['{"active":[[1,2],[3', /cut short/],
 ])('refuses %j, and leaves no file', async (input, message) => {
   const cwd = folderWith();
@@ -63,18 +63,18 @@ test.each([
 });
 
 test('a format refuses what it cannot hold', async () => {
-  expect(await failure('gw-segments cat --to txt', { input: STREAM })).toContain('text holds one list');
+  expect(await failure('gw-segments cat --to txt', { input: STREAM })).toContain('can store only one list');
   expect(await failure('gw-segments invert -o x.xml', { cwd: folderWith(), input: '0 1\n' })).toContain(
-    'cannot hold the time -inf',
+    'cannot store the time -inf',
   );
 });
 
 test('a path that HDF5 lacks, or that leads through a list, names the flag to mend', async () => {
   const options = { cwd: folderWith(), input: '0 1\n' };
   await output('gw-segments cat -o f.h5', options);
-  expect(await failure('gw-segments cat f.h5 --input-path no', options)).toContain('leave out --input-path');
+  expect(await failure('gw-segments cat f.h5 --input-path no', options)).toContain('omit --input-path');
   expect(await failure('gw-segments cat -o f.h5 --append --path segments/a', options)).toContain(
-    'another --name or --path',
+    'a different --name or --path',
   );
 });
 

@@ -28,7 +28,7 @@ test('an empty input is an empty list, not a missing operand', async () => {
 
 test('time lost to a flag that is not known is reported, and --ignore-known keeps it', async () => {
   const line = 'gw-segments subtract science.ndjson veto.ndjson -f H1:S -f H1:V';
-  expect((await sh(line, here())).stderr).toMatch(/warning: 40 s, from 60 on, are left out of H1:S:1/);
+  expect((await sh(line, here())).stderr).toMatch(/warning: 40 s, starting at 60, are left out of H1:S:1/);
   expect(await flagsFrom(line, here())).toEqual({
     'H1:S:1': {
       known: [[0, 60]],
@@ -65,7 +65,7 @@ test('set verbs fold all flags, in the order of --flag, or go name by name', asy
   ).toHaveLength(3);
   expect((await sh('gw-segments subtract science.ndjson b.txt', here())).stderr).toContain('--by-name');
   expect(await failure('gw-segments intersect science.ndjson veto.ndjson -f H1:S', here())).toContain(
-    'veto.ndjson: none of its flags',
+    "veto.ndjson: none of this file's flags",
   );
   expect(await failure('gw-segments cat science.ndjson -f H1:S:2', here())).toContain('did you mean H1:S:1?');
 });
@@ -143,7 +143,7 @@ test('each row of a definer has its own pads and span', async () => {
   });
   expect(
     await failure('gw-segments vetoes segments-definer.xml --source segments-h1.txt', examples),
-  ).toContain('H1:NO_CALIBRATION:2: no file of --source');
+  ).toContain('H1:NO_CALIBRATION:2: this flag is not in any --source file');
   expect(await failure(`gw-segments vetoes segments-definer.xml ${source} --ifo L1`, examples)).toContain(
     'no rows for L1',
   );

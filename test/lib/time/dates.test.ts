@@ -115,7 +115,7 @@ it('reads the three kinds of leap-second list, and refuses false ones', () => {
     '3692217600 37\nLeap 2029 Dec 31 23:59:60 + S',
   ];
   for (const text of lists) expect(parseLeapSeconds(text, 'list').at(-1)).toEqual(added);
-  expect(() => parseLeapSeconds('3692217600 36', 'list')).toThrow('does not fit');
+  expect(() => parseLeapSeconds('3692217600 36', 'list')).toThrow('contradicts the known leap seconds');
   expect(() => parseLeapSeconds('3644697600 36', 'list')).toThrow('stops before');
   expect(() => parseLeapSeconds('', 'list')).toThrow('stops before');
   expect(() => parseLeapSeconds('some words', 'list')).toThrow('not a leap second');

@@ -30,7 +30,7 @@ export function readDetectorFlags(
     return found.flatMap((flag) => {
       if (isShared && flag.ifo !== undefined && flag.ifo !== label) return [];
       const ifo = label ?? flag.ifo ?? soleDetector(basename(input.name));
-      detail(`${input.name}: ${flag.name ?? 'the list'} is for ${ifo ?? 'no one detector'}`);
+      detail(`${input.name}: ${flag.name ?? 'the list'} is for ${ifo ?? 'no specific detector'}`);
       return { ...flag, ifo, source: input.name };
     });
   });

@@ -51,7 +51,7 @@ export function readDocuments<Value>(
 function requireTable({ name, tables }: GrbDocument, table: string): Rows[] {
   const batches = tables.get(table) ?? tables.get('');
   if (batches) return batches;
-  throw new Failure(`holds no ${table} table; give a document that a search wrote`, name);
+  throw new Failure(`contains no ${table} table; give a document that a search wrote`, name);
 }
 
 function outSegments(rows: Rows): Segment[] {
@@ -75,7 +75,7 @@ export function searchedSegments(document: GrbDocument, only: { program?: string
   }
   if (program !== undefined && processes.size === 0) {
     throw new Failure(
-      `no process is the program ${quote(program)}; name another with --program`,
+      `the process table has no program ${quote(program)}; name another with --program`,
       document.name,
     );
   }
@@ -137,7 +137,7 @@ function coincidences(document: GrbDocument): Map<string, CoincidentTrigger[]> {
   if (!links) {
     const shared = new Map([...triggers].filter(([, members]) => members.length > 1));
     if (shared.size > 0 || triggers.size === 0) return shared;
-    const problem = 'holds no coinc_event_map, and no triggers that share an ID';
+    const problem = 'contains no coinc_event_map, and no triggers that share an ID';
     throw new Failure(`${problem}; give a document of coincidences`, document.name);
   }
   const linked = links.flatMap((rows) => {

@@ -40,7 +40,10 @@ export function latestNotices(batches: readonly Rows[], needsPosition: boolean):
     const best = located ?? (needsPosition ? undefined : timed.at(-1));
     if (!best) {
       const lacking = timed.length > 0 ? 'position' : 'time';
-      throw new Failure(`the notice gives no ${lacking} for the ${name}; use one that does`, group[0].place);
+      throw new Failure(
+        `the notice gives no ${lacking} for the ${name}; use a notice that has one`,
+        group[0].place,
+      );
     }
     if (group.length > 1)
       warn(`${name} has ${group.length} notices; using this one, the last that is complete`, best.place);

@@ -66,7 +66,7 @@ function classicNotice(fields: ReadonlyMap<string, string>, place: string): Noti
     if (text === undefined || /^undefined/i.test(text)) return undefined;
     const [, value] = /^([+-]?\d+(?:\.\d+)?)d\b.*\(J2000\)/.exec(text) ?? [];
     if (value !== undefined) return Number(value);
-    throw new Failure(`${quote(text)} is not a J2000 position in degrees; the notice may be cut short`);
+    throw new Failure(`${quote(text)} is not a J2000 position in degrees; the notice may be truncated`);
   };
   const [date, time] = [field('DATE'), field('TIME')];
   const [, radius, unit] = /^([\d.]+) *\[(deg|arcmin|arcsec)/.exec(field('ERROR') ?? '') ?? [];
@@ -95,7 +95,7 @@ export async function* readClassicNotices(input: Input): AsyncGenerator<Rows> {
     });
   }
   if (texts.length === 0)
-    throw new Failure('has no TITLE line, so is no GCN notice; leave out --from', input.name);
+    throw new Failure('has no TITLE line, so it is not a GCN notice; omit --from', input.name);
   yield noticeRows(
     texts.map(({ fields, place }) => {
       try {

@@ -9,7 +9,7 @@ import { findColumn, requireColumn, timesOf } from '../../tables/fields.js';
 import { type Rows, cellAt, recordAt } from '../../tables/rows.js';
 import type { Gps } from '../../time/gps.js';
 
-/** The records of `gw-grb offsource`. `padding` stands in for theirs. */
+/** The records of `gw-grb offsource`. `padding`, if given, overrides theirs. */
 export async function* readOffSourceRecords(
   batches: AsyncIterable<Rows>,
   padding?: Gps,
@@ -58,7 +58,7 @@ export async function readHorizonRecords(batches: AsyncIterable<Rows>): Promise<
       const key = labels.map((column) => column && cellToText(cellAt(column, row))).join('\n');
       const network = networks.get(key) ?? networks.set(key, new Map()).get(key)!;
       if (network.has(ifo))
-        throw new Failure(`${ifo} comes twice; add a grb or time field to each trigger`, rows.place?.(row));
+        throw new Failure(`${ifo} appears twice; add a grb or time field to each trigger`, rows.place?.(row));
       records.push({ record: recordAt(rows, row), ifo, network: network.set(ifo, horizon) });
     }
   }

@@ -55,7 +55,10 @@ async function triggerRows(input: Input, needsPosition = false): Promise<Rows[]>
   }
   if (notices.length > 0) return [...batches, latestNotices(notices, needsPosition)];
   if (holdsTriggers || !holdsOther) return batches;
-  throw new Failure('holds no external_trigger table; give one, or rows with time, ra and dec', input.name);
+  throw new Failure(
+    'contains no external_trigger table; give one, or rows with time, ra and dec',
+    input.name,
+  );
 }
 
 function triggersIn(rows: Rows): ExternalTrigger[] {
@@ -76,7 +79,7 @@ export async function readTriggerTimes(input: Input): Promise<ExternalTrigger[]>
 function unitOfTable(positions: readonly SkyPosition[], source: string): AngleUnit {
   if (!positions.every(fitsRadians)) return 'degrees';
   warn(
-    'event_ra and event_dec are small, so are read as radians; settle it with --radians or --degrees',
+    'event_ra and event_dec are small enough to be radians, so they are read as radians; state the unit with --radians or --degrees',
     source,
   );
   return 'radians';

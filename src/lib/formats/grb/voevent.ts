@@ -62,7 +62,7 @@ function valuesOf(document: string): Values {
   };
   parser.onclosetag = () => void open.pop();
   parser.onerror = ({ message }) => {
-    throw new Failure(`the XML is damaged or cut short (${message.split('\n')[0]}); fetch it again`);
+    throw new Failure(`the XML is damaged or truncated (${message.split('\n')[0]}); fetch it again`);
   };
   parser.write(document.trim()).close();
   return values;

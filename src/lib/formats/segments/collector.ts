@@ -23,7 +23,7 @@ export function checkSegmentOrder({ starts, ends }: SegmentList, place: SourceLo
   for (let row = 0; row < starts.length; row++) {
     if (starts[row] <= ends[row]) continue;
     const problem = `the segment ends at ${formatGps(ends[row])}, before its start at ${formatGps(starts[row])}`;
-    throw new Failure(`${problem}; mend it, or say what the columns are with --input-columns`, place(row));
+    throw new Failure(`${problem}; correct it, or name the columns with --input-columns`, place(row));
   }
 }
 

@@ -13,7 +13,7 @@ function segmentIn(cell: Cell): Segment {
     const [start, end] = [cellToGps(pair[0], 'start'), cellToGps(pair[1], 'end')];
     if (start <= end) return [start, end];
   }
-  throw new Failure(`${quote(cellToJson(cell))} is no segment; give a start and a later end`);
+  throw new Failure(`${quote(cellToJson(cell))} is not a segment; give a start and a later end`);
 }
 
 export function listFromJson(cell: Cell | undefined, name: string): SegmentList {

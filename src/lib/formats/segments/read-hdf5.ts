@@ -37,18 +37,18 @@ const isList = (dataset: Dataset): boolean => TIME_FIELDS.every((name) => fields
 
 function timeOf(seconds: number | bigint, nanoseconds: number | bigint): Gps {
   if (!Number.isFinite(Number(nanoseconds)))
-    throw new Failure(`a time has ${nanoseconds} nanoseconds; make the file again`);
+    throw new Failure(`a time has ${nanoseconds} nanoseconds; regenerate the file`);
   const whole = typeof seconds === 'bigint' ? seconds * SECOND : gpsFromSeconds(seconds);
   const time = whole + BigInt(Math.round(Number(nanoseconds)));
   if (isFiniteGps(time)) return time;
-  throw new Failure(`${seconds} is out of range for a time in GPS seconds; make the file again`);
+  throw new Failure(`${seconds} is out of range for a time in GPS seconds; regenerate the file`);
 }
 
 function readList(dataset: Dataset): SegmentList {
   const count = dataset.shape?.[0] ?? 0;
   checkLimit('ARRAY', 4 * count);
   if (count > 0 && !isList(dataset))
-    throw new Failure(`${dataset.path} is no segment list; it needs the fields ${TIME_FIELDS.join(', ')}`);
+    throw new Failure(`${dataset.path} is not a segment list; it needs the fields ${TIME_FIELDS.join(', ')}`);
   const [start, startNs, end, endNs] = TIME_FIELDS.map((name) => fieldsOf(dataset).indexOf(name));
   const list = allocateList(count);
   for (let from = 0; from < count; from += ROWS_PER_READ) {
@@ -98,7 +98,7 @@ function collectMask(
 /** The flags at or under `path`. */
 export function hdf5FlagsIn(root: Group, file: string, path = '/'): Flag[] {
   const top = groupAt(root, path) ?? datasetAt(root, path);
-  if (!top) throw new Failure(`has nothing at ${path}; leave out --input-path to read every flag`);
+  if (!top) throw new Failure(`has nothing at ${path}; omit --input-path to read every flag`);
   const into = createFlagCollector();
   const inFlags = new Set<string>();
   for (const entity of isDataset(top) ? [top] : [top, ...walk(top)]) {
@@ -142,6 +142,8 @@ export const layout: Layout<Flag> = {
       atOrUnder(table, datasetsOf(file).filter(holdsSegments));
       const flags = hdf5FlagsIn(file, input.name, table ?? path);
       if (flags.length > 0) return flags;
-      throw new Failure('holds no segments; give flags that gwpy or gw-segments wrote, or strain from GWOSC');
+      throw new Failure(
+        'contains no segments; give flags that gwpy or gw-segments wrote, or strain from GWOSC',
+      );
     }),
 };

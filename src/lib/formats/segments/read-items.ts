@@ -16,7 +16,7 @@ import { metadataFromFields, textIn } from './metadata.js';
 import { createTableJoiner, isSegmentTable } from './read-tables.js';
 import { collectRows, listInTableName } from './rows.js';
 
-const DEFINER_ADVICE = 'make them from this veto definer with gw-segments vetoes';
+const DEFINER_ADVICE = 'this is a veto definer, so make its segments with gw-segments vetoes';
 
 /** A container that has no nested cells, such as XML or CSV, keeps them as JSON text. */
 function unpacked(cell: Cell | undefined): Cell | undefined {
@@ -79,7 +79,7 @@ export async function flagsInItems(items: Items, source: string, reading: ReadOp
     if (isSegmentTable(item.table)) joiner.add(item, place);
     // Many tables, such as process, have a start_time and an end_time without being segments.
     else if (item.table !== undefined && !findColumn(item, 'start') && !listInTableName(item)) return false;
-    else if (isDefiner(item)) throw new Failure(`holds no segments; ${DEFINER_ADVICE}`, source);
+    else if (isDefiner(item)) throw new Failure(`contains no segments; ${DEFINER_ADVICE}`, source);
     else if (holdsJsonFlags(item)) collectJson(collector, item, place);
     else if (isTriggers(item)) return false;
     else collectRows(collector, item, place, reading.ignoreDuration);
@@ -91,13 +91,13 @@ export async function flagsInItems(items: Items, source: string, reading: ReadOp
     else others.add((item.kind === 'rows' && item.table) || item.kind);
   }
   joiner.finish();
-  // A document with segment tables means those, whatever search it sums up.
+  // If a document has segment tables, they take precedence over its search summary.
   if (!holdsSegments && summaries.length > 0) return searchedFlags(summaries.flatMap(spansIn));
   if (!holdsSegments && others.size > 0) {
     const advice = others.has('veto_definer')
       ? DEFINER_ADVICE
       : 'give a segment list, or a document with a segment table, or triggers from gw-filter --record-segments';
-    throw new Failure(`holds no segments; ${advice}`, source);
+    throw new Failure(`contains no segments; ${advice}`, source);
   }
   return collector.flags();
 }

@@ -30,7 +30,7 @@ function listIn(datasets: readonly Dataset[]): SegmentList {
     readColumns(dataset, index === 0 ? 'start' : 'end', 0, dataset.shape?.[0] ?? 0),
   );
   if (columns.some(({ values }) => values.length !== columns[0].values.length))
-    throw new Failure(`${datasets[0].path} and its ends differ in length; make the file again`);
+    throw new Failure(`${datasets[0].path} and its ends differ in length; regenerate the file`);
   const rows = rowsFromColumns(columns);
   const [starts, ends] = ['start', 'end'].map((name) => timesOf(rows, requireColumn(rows, name)));
   return { starts, ends };

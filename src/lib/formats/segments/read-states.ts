@@ -14,5 +14,5 @@ export async function readStateFlags(source: Inputs, input: Input, options: Read
     parts.push(...(await readAll('flags', file, options)));
   }
   if (parts.length > 0) return joinStateFlags(parts);
-  throw new Failure('has no frames with that channel in the span asked for; check --channel', input.name);
+  throw new Failure('has no frames with that channel in the requested span; check --channel', input.name);
 }

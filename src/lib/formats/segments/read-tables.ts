@@ -42,7 +42,7 @@ export function createTableJoiner(into: FlagCollector): TableJoiner {
       const name = joinName(ifos, textIn(record.name), textIn(record.version));
       const id = idKey(record.segment_def_id);
       if (names.has(id) && names.get(id) !== name) {
-        const problem = `segment_def_id ${id} stands for both ${names.get(id)} and ${name}`;
+        const problem = `segment_def_id ${id} refers to both ${names.get(id)} and ${name}`;
         throw new Failure(`${problem}; merge documents with gw-ligolw-cat, which renumbers them`, place(row));
       }
       names.set(id, name);

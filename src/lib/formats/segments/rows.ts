@@ -49,7 +49,7 @@ function checkDurations({ starts, ends }: SegmentList, stated: Float64Array, pla
     const actual = durationOf(starts[row], ends[row]);
     if (gpsToSeconds(actual) === stated[row]) continue;
     throw new Failure(
-      `the duration is given as ${stated[row]} but the segment lasts ${formatGps(actual)} s; mend it, or give gw-segments --ignore-duration`,
+      `the duration is given as ${stated[row]} but the segment lasts ${formatGps(actual)} s; correct it, or pass --ignore-duration to gw-segments`,
       place(row),
     );
   }
@@ -61,7 +61,7 @@ function segmentsIn(rows: Rows, place: SourceLocation, ignoreDuration?: () => vo
   const endOf = (time: bigint, row: number): bigint => {
     const sum = time + padIn(cellAt(duration!, row) ?? 'empty', 'duration');
     if (isFiniteGps(time) && isFiniteGps(sum)) return sum;
-    throw new Failure('the segment ends out of the range of GPS times; mend it', place(row));
+    throw new Failure("the segment's end is out of the range of GPS times; correct it", place(row));
   };
   const segments = { starts, ends: end ? pairedTimesOf(rows, end) : starts.map(endOf) };
   checkSegmentOrder(segments, place);

@@ -13,7 +13,7 @@ export function splitTimes(list: SegmentList, format: string, bits: 32 | 64): Fl
       [seconds[row], nanoseconds[row]] = splitGps(time);
       if (!isFiniteGps(time) || Math.abs(seconds[row]) >= 2 ** (bits - 1))
         throw new Failure(
-          `${format} cannot hold the time ${formatGps(time)}; bound the segments with gw-segments clip`,
+          `${format} cannot store the time ${formatGps(time)}; bound the segments with gw-segments clip`,
         );
     });
     return [seconds, nanoseconds];

@@ -46,12 +46,16 @@ function moreLines(
     const isLabelled = `${lines[0]}\n` === delimitedHeader(style, true);
     const wanted = delimitedHeader(style, needLabels(flags));
     if (isLabelled || `${lines[0]}\n` === wanted) return delimitedLines(flags, style, isLabelled);
-    throw new Failure(`its header is not ${wanted.trim()}; join the two with gw-segments cat`);
+    throw new Failure(
+      `its header is not ${wanted.trim()}; merge the old and new segments with gw-segments cat`,
+    );
   }
   const last = lines.at(-1);
   if (last === undefined) return segwizardLines(onlyList(flags), writing.textColumns);
   if (!/^[\d.+-]+([ \t]+([\d.+-]+|inf)){1,3}$/.test(last) || !endsWithLastSegment(last, oldList))
-    throw new Failure('its lines are not those of segwizard; join the two with gw-segments cat');
+    throw new Failure(
+      'its lines are not in segwizard format; merge the old and new segments with gw-segments cat',
+    );
   return segwizardLines(
     onlyList(flags),
     last.split(/\s+/).length,
@@ -70,7 +74,9 @@ async function revise(
   const fresh = (all: readonly Flag[]): Promise<Content> => newFlagFile(all, format, writing);
   if (old.head.length === 0) return fresh(flags);
   if (format === 'sqlite')
-    throw new Failure('segments cannot be added to SQLite here; merge them in with gw-ligolw-cat');
+    throw new Failure(
+      'segments cannot be added to an existing SQLite file; merge them in with gw-ligolw-cat',
+    );
   if (!looksWrittenAs(old, format === 'segwizard' ? 'txt' : format))
     throw new Failure(`is not in ${format.toUpperCase()} format; give its format with --to`);
   if (format === 'hdf5')
@@ -87,7 +93,7 @@ async function revise(
   const text = await wholeLinesOf(old.name);
   if (format !== 'ndjson')
     return startingWith(text, moreLines(text, oldFlags[0].active, flags, format, writing));
-  if (/^\s*\[/.test(text)) throw new Failure('is one JSON array, not lines; give --to json');
+  if (/^\s*\[/.test(text)) throw new Failure('is a single JSON array, not NDJSON; pass --to json');
   return (async function* () {
     yield text;
     yield* writeNdjson(flagItems(flags));

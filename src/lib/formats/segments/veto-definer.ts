@@ -26,7 +26,7 @@ function vetoRowsIn(rows: Rows, file: string): VetoRow[] {
       if (category === undefined || !textIn(ifo) || !textIn(name))
         throw new Failure('a veto needs an ifo, a name and a category; fill them in');
       const start = cellToGps(startCell, 'start_time');
-      // An end of 0 means that the row still holds.
+      // An end of 0 means that the row has no end time.
       const end = cellToGps(endCell ?? 0, 'end_time') || GPS_INFINITY;
       if (start > end) warn('the row ends before it starts, and vetoes nothing', rows.place?.(row) ?? file);
       return {

@@ -39,7 +39,9 @@ function writeFlag(root: Group, flag: Flag, path: string): void {
   const steps = path.split('/').filter(Boolean);
   const isBlocked = steps.some((_, last) => datasetAt(root, steps.slice(0, last + 1).join('/')));
   if (isBlocked || groupAt(root, path))
-    throw new Failure(`two things would be kept at ${path}; choose one flag, or another --name or --path`);
+    throw new Failure(
+      `the HDF5 path ${path} is already in use; choose one flag, or another --name or --path`,
+    );
   const own = steps.pop() ?? UNNAMED_PATH;
   const parent = steps.reduce((above, step) => groupAt(above, step) ?? above.create_group(step), root);
   if (flag.name === undefined && isEmpty(flag.known) && !hasMetadata(flag.metadata))
@@ -97,7 +99,7 @@ export async function updatedHdf5(
     if (isAllFlags && (replace || path === undefined))
       return flagsToHdf5(replace ? flags : mergeByName([...oldFlags, ...flags]), path);
     throw new Failure(
-      'its segments cannot be changed without losing other things in it; --append under another --name or --path, or write a new file',
+      "its segments cannot be changed without losing the file's other contents; use --append with a different --name or --path, or write a new file",
       old.name,
     );
   }

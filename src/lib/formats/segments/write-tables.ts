@@ -97,7 +97,9 @@ function firstFreeId(document: readonly Item[], column: string): number {
     }
   }
   if (Number.isSafeInteger(next)) return next;
-  throw new Failure(`its ${column}s are too large to go on from; renumber them with gw-ligolw-cat`);
+  throw new Failure(
+    `its ${column}s are too large to continue numbering from; renumber them with gw-ligolw-cat`,
+  );
 }
 
 export function withoutSegmentTables(document: readonly Item[]): Item[] {

@@ -14,10 +14,10 @@ export const SEGWIZARD_HEADER = '# seg\tstart\tstop\tduration\n';
 export function onlyList(flags: readonly Flag[]): SegmentList {
   if (flags.length > 1)
     throw new Failure(
-      `text holds one list, and here are ${flags.length} flags; choose one with --flag, take their union, or write CSV`,
+      `a text file can store only one list, but there are ${flags.length} flags; choose one with --flag, take their union, or write CSV`,
     );
   if (flags.some(({ known }) => !isEmpty(known)))
-    detail('text holds only active segments; the known ones are left out');
+    detail('text output stores only active segments; known segments are omitted');
   return flags[0]?.active ?? NO_TIME;
 }
 

@@ -14,7 +14,7 @@ async function checkStrain(path: string, { span }: ListedFile, { ifo, rateHz }: 
   const input = await openInput(path);
   try {
     if ((await kindOf(input)) !== 'strain')
-      throw new Failure('it is not a file of strain; check --host, or try later');
+      throw new Failure('it is not a strain file; check --host, or try later');
     let [start, end]: (Gps | undefined)[] = [];
     for await (const block of readAs('channels', input)) {
       if (block.rateHz !== rateHz || (block.fields.ifo ?? ifo) !== ifo)

@@ -78,7 +78,7 @@ export async function* readChannels(
           `the time of ${name} goes back to ${formatGps(first)}; give the data in order`,
           file,
         );
-      warn('overlaps the data before it, which are kept', file);
+      warn('overlaps earlier data; the earlier samples are kept', file);
       from = samplesBefore(found, previous.end);
       if (from >= to) continue;
     }
@@ -89,7 +89,7 @@ export async function* readChannels(
     const isJump = previous !== undefined && isLater(block.start, previous.end, rateHz, 0.25);
     if (isJump) report(`${name} has no samples from ${formatGps(previous.end)} to ${formatGps(block.start)}`);
     if (!previous && start !== undefined && isLater(block.start, start, rateHz, 0.99))
-      report(`${name} begins only at ${formatGps(block.start)}`);
+      report(`${name} has no samples before ${formatGps(block.start)}`);
     channels.set(name, {
       runStart: previous && !isJump ? previous.runStart : block.start,
       end: endOfChannel(block),
@@ -100,12 +100,12 @@ export async function* readChannels(
   }
   const missing = choice.channels?.find((name) => !channels.has(name));
   if (channels.size === 0 || missing !== undefined) {
-    const where = start === undefined && end === undefined ? 'in the input' : 'in the span asked for';
+    const where = start === undefined && end === undefined ? 'in the input' : 'in the requested span';
     throw new Failure(
-      `there are no samples${missing ? ` of ${missing}` : ''} ${where}; see what there is with gw-data list`,
+      `there are no samples${missing ? ` of ${missing}` : ''} ${where}; list the available data with gw-data list`,
     );
   }
   for (const [name, last] of channels)
     if (end !== undefined && isLater(end, last.end, last.rateHz, 0.01))
-      report(`${name} ends already at ${formatGps(last.end)}`);
+      report(`${name} ends early, at ${formatGps(last.end)}`);
 }

@@ -29,7 +29,7 @@ function densityLine(
   const repeated = coordinate.values.toSorted().find((value, index, all) => value === all[index + 1]);
   if (repeated !== undefined)
     throw new Failure(
-      `${name} is ${repeated} more than once; name every coordinate with -c, or set densities apart with --by`,
+      `${name} has the value ${repeated} more than once; name every coordinate with -c, or group the rows into separate densities with --by`,
     );
   const { grid, bins } = densityAlong(coordinate, values);
   const facts = { integral: grid.integral * scale };
@@ -64,7 +64,7 @@ export function collectDensities(
   });
   const constraint = density.isLog
     ? LOGARITHM
-    : { ...FROM_ZERO, wanted: 'a number from 0 up (--log for logarithms)' };
+    : { ...FROM_ZERO, wanted: 'a number, 0 or more (pass --log for logarithms)' };
   const densityRule: NumberRule = {
     name: density.name,
     check: (values, rows) => checkNumbers(rows, density.name, values, constraint),
@@ -81,7 +81,7 @@ export function collectDensities(
       );
       if (late)
         warn(
-          `the first rows have no ${late.name}, so it sets no densities apart; if it should, give it to all`,
+          `the first rows have no ${late.name}, so it is not used to group the rows; to group by it, add it to every row`,
           first.place?.(0),
         );
       collector.add(rows);
@@ -94,7 +94,7 @@ export function collectDensities(
         const { values, lnScale } = density.isLog ? fromLogarithms(given) : { values: given, lnScale: 0 };
         if (values.length === 1 && texts.length > 0)
           throw new Failure(
-            `only one row has ${cellToJson(labels)}, and text sets densities apart; correct it or drop that column`,
+            `only one row has ${cellToJson(labels)}, and text columns group the rows into separate densities; correct the value or drop that column`,
           );
         const coordinates = findCoordinateColumns(columns, request.columns, '--density none');
         const bad = coordinates.find((coordinate) => !coordinate.values.every(Number.isFinite));

@@ -16,7 +16,9 @@ export function rowsOfPoints(
 ): Rows {
   const wrong = points.find(({ length }) => length < required || length > names.length);
   if (wrong)
-    throw new UsageError(`--at ${wrong.join(',')} is not a point of this input; give ${names.join(',')}`);
+    throw new UsageError(
+      `--at ${wrong.join(',')} has the wrong number of coordinates for this input; give ${names.join(',')}`,
+    );
   const used = names.slice(0, Math.max(...points.map(({ length }) => length)));
   const columns = used.map((name, axis) => ({ name, values: points.map((point) => point[axis] ?? null) }));
   return { ...rowsFromColumns(columns), place: () => '--at' };

@@ -1,4 +1,4 @@
-/** What gw-credible can ask of samples, densities and sky maps alike. */
+/** The interface that gw-credible uses for samples, densities and sky maps. */
 import type { IntervalKind } from '../../inference/distribution.js';
 import type { EndRule, Ranking, Region } from '../../inference/regions.js';
 import type { Fields } from '../../tables/cell.js';
@@ -31,7 +31,7 @@ export interface TableRequest extends SummaryRequest {
 /** One distribution: a parameter's samples, a density, or a sky map. */
 export interface Posterior {
   kind: 'one-dimensional' | 'Cartesian grid' | 'sky grid' | 'sky map';
-  /** What sets it apart from the others; these fields begin each of its records. */
+  /** The fields that identify it; they come first in each of its records. */
   labels: Fields;
   /** The coordinates of a point, and how many of them a point must have. On the sky they are ra, dec, distance. */
   coordinates: { names: string[]; required: number; isSky: boolean };
@@ -114,7 +114,7 @@ export function withLabels(posterior: Posterior, labels: Posterior['labels']): P
   return { ...posterior, labels: { ...labels, ...posterior.labels, ...labels } };
 }
 
-/** The name in the output of one of the input's columns, beside fields of these names. */
+/** The output name of an input column: `input_NAME` if a result field has the same name. */
 export function nonClashingName(taken: readonly string[], name: string): string {
   return taken.includes(name) ? `input_${name}` : name;
 }

@@ -36,7 +36,7 @@ function warnIfGrid(columns: WholeColumns['columns'], first: Rows, where: string
   const isRising = x.length >= 5 && x.every((value, row) => row === 0 || value > x[row - 1]);
   if (!isRising || second === undefined || first.columns.length > 3) return;
   warn(
-    `taking the rows as samples, though ${name} only rises; if ${second} is a density, give --density ${second}`,
+    `reading the rows as samples, although ${name} only rises from row to row; if ${second} is a density, give --density ${second}`,
     where,
   );
 }
@@ -45,10 +45,10 @@ function warnIfGrid(columns: WholeColumns['columns'], first: Rows, where: string
 function refuseResults(first: Rows): void {
   const has = (...names: string[]): boolean => findColumn(first, ...names) !== undefined;
   if (has('means') && has('covs'))
-    throw new Failure('holds draws of a mixture, not samples; pipe them through gw-population eval');
+    throw new Failure('contains draws of a mixture, not samples; pipe them through gw-population eval');
   if (has('level') && has('upper', 'area', 'volume', 'pixel', 'cell'))
     throw new Failure(
-      'holds credible intervals or regions, not samples; give the density (--emit pdf), or name a column with -c',
+      'contains credible intervals or regions, not samples; give the density (--emit pdf), or name a column with -c',
     );
 }
 
@@ -94,9 +94,11 @@ export async function collectSamples(
           .filter((column) => isParameter(column.name) && kindOfColumn(column) === 'number')
           .map(({ name }) => ({ name, ifNull: NaN }));
   if (parameters.length === 0)
-    throw new Failure('no column holds numbers; give samples, a density or a sky map');
+    throw new Failure('no column contains numbers; the input must be samples, a density or a sky map');
   if (names.some(isWeight))
-    throw new UsageError(`${weight!.name} holds the weights; give --weight none to take it as a parameter`);
+    throw new UsageError(
+      `${weight!.name} contains the weights; pass --weight none to treat it as a parameter`,
+    );
   const collector = columnCollector(weight ? [...parameters, { name: weight.name }] : parameters, by);
   const taken = new Set(parameters.map(({ name }) => name));
   return {
@@ -105,13 +107,13 @@ export async function collectSamples(
       // The first rows settled how all are read, so such a column would be passed over.
       if (late)
         throw new Failure(
-          `the rows before this one have no ${late.name}; give it to all or to none`,
+          `the rows before this one have no ${late.name}; add it to every row or remove it`,
           rows.place?.(0),
         );
       const weights = weigh(rows);
       for (const column of names.length > 0 ? [] : rows.columns)
         if (isParameter(column.name) && !taken.has(column.name) && mayBeParameter(column))
-          warn(`leaving out ${column.name}, which does not hold one number in every row`, where);
+          warn(`leaving out ${column.name}, which does not have a single number in every row`, where);
       const columns = names.map((name) => columnNamed(rows, name));
       if (weight)
         columns.push({ name: weight.name, values: (weight.isLog ? lnWeights : absoluteWeights)(weights!) });
@@ -124,7 +126,7 @@ export async function collectSamples(
         if (request.density === undefined) warnIfGrid(columns, first, where);
         for (const [name, values] of columns) {
           if (values.length < 2)
-            throw new Failure('one row is not a set of samples; give more, or a density');
+            throw new Failure('one row is not a set of samples; give more rows, or a density');
           if (!values.every(Number.isFinite)) {
             warn(`leaving out ${name}, which has empty or non-finite values`, where);
             continue;
@@ -139,7 +141,7 @@ export async function collectSamples(
           const smoothed = smoothSamples(samples, request.bandwidth);
           if (smoothed?.isUnresolved && (request.interval === 'hpd' || request.interval === 'from-mode'))
             warn(
-              `${name} has peaks too sharp for its range, so its intervals may be wider than they need be`,
+              `${name} has peaks too sharp for its range, so its intervals may be wider than necessary`,
               where,
             );
           const facts = { samples: values.length, effective_samples: weights && effectiveCount };

@@ -110,12 +110,13 @@ function infoRecord(ranked: Ranked, request: SummaryRequest): Fields {
 }
 
 function volumeOf({ map, ranking }: RankedSkyMap, name: string): VolumeMap {
-  if (!map.distance) throw new Failure('the map has no distance layers; ask for no distance or --volume');
+  if (!map.distance)
+    throw new Failure('the map has no distance layers; omit --volume and any distance in --at');
   const volume = volumeMapOf(map, map.distance);
   const share = volume.total / ranking.total;
   if (Math.abs(share - 1) > FAR_FROM_ONE)
     warn(
-      `the distance layers hold ${share.toPrecision(4)} of the probability; distances and volumes are scaled to 1`,
+      `the distance layers contain ${share.toPrecision(4)} of the probability; distances and volumes are renormalised to a total probability of 1`,
       name,
     );
   return volume;
@@ -131,7 +132,7 @@ export async function skyMapPosterior(
   const { ranking } = ranked;
   if (Math.abs(ranking.total - 1) > FAR_FROM_ONE)
     warn(
-      `the total probability is ${ranking.total.toPrecision(4)}, not 1; results are for the map scaled to 1`,
+      `the total probability is ${ranking.total.toPrecision(4)}, not 1; results are for the map normalised to 1`,
       input.name,
     );
   if (withDistance) ranked.volume = volumeOf(ranked, input.name);

@@ -47,7 +47,7 @@ export async function* tablePosteriors(
     }
     collectors.get(rows.table)!.add(rows);
   }
-  if (lacking.size > 0) warn(`leaving out ${[...lacking].join(', ')}, for lack of ${wanted}`, where);
+  if (lacking.size > 0) warn(`leaving out ${[...lacking].join(', ')}: no column ${wanted}`, where);
   let count = 0;
   for (const [label, collector] of collectors) {
     for (const posterior of collector.posteriors()) {
@@ -57,5 +57,6 @@ export async function* tablePosteriors(
       yield label === undefined ? posterior : { ...posterior, labels: { label, ...labels } };
     }
   }
-  if (count === 0) throw new Failure('has no rows of numbers; give samples, a density or a sky map');
+  if (count === 0)
+    throw new Failure('has no rows of numbers; the input must be samples, a density or a sky map');
 }

@@ -54,7 +54,7 @@ function allParameters(rows: Rows, options: EventChoices): string[] {
     .map(({ name }) => name)
     .filter((name) => !others.some((other) => other !== undefined && looseName(other) === looseName(name)));
   if (names.length > 0 && names.length <= Math.max(3, options.bounds.length)) return names;
-  if (names.length === 0) throw new Failure('no column holds numbers; give samples');
+  if (names.length === 0) throw new Failure('no column contains numbers; the input must be samples');
   throw new Failure(
     `has ${names.length} columns of numbers; choose among ${names.slice(0, 8).join(', ')}${names.length > 8 ? ', ...' : ''} with -c`,
   );
@@ -126,7 +126,7 @@ async function readSampled(
       part.lnWeights.push(await lnWeightsOf(rows, part.weigh(rows), events.names, options));
     }
   }
-  if (parts.size === 0) throw new Failure('has no samples; make it again');
+  if (parts.size === 0) throw new Failure('has no samples; check or regenerate the file');
   if (options.hierarchical && analyses.size > 1)
     throw new Failure(
       `has the analyses ${[...analyses].slice(0, 4).join(', ')}, which would each count as an event; choose one with --label`,
@@ -134,7 +134,7 @@ async function readSampled(
   for (const [label, part] of parts) {
     const where = parts.size > 1 ? `${input.name}: ${label}` : input.name;
     const weights = fromLogarithms(joinNumbers(part.lnWeights)).values;
-    if (!weights.includes(1)) throw new Failure('no sample has any weight; check the weights', where);
+    if (!weights.includes(1)) throw new Failure('every sample has zero weight; check the weights', where);
     events.sampled.push({
       label: labelAmong(files, input.name, parts.size > 1 ? label : undefined),
       where,
@@ -156,7 +156,7 @@ export async function readEvents(
     try {
       if ((await kindOf(input)) !== 'draws') await readSampled(files, input, options, events);
       else if (!options.hierarchical)
-        throw new Failure('holds draws, not samples; to fit a population to them, give --hierarchical');
+        throw new Failure('contains draws, not samples; to fit a population to them, give --hierarchical');
       else
         for (const draws of await readAll('draws', input))
           events.drawn.push({ ...draws, label: labelAmong(files, input.name, draws.label) });

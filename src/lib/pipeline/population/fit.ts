@@ -170,11 +170,11 @@ function* trialPool(
   const kept = detectableTrials(trials, options.minDetectable ?? 1e-3);
   if (kept.length === 0)
     throw new Failure(
-      'nothing inside the bounds can be detected; check the selection, or give more injections',
+      'nothing inside the bounds can be detected; check the selection, or use more injections',
     );
   if (kept.length < 0.9 * count)
     warn(
-      `${Math.round(100 - (100 * kept.length) / count)}% of the trial components are hardly detectable, so the fit and its rate leave out that part of the bounds; see --min-detectable`,
+      `${Math.round(100 - (100 * kept.length) / count)}% of the trial components are barely detectable, so the fit and its rate leave out that part of the bounds; see --min-detectable`,
     );
   return kept;
 }
@@ -219,7 +219,7 @@ export async function fitPopulation(setting: FitInputs, options: PopulationReque
   // With fewer, the fit seeks out the gaps between injections (Farr, arXiv:1904.10879).
   if (results.filter(({ injectionsEach }) => injectionsEach! < 4).length > results.length / 2)
     warn(
-      'there are under 4 effective injections for each event, so peaks and rates may be spurious; give more injections',
+      'there are under 4 effective injections for each event, so peaks and rates may be spurious; use more injections',
     );
   return {
     space,

@@ -23,9 +23,9 @@ export interface TimeForm {
 }
 
 export interface TimeConversion {
-  /** What bare numbers count. */
+  /** The time scale of bare numbers. */
   scale: TimeScale;
-  /** Of dates that name none. */
+  /** The zone of dates that do not name one. */
   zone: Zone;
   ofNumber: TimeForm;
   ofDate: TimeForm;
