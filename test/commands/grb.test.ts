@@ -10,6 +10,20 @@ const where = (rows, field) => rows.filter((row) => row[field]).map(({ trial }) 
 const pairs = (values) => Object.entries(values).map((pair) => pair.join('='));
 
 describe('gw-grb', () => {
+  it.each([
+    ['UT', '2017-08-17 12:41:06'],
+    ['Date,Time [UT]', '2017-08-17,12:41:06'],
+    ['Date,Trigger time (UTC)', '2017-08-17,12:41:06'],
+  ])('reads the time of a trigger under %s', async (header, time) => {
+    const input = `${header},ra,dec\n${time},1,0.2\n`;
+    expect(await records('gw-grb triggers', { input })).toEqual([{ time: 1187008884, ra: 1, dec: 0.2 }]);
+  });
+
+  it('does not read decimal hours under UT as GPS seconds', async () => {
+    const input = 'UT,ra,dec\n12.685,1,0.2\n';
+    expect(await failure('gw-grb triggers', { input })).toContain('UT is a number, not a UTC time');
+  });
+
   it('sees a source over the pole as a closed form says', async () => {
     const [row] = await records('gw-grb antenna --time 0 --ra 10 --dec 90 --degrees --ifo L1');
     expect(row.delay).toBeCloseTo(-3224257.01744 / 299792458, 12);

@@ -1,9 +1,10 @@
 /** Finds a quantity in a table under any of its aliases. */
+import { Failure } from '../errors.js';
 import { note, warn } from '../log.js';
 import { memoize } from '../numeric/memoize.js';
 import { cellToNumber, cellToText } from '../tables/cell.js';
 import { findColumn, looseName, numbersOf, requireColumn } from '../tables/fields.js';
-import { type Column, type Rows, cellAt } from '../tables/rows.js';
+import { type Column, type Rows, cellAt, cellsOf } from '../tables/rows.js';
 import { schemaOf } from '../tables/schema.js';
 import { decimalAngles } from './sexagesimal.js';
 import { type Quantity, type QuantityName, VOCABULARY } from './vocabulary.js';
@@ -147,8 +148,23 @@ export function findQuantity(rows: Rows, quantity: QuantityName): Column | undef
   return findAmong(rows, aliases, aliases[0]);
 }
 
+/** The one column headed like `UT`, `Time [UT]` or `time_utc`. A bare number there is not GPS seconds, so is refused. */
+function findUtcColumn(rows: Rows): Column | undefined {
+  const [column, ...others] = rows.columns.filter(({ name }) =>
+    /^(trigger)?(time)?utc?(time)?$/.test(looseName(name).replace(/[()[\]]/g, '')),
+  );
+  if (!column || others.length > 0) return undefined;
+  const row = cellsOf(column).findIndex((cell) => Number.isFinite(cellToNumber(cell)));
+  if (row < 0) return column;
+  throw new Failure(
+    `${column.name} is a number, not a UTC time; write it like 2017-08-17 12:41:06, or name the column gps_time if it is GPS seconds`,
+    rows.place?.(row),
+  );
+}
+
 export function requireQuantity(rows: Rows, quantity: QuantityName): Column {
-  return findQuantity(rows, quantity) ?? requireColumn(rows, quantity);
+  const column = findQuantity(rows, quantity) ?? (quantity === 'time' ? findUtcColumn(rows) : undefined);
+  return column ?? requireColumn(rows, quantity);
 }
 
 /** With `ifAbsent`, that stands in for an empty cell or for the whole column; without it they are failures. */
