@@ -35,7 +35,9 @@ test("an ordinary table's rates are per second, and are not passed over in silen
   const line =
     'gw-population mixture -b 0,1 --mean 0.5 --std 0.1 | gw-rate vt --each --volume 1 --injections inj.ndjson --total-injections 200';
   expectNear((await records(`${line} --far-threshold 1`, { cwd }))[0].vt, 0.5, { rel: 1e-3 });
-  expect((await sh(line, { cwd })).stderr).toContain('every injection counts as found, regardless of its far');
+  expect((await sh(line, { cwd })).stderr).toContain(
+    'every injection counts as found, regardless of its far',
+  );
 });
 
 const CANDIDATES = toNdjson(

@@ -94,7 +94,7 @@ def test_appending_keeps_other_datasets(sh, tmp_path):
     with h5py.File(tmp_path / "f.h5", "w") as file:
         file["mine"] = [1, 2, 3]
     write_ours(sh, "-o f.h5 --append --path flags/wind")
-    assert "other things" in sh("echo 1 2 | gw-segments cat -o f.h5 --replace-segments 2>&1 || true")
+    assert "other contents" in sh("echo 1 2 | gw-segments cat -o f.h5 --replace-segments 2>&1 || true")
     assert exact(DataQualityFlag.read(tmp_path / "f.h5", path="flags/wind").active) == exact(ACTIVE)
     with h5py.File(tmp_path / "f.h5") as file:
         assert list(file["mine"]) == [1, 2, 3]

@@ -57,7 +57,7 @@ export default defineVerb({
   name: 'gw-tconvert',
   summary: 'Convert between GPS times and dates',
   description:
-    'Converts a number to a date, and a date to GPS seconds. With no time argument, it converts each line of stdin,\nor prints the current time if stdin is a terminal. Dates are UTC unless a time zone is given.',
+    'Converts a number to a date, and a date to GPS seconds. With no time argument, it converts each line of stdin, or prints the current time if stdin is a terminal. Dates are UTC unless a time zone is given.',
   operands: '[time...]',
   printsText: (given) => !given.get('--field')?.length,
   options: OPTIONS,

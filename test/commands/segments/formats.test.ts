@@ -74,7 +74,7 @@ test('a path that HDF5 lacks, or that leads through a list, names the flag to me
   await output('gw-segments cat -o f.h5', options);
   expect(await failure('gw-segments cat f.h5 --input-path no', options)).toContain('omit --input-path');
   expect(await failure('gw-segments cat -o f.h5 --append --path segments/a', options)).toContain(
-    'a different --name or --path',
+    'another --name or --path',
   );
 });
 

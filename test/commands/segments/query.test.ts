@@ -89,7 +89,7 @@ test('passing errors and silence are retried, only so often', async () => {
   ]);
   const broken = await serve(() => [500, {}, { 'retry-after': '0' }]);
   expect(await failure(broken.query('H1:READY:1 -s 0 -e 50 --retries 2'), broken.options)).toContain(
-    'in 3 tries',
+    'after 3 tries',
   );
   expect(broken.requests).toHaveLength(3);
   const silent = await serve(() => 'hang');
@@ -131,9 +131,11 @@ test('a timeline is read page by page, across runs; pages that loop or fall shor
   );
   expect(requests).toHaveLength(3);
   const looping = await serve((url) => [200, { results: [], next: url.href }]);
-  expect(await failure(looping.query('H1_DATA -s 0 -e 9'), looping.options)).toContain('never end');
+  expect(await failure(looping.query('H1_DATA -s 0 -e 9'), looping.options)).toContain(
+    'endless series of pages',
+  );
   const short = await serve(() => [200, { results: [], next: null, results_count: 2 }]);
-  expect(await failure(short.query('H1_DATA -s 0 -e 9'), short.options)).toContain('promised 2');
+  expect(await failure(short.query('H1_DATA -s 0 -e 9'), short.options)).toContain('announced 2');
 });
 
 test('vetoes from a server take in a segment that is padded into the span', async () => {

@@ -64,7 +64,7 @@ test('two names of one quantity warn only if they differ', () => {
   findQuantity(table({ combined_far: [1], false_alarm_rate: [2] }, 'coinc_inspiral'), 'far');
   expect(warnings()).toEqual([]);
   findQuantity(table({ time: [1e9], gps: [1e9 + 1] }), 'time');
-  expect(warnings()).toEqual(['time and gps both name time, but they differ; using time']);
+  expect(warnings()).toEqual(['time and gps are both names for time, but they differ; using time']);
 });
 
 test('a false-alarm rate ranks backwards under any name, and its inverse does not', async () => {

@@ -72,5 +72,7 @@ test('closed forms of coherent and injection quantities', () => {
     50,
     12,
   );
-  expect(() => value(undefined, { duration: 1, central_freq: 1 }, 'q')).toThrow(/sngl_burst rows, name their table/);
+  expect(() => value(undefined, { duration: 1, central_freq: 1 }, 'q')).toThrow(
+    /sngl_burst rows, name their table/,
+  );
 });
