@@ -3,7 +3,7 @@ import type { Job } from '../../lib/cli/job.js';
 import { sidePsds } from '../../lib/cli/strain-options.js';
 import type { Items } from '../../lib/formats/stream.js';
 import { coincDocument, tablesDocument } from '../../lib/pipeline/coinc/documents.js';
-import type { Result } from '../../lib/pipeline/coinc/run.js';
+import type { CoincResult } from '../../lib/pipeline/coinc/run.js';
 import type { Spectrum } from '../../lib/signal/series.js';
 import type { CoincOptions } from './options.js';
 
@@ -14,7 +14,7 @@ const isFile = (path: string): boolean =>
 export async function documentsOf(
   job: Job,
   options: CoincOptions,
-): Promise<Record<'tables' | 'coinc', (result: Result) => Items>> {
+): Promise<Record<'tables' | 'coinc', (result: CoincResult) => Items>> {
   const psds: Spectrum[] = [];
   for (const path of options.psds) psds.push(...(await sidePsds(job, path)));
   const reopen = job.operands.length > 0 && job.operands.every(isFile) ? () => job.inputs() : undefined;

@@ -14,7 +14,7 @@ import {
   text,
 } from '../../lib/cli/options.js';
 import { UsageError, quote } from '../../lib/errors.js';
-import type { Part } from '../../lib/pipeline/coinc/parts.js';
+import type { JobPart } from '../../lib/pipeline/coinc/parts.js';
 import type { TriggerCut } from '../../lib/pipeline/coinc/read.js';
 import type { Gps } from '../../lib/time/gps.js';
 import { DOCUMENT_OPTIONS, FIT_OPTIONS } from './ranking-options.js';
@@ -42,7 +42,7 @@ function keepValues(given: string): { stat: number; factor: number }[] {
   return parsed.sort((a, b) => b.stat - a.stat);
 }
 
-function part(given: string): Part {
+function part(given: string): JobPart {
   const [index, count] = /^(\d+)\/(\d+)$/.exec(given)?.slice(1).map(Number) ?? [];
   if (index < count) return { index, count };
   throw new UsageError(`${quote(given)} is not PART/PARTS with parts counted from 0, such as 0/4`);

@@ -1,6 +1,6 @@
 import type { Job } from '../../lib/cli/job.js';
 import { UsageError } from '../../lib/errors.js';
-import { QUADSUM, type Statistic } from '../../lib/search/coinc/statistic.js';
+import { QUADSUM, type CoincStatistic } from '../../lib/search/coinc/statistic.js';
 import type { TriggerSet } from '../../lib/search/coinc/triggers.js';
 import type { Rows } from '../../lib/tables/rows.js';
 import type { CoincOptions } from './options.js';
@@ -21,14 +21,14 @@ export async function statisticOf(
   job: Job,
   options: CoincOptions,
   triggers: TriggerSet,
-): Promise<{ statistic: Statistic; fitRows: Rows[] }> {
+): Promise<{ statistic: CoincStatistic; fitRows: Rows[] }> {
   const { snglRanking, outputFits } = options;
   if (options.statistic === 'quadsum') {
     const name = snglRanking === 'newsnr' ? QUADSUM.name : `quadsum of ${snglRanking}`;
     return { statistic: { ...QUADSUM, name }, fitRows: [] };
   }
   const { fitTriggers } = await import('../../lib/search/ranking/fits.js');
-  const { fitsFor, nameOfFits } = await import('../../lib/search/ranking/saved-fits.js');
+  const { alignFitsToTemplates, fitsFingerprint } = await import('../../lib/search/ranking/saved-fits.js');
   const { rateRatioStatistic } = await import('../../lib/search/ranking/rate-ratio.js');
   const { fitRows, readFits } = await import('../../lib/formats/coinc/fits.js');
   let fits;
@@ -36,6 +36,6 @@ export async function statisticOf(
     fits = await readFits(input, snglRanking);
   fits ??= fitTriggers(triggers, snglRanking, options.fitThreshold);
   if (outputFits !== undefined) await job.withOutput(outputFits).write(fitRows(fits));
-  const statistic = rateRatioStatistic(triggers, fitsFor(triggers, fits), nameOfFits(fits));
+  const statistic = rateRatioStatistic(triggers, alignFitsToTemplates(triggers, fits), fitsFingerprint(fits));
   return { statistic, fitRows: fitRows(fits) };
 }

@@ -11,7 +11,7 @@ import {
   rankAgainstSlides,
   slidesOf,
 } from '../../lib/pipeline/coinc/run.js';
-import { type Bank, readBank } from '../../lib/pipeline/coinc/templates.js';
+import { type BankParameters, readBankParameters } from '../../lib/pipeline/coinc/templates.js';
 import type { TriggerSet } from '../../lib/search/coinc/triggers.js';
 import { documentsOf } from './documents.js';
 import type { CoincOptions } from './options.js';
@@ -19,9 +19,9 @@ import { checkFitOptions, statisticOf } from './ranking.js';
 
 async function triggersOf(job: Job, options: CoincOptions): Promise<TriggerSet> {
   const open = (paths: readonly string[]): AsyncIterable<Input> => job.sideInputs(paths);
-  let bank: Bank | undefined;
+  let bank: BankParameters | undefined;
   for await (const input of open(options.bank === undefined ? [] : [options.bank]))
-    bank = await readBank(input);
+    bank = await readBankParameters(input);
   const segments = await readDetectorTimes(options.segments, open);
   const vetoes = await readDetectorTimes(options.vetoes, open);
   return readTriggerSet(job.inputs(), { ...options, bank, segments, vetoes });

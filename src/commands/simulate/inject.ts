@@ -44,11 +44,11 @@ async function withBank(job: Job, rows: InjectionRow[], path: string | undefined
   if (path === undefined)
     throw new UsageError('these are triggers, whose phases depend on their bank; give it with --bank');
   const { readAll } = await import('../../lib/formats/registry.js');
-  const { asInBank } = await import('../../lib/pipeline/strain/triggers.js');
+  const { withBankModelAndPhase } = await import('../../lib/pipeline/strain/triggers.js');
   const banks = [];
   for await (const input of job.sideInputs([path])) banks.push(...(await readAll('bank', input)));
   const [bank] = banks;
-  return rows.map((row) => (row.seenBy === undefined ? row : asInBank(row, bank, path)));
+  return rows.map((row) => (row.seenBy === undefined ? row : withBankModelAndPhase(row, bank, path)));
 }
 
 export const inject = defineVerb({

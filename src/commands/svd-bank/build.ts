@@ -126,10 +126,10 @@ export const build = defineVerb({
   ],
   async run(job, values) {
     const { buildSubBanks } = await import('../../lib/bank/build.js');
-    const { numberTemplates, subdivide, withClipsAndIds } = await import('../../lib/bank/pieces.js');
+    const { numberTemplates, subdivide, withClipsAndIds } = await import('../../lib/bank/template-groups.js');
     const { subBankCapacity } = await import('../../lib/bank/time-slices.js');
     const { createWorkerPool } = await import('../../lib/pipeline/bank/worker-pool.js');
-    const { checkBankFormat, piecesOf, referencePsd, writeBank } = await import('./files.js');
+    const { checkBankFormat, readInputTemplates, referencePsd, writeBank } = await import('./files.js');
     job.shared.output ??= values.writeSvdBank;
     checkBankFormat(job);
     const capacity = subBankCapacity(values);
@@ -138,16 +138,16 @@ export const build = defineVerb({
         '--samples-min is above one of --samples-max-256, --samples-max-64 and --samples-max; raise those too',
       );
     const paths = [...job.operands, ...values.templateBank];
-    const given = withClipsAndIds(await piecesOf(job, paths, values.templateBankCache), values);
+    const given = withClipsAndIds(await readInputTemplates(job, paths, values.templateBankCache), values);
     numberTemplates(given);
-    const pieces = given
-      .flatMap((piece) => subdivide(piece, values, capacity))
-      .map((piece, index) => ({ ...piece, id: piece.id ?? `0_${index}` }));
-    if (pieces.length > given.length) note(`the templates make ${pieces.length} sub-banks`);
-    const ifo = cellToText(pieces[0].rows[0].cellNamed('ifo'));
+    const groups = given
+      .flatMap((group) => subdivide(group, values, capacity))
+      .map((group, index) => ({ ...group, id: group.id ?? `0_${index}` }));
+    if (groups.length > given.length) note(`the templates make ${groups.length} sub-banks`);
+    const ifo = cellToText(groups[0].rows[0].cellNamed('ifo'));
     const psd = await referencePsd(job, values.referencePsd, values.instrument, ifo);
-    const progress = startProgress('building', sumOf(pieces.map(({ rows }) => rows.length)), 'templates');
+    const progress = startProgress('building', sumOf(groups.map(({ rows }) => rows.length)), 'templates');
     const pool = createWorkerPool(values.threads, progress);
-    await writeBank(job, buildSubBanks(pieces, psd, values, pool), psd).finally(pool.close);
+    await writeBank(job, buildSubBanks(groups, psd, values, pool), psd).finally(pool.close);
   },
 });

@@ -1,12 +1,12 @@
 /** The banks and PSDs that the verbs read and write. */
 import { isDeepStrictEqual } from 'node:util';
-import type { Piece } from '../../lib/bank/split.js';
+import type { TemplateGroup } from '../../lib/bank/split.js';
 import type { SubBank, SvdBank } from '../../lib/bank/svd-bank.js';
 import type { Job } from '../../lib/cli/job.js';
 import { sidePsds } from '../../lib/cli/strain-options.js';
 import { Failure, UsageError } from '../../lib/errors.js';
 import { readSvdBank } from '../../lib/formats/bank/read.js';
-import { readPieces } from '../../lib/formats/bank/templates.js';
+import { readTemplateGroups } from '../../lib/formats/bank/templates.js';
 import { BANK_FORMATS, bankOutput } from '../../lib/formats/bank/write.js';
 import { pathOfEntry, readCache } from '../../lib/formats/cache.js';
 import { choosePsd } from '../../lib/formats/psd.js';
@@ -21,15 +21,20 @@ export async function* svdBanks(job: Job): AsyncGenerator<{ bank: SvdBank; file:
 }
 
 /** The templates in the main inputs: the files named, then those that `cache` lists. */
-export async function piecesOf(job: Job, paths = job.operands, cache?: string): Promise<Piece[]> {
+export async function readInputTemplates(
+  job: Job,
+  paths = job.operands,
+  cache?: string,
+): Promise<TemplateGroup[]> {
   for await (const input of job.sideInputs(cache === undefined ? [] : [cache], { from: 'cache' })) {
     const entries = await readCache(input);
     if (entries.length === 0) throw new Failure('the cache lists no files', input.name);
     paths = [...paths, ...entries.map(pathOfEntry)];
   }
-  const pieces: Piece[] = [];
-  for await (const input of job.withOperands(paths).inputs()) pieces.push(...(await readPieces(input)));
-  return pieces;
+  const groups: TemplateGroup[] = [];
+  for await (const input of job.withOperands(paths).inputs())
+    groups.push(...(await readTemplateGroups(input)));
+  return groups;
 }
 
 /** For the detector that was asked for, or else for the one that the templates name. */

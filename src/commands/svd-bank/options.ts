@@ -1,4 +1,4 @@
-import type { ModelRange } from '../../lib/bank/pieces.js';
+import type { ModelRange } from '../../lib/bank/template-groups.js';
 import { type Approximant, approximantNamed } from '../../lib/waveforms/models.js';
 import { list, nonNegative, numberWhere, option, positive, repeated, text } from '../../lib/cli/options.js';
 import { detectorName } from '../../lib/cli/strain-options.js';

@@ -17,7 +17,7 @@ const ratio = numberWhere('a mass ratio from 1 up (heavier over lighter)', (valu
 const mass = numberWhere('a mass from 0.01 to 100000 solar masses', (value) => value >= 0.01 && value <= 1e5);
 const share = numberWhere('a fraction from 0.00001 to 0.5', (value) => value >= 1e-5 && value <= 0.5);
 
-function jobOfMany(given: string): { number: number; count: number } {
+function jobPart(given: string): { number: number; count: number } {
   const [number, count] = /^(\d+)\/(\d+)$/.exec(given)?.slice(1).map(Number) ?? [];
   if (number >= 1 && number <= count) return { number, count };
   throw new UsageError(`${quote(given)} is not K/N with K from 1 to N, such as 2/8`);
@@ -53,7 +53,7 @@ const options = {
   }),
   minTau0: option('--min-tau0 <seconds>', 'minimum Newtonian chirp time from --flow', nonNegative),
   maxTau0: option('--max-tau0 <seconds>', 'maximum Newtonian chirp time from --flow', positive),
-  job: option('--job <K/N>', 'place only the Kth of N equal parts of the range of chirp time', jobOfMany),
+  job: option('--job <K/N>', 'place only the Kth of N equal parts of the range of chirp time', jobPart),
   extend: repeated('--extend <file>', 'keep the templates of this bank, and add only what it lacks', text, {
     aliases: ['--bank-seed'],
   }),

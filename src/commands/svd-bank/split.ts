@@ -74,12 +74,12 @@ export const split = defineVerb({
     const { outputPath, instrument } = values;
     if (values.overlap > values.n) throw new UsageError('--overlap is more than --n');
     job.outputFormat();
-    const { numberTemplates, splitPieces } = await import('../../lib/bank/pieces.js');
+    const { numberTemplates, splitTemplateGroups } = await import('../../lib/bank/template-groups.js');
     const { splitRows, writeSplitFiles } = await import('../../lib/pipeline/bank/split-output.js');
-    const given = await (await import('./files.js')).piecesOf(job);
+    const given = await (await import('./files.js')).readInputTemplates(job);
     numberTemplates(given);
-    const pieces = splitPieces(given, values);
-    if (outputPath === undefined) return job.write(splitRows(pieces, instrument));
-    await job.write([await writeSplitFiles(pieces, outputPath, instrument)]);
+    const groups = splitTemplateGroups(given, values);
+    if (outputPath === undefined) return job.write(splitRows(groups, instrument));
+    await job.write([await writeSplitFiles(groups, outputPath, instrument)]);
   },
 });

@@ -1,8 +1,8 @@
 /** The runs of the verbs that work on plain templates: place, coverage and export. */
-import { type ModelRange, USUAL_F_FINAL_HZ, templatesWithModels } from '../../lib/bank/pieces.js';
-import { signalSources, withFits } from '../../lib/bank/placement/coverage.js';
+import { type ModelRange, DEFAULT_F_FINAL_HZ, templatesWithModels } from '../../lib/bank/template-groups.js';
+import { signalParameters, withFittingFactors } from '../../lib/bank/placement/coverage.js';
 import { noiseWeightsOf } from '../../lib/bank/placement/noise.js';
-import { type NoiseWeights, sourceOnly } from '../../lib/bank/placement/overlap.js';
+import { type NoiseWeights, waveformParametersOf } from '../../lib/bank/placement/overlap.js';
 import { type PlacementPlan, newTemplates, stripsToPlace } from '../../lib/bank/placement/plan.js';
 import { placeTemplates } from '../../lib/bank/placement/stochastic.js';
 import { coverageSummary } from '../../lib/bank/placement/summary.js';
@@ -13,7 +13,7 @@ import { runSteps } from '../../lib/cli/steps.js';
 import { sidePsds } from '../../lib/cli/strain-options.js';
 import { Failure, UsageError } from '../../lib/errors.js';
 import { templateBankOutput } from '../../lib/formats/bank/template-bank.js';
-import { readPieces, readSignalRows } from '../../lib/formats/bank/templates.js';
+import { readTemplateGroups, readSignalRows } from '../../lib/formats/bank/templates.js';
 import { choosePsd } from '../../lib/formats/psd.js';
 import { readEach } from '../../lib/formats/read-each.js';
 import { note, warn } from '../../lib/log.js';
@@ -23,13 +23,13 @@ import { cellToText } from '../../lib/tables/cell.js';
 import { rowsFromRecords } from '../../lib/tables/rows.js';
 import { chirpMass } from '../../lib/waveforms/binary.js';
 import type { Approximant } from '../../lib/waveforms/models.js';
-import { piecesOf } from './files.js';
+import { readInputTemplates } from './files.js';
 import type { MATCH_OPTIONS } from './options.js';
 
 type MatchValues = OptionValues<typeof MATCH_OPTIONS> & { threads?: number };
 
 async function noiseOf(job: Job, values: MatchValues): Promise<NoiseWeights> {
-  const { flow, maxFFinal = USUAL_F_FINAL_HZ, instruments } = values;
+  const { flow, maxFFinal = DEFAULT_F_FINAL_HZ, instruments } = values;
   if (flow >= maxFFinal) throw new UsageError(`--flow must be below --max-f-final, ${maxFFinal} Hz`);
   const psds: Spectrum[] = [];
   const names: string[] = [];
@@ -65,8 +65,8 @@ export async function placeBank(
   const { space, minimalMatch, tolerance, seed, sampleRateHz, flow, approximant: models } = values;
   const strips = stripsToPlace({ ...values, fLowHz: flow });
   const noise = await noiseOf(job, values);
-  const pieces = await readEach(job.sideInputs(values.extend), readPieces);
-  const given = templatesWithModels(pieces, models);
+  const groups = await readEach(job.sideInputs(values.extend), readTemplateGroups);
+  const given = templatesWithModels(groups, models);
   const pool = createWorkerPool(values.threads, { advance() {}, stop() {} });
   const request = {
     noise,
@@ -76,7 +76,7 @@ export async function placeBank(
     minimalMatch,
     seed,
     strips,
-    given: given.map(sourceOnly),
+    given: given.map(waveformParametersOf),
     tolerance,
   };
   const placed = await runSteps('placing', strips.length, 'strips', placeTemplates(request, pool)).finally(
@@ -98,20 +98,20 @@ export async function checkCoverage(
 ): Promise<void> {
   const { minimalMatch, approximant: models } = values;
   const noise = await noiseOf(job, values);
-  const templates = templatesWithModels(await piecesOf(job), models);
+  const templates = templatesWithModels(await readInputTemplates(job), models);
   const batches = await readEach(job.sideInputs(values.signals), readSignalRows);
-  const signals = batches.flatMap((rows) => signalSources(rows, models, values.signalApproximant));
+  const signals = batches.flatMap((rows) => signalParameters(rows, models, values.signalApproximant));
   const pool = createWorkerPool(values.threads, startProgress('matching', signals.length, 'signals'));
   await pool.begin(
     'beginFitting',
-    { noise, templates: templates.map(sourceOnly), signals },
+    { noise, templates: templates.map(waveformParametersOf), signals },
     signals.length * 2 ** 13,
   );
   const fits = await pool.map('fit', signals.length).finally(pool.close);
   const fitted = fits.map((fit, at) => ({ ...fit, mchirp: chirpMass(signals[at]) }));
   const summary = coverageSummary(fitted, values.regions, minimalMatch);
   await job.write(
-    values.emit === 'summary' ? [rowsFromRecords(summary)] : withFits(batches, fits, templates),
+    values.emit === 'summary' ? [rowsFromRecords(summary)] : withFittingFactors(batches, fits, templates),
   );
   const { below, min_fitting_factor: lowest } = summary.at(-1)!;
   note(
@@ -123,7 +123,7 @@ export async function exportTemplates(
   job: Job,
   values: { flow: number; approximant: ModelRange[] },
 ): Promise<void> {
-  const templates = templatesWithModels(await piecesOf(job), values.approximant);
+  const templates = templatesWithModels(await readInputTemplates(job), values.approximant);
   const { items, writers } = templateBankOutput(templates, values.flow);
   await job.write(items, { writers });
 }

@@ -8,7 +8,7 @@ import { note, warn } from '../../lib/log.js';
 import type { PsdEstimation } from '../../lib/pipeline/strain/spectra.js';
 import { plainFlag } from '../../lib/segments/flag.js';
 import { type Segment, type SegmentList, listOf } from '../../lib/segments/list.js';
-import { condition } from '../../lib/signal/band-filter.js';
+import { conditionStrain } from '../../lib/signal/band-filter.js';
 import { peekFirst } from '../../lib/signal/blocks.js';
 import { type Gap, createGapLogger, gateSegments, keepSegments, markGaps } from '../../lib/signal/gaps.js';
 import { type FftLayout, fftLayout } from '../../lib/signal/periodogram.js';
@@ -68,7 +68,7 @@ async function* conditionedStrain(
 ): AsyncGenerator<Series> {
   const { autogate: threshold, autogateWidth: widthS, highPass: lowHz = 0, gatesOutput } = options;
   const band = { rateHz: options.sampleRate, highPassHz: options.highPass };
-  const strain = condition(markedStrain(job, options, report), band);
+  const strain = conditionStrain(markedStrain(job, options, report), band);
   if (threshold === undefined) return yield* strain;
   const { withAutogates } = await import('../../lib/pipeline/strain/gates.js');
   const [first, blocks] = await peekFirst(strain);
@@ -93,7 +93,7 @@ async function* bandLimited(blocks: AsyncGenerator<Series>, options: Options): A
   if (lowPassHz === undefined && notch.length === 0) return yield* blocks;
   if (lowPassHz! <= highPass) throw new UsageError('--low-pass must be above --high-pass');
   const isSingle = options.emit === 'whitened' && options.dtype !== 'float64';
-  for await (const block of condition(blocks, {
+  for await (const block of conditionStrain(blocks, {
     lowPassHz,
     notches: notch.map((centreHz) => ({ centreHz, widthHz })),
   }))

@@ -2,13 +2,13 @@
  * The slices of one rate hold only the frequencies that the chirps pass through in their time. Cutting the rest
  * away shortens the signal, so a short, coarse transform gives the same samples as one of the whole template.
  */
-import { powerOfTwoFrom } from '../numeric/rounding.js';
+import { nextPowerOfTwo } from '../numeric/rounding.js';
 import { erfc } from '../numeric/special.js';
 import type { Binary } from '../waveforms/binary.js';
 import { type TimeSlice, ratesOf } from './svd-bank.js';
 import { MODELS } from '../waveforms/models.js';
 import { arrivalTimesS } from '../waveforms/waveform.js';
-import type { Recipe } from './whitened-spectrum.js';
+import type { WaveformSettings } from './whitened-spectrum.js';
 
 /** Whitening with a PSD that is smooth over 4 Hz spreads a signal by less than this. */
 const RINGING_S = 0.45;
@@ -19,7 +19,7 @@ const [TO_MIDDLE, TO_NOTHING] = [7, 4.5];
 const TRACK_POINTS = 160;
 
 /** The earliest and the latest time, from coalescence, at which any template passes each frequency. */
-export interface Track {
+export interface TimeFrequencyTrack {
   readonly hz: Float64Array;
   readonly earliestS: Float64Array;
   readonly latestS: Float64Array;
@@ -41,7 +41,10 @@ export interface RateBand {
   readonly falling?: Edge;
 }
 
-export function trackOf(binaries: readonly Binary[], { approximant, workingFLowHz, fHighHz }: Recipe): Track {
+export function timeFrequencyTrack(
+  binaries: readonly Binary[],
+  { approximant, workingFLowHz, fHighHz }: WaveformSettings,
+): TimeFrequencyTrack {
   const ratio = (fHighHz / workingFLowHz) ** (1 / (TRACK_POINTS - 1));
   const hz = new Float64Array(TRACK_POINTS).map((_, point) => workingFLowHz * ratio ** point);
   const [earliestS, latestS] = [hz.map(() => Infinity), hz.map(() => -Infinity)];
@@ -72,8 +75,8 @@ function edgeBeyond(hz: number, timeS: number, side: 1 | -1): Edge {
 /** `coalescenceS` is from the end of the filter, and `wholeS` a period that holds the whole template. */
 export function bandFor(
   spans: readonly TimeSlice[],
-  track: Track,
-  recipe: Recipe,
+  track: TimeFrequencyTrack,
+  recipe: WaveformSettings,
   coalescenceS: number,
   wholeS: number,
 ): RateBand {
@@ -96,15 +99,15 @@ export function bandFor(
   const onsetS = fromHz < recipe.fLowHz ? 4 / (recipe.fLowHz - recipe.workingFLowHz) : 0;
   const beginsS = Math.min(...earliestS.subarray(first, end), fromS) - 2 * RINGING_S - onsetS;
   const endsS = Math.max(...latestS.subarray(first, end), toS) + 2 * RINGING_S;
-  const periodS = Math.min(powerOfTwoFrom(Math.max(toS - beginsS, endsS - fromS)), wholeS);
+  const periodS = Math.min(nextPowerOfTwo(Math.max(toS - beginsS, endsS - fromS)), wholeS);
   return { spans, periodS, fromHz, toHz, rising, falling };
 }
 
 /** A band for each rate, but one for two where that is less work, as when the templates differ widely. */
 export function bandsFor(
   slices: readonly TimeSlice[],
-  track: Track,
-  recipe: Recipe,
+  track: TimeFrequencyTrack,
+  recipe: WaveformSettings,
   coalescenceS: number,
   wholeS: number,
 ): RateBand[] {
@@ -122,7 +125,7 @@ export function bandsFor(
   return bands;
 }
 
-export function windowOf({ rising, falling }: RateBand): (hz: number) => number {
+export function bandWindow({ rising, falling }: RateBand): (hz: number) => number {
   const step = (edge: Edge | undefined, hz: number, side: 1 | -1): number =>
     edge ? erfc((side * (hz - edge.middleHz)) / (Math.SQRT2 * edge.widthHz)) / 2 : 1;
   return (hz) => step(rising, hz, -1) * step(falling, hz, 1);

@@ -11,9 +11,9 @@ import { binaryOf } from '../waveforms/binary.js';
 import type { Approximant } from '../waveforms/models.js';
 import { clipSlice, reversedSlice } from './decompose.js';
 import { gateThreshold, gateWeights } from './gate.js';
-import { type Plan, planSubBank, recipeFor } from './plan.js';
-import type { Rendered } from './render.js';
-import { type Piece, keptRows } from './split.js';
+import { type SubBankPlan, planSubBank, chooseWaveformSettings } from './plan.js';
+import type { RenderedTemplate } from './render.js';
+import { type TemplateGroup, unclippedRows } from './split.js';
 import {
   type BankType,
   type Slice,
@@ -25,7 +25,7 @@ import {
 import type { TaskRunner } from './tasks.js';
 import { snglInspiralRows, templateOf } from './template-rows.js';
 import type { SliceRules } from './time-slices.js';
-import type { Recipe } from './whitened-spectrum.js';
+import type { WaveformSettings } from './whitened-spectrum.js';
 import { type SmoothPsd, smoothPsd, usableRangeHz } from './whitening.js';
 
 /** gstlal_svd_bank's options, in Hz and seconds. */
@@ -47,7 +47,7 @@ export interface BuildSettings extends SliceRules {
 /** Kept from one sub-bank to the next, since threads are slow to let go of shared memory. */
 let shared = new SharedArrayBuffer(0);
 
-function sharedMatrices({ slices }: Plan, rows: number): Matrix[] {
+function sharedMatrices({ slices }: SubBankPlan, rows: number): Matrix[] {
   const size = rows * slices.reduce((sum, slice) => sum + sampleCount(slice), 0);
   checkLimit('ARRAY', size);
   if (8 * size > shared.byteLength) shared = new SharedArrayBuffer(8 * size);
@@ -59,14 +59,19 @@ function sharedMatrices({ slices }: Plan, rows: number): Matrix[] {
   });
 }
 
-function templatesOf(piece: Piece, rendered: readonly Rendered[], plan: Plan, ifo: string): Template[] {
+function templatesOf(
+  group: TemplateGroup,
+  rendered: readonly RenderedTemplate[],
+  plan: SubBankPlan,
+  ifo: string,
+): Template[] {
   const endS = Math.trunc(plan.coalescenceS);
-  const rows = snglInspiralRows(keptRows(piece), {
+  const rows = snglInspiralRows(unclippedRows(group), {
     ifo: () => ifo,
     end_time: () => endS + 0,
     end_time_ns: () => Math.round(1e9 * (plan.coalescenceS - endS)),
     template_duration: () => filterLengthS(plan),
-    Gamma1: () => parseInt(piece.id!) || 0,
+    Gamma1: () => parseInt(group.id!) || 0,
     Gamma2: (_, index) => rendered[index].sums[0],
     Gamma3: (_, index) => rendered[index].sums[1],
     Gamma4: (_, index) => rendered[index].sums[2],
@@ -76,15 +81,15 @@ function templatesOf(piece: Piece, rendered: readonly Rendered[], plan: Plan, if
 }
 
 async function buildSubBank(
-  piece: Piece,
-  plan: Plan,
+  group: TemplateGroup,
+  plan: SubBankPlan,
   psd: SmoothPsd,
   settings: BuildSettings & { ifo: string },
   runner: TaskRunner,
 ): Promise<SubBank> {
   const { autocorrelationLength, snrThreshold } = settings;
   const tolerance = settings.identityTransform ? undefined : settings.svdTolerance;
-  const binaries = piece.rows.map(binaryOf);
+  const binaries = group.rows.map(binaryOf);
   checkLimit('ARRAY', binaries.length * autocorrelationLength);
   const matrices = sharedMatrices(plan, 2 * binaries.length);
   const samples = matrices.reduce((sum, { values }) => sum + values.length, 0);
@@ -93,7 +98,7 @@ async function buildSubBank(
     { plan, psd, binaries, matrices, autocorrelationLength, tolerance },
     samples,
   );
-  const [first, end] = [piece.clipLeft, binaries.length - piece.clipRight];
+  const [first, end] = [group.clipLeft, binaries.length - group.clipRight];
   const rendered = (await runner.map('render', binaries.length)).slice(first, end);
   const slices = (await runner.map('decompose', matrices.length)).map((parts, index): Slice => {
     const weights = parts.singularValues && gateWeights(parts.singularValues, parts.chifacs, snrThreshold);
@@ -108,8 +113,8 @@ async function buildSubBank(
   });
   const { fLowHz, workingFLowHz, fHighHz, approximant } = plan.recipe;
   return {
-    id: piece.id!,
-    templates: templatesOf(piece, rendered, plan, settings.ifo),
+    id: group.id!,
+    templates: templatesOf(group, rendered, plan, settings.ifo),
     slices,
     autocorrelations: { real, imag, mask },
     sigmasq: Float64Array.from(rendered, ({ sigmasq }) => sigmasq),
@@ -120,7 +125,7 @@ async function buildSubBank(
     ),
     snrThreshold,
     logName: settings.logname ?? '',
-    source: piece.source,
+    source: group.source,
     ...{ fLowHz, workingFLowHz, fHighHz, approximant },
     bankType: 'signal_model',
   };
@@ -135,9 +140,13 @@ function asBankType(bank: SubBank, bankType: BankType): SubBank {
   return { ...bank, bankType, templates, slices: bank.slices.map(reversedSlice) };
 }
 
-function recipeOf({ rows, approximant }: Piece, psd: Spectrum, settings: BuildSettings): Recipe {
+function waveformSettingsOf(
+  { rows, approximant }: TemplateGroup,
+  psd: Spectrum,
+  settings: BuildSettings,
+): WaveformSettings {
   const [psdBottomHz, psdTopHz] = usableRangeHz(psd);
-  const recipe = recipeFor({
+  const recipe = chooseWaveformSettings({
     approximant: approximant as Approximant,
     binaries: rows,
     fFinalsHz: rows.map(({ fFinalHz }) => fFinalHz!),
@@ -160,19 +169,19 @@ function recipeOf({ rows, approximant }: Piece, psd: Spectrum, settings: BuildSe
 
 /** Checks every piece against the PSD at once, and builds them as the result is read. */
 export function buildSubBanks(
-  pieces: readonly Piece[],
+  groups: readonly TemplateGroup[],
   psd: Spectrum,
   settings: BuildSettings,
   runner: TaskRunner,
 ): AsyncGenerator<SubBank> {
-  const recipes = pieces.map((piece) => recipeOf(piece, psd, settings));
+  const recipes = groups.map((group) => waveformSettingsOf(group, psd, settings));
   const topHz = largestOf(recipes, (recipe) => recipe.topHz);
   const smooth = smoothPsd(psd, topHz);
   const ifo = cellToText(psd.fields.ifo);
   async function* subBanks(): AsyncGenerator<SubBank> {
-    for (const [index, piece] of pieces.entries()) {
-      const plan = planSubBank(piece.rows, recipes[index], smooth, settings, psd.deltaFHz);
-      const bank = await buildSubBank(piece, plan, smooth, { ...settings, ifo }, runner);
+    for (const [index, group] of groups.entries()) {
+      const plan = planSubBank(group.rows, recipes[index], smooth, settings, psd.deltaFHz);
+      const bank = await buildSubBank(group, plan, smooth, { ...settings, ifo }, runner);
       const ranks = bank.slices.map(({ basis }) => basis.rows).join(' ');
       detail(
         `${bank.id}: ${bank.templates.length} ${bank.approximant} templates over ${filterLengthS(bank)} s; ranks ${ranks}`,

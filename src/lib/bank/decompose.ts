@@ -1,23 +1,31 @@
 /** From a slice's matrix of templates to its basis, and what is derived from that. */
-import { type Matrix, block, dot, multiplyTransposed, rowOf, transposed, zeros } from '../numeric/matrix.js';
+import {
+  type Matrix,
+  submatrix,
+  dot,
+  multiplyTransposed,
+  rowOf,
+  transposed,
+  zeros,
+} from '../numeric/matrix.js';
 import { truncatedSvd } from '../numeric/svd.js';
 import type { Slice, SubBank, TimeSlice } from './svd-bank.js';
 
 export type Decomposition = Omit<Slice, keyof TimeSlice>;
 
 /** gstlal keeps at least this many vectors, however faint the slice. */
-const LEAST_RANK = 6;
+const MIN_RANK = 6;
 
 /** Without a `tolerance` it is the identity transform. */
 export function decompose(templates: Matrix, tolerance?: number): Decomposition {
   const chifacs = new Float64Array(templates.rows).map((_, row) =>
     dot(rowOf(templates, row), rowOf(templates, row)),
   );
-  if (tolerance === undefined) return { basis: block(templates), chifacs };
+  if (tolerance === undefined) return { basis: submatrix(templates), chifacs };
   // A slice that holds little of the signal may lose more of its own.
   const localTolerance = 1 - (1 - tolerance) / chifacs.reduce((a, b) => Math.max(a, b));
   const share = localTolerance > 0 ? localTolerance ** 2 : 0;
-  const { basis, weights, singularValues } = truncatedSvd(templates, share, LEAST_RANK);
+  const { basis, weights, singularValues } = truncatedSvd(templates, share, MIN_RANK);
   // Each row gets back the power that was cut, so that the SNR keeps its variance in noise.
   const byTemplate = transposed(weights);
   chifacs.forEach((power, row) => {
@@ -32,8 +40,8 @@ export function decompose(templates: Matrix, tolerance?: number): Decomposition 
 export function clipSlice(slice: Slice, first: number, end: number): Slice {
   const range = [2 * first, 2 * end];
   const chifacs = slice.chifacs.slice(...range);
-  if (!slice.mix) return { ...slice, chifacs, basis: block(slice.basis, range) };
-  return { ...slice, chifacs, mix: block(slice.mix, undefined, range) };
+  if (!slice.mix) return { ...slice, chifacs, basis: submatrix(slice.basis, range) };
+  return { ...slice, chifacs, mix: submatrix(slice.mix, undefined, range) };
 }
 
 /**
@@ -41,7 +49,7 @@ export function clipSlice(slice: Slice, first: number, end: number): Slice {
  * but turns the chirp around. Doing it twice gives the slice back.
  */
 export function reversedSlice(slice: Slice): Slice {
-  const basis = block(slice.basis);
+  const basis = submatrix(slice.basis);
   for (let row = 0; row < basis.rows; row++) rowOf(basis, row).reverse();
   const negateOdd = (matrix: Matrix, run: number): Matrix => ({
     ...matrix,

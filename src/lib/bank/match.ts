@@ -1,17 +1,17 @@
 /** How well a stored template agrees with its waveform, made afresh in one piece at the full rate. */
 import { complexFft } from '../numeric/fft.js';
-import { type Matrix, block, dot, multiply, rowOf, transposed } from '../numeric/matrix.js';
-import { powerOfTwoFrom } from '../numeric/rounding.js';
+import { type Matrix, submatrix, dot, multiply, rowOf, transposed } from '../numeric/matrix.js';
+import { nextPowerOfTwo } from '../numeric/rounding.js';
 import { spansOf } from './bands.js';
 import { type Binary, binaryOf } from '../waveforms/binary.js';
 import { reversedSlice } from './decompose.js';
 import { filterOriginS } from './sampling.js';
 import { type Slice, type SubBank, filterLengthS, topRateHz } from './svd-bank.js';
 import type { Approximant } from '../waveforms/models.js';
-import { type Recipe, bandSpectra, chirpOf } from './whitened-spectrum.js';
+import { type WaveformSettings, bandSpectra, chirpOf } from './whitened-spectrum.js';
 import type { SmoothPsd } from './whitening.js';
 
-export interface Agreement {
+export interface TemplateMatch {
   /** At the stored end time, for the best phase. */
   readonly match: number;
   /** The rebuilt template's length, which should be 1. */
@@ -21,24 +21,24 @@ export interface Agreement {
 }
 
 /** All that a thread needs to check the templates of one sub-bank. */
-export interface Matching {
+export interface MatchSetup {
   readonly slices: readonly Slice[];
-  readonly recipe: Recipe;
+  readonly recipe: WaveformSettings;
   readonly psd: SmoothPsd;
   readonly binaries: readonly Binary[];
   /** The best of these counts. */
   readonly coalescencesS: readonly number[];
 }
 
-export type Matcher = (template: number) => Agreement;
+export type Matcher = (template: number) => TemplateMatch;
 
 /** `psdTopHz` is where the PSD ends. */
-export function matchingOf(
+export function matchSetupOf(
   bank: SubBank,
   approximant: Approximant,
   psd: SmoothPsd,
   psdTopHz: number,
-): Matching {
+): MatchSetup {
   const rateHz = topRateHz(bank);
   const topHz = Math.min(rateHz / 2, psdTopHz);
   const { fLowHz, workingFLowHz, fHighHz = topHz, templates } = bank;
@@ -55,7 +55,7 @@ export function matchingOf(
 
 function rebuilt({ basis, mix }: Slice, index: number): Matrix {
   const pair = [2 * index, 2 * index + 2];
-  return mix ? multiply(transposed(block(mix, undefined, pair)), basis) : block(basis, pair);
+  return mix ? multiply(transposed(submatrix(mix, undefined, pair)), basis) : submatrix(basis, pair);
 }
 
 /** |sum of conj(a) b|. */
@@ -70,8 +70,8 @@ function overlap(a: Float64Array, b: Float64Array): number {
 }
 
 /** Each rate's samples are interpolated ideally: their spectra, each up to its own Nyquist frequency, add up. */
-export function createMatcher({ slices, recipe, psd, binaries, coalescencesS }: Matching): Matcher {
-  const periodS = powerOfTwoFrom(filterLengthS({ slices }) + 4);
+export function createMatcher({ slices, recipe, psd, binaries, coalescencesS }: MatchSetup): Matcher {
+  const periodS = nextPowerOfTwo(filterLengthS({ slices }) + 4);
   const rates = spansOf(slices).map(({ rateHz }) => ({ rateHz, fft: complexFft(rateHz * periodS) }));
   const alignments = coalescencesS.map((timeS) =>
     bandSpectra(psd, recipe, { periodS, fromHz: 0, toHz: Infinity, originS: filterOriginS(recipe, timeS) }),

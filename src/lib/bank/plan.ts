@@ -3,9 +3,9 @@ import { Failure } from '../errors.js';
 import { largestOf, sortedBy } from '../numeric/arrays.js';
 import { evenlySpaced } from '../numeric/quadrature.js';
 import { findPositiveRoot } from '../numeric/roots.js';
-import { powerOfTwoFrom } from '../numeric/rounding.js';
+import { nextPowerOfTwo } from '../numeric/rounding.js';
 import { tukeyWindow } from '../signal/windows.js';
-import { type RateBand, type Track, bandFor, bandsFor, trackOf } from './bands.js';
+import { type RateBand, type TimeFrequencyTrack, bandFor, bandsFor, timeFrequencyTrack } from './bands.js';
 import { type Binary, chirpMass, effectiveSpin, totalMassS } from '../waveforms/binary.js';
 import {
   chirpTimeBoundS,
@@ -17,19 +17,19 @@ import { autocorrelationSampler, bandSampler } from './sampling.js';
 import { type TimeSlice, filterLengthS } from './svd-bank.js';
 import { type SliceRules, timeSlices } from './time-slices.js';
 import { type Approximant, MODELS } from '../waveforms/models.js';
-import { type Recipe, chirpOf } from './whitened-spectrum.js';
+import { type WaveformSettings, chirpOf } from './whitened-spectrum.js';
 import type { SmoothPsd } from './whitening.js';
 
 /** An inspiral stops abruptly, so its filter ends with a taper. These are the weights, from the last sample back. */
-export function endTaper({ approximant }: Recipe): Float64Array {
+export function endTaper({ approximant }: WaveformSettings): Float64Array {
   return MODELS[approximant].merges ? new Float64Array(0) : tukeyWindow(32, 1).subarray(0, 16);
 }
 
 /** The most of a template's power that may fall after the end of its filter, and the most delay spent on that. */
-const [SPILL, LONGEST_LEAD_S] = [0.005, 0.25];
+const [MAX_SPILL, LONGEST_LEAD_S] = [0.005, 0.25];
 const PROBES = 12;
 
-export interface RecipeRequest {
+export interface WaveformRequest {
   readonly approximant: Approximant;
   readonly binaries: readonly Binary[];
   readonly fFinalsHz: readonly number[];
@@ -40,8 +40,8 @@ export interface RecipeRequest {
   readonly psdTopHz: number;
 }
 
-export interface Plan {
-  readonly recipe: Recipe;
+export interface SubBankPlan {
+  readonly recipe: WaveformSettings;
   readonly slices: readonly TimeSlice[];
   readonly bands: readonly RateBand[];
   /** From the end of the filter. */
@@ -51,7 +51,7 @@ export interface Plan {
 }
 
 /** The lowest frequency from which no template lasts longer than allowed: gstlal's `cal_higher_f_low`. */
-function lowFrequencyHz({ approximant, binaries, fFinalsHz, fLowHz, maxDurationS }: RecipeRequest): number {
+function lowFrequencyHz({ approximant, binaries, fFinalsHz, fLowHz, maxDurationS }: WaveformRequest): number {
   if (maxDurationS === undefined) return fLowHz;
   return binaries.reduce((highestHz, binary, index) => {
     const longest = { ...binary, spin1z: Math.abs(binary.spin1z), spin2z: Math.abs(binary.spin2z) };
@@ -61,10 +61,10 @@ function lowFrequencyHz({ approximant, binaries, fFinalsHz, fLowHz, maxDurationS
   }, fLowHz);
 }
 
-export function recipeFor(request: RecipeRequest): Recipe {
+export function chooseWaveformSettings(request: WaveformRequest): WaveformSettings {
   const { approximant, binaries, sampleRateHz } = request;
   const fFinalHz = largestOf(request.fFinalsHz, (hz) => hz);
-  const rateHz = sampleRateHz ?? Math.min(powerOfTwoFrom(2 * fFinalHz), 16384);
+  const rateHz = sampleRateHz ?? Math.min(nextPowerOfTwo(2 * fFinalHz), 16384);
   const topHz = Math.min(rateHz / 2, request.psdTopHz);
   const fLowHz = lowFrequencyHz(request);
   const ceilingHz = Math.min(fFinalHz, 0.85 * topHz);
@@ -84,7 +84,11 @@ export function recipeFor(request: RecipeRequest): Recipe {
 }
 
 /** gstlal's alignment: room for the ringdown, or for early warning the time still to go when the band ends. */
-function usualCoalescenceS(binaries: readonly Binary[], recipe: Recipe, track: Track): number {
+function defaultCoalescenceS(
+  binaries: readonly Binary[],
+  recipe: WaveformSettings,
+  track: TimeFrequencyTrack,
+): number {
   const { rateHz, approximant, fHighHz, topHz } = recipe;
   const inSamples = (timeS: number): number => Math.floor(rateHz * timeS) / rateHz;
   if (MODELS[approximant].merges) return -inSamples(largestOf(binaries, ringdownTimeBoundS));
@@ -92,11 +96,11 @@ function usualCoalescenceS(binaries: readonly Binary[], recipe: Recipe, track: T
 }
 
 /** Whitening spreads a heavy template past its own end. A sample of the bank shows how much room that needs. */
-function roomyCoalescenceS(
+function paddedCoalescenceS(
   binaries: readonly Binary[],
   psd: SmoothPsd,
-  recipe: Recipe,
-  track: Track,
+  recipe: WaveformSettings,
+  track: TimeFrequencyTrack,
   usualS: number,
 ): number {
   // Early warning is wanted for its lack of delay.
@@ -116,7 +120,7 @@ function roomyCoalescenceS(
   const usualEnd = span.endS * rateHz;
   const lead = largestOf([...new Set(probes)], (binary) => {
     const chirp = chirpOf(binary, recipe);
-    const allowed = SPILL * correlate(chirp)[0] * rateHz * (band.periodS / 2) ** 2;
+    const allowed = MAX_SPILL * correlate(chirp)[0] * rateHz * (band.periodS / 2) ** 2;
     const [z] = sample(chirp);
     const power = (at: number): number => z[2 * at] ** 2 + z[2 * at + 1] ** 2;
     const tapered = (end: number): number =>
@@ -133,20 +137,20 @@ function roomyCoalescenceS(
 
 export function planSubBank(
   binaries: readonly Binary[],
-  recipe: Recipe,
+  recipe: WaveformSettings,
   psd: SmoothPsd,
   rules: SliceRules,
   psdDeltaFHz: number,
-): Plan {
-  const track = trackOf(binaries, recipe);
-  const usualS = usualCoalescenceS(binaries, recipe, track);
-  const coalescenceS = roomyCoalescenceS(binaries, psd, recipe, track, usualS);
+): SubBankPlan {
+  const track = timeFrequencyTrack(binaries, recipe);
+  const usualS = defaultCoalescenceS(binaries, recipe, track);
+  const coalescenceS = paddedCoalescenceS(binaries, psd, recipe, track, usualS);
   const slices = timeSlices(
     binaries,
     { fLowHz: recipe.fLowHz, topRateHz: recipe.rateHz, extraS: usualS - coalescenceS },
     rules,
   );
-  const wholeS = powerOfTwoFrom(filterLengthS({ slices }) + Math.max(1 / psdDeltaFHz, 4));
+  const wholeS = nextPowerOfTwo(filterLengthS({ slices }) + Math.max(1 / psdDeltaFHz, 4));
   const bands = bandsFor(slices, track, recipe, coalescenceS, wholeS);
   return { recipe, slices, bands, coalescenceS, wholeS };
 }

@@ -4,14 +4,14 @@ import { type Matrix, dot, rowOf } from '../numeric/matrix.js';
 import { roundedTo } from '../numeric/rounding.js';
 import type { Binary } from '../waveforms/binary.js';
 import { type LambdaEtaSums, lambdaEtaSums } from './chisq-moments.js';
-import { type Plan, endTaper } from './plan.js';
+import { type SubBankPlan, endTaper } from './plan.js';
 import { autocorrelationSampler, bandSampler } from './sampling.js';
 import { filterLengthS, sampleCount } from './svd-bank.js';
 import { MODELS } from '../waveforms/models.js';
 import { chirpOf } from './whitened-spectrum.js';
 import type { SmoothPsd } from './whitening.js';
 
-export interface Rendered {
+export interface RenderedTemplate {
   readonly sigmasq: number;
   readonly real: Float64Array;
   readonly imag: Float64Array;
@@ -19,7 +19,7 @@ export interface Rendered {
 }
 
 /** Writes rows 2 index and 2 index + 1 of a matrix for each slice. */
-export type Renderer = (binary: Binary, index: number, matrices: readonly Matrix[]) => Rendered;
+export type Renderer = (binary: Binary, index: number, matrices: readonly Matrix[]) => RenderedTemplate;
 
 /** Digits beyond these mean nothing, and would be a third of the XML file. */
 function rounded(value: number): number {
@@ -27,7 +27,7 @@ function rounded(value: number): number {
 }
 
 /** From lag c down to lag -c, as gstlal stores it; a negative lag is the conjugate. */
-function storedAutocorrelation(lags: Float64Array): Omit<Rendered, 'sigmasq'> {
+function storedAutocorrelation(lags: Float64Array): Omit<RenderedTemplate, 'sigmasq'> {
   const centre = lags.length / 2 - 1;
   const real = new Float64Array(2 * centre + 1).map((_, at) =>
     rounded(lags[2 * Math.abs(centre - at)] / lags[0]),
@@ -52,7 +52,7 @@ function storeRotated(z: Float64Array, re: number, im: number, real: Float64Arra
   }
 }
 
-export function createRenderer(plan: Plan, psd: SmoothPsd, autocorrelationLength: number): Renderer {
+export function createRenderer(plan: SubBankPlan, psd: SmoothPsd, autocorrelationLength: number): Renderer {
   const { recipe, bands, slices, coalescenceS } = plan;
   const { merges } = MODELS[recipe.approximant];
   const taper = endTaper(recipe);

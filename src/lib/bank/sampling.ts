@@ -3,14 +3,14 @@
  * turn, and lasts until its next call.
  */
 import { complexFft } from '../numeric/fft.js';
-import { powerOfTwoFrom } from '../numeric/rounding.js';
-import { type RateBand, windowOf } from './bands.js';
+import { nextPowerOfTwo } from '../numeric/rounding.js';
+import { type RateBand, bandWindow } from './bands.js';
 import { sampleCount } from './svd-bank.js';
-import { type Recipe, type Chirp, bandSpectra } from './whitened-spectrum.js';
+import { type WaveformSettings, type Chirp, bandSpectra } from './whitened-spectrum.js';
 import type { SmoothPsd } from './whitening.js';
 
 /** The filter's last sample, from coalescence. Every sample of every rate is a whole number of steps before it. */
-export function filterOriginS({ rateHz }: Recipe, coalescenceS: number): number {
+export function filterOriginS({ rateHz }: WaveformSettings, coalescenceS: number): number {
   return -1 / rateHz - coalescenceS;
 }
 
@@ -34,14 +34,14 @@ function storePower(amplitudes: Float64Array, scale: number, spectrum: Float64Ar
  */
 export function bandSampler(
   psd: SmoothPsd,
-  recipe: Recipe,
+  recipe: WaveformSettings,
   band: RateBand,
   coalescenceS: number,
 ): (chirp: Chirp) => Float64Array[] {
   const spectra = bandSpectra(psd, recipe, {
     ...band,
     originS: filterOriginS(recipe, coalescenceS),
-    window: windowOf(band),
+    window: bandWindow(band),
   });
   const ffts = band.spans.map(({ rateHz }) => complexFft(rateHz * band.periodS));
   const signals = band.spans.map((span) => new Float64Array(2 * sampleCount(span)));
@@ -63,12 +63,12 @@ export function bandSampler(
 /** The transform of |h|^2 / S at lags from 0 on. At lag 0 it is the SNR squared at 1 Mpc. */
 export function autocorrelationSampler(
   psd: SmoothPsd,
-  recipe: Recipe,
+  recipe: WaveformSettings,
   lags: number,
 ): (chirp: Chirp) => Float64Array {
   // The narrowest feature of the spectrum is the taper at its foot.
   const spreadS = Math.max(4, 6 / (recipe.fLowHz - recipe.workingFLowHz));
-  const periodS = powerOfTwoFrom(spreadS + (2 * lags) / recipe.rateHz);
+  const periodS = nextPowerOfTwo(spreadS + (2 * lags) / recipe.rateHz);
   const fft = complexFft(recipe.rateHz * periodS);
   const spectra = bandSpectra(psd, recipe, { periodS, fromHz: 0, toHz: Infinity, originS: 0 });
   return (chirp) => {

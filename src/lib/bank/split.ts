@@ -16,7 +16,7 @@ import type { BankRow } from './template-rows.js';
 import { phaseSeries } from '../waveforms/taylor-f2.js';
 
 /** A sub-bank before it is built. The rows to be clipped serve only to steady the decomposition. */
-export interface Piece {
+export interface TemplateGroup {
   readonly id?: string;
   readonly rows: readonly BankRow[];
   readonly clipLeft: number;
@@ -40,7 +40,7 @@ export interface SplitRules {
 
 type Measure = (row: BankRow) => number;
 
-export function keptRows({ rows, clipLeft, clipRight }: Piece): BankRow[] {
+export function unclippedRows({ rows, clipLeft, clipRight }: TemplateGroup): BankRow[] {
   return rows.slice(clipLeft, rows.length - clipRight);
 }
 
@@ -100,7 +100,7 @@ function measureFor({ sortBy, fLow }: SplitRules): Measure {
 }
 
 /** The bins, in order, each with the rows of its sub-banks. Half of the overlap lies at each end of those. */
-export function binsOf(rows: readonly BankRow[], rules: SplitRules): BankRow[][][] {
+export function splitIntoBins(rows: readonly BankRow[], rules: SplitRules): BankRow[][][] {
   const measure = measureFor(rules);
   const [across, count]: [Measure, number] =
     rules.sortBy === 'mu'

@@ -2,7 +2,7 @@
 import { sumOf } from '../numeric/arrays.js';
 import { rowOf } from '../numeric/matrix.js';
 import type { Spectrum } from '../signal/series.js';
-import { snrAt1Mpc, summablePsd } from '../signal/horizon.js';
+import { snrAt1Mpc, refinePsdForSnr } from '../signal/horizon.js';
 import type { Fields } from '../tables/cell.js';
 import { binaryOf, chirpMass } from '../waveforms/binary.js';
 import { lambdaEtaSums } from './chisq-moments.js';
@@ -43,7 +43,7 @@ function horizonTemplate({ subBanks }: SvdBank): { template: Template; snrSquare
 export function horizonRecord(bank: SvdBank, psd: Spectrum): Fields {
   const { template } = horizonTemplate(bank);
   const band = { fLowHz: 15, fHighHz: (0.85 * highestRateHz(bank.subBanks)) / 2 };
-  const horizon = snrAt1Mpc(phenomD(template), summablePsd(psd, band.fHighHz), band) / HORIZON_SNR;
+  const horizon = snrAt1Mpc(phenomD(template), refinePsdForSnr(psd, band.fHighHz), band) / HORIZON_SNR;
   return { ifo: psd.fields.ifo ?? null, template_id: template.id, ...binaryOf(template), horizon };
 }
 

@@ -100,7 +100,7 @@ export function snrSquaredAt1Mpc(bank: SubBank, template: number): number {
 }
 
 /** The largest share of any template's SNR squared that lies above a frequency, from the transform of its autocorrelation. */
-export function largestShareAbove(bank: SubBank, frequencyHz: number): number {
+export function maxPowerFractionAbove(bank: SubBank, frequencyHz: number): number {
   const cycles = frequencyHz / topRateHz(bank);
   if (cycles >= 0.5) return 0;
   const { rows, columns, values } = bank.autocorrelations.real;

@@ -2,23 +2,23 @@
 import type { Matrix } from '../numeric/matrix.js';
 import type { Binary } from '../waveforms/binary.js';
 import { type Decomposition, decompose } from './decompose.js';
-import { type Agreement, type Matcher, type Matching, createMatcher } from './match.js';
+import { type TemplateMatch, type Matcher, type MatchSetup, createMatcher } from './match.js';
 import {
-  type Fit,
-  type Fitting,
-  type Placing,
+  type BestMatch,
+  type FittingFactorSetup,
+  type PlacementSetup,
   type PointTester,
-  type Round,
-  createFitter,
+  type PlacementRound,
+  createBestMatchFinder,
   createPointTester,
 } from './placement/trials.js';
-import type { Plan } from './plan.js';
-import { type Rendered, type Renderer, createRenderer } from './render.js';
+import type { SubBankPlan } from './plan.js';
+import { type RenderedTemplate, type Renderer, createRenderer } from './render.js';
 import type { SmoothPsd } from './whitening.js';
 
 /** The matrices are in shared memory. */
-interface Building {
-  plan: Plan;
+interface BuildSetup {
+  plan: SubBankPlan;
   psd: SmoothPsd;
   binaries: readonly Binary[];
   matrices: readonly Matrix[];
@@ -28,16 +28,16 @@ interface Building {
 
 /** A `begin` goes to every thread; the tasks after it are for one template, slice, batch or signal each. */
 export interface Tasks {
-  beginBuilding(setup: Building): void;
-  render(template: number): Rendered;
+  beginBuilding(setup: BuildSetup): void;
+  render(template: number): RenderedTemplate;
   decompose(slice: number): Decomposition;
-  beginMatching(setup: Matching): void;
-  match(template: number): Agreement;
-  beginPlacing(setup: Placing): void;
-  beginRound(round: Round): void;
+  beginMatching(setup: MatchSetup): void;
+  match(template: number): TemplateMatch;
+  beginPlacing(setup: PlacementSetup): void;
+  beginRound(round: PlacementRound): void;
   uncovered(batch: number): Binary[];
-  beginFitting(setup: Fitting): void;
-  fit(signal: number): Fit;
+  beginFitting(setup: FittingFactorSetup): void;
+  fit(signal: number): BestMatch;
 }
 
 export type TaskName = keyof Tasks;
@@ -54,11 +54,11 @@ export interface TaskRunner {
 }
 
 export function createTasks(): Tasks {
-  let building: Building;
+  let building: BuildSetup;
   let renderer: Renderer;
   let matcher: Matcher;
   let tester: PointTester;
-  let fitter: (signal: number) => Fit;
+  let fitter: (signal: number) => BestMatch;
   return {
     beginBuilding(setup) {
       building = setup;
@@ -76,7 +76,7 @@ export function createTasks(): Tasks {
     beginRound: (round) => tester.beginRound(round),
     uncovered: (batch) => tester.uncovered(batch),
     beginFitting(setup) {
-      fitter = createFitter(setup);
+      fitter = createBestMatchFinder(setup);
     },
     fit: (signal) => fitter(signal),
   };

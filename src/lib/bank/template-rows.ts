@@ -26,7 +26,7 @@ export const TEMPLATE_TABLE = 'sngl_inspiral';
 const MASS_RANGE = [0.01, 1e5];
 
 /** As a real_4 column holds it, so that what is built or injected is what every format says. */
-export function single(value: number): number {
+export function roundToSingle(value: number): number {
   return value === 0 ? 0 : shortenFloat32(Math.fround(value));
 }
 
@@ -59,7 +59,7 @@ export function bankRowsOf(rows: Rows): BankRow[] {
   return Array.from({ length: rows.length }, (_, row): BankRow => {
     // Older banks have one spin, in chi, which both bodies share.
     const spins = spin1z[row] === 0 && spin2z[row] === 0 ? [chi[row], chi[row]] : [spin1z[row], spin2z[row]];
-    const [m1, m2, s1, s2] = [mass1[row], mass2[row], ...spins].map(single);
+    const [m1, m2, s1, s2] = [mass1[row], mass2[row], ...spins].map(roundToSingle);
     const tilt = inPlane.reduce((sum, spin) => sum + Math.abs(spin[row]), 0);
     const template: BankRow = {
       mass1: m1,
@@ -106,7 +106,7 @@ const OWN_CELLS: CellMakers = {
 function asType(cell: Cell | undefined, type: string | undefined): Cell {
   if (type === 'lstring') return cellToText(cell);
   const value = cellToNumber(cell) ?? 0;
-  return type === 'real_4' ? single(value) : type === 'real_8' ? value : Math.trunc(value);
+  return type === 'real_4' ? roundToSingle(value) : type === 'real_8' ? value : Math.trunc(value);
 }
 
 /** Every standard column: from `changes`, else from the template, else from its row, else empty. */

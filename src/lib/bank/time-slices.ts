@@ -1,7 +1,7 @@
 /** Where templates are cut, and the rate of each piece: gstlal's rule (Cannon et al., arXiv:1107.2665). */
 import { checkLimit } from '../limits.js';
 import { largestOf } from '../numeric/arrays.js';
-import { powerOfTwoFrom } from '../numeric/rounding.js';
+import { nextPowerOfTwo } from '../numeric/rounding.js';
 import type { Binary } from '../waveforms/binary.js';
 import { durationBoundS } from '../waveforms/durations.js';
 import type { TimeSlice } from './svd-bank.js';
@@ -27,8 +27,8 @@ export function timeSlices(
   { fLowHz, topRateHz, extraS }: { fLowHz: number; topRateHz: number; extraS: number },
   rules: SliceRules,
 ): TimeSlice[] {
-  const lowestRateHz = Math.min(powerOfTwoFrom(2 * rules.padding * fLowHz), topRateHz);
-  const shortest = Math.max(rules.samplesMin, powerOfTwoFrom(2 * binaries.length));
+  const lowestRateHz = Math.min(nextPowerOfTwo(2 * rules.padding * fLowHz), topRateHz);
+  const shortest = Math.max(rules.samplesMin, nextPowerOfTwo(2 * binaries.length));
   const slices: TimeSlice[] = [];
   let coveredS = 0;
   for (let rateHz = topRateHz; rateHz >= lowestRateHz; rateHz /= 2) {

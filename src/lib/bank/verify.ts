@@ -3,7 +3,7 @@ import { Failure } from '../errors.js';
 import type { Spectrum } from '../signal/series.js';
 import { binaryOf } from '../waveforms/binary.js';
 import { approximantNamed } from '../waveforms/models.js';
-import { matchingOf } from './match.js';
+import { matchSetupOf } from './match.js';
 import { type SvdBank, filterLengthS, highestRateHz, snrSquaredAt1Mpc, topRateHz } from './svd-bank.js';
 import type { TaskRunner } from './tasks.js';
 import { smoothPsd, usableRangeHz } from './whitening.js';
@@ -26,7 +26,7 @@ export async function matchRecords(
     const model = approximant ?? bank.approximant;
     if (model === undefined)
       throw new Failure('the bank does not say which model it was built with; give --approximant', file);
-    const setup = matchingOf(bank, approximantNamed(model), smooth, psdTopHz);
+    const setup = matchSetupOf(bank, approximantNamed(model), smooth, psdTopHz);
     await runner.begin('beginMatching', setup, templates.length * topRateHz(bank) * filterLengthS(bank));
     for (const [index, { match, norm, snrSquared }] of (
       await runner.map('match', templates.length)

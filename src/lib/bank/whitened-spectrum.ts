@@ -2,7 +2,7 @@
 import { checkLimit } from '../limits.js';
 import { addScaled } from '../numeric/matrix.js';
 import { phasorBuffers } from '../numeric/phasors.js';
-import { rise } from '../signal/windows.js';
+import { hannRamp } from '../signal/windows.js';
 import { type Binary, largestSpin, totalMassS } from '../waveforms/binary.js';
 import { chirpTimeBoundS, newtonianFrequencyHz } from '../waveforms/durations.js';
 import { type Approximant, MODELS } from '../waveforms/models.js';
@@ -10,7 +10,7 @@ import { type Waveform, evenGrid } from '../waveforms/waveform.js';
 import { type Passband, type SmoothPsd, whiteningFilter } from './whitening.js';
 
 /** All that decides a whitened template, but for its masses and spins. */
-export interface Recipe extends Passband {
+export interface WaveformSettings extends Passband {
   readonly approximant: Approximant;
   /** The top rate. */
   readonly rateHz: number;
@@ -44,7 +44,7 @@ export interface BandSpectra {
 }
 
 /** With the ramp that LAL's SimInspiralFD gives a waveform's start. */
-export function chirpOf(binary: Binary, { approximant, fLowHz }: Recipe): Chirp {
+export function chirpOf(binary: Binary, { approximant, fLowHz }: WaveformSettings): Chirp {
   const fullHz = Math.min(fLowHz, 1 / (27 * Math.PI * totalMassS(binary)));
   const startHz = newtonianFrequencyHz(binary, 1.1 * chirpTimeBoundS(binary, fullHz, largestSpin(binary)));
   return { waveform: MODELS[approximant].waveform(binary), rampHz: [startHz, fullHz] };
@@ -54,7 +54,7 @@ function scaleEach(values: Float64Array, factors: Float64Array): void {
   for (let at = 0; at < values.length; at++) values[at] *= factors[at];
 }
 
-export function bandSpectra(psd: SmoothPsd, recipe: Recipe, band: SpectrumBand): BandSpectra {
+export function bandSpectra(psd: SmoothPsd, recipe: WaveformSettings, band: SpectrumBand): BandSpectra {
   const { periodS, originS, window = () => 1 } = band;
   checkLimit('FFT', periodS * Math.min(band.toHz, recipe.fHighHz));
   const firstBin = Math.max(Math.ceil(Math.max(band.fromHz, recipe.workingFLowHz) * periodS), 1);
@@ -67,7 +67,7 @@ export function bandSpectra(psd: SmoothPsd, recipe: Recipe, band: SpectrumBand):
   function amplitudes({ waveform, rampHz: [startHz, fullHz] }: Chirp): Float64Array {
     waveform.amplitudes(grid, sizes);
     scaleEach(sizes, weights);
-    for (let bin = 0; hz[bin] < fullHz; bin++) sizes[bin] *= rise(hz[bin] - startHz, fullHz - startHz);
+    for (let bin = 0; hz[bin] < fullHz; bin++) sizes[bin] *= hannRamp(hz[bin] - startHz, fullHz - startHz);
     return sizes;
   }
 

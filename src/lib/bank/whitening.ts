@@ -5,7 +5,7 @@ import { countBelow, sumOf } from '../numeric/arrays.js';
 import { dot } from '../numeric/matrix.js';
 import { regridPsd } from '../signal/psd.js';
 import type { Spectrum } from '../signal/series.js';
-import { rise, tukeyWindow } from '../signal/windows.js';
+import { hannRamp, tukeyWindow } from '../signal/windows.js';
 import { phenomD } from '../waveforms/phenom-d.js';
 import { evenGrid } from '../waveforms/waveform.js';
 
@@ -100,7 +100,8 @@ export function whiteningFilter(
   const scale = Math.sqrt((rawPower[last] - rawPower[first]) / (smoothPower[last] - smoothPower[first]));
   return (hz) => {
     const taper =
-      rise((hz - workingFLowHz) / (fLowHz - workingFLowHz)) * rise((topHz - hz) / (topHz - fallsFromHz));
+      hannRamp((hz - workingFLowHz) / (fLowHz - workingFLowHz)) *
+      hannRamp((topHz - hz) / (topHz - fallsFromHz));
     if (taper === 0) return 0;
     const bin = Math.floor(hz * BINS_PER_HZ);
     const share = hz * BINS_PER_HZ - bin;

@@ -1,7 +1,7 @@
 /** Injections to and from the rows of a sim_inspiral table. */
 import { chirpMass, symmetricMassRatio } from '../waveforms/binary.js';
 import { alignedSpins, inPlaneSpins } from '../quantities/spins.js';
-import { single } from '../bank/template-rows.js';
+import { roundToSingle } from '../bank/template-rows.js';
 import { type Approximant, approximantNamed } from '../waveforms/models.js';
 import { Failure, locate } from '../errors.js';
 import { findQuantity, quantityNumbers, requireQuantity } from '../quantities/names.js';
@@ -36,7 +36,7 @@ export function injectionRecord(injection: Injection, id: number): Fields {
     ...{ coa_phase: injection.coaPhase, f_lower: injection.fLowerHz },
   };
   const record: Fields = { simulation_id: id, geocent_end_time: seconds, geocent_end_time_ns: nanoseconds };
-  for (const [name, value] of Object.entries(reals)) record[name] = single(value);
+  for (const [name, value] of Object.entries(reals)) record[name] = roundToSingle(value);
   if (record.distance === 0 || !Number.isFinite(record.distance))
     throw new Failure('a distance is beyond single precision; give --min-distance and --max-distance in Mpc');
   record.waveform = injection.approximant;
@@ -44,7 +44,7 @@ export function injectionRecord(injection: Injection, id: number): Fields {
   for (const [site, ifo] of Object.entries(SITES)) {
     const { time, effectiveDistanceMpc } = signalIn(DETECTORS[ifo], injection);
     [record[`${site}_end_time`], record[`${site}_end_time_ns`]] = splitGps(time);
-    record[`eff_dist_${site}`] = single(effectiveDistanceMpc);
+    record[`eff_dist_${site}`] = roundToSingle(effectiveDistanceMpc);
   }
   return record;
 }

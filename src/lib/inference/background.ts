@@ -1,5 +1,5 @@
 /** Noise triggers, of which each may stand for several: searches keep only a share of the quiet ones. */
-import { risingOrder } from '../numeric/arrays.js';
+import { argsort } from '../numeric/arrays.js';
 
 export interface SortedBackground {
   /** In rising order. */
@@ -11,7 +11,7 @@ export interface SortedBackground {
 export function sortedBackground(loudness: Float64Array, weights?: Float64Array): SortedBackground {
   if (!weights?.some((weight) => weight !== 1))
     return { loudness: loudness.toSorted(), weights: new Float64Array(loudness.length).fill(1) };
-  const order = risingOrder(loudness);
+  const order = argsort(loudness);
   const inOrder = (values: Float64Array): Float64Array => values.map((_, rank) => values[order[rank]]);
   return { loudness: inOrder(loudness), weights: inOrder(weights) };
 }

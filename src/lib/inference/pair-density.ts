@@ -1,5 +1,5 @@
 /** The smoothed density of two parameters, from weighted samples, and its credible regions. */
-import { risingOrder } from '../numeric/arrays.js';
+import { argsort } from '../numeric/arrays.js';
 import { effectiveCount } from './weights.js';
 
 export const PAIR_CELLS = 100;
@@ -78,7 +78,7 @@ export function pairDensity(
   const [xx, xy, yy] = covarianceOf(cells).map((moment) => shrink * moment);
   // Never narrower than about a cell, so that parameters that determine each other still give a region.
   const values = smoothed(cells, [xx + 0.6, xy, yy + 0.6]);
-  const order = risingOrder(values).reverse();
+  const order = argsort(values).reverse();
   return {
     values,
     heightFor(level) {

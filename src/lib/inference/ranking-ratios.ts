@@ -1,7 +1,7 @@
 /** The ratio f/b of the signal and noise densities of a ranking statistic, each normalised above a threshold. */
 import { Failure } from '../errors.js';
 import { warn } from '../log.js';
-import { countBelow, risingOrder, sumOf } from '../numeric/arrays.js';
+import { countBelow, argsort, sumOf } from '../numeric/arrays.js';
 import type { SortedBackground } from './background.js';
 
 /** ln(f/b) at a value of the statistic; NaN where neither density is known. */
@@ -107,7 +107,7 @@ export function fitRatioSteps(
   injections: Float64Array,
   weights: Float64Array,
 ): RatioStep[] {
-  const order = risingOrder(injections);
+  const order = argsort(injections);
   const meanWeight = sumOf(weights) / weights.length;
   // The added trigger weighs as much as the lightest, which are the loud ones where the background was thinned.
   const unit = noiseWeights.reduce((a, b) => Math.min(a, b), Infinity);

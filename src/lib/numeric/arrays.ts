@@ -23,7 +23,7 @@ export function sortedBy<Row>(rows: readonly Row[], key: (row: Row) => number): 
 }
 
 /** The indices of the keys from least to greatest; equal keys keep their order. */
-export function risingOrder(keys: Float64Array): Int32Array {
+export function argsort(keys: Float64Array): Int32Array {
   return new Int32Array(keys.length).map((_, index) => index).sort((a, b) => keys[a] - keys[b]);
 }
 

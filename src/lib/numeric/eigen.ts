@@ -1,5 +1,5 @@
 /** Eigenvalues and vectors of a symmetric matrix: Golub and Van Loan, Matrix Computations, section 8.3. */
-import { type Matrix, addScaled, block, dot, rowOf, zeros } from './matrix.js';
+import { type Matrix, addScaled, submatrix, dot, rowOf, zeros } from './matrix.js';
 
 export interface Eigensystem {
   /** Largest first. */
@@ -18,7 +18,7 @@ interface Tridiagonal {
 /** By Householder reflections I - u u^T, from the last row up. */
 function tridiagonalise(matrix: Matrix): Tridiagonal {
   const size = matrix.rows;
-  const [a, q] = [block(matrix), zeros(size, size)];
+  const [a, q] = [submatrix(matrix), zeros(size, size)];
   const beside = new Float64Array(size);
   const reflections: Float64Array[] = [];
   for (let last = size - 1; last > 0; last--) {

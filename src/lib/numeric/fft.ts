@@ -2,7 +2,7 @@
 import { checkLimit } from '../limits.js';
 import { type Kernel, loadKernel } from './kernel.js';
 import code from './kernels/fft.wasm';
-import { powerOfTwoFrom } from './rounding.js';
+import { nextPowerOfTwo } from './rounding.js';
 
 export interface FftFunctions {
   transform(data: number, spare: number, size: number, roots: number, sign: number): void;
@@ -28,7 +28,7 @@ export interface RealFft {
 
 type Transform = (sign: number) => void;
 
-const LEAST_KERNEL_SIZE = 8;
+const MIN_KERNEL_SIZE = 8;
 
 const rootTables = new Map<string, Float64Array>();
 
@@ -47,7 +47,7 @@ export function rootsOfUnity(size: number, count: number): Float64Array {
 }
 
 /** Copies values into a kernel's memory, and returns their address. */
-export function store(kernel: Kernel<unknown>, values: Float64Array): number {
+export function copyToKernel(kernel: Kernel<unknown>, values: Float64Array): number {
   const address = kernel.allocate(values.byteLength);
   kernel.float64(address, values.length).set(values);
   return address;
@@ -70,7 +70,7 @@ export function multiplyComplex(
 
 /** Any size, as a convolution with a chirp, since 2jk = j^2 + k^2 - (j - k)^2 (Bluestein 1970). */
 function chirpTransform(size: number, dataNow: () => Float64Array): Transform {
-  const padded = complexFft(Math.max(LEAST_KERNEL_SIZE, powerOfTwoFrom(2 * size)));
+  const padded = complexFft(Math.max(MIN_KERNEL_SIZE, nextPowerOfTwo(2 * size)));
   const work = padded.data;
   const chirp = new Float64Array(2 * size);
   for (let k = 0; k < size; k++) {
@@ -90,11 +90,11 @@ function chirpTransform(size: number, dataNow: () => Float64Array): Transform {
 }
 
 function planTransform(kernel: Kernel<FftFunctions>, data: number, size: number): Transform {
-  if (size < LEAST_KERNEL_SIZE || !Number.isInteger(Math.log2(size)))
+  if (size < MIN_KERNEL_SIZE || !Number.isInteger(Math.log2(size)))
     return chirpTransform(size, () => kernel.float64(data, 2 * size));
   // The odd offset keeps the two buffers out of each other's cache sets.
   const spare = kernel.allocate(16 * size + 1088) + 1088;
-  const roots = store(kernel, rootsOfUnity(size, Math.ceil(0.75 * size)));
+  const roots = copyToKernel(kernel, rootsOfUnity(size, Math.ceil(0.75 * size)));
   return (sign) => kernel.call.transform(data, spare, size, roots, sign);
 }
 
@@ -123,7 +123,7 @@ export function realFft(
   const half = size / 2;
   const address = kernel.allocate(8 * (size + 2));
   const transform = planTransform(kernel, address, half);
-  const roots = store(kernel, rootsOfUnity(size, Math.floor(half / 2) + 1));
+  const roots = copyToKernel(kernel, rootsOfUnity(size, Math.floor(half / 2) + 1));
   let view = kernel.float64(address, size + 2);
   // A later allocation in a shared kernel leaves the view empty.
   const dataNow = (): Float64Array => (view.length > 0 ? view : (view = kernel.float64(address, size + 2)));

@@ -1,6 +1,6 @@
 /** A WebAssembly kernel and the memory that it works in. */
 const PAGE_BYTES = 65536;
-const MOST_PAGES = 65536;
+const MAX_PAGES = 65536;
 const FIRST_CAPACITY_PAGES = 64;
 
 export interface KernelInstance<Functions> {
@@ -36,7 +36,7 @@ function instantiateTightly<Functions>(module: WebAssembly.Module): KernelInstan
     reach(top) {
       const initial = Math.ceil(top / PAGE_BYTES);
       if (initial <= maximum) return void memory.grow(missingPages(memory, top));
-      const larger = Math.min(MOST_PAGES, Math.ceil(1.5 * initial));
+      const larger = Math.min(MAX_PAGES, Math.ceil(1.5 * initial));
       const old = memory;
       memory = new WebAssembly.Memory({ initial, maximum: larger });
       maximum = larger;

@@ -42,7 +42,7 @@ export function transposed({ rows, columns, values }: Matrix): Matrix {
 }
 
 /** A copy of a block; each range is [first, end). */
-export function block(matrix: Matrix, rows = [0, matrix.rows], columns = [0, matrix.columns]): Matrix {
+export function submatrix(matrix: Matrix, rows = [0, matrix.rows], columns = [0, matrix.columns]): Matrix {
   const result = zeros(rows[1] - rows[0], columns[1] - columns[0]);
   for (let row = 0; row < result.rows; row++) {
     rowOf(result, row).set(rowOf(matrix, rows[0] + row).subarray(columns[0], columns[1]));
@@ -118,7 +118,7 @@ export function multiply(a: Matrix, b: Matrix): Matrix {
   const product = space.view(2);
   product.values.fill(0);
   space.call.addRows(left, product.rows, right, roundUpToFour(b.rows), product.columns, 1, out);
-  return block(product, [0, a.rows], [0, b.columns]);
+  return submatrix(product, [0, a.rows], [0, b.columns]);
 }
 
 /** a times the transpose of b. */
@@ -129,5 +129,5 @@ export function multiplyTransposed(a: Matrix, b: Matrix): Matrix {
   space.store(1, b);
   const product = space.view(2);
   space.call.dotRows(left, product.rows, right, product.columns, roundUpToFour(a.columns), out);
-  return block(product, [0, a.rows], [0, b.rows]);
+  return submatrix(product, [0, a.rows], [0, b.rows]);
 }

@@ -2,13 +2,13 @@
 import { memoize } from './memoize.js';
 
 /** ∫f ≈ Σ weights[i] f(nodes[i]), with the nodes rising. Not to be changed. */
-export interface Rule {
+export interface QuadratureRule {
   readonly nodes: Float64Array;
   readonly weights: Float64Array;
 }
 
 /** On [-1, 1]; exact for polynomials of degree below 2 × order. */
-const gaussLegendre = memoize((order: number): Rule => {
+const gaussLegendre = memoize((order: number): QuadratureRule => {
   const rule = { nodes: new Float64Array(order), weights: new Float64Array(order) };
   for (let i = 0; 2 * i < order; i++) {
     // Newton's method on P_order, which comes from its recurrence (DLMF 18.9.1).
@@ -33,7 +33,7 @@ const gaussLegendre = memoize((order: number): Rule => {
 });
 
 /** A Gauss-Legendre rule on each panel between neighbouring edges. */
-export function panelRule(edges: ArrayLike<number>, order: number): Rule {
+export function panelRule(edges: ArrayLike<number>, order: number): QuadratureRule {
   const unit = gaussLegendre(order);
   const nodes = new Float64Array((edges.length - 1) * order);
   const weights = new Float64Array(nodes.length);
@@ -62,7 +62,7 @@ interface Panel {
   integral: number;
 }
 
-const MOST_HALVINGS = 2000;
+const MAX_HALVINGS = 2000;
 
 /**
  * The range cut into panels, in order, on each of which `integrateSmooth` is good to `tolerance` times the whole
@@ -82,7 +82,7 @@ function adaptivePanels(f: (x: number) => number, edges: readonly number[], tole
     const halves = [panel(low, (low + high) / 2), panel((low + high) / 2, high)];
     size += Math.abs(halves[0].integral) + Math.abs(halves[1].integral) - Math.abs(integral);
     const isRough = Math.abs(halves[0].integral + halves[1].integral - integral) > tolerance * size;
-    (isRough && next < edges.length + MOST_HALVINGS ? waiting : done).push(...halves);
+    (isRough && next < edges.length + MAX_HALVINGS ? waiting : done).push(...halves);
   }
   return done.sort((a, b) => a.low - b.low);
 }

@@ -1,7 +1,7 @@
 /** Whole numbers, and rounding to them. */
 
 /** The least power of two that is not below the value. */
-export function powerOfTwoFrom(value: number): number {
+export function nextPowerOfTwo(value: number): number {
   return 2 ** Math.ceil(Math.log2(value));
 }
 

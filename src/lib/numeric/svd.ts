@@ -7,7 +7,7 @@ import {
   type Matrix,
   type Workspace,
   addScaled,
-  block,
+  submatrix,
   dot,
   multiply,
   rowOf,
@@ -131,9 +131,9 @@ function assemble(
   { values, vectors }: Eigensystem,
   rank: number,
 ): TruncatedSvd {
-  const kept = block(vectors, [0, rank]);
-  const directions = block(space.view(V), [0, values.length], [0, matrix.columns]);
-  const images = block(space.view(IMAGES), [0, values.length], [0, matrix.rows]);
+  const kept = submatrix(vectors, [0, rank]);
+  const directions = submatrix(space.view(V), [0, values.length], [0, matrix.columns]);
+  const images = submatrix(space.view(IMAGES), [0, values.length], [0, matrix.rows]);
   const weights = multiply(kept, images);
   const singularValues = values.slice(0, rank).map((square) => Math.sqrt(Math.max(square, 0)));
   return { singularValues, basis: multiply(kept, directions), weights };

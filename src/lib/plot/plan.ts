@@ -1,6 +1,6 @@
 /** A table's first rows decide which columns are kept and how they are drawn. */
 import { Failure } from '../errors.js';
-import { risingOrder } from '../numeric/arrays.js';
+import { argsort } from '../numeric/arrays.js';
 import { cellToNumber, cellToText } from '../tables/cell.js';
 import { describeColumn, findNamed } from '../quantities/names.js';
 import type { WeightOptions, Weights } from '../quantities/weights.js';
@@ -127,7 +127,7 @@ export function axisFor(name: string, groups: readonly RowGroup[], unit?: string
 export function sortedByColumn(group: RowGroup, name: string): RowGroup {
   const keys = valuesIn(group, name);
   if (keys.every((key, row) => row === 0 || key >= keys[row - 1])) return group;
-  const order = risingOrder(keys);
+  const order = argsort(keys);
   return mapColumns(group, (values) => Float64Array.from(order, (row) => values[row]));
 }
 

@@ -1,6 +1,6 @@
 /** Finds the density, coordinate and grouping columns of a table of gridded densities. */
 import { Failure } from '../errors.js';
-import { risingOrder } from '../numeric/arrays.js';
+import { argsort } from '../numeric/arrays.js';
 import { isNameOf, resolveAlias, aliasesOf } from './names.js';
 import { findColumn, looseName, requireColumn, suggest } from '../tables/fields.js';
 import type { Rows } from '../tables/rows.js';
@@ -152,7 +152,7 @@ export function densityAlong(
   coordinate: Coordinate,
   density: Float64Array,
 ): { grid: GriddedDensity; bins: Coordinate['edges'] } {
-  const order = risingOrder(coordinate.values);
+  const order = argsort(coordinate.values);
   const sorted = (given: Float64Array): Float64Array => Float64Array.from(order, (row) => given[row]);
   const { values: x, edges: bins } = mapCoordinate(coordinate, sorted);
   const heights = sorted(density);

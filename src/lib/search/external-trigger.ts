@@ -31,7 +31,7 @@ export interface TriggeredSearch extends OnSourceWindow {
   place?: string;
 }
 
-function titleOf({ labels, onSource }: OnSourceWindow): string {
+function describeWindow({ labels, onSource }: OnSourceWindow): string {
   return cellToText(labels.grb) || formatSegment(onSource);
 }
 
@@ -77,14 +77,15 @@ export function whyNoOffSource(
       : observing === 0
         ? 'no analyzable segment holds its window'
         : `${observing} of the detectors observed its window, and --min-ifos is ${needed}`;
-  return `${titleOf(window)} has no off-source segment: ${reason}`;
+  return `${describeWindow(window)} has no off-source segment: ${reason}`;
 }
 
 function trialsOf(search: TriggeredSearch, vetoes: SegmentList): Rows {
   const { labels, onSource, offSource, padding } = search;
   const { bins, onSourceIndex, vetoed, hasGaps } = markedTrials(onSource, offSource, padding, vetoes);
-  if (hasGaps) warn(`the off-source time of ${titleOf(search)} has gaps; trials in them count as vetoed`);
-  if (vetoed[onSourceIndex]) warn(`a veto overlaps the on-source window of ${titleOf(search)}`);
+  if (hasGaps)
+    warn(`the off-source time of ${describeWindow(search)} has gaps; trials in them count as vetoed`);
+  if (vetoed[onSourceIndex]) warn(`a veto overlaps the on-source window of ${describeWindow(search)}`);
   return rowsFromColumns([
     ...constantColumns(labels, vetoed.length),
     { name: 'trial', values: vetoed.map((_, trial) => trial) },

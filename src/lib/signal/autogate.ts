@@ -6,7 +6,7 @@ import { type Blocks, endOf, isGap, samplesUntil, sliceBlock } from './blocks.js
 import { gateSegments } from './gaps.js';
 import type { Series } from './series.js';
 import { whiten } from './whiten.js';
-import { type Whitening, createWhitener } from './whitener.js';
+import { type WhiteningSettings, createWhitener } from './whitener.js';
 
 export interface Gate {
   segment: Segment;
@@ -15,13 +15,13 @@ export interface Gate {
   peak: number;
 }
 
-export interface Autogating {
+export interface AutogateSettings {
   /** In standard deviations of the whitened data. */
   threshold: number;
   /** A gate reaches this far to each side of its peak. */
   widthS: number;
   /** How the copy is whitened. Its pads are QUIET long. */
-  whitening: Whitening;
+  whitening: WhiteningSettings;
   /** Told of each gate, in order of time. Gates that overlap have been joined. */
   report(gate: Gate): void;
 }
@@ -32,7 +32,7 @@ const LONGEST_BURST = 8n * SECOND;
 /** The data on each side of a burst that are whitened again with it. */
 const CONTEXT = 4n * SECOND;
 /** After this many gates in one burst, whatever is still loud is gated all at once. */
-const MOST_ROUNDS = 8;
+const MAX_ROUNDS = 8;
 
 function* loudSamples(block: Series, threshold: number): Generator<{ time: Gps; peak: number }> {
   const { samples } = block;
@@ -73,7 +73,7 @@ function joined(gates: readonly Gate[]): Gate[] {
 }
 
 /** The strain with gates as gaps. It lags by the look-ahead of the whitening and about 10 s more. */
-export async function* autogate(blocks: Blocks, settings: Autogating): AsyncGenerator<Series> {
+export async function* autogate(blocks: Blocks, settings: AutogateSettings): AsyncGenerator<Series> {
   const { threshold, whitening } = settings;
   const width = gpsFromSeconds(settings.widthS);
   const whitener = createWhitener(whitening);
@@ -106,12 +106,12 @@ export async function* autogate(blocks: Blocks, settings: Autogating): AsyncGene
     const fixed = { ...whitening, isRunning: false, psd: whitener.regressor?.psd() ?? whitening.psd };
     const region: Segment = [first - width - QUIET / 4n, last + width + QUIET / 4n];
     if (!isGated(loudest)) gates.push(gateAt(loudest));
-    for (let round = 1; round <= MOST_ROUNDS; round++) {
+    for (let round = 1; round <= MAX_ROUNDS; round++) {
       const white: Series[] = [];
       for await (const block of whiten(gated(nearby, gates), fixed)) white.push(block);
       const left = within(white, region).flatMap((block) => [...loudSamples(block, threshold)]);
       if (left.length === 0) break;
-      const chosen = round < MOST_ROUNDS ? [left.reduce((a, b) => (b.peak > a.peak ? b : a))] : left;
+      const chosen = round < MAX_ROUNDS ? [left.reduce((a, b) => (b.peak > a.peak ? b : a))] : left;
       gates = joined(gates.concat(chosen.map(gateAt)));
     }
     gates = joined(gates);

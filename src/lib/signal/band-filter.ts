@@ -1,14 +1,14 @@
 /** High-pass, low-pass, notches and resampling in one zero-phase filter, applied by overlap-save. */
 import { Failure } from '../errors.js';
 import { realFft } from '../numeric/fft.js';
-import { greatestCommonDivisor, powerOfTwoFrom } from '../numeric/rounding.js';
+import { greatestCommonDivisor, nextPowerOfTwo } from '../numeric/rounding.js';
 import { normalCdf } from '../numeric/special.js';
 import { peekFirst } from './blocks.js';
 import { createFramer } from './frames.js';
 import type { Series } from './series.js';
 import { type FilterPlan, filterStretches } from './stretches.js';
 
-export interface Band {
+export interface Conditioning {
   rateHz?: number;
   /** Everything above this passes, and nothing below half of it. */
   highPassHz?: number;
@@ -26,7 +26,7 @@ const RINGING_CYCLES = 0.9;
 
 function planBand(
   inputHz: number,
-  { rateHz = inputHz, highPassHz, lowPassHz, notches = [] }: Band,
+  { rateHz = inputHz, highPassHz, lowPassHz, notches = [] }: Conditioning,
 ): FilterPlan {
   const resamples = rateHz !== inputHz;
   if (resamples && !(Number.isInteger(inputHz) && Number.isInteger(rateHz))) {
@@ -63,7 +63,7 @@ function planBand(
       Math.min(lowSigmaHz, highSigmaHz, topSigmaHz, ...notches.map(({ widthHz }) => widthHz / 10))) *
       common,
   );
-  const steps = powerOfTwoFrom(6 * reach);
+  const steps = nextPowerOfTwo(6 * reach);
   const [from, to] = [realFft(steps * down), realFft(steps * up)];
   const bins = Math.floor((Math.min(from.size, to.size) / 2) * (resamples ? 1.012 : 1)) + 1;
   const gains = new Float64Array(bins).map((_, bin) => gainAt((bin * inputHz) / from.size) / from.size);
@@ -99,7 +99,10 @@ function planBand(
 }
 
 /** Amplitudes in the band are unchanged. NaNs must have been made gaps. */
-export async function* condition(blocks: AsyncGenerator<Series>, band: Band): AsyncGenerator<Series> {
+export async function* conditionStrain(
+  blocks: AsyncGenerator<Series>,
+  band: Conditioning,
+): AsyncGenerator<Series> {
   const [{ rateHz }, all] = await peekFirst(blocks);
   const isIdle =
     (band.highPassHz ?? band.lowPassHz ?? band.notches?.[0]) === undefined &&

@@ -25,7 +25,7 @@ export function endOf({ start, samples, rateHz }: Series): Gps {
 }
 
 /** Whether `next` begins where `previous` ends, to within the rounding of a time. */
-export function follows(previous: Series, next: Series): boolean {
+export function isContiguous(previous: Series, next: Series): boolean {
   return Math.abs(gpsToSeconds(next.start - endOf(previous))) * next.rateHz < 0.25;
 }
 
@@ -45,13 +45,13 @@ export function meanSquare(samples: Samples): number {
 }
 
 /** The fields that belong to the whole series, not to one block. */
-export function unmarked(fields: Fields): Fields {
+export function withoutBlockMarks(fields: Fields): Fields {
   return { ...fields, gap: undefined, gated: undefined, unreliable: undefined };
 }
 
 /** A gap of `count` samples that begins where `like` does, in its precision. */
 export function* gapBlocks(like: Series, count: number, isGated = false): Generator<Series> {
-  const fields = { ...unmarked(like.fields), gap: true, gated: isGated || undefined };
+  const fields = { ...withoutBlockMarks(like.fields), gap: true, gated: isGated || undefined };
   const Zeros = like.samples instanceof Float32Array ? Float32Array : Float64Array;
   for (let at = 0; at < count; at += BLOCK_SAMPLES) {
     const start = sampleTime(like.start, at, like.rateHz);

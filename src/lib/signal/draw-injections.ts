@@ -38,7 +38,7 @@ export interface InjectionSchedule {
 const DEFAULT_STEP_S = 32;
 
 /** Uniform in this power of the value, or in its log for 0. */
-export function drawPower(random: Random, [low, high]: Range, power: number): number {
+export function drawPowerLaw(random: Random, [low, high]: Range, power: number): number {
   const share = 1 - random.uniform();
   if (power === 0) return low * (high / low) ** share;
   return (low ** power + share * (high ** power - low ** power)) ** (1 / power);
@@ -46,12 +46,12 @@ export function drawPower(random: Random, [low, high]: Range, power: number): nu
 
 function drawInjection(random: Random, draw: InjectionDraw, time: Gps): Injection {
   const massPower = draw.massDistribution === 'log' ? 0 : 1;
-  const [mass1, mass2] = [draw.mass1, draw.mass2].map((range) => drawPower(random, range, massPower));
+  const [mass1, mass2] = [draw.mass1, draw.mass2].map((range) => drawPowerLaw(random, range, massPower));
   const signed = (): number => 2 * random.uniform() - 1;
   const angle = (): number => 2 * Math.PI * random.uniform();
   const [spin1z, spin2z] = [draw.maxSpin1, draw.maxSpin2].map((most) => most * signed() || 0);
   const binary = { mass1, mass2, spin1z, spin2z };
-  let distanceMpc = drawPower(random, draw.distanceMpc, UNIFORM_POWERS[draw.distribution]);
+  let distanceMpc = drawPowerLaw(random, draw.distanceMpc, UNIFORM_POWERS[draw.distribution]);
   if (draw.distributionParam === 'chirp_distance')
     distanceMpc = distanceOfChirpDistance(distanceMpc, chirpMass(binary));
   // A fixed angle is still drawn, so that fixing it changes no other value.

@@ -1,9 +1,9 @@
 /** Overlapping frames of a series that arrives in pieces of any size. */
 import { type Gps, sampleTime } from '../time/gps.js';
-import { follows, isGap } from './blocks.js';
+import { isContiguous, isGap } from './blocks.js';
 import type { Samples, Series } from './series.js';
 
-export interface Frame {
+export interface SampleFrame {
   /** Good only until the next frame is asked for. */
   samples: Float64Array;
   /** Of its first sample, among all that were pushed. */
@@ -12,7 +12,7 @@ export interface Frame {
   hasData: boolean;
 }
 
-export type Framer = (samples: Samples, isData: boolean) => Generator<Frame>;
+export type Framer = (samples: Samples, isData: boolean) => Generator<SampleFrame>;
 
 export function createFramer(length: number, stride: number): Framer {
   const held = new Float64Array(length);
@@ -35,7 +35,7 @@ export function createFramer(length: number, stride: number): Framer {
 }
 
 /** A frame that is stuck at one value has no spectrum to measure. */
-export function isMeasurable({ hasGap, samples }: Frame): boolean {
+export function isMeasurable({ hasGap, samples }: SampleFrame): boolean {
   return !hasGap && samples.some((value) => value !== samples[0]);
 }
 
@@ -53,7 +53,8 @@ export function measurableFrames(
   let start: Gps;
   return function* (block) {
     if (isGap(block) && !keepsStep) return;
-    if (!previous || !follows(previous, block)) [framer, start] = [createFramer(length, stride), block.start];
+    if (!previous || !isContiguous(previous, block))
+      [framer, start] = [createFramer(length, stride), block.start];
     previous = block;
     for (const frame of framer(block.samples, !isGap(block))) {
       if (!isMeasurable(frame)) continue;

@@ -6,13 +6,13 @@ import {
   BLOCK_SAMPLES,
   type Blocks,
   endOf,
-  follows,
+  isContiguous,
   gapBlocks,
   isGap,
   isGate,
   samplesUntil,
   sliceBlock,
-  unmarked,
+  withoutBlockMarks,
 } from './blocks.js';
 import type { Samples, Series } from './series.js';
 
@@ -140,10 +140,10 @@ export async function* markGaps(
   }
 
   for await (const block of blocks) {
-    if (!previous || !follows(previous, block)) {
+    if (!previous || !isContiguous(previous, block)) {
       yield* endRun();
       if (previous) report({ start: endOf(previous), end: block.start, cause: 'jump' });
-      origin = { ...block, fields: unmarked(block.fields) };
+      origin = { ...block, fields: withoutBlockMarks(block.fields) };
       passed = seen = runStart = 0;
     }
     previous = block;

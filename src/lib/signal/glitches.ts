@@ -2,9 +2,9 @@
 import { realFft } from '../numeric/fft.js';
 import { memoize } from '../numeric/memoize.js';
 import { type Random, seededRandom } from '../numeric/random.js';
-import { powerOfTwoFrom } from '../numeric/rounding.js';
+import { nextPowerOfTwo } from '../numeric/rounding.js';
 import { type Gps, gpsFromSeconds, gpsToSeconds, sampleTime } from '../time/gps.js';
-import { drawPower } from './draw-injections.js';
+import { drawPowerLaw } from './draw-injections.js';
 import { detectorStream } from './noise.js';
 import type { Series } from './series.js';
 
@@ -50,9 +50,9 @@ export const GLITCH_SPAN_S = 64;
 
 function drawGlitch(random: Random, draw: GlitchDraw, time: Gps): Glitch {
   const kind = draw.kinds[random.integer(draw.kinds.length)];
-  const snr = drawPower(random, draw.snr, 1 - draw.snrIndex);
+  const snr = drawPowerLaw(random, draw.snr, 1 - draw.snrIndex);
   const [ownHz, q, durationS] = [FREQUENCIES_HZ[kind], Q_RANGE, ARCH_RANGE_S].map((range) =>
-    drawPower(random, range, 0),
+    drawPowerLaw(random, range, 0),
   );
   const frequencyHz = Math.min(Math.max(ownHz, draw.bandHz[0]), draw.bandHz[1]);
   const shape = kind === 'sine-gaussian' ? { q } : kind === 'scattering' ? { durationS } : {};
@@ -89,7 +89,7 @@ const fftOf = memoize((size: number) => realFft(size));
 
 /** The length of the FFT on whose bins `renderGlitch` needs the PSD. */
 export const glitchSamples = (rateHz: number): number =>
-  Math.max(8, powerOfTwoFrom(2 * GLITCH_REACH_S * rateHz));
+  Math.max(8, nextPowerOfTwo(2 * GLITCH_REACH_S * rateHz));
 
 /** The glitch on the grid of this block's samples. Where the PSD is zero it adds no SNR. */
 export function renderGlitch(glitch: Glitch, grid: Series, psd: Float64Array): Series {

@@ -18,7 +18,7 @@ interface HorizonBand {
 const COARSEST_STEP_HZ = 1;
 
 /** The PSD itself if its bins are fine enough for that sum, else on finer ones up to `topHz`. */
-export function summablePsd(psd: Spectrum, topHz: number): Spectrum {
+export function refinePsdForSnr(psd: Spectrum, topHz: number): Spectrum {
   if (psd.deltaFHz <= COARSEST_STEP_HZ) return psd;
   const endHz = Math.min(topHz, psd.f0Hz + psd.values.length * psd.deltaFHz);
   const values = regridPsd(psd, SNR_STEP_HZ, Math.ceil(endHz / SNR_STEP_HZ) + 1);

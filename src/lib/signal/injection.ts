@@ -7,12 +7,12 @@ import type { Waveform } from '../waveforms/waveform.js';
 import { Failure } from '../errors.js';
 import { realFft } from '../numeric/fft.js';
 import { memoize } from '../numeric/memoize.js';
-import { powerOfTwoFrom } from '../numeric/rounding.js';
+import { nextPowerOfTwo } from '../numeric/rounding.js';
 import { type Detector, type SkyPosition, antennaPattern, geocentreDelayS } from '../sky/detectors.js';
 import { type Gps, gpsToSeconds, sampleTime } from '../time/gps.js';
 import { gmstRad } from '../time/sidereal.js';
 import { type Blocks, endOf, isGap } from './blocks.js';
-import { rise } from './windows.js';
+import { hannRamp } from './windows.js';
 import type { Series, Spectrum } from './series.js';
 
 /** Angles are in radians. */
@@ -31,7 +31,7 @@ export interface Injection extends Binary, SkyPosition {
   seenBy?: string;
 }
 
-export interface Signal<Source extends Injection = Injection> {
+export interface DetectorSignal<Source extends Injection = Injection> {
   injection: Source;
   /** Of coalescence, at the detector. */
   time: Gps;
@@ -52,7 +52,10 @@ const MARGIN_CYCLES = 40;
 
 const nanoseconds = (seconds: number): Gps => BigInt(Math.round(seconds * 1e9));
 
-export function signalIn<Source extends Injection>(detector: Detector, injection: Source): Signal<Source> {
+export function signalIn<Source extends Injection>(
+  detector: Detector,
+  injection: Source,
+): DetectorSignal<Source> {
   const gmst = gmstRad(injection.time);
   const { plus, cross } = antennaPattern(detector, injection, injection.polarization, gmst);
   // h = F+ h+ + Fx hx, with h+ = (1 + cos^2 i) / 2 and hx = -i cos i times the face-on waveform.
@@ -92,8 +95,8 @@ function fadedWaveform(
   const amplitudes: Waveform['amplitudes'] = (grid, out) => {
     whole.amplitudes(grid, out);
     grid.hz.forEach((hz, at) => {
-      if (hz < injection.fLowerHz) out[at] *= rise((hz - lowHz) / (injection.fLowerHz - lowHz));
-      if (hz > FADE_OUT * highHz) out[at] *= rise((1 - hz / highHz) / (1 - FADE_OUT));
+      if (hz < injection.fLowerHz) out[at] *= hannRamp((hz - lowHz) / (injection.fLowerHz - lowHz));
+      if (hz > FADE_OUT * highHz) out[at] *= hannRamp((1 - hz / highHz) / (1 - FADE_OUT));
     });
   };
   return { waveform: { ...whole, amplitudes }, lowHz, highHz };
@@ -101,7 +104,7 @@ function fadedWaveform(
 
 /** Of just what `inject` adds to data at this rate. */
 export function optimalSnr(
-  { injection, effectiveDistanceMpc }: Signal,
+  { injection, effectiveDistanceMpc }: DetectorSignal,
   psd: Spectrum,
   rateHz: number,
 ): number {
@@ -112,11 +115,11 @@ export function optimalSnr(
 const fftOf = memoize((size: number) => realFft(size));
 
 /** The signal on the grid of this block's samples. */
-function render(signal: Signal, grid: Series): Series {
+function render(signal: DetectorSignal, grid: Series): Series {
   const { rateHz } = grid;
   const start = sampleTime(grid.start, Math.floor(gpsToSeconds(signal.start - grid.start) * rateHz), rateHz);
   const count = Math.ceil(gpsToSeconds(signal.end - start) * rateHz);
-  const size = Math.max(8, powerOfTwoFrom(count));
+  const size = Math.max(8, nextPowerOfTwo(count));
   const fft = fftOf(size);
   const { waveform, lowHz, highHz } = fadedWaveform(signal.injection, rateHz);
   const deltaFHz = rateHz / size;
@@ -135,14 +138,14 @@ function render(signal: Signal, grid: Series): Series {
   const samples = data.slice(0, count);
   const ramp = Math.min(count, ((MARGIN_CYCLES / 4) * rateHz) / signal.injection.fLowerHz);
   for (let at = 0; at < ramp; at++) {
-    samples[at] *= rise(at / ramp);
-    samples[count - 1 - at] *= rise(at / ramp);
+    samples[at] *= hannRamp(at / ramp);
+    samples[count - 1 - at] *= hannRamp(at / ramp);
   }
   return { ...grid, start, samples };
 }
 
 /** Pairs each block with the signals that reach into it. */
-export async function* withSignals<Each extends Signal>(
+export async function* withSignals<Each extends DetectorSignal>(
   blocks: Blocks,
   signals: readonly Each[],
 ): AsyncGenerator<[Series, Each[]]> {
@@ -155,7 +158,7 @@ export async function* withSignals<Each extends Signal>(
   }
 }
 
-export const inject = (pairs: AsyncIterable<[Series, Signal[]]>): AsyncGenerator<Series> =>
+export const inject = (pairs: AsyncIterable<[Series, DetectorSignal[]]>): AsyncGenerator<Series> =>
   addWaves(pairs, render);
 
 /** Adds to each block what is paired with it, as `waveOf` puts that on the block's grid. Gaps stay gaps. */

@@ -5,9 +5,9 @@ import type { Blocks } from './blocks.js';
 import { measurableFrames } from './frames.js';
 import { type FftLayout, createAnalyser, medianBias } from './periodogram.js';
 import { tooLittleData } from './whiten.js';
-import { type Whitening, startRegressor } from './whitener.js';
+import { type WhiteningSettings, startRegressor } from './whitener.js';
 
-export interface Measurement {
+export interface PsdMeasurement {
   /** Periodograms in the average. */
   count: number;
   /** The centre of the newest. */
@@ -25,9 +25,9 @@ interface Transposer {
 /** A measurement for each frame. With `keepsStep`, frames run on through gaps as in lal_whiten. */
 export async function* runningPsds(
   blocks: Blocks,
-  whitening: Whitening,
+  whitening: WhiteningSettings,
   keepsStep: boolean,
-): AsyncGenerator<Measurement> {
+): AsyncGenerator<PsdMeasurement> {
   const { layout } = whitening;
   const analyser = createAnalyser(layout);
   const regressor = startRegressor(analyser, whitening);
@@ -49,7 +49,7 @@ export async function welchPsd(
   blocks: Blocks,
   layout: FftLayout,
   transposer?: Transposer,
-): Promise<Measurement> {
+): Promise<PsdMeasurement> {
   const analyser = createAnalyser(layout);
   const framesOf = measurableFrames(layout.length, layout.stride);
   const psd = new Float64Array(layout.bins);

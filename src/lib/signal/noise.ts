@@ -2,10 +2,10 @@
 import { checkLimit } from '../limits.js';
 import { multiplyComplex, realFft } from '../numeric/fft.js';
 import { seededRandom } from '../numeric/random.js';
-import { powerOfTwoFrom } from '../numeric/rounding.js';
+import { nextPowerOfTwo } from '../numeric/rounding.js';
 import { hannWindow } from './windows.js';
 
-export interface Noise {
+export interface NoiseModel {
   /** On the bins of an FFT of the filter's length. Lines narrower than a bin are broadened. */
   psd: Float64Array;
   rateHz: number;
@@ -23,13 +23,13 @@ export function detectorStream(detector: string, chunk: number): number {
 
 /** The length of a filter of at least so many seconds. */
 export function filterSamples(seconds: number, rateHz: number): number {
-  const length = Math.max(256, powerOfTwoFrom(seconds * rateHz));
+  const length = Math.max(256, nextPowerOfTwo(seconds * rateHz));
   checkLimit('FFT', 2 * length);
   return length;
 }
 
 /** The transform, at twice its length, of a causal filter of `length` samples. */
-function colouringFilter({ psd, rateHz }: Noise, length: number): Float64Array {
+function colouringFilter({ psd, rateHz }: NoiseModel, length: number): Float64Array {
   const short = realFft(length);
   // White noise of unit variance has a one-sided density of 2 dt. The sign centres the impulse response.
   psd.forEach((value, bin) => {
@@ -47,7 +47,7 @@ function colouringFilter({ psd, rateHz }: Noise, length: number): Float64Array {
  * Samples `first` to `first + count`, numbered from GPS time 0. Each depends only on its number and the settings,
  * so spans that are made apart join with no seam.
  */
-export function* noiseSamples(noise: Noise, first: number, count: number): Generator<Float64Array> {
+export function* noiseSamples(noise: NoiseModel, first: number, count: number): Generator<Float64Array> {
   const length = 2 * (noise.psd.length - 1);
   const filter = colouringFilter(noise, length);
   const fft = realFft(2 * length);

@@ -1,5 +1,5 @@
 /** The way back from filtered spectra of overlapping frames to one series. */
-import { rootsOfUnity, store } from '../numeric/fft.js';
+import { rootsOfUnity, copyToKernel } from '../numeric/fft.js';
 import type { Analyser } from './periodogram.js';
 import type { Samples } from './series.js';
 import { tukeyWindow } from './windows.js';
@@ -13,11 +13,11 @@ export interface OverlapAdd {
 }
 
 /** The shortest FFT that fills the vectors of the single-precision kernel. */
-const LEAST_SINGLE_SIZE = 32;
+const MIN_SINGLE_SIZE = 32;
 
 function inDouble({ kernel, fft, layout }: Analyser, window: Float64Array, isDouble: boolean): OverlapAdd {
   const { size, stride, bins } = layout;
-  const [taper, sum] = [store(kernel, window), kernel.allocate(8 * size)];
+  const [taper, sum] = [copyToKernel(kernel, window), kernel.allocate(8 * size)];
   return {
     clear: () => void kernel.float64(sum, size).fill(0),
     add(gains) {
@@ -62,6 +62,6 @@ export function createOverlapAdd(analyser: Analyser, isDouble: boolean): Overlap
   const { size, pad } = analyser.layout;
   // Only the pads are tapered: the filter's ringing there would otherwise end in a step.
   const window = tukeyWindow(size, (2 * pad) / size);
-  const isSingle = !isDouble && size >= LEAST_SINGLE_SIZE && Number.isInteger(Math.log2(size));
+  const isSingle = !isDouble && size >= MIN_SINGLE_SIZE && Number.isInteger(Math.log2(size));
   return isSingle ? inSingle(analyser, window) : inDouble(analyser, window, isDouble);
 }

@@ -1,7 +1,7 @@
 /** The windowed transform of one frame, as lal_whiten and Welch's method take it. */
 import { Failure } from '../errors.js';
 import { checkLimit } from '../limits.js';
-import { realFft, store } from '../numeric/fft.js';
+import { realFft, copyToKernel } from '../numeric/fft.js';
 import { type SpectralKernel, spectralKernel } from '../numeric/spectral-kernel.js';
 import { hannWindow } from './windows.js';
 
@@ -66,7 +66,7 @@ export function createAnalyser(layout: FftLayout): Analyser {
   const { size, pad, length, bins, rateHz } = layout;
   const kernel = spectralKernel();
   const fft = realFft(size, kernel);
-  const window = store(kernel, hannWindow(length));
+  const window = copyToKernel(kernel, hannWindow(length));
   const power = kernel.allocate(8 * bins);
   // White noise of variance v has <|X|^2> = v sum w^2 and a one-sided density of 2 v dt, in 1/Hz.
   const scale = 2 / (rateHz * windowMeanSquare(layout) * size);

@@ -1,14 +1,14 @@
 /** Continues a series past its end, so that a filter meets no step there. */
 import { type SpectralKernel, spectralKernel } from '../numeric/spectral-kernel.js';
 
-const MOST_SAMPLES = 1 << 16;
-const MOST_COEFFICIENTS = 4096;
+const MAX_SAMPLES = 1 << 16;
+const MAX_COEFFICIENTS = 4096;
 const SAMPLES_PER_COEFFICIENT = 8;
 /** An old fit is tried on this many samples before it is trusted. */
 const TRIAL_SAMPLES = 128;
 
 /** About the mean, a sample is the weighted sum of those before it, oldest first, plus noise of this variance. */
-interface Fit {
+interface Autoregression {
   mean: number;
   weights: Float64Array;
   variance?: number;
@@ -16,7 +16,7 @@ interface Fit {
 
 /** How many samples a prediction is fitted to: 4 s or more, within a bound on the work. */
 export function predictionSamples(rateHz: number): number {
-  return Math.min(MOST_SAMPLES, Math.max(MOST_SAMPLES / 4, Math.round(4 * rateHz)));
+  return Math.min(MAX_SAMPLES, Math.max(MAX_SAMPLES / 4, Math.round(4 * rateHz)));
 }
 
 let workspace: { kernel: SpectralKernel; first: number; second: number } | undefined;
@@ -25,10 +25,10 @@ let workspace: { kernel: SpectralKernel; first: number; second: number } | undef
 function freshWorkspace(): NonNullable<typeof workspace> {
   if (!workspace) {
     const kernel = spectralKernel();
-    const [first, second] = [0, 1].map(() => kernel.allocate(16 * MOST_SAMPLES));
+    const [first, second] = [0, 1].map(() => kernel.allocate(16 * MAX_SAMPLES));
     workspace = { kernel, first, second };
   }
-  workspace.kernel.float64(workspace.first, 4 * MOST_SAMPLES).fill(0);
+  workspace.kernel.float64(workspace.first, 4 * MAX_SAMPLES).fill(0);
   return workspace;
 }
 
@@ -42,7 +42,7 @@ function windowedMean(samples: Float64Array): number {
  * An autoregression by Burg's method (Andersen 1974, Geophysics 39, 69).
  * It is always stable, and never squares the data's dynamic range as the Yule-Walker equations would.
  */
-function fitAutoregression(samples: Float64Array, order: number): Fit {
+function fitAutoregression(samples: Float64Array, order: number): Autoregression {
   const { kernel, first, second: backward } = freshWorkspace();
   const { dot, reflect } = kernel.call;
   const [forwardErrors, backwardErrors] = [first, backward].map((at) => kernel.float64(at, samples.length));
@@ -85,11 +85,11 @@ function fitAutoregression(samples: Float64Array, order: number): Fit {
  */
 function extrapolate(
   past: Float64Array,
-  { mean, weights, variance }: Fit,
+  { mean, weights, variance }: Autoregression,
   count: number,
 ): Float64Array | undefined {
   const order = weights.length;
-  const length = Math.min(count, Math.max(past.length, MOST_SAMPLES / 4));
+  const length = Math.min(count, Math.max(past.length, MAX_SAMPLES / 4));
   const { kernel, first, second: history } = freshWorkspace();
   kernel.float64(first, order).set(weights);
   const series = kernel.float64(history, past.length + length);
@@ -116,9 +116,9 @@ export type Predictor = (past: Float64Array, count: number) => Float64Array;
 
 /** A fit takes far longer than a prediction, so one serves the edges of later gaps for as long as it holds. */
 export function createPredictor(): Predictor {
-  let kept: Fit | undefined;
+  let kept: Autoregression | undefined;
   return (past, count) => {
-    let order = Math.min(MOST_COEFFICIENTS, 4 * Math.floor(past.length / SAMPLES_PER_COEFFICIENT / 4));
+    let order = Math.min(MAX_COEFFICIENTS, 4 * Math.floor(past.length / SAMPLES_PER_COEFFICIENT / 4));
     const known = kept?.weights.length ?? -1;
     let future =
       known >= order && known + TRIAL_SAMPLES <= past.length ? extrapolate(past, kept!, count) : undefined;

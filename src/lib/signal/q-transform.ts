@@ -3,7 +3,7 @@ import { Failure } from '../errors.js';
 import { complexFft, realFft } from '../numeric/fft.js';
 import { memoize } from '../numeric/memoize.js';
 import { medianInPlace } from '../numeric/quantiles.js';
-import { powerOfTwoFrom } from '../numeric/rounding.js';
+import { nextPowerOfTwo } from '../numeric/rounding.js';
 
 export interface QTiling {
   qRange: readonly [low: number, high: number];
@@ -64,7 +64,7 @@ function rowMaker(samples: Float64Array, rateHz: number, side: number): (q: numb
   const planFor = memoize((size: number) => ({ fft: complexFft(size), power: new Float64Array(size) }));
   return (q, bin) => {
     const reach = (WINDOW_REACH * bin) / q;
-    const size = powerOfTwoFrom(Math.max((2 * Math.PI * bin) / q / side, 2 * Math.floor(reach) + 1));
+    const size = nextPowerOfTwo(Math.max((2 * Math.PI * bin) / q / side, 2 * Math.floor(reach) + 1));
     const { fft, power } = planFor(size);
     const data = fft.data.fill(0);
     // Where the band is put in the short transform changes only the phase of the result.

@@ -4,7 +4,7 @@ import { EULER_GAMMA } from '../numeric/constants.js';
 import { lnGamma } from '../numeric/special.js';
 import { type Analyser, medianBias } from './periodogram.js';
 
-export interface Averaging {
+export interface AveragingSettings {
   averageSamples: number;
   /** Odd. */
   medianSamples: number;
@@ -38,7 +38,7 @@ const INFINITE_KEY = 0x7ff00000;
  */
 export function createRegressor(
   { kernel, layout: { bins } }: Analyser,
-  { averageSamples, medianSamples: depth }: Averaging,
+  { averageSamples, medianSamples: depth }: AveragingSettings,
   isSingle = false,
 ): Regressor {
   const width = 4 * Math.ceil(bins / 4);

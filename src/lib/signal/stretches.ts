@@ -1,6 +1,6 @@
 /** Runs a filter over each stretch between gaps, so that the output covers just the times that the input did. */
 import { sampleTime, splitGps } from '../time/gps.js';
-import { type Blocks, follows, gapBlocks, isGap, isGate, unmarked } from './blocks.js';
+import { type Blocks, isContiguous, gapBlocks, isGap, isGate, withoutBlockMarks } from './blocks.js';
 import { type Predictor, createPredictor, predictionSamples } from './predict.js';
 import type { Samples, Series } from './series.js';
 
@@ -45,7 +45,7 @@ function outputGrid({ up, down }: FilterPlan, block: Series): OutputGrid {
   return {
     phase,
     skipped,
-    like: { ...block, start, rateHz, fields: unmarked(block.fields) },
+    like: { ...block, start, rateHz, fields: withoutBlockMarks(block.fields) },
     countFor: (inputs: number): number => Math.ceil(((phase + inputs) * up) / down) - skipped,
   };
 }
@@ -87,7 +87,7 @@ function beginStretch(plan: FilterPlan, first: Series, predict: Predictor, befor
   function* open(): Generator<Series> {
     const head = recent.subarray(0, inputs);
     const lead = predict(head.toReversed(), plan.lead + phase).reverse();
-    headEdge = edgeBeside(before && follows(before, first) ? before : undefined);
+    headEdge = edgeBeside(before && isContiguous(before, first) ? before : undefined);
     filter = plan.start(lead[0]);
     yield* feed(lead, false);
     yield* feed(head, true);
@@ -125,8 +125,8 @@ export async function* filterStretches(blocks: Blocks, plan: FilterPlan): AsyncG
   let stretch: Stretch | undefined;
   const predict = createPredictor();
   for await (const block of blocks) {
-    if (stretch && (isGap(block) || !follows(previous!, block))) {
-      yield* stretch.end(follows(previous!, block) ? block : undefined);
+    if (stretch && (isGap(block) || !isContiguous(previous!, block))) {
+      yield* stretch.end(isContiguous(previous!, block) ? block : undefined);
       stretch = undefined;
     }
     if (isGap(block)) {

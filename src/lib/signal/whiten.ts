@@ -3,12 +3,20 @@ import { Failure } from '../errors.js';
 import { checkLimit } from '../limits.js';
 import { warn } from '../log.js';
 import { sampleTime } from '../time/gps.js';
-import { type Blocks, follows, gapBlocks, isGap, meanSquare, sliceBlock, unmarked } from './blocks.js';
+import {
+  type Blocks,
+  isContiguous,
+  gapBlocks,
+  isGap,
+  meanSquare,
+  sliceBlock,
+  withoutBlockMarks,
+} from './blocks.js';
 import { type Framer, createFramer, measurableFrames } from './frames.js';
 import type { FftLayout } from './periodogram.js';
 import type { Series } from './series.js';
 import { filterStretches } from './stretches.js';
-import { type Whitener, type Whitening, createWhitener } from './whitener.js';
+import { type Whitener, type WhiteningSettings, createWhitener } from './whitener.js';
 
 /** With fewer, the whitened variance is off by more than a tenth. */
 const FEW_FRAMES = 7;
@@ -28,7 +36,7 @@ function asWhitened(block: Series): Series {
 async function* lookAhead(
   blocks: Blocks,
   whitener: Whitener,
-  { layout, averageSamples, medianSamples }: Whitening,
+  { layout, averageSamples, medianSamples }: WhiteningSettings,
 ): AsyncGenerator<Series> {
   const wanted = Math.max(averageSamples, medianSamples);
   const framesOf = measurableFrames(layout.length, layout.stride);
@@ -73,7 +81,7 @@ async function* lookAhead(
 /** The output has the input's times. */
 export async function* whiten(
   blocks: Blocks,
-  whitening: Whitening,
+  whitening: WhiteningSettings,
   whitener = createWhitener(whitening),
 ): AsyncGenerator<Series> {
   const { length, stride, pad } = whitening.layout;
@@ -109,15 +117,15 @@ export async function* whiten(
 }
 
 /** Each stride comes out as soon as it is final. The start fades in, gaps count as zeros, and the tail is lost. */
-export async function* whitenCausally(blocks: Blocks, whitening: Whitening): AsyncGenerator<Series> {
+export async function* whitenCausally(blocks: Blocks, whitening: WhiteningSettings): AsyncGenerator<Series> {
   const { length, stride, pad, size, rateHz } = whitening.layout;
   const whitener = createWhitener(whitening);
   let previous: Series | undefined;
   let run!: { like: Series; framer: Framer; reach: number };
   let hasOutput = false;
   for await (const block of blocks) {
-    if (!previous || !follows(previous, block)) {
-      const like = asWhitened({ ...block, fields: unmarked(block.fields) });
+    if (!previous || !isContiguous(previous, block)) {
+      const like = asWhitened({ ...block, fields: withoutBlockMarks(block.fields) });
       run = { like, framer: createFramer(length, stride), reach: 0 };
       whitener.restart();
     }

@@ -1,11 +1,11 @@
 /** lal_whiten's overlap-add, one frame at a time (Messick et al. 2017, PRD 95, 042001, section II B). */
-import { type Frame, isMeasurable } from './frames.js';
+import { type SampleFrame, isMeasurable } from './frames.js';
 import { createOverlapAdd } from './overlap-add.js';
 import { type Analyser, type FftLayout, createAnalyser } from './periodogram.js';
-import { type Averaging, type Regressor, createRegressor } from './regressor.js';
+import { type AveragingSettings, type Regressor, createRegressor } from './regressor.js';
 import type { Samples } from './series.js';
 
-export interface Whitening extends Averaging {
+export interface WhiteningSettings extends AveragingSettings {
   layout: FftLayout;
   /** On the layout's bins. */
   psd?: Float64Array;
@@ -26,22 +26,26 @@ export interface Whitener {
   /** Forgets the overlap. */
   restart(): void;
   /** `offset` is taken from the samples first. */
-  add(frame: Frame, offset?: number): void;
+  add(frame: SampleFrame, offset?: number): void;
   /** The next stride of output, which begins a pad before the last frame did. */
   take(): Samples;
 }
 
-export function startRegressor(analyser: Analyser, whitening: Whitening, isSingle = false): Regressor {
+export function startRegressor(
+  analyser: Analyser,
+  whitening: WhiteningSettings,
+  isSingle = false,
+): Regressor {
   const regressor = createRegressor(analyser, whitening, isSingle);
   if (whitening.psd) regressor.seed(whitening.psd);
   return regressor;
 }
 
-export function firstBinOf({ lowHz, layout }: Whitening): number {
+export function firstBinOf({ lowHz, layout }: WhiteningSettings): number {
   return Math.ceil(lowHz / layout.deltaFHz);
 }
 
-export function createWhitener(whitening: Whitening): Whitener {
+export function createWhitener(whitening: WhiteningSettings): Whitener {
   const { size, bins, rateHz } = whitening.layout;
   const analyser = createAnalyser(whitening.layout);
   const { kernel } = analyser;

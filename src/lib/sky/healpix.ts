@@ -1,5 +1,5 @@
 /** HEALPix geometry (Górski et al. 2005): twelve faces, each a square of nside × nside pixels of equal area. */
-import { powerOfTwoFrom } from '../numeric/rounding.js';
+import { nextPowerOfTwo } from '../numeric/rounding.js';
 
 /** In radians. */
 export interface Direction {
@@ -117,7 +117,7 @@ export function ringIndex(pixel: Pixel): number {
 
 export function ringPixel(nside: number, index: number): Pixel {
   let ring = 1;
-  for (let step = powerOfTwoFrom(2 * nside); step >= 1; step /= 2)
+  for (let step = nextPowerOfTwo(2 * nside); step >= 1; step /= 2)
     if (ring + step < 4 * nside && ringStart(nside, ring + step) <= index) ring += step;
   const perQuarter = pixelsPerQuarter(nside, ring);
   const offset = perQuarter === nside && (ring - nside) % 2 === 1 ? 0 : 0.5;

@@ -6,7 +6,7 @@ import { phenomD } from './phenom-d.js';
 import { taylorF2 } from './taylor-f2.js';
 import { type Waveform, evenGrid } from './waveform.js';
 
-export interface Model {
+export interface WaveformModel {
   /** Whether it has a merger and ringdown. */
   readonly merges: boolean;
   waveform(binary: Binary): Waveform;
@@ -21,12 +21,12 @@ export const MODELS = {
     waveform: phenomD,
     endFrequencyHz: (binary) => 2 * ringdownFrequencyBoundHz(binary),
   },
-} as const satisfies Record<string, Model>;
+} as const satisfies Record<string, WaveformModel>;
 
 export type Approximant = keyof typeof MODELS;
 
 /** Where the signal is taken to stop: a model with no merger, at the last stable orbit of a test mass. */
-export function signalEndHz(model: Model, binary: Binary): number {
+export function signalEndHz(model: WaveformModel, binary: Binary): number {
   return model.merges ? model.endFrequencyHz(binary) : schwarzschildIscoHz(binary);
 }
 

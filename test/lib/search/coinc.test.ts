@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { seededRandom } from '../../../src/lib/numeric/random.js';
 import { chooseCombinations, rankAgainstSlides, slidesOf } from '../../../src/lib/pipeline/coinc/run.js';
-import { clustered, inTimeOrder, loudestInWindow } from '../../../src/lib/search/coinc/cluster.js';
+import { clustered, sortBySlideAndTime, loudestInWindow } from '../../../src/lib/search/coinc/cluster.js';
 import { SLIDE, STAT, TEMPLATE } from '../../../src/lib/search/coinc/coincs.js';
 import { combinationOf, slidOverlapS } from '../../../src/lib/search/coinc/combinations.js';
 import { zeroLagCoincs } from '../../../src/lib/search/coinc/match.js';
@@ -170,7 +170,7 @@ test('single triggers cluster as they would if all were sorted', () => {
       { triggers: set, statistic: QUADSUM, interval: ns(0.1) },
       combinationOf(set.detectors, 0),
     ];
-    const plain = clustered(inTimeOrder(zeroLagCoincs(search, alone), 0), 0, 1e9);
+    const plain = clustered(sortBySlideAndTime(zeroLagCoincs(search, alone), 0), 0, 1e9);
     expect(keysOf(clusteredSingles(search, alone, ns(1)))).toEqual(keysOf(plain));
   }
 });

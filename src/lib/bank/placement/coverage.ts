@@ -5,18 +5,25 @@ import { atRow } from '../../tables/fields.js';
 import { type Rows, cellAt, withColumn } from '../../tables/rows.js';
 import { binaryOf, chirpMass } from '../../waveforms/binary.js';
 import { type Approximant, approximantNamed } from '../../waveforms/models.js';
-import { type BankTemplate, type ModelRange, modelAt } from '../pieces.js';
+import { type BankTemplate, type ModelRange, modelForChirpMass } from '../template-groups.js';
 import { bankRowsOf } from '../template-rows.js';
-import type { Source } from './overlap.js';
-import type { Fit } from './trials.js';
+import type { WaveformParameters } from './overlap.js';
+import type { BestMatch } from './trials.js';
 
-export function signalSources(rows: Rows, models: readonly ModelRange[], asked?: Approximant): Source[] {
+export function signalParameters(
+  rows: Rows,
+  models: readonly ModelRange[],
+  asked?: Approximant,
+): WaveformParameters[] {
   const names = findQuantity(rows, 'waveform');
   return bankRowsOf(rows).map((signal, row) => {
     const name = names && cellToText(cellAt(names, row));
     try {
       const approximant =
-        asked ?? (name ? approximantNamed(name, '--signal-approximant') : modelAt(models, chirpMass(signal)));
+        asked ??
+        (name
+          ? approximantNamed(name, '--signal-approximant')
+          : modelForChirpMass(models, chirpMass(signal)));
       return { ...binaryOf(signal), fFinalHz: signal.fFinalHz, approximant };
     } catch (error) {
       throw atRow(error, rows, row);
@@ -25,9 +32,9 @@ export function signalSources(rows: Rows, models: readonly ModelRange[], asked?:
 }
 
 /** The rows lose their table's name, since they no longer have its standard columns only. */
-export function withFits(
+export function withFittingFactors(
   batches: readonly Rows[],
-  fits: readonly Fit[],
+  fits: readonly BestMatch[],
   templates: readonly BankTemplate[],
 ): Rows[] {
   let done = 0;

@@ -6,7 +6,7 @@ import { Failure } from '../../errors.js';
 import { sumOf } from '../../numeric/arrays.js';
 import { type ComplexFft, complexFft } from '../../numeric/fft.js';
 import { phasorBuffers } from '../../numeric/phasors.js';
-import { powerOfTwoFrom } from '../../numeric/rounding.js';
+import { nextPowerOfTwo } from '../../numeric/rounding.js';
 import { type Binary, binaryOf } from '../../waveforms/binary.js';
 import { type Approximant, MODELS } from '../../waveforms/models.js';
 import { gridOf } from '../../waveforms/waveform.js';
@@ -19,19 +19,19 @@ export interface NoiseWeights {
   readonly fHighHz: number;
 }
 
-export interface Source extends Binary {
+export interface WaveformParameters extends Binary {
   readonly approximant: Approximant;
   /** Where the waveform is cut, if before its model ends. */
   readonly fFinalHz?: number;
 }
 
 /** Without whatever else it holds, so that it can be sent to a thread. */
-export function sourceOnly(source: Source): Source {
+export function waveformParametersOf(source: WaveformParameters): WaveformParameters {
   return { ...binaryOf(source), approximant: source.approximant, fFinalHz: source.fFinalHz };
 }
 
 /** A whitened waveform, one value for each bin. The squares of the amplitudes sum to 1. */
-export interface Sampled {
+export interface SampledWaveform {
   readonly amplitudes: Float64Array;
   readonly phases: Float64Array;
   /** Its SNR at 1 Mpc, face on and overhead. */
@@ -43,9 +43,9 @@ export interface Overlaps {
   /** Each bin's share of an inspiral's SNR squared. */
   readonly inspiralWeights: Float64Array;
   /** With `into`, its arrays are used again. */
-  sample(source: Source, into?: Sampled): Sampled;
+  sample(source: WaveformParameters, into?: SampledWaveform): SampledWaveform;
   /** The match at the best time shift near `slope` (2 pi times the shift, in seconds). It returns early at `enough`. */
-  matchNear(a: Sampled, b: Sampled, slope: number, enough?: number): number;
+  matchNear(a: SampledWaveform, b: SampledWaveform, slope: number, enough?: number): number;
 }
 
 const NEWTON_STEPS = 8;
@@ -73,7 +73,7 @@ function overlapsOn(noise: NoiseWeights, edgesHz: Float64Array, isCentred: boole
   const gains = weights.map((weight, bin) => Math.sqrt(weight) * hz[bin] ** (7 / 6));
   const buffers = phasorBuffers(bins);
 
-  function sample(source: Source, into?: Sampled): Sampled {
+  function sample(source: WaveformParameters, into?: SampledWaveform): SampledWaveform {
     const model = MODELS[source.approximant];
     const waveform = model.waveform(source);
     const { amplitudes, phases } = into ?? {
@@ -101,7 +101,7 @@ function overlapsOn(noise: NoiseWeights, edgesHz: Float64Array, isCentred: boole
   }
 
   // Newton's method on |z|^2, where z(s) = sum of a b exp(-i (phase difference - s f)).
-  function matchNear(a: Sampled, b: Sampled, slope: number, enough = Infinity): number {
+  function matchNear(a: SampledWaveform, b: SampledWaveform, slope: number, enough = Infinity): number {
     const { amplitudes, phases, out } = buffers;
     for (let bin = 0; bin < bins; bin++) amplitudes[bin] = a.amplitudes[bin] * b.amplitudes[bin];
     let best = 0;
@@ -147,12 +147,14 @@ export function coarseOverlaps(noise: NoiseWeights): Overlaps {
 const EVEN_STEP_HZ = 0.25;
 
 /** Slower, on an even grid, where an FFT tries every time shift. */
-export function fineOverlaps(noise: NoiseWeights): Overlaps & { match(a: Sampled, b: Sampled): number } {
+export function fineOverlaps(
+  noise: NoiseWeights,
+): Overlaps & { match(a: SampledWaveform, b: SampledWaveform): number } {
   const bins = Math.ceil((noise.fHighHz - noise.fLowHz) / EVEN_STEP_HZ);
   const stepHz = (noise.fHighHz - noise.fLowHz) / bins;
   const edgesHz = new Float64Array(bins + 1).map((_, edge) => noise.fLowHz + edge * stepHz);
   const overlaps = overlapsOn(noise, edgesHz, true);
-  const fft: ComplexFft = complexFft(powerOfTwoFrom(2 * bins));
+  const fft: ComplexFft = complexFft(nextPowerOfTwo(2 * bins));
   const buffers = phasorBuffers(bins);
   return {
     ...overlaps,

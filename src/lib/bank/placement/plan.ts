@@ -3,20 +3,27 @@ import { UsageError } from '../../errors.js';
 import { largestOf, sortedBy } from '../../numeric/arrays.js';
 import { chirpMass } from '../../waveforms/binary.js';
 import { MODELS } from '../../waveforms/models.js';
-import { type BankTemplate, USUAL_F_FINAL_HZ } from '../pieces.js';
-import { single } from '../template-rows.js';
-import type { Source } from './overlap.js';
-import { type BankSpace, type Range, chirpMassAt, chirpMassRange, chirpTimeS, stripsOf } from './space.js';
+import { type BankTemplate, DEFAULT_F_FINAL_HZ } from '../template-groups.js';
+import { roundToSingle } from '../template-rows.js';
+import type { WaveformParameters } from './overlap.js';
+import {
+  type BankSpace,
+  type ParameterRange,
+  chirpMassAt,
+  chirpMassRange,
+  chirpTimeS,
+  stripsOf,
+} from './space.js';
 
 export interface PlacementPlan {
   space: BankSpace;
   fLowHz: number;
-  chirpTimeS: Range;
+  chirpTimeS: ParameterRange;
   /** Numbered from 1. */
   job?: { number: number; count: number };
 }
 
-export function stripsToPlace({ space, fLowHz, chirpTimeS: wanted, job }: PlacementPlan): Range[] {
+export function stripsToPlace({ space, fLowHz, chirpTimeS: wanted, job }: PlacementPlan): ParameterRange[] {
   const [longest, shortest] = chirpMassRange(space).map((mchirp) => chirpTimeS(mchirp, fLowHz));
   const [from, to] = [Math.max(shortest, wanted[0]), Math.min(longest, wanted[1])];
   if (from > to) {
@@ -33,7 +40,7 @@ export function stripsToPlace({ space, fLowHz, chirpTimeS: wanted, job }: Placem
  * join with no two alike. Programs disagree on where an inspiral with no merger ends, so its f_final is stated.
  */
 export function newTemplates(
-  placed: readonly Source[],
+  placed: readonly WaveformParameters[],
   given: readonly BankTemplate[],
   { job, maxFFinal }: Pick<PlacementPlan, 'job'> & { maxFFinal?: number },
 ): BankTemplate[] {
@@ -41,7 +48,7 @@ export function newTemplates(
   const last = given.length > 0 ? largestOf(given, ({ id }) => id!) : 0;
   return sortedBy(placed, chirpMass).map((source, at) => {
     const model = MODELS[source.approximant];
-    const endHz = single(Math.min(model.endFrequencyHz(source), maxFFinal ?? USUAL_F_FINAL_HZ));
+    const endHz = roundToSingle(Math.min(model.endFrequencyHz(source), maxFFinal ?? DEFAULT_F_FINAL_HZ));
     const fFinalHz = model.merges && maxFFinal === undefined ? undefined : endHz;
     return {
       ...source,

@@ -3,19 +3,19 @@ import { UsageError } from '../../errors.js';
 import { SOLAR_MASS_S } from '../../numeric/constants.js';
 import type { Random } from '../../numeric/random.js';
 import { type Binary, chirpMass } from '../../waveforms/binary.js';
-import { single } from '../template-rows.js';
+import { roundToSingle } from '../template-rows.js';
 
-export type Range = readonly [low: number, high: number];
+export type ParameterRange = readonly [low: number, high: number];
 
 /** Detector-frame solar masses. Either body may be the heavier; the mass ratio is heavier over lighter. */
 export interface BankSpace {
-  mass1: Range;
-  mass2: Range;
-  spin1z: Range;
-  spin2z: Range;
-  massRatio: Range;
-  totalMass: Range;
-  chirpMass: Range;
+  mass1: ParameterRange;
+  mass2: ParameterRange;
+  spin1z: ParameterRange;
+  spin2z: ParameterRange;
+  massRatio: ParameterRange;
+  totalMass: ParameterRange;
+  chirpMass: ParameterRange;
 }
 
 /** A strip is at most this wide in ln(chirp mass) and in chirp time, so that templates are about equally dense across it. */
@@ -47,7 +47,7 @@ const lnRatioOfTotal = (total: number, mchirp: number): number =>
   2 * Math.acosh(Math.max(1, 0.5 * (total / mchirp) ** (5 / 6)));
 
 /** The values of ln(m1 / m2) that the space holds at a chirp mass: an interval for each order of the masses, or fewer. */
-function lnRatioRanges(space: BankSpace, mchirp: number): Range[] {
+function lnRatioRanges(space: BankSpace, mchirp: number): ParameterRange[] {
   const slack = 1e-9;
   const { mass1, mass2, massRatio, totalMass } = space;
   if (totalMass[1] < 2 ** 1.2 * mchirp * (1 - slack)) return [];
@@ -55,7 +55,7 @@ function lnRatioRanges(space: BankSpace, mchirp: number): Range[] {
   const high = Math.min(lnRatioFor(mass1[1] / mchirp), -lnRatioFor(mass2[0] / mchirp));
   const least = Math.max(Math.log(massRatio[0]), lnRatioOfTotal(totalMass[0], mchirp));
   const most = Math.min(Math.log(massRatio[1]), lnRatioOfTotal(totalMass[1], mchirp));
-  const ranges: Range[] = [
+  const ranges: ParameterRange[] = [
     [Math.max(low, least), Math.min(high, most)],
     [Math.max(low, -most), Math.min(high, -least)],
   ];
@@ -63,7 +63,7 @@ function lnRatioRanges(space: BankSpace, mchirp: number): Range[] {
 }
 
 /** The chirp masses at which the space is not empty. */
-export function chirpMassRange(space: BankSpace): Range {
+export function chirpMassRange(space: BankSpace): ParameterRange {
   const corner = (side: 0 | 1): number => chirpMass({ mass1: space.mass1[side], mass2: space.mass2[side] });
   const [low, high] = [Math.max(corner(0), space.chirpMass[0]), Math.min(corner(1), space.chirpMass[1])];
   const steps = 4096;
@@ -88,8 +88,8 @@ export function chirpMassRange(space: BankSpace): Range {
  * Strips of chirp mass, heaviest first. Each is filled until it is covered, however small a share of the space it is:
  * that keeps the heavy end, a sliver in chirp time, from being missed.
  */
-export function stripsOf([low, high]: Range, fLowHz: number): Range[] {
-  const strips: Range[] = [];
+export function stripsOf([low, high]: ParameterRange, fLowHz: number): ParameterRange[] {
+  const strips: ParameterRange[] = [];
   do {
     const next = Math.max(
       high * Math.exp(-STRIP_LN_WIDTH),
@@ -104,8 +104,8 @@ export function stripsOf([low, high]: Range, fLowHz: number): Range[] {
 }
 
 /** Uniform in chirp mass, ln(mass ratio) and spins, with the heavier body first. Undefined where the space is empty. */
-export function drawBinary(space: BankSpace, strip: Range, random: Random): Binary | undefined {
-  const within = ([low, high]: Range): number => low + (high - low) * random.uniform();
+export function drawBinary(space: BankSpace, strip: ParameterRange, random: Random): Binary | undefined {
+  const within = ([low, high]: ParameterRange): number => low + (high - low) * random.uniform();
   const mchirp = within(strip);
   const ranges = lnRatioRanges(space, mchirp);
   if (ranges.length === 0) return undefined;
@@ -120,5 +120,10 @@ export function drawBinary(space: BankSpace, strip: Range, random: Random): Bina
 
 /** As XML stores it, so that every format holds the same bank. */
 export function inSinglePrecision({ mass1, mass2, spin1z, spin2z }: Binary): Binary {
-  return { mass1: single(mass1), mass2: single(mass2), spin1z: single(spin1z), spin2z: single(spin2z) };
+  return {
+    mass1: roundToSingle(mass1),
+    mass2: roundToSingle(mass2),
+    spin1z: roundToSingle(spin1z),
+    spin2z: roundToSingle(spin2z),
+  };
 }

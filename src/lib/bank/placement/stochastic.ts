@@ -5,21 +5,27 @@
  */
 import { sumOf } from '../../numeric/arrays.js';
 import type { TaskRunner } from '../tasks.js';
-import { type Source, coarseOverlaps } from './overlap.js';
-import { type Range, inSinglePrecision } from './space.js';
+import { type WaveformParameters, coarseOverlaps } from './overlap.js';
+import { type ParameterRange, inSinglePrecision } from './space.js';
 import { createTemplateIndex } from './template-index.js';
-import { BATCH_SIZE, type Batch, type Placing, requiredMatch, sourceOf } from './trials.js';
+import {
+  BATCH_SIZE,
+  type PointBatch,
+  type PlacementSetup,
+  requiredMatch,
+  withApproximant,
+} from './trials.js';
 
-export interface PlacementRequest extends Placing {
-  strips: readonly Range[];
+export interface PlacementRequest extends PlacementSetup {
+  strips: readonly ParameterRange[];
   /** Templates to keep, and to place no others beside. */
-  given: readonly Source[];
+  given: readonly WaveformParameters[];
   /** A strip is full when at most this share of its latest points became templates. */
   tolerance: number;
 }
 
 interface StripState {
-  range: Range;
+  range: ParameterRange;
   number: number;
   /** For each batch so far, how many of its points became templates. */
   accepted: number[];
@@ -41,7 +47,7 @@ const SAMPLES_PER_TEMPLATE = 2 ** 13;
 export async function* placeTemplates(
   { strips, given, tolerance, ...placing }: PlacementRequest,
   runner: TaskRunner,
-): AsyncGenerator<number, readonly Source[]> {
+): AsyncGenerator<number, readonly WaveformParameters[]> {
   const overlaps = coarseOverlaps(placing.noise);
   const index = createTemplateIndex(overlaps);
   for (const source of given) index.add(source);
@@ -62,7 +68,7 @@ export async function* placeTemplates(
         batch: {
           strip: state.range,
           stream: state.number * STREAMS_PER_STRIP + state.accepted.length + at,
-        } satisfies Batch,
+        } satisfies PointBatch,
       })),
     );
     // More threads join as the bank turns out large, and all start again from the whole of it.
@@ -76,9 +82,9 @@ export async function* placeTemplates(
     for (const [at, binaries] of (await runner.map('uncovered', batches.length)).entries()) {
       const before = index.sources.length;
       for (const binary of binaries) {
-        const sampled = overlaps.sample(sourceOf(binary, placing.models));
+        const sampled = overlaps.sample(withApproximant(binary, placing.models));
         if (!index.covers(sampled, requiredMatch(sampled, overlaps.hz, placing)))
-          index.add(sourceOf(inSinglePrecision(binary), placing.models));
+          index.add(withApproximant(inSinglePrecision(binary), placing.models));
       }
       batches[at].state.accepted.push(index.sources.length - before);
     }

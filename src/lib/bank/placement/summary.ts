@@ -3,9 +3,9 @@ import { sortedBy, sumOf } from '../../numeric/arrays.js';
 import { quantileOfSorted } from '../../numeric/quantiles.js';
 import type { Fields } from '../../tables/cell.js';
 import { groupBy } from '../../tables/group-by.js';
-import type { Fit } from './trials.js';
+import type { BestMatch } from './trials.js';
 
-export interface FittedSignal extends Fit {
+export interface FittedSignal extends BestMatch {
   mchirp: number;
 }
 

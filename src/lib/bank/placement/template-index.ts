@@ -1,6 +1,6 @@
 /** Finds the templates that may match a waveform, without computing its match with the rest. */
 import { countBelow } from '../../numeric/arrays.js';
-import type { Overlaps, Sampled, Source } from './overlap.js';
+import type { Overlaps, SampledWaveform, WaveformParameters } from './overlap.js';
 
 export interface Neighbour {
   /** Its place in the order of adding. */
@@ -12,16 +12,16 @@ export interface Neighbour {
 }
 
 export interface TemplateIndex {
-  readonly sources: readonly Source[];
-  add(source: Source, sampled?: Sampled): void;
-  sampledAt(template: number): Sampled;
+  readonly sources: readonly WaveformParameters[];
+  add(source: WaveformParameters, sampled?: SampledWaveform): void;
+  sampledAt(template: number): SampledWaveform;
   /**
    * Nearest first: those whose estimated mismatch is at most `most`. It considers the templates whose key allows a
    * mismatch within `reach`, and at least `count` on each side.
    */
-  neighbours(signal: Sampled, reach: number, most: number, count: number): Neighbour[];
+  neighbours(signal: SampledWaveform, reach: number, most: number, count: number): Neighbour[];
   /** True if some template has at least this match. It can miss one that barely has, but never invents one. */
-  covers(signal: Sampled, minimalMatch: number): boolean;
+  covers(signal: SampledWaveform, minimalMatch: number): boolean;
 }
 
 /** The estimate uses one bin in this many, and leaves out the ends of the band, where phases differ wildly to no effect. */
@@ -30,8 +30,8 @@ const [LOW_TAIL, HIGH_TAIL] = [0.005, 0.03];
 
 /** The key says little of templates that merge early in the band, so this many on each side are always considered. */
 const ALWAYS_NEAR = 12;
-const MOST_MATCHES = 12;
-const MOST_CACHED = 50_000;
+const MAX_MATCHES = 12;
+const MAX_CACHED = 50_000;
 
 /**
  * Coefficients that project a phase on the Newtonian f^(-5/3), less its part along a constant and f, over the lower
@@ -60,27 +60,27 @@ export function createTemplateIndex(overlaps: Overlaps): TemplateIndex {
   const coefficients = keyCoefficients(overlaps);
   const nodes = Math.floor(hz.length / STRIDE);
   const binOf = (node: number): number => STRIDE * node + STRIDE / 2;
-  const sources: Source[] = [];
+  const sources: WaveformParameters[] = [];
   /** Rising keys, and the template at each. */
   const [keys, order]: number[][] = [[], []];
   let sketches = new Float64Array(1024 * nodes);
-  const cache = new Map<number, Sampled>();
+  const cache = new Map<number, SampledWaveform>();
   const [weights, offsetsHz, phases] = [0, 1, 2].map(() => new Float64Array(nodes));
 
-  function keyOf(sampled: Sampled): number {
+  function keyOf(sampled: SampledWaveform): number {
     let key = 0;
     for (let bin = 0; bin < hz.length; bin++) key += coefficients[bin] * sampled.phases[bin];
     return key;
   }
 
-  function remember(template: number, sampled: Sampled): Sampled {
-    if (cache.size >= MOST_CACHED) cache.clear();
+  function remember(template: number, sampled: SampledWaveform): SampledWaveform {
+    if (cache.size >= MAX_CACHED) cache.clear();
     cache.set(template, sampled);
     return sampled;
   }
 
   /** Fills the three arrays for the nodes that hold the signal's power, and returns their range and variance. */
-  function describe(signal: Sampled): { first: number; end: number; variance: number } {
+  function describe(signal: SampledWaveform): { first: number; end: number; variance: number } {
     let [first, end, reached, total, meanHz, variance] = [0, 0, 0, 0, 0, 0];
     for (; end < nodes && reached < 1 - HIGH_TAIL; end++) {
       weights[end] = 0;
@@ -144,7 +144,7 @@ export function createTemplateIndex(overlaps: Overlaps): TemplateIndex {
       const allowed = 1 - minimalMatch;
       return index
         .neighbours(signal, 2 * allowed, 3 * allowed, ALWAYS_NEAR)
-        .slice(0, MOST_MATCHES)
+        .slice(0, MAX_MATCHES)
         .some(
           ({ template, slope }) =>
             overlaps.matchNear(signal, index.sampledAt(template), slope, minimalMatch) >= minimalMatch,

@@ -1,12 +1,18 @@
 /** The part of placing and checking a bank that threads share: each holds a copy of the bank, and tries points against it. */
 import { seededRandom } from '../../numeric/random.js';
 import { type Binary, chirpMass } from '../../waveforms/binary.js';
-import { type ModelRange, modelAt } from '../pieces.js';
-import { type NoiseWeights, type Sampled, type Source, coarseOverlaps, fineOverlaps } from './overlap.js';
-import { type BankSpace, type Range, drawBinary } from './space.js';
+import { type ModelRange, modelForChirpMass } from '../template-groups.js';
+import {
+  type NoiseWeights,
+  type SampledWaveform,
+  type WaveformParameters,
+  coarseOverlaps,
+  fineOverlaps,
+} from './overlap.js';
+import { type BankSpace, type ParameterRange, drawBinary } from './space.js';
 import { createTemplateIndex } from './template-index.js';
 
-export interface Placing {
+export interface PlacementSetup {
   noise: NoiseWeights;
   space: BankSpace;
   models: readonly ModelRange[];
@@ -17,22 +23,22 @@ export interface Placing {
 }
 
 /** A batch is known by its random stream, so that it holds the same points on any thread. */
-export interface Batch {
-  strip: Range;
+export interface PointBatch {
+  strip: ParameterRange;
   stream: number;
 }
 
-export interface Round {
+export interface PlacementRound {
   /** The templates accepted since the last round. */
-  added: readonly Source[];
-  batches: readonly Batch[];
+  added: readonly WaveformParameters[];
+  batches: readonly PointBatch[];
 }
 
 export const BATCH_SIZE = 32;
 
-export function sourceOf(binary: Binary, models: readonly ModelRange[]): Source {
+export function withApproximant(binary: Binary, models: readonly ModelRange[]): WaveformParameters {
   const { mass1, mass2, spin1z, spin2z } = binary;
-  return { mass1, mass2, spin1z, spin2z, approximant: modelAt(models, chirpMass(binary)) };
+  return { mass1, mass2, spin1z, spin2z, approximant: modelForChirpMass(models, chirpMass(binary)) };
 }
 
 /**
@@ -40,9 +46,9 @@ export function sourceOf(binary: Binary, models: readonly ModelRange[]): Source 
  * averages 1 / (12 rate^2). That loss may take at most half of the mismatch allowed, or the bank would never end.
  */
 export function requiredMatch(
-  { amplitudes }: Sampled,
+  { amplitudes }: SampledWaveform,
   hz: Float64Array,
-  { minimalMatch, sampleRateHz }: Placing,
+  { minimalMatch, sampleRateHz }: PlacementSetup,
 ): number {
   if (sampleRateHz === undefined) return minimalMatch;
   let [mean, square] = [0, 0];
@@ -55,17 +61,17 @@ export function requiredMatch(
 }
 
 export interface PointTester {
-  beginRound(round: Round): void;
+  beginRound(round: PlacementRound): void;
   /** The batch's points that the bank does not cover. */
   uncovered(batch: number): Binary[];
 }
 
-export function createPointTester(placing: Placing): PointTester {
+export function createPointTester(placing: PlacementSetup): PointTester {
   const { noise, space, models, seed } = placing;
   const overlaps = coarseOverlaps(noise);
   const index = createTemplateIndex(overlaps);
-  let batches: readonly Batch[] = [];
-  let scratch: Sampled | undefined;
+  let batches: readonly PointBatch[] = [];
+  let scratch: SampledWaveform | undefined;
   return {
     beginRound(round) {
       for (const source of round.added) index.add(source);
@@ -78,7 +84,7 @@ export function createPointTester(placing: Placing): PointTester {
       for (let point = 0; point < BATCH_SIZE; point++) {
         const binary = drawBinary(space, strip, random);
         if (!binary) continue;
-        scratch = overlaps.sample(sourceOf(binary, models), scratch);
+        scratch = overlaps.sample(withApproximant(binary, models), scratch);
         if (!index.covers(scratch, requiredMatch(scratch, overlaps.hz, placing))) left.push(binary);
       }
       return left;
@@ -86,13 +92,13 @@ export function createPointTester(placing: Placing): PointTester {
   };
 }
 
-export interface Fitting {
+export interface FittingFactorSetup {
   noise: NoiseWeights;
-  templates: readonly Source[];
-  signals: readonly Source[];
+  templates: readonly WaveformParameters[];
+  signals: readonly WaveformParameters[];
 }
 
-export interface Fit {
+export interface BestMatch {
   fittingFactor: number;
   /** The best template's place in the bank. */
   template: number;
@@ -101,22 +107,26 @@ export interface Fit {
 }
 
 /** Templates are ranked by estimate, then by their match on the coarse grid; the best few are matched exactly. */
-const MOST_COARSE = 48;
+const MAX_COARSE = 48;
 const WIDEST_REACH = 1;
 const COARSE_ERROR = 0.005;
 /** Below this match the coarse grid and the local search in time mean little, so more are matched exactly. */
 const GOOD_MATCH = 0.9;
-const MOST_EXACT = 24;
+const MAX_EXACT = 24;
 
-export function createFitter({ noise, templates, signals }: Fitting): (signal: number) => Fit {
+export function createBestMatchFinder({
+  noise,
+  templates,
+  signals,
+}: FittingFactorSetup): (signal: number) => BestMatch {
   const [coarse, fine] = [coarseOverlaps(noise), fineOverlaps(noise)];
   const index = createTemplateIndex(coarse);
   for (const source of templates) index.add(source);
   return (signal) => {
     const [rough, exact] = [coarse.sample(signals[signal]), fine.sample(signals[signal])];
     const ranked = index
-      .neighbours(rough, WIDEST_REACH, Infinity, 2 * MOST_COARSE)
-      .slice(0, MOST_COARSE)
+      .neighbours(rough, WIDEST_REACH, Infinity, 2 * MAX_COARSE)
+      .slice(0, MAX_COARSE)
       .map(({ template, slope }) => ({
         template,
         match: coarse.matchNear(rough, index.sampledAt(template), slope),
@@ -124,7 +134,7 @@ export function createFitter({ noise, templates, signals }: Fitting): (signal: n
       .sort((a, b) => b.match - a.match);
     const least = ranked[0].match < GOOD_MATCH ? 0 : ranked[0].match - COARSE_ERROR;
     let best = { fittingFactor: -1, template: 0, sigma: exact.sigma };
-    for (const { template } of ranked.filter(({ match }) => match >= least).slice(0, MOST_EXACT)) {
+    for (const { template } of ranked.filter(({ match }) => match >= least).slice(0, MAX_EXACT)) {
       const fittingFactor = fine.match(exact, fine.sample(templates[template]));
       if (fittingFactor > best.fittingFactor) best = { ...best, fittingFactor, template };
     }

@@ -1,5 +1,5 @@
 /** A bank of templates, not yet decomposed, in the layouts that PyCBC and gstlal read. */
-import type { BankTemplate } from '../../bank/pieces.js';
+import type { BankTemplate } from '../../bank/template-groups.js';
 import { chirpTimeS } from '../../bank/placement/space.js';
 import { TEMPLATE_TABLE, snglInspiralRows } from '../../bank/template-rows.js';
 import { type Rows, rowsFromRecords } from '../../tables/rows.js';

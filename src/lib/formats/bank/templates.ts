@@ -1,5 +1,5 @@
 /** Template banks before decomposition: any table of masses and spins, and the splitter's files. */
-import type { Piece } from '../../bank/split.js';
+import type { TemplateGroup } from '../../bank/split.js';
 import { type BankRow, TEMPLATE_TABLE, bankRowsOf, snglInspiralRows } from '../../bank/template-rows.js';
 import { Failure, quote } from '../../errors.js';
 import { type Cell, type Fields, cellToNumber, cellToText } from '../../tables/cell.js';
@@ -36,7 +36,7 @@ function clipCount(cell: Cell | undefined, name: string): number {
 }
 
 /** A piece for each bank_id and approximant that the rows name; most files are one piece. */
-export async function readPieces(input: Input): Promise<Piece[]> {
+export async function readTemplateGroups(input: Input): Promise<TemplateGroup[]> {
   const record: Fields = {};
   const groups = new Map<string, { settings: Fields; rows: BankRow[] }>();
   let otherTable: string | undefined;
@@ -101,18 +101,18 @@ export async function readSignalRows(input: Input): Promise<Rows[]> {
   throw new Failure(`has masses in ${tables.join(' and ')}; choose one with FILE::TABLE`, input.name);
 }
 
-export function splitterSettings({ id, clipLeft, clipRight, approximant }: Piece): Fields {
+export function splitterSettings({ id, clipLeft, clipRight, approximant }: TemplateGroup): Fields {
   return { bank_id: id, clipleft: clipLeft, clipright: clipRight, approximant };
 }
 
-export function splitterRows({ rows }: Piece, ifo: string | undefined): Rows {
+export function splitterRows({ rows }: TemplateGroup, ifo: string | undefined): Rows {
   return snglInspiralRows(rows, { ifo: () => ifo });
 }
 
 /** A sub-bank as gstlal_bank_splitter writes it. */
-export function splitterDocument(piece: Piece, ifo: string | undefined): Iterable<Item> {
+export function splitterDocument(group: TemplateGroup, ifo: string | undefined): Iterable<Item> {
   const process = { program: SPLITTERS[0], process_id: 0 };
-  const params = Object.entries(splitterSettings(piece)).map(([name, value]) => ({
+  const params = Object.entries(splitterSettings(group)).map(([name, value]) => ({
     ...process,
     param: `--${name.replace('_', '-')}`,
     type: typeof value === 'number' ? 'int_4s' : 'lstring',
@@ -121,6 +121,6 @@ export function splitterDocument(piece: Piece, ifo: string | undefined): Iterabl
   return container(undefined, [
     ...tableElements('process', [{ ...process, comment: 'written by gw-svd-bank split' }]),
     ...tableElements('process_params', params),
-    ...declaredRows(TEMPLATE_TABLE, splitterRows(piece, ifo)),
+    ...declaredRows(TEMPLATE_TABLE, splitterRows(group, ifo)),
   ]);
 }

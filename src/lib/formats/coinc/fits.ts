@@ -1,6 +1,6 @@
 /** gw-coinc's noise fits: a row for each detector and template, in any format that holds a table. */
 import { Failure, locate } from '../../errors.js';
-import type { Fits } from '../../search/ranking/fits.js';
+import type { RankingFits } from '../../search/ranking/fits.js';
 import { FIT_FIELDS, type NoiseFit } from '../../search/ranking/noise-fits.js';
 import { cellToText } from '../../tables/cell.js';
 import { findColumn, numbersOf, requireColumn } from '../../tables/fields.js';
@@ -23,7 +23,7 @@ type Field = keyof typeof COLUMNS;
 type Row = Record<Field, number> & { ifo: string };
 const FIELDS = Object.keys(COLUMNS) as Field[];
 
-export function fitRows({ ranking, ids, mchirps, noise, referenceSigmasq }: Fits): Rows[] {
+export function fitRows({ ranking, ids, mchirps, noise, referenceSigmasq }: RankingFits): Rows[] {
   return [...noise].map(([ifo, fit]) => {
     const values = {
       ...fit,
@@ -69,7 +69,7 @@ function rowsIn(rows: Rows, ranking: string): Row[] {
 }
 
 /** They must be fits of `ranking`. */
-export async function readFits(input: Input, ranking: string): Promise<Fits> {
+export async function readFits(input: Input, ranking: string): Promise<RankingFits> {
   const batches: Row[][] = [];
   try {
     for await (const rows of onlyRows(readItems(input))) batches.push(rowsIn(rows, ranking));

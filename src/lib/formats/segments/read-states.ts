@@ -2,11 +2,15 @@ import { Failure } from '../../errors.js';
 import type { Flag } from '../../segments/flag.js';
 import { joinStateFlags } from '../../segments/state-vector.js';
 import { containerOf, readAll } from '../registry.js';
-import { type Inputs, listedInputs } from '../strain/read.js';
+import { type InputProvider, listedInputs } from '../strain/read.js';
 import type { Input, ReadOptions } from '../stream.js';
 
 /** The flags in the state vectors of a frame file, or of those that a cache lists, joined in time. */
-export async function readStateFlags(source: Inputs, input: Input, options: ReadOptions): Promise<Flag[]> {
+export async function readStateFlags(
+  source: InputProvider,
+  input: Input,
+  options: ReadOptions,
+): Promise<Flag[]> {
   const parts: Flag[] = [];
   for await (const file of listedInputs(source, input, options)) {
     if (!containerOf(file).holdsRawChannels)

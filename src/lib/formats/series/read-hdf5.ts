@@ -6,21 +6,21 @@ import { type Gps, gpsToSeconds, sampleTime } from '../../time/gps.js';
 import { type ChannelBlock, type ChannelSpan, channelName, sliceChannel } from '../channels.js';
 import { readSamples } from '../hdf5/columns.js';
 import { type File, streamHdf5 } from '../hdf5/file.js';
-import { warnOfUnusedClock } from '../strain/choice.js';
-import { type Channel, channelsIn, layout as strain } from '../strain/hdf5.js';
+import { warnOfUnusedTiming } from '../strain/choice.js';
+import { type Hdf5Channel, channelsIn, layout as strain } from '../strain/hdf5.js';
 import { readMarks } from '../strain/marks.js';
 import type { Input, Layout } from '../stream.js';
 import { channelChooser } from './choice.js';
 
 /** A dataset that names no channel goes by its path, unless that only says that it is strain. */
-function fieldsOf({ name, fields }: Channel): Fields {
+function fieldsOf({ name, fields }: Hdf5Channel): Fields {
   return fields.channel || ['strain/Strain', channelName(fields)].includes(name)
     ? fields
     : { ...fields, channel: name };
 }
 
 function samplesOf(
-  { dataset, name }: Channel,
+  { dataset, name }: Hdf5Channel,
   from: number,
   to: number,
 ): Pick<ChannelBlock, 'dtype' | 'values'> {
@@ -31,7 +31,7 @@ function samplesOf(
 
 function* blocksOf(
   file: File,
-  channel: Channel,
+  channel: Hdf5Channel,
   fields: Fields,
   { options }: Input,
 ): Generator<ChannelBlock> {
@@ -64,7 +64,7 @@ export const layout: Layout<ChannelBlock> = {
   recognises: strain.recognises,
   read: (input) =>
     streamHdf5(input, function* (file) {
-      warnOfUnusedClock(input.options, input.name);
+      warnOfUnusedTiming(input.options, input.name);
       const chooser = channelChooser(input);
       const all = channelsIn(file, input.options.table);
       const chosen = all.map((channel) => chooser.choose(fieldsOf(channel), channel.name));

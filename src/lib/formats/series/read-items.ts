@@ -1,9 +1,9 @@
 /** Channels among tables and records: series records, LAL's XML, or columns. */
 import { dtypeOf } from '../base64.js';
 import type { ChannelBlock } from '../channels.js';
-import { headerOf } from '../strain/gwosc-text.js';
+import { readGwoscHeader } from '../strain/gwosc-text.js';
 import { containerOf } from '../containers.js';
-import { warnOfUnusedClock } from '../strain/choice.js';
+import { warnOfUnusedTiming } from '../strain/choice.js';
 import { withTimeSeries } from '../strain/ligolw.js';
 import type { Input, Item, Layout, Reader } from '../stream.js';
 import { asPlainRows } from '../table-choice.js';
@@ -23,7 +23,7 @@ function blockIn(item: Item, plainType?: string): ChannelBlock | undefined {
 async function* read(input: Input, readItems: Reader): AsyncGenerator<ChannelBlock> {
   const chooser = channelChooser(input);
   const fromRows = channelsFromRows(
-    containerOf(input).hasTextColumns ? await headerOf(input) : {},
+    containerOf(input).hasTextColumns ? await readGwoscHeader(input) : {},
     input,
     chooser,
   );
@@ -32,7 +32,7 @@ async function* read(input: Input, readItems: Reader): AsyncGenerator<ChannelBlo
     if (item.kind === 'rows' && item.length > 0 && item.table === undefined) yield* fromRows.take(item);
     const block = blockIn(item, input.options.dtype);
     const fields = block && chooser.choose(block.fields);
-    if (fields) warnOfUnusedClock(input.options, input.name);
+    if (fields) warnOfUnusedTiming(input.options, input.name);
     if (fields) yield { ...block, fields };
   }
   yield* fromRows.end();

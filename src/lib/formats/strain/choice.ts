@@ -8,7 +8,7 @@ import type { ReadOptions } from '../stream.js';
 export type StrainChoice = ReadOptions;
 
 /** For a file that states its own rate and start. */
-export function warnOfUnusedClock({ rateHz, epoch }: StrainChoice, file: string): void {
+export function warnOfUnusedTiming({ rateHz, epoch }: StrainChoice, file: string): void {
   if (rateHz !== undefined) warn('--input-rate has no effect, since the file states its rate', file);
   if (epoch !== undefined) warn('--input-start has no effect, since the file states its start', file);
 }
@@ -37,6 +37,6 @@ export function rateOfStep(stepS: number, tolerance = 1e-7): number {
   return Math.abs(whole * stepS - 1) <= tolerance ? whole : Number((1 / stepS).toPrecision(12));
 }
 
-export function nameOf({ fields }: Series): string {
+export function seriesName({ fields }: Series): string {
   return cellToText(fields.channel ?? fields.ifo) || 'a nameless series';
 }

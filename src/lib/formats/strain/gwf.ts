@@ -11,13 +11,13 @@ import type { Frame, Piece } from '../gwf/frame.js';
 import { ChannelSearch, blocksOf, fieldsOf, framesAheadFor, readFrames } from '../gwf/read.js';
 import { readState, usualBitsOf } from '../gwf/state.js';
 import type { Input, Layout } from '../stream.js';
-import { ifoOfChannel, noSuchChannel, severalChannels, warnOfUnusedClock } from './choice.js';
+import { ifoOfChannel, noSuchChannel, severalChannels, warnOfUnusedTiming } from './choice.js';
 
 /** The names of LIGO's, KAGRA's and GWOSC's strain, and of Virgo's. */
 const STRAIN_NAME = /STRAIN|:h(rec_hoft)?_\d+Hz/i;
 
 /** As many channels as make sense in one picture. */
-const MOST_CHANNELS = 12;
+const MAX_CHANNELS = 12;
 
 /** With no channel named: the only one, or else the strain. */
 function defaultChannels(
@@ -31,7 +31,7 @@ function defaultChannels(
   if (all.length === 0) throw noSuchChannel(frame.names, options, name);
   const strain = all.filter((channel) => STRAIN_NAME.test(channel));
   const chosen = strain.length > 0 ? strain : all;
-  if (chosen.length > (options.everyChannel ? MOST_CHANNELS : 1)) throw severalChannels(chosen, name);
+  if (chosen.length > (options.everyChannel ? MAX_CHANNELS : 1)) throw severalChannels(chosen, name);
   if (chosen.length < all.length) note(`reading ${chosen.join(', ')}; --channel chooses another channel`);
   return chosen;
 }
@@ -91,7 +91,7 @@ function edgeOf(piece: Piece, end: Gps): Series {
 async function* read(input: Input): AsyncGenerator<Series> {
   const { options, name: file } = input;
   const { channel, ifo, stateChannel, start = GPS_MINUS_INFINITY, end = GPS_INFINITY } = options;
-  warnOfUnusedClock(options, file);
+  warnOfUnusedTiming(options, file);
   const isOfIfo = (name: string): boolean => !ifo || (ifoOfChannel(name) ?? ifo) === ifo;
   if (channel && !isOfIfo(channel)) throw noSuchChannel([channel], options, file);
   const isCandidate = (name: string): boolean => isOfIfo(name) && name !== stateChannel;
@@ -100,7 +100,7 @@ async function* read(input: Input): AsyncGenerator<Series> {
   const kept = new Set<string>();
   function wants(name: string): boolean {
     if (chosen || !isCandidate(name)) return name === stateChannel || !!chosen?.includes(name);
-    if (STRAIN_NAME.test(name) || kept.size < MOST_CHANNELS) kept.add(name);
+    if (STRAIN_NAME.test(name) || kept.size < MAX_CHANNELS) kept.add(name);
     return kept.has(name);
   }
 

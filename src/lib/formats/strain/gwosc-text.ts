@@ -2,7 +2,7 @@
 import type { Series } from '../../signal/series.js';
 import { parseSeconds } from '../../time/gps.js';
 import type { Input, Layout } from '../stream.js';
-import { warnOfUnusedClock } from './choice.js';
+import { warnOfUnusedTiming } from './choice.js';
 import type { TextHeader } from './columns.js';
 import { strainInItems } from './items.js';
 
@@ -16,16 +16,16 @@ function gwoscHeader(text: string): TextHeader {
   return { ifo, rateHz, start: parseSeconds(start), durationS: Number(duration) || undefined };
 }
 
-export async function headerOf(input: Input): Promise<TextHeader> {
+export async function readGwoscHeader(input: Input): Promise<TextHeader> {
   return gwoscHeader((await input.peekText((text) => /^\s*[^\s#]/m.test(text.toString()))).toString());
 }
 
 export const layout: Layout<Series> = {
-  recognises: async (input) => (await headerOf(input)).rateHz !== undefined,
+  recognises: async (input) => (await readGwoscHeader(input)).rateHz !== undefined,
   async *read(input, readItems) {
-    const header = await headerOf(input);
+    const header = await readGwoscHeader(input);
     const { rateHz, epoch } = input.options;
-    warnOfUnusedClock({ rateHz, epoch: header.start === undefined ? undefined : epoch }, input.name);
+    warnOfUnusedTiming({ rateHz, epoch: header.start === undefined ? undefined : epoch }, input.name);
     yield* strainInItems(readItems(input), input, header);
   },
 };

@@ -22,12 +22,12 @@ import {
   noSuchChannel,
   rateOfStep,
   severalChannels,
-  warnOfUnusedClock,
+  warnOfUnusedTiming,
 } from './choice.js';
 import { readMarks } from './marks.js';
 
 /** The attributes for the first time and the step: GWOSC's, gwpy's two spellings, and PyCBC's. */
-const CLOCKS = [
+const TIMING_ATTRIBUTES = [
   ['Xstart', 'Xspacing'],
   ['x0', 'dx'],
   ['t0', 'dt'],
@@ -37,7 +37,7 @@ const CLOCKS = [
 /** Below this a thread takes longer to start than it saves. */
 const THREADED_SAMPLES = 1 << 21;
 
-export interface Channel {
+export interface Hdf5Channel {
   dataset: Dataset;
   name: string;
   /** Of the root's attributes that are about it. */
@@ -51,17 +51,17 @@ function textOf(value: unknown): string | undefined {
   return typeof value === 'string' && value !== '' ? value : undefined;
 }
 
-function clockOf(dataset: Dataset): unknown[] | undefined {
+function timingOf(dataset: Dataset): unknown[] | undefined {
   const axisUnit = textOf(attribute(dataset, 'xunit')) ?? 's';
   if (dataset.shape?.length !== 1 || axisUnit !== 's' || dataset.path.startsWith('/quality/'))
     return undefined;
-  return CLOCKS.map((names) => names.map((name) => attribute(dataset, name))).find(
+  return TIMING_ATTRIBUTES.map((names) => names.map((name) => attribute(dataset, name))).find(
     ([, step]) => step !== undefined,
   );
 }
 
-function channelOf(file: File, dataset: Dataset): Channel {
-  const [startS, stepS] = clockOf(dataset)!.map(Number);
+function channelOf(file: File, dataset: Dataset): Hdf5Channel {
+  const [startS, stepS] = timingOf(dataset)!.map(Number);
   const name = dataset.path.slice(1);
   if (!Number.isFinite(startS) || !(stepS > 0 && stepS < Infinity)) {
     throw new Failure(`the dataset ${name} has no valid start and step; write it again`);
@@ -80,11 +80,11 @@ function channelOf(file: File, dataset: Dataset): Channel {
   return { dataset, name, prefix, start, rateHz: rateOfStep(stepS), fields };
 }
 
-export function channelsIn(file: File, path?: string): Channel[] {
-  return atOrUnder(path, datasetsOf(file).filter(clockOf)).map((dataset) => channelOf(file, dataset));
+export function channelsIn(file: File, path?: string): Hdf5Channel[] {
+  return atOrUnder(path, datasetsOf(file).filter(timingOf)).map((dataset) => channelOf(file, dataset));
 }
 
-function chooseChannels(file: File, choice: StrainChoice, where: string): Channel[] {
+function chooseChannels(file: File, choice: StrainChoice, where: string): Hdf5Channel[] {
   const all = channelsIn(file, choice.table);
   const wanted = choice.channel?.replace(/^\//, '');
   const ofIfo = all.filter(({ fields }) => !choice.ifo || (fields.ifo ?? choice.ifo) === choice.ifo);
@@ -96,7 +96,7 @@ function chooseChannels(file: File, choice: StrainChoice, where: string): Channe
       wanted === fields.channel ||
       (all.length === 1 && !fields.channel && !wanted.includes('/')),
   );
-  const names = (channels: Channel[]): string[] =>
+  const names = (channels: Hdf5Channel[]): string[] =>
     channels.map(({ name, fields }) =>
       fields.ifo && !ifoOfChannel(name) ? `${name} (${fields.ifo})` : name,
     );
@@ -143,7 +143,7 @@ async function* samplesOf(
 
 async function* blocksOf(input: Input, file: File): AsyncGenerator<Series> {
   const choice = input.options;
-  warnOfUnusedClock(choice, input.name);
+  warnOfUnusedTiming(choice, input.name);
   for (const { dataset, name, prefix, start, rateHz, fields } of chooseChannels(file, choice, input.name)) {
     const [length] = dataset.shape!;
     if (length === 0) throw new Failure(`the dataset ${name} is empty; write it again`);
@@ -169,6 +169,6 @@ async function* blocksOf(input: Input, file: File): AsyncGenerator<Series> {
 
 export const layout: Layout<Series> = {
   takesTable: true,
-  recognises: (input) => readHdf5(input, (file) => datasetsOf(file).some(clockOf)),
+  recognises: (input) => readHdf5(input, (file) => datasetsOf(file).some(timingOf)),
   read: (input) => streamHdf5(input, (file) => blocksOf(input, file)),
 };

@@ -3,7 +3,7 @@ import { Failure } from '../../errors.js';
 import type { Series } from '../../signal/series.js';
 import type { Input, Items, Layout } from '../stream.js';
 import { asPlainRows } from '../table-choice.js';
-import { type StrainChoice, nameOf, noSuchChannel, warnOfUnusedClock } from './choice.js';
+import { type StrainChoice, seriesName, noSuchChannel, warnOfUnusedTiming } from './choice.js';
 import { type TextHeader, strainFromRows } from './columns.js';
 import { withTimeSeries } from './ligolw.js';
 
@@ -24,10 +24,10 @@ export async function* strainInItems(
     if (item.kind === 'rows' && item.length > 0 && !(isFound && item.table)) {
       yield* fromRows.take(item);
       isFound = true;
-    } else if (item.kind === 'series' && !isChosen(item, choice)) passedOver.add(nameOf(item));
+    } else if (item.kind === 'series' && !isChosen(item, choice)) passedOver.add(seriesName(item));
     else if (item.kind === 'series' && item.samples.length > 0) {
       isFound = true;
-      warnOfUnusedClock(choice, input.name);
+      warnOfUnusedTiming(choice, input.name);
       yield item;
     }
   }

@@ -3,20 +3,20 @@ import { statSync } from 'node:fs';
 import { Failure } from '../../errors.js';
 import { note, warn } from '../../log.js';
 import { yieldToEventLoop } from '../../io/scratch.js';
-import { endOf, follows, samplesUntil, sliceBlock } from '../../signal/blocks.js';
+import { endOf, isContiguous, samplesUntil, sliceBlock } from '../../signal/blocks.js';
 import type { Series } from '../../signal/series.js';
 import { cellToText } from '../../tables/cell.js';
 import { type Gps, formatGps } from '../../time/gps.js';
 import type { CacheEntry } from '../cache.js';
 import { containerOf, readAs } from '../registry.js';
 import type { Input, ReadOptions } from '../stream.js';
-import { type StrainChoice, ifoOfChannel, nameOf, severalChannels } from './choice.js';
+import { type StrainChoice, ifoOfChannel, seriesName, severalChannels } from './choice.js';
 
 /** As a command's job has them. */
-export interface Inputs {
+export interface InputProvider {
   readonly operands: readonly string[];
   inputs(options?: ReadOptions): AsyncIterable<Input>;
-  withOperands(paths: readonly string[]): Inputs;
+  withOperands(paths: readonly string[]): InputProvider;
 }
 
 /** The files that a LAL cache lists for this detector and span, in order of time. */
@@ -33,8 +33,8 @@ async function cachedPaths(
 }
 
 /** Files are looked into and sorted. Pipes can be read only once, so with any of them the order stays as given. */
-export async function inTimeOrder(
-  source: Inputs,
+export async function pathsInTimeOrder(
+  source: InputProvider,
   choice: StrainChoice,
   kind: 'strain' | 'channels' = 'strain',
 ): Promise<readonly string[]> {
@@ -61,7 +61,7 @@ export async function inTimeOrder(
 
 /** The input itself or, for a cache, the files that it lists for this choice. */
 export async function* listedInputs(
-  source: Inputs,
+  source: InputProvider,
   input: Input,
   choice: StrainChoice,
 ): AsyncGenerator<Input> {
@@ -71,7 +71,7 @@ export async function* listedInputs(
 }
 
 async function* blocksOf(
-  source: Inputs,
+  source: InputProvider,
   paths: readonly string[],
   choice: StrainChoice,
 ): AsyncGenerator<[Series, string]> {
@@ -84,7 +84,8 @@ async function* blocksOf(
 function checkSameSeries(first: Series, block: Series, file: string): void {
   const differs = (name: string): boolean =>
     !!first.fields[name] && !!block.fields[name] && first.fields[name] !== block.fields[name];
-  if (differs('ifo') || differs('channel')) throw severalChannels([nameOf(first), nameOf(block)], file);
+  if (differs('ifo') || differs('channel'))
+    throw severalChannels([seriesName(first), seriesName(block)], file);
   if (block.rateHz !== first.rateHz) {
     throw new Failure(
       `the rate changes from ${first.rateHz} Hz to ${block.rateHz} Hz; resample one part with gw-whiten --emit strain`,
@@ -96,23 +97,23 @@ function checkSameSeries(first: Series, block: Series, file: string): void {
 }
 
 /** One channel at one rate, in rising time, within the choice's span. There is at least one block. */
-export async function* readStrain(source: Inputs, choice: StrainChoice): AsyncGenerator<Series> {
+export async function* readStrain(source: InputProvider, choice: StrainChoice): AsyncGenerator<Series> {
   let first: Series | undefined;
   let previous: Series | undefined;
   let [runStart, hasOutput, excludedSamples] = [0n, false, 0];
-  for await (const [found, file] of blocksOf(source, await inTimeOrder(source, choice), choice)) {
+  for await (const [found, file] of blocksOf(source, await pathsInTimeOrder(source, choice), choice)) {
     checkSameSeries((first ??= found), found, file);
     const channel = first.fields.channel ?? (ifoOfChannel(choice.channel) && choice.channel);
     const ifo = first.fields.ifo ?? choice.ifo ?? ifoOfChannel(cellToText(channel));
     let block: Series = { ...found, fields: { ...found.fields, ifo, channel } };
-    if (previous && block.start < endOf(previous) && !follows(previous, block)) {
+    if (previous && block.start < endOf(previous) && !isContiguous(previous, block)) {
       if (block.start < runStart)
         throw new Failure(`the time goes back to ${formatGps(block.start)}; give the data in order`, file);
       warn('overlaps the data before it, which are kept', file);
       block = sliceBlock(block, samplesUntil(block, endOf(previous)));
       if (block.samples.length === 0) continue;
     }
-    if (!previous || !follows(previous, block)) runStart = block.start;
+    if (!previous || !isContiguous(previous, block)) runStart = block.start;
     previous = block;
     const from = choice.start === undefined ? 0 : samplesUntil(block, choice.start);
     const to = choice.end === undefined ? block.samples.length : samplesUntil(block, choice.end);

@@ -27,7 +27,7 @@ const LETTERS: Record<string, string> = {
 };
 
 /** Small blocks are gathered, since each call of the library costs. The first is for one channel, the second for all. */
-const [FLUSH_SAMPLES, MOST_HELD_BYTES] = [4 * BLOCK_SAMPLES, 1 << 25];
+const [FLUSH_SAMPLES, MAX_HELD_BYTES] = [4 * BLOCK_SAMPLES, 1 << 25];
 
 interface Target {
   readonly first: Omit<ChannelBlock, 'values'>;
@@ -161,7 +161,7 @@ export const channelsAsHdf5 = (blocks: AsyncIterable<ChannelBlock>): FileMaker =
       const own = values.byteLength < values.buffer.byteLength ? values.slice() : values;
       append(file, target, bytesOfArray(own), sampleCount(block), block.fields);
       target.end = endOfChannel(block);
-      if (targets.size === 1 || (heldBytes += values.byteLength) < MOST_HELD_BYTES) continue;
+      if (targets.size === 1 || (heldBytes += values.byteLength) < MAX_HELD_BYTES) continue;
       for (const each of targets.values()) flush(file, each);
       heldBytes = 0;
     }

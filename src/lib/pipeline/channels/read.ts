@@ -10,7 +10,7 @@ import {
 } from '../../formats/channels.js';
 import { containerOf, readAs } from '../../formats/registry.js';
 import { ifoOfChannel } from '../../formats/strain/choice.js';
-import { type Inputs, inTimeOrder, listedInputs } from '../../formats/strain/read.js';
+import { type InputProvider, pathsInTimeOrder, listedInputs } from '../../formats/strain/read.js';
 import type { ReadOptions } from '../../formats/stream.js';
 import { yieldToEventLoop } from '../../io/scratch.js';
 import { detail, warn } from '../../log.js';
@@ -24,11 +24,11 @@ function samplesBefore(block: ChannelBlock, time: Gps): number {
   return Math.max(0, Math.min(sampleCount(block), count));
 }
 
-async function* blocksOf(source: Inputs, choice: ReadOptions): AsyncGenerator<[ChannelBlock, string]> {
+async function* blocksOf(source: InputProvider, choice: ReadOptions): AsyncGenerator<[ChannelBlock, string]> {
   const ifos = new Set(choice.channels?.map(ifoOfChannel));
   const ofCache = { ...choice, ifo: ifos.size === 1 ? [...ifos][0] : undefined };
   const isSeveral = source.operands.length > 1;
-  const paths = await inTimeOrder(source, { ...choice, mayLackChannels: true }, 'channels');
+  const paths = await pathsInTimeOrder(source, { ...choice, mayLackChannels: true }, 'channels');
   for await (const named of source.withOperands(paths).inputs()) {
     const mayLackChannels = choice.channels?.length !== 1 && (isSeveral || containerOf(named).listsFiles);
     for await (const input of listedInputs(source, named, ofCache))
@@ -46,7 +46,7 @@ interface Progress {
 
 /** Each channel's blocks in rising time, within the choice's span. A gap is a jump in time. There is at least one block. */
 export async function* readChannels(
-  source: Inputs,
+  source: InputProvider,
   choice: ReadOptions,
   { reportsGaps = true } = {},
 ): AsyncGenerator<ChannelBlock> {

@@ -1,23 +1,23 @@
 /** The background as a table. It can be long, so its times are plain doubles. */
 import { type Coincs, SLIDE, STAT, TEMPLATE, TRIGGERS, WEIGHT } from '../../search/coinc/coincs.js';
 import { significanceFrom } from '../../search/coinc/significance.js';
-import { trialsAt } from '../../search/coinc/singles.js';
+import { trialsFactorAt } from '../../search/coinc/singles.js';
 import { type Column, type Rows, rowsFromColumns } from '../../tables/rows.js';
 import { gpsToSeconds } from '../../time/gps.js';
-import { BATCH_ROWS, commonBackground, rateColumns, reals, texts } from './rows.js';
-import type { Result } from './run.js';
+import { BATCH_ROWS, commonBackground, rateColumns, realColumn, textColumn } from './rows.js';
+import type { CoincResult } from './run.js';
 
 function networkSnr(coincs: Coincs, row: number): number {
   const { detectors } = coincs.combination;
   return Math.sqrt(detectors.reduce((sum, { snr }, at) => sum + snr[coincs.get(row, TRIGGERS + at)] ** 2, 0));
 }
 
-export function* backgroundRows(result: Result, coincThreshold: number): Generator<Rows> {
+export function* backgroundRows(result: CoincResult, coincThreshold: number): Generator<Rows> {
   const { search, backgrounds, combinations } = result;
   const { epoch, templates, detectors } = search.triggers;
   const [epochS, intervalNs] = [gpsToSeconds(epoch), Number(search.interval)];
   const slid = backgrounds.filter(({ combination }) => combination.detectors.length > 1);
-  const trials = trialsAt(combinations, epoch);
+  const trials = trialsFactorAt(combinations, epoch);
   const { timeS, scales } = commonBackground(result);
   for (const [index, background] of backgrounds.entries()) {
     const significance = significanceFrom(slid.includes(background) ? slid : [background], epoch);
@@ -29,7 +29,7 @@ export function* backgroundRows(result: Result, coincThreshold: number): Generat
         for (let at = 0; at < length; at++) values[at] = value(start + at);
         return values;
       };
-      const real = (name: string, value: (row: number) => number): Column => reals(name, each(value));
+      const real = (name: string, value: (row: number) => number): Column => realColumn(name, each(value));
       const whole = (name: string, value: (row: number) => number): Column => {
         const values = each(value);
         const fits = values.every((number) => number === (number | 0));
@@ -38,7 +38,7 @@ export function* backgroundRows(result: Result, coincThreshold: number): Generat
           : { name, type: 'int_8s', values: [...values] };
       };
       const text = (name: string, value: string): Column =>
-        texts(name, new Array<string>(length).fill(value));
+        textColumn(name, new Array<string>(length).fill(value));
       const farOf = (row: number): number => {
         const timeNs = coincs.meanTimeNs(row, intervalNs);
         return significance(coincs.get(row, STAT), timeNs, combination).farHz * trials(timeNs);

@@ -9,11 +9,11 @@ import type { Input, Item } from '../../formats/stream.js';
 import { note, warn } from '../../log.js';
 import { sortedBy } from '../../numeric/arrays.js';
 import type { Candidate } from '../../search/coinc/candidates.js';
-import { timeTest, triggerTime } from '../../search/coinc/triggers.js';
+import { createSegmentTest, triggerTime } from '../../search/coinc/triggers.js';
 import type { Spectrum } from '../../signal/series.js';
 import { type Gps, formatGps, gpsToSeconds } from '../../time/gps.js';
 import { inputRowsOf } from './input-rows.js';
-import type { Result } from './run.js';
+import type { CoincResult } from './run.js';
 
 export interface DocumentSettings {
   readonly programName: string;
@@ -30,13 +30,13 @@ export interface CoincSettings extends DocumentSettings {
 }
 
 async function described(
-  { search: { triggers: set } }: Result,
+  { search: { triggers: set } }: CoincResult,
   candidates: readonly Candidate[],
   { reopen, table }: DocumentSettings,
 ): Promise<DocumentCandidate[]> {
   const sources =
     reopen && candidates.length > 0 ? await inputRowsOf(reopen(), set, candidates, table) : undefined;
-  const isLive = set.detectors.map(({ live }) => timeTest(live, set.epoch));
+  const isLive = set.detectors.map(({ live }) => createSegmentTest(live, set.epoch));
   const { id, mass1, mass2, spin1z, spin2z } = set.templates;
   return candidates.map(
     ({ combination: { detectors }, template: at, triggers, timeNs, stat, farHz }, index) => ({
@@ -62,10 +62,10 @@ async function described(
   );
 }
 
-const ifosOf = ({ search }: Result): string[] => search.triggers.detectors.map(({ ifo }) => ifo);
+const ifosOf = ({ search }: CoincResult): string[] => search.triggers.detectors.map(({ ifo }) => ifo);
 
 /** All candidates, and each detector's time after vetoes. */
-export async function* tablesDocument(result: Result, settings: DocumentSettings): AsyncGenerator<Item> {
+export async function* tablesDocument(result: CoincResult, settings: DocumentSettings): AsyncGenerator<Item> {
   yield* coincTables(
     await described(result, result.candidates, settings),
     ifosOf(result),
@@ -78,7 +78,10 @@ export async function* tablesDocument(result: Result, settings: DocumentSettings
   );
 }
 
-function chosen({ candidates, search }: Result, { candidateTime, clusterWindow }: CoincSettings): Candidate {
+function chosen(
+  { candidates, search }: CoincResult,
+  { candidateTime, clusterWindow }: CoincSettings,
+): Candidate {
   if (candidates.length === 0) throw new Failure('there is no candidate to put in the coinc.xml');
   if (candidateTime === undefined) return candidates[0];
   const timeOf = ({ timeNs }: Candidate): Gps => triggerTime(search.triggers, timeNs);
@@ -106,7 +109,7 @@ async function seriesElements(candidate: DocumentCandidate, { openSeries }: Coin
 }
 
 /** One candidate, with what bayestar-localize-coincs needs. */
-export async function* coincDocument(result: Result, settings: CoincSettings): AsyncGenerator<Item> {
+export async function* coincDocument(result: CoincResult, settings: CoincSettings): AsyncGenerator<Item> {
   const { psds, programName } = settings;
   const [candidate] = await described(result, [chosen(result, settings)], settings);
   const { template, triggers, time } = candidate;

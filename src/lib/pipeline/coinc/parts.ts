@@ -4,24 +4,24 @@ import { Failure } from '../../errors.js';
 import { readItems } from '../../formats/registry.js';
 import { type Input, onlyRows } from '../../formats/stream.js';
 import { SLIDE, STAT, TEMPLATE, TRIGGERS } from '../../search/coinc/coincs.js';
-import { type Search, forEachZeroLag } from '../../search/coinc/match.js';
-import type { Level } from '../../search/coinc/thinning.js';
+import { type CoincSearch, forEachZeroLag } from '../../search/coinc/match.js';
+import type { ThinningLevel } from '../../search/coinc/thinning.js';
 import { findColumn, numbersOf, requireColumn } from '../../tables/fields.js';
 import { type Rows, rowsFromColumns } from '../../tables/rows.js';
 
-export interface Part {
+export interface JobPart {
   /** From 0. */
   readonly index: number;
   readonly count: number;
 }
 
-export function templateRange({ triggers }: Search, { index, count }: Part): [number, number] {
+export function templateRange({ triggers }: CoincSearch, { index, count }: JobPart): [number, number] {
   const edge = (at: number): number => Math.floor((triggers.templates.id.length * at) / count);
   return [edge(index), edge(index + 1)];
 }
 
 /** Of all that decides which slides are found, since a part refers to triggers by their indices. */
-function checksumOf(search: Search, levels: readonly Level[]): number {
+function checksumOf(search: CoincSearch, levels: readonly ThinningLevel[]): number {
   const hash = createHash('sha1').update(`${search.statistic.name} ${search.interval}`);
   for (const { timeNs, rank, offsets, live } of search.triggers.detectors)
     for (const values of [timeNs, rank, offsets, live.starts, live.ends]) hash.update(values);
@@ -35,7 +35,7 @@ function checksumOf(search: Search, levels: readonly Level[]): number {
   return hash.digest().readInt32BE();
 }
 
-function fieldsOf(search: Search): [name: string, field: number][] {
+function fieldsOf(search: CoincSearch): [name: string, field: number][] {
   const triggers = search.triggers.detectors.map((_, at): [string, number] => [
     `trigger${at + 1}`,
     TRIGGERS + at,
@@ -44,7 +44,11 @@ function fieldsOf(search: Search): [name: string, field: number][] {
 }
 
 /** `levels` are those of all combinations. A first row of level -1 stands for the job, which may have found nothing. */
-export function* partRows(search: Search, levels: readonly Level[], part: Part): Generator<Rows> {
+export function* partRows(
+  search: CoincSearch,
+  levels: readonly ThinningLevel[],
+  part: JobPart,
+): Generator<Rows> {
   const checksum = checksumOf(search, levels);
   for (let level = -1; level < levels.length; level++) {
     const coincs = level < 0 ? undefined : levels[level].coincs;
@@ -66,8 +70,8 @@ export function* partRows(search: Search, levels: readonly Level[], part: Part):
 
 export async function mergeParts(
   inputs: AsyncIterable<Input>,
-  search: Search,
-  levels: readonly Level[],
+  search: CoincSearch,
+  levels: readonly ThinningLevel[],
 ): Promise<void> {
   const checksum = checksumOf(search, levels);
   const files = new Map<number, string>();

@@ -13,8 +13,8 @@ import {
   type TriggerBatch,
   type TriggerSet,
   groupTriggers,
-  releasable,
-  timeTest,
+  toReleasableBatch,
+  createSegmentTest,
 } from '../../search/coinc/triggers.js';
 import type { Flag } from '../../segments/flag.js';
 import { cellToText } from '../../tables/cell.js';
@@ -22,7 +22,7 @@ import { findColumn, numbersOf, pairedTimesOf, timesOf } from '../../tables/fiel
 import { type Column, type Rows, cellAt, filterRows, sliceRows, withColumn } from '../../tables/rows.js';
 import { type Gps, SECOND } from '../../time/gps.js';
 import { type DetectorTime, detectorTimeOf, liveTimeOf } from './livetime.js';
-import { type Bank, createTemplateRegistry, warnIfBanksDiffer } from './templates.js';
+import { type BankParameters, createTemplateRegistry, warnIfBanksDiffer } from './templates.js';
 
 /** PyCBC's names for gw-ligolw-cat's derived columns. */
 const RANKINGS = new Map([
@@ -42,7 +42,7 @@ export interface ReadSettings {
   readonly snglRanking: string;
   readonly cuts: readonly TriggerCut[];
   readonly matchBy: 'id' | 'parameters';
-  readonly bank?: Bank;
+  readonly bank?: BankParameters;
   readonly segments: readonly DetectorTime[];
   readonly vetoes: readonly DetectorTime[];
 }
@@ -151,7 +151,7 @@ export async function readTriggerSet(
     requireFinite(batch.timeNs, 'the time', rows);
     requireFinite(batch.snr, 'snr', rows);
     requireFinite(batch.rank, snglRanking, rows);
-    return releasable(batch);
+    return toReleasableBatch(batch);
   }
 
   const isWanted = (ifo: string): boolean => ifos.length === 0 || ifos.includes(ifo);
@@ -195,7 +195,7 @@ export async function readTriggerSet(
     const { searched, live } = liveTimeOf(ifo, sources);
     const own = batches.get(ifo) ?? [];
     const total = sumOf(own.map(({ snr }) => snr.length));
-    const outside = countOutside(own, timeTest(searched, epoch!));
+    const outside = countOutside(own, createSegmentTest(searched, epoch!));
     if (outside > 0)
       note(`${ifo}: ${outside} of ${total} triggers lie outside its segments, and are left out`);
     const detector = groupTriggers({ ifo, live }, own, indexOf, epoch!);

@@ -2,44 +2,44 @@
 import { largestOf } from '../../numeric/arrays.js';
 import { JULIAN_YEAR_S } from '../../numeric/constants.js';
 import { type ZeroLagEvent, eventAt } from '../../search/coinc/candidates.js';
-import { inTimeOrder } from '../../search/coinc/cluster.js';
+import { sortBySlideAndTime } from '../../search/coinc/cluster.js';
 import { type Coincs, SLIDE, WEIGHT } from '../../search/coinc/coincs.js';
 import { secondsIn } from '../../search/coinc/combinations.js';
-import type { Search } from '../../search/coinc/match.js';
-import { type Level, weightedSlides } from '../../search/coinc/thinning.js';
+import type { CoincSearch } from '../../search/coinc/match.js';
+import { type ThinningLevel, weightedSlides } from '../../search/coinc/thinning.js';
 import { type DetectorTriggers, TEMPLATE_PARAMETERS, triggerTime } from '../../search/coinc/triggers.js';
 import { subtract, union } from '../../segments/algebra.js';
 import { NO_TIME, type SegmentList } from '../../segments/list.js';
 import { type Cell, gpsCell, shortenFloat32 } from '../../tables/cell.js';
 import { type Column, type Rows, gpsColumn, rowsFromColumns, rowsFromRecords } from '../../tables/rows.js';
 import { chirpMass } from '../../waveforms/binary.js';
-import type { Result } from './run.js';
+import type { CoincResult } from './run.js';
 
 export const BATCH_ROWS = 1 << 14;
 
-export const reals = (name: string, values: ArrayLike<number>): Column => ({
+export const realColumn = (name: string, values: ArrayLike<number>): Column => ({
   name,
   type: 'real_8',
   values: new Float64Array(values),
 });
-export const texts = (name: string, values: string[]): Column => ({ name, type: 'lstring', values });
-export const wholes = (name: string, values: number[]): Column => ({ name, type: 'int_8s', values });
+export const textColumn = (name: string, values: string[]): Column => ({ name, type: 'lstring', values });
+export const integerColumn = (name: string, values: number[]): Column => ({ name, type: 'int_8s', values });
 
-function leadingColumns({ triggers }: Search, events: readonly ZeroLagEvent[]): Column[] {
+function leadingColumns({ triggers }: CoincSearch, events: readonly ZeroLagEvent[]): Column[] {
   return [
     gpsColumn(
       'time',
       BigInt64Array.from(events, ({ timeNs }) => triggerTime(triggers, timeNs)),
     ),
-    texts(
+    textColumn(
       'ifos',
       events.map(({ combination }) => combination.name),
     ),
-    wholes(
+    integerColumn(
       'template_id',
       events.map(({ template }) => triggers.templates.id[template]),
     ),
-    reals(
+    realColumn(
       'stat',
       events.map(({ stat }) => stat),
     ),
@@ -48,8 +48,8 @@ function leadingColumns({ triggers }: Search, events: readonly ZeroLagEvent[]): 
 
 export function rateColumns(farsHz: Float64Array): Column[] {
   return [
-    reals('far', farsHz),
-    reals(
+    realColumn('far', farsHz),
+    realColumn(
       'ifar',
       farsHz.map((farHz) => 1 / (farHz * JULIAN_YEAR_S)),
     ),
@@ -57,7 +57,7 @@ export function rateColumns(farsHz: Float64Array): Column[] {
 }
 
 /** H1_time and so on; null where that detector took no part. */
-function detectorColumns({ triggers: set }: Search, events: readonly ZeroLagEvent[]): Column[] {
+function detectorColumns({ triggers: set }: CoincSearch, events: readonly ZeroLagEvent[]): Column[] {
   return set.detectors.flatMap((detector) => {
     const triggers = events.map((event) => event.triggers[event.combination.detectors.indexOf(detector)]);
     const column = (name: string, type: string, cell: (trigger: number) => Cell): Column => ({
@@ -86,17 +86,20 @@ const snrColumn = (events: readonly ZeroLagEvent[]): Column => ({
   values: Float32Array.from(events, networkSnr),
 });
 
-function templateColumns({ triggers: { templates } }: Search, events: readonly ZeroLagEvent[]): Column[] {
+function templateColumns(
+  { triggers: { templates } }: CoincSearch,
+  events: readonly ZeroLagEvent[],
+): Column[] {
   if (templates.mass1.every(Number.isNaN)) return [];
   const { mass1, mass2 } = templates;
   return [
     ...TEMPLATE_PARAMETERS.map((name) =>
-      reals(
+      realColumn(
         name,
         events.map(({ template }) => templates[name][template]),
       ),
     ),
-    reals(
+    realColumn(
       'mchirp',
       events.map(({ template }) => chirpMass({ mass1: mass1[template], mass2: mass2[template] })),
     ),
@@ -104,25 +107,25 @@ function templateColumns({ triggers: { templates } }: Search, events: readonly Z
 }
 
 /** When any candidate could have been found. */
-export const analysedTime = ({ combinations }: Pick<Result, 'combinations'>): SegmentList =>
+export const analysedTime = ({ combinations }: Pick<CoincResult, 'combinations'>): SegmentList =>
   union(combinations.map(({ live }) => live));
 
-export function candidateRows(result: Result): Rows {
+export function candidateRows(result: CoincResult): Rows {
   const { search, candidates } = result;
   const livetimeS = secondsIn(analysedTime(result));
   return rowsFromColumns([
     ...leadingColumns(search, candidates),
     ...rateColumns(Float64Array.from(candidates, ({ farHz }) => farHz)),
-    reals(
+    realColumn(
       'louder',
       candidates.map(({ louder }) => louder),
     ),
     { name: 'far_is_bound', type: 'boolean', values: candidates.map(({ louder }) => louder === 0) },
-    reals(
+    realColumn(
       'fap',
       candidates.map(({ farHz }) => -Math.expm1(-farHz * livetimeS)),
     ),
-    reals(
+    realColumn(
       'livetime',
       candidates.map(() => livetimeS),
     ),
@@ -135,7 +138,7 @@ export function candidateRows(result: Result): Rows {
 /** In batches, of which there is one even if it is empty. A slide's time is that of the detectors that stay still. */
 function* batchesOf(
   coincs: Coincs,
-  { interval }: Search,
+  { interval }: CoincSearch,
 ): Generator<{ rows: number[]; events: ZeroLagEvent[] }> {
   for (let start = 0; start === 0 || start < coincs.length; start += BATCH_ROWS) {
     const rows = Array.from({ length: Math.min(BATCH_ROWS, coincs.length - start) }, (_, at) => start + at);
@@ -144,17 +147,20 @@ function* batchesOf(
 }
 
 /** Zero lag and slides as they were found, before removal and clustering. */
-export function* unclusteredRows({ search, zeroLags }: Result, slides: readonly Level[][]): Generator<Rows> {
+export function* unclusteredRows(
+  { search, zeroLags }: CoincResult,
+  slides: readonly ThinningLevel[][],
+): Generator<Rows> {
   for (const found of [...zeroLags, ...slides.map(weightedSlides)]) {
-    const coincs = inTimeOrder(found, Number(search.interval));
+    const coincs = sortBySlideAndTime(found, Number(search.interval));
     for (const { rows, events } of batchesOf(coincs, search))
       yield rowsFromColumns([
         ...leadingColumns(search, events),
-        reals(
+        realColumn(
           'thinning',
           rows.map((row) => coincs.get(row, WEIGHT)),
         ),
-        wholes(
+        integerColumn(
           'timeslide_id',
           rows.map((row) => coincs.get(row, SLIDE)),
         ),
@@ -165,7 +171,7 @@ export function* unclusteredRows({ search, zeroLags }: Result, slides: readonly 
 }
 
 /** The combinations have different numbers of slides, so the weights are scaled to one background time for all. */
-export function commonBackground(result: Result): { timeS: number; scales: number[] } {
+export function commonBackground(result: CoincResult): { timeS: number; scales: number[] } {
   const repeats = result.backgrounds.map(
     ({ combination, backgroundTimeS }) => backgroundTimeS / secondsIn(combination.live),
   );
@@ -176,7 +182,7 @@ export function commonBackground(result: Result): { timeS: number; scales: numbe
 }
 
 /** A record for each combination, and a last one for the whole search. */
-export function livetimeRows(result: Result): Rows {
+export function livetimeRows(result: CoincResult): Rows {
   const records = result.backgrounds.map(({ combination, backgroundTimeS, removed = NO_TIME, ...noise }) => ({
     ifos: combination.name,
     livetime: secondsIn(combination.live),
@@ -194,7 +200,7 @@ export function livetimeRows(result: Result): Rows {
   return rowsFromRecords([...records, whole]);
 }
 
-export function segmentRows(result: Result): Rows {
+export function segmentRows(result: CoincResult): Rows {
   const { starts, ends } = analysedTime(result);
   return rowsFromColumns([gpsColumn('start', starts), gpsColumn('end', ends)]);
 }

@@ -20,20 +20,20 @@ import {
   secondsIn,
   subsetsOf,
 } from '../../search/coinc/combinations.js';
-import { type Search, findSlides, zeroLagCoincs } from '../../search/coinc/match.js';
-import type { NoiseCounts } from '../../search/coinc/significance.js';
+import { type CoincSearch, findSlides, zeroLagCoincs } from '../../search/coinc/match.js';
+import type { BackgroundCounts } from '../../search/coinc/significance.js';
 import {
   clusteredSingles,
   mostSignificant,
   rankedSingles,
   singlesBackground,
-  trialsAt,
+  trialsFactorAt,
 } from '../../search/coinc/singles.js';
-import { type Level, createLevels } from '../../search/coinc/thinning.js';
+import { type ThinningLevel, createThinningLevels } from '../../search/coinc/thinning.js';
 import { type TriggerSet, triggerTime } from '../../search/coinc/triggers.js';
 import { subtract } from '../../segments/algebra.js';
 import { type Gps, formatGps, gpsToSeconds } from '../../time/gps.js';
-import { type Part, mergeParts, templateRange } from './parts.js';
+import { type JobPart, mergeParts, templateRange } from './parts.js';
 import { readSavedBackground } from './saved-background.js';
 
 export interface CombinationSettings {
@@ -84,12 +84,14 @@ const isSlid = ({ detectors }: Combination): boolean => detectors.length > 1;
 
 /** The levels of each combination of two or more, filled from a part of the bank or from the files of all parts. */
 export async function slidesOf(
-  search: Search,
+  search: CoincSearch,
   combinations: readonly Combination[],
   { thinning }: Pick<RankingSettings, 'thinning'>,
-  source: Part | AsyncIterable<Input> = { index: 0, count: 1 },
-): Promise<Level[][]> {
-  const slides = combinations.filter(isSlid).map((each) => createLevels(each, thinning, search.interval));
+  source: JobPart | AsyncIterable<Input> = { index: 0, count: 1 },
+): Promise<ThinningLevel[][]> {
+  const slides = combinations
+    .filter(isSlid)
+    .map((each) => createThinningLevels(each, thinning, search.interval));
   if ('index' in source)
     for (const levels of slides) findSlides(search, levels, templateRange(search, source));
   else await mergeParts(source, search, slides.flat());
@@ -106,20 +108,20 @@ export async function slidesOf(
   return slides;
 }
 
-export interface Result {
-  readonly search: Search;
+export interface CoincResult {
+  readonly search: CoincSearch;
   readonly combinations: readonly Combination[];
   /** The most significant first. */
   readonly candidates: readonly Candidate[];
   /** Before clustering, for each combination of two or more. */
   readonly zeroLags: readonly Coincs[];
   /** For each combination. Those of an injection run have no coincidences. */
-  readonly backgrounds: readonly (NoiseCounts & Partial<SlideBackground>)[];
+  readonly backgrounds: readonly (BackgroundCounts & Partial<SlideBackground>)[];
 }
 
-function finish(found: Result, singles: readonly Coincs[], clusterWindow: Gps): Result {
+function finish(found: CoincResult, singles: readonly Coincs[], clusterWindow: Gps): CoincResult {
   const { epoch } = found.search.triggers;
-  const noiseOf = ({ combination }: Coincs): NoiseCounts =>
+  const noiseOf = ({ combination }: Coincs): BackgroundCounts =>
     found.backgrounds[found.combinations.indexOf(combination)];
   const all = [...found.candidates, ...singles.flatMap((own) => rankedSingles(own, noiseOf(own), epoch))];
   const empty = found.backgrounds.find(({ backgroundTimeS }) => backgroundTimeS === 0);
@@ -128,14 +130,18 @@ function finish(found: Result, singles: readonly Coincs[], clusterWindow: Gps): 
       `removal leaves ${empty.combination.name} no background time; give more data, or --removal none`,
     );
   const candidates =
-    singles.length > 0 ? mostSignificant(all, trialsAt(found.combinations, epoch), clusterWindow) : all;
+    singles.length > 0 ? mostSignificant(all, trialsFactorAt(found.combinations, epoch), clusterWindow) : all;
   return {
     ...found,
     candidates: candidates.sort((a, b) => a.farHz - b.farHz || b.stat - a.stat || a.timeNs - b.timeNs),
   };
 }
 
-function foregroundOf(search: Search, combinations: readonly Combination[], clusterWindow: Gps): Coincs[][] {
+function foregroundOf(
+  search: CoincSearch,
+  combinations: readonly Combination[],
+  clusterWindow: Gps,
+): Coincs[][] {
   return [
     combinations.filter(isSlid).map((each) => zeroLagCoincs(search, each)),
     combinations.filter((each) => !isSlid(each)).map((each) => clusteredSingles(search, each, clusterWindow)),
@@ -155,11 +161,11 @@ function warnOfLostTime(backgrounds: readonly SlideBackground[]): void {
 }
 
 export function rankAgainstSlides(
-  search: Search,
+  search: CoincSearch,
   combinations: readonly Combination[],
-  slides: readonly Level[][],
+  slides: readonly ThinningLevel[][],
   settings: RankingSettings,
-): Result {
+): CoincResult {
   const { clusterWindow, removalWindow, removal } = settings;
   const [zeroLags, singles] = foregroundOf(search, combinations, clusterWindow);
   const { candidates, backgrounds, removed } = rankCandidates(search, zeroLags, slides, settings);
@@ -188,14 +194,14 @@ export function rankAgainstSlides(
 
 /** For an injection run: only zero lag is searched. */
 export async function rankAgainstSaved(
-  search: Search,
+  search: CoincSearch,
   combinations: readonly Combination[],
   inputs: AsyncIterable<Input>,
   {
     clusterWindow,
     coincThreshold,
   }: Pick<RankingSettings & CombinationSettings, 'clusterWindow' | 'coincThreshold'>,
-): Promise<Result> {
+): Promise<CoincResult> {
   const ownTimeS = (each: Combination): number =>
     isSlid(each) ? backgroundTimeS(each.live, search.interval) : secondsIn(each.live);
   const backgrounds = await readSavedBackground(

@@ -4,24 +4,28 @@ import { readItems } from '../../formats/registry.js';
 import { type Input, onlyRows } from '../../formats/stream.js';
 import { warn } from '../../log.js';
 import type { Combination } from '../../search/coinc/combinations.js';
-import { type NoiseCounts, noiseCounts } from '../../search/coinc/significance.js';
+import { type BackgroundCounts, backgroundCounts } from '../../search/coinc/significance.js';
 import { cellToText } from '../../tables/cell.js';
 import { findColumn, numbersOf, requireColumn } from '../../tables/fields.js';
 import { type Rows, cellAt } from '../../tables/rows.js';
 
-interface Saved {
+interface SavedBackground {
   stats: number[];
   weights: number[];
   timeS: number;
 }
 
 /** What a run must share with the background for its rates to hold. */
-interface Ranked {
+interface SharedSettings {
   readonly statistic: string;
   readonly coincThreshold: number;
 }
 
-function collect(rows: Rows, { statistic, coincThreshold }: Ranked, into: Map<string, Saved>): void {
+function collect(
+  rows: Rows,
+  { statistic, coincThreshold }: SharedSettings,
+  into: Map<string, SavedBackground>,
+): void {
   if (!findColumn(rows, 'ifos_background_time'))
     throw new Failure(
       "is not a background from gw-coinc; give the file of an earlier run's --output-background",
@@ -53,11 +57,11 @@ function collect(rows: Rows, { statistic, coincThreshold }: Ranked, into: Map<st
 /** A combination with no rows has no saved livetime either, so it takes `ownTimeS`. */
 export async function readSavedBackground(
   inputs: AsyncIterable<Input>,
-  ranked: Ranked,
+  ranked: SharedSettings,
   combinations: readonly Combination[],
   ownTimeS: (combination: Combination) => number,
-): Promise<NoiseCounts[]> {
-  const saved = new Map<string, Saved>();
+): Promise<BackgroundCounts[]> {
+  const saved = new Map<string, SavedBackground>();
   let file: string | undefined;
   for await (const input of inputs) {
     file = input.name;
@@ -82,6 +86,6 @@ export async function readSavedBackground(
     if (!saved.has(name))
       warn(`has no background of ${name}; taking it to be empty in this run's livetime`, file);
     const { stats = [], weights = [], timeS = ownTimeS(combination) } = saved.get(name) ?? {};
-    return noiseCounts(combination, Float64Array.from(stats), Float64Array.from(weights), timeS);
+    return backgroundCounts(combination, Float64Array.from(stats), Float64Array.from(weights), timeS);
   });
 }

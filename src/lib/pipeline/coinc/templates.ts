@@ -14,9 +14,9 @@ import type { Rows } from '../../tables/rows.js';
 const TOLERANCE = 2e-5;
 
 /** A template that should have this many triggers in a detector, and has none, was not searched there. */
-const TELLING_COUNT = 25;
+const SIGNIFICANT_COUNT = 25;
 
-export interface Bank {
+export interface BankParameters {
   readonly name: string;
   /** In the file's order. */
   readonly parameters: number[][];
@@ -30,8 +30,8 @@ function parametersOf(rows: Rows): Float64Array[] | undefined {
   return TEMPLATE_PARAMETERS.map((name) => quantityNumbers(rows, name, name.startsWith('spin') ? 0 : NaN));
 }
 
-export async function readBank(input: Input): Promise<Bank> {
-  const bank: Bank = { name: input.name, parameters: [], byId: new Map(), byHash: new Map() };
+export async function readBankParameters(input: Input): Promise<BankParameters> {
+  const bank: BankParameters = { name: input.name, parameters: [], byId: new Map(), byHash: new Map() };
   for await (const rows of onlyRows(readItems(input))) {
     const parameters = parametersOf(rows);
     if (!parameters) continue;
@@ -51,7 +51,7 @@ export async function readBank(input: Input): Promise<Bank> {
   return bank;
 }
 
-interface Entry {
+interface TemplateEntry {
   id: number;
   parameters?: number[];
   /** The file that gave the parameters. */
@@ -69,8 +69,11 @@ export interface TemplateRegistry {
 }
 
 /** Templates are told apart by ID, else by PyCBC's hash, else by their masses and spins. */
-export function createTemplateRegistry(bank: Bank | undefined, byParameters: boolean): TemplateRegistry {
-  const entries: Entry[] = [];
+export function createTemplateRegistry(
+  bank: BankParameters | undefined,
+  byParameters: boolean,
+): TemplateRegistry {
+  const entries: TemplateEntry[] = [];
   const indices = new Map<number | string, number>();
   let firstWay: { hasIds: boolean; file: string } | undefined;
 
@@ -89,7 +92,7 @@ export function createTemplateRegistry(bank: Bank | undefined, byParameters: boo
     });
   }
 
-  function fromBank(id: number, rows: Rows, row: number): Entry {
+  function fromBank(id: number, rows: Rows, row: number): TemplateEntry {
     // PyCBC's ID is the row's number, from 0. Other programs count from 1, so their own masses are the safer guide.
     const isRowNumber = isDetectorName(rows.table) || bank?.byId.size === 0;
     if (!bank || (isRowNumber && findQuantity(rows, 'mass1'))) return { id };
@@ -98,7 +101,13 @@ export function createTemplateRegistry(bank: Bank | undefined, byParameters: boo
     throw new Failure(`template ${id} is not in ${bank.name}; give the search's own bank`, rows.place?.(row));
   }
 
-  function compare(entry: Entry, columns: Float64Array[], rows: Rows, row: number, file: string): void {
+  function compare(
+    entry: TemplateEntry,
+    columns: Float64Array[],
+    rows: Rows,
+    row: number,
+    file: string,
+  ): void {
     if (!entry.parameters) Object.assign(entry, { parameters: columns.map((own) => own[row]), source: file });
     const known = entry.parameters!;
     for (let at = 0; at < known.length; at++) {
@@ -146,7 +155,7 @@ export function createTemplateRegistry(bank: Bank | undefined, byParameters: boo
       return result;
     },
     finish() {
-      const byValues = (a: Entry, b: Entry): number =>
+      const byValues = (a: TemplateEntry, b: TemplateEntry): number =>
         a.parameters!.map((value, at) => value - b.parameters![at]).find(Boolean) ?? 0;
       const order = entries.map((_, index) => index);
       order.sort((a, b) => entries[a].id - entries[b].id || byValues(entries[a], entries[b]));
@@ -173,7 +182,7 @@ export function warnIfBanksDiffer({ detectors, templates }: TriggerSet): void {
       for (let template = 0; template < templates.id.length; template++) {
         const count = other.offsets[template + 1] - other.offsets[template];
         if (own.offsets[template + 1] > own.offsets[template]) [expected, first] = [0, template + 1];
-        else if (count > 2 && (expected += count * scale) >= TELLING_COUNT) {
+        else if (count > 2 && (expected += count * scale) >= SIGNIFICANT_COUNT) {
           const which = first === template ? 'template' : `templates ${templates.id[first]} to`;
           warn(
             `${own.ifo} has no triggers of ${which} ${templates.id[template]}, where ${other.ifo} has many; the banks may differ, or a file may be missing`,

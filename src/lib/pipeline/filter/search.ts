@@ -3,7 +3,7 @@ import {
   type SubBank,
   filterLengthS,
   highestRateHz,
-  largestShareAbove,
+  maxPowerFractionAbove,
   topRateHz,
 } from '../../bank/svd-bank.js';
 import { Failure, UsageError } from '../../errors.js';
@@ -99,7 +99,7 @@ function checkWhite({ samples, fields }: Series): void {
 
 /** Data at a lower rate than the bank's lack the top of its band. */
 function checkRate(rateHz: number, banks: readonly SubBank[]): void {
-  const lost = 1 - Math.sqrt(1 - largestOf(banks, (bank) => largestShareAbove(bank, rateHz / 2)));
+  const lost = 1 - Math.sqrt(1 - largestOf(banks, (bank) => maxPowerFractionAbove(bank, rateHz / 2)));
   const problem = `the data are at ${rateHz} Hz, below the bank's ${highestRateHz(banks)} Hz, which costs up to ${(100 * lost).toFixed(1)}% of the SNR`;
   if (lost > MOST_SNR_LOST)
     throw new Failure(`${problem}; build the bank with --sample-rate, or with the PSD of these data`);

@@ -11,7 +11,7 @@ import { type Blocks, isGap, samplesUntil } from '../../signal/blocks.js';
 import { SNR_STEP_HZ } from '../../signal/horizon.js';
 import {
   type Injection,
-  type Signal,
+  type DetectorSignal,
   optimalSnr,
   signalIn,
   topFrequencyHz,
@@ -70,11 +70,15 @@ export function psdForSnrs(psd: Spectrum, rateHz: number, file: string): Spectru
 }
 
 /** For each signal, the number of usable samples that it has been found in. */
-export type Coverage = Map<Signal<table.InjectionRow>, number>;
+export type SignalCoverage = Map<DetectorSignal<table.InjectionRow>, number>;
 
-export function signalsIn(ifo: string, injections: readonly table.InjectionRow[], file: string): Coverage {
+export function signalsIn(
+  ifo: string,
+  injections: readonly table.InjectionRow[],
+  file: string,
+): SignalCoverage {
   const detector = detectorNamed(ifo);
-  const coverage: Coverage = new Map();
+  const coverage: SignalCoverage = new Map();
   for (const injection of injections) {
     if ((injection.seenBy ?? ifo) !== ifo) continue;
     try {
@@ -89,10 +93,10 @@ export function signalsIn(ifo: string, injections: readonly table.InjectionRow[]
 /** Pairs each block with the signals in it, and adds to their coverage. */
 export async function* coverSignals(
   blocks: Blocks,
-  coverage: Coverage,
+  coverage: SignalCoverage,
   file: string,
-): AsyncGenerator<[Series, Signal[]]> {
-  const reached = new Set<Signal>();
+): AsyncGenerator<[Series, DetectorSignal[]]> {
+  const reached = new Set<DetectorSignal>();
   for await (const [block, present] of withSignals(blocks, [...coverage.keys()])) {
     for (const signal of isGap(block) ? [] : present) {
       const { injection, start, end } = signal;
@@ -109,7 +113,7 @@ export async function* coverSignals(
   detail(`${reached.size} of ${coverage.size} injections fall in the strain`);
 }
 
-export function snrRows(coverage: Coverage, ifo: string, psd: Spectrum, rateHz: number): Rows {
+export function snrRows(coverage: SignalCoverage, ifo: string, psd: Spectrum, rateHz: number): Rows {
   const found = [...coverage].filter(([, samples]) => samples > 0);
   return rowsFromRecords(
     found.map(([signal, samples]) => ({

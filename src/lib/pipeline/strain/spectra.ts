@@ -1,11 +1,11 @@
 /** PSDs measured from strain, their horizon distances, and lal_whiten's read-outs. */
 import { createTransposer } from '../../io/transpose.js';
 import type { Blocks } from '../../signal/blocks.js';
-import { HORIZON_PER_RANGE, snrAt1Mpc, summablePsd } from '../../signal/horizon.js';
-import { type Measurement, runningPsds, welchPsd } from '../../signal/measure.js';
+import { HORIZON_PER_RANGE, snrAt1Mpc, refinePsdForSnr } from '../../signal/horizon.js';
+import { type PsdMeasurement, runningPsds, welchPsd } from '../../signal/measure.js';
 import { type FftLayout, spectralCorrelation, windowMeanSquare } from '../../signal/periodogram.js';
 import type { Series, Spectrum } from '../../signal/series.js';
-import { type Whitening, firstBinOf } from '../../signal/whitener.js';
+import { type WhiteningSettings, firstBinOf } from '../../signal/whitener.js';
 import { gpsCell } from '../../tables/cell.js';
 import { type Rows, rowsFromColumns, rowsFromRecords } from '../../tables/rows.js';
 import { type Approximant, MODELS, signalEndHz } from '../../waveforms/models.js';
@@ -14,7 +14,7 @@ import { type Approximant, MODELS, signalEndHz } from '../../waveforms/models.js
 export interface PsdEstimation {
   first: Series;
   blocks: Blocks;
-  whitening: Whitening;
+  whitening: WhiteningSettings;
   method: 'running' | 'median' | 'mean';
   causal: boolean;
 }
@@ -32,7 +32,7 @@ export function withHorizon(psd: Spectrum, settings: HorizonSettings, isMeasured
   const model = MODELS[settings.horizonApproximant];
   const band = { fLowHz: settings.horizonFlow, fHighHz: signalEndHz(model, binary) };
   // A measured PSD is summed over its own bins, as the peers sum it.
-  const summed = isMeasured ? psd : summablePsd(psd, band.fHighHz);
+  const summed = isMeasured ? psd : refinePsdForSnr(psd, band.fHighHz);
   const horizonMpc = snrAt1Mpc(model.waveform(binary), summed, band) / settings.horizonSnr;
   return {
     ...psd,
@@ -45,7 +45,7 @@ async function* measurements({
   whitening,
   method,
   causal,
-}: PsdEstimation): AsyncGenerator<Measurement> {
+}: PsdEstimation): AsyncGenerator<PsdMeasurement> {
   const { layout } = whitening;
   if (method === 'running') yield* runningPsds(blocks, whitening, causal);
   else yield await welchPsd(blocks, layout, method === 'median' ? createTransposer(layout.bins) : undefined);

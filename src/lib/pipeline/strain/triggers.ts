@@ -16,7 +16,11 @@ function isSameBinary(a: Binary, b: Binary): boolean {
  * A bank turns each template that has a merger so that, whitened, its phase is 0 one sample before coalescence, as gstlal
  * does. This is the same trigger with the bank's model, and its phase counted from that model's own zero.
  */
-export function asInBank(trigger: InjectionRow, { subBanks, psd }: SvdBank, file: string): InjectionRow {
+export function withBankModelAndPhase(
+  trigger: InjectionRow,
+  { subBanks, psd }: SvdBank,
+  file: string,
+): InjectionRow {
   const bank = subBanks.find(({ templates }) => templates.some((each) => isSameBinary(each, trigger)));
   if (!bank) throw new Failure(`its template is not in ${file}; give the bank that found it`, trigger.place);
   if (!psd || !bank.approximant)

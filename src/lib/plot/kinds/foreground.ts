@@ -1,6 +1,6 @@
 /** The number of candidates at or above each value of the statistic, over the number that time slides lead us to expect. */
 import { Failure, UsageError } from '../../errors.js';
-import { countBelow, risingOrder } from '../../numeric/arrays.js';
+import { countBelow, argsort } from '../../numeric/arrays.js';
 import { BLUE, TEXT_COLOR, rangeOf } from '../figure.js';
 import { labelOf } from '../labels.js';
 import { type Planner, valuesIn } from '../plan.js';
@@ -15,7 +15,7 @@ function expectedCounts(
   { values, ratesHz }: WeightedBackground,
   livetimeS: number,
 ): [Float64Array, Float64Array] {
-  const order = risingOrder(values);
+  const order = argsort(values);
   const counts = new Float64Array(order.length + 1);
   for (let rank = order.length - 1; rank >= 0; rank--)
     counts[rank] = counts[rank + 1] + livetimeS * ratesHz[order[rank]];

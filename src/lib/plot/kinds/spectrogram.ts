@@ -3,7 +3,7 @@ import { Failure } from '../../errors.js';
 import { note } from '../../log.js';
 import { countBelow } from '../../numeric/arrays.js';
 import { quantileOfSorted } from '../../numeric/quantiles.js';
-import { powerOfTwoFrom } from '../../numeric/rounding.js';
+import { nextPowerOfTwo } from '../../numeric/rounding.js';
 import { createAnalyser, fftLayout } from '../../signal/periodogram.js';
 import { divideByMedian, psdColumns } from '../../signal/spectrogram.js';
 import { type Rows, gpsColumn, rowsFromColumns, sliceRows } from '../../tables/rows.js';
@@ -42,7 +42,7 @@ function spectrogramOf(trace: Trace, name: string, request: PlotRequest): Spectr
   const { min = -Infinity, max = Infinity } = request.xAxis;
   const spanS = Math.min(max, stretches.at(-1)!.endS) - Math.max(min, startS);
   // A power of two in samples, of up to a second, that fits about 32 times into the span.
-  const usualSize = Math.max(16, powerOfTwoFrom(Math.max(1, rateHz * Math.min(1, spanS / 32))));
+  const usualSize = Math.max(16, nextPowerOfTwo(Math.max(1, rateHz * Math.min(1, spanS / 32))));
   const layout = fftLayout(rateHz, request.fftLength ?? usualSize / rateHz, 0);
   const stride = request.stride
     ? Math.max(1, Math.round(request.stride * rateHz))

@@ -3,13 +3,18 @@ import { JULIAN_YEAR_S } from '../../numeric/constants.js';
 import { coalesce, subtract } from '../../segments/algebra.js';
 import { NO_TIME, type SegmentList, listOf } from '../../segments/list.js';
 import type { Gps } from '../../time/gps.js';
-import { clusterTimeNs, clustered, inTimeOrder, loudestInWindow } from './cluster.js';
+import { clusterTimeNs, clustered, sortBySlideAndTime, loudestInWindow } from './cluster.js';
 import { type Coincs, STAT, TEMPLATE, TRIGGERS, WEIGHT } from './coincs.js';
 import { type Combination, backgroundTimeS } from './combinations.js';
-import { type Search, findSlides } from './match.js';
-import { type NoiseCounts, type Significance, noiseCounts, significanceFrom } from './significance.js';
-import { type Level, type Thinning, createLevels, weightedSlides } from './thinning.js';
-import { timeTest, triggerTime } from './triggers.js';
+import { type CoincSearch, findSlides } from './match.js';
+import {
+  type BackgroundCounts,
+  type Significance,
+  backgroundCounts,
+  significanceFrom,
+} from './significance.js';
+import { type ThinningLevel, type Thinning, createThinningLevels, weightedSlides } from './thinning.js';
+import { createSegmentTest, triggerTime } from './triggers.js';
 
 export interface ZeroLagEvent {
   readonly combination: Combination;
@@ -35,7 +40,7 @@ export interface RankingSettings {
 }
 
 /** One combination's slides, after removal and clustering. */
-export interface SlideBackground extends NoiseCounts {
+export interface SlideBackground extends BackgroundCounts {
   readonly coincs: Coincs;
   /** Triggers in this time were left out. */
   readonly removed: SegmentList;
@@ -56,7 +61,7 @@ export function eventAt(coincs: Coincs, row: number, intervalNs = 0): ZeroLagEve
 export function clusteredEvents(zeroLags: readonly Coincs[], clusterWindow: Gps): ZeroLagEvent[] {
   const windowNs = Number(clusterWindow);
   const points = zeroLags
-    .map((coincs) => clustered(inTimeOrder(coincs, 0), 0, windowNs))
+    .map((coincs) => clustered(sortBySlideAndTime(coincs, 0), 0, windowNs))
     .flatMap((coincs) =>
       Array.from({ length: coincs.length }, (_, row) => ({
         event: eventAt(coincs, row),
@@ -72,31 +77,31 @@ export function clusteredEvents(zeroLags: readonly Coincs[], clusterWindow: Gps)
 
 export function rankedAgainst(
   events: readonly ZeroLagEvent[],
-  noise: readonly NoiseCounts[],
+  noise: readonly BackgroundCounts[],
   epoch: Gps,
 ): Candidate[] {
   const significance = significanceFrom(noise, epoch);
   return events.map((event) => ({ ...event, ...significance(event.stat, event.timeNs, event.combination) }));
 }
 
-export function windowsAround(search: Search, timesNs: readonly number[], window: Gps): SegmentList {
+export function windowsAround(search: CoincSearch, timesNs: readonly number[], window: Gps): SegmentList {
   const times = timesNs.map((timeNs) => triggerTime(search.triggers, timeNs));
   return coalesce(listOf(times.map((time) => [time - window, time + window])));
 }
 
 /** Gives one combination's background without the triggers in `removed`, which may only grow from call to call. */
 function backgroundMaker(
-  search: Search,
-  filled: readonly Level[],
+  search: CoincSearch,
+  filled: readonly ThinningLevel[],
   { thinning, clusterWindow, removal }: RankingSettings,
 ): (removed: SegmentList) => SlideBackground {
   const { combination } = filled[0].coincs;
   const { interval, triggers } = search;
   const intervalNs = Number(interval);
   let levels = filled;
-  let slides = inTimeOrder(weightedSlides(levels), intervalNs);
+  let slides = sortBySlideAndTime(weightedSlides(levels), intervalNs);
   return (removed) => {
-    const isRemoved = timeTest(removed, triggers.epoch);
+    const isRemoved = createSegmentTest(removed, triggers.epoch);
     const without = (coincs: Coincs): Coincs =>
       coincs.filter((row) => !combination.detectors.some((_, at) => isRemoved(coincs.timeNs(row, at))));
     if (removed.starts.length > 0) {
@@ -104,9 +109,9 @@ function backgroundMaker(
       // A loud signal's triggers can fill the first level, which would leave the noise's own tail thinned.
       const { coincs, capacity } = levels[0];
       if (coincs.length > capacity && without(coincs).length <= capacity / 10) {
-        levels = createLevels(combination, thinning, interval);
+        levels = createThinningLevels(combination, thinning, interval);
         findSlides(search, levels, [0, triggers.templates.id.length], isRemoved);
-        slides = inTimeOrder(weightedSlides(levels), intervalNs);
+        slides = sortBySlideAndTime(weightedSlides(levels), intervalNs);
       }
     }
     const coincs = clustered(slides, intervalNs, Number(clusterWindow));
@@ -114,14 +119,14 @@ function backgroundMaker(
     const live = removal === 'exclusive' ? subtract(combination.live, removed) : combination.live;
     const timeS = backgroundTimeS(live, interval);
     return {
-      ...noiseCounts(combination, coincs.column(STAT), coincs.column(WEIGHT), timeS),
+      ...backgroundCounts(combination, coincs.column(STAT), coincs.column(WEIGHT), timeS),
       coincs,
       removed,
     };
   };
 }
 
-export interface Ranking {
+export interface RankedCandidates {
   readonly candidates: Candidate[];
   readonly backgrounds: SlideBackground[];
   /** The candidates that hierarchical removal took out, in turn. */
@@ -130,11 +135,11 @@ export interface Ranking {
 
 /** `zeroLags` and `slides` have an entry for each combination. */
 export function rankCandidates(
-  search: Search,
+  search: CoincSearch,
   zeroLags: readonly Coincs[],
-  slides: readonly (readonly Level[])[],
+  slides: readonly (readonly ThinningLevel[])[],
   settings: RankingSettings,
-): Ranking {
+): RankedCandidates {
   const {
     removal,
     vetoWindow,

@@ -32,7 +32,7 @@ function clusterTimes(coincs: Coincs, intervalNs: number): Float64Array {
 }
 
 /** By slide and time; the order does not depend on that in which they were found. */
-export function inTimeOrder(coincs: Coincs, intervalNs: number): Coincs {
+export function sortBySlideAndTime(coincs: Coincs, intervalNs: number): Coincs {
   const [slides, times] = [coincs.column(SLIDE), clusterTimes(coincs, intervalNs)];
   const breakTie = (a: number, b: number): number => {
     let difference = coincs.get(a, TEMPLATE) - coincs.get(b, TEMPLATE);

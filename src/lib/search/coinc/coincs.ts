@@ -5,7 +5,7 @@ import type { Combination } from './combinations.js';
 /** Where each field lies in a coincidence; from TRIGGERS on come the triggers, in the combination's order. */
 export const [STAT, SLIDE, TEMPLATE, WEIGHT, TRIGGERS] = [0, 1, 2, 3, 4];
 
-const MOST_VALUES = 2 ** 28;
+const MAX_VALUES = 2 ** 28;
 
 export class Coincs {
   readonly width: number;
@@ -24,7 +24,7 @@ export class Coincs {
   private extend(): number {
     const at = this.length++ * this.width;
     if (at + this.width <= this.values.length) return at;
-    if (at >= MOST_VALUES)
+    if (at >= MAX_VALUES)
       throw new Failure(
         `${this.combination.name} has too many coincidences to hold; thin the slides more, or cut the quiet triggers`,
       );

@@ -3,13 +3,13 @@ import { countBelow } from '../../numeric/arrays.js';
 import type { Gps } from '../../time/gps.js';
 import { Coincs } from './coincs.js';
 import type { Combination } from './combinations.js';
-import type { Statistic } from './statistic.js';
-import type { Level } from './thinning.js';
-import { type TriggerSet, timeTest } from './triggers.js';
+import type { CoincStatistic } from './statistic.js';
+import type { ThinningLevel } from './thinning.js';
+import { type TriggerSet, createSegmentTest } from './triggers.js';
 
-export interface Search {
+export interface CoincSearch {
   readonly triggers: TriggerSet;
-  readonly statistic: Statistic;
+  readonly statistic: CoincStatistic;
   /** The step between slides. */
   readonly interval: Gps;
 }
@@ -43,7 +43,7 @@ function makeRoom(groups: Groups, room: number): void {
 
 /** Gives a template's groups of the detectors from `from` up to `to`. Each call overwrites the last one's result. */
 function grouper(
-  search: Search,
+  search: CoincSearch,
   combination: Combination,
   [from, to]: [number, number],
   isRemoved?: (timeNs: number) => boolean,
@@ -51,7 +51,7 @@ function grouper(
   const { detectors, windowsS } = combination;
   const groups = emptyGroups(to - from);
   if (to - from === 1) {
-    const [detector, isLive] = [detectors[from], timeTest(combination.live, search.triggers.epoch)];
+    const [detector, isLive] = [detectors[from], createSegmentTest(combination.live, search.triggers.epoch)];
     const { offsets, timeNs } = detector;
     return (template) => {
       makeRoom(groups, offsets[template + 1] - offsets[template]);
@@ -92,7 +92,7 @@ function grouper(
 
 /** Calls `take` with every coincidence at zero lag; for one detector, with every trigger. */
 export function forEachZeroLag(
-  search: Search,
+  search: CoincSearch,
   combination: Combination,
   take: (stat: number, template: number, triggers: Int32Array) => void,
 ): void {
@@ -113,7 +113,7 @@ export function forEachZeroLag(
   }
 }
 
-export function zeroLagCoincs(search: Search, combination: Combination): Coincs {
+export function zeroLagCoincs(search: CoincSearch, combination: Combination): Coincs {
   const coincs = new Coincs(combination);
   forEachZeroLag(search, combination, (stat, template, triggers) => coincs.add(stat, 0, template, triggers));
   return coincs;
@@ -139,8 +139,8 @@ function sortBySum({ sums, length }: Groups, keys: Float64Array): Int32Array {
  * pivot trigger looks into the buckets around its own phase, until what is left is too quiet for the level.
  */
 export function findSlides(
-  search: Search,
-  levels: readonly Level[],
+  search: CoincSearch,
+  levels: readonly ThinningLevel[],
   range: readonly [from: number, to: number],
   isRemoved?: (timeNs: number) => boolean,
 ): void {
@@ -165,7 +165,13 @@ export function findSlides(
     return true;
   }
 
-  function fill(level: Level, template: number, pivots: Groups, groups: Groups, loudestPivot: number): void {
+  function fill(
+    level: ThinningLevel,
+    template: number,
+    pivots: Groups,
+    groups: Groups,
+    loudestPivot: number,
+  ): void {
     const leastSum = (): number => {
       const least = statistic.leastSum(level.floor, template);
       return (

@@ -3,10 +3,10 @@ import { sortedBackground } from '../../inference/background.js';
 import { countBelow } from '../../numeric/arrays.js';
 import type { Gps } from '../../time/gps.js';
 import type { Combination } from './combinations.js';
-import { timeTest } from './triggers.js';
+import { createSegmentTest } from './triggers.js';
 
 /** The noise of one combination. */
-export interface NoiseCounts {
+export interface BackgroundCounts {
   readonly combination: Combination;
   readonly backgroundTimeS: number;
   /** The summed weight of the background that is at least this loud. */
@@ -19,12 +19,12 @@ export interface Significance {
   readonly louder: number;
 }
 
-export function noiseCounts(
+export function backgroundCounts(
   combination: Combination,
   stats: Float64Array,
   weights: Float64Array | undefined,
   backgroundTimeS: number,
-): NoiseCounts {
+): BackgroundCounts {
   const sorted = sortedBackground(stats, weights);
   const sums = new Float64Array(stats.length + 1);
   for (let rank = stats.length - 1; rank >= 0; rank--) sums[rank] = sums[rank + 1] + sorted.weights[rank];
@@ -36,10 +36,10 @@ export function noiseCounts(
  * time may lie just outside their segments.
  */
 export function significanceFrom(
-  noise: readonly NoiseCounts[],
+  noise: readonly BackgroundCounts[],
   epoch: Gps,
 ): (stat: number, timeNs: number, own: Combination) => Significance {
-  const tests = noise.map(({ combination }) => timeTest(combination.live, epoch));
+  const tests = noise.map(({ combination }) => createSegmentTest(combination.live, epoch));
   return (stat, timeNs, own) => {
     let [farHz, louder] = [0, 0];
     noise.forEach((counts, index) => {

@@ -3,15 +3,15 @@ import { subtract, union } from '../../segments/algebra.js';
 import type { SegmentList } from '../../segments/list.js';
 import type { Gps } from '../../time/gps.js';
 import { type Candidate, eventAt } from './candidates.js';
-import { clustered, inTimeOrder, loudestInWindow } from './cluster.js';
+import { clustered, sortBySlideAndTime, loudestInWindow } from './cluster.js';
 import { Coincs, STAT } from './coincs.js';
 import { type Combination, secondsIn } from './combinations.js';
-import { type Search, forEachZeroLag } from './match.js';
-import { type NoiseCounts, noiseCounts } from './significance.js';
-import { timeTest } from './triggers.js';
+import { type CoincSearch, forEachZeroLag } from './match.js';
+import { type BackgroundCounts, backgroundCounts } from './significance.js';
+import { createSegmentTest } from './triggers.js';
 
 /** `combination` has one detector. */
-export function clusteredSingles(search: Search, combination: Combination, clusterWindow: Gps): Coincs {
+export function clusteredSingles(search: CoincSearch, combination: Combination, clusterWindow: Gps): Coincs {
   const [windowNs, { timeNs }] = [Number(clusterWindow), combination.detectors[0]];
   const all = new Coincs(combination);
   // Only the loudest in each stretch of one window can stay, which spares sorting the rest.
@@ -32,39 +32,43 @@ export function clusteredSingles(search: Search, combination: Combination, clust
         return all.add(stat, 0, template, triggers);
     }
   });
-  return clustered(inTimeOrder(all, 0), 0, windowNs);
+  return clustered(sortBySlideAndTime(all, 0), 0, windowNs);
 }
 
-export interface SinglesBackground extends NoiseCounts {
+export interface SinglesBackground extends BackgroundCounts {
   readonly coincs: Coincs;
   readonly removed: SegmentList;
 }
 
 /** Without the triggers, and the time, in `removed`. */
-export function singlesBackground(search: Search, singles: Coincs, removed: SegmentList): SinglesBackground {
+export function singlesBackground(
+  search: CoincSearch,
+  singles: Coincs,
+  removed: SegmentList,
+): SinglesBackground {
   const { combination } = singles;
-  const isRemoved = timeTest(removed, search.triggers.epoch);
+  const isRemoved = createSegmentTest(removed, search.triggers.epoch);
   const coincs = singles.filter((row) => !isRemoved(singles.timeNs(row, 0)));
   const timeS = secondsIn(subtract(combination.live, removed));
-  return { ...noiseCounts(combination, coincs.column(STAT), undefined, timeS), coincs, removed };
+  return { ...backgroundCounts(combination, coincs.column(STAT), undefined, timeS), coincs, removed };
 }
 
 /** How many kinds of candidate could occur at a time: one for each detector, and one for all coincidences. */
-export function trialsAt(combinations: readonly Combination[], epoch: Gps): (timeNs: number) => number {
+export function trialsFactorAt(combinations: readonly Combination[], epoch: Gps): (timeNs: number) => number {
   const isSingle = ({ detectors }: Combination): boolean => detectors.length === 1;
   const coincident = union(combinations.filter((each) => !isSingle(each)).map(({ live }) => live));
   const lists = [coincident, ...combinations.filter(isSingle).map(({ live }) => live)];
-  const tests = lists.map((live) => timeTest(live, epoch));
+  const tests = lists.map((live) => createSegmentTest(live, epoch));
   return (timeNs) => Math.max(1, tests.filter((isLive) => isLive(timeNs)).length);
 }
 
 /** `removed` is set where the background is this run's own, and so holds each single outside that time. */
 export function rankedSingles(
   singles: Coincs,
-  noise: NoiseCounts & { removed?: SegmentList },
+  noise: BackgroundCounts & { removed?: SegmentList },
   epoch: Gps,
 ): Candidate[] {
-  const isRemoved = noise.removed && timeTest(noise.removed, epoch);
+  const isRemoved = noise.removed && createSegmentTest(noise.removed, epoch);
   return Array.from({ length: singles.length }, (_, row) => {
     const event = eventAt(singles, row);
     const louder = noise.louder(event.stat) - (isRemoved?.(event.timeNs) === false ? 1 : 0);

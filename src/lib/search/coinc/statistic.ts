@@ -2,7 +2,7 @@
 import type { Combination } from './combinations.js';
 import type { DetectorTriggers } from './triggers.js';
 
-export interface Statistic {
+export interface CoincStatistic {
   /** Saved with the background, so that an injection run can be checked against it. */
   readonly name: string;
   /** One trigger's part. A coincidence's parts are summed. A trigger whose part is not finite is left out. */
@@ -22,7 +22,7 @@ export interface CombinationStatistic {
 }
 
 /** The quadrature sum of the single-detector rankings. */
-export const QUADSUM: Statistic = {
+export const QUADSUM: CoincStatistic = {
   name: 'quadsum',
   term: ({ rank }, trigger) => (rank[trigger] < 0 ? NaN : rank[trigger] ** 2),
   forCombination: () => ({

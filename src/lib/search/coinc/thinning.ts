@@ -14,7 +14,7 @@ export type Thinning = number | readonly { stat: number; factor: number }[];
 const LEVEL_FACTOR = 10;
 
 /** The loudest coincidences in the slides whose number is a multiple of `every`. */
-export class Level {
+export class ThinningLevel {
   coincs: Coincs;
 
   constructor(
@@ -50,12 +50,16 @@ export class Level {
   }
 }
 
-export function createLevels(combination: Combination, thinning: Thinning, interval: Gps): Level[] {
+export function createThinningLevels(
+  combination: Combination,
+  thinning: Thinning,
+  interval: Gps,
+): ThinningLevel[] {
   if (typeof thinning !== 'number') {
     let every = 1;
     return [{ factor: 1 }, ...thinning].map(({ factor }, index) => {
       every *= factor;
-      return new Level(combination, every, every, Infinity, thinning[index]?.stat);
+      return new ThinningLevel(combination, every, every, Infinity, thinning[index]?.stat);
     });
   }
   // The last level keeps everything, in at least ten livetimes' worth of slides.
@@ -65,12 +69,12 @@ export function createLevels(combination: Combination, thinning: Thinning, inter
   const overlaps = steps.map((every) => slidOverlapS(combination.live, interval * BigInt(every)));
   return steps.map((every, index) => {
     const weight = index === 0 ? 1 : overlaps[0] / overlaps[index];
-    return new Level(combination, every, weight, every === steps.at(-1) ? Infinity : thinning);
+    return new ThinningLevel(combination, every, weight, every === steps.at(-1) ? Infinity : thinning);
   });
 }
 
 /** Each range of the statistic from the first level that holds all of it. */
-export function weightedSlides(levels: readonly Level[]): Coincs {
+export function weightedSlides(levels: readonly ThinningLevel[]): Coincs {
   const all = new Coincs(levels[0].coincs.combination);
   let ceiling = Infinity;
   for (const level of levels) {

@@ -47,15 +47,15 @@ type ResizableBuffer = ArrayBuffer & { resizable: boolean; resize(bytes: number)
 const Resizable = ArrayBuffer as new (bytes: number, options: { maxByteLength: number }) => ArrayBuffer;
 
 /** A smaller column is not worth pages of its own. */
-const LEAST_MAPPED_BYTES = 1 << 14;
+const MIN_MAPPED_BYTES = 1 << 14;
 
 /**
  * A copy whose memory `groupTriggers` can give back at once. Ordinary arrays of this size stay with the process after
  * they are collected, which would double its peak.
  */
-export function releasable(batch: TriggerBatch): TriggerBatch {
+export function toReleasableBatch(batch: TriggerBatch): TriggerBatch {
   const copies = Object.entries(batch).map(([name, values]: [string, Float32Array | undefined]) => {
-    if (!values || values.byteLength < LEAST_MAPPED_BYTES) return [name, values];
+    if (!values || values.byteLength < MIN_MAPPED_BYTES) return [name, values];
     const buffer = new Resizable(values.byteLength, { maxByteLength: values.byteLength });
     const copy = new (values.constructor as Float32ArrayConstructor)(buffer, 0, values.length);
     copy.set(values);
@@ -73,7 +73,7 @@ export function triggerTime({ epoch }: TriggerSet, timeNs: number): Gps {
 }
 
 /** Tests nanoseconds after the epoch against a coalesced list. */
-export function timeTest(list: SegmentList, epoch: Gps): (timeNs: number) => boolean {
+export function createSegmentTest(list: SegmentList, epoch: Gps): (timeNs: number) => boolean {
   const [starts, ends] = [list.starts, list.ends].map((edges) =>
     Float64Array.from(edges, (edge) => Number(edge - epoch)),
   );
@@ -112,7 +112,7 @@ export function groupTriggers(
   indexOf: Int32Array,
   epoch: Gps,
 ): DetectorTriggers {
-  const isLive = timeTest(live, epoch);
+  const isLive = createSegmentTest(live, epoch);
   const offsets = new Int32Array(indexOf.length + 1);
   for (const { template, timeNs } of batches)
     for (let row = 0; row < template.length; row++) {

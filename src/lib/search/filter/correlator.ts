@@ -3,7 +3,7 @@ import { loadKernel } from '../../numeric/kernel.js';
 import code from '../../numeric/kernels/correlate.wasm';
 import { type Matrix, rowOf } from '../../numeric/matrix.js';
 import { memoize } from '../../numeric/memoize.js';
-import { powerOfTwoFrom } from '../../numeric/rounding.js';
+import { nextPowerOfTwo } from '../../numeric/rounding.js';
 
 /** Fills row j of `out` with y[n] = sum over m of data[n + m] basis[j][m]. Its rows are `count` long. */
 export type Correlator = (data: Float32Array, out: Float32Array) => void;
@@ -52,5 +52,5 @@ function correlatorsOfSize(size: number): CorrelatorMaker {
 /** The correlators that it makes share their working memory. */
 export function correlatorMaker(): CorrelatorMaker {
   const ofSize = memoize(correlatorsOfSize);
-  return (basis, count) => ofSize(powerOfTwoFrom(count + basis.columns - 1))(basis, count);
+  return (basis, count) => ofSize(nextPowerOfTwo(count + basis.columns - 1))(basis, count);
 }

@@ -2,10 +2,10 @@
 import { note } from '../../log.js';
 import { sumOf } from '../../numeric/arrays.js';
 import type { DetectorTriggers, TriggerSet } from '../coinc/triggers.js';
-import { chirpMasses, likeTemplateSum } from './like-templates.js';
+import { chirpMasses, createNeighbourSum } from './similar-templates.js';
 import { type NoiseFit, PRIOR_TRIGGERS, fitNoise } from './noise-fits.js';
 
-export interface Fits {
+export interface RankingFits {
   /** The single-detector ranking that was fitted. */
   readonly ranking: string;
   /** The templates, by rising ID. A chirp mass is NaN if it is not known. */
@@ -43,14 +43,14 @@ export function referenceSigmasqOf({ detectors, templates }: TriggerSet): Float6
   );
 }
 
-export function fitTriggers(set: TriggerSet, ranking: string, threshold?: number): Fits {
-  const likeSum = likeTemplateSum(set.templates);
-  if (!likeSum && set.templates.id.length > 1)
+export function fitTriggers(set: TriggerSet, ranking: string, threshold?: number): RankingFits {
+  const neighbourSum = createNeighbourSum(set.templates);
+  if (!neighbourSum && set.templates.id.length > 1)
     note('not all templates have masses, so each is fitted by itself; --template-bank gives them');
   const noise = new Map(
     set.detectors.map((detector) => [
       detector.ifo,
-      fitNoise(set, detector, likeSum ?? ((own) => own), threshold),
+      fitNoise(set, detector, neighbourSum ?? ((own) => own), threshold),
     ]),
   );
   const sparse = [...noise].flatMap(([ifo, { count }]) => {

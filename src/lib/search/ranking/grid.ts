@@ -1,16 +1,17 @@
 /** Histograms in several dimensions, the last axis fastest, and their smoothing. */
 
-export interface Axis {
+export interface SmoothingAxis {
   bins: number;
   /** The standard deviation of the smoothing, in bins. */
   width: number;
   isPeriodic?: boolean;
 }
 
-export const cellCount = (axes: readonly Axis[]): number => axes.reduce((count, { bins }) => count * bins, 1);
+export const cellCount = (axes: readonly SmoothingAxis[]): number =>
+  axes.reduce((count, { bins }) => count * bins, 1);
 
 /** Spreads each cell over its neighbours by a Gaussian of height 1, cut at 3.5 widths. What leaves the grid is lost. */
-export function smoothGrid(values: Float64Array, axes: readonly Axis[]): Float64Array {
+export function smoothGrid(values: Float64Array, axes: readonly SmoothingAxis[]): Float64Array {
   let stride = values.length;
   for (const { bins, width, isPeriodic } of axes) {
     stride /= bins;

@@ -6,8 +6,8 @@ import { sumOf } from '../../numeric/arrays.js';
 import { findRoot } from '../../numeric/roots.js';
 import { secondsIn } from '../coinc/combinations.js';
 import type { DetectorTriggers, TriggerSet } from '../coinc/triggers.js';
-import type { LikeSum } from './like-templates.js';
-import { leftOutOfFits } from './pruning.js';
+import type { NeighbourSum } from './similar-templates.js';
+import { createPruningTest } from './pruning.js';
 
 export const FIT_FIELDS = ['count', 'rateHz', 'alpha', 'alphaBelow'] as const;
 
@@ -22,9 +22,9 @@ export interface NoiseFit extends Readonly<Record<(typeof FIT_FIELDS)[number], F
 /** The slope of Gaussian noise counts as this many triggers in each template. */
 export const PRIOR_TRIGGERS = 2;
 /** With less, the statistic could fall as a signal grows louder, since the density of signals falls too. */
-const LEAST_SLOPE = 1;
-const GREATEST_SLOPE = 50;
-const USUAL_THRESHOLD = 5.5;
+const MIN_SLOPE = 1;
+const MAX_SLOPE = 50;
+const DEFAULT_THRESHOLD = 5.5;
 
 /** The logarithm of the rate in Hz, per unit of the ranking. */
 export function lnNoiseDensity(fit: NoiseFit): (rank: number, template: number) => number {
@@ -37,8 +37,8 @@ export function lnNoiseDensity(fit: NoiseFit): (rank: number, template: number) 
 /** The slope that puts `area` under an exponential of height 1 at the upper end of an interval. */
 function slopeFor(area: number, width: number): number {
   const excess = (slope: number): number => Math.log(Math.expm1(slope * width) / slope / area);
-  if (excess(LEAST_SLOPE) >= 0) return LEAST_SLOPE;
-  return excess(GREATEST_SLOPE) <= 0 ? GREATEST_SLOPE : findRoot(excess, LEAST_SLOPE, GREATEST_SLOPE, 1e-9);
+  if (excess(MIN_SLOPE) >= 0) return MIN_SLOPE;
+  return excess(MAX_SLOPE) <= 0 ? MAX_SLOPE : findRoot(excess, MIN_SLOPE, MAX_SLOPE, 1e-9);
 }
 
 /** For each template: the triggers from `floor` to `threshold`, those above it, and the sum of their excesses. */
@@ -61,10 +61,10 @@ function tally(
 }
 
 /** The threshold that the triggers were made with, as far as they show it. */
-function leastSnr({ snr }: DetectorTriggers): number {
+function minimumSnr({ snr }: DetectorTriggers): number {
   let least = Infinity;
   for (let trigger = 0; trigger < snr.length; trigger++) if (snr[trigger] < least) least = snr[trigger];
-  return snr.length > 0 ? Math.max(least, 1) : USUAL_THRESHOLD;
+  return snr.length > 0 ? Math.max(least, 1) : DEFAULT_THRESHOLD;
 }
 
 /**
@@ -74,24 +74,28 @@ function leastSnr({ snr }: DetectorTriggers): number {
 export function fitNoise(
   set: TriggerSet,
   detector: DetectorTriggers,
-  likeSum: LikeSum,
+  neighbourSum: NeighbourSum,
   wantedThreshold?: number,
 ): NoiseFit {
-  const floor = leastSnr(detector);
-  const threshold = Math.max(floor, wantedThreshold ?? Math.max(USUAL_THRESHOLD, floor + 0.5));
+  const floor = minimumSnr(detector);
+  const threshold = Math.max(floor, wantedThreshold ?? Math.max(DEFAULT_THRESHOLD, floor + 0.5));
   const hasLowerPart = threshold - floor >= 0.1;
-  const [below, above, excess] = tally(detector, [floor, threshold], leftOutOfFits(set, detector, threshold));
-  const weights = likeSum(below.map(() => 1));
+  const [below, above, excess] = tally(
+    detector,
+    [floor, threshold],
+    createPruningTest(set, detector, threshold),
+  );
+  const weights = neighbourSum(below.map(() => 1));
   const [count, meanExcess] = [above, excess].map((values) =>
-    likeSum(values).map((sum, at) => sum / weights[at]),
+    neighbourSum(values).map((sum, at) => sum / weights[at]),
   );
   // The bank's mean counts as one more template, so that no rate is 0.
   const bankMean = (sumOf(hasLowerPart ? below : above) + 1) / below.length;
-  const meanBelow = likeSum(below).map((sum, at) => (sum + bankMean) / (weights[at] + 1));
+  const meanBelow = neighbourSum(below).map((sum, at) => (sum + bankMean) / (weights[at] + 1));
   const gaussianSlope = threshold + 1 / threshold;
 
   const alpha = count.map((n, at) =>
-    Math.max(LEAST_SLOPE, (n + PRIOR_TRIGGERS) / (meanExcess[at] + PRIOR_TRIGGERS / gaussianSlope)),
+    Math.max(MIN_SLOPE, (n + PRIOR_TRIGGERS) / (meanExcess[at] + PRIOR_TRIGGERS / gaussianSlope)),
   );
   const expected = count.map((n, at) => {
     const prior = hasLowerPart ? meanBelow[at] / Math.expm1((threshold ** 2 - floor ** 2) / 2) : bankMean;

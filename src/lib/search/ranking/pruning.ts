@@ -21,7 +21,7 @@ function loudTimes({ rank, timeNs, offsets }: DetectorTriggers, template: number
   return times;
 }
 
-export function leftOutOfFits(
+export function createPruningTest(
   { detectors, templates }: TriggerSet,
   detector: DetectorTriggers,
   threshold: number,

@@ -8,9 +8,9 @@ import { note } from '../../log.js';
 import { memoize } from '../../numeric/memoize.js';
 import { DETECTORS } from '../../sky/detectors.js';
 import type { Combination } from '../coinc/combinations.js';
-import type { CombinationStatistic, Statistic } from '../coinc/statistic.js';
+import type { CombinationStatistic, CoincStatistic } from '../coinc/statistic.js';
 import type { DetectorTriggers, TriggerSet } from '../coinc/triggers.js';
-import type { Fits } from './fits.js';
+import type { RankingFits } from './fits.js';
 import { lnNoiseDensity } from './noise-fits.js';
 import { signalPrior } from './signal-prior.js';
 
@@ -36,7 +36,7 @@ function allHave({ detectors }: TriggerSet, column: 'phase' | 'sigmasq', instead
   return lacking.length === 0;
 }
 
-export function rateRatioStatistic(set: TriggerSet, fits: Fits, name: string): Statistic {
+export function rateRatioStatistic(set: TriggerSet, fits: RankingFits, name: string): CoincStatistic {
   const hasPhases = allHave(set, 'phase', 'the statistic ignores phases');
   const hasSigmasq = allHave(set, 'sigmasq', 'the statistic takes the detectors to be equally sensitive');
   const { referenceSigmasq } = fits;

@@ -2,14 +2,14 @@
 import { createHash } from 'node:crypto';
 import { Failure } from '../../errors.js';
 import { warn } from '../../log.js';
-import { countBelow, risingOrder } from '../../numeric/arrays.js';
+import { countBelow, argsort } from '../../numeric/arrays.js';
 import type { TriggerSet } from '../coinc/triggers.js';
-import { type Fits, referenceSigmasqOf } from './fits.js';
-import { chirpMasses } from './like-templates.js';
+import { type RankingFits, referenceSigmasqOf } from './fits.js';
+import { chirpMasses } from './similar-templates.js';
 import { FIT_FIELDS, type NoiseFit } from './noise-fits.js';
 
 /** It differs if the fits do, so that a background cannot be used with others. */
-export function nameOfFits({ ranking, ids, noise, referenceSigmasq }: Fits): string {
+export function fitsFingerprint({ ranking, ids, noise, referenceSigmasq }: RankingFits): string {
   const hash = createHash('sha1').update(ranking).update(ids);
   // NaN has more than one pattern of bits.
   hash.update(referenceSigmasq.map((value) => value || 0));
@@ -22,7 +22,7 @@ export function nameOfFits({ ranking, ids, noise, referenceSigmasq }: Fits): str
 }
 
 function nearestIn(values: Float64Array): (value: number) => number {
-  const order = risingOrder(values);
+  const order = argsort(values);
   const sorted = Float64Array.from(order, (at) => values[at]);
   return (value) => {
     const above = Math.min(countBelow(sorted, value), sorted.length - 1);
@@ -31,7 +31,7 @@ function nearestIn(values: Float64Array): (value: number) => number {
 }
 
 /** The fits in the order of this run's templates. A template that had no triggers before takes its neighbour's. */
-export function fitsFor(set: TriggerSet, fits: Fits): Fits {
+export function alignFitsToTemplates(set: TriggerSet, fits: RankingFits): RankingFits {
   const ids = set.templates.id;
   if (ids === fits.ids) return fits;
   const absent = set.detectors.find(({ ifo }) => !fits.noise.has(ifo));

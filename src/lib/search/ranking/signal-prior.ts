@@ -11,7 +11,7 @@ import { sumOf } from '../../numeric/arrays.js';
 import { seededRandom } from '../../numeric/random.js';
 import { antennaPattern, detectorNamed, geocentreDelayS } from '../../sky/detectors.js';
 import { lightTravelTimeS } from '../coinc/combinations.js';
-import { type Axis, cellCount, smoothGrid } from './grid.js';
+import { type SmoothingAxis, cellCount, smoothGrid } from './grid.js';
 
 /** The errors of the differences between two detectors, for black holes at an SNR of about 6 in each. */
 const ERROR = { timeS: 0.0012, phaseRad: 0.55, lnRatio: 0.25 };
@@ -88,7 +88,7 @@ function tabulate(ifos: readonly string[], hasPhases: boolean): SignalPrior {
   const { timeS, ratioBins, directions } = resolution;
   const phaseBins = hasPhases ? resolution.phaseBins : 1;
   const [perS, perRad, perLn] = [1 / timeS, phaseBins / (2 * Math.PI), ratioBins / (2 * LARGEST_LN_RATIO)];
-  const timeAxes: Axis[] = ifos.slice(1).map((ifo) => {
+  const timeAxes: SmoothingAxis[] = ifos.slice(1).map((ifo) => {
     const travelS = lightTravelTimeS(ifos[0], ifo);
     return { bins: 2 * Math.ceil((travelS + 4 * ERROR.timeS) * perS) + 1, width: ERROR.timeS * perS };
   });

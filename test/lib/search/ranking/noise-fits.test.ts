@@ -2,9 +2,9 @@ import { expect, test } from 'vitest';
 import { configureLog } from '../../../../src/lib/log.js';
 import { seededRandom } from '../../../../src/lib/numeric/random.js';
 import { fitTriggers } from '../../../../src/lib/search/ranking/fits.js';
-import { likeTemplateSum } from '../../../../src/lib/search/ranking/like-templates.js';
+import { createNeighbourSum } from '../../../../src/lib/search/ranking/similar-templates.js';
 import { lnNoiseDensity } from '../../../../src/lib/search/ranking/noise-fits.js';
-import { fitsFor } from '../../../../src/lib/search/ranking/saved-fits.js';
+import { alignFitsToTemplates } from '../../../../src/lib/search/ranking/saved-fits.js';
 import { exponential, gaussian, noiseTriggers, triggerSet } from '../../../support/trigger-sets.js';
 
 configureLog('test', 'quiet');
@@ -49,7 +49,7 @@ test('many signals are left out, where as many glitches flatten the fit', () => 
 
 test('like templates are summed with Gaussian weights', () => {
   const masses = [10, 11, 13, 16, 60];
-  const sums = likeTemplateSum(triggerSet({}, masses, 1).templates)(Float64Array.of(1, 0, 0, 0, 0));
+  const sums = createNeighbourSum(triggerSet({}, masses, 1).templates)(Float64Array.of(1, 0, 0, 0, 0));
   masses.forEach((mass, at) => {
     const widths = ((5 / 3) * Math.log(mass / 10)) / 0.4;
     expect(Math.abs(sums[at] - Math.exp(-(widths ** 2) / 2))).toBeLessThan(0.06);
@@ -88,12 +88,12 @@ test('saved fits follow the IDs, lend to new templates, and refuse another bank'
   const fits = fitTriggers(triggerSet({ H1 }, [5, 50], 1e4), 'newsnr');
   const [light, heavy] = fits.noise.get('H1').alpha;
   const later = (masses) => triggerSet({ H1: masses.map(() => []) }, masses, 10);
-  expect([...fitsFor(later([5, 50, 6, 45]), fits).noise.get('H1').alpha]).toEqual([
+  expect([...alignFitsToTemplates(later([5, 50, 6, 45]), fits).noise.get('H1').alpha]).toEqual([
     light,
     heavy,
     light,
     heavy,
   ]);
-  expect(() => fitsFor(later([5, 51]), fits)).toThrow(/use one bank/);
-  expect(() => fitsFor(triggerSet({ V1: [[]] }, [5], 10), fits)).toThrow(/none for V1/);
+  expect(() => alignFitsToTemplates(later([5, 51]), fits)).toThrow(/use one bank/);
+  expect(() => alignFitsToTemplates(triggerSet({ V1: [[]] }, [5], 10), fits)).toThrow(/none for V1/);
 });

@@ -1,7 +1,7 @@
 import { expect, it } from 'vitest';
 import { buildSubBanks } from '../../../src/lib/bank/build.js';
-import { splitPieces, subdivide, withClipsAndIds } from '../../../src/lib/bank/pieces.js';
-import { keptRows } from '../../../src/lib/bank/split.js';
+import { splitTemplateGroups, subdivide, withClipsAndIds } from '../../../src/lib/bank/template-groups.js';
+import { unclippedRows } from '../../../src/lib/bank/split.js';
 import { bankRowsOf } from '../../../src/lib/bank/template-rows.js';
 import { matchProblem } from '../../../src/lib/bank/verify.js';
 import { rowsFromRecords } from '../../../src/lib/tables/rows.js';
@@ -13,7 +13,7 @@ const pieceOf = (records) => ({
   source: 'bank',
 });
 const equalMasses = (...masses) => pieceOf(masses.map((mass) => ({ m1: mass, m2: mass })));
-const massesIn = (pieces) => pieces.map((piece) => keptRows(piece).map(({ mass1 }) => mass1));
+const massesIn = (pieces) => pieces.map((piece) => unclippedRows(piece).map(({ mass1 }) => mass1));
 
 it('divides templates by model at a chirp mass of 1.73, and then by size', () => {
   // For equal masses the chirp mass is 0.8706 of each, so the boundary is at 1.987.
@@ -35,7 +35,7 @@ it('keeps a named piece whole, and ends its templates at the Nyquist frequency',
 
 it('splits by a column under any of its names, and keeps each template once', () => {
   const rules = { approximant: [], n: 2, overlap: 2, groupByChi: 1, groupByMu: 1, numBanks: [1], fLow: 40 };
-  const pieces = splitPieces([equalMasses(8, 5, 7, 6)], { ...rules, sortBy: 'mass_1' });
+  const pieces = splitTemplateGroups([equalMasses(8, 5, 7, 6)], { ...rules, sortBy: 'mass_1' });
   expect(massesIn(pieces)).toEqual([
     [5, 6],
     [7, 8],

@@ -1,7 +1,7 @@
 /** Sums over templates that look alike, and so meet like noise. */
 import { chirpMass } from '../../waveforms/binary.js';
 import type { Templates } from '../coinc/triggers.js';
-import { type Axis, cellCount, smoothGrid } from './grid.js';
+import { type SmoothingAxis, cellCount, smoothGrid } from './grid.js';
 
 export const chirpMasses = ({ mass1, mass2 }: Templates): Float64Array =>
   mass1.map((m1, at) => chirpMass({ mass1: m1, mass2: mass2[at] }));
@@ -17,19 +17,19 @@ function coordinates(templates: Templates): Float64Array[] {
 }
 
 const BINS_PER_WIDTH = 5;
-const MOST_BINS = 200;
+const MAX_BINS = 200;
 
 /** For each template, the sum over all templates with a weight that falls from 1 with distance. */
-export type LikeSum = (values: Float64Array) => Float64Array;
+export type NeighbourSum = (values: Float64Array) => Float64Array;
 
 /** Undefined if the templates have no masses. The cost is linear in their number. */
-export function likeTemplateSum(templates: Templates): LikeSum | undefined {
+export function createNeighbourSum(templates: Templates): NeighbourSum | undefined {
   const cells = new Int32Array(templates.id.length);
-  const axes: Axis[] = [];
+  const axes: SmoothingAxis[] = [];
   for (const places of coordinates(templates)) {
     if (places.length === 0 || !places.every(Number.isFinite)) continue;
     const [least, most] = [places.reduce((a, b) => Math.min(a, b)), places.reduce((a, b) => Math.max(a, b))];
-    const width = Math.min(BINS_PER_WIDTH, MOST_BINS / (most - least));
+    const width = Math.min(BINS_PER_WIDTH, MAX_BINS / (most - least));
     const bins = Math.round((most - least) * width) + 1;
     places.forEach((place, at) => (cells[at] = cells[at] * bins + Math.round((place - least) * width)));
     axes.push({ bins, width });
