@@ -3,7 +3,7 @@ import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { LIMITS } from '../../../src/lib/limits.js';
-import { ROOT, failure, folderWith, output, sh } from '../../support/run.js';
+import { ROOT, describeShared, failure, folderWith, output, sh } from '../../support/run.js';
 
 const { bin, version } = JSON.parse(readFileSync(join(ROOT, 'package.json'), 'utf8'));
 const launch = createRequire(import.meta.url)(join(ROOT, 'dist/launch.cjs'));
@@ -36,12 +36,11 @@ async function runInOrder(examples) {
 }
 
 /** Each block of commands, with the records of the JSON block that follows it, if one does. */
-function shellBlocks(path) {
-  const pattern = /^```sh\n(.*?)^```(?:\s*(?:<!--[^>]*-->\s*)?```json\n(.*?)\n```)?/gms;
-  return [...readFileSync(join(ROOT, path), 'utf8').matchAll(pattern)].map(([, run, shown]) => ({
-    run,
-    shown: shown?.split('\n'),
-  }));
+function shellBlocks(path, language = 'sh') {
+  const pattern = /^```(sh|bash)\n(.*?)^```(?:\s*(?:<!--[^>]*-->\s*)?```json\n(.*?)\n```)?/gms;
+  return [...readFileSync(join(ROOT, path), 'utf8').matchAll(pattern)]
+    .filter(([, fence]) => fence === language)
+    .map(([, , run, shown]) => ({ run, shown: shown?.split('\n') }));
 }
 
 describe.each(Object.keys(bin))('%s', (name) => {
@@ -78,29 +77,24 @@ test.each(pages.filter((page) => page.endsWith('.md') && shellBlocks(page).lengt
   },
 );
 
-test("the tutorial's rate is its count over the volume at its quietest candidate", () => {
-  const read = (name) =>
-    readFileSync(join(ROOT, 'examples/data', name), 'utf8')
-      .trim()
-      .split('\n');
-  const cut = Math.min(...read('rate-candidates.ndjson').map((line) => JSON.parse(line).snr));
-  const injections = read('limit-injections.csv')
-    .slice(1)
-    .map((line) => line.split(',').map(Number));
-  const squares = (rows) => rows.reduce((sum, [, distance]) => sum + distance ** 2, 0);
-  const share = squares(injections.filter((row) => row[5] >= cut)) / squares(injections);
-  const vt = ((4 / 3) * Math.PI * 0.4 ** 3 * share * 30) / 365.25;
-  const shown = shellBlocks('docs/tutorial.md')
+test("the tutorial's FAR is that of its livetime, and its rate is its count over its volume-time", () => {
+  const [candidate, volume, rate] = shellBlocks('docs/tutorial.md')
     .flatMap((block) => block.shown ?? [])
     .map((line) => JSON.parse(line));
-  expect(shown.find((record) => record.vt).vt / vt).toBeCloseTo(1, 2);
-  const [count, rate] = [
-    shown.find((record) => record.class === 'signal'),
-    shown.find((record) => record.median),
-  ];
-  // The error of the volume widens the interval a little.
-  expect((rate.lower * vt) / count.lower).toBeCloseTo(1, 1);
-  expect(Math.abs((rate.upper * vt) / count.upper - 1)).toBeLessThan(0.1);
+  expect((candidate.far * candidate.livetime ** 2) / 0.1).toBeCloseTo(1, 1);
+  const vt = ((4 / 3) * Math.PI * (volume.range / 1000) ** 3 * candidate.livetime) / 31557600;
+  expect(volume.vt / vt).toBeCloseTo(1, 1);
+  // The error of the volume moves the median a little.
+  expect(Math.abs((rate.rate_median * vt) / rate.median - 1)).toBeLessThan(0.1);
+});
+
+describeShared('the README', () => {
+  test('finds GW150914 in the open data', async () => {
+    const [search] = shellBlocks('README.md', 'bash');
+    expect(search.shown).toHaveLength(1);
+    const run = 'for site in H L; do cp $SHARED/data/strain/$site-*-1126259446-32.hdf5 ${site}1.hdf5; done';
+    await runInOrder([{ run }, search]);
+  });
 });
 
 test('the pages are clean under mandoc', async ({ skip }) => {
