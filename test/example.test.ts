@@ -29,8 +29,10 @@ test(
     const trueRate = 100 / (((4 / 3) * Math.PI * 9.5 ** 3 * 400) / 31557600);
     const [lower, upper, stated] = numbers(/interval (\d+) to (\d+)\nTrue rate +(\d+)/);
     expect(stated).toBeCloseTo(trueRate, 0);
-    expect(lower).toBeLessThan(trueRate);
-    expect(upper).toBeGreaterThan(trueRate);
+    // One simulation misses its 90% interval one time in ten, so the bounds are three standard deviations.
+    const [wide] = await records('gw-credible out/rate-pdf.ndjson --level 0.997', { cwd });
+    expect(wide.lower).toBeLessThan(trueRate);
+    expect(wide.upper).toBeGreaterThan(trueRate);
     expect(upper).toBeLessThan(10 * lower);
     // The vetoes take 60 s, and the edges and gates a little more.
     expect(numbers(/Searched (\d+) s/)[0]).toSatisfy((seconds) => seconds > 315 && seconds < 340);
