@@ -2,7 +2,7 @@
 import { readFileSync } from 'node:fs';
 import { Script } from 'node:vm';
 import type { CommandSpec } from './lib/cli/command.js';
-import { addressCap } from './lib/io/address-space.js';
+import { addressSpaceLimit } from './lib/io/address-space.js';
 import { relaunch } from './relaunch.js';
 
 const LEAST_NODE = 20;
@@ -45,7 +45,7 @@ function launch(name: string): void {
     );
     process.exit(1);
   }
-  if (addressCap() < Infinity && relaunch()) return;
+  if (addressSpaceLimit() < Infinity && relaunch()) return;
   const { main, command } = load(name);
   void main(command, process.argv.slice(2));
 }

@@ -5,7 +5,7 @@ import { type OptionSpec, count, flag, option, repeated, text } from '../lib/cli
 import {
   RESOURCES,
   RESOURCE_VARIABLES,
-  type Request,
+  type ResourceRequest,
   type Resource,
   parseRequest,
 } from '../lib/dag/resources.js';
@@ -15,7 +15,7 @@ import { note } from '../lib/log.js';
 import { explainSystemError } from '../lib/io/system-error.js';
 import { isStdout } from '../lib/io/target.js';
 
-function request(resource: Resource, what: string, more = ''): OptionSpec<Request[]> {
+function request(resource: Resource, what: string, more = ''): OptionSpec<ResourceRequest[]> {
   const help = `${what} for each job, or as GLOB=VALUE for the targets that match (default ${RESOURCES[resource].fallback}${more})`;
   return repeated(`--${resource.replace('_', '-')} <value>`, help, (given) => parseRequest(resource, given));
 }
@@ -78,7 +78,7 @@ export default defineVerb({
 
     const plan = await (
       await import('../lib/dag/make.js')
-    ).askMake({ ...options, words: job.operands }, [...RESOURCE_VARIABLES, URL_VARIABLE]);
+    ).dryRunMake({ ...options, words: job.operands }, [...RESOURCE_VARIABLES, URL_VARIABLE]);
     const workflow = (await import('../lib/dag/workflow.js')).planWorkflow(plan);
     const accounting = Object.entries({
       accounting_group: options.group,

@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { Failure } from '../../src/lib/errors.js';
-import { inTodaysStyle } from '../../src/lib/formats/ligolw/id-style.js';
+import { withIntegerIds } from '../../src/lib/formats/ligolw/id-style.js';
 import { readLigolw } from '../../src/lib/formats/ligolw/read.js';
 import { writeLigolw } from '../../src/lib/formats/ligolw/write.js';
 import { configureLog } from '../../src/lib/log.js';
@@ -18,7 +18,7 @@ configureLog('test', 'quiet');
 async function rewritten(content, chunkBytes) {
   const pieces = [];
   const items = readLigolw(await inputOf(content, chunkBytes, { from: 'xml' }));
-  for await (const piece of writeLigolw(inTodaysStyle(items))) pieces.push(Buffer.from(piece));
+  for await (const piece of writeLigolw(withIntegerIds(items))) pieces.push(Buffer.from(piece));
   return Buffer.concat(pieces).toString();
 }
 

@@ -1,6 +1,6 @@
 import { defineVerb } from '../../lib/cli/command.js';
 import { flag, integer, oneOf, option, positive, repeated, seconds, text } from '../../lib/cli/options.js';
-import { STRAIN_OPTIONS, strainOf } from '../../lib/cli/strain-options.js';
+import { STRAIN_OPTIONS, readJobStrain } from '../../lib/cli/strain-options.js';
 import { UsageError } from '../../lib/errors.js';
 import { type Gps, SECOND } from '../../lib/time/gps.js';
 
@@ -136,6 +136,6 @@ export default defineVerb({
     const banks = [];
     for await (const input of job.sideInputs(options.banks))
       banks.push(...(await readSvdBank(input)).subBanks);
-    await job.write(runSearch(strainOf(job, options), planSearch(banks, options), options, format));
+    await job.write(runSearch(readJobStrain(job, options), planSearch(banks, options), options, format));
   },
 });

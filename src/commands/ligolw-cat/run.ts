@@ -1,7 +1,7 @@
 import type { Job, Output } from '../../lib/cli/job.js';
 import { startProgress } from '../../lib/cli/progress.js';
 import { Failure, UsageError } from '../../lib/errors.js';
-import type { Sieve } from '../../lib/formats/cache.js';
+import type { CacheFilter } from '../../lib/formats/cache.js';
 import type { MergeOptions } from '../../lib/formats/ligolw/merge.js';
 import { containerOf, formatNamed, readAll, readItems, suffixOf } from '../../lib/formats/registry.js';
 import { formatForRewriting } from '../../lib/formats/rewrite.js';
@@ -12,8 +12,13 @@ import { isFolder } from '../../lib/io/folder.js';
 import { drainPipes } from '../../lib/io/source.js';
 import { writeTarget } from '../../lib/io/target.js';
 import { detail, note } from '../../lib/log.js';
-import { namesParts } from '../../lib/pipeline/tables/choose.js';
-import { type Inputs, joinInputs, readDocument, removeInputs } from '../../lib/pipeline/tables/inputs.js';
+import { hasPartNames } from '../../lib/pipeline/tables/choose.js';
+import {
+  type InputSequence,
+  joinInputs,
+  readDocument,
+  removeInputs,
+} from '../../lib/pipeline/tables/inputs.js';
 import { type Selection, addsEntries, applySelection } from '../../lib/pipeline/tables/select.js';
 import type { Flag } from '../../lib/segments/flag.js';
 import { bareName } from '../../lib/tables/document.js';
@@ -21,17 +26,17 @@ import { rowsFromRecords } from '../../lib/tables/rows.js';
 import { CONDOR_SCRATCH, type Options } from './options.js';
 
 /** The options, with the files that they name read. */
-type Request = Omit<Options, 'veto' | 'within' | 'sort'> & Selection & { sieve: Sieve };
+type Request = Omit<Options, 'veto' | 'within' | 'sort'> & Selection & { sieve: CacheFilter };
 
 /** The operands, then the files of the caches, then the trigger files. Empty for stdin. */
-async function inputPaths(job: Job, options: Options, sieve: Sieve): Promise<readonly string[]> {
+async function inputPaths(job: Job, options: Options, sieve: CacheFilter): Promise<readonly string[]> {
   const { inputCaches, triggerDir, channel, etg, start, end } = options;
   const isUrl = (operand: string): boolean => /^[a-z]+:\/\//.test(operand);
   if (inputCaches.length === 0 && triggerDir === undefined && !job.operands.some(isUrl)) return job.operands;
-  const { pathOfEntry, readCache, sieveCache } = await import('../../lib/formats/cache.js');
+  const { pathOfEntry, readCache, filterCache } = await import('../../lib/formats/cache.js');
   let paths = job.operands.map((url) => (isUrl(url) ? pathOfEntry({ url }) : url));
   for await (const input of job.sideInputs(inputCaches, { from: 'cache' }))
-    paths = paths.concat(sieveCache(await readCache(input), sieve).map(pathOfEntry));
+    paths = paths.concat(filterCache(await readCache(input), sieve).map(pathOfEntry));
   if (triggerDir !== undefined) {
     const { findTriggerFiles } = await import('../../lib/pipeline/tables/trigger-files.js');
     const search = { base: triggerDir, channel: channel!, generator: etg, start: start!, end: end! };
@@ -87,7 +92,7 @@ async function* openInputs(job: Job, request: Request, isQueried = false): Async
 }
 
 function join(
-  inputs: Inputs,
+  inputs: InputSequence,
   request: Request,
   merges: boolean,
   more?: Pick<MergeOptions, 'earlier' | 'areUsedAtOnce'>,
@@ -217,7 +222,7 @@ function checkValues(options: Options): void {
   if (start !== undefined && end !== undefined && start >= end)
     throw new UsageError('--start must be before --end');
   if (database === '-') throw new UsageError('--database needs a file; for stdout, use --to sqlite');
-  if (recordProcess && namesParts(options) && !names.some((name) => name.startsWith('process')))
+  if (recordProcess && hasPartNames(options) && !names.some((name) => name.startsWith('process')))
     throw new UsageError(
       '-t leaves out the row that --record-process adds; drop other tables with --delete-table instead',
     );
@@ -240,7 +245,7 @@ export async function run(job: Job, options: Options): Promise<number> {
     sieve,
     paths: await inputPaths(job, options, sieve),
     // Every kind of trigger file can give this table.
-    tables: triggerDir !== undefined && !namesParts(options) && !sql ? ['sngl_burst'] : options.tables,
+    tables: triggerDir !== undefined && !hasPartNames(options) && !sql ? ['sngl_burst'] : options.tables,
     veto: await readFlagFiles(job, options.veto),
     within: await readFlagFiles(job, options.within),
     sort: options.sort.flat(),

@@ -28,9 +28,9 @@ export const evaluate = defineVerb({
   ],
   async run(job, options) {
     job.outputFormat();
-    const { bandRows, densitiesOf } = await import('../../lib/cli/population-io.js');
+    const { bandRows, readInputDensities } = await import('../../lib/cli/population-io.js');
     const { draw } = options;
-    const densities = (await densitiesOf(job, options)).map((draws) => {
+    const densities = (await readInputDensities(job, options)).map((draws) => {
       if (draw === undefined) return draws;
       if (draw < draws.mixtures.length) return { ...draws, mixtures: [draws.mixtures[draw]] };
       throw new UsageError(`there is no --draw ${draw}; the last is ${draws.mixtures.length - 1}`);

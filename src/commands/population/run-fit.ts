@@ -1,5 +1,5 @@
 import type { Job } from '../../lib/cli/job.js';
-import { drawsWriter, selectionOf } from '../../lib/cli/population-io.js';
+import { drawsWriter, loadSelectionFunction } from '../../lib/cli/population-io.js';
 import { runSteps } from '../../lib/cli/steps.js';
 import { Failure } from '../../lib/errors.js';
 import { readEvents } from '../../lib/pipeline/population/events.js';
@@ -38,7 +38,7 @@ export async function runFit(job: Job, options: FitOptions): Promise<void> {
   const inputs = await readFitInputs(job, options);
   const { space, sampled } = inputs;
   if (!options.hierarchical) return write(await fitSamples(space, sampled, { ...options, runSteps }));
-  const selection = await selectionOf(job, options, space);
+  const selection = await loadSelectionFunction(job, options, space);
   const exposure = options.includeDvdz ? exposureOf(space, options) : undefined;
   await write([await fitPopulation(inputs, { ...options, selection, exposure, runSteps })]);
 }

@@ -1,5 +1,5 @@
 import type { Job } from '../../lib/cli/job.js';
-import { densitiesOf, selectionOf } from '../../lib/cli/population-io.js';
+import { readInputDensities, loadSelectionFunction } from '../../lib/cli/population-io.js';
 import { runSteps } from '../../lib/cli/steps.js';
 import { atEachPoint, joinNumbers } from '../../lib/numeric/arrays.js';
 import { type Random, seededRandom } from '../../lib/numeric/random.js';
@@ -35,7 +35,9 @@ async function* batchesOf(proposal: Proposal, count: number, random: Random): As
 
 async function proposalsOf(job: Job, options: SampleOptions, random: Random): Promise<Proposal[]> {
   if (options.density === undefined)
-    return (await densitiesOf(job, options)).map((draws) => drawsProposal(draws, options.median, random));
+    return (await readInputDensities(job, options)).map((draws) =>
+      drawsProposal(draws, options.median, random),
+    );
   const space = spaceOfOptions(options, false);
   return [uniformProposal(space, await weightFunction('--density', options.density, space.names), random)];
 }
@@ -50,7 +52,7 @@ export async function runSample(job: Job, options: SampleOptions): Promise<void>
     for (const target of targets) {
       const { label, space } = target;
       const { names } = space;
-      const selection = await selectionOf(job, options, space);
+      const selection = await loadSelectionFunction(job, options, space);
       if (typeof selection === 'function') target.weights.push(atEachPoint(selection, names.length));
       const axes = columns.length > 0 ? columns.map((name) => axisNamed(names, name)) : [...names.keys()];
       const written = axes.map((axis) => names[axis]);

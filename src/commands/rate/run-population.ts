@@ -2,10 +2,10 @@
 import type { Job } from '../../lib/cli/job.js';
 import {
   bandRows,
-  densitiesOf,
+  readInputDensities,
   drawsWriter,
-  onlyDensityOf,
-  selectionOf,
+  readSingleDensity,
+  loadSelectionFunction,
   sideRows,
 } from '../../lib/cli/population-io.js';
 import { runSteps } from '../../lib/cli/steps.js';
@@ -68,7 +68,7 @@ async function volumeTimes(
   detections: number,
 ): Promise<Estimate[]> {
   const { time, volume } = options;
-  const selection = await selectionOf(job, options, draws.space);
+  const selection = await loadSelectionFunction(job, options, draws.space);
   const injections = typeof selection === 'object' ? selection : undefined;
   const scale = volume ?? observingTime(time, injections?.livetimeS);
   const exposure = volume === undefined ? exposureOf(draws.space, options) : undefined;
@@ -91,7 +91,7 @@ export async function writeSamples(
 ): Promise<void> {
   job.outputFormat();
   const { each, calibrationError = 0 } = options;
-  const draws = await onlyDensityOf(job, options);
+  const draws = await readSingleDensity(job, options);
   const detections = field === 'rate' ? detectionsOf(draws, options.detections) : NaN;
   const estimates = await volumeTimes(job, draws, options, detections);
   const random = seededRandom(options.seed);
@@ -139,14 +139,14 @@ async function ratesOfDraws(job: Job, draws: Draws, options: DifferentialOptions
 
 export async function writeDifferential(job: Job, options: DifferentialOptions): Promise<void> {
   job.outputFormat();
-  const draws = await onlyDensityOf(job, options);
+  const draws = await readSingleDensity(job, options);
   const rates = await ratesOfDraws(job, draws, options);
   await job.write(bandRows(job, [draws], { ...options, field: 'rate_density', ...rates }));
 }
 
 export async function writeNormalised(job: Job, options: NormaliseOptions): Promise<void> {
   const write = drawsWriter(job);
-  const densities = await densitiesOf(job, options);
+  const densities = await readInputDensities(job, options);
   if (densities.some(({ includesDvdz }) => includesDvdz === false))
     throw new Failure(
       'the draws were fitted without the volume element; fit again with --include-dvdz, which normalises too',

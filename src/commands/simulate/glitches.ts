@@ -1,6 +1,6 @@
 import { defineVerb } from '../../lib/cli/command.js';
 import { list, numberWhere, oneOf, option, positive, seedOption, text } from '../../lib/cli/options.js';
-import { STRAIN_OPTIONS, sidePsd, strainOf } from '../../lib/cli/strain-options.js';
+import { STRAIN_OPTIONS, sidePsd, readJobStrain } from '../../lib/cli/strain-options.js';
 import type { Glitch } from '../../lib/signal/glitches.js';
 import type { Series } from '../../lib/signal/series.js';
 import { detectorOfRawStrain, range, reportingJob } from './options.js';
@@ -51,7 +51,7 @@ export const glitches = defineVerb({
     const { peekFirst } = await import('../../lib/signal/blocks.js');
     const { addGlitches, glitchModel, glitchRows, withGlitches } =
       await import('../../lib/pipeline/strain/glitches.js');
-    const [first, blocks] = await peekFirst(strainOf(job, options));
+    const [first, blocks] = await peekFirst(readJobStrain(job, options));
     const detector = detectorOfRawStrain(first);
     const psd = await sidePsd(job, options.psd, detector, first.start);
     const draw = { kinds, ratePerS, snr, snrIndex, seed, detector };

@@ -1,7 +1,7 @@
 import { defineVerb } from '../../lib/cli/command.js';
 import type { Job } from '../../lib/cli/job.js';
 import { oneOf, option, positive, text } from '../../lib/cli/options.js';
-import { STRAIN_OPTIONS, sidePsd, strainOf } from '../../lib/cli/strain-options.js';
+import { STRAIN_OPTIONS, sidePsd, readJobStrain } from '../../lib/cli/strain-options.js';
 import { UsageError } from '../../lib/errors.js';
 import type { InjectionRow } from '../../lib/formats/injections.js';
 import type { Series } from '../../lib/signal/series.js';
@@ -83,7 +83,7 @@ export const inject = defineVerb({
     for await (const input of job.sideInputs([path], { tables: [table] }))
       injections.push(await readInjections(input, { approximant, fLowerHz }, table));
     const rows = await withBank(job, injections.flat(), options.bank);
-    const [first, blocks] = await peekFirst(strainOf(job, options));
+    const [first, blocks] = await peekFirst(readJobStrain(job, options));
     const { rateHz, start } = first;
     const ifo = detectorOfRawStrain(first);
     const coverage = signalsIn(ifo, rows, path);

@@ -17,9 +17,9 @@ export const slope = defineVerb({
     const { logVolumeFit } = await import('../../lib/inference/loudest-lambda.js');
     const { numbersFrom } = await import('../../lib/quantities/selector.js');
     const { warn } = await import('../../lib/log.js');
-    const { FINITE, FROM_ZERO } = await import('../../lib/tables/constraints.js');
+    const { FINITE, NON_NEGATIVE } = await import('../../lib/tables/constraints.js');
     const { rowsFromRecords } = await import('../../lib/tables/rows.js');
-    const [xOf, volumeOf] = [await numbersFrom(options.x, FINITE), await numbersFrom('volume', FROM_ZERO)];
+    const [xOf, volumeOf] = [await numbersFrom(options.x, FINITE), await numbersFrom('volume', NON_NEGATIVE)];
     const x: number[] = [];
     const volumes: number[] = [];
     for await (const rows of job.rows()) {

@@ -1,5 +1,5 @@
 import type { Job } from '../../lib/cli/job.js';
-import { sidePsd, sidePsds, strainOf } from '../../lib/cli/strain-options.js';
+import { sidePsd, sidePsds, readJobStrain } from '../../lib/cli/strain-options.js';
 import { Failure, UsageError } from '../../lib/errors.js';
 import { PSD_WRITERS, choosePsd, psdOnBins } from '../../lib/formats/psd.js';
 import { STRAIN_WRITERS } from '../../lib/formats/strain/write.js';
@@ -27,7 +27,7 @@ async function segmentsIn(job: Job, paths: readonly string[]): Promise<SegmentLi
 
 /** The strain with its gaps marked, within the segments to keep. There is at least one block. */
 async function* markedStrain(job: Job, options: Options, report = createGapLogger()): AsyncGenerator<Series> {
-  let blocks = strainOf(job, options);
+  let blocks = readJobStrain(job, options);
   if (options.gate.length > 0) blocks = gateSegments(blocks, await segmentsIn(job, options.gate));
   if (options.segments !== undefined)
     blocks = keepSegments(blocks, await segmentsIn(job, [options.segments]));

@@ -11,7 +11,7 @@ import {
   onlyRows,
 } from '../formats/stream.js';
 import { isTerminal } from '../io/descriptor.js';
-import { type Content, isStdout, writeTarget } from '../io/target.js';
+import { type OutputContent, isStdout, writeTarget } from '../io/target.js';
 import { warn } from '../log.js';
 import type { Rows } from '../tables/rows.js';
 import type { SetContext } from './option-rules.js';
@@ -68,7 +68,7 @@ export interface Job {
   /** Writes the command's output, or shows it if stdout is a terminal. Call it once. */
   write(items: Items, output?: Output): Promise<void>;
   /** Writes output that is not records, such as plain lines or a picture. */
-  print(content: Content): Promise<void>;
+  print(content: OutputContent): Promise<void>;
   /** Reports the options for text input if no input was text. Called when the verb has finished. */
   reportUnusedTextOptions(): void;
 }
@@ -123,12 +123,12 @@ export function createJob(
         yield* open(path, { ...readOptions, ...options });
     },
     async *sideInputs(paths, { needsColumnNames, ...options } = {}) {
-      const { withBorrowedNames, withFittingStyle } = await import('../formats/side-text.js');
+      const { withMainColumnNames, withBestTextStyle } = await import('../formats/side-text.js');
       for (const { path, table } of paths.map(splitTableName)) {
         const tables = table === undefined ? options.tables : [table, ...(options.tables ?? [])];
         for await (const input of open(path, { ...options, table, tables })) {
-          const styled = await withFittingStyle(input, readOptions);
-          yield needsColumnNames ? await withBorrowedNames(styled, readOptions.columnNames) : styled;
+          const styled = await withBestTextStyle(input, readOptions);
+          yield needsColumnNames ? await withMainColumnNames(styled, readOptions.columnNames) : styled;
         }
       }
     },

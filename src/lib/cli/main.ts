@@ -10,14 +10,14 @@ import { cellToJson } from '../tables/cell.js';
 import { type CommandSpec, sharedOptionsOf } from './command.js';
 import { type Job, NoInput, createJob } from './job.js';
 import { checkOptionRules } from './option-rules.js';
-import { type Call, fillDefaults, helpOf, parseCommandLine, parseValues } from './parse.js';
+import { type ParsedCommandLine, fillDefaults, helpText, parseCommandLine, parseValues } from './parse.js';
 import { stopProgress } from './progress.js';
 import { SHARED_OPTIONS } from './shared-options.js';
 import { configureTime } from './time-settings.js';
 
 async function prepare(
   name: string,
-  { verb, operands, given, replaced }: Call,
+  { verb, operands, given, replaced }: ParsedCommandLine,
 ): Promise<{ job: Job; run(): Promise<number | void> }> {
   const specs = [...Object.values(verb.options), ...sharedOptionsOf(verb)];
   const typed = new Set(given.keys());
@@ -86,13 +86,13 @@ function abandon(code: number): never {
 }
 
 export async function main(command: CommandSpec, argv: string[]): Promise<void> {
-  let call: Call | undefined;
+  let call: ParsedCommandLine | undefined;
   let job: Job | undefined;
 
   function fail(error: unknown): never {
     stopProgress();
     if (codeOf(error) === 'EPIPE') finish(0);
-    if (error instanceof NoInput && call) writeSync(2, helpOf(command, call.verb));
+    if (error instanceof NoInput && call) writeSync(2, helpText(command, call.verb));
     else report(describe(error));
     if (process.env.GWKIT_TRACE) console.error(error);
     const printsText = call?.verb.printsText ?? ('run' in command && command.printsText);

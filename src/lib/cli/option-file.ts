@@ -3,11 +3,11 @@ import { Failure, UsageError, quote } from '../errors.js';
 import { openSource } from '../io/source.js';
 import { writeTarget } from '../io/target.js';
 import { linesOf } from '../io/text.js';
-import { looseName, suggest } from '../tables/fields.js';
+import { normalizeName, suggest } from '../tables/fields.js';
 import { type OptionSpec, longFlag } from './options.js';
 
 /** The texts given for each option, by long flag. */
-export type Given = Map<string, string[]>;
+export type OptionTexts = Map<string, string[]>;
 
 function valueOf(spec: OptionSpec, text: string | undefined, where: string): string | undefined {
   if (text === 'None') return undefined;
@@ -27,8 +27,8 @@ function valueOf(spec: OptionSpec, text: string | undefined, where: string): str
   }
 }
 
-export async function readOptionFile(path: string, specs: readonly OptionSpec[]): Promise<Given> {
-  const given: Given = new Map();
+export async function readOptionFile(path: string, specs: readonly OptionSpec[]): Promise<OptionTexts> {
+  const given: OptionTexts = new Map();
   for await (const block of (await openSource(path)).lines()) {
     for (const [index, line] of linesOf(block).entries()) {
       if (/^\s*([#;[]|$)/.test(line)) continue;
@@ -37,7 +37,7 @@ export async function readOptionFile(path: string, specs: readonly OptionSpec[])
       if (!parts) throw new Failure(`${quote(line)} is not NAME = VALUE`, where);
       const spec = specs.find((known) =>
         [longFlag(known), ...(known.aliases ?? [])].some(
-          (name) => looseName(name.replace(/^-+/, '')) === looseName(parts[1].replace(/^-+/, '')),
+          (name) => normalizeName(name.replace(/^-+/, '')) === normalizeName(parts[1].replace(/^-+/, '')),
         ),
       );
       if (!spec) {
@@ -52,7 +52,7 @@ export async function readOptionFile(path: string, specs: readonly OptionSpec[])
 }
 
 /** Where this run wrote, and how loudly, are left out: the file is for doing the same to other data. */
-export async function writeOptionFile(path: string, command: string, given: Given): Promise<void> {
+export async function writeOptionFile(path: string, command: string, given: OptionTexts): Promise<void> {
   const left = ['--options', '--save-options', '--output', '--verbose', '--quiet'];
   const lines = [...given]
     .filter(([flag]) => !left.includes(flag))

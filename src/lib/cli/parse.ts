@@ -9,13 +9,13 @@ import {
   optionsUnderHeadings,
   sharedOptionsOf,
 } from './command.js';
-import type { Given } from './option-file.js';
+import type { OptionTexts } from './option-file.js';
 import { type OptionSpec, type OptionSpecs, type OptionValues, longFlag } from './options.js';
 
-export interface Call {
+export interface ParsedCommandLine {
   verb: Verb;
   operands: string[];
-  given: Given;
+  given: OptionTexts;
   /** Options that name one file and were given again, each with the file that was dropped. */
   replaced: string[];
 }
@@ -29,7 +29,7 @@ function addOption(
   command: Command,
   spec: OptionSpec,
   group: string,
-  { given, replaced }: Pick<Call, 'given' | 'replaced'>,
+  { given, replaced }: Pick<ParsedCommandLine, 'given' | 'replaced'>,
 ): void {
   const flag = longFlag(spec);
   const argument = / [<[].*/.exec(spec.flags)?.[0] ?? '';
@@ -63,11 +63,11 @@ function mayBeGiven({ flags, aliases = [] }: OptionSpec, argv: readonly string[]
 function declareVerb(
   command: Command,
   verb: Verb,
-  chosen: (call: Call) => void,
+  chosen: (call: ParsedCommandLine) => void,
   argv?: readonly string[],
 ): void {
   const isWanted = (spec: OptionSpec): boolean => argv === undefined || mayBeGiven(spec, argv);
-  const call: Omit<Call, 'operands'> = { verb, given: new Map(), replaced: [] };
+  const call: Omit<ParsedCommandLine, 'operands'> = { verb, given: new Map(), replaced: [] };
   command
     .summary(verb.summary)
     .description([`${verb.summary}.`, verb.description].filter(Boolean).join('\n\n'));
@@ -91,7 +91,7 @@ function defaultVerbHelp(name: string, verb: Verb): string {
   return `\nWith no verb, ${verb.name} runs.\n${command.helpInformation()}`.trimEnd();
 }
 
-type Parsed = Call | { stdout: string } | { stderr: string };
+type Parsed = ParsedCommandLine | { stdout: string } | { stderr: string };
 
 /** Returns the call, or the text of --help or --version. */
 export function parseCommandLine(spec: CommandSpec, argv: readonly string[]): Parsed {
@@ -105,14 +105,14 @@ export function parseCommandLine(spec: CommandSpec, argv: readonly string[]): Pa
   return parseDeclared(spec, argv, 'all');
 }
 
-export function helpOf(spec: CommandSpec, verb: Verb): string {
+export function helpText(spec: CommandSpec, verb: Verb): string {
   const help = parseDeclared(spec, 'verbs' in spec ? [verb.name, '--help'] : ['--help'], 'all');
   return 'stdout' in help ? help.stdout : '';
 }
 
 function parseDeclared(spec: CommandSpec, argv: readonly string[], options: 'given' | 'all'): Parsed {
   const printed = { stdout: '', stderr: '' };
-  let call: Call | undefined;
+  let call: ParsedCommandLine | undefined;
   const program = new Command(spec.name).exitOverride().configureOutput({
     writeOut: (text) => (printed.stdout += text),
     writeErr: (text) => (printed.stderr += text),
@@ -165,7 +165,7 @@ function parseDeclared(spec: CommandSpec, argv: readonly string[], options: 'giv
   }
 }
 
-export function fillDefaults(specs: readonly OptionSpec[], given: Given): void {
+export function fillDefaults(specs: readonly OptionSpec[], given: OptionTexts): void {
   for (const spec of specs) {
     if (given.has(longFlag(spec))) continue;
     if (spec.required) throw new UsageError(`${longFlag(spec)} is required: ${spec.help}`);
@@ -173,7 +173,10 @@ export function fillDefaults(specs: readonly OptionSpec[], given: Given): void {
   }
 }
 
-export function parseValues<Specs extends OptionSpecs>(specs: Specs, given: Given): OptionValues<Specs> {
+export function parseValues<Specs extends OptionSpecs>(
+  specs: Specs,
+  given: OptionTexts,
+): OptionValues<Specs> {
   const entries = Object.entries(specs).map(([name, spec]) => {
     try {
       return [name, spec.parse(given.get(longFlag(spec)) ?? [])];

@@ -1,6 +1,6 @@
 /** The inputs and outputs that gw-population and gw-rate share: tables, draws, selections and bands. */
 import { Failure, UsageError } from '../errors.js';
-import { drawRows, figaroFile, labelAmong } from '../formats/draws.js';
+import { drawRows, figaroFile, labelWithFileName } from '../formats/draws.js';
 import { writeNestedRecords } from '../formats/ndjson/nested.js';
 import { readAll } from '../formats/registry.js';
 import { noSuchLabel } from '../formats/samples/label.js';
@@ -41,12 +41,12 @@ async function* placedRows(inputs: AsyncIterable<Input>, label?: string): AsyncG
       if (rows.length > 0) yield { ...rows, place: rows.place ?? (() => input.name) };
 }
 
-export async function densitiesOf(job: Job, { names, label }: DrawsOptions): Promise<Draws[]> {
+export async function readInputDensities(job: Job, { names, label }: DrawsOptions): Promise<Draws[]> {
   const densities: Draws[] = [];
   const seen: (string | undefined)[] = [];
   for await (const input of job.inputs()) {
     for (const draws of await readAll('draws', input)) {
-      const full = labelAmong(job.operands, input.name, draws.label);
+      const full = labelWithFileName(job.operands, input.name, draws.label);
       seen.push(full);
       if (label === undefined || label === full || label === draws.label)
         densities.push({ ...withParameterNames(draws, names), label: full });
@@ -56,8 +56,8 @@ export async function densitiesOf(job: Job, { names, label }: DrawsOptions): Pro
   return densities;
 }
 
-export async function onlyDensityOf(job: Job, options: DrawsOptions): Promise<Draws> {
-  const densities = await densitiesOf(job, options);
+export async function readSingleDensity(job: Job, options: DrawsOptions): Promise<Draws> {
+  const densities = await readInputDensities(job, options);
   if (densities.length === 1) return densities[0];
   throw new Failure(
     `there are ${densities.length} densities, the first ${densities[0].label}; choose one with --label`,
@@ -75,7 +75,7 @@ export function drawsWriter(job: Job): (densities: readonly Draws[]) => Promise<
   throw new UsageError(`cannot write draws as ${format}; --to takes ndjson, or json for FIGARO's file`);
 }
 
-export async function selectionOf(
+export async function loadSelectionFunction(
   job: Job,
   options: SelectionOptions,
   space: Space,

@@ -64,7 +64,7 @@ export const STRAIN_OPTIONS = {
 export type StrainOptions = OptionValues<typeof STRAIN_OPTIONS> & Partial<OptionValues<typeof STATE_OPTIONS>>;
 
 /** The job's strain, joined in time, with a progress bar where its length is known. There is at least one block. */
-export async function* strainOf(job: Job, options: StrainOptions): AsyncGenerator<Series> {
+export async function* readJobStrain(job: Job, options: StrainOptions): AsyncGenerator<Series> {
   const { channel, ifo, start, end, threads, inputRate: rateHz, inputStart: epoch } = options;
   if (start !== undefined && end !== undefined && end <= start)
     throw new UsageError('--end must be after --start');

@@ -1,7 +1,7 @@
 /** The data base that `make -p` prints. */
 import { Failure, quote } from '../errors.js';
 
-export interface Rule {
+export interface MakeRule {
   target: string;
   /** As printed: names with spaces in them are not set apart. */
   prerequisites: string;
@@ -15,9 +15,9 @@ export interface Rule {
   isTarget: boolean;
 }
 
-export interface Database {
-  files: Map<string, Rule>;
-  patternRules: Rule[];
+export interface MakeDatabase {
+  files: Map<string, MakeRule>;
+  patternRules: MakeRule[];
   /** The unexpanded text of variables that are expanded at each use. */
   recursiveVariables: Map<string, string>;
   /** The same for target-specific variables: every text that a name has for some target. */
@@ -25,7 +25,7 @@ export interface Database {
   makefiles: string[];
 }
 
-export function continues(line: string): boolean {
+export function hasLineContinuation(line: string): boolean {
   return (/\\*$/.exec(line.slice(-64))![0].length & 1) === 1;
 }
 
@@ -36,7 +36,7 @@ function between(text: string, from: string, to: string): string {
   return text.slice(start + from.length, end < 0 ? undefined : end);
 }
 
-function parseRule(block: string): Rule | undefined {
+function parseRule(block: string): MakeRule | undefined {
   const [head, body = ''] = block.split(/^# {2}recipe to execute.*\n/m);
   // The rule's own line is the last before the remarks; target-specific variables come above it.
   const line = head
@@ -49,7 +49,7 @@ function parseRule(block: string): Rule | undefined {
   const [prerequisites, orderOnly = ''] = ` ${parts[3] ?? ''}`.split(' | ');
   const recipe: string[] = [];
   for (const text of body.split('\n')) {
-    if (recipe.length > 0 && continues(recipe.at(-1)!)) recipe[recipe.length - 1] += `\n${text}`;
+    if (recipe.length > 0 && hasLineContinuation(recipe.at(-1)!)) recipe[recipe.length - 1] += `\n${text}`;
     else if (text !== '') recipe.push(text.slice(1));
   }
   return {
@@ -64,11 +64,11 @@ function parseRule(block: string): Rule | undefined {
   };
 }
 
-function parseRules(section: string): Rule[] {
+function parseRules(section: string): MakeRule[] {
   return section.split(/\n{2,}/).flatMap((block) => parseRule(block) ?? []);
 }
 
-export function parseDatabase(text: string): Database {
+export function parseDatabase(text: string): MakeDatabase {
   const variables = between(text, '\n# Variables\n', '\n# Directories\n');
   const recursiveVariables = new Map<string, string>();
   for (const [, name, value] of variables.matchAll(/^(?:# )?([^\s:#=]+) = (.*)/gm))
@@ -89,7 +89,7 @@ export function parseDatabase(text: string): Database {
 }
 
 /** Splits a printed list into names, by matching it against the files that make knows. */
-export function nameSplitter({ files }: Database): (list: string) => string[] {
+export function nameSplitter({ files }: MakeDatabase): (list: string) => string[] {
   const mostWords = [...files.keys()].reduce((most, name) => Math.max(most, name.split(' ').length), 1);
   return (list) => {
     const words = list === '' ? [] : list.split(' ');
@@ -108,10 +108,10 @@ export function nameSplitter({ files }: Database): (list: string) => string[] {
 }
 
 /** The first of the functions that a recipe calls, itself or through variables. */
-export function functionCalled(
+export function findFunctionCall(
   recipe: readonly string[],
   functions: readonly string[],
-  database: Database,
+  database: MakeDatabase,
 ): string | undefined {
   const texts = [...recipe];
   const seen = new Set<string>();

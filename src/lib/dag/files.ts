@@ -5,11 +5,11 @@ import { dirname, isAbsolute, join, relative, resolve } from 'node:path';
 import { Failure } from '../errors.js';
 import { isFolder } from '../io/folder.js';
 import { warn } from '../log.js';
-import { warnOfUnmatched } from './resources.js';
-import { type Placement, type Staged, jobScript } from './script.js';
+import { warnUnmatchedRequests } from './resources.js';
+import { type FilePlacement, type StagedInput, jobScript } from './script.js';
 import { type SubmitSettings, submitFile } from './submit.js';
 import { URL_VARIABLE, isUrl, stagedUrls, urlsOf } from './urls.js';
-import { type Workflow, type WorkflowJob, refusal } from './workflow.js';
+import { type Workflow, type WorkflowJob, translationError } from './workflow.js';
 
 export interface DagSettings extends SubmitSettings {
   /** The package that holds bin/ and dist/. */
@@ -32,11 +32,11 @@ function plainName(name: string): string {
   return `${name.replace(/[^A-Za-z\d]+/g, '_').slice(-48)}_${createHash('sha256').update(name).digest('hex').slice(0, 10)}`;
 }
 
-function stagedInputs(job: WorkflowJob, settings: DagSettings): Staged[] {
+function stagedInputs(job: WorkflowJob, settings: DagSettings): StagedInput[] {
   const advice = 'or give --shared-filesystem';
   const outside = job.outputs.find((name) => isAbsolute(name) || relative('.', name).startsWith('../'));
   if (outside)
-    throw refusal(
+    throw translationError(
       job.target,
       `${outside} is absolute or above this folder, so it cannot be sent back; move it, ${advice}`,
     );
@@ -44,7 +44,7 @@ function stagedInputs(job: WorkflowJob, settings: DagSettings): Staged[] {
   const extras = settings.extraInputs.filter((name) => !isUrl(name) && !job.outputs.includes(name));
   const inputs = [...new Set([...job.inputs, ...extras])];
   const folder = inputs.find((name) => !isAbsolute(name) && isFolder(name));
-  if (folder) throw refusal(job.target, `it needs the folder ${folder}; list its files, ${advice}`);
+  if (folder) throw translationError(job.target, `it needs the folder ${folder}; list its files, ${advice}`);
   for (const name of inputs.filter(isAbsolute))
     warn(`${name} is not transferred; the execute nodes must see it there`);
   const sent = inputs.filter((name) => !isAbsolute(name));
@@ -57,7 +57,7 @@ function planJob(
   node: string,
   deletesOnError: boolean,
   settings: DagSettings,
-): { placement: Placement; submit: string; links: Staged[] } {
+): { placement: FilePlacement; submit: string; links: StagedInput[] } {
   if (settings.sharedFileSystem) {
     if (urlsOf(job).length > 0) warn(`${URL_VARIABLE} has no effect with --shared-filesystem`);
     const gwkitBin = resolve(settings.folder, 'gwkit/bin');
@@ -124,7 +124,7 @@ export function writeWorkflow({ jobs, waits, deletesOnError }: Workflow, setting
     ...planJob(job, node, deletesOnError, settings),
   }));
 
-  warnOfUnmatched(settings.requests, jobs);
+  warnUnmatchedRequests(settings.requests, jobs);
   prepareFolder(settings);
   const links = new Map(planned.flatMap((each) => each.links).map(([name, alias]) => [alias, name]));
   const linkFolder = fs.realpathSync(join(folder, 'inputs'));

@@ -1,7 +1,13 @@
 /** Asks GNU make what it would run, without letting it run any recipe. */
 import { existsSync, readFileSync } from 'node:fs';
 import { Failure, codeOf } from '../errors.js';
-import { type Database, type Rule, continues, functionCalled, parseDatabase } from './database.js';
+import {
+  type MakeDatabase,
+  type MakeRule,
+  hasLineContinuation,
+  findFunctionCall,
+  parseDatabase,
+} from './database.js';
 
 export interface MakeCall {
   program: string;
@@ -21,7 +27,7 @@ export interface Expansion {
 }
 
 export interface MakePlan {
-  database: Database;
+  database: MakeDatabase;
   expansions: Expansion[];
   /** The variables that the makefiles or the command line export. */
   exported: string[];
@@ -72,24 +78,24 @@ export function prefixOf(line: string): string {
 }
 
 /** Such lines are the only ones that make runs even under -n. */
-export function isRecursive({ recipe }: Rule, database: Database): boolean {
+export function isRecursive({ recipe }: MakeRule, database: MakeDatabase): boolean {
   return (
     recipe.some((line) => prefixOf(line).includes('+')) ||
-    functionCalled(recipe, ['MAKE'], database) !== undefined
+    findFunctionCall(recipe, ['MAKE'], database) !== undefined
   );
 }
 
 /** Gives those rules a shell that does nothing. */
-function disarming(database: Database): string[] {
+function disarming(database: MakeDatabase): string[] {
   const rules = [...database.files.values(), ...database.patternRules].filter((rule) =>
     isRecursive(rule, database),
   );
-  const escaped = ({ target }: Rule): string =>
+  const escaped = ({ target }: MakeRule): string =>
     target.replace(target.includes('%') ? /[#:]/g : /[ #:]/g, '\\$&').replaceAll('$', '$$$$');
   return rules.flatMap((rule) => ['--eval', `${escaped(rule)}: private override SHELL := true`]);
 }
 
-function exportedNames(printedEnvironment: string, database: Database): string[] {
+function exportedNames(printedEnvironment: string, database: MakeDatabase): string[] {
   const ours: Record<string, string | undefined> = { ...process.env, ...ENVIRONMENT };
   const changed = Object.entries(JSON.parse(printedEnvironment) as Record<string, string>).filter(
     ([name, value]) => ours[name] !== value,
@@ -119,7 +125,7 @@ function parseExpansions(dryRun: string, variables: readonly string[], oneShell:
     // $(shell) leaves a mark too, while the next target's recipe is being expanded.
     if (current?.target === target) {
       const lines = printed.slice(0, trace?.index).split('\n');
-      const count = oneShell ? lines.length : lines.findIndex((line) => !continues(line)) + 1;
+      const count = oneShell ? lines.length : lines.findIndex((line) => !hasLineContinuation(line)) + 1;
       current.lines.push(lines.slice(0, count).join('\n'));
       current.variables = new Map(variables.map((name, at) => [name, values[at]]));
     }
@@ -129,7 +135,7 @@ function parseExpansions(dryRun: string, variables: readonly string[], oneShell:
   return expansions;
 }
 
-export async function askMake(call: MakeCall, wantedVariables: readonly string[]): Promise<MakePlan> {
+export async function dryRunMake(call: MakeCall, wantedVariables: readonly string[]): Promise<MakePlan> {
   const version = await versionOf(call);
   const settings = call.words.filter((word) => word.includes('='));
   const probe = [

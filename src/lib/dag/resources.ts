@@ -1,9 +1,9 @@
 import { Failure, quote } from '../errors.js';
 import { warn } from '../log.js';
-import { type WorkflowJob, refusal } from './workflow.js';
+import { type WorkflowJob, translationError } from './workflow.js';
 
 /** A request for all targets, or for those that match a glob. */
-export interface Request {
+export interface ResourceRequest {
   pattern?: RegExp;
   value: string;
   /** As it was given. */
@@ -19,13 +19,13 @@ export const RESOURCES = {
 };
 
 export type Resource = keyof typeof RESOURCES;
-export type Requests = Record<Resource, readonly Request[]>;
+export type ResourceRequests = Record<Resource, readonly ResourceRequest[]>;
 
 /** The make variables by which a target asks for itself. */
 export const RESOURCE_VARIABLES = Object.keys(RESOURCES).map((name) => name.toUpperCase());
 
 /** `2GB`, or `svd/*=4GB`. */
-export function parseRequest(resource: Resource, text: string): Request {
+export function parseRequest(resource: Resource, text: string): ResourceRequest {
   const at = text.lastIndexOf('=');
   const value = text.slice(at + 1);
   if (!RESOURCES[resource].form.test(value))
@@ -38,10 +38,10 @@ export function parseRequest(resource: Resource, text: string): Request {
   return { text, value, pattern: at < 0 ? undefined : new RegExp(`^${glob}$`) };
 }
 
-const matches = ({ pattern }: Request, job: WorkflowJob): boolean =>
+const matches = ({ pattern }: ResourceRequest, job: WorkflowJob): boolean =>
   [job.target, ...job.outputs].some((name) => pattern?.test(name));
 
-export function warnOfUnmatched(requests: Requests, jobs: readonly WorkflowJob[]): void {
+export function warnUnmatchedRequests(requests: ResourceRequests, jobs: readonly WorkflowJob[]): void {
   for (const [resource, list] of Object.entries(requests))
     for (const request of list.filter((each) => each.pattern && !jobs.some((job) => matches(each, job))))
       warn(`--${resource.replace('_', '-')} ${quote(request.text)} has no effect, since it matches no job`);
@@ -60,13 +60,13 @@ function bytesOf(size: string): number {
 }
 
 /** A flag that names the target wins, then the makefile's variable, then the flag for all. */
-function requested(job: WorkflowJob, resource: Resource, requests: Requests): string | undefined {
+function requested(job: WorkflowJob, resource: Resource, requests: ResourceRequests): string | undefined {
   const { form, like } = RESOURCES[resource];
   const named = requests[resource].findLast((request) => matches(request, job));
   const overall = requests[resource].findLast(({ pattern }) => !pattern);
   const value = named?.value ?? (job.variables.get(resource.toUpperCase())?.trim() || overall?.value);
   if (value !== undefined && !form.test(value))
-    throw refusal(job.target, `${resource.toUpperCase()} must be ${like}`);
+    throw translationError(job.target, `${resource.toUpperCase()} must be ${like}`);
   return value;
 }
 
@@ -85,7 +85,7 @@ function diskFor(value: string | undefined, { knownBytes, areInFolder, hasUrls }
   );
 }
 
-export function resourceLines(job: WorkflowJob, requests: Requests, inputs?: InputSize): string[] {
+export function resourceLines(job: WorkflowJob, requests: ResourceRequests, inputs?: InputSize): string[] {
   return (Object.keys(RESOURCES) as Resource[]).map((resource) => {
     const value = requested(job, resource, requests);
     const isForInputs = resource === 'request_disk' && inputs;

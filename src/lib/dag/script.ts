@@ -3,17 +3,18 @@ import { dirname } from 'node:path';
 import type { WorkflowJob } from './workflow.js';
 
 /** An input, and the plain name under which it reaches the job. */
-export type Staged = [name: string, alias: string];
+export type StagedInput = [name: string, alias: string];
 
-export type Placement =
-  { transfers: true; staged: Staged[] } | { transfers: false; gwkitBin: string; deletesOnError: boolean };
+export type FilePlacement =
+  | { transfers: true; staged: StagedInput[] }
+  | { transfers: false; gwkitBin: string; deletesOnError: boolean };
 
 function shellWord(text: string): string {
   return /^[\w./+,:@%-]+$/.test(text) ? text : `'${text.replaceAll("'", `'\\''`)}'`;
 }
 
 /** Inputs above the makefile's folder, such as ../data, need the job to work as many levels down. */
-export function workFolder(staged: readonly Staged[]): string {
+export function workFolder(staged: readonly StagedInput[]): string {
   const levels = staged.reduce((most, [name]) => Math.max(most, /^(\.\.\/)*/.exec(name)![0].length / 3), 0);
   return `${'up/'.repeat(levels)}work`;
 }
@@ -23,7 +24,7 @@ const each = (command: string, names: readonly string[]): string[] =>
 
 function setting(
   job: WorkflowJob,
-  placement: Placement,
+  placement: FilePlacement,
 ): { before: string[]; bin: string; onFailure: string[]; after: string[] } {
   if (!placement.transfers) {
     const onFailure = placement.deletesOnError ? each('rm -f', job.outputs) : [];
@@ -61,7 +62,7 @@ function stepFunction(name: string, command: string): string {
   return `${name}() {\n  printf '%s\\n' "$1" >&2\n  ${command} &\n  wait $!\n}`;
 }
 
-export function jobScript(job: WorkflowJob, placement: Placement): string {
+export function jobScript(job: WorkflowJob, placement: FilePlacement): string {
   const { before, bin, onFailure, after } = setting(job, placement);
   const shell = job.shell.map(shellWord).join(' ');
   return [

@@ -1,20 +1,20 @@
 /** One job's submit file. */
 import { statSync } from 'node:fs';
 import { warn } from '../log.js';
-import { type Requests, resourceLines } from './resources.js';
-import { type Staged, workFolder } from './script.js';
+import { type ResourceRequests, resourceLines } from './resources.js';
+import { type StagedInput, workFolder } from './script.js';
 import type { WorkflowJob } from './workflow.js';
 
 export interface SubmitSettings {
   /** Where the scripts, submit files and logs go. It has no character that a submit file treats specially. */
   folder: string;
-  requests: Requests;
+  requests: ResourceRequests;
   submitLines: readonly string[];
 }
 
 /** What a job is sent, beside gwkit. */
 export interface Transfers {
-  files: Staged[];
+  files: StagedInput[];
   urls: string[];
 }
 

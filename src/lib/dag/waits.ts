@@ -1,20 +1,20 @@
 /** The order that .WAIT asks for among a rule's prerequisites. */
-import type { Database } from './database.js';
+import type { MakeDatabase } from './database.js';
 
 const WAIT = '.WAIT';
 
 /** No job of `after` starts until all of `before` are done. */
-export interface Wait<Job> {
+export interface WaitBarrier<Job> {
   before: Job[];
   after: Job[];
 }
 
 /** `makers` has the job of each target, in the order in which make would run them. */
-export function waitsOf<Job>(
-  { files }: Database,
+export function waitBarriers<Job>(
+  { files }: MakeDatabase,
   split: (list: string) => string[],
   makers: ReadonlyMap<string, Job>,
-): Wait<Job>[] {
+): WaitBarrier<Job>[] {
   const order = new Map([...makers.values()].map((job, index) => [job, index]));
   const needs = (name: string): string[] => {
     const rule = files.get(name);
@@ -26,7 +26,7 @@ export function waitsOf<Job>(
     return [...new Set([...reached].flatMap((name) => makers.get(name) ?? []))];
   }
 
-  const waits: Wait<Job>[] = [];
+  const waits: WaitBarrier<Job>[] = [];
   for (const { target, prerequisites, orderOnly } of files.values()) {
     if (!prerequisites.includes(WAIT) && !orderOnly.includes(WAIT)) continue;
     const groups: string[][] = [[]];

@@ -3,11 +3,11 @@ import { statSync } from 'node:fs';
 import { Failure } from '../errors.js';
 import { isFolder } from '../io/folder.js';
 import { warn } from '../log.js';
-import { type Database, type Rule, functionCalled, nameSplitter } from './database.js';
+import { type MakeDatabase, type MakeRule, findFunctionCall, nameSplitter } from './database.js';
 import { type Expansion, type MakePlan, isRecursive, prefixOf } from './make.js';
-import { type Wait, waitsOf } from './waits.js';
+import { type WaitBarrier, waitBarriers } from './waits.js';
 
-export interface Step {
+export interface RecipeStep {
   line: string;
   mayFail: boolean;
 }
@@ -22,27 +22,27 @@ export interface WorkflowJob {
   parents: WorkflowJob[];
   /** The shell and its flags. */
   shell: string[];
-  steps: Step[];
+  steps: RecipeStep[];
   environment: [name: string, value: string][];
   variables: Map<string, string>;
 }
 
 export interface Workflow {
   jobs: WorkflowJob[];
-  waits: Wait<WorkflowJob>[];
+  waits: WaitBarrier<WorkflowJob>[];
   deletesOnError: boolean;
 }
 
 /** These look at files, or write them, when the recipe is expanded, which for a DAG is before any job runs. */
 const FILE_FUNCTIONS = ['shell', 'wildcard', 'file', 'realpath'];
 
-export function refusal(target: string, problem: string): Failure {
+export function translationError(target: string, problem: string): Failure {
   return new Failure(`cannot translate ${target}: ${problem}`);
 }
 
-function checkTranslatable(rule: Rule, database: Database): void {
+function checkTranslatable(rule: MakeRule, database: MakeDatabase): void {
   const refuse = (problem: string): never => {
-    throw refusal(rule.target, problem);
+    throw translationError(rule.target, problem);
   };
   if (rule.isDoubleColon) refuse('it has double-colon rules; give it one recipe');
   if (/\(.*\)$/.test(rule.target)) refuse('it is a member of an archive; make a file of it');
@@ -55,22 +55,22 @@ function checkTranslatable(rule: Rule, database: Database): void {
 function checkExpansion(
   { target, environment }: WorkflowJob,
   waitsForOthers: boolean,
-  database: Database,
+  database: MakeDatabase,
 ): void {
-  const early = functionCalled(
+  const early = findFunctionCall(
     database.files.get(target)!.recipe,
     waitsForOthers ? FILE_FUNCTIONS : ['file'],
     database,
   );
   if (early) {
-    throw refusal(
+    throw translationError(
       target,
       `its recipe calls $(${early}), which would run before the jobs do; use the shell's $$(...), or a := variable`,
     );
   }
   if (!waitsForOthers) return;
   for (const [name] of environment) {
-    const called = functionCalled(
+    const called = findFunctionCall(
       [`$(${name})`, ...(database.targetVariables.get(name) ?? [])],
       FILE_FUNCTIONS,
       database,
@@ -82,12 +82,12 @@ function checkExpansion(
   }
 }
 
-function stepsOf({ lines }: Expansion, rule: Rule, oneShell: boolean): Step[] {
+function stepsOf({ lines }: Expansion, rule: MakeRule, oneShell: boolean): RecipeStep[] {
   // make -n does not show a line's -, so it is taken from the rule, line for line.
   const written = rule.recipe.filter((line) => !/^[\s@]*(\$\((info|warning) .*\)\s*)?$/.test(line));
   const mayFail = written.slice(0, oneShell ? 1 : undefined).map((line) => prefixOf(line).includes('-'));
   if (mayFail.includes(true) && mayFail.length !== lines.length) {
-    throw refusal(
+    throw translationError(
       rule.target,
       'its recipe has a - line, and a variable that expands to no line or several; use || true',
     );
@@ -104,7 +104,7 @@ export function planWorkflow({ database, expansions, exported }: MakePlan): Work
   const folderTargets = new Set<string>();
   const jobs: WorkflowJob[] = [];
 
-  function collect(rule: Rule, job: WorkflowJob, seen: Set<string>): void {
+  function collect(rule: MakeRule, job: WorkflowJob, seen: Set<string>): void {
     const orderOnly = split(rule.orderOnly);
     for (const name of [...split(rule.prerequisites), ...orderOnly]) {
       if (seen.has(name)) continue;
@@ -125,7 +125,7 @@ export function planWorkflow({ database, expansions, exported }: MakePlan): Work
   for (const expansion of expansions) {
     const { target, variables } = expansion;
     const rule = files.get(target);
-    if (!rule) throw refusal(target, 'make does not list a rule by that name; rename it');
+    if (!rule) throw translationError(target, 'make does not list a rule by that name; rename it');
     checkTranslatable(rule, database);
     const steps = stepsOf(expansion, rule, files.has('.ONESHELL'));
     if (makers.has(target) || steps.length === 0) continue;
@@ -153,7 +153,7 @@ export function planWorkflow({ database, expansions, exported }: MakePlan): Work
     for (const name of targets) makers.set(name, job);
     jobs.push(job);
   }
-  const waits = waitsOf(database, split, makers);
+  const waits = waitBarriers(database, split, makers);
   const held = new Set(waits.flatMap(({ after }) => after));
   for (const job of jobs) checkExpansion(job, job.parents.length > 0 || held.has(job), database);
   const serial = files.get('.NOTPARALLEL');

@@ -141,7 +141,7 @@ export function pathOfEntry({ url, place }: CacheEntry): string {
   );
 }
 
-export interface Sieve {
+export interface CacheFilter {
   /** Shell patterns, found anywhere in the field. */
   observatory?: string;
   description?: string;
@@ -166,7 +166,7 @@ function patternTest(pattern: string | undefined, isWhole: boolean): (field?: st
   }
 }
 
-export function sieveCache(entries: readonly CacheEntry[], sieve: Sieve): CacheEntry[] {
+export function filterCache(entries: readonly CacheEntry[], sieve: CacheFilter): CacheEntry[] {
   const { start, end, exact = false } = sieve;
   const hasObservatory = patternTest(sieve.observatory, exact);
   const hasDescription = patternTest(sieve.description, exact);

@@ -23,13 +23,13 @@ export interface ChannelSpan {
 }
 
 /** The type of a sample or, for complex samples, of each of its two parts. */
-export function partsOf(dtype: string): { partType: string; parts: number } {
+export function dtypeParts(dtype: string): { partType: string; parts: number } {
   if (!dtype.startsWith('complex')) return { partType: dtype, parts: 1 };
   return { partType: dtype === 'complex64' ? 'float32' : 'float64', parts: 2 };
 }
 
 export function sampleCount({ values, dtype }: ChannelBlock): number {
-  return values.length / partsOf(dtype).parts;
+  return values.length / dtypeParts(dtype).parts;
 }
 
 export function endOfChannel(block: ChannelBlock): Gps {
@@ -37,7 +37,7 @@ export function endOfChannel(block: ChannelBlock): Gps {
 }
 
 export function sliceChannel(block: ChannelBlock, from: number, to: number): ChannelBlock {
-  const { parts } = partsOf(block.dtype);
+  const { parts } = dtypeParts(block.dtype);
   const values = block.values.subarray(parts * from, parts * to);
   return { ...block, start: sampleTime(block.start, from, block.rateHz), values };
 }

@@ -11,7 +11,7 @@ import { findColumn } from '../tables/fields.js';
 import { type Column, type Rows, cellAt } from '../tables/rows.js';
 
 /** A component as it was given, not yet checked. */
-export interface GivenComponent {
+export interface UncheckedComponent {
   label?: string;
   weight?: Cell;
   mean?: Cell;
@@ -23,8 +23,8 @@ export interface GivenComponent {
 export async function componentsInRows(
   table: AsyncIterable<Rows>,
   names: readonly string[],
-): Promise<GivenComponent[]> {
-  const given: GivenComponent[] = [];
+): Promise<UncheckedComponent[]> {
+  const given: UncheckedComponent[] = [];
   for await (const rows of table) {
     const own = (await weightReader({ mayBeEmpty: true }))(rows);
     const weights = own && absoluteWeights(own);
@@ -49,7 +49,7 @@ export async function componentsInRows(
   return given;
 }
 
-function componentOf(given: GivenComponent, size: number): Component {
+function componentOf(given: UncheckedComponent, size: number): Component {
   const [mean, std, cov, weight] = [given.mean, given.std, given.cov, given.weight ?? 1].map(flattenNumbers);
   if (mean?.length !== size)
     throw given.fault(`a mean is missing or not ${size} finite numbers; give one for each parameter`);
@@ -69,7 +69,7 @@ function componentOf(given: GivenComponent, size: number): Component {
 
 /** A density of one draw for each label. */
 export function drawsOfComponents(
-  components: readonly GivenComponent[],
+  components: readonly UncheckedComponent[],
   space: Space,
   alphaFactor: number,
 ): Draws[] {

@@ -51,9 +51,9 @@ const TEXT_COLUMNS = {
 function columnsWriter(style: 'CSV' | 'TSV' | 'TXT'): () => Promise<Writer> {
   return async () => {
     const module = await import('./columns/write.js');
-    const { setSummaryAside } = await import('./search-summary.js');
+    const { extractSummary } = await import('./search-summary.js');
     return async function* (all) {
-      const { items, lines } = setSummaryAside(all);
+      const { items, lines } = extractSummary(all);
       yield* module.writeColumns(items, module[style]);
       for (const line of lines) yield `# ${line}\n`;
     };
@@ -295,7 +295,7 @@ export async function openInput(path: string, options: ReadOptions = {}): Promis
 }
 
 /** The failure for an input that is not `wanted`, such as "a table" or "strain". */
-export function wrongKind(input: Input, wanted: string): Failure {
+export function wrongKindError(input: Input, wanted: string): Failure {
   const format = formatNamed(input.format);
   if (!format) {
     const names = FORMATS.filter(({ reader }) => reader).map(({ name }) => name);
@@ -311,6 +311,6 @@ export function wrongKind(input: Input, wanted: string): Failure {
 /** The tables and records as the container holds them, whatever program wrote it. */
 export async function* readContainer(input: Input): AsyncGenerator<Item> {
   const reader = await formatNamed(input.format)?.reader?.();
-  if (!reader) throw wrongKind(input, 'a table or a stream of records');
+  if (!reader) throw wrongKindError(input, 'a table or a stream of records');
   yield* reader(input);
 }

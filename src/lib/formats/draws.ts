@@ -177,7 +177,7 @@ export function* figaroFile(densities: readonly Draws[]): Generator<string> {
 }
 
 /** Among several files, each one's name sets its densities apart. */
-export function labelAmong(
+export function labelWithFileName(
   files: readonly string[],
   file: string,
   label: string | undefined,

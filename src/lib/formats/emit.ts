@@ -1,6 +1,6 @@
 /** The inner loop of every text writer: rows to bytes, copying tokens that are already right. */
 import { Failure } from '../errors.js';
-import { ByteWriter, phraseOf } from '../io/byte-writer.js';
+import { ByteWriter, encodeText } from '../io/byte-writer.js';
 import { borrowBuffer } from '../io/spare-buffers.js';
 import type { Cell } from '../tables/cell.js';
 import { atRow } from '../tables/fields.js';
@@ -9,7 +9,7 @@ import type { Tokens } from '../tables/tokens.js';
 import { coerceCell, typeInfo } from '../tables/types.js';
 import { type TokenKernel, aligned, loadTokens, sharesRows, tokenKernel } from './token-kernel.js';
 
-export interface Slot {
+export interface ColumnSlot {
   /** What stands before the cell: a key, a delimiter, an indent. */
   before: string;
   /** Absent: every cell is null. */
@@ -23,7 +23,7 @@ export interface Slot {
 }
 
 export interface RowStyle {
-  slots: readonly Slot[];
+  slots: readonly ColumnSlot[];
   after: string;
   /** Whether plain text is written in double quotes, or always `bare`, so that such tokens can be copied. */
   quotesText: boolean | 'bare';
@@ -39,11 +39,11 @@ const PIECE_BYTES = 1 << 21;
 /** The kernel's table of the cells that it has seen written. */
 const SPELLINGS_BYTES = 32 * 1024;
 
-function tokensOf({ column }: Slot): Tokens | undefined {
+function tokensOf({ column }: ColumnSlot): Tokens | undefined {
   return column && isTokens(column.values) ? column.values : undefined;
 }
 
-function copyRule(slot: Slot, { quotesText }: RowStyle): [rule: number, size?: number] {
+function copyRule(slot: ColumnSlot, { quotesText }: RowStyle): [rule: number, size?: number] {
   const { column, type = column?.type, precision } = slot;
   const copiesText = tokensOf(slot)!.quotesMeanText && quotesText;
   if ((column!.type ?? type) !== type || tokensOf(slot)!.needsDecoding) return [DECODED];
@@ -60,7 +60,7 @@ function copyRule(slot: Slot, { quotesText }: RowStyle): [rule: number, size?: n
 }
 
 /** New IDs are numbers among tokens, and the kernel can spell them; -1 marks any other cell. */
-function wholeNumbersOf({ column, type = column?.type }: Slot): Float64Array | undefined {
+function wholeNumbersOf({ column, type = column?.type }: ColumnSlot): Float64Array | undefined {
   if (column?.type !== 'int_8s' || type !== 'int_8s' || !Array.isArray(column.values)) return undefined;
   const cells: readonly Cell[] = column.values;
   const numbers = new Float64Array(cells.length);
@@ -69,7 +69,7 @@ function wholeNumbersOf({ column, type = column?.type }: Slot): Float64Array | u
   return numbers;
 }
 
-function cellText(rows: Rows, { column, format }: Slot, row: number, known?: Cell): string {
+function cellText(rows: Rows, { column, format }: ColumnSlot, row: number, known?: Cell): string {
   try {
     return format(known ?? (column ? cellAt(column, row) : null));
   } catch (error) {
@@ -80,7 +80,7 @@ function cellText(rows: Rows, { column, format }: Slot, row: number, known?: Cel
 
 function* formattedRows(rows: Rows, { slots, after, hasPlainNumbers }: RowStyle): Generator<Buffer> {
   const out = new ByteWriter();
-  const befores = slots.map(({ before }) => phraseOf(before));
+  const befores = slots.map(({ before }) => encodeText(before));
   const columns = slots.map(({ column }) => (hasPlainNumbers ? column : undefined));
   for (let row = 0; row < rows.length; row++) {
     for (let index = 0; index < slots.length; index++) {
@@ -108,7 +108,7 @@ interface Layout {
 const isDelimiter = (text: string): boolean => /^[,;|\t ]$/.test(text);
 
 /** Marks the steps that begin a run of numbers which are neighbours both in the source and in the output. */
-function markRuns(steps: number[], slots: readonly Slot[], { delimiter = 0 }: Tokens): void {
+function markRuns(steps: number[], slots: readonly ColumnSlot[], { delimiter = 0 }: Tokens): void {
   if (!isDelimiter(String.fromCharCode(delimiter))) return;
   const takesReals = (index: number): boolean => [REAL, CHECKED, ANY].includes(steps[8 * index]);
   for (let index = slots.length - 2, last = index + 1; index >= 0; index--) {
@@ -126,7 +126,7 @@ function markRuns(steps: number[], slots: readonly Slot[], { delimiter = 0 }: To
 function loadBatch(kernel: TokenKernel, source: Tokens, style: RowStyle): Layout {
   const steps: number[] = [];
   let literals = '';
-  const isOurs = (slot: Slot): boolean => sharesRows(tokensOf(slot), source);
+  const isOurs = (slot: ColumnSlot): boolean => sharesRows(tokensOf(slot), source);
   const offsets = style.slots.map((slot) => (isOurs(slot) ? tokensOf(slot)!.offset : 0));
   const { text, bounds, rowStarts, top: cursor } = loadTokens(source, offsets);
   let top = cursor + 16;
@@ -174,7 +174,7 @@ function copyPiece(
   kernel: TokenKernel,
   layout: Layout,
   rows: Rows,
-  slots: readonly Slot[],
+  slots: readonly ColumnSlot[],
   firstRow: number,
 ): [Buffer, number] {
   const { cursor, steps, rowStarts, bounds, text, spellings, out } = layout;
@@ -226,7 +226,7 @@ export function* emitRows(rows: Rows, style: RowStyle): Generator<Buffer> {
 }
 
 /** Fails, saying where, at the first cell that does not fit its column's type or the one given. */
-export function checkCells(rows: Rows, typed: readonly Pick<Slot, 'column' | 'type'>[]): void {
+export function checkCells(rows: Rows, typed: readonly Pick<ColumnSlot, 'column' | 'type'>[]): void {
   const slots = typed.map(({ column, type = column?.type }) => {
     const format = (cell: Cell): string => (type !== undefined && coerceCell(cell, type), '');
     return { before: '', column, type, format };

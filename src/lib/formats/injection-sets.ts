@@ -1,13 +1,13 @@
 /** The LVK's sensitivity injections: a group `injections` up to O3 (LIGO-T2100113), a table `events` from O4 (LIGO-T2400110). */
 import { JULIAN_YEAR_S } from '../numeric/constants.js';
 import { type File, attribute, datasetAt, groupAt, readHdf5 } from './hdf5/file.js';
-import type { FileFacts, Item, Layout } from './stream.js';
+import type { FileMetadata, Item, Layout } from './stream.js';
 
 const TABLES = ['injections', 'events'];
 /** All are in seconds. */
 const TIMES = ['analysis_time_s', 'total_analysis_time', 'analysis_time'];
 
-function injectionSetIn(file: File): { table: string; facts: FileFacts } | undefined {
+function injectionSetIn(file: File): { table: string; facts: FileMetadata } | undefined {
   for (const table of TABLES) {
     const holder = groupAt(file, table) ?? datasetAt(file, table);
     if (!holder) continue;

@@ -3,7 +3,7 @@ import type { Rows } from '../tables/rows.js';
 import { type SpooledBatch, type Spool, rowsOfLines } from './spool.js';
 
 /** Batches that have the same layout, and follow one another. */
-export type Run = readonly SpooledBatch[];
+export type BatchRun = readonly SpooledBatch[];
 
 const BATCH_BYTES = 1 << 20;
 /** For the next lines of all the runs together. */
@@ -13,7 +13,7 @@ const LEAST_WINDOW_BYTES = 256;
 /** `sequence` names the run of each row in turn. Where `isKept` holds a 0, that row is passed over. */
 export function* interleave(
   spool: Spool,
-  runs: readonly Run[],
+  runs: readonly BatchRun[],
   sequence: Uint32Array,
   isKept?: Uint8Array,
   windowsBytes = WINDOWS_BYTES,

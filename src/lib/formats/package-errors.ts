@@ -1,5 +1,5 @@
 import { Failure, locate, messageOf } from '../errors.js';
-import { damaged } from '../io/ranges.js';
+import { damagedFileError } from '../io/ranges.js';
 import { detail } from '../log.js';
 import type { Input } from './stream.js';
 
@@ -13,6 +13,6 @@ export async function* withDamageReported<Value>(
   } catch (error) {
     if (error instanceof Failure) throw locate(error, name);
     detail(`${name}: ${messageOf(error)}`);
-    throw damaged(name);
+    throw damagedFileError(name);
   }
 }

@@ -8,14 +8,14 @@ import { coerceCell, typeInfo, withoutPlaceholder } from '../tables/types.js';
 import { isFinerThanDouble, warnIfTimeIsRounded } from './doubles.js';
 import type { Spool } from './spool.js';
 
-export type Plain = null | number | bigint | string;
+export type PlainValue = null | number | bigint | string;
 
-export interface Batch {
+export interface PendingBatch {
   length: number;
-  columns: Map<string, ArrayLike<Plain>>;
+  columns: Map<string, ArrayLike<PlainValue>>;
 }
 
-export interface ColumnFacts {
+export interface ColumnSummary {
   /** Rows in which it is not null. */
   filled: number;
   /** Of its longest text, in bytes. */
@@ -30,16 +30,21 @@ export interface ColumnFacts {
 export interface PendingTable {
   length: number;
   readonly types: ColumnTypes;
-  readonly facts: Map<string, ColumnFacts>;
+  readonly facts: Map<string, ColumnSummary>;
   add(rows: Rows): void;
-  batches(): Generator<Batch>;
+  batches(): Generator<PendingBatch>;
 }
 
 const LARGEST_SIGNED = 2n ** 63n - 1n;
 
 const mayBeTime = (value: number): boolean => value >= 1e8 && value < 1e10;
 
-function plainValues(rows: Rows, column: Column, keepsTimes: boolean, type = 'lstring'): ArrayLike<Plain> {
+function plainValues(
+  rows: Rows,
+  column: Column,
+  keepsTimes: boolean,
+  type = 'lstring',
+): ArrayLike<PlainValue> {
   const { values } = column;
   const { family } = typeInfo(type);
   const isReal = family === 'real' || family === 'gps';
@@ -56,7 +61,7 @@ function plainValues(rows: Rows, column: Column, keepsTimes: boolean, type = 'ls
     try {
       if (!isReal && family !== 'integer' && family !== 'boolean') return cellToText(cell);
       if (!isReal)
-        return family === 'integer' ? (coerceCell(cell, type) as Plain) : Number(coerceCell(cell, type));
+        return family === 'integer' ? (coerceCell(cell, type) as PlainValue) : Number(coerceCell(cell, type));
       if (keepsTimes && (column.type === 'gps' || isFinerThanDouble(cell))) return cellToText(cell);
       warnIfTimeIsRounded(cell, column.name);
       return cellToNumber(cell) ?? (coerceCell(cell, 'real_8') as number);
@@ -66,7 +71,7 @@ function plainValues(rows: Rows, column: Column, keepsTimes: boolean, type = 'ls
   });
 }
 
-function noteFacts(facts: ColumnFacts, values: ArrayLike<Plain>): void {
+function noteFacts(facts: ColumnSummary, values: ArrayLike<PlainValue>): void {
   if (values.length > 0) facts.isSingle &&= values instanceof Float32Array;
   for (let row = 0; row < values.length; row++) {
     const value = values[row];
@@ -86,7 +91,7 @@ export function pendingTable(spool: Spool, keepsTimes = false): PendingTable {
     facts: new Map(),
     add(rows) {
       noteTypes(table.types, rows);
-      const batch: Batch = { length: rows.length, columns: new Map() };
+      const batch: PendingBatch = { length: rows.length, columns: new Map() };
       for (const column of rows.columns) {
         const values = plainValues(rows, column, keepsTimes, table.types.get(column.name));
         const facts = table.facts.get(column.name) ?? {
@@ -104,7 +109,7 @@ export function pendingTable(spool: Spool, keepsTimes = false): PendingTable {
       kept.push(spool.keepBytes(serialize(batch)));
     },
     *batches() {
-      for (const load of kept) yield deserialize(load()) as Batch;
+      for (const load of kept) yield deserialize(load()) as PendingBatch;
     },
   };
   return table;

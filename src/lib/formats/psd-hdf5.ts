@@ -6,7 +6,7 @@ import { cellToNumber, cellToText } from '../tables/cell.js';
 import {
   type Dataset,
   type File,
-  atOrUnder,
+  datasetsUnderPath,
   attribute,
   datasetAt,
   datasetsOf,
@@ -84,7 +84,7 @@ export const layout: Layout<Spectrum> = {
   recognises: (input) => readHdf5(input, (file) => datasetsOf(file).some(isPsd)),
   read: (input) =>
     streamHdf5(input, (file) =>
-      atOrUnder(input.options.table, datasetsOf(file).filter(isPsd))
+      datasetsUnderPath(input.options.table, datasetsOf(file).filter(isPsd))
         .map((dataset) => asPsd(spectrumOf(file, dataset), input.name))
         .sort((a, b) => (a.span?.[0] ?? 0) - (b.span?.[0] ?? 0)),
     ),

@@ -6,7 +6,7 @@ import type { Draws } from '../population/mixture.js';
 import type { Flag } from '../segments/flag.js';
 import type { Series, Spectrum } from '../signal/series.js';
 import type { ChannelBlock, ChannelSpan } from './channels.js';
-import { AS_SAMPLES, formatNamed, readContainer, wrongKind } from './containers.js';
+import { AS_SAMPLES, formatNamed, readContainer, wrongKindError } from './containers.js';
 import type { SkyMapFile } from './fits/sky-map.js';
 import { withChisqConvention } from './pycbc/documents.js';
 import type { FileRows, Input, Item, Layout, ReadOptions } from './stream.js';
@@ -20,11 +20,11 @@ export {
   inputFromSource,
   openInput,
   suffixOf,
-  wrongKind,
+  wrongKindError,
 } from './containers.js';
 
 /** What a layout of each kind yields. */
-export interface Kinds {
+export interface DataKinds {
   /** Rows, with whatever else a document or a stream holds. */
   table: Item;
   /** Where a file holds several analyses or events, `table` is the label of each. */
@@ -40,9 +40,9 @@ export interface Kinds {
   draws: Draws;
 }
 
-export type Kind = keyof Kinds;
+export type DataKind = keyof DataKinds;
 
-const DESCRIPTIONS: Record<Kind, string> = {
+const DESCRIPTIONS: Record<DataKind, string> = {
   table: 'a table or a stream of records',
   samples: 'a table or a stream of records',
   strain: 'strain that gwkit reads',
@@ -60,8 +60,12 @@ const ANY = 'any';
 const JSON_TEXT = ['ndjson', 'json'];
 
 type Entry = {
-  [K in Kind]: [K, containers: readonly string[] | typeof ANY, () => Promise<{ layout: Layout<Kinds[K]> }>];
-}[Kind];
+  [K in DataKind]: [
+    K,
+    containers: readonly string[] | typeof ANY,
+    () => Promise<{ layout: Layout<DataKinds[K]> }>,
+  ];
+}[DataKind];
 
 /** The first that recognises a file says what it is, so a file's main content comes before what it carries along. */
 const LAYOUTS: readonly Entry[] = [
@@ -116,21 +120,21 @@ function entriesFor({ format }: Input): Entry[] {
  * What the file is, as far as that shows without using it up. `table` stands also for documents and streams,
  * which show what they hold only as they are read.
  */
-export async function kindOf(input: Input): Promise<Kind> {
+export async function kindOf(input: Input): Promise<DataKind> {
   for (const [kind, containers, load] of entriesFor(input))
     if (containers !== ANY && (await (await load()).layout.recognises?.(input))) return kind;
   return 'table';
 }
 
 /** The last candidate is not asked: it reads the file or says what is missing. */
-async function layoutFor<K extends Kind>(kind: K, input: Input): Promise<Layout<Kinds[K]>> {
+async function layoutFor<K extends DataKind>(kind: K, input: Input): Promise<Layout<DataKinds[K]>> {
   const candidates = entriesFor(input).filter(([held]) => held === kind);
   for (const entry of candidates) {
     const { layout } = await entry[2]();
     if (entry === candidates.at(-1) || ((await layout.recognises?.(input)) ?? true))
-      return layout as Layout<Kinds[K]>;
+      return layout as Layout<DataKinds[K]>;
   }
-  throw wrongKind(input, DESCRIPTIONS[kind]);
+  throw wrongKindError(input, DESCRIPTIONS[kind]);
 }
 
 async function* readTables(input: Input): AsyncGenerator<Item> {
@@ -151,15 +155,15 @@ function checkFrameOptions({ name, options }: Input): void {
 }
 
 /** Reads an input as one kind of data, or fails saying why not. Those of `options` that are set override its own. */
-export async function* readAs<K extends Kind>(
+export async function* readAs<K extends DataKind>(
   kind: K,
   source: Input,
   options: ReadOptions = {},
-): AsyncGenerator<Kinds[K]> {
+): AsyncGenerator<DataKinds[K]> {
   const given = Object.entries(options).filter(([, value]) => value !== undefined);
   const input: Input = { ...source, options: { ...source.options, ...Object.fromEntries(given) } };
   if (!formatNamed(input.format)?.holdsRawChannels) checkFrameOptions(input);
-  if (kind === 'table') return yield* readItems(input) as AsyncGenerator<Kinds[K]>;
+  if (kind === 'table') return yield* readItems(input) as AsyncGenerator<DataKinds[K]>;
   const layout = await layoutFor(kind, input);
   const { table } = input.options;
   if (table !== undefined && !layout.takesTable)
@@ -172,12 +176,12 @@ export async function* readAs<K extends Kind>(
 }
 
 /** All that `readAs` yields, for the kinds that are held in memory anyway. */
-export async function readAll<K extends Kind>(
+export async function readAll<K extends DataKind>(
   kind: K,
   input: Input,
   options?: ReadOptions,
-): Promise<Kinds[K][]> {
-  const values: Kinds[K][] = [];
+): Promise<DataKinds[K][]> {
+  const values: DataKinds[K][] = [];
   for await (const value of readAs(kind, input, options)) values.push(value);
   return values;
 }

@@ -79,7 +79,7 @@ export function isRecordedTime(rows: Rows): boolean {
  * For formats that hold one table. `items` lacks the searched time, unless there is no other table; once they have
  * been read, `lines` gives it as text.
  */
-export function setSummaryAside(all: Items): { items: AsyncGenerator<Item>; lines: string[] } {
+export function extractSummary(all: Items): { items: AsyncGenerator<Item>; lines: string[] } {
   const lines: string[] = [];
   async function* items(): AsyncGenerator<Item> {
     const [held, spans]: [Item[], SearchedSpan[][]] = [[], []];

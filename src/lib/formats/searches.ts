@@ -11,8 +11,8 @@ import {
 } from '../inference/volume-time.js';
 import { findQuantity, requireQuantity } from '../quantities/names.js';
 import { type Fields, cellToNumber, cellToText, emptyFields } from '../tables/cell.js';
-import { type Constraint, FROM_ZERO, checkNumbers, requireNumbers } from '../tables/constraints.js';
-import { atRow, findColumn, looseName, numbersOf, requireColumn } from '../tables/fields.js';
+import { type Constraint, NON_NEGATIVE, checkNumbers, requireNumbers } from '../tables/constraints.js';
+import { atRow, findColumn, normalizeName, numbersOf, requireColumn } from '../tables/fields.js';
 import { type Rows, cellAt, cellsOf } from '../tables/rows.js';
 import { readItems } from './registry.js';
 import { type Input, onlyRows } from './stream.js';
@@ -61,7 +61,7 @@ function labelRows(
     const isEdge = (name: string): boolean => 'mass_bin' in labels && BIN_FIELDS.indexOf(name) > 0;
     const names = Object.keys(labels).filter((name) => !isEdge(name));
     const texts = names.map((name) => cellToText(labels[name]));
-    const key = names.map((name, index) => JSON.stringify([looseName(name), texts[index]])).join();
+    const key = names.map((name, index) => JSON.stringify([normalizeName(name), texts[index]])).join();
     const unit = units && cellToText(cellAt(units, row));
     try {
       return { labels, name: texts.join(', '), key, unit: unit ? parseVolumeTimeUnit(unit) : undefined };
@@ -107,7 +107,7 @@ export async function readSearches(
       count += rows.length;
       const vts = requireNumbers(rows, VT, 'vt');
       const errors =
-        errorColumn && checkNumbers(rows, errorColumn.name, numbersOf(rows, errorColumn, 0), FROM_ZERO);
+        errorColumn && checkNumbers(rows, errorColumn.name, numbersOf(rows, errorColumn, 0), NON_NEGATIVE);
       const lambdas = lambda === undefined ? requireNumbers(rows, LAMBDA, 'lambda') : undefined;
       for (const [row, { labels, name, key, unit }] of labelRows(rows, by, 'vt_unit').entries()) {
         const group = groups.get(key) ?? { labels, name, key, searches: [], thresholds: [], unit };
@@ -136,8 +136,12 @@ export async function readRatePriors(
   const tables = new Map<string, { rates: number[]; densities: number[]; unit?: VolumeTimeUnit }>();
   for await (const rows of onlyRows(readItems(input))) {
     const bare = rows.positional && rows.columns.length === 2 ? rows.columns : undefined;
-    const rates = requireNumbers(rows, FROM_ZERO, ...(bare ? [bare[0].name] : ['rate', 'mu']));
-    const densities = requireNumbers(rows, FROM_ZERO, (bare?.[1] ?? requireQuantity(rows, 'density')).name);
+    const rates = requireNumbers(rows, NON_NEGATIVE, ...(bare ? [bare[0].name] : ['rate', 'mu']));
+    const densities = requireNumbers(
+      rows,
+      NON_NEGATIVE,
+      (bare?.[1] ?? requireQuantity(rows, 'density')).name,
+    );
     const ownFields = by.filter((name) => findColumn(rows, name));
     for (const [row, { key, unit }] of labelRows(rows, ownFields, 'unit').entries()) {
       const table = tables.get(key) ?? { rates: [], densities: [], unit };

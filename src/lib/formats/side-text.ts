@@ -51,7 +51,7 @@ async function firstLines(input: Input): Promise<Buffer> {
 }
 
 /** Gives the main input's column names to a text file that has none of its own and is just as wide. */
-export async function withBorrowedNames(input: Input, columnNames?: readonly string[]): Promise<Input> {
+export async function withMainColumnNames(input: Input, columnNames?: readonly string[]): Promise<Input> {
   if (!containerOf(input).hasTextColumns || !columnNames) return input;
   let names: string[];
   try {
@@ -69,7 +69,10 @@ export async function withBorrowedNames(input: Input, columnNames?: readonly str
 }
 
 /** The input with as little of the style as reads it best: none, if its own content tells enough. */
-export async function withFittingStyle(input: Input, { delimiter, decimalComma }: TextStyle): Promise<Input> {
+export async function withBestTextStyle(
+  input: Input,
+  { delimiter, decimalComma }: TextStyle,
+): Promise<Input> {
   if (!containerOf(input).hasTextColumns || (delimiter === undefined && !decimalComma)) return input;
   const text = await firstLines(input);
   let best = { style: {}, share: 0 };

@@ -22,13 +22,13 @@ export interface SpooledBatch {
   readonly bytes: number;
 }
 
-export type Kept = () => Rows;
+export type SpooledRows = () => Rows;
 
 export interface Spool {
   put(rows: Rows): SpooledBatch[];
   get(batch: SpooledBatch): Rows;
   /** For rows that are wanted again only as whole batches. Their cells are not looked at until then. */
-  keep(rows: Rows): Kept[];
+  keep(rows: Rows): SpooledRows[];
   /** For rows that a writer has already put in a form of its own. */
   keepBytes(bytes: Buffer): () => Buffer;
   /** Copies stored bytes, which lie within one batch, to `target`. */
@@ -105,7 +105,7 @@ export function createSpool(): Spool {
   const get = (batch: SpooledBatch): Rows => rowsOfLines(batch, load(batch.position, batch.bytes));
   // These two are apart from `keep`, so that their closures hold on to no rows.
   const keptBatch =
-    (batch: SpooledBatch): Kept =>
+    (batch: SpooledBatch): SpooledRows =>
     () =>
       get(batch);
 
@@ -115,7 +115,7 @@ export function createSpool(): Spool {
     reread: Origin['reread'],
     changed: SpooledBatch[],
     facts: Rows['facts'],
-  ): Kept {
+  ): SpooledRows {
     return () => {
       const text = borrowBuffer(bytes);
       read(position, bytes, text, 0);

@@ -1,23 +1,23 @@
 /** What every reader yields and every writer takes. */
 import type { Source } from '../io/source.js';
-import type { Content } from '../io/target.js';
+import type { OutputContent } from '../io/target.js';
 import type { Samples, Series, Spectrum } from '../signal/series.js';
 import type { Fields } from '../tables/cell.js';
 import type { Structure } from '../tables/document.js';
-import { type FileFacts, type Rows, gpsColumn, rowsFromColumns } from '../tables/rows.js';
+import { type FileMetadata, type Rows, gpsColumn, rowsFromColumns } from '../tables/rows.js';
 import { type Gps, sampleTime } from '../time/gps.js';
 
 /** A record of any other `_kind`. Commands that do not know it pass it on or pass it over. */
-export interface Tagged {
+export interface TaggedRecord {
   readonly kind: 'tagged';
   readonly tag: string;
   readonly fields: Fields;
 }
 
-export type Item = FileRows | Series | Spectrum | Tagged | Structure;
+export type Item = FileRows | Series | Spectrum | TaggedRecord | Structure;
 export type Items = AsyncIterable<Item> | Iterable<Item>;
 
-export type { FileFacts };
+export type { FileMetadata };
 export type FileRows = Rows;
 
 /** How to read what a file does not settle itself. */
@@ -99,7 +99,7 @@ export interface Layout<Value> {
   takesTable?: boolean;
 }
 
-export type Writer = (items: Items) => Content | Promise<Content>;
+export type Writer = (items: Items) => OutputContent | Promise<OutputContent>;
 
 export function isStructure(item: Item): item is Structure {
   return !['rows', 'series', 'spectrum', 'tagged'].includes(item.kind);

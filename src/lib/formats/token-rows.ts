@@ -27,7 +27,11 @@ export interface TokenColumn {
 /** Where each block's newlines are; found when first asked for, so that asking for every row's place stays cheap. */
 const newlinesOf = new WeakMap<Buffer, number[]>();
 
-export function placeOf(file: string, { bytes, line }: { bytes: Buffer; line: number }, at: number): string {
+export function tokenLocation(
+  file: string,
+  { bytes, line }: { bytes: Buffer; line: number },
+  at: number,
+): string {
   let newlines = newlinesOf.get(bytes);
   if (!newlines) {
     newlinesOf.set(bytes, (newlines = []));
@@ -64,7 +68,7 @@ export function tokenRows(
         return decode(bytes, start, end);
       } catch (error) {
         if (error instanceof Failure) error.message = `${name}: ${error.message}`;
-        throw locate(error, placeOf(file, block, start));
+        throw locate(error, tokenLocation(file, block, start));
       }
     };
     return {
@@ -85,5 +89,10 @@ export function tokenRows(
       },
     };
   });
-  return { kind: 'rows', length, columns, place: (row) => placeOf(file, block, bounds[rowStarts[row]] ?? 0) };
+  return {
+    kind: 'rows',
+    length,
+    columns,
+    place: (row) => tokenLocation(file, block, bounds[rowStarts[row]] ?? 0),
+  };
 }

@@ -2,7 +2,7 @@
 import { readFileSync } from 'node:fs';
 
 /** In bytes; Infinity if there is none. Only Linux tells. */
-export function addressCap(): number {
+export function addressSpaceLimit(): number {
   try {
     const cap = /^Max address space +(\d+)/m.exec(readFileSync('/proc/self/limits', 'utf8'));
     return cap ? Number(cap[1]) : Infinity;

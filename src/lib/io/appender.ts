@@ -1,6 +1,6 @@
 /** A new file that is written on Node's I/O threads, while this one gets on with the next bytes. */
 import { closeSync, openSync, readSync, write, writeSync } from 'node:fs';
-import { giveBackBuffer } from './spare-buffers.js';
+import { releaseBuffer } from './spare-buffers.js';
 
 export interface Appender {
   /**
@@ -43,7 +43,7 @@ export function createAppender(path: string, mode?: number): Appender {
       failure ??= error;
     }
     underWay.delete(position);
-    giveBackBuffer(bytes);
+    releaseBuffer(bytes);
   }
 
   return {
@@ -53,7 +53,7 @@ export function createAppender(path: string, mode?: number): Appender {
       size += bytes.length;
       if (bytes.length < LEAST_BYTES || underWay.size >= MOST_WRITES) {
         writeAllAt(fd, bytes, position);
-        giveBackBuffer(bytes);
+        releaseBuffer(bytes);
       } else underWay.set(position, { bytes, done: writeLater(bytes, position) });
       return position;
     },

@@ -1,12 +1,12 @@
 const [MINUS, POINT, ZERO] = Buffer.from('-.0');
 
-export interface Phrase {
+export interface EncodedText {
   words: Int32Array;
   /** In bytes. */
   length: number;
 }
 
-export function phraseOf(text: string): Phrase {
+export function encodeText(text: string): EncodedText {
   const length = Buffer.byteLength(text);
   const words = new Int32Array(Math.ceil(length / 4));
   Buffer.from(words.buffer).write(text);
@@ -83,7 +83,7 @@ export class ByteWriter {
   }
 
   /** Text that is written often, four bytes at a time. */
-  phrase({ words, length }: Phrase): void {
+  phrase({ words, length }: EncodedText): void {
     this.reserve(length + 4);
     const { view } = this;
     for (let word = 0, at = this.length; word < words.length; word++, at += 4)

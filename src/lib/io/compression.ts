@@ -2,7 +2,7 @@ import type { Transform } from 'node:stream';
 import { Failure, codeOf, locate, messageOf } from '../errors.js';
 import { startsWith } from './chunks.js';
 import { CHUNK_BYTES, type Chunks } from './descriptor.js';
-import { bunzip2, gunzip, isSkippableFrame, unzstd } from './expanders.js';
+import { bunzip2, gunzip, isSkippableFrame, unzstd } from './decompressors.js';
 
 export interface Compression {
   name: string;
@@ -83,7 +83,7 @@ export function compressionOfPath(path: string): Compression | undefined {
   return COMPRESSIONS.find((compression) => path.toLowerCase().endsWith(compression.suffix));
 }
 
-export async function* expand(
+export async function* decompress(
   chunks: Chunks,
   compression: Compression,
   name: string,

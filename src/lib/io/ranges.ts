@@ -4,22 +4,22 @@ import { Failure } from '../errors.js';
 import type { Source } from './source.js';
 import { explainSystemError } from './system-error.js';
 
-export interface Ranges {
+export interface RangeReader {
   readonly size: number;
   /** Fails, before it allocates, if the file does not reach that far. */
   read(position: number, length: number): ArrayBuffer;
 }
 
-export const damaged = (file?: string): Failure =>
+export const damagedFileError = (file?: string): Failure =>
   new Failure('is damaged or cut short; fetch or make it again', file);
 
 /** The file stays open until the source is closed. */
-export async function rangesOf(source: Source): Promise<Ranges> {
+export async function createRangeReader(source: Source): Promise<RangeReader> {
   const fd = openSync(await source.file(), 'r');
   source.onClose(() => closeSync(fd));
   const { size } = fstatSync(fd);
   function read(position: number, length: number): ArrayBuffer {
-    if (!(position >= 0 && length >= 0 && position + length <= size)) throw damaged(source.name);
+    if (!(position >= 0 && length >= 0 && position + length <= size)) throw damagedFileError(source.name);
     const bytes = new Uint8Array(length);
     for (let done = 0, count; done < length; done += count) {
       try {
@@ -27,7 +27,7 @@ export async function rangesOf(source: Source): Promise<Ranges> {
       } catch (error) {
         throw explainSystemError(error, source.name);
       }
-      if (count === 0) throw damaged(source.name);
+      if (count === 0) throw damagedFileError(source.name);
     }
     return bytes.buffer;
   }

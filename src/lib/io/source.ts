@@ -1,7 +1,7 @@
 import { closeSync, fstatSync, openSync, statSync } from 'node:fs';
 import { UsageError, locate } from '../errors.js';
 import { concatenate, peek } from './chunks.js';
-import { compressionOfContent, expand } from './compression.js';
+import { compressionOfContent, decompress } from './compression.js';
 import { type Chunks, readDescriptor, writeDescriptor } from './descriptor.js';
 import { claimScratchSpace, scratchPath } from './scratch.js';
 import { explainSystemError } from './system-error.js';
@@ -58,7 +58,7 @@ export async function sourceFromChunks(raw: Chunks, name: string, seekablePath?:
   for (let layer = 0; layer < 2; layer++) {
     const compression = compressionOfContent(head);
     if (!compression) break;
-    ({ head, chunks } = await peek(expand(chunks, compression, name), hasMagic));
+    ({ head, chunks } = await peek(decompress(chunks, compression, name), hasMagic));
     seekablePath = undefined;
   }
   let decoded: Chunks | undefined;

@@ -18,7 +18,7 @@ export function borrowBuffer(bytes: number): Buffer<ArrayBuffer> {
 }
 
 /** No view of this memory may be used afterwards. One that was not borrowed is left alone. */
-export function giveBackBuffer({ buffer }: ArrayBufferView): void {
+export function releaseBuffer({ buffer }: ArrayBufferView): void {
   if (!lent.delete(buffer)) return;
   spares.push(buffer as ArrayBuffer);
   spares.sort((a, b) => a.byteLength - b.byteLength);

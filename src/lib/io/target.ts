@@ -7,7 +7,7 @@ import { compressionOfPath } from './compression.js';
 import { readDescriptor, writeDescriptor } from './descriptor.js';
 import { markUnfinished } from './pipe-marks.js';
 import { yieldToEventLoop, makePrivateFolder, removePrivateFolder, scratchPath } from './scratch.js';
-import { giveBackBuffer } from './spare-buffers.js';
+import { releaseBuffer } from './spare-buffers.js';
 import { stampOf } from './stamp.js';
 import { explainSystemError } from './system-error.js';
 
@@ -21,7 +21,7 @@ export type FileGuard = (path: string, name: string, moment: 'start' | 'end') =>
 export type FileMaker = ((path: string) => Promise<void>) & { guard?: FileGuard };
 
 /** What a writer gives: pieces in order, which it must not change afterwards nor, if borrowed, use, or a way to make the file. */
-export type Content = AsyncIterable<Uint8Array | string> | Iterable<Uint8Array | string> | FileMaker;
+export type OutputContent = AsyncIterable<Uint8Array | string> | Iterable<Uint8Array | string> | FileMaker;
 
 const FLUSH_EVERY_MS = 250;
 
@@ -43,7 +43,7 @@ export function descriptorOf(target: string | undefined): number | undefined {
   return digits === undefined ? undefined : Number(digits);
 }
 
-async function* bytesOf(content: Content): AsyncGenerator<Uint8Array> {
+async function* bytesOf(content: OutputContent): AsyncGenerator<Uint8Array> {
   if (typeof content !== 'function') {
     for await (const piece of content) yield typeof piece === 'string' ? Buffer.from(piece) : piece;
     return;
@@ -65,7 +65,7 @@ async function pour(pieces: AsyncIterable<Uint8Array>, fd: number, marked?: numb
     if (fd === 1) stdoutEnding = piece.at(-1) === 10 ? 'newline' : 'mid-line';
     if (marked !== undefined) markUnfinished(marked);
     await writeDescriptor(fd, piece);
-    giveBackBuffer(piece);
+    releaseBuffer(piece);
   }
 }
 
@@ -144,17 +144,17 @@ async function replaceFile(
   }
 }
 
-function encoded(content: Content, target: string): AsyncIterable<Uint8Array> {
+function encoded(content: OutputContent, target: string): AsyncIterable<Uint8Array> {
   return compressionOfPath(target)?.compress(bytesOf(content)) ?? bytesOf(content);
 }
 
-function makerOf(content: Content, target: string): FileMaker {
+function makerOf(content: OutputContent, target: string): FileMaker {
   if (typeof content === 'function' && !compressionOfPath(target)) return content;
   return (draft) => pourIntoDraft(encoded(content, target), draft);
 }
 
 /** After `> FILE` the old content has gone, but its companions have not. */
-async function guardRedirection(content: Content): Promise<void> {
+async function guardRedirection(content: OutputContent): Promise<void> {
   const link = '/proc/self/fd/1';
   if (typeof content !== 'function' || !content.guard || !fs.fstatSync(1).isFile() || !fs.existsSync(link))
     return;
@@ -163,7 +163,7 @@ async function guardRedirection(content: Content): Promise<void> {
 }
 
 /** Writes to stdout (no target, or `-`), a device, a FIFO or a file, compressed as the suffix says. */
-export async function writeTarget(target: string | undefined, content: Content): Promise<void> {
+export async function writeTarget(target: string | undefined, content: OutputContent): Promise<void> {
   try {
     if (isStdout(target)) {
       await guardRedirection(content);
@@ -185,7 +185,7 @@ export async function writeTarget(target: string | undefined, content: Content):
  */
 export async function updateTarget(
   target: string,
-  revise: (exists: boolean) => Content | Promise<Content>,
+  revise: (exists: boolean) => OutputContent | Promise<OutputContent>,
   waitUntilFree?: (path: string) => Promise<void>,
 ): Promise<void> {
   try {
@@ -193,7 +193,7 @@ export async function updateTarget(
     if (fs.statSync(path, { throwIfNoEntry: false })?.isFile() === false) {
       throw new Failure('only an ordinary file can be added to', target);
     }
-    const turn = await (await import('./turns.js')).takeTurn(path);
+    const turn = await (await import('./file-lock.js')).acquireFileLock(path);
     try {
       await waitUntilFree?.(path);
       const stamp = stampOf(path);

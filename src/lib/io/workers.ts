@@ -4,7 +4,7 @@ import { availableParallelism } from 'node:os';
 import { join } from 'node:path';
 import { type Transferable, Worker, parentPort, workerData } from 'node:worker_threads';
 import { Failure, messageOf } from '../errors.js';
-import { addressCap } from './address-space.js';
+import { addressSpaceLimit } from './address-space.js';
 
 /** A thread reserves 0.6 GB of addresses for itself, and 2 GB more if it reads HDF5. */
 const ADDRESSES_PER_THREAD = 3 * 2 ** 30;
@@ -27,7 +27,7 @@ export function grantedCores(): number {
   const grants = [process.env.OMP_NUM_THREADS, process.env.SLURM_CPUS_PER_TASK].map((text) =>
     parseInt(text ?? ''),
   );
-  const fitting = Math.max(1, Math.floor(addressCap() / ADDRESSES_PER_THREAD));
+  const fitting = Math.max(1, Math.floor(addressSpaceLimit() / ADDRESSES_PER_THREAD));
   return Math.min(
     availableParallelism(),
     fitting,

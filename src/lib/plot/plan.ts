@@ -4,7 +4,7 @@ import { argsort } from '../numeric/arrays.js';
 import { cellToNumber, cellToText } from '../tables/cell.js';
 import { describeColumn, findNamed } from '../quantities/names.js';
 import type { WeightOptions, Weights } from '../quantities/weights.js';
-import { findColumn, looseName, requireColumn } from '../tables/fields.js';
+import { findColumn, normalizeName, requireColumn } from '../tables/fields.js';
 import { type Column, type Rows, cellsOf } from '../tables/rows.js';
 import { type Axis, type Figure, type Numbers, rangeOf } from './figure.js';
 import { labelOf } from './labels.js';
@@ -118,7 +118,7 @@ export function axisFor(name: string, groups: readonly RowGroup[], unit?: string
   const lists = valuesInEach(groups, name);
   const [low, high] = rangeOf(lists);
   const couldBeTime = isTimeName(name) || /^col\d+$/.test(name);
-  if (looseName(name) === 'time' || (couldBeTime && isGps(low) && isGps(high)))
+  if (normalizeName(name) === 'time' || (couldBeTime && isGps(low) && isGps(high)))
     return { label: '', time: true };
   return { label: labelOf(name, unit), log: spansFactor(lists, describeColumn(name).log ? 3 : 1e4) };
 }

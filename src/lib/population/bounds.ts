@@ -2,7 +2,7 @@
 import { Failure } from '../errors.js';
 import { isNameOf } from '../quantities/names.js';
 import { skyAxisOf } from '../sky/coordinates.js';
-import { looseName } from '../tables/fields.js';
+import { normalizeName } from '../tables/fields.js';
 import { halfTurnOf, fullTurnRange } from './angles.js';
 import type { AxisRange } from './space.js';
 
@@ -12,7 +12,7 @@ export function valueRange(values: Float64Array): AxisRange {
 
 function rangeByName(name: string): AxisRange | undefined {
   if (isNameOf(name, 'mass_ratio', 'chi_p', 'a1', 'a2')) return [0, 1];
-  if (isNameOf(name, 'chi_eff') || /^cos./.test(looseName(name))) return [-1, 1];
+  if (isNameOf(name, 'chi_eff') || /^cos./.test(normalizeName(name))) return [-1, 1];
   return skyAxisOf(name) === 1 ? [-halfTurnOf(name) / 2, halfTurnOf(name) / 2] : undefined;
 }
 

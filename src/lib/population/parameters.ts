@@ -7,7 +7,7 @@ import { isNameOf, requireQuantity, resolveAlias, withPlainAngles } from '../qua
 import type { QuantityName } from '../quantities/vocabulary.js';
 import { type Cell, cellToNumber } from '../tables/cell.js';
 import { type Constraint, FINITE, checkNumbers } from '../tables/constraints.js';
-import { looseName, numbersOf, suggest } from '../tables/fields.js';
+import { normalizeName, numbersOf, suggest } from '../tables/fields.js';
 import type { Rows } from '../tables/rows.js';
 import { type Cosmology, exposureGpc3 } from './cosmology.js';
 import { type Draws, marginalise } from './mixture.js';
@@ -52,7 +52,7 @@ export function axisNamed(names: readonly string[], name: string): number {
     const spelling = resolveAlias(other);
     return wanted !== undefined && spelling?.quantity === wanted.quantity && spelling.size === wanted.size;
   };
-  const isLoosely = (other: string): boolean => looseName(other) === looseName(name);
+  const isLoosely = (other: string): boolean => normalizeName(other) === normalizeName(name);
   const axis = names.indexOf(
     names.includes(name) ? name : (names.find(isLoosely) ?? names.find(isAlias) ?? name),
   );

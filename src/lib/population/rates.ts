@@ -7,7 +7,7 @@ import { type Random, seededRandom } from '../numeric/random.js';
 import type { PointFunction } from '../quantities/expression.js';
 import { findQuantity } from '../quantities/names.js';
 import { cellToText } from '../tables/cell.js';
-import { FROM_ZERO, requireNumbers } from '../tables/constraints.js';
+import { NON_NEGATIVE, requireNumbers } from '../tables/constraints.js';
 import { findColumn } from '../tables/fields.js';
 import { type Rows, cellsOf } from '../tables/rows.js';
 import { type Cosmology, exposureGpc3 } from './cosmology.js';
@@ -107,7 +107,7 @@ export async function ratesInRows(
     if (units.size > 1)
       throw new Failure('the rates have mixed units; convert them to one unit', rows.place?.(0));
     const draws = findColumn(rows, 'draw') && requireNumbers(rows, isDraw, 'draw');
-    requireNumbers(rows, FROM_ZERO, 'rate').forEach((rate, row) =>
+    requireNumbers(rows, NON_NEGATIVE, 'rate').forEach((rate, row) =>
       (draws ? paired[draws[row]] : unpaired).push(rate),
     );
   }

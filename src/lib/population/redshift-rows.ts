@@ -6,7 +6,7 @@ import { findQuantity } from '../quantities/names.js';
 import { numbersFrom } from '../quantities/selector.js';
 import { type Cell, cellToText } from '../tables/cell.js';
 import { constantColumns } from '../tables/constant-columns.js';
-import { FROM_ZERO } from '../tables/constraints.js';
+import { NON_NEGATIVE } from '../tables/constraints.js';
 import { findColumn } from '../tables/fields.js';
 import { type Column, type Rows, cellAt, cellsOf, rowsFromColumns } from '../tables/rows.js';
 import { valueRange } from './bounds.js';
@@ -53,7 +53,7 @@ export async function redshiftsIn(
   column: string | undefined,
   isInjected: boolean,
 ): Promise<Redshifts[]> {
-  const named = column === undefined ? undefined : await numbersFrom(column, FROM_ZERO);
+  const named = column === undefined ? undefined : await numbersFrom(column, NON_NEGATIVE);
   const batches: Redshifts[] = [];
   for await (const rows of table) {
     const event = findQuantity(rows, 'event');
@@ -64,7 +64,7 @@ export async function redshiftsIn(
         : Array<Cell>(rows.length).fill(rows.table);
     batches.push({
       isInjected,
-      values: named?.(rows) ?? checkedQuantity(rows, 'redshift', FROM_ZERO),
+      values: named?.(rows) ?? checkedQuantity(rows, 'redshift', NON_NEGATIVE),
       labels,
     });
   }

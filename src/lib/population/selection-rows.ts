@@ -4,7 +4,7 @@ import { warn } from '../log.js';
 import { joinNumbers } from '../numeric/arrays.js';
 import type { PointFunction } from '../quantities/expression.js';
 import { findNamed } from '../quantities/names.js';
-import { FROM_ZERO, requireNumbers } from '../tables/constraints.js';
+import { NON_NEGATIVE, requireNumbers } from '../tables/constraints.js';
 import type { Rows } from '../tables/rows.js';
 import { griddedFunction } from './gridded-function.js';
 import { rowsToPoints } from './parameters.js';
@@ -20,7 +20,7 @@ export async function weightFunction(
   const evaluate = await compileFunction(text, names);
   return (point) => {
     const value = evaluate(point);
-    if (FROM_ZERO.test(value)) return value;
+    if (NON_NEGATIVE.test(value)) return value;
     throw new Failure(
       `${flag} is ${value} at ${describePoint(names, point)}; it must be finite and 0 or more`,
     );
@@ -39,7 +39,7 @@ export async function tableFunction(
     if (axes.length === 0)
       throw new Failure(`has none of the parameters; add a column ${names.join(' or ')}`, path);
     batches.push([
-      requireNumbers(rows, FROM_ZERO, 'selection', 'p_det'),
+      requireNumbers(rows, NON_NEGATIVE, 'selection', 'p_det'),
       ...axes.map((axis) => rowsToPoints(rows, [names[axis]])),
     ]);
   }

@@ -4,7 +4,7 @@ import { findQuantity } from '../quantities/names.js';
 import {
   type Constraint,
   FINITE,
-  FROM_ZERO,
+  NON_NEGATIVE,
   POSITIVE,
   checkNumbers,
   requireNumbers,
@@ -38,8 +38,8 @@ function spinsOf(rows: Rows, body: 1 | 2): Spin[] {
     ? checkedQuantity(rows, `tilt${body}`, FINITE).map(Math.cos)
     : requireNumbers(rows, COSINE, `cos_tilt_${body}`);
   const magnitudes = findQuantity(rows, `a${body}`)
-    ? checkedQuantity(rows, `a${body}`, FROM_ZERO)
-    : requireNumbers(rows, FROM_ZERO, `a${body}`, `spin${body}`);
+    ? checkedQuantity(rows, `a${body}`, NON_NEGATIVE)
+    : requireNumbers(rows, NON_NEGATIVE, `a${body}`, `spin${body}`);
   return Array.from(magnitudes, (magnitude, row) => ({
     magnitude,
     cosTilt: cosines[row],
@@ -74,7 +74,7 @@ export function* spinPriorBatches(batch: Rows, maxSpin: number, field: string): 
     const q = massRatios(given);
     const rows = withEffectiveSpins(given, q);
     const [chiP, chiEff] = [
-      requireNumbers(rows, FROM_ZERO, 'chi_p'),
+      requireNumbers(rows, NON_NEGATIVE, 'chi_p'),
       requireNumbers(rows, FINITE, 'chi_eff'),
     ];
     const priors = Array.from(q, (ratio, row) => spinPriors(chiP[row], chiEff[row], ratio, maxSpin));

@@ -2,7 +2,7 @@
 import { Failure } from '../errors.js';
 import { argsort } from '../numeric/arrays.js';
 import { isNameOf, resolveAlias, aliasesOf } from './names.js';
-import { findColumn, looseName, requireColumn, suggest } from '../tables/fields.js';
+import { findColumn, normalizeName, requireColumn, suggest } from '../tables/fields.js';
 import type { Rows } from '../tables/rows.js';
 import { type Coordinate, distinctValues, mapCoordinate } from '../inference/grid.js';
 import { type GriddedDensity, binnedDensity, griddedDensity } from '../inference/gridded-density.js';
@@ -47,7 +47,9 @@ function edgePairs(names: readonly string[]): EdgePair[] {
       const parts = new RegExp(`^(?:(.+)[\\s_-]${low}|${low}(?:[\\s_-](.+))?)$`, 'i').exec(lower);
       if (!parts) return [];
       const stem = parts[1] ?? parts[2] ?? '';
-      const upper = names.find((name) => looseName(name) === looseName(parts[1] ? stem + high : high + stem));
+      const upper = names.find(
+        (name) => normalizeName(name) === normalizeName(parts[1] ? stem + high : high + stem),
+      );
       return upper === undefined || /^(\d+|density|pdf)$/i.test(stem) ? [] : [{ stem, lower, upper }];
     }),
   );
@@ -55,7 +57,9 @@ function edgePairs(names: readonly string[]): EdgePair[] {
 
 function plainNames(columns: NumericColumns): string[] {
   const edges = edgePairs([...columns.keys()]).flatMap(({ lower, upper }) => [lower, upper]);
-  return [...columns.keys()].filter((name) => !edges.includes(name) && !BESIDE_DENSITY.test(looseName(name)));
+  return [...columns.keys()].filter(
+    (name) => !edges.includes(name) && !BESIDE_DENSITY.test(normalizeName(name)),
+  );
 }
 
 /**
@@ -65,7 +69,8 @@ function plainNames(columns: NumericColumns): string[] {
 export function binColumns(columns: NumericColumns, chosen: readonly string[]): string[] {
   const isBin = (name: string): boolean => /(^|[\s_-])bin\d?$/i.test(name);
   const free = chosen.length > 0 ? chosen : plainNames(columns).filter((name) => !isBin(name));
-  const isFree = (name: string): boolean => free.some((known) => looseName(known) === looseName(name));
+  const isFree = (name: string): boolean =>
+    free.some((known) => normalizeName(known) === normalizeName(name));
   const repeats = (name: string): boolean =>
     distinctValues(columns.get(name)!).length <= columns.get(name)!.length / 2;
   if (free.length === 0) return [];
@@ -85,7 +90,7 @@ function candidates(columns: NumericColumns, plain: readonly string[]): Coordina
     upper: columns.get(upper)!,
   });
   const pairOf = (name: string): EdgePair | undefined =>
-    pairs.find(({ stem }) => looseName(stem) === looseName(name));
+    pairs.find(({ stem }) => normalizeName(stem) === normalizeName(name));
   const middles = (pair: EdgePair): Float64Array =>
     columns.get(pair.lower)!.map((low, row) => (low + columns.get(pair.upper)![row]) / 2);
   return [
@@ -120,7 +125,7 @@ export function findCoordinateColumns(
       const quantity = resolveAlias(name)?.quantity;
       const found =
         all.find((known) => known.name === name) ??
-        all.find((known) => looseName(known.name) === looseName(name)) ??
+        all.find((known) => normalizeName(known.name) === normalizeName(name)) ??
         all.find((known) => quantity && resolveAlias(known.name)?.quantity === quantity);
       if (found) return found;
       throw new Failure(

@@ -10,7 +10,7 @@ import { findNamed } from './names.js';
 import {
   MissingColumn,
   findColumn,
-  nearName,
+  closestName,
   numbersOf,
   pairedTimesOf,
   requireColumn,
@@ -281,7 +281,7 @@ export function columnNamed(rows: Rows, name: string): Column {
   throw new MissingColumn(
     `no column ${name}${rows.table === undefined ? '' : ` in ${rows.table}`}; ${hint}`,
     rows.place?.(0),
-    !owner && !rows.positional && nearName(name, known) !== undefined,
+    !owner && !rows.positional && closestName(name, known) !== undefined,
   );
 }
 

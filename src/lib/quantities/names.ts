@@ -3,7 +3,7 @@ import { Failure } from '../errors.js';
 import { note, warn } from '../log.js';
 import { memoize } from '../numeric/memoize.js';
 import { cellToNumber, cellToText } from '../tables/cell.js';
-import { findColumn, looseName, numbersOf, requireColumn } from '../tables/fields.js';
+import { findColumn, normalizeName, numbersOf, requireColumn } from '../tables/fields.js';
 import { type Column, type Rows, cellAt, cellsOf } from '../tables/rows.js';
 import { schemaOf } from '../tables/schema.js';
 import { decimalAngles } from './sexagesimal.js';
@@ -40,15 +40,15 @@ export function resolveAlias(name: string): QuantityAlias | undefined {
     (Object.keys(VOCABULARY) as QuantityName[])
       .flatMap((quantity) => aliasesOf(quantity))
       .filter((alias) => !alias.isStandIn || alias.name.length === 1)
-      .map((alias) => [looseName(alias.name), alias]),
+      .map((alias) => [normalizeName(alias.name), alias]),
   );
-  return byName.get(looseName(name));
+  return byName.get(normalizeName(name));
 }
 
 /** Whether a column of this name would be taken for one of these quantities. */
 export function isNameOf(name: string, ...quantities: QuantityName[]): boolean {
-  const wanted = looseName(name);
-  return quantities.some((each) => aliasesOf(each).some((known) => looseName(known.name) === wanted));
+  const wanted = normalizeName(name);
+  return quantities.some((each) => aliasesOf(each).some((known) => normalizeName(known.name) === wanted));
 }
 
 /** The label and unit that go with a column's name; the label is the name itself if that is unknown. */
@@ -151,7 +151,7 @@ export function findQuantity(rows: Rows, quantity: QuantityName): Column | undef
 /** The one column headed like `UT`, `Time [UT]` or `time_utc`. A bare number there is not GPS seconds, so is refused. */
 function findUtcColumn(rows: Rows): Column | undefined {
   const [column, ...others] = rows.columns.filter(({ name }) =>
-    /^(trigger)?(time)?utc?(time)?$/.test(looseName(name).replace(/[()[\]]/g, '')),
+    /^(trigger)?(time)?utc?(time)?$/.test(normalizeName(name).replace(/[()[\]]/g, '')),
   );
   if (!column || others.length > 0) return undefined;
   const row = cellsOf(column).findIndex((cell) => Number.isFinite(cellToNumber(cell)));

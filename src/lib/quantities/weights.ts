@@ -3,8 +3,8 @@ import { Failure } from '../errors.js';
 import { fromLogarithms } from '../inference/weights.js';
 import { warn } from '../log.js';
 import { joinNumbers } from '../numeric/arrays.js';
-import { type Constraint, FROM_ZERO, LOGARITHM, checkNumbers } from '../tables/constraints.js';
-import { findColumn, looseName, numbersOf } from '../tables/fields.js';
+import { type Constraint, NON_NEGATIVE, LOGARITHM, checkNumbers } from '../tables/constraints.js';
+import { findColumn, normalizeName, numbersOf } from '../tables/fields.js';
 import type { Column, Rows } from '../tables/rows.js';
 import { isNameOf, aliasesOf } from './names.js';
 import { selectorFor } from './selector.js';
@@ -31,7 +31,7 @@ export interface WeightOptions {
 /** Undefined for rows that have no weights. */
 export type WeightReader = (rows: Rows) => Weights | undefined;
 
-const WEIGHT: Constraint = { ...FROM_ZERO, wanted: 'a weight of 0 or more' };
+const WEIGHT: Constraint = { ...NON_NEGATIVE, wanted: 'a weight of 0 or more' };
 
 /** Whether a column holds weights by its name, and so is no parameter. */
 export function isWeightName(name: string): boolean {
@@ -40,7 +40,7 @@ export function isWeightName(name: string): boolean {
 
 /** Names that some programs give to weights, and others to weights that were already used. */
 export function mayBeWeights(name: string): boolean {
-  return /^((log|ln)w|wt|(log|ln)?(sample|importance|posterior|nested)weights?)$/.test(looseName(name));
+  return /^((log|ln)w|wt|(log|ln)?(sample|importance|posterior|nested)weights?)$/.test(normalizeName(name));
 }
 
 /** Every column of weights, plain ones first. */

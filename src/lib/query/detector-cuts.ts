@@ -23,7 +23,7 @@ function detectorsIn(column: Column): string[][] {
 }
 
 /** A coincidence is kept if any of its detectors is among these. */
-export function ofDetectors(rows: Rows, ifos: readonly string[]): Rows {
+export function filterByDetector(rows: Rows, ifos: readonly string[]): Rows {
   const wanted = ifos.flatMap((ifo) => instrumentsIn(ifo.toUpperCase()));
   const detectors = detectorsIn(detectorsOf(rows) ?? requireQuantity(rows, 'ifo'));
   return filterRows(rows, (row) => detectors[row].some((ifo) => wanted.includes(ifo)));

@@ -11,7 +11,7 @@ export interface Constraint {
 }
 
 export const FINITE: Constraint = { wanted: 'a finite number', test: Number.isFinite };
-export const FROM_ZERO: Constraint = {
+export const NON_NEGATIVE: Constraint = {
   wanted: 'a number from 0 up',
   test: (value) => value >= 0 && value < Infinity,
 };

@@ -23,14 +23,14 @@ export class MissingColumn extends Failure {
 }
 
 /** `Mass 1`, `MASS1` and `mass_1` are one name. A minus sign in front stays, since `-far` is not `far`. */
-export function looseName(name: string): string {
+export function normalizeName(name: string): string {
   return name
     .trim()
     .toLowerCase()
     .replace(/[\s_]+|(?!^)-/g, '');
 }
 
-export function nearName(name: string, known: readonly string[]): string | undefined {
+export function closestName(name: string, known: readonly string[]): string | undefined {
   const nearest = known.length > 0 ? closest(name, known) : undefined;
   const most = Math.max(name.length > 3 ? 2 : 1, Math.floor(name.length / 3));
   return nearest !== undefined && distance(name, nearest) <= most ? nearest : undefined;
@@ -39,7 +39,7 @@ export function nearName(name: string, known: readonly string[]): string | undef
 /** "did you mean X?" if a known name is near, else a list of them. */
 export function suggest(name: string, known: readonly string[]): string {
   if (known.length === 0) return 'there are none';
-  const nearest = nearName(name, known);
+  const nearest = closestName(name, known);
   if (nearest !== undefined) return `did you mean ${nearest}?`;
   return `it has ${known.slice(0, 12).join(', ')}${known.length > 12 ? ', ...' : ''}`;
 }
@@ -49,8 +49,8 @@ export function findColumn(rows: Rows, ...names: string[]): Column | undefined {
   for (const name of names) {
     const exact = rows.columns.find((column) => column.name === name);
     if (exact) return exact;
-    const wanted = looseName(name);
-    const loose = rows.columns.filter((column) => looseName(column.name) === wanted);
+    const wanted = normalizeName(name);
+    const loose = rows.columns.filter((column) => normalizeName(column.name) === wanted);
     if (loose.length > 1) {
       const both = loose.map((column) => quote(column.name)).join(' and ');
       throw new Failure(`both ${both} could be the column ${name}; rename one`, rows.place?.(0));
@@ -66,7 +66,7 @@ export function requireColumn(rows: Rows, ...names: string[]): Column {
   const known = rows.columns.map(({ name }) => name);
   const advice = rows.positional ? 'name the columns with --input-columns' : suggest(names[0], known);
   const owner = rows.table === undefined ? '' : ` in ${rows.table}`;
-  const isNearMiss = !rows.positional && nearName(names[0], known) !== undefined;
+  const isNearMiss = !rows.positional && closestName(names[0], known) !== undefined;
   throw new MissingColumn(`no column ${names.join(' or ')}${owner}; ${advice}`, rows.place?.(0), isNearMiss);
 }
 

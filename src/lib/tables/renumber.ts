@@ -7,10 +7,10 @@ import { type Column, type Rows, filterRows, recordAt } from './rows.js';
 import { schemaOf } from './schema.js';
 
 /** One input's old IDs, by table. */
-export type Scope = Map<string, IdMap>;
+export type InputIdMaps = Map<string, IdMap>;
 
 /** What a database holds already, when the new rows are to join it. */
-export interface Earlier {
+export interface ExistingIds {
   /** By table: one past its highest ID, and past any that a reference names, so that none comes to point at a new row. */
   nextIds: ReadonlyMap<string, bigint>;
   /** For small tables; none if there is no such table. */
@@ -19,12 +19,12 @@ export interface Earlier {
 
 export interface Renumbering {
   /** Notes new values for the rows' own IDs, in row order; equal old IDs stay equal. */
-  enter(rows: Rows, scope: Scope): void;
+  enter(rows: Rows, scope: InputIdMaps): void;
   /** All of one input's rows of a table, less those that say what earlier ones did and so take their IDs. */
-  withoutRepeats(batches: readonly Rows[], scope: Scope): Rows[];
+  withoutRepeats(batches: readonly Rows[], scope: InputIdMaps): Rows[];
   /** Call these only after every input's rows are entered. */
-  renumbered(rows: Rows, scope: Scope, header?: TableHeader): Rows;
-  reference(table: string, old: Id, scope: Scope): Id;
+  renumbered(rows: Rows, scope: InputIdMaps, header?: TableHeader): Rows;
+  reference(table: string, old: Id, scope: InputIdMaps): Id;
 }
 
 /** The columns that tell whether two entries of a table are the same. */
@@ -39,7 +39,7 @@ export const IDENTITY = new Map<string, readonly string[]>([
 ]);
 
 /** Equal for cells that mean the same in this column. */
-export function comparable(name: string, cell: Cell | undefined): string {
+export function comparisonKey(name: string, cell: Cell | undefined): string {
   if (cell === null || cell === undefined) return 'null';
   if (name === 'offset') return String(cellToNumber(cell));
   if (name === 'instruments' || name === 'ifos') return cellToJson(instrumentsIn(cellToText(cell)).sort());
@@ -58,14 +58,14 @@ function contentsOf(table: string, records: readonly Fields[]): Map<Id, string> 
   for (const record of records) {
     const cell = record[schemaOf(table)!.id!] ?? null;
     if (cell === null) continue;
-    const content = IDENTITY.get(table)!.map((name) => comparable(name, record[name]));
+    const content = IDENTITY.get(table)!.map((name) => comparisonKey(name, record[name]));
     contents.set(idNumber(cell), (contents.get(idNumber(cell)) ?? new Set<string>()).add(content.join()));
   }
   return new Map([...contents].map(([id, content]) => [id, JSON.stringify([...content].sort())]));
 }
 
 /** `onMoved` hears of dangling references that had to change. */
-export function createRenumbering(onMoved: (table: string) => void, earlier?: Earlier): Renumbering {
+export function createRenumbering(onMoved: (table: string) => void, earlier?: ExistingIds): Renumbering {
   const counts = new Map<string, { rows: number; dangling: number }>();
   const entries = new Map<string, Map<string, number>>();
 
@@ -74,7 +74,7 @@ export function createRenumbering(onMoved: (table: string) => void, earlier?: Ea
     return counts.get(table)!;
   }
 
-  function mapOf(scope: Scope, table: string): IdMap {
+  function mapOf(scope: InputIdMaps, table: string): IdMap {
     if (!scope.has(table)) scope.set(table, new IdMap());
     return scope.get(table)!;
   }
@@ -84,7 +84,7 @@ export function createRenumbering(onMoved: (table: string) => void, earlier?: Ea
     return first ? integerCell(first + BigInt(index)) : index;
   }
 
-  function enter(rows: Rows, scope: Scope): void {
+  function enter(rows: Rows, scope: InputIdMaps): void {
     const column = idColumn(rows);
     if (!column) return;
     const [map, count] = [mapOf(scope, rows.table!), countOf(rows.table!)];
@@ -105,7 +105,7 @@ export function createRenumbering(onMoved: (table: string) => void, earlier?: Ea
     return entries.get(table)!;
   }
 
-  function withoutRepeats(batches: readonly Rows[], scope: Scope): Rows[] {
+  function withoutRepeats(batches: readonly Rows[], scope: InputIdMaps): Rows[] {
     const table = batches[0].table!;
     const ids = batches.map((rows) => idsOf(rows, requireColumn(rows, schemaOf(table)!.id!)));
     const records = batches.flatMap((rows) =>
@@ -121,7 +121,7 @@ export function createRenumbering(onMoved: (table: string) => void, earlier?: Ea
     return batches.map((rows, batch) => filterRows(rows, (row) => !repeated.has(ids[batch][row])));
   }
 
-  function reference(table: string, old: Id, scope: Scope): Id {
+  function reference(table: string, old: Id, scope: InputIdMaps): Id {
     const known = scope.get(table)?.get(old);
     if (known !== undefined) return idAt(table, known);
     // A dangling reference stays as it is, unless it would then point at a row of another input.
@@ -133,7 +133,7 @@ export function createRenumbering(onMoved: (table: string) => void, earlier?: Ea
     return idAt(table, index);
   }
 
-  function references(rows: Rows, column: Column, owner: string, scope: Scope): (Id | null)[] {
+  function references(rows: Rows, column: Column, owner: string, scope: InputIdMaps): (Id | null)[] {
     const ownerAt = ownerByRow(rows, owner);
     const ids = idsOf(rows, column);
     // Most IDs are in one map, and are the index that it holds.
@@ -145,7 +145,7 @@ export function createRenumbering(onMoved: (table: string) => void, earlier?: Ea
     return ids;
   }
 
-  function renumbered(rows: Rows, scope: Scope, header?: TableHeader): Rows {
+  function renumbered(rows: Rows, scope: InputIdMaps, header?: TableHeader): Rows {
     const own = idColumn(rows);
     const columns = rows.columns.map((column) => {
       const owner =

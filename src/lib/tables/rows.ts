@@ -23,7 +23,7 @@ export interface Column {
 }
 
 /** What a file says of its rows as a whole. A layout sets those that it knows, on every batch. */
-export interface FileFacts {
+export interface FileMetadata {
   /** Of several tables of samples: whether each is an event, or an analysis of the same event. */
   tablesAre?: 'events' | 'analyses';
   /** Of samples: the layout has cut the burn-in of each chain. */
@@ -52,7 +52,7 @@ export interface Rows {
   /** `FILE:LINE` of a row, for messages. */
   readonly place?: (row: number) => string;
   readonly origin?: Origin;
-  readonly facts?: FileFacts;
+  readonly facts?: FileMetadata;
 }
 
 /** The text that a batch was read from, so that it can be put aside as it is. */

@@ -18,6 +18,6 @@ export function isZeroPadded(text: string): boolean {
 }
 
 /** Whether a column of this name holds labels, whatever they look like. */
-export function namesLabels(name: string): boolean {
+export function isLabelColumnName(name: string): boolean {
   return /(^|[\s_.-])(name|version|ver|release|grb|label|tag|commit|hash)$/i.test(name);
 }

@@ -2,7 +2,7 @@ import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { entryOfPath, pathOfEntry, readCache, sieveCache } from '../../../src/lib/formats/cache.js';
+import { entryOfPath, pathOfEntry, readCache, filterCache } from '../../../src/lib/formats/cache.js';
 import { findTriggerFiles } from '../../../src/lib/pipeline/tables/trigger-files.js';
 import { coalesce } from '../../../src/lib/segments/algebra.js';
 import { listOf, segmentsOf } from '../../../src/lib/segments/list.js';
@@ -45,7 +45,7 @@ describe('LAL caches', () => {
     [{ start: 100n * S, end: 110n * S, exact: true }, [2]],
     [{ start: 100n * S, end: 109n * S, exact: true }, []],
   ])('sieve %#', async (sieve, lines) => {
-    expect(sieveCache(await entries(), sieve).map(({ place }) => place)).toEqual(
+    expect(filterCache(await entries(), sieve).map(({ place }) => place)).toEqual(
       lines.map((line) => `test:${line}`),
     );
   });
@@ -122,7 +122,7 @@ describeShared('a real cache', () => {
     ]);
     expect(all.reduce((sum, entry) => sum + Number(fields(entry)[3]), 0)).toBe(expected.duration_sum);
     const [start, end] = expected.sieve.segment.map((time) => BigInt(time) * S);
-    expect(sieveCache(all, { start, end })).toHaveLength(expected.sieve.rows);
+    expect(filterCache(all, { start, end })).toHaveLength(expected.sieve.rows);
     const covered = coalesce(listOf(all.map(({ span }) => [span.start, span.end])));
     expect(segmentsOf(covered).map((times) => times.map((time) => Number(time / S)))).toEqual(
       expected.coalesced,

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { ByteWriter, phraseOf } from '../../../src/lib/io/byte-writer.js';
+import { ByteWriter, encodeText } from '../../../src/lib/io/byte-writer.js';
 import { seededRandom } from '../../../src/lib/numeric/random.js';
 import { shortenFloat32 } from '../../../src/lib/tables/cell.js';
 
@@ -27,7 +27,7 @@ const doubles = Array.from({ length: 20000 }, (_, at) =>
 
 test('a decimal is written as String writes it, or not at all', () => {
   const out = new ByteWriter();
-  const written = doubles.filter((value) => out.decimal(value) && (out.phrase(phraseOf(' µs,')), true));
+  const written = doubles.filter((value) => out.decimal(value) && (out.phrase(encodeText(' µs,')), true));
   expect(written.length).toBeGreaterThan(4000);
   expect(out.take().toString()).toBe(written.map((value) => `${value} µs,`).join(''));
 });

@@ -14,7 +14,7 @@ import { statisticNamed } from '../../../src/lib/quantities/statistic.js';
 import { VOCABULARY } from '../../../src/lib/quantities/vocabulary.js';
 import { absoluteWeights, relativeWeights, weightReader } from '../../../src/lib/quantities/weights.js';
 import { cellToText } from '../../../src/lib/tables/cell.js';
-import { looseName } from '../../../src/lib/tables/fields.js';
+import { normalizeName } from '../../../src/lib/tables/fields.js';
 import { cellsOf, rowsFromColumns } from '../../../src/lib/tables/rows.js';
 import { kindOfColumn } from '../../../src/lib/tables/whole-columns.js';
 
@@ -31,7 +31,7 @@ const near = (values) => values.map((value) => expect.closeTo(value, 9));
 
 test('no name belongs to two quantities, or crosses between frames', () => {
   const names = Object.keys(VOCABULARY).flatMap((quantity) => aliasesOf(quantity));
-  const own = names.filter(({ isStandIn }) => !isStandIn).map(({ name }) => looseName(name));
+  const own = names.filter(({ isStandIn }) => !isStandIn).map(({ name }) => normalizeName(name));
   expect(own.filter((name, index) => own.indexOf(name) !== index)).toEqual([]);
   for (const { name, quantity } of names)
     expect(/source|src/.test(name), name).toBe(quantity.endsWith('_source'));

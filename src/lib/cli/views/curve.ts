@@ -4,12 +4,12 @@ import type { Spectrum } from '../../signal/series.js';
 import { cellToText } from '../../tables/cell.js';
 import { type Column, type Rows, cellAt } from '../../tables/rows.js';
 import {
-  type Line,
-  type Screen,
-  type Span,
+  type StyledLine,
+  type TerminalInfo,
+  type StyledText,
   type View,
   axisEnds,
-  counted,
+  pluralize,
   faint,
   shortNumber,
   shownNumbers,
@@ -20,8 +20,8 @@ import {
 export function bars(
   heights: readonly number[],
   lineCount: number,
-  styleAt: (cell: number) => Span['style'] = () => 'accent',
-): Line[] {
+  styleAt: (cell: number) => StyledText['style'] = () => 'accent',
+): StyledLine[] {
   return Array.from({ length: lineCount }, (_, line) =>
     heights.map((height, cell) => {
       const eighths = Math.round(8 * (height * lineCount - (lineCount - 1 - line)));
@@ -30,7 +30,7 @@ export function bars(
   );
 }
 
-const curveHeight = ({ rows }: Screen): number => Math.max(2, Math.min(6, rows - 4));
+const curveHeight = ({ rows }: TerminalInfo): number => Math.max(2, Math.min(6, rows - 4));
 
 function numericColumns(rows: Rows): Column[] {
   return rows.columns.filter(
@@ -44,16 +44,16 @@ export function isDensity(rows: Rows): boolean {
 }
 
 /** What to mark on a posterior; by default the median and the equal-tailed 90% interval. */
-export type Marks = { level: number; lower: number; upper: number; median?: number } | undefined;
+export type IntervalMarks = { level: number; lower: number; upper: number; median?: number } | undefined;
 
 function densityLines(
   label: string,
   axis: string,
   x: number[],
   values: number[],
-  screen: Screen,
-  marks: Marks,
-): Line[] {
+  screen: TerminalInfo,
+  marks: IntervalMarks,
+): StyledLine[] {
   const grid = griddedDensity(Float64Array.from(x), Float64Array.from(values));
   const { level, lower, upper } = marks ?? {
     level: 0.9,
@@ -79,11 +79,11 @@ function densityLines(
   ];
 }
 
-export function densityView(marks?: Marks): View<Rows> {
+export function densityView(marks?: IntervalMarks): View<Rows> {
   const curves = new Map<string, { x: number[]; values: number[] }>();
   let axis = '';
   return {
-    status: () => counted(curves.size, 'curve'),
+    status: () => pluralize(curves.size, 'curve'),
     take(rows) {
       const [coordinate, density] = numericColumns(rows);
       const labels = rows.columns.filter((column) => typeof cellAt(column, 0) === 'string');
@@ -110,7 +110,7 @@ export function densityView(marks?: Marks): View<Rows> {
   };
 }
 
-function spectrumLines({ f0Hz, deltaFHz, values, fields }: Spectrum, screen: Screen): Line[] {
+function spectrumLines({ f0Hz, deltaFHz, values, fields }: Spectrum, screen: TerminalInfo): StyledLine[] {
   const width = Math.min(screen.columns, 72);
   const highHz = f0Hz + (values.length - 1) * deltaFHz;
   const lowHz = Math.max(f0Hz, deltaFHz, highHz / 256);
@@ -131,7 +131,7 @@ function spectrumLines({ f0Hz, deltaFHz, values, fields }: Spectrum, screen: Scr
     ([field, value]) => typeof value === 'number' && field !== 'epoch',
   );
   return [
-    [title(name), { text: `: ${counted(values.length, 'bin')} of ${shortNumber(deltaFHz)} Hz${range}` }],
+    [title(name), { text: `: ${pluralize(values.length, 'bin')} of ${shortNumber(deltaFHz)} Hz${range}` }],
     ...bars(
       logs.map((log) => 0.05 + (0.95 * (log - least)) / (most - least || 1)),
       curveHeight(screen),

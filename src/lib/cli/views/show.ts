@@ -6,23 +6,23 @@ import { printable, setLineClearer } from '../../log.js';
 import { writeTarget } from '../../io/target.js';
 import type { Rows } from '../../tables/rows.js';
 import { captionProgress, stopProgress } from '../progress.js';
-import { createBoard } from './board.js';
-import { type Marks, densityView } from './curve.js';
-import type { Line, Screen } from './view.js';
+import { createLiveView } from './live-view.js';
+import { type IntervalMarks, densityView } from './curve.js';
+import type { StyledLine, TerminalInfo } from './view.js';
 
 type Ink = typeof import('../../../vendor/ink.esm.js');
 
 /** A posterior to draw under a command's summary of it. */
 export interface Illustration {
   density: Rows;
-  marks?: Marks;
+  marks?: IntervalMarks;
 }
 
 const STYLES = { title: { bold: true }, faint: { dimColor: true }, accent: { color: 'cyan' } };
 const PATIENCE_MS = 1000;
 const FRAME_MS = 250;
 
-function page({ Box, Text, createElement }: Ink, lines: readonly Line[]): ReactElement {
+function page({ Box, Text, createElement }: Ink, lines: readonly StyledLine[]): ReactElement {
   const drawn = lines.map((line) => {
     const spans = line.map(({ text, style }) =>
       createElement(Text, style && !process.env.NO_COLOR ? STYLES[style] : {}, printable(text)),
@@ -32,13 +32,13 @@ function page({ Box, Text, createElement }: Ink, lines: readonly Line[]): ReactE
   return createElement(Box, { flexDirection: 'column' }, ...drawn);
 }
 
-function screenNow(): Screen {
+function screenNow(): TerminalInfo {
   return { columns: Math.max(10, process.stdout.columns || 80), rows: (process.stdout.rows || 24) - 2 };
 }
 
 export async function show(items: Items, illustrate?: () => Illustration | undefined): Promise<void> {
   const loading = keepAwake(import('../../../vendor/ink.esm.js'));
-  const board = createBoard();
+  const board = createLiveView();
   let live: ReturnType<Ink['render']> | undefined;
   let nextFrame = Date.now() + PATIENCE_MS;
   try {

@@ -1,7 +1,16 @@
 import { printable } from '../../log.js';
 import type { Fields } from '../../tables/cell.js';
 import { type Rows, recordAt } from '../../tables/rows.js';
-import { type Line, type Screen, type View, counted, cut, faint, shortCell, title } from './view.js';
+import {
+  type StyledLine,
+  type TerminalInfo,
+  type View,
+  pluralize,
+  truncateText,
+  faint,
+  shortCell,
+  title,
+} from './view.js';
 
 interface ShownColumn {
   name: string;
@@ -15,8 +24,8 @@ const GAP = '  ';
 
 function shownColumns(records: readonly Fields[], names: readonly string[], widest: number): ShownColumn[] {
   return names.map((raw) => {
-    const name = cut(printable(raw), widest);
-    const cells = records.map((record) => cut(shortCell(record[raw] ?? null), widest));
+    const name = truncateText(printable(raw), widest);
+    const cells = records.map((record) => truncateText(shortCell(record[raw] ?? null), widest));
     const width = Math.max(name.length, ...cells.map((cell) => cell.length));
     return { name, cells, width, isText: records.some((record) => typeof record[raw] === 'string') };
   });
@@ -28,7 +37,7 @@ const widthOf = (columns: readonly ShownColumn[]): number =>
   columns.reduce((sum, { width }) => sum + width + GAP.length, -GAP.length);
 
 /** A few wide rows are turned on their side, so that no result is cut off. */
-function sideways(columns: readonly ShownColumn[], screen: Screen): Line[] | undefined {
+function sideways(columns: readonly ShownColumn[], screen: TerminalInfo): StyledLine[] | undefined {
   const nameWidth = Math.max(...columns.map(({ name }) => name.length));
   const widths = columns[0].cells.map((_, row) => Math.max(...columns.map(({ cells }) => cells[row].length)));
   const width = widths.reduce((sum, each) => sum + each + GAP.length, nameWidth);
@@ -49,7 +58,7 @@ export function tableView(name: string | undefined): View<Rows> {
   const records: Fields[] = [];
   const names = new Set<string>();
   let count = 0;
-  const status = (): string => `${name === undefined ? '' : `${name}: `}${counted(count, 'row')}`;
+  const status = (): string => `${name === undefined ? '' : `${name}: `}${pluralize(count, 'row')}`;
   return {
     status,
     take(rows) {

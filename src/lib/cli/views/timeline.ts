@@ -1,7 +1,16 @@
 import { printable } from '../../log.js';
 import { cellToText } from '../../tables/cell.js';
 import { type Rows, cellAt } from '../../tables/rows.js';
-import { type Line, type View, axisEnds, counted, cut, faint, shortCell, shownNumbers } from './view.js';
+import {
+  type StyledLine,
+  type View,
+  axisEnds,
+  pluralize,
+  truncateText,
+  faint,
+  shortCell,
+  shownNumbers,
+} from './view.js';
 
 /** Starts and ends in turn, as doubles: a screen cannot show nanoseconds. */
 type Spans = number[];
@@ -29,7 +38,7 @@ export function timelineView(): View<Rows> {
   const flags = new Map<string, { active: Spans; known: Spans }>();
   let [from, to, count] = [Infinity, -Infinity, 0];
   return {
-    status: () => counted(count, 'segment'),
+    status: () => pluralize(count, 'segment'),
     take(rows) {
       const [start, end, flag, list] = ['start', 'end', 'flag', 'list'].map((name) =>
         rows.columns.find((column) => column.name === name),
@@ -54,13 +63,13 @@ export function timelineView(): View<Rows> {
       );
       const margin = labelWidth > 0 ? labelWidth + 1 : 0;
       const width = screen.columns - margin;
-      const bars = shown.map(([name, lists]): Line => {
+      const bars = shown.map(([name, lists]): StyledLine => {
         const known = coverage(lists.known, from, to, width);
         const glyphs = Array.from(coverage(lists.active, from, to, width), (share, cell) =>
           share > 0 ? '▁▂▃▄▅▆▇█'[Math.min(7, Math.floor(8 * share))] : known[cell] > 0 ? '·' : ' ',
         );
         return [
-          { text: cut(printable(name), labelWidth).padEnd(margin) },
+          { text: truncateText(printable(name), labelWidth).padEnd(margin) },
           { text: glyphs.join(''), style: 'accent' },
         ];
       });

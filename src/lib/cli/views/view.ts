@@ -5,27 +5,27 @@ import { type Cell, Decimal, cellToNumber, cellToText } from '../../tables/cell.
 import { numbersOf } from '../../tables/fields.js';
 import { type Column, type Rows, cellsOf } from '../../tables/rows.js';
 
-export interface Span {
+export interface StyledText {
   text: string;
   style?: 'title' | 'faint' | 'accent';
 }
 
-export type Line = Span[];
+export type StyledLine = StyledText[];
 
-export interface Screen {
+export interface TerminalInfo {
   columns: number;
   rows: number;
 }
 
 export interface View<Taken> {
   take(item: Taken): void;
-  draw(screen: Screen): Line[];
+  draw(screen: TerminalInfo): StyledLine[];
   /** One line on how it stands, while more is to come. */
   status(): string;
 }
 
-export const title = (text: string): Span => ({ text: printable(text), style: 'title' });
-export const faint = (text: string): Span => ({ text: printable(text), style: 'faint' });
+export const title = (text: string): StyledText => ({ text: printable(text), style: 'title' });
+export const faint = (text: string): StyledText => ({ text: printable(text), style: 'faint' });
 
 /** NaN for a cell that is no number: what a command can write to a pipe, it must not fail to show. */
 export function shownNumbers(rows: Rows, column: Column): Float64Array {
@@ -37,7 +37,7 @@ export function shownNumbers(rows: Rows, column: Column): Float64Array {
   }
 }
 
-export function counted(count: number, noun: string): string {
+export function pluralize(count: number, noun: string): string {
   return `${count.toLocaleString('en-US')} ${noun}${count === 1 ? '' : 's'}`;
 }
 
@@ -56,7 +56,7 @@ export function shortCell(cell: Cell): string {
   return isRounded ? shortNumber(value) : printable(cellToText(cell).slice(0, 200));
 }
 
-export function cut(text: string, width: number): string {
+export function truncateText(text: string, width: number): string {
   return text.length > width ? `${text.slice(0, Math.max(0, width - 1))}…` : text;
 }
 

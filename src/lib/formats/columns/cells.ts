@@ -2,7 +2,7 @@
 import { Failure, quote } from '../../errors.js';
 import { resolveAlias } from '../../quantities/names.js';
 import { type Cell, cellToText, parseNumber } from '../../tables/cell.js';
-import { COMMA_NUMBER, isPlaceholder, isZeroPadded, namesLabels } from '../../tables/spelling.js';
+import { COMMA_NUMBER, isPlaceholder, isZeroPadded, isLabelColumnName } from '../../tables/spelling.js';
 import { plainNumber } from '../../tables/tokens.js';
 import type { TokenColumn } from '../token-rows.js';
 import { isValue } from './header.js';
@@ -15,13 +15,15 @@ const CALENDAR_PART = /^(year|month|day|doy|hour|min|minute|sec|second)s?$|_ns$/
 /** Zeros in front also pad plain numbers: 09 for an hour or a month, and GPS times before 2011. */
 function isPaddedName(name: string, text: string): boolean {
   if (!isZeroPadded(text)) return false;
-  if (namesLabels(name) || /(^|[\s_])id$/i.test(name)) return true;
+  if (isLabelColumnName(name) || /(^|[\s_])id$/i.test(name)) return true;
   return text.length > 2 && !/^0[6-9]\d{8}$/.test(text) && !CALENDAR_PART.test(name) && !resolveAlias(name);
 }
 
 /** Whether reading it as a number would change a name: 050709 to 50709, or version 1.10 to 1.1. */
 function isSpeltName(name: string, text: string): boolean {
-  return isPaddedName(name, text) || (namesLabels(name) && cellToText(parseNumber(text) ?? text) !== text);
+  return (
+    isPaddedName(name, text) || (isLabelColumnName(name) && cellToText(parseNumber(text) ?? text) !== text)
+  );
 }
 
 /** One word makes a column text, unless its name is that of a quantity: there the word is a fault in one cell. */
@@ -38,7 +40,7 @@ function decodeText(bytes: Buffer, start: number, end: number): Cell {
 }
 
 function valueDecoder(name: string, decimalComma: boolean, blank?: string): TokenColumn['decode'] {
-  const isLabel = namesLabels(name);
+  const isLabel = isLabelColumnName(name);
   return (bytes, start, end) => {
     if (start === end) return null;
     const mayBeName = isLabel || (bytes[start] === 48 && end - start > 1 && bytes[start + 1] !== 46);
@@ -72,7 +74,11 @@ export function tokenColumns({ names, sample, declared, decimalComma }: TextLayo
         sample.map((cells) => cells[index] ?? ''),
       );
     if (!isText)
-      return { name, decode: valueDecoder(name, decimalComma, blank), needsDecoding: namesLabels(name) };
+      return {
+        name,
+        decode: valueDecoder(name, decimalComma, blank),
+        needsDecoding: isLabelColumnName(name),
+      };
     const decode: TokenColumn['decode'] = (...token) => {
       const text = decodeText(...token);
       return text === blank ? null : text;

@@ -1,7 +1,7 @@
 /** Text tables that state their own columns: ECSV, IPAC, RDB, the journals' MRT, and names over a ruled line. */
 import { Failure } from '../../errors.js';
 import { parseNumber } from '../../tables/cell.js';
-import { BLANKS, isRule, splitFixed, splitter, tokenText } from './split.js';
+import { BLANKS, isRulerLine, splitFixed, splitter, tokenText } from './split.js';
 
 export interface DeclaredColumn {
   name: string;
@@ -95,7 +95,7 @@ const mrt: Reader = (lines) => {
   const fields = lines
     .slice(
       first,
-      lines.findIndex((line, index) => index > first + 3 && isRule(line)),
+      lines.findIndex((line, index) => index > first + 3 && isRulerLine(line)),
     )
     .flatMap((line) => [/^\s*(\d+)(?:-\s*\d+)?\s+([AIFE])[\d.]+\s+(\S+)\s+(\S+)/.exec(line) ?? []])
     .filter(({ length }) => length > 0);
@@ -116,15 +116,15 @@ const mrt: Reader = (lines) => {
 const ruled: Reader = (lines) => {
   const rule = lines.findIndex(
     (line, index) =>
-      index > 0 && /^ *[-=]+( +[-=]+)+ *$/.test(line) && isRule(line) && isContent(lines[index - 1]),
+      index > 0 && /^ *[-=]+( +[-=]+)+ *$/.test(line) && isRulerLine(line) && isContent(lines[index - 1]),
   );
   if (rule < 0) return undefined;
   const starts = [...lines[rule].matchAll(/[-=]+/g)].map(({ index }) => index).with(0, 0);
-  const above = lines.slice(0, rule).filter((line) => isContent(line) && !isRule(line));
+  const above = lines.slice(0, rule).filter((line) => isContent(line) && !isRulerLine(line));
   const [names, ...notes] = above.map((line) => fixedCells(line, starts));
   const rows = lines
     .slice(rule + 1)
-    .filter((line) => isContent(line) && !isRule(line))
+    .filter((line) => isContent(line) && !isRulerLine(line))
     .map((line) => fixedCells(line, starts));
   const hasNumber = (cell: string): boolean =>
     cell.split(' ').every((word) => parseNumber(word) !== undefined);

@@ -155,7 +155,7 @@ export function countPreamble(lines: readonly Cells[], typical: Cells): number {
 }
 
 /** A warning, if a first row that is taken for data might be names: percentiles, years, or the 0, 1, 2 of pandas. */
-export function doubtAboutFirstRow([first = [], ...below]: readonly Cells[]): string | undefined {
+export function ambiguousHeaderWarning([first = [], ...below]: readonly Cells[]): string | undefined {
   const at = first.flatMap((cell, index) => (isValue(cell) ? [index] : []));
   if (at.length === 0 || below.length === 0 || resembles(first, below)) return undefined;
   const numbers = at.map((index) => first[index]);

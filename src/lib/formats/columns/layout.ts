@@ -8,13 +8,13 @@ import type { ReadOptions } from '../stream.js';
 import { type DeclaredColumn, type DeclaredTable, findDeclaredTable } from './declared.js';
 import {
   countPreamble,
-  doubtAboutFirstRow,
+  ambiguousHeaderWarning,
   isKnownName,
   isUnitsRow,
   isValue,
   looksLikeData,
 } from './header.js';
-import { BLANKS, isRule, splitFixed, splitRecord, splitter, tokenText } from './split.js';
+import { BLANKS, isRulerLine, splitFixed, splitRecord, splitter, tokenText } from './split.js';
 
 export interface TextLayout {
   delimiter: number;
@@ -63,7 +63,7 @@ function sampleLines(text: Buffer, delimiter: number, starts?: number[]): Line[]
     if (end < 0) break;
     const cell = (_: unknown, index: number): string =>
       tokenText(text, split.bounds[2 * index], split.bounds[2 * index + 1]);
-    if (!split.isBlank && !isRule(text.toString('latin1', start, end)))
+    if (!split.isBlank && !isRulerLine(text.toString('latin1', start, end)))
       lines.push({ cells: Array.from({ length: split.count }, cell), start, end });
   }
   return lines;
@@ -312,9 +312,9 @@ export function findLayout(text: Buffer, options: ReadOptions): TextLayout {
     positional,
     decimalComma,
     dataStart,
-    warnings: [...warnings, (isNamed ? undefined : doubtAboutFirstRow(sample)) ?? []].flat(),
+    warnings: [...warnings, (isNamed ? undefined : ambiguousHeaderWarning(sample)) ?? []].flat(),
     sample,
-    hasRules: firstLines.some(isRule),
+    hasRules: firstLines.some(isRulerLine),
     hasBorder,
     fewestCells: header ? fewestCells(names.length, delimiter, sample) : names.length,
   };

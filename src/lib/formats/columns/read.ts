@@ -11,12 +11,12 @@ import { parseJson } from '../ndjson/json.js';
 import { itemOfRecord } from '../ndjson/records.js';
 import type { Input } from '../stream.js';
 import { scannedNumbers } from '../token-kernel.js';
-import { type TokenBlock, checkColumnNames, placeOf, tokenRows } from '../token-rows.js';
+import { type TokenBlock, checkColumnNames, tokenLocation, tokenRows } from '../token-rows.js';
 import { tokenColumns } from './cells.js';
 import { isValue } from './header.js';
 import { type TextLayout, SAMPLE_LINES, findLayout } from './layout.js';
 import { plainDelimiter, scannerFor } from './scan.js';
-import { type Splitter, isRule, splitFixed, splitRecord, splitter } from './split.js';
+import { type Splitter, isRulerLine, splitFixed, splitRecord, splitter } from './split.js';
 import { TOTALS_LABEL } from './write.js';
 
 /** A failed command ends its text output with an error record, as it does its NDJSON. */
@@ -26,7 +26,7 @@ function checkForUpstreamFailure(file: string, block: LineBlock): void {
   try {
     itemOfRecord(parseJson(block.bytes.subarray(at, block.bytes.indexOf(10, at) + 1 || undefined)) as Fields);
   } catch (error) {
-    throw locate(error, placeOf(file, block, at));
+    throw locate(error, tokenLocation(file, block, at));
   }
 }
 
@@ -74,7 +74,7 @@ function splitBlock(
       }
       end = (starts && splitFixed(bytes, at, starts, split)) ?? splitRecord(bytes, at, split);
       if (end < 0) break;
-      if (split.isBlank || (hasRules && isRule(bytes.toString('latin1', at, end)))) continue;
+      if (split.isBlank || (hasRules && isRulerLine(bytes.toString('latin1', at, end)))) continue;
       if (hasBorder && split.bounds[0] === split.bounds[1]) {
         split.bounds.splice(0, 2);
         split.count--;
@@ -90,7 +90,7 @@ function splitBlock(
       for (let index = 0; index < width; index++) bounds[used++] = split.bounds[index];
     }
   } catch (error) {
-    throw locate(error, placeOf(file, block, at));
+    throw locate(error, tokenLocation(file, block, at));
   }
   // With a decimal comma 1.234 is refused, and a file may declare that some number stands for a null.
   const isLiteral = !layout.decimalComma && !layout.declared;
@@ -111,7 +111,7 @@ function refuseTotals(file: string, block: TokenBlock, width: number): void {
   if (!TOTALS_LABEL.test(block.bytes.toString('latin1', start, end))) return;
   throw new Failure(
     'the last row looks like totals; remove it or, if it is data, quote its first cell',
-    placeOf(file, block, start),
+    tokenLocation(file, block, start),
   );
 }
 
@@ -151,7 +151,7 @@ export async function* readColumns(input: Input): AsyncGenerator<Rows> {
       if (!hasShortRow)
         warn(
           'the row has fewer cells than the header; in all such rows the last columns are empty',
-          placeOf(input.name, block, at),
+          tokenLocation(input.name, block, at),
         );
       hasShortRow = true;
     });

@@ -86,7 +86,7 @@ export function tokenText(bytes: Buffer, start: number, end: number): string {
 }
 
 /** A line drawn under a header or round a table, or Markdown's fence. A row of placeholders, such as `-- --`, is none. */
-export function isRule(line: string): boolean {
+export function isRulerLine(line: string): boolean {
   return (/^[-=+|:,; \t\r\n]*$/.test(line) && /---|===/.test(line)) || /^```\w*\s*$/.test(line);
 }
 

@@ -5,7 +5,7 @@ import { type Cell, integerCell } from '../../tables/cell.js';
 import { type Column, rowsFromColumns } from '../../tables/rows.js';
 import type { Item, Layout } from '../stream.js';
 import { type TableColumn, columnDecoder, tableOf } from './table.js';
-import { type Unit, readUnits } from './units.js';
+import { type Hdu, readHdus } from './hdu.js';
 
 function valuesOf(column: TableColumn, rows: Buffer, nullValue: unknown): Column['values'] {
   const { type, repeat, offset, rowBytes, scale, zero } = column;
@@ -32,7 +32,7 @@ function valuesOf(column: TableColumn, rows: Buffer, nullValue: unknown): Column
   return Array.from(values, (value) => (value === nullValue * scale + zero ? null : value));
 }
 
-async function* tableRows({ header, records }: Unit, file: string): AsyncGenerator<Item> {
+async function* tableRows({ header, records }: Hdu, file: string): AsyncGenerator<Item> {
   const { columns, rowBytes, rowCount } = tableOf(header);
   // Older maps pack 1024 pixels into each cell.
   const perRow = header.has('ORDERING') ? columns[0].repeat : 1;
@@ -59,7 +59,7 @@ export const layout: Layout<Item> = {
   async *read(input) {
     try {
       let isFound = false;
-      for await (const unit of readUnits(input.chunks())) {
+      for await (const unit of readHdus(input.chunks())) {
         const extension = unit.header.get('XTENSION');
         if (extension === 'TABLE') warn('an ASCII table is left out; save it as a binary table', input.name);
         if (extension !== 'BINTABLE') continue;

@@ -6,19 +6,19 @@ import { checkLimit } from '../../limits.js';
 import { type Pixel, nestedPixel, pixelAreaSr, ringPixel, uniqPixel } from '../../sky/healpix.js';
 import { type DistanceLayers, type SkyMap, flatSkyMap, multiOrderSkyMap } from '../../sky/sky-map.js';
 import type { Layout } from '../stream.js';
-import { type Table, type TableColumn, columnDecoder, eachInteger, tableOf } from './table.js';
-import { type Header, type Unit, countIn, damaged, readUnits } from './units.js';
+import { type FitsTable, type TableColumn, columnDecoder, eachInteger, tableOf } from './table.js';
+import { type FitsHeader, type Hdu, headerCount, damagedFitsError, readHdus } from './hdu.js';
 
 export interface SkyMapFile {
   map: SkyMap;
-  header: Header;
+  header: FitsHeader;
   ordering: 'NESTED' | 'RING' | 'NUNIQ';
   /** Whether the file has distance layers, read or not. */
   hasDistance: boolean;
 }
 
 interface MapColumns {
-  table: Table;
+  table: FitsTable;
   /** The probability, then any distance layers that are wanted. */
   layers: TableColumn[];
 }
@@ -28,7 +28,7 @@ const DISTANCE_LAYERS = ['DISTMU', 'DISTSIGMA', 'DISTNORM'];
 /** HEALPix's mark for a pixel with no data. */
 const UNSEEN = -1.6375e30;
 
-const columnNamed = ({ columns }: Table, ...names: string[]): TableColumn | undefined =>
+const columnNamed = ({ columns }: FitsTable, ...names: string[]): TableColumn | undefined =>
   columns.find(({ name }) => names.includes(name));
 
 /** Makes room for `needed` values. Pages that are never written cost no memory. */
@@ -62,12 +62,14 @@ function markChanges(values: Float64Array, previous: number, changes: Uint8Array
 }
 
 /** Most flat maps were made from multi-order ones, so runs of equal pixels keep them small. */
-async function readFlat(unit: Unit, { table, layers }: MapColumns, isNested: boolean): Promise<SkyMap> {
+async function readFlat(unit: Hdu, { table, layers }: MapColumns, isNested: boolean): Promise<SkyMap> {
   const pixelCount = table.rowCount * layers[0].repeat;
   checkLimit('GRID', pixelCount);
-  const nside = countIn(unit.header, 'NSIDE', Math.round(Math.sqrt(pixelCount / 12)));
+  const nside = headerCount(unit.header, 'NSIDE', Math.round(Math.sqrt(pixelCount / 12)));
   if (pixelCount !== 12 * nside * nside || (isNested && (nside & (nside - 1)) !== 0))
-    throw damaged(`${pixelCount} pixels do not make a${isNested ? ' NESTED' : ''} map of NSIDE ${nside}`);
+    throw damagedFitsError(
+      `${pixelCount} pixels do not make a${isNested ? ' NESTED' : ''} map of NSIDE ${nside}`,
+    );
   const decoders = layers.map(columnDecoder);
   let kept: Float64Array[] = layers.map(() => new Float64Array(0));
   let starts = new Uint32Array(0);
@@ -105,7 +107,7 @@ function appendRuns(
 
 /** A map whose rows name their pixels. */
 async function readListed(
-  unit: Unit,
+  unit: Hdu,
   { table, layers }: MapColumns,
   index: TableColumn,
   pixelOf: (high: number, low: number) => Pixel | undefined,
@@ -119,7 +121,7 @@ async function readListed(
     const done = pixels.length;
     eachInteger(rows, index, (high, low) => {
       const pixel = pixelOf(high, low);
-      if (!pixel) throw damaged(`the ${index.name} of row ${pixels.length + 1} is no HEALPix pixel`);
+      if (!pixel) throw damagedFitsError(`the ${index.name} of row ${pixels.length + 1} is no HEALPix pixel`);
       pixels.push(pixel);
     });
     kept = kept.map((values) => grown(values, pixels.length, pixelCount));
@@ -129,8 +131,11 @@ async function readListed(
   return multiOrderSkyMap(pixels, kept[0], distanceOf(kept));
 }
 
-function partialPixels(header: Header, isNested: boolean): (high: number, low: number) => Pixel | undefined {
-  const nside = countIn(header, 'NSIDE');
+function partialPixels(
+  header: FitsHeader,
+  isNested: boolean,
+): (high: number, low: number) => Pixel | undefined {
+  const nside = headerCount(header, 'NSIDE');
   if (nside < 1 || nside > 2 ** 24 || (nside & (nside - 1)) !== 0)
     throw new Failure(`a partial map's NSIDE must be a power of 2 up to 2^24, not ${nside}; write it whole`);
   return (high, low) => {
@@ -141,7 +146,7 @@ function partialPixels(header: Header, isNested: boolean): (high: number, low: n
 }
 
 /** A multi-order map that was saved as a plain table has its columns, but no ORDERING. */
-function hasUniq(header: Header): boolean {
+function hasUniq(header: FitsHeader): boolean {
   const names = [...header]
     .filter(([key]) => key.startsWith('TTYPE'))
     .map(([, name]) => String(name).toUpperCase());
@@ -149,7 +154,7 @@ function hasUniq(header: Header): boolean {
 }
 
 /** Where the header says that the pixels are listed, the first column lists them, whatever its name. */
-function indexColumn(header: Header, table: Table): TableColumn | undefined {
+function indexColumn(header: FitsHeader, table: FitsTable): TableColumn | undefined {
   const [scheme, object] = ['INDXSCHM', 'OBJECT'].map((key) => String(header.get(key) ?? '').toUpperCase());
   const isListed = scheme === 'EXPLICIT' || (scheme === '' && object === 'PARTIAL');
   const [first] = table.columns;
@@ -159,14 +164,14 @@ function indexColumn(header: Header, table: Table): TableColumn | undefined {
   );
 }
 
-function orderingOf(header: Header): SkyMapFile['ordering'] {
+function orderingOf(header: FitsHeader): SkyMapFile['ordering'] {
   const ordering = String(header.get('ORDERING') ?? (hasUniq(header) ? 'NUNIQ' : '')).toUpperCase();
   if (ordering === 'NESTED' || ordering === 'NEST') return 'NESTED';
   if (ordering === 'RING' || ordering === 'NUNIQ') return ordering;
-  throw damaged(`the header's ORDERING, ${quote(ordering)}, is not NESTED, RING or NUNIQ`);
+  throw damagedFitsError(`the header's ORDERING, ${quote(ordering)}, is not NESTED, RING or NUNIQ`);
 }
 
-async function readMapUnit(unit: Unit, withDistance: boolean): Promise<SkyMapFile> {
+async function readMapUnit(unit: Hdu, withDistance: boolean): Promise<SkyMapFile> {
   const { header } = unit;
   const ordering = orderingOf(header);
   const table = tableOf(header);
@@ -180,8 +185,8 @@ async function readMapUnit(unit: Unit, withDistance: boolean): Promise<SkyMapFil
   const hasDistance = distance.length === DISTANCE_LAYERS.length;
   const layers = withDistance && hasDistance ? [probability, ...distance] : [probability];
   if (layers.some(({ repeat }) => repeat !== (index ?? probability).repeat))
-    throw damaged('the columns hold different numbers of pixels');
-  if (table.rowCount * probability.repeat === 0) throw damaged('the map has no pixels');
+    throw damagedFitsError('the columns hold different numbers of pixels');
+  if (table.rowCount * probability.repeat === 0) throw damagedFitsError('the map has no pixels');
   const isNested = ordering === 'NESTED';
   const map = await (index
     ? readListed(
@@ -194,9 +199,9 @@ async function readMapUnit(unit: Unit, withDistance: boolean): Promise<SkyMapFil
   return { map, header, ordering, hasDistance };
 }
 
-const isTable = (header: Header): boolean => header.get('XTENSION') === 'BINTABLE';
+const isTable = (header: FitsHeader): boolean => header.get('XTENSION') === 'BINTABLE';
 
-const isMap = (header: Header): boolean =>
+const isMap = (header: FitsHeader): boolean =>
   isTable(header) && (header.has('ORDERING') || header.get('PIXTYPE') === 'HEALPIX' || hasUniq(header));
 
 const PEEKED_BYTES = 1 << 20;
@@ -206,7 +211,7 @@ export async function holdsSkyMap(source: Source): Promise<boolean> {
   const head = await source.peekBytes(({ length }) => length >= PEEKED_BYTES);
   let hasTable = false;
   try {
-    for await (const { header } of readUnits(Readable.from([head]))) {
+    for await (const { header } of readHdus(Readable.from([head]))) {
       if (isMap(header)) return true;
       hasTable ||= isTable(header);
     }
@@ -221,7 +226,7 @@ export async function holdsSkyMap(source: Source): Promise<boolean> {
 export async function readSkyMap(source: Source, { withDistance = false } = {}): Promise<SkyMapFile> {
   try {
     let found: SkyMapFile | undefined;
-    for await (const unit of readUnits(source.chunks())) {
+    for await (const unit of readHdus(source.chunks())) {
       if (isMap(unit.header)) found ??= await readMapUnit(unit, withDistance);
     }
     if (found) return found;

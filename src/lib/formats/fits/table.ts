@@ -1,7 +1,7 @@
 /** The columns of a FITS binary table: big-endian, row by row, each cell a vector of some length. */
 import { Failure, quote } from '../../errors.js';
 import { checkLimit } from '../../limits.js';
-import { type Header, countIn, damaged } from './units.js';
+import { type FitsHeader, headerCount, damagedFitsError } from './hdu.js';
 
 export interface TableColumn {
   /** In capitals. */
@@ -16,7 +16,7 @@ export interface TableColumn {
   zero: number;
 }
 
-export interface Table {
+export interface FitsTable {
   rowBytes: number;
   rowCount: number;
   columns: TableColumn[];
@@ -26,16 +26,16 @@ const BYTES = { X: 1 / 8, L: 1, A: 1, B: 1, I: 2, J: 4, E: 4, K: 8, D: 8, C: 8, 
 
 const bytesOf = (type: string): number => BYTES[type as keyof typeof BYTES];
 
-export function tableOf(header: Header): Table {
-  const rowBytes = countIn(header, 'NAXIS1');
-  const count = countIn(header, 'TFIELDS');
+export function tableOf(header: FitsHeader): FitsTable {
+  const rowBytes = headerCount(header, 'NAXIS1');
+  const count = headerCount(header, 'TFIELDS');
   checkLimit('COLUMNS', count);
   const columns: TableColumn[] = [];
   let offset = 0;
   for (let index = 1; index <= count; index++) {
     const form = String(header.get(`TFORM${index}`) ?? '');
     const parts = /^(\d*)([XLABIJEKDCPMQ])/.exec(form);
-    if (!parts) throw damaged(`the header's TFORM${index}, ${quote(form)}, is no column type`);
+    if (!parts) throw damagedFitsError(`the header's TFORM${index}, ${quote(form)}, is no column type`);
     const [type, repeat] = [parts[2], Number(parts[1] || 1)];
     const name = String(header.get(`TTYPE${index}`) ?? `column ${index}`).toUpperCase();
     const scale = Number(header.get(`TSCAL${index}`) ?? 1);
@@ -51,8 +51,8 @@ export function tableOf(header: Header): Table {
     offset += Math.ceil(repeat * bytesOf(type));
   }
   if (offset !== rowBytes || offset === 0)
-    throw damaged(`the columns take ${offset} bytes of a row where NAXIS1 gives ${rowBytes}`);
-  return { rowBytes, rowCount: countIn(header, 'NAXIS2'), columns };
+    throw damagedFitsError(`the columns take ${offset} bytes of a row where NAXIS1 gives ${rowBytes}`);
+  return { rowBytes, rowCount: headerCount(header, 'NAXIS2'), columns };
 }
 
 const viewOf = (rows: Buffer): DataView => new DataView(rows.buffer, rows.byteOffset, rows.length);

@@ -4,7 +4,7 @@ import { requireQuantity } from '../../quantities/names.js';
 import type { TriggeredSearch } from '../../search/external-trigger.js';
 import { listOf } from '../../segments/list.js';
 import { type Fields, cellToText } from '../../tables/cell.js';
-import { FROM_ZERO, requireNumbers } from '../../tables/constraints.js';
+import { NON_NEGATIVE, requireNumbers } from '../../tables/constraints.js';
 import { findColumn, requireColumn, timesOf } from '../../tables/fields.js';
 import { type Rows, cellAt, recordAt } from '../../tables/rows.js';
 import type { Gps } from '../../time/gps.js';
@@ -53,7 +53,7 @@ export async function readHorizonRecords(batches: AsyncIterable<Rows>): Promise<
   for await (const rows of batches) {
     const ifos = requireQuantity(rows, 'ifo');
     const labels = [findColumn(rows, 'grb'), findColumn(rows, 'time')];
-    for (const [row, horizon] of requireNumbers(rows, FROM_ZERO, 'horizon').entries()) {
+    for (const [row, horizon] of requireNumbers(rows, NON_NEGATIVE, 'horizon').entries()) {
       const ifo = cellToText(cellAt(ifos, row));
       const key = labels.map((column) => column && cellToText(cellAt(column, row))).join('\n');
       const network = networks.get(key) ?? networks.set(key, new Map()).get(key)!;

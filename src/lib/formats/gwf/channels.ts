@@ -1,7 +1,7 @@
 /** The channels of a frame file in their stored number type, and the list of them. */
 import type { ChannelBlock, ChannelSpan } from '../channels.js';
 import type { Input, Layout } from '../stream.js';
-import { ChannelSearch, blocksOf, framesAheadFor, listChannels, readFrames } from './read.js';
+import { ChannelSearch, blocksOf, readAheadFrameCount, listChannels, readFrames } from './read.js';
 
 async function* read(input: Input): AsyncGenerator<ChannelBlock> {
   const { options, name: file } = input;
@@ -9,7 +9,12 @@ async function* read(input: Input): AsyncGenerator<ChannelBlock> {
   const names = channels && new Set(channels);
   const wants = (name: string): boolean => names?.has(name) ?? true;
   const search = new ChannelSearch(file);
-  for await (const frame of readFrames(input, { wants, start, end, framesAhead: framesAheadFor(options) })) {
+  for await (const frame of readFrames(input, {
+    wants,
+    start,
+    end,
+    framesAhead: readAheadFrameCount(options),
+  })) {
     search.see(frame, channels);
     for (const piece of frame.pieces) {
       for await (const block of blocksOf(piece, options, file))

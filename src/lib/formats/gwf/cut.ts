@@ -3,7 +3,7 @@ import { Failure } from '../../errors.js';
 import { cellToText } from '../../tables/cell.js';
 import { type Gps, SECOND, formatGps, gpsToSeconds, sampleTime } from '../../time/gps.js';
 import { arrayOfDtype, bytesOfArray } from '../base64.js';
-import { type ChannelBlock, partsOf, sampleCount } from '../channels.js';
+import { type ChannelBlock, dtypeParts, sampleCount } from '../channels.js';
 import { createSpool } from '../spool.js';
 import { MARK_PARAMETERS } from './dictionary.js';
 import type { OutputFrame } from './write.js';
@@ -50,7 +50,7 @@ function continues(run: Run, block: ChannelBlock): boolean {
 
 /** Room for the samples of a run from `from` up to `to`. */
 function emptyBlock(run: Run, from: number, to: number): ChannelBlock {
-  const { partType, parts } = partsOf(run.dtype);
+  const { partType, parts } = dtypeParts(run.dtype);
   return {
     ...run,
     start: sampleTime(run.start, from, run.rateHz),
@@ -65,7 +65,7 @@ export async function* framesOfChannel(blocks: Blocks): AsyncGenerator<OutputFra
   let heldCount = 0;
   function* release(): Generator<OutputFrame> {
     if (!held) return;
-    const values = held.values.subarray(0, heldCount * partsOf(held.dtype).parts);
+    const values = held.values.subarray(0, heldCount * dtypeParts(held.dtype).parts);
     yield { start: held.start, durationS: heldCount / held.rateHz, blocks: [{ ...held, values }] };
     [held, heldCount] = [undefined, 0];
   }

@@ -1,6 +1,6 @@
 /** The fields of a frame file's records (LIGO-T970130). A file lists its own; these serve where it cannot be asked. */
 
-export interface Field {
+export interface DictionaryField {
   readonly name: string;
   /** As a file spells it: `INT_4U`, `REAL_8[nDim]`, `PTR_STRUCT(FrVect *)`. */
   readonly spelling: string;
@@ -10,7 +10,7 @@ export interface Field {
   readonly lengths: readonly string[];
 }
 
-export function fieldOf(name: string, spelling: string): Field {
+export function fieldOf(name: string, spelling: string): DictionaryField {
   const lengths = Array.from(spelling.matchAll(/\[(\w+)\]/g), (match) => match[1]);
   return { name, spelling, type: spelling.replace(/[[(].*/s, '').trim(), lengths };
 }
@@ -28,7 +28,7 @@ const SHORT_TYPES: Record<string, string> = {
 };
 
 /** From `name:type` words, in which `>X` is a pointer to an X. */
-function fields(list: string): Field[] {
+function fields(list: string): DictionaryField[] {
   return list.split(/\s+/).map((word) => {
     const [name, type] = word.split(':');
     const spelling = type.startsWith('>')

@@ -1,11 +1,11 @@
 /** One frame, put together from its records. */
 import { type Gps, gpsFromSeconds, joinGps, sampleTime } from '../../time/gps.js';
 import { VECTOR_TYPES } from './dictionary.js';
-import { type FileHeader, type RecordFields, damaged } from './record.js';
+import { type FileHeader, type RecordFields, damagedFrameError } from './record.js';
 import type { Vector } from './vector.js';
 
 /** What one frame holds of a time series. */
-export interface Piece {
+export interface FrameSeries {
   readonly channel: string;
   readonly start: Gps;
   readonly end: Gps;
@@ -21,11 +21,11 @@ export interface Piece {
   readonly parameters: ReadonlyMap<string, number>;
 }
 
-export interface Frame {
+export interface GwfFrame {
   /** Of every channel: the frame's, or with an index the whole file's. */
   readonly names: readonly string[];
   /** Of the channels asked for. */
-  readonly pieces: readonly Piece[];
+  readonly pieces: readonly FrameSeries[];
   /** Channels asked for that are not time series, with what they are. */
   readonly others: ReadonlyMap<string, string>;
   /** Channels asked for that the frame holds twice. As in the reference libraries, the later record counts. */
@@ -57,7 +57,7 @@ function vectorOf(fields: RecordFields, header: FileHeader): Vector {
   const dtype = VECTOR_TYPES[fields.number('type')] as string | undefined;
   const count = fields.number('nData');
   if (!dtype || !Number.isSafeInteger(count) || count < 0)
-    throw damaged('a vector has no valid type and size');
+    throw damagedFrameError('a vector has no valid type and size');
   return { header, dtype, count, compress: fields.number('compress'), payload: fields.bytes('data') };
 }
 
@@ -81,7 +81,7 @@ function pieceOf(
   { channel, data, flags }: ChannelRecords,
   frameStart: Gps,
   header: FileHeader,
-): Piece | string {
+): FrameSeries | string {
   if (!data) return 'empty';
   const vector = vectorOf(data, header);
   const kind = channel.number('type', 0);
@@ -118,7 +118,7 @@ function pieceOf(
 export function timeOf(fields: RecordFields): Gps {
   const [seconds, nanoseconds] = [fields.number('GTimeS'), fields.number('GTimeN')];
   if (![seconds, nanoseconds].every((part) => Number.isInteger(part) && part >= 0 && part < 2 ** 32))
-    throw damaged('a record has no valid time');
+    throw damagedFrameError('a record has no valid time');
   return joinGps(seconds, nanoseconds);
 }
 
@@ -148,7 +148,7 @@ export class FrameBuilder {
   }
 
   private expect(pointer: number, take: (vector: RecordFields) => void): void {
-    if (this.awaited.has(pointer)) throw damaged('two channels point to one vector');
+    if (this.awaited.has(pointer)) throw damagedFrameError('two channels point to one vector');
     if (pointer !== 0) this.awaited.set(pointer, take);
   }
 
@@ -166,9 +166,9 @@ export class FrameBuilder {
     take(vector);
   }
 
-  finish(names: readonly string[]): Frame {
-    if (!this.isComplete) throw damaged("a frame ends without a channel's samples");
-    const [pieces, others] = [[] as Piece[], new Map<string, string>()];
+  finish(names: readonly string[]): GwfFrame {
+    if (!this.isComplete) throw damagedFrameError("a frame ends without a channel's samples");
+    const [pieces, others] = [[] as FrameSeries[], new Map<string, string>()];
     for (const [name, records] of this.channels) {
       const piece = pieceOf(records, this.start, this.header);
       if (typeof piece === 'string') others.set(name, piece);

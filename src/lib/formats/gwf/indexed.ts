@@ -3,19 +3,19 @@ import { fstatSync, readSync } from 'node:fs';
 import { GPS_INFINITY, GPS_MINUS_INFINITY, type Gps, gpsFromSeconds, joinGps } from '../../time/gps.js';
 import { Checksum } from './checksum.js';
 import { VERSION_8 } from './dictionary.js';
-import { type Frame, FrameBuilder, type FrameRequest } from './frame.js';
+import { type GwfFrame, FrameBuilder, type FrameRequest } from './frame.js';
 import {
   type ByteRange,
   type FileHeader,
   HEADER_BYTES,
   type RecordFields,
   type RecordHead,
-  damaged,
+  damagedFrameError,
   parseFields,
   parseHead,
   parseHeader,
   storedChecksum,
-  wrongChecksum,
+  checksumError,
 } from './record.js';
 
 const END_OF_FILE_BYTES = 46;
@@ -39,18 +39,20 @@ class RecordFile {
   }
 
   read(position: number, length: number, into?: Buffer): Buffer {
-    if (position + length > this.size) throw damaged(`the record at byte ${position} runs past its end`);
+    if (position + length > this.size)
+      throw damagedFrameError(`the record at byte ${position} runs past its end`);
     const bytes = into?.subarray(0, length) ?? Buffer.allocUnsafe(length);
     for (let done = 0, count; done < length; done += count) {
       count = readSync(this.fd, bytes, done, length - done, position + done);
-      if (count === 0) throw damaged('it became shorter while it was read');
+      if (count === 0) throw damagedFrameError('it became shorter while it was read');
     }
     return bytes;
   }
 
   head(position: number, header: FileHeader): RecordHead {
     const head = parseHead(this.read(position, header.headBytes), header, position);
-    if (position + head.length > this.size) throw damaged(`the record at byte ${position} runs past its end`);
+    if (position + head.length > this.size)
+      throw damagedFrameError(`the record at byte ${position} runs past its end`);
     return head;
   }
 
@@ -70,7 +72,7 @@ class RecordFile {
     };
     if (!hasChecksum) return record;
     const sum = held ? new Checksum().add(held.subarray(0, -4)).value() : this.checksum(position, length - 4);
-    if (sum !== storedChecksum(record.subarray(length - 4, length), header)) throw wrongChecksum(position);
+    if (sum !== storedChecksum(record.subarray(length - 4, length), header)) throw checksumError(position);
     return record;
   }
 }
@@ -96,9 +98,9 @@ export function readIndex(fd: number): FrameIndex | undefined {
   if (end.number('nBytes') !== file.size || position === file.size || position < HEADER_BYTES)
     return undefined;
   if (last[8] === 1 && new Checksum().add(last.subarray(0, -8)).value() !== end.number('chkSum'))
-    throw wrongChecksum(file.size - END_OF_FILE_BYTES);
+    throw checksumError(file.size - END_OF_FILE_BYTES);
   if (header.hasChecksum && new Checksum().add(headerBytes).value() !== end.number('chkSumFrHeader'))
-    throw damaged('its header fails its checksum');
+    throw damagedFrameError('its header fails its checksum');
   let [at, head] = [position, file.head(position, header)];
   while (head.classId <= 2) head = file.head((at += head.length), header);
   // Where only the whole file has a checksum, the whole file must be read.
@@ -119,14 +121,15 @@ interface IndexedFrame {
 function framesInTimeOrder({ contents }: FrameIndex): IndexedFrame[] {
   const [seconds, nanoseconds] = [contents.numbers('GTimeS'), contents.numbers('GTimeN')];
   const frames = contents.numbers('dt').map((durationS, number) => {
-    if (!(durationS >= 0 && durationS < 2 ** 32)) throw damaged('its index gives a frame no valid duration');
+    if (!(durationS >= 0 && durationS < 2 ** 32))
+      throw damagedFrameError('its index gives a frame no valid duration');
     const start = joinGps(seconds[number], nanoseconds[number]);
     return { number, start, end: start + gpsFromSeconds(durationS) };
   });
   return frames.sort((a, b) => Number(a.start - b.start));
 }
 
-function loadFrame(index: FrameIndex, { number, start }: IndexedFrame, request: FrameRequest): Frame {
+function loadFrame(index: FrameIndex, { number, start }: IndexedFrame, request: FrameRequest): GwfFrame {
   const { file, header, contents } = index;
   const frameCount = contents.number('nFrame');
   const classOf = (name: string): number => contents.numbers('SHid')[contents.texts('SHname').indexOf(name)];
@@ -144,11 +147,11 @@ function loadFrame(index: FrameIndex, { number, start }: IndexedFrame, request: 
     // The index may point at the dictionary before a record.
     while (head.classId <= 2) head = file.head((at += head.length), header);
     const channel = parseFields(file.record(at, head, header), VERSION_8[className], header);
-    if (channel.text('name') !== name) throw damaged(`its index does not lead to ${name}`);
+    if (channel.text('name') !== name) throw damagedFrameError(`its index does not lead to ${name}`);
     frame.addChannel(channel);
     while (!frame.isComplete) {
       head = file.head((at += head.length), header);
-      if (head.classId === endOfFrame) throw damaged(`a frame ends without the samples of ${name}`);
+      if (head.classId === endOfFrame) throw damagedFrameError(`a frame ends without the samples of ${name}`);
       if (frame.awaits(head.pointer))
         frame.addVector(head.pointer, parseFields(file.record(at, head, header), VERSION_8.FrVect, header));
     }
@@ -157,13 +160,13 @@ function loadFrame(index: FrameIndex, { number, start }: IndexedFrame, request: 
 }
 
 /** The frames that reach into the span or, if none does, the nearest, from which the caller learns where the file lies. */
-export function* indexedFrames(index: FrameIndex, request: FrameRequest): Generator<Frame> {
+export function* indexedFrames(index: FrameIndex, request: FrameRequest): Generator<GwfFrame> {
   const frames = framesInTimeOrder(index);
   const { start = GPS_MINUS_INFINITY, end = GPS_INFINITY } = request;
   const nearest = frames.find((frame) => frame.end > start) ?? frames.at(-1)!;
   const [first, last] = [frames[0].start, frames.at(-1)!.end];
   if (start < last && first < end) request.onSpan?.(start > first ? start : first, end < last ? end : last);
-  let loaded: Frame | undefined = loadFrame(index, nearest, request);
+  let loaded: GwfFrame | undefined = loadFrame(index, nearest, request);
   // A channel with a time offset can stick out of its frames; this one shows by how much.
   let [early, late] = [0n, 0n];
   for (const piece of loaded.pieces) {

@@ -10,16 +10,16 @@ import type { Fields } from '../../tables/cell.js';
 import { suggest } from '../../tables/fields.js';
 import type { NumberArray } from '../../tables/rows.js';
 import { type Gps, gpsToSeconds, sampleTime } from '../../time/gps.js';
-import { type ChannelBlock, type ChannelSpan, mergedSpans, partsOf } from '../channels.js';
+import { type ChannelBlock, type ChannelSpan, mergedSpans, dtypeParts } from '../channels.js';
 import { MARK_PARAMETERS } from './dictionary.js';
-import type { Frame, FrameRequest, Piece } from './frame.js';
+import type { GwfFrame, FrameRequest, FrameSeries } from './frame.js';
 import { indexedFrames, readIndex } from './indexed.js';
-import { damaged } from './record.js';
+import { damagedFrameError } from './record.js';
 import { sequentialFrames } from './sequential.js';
 import { inflateAhead, samplesOf } from './vector.js';
 
-function* inflatingAhead(frames: Iterable<Frame>, count: number): Generator<Frame> {
-  const waiting: Frame[] = [];
+function* inflatingAhead(frames: Iterable<GwfFrame>, count: number): Generator<GwfFrame> {
+  const waiting: GwfFrame[] = [];
   for (const frame of frames) {
     if (count > 0) inflateAhead(frame.pieces.map(({ vector }) => vector));
     if (waiting.push(frame) > count) yield waiting.shift()!;
@@ -28,7 +28,7 @@ function* inflatingAhead(frames: Iterable<Frame>, count: number): Generator<Fram
 }
 
 /** By the index where there is one. A piece's samples can be read until the loop over the frames ends. */
-export async function* readFrames(source: Source, request: FrameRequest): AsyncGenerator<Frame> {
+export async function* readFrames(source: Source, request: FrameRequest): AsyncGenerator<GwfFrame> {
   let fd: number | undefined;
   try {
     // The index would lead to events too, but files of events are small.
@@ -45,7 +45,7 @@ export async function* readFrames(source: Source, request: FrameRequest): AsyncG
 }
 
 /** zlib has four threads. */
-export function framesAheadFor({ threads = grantedCores() }: { threads?: number }): number {
+export function readAheadFrameCount({ threads = grantedCores() }: { threads?: number }): number {
   return threads === 1 ? 0 : Math.min(4, threads);
 }
 
@@ -58,7 +58,7 @@ export class ChannelSearch {
   constructor(private readonly file: string) {}
 
   /** With no `wanted`, every time series is wanted. */
-  see({ names, others, repeated }: Frame, wanted?: readonly string[]): void {
+  see({ names, others, repeated }: GwfFrame, wanted?: readonly string[]): void {
     if (this.names.length === 0) this.names = names;
     for (const name of wanted ?? []) if (!this.found.has(name) && names.includes(name)) this.found.add(name);
     for (const name of repeated) {
@@ -95,7 +95,7 @@ async function* spansOfPieces(source: Source): AsyncGenerator<ChannelSpan> {
 
 export const listChannels = (source: Source): Promise<ChannelSpan[]> => mergedSpans(spansOfPieces(source));
 
-export interface SampleOptions {
+export interface FrameSampleOptions {
   /** Only samples in this span are decoded, with at most one more at each end. */
   start?: Gps;
   end?: Gps;
@@ -106,10 +106,10 @@ export interface SampleOptions {
 }
 
 /** The sample numbers at which the piece turns invalid and valid again, in turn. */
-async function invalidEdges({ invalid, vector }: Piece): Promise<number[]> {
+async function invalidEdges({ invalid, vector }: FrameSeries): Promise<number[]> {
   if (typeof invalid === 'boolean') return invalid ? [0, vector.count] : [];
   if (!invalid.dtype.includes('int') || invalid.count === 0)
-    throw damaged('its validity flags are not integers');
+    throw damagedFrameError('its validity flags are not integers');
   const edges: number[] = [];
   const samplesPerFlag = vector.count / invalid.count;
   let flag = 0;
@@ -125,9 +125,9 @@ async function invalidEdges({ invalid, vector }: Piece): Promise<number[]> {
   return edges;
 }
 
-function calibrated(values: NumberArray, { calibration, vector }: Piece): Float64Array {
+function calibrated(values: NumberArray, { calibration, vector }: FrameSeries): Float64Array {
   const { slope, bias } = calibration!;
-  const { parts } = partsOf(vector.dtype);
+  const { parts } = dtypeParts(vector.dtype);
   const result = new Float64Array(values.length);
   for (let at = 0; at < values.length; at++)
     result[at] = slope * Number(values[at]) + (at % parts ? 0 : bias);
@@ -135,15 +135,15 @@ function calibrated(values: NumberArray, { calibration, vector }: Piece): Float6
 }
 
 /** What the piece says of itself, in the stream's names. */
-export function fieldsOf({ channel, unit, parameters }: Piece): Fields {
+export function fieldsOf({ channel, unit, parameters }: FrameSeries): Fields {
   const marks = MARK_PARAMETERS.filter((mark) => parameters.get(mark) === 1).map((mark) => [mark, true]);
   return { channel, unit: unit || undefined, ...Object.fromEntries(marks) };
 }
 
 /** Samples that the file marks invalid come in blocks of their own, with `gap` set and their stored values. */
 export async function* blocksOf(
-  piece: Piece,
-  options: SampleOptions,
+  piece: FrameSeries,
+  options: FrameSampleOptions,
   file: string,
 ): AsyncGenerator<ChannelBlock> {
   const { channel, start, rateHz, vector, calibration } = piece;
@@ -162,7 +162,7 @@ export async function* blocksOf(
   if (piece.heterodyneHz !== 0)
     warn(`${channel} was heterodyned, so its frequencies are ${piece.heterodyneHz} Hz too low`);
   const isCalibrated = options.calibrate && calibration;
-  const { parts } = partsOf(vector.dtype);
+  const { parts } = dtypeParts(vector.dtype);
   const dtype = !isCalibrated ? vector.dtype : parts === 2 ? 'complex128' : 'float64';
   const fields = { ...fieldsOf(piece), ...(isCalibrated && { unit: calibration.unit || undefined }) };
   try {

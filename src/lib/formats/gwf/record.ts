@@ -2,7 +2,7 @@
 import { Failure, quote } from '../../errors.js';
 import { startsWith } from '../../io/chunks.js';
 import { checkLimit } from '../../limits.js';
-import type { Field } from './dictionary.js';
+import type { DictionaryField } from './dictionary.js';
 
 export const HEADER_BYTES = 40;
 
@@ -15,7 +15,7 @@ export interface FileHeader {
   readonly headBytes: number;
 }
 
-export function damaged(problem: string): Failure {
+export function damagedFrameError(problem: string): Failure {
   return new Failure(`the frame file is damaged: ${problem}; fetch or make it again`);
 }
 
@@ -26,7 +26,7 @@ export function parseHeader(bytes: Buffer): FileHeader {
     throw new Failure(`frame format version ${version} is not supported; convert the file to version 8`);
   const order = bytes.readUInt16LE(12);
   if (bytes.toString('hex', 7, 12) !== '0204080408' || (order !== 0x1234 && order !== 0x3412))
-    throw damaged('its header gives unknown number sizes or byte order');
+    throw damagedFrameError('its header gives unknown number sizes or byte order');
   return {
     version,
     isLittleEndian: order === 0x1234,
@@ -75,7 +75,7 @@ export function parseHead(bytes: Buffer, header: FileHeader, position: number): 
   const instance = isOld ? view.getUint16(6, little) : view.getUint32(10, little);
   const checksumKind = version >= 8 ? bytes[8] : 0;
   if (length < header.headBytes + (version >= 8 ? 4 : 0) || length > 2 ** 48 || checksumKind > 1)
-    throw damaged(`no record begins at byte ${position}`);
+    throw damagedFrameError(`no record begins at byte ${position}`);
   return { length, classId, pointer: pointerTo(classId, instance), hasChecksum: checksumKind === 1 };
 }
 
@@ -84,8 +84,8 @@ export function storedChecksum(bytes: Buffer, { isLittleEndian }: FileHeader): n
   return viewOf(bytes).getUint32(bytes.length - 4, isLittleEndian);
 }
 
-export function wrongChecksum(position: number): Failure {
-  return damaged(`the record at byte ${position} fails its checksum`);
+export function checksumError(position: number): Failure {
+  return damagedFrameError(`the record at byte ${position} fails its checksum`);
 }
 
 type NumberReader = [bytes: number, read: (view: DataView, at: number, little: boolean) => number];
@@ -111,7 +111,8 @@ export class RecordFields {
 
   private get(name: string, isRight: (value: Value) => boolean, fallback?: Value): Value {
     const value = this.values.get(name) ?? fallback;
-    if (value === undefined || !isRight(value)) throw damaged(`its dictionary has no usable field ${name}`);
+    if (value === undefined || !isRight(value))
+      throw damagedFrameError(`its dictionary has no usable field ${name}`);
     return value;
   }
 
@@ -145,14 +146,19 @@ const WINDOW_BYTES = 1 << 17;
 const NOT_INDEXED = 0xffffffff;
 
 /** `record` begins with its head. Arrays of bytes are not read, only located. */
-export function parseFields(record: ByteRange, layout: readonly Field[], header: FileHeader): RecordFields {
+export function parseFields(
+  record: ByteRange,
+  layout: readonly DictionaryField[],
+  header: FileHeader,
+): RecordFields {
   const little = header.isLittleEndian;
   const fields = new RecordFields();
   let window = record.subarray(0, WINDOW_BYTES);
   let [view, windowStart, at] = [viewOf(window), 0, header.headBytes];
 
   function checkRoom(count: number): void {
-    if (!(count >= 0 && at + count <= record.length)) throw damaged('a record is shorter than its fields');
+    if (!(count >= 0 && at + count <= record.length))
+      throw damagedFrameError('a record is shorter than its fields');
   }
   /** Passes `count` bytes, and returns their place in the window. */
   function advance(count: number): number {
@@ -166,7 +172,7 @@ export function parseFields(record: ByteRange, layout: readonly Field[], header:
   }
   function number(type: string): number {
     const reader = NUMBERS.get(type);
-    if (!reader) throw damaged(`its dictionary has the unknown type ${quote(type)}`);
+    if (!reader) throw damagedFrameError(`its dictionary has the unknown type ${quote(type)}`);
     const place = advance(reader[0]);
     return reader[1](view, place, little);
   }
@@ -179,7 +185,7 @@ export function parseFields(record: ByteRange, layout: readonly Field[], header:
     const nul = window.subarray(place, place + length).indexOf(0);
     return window.toString('utf8', place, place + (nul < 0 ? length : nul));
   }
-  function array({ type, lengths }: Field): Value {
+  function array({ type, lengths }: DictionaryField): Value {
     let count = 1;
     for (const length of lengths) {
       const size = /^\d/.test(length) ? Number(length) : fields.number(length);

@@ -5,19 +5,26 @@ import { CHUNK_BYTES, type Chunks } from '../../io/descriptor.js';
 import { checkLimit } from '../../limits.js';
 import { warn } from '../../log.js';
 import { Checksum } from './checksum.js';
-import { CHANNEL_CLASSES, CLASS_FIELD, CLASS_NAME, type Field, VECTOR_4, fieldOf } from './dictionary.js';
-import { type Frame, FrameBuilder, type FrameRequest, timeOf } from './frame.js';
+import {
+  CHANNEL_CLASSES,
+  CLASS_FIELD,
+  CLASS_NAME,
+  type DictionaryField,
+  VECTOR_4,
+  fieldOf,
+} from './dictionary.js';
+import { type GwfFrame, FrameBuilder, type FrameRequest, timeOf } from './frame.js';
 import {
   type ByteRange,
   type FileHeader,
   HEADER_BYTES,
   type RecordHead,
-  damaged,
+  damagedFrameError,
   parseFields,
   parseHead,
   parseHeader,
   storedChecksum,
-  wrongChecksum,
+  checksumError,
 } from './record.js';
 
 class ByteQueue {
@@ -104,12 +111,13 @@ class RecordReader {
     };
     // Before version 8 there are no checksums; the last record also has the whole file's, after its own.
     const tailBytes = header.version < 8 ? 0 : isLast ? 8 : 4;
-    if (length < headBytes.length + tailBytes) throw damaged(`no record begins at byte ${position}`);
+    if (length < headBytes.length + tailBytes)
+      throw damagedFrameError(`no record begins at byte ${position}`);
     use(headBytes);
     await queue.pass(length - headBytes.length - tailBytes, use);
     const tail = await queue.take(tailBytes);
     if (hasChecksum && own.value() !== storedChecksum(tail.subarray(0, 4), header))
-      throw wrongChecksum(position);
+      throw checksumError(position);
     this.whole.add(tail.subarray(0, 4));
     return isKept ? rangeOver([...parts, tail], length) : tail;
   }
@@ -120,8 +128,8 @@ class RecordReader {
     if (!header.hasChecksum) return;
     const last = record.subarray(record.length - 12, record.length);
     if (new Checksum().add(this.headerBytes).value() !== storedChecksum(last.subarray(0, -8), header))
-      throw damaged('its header fails its checksum');
-    if (this.whole.value() !== storedChecksum(last, header)) throw damaged('it fails its checksum');
+      throw damagedFrameError('its header fails its checksum');
+    if (this.whole.value() !== storedChecksum(last, header)) throw damagedFrameError('it fails its checksum');
   }
 }
 
@@ -130,21 +138,22 @@ async function* framesOfFile(
   headerBytes: Buffer,
   request: FrameRequest,
   file: string,
-): AsyncGenerator<Frame> {
+): AsyncGenerator<GwfFrame> {
   const header = parseHeader(headerBytes);
   if (header.version === 9) warn('frame format version 9 is untested; check the values', file);
   const records = new RecordReader(queue, header, headerBytes);
-  const classes = new Map<number, { name: string; fields: Field[] }>([
+  const classes = new Map<number, { name: string; fields: DictionaryField[] }>([
     [CLASS_NAME.id, { name: 'FrSH', fields: CLASS_NAME.fields }],
     [CLASS_FIELD.id, { name: 'FrSE', fields: CLASS_FIELD.fields }],
   ]);
-  let described: Field[] = [];
+  let described: DictionaryField[] = [];
   let frame: FrameBuilder | undefined;
   let names: string[] = [];
   for (;;) {
     const head = await records.head();
     const known = classes.get(head.classId);
-    if (!known) throw damaged(`the record at byte ${queue.position - header.headBytes} is of no known class`);
+    if (!known)
+      throw damagedFrameError(`the record at byte ${queue.position - header.headBytes} is of no known class`);
     const { name } = known;
     const isChannel = CHANNEL_CLASSES.includes(name);
     const isKept =
@@ -153,7 +162,7 @@ async function* framesOfFile(
       (name === 'FrVect' && frame?.awaits(head.pointer) === true) ||
       (name === 'FrEvent' && request.wantsEvents === true);
     const record = await records.body(head, isKept, name === 'FrEndOfFile');
-    if (frame && (name === 'FrameH' || name === 'FrEndOfFile')) throw damaged('a frame has no end');
+    if (frame && (name === 'FrameH' || name === 'FrEndOfFile')) throw damagedFrameError('a frame has no end');
     if (name === 'FrEndOfFile') return records.verifyFile(record);
     if (name === 'FrEndOfFrame' && frame) {
       yield frame.finish(names);
@@ -174,7 +183,7 @@ async function* framesOfFile(
     } else if (name === 'FrSE') {
       checkLimit('COLUMNS', described.push(fieldOf(fields.text('name'), fields.text('type'))));
     } else if (name === 'FrameH') frame = new FrameBuilder(timeOf(fields), header);
-    else if (!frame) throw damaged('it has data outside any frame');
+    else if (!frame) throw damagedFrameError('it has data outside any frame');
     else if (name === 'FrVect') frame.addVector(head.pointer, fields);
     else if (name === 'FrEvent') frame.events.push(fields);
     else {
@@ -189,13 +198,13 @@ export async function* sequentialFrames(
   chunks: Chunks,
   request: FrameRequest,
   file: string,
-): AsyncGenerator<Frame> {
+): AsyncGenerator<GwfFrame> {
   const iterator = chunks[Symbol.asyncIterator]();
   const queue = new ByteQueue(iterator);
   try {
     do {
       const magic = await queue.take(1);
-      if (queue.position > 1 && !startsWith(magic, 'I')) throw damaged('other data follow its end');
+      if (queue.position > 1 && !startsWith(magic, 'I')) throw damagedFrameError('other data follow its end');
       yield* framesOfFile(queue, Buffer.concat([magic, await queue.take(HEADER_BYTES - 1)]), request, file);
     } while (!(await queue.isAtEnd()));
   } finally {

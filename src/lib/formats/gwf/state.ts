@@ -2,14 +2,14 @@
 import { Failure } from '../../errors.js';
 import type { SegmentList } from '../../segments/list.js';
 import { MaskedTime, bitNamesIn, maskOf } from '../../segments/state-vector.js';
-import type { Piece } from './frame.js';
-import { type SampleOptions, blocksOf } from './read.js';
+import type { FrameSeries } from './frame.js';
+import { type FrameSampleOptions, blocksOf } from './read.js';
 
 /** GWOSC names the bits of its masks where other channels have their unit. */
-export const bitNamesOf = ({ unit }: Piece): Map<string, number> => bitNamesIn(unit);
+export const bitNamesOf = ({ unit }: FrameSeries): Map<string, number> => bitNamesIn(unit);
 
 /** The bits that mean good data, for the channels in which they have not changed from run to run. */
-export function usualBitsOf(piece: Piece): string[] | undefined {
+export function defaultStateBits(piece: FrameSeries): string[] | undefined {
   if (bitNamesOf(piece).has('DATA')) return ['DATA'];
   if (/:(GWOSC|LOSC)-.*DQMASK$/.test(piece.channel)) return ['0'];
   // The strain is sound, and the detector was meant to be observing.
@@ -18,9 +18,9 @@ export function usualBitsOf(piece: Piece): string[] | undefined {
 
 /** For each list of bits, the time in which all of them are set. An empty list gives the time that is known. */
 export async function readState(
-  piece: Piece,
+  piece: FrameSeries,
   lists: readonly (readonly string[])[],
-  options: SampleOptions,
+  options: FrameSampleOptions,
   file: string,
 ): Promise<SegmentList[]> {
   const times = lists.map(() => new MaskedTime());

@@ -3,7 +3,7 @@
  * The payload is one stream of bits, lowest first, that begins with 16 for the size of a block.
  */
 import { KERNEL_BYTES, frameKernel } from './kernel.js';
-import { type ByteRange, damaged, swapWords } from './record.js';
+import { type ByteRange, damagedFrameError, swapWords } from './record.js';
 
 /** Words for one call of the kernel. Each takes at most 9 bytes of the payload, with its share of a block's head. */
 const WORDS_PER_CALL = KERNEL_BYTES / 16;
@@ -25,7 +25,7 @@ function suppressedWords(
   }
   load(0, 8);
   const blockSize = memory.readUInt16LE(input);
-  if (blockSize === 0) throw damaged('a zero-suppressed vector has no block size');
+  if (blockSize === 0) throw damagedFrameError('a zero-suppressed vector has no block size');
   let bit = 16;
   return (count) => {
     const from = 8 * Math.floor(bit / 64);
@@ -33,7 +33,7 @@ function suppressedWords(
     memory.set(saved, state);
     bit = 8 * from + call.expandWords(input, bit - 8 * from, state, blockSize, wordBytes, count, output);
     memory.copy(saved, 0, state, state + 16);
-    if (bit > 8 * payload.length) throw damaged('a zero-suppressed vector ends early');
+    if (bit > 8 * payload.length) throw damagedFrameError('a zero-suppressed vector ends early');
     return memory.subarray(output, output + count * wordBytes);
   };
 }

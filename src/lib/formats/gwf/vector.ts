@@ -8,8 +8,8 @@ import { CHUNK_BYTES } from '../../io/descriptor.js';
 import { checkLimit } from '../../limits.js';
 import type { NumberArray } from '../../tables/rows.js';
 import { arrayOfDtype, bytesOfArray } from '../base64.js';
-import { partsOf } from '../channels.js';
-import { type ByteRange, type FileHeader, damaged, swapWords } from './record.js';
+import { dtypeParts } from '../channels.js';
+import { type ByteRange, type FileHeader, damagedFrameError, swapWords } from './record.js';
 import { expandSuppressed } from './suppression.js';
 
 export interface Vector {
@@ -61,7 +61,7 @@ function* chunksOf(bytes: ByteRange, from = 0): Generator<Buffer> {
 const WHOLE_BYTES = 1 << 22;
 
 const sampleBytesOf = ({ dtype }: Vector): number =>
-  partsOf(dtype).parts * arrayOfDtype(partsOf(dtype).partType, 0).BYTES_PER_ELEMENT;
+  dtypeParts(dtype).parts * arrayOfDtype(dtypeParts(dtype).partType, 0).BYTES_PER_ELEMENT;
 
 /** The arguments for zlib, if the vector is small enough. A byte too many shows a stream that is too long. */
 function wholeInflation(vector: Vector): [Buffer, ZlibOptions] | undefined {
@@ -97,7 +97,9 @@ async function* unpack(vector: Vector, { packing }: Scheme): AsyncGenerator<Buff
     const options = { chunkSize: CHUNK_BYTES, readableHighWaterMark: 4 * CHUNK_BYTES };
     yield* pipeline(input(), createInflate(options), () => undefined);
   } catch (error) {
-    throw error instanceof Failure ? error : damaged(`a vector cannot be decompressed (${messageOf(error)})`);
+    throw error instanceof Failure
+      ? error
+      : damagedFrameError(`a vector cannot be decompressed (${messageOf(error)})`);
   }
 }
 
@@ -134,11 +136,12 @@ export async function* samplesOf(
   blockSamples: number,
 ): AsyncGenerator<NumberArray> {
   const { payload, count } = vector;
-  const { partType, parts } = partsOf(vector.dtype);
+  const { partType, parts } = dtypeParts(vector.dtype);
   const wordBytes = arrayOfDtype(partType, 0).BYTES_PER_ELEMENT;
   const sampleBytes = parts * wordBytes;
   const scheme = schemeOf(vector, wordBytes);
-  const wrongSize = (): Failure => damaged(`a vector does not hold the ${count} samples that it claims`);
+  const wrongSize = (): Failure =>
+    damagedFrameError(`a vector does not hold the ${count} samples that it claims`);
   checkLimit('ARRAY', count);
   if (scheme.packing === 'raw' && payload.length !== count * sampleBytes) throw wrongSize();
   if (from >= to) return;

@@ -12,7 +12,7 @@ import { Checksum } from './checksum.js';
 import {
   CLASS_FIELD,
   CLASS_NAME,
-  type Field,
+  type DictionaryField,
   MARK_PARAMETERS,
   VECTOR_TYPES,
   VERSION_8,
@@ -74,7 +74,12 @@ function putSingle(out: ByteWriter, type: string, value: Single | undefined): vo
 }
 
 /** A record in parts, so that a vector's payload is not copied. It ends with its own checksum. */
-function encode(classId: number, instance: number, layout: readonly Field[], values: Values): Buffer[] {
+function encode(
+  classId: number,
+  instance: number,
+  layout: readonly DictionaryField[],
+  values: Values,
+): Buffer[] {
   const [out, parts] = [new ByteWriter(), [] as Buffer[]];
   out.copy(Buffer.alloc(HEAD_BYTES));
   for (const { name, type, lengths } of layout) {
@@ -113,7 +118,7 @@ class RecordWriter {
     }
   }
 
-  private record(classId: number, layout: readonly Field[], values: Values): void {
+  private record(classId: number, layout: readonly DictionaryField[], values: Values): void {
     const instance = this.instances.get(classId) ?? 0;
     this.instances.set(classId, instance + 1);
     this.append(encode(classId, instance, layout, values));

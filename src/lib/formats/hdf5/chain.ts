@@ -2,12 +2,12 @@
 import { Failure } from '../../errors.js';
 import type { Chain } from '../../inference/chain.js';
 import type { FileMaker } from '../../io/target.js';
-import { looksWrittenAs, wrongKind } from '../containers.js';
+import { looksWrittenAs, wrongKindError } from '../containers.js';
 import type { Input } from '../stream.js';
 import { attribute, datasetAt, groupAt, hdf5Content, readHdf5, readNumbers } from './file.js';
 
 async function readChain(input: Input): Promise<Chain> {
-  if (!looksWrittenAs(input, 'hdf5')) throw wrongKind(input, 'a chain');
+  if (!looksWrittenAs(input, 'hdf5')) throw wrongKindError(input, 'a chain');
   return readHdf5(input, (file) => {
     const group = groupAt(file, 'chain');
     if (!group) throw new Failure('holds no chain; name a new file');

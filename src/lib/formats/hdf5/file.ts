@@ -6,7 +6,7 @@ import type { Source } from '../../io/source.js';
 import type { FileMaker } from '../../io/target.js';
 import { checkLimit } from '../../limits.js';
 import { noSuchTable } from '../table-choice.js';
-import { anyWriteFailed, identityOf, isThroughSoftLink, libraryFault, openFile } from './library.js';
+import { anyWriteFailed, identityOf, isThroughSoftLink, hdf5LibraryError, openFile } from './library.js';
 
 export type { Dataset, File, Group };
 
@@ -41,7 +41,7 @@ export async function* streamHdf5<Value>(
     yield* read(await opened(source, path));
   } catch (error) {
     if (error instanceof Failure) error.where ??= source.name;
-    const fault = libraryFault(error);
+    const fault = hdf5LibraryError(error);
     if (!fault) throw error;
     if (fault.kind === 'missing filter')
       throw new Failure(
@@ -76,7 +76,7 @@ export function hdf5Content(fill: (file: File) => void | Promise<void>, mode: 'w
       file.flush();
       if (file.close() < 0 || anyWriteFailed()) throw new Error('HDF5 could not finish the file');
     } catch (error) {
-      const fault = libraryFault(error);
+      const fault = hdf5LibraryError(error);
       if (!fault) throw error;
       throw new Failure(`cannot write the HDF5 file (${fault.cause}); check that the disk has room`);
     }
@@ -90,7 +90,7 @@ export function childOf(group: Group, name: string): Group | Dataset | undefined
     if (isGroup(child) || isDataset(child)) return child;
     if (!/Link$/.test((child as { type?: string } | null)?.type ?? '')) return undefined;
   } catch (error) {
-    if (libraryFault(error)?.kind !== 'broken link') throw error;
+    if (hdf5LibraryError(error)?.kind !== 'broken link') throw error;
   }
   warn(`${group.path.replace(/\/?$/, '/')}${name} is a link to nothing in this file, and is not followed`);
   return undefined;
@@ -168,7 +168,10 @@ export function contentsOf(file: File): readonly (Group | Dataset)[] {
 export const datasetsOf = (file: File): Dataset[] => contentsOf(file).filter(isDataset);
 
 /** Those of `datasets` that `FILE::PATH` chooses, or all of them with no path. */
-export function atOrUnder(path: string | undefined, datasets: readonly Dataset[]): readonly Dataset[] {
+export function datasetsUnderPath(
+  path: string | undefined,
+  datasets: readonly Dataset[],
+): readonly Dataset[] {
   if (path === undefined) return datasets;
   const prefix = `/${path}/`.replace(/\/+/g, '/');
   const chosen = datasets.filter((dataset) => `${dataset.path}/`.startsWith(prefix));

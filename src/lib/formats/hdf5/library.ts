@@ -22,14 +22,14 @@ const FAULT_TEXTS = [
   ['broken link', /(external|symbolic) link|too many links/i],
 ] as const;
 
-export interface LibraryFault {
+export interface Hdf5LibraryError {
   kind?: (typeof FAULT_TEXTS)[number][0];
   /** The innermost cause in the library's trace. */
   cause: string;
 }
 
 /** Undefined if the error is not the library's. It gives only a trace as text, which is read here and nowhere else. */
-export function libraryFault(error: unknown): LibraryFault | undefined {
+export function hdf5LibraryError(error: unknown): Hdf5LibraryError | undefined {
   const isOurs =
     error instanceof Error &&
     !(error instanceof WebAssembly.RuntimeError) &&
@@ -73,7 +73,7 @@ function confine(pluginFolder: string): void {
     try {
       return call();
     } catch (error) {
-      throw libraryFault(error)?.kind === 'external data' ? elsewhere() : error;
+      throw hdf5LibraryError(error)?.kind === 'external data' ? elsewhere() : error;
     }
   });
   wrap(library.FS, 'write', (call, [stream, , , length]) => {

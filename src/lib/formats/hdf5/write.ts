@@ -11,7 +11,7 @@ import { UNNAMED_TABLE, tablesAsRows } from '../table-stream.js';
 import { type Dataset, type Group, groupAt, hdf5Content } from './file.js';
 import { withMemory } from './library.js';
 import { ASTROPY_NOTES } from './read.js';
-import { type Batch, type Plain, type PendingTable, pendingTable } from '../pending-table.js';
+import { type PendingBatch, type PlainValue, type PendingTable, pendingTable } from '../pending-table.js';
 
 export type Hdf5Layout = 'compound' | 'columns';
 
@@ -29,7 +29,7 @@ interface Field {
   dtype: string;
   datatype: string;
   bytes: number;
-  put(memory: Buffer, at: number, value: Plain): void;
+  put(memory: Buffer, at: number, value: PlainValue): void;
 }
 
 type Storage = Omit<Field, 'name' | 'source'>;
@@ -58,7 +58,7 @@ function storageOf({ types, facts }: PendingTable, name: string): Storage {
   // The library cannot write the enumeration that h5py takes for a boolean.
   if (info.family === 'boolean') return integerStorage(1, false);
   if (info.family === 'real' || info.family === 'gps') {
-    const real = (value: Plain): number => (value === null ? NaN : Number(value));
+    const real = (value: PlainValue): number => (value === null ? NaN : Number(value));
     return isSingle && filled > 0
       ? {
           dtype: '<f',
@@ -88,7 +88,8 @@ function fieldsOf(table: PendingTable): Field[] {
   return [...table.facts].flatMap(([name, { filled }]) => {
     const field = { name, source: name, ...storageOf(table, name) };
     if (filled === table.length) return [field];
-    const put = (memory: Buffer, at: number, value: Plain): number => (memory[at] = Number(value === null));
+    const put = (memory: Buffer, at: number, value: PlainValue): number =>
+      (memory[at] = Number(value === null));
     return [field, { ...integerStorage(1, false), name: `${name}.mask`, source: name, put }];
   });
 }
@@ -160,7 +161,7 @@ function createDataset(
 function writeBatch(
   { file_id: file, path }: Dataset,
   fields: readonly Field[],
-  batch: Batch,
+  batch: PendingBatch,
   firstRow: number,
 ): void {
   const stride = bytesOf(fields);

@@ -6,7 +6,7 @@ import { type Attributes, type Dimension, type DocumentArray, valueCount } from 
 import { type NumberArray, cellAt } from '../../tables/rows.js';
 import { typeInfo } from '../../tables/types.js';
 import { arrayOfDtype, bytesOfArray, decodeBase64 } from '../base64.js';
-import { type TokenBlock, placeOf } from '../token-rows.js';
+import { type TokenBlock, tokenLocation } from '../token-rows.js';
 import { cellDecoder, cellFormatter } from './cells.js';
 import { createTokenizer } from './tokenizer.js';
 
@@ -102,7 +102,7 @@ function textReader(
         if (cell === null && dtype) throw new Failure('a value of the Array is missing');
         (values as Cell[])[count++] = isBig ? BigInt(cell as number) : cell;
       } catch (error) {
-        throw locate(error, placeOf(file, block, block.bounds[2 * index]));
+        throw locate(error, tokenLocation(file, block, block.bounds[2 * index]));
       }
     }
   }

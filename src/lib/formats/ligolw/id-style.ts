@@ -129,7 +129,7 @@ async function* restyled(items: Items, style: Style): AsyncGenerator<Item> {
   }
 }
 
-export const inTodaysStyle = (items: Items): AsyncGenerator<Item> => restyled(items, TODAY);
+export const withIntegerIds = (items: Items): AsyncGenerator<Item> => restyled(items, TODAY);
 
 /** What is in the old style already stays as it is. */
-export const inOldStyle = (items: Items): AsyncGenerator<Item> => restyled(items, OLD);
+export const withIlwdCharIds = (items: Items): AsyncGenerator<Item> => restyled(items, OLD);

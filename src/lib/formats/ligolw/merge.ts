@@ -1,14 +1,19 @@
 /** Several documents as one. Rows wait in a spool, since a reference may come before the row that it names. */
 import { warn } from '../../log.js';
 import { yieldToEventLoop } from '../../io/scratch.js';
-import { giveBackBuffer } from '../../io/spare-buffers.js';
+import { releaseBuffer } from '../../io/spare-buffers.js';
 import { type ColumnTypes, declareColumns, declareTable, noteType, noteTypes } from '../../tables/declare.js';
 import { type Leaf, type Structure, type TableHeader, bareName } from '../../tables/document.js';
 import { idNumber, tablesWithId } from '../../tables/ids.js';
-import { type Earlier, type Renumbering, type Scope, createRenumbering } from '../../tables/renumber.js';
+import {
+  type ExistingIds,
+  type Renumbering,
+  type InputIdMaps,
+  createRenumbering,
+} from '../../tables/renumber.js';
 import { type Rows, isTokens, withColumns } from '../../tables/rows.js';
 import { schemaOf } from '../../tables/schema.js';
-import { type Kept, createSpool } from '../spool.js';
+import { type SpooledRows, createSpool } from '../spool.js';
 import type { Item, Items } from '../stream.js';
 
 export interface Document {
@@ -19,7 +24,7 @@ export interface Document {
 
 export interface MergeOptions {
   renumbers: boolean;
-  earlier?: Earlier;
+  earlier?: ExistingIds;
   /** One ID for equal time slides, coinc definers and experiments. */
   deduplicate?: boolean;
   /** Only these tables' rows are wanted; of the others, only the IDs count. */
@@ -39,10 +44,10 @@ interface MergedTable {
   types: ColumnTypes;
   /** A batch of no rows, which keeps the columns of a table that is empty in every input. */
   blank?: Rows;
-  parts: { batches: Kept[]; scope: Scope; file: string }[];
+  parts: { batches: SpooledRows[]; scope: InputIdMaps; file: string }[];
 }
 
-type Entry = MergedTable | { kind: 'structure'; item: Structure; scope: Scope };
+type Entry = MergedTable | { kind: 'structure'; item: Structure; scope: InputIdMaps };
 
 function mergedHeader({ name, header, types }: MergedTable): TableHeader | undefined {
   if (!header) return undefined;
@@ -56,7 +61,7 @@ function mergedHeader({ name, header, types }: MergedTable): TableHeader | undef
 }
 
 /** An SNR series names its trigger in a Param. */
-function renumberedParam(leaf: Leaf, scope: Scope, renumbering: Renumbering): Leaf {
+function renumberedParam(leaf: Leaf, scope: InputIdMaps, renumbering: Renumbering): Leaf {
   const owners = tablesWithId(bareName(leaf.attributes.Name, 'param'));
   if (owners.length === 0 || leaf.tag !== 'Param' || !/^-?\d+$/.test(leaf.text)) return leaf;
   const owner = owners.find((table) => scope.has(table)) ?? owners[0];
@@ -65,7 +70,7 @@ function renumberedParam(leaf: Leaf, scope: Scope, renumbering: Renumbering): Le
 
 function giveBackTokens({ columns }: Rows): void {
   const tokens = columns.map(({ values }) => values).find(isTokens);
-  if (tokens) [tokens.bytes, tokens.bounds].forEach(giveBackBuffer);
+  if (tokens) [tokens.bytes, tokens.bounds].forEach(releaseBuffer);
 }
 
 function warnOfMoved(table: string): void {
@@ -102,7 +107,7 @@ export async function* mergeDocuments(
   }
 
   async function* gather({ name: file, items }: Document): AsyncGenerator<Item> {
-    const scope: Scope = new Map();
+    const scope: InputIdMaps = new Map();
     const held = new Map<string, Rows[]>();
     const isRoot: boolean[] = [];
     let declared: { table: string; names: Set<string> } | undefined;

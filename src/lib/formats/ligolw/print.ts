@@ -3,7 +3,7 @@ import { type Cell, cellToNumber, cellToText } from '../../tables/cell.js';
 import { type DocumentArray, bareName } from '../../tables/document.js';
 import { type Column, type Rows, takeRows } from '../../tables/rows.js';
 import { parseComplex, typeInfo } from '../../tables/types.js';
-import { type Slot, emitRows } from '../emit.js';
+import { type ColumnSlot, emitRows } from '../emit.js';
 import { type Items, samplesAsRows } from '../stream.js';
 
 /** C's %g. */
@@ -28,7 +28,7 @@ export function formatGeneral(value: number, precision: number): string {
 }
 
 /** A database may hold any text in a column of numbers, and that is printed as it is. */
-function printedAs(type: string | undefined): Pick<Slot, 'format' | 'precision'> {
+function printedAs(type: string | undefined): Pick<ColumnSlot, 'format' | 'precision'> {
   const info = type === undefined ? undefined : typeInfo(type);
   if (info?.family === 'real') {
     const precision = info.bytes === 4 ? 8 : 16;

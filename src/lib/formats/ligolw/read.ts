@@ -17,7 +17,7 @@ import { type TokenBlock, type TokenColumn, checkColumnNames, tokenRows } from '
 import { createArrayReader, isEncoded } from './arrays.js';
 import { cellDecoder } from './cells.js';
 import { type XmlEvent, xmlEvents } from './markup.js';
-import { createTokenizer, findTokensAgain, textOfRows } from './tokenizer.js';
+import { createTokenizer, retokenize, textOfRows } from './tokenizer.js';
 
 type Start = Extract<XmlEvent, { kind: 'start' }>;
 
@@ -67,7 +67,7 @@ function rowsOfBlock({ file, table, layout }: TableStream, block: TokenBlock): R
 function rereader(stream: TableStream, line: number, rowCount: number): Origin['reread'] {
   return (bytes) => {
     const { delimiter, layout } = stream;
-    const bounds = findTokensAgain(bytes, delimiter, rowCount * layout.length);
+    const bounds = retokenize(bytes, delimiter, rowCount * layout.length);
     return rowsOfBlock(stream, { bytes, bounds, line, rowCount, delimiter, shortNumbers: scannedNumbers });
   };
 }

@@ -3,7 +3,7 @@ import { Failure } from '../../errors.js';
 import { checkLimit } from '../../limits.js';
 import { growBounds } from '../../tables/tokens.js';
 import { aligned, scannedNumbers, takeBounds, tokenKernel } from '../token-kernel.js';
-import { type TokenBlock, placeOf } from '../token-rows.js';
+import { type TokenBlock, tokenLocation } from '../token-rows.js';
 
 export interface Tokenizer {
   /** Takes more text, with entities decoded, and returns the rows that it completes. */
@@ -33,7 +33,7 @@ export function textOfRows({ bytes, bounds, rowCount }: TokenBlock, width: numbe
 }
 
 /** The bounds of the `count` tokens in such text. A null at the very end leaves no trace there. */
-export function findTokensAgain(text: Buffer, delimiter: number, count: number): Int32Array {
+export function retokenize(text: Buffer, delimiter: number, count: number): Int32Array {
   const bounds = scan(text, delimiter, true) as Int32Array;
   return bounds.length < 2 * count ? growBounds(bounds, 2 * count).fill(text.length, bounds.length) : bounds;
 }
@@ -64,18 +64,18 @@ export function createTokenizer(delimiter: number, width: number, file: string, 
     if (typeof bounds === 'number') {
       const problem =
         'a quoted cell is not closed, or no delimiter follows it; write a quote inside a cell as \\"';
-      throw new Failure(problem, placeOf(file, { bytes, line }, bounds));
+      throw new Failure(problem, tokenLocation(file, { bytes, line }, bounds));
     }
     const rowCount = Math.floor(bounds.length / (2 * width));
     const block = { bytes, line, bounds, rowCount, delimiter, shortNumbers: scannedNumbers };
     const lastEnd = block.rowCount > 0 ? bounds[2 * width * block.rowCount - 1] : -1;
     const rest = lastEnd < 0 || delimiter === SPACE ? lastEnd + 1 : bytes.indexOf(delimiter, lastEnd) + 1;
     const stray = firstStray === undefined ? findStray(block, width, hasRows ? 0 : 1) : -1;
-    if (stray >= 0) firstStray = placeOf(file, block, stray);
+    if (stray >= 0) firstStray = tokenLocation(file, block, stray);
     hasRows ||= block.rowCount > 0;
     const spare = bounds.length / 2 - block.rowCount * width;
     if (isLast && spare > 0) {
-      const where = placeOf(file, block, bounds[2 * width * block.rowCount]);
+      const where = tokenLocation(file, block, bounds[2 * width * block.rowCount]);
       const tail = bytes.toString('latin1', bounds.at(-1));
       // Some writers leave out the extra delimiter that a null in the very last cell needs.
       if (spare < width - 1 || tail.trim() === '' || firstStray !== undefined) {

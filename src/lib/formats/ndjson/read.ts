@@ -8,8 +8,8 @@ import { checkLimit } from '../../limits.js';
 import { type Fields, cellToText } from '../../tables/cell.js';
 import { growBounds } from '../../tables/tokens.js';
 import type { Input, Item } from '../stream.js';
-import { type TokenColumn, checkColumnNames, placeOf, tokenRows } from '../token-rows.js';
-import { JsonFault, UNFINISHED, decodeJson, eachMember, endOfValue, unexpected } from './json.js';
+import { type TokenColumn, checkColumnNames, tokenLocation, tokenRows } from '../token-rows.js';
+import { JsonSyntaxError, UNFINISHED, decodeJson, eachMember, endOfValue, unexpected } from './json.js';
 import { itemOfRecord } from './records.js';
 
 interface Shape {
@@ -93,7 +93,7 @@ function* readBlock(file: string, block: LineBlock, state: ReaderState): Generat
   let used = 0;
   let rowCount = 0;
   let at = 0;
-  const where = (): string => placeOf(file, block, at);
+  const where = (): string => tokenLocation(file, block, at);
 
   function* flush(): Generator<Item> {
     if (rowCount === 0) return;
@@ -132,7 +132,7 @@ function* readBlock(file: string, block: LineBlock, state: ReaderState): Generat
       at = nextRecord(bytes, end, state);
     }
   } catch (error) {
-    if (error instanceof JsonFault) at = error.at;
+    if (error instanceof JsonSyntaxError) at = error.at;
     throw locate(error, where());
   }
 }

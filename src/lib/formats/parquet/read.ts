@@ -1,7 +1,7 @@
 /** A Parquet file as one table, a row group at a time. */
 import { brotliDecompressSync, gunzipSync } from 'node:zlib';
 import type { ColumnData, Compressors } from 'hyparquet';
-import { damaged, rangesOf } from '../../io/ranges.js';
+import { damagedFileError, createRangeReader } from '../../io/ranges.js';
 import { yieldToEventLoop } from '../../io/scratch.js';
 import { checkLimit } from '../../limits.js';
 import { warn } from '../../log.js';
@@ -10,7 +10,7 @@ import { withDamageReported } from '../package-errors.js';
 import { summaryInLines } from '../search-summary.js';
 import type { Input } from '../stream.js';
 import { PARSERS, columnMaker } from './columns.js';
-import { notesIn } from './notes.js';
+import { parseTableMetadata } from './metadata.js';
 
 const BATCH_ROWS = 1 << 15;
 
@@ -25,12 +25,12 @@ function valuesIn(pages: readonly ColumnData[], start: number, end: number): unk
   for (const { rowStart, rowEnd, columnData } of pages)
     for (let row = Math.max(start, rowStart); row < Math.min(end, rowEnd); row++)
       values.push(columnData[row - rowStart]);
-  if (values.length !== end - start) throw damaged();
+  if (values.length !== end - start) throw damagedFileError();
   return values;
 }
 
 async function* rowGroups(input: Input): AsyncGenerator<Rows> {
-  const { size, read } = await rangesOf(input);
+  const { size, read } = await createRangeReader(input);
   // An error thrown here would leave hyparquet's other reads unheeded. No bytes give no rows, which is noticed.
   const slice = (start: number, end = size): ArrayBuffer =>
     start >= 0 && start <= end && end <= size ? read(start, end - start) : new ArrayBuffer(0);
@@ -39,7 +39,7 @@ async function* rowGroups(input: Input): AsyncGenerator<Rows> {
   const metadata = await library.parquetMetadataAsync(file, { geoparquet: false });
   const fields = library.parquetSchema(metadata).children.map(({ element }) => element);
   checkLimit('COLUMNS', fields.length);
-  const { table, types, searched } = notesIn(metadata.key_value_metadata);
+  const { table, types, searched } = parseTableMetadata(metadata.key_value_metadata);
   const makers = fields.map((field) => columnMaker(field, types.get(field.name)));
   // The makers have taken the annotation off the decimals that are columns.
   if (metadata.schema.some(({ converted_type: type, precision = 0 }) => type === 'DECIMAL' && precision > 15))
@@ -53,7 +53,7 @@ async function* rowGroups(input: Input): AsyncGenerator<Rows> {
     const count = Number(group.num_rows);
     checkLimit('ARRAY', count * Math.max(1, fields.length));
     const pages = new Map(fields.map(({ name }): [string, ColumnData[]] => [name, []]));
-    if (count < 0 || pages.size < fields.length) throw damaged();
+    if (count < 0 || pages.size < fields.length) throw damagedFileError();
     if (count === 0) continue;
     await library.parquetRead({
       ...decoding,
@@ -75,7 +75,7 @@ async function* rowGroups(input: Input): AsyncGenerator<Rows> {
     }
     done += count;
   }
-  if (done !== Number(metadata.num_rows)) throw damaged();
+  if (done !== Number(metadata.num_rows)) throw damagedFileError();
   if (done === 0 && fields.length > 0)
     yield { kind: 'rows', table, length: 0, columns: makers.map((make) => make([])) };
   yield* summaryInLines(searched);

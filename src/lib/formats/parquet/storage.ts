@@ -6,12 +6,12 @@ import { cellToText, parseNumber } from '../../tables/cell.js';
 import { typeInfo } from '../../tables/types.js';
 import { formatGps, isFiniteGps, parseSeconds } from '../../time/gps.js';
 import { isFinerThanDouble } from '../doubles.js';
-import type { PendingTable, Plain } from '../pending-table.js';
+import type { PendingTable, PlainValue } from '../pending-table.js';
 
 export interface Storage {
   element: Omit<SchemaElement, 'name'>;
   /** To what hyparquet-writer takes for that element. */
-  convert(value: NonNullable<Plain>): unknown;
+  convert(value: NonNullable<PlainValue>): unknown;
 }
 
 export const BOOLEAN: Storage = { element: { type: 'BOOLEAN' }, convert: Boolean };
@@ -29,10 +29,10 @@ const TIME: Storage = {
   convert: (value) => parseSeconds(String(value)),
 };
 
-const toDouble = (value: Plain): number =>
+const toDouble = (value: PlainValue): number =>
   typeof value === 'string' ? Number(value.replace('inf', 'Infinity')) : Number(value);
 
-function isNanoseconds(value: Plain): boolean {
+function isNanoseconds(value: PlainValue): boolean {
   const time = parseSeconds(String(value));
   return time !== undefined && isFiniteGps(time) && Number(formatGps(time)) === Number(value);
 }
@@ -59,7 +59,7 @@ function integerStorage(bytes: number, signed: boolean): Storage {
     type: bytes === 8 ? 'INT64' : 'INT32',
     converted_type: `${signed ? '' : 'U'}INT_${8 * bytes}` as SchemaElement['converted_type'],
   };
-  function convert(value: NonNullable<Plain>): number | bigint {
+  function convert(value: NonNullable<PlainValue>): number | bigint {
     if (!signed && Number(value) < 0)
       throw new Failure(`no one integer type holds both ${value} and 2^63; write CSV`);
     return bytes === 8 ? BigInt(value) : Number(value);

@@ -5,11 +5,11 @@ import { yieldToEventLoop } from '../../io/scratch.js';
 import { warn } from '../../log.js';
 import { type Column, cellsOf, firstValueOf } from '../../tables/rows.js';
 import { type PendingTable, pendingTable } from '../pending-table.js';
-import { setSummaryAside } from '../search-summary.js';
+import { extractSummary } from '../search-summary.js';
 import { createSpool } from '../spool.js';
 import type { Items } from '../stream.js';
 import { tablesAsRows } from '../table-stream.js';
-import { metadataOf } from './notes.js';
+import { metadataOf } from './metadata.js';
 import { BOOLEAN, type Storage, storageOf } from './storage.js';
 
 const GROUP_ROWS = 1 << 17;
@@ -67,7 +67,7 @@ async function* encode(
 }
 
 export async function* writeParquet(all: Items): AsyncGenerator<Uint8Array> {
-  const { items, lines } = setSummaryAside(all);
+  const { items, lines } = extractSummary(all);
   const spool = createSpool();
   try {
     const table = pendingTable(spool, true);

@@ -1,6 +1,6 @@
 /** Opening a ROOT file, and finding its trees. */
 import type { Directory, RootFile, Tree } from 'jsroot/io';
-import { damaged, rangesOf } from '../../io/ranges.js';
+import { damagedFileError, createRangeReader } from '../../io/ranges.js';
 import { checkLimit } from '../../limits.js';
 import type { Input } from '../stream.js';
 
@@ -28,11 +28,11 @@ async function treeNames(file: RootFile, directory: Directory, path: string[]): 
 }
 
 export async function treesOf(input: Input): Promise<Trees> {
-  const { size, read } = await rangesOf(input);
+  const { size, read } = await createRangeReader(input);
   // jsroot can take a file that is cut short for one that holds nothing.
   const header = new DataView(read(0, 20));
   if (size < (header.getUint32(4) < LARGE_FILE ? header.getUint32(12) : header.getBigUint64(12)))
-    throw damaged();
+    throw damagedFileError();
   const { FileProxy, openFile } = await import('../../../vendor/jsroot.js');
   // With a proxy, jsroot opens nothing itself: no URL, and no other file that a branch names.
   const proxy = Object.assign(new FileProxy(), {

@@ -1,7 +1,7 @@
 /** A tree's branches as columns. An array of fixed length gives a column for each element: `rho_0`, `rho_1`. */
 import type { Branch, Leaf, Tree } from 'jsroot/io';
 import { Failure } from '../../errors.js';
-import { damaged } from '../../io/ranges.js';
+import { damagedFileError } from '../../io/ranges.js';
 import { checkLimit } from '../../limits.js';
 import { warn } from '../../log.js';
 import { type Cell, integerCell, shortenFloat32 } from '../../tables/cell.js';
@@ -94,7 +94,7 @@ async function readBatch(tree: Tree, fields: readonly Field[], start: number, en
   };
   await treeProcess(tree, selector, { firstentry: start, numentries: end - start });
   // At a basket that it cannot unpack, jsroot just stops.
-  if (count !== end - start) throw damaged();
+  if (count !== end - start) throw damagedFileError();
   return rowsFromColumns(columns);
 }
 
@@ -107,7 +107,7 @@ export async function* treeRows(tree: Tree, name: string, file: string): AsyncGe
   });
   checkLimit('COLUMNS', fields.length);
   const length = Number(tree.fEntries);
-  if (!(length >= 0)) throw damaged();
+  if (!(length >= 0)) throw damagedFileError();
   if (new Set(fields.map((field) => field.name)).size < fields.length)
     throw new Failure(
       `two columns of ${name} would have the same name; rename a branch, or choose another tree with -t`,

@@ -25,7 +25,7 @@ import { type FileRows, type Input, type Layout, type Reader, onlyRows } from '.
 import { emceeColumns, isEmceeBackend, numberedNames, pycbcChainColumns, splitColumns } from './chains.js';
 import { labelledRows, noSuchLabel } from './label.js';
 import { weightedNestedRows, withDistance } from './lalinference.js';
-import { prepared } from './prepare.js';
+import { prepareSampleRows } from './prepare.js';
 
 type Entry = Group | Dataset;
 type Batches = Iterable<FileRows> | AsyncIterable<FileRows>;
@@ -234,7 +234,7 @@ export const layout: Layout<FileRows> = {
   takesTable: true,
   recognises: (input) => readHdf5(input, (file) => findSets(file).length > 0),
   read: (input, readItems) =>
-    prepared(
+    prepareSampleRows(
       streamHdf5(input, (file) => samplesIn(file, input, readItems)),
       input,
     ),

@@ -4,8 +4,8 @@ import { type Cell, type Fields, cellToNumber, cellToText, isFields } from '../.
 import { type Column, type Rows, recordAt } from '../../tables/rows.js';
 import { type FileRows, type Items, type Layout, onlyRows } from '../stream.js';
 import { numberedNames } from './chains.js';
-import { labelledRows, whole, withLabel } from './label.js';
-import { prepared } from './prepare.js';
+import { labelledRows, withoutTableChoice, withLabel } from './label.js';
+import { prepareSampleRows } from './prepare.js';
 
 /** A list, or bilby's `{"__array__": true, "content": [...]}`. */
 function listIn(cell: Cell | undefined): Cell[] | undefined {
@@ -95,5 +95,5 @@ async function* samplesIn(items: Items): AsyncGenerator<FileRows> {
 export const layout: Layout<FileRows> = {
   takesTable: true,
   read: (input, readItems) =>
-    prepared(withLabel(samplesIn(readItems(whole(input))), input.options.table), input),
+    prepareSampleRows(withLabel(samplesIn(readItems(withoutTableChoice(input))), input.options.table), input),
 };

@@ -9,7 +9,10 @@ export function noSuchLabel(label: string, known: Iterable<string | undefined>):
 }
 
 /** The input with no table chosen, since the labels inside it are not its container's tables. */
-export const whole = (input: Input): Input => ({ ...input, options: { ...input.options, table: undefined } });
+export const withoutTableChoice = (input: Input): Input => ({
+  ...input,
+  options: { ...input.options, table: undefined },
+});
 
 /** The batches that have this label, if one is given. */
 export async function* withLabel(

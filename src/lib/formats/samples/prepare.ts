@@ -4,7 +4,7 @@ import { burnInRows, isRising, looksLikeNestedSamples } from '../../inference/sa
 import { note, warn } from '../../log.js';
 import { joinNumbers } from '../../numeric/arrays.js';
 import { isWeightName, mayBeWeights } from '../../quantities/weights.js';
-import { looseName, numbersOf } from '../../tables/fields.js';
+import { normalizeName, numbersOf } from '../../tables/fields.js';
 import { type Column, type Rows, filterRows, sliceRows, withColumn } from '../../tables/rows.js';
 import type { FileRows, Input, ReadOptions } from '../stream.js';
 import { isComplex, withPolarColumns } from './complex.js';
@@ -22,7 +22,7 @@ const LN_LIKELIHOOD = [
 const LN_POSTERIOR = ['logpost', 'logposterior', 'lnpost', 'logprob', 'lnprob', 'logprobability', 'lp'];
 
 function named(rows: Rows, names: readonly string[]): Column | undefined {
-  return names.flatMap((wanted) => rows.columns.filter(({ name }) => looseName(name) === wanted))[0];
+  return names.flatMap((wanted) => rows.columns.filter(({ name }) => normalizeName(name) === wanted))[0];
 }
 
 /** Undefined if the column is absent or holds text. Only a command that needs the column should fail on that. */
@@ -101,7 +101,7 @@ function tablePreparer(first: FileRows, name: string, options: ReadOptions): Sam
       read += whole.length;
       kept += rows.length;
       for (const { column, parts } of traces) {
-        const values = column && numbersNamed(rows, [looseName(column.name)]);
+        const values = column && numbersNamed(rows, [normalizeName(column.name)]);
         if (values) parts.push(values.slice());
       }
       if (watched && named(rows, ['cycle']))
@@ -144,7 +144,10 @@ export function samplePreparer(name: string, options: ReadOptions): SamplePrepar
   };
 }
 
-export async function* prepared(batches: AsyncIterable<FileRows>, input: Input): AsyncGenerator<FileRows> {
+export async function* prepareSampleRows(
+  batches: AsyncIterable<FileRows>,
+  input: Input,
+): AsyncGenerator<FileRows> {
   const preparer = samplePreparer(input.name, input.options);
   for await (const rows of batches) yield preparer.prepare(rows);
   preparer.finish();

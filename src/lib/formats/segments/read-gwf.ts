@@ -3,7 +3,7 @@ import { Failure } from '../../errors.js';
 import type { Flag } from '../../segments/flag.js';
 import { joinName } from '../../segments/names.js';
 import { joinStateFlags } from '../../segments/state-vector.js';
-import type { Piece } from '../gwf/frame.js';
+import type { FrameSeries } from '../gwf/frame.js';
 import { ChannelSearch, readFrames } from '../gwf/read.js';
 import { bitNamesOf, readState } from '../gwf/state.js';
 import { ifoOfChannel } from '../strain/choice.js';
@@ -15,7 +15,7 @@ const STATE_NAME = /MASK|STATE|DQ_VECTOR/i;
 const isNumber = (bit: string): boolean => /^\d+$/.test(bit);
 
 /** A named bit is called as in GWOSC's HDF5 files. Other choices of bits differ in name, so that they are never merged. */
-function flagName(piece: Piece, bits: readonly string[]): string {
+function flagName(piece: FrameSeries, bits: readonly string[]): string {
   const names = [...bitNamesOf(piece)];
   const own = bits.map((bit) =>
     names.find(([name, number]) =>
@@ -27,7 +27,7 @@ function flagName(piece: Piece, bits: readonly string[]): string {
 }
 
 /** The bits of each flag that this piece gives. */
-function bitListsOf(piece: Piece, { channel, bits }: Input['options']): (readonly string[])[] {
+function bitListsOf(piece: FrameSeries, { channel, bits }: Input['options']): (readonly string[])[] {
   const names = [...bitNamesOf(piece).keys()];
   if (!bits && channel && names.length === 0)
     throw new Failure(`${channel} does not name its bits; give their numbers with --bits`);

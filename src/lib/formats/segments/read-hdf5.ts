@@ -9,7 +9,7 @@ import { type Gps, SECOND, gpsFromSeconds, isFiniteGps } from '../../time/gps.js
 import {
   type Dataset,
   type Group,
-  atOrUnder,
+  datasetsUnderPath,
   attribute,
   datasetAt,
   datasetsOf,
@@ -139,7 +139,7 @@ export const layout: Layout<Flag> = {
   read: (input) =>
     streamHdf5(input, (file) => {
       const { path, table } = input.options;
-      atOrUnder(table, datasetsOf(file).filter(holdsSegments));
+      datasetsUnderPath(table, datasetsOf(file).filter(holdsSegments));
       const flags = hdf5FlagsIn(file, input.name, table ?? path);
       if (flags.length > 0) return flags;
       throw new Failure(

@@ -1,7 +1,7 @@
 /** Adding flags to a file that exists, or putting them in place of its own. */
 import { Failure, locate } from '../../errors.js';
 import { concatenate } from '../../io/chunks.js';
-import type { Content } from '../../io/target.js';
+import type { OutputContent } from '../../io/target.js';
 import { type Flag, isBlank, mergeByName } from '../../segments/flag.js';
 import type { SegmentList } from '../../segments/list.js';
 import { parseSeconds } from '../../time/gps.js';
@@ -70,8 +70,8 @@ async function revise(
   format: string,
   replace: boolean,
   writing: FlagWriteOptions,
-): Promise<Content> {
-  const fresh = (all: readonly Flag[]): Promise<Content> => newFlagFile(all, format, writing);
+): Promise<OutputContent> {
+  const fresh = (all: readonly Flag[]): Promise<OutputContent> => newFlagFile(all, format, writing);
   if (old.head.length === 0) return fresh(flags);
   if (format === 'sqlite')
     throw new Failure(
@@ -107,7 +107,7 @@ export async function updatedFlagFile(
   format: string,
   replace: boolean,
   writing: FlagWriteOptions,
-): Promise<Content> {
+): Promise<OutputContent> {
   const old = await openInput(path);
   try {
     return await revise(old, flags, format, replace, writing);

@@ -1,5 +1,5 @@
 /** Flags in each format. */
-import type { Content } from '../../io/target.js';
+import type { OutputContent } from '../../io/target.js';
 import type { Flag } from '../../segments/flag.js';
 import { CSV, TSV } from '../columns/write.js';
 import { formatNamed } from '../registry.js';
@@ -52,7 +52,7 @@ export async function newFlagFile(
   flags: readonly Flag[],
   format: string,
   writing: FlagWriteOptions,
-): Promise<Content> {
+): Promise<OutputContent> {
   const writer = flagWriters(flags, writing)[format] ?? (await formatNamed(format)!.writer!());
   return writer(flagItems(flags));
 }

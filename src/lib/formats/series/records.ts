@@ -2,7 +2,7 @@
 import { Failure } from '../../errors.js';
 import { type Fields, cellToText, gpsCell } from '../../tables/cell.js';
 import { bytesOfArray, decodeBase64 } from '../base64.js';
-import { type ChannelBlock, partsOf } from '../channels.js';
+import { type ChannelBlock, dtypeParts } from '../channels.js';
 import { seriesHeader } from '../ndjson/records.js';
 import type { Item } from '../stream.js';
 import { valuesAs } from './values.js';
@@ -23,7 +23,7 @@ export function blockOfRecord({ data, dtype: stated, ...record }: Fields, plainT
   const dtype = cellToText(stated ?? (Array.isArray(data) ? plainType : 'float64'));
   if (typeof data !== 'string' && !Array.isArray(data))
     throw new Failure('data must be base64 text or an array of numbers');
-  const { partType, parts } = partsOf(dtype);
+  const { partType, parts } = dtypeParts(dtype);
   const values = Array.isArray(data) ? valuesAs(partType, data) : decodeBase64(data, partType);
   if (values.length % parts !== 0) throw new Failure(`the data are not a whole number of ${dtype} values`);
   return { ...seriesHeader(record), dtype, values };

@@ -3,7 +3,7 @@ import { Failure } from '../../errors.js';
 import type { Cell } from '../../tables/cell.js';
 import { type Column, type NumberArray, type Rows, gpsColumn, rowsFromColumns } from '../../tables/rows.js';
 import { sampleTime } from '../../time/gps.js';
-import { type ChannelBlock, channelName, namedBlocks, partsOf, sampleCount } from '../channels.js';
+import { type ChannelBlock, channelName, namedBlocks, dtypeParts, sampleCount } from '../channels.js';
 import { framesOfChannels } from '../gwf/cut.js';
 import { COLUMN_TYPES } from './values.js';
 
@@ -25,7 +25,7 @@ function columnsOf(
   widens: boolean,
 ): (Column & { values: NumberArray })[] {
   const name = channelName(fields).replace(/^STRAIN$/, 'value');
-  const { partType, parts } = partsOf(dtype);
+  const { partType, parts } = dtypeParts(dtype);
   const all = widens && values instanceof Float32Array ? new Float64Array(values) : values;
   const type = COLUMN_TYPES[partType];
   if (parts === 1) return [{ name, type, values: all }];

@@ -4,7 +4,7 @@ import { type ColumnTypes, noteTypes } from '../../tables/declare.js';
 import type { Rows } from '../../tables/rows.js';
 import { UNNAMED_TABLE } from '../table-stream.js';
 import { bindingsOf } from './cells.js';
-import type { Batch } from './table.js';
+import type { InsertBatch } from './table.js';
 
 /** SQL does not tell `snr` from `SNR`. */
 const folded = (name: string): string => name.replace(/[A-Z]/g, (letter) => letter.toLowerCase());
@@ -29,7 +29,7 @@ function withStoredNames(rows: Rows, { name: table, spellings }: Table): Rows {
 }
 
 /** `stored` names the columns that each table has already. */
-export function createBatcher(stored: ReadonlyMap<string, readonly string[]>): (rows: Rows) => Batch {
+export function createBatcher(stored: ReadonlyMap<string, readonly string[]>): (rows: Rows) => InsertBatch {
   const tables = new Map<string, Table>();
   return (given) => {
     const name = given.table ?? UNNAMED_TABLE;

@@ -16,7 +16,7 @@ export const [END_OF_ROW, NULL, INT, DOUBLE, BIG_INT, TEXT, BLOB] = [0, 1, 2, 3,
 /** Tells SQLite that the bytes outlive the statement, and need no copy. */
 const STATIC = 0;
 
-export class Recorder {
+export class BindingRecorder {
   readonly codes: Int32Array<ArrayBuffer>;
   readonly numbers: Float64Array<ArrayBuffer>;
   readonly out = new ByteWriter();

@@ -9,7 +9,7 @@ import { type Tokens, plainNumber } from '../../tables/tokens.js';
 import { coerceCell, typeInfo, withoutPlaceholder } from '../../tables/types.js';
 import { warnIfTimeIsRounded } from '../doubles.js';
 import { constantOffsets, sharesRows, shortNumbersAt } from '../token-kernel.js';
-import { BLOB, type Bindings, DOUBLE, END_OF_ROW, INT, NULL, Recorder, TEXT } from './bindings.js';
+import { BLOB, type Bindings, DOUBLE, END_OF_ROW, INT, NULL, BindingRecorder, TEXT } from './bindings.js';
 
 interface Parameter {
   position: number;
@@ -21,7 +21,7 @@ interface Parameter {
   tokens: Tokens | undefined;
 }
 
-function noteCell(recorder: Recorder, { position, column, type }: Parameter, given: Cell): void {
+function noteCell(recorder: BindingRecorder, { position, column, type }: Parameter, given: Cell): void {
   if (type === undefined || withoutPlaceholder(given, type) === null) return recorder.note(NULL, position);
   const { family } = typeInfo(type);
   const cell = coerceCell(given, family === 'gps' ? 'real_8' : type);
@@ -55,7 +55,7 @@ function isPlainText({ bytes, quotesMeanText }: Tokens, start: number, end: numb
   return true;
 }
 
-function noteDecoded(recorder: Recorder, parameter: Parameter, row: number): void {
+function noteDecoded(recorder: BindingRecorder, parameter: Parameter, row: number): void {
   try {
     noteCell(recorder, parameter, cellAt(parameter.column, row));
   } catch (error) {
@@ -72,7 +72,7 @@ function suits(shortcut: number | undefined, value: number): boolean {
     : shortcut === INT && value >= 0 && (value | 0) === value;
 }
 
-function noteParameter(recorder: Recorder, parameter: Parameter, row: number): void {
+function noteParameter(recorder: BindingRecorder, parameter: Parameter, row: number): void {
   const { position, tokens, shortcut } = parameter;
   if (shortcut !== undefined && tokens === undefined) {
     const cell = cellAt(parameter.column, row);
@@ -121,7 +121,7 @@ function planVarying(parameters: readonly Parameter[]): Plan {
   return { ahead, numbers: shortNumbersAt(source, ahead.map(offsetOf)), others };
 }
 
-function noteRow(recorder: Recorder, { ahead, numbers, others }: Plan, row: number): void {
+function noteRow(recorder: BindingRecorder, { ahead, numbers, others }: Plan, row: number): void {
   for (let index = 0, at = row * ahead.length; index < ahead.length; index++, at++) {
     const { shortcut, position } = ahead[index];
     if (suits(shortcut, numbers[at])) recorder.note(shortcut!, position, numbers[at]);
@@ -140,7 +140,7 @@ export function bindingsOf(rows: Rows, types: ColumnTypes): Bindings {
   });
   const [first, later] = [oneByOne(parameters), planVarying(parameters)];
   const [firstSize, laterSize] = [first, later].map(({ ahead, others }) => ahead.length + others.length + 1);
-  const recorder = new Recorder(rows.length === 0 ? 0 : firstSize + (rows.length - 1) * laterSize);
+  const recorder = new BindingRecorder(rows.length === 0 ? 0 : firstSize + (rows.length - 1) * laterSize);
   let row = 0;
   try {
     for (; row < rows.length; row++) noteRow(recorder, row === 0 ? first : later, row);

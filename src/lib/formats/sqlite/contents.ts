@@ -1,11 +1,11 @@
 /** What new rows must know of a database that has rows already: its columns, and where their numbering starts. */
 import type { Fields } from '../../tables/cell.js';
 import { NAMED_IN_ROW, idTableOf } from '../../tables/ids.js';
-import type { Earlier } from '../../tables/renumber.js';
+import type { ExistingIds } from '../../tables/renumber.js';
 import { type Connection, connect, quoteName } from './connection.js';
 import { storedColumns, storedNames } from './layout.js';
 
-export interface IdState extends Earlier {
+export interface IdState extends ExistingIds {
   nextIds: Map<string, bigint>;
   /** The database has IDs of the old style, `table:column:N`. */
   ilwdChar: boolean;

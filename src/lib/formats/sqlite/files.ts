@@ -81,7 +81,7 @@ function checkedHeader(fd: number, name: string): Buffer {
 }
 
 /** Runs `use` on a database that is whole, and fails if another program wrote to it meanwhile. */
-export async function whileWhole<Result>(
+export async function withConsistentDatabase<Result>(
   path: string,
   name: string,
   use: (header: Buffer) => Promise<Result>,

@@ -3,15 +3,15 @@ import { Failure } from '../../errors.js';
 import { serveTasks } from '../../io/workers.js';
 import { type Connection, connect, quoteName } from './connection.js';
 import { INDEXES, storedColumns } from './layout.js';
-import { type Batch, type KeyPolicy, type TableLoader, tableLoader } from './table.js';
+import { type InsertBatch, type KeyPolicy, type TableLoader, tableLoader } from './table.js';
 
-export interface Draft {
+export interface DraftDatabase {
   path: string;
   policy: KeyPolicy;
 }
 
 /** Of one batch. */
-export interface Outcome {
+export interface BatchResult {
   warnings: string[];
   /** Why a row could not go in. */
   refusal?: { row: number; message: string };
@@ -31,14 +31,14 @@ function finish(connection: Connection): void {
 }
 
 // The task after the last batch is undefined.
-serveTasks(({ path, policy }: Draft) => {
+serveTasks(({ path, policy }: DraftDatabase) => {
   const connection = connect(path, 'write');
   const loaders = new Map<string, TableLoader>();
   const warnings: string[] = [];
   const warn = (message: string): void => void warnings.push(message);
   connection.run('BEGIN');
 
-  function add(batch: Batch): Outcome['refusal'] {
+  function add(batch: InsertBatch): BatchResult['refusal'] {
     if (!loaders.has(batch.table))
       loaders.set(batch.table, tableLoader(connection, batch.table, policy, warn));
     const loader = loaders.get(batch.table)!;
@@ -53,7 +53,7 @@ serveTasks(({ path, policy }: Draft) => {
     }
   }
 
-  return (batch: Batch | undefined): Outcome => {
+  return (batch: InsertBatch | undefined): BatchResult => {
     const refusal = batch ? add(batch) : void finish(connection);
     return { refusal, warnings: warnings.splice(0) };
   };

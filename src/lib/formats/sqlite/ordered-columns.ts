@@ -11,7 +11,7 @@ import {
   QUALIFIED_NUMBER,
   isPlaceholder,
   isZeroPadded,
-  namesLabels,
+  isLabelColumnName,
 } from '../../tables/spelling.js';
 import type { Item, Items } from '../stream.js';
 
@@ -42,7 +42,7 @@ function holdsNumbers(name: string, cells: readonly Cell[]): boolean | undefined
   if (words.length === values.length) return false;
   if (resolveAlias(name)) return true;
   const texts = values.filter((cell) => typeof cell === 'string');
-  if (words.length === 0 && !(namesLabels(name) && texts.length > 0) && !texts.some(isZeroPadded))
+  if (words.length === 0 && !(isLabelColumnName(name) && texts.length > 0) && !texts.some(isZeroPadded))
     return true;
   const example = quote((words[0] ?? texts[0]) as string);
   warn(

@@ -9,7 +9,7 @@ import { definedName, sqlType, standardKey, storedColumns, typeOfDeclared } from
 /** What to do when the IDs of a new table cannot be its key. With an older table it is always a failure. */
 export type KeyPolicy = 'fail' | 'warn' | 'ignore';
 
-export interface Batch {
+export interface InsertBatch {
   table: string;
   /** Of its columns, as the table spells them. */
   names: string[];
@@ -20,9 +20,9 @@ export interface Batch {
 
 export interface TableLoader {
   /** Makes the table fit the batch, which may be empty. */
-  define(batch: Batch): void;
+  define(batch: InsertBatch): void;
   /** After a failure, the cursor is at the row that caused it. */
-  insert(batch: Batch, cursor: Cursor): void;
+  insert(batch: InsertBatch, cursor: Cursor): void;
 }
 
 const isText = (type: string | undefined): boolean => sqlType(type) === 'TEXT';
@@ -103,7 +103,7 @@ export function tableLoader(
   }
 
   /** Inserts from the cursor on. Returns what is wrong with the key, if a row stopped it for that. */
-  function insertFrom({ names, bindings }: Batch, cursor: Cursor): string | undefined {
+  function insertFrom({ names, bindings }: InsertBatch, cursor: Cursor): string | undefined {
     const id = `${table}.${key.join('+')}`;
     // SQLite would invent an ID in place of a null.
     const required = key.map((name) => names.indexOf(name) + 1);

@@ -4,7 +4,7 @@ import { exitOnSuspend, scratchPath, useScratchSpace } from '../../io/scratch.js
 import type { Source } from '../../io/source.js';
 import { explainSystemError } from '../../io/system-error.js';
 import type { FileMaker } from '../../io/target.js';
-import { whileWhole } from './files.js';
+import { withConsistentDatabase } from './files.js';
 
 let wasAsked = false;
 
@@ -38,7 +38,7 @@ export async function makeScratchFile(make: FileMaker): Promise<string> {
 /** The checked file of an input. A query, which jumps about in it, gets a scratch copy if those are in use. */
 export async function readablePath(source: Source, access: 'scan' | 'query' = 'scan'): Promise<string> {
   const path = await source.file();
-  return whileWhole(path, source.name, async (header) => {
+  return withConsistentDatabase(path, source.name, async (header) => {
     // The text encoding: 2 and 3 are UTF-16.
     if (header.readUInt32BE(56) > 1) {
       const { copyAsUtf8 } = await import('./transcode.js');

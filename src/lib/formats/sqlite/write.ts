@@ -11,9 +11,9 @@ import type { Items } from '../stream.js';
 import { tablesAsRows } from '../table-stream.js';
 import { createBatcher } from './batches.js';
 import type { Contents, IdState } from './contents.js';
-import type { Draft, Outcome } from './load.worker.js';
+import type { DraftDatabase, BatchResult } from './load.worker.js';
 import { guardFor, waitUntilFree } from './other-users.js';
-import type { Batch } from './table.js';
+import type { InsertBatch } from './table.js';
 import { copyDatabase, readablePath, throughScratch } from './workspace.js';
 
 const NOTHING_YET: Contents = {
@@ -22,14 +22,18 @@ const NOTHING_YET: Contents = {
 };
 
 /** Adds to the draft, or creates it. */
-export async function fillDraft(draft: Draft, items: Items, { columns } = NOTHING_YET): Promise<void> {
+export async function fillDraft(
+  draft: DraftDatabase,
+  items: Items,
+  { columns } = NOTHING_YET,
+): Promise<void> {
   const batchOf = createBatcher(columns);
   const places: Rows['place'][] = [];
   const onLeftOut = (): void => {
     if (draft.policy !== 'ignore')
       warn('a database holds only tables; the rest (arrays, params) is left out');
   };
-  async function* tasks(): AsyncGenerator<Batch | undefined> {
+  async function* tasks(): AsyncGenerator<InsertBatch | undefined> {
     for await (const rows of tablesAsRows(items, onLeftOut)) {
       if (rows.columns.length === 0) continue;
       places.push(rows.place);
@@ -38,9 +42,9 @@ export async function fillDraft(draft: Draft, items: Items, { columns } = NOTHIN
     }
     yield undefined;
   }
-  const buffersOf = (batch?: Batch): ArrayBuffer[] =>
+  const buffersOf = (batch?: InsertBatch): ArrayBuffer[] =>
     batch ? [batch.bindings.codes.buffer, batch.bindings.numbers.buffer] : [];
-  for await (const { warnings, refusal } of mapInWorkers<Draft, Batch | undefined, Outcome>(
+  for await (const { warnings, refusal } of mapInWorkers<DraftDatabase, InsertBatch | undefined, BatchResult>(
     'load',
     1,
     draft,

@@ -7,9 +7,9 @@ import { cutAt } from '../../signal/gaps.js';
 import type { Series } from '../../signal/series.js';
 import { type Gps, GPS_INFINITY, GPS_MINUS_INFINITY, gpsToSeconds, sampleTime } from '../../time/gps.js';
 import type { ChannelBlock } from '../channels.js';
-import type { Frame, Piece } from '../gwf/frame.js';
-import { ChannelSearch, blocksOf, fieldsOf, framesAheadFor, readFrames } from '../gwf/read.js';
-import { readState, usualBitsOf } from '../gwf/state.js';
+import type { GwfFrame, FrameSeries } from '../gwf/frame.js';
+import { ChannelSearch, blocksOf, fieldsOf, readAheadFrameCount, readFrames } from '../gwf/read.js';
+import { readState, defaultStateBits } from '../gwf/state.js';
 import type { Input, Layout } from '../stream.js';
 import { ifoOfChannel, noSuchChannel, severalChannels, warnOfUnusedTiming } from './choice.js';
 
@@ -21,7 +21,7 @@ const MAX_CHANNELS = 12;
 
 /** With no channel named: the only one, or else the strain. */
 function defaultChannels(
-  frame: Frame,
+  frame: GwfFrame,
   isCandidate: (name: string) => boolean,
   { name, options }: Input,
 ): string[] {
@@ -56,7 +56,7 @@ function strainFields(fields: Series['fields']): Series['fields'] {
   return { ifo: ifoOfChannel(String(channel)), channel, unit, whitened, ...fields };
 }
 
-async function* strainOfPiece(piece: Piece, { name, options }: Input): AsyncGenerator<Series> {
+async function* strainOfPiece(piece: FrameSeries, { name, options }: Input): AsyncGenerator<Series> {
   for await (const block of blocksOf(piece, options, name))
     yield* seriesOf({ ...block, fields: strainFields(block.fields) });
 }
@@ -64,14 +64,14 @@ async function* strainOfPiece(piece: Piece, { name, options }: Input): AsyncGene
 /** Marks as `excluded` what the frame's state vector does not show to be good. */
 async function* markedByState(
   blocks: AsyncIterable<Series>,
-  frame: Frame,
+  frame: GwfFrame,
   input: Input,
 ): AsyncGenerator<Series> {
   const { stateChannel, bits, keepInvalid } = input.options;
   const piece = frame.pieces.find(({ channel }) => channel === stateChannel);
   let good = listOf([]);
   if (piece) {
-    const wanted = bits ?? usualBitsOf(piece);
+    const wanted = bits ?? defaultStateBits(piece);
     if (!wanted) throw new Failure(`the bits of ${stateChannel} are not known to gwkit; give --state-bits`);
     if (!bits) note(`requiring bits ${wanted.join(',')} of ${stateChannel}; --state-bits chooses others`);
     [good] = await readState(piece, [wanted], { keepInvalid }, input.name);
@@ -81,7 +81,7 @@ async function* markedByState(
 }
 
 /** One sample outside the span, without decoding any, from which the caller learns where the file lies. */
-function edgeOf(piece: Piece, end: Gps): Series {
+function edgeOf(piece: FrameSeries, end: Gps): Series {
   const { rateHz, vector } = piece;
   const start = piece.start >= end ? piece.start : sampleTime(piece.start, vector.count - 1, rateHz);
   const fields = { ...strainFields(fieldsOf(piece)), gap: true };
@@ -107,7 +107,7 @@ async function* read(input: Input): AsyncGenerator<Series> {
   const search = new ChannelSearch(file);
   let edge: Series | undefined;
   let hasOutput = false;
-  const framesAhead = framesAheadFor(options);
+  const framesAhead = readAheadFrameCount(options);
   const onSpan = (first: Gps, last: Gps): void => options.expect?.(gpsToSeconds(last - first));
   for await (const frame of readFrames(input, { wants, start, end, framesAhead, onSpan })) {
     if (frame.names.length === 0) continue;

@@ -7,7 +7,7 @@ import { type Gps, gpsFromSeconds, gpsToSeconds, parseSeconds, sampleTime } from
 import {
   type Dataset,
   type File,
-  atOrUnder,
+  datasetsUnderPath,
   attribute,
   datasetAt,
   datasetsOf,
@@ -81,7 +81,9 @@ function channelOf(file: File, dataset: Dataset): Hdf5Channel {
 }
 
 export function channelsIn(file: File, path?: string): Hdf5Channel[] {
-  return atOrUnder(path, datasetsOf(file).filter(timingOf)).map((dataset) => channelOf(file, dataset));
+  return datasetsUnderPath(path, datasetsOf(file).filter(timingOf)).map((dataset) =>
+    channelOf(file, dataset),
+  );
 }
 
 function chooseChannels(file: File, choice: StrainChoice, where: string): Hdf5Channel[] {

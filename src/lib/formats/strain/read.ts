@@ -24,9 +24,9 @@ async function cachedPaths(
   input: Input,
   { channel, ifo = ifoOfChannel(channel), start, end }: StrainChoice,
 ): Promise<string[]> {
-  const { pathOfEntry, readCache, sieveCache } = await import('../cache.js');
+  const { pathOfEntry, readCache, filterCache } = await import('../cache.js');
   const isWanted = (entry: CacheEntry): boolean =>
-    sieveCache([entry], { observatory: entry.observatory && ifo?.[0], ...(entry.span && { start, end }) })
+    filterCache([entry], { observatory: entry.observatory && ifo?.[0], ...(entry.span && { start, end }) })
       .length > 0;
   const entries = (await readCache(input)).filter(isWanted);
   return entries.sort((a, b) => Number((a.span?.start ?? 0n) - (b.span?.start ?? 0n))).map(pathOfEntry);

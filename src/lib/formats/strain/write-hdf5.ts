@@ -7,7 +7,7 @@ import { BLOCK_SAMPLES } from '../../signal/blocks.js';
 import { type Fields, cellToText } from '../../tables/cell.js';
 import { type Gps, formatGps, gpsToSeconds } from '../../time/gps.js';
 import { arrayOfDtype, bytesOfArray } from '../base64.js';
-import { type ChannelBlock, channelName, endOfChannel, partsOf, sampleCount } from '../channels.js';
+import { type ChannelBlock, channelName, endOfChannel, dtypeParts, sampleCount } from '../channels.js';
 import { type Dataset, type File, hdf5Content } from '../hdf5/file.js';
 import { withMemory } from '../hdf5/library.js';
 import { MARKS, type MarkEdges, writeMarks } from './marks.js';
@@ -43,7 +43,7 @@ interface Target {
 
 function createDataset(file: File, { first, name, count }: Target): Dataset {
   const { fields, start, rateHz } = first;
-  const { partType, parts } = partsOf(first.dtype);
+  const { partType, parts } = dtypeParts(first.dtype);
   const dtype = `<${LETTERS[partType]}`;
   // h5py takes a pair named r and i for a complex number.
   const pair = {
@@ -111,7 +111,7 @@ function fillUpTo(file: File, target: Target, { start, rateHz, dtype, fields }: 
   if (Math.abs(late - missing) > 0.05)
     warn(`the samples from ${formatGps(start)} are off the file's grid, and move to the nearest place on it`);
   if (missing <= 0) return;
-  const { partType, parts } = partsOf(dtype);
+  const { partType, parts } = dtypeParts(dtype);
   const filler = arrayOfDtype(partType, parts * Math.min(missing, BLOCK_SAMPLES));
   // NaN, as GWOSC has it. Whitened gaps stay zero, which a matched filter can run over.
   if (dtype.includes('int'))

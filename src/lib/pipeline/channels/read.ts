@@ -4,7 +4,7 @@ import {
   type ChannelBlock,
   channelName,
   endOfChannel,
-  partsOf,
+  dtypeParts,
   sampleCount,
   sliceChannel,
 } from '../../formats/channels.js';
@@ -65,7 +65,7 @@ export async function* readChannels(
     if (found.fields.gap && !found.fields.whitened) continue;
     const { rateHz, fields } = found;
     const name = channelName(fields);
-    if (choice.dtype !== undefined && partsOf(found.dtype).partType !== choice.dtype)
+    if (choice.dtype !== undefined && dtypeParts(found.dtype).partType !== choice.dtype)
       warn(`--dtype has no effect, since ${name} is stored as ${found.dtype}`);
     const previous = channels.get(name);
     let from = start === undefined ? 0 : samplesBefore(found, start);

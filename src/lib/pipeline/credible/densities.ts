@@ -11,8 +11,8 @@ import type { Coordinate } from '../../inference/grid.js';
 import { fromLogarithms } from '../../inference/weights.js';
 import { warn } from '../../log.js';
 import { cellToJson } from '../../tables/cell.js';
-import { FROM_ZERO, LOGARITHM, checkNumbers } from '../../tables/constraints.js';
-import { findColumn, looseName } from '../../tables/fields.js';
+import { NON_NEGATIVE, LOGARITHM, checkNumbers } from '../../tables/constraints.js';
+import { findColumn, normalizeName } from '../../tables/fields.js';
 import type { Rows } from '../../tables/rows.js';
 import { type NumberRule, columnCollector, kindOfColumn } from '../../tables/whole-columns.js';
 import { gridPosterior } from './grid.js';
@@ -64,7 +64,7 @@ export function collectDensities(
   });
   const constraint = density.isLog
     ? LOGARITHM
-    : { ...FROM_ZERO, wanted: 'a number, 0 or more (pass --log for logarithms)' };
+    : { ...NON_NEGATIVE, wanted: 'a number, 0 or more (pass --log for logarithms)' };
   const densityRule: NumberRule = {
     name: density.name,
     check: (values, rows) => checkNumbers(rows, density.name, values, constraint),
@@ -73,11 +73,11 @@ export function collectDensities(
     [densityRule, ...numeric.map(({ name }) => gapRule(name))],
     [...texts.map(({ name }) => name), ...by],
   );
-  const known = [density.name, ...by, ...[...numeric, ...texts].map(({ name }) => name)].map(looseName);
+  const known = [density.name, ...by, ...[...numeric, ...texts].map(({ name }) => name)].map(normalizeName);
   return {
     add(rows) {
       const late = rows.columns.find(
-        (column) => !known.includes(looseName(column.name)) && kindOfColumn(column) === 'text',
+        (column) => !known.includes(normalizeName(column.name)) && kindOfColumn(column) === 'text',
       );
       if (late)
         warn(

@@ -16,7 +16,7 @@ import {
 } from '../../quantities/weights.js';
 import { cellToNumber } from '../../tables/cell.js';
 import { FINITE, checkNumbers } from '../../tables/constraints.js';
-import { findColumn, looseName } from '../../tables/fields.js';
+import { findColumn, normalizeName } from '../../tables/fields.js';
 import { type Column, type Rows, cellAt, withColumn } from '../../tables/rows.js';
 import {
   type NumberRule,
@@ -83,7 +83,7 @@ export async function collectSamples(
   const weight = weigh(first);
   if (weight && request.weight === undefined) note(`${where}: weighting the samples by ${weight.name}`);
   const isWeight = (name: string): boolean =>
-    weight !== undefined && looseName(name) === looseName(weight.name);
+    weight !== undefined && normalizeName(name) === normalizeName(weight.name);
   const names = [...new Set(request.columns.map((name) => realName(first, columnNamed(first, name), where)))];
   const isParameter = (name: string): boolean =>
     !isWeight(name) && !(weight && isWeightName(name)) && !by.includes(name);

@@ -23,7 +23,7 @@ import { quantityNumbers } from '../../quantities/names.js';
 import { numbersFrom } from '../../quantities/selector.js';
 import { absoluteWeights, weightReader } from '../../quantities/weights.js';
 import type { Fields } from '../../tables/cell.js';
-import { FROM_ZERO } from '../../tables/constraints.js';
+import { NON_NEGATIVE } from '../../tables/constraints.js';
 import { joinRows } from '../../tables/join-rows.js';
 import type { RankedRows } from './injections.js';
 import { type MassBinning, binLabels } from './mass-groups.js';
@@ -103,7 +103,7 @@ export async function injectionSetGroups(
     warn('two injection sets have the same livetime; if they are of the same run, give one at a time');
   const wholeS = method.searchedS ?? livetimeOfFiles(batches);
   const factorOf =
-    weight === undefined || weight === 'none' ? undefined : await numbersFrom(weight, FROM_ZERO);
+    weight === undefined || weight === 'none' ? undefined : await numbersFrom(weight, NON_NEGATIVE);
   const totals: number[] = [];
   const all: SetInjection[][] = [];
   for (const [set, parts] of sets.entries()) {

@@ -1,6 +1,6 @@
 /** The inputs of a fit: each event's samples with their weights, or its draws. */
 import { Failure, locate } from '../../errors.js';
-import { labelAmong } from '../../formats/draws.js';
+import { labelWithFileName } from '../../formats/draws.js';
 import { kindOf, readAll } from '../../formats/registry.js';
 import { readSampleRows } from '../../formats/samples/read.js';
 import type { Input } from '../../formats/stream.js';
@@ -22,7 +22,7 @@ import {
 } from '../../quantities/weights.js';
 import { cellToNumber, cellToText } from '../../tables/cell.js';
 import { POSITIVE } from '../../tables/constraints.js';
-import { findColumn, looseName, requireColumn } from '../../tables/fields.js';
+import { findColumn, normalizeName, requireColumn } from '../../tables/fields.js';
 import { groupBy } from '../../tables/group-by.js';
 import { type Column, type Rows, cellAt, cellsOf, takeRows } from '../../tables/rows.js';
 import { kindOfColumn } from '../../tables/whole-columns.js';
@@ -52,7 +52,9 @@ function allParameters(rows: Rows, options: EventChoices): string[] {
     .filter((column) => cellToNumber(cellAt(column, 0)) !== undefined || kindOfColumn(column) === 'number')
     .filter(({ name }) => !isWeightName(name))
     .map(({ name }) => name)
-    .filter((name) => !others.some((other) => other !== undefined && looseName(other) === looseName(name)));
+    .filter(
+      (name) => !others.some((other) => other !== undefined && normalizeName(other) === normalizeName(name)),
+    );
   if (names.length > 0 && names.length <= Math.max(3, options.bounds.length)) return names;
   if (names.length === 0) throw new Failure('no column contains numbers; the input must be samples');
   throw new Failure(
@@ -136,7 +138,7 @@ async function readSampled(
     const weights = fromLogarithms(joinNumbers(part.lnWeights)).values;
     if (!weights.includes(1)) throw new Failure('every sample has zero weight; check the weights', where);
     events.sampled.push({
-      label: labelAmong(files, input.name, parts.size > 1 ? label : undefined),
+      label: labelWithFileName(files, input.name, parts.size > 1 ? label : undefined),
       where,
       points: joinNumbers(part.points),
       weights: weights.some((weight) => weight < 1) ? weights : undefined,
@@ -159,7 +161,7 @@ export async function readEvents(
         throw new Failure('contains draws, not samples; to fit a population to them, give --hierarchical');
       else
         for (const draws of await readAll('draws', input))
-          events.drawn.push({ ...draws, label: labelAmong(files, input.name, draws.label) });
+          events.drawn.push({ ...draws, label: labelWithFileName(files, input.name, draws.label) });
     } catch (error) {
       throw locate(error, input.name);
     }

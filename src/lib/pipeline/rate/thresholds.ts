@@ -5,12 +5,12 @@ import { joinNumbers } from '../../numeric/arrays.js';
 import { farPeriodS, isFalseAlarmRate, periodInName } from '../../quantities/false-alarms.js';
 import { resolveAlias } from '../../quantities/names.js';
 import { statisticNamed } from '../../quantities/statistic.js';
-import { MissingColumn, looseName } from '../../tables/fields.js';
+import { MissingColumn, normalizeName } from '../../tables/fields.js';
 import { Failure } from '../../errors.js';
 import { filterRows } from '../../tables/rows.js';
 import type { RowsWithRatios } from './ratios.js';
 
-const keyOf = (name: string): string => resolveAlias(name)?.quantity ?? looseName(name);
+const keyOf = (name: string): string => resolveAlias(name)?.quantity ?? normalizeName(name);
 const short = (value: number): number => Number(value.toPrecision(4));
 
 /** With fewer candidates, a gap above the threshold may be chance. */

@@ -19,7 +19,7 @@ export interface ElementPattern {
 
 export type PartNames = Record<'tables' | 'arrays' | 'params', readonly string[]>;
 
-export const namesParts = ({ tables, arrays, params }: PartNames): boolean =>
+export const hasPartNames = ({ tables, arrays, params }: PartNames): boolean =>
   tables.length + arrays.length + params.length > 0;
 
 /** Rows of no table, as from CSV, become rows of this one, and their `time` fills its pair of columns. */

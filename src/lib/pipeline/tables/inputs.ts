@@ -1,8 +1,8 @@
 /** How several inputs become one stream, and what happens to their files. */
 import { rmSync, statSync } from 'node:fs';
 import { Failure } from '../../errors.js';
-import type { Sieve } from '../../formats/cache.js';
-import { inTodaysStyle } from '../../formats/ligolw/id-style.js';
+import type { CacheFilter } from '../../formats/cache.js';
+import { withIntegerIds } from '../../formats/ligolw/id-style.js';
 import type { Document, MergeOptions } from '../../formats/ligolw/merge.js';
 import { containerOf, readItems } from '../../formats/registry.js';
 import type { Input, Item, Items } from '../../formats/stream.js';
@@ -12,11 +12,11 @@ import { schemaOf } from '../../tables/schema.js';
 import { STANDARD_TABLES } from '../../tables/standard-tables.js';
 import { assignToTable } from './choose.js';
 
-export type Inputs = AsyncIterable<Input> | Iterable<Input>;
+export type InputSequence = AsyncIterable<Input> | Iterable<Input>;
 
-export interface DocumentReading {
+export interface DocumentReadOptions {
   /** For an input that is a LAL cache. */
-  sieve?: Sieve;
+  sieve?: CacheFilter;
   /** A standard table that departs from its schema is a failure. */
   constrainLscTables?: boolean;
   /** The table for rows that name none. */
@@ -25,10 +25,10 @@ export interface DocumentReading {
   keepsIdStyle?: boolean;
 }
 
-export async function* readDocument(input: Input, reading: DocumentReading): AsyncGenerator<Item> {
+export async function* readDocument(input: Input, reading: DocumentReadOptions): AsyncGenerator<Item> {
   if (containerOf(input).listsFiles) {
-    const { cacheRows, readCache, sieveCache } = await import('../../formats/cache.js');
-    return yield cacheRows(sieveCache(await readCache(input), reading.sieve ?? {}));
+    const { cacheRows, readCache, filterCache } = await import('../../formats/cache.js');
+    return yield cacheRows(filterCache(await readCache(input), reading.sieve ?? {}));
   }
   let depth = 0;
   let roots = 0;
@@ -64,15 +64,15 @@ function withReferencedTables(input: Input): Input {
 
 /** With `merging`, tables of one name become one; otherwise the inputs just follow each other. */
 export async function* joinInputs(
-  inputs: Inputs,
-  reading: DocumentReading,
+  inputs: InputSequence,
+  reading: DocumentReadOptions,
   merging?: MergeOptions,
 ): AsyncGenerator<Item> {
   async function* documents(): AsyncGenerator<Document> {
     for await (const input of inputs) {
       let items: Items = readDocument(merging ? withReferencedTables(input) : input, reading);
       if (reading.defaultTable !== undefined) items = assignToTable(items, reading.defaultTable);
-      yield { name: input.name, items: reading.keepsIdStyle && !merging ? items : inTodaysStyle(items) };
+      yield { name: input.name, items: reading.keepsIdStyle && !merging ? items : withIntegerIds(items) };
     }
   }
   if (merging) yield* (await import('../../formats/ligolw/merge.js')).mergeDocuments(documents(), merging);

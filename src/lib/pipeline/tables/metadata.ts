@@ -3,7 +3,7 @@ import { hostname, userInfo } from 'node:os';
 import { basename } from 'node:path';
 import type { Item, Items } from '../../formats/stream.js';
 import {
-  type Matching,
+  type SlideMatchOptions,
   type MetadataTables,
   appendEntry,
   blankEntry,
@@ -11,14 +11,14 @@ import {
   findOrAdd,
   offsetVectors,
   parseEntry,
-} from '../../tables/bookkeeping.js';
+} from '../../tables/metadata-tables.js';
 import { type Cell, type Fields, cellToText } from '../../tables/cell.js';
 import { type ColumnTypes, declareTable, noteType, noteTypes } from '../../tables/declare.js';
 import { columnNamed } from '../../quantities/derived.js';
 import type { TableHeader } from '../../tables/document.js';
 import { findColumn } from '../../tables/fields.js';
 import { instrumentsIn } from '../../tables/ids.js';
-import type { Earlier } from '../../tables/renumber.js';
+import type { ExistingIds } from '../../tables/renumber.js';
 import { type Rows, cellAt, recordAt, rowsFromRecords } from '../../tables/rows.js';
 import { schemaOf } from '../../tables/schema.js';
 import { splitGps } from '../../time/gps.js';
@@ -26,14 +26,14 @@ import { parseTime } from '../../time/parse-time.js';
 import { checkFound } from './choose.js';
 
 /** At most one question is asked. */
-export interface MetadataQuery extends Matching {
+export interface MetadataQuery extends SlideMatchOptions {
   timeSlides: boolean;
   searchSegments?: 'in' | 'out';
   /** Entries, as `TABLE:NAME=VALUE,...`. */
   find: readonly string[];
 }
 
-export interface Additions extends Matching {
+export interface MetadataAdditions extends SlideMatchOptions {
   /** Entries, as `TABLE:NAME=VALUE,...`. */
   add: readonly string[];
   recordProcess: boolean;
@@ -118,7 +118,7 @@ function userName(): string | null {
 
 const gpsSeconds = (unixMs: number): number => splitGps(parseTime(new Date(unixMs).toISOString()))[0];
 
-function recordProcess(metadata: MetadataTables, { comment, paths }: Additions): Cell {
+function recordProcess(metadata: MetadataTables, { comment, paths }: MetadataAdditions): Cell {
   const program = 'gw-ligolw-cat';
   const who = {
     program,
@@ -148,8 +148,8 @@ function recordProcess(metadata: MetadataTables, { comment, paths }: Additions):
 /** The document with entries added. The tables concerned move to its end. */
 export async function* withEntries(
   items: Items,
-  options: Additions,
-  earlier?: Earlier,
+  options: MetadataAdditions,
+  earlier?: ExistingIds,
 ): AsyncGenerator<Item> {
   const entries = options.add.map(parseEntry);
   const tables = entries.flatMap(({ table }) =>

@@ -1,5 +1,5 @@
 /** --cluster and --sort, which must see a whole table. Only their keys stay in memory. */
-import { type Run, interleave } from '../../formats/interleave.js';
+import { type BatchRun, interleave } from '../../formats/interleave.js';
 import { type Spool, createSpool } from '../../formats/spool.js';
 import { type Item, type Items, isStructure } from '../../formats/stream.js';
 import { rowsIn } from '../../formats/table-stream.js';
@@ -107,7 +107,7 @@ interface HeldTable {
   header?: TableHeader;
   ordering: Ordering;
   /** Each batch of rows as it lies in the spool, in order already, and the row after its last. */
-  runs: Run[];
+  runs: BatchRun[];
   ends: number[];
 }
 

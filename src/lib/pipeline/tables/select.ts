@@ -1,5 +1,5 @@
 /** The steps that select and change rows, in the order in which they act. */
-import { inOldStyle } from '../../formats/ligolw/id-style.js';
+import { withIlwdCharIds } from '../../formats/ligolw/id-style.js';
 import { isRecordedTime } from '../../formats/search-summary.js';
 import { type Item, type Items, isStructure, tableNameOf } from '../../formats/stream.js';
 import { warn } from '../../log.js';
@@ -8,7 +8,7 @@ import { columnNamed } from '../../quantities/derived.js';
 import { bareName } from '../../tables/document.js';
 import { eventTimesOf } from '../../quantities/event-time.js';
 import { findColumn } from '../../tables/fields.js';
-import type { Earlier } from '../../tables/renumber.js';
+import type { ExistingIds } from '../../tables/renumber.js';
 import { type Column, type Rows, filterRows, withColumn } from '../../tables/rows.js';
 import { schemaOf } from '../../tables/schema.js';
 import { GPS_INFINITY, GPS_MINUS_INFINITY, type Gps } from '../../time/gps.js';
@@ -20,13 +20,13 @@ import {
   deleteElements,
   elementNamed,
   inRanges,
-  namesParts,
+  hasPartNames,
 } from './choose.js';
-import type { Additions } from './metadata.js';
+import type { MetadataAdditions } from './metadata.js';
 import type { ClusterSettings } from './reorder.js';
-import { type Step, applyStep } from './steps.js';
+import { type TableStep, applyStep } from './steps.js';
 
-export interface Selection extends Additions, PartNames, ClusterSettings {
+export interface Selection extends MetadataAdditions, PartNames, ClusterSettings {
   derive: readonly { name: string; expression: string }[];
   where: readonly string[];
   start?: Gps;
@@ -44,13 +44,13 @@ export interface Selection extends Additions, PartNames, ClusterSettings {
   deleteElements: readonly ElementPattern[];
 }
 
-export const addsEntries = ({ add, recordProcess, addLfnTable }: Additions): boolean =>
+export const addsEntries = ({ add, recordProcess, addLfnTable }: MetadataAdditions): boolean =>
   add.length > 0 || recordProcess || addLfnTable;
 
-async function expressionSteps({ derive, where }: Selection): Promise<Step[]> {
+async function expressionSteps({ derive, where }: Selection): Promise<TableStep[]> {
   if (derive.length + where.length === 0) return [];
   const { compileExpression } = await import('../../quantities/expression.js');
-  const steps: Step[] = [];
+  const steps: TableStep[] = [];
   for (const { name, expression } of derive) {
     const { column } = await compileExpression(expression);
     steps.push({ flag: `--derive ${name}`, apply: (rows) => withColumn(rows, column(rows, name)) });
@@ -66,7 +66,7 @@ async function expressionSteps({ derive, where }: Selection): Promise<Step[]> {
   return steps;
 }
 
-function spanStep({ start = GPS_MINUS_INFINITY, end = GPS_INFINITY, timeColumn }: Selection): Step {
+function spanStep({ start = GPS_MINUS_INFINITY, end = GPS_INFINITY, timeColumn }: Selection): TableStep {
   const apply = (rows: Rows): Rows => {
     // The entries of a cache were sieved by their spans.
     if (rows.table === undefined && findColumn(rows, 'url') && findColumn(rows, 'observatory')) return rows;
@@ -76,19 +76,20 @@ function spanStep({ start = GPS_MINUS_INFINITY, end = GPS_INFINITY, timeColumn }
   return { flag: '--start or --end', apply, isForEvents: true };
 }
 
-async function eventSteps(options: Selection): Promise<Step[]> {
+async function eventSteps(options: Selection): Promise<TableStep[]> {
   const { ifos, veto, within, start, end, timeColumn } = options;
   const steps = (start ?? end) === undefined ? [] : [spanStep(options)];
   if (ifos.length === 0 && !veto && !within) return steps;
-  const { ofDetectors, segmentCut } = await import('../../query/detector-cuts.js');
-  const add = (flag: string, apply: Step['apply']): number => steps.push({ flag, apply, isForEvents: true });
-  if (ifos.length > 0) add('--ifo', (rows) => ofDetectors(rows, ifos));
+  const { filterByDetector, segmentCut } = await import('../../query/detector-cuts.js');
+  const add = (flag: string, apply: TableStep['apply']): number =>
+    steps.push({ flag, apply, isForEvents: true });
+  if (ifos.length > 0) add('--ifo', (rows) => filterByDetector(rows, ifos));
   if (veto) add('--veto', segmentCut(veto, 'outside', timeColumn));
   if (within) add('--within', segmentCut(within, 'inside', timeColumn));
   return steps;
 }
 
-function columnStep(names: readonly string[]): Step {
+function columnStep(names: readonly string[]): TableStep {
   const pick = (rows: Rows, name: string): Column =>
     findColumn(rows, name) ?? columnNamed(rows, bareName(name));
   const apply = (rows: Rows): Rows => {
@@ -127,7 +128,7 @@ export interface Destination {
   /** IDs are written as `process:process_id:0`. */
   oldStyle?: boolean;
   /** What a database that is added to holds already. */
-  earlier?: Earlier;
+  earlier?: ExistingIds;
 }
 
 export async function* applySelection(
@@ -136,7 +137,7 @@ export async function* applySelection(
   { format, oldStyle, earlier }: Destination,
 ): AsyncGenerator<Item> {
   const { columns, cluster, sort, rows } = options;
-  const areChosen = namesParts(options);
+  const areChosen = hasPartNames(options);
   if (addsEntries(options)) items = (await import('./metadata.js')).withEntries(items, options, earlier);
   if (areChosen) items = chooseParts(items, options, format === 'xml');
   for (const step of [...(await expressionSteps(options)), ...(await eventSteps(options))])
@@ -149,7 +150,7 @@ export async function* applySelection(
     if (sort.length > 0) items = reorder(items, await sorting(sort), areChosen);
   }
   if (rows.length > 0) items = inRanges(items, rows);
-  if (oldStyle) items = inOldStyle(items);
+  if (oldStyle) items = withIlwdCharIds(items);
   if (columns.length > 0) {
     const tables = filterItems(items, ({ kind }) => areChosen || kind === 'table' || kind === 'rows');
     items = applyStep(tables, columnStep(columns), areChosen);

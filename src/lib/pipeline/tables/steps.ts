@@ -9,7 +9,7 @@ import { MissingColumn } from '../../tables/fields.js';
 import type { Rows } from '../../tables/rows.js';
 import { schemaOf } from '../../tables/schema.js';
 
-export interface Step {
+export interface TableStep {
   /** For messages. */
   flag: string;
   apply(rows: Rows): Rows;
@@ -40,7 +40,7 @@ export interface StepScope {
 }
 
 /** A step is for every table that was chosen by name; otherwise, for those that have the columns that it needs. */
-export function scopeOf({ flag, apply, isForEvents }: Step, areChosen: boolean): StepScope {
+export function scopeOf({ flag, apply, isForEvents }: TableStep, areChosen: boolean): StepScope {
   const suitsTable = new Map<string, boolean>();
   let bestError: MissingColumn | undefined;
 
@@ -58,8 +58,7 @@ export function scopeOf({ flag, apply, isForEvents }: Step, areChosen: boolean):
     } catch (error) {
       if (!(error instanceof MissingColumn)) throw error;
       // A likely typing mistake is the best thing to report, most of all in a table of events.
-      if (!bestError || (error.isNearMiss && (schema?.time || !bestError.isNearMiss)))
-        bestError = error;
+      if (!bestError || (error.isNearMiss && (schema?.time || !bestError.isNearMiss))) bestError = error;
       return false;
     }
   }
@@ -81,7 +80,7 @@ export function scopeOf({ flag, apply, isForEvents }: Step, areChosen: boolean):
   };
 }
 
-export async function* applyStep(items: Items, step: Step, areChosen: boolean): AsyncGenerator<Item> {
+export async function* applyStep(items: Items, step: TableStep, areChosen: boolean): AsyncGenerator<Item> {
   const scope = scopeOf(step, areChosen);
   for await (const item of items) {
     const rows = rowsIn(item);

@@ -7,7 +7,7 @@ import { explainSystemError } from '../../io/system-error.js';
 import { coalesce } from '../../segments/algebra.js';
 import { listOf, livetimeOf, segmentOverlap } from '../../segments/list.js';
 import { type Gps, SECOND, formatGps } from '../../time/gps.js';
-import { type CacheEntry, entryOfPath, sieveCache } from '../../formats/cache.js';
+import { type CacheEntry, entryOfPath, filterCache } from '../../formats/cache.js';
 
 export interface TriggerSearch {
   base: string;
@@ -74,7 +74,7 @@ export function findTriggerFiles(search: TriggerSearch): CacheEntry[] {
     .flatMap((folder) => pathsIn(folder, () => true))
     .map(entryOfPath)
     .filter((entry) => entry.observatory === ifo && tagOf(entry.description!) === tag && rank(entry) >= 0);
-  const found = sieveCache(entries, { start, end })
+  const found = filterCache(entries, { start, end })
     .sort(
       (a, b) =>
         Number(a.span!.start - b.span!.start) || Number(a.span!.end - b.span!.end) || rank(a) - rank(b),

@@ -2,7 +2,7 @@ import { Failure } from '../../errors.js';
 import type { Item } from '../../formats/stream.js';
 import { type Cell, cellToText, gpsCell, parseNumber } from '../../tables/cell.js';
 import { dateCompleter, warnIfNotGps } from '../../tables/dates.js';
-import { atRow, findColumn, looseName, numbersOf, requireColumn } from '../../tables/fields.js';
+import { atRow, findColumn, normalizeName, numbersOf, requireColumn } from '../../tables/fields.js';
 import { type Rows, cellAt, withColumn } from '../../tables/rows.js';
 import { writeToString } from '../../time/format-date.js';
 import { isFiniteGps, joinGps, splitGps } from '../../time/gps.js';
@@ -54,13 +54,14 @@ export async function* convertFields(
   fields: readonly string[],
   into: readonly string[],
 ): AsyncGenerator<Item> {
-  const wanted = new Set(fields.map(looseName));
+  const wanted = new Set(fields.map(normalizeName));
   const lacking = new Map<string, Rows>();
   const found = new Set<string>();
   for await (const item of items) {
     if (item.kind !== 'rows') {
       // The header of a table that changes no longer describes it; writers then go by the rows.
-      const changes = item.kind === 'table' && item.columns.some(({ name }) => wanted.has(looseName(name)));
+      const changes =
+        item.kind === 'table' && item.columns.some(({ name }) => wanted.has(normalizeName(name)));
       if (!changes) yield item;
       continue;
     }

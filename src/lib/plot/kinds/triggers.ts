@@ -3,7 +3,7 @@ import { Failure } from '../../errors.js';
 import { columnIn } from '../../quantities/derived.js';
 import { parseBooleanCell } from '../../quantities/found.js';
 import { isFalseAlarmName } from '../../quantities/names.js';
-import { looseName } from '../../tables/fields.js';
+import { normalizeName } from '../../tables/fields.js';
 import type { Rows } from '../../tables/rows.js';
 import {
   type Axis,
@@ -81,7 +81,7 @@ function coloring(
     return { by: [color] };
   const isUsual = request.by === undefined && !firstColumnName(sample, 'found');
   const usual = ['fitting_factor', 'snr', 'p_astro', 'match'].filter(
-    (name) => !axes.map(looseName).includes(looseName(name)),
+    (name) => !axes.map(normalizeName).includes(normalizeName(name)),
   );
   const shade = color ?? (isUsual ? firstFilledColumn(sample, ...usual) : undefined);
   return shade ? { shade, by: [] } : { by: groupingOf(sample, request, ...DIVIDERS) };

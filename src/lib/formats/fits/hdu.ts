@@ -4,10 +4,10 @@ import type { Chunks } from '../../io/descriptor.js';
 import { checkLimit } from '../../limits.js';
 
 /** Text without its quotes, a number, or T or F. */
-export type Header = ReadonlyMap<string, string | number | boolean>;
+export type FitsHeader = ReadonlyMap<string, string | number | boolean>;
 
-export interface Unit {
-  header: Header;
+export interface Hdu {
+  header: FitsHeader;
   /** The next `count` records of the data, some whole ones at a time. What is not asked for is skipped. */
   records(bytesEach: number, count: number): AsyncGenerator<Buffer>;
 }
@@ -15,7 +15,7 @@ export interface Unit {
 const BLOCK_BYTES = 2880;
 const CARD_BYTES = 80;
 
-export function damaged(problem: string): Failure {
+export function damagedFitsError(problem: string): Failure {
   return new Failure(`${problem}; fetch or make the FITS file again`);
 }
 
@@ -30,7 +30,8 @@ function cursorOver(chunks: Chunks): Cursor {
   const iterator = chunks[Symbol.asyncIterator]();
   let held: Buffer = Buffer.alloc(0);
   async function takeHeld(length: (available: number) => number): Promise<Buffer> {
-    if (!(await cursor.hasMore())) throw damaged(`the file is cut short after ${cursor.position} bytes`);
+    if (!(await cursor.hasMore()))
+      throw damagedFitsError(`the file is cut short after ${cursor.position} bytes`);
     const taken = held.subarray(0, length(held.length));
     held = held.subarray(taken.length);
     cursor.position += taken.length;
@@ -69,14 +70,14 @@ function valueOfCard(field: string): string | number | boolean {
   return /^[+-]?\.?\d[\d.]*([ED][+-]?\d+)?$/i.test(bare) ? Number(bare.replace(/d/i, 'e')) : bare;
 }
 
-async function readHeader(cursor: Cursor, firstBlock: Buffer): Promise<Header> {
+async function readHeader(cursor: Cursor, firstBlock: Buffer): Promise<FitsHeader> {
   const header = new Map<string, string | number | boolean>();
   for (let block = firstBlock, length = BLOCK_BYTES; ; length += BLOCK_BYTES) {
     for (let at = 0; at < BLOCK_BYTES; at += CARD_BYTES) {
       const card = block.toString('latin1', at, at + CARD_BYTES);
       const keyword = card.slice(0, 8).trimEnd();
       if (keyword === 'END') return header;
-      if (!/^[ -~]*$/.test(keyword)) throw damaged('a header has no END card');
+      if (!/^[ -~]*$/.test(keyword)) throw damagedFitsError('a header has no END card');
       if (card[8] === '=' && !header.has(keyword)) header.set(keyword, valueOfCard(card.slice(9)));
     }
     checkLimit('LINE', length);
@@ -85,31 +86,31 @@ async function readHeader(cursor: Cursor, firstBlock: Buffer): Promise<Header> {
 }
 
 /** The value of a card that counts something. */
-export function countIn(header: Header, keyword: string, ifAbsent?: number): number {
+export function headerCount(header: FitsHeader, keyword: string, ifAbsent?: number): number {
   const value = header.get(keyword) ?? ifAbsent;
   if (typeof value === 'number' && Number.isSafeInteger(value) && value >= 0) return value;
-  throw damaged(`the header's ${keyword} is ${value === undefined ? 'missing' : 'not a count'}`);
+  throw damagedFitsError(`the header's ${keyword} is ${value === undefined ? 'missing' : 'not a count'}`);
 }
 
-function dataBytes(header: Header): number {
-  const axes = countIn(header, 'NAXIS');
+function dataBytes(header: FitsHeader): number {
+  const axes = headerCount(header, 'NAXIS');
   let values = axes > 0 ? 1 : 0;
-  for (let axis = 1; axis <= axes; axis++) values *= countIn(header, `NAXIS${axis}`);
+  for (let axis = 1; axis <= axes; axis++) values *= headerCount(header, `NAXIS${axis}`);
   const bytesEach = Math.abs(Number(header.get('BITPIX'))) / 8;
-  const bytes = bytesEach * countIn(header, 'GCOUNT', 1) * (values + countIn(header, 'PCOUNT', 0));
+  const bytes = bytesEach * headerCount(header, 'GCOUNT', 1) * (values + headerCount(header, 'PCOUNT', 0));
   if ([1, 2, 4, 8].includes(bytesEach) && Number.isSafeInteger(bytes)) return bytes;
-  throw damaged("the header's BITPIX and NAXIS cards give no possible size");
+  throw damagedFitsError("the header's BITPIX and NAXIS cards give no possible size");
 }
 
 /** Reads to the very end, so that a file cut at any byte is noticed. */
-export async function* readUnits(chunks: Chunks): AsyncGenerator<Unit> {
+export async function* readHdus(chunks: Chunks): AsyncGenerator<Hdu> {
   const cursor = cursorOver(chunks);
   for (let opening = 'SIMPLE  ='; await cursor.hasMore(); opening = 'XTENSION=') {
     const block = await cursor.take(BLOCK_BYTES, 1);
     if (block.toString('latin1', 0, opening.length) !== opening) {
       // Some programs leave blank blocks at the end.
       if (cursor.position > BLOCK_BYTES && block.every((byte) => byte === 0 || byte === 32)) continue;
-      throw damaged(`no header begins at byte ${cursor.position - BLOCK_BYTES}`);
+      throw damagedFitsError(`no header begins at byte ${cursor.position - BLOCK_BYTES}`);
     }
     const header = await readHeader(cursor, block);
     const end = cursor.position + Math.ceil(dataBytes(header) / BLOCK_BYTES) * BLOCK_BYTES;
@@ -117,7 +118,8 @@ export async function* readUnits(chunks: Chunks): AsyncGenerator<Unit> {
       header,
       async *records(bytesEach, count) {
         checkLimit('LINE', bytesEach);
-        if (cursor.position + bytesEach * count > end) throw damaged('the rows do not fit in their unit');
+        if (cursor.position + bytesEach * count > end)
+          throw damagedFitsError('the rows do not fit in their unit');
         while (count > 0) {
           const bytes = await cursor.take(bytesEach, count);
           count -= bytes.length / bytesEach;

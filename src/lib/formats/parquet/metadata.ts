@@ -4,20 +4,20 @@ import { Failure } from '../../errors.js';
 
 const [TABLE_KEY, TYPES_KEY, SEARCHED_KEY] = ['gwkit.table', 'gwkit.types', 'gwkit.searched'];
 
-export interface Notes {
+export interface TableMetadata {
   table?: string;
   types: ReadonlyMap<string, string | undefined>;
   /** Lines of text; see search-summary.ts. */
   searched: string;
 }
 
-export function metadataOf({ table, types, searched }: Notes): KeyValue[] {
+export function metadataOf({ table, types, searched }: TableMetadata): KeyValue[] {
   const named = table === undefined ? [] : [{ key: TABLE_KEY, value: table }];
   if (searched) named.push({ key: SEARCHED_KEY, value: searched });
   return [...named, { key: TYPES_KEY, value: JSON.stringify(Object.fromEntries(types)) }];
 }
 
-export function notesIn(metadata: readonly KeyValue[] = []): Notes {
+export function parseTableMetadata(metadata: readonly KeyValue[] = []): TableMetadata {
   const valueOf = (wanted: string): string | undefined => metadata.find(({ key }) => key === wanted)?.value;
   const types = Object.entries(JSON.parse(valueOf(TYPES_KEY) ?? '{}') as Record<string, string>);
   if (types.some(([, type]) => typeof type !== 'string'))

@@ -3,7 +3,7 @@ import { Failure, UsageError } from '../errors.js';
 import { type Cell, type Fields, cellToNumber, cellToText, emptyFields, integerCell } from './cell.js';
 import { suggest } from './fields.js';
 import { type Id, idNumber, instrumentsIn } from './ids.js';
-import { IDENTITY, comparable } from './renumber.js';
+import { IDENTITY, comparisonKey } from './renumber.js';
 import { schemaOf } from './schema.js';
 import { STANDARD_TABLES } from './standard-tables.js';
 import { coerceCell } from './types.js';
@@ -14,7 +14,7 @@ export interface MetadataEntry {
   values: Fields;
 }
 
-export interface Matching {
+export interface SlideMatchOptions {
   /** A time slide may have more instruments than those asked for. */
   supersetOk: boolean;
   /** Of several equal entries, the first will do. */
@@ -73,7 +73,7 @@ export function offsetVectors(rows: readonly Fields[]): Map<Id, Record<string, n
 function matches(
   metadata: MetadataTables,
   { table, values }: MetadataEntry,
-  { supersetOk, nonuniqueOk }: Matching,
+  { supersetOk, nonuniqueOk }: SlideMatchOptions,
 ): Id[] {
   const rows = metadata.get(table) ?? [];
   const wanted = Object.entries(values);
@@ -81,7 +81,7 @@ function matches(
     wanted.every(([ifo, offset]) => vector[ifo] === offset) &&
     (supersetOk || Object.keys(vector).length === wanted.length);
   const isRow = (row: Fields): boolean =>
-    wanted.every(([name, cell]) => comparable(name, row[name]) === comparable(name, cell));
+    wanted.every(([name, cell]) => comparisonKey(name, row[name]) === comparisonKey(name, cell));
   if (table !== 'time_slide') return [...new Set(rows.filter(isRow).map((row) => idOf(table, row)))];
   const ids = [...offsetVectors(rows)].filter(isSlide).map(([id]) => id);
   if (ids.length > 1 && !nonuniqueOk)
@@ -91,7 +91,7 @@ function matches(
   return ids.slice(0, 1);
 }
 
-export function findEntry(metadata: MetadataTables, entry: MetadataEntry, matching: Matching): Id[] {
+export function findEntry(metadata: MetadataTables, entry: MetadataEntry, matching: SlideMatchOptions): Id[] {
   const ids = matches(metadata, entry, matching);
   if (ids.length > 0) return ids;
   const wanted = Object.entries(entry.values).map(([name, cell]) => `${name}=${cellToText(cell)}`);
@@ -129,7 +129,7 @@ function summariesFor(metadata: MetadataTables, { table, values }: MetadataEntry
 export function findOrAdd(
   metadata: MetadataTables,
   entry: MetadataEntry,
-  matching: Matching,
+  matching: SlideMatchOptions,
   processId: Cell,
 ): void {
   const { table, values } = entry;

@@ -7,16 +7,16 @@ import { densityView, isDensity, spectrumView } from './curve.js';
 import { seriesView } from './series.js';
 import { tableView } from './table.js';
 import { isTimeline, timelineView } from './timeline.js';
-import { type Line, type Screen, type View, faint } from './view.js';
+import { type StyledLine, type TerminalInfo, type View, faint } from './view.js';
 
-export interface Board {
+export interface LiveView {
   take(item: Item): void;
   add(view: View<never>): void;
-  draw(screen: Screen): Line[];
-  status(): Line[];
+  draw(screen: TerminalInfo): StyledLine[];
+  status(): StyledLine[];
 }
 
-export function createBoard(): Board {
+export function createLiveView(): LiveView {
   const views = new Map<string, View<never>>();
 
   function give<Taken>(key: string, create: () => View<Taken>, item: Taken): void {
@@ -60,7 +60,7 @@ export function createBoard(): Board {
     status: () => [...views.values()].slice(-5).map((view) => [{ text: view.status() }]),
     draw(screen) {
       if (views.size === 0) return [[faint('no records')]];
-      const lines: Line[] = [];
+      const lines: StyledLine[] = [];
       for (const [index, view] of [...views.values()].entries()) {
         // What one view leaves of its share goes to the next; none gets less than a few rows.
         const rows = Math.max(5, Math.floor((screen.rows - lines.length) / (views.size - index)) - 1);

@@ -16,7 +16,7 @@ const TOUCH_EVERY_MS = 2000;
 const SILENCE_MS = 120_000;
 const NOTE_AFTER_MS = 5000;
 
-export interface Turn {
+export interface FileLock {
   /** False if this job was silent for so long that another took over. */
   isHeld(): boolean;
   release(): void;
@@ -78,7 +78,7 @@ async function waitToRename(claim: string, lock: string, path: string): Promise<
 }
 
 /** Waits for as long as the job ahead is alive. */
-export async function takeTurn(path: string): Promise<Turn> {
+export async function acquireFileLock(path: string): Promise<FileLock> {
   const lock = join(dirname(path), `.${basename(path)}.gwkit-lock`);
   const claim = makePrivateFolder(dirname(path));
   const name = `${process.pid}${here()}${basename(claim)}`;
