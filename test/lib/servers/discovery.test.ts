@@ -16,7 +16,7 @@ test('the server is the one given, else that of the environment, else the usual 
   expect(chooseServer('dqsegdb', 'http://b.example:81', env).origin).toBe('http://b.example:81');
   expect(chooseServer('gwosc', undefined, env).origin).toBe('https://gwosc.org');
   for (const bad of ['file:///x', 'https://me:word@a.example'])
-    expect(() => chooseServer('dqsegdb', bad, {})).toThrow('not like');
+    expect(() => chooseServer('dqsegdb', bad, {})).toThrow('not of the form');
   expect(['H1_CBC_CAT2', 'H1:A_B:1', 'H1:A_B'].map(serviceFor)).toEqual(['gwosc', 'dqsegdb', 'dqsegdb']);
 });
 
