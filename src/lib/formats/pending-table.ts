@@ -39,6 +39,14 @@ const LARGEST_SIGNED = 2n ** 63n - 1n;
 
 const mayBeTime = (value: number): boolean => value >= 1e8 && value < 1e10;
 
+/** Tests for a number that needs no conversion to be stored in this type. */
+function fitsAsItIs(type: string): (cell: Cell) => boolean {
+  const info = typeInfo(type);
+  if (info.family !== 'integer') return (cell) => info.family === 'real' && typeof cell === 'number';
+  const top = 2 ** Math.min(53, 8 * info.bytes - 1);
+  return (cell) => Number.isInteger(cell) && (cell as number) >= 0 && (cell as number) < top;
+}
+
 function plainValues(
   rows: Rows,
   column: Column,
@@ -56,6 +64,8 @@ function plainValues(
       Number.isNaN(value) ? cellAt(column, row) === null : keepsTimes && mayBeTime(value);
     if (!numbers.some(needsCell)) return numbers;
   }
+  if (Array.isArray(values) && column.type !== 'gps' && values.every(fitsAsItIs(type)))
+    return new Float64Array(values as number[]);
   return cellsOf(column).map((cell: Cell, row) => {
     if (withoutPlaceholder(cell, type) === null) return null;
     try {
@@ -73,6 +83,11 @@ function plainValues(
 
 function noteFacts(facts: ColumnSummary, values: ArrayLike<PlainValue>): void {
   if (values.length > 0) facts.isSingle &&= values instanceof Float32Array;
+  if (ArrayBuffer.isView(values) && !(values instanceof BigUint64Array)) {
+    facts.filled += values.length;
+    facts.hasNumbers ||= values.length > 0;
+    return;
+  }
   for (let row = 0; row < values.length; row++) {
     const value = values[row];
     if (value !== null) facts.filled++;

@@ -2,7 +2,7 @@
 import { closest, distance } from 'fastest-levenshtein';
 import { Failure, locate, quote } from '../errors.js';
 import { lacksDate } from '../time/date-words.js';
-import { type Gps, gpsToSeconds } from '../time/gps.js';
+import { type Gps, SECOND, gpsToSeconds } from '../time/gps.js';
 import { parseTime } from '../time/parse-time.js';
 import { type Cell, cellToNumber, cellToText, isAbsent } from './cell.js';
 import { dateCompleter, timeWithoutDate, warnIfNotGps } from './dates.js';
@@ -155,6 +155,10 @@ export function timesOf(rows: Rows, column: Column): BigInt64Array {
       if (tokens && storePlainGps(tokens.bytes, tokens.bounds[at], tokens.bounds[at + 1], halves, row))
         continue;
       const cell = cellAt(column, row);
+      if (typeof cell === 'number' && cell === (cell | 0)) {
+        times[row] = BigInt(cell) * SECOND;
+        continue;
+      }
       const whole = typeof cell === 'string' ? (complete ??= dateCompleter(rows, column))(cell, row) : cell;
       times[row] = cellToGps(whole, column.name);
     }

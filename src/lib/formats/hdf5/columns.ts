@@ -69,7 +69,11 @@ function numbersAt(
   const heap = library.HEAPU8;
   const bytes = new Uint8Array(count * size);
   if (size === stride) bytes.set(heap.subarray(address, address + bytes.length));
-  else {
+  else if (size >= 4) {
+    const [source, words] = [new DataView(heap.buffer), new Int32Array(bytes.buffer)];
+    for (let to = 0, from = address + offset; to < words.length; from += stride)
+      for (let byte = 0; byte < size; byte += 4) words[to++] = source.getInt32(from + byte, true);
+  } else {
     for (let to = 0, from = address + offset; to < bytes.length; from += stride)
       for (let byte = 0; byte < size; byte++) bytes[to++] = heap[from + byte];
   }
@@ -80,13 +84,18 @@ function numbersAt(
 
 function textsAt({ library, address, count, stride }: Records, offset: number, type: Metadata): string[] {
   const heap = Buffer.from(library.HEAPU8.buffer);
+  let previous = '';
   return Array.from({ length: count }, (_, row) => {
     const at = address + row * stride + offset;
     if (type.vlen) return library.UTF8ToString(heap.readUInt32LE(at));
+    // Columns such as the detector repeat one text, which is then decoded once.
     let end = at;
+    while (row > 0 && end < at + type.size && heap[end] === heap[end - stride]) end++;
+    if (row > 0 && end === at + type.size) return previous;
+    end = at;
     while (end < at + type.size && heap[end] !== 0) end++;
     while (type.strpad === SPACE_PADDED && end > at && heap[end - 1] === 32) end--;
-    return heap.toString('utf8', at, end);
+    return (previous = heap.toString('utf8', at, end));
   });
 }
 

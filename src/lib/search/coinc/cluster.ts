@@ -1,4 +1,5 @@
 /** Clustering in time: a coincidence stays if none in its slide, within the window, is louder. */
+import { radixOrder } from '../../numeric/radix-order.js';
 import { type Coincs, SLIDE, STAT, TEMPLATE, TRIGGERS } from './coincs.js';
 
 /** Which of the points, in order of slide and then of time, stay. Of equally loud ones the earlier wins. */
@@ -40,8 +41,13 @@ export function sortBySlideAndTime(coincs: Coincs, intervalNs: number): Coincs {
       difference ||= coincs.get(a, field) - coincs.get(b, field);
     return difference;
   };
-  const order = Array.from(slides, (_, row) => row);
-  return coincs.take(order.sort((a, b) => slides[a] - slides[b] || times[a] - times[b] || breakTie(a, b)));
+  const order = radixOrder([slides, times], coincs.length);
+  const isTie = (a: number, b: number): boolean => times[a] === times[b] && slides[a] === slides[b];
+  for (let first = 0, end: number; first < order.length; first = end) {
+    for (end = first + 1; end < order.length && isTie(order[first], order[end]);) end++;
+    if (end > first + 1) order.subarray(first, end).sort(breakTie);
+  }
+  return coincs.take(order);
 }
 
 /** The coincidences must be in time order. A window of 0 keeps them all. */

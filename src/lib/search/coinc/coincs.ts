@@ -56,8 +56,9 @@ export class Coincs {
     return kept;
   }
 
-  take(rows: Iterable<number>): Coincs {
+  take(rows: readonly number[] | Uint32Array | Int32Array): Coincs {
     const taken = new Coincs(this.combination);
+    taken.values = new Float64Array(rows.length * this.width);
     for (const row of rows) taken.copy(this, row);
     return taken;
   }
