@@ -14,8 +14,9 @@ const LARGEST_INTEGER = 2 ** 15 - 1;
 const OVERSHOOT = 2;
 /** The allowance for rounding, in integer steps of the SNR. */
 const ROUNDING_STEPS = 24;
-/** The allowance for noise between a peak and the nearest screened sample, in standard deviations. */
-const NOISE_SIGMAS = 3;
+/** The allowance for noise between a peak and the nearest screened sample, in standard deviations. At a peak the slope of
+ * that noise is zero, so it is far smaller than its variance suggests. */
+const NOISE_SIGMAS = 2;
 const LONGEST_STRIDE = 8;
 /** In Gaussian noise the length of K basis outputs stays within this of the root of K. */
 const USUAL_EXCESS = 5;
@@ -72,8 +73,9 @@ function samplingOf(bank: SubBank, group: number, threshold: number, sampleThres
     const share = Math.min(1, leastCorrelation(bank.autocorrelations, stride / 2, templates));
     const coarse = Math.min(sampleThreshold, threshold * share - NOISE_SIGMAS * Math.sqrt(1 - share ** 2));
     if (!(coarse > 0)) break;
-    const passed = 1 - (1 - Math.exp(-(coarse ** 2) / 2)) ** GROUP;
-    const cost = (1 + passed * 2 * stride) / stride;
+    // A group's templates are alike, and so are neighbouring samples, so they often pass together.
+    const passed = 1 - (1 - Math.exp(-(coarse ** 2) / 2)) ** (GROUP / 2);
+    const cost = (1 + passed * (2 * stride - 1)) / stride;
     if (cost < best.cost) best = { stride, coarse, cost };
   }
   return best;
