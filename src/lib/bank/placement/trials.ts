@@ -42,8 +42,9 @@ export function withApproximant(binary: Binary, models: readonly ModelRange[]): 
 }
 
 /**
- * The match that a point needs. Off its peak by t, a match falls by (2 pi bandwidth t)^2 / 2, and between samples t^2
- * averages 1 / (12 rate^2). That loss may take at most half of the mismatch allowed, or the bank would never end.
+ * The match that a point needs. Off its peak by t, a match falls by (2 pi bandwidth t)^2 / 2. A point near the minimal
+ * match lies between templates, and for the luckier of two, t^2 averages 1 / (24 rate^2). That loss may take at most
+ * half of the mismatch allowed, or the bank would never end.
  */
 export function requiredMatch(
   { amplitudes }: SampledWaveform,
@@ -56,7 +57,7 @@ export function requiredMatch(
     mean += amplitudes[bin] ** 2 * hz[bin];
     square += (amplitudes[bin] * hz[bin]) ** 2;
   }
-  const loss = ((2 * Math.PI) / sampleRateHz) ** 2 * ((square - mean * mean) / 24);
+  const loss = ((2 * Math.PI) / sampleRateHz) ** 2 * ((square - mean * mean) / 48);
   return minimalMatch + Math.min(loss, (1 - minimalMatch) / 2);
 }
 
