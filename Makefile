@@ -1,7 +1,7 @@
 SHELL := bash
 .SHELLFLAGS := -eo pipefail -c
 .DELETE_ON_ERROR:
-.PHONY: build demo test lint interop fuzz browser bench clean
+.PHONY: build demo test test-long lint interop fuzz browser bench clean
 
 PEERS := .venv/peers
 
@@ -16,7 +16,10 @@ demo: build
 	@echo; cat examples/search/out/summary.txt; echo; echo 'Open examples/search/out/results.html for the pictures and tables.'
 
 test: build
-	npx vitest run
+	npx vitest run --tagsFilter '!long'
+
+test-long: build
+	npx vitest run --tagsFilter long
 
 lint: build
 	npm run --silent lint
@@ -31,9 +34,10 @@ browser: build
 	node scripts/check-page.js
 
 # The Python peers judge what gwkit reads and writes. The product itself never needs Python.
+# Two workers fill two cores, so threads of BLAS would only wait for each other.
 interop: build $(PEERS)/installed
 	$(PEERS)/bin/ruff check .
-	$(PEERS)/bin/pytest -q -rs -n 2 test/interop
+	OPENBLAS_NUM_THREADS=1 $(PEERS)/bin/pytest -q -rs --durations 10 -n 2 --dist worksteal test/interop
 
 # make bench JOBS='whiten segments' runs only those.
 bench: build $(PEERS)/installed
@@ -41,7 +45,7 @@ bench: build $(PEERS)/installed
 
 $(PEERS)/installed: test/interop/requirements.txt
 	python3 -m venv $(PEERS)
-	$(PEERS)/bin/pip install --quiet -r $<
+	$(PEERS)/bin/pip install --quiet $(PIP_FLAGS) -r $<
 	$(PEERS)/bin/pip install --quiet --no-deps sgnl
 	touch $@
 

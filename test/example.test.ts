@@ -19,7 +19,7 @@ function copyOfExample() {
 
 test(
   'make finds the hidden signals and their rate, and redoes only what changed',
-  { timeout: 400_000 },
+  { tags: 'long', timeout: 400_000 },
   async () => {
     const cwd = copyOfExample();
     expect((await sh(`gw-dag ${SMALL} -o run.dag`, { cwd })).stderr).toMatch(/^gw-dag: \d\d jobs\n$/);
@@ -80,7 +80,7 @@ describeShared('with real data', () => {
 
 test(
   'under DAGMan, with a failed job and a rescue, the results are those of make',
-  { timeout: 500_000 },
+  { tags: 'long', timeout: 500_000 },
   async ({ skip }) => {
     skip(Boolean(process.env.CI), 'not run in CI');
     skip((await output('command -v condor_submit_dag || true')) === '', 'condor_submit_dag is not on PATH');

@@ -151,6 +151,7 @@ test('templates that one detector never searched get a warning', async () => {
 
 test.each(['quadsum', 'exp_fit'])(
   'jobs split by template merge to the same bytes, with %s',
+  { tags: 'long' },
   async (statistic) => {
     const ifos = ['H1', 'L1', 'V1'];
     const signal = ifos.flatMap((ifo) =>
@@ -219,7 +220,7 @@ test.each(['b.csv', 'b.h5', 'b.xml'])(
   },
 );
 
-test('the outputs go into gw-upperlimit and gw-rate as they are, with a threshold on FAR', async () => {
+test('gw-upperlimit and gw-rate take the outputs, with a threshold on FAR', { tags: 'long' }, async () => {
   const random = seededRandom(9);
   const noise = noiseTriggers(6, { templates: 4, duration: 2000, count: 1500 });
   const injections = Array.from({ length: 390 }, (_, index) => ({
@@ -280,7 +281,7 @@ test('the outputs go into gw-upperlimit and gw-rate as they are, with a threshol
   expect(byStat.lambda / byFar.lambda).toBeCloseTo(1, 0);
 });
 
-test("gw-filter's triggers bring their own livetime", async () => {
+test("gw-filter's triggers bring their own livetime", { tags: 'long' }, async () => {
   const cwd = folderWith({
     'signal.csv': `geocent_end_time,mass1,mass2,distance,waveform,ra,dec\n${EPOCH_S + 25},30,25,400,IMRPhenomD,1,0.5\n`,
   });

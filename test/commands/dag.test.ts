@@ -121,7 +121,7 @@ test.each(['', '--shared-filesystem'])('a failed job leaves no target %s', async
   expect(Object.keys(filesIn(cwd))).toEqual(['Makefile']);
 });
 
-test('an eviction reaches the commands, which clean up', async () => {
+test('an eviction reaches the commands, which clean up', { tags: 'long' }, async () => {
   const cwd = folderWith({
     Makefile: 'a: ; (echo \'{"a":1}\'; echo \'{"a":1,"b":2}\'; sleep 60) | gw-ligolw-cat -o $@\n',
   });

@@ -1,3 +1,4 @@
+// @module-tag long
 /** The screened search gives the triggers of --full-snr. scripts/check-screening.js shows it on many more. */
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';

@@ -1,3 +1,4 @@
+// @module-tag long
 /** What coincidence needs of gw-filter: exact peaks, gates, the searched time, and the optional columns and series. */
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';

@@ -57,7 +57,7 @@ beforeAll(async () => {
 });
 afterAll(() => rmSync(cwd, { recursive: true }));
 
-test.each(['bns', 'bbh'])('in Gaussian noise the mean of |SNR|^2 is 2: %s', async (bank) => {
+test.each(['bns', 'bbh'])('in Gaussian noise |SNR|^2 averages 2: %s', { tags: 'long' }, async (bank) => {
   const snrs = await output(
     `gw-filter white.ndjson --bank ${bank}.bank --emit snr --template 10 --to txt | awk 'NR > 150000 && NR % 16 == 0 { print $2 }'`,
     { cwd },
@@ -106,6 +106,7 @@ async function whiteSignals(rateHz) {
 
 test.each([2048, 3000, 8192])(
   'injections at %i Hz come back with their SNR, time and distance',
+  { tags: 'long' },
   async (rateHz) => {
     const { white, reports } = await whiteSignals(rateHz);
     const triggers = await records(
@@ -137,7 +138,7 @@ test('a gap costs a signal only the SNR that lay in it, and holds no trigger', a
   expect(triggers[0].snr / reports[0].optimal_snr).toBeGreaterThan(0.95);
 });
 
-test('an identity bank gives the SNR that its decomposition does', async () => {
+test('an identity bank gives the SNR that its decomposition does', { tags: 'long' }, async () => {
   const build = `gw-svd-bank build -q bbh.ndjson --psd ${PSD} --flow 20 --identity-transform > whole.bank`;
   const snr = (bank) =>
     records(

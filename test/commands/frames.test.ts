@@ -104,7 +104,7 @@ describe('strain from frames', () => {
   });
 });
 
-describe('frames as output', () => {
+describe('frames as output', { tags: 'long' }, () => {
   it('keep what HDF5 keeps through noise, injection and whitening', async () => {
     const cwd = folderWith({
       'gate.txt': '1000000010.3 1000000011\n',

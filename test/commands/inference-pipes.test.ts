@@ -1,3 +1,4 @@
+// @module-tag long
 import { describe, expect, test } from 'vitest';
 import { failure, folderWith, output, records, sh } from '../support/run.js';
 

@@ -1,3 +1,4 @@
+// @module-tag long
 /** The LVK's injection sets, against closed forms: the same signals in each layout, found if z < 0.5 and a1 < 0.45. */
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';

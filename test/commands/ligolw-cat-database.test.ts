@@ -31,7 +31,7 @@ async function withDatabase() {
   return { cwd, expectUntouched };
 }
 
-describe('storing', () => {
+describe('storing', { tags: 'long' }, () => {
   test('names and values stay text, and integers whole', async () => {
     const table = 'x"; DROP TABLE y; --';
     const input = `{"_table":${JSON.stringify(table)},"select":"'); DROP TABLE x; --","a \\"b\\"":-9007199254740993,"__proto__":"é\\u0000z","zip":"007"}\n`;
@@ -107,7 +107,7 @@ describe('storing', () => {
   });
 });
 
-describe('adding to a database', () => {
+describe('adding to a database', { tags: 'long' }, () => {
   test('numbers on from its IDs, and the references follow', async () => {
     const { cwd } = await withDatabase();
     expect(await output(`gw-ligolw-cat -d a.sqlite in.ndjson in.ndjson ${LINKS}`, { cwd })).toBe(

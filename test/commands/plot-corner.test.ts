@@ -38,7 +38,7 @@ describe('the regions of two parameters', () => {
   });
 });
 
-describe('gw-plot --kind corner', () => {
+describe('gw-plot --kind corner', { tags: 'long' }, () => {
   const grid = Array.from({ length: 2000 }, (_, row) => ({ a: (row + 0.5) / 2000, b: random.normal() }));
   const files = { flat: toNdjson(grid), rising: toNdjson(grid.map((row) => ({ ...row, weight: row.a }))) };
 

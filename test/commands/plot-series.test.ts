@@ -56,7 +56,7 @@ describe('the transforms', () => {
   });
 });
 
-describe('gw-plot of time and frequency', () => {
+describe('gw-plot of time and frequency', { tags: 'long' }, () => {
   const input = toNdjson([block(burst())]);
 
   it('draws the second around --epoch', async () => {

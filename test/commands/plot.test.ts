@@ -71,7 +71,7 @@ describe('the picture that is chosen', () => {
   });
 });
 
-describe('what is drawn', () => {
+describe('what is drawn', { tags: 'long' }, () => {
   it('puts active time in front of known time, to scale', async () => {
     const segment = (list, start, end) => ({ flag: 'H1:A:1', list, start: 1e9 + start, end: 1e9 + end });
     const picture = await drawn('gw-plot', {
@@ -219,7 +219,7 @@ describe('what is drawn', () => {
   });
 });
 
-describe('output', () => {
+describe('output', { tags: 'long' }, () => {
   it('writes a PNG of the size asked for, the same however the input arrives', async () => {
     const folder = folderWith();
     const flags = '--size 300x200 --zoom 2';

@@ -1,3 +1,4 @@
+// @module-tag long
 import { join } from 'node:path';
 import * as h5 from 'h5wasm/node';
 import { expect, test } from 'vitest';

@@ -1,3 +1,4 @@
+// @module-tag long
 /** One table, under each set of names in the vocabulary, means the same to every command that takes a table. */
 import { expect, test } from 'vitest';
 import { aliasesOf } from '../../src/lib/quantities/names.js';

@@ -43,7 +43,7 @@ describe('the space of a bank', () => {
   });
 });
 
-describe('gw-svd-bank place', () => {
+describe('gw-svd-bank place', { tags: 'long' }, () => {
   it('covers every region, the heavy end too, and builds', async () => {
     const cwd = folderWith();
     await output(`${PLACE} -o bank.xml.gz`, { cwd });

@@ -130,7 +130,7 @@ describe('build', () => {
   });
 });
 
-describe('files', () => {
+describe('files', { tags: 'long' }, () => {
   it('converts between XML, HDF5 and the stream with nothing changed', async () => {
     const cwd = folderWith();
     const small = `${BUILD} ${TEMPLATES} --ifo L1 --sample-rate 512 --bank-type signal_model,noise_model`;
@@ -211,7 +211,7 @@ describe('split', () => {
   });
 });
 
-describe('verify', () => {
+describe('verify', { tags: 'long' }, () => {
   it.each(['', '--identity-transform', '--bank-type noise_model', '--approximant TaylorF2'])(
     'passes a sound bank built with %j',
     async (flags) => {

@@ -1,3 +1,4 @@
+// @module-tag long
 import { expect, test } from 'vitest';
 import { Failure } from '../../src/lib/errors.js';
 import { readSkyMap } from '../../src/lib/formats/fits/sky-map.js';

@@ -1,3 +1,4 @@
+// @module-tag long
 /** Damaged frame files. Most seeds have no checksums, which would stop nearly every edit before the parser. */
 import { writeFileSync } from 'node:fs';
 import { expect, test } from 'vitest';

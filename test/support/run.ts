@@ -1,8 +1,9 @@
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
 import { mkdtempSync, existsSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { execa } from 'execa';
 import ndjson from 'ndjson';
 import { describe, expect, onTestFinished } from 'vitest';
 
@@ -13,24 +14,18 @@ export const FIXTURES = join(ROOT, 'test/fixtures');
 /** Not addresses, so that gw-data stops at a usage error unless a test names a server of its own. */
 const NO_SERVERS = { GWOSC_SERVER_URL: 'none://', GWDATAFIND_SERVER: 'none://' };
 
-/** The machine's own proxies and certificates. No test needs them, and Node reads extra certificates at every start. */
-const NETWORK_SETTINGS = Object.keys(process.env).filter((name) =>
-  /_proxy$|^SSL_CERT_|_CA_(BUNDLE|CERTS)$/i.test(name),
-);
-const UNSET = Object.fromEntries(NETWORK_SETTINGS.map((name) => [name, undefined]));
-
 /** Runs a bash line, with pipefail, the built commands on PATH, and $SHARED and $FIXTURES set. */
 export async function sh(line, { input = '', cwd = ROOT, env = {} } = {}) {
   const PATH = `${join(ROOT, 'bin')}:${process.env.PATH}`;
-  const { stdout, stderr, exitCode } = await execa('bash', ['--norc', '-o', 'pipefail', '-c', line], {
-    input,
+  const child = spawn('bash', ['--norc', '-o', 'pipefail', '-c', line], {
     cwd,
-    env: { PATH, SHARED, FIXTURES, ...UNSET, ...NO_SERVERS, ...env },
-    reject: false,
-    stripFinalNewline: false,
-    maxBuffer: 1 << 29,
+    env: { ...process.env, PATH, SHARED, FIXTURES, ...NO_SERVERS, ...env },
   });
-  return { stdout, stderr, code: exitCode };
+  // A line need not read all of its input.
+  child.stdin.on('error', () => {}).end(input);
+  const [stdout, stderr] = [child.stdout, child.stderr].map((stream) => stream.setEncoding('utf8').toArray());
+  const [code] = await once(child, 'close');
+  return { stdout: (await stdout).join(''), stderr: (await stderr).join(''), code: code ?? undefined };
 }
 
 /** The stdout of a line that must succeed. */
@@ -66,9 +61,13 @@ export function folderWith(files = {}) {
 
 export const toNdjson = (list) => list.map((record) => `${JSON.stringify(record)}\n`).join('');
 
-/** Tests of the real files in ../shared. Without that folder the body is not run, and a skip says why. */
+/** Long tests, of the real files in ../shared. Without that folder the body is not run, and a skip says why. */
 export function describeShared(name, body) {
-  if (existsSync(join(SHARED, 'data'))) return describe(name, body);
-  console.warn(`Skipping "${name}": ../shared is absent.`);
-  return describe(name, (it) => it.skip('needs ../shared', () => {}));
+  if (existsSync(join(SHARED, 'data'))) return describe(name, { tags: 'long' }, body);
+  return describe(name, { tags: 'long' }, (it) =>
+    it('needs ../shared', ({ skip }) => {
+      console.warn(`Skipping "${name}": ../shared is absent.`);
+      skip();
+    }),
+  );
 }

@@ -1,3 +1,4 @@
+// @module-tag long
 /** find and fetch, always against a server of the test's own on the loopback interface. */
 import { once } from 'node:events';
 import { mkdtempSync, readdirSync, rmSync, writeFileSync } from 'node:fs';

@@ -1,3 +1,4 @@
+// @module-tag long
 /** Seeded simulations, whose truth is known. Detection depends on the noisy measurement, as it does in a search. */
 import { expect, test } from 'vitest';
 import { seededRandom } from '../../../src/lib/numeric/random.js';

@@ -1,3 +1,4 @@
+// @module-tag long
 import { expect, test } from 'vitest';
 import { folderWith, sh, toNdjson } from '../../support/run.js';
 

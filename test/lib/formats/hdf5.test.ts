@@ -1,3 +1,4 @@
+// @module-tag long
 import { readFileSync, readdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import fc from 'fast-check';

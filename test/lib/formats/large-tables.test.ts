@@ -1,3 +1,4 @@
+// @module-tag long
 import { expect, test } from 'vitest';
 import { readColumns } from '../../../src/lib/formats/columns/read.js';
 import { CSV, TSV, TXT, columnLines } from '../../../src/lib/formats/columns/write.js';

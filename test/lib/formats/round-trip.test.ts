@@ -1,3 +1,4 @@
+// @module-tag long
 /** Every kind, written in every container that accepts it, reads back the same. A new writer joins by itself. */
 import { createRequire } from 'node:module';
 import { join } from 'node:path';

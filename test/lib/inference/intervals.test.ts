@@ -127,7 +127,7 @@ test('the bandwidth for a Gaussian is near the best one', () => {
   expect(bandwidth / (4 / 3 / 10_000) ** 0.2).toBeCloseTo(1, 0.7);
 });
 
-test('90% intervals cover the truth 90% of the time', () => {
+test('90% intervals cover the truth 90% of the time', { tags: 'long' }, () => {
   // A rate from an exponential prior and three waiting times t give the posterior Gamma(4, 1 + Σt).
   const random = seededRandom(5);
   const exponential = () => -Math.log(1 - random.uniform());

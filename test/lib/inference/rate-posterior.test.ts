@@ -93,7 +93,7 @@ test.each([
   expectTextbook(draws(1200, draw, seededRandom(2)), JEFFREYS),
 );
 
-test('a million uninformative candidates leave the arcsine law', () => {
+test('a million uninformative candidates leave the arcsine law', { tags: 'long' }, () => {
   const size = 1e6;
   const { distribution, mean, variance } = twoClassModel(
     condenseCandidates(new Float64Array(size)),

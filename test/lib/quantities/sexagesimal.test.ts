@@ -1,3 +1,4 @@
+// @module-tag long
 import { describe, expect, test } from 'vitest';
 import { sexagesimalDegrees } from '../../../src/lib/quantities/sexagesimal.js';
 import { flatMap } from '../../support/fits.js';
