@@ -101,7 +101,7 @@ test("a proxy's refusal names it, without its password", async () => {
   const [server, proxy] = [await listen(), await listen({ status: 407 })];
   const env = { all_proxy: proxy.address.replace('//', '//me:secret@') };
   const message = await failure(query(server.address.replace('http', 'https')), { env });
-  expect(message).toContain(`the proxy ${proxy.address} of $all_proxy answered with status 407`);
+  expect(message).toContain(`the proxy ${proxy.address} from $all_proxy answered with status 407`);
   expect(message).not.toContain('secret');
 });
 
