@@ -1,4 +1,4 @@
-/** The density that an injection set was drawn from, in the parameters of a population. docs/methods.md has the formula. */
+/** The density that an injection set was drawn from, in the parameters of a population. docs/methods/populations.md has the formula. */
 import { Failure } from '../errors.js';
 import { warn } from '../log.js';
 import { type DensityFactor, densityFactors, factorsOf, productOf } from '../quantities/draw-density.js';

@@ -1,4 +1,4 @@
-/** Quantities that are columns by name although no file stores them. docs/methods.md has the formulas' sources. */
+/** Quantities that are columns by name although no file stores them. docs/methods/tables.md has the formulas' sources. */
 import { REFERENCE_CHIRP_MASS } from '../numeric/constants.js';
 import { memoize } from '../numeric/memoize.js';
 import { type Gps, SECOND } from '../time/gps.js';

@@ -67,7 +67,9 @@ describe.each(Object.keys(bin))('%s', (name) => {
 
 const pages = [
   'README.md',
-  ...['man', 'docs'].flatMap((folder) => readdirSync(join(ROOT, folder)).map((page) => `${folder}/${page}`)),
+  ...['man', 'docs'].flatMap((folder) =>
+    readdirSync(join(ROOT, folder), { recursive: true }).map((page) => `${folder}/${page}`),
+  ),
 ];
 
 test.each(pages.filter((page) => page.endsWith('.md') && shellBlocks(page).length > 0))(

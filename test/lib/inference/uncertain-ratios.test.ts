@@ -64,7 +64,7 @@ test('with very many weighted samples, it is the posterior for exact ratios', ()
   expect(Math.abs(meanOf(marginalSignalCount(lnRatios, steps, JEFFREYS)) - exact)).toBeLessThan(0.3);
 });
 
-/** The figures in docs/methods.md are for COVERAGE_TRIALS=1000. */
+/** The figures in docs/methods/rates.md are for COVERAGE_TRIALS=1000. */
 const TRIALS = Number(process.env.COVERAGE_TRIALS ?? 100);
 
 test.each([

@@ -1,4 +1,4 @@
-/** A cheap, rough SNR that tells where the exact one may reach the threshold. See "Screening" in docs/methods.md. */
+/** A cheap, rough SNR that tells where the exact one may reach the threshold. See "Screening" in docs/methods/search.md. */
 import type { SubBank } from '../../bank/svd-bank.js';
 import { INTERPOLATION_TAPS, type Range, rangesFor } from './geometry.js';
 import { type FilterKernel, sincTaps } from './kernel.js';
