@@ -61,7 +61,7 @@ describe('gw-plot --kind corner', { tags: 'long' }, () => {
   it.each([
     ['-c a', 1, 'takes 2 to 16 parameters'],
     ['--true-value 1', 2, 'a number for each of a, b'],
-    ['--label A --label B', 2, 'a different --label for each input'],
+    ['--label A --label B', 2, 'one distinct --label for each input'],
   ])('refuses %s', async (flags, code, message) => {
     expect(await failure(`gw-plot -k corner ${flags}`, { input: files.flat, code })).toContain(message);
   });

@@ -82,7 +82,7 @@ it.each([
   ['candidates.csv --background joined.csv', 1, 'one positive background_time'],
   ['candidates.csv --kind foreground', 2, 'needs --background'],
   ['found.csv cut.ndjson --to html', 1, 'cut.ndjson:3'],
-  ['cut.svg --to html', 1, 'not a whole SVG'],
+  ['cut.svg --to html', 1, 'not a complete SVG'],
 ])('refuses gw-plot %s', async (words, exit, message) => {
   const { code, stdout, stderr } = await sh(`gw-plot ${words}`, { cwd: folderWith(FILES) });
   expect([code, stdout, stderr]).toEqual([exit, '', expect.stringContaining(message)]);

@@ -240,7 +240,7 @@ describe('output', { tags: 'long' }, () => {
   it('never writes to a terminal', async () => {
     const calls = 'gw-plot psd.txt; gw-plot psd.txt --to png -o /dev/tty | cat';
     const { stdout } = await sh(`script -qec '${calls}' /dev/null`, { cwd });
-    expect(stdout).toMatch(/^(gw-plot: a picture cannot go to a terminal[^\n]*\n){2}$/);
+    expect(stdout).toMatch(/^(gw-plot: cannot write an image to a terminal[^\n]*\n){2}$/);
   });
 
   it.each([
@@ -271,10 +271,10 @@ describe('output', { tags: 'long' }, () => {
   });
 
   it.each([
-    ['gw-plot psd.txt -o $OUT/a.pdf', 2, /cannot write a picture as pdf/],
+    ['gw-plot psd.txt -o $OUT/a.pdf', 2, /cannot write a plot as pdf/],
     ['gw-plot psd.txt --xmin 0 -o $OUT/a.svg', 2, /log axis cannot reach 0/],
     ['gw-plot rate-candidates.ndjson -y snrr -o $OUT/a.svg', 1, /did you mean snr/],
-    ['gw-plot psd.txt skymap.fits.gz -o $OUT/a.svg', 1, /draw them apart/],
+    ['gw-plot psd.txt skymap.fits.gz -o $OUT/a.svg', 1, /plot them separately/],
     [
       String.raw`printf 'a,b\n1,2\n3,x\n' | gw-plot -x a -y b -o $OUT/a.svg`,
       1,

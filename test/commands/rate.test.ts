@@ -202,7 +202,7 @@ describe('ratios from densities', () => {
     const line = 'gw-rate pastro --f-over-b likelihood';
     expect(await records(`${line} a b`, { cwd })).toMatchObject([{ likelihood: 100 }, { likelihood: 0.01 }]);
     expect(await failure(`(gw-ligolw-cat a; gw-ligolw-cat b) | ${line}`, { cwd })).toContain(
-      'stdin: the coincidence 0 is there twice',
+      'stdin: the coincidence 0 appears twice',
     );
     const alike = await records(`(gw-ligolw-cat a; gw-ligolw-cat a) | ${line}`, { cwd });
     expect(alike).toMatchObject([{ likelihood: 100 }, { likelihood: 100 }]);
@@ -291,7 +291,7 @@ describe('sample', () => {
 
   test('walkers that start together are refused', async () => {
     expect(await failure("gw-rate sample --ln-density '-x^2'", { input: 'x\n1\n1\n1\n1\n' })).toContain(
-      'scatter them',
+      'scatter their starting points',
     );
   });
 });

@@ -212,7 +212,7 @@ describe('volume', () => {
   test('injection runs that come end to end, and so reuse IDs, are refused', async () => {
     const cwd = folderWith({ run: coincDocument([{ injection: 0 }], [10, 20]) });
     const line = '(gw-ligolw-cat run; gw-ligolw-cat run) | gw-upperlimit volume';
-    expect(await failure(line, { cwd })).toContain('is there twice');
+    expect(await failure(line, { cwd })).toContain('appears twice');
   });
 
   test("the file's weights are used, with a warning, unless --weight is none", async () => {
@@ -229,7 +229,7 @@ describe('volume', () => {
     const input = 'distance,found\n50,1\n150,1\n250,0\n';
     const hollow = await sh('gw-upperlimit volume --distance-bins 100,200,300', { input });
     expectNear(JSON.parse(hollow.stdout).volume, 4 * Math.PI * 150 ** 2 * 100, { rel: 1e-12 });
-    expect(hollow.stderr).toContain('start the bins nearer');
+    expect(hollow.stderr).toContain('lower the first edge');
     expect((await sh('gw-upperlimit volume --distance-bins 1,100,200,300', { input })).stderr).toBe('');
   });
 
@@ -241,7 +241,7 @@ describe('volume', () => {
   });
 
   test.each([
-    ['distance\n10\n', 'nothing says which'],
+    ['distance\n10\n', 'cannot tell which'],
     ['distance,found\n10,maybe\n', "stdin:2: found is 'maybe'"],
     ['distance,found\n-10,1\n', 'stdin:2: distance is -10'],
   ])('%j is refused', async (input, message) =>

@@ -37,12 +37,12 @@ async function injectedCurve(job: Job, curve: string, panel: Panel): Promise<{ x
       xs.forEach((x, row) => points.push([x, ys[row]]));
     }
   }
-  if (points.length < 2) throw new Failure('a curve needs two points or more', curve);
+  if (points.length < 2) throw new Failure('a curve needs at least two points; add rows', curve);
   points.sort(([a], [b]) => a - b);
   return { x: points.map(([x]) => x), y: points.map(([, y]) => y) };
 }
 
-/** The kind of picture, and then what else the rules of the options ask about it. */
+/** The kind of picture, followed by the traits that the option rules test for. */
 export function traitsOf(contents: readonly PlotContent[], { panels }: Figure): string[] {
   const content = contents.find(({ holds }) => holds !== 'nothing')!;
   const isTable = content.holds === 'rows';
@@ -91,7 +91,7 @@ export async function readInputs(
   const { labels } = options;
   const inputCount = Math.max(1, job.operands.length);
   if (labels.length > 0 && (labels.length !== inputCount || new Set(labels).size < inputCount))
-    throw new UsageError(`give a different --label for each input, here ${inputCount}`);
+    throw new UsageError(`pass one distinct --label for each input (${inputCount} in all)`);
   for await (const input of inputsOf(job, options, request)) {
     const given =
       labels[inputCount === 1 ? 0 : job.operands.indexOf(input.name === 'stdin' ? '-' : input.name)];
@@ -136,7 +136,9 @@ export async function finishFigure(
   if (options.injected !== undefined) {
     const [panel] = figure.panels;
     if (figure.panels.length > 1 || panel.mapAspect)
-      throw new UsageError('--injected needs a picture of one panel with axes; choose it with --column');
+      throw new UsageError(
+        '--injected needs a plot with one panel, and not a sky map; choose it with --column',
+      );
     const curve = await injectedCurve(job, options.injected, panel);
     panel.layers.push({
       mark: 'line',

@@ -3,12 +3,12 @@ import { OPTIONS, RULES } from './options.js';
 
 export default defineVerb({
   name: 'gw-plot',
-  summary: 'Draw any stream or file as the picture that suits it, in SVG or PNG, or several as a web page',
+  summary: 'Plot any gwkit stream or file as SVG or PNG, or several as a web page',
   printsText: (given) => (given.get('--emit')?.at(-1) ?? 'picture') === 'picture',
   options: OPTIONS,
   headings: {
     'What to draw': '--kind --x-column --y-column --column --color --by --table --channel',
-    'Labels and output': '--title --xlabel --ylabel --clabel --unit --size --zoom --to',
+    'Labels and output': '--title --label --xlabel --ylabel --clabel --unit --size --zoom --to',
     Axes: '--xmin --xmax --ymin --ymax --cmin --cmax --xscale --yscale --cscale --cmap --epoch',
     'Histograms, posteriors and sky maps':
       '--bins --weight --cumulative --level --true-value --true-label --injected --injected-label --degrees --view',
@@ -18,27 +18,30 @@ export default defineVerb({
   },
   rules: RULES,
   examples: [
-    { says: 'Triggers against time', run: 'gw-plot -o triggers.svg < rate-candidates.ndjson' },
-    { says: 'A noise curve', run: 'gw-plot psd.txt --title "Design sensitivity" -o asd.png' },
-    { says: 'A sky map with its 50% and 90% regions', run: 'gw-plot skymap.fits.gz -o sky.png' },
+    { says: 'Plot triggers against time', run: 'gw-plot -o triggers.svg < rate-candidates.ndjson' },
+    { says: 'Plot a noise curve', run: 'gw-plot psd.txt --title "Design sensitivity" -o asd.png' },
     {
-      says: 'A posterior with its interval, and the true value',
+      says: 'Plot a sky map with its 50% and 90% credible regions',
+      run: 'gw-plot skymap.fits.gz -o sky.png',
+    },
+    {
+      says: 'Plot a posterior with its credible interval and the true value',
       run: 'gw-rate posterior rate-candidates.ndjson --emit pdf --vt "0.3 Gpc^3 yr" | gw-plot --true-value 20 -o rate.svg',
     },
     {
-      says: 'A Q-scan of the second around a time',
+      says: 'Q-scan one second of data around a GPS time',
       run: 'gw-simulate noise --ifo H1 --start 1000000000 --duration 32 | gw-whiten | gw-plot --kind qscan --epoch 1000000016 -o scan.png',
     },
     {
-      says: 'Columns of your choice',
+      says: 'Scatter plot of chosen columns or expressions',
       run: 'gw-plot limit-injections.csv -x "mass1 + mass2" -y distance --color snr -o injections.svg',
     },
     {
-      says: 'How many are louder than each SNR',
+      says: 'Cumulative histogram of SNR',
       run: 'gw-plot rate-background.csv -c snr --cumulative -o background.svg',
     },
     {
-      says: 'A page with a picture and a table for each input',
+      says: 'Make a web page with a plot and a table for each input',
       run: 'gw-plot Candidates=rate-candidates.ndjson Injections=limit-injections.csv --title "First week" -o results.html',
     },
   ],

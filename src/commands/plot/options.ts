@@ -39,11 +39,11 @@ const scale = oneOf('linear', 'log');
 const anyPicture = (...kinds: string[]): string => kinds.map((kind) => `picture=${kind}`).join(' or ');
 
 export const OPTIONS = {
-  kind: option('-k, --kind <kind>', 'kind of picture (default chosen from the data)', oneOf(...KINDS)),
+  kind: option('-k, --kind <kind>', 'kind of plot (default chosen from the data)', oneOf(...KINDS)),
   table: option('-t, --table <name>', 'table to draw, or one analysis in a file of samples', text),
   channel: option(
     '--channel <name>',
-    'channel or detector to draw (default all; in frames, the strain)',
+    'channel or detector to draw (default all, or the strain channel of a frame file)',
     text,
   ),
   ...FRAME_OPTIONS,
@@ -63,19 +63,19 @@ export const OPTIONS = {
   ),
   by: list(
     '--by <columns>',
-    'group rows into curves or colours by these columns; none also joins all files',
+    'group rows into curves or colours by these columns; none puts the rows of all inputs in one group',
     text,
   ),
   weight: option('--weight <expression>', 'weight of each row in a histogram or a posterior, or none', text),
   bins: option(
     '--bins <n>',
-    'number of bins (default from the number of rows)',
+    'number of histogram bins (default chosen from the number of rows)',
     numberWhere(
       'a whole number from 1 to 100000',
       (value) => Number.isInteger(value) && value >= 1 && value <= 1e5,
     ),
   ),
-  cumulative: flag('--cumulative', 'draw how many rows are at or above each value'),
+  cumulative: flag('--cumulative', 'plot a cumulative histogram: the number of rows at or above each value'),
   livetime: option(
     '--livetime <seconds>',
     'time searched, for the expected count against IFAR (default the field livetime)',
@@ -83,7 +83,7 @@ export const OPTIONS = {
   ),
   backgroundFile: option(
     '--background <file>',
-    "draw the candidates' statistic over this file from gw-coinc --output-background",
+    'compare the candidates with this background, written by gw-coinc --output-background',
     text,
   ),
   levels: list(
@@ -93,7 +93,7 @@ export const OPTIONS = {
   ),
   trueValues: list(
     '--true-value <values>',
-    'mark this value: one for each panel or parameter, or RA,DEC on the sky',
+    'true values to mark: one for each panel or parameter, or RA,DEC on a sky map',
     orSexagesimal(numberOrDate),
   ),
   trueLabel: option('--true-label <text>', 'legend entry for --true-value', text, {
@@ -112,15 +112,15 @@ export const OPTIONS = {
   degrees: flag('--degrees', 'sky positions in the rows and in --true-value are in degrees'),
   view: option(
     '--view <part>',
-    'part of a sky map to draw; auto adds a close view of a small region',
+    'part of a sky map to draw; auto adds a zoomed panel if the credible region is small',
     oneOf('auto', 'all', 'zoom'),
     { default: 'auto' },
   ),
   ...SERIES_OPTIONS,
-  title: option('--title <text>', 'title of the picture or the page', text),
+  title: option('--title <text>', 'title of the plot or web page', text),
   labels: repeated(
     '--label <text>',
-    'legend entry for each input, in order (default: its channel or file name)',
+    'legend entry for each input, in order (default its channel or file name)',
     text,
   ),
   xlabel: option('--xlabel <text>', 'label of the x axis', text),
@@ -137,7 +137,11 @@ export const OPTIONS = {
   cmin: option('--cmin <value>', 'lower limit of the colour bar', number),
   cmax: option('--cmax <value>', 'upper limit of the colour bar', number),
   cmap: option('--cmap <name>', 'colour map', oneOf(...SCHEMES)),
-  epoch: option('--epoch <time>', 'zero of a time axis (default a round time at its start)', gpsSeconds),
+  epoch: option(
+    '--epoch <time>',
+    'time to use as zero on a time axis (default a round UTC time at the start of the data)',
+    gpsSeconds,
+  ),
   size: option('--size <WxH>', 'width and height in pixels (default 800x450 for most kinds)', size, {
     aliases: ['--geometry'],
   }),
@@ -149,7 +153,7 @@ export const OPTIONS = {
   ),
   to: option(
     '--to <format>',
-    'format of the picture, the page or the records (default from the suffix of -o, else svg or ndjson)',
+    'output format; ndjson, csv and txt are for --emit tiles and --emit loudest (default from the suffix of -o, else svg for a plot and ndjson for records)',
     oneOf('svg', 'png', 'html', 'ndjson', 'csv', 'txt'),
   ),
 };

@@ -32,7 +32,7 @@ async function storedPicture(path: string, suffix: 'svg' | 'png'): Promise<Pictu
   const content = await source.bytes().finally(() => source.close());
   const isWhole =
     suffix === 'png' ? content.includes('PNG\r\n') && content.includes('IEND') : content.includes('</svg>');
-  if (!isWhole) throw new Failure(`is not a whole ${suffix.toUpperCase()} picture; draw it again`, path);
+  if (!isWhole) throw new Failure(`is not a complete ${suffix.toUpperCase()} image; create it again`, path);
   return { type: suffix === 'png' ? 'image/png' : 'image/svg+xml', content };
 }
 
@@ -46,13 +46,13 @@ function drawnForPhone(figure: Figure): Picture | undefined {
   try {
     return drawn({ ...figure, across: 1, width: PHONE.width, height: stacked });
   } catch (error) {
-    // With no room for its labels, the wide picture serves.
+    // The labels do not fit, so fall back to the wide plot.
     if (error instanceof Failure) return undefined;
     throw error;
   }
 }
 
-/** `traits` gains those of the picture. Rows that make no picture are still listed. */
+/** Appends the plot's traits to `traits`. Rows that cannot be plotted are still listed. */
 async function partsOf(
   job: Job,
   options: PlotOptions,

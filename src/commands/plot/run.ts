@@ -36,18 +36,16 @@ function reachesTerminal(output: string | undefined): boolean {
 
 function formatOf({ shared: { output } }: Job, { to }: PlotOptions): string {
   if (reachesTerminal(output))
-    throw new UsageError('a picture cannot go to a terminal; name a file with -o picture.png, or pipe it');
+    throw new UsageError('cannot write an image to a terminal; name a file with -o plot.png, or pipe it');
   const format = to ?? (isStdout(output) ? undefined : suffixOf(output)) ?? 'svg';
   if (['svg', 'png', 'html'].includes(format)) return format;
-  throw new UsageError(
-    `cannot write a picture as ${format}; end the name in .svg, .png or .html, or give --to`,
-  );
+  throw new UsageError(`cannot write a plot as ${format}; end the name in .svg, .png or .html, or give --to`);
 }
 
 function requestOf(options: PlotOptions): PlotRequest {
   const { epoch, by, degrees } = options;
   const fromEpoch = (value: number): number => (epoch === undefined || isGps(value) ? value : epoch + value);
-  // A Q-scan at a time is of the second around it.
+  // With --epoch and no limits, a Q-scan covers the second around the epoch.
   const isAroundEpoch =
     options.kind === 'qscan' && epoch !== undefined && (options.xmin ?? options.xmax) === undefined;
   const [xmin, xmax] = (isAroundEpoch ? [-0.5, 0.5] : [options.xmin, options.xmax]).map((value) =>
@@ -86,7 +84,7 @@ async function writeTiles(job: Job, options: PlotOptions, request: PlotRequest):
   writer.outputFormat();
   const { contents, traces } = await readInputs(job, options, request);
   const odd = contents.find(({ holds }) => holds !== 'series' && holds !== 'nothing');
-  if (odd) throw new Failure(`holds ${odd.holds}; give a time series`, odd.label);
+  if (odd) throw new Failure(`contains ${odd.holds}, but a time series is needed`, odd.label);
   const rowsOf = request.kind === 'qscan' ? qScanRows : spectrogramRows;
   await writer.write(rowsOf(traces, request, options.emit === 'loudest'));
 }
@@ -104,14 +102,14 @@ async function readFigure(job: Job, options: PlotOptions, request: PlotRequest):
       `no input has any ${table ?? channel}; check ${table === undefined ? '--channel' : '-t'}`,
     );
   // A search that found nothing is a result, and should not stop a workflow.
-  warn('there is nothing to draw, and the picture says so');
+  warn('there is nothing to draw; writing a plot marked "No data"');
   return EMPTY_FIGURE;
 }
 
 export async function run(job: Job, options: PlotOptions): Promise<void> {
   const request = requestOf(options);
   if (options.emit !== 'picture') return writeTiles(job, options, request);
-  // With no input at all the usage is the better answer, and reading gives it.
+  // With no input at all, let the reader report the usage error, which is more helpful.
   const format = job.operands.length === 0 && isTerminal(0) ? 'svg' : formatOf(job, options);
   job.setContext('output', format);
   if (options.backgroundFile !== undefined) {

@@ -28,19 +28,19 @@ const shift: Parser<[name: string, seconds: number]> = (given) => {
 export const SERIES_OPTIONS = {
   shifts: list(
     '--shift <name=seconds>',
-    'draw the series of this detector, channel or file so much later',
+    'delay the series of a detector, channel or file by this many seconds, such as L1=0.007',
     shift,
   ),
   inverted: list('--invert <name>', 'change the sign of the series of this detector, channel or file', text),
-  qrange: option('--qrange <low,high>', 'range in which a Q-scan looks for the best Q (default 4,64)', range),
+  qrange: option('--qrange <low,high>', 'range of Q that a Q-scan searches (default 4,64)', range),
   mismatch: option(
     '--mismatch <fraction>',
-    'most energy that a Q-scan loses between tiles (default 0.2)',
+    'maximum fractional energy loss between the tiles of a Q-scan (default 0.2)',
     numberWhere('a number from 0.01 to 0.5', (value) => value >= 0.01 && value <= 0.5),
   ),
   frange: option(
     '--frange <low,high>',
-    'frequencies of a Q-scan or spectrogram, in Hz (default --ymin and --ymax, or all)',
+    'frequency range of a Q-scan or spectrogram, in Hz (default --ymin and --ymax, else all frequencies)',
     range,
   ),
   fftLength: option(
@@ -50,13 +50,13 @@ export const SERIES_OPTIONS = {
   ),
   stride: option(
     '--stride <seconds>',
-    'time in each column of a spectrogram (default half an FFT, or more for a long span)',
+    'duration of each time bin of a spectrogram (default half an FFT, or more for a long span)',
     positive,
   ),
   ratio: flag('--ratio', 'divide a spectrogram by its median at each frequency'),
   emit: option(
     '--emit <what>',
-    'write the picture, or the tiles of a Q-scan or spectrogram as records',
+    'write the plot, or records for all tiles or the loudest tile of a Q-scan or spectrogram',
     oneOf('picture', 'tiles', 'loudest'),
     { default: 'picture' },
   ),

@@ -9,7 +9,7 @@ const bin: Parser<number[]> = (given) => {
 };
 
 export const EVENTS_OPTIONS = {
-  stride: option('--stride <seconds>', 'the length of each bin of time', seconds, { required: true }),
+  stride: option('--stride <seconds>', 'length of each time bin', seconds, { required: true }),
   start: option(
     '--start <time>',
     'start of the first bin (default the start of --segments, or the first event)',
@@ -20,25 +20,35 @@ export const EVENTS_OPTIONS = {
     'end time, rounded up to a whole stride (default the end of --segments, or the last event)',
     time,
   ),
-  table: option('-t, --table <name>', 'the table of triggers, if a document has several', text),
-  timeColumn: option('--time-column <name>', "column of event times (default the table's usual one)", text, {
-    aliases: ['--timecolumn'],
-  }),
+  table: option('-t, --table <name>', 'table of triggers to read, if a document has several', text),
+  timeColumn: option(
+    '--time-column <name>',
+    "column of event times (default the table's standard time column)",
+    text,
+    {
+      aliases: ['--timecolumn'],
+    },
+  ),
   column: option('-c, --column <expression>', 'column or expression to bin the triggers by', text, {
     requires: '--bins',
   }),
-  bins: list('--bins <values>', 'values to compare --column with, or ranges LOW:HIGH', bin, {
-    requires: '--column',
-  }),
+  bins: list(
+    '--bins <values>',
+    'thresholds to compare --column with, or ranges LOW:HIGH; each gets its own rate series',
+    bin,
+    {
+      requires: '--column',
+    },
+  ),
   operator: option(
     '--operator <operator>',
-    'comparison of --column with --bins; with in, the values are edges',
+    'how --column is compared with --bins; the operator "in" treats the values as bin edges',
     oneOf('<', '<=', '>', '>=', '==', '!=', 'in'),
     { default: '>=', usedWith: '--bins', unusedWith: 'bins=range' },
   ),
   segments: repeated(
     '--segments <file>',
-    'count only within these segments, and divide by their livetime in each bin',
+    'count only triggers inside these segments, and divide by the livetime in each bin',
     text,
   ),
 };

@@ -3,12 +3,12 @@ import { EVENTS_OPTIONS } from './events-options.js';
 
 export const events = defineVerb({
   name: 'events',
-  summary: 'The rate of triggers against time, in Hz',
+  summary: 'Compute the trigger rate against time, in Hz',
   options: EVENTS_OPTIONS,
   examples: [
-    { says: 'Week by week', run: 'gw-rate events rate-candidates.ndjson --stride 604800' },
+    { says: 'Trigger rate in one-week bins', run: 'gw-rate events rate-candidates.ndjson --stride 604800' },
     {
-      says: 'Above two thresholds',
+      says: 'Rates of triggers with SNR at least 6 and at least 8',
       run: 'gw-rate events rate-candidates.ndjson --stride 604800 --column snr --bins 6,8',
     },
   ],

@@ -5,7 +5,7 @@ import { warn } from '../../lib/log.js';
 import type { CountedRatios } from '../../lib/pipeline/rate/ratios.js';
 import type { CandidateOptions, ModelOptions } from './options.js';
 
-/** For a method that cannot carry the uncertainty of estimated ratios. */
+/** For a method that cannot propagate the uncertainty of estimated ratios. */
 export function ratiosAsExact(
   { lnRatios, steps }: CountedRatios,
   options: ModelOptions,
@@ -13,7 +13,7 @@ export function ratiosAsExact(
 ): Float64Array {
   if (steps && !options.exactRatios)
     warn(
-      `${method} takes the estimated f/b as exact, so intervals may be too narrow; --exact-ratios accepts that`,
+      `${method} treats the estimated f/b as exact, so intervals may be too narrow; pass --exact-ratios to accept that`,
     );
   return lnRatios;
 }

@@ -1,4 +1,4 @@
-/** The options of the verbs that weigh candidates. */
+/** Options of the verbs that classify candidates as signal or noise. */
 import type { VerbRule } from '../../lib/cli/option-rules.js';
 import { type OptionValues, type Parser, flag, option, repeated, text } from '../../lib/cli/options.js';
 import { UsageError, quote } from '../../lib/errors.js';
@@ -19,31 +19,37 @@ const prior: Parser<PriorShapes> = (given) => {
     .map((part) => cellToNumber(part) ?? NaN);
   if (powers.length === 2 && powers.every((power) => power >= -0.9 && power <= 1e6))
     return { signal: powers[0] + 1, background: powers[1] + 1 };
-  throw new UsageError(`${quote(given)} is not jeffreys, flat, or two powers from -0.9 up such as -0.5,0`);
+  throw new UsageError(
+    `${quote(given)} is not jeffreys, flat, or two exponents of at least -0.9, such as -0.5,0`,
+  );
 };
 
 export const CANDIDATE_OPTIONS = {
-  table: option('-t, --table <name>', 'the table of candidates, if a document has several', text),
+  table: option('-t, --table <name>', 'table of candidates to read, if a document has several', text),
   ratio: option(
     '--f-over-b <expression>',
-    'ratio of signal density to noise density (default: the field f_over_b)',
+    'column or expression for f/b, the ratio of signal density to noise density (default the field f_over_b)',
     text,
   ),
   lnRatio: option(
     '--ln-f-over-b <expression>',
-    'logarithm of the ratio f/b (default: the field ln_f_over_b)',
+    'column or expression for ln(f/b), the log ratio of signal density to noise density (default the field ln_f_over_b)',
     text,
   ),
   rankingStatPdf: repeated(
     '--ranking-stat-pdf <file>',
-    "take the densities from gstlal's RankingStatPDF",
+    'read the signal and noise densities from this gstlal RankingStatPDF',
     text,
   ),
   noExtinction: flag(
     '--no-extinction',
     'do not correct the RankingStatPDF for the loss of quiet candidates in clustering',
   ),
-  background: repeated('--background <file>', 'estimate the noise density from these triggers', text),
+  background: repeated(
+    '--background <file>',
+    'estimate the noise density from these background triggers',
+    text,
+  ),
   injections: repeated(
     '--injections <file>',
     'estimate the signal density from these found injections',
@@ -51,23 +57,28 @@ export const CANDIDATE_OPTIONS = {
   ),
   weight: option(
     '--weight <expression>',
-    'weight of each injection, such as distance^2, or none (default: its weight column, if any)',
+    "weight of each injection, such as distance^2, or none (default the injections' weight column, if any)",
     text,
   ),
   statistic: option(
     '--statistic <expression>',
-    'ranking statistic (default for a RankingStatPDF: likelihood)',
+    'column or expression for the ranking statistic; required with --background (default likelihood)',
     text,
   ),
   threshold: option(
     '--threshold <value>',
-    'use only triggers at least this loud (default for a RankingStatPDF: its zero-lag peak)',
+    'use only triggers whose --statistic is at least this significant (default the zero-lag peak of --ranking-stat-pdf, else no threshold)',
     threshold,
     { aliases: ['--likelihood-threshold'] },
   ),
-  prior: option('--prior <prior>', 'jeffreys, flat, or A,B for signal^A background^B', prior, {
-    default: 'jeffreys',
-  }),
+  prior: option(
+    '--prior <prior>',
+    'prior on the expected counts: jeffreys, flat, or exponents A,B for signal^A background^B',
+    prior,
+    {
+      default: 'jeffreys',
+    },
+  ),
 };
 
 export const CANDIDATE_RULES: VerbRule[] = [
@@ -78,7 +89,7 @@ export const CANDIDATE_RULES: VerbRule[] = [
   {
     when: '--statistic or --threshold',
     requires: '--ranking-stat-pdf or --background or --injections',
-    advice: 'given ratios are already normalised to a threshold',
+    advice: 'ratios read from a field are already normalised above a threshold',
   },
   { when: '--weight', requires: '--injections' },
   { when: '--no-extinction', requires: '--ranking-stat-pdf' },
@@ -109,15 +120,18 @@ export const positiveAmount: Parser<Amount> = (given) => {
 };
 
 export const MODEL_OPTIONS = {
-  soup: flag('--alphabet-soup', 'give each of the two loudest candidates a class of its own'),
+  soup: flag(
+    '--alphabet-soup',
+    "use gstlal's alphabet-soup model, in which each of the two loudest candidates has its own signal class",
+  ),
   exactRatios: flag(
     '--exact-ratios',
-    'ignore the uncertainty of the ratios f/b that --background and --injections give',
+    'ignore the uncertainty of the ratios f/b estimated from --background and --injections',
     { requires: '--background' },
   ),
   vt: option(
     '--vt <amount>',
-    "the sensitive volume-time, such as '0.3 Gpc^3 yr', to turn counts into rates",
+    "sensitive volume-time, such as '0.3 Gpc^3 yr', for converting counts to rates",
     positiveAmount,
   ),
   vtFile: option(
@@ -132,3 +146,12 @@ export const MODEL_OPTIONS = {
 };
 
 export type ModelOptions = OptionValues<typeof MODEL_OPTIONS>;
+
+export const RATE_FLAGS = '--vt --vt-file --vt-error';
+
+export const CANDIDATE_HEADINGS = {
+  'Candidates and their ratios f/b': '--table --f-over-b --ln-f-over-b',
+  'Estimating f/b from a ranking statistic':
+    '--statistic --threshold --background --injections --weight --exact-ratios --ranking-stat-pdf --no-extinction',
+  Model: '--prior --alphabet-soup',
+};

@@ -5,15 +5,15 @@ import { CANDIDATE_OPTIONS, CANDIDATE_RULES } from './options.js';
 
 export const pastro = defineVerb({
   name: 'pastro',
-  summary: 'Add to each candidate the chance that it is a signal',
+  summary: 'Add p_astro, the probability of being a signal, to each candidate',
   description:
-    'The rows keep their order. Ratios that come from densities are added too; below the threshold both are null.',
+    'Rows keep their order. With --ranking-stat-pdf or --background, ln_f_over_b is added too. Both fields are null below the threshold.',
   options: CANDIDATE_OPTIONS,
   rules: CANDIDATE_RULES,
   examples: [
     { says: 'p_astro of each candidate', run: 'gw-rate pastro rate-candidates.ndjson' },
     {
-      says: 'The likely signals, with a flat prior',
+      says: 'Keep the likely signals, using a flat prior',
       run: "gw-rate pastro rate-candidates.ndjson --prior flat | gw-ligolw-cat --where 'p_astro > 0.5'",
     },
   ],

@@ -28,7 +28,7 @@ const years: Parser<number> = (given) => {
   const [, digits, unit] = /^(.*?\d\.?)\s*([a-z]*)$/i.exec(given.trim()) ?? ['', given, ''];
   const value = positive(digits);
   if (unit === '' && value > 100)
-    throw new UsageError(`${quote(given)} would be years; give its unit, such as '${digits} s'`);
+    throw new UsageError(`${quote(given)} would be read as years; add a unit, such as '${digits} s'`);
   try {
     return value * unitFactor(parseVolumeTimeUnit(`Gpc^3 ${unit || 'yr'}`), UNIT);
   } catch {
@@ -44,19 +44,19 @@ const volumeTime: Parser<number> = (given) => {
 export const VOLUME_OPTIONS = {
   time: option(
     '-T, --observing-time <time>',
-    "observing time, in years or with a unit such as '120 day' (default an LVK injection file's own)",
+    "observing time, in years or with a unit such as '120 day' (default the time recorded in an LVK injection file)",
     years,
   ),
   ...SELECTION_OPTIONS,
   ...INJECTION_OPTIONS,
   volume: option(
     '--volume <amount>',
-    'for draws without redshift, the volume-time surveyed, in Gpc^3 yr unless it has a unit',
+    'surveyed volume-time, for draws without redshift; in Gpc^3 yr unless a unit is given',
     volumeTime,
   ),
   calibrationError: option(
     '--calibration-error <fraction>',
-    'the uncertainty of the volume-time, such as 0.1',
+    'fractional calibration uncertainty of the volume-time, such as 0.1',
     numberWhere('a fraction from 0 to 1', (value) => value >= 0 && value <= 1),
   ),
   ...COSMOLOGY_OPTIONS,
@@ -118,10 +118,10 @@ export const detections = option(
 
 export const DIFFERENTIAL_OPTIONS = {
   ...GRID_OPTIONS,
-  rate: option('--rate <value>', 'the integrated rate, if it is known', positive),
+  rate: option('--rate <value>', 'use this integrated rate instead of inferring it', positive),
   rateFile: option(
     '--rate-file <file>',
-    'samples of the integrated rate, such as gw-rate integrated writes',
+    'read samples of the integrated rate from this file, such as the output of gw-rate integrated',
     text,
     { conflicts: '--rate' },
   ),
@@ -135,7 +135,11 @@ export type VolumeSampleOptions = VolumeOptions &
 export type DifferentialOptions = OptionValues<typeof DIFFERENTIAL_OPTIONS>;
 
 export const NORMALISE_OPTIONS = {
-  zMax: option('--z-max <z>', 'redshift at which dV/dz/(1+z) was scaled to 1, if it was', positive),
+  zMax: option(
+    '--z-max <z>',
+    'redshift at which the selection function scaled dV/dz/(1+z) to 1 (default no scaling)',
+    positive,
+  ),
   ...COSMOLOGY_OPTIONS,
   ...DRAWS_OPTIONS,
 };

@@ -12,10 +12,18 @@ import {
 
 const SELECTION = "--selection 'exp(-redshift/0.3)'";
 
+const VOLUME_HEADINGS = {
+  'Volume-time': '--observing-time --selection --selection-table --volume --calibration-error --cosmology',
+  'Selection from injections':
+    '--injections --far-threshold --snr-threshold --found --total-injections --injection-density',
+  'Population draws': '--label --names --redshift-name',
+};
+
 export const vt = defineVerb({
   name: 'vt',
-  summary: "Samples of a population's sensitive volume-time",
+  summary: "Sample a population's sensitive volume-time",
   options: { ...VOLUME_SAMPLE_OPTIONS, ...VOLUME_OPTIONS },
+  headings: { Samples: '--samples --each --seed', ...VOLUME_HEADINGS },
   rules: SAMPLE_RULES,
   examples: [
     {
@@ -28,12 +36,13 @@ export const vt = defineVerb({
 
 export const integrated = defineVerb({
   name: 'integrated',
-  summary: "Samples of a population's rate",
+  summary: "Sample a population's integrated merger rate",
   options: { detections, ...VOLUME_SAMPLE_OPTIONS, ...VOLUME_OPTIONS },
+  headings: { Samples: '--samples --each --events --seed', ...VOLUME_HEADINGS },
   rules: SAMPLE_RULES,
   examples: [
     {
-      says: 'The rate, in Gpc^-3 yr^-1',
+      says: 'Median and credible interval of the rate, in Gpc^-3 yr^-1',
       run: `gw-rate integrated population.ndjson ${SELECTION} -T 2 | gw-credible -c rate`,
     },
   ],
@@ -42,12 +51,17 @@ export const integrated = defineVerb({
 
 export const differential = defineVerb({
   name: 'differential',
-  summary: "A population's rate density, with bands",
+  summary: "Compute a population's differential rate, with credible bands",
   options: DIFFERENTIAL_OPTIONS,
+  headings: {
+    'Grid and bands': '--column --at --at-file --bounds --points --level --degrees --per-coordinate',
+    'Integrated rate': '--events --rate --rate-file --seed',
+    ...VOLUME_HEADINGS,
+  },
   rules: DIFFERENTIAL_RULES,
   examples: [
     {
-      says: 'The rate against redshift',
+      says: 'Merger rate at three redshifts',
       run: `gw-rate differential population.ndjson ${SELECTION} -T 2 --at 0.2,0.4,0.6`,
     },
   ],
@@ -57,11 +71,11 @@ export const differential = defineVerb({
 export const normaliseAlpha = defineVerb({
   name: 'normalise-alpha',
   aliases: ['normalize-alpha'],
-  summary: 'Take out of the alpha factor the dV/dz/(1+z) that a selection function included',
+  summary: 'Correct the alpha factor of draws whose selection function included dV/dz/(1+z)',
   options: NORMALISE_OPTIONS,
   examples: [
     {
-      says: 'The true detectable fraction',
+      says: 'Convert an alpha factor to the detectable fraction',
       run: 'gw-population mixture -c z -b 0,2 --mean 0.5 --std 0.1 --alpha-factor 0.25 | gw-rate normalise-alpha --z-max 2',
     },
   ],

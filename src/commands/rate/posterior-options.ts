@@ -8,7 +8,7 @@ export const POSTERIOR_OPTIONS = {
   }),
   interval: option(
     '--interval <kind>',
-    'the kind of interval',
+    'kind of credible interval; upper and lower are one-sided limits',
     oneOf('equal-tailed', 'narrowest', 'upper', 'lower'),
     {
       default: 'equal-tailed',
@@ -16,13 +16,13 @@ export const POSTERIOR_OPTIONS = {
   ),
   emit: option(
     '--emit <what>',
-    'figures for each class, densities, or the chance of each number of signals',
+    'write summary statistics, the posterior density, or the probability of each number of signals',
     oneOf('summary', 'pdf', 'signals'),
     { default: 'summary' },
   ),
   classes: list(
     '--class <names>',
-    'write only these classes (default all, but for --emit pdf only signal)',
+    'classes to write (default all, or signal with --emit pdf)',
     oneOf('signal', 'background', 'signal_1', 'signal_2'),
   ),
   ...MODEL_OPTIONS,

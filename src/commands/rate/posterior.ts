@@ -1,12 +1,18 @@
 import { defineVerb } from '../../lib/cli/command.js';
-import { CANDIDATE_RULES } from './options.js';
+import { CANDIDATE_HEADINGS, CANDIDATE_RULES, RATE_FLAGS } from './options.js';
 import { POSTERIOR_OPTIONS } from './posterior-options.js';
 
 export const posterior = defineVerb({
   name: 'posterior',
-  summary: 'The expected numbers of signal and noise candidates, and the rate',
-  description: 'Each candidate needs f_over_b or ln_f_over_b, or a statistic whose densities are given.',
+  summary: 'Infer the expected numbers of signal and noise candidates, and the merger rate',
+  description:
+    'Candidates need the field f_over_b or ln_f_over_b, unless f/b comes from --ranking-stat-pdf or from --background and --injections.',
   options: POSTERIOR_OPTIONS,
+  headings: {
+    Output: '--level --interval --emit --class',
+    'Converting counts to rates': RATE_FLAGS,
+    ...CANDIDATE_HEADINGS,
+  },
   rules: [
     ...CANDIDATE_RULES,
     { when: '--class=signal_1 or --class=signal_2', requires: '--alphabet-soup' },
@@ -14,17 +20,20 @@ export const posterior = defineVerb({
     { when: '--class or --vt or --vt-file or --vt-error', unusedWith: '--emit=signals' },
   ],
   examples: [
-    { says: 'Signal and noise counts', run: 'gw-rate posterior rate-candidates.ndjson' },
     {
-      says: 'And the merger rate',
+      says: 'Expected numbers of signal and noise candidates',
+      run: 'gw-rate posterior rate-candidates.ndjson',
+    },
+    {
+      says: 'Merger rate, given the sensitive volume-time',
       run: "gw-rate posterior rate-candidates.ndjson --vt '0.3 Gpc^3 yr' --vt-error 15%",
     },
     {
-      says: 'The density of the signal count, for another kind of interval',
+      says: 'Highest-density interval of the signal count',
       run: 'gw-rate posterior --emit pdf rate-candidates.ndjson | gw-credible --interval hpd',
     },
     {
-      says: 'With densities estimated from background and injections',
+      says: 'Estimate f/b from background triggers and found injections',
       run: 'gw-rate posterior rate-candidates.ndjson --statistic snr --background rate-background.csv --injections limit-injections.csv --weight distance^2',
     },
   ],

@@ -35,6 +35,6 @@ export async function eventRateRows(job: Job, options: Options): Promise<Iterabl
   const start = options.start ?? searched?.segments[0][0] ?? first;
   const end = options.end ?? searched?.segments.at(-1)![1] ?? last;
   if (start === undefined || end === undefined || end < start || !isFiniteGps(start) || !isFiniteGps(end))
-    throw new Failure('the events and segments set no span of time; give --start and --end');
+    throw new Failure('cannot find a time span from the events or segments; pass --start and --end');
   return rateRows(batches, timeBins(start, end, stride), chosen, searched?.segments);
 }

@@ -40,11 +40,13 @@ function observingTime(given: number | undefined, livetimeS: number | undefined)
   const own = livetimeS && livetimeS / JULIAN_YEAR_S;
   if (given && own && Math.abs(given / own - 1) > 0.01)
     warn(
-      `--observing-time is ${given.toPrecision(4)} yr, but the injections' file says ${own.toPrecision(4)} yr`,
+      `--observing-time is ${given.toPrecision(4)} yr, but the injection file records ${own.toPrecision(4)} yr`,
     );
   const years = given ?? own;
   if (years) return years;
-  throw new UsageError("--observing-time or --volume is required, since the injections' file states no time");
+  throw new UsageError(
+    '--observing-time or --volume is required, since the injection file records no observing time',
+  );
 }
 
 /** Of the median draw. A rate from N events needs over 4N effective injections (Farr, arXiv:1904.10879). */
@@ -56,7 +58,7 @@ function reportNoise(estimates: readonly Estimate[], detections: number): void {
   );
   if (effective < 4 * detections)
     warn(
-      'there are under 4 effective injections for each event, so the rate is unreliable; give more injections',
+      'there are under 4 effective injections for each event, so the rate is unreliable; use more injections',
     );
 }
 
@@ -81,7 +83,7 @@ async function volumeTimes(
 function detectionsOf({ mixtures }: Draws, given: number | undefined): number {
   const detections = given ?? mixtures[0].pointCount;
   if (detections > 0) return detections;
-  throw new UsageError('the draws do not say how many events were detected; give --events');
+  throw new UsageError('the draws do not record how many events were detected; pass --events');
 }
 
 export async function writeSamples(
@@ -149,7 +151,7 @@ export async function writeNormalised(job: Job, options: NormaliseOptions): Prom
   const densities = await readInputDensities(job, options);
   if (densities.some(({ includesDvdz }) => includesDvdz === false))
     throw new Failure(
-      'the draws were fitted without the volume element; fit again with --include-dvdz, which normalises too',
+      'the draws were fitted without the volume element; fit again with --include-dvdz, which also normalises the alpha factor',
     );
   await write(densities.map((draws) => normaliseAlphaFactors(draws, options)));
 }

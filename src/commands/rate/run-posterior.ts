@@ -28,7 +28,9 @@ export async function writePosterior(job: Job, options: Options): Promise<void> 
   const vt = await volumeTimeOf(job, options);
   const isRate = (name: string): boolean => vt !== undefined && name !== 'background';
   if (options.emit === 'pdf' && new Set(options.classes.map(isRate)).size > 1)
-    throw new UsageError('the background is a count, not a rate; ask for its density without a volume-time');
+    throw new UsageError(
+      'the background is a count, not a rate; write its density in a separate run, without a volume-time',
+    );
   const counted = await countedCandidates(job, options, vt);
   const { lnRatios } = counted;
   const candidates = condenseCandidates(lnRatios);

@@ -63,7 +63,8 @@ async function targetOf(job: Job, options: SampleOptions, vt: VolumeTime | undef
     );
   const from = start.length > 0 ? startAround(start, options, random) : await startFromRows(job.rows());
   const count = from.start.length / from.parameters.length;
-  if ((walkers ?? count) !== count) warn(`--walkers has no effect, since the input starts ${count} walkers`);
+  if ((walkers ?? count) !== count)
+    warn(`--walkers has no effect, since the input has starting points for ${count} walkers`);
   return expressionTarget(lnDensity, from);
 }
 

@@ -1,12 +1,19 @@
 import { defineVerb } from '../../lib/cli/command.js';
 import { longFlag } from '../../lib/cli/options.js';
-import { CANDIDATE_OPTIONS, CANDIDATE_RULES } from './options.js';
+import { CANDIDATE_HEADINGS, CANDIDATE_OPTIONS, CANDIDATE_RULES, RATE_FLAGS } from './options.js';
 import { SAMPLE_OPTIONS, WALKERS, WALKER_FLAGS } from './sample-options.js';
 
 export const sample = defineVerb({
   name: 'sample',
-  summary: 'Draw from the rate posterior, or from any density',
+  summary: 'Draw samples from the rate posterior, or from any density',
   options: SAMPLE_OPTIONS,
+  headings: {
+    Sampling: '--samples --seed --method',
+    'Converting counts to rates': RATE_FLAGS,
+    ...CANDIDATE_HEADINGS,
+    'Ensemble sampler': '--walkers --steps --burn --thin --chain-file',
+    'Sampling any density': '--ln-density --start --scatter',
+  },
   rules: [
     { when: WALKER_FLAGS, conflicts: '--method=exact' },
     { when: '--samples', conflicts: WALKERS, advice: 'a chain has --walkers times --steps samples' },
@@ -19,13 +26,16 @@ export const sample = defineVerb({
     ...CANDIDATE_RULES.map((rule) => ({ ...rule, unless: '--ln-density' })),
   ],
   examples: [
-    { says: 'Independent draws of the counts', run: 'gw-rate sample rate-candidates.ndjson --samples 5' },
     {
-      says: 'A chain of the same posterior, to be continued with more --steps',
+      says: 'Independent samples of the signal and noise counts',
+      run: 'gw-rate sample rate-candidates.ndjson --samples 5',
+    },
+    {
+      says: 'Run an MCMC on the same posterior; a larger --steps resumes it later',
       run: 'gw-rate sample rate-candidates.ndjson --steps 200 --chain-file chain.h5 | gw-credible -c signal',
     },
     {
-      says: 'A density of your own',
+      says: 'Sample a density given as an expression',
       run: "gw-rate sample --ln-density '-x^2/2 - (y - x^2)^2' --start x=0,y=1 --thin 10 | gw-credible -c x -c y",
     },
   ],

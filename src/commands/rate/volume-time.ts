@@ -9,7 +9,7 @@ import { candidatesWithRatios } from './ratios.js';
 
 export type GivenVolumeTime = VolumeTime & { threshold?: VolumeThreshold };
 
-/** What --vt or --vt-file give, with --vt-error added in quadrature. */
+/** The volume-time from --vt or --vt-file, with --vt-error added in quadrature. */
 export async function volumeTimeOf(
   job: Job,
   { vt, vtFile, vtError }: ModelOptions,
@@ -21,11 +21,11 @@ export async function volumeTimeOf(
       lambda: 0,
     });
     if (others.length > 0)
-      throw new Failure('holds several mass bins; select the one that the candidates are of', vtFile);
+      throw new Failure('has several mass bins; select the bin that the candidates belong to', vtFile);
     const isOne = new Set(thresholds.map((each) => JSON.stringify(each))).size <= 1;
     if (!isOne)
       warn(
-        "its searches have different thresholds; check that each one's candidates were cut at its own",
+        "its searches have different thresholds; check that the candidates of each search were cut at that search's threshold",
         vtFile,
       );
     given = { ...totalVolumeTime(searches), unit, threshold: isOne ? thresholds[0] : undefined };
@@ -33,15 +33,17 @@ export async function volumeTimeOf(
   }
   if (!vtError || !given) return given;
   if (vtError.unit && !given.unit)
-    throw new UsageError('--vt-error has a unit and the volume-time none; give both one');
+    throw new UsageError('--vt-error has a unit but the volume-time does not; add a unit to the volume-time');
   const share =
     vtError.value * (vtError.isPercent ? 0.01 : unitFactor(vtError.unit, given.unit) / given.value);
   if (share > 2)
-    throw new UsageError('--vt-error is over twice the volume-time; give it in the same unit, or as 10%');
+    throw new UsageError(
+      '--vt-error is over twice the volume-time; use the same unit, or a percentage such as 10%',
+    );
   return { ...given, sigma: Math.hypot(given.sigma, share) };
 }
 
-/** ln(f/b) of the candidates that count, checked against the threshold of the volume-time. */
+/** ln(f/b) of the candidates above threshold, checked against the threshold of the volume-time. */
 export async function countedCandidates(
   job: Job,
   options: CandidateOptions & ModelOptions,
@@ -54,7 +56,7 @@ export async function countedCandidates(
   }
   if (options.vtFile !== undefined && options.threshold !== undefined)
     note(
-      `${options.vtFile} does not state one threshold; check that it was measured at --threshold ${options.threshold}`,
+      `${options.vtFile} does not record a single threshold; check that it was measured at --threshold ${options.threshold}`,
     );
   return countedRatios(candidates);
 }

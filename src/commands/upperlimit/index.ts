@@ -6,7 +6,7 @@ import { slope } from './slope.js';
 
 export default {
   name: 'gw-upperlimit',
-  summary: 'Loudest-event limits on a rate, and the sensitive volume that they need',
+  summary: 'Loudest-event upper limits on a rate, and sensitive volumes from injections',
   verbs: [limit, volume, efficiency, loudest, match, slope],
   defaultVerb: 'limit',
 } satisfies VerbGroup;

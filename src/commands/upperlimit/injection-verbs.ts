@@ -4,9 +4,11 @@ import { option } from '../../lib/cli/options.js';
 import type { RankedInjection } from '../../lib/inference/sensitive-volume.js';
 import { rowsFromRecords, withColumn } from '../../lib/tables/rows.js';
 import {
+  BIN_HEADINGS,
   BIN_OPTIONS,
   INJECTION_OPTIONS,
   THRESHOLD_OPTIONS,
+  VOLUME_HEADINGS,
   VOLUME_OPTIONS,
   WITH_LIVETIME,
   checkBins,
@@ -15,11 +17,13 @@ import {
 } from './options.js';
 
 const STATISTIC_RULE = { when: '--statistic', usedWith: '--threshold or injections=LVK' };
+const FOUND_FLAGS = '--statistic --threshold --snr-threshold --triggers --window --missed --table';
 
 export const volume = defineVerb({
   name: 'volume',
-  summary: 'The sensitive volume, from found and missed injections',
-  description: 'With a livetime it gives vt, vt_error and lambda, and so pipes into the limit.',
+  summary: 'Estimate the sensitive volume from found and missed injections',
+  description:
+    'With a livetime it also writes vt, vt_error and lambda, so the output can be piped into gw-upperlimit limit.',
   operands: '[injections...]',
   options: {
     ...INJECTION_OPTIONS,
@@ -27,16 +31,21 @@ export const volume = defineVerb({
     ...VOLUME_OPTIONS,
     lambda: option(
       '--lambda <value>',
-      'lambda to write for the limit; 0 means that no candidate reached the threshold',
+      'value of the output field lambda, which the limit uses; 0 means that no candidate reached the threshold',
       nonNegativeOrInfinite,
       { default: '0', usedWith: WITH_LIVETIME },
     ),
   },
+  headings: { 'Which injections count as found': FOUND_FLAGS, ...VOLUME_HEADINGS, 'Upper limit': '--lambda' },
   rules: [STATISTIC_RULE],
   examples: [
     {
-      says: 'From injections with a column found',
+      says: 'Volume from injections that have a "found" column',
       run: 'gw-upperlimit volume limit-injections.csv --distance-bins 5',
+    },
+    {
+      says: 'Save the volume-time at a threshold, for gw-rate posterior --vt-file',
+      run: 'gw-upperlimit volume limit-injections.csv --threshold 6.5 --distribution uniform --max-param 400 --livetime 2592000 -o vt.ndjson',
     },
     {
       says: 'Limits by chirp mass, if a year of data had nothing above SNR 9',
@@ -61,13 +70,14 @@ export const volume = defineVerb({
 
 export const efficiency = defineVerb({
   name: 'efficiency',
-  summary: 'The fraction of injections that are found, against distance',
+  summary: 'Compute the fraction of injections found, against distance',
   operands: '[injections...]',
   options: { ...INJECTION_OPTIONS, ...THRESHOLD_OPTIONS, ...BIN_OPTIONS },
+  headings: { 'Which injections count as found': `${FOUND_FLAGS} --segments`, ...BIN_HEADINGS },
   rules: [STATISTIC_RULE],
   examples: [
     {
-      says: 'In four bins of distance',
+      says: 'Efficiency in four distance bins',
       run: 'gw-upperlimit efficiency limit-injections.csv --distance-bins 0,100,200,300,400',
     },
   ],
@@ -109,14 +119,17 @@ export const efficiency = defineVerb({
 
 export const match = defineVerb({
   name: 'match',
-  summary: 'Add to each injection whether it was found, and how loud',
-  description: 'The rows suit volume, efficiency, loudest and gw-rate --injections.',
+  summary: 'Mark each injection as found or missed, and add its ranking statistic',
+  description: 'The output can be read by volume, efficiency, loudest --injections and gw-rate --injections.',
   operands: '[injections...]',
   options: { ...INJECTION_OPTIONS, ...THRESHOLD_OPTIONS },
   examples: [
-    { says: 'Which are found above SNR 9', run: 'gw-upperlimit match limit-injections.csv --threshold 9' },
     {
-      says: 'Matched to triggers in time',
+      says: 'Mark injections with SNR at least 9 as found',
+      run: 'gw-upperlimit match limit-injections.csv --threshold 9',
+    },
+    {
+      says: 'Match injections to triggers within 0.1 s',
       run: 'gw-upperlimit match limit-injections.csv --triggers rate-candidates.ndjson --window 0.1',
     },
   ],

@@ -41,16 +41,16 @@ export async function injectionSources(
 
 export interface ThresholdedInjections {
   batches: RankedRows[];
-  /** The loudness from which one counts as found. */
+  /** The minimum loudness of a found injection. */
   threshold: number;
   statistic?: RankingStatistic;
   /** The fields that state the threshold, if there is one. */
   stated: Fields;
-  /** That of --segments. */
+  /** The livetime of --segments. */
   searchedS?: number;
 }
 
-/** The operands' injections. `usual` is the statistic for those that are no LVK set, where none is named. */
+/** The operands' injections. `usual` is the default statistic, except for LVK injection sets. */
 export async function thresholdedInjections(
   job: Job,
   options: InjectionOptions & ThresholdOptions,
@@ -71,17 +71,19 @@ export async function thresholdedInjections(
   });
   const mayBeLinked = batches.some(({ rows }) => findColumn(rows, 'simulation_id'));
   if (options.table !== undefined && !sources.triggers && batches.length > 0 && !mayBeLinked)
-    warn('--table has no effect, since it names a table of triggers and the injections are linked to none');
+    warn(
+      '--table has no effect, since it names a table of triggers and the injections are not linked to any',
+    );
   const set = batches.find(({ rows, rankedBy }) => rankedBy && isInjectionSet(rows));
   const statistic = set?.rankedBy ?? named;
   if (set && batches.some(({ rankedBy }) => rankedBy !== statistic))
-    throw new Failure('the inputs say in different ways which injections were found; give one kind');
+    throw new Failure('the inputs mark found injections in different ways; use inputs of one kind');
   const isPerYear = set && isFalseAlarmRate(statistic!.name) && farPeriodS(set.rows, statistic!.name) !== 1;
   const threshold = options.threshold ?? (isPerYear ? DEFAULT_FAR_PER_YEAR : undefined);
   job.setContext('injections', set ? 'LVK' : 'plain');
   if (set && threshold === undefined)
     throw new UsageError(
-      `--statistic ${statistic!.name} requires --threshold, to say which injections were found`,
+      `--statistic ${statistic!.name} requires --threshold, to decide which injections were found`,
     );
   if (set && isMinimumFar(set.rows, statistic!.name)) {
     if (!noteSearches(set.rows, threshold, options.snrThreshold))
@@ -107,12 +109,12 @@ export function livetimeOf(
 ): number | undefined {
   const own = livetimeOfFiles(batches);
   job.setContext('livetime', own ? 'stated' : 'unstated');
-  if (own && given === undefined) note(`the livetime is ${own} s, as the injections' file states`);
+  if (own && given === undefined) note(`the livetime is ${own} s, as recorded in the injection file`);
   return given ?? own;
 }
 
 /**
- * Injections ranked as the candidates are, and the seconds that the candidates' false-alarm rates are per.
+ * Injections ranked as the candidates are, and the time unit of the candidates' false-alarm rates, in seconds.
  * Injections that state another unit are converted to it.
  */
 export async function injectionsForCandidates(
@@ -131,7 +133,7 @@ export async function injectionsForCandidates(
   const periodS = stated ?? assumedPeriodS(name, hasSets);
   if (stated === undefined && (hasSets || !isGeneric))
     note(
-      `the candidates' ${name} is taken to be ${periodS === 1 ? 'in Hz' : 'per year'}; --far-unit says otherwise`,
+      `the candidates' ${name} is taken to be ${periodS === 1 ? 'in Hz' : 'per year'}; pass --far-unit to override this`,
     );
   const batches = ranked.map((batch) => ({
     ...batch,

@@ -10,33 +10,46 @@ const PRIOR_POWERS = { flat: 0, jeffreys: -0.5 };
 
 export const limit = defineVerb({
   name: 'limit',
-  summary: 'The limit on the rate from one search or several',
+  summary: 'Compute the upper limit on the rate from one or more searches',
   description:
-    'A row is a search, with vt, lambda and perhaps vt_error. Each mass bin gets a limit of its own.',
+    'Each input row is one search, with the fields vt, lambda and optionally vt_error. Each mass bin gets a separate limit.',
   options: {
     levels: list('--level <fractions>', 'credible levels', fraction, {
       default: '0.9',
       aliases: ['--alpha'],
       unusedWith: '--emit=pdf',
     }),
-    lower: flag('--lower', 'give the lower limit too, which is also one-sided', { unusedWith: '--emit=pdf' }),
+    lower: flag('--lower', 'also write the one-sided lower limit', { unusedWith: '--emit=pdf' }),
     calibrationError: option(
       '--calibration-error <fraction>',
-      'the error of volume that all searches share, about 3 times that of amplitude',
+      'fractional volume error shared by all searches; about 3 times the amplitude calibration error',
       numberWhere('a fraction from 0 to 2, such as 0.1', (value) => value >= 0 && value <= 2),
       { default: '0', aliases: ['--calerr'] },
     ),
-    relativeErrors: flag('--relative-errors', 'let calibration scale vt_error along with vt', {
+    relativeErrors: flag('--relative-errors', 'apply the calibration factor to vt_error as well as to vt', {
       usedWith: ['--calibration-error', 'values=vt_error'],
     }),
-    prior: option('--prior <prior>', 'jeffreys is rate^-1/2 (default flat)', oneOf('flat', 'jeffreys')),
-    priorFile: option('--prior-file <file>', 'prior as rows of rate and density, as from --emit pdf', text, {
-      conflicts: '--prior',
-    }),
-    maxRate: option('--max-rate <rate>', 'upper bound of the prior', positive),
-    lambda: option('--lambda <value>', 'use this lambda for every search', nonNegativeOrInfinite),
-    by: list('--by <fields>', 'a limit for each value of these fields', text),
-    emit: option('--emit <what>', 'limits, or the posterior density', oneOf('summary', 'pdf'), {
+    prior: option(
+      '--prior <prior>',
+      'prior on the rate; jeffreys is rate^-1/2 (default flat)',
+      oneOf('flat', 'jeffreys'),
+    ),
+    priorFile: option(
+      '--prior-file <file>',
+      'read the prior from rows of rate and density, such as the output of --emit pdf',
+      text,
+      {
+        conflicts: '--prior',
+      },
+    ),
+    maxRate: option('--max-rate <rate>', 'upper bound of the prior on the rate', positive),
+    lambda: option(
+      '--lambda <value>',
+      'use this value instead of the field lambda of every search: 0 if the loudest event is noise, inf if it is a signal',
+      nonNegativeOrInfinite,
+    ),
+    by: list('--by <fields>', 'group rows by these fields, and compute a limit for each group', text),
+    emit: option('--emit <what>', 'write the limits, or the posterior density', oneOf('summary', 'pdf'), {
       default: 'summary',
     }),
   },
@@ -46,11 +59,11 @@ export const limit = defineVerb({
       run: 'gw-upperlimit limit-searches.ndjson --calibration-error 0.1',
     },
     {
-      says: "One run's posterior ...",
+      says: 'Save the posterior of the first search',
       run: 'head -1 limit-searches.ndjson | gw-upperlimit --emit pdf -o first-run.ndjson',
     },
     {
-      says: "... is the next one's prior",
+      says: 'Use that posterior as the prior for the second search',
       run: 'tail -1 limit-searches.ndjson | gw-upperlimit --prior-file first-run.ndjson --lower',
     },
   ],

@@ -2,12 +2,18 @@ import { defineVerb } from '../../lib/cli/command.js';
 import { longFlag, numberWhere, oneOf, option, positive, repeated, text } from '../../lib/cli/options.js';
 import { Failure, UsageError } from '../../lib/errors.js';
 import { warn } from '../../lib/log.js';
-import { INJECTION_OPTIONS, VOLUME_OPTIONS, WITH_LIVETIME, volumeMethod } from './options.js';
+import {
+  INJECTION_OPTIONS,
+  VOLUME_HEADINGS,
+  VOLUME_OPTIONS,
+  WITH_LIVETIME,
+  volumeMethod,
+} from './options.js';
 
 const FIT_OPTIONS = {
   farUnit: option(
     '--far-unit <unit>',
-    "unit of the candidates' false-alarm rates, if their file states none: gstlal's are in Hz, pipedown's and the LVK catalogues' per year",
+    "unit of the candidates' false-alarm rates, if their file does not record it; gstlal's are in Hz, pipedown's and the LVK catalogues' per year",
     oneOf('Hz', 'per-year'),
     { default: 'Hz', usedWith: 'statistic=FAR', unusedWith: '--background' },
   ),
@@ -22,25 +28,35 @@ const FIT_OPTIONS = {
 
 export const loudest = defineVerb({
   name: 'loudest',
-  summary: 'The loudest zero-lag candidate and, given injections, its volume and lambda',
+  summary: 'Find the loudest zero-lag candidate and, with injections, its volume and lambda',
   description:
-    'Alone it gives a record for each set of instruments. With injections and a livetime it pipes into the limit.',
+    'Without --injections it writes one record for each set of instruments. With injections and a livetime, the output can be piped into gw-upperlimit limit.',
   operands: '[candidates...]',
   options: {
-    statistic: option('--statistic <expression>', 'the ranking statistic', text, { default: 'combined_far' }),
+    statistic: option('--statistic <expression>', 'column or expression for the ranking statistic', text, {
+      default: 'combined_far',
+    }),
     datatype: option('--datatype <name>', 'datatype of the candidates in the experiment tables', text, {
       default: 'exclude_play',
       usedWith: 'tables=experiment',
     }),
-    instruments: option('--instruments <names>', 'only times when just these were on, such as H1,L1', text),
-    injections: repeated('--injections <file>', 'injections, to measure the volume and lambda', text, {
+    instruments: option(
+      '--instruments <names>',
+      'use only candidates from times when exactly these detectors were on, such as H1,L1',
+      text,
+    ),
+    injections: repeated('--injections <file>', 'measure the volume and lambda from these injections', text, {
       requires: WITH_LIVETIME,
     }),
     ...INJECTION_OPTIONS,
-    background: repeated('--background <file>', 'noise triggers, to turn the statistic into a FAR', text),
+    background: repeated(
+      '--background <file>',
+      'background triggers, for converting the statistic to a false-alarm rate',
+      text,
+    ),
     backgroundLivetime: option(
       '--background-livetime <seconds>',
-      "livetime of --background (default the file's own)",
+      'livetime of --background (default the livetime recorded in that file)',
       positive,
       {
         requires: '--background',
@@ -48,14 +64,23 @@ export const loudest = defineVerb({
     ),
     ...FIT_OPTIONS,
   },
+  headings: {
+    Candidates: '--statistic --table --instruments --datatype',
+    Injections: '--injections --triggers --window --missed',
+    Lambda: '--far-unit --far-span --background --background-livetime',
+    ...VOLUME_HEADINGS,
+  },
   rules: [
     { when: '--missed or --triggers or --background', requires: '--injections' },
     { when: Object.values(FIT_OPTIONS).map(longFlag).join(' or '), usedWith: '--injections' },
   ],
   examples: [
-    { says: 'The least false-alarm rate', run: 'gw-upperlimit loudest rate-candidates.ndjson' },
     {
-      says: 'The limit that it sets',
+      says: 'Find the candidate with the lowest false-alarm rate',
+      run: 'gw-upperlimit loudest rate-candidates.ndjson',
+    },
+    {
+      says: 'Upper limit on the rate from the loudest candidate',
       run: 'gw-upperlimit loudest rate-candidates.ndjson --injections limit-injections.csv --distribution uniform --livetime 2592000 | gw-upperlimit',
     },
   ],
@@ -85,15 +110,17 @@ export const loudest = defineVerb({
       return job.write([rowsFromRecords(events.map(({ record }) => record))]);
 
     if (instruments && !searched)
-      warn('all the injections count, whichever instruments were on; give --segments to choose among them');
+      warn(
+        'all the injections are used, whichever instruments were on; pass --segments to select them by time',
+      );
     const noiseInputs = job.sideInputs(options.background, { needsColumnNames: true });
     const background = await readBackground(noiseInputs, table, statistic);
     const { loudness } = background;
     const noiseLivetimeS = options.backgroundLivetime ?? background.livetimeS;
     if (options.background.length > 0 && noiseLivetimeS === undefined)
-      throw new UsageError('--background needs --background-livetime, since the file gives no livetime');
+      throw new UsageError('--background needs --background-livetime, since the file records no livetime');
     if (options.background.length > 0 && events.length > 0 && loudness.length === 0)
-      throw new Failure('holds no triggers; give more background', options.background[0]);
+      throw new Failure('has no triggers; use a larger background', options.background[0]);
     const injections = job.sideInputs(options.injections, { needsColumnNames: true });
     const givenUnit = job.typed.has('--far-unit') || options.farUnit !== 'Hz' ? options.farUnit : undefined;
     const { batches, periodS } = await injectionsForCandidates(

@@ -28,54 +28,82 @@ import { cellToNumber } from '../../lib/tables/cell.js';
 export const nonNegativeOrInfinite: Parser<number> = (given) => {
   const value = cellToNumber(given) ?? NaN;
   if (value >= 0) return value;
-  throw new UsageError(`${quote(given)} is not a number from 0 up, or inf`);
+  throw new UsageError(`${quote(given)} is not a non-negative number or inf`);
 };
 
 export const INJECTION_OPTIONS = {
-  missed: repeated('--missed <file>', 'missed injections; the other injections then count as found', text, {
-    conflicts: '--triggers',
-  }),
-  triggers: repeated('--triggers <file>', 'an injection is found if one of these is near it in time', text),
-  window: option('--window <seconds>', 'greatest time between an injection and its trigger', seconds, {
+  missed: repeated(
+    '--missed <file>',
+    'file of missed injections; all other injections count as found',
+    text,
+    {
+      conflicts: '--triggers',
+    },
+  ),
+  triggers: repeated(
+    '--triggers <file>',
+    'count an injection as found if a trigger in this file is within --window of it',
+    text,
+  ),
+  window: option('--window <seconds>', 'maximum time between an injection and its trigger', seconds, {
     default: '1',
     usedWith: '--triggers',
   }),
-  table: option('-t, --table <name>', 'the table of triggers, if a document has several', text, {
+  table: option('-t, --table <name>', 'table of triggers to read, if a document has several', text, {
     aliases: ['--coinc-table'],
   }),
-  segments: repeated('--segments <file>', 'the time that was searched; rows outside it are left out', text),
+  segments: repeated(
+    '--segments <file>',
+    'segments that were searched; injections and candidates outside them are ignored',
+    text,
+  ),
 };
 
 export const THRESHOLD_OPTIONS = {
   statistic: option(
     '--statistic <expression>',
-    'the ranking statistic (default snr; in an LVK file far, the least of any search)',
+    'column or expression for the ranking statistic (default snr, or for an LVK injection set far, the minimum over its searches)',
     text,
   ),
   threshold: option(
     '--threshold <value>',
-    'an injection is found only if it is at least this loud (default 1 per year in an LVK file)',
+    'count an injection as found only if its --statistic is at least this significant (default 1 per year for an LVK injection set, else no threshold)',
     number,
   ),
   snrThreshold: { ...snrThresholdOption, usedWith: 'injections=LVK' },
 };
 
 export const BIN_OPTIONS = {
-  distance: option('--distance <expression>', "the injections' distance, in Mpc", text, {
-    default: 'distance',
-  }),
-  weight: option('--weight <expression>', "the injections' weights, or none (default their own)", text),
+  distance: option(
+    '--distance <expression>',
+    "column or expression for an injection's distance, in Mpc",
+    text,
+    {
+      default: 'distance',
+    },
+  ),
+  weight: option(
+    '--weight <expression>',
+    "weight of each injection, or none (default the injections' weight column, if any)",
+    text,
+  ),
   distanceBins: list(
     '--distance-bins <edges>',
-    'edges in Mpc, or a number of bins (default 20)',
+    'distance bin edges in Mpc, or the number of bins (default 20)',
     nonNegative,
     { aliases: ['--dbins'] },
   ),
-  logBins: flag('--log-bins', 'space and sum the distance bins in ln distance', { aliases: ['--logbins'] }),
-  massBins: list('--mass-bins <edges>', 'a result for each bin between these masses', nonNegativeOrInfinite),
+  logBins: flag('--log-bins', 'space the distance bins logarithmically, and integrate in ln distance', {
+    aliases: ['--logbins'],
+  }),
+  massBins: list(
+    '--mass-bins <edges>',
+    'mass bin edges in solar masses; each bin gets a separate result',
+    nonNegativeOrInfinite,
+  ),
   binType: option(
     '--bin-type <kind>',
-    'mass that --mass-bins divides (default Chirp_Mass)',
+    'mass parameter that --mass-bins applies to (default Chirp_Mass)',
     oneOf('Chirp_Mass', 'Total_Mass', 'Component_Mass', 'Mass1_Mass2', 'BNS_BBH'),
     { requires: '--mass-bins' },
   ),
@@ -91,7 +119,7 @@ export const VOLUME_OPTIONS = {
   ...BIN_OPTIONS,
   distribution: option(
     '--distribution <kind>',
-    'what the injections are uniform in, for a Monte Carlo sum in place of distance bins',
+    'distance distribution of the injections; estimates the volume by a Monte Carlo sum instead of distance bins',
     oneOf('log', 'uniform', 'distancesquared', 'volume'),
     { conflicts: '--distance-bins or --log-bins' },
   ),
@@ -107,25 +135,42 @@ export const VOLUME_OPTIONS = {
     distanceKind,
     OF_DISTRIBUTION,
   ),
-  minParam: option('--min-param <Mpc>', 'lower bound of the injections (default the nearest)', positive, {
-    ...OF_DISTRIBUTION,
-    usedWith: 'distribution=log chirp-distance',
-  }),
+  minParam: option(
+    '--min-param <Mpc>',
+    'minimum distance of the injected distribution (default the nearest injection)',
+    positive,
+    {
+      ...OF_DISTRIBUTION,
+      usedWith: 'distribution=log chirp-distance',
+    },
+  ),
   maxParam: option(
     '--max-param <Mpc>',
-    'upper bound of the injections (default the farthest)',
+    'maximum distance of the injected distribution (default the farthest injection)',
     positive,
     OF_DISTRIBUTION,
   ),
   livetime: option(
     '--livetime <seconds>',
-    "time searched, to give vt (default that of --segments, else the file's own)",
+    'time searched, for computing vt (default the livetime of --segments, else the livetime recorded in the injection file)',
     positive,
   ),
-  vtUnit: option('--vt-unit <unit>', 'the unit of vt', parseVolumeTimeUnit, {
+  vtUnit: option('--vt-unit <unit>', 'unit of the output volume-time', parseVolumeTimeUnit, {
     default: 'Gpc^3 yr',
     usedWith: WITH_LIVETIME,
   }),
+};
+
+export const BIN_HEADINGS = {
+  'Distance and mass bins': '--distance-bins --log-bins --mass-bins --bin-type',
+  'Injection columns': '--distance --weight',
+  'LVK injection sets': '--total-injections --cosmology',
+};
+
+export const VOLUME_HEADINGS = {
+  'Volume-time': '--livetime --segments --vt-unit',
+  'Monte Carlo volume': '--distribution --max-param --min-param --distribution-param --limits-param',
+  ...BIN_HEADINGS,
 };
 
 export type InjectionOptions = OptionValues<typeof INJECTION_OPTIONS>;
@@ -138,7 +183,8 @@ export function checkBins({
   logBins,
 }: OptionValues<typeof BIN_OPTIONS>): void {
   for (const [flag, edges] of Object.entries({ '--distance-bins': distanceBins, '--mass-bins': massBins }))
-    if (edges.some((edge, i) => edge <= edges[i - 1])) throw new UsageError(`${flag}: the edges must rise`);
+    if (edges.some((edge, i) => edge <= edges[i - 1]))
+      throw new UsageError(`${flag}: the edges must increase`);
   const count = distanceBins.length === 1 ? distanceBins[0] : distanceBins.length;
   if (distanceBins.length === 1 && !(Number.isInteger(count) && count > 0))
     throw new UsageError('--distance-bins: give a number of bins, or at least two edges');

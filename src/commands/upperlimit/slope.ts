@@ -4,12 +4,17 @@ import { Failure } from '../../lib/errors.js';
 
 export const slope = defineVerb({
   name: 'slope',
-  summary: 'Fit a line to ln volume, for volumes that were measured elsewhere',
-  description: 'With x = ln FAR, lambda is the slope over FAR times livetime, at the loudest event.',
-  options: { x: option('--against <expression>', 'x of the fit, such as log(far)', text, { default: 'x' }) },
+  summary: 'Fit a straight line to ln volume, for volumes measured elsewhere',
+  description:
+    'Each row needs the field volume. With x = ln FAR, lambda = slope / (FAR x livetime) at the loudest event.',
+  options: {
+    x: option('--against <expression>', 'column or expression to fit against, such as log(far)', text, {
+      default: 'x',
+    }),
+  },
   examples: [
     {
-      says: 'Three false-alarm rates',
+      says: 'Fit volumes measured at three false-alarm rates',
       run: "printf 'far,volume\\n1e-9,10\\n1e-8,12\\n1e-7,15\\n' | gw-upperlimit slope --against 'log(far)'",
     },
   ],
@@ -27,7 +32,7 @@ export const slope = defineVerb({
       for (const value of volumeOf(rows)) volumes.push(value);
     }
     if (new Set(x).size < 2) throw new Failure('a slope needs volumes at two values of x; give more rows');
-    if (volumes.includes(0)) warn('a volume is 0, so there is no fit, and both figures are given as 0');
+    if (volumes.includes(0)) warn('a volume is 0, so there is no fit; slope and intercept are written as 0');
     await job.write([rowsFromRecords([logVolumeFit(x, volumes)])]);
   },
 });

@@ -17,7 +17,7 @@ export interface CondensedCandidates {
   readonly crowdWeights: Float64Array;
 }
 
-/** A candidate with |ln k| from here up is sure. */
+/** A candidate with |ln k| at least this large is treated as certainly signal or certainly noise. */
 export const CERTAIN_LN_RATIO = 50;
 const NODES_PER_UNIT = 12;
 /** With this many, a crowd at odds near 1 spreads the count so widely that `characteristic` is not asked near its zero. */

@@ -69,7 +69,7 @@ export function* extendChain(
     yield step + 1 - first;
   }
   if (!positions.every((value) => Math.abs(value) < 1e100))
-    throw new Failure('the walkers ran off to infinity; give a density that can be normalised');
+    throw new Failure('the walkers diverged to infinity; use a density that can be normalised');
   const share = accepted / ((step - first) * chain.walkers);
   detail(`${Math.round(100 * share)}% of the moves were accepted`);
   if (share < 0.05)

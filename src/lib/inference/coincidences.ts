@@ -18,7 +18,7 @@ export function keysOf(rows: Rows, ...names: string[]): string[] {
 
 /** Documents that were put end to end reuse their IDs, and a join would mix up their rows. */
 function repeatedCoinc(id: string): Failure {
-  return new Failure(`the coincidence ${id} is there twice; give each document as a file of its own`);
+  return new Failure(`the coincidence ${id} appears twice; pass each document as a separate file`);
 }
 
 function* keyRows(tables: DocumentTables, table: string, ...names: string[]): Generator<string[]> {

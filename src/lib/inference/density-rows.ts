@@ -19,7 +19,7 @@ export function densityRows(distribution: PositiveDistribution, coordinate: stri
   ]);
 }
 
-/** The same for a picture, whose caption is its labels and then its coordinate. */
+/** Like `densityRows`, for a plot whose caption is its labels and then its coordinate. */
 export function captionedDensity(
   distribution: PositiveDistribution,
   coordinate: string,

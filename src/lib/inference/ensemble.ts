@@ -40,7 +40,7 @@ export function startEnsemble(positions: Float64Array, dimensions: number, targe
   if (walkers < fewest) throw new Failure(`${walkers} walkers are too few here; use at least ${fewest}`);
   if (!spansSpace(positions, dimensions))
     throw new Failure(
-      'the walkers start on one point, line or plane, and could never leave it; scatter them',
+      'the walkers start on one point, line or plane, and could never leave it; scatter their starting points',
     );
   const lnDensities = target(positions).slice();
   const lost = lnDensities.findIndex((value) => !Number.isFinite(value));
@@ -53,7 +53,7 @@ export function startEnsemble(positions: Float64Array, dimensions: number, targe
   return { dimensions, positions: positions.slice(), lnDensities };
 }
 
-/** Offers every walker one move, in place. Returns how many took it. */
+/** Proposes one move for every walker, in place. Returns the number accepted. */
 export function stepEnsemble(ensemble: Ensemble, target: LnDensities, random: Random): number {
   const { dimensions, positions, lnDensities } = ensemble;
   const walkers = lnDensities.length;

@@ -76,14 +76,15 @@ export function valueBins(
   });
   if (bins.every((ends) => ends.length === 2)) return bins.map(range);
   const values = bins.flat();
-  if (values.length > bins.length) throw new UsageError('--bins mixes values and ranges; give one kind');
+  if (values.length > bins.length)
+    throw new UsageError('--bins mixes values and ranges; use only one of the two');
   if (operator !== 'in')
     return values.map((bound) => ({
       label: `${column} ${operator} ${formatNumber(bound)}`,
       holds: (value) => COMPARISONS[operator](value, bound),
     }));
   if (values.length < 2 || values.some((edge, i) => edge <= values[i - 1]))
-    throw new UsageError('--bins: give at least two edges, rising');
+    throw new UsageError('--bins needs at least two edges, in increasing order');
   return values.slice(1).map((high, i) => range([values[i], high]));
 }
 

@@ -35,7 +35,7 @@ export function distinctValues(values: Float64Array): Float64Array {
   return Float64Array.from(new Set(values)).sort();
 }
 
-/** The coordinate with its values and edges changed alike. */
+/** Applies one function to a coordinate's values and edges. */
 export function mapCoordinate(
   { name, values, edges }: Coordinate,
   change: (values: Float64Array) => Float64Array,
@@ -115,7 +115,7 @@ export function gridOf(given: readonly Coordinate[], values: Float64Array, measu
   const cellCount = axes.reduce((count, { points }) => count * points.length, 1);
   const shape = axes.map(({ name, points }) => `${points.length} of ${name}`).join(' by ');
   const incomplete = new Failure(
-    `${values.length} rows do not fill a grid of ${shape} once; give every cell, or set densities apart with --by`,
+    `${values.length} rows do not fill a grid of ${shape} exactly once; include every cell, or separate the densities with --by`,
   );
   if (cellCount !== values.length) throw incomplete;
 

@@ -21,7 +21,9 @@ export function griddedDensity(x: Float64Array, values: Float64Array): GriddedDe
     if (!Number.isFinite(x[point]) || x[point] < x[point - 1])
       throw new Failure(`the grid has ${x[point]} out of order; give finite points that increase`);
     if (!(values[point] >= 0 && values[point] < Infinity))
-      throw new Failure(`the density at ${x[point]} is ${values[point]}; give finite values from 0 up`);
+      throw new Failure(
+        `the density at ${x[point]} is ${values[point]}; values must be finite and non-negative`,
+      );
     peak = Math.max(peak, values[point]);
   }
   // Scaled by the peak, so that values near the ends of the range of doubles can be summed.
@@ -33,7 +35,7 @@ export function griddedDensity(x: Float64Array, values: Float64Array): GriddedDe
   }
   const total = cumulative[x.length - 1];
   if (!(total > 0 && total < Infinity))
-    throw new Failure('the density holds no probability; check that the grid covers it');
+    throw new Failure('the density integrates to zero; check that the grid covers it');
   return {
     x,
     density: scaled.map((value) => value / total),

@@ -97,10 +97,13 @@ function checkTail(searches: readonly Search[], model: LimitModel, priorPower: n
   const least = calibrationFactors(model.calibrationError, searches.length)[0].factor;
   if (!isHeavy(least)) return;
   const power = Number(powerAt(isHeavy(1) ? 1 : least).toPrecision(3));
-  const verdict = power <= 1 ? 'improper' : 'all but improper';
+  const verdict = power <= 1 ? 'improper' : 'nearly improper';
   const [cause, cure] = isHeavy(1)
     ? ['vt_error is about as large as vt', 'use more injections']
-    : [`calibration may shrink vt by ${least.toPrecision(2)} while vt_error stays`, 'give --relative-errors'];
+    : [
+        `calibration may shrink vt by ${least.toPrecision(2)} while vt_error stays fixed`,
+        'give --relative-errors',
+      ];
   throw new Failure(
     `the posterior is ${verdict}: ${cause}, so it falls only as rate^-${power}; ${cure}, --max-rate or --prior-file`,
   );
@@ -114,7 +117,8 @@ export function loudestEventPosterior(all: readonly Search[], model: LimitModel)
     lower: isTable ? quantile(prior, 0) : 0,
     upper: Math.min(maxRate, isTable ? quantile(prior, 1) : Infinity),
   };
-  if (support.upper <= support.lower) throw new Failure('the prior lies wholly above --max-rate; raise that');
+  if (support.upper <= support.lower)
+    throw new Failure('the prior lies wholly above --max-rate; raise --max-rate');
   if (!isTable && maxRate === Infinity) {
     if (searches.length === 0)
       throw new Failure(

@@ -60,7 +60,7 @@ export function tabulate(
   ]) {
     for (let near = start, step = start - neighbour; near !== bound; step *= 2) {
       if (Math.abs(near) >= WIDEST_LOG)
-        throw new Failure('the posterior has a tail too heavy to sum; give a prior that cuts it off');
+        throw new Failure('the posterior has a tail too heavy to integrate; use a prior that cuts it off');
       const far =
         step < 0 ? Math.max(near + step, bound, -WIDEST_LOG) : Math.min(near + step, bound, WIDEST_LOG);
       const panel = panelOf(density, Math.min(near, far), Math.max(near, far));
@@ -71,7 +71,7 @@ export function tabulate(
     }
   }
   if (!(total > 0 && total < Infinity))
-    throw new Failure('the posterior holds no probability; check that the prior allows what the data do');
+    throw new Failure('the posterior is zero everywhere; check that the prior overlaps the likelihood');
 
   const panels: QuadraturePanel[] = [];
   for (let next = 0; next < waiting.length; next++) {

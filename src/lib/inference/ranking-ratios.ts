@@ -171,7 +171,7 @@ export function estimatedRatios(
   ] as const) {
     if (count === 0)
       throw new Failure(`no ${what} reach the threshold; check the file, or lower --threshold`);
-    if (count < 20) warn(`only ${count} ${what} reach the threshold, so their density is rough`);
+    if (count < 20) warn(`only ${count} ${what} reach the threshold, so their density is poorly estimated`);
   }
   const quietest = noise[0];
   const steps = fitRatioSteps(background, Float64Array.from(signals), Float64Array.from(weights));
@@ -182,7 +182,9 @@ export function estimatedRatios(
     check(loudness) {
       const quieter = loudness.filter((value) => value < quietest).length;
       if (quieter > 5 + (10 * loudness.length) / noise.length)
-        warn(`${quieter} candidates are quieter than all the background; give a --threshold that both reach`);
+        warn(
+          `${quieter} candidates are quieter than all the background; pass a --threshold within the range of the background`,
+        );
     },
   };
 }

@@ -100,7 +100,7 @@ export function perVolumeTime(count: CountPosterior, vt: number, sigma: number):
 
 function loudestTwo(sorted: Float64Array): number[] {
   if (sorted.length >= 2) return [sorted.at(-1)!, sorted.at(-2)!];
-  throw new Failure(`--alphabet-soup needs two candidates, not ${sorted.length}; drop it`);
+  throw new Failure(`--alphabet-soup needs two candidates, not ${sorted.length}; omit the option`);
 }
 
 /** Of the logarithm of a Beta variable with shapes 1 or 2. */

@@ -31,7 +31,7 @@ function sortTogether(values: Float64Array, weights?: Float64Array): [Float64Arr
  */
 export function sortedSamples(unsorted: Float64Array, unsortedWeights?: Float64Array): Samples {
   const [values, weights] = sortTogether(unsorted, unsortedWeights);
-  if (values.length === 0) throw new Failure('no sample has any weight; check the weights');
+  if (values.length === 0) throw new Failure('all sample weights are zero; check the weights');
   const places = new Float64Array(values.length);
   for (let index = 1; index < places.length; index++)
     places[index] = places[index - 1] + (weights[index - 1] + weights[index]) / 2;

@@ -29,7 +29,7 @@ const LN_DEPTH = 40;
 
 const logistic = (u: number): number => 1 / (1 + Math.exp(-u));
 
-/** A sure candidate only adds a power of its class's count. */
+/** A certain candidate only adds a power of its class's count. */
 export function withCertainCandidates(candidates: CondensedCandidates, prior: PriorShapes): PriorShapes {
   return {
     signal: prior.signal + candidates.sureSignals,

@@ -12,7 +12,7 @@ export function effectiveCount(weights: Float64Array): number {
   return (sum * sum) / squares;
 }
 
-/** As many indices as the weights are worth, by systematic resampling with this offset in [0, 1). */
+/** As many indices as the effective sample size, by systematic resampling with this offset in [0, 1). */
 export function resample(weights: Float64Array, offset: number): Int32Array {
   const count = Math.max(1, Math.round(effectiveCount(weights)));
   const step = sumOf(weights) / count;

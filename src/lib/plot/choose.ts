@@ -33,7 +33,7 @@ import {
 import { type PlotKind, type PlotRequest, hasColumnOptions } from './request.js';
 import { isGps } from './time-axis.js';
 
-export const DRAWS_ADVICE = 'holds draws of a mixture; pipe them through gw-population eval';
+export const DRAWS_ADVICE = 'contains draws of a mixture; pipe them through gw-population eval';
 
 const planPosterior: Planner = (sample, request) =>
   (findDensity(sample) ? planDensity : planSamples)(sample, request);

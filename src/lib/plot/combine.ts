@@ -82,7 +82,7 @@ function rowsFigure(tables: readonly ContentOfKind<'rows'>[], request: PlotReque
   for (const table of tables) {
     if (table.kind !== kind || !canDraw(plan, table.plan))
       throw new Failure(
-        `${table.label} does not make the same picture as ${label}; give --kind, and the columns`,
+        `${table.label} does not make the same kind of plot as ${label}; pass --kind and name the columns`,
       );
     warnOfOtherUnits(table, tables[0]);
     for (const group of table.groups) {
@@ -106,16 +106,18 @@ export function figureOf(
   if (!first) return undefined;
   const odd = contents.find(({ holds }) => holds !== first.holds);
   if (odd)
-    throw new Failure(`${first.label} holds ${first.holds} and ${odd.label} ${odd.holds}; draw them apart`);
+    throw new Failure(
+      `${first.label} contains ${first.holds} but ${odd.label} contains ${odd.holds}; plot them separately`,
+    );
   const kinds = KINDS_OF[first.holds];
   if (kinds && request.kind && !kinds.includes(request.kind))
     throw new Failure(
-      `holds ${first.holds}, which cannot be drawn as ${request.kind}; give --kind ${kinds[0]}`,
+      `contains ${first.holds}, which cannot be drawn as ${request.kind}; give --kind ${kinds[0]}`,
       first.label,
     );
   if (kinds && (hasColumnOptions(request) || request.color !== undefined))
     throw new Failure(
-      `holds ${first.holds}, with no columns to choose; leave out -x, -y, -c and --color, or pipe it in as CSV`,
+      `contains ${first.holds}, with no columns to choose; leave out -x, -y, -c and --color, or pipe it in as CSV`,
       first.label,
     );
   const each = <What extends PlotContent['holds']>(what: What): ContentOfKind<What>[] =>
@@ -132,7 +134,7 @@ export function figureOf(
       if (request.kind === 'qscan') return qScanFigure(traces, request);
       if (request.kind === 'spectrogram') return spectrogramFigure(traces, request);
       if (traces.every(({ x }) => x.length === 0))
-        throw new Failure('no sample lies in the span asked for; check --xmin, --xmax and --epoch');
+        throw new Failure('no sample lies in the requested time span; check --xmin, --xmax and --epoch');
       return seriesFigure(traces, request);
     case 'spectra': {
       const files = each('spectra').flatMap(({ spectra, label }) => spectra.map(() => label));
@@ -149,7 +151,7 @@ export function figureOf(
         request.kind === 'ranks',
       );
     case 'sky map':
-      if (contents.length > 1) throw new Failure('a picture holds one sky map; draw them apart');
+      if (contents.length > 1) throw new Failure('a plot can show only one sky map; plot them separately');
       return { ...skyFigure(first.sky, request), title: first.object };
     default:
       return rowsFigure(each('rows'), request);

@@ -43,7 +43,7 @@ export function drawCorner(panels: readonly Panel[], { captions, notes }: Corner
   const marginLeft = 40 + Math.max(...ys.slice(1).map(widestTick));
   const width = lengthIn(box.width - marginLeft - 16);
   if (Math.min(width, height) < 40)
-    throw new Failure('the picture is too small for its labels; give a larger --size');
+    throw new Failure('the plot is too small for its labels; pass a larger --size');
   const xs = captions.map((_, column) => spacedScale(panelAt(column, column), 'x', width));
   const bare = (scale: Scale): Scale => ({
     ...scale,

@@ -213,7 +213,7 @@ export function lineSegments(x1: Numbers, y1: Numbers, x2: Numbers, y2: Numbers,
   return { mark: 'line', x: join(x1, x2), y: join(y1, y2), color, free: true };
 }
 
-/** What of a layer the limits of an axis must take in. */
+/** The values of a layer that the axis limits must cover. */
 export function valuesOn(axis: 'x' | 'y' | 'color', layer: Layer): Numbers[] {
   if (layer.mark === 'field' || layer.mark === 'label') return [];
   if (axis === 'color') return 'shade' in layer && layer.shade ? [layer.shade] : [];

@@ -74,7 +74,7 @@ export async function createGatherer(plan: Omit<PlotPlan, 'draw'>, sample: Rows)
     if (known) return known;
     if (growing.size === MOST_GROUPS)
       throw new Failure(
-        `${keyNames.join(', ')} divides the rows into over ${MOST_GROUPS} sets; give another --by, or --by none`,
+        `${keyNames.join(', ')} divides the rows into over ${MOST_GROUPS} groups; choose another --by, or --by none`,
       );
     // A bare number says little in a legend, so it gets its column's name.
     const words = keys.map((key, index) =>

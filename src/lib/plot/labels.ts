@@ -25,7 +25,7 @@ export function labelOf(column: string, unit?: string): string {
   );
 }
 
-/** Rounded to the decimal place of `step`. `size` decides on a power of ten, so that a row of ticks is alike. */
+/** Rounded to the decimal place of `step`. `size` decides on a power of ten, so that all ticks of an axis share one. */
 export function formatTo(value: number, step: number, size = Math.abs(value)): string {
   if (!Number.isFinite(value)) return String(value);
   const place = Math.floor(Math.log10(step) + 1e-9);
@@ -61,7 +61,7 @@ export function plainText(text: string, most = 160): string {
   return cut.join('').replace(/[\p{Cc}\p{Cs}\u2028-\u202e\u2066-\u2069\ufffe\uffff]/gu, '\ufffd');
 }
 
-/** Near enough for DejaVu Sans, to leave room by. */
+/** Approximate width in DejaVu Sans, for layout. */
 export function textWidth(text: string, fontSize: number): number {
   let ems = 0;
   for (const character of text) {

@@ -93,7 +93,7 @@ export function drawPanel(panel: Panel, box: Box, leastAbove: number): Markish {
   const above = Math.max(leastAbove, heightAbove(panel, legend.length));
   let height = box.height - above - 8 - (isMap ? 24 : 54);
   if (width < 40 || height < 30)
-    throw new Failure('the picture is too small for its labels; give a larger --size');
+    throw new Failure('the plot is too small for its labels; pass a larger --size');
   let [left, top] = [box.left + marginLeft, box.top + 8 + above];
   if (isMap) {
     const fit = Math.floor(Math.min(height, width / panel.mapAspect!));

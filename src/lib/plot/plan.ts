@@ -11,7 +11,7 @@ import { labelOf } from './labels.js';
 import type { PlotRequest } from './request.js';
 import { isGps } from './time-axis.js';
 
-/** Rows that are drawn alike, such as those of one detector. */
+/** Rows drawn in one style, such as those of one detector. */
 export interface RowGroup {
   /** For the legend; empty if nothing sets it apart. */
   readonly name: string;
@@ -50,7 +50,7 @@ export function valuesInEach(groups: readonly RowGroup[], name: string): Float64
   return groups.map((group) => valuesIn(group, name));
 }
 
-/** The group with every column changed alike. */
+/** Applies one function to every column of the group. */
 export function mapColumns(group: RowGroup, change: (values: Float64Array) => Float64Array): RowGroup {
   return { ...group, columns: new Map([...group.columns].map(([name, values]) => [name, change(values)])) };
 }
@@ -136,7 +136,7 @@ export function tooFewColumnsFailure(sample: Rows): Failure {
 }
 
 export function singleYColumn({ y }: PlotRequest): string | undefined {
-  if (y.length > 1) throw new Failure('this kind of picture takes one -y; give --kind line for several');
+  if (y.length > 1) throw new Failure('this kind of plot takes one -y; give --kind line for several');
   return y[0];
 }
 

@@ -58,7 +58,7 @@ export interface PlotRequest {
 export const isTimeFrequency = ({ kind }: Pick<PlotRequest, 'kind'>): boolean =>
   kind === 'qscan' || kind === 'spectrogram';
 
-/** What a histogram or a posterior is of: the columns of -c, and that of -x. */
+/** The columns of a histogram or a posterior, from -c and -x. */
 export function requestedColumns({ columns, x }: PlotRequest): string[] {
   return x ? [...columns, x] : [...columns];
 }
@@ -103,7 +103,7 @@ export function styleFigure(figure: Figure, request: PlotRequest): Figure {
   const { trueValues } = request;
   if (trueValues.length > 0 && trueValues.length !== panels.length && panels[0].mapAspect === undefined) {
     throw new UsageError(
-      `--true-value takes a number for each panel, here ${panels.length}; choose the panels with --column`,
+      `--true-value takes a number for each panel (${panels.length} in all); choose the panels with --column`,
     );
   }
   return { ...figure, panels: panels.map((panel, index) => stylePanel(panel, request, trueValues[index])) };

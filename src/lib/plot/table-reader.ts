@@ -59,7 +59,7 @@ function sampleOf(batches: readonly Rows[]): Rows {
   };
 }
 
-/** A failure waits for `finish`, since a better table may yet come. */
+/** Errors are deferred to `finish`, since a table of higher priority may follow. */
 export function createTableReader(request: PlotRequest, source: string): TableReader {
   const waiting: Rows[] = [];
   let count = 0;

@@ -165,7 +165,7 @@ test('two bare columns that look like a density get a warning', async () => {
 test.each([
   ['', '', 1, /stdin: has no rows/],
   ['', 'x density\n0 1\n1 -1\n', 1, /stdin:3: density is -1/],
-  ['', 'x density\n0 0\n1 0\n', 1, /holds no probability/],
+  ['', 'x density\n0 0\n1 0\n', 1, /integrates to zero/],
   ['', 'x density\n0 1\n1 1\n0 1\n1 2\n', 1, /rows repeat the same x/],
   ['', toNdjson(plane.slice(1)), 1, /5 rows do not fill a grid of 3 of x by 2 of y/],
   ['', 'ra dec density\n10 0 1\n20 0 1\n10 1 1\n20 1 1\n', 1, /--degrees/],

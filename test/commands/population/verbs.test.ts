@@ -218,10 +218,10 @@ test.each([
   ['gw-population sample --density x -b -1,1', 1, /--density is -/],
   ["printf 'chi_p chi_eff q\\n0.1 0 2\\n' | gw-population chi-p-prior", 1, /stdin:2: q is 2/],
   ['gw-rate vt -T 1', 2, /requires --selection, --selection-table or --injections/],
-  ['gw-rate vt -T 86400 --selection 1', 2, /would be years/],
+  ['gw-rate vt -T 86400 --selection 1', 2, /would be read as years/],
   ['gw-rate vt -T 1 --selection 1 --names mass', 1, /none of mass is a redshift/],
   ['sed \'s/{/{"includes_dvdz":false,/\' | gw-rate vt -T 1 --selection 1', 1, /--include-dvdz/],
-  ['gw-rate integrated --volume 1', 2, /give --events/],
+  ['gw-rate integrated --volume 1', 2, /pass --events/],
 ])('refuses %s', async (line, code, message) => {
   expect(await failure(line, { ...draw, code })).toMatch(message);
 });

@@ -1,5 +1,5 @@
 /**
- * Comoving volumes from the LVK's injection sets. Those leave out the injections that were hopeless, so the share of
+ * Comoving volumes from the LVK's injection sets. Those omit injections too faint to detect, so the fraction of
  * their rows that is found means nothing; each found one is weighted by its draw density instead.
  */
 import { Failure, UsageError } from '../../errors.js';
@@ -31,7 +31,7 @@ import { type MassBinning, binLabels } from './mass-groups.js';
 export interface InjectionSetMethod extends MassBinning {
   cosmology: Cosmology;
   totalInjections?: number;
-  /** That of --segments, if only the injections inside them were kept. */
+  /** The livetime of --segments, if only the injections inside them were kept. */
   searchedS?: number;
 }
 
@@ -50,7 +50,7 @@ export interface InjectionSetGroup {
 
 const factsOf = ({ rows }: RankedRows): InjectionSetRows['facts'] => (rows as InjectionSetRows).facts;
 
-/** The batches of each file; they share its facts. */
+/** Groups the batches by file; those of one file share a `facts` object. */
 function setsIn(batches: readonly RankedRows[]): RankedRows[][] {
   return [...new Set(batches.map(factsOf))].map((facts) =>
     batches.filter((batch) => factsOf(batch) === facts),
@@ -74,12 +74,12 @@ export function areInjectionSets(batches: readonly RankedRows[], given: number |
   }
   if (given === undefined && sets.every((batch) => !factsOf(batch)?.totalInjections)) {
     warn(
-      'the draw density is not used, and the rows are taken for all that were made; if not, give --total-injections',
+      'the draw density is not used, and the rows are assumed to be all the injections generated; if they are not, pass --total-injections',
     );
     return false;
   }
   if (sets.length < batches.length)
-    throw new Failure('only some of the injections have a draw density; give one kind');
+    throw new Failure('only some of the injections have a draw density; use inputs of one kind');
   return true;
 }
 
@@ -100,7 +100,7 @@ export async function injectionSetGroups(
   if (sets.length > 1)
     note(`the ${sets.length} injection sets are taken to cover different times, which are added`);
   if (new Set(sets.map(([first]) => factsOf(first)?.livetimeS)).size < sets.length)
-    warn('two injection sets have the same livetime; if they are of the same run, give one at a time');
+    warn('two injection sets have the same livetime; if they cover the same run, analyse them one at a time');
   const wholeS = method.searchedS ?? livetimeOfFiles(batches);
   const factorOf =
     weight === undefined || weight === 'none' ? undefined : await numbersFrom(weight, NON_NEGATIVE);
@@ -115,7 +115,7 @@ export async function injectionSetGroups(
       (rows.facts?.livetimeS ?? NaN) / (wholeS ?? NaN) || (sets.length > 1 || method.searchedS ? NaN : 1);
     if (Number.isNaN(share))
       throw new Failure(
-        'an injection set does not state its time; give it alone, with --livetime',
+        'an injection set does not record its livetime; analyse it alone, with --livetime',
         rows.place?.(0),
       );
     const drawn = isBinned
@@ -179,13 +179,13 @@ export async function injectionSetGroups(
         ([low, high], body) => Math.max(spans[body][0] - low, high - spans[body][1]) > 0.1 * (high - low),
       )
     )
-      warn(`${bin.name}: the bin reaches beyond the injected masses, where nothing counts as detectable`);
+      warn(`${bin.name}: the bin reaches beyond the injected masses; that part of it counts as undetectable`);
     const isDiagonal = bin.ranges[0][0] === bin.ranges[1][0];
     return group(binLabels(bin), injections.filter(bin.holds), (heavy * light) / (isDiagonal ? 2 : 1));
   });
 }
 
-/** The sensitive share of the comoving volume-time between luminosity distances. */
+/** The detectable fraction of the comoving volume-time between luminosity distances. */
 export function injectionSetEfficiency(
   { injections, volumeAt }: InjectionSetGroup,
   threshold: number,
@@ -207,7 +207,7 @@ export function injectionSetEfficiency(
   });
 }
 
-/** Refuses a volume that is larger than all that the injections fill. */
+/** Fails if the sensitive volume exceeds the volume that the injections fill. */
 export function checkInjectionSetVolume(
   group: InjectionSetGroup,
   threshold: number,

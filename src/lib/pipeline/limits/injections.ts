@@ -1,4 +1,4 @@
-/** Injections with the loudness at which each was found, however the inputs say it. */
+/** Reads injections with the loudness at which each was found, from any of the supported input layouts. */
 import { Failure } from '../../errors.js';
 import { type InjectionRows, readInjections, readTriggers } from '../../formats/candidates.js';
 import { readEach } from '../../formats/read-each.js';
@@ -13,7 +13,7 @@ import { type Rows, filterRows } from '../../tables/rows.js';
 import type { Gps } from '../../time/gps.js';
 
 export interface RankedRows extends Required<InjectionRows> {
-  /** Set where nothing but this statistic says which were found. */
+  /** Set if only a threshold on this statistic decides which injections were found. */
   readonly rankedBy?: RankingStatistic;
 }
 
@@ -26,7 +26,7 @@ export interface InjectionSources {
   window: Gps;
   /** The table of triggers. */
   table?: string;
-  /** With none, whatever is found is infinitely loud. */
+  /** Without a statistic, found injections have infinite loudness. */
   statistic?: RankingStatistic;
   /** A threshold will be applied, so the statistic alone can say which were found. */
   hasThreshold?: boolean;
@@ -84,8 +84,9 @@ async function rankByFile(sources: InjectionSources): Promise<RankedRows[]> {
       ranked.push({ rows, loudness: loudness ?? statistic?.loudnessOf(rows) ?? filled(rows, Infinity) });
     else if (own) ranked.push({ rows, loudness: await ownLoudness(rows, own), rankedBy: own });
     else {
-      const advice = 'give a column found, --statistic and --threshold, coinc links, --triggers or --missed';
-      throw new Failure(`nothing says which injections were found; ${advice}`, rows.place?.(0));
+      const advice =
+        'add a column named found or coinc links, or pass --triggers, --missed, or --statistic with --threshold';
+      throw new Failure(`cannot tell which injections were found; ${advice}`, rows.place?.(0));
     }
   }
   const lost = missed ? await rowsOf(missed) : [];

@@ -14,7 +14,7 @@ import type { VolumeGroup } from './volume-estimates.js';
 export interface LoudestEvent {
   loudness: number;
   record: Fields;
-  /** The seconds that its false-alarm rate is per, if its file says. */
+  /** The time unit of its false-alarm rate in seconds, if its file records one. */
   periodS?: number;
 }
 
@@ -81,8 +81,8 @@ function noiseLevels(loudness: number, noise: NoiseModel): NoiseLevel[] | undefi
   } = noise;
   if (background) return backgroundLevels(loudness, background, livetimeS / background.livetimeS, span);
   if (!isFalseAlarmRate(name))
-    return void note(`without --background the loudest ${name} is taken for a signal: lambda is inf`);
-  if (loudness > 0) throw new Failure(`${name} is ${-loudness}; give false-alarm rates from 0 up`);
+    return void note(`without --background the loudest ${name} is assumed to be a signal: lambda is inf`);
+  if (loudness > 0) throw new Failure(`${name} is ${-loudness}; false-alarm rates cannot be negative`);
   return farLevels(-loudness, livetimeS / farPeriodS, span);
 }
 

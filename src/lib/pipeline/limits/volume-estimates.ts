@@ -38,10 +38,10 @@ export interface VolumeGroup {
   record(threshold: number, livetimeS: number | undefined): Fields;
 }
 
-/** A blind part gets a warning if it could add this much to the volume. */
+/** Warn if distances with no injections could add this fraction to the volume. */
 const WARNING_FRACTION = 0.02;
 
-/** What makes a volume too small without showing in its error. */
+/** Warnings about biases that the volume's error does not include. */
 function volumeWarnings(
   injections: RankedInjection[],
   threshold: number,
@@ -75,11 +75,11 @@ function volumeWarnings(
   const notable = WARNING_FRACTION * binnedVolume(bins, false).volumeMpc3;
   if (inner.length > 0 && (4 / 3) * Math.PI * edges[0] ** 3 > notable)
     warnings.push(
-      'what is nearer than the first distance bin counts as blind, so the volume is too small; start the bins nearer',
+      'distances below the first bin count as zero efficiency, so the volume is too small; lower the first edge',
     );
   if (binnedVolume(unseen, false).volumeMpc3 > notable)
     warnings.push(
-      'distance bins with no injection count as blind, so the volume is too small; use fewer, or --distribution',
+      'distance bins with no injection count as zero efficiency, so the volume is too small; use fewer bins, or --distribution',
     );
   return warnings;
 }
@@ -88,7 +88,7 @@ interface Estimator {
   labels: Fields;
   injections: RankedInjection[];
   volumeAt(this: void, threshold: number): Volume;
-  /** Gives warnings, or fails. */
+  /** Returns warnings, or throws. */
   check(this: void, threshold: number): string[];
 }
 

@@ -1,4 +1,4 @@
-/** Finds what an input holds, and reads it with the reader for that. */
+/** Detects the kind of data in an input, and reads it for plotting. */
 import { Failure } from '../../errors.js';
 import { isBankElement, storedSubBanksIn } from '../../formats/bank/document.js';
 import { subBankFrom } from '../../formats/bank/layout.js';
@@ -32,7 +32,7 @@ import { type TableReader, createTableReader, tablePriority } from '../../plot/t
 
 /** Follows the rows that a picture is made of. */
 export interface RowListener {
-  /** `isFirst` sets aside all earlier rows: these begin a table that is more worth drawing. */
+  /** `isFirst` discards all earlier rows: these begin a table of higher priority. */
   add(rows: Rows, isFirst: boolean): void;
   /** The input was read to its end, so that a failure from here on is one of drawing. */
   end(): void;
@@ -103,7 +103,7 @@ async function contentOfItems(
     await yieldToEventLoop();
   }
   preparer?.finish();
-  if (depth > 0) throw new Failure('the stream is cut short; make it again', input.name);
+  if (depth > 0) throw new Failure('the stream is cut short; rerun the command that wrote it', input.name);
   if (isBank) return { holds: 'bank', banks: storedSubBanksIn(await readTree(kept)).map(subBankFrom) };
   const names = [...seen].filter((name) => name !== undefined);
   if (wanted !== undefined && readers.size === 0 && seen.size > 0)
@@ -122,12 +122,12 @@ async function contentOfItems(
   if (spectra.length > 0) return { holds: 'spectra', spectra };
   if (names.length > 0)
     throw new Failure(
-      `holds only ${names.join(', ')}; choose a table with -t, and columns with -x and -y`,
+      `contains only ${names.join(', ')}; choose a table with -t, and columns with -x and -y`,
       input.name,
     );
   if (kept.some((item) => item.kind === 'array' || item.kind === 'tagged'))
     throw new Failure(
-      'holds nothing that gw-plot draws; give rows, segments, series, PSDs, a bank or a sky map',
+      'contains nothing that gw-plot can draw; give rows, segments, series, PSDs, a bank or a sky map',
       input.name,
     );
   return { holds: 'nothing' };
@@ -146,7 +146,7 @@ async function contentOfTables(
       return { holds: 'flags', flags: await flagsInItems([...kept, ...first.rows], input.name) };
     const spectra = first.kind === 'asd' ? await psdsInItems(first.rows, input.name) : [];
     if (spectra.length > 0) return { holds: 'spectra', spectra };
-    throw new Failure(`its rows do not make a picture of ${first.kind}; give another --kind`, input.name);
+    throw new Failure(`its rows cannot be plotted as ${first.kind}; choose another --kind`, input.name);
   }
   // The tables of a file of samples are its analyses or events, and those of PyCBC's triggers its detectors.
   const alike = [[firstName, first] as const];
@@ -162,7 +162,7 @@ async function contentOfTables(
   );
   if (left.length > 0 && (input.options.tables ?? []).length === 0)
     note(
-      `${input.name}: drawing ${firstName ?? 'its plain rows'}; -t chooses ${left.slice(0, 6).join(', ')}`,
+      `${input.name}: drawing ${firstName ?? 'its plain rows'}; use -t to choose ${left.slice(0, 6).join(', ')}`,
     );
   detail(`${input.name}: drawing ${first.kind} of ${[...new Set(first.plan.numbers)].join(', ')}`);
   const groups = alike.flatMap(([name, table]) =>

@@ -1,4 +1,4 @@
-/** Candidates, background and injections may count their false alarms over different times. */
+/** Candidates, background and injections may have false-alarm rates in different units. */
 import type { InjectionRows } from '../../formats/candidates.js';
 import { warn } from '../../log.js';
 import { isInjectionSet } from '../../quantities/draw-density.js';
@@ -24,7 +24,7 @@ export function convertToCandidateFarUnit(
   const converted = (rows: Rows, rates: Float64Array): Float64Array => {
     if (stated === undefined && statedPeriodS(rows, name) !== undefined)
       warn(
-        `the candidates' ${name} is taken to be ${periodS === 1 ? 'in Hz' : 'per year'}, and the other files' is converted to that; a column ${name}_unit (Hz or yr^-1) says otherwise`,
+        `the candidates' ${name} is taken to be ${periodS === 1 ? 'in Hz' : 'per year'}, and the other files are converted to that unit; add a column ${name}_unit (Hz or yr^-1) to override this`,
       );
     return ratesPer(periodS, rows, name, rates);
   };

@@ -38,7 +38,7 @@ export async function fieldRatios(options: {
       lnRatios[row] = isLog ? values[row] : Math.log(values[row]);
       if (!Number.isNaN(lnRatios[row])) continue;
       const advice =
-        values[row] < 0 ? 'if it is a logarithm, give it as ln_f_over_b' : 'correct it or drop the row';
+        values[row] < 0 ? 'if it is a logarithm, name the field ln_f_over_b' : 'correct it or drop the row';
       throw new Failure(`${expression ?? 'the ratio f/b'} is ${values[row]}; ${advice}`, rows.place?.(row));
     }
     return lnRatios;
@@ -82,8 +82,9 @@ export async function countedRatios(
     parts.push(lnRatios.includes(NaN) ? lnRatios.filter((value) => !Number.isNaN(value)) : lnRatios);
   }
   const all = joinNumbers(parts);
-  if (all.length === 0) warn('no candidates count, so this is the result of a search that saw nothing');
-  else detail(`${all.length} candidates count`);
+  if (all.length === 0)
+    warn('no candidates reach the threshold, so this is the result for a search with no detections');
+  else detail(`using ${all.length} candidates`);
   return { lnRatios: all, steps };
 }
 

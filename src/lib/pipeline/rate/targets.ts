@@ -27,7 +27,7 @@ export function rateTarget(
   const { length } = parameters;
   const density = rootCountDensity(lnRatios, options.prior, options.soup);
   const hash = createHash('sha256').update(lnRatios.toSorted()).update(JSON.stringify(options.prior));
-  // Near the equal split of all the candidates, from where any other is a short walk.
+  // Start near an equal split of the candidates between classes; any other split is a few steps away.
   const centre = Math.sqrt((lnRatios.length + 1) / length);
   return {
     parameters,
@@ -47,14 +47,14 @@ export async function startFromRows(table: AsyncIterable<Rows>): Promise<ChainSt
     parameters ??= columns.map(({ name }) => name);
     if (columns.map(({ name }) => name).join() !== parameters.join())
       throw new Failure(
-        `every walker needs the fields ${parameters.join(', ')}; correct this one`,
+        `every walker needs the fields ${parameters.join(', ')}; correct this row`,
         rows.place?.(0),
       );
     const values = columns.map((column) => numbersOf(rows, column));
     for (let row = 0; row < rows.length; row++) start.push(...values.map((column) => column[row]));
   }
   if (!parameters?.length)
-    throw new Failure('the walkers have nowhere to start; give --start, or a row for each');
+    throw new Failure('the walkers have no starting points; pass --start, or one input row per walker');
   return { parameters, start: Float64Array.from(start) };
 }
 
@@ -76,14 +76,14 @@ export async function expressionTarget(
   { parameters, start }: ChainStart,
 ): Promise<ChainTarget> {
   if (new Set(['step', 'walker', ...parameters]).size !== parameters.length + 2)
-    throw new UsageError('--start: give each parameter a name of its own, other than step and walker');
+    throw new UsageError('--start: parameter names must be unique, and cannot be step or walker');
   const evaluate = atEachPoint(await compileFunction(expression, parameters), parameters.length);
   const lnDensities: LnDensities = (points) => {
     const values = evaluate(points);
     if (values.includes(Infinity))
-      throw new Failure('the log density reached infinity; give one that can be normalised');
+      throw new Failure('the log density reached infinity; use a density that can be normalised');
     if (values.includes(NaN))
-      warn('the log density is not a number in places, where the density is taken as 0');
+      warn('the log density is not a number at some points; the density is taken as 0 there');
     return values;
   };
   return { parameters, name: expression, isInRoots: false, lnDensities, start };

@@ -16,7 +16,7 @@ const short = (value: number): number => Number(value.toPrecision(4));
 /** With fewer candidates, a gap above the threshold may be chance. */
 const MIN_CANDIDATES_FOR_GAP = 12;
 
-/** Passes the candidates on, and warns if those that count were not cut where the volume's injections were. */
+/** Passes the candidates on, and warns if their threshold differs from that of the volume-time. */
 export async function* warnOnThresholdMismatch(
   batches: AsyncIterable<RowsWithRatios>,
   volume: VolumeThreshold,
@@ -48,7 +48,7 @@ export async function* warnOnThresholdMismatch(
     } catch (error) {
       if (!(error instanceof Failure)) throw error;
       const reason = error instanceof MissingColumn ? 'the candidates have no' : 'not all candidates have a';
-      note(`${stated}; ${reason} ${name}, so check that they were cut there too`);
+      note(`${stated}; ${reason} ${name}, so check that they were cut at the same threshold`);
       parts = undefined;
     }
     yield batch;

@@ -49,7 +49,7 @@ export const planBands: Planner = (sample, request) => {
   );
   if (levels.length < asked.length)
     throw new Failure(
-      `has bands for ${bandLevels(sample).join(', ') || 'no level'} only; give other --level`,
+      `has bands for ${bandLevels(sample).join(', ') || 'no level'} only; choose one of those with --level`,
     );
   const edges = levels.map((level) => [`lower_${level}`, `upper_${level}`]);
   return {

@@ -210,7 +210,7 @@ export const planCorner: Planner = (sample, request) => {
   const { weight, trueValues } = request;
   if (findDensity(sample) && weight === undefined)
     throw new Failure(
-      'holds a density, not samples; give --kind posterior, or name the weights with --weight',
+      'contains a density, not samples; give --kind posterior, or name the weights with --weight',
     );
   const asked = requestedColumns(request);
   const columns = asked.length > 0 ? asked : defaultParameters(sample, weight, USUAL_PARAMETERS);
@@ -226,7 +226,7 @@ export const planCorner: Planner = (sample, request) => {
         throw new UsageError(`--true-value takes a number for each of ${columns.join(', ')}`);
       if (groups.length > MOST_ANALYSES)
         throw new Failure(
-          `a corner plot holds ${MOST_ANALYSES} sets of samples, not ${groups.length}; choose one with -t, or give fewer`,
+          `a corner plot can show at most ${MOST_ANALYSES} sets of samples, not ${groups.length}; choose one with -t, or give fewer`,
         );
       const colors = colorsFor(groups.map(({ name }) => name));
       const analyses = groups.map((group, index): Analysis => {
@@ -236,7 +236,7 @@ export const planCorner: Planner = (sample, request) => {
         const count = effectiveCount(weights);
         if (count < FEW_SAMPLES)
           warn(
-            `only ${Math.round(count)} effective samples, so the regions are rough`,
+            `only ${Math.round(count)} effective samples, so the contours are noisy`,
             group.name || undefined,
           );
         return { name: group.name, color: colors[index], weights };

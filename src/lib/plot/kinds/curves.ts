@@ -97,7 +97,7 @@ export const planLine: Planner = (sample, request) => {
   };
 };
 
-/** A first column of text that tells a few rows apart, as `flag` does in a summary of flags. */
+/** A first column of text with a distinct value in each of a few rows, as `flag` does in a summary of flags. */
 export function rowLabelColumn(sample: Rows): string | undefined {
   const [first] = sample.columns;
   const isNaming = sample.length < 100 && new Set(cellsOf(first)).size === sample.length;

@@ -139,7 +139,7 @@ function planeFigure(
   };
 }
 
-/** Text sets densities apart, and so do bins of some other quantity. */
+/** Densities are grouped by text columns, and by bins of any other quantity. */
 export function densityGrouping(
   sample: Rows,
   request: PlotRequest,
@@ -186,7 +186,7 @@ export const planDensity: Planner = (sample, request) => {
       if (all.some(({ coordinates }) => coordinates.length > 1)) {
         if (all.length > 1)
           throw new Failure(
-            `a picture holds one density of two coordinates, not ${all.length}; select one first`,
+            `a plot can show only one two-dimensional density, not ${all.length}; select one first`,
           );
         return planeFigure(all[0].coordinates, all[0].density, request);
       }

@@ -32,7 +32,7 @@ export const planForeground: Planner = (sample, request) => {
     by: [],
     draw(groups) {
       if (groups.length > 1)
-        throw new Failure('one background serves one search; give one file of candidates');
+        throw new Failure('--background belongs to a single search; pass one file of candidates');
       const [group] = groups;
       const [values, counts] = expectedCounts(background, request.livetime ?? livetimeOf(group));
       const candidates = valuesIn(group, statistic);

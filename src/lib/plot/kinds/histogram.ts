@@ -28,7 +28,8 @@ export function binEdges(
 ): Float64Array {
   const [least, greatest] = rangeOf(lists, axis.log);
   let [low, high] = [axis.min ?? least, axis.max ?? greatest];
-  if (!(high >= low)) throw new Failure('no value lies on the axis; check its limits and its scale');
+  if (!(high >= low))
+    throw new Failure('no value lies within the axis range; check the axis limits and scale');
   const size = Math.max(...lists.map(({ length }) => length));
   let count = bins ?? Math.min(Math.max(Math.round(2 * Math.cbrt(size)), 8), 100);
   const areWhole = lists.every((values) =>

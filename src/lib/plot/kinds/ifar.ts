@@ -55,7 +55,10 @@ export function poissonBands(
 export function livetimeColumns(sample: Rows, { livetime }: PlotRequest): string[] {
   if (livetime !== undefined) return [];
   if (findColumn(sample, 'livetime')) return ['livetime'];
-  throw new Failure('has no livetime, which the expected count needs; give --livetime', sample.place?.(0));
+  throw new Failure(
+    'has no livetime, which is needed for the expected count; pass --livetime',
+    sample.place?.(0),
+  );
 }
 
 export function livetimeOf(group: RowGroup): number {

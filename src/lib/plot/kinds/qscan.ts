@@ -38,12 +38,15 @@ function scanOf(trace: Trace, name: string, request: PlotRequest): Scan {
   const stretches = splitAtGaps(trace).filter((each) => overlap(each) > 0);
   const where = name || trace.file;
   if (stretches.length === 0)
-    throw new Failure('no sample lies in the span asked for; check --xmin, --xmax and --epoch', where);
+    throw new Failure('no sample lies in the requested time span; check --xmin, --xmax and --epoch', where);
   const stretch = stretches.reduce((best, each) => (overlap(each) > overlap(best) ? each : best));
   const { startS, endS, samples, rateHz } = stretch;
   if (stretches.length > 1) warn(`the data have gaps, so only ${startS} to ${endS} is scanned`, where);
   if (!trace.blocks[0].fields.whitened)
-    warn('a Q-scan needs whitened data, and these are not marked so; pipe them through gw-whiten', where);
+    warn(
+      'a Q-scan needs whitened data, and these are not marked as whitened; pipe them through gw-whiten',
+      where,
+    );
   const [from, to] = [Math.max(min, startS), Math.min(max, endS)];
   const cuts = trace.unreliable.filter(([start, end]) => end > from && start < to);
   const edges = [from, ...cuts.flat(), to].map((time) => time - startS);

@@ -37,7 +37,7 @@ function spectrogramOf(trace: Trace, name: string, request: PlotRequest): Spectr
   const where = name || trace.file;
   const stretches = splitAtGaps(trace);
   if (stretches.length === 0)
-    throw new Failure('no sample lies in the span asked for; check --xmin, --xmax and --epoch', where);
+    throw new Failure('no sample lies in the requested time span; check --xmin, --xmax and --epoch', where);
   const [{ rateHz, startS }] = stretches;
   const { min = -Infinity, max = Infinity } = request.xAxis;
   const spanS = Math.min(max, stretches.at(-1)!.endS) - Math.max(min, startS);
@@ -56,7 +56,7 @@ function spectrogramOf(trace: Trace, name: string, request: PlotRequest): Spectr
     Math.min(all.length - 1, countBelow(all, highHz, true)),
   ];
   if (first >= end)
-    throw new Failure('no frequency lies in the band asked for; change --frange or --fft-length', where);
+    throw new Failure('no frequency lies in the requested band; change --frange or --fft-length', where);
   const [fftS, strideS] = [layout.size / rateHz, stride / rateHz];
   const made = stretches.flatMap(({ start, samples }) =>
     psdColumns(samples, analyser, stride).map((psd, column) => ({
@@ -69,7 +69,7 @@ function spectrogramOf(trace: Trace, name: string, request: PlotRequest): Spectr
   );
   if (shown.length === 0)
     throw new Failure(
-      `no unbroken ${Math.max(fftS, strideS)} s lies in the span; shorten --fft-length or --stride`,
+      `the time span has no ${Math.max(fftS, strideS)} s of data without a gap; shorten --fft-length or --stride`,
       where,
     );
   if (request.ratio) divideByMedian(made.map(({ asd }) => asd));

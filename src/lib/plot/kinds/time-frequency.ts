@@ -23,7 +23,7 @@ export function splitAtGaps({ blocks }: Trace): ContiguousSamples[] {
     const last = runs.at(-1)?.at(-1);
     if (last && last.rateHz !== block.rateHz)
       throw new Failure(
-        `the sample rate changes from ${last.rateHz} to ${block.rateHz} Hz; draw the parts apart`,
+        `the sample rate changes from ${last.rateHz} to ${block.rateHz} Hz; plot the parts separately`,
       );
     if (last && gpsToSeconds(block.start) - endOf(last) < 0.5 / block.rateHz) runs.at(-1)!.push(block);
     else runs.push([block]);
