@@ -124,8 +124,13 @@ describe('what has no effect is reported', () => {
     expect((await sh(command, { cwd: folderWith(files) })).stderr).toMatch(message);
   });
 
-  test('a malformed expression is bad usage even with no rows', async () => {
-    const command = `for text in 'snr +' 'FAR (1/yr)'; do : | gw-ligolw-cat --sort "$text" >/dev/null; echo $?; done`;
+  test.each([
+    'gw-ligolw-cat --sort',
+    'gw-upperlimit loudest --statistic',
+    'gw-rate pastro --f-over-b',
+    'gw-rate events --start 0 --end 1 --stride 1 --bins 1 --column',
+  ])('a malformed expression is bad usage even with no rows: %s', async (call) => {
+    const command = `for text in 'snr +' 'FAR (1/yr)'; do : | ${call} "$text" >/dev/null; echo $?; done`;
     expect((await sh(command)).stdout).toBe('2\n0\n');
   });
 });

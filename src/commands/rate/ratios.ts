@@ -15,6 +15,7 @@ import {
   weightedLoudness,
 } from '../../lib/pipeline/rate/ratios.js';
 import { convertToCandidateFarUnit } from '../../lib/pipeline/rate/far-units.js';
+import { checkSyntaxIfEmpty } from '../../lib/quantities/selector.js';
 import { type RankingStatistic, statisticNamed } from '../../lib/quantities/statistic.js';
 import { peekFirst } from '../../lib/signal/blocks.js';
 import type { Rows } from '../../lib/tables/rows.js';
@@ -59,11 +60,17 @@ export async function* candidatesWithRatios(
   const hasPdf = options.rankingStatPdf.length > 0;
   if (!hasPdf && options.background.length === 0) {
     const ratiosOf = await fieldRatios(options);
-    for await (const rows of candidates) yield { rows, lnRatios: ratiosOf(rows) };
+    for await (const rows of checkSyntaxIfEmpty(candidates, options.ratio ?? options.lnRatio))
+      yield { rows, lnRatios: ratiosOf(rows) };
     return;
   }
   const statistic = await statisticNamed(options.statistic ?? 'likelihood');
-  if (hasPdf) return yield* ratiosFromStatistic(candidates, statistic, await pdfRatios(job, options));
+  if (hasPdf)
+    return yield* ratiosFromStatistic(
+      checkSyntaxIfEmpty(candidates, statistic.name),
+      statistic,
+      await pdfRatios(job, options),
+    );
   const [first, all] = await peekFirst(candidates);
   yield* ratiosFromStatistic(all, ...(await sampledRatios(job, options, statistic, first)));
 }

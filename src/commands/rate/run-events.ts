@@ -5,7 +5,7 @@ import { readTriggers } from '../../lib/formats/candidates.js';
 import { readSearchedTime } from '../../lib/formats/searched-time.js';
 import { type TimedValues, rateRows, timeBins, valueBins } from '../../lib/inference/event-rates.js';
 import { eventTimesOf } from '../../lib/quantities/event-time.js';
-import { numbersFrom } from '../../lib/quantities/selector.js';
+import { checkSyntaxIfEmpty, numbersFrom } from '../../lib/quantities/selector.js';
 import { type Rows, filterRows } from '../../lib/tables/rows.js';
 import { type Gps, isFiniteGps } from '../../lib/time/gps.js';
 import { EVENTS_OPTIONS } from './events-options.js';
@@ -23,7 +23,8 @@ export async function eventRateRows(job: Job, options: Options): Promise<Iterabl
     options.segments.length > 0 ? await readSearchedTime(job.sideInputs(options.segments)) : undefined;
   const batches: TimedValues[] = [];
   let [first, last]: (Gps | undefined)[] = [];
-  for await (const all of readTriggers(job.inputs(), { table: options.table, lag: 'any' })) {
+  const triggers = readTriggers(job.inputs(), { table: options.table, lag: 'any' });
+  for await (const all of checkSyntaxIfEmpty(triggers, options.column)) {
     const rows = searched ? filterRows(all, searched.holds(all, options.timeColumn)) : all;
     const times = eventTimesOf(rows, options.timeColumn);
     for (const time of times) {

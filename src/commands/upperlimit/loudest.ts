@@ -91,6 +91,7 @@ export const loudest = defineVerb({
     const { volumeGroups } = await import('../../lib/pipeline/limits/volume-estimates.js');
     const { loudestEvents, loudestSearches } = await import('../../lib/pipeline/limits/loudest.js');
     const { isFalseAlarmRate } = await import('../../lib/quantities/false-alarms.js');
+    const { checkSyntaxIfEmpty } = await import('../../lib/quantities/selector.js');
     const { statisticNamed } = await import('../../lib/quantities/statistic.js');
     const { rowsFromRecords } = await import('../../lib/tables/rows.js');
     const { table, datatype, instruments } = options;
@@ -104,7 +105,10 @@ export const loudest = defineVerb({
       table,
       lag: { datatype, onUse: () => (hasExperiments = true) },
     });
-    const events = await loudestEvents(candidates, statistic, { instruments, searched });
+    // Injections are ranked by the statistic too, and may have a column of that name.
+    const checked =
+      options.injections.length > 0 ? candidates : checkSyntaxIfEmpty(candidates, statistic.name);
+    const events = await loudestEvents(checked, statistic, { instruments, searched });
     job.setContext('tables', ...(hasExperiments ? ['experiment'] : []));
     if (options.injections.length === 0)
       return job.write([rowsFromRecords(events.map(({ record }) => record))]);

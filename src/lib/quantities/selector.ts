@@ -57,3 +57,16 @@ export async function numbersFrom(
   const { numbers } = await selectorFor(text);
   return (rows) => (constraint ? checkNumbers(rows, text, numbers(rows), constraint) : numbers(rows));
 }
+
+/** Passes the batches on. If there are no rows to evaluate `text` on, a syntax error in it is still reported. */
+export async function* checkSyntaxIfEmpty(
+  batches: AsyncIterable<Rows>,
+  text: string | undefined,
+): AsyncGenerator<Rows> {
+  let isEmpty = true;
+  for await (const rows of batches) {
+    isEmpty &&= rows.length === 0 && !rows.columns.some(({ name }) => name === text);
+    yield rows;
+  }
+  if (isEmpty && text !== undefined) (await selectorFor(text)).checkSyntax();
+}
