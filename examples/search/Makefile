@@ -1,10 +1,10 @@
-# A search for black-hole mergers, from strain to false-alarm rates, and on to a merger rate.
+# A search for black-hole mergers, from strain to false-alarm rates and a merger rate.
 #
 #   make -j2                                         simulated data, with glitches and hidden signals
 #   make -j2 H1_STRAIN=H1.hdf5 L1_STRAIN=L1.hdf5     your own strain files
 #   make -j2 EVENT=GW150914                          open data around an event
 #   make -j2 candidates                              stop at the false-alarm rates
-#   gw-dag -o run.dag --submit                       any of those on HTCondor
+#   gw-dag -o run.dag --submit                       run any of these on HTCondor
 #
 # The data are searched as they are (the run "data"), and time slides of those triggers give the background. They are
 # searched again with injections added (the runs "inj1", "inj2", ...), to measure the sensitivity.
@@ -73,7 +73,7 @@ $(STRAINS): out/strain/%.h5: .settings $(HIDDEN) | out/strain
 		$(if $(HIDDEN),| gw-simulate inject --injections $(HIDDEN)) -o $@
 endif
 
-# ---- The PSDs and the bank. All detectors share one bank, and each has its own decomposition of it.
+# ---- The PSDs and the bank. All detectors share one bank, and each has its own SVD of it.
 
 $(PSDS): out/psd/%.xml.gz: out/strain/%.h5 | out/psd
 	gw-whiten $< --autogate $(AUTOGATE) --emit psd --method median --fft-length 4 -o $@
@@ -85,7 +85,7 @@ out/bank.xml.gz: $(PSDS)
 		--min-mass1 $(BANK_MIN_MASS) --max-mass1 $(BANK_MAX_MASS) --max-mass-ratio 3 \
 		--max-spin1 $(BANK_MAX_SPIN) --max-spin2 $(BANK_MAX_SPIN) --minimal-match 0.97 -o $@
 
-# Equal shares of the templates, in order of chirp mass.
+# Split the bank into sub-banks of equal size, in order of chirp mass.
 out/svd/bank-%.ndjson: out/bank.xml.gz | out/svd
 	count=$$(gw-ligolw-cat $< -t sngl_inspiral | wc -l); \
 	gw-ligolw-cat $< -t sngl_inspiral --sort mchirp \
@@ -99,7 +99,7 @@ out/svd/$(1)-$(2).h5: out/svd/bank-$(2).ndjson out/psd/$(1).xml.gz
 endef
 $(foreach ifo,$(IFOS),$(foreach bank,$(BANKS),$(eval $(call svd_job,$(ifo),$(bank)))))
 
-# ---- Triggers: a job for each run, detector and sub-bank. Injections go in before the gates, as signals would.
+# ---- Triggers: a job for each run, detector and sub-bank. Injections are added before gating, like real signals.
 
 # $(1) is the run, and $(2) the detector.
 define whiten_job
@@ -128,17 +128,17 @@ out/candidates.ndjson out/background.h5 out/analysed.txt $(FITS) &: $(call trigg
 	gw-coinc $(call triggers,data) $(COINC) --loudest-keep 20000 --output-background out/background.h5 \
 		--output-segments out/analysed.txt $(addprefix --output-fits ,$(FITS)) -o out/candidates.ndjson
 
-# ---- Injections, ranked against the background and the fits of the data without them
+# ---- Injections, ranked with the background and fits of the run without injections
 
-# No source is found beyond the distance at which the heaviest, overhead and face-on, has a network SNR of 7.
+# The maximum injection distance: where the heaviest source, overhead and face-on, has a network SNR of 7.
 out/reach.txt: $(PSDS)
 	for psd in $^; do \
 		gw-whiten --psd $$psd --emit horizon --horizon-masses $(SOURCE_MAX_MASS),$(SOURCE_MAX_MASS) --horizon-snr 7 \
 			--horizon-flow $(FLOW) --horizon-approximant IMRPhenomD | gw-ligolw-cat -c horizon_mpc -d ' '; \
 	done | awk '{ sum += $$1 ^ 2 } END { printf "%.0f\n", sqrt(sum) }' > $@
 
-# Uniform in distance, so that there are loud ones too; a weight of distance^2 undoes that. The nearest 2% of the
-# range holds no volume to speak of, and injections there would be loud enough to disturb their neighbours.
+# Injections are uniform in distance, so that some are loud; a weight of distance^2 makes them uniform in volume. The
+# nearest 2% of the range is skipped: its volume is negligible, and injections there would disturb their neighbours.
 DISTANCES := --distribution uniform --max-param $$(< out/reach.txt)
 
 $(INJECTED:%=out/%.xml): out/inj%.xml: out/strain/$(firstword $(IFOS)).h5 out/reach.txt
@@ -171,7 +171,7 @@ out/rate-pdf.ndjson: out/candidates.ndjson out/background.h5 out/found.ndjson ou
 
 # ---- Results
 
-# In Gpc^-3 yr^-1. It is known only for simulated data.
+# The true rate in Gpc^-3 yr^-1, known only for simulated data.
 TRUE_RATE := $(if $(IS_REAL),,$(shell awk \
 	'BEGIN { print $(SIGNALS) / (4.18879 * ($(SIGNALS_MPC) / 1000) ^ 3 * $(DURATION) / 31557600) }'))
 
@@ -190,7 +190,7 @@ out/plots/triggers.png: $(call triggers,data) | out/plots
 out/plots/ifar.png: out/candidates.ndjson | out/plots
 	gw-plot $< --kind ifar -o $@
 
-# ---- The page. It draws most inputs itself; pictures that need flags of their own are drawn first, small enough for a phone.
+# ---- The results page. Plots that need their own options are made first, at a size that fits a phone.
 
 out/plots/loudest.svg: out/candidates.ndjson $(IFOS:%=out/white/data-%.h5) | out/plots
 	if [[ -s $< ]]; then \

@@ -1,8 +1,8 @@
-# Change these here, or on make's command line. A change of any one redoes the analysis.
+# Change these here, or on make's command line. Changing any setting reruns the whole analysis.
 
 IFOS := H1 L1
 
-# Real data: either an event's name, for gw-data to fetch so many seconds around it, or each detector's strain files.
+# Real data: set EVENT to fetch EVENT_SECONDS of open data around that event, or set each detector's strain files.
 # With neither, the data are simulated.
 EVENT :=
 EVENT_SECONDS := 256
@@ -13,8 +13,8 @@ L1_STRAIN :=
 H1_CHANNEL :=
 L1_CHANNEL :=
 
-# Simulated data: GPS start and length in seconds, glitches a second in each detector, and the number of hidden
-# signals. Those fill a sphere that reaches beyond the search, so most are too faint to find.
+# Simulated data: GPS start and length in seconds, glitch rate per detector in Hz, and the number of hidden
+# signals. They fill a sphere of radius SIGNALS_MPC, larger than the search's range, so most are too faint to find.
 START := 1000000000
 DURATION := 2048
 SEED := 1
@@ -26,13 +26,14 @@ SIGNALS_MPC := 9500
 SOURCE_MIN_MASS := 25
 SOURCE_MAX_MASS := 40
 
-# The bank, and the number of jobs that share it.
+# The template bank, and the number of sub-banks, each filtered by a separate job.
 BANK_MIN_MASS := 20
 BANK_MAX_MASS := 80
 BANK_MAX_SPIN := 0.2
 SUB_BANKS := 2
 
-# The search. Frequencies are in Hz. Candidates and injections count up to the false-alarm rate MAX_FAR, in Hz.
+# The search. RATE (the sample rate), FLOW (the low-frequency cutoff) and MAX_FAR are in Hz. Only candidates and
+# injections with a false-alarm rate of at most MAX_FAR are counted.
 RATE := 1024
 FLOW := 20
 AUTOGATE := 25
@@ -41,6 +42,6 @@ STATISTIC := exp_fit
 MAX_FAR := 0.002
 VETOES := vetoes.txt
 
-# Seconds between injections, and the number of runs with different ones. A short stretch needs several runs.
+# Seconds between injections, and the number of independent injection runs. Short data need several runs.
 INJECTION_STEP := 6
 INJECTION_RUNS = $(if $(IS_REAL),4,1)

@@ -1,4 +1,4 @@
-# Prints the results in out/ for a reader: `summary.sh candidates MAX_FAR`, or `summary.sh rate [TRUE_RATE]`.
+# Prints a text summary of the results in out/: `summary.sh candidates MAX_FAR`, or `summary.sh rate [TRUE_RATE]`.
 set -euo pipefail
 export LC_ALL=C
 
