@@ -9,7 +9,7 @@ import { output, toNdjson } from '../support/run.js';
 import { seriesText } from '../support/series.js';
 
 const RATE = 1024;
-const cwd = mkdtempSync(join(tmpdir(), 'gwkit-test-'));
+let cwd;
 
 /** A frame of plain noise, one with a mild glitch, one with a loud one, and one that is too loud for 16 bits. */
 function whiteData() {
@@ -27,6 +27,7 @@ function whiteData() {
 }
 
 beforeAll(async () => {
+  cwd = mkdtempSync(join(tmpdir(), 'gwkit-test-'));
   // Neither count is a multiple of the eight templates that are screened together.
   const bank = (count, mass1, step) =>
     toNdjson(Array.from({ length: count }, (_, k) => ({ mass1: mass1 + step * k, mass2: mass1 })));

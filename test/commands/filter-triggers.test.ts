@@ -9,7 +9,7 @@ import { START, seriesText, valuesOf } from '../support/series.js';
 
 const PSD = join(ROOT, 'examples/data/psd.txt');
 const RATE = 1024;
-const cwd = mkdtempSync(join(tmpdir(), 'gwkit-test-'));
+let cwd;
 const timeOf = ({ end_time, end_time_ns }) => end_time - START + end_time_ns / 1e9;
 const near = (value, wanted, within) => expect(Math.abs(value - wanted)).toBeLessThan(within);
 const FILTER = 'gw-filter --bank bank.h5';
@@ -27,6 +27,7 @@ const SOURCES = [0, 1, 2, 3].map((k) => ({
 let reports;
 
 beforeAll(async () => {
+  cwd = mkdtempSync(join(tmpdir(), 'gwkit-test-'));
   writeFileSync(join(cwd, 'sources'), toNdjson(SOURCES));
   reports = await records(
     `set -e

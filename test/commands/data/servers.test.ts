@@ -11,10 +11,11 @@ import { answer } from '../../../examples/data/data-server.mjs';
 import { ROOT, failure, folderWith, output, sh } from '../../support/run.js';
 import { madeUpToken } from '../../support/tokens.js';
 
-const served = mkdtempSync(join(tmpdir(), 'gwkit-test-'));
+let served;
 const [FIRST, SECOND] = ['H-H1_A-1000-4.hdf5', 'H-H1_A-1004-4.hdf5'];
 
 beforeAll(async () => {
+  served = mkdtempSync(join(tmpdir(), 'gwkit-test-'));
   const events = {
     GW1: { gps: 1002.4, detectors: ['H1'] },
     GW2: { gps: 1004.2, detectors: ['H1'], hasNoFiles: true },
