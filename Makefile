@@ -1,7 +1,7 @@
 SHELL := bash
 .SHELLFLAGS := -eo pipefail -c
 .DELETE_ON_ERROR:
-.PHONY: build demo test test-long lint interop fuzz browser bench clean
+.PHONY: build demo test test-long coverage lint interop fuzz browser bench clean
 
 PEERS := .venv/peers
 
@@ -20,6 +20,13 @@ test: build
 
 test-long: build
 	npx vitest run --tagsFilter long
+
+# FILES=test/lib/time runs only those tests.
+coverage: build
+	npx vitest run --project source --coverage $(FILES)
+	@echo 'These figures count only the code that tests call in their own process.'
+	@echo 'What runs in a command, a worker thread or a WebAssembly kernel is not counted.'
+	@echo 'Open build/coverage/index.html for each file.'
 
 lint: build
 	npm run --silent lint

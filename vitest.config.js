@@ -47,5 +47,12 @@ export default defineConfig({
     // The extra worker keeps the cores busy while a test waits.
     maxWorkers: Math.min(availableParallelism() + 1, 8),
     sequence: { sequencer: LongestFirst },
+    coverage: {
+      include: ['src/**/*.{ts,tsx}'],
+      exclude: ['**/*.as.ts', '**/*.d.ts', 'src/vendor/**'],
+      reporter: ['text-summary', 'html'],
+      reportsDirectory: 'build/coverage',
+      reportOnFailure: true,
+    },
   },
 });
