@@ -51,7 +51,7 @@ def test_snr_series(sh, tmp_path, strain, approximant, mass1, mass2, flow):
     theirs = series[np.rint((time[covered] - START) * RATE).astype(int)]
 
     overlap = np.vdot(theirs, ours) / np.linalg.norm(ours) / np.linalg.norm(theirs)
-    # A merger's phase is counted from its own peak, so only TaylorF2 shares PyCBC's zero of phase.
+    # LAL counts IMRPhenomD's phase from the lowest frequency, so only TaylorF2 shares PyCBC's zero of phase.
     assert (overlap.real if approximant == "TaylorF2" else abs(overlap)) > 0.99
     assert np.linalg.norm(ours) == pytest.approx(np.linalg.norm(theirs), rel=0.01)
 

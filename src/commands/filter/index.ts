@@ -1,8 +1,13 @@
+import { phasesDependOnPsd } from '../../lib/bank/svd-bank.js';
 import { defineVerb } from '../../lib/cli/command.js';
 import { flag, integer, oneOf, option, positive, repeated, seconds, text } from '../../lib/cli/options.js';
 import { STRAIN_OPTIONS, readJobStrain } from '../../lib/cli/strain-options.js';
 import { UsageError } from '../../lib/errors.js';
+import { warn } from '../../lib/log.js';
 import { type Gps, SECOND } from '../../lib/time/gps.js';
+
+const PHASE_WARNING =
+  "in this bank the zero of coa_phase depends on the PSD, which offsets phase differences between detectors; for gw-coinc or a sky map, build every detector's bank again with gw-svd-bank";
 
 function window(given: string): Gps {
   const value = seconds(given);
@@ -134,8 +139,11 @@ export default defineVerb({
     const { planSearch, runSearch } = await import('../../lib/pipeline/filter/search.js');
     const format = job.outputFormat();
     const banks = [];
-    for await (const input of job.sideInputs(options.banks))
-      banks.push(...(await readSvdBank(input)).subBanks);
+    for await (const input of job.sideInputs(options.banks)) {
+      const { subBanks } = await readSvdBank(input);
+      if (subBanks.some(phasesDependOnPsd)) warn(PHASE_WARNING, input.name);
+      banks.push(...subBanks);
+    }
     await job.write(runSearch(readJobStrain(job, options), planSearch(banks, options), options, format));
   },
 });

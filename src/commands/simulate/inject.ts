@@ -36,19 +36,19 @@ const OPTIONS = {
   ...STRAIN_OPTIONS,
 };
 
-/** Injections stay as they are; triggers get their model and their zero of phase from the bank. */
+/** Injections stay as they are; triggers get their waveform model from the bank. */
 async function withBank(job: Job, rows: InjectionRow[], path: string | undefined): Promise<InjectionRow[]> {
   const hasTriggers = rows.some(({ seenBy }) => seenBy !== undefined);
   job.setContext('rows', hasTriggers ? 'triggers' : 'injections');
   if (!hasTriggers) return rows;
   if (path === undefined)
-    throw new UsageError('these are triggers, whose phases depend on their bank; give it with --bank');
+    throw new UsageError('these are triggers, whose waveform model is in their bank; give it with --bank');
   const { readAll } = await import('../../lib/formats/registry.js');
-  const { withBankModelAndPhase } = await import('../../lib/pipeline/strain/triggers.js');
+  const { withBankModel } = await import('../../lib/pipeline/strain/triggers.js');
   const banks = [];
   for await (const input of job.sideInputs([path])) banks.push(...(await readAll('bank', input)));
   const [bank] = banks;
-  return rows.map((row) => (row.seenBy === undefined ? row : withBankModelAndPhase(row, bank, path)));
+  return rows.map((row) => (row.seenBy === undefined ? row : withBankModel(row, bank, path)));
 }
 
 export const inject = defineVerb({

@@ -128,6 +128,7 @@ async function buildSubBank(
     source: group.source,
     ...{ fLowHz, workingFLowHz, fHighHz, approximant },
     bankType: 'signal_model',
+    phaseReference: 'model',
   };
 }
 

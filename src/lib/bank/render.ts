@@ -6,8 +6,7 @@ import type { Binary } from '../waveforms/binary.js';
 import { type LambdaEtaSums, lambdaEtaSums } from './chisq-moments.js';
 import { type SubBankPlan, endTaper } from './plan.js';
 import { autocorrelationSampler, bandSampler } from './sampling.js';
-import { filterLengthS, sampleCount } from './svd-bank.js';
-import { MODELS } from '../waveforms/models.js';
+import { filterLengthS } from './svd-bank.js';
 import { chirpOf } from './whitened-spectrum.js';
 import type { SmoothPsd } from './whitening.js';
 
@@ -45,23 +44,21 @@ function taperEnd(z: Float64Array, taper: Float64Array): void {
   });
 }
 
-function storeRotated(z: Float64Array, re: number, im: number, real: Float64Array, imag: Float64Array): void {
+function storeScaled(z: Float64Array, scale: number, real: Float64Array, imag: Float64Array): void {
   for (let at = 0; at < real.length; at++) {
-    real[at] = z[2 * at] * re - z[2 * at + 1] * im;
-    imag[at] = z[2 * at] * im + z[2 * at + 1] * re;
+    real[at] = scale * z[2 * at];
+    imag[at] = scale * z[2 * at + 1];
   }
 }
 
 export function createRenderer(plan: SubBankPlan, psd: SmoothPsd, autocorrelationLength: number): Renderer {
   const { recipe, bands, slices, coalescenceS } = plan;
-  const { merges } = MODELS[recipe.approximant];
   const taper = endTaper(recipe);
   const samplers = bands.map((band) => bandSampler(psd, recipe, band, coalescenceS));
   const correlate = autocorrelationSampler(psd, recipe, (autocorrelationLength + 1) / 2);
   const spans = bands.flatMap(({ spans, periodS }) => spans.map((span) => ({ ...span, periodS })));
   // With these, a sum of squares is the integral of |z|^2 dt, which is the SNR squared.
   const units = spans.map(({ periodS, rateHz }) => 2 / periodS / Math.sqrt(rateHz));
-  const beforeCoalescence = Math.max(2 * (sampleCount(spans[0]) + coalescenceS * recipe.rateHz - 1), 0);
 
   return (binary, index, matrices) => {
     const chirp = chirpOf(binary, recipe);
@@ -73,13 +70,12 @@ export function createRenderer(plan: SubBankPlan, psd: SmoothPsd, autocorrelatio
         `the template ${binary.mass1} + ${binary.mass2} has no signal above ${recipe.fLowHz} Hz; drop it or lower --flow`,
       );
     }
-    const angle = merges ? -Math.atan2(signals[0][beforeCoalescence + 1], signals[0][beforeCoalescence]) : 0;
     slices.forEach((slice, at) => {
       const span = spans.findIndex(({ rateHz }) => rateHz === slice.rateHz);
       const scale = units[span] * Math.sqrt(2 / snrSquared);
       const z = signals[span].subarray(2 * (spans[span].endS - slice.endS) * slice.rateHz);
       const [real, imag] = [rowOf(matrices[at], 2 * index), rowOf(matrices[at], 2 * index + 1)];
-      storeRotated(z, scale * Math.cos(angle), scale * Math.sin(angle), real, imag);
+      storeScaled(z, scale, real, imag);
     });
     return {
       sigmasq: (2 * snrSquared * filterLengthS(plan)) / plan.wholeS,

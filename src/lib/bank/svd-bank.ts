@@ -62,6 +62,8 @@ export interface SubBank {
   readonly approximant?: string;
   readonly fHighHz?: number;
   readonly bankType?: BankType;
+  /** Present if every template keeps its waveform model's zero of phase. See `phasesDependOnPsd`. */
+  readonly phaseReference?: 'model';
 }
 
 /** A noise model's templates are reversed in time, and have negative IDs. */
@@ -71,6 +73,16 @@ export interface SvdBank {
   readonly subBanks: readonly SubBank[];
   /** As it was given, before smoothing. */
   readonly psd?: Spectrum;
+}
+
+/**
+ * gstlal and gwkit 0.1.0 rotate each template that has a merger so that, once whitened, it is real just before coalescence.
+ * That angle depends on the PSD and the sample rate, so it differs between the banks of two detectors.
+ */
+export function phasesDependOnPsd({ phaseReference, approximant, templates }: SubBank): boolean {
+  if (phaseReference === 'model') return false;
+  // gstlal's files do not name their model, but only a merger's filter goes on after coalescence.
+  return approximant === undefined ? templates[0].endS < 0 : approximant !== 'TaylorF2';
 }
 
 /** From the top down. */

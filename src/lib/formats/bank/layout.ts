@@ -43,6 +43,7 @@ export function storedForm(bank: SubBank): StoredSubBank {
       approximant: bank.approximant,
       f_high: bank.fHighHz,
       bank_type: bank.bankType,
+      phase_reference: bank.phaseReference,
     },
     arrays: {
       autocorrelation_bank_real: bank.autocorrelations.real,
@@ -149,5 +150,6 @@ export function subBankFrom(stored: StoredSubBank): SubBank {
     approximant: text('approximant') || undefined,
     fHighHz: numberIn(stored, 'f_high', 0) || undefined,
     bankType: (['signal_model', 'noise_model'] as BankType[]).find((type) => type === text('bank_type')),
+    phaseReference: text('phase_reference') === 'model' ? 'model' : undefined,
   };
 }
