@@ -6,6 +6,7 @@ const noise = async (words) => valuesOf(await records(`gw-simulate noise --sampl
 
 describe('noise', () => {
   it('has the variance of its PSD', async () => {
+    // Within three standard errors, each sqrt(2 / 65536).
     expect(meanSquare(await noise('--psd white --duration 256')) / (1e-46 * 128)).toBeCloseTo(1, 1.5);
   });
 
@@ -53,6 +54,7 @@ describe('injections', () => {
       'gw-simulate injections --duration 4000 --time-step 2 --min-mass1 1 --max-mass1 2 --distribution-param chirp_distance --max-distance 100',
     );
     expect(rows[7]).toMatchObject({ _table: 'sim_inspiral', simulation_id: 7, geocent_end_time: START + 15 });
+    // Within three standard errors, each sqrt(4 / 45 / 2000).
     expect(meanSquare(rows.map(({ latitude }) => Math.sin(latitude)))).toBeCloseTo(1 / 3, 1.4);
     expect(meanSquare(rows.map(({ inclination }) => Math.cos(inclination)))).toBeCloseTo(1 / 3, 1.4);
     expect(rows.every(({ mass1, mass2 }) => [mass1, mass2].every((mass) => mass >= 1 && mass <= 2))).toBe(

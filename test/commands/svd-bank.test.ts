@@ -32,10 +32,20 @@ describe('build', () => {
     });
     const [{ sigmasq }] = await records('gw-svd-bank info b.ndjson --emit templates', { cwd });
     const [{ filter_length: length }] = await records('gw-svd-bank info b.ndjson --emit banks', { cwd });
-    const deltaF = Number(/new_deltaf.*"text":"(.*)"/.exec(readFileSync(join(cwd, 'b.ndjson'), 'utf8'))[1]);
-    const snrSquared = (3 * SQUARE_AT_1_HZ * (40 ** (-4 / 3) - 970 ** (-4 / 3))) / 1e-46;
-    // The taper below 40 Hz adds a little.
-    expect(sigmasq / (2 * length * deltaF) / snrSquared).toBeCloseTo(1.02, 1.7);
+    const stored = readFileSync(join(cwd, 'b.ndjson'), 'utf8');
+    const param = (name) => Number(new RegExp(`${name}.*"text":"(.*)"`).exec(stored)[1]);
+    // The waveform and the whitening filter each rise up to 40 Hz, and the filter falls over the top tenth of the band.
+    const footHz = param('working_f_low');
+    const ramp = (share) => Math.sin((Math.PI / 2) * Math.min(share, 1)) ** 2;
+    let snrSquared = 0;
+    for (let hz = footHz, step = 0.01; hz < 1024; hz += step) {
+      const taper = ramp((hz - footHz) / (40 - footHz)) ** 2 * ramp((1024 - hz) / 102.4);
+      snrSquared += (4 * SQUARE_AT_1_HZ * hz ** (-7 / 3) * taper ** 2 * step) / 1e-46;
+    }
+    const ratio = sigmasq / (2 * length * param('new_deltaf')) / snrSquared;
+    // A bank may lose 0.5% of a template's power at the filter's end, and gains none. The constants have five digits.
+    expect(ratio).toBeGreaterThan(0.995);
+    expect(ratio).toBeLessThan(1.0002);
   });
 
   it('writes the same bytes on any number of threads', async () => {
@@ -176,13 +186,13 @@ describe('files', { tags: 'long' }, () => {
 });
 
 describe('info', () => {
-  it('gives the horizon of the closed form from a PSD of three points', async () => {
+  it("gives lalsimulation's horizon from a PSD of three points", async () => {
     const cwd = folderWith({ 'white.txt': 'frequency psd\n0 1e-46\n1024 1e-46\n2048 1e-46\n' });
     const line = 'gw-svd-bank build -q --psd white.txt | gw-svd-bank info --emit horizon';
     const [{ horizon }] = await records(line, { cwd, ...csv('m1,m2', '1.4,1.4') });
-    const snrSquared = (3 * SQUARE_AT_1_HZ * (15 ** (-4 / 3) - 870 ** (-4 / 3))) / 1e-46;
-    // IMRPhenomD's amplitude is a percent or two below the Newtonian one.
-    expect(horizon / (Math.sqrt(snrSquared) / 8)).toBeCloseTo(0.985, 1.7);
+    // sqrt(4 df sum |h|^2 / S) / 8 from 15 to 870.4 Hz, with df = 1/8 Hz and h from lalsimulation's
+    // SimInspiralChooseFDWaveform for IMRPhenomD, whose amplitude ours matches to 1e-4.
+    expect(Math.abs(horizon / 323.88502 - 1)).toBeLessThan(1e-4);
   });
 });
 
