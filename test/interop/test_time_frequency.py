@@ -32,6 +32,27 @@ def test_loudest_tile_of_real_data(event, shared, records, sh, tmp_path):
     assert_same_peak(ours, TimeSeries.read(tmp_path / "white.h5"), time)
 
 
+@pytest.mark.parametrize("event", ["GW150914 H1", "GW150914 L1"])
+def test_energy_when_each_side_whitens(event, shared, records, sh):
+    path, _, time = EVENTS[event]
+    strain = shared / "data" / path
+    sh(f"gw-whiten {strain} --emit psd --method median --fft-length 2 -o psd.xml")
+    (ours,) = records(f"gw-whiten {strain} --psd psd.xml | gw-plot -k qscan --epoch {time} --emit loudest")
+    data = TimeSeries.read(strain, format="hdf5.gwosc")
+    white = data.whiten(asd=data.asd(2, 1, method="median"), fduration=2)
+    gram, _ = q_scan(white, search=Segment(time - 0.5, time + 0.5))
+    assert (ours["time"], ours["frequency"]) == pytest.approx(
+        (gram.peak["time"], gram.peak["frequency"]), abs=1e-6
+    )
+    # gwpy tapers the first and last second, which lowers the median that it divides by. Leave those out.
+    row = gram.energies[list(gram.plane.frequencies).index(gram.peak["frequency"])]
+    inner = gram.peak["energy"] / np.median(row.crop(row.span[0] + 1, row.span[1] - 1).value)
+    print(
+        f"energy {ours['energy']:.2f}, gwpy's {gram.peak['energy']:.2f}, without its tapered ends {inner:.2f}"
+    )
+    assert ours["energy"] == pytest.approx(inner, rel=0.05)
+
+
 def test_every_tile_of_a_ringing_glitch(records, tmp_path):
     times = np.arange(20 * 1024) / 1024 - 10.1
     burst = 2 * np.exp(-((2 * np.pi * 90 * times / 30) ** 2)) * np.cos(2 * np.pi * 90 * times)
