@@ -12,7 +12,7 @@ describe('the default statistic', () => {
     const bare = `gw-ligolw-cat ${FILES} -c ifo,end_time,template_id,snr,chisq,chisq_dof | ${COINC}`;
     const { stdout, stderr, code } = await sh(bare);
     expect(code).toBe(0);
-    for (const said of [/towards Gaussian/, /fitted by itself/, /ignores phases/, /equally sensitive/])
+    for (const said of [/towards Gaussian/, /fitted separately/, /ignores phases/, /equally sensitive/])
       expect(stderr).toMatch(said);
     expect(JSON.parse(stdout.split('\n')[0]).time).toBeCloseTo(1000000061.25, 1);
   });
@@ -38,7 +38,7 @@ describe('the default statistic', () => {
     const refusal = (flags, code = 1) => failure(`${SEARCH} -q ${flags}`, { cwd, code });
     expect(await refusal('--background bg.csv', 2)).toMatch(/--fits/);
     expect(await refusal('--background bg.csv --fits other.csv')).toMatch(/was ranked by exp_fit/);
-    expect(await refusal('--fits bg.csv')).toMatch(/holds no fits/);
+    expect(await refusal('--fits bg.csv')).toMatch(/contains no fits/);
     expect(await refusal('--fits other.csv --sngl-ranking snr')).toMatch(/fitted to newsnr/);
     expect(await refusal('--fits <(head -n 6 other.csv)')).toMatch(/one fit for each/);
   });

@@ -84,7 +84,7 @@ const MASSES = 'ifo,end_time,template_id,mass1,mass2,snr\n';
 const PAIR = `${MASSES}H1,${EPOCH_S + 5},1,10,8,6\nL1,${EPOCH_S + 5},2,10,8,6\n`;
 
 test.each([
-  ['t.csv', {}, 2, /livetime of H1 is unknown; give --segments H1=FILE/],
+  ['t.csv', {}, 2, /livetime of H1 is unknown; pass --segments H1=FILE/],
   ['t.csv --segments H1=s.txt', {}, 2, /livetime of L1 is unknown/],
   ['t.csv --segments s.txt --ifos H1', {}, 1, /only H1's triggers/],
   [
@@ -116,7 +116,7 @@ test.each([
     'a.csv --segments s.txt',
     { 'a.csv': 'end_time,template_id,snr\n1000000001,0,5\n' },
     1,
-    /name no detector/,
+    /have no detector name/,
   ],
   [
     'a.csv --segments s.txt',
@@ -176,9 +176,9 @@ test.each(['quadsum', 'exp_fit'])(
     expect(await records('gw-ligolw-cat whole.csv --where "thinning > 50"', { cwd })).not.toEqual([]);
     if (statistic !== 'quadsum') return;
     expect(await failure(`${line} --coinc-files p0.csv,p1.ndjson`, { cwd })).toMatch(/part 2\/3 is missing/);
-    expect(await failure(`${line} --coinc-files p0.csv,p0.csv`, { cwd })).toMatch(/holds the same part/);
+    expect(await failure(`${line} --coinc-files p0.csv,p0.csv`, { cwd })).toMatch(/contains the same part/);
     expect(await failure(`${line} --coinc-files p0.csv p1.ndjson`, { cwd })).toMatch(
-      /holds slides, not triggers/,
+      /contains time slides, not triggers/,
     );
     expect(await failure(`${line} --coinc-threshold 0.003 --coinc-files ${parts}`, { cwd })).toMatch(
       /other triggers, segments or options/,

@@ -87,7 +87,7 @@ describe('strain from frames', () => {
     ['gw-whiten a.gwf --ifo H1', /has no strain for H1/],
     ['gw-whiten a.gwf --start 200', /it ends at 102/],
     ['gw-whiten a.gwf --state-channel X1:NONE', /has no channel X1:NONE/],
-    ['gw-whiten a.gwf --state-channel X1:COUNTS', /give --state-bits/],
+    ['gw-whiten a.gwf --state-channel X1:COUNTS', /pass --state-bits/],
     [`gw-whiten a.gwf --state-channel ${STATE} --state-bits 3`, /no strain is left/],
     [`echo 1 | gw-whiten --input-rate 4 --state-channel ${STATE}`, /is not a frame file/],
     ['head -c -9 a.gwf | gw-whiten', /stdin: the frame file is cut short/],

@@ -92,7 +92,7 @@ describe('gw-plot of time and frequency', { tags: 'long' }, () => {
 
   it.each([
     ['-k qscan --epoch 5', 1, 'no sample lies in the requested time span'],
-    ['-k qscan --frange 300,400', 1, 'has no Q-scan from 300'],
+    ['-k qscan --frange 300,400', 1, 'not enough for a Q-scan from 300'],
     ['-k spectrogram --fft-length 32', 1, 'shorten --fft-length'],
     ['--emit tiles', 2, 'needs --kind qscan'],
     ['--invert L1', 1, 'no series is called L1'],

@@ -121,10 +121,10 @@ describe('inject', () => {
     [{ distance: 0 }, {}, /positive/],
     [{ waveform: 'SEOBNRv4' }, {}, /--approximant/],
     [{ f_lower: 0.1 }, {}, /past the limit/],
-    [{ f_lower: 1e-200 }, {}, /i.json:1: the signal would have no end/],
-    [{ mass1: 1e300 }, {}, /i.json:1: the signal would have no end/],
-    [{}, { ifo: undefined }, /give --ifo/],
-    [{}, { whitened: true }, /whitened already/],
+    [{ f_lower: 1e-200 }, {}, /i.json:1: the signal duration is not finite/],
+    [{ mass1: 1e300 }, {}, /i.json:1: the signal duration is not finite/],
+    [{}, { ifo: undefined }, /pass --ifo/],
+    [{}, { whitened: true }, /already whitened/],
   ])('refuses %o in %o', async (change, fields, message) => {
     const cwd = folderWith({ 'i.json': toNdjson([{ ...row, ...change }]) });
     expect(await failure('gw-simulate inject --injections i.json', { input: quiet(fields), cwd })).toMatch(

@@ -116,7 +116,7 @@ describe('build', () => {
     ['', csv('m1,m2,s2y', '30,20,0.5'), /not along the orbital axis/],
     ['', csv('mass_1,mass_2,a_1', '30,20,0.5'), /give its component along the orbital axis/],
     ['', csv('mass1,other', '30,20'), /no column mass2/],
-    ['', { input: '' }, /holds no templates/],
+    ['', { input: '' }, /contains no templates/],
     ['', csv('mass1,mass2,approximant', '30,20,SEOBNRv4_ROM'), /lacks.*SEOBNRv4_ROM.*nearest is IMRPhenomD/],
     ['--approximant 0:5:TaylorF2', ONE, /no --approximant covers the chirp mass 28/],
     ['--flow 5', ONE, /PSD starts at 8 Hz/],
@@ -134,7 +134,7 @@ describe('build', () => {
     ['--approximant TaylorT4', /nearest is TaylorF2/],
     ['--autocorrelation-length 200', /odd/],
     ['--samples-min 2048', /raise those too/],
-    ['--to csv', /cannot hold an SVD bank/],
+    ['--to csv', /cannot store an SVD bank/],
   ])('refuses the flag %s', async (flags, message) => {
     expect(await failure(`${BUILD} ${flags}`, { code: 2, ...ONE })).toMatch(message);
   });
@@ -174,9 +174,9 @@ describe('files', { tags: 'long' }, () => {
   it('refuses what is not a whole bank', async () => {
     const cwd = folderWith();
     await output(`${BUILD} > b && gw-svd-bank convert b -o b.h5`, { cwd, ...ONE });
-    expect(await failure(`gw-svd-bank info ${TEMPLATES}`)).toMatch(/holds no SVD bank/);
-    expect(await failure(`${BUILD} b`, { cwd })).toMatch(/SVD bank already/);
-    expect(await failure(`${BUILD} b.h5`, { cwd })).toMatch(/SVD bank already/);
+    expect(await failure(`gw-svd-bank info ${TEMPLATES}`)).toMatch(/contains no SVD bank/);
+    expect(await failure(`${BUILD} b`, { cwd })).toMatch(/already an SVD bank/);
+    expect(await failure(`${BUILD} b.h5`, { cwd })).toMatch(/already an SVD bank/);
     expect(await failure('head -n -1 b | gw-svd-bank info', { cwd })).toMatch(/cut short|never closed/);
     expect(await failure('grep -v mix_matrix b | grep -v sigmasq:array | gw-svd-bank info', { cwd })).toMatch(
       /sigmasq is missing/,

@@ -217,9 +217,9 @@ describe('files', () => {
 
   it.each([
     ['absent.h5', /absent.h5: .*no such file/i],
-    ['empty', /empty: holds no strain/],
+    ['empty', /empty: contains no strain/],
     ['frame.gwf', /cut short/],
-    ['short.txt', /has 3 samples where its header calls for 2048/],
+    ['short.txt', /has 3 samples but its header specifies 2048/],
     ['bare.txt', /--input-rate/],
     ['two.ndjson', /H1, L1; choose one/],
     ['h1.csv --ifo L1', /no strain for L1; it has H1/],

@@ -21,7 +21,7 @@ export default defineVerb({
     'Injection runs and split jobs': '--background --fits --template-fraction-range --coinc-files',
   },
   examples: [
-    { says: 'Candidates, the most significant first', run: SEARCH },
+    { says: 'List the candidates, most significant first', run: SEARCH },
     {
       says: 'Save the background and the analysed time too',
       run: `${SEARCH} --statistic quadsum --output-background background.h5 --output-segments analysed.txt -o candidates.csv`,
@@ -31,7 +31,7 @@ export default defineVerb({
       run: `${SEARCH} --statistic quadsum --background background.h5`,
     },
     {
-      says: 'Find the slides in two jobs, and merge them',
+      says: 'Split the time slides over two jobs, and merge the results',
       run: `for n in 0 1; do ${SEARCH} --template-fraction-range $n/2 -o part$n.h5; done && ${SEARCH} --coinc-files part0.h5,part1.h5`,
     },
   ],

@@ -71,15 +71,20 @@ export const OPTIONS = {
   ifos: list('--ifos <names>', 'detectors to use (default all in the input)', text),
   segments: repeated(
     '--segments <[ifo=]file>',
-    "time that was searched (default what the triggers' files record)",
+    'segments that were searched; IFO=FILE applies to one detector (default the segments recorded in the trigger files)',
     text,
   ),
-  vetoes: repeated('--veto <[ifo=]file>', 'time to leave out, with its triggers', text, {
-    aliases: ['--veto-files'],
-  }),
+  vetoes: repeated(
+    '--veto <[ifo=]file>',
+    'segments to exclude from the triggers and the livetime; IFO=FILE applies to one detector',
+    text,
+    {
+      aliases: ['--veto-files'],
+    },
+  ),
   bank: option(
     '--template-bank <file>',
-    'bank that gives the masses and spins, for triggers that lack them',
+    'template bank in which to look up masses and spins, for triggers that lack them',
     text,
     {
       aliases: ['--bank', '--bank-file'],
@@ -87,24 +92,24 @@ export const OPTIONS = {
   ),
   matchBy: option(
     '--match-by <what>',
-    'what makes two templates the same: the ID, or the masses and spins',
+    'match templates between detectors by ID, or by masses and spins',
     oneOf('id', 'parameters'),
     { default: 'id' },
   ),
   cuts: repeated(
     '--trigger-cuts <column:value:limit>',
-    'keep only triggers within a limit, which is lower, upper, lower_inc or upper_inc, as in snr:5:lower',
+    'keep only triggers that pass this cut, such as snr:5:lower; LIMIT is lower, upper, lower_inc or upper_inc',
     cut,
   ),
   snglRanking: option(
     '--sngl-ranking <name>',
-    'ranking of one trigger: newsnr, snr, newsnr_sgveto, or any column or expression',
+    'single-detector ranking: newsnr, snr, newsnr_sgveto, or any column or expression',
     text,
     { default: 'newsnr' },
   ),
   statistic: option(
     '--statistic <name>',
-    'ranking statistic: the log ratio of signal and noise rates, or the quadrature sum',
+    'ranking statistic: the log ratio of signal to noise rates, or the quadrature sum of the single-detector rankings',
     oneOf('exp_fit', 'quadsum'),
     {
       default: 'exp_fit',
@@ -123,17 +128,17 @@ export const OPTIONS = {
   }),
   pivotIfo: option(
     '--pivot-ifo <name>',
-    'detector that slides (default the first by name in each combination)',
+    'detector whose triggers are time-shifted (default the first of each combination, alphabetically)',
     text,
   ),
   fixedIfo: option(
     '--fixed-ifo <name>',
-    'detector that the pivot is slid against (default the next by name)',
+    'detector that the pivot is slid against (default the next one alphabetically)',
     text,
   ),
   combinations: repeated(
     '--combination <ifos>',
-    'search only this combination, such as H1,L1,V1 (default every one)',
+    'search only this detector combination, such as H1,L1,V1 (default all combinations)',
     detectors,
   ),
   singles: flag(
@@ -142,55 +147,55 @@ export const OPTIONS = {
   ),
   clusterWindow: option(
     '--cluster-window <seconds>',
-    'keep a coincidence only if none this near in its slide is louder',
+    'keep a coincidence only if it is the loudest within this time, in its own slide',
     duration,
     { default: '10' },
   ),
   loudestKeep: option(
     '--loudest-keep <n>',
-    'keep this many of the loudest coincidences in all slides, as many in every 10th slide, and so on',
+    'thin the background: keep the N loudest coincidences of all slides, the N loudest of every 10th slide, and so on',
     positiveCount,
     { default: '100000', conflicts: '--loudest-keep-values', ...NEEDS_SLIDES },
   ),
   keepValues: option(
     '--loudest-keep-values <stat:factor,...>',
-    'below each statistic, thin the slides by that further factor, as in 9:10,8.5:30',
+    'thin the background by a further FACTOR below each STAT, such as 9:10,8.5:30',
     keepValues,
     NEEDS_SLIDES,
   ),
   removal: option(
     '--removal <method>',
-    'how signals are taken out of the background',
+    'how to remove signals from the background',
     oneOf('none', 'exclusive', 'hierarchical'),
     { default: 'hierarchical', ...NEEDS_SLIDES },
   ),
   vetoWindow: option(
     '--veto-window <seconds>',
-    'time on each side of a zero-lag coincidence that exclusive removal takes out',
+    'time on each side of a zero-lag coincidence that --removal exclusive removes from the background',
     duration,
     { default: '0.1', usedWith: '--removal=exclusive' },
   ),
   removalWindow: option(
     '--hierarchical-removal-window <seconds>',
-    'time on each side of a candidate that hierarchical removal takes out',
+    'time on each side of a candidate that --removal hierarchical removes from the background',
     duration,
     { default: '1', usedWith: '--removal=hierarchical or --singles' },
   ),
   removalIfarYears: option(
     '--hierarchical-removal-ifar-thresh <years>',
-    'also remove candidates with a larger IFAR (default only those that beat every slide)',
+    'also remove candidates with an IFAR above this from the background (default only those louder than all background)',
     positive,
     HIERARCHICAL,
   ),
   mostRemovals: option(
     '--max-hierarchical-removal <n>',
-    'most candidates to remove (default no limit)',
+    'maximum number of candidates to remove from the background (default no limit)',
     count,
     HIERARCHICAL,
   ),
   background: option(
     '--background <file>',
-    "for an injection run: make no slides, and rank against an earlier run's --output-background",
+    "rank against an earlier run's --output-background instead of making time slides; for injection runs",
     text,
     {
       conflicts: ['--output-background', '--emit=background', '--coinc-files', PART],
@@ -198,17 +203,21 @@ export const OPTIONS = {
   ),
   part: option(
     `${PART} <part/parts>`,
-    'only find the slides of this share of the templates, such as 0/4, and write them for --coinc-files',
+    'compute only the time slides of this part of the bank, such as 0/4 for the first quarter, and write them for --coinc-files',
     part,
     {
       conflicts:
         '--coinc-files or --emit or --output-background or --output-livetimes or --output-segments or --output-tables or --output-coinc',
     },
   ),
-  coincFiles: list('--coinc-files <files>', `take the slides from the outputs of all ${PART} jobs`, text),
+  coincFiles: list(
+    '--coinc-files <files>',
+    `read the time slides from the outputs of all ${PART} jobs`,
+    text,
+  ),
   emit: option(
     '--emit <what>',
-    'what the main output holds',
+    'what to write to the main output',
     oneOf('candidates', 'background', 'livetimes', 'segments', 'unclustered', 'fits', 'tables', 'coinc'),
     { default: 'candidates' },
   ),

@@ -6,13 +6,18 @@ const FOR_COINC = '--output-coinc or --emit=coinc';
 export const FIT_OPTIONS = {
   fitThreshold: option(
     '--fit-threshold <snr>',
-    'single-detector ranking above which noise is fitted (default 5.5, or 0.5 above the least SNR if that is more)',
+    'single-detector ranking above which noise is fitted (default 5.5, or the lowest trigger SNR + 0.5 if that is higher)',
     positive,
     { usedWith: WITH_FITS, unusedWith: '--fits' },
   ),
-  fits: option('--fits <file>', "rank with an earlier run's --output-fits, and make no new fits", text, {
-    usedWith: WITH_FITS,
-  }),
+  fits: option(
+    '--fits <file>',
+    "rank with an earlier run's --output-fits instead of fitting the noise again",
+    text,
+    {
+      usedWith: WITH_FITS,
+    },
+  ),
   outputFits: option('--output-fits <file>', 'also write the noise fits to this file', text, {
     conflicts: '--statistic=quadsum',
   }),
@@ -38,13 +43,13 @@ export const DOCUMENT_OPTIONS = {
   psds: repeated('--reference-psd <file>', 'PSDs to put in the coinc.xml', text, { usedWith: FOR_COINC }),
   snrSeries: list(
     '--snr-series <files>',
-    "gw-filter outputs that hold the candidate's SNR series (default the trigger files)",
+    "gw-filter outputs that contain the candidate's SNR series (default the trigger files)",
     text,
     { usedWith: FOR_COINC },
   ),
   programName: option(
     '--program-name <name>',
-    "program to name in a document's process table; BAYESTAR takes pycbc, but not the default",
+    'program name for the LIGO_LW process table; BAYESTAR accepts pycbc, but not gw-coinc',
     text,
     { default: 'gw-coinc', usedWith: `${FOR_COINC} or --output-tables or --emit=tables` },
   ),

@@ -12,7 +12,7 @@ export function checkFitOptions(job: Job, options: CoincOptions): void {
     if (options.emit === 'fits') throw new UsageError('--statistic quadsum has no fits to emit');
   } else if (options.background !== undefined && options.fits === undefined)
     throw new UsageError(
-      "--background needs the fits that it was ranked with; give --fits the file of that run's --output-fits, or use --statistic quadsum in both",
+      "--background needs the noise fits of the run that made it; pass that run's --output-fits file to --fits, or use --statistic quadsum in both runs",
     );
 }
 

@@ -14,15 +14,24 @@ export const glitches = defineVerb({
   name: 'glitches',
   summary: 'Add random glitches to strain',
   options: {
-    psd: option('--psd <file>', 'PSD that sets the SNRs, or the model aLIGO, iLIGO or white', text, {
-      required: true,
-      aliases: ['--reference-psd'],
-    }),
-    rate: option('--rate <Hz>', 'mean number of glitches a second', rate, { default: '0.02' }),
-    kinds: list('--kinds <kinds>', 'kinds of glitch, equally likely (default all)', oneOf(...KINDS)),
+    psd: option(
+      '--psd <file>',
+      'PSD that defines the glitch SNRs: a file, or the model aLIGO, iLIGO or white',
+      text,
+      {
+        required: true,
+        aliases: ['--reference-psd'],
+      },
+    ),
+    rate: option('--rate <Hz>', 'mean number of glitches per second', rate, { default: '0.02' }),
+    kinds: list(
+      '--kinds <kinds>',
+      'kinds of glitch to draw, with equal probability (default all)',
+      oneOf(...KINDS),
+    ),
     minSnr: option('--min-snr <snr>', 'minimum SNR of a glitch', positive, { default: '6' }),
     maxSnr: option('--max-snr <snr>', 'maximum SNR of a glitch', positive, { default: '1000' }),
-    snrIndex: option('--snr-index <power>', 'the density of SNRs falls as SNR^-POWER', index, {
+    snrIndex: option('--snr-index <power>', 'draw SNRs from a power law with density SNR^-POWER', index, {
       default: '2',
     }),
     seed: seedOption,
@@ -32,13 +41,18 @@ export const glitches = defineVerb({
     report: option('--report <file>', 'also write the table of glitches to this file', text),
     ...STRAIN_OPTIONS,
   },
+  headings: {
+    Glitches: '--psd --rate --kinds --min-snr --max-snr --snr-index --seed',
+    Results: '--emit --report',
+    Input: '--channel --ifo --start --end --input-rate --input-start --calibrate --keep-invalid --threads',
+  },
   examples: [
     {
-      says: 'A glitch every 10 s on average, and a list of them',
+      says: 'Add a glitch every 10 s on average, and save a list of them',
       run: 'gw-simulate glitches noise.hdf5 --psd aLIGO --rate 0.1 --report glitches.csv -o glitchy.hdf5',
     },
     {
-      says: 'Only loud blips',
+      says: 'Draw only loud blips, and print their table instead of the strain',
       run: 'gw-simulate glitches noise.hdf5 --psd aLIGO --rate 0.1 --kinds blip --min-snr 20 --emit table',
     },
   ],

@@ -10,29 +10,43 @@ import { detectorOfRawStrain, modelName, reportingJob } from './options.js';
 const OPTIONS = {
   injections: option(
     '--injections <file>',
-    "a sim_inspiral table, any rows with its fields, or gw-filter's triggers",
+    "signals to add: a sim_inspiral table, any table with the same columns, or gw-filter's triggers",
     text,
     {
       required: true,
       aliases: ['--injection-file'],
     },
   ),
-  bank: option('--bank <file>', 'the SVD bank that found the triggers in --injections', text, {
-    conflicts: '--approximant',
-    usedWith: 'rows=triggers',
-  }),
+  bank: option(
+    '--bank <file>',
+    'SVD bank that the triggers were found with, if --injections is a trigger file',
+    text,
+    {
+      conflicts: '--approximant',
+      usedWith: 'rows=triggers',
+    },
+  ),
   emit: option('--emit <what>', "write the strain, or each signal's optimal SNR", oneOf('strain', 'snr'), {
     default: 'strain',
   }),
   report: option('--report <file>', "also write each signal's optimal SNR to this file", text),
-  psd: option('--psd <file>', 'PSD for the SNRs, or the model aLIGO, iLIGO or white', text, {
+  psd: option('--psd <file>', 'PSD for the optimal SNRs: a file, or the model aLIGO, iLIGO or white', text, {
     aliases: ['--reference-psd'],
     requires: '--emit=snr or --report',
   }),
-  approximant: option('--approximant <name>', "waveform model (default the table's)", modelName),
-  fLower: option('--f-lower <Hz>', "starting frequency of the signals (default the table's)", positive, {
-    aliases: ['--flow'],
-  }),
+  approximant: option(
+    '--approximant <name>',
+    'waveform model (default the waveform column, else IMRPhenomD)',
+    modelName,
+  ),
+  fLower: option(
+    '--f-lower <Hz>',
+    'starting frequency of the signals (default the f_lower column, else 20)',
+    positive,
+    {
+      aliases: ['--flow'],
+    },
+  ),
   ...STRAIN_OPTIONS,
 };
 
@@ -42,7 +56,7 @@ async function withBank(job: Job, rows: InjectionRow[], path: string | undefined
   job.setContext('rows', hasTriggers ? 'triggers' : 'injections');
   if (!hasTriggers) return rows;
   if (path === undefined)
-    throw new UsageError('these are triggers, whose waveform model is in their bank; give it with --bank');
+    throw new UsageError('--injections contains triggers; pass their SVD bank with --bank');
   const { readAll } = await import('../../lib/formats/registry.js');
   const { withBankModel } = await import('../../lib/pipeline/strain/triggers.js');
   const banks = [];
@@ -58,15 +72,15 @@ export const inject = defineVerb({
   rules: [{ when: '--emit=snr or --report', requires: '--psd' }],
   examples: [
     {
-      says: 'Add them to the noise',
+      says: 'Add the injections to the noise',
       run: 'gw-simulate inject noise.hdf5 --injections injections.xml -o data.hdf5',
     },
     {
-      says: 'How loud each is',
+      says: 'Print the optimal SNR of each injection',
       run: 'gw-simulate inject noise.hdf5 --injections injections.xml --psd aLIGO --emit snr',
     },
     {
-      says: 'The whitened signals alone, as Livingston has them',
+      says: 'Write the whitened signals at Livingston, without noise, as audio',
       run: 'gw-simulate noise --ifo L1 --duration 64 --scale 0 | gw-simulate inject --injections injections.xml | gw-whiten --psd aLIGO --keep-silence -o chirps.wav',
     },
   ],

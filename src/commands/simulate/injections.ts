@@ -22,16 +22,21 @@ const OPTIONS = {
   count: option('--count <n>', 'number of evenly spaced injections', positiveCount, {
     conflicts: '--time-step',
   }),
-  timeInterval: option('--time-interval <seconds>', 'width of the random shift in each time', nonNegative, {
-    default: '0',
-  }),
+  timeInterval: option(
+    '--time-interval <seconds>',
+    'shift each injection time at random within an interval of this width',
+    nonNegative,
+    {
+      default: '0',
+    },
+  ),
   minMass1: option('--min-mass1 <Msun>', 'minimum detector-frame mass1', positive, { default: '10' }),
-  maxMass1: option('--max-mass1 <Msun>', 'maximum mass1', positive, { default: '50' }),
+  maxMass1: option('--max-mass1 <Msun>', 'maximum detector-frame mass1', positive, { default: '50' }),
   minMass2: option('--min-mass2 <Msun>', 'minimum mass2 (default --min-mass1)', positive),
   maxMass2: option('--max-mass2 <Msun>', 'maximum mass2 (default --max-mass1)', positive),
   massDistribution: option(
     '--mass-distribution <kind>',
-    'distribution of each mass',
+    'draw each mass uniformly, or uniformly in its logarithm',
     oneOf('uniform', 'log'),
     { default: 'uniform' },
   ),
@@ -61,18 +66,22 @@ const OPTIONS = {
   ),
   ra: option(
     '--ra <radians>',
-    'fix the right ascension; also as HH:MM:SS',
+    'right ascension of every source; HH:MM:SS also works (default random)',
     radiansOrSexagesimal('ra', angle),
     { aliases: ['--longitude'] },
   ),
   dec: option(
     '--dec <radians>',
-    'fix the declination; also as DD:MM:SS',
+    'declination of every source; DD:MM:SS also works (default random)',
     radiansOrSexagesimal('dec', declination),
     { aliases: ['--latitude'] },
   ),
-  inclination: option('--inclination <radians>', 'fix the inclination', angle),
-  polarization: option('--polarization <radians>', 'fix the polarization angle', angle),
+  inclination: option('--inclination <radians>', 'inclination of every source (default random)', angle),
+  polarization: option(
+    '--polarization <radians>',
+    'polarization angle of every source (default random)',
+    angle,
+  ),
   approximant: option('--approximant <name>', 'waveform model', modelName, {
     default: 'IMRPhenomD',
     aliases: ['--waveform'],
@@ -86,18 +95,26 @@ const OPTIONS = {
 
 export const injections = defineVerb({
   name: 'injections',
-  summary: 'A sim_inspiral table of random compact binaries',
+  summary: 'Draw random compact binaries, as a sim_inspiral table',
   operands: '',
   reads: false,
+  headings: {
+    Times: '--start --duration --end --time-step --count --time-interval',
+    'Masses and spins':
+      '--min-mass1 --max-mass1 --min-mass2 --max-mass2 --mass-distribution --max-spin1 --max-spin2',
+    Distances: '--min-distance --max-distance --distribution --distribution-param',
+    'Waveform and seed': '--approximant --f-lower --seed',
+    'Fixed angles': '--ra --dec --inclination --polarization',
+  },
   options: OPTIONS,
   rules: SPAN_RULES,
   examples: [
     {
-      says: 'Black holes, one every 16 s',
+      says: 'Draw binary black holes, one every 16 s',
       run: 'gw-simulate injections --start 1000000000 --duration 64 --time-step 16 -o injections.xml',
     },
     {
-      says: 'Neutron stars, uniform in the log of distance',
+      says: 'Draw binary neutron stars, uniform in log distance',
       run: 'gw-simulate injections --duration 86400 --count 5 --min-mass1 1 --max-mass1 2 --min-distance 10 --max-distance 500 --distribution log --to csv',
     },
   ],

@@ -7,39 +7,46 @@ import { SPAN_OPTIONS, SPAN_RULES, durationOf } from './options.js';
 
 export const noise = defineVerb({
   name: 'noise',
-  summary: 'Stationary Gaussian noise with a given PSD',
+  summary: 'Generate stationary Gaussian noise with a given PSD',
   operands: '',
   reads: false,
   options: {
-    psd: option('--psd <file>', 'a PSD or ASD, or the model aLIGO, iLIGO or white', text, {
+    psd: option('--psd <file>', 'PSD or ASD file, or a built-in model: aLIGO, iLIGO or white', text, {
       default: 'aLIGO',
       aliases: ['--reference-psd'],
     }),
     ifo: option('--ifo <name>', 'detector; selects the PSD and an independent noise stream', detectorName, {
       aliases: ['--instrument'],
     }),
-    channel: option('--channel <name>', 'channel name', text, { aliases: ['--channel-name'] }),
+    channel: option('--channel <name>', 'channel name to label the output with', text, {
+      aliases: ['--channel-name'],
+    }),
     ...SPAN_OPTIONS,
     sampleRate: option('--sample-rate <Hz>', 'sample rate', positive, { default: '4096' }),
     filterLength: option(
       '--filter-length <seconds>',
-      'minimum length of the colouring filter; a longer one keeps narrower lines',
+      'minimum length of the colouring filter; a longer filter resolves narrower spectral lines',
       positive,
       { default: '16', unusedWith: '--scale=0' },
     ),
-    scale: option('--scale <factor>', 'multiply the noise by this; 0 gives silence', nonNegative, {
-      default: '1',
-    }),
+    scale: option(
+      '--scale <factor>',
+      'multiply the noise by this factor; 0 produces all zeros',
+      nonNegative,
+      {
+        default: '1',
+      },
+    ),
     seed: withRules(seedOption, { unusedWith: '--scale=0' }),
   },
   rules: SPAN_RULES,
   examples: [
     {
-      says: 'A minute of Advanced LIGO at its design',
+      says: 'Generate a minute of noise at Advanced LIGO design sensitivity',
       run: 'gw-simulate noise --ifo H1 --start 1000000000 --duration 64 -o noise.hdf5',
     },
     {
-      says: 'From a PSD file, straight into the whitener',
+      says: 'Generate noise from a PSD file, and measure its horizon distance',
       run: 'gw-simulate noise --psd psd.txt --duration 128 --sample-rate 1024 | gw-whiten --emit horizon --method median',
     },
   ],

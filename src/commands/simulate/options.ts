@@ -31,7 +31,10 @@ export function durationOf({ start, duration, end }: OptionValues<typeof SPAN_OP
 }
 
 export function range(name: string, low: number, high: number): [number, number] {
-  if (low > high) throw new UsageError(`--min-${name} is ${low}, above --max-${name} at ${high}; give both`);
+  if (low > high)
+    throw new UsageError(
+      `--min-${name} is ${low}, above --max-${name} at ${high}; set both, with the minimum below the maximum`,
+    );
   return [low, high];
 }
 
@@ -44,8 +47,8 @@ export function reportingJob(job: Job, report: string | undefined, emit: string)
 }
 
 export function detectorOfRawStrain({ fields }: Series): string {
-  if (fields.whitened) throw new Failure('the strain is whitened already; inject before gw-whiten');
+  if (fields.whitened) throw new Failure('the strain is already whitened; run gw-simulate before gw-whiten');
   const ifo = cellToText(fields.ifo);
-  if (!ifo) throw new Failure('the strain names no detector; give --ifo');
+  if (!ifo) throw new Failure('the strain has no detector name; pass --ifo');
   return ifo;
 }

@@ -21,10 +21,10 @@ import { cellToText } from '../../lib/tables/cell.js';
 import { TEMPLATE_OPTIONS } from './options.js';
 
 const powerOfTwo = numberWhere(
-  'a power of two from 16 up',
+  'a power of two, 16 or more',
   (value) => value >= 16 && Number.isInteger(Math.log2(value)),
 );
-const atLeastOne = numberWhere('a number from 1 up', (value) => value >= 1);
+const atLeastOne = numberWhere('a number of 1 or more', (value) => value >= 1);
 const probability = numberWhere('a probability from 1e-100 to 1', (value) => value >= 1e-100 && value <= 1);
 
 const options = {
@@ -32,22 +32,39 @@ const options = {
     required: true,
     aliases: ['--psd'],
   }),
-  flow: option('--flow <hz>', 'starting frequency', positive, { default: '40', aliases: ['--f-low'] }),
-  maxDuration: option('--max-duration <seconds>', 'raise --flow until no template is longer', positive),
+  flow: option('--flow <hz>', 'starting frequency of the templates', positive, {
+    default: '40',
+    aliases: ['--f-low'],
+  }),
+  maxDuration: option(
+    '--max-duration <seconds>',
+    'raise --flow until no template lasts longer than this',
+    positive,
+  ),
   ...TEMPLATE_OPTIONS,
   sampleRate: option(
     '--sample-rate <hz>',
-    'highest sample rate; waveforms then end at the largest f_final',
+    'highest sample rate of the filters; waveforms then end at the largest f_final (default twice the largest f_final, rounded up to a power of two)',
     powerOfTwo,
   ),
-  svdTolerance: option('--svd-tolerance <match>', 'mean match that the SVD keeps in each slice', fraction, {
-    default: '0.9995',
-    unusedWith: '--identity-transform',
-  }),
+  svdTolerance: option(
+    '--svd-tolerance <match>',
+    'mean match that the SVD must preserve in each time slice',
+    fraction,
+    {
+      default: '0.9995',
+      unusedWith: '--identity-transform',
+    },
+  ),
   identityTransform: flag('--identity-transform', 'keep the sliced templates as they are, without the SVD'),
-  padding: option('--padding <factor>', "ratio of a slice's Nyquist frequency to its highest", atLeastOne, {
-    default: '1.5',
-  }),
+  padding: option(
+    '--padding <factor>',
+    "minimum ratio of a slice's Nyquist frequency to its highest signal frequency",
+    atLeastOne,
+    {
+      default: '1.5',
+    },
+  ),
   samplesMin: option('--samples-min <n>', 'minimum samples in a slice', powerOfTwo, { default: '1024' }),
   samplesMax256: option(
     '--samples-max-256 <n>',
@@ -63,9 +80,14 @@ const options = {
   samplesMax: option('--samples-max <n>', 'maximum samples in a slice below 64 Hz', powerOfTwo, {
     default: '4096',
   }),
-  autocorrelationLength: option('--autocorrelation-length <n>', 'samples for the chi-squared test', odd, {
-    default: '201',
-  }),
+  autocorrelationLength: option(
+    '--autocorrelation-length <n>',
+    'number of samples in the autocorrelation chi-squared test; must be odd',
+    odd,
+    {
+      default: '201',
+    },
+  ),
   orthoGateFap: option(
     '--ortho-gate-fap <p>',
     'false-alarm probability of the sum-of-squares gate',
@@ -75,9 +97,14 @@ const options = {
       unusedWith: '--identity-transform',
     },
   ),
-  snrThreshold: option('--snr-threshold <snr>', 'SNR that the gate is tuned for', positive, {
-    default: '4',
-  }),
+  snrThreshold: option(
+    '--snr-threshold <snr>',
+    'default trigger threshold for gw-filter; also tunes the sum-of-squares gate',
+    positive,
+    {
+      default: '4',
+    },
+  ),
   bankType: list(
     '--bank-type <type>',
     'kind of bank to build; list both to write both to one file',
@@ -86,21 +113,28 @@ const options = {
   ),
   clipleft: list(
     '--clipleft <n>',
-    'templates to drop from the start after the SVD; one for all sub-banks, or one each',
+    'number of templates to drop from the start of a sub-bank after the SVD; one value for all sub-banks, or one each',
     count,
   ),
   clipright: list(
     '--clipright <n>',
-    'templates to drop from the end after the SVD; one for all sub-banks, or one each',
+    'number of templates to drop from the end of a sub-bank after the SVD; one value for all sub-banks, or one each',
     count,
   ),
   bankId: list('--bank-id <id>', 'name of each sub-bank, as BIN_NUMBER', text),
   logname: option('--logname <text>', 'label to store with each sub-bank', text),
-  templateBank: repeated('--template-bank <file>', "input file; gstlal's flag for it", text, {
-    aliases: ['--template-banks'],
-  }),
+  templateBank: repeated(
+    '--template-bank <file>',
+    'input file, the same as naming it as an argument; for gstlal scripts',
+    text,
+    {
+      aliases: ['--template-banks'],
+    },
+  ),
   templateBankCache: option('--template-bank-cache <file>', 'LAL cache that lists more input files', text),
-  writeSvdBank: option('--write-svd-bank <file>', "gstlal's name for -o", text, { conflicts: '--output' }),
+  writeSvdBank: option('--write-svd-bank <file>', 'output file, the same as -o; for gstlal scripts', text, {
+    conflicts: '--output',
+  }),
   threads: threadsOption,
 };
 
@@ -108,7 +142,16 @@ export const build = defineVerb({
   name: 'build',
   summary: 'Whiten templates, cut them into time slices and decompose each slice',
   description:
-    'Reads rows with mass1 and mass2, and spin1z and spin2z if they spin. Writes an SVD bank as XML, HDF5 or NDJSON.',
+    'Reads rows with mass1 and mass2, and optionally spin1z and spin2z. Writes an SVD bank as XML, HDF5 or NDJSON.',
+  headings: {
+    Templates:
+      '--reference-psd --flow --approximant --sample-rate --instrument-override --max-duration --min-f-final --max-f-final',
+    Decomposition: '--svd-tolerance --identity-transform --bank-type --threads',
+    'Time slices': '--padding --samples-min --samples-max-256 --samples-max-64 --samples-max',
+    'Settings stored for the search': '--snr-threshold --autocorrelation-length --ortho-gate-fap',
+    'Sub-banks and files':
+      '--clipleft --clipright --bank-id --logname --template-bank --template-bank-cache --write-svd-bank',
+  },
   options,
   examples: [
     {
@@ -116,7 +159,7 @@ export const build = defineVerb({
       run: 'gw-svd-bank build templates.csv --reference-psd psd.txt --flow 20 -o svd.xml.gz',
     },
     {
-      says: 'One template, as HDF5',
+      says: 'Build a bank of one template, as HDF5',
       run: `echo '{"mass1":36,"mass2":29}' | gw-svd-bank build --reference-psd psd.txt --flow 20 --approximant IMRPhenomD -o one.h5`,
     },
     {
@@ -143,7 +186,7 @@ export const build = defineVerb({
     const groups = given
       .flatMap((group) => subdivide(group, values, capacity))
       .map((group, index) => ({ ...group, id: group.id ?? `0_${index}` }));
-    if (groups.length > given.length) note(`the templates make ${groups.length} sub-banks`);
+    if (groups.length > given.length) note(`dividing the templates into ${groups.length} sub-banks`);
     const ifo = cellToText(groups[0].rows[0].cellNamed('ifo'));
     const psd = await referencePsd(job, values.referencePsd, values.instrument, ifo);
     const progress = startProgress('building', sumOf(groups.map(({ rows }) => rows.length)), 'templates');

@@ -13,12 +13,12 @@ export const coverage = defineVerb({
     ...MATCH_OPTIONS,
     signalApproximant: option(
       '--signal-approximant <model>',
-      "model of the signals (default each one's waveform column, else as for the templates)",
+      'waveform model of the signals (default their waveform column, else the model of the templates)',
       approximant,
     ),
     emit: option(
       '--emit <what>',
-      'a record for each signal, or for each region of chirp mass',
+      'write one record per signal, or a summary per chirp-mass region',
       oneOf('signals', 'summary'),
       {
         default: 'signals',
@@ -26,7 +26,7 @@ export const coverage = defineVerb({
     ),
     regions: option(
       '--regions <count>',
-      'number of equal steps in log chirp mass to summarise',
+      'number of regions for --emit summary, evenly spaced in log chirp mass',
       positiveCount,
       {
         default: '5',
@@ -37,11 +37,11 @@ export const coverage = defineVerb({
   },
   examples: [
     {
-      says: 'The fitting factors of random signals, as a picture',
+      says: 'Plot the fitting factors of random signals',
       run: 'gw-simulate injections --duration 200 --count 200 --min-mass1 25 --max-mass1 60 -o signals.xml\ngw-svd-bank coverage bank.xml.gz --reference-psd psd.txt --flow 20 --signals signals.xml | gw-plot -o coverage.svg',
     },
     {
-      says: 'By region of chirp mass',
+      says: 'Summarise the fitting factors by chirp mass',
       run: 'gw-svd-bank coverage bank.xml.gz --reference-psd psd.txt --flow 20 --signals signals.xml --emit summary --to csv',
     },
   ],

@@ -52,7 +52,7 @@ export async function referencePsd(
   const psd = choosePsd(psds, asked ?? (ifos.length > 1 ? named : undefined), path);
   const ifo = asked ?? (cellToText(psd.fields.ifo) || named);
   if (asked === undefined && named && ifo !== named)
-    warn(`the templates are for ${named}, but the only PSD is of ${ifo}; using that`);
+    warn(`the templates are for ${named}, but the only PSD is for ${ifo}; using that PSD`);
   return { ...psd, fields: { ifo: ifo || undefined, epoch: psd.fields.epoch ?? 0 } };
 }
 
@@ -65,13 +65,13 @@ export async function psdFor(
   if (options.referencePsd !== undefined)
     return referencePsd(job, options.referencePsd, options.instrument, named);
   if (bank.psd) return bank.psd;
-  throw new Failure('the bank holds no PSD; give --reference-psd', file);
+  throw new Failure('the bank contains no PSD; pass --reference-psd', file);
 }
 
 export function checkBankFormat(job: Job): void {
   const format = job.outputFormat(bankOutput([], undefined));
   if (!BANK_FORMATS.includes(format))
-    throw new UsageError(`${format} cannot hold an SVD bank; write ${BANK_FORMATS.join(', ')}`);
+    throw new UsageError(`${format} cannot store an SVD bank; use one of ${BANK_FORMATS.join(', ')}`);
 }
 
 export async function writeBank(

@@ -6,7 +6,7 @@ import { OTHER_PSD_OPTIONS } from './options.js';
 const options = {
   emit: option(
     '--emit <what>',
-    'a record for each slice, sub-bank or template, or the horizon of each file',
+    'write one record per time slice, sub-bank or template, or the horizon distance of each file',
     oneOf('slices', 'banks', 'templates', 'horizon'),
     { default: 'slices' },
   ),
@@ -19,13 +19,19 @@ export const info = defineVerb({
   summary: 'Describe SVD banks: slices, ranks, cost, templates and horizon',
   options,
   examples: [
-    { says: 'The rate and rank of each slice', run: 'gw-svd-bank info svd.xml.gz' },
-    { says: 'Compression and the cost of filtering', run: 'gw-svd-bank info svd.xml.gz --emit banks' },
+    { says: 'List the sample rate and SVD rank of each time slice', run: 'gw-svd-bank info svd.xml.gz' },
     {
-      says: 'Which template is in which file',
+      says: 'Show the compression and the filtering cost of each sub-bank',
+      run: 'gw-svd-bank info svd.xml.gz --emit banks',
+    },
+    {
+      says: 'List which file contains each template',
       run: 'gw-svd-bank info svd.xml.gz one.h5 --emit templates --to csv',
     },
-    { says: 'The horizon template and its distance', run: 'gw-svd-bank info svd.xml.gz --emit horizon' },
+    {
+      says: 'Show the horizon distance, and the template that it refers to',
+      run: 'gw-svd-bank info svd.xml.gz --emit horizon',
+    },
   ],
   async run(job, { emit, ...values }) {
     const { describeBank, horizonRecord } = await import('../../lib/bank/summary.js');

@@ -25,16 +25,25 @@ function modelRange(given: string): ModelRange {
 export const TEMPLATE_OPTIONS = {
   approximant: list(
     '--approximant <model>',
-    "TaylorF2 or IMRPhenomD, or LOW:HIGH:MODEL for a range of chirp mass (default the bank's, else TaylorF2 below 1.73 and IMRPhenomD above)",
+    "waveform model: TaylorF2, IMRPhenomD, or LOW:HIGH:MODEL for a chirp-mass range (default the bank's model, else TaylorF2 below a chirp mass of 1.73 and IMRPhenomD above)",
     modelRange,
   ),
-  instrument: option('--instrument-override <ifo>', "detector (default the bank's ifo)", text, {
-    aliases: ['--instrument', '--ifo'],
-  }),
-  minFFinal: option('--min-f-final <hz>', "raise each template's f_final to this", positive),
+  instrument: option(
+    '--instrument-override <ifo>',
+    "detector that the bank is for (default the bank's ifo column)",
+    text,
+    {
+      aliases: ['--instrument', '--ifo'],
+    },
+  ),
+  minFFinal: option(
+    '--min-f-final <hz>',
+    "lower limit on each template's final frequency, f_final",
+    positive,
+  ),
   maxFFinal: option(
     '--max-f-final <hz>',
-    "lower each template's f_final to this (default for templates with no f_final: half of --sample-rate, else 1024)",
+    "upper limit on each template's final frequency, f_final (default none if the template has an f_final, else half of --sample-rate, else 1024)",
     positive,
   ),
 };
@@ -45,7 +54,7 @@ export const OTHER_PSD_OPTIONS = {
   }),
   instrument: {
     ...TEMPLATE_OPTIONS.instrument,
-    help: 'detector to take from --reference-psd',
+    help: 'detector whose PSD to read from --reference-psd',
     usedWith: '--reference-psd',
   },
 };
@@ -54,7 +63,7 @@ export const OTHER_PSD_OPTIONS = {
 export const MATCH_OPTIONS = {
   referencePsd: repeated(
     '--reference-psd <file>',
-    'PSD file or model; of several PSDs, the harmonic mean is used',
+    'PSD file or built-in model; several PSDs are combined by their harmonic mean',
     text,
     {
       required: true,
@@ -63,7 +72,7 @@ export const MATCH_OPTIONS = {
   ),
   instruments: list(
     '--instrument <ifos>',
-    'detectors to take from --reference-psd (default all)',
+    'detectors whose PSDs to read from --reference-psd (default all)',
     detectorName,
     {
       aliases: ['--ifo'],
@@ -73,15 +82,11 @@ export const MATCH_OPTIONS = {
     required: true,
     aliases: ['--f-low', '--f-lower', '--low-frequency-cutoff'],
   }),
-  maxFFinal: option(
-    '--max-f-final <hz>',
-    'highest frequency that counts in a match (default 1024)',
-    positive,
-  ),
+  maxFFinal: option('--max-f-final <hz>', 'high-frequency cutoff for matches (default 1024)', positive),
   approximant: TEMPLATE_OPTIONS.approximant,
   minimalMatch: option(
     '--minimal-match <match>',
-    'least match that each signal should have with some template',
+    'minimum match between any signal and its best template',
     numberWhere('a match from 0.8 to 0.999', (value) => value >= 0.8 && value <= 0.999),
     { default: '0.97', aliases: ['--match-min'] },
   ),

@@ -13,7 +13,7 @@ import { UsageError, quote } from '../../lib/errors.js';
 import { MATCH_OPTIONS } from './options.js';
 
 const spin = numberWhere('a spin from -1 to 1', (value) => Math.abs(value) <= 1);
-const ratio = numberWhere('a mass ratio from 1 up (heavier over lighter)', (value) => value >= 1);
+const ratio = numberWhere('a mass ratio of 1 or more (heavier / lighter)', (value) => value >= 1);
 const mass = numberWhere('a mass from 0.01 to 100000 solar masses', (value) => value >= 0.01 && value <= 1e5);
 const share = numberWhere('a fraction from 0.00001 to 0.5', (value) => value >= 1e-5 && value <= 0.5);
 
@@ -26,17 +26,17 @@ function jobPart(given: string): { number: number; count: number } {
 const options = {
   ...MATCH_OPTIONS,
   minMass1: option('--min-mass1 <Msun>', 'minimum detector-frame mass1', mass, { required: true }),
-  maxMass1: option('--max-mass1 <Msun>', 'maximum mass1', mass, { required: true }),
+  maxMass1: option('--max-mass1 <Msun>', 'maximum detector-frame mass1', mass, { required: true }),
   minMass2: option('--min-mass2 <Msun>', 'minimum mass2 (default --min-mass1)', mass),
   maxMass2: option('--max-mass2 <Msun>', 'maximum mass2 (default --max-mass1)', mass),
   maxSpin1: option('--max-spin1 <spin>', 'maximum spin1z', spin, { default: '0' }),
   maxSpin2: option('--max-spin2 <spin>', 'maximum spin2z', spin, { default: '0' }),
   minSpin1: option('--min-spin1 <spin>', 'minimum spin1z (default minus --max-spin1)', spin),
   minSpin2: option('--min-spin2 <spin>', 'minimum spin2z (default minus --max-spin2)', spin),
-  minMassRatio: option('--min-mass-ratio <q>', 'minimum of the heavier mass over the lighter', ratio, {
+  minMassRatio: option('--min-mass-ratio <q>', 'minimum mass ratio, heavier / lighter', ratio, {
     default: '1',
   }),
-  maxMassRatio: option('--max-mass-ratio <q>', 'maximum of the heavier mass over the lighter', ratio, {
+  maxMassRatio: option('--max-mass-ratio <q>', 'maximum mass ratio, heavier / lighter', ratio, {
     aliases: ['--max-q'],
   }),
   minChirpMass: option('--min-chirp-mass <Msun>', 'minimum chirp mass', positive, {
@@ -53,19 +53,28 @@ const options = {
   }),
   minTau0: option('--min-tau0 <seconds>', 'minimum Newtonian chirp time from --flow', nonNegative),
   maxTau0: option('--max-tau0 <seconds>', 'maximum Newtonian chirp time from --flow', positive),
-  job: option('--job <K/N>', 'place only the Kth of N equal parts of the range of chirp time', jobPart),
-  extend: repeated('--extend <file>', 'keep the templates of this bank, and add only what it lacks', text, {
-    aliases: ['--bank-seed'],
-  }),
+  job: option(
+    '--job <K/N>',
+    'split the chirp-time range into N equal parts and place only part K, counting from 1',
+    jobPart,
+  ),
+  extend: repeated(
+    '--extend <file>',
+    'start from the templates of this bank, and add more only where needed',
+    text,
+    {
+      aliases: ['--bank-seed'],
+    },
+  ),
   tolerance: option(
     '--tolerance <fraction>',
-    'stop when at most this fraction of random points is left below --minimal-match',
+    'stop when at most this fraction of random trial points falls below --minimal-match',
     share,
     { default: '0.005' },
   ),
   sampleRateHz: option(
     '--sample-rate <hz>',
-    'add templates to make up for a search that tries only whole samples at this rate, as PyCBC does',
+    'add templates to compensate for a search that reads the SNR only at this sample rate, as PyCBC does',
     positive,
   ),
   seed: seedOption,
@@ -77,14 +86,23 @@ export const place = defineVerb({
   summary: 'Place a bank of aligned-spin templates that covers ranges of masses and spins',
   operands: '',
   reads: false,
+  headings: {
+    'Match and waveforms':
+      '--reference-psd --flow --minimal-match --approximant --instrument --max-f-final --sample-rate',
+    'Masses and spins':
+      '--min-mass1 --max-mass1 --min-mass2 --max-mass2 --min-spin1 --max-spin1 --min-spin2 --max-spin2',
+    'Further constraints':
+      '--min-mass-ratio --max-mass-ratio --min-chirp-mass --max-chirp-mass --min-total-mass --max-total-mass --min-tau0 --max-tau0',
+    Placement: '--tolerance --extend --job --seed --threads',
+  },
   options,
   examples: [
     {
-      says: 'Black holes of 25 to 60 solar masses',
+      says: 'Place a bank for black holes of 25 to 60 solar masses',
       run: 'gw-svd-bank place --reference-psd psd.txt --flow 20 --approximant IMRPhenomD --min-mass1 25 --max-mass1 60 --max-spin1 0.5 --max-spin2 0.5 -o bank.xml.gz',
     },
     {
-      says: "Extend it to heavier ones, in PyCBC's HDF5",
+      says: "Extend it to higher masses, and write PyCBC's HDF5 format",
       run: 'gw-svd-bank place --extend bank.xml.gz --reference-psd psd.txt --flow 20 --approximant IMRPhenomD --min-mass1 50 --max-mass1 80 -o larger.hdf',
     },
   ],
@@ -92,7 +110,9 @@ export const place = defineVerb({
     const { minMass1, maxMass1, minMass2 = minMass1, maxMass2 = maxMass1, maxSpin1, maxSpin2 } = values;
     const range = (name: string, low = 0, high = Infinity): [number, number] => {
       if (low <= high) return [low, high];
-      throw new UsageError(`--min-${name} is ${low}, above --max-${name} at ${high}; give both`);
+      throw new UsageError(
+        `--min-${name} is ${low}, above --max-${name} at ${high}; set both, with the minimum below the maximum`,
+      );
     };
     const space = {
       mass1: range('mass1', minMass1, maxMass1),

@@ -3,7 +3,7 @@ import { list, numberWhere, option, positive, positiveCount, text } from '../../
 import { UsageError } from '../../lib/errors.js';
 import { TEMPLATE_OPTIONS } from './options.js';
 
-const even = numberWhere('an even number from 0 up', (value) => value >= 0 && value % 2 === 0);
+const even = numberWhere('an even number, 0 or more', (value) => value >= 0 && value % 2 === 0);
 
 const options = {
   n: option('-n, --n <count>', 'approximate number of templates in a sub-bank', positiveCount, {
@@ -11,16 +11,21 @@ const options = {
   }),
   overlap: option(
     '--overlap <count>',
-    'templates shared with the neighbours, and clipped after the SVD',
+    'number of templates that a sub-bank borrows from its neighbours, half at each end; they are dropped after the SVD',
     even,
     { default: '0' },
   ),
-  sortBy: option('--sort-by <key>', 'mchirp, mtotal, eta, chi, mu, template_duration or any column', text, {
-    default: 'mchirp',
-  }),
+  sortBy: option(
+    '--sort-by <key>',
+    'quantity to sort by: mchirp, mtotal, eta, chi, mu, template_duration or any column',
+    text,
+    {
+      default: 'mchirp',
+    },
+  ),
   groupByChi: option(
     '--group-by-chi <count>',
-    'number of effective-spin groups to form first',
+    'number of effective-spin groups to divide the bank into before sorting',
     positiveCount,
     {
       default: '1',
@@ -33,7 +38,7 @@ const options = {
   }),
   numBanks: list(
     '--num-banks <counts>',
-    'sub-banks in each bin; several counts apply in turn to parts of the bank',
+    'number of sub-banks per bin; a list applies to successive parts of the bank',
     positiveCount,
     { default: '1' },
   ),
@@ -43,10 +48,10 @@ const options = {
     aliases: ['--flow'],
   }),
   ...TEMPLATE_OPTIONS,
-  fFinal: option('--f-final <hz>', 'give every template this f_final', positive),
+  fFinal: option('--f-final <hz>', 'set the final frequency of every template', positive),
   outputPath: option(
     '--output-path <folder>',
-    'write an XML file for each sub-bank here, and a record for each file',
+    'write one XML file per sub-bank to this folder, and print one record per file',
     text,
   ),
 };
@@ -62,17 +67,17 @@ export const split = defineVerb({
       run: 'gw-svd-bank split templates.csv --n 6 --overlap 2 | gw-svd-bank build --reference-psd psd.txt -o split.h5',
     },
     {
-      says: 'Files for separate jobs, two sub-banks to a bin',
+      says: 'Write files for separate jobs, with two sub-banks per bin',
       run: 'gw-svd-bank split templates.csv --n 3 --num-banks 2 --instrument H1 --output-path banks',
     },
     {
-      says: 'The job for one bin',
+      says: 'Build one of those bins',
       run: 'gw-svd-bank build banks/H1-0000_* --reference-psd psd.txt -o bin0.h5',
     },
   ],
   async run(job, values) {
     const { outputPath, instrument } = values;
-    if (values.overlap > values.n) throw new UsageError('--overlap is more than --n');
+    if (values.overlap > values.n) throw new UsageError('--overlap must not exceed --n');
     job.outputFormat();
     const { numberTemplates, splitTemplateGroups } = await import('../../lib/bank/template-groups.js');
     const { splitRows, writeSplitFiles } = await import('../../lib/pipeline/bank/split-output.js');

@@ -87,7 +87,9 @@ export async function placeBank(
     note(
       `using ${[...new Set(placed.map(({ approximant }) => approximant))].join(' and ')}; --approximant chooses the model`,
     );
-  note(`placed ${added.length} templates${given.length > 0 ? ` beside the ${given.length} given` : ''}`);
+  note(
+    `placed ${added.length} templates${given.length > 0 ? ` in addition to the ${given.length} from --extend` : ''}`,
+  );
   const { items, writers } = templateBankOutput([...given, ...added], flow);
   await job.write(items, { writers });
 }
@@ -115,7 +117,7 @@ export async function checkCoverage(
   );
   const { below, min_fitting_factor: lowest } = summary.at(-1)!;
   note(
-    `${below} of ${fits.length} signals fall below ${minimalMatch}; the lowest has ${Number(lowest).toFixed(4)}`,
+    `${below} of ${fits.length} signals fall below ${minimalMatch}; the lowest fitting factor is ${Number(lowest).toFixed(4)}`,
   );
 }
 

@@ -9,11 +9,20 @@ import { rowsFromRecords } from '../../lib/tables/rows.js';
 import { OTHER_PSD_OPTIONS, approximant } from './options.js';
 
 const options = {
-  minMatch: option('--min-match <match>', 'exit 1 if any template falls below this', nonNegative, {
-    default: '0.97',
-    aliases: ['--floor'],
-  }),
-  approximant: option('--approximant <model>', "model to compare with (default the bank's)", approximant),
+  minMatch: option(
+    '--min-match <match>',
+    'exit with status 1 if the match of any template is below this',
+    nonNegative,
+    {
+      default: '0.97',
+      aliases: ['--floor'],
+    },
+  ),
+  approximant: option(
+    '--approximant <model>',
+    "waveform model to compare with (default the bank's model)",
+    approximant,
+  ),
   ...OTHER_PSD_OPTIONS,
   threads: threadsOption,
 };
@@ -23,9 +32,9 @@ export const verify = defineVerb({
   summary: 'Rebuild each template from an SVD bank and match it with its waveform',
   options,
   examples: [
-    { says: 'A record for each template', run: 'gw-svd-bank verify svd.xml.gz' },
+    { says: 'Print the match of each template', run: 'gw-svd-bank verify svd.xml.gz' },
     {
-      says: 'As a check in a Makefile',
+      says: 'Fail if any match is below 0.99, as a check in a Makefile',
       run: 'gw-svd-bank verify svd.xml.gz --min-match 0.99 -o matches.csv',
     },
   ],

@@ -5,10 +5,19 @@ export default defineVerb({
   name: 'gw-whiten',
   summary: 'Whiten strain and measure its PSD',
   options: OPTIONS,
+  headings: {
+    Whitening: '--emit --psd --psd-mode --fft-length --zero-pad --causal --dtype',
+    Input: '--channel --ifo --start --end --input-rate --input-start --calibrate --keep-invalid --threads',
+    'PSD estimation': '--method --average-samples --median-samples',
+    'Filtering and resampling': '--high-pass --sample-rate --low-pass --notch --notch-width',
+    'Gates and gaps':
+      '--autogate --autogate-width --gates-output --gate --segments --state-channel --state-bits --expand-gaps --keep-silence',
+    'Horizon distance': '--horizon-masses --horizon-snr --horizon-flow --horizon-approximant',
+  },
   rules: RULES,
   examples: [
     {
-      says: 'Whiten with a PSD that follows the data',
+      says: 'Simulate some noise, and whiten it with a running PSD estimate',
       run: 'gw-simulate noise --psd psd.txt --ifo H1 --start 1000000000 --duration 64 -o H1.hdf5 && gw-whiten H1.hdf5 -o white.hdf5',
     },
     {
@@ -16,7 +25,7 @@ export default defineVerb({
       run: 'gw-whiten H1.hdf5 --emit psd --method median --fft-length 4 -o psd.xml.gz',
     },
     {
-      says: 'Whiten two seconds with it, as columns of time and value',
+      says: 'Whiten two seconds with that PSD, and print columns of time and value',
       run: 'gw-whiten H1.hdf5 --psd psd.xml.gz --start 1000000008 --end 1000000010 --to txt',
     },
     {
@@ -28,13 +37,19 @@ export default defineVerb({
       run: 'gw-whiten H1.hdf5 --high-pass 20 --sample-rate 2048 -o white.wav',
     },
     {
-      says: 'Write frames, and whiten a channel of them',
+      says: 'Convert to a GWF frame file, and whiten one of its channels',
       run: 'gw-whiten H1.hdf5 --emit strain -o H1.gwf && gw-whiten H1.gwf --channel H1:STRAIN -o white.gwf',
     },
-    { says: 'The range for neutron stars as time goes on', run: 'gw-whiten H1.hdf5 --emit horizon --to csv' },
-    { says: 'Convert a PSD, with no strain', run: 'gw-whiten --psd psd.xml.gz --emit asd -o asd.txt' },
     {
-      says: 'As lal_whiten runs in a search',
+      says: 'Print the binary neutron star range against time',
+      run: 'gw-whiten H1.hdf5 --emit horizon --to csv',
+    },
+    {
+      says: 'Convert a PSD file to an ASD, without reading strain',
+      run: 'gw-whiten --psd psd.xml.gz --emit asd -o asd.txt',
+    },
+    {
+      says: 'Whiten with low latency, as lal_whiten does in a search',
       run: 'gw-whiten H1.hdf5 --causal --fft-length 32 --average-samples 64 --median-samples 7 --expand-gaps -o live.ndjson',
     },
   ],

@@ -17,7 +17,7 @@ import { UsageError } from '../../lib/errors.js';
 
 function gateWidth(given: string): number {
   const value = positive(given);
-  if (value < 0.01 || value > 2) throw new UsageError('give 0.01 to 2 seconds');
+  if (value < 0.01 || value > 2) throw new UsageError('the width must be 0.01 to 2 seconds');
   return value;
 }
 
@@ -28,12 +28,17 @@ export const OPTIONS = {
     oneOf('whitened', 'strain', 'psd', 'asd', 'psds', 'horizon', 'info', 'correlation', 'gaps'),
     { default: 'whitened' },
   ),
-  psd: option('--psd <file>', 'PSD or ASD to whiten with, or the model aLIGO, iLIGO or white', text, {
-    aliases: ['--reference-psd', '--mean-psd'],
-  }),
+  psd: option(
+    '--psd <file>',
+    'PSD or ASD file to whiten with, or a built-in model: aLIGO, iLIGO or white',
+    text,
+    {
+      aliases: ['--reference-psd', '--mean-psd'],
+    },
+  ),
   psdMode: option(
     '--psd-mode <mode>',
-    'whether the PSD follows the data (default fixed with --psd, else running)',
+    'update the PSD from the data, or keep it fixed (default fixed with --psd, else running)',
     oneOf('running', 'fixed'),
   ),
   method: option(
@@ -42,17 +47,34 @@ export const OPTIONS = {
     oneOf('running', 'median', 'mean'),
     { default: 'running' },
   ),
-  fftLength: option('--fft-length <seconds>', 'length of each FFT, zero pads included', positive, {
+  fftLength: option('--fft-length <seconds>', 'length of each FFT, including the zero padding', positive, {
     default: '8',
     aliases: ['--psd-fft-length'],
   }),
-  zeroPad: option('--zero-pad <seconds>', 'zero padding on each side (default FFT length / 4)', nonNegative),
-  averageSamples: option('--average-samples <n>', 'FFTs in the running average', positiveCount, {
-    default: '32',
-  }),
-  medianSamples: option('--median-samples <n>', 'FFTs in the running median', odd, { default: '9' }),
-  expandGaps: flag('--expand-gaps', 'widen each gap over the output that it disturbs'),
-  causal: flag('--causal', 'whiten as lal_whiten does, with no look-ahead; the tail is lost'),
+  zeroPad: option(
+    '--zero-pad <seconds>',
+    'zero padding on each side of an FFT (default FFT length / 4)',
+    nonNegative,
+  ),
+  averageSamples: option(
+    '--average-samples <n>',
+    'number of FFTs in the running average of the PSD',
+    positiveCount,
+    {
+      default: '32',
+    },
+  ),
+  medianSamples: option(
+    '--median-samples <n>',
+    'number of FFTs in the running median of the PSD; must be odd',
+    odd,
+    { default: '9' },
+  ),
+  expandGaps: flag('--expand-gaps', 'widen each gap to cover the whitened samples that it affects'),
+  causal: flag(
+    '--causal',
+    'whiten without looking ahead, as lal_whiten does; the end of the data is not output',
+  ),
   dtype: option('--dtype <type>', 'precision of whitened samples', oneOf('float32', 'float64'), {
     default: 'float32',
   }),
@@ -64,7 +86,7 @@ export const OPTIONS = {
   gate: repeated('--gate <file>', 'treat the data in these segments as gaps', text, { aliases: ['--veto'] }),
   autogate: option(
     '--autogate <threshold>',
-    'gate glitches whose whitened amplitude is above this; 25 to 50 is usual',
+    'gate glitches whose whitened amplitude exceeds this many standard deviations; 25 to 50 is typical',
     positive,
     {
       aliases: ['--autogating-threshold'],
@@ -88,8 +110,11 @@ export const OPTIONS = {
       requires: '--autogate',
     },
   ),
-  keepSilence: flag('--keep-silence', 'take runs of zeros as data, as for a signal with no noise'),
-  highPass: option('--high-pass <Hz>', 'remove frequencies below this', positive, {
+  keepSilence: flag(
+    '--keep-silence',
+    'treat runs of zeros as data instead of gaps, such as for a noise-free signal',
+  ),
+  highPass: option('--high-pass <Hz>', 'remove frequencies below this, before whitening', positive, {
     aliases: ['--highpass'],
   }),
   lowPass: option(
@@ -101,22 +126,29 @@ export const OPTIONS = {
       usedWith: '--emit=whitened or --emit=strain',
     },
   ),
-  notch: list('--notch <Hz>', 'remove a line at each of these frequencies from the output', positive, {
+  notch: list('--notch <Hz>', 'remove spectral lines at these frequencies from the output', positive, {
     usedWith: '--emit=whitened or --emit=strain',
   }),
   notchWidth: option('--notch-width <Hz>', 'width of the band that each notch removes completely', positive, {
     default: '1',
     usedWith: '--notch',
   }),
-  sampleRate: option('--sample-rate <Hz>', 'resample to this rate first', positive),
-  horizonMasses: list('--horizon-masses <m1,m2>', 'solar masses for the horizon distance', positive, {
-    default: '1.4,1.4',
-  }),
+  sampleRate: option('--sample-rate <Hz>', 'resample to this rate before whitening', positive),
+  horizonMasses: list(
+    '--horizon-masses <m1,m2>',
+    'component masses for the horizon distance, in solar masses',
+    positive,
+    {
+      default: '1.4,1.4',
+    },
+  ),
   horizonSnr: option('--horizon-snr <snr>', 'SNR at the horizon distance', positive, { default: '8' }),
-  horizonFlow: option('--horizon-flow <Hz>', 'lowest frequency for the horizon', positive, { default: '20' }),
+  horizonFlow: option('--horizon-flow <Hz>', 'low-frequency cutoff for the horizon distance', positive, {
+    default: '20',
+  }),
   horizonApproximant: option(
     '--horizon-approximant <name>',
-    'waveform for the horizon; TaylorF2 ends at the last stable orbit',
+    'waveform model for the horizon distance; TaylorF2 ends at the last stable orbit',
     oneOf('TaylorF2', 'IMRPhenomD'),
     { default: 'TaylorF2' },
   ),
@@ -139,7 +171,7 @@ export const RULES: VerbRule[] = [
   { when: WELCH, conflicts: '--psd' },
   { when: '--emit=asd', conflicts: 'output=xml', advice: 'use --emit psd' },
   { when: '--emit=psds', requires: 'output=ndjson or output=json', advice: '--emit psd writes the last PSD' },
-  { when: 'files', conflicts: NO_STRAIN, advice: 'leave them out, or give --psd-mode running' },
+  { when: 'files', conflicts: NO_STRAIN, advice: 'leave out the input files, or pass --psd-mode running' },
   { when: '--autogate', conflicts: '--causal', advice: 'finding a glitch needs the data after it' },
   { when: '--autogate', conflicts: NO_STRAIN, advice: 'a fixed --psd is written without reading strain' },
   { when: '--psd or --psd-mode', unusedWith: NO_PSD, unless: '--autogate' },

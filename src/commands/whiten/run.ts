@@ -159,7 +159,7 @@ async function writeSpectra(job: Job, options: Options): Promise<void> {
   const hasHorizon = emit === 'horizon' || format === 'ndjson' || format === 'json';
   const given = isRunning(options) ? undefined : await givenPsds(job, options);
   if (given && given.length > 1 && !hasHorizon && !(format in PSD_WRITERS))
-    throw new UsageError(`${format} holds the PSD of one detector; choose it with --ifo`);
+    throw new UsageError(`${format} can store the PSD of only one detector; choose one with --ifo`);
   async function* items(): AsyncGenerator<Item> {
     for await (const bare of given ?? measuredPsds(await prepare(job, options), isSingle)) {
       const psd = withHorizon(bare, options, !given);

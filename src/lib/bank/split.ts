@@ -93,7 +93,7 @@ function measureFor({ sortBy, fLow }: SplitRules): Measure {
     const value = cellToNumber(row.cell(sortBy) ?? row.cellNamed(sortBy)) ?? NaN;
     if (!Number.isNaN(value)) return value;
     throw new Failure(
-      `the bank has no numbers in a column ${quote(sortBy)}; --sort-by also takes ${[...derived.keys()].join(', ')}`,
+      `the bank has no numeric column ${quote(sortBy)}; --sort-by also takes ${[...derived.keys()].join(', ')}`,
     );
   };
   return derived.get(sortBy) ?? column;

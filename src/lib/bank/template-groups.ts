@@ -102,7 +102,7 @@ export function withClipsAndIds(
 ): TemplateGroup[] {
   for (const [name, { length }] of Object.entries({ clipleft, clipright, 'bank-id': bankId })) {
     if (length === 0 || length === groups.length || (length === 1 && name !== 'bank-id')) continue;
-    throw new UsageError(`--${name} has ${length} values for ${groups.length} sub-banks; give one for each`);
+    throw new UsageError(`--${name} has ${length} values for ${groups.length} sub-banks; pass one for each`);
   }
   return groups.map((group, index) => {
     const clipLeft = clipleft[index] ?? clipleft[0] ?? group.clipLeft;

@@ -36,16 +36,17 @@ function check(binary: Binary, inPlane: number, fFinalHz: number, place?: () => 
   };
   for (const name of ['mass1', 'mass2'] as const) {
     if (binary[name] >= MASS_RANGE[0] && binary[name] <= MASS_RANGE[1]) continue;
-    refuse(`${name} is ${binary[name]}; give solar masses, from ${MASS_RANGE.join(' to ')}`);
+    refuse(`${name} is ${binary[name]}; it must be in solar masses, from ${MASS_RANGE.join(' to ')}`);
   }
   for (const name of ['spin1z', 'spin2z'] as const) {
-    if (!(Math.abs(binary[name]) <= 1)) refuse(`${name} is ${binary[name]}; a spin lies between -1 and 1`);
+    if (!(Math.abs(binary[name]) <= 1)) refuse(`${name} is ${binary[name]}; a spin must be between -1 and 1`);
   }
   if (inPlane !== 0)
     refuse(
-      'the spins are not along the orbital axis; the models here need their x and y parts, and chi_p, to be 0',
+      'the spins are not along the orbital axis; the waveform models require the x and y components, and chi_p, to be 0',
     );
-  if (!(fFinalHz >= 0 && fFinalHz < Infinity)) refuse(`f_final is ${fFinalHz}; give it in Hz, or 0 for none`);
+  if (!(fFinalHz >= 0 && fFinalHz < Infinity))
+    refuse(`f_final is ${fFinalHz}; it must be a frequency in Hz, or 0 for none`);
 }
 
 export function bankRowsOf(rows: Rows): BankRow[] {

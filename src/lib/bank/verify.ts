@@ -25,7 +25,7 @@ export async function matchRecords(
     const { templates } = bank;
     const model = approximant ?? bank.approximant;
     if (model === undefined)
-      throw new Failure('the bank does not say which model it was built with; give --approximant', file);
+      throw new Failure('the bank does not record its waveform model; pass --approximant', file);
     const setup = matchSetupOf(bank, approximantNamed(model), smooth, psdTopHz);
     await runner.begin('beginMatching', setup, templates.length * topRateHz(bank) * filterLengthS(bank));
     for (const [index, { match, norm, snrSquared }] of (

@@ -31,7 +31,7 @@ export function loadKernel<Functions>(base64: string): Kernel<Functions> {
       try {
         if (top > memory.buffer().byteLength) memory.reach(top);
       } catch {
-        throw new Failure(`cannot have ${Math.ceil(top / 2 ** 20)} MB of working memory; split the job`);
+        throw new Failure(`cannot allocate ${Math.ceil(top / 2 ** 20)} MB of working memory; split the job`);
       }
       return address;
     },

@@ -44,7 +44,7 @@ export function selectFlags(all: DetectorFlag[], patterns: string[], ifos: strin
   if (named.length === 0)
     throw new Failure('no flag has that name; see gw-segments info, and correct --flag');
   const absent = ifos.find((name) => !named.some(({ ifo }) => ifo === name));
-  if (absent) throw new Failure(`no segments are known to be ${absent}'s; name their file as ${absent}=FILE`);
+  if (absent) throw new Failure(`no segments are labelled ${absent}; pass their file as ${absent}=FILE`);
   return named.filter(({ ifo = '' }) => ifos.length === 0 || ifos.includes(ifo));
 }
 
@@ -52,7 +52,7 @@ export function selectFlags(all: DetectorFlag[], patterns: string[], ifos: strin
 export function analyzableTime(flags: DetectorFlag[], order: readonly string[]): Map<string, SegmentList> {
   const unplaced = flags.find(({ ifo }) => ifo === undefined);
   if (unplaced && flags.length > 1)
-    throw new Failure('the detector of these segments is unknown; name the file as H1=FILE', unplaced.source);
+    throw new Failure('the detector of these segments is unknown; pass the file as H1=FILE', unplaced.source);
   const byDetector = groupBy(flags, ({ ifo = '' }) => ifo);
   return new Map(
     sortBySensitivity(byDetector.keys(), order).map((ifo) => {
@@ -75,7 +75,7 @@ export function whyNoOffSource(
     observing >= needed
       ? 'the time around it is too short for --padding-time and --min-trials'
       : observing === 0
-        ? 'no analyzable segment holds its window'
+        ? 'no analyzable segment contains its on-source window'
         : `${observing} of the detectors observed its window, and --min-ifos is ${needed}`;
   return `${describeWindow(window)} has no off-source segment: ${reason}`;
 }

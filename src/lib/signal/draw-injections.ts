@@ -66,7 +66,9 @@ export function drawInjections(draw: InjectionDraw, schedule: InjectionSchedule)
   const { start, durationS, count, timeStep, timeInterval } = schedule;
   const stepS = timeStep ?? (count === undefined ? Math.min(DEFAULT_STEP_S, durationS) : durationS / count);
   if (stepS > durationS)
-    throw new UsageError(`no step of ${stepS} s fits in ${durationS} s; give a shorter --time-step`);
+    throw new UsageError(
+      `the time step of ${stepS} s is longer than the span of ${durationS} s; reduce --time-step`,
+    );
   if (timeInterval > stepS) throw new UsageError(`--time-interval must be at most the step, ${stepS} s`);
   const total = count ?? Math.floor(durationS / stepS + 1e-9);
   checkLimit('ARRAY', total);

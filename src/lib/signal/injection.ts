@@ -68,7 +68,7 @@ export function signalIn<Source extends Injection>(
   const beforeS = chirpTimeBoundS(injection, FADE_IN * injection.fLowerHz, spin) + marginS;
   const afterS = ringdownTimeBoundS(injection) + marginS;
   if (!Number.isFinite(1e9 * (beforeS + afterS)))
-    throw new Failure('the signal would have no end; give masses in solar masses, and f_lower in Hz');
+    throw new Failure('the signal duration is not finite; masses must be in solar masses, and f_lower in Hz');
   return {
     injection,
     time,

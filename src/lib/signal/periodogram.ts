@@ -24,12 +24,12 @@ export function fftLayout(rateHz: number, lengthS: number, padS?: number): FftLa
   const length = size - 2 * pad;
   if (size % 2 !== 0 || size < 8) {
     throw new Failure(
-      `${lengthS} s at ${rateHz} Hz is ${size} samples, and an FFT needs an even number from 8 up; change --fft-length`,
+      `${lengthS} s at ${rateHz} Hz is ${size} samples, and an FFT needs an even number of at least 8; change --fft-length`,
     );
   }
   if (length < 4 || pad % (length / 2) !== 0) {
     throw new Failure(
-      `pads of ${pad} samples do not fit an FFT of ${size}; make --zero-pad 0, or 1/4, 1/3, 3/8, ... of --fft-length`,
+      `zero padding of ${pad} samples does not fit an FFT of ${size}; set --zero-pad to 0, or to 1/4, 1/3, 3/8, ... of --fft-length`,
     );
   }
   return { rateHz, size, pad, length, stride: length / 2, bins: size / 2 + 1, deltaFHz: rateHz / size };

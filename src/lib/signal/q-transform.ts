@@ -79,7 +79,7 @@ function rowMaker(samples: Float64Array, rateHz: number, side: number): (q: numb
       power[tile] = data[2 * tile] * data[2 * tile] + data[2 * tile + 1] * data[2 * tile + 1];
     const scale = 1 / medianInPlace(power);
     if (!Number.isFinite(scale))
-      throw new Failure('the data have no noise to measure energy against; give whitened strain with noise');
+      throw new Failure('the data have no noise to measure energy against; pass whitened strain with noise');
     const energies = new Float32Array(size);
     for (let tile = 0; tile < size; tile++)
       energies[tile] = scale * (data[2 * tile] * data[2 * tile] + data[2 * tile + 1] * data[2 * tile + 1]);
@@ -110,7 +110,7 @@ export function qScan(samples: Float64Array, rateHz: number, tiling: QTiling, se
   if (!(lowHz < highHz && lowHz * durationS >= 1)) {
     const [low, high] = [lowHz, highHz].map((hz) => Number(hz.toPrecision(4)));
     throw new Failure(
-      `${durationS} s at ${rateHz} Hz has no Q-scan from ${low} to ${high} Hz; give more data, or another --frange or --qrange`,
+      `${durationS} s at ${rateHz} Hz is not enough for a Q-scan from ${low} to ${high} Hz; use more data, or another --frange or --qrange`,
     );
   }
   const side = cellSide(tiling.mismatch);
@@ -123,6 +123,6 @@ export function qScan(samples: Float64Array, rateHz: number, tiling: QTiling, se
     if (loudest.energy > (best?.loudest.energy ?? -1)) best = { q, lowHz, highHz, rows, loudest };
   }
   if (!best)
-    throw new Failure('no tile of reliable data lies in the span asked for; widen --xmin and --xmax');
+    throw new Failure('no tile of reliable data lies in the requested span; widen --xmin and --xmax');
   return best;
 }

@@ -23,7 +23,7 @@ const FEW_FRAMES = 7;
 
 export function tooLittleData(
   { length, rateHz }: FftLayout,
-  advice = 'give more data or a shorter --fft-length',
+  advice = 'use more data or a shorter --fft-length',
 ): Failure {
   return new Failure(`found no ${length / rateHz} s of data without a gap; ${advice}`);
 }
@@ -48,12 +48,12 @@ async function* lookAhead(
 
   function release(): Series[] {
     if (periodograms.length === 0)
-      throw tooLittleData(layout, 'give --psd, more data or a shorter --fft-length');
+      throw tooLittleData(layout, 'use --psd, more data or a shorter --fft-length');
     whitener.regressor!.settle(periodograms);
     const frames = (whitener.framesAhead = periodograms.splice(0).length);
     if (frames < Math.min(FEW_FRAMES, averageSamples))
       warn(
-        `the PSD rests on only ${frames} FFT${frames > 1 ? 's' : ''}; give --psd, more data or a shorter --fft-length`,
+        `the PSD is estimated from only ${frames} FFT${frames > 1 ? 's' : ''}; use --psd, more data or a shorter --fft-length`,
       );
     const released = held!;
     held = undefined;
@@ -145,7 +145,7 @@ export async function* whitenCausally(blocks: Blocks, whitening: WhiteningSettin
   }
   if (!hasOutput) {
     throw new Failure(
-      `--causal needs ${(length + pad) / rateHz} s of data to give any; leave it out, or give more`,
+      `--causal needs ${(length + pad) / rateHz} s of data to produce any output; leave it out, or use more data`,
     );
   }
 }
@@ -157,11 +157,11 @@ export async function* checkWhitened(blocks: Blocks, psdPath?: string): AsyncGen
     const variance = hasData || isGap(block) || psdPath === undefined ? 1 : meanSquare(block.samples);
     if (!(variance > 1e-8 && variance < 1e8))
       warn(
-        `the whitened variance is ${variance.toPrecision(2)}, not near 1; is this the data's PSD, in its units?`,
+        `the whitened variance is ${variance.toPrecision(2)}, not near 1; check that the PSD matches the data and their units`,
         psdPath,
       );
     hasData ||= !isGap(block);
     yield block;
   }
-  if (!hasData) warn('the whole output is gap');
+  if (!hasData) warn('the whole output is a gap');
 }

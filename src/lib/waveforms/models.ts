@@ -41,7 +41,7 @@ export function approximantNamed(name: string, flag = '--approximant'): Approxim
   }
   const nearest = inspiralOnly ? 'TaylorF2' : 'IMRPhenomD';
   throw new Failure(
-    `gwkit lacks the model ${quote(name)}; the nearest is ${nearest}: ask for it with ${flag}`,
+    `the model ${quote(name)} is not supported; the nearest is ${nearest}: select it with ${flag}`,
   );
 }
 

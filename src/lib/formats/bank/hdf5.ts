@@ -84,7 +84,7 @@ function typedColumns(names: readonly string[]): { name: string; type?: string }
 function writeRows(group: Group, rows: readonly Fields[]): void {
   for (const { name, type } of typedColumns(Object.keys(rows[0]))) {
     const cells = rows.map((row) => row[name]);
-    if (/^\.?$|\//.test(name)) warn(`leaving out the column ${quote(name)}, a name that HDF5 cannot hold`);
+    if (/^\.?$|\//.test(name)) warn(`leaving out the column ${quote(name)}, whose name is not valid in HDF5`);
     else group.create_dataset({ name, data: columnData(cells, type) });
   }
 }
@@ -185,7 +185,7 @@ export const layout: Layout<SvdBank> = {
   read: (input) =>
     streamHdf5(input, (file) => {
       const subBanks = storedSubBanksOf(file).map(subBankFrom);
-      if (subBanks.length === 0) throw new Failure('holds no SVD bank; make one with gw-svd-bank build');
+      if (subBanks.length === 0) throw new Failure('contains no SVD bank; make one with gw-svd-bank build');
       return [{ subBanks, psd: psdOf(file) }];
     }),
 };

@@ -23,7 +23,7 @@ export const layout: Layout<SvdBank> = {
     // Reading a large file of another kind would only delay the same failure.
     const tree = await readTree(containerOf(input).holdsDocuments ? closedItems(readItems(input)) : []);
     const subBanks = storedSubBanksIn(tree).map(subBankFrom);
-    if (subBanks.length === 0) throw new Failure('holds no SVD bank; make one with gw-svd-bank build');
+    if (subBanks.length === 0) throw new Failure('contains no SVD bank; make one with gw-svd-bank build');
     yield { subBanks, psd: psdsIn(tree)[0] };
   },
 };

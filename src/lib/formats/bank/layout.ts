@@ -87,7 +87,7 @@ function matrixIn({ arrays }: StoredPart, name: string, rows?: number, columns?:
   if (matrix.values.length === 0 || matrix.values.length !== matrix.rows * matrix.columns)
     throw damaged(`${name} has no values`);
   if (!Number.isFinite(dot(matrix.values, matrix.values)))
-    throw damaged(`${name} holds values that are not finite`);
+    throw damaged(`${name} contains values that are not finite`);
   return matrix;
 }
 

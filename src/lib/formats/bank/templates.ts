@@ -41,7 +41,7 @@ export async function readTemplateGroups(input: Input): Promise<TemplateGroup[]>
   const groups = new Map<string, { settings: Fields; rows: BankRow[] }>();
   let otherTable: string | undefined;
   const builtAlready = (): Failure =>
-    new Failure('is an SVD bank already; to change its format use gw-svd-bank convert', input.name);
+    new Failure('is already an SVD bank; to change its format use gw-svd-bank convert', input.name);
   if ((await kindOf(input)) === 'bank') throw builtAlready();
   for await (const item of readItems(input)) {
     if (item.kind === 'open' && isBankElement(item.attributes.Name)) throw builtAlready();
@@ -70,7 +70,7 @@ export async function readTemplateGroups(input: Input): Promise<TemplateGroup[]>
   if (groups.size === 0) {
     const found = otherTable === undefined ? '' : `, only other tables such as ${otherTable}`;
     throw new Failure(
-      `holds no templates${found}; give a sngl_inspiral table, or rows with mass1 and mass2`,
+      `contains no templates${found}; pass a sngl_inspiral table, or rows with mass1 and mass2`,
       input.name,
     );
   }
@@ -97,7 +97,8 @@ export async function readSignalRows(input: Input): Promise<Rows[]> {
   const chosen = injections.length > 0 ? injections : batches;
   const tables = [...new Set(chosen.map(({ table }) => table))];
   if (tables.length === 1) return chosen;
-  if (tables.length === 0) throw new Failure('holds no signals; give rows with mass1 and mass2', input.name);
+  if (tables.length === 0)
+    throw new Failure('contains no signals; pass a table with mass1 and mass2 columns', input.name);
   throw new Failure(`has masses in ${tables.join(' and ')}; choose one with FILE::TABLE`, input.name);
 }
 

@@ -46,13 +46,13 @@ export function fitRows({ ranking, ids, mchirps, noise, referenceSigmasq }: Rank
 
 function rowsIn(rows: Rows, ranking: string): Row[] {
   if (!findColumn(rows, COLUMNS.alphaBelow))
-    throw new Failure("holds no fits from gw-coinc; give the file of an earlier run's --output-fits");
+    throw new Failure("contains no fits from gw-coinc; pass an earlier run's --output-fits file");
   const [ifos, rankings] = ['ifo', 'sngl_ranking'].map((name) =>
     cellsOf(requireColumn(rows, name)).map(cellToText),
   );
   const other = rankings.find((name) => name !== ranking);
   if (other !== undefined)
-    throw new Failure(`was fitted to ${other}, not ${ranking}; give both runs the same --sngl-ranking`);
+    throw new Failure(`was fitted to ${other}, not ${ranking}; use the same --sngl-ranking in both runs`);
   const columns = FIELDS.map((field) => numbersOf(rows, requireColumn(rows, COLUMNS[field]), NaN));
   return ifos.map((ifo, at) => {
     const row = {
@@ -83,7 +83,7 @@ export async function readFits(input: Input, ranking: string): Promise<RankingFi
     ),
   ];
   if (byIfo.length === 0)
-    throw new Failure('holds no fits; make them from a run that has triggers', input.name);
+    throw new Failure('contains no fits; make them from a run that has triggers', input.name);
   const [[, first]] = byIfo;
   const column = (rows: Row[], field: Field): Float64Array => Float64Array.from(rows, (row) => row[field]);
   const noise = byIfo.map(([ifo, rows]): [string, NoiseFit] => {
@@ -92,7 +92,7 @@ export async function readFits(input: Input, ranking: string): Promise<RankingFi
       row.id === first[at].id && row.id !== rows[at - 1]?.id && row.threshold === threshold;
     if (rows.length !== first.length || !rows.every(fitsIn))
       throw new Failure(
-        'does not hold one fit for each template and detector; give the whole file of one run',
+        'does not contain one fit for each template and detector; pass the complete file of one run',
         input.name,
       );
     const fields = Object.fromEntries(FIT_FIELDS.map((field) => [field, column(rows, field)]));

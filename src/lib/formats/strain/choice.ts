@@ -28,7 +28,7 @@ export function noSuchChannel(
 }
 
 export function severalChannels(names: readonly string[], file: string): Failure {
-  return new Failure(`holds ${names.slice(0, 12).join(', ')}; choose one with --channel or --ifo`, file);
+  return new Failure(`contains ${names.slice(0, 12).join(', ')}; choose one with --channel or --ifo`, file);
 }
 
 /** 1 / step, without the rounding of a step that was stored or printed. */
@@ -38,5 +38,5 @@ export function rateOfStep(stepS: number, tolerance = 1e-7): number {
 }
 
 export function seriesName({ fields }: Series): string {
-  return cellToText(fields.channel ?? fields.ifo) || 'a nameless series';
+  return cellToText(fields.channel ?? fields.ifo) || 'an unnamed series';
 }

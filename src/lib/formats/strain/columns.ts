@@ -47,10 +47,10 @@ function columnsOf(rows: Rows, choice: StrainChoice, file: string): { time?: Col
     const advice =
       time && rows.table === undefined
         ? 'choose the column with --channel'
-        : 'give columns of time and value';
+        : 'expected columns of time and value';
     const names = columns.slice(0, 8).map(({ name }) => name);
     const held = rows.table ?? `the columns ${names.join(', ')}`;
-    throw new Failure(`holds ${held}, not strain; ${advice}`, file);
+    throw new Failure(`contains ${held}, not strain; ${advice}`, file);
   }
   const [own, wanted] = [ifoOfColumn(value), ifo ?? ifoOfChannel(channel)];
   const isOtherChannel = ifoOfChannel(value.name) && ifoOfChannel(channel) && value !== named;
@@ -70,7 +70,7 @@ function rateOfTimes(times: readonly Gps[], file: string): number {
   }
   if (!(typical > 0) || best[1] - best[0] < Math.min(steps.length, 16)) {
     throw new Failure(
-      'the times do not rise in even steps; print them with more digits, or give the values alone',
+      'the times are not evenly spaced and increasing; print them with more digits, or pass only the values, with --input-rate',
       file,
     );
   }
@@ -111,9 +111,9 @@ export function strainFromRows(header: TextHeader, choice: StrainChoice, file: s
         const late = (Number(times[row] - origin) / 1e9) * rateHz - (count + row - from);
         if (Math.abs(late) < 0.3) continue;
         if (late < 0.7) {
-          const problem = `the time ${formatGps(times[row])} is out of step at ${rateHz} Hz`;
+          const problem = `the time ${formatGps(times[row])} is off the ${rateHz} Hz sample grid`;
           throw new Failure(
-            `${problem}; sort the rows, or give the rate with --input-rate`,
+            `${problem}; sort the rows, or set the rate with --input-rate`,
             rows.place?.(row),
           );
         }
@@ -136,7 +136,7 @@ export function strainFromRows(header: TextHeader, choice: StrainChoice, file: s
           yield* release();
         return;
       }
-      if (!rateHz) throw new Failure('has values but no times; give --input-rate and --input-start', file);
+      if (!rateHz) throw new Failure('has values but no times; pass --input-rate and --input-start', file);
       origin ??= header.start ?? choice.epoch ?? 0n;
       yield block(samples);
     },
@@ -144,10 +144,7 @@ export function strainFromRows(header: TextHeader, choice: StrainChoice, file: s
       if (waiting.length > 0) yield* release();
       const promised = Math.round((header.durationS ?? NaN) * rateHz!);
       if (count < promised || count > promised) {
-        throw new Failure(
-          `has ${count} samples where its header calls for ${promised}; fetch it again`,
-          file,
-        );
+        throw new Failure(`has ${count} samples but its header specifies ${promised}; fetch it again`, file);
       }
     },
   };

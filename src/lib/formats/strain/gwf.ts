@@ -72,7 +72,7 @@ async function* markedByState(
   let good = listOf([]);
   if (piece) {
     const wanted = bits ?? defaultStateBits(piece);
-    if (!wanted) throw new Failure(`the bits of ${stateChannel} are not known to gwkit; give --state-bits`);
+    if (!wanted) throw new Failure(`the bits of ${stateChannel} are not known to gwkit; pass --state-bits`);
     if (!bits) note(`requiring bits ${wanted.join(',')} of ${stateChannel}; --state-bits chooses others`);
     [good] = await readState(piece, [wanted], { keepInvalid }, input.name);
   } else warn(`frames without ${stateChannel} are left out`);

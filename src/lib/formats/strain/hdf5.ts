@@ -64,7 +64,7 @@ function channelOf(file: File, dataset: Dataset): Hdf5Channel {
   const [startS, stepS] = timingOf(dataset)!.map(Number);
   const name = dataset.path.slice(1);
   if (!Number.isFinite(startS) || !(stepS > 0 && stepS < Infinity)) {
-    throw new Failure(`the dataset ${name} has no valid start and step; write it again`);
+    throw new Failure(`the dataset ${name} has no valid start time and sample spacing; write it again`);
   }
   const prefix = attribute(file, `${name} start`) === undefined ? '' : `${name} `;
   // Our own files keep the nanoseconds that a double loses.

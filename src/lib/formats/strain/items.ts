@@ -35,7 +35,10 @@ export async function* strainInItems(
   if (isFound) return;
   throw passedOver.size > 0
     ? noSuchChannel(passedOver, choice, input.name)
-    : new Failure('holds no strain; give HDF5, columns of time and value, or series records', input.name);
+    : new Failure(
+        'contains no strain; expected GWF, HDF5, columns of time and value, or series records',
+        input.name,
+      );
 }
 
 export const layout: Layout<Series> = {

@@ -93,7 +93,7 @@ function checkSameSeries(first: Series, block: Series, file: string): void {
     );
   }
   if (!first.fields.whitened !== !block.fields.whitened)
-    throw new Failure('only part of the strain is whitened; give one kind', file);
+    throw new Failure('only part of the strain is whitened; do not mix whitened and raw inputs', file);
 }
 
 /** One channel at one rate, in rising time, within the choice's span. There is at least one block. */
@@ -108,8 +108,11 @@ export async function* readStrain(source: InputProvider, choice: StrainChoice): 
     let block: Series = { ...found, fields: { ...found.fields, ifo, channel } };
     if (previous && block.start < endOf(previous) && !isContiguous(previous, block)) {
       if (block.start < runStart)
-        throw new Failure(`the time goes back to ${formatGps(block.start)}; give the data in order`, file);
-      warn('overlaps the data before it, which are kept', file);
+        throw new Failure(
+          `the time goes back to ${formatGps(block.start)}; pass the data in time order`,
+          file,
+        );
+      warn('overlaps the preceding data; keeping the earlier samples', file);
       block = sliceBlock(block, samplesUntil(block, endOf(previous)));
       if (block.samples.length === 0) continue;
     }
@@ -136,11 +139,11 @@ export async function* readStrain(source: InputProvider, choice: StrainChoice): 
       : choice.start !== undefined && endOf(previous!) <= choice.start
         ? `: it ends at ${formatGps(endOf(previous!))}`
         : `: it begins at ${formatGps(first.start)}`;
-    throw new Failure(`no strain lies in the span asked for${hint}; check --start, --end and --ifo`);
+    throw new Failure(`no strain lies in the requested span${hint}; check --start, --end and --ifo`);
   }
   const slack = BigInt(Math.ceil(1e9 / first!.rateHz));
   if (choice.start !== undefined && first!.start > choice.start + slack)
-    warn(`the strain begins only at ${formatGps(first!.start)}`);
+    warn(`the strain begins at ${formatGps(first!.start)}, after --start`);
   if (choice.end !== undefined && endOf(previous!) < choice.end - slack)
-    warn(`the strain ends already at ${formatGps(endOf(previous!))}`);
+    warn(`the strain ends at ${formatGps(endOf(previous!))}, before --end`);
 }

@@ -109,13 +109,15 @@ function fillUpTo(file: File, target: Target, { start, rateHz, dtype, fields }: 
   const missing = Math.round(late);
   checkLimit('ARRAY', missing);
   if (Math.abs(late - missing) > 0.05)
-    warn(`the samples from ${formatGps(start)} are off the file's grid, and move to the nearest place on it`);
+    warn(
+      `the samples from ${formatGps(start)} are off the output's sample grid; shifting them to the nearest sample`,
+    );
   if (missing <= 0) return;
   const { partType, parts } = dtypeParts(dtype);
   const filler = arrayOfDtype(partType, parts * Math.min(missing, BLOCK_SAMPLES));
   // NaN, as GWOSC has it. Whitened gaps stay zero, which a matched filter can run over.
   if (dtype.includes('int'))
-    warn(`the gaps of ${target.name} are filled with zeros, which only gwkit knows for gaps`);
+    warn(`the gaps of ${target.name} are filled with zeros, which other programs will read as data`);
   else if (!fields.whitened) (filler as Float64Array).fill(NaN);
   for (let at = 0; at < missing; at += BLOCK_SAMPLES) {
     const count = Math.min(BLOCK_SAMPLES, missing - at);
@@ -154,7 +156,7 @@ export const channelsAsHdf5 = (blocks: AsyncIterable<ChannelBlock>): FileMaker =
       targets.set(name, target);
       if (block.rateHz !== target.first.rateHz || block.dtype !== target.first.dtype)
         throw new Failure(
-          `${name} changes its rate or type at ${formatGps(block.start)}, which HDF5 cannot hold; write the parts apart, with --start and --end`,
+          `${name} changes its rate or type at ${formatGps(block.start)}, which HDF5 cannot store; write the parts separately, with --start and --end`,
         );
       fillUpTo(file, target, block);
       // A part of a larger buffer is copied, so that the rest can be freed.

@@ -19,7 +19,7 @@ async function* unbroken(items: Items): AsyncGenerator<Series> {
     checkLimit('ARRAY', Math.round(missing));
     if (Math.abs(missing - Math.round(missing)) > 0.05) {
       warn(
-        `the samples from ${formatGps(block.start)} are off the file's grid, and move to the nearest place on it`,
+        `the samples from ${formatGps(block.start)} are off the output's sample grid; shifting them to the nearest sample`,
       );
     }
     if (previous) yield* gapBlocks({ ...block, start: endOf(previous) }, Math.round(missing));
@@ -54,7 +54,7 @@ async function* writeWav(items: Items): AsyncGenerator<Buffer> {
       if (!Number.isInteger(rateHz) || rateHz >= 2 ** 31)
         throw new Failure(`WAV cannot have a rate of ${rateHz} Hz; write HDF5`);
       if (2 * count + 36 >= 2 ** 32)
-        throw new Failure('a WAV file holds at most 4 GB; give --start and --end');
+        throw new Failure('a WAV file is limited to 4 GB; select less data with --start and --end');
       kept.push(spool.keepBytes(bytesOfArray(samples)));
     }
     yield wavHeader(count, rateHz);

@@ -100,10 +100,12 @@ async function seriesElements(candidate: DocumentCandidate, { openSeries }: Coin
   const series = found.filter((each) => each !== undefined);
   if (lacking.length > 0)
     warn(
-      `the coinc.xml has no SNR series, since none was found for ${lacking.join(' and ')}; store them with gw-filter --snr-series-threshold, in files`,
+      `the coinc.xml has no SNR series, since none was found for ${lacking.join(' and ')}; store them with gw-filter --snr-series-threshold, and pass files instead of a pipe`,
     );
   else if (series.some(({ length, stepS }) => length !== series[0].length || stepS !== series[0].stepS))
-    warn('the coinc.xml has no SNR series, since they differ in length or rate; filter all detectors alike');
+    warn(
+      'the coinc.xml has no SNR series, since they differ in length or rate; run gw-filter with the same settings for all detectors',
+    );
   else return series.flatMap(({ items }) => items);
   return [];
 }
@@ -114,17 +116,17 @@ export async function* coincDocument(result: CoincResult, settings: CoincSetting
   const [candidate] = await described(result, [chosen(result, settings)], settings);
   const { template, triggers, time } = candidate;
   if (Object.values(template).some(Number.isNaN))
-    throw new Failure("a coinc.xml needs the template's masses and spins; give --template-bank");
+    throw new Failure("a coinc.xml needs the template's masses and spins; pass --template-bank");
   if (triggers.some(({ phase }) => Number.isNaN(phase)))
     warn('the triggers have no coa_phase, which BAYESTAR needs');
-  if (psds.length === 0) warn('the coinc.xml has no PSDs; give --reference-psd');
+  if (psds.length === 0) warn('the coinc.xml has no PSDs; pass --reference-psd');
   if (programName === 'gw-coinc')
     note(
-      'BAYESTAR refuses a program that it does not know; --program-name pycbc has the same sign of phase as gw-filter',
+      'BAYESTAR rejects the program name gw-coinc; pass --program-name pycbc, which has the same phase convention as gw-filter',
     );
   const spectra = (psds.length > 0 ? triggers : []).map(({ ifo }) => {
     const psd = choosePsd(psds, ifo, '--reference-psd', time);
-    if (!psd.fields.ifo) warn(`a PSD that names no detector is taken for that of ${ifo}`);
+    if (!psd.fields.ifo) warn(`using a PSD with no detector name for ${ifo}`);
     return { ...psd, fields: { ...psd.fields, ifo } };
   });
   const series = await seriesElements(candidate, settings);

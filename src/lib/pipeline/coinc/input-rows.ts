@@ -50,7 +50,7 @@ export async function inputRowsOf(
     own.map(({ found }) => {
       if (found) return found;
       throw new Failure(
-        'this output needs to read the triggers twice; give them as files, not through a pipe',
+        'this output needs to read the triggers twice; pass them as files, not through a pipe',
       );
     }),
   );

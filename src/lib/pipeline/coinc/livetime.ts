@@ -33,7 +33,10 @@ export async function readDetectorTimes(
       const all = (await readFlags(input)).map(detectorTimeOf);
       const own = all.filter((time) => (time.ifo ?? ifo) === (ifo ?? time.ifo));
       if (own.length === 0)
-        throw new Failure(`has flags of other detectors only; give those of ${ifo}`, input.name);
+        throw new Failure(
+          `contains only flags of other detectors; pass a file with segments for ${ifo}`,
+          input.name,
+        );
       times.push(...own.map((time) => ({ ...time, ifo: time.ifo ?? ifo })));
     }
   }
@@ -56,12 +59,17 @@ export function liveTimeOf(ifo: string, sources: TimeSources): { searched: Segme
   const searched = recorded && segments ? intersect(recorded, segments) : (recorded ?? segments);
   if (!searched)
     throw new UsageError(
-      `the livetime of ${ifo} is unknown; give --segments ${ifo}=FILE, or run gw-filter with --record-segments`,
+      `the livetime of ${ifo} is unknown; pass --segments ${ifo}=FILE, or run gw-filter with --record-segments`,
     );
   if (secondsIn(searched) === Infinity)
-    throw new Failure(`the segments of ${ifo} have no end; give the time that was searched`);
+    throw new Failure(
+      `the segments of ${ifo} are infinite; pass finite segments of the time that was searched`,
+    );
   if (segments && secondsIn(segments) > secondsIn(searched))
-    note(`${ifo}: the triggers' files cover ${secondsIn(searched)} s of --segments; only that counts`);
-  if (sources.segments.length > 0 && !segments) warn(`--segments has none for ${ifo}; using its files' own`);
+    note(
+      `${ifo}: the trigger files cover ${secondsIn(searched)} s of --segments; only that time is analysed`,
+    );
+  if (sources.segments.length > 0 && !segments)
+    warn(`--segments has no segments for ${ifo}; using those recorded in its trigger files`);
   return { searched, live: vetoes ? subtract(searched, vetoes) : searched };
 }

@@ -82,7 +82,7 @@ export async function mergeParts(
     };
     for await (const rows of onlyRows(readItems(input))) {
       if (!findColumn(rows, 'checksum'))
-        fail('is not the output of --template-fraction-range; give those files');
+        fail('is not the output of --template-fraction-range; pass the outputs of those jobs');
       const [part, parts, checksums, level, stat, slide, template, ...triggers] = [
         ...['part', 'parts', 'checksum', 'level'],
         ...fieldsOf(search).map(([name]) => name),
@@ -90,10 +90,10 @@ export async function mergeParts(
       for (let row = 0; row < rows.length; row++) {
         if (checksums[row] !== checksum)
           fail(
-            'was made from other triggers, segments or options; give every job the same ones, in the same order',
+            'was made from other triggers, segments or options; run every job with the same inputs and options, in the same order',
           );
         if (parts[row] !== (count ??= parts[row]))
-          fail(`is one of ${parts[row]} parts, not of ${count}; split once`);
+          fail(`is one of ${parts[row]} parts, not of ${count}; use the same number of parts in every job`);
         if (level[row] >= 0)
           levels[level[row]].add(
             stat[row],
@@ -101,13 +101,14 @@ export async function mergeParts(
             template[row],
             triggers.map((own) => own[row]),
           );
-        else if (files.has(part[row])) fail(`holds the same part as ${files.get(part[row])}; give each once`);
+        else if (files.has(part[row]))
+          fail(`contains the same part as ${files.get(part[row])}; list each part once`);
         else files.set(part[row], input.name);
       }
     }
   }
   for (let index = 0; index < (count ?? 1); index++)
     if (!files.has(index))
-      throw new Failure(`part ${index}/${count ?? 'N'} is missing; give every part with --coinc-files`);
+      throw new Failure(`part ${index}/${count ?? 'N'} is missing; list every part in --coinc-files`);
   for (const level of levels) level.trim();
 }

@@ -53,13 +53,16 @@ export function byDetector(rows: Rows, file: string): [ifo: string, Rows][] {
   if (implied) return [[implied, rows]];
   const column = findQuantity(rows, 'ifo');
   if (!column && findColumn(rows, 'checksum') && findColumn(rows, 'parts'))
-    throw new Failure('holds slides, not triggers; list such files with commas after --coinc-files', file);
+    throw new Failure(
+      'contains time slides, not triggers; pass such files to --coinc-files, separated by commas',
+      file,
+    );
   const names = Array.from({ length: rows.length }, (_, row) => cellToText(column && cellAt(column, row)));
   return [...new Set(names)].map((ifo) => {
     if (isDetectorName(ifo)) return [ifo, filterRows(rows, (row) => names[row] === ifo)];
-    const problem = ifo === '' ? 'the triggers name no detector' : `the detector is ${ifo}`;
+    const problem = ifo === '' ? 'the triggers have no detector name' : `the detector is ${ifo}`;
     throw new Failure(
-      `${problem}; give them a column ifo, such as H1`,
+      `${problem}; add an ifo column with a name such as H1`,
       rows.place?.(names.indexOf(ifo)) ?? file,
     );
   });
@@ -88,7 +91,7 @@ function withReducedChisq(given: Rows, file: string): Rows {
   const chisq = findQuantity(rows, 'chisq');
   if (!chisq || findColumn(rows, 'reduced_chisq')) return rows;
   const hasDegrees = findColumn(rows, 'chisq_dof') !== undefined;
-  if (!hasDegrees) warn('has no chisq_dof, so chisq is taken to be reduced already', file);
+  if (!hasDegrees) warn('has no chisq_dof, so chisq is assumed to be reduced already', file);
   const values = numbersOf(rows, hasDegrees ? columnNamed(rows, 'reduced_chisq') : chisq, NaN);
   // A χ² that was not computed is stored as 0, with 0 degrees of freedom.
   const stored = values.some(Number.isNaN) ? numbersOf(rows, chisq, NaN) : undefined;
@@ -189,7 +192,7 @@ export async function readTriggerSet(
     const sources = { ...settings, recorded: unrecorded.has(ifo) ? [] : recorded };
     if (unrecorded.has(ifo) && recorded.some((time) => time.ifo === ifo))
       warn(
-        `does not record the time that it searched, so that of ${ifo} must come from --segments`,
+        `does not record the time that it searched, so the livetime of ${ifo} must come from --segments`,
         unrecorded.get(ifo),
       );
     const { searched, live } = liveTimeOf(ifo, sources);

@@ -52,7 +52,7 @@ export function chooseCombinations({ detectors }: TriggerSet, settings: Combinat
   const ifos = detectors.map(({ ifo }) => ifo);
   if (ifos.length < (singles ? 1 : 2))
     throw new Failure(
-      `the input has ${ifos.length > 0 ? `only ${ifos[0]}'s` : 'no'} triggers; give those of two or more detectors${ifos.length > 0 ? ', or --singles' : ''}`,
+      `the input has ${ifos.length > 0 ? `only ${ifos[0]}'s` : 'no'} triggers; pass triggers of two or more detectors${ifos.length > 0 ? ', or --singles' : ''}`,
     );
   const unknown = [pivotIfo, fixedIfo, ...settings.combinations.flat()].find(
     (ifo) => ifo && !ifos.includes(ifo),
@@ -100,7 +100,7 @@ export async function slidesOf(
     const stepS = levels.at(-1)!.every * gpsToSeconds(search.interval);
     if (typeof thinning !== 'number' && stepS > secondsIn(live) / 10)
       warn(
-        `${name}: --loudest-keep-values leaves slides ${stepS} s apart, too few for ${secondsIn(live)} s; thin less`,
+        `${name}: --loudest-keep-values leaves slides ${stepS} s apart, too few for ${secondsIn(live)} s; use smaller factors`,
       );
     if (typeof thinning === 'number' && levels[0].floor > -Infinity)
       detail(`${name}: the slides are thinned below a statistic of ${levels[0].floor.toPrecision(5)}`);
@@ -127,7 +127,7 @@ function finish(found: CoincResult, singles: readonly Coincs[], clusterWindow: G
   const empty = found.backgrounds.find(({ backgroundTimeS }) => backgroundTimeS === 0);
   if (empty)
     throw new Failure(
-      `removal leaves ${empty.combination.name} no background time; give more data, or --removal none`,
+      `signal removal leaves no background time for ${empty.combination.name}; use more data, or --removal none`,
     );
   const candidates =
     singles.length > 0 ? mostSignificant(all, trialsFactorAt(found.combinations, epoch), clusterWindow) : all;
@@ -156,7 +156,7 @@ function warnOfLostTime(backgrounds: readonly SlideBackground[]): void {
   );
   if (lost > 0.1)
     warn(
-      `removal took out ${Math.round(100 * lost)}% of the slid time, so the other candidates' FARs are low by up to that much; give more data, or --removal none`,
+      `signal removal excluded ${Math.round(100 * lost)}% of the background time, so the other candidates' FARs are too low by up to that much; use more data, or --removal none`,
     );
 }
 
@@ -180,7 +180,9 @@ export function rankAgainstSlides(
   for (const { combination, stat, louder } of candidates) {
     const [{ floor }] = slides[combinations.indexOf(combination)];
     if (louder === 0 && stat <= floor && typeof settings.thinning !== 'number')
-      warn('a candidate beats only thinned slides, so its FAR may be too low; lower --loudest-keep-values');
+      warn(
+        'a candidate is louder than all background but lies where the slides are thinned, so its FAR may be too low; lower the thresholds in --loudest-keep-values',
+      );
   }
   const confident = removal === 'exclusive' ? candidates.filter(({ louder }) => louder === 0) : removed;
   const windows = windowsAround(

@@ -27,28 +27,26 @@ function collect(
   into: Map<string, SavedBackground>,
 ): void {
   if (!findColumn(rows, 'ifos_background_time'))
-    throw new Failure(
-      "is not a background from gw-coinc; give the file of an earlier run's --output-background",
-    );
+    throw new Failure("is not a background from gw-coinc; pass an earlier run's --output-background file");
   const [stats, weights, times] = ['stat', 'thinning', 'ifos_background_time'].map((name) =>
     numbersOf(rows, requireColumn(rows, name)),
   );
   const other = numbersOf(rows, requireColumn(rows, 'coinc_threshold')).find((own) => own !== coincThreshold);
   if (other !== undefined)
     throw new Failure(
-      `was made with --coinc-threshold ${other}, not ${coincThreshold}; give both runs the same options`,
+      `was made with --coinc-threshold ${other}, not ${coincThreshold}; use the same options in both runs`,
     );
   const [ifos, names] = ['ifos', 'statistic'].map((name) => requireColumn(rows, name));
   for (let row = 0; row < rows.length; row++) {
     const [name, used] = [cellToText(cellAt(ifos, row)), cellToText(cellAt(names, row))];
     if (used !== statistic)
       throw new Failure(
-        `was ranked by ${used}, but this run by ${statistic}; give both runs the same options`,
+        `was ranked by ${used}, but this run by ${statistic}; use the same options in both runs`,
       );
     if (!into.has(name)) into.set(name, { stats: [], weights: [], timeS: times[row] });
     const saved = into.get(name)!;
     if (saved.timeS !== times[row])
-      throw new Failure('holds the backgrounds of several runs; give that of one');
+      throw new Failure('contains the backgrounds of several runs; pass the background of one run');
     saved.stats.push(stats[row]);
     saved.weights.push(weights[row]);
   }
@@ -71,7 +69,7 @@ export async function readSavedBackground(
       throw locate(error, file);
     }
   }
-  if (saved.size === 0) throw new Failure('holds no background; make it from more data', file);
+  if (saved.size === 0) throw new Failure('contains no background; make it from more data', file);
   for (const name of saved.keys())
     if (!combinations.some((each) => each.name === name))
       warn(
@@ -84,7 +82,7 @@ export async function readSavedBackground(
     if (!saved.has(name) && detectors.length < 3 && detectors.every(({ snr }) => snr.length > 0))
       throw new Failure(`has no background of ${name}; search the same detectors in both runs`, file);
     if (!saved.has(name))
-      warn(`has no background of ${name}; taking it to be empty in this run's livetime`, file);
+      warn(`has no background of ${name}; assuming an empty background over this run's livetime`, file);
     const { stats = [], weights = [], timeS = ownTimeS(combination) } = saved.get(name) ?? {};
     return backgroundCounts(combination, Float64Array.from(stats), Float64Array.from(weights), timeS);
   });

@@ -45,7 +45,7 @@ export async function readBankParameters(input: Input): Promise<BankParameters> 
     }
   }
   if (bank.parameters.length === 0)
-    throw new Failure('holds no templates; give a table with mass1 and mass2', input.name);
+    throw new Failure('contains no templates; pass a table with mass1 and mass2 columns', input.name);
   // A full sngl_inspiral table has Gamma0 even where it holds nothing.
   if (bank.byId.size < bank.parameters.length) bank.byId.clear();
   return bank;
@@ -81,12 +81,13 @@ export function createTemplateRegistry(
     const [ids, hashes] = [findQuantity(rows, 'template_id'), findColumn(rows, 'template_hash')];
     if (ids) return numbersOf(rows, ids);
     if (!hashes || (!bank && parametersOf(rows))) return undefined;
-    if (!bank) throw new Failure('names its templates by hash; give their bank with --template-bank', file);
+    if (!bank)
+      throw new Failure('identifies its templates by hash; pass their bank with --template-bank', file);
     return numbersOf(rows, hashes).map((hash, row) => {
       const id = bank.byHash.get(hash);
       if (id !== undefined) return id;
       throw new Failure(
-        `this template_hash is not in ${bank.name}; give the search's own bank`,
+        `this template_hash is not in ${bank.name}; pass the bank that the search used`,
         rows.place?.(row),
       );
     });
@@ -98,7 +99,10 @@ export function createTemplateRegistry(
     if (!bank || (isRowNumber && findQuantity(rows, 'mass1'))) return { id };
     const parameters = bank.parameters[isRowNumber ? id : bank.byId.get(id)!];
     if (parameters) return { id, parameters, source: bank.name };
-    throw new Failure(`template ${id} is not in ${bank.name}; give the search's own bank`, rows.place?.(row));
+    throw new Failure(
+      `template ${id} is not in ${bank.name}; pass the bank that the search used`,
+      rows.place?.(row),
+    );
   }
 
   function compare(
@@ -115,7 +119,7 @@ export function createTemplateRegistry(
       const here = describe(columns.map((own) => own[row]));
       const advice =
         entry.source === file
-          ? 'if the IDs mean nothing, give --match-by parameters'
+          ? 'to ignore the IDs, pass --match-by parameters'
           : 'the banks differ, so filter all detectors with one bank';
       throw new Failure(
         `template ${entry.id} has masses and spins ${here}, but ${describe(known)} in ${entry.source}; ${advice}`,
@@ -129,12 +133,15 @@ export function createTemplateRegistry(
       const [ids, columns] = [byParameters ? undefined : idsOf(rows, file), parametersOf(rows)];
       if (!ids && !columns) {
         const wanted = byParameters ? 'mass1 and mass2' : 'template_id, nor mass1 and mass2';
-        throw new Failure(`has no ${wanted}; only triggers of one template can coincide, so add them`, file);
+        throw new Failure(
+          `has no ${wanted}; add these columns, since triggers are matched by template`,
+          file,
+        );
       }
       firstWay ??= { hasIds: Boolean(ids), file };
       if (firstWay.hasIds !== Boolean(ids))
         throw new Failure(
-          `only one of this file and ${firstWay.file} has template IDs; give --match-by parameters`,
+          `only one of this file and ${firstWay.file} has template IDs; pass --match-by parameters`,
           file,
         );
       const result = new Int32Array(rows.length);

@@ -59,7 +59,7 @@ export async function* withGlitches(
     added.push(...present.filter(({ time }) => time >= block.start && time < endOf(block)));
     yield [block, present];
   }
-  if (added.length === 0) warn('no glitch falls in the strain; raise --rate for some');
+  if (added.length === 0) warn('no glitch falls in the strain; raise --rate');
   else detail(`${added.length} glitches fall in the strain`);
 }
 

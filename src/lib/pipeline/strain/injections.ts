@@ -56,7 +56,7 @@ export async function readInjections(
   }
   if (batches.length === 0)
     throw new Failure(
-      `holds no ${name} table; make one with ${name === 'sngl_inspiral' ? 'gw-filter' : 'gw-simulate injections'}`,
+      `contains no ${name} table; make one with ${name === 'sngl_inspiral' ? 'gw-filter' : 'gw-simulate injections'}`,
       input.name,
     );
   return batches.flat();

@@ -29,16 +29,16 @@ export async function* noiseBlocks(
   const count = Math.round(durationS * rateHz);
   const [seconds, nanoseconds] = splitGps(start);
   const first = Math.round(seconds * rateHz + (nanoseconds * rateHz) / 1e9);
-  if (count < 1) throw new UsageError('the span is shorter than one sample; give a longer --duration');
+  if (count < 1) throw new UsageError('the span is shorter than one sample; increase --duration');
   if (!Number.isSafeInteger(Math.abs(first) + count))
-    throw new UsageError('there are too many samples to number; lower --sample-rate');
+    throw new UsageError('there are too many samples to index; lower --sample-rate');
   const ifo = settings.ifo ?? given.fields.ifo;
   const length = filterSamples(settings.filterLength, rateHz);
   const unscaled = psdOnBins(given, rateHz / length, length / 2 + 1, settings.psd);
   const psd = unscaled.map((value) => value * settings.scale ** 2);
   const hasVanished = settings.scale > 0 && !psd.some(Boolean) && unscaled.some(Boolean);
   if (hasVanished || psd.some((value) => !(value * rateHz < Infinity)))
-    throw new UsageError("the noise's power is beyond the range of numbers; check --scale and the PSD");
+    throw new UsageError('the noise power is outside the floating-point range; check --scale and the PSD');
   let done = 0;
   for (const samples of noiseSamples({ psd, rateHz, seed, detector: cellToText(ifo) }, first, count)) {
     const fields = { ifo, channel, unit: 'strain' };

@@ -26,7 +26,7 @@ export class Coincs {
     if (at + this.width <= this.values.length) return at;
     if (at >= MAX_VALUES)
       throw new Failure(
-        `${this.combination.name} has too many coincidences to hold; thin the slides more, or cut the quiet triggers`,
+        `${this.combination.name} has too many coincidences to keep in memory; lower --loudest-keep, or drop quiet triggers with --trigger-cuts`,
       );
     const old = this.values;
     this.values = new Float64Array(Math.max(1024, 2 * at));

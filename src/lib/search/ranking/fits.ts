@@ -46,7 +46,9 @@ export function referenceSigmasqOf({ detectors, templates }: TriggerSet): Float6
 export function fitTriggers(set: TriggerSet, ranking: string, threshold?: number): RankingFits {
   const neighbourSum = createNeighbourSum(set.templates);
   if (!neighbourSum && set.templates.id.length > 1)
-    note('not all templates have masses, so each is fitted by itself; --template-bank gives them');
+    note(
+      'not all templates have masses, so each is fitted separately; pass --template-bank to supply the masses',
+    );
   const noise = new Map(
     set.detectors.map((detector) => [
       detector.ifo,
@@ -59,7 +61,7 @@ export function fitTriggers(set: TriggerSet, ranking: string, threshold?: number
   });
   if (sparse.length > 0)
     note(
-      `of ${set.templates.id.length} templates, ${sparse.join(' and ')} have too few loud triggers to fit, so their noise falls back towards Gaussian; more data or --fits avoids that`,
+      `of ${set.templates.id.length} templates, ${sparse.join(' and ')} have too few loud triggers to fit, so their fits fall back towards Gaussian noise; use more data, or --fits from a longer run`,
     );
   return {
     ranking,

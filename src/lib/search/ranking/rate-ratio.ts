@@ -38,7 +38,11 @@ function allHave({ detectors }: TriggerSet, column: 'phase' | 'sigmasq', instead
 
 export function rateRatioStatistic(set: TriggerSet, fits: RankingFits, name: string): CoincStatistic {
   const hasPhases = allHave(set, 'phase', 'the statistic ignores phases');
-  const hasSigmasq = allHave(set, 'sigmasq', 'the statistic takes the detectors to be equally sensitive');
+  const hasSigmasq = allHave(
+    set,
+    'sigmasq',
+    'the statistic assumes that the detectors are equally sensitive',
+  );
   const { referenceSigmasq } = fits;
   const priorOf = memoize((ifos: string) => signalPrior(ifos.split(','), hasPhases));
   const densities = new Map([...fits.noise].map(([ifo, fit]) => [ifo, lnNoiseDensity(fit)]));

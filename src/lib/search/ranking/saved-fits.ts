@@ -35,7 +35,7 @@ export function alignFitsToTemplates(set: TriggerSet, fits: RankingFits): Rankin
   const ids = set.templates.id;
   if (ids === fits.ids) return fits;
   const absent = set.detectors.find(({ ifo }) => !fits.noise.has(ifo));
-  if (absent) throw new Failure(`the fits have none for ${absent.ifo}; make them from the same detectors`);
+  if (absent) throw new Failure(`--fits has no fits for ${absent.ifo}; make them from the same detectors`);
   const mchirps = chirpMasses(set.templates);
   const hasMasses = mchirps.every(Number.isFinite) && fits.mchirps.every(Number.isFinite);
   const [byId, byMass] = [nearestIn(fits.ids), hasMasses ? nearestIn(fits.mchirps) : undefined];
@@ -52,7 +52,7 @@ export function alignFitsToTemplates(set: TriggerSet, fits: RankingFits): Rankin
   const borrowed = ids.filter((_, template) => !isOwn(template)).length;
   if (borrowed > 0)
     warn(
-      `${borrowed} of ${ids.length} templates are not in the fits, so each takes that of the nearest ${hasMasses ? 'chirp mass' : 'ID'}`,
+      `${borrowed} of ${ids.length} templates are not in the fits, so each uses the fit of the template with the nearest ${hasMasses ? 'chirp mass' : 'ID'}`,
     );
   const ordered = (fit: NoiseFit): NoiseFit => ({
     ...fit,
