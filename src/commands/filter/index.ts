@@ -17,31 +17,48 @@ function window(given: string): Gps {
 
 function driftWindow(given: string): Gps {
   const value = seconds(given);
-  if (value < 4n * SECOND || value > 1024n * SECOND) throw new UsageError('give 4 to 1024 seconds');
+  if (value < 4n * SECOND || value > 1024n * SECOND)
+    throw new UsageError('the window must be 4 to 1024 seconds');
   return value;
 }
 
 function seriesWindow(given: string): number {
   const value = positive(given);
-  if (value > 1) throw new UsageError('give 1 second at most; --emit snr gives the whole series');
+  if (value > 1)
+    throw new UsageError('the window must be at most 1 second; use --emit snr for the whole series');
   return value;
 }
 
 const OPTIONS = {
-  banks: repeated('--bank <file>', 'an SVD bank, from gw-svd-bank build or gstlal', text, {
+  banks: repeated('--bank <file>', 'SVD bank to search with, from gw-svd-bank build or gstlal', text, {
     required: true,
     aliases: ['--svd-bank'],
   }),
-  snrThreshold: option('--snr-threshold <snr>', "minimum SNR of a trigger (default the bank's)", positive, {
-    usedWith: '--emit=triggers',
-  }),
-  peakWindow: option('--peak-window <seconds>', 'window for clustering the peaks of each template', window, {
-    default: '1',
-    usedWith: '--emit=triggers',
-  }),
-  cluster: option('--cluster <seconds>', 'window for clustering triggers across templates', window, {
-    usedWith: '--emit=triggers',
-  }),
+  snrThreshold: option(
+    '--snr-threshold <snr>',
+    'minimum SNR of a trigger (default the threshold stored in the bank)',
+    positive,
+    {
+      usedWith: '--emit=triggers',
+    },
+  ),
+  peakWindow: option(
+    '--peak-window <seconds>',
+    'keep a peak only if it is the loudest of its template within this time',
+    window,
+    {
+      default: '1',
+      usedWith: '--emit=triggers',
+    },
+  ),
+  cluster: option(
+    '--cluster <seconds>',
+    'keep a trigger only if it is the loudest of all templates within this time (default no clustering)',
+    window,
+    {
+      usedWith: '--emit=triggers',
+    },
+  ),
   chisqThreshold: option(
     '--chisq-threshold <chisq>',
     'drop triggers whose reduced chi-squared is above this',
@@ -53,9 +70,13 @@ const OPTIONS = {
   newSnr: flag('--new-snr', 'add the column new_snr, the SNR re-weighted by chi-squared', {
     usedWith: '--emit=triggers',
   }),
-  psdDrift: flag('--psd-drift', "correct each trigger by the variance of its template's SNR around it", {
-    usedWith: '--emit=triggers',
-  }),
+  psdDrift: flag(
+    '--psd-drift',
+    "correct each trigger for PSD drift, using the local variance of its template's SNR",
+    {
+      usedWith: '--emit=triggers',
+    },
+  ),
   psdDriftWindow: option(
     '--psd-drift-window <seconds>',
     'time over which --psd-drift measures the variance',
@@ -67,7 +88,7 @@ const OPTIONS = {
   ),
   snrSeriesThreshold: option(
     '--snr-series-threshold <snr>',
-    'store the complex SNR around each trigger at least this loud',
+    'store the complex SNR series around each trigger with at least this SNR',
     positive,
     {
       usedWith: '--emit=triggers',
@@ -82,12 +103,21 @@ const OPTIONS = {
       usedWith: '--snr-series-threshold',
     },
   ),
-  recordsSegments: flag('--record-segments', 'store the time that was searched with the triggers', {
-    usedWith: '--emit=triggers',
-  }),
-  emit: option('--emit <what>', "triggers, or one template's SNR at every sample", oneOf('triggers', 'snr'), {
-    default: 'triggers',
-  }),
+  recordsSegments: flag(
+    '--record-segments',
+    'store the searched segments with the triggers, for gw-coinc to use as livetime',
+    {
+      usedWith: '--emit=triggers',
+    },
+  ),
+  emit: option(
+    '--emit <what>',
+    "write triggers, or one template's SNR at every sample",
+    oneOf('triggers', 'snr'),
+    {
+      default: 'triggers',
+    },
+  ),
   template: option('--template <id>', 'ID of the template for --emit snr; see gw-svd-bank info', integer, {
     requires: '--emit=snr',
   }),
@@ -112,25 +142,25 @@ export default defineVerb({
     {
       when: '--snr-series-threshold',
       requires: 'output=xml or output=ndjson or output=json',
-      advice: 'the other formats hold only tables',
+      advice: 'the other formats can store only tables',
     },
   ],
   examples: [
     {
-      says: 'Make a bank, and some white data',
+      says: 'Make a bank and some whitened data',
       run: 'gw-svd-bank build templates.csv --reference-psd psd.txt --flow 30 -o svd.h5 && gw-simulate noise --psd psd.txt --ifo H1 --start 1000000000 --duration 64 | gw-whiten --psd psd.txt > white.ndjson',
     },
     {
-      says: 'The loudest trigger in any 5 s',
+      says: 'List the loudest trigger within any 5 s',
       run: 'gw-filter white.ndjson --bank svd.h5 --snr-threshold 4 --cluster 5',
     },
-    { says: 'Triggers as LIGO_LW', run: 'gw-filter --bank svd.h5 -o triggers.xml.gz < white.ndjson' },
+    { says: 'Write triggers as LIGO_LW', run: 'gw-filter --bank svd.h5 -o triggers.xml.gz < white.ndjson' },
     {
-      says: 'Triggers for coincidence, and the time that was searched',
+      says: 'Write triggers for gw-coinc, and show the time that was searched',
       run: 'gw-filter white.ndjson --bank svd.h5 --snr-threshold 4 --chisq-threshold 10 --record-segments -o H1.xml.gz && gw-segments info H1.xml.gz',
     },
     {
-      says: "One template's SNR against time",
+      says: "Write one template's SNR against time",
       run: 'gw-filter white.ndjson --bank svd.h5 --emit snr --template 1 -o snr.csv',
     },
   ],

@@ -168,7 +168,7 @@ function waveformSettingsOf(
   return recipe;
 }
 
-/** Checks every piece against the PSD at once, and builds them as the result is read. */
+/** Checks every group against the PSD at once, and builds them as the result is read. */
 export function buildSubBanks(
   groups: readonly TemplateGroup[],
   psd: Spectrum,

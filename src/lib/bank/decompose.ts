@@ -36,7 +36,7 @@ export function decompose(templates: Matrix, tolerance?: number): Decomposition 
   return { basis, mix: transposed(byTemplate), chifacs, singularValues };
 }
 
-/** Keeps templates `first` up to, but without, `end`. */
+/** Keeps templates `first` up to but excluding `end`. */
 export function clipSlice(slice: Slice, first: number, end: number): Slice {
   const range = [2 * first, 2 * end];
   const chifacs = slice.chifacs.slice(...range);

@@ -14,7 +14,7 @@ import type { SmoothPsd } from './whitening.js';
 export interface TemplateMatch {
   /** At the stored end time, for the best phase. */
   readonly match: number;
-  /** The rebuilt template's length, which should be 1. */
+  /** The rebuilt template's norm, which should be 1. */
   readonly norm: number;
   /** Of the waveform at 1 Mpc. */
   readonly snrSquared: number;
@@ -26,7 +26,7 @@ export interface MatchSetup {
   readonly recipe: WaveformSettings;
   readonly psd: SmoothPsd;
   readonly binaries: readonly Binary[];
-  /** The best of these counts. */
+  /** Coalescence times to try; the best match is reported. */
   readonly coalescencesS: readonly number[];
 }
 

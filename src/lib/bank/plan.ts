@@ -1,4 +1,4 @@
-/** Everything that is settled about a sub-bank before its templates are made. */
+/** The settings of a sub-bank that are chosen before its templates are generated. */
 import { Failure } from '../errors.js';
 import { largestOf, sortedBy } from '../numeric/arrays.js';
 import { evenlySpaced } from '../numeric/quadrature.js';
@@ -25,7 +25,7 @@ export function endTaper({ approximant }: WaveformSettings): Float64Array {
   return MODELS[approximant].merges ? new Float64Array(0) : tukeyWindow(32, 1).subarray(0, 16);
 }
 
-/** The most of a template's power that may fall after the end of its filter, and the most delay spent on that. */
+/** The largest fraction of a template's power allowed after its filter ends, and the longest delay added to meet that. */
 const [MAX_SPILL, LONGEST_LEAD_S] = [0.005, 0.25];
 const PROBES = 12;
 

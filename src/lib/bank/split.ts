@@ -1,4 +1,4 @@
-/** Sub-banks of like templates, as gstlal_bank_splitter makes them. */
+/** Sub-banks of similar templates, as gstlal_bank_splitter makes them. */
 import { Failure, quote } from '../errors.js';
 import { sortedBy, sumOf } from '../numeric/arrays.js';
 import { roundHalfEven } from '../numeric/rounding.js';

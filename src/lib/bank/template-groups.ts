@@ -13,7 +13,7 @@ import {
 } from './split.js';
 import { type BankRow, ensureIds } from './template-rows.js';
 
-/** For chirp masses from `low` up to, but without, `high`. */
+/** For chirp masses from `low` up to but excluding `high`. */
 export interface ModelRange {
   low: number;
   high: number;
@@ -41,7 +41,7 @@ export function numberTemplates(groups: readonly TemplateGroup[]): void {
     warn('the template IDs are repeated or out of range, so the templates are renumbered from 1');
 }
 
-/** With no ranges, the usual model. */
+/** With no ranges, the default model. */
 export function modelForChirpMass(ranges: readonly ModelRange[], mchirp: number): Approximant {
   const range = (ranges.length > 0 ? ranges : DEFAULT_MODELS).find(
     ({ low, high }) => low <= mchirp && mchirp < high,
@@ -116,7 +116,7 @@ export function withClipsAndIds(
   });
 }
 
-/** A piece that the splitter or the user has named or clipped stays whole. Others are divided by model and by size. */
+/** A group that the splitter or the user has named or clipped stays whole. Others are divided by model and by size. */
 export function subdivide(group: TemplateGroup, rules: ModelRules, capacity: number): TemplateGroup[] {
   if (group.id !== undefined || group.clipLeft + group.clipRight > 0) {
     return [withModel(group, modelFor(group.rows[0], group, rules), rules)];

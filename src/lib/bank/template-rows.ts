@@ -1,4 +1,4 @@
-/** Templates, from anybody's rows and to sngl_inspiral rows. */
+/** Reads templates from rows of any table, and writes them as sngl_inspiral rows. */
 import { Failure } from '../errors.js';
 import { memoize } from '../numeric/memoize.js';
 import { findNamed, quantityNumbers } from '../quantities/names.js';

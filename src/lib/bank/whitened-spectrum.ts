@@ -9,7 +9,7 @@ import { type Approximant, MODELS } from '../waveforms/models.js';
 import { type Waveform, evenGrid } from '../waveforms/waveform.js';
 import { type Passband, type SmoothPsd, whiteningFilter } from './whitening.js';
 
-/** All that decides a whitened template, but for its masses and spins. */
+/** Everything that determines a whitened template, apart from its masses and spins. */
 export interface WaveformSettings extends Passband {
   readonly approximant: Approximant;
   /** The top rate. */
@@ -34,12 +34,12 @@ export interface SpectrumBand {
   readonly window?: (hz: number) => number;
 }
 
-/** The arrays that it returns last until its next call. */
+/** The returned arrays are valid until the next call. */
 export interface BandSpectra {
   readonly firstBin: number;
   /** |h(f)| / sqrt(S(f)). */
   amplitudes(chirp: Chirp): Float64Array;
-  /** Real and imaginary parts in turn. */
+  /** Real and imaginary parts, interleaved. */
   spectrum(chirp: Chirp): Float64Array;
 }
 

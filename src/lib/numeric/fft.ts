@@ -11,7 +11,7 @@ export interface FftFunctions {
 
 export interface ComplexFft {
   readonly size: number;
-  /** Real and imaginary parts in turn. */
+  /** Real and imaginary parts, interleaved. */
   readonly data: Float64Array;
   /** With exp(-2 pi i jk / size). */
   forward(): void;

@@ -4,7 +4,7 @@ import code from './kernels/phasors.wasm';
 export interface PhasorBuffers {
   readonly amplitudes: Float64Array;
   readonly phases: Float64Array;
-  /** Real and imaginary parts in turn. */
+  /** Real and imaginary parts, interleaved. */
   readonly out: Float64Array;
   /** Sets the first `count` values of `out`, or all, to amplitude exp(-i phase). */
   compute(count?: number): void;

@@ -1,6 +1,6 @@
 /** Whole numbers, and rounding to them. */
 
-/** The least power of two that is not below the value. */
+/** The smallest power of two that is not below the value. */
 export function nextPowerOfTwo(value: number): number {
   return 2 ** Math.ceil(Math.log2(value));
 }

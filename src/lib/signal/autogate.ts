@@ -22,7 +22,7 @@ export interface AutogateSettings {
   widthS: number;
   /** How the copy is whitened. Its pads are QUIET long. */
   whitening: WhiteningSettings;
-  /** Told of each gate, in order of time. Gates that overlap have been joined. */
+  /** Called for each gate, in order of time. Gates that overlap have been joined. */
   report(gate: Gate): void;
 }
 

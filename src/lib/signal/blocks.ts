@@ -5,10 +5,10 @@ import type { Samples, Series } from './series.js';
 
 export type Blocks = AsyncIterable<Series> | Iterable<Series>;
 
-/** Samples in a block, where nothing else settles it. */
+/** The default number of samples in a block. */
 export const BLOCK_SAMPLES = 1 << 15;
 
-/** Every gap shares these, so a long one takes no memory. Nobody may change them. */
+/** Every gap shares these, so a long one takes no memory. They must not be modified. */
 const ZEROS = new ArrayBuffer(8 * BLOCK_SAMPLES);
 
 export function isGap(block: Series): boolean {

@@ -4,7 +4,7 @@ import { isContiguous, isGap } from './blocks.js';
 import type { Samples, Series } from './series.js';
 
 export interface SampleFrame {
-  /** Good only until the next frame is asked for. */
+  /** Valid only until the next frame is requested. */
   samples: Float64Array;
   /** Of its first sample, among all that were pushed. */
   index: number;

@@ -12,7 +12,7 @@ export interface PsdMeasurement {
   count: number;
   /** The centre of the newest. */
   epoch: Gps;
-  /** Good only until the next measurement. */
+  /** Valid only until the next measurement. */
   psd(): Float64Array;
 }
 

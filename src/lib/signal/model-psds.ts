@@ -27,7 +27,7 @@ const MODEL_PSDS: Record<string, { lowHz: number; at(hz: number): number }> = {
   white: { lowHz: 0, at: () => 1e-46 },
 };
 
-/** Any case will do. */
+/** The name is case-insensitive. */
 export function modelPsd(name: string): Spectrum | undefined {
   const known = Object.keys(MODEL_PSDS).find((model) => model.toLowerCase() === name.toLowerCase());
   if (known === undefined) return undefined;

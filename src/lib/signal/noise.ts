@@ -37,7 +37,7 @@ function colouringFilter({ psd, rateHz }: NoiseModel, length: number): Float64Ar
   });
   short.inverse();
   const long = realFft(2 * length);
-  // Two inverse transforms owe their sizes.
+  // Each of the two inverse transforms needs a factor 1 / size.
   long.data.set(hannWindow(length).map((weight, at) => (weight * short.data[at]) / (length * long.size)));
   long.forward();
   return long.data;
@@ -45,7 +45,7 @@ function colouringFilter({ psd, rateHz }: NoiseModel, length: number): Float64Ar
 
 /**
  * Samples `first` to `first + count`, numbered from GPS time 0. Each depends only on its number and the settings,
- * so spans that are made apart join with no seam.
+ * so spans that are made separately join with no seam.
  */
 export function* noiseSamples(noise: NoiseModel, first: number, count: number): Generator<Float64Array> {
   const length = 2 * (noise.psd.length - 1);

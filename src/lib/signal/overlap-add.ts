@@ -1,4 +1,4 @@
-/** The way back from filtered spectra of overlapping frames to one series. */
+/** Overlap-add: turns the filtered spectra of overlapping frames back into one series. */
 import { rootsOfUnity, copyToKernel } from '../numeric/fft.js';
 import type { Analyser } from './periodogram.js';
 import type { Samples } from './series.js';

@@ -55,7 +55,7 @@ export function createWhitener(whitening: WhiteningSettings): Whitener {
   const output = createOverlapAdd(analyser, whitening.isDouble);
   const gains = kernel.allocate(8 * bins);
   // Dividing by sqrt(S) leaves a one-sided density of 1/Hz, and unit variance is a density of 2 dt.
-  // The inverse FFT owes 1 / size. The Hann windows add up to 1, so they owe nothing.
+  // The inverse FFT needs a factor 1 / size. The Hann windows add up to 1, so they need none.
   const scale = Math.sqrt(2 / rateHz) / size;
   const setGains = (psd: Float64Array): void =>
     kernel.float64(gains, bins).set(psd.map((value) => (value > 0 ? scale / Math.sqrt(value) : 0)));

@@ -10,7 +10,7 @@ export interface Binary {
 
 type Masses = Pick<Binary, 'mass1' | 'mass2'>;
 
-/** Without whatever else it holds. */
+/** A copy with only the masses and spins. */
 export function binaryOf({ mass1, mass2, spin1z, spin2z }: Binary): Binary {
   return { mass1, mass2, spin1z, spin2z };
 }

@@ -30,7 +30,7 @@ export function signalEndHz(model: WaveformModel, binary: Binary): number {
   return model.merges ? model.endFrequencyHz(binary) : schwarzschildIscoHz(binary);
 }
 
-/** Any case will do, and LAL's suffix for the full order. For a model that we lack, the failure names the nearest. */
+/** Ignores case, and LAL's suffix for the full PN order. For an unsupported model, the error names the nearest. */
 export function approximantNamed(name: string, flag = '--approximant'): Approximant {
   const bare = name.trim().replace(/threePointFivePN$/i, '');
   const known = Object.keys(MODELS).find((model) => model.toLowerCase() === bare.toLowerCase());

@@ -1,4 +1,4 @@
-/** What every waveform model gives. */
+/** The interface that every waveform model implements. */
 import { MEGAPARSEC_M, SOLAR_MASS_S, SPEED_OF_LIGHT_M_S } from '../numeric/constants.js';
 import { type Binary, chirpMass } from './binary.js';
 
@@ -22,7 +22,7 @@ export function gridOf(hz: Float64Array): FrequencyGrid {
   return { hz, cubeRoot: hz.map(Math.cbrt), log: hz.map(Math.log) };
 }
 
-/** Bins `first` up to, but without, `end`. */
+/** Bins `first` up to but excluding `end`. */
 export function evenGrid(deltaFHz: number, first: number, end: number): FrequencyGrid {
   return gridOf(new Float64Array(Math.max(end - first, 0)).map((_, index) => (first + index) * deltaFHz));
 }

@@ -89,7 +89,7 @@ const SIGNED = {
   term: ({ rank }, trigger) => rank[trigger] - 4.3,
   forCombination: () => ({
     value: (sum, template, _, delaysS) => sum + 10 * delaysS.at(-1) - template / 10,
-    leastSum: (stat, template) => stat - 0.35 + template / 10,
+    minimumSum: (stat, template) => stat - 0.35 + template / 10,
   }),
 };
 const signed = (members, times) =>

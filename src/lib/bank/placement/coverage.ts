@@ -1,4 +1,4 @@
-/** Signals from anybody's rows, and those rows with their fitting factors. */
+/** Reads signals from rows of any table, and adds their fitting factors to those rows. */
 import { findQuantity } from '../../quantities/names.js';
 import { cellToText } from '../../tables/cell.js';
 import { atRow } from '../../tables/fields.js';

@@ -25,7 +25,7 @@ export interface WaveformParameters extends Binary {
   readonly fFinalHz?: number;
 }
 
-/** Without whatever else it holds, so that it can be sent to a thread. */
+/** A copy without any other properties, so that it can be sent to a thread. */
 export function waveformParametersOf(source: WaveformParameters): WaveformParameters {
   return { ...binaryOf(source), approximant: source.approximant, fFinalHz: source.fFinalHz };
 }

@@ -17,7 +17,7 @@ const SPLITTERS = ['gstlal_bank_splitter', 'sgnl-inspiral-bank-splitter'];
 
 export const BANK_PROGRAM = 'gw-svd-bank';
 
-/** What the splitter says of a sub-bank: in process_params or, in the stream, on each row. */
+/** The settings that the splitter records for a sub-bank: in process_params or, in the stream, on each row. */
 const SETTINGS = ['bank_id', 'clipleft', 'clipright', 'approximant'];
 
 function noteSplitterRecord(record: Fields, rows: Rows): void {
@@ -35,7 +35,7 @@ function clipCount(cell: Cell | undefined, name: string): number {
   throw new Failure(`${name} is ${quote(cellToText(cell))}, not a number of templates`);
 }
 
-/** A piece for each bank_id and approximant that the rows name; most files are one piece. */
+/** One group for each bank_id and approximant in the rows; most files are a single group. */
 export async function readTemplateGroups(input: Input): Promise<TemplateGroup[]> {
   const record: Fields = {};
   const groups = new Map<string, { settings: Fields; rows: BankRow[] }>();

@@ -6,7 +6,7 @@ import { bankDocument } from './document.js';
 /** The formats that can hold a bank. */
 export const BANK_FORMATS = ['xml', 'hdf5', 'ndjson', 'json'];
 
-/** Either the items or the writer will be used, so `subBanks` is gone through once. */
+/** Either the items or the writer will be used, so `subBanks` is iterated only once. */
 export function bankOutput(
   subBanks: AsyncIterable<SubBank> | Iterable<SubBank>,
   psd: Spectrum | undefined,

@@ -4,7 +4,7 @@ import type { Series } from '../../signal/series.js';
 import { cellToText } from '../../tables/cell.js';
 import type { ReadOptions } from '../stream.js';
 
-/** Which strain to read, and what a file of bare samples does not say. */
+/** Which strain to read, and the timing for files of bare samples. */
 export type StrainChoice = ReadOptions;
 
 /** For a file that states its own rate and start. */

@@ -40,7 +40,7 @@ const THREADED_SAMPLES = 1 << 21;
 export interface Hdf5Channel {
   dataset: Dataset;
   name: string;
-  /** Of the root's attributes that are about it. */
+  /** The prefix of the root attributes that describe this channel. */
   prefix: string;
   start: Gps;
   rateHz: number;

@@ -12,7 +12,7 @@ import { containerOf, readAs } from '../registry.js';
 import type { Input, ReadOptions } from '../stream.js';
 import { type StrainChoice, ifoOfChannel, seriesName, severalChannels } from './choice.js';
 
-/** As a command's job has them. */
+/** The part of a command's Job that opens its inputs. */
 export interface InputProvider {
   readonly operands: readonly string[];
   inputs(options?: ReadOptions): AsyncIterable<Input>;
@@ -32,7 +32,7 @@ async function cachedPaths(
   return entries.sort((a, b) => Number((a.span?.start ?? 0n) - (b.span?.start ?? 0n))).map(pathOfEntry);
 }
 
-/** Files are looked into and sorted. Pipes can be read only once, so with any of them the order stays as given. */
+/** Sorts files by their start times. Pipes can be read only once, so with any of them the order stays as given. */
 export async function pathsInTimeOrder(
   source: InputProvider,
   choice: StrainChoice,

@@ -3,7 +3,7 @@ import { type TaskRunner, type TaskName, createTasks } from '../../bank/tasks.js
 import { yieldToEventLoop } from '../../io/scratch.js';
 import { type Pool, grantedCores, startPool } from '../../io/workers.js';
 
-/** Each further thread needs this many samples of work to repay its start. */
+/** Each further thread needs this many samples of work to be worth its start-up cost. */
 const SAMPLES_PER_THREAD = 2 ** 20;
 
 const TEMPLATES_PER_TASK = 8;
@@ -20,7 +20,7 @@ export function createWorkerPool(
       const wanted = Math.min(threads ?? grantedCores(), Math.floor(samples / SAMPLES_PER_THREAD));
       while (workers.length + 1 < wanted) workers.push(startPool('bank', 1, undefined));
       setups = workers.map((worker) => worker.run({ name, each: [setup] }));
-      // A failure there is this thread's too, and is raised here.
+      // A worker's setup fails only if this thread's does, so the error is raised from here.
       for (const pending of setups) pending.catch(() => undefined);
       own[name](setup as never);
     },

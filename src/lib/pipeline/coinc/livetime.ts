@@ -44,7 +44,7 @@ export async function readDetectorTimes(
 }
 
 export interface TimeSources {
-  /** What the triggers' files say. */
+  /** The searched time that the trigger files record. */
   readonly recorded: readonly DetectorTime[];
   readonly segments: readonly DetectorTime[];
   readonly vetoes: readonly DetectorTime[];

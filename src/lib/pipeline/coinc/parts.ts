@@ -20,7 +20,7 @@ export function templateRange({ triggers }: CoincSearch, { index, count }: JobPa
   return [edge(index), edge(index + 1)];
 }
 
-/** Of all that decides which slides are found, since a part refers to triggers by their indices. */
+/** A checksum of everything that determines the slides, since a part refers to triggers by their indices. */
 function checksumOf(search: CoincSearch, levels: readonly ThinningLevel[]): number {
   const hash = createHash('sha1').update(`${search.statistic.name} ${search.interval}`);
   for (const { timeNs, rank, offsets, live } of search.triggers.detectors)

@@ -46,7 +46,7 @@ export interface CombinationSettings {
   readonly singles: boolean;
 }
 
-/** Those with enough common time to slide, and then single detectors if they are wanted. */
+/** The combinations with enough common time to slide, then single detectors if --singles is set. */
 export function chooseCombinations({ detectors }: TriggerSet, settings: CombinationSettings): Combination[] {
   const { coincThreshold, interval, pivotIfo, fixedIfo, singles } = settings;
   const ifos = detectors.map(({ ifo }) => ifo);

@@ -46,7 +46,7 @@ export async function readBankParameters(input: Input): Promise<BankParameters> 
   }
   if (bank.parameters.length === 0)
     throw new Failure('contains no templates; pass a table with mass1 and mass2 columns', input.name);
-  // A full sngl_inspiral table has Gamma0 even where it holds nothing.
+  // A full sngl_inspiral table has Gamma0 even when it is unused.
   if (bank.byId.size < bank.parameters.length) bank.byId.clear();
   return bank;
 }

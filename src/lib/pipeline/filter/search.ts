@@ -1,4 +1,4 @@
-/** A matched-filter search of whitened strain, on as many threads as repay their start. */
+/** A matched-filter search of whitened strain, using extra threads only when they are worth their start-up cost. */
 import {
   type SubBank,
   filterLengthS,
@@ -16,11 +16,16 @@ import { yieldToEventLoop } from '../../io/scratch.js';
 import { grantedCores, mapInWorkers } from '../../io/workers.js';
 import { countFinite, largestOf } from '../../numeric/arrays.js';
 import { type Blocks, meanSquare, peekFirst } from '../../signal/blocks.js';
-import { LEAST_VARIANCE, correctForDrift, createDriftMeter } from '../../search/filter/drift.js';
-import { type Block, type Frame, framesOf, searchedIn } from '../../search/filter/frames.js';
+import { MIN_VARIANCE, correctForDrift, createDriftMeter } from '../../search/filter/drift.js';
+import { type WhitenedBlock, type SearchFrame, framesOf, searchedIn } from '../../search/filter/frames.js';
 import { dataRange } from '../../search/filter/geometry.js';
 import { type ExtraColumns, snglInspiralTable, snrRows } from '../../search/filter/rows.js';
-import { type FrameData, type FrameResult, type Search, createSearcher } from '../../search/filter/search.js';
+import {
+  type FrameData,
+  type FrameResult,
+  type FilterSearch,
+  createSearcher,
+} from '../../search/filter/search.js';
 import { type Trigger, loudestWithin, triggersInOrder } from '../../search/filter/triggers.js';
 import { type Segment, listOf, livetimeOf } from '../../segments/list.js';
 import type { Series } from '../../signal/series.js';
@@ -32,7 +37,7 @@ import { cellToText } from '../../tables/cell.js';
 const WORK_FOR_THREADS = 32 * 1024;
 
 /** Data whose rate would cost a template more than this are refused. */
-const MOST_SNR_LOST = 0.02;
+const MAX_SNR_LOSS = 0.02;
 
 export interface SearchSettings {
   /** Triggers, or the SNR series of one template. */
@@ -54,14 +59,14 @@ export interface SearchSettings {
   threads?: number;
 }
 
-export function planSearch(banks: readonly SubBank[], settings: SearchSettings): Search {
+export function planSearch(banks: readonly SubBank[], settings: SearchSettings): FilterSearch {
   const { emit, template, snrThreshold, snrSeriesThreshold, psdDrift } = settings;
   const peakWindowS = gpsToSeconds(settings.peakWindow);
   const dataHz = highestRateHz(banks);
   const threshold = snrThreshold ?? Math.min(...banks.map((bank) => bank.snrThreshold));
   if (emit === 'triggers') {
     // The correction for drift can raise a trigger over the series' threshold.
-    const least = snrSeriesThreshold && snrSeriesThreshold * (psdDrift ? Math.sqrt(LEAST_VARIANCE) : 1);
+    const least = snrSeriesThreshold && snrSeriesThreshold * (psdDrift ? Math.sqrt(MIN_VARIANCE) : 1);
     const excerpts = least ? { threshold: least, halfS: settings.snrSeriesWindow } : undefined;
     const screens = !settings.computesFullSnr;
     return {
@@ -94,14 +99,14 @@ function checkWhite({ samples, fields }: Series): void {
   if (!(rms > 0) || (rms > 0.1 && rms < 10)) return;
   const problem = `the data begin with an rms of ${rms.toPrecision(2)}`;
   if (!fields.whitened) throw new Failure(`${problem}, so they are not white; pipe them through gw-whiten`);
-  warn(`${problem}, not 1; unless they hold no noise, they were whitened with the wrong PSD`);
+  warn(`${problem}, not 1; unless they are noise-free, they were whitened with the wrong PSD`);
 }
 
 /** Data at a lower rate than the bank's lack the top of its band. */
 function checkRate(rateHz: number, banks: readonly SubBank[]): void {
   const lost = 1 - Math.sqrt(1 - largestOf(banks, (bank) => maxPowerFractionAbove(bank, rateHz / 2)));
   const problem = `the data are at ${rateHz} Hz, below the bank's ${highestRateHz(banks)} Hz, which costs up to ${(100 * lost).toFixed(1)}% of the SNR`;
-  if (lost > MOST_SNR_LOST)
+  if (lost > MAX_SNR_LOSS)
     throw new Failure(`${problem}; build the bank with --sample-rate, or with the PSD of these data`);
   (lost > 0.005 ? warn : detail)(problem);
 }
@@ -114,7 +119,11 @@ function reportUnsearched(searched: readonly Segment[]): void {
   note(`${seconds} s were not searched, ${where} ${holes[0].map(formatGps).join(' to ')}`);
 }
 
-async function* whiteBlocks(strain: Blocks, search: Search, keepsEdges: boolean): AsyncGenerator<Block> {
+async function* whiteBlocks(
+  strain: Blocks,
+  search: FilterSearch,
+  keepsEdges: boolean,
+): AsyncGenerator<WhitenedBlock> {
   const bankIfo = cellToText(search.banks[0].templates[0].row.ifo);
   let [isChecked, searchedS, lowestHz] = [false, 0, search.dataHz];
   for await (const block of strain) {
@@ -133,17 +142,19 @@ async function* whiteBlocks(strain: Blocks, search: Search, keepsEdges: boolean)
   }
   const longestS = Math.max(...search.banks.map(filterLengthS));
   if (searchedS === 0)
-    throw new Failure('the data are all gaps and edges, so nothing was searched; give a longer stretch');
+    throw new Failure(
+      'the data are all gaps and edges, so nothing was searched; use a longer stretch of data',
+    );
   if (searchedS < longestS)
     warn(`only ${searchedS} s were searched, and templates last up to ${longestS} s; their SNR will be low`);
   detail(`searched ${searchedS} s`);
 }
 
 async function* filtered(
-  frames: AsyncIterable<Frame>,
-  search: Search,
+  frames: AsyncIterable<SearchFrame>,
+  search: FilterSearch,
   threads: number,
-): AsyncGenerator<[Frame, FrameResult]> {
+): AsyncGenerator<[SearchFrame, FrameResult]> {
   const work = search.banks.reduce((sum, bank) => sum + bank.templates.length * topRateHz(bank), 0);
   if (threads === 1 || work < WORK_FOR_THREADS || search.seriesOf !== undefined) {
     const searcher = createSearcher(search);
@@ -153,14 +164,14 @@ async function* filtered(
     }
     return;
   }
-  const waiting: Frame[] = [];
+  const waiting: SearchFrame[] = [];
   async function* tasks(): AsyncGenerator<FrameData> {
     for await (const frame of frames) {
       waiting.push(frame);
       yield frame;
     }
   }
-  const results = mapInWorkers<Search, FrameData, FrameResult>('filter', threads, search, tasks());
+  const results = mapInWorkers<FilterSearch, FrameData, FrameResult>('filter', threads, search, tasks());
   for await (const result of results) yield [waiting.shift()!, result];
 }
 
@@ -173,12 +184,12 @@ async function* keeping(
 
 /** The loudest peaks of each template, corrected, cut, and then clustered across templates. */
 function triggersFrom(
-  results: AsyncIterable<[Frame, FrameResult]>,
-  { dataHz, snrThreshold }: Search,
+  results: AsyncIterable<[SearchFrame, FrameResult]>,
+  { dataHz, snrThreshold }: FilterSearch,
   { peakWindow, psdDrift, psdDriftWindow, chisqThreshold, cluster }: SearchSettings,
 ): AsyncGenerator<Trigger[]> {
   const drift = psdDrift ? createDriftMeter(psdDriftWindow) : undefined;
-  async function* measured(): AsyncGenerator<[Frame, FrameResult]> {
+  async function* measured(): AsyncGenerator<[SearchFrame, FrameResult]> {
     for await (const [frame, result] of results) {
       drift?.add(frame, result.power!);
       yield [frame, result];
@@ -204,14 +215,14 @@ function extraColumns({ newSnr, psdDrift }: SearchSettings, format: string): Ext
 /** A sngl_inspiral table, then the searched time and the SNR series if asked; or the rows of one template's SNR. */
 export async function* runSearch(
   strain: AsyncGenerator<Series>,
-  search: Search,
+  search: FilterSearch,
   settings: SearchSettings,
   format: string,
 ): AsyncGenerator<Item> {
   const { banks, dataHz, excerpts } = search;
   const [{ fields }, blocks] = await peekFirst(strain);
   const searched: Segment[] = [];
-  async function* frames(): AsyncGenerator<Frame> {
+  async function* frames(): AsyncGenerator<SearchFrame> {
     const needed = dataRange(banks, dataHz, excerpts?.halfS);
     for await (const frame of framesOf(whiteBlocks(blocks, search, settings.keepsEdges), dataHz, needed)) {
       for (const [start, end] of searchedIn(frame, dataHz))
@@ -243,7 +254,7 @@ export async function* runSearch(
   }
   if (settings.recordsSegments) {
     const ifo = cellToText(fields.ifo ?? banks[0].templates[0].row.ifo);
-    if (!ifo) warn('the searched time names no detector; give --ifo');
+    if (!ifo) warn('the searched segments have no detector name; pass --ifo');
     const rows = summaryRows(searched.map((segment) => ({ ifo, segment })));
     if (withHeader)
       yield declareTable(rows.table!, new Map(rows.columns.map(({ name, type }) => [name, type])));

@@ -1,4 +1,4 @@
-/** Autogating as gw-whiten runs it: how the copy is whitened, and what is said of the gates. */
+/** Autogating as gw-whiten runs it: how the copy is whitened, and how the gates are reported. */
 import { detail, note, warn } from '../../log.js';
 import { type Gate, autogate } from '../../signal/autogate.js';
 import { isGap, peekFirst } from '../../signal/blocks.js';

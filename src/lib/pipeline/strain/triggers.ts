@@ -14,7 +14,11 @@ function isSameBinary(a: Binary, b: Binary): boolean {
 /** The same trigger, with the model of the bank that found it. */
 export function withBankModel(trigger: InjectionRow, { subBanks }: SvdBank, file: string): InjectionRow {
   const bank = subBanks.find(({ templates }) => templates.some((each) => isSameBinary(each, trigger)));
-  if (!bank) throw new Failure(`this trigger's template is not in ${file}; pass the bank that it was found with`, trigger.place);
+  if (!bank)
+    throw new Failure(
+      `this trigger's template is not in ${file}; pass the bank that it was found with`,
+      trigger.place,
+    );
   if (!bank.approximant || phasesDependOnPsd(bank)) {
     throw new Failure(
       'does not record its model and zero of phase; build it again with gw-svd-bank, and filter again',

@@ -172,13 +172,13 @@ export function findSlides(
     groups: Groups,
     loudestPivot: number,
   ): void {
-    const leastSum = (): number => {
-      const least = statistic.leastSum(level.floor, template);
+    const minimumSum = (): number => {
+      const least = statistic.minimumSum(level.floor, template);
       return (
         least - 4 * KEY_ERROR * (Math.abs(least) + Math.abs(keys[0]) + Math.abs(keys[groups.length - 1]))
       );
     };
-    let [floor, least] = [level.floor, leastSum()];
+    let [floor, least] = [level.floor, minimumSum()];
     const first = countBelow(keys.subarray(0, groups.length), least - loudestPivot);
     if (first === groups.length) return;
     const [periodNs, windowNs] = [level.every * intervalNs, windowsNs[1]];
@@ -196,7 +196,7 @@ export function findSlides(
     const reach = ((windowNs + 1000) / periodNs) * buckets;
     const loudestGroup = keys[groups.length - 1];
     for (let pivot = 0; pivot < pivots.length; pivot++) {
-      if (level.floor !== floor) [floor, least] = [level.floor, leastSum()];
+      if (level.floor !== floor) [floor, least] = [level.floor, minimumSum()];
       const term = pivots.sums[pivot];
       if (term + loudestGroup < least) continue;
       const pivotNs = pivots.timeNs[pivot];

@@ -18,7 +18,7 @@ export interface CombinationStatistic {
    */
   value(sum: number, template: number, triggers: Int32Array, delaysS: Float64Array): number;
   /** No coincidence of this template whose terms sum to less can exceed `stat`. -Infinity is right, but slow. */
-  leastSum(stat: number, template: number): number;
+  minimumSum(stat: number, template: number): number;
 }
 
 /** The quadrature sum of the single-detector rankings. */
@@ -27,6 +27,6 @@ export const QUADSUM: CoincStatistic = {
   term: ({ rank }, trigger) => (rank[trigger] < 0 ? NaN : rank[trigger] ** 2),
   forCombination: () => ({
     value: (sum) => Math.sqrt(sum),
-    leastSum: (stat) => (stat > 0 ? stat * stat : -Infinity),
+    minimumSum: (stat) => (stat > 0 ? stat * stat : -Infinity),
   }),
 };

@@ -2,26 +2,26 @@
 import { createClusterer } from '../../query/cluster.js';
 import type { Peak } from './peaks.js';
 
-export interface Candidate extends Peak {
+export interface PeakCandidate extends Peak {
   /** Its loudest sample, at the sub-bank's rate. */
   sample: number;
   /** In samples of the frame. */
   place: number;
 }
 
-export interface CandidateList {
-  add(candidate: Candidate): void;
+export interface PeakCandidateList {
+  add(candidate: PeakCandidate): void;
   /**
    * Empties the list in order of time, and tells of each whether its template has a louder one within the window.
    * That spares the signal test for most peaks of a glitch. The clustering proper comes later, across frames.
    */
-  drain(take: (candidate: Candidate, isBeaten: boolean) => void): void;
+  drain(take: (candidate: PeakCandidate, isBeaten: boolean) => void): void;
 }
 
 const [TEMPLATE, SAMPLE, OFFSET, REAL, IMAG, PLACE, FIELDS] = Array(7).keys();
 
 /** `window` is in samples of the frame. */
-export function createCandidateList(window: number): CandidateList {
+export function createPeakCandidateList(window: number): PeakCandidateList {
   let table = new Float64Array(64 * FIELDS);
   let end = 0;
   const lag = (a: number, b: number): number => table[a + PLACE] - table[b + PLACE];

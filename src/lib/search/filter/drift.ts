@@ -1,7 +1,7 @@
 /** Corrects triggers for a PSD that drifts, by the running variance of each template's own SNR. */
 import { medianInPlace } from '../../numeric/quantiles.js';
 import { type Gps, SECOND, gpsToSeconds } from '../../time/gps.js';
-import type { Frame } from './frames.js';
+import type { SearchFrame } from './frames.js';
 import { BINS_PER_FRAME, FRAME_S } from './geometry.js';
 import type { Trigger } from './triggers.js';
 
@@ -11,13 +11,13 @@ const OWN_S = 0.5;
 /** A bin this many times the median holds a glitch or another signal. */
 const OUTLIER = 4;
 /** An average over less time is too noisy to use. */
-const LEAST_S = 2;
-/** As in PyCBC, a variance below this is not believed, and counts as 1. */
-export const LEAST_VARIANCE = 0.65;
+const MIN_AVERAGE_S = 2;
+/** As in PyCBC, a variance below this is not trusted, and counts as 1. */
+export const MIN_VARIANCE = 0.65;
 
 export interface DriftMeter {
   /** Frames come in order, and before their triggers. */
-  add(frame: Frame, power: Float32Array): void;
+  add(frame: SearchFrame, power: Float32Array): void;
   /** Sets each trigger's `variance`, holding it back until the frames after it are in. */
   measure(batches: AsyncIterable<Trigger[]>): AsyncGenerator<Trigger[]>;
 }
@@ -36,12 +36,12 @@ export function createDriftMeter(window: Gps): DriftMeter {
           bins.push(power[template * BINS_PER_FRAME + bin]);
       }
     }
-    if (bins.length * BIN_S < LEAST_S) return 1;
+    if (bins.length * BIN_S < MIN_AVERAGE_S) return 1;
     const ceiling = OUTLIER * medianInPlace(Float64Array.from(bins));
     const usual = bins.filter((power) => power <= ceiling);
     // The mean of |z|^2 is 2 in the noise that the data were whitened for.
     const variance = usual.reduce((sum, power) => sum + power, 0) / usual.length / 2;
-    return variance >= LEAST_VARIANCE ? variance : 1;
+    return variance >= MIN_VARIANCE ? variance : 1;
   }
 
   // A peak with no chi-squared is about to be clustered away.

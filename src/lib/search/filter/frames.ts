@@ -4,13 +4,13 @@ import { type Gps, formatGps, gpsToSeconds, sampleTime } from '../../time/gps.js
 import type { Segment } from '../../segments/list.js';
 import type { Series } from '../../signal/series.js';
 import { createDecimator } from './decimator.js';
-import { FRAME_S, type Range } from './geometry.js';
+import { FRAME_S, type SampleRange } from './geometry.js';
 import type { FrameData } from './search.js';
 
 /** A block of white data. Where it is not searched it still feeds the filter, but no event is reported. */
-export type Block = Series & { isSearched: boolean };
+export type WhitenedBlock = Series & { isSearched: boolean };
 
-export interface Frame extends FrameData {
+export interface SearchFrame extends FrameData {
   start: Gps;
 }
 
@@ -18,11 +18,11 @@ export interface Frame extends FrameData {
 const HALF_LENGTH = 32;
 
 /** Cuts one stretch of data, whose samples lie on one grid. */
-interface Cutter {
+interface FrameCutter {
   /** Returns false for a block that is too far on, or off the grid of samples, and so must begin a new stretch. */
   accepts(block: Series): boolean;
-  add(block: Block): Generator<Frame>;
-  finish(): Generator<Frame>;
+  add(block: WhitenedBlock): Generator<SearchFrame>;
+  finish(): Generator<SearchFrame>;
 }
 
 /** A window that slides along an endless array, which is zero wherever nothing was put. */
@@ -40,10 +40,14 @@ function slidingWindow(
   };
 }
 
-function createCutter({ start, rateHz }: Series, dataHz: number, [before, after]: Range): Cutter {
+function createFrameCutter(
+  { start, rateHz }: Series,
+  dataHz: number,
+  [before, after]: SampleRange,
+): FrameCutter {
   const inputHz = Math.round(rateHz);
   if (Math.abs(rateHz - inputHz) > 1e-9 * rateHz)
-    throw new Failure(`the rate, ${rateHz} Hz, is not a whole number; resample it`);
+    throw new Failure(`the rate, ${rateHz} Hz, is not an integer; resample the data`);
   const decimator = createDecimator(inputHz, dataHz, HALF_LENGTH);
   const [ratio, pad] = [inputHz / dataHz, decimator.reach + 2];
   const [inputStep, dataStep] = [FRAME_S * inputHz, FRAME_S * dataHz];
@@ -57,7 +61,7 @@ function createCutter({ start, rateHz }: Series, dataHz: number, [before, after]
   let received = 0;
   let wasLive = false;
 
-  function* emit(): Generator<Frame> {
+  function* emit(): Generator<SearchFrame> {
     const fresh = decimator.apply(input.values, newFrom * ratio - inputFirst, after - newFrom);
     data.values.set(fresh, data.values.length - fresh.length);
     const isLive = new Uint8Array(dataStep).map((_, at) => live.values[Math.floor(at * ratio) - inputFirst]);
@@ -76,7 +80,9 @@ function createCutter({ start, rateHz }: Series, dataHz: number, [before, after]
     accepts(block) {
       const index = indexOf(block);
       if (index < received - 0.01)
-        throw new Failure(`the data go back in time at ${formatGps(block.start)}; give them in order, once`);
+        throw new Failure(
+          `the data go back in time at ${formatGps(block.start)}; pass them in time order, without overlaps`,
+        );
       const isOnGrid = block.rateHz === rateHz && Math.abs(index - Math.round(index)) < 0.01;
       return isOnGrid && index - received < -before * ratio;
     },
@@ -101,7 +107,7 @@ function createCutter({ start, rateHz }: Series, dataHz: number, [before, after]
 }
 
 /** The time that a frame searches. */
-export function* searchedIn({ start, isLive }: Frame, dataHz: number): Generator<Segment> {
+export function* searchedIn({ start, isLive }: SearchFrame, dataHz: number): Generator<Segment> {
   for (let from = isLive.indexOf(1); from >= 0;) {
     const gap = isLive.indexOf(0, from);
     const to = gap < 0 ? isLive.length : gap;
@@ -112,15 +118,15 @@ export function* searchedIn({ start, isLive }: Frame, dataHz: number): Generator
 
 /** `needed` is the range of samples, about its start, that a frame must carry. */
 export async function* framesOf(
-  blocks: AsyncIterable<Block>,
+  blocks: AsyncIterable<WhitenedBlock>,
   dataHz: number,
-  needed: Range,
-): AsyncGenerator<Frame> {
-  let cutter: Cutter | undefined;
+  needed: SampleRange,
+): AsyncGenerator<SearchFrame> {
+  let cutter: FrameCutter | undefined;
   for await (const block of blocks) {
     if (!cutter?.accepts(block)) {
       if (cutter) yield* cutter.finish();
-      cutter = createCutter(block, dataHz, needed);
+      cutter = createFrameCutter(block, dataHz, needed);
     }
     yield* cutter.add(block);
   }

@@ -23,9 +23,9 @@ export function samplesWithin(seconds: number, rateHz: number): number {
   return Math.ceil(seconds * rateHz);
 }
 
-export type Range = [first: number, end: number];
+export type SampleRange = [first: number, end: number];
 
-export interface Geometry {
+export interface FrameGeometry {
   /** From the top down. */
   ratesHz: number[];
   /** SNR sample n, at the top rate, has the filter's last sample on data sample n, and its event at n + lead. */
@@ -34,7 +34,7 @@ export interface Geometry {
   margin: number;
 }
 
-export function geometryOf(bank: SubBank, excerptS = 0): Geometry {
+export function geometryOf(bank: SubBank, excerptS = 0): FrameGeometry {
   if (bank.templates.some(({ endS }) => endS !== bank.templates[0].endS)) {
     throw new Failure(
       `the templates of sub-bank ${bank.id} end at different times; build it again with gw-svd-bank`,
@@ -51,8 +51,11 @@ export function geometryOf(bank: SubBank, excerptS = 0): Geometry {
 }
 
 /** The SNR samples, at each rate, behind the events of a range of top-rate samples. */
-export function rangesFor({ ratesHz, lead, margin }: Geometry, [first, end]: Range): Range[] {
-  const ranges: Range[] = [[first - lead - margin, end - lead + margin]];
+export function rangesFor(
+  { ratesHz, lead, margin }: FrameGeometry,
+  [first, end]: SampleRange,
+): SampleRange[] {
+  const ranges: SampleRange[] = [[first - lead - margin, end - lead + margin]];
   for (let stage = 1; stage < ratesHz.length; stage++) {
     const [from, to] = ranges[stage - 1].map((index) =>
       Math.floor((index * ratesHz[stage]) / ratesHz[stage - 1]),
@@ -62,14 +65,14 @@ export function rangesFor({ ratesHz, lead, margin }: Geometry, [first, end]: Ran
   return ranges;
 }
 
-export function frameRanges(geometry: Geometry): Range[] {
+export function frameRanges(geometry: FrameGeometry): SampleRange[] {
   return rangesFor(geometry, [0, FRAME_S * geometry.ratesHz[0]]);
 }
 
 /** Where, in data at `dataHz`, the first sample that a slice needs for a frame lies, and how many it needs. */
 export function sliceWindow(
   slice: TimeSlice,
-  [first, end]: Range,
+  [first, end]: SampleRange,
   dataHz: number,
 ): { position: number; count: number } {
   const history = sampleCount(slice) - 1;
@@ -80,7 +83,7 @@ export function sliceWindow(
 }
 
 /** The data samples that a frame needs for all these sub-banks. */
-export function dataRange(banks: readonly SubBank[], dataHz: number, excerptS?: number): Range {
+export function dataRange(banks: readonly SubBank[], dataHz: number, excerptS?: number): SampleRange {
   let [first, end] = [0, 0];
   for (const bank of banks) {
     const geometry = geometryOf(bank, excerptS);

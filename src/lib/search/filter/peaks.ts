@@ -1,6 +1,6 @@
 /** A peak of the SNR between its samples: where it lies, its value, and the signal test there. */
 import type { Autocorrelations } from '../../bank/svd-bank.js';
-import { PEAK_TAPS, type Range } from './geometry.js';
+import { PEAK_TAPS, type SampleRange } from './geometry.js';
 import { type FilterKernel, sincTaps, storeFloats } from './kernel.js';
 
 /** A peak is placed to this fraction of a sample. The kernel has the same number, and PEAK_TAPS. */
@@ -15,7 +15,7 @@ export interface Peak {
 }
 
 /** `at` is the real part of the peak's loudest sample, in floats of the kernel's memory. */
-export type SignalTest = (at: number, peak: Peak) => number;
+export type ChiSquaredTest = (at: number, peak: Peak) => number;
 
 /**
  * The filter's output has only negative frequencies, so it fills half the band. A sinc that is moved to the middle of
@@ -33,7 +33,11 @@ export function storePeakTaps(kernel: FilterKernel): number {
 }
 
 /** The least modulus of some templates' autocorrelations at a lag; 0 beyond the lags that are stored. */
-export function leastCorrelation({ real, imag }: Autocorrelations, lag: number, [first, end]: Range): number {
+export function minimumCorrelation(
+  { real, imag }: Autocorrelations,
+  lag: number,
+  [first, end]: SampleRange,
+): number {
   if (2 * lag >= real.columns) return 0;
   let least = 1;
   for (
@@ -49,8 +53,8 @@ export function leastCorrelation({ real, imag }: Autocorrelations, lag: number, 
  * The least share of a peak's height that its nearest sample is taken to have: the fall over a whole sample, which is
  * four times that over half of one, to allow for peaks that noise has sharpened.
  */
-export function leastSampledShare(expected: Autocorrelations): number {
-  return Math.max(0.8, Math.min(0.99, leastCorrelation(expected, 1, [0, expected.real.rows])));
+export function minimumSampledFraction(expected: Autocorrelations): number {
+  return Math.max(0.8, Math.min(0.99, minimumCorrelation(expected, 1, [0, expected.real.rows])));
 }
 
 /** Writes the autocorrelations as the kernel takes them, and returns each template's sum of 2 - 2 |a|^2. */
@@ -72,12 +76,12 @@ function layOut({ real, imag, mask }: Autocorrelations, width: number, out: Floa
  * Messick et al. 2017 (PRD 95, 042001): how far the SNR around a peak is from the template's autocorrelation, over
  * its expectation in noise. Each imaginary part of the SNR lies `plane` floats after the real one.
  */
-export function createSignalTest(
+export function createChiSquaredTest(
   kernel: FilterKernel,
   taps: number,
   autocorrelations: Autocorrelations,
   plane: number,
-): SignalTest {
+): ChiSquaredTest {
   const { rows, columns: lags } = autocorrelations.real;
   const width = 4 * Math.ceil(lags / 4);
   const expected = kernel.allocate(8 * width * rows);

@@ -4,19 +4,19 @@ import { sumOf } from '../../numeric/arrays.js';
 import type { Matrix } from '../../numeric/matrix.js';
 import type { Correlator } from './correlator.js';
 import type { Decimator } from './decimator.js';
-import { type Geometry, INTERPOLATION_TAPS, frameRanges, geometryOf, sliceWindow } from './geometry.js';
+import { type FrameGeometry, INTERPOLATION_TAPS, frameRanges, geometryOf, sliceWindow } from './geometry.js';
 import { type FilterKernel, sincTaps, storeFloats } from './kernel.js';
 
 /** A frame is searched in pieces short enough to stay in the cache. */
 export const PIECE_SAMPLES = 3584;
 
 /** What the sub-banks of one thread share. */
-export interface Bench {
+export interface FilterContext {
   dataHz: number;
   kernel: FilterKernel;
   correlatorFor(basis: Matrix, count: number): Correlator;
   decimatorTo(rateHz: number): Decimator;
-  /** Memory under this name, which the next sub-bank takes over. */
+  /** The address of named scratch memory, which the next sub-bank reuses. */
   scratch(name: string, bytes: number): number;
 }
 
@@ -33,7 +33,7 @@ export interface Stage {
 }
 
 export interface Reconstruction {
-  readonly geometry: Geometry;
+  readonly geometry: FrameGeometry;
   /** From the top rate down. */
   readonly stages: readonly Stage[];
   /** How many floats after each real part of the SNR its imaginary part lies. */
@@ -75,8 +75,12 @@ function storeTerms(
   return { terms, termCount };
 }
 
-export function createReconstruction(bank: SubBank, bench: Bench, excerptS?: number): Reconstruction {
-  const { kernel, dataHz } = bench;
+export function createReconstruction(
+  bank: SubBank,
+  context: FilterContext,
+  excerptS?: number,
+): Reconstruction {
+  const { kernel, dataHz } = context;
   const { rebuild } = kernel.call;
   const geometry = geometryOf(bank, excerptS);
   const { ratesHz, lead, margin } = geometry;
@@ -88,14 +92,14 @@ export function createReconstruction(bank: SubBank, bench: Bench, excerptS?: num
     const slices = bank.slices.filter((slice) => slice.rateHz === rateHz);
     const [first, end] = frame[index];
     const [rows, count, ratio] = [sumOf(slices.map(({ basis }) => basis.rows)), end - first, ratios[index]];
-    const outputs = bench.scratch(`basis ${rateHz}`, 4 * count * rows + 64);
+    const outputs = context.scratch(`basis ${rateHz}`, 4 * count * rows + 64);
     const stage = { slices, ratio, outputs, rows, count, first };
     return {
       ...stage,
       ...storeTerms(kernel, stage, bank.templates.length),
-      correlators: slices.map(({ basis }) => bench.correlatorFor(basis, count)),
+      correlators: slices.map(({ basis }) => context.correlatorFor(basis, count)),
       taps: storeFloats(kernel, sincTaps(INTERPOLATION_TAPS, ratio, 1, 1)),
-      snr: bench.scratch(`snr ${index % 2}`, 8 * plane),
+      snr: context.scratch(`snr ${index % 2}`, 8 * plane),
     };
   });
 
@@ -120,7 +124,9 @@ export function createReconstruction(bank: SubBank, bench: Bench, excerptS?: num
         let at = outputs / 4;
         slices.forEach((slice, index) => {
           const window = sliceWindow(slice, frame[stage], dataHz);
-          const samples = bench.decimatorTo(slice.rateHz).apply(data, origin + window.position, window.count);
+          const samples = context
+            .decimatorTo(slice.rateHz)
+            .apply(data, origin + window.position, window.count);
           correlators[index](samples, memory.subarray(at, (at += count * slice.basis.rows)));
         });
       });

@@ -11,7 +11,7 @@ import { sampleTime, splitGps } from '../../time/gps.js';
 import { ringdownTimeBoundS } from '../../waveforms/durations.js';
 import { MODELS } from '../../waveforms/models.js';
 import { arrivalTimesS } from '../../waveforms/waveform.js';
-import type { Frame } from './frames.js';
+import type { SearchFrame } from './frames.js';
 import type { Trigger } from './triggers.js';
 
 /** The names of the optional columns that are wanted. */
@@ -88,7 +88,7 @@ export function snglInspiralTable(banks: readonly SubBank[], extra: ExtraColumns
 }
 
 /** One template's SNR over the searched samples of a frame, in the usual sign convention. */
-export function snrRows(frame: Frame, snr: Float64Array, dataHz: number): Rows {
+export function snrRows(frame: SearchFrame, snr: Float64Array, dataHz: number): Rows {
   const samples = Array.from({ length: frame.length }, (_, sample) => sample).filter(
     (sample) => frame.isLive[sample],
   );

@@ -1,9 +1,9 @@
 /** A cheap, rough SNR that tells where the exact one may reach the threshold. See "Screening" in docs/methods/search.md. */
 import type { SubBank } from '../../bank/svd-bank.js';
-import { INTERPOLATION_TAPS, type Range, rangesFor } from './geometry.js';
+import { INTERPOLATION_TAPS, type SampleRange, rangesFor } from './geometry.js';
 import { type FilterKernel, sincTaps } from './kernel.js';
-import { leastCorrelation } from './peaks.js';
-import { type Bench, PIECE_SAMPLES, type Reconstruction, type Stage } from './reconstruction.js';
+import { minimumCorrelation } from './peaks.js';
+import { type FilterContext, PIECE_SAMPLES, type Reconstruction, type Stage } from './reconstruction.js';
 
 /** Templates are screened eight at a time. */
 const GROUP = 8;
@@ -24,7 +24,7 @@ const USUAL_EXCESS = 5;
 const JOINED_SAMPLES = 32;
 
 /** The ranges of events that hold the loud samples of a piece, as three numbers each: template, first and end. */
-export type PieceScreen = (piece: Range) => number[];
+export type PieceScreen = (piece: SampleRange) => number[];
 
 /** Readies the screen for the frame that was just correlated. Gives none for data too loud for 16 bits. */
 export type Screen = () => PieceScreen | undefined;
@@ -67,10 +67,10 @@ function weightsOf({ slices, rows }: Stage, templates: number): { values: Float3
  * with a the autocorrelation there; so a longer stride needs a lower threshold, which more noise passes.
  */
 function samplingOf(bank: SubBank, group: number, threshold: number, sampleThreshold: number): Sampling {
-  const templates: Range = [GROUP * group, Math.min(bank.templates.length, GROUP * (group + 1))];
+  const templates: SampleRange = [GROUP * group, Math.min(bank.templates.length, GROUP * (group + 1))];
   let best = { stride: 1, coarse: sampleThreshold, cost: 1 };
   for (let stride = 2; stride <= LONGEST_STRIDE; stride *= 2) {
-    const share = Math.min(1, leastCorrelation(bank.autocorrelations, stride / 2, templates));
+    const share = Math.min(1, minimumCorrelation(bank.autocorrelations, stride / 2, templates));
     const coarse = Math.min(sampleThreshold, threshold * share - NOISE_SIGMAS * Math.sqrt(1 - share ** 2));
     if (!(coarse > 0)) break;
     // A group's templates are alike, and so are neighbouring samples, so they often pass together.
@@ -104,7 +104,7 @@ function addSpans(
 export function createScreen(
   bank: SubBank,
   { geometry, stages: exactStages }: Reconstruction,
-  { kernel, scratch }: Bench,
+  { kernel, scratch }: FilterContext,
   threshold: number,
   sampleThreshold: number,
 ): Screen | undefined {
@@ -134,7 +134,13 @@ export function createScreen(
   const { screenLower, screenTop, largestPower, quantize } = kernel.call;
 
   /** Fills `list`, and returns its length. The powers are in the kernel's units. */
-  function listLoud(group: number, ranges: Range[], stride: number, coarse: number, fine: number): number {
+  function listLoud(
+    group: number,
+    ranges: SampleRange[],
+    stride: number,
+    coarse: number,
+    fine: number,
+  ): number {
     for (let index = stages.length - 1, lower = 0; ; index--) {
       const stage = stages[index];
       const { pairs, shift, taps, snr } = stage;

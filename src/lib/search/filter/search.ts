@@ -1,24 +1,24 @@
 /** One frame of white data in; the peaks of every template's SNR, or one template's whole SNR, out. */
 import { type SubBank, topRateHz } from '../../bank/svd-bank.js';
 import { memoize } from '../../numeric/memoize.js';
-import { type Candidate, createCandidateList } from './candidates.js';
+import { type PeakCandidate, createPeakCandidateList } from './candidates.js';
 import { correlatorMaker } from './correlator.js';
 import { createDecimator } from './decimator.js';
 import {
   BINS_PER_FRAME,
   FRAME_S,
   PEAK_TAPS,
-  type Range,
+  type SampleRange,
   SLICE_HALF_LENGTH,
   dataRange,
   samplesWithin,
 } from './geometry.js';
 import { filterKernel } from './kernel.js';
-import { createSignalTest, leastSampledShare, storePeakTaps } from './peaks.js';
-import { type Bench, PIECE_SAMPLES, createReconstruction } from './reconstruction.js';
+import { createChiSquaredTest, minimumSampledFraction, storePeakTaps } from './peaks.js';
+import { type FilterContext, PIECE_SAMPLES, createReconstruction } from './reconstruction.js';
 import { createScreen } from './screen.js';
 
-export interface Search {
+export interface FilterSearch {
   banks: readonly SubBank[];
   /** The highest of their rates. */
   dataHz: number;
@@ -44,8 +44,8 @@ export interface FrameData {
   wasLive: boolean;
 }
 
-/** Real and imaginary parts in turn, about a peak's loudest sample. */
-export interface Excerpt {
+/** Real and imaginary parts, interleaved, about a peak's loudest sample. */
+export interface SnrExcerpt {
   /** In samples of the frame. */
   first: number;
   rateHz: number;
@@ -56,7 +56,7 @@ export interface FrameResult {
   /** Peaks, or one template's SNR as real and imaginary parts in turn. */
   values: Float64Array;
   /** By where their peaks begin in `values`. */
-  excerpts: Map<number, Excerpt>;
+  excerpts: Map<number, SnrExcerpt>;
   /** For each template, the mean of |z|^2 in each of the frame's bins of time. */
   power?: Float32Array;
 }
@@ -67,7 +67,7 @@ export interface FrameResult {
  */
 export const PEAK_FIELDS = 5;
 
-function createBench(dataHz: number): Bench {
+function createFilterContext(dataHz: number): FilterContext {
   const kernel = filterKernel();
   const rooms = new Map<string, { address: number; bytes: number }>();
   return {
@@ -82,7 +82,7 @@ function createBench(dataHz: number): Bench {
   };
 }
 
-function* framePieces(length: number): Generator<Range> {
+function* framePieces(length: number): Generator<SampleRange> {
   for (let first = 0; first < length; first += PIECE_SAMPLES)
     yield [first, Math.min(length, first + PIECE_SAMPLES)];
 }
@@ -98,10 +98,10 @@ interface Work {
 /** The samples on each side of a local maximum that placing its peak takes. */
 const PEAK_REACH = PEAK_TAPS / 2 + 1;
 
-export function createSearcher(search: Search): (frame: FrameData) => FrameResult {
+export function createSearcher(search: FilterSearch): (frame: FrameData) => FrameResult {
   const { banks, dataHz, snrThreshold, seriesOf, excerpts, measuresPower } = search;
-  const bench = createBench(dataHz);
-  const { kernel } = bench;
+  const context = createFilterContext(dataHz);
+  const { kernel } = context;
   const { findPeaks } = kernel.call;
   const origin = -dataRange(banks, dataHz, excerpts?.halfS)[0];
   const peakTaps = storePeakTaps(kernel);
@@ -112,13 +112,13 @@ export function createSearcher(search: Search): (frame: FrameData) => FrameResul
   const bySize = [...banks.keys()].sort((a, b) => topOutputs(banks[b]) - topOutputs(banks[a]));
   const parts = bySize.map((index) => {
     const [bank, firstTemplate] = [banks[index], firstTemplates[index]];
-    const reconstruction = createReconstruction(bank, bench, excerpts?.halfS);
-    const sampleThreshold = snrThreshold * leastSampledShare(bank.autocorrelations);
+    const reconstruction = createReconstruction(bank, context, excerpts?.halfS);
+    const sampleThreshold = snrThreshold * minimumSampledFraction(bank.autocorrelations);
     const screen =
       search.screens && !measuresPower
-        ? createScreen(bank, reconstruction, bench, snrThreshold, sampleThreshold)
+        ? createScreen(bank, reconstruction, context, snrThreshold, sampleThreshold)
         : undefined;
-    const chiSquared = createSignalTest(kernel, peakTaps, bank.autocorrelations, reconstruction.plane);
+    const chiSquared = createChiSquaredTest(kernel, peakTaps, bank.autocorrelations, reconstruction.plane);
     return {
       ...reconstruction,
       bank,
@@ -129,23 +129,23 @@ export function createSearcher(search: Search): (frame: FrameData) => FrameResul
       firstTemplate,
     };
   });
-  type Part = (typeof parts)[number];
-  const candidates = createCandidateList((search.peakWindowS - 1e-6) * dataHz);
+  type SubBankFilter = (typeof parts)[number];
+  const candidates = createPeakCandidateList((search.peakWindowS - 1e-6) * dataHz);
   const peakList = kernel.allocate(16 * (PIECE_SAMPLES + 2));
   const [memory, peaks] = [new Float32Array(kernel.buffer()), new Float64Array(kernel.buffer(), peakList)];
 
   // One more sample, since a peak may lie just before its loudest one.
-  const piecesOf = ({ rateHz }: Part, { length }: FrameData): Generator<Range> =>
+  const piecesOf = ({ rateHz }: SubBankFilter, { length }: FrameData): Generator<SampleRange> =>
     framePieces(Math.min(FRAME_S * rateHz, Math.ceil((length * rateHz) / dataHz) + 1));
 
-  /** Real and imaginary parts in turn. */
-  const samplesOf = ({ plane }: Part, at: number, count: number): Float32Array =>
+  /** Real and imaginary parts, interleaved. */
+  const samplesOf = ({ plane }: SubBankFilter, at: number, count: number): Float32Array =>
     new Float32Array(2 * count).map((_, index) => memory[at + (index >> 1) + (index & 1) * plane]);
 
   function addPower(
-    part: Part,
+    part: SubBankFilter,
     template: number,
-    [first, end]: Range,
+    [first, end]: SampleRange,
     at: number,
     power: Float32Array,
   ): void {
@@ -158,7 +158,13 @@ export function createSearcher(search: Search): (frame: FrameData) => FrameResul
     }
   }
 
-  function addCandidates(part: Part, template: number, first: number, end: number, work: Work): void {
+  function addCandidates(
+    part: SubBankFilter,
+    template: number,
+    first: number,
+    end: number,
+    work: Work,
+  ): void {
     const { snrOf, plane, rateHz, sampleThreshold } = part;
     const at = snrOf(template, first - PEAK_REACH, end + PEAK_REACH) + PEAK_REACH;
     if (work.power) addPower(part, template, [first, end], at, work.power);
@@ -175,7 +181,7 @@ export function createSearcher(search: Search): (frame: FrameData) => FrameResul
     }
   }
 
-  function findCandidates(part: Part, frame: FrameData, power?: Float32Array): void {
+  function findCandidates(part: SubBankFilter, frame: FrameData, power?: Float32Array): void {
     // A peak may lie up to a sample of the sub-bank before the frame, or after it.
     const before = Math.ceil(dataHz / part.rateHz);
     const isLive = new Uint8Array(frame.isLive.length + 2 * before).fill(+frame.wasLive, 0, before);
@@ -191,11 +197,11 @@ export function createSearcher(search: Search): (frame: FrameData) => FrameResul
   }
 
   function addPeak(
-    part: Part,
-    candidate: Candidate,
+    part: SubBankFilter,
+    candidate: PeakCandidate,
     isBeaten: boolean,
     found: number[],
-    kept: Map<number, Excerpt>,
+    kept: Map<number, SnrExcerpt>,
   ): void {
     const { template, sample, place, real, imag } = candidate;
     const { margin } = part.geometry;
@@ -213,7 +219,7 @@ export function createSearcher(search: Search): (frame: FrameData) => FrameResul
     found.push(place, part.firstTemplate + template, real, imag, chisq);
   }
 
-  function seriesIn(part: Part, frame: FrameData, template: number): Float64Array {
+  function seriesIn(part: SubBankFilter, frame: FrameData, template: number): Float64Array {
     const pieces = Array.from(piecesOf(part, frame), ([first, end]) => [
       ...samplesOf(part, part.snrOf(template, first, end), end - first),
     ]);
@@ -222,7 +228,7 @@ export function createSearcher(search: Search): (frame: FrameData) => FrameResul
 
   return (frame) => {
     const found: number[] = [];
-    const kept = new Map<number, Excerpt>();
+    const kept = new Map<number, SnrExcerpt>();
     const power = measuresPower ? new Float32Array(templateCount * BINS_PER_FRAME) : undefined;
     for (const part of parts) {
       part.correlate(frame.samples, origin);

@@ -2,23 +2,23 @@
 import { memoize } from '../../numeric/memoize.js';
 import { createClusterer } from '../../query/cluster.js';
 import { type Gps, SECOND, sampleTime } from '../../time/gps.js';
-import type { Frame } from './frames.js';
+import type { SearchFrame } from './frames.js';
 import { type FrameResult, PEAK_FIELDS } from './search.js';
 
 export interface Trigger {
   time: Gps;
-  /** Counted through the sub-banks. */
+  /** An index that runs across all sub-banks. */
   template: number;
   snr: number;
   phase: number;
   chisq: number;
-  /** The noise's, over what the whitening assumed; 1 unless it was measured. */
+  /** The noise variance relative to what the whitening assumed; 1 unless it was measured. */
   variance: number;
   /** The SNR about it, as real and imaginary parts in turn. */
   series?: { start: Gps; rateHz: number; values: Float32Array };
 }
 
-function triggersOf(frame: Frame, { values: peaks, excerpts }: FrameResult, dataHz: number): Trigger[] {
+function triggersOf(frame: SearchFrame, { values: peaks, excerpts }: FrameResult, dataHz: number): Trigger[] {
   const timeOf = (place: number): Gps => frame.start + BigInt(Math.round((1e9 * place) / dataHz));
   return Array.from({ length: peaks.length / PEAK_FIELDS }, (_, index) => {
     const at = index * PEAK_FIELDS;
@@ -42,7 +42,7 @@ function triggersOf(frame: Frame, { values: peaks, excerpts }: FrameResult, data
 
 /** In order of time. A frame's first peak may lie just before its start, so the last peaks wait for the next frame. */
 export async function* triggersInOrder(
-  results: AsyncIterable<[Frame, FrameResult]>,
+  results: AsyncIterable<[SearchFrame, FrameResult]>,
   dataHz: number,
 ): AsyncGenerator<Trigger[]> {
   let waiting: Trigger[] = [];

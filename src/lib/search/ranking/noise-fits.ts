@@ -12,7 +12,7 @@ import { createPruningTest } from './pruning.js';
 export const FIT_FIELDS = ['count', 'rateHz', 'alpha', 'alphaBelow'] as const;
 
 /**
- * For each template: the mean `count` above the threshold in like templates, the fitted rate above the threshold, and
+ * For each template: the mean `count` above the threshold in similar templates, the fitted rate above the threshold, and
  * the slopes on either side of it.
  */
 export interface NoiseFit extends Readonly<Record<(typeof FIT_FIELDS)[number], Float64Array>> {
@@ -68,7 +68,7 @@ function minimumSnr({ snr }: DetectorTriggers): number {
 }
 
 /**
- * One glitch rings many templates, so what like templates know together is taken to be worth only their mean count.
+ * One glitch rings many templates, so a set of similar templates is weighted by its mean count, not its total.
  * Where that is small, Gaussian noise stands in: its SNR exceeds x with a chance of exp(-x^2 / 2).
  */
 export function fitNoise(

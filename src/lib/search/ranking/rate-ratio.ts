@@ -87,7 +87,7 @@ export function rateRatioStatistic(set: TriggerSet, fits: RankingFits, name: str
         // The last term is the sensitivity: the volume goes as the cube of sigma / SNR.
         return sum + constant + prior.lnDensity(timesS, phases, lnAmplitudes) - (3 * total) / length;
       },
-      leastSum(stat, template) {
+      minimumSum(stat, template) {
         const total = least.reduce((sum, own) => sum + own[template], 0);
         return stat - constant - prior.bound + (3 * total) / length - 1e-9;
       },

@@ -8,7 +8,7 @@ import { type RankingFits, referenceSigmasqOf } from './fits.js';
 import { chirpMasses } from './similar-templates.js';
 import { FIT_FIELDS, type NoiseFit } from './noise-fits.js';
 
-/** It differs if the fits do, so that a background cannot be used with others. */
+/** A name that changes with the fits, so that a background cannot be used with other fits. */
 export function fitsFingerprint({ ranking, ids, noise, referenceSigmasq }: RankingFits): string {
   const hash = createHash('sha1').update(ranking).update(ids);
   // NaN has more than one pattern of bits.

@@ -1,4 +1,4 @@
-/** Sums over templates that look alike, and so meet like noise. */
+/** Sums over similar templates, which respond to noise in similar ways. */
 import { chirpMass } from '../../waveforms/binary.js';
 import type { Templates } from '../coinc/triggers.js';
 import { type SmoothingAxis, cellCount, smoothGrid } from './grid.js';

@@ -61,7 +61,7 @@ function ranker(byIfo, fitted = byIfo, seconds = 1000) {
     const own = statistic.forCombination(combinationOf(detectors, 0.002));
     const sum = triggers.reduce((total, trigger, at) => total + statistic.term(detectors[at], trigger, 0), 0);
     const stat = own.value(sum, 0, Int32Array.from(triggers), Float64Array.from(delaysS));
-    return { stat, sum, least: own.leastSum(stat, 0) };
+    return { stat, sum, least: own.minimumSum(stat, 0) };
   };
 }
 
