@@ -16,7 +16,7 @@ import { explainSystemError } from '../lib/io/system-error.js';
 import { isStdout } from '../lib/io/target.js';
 
 function request(resource: Resource, what: string, more = ''): OptionSpec<ResourceRequest[]> {
-  const help = `${what} for each job, or as GLOB=VALUE for the targets that match (default ${RESOURCES[resource].fallback}${more})`;
+  const help = `${what} to request for each job; GLOB=VALUE applies only to the matching targets (default ${RESOURCES[resource].fallback}${more})`;
   return repeated(`--${resource.replace('_', '-')} <value>`, help, (given) => parseRequest(resource, given));
 }
 
@@ -37,32 +37,39 @@ export default defineVerb({
   reads: false,
   printsText: true,
   options: {
-    makefiles: repeated('-f, --file <makefile>', 'the makefile (default the one that make finds)', text),
-    always: flag('-B, --always-make', 'include targets that are up to date'),
-    program: option('--make <program>', 'the name of GNU make', text, { default: 'make' }),
+    makefiles: repeated('-f, --file <makefile>', 'makefile to read (default the one that make finds)', text),
+    always: flag('-B, --always-make', 'also include targets that are already up to date'),
+    program: option('--make <program>', 'GNU make program to run', text, { default: 'make' }),
     memory: request('request_memory', 'memory'),
-    cpus: request('request_cpus', 'cores'),
-    disk: request('request_disk', 'disk', ' more than the files sent'),
+    cpus: request('request_cpus', 'CPU cores'),
+    disk: request('request_disk', 'disk space', ' plus the size of the input files'),
     retries: option('--retries <n>', 'number of retries for a failed job', count, { default: '2' }),
-    group: option('--accounting-group <tag>', 'the accounting group', word),
-    user: option('--accounting-group-user <name>', 'the user to account to', word),
-    submitLines: repeated('--submit-line <line>', 'a line to add to every submit file', submitLine),
+    group: option('--accounting-group <tag>', 'HTCondor accounting group', word),
+    user: option('--accounting-group-user <name>', 'HTCondor accounting group user', word),
+    submitLines: repeated(
+      '--submit-line <line>',
+      'NAME = VALUE line to add to every submit file',
+      submitLine,
+    ),
     extraInputs: repeated(
       '--transfer <file>',
-      'an extra file, or a URL such as osdf:///PATH, to send with every job',
+      'extra file, or URL such as osdf:///PATH, to transfer to every job',
       text,
       {
         unusedWith: '--shared-filesystem',
       },
     ),
-    sendsNode: flag('--send-node', 'send this node program along, for execute nodes that have none'),
-    sharedFileSystem: flag('--shared-filesystem', 'run the jobs in this folder, and transfer nothing'),
+    sendsNode: flag('--send-node', 'transfer the Node.js executable too, for execute nodes without Node.js'),
+    sharedFileSystem: flag(
+      '--shared-filesystem',
+      'run the jobs in the current folder, without file transfer',
+    ),
     submits: flag('--submit', 'submit the workflow with condor_submit_dag', { requires: '--output' }),
   },
   examples: [
     { says: 'Write run.dag and its folder run.dag.d', run: 'gw-dag -f livetime.mk -o run.dag' },
     {
-      says: 'One target, with more memory for some jobs',
+      says: 'Build one target, with more memory for some jobs and an accounting group',
       run: "gw-dag -f livetime.mk livetime.csv --request-memory '*.csv=2GB' --accounting-group ligo.dev -o run.dag",
     },
   ],

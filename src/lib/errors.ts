@@ -28,7 +28,7 @@ export function codeOf(error: unknown): string | undefined {
   return error instanceof Error ? (error as NodeJS.ErrnoException).code : undefined;
 }
 
-/** Text from a file, quoted and cut short enough for a message. */
+/** Text from a file, quoted and shortened for a message. */
 export function quote(text: string): string {
   return `'${text.length > 48 ? `${text.slice(0, 45)}...` : text}'`;
 }

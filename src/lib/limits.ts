@@ -31,6 +31,6 @@ export function limit(name: LimitName): number {
 /** Call before allocating or recursing by an amount that the input chose. */
 export function checkLimit(name: LimitName, amount: number, where?: string): void {
   if (amount <= limit(name)) return;
-  const message = `the ${LIMITS[name].what}, ${amount}, is past the limit of ${limit(name)}`;
-  throw new Failure(`${message}; if that is meant, raise GWKIT_MAX_${name}`, where);
+  const message = `the ${LIMITS[name].what}, ${amount}, exceeds the limit of ${limit(name)}`;
+  throw new Failure(`${message}; if that is intended, raise GWKIT_MAX_${name}`, where);
 }

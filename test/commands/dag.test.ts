@@ -152,7 +152,9 @@ test('a new DAG sets old rescue files aside, and never replaces one that is runn
   const cwd = folderWith({ Makefile: 'a: ; touch $@\n', 'run.dag.rescue001': 'DONE a' });
   await output('gw-dag -o run.dag', { cwd });
   expect(existsSync(join(cwd, 'run.dag.rescue001'))).toBe(false);
-  expect(await failure('touch run.dag.lock; gw-dag -o run.dag', { cwd })).toMatch(/DAGMan is running it/);
+  expect(await failure('touch run.dag.lock; gw-dag -o run.dag', { cwd })).toMatch(
+    /DAGMan is running this workflow/,
+  );
 });
 
 test('--submit hands the DAG to condor_submit_dag', async () => {
@@ -259,7 +261,7 @@ test('the default disk grows with the inputs, and a request below them is report
   await output('truncate -s 3M big; gw-dag -o run.dag', { cwd });
   expect(readDag(cwd).jobs[0].request_disk).toContain('TransferInputSizeMB');
   expect((await sh('gw-dag --request-disk 2MB -o run.dag', { cwd })).stderr).toContain(
-    'less than their inputs',
+    'less than the size of their inputs',
   );
 });
 

@@ -162,7 +162,7 @@ test.each([
   ['gw-simulate noise --duration 16 --sample-rate 256 | gw-whiten -q', /256 Hz, below the bank's/],
   [`awk 'BEGIN { for (n = 0; n < 8192; n++) printf "%.11f nan\\n", n / 2048 }'`, /nothing was searched/],
   ['cat bbh.ndjson', /strain/],
-  ['head -c 100000 white.ndjson', /cut short/],
+  ['head -c 100000 white.ndjson', /truncated/],
 ])('%s is refused', async (source, message) => {
   expect(
     await failure(`(${source} || true) 2>/dev/null | gw-filter --bank bbh.bank -o no.xml`, { cwd }),

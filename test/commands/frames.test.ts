@@ -90,7 +90,7 @@ describe('strain from frames', () => {
     ['gw-whiten a.gwf --state-channel X1:COUNTS', /pass --state-bits/],
     [`gw-whiten a.gwf --state-channel ${STATE} --state-bits 3`, /no strain is left/],
     [`echo 1 | gw-whiten --input-rate 4 --state-channel ${STATE}`, /is not a frame file/],
-    ['head -c -9 a.gwf | gw-whiten', /stdin: the frame file is cut short/],
+    ['head -c -9 a.gwf | gw-whiten', /stdin: the frame file is truncated/],
     ['(cat a.gwf; echo more) | gw-whiten', /other data follow its end/],
   ])('refuses %s', async (line, message) => {
     expect(await failure(`${line} -q --emit strain -o out.gwf`, folder())).toMatch(message);
@@ -200,7 +200,7 @@ it('reads events as rows', async () => {
   expect(await output('gw-ligolw-cat e.gwf --to csv', options)).toBe(
     'name,time,amplitude,mass1,time_2\nE,1400000000.000000001,8.5,1.4,2\n',
   );
-  expect(await failure('gw-ligolw-cat a.gwf', options)).toMatch(/no table of events/);
+  expect(await failure('gw-ligolw-cat a.gwf', options)).toMatch(/no event table/);
 });
 
 it('lists channels, and reads them in their stored type', async () => {

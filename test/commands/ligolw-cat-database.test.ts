@@ -88,7 +88,7 @@ describe('storing', { tags: 'long' }, () => {
       /stdin:1: a: .*too large/,
     );
     expect(await failure('gw-ligolw-cat -o a.db', { cwd, input: '{"a":1,"A":2}\n' })).toContain(
-      'but for case',
+      'differ only in case',
     );
     expect(readdirSync(cwd)).toEqual([]);
     const { stderr } = await sh('gw-ligolw-cat -o a.db', {
@@ -220,7 +220,7 @@ describe('damage', () => {
     for (const length of lengths) {
       writeFileSync(join(cwd, 'cut.sqlite'), made.subarray(0, length));
       await expect(openInput(join(cwd, 'cut.sqlite')).then(readablePath), String(length)).rejects.toThrow(
-        'cut short',
+        'truncated',
       );
     }
   });

@@ -297,8 +297,8 @@ describe('bookkeeping', () => {
 test.each([
   ['a.xml -t sngl_inspirl', /no table sngl_inspirl; did you mean sngl_inspiral\?/, 1],
   ['a.xml -t sngl_inspiral -c newsnr', /did you mean new_snr\?/, 1],
-  ["a.xml --where 'snt > 3'", /--where suits no table.*did you mean snr\?/, 1],
-  ['a.xml cut.xml', /cut.xml:\d+: .*cut short/, 1],
+  ["a.xml --where 'snt > 3'", /--where applies to no table.*did you mean snr\?/, 1],
+  ['a.xml cut.xml', /cut.xml:\d+: .*truncated/, 1],
   ['short.xml', /short.xml:\d+: the cells do not make whole rows/, 1],
   ['a.xml upstream.ndjson', /gw-filter failed earlier/, 1],
   ['upstream.ndjson -r 0:1', /gw-filter failed earlier/, 1],

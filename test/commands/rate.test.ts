@@ -145,7 +145,7 @@ describe('posterior', () => {
     ['{"f_over_b":"nan"}\n', 'is NaN'],
     ['{"snr":8}\n', 'no column f_over_b'],
     ['{"f_over_b":1}\n{"f_over', 'stdin:2'],
-    ['<LIGO_LW></LIGO_LW>', 'no usual table'],
+    ['<LIGO_LW></LIGO_LW>', 'no standard trigger table'],
     ['{"f_over_b":1}\n{"_table":"coinc_inspiral","f_over_b":9}\n', 'several tables'],
     ['{"_table":"coinc_inspiral","f_over_b":9}\n{"f_over_b":1}\n', 'several tables'],
   ])('bad input %j leaves no file', async (input, message) => {
@@ -208,10 +208,10 @@ describe('ratios from densities', () => {
     expect(alike).toMatchObject([{ likelihood: 100 }, { likelihood: 100 }]);
   });
 
-  test('a file that holds no RankingStatPDF is refused', async () => {
+  test('a file that contains no RankingStatPDF is refused', async () => {
     const cwd = folderWith({ 'in.xml': document });
     expect(await failure('gw-rate posterior in.xml --ranking-stat-pdf in.xml', { cwd })).toContain(
-      'holds no RankingStatPDF',
+      'contains no RankingStatPDF',
     );
   });
 
@@ -270,7 +270,7 @@ describe('sample', () => {
       await output(`${line} --steps 25`, options),
     );
     const kept = readFileSync(join(options.cwd, 'c.h5'));
-    expect(await failure(`${line} --prior flat --chain-file c.h5`, options)).toContain('another density');
+    expect(await failure(`${line} --prior flat --chain-file c.h5`, options)).toContain('a different density');
     expect(readFileSync(join(options.cwd, 'c.h5'))).toEqual(kept);
   });
 

@@ -120,7 +120,7 @@ describe('inject', () => {
     [{ longitude: 190 }, {}, /radians/],
     [{ distance: 0 }, {}, /positive/],
     [{ waveform: 'SEOBNRv4' }, {}, /--approximant/],
-    [{ f_lower: 0.1 }, {}, /past the limit/],
+    [{ f_lower: 0.1 }, {}, /exceeds the limit/],
     [{ f_lower: 1e-200 }, {}, /i.json:1: the signal duration is not finite/],
     [{ mass1: 1e300 }, {}, /i.json:1: the signal duration is not finite/],
     [{}, { ifo: undefined }, /pass --ifo/],

@@ -123,7 +123,7 @@ describe('build', () => {
     ['--flow 2000', ONE, /lower --flow/],
     ['--max-duration 0.001', ONE, /raise --max-duration/],
     ['--clipleft 1', ONE, /leaves none/],
-    ['--flow 8', csv('mass1,mass2', '0.01,0.01'), /past the limit/],
+    ['--flow 8', csv('mass1,mass2', '0.01,0.01'), /exceeds the limit/],
   ])('refuses %s %j and leaves no file', async (flags, given, message) => {
     const cwd = folderWith();
     expect(await failure(`${BUILD} ${flags} -o b.xml`, { cwd, ...given })).toMatch(message);
@@ -177,11 +177,11 @@ describe('files', { tags: 'long' }, () => {
     expect(await failure(`gw-svd-bank info ${TEMPLATES}`)).toMatch(/contains no SVD bank/);
     expect(await failure(`${BUILD} b`, { cwd })).toMatch(/already an SVD bank/);
     expect(await failure(`${BUILD} b.h5`, { cwd })).toMatch(/already an SVD bank/);
-    expect(await failure('head -n -1 b | gw-svd-bank info', { cwd })).toMatch(/cut short|never closed/);
+    expect(await failure('head -n -1 b | gw-svd-bank info', { cwd })).toMatch(/truncated|never closed/);
     expect(await failure('grep -v mix_matrix b | grep -v sigmasq:array | gw-svd-bank info', { cwd })).toMatch(
       /sigmasq is missing/,
     );
-    expect(await failure('head -c 30000 b.h5 > c.h5; gw-svd-bank info c.h5', { cwd })).toMatch(/cut short/);
+    expect(await failure('head -c 30000 b.h5 > c.h5; gw-svd-bank info c.h5', { cwd })).toMatch(/truncated/);
   });
 });
 

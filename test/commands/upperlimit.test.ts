@@ -132,7 +132,7 @@ describe('limit', () => {
   });
 
   test.each([
-    ['', 'holds no searches'],
+    ['', 'contains no searches'],
     ['{"vt":1}\n', 'no column lambda'],
     ['{"vt":1,"lambda":0}\n{"vt":-1,"lambda":0}\n', 'stdin:2: vt is -1'],
     ['{"vt":1,"lambda":0,"vt_error":1.5,"mass_bin":"BNS"}\n', 'BNS: the posterior is improper'],
@@ -204,7 +204,7 @@ describe('volume', () => {
     };
     expect(await match('two::b -t a')).toEqual([9, '']);
     expect(await match('two -t a')).toEqual([7, expect.stringContaining('using the table a')]);
-    expect(await match('plain.csv -t a')).toEqual([5, expect.stringContaining('using its only one')]);
+    expect(await match('plain.csv -t a')).toEqual([5, expect.stringContaining('using its only table')]);
     expect(await failure('gw-upperlimit match sim.csv --triggers two -t c', { cwd })).toContain('no table c');
     expect(await failure('gw-upperlimit match sim.csv --triggers two::c', { cwd })).toContain('no table c');
   });

@@ -218,7 +218,7 @@ describe('files', () => {
   it.each([
     ['absent.h5', /absent.h5: .*no such file/i],
     ['empty', /empty: contains no strain/],
-    ['frame.gwf', /cut short/],
+    ['frame.gwf', /truncated/],
     ['short.txt', /has 3 samples but its header specifies 2048/],
     ['bare.txt', /--input-rate/],
     ['two.ndjson', /H1, L1; choose one/],
@@ -228,7 +228,7 @@ describe('files', () => {
     ['in.ndjson --start 2000000000', /it ends at 1000000096/],
     ['in.ndjson --zero-pad 1', /--zero-pad/],
     ['in.ndjson --fft-length 256', /no 128 s of data without a gap/],
-    ['in.ndjson --psd bare.txt', /holds no PSD/],
+    ['in.ndjson --psd bare.txt', /contains no PSD/],
   ])('refuses %s, and leaves no file', async (words, message) => {
     const cwd = folderWith({
       empty: '',

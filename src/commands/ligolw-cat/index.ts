@@ -1,34 +1,36 @@
 import { defineVerb } from '../../lib/cli/command.js';
-import { OPTIONS, RULES } from './options.js';
+import { HEADINGS, OPTIONS, RULES } from './options.js';
 import { respellSqliteFlags } from './sqlite-flags.js';
 
 export default defineVerb({
   name: 'gw-ligolw-cat',
   summary: 'Read, merge, select, query and convert tables',
   options: OPTIONS,
+  headings: HEADINGS,
   rules: RULES,
   rewriteArguments: respellSqliteFlags,
   examples: [
-    { says: 'What a file holds', run: 'gw-ligolw-cat coincs.xml --list' },
+    { says: 'List the tables in a file', run: 'gw-ligolw-cat coincs.xml --list' },
+    { says: 'Convert one table to CSV', run: 'gw-ligolw-cat coincs.xml -t sngl_inspiral -o triggers.csv' },
     {
-      says: 'Exact times and re-weighted SNRs of the loud triggers, loudest first',
+      says: 'Print the times and re-weighted SNRs of triggers above SNR 6, loudest first',
       run: `gw-ligolw-cat coincs.xml -t sngl_inspiral -c ifo,end,new_snr --where 'snr > 6' --sort -new_snr`,
     },
     {
-      says: 'The loudest trigger within a second, outside the vetoes, as CSV',
+      says: 'Apply vetoes, then cluster with a 1 s window',
       run: 'gw-ligolw-cat coincs.xml -t sngl_inspiral --veto coinc-vetoes.txt --cluster 1 --to csv',
     },
     {
-      says: 'Merge files, with new IDs',
+      says: 'Merge files, renumbering their IDs',
       run: 'gw-ligolw-cat coincs.xml coincs.xml --deduplicate -o merged.xml.gz',
     },
-    { says: 'Make a database', run: 'gw-ligolw-cat merged.xml.gz -o merged.sqlite' },
+    { says: 'Convert to an SQLite database', run: 'gw-ligolw-cat merged.xml.gz -o merged.sqlite' },
     {
-      says: 'Query it, or any other input',
+      says: 'Run an SQL query (this works on any input format)',
       run: `gw-ligolw-cat merged.sqlite --sql 'SELECT ifo, count(*) AS n FROM sngl_inspiral GROUP BY ifo'`,
     },
     {
-      says: 'Add a time slide, and list them',
+      says: 'Add a time slide, then list all time slides',
       run: 'gw-ligolw-cat coincs.xml --add time_slide:H1=0,L1=10 | gw-ligolw-cat --time-slides',
     },
   ],

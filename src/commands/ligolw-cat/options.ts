@@ -29,13 +29,15 @@ const definition: Parser<{ name: string; expression: string }> = (given) => {
   const [, name, expression] = /^\s*([\p{L}_][\p{L}\w]*)\s*=(?!=)(.+)$/su.exec(given) ?? [];
   if (name === '_table' || name === '_kind') throw new UsageError(`${name} cannot be the name of a column`);
   if (name !== undefined) return { name, expression: expression.trim() };
-  throw new UsageError(`${quote(given)} is not like NAME=EXPRESSION`);
+  throw new UsageError(`${quote(given)} is not of the form NAME=EXPRESSION`);
 };
 
 const elementPattern: Parser<ElementPattern> = (given) => {
-  if (!/^\w+(,\w+=.*)?$/s.test(given)) throw new UsageError(`${quote(given)} is not like Table,Name=process`);
+  if (!/^\w+(,\w+=.*)?$/s.test(given))
+    throw new UsageError(`${quote(given)} is not of the form Table,Name=process`);
   const [tag, ...pairs] = given.split(/,(?=\w+=)/);
-  if (tag === 'Stream' || tag === 'Dim') throw new UsageError(`a ${tag} goes only with its Table or Array`);
+  if (tag === 'Stream' || tag === 'Dim')
+    throw new UsageError(`a ${tag} can be deleted only with its Table or Array`);
   return { tag, attributes: pairs.map((pair) => pair.split(/=(.*)/s, 2) as [string, string]) };
 };
 
@@ -61,87 +63,210 @@ const separator: Parser<string> = (given) =>
 
 export const OPTIONS = {
   tables: list('-t, --table <name>', 'keep only the rows of this table', givenTableName),
-  columns: list('-c, --column <name>', 'keep only this column, stored or derived', text),
-  arrays: list('-a, --array <name>', 'keep only this array, as rows', (given) => bareName(given, 'array')),
-  params: list('--param <name>', 'keep only this Param or Time', (given) => bareName(given, 'param')),
+  columns: list('-c, --column <name>', 'keep only this column, which can be stored or derived', text),
+  arrays: list('-a, --array <name>', 'keep only this Array, and write it as rows', (given) =>
+    bareName(given, 'array'),
+  ),
+  params: list('--param <name>', 'keep only this Param or Time element', (given) => bareName(given, 'param')),
   list: flag('--list', 'list the tables, arrays and params of each input'),
-  check: flag('--check', 'report schema faults, bad values, repeated IDs and dangling references'),
+  check: flag(
+    '--check',
+    'validate the input: report schema errors, bad values, duplicate IDs and dangling references',
+  ),
 
-  derive: repeated('--derive <name=expr>', 'add or replace a column', definition),
-  where: repeated('--where <expr>', 'keep the rows for which this expression is true', text),
+  derive: repeated(
+    '--derive <name=expr>',
+    'add or replace a column, computed from an expression',
+    definition,
+  ),
+  where: repeated(
+    '--where <expr>',
+    "keep the rows for which this expression is true, such as 'snr > 6'",
+    text,
+  ),
   ifos: list('--ifo <name>', 'keep the rows of this detector', text),
-  start: option('--start <time>', 'keep the files and events from this time on', time),
-  end: option('--end <time>', 'keep the files and events before this time', time),
-  veto: repeated('--veto <file>', 'drop the events inside these segments', text),
-  within: repeated('--within <file>', 'keep only the events inside these segments', text),
-  timeColumn: option('--time-column <name>', "column of event times (default the table's usual one)", text, {
-    usedWith: '--start or --end or --veto or --within or --cluster',
-  }),
-  cluster: option('--cluster <seconds>', 'keep the events with no louder one within this window', window),
+  start: option(
+    '--start <time>',
+    'keep the events (and cache entries) at or after this GPS time or date',
+    time,
+  ),
+  end: option('--end <time>', 'keep the events (and cache entries) before this GPS time or date', time),
+  veto: repeated('--veto <file>', 'drop the events inside the segments in this file', text),
+  within: repeated('--within <file>', 'keep only the events inside the segments in this file', text),
+  timeColumn: option(
+    '--time-column <name>',
+    "column of event times (default the table's standard time column)",
+    text,
+    {
+      usedWith: '--start or --end or --veto or --within or --cluster',
+    },
+  ),
+  cluster: option(
+    '--cluster <seconds>',
+    'keep only the events with no louder event within this many seconds',
+    window,
+  ),
   rankBy: option('--rank-by <expr>', 'ranking statistic for --cluster', text, { default: 'snr' }),
   clusterBy: list(
     '--cluster-by <column>',
-    'group rows by this column for --cluster, or by none (default the detector)',
+    'cluster separately for each value of this column; none clusters all rows together (default the detector column)',
     text,
   ),
-  sort: repeated('--sort <expr>', 'sort the rows by this expression; -NAME for descending', expressionList),
-  rows: list('-r, --rows <first:end>', 'keep this range of rows, counted from 0, without the end', rowRange),
+  sort: repeated(
+    '--sort <expr>',
+    'sort the rows by this column or expression; use -NAME for descending order',
+    expressionList,
+  ),
+  rows: list(
+    '-r, --rows <first:end>',
+    'keep this range of rows, counting from 0 and excluding END, such as 0:10',
+    rowRange,
+  ),
 
-  inputCaches: repeated('-i, --input-cache <file>', 'also read the files in this LAL cache', text),
-  observatory: option('--observatory <pattern>', 'keep only the cache entries of this observatory', text),
-  description: option('--description <pattern>', 'keep only the cache entries with this description', text),
-  exactMatch: flag('--exact-match', 'cache entries must match the patterns, --start and --end exactly', {
-    usedWith: ['--input-cache or input=LAL cache', '--observatory or --description or --start or --end'],
+  inputCaches: repeated('-i, --input-cache <file>', 'also read the files listed in this LAL cache', text),
+  observatory: option(
+    '--observatory <pattern>',
+    'keep only the cache entries whose observatory matches this shell pattern',
+    text,
+  ),
+  description: option(
+    '--description <pattern>',
+    'keep only the cache entries whose description matches this shell pattern',
+    text,
+  ),
+  exactMatch: flag(
+    '--exact-match',
+    'require cache entries to match --observatory, --description, --start and --end exactly',
+    {
+      usedWith: ['--input-cache or input=LAL cache', '--observatory or --description or --start or --end'],
+    },
+  ),
+  triggerDir: option(
+    '--trigger-dir <folder>',
+    'also read the trigger files under this folder that match --channel, --start and --end',
+    text,
+    {
+      requires: ['--channel', '--start', '--end'],
+      conflicts: '--time-slides or --search-segments or --find',
+    },
+  ),
+  channel: option(
+    '--channel <name>',
+    'channel to look for under --trigger-dir, such as H1:GDS-CALIB_STRAIN',
+    text,
+  ),
+  etg: option('--etg <name>', 'event trigger generator to look for under --trigger-dir', text, {
+    default: 'omicron',
   }),
-  triggerDir: option('--trigger-dir <folder>', 'also read the trigger files found under this folder', text, {
-    requires: ['--channel', '--start', '--end'],
-    conflicts: '--time-slides or --search-segments or --find',
-  }),
-  channel: option('--channel <name>', 'channel of the trigger files, such as H1:GDS-CALIB_STRAIN', text),
-  etg: option('--etg <name>', 'program that made the trigger files', text, { default: 'omicron' }),
 
-  deduplicate: flag('--deduplicate', 'give one ID to equal time slides, coinc definers and experiments', {
-    conflicts: '--preserve-ids',
-  }),
-  nonLscTablesOk: flag('--non-lsc-tables-ok', 'merge files with non-standard tables without a warning'),
-  constrainLscTables: flag('--constrain-lsc-tables', 'fail if a standard table departs from its schema'),
-  ilwdcharCompat: flag('--ilwdchar-compat', 'write IDs in the old style, as process:process_id:0', {
+  deduplicate: flag(
+    '--deduplicate',
+    'merge identical time slides, coinc definers and experiments into one ID each',
+    {
+      conflicts: '--preserve-ids',
+    },
+  ),
+  nonLscTablesOk: flag('--non-lsc-tables-ok', 'do not warn about non-standard tables when merging'),
+  constrainLscTables: flag('--constrain-lsc-tables', 'fail if a standard table does not match its schema'),
+  ilwdcharCompat: flag('--ilwdchar-compat', 'write old-style ilwd:char IDs, such as process:process_id:0', {
     unusedWith: '--list or --check',
   }),
-  delimiter: option('-d, --delimiter <text>', 'print as --to txt does, with this separator', separator),
+  delimiter: option(
+    '-d, --delimiter <text>',
+    'write plain text (--to txt) with this column separator',
+    separator,
+  ),
 
-  deleteTables: list('--delete-table <name>', 'leave out this table', text),
-  deleteColumns: list('--delete-column <name>', 'leave out this column, from every table', text),
-  deleteElements: repeated('--delete-element <tag,attr=value>', 'leave out such elements', elementPattern),
-  inPlace: flag('--in-place', 'rewrite each input, instead of merging them', {
+  deleteTables: list('--delete-table <name>', 'remove this table', text),
+  deleteColumns: list('--delete-column <name>', 'remove this column from every table', text),
+  deleteElements: repeated(
+    '--delete-element <tag,attr=value>',
+    'remove the XML elements with this tag and attributes, such as Table,Name=process',
+    elementPattern,
+  ),
+  inPlace: flag('--in-place', 'rewrite each input file in place, instead of merging them', {
     conflicts: '--output or --remove-input or --database',
   }),
-  removeInput: flag('--remove-input', 'delete the inputs once the output is written'),
-  removeInputExcept: repeated('--remove-input-except <file>', 'a file that --remove-input must keep', text),
+  removeInput: flag('--remove-input', 'delete the input files after the output is written'),
+  removeInputExcept: repeated(
+    '--remove-input-except <file>',
+    'input file that --remove-input must not delete',
+    text,
+  ),
 
   timeSlides: flag('--time-slides', 'print a row for each time slide, with an offset for each instrument'),
-  searchSegments: option('--search-segments <which>', 'print the times searched', oneOf('in', 'out')),
-  find: repeated('--find <table:name=value,...>', 'print the IDs of the entries with these values', text),
-  add: repeated('--add <table:name=value,...>', 'add this entry, unless it is there', text),
-  supersetOk: flag('--superset-ok', 'a time slide with more instruments also matches'),
-  nonuniqueOk: flag('--nonunique-ok', 'take the first of several time slides that match'),
+  searchSegments: option(
+    '--search-segments <which>',
+    'print the input or output segments of the search_summary table',
+    oneOf('in', 'out'),
+  ),
+  find: repeated(
+    '--find <table:name=value,...>',
+    'print the IDs of the metadata entries with these values, such as process:program=NAME',
+    text,
+  ),
+  add: repeated(
+    '--add <table:name=value,...>',
+    'add this metadata entry unless it already exists, such as time_slide:H1=0,L1=5',
+    text,
+  ),
+  supersetOk: flag(
+    '--superset-ok',
+    'let --find and --add match a time slide that has additional instruments',
+  ),
+  nonuniqueOk: flag('--nonunique-ok', 'if several time slides match --find or --add, use the first'),
   recordProcess: flag('--record-process', 'add process and process_params rows for this run'),
-  comment: option('--comment <text>', 'comment for the row that --record-process adds', text),
-  addLfnTable: flag('--add-lfn-table', 'add an lfn row for each input file'),
+  comment: option('--comment <text>', 'comment for the process row that --record-process adds', text),
+  addLfnTable: flag('--add-lfn-table', 'add a row to the lfn (logical file name) table for each input file'),
 
-  sql: option('--sql <query>', 'print the rows of this read-only SQLite query over the input', text),
-  database: option('--database <file>', 'add the inputs to this SQLite file, with new IDs; also -d', text),
+  sql: option('--sql <query>', 'run this read-only SQLite query on the input, and print the result', text),
+  database: option(
+    '--database <file>',
+    'add the inputs to this SQLite database, renumbering their IDs; -d FILE also works',
+    text,
+  ),
   replace: flag('--replace', 'empty the --database before adding to it', {
     conflicts: 'input=no',
     advice: 'it empties the --database, then adds the inputs named, or - for stdin',
   }),
-  preserveIds: flag('-p, --preserve-ids', 'keep the IDs of the inputs; in a database, a clash is an error'),
-  extract: option('-x, --extract <file>', 'write the --database to this file as XML; - is stdout', text),
-  tmpSpace: option('--tmp-space <folder>', `folder for scratch files (default $${CONDOR_SCRATCH})`, text),
-  hdf5Path: option('--hdf5-path <path>', 'path of the table in HDF5 output (default its name)', text, {
-    requires: 'output=hdf5 or output=hdf5-columns',
-    advice: 'it is for HDF5 output; to choose a table of the input, use -t PATH',
-  }),
+  preserveIds: flag(
+    '-p, --preserve-ids',
+    'keep the IDs of the inputs instead of renumbering; with --database, a duplicate ID is an error',
+  ),
+  extract: option(
+    '-x, --extract <file>',
+    'write the contents of --database to this file as XML, or to stdout for -',
+    text,
+  ),
+  tmpSpace: option(
+    '--tmp-space <folder>',
+    `folder for scratch files (default $${CONDOR_SCRATCH} if set, else $TMPDIR)`,
+    text,
+  ),
+  hdf5Path: option(
+    '--hdf5-path <path>',
+    "path of the table in HDF5 output (default the table's name)",
+    text,
+    {
+      requires: 'output=hdf5 or output=hdf5-columns',
+      advice: 'it applies to HDF5 output; to choose a table of the input, use -t PATH',
+    },
+  ),
+};
+
+export const HEADINGS = {
+  'Choosing tables and columns': '--list --table --column --derive --array --param',
+  'Filtering and sorting rows': '--where --sort --rows --ifo --start --end --veto --within --time-column',
+  Clustering: '--cluster --rank-by --cluster-by',
+  'SQL and databases': '--sql --database --replace --extract --tmp-space',
+  Merging: '--deduplicate --preserve-ids --non-lsc-tables-ok --remove-input --remove-input-except',
+  'Editing and output':
+    '--delete-table --delete-column --delete-element --in-place --delimiter --hdf5-path --ilwdchar-compat',
+  Validation: '--check --constrain-lsc-tables',
+  'Finding input files':
+    '--input-cache --observatory --description --exact-match --trigger-dir --channel --etg',
+  'Metadata tables':
+    '--time-slides --search-segments --find --add --superset-ok --nonunique-ok --record-process --comment --add-lfn-table',
 };
 
 export type Options = OptionValues<typeof OPTIONS>;
@@ -156,7 +281,12 @@ export const RULES: VerbRule[] = [
   { when: '--channel', requires: '--trigger-dir' },
   { when: '--comment', requires: '--record-process' },
   { when: '--replace or --extract', requires: '--database', advice: 'to convert a file, use -o' },
-  { when: '--output', conflicts: '--database', unless: '--sql', advice: 'for a copy of it, use --extract' },
+  {
+    when: '--output',
+    conflicts: '--database',
+    unless: '--sql',
+    advice: 'to export the database, use --extract',
+  },
   {
     when: '--table or --array or --param',
     conflicts: '--sql or --time-slides or --search-segments or --find',
@@ -171,7 +301,7 @@ export const RULES: VerbRule[] = [
     when: '--delimiter',
     requires: 'output=txt',
     unless: '--list or --check or --database',
-    advice: 'it is for --to txt; to read text with another one, use --input-delimiter',
+    advice: 'it applies to --to txt output; to set the separator of text input, use --input-delimiter',
   },
   { when: '--delimiter', usedWith: 'output=txt' },
   { when: '--to or --delimiter', unusedWith: '--database', unless: '--sql' },

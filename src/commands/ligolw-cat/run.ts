@@ -134,7 +134,7 @@ async function inspect(job: Job, request: Request): Promise<number> {
     }
   }
   await job.write(applySelection(records(), { ...request, tables: [] }, { format: 'ndjson' }), output);
-  if (faults > 0) note(`found ${faults} ${faults === 1 ? 'kind' : 'kinds'} of fault`);
+  if (faults > 0) note(`found ${faults} ${faults === 1 ? 'kind' : 'kinds'} of problem`);
   return faults > 0 ? 1 : 0;
 }
 
@@ -174,7 +174,8 @@ async function convert(job: Job, request: Request, target = job): Promise<void> 
 
 async function rewriteEach(job: Job, request: Request): Promise<void> {
   const { paths } = request;
-  if (paths.length === 0 || paths.includes('-')) throw new UsageError('--in-place needs files; name them');
+  if (paths.length === 0 || paths.includes('-'))
+    throw new UsageError('--in-place needs files and cannot rewrite stdin; name the input files');
   for await (const input of job.withOperands(paths).inputs()) {
     const format = formatForRewriting(input);
     const target = job.withOutput(input.name, job.shared.to ?? format);

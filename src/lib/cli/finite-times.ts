@@ -13,4 +13,4 @@ function finite(parse: Parser<Gps>, wanted: string, least?: Gps): Parser<Gps> {
 
 export const finiteTime = finite(time, 'a finite time');
 export const finiteSeconds = finite(seconds, 'a finite number of seconds');
-export const duration = finite(seconds, 'a number of seconds from 0 up', 0n);
+export const duration = finite(seconds, 'a non-negative number of seconds', 0n);

@@ -52,7 +52,7 @@ async function prepare(
 function describe(error: unknown): string {
   if (error instanceof Failure)
     return error.where === undefined ? error.message : `${error.where}: ${error.message}`;
-  if (isOutOfMemory(error)) return 'out of memory; split the job, or ask for more';
+  if (isOutOfMemory(error)) return 'out of memory; split the job, or request more memory';
   return `internal error: ${messageOf(error).split('\n')[0]}; this is a bug in gwkit ${GWKIT_VERSION} on Node ${process.version}. To report it, send this line, the command, its output with GWKIT_TRACE=1 and, if you can, a small input`;
 }
 

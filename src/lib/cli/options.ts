@@ -138,17 +138,17 @@ export function numberWhere(wanted: string, test: (value: number) => boolean): P
 
 export const number = numberWhere('a number', () => true);
 export const positive = numberWhere('a positive number', (value) => value > 0);
-export const nonNegative = numberWhere('a number from 0 up', (value) => value >= 0);
+export const nonNegative = numberWhere('a non-negative number', (value) => value >= 0);
 export const integer = numberWhere('a whole number', Number.isSafeInteger);
 export const count = numberWhere(
-  'a whole number from 0 up',
+  'a non-negative integer',
   (value) => Number.isSafeInteger(value) && value >= 0,
 );
 export const positiveCount = numberWhere(
-  'a whole number from 1 up',
+  'a positive integer',
   (value) => Number.isSafeInteger(value) && value >= 1,
 );
-export const odd = numberWhere('an odd number from 1 up', (value) => value % 2 === 1);
+export const odd = numberWhere('a positive odd integer', (value) => value % 2 === 1);
 export const fraction = numberWhere(
   'a fraction above 0 and at most 1, such as 0.9',
   (value) => value > 0 && value <= 1,
@@ -187,6 +187,6 @@ export const seedOption = option('--seed <n>', 'seed for the random number gener
 });
 export const threadsOption = option(
   '--threads <n>',
-  'number of threads (default the cores that the job was given)',
+  'number of threads (default the number of cores available to the job)',
   positiveCount,
 );

@@ -32,7 +32,7 @@ export async function* sideRows(job: Job, path: string): AsyncGenerator<Rows> {
     isEmpty = false;
     yield rows;
   }
-  if (isEmpty) throw new Failure('has no rows; make it again', path);
+  if (isEmpty) throw new Failure('has no rows; regenerate it', path);
 }
 
 async function* placedRows(inputs: AsyncIterable<Input>, label?: string): AsyncGenerator<Rows> {
@@ -68,7 +68,7 @@ export async function readSingleDensity(job: Job, options: DrawsOptions): Promis
 export function drawsWriter(job: Job): (densities: readonly Draws[]) => Promise<void> {
   const format = job.outputFormat({ writers: { figaro: () => [], pkl: () => [] } });
   if (format === 'pkl')
-    throw new UsageError('pickles are not written; name a .json file, which FIGARO loads too');
+    throw new UsageError('cannot write pickle files; write a .json file, which FIGARO also loads');
   if (format === 'json' || format === 'figaro') return (densities) => job.print(figaroFile(densities));
   if (format === 'ndjson')
     return (densities) => job.write(drawRows(densities), { writers: { ndjson: writeNestedRecords } });

@@ -40,7 +40,7 @@ const ranges: Parser<AxisRange[]> = (given) => {
 
 export const range: Parser<AxisRange> = (given) => {
   const [first, ...others] = ranges(given);
-  if (others.length > 0) warn(`${quote(given)} is several ranges, and only the first counts`);
+  if (others.length > 0) warn(`${quote(given)} has several ranges; only the first is used`);
   return first;
 };
 
@@ -67,7 +67,7 @@ const cosmology: Parser<Cosmology> = (given) => {
 };
 
 export function cosmologyOption(name: string, rules?: OptionRules): OptionSpec<Cosmology> {
-  const help = 'Planck18, Planck15, Planck15-BAO, or H0,OMEGA_M of a flat universe';
+  const help = 'cosmology: Planck18, Planck15, Planck15-BAO, or H0,OMEGA_M for a flat universe';
   return option('--cosmology <name>', help, cosmology, { default: name, ...rules });
 }
 
@@ -80,7 +80,7 @@ export const noProbitOption = flag(
 );
 
 export const DRAWS_OPTIONS = {
-  names: list('--names <names>', "names for the parameters, which FIGARO's files lack", text),
+  names: list('--names <names>', 'parameter names, for FIGARO files, which do not store them', text),
   label: option('-t, --label <name>', 'use only the density with this label', text),
 };
 
@@ -103,15 +103,15 @@ export const SELECTION_OPTIONS = {
 
 export const snrThresholdOption = option(
   '--snr-threshold <snr>',
-  'in an LVK file, an injection that no search looked at (O1, O2) is found above this SNR (default 10)',
+  'SNR above which an LVK injection with no search results (O1, O2) counts as found (default 10)',
   positive,
 );
 
 export const INJECTION_OPTIONS = {
-  injections: option('--injections <file>', 'estimate the selection from these injections', text),
+  injections: option('--injections <file>', 'estimate the selection function from these injections', text),
   totalInjections: option(
     '--total-injections <n>',
-    "number of injections made, found or not (default an LVK file's own)",
+    'total number of injections generated, found or missed (default the number recorded in an LVK file)',
     positiveCount,
   ),
   injectionDensity: option(
@@ -121,13 +121,13 @@ export const INJECTION_OPTIONS = {
   ),
   found: option(
     '--found <expression>',
-    "which injections were found, such as 'far < 1' (default the column found, else --far-threshold in an LVK file, else all)",
+    "condition for an injection to count as found, such as 'far < 1' (default the column found, else --far-threshold in an LVK file, else all)",
     text,
     { conflicts: '--far-threshold or --snr-threshold' },
   ),
   farThreshold: option(
     '--far-threshold <per-year>',
-    'an injection is found if any search gives it a false-alarm rate below this (default 1 in an LVK file)',
+    'count an injection as found if its false-alarm rate in any search is below this (default 1 in an LVK file)',
     positive,
   ),
   snrThreshold: snrThresholdOption,
@@ -151,25 +151,27 @@ export const COSMOLOGY_OPTIONS = {
 };
 
 export const GRID_OPTIONS = {
-  columns: list('-c, --column <names>', 'keep these parameters, and integrate over the others', text),
+  columns: list('-c, --column <names>', 'keep these parameters, and marginalise over the others', text),
   bounds: boundsOption('range of the grid along each parameter', { conflicts: '--at or --at-file' }),
   points: list(
     '-n, --points <n>',
     'grid points along each parameter (default 1000 in one dimension, 200 in two, 50 in three, else 15)',
-    numberWhere('a whole number from 2 up', (value) => Number.isSafeInteger(value) && value >= 2),
+    numberWhere('an integer of at least 2', (value) => Number.isSafeInteger(value) && value >= 2),
     { conflicts: '--at or --at-file' },
   ),
   at: repeated(
     '--at <point>',
-    'evaluate here, not on a grid; give a value for each parameter, with commas',
+    'evaluate at this point instead of on a grid: one value per parameter, separated by commas',
     (given) => partsOf(given).map((part) => orSexagesimal(number)(part)),
   ),
-  atFile: option('--at-file <file>', 'evaluate at each row of this table', text, { conflicts: '--at' }),
-  levels: list('--level <fractions>', 'the credible levels of the bands', fraction, { default: '0.68,0.9' }),
+  atFile: option('--at-file <file>', 'evaluate at each row of this table instead of on a grid', text, {
+    conflicts: '--at',
+  }),
+  levels: list('--level <fractions>', 'credible levels of the bands', fraction, { default: '0.68,0.9' }),
   degrees: flag('--degrees', 'ra and dec are in degrees, not radians', { requires: 'parameters=sky' }),
   perCoordinate: flag(
     '--per-coordinate',
-    'on the sky, give densities per unit of ra, dec and distance, not per steradian or Mpc³',
+    'report sky densities per unit of ra, dec and distance, instead of per steradian or Mpc³',
     { requires: 'parameters=sky' },
   ),
 };

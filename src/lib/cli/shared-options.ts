@@ -14,10 +14,10 @@ export const SHARED_OPTIONS = {
   ),
   inputColumns: list('--input-columns <names>', 'column names for the main input, if it is text', text),
   decimalComma: flag('--decimal-comma', 'read the comma as the decimal mark in text input, so 1,5 is 1.5'),
-  to: option('--to <format>', 'format of the output: ndjson, csv, txt, xml, ...', text),
+  to: option('--to <format>', 'output format: ndjson, csv, txt, xml, ...', text),
   output: option(
     '-o, --output <file>',
-    'write to this file, atomically; its suffix gives the format and compression',
+    'write to this file, atomically; its suffix sets the format and compression',
     text,
   ),
   options: option('--options <file>', 'read options from a file of NAME = VALUE lines', text),

@@ -25,18 +25,21 @@ export const detectorName: Parser<string> = (given) => {
 
 export const FRAME_OPTIONS = {
   calibrate: flag('--calibrate', "apply the slope and bias of a frame's ADC channel"),
-  keepInvalid: flag('--keep-invalid', 'read samples that a frame marks invalid, rather than leave a gap'),
+  keepInvalid: flag(
+    '--keep-invalid',
+    'keep samples that a frame file marks invalid, instead of treating them as gaps',
+  ),
 };
 
 export const STATE_OPTIONS = {
   stateChannel: option(
     '--state-channel <name>',
-    'keep only the data that this state vector in the frames marks good',
+    'state-vector channel in the frame files; keep only the data that it marks as good',
     text,
   ),
   stateBits: list(
     '--state-bits <bits>',
-    'bits that must be set, by number or name (default 0,1 for calibration state vectors, DATA for GWOSC)',
+    'state-vector bits that must be set, by number or name (default 0,1 for calibration state vectors, DATA for GWOSC)',
     text,
     { aliases: ['--bits'], requires: '--state-channel' },
   ),
@@ -49,12 +52,14 @@ export const STRAIN_OPTIONS = {
   ifo: option('--ifo <name>', 'detector to read; also labels input that has no detector name', detectorName, {
     aliases: ['--instrument'],
   }),
-  start: option('--start <time>', 'read from this time', time, { aliases: ['--gps-start-time'] }),
-  end: option('--end <time>', 'read up to this time', time, { aliases: ['--gps-end-time'] }),
+  start: option('--start <time>', 'start reading at this GPS time or date', time, {
+    aliases: ['--gps-start-time'],
+  }),
+  end: option('--end <time>', 'stop reading at this GPS time or date', time, { aliases: ['--gps-end-time'] }),
   inputRate: option('--input-rate <Hz>', 'sample rate of text input that has no header', positive),
   inputStart: option(
     '--input-start <time>',
-    'time of the first sample of text input (default its own, or 0)',
+    'time of the first sample of text input (default the time in the file, or 0)',
     time,
   ),
   ...FRAME_OPTIONS,

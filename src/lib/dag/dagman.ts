@@ -5,7 +5,10 @@ import { Failure, codeOf } from '../errors.js';
 
 export function checkNotRunning(dag: string): void {
   if (existsSync(`${dag}.lock`))
-    throw new Failure('DAGMan is running it; wait, or remove the job and then the .lock file', dag);
+    throw new Failure(
+      'DAGMan is running this workflow; wait, or remove the job and then the .lock file',
+      dag,
+    );
 }
 
 /** DAGMan would apply an old rescue file to the new DAG, and skip jobs that are out of date again. */
@@ -27,7 +30,7 @@ export async function submitDag(dag: string): Promise<string> {
   });
   if (codeOf(result) === 'ENOENT')
     throw new Failure(
-      'is written, but condor_submit_dag is not on PATH; submit it from an access point',
+      'was written, but condor_submit_dag is not on PATH; submit it from an access point',
       dag,
     );
   const lines = result.all.split('\n').filter(Boolean);

@@ -31,7 +31,7 @@ export function hasLineContinuation(line: string): boolean {
 
 function between(text: string, from: string, to: string): string {
   const start = text.indexOf(from);
-  if (start < 0) throw new Failure('cannot read what make printed; GNU make 4.0 or later is needed');
+  if (start < 0) throw new Failure("cannot parse make's output; GNU make 4.0 or later is needed");
   const end = text.indexOf(to, start);
   return text.slice(start + from.length, end < 0 ? undefined : end);
 }
@@ -99,7 +99,9 @@ export function nameSplitter({ files }: MakeDatabase): (list: string) => string[
       while (count > 1 && !files.has(words.slice(at, at + count).join(' '))) count--;
       const parts = words.slice(at, at + count);
       if (count > 1 && parts.every((part) => files.has(part))) {
-        throw new Failure(`${quote(parts.join(' '))} is both one file and several; rename it`);
+        throw new Failure(
+          `${quote(parts.join(' '))} could be one file name with spaces or several files; rename it`,
+        );
       }
       names.push(parts.join(' '));
     }

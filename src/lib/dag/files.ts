@@ -46,7 +46,7 @@ function stagedInputs(job: WorkflowJob, settings: DagSettings): StagedInput[] {
   const folder = inputs.find((name) => !isAbsolute(name) && isFolder(name));
   if (folder) throw translationError(job.target, `it needs the folder ${folder}; list its files, ${advice}`);
   for (const name of inputs.filter(isAbsolute))
-    warn(`${name} is not transferred; the execute nodes must see it there`);
+    warn(`${name} is not transferred; it must exist at that path on the execute nodes`);
   const sent = inputs.filter((name) => !isAbsolute(name));
   const prefix = sent.length > MOST_LOOSE_INPUTS ? `${plainName(job.target)}.in/` : '';
   return sent.map((name) => [name, prefix + plainName(name)]);
@@ -102,7 +102,8 @@ function removeFolder(path: string): void {
 function prepareFolder({ folder, gwkitRoot, sendsNode, sharedFileSystem }: DagSettings): void {
   const parts = ['jobs', 'inputs', 'gwkit', 'logs'];
   const foreignFile = fs.existsSync(folder) && fs.readdirSync(folder).find((name) => !parts.includes(name));
-  if (foreignFile) throw new Failure(`holds ${foreignFile}, which is not from gw-dag; move it away`, folder);
+  if (foreignFile)
+    throw new Failure(`contains ${foreignFile}, which gw-dag did not write; move it elsewhere`, folder);
   for (const part of parts) {
     if (part !== 'logs') removeFolder(join(folder, part));
     fs.mkdirSync(join(folder, part), { recursive: true });

@@ -60,7 +60,7 @@ async function runMake(call: MakeCall, flags: readonly string[], words: readonly
   const lines = result.stderr.split('\n');
   const said = lines.find((line) => /\*\*\*|No such file/.test(line)) ?? lines.at(-1)!;
   throw new Failure(
-    `${said.replace('*** ', '').replace(/\.?\s+Stop\.$/, '')}; mend that first, as make -n shows it`,
+    `${said.replace('*** ', '').replace(/\.?\s+Stop\.$/, '')}; fix the makefile first (make -n shows the same error)`,
   );
 }
 

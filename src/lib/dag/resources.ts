@@ -15,7 +15,7 @@ const SIZE = { form: /^\d+(\.\d+)? ?[KMGT]B?$/i, like: 'a size with its unit, su
 export const RESOURCES = {
   request_memory: { ...SIZE, fallback: '1GB' },
   request_disk: { ...SIZE, fallback: '1GB' },
-  request_cpus: { form: /^[1-9]\d*$/, like: 'a whole number from 1 up', fallback: '1' },
+  request_cpus: { form: /^[1-9]\d*$/, like: 'a positive integer', fallback: '1' },
 };
 
 export type Resource = keyof typeof RESOURCES;
@@ -73,11 +73,11 @@ function requested(job: WorkflowJob, resource: Resource, requests: ResourceReque
 function diskFor(value: string | undefined, { knownBytes, areInFolder, hasUrls }: InputSize): string {
   if (value === undefined && hasUrls)
     warn(
-      'the default request for disk does not count inputs given by URL; if they are large, give --request-disk',
+      'the default disk request does not count inputs given by URL; if they are large, give --request-disk',
     );
   if (value !== undefined && bytesOf(value) < knownBytes)
     warn(
-      `some jobs ask for ${value} of disk, which is less than their inputs take; raise --request-disk or REQUEST_DISK`,
+      `some jobs request ${value} of disk, which is less than the size of their inputs; raise --request-disk or REQUEST_DISK`,
     );
   // In KiB. HTCondor measures the inputs as each job is submitted, when those from other jobs are there too.
   return (

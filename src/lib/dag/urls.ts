@@ -34,7 +34,7 @@ export function stagedUrls(
     if (taken.has(name))
       throw translationError(
         job.target,
-        `a URL and another of its files are both named ${name}; rename or drop one`,
+        `a URL and another file of the job are both named ${name}; rename or drop one`,
       );
     taken.add(name);
     return [name, name];

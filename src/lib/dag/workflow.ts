@@ -45,7 +45,7 @@ function checkTranslatable(rule: MakeRule, database: MakeDatabase): void {
     throw translationError(rule.target, problem);
   };
   if (rule.isDoubleColon) refuse('it has double-colon rules; give it one recipe');
-  if (/\(.*\)$/.test(rule.target)) refuse('it is a member of an archive; make a file of it');
+  if (/\(.*\)$/.test(rule.target)) refuse('it is an archive member; use an ordinary file as the target');
   if (isRecursive(rule, database))
     refuse('its recipe runs $(MAKE) or has a + line; include the other makefile instead');
   if (database.files.get('.IGNORE')?.isTarget) refuse('.IGNORE is set; put - before the lines that may fail');
@@ -77,7 +77,7 @@ function checkExpansion(
     );
     if (called)
       warn(
-        `the exported ${name} calls $(${called}), which has run now, before any job; if that is meant, set it with :=`,
+        `the exported ${name} calls $(${called}), which was evaluated now, before any job; if that is intended, set it with :=`,
       );
   }
 }
@@ -89,7 +89,7 @@ function stepsOf({ lines }: Expansion, rule: MakeRule, oneShell: boolean): Recip
   if (mayFail.includes(true) && mayFail.length !== lines.length) {
     throw translationError(
       rule.target,
-      'its recipe has a - line, and a variable that expands to no line or several; use || true',
+      'its recipe has a line that starts with -, and a variable that expands to zero or several lines; use || true instead of -',
     );
   }
   return lines
@@ -158,6 +158,8 @@ export function planWorkflow({ database, expansions, exported }: MakePlan): Work
   for (const job of jobs) checkExpansion(job, job.parents.length > 0 || held.has(job), database);
   const serial = files.get('.NOTPARALLEL');
   if (serial?.isTarget && (serial.prerequisites === '' || waits.length === 0))
-    warn('.NOTPARALLEL is not passed on; to run one job at a time, submit with condor_submit_dag -maxjobs 1');
+    warn(
+      '.NOTPARALLEL is not passed on to DAGMan; to run one job at a time, submit with condor_submit_dag -maxjobs 1',
+    );
   return { jobs, waits, deletesOnError: files.get('.DELETE_ON_ERROR')?.isTarget ?? false };
 }

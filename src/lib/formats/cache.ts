@@ -135,7 +135,10 @@ export function pathOfEntry({ url, place }: CacheEntry): string {
   const parts = /^([a-z][a-z\d+.-]*):(?:\/\/[^/]*)?(\/.*)$/i.exec(url);
   if (!parts) return url === '-' ? './-' : url;
   if (parts[1].toLowerCase() !== 'file')
-    throw new Failure(`${quote(url)} is not a local file, and gwkit fetches none; copy it here first`, place);
+    throw new Failure(
+      `${quote(url)} is not a local file, and remote files are not downloaded; make a local copy first`,
+      place,
+    );
   return parts[2].replace(/(%[\da-f]{2})+/gi, (run) =>
     Buffer.from(run.replaceAll('%', ''), 'hex').toString(),
   );

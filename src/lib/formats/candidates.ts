@@ -35,7 +35,10 @@ function itemsOf(input: Input, tables: readonly string[] | undefined): AsyncGene
 
 function keep(tables: Map<string, Rows[]>, item: Item, input: Input): void {
   if (item.kind === 'series' || item.kind === 'spectrum')
-    throw new Failure(`holds a ${item.kind}, not rows; give a table of triggers or injections`, input.name);
+    throw new Failure(
+      `contains a ${item.kind}, not rows; give a table of triggers or injections`,
+      input.name,
+    );
   if (item.kind !== 'rows' && item.kind !== 'table') return;
   const name = item.kind === 'table' ? item.name : (item.table ?? PLAIN);
   if (!tables.has(name)) tables.set(name, []);
@@ -60,7 +63,7 @@ function triggerTable(tables: DocumentTables, asked: string | undefined): string
   if (name !== undefined && tables.has(name)) return name;
   const known = suggest(asked ?? '', names.filter(Boolean));
   throw new Failure(
-    asked ? `has no table ${asked}; ${known}` : `has no usual table of triggers; name one with -t (${known})`,
+    asked ? `has no table ${asked}; ${known}` : `has no standard trigger table; name one with -t (${known})`,
   );
 }
 
@@ -81,9 +84,9 @@ interface TriggerChoice {
 function sideTable(names: string[], table: string | undefined, file: string): string | undefined {
   if (table === undefined) return undefined;
   if (names.length === 1 && names[0] !== table)
-    return void note(`${file}: has no table ${table}; using its only one`);
+    return void note(`${file}: has no table ${table}; using its only table`);
   if (names.length > 1 && names.includes(table))
-    note(`${file}: using the table ${table}, as -t says; FILE::TABLE chooses another`);
+    note(`${file}: using the table ${table}, from -t; FILE::TABLE chooses another`);
   return table;
 }
 
@@ -129,7 +132,7 @@ async function* triggersOf(input: Input, choice: TriggerChoice): AsyncGenerator<
       hasAllSlides ||= item.kind === 'rows' && item.facts?.hasAllSlides === true && streamed === PLAIN;
       if (item.kind !== 'rows' || streamed === undefined) keep(tables, item, input);
       else if (!table && (name !== streamed || TRIGGER_TABLES.some((kept) => tables.get(kept)?.length)))
-        throw new Failure('holds rows of several tables; name one with -t', input.name);
+        throw new Failure('contains rows of several tables; name one with -t', input.name);
       else if (name === streamed) yield ofLag(item, lag);
     }
     if (isBorrowed && streamed !== undefined) sideTable([streamed, ...tables.keys()], table, input.name);

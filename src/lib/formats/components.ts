@@ -62,7 +62,7 @@ function componentOf(given: UncheckedComponent, size: number): Component {
       : Float64Array.from(cov ?? []);
   if (covariance.length !== size * size || !isCovariance(covariance, size))
     throw given.fault(
-      `a component has no width; give a positive std for each parameter, or a symmetric positive-definite ${size} by ${size} cov`,
+      `a component has no valid width; give a positive std for each parameter, or a symmetric positive-definite ${size} by ${size} cov`,
     );
   return { weight: weight[0], mean: Float64Array.from(mean), covariance };
 }

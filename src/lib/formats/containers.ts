@@ -131,7 +131,8 @@ export const FORMATS: readonly Format[] = [
     suffixes: ['gwf'],
     magic: ['IGWD\0'],
     holdsRawChannels: true,
-    advice: 'frames hold time series, which gw-data, gw-whiten, gw-plot and gw-segments read as input',
+    advice:
+      'frame files contain time series, which gw-data, gw-whiten, gw-plot and gw-segments read as input',
   },
   {
     name: 'root',
@@ -151,7 +152,7 @@ export const FORMATS: readonly Format[] = [
   {
     name: 'pickle',
     magic: ['\x80'],
-    advice: 'loading one runs whatever code it holds, so save it as JSON or HDF5 from Python',
+    advice: 'loading a pickle can run arbitrary code, so save it as JSON or HDF5 from Python',
   },
   {
     name: 'netcdf',
@@ -263,9 +264,9 @@ async function sniff(source: Source): Promise<string> {
   const binary = FORMATS.find(({ magic }) => magic?.some((bytes) => startsWith(source.head, bytes)));
   if (binary) return binary.name;
   if (await hasUserBlock(source)) return 'hdf5';
-  if (isTruncated(source)) throw new Failure('is empty or cut short; fetch or make it again', source.name);
+  if (isTruncated(source)) throw new Failure('is empty or truncated; download or regenerate it', source.name);
   if (!looksLikeText(source.head))
-    throw new Failure('is in no format that gwkit knows, or is cut short', source.name);
+    throw new Failure('is in an unrecognised format, or is truncated', source.name);
   // Enough is the first line that is neither blank nor a comment, so a live stream starts at once.
   const isEnough = (head: Buffer): boolean =>
     head.length > 65536 || /^[ \t]*([{<]|[^\s#%/[].*\r?\n)/m.test(head.toString());

@@ -25,7 +25,7 @@ async function holdsDraws(input: Input): Promise<boolean> {
   return FIGARO_OPENING.test(opening) || /"(n_cl|covs)"\s*:/.test(opening);
 }
 
-const damaged = (what: string): Failure => new Failure(`${what}; make the draws again`);
+const damaged = (what: string): Failure => new Failure(`${what}; regenerate the draws`);
 
 function field(record: Fields, name: string, length?: number): number[] {
   const numbers = flattenNumbers(record[name]);
@@ -42,7 +42,7 @@ function spaceOf(record: Fields): Space {
   const names = Array.isArray(record.names) ? record.names.map(cellToText) : defaultNames(bounds.length);
   const isNamed = names.length === bounds.length && new Set(names).size === names.length;
   if (!isNamed || !bounds.every(([low, high]) => low < high))
-    throw damaged('a draw does not have a name and rising bounds for each parameter');
+    throw damaged('a draw does not have a name and increasing bounds for each parameter');
   return {
     names,
     bounds,
@@ -83,7 +83,7 @@ async function* figaroRecords(input: Input): AsyncGenerator<PlacedRecord> {
     // Python writes the logarithm of a weight of 0 as -Infinity, which is not JSON.
     densities = JSON.parse(inner.replace(/(?<=[[,:]\s?)(-?Infinity|NaN)(?=[,\]}])/g, 'null'));
   } catch {
-    throw new Failure('the draws file is damaged or cut short; fetch or make it again', input.name);
+    throw new Failure('the draws file is damaged or truncated; download or regenerate it', input.name);
   }
   if (!Array.isArray(densities) || !densities.every((list) => Array.isArray(list) && list.every(isFields)))
     throw locate(damaged('is not a list of lists of draws'), input.name);
@@ -100,7 +100,7 @@ async function* streamRecords(input: Input): AsyncGenerator<PlacedRecord> {
   for await (const rows of onlyRows(readContainer(rest))) {
     if (!rows.columns.some(({ name }) => name === 'covs'))
       throw new Failure(
-        'these are not mixture draws; make some with gw-population fit',
+        'these are not mixture draws; create them with gw-population fit',
         rows.place?.(0) ?? input.name,
       );
     for (let row = 0; row < rows.length; row++)
@@ -119,7 +119,7 @@ export async function readDraws(input: Input): Promise<Draws[]> {
       const draws = densities.get(label) ?? { label: label || undefined, space, includesDvdz, mixtures: [] };
       if (JSON.stringify(space) !== JSON.stringify(draws.space) || includesDvdz !== draws.includesDvdz)
         throw new Failure(
-          'this draw has other parameters or bounds than those before; give each density its own label',
+          'this draw has different parameters or bounds from the earlier draws; give each density its own label',
         );
       draws.mixtures.push(mixtureOf(record, space.names.length));
       densities.set(label, draws);
@@ -127,7 +127,8 @@ export async function readDraws(input: Input): Promise<Draws[]> {
       throw locate(error, where);
     }
   }
-  if (densities.size === 0) throw new Failure('holds no draws; make some with gw-population fit', input.name);
+  if (densities.size === 0)
+    throw new Failure('contains no draws; create them with gw-population fit', input.name);
   return [...densities.values()];
 }
 

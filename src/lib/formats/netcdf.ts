@@ -24,7 +24,8 @@ function numberAt(bytes: Buffer, at: number, type: number): number {
   return type === FLOAT ? bytes.readFloatBE(at) : bytes.readIntBE(at, BYTES_OF_TYPE[type]);
 }
 
-const damaged = (): Failure => new Failure('the NetCDF file is damaged or cut short; fetch or make it again');
+const damaged = (): Failure =>
+  new Failure('the NetCDF file is damaged or truncated; download or regenerate it');
 
 /** The header is three lists: dimensions, attributes and variables. Everything in it is padded to four bytes. */
 function readVariables(bytes: Buffer): Variable[] {
@@ -123,12 +124,12 @@ function* eventTables(bytes: Buffer, variables: readonly Variable[], param: Vari
 function* plainTables(bytes: Buffer, variables: readonly Variable[], file: string): Generator<FileRows> {
   const columns = variables.filter(({ name, shape, type }) => {
     if (shape.length > 1 || type === CHAR)
-      warn(`the variable ${name} is no column of numbers, and is left out`, file);
+      warn(`the variable ${name} is not a numeric column, and is skipped`, file);
     return shape.length === 1 && type !== CHAR;
   });
   const tables = new Set(columns.map(({ dimensions }) => dimensions[0]));
   if (tables.size === 0)
-    throw new Failure('the NetCDF file has no variable of one dimension; convert it to CSV or HDF5');
+    throw new Failure('the NetCDF file has no one-dimensional variable; convert it to CSV or HDF5');
   for (const table of tables) {
     const own = columns.filter(({ dimensions }) => dimensions[0] === table);
     yield rowsFromColumns(

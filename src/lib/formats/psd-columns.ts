@@ -19,7 +19,7 @@ export function isAmplitude(values: Float64Array, name: string, file: string): b
   if (/^[ap]sd$/i.test(name.trim())) return /^a/i.test(name.trim());
   const typical = upperMedian(values.filter((value) => value > 0));
   const isAsd = typical > 1e-30 && typical < 1e-15;
-  note(`${file}: reading it as ${isAsd ? 'an ASD' : 'a PSD'}, by the size of its values`);
+  note(`${file}: reading it as ${isAsd ? 'an ASD' : 'a PSD'}, judging by the size of its values`);
   return isAsd;
 }
 
@@ -30,7 +30,7 @@ function checkPoints(
 ): void {
   frequencies.forEach((hz, point) => {
     if (!(hz >= 0 && hz < 1e7) || hz <= frequencies[point - 1])
-      throw new Failure('the frequencies must rise from 0 Hz or above; is this a PSD?', place(point));
+      throw new Failure('the frequencies must be non-negative and increasing; is this a PSD?', place(point));
     if (!(values[point] >= 0))
       throw new Failure(`a PSD cannot be ${values[point]}; use 0 for no data`, place(point));
   });

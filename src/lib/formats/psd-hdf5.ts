@@ -61,7 +61,7 @@ function spectrumOf(file: File, dataset: Dataset): Spectrum {
   const get = (name: string): unknown => attribute(dataset, name);
   const [f0Hz, deltaFHz] = [Number(get('f0') ?? get('x0') ?? 0), Number(stepOf(dataset))];
   if (!(f0Hz >= 0 && deltaFHz > 0))
-    throw new Failure(`the dataset ${dataset.path} has no valid frequencies; write it again`);
+    throw new Failure(`the dataset ${dataset.path} has no valid frequencies; regenerate the file`);
   const scale = strainScale(file, dataset) ** 2;
   const values = readNumbers(dataset).map((value) => value / scale);
   const unit = String(get('unit'));

@@ -16,7 +16,7 @@ function fromElement(element: Container): Spectrum {
   const pairs = array?.values;
   if (!(deltaFHz > 0) || array.dimensions[1]?.length !== 2 || !(pairs instanceof Float64Array)) {
     throw new Failure(
-      'a REAL8FrequencySeries has no Array of frequency and value with a Scale; write it again',
+      'a REAL8FrequencySeries has no Array of frequency and value with a Scale; regenerate the file',
     );
   }
   const name = bareName(array.attributes.Name, 'array');
@@ -45,7 +45,7 @@ export function psdsIn(top: Container): Spectrum[] {
 export function asPsd(spectrum: Spectrum, file: string): Spectrum {
   const { quantity = 'psd' } = spectrum.fields;
   if (quantity !== 'psd' && quantity !== 'asd' && quantity !== 'unknown') {
-    throw new Failure(`holds a spectrum of ${cellToText(quantity)}, not a PSD`, file);
+    throw new Failure(`contains a spectrum of ${cellToText(quantity)}, not a PSD`, file);
   }
   const bad = spectrum.values.findIndex((value) => !(value >= 0));
   if (bad >= 0) {
@@ -112,7 +112,7 @@ export const layout: Layout<Spectrum> = {
       );
     if (psds.length === 0)
       throw new Failure(
-        'holds no PSD; give LIGO_LW, HDF5, or two columns of frequency and value, or name one of several curves as FILE::COLUMN',
+        'contains no PSD; give LIGO_LW, HDF5, or two columns of frequency and value, or name one of several curves as FILE::COLUMN',
       );
     yield* psds;
   },

@@ -51,7 +51,7 @@ export function choosePsd(
     );
   const { headedFor = ifo } = own[0];
   if (ifo !== undefined && headedFor !== ifo)
-    warn(`its curve is headed ${headedFor}, but is used for ${ifo}`, file);
+    warn(`its curve is labelled ${headedFor}, but is used for ${ifo}`, file);
   return own.length > 1 ? oneOfSeveral(own, file, time) : own[0];
 }
 
@@ -76,7 +76,7 @@ export const PSD_WRITERS: Record<string, Writer> = {
     const spectra: Spectrum[] = [];
     for await (const item of items) if (item.kind === 'spectrum') spectra.push(item);
     if (spectra.some(({ fields }) => !fields.ifo))
-      warn('the PSD names no detector, which LAL needs; give --ifo');
+      warn('the PSD has no detector name, which LAL needs; give --ifo');
     return (await import('./ligolw/write.js')).writeLigolw(container(undefined, container('psd', spectra)));
   },
 };

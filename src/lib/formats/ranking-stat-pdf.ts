@@ -51,7 +51,7 @@ function binsOf(kind: string, numbers: number[], count: number): Bins | undefine
 }
 
 function histogram(pdf: Container, name: string, where: string): Bins & { counts: Float64Array } {
-  const damaged = (what: string): Failure => new Failure(`${name} ${what}; make the file again`, where);
+  const damaged = (what: string): Failure => new Failure(`${name} ${what}; regenerate the file`, where);
   const element = pdf.containers.find(({ attributes }) => attributes.Name?.startsWith(`${name}:`));
   const array = element && arrayNamed(element, 'array');
   if (!element || !array) throw damaged('is missing');
@@ -81,7 +81,7 @@ export async function readRankingCounts(inputs: AsyncIterable<Input>): Promise<R
     );
     if (pdfs.length === 0)
       throw new Failure(
-        "holds no RankingStatPDF; give gstlal's marginalised ranking statistic PDF file",
+        "contains no RankingStatPDF; give gstlal's marginalised ranking statistic PDF file",
         input.name,
       );
     for (const pdf of pdfs) {
@@ -95,7 +95,7 @@ export async function readRankingCounts(inputs: AsyncIterable<Input>): Promise<R
         const sum = (total ??= { edges, centres, signal: zeros(), noise: zeros(), zeroLag: zeros() });
         if (edges.length !== sum.edges.length || edges.some((edge, i) => edge !== sum.edges[i]))
           throw new Failure(
-            `${name} has other bins than the PDFs before it; give files of one analysis`,
+            `${name} has different bins from the earlier PDFs; give files from one analysis`,
             input.name,
           );
         counts.forEach((count, bin) => (sum[field][bin] += count));

@@ -45,7 +45,7 @@ export type DataKind = keyof DataKinds;
 const DESCRIPTIONS: Record<DataKind, string> = {
   table: 'a table or a stream of records',
   samples: 'a table or a stream of records',
-  strain: 'strain that gwkit reads',
+  strain: 'strain in a supported layout',
   channels: 'time series',
   'channel list': 'time series',
   psd: 'a PSD',

@@ -17,7 +17,7 @@ export function formatForRewriting(input: Input): string {
   const held = compressionOfContent(rawHead);
   if (held && !compressionOfPath(input.name))
     warn(
-      `holds ${held.name} data, but is written back uncompressed; a name that ends in ${held.suffix} prevents that`,
+      `contains ${held.name} data, but is written back uncompressed; add ${held.suffix} to its name to keep it compressed`,
       input.name,
     );
   return /^\s*\[/.test(input.head.toString()) ? 'json' : input.format;

@@ -113,7 +113,10 @@ export async function readSearches(
         const group = groups.get(key) ?? { labels, name, key, searches: [], thresholds: [], unit };
         groups.set(key, group);
         if (!unit !== !group.unit)
-          throw new Failure('only some rows have a vt_unit; give it to all or to none', rows.place?.(row));
+          throw new Failure(
+            'only some rows have a vt_unit; set it on all rows or on none',
+            rows.place?.(row),
+          );
         const factor = unitFactor(unit, group.unit);
         group.thresholds.push(...thresholdAt(rows, row));
         group.searches.push({
@@ -123,7 +126,7 @@ export async function readSearches(
         });
       }
     }
-    if (count === 0) throw new Failure('holds no searches; give rows with vt and lambda', input.name);
+    if (count === 0) throw new Failure('contains no searches; give rows with vt and lambda', input.name);
   }
   return [...groups.values()];
 }

@@ -37,7 +37,7 @@ export async function* readSingleTriggers(
   if (!isFound && others.size > 0 && (searched.length === before || table !== undefined)) {
     const held = [...others].slice(0, 6).join(', ');
     throw new Failure(
-      `holds ${held}, but no ${table ?? TABLE}; give triggers, or name their table with -t`,
+      `contains ${held}, but no ${table ?? TABLE}; give triggers, or name their table with -t`,
       input.name,
     );
   }

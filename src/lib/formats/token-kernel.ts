@@ -45,7 +45,7 @@ export function tokenKernel(): TokenKernel {
     reach(top) {
       if (top <= kernel.bytes.length) return;
       // Addresses are passed as signed 32-bit integers.
-      if (top >= 2 ** 31) throw new Failure('a row is too large to hold; split it');
+      if (top >= 2 ** 31) throw new Failure('a row is too large to process; split it');
       memory.reach(top);
       kernel.bytes = Buffer.from(memory.buffer());
       kernel.words = new Int32Array(memory.buffer());

@@ -64,7 +64,7 @@ export function createAppender(path: string, mode?: number): Appender {
           return target.set(bytes.subarray(position - start, position - start + target.length));
       }
       if (readSync(fd, target, 0, target.length, position) !== target.length)
-        throw new Error(`${path} was cut short`);
+        throw new Error(`${path} was truncated`);
     },
     async close() {
       await Promise.all([...underWay.values()].map(({ done }) => done));

@@ -92,7 +92,7 @@ export async function* decompress(
     yield* compression.expand(chunks);
   } catch (error) {
     if (error instanceof Failure) throw locate(error, name);
-    const problem = `the ${compression.name} data are cut short or damaged (${messageOf(error)})`;
-    throw new Failure(`${problem}; fetch or make the file again`, name);
+    const problem = `the ${compression.name} data are truncated or damaged (${messageOf(error)})`;
+    throw new Failure(`${problem}; download or regenerate the file`, name);
   }
 }

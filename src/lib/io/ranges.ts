@@ -11,7 +11,7 @@ export interface RangeReader {
 }
 
 export const damagedFileError = (file?: string): Failure =>
-  new Failure('is damaged or cut short; fetch or make it again', file);
+  new Failure('is damaged or truncated; download or regenerate it', file);
 
 /** The file stays open until the source is closed. */
 export async function createRangeReader(source: Source): Promise<RangeReader> {

@@ -119,7 +119,7 @@ export async function openSource(path: string): Promise<Source> {
   const name = isStdin ? 'stdin' : path;
   // The second reading would be empty, which can look like an answer.
   if (isStdin && hasOpenedStdin)
-    throw new UsageError('stdin is wanted twice; name a file for one of the inputs');
+    throw new UsageError('stdin is used for two inputs; name a file for one of the inputs');
   hasOpenedStdin ||= isStdin;
   async function* read(fd: number, isOurs: boolean): AsyncGenerator<Buffer> {
     try {

@@ -4,7 +4,7 @@ const ADVICE: Record<string, string> = {
   ENOENT: 'no such file or folder; check the path',
   ENOTDIR: 'part of the path is not a folder; check the path',
   EISDIR: 'is a folder; name a file',
-  EACCES: 'permission denied; check who may use it and its folder',
+  EACCES: 'permission denied; check the permissions of the file and its folder',
   EROFS: 'the file system is read-only; write somewhere else',
   ENOSPC: 'the disk is full; free some space or write somewhere else',
   EDQUOT: 'the disk quota is used up; free some space or write somewhere else',

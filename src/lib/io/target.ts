@@ -191,7 +191,7 @@ export async function updateTarget(
   try {
     const path = followLinks(target);
     if (fs.statSync(path, { throwIfNoEntry: false })?.isFile() === false) {
-      throw new Failure('only an ordinary file can be added to', target);
+      throw new Failure('can only add to a regular file', target);
     }
     const turn = await (await import('./file-lock.js')).acquireFileLock(path);
     try {
@@ -199,7 +199,7 @@ export async function updateTarget(
       const stamp = stampOf(path);
       await replaceFile(path, target, makerOf(await revise(stamp !== undefined), target), () => {
         if (!turn.isHeld() || stampOf(path) !== stamp)
-          throw new Failure('another job changed it meanwhile; run this one again', target);
+          throw new Failure('another job changed it in the meantime; rerun this command', target);
       });
     } finally {
       turn.release();

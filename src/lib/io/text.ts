@@ -37,7 +37,7 @@ async function* transcode(chunks: Chunks, encoding: string, name: string): Async
     try {
       return Buffer.from(decoder.decode(chunk, { stream: chunk !== undefined }));
     } catch {
-      throw new Failure(`the text is not valid ${encoding}, or is cut short; save it again as UTF-8`, name);
+      throw new Failure(`the text is not valid ${encoding}, or is truncated; save it again as UTF-8`, name);
     }
   };
   const decoder = new TextDecoder(encoding, { fatal: true });

@@ -115,7 +115,7 @@ export async function* unxz(chunks: Chunks): AsyncGenerator<Buffer> {
       const extraFilters = stream.blocks.length > 0 ? stream.bytes[EDGE_BYTES + 1] & 3 : 0;
       if (extraFilters === 0) throw error;
       throw new Failure(
-        'the xz data use a filter besides LZMA2, such as delta; pipe the file through xz -dc',
+        'the xz data use a filter other than LZMA2, such as delta; pipe the file through xz -dc',
       );
     }
   }

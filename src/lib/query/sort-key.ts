@@ -114,7 +114,8 @@ export function createSortKey(isDescending: boolean): SortKey {
     const value = cellToNumber(COMMA_NUMBER.test(text) ? text.replace(',', '.') : (limit ?? estimate));
     if (value === undefined) return undefined;
     const advice = text.includes(',') ? '; if the comma is its decimal mark, give --decimal-comma' : '';
-    if (!hasWarned) warn(`${name} holds text such as ${quote(text)}, which is sorted as ${value}${advice}`);
+    if (!hasWarned)
+      warn(`${name} contains text such as ${quote(text)}, which is sorted as ${value}${advice}`);
     hasWarned = true;
     return value;
   }
@@ -151,7 +152,7 @@ export function createSortKey(isDescending: boolean): SortKey {
         else if (!tokens || !addTimeToken(tokens, row)) addCell(name, cellAt(column, row));
       }
       if (hasNumber && word !== undefined)
-        warn(`${name} holds numbers, and text such as ${quote(word)}, which is sorted after them`);
+        warn(`${name} contains both numbers and text such as ${quote(word)}, which is sorted after them`);
     },
     levels(first) {
       const levels = [keys, remainders ?? []].flat().map((level) => level.subarray(first, count));

@@ -12,14 +12,17 @@ export interface Constraint {
 
 export const FINITE: Constraint = { wanted: 'a finite number', test: Number.isFinite };
 export const NON_NEGATIVE: Constraint = {
-  wanted: 'a number from 0 up',
+  wanted: 'a non-negative number',
   test: (value) => value >= 0 && value < Infinity,
 };
 export const POSITIVE: Constraint = {
   wanted: 'a positive number',
   test: (value) => value > 0 && value < Infinity,
 };
-export const LOGARITHM: Constraint = { wanted: 'a logarithm below inf', test: (value) => value < Infinity };
+export const LOGARITHM: Constraint = {
+  wanted: 'a logarithm less than inf',
+  test: (value) => value < Infinity,
+};
 
 export function checkNumbers(
   rows: Rows,

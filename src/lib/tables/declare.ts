@@ -23,7 +23,7 @@ function typeOfValues(column: Column, earlier: string | undefined): string | und
       const wider = widenType(type, cell);
       if (wider === 'lstring' && /^(int|real)/.test(type ?? earlier ?? '')) {
         warn(
-          `${column.name} holds numbers, and text such as ${quote(cellToText(cell))}; all of it is stored as text`,
+          `${column.name} contains both numbers and text such as ${quote(cellToText(cell))}; all of it is stored as text`,
         );
       }
       type = wider;

@@ -27,7 +27,7 @@ export type MetadataTables = Map<string, Fields[]>;
 /** From `TABLE:NAME=VALUE,...`. A value may hold commas, and an empty one is null. */
 export function parseEntry(text: string): MetadataEntry {
   const [, table, list] = /^(\w+):(\w+=.*)$/s.exec(text) ?? [];
-  if (table === undefined) throw new UsageError(`${text} is not like time_slide:H1=0,L1=5`);
+  if (table === undefined) throw new UsageError(`${text} is not of the form time_slide:H1=0,L1=5`);
   const schema = schemaOf(table);
   if (schema?.id === undefined) {
     const known = Object.keys(STANDARD_TABLES).filter((name) => STANDARD_TABLES[name].id);

@@ -72,19 +72,19 @@ export function coerceCell(cell: Cell, type: string): Cell {
   };
   switch (info.family) {
     case 'integer': {
-      const value = toInteger(cell) ?? fail('is not a whole number, as it must be in');
+      const value = toInteger(cell) ?? fail('is not a whole number, as required for type');
       const top = 2 ** (8 * info.bytes - (info.signed ? 1 : 0));
       return value < top && value >= (info.signed ? -top : 0) ? value : fail('is out of range for');
     }
     case 'real': {
-      const value = cellToNumber(cell) ?? fail('is not a number, as it must be in');
+      const value = cellToNumber(cell) ?? fail('is not a number, as required for type');
       const overflows = !Number.isFinite(info.bytes === 4 ? Math.fround(value) : value);
       return overflows && /\d/.test(cellToText(cell)) ? fail('is out of range for') : value;
     }
     case 'complex':
       return parseComplex(cellToText(cell))
         ? cellToText(cell).trim()
-        : fail('is not like 1+i-2, as it must be in');
+        : fail('is not of the form 1+i-2, as required for type');
     case 'boolean':
       return /^(true|false|[01])$/i.test(cellToText(cell))
         ? /^[t1]/i.test(cellToText(cell))
@@ -92,7 +92,7 @@ export function coerceCell(cell: Cell, type: string): Cell {
     case 'blob':
       return typeof cell === 'string' && /^[\w+/=\s-]*$/.test(cell)
         ? cell
-        : fail('is not base64, as it must be in');
+        : fail('is not base64, as required for type');
     case 'text':
       return cellToText(cell);
   }

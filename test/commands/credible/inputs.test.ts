@@ -182,7 +182,7 @@ test.each([
   ['map.fits --volume', '', 1, /map.fits: the map has no distance layers/],
   ['map.fits --catalogue -', 'ra,dec\n1,1\n197,-23\n', 1, /stdin:3: ra is 197.*--degrees/],
   ['galactic.fits --at 1,1', '', 1, /COORDSYS is 'G'/],
-  ['cut.fits', '', 1, /cut.fits: the file is cut short/],
+  ['cut.fits', '', 1, /cut.fits: the file is truncated/],
 ])('refuses %j on %j', async (flags, input, code, message) => {
   const maps = {
     'map.fits': flatMap(),

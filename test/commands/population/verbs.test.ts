@@ -187,12 +187,12 @@ test.each([
   [
     "printf '\\x80\\x04\\x95abcdefghijklmnopqrstuvwxyz' | gw-population eval",
     1,
-    /PICKLE.*runs whatever code/,
+    /PICKLE.*can run arbitrary code/,
   ],
   [
     'gw-population mixture -b 0,1 --mean 0.5 --std 0.1 --to json | cut -c 1-90 | gw-population eval',
     1,
-    /cut short/,
+    /truncated/,
   ],
   ['gw-population eval < /dev/null', 1, /no draws/],
   ['echo \'{"x":1}\' | gw-population eval', 1, /stdin:1: these are not mixture draws/],
@@ -214,7 +214,7 @@ test.each([
 
   ['gw-population cosmology --label A', 1, /stdin: no analysis, event or table A/],
   ['gw-population fit --selection x', 2, /--selection requires --hierarchical/],
-  ['gw-population fit -o draws.pkl', 2, /pickles are not written/],
+  ['gw-population fit -o draws.pkl', 2, /cannot write pickle files/],
   ['gw-population sample --density x -b -1,1', 1, /--density is -/],
   ["printf 'chi_p chi_eff q\\n0.1 0 2\\n' | gw-population chi-p-prior", 1, /stdin:2: q is 2/],
   ['gw-rate vt -T 1', 2, /requires --selection, --selection-table or --injections/],
@@ -229,7 +229,7 @@ test.each([
 test('of several ranges the first counts, with a warning', async () => {
   const line = 'gw-population redshift --coefs 0,0,0,0 -n 3 --range';
   const { stdout, stderr } = await sh(`${line} 0,1,2,3`);
-  expect(stderr).toContain('only the first counts');
+  expect(stderr).toContain('only the first is used');
   expect(stdout).toBe(await output(`${line} 0,1`));
 });
 

@@ -56,7 +56,7 @@ test.each([
   ['time,snr\n1,2\n', /no column start/],
   ['{"start":1,"end":2,"list":"valid"}\n', /give active or known/],
   ['<LIGO_LW></LIGO_LW>', /contains no segments/],
-  ['{"active":[[1,2],[3', /cut short/],
+  ['{"active":[[1,2],[3', /truncated/],
 ])('refuses %j, and leaves no file', async (input, message) => {
   const cwd = folderWith();
   expect(await failure('gw-segments cat -o out.txt', { cwd, input })).toMatch(message);

@@ -31,7 +31,7 @@ describe('the suffix of -o', () => {
       'a\n1\n2\n',
     );
     await output('seq 100000 | zstd -c > long.zst', { cwd });
-    expect(await failure('head -c 9000 long.zst | gw-ligolw-cat >/dev/null', { cwd })).toContain('cut short');
+    expect(await failure('head -c 9000 long.zst | gw-ligolw-cat >/dev/null', { cwd })).toContain('truncated');
   });
 });
 

@@ -50,10 +50,10 @@ test('a file cut at any byte is refused', async () => {
   for (const bytes of [whole, gzipSync(whole)]) {
     for (let length = 2; length < bytes.length; length++) {
       const message = await read(bytes.subarray(0, length)).catch((error) => error.message);
-      if (!/cut short/.test(message)) expect.fail(`cut at ${length}: ${message}`);
+      if (!/truncated/.test(message)) expect.fail(`cut at ${length}: ${message}`);
     }
   }
-  await expect(read(Buffer.concat([whole, whole.subarray(2880, 6000)]))).rejects.toThrow('cut short');
+  await expect(read(Buffer.concat([whole, whole.subarray(2880, 6000)]))).rejects.toThrow('truncated');
 });
 
 const uniqMap = (uniq) =>
@@ -61,7 +61,7 @@ const uniqMap = (uniq) =>
 
 test.each([
   ['a huge row count', flatMap({ NAXIS2: 12 * 4 ** 15, NSIDE: 2 ** 15 }), 'GWKIT_MAX_GRID'],
-  ['more rows than there are', flatMap({ NAXIS2: 12 * 4 ** 11, NSIDE: 2 ** 11 }), 'cut short'],
+  ['more rows than there are', flatMap({ NAXIS2: 12 * 4 ** 11, NSIDE: 2 ** 11 }), 'truncated'],
   [
     'a huge row',
     flatMap({ NAXIS1: 96 * 4 ** 11, NAXIS2: 1, TFORM1: `${12 * 4 ** 11}D`, NSIDE: 2 ** 11 }),
@@ -72,12 +72,12 @@ test.each([
   ['another row length', flatMap({ TFORM1: 'E' }), 'NAXIS1 gives 8'],
   ['no ordering', flatMap({ ORDERING: undefined }), 'ORDERING'],
   ['no map', flatMap({ ORDERING: undefined, PIXTYPE: undefined }), 'no HEALPix table'],
-  ['negative values', flatMap({}, { scale: -1 }), 'no probability'],
-  ['NaN', flatMap({}, { scale: NaN }), 'no probability'],
+  ['negative values', flatMap({}, { scale: -1 }), 'not a probability'],
+  ['NaN', flatMap({}, { scale: NaN }), 'not a probability'],
   ['a pixel inside an earlier one', uniqMap([4, 17]), 'row 2 overlaps'],
   ['a pixel around an earlier one', uniqMap([17, 4]), 'row 2 overlaps'],
-  ['a UNIQ below 4', uniqMap([4, 3]), 'row 2 is no HEALPix pixel'],
-  ['a negative UNIQ', uniqMap([-4]), 'row 1 is no HEALPix pixel'],
+  ['a UNIQ below 4', uniqMap([4, 3]), 'row 2 is not a valid HEALPix pixel'],
+  ['a negative UNIQ', uniqMap([-4]), 'row 1 is not a valid HEALPix pixel'],
 ])('refuses %s', async (_, bytes, message) => {
   await expect(read(bytes)).rejects.toThrow(message);
 });

@@ -63,7 +63,7 @@ test('a file cut anywhere is refused', async () => {
   const whole = readFileSync(join(folder, 'a.h5'));
   for (let length = whole.length - 1; length >= 0; length -= length > 60 ? 53 : 1) {
     writeFileSync(join(folder, 'cut.h5'), whole.subarray(0, length));
-    await expect(read(join(folder, 'cut.h5')), String(length)).rejects.toThrow('cut short');
+    await expect(read(join(folder, 'cut.h5')), String(length)).rejects.toThrow('truncated');
   }
 });
 
@@ -73,7 +73,7 @@ test('works through pipes, and gives the same bytes each time', async () => {
     ROWS,
   );
   await output('sleep 1; gw-ligolw-cat a.ndjson --to hdf5-columns | cmp - a.h5', { cwd });
-  expect(await failure('head -c 900 a.h5 | gw-ligolw-cat -o b.csv', { cwd })).toContain('cut short');
+  expect(await failure('head -c 900 a.h5 | gw-ligolw-cat -o b.csv', { cwd })).toContain('truncated');
 });
 
 test('says so when a time loses digits', async () => {
@@ -101,5 +101,5 @@ test('an integer from 2^63 up keeps its sign when a later batch holds only small
     )(path);
   await write(2n ** 64n - 1n, 1);
   expect(await read(path)).toEqual([{ hash: 2n ** 64n - 1n }, { hash: 1 }]);
-  await expect(write(2n ** 64n - 1n, -1)).rejects.toThrow('no one integer type');
+  await expect(write(2n ** 64n - 1n, -1)).rejects.toThrow('no single integer type');
 });

@@ -78,5 +78,5 @@ test('NetCDF variables along one dimension are columns, unpacked, also where the
     { mass: 31.5, packed: 'nan' },
     { mass: 32.5, packed: 13 },
   ]);
-  expect(await failure('head -c -4 $FIXTURES/records.nc | gw-ligolw-cat -o /dev/null')).toMatch(/cut short/);
+  expect(await failure('head -c -4 $FIXTURES/records.nc | gw-ligolw-cat -o /dev/null')).toMatch(/truncated/);
 });

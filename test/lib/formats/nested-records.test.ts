@@ -54,7 +54,7 @@ test('blank lines, comments and a record spread over lines lose no draw', async 
 });
 
 test.each([
-  [LINE.slice(0, 30), /cut short/],
+  [LINE.slice(0, 30), /truncated/],
   [
     '{"_kind":"error","command":"gw-x","message":"no luck"}\n',
     /gw-x failed earlier in the pipeline: no luck/,

@@ -103,6 +103,6 @@ duration: 0.01 0.25\nfrequency: 120 118\nlow: 64\nsSNR: 1e2 144\n#skyID theta\n7
     expect(await records('gw-ligolw-cat -t cwb -c far,rho', { input })).toMatchObject([
       { far: 1e-5, rho: [9.5, 8] },
     ]);
-    expect(await failure('gw-ligolw-cat', { input: input.replace(' 144', '') })).toContain('cut short');
+    expect(await failure('gw-ligolw-cat', { input: input.replace(' 144', '') })).toContain('truncated');
   });
 });

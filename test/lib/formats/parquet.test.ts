@@ -28,6 +28,6 @@ test('two tables, and a cut file, are errors; text that begins with PAR1 is text
   const cwd = folderWith({ two: '{"_table":"a","x":1}\n{"_table":"b","x":1}\n' });
   expect(await failure('gw-ligolw-cat two -o two.parquet', { cwd })).toMatch(/one table.*a and b/);
   await output('gw-ligolw-cat two -t a -o a.parquet', { cwd });
-  expect(await failure('head -c -9 a.parquet | gw-ligolw-cat', { cwd })).toMatch(/cut short/);
+  expect(await failure('head -c -9 a.parquet | gw-ligolw-cat', { cwd })).toMatch(/truncated/);
   expect(await output('gw-ligolw-cat', { input: 'PAR1,PAR2\n1,2\n' })).toBe('{"PAR1":1,"PAR2":2}\n');
 });

@@ -40,7 +40,7 @@ test("Omicron's segments are those of its segments tree alone", async () => {
 });
 
 test('a cut file, and a damaged basket, are errors', async () => {
-  expect(await failure('gw-ligolw-cat', { input: OMICRON.subarray(0, -100) })).toMatch(/cut short/);
+  expect(await failure('gw-ligolw-cat', { input: OMICRON.subarray(0, -100) })).toMatch(/truncated/);
   const input = Buffer.from(OMICRON);
   input[input.indexOf('ZL\x08', input.indexOf('TBasket\x04time'), 'latin1') + 30] ^= 1;
   expect(await failure('gw-ligolw-cat -t triggers', { input })).toMatch(/damaged/);

@@ -51,7 +51,7 @@ test('a name below the sampled lines keeps its zero', async () => {
 });
 
 test.each([
-  ['a,b,c\n1,2,3\n4,5', /cut short/],
+  ['a,b,c\n1,2,3\n4,5', /truncated/],
   ['a b c\n1 2 3\n4 5\n', /has 2 cells where there should be 3/],
   ['1,2,3\n4,5\n6,7,8\n', /has 2 cells where there should be 3/],
   ['\\begin{tabular}{cc}\n1 & 2\n', /LaTeX/],

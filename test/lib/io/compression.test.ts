@@ -45,7 +45,7 @@ for (const command of ['gzip', 'bzip2 -1', 'xz -0', 'xz -0 -C sha256 --block-siz
       const member = pack(command, TEXTS[2]);
       for (const tail of [member.subarray(0, 2), member.subarray(0, -5), member.subarray(20)])
         await expect(unpack(Buffer.concat([member, Buffer.alloc(8), tail]))).rejects.toThrow(
-          'cut short or damaged',
+          'truncated or damaged',
         );
     });
   });

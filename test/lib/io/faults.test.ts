@@ -152,11 +152,11 @@ test('a reader that does not read holds the writer back', async () => {
 test.each([
   ['a missing file', 'gw-ligolw-cat absent.xml', /absent.xml: no such file/],
   ['bad usage', 'gw-ligolw-cat --nonsense', /unknown option/],
-  ['late damage', `(yes '{"a":1}' | head -100000; echo '{"a":') | gw-ligolw-cat`, /cut short/],
+  ['late damage', `(yes '{"a":1}' | head -100000; echo '{"a":') | gw-ligolw-cat`, /truncated/],
   [
     'late damage, in CSV',
     `(yes '{"a":1}' | head -100000; echo '{"a":') | gw-ligolw-cat --to csv`,
-    /cut short/,
+    /truncated/,
   ],
 ])('%s upstream fails the end of a pipeline, without pipefail', async (_, upstream, message) => {
   const cwd = folderWith();

@@ -55,7 +55,7 @@ export function seriesView(): View<Series> {
         [faint(axisEnds(formatGps(start), formatGps(end), width))],
         [
           faint(
-            `largest |value| ${shortNumber(peak, 4)} at ${formatGps(peakTime)}; pipe it, or give -o, for the samples`,
+            `largest |value| ${shortNumber(peak, 4)} at ${formatGps(peakTime)}; use a pipe or -o to get the samples`,
           ),
         ],
       ];

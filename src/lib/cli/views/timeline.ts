@@ -77,7 +77,7 @@ export function timelineView(): View<Rows> {
       return [
         ...bars,
         [faint(' '.repeat(margin) + axisEnds(shortCell(from), shortCell(to), width))],
-        [faint(`height: share of the time active; · known, not active${more}`)],
+        [faint(`height: fraction of time active; · known, not active${more}`)],
       ];
     },
   };

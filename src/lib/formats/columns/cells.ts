@@ -54,7 +54,7 @@ function valueDecoder(name: string, decimalComma: boolean, blank?: string): Toke
     const bare = (isQuoted ? text : text.replace(/\s+#.*/, '')).trim().replace(/^\u2212/, '-');
     if (decimalComma && /^[+-]?[1-9]\d{0,2}(\.\d{3})+(,\d+)?$/.test(bare)) {
       throw new Failure(
-        `${quote(text)} has a point in a file of decimal commas; save it without thousands separators`,
+        `${quote(text)} contains a point, but the file uses decimal commas; save it without thousands separators`,
       );
     }
     const number = parseNumber(decimalComma && COMMA_NUMBER.test(bare) ? bare.replace(',', '.') : bare);

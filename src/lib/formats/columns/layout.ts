@@ -281,7 +281,7 @@ export function findLayout(text: Buffer, options: ReadOptions): TextLayout {
     .find(looksLikeData);
   if (stray !== undefined) {
     throw new Failure(
-      `the row ${quote(stray)} is not laid out like those below it; mend it, or name joined files one by one`,
+      `the row ${quote(stray)} has a different layout from the rows below it; fix it or, if files were concatenated, pass them separately`,
     );
   }
   if (delimiter === BLANKS) header = header?.map((name) => name.replace(/,$/, ''));

@@ -36,13 +36,13 @@ function completeRow(bytes: Buffer, end: number, split: Splitter, layout: TextLa
   const width = layout.names.length;
   const problem = `the row has ${count} ${count === 1 ? 'cell' : 'cells'} where there should be ${width}`;
   if (count < width && bytes[end - 1] !== 10)
-    throw new Failure(`${problem}, and no newline; the file is cut short, so fetch or make it again`);
+    throw new Failure(`${problem}, and no newline; the file is truncated, so download or regenerate it`);
   // A line with no delimiter at all, unless it is a name that lacks its one value, is a footer or a fragment.
   const first = bytes.toString('latin1', bounds[0], bounds[1]);
   const isForeign =
     count === 1 && (width > 2 || /[\s,;|]/.test(first) || (isValue(first) && !isZeroPadded(first)));
   if (count > width || count < layout.fewestCells || isForeign)
-    throw new Failure(`${problem}; mend it, or name the separator with --input-delimiter`);
+    throw new Failure(`${problem}; fix the row, or set the separator with --input-delimiter`);
   for (let index = 2 * count; index < 2 * width; index++) bounds[index] = bounds[2 * count - 1];
 }
 
@@ -167,7 +167,7 @@ export async function* readColumns(input: Input): AsyncGenerator<Rows> {
   }
   if (held)
     throw new Failure(
-      'a quote is never closed; the file is damaged or cut short',
+      'a quote is never closed; the file is damaged or truncated',
       `${input.name}:${held.line}`,
     );
   if (last) refuseTotals(input.name, last, columns.length);

@@ -68,7 +68,7 @@ export async function* writeColumns(items: Items, style: ColumnStyle): AsyncGene
       : `${style.header}${names.map(style.format).join(style.delimiter)}\n`;
   for await (const item of items) {
     if (item.kind === 'table') declared = item.columns.map(({ name }) => name);
-    if (item.kind === 'array') warn('arrays are left out of text columns');
+    if (item.kind === 'array') warn('arrays are omitted from text output');
     if (item.kind !== 'rows' && item.kind !== 'series' && item.kind !== 'spectrum') continue;
     const rows = item.kind === 'rows' ? item : samplesAsRows(item);
     const names = (first ?? rows).columns.map(({ name }) => name);
@@ -76,7 +76,7 @@ export async function* writeColumns(items: Items, style: ColumnStyle): AsyncGene
     first ??= rows;
     if (rows.table !== first.table) {
       throw new Failure(
-        `text columns hold one table, and here are ${first.table} and ${rows.table}; choose one with -t`,
+        `text output can hold only one table, but the input has ${first.table} and ${rows.table}; choose one with -t`,
       );
     }
     const extra = rows.columns.find(({ name }) => !names.includes(name));

@@ -16,7 +16,7 @@ const BLOCK_BYTES = 2880;
 const CARD_BYTES = 80;
 
 export function damagedFitsError(problem: string): Failure {
-  return new Failure(`${problem}; fetch or make the FITS file again`);
+  return new Failure(`${problem}; download or regenerate the FITS file`);
 }
 
 interface Cursor {
@@ -31,7 +31,7 @@ function cursorOver(chunks: Chunks): Cursor {
   let held: Buffer = Buffer.alloc(0);
   async function takeHeld(length: (available: number) => number): Promise<Buffer> {
     if (!(await cursor.hasMore()))
-      throw damagedFitsError(`the file is cut short after ${cursor.position} bytes`);
+      throw damagedFitsError(`the file is truncated after ${cursor.position} bytes`);
     const taken = held.subarray(0, length(held.length));
     held = held.subarray(taken.length);
     cursor.position += taken.length;
@@ -99,7 +99,7 @@ function dataBytes(header: FitsHeader): number {
   const bytesEach = Math.abs(Number(header.get('BITPIX'))) / 8;
   const bytes = bytesEach * headerCount(header, 'GCOUNT', 1) * (values + headerCount(header, 'PCOUNT', 0));
   if ([1, 2, 4, 8].includes(bytesEach) && Number.isSafeInteger(bytes)) return bytes;
-  throw damagedFitsError("the header's BITPIX and NAXIS cards give no possible size");
+  throw damagedFitsError("the header's BITPIX and NAXIS cards give an impossible size");
 }
 
 /** Reads to the very end, so that a file cut at any byte is noticed. */
@@ -119,7 +119,7 @@ export async function* readHdus(chunks: Chunks): AsyncGenerator<Hdu> {
       async *records(bytesEach, count) {
         checkLimit('LINE', bytesEach);
         if (cursor.position + bytesEach * count > end)
-          throw damagedFitsError('the rows do not fit in their unit');
+          throw damagedFitsError('the rows do not fit in their HDU');
         while (count > 0) {
           const bytes = await cursor.take(bytesEach, count);
           count -= bytes.length / bytesEach;

@@ -38,7 +38,7 @@ async function* tableRows({ header, records }: Hdu, file: string): AsyncGenerato
   const perRow = header.has('ORDERING') ? columns[0].repeat : 1;
   const kept = [...columns.entries()].filter(([, { name, type, repeat }]) => {
     const isRead = type === 'A' ? perRow === 1 : 'LBIJKED'.includes(type) && repeat === perRow;
-    if (!isRead) warn(`the column ${name} holds arrays, bits or complex numbers, and is left out`, file);
+    if (!isRead) warn(`the column ${name} contains arrays, bits or complex numbers, and is skipped`, file);
     return isRead;
   });
   const table = header.has('EXTNAME') ? String(header.get('EXTNAME')) : undefined;
@@ -61,12 +61,12 @@ export const layout: Layout<Item> = {
       let isFound = false;
       for await (const unit of readHdus(input.chunks())) {
         const extension = unit.header.get('XTENSION');
-        if (extension === 'TABLE') warn('an ASCII table is left out; save it as a binary table', input.name);
+        if (extension === 'TABLE') warn('an ASCII table is skipped; save it as a binary table', input.name);
         if (extension !== 'BINTABLE') continue;
         isFound = true;
         yield* tableRows(unit, input.name);
       }
-      if (!isFound) throw new Failure('the FITS file has no binary table, or is cut short before it');
+      if (!isFound) throw new Failure('the FITS file has no binary table, or is truncated before it');
     } catch (error) {
       throw locate(error, input.name);
     }

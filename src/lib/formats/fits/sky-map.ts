@@ -47,7 +47,9 @@ function toDensity(values: Float64Array, column: TableColumn, pixelArea: (cell: 
     if (value >= 0 && value < Infinity) values[cell] = isDensity ? value : value / pixelArea(cell);
     else if (Math.abs(value / UNSEEN - 1) < 1e-5) values[cell] = 0;
     else
-      throw new Failure(`a pixel's ${column.name} is ${value}, which is no probability; make the map again`);
+      throw new Failure(
+        `a pixel's ${column.name} is ${value}, which is not a probability; regenerate the map`,
+      );
   }
 }
 
@@ -121,7 +123,8 @@ async function readListed(
     const done = pixels.length;
     eachInteger(rows, index, (high, low) => {
       const pixel = pixelOf(high, low);
-      if (!pixel) throw damagedFitsError(`the ${index.name} of row ${pixels.length + 1} is no HEALPix pixel`);
+      if (!pixel)
+        throw damagedFitsError(`the ${index.name} of row ${pixels.length + 1} is not a valid HEALPix pixel`);
       pixels.push(pixel);
     });
     kept = kept.map((values) => grown(values, pixels.length, pixelCount));
@@ -137,7 +140,9 @@ function partialPixels(
 ): (high: number, low: number) => Pixel | undefined {
   const nside = headerCount(header, 'NSIDE');
   if (nside < 1 || nside > 2 ** 24 || (nside & (nside - 1)) !== 0)
-    throw new Failure(`a partial map's NSIDE must be a power of 2 up to 2^24, not ${nside}; write it whole`);
+    throw new Failure(
+      `a partial map's NSIDE must be a power of 2 up to 2^24, not ${nside}; write a full-sky map`,
+    );
   return (high, low) => {
     const index = high * 2 ** 32 + low;
     if (index < 0 || index >= 12 * nside * nside) return undefined;
@@ -185,7 +190,7 @@ async function readMapUnit(unit: Hdu, withDistance: boolean): Promise<SkyMapFile
   const hasDistance = distance.length === DISTANCE_LAYERS.length;
   const layers = withDistance && hasDistance ? [probability, ...distance] : [probability];
   if (layers.some(({ repeat }) => repeat !== (index ?? probability).repeat))
-    throw damagedFitsError('the columns hold different numbers of pixels');
+    throw damagedFitsError('the columns have different numbers of pixels');
   if (table.rowCount * probability.repeat === 0) throw damagedFitsError('the map has no pixels');
   const isNested = ordering === 'NESTED';
   const map = await (index
@@ -230,7 +235,9 @@ export async function readSkyMap(source: Source, { withDistance = false } = {}):
       if (isMap(unit.header)) found ??= await readMapUnit(unit, withDistance);
     }
     if (found) return found;
-    throw new Failure('the FITS file has no HEALPix table, or is cut short before it; give a whole sky map');
+    throw new Failure(
+      'the FITS file has no HEALPix table, or is truncated before it; give a complete sky map',
+    );
   } catch (error) {
     throw locate(error, source.name);
   }

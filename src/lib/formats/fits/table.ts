@@ -35,7 +35,8 @@ export function tableOf(header: FitsHeader): FitsTable {
   for (let index = 1; index <= count; index++) {
     const form = String(header.get(`TFORM${index}`) ?? '');
     const parts = /^(\d*)([XLABIJEKDCPMQ])/.exec(form);
-    if (!parts) throw damagedFitsError(`the header's TFORM${index}, ${quote(form)}, is no column type`);
+    if (!parts)
+      throw damagedFitsError(`the header's TFORM${index}, ${quote(form)}, is not a valid column type`);
     const [type, repeat] = [parts[2], Number(parts[1] || 1)];
     const name = String(header.get(`TTYPE${index}`) ?? `column ${index}`).toUpperCase();
     const scale = Number(header.get(`TSCAL${index}`) ?? 1);
@@ -71,7 +72,7 @@ export function columnDecoder(column: TableColumn): (rows: Buffer) => Float64Arr
   const { type, repeat, offset, rowBytes, scale, zero } = column;
   const get = GETTERS[type];
   if (!get)
-    throw new Failure(`the column ${quote(column.name)} does not hold numbers; check that this is a sky map`);
+    throw new Failure(`the column ${quote(column.name)} is not numeric; check that this is a sky map`);
   const step = bytesOf(type);
   let room = new Float64Array(0);
   return (rows) => {

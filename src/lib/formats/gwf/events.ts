@@ -41,7 +41,7 @@ async function* read(input: Input): AsyncGenerator<Item> {
   }
   if (hasChannels && !hasEvents)
     throw new Failure(
-      'holds channels and no table of events; read it with gw-data, gw-whiten, gw-plot or gw-segments',
+      'contains channels but no event table; read it with gw-data, gw-whiten, gw-plot or gw-segments',
       input.name,
     );
 }

@@ -147,7 +147,7 @@ function loadFrame(index: FrameIndex, { number, start }: IndexedFrame, request: 
     // The index may point at the dictionary before a record.
     while (head.classId <= 2) head = file.head((at += head.length), header);
     const channel = parseFields(file.record(at, head, header), VERSION_8[className], header);
-    if (channel.text('name') !== name) throw damagedFrameError(`its index does not lead to ${name}`);
+    if (channel.text('name') !== name) throw damagedFrameError(`its index does not point to ${name}`);
     frame.addChannel(channel);
     while (!frame.isComplete) {
       head = file.head((at += head.length), header);

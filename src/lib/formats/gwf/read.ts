@@ -63,10 +63,10 @@ export class ChannelSearch {
     for (const name of wanted ?? []) if (!this.found.has(name) && names.includes(name)) this.found.add(name);
     for (const name of repeated) {
       if (wanted?.includes(name) ?? true)
-        warn(`a frame holds ${name} twice; the later one is read`, this.file);
+        warn(`a frame contains ${name} twice; the later one is read`, this.file);
     }
     for (const [name, what] of others) {
-      if (!wanted) warn(`${name} is left out, since it is ${what}`, this.file);
+      if (!wanted) warn(`${name} is skipped, since it is ${what}`, this.file);
       else if (wanted.includes(name) && what === 'empty') warn(`${name} is empty in some frames`, this.file);
       else if (wanted.includes(name))
         throw new Failure(`${name} is ${what}; choose a time series`, this.file);
@@ -75,7 +75,7 @@ export class ChannelSearch {
 
   requireAll(wanted: readonly string[] = []): void {
     if (this.names.length === 0)
-      throw new Failure('holds no channels; if it holds events, gw-ligolw-cat reads them', this.file);
+      throw new Failure('contains no channels; if it contains events, gw-ligolw-cat reads them', this.file);
     const missing = wanted.find((name) => !this.found.has(name));
     if (missing !== undefined)
       throw new Failure(
@@ -87,7 +87,7 @@ export class ChannelSearch {
 
 async function* spansOfPieces(source: Source): AsyncGenerator<ChannelSpan> {
   for await (const { pieces, others } of readFrames(source, { wants: () => true })) {
-    for (const [channel, what] of others) warn(`${channel} is left out, since it is ${what}`, source.name);
+    for (const [channel, what] of others) warn(`${channel} is skipped, since it is ${what}`, source.name);
     for (const { channel, start, end, rateHz, vector, unit } of pieces)
       yield { channel, start, end, rateHz, dtype: vector.dtype, unit: unit || undefined };
   }

@@ -16,7 +16,7 @@ export interface FileHeader {
 }
 
 export function damagedFrameError(problem: string): Failure {
-  return new Failure(`the frame file is damaged: ${problem}; fetch or make it again`);
+  return new Failure(`the frame file is damaged: ${problem}; download or regenerate it`);
 }
 
 export function parseHeader(bytes: Buffer): FileHeader {

@@ -46,7 +46,9 @@ class ByteQueue {
   async pass(count: number, use: (bytes: Buffer) => void): Promise<void> {
     while (count > 0) {
       if (this.chunk.length === 0 && (await this.isAtEnd()))
-        throw new Failure(`the frame file is cut short after ${this.position} bytes; fetch or make it again`);
+        throw new Failure(
+          `the frame file is truncated after ${this.position} bytes; download or regenerate it`,
+        );
       const bytes = this.chunk.subarray(0, count);
       this.chunk = this.chunk.subarray(bytes.length);
       this.position += bytes.length;
@@ -153,7 +155,7 @@ async function* framesOfFile(
     const head = await records.head();
     const known = classes.get(head.classId);
     if (!known)
-      throw damagedFrameError(`the record at byte ${queue.position - header.headBytes} is of no known class`);
+      throw damagedFrameError(`the record at byte ${queue.position - header.headBytes} has an unknown class`);
     const { name } = known;
     const isChannel = CHANNEL_CLASSES.includes(name);
     const isKept =

@@ -118,7 +118,7 @@ function schemeOf(vector: Vector, wordBytes: number): Scheme & { isLittle: boole
     (scheme?.packing === 'suppressed' && wordBytes !== (scheme.wordBytes ?? wordBytes));
   if (!scheme || isMismatched)
     throw new Failure(
-      `compression ${compress} is not known for ${dtype} samples; write the frames with gzip`,
+      `compression ${compress} is not supported for ${dtype} samples; write the frames with gzip`,
     );
   // Old little-endian files leave the bit unset on raw data.
   const isLittle = scheme.packing === 'raw' ? header.isLittleEndian : (compress & littleBit(header)) !== 0;
@@ -141,7 +141,7 @@ export async function* samplesOf(
   const sampleBytes = parts * wordBytes;
   const scheme = schemeOf(vector, wordBytes);
   const wrongSize = (): Failure =>
-    damagedFrameError(`a vector does not hold the ${count} samples that it claims`);
+    damagedFrameError(`a vector does not contain the ${count} samples that it declares`);
   checkLimit('ARRAY', count);
   if (scheme.packing === 'raw' && payload.length !== count * sampleBytes) throw wrongSize();
   if (from >= to) return;

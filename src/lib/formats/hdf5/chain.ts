@@ -10,12 +10,14 @@ async function readChain(input: Input): Promise<Chain> {
   if (!looksWrittenAs(input, 'hdf5')) throw wrongKindError(input, 'a chain');
   return readHdf5(input, (file) => {
     const group = groupAt(file, 'chain');
-    if (!group) throw new Failure('holds no chain; name a new file');
+    if (!group) throw new Failure('contains no chain; name a new file');
     const [names, target, walkers] = ['parameters', 'target', 'walkers'].map((name) =>
       attribute(group, name),
     );
     if (typeof names !== 'string' || typeof target !== 'string' || typeof walkers !== 'number')
-      throw new Failure("is not a chain of gwkit's, and gstlal's are of a tempered density; name a new file");
+      throw new Failure(
+        "is not a gwkit chain (gstlal's chains sample a tempered density and cannot be continued); name a new file",
+      );
     const parameters = names.split(',');
     let step = 0;
     const blocks = group
@@ -42,7 +44,10 @@ export async function readChainLike(input: Input, wanted: Chain): Promise<Chain>
   const chain = await readChain(input);
   const { target, parameters, walkers } = chain;
   if (target !== wanted.target || parameters.join() !== wanted.parameters.join())
-    throw new Failure('is a chain of another density, or of other candidates; name a new file', input.name);
+    throw new Failure(
+      'is a chain for a different density or different candidates; name a new file',
+      input.name,
+    );
   if (walkers === wanted.walkers) return chain;
   throw new Failure(`the chain has ${walkers} walkers; pass --walkers ${walkers}`, input.name);
 }

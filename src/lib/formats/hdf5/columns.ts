@@ -139,7 +139,7 @@ export function readColumns(dataset: Dataset, name: string, start: number, end: 
     const records = { library, address, count, stride: metadata.size, keepsOrder: hasLittleEndian(metadata) };
     const columns = fields.flatMap((field) => {
       if (isCellType(field)) return [columnAt(records, field.name, field.offset, field)];
-      warn(`${field.name} in ${path} is neither a number nor text, and is left out`);
+      warn(`${field.name} in ${path} is neither a number nor text, and is skipped`);
       return [];
     });
     if (count > 0 && hasPointers(metadata))

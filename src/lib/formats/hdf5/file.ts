@@ -45,11 +45,11 @@ export async function* streamHdf5<Value>(
     if (!fault) throw error;
     if (fault.kind === 'missing filter')
       throw new Failure(
-        'is compressed with a filter that gwkit lacks, such as Blosc; write it again with gzip',
+        'is compressed with an unsupported filter, such as Blosc; rewrite it with gzip',
         source.name,
       );
     throw new Failure(
-      `the HDF5 file is damaged or cut short (${fault.cause}); fetch or make it again`,
+      `the HDF5 file is damaged or truncated (${fault.cause}); download or regenerate it`,
       source.name,
     );
   }
@@ -92,7 +92,7 @@ export function childOf(group: Group, name: string): Group | Dataset | undefined
   } catch (error) {
     if (hdf5LibraryError(error)?.kind !== 'broken link') throw error;
   }
-  warn(`${group.path.replace(/\/?$/, '/')}${name} is a link to nothing in this file, and is not followed`);
+  warn(`${group.path.replace(/\/?$/, '/')}${name} is a dangling or external link, and is not followed`);
   return undefined;
 }
 
@@ -152,7 +152,7 @@ export function withoutAliases<Entity extends Group | Dataset>(entities: readonl
   }
   return entities.filter((entity) => {
     const own = kept.get(identityOf(entity))!;
-    if (own !== entity) note(`${entity.path} is another name of ${own.path}, which is read once`);
+    if (own !== entity) note(`${entity.path} is a link to ${own.path}, which is read only once`);
     return own === entity;
   });
 }
@@ -201,5 +201,5 @@ export function readNumbers(dataset: Dataset, start = 0, end = dataset.shape?.[0
   if (values instanceof Float64Array) return values;
   if (typeof values === 'number' || typeof values === 'bigint') return Float64Array.of(Number(values));
   if (ArrayBuffer.isView(values)) return Float64Array.from(values as Iterable<number | bigint>, Number);
-  throw new Failure(`the dataset ${dataset.path} does not hold numbers`);
+  throw new Failure(`the dataset ${dataset.path} is not numeric`);
 }

@@ -131,7 +131,9 @@ export function anyWriteFailed(): boolean {
 export function withMemory<Value>(bytes: number, use: (library: Library, address: number) => Value): Value {
   const address = bytes < 2 ** 31 ? library._malloc(Math.max(1, bytes)) : 0;
   if (address === 0)
-    throw new Failure(`HDF5 cannot have ${Math.ceil(bytes / 2 ** 20)} MB of memory; the file may be damaged`);
+    throw new Failure(
+      `HDF5 cannot allocate ${Math.ceil(bytes / 2 ** 20)} MB of memory; the file may be damaged`,
+    );
   try {
     return use(library, address);
   } finally {

@@ -45,7 +45,7 @@ function candidateColumns(group: Group): Dataset[] {
     .filter(isDataset)
     .filter(({ shape, metadata, path }) => {
       if (shape?.length === 1 && metadata.type === FLOAT && !isCellType(metadata))
-        warn(`${path} holds reals of ${8 * metadata.size} bits, and is left out`);
+        warn(`${path} contains ${8 * metadata.size}-bit floats, and is skipped`);
       return shape?.length === 1 && isCellType(metadata);
     });
 }
@@ -58,13 +58,15 @@ function columnDatasets(group: Group): Dataset[] {
   const [first, second] = [...counts].sort((a, b) => b[1] - a[1]);
   if (!second) return candidates;
   if (first[1] === second[1]) {
-    warn(`the datasets in ${group.path} differ in length, so they are no table; -t PATH reads one of them`);
+    warn(
+      `the datasets in ${group.path} differ in length, so they do not form a table; -t PATH reads one of them`,
+    );
     return [];
   }
   for (const dataset of candidates)
     if (lengthOf(dataset) !== first[0])
       warn(
-        `${dataset.path} has ${lengthOf(dataset)} values where the table has ${first[0]} rows, and is left out`,
+        `${dataset.path} has ${lengthOf(dataset)} values where the table has ${first[0]} rows, and is skipped`,
       );
   return candidates.filter((dataset) => lengthOf(dataset) === first[0]);
 }
@@ -133,7 +135,9 @@ async function* allTables(holders: readonly (Group | Dataset)[], input: Input): 
   const isBare = (group: Group): boolean =>
     group.keys().every((name) => PYCBC_EXTRAS.includes(name) || groupAt(group, name));
   if (!isFound && !holders.filter(isGroup).every(isBare))
-    throw new Failure('holds no table; one is a compound dataset, or a group of datasets of equal length');
+    throw new Failure(
+      'contains no table; a table is a compound dataset, or a group of datasets of equal length',
+    );
 }
 
 async function* chosenTables(
@@ -173,7 +177,7 @@ export function readHdf5Tables(input: Input): AsyncGenerator<Item> {
   const { tables } = input.options;
   return streamHdf5<Item>(input, (file) => {
     if (!tables && datasetAt(file, 'strain/Strain'))
-      throw new Failure('holds strain, not a table; give it to gw-whiten, or name a dataset with -t');
+      throw new Failure('contains strain, not a table; give it to gw-whiten, or name a dataset with -t');
     const holders = [file, ...contentsOf(file)];
     return tables ? chosenTables(holders, input, tables) : allTables(holders, input);
   });

@@ -43,7 +43,7 @@ function integerStorage(bytes: number, signed: boolean): Storage {
     put(memory, at, value) {
       if (value === null) return;
       if (!signed && Number(value) < 0)
-        throw new Failure(`no one integer type holds both ${value} and 2^63; write CSV`);
+        throw new Failure(`no single integer type can store both ${value} and 2^63; write CSV`);
       if (bytes === 8) memory.writeBigUInt64LE(BigInt.asUintN(64, BigInt(value)), at);
       else if (signed) memory.writeIntLE(Number(value), at, bytes);
       else memory.writeUIntLE(Number(value), at, bytes);
@@ -120,7 +120,7 @@ function astropyNotes(fields: readonly Field[]): string[] {
 function freeName(group: Group, name: string): string {
   if (/^\.{0,2}$|[/\0]/.test(name)) throw new Failure(`${quote(name)} cannot be a name in HDF5; rename it`);
   if (group.keys().includes(name))
-    throw new Failure(`two things in ${group.path} would be named ${quote(name)}; rename one`);
+    throw new Failure(`two objects in ${group.path} would be named ${quote(name)}; rename one`);
   return name;
 }
 
@@ -217,14 +217,14 @@ export function writeHdf5(items: Items, layout: Hdf5Layout, path?: string): File
   return async (target) => {
     const spool = createSpool();
     const tables = new Map<string, PendingTable>();
-    const onLeftOut = (): void => warn('only tables go into HDF5; the rest (arrays, params) is left out');
+    const onLeftOut = (): void => warn('only tables are written to HDF5; arrays and params are omitted');
     for await (const rows of tablesAsRows(items, onLeftOut)) {
       if (rows.columns.length === 0) continue;
       const name = rows.table ?? (layout === 'compound' ? UNNAMED_TABLE : '/');
       if (!tables.has(name)) tables.set(name, pendingTable(spool));
       if (path !== undefined && tables.size > 1)
         throw new Failure(
-          `--hdf5-path places one table, and here are ${[...tables.keys()].join(' and ')}; choose one with -t`,
+          `--hdf5-path applies to a single table, but the input has ${[...tables.keys()].join(' and ')}; choose one with -t`,
         );
       tables.get(name)!.add(rows);
       await yieldToEventLoop();

@@ -51,7 +51,7 @@ function reverseAxes<Array extends NumberArray | Cell[]>(values: Array, lengths:
 
 function checkCount(found: number, dimensions: readonly Dimension[]): void {
   const count = valueCount(dimensions);
-  if (found !== count) throw new Failure(`the Array has ${found} values where its Dims call for ${count}`);
+  if (found !== count) throw new Failure(`the Array has ${found} values but its Dims specify ${count}`);
 }
 
 function base64Reader(type: string, encoding: string, dimensions: readonly Dimension[]): ArrayReader {

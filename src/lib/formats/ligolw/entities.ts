@@ -8,7 +8,7 @@ function entityBytes(entity: string): string {
   const code = /^#(\d+|x[\da-fA-F]+)$/.test(name) ? Number(name.replace('#', '0')) : NaN;
   const character = code <= 0x10ffff ? String.fromCodePoint(code) : NAMED.get(name);
   if (character === undefined)
-    throw new Failure(`${quote(entity)} is not one of XML's own entities; write & as &amp;`);
+    throw new Failure(`${quote(entity)} is not a predefined XML entity; write & as &amp;`);
   return Buffer.from(character).toString('latin1');
 }
 
@@ -28,7 +28,7 @@ function escapeCharacter(character: string): string {
   if (ESCAPES.has(character)) return ESCAPES.get(character)!;
   if ('\t\n\r'.includes(character) || /[\x7f-\x9f]/.test(character)) return `&#${character.charCodeAt(0)};`;
   const code = character.charCodeAt(0).toString(16).padStart(4, '0');
-  throw new Failure(`XML cannot hold the control character U+${code}; remove it, or write another format`);
+  throw new Failure(`XML cannot contain the control character U+${code}; remove it, or write another format`);
 }
 
 export function escapeText(text: string): string {

@@ -56,7 +56,7 @@ const TODAY: Style = {
       try {
         return cell === null || cell === '' ? null : idNumber(cell);
       } catch (error) {
-        throw atRow(new Failure(`${messageOf(error)}; keep it as it is with --ilwdchar-compat`), rows, row);
+        throw atRow(new Failure(`${messageOf(error)}; keep it unchanged with --ilwdchar-compat`), rows, row);
       }
     });
     return { name: column.name, type: 'int_8s', values };

@@ -70,7 +70,7 @@ export async function* xmlEvents(text: Chunks, file: string): AsyncGenerator<Xml
   };
   parser.onerror = (error) => {
     throw new Failure(
-      `the XML is not well formed (${error.message.split('\n')[0]}); it is damaged or cut short`,
+      `the XML is not well formed (${error.message.split('\n')[0]}); it is damaged or truncated`,
     );
   };
   parser.onopentag = ({ name, attributes }) => {
@@ -78,7 +78,7 @@ export async function* xmlEvents(text: Chunks, file: string): AsyncGenerator<Xml
       throw new Failure(`is XML, but its root is ${name}, not LIGO_LW`);
     // sax would pass over a second document, as from cat a.xml b.xml.
     if (open.length === 0 && sawRoot)
-      throw new Failure('a second document follows the first; name the files one by one');
+      throw new Failure('a second document follows the first; pass the files separately');
     sawRoot = true;
     checkLimit('DEPTH', open.push(name));
     events.push({ kind: 'start', tag: name, attributes: attributes as Attributes, line });
@@ -138,6 +138,6 @@ export async function* xmlEvents(text: Chunks, file: string): AsyncGenerator<Xml
   }
   if (open.length > 0 || !sawRoot) {
     const problem = sawRoot ? `the file ends inside ${open.at(-1)}` : 'the file has no LIGO_LW element';
-    throw new Failure(`${problem}: it is cut short; fetch or make it again`, `${file}:${line}`);
+    throw new Failure(`${problem}: it is truncated; download or regenerate it`, `${file}:${line}`);
   }
 }

@@ -75,7 +75,7 @@ function giveBackTokens({ columns }: Rows): void {
 
 function warnOfMoved(table: string): void {
   warn(
-    `some references name no ${table} row of their own input, and were given IDs that no row has; if they mean another input's rows, give --preserve-ids`,
+    `some references match no ${table} row in their own input, and were given unused IDs; if they refer to another input's rows, pass --preserve-ids`,
   );
 }
 
@@ -94,7 +94,7 @@ export async function* mergeDocuments(
     const staysApart = header !== undefined && !schemaOf(name) && !options.tables;
     if (staysApart && tables.has(name) && !options.expectsForeignTables)
       warn(
-        `${name} is not a standard table, so each input's stays apart; --non-lsc-tables-ok says that this is expected`,
+        `${name} is not a standard table, so it is not merged across inputs; --non-lsc-tables-ok silences this warning`,
       );
     if (staysApart || !tables.has(name)) {
       tables.set(name, { kind: 'merged', name, types: new Map(), parts: [] });
@@ -160,7 +160,7 @@ export async function* mergeDocuments(
         const lacking = names.filter((name) => !present.has(name));
         if (lacking.length > 0) {
           const some = `${lacking.slice(0, 4).join(', ')}${lacking.length > 4 ? ` and ${lacking.length - 4} more` : ''}`;
-          warn(`some rows${table.name ? ` of ${table.name}` : ''} lack ${some}; nulls stand in`);
+          warn(`some rows${table.name ? ` of ${table.name}` : ''} lack ${some}; filled with nulls`);
         }
         yield withColumns(renumbering?.renumbered(rows, scope, header) ?? rows, names);
         if (options.areUsedAtOnce) giveBackTokens(kept);

@@ -46,7 +46,7 @@ function textElement(finish: (text: string) => void): Element {
 
 function delimiterOf({ Type = 'Local', Delimiter = ',' }: Attributes): string {
   if (Type !== 'Local')
-    throw new Failure('the Stream is Remote, and gwkit fetches nothing; make a Local copy');
+    throw new Failure('the Stream is Remote, and remote data are not downloaded; make a Local copy');
   const delimiter = Delimiter.trim() || Delimiter.slice(0, 1);
   if (/^[\t\n -~]$/.test(delimiter)) return delimiter === '\n' ? ' ' : delimiter;
   throw new Failure(`the Delimiter ${quote(Delimiter)} is not one plain character`);
@@ -180,14 +180,14 @@ export async function* readLigolw(input: Input): AsyncGenerator<Item> {
     const { tag, element } = open.at(-1)!;
     if (event.kind === 'start') {
       const child = element.child?.(event);
-      if (!child) throw new Failure(`a ${event.tag} cannot stand here in a ${tag}`);
+      if (!child) throw new Failure(`a ${event.tag} is not allowed here in a ${tag}`);
       open.push({ tag: event.tag, element: child });
     } else if (event.kind === 'end') open.pop()!.element.end?.();
     else if (event.kind === 'stream' && element.stream) element.stream(event.bytes);
     else if (event.kind === 'text' && element.text) element.text(event.text);
     else {
       const stray = (event.kind === 'text' ? event.text : event.bytes.toString()).trim();
-      if (stray !== '') throw new Failure(`the text ${quote(stray)} cannot stand here in a ${tag}`);
+      if (stray !== '') throw new Failure(`the text ${quote(stray)} is not allowed here in a ${tag}`);
     }
   }
 

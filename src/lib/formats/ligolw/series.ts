@@ -35,11 +35,11 @@ function pairs(name: string, unit: string, axis: Axis, samples: Samples): Docume
 function powerOf({ fields, values }: Spectrum): Float64Array {
   const quantity = cellToText(fields.quantity ?? 'psd');
   if (quantity === 'asd') {
-    warn('LIGO_LW holds PSDs only, so the ASD is squared');
+    warn('LIGO_LW stores only PSDs, so the ASD is squared');
     return values.map((value) => value * value);
   }
   if (quantity !== 'psd')
-    warn(`LIGO_LW holds PSDs only, so this spectrum of ${quantity} will be read as one`);
+    warn(`LIGO_LW stores only PSDs, so this spectrum of ${quantity} will be read as one`);
   return values;
 }
 

@@ -148,7 +148,7 @@ export async function* writeLigolw(items: Items): AsyncGenerator<Buffer | string
       batches.push(...(spool ??= createSpool()).put(item));
       return;
     }
-    if (item.kind === 'tagged') return warn(`records of _kind ${item.tag} are left out of the XML`);
+    if (item.kind === 'tagged') return warn(`records of _kind ${item.tag} are omitted from the XML`);
     if (table) yield* table.end();
     table = undefined;
     if (item.kind === 'open' && item.tag === 'LIGO_LW' && !inDocument && open.length === 0) {

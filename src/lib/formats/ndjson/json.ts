@@ -19,7 +19,7 @@ export class JsonSyntaxError extends Failure {
 export function unexpected(bytes: Buffer, at: number, wanted: string): JsonSyntaxError {
   const found = bytes.toString('utf8', at, at + 24).split(/[\r\n]/)[0];
   return new JsonSyntaxError(
-    `expected ${wanted} but found ${quote(found)}; the JSON is damaged or cut short`,
+    `expected ${wanted} but found ${quote(found)}; the JSON is damaged or truncated`,
     at,
   );
 }
@@ -35,7 +35,7 @@ function endOfString(bytes: Buffer, start: number): number {
     if (bytes[at] === 34) return at + 1;
     if (bytes[at] === 92) at++;
     else if (bytes[at] === 10)
-      throw new JsonSyntaxError('a string has no closing quote; the line is cut short', start);
+      throw new JsonSyntaxError('a string has no closing quote; the line is truncated', start);
   }
   // A long string, such as a block of samples, is crossed by native search.
   for (; (at = bytes.indexOf(34, at)) >= 0; at++) {
@@ -136,7 +136,7 @@ export function parseJson(text: Buffer): Cell {
   const bytes = Buffer.concat([text, Buffer.from('\n')]);
   const start = skipSpace(bytes, 0);
   const end = endOfValue(bytes, start);
-  if (end < 0) throw new JsonSyntaxError('the JSON is cut short; fetch or make it again', text.length);
+  if (end < 0) throw new JsonSyntaxError('the JSON is truncated; download or regenerate it', text.length);
   if (skipSpace(bytes, end) < bytes.length) throw unexpected(bytes, skipSpace(bytes, end), 'the end');
   return decodeJson(bytes, start, end);
 }

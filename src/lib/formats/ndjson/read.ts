@@ -167,11 +167,11 @@ export async function* readNdjson(input: Input): AsyncGenerator<Item> {
   }
   if (held.length > 1) yield* readHeld();
   if (heldBytes > 0)
-    throw new Failure('the last record is cut short; make the input again', `${input.name}:${line}`);
-  if (state.inArray) throw new Failure('the JSON array is cut short; make the input again', input.name);
+    throw new Failure('the last record is truncated; regenerate the input', `${input.name}:${line}`);
+  if (state.inArray) throw new Failure('the JSON array is truncated; regenerate the input', input.name);
   if (state.depth > 0) {
     throw new Failure(
-      'the document is cut short; make it again, or take rows alone with gw-ligolw-cat -t',
+      'the document is truncated; regenerate it, or extract only the rows with gw-ligolw-cat -t',
       input.name,
     );
   }

@@ -37,7 +37,7 @@ function samples(data: Cell | undefined, dtype: Cell | undefined): Samples {
   if (values instanceof Float64Array || values instanceof Float32Array) return values;
   return Float64Array.from(values as Iterable<Cell>, (cell) => {
     const value = cell === null ? NaN : cellToNumber(cell);
-    if (value === undefined) throw new Failure('data holds something that is not a number');
+    if (value === undefined) throw new Failure('data contains a value that is not a number');
     return value;
   });
 }
@@ -125,7 +125,7 @@ function structureFrom(fields: Fields): Structure | undefined {
     }));
     const values = unpacked(fields.data, fields.dtype);
     if (values.length > 0 && values.length !== valueCount(dimensions))
-      throw new Failure('data does not fit shape');
+      throw new Failure('the length of data does not match shape');
     const encoding = fields.encoding === 'base64' ? 'base64' : undefined;
     return { kind: 'array', attributes, dimensions, values, encoding, comment };
   }

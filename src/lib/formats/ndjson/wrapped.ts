@@ -77,7 +77,7 @@ async function* unwrapped(items: AsyncIterable<Item>, { name: file, options }: I
       for (const { name } of members) {
         const records = recordsIn(last[name])!.map(withParameters);
         if (dropsUnit && records.some(({ far_unit: unit }) => /y/.test(cellToText(unit))))
-          note(`${file}: far is per year here; keep the column far_unit, or later commands take it for Hz`);
+          note(`${file}: far is per year here; keep the column far_unit, or later commands will assume Hz`);
         const rows = rowsFromRecords(records, options.tables?.includes(name) ? name : undefined);
         count += rows.length;
         if (rows.length > 0) yield { ...rows, place: (at) => `${file}: ${name} record ${at + 1}` };
@@ -89,7 +89,7 @@ async function* unwrapped(items: AsyncIterable<Item>, { name: file, options }: I
   const next = isFields(last.links) ? last.links.next : last.next;
   if (typeof total === 'number' ? total > count : Boolean(next)) {
     const share = typeof total === 'number' ? `${count} of ${total} records` : 'not the last page';
-    warn(`this is only part of the answer (${share}); join all its pages with cat`, file);
+    warn(`this is only part of the response (${share}); join all its pages with cat`, file);
   }
 }
 

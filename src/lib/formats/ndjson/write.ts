@@ -9,7 +9,9 @@ import { recordOfItem } from './records.js';
 
 function rowLines(rows: Rows): Iterable<Buffer> {
   if (rows.columns.some(({ name }) => name === '_kind'))
-    warn('a record with a _kind is no row to the next command; if the column is data, rename it');
+    warn(
+      'the column name _kind is reserved, so the next command will not read these records as rows; rename the column',
+    );
   const opening = rows.table === undefined ? '{' : `{"_table":${JSON.stringify(rows.table)}`;
   const slots = rows.columns.map((column, index) => ({
     before: `${index > 0 ? ',' : opening === '{' ? opening : `${opening},`}${JSON.stringify(column.name)}:`,

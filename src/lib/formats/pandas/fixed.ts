@@ -22,7 +22,7 @@ const BATCH_CELLS = 1 << 20;
 function part(group: Group, name: string): Dataset {
   const dataset = datasetAt(group, name);
   if (dataset) return dataset;
-  throw new Failure(`the pandas table ${group.path} has no ${name}; make the file again`);
+  throw new Failure(`the pandas table ${group.path} has no ${name}; regenerate the file`);
 }
 
 /** An empty array is stored as one dummy value, with its true shape in an attribute. */
@@ -75,7 +75,7 @@ function objectBlock(dataset: Dataset, names: string[]): BlockReader {
   const columns = names.flatMap((name, index) => {
     const values = everyNth(cells, index, names.length);
     if (!values.includes(undefined)) return [{ name, values: values as Cell[] }];
-    warn(`the column ${name} holds Python objects, and is left out`);
+    warn(`the column ${name} contains Python objects, and is skipped`);
     return [];
   });
   return (start, end) => columns.map(({ name, values }) => ({ name, values: values.slice(start, end) }));
@@ -85,7 +85,7 @@ function blockReader(dataset: Dataset, names: string[]): BlockReader {
   if (isEmpty(dataset)) return () => names.map((name) => ({ name, values: [] }));
   if (holdsObjects(dataset)) return objectBlock(dataset, names);
   if ((dataset.shape?.[1] ?? 1) !== names.length)
-    throw new Failure(`${dataset.path} does not have a column for each of its names; make the file again`);
+    throw new Failure(`${dataset.path} does not have a column for each of its names; regenerate the file`);
   const { type } = dataset.metadata;
   return (start, end) => {
     const all = dataset.slice([[start, end]]) as NumberArray | unknown[];

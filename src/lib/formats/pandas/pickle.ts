@@ -10,7 +10,7 @@ export class Instance {
 }
 
 const unreadable = (): Failure =>
-  new Failure('holds Python objects that only pandas can load; write the table as CSV with to_csv');
+  new Failure('contains Python objects that only pandas can load; write the table as CSV with to_csv');
 
 const unescaped = (text: string): string =>
   text.replace(/\\(?:u([\da-f]{4})|U(000[\da-f]{5})|x([\da-f]{2}))/gi, (_, u, wide, x) =>

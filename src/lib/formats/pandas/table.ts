@@ -43,7 +43,7 @@ function fieldsOf(group: Group, table: Dataset): Field[] {
     const names = textsOf(pandasAttribute(table, `${member.name}_kind`)) ?? [member.name];
     const element = member.array_type ?? member;
     if (names.length * element.size !== member.size)
-      throw new Failure(`${table.path} does not name each column of ${member.name}; make the file again`);
+      throw new Failure(`${table.path} does not name each column of ${member.name}; regenerate the file`);
     const finish = finisher(group, table, member.name);
     const type = element.type === BITFIELD ? INTEGER : element.type;
     return names.map((name, index) => ({
@@ -62,7 +62,7 @@ function indexName(group: Group): unknown {
 export function* appendableRows(group: Group): Generator<Rows> {
   const table = datasetAt(group, 'table');
   if (!table?.metadata.compound_type)
-    throw new Failure(`the pandas table ${group.path} has no rows; make the file again`);
+    throw new Failure(`the pandas table ${group.path} has no rows; regenerate the file`);
   const fields = fieldsOf(group, table);
   const { metadata, file_id, path } = table;
   const members = fields.map(({ member }) => member);

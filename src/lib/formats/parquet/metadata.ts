@@ -21,6 +21,6 @@ export function parseTableMetadata(metadata: readonly KeyValue[] = []): TableMet
   const valueOf = (wanted: string): string | undefined => metadata.find(({ key }) => key === wanted)?.value;
   const types = Object.entries(JSON.parse(valueOf(TYPES_KEY) ?? '{}') as Record<string, string>);
   if (types.some(([, type]) => typeof type !== 'string'))
-    throw new Failure(`its ${TYPES_KEY} are damaged; make it again`);
+    throw new Failure(`its ${TYPES_KEY} are damaged; regenerate it`);
   return { table: valueOf(TABLE_KEY), types: new Map(types), searched: valueOf(SEARCHED_KEY) ?? '' };
 }

@@ -48,7 +48,7 @@ function holdsOnlyTimes(table: PendingTable, name: string): boolean {
   }
   if (!fits && isFine)
     warn(
-      `${name} holds other values beside times, so it is stored as a double, which rounds a GPS time by up to 120 ns`,
+      `${name} contains other values besides times, so it is stored as a double, which rounds a GPS time by up to 120 ns`,
     );
   return fits;
 }
@@ -61,7 +61,7 @@ function integerStorage(bytes: number, signed: boolean): Storage {
   };
   function convert(value: NonNullable<PlainValue>): number | bigint {
     if (!signed && Number(value) < 0)
-      throw new Failure(`no one integer type holds both ${value} and 2^63; write CSV`);
+      throw new Failure(`no single integer type can store both ${value} and 2^63; write CSV`);
     return bytes === 8 ? BigInt(value) : Number(value);
   }
   return { element, convert };

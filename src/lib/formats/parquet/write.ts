@@ -73,14 +73,15 @@ export async function* writeParquet(all: Items): AsyncGenerator<Uint8Array> {
     const table = pendingTable(spool, true);
     const notBoolean = new Set<string>();
     let first: { table?: string } | undefined;
-    const onLeftOut = (): void =>
-      warn('only a table goes into Parquet; the rest (arrays, params) is left out');
+    const onLeftOut = (): void => warn('only a table is written to Parquet; arrays and params are omitted');
     for await (const rows of tablesAsRows(items, onLeftOut)) {
       if (rows.columns.length === 0) continue;
       first ??= { table: rows.table };
       if (rows.table !== first.table) {
-        const both = [first, rows].map(({ table }) => table ?? 'rows of no table').join(' and ');
-        throw new Failure(`Parquet holds one table, and here are ${both}; choose one with gw-ligolw-cat -t`);
+        const both = [first, rows].map(({ table }) => table ?? 'rows without a table name').join(' and ');
+        throw new Failure(
+          `Parquet can hold only one table, but the input has ${both}; choose one with gw-ligolw-cat -t`,
+        );
       }
       table.add(rows);
       for (const column of rows.columns) if (!holdsOnlyBooleans(column)) notBoolean.add(column.name);

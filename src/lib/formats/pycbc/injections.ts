@@ -17,7 +17,7 @@ function outcomesOf(file: Group, count: number): Int32Array {
     readNumbers(datasetAt(file, path)!).forEach((index, row) => {
       if (outcomes[index] !== UNANALYSED)
         throw new Failure(
-          `${path} lists injection ${index}, which is absent or listed twice; make the file again`,
+          `${path} lists injection ${index}, which is absent or listed twice; regenerate the file`,
         );
       outcomes[index] = path.startsWith('missed') ? MISSED : row;
     });

@@ -29,7 +29,7 @@ async function treeNames(file: RootFile, directory: Directory, path: string[]): 
 
 export async function treesOf(input: Input): Promise<Trees> {
   const { size, read } = await createRangeReader(input);
-  // jsroot can take a file that is cut short for one that holds nothing.
+  // jsroot can mistake a truncated file for an empty one.
   const header = new DataView(read(0, 20));
   if (size < (header.getUint32(4) < LARGE_FILE ? header.getUint32(12) : header.getBigUint64(12)))
     throw damagedFileError();

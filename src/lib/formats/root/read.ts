@@ -10,7 +10,7 @@ import { treeRows } from './tree.js';
 
 async function* chosenTrees(input: Input): AsyncGenerator<Item> {
   const { names, open } = await treesOf(input);
-  if (names.length === 0) throw new Failure('holds no tree; of ROOT files, only those with a TTree are read');
+  if (names.length === 0) throw new Failure('contains no tree; only ROOT files with a TTree can be read');
   const { tables = names } = input.options;
   let isFound = false;
   for (const name of names) {

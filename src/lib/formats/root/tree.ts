@@ -102,7 +102,8 @@ async function readBatch(tree: Tree, fields: readonly Field[], start: number, en
 export async function* treeRows(tree: Tree, name: string, file: string): AsyncGenerator<Rows> {
   const fields = tree.fBranches.arr.flatMap((branch) => {
     const own = branchFields(branch);
-    if (own.length === 0) warn(`the branch ${branch.fName} of ${name} holds objects, and is left out`, file);
+    if (own.length === 0)
+      warn(`the branch ${branch.fName} of ${name} contains objects, and is skipped`, file);
     return own;
   });
   checkLimit('COLUMNS', fields.length);

@@ -31,7 +31,7 @@ export function emceeColumns(group: Group, { name, options }: Input): Column[] {
     throw new Failure(`the chain has ${steps} steps, and none after burn-in; run emcee for longer`);
   if (options.burnIn === undefined)
     note(
-      `${name}: emcee records no burn-in, so the first ${start} of ${steps} steps are left out (gw-credible has --burn-in)`,
+      `${name}: emcee records no burn-in, so the first ${start} of ${steps} steps are discarded (gw-credible has --burn-in)`,
     );
   const lnProbability = datasetAt(group, 'log_prob');
   return [
@@ -63,7 +63,7 @@ export function pycbcChainColumns(
   const [[, { path, shape }]] = datasets;
   if (options.burnIn === undefined && !(ends && passed?.some(Boolean)))
     throw new Failure(
-      `${path} holds raw chains, burn-in included, and ${ends ? 'they have not burned in' : 'no end of it is recorded'}; run pycbc_inference_extract_samples on the file first, or give gw-credible --burn-in`,
+      `${path} contains raw chains, burn-in included, and ${ends ? 'they have not burned in' : 'the end of burn-in is not recorded'}; run pycbc_inference_extract_samples on the file first, or give gw-credible --burn-in`,
     );
   const [chains, steps] = shape!.slice(-2);
   const thinning = Number(attribute(file, 'thinned_by') ?? 1);
@@ -88,7 +88,7 @@ export function pycbcChainColumns(
   );
   return datasets.map(([parameter, dataset]) => {
     if (dataset.shape!.join() !== shape!.join())
-      throw new Failure('the parameters have different numbers of samples; make the file again');
+      throw new Failure('the parameters have different numbers of samples; regenerate the file');
     const values = shape!.length > 2 ? readNumbers(dataset, 0, 1) : readNumbers(dataset);
     return { name: parameter, values: Float64Array.from(kept, (index) => values[index]) };
   });

@@ -63,7 +63,7 @@ const afterBurnIn = (columns: Column[]): FileRows[] => [
 function matrixColumns(matrix: Dataset, names: unknown, namesAre: string): Column[] {
   const list = [names].flat().map(String);
   if (names === undefined || matrix.shape?.length !== 2 || matrix.shape[1] !== list.length)
-    throw new Failure(`the samples do not match ${namesAre}; make the file again`);
+    throw new Failure(`the samples do not match ${namesAre}; regenerate the file`);
   return splitColumns(readNumbers(matrix), list);
 }
 
@@ -77,7 +77,7 @@ function datasetColumns(group: Group, file: Group, input: Input): Column[] {
     if (shape?.length === 1 && isDataset(child) && isCellType(child.metadata))
       return readColumns(child, name, 0, shape[0]);
     if (shape?.length !== 0)
-      warn(`${child.path} does not hold one value for each sample, and is left out`, input.name);
+      warn(`${child.path} does not have one value for each sample, and is skipped`, input.name);
     return [];
   });
 }

@@ -16,7 +16,7 @@ function listIn(cell: Cell | undefined): Cell[] | undefined {
 function matrixColumns(names: readonly Cell[], samples: readonly Cell[]): Column[] {
   const rows = samples.map((sample) => listIn(sample) ?? []);
   if (rows.some(({ length }) => length !== names.length))
-    throw new Failure('a sample does not have a value for each of parameter_names; make the file again');
+    throw new Failure('a sample does not have a value for each of parameter_names; regenerate the file');
   return names.map((name, index) => ({ name: cellToText(name), values: rows.map((row) => row[index]) }));
 }
 

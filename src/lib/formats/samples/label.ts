@@ -29,6 +29,6 @@ export async function* withLabel(
 
 export function labelledRows(parameters: readonly Column[], label: string | undefined): Rows {
   if (parameters.some(({ values }) => values.length !== parameters[0].values.length))
-    throw new Failure('the parameters have different numbers of samples; make the file again');
+    throw new Failure('the parameters have different numbers of samples; regenerate the file');
   return rowsFromColumns(parameters, label);
 }

@@ -12,7 +12,7 @@ export function weightedNestedRows(batches: readonly Rows[], livePoints: unknown
   const live = Number(livePoints);
   if (!(live > 1))
     throw new Failure(
-      'holds nested samples, but not number_live_points, which their weights need; give the output of lalinference_nest2pos',
+      'contains nested samples, but not number_live_points, which their weights need; give the output of lalinference_nest2pos',
     );
   const lnLikelihoods = joinNumbers(batches.map((rows) => numbersOf(rows, requireColumn(rows, 'logL'))));
   const lnWeights = nestedLnWeights(lnLikelihoods, live);
@@ -53,7 +53,7 @@ export const layout: Layout<Item> = {
     const text = peeked.toString('latin1');
     const header = HEADER.exec(text);
     if (!header)
-      throw new Failure('has no header line that begins with cycle; make the file again', input.name);
+      throw new Failure('has no header line that begins with cycle; regenerate the file', input.name);
     const preamble = text.slice(0, header.index);
     const temperature = temperatureIn(preamble);
     if (temperature > 1)

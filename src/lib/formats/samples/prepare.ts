@@ -119,7 +119,7 @@ function tablePreparer(first: FileRows, name: string, options: ReadOptions): Sam
       const early = burnInRows(lnDensities);
       if (looksLikeNestedSamples(lnLikelihoods, first.columns.length))
         warn(
-          `${likelihood!.name} only rises, as in nested samples, which are no posterior without their weights; give the sampler's posterior samples (LALInference's come from lalinference_nest2pos)`,
+          `${likelihood!.name} only rises, as in nested samples, which are not posterior samples without their weights; give the sampler's posterior samples (LALInference's come from lalinference_nest2pos)`,
           where,
         );
       else if (early > 0 && !isRising(lnLikelihoods))

@@ -27,14 +27,14 @@ export function channelChooser({ name: file, options }: Input): ChannelChooser {
       const [label] = channels;
       const mayLabel = !fields.ifo || (ifoOfChannel(label) === fields.ifo && /STRAIN/i.test(label));
       if (asked === undefined && (fields.channel || channels.length > 1 || !mayLabel)) return undefined;
-      if (asked === undefined) warn(`its series has no name, and is taken for ${label}`, file);
+      if (asked === undefined) warn(`its series has no name, and is assumed to be ${label}`, file);
       found.add(asked ?? label);
       return asked === name ? fields : { ...fields, channel: asked ?? label };
     },
     finish() {
       if (seen.size === 0)
         throw new Failure(
-          'holds no time series; give frames, HDF5, series records, or columns of time and value',
+          'contains no time series; give frames, HDF5, series records, or columns of time and value',
           file,
         );
       const missing = mayLackChannels ? undefined : channels?.find((name) => !found.has(name));

@@ -94,7 +94,7 @@ export function channelsFromRows(
         rows.columns.filter((column) => column !== time).map((column) => [column.name, column]),
       );
       if (!time && others.size > 1)
-        throw new Failure('has no column of times; name one time, with --input-columns if need be', file);
+        throw new Failure('has no time column; name a column time, with --input-columns if necessary', file);
       const times = time ? [gpsColumn('time', timesOf(rows, time))] : [];
       for (const [name, column] of others) {
         const [, stem, part] = /^(.*)\.(real|imag)$/.exec(name) ?? [];

@@ -25,7 +25,7 @@ function samplesOf(
   to: number,
 ): Pick<ChannelBlock, 'dtype' | 'values'> {
   const samples = readSamples(dataset, from, to);
-  if (!samples) throw new Failure(`the dataset ${name} holds no numbers of a type that gwkit reads`);
+  if (!samples) throw new Failure(`the dataset ${name} does not have a supported numeric type`);
   return samples;
 }
 

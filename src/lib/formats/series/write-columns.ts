@@ -71,7 +71,7 @@ export async function* channelsAsRows(
       if (!channels.has(name)) channels.set(name, { ...block, values: block.values.slice(0, 0) });
       if (channels.get(name)!.dtype !== block.dtype)
         throw new Failure(
-          `${name} changes its number type, which a column cannot; write the parts apart, with --start and --end`,
+          `${name} changes its data type, but a column has only one; write the parts separately, with --start and --end`,
         );
       yield block;
     }

@@ -21,7 +21,9 @@ function withStoredNames(rows: Rows, { name: table, spellings }: Table): Rows {
   const columns = rows.columns.map((column) => {
     const key = folded(column.name);
     if (seen.size === seen.add(key).size)
-      throw new Failure(`two columns are ${quote(column.name)} but for case, which SQL ignores; rename one`);
+      throw new Failure(
+        `two columns named ${quote(column.name)} differ only in case, which SQL ignores; rename one`,
+      );
     if (!spellings.has(key)) spellings.set(key, column.name);
     return { ...column, name: spellings.get(key)! };
   });

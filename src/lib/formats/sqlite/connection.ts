@@ -63,10 +63,12 @@ export const quoteName = (name: string): string => `"${name.replaceAll('"', '""'
 function explain(code: number, text: string, name: string | undefined): Failure {
   if (code === CONSTRAINT) return new (text.includes('UNIQUE') ? RepeatedKey : Failure)(text);
   if (code === CORRUPT || code === NOT_A_DATABASE)
-    return new Failure(`the database is damaged (${text}); fetch or make it again`, name);
+    return new Failure(`the database is damaged (${text}); download or regenerate it`, name);
   if (code === NO_MEMORY) return new Failure('SQLite ran out of its 2 GB of memory; split the job', name);
   if (code === READ_ONLY || code === CANNOT_OPEN)
-    return new Failure('SQL can only read, and only its input; use SELECT, or temporary tables and views');
+    return new Failure(
+      'the SQL query is read-only and can access only its input; use SELECT, or temporary tables and views',
+    );
   if (/syntax error|incomplete input|unrecognized token/.test(text))
     return new BadSyntax(`SQLite: ${text}`, name);
   return new (text.startsWith('no such table') ? MissingTable : Failure)(`SQLite: ${text}`, name);

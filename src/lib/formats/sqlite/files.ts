@@ -77,7 +77,7 @@ function checkedHeader(fd: number, name: string): Buffer {
     if (size % pageBytes === 0 && size >= pageBytes * (isCountValid ? header.readUInt32BE(28) : 1))
       return header;
   }
-  throw new Failure('the database is cut short; fetch or make it again', name);
+  throw new Failure('the database is truncated; download or regenerate it', name);
 }
 
 /** Runs `use` on a database that is whole, and fails if another program wrote to it meanwhile. */

@@ -86,7 +86,7 @@ export function storedColumns(connection: Connection, table: string): StoredColu
 
 /** ligolw_sqlite parses CREATE statements itself and knows no quotes, so names have them only where they must. */
 export function definedName(connection: Connection, name: string): string {
-  if (name.includes('\0')) throw new Failure('a name with a NUL in it cannot go into SQLite; rename it');
+  if (name.includes('\0')) throw new Failure('SQLite names cannot contain a NUL character; rename it');
   if (!/^[a-z_]\w*$/i.test(name)) return quoteName(name);
   try {
     connection.call._sqlite3_finalize(connection.prepare(`CREATE TEMP TABLE ${name} (${name} TEXT)`));

@@ -46,7 +46,7 @@ function holdsNumbers(name: string, cells: readonly Cell[]): boolean | undefined
     return true;
   const example = quote((words[0] ?? texts[0]) as string);
   warn(
-    `${name} holds text such as ${example}, so SQL orders it by its letters; for numbers write CAST(${name} AS REAL)`,
+    `${name} contains text such as ${example}, so SQL orders it alphabetically; for numbers write CAST(${name} AS REAL)`,
   );
   return false;
 }

@@ -69,7 +69,10 @@ function obstacleTo(use: Use, path: string): Obstacle | undefined {
     };
   const sign = mayBeLive && use !== 'read' && signOfUser(path);
   return sign
-    ? { message: `seems to be in use, by its ${sign} file; ${remedy} remove that file`, mayPass: true }
+    ? {
+        message: `seems to be in use, judging by its ${sign} file; ${remedy} remove that file`,
+        mayPass: true,
+      }
     : undefined;
 }
 

@@ -22,7 +22,7 @@ function* results({ path, name, sql }: Query): Generator<QueryResult, undefined>
     }
   } catch (error) {
     if (error instanceof MissingTable)
-      error.message += '; --list shows the tables, and rows that name none are in the table "rows"';
+      error.message += '; --list shows the tables, and rows without a table name are in the table "rows"';
     if (!(error instanceof BadSyntax)) throw error;
     yield { syntaxError: error.message };
   }

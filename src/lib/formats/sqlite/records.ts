@@ -87,7 +87,7 @@ export function* recordsOfTree(fd: number, header: Buffer, root: number): Genera
     const type = page[start];
     const isInterior = type === INDEX_INTERIOR || type === TABLE_INTERIOR;
     if (!isInterior && type !== INDEX_LEAF && type !== TABLE_LEAF)
-      throw new RangeError(`page ${number} is of no known type`);
+      throw new RangeError(`page ${number} has an unknown type`);
     for (let cell = 0; cell < page.readUInt16BE(start + 3); cell++) {
       const at = page.readUInt16BE(start + (isInterior ? 12 : 8) + 2 * cell);
       if (isInterior) yield* walk(page.readUInt32BE(at));

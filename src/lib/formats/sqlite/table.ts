@@ -126,7 +126,7 @@ export function tableLoader(
       fitColumns();
       const lacking = stored.find(({ name }) => !types.has(name));
       if (lacking && batch.bindings.rowCount > 0)
-        warn(`the new rows of ${table} have no ${lacking.name}; nulls stand in`);
+        warn(`the new rows of ${table} have no ${lacking.name}; filled with nulls`);
     },
     insert(batch, cursor) {
       while (cursor.row < batch.bindings.rowCount) {

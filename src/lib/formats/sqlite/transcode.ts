@@ -76,7 +76,7 @@ export function copyAsUtf8(from: string, header: Buffer, to: string, name: strin
     connection.run('COMMIT');
   } catch (error) {
     if (!(error instanceof RangeError)) throw locate(error, name);
-    throw new Failure(`the database is damaged (${error.message}); fetch or make it again`, name);
+    throw new Failure(`the database is damaged (${error.message}); download or regenerate it`, name);
   } finally {
     connection.close();
     closeSync(fd);

@@ -31,7 +31,7 @@ export async function fillDraft(
   const places: Rows['place'][] = [];
   const onLeftOut = (): void => {
     if (draft.policy !== 'ignore')
-      warn('a database holds only tables; the rest (arrays, params) is left out');
+      warn('only tables are written to a database; arrays and params are omitted');
   };
   async function* tasks(): AsyncGenerator<InsertBatch | undefined> {
     for await (const rows of tablesAsRows(items, onLeftOut)) {

@@ -13,7 +13,7 @@ void readHdf5({ name: setup.path, file: async () => setup.path, onClose() {} }, 
       return readNumbers(dataset, from, to);
     } catch (error) {
       if (error instanceof Failure) throw error;
-      throw new Failure(`the HDF5 file is damaged after sample ${from}; fetch or make it again`);
+      throw new Failure(`the HDF5 file is damaged after sample ${from}; download or regenerate it`);
     }
   }
   serveTasks(

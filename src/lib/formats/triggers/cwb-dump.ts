@@ -47,7 +47,8 @@ async function readTriggers(input: Input): Promise<Trigger[]> {
       else if (isRateNext && !values?.has('far')) values?.set('far', cells.slice(1, 2));
       isRateNext = line.startsWith('#significance based on the last day');
     });
-    if (block.bytes.at(-1) !== 10) warn('the last line has no end, so the file may be cut short', input.name);
+    if (block.bytes.at(-1) !== 10)
+      warn('the last line has no newline, so the file may be truncated', input.name);
   }
   return triggers;
 }
@@ -56,7 +57,7 @@ async function readTriggers(input: Input): Promise<Trigger[]> {
 function detectorRows({ values, place }: Trigger, wanted: string | undefined): Rows {
   const ifos = (values.get('ifo') ?? []).map((cell) => NUMBERED_IFOS[Number(cell) - 1] ?? cellToText(cell));
   if (ifos.length === 0 || !values.has('time'))
-    throw new Failure('the trigger has no ifo or no time line; it may be cut short');
+    throw new Failure('the trigger has no ifo or no time line; it may be truncated');
   if (wanted !== undefined && !ifos.includes(wanted))
     throw new Failure(`has no times for ${wanted}; it has ${ifos.join(', ')}`);
   const kept = ifos.flatMap((ifo, at) => (ifo === (wanted ?? ifo) ? at : []));
@@ -64,7 +65,7 @@ function detectorRows({ values, place }: Trigger, wanted: string | undefined): R
     const cells = values.get(name);
     if (cells && cells.length < (isShared ? 1 : ifos.length))
       throw new Failure(
-        `${name} has ${cells.length} values for ${ifos.length} detectors; it may be cut short`,
+        `${name} has ${cells.length} values for ${ifos.length} detectors; it may be truncated`,
       );
     return cells && kept.map((at) => cells[isShared ? 0 : at]);
   };

@@ -59,7 +59,7 @@ export async function* readCwb(input: Input): AsyncGenerator<Item> {
   const { ifo } = input.options;
   if (ifos.length === 0)
     throw new Failure(
-      "its comments name no 'time for X1 detector'; it may be cut short, or else give --from txt",
+      "its comments name no 'time for X1 detector'; it may be truncated, or else give --from txt",
       input.name,
     );
   if (ifo !== undefined && !ifos.includes(ifo))

@@ -35,7 +35,7 @@ export async function* readDocument(input: Input, reading: DocumentReadOptions):
   for await (const item of readItems(input)) {
     if (item.kind === 'open' && depth++ === 0 && ++roots === 2)
       warn(
-        'several documents follow one another here, and their IDs may clash; to merge them, name the files',
+        'the input has several concatenated documents, whose IDs may clash; to merge them, pass the files separately',
         input.name,
       );
     if (item.kind === 'close') depth--;

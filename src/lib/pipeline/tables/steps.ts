@@ -74,7 +74,7 @@ export function scopeOf({ flag, apply, isForEvents }: TableStep, areChosen: bool
     finish() {
       if (suitsTable.size === 0 || [...suitsTable.values()].includes(true)) return;
       throw new Failure(
-        `${flag} suits no table here: ${bestError?.message ?? 'none holds events; name one with -t'}`,
+        `${flag} applies to no table in the input: ${bestError?.message ?? 'none contains events; name one with -t'}`,
       );
     },
   };

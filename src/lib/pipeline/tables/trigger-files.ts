@@ -48,7 +48,7 @@ function warnOfGapsAndOverlaps(entries: readonly CacheEntry[], { start, end }: T
   if (missing > 0n)
     warn(`no trigger file covers ${formatGps(missing)} s of the ${formatGps(end - start)} s asked for`);
   if (doubled > 0n)
-    warn(`the trigger files overlap by ${formatGps(doubled)} s, so triggers there may come twice`);
+    warn(`the trigger files overlap by ${formatGps(doubled)} s, so triggers there may be duplicated`);
 }
 
 /** The files that overlap [start, end), in time order. */

@@ -131,13 +131,13 @@ test('files joined by cat are read in turn, and a frequency series is not listed
 });
 
 test.each([
-  [{ nData: 9 }, /does not hold the 9 samples/],
-  [{ nData: 7, scheme: 'zlib' }, /cannot be decompressed|does not hold/],
-  [{ nData: 9, scheme: 'zlib' }, /does not hold the 9 samples/],
+  [{ nData: 9 }, /does not contain the 9 samples/],
+  [{ nData: 7, scheme: 'zlib' }, /cannot be decompressed|does not contain/],
+  [{ nData: 9, scheme: 'zlib' }, /does not contain the 9 samples/],
   [{ nData: 900, scheme: 'suppressed' }, /ends early/],
   [{ nData: 2 ** 29, scheme: 'suppressed' }, /GWKIT_MAX_ARRAY/],
-  [{ compress: 258 }, /compression 258 is not known for int16/],
-  [{ compress: 266 }, /compression 266 is not known for int16/],
+  [{ compress: 258 }, /compression 258 is not supported for int16/],
+  [{ compress: 266 }, /compression 266 is not supported for int16/],
 ])('a vector that lies is refused: %j', async (channel, message) => {
   await expect(channelsIn(fileOf(channel))).rejects.toThrow(message);
 });
@@ -145,7 +145,7 @@ test.each([
 test('a file is refused if it is cut at any byte, or if any byte is changed', async () => {
   const whole = fileOf({ scheme: 'zlib' });
   for (let at = 0; at < whole.length; at++) {
-    await expect(channelsIn(whole.subarray(0, at)), `cut at ${at}`).rejects.toThrow(/cut short/);
+    await expect(channelsIn(whole.subarray(0, at)), `cut at ${at}`).rejects.toThrow(/truncated/);
     const changed = Buffer.from(whole);
     changed[at] ^= 0x10;
     await expect(channelsIn(changed), `changed at ${at}`).rejects.toMatchObject({ where: 'test' });
