@@ -28,7 +28,7 @@ function withVocabulary(markdown) {
       return names.length > 0 ? ` ${heading} ${names.join(', ')}.` : '';
     };
     const facts = [
-      lessIsLouder ? ' Less is louder.' : '',
+      lessIsLouder ? ' Smaller is louder.' : '',
       part('Also', ({ isStandIn, size }) => !isStandIn && size === 1),
       part('Converted from', ({ size }) => size !== 1),
       part('Stand-ins:', ({ isStandIn }) => isStandIn),

@@ -12,7 +12,7 @@ export class Failure extends Error {
 /** A mistake on the command line: exit 2. */
 export class UsageError extends Failure {}
 
-/** Gives a place to a failure from code that knew none; anything else is returned as it is. */
+/** Adds a location to a Failure that has none. Any other error is returned unchanged. */
 export function locate(error: unknown, where: string): unknown {
   if (error instanceof Failure && !(error instanceof UsageError)) error.where ??= where;
   return error;

@@ -16,7 +16,7 @@ export function isQuiet(): boolean {
   return verbosity === 'quiet';
 }
 
-/** How to make way for a message while a progress bar or a live view holds the line. */
+/** Sets the function that clears a progress bar or live view before a message is printed. */
 export function setLineClearer(clear: (() => void) | undefined): void {
   clearLine = clear;
 }
@@ -35,23 +35,23 @@ export function report(message: string): void {
     clearLine?.();
     writeSync(2, `${program}: ${printable(message)}\n`);
   } catch {
-    // With stderr closed there is nowhere left to say so.
+    // With stderr closed, the error cannot be reported.
   }
 }
 
-/** Something that the user should check; said once, and not under -q. */
+/** Something that the user should check. Printed once, and not under -q. */
 export function warn(message: string, where?: string): void {
   note(`${where === undefined ? '' : `${where}: `}warning: ${message}`);
 }
 
-/** A decision that the user should know of; said once, and not under -q. */
+/** A decision that the user should know of. Printed once, and not under -q. */
 export function note(message: string): void {
   if (verbosity === 'quiet' || said.has(message)) return;
   said.add(message);
   report(message);
 }
 
-/** Said only under -v. */
+/** Printed only under -v. */
 export function detail(message: string): void {
   if (verbosity === 'verbose') report(message);
 }

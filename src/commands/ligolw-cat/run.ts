@@ -66,7 +66,7 @@ const withBareNames = (names: readonly string[]): string[] => [
   ...new Set([...names, ...names.map((name) => bareName(name))]),
 ];
 
-/** The only tables whose rows matter, if there are such. */
+/** The tables whose rows are needed, or undefined for all. */
 function wantedTables(request: Request): readonly string[] | undefined {
   const { sql, arrays, list, check } = request;
   if (sql !== undefined || addsEntries(request) || arrays.length > 0 || list || check) return undefined;
@@ -157,7 +157,7 @@ async function convert(job: Job, request: Request, target = job): Promise<void> 
   job.setContext('output', format);
   const asksMetadata = queriedTables(request).length > 0;
   const isQuery = sql !== undefined || asksMetadata;
-  // ligolw_print takes its files one by one, with their own IDs; whatever goes by ID needs them merged.
+  // ligolw_print takes its files one by one, with their own IDs; options that rely on IDs need them merged.
   const isPrint = format === 'txt' && !isQuery && !addsEntries(request) && !request.removeInput;
   const merges = (paths.length > 1 && !isPrint) || request.deduplicate;
   job.setContext('inputs', merges ? 'merged' : 'unmerged');

@@ -8,7 +8,7 @@ export function orSexagesimal(plain: Parser<number>): Parser<GivenAngle> {
   return (given) => (isSexagesimal(given) ? given : plain(given));
 }
 
-/** `angle` is undefined where the value is no part of a sky position. */
+/** `angle` is undefined if the value is not part of a sky position. */
 export function optionAngle(given: GivenAngle, angle: SkyAngle | undefined, inDegrees: boolean): number {
   if (typeof given === 'number') return given;
   if (!angle) throw new UsageError(`'${given}' is not a number; only ra and dec may be sexagesimal`);

@@ -16,7 +16,7 @@ export interface Verb<Specs extends OptionSpecs = OptionSpecs> {
   /** One line, with no full stop. */
   summary: string;
   description?: string;
-  /** As commander has them; `[files...]` unless given, and `''` for none. */
+  /** In commander's syntax. The default is `[files...]`; `''` means no operands. */
   operands?: string;
   /** False if it reads no records from files or stdin. */
   reads?: boolean;
@@ -28,7 +28,7 @@ export interface Verb<Specs extends OptionSpecs = OptionSpecs> {
   /** Rules that belong to no single option, or to one value of an option. */
   rules?: readonly VerbRule[];
   examples: readonly Example[];
-  /** For a command without verbs: settles flags that two peers use differently, before they are parsed. */
+  /** For a command without verbs: rewrites flags that two peers use differently, before parsing. */
   rewriteArguments?(argv: readonly string[]): string[];
   /** Returns an exit code if it is not 0. */
   run(job: Job, options: OptionValues<Specs>): Promise<number | void>;
@@ -49,7 +49,7 @@ export function defineVerb<Specs extends OptionSpecs>(verb: Verb<Specs>): Verb {
   return verb as unknown as Verb;
 }
 
-/** The shared options that a verb has. One that it declares under the same flag is its own, to describe its own way. */
+/** The shared options that a verb has. A verb overrides one by declaring the same flag. */
 export function sharedOptionsOf(verb: Verb): OptionSpec[] {
   const { from, inputDelimiter, inputColumns, decimalComma, to } = SHARED_OPTIONS;
   const absent: OptionSpec[] = [

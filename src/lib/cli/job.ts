@@ -23,7 +23,7 @@ import type { Illustration } from './views/show.js';
 export class NoInput extends UsageError {}
 
 export interface Output {
-  /** Layouts of this command's own, by format name, in place of the general writers or beside them. */
+  /** Command-specific writers, by format name, which replace or add to the general ones. */
   writers?: Record<string, Writer>;
   /** The format if neither --to nor a suffix names one; NDJSON otherwise. */
   defaultFormat?: string;
@@ -42,9 +42,9 @@ export interface SideOptions extends ReadOptions {
 export interface Job {
   readonly operands: readonly string[];
   readonly shared: SharedValues;
-  /** The long flags that were typed, for the rare option whose default gives way to what a file says. */
+  /** The long flags that were typed, for the rare option whose default is overridden by a value in a file. */
   readonly typed: ReadonlySet<string>;
-  /** The format being written, once it is. */
+  /** The output format, once writing has started. */
   writing?: string;
   /** The files named, or stdin; each is closed when the loop moves on. */
   inputs(options?: ReadOptions): AsyncGenerator<Input>;

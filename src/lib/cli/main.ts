@@ -1,4 +1,4 @@
-/** Runs a command, and turns however it ends into one line and an exit code. */
+/** Runs a command, and turns any failure into a one-line message and an exit code. */
 import { fstatSync, writeSync } from 'node:fs';
 import { Failure, UsageError, codeOf, messageOf } from '../errors.js';
 import { errorRecord } from '../formats/ndjson/records.js';
@@ -68,10 +68,10 @@ function markStdout(name: string, message: string, job: Job | undefined): void {
       return;
     const record = `${state === 'mid-line' ? '\n' : ''}${cellToJson(errorRecord(name, message))}\n`;
     writeSync(1, record);
-    // The record says more than a mark can.
+    // The error record is more informative than the pipe mark.
     markFinished(1);
   } catch {
-    // The reader has gone, and needs no telling.
+    // The reader has closed the pipe, so there is nobody to notify.
   }
 }
 

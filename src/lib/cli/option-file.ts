@@ -51,7 +51,7 @@ export async function readOptionFile(path: string, specs: readonly OptionSpec[])
   return given;
 }
 
-/** Where this run wrote, and how loudly, are left out: the file is for doing the same to other data. */
+/** The output path and verbosity are omitted, since the file is for repeating the run on other data. */
 export async function writeOptionFile(path: string, command: string, given: OptionTexts): Promise<void> {
   const left = ['--options', '--save-options', '--output', '--verbose', '--quiet'];
   const lines = [...given]

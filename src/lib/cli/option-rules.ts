@@ -6,7 +6,7 @@ import { type Condition, type OptionRules, type OptionSpec, longFlag } from './o
 /** Rules for a whole verb: they hold `when` that condition does, or always if there is none. */
 export interface VerbRule extends OptionRules {
   when?: Condition;
-  /** The rule is set aside if this holds. */
+  /** The rule is skipped if this condition holds. */
   unless?: Condition;
 }
 

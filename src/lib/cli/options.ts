@@ -26,7 +26,7 @@ export interface OptionRules {
 }
 
 export interface OptionSpec<Value = unknown> extends OptionRules {
-  /** As commander has them: `-t, --table <name>`, `--verbose`, `--sidereal-time [unit]`. */
+  /** In commander's syntax: `-t, --table <name>`, `--verbose`, `--sidereal-time [unit]`. */
   flags: string;
   help: string;
   /** As a user would type it. */

@@ -50,7 +50,7 @@ function addOption(
   }
 }
 
-/** Whether a word of the command line could be this option. */
+/** Whether a command-line argument could be this option. */
 function mayBeGiven({ flags, aliases = [] }: OptionSpec, argv: readonly string[]): boolean {
   return argv.some((word) => {
     if (!word.startsWith('--')) return word[0] === '-' && flags[1] !== '-' && word.includes(flags[1]);

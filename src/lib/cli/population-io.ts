@@ -25,7 +25,7 @@ export function inputRows(job: Job, label?: string): AsyncGenerator<Rows> {
   return placedRows(job.inputs(), label);
 }
 
-/** The same of a side file, which must have some. */
+/** The rows of a side file, which must not be empty. */
 export async function* sideRows(job: Job, path: string): AsyncGenerator<Rows> {
   let isEmpty = true;
   for await (const rows of placedRows(job.sideInputs([path], { needsColumnNames: true }))) {

@@ -4,7 +4,7 @@ import { startProgress } from './progress.js';
 
 const PAUSE_EVERY_MS = 20;
 
-/** Runs `steps`, which yields how many units are done, under a progress bar. Signals are heard between steps. */
+/** Runs `steps`, which yields how many units are done, under a progress bar. Signals are handled between steps. */
 export async function runSteps<Result>(
   label: string,
   total: number,

@@ -21,7 +21,7 @@ export const RESOURCES = {
 export type Resource = keyof typeof RESOURCES;
 export type ResourceRequests = Record<Resource, readonly ResourceRequest[]>;
 
-/** The make variables by which a target asks for itself. */
+/** The make variables that set a target's own requests. */
 export const RESOURCE_VARIABLES = Object.keys(RESOURCES).map((name) => name.toUpperCase());
 
 /** `2GB`, or `svd/*=4GB`. */

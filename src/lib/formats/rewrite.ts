@@ -9,7 +9,7 @@ import type { Input } from './stream.js';
 export function formatForRewriting(input: Input): string {
   if (!containerOf(input).holdsDocuments)
     throw new Failure('--in-place rewrites only XML, NDJSON and JSON; use -o', input.name);
-  // An input is expanded by its content, but output is compressed by its name.
+  // Input compression is detected from the content, but output compression comes from the file name.
   const rawHead = Buffer.alloc(16);
   const fd = openSync(input.name, 'r');
   readSync(fd, rawHead);

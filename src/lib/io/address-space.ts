@@ -1,7 +1,7 @@
-/** A cap on the addresses that a process may reserve, as `ulimit -v` sets on many login nodes. */
+/** The address-space limit of the process, as `ulimit -v` sets on many login nodes. */
 import { readFileSync } from 'node:fs';
 
-/** In bytes; Infinity if there is none. Only Linux tells. */
+/** In bytes; Infinity if there is none. Available only on Linux. */
 export function addressSpaceLimit(): number {
   try {
     const cap = /^Max address space +(\d+)/m.exec(readFileSync('/proc/self/limits', 'utf8'));

@@ -4,7 +4,7 @@ import { releaseBuffer } from './spare-buffers.js';
 
 export interface Appender {
   /**
-   * Returns their position. The bytes must not change afterwards; borrowed ones are given back once written.
+   * Returns their position. The bytes must not change afterwards; borrowed ones are released once written.
    * A failure may surface only in a later call.
    */
   append(bytes: Uint8Array): number;
@@ -14,12 +14,12 @@ export interface Appender {
   close(): Promise<void>;
 }
 
-/** Less is written sooner than it is handed to a thread. */
+/** Below this size, writing directly is faster than passing the bytes to a thread. */
 const LEAST_BYTES = 1 << 16;
-/** With this many writes under way the caller does its own, which holds it back and bounds the memory. */
+/** With this many writes under way the caller writes synchronously, which applies backpressure and bounds the memory. */
 const MOST_WRITES = 3;
 
-/** A full disk first cuts a write short, and says why only at the next. */
+/** On a full disk the first write is partial, and only the next one reports the error. */
 export function writeAllAt(fd: number, bytes: Uint8Array, position: number): void {
   for (let done = 0; done < bytes.length;)
     done += writeSync(fd, bytes, done, bytes.length - done, position + done);

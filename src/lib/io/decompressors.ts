@@ -7,7 +7,7 @@ import { CHUNK_BYTES, type Chunks } from './descriptor.js';
 interface ByteQueue {
   /** The next bytes, at most `most` of them; none at the end. */
   next(most?: number): Promise<Buffer>;
-  /** Exactly so many. */
+  /** Exactly this many bytes. */
   take(count: number): Promise<Buffer>;
   /** Puts back the last bytes that `next` gave. */
   unread(count: number): void;

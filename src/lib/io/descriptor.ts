@@ -8,7 +8,7 @@ export type Chunks = AsyncIterable<Buffer>;
 
 export const CHUNK_BYTES = 1 << 20;
 
-/** Files are read directly. Pipes go through the event loop, so that a signal is heard while they are silent. */
+/** Files are read directly. Pipes go through the event loop, so that signals are handled while a pipe is idle. */
 export async function* readDescriptor(fd: number): AsyncGenerator<Buffer> {
   const status = fstatSync(fd);
   if (status.isFIFO() || status.isSocket()) {

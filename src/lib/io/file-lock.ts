@@ -1,7 +1,7 @@
 /**
- * Jobs that add to one file take turns. The lock is a folder beside the file, with one entry that names its owner.
+ * A lock for jobs that update the same file. It is a folder beside the file, with one entry that names its owner.
  * Renaming a folder is atomic on network file systems too, and succeeds only onto an empty folder or none. So a
- * dead owner is put out by removing its entry, which cannot harm a later owner.
+ * dead owner is evicted by removing its entry, which cannot harm a later owner.
  */
 import * as fs from 'node:fs';
 import { hostname } from 'node:os';
@@ -17,7 +17,7 @@ const SILENCE_MS = 120_000;
 const NOTE_AFTER_MS = 5000;
 
 export interface FileLock {
-  /** False if this job was silent for so long that another took over. */
+  /** False if this job stopped refreshing the lock for so long that another took it over. */
   isHeld(): boolean;
   release(): void;
 }
@@ -55,7 +55,7 @@ function ownerOf(lock: string): { name: string; touchedMs: number } | undefined 
   }
 }
 
-/** Silence is timed by this machine's clock alone, since those of two hosts may differ. */
+/** The owner's inactivity is timed by this machine's clock alone, since those of two hosts may differ. */
 async function waitToRename(claim: string, lock: string, path: string): Promise<void> {
   let last = { sign: '', atMs: 0 };
   let hasNoted = false;
@@ -77,14 +77,14 @@ async function waitToRename(claim: string, lock: string, path: string): Promise<
   }
 }
 
-/** Waits for as long as the job ahead is alive. */
+/** Waits for as long as the lock's owner is alive. */
 export async function acquireFileLock(path: string): Promise<FileLock> {
   const lock = join(dirname(path), `.${basename(path)}.gwkit-lock`);
   const claim = makePrivateFolder(dirname(path));
   const name = `${process.pid}${here()}${basename(claim)}`;
   try {
     fs.writeFileSync(join(claim, name), '');
-    // Whoever may replace the file may also put out a dead owner.
+    // Whoever may replace the file may also evict a dead owner.
     fs.chmodSync(claim, (fs.statSync(dirname(path)).mode & 0o777) | 0o700);
     await waitToRename(claim, lock, path);
   } finally {

@@ -41,7 +41,7 @@ export function markUnfinished(fd: number): void {
     written.set(fd, changeBit(fd, UNFINISHED, true) || written.get(fd) === true);
 }
 
-/** The reader of this pipe, or of all, has had everything that it should. */
+/** The reader of this pipe, or of all, has received all of its data. */
 export function markFinished(only?: number): void {
   for (const [fd, isOurs] of written) {
     if (only !== undefined && fd !== only) continue;
@@ -55,7 +55,7 @@ export function markFailed(): void {
   for (const fd of written.keys()) changeBit(fd, FAILED, true);
 }
 
-/** At the end of a pipe, when every writer has gone: why what came may be only a part. */
+/** At the end of a pipe, once every writer has closed it: the reason why the data may be incomplete. */
 export function writerFailure(fd: number): Failure | undefined {
   const { mode } = fstatSync(fd);
   if ((mode & (UNFINISHED | FAILED)) === 0 || !isAnonymousPipe(fd)) return undefined;

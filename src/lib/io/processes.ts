@@ -1,4 +1,4 @@
-/** What Linux tells, through /proc, of other processes' use of a file. Elsewhere it tells nothing. */
+/** Finds other processes' use of a file, through /proc. Returns nothing on systems other than Linux. */
 import * as fs from 'node:fs';
 import { dirname } from 'node:path';
 

@@ -1,4 +1,4 @@
-/** Reading at any position, for packages that seek. */
+/** Random-access reading, for packages that seek. */
 import { closeSync, fstatSync, openSync, readSync } from 'node:fs';
 import { Failure } from '../errors.js';
 import type { Source } from './source.js';

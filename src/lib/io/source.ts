@@ -24,9 +24,9 @@ export interface Source {
   file(): Promise<string>;
   /** Looks at the start of the text without using it up. */
   peekText(isEnough: (head: Buffer) => boolean): Promise<Buffer>;
-  /** The same for bytes that are no text. */
+  /** The same for binary data. */
   peekBytes(isEnough: (head: Buffer) => boolean): Promise<Buffer>;
-  /** Has `close` call this too, for what a reader keeps open from one use to the next. */
+  /** Registers a callback for `close`, to release what a reader keeps open between uses. */
   onClose(release: () => void): void;
   /** Releases the input, read or not. */
   close(): Promise<void>;
@@ -87,7 +87,7 @@ export async function sourceFromChunks(raw: Chunks, name: string, seekablePath?:
     onClose: (release) => void releases.push(release),
     async close() {
       for (const release of releases.splice(0)) release();
-      // Not awaited: a decompressor may still be waiting on a pipe that never speaks again.
+      // Not awaited: a decompressor may still be waiting on a pipe that never sends more data.
       void raw[Symbol.asyncIterator]().return?.();
     },
   };
@@ -99,7 +99,7 @@ const drained = new Map<string, string>();
 
 const namesStdin = (path: string): boolean => path === '-' || path === '/dev/stdin';
 
-/** Takes in all of each pipe among the paths, for `openSource` to find later, so that its writer need not wait. */
+/** Saves the whole of each pipe among the paths, for `openSource` to find later, so that its writer need not wait. */
 export async function drainPipes(paths: readonly string[]): Promise<void> {
   for (const path of new Set(paths)) {
     try {

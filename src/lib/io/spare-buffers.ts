@@ -5,7 +5,7 @@ const MOST_SPARES = 5;
 const lent = new WeakSet<ArrayBufferLike>();
 const spares: ArrayBuffer[] = [];
 
-/** A buffer with any content. It need not be given back. */
+/** An uninitialised buffer. Releasing it is optional. */
 export function borrowBuffer(bytes: number): Buffer<ArrayBuffer> {
   if (bytes < LEAST_BYTES) return Buffer.allocUnsafeSlow(bytes);
   const fitting = spares.findIndex(({ byteLength }) => byteLength >= bytes);

@@ -1,4 +1,4 @@
-/** Text that differs once a file has changed. */
+/** A fingerprint of a file, which differs once the file has changed. */
 import { closeSync, fstatSync, openSync, readSync } from 'node:fs';
 import { codeOf } from '../errors.js';
 

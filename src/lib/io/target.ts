@@ -1,4 +1,4 @@
-/** Output that is whole or absent: written beside its target, then renamed. */
+/** Atomic output: written next to its target, then renamed. */
 import * as fs from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
 import { Failure } from '../errors.js';
@@ -20,7 +20,7 @@ export type FileGuard = (path: string, name: string, moment: 'start' | 'end') =>
 /** Makes a file at the path given, for formats that seek (HDF5, SQLite, WAV). */
 export type FileMaker = ((path: string) => Promise<void>) & { guard?: FileGuard };
 
-/** What a writer gives: pieces in order, which it must not change afterwards nor, if borrowed, use, or a way to make the file. */
+/** A writer's output: a function that makes the file, or chunks in order. A yielded chunk must not be changed or, if borrowed, reused. */
 export type OutputContent = AsyncIterable<Uint8Array | string> | Iterable<Uint8Array | string> | FileMaker;
 
 const FLUSH_EVERY_MS = 250;
@@ -181,7 +181,7 @@ export async function writeTarget(target: string | undefined, content: OutputCon
 
 /**
  * Replaces a file by content that is made from it, as appending does. `revise` is told whether the file exists.
- * Jobs that do this take turns. If anything else changed the file meanwhile, this one fails rather than undo that.
+ * Concurrent updates are serialised by a lock. If anything else changed the file meanwhile, this one fails rather than undo that.
  */
 export async function updateTarget(
   target: string,

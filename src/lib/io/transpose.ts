@@ -4,7 +4,7 @@ import { yieldToEventLoop, claimScratchSpace, scratchPath } from './scratch.js';
 
 export interface Transposer {
   add(row: Float64Array): void;
-  /** Each column is good only until the next is asked for. */
+  /** Each column is valid only until the next is requested. */
   columns(): AsyncIterable<Float64Array>;
 }
 

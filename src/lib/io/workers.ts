@@ -6,7 +6,7 @@ import { type Transferable, Worker, parentPort, workerData } from 'node:worker_t
 import { Failure, messageOf } from '../errors.js';
 import { addressSpaceLimit } from './address-space.js';
 
-/** A thread reserves 0.6 GB of addresses for itself, and 2 GB more if it reads HDF5. */
+/** A thread reserves 0.6 GB of address space for itself, and 2 GB more if it reads HDF5. */
 const ADDRESSES_PER_THREAD = 3 * 2 ** 30;
 
 /** A failure of the system keeps its `code` and `syscall`, so that the caller can say which file it was about. */

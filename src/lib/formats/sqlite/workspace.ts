@@ -24,7 +24,7 @@ export async function copyDatabase(from: string, to: string): Promise<void> {
 
 const usesScratch = (): boolean => wasAsked || Boolean(process.env._CONDOR_SCRATCH_DIR);
 
-/** Makes a scratch file, so that a failure of the system is laid to the right disk. */
+/** Makes a scratch file, so that a system error names the right disk. */
 export async function makeScratchFile(make: FileMaker): Promise<string> {
   const path = scratchPath();
   try {
@@ -35,7 +35,7 @@ export async function makeScratchFile(make: FileMaker): Promise<string> {
   }
 }
 
-/** The checked file of an input. A query, which jumps about in it, gets a scratch copy if those are in use. */
+/** The checked file of an input. A query needs random access, so it gets a scratch copy if scratch space is in use. */
 export async function readablePath(source: Source, access: 'scan' | 'query' = 'scan'): Promise<string> {
   const path = await source.file();
   return withConsistentDatabase(path, source.name, async (header) => {

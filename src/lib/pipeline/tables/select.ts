@@ -68,7 +68,7 @@ async function expressionSteps({ derive, where }: Selection): Promise<TableStep[
 
 function spanStep({ start = GPS_MINUS_INFINITY, end = GPS_INFINITY, timeColumn }: Selection): TableStep {
   const apply = (rows: Rows): Rows => {
-    // The entries of a cache were sieved by their spans.
+    // The entries of a cache were already filtered by their spans.
     if (rows.table === undefined && findColumn(rows, 'url') && findColumn(rows, 'observatory')) return rows;
     const times = eventTimesOf(rows, timeColumn);
     return filterRows(rows, (row) => times[row] >= start && times[row] < end);
