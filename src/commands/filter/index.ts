@@ -136,7 +136,7 @@ export default defineVerb({
     Search: '--bank --snr-threshold --peak-window --cluster --chisq-threshold --keep-edges --full-snr',
     'PSD drift': '--psd-drift --psd-drift-window',
     Results: '--record-segments --new-snr --snr-series-threshold --snr-series-window --emit --template',
-    Strain: '--channel --ifo --start --end',
+    Input: '--channel --ifo --start --end --input-rate --input-start --calibrate --keep-invalid --threads',
   },
   rules: [
     {
