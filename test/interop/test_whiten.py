@@ -133,7 +133,7 @@ def test_model_psds(records):
         values(records(f"gw-whiten --psd {name} --emit psd"))[16 * at] for name in ("aLIGO", "iLIGO")
     )
     np.testing.assert_allclose(iligo, [lal.LIGOIPsd(float(f)) for f in at], rtol=1e-12)
-    # LAL lacks Ajith's fit, so this only shows that it is the right curve: an ASD within 5% of LAL's noise budget.
+    # LAL lacks Ajith's fit. This shows only that it is the right curve: an ASD within 5% of LAL's model.
     np.testing.assert_allclose(
         aligo, [lalsimulation.SimNoisePSDaLIGOZeroDetHighPower(f) for f in at], rtol=0.1
     )
