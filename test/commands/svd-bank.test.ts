@@ -117,7 +117,11 @@ describe('build', () => {
     ['', csv('mass_1,mass_2,a_1', '30,20,0.5'), /give its component along the orbital axis/],
     ['', csv('mass1,other', '30,20'), /no column mass2/],
     ['', { input: '' }, /contains no templates/],
-    ['', csv('mass1,mass2,approximant', '30,20,SEOBNRv4_ROM'), /lacks.*SEOBNRv4_ROM.*nearest is IMRPhenomD/],
+    [
+      '',
+      csv('mass1,mass2,approximant', '30,20,SEOBNRv4_ROM'),
+      /SEOBNRv4_ROM.* is not supported; the nearest is IMRPhenomD/,
+    ],
     ['--approximant 0:5:TaylorF2', ONE, /no --approximant covers the chirp mass 28/],
     ['--flow 5', ONE, /PSD starts at 8 Hz/],
     ['--flow 2000', ONE, /lower --flow/],

@@ -15,7 +15,7 @@ async function* closedItems(items: AsyncIterable<Item>): AsyncGenerator<Item> {
     depth += Number(item.kind === 'open') - Number(item.kind === 'close');
     yield item;
   }
-  if (depth > 0) throw new Failure('the stream is cut short; build the bank again');
+  if (depth > 0) throw new Failure('the stream is truncated; build the bank again');
 }
 
 export const layout: Layout<SvdBank> = {

@@ -46,5 +46,5 @@ export async function* withTimeSeries(items: Items): AsyncGenerator<Item> {
       element = undefined;
     }
   }
-  if (element) throw new Failure('the stream is cut short; make it again');
+  if (element) throw new Failure('the stream is truncated; make it again');
 }
