@@ -121,7 +121,8 @@ triggers = $(foreach ifo,$(IFOS),$(foreach bank,$(BANKS),out/triggers/$(1)-$(ifo
 
 # ---- Coincidences and time slides
 
-COINC := --statistic $(STATISTIC) --cluster-window 1 $(addprefix --veto ,$(VETOES))
+CLUSTER_WINDOW := 1
+COINC := --statistic $(STATISTIC) --cluster-window $(CLUSTER_WINDOW) $(addprefix --veto ,$(VETOES))
 FITS := $(if $(filter quadsum,$(STATISTIC)),,out/fits.h5)
 
 out/candidates.ndjson out/background.h5 out/analysed.txt $(FITS) &: $(call triggers,data) $(VETOES)
@@ -147,12 +148,20 @@ $(INJECTED:%=out/%.xml): out/inj%.xml: out/strain/$(firstword $(IFOS)).h5 out/re
 		--time-interval $$(($(INJECTION_STEP) / 2)) $(SOURCES) $(DISTANCES) \
 		--min-param $$(($$(< out/reach.txt) / 50)) --seed $$((1000 * $(SEED) + $*)) -o $@
 
+MATCH := --statistic far --window 0.1 --segments out/analysed.txt
+
 $(FOUND): out/inj%-found.ndjson: out/inj%.xml $(call triggers,inj%) out/background.h5 out/analysed.txt $(FITS) $(VETOES)
 	gw-coinc $(call triggers,inj$*) $(COINC) --background out/background.h5 $(addprefix --fits ,$(FITS)) | \
-		gw-upperlimit match $< --triggers - --statistic far --window 0.1 --segments out/analysed.txt -o $@
+		gw-upperlimit match $< --triggers - $(MATCH) -o $@
 
-out/found.ndjson: $(FOUND)
-	cat $^ > $@
+# The data's own candidates are in the injection runs too. A faint injection beside one would count as found, and a
+# loud one could be clustered away, so the injections within a cluster window of them are left out.
+out/near-candidates.ndjson: out/candidates.ndjson
+	gw-ligolw-cat $< --where 'far <= $(MAX_FAR)' --derive 'start=time-$(CLUSTER_WINDOW)' \
+		--derive 'end=time+$(CLUSTER_WINDOW)' -c start,end -o $@
+
+out/found.ndjson: $(FOUND) out/near-candidates.ndjson
+	gw-ligolw-cat $(FOUND) --veto out/near-candidates.ndjson -o $@
 
 # ---- The rate. The candidates, the background and the volume all have the same threshold.
 
@@ -178,7 +187,11 @@ TRUE_RATE := $(if $(IS_REAL),,$(shell awk \
 out/candidates.txt: summary.sh out/candidates.ndjson out/analysed.txt
 	bash $< candidates $(MAX_FAR) > $@
 
-out/summary.txt: summary.sh out/candidates.txt out/volume.ndjson out/efficiency.ndjson out/rate-pdf.ndjson
+out/hidden-found.ndjson: out/hidden.xml out/candidates.ndjson out/analysed.txt
+	gw-upperlimit match $< --triggers out/candidates.ndjson $(MATCH) --threshold $(MAX_FAR) -o $@
+
+out/summary.txt: summary.sh out/candidates.txt out/volume.ndjson out/efficiency.ndjson out/rate-pdf.ndjson \
+		$(HIDDEN:.xml=-found.ndjson)
 	{ cat out/candidates.txt; bash $< rate $(TRUE_RATE); } > $@
 
 out/plots/asd.png: $(PSDS) | out/plots

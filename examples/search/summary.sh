@@ -16,6 +16,18 @@ candidates() {
     awk '{ printf "  %-14.2f %-9s %6.1f %11.1f %10.1f %11s\n", $1, $2, $3, $4, $5, sprintf("%s%.2g", $7 ? "" : "< ", $6) }'
 }
 
+# The error combines the binomial scatter of the number found with the error of VT.
+hidden() {
+  local searched found
+  read -r searched found < <(fields out/hidden-found.ndjson -c found | awk '{ sum += $1 } END { print NR, sum + 0 }')
+  fields out/volume.ndjson -c vt,vt_error | awk -v rate="$1" -v searched="$searched" -v found="$found" '{
+    expected = rate * $1
+    variance = (expected < searched ? expected * (1 - expected / searched) : 0) + (rate * $2) ^ 2
+    printf "Hidden signals %d of %d found; the true rate times VT predicts %.1f +/- %.1f\n", found, searched, expected, sqrt(variance)
+  }'
+  echo 'By chance, about one simulation in ten has its true rate outside the interval. Another SEED gives other data.'
+}
+
 rate() {
   echo
   fields out/volume.ndjson -c found,missed,range,vt |
@@ -26,6 +38,7 @@ rate() {
     awk '{ printf "Rate           %.0f Gpc^-3 yr^-1; 90%% interval %.0f to %.0f\n", $1, $2, $3 }'
   if (($# > 0)); then
     printf 'True rate      %.0f Gpc^-3 yr^-1\n' "$1"
+    [[ $1 == 0 ]] || hidden "$1"
   else
     echo 'That rate means nothing if the data were chosen because they hold an event.'
   fi
