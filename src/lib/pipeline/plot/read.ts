@@ -103,7 +103,7 @@ async function contentOfItems(
     await yieldToEventLoop();
   }
   preparer?.finish();
-  if (depth > 0) throw new Failure('the stream is cut short; rerun the command that wrote it', input.name);
+  if (depth > 0) throw new Failure('the stream is truncated; rerun the command that wrote it', input.name);
   if (isBank) return { holds: 'bank', banks: storedSubBanksIn(await readTree(kept)).map(subBankFrom) };
   const names = [...seen].filter((name) => name !== undefined);
   if (wanted !== undefined && readers.size === 0 && seen.size > 0)
