@@ -69,6 +69,11 @@ export const inject = defineVerb({
   name: 'inject',
   summary: 'Add the signals of an injection table to strain',
   options: OPTIONS,
+  headings: {
+    Signals: '--injections --bank --approximant --f-lower',
+    Results: '--emit --report --psd',
+    Input: '--channel --ifo --start --end --input-rate --input-start --calibrate --keep-invalid --threads',
+  },
   rules: [{ when: '--emit=snr or --report', requires: '--psd' }],
   examples: [
     {

@@ -99,7 +99,7 @@ const options = {
   ),
   snrThreshold: option(
     '--snr-threshold <snr>',
-    'default trigger threshold for gw-filter; also tunes the sum-of-squares gate',
+    'trigger threshold stored in the bank, which gw-filter can override; also tunes the sum-of-squares gate',
     positive,
     {
       default: '4',
