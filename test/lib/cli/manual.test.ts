@@ -92,7 +92,7 @@ test("the tutorial's FAR is that of its livetime, and its rate is its count over
 
 describeShared('the README', () => {
   test('finds GW150914 in the open data', async () => {
-    const [search] = shellBlocks('README.md', 'bash');
+    const [search] = shellBlocks('README.md', 'bash').filter((block) => block.shown);
     expect(search.shown).toHaveLength(1);
     const run = 'for site in H L; do cp $SHARED/data/strain/$site-*-1126259446-32.hdf5 ${site}1.hdf5; done';
     await runInOrder([{ run }, search]);
