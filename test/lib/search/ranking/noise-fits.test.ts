@@ -95,5 +95,5 @@ test('saved fits follow the IDs, lend to new templates, and refuse another bank'
     heavy,
   ]);
   expect(() => alignFitsToTemplates(later([5, 51]), fits)).toThrow(/use one bank/);
-  expect(() => alignFitsToTemplates(triggerSet({ V1: [[]] }, [5], 10), fits)).toThrow(/none for V1/);
+  expect(() => alignFitsToTemplates(triggerSet({ V1: [[]] }, [5], 10), fits)).toThrow(/no fits for V1/);
 });
