@@ -38,10 +38,14 @@ const env = {
   SEED: options.seed,
 };
 
-const linesOf = (line) =>
-  execFileSync('bash', ['-eo', 'pipefail', '-c', line], { cwd, env, encoding: 'utf8', maxBuffer: 1 << 30 })
-    .split('\n')
-    .filter(Boolean);
+/** One loud glitch can give more text than a string holds, so the lines are cut from the bytes. */
+function linesOf(line) {
+  const bytes = execFileSync('bash', ['-eo', 'pipefail', '-c', line], { cwd, env, maxBuffer: 2 ** 32 });
+  const lines = [];
+  for (let at = 0, end; (end = bytes.indexOf(10, at)) >= 0; at = end + 1)
+    lines.push(bytes.toString('latin1', at, end));
+  return lines;
+}
 
 /** From all over the sky, at distances that put most of their SNRs between 3 and 12. */
 function signals() {
