@@ -91,6 +91,6 @@ class Space:
 
 
 JOBS = [
-    Space("place-bbh", "IMRPhenomD", 20, (12, 60), 0.5, rate=1024, length=8, tau0=(0, 10)).job(),
+    Space("place-bbh", "IMRPhenomD", 20, (12, 60), 0.5, rate=2048, length=8, tau0=(0, 10)).job(),
     Space("place-bns", "TaylorF2", 40, (1.3, 1.5), 0.05, rate=2048, length=32, tau0=(300, 390)).job(),
 ]

@@ -127,40 +127,45 @@ test('the bandwidth for a Gaussian is near the best one', () => {
   expect(bandwidth / (4 / 3 / 10_000) ** 0.2).toBeCloseTo(1, 0.7);
 });
 
-test('90% intervals cover the truth 90% of the time', { tags: 'long' }, () => {
-  // A rate from an exponential prior and three waiting times t give the posterior Gamma(4, 1 + Σt).
-  const random = seededRandom(5);
-  const exponential = () => -Math.log(1 - random.uniform());
-  const trials = 600;
-  const covered = {};
-  for (let trial = 0; trial < trials; trial++) {
-    const truth = exponential();
-    const slope = 1 + (exponential() + exponential() + exponential()) / truth;
-    const x = draws(400, (_, point) => (point * 0.05) / slope);
-    const forms = {
-      grid: distributionOfDensity(
-        griddedDensity(
-          x,
-          x.map((rate) => rate ** 3 * Math.exp(-slope * rate)),
+test(
+  '90% intervals cover the truth 90% of the time',
+  { tags: 'long' },
+  () => {
+    // A rate from an exponential prior and three waiting times t give the posterior Gamma(4, 1 + Σt).
+    const random = seededRandom(5);
+    const exponential = () => -Math.log(1 - random.uniform());
+    const trials = 600;
+    const covered = {};
+    for (let trial = 0; trial < trials; trial++) {
+      const truth = exponential();
+      const slope = 1 + (exponential() + exponential() + exponential()) / truth;
+      const x = draws(400, (_, point) => (point * 0.05) / slope);
+      const forms = {
+        grid: distributionOfDensity(
+          griddedDensity(
+            x,
+            x.map((rate) => rate ** 3 * Math.exp(-slope * rate)),
+          ),
         ),
-      ),
-      samples: ofSamples(
-        draws(500, () => (exponential() + exponential() + exponential() + exponential()) / slope),
-      ),
-    };
-    for (const [form, distribution] of Object.entries(forms)) {
-      for (const kind of KINDS) {
-        const isIn = intervalsOf(distribution, kind, 0.9).pieces.some(
-          ({ lower, upper }) => lower <= truth && truth <= upper,
-        );
-        covered[`${kind} of ${form}`] = (covered[`${kind} of ${form}`] ?? 0) + Number(isIn);
+        samples: ofSamples(
+          draws(500, () => (exponential() + exponential() + exponential() + exponential()) / slope),
+        ),
+      };
+      for (const [form, distribution] of Object.entries(forms)) {
+        for (const kind of KINDS) {
+          const isIn = intervalsOf(distribution, kind, 0.9).pieces.some(
+            ({ lower, upper }) => lower <= truth && truth <= upper,
+          );
+          covered[`${kind} of ${form}`] = (covered[`${kind} of ${form}`] ?? 0) + Number(isIn);
+        }
       }
     }
-  }
-  const threeSigma = 3 * Math.sqrt((0.9 * 0.1) / trials);
-  for (const [name, count] of Object.entries(covered))
-    expect(Math.abs(count / trials - 0.9), name).toBeLessThan(threeSigma);
-}, 60_000);
+    const threeSigma = 3 * Math.sqrt((0.9 * 0.1) / trials);
+    for (const [name, count] of Object.entries(covered))
+      expect(Math.abs(count / trials - 0.9), name).toBeLessThan(threeSigma);
+  },
+  60_000,
+);
 
 test('regions are those of a plain sort', () => {
   const density = fc.oneof(fc.nat(4), fc.double({ min: 1e-200, max: 1e3, noNaN: true }));
