@@ -22,6 +22,7 @@ class Space:
     """Seconds that hold the longest template."""
     tau0: tuple[float, float]
     """Seconds from 15 Hz that hold the chirp times."""
+    flags: str = ""
     signals: int = 300
 
     @property
@@ -83,7 +84,7 @@ class Space:
             title="place a bank for masses {} to {}".format(*self.masses),
             prepare=self.prepare,
             ours=f"gw-svd-bank place -q --reference-psd psd.txt --flow {self.f_low}"
-            f" --approximant {self.model} {self.ranges} --sample-rate {self.rate} -o ours.hdf",
+            f" --approximant {self.model} {self.ranges} {self.flags} -o ours.hdf",
             check=self.check,
             floor="node -e ''",
             peers=[Peer("PyCBC", peer, must=10, overhead="pycbc_brute_bank --help", is_judged_net=True)],
@@ -92,5 +93,6 @@ class Space:
 
 JOBS = [
     Space("place-bbh", "IMRPhenomD", 20, (12, 60), 0.5, rate=2048, length=8, tau0=(0, 10)).job(),
-    Space("place-bns", "TaylorF2", 40, (1.3, 1.5), 0.05, rate=2048, length=32, tau0=(300, 390)).job(),
+    # Neutron stars have a wide band, so the judge's whole samples cost them much of the allowed mismatch.
+    Space("place-bns", "TaylorF2", 40, (1.3, 1.5), 0.05, 2048, 32, (300, 390), "--sample-rate 2048").job(),
 ]
