@@ -298,7 +298,7 @@ it('takes log_weight for a logarithm even if --weight names it', async () => {
 
 it('advises an option of its own for samples with a column called density', async () => {
   const input = 'x,density\n1,1\n1,2\n2,1\n2,3\n3,1\n';
-  const [, advice] = /give (.*) for samples/.exec(await failure('gw-plot --to svg', { input }));
+  const [, advice] = /pass (.*) to read them as samples/.exec(await failure('gw-plot --to svg', { input }));
   expect((await drawn(`gw-plot --to svg ${advice}`, { input })).texts).toContain('Number per bin');
 });
 

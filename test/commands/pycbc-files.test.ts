@@ -124,7 +124,8 @@ test("a statmap's thinned background counts as its rows repeated, with its own l
       },
     },
   );
-  const rate = 'gw-rate posterior --statistic stat --injections found.csv';
+  // Ten copies of a row give f/b a smaller error than one row of weight ten, so only the estimates are compared.
+  const rate = 'gw-rate posterior --statistic stat --injections found.csv --exact-ratios';
   const limit =
     'gw-upperlimit loudest --statistic stat --injections found.csv --distribution uniform --livetime 100 --far-span 2';
   const [weighted, repeated, own, given] = await Promise.all(
@@ -203,7 +204,7 @@ test("of several curves the total or the detector's is taken, and an unclear cho
   };
   for (const [psd, level] of Object.entries(expected))
     expect((await firstBin(psd, where)).value, psd).toBeCloseTo(level);
-  expect((await firstBin('lone --ifo L1', where)).stderr).toContain('headed H1, but is used for L1');
+  expect((await firstBin('lone --ifo L1', where)).stderr).toContain('labelled H1, but is used for L1');
   await failure('gw-whiten --psd unclear --emit horizon', where);
 });
 
