@@ -39,10 +39,13 @@ export function createDateOrder(file?: string): DateOrder {
       );
     }
     if (dayFirst && monthFirst) {
-      if (!isAmbiguous) return text;
-      throw new Failure(
-        `${quote(date)} could be in either order, as there are both ${quote(dayFirst)} and ${quote(monthFirst)}; ${advice}`,
-      );
+      // The file has no single order, so each date is read as it would be alone.
+      if (isAmbiguous)
+        warn(
+          `there are both ${quote(dayFirst)} and ${quote(monthFirst)}, so dates that could be in either order are read month first; ${advice}`,
+          file,
+        );
+      return text;
     }
     if (!dayFirst && !monthFirst) {
       if (isAmbiguous) guessed ??= date;

@@ -98,7 +98,13 @@ describe('dates', () => {
   test('any date in the file settles the order of all', async () => {
     expect(await startsOf('start,end\n01/09/2017,13/09/2017\n')).toEqual([1188259218]);
     expect(await startsOf('start,end\n09/01/2017,09/13/2017\n')).toEqual([1188259218]);
-    await expect(startsOf('start\n13/08/2017\n08/14/2017\n01/09/2017\n')).rejects.toThrow(/either order/);
+  });
+
+  test('among dates of both orders, an ambiguous one is read month first, with a warning', async () => {
+    const input = '13/08/2017\n08/14/2017\n09/01/2017\n';
+    const { stdout, stderr, code } = await sh('gw-tconvert', { input });
+    expect([code, stdout.split('\n')[2]]).toEqual([0, '1188259218']);
+    expect(stderr).toContain('either order are read month first');
   });
 
   test('a day-first date that comes too late is an error', async () => {
