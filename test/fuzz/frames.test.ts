@@ -110,3 +110,13 @@ test('a damaged file with checksums gives a failure or the right samples', { tim
     if (channels) expect(channels, `round ${round}`).toEqual(right);
   }
 });
+
+test('damage that also clears the flag of its own checksum is noticed', async () => {
+  const path = `${folderWith()}/a.gwf`;
+  const right = await channelsIn(indexed);
+  for (let at = 40; at < indexed.length; at += indexed.readUInt32LE(at)) {
+    writeFileSync(path, Buffer.from(indexed).fill(0, at + 8, at + 16));
+    const channels = await outcome(path, at);
+    if (channels) expect(channels, `the record at byte ${at}`).toEqual(right);
+  }
+});

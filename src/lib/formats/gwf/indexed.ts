@@ -70,9 +70,11 @@ class RecordFile {
       length,
       subarray: (from, to) => this.read(position + from, Math.max(0, Math.min(to, length) - from)),
     };
-    if (!hasChecksum) return record;
+    const stored = storedChecksum(record.subarray(length - 4, length), header);
+    // A record without a checksum stores 0. One that stores more has lost the flag that says it has one.
+    if (!hasChecksum && (stored === 0 || !header.hasChecksum)) return record;
     const sum = held ? new Checksum().add(held.subarray(0, -4)).value() : this.checksum(position, length - 4);
-    if (sum !== storedChecksum(record.subarray(length - 4, length), header)) throw checksumError(position);
+    if (sum !== stored) throw checksumError(position);
     return record;
   }
 }
@@ -144,8 +146,8 @@ function loadFrame(index: FrameIndex, { number, start }: IndexedFrame, request: 
   const endOfFrame = classOf('FrEndOfFrame');
   for (const { className, name, position } of wanted.sort((a, b) => a.position - b.position)) {
     let [at, head] = [position, file.head(position, header)];
-    // The index may point at the dictionary before a record.
-    while (head.classId <= 2) head = file.head((at += head.length), header);
+    // The index may point at the dictionary before a record. That is verified, since a damaged record can look like it.
+    while (head.classId <= 2) head = file.head((at += file.record(at, head, header).length), header);
     const channel = parseFields(file.record(at, head, header), VERSION_8[className], header);
     if (channel.text('name') !== name) throw damagedFrameError(`its index does not point to ${name}`);
     frame.addChannel(channel);
