@@ -46,6 +46,17 @@ test('a cut file, and a damaged basket, are errors', async () => {
   expect(await failure('gw-ligolw-cat -t triggers', { input })).toMatch(/damaged/);
 });
 
+// Offsets in the description of the branch `good`, which has one basket and room for ten.
+test.each([
+  ['more baskets than it has room for', 3365, 0x7f],
+  ['a negative number of baskets', 3365, 0xff],
+  ['a negative number of entries', 3400, 0xff],
+])('a branch that declares %s is an error', async (_, offset, byte) => {
+  const input = readFileSync(join(FIXTURES, 'arrays.root'));
+  input[offset] = byte;
+  expect(await failure('timeout 20 gw-ligolw-cat', { input })).toMatch(/damaged/);
+});
+
 const pairwiseSum = (values, half = values.length >> 1) =>
   half === 0 ? (values[0] ?? 0) : pairwiseSum(values.slice(0, half)) + pairwiseSum(values.slice(half));
 

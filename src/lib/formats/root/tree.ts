@@ -68,6 +68,16 @@ function branchFields(branch: Branch): Field[] {
     : [];
 }
 
+/** jsroot loops over the baskets that a branch declares, and trusts the entry at which each is said to start. */
+function checkBaskets(branch: Branch): void {
+  const { fWriteBasket: written, fMaxBaskets: room, fBasketEntry: starts, fEntries } = branch;
+  if (!(written >= 0 && written <= room && room === starts.length)) throw damagedFileError();
+  for (let basket = 0; basket < written; basket++) {
+    const previous = basket === 0 ? 0 : starts[basket - 1];
+    if (!(starts[basket] >= previous && starts[basket] <= fEntries)) throw damagedFileError();
+  }
+}
+
 function emptyColumn({ name, type }: Field, length: number): Column {
   const values =
     type === 'real_8' ? new Float64Array(length) : type === 'real_4' ? new Float32Array(length) : [];
@@ -107,6 +117,7 @@ export async function* treeRows(tree: Tree, name: string, file: string): AsyncGe
     return own;
   });
   checkLimit('COLUMNS', fields.length);
+  for (const branch of new Set(fields.map((field) => field.branch))) checkBaskets(branch);
   const length = Number(tree.fEntries);
   if (!(length >= 0)) throw damagedFileError();
   if (new Set(fields.map((field) => field.name)).size < fields.length)
