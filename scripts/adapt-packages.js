@@ -23,14 +23,16 @@ const EDITS = {
   'hyparquet-compressors/src/lz4.js': [
     ['const offset = input', 'if (i >= input.length) break; const offset = input'],
   ],
-  // Damaged counts would make it loop, or fill the memory.
+  // Damaged counts would make it loop, or fill the memory. It ignores a page's checksum.
   'hyparquet/src/column.js': [
     [
       'const header = parquetHeader(reader)',
       `const header = parquetHeader(reader)
       const page_header = header.data_page_header ?? header.data_page_header_v2 ?? {}
       if (!(header.compressed_page_size >= 0) || page_header.num_values > columnDecoder.num_values || page_header.num_nulls < 0 ||
-        header.dictionary_page_header?.num_values > 8 * header.uncompressed_page_size + 1) throw new Error('page sizes out of range')`,
+        header.dictionary_page_header?.num_values > 8 * header.uncompressed_page_size + 1) throw new Error('page sizes out of range')
+      if (header.crc !== undefined) columnDecoder.compressors.verifyPage(
+        new Uint8Array(reader.view.buffer, reader.view.byteOffset + reader.offset, header.compressed_page_size), header.crc)`,
     ],
   ],
   'hyparquet/src/encoding.js': [

@@ -35,6 +35,18 @@ def test_peers_take_our_parquet_exactly(sh, tmp_path):
         assert frame[name].tolist() == [row[name] for row in expected]
 
 
+@pytest.mark.parametrize("version", ["1.0", "2.0"])
+@pytest.mark.parametrize("use_dictionary", [False, True])
+def test_page_checksums(sh, tmp_path, version, use_dictionary):
+    path = tmp_path / "t.parquet"
+    snr = np.arange(5000) + 0.25
+    options = {"data_page_version": version, "use_dictionary": use_dictionary, "data_page_size": 1000}
+    pq.write_table(pa.table({"snr": snr}), path, compression="none", write_page_checksum=True, **options)
+    assert [row["snr"] for row in exact(sh("gw-ligolw-cat t.parquet"))] == snr.tolist()
+    path.write_bytes(path.read_bytes().replace(snr[1500].tobytes(), np.float64(7).tobytes()))
+    assert "damaged" in sh("! gw-ligolw-cat t.parquet 2>&1")
+
+
 def test_row_groups(sh, tmp_path):
     sh("(echo n; seq 400000) | gw-ligolw-cat -o t.parquet; echo a,b | gw-ligolw-cat -o empty.parquet")
     file = pq.ParquetFile(tmp_path / "t.parquet")

@@ -129,6 +129,7 @@ export const isSkippableFrame = (head: Buffer): boolean =>
 /** The layout of a frame is that of RFC 8878, section 3.1. */
 export async function* unzstd(chunks: Chunks): AsyncGenerator<Buffer> {
   const { ZstdDecoder } = await import('../../vendor/decompressors.js');
+  const { Xxh64 } = await import('./checksums.js');
   yield* eachMember(chunks, async function* (queue) {
     const magic = await queue.take(4);
     if (isSkippableFrame(magic)) return void (await queue.take((await queue.take(4)).readUInt32LE(0)));
@@ -136,6 +137,8 @@ export async function* unzstd(chunks: Chunks): AsyncGenerator<Buffer> {
     const [flags] = await queue.take(1);
     const isSingleSegment = (flags >> 5) & 1;
     const fieldBytes = 1 - isSingleSegment + [0, 1, 2, 4][flags & 3] + [isSingleSegment, 2, 4, 8][flags >> 6];
+    // The decoder ignores the checksum.
+    const checksum = flags & 4 ? new Xxh64() : undefined;
     const ready: Buffer[] = [];
     const decoder = new ZstdDecoder((bytes) => bytes.length > 0 && ready.push(Buffer.from(bytes)));
     let before = [magic, Buffer.of(flags), await queue.take(fieldBytes)];
@@ -144,8 +147,15 @@ export async function* unzstd(chunks: Chunks): AsyncGenerator<Buffer> {
       const word = header.readUIntLE(0, 3);
       isLast = (word & 1) === 1;
       const isRun = ((word >> 1) & 3) === 1;
-      const content = await queue.take((isRun ? 1 : word >> 3) + (isLast && flags & 4 ? 4 : 0));
+      const content = await queue.take((isRun ? 1 : word >> 3) + (isLast && checksum ? 4 : 0));
       decoder.push(Buffer.concat([...before, header, content]), isLast);
+      for (const bytes of ready) checksum?.add(bytes);
+      if (
+        isLast &&
+        checksum &&
+        Number(checksum.value() & 0xffffffffn) !== content.readUInt32LE(content.length - 4)
+      )
+        throw new Error('incorrect checksum');
       yield* ready.splice(0);
     }
   });

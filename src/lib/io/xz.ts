@@ -2,6 +2,7 @@
 import { createHash } from 'node:crypto';
 import { XzReadableStream } from '../../vendor/decompressors.js';
 import { Failure } from '../errors.js';
+import { crc32 } from './checksums.js';
 import { concatenate, startsWith } from './chunks.js';
 import type { Chunks } from './descriptor.js';
 import { keepAwake } from './keep-awake.js';
@@ -30,22 +31,14 @@ function littleEndian(value: number): Buffer {
   return bytes;
 }
 
-/** For a few bytes only. Node has it from 20.15 on. */
-function crc32(bytes: Buffer): Buffer {
-  let crc = ~0;
-  for (const byte of bytes) {
-    crc ^= byte;
-    for (let bit = 0; bit < 8; bit++) crc = (crc >>> 1) ^ (crc & 1 ? 0xedb88320 : 0);
-  }
-  return littleEndian(~crc >>> 0);
-}
+const crcBytes = (bytes: Buffer): Buffer => littleEndian(crc32(bytes));
 
 /** Seven bits a byte, the lowest first. */
 const integerBytes = (value: number): number[] =>
   value < 128 ? [value] : [128 + (value % 128), ...integerBytes(Math.floor(value / 128))];
 
 function blocksOfIndex(index: Buffer): Block[] {
-  if (index[0] !== 0 || !crc32(index.subarray(0, -4)).equals(index.subarray(-4)))
+  if (index[0] !== 0 || !crcBytes(index.subarray(0, -4)).equals(index.subarray(-4)))
     throw new Error('bad index');
   let at = 1;
   const integer = (): number => {
@@ -83,8 +76,8 @@ function uncheckedStream(content: Buffer, { unpaddedBytes, expandedBytes }: Bloc
   const entries = [0, 1, ...integerBytes(unpaddedBytes - SHA256_BYTES), ...integerBytes(expandedBytes)];
   const index = Buffer.concat([Buffer.from(entries)], padded(entries.length));
   const footer = Buffer.concat([littleEndian(index.length / 4), flags]);
-  const header = [Buffer.from(MAGIC, 'latin1'), flags, crc32(flags)];
-  return [...header, content, index, crc32(index), crc32(footer), footer, Buffer.from('YZ')];
+  const header = [Buffer.from(MAGIC, 'latin1'), flags, crcBytes(flags)];
+  return [...header, content, index, crcBytes(index), crcBytes(footer), footer, Buffer.from('YZ')];
 }
 
 async function* decode(parts: Buffer[]): AsyncGenerator<Buffer> {

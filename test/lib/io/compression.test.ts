@@ -61,6 +61,22 @@ test.skipIf(!isInstalled('xz'))(
   },
 );
 
+describe.skipIf(!isInstalled('zstd'))("zstd's checksum", () => {
+  test('agrees at every length within a stripe', async () => {
+    for (let length = 1; length < 70; length++) {
+      const text = lines(3).slice(0, length);
+      expect(await unpack(pack('zstd', text))).toBe(text);
+    }
+  });
+
+  test('shows a changed digit, which the decoder would pass', async () => {
+    const [checked, unchecked] = ['zstd', 'zstd --no-check'].map((command) => pack(command, 'snr\n8.5\n'));
+    for (const file of [checked, unchecked]) file.write('9', file.indexOf('8.5'));
+    expect(await unpack(unchecked)).toBe('snr\n9.5\n');
+    await expect(unpack(checked)).rejects.toThrow(/damaged.*checksum/);
+  });
+});
+
 test.skipIf(!isInstalled('zstd'))('zstd: a skippable frame may come first', async () => {
   const skipped = Buffer.from('502a4d180400000001020304', 'hex');
   expect(await unpack(Buffer.concat([skipped, pack('zstd', 'a\n')]))).toBe('a\n');

@@ -1,6 +1,7 @@
 /** A Parquet file as one table, a row group at a time. */
 import { brotliDecompressSync, gunzipSync } from 'node:zlib';
 import type { ColumnData, Compressors } from 'hyparquet';
+import { crc32 } from '../../io/checksums.js';
 import { damagedFileError, createRangeReader } from '../../io/ranges.js';
 import { yieldToEventLoop } from '../../io/scratch.js';
 import { checkLimit } from '../../limits.js';
@@ -18,6 +19,11 @@ const ZLIB: Compressors = {
   GZIP: (bytes, length) => gunzipSync(bytes, { maxOutputLength: length || 1 }),
   BROTLI: (bytes, length) => brotliDecompressSync(bytes, { maxOutputLength: length || 1 }),
 };
+
+/** The build makes hyparquet call this for each page that has a checksum. */
+function verifyPage(bytes: Uint8Array, stored: number): void {
+  if (crc32(bytes) !== stored >>> 0) throw damagedFileError();
+}
 
 /** Rows `start` to `end` of a column that came in pages. */
 function valuesIn(pages: readonly ColumnData[], start: number, end: number): unknown[] {
@@ -47,7 +53,7 @@ async function* rowGroups(input: Input): AsyncGenerator<Rows> {
   // Snappy is left to hyparquet itself: the one in hyparquet-compressors can loop for ever on damaged data.
   const { decompressLz4: LZ4, decompressLz4Raw: LZ4_RAW, decompressZstd } = library;
   const compressors: Compressors = { ...ZLIB, LZ4, LZ4_RAW, ZSTD: (bytes) => decompressZstd(bytes) };
-  const decoding = { compressors, parsers: PARSERS, utf8: false };
+  const decoding = { compressors: { ...compressors, verifyPage }, parsers: PARSERS, utf8: false };
   let done = 0;
   for (const group of metadata.row_groups) {
     const count = Number(group.num_rows);
