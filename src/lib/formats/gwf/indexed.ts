@@ -77,6 +77,14 @@ class RecordFile {
     if (sum !== stored) throw checksumError(position);
     return record;
   }
+
+  /** A pointer may lead to the dictionary before its record. That is verified, since a damaged record can look like it. */
+  afterDictionary(position: number, header: FileHeader): [position: number, head: RecordHead] {
+    let head = this.head(position, header);
+    while (head.classId <= 2)
+      head = this.head((position += this.record(position, head, header).length), header);
+    return [position, head];
+  }
 }
 
 export interface FrameIndex {
@@ -103,8 +111,7 @@ export function readIndex(fd: number): FrameIndex | undefined {
     throw checksumError(file.size - END_OF_FILE_BYTES);
   if (header.hasChecksum && new Checksum().add(headerBytes).value() !== end.number('chkSumFrHeader'))
     throw damagedFrameError('its header fails its checksum');
-  let [at, head] = [position, file.head(position, header)];
-  while (head.classId <= 2) head = file.head((at += head.length), header);
+  const [at, head] = file.afterDictionary(position, header);
   // Where only the whole file has a checksum, the whole file must be read.
   if (header.hasChecksum && !head.hasChecksum) return undefined;
   const contents = parseFields(file.record(at, head, header), VERSION_8.FrTOC, header);
@@ -145,9 +152,7 @@ function loadFrame(index: FrameIndex, { number, start }: IndexedFrame, request: 
   const frame = new FrameBuilder(start, header);
   const endOfFrame = classOf('FrEndOfFrame');
   for (const { className, name, position } of wanted.sort((a, b) => a.position - b.position)) {
-    let [at, head] = [position, file.head(position, header)];
-    // The index may point at the dictionary before a record. That is verified, since a damaged record can look like it.
-    while (head.classId <= 2) head = file.head((at += file.record(at, head, header).length), header);
+    let [at, head] = file.afterDictionary(position, header);
     const channel = parseFields(file.record(at, head, header), VERSION_8[className], header);
     if (channel.text('name') !== name) throw damagedFrameError(`its index does not point to ${name}`);
     frame.addChannel(channel);
