@@ -40,11 +40,11 @@ const LARGEST_SIGNED = 2n ** 63n - 1n;
 const mayBeTime = (value: number): boolean => value >= 1e8 && value < 1e10;
 
 /** Tests for a number that needs no conversion to be stored in this type. */
-function fitsAsItIs(type: string): (cell: Cell) => boolean {
+function needsNoConversion(type: string): (cell: Cell) => boolean {
   const info = typeInfo(type);
   if (info.family !== 'integer') return (cell) => info.family === 'real' && typeof cell === 'number';
-  const top = 2 ** Math.min(53, 8 * info.bytes - 1);
-  return (cell) => Number.isInteger(cell) && (cell as number) >= 0 && (cell as number) < top;
+  return (cell) =>
+    Number.isSafeInteger(cell) && (cell as number) >= info.least && (cell as number) < info.end;
 }
 
 function plainValues(
@@ -64,7 +64,7 @@ function plainValues(
       Number.isNaN(value) ? cellAt(column, row) === null : keepsTimes && mayBeTime(value);
     if (!numbers.some(needsCell)) return numbers;
   }
-  if (Array.isArray(values) && column.type !== 'gps' && values.every(fitsAsItIs(type)))
+  if (Array.isArray(values) && column.type !== 'gps' && values.every(needsNoConversion(type)))
     return new Float64Array(values as number[]);
   return cellsOf(column).map((cell: Cell, row) => {
     if (withoutPlaceholder(cell, type) === null) return null;

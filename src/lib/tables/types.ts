@@ -5,12 +5,14 @@ import { type Cell, Decimal, cellToNumber, cellToText, integerCell, parseNumber 
 import { isPlaceholder } from './spelling.js';
 
 export type TypeInfo =
-  | { family: 'integer'; bytes: number; signed: boolean }
+  /** Its values are from `least` up to, but not including, `end`. */
+  | { family: 'integer'; bytes: number; signed: boolean; least: number; end: number }
   | { family: 'real' | 'complex'; bytes: number }
   | { family: 'text' | 'blob' | 'boolean' | 'gps' };
 
 function integer(bytes: number, signed: boolean): TypeInfo {
-  return { family: 'integer', bytes, signed };
+  const end = 2 ** (8 * bytes - (signed ? 1 : 0));
+  return { family: 'integer', bytes, signed, least: signed ? -end : 0, end };
 }
 
 const TYPES = new Map<string, TypeInfo>(
@@ -73,8 +75,7 @@ export function coerceCell(cell: Cell, type: string): Cell {
   switch (info.family) {
     case 'integer': {
       const value = toInteger(cell) ?? fail('is not a whole number, as required for type');
-      const top = 2 ** (8 * info.bytes - (info.signed ? 1 : 0));
-      return value < top && value >= (info.signed ? -top : 0) ? value : fail('is out of range for');
+      return value >= info.least && value < info.end ? value : fail('is out of range for');
     }
     case 'real': {
       const value = cellToNumber(cell) ?? fail('is not a number, as required for type');
