@@ -83,7 +83,7 @@ function commandPage(command) {
     ...paragraph("The files are in gwkit's examples/data."),
     ...verbs
       .flatMap(({ examples }) => examples)
-      .flatMap(({ says, run }) => [...paragraph(`${says}:`), verbatim(run)]),
+      .flatMap(({ description, run }) => [...paragraph(`${description}:`), verbatim(run)]),
     ...(hasVerbs
       ? ['.SH VERBS', ...verbs.flatMap(verbSection)]
       : ['.SH OPTIONS', ...optionList(verbs[0].options)]),

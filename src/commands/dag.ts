@@ -67,9 +67,9 @@ export default defineVerb({
     submits: flag('--submit', 'submit the workflow with condor_submit_dag', { requires: '--output' }),
   },
   examples: [
-    { says: 'Write run.dag and its folder run.dag.d', run: 'gw-dag -f livetime.mk -o run.dag' },
+    { description: 'Write run.dag and its folder run.dag.d', run: 'gw-dag -f livetime.mk -o run.dag' },
     {
-      says: 'Build one target, with more memory for some jobs and an accounting group',
+      description: 'Build one target, with more memory for some jobs and an accounting group',
       run: "gw-dag -f livetime.mk livetime.csv --request-memory '*.csv=2GB' --accounting-group ligo.dev -o run.dag",
     },
   ],

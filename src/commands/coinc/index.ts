@@ -21,17 +21,17 @@ export default defineVerb({
     'Injection runs and split jobs': '--background --fits --template-fraction-range --coinc-files',
   },
   examples: [
-    { says: 'List the candidates, most significant first', run: SEARCH },
+    { description: 'List the candidates, most significant first', run: SEARCH },
     {
-      says: 'Save the background and the analysed time too',
+      description: 'Save the background and the analysed time too',
       run: `${SEARCH} --statistic quadsum --output-background background.h5 --output-segments analysed.txt -o candidates.csv`,
     },
     {
-      says: 'Rank triggers against a saved background, as for an injection run',
+      description: 'Rank triggers against a saved background, as for an injection run',
       run: `${SEARCH} --statistic quadsum --background background.h5`,
     },
     {
-      says: 'Split the time slides over two jobs, and merge the results',
+      description: 'Split the time slides over two jobs, and merge the results',
       run: `for n in 0 1; do ${SEARCH} --template-fraction-range $n/2 -o part$n.h5; done && ${SEARCH} --coinc-files part0.h5,part1.h5`,
     },
   ],

@@ -13,27 +13,27 @@ export default defineVerb({
   },
   rules: RULES,
   examples: [
-    { says: 'The median and 90% interval of every parameter', run: 'gw-credible pe-samples.txt' },
+    { description: 'The median and 90% interval of every parameter', run: 'gw-credible pe-samples.txt' },
     {
-      says: 'The highest-density region of one parameter, with one interval for each mode',
+      description: 'The highest-density region of one parameter, with one interval for each mode',
       run: 'gw-credible pe-samples.txt -c inclination --interval hpd --level 0.68',
     },
     {
-      says: 'An upper limit from a density on a grid',
+      description: 'An upper limit from a density on a grid',
       run: `printf 'rate density\\n0 4\\n1 2\\n2 1\\n4 0\\n' | gw-credible --interval upper`,
     },
-    { says: 'Sky areas in square degrees', run: 'gw-credible skymap.fits.gz --level 0.5,0.9' },
-    { says: 'Sky areas, distances and volumes', run: 'gw-credible skymap.fits.gz --volume' },
+    { description: 'Sky areas in square degrees', run: 'gw-credible skymap.fits.gz --level 0.5,0.9' },
+    { description: 'Sky areas, distances and volumes', run: 'gw-credible skymap.fits.gz --volume' },
     {
-      says: 'The probability in the most probable 100 square degrees',
+      description: 'The probability in the most probable 100 square degrees',
       run: 'gw-credible skymap.fits.gz --area 100',
     },
     {
-      says: 'The area searched before a counterpart is found',
+      description: 'The area searched before a counterpart is found',
       run: 'gw-credible skymap.fits.gz --degrees --at 197.45,-23.38',
     },
     {
-      says: 'Crossmatch a galaxy catalogue: the searched area and volume of each galaxy',
+      description: 'Crossmatch a galaxy catalogue: the searched area and volume of each galaxy',
       run: 'gw-credible skymap.fits.gz --volume --catalogue - --to csv < galaxies.csv',
     },
   ],

@@ -35,7 +35,7 @@ export const list = defineVerb({
   options: TEXT_OPTIONS,
   examples: [
     {
-      says: 'Make a frame file, and list it',
+      description: 'Make a frame file, and list it',
       run: 'gw-simulate noise --ifo H1 --start 1400000000 --duration 32 --sample-rate 4096 -o H-H1_DEMO-1400000000-32.gwf && gw-data list H-H1_DEMO-1400000000-32.gwf',
     },
   ],
@@ -76,11 +76,11 @@ export const cat = defineVerb({
   },
   examples: [
     {
-      says: 'Convert a frame file to HDF5',
+      description: 'Convert a frame file to HDF5',
       run: 'gw-data cat H-H1_DEMO-1400000000-32.gwf -o H-H1_DEMO-1400000000-32.hdf5',
     },
     {
-      says: 'Print the times and values of a few samples',
+      description: 'Print the times and values of a few samples',
       run: 'gw-data cat H-H1_DEMO-1400000000-32.gwf --channel H1:STRAIN --start 1400000010 --end 1400000010.001 --to txt',
     },
   ],

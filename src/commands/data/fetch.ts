@@ -104,11 +104,12 @@ export const fetch = defineVerb({
   options: OPTIONS,
   examples: [
     {
-      says: "Whiten an event's strain, here from a local mock server that serves the HDF5 files in this folder",
+      description:
+        "Whiten an event's strain, here from a local mock server that serves the HDF5 files in this folder",
       run: 'node data-server.mjs gw-data fetch DEMO --ifo H1 --cache-dir downloads --host {} | gw-whiten -o white.h5',
     },
     {
-      says: 'Save a span as a frame file',
+      description: 'Save a span as a frame file',
       run: 'node data-server.mjs gw-data fetch --ifo H1 --start 1400000004 --end 1400000012 --cache-dir downloads --host {} -o span.gwf',
     },
   ],

@@ -44,7 +44,8 @@ export const find = defineVerb({
   rules: [{ requires: '--type or --show-types' }],
   examples: [
     {
-      says: "Query a local mock server, which the script runs until the command exits, and list the frames' channels",
+      description:
+        "Query a local mock server, which the script runs until the command exits, and list the frames' channels",
       run: 'node data-server.mjs gw-data find --observatory H --type H1_DEMO --start 1400000000 --end 1400000032 --host {} | gw-data list',
     },
   ],

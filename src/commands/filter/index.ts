@@ -147,20 +147,23 @@ export default defineVerb({
   ],
   examples: [
     {
-      says: 'Make a bank and some whitened data',
+      description: 'Make a bank and some whitened data',
       run: 'gw-svd-bank build templates.csv --reference-psd psd.txt --flow 30 -o svd.h5 && gw-simulate noise --psd psd.txt --ifo H1 --start 1000000000 --duration 64 | gw-whiten --psd psd.txt > white.ndjson',
     },
     {
-      says: 'List the loudest trigger within any 5 s',
+      description: 'List the loudest trigger within any 5 s',
       run: 'gw-filter white.ndjson --bank svd.h5 --snr-threshold 4 --cluster 5',
     },
-    { says: 'Write triggers as LIGO_LW', run: 'gw-filter --bank svd.h5 -o triggers.xml.gz < white.ndjson' },
     {
-      says: 'Write triggers for gw-coinc, and show the time that was searched',
+      description: 'Write triggers as LIGO_LW',
+      run: 'gw-filter --bank svd.h5 -o triggers.xml.gz < white.ndjson',
+    },
+    {
+      description: 'Write triggers for gw-coinc, and show the time that was searched',
       run: 'gw-filter white.ndjson --bank svd.h5 --snr-threshold 4 --chisq-threshold 10 --record-segments -o H1.xml.gz && gw-segments info H1.xml.gz',
     },
     {
-      says: "Write one template's SNR against time",
+      description: "Write one template's SNR against time",
       run: 'gw-filter white.ndjson --bank svd.h5 --emit snr --template 1 -o snr.csv',
     },
   ],

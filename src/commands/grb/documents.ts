@@ -30,7 +30,9 @@ export const segments = defineVerb({
     program: option('--program <name>', 'use only the time searched by this program', text),
     ifo: ifoOption,
   },
-  examples: [{ says: 'List the time that a search file covers', run: 'gw-grb segments grb-thinca.xml' }],
+  examples: [
+    { description: 'List the time that a search file covers', run: 'gw-grb segments grb-thinca.xml' },
+  ],
   run: (job, options) => writeSearched(job, options, (found) => coalesce(listOf(found))),
 });
 
@@ -43,7 +45,7 @@ export const rings = defineVerb({
     }),
     ifo: ifoOption,
   },
-  examples: [{ says: 'List one segment for each ring', run: 'gw-grb rings grb-thinca.xml' }],
+  examples: [{ description: 'List one segment for each ring', run: 'gw-grb rings grb-thinca.xml' }],
   run: (job, options) => writeSearched(job, options, (found) => listOf(ringsOf(found))),
 });
 
@@ -52,7 +54,9 @@ export const slides = defineVerb({
   aliases: ['num-slides'],
   summary: 'Report the --num-slides that each search file was made with, or 0 if none',
   options: {},
-  examples: [{ says: 'Report the number of slides in each direction', run: 'gw-grb slides grb-thinca.xml' }],
+  examples: [
+    { description: 'Report the number of slides in each direction', run: 'gw-grb slides grb-thinca.xml' },
+  ],
   async run(job) {
     const { readDocuments, slideCount } = await import('../../lib/formats/grb/documents.js');
     const records = await readDocuments(job.inputs(), ['process_params'], (document) => [
@@ -68,7 +72,10 @@ export const meanMchirp = defineVerb({
   summary: 'Report the mean chirp mass of the triggers of each coincidence',
   options: {},
   examples: [
-    { says: 'List one mean chirp mass for each coincidence', run: 'gw-grb mean-mchirp grb-thinca.xml' },
+    {
+      description: 'List one mean chirp mass for each coincidence',
+      run: 'gw-grb mean-mchirp grb-thinca.xml',
+    },
   ],
   async run(job) {
     const { meanChirpMasses, readDocuments } = await import('../../lib/formats/grb/documents.js');

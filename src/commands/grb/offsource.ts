@@ -115,11 +115,11 @@ export const offsource = defineVerb({
   rules: [{ requires: '--on-source or --time or --triggers' }],
   examples: [
     {
-      says: 'Find the off-source segment for one detector',
+      description: 'Find the off-source segment for one detector',
       run: 'gw-grb offsource grb-H1.txt --on-source 1187008877,1187008883',
     },
     {
-      says: 'Choose the best network for each trigger',
+      description: 'Choose the best network for each trigger',
       run: 'gw-grb offsource grb-H1.txt grb-L1.txt --triggers grb-triggers.csv --padding-time 72 --max-trials 340',
     },
   ],

@@ -76,11 +76,11 @@ export const horizon = defineVerb({
   rules: SOURCE_RULES,
   examples: [
     {
-      says: 'Horizons towards GRB 170817A, as fractions of the overhead horizon',
+      description: 'Horizons towards GRB 170817A, as fractions of the overhead horizon',
       run: 'gw-grb horizon --time 1187008882.4 --ra 3.44616 --dec -0.408084 --ifo H1,L1,V1',
     },
     {
-      says: 'Horizons in Mpc, for each trigger in a file',
+      description: 'Horizons in Mpc, for each trigger in a file',
       run: 'gw-grb horizon grb-triggers.csv --horizons H1=107,L1=218,V1=58',
     },
   ],
@@ -115,7 +115,7 @@ export const antenna = defineVerb({
   rules: SOURCE_RULES,
   examples: [
     {
-      says: 'Report F+, Fx and the delay from the geocentre',
+      description: 'Report F+, Fx and the delay from the geocentre',
       run: "gw-grb antenna --time '2015-09-14 09:50:45' --ra 1.95 --dec -1.27 --psi 0.82 --ifo H1,L1",
     },
   ],
@@ -139,7 +139,7 @@ export const triggers = defineVerb({
   name: 'triggers',
   summary: 'List the external triggers in a file: name, GPS time and position in radians',
   options: UNIT_OPTIONS,
-  examples: [{ says: 'Check how a file is read', run: 'gw-grb triggers grb-triggers.csv' }],
+  examples: [{ description: 'Check how a file is read', run: 'gw-grb triggers grb-triggers.csv' }],
   async run(job, options) {
     const records = (await sourcesOf(job, options)).map(({ labels, ra, dec }) => ({ ...labels, ra, dec }));
     await job.write([rowsFromRecords(records)]);

@@ -34,7 +34,7 @@ export const thresholds = defineVerb({
   },
   examples: [
     {
-      says: 'Thresholds for each trigger',
+      description: 'Thresholds for each trigger',
       run: 'gw-grb horizon grb-triggers.csv --horizons H1=107,L1=218,V1=58 | gw-grb thresholds --min-threshold 4.5',
     },
   ],
@@ -57,7 +57,7 @@ export const order = defineVerb({
   operands: '[detectors...]',
   reads: false,
   options: {},
-  examples: [{ says: 'Sort three detectors, most sensitive first', run: 'gw-grb order V1 H2 L1' }],
+  examples: [{ description: 'Sort three detectors, most sensitive first', run: 'gw-grb order V1 H2 L1' }],
   async run(job) {
     const named = job.operands.flatMap((word) => word.split(',')).map((name) => detector(name));
     const sorted = named.length > 0 ? sortBySensitivity(named, SENSITIVITY_ORDER) : SENSITIVITY_ORDER;

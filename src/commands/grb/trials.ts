@@ -77,11 +77,11 @@ export const trials = defineVerb({
   ],
   examples: [
     {
-      says: 'List the trials around a trigger time',
+      description: 'List the trials around a trigger time',
       run: 'gw-grb offsource grb-H1.txt --time 1187008882 --max-trials 6 | gw-grb trials --veto grb-vetoes.txt',
     },
     {
-      says: 'Give the on- and off-source segments directly',
+      description: 'Give the on- and off-source segments directly',
       run: 'gw-grb trials --on-source 30,36 --off-source 0,66',
     },
   ],

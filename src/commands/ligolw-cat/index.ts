@@ -10,27 +10,30 @@ export default defineVerb({
   rules: RULES,
   rewriteArguments: respellSqliteFlags,
   examples: [
-    { says: 'List the tables in a file', run: 'gw-ligolw-cat coincs.xml --list' },
-    { says: 'Convert one table to CSV', run: 'gw-ligolw-cat coincs.xml -t sngl_inspiral -o triggers.csv' },
+    { description: 'List the tables in a file', run: 'gw-ligolw-cat coincs.xml --list' },
     {
-      says: 'Print the times and re-weighted SNRs of triggers above SNR 6, loudest first',
+      description: 'Convert one table to CSV',
+      run: 'gw-ligolw-cat coincs.xml -t sngl_inspiral -o triggers.csv',
+    },
+    {
+      description: 'Print the times and re-weighted SNRs of triggers above SNR 6, loudest first',
       run: `gw-ligolw-cat coincs.xml -t sngl_inspiral -c ifo,end,new_snr --where 'snr > 6' --sort -new_snr`,
     },
     {
-      says: 'Apply vetoes, then cluster with a 1 s window',
+      description: 'Apply vetoes, then cluster with a 1 s window',
       run: 'gw-ligolw-cat coincs.xml -t sngl_inspiral --veto coinc-vetoes.txt --cluster 1 --to csv',
     },
     {
-      says: 'Merge files, renumbering their IDs',
+      description: 'Merge files, renumbering their IDs',
       run: 'gw-ligolw-cat coincs.xml coincs.xml --deduplicate -o merged.xml.gz',
     },
-    { says: 'Convert to an SQLite database', run: 'gw-ligolw-cat merged.xml.gz -o merged.sqlite' },
+    { description: 'Convert to an SQLite database', run: 'gw-ligolw-cat merged.xml.gz -o merged.sqlite' },
     {
-      says: 'Run an SQL query (this works on any input format)',
+      description: 'Run an SQL query (this works on any input format)',
       run: `gw-ligolw-cat merged.sqlite --sql 'SELECT ifo, count(*) AS n FROM sngl_inspiral GROUP BY ifo'`,
     },
     {
-      says: 'Add a time slide, then list all time slides',
+      description: 'Add a time slide, then list all time slides',
       run: 'gw-ligolw-cat coincs.xml --add time_slide:H1=0,L1=10 | gw-ligolw-cat --time-slides',
     },
   ],

@@ -18,30 +18,30 @@ export default defineVerb({
   },
   rules: RULES,
   examples: [
-    { says: 'Plot triggers against time', run: 'gw-plot -o triggers.svg < rate-candidates.ndjson' },
-    { says: 'Plot a noise curve', run: 'gw-plot psd.txt --title "Design sensitivity" -o asd.png' },
+    { description: 'Plot triggers against time', run: 'gw-plot -o triggers.svg < rate-candidates.ndjson' },
+    { description: 'Plot a noise curve', run: 'gw-plot psd.txt --title "Design sensitivity" -o asd.png' },
     {
-      says: 'Plot a sky map with its 50% and 90% credible regions',
+      description: 'Plot a sky map with its 50% and 90% credible regions',
       run: 'gw-plot skymap.fits.gz -o sky.png',
     },
     {
-      says: 'Plot a posterior with its credible interval and the true value',
+      description: 'Plot a posterior with its credible interval and the true value',
       run: 'gw-rate posterior rate-candidates.ndjson --emit pdf --vt "0.3 Gpc^3 yr" | gw-plot --true-value 20 -o rate.svg',
     },
     {
-      says: 'Q-scan one second of data around a GPS time',
+      description: 'Q-scan one second of data around a GPS time',
       run: 'gw-simulate noise --ifo H1 --start 1000000000 --duration 32 | gw-whiten | gw-plot --kind qscan --epoch 1000000016 -o scan.png',
     },
     {
-      says: 'Scatter plot of chosen columns or expressions',
+      description: 'Scatter plot of chosen columns or expressions',
       run: 'gw-plot limit-injections.csv -x "mass1 + mass2" -y distance --color snr -o injections.svg',
     },
     {
-      says: 'Cumulative histogram of SNR',
+      description: 'Cumulative histogram of SNR',
       run: 'gw-plot rate-background.csv -c snr --cumulative -o background.svg',
     },
     {
-      says: 'Make a web page with a plot and a table for each input',
+      description: 'Make a web page with a plot and a table for each input',
       run: 'gw-plot Candidates=rate-candidates.ndjson Injections=limit-injections.csv --title "First week" -o results.html',
     },
   ],

@@ -23,11 +23,11 @@ export const chiPPrior = defineVerb({
   },
   examples: [
     {
-      says: 'Evaluate the prior at one point',
+      description: 'Evaluate the prior at one point',
       run: 'echo \'{"chi_p":0.3,"chi_eff":0.2,"q":0.5}\' | gw-population chi-p-prior',
     },
     {
-      says: 'Use spin magnitudes up to 0.8',
+      description: 'Use spin magnitudes up to 0.8',
       run: "printf 'chi_p chi_eff mass_ratio\\n0.3 0.2 0.5\\n0.1 0.79 0.9\\n' | gw-population chi-p-prior --a-max 0.8",
     },
   ],

@@ -45,13 +45,13 @@ export const cosmology = defineVerb({
     { when: '--label', unusedWith: VALUE_FLAGS },
   ],
   examples: [
-    { says: 'Convert redshifts to distances', run: 'gw-population cosmology --redshift 0.1,1' },
+    { description: 'Convert redshifts to distances', run: 'gw-population cosmology --redshift 0.1,1' },
     {
-      says: 'Convert a distance in Mpc, with custom values of H0 and Omega_m',
+      description: 'Convert a distance in Mpc, with custom values of H0 and Omega_m',
       run: 'gw-population cosmology --luminosity-distance 440 --cosmology 70,0.3',
     },
     {
-      says: 'Add redshifts, distances and volumes to each row of a table',
+      description: 'Add redshifts, distances and volumes to each row of a table',
       run: 'gw-population cosmology population-sky.csv -o with-redshifts.csv',
     },
   ],

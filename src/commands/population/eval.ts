@@ -14,15 +14,15 @@ export const evaluate = defineVerb({
   },
   examples: [
     {
-      says: 'Compute a credible interval of the fitted density',
+      description: 'Compute a credible interval of the fitted density',
       run: 'gw-population eval draws.ndjson | gw-credible --level 0.9',
     },
     {
-      says: 'Evaluate the marginal density of one parameter, and its gradient, at a point',
+      description: 'Evaluate the marginal density of one parameter, and its gradient, at a point',
       run: 'gw-population eval draws.json -c mass_ratio --at 0.8 --gradient',
     },
     {
-      says: 'Estimate a sky area from posterior samples',
+      description: 'Estimate a sky area from posterior samples',
       run: 'gw-population fit population-sky.csv -c ra,dec --draws 20 | gw-population eval | gw-credible',
     },
   ],

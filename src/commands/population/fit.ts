@@ -26,15 +26,15 @@ export const fit = defineVerb({
   ],
   examples: [
     {
-      says: 'Fit the density of one parameter',
+      description: 'Fit the density of one parameter',
       run: 'gw-population fit pe-samples.txt -c chirp_mass --bounds 15,45 -o draws.ndjson',
     },
     {
-      says: "Fit two parameters, and write FIGARO's JSON format",
+      description: "Fit two parameters, and write FIGARO's JSON format",
       run: 'gw-population fit pe-samples.txt -c chirp_mass,mass_ratio -o draws.json',
     },
     {
-      says: 'Fit a population, correcting for a selection that favours heavier events',
+      description: 'Fit a population, correcting for a selection that favours heavier events',
       run: "gw-population fit population-events.csv --hierarchical -c mass --bounds 3,80 --selection '(mass/80)^1.5' --draws 20 -o masses.ndjson",
     },
   ],
@@ -54,11 +54,11 @@ export const priors = defineVerb({
   ],
   examples: [
     {
-      says: 'Derive the priors from samples',
+      description: 'Derive the priors from samples',
       run: 'gw-population priors pe-samples.txt -c chirp_mass --bounds 15,45',
     },
     {
-      says: 'Derive the priors from the bounds alone',
+      description: 'Derive the priors from the bounds alone',
       run: 'gw-population priors --priors-from bounds --bounds 0,10 --bounds 10,20',
     },
   ],

@@ -36,11 +36,11 @@ export const mixture = defineVerb({
   options: OPTIONS,
   examples: [
     {
-      says: 'Build a mixture with two peaks, and evaluate it',
+      description: 'Build a mixture with two peaks, and evaluate it',
       run: 'gw-population mixture -c mass --bounds 2,80 --mean 10 --std 1 --mean 35 --std 4 | gw-population eval --at 10,35',
     },
     {
-      says: 'Build one density for each event in a table',
+      description: 'Build one density for each event in a table',
       run: "printf 'label mean std\\nA 10 1\\nB 35 4\\n' | gw-population mixture --bounds 2,80 -o events.json",
     },
   ],

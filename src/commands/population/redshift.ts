@@ -19,15 +19,15 @@ export const redshift = defineVerb({
   ],
   examples: [
     {
-      says: 'Evaluate the density at each sample',
+      description: 'Evaluate the density at each sample',
       run: 'gw-population redshift population-events.csv --coefficients 0.3,-0.2,0.1,0.5,1,1.4 -o redshifts.csv',
     },
     {
-      says: 'Find the 90% redshift interval of mergers with a constant comoving rate',
+      description: 'Find the 90% redshift interval of mergers with a constant comoving rate',
       run: 'gw-population redshift --coefficients 0,0,0,0 --points 500 | gw-credible',
     },
     {
-      says: 'Compute the normalisation of a constant rate out to z = 1, in Gpc³',
+      description: 'Compute the normalisation of a constant rate out to z = 1, in Gpc³',
       run: 'gw-population redshift --coefficients 0,0,0,0 --zmax 1 --emit normalisation',
     },
   ],

@@ -6,9 +6,12 @@ export const sample = defineVerb({
   summary: 'Generate samples from mixture draws or from a density expression',
   options: SAMPLE_OPTIONS,
   examples: [
-    { says: 'Generate five samples from a fitted density', run: 'gw-population sample draws.ndjson -n 5' },
     {
-      says: 'Sample a power law with a selection effect, and summarise the detected population',
+      description: 'Generate five samples from a fitted density',
+      run: 'gw-population sample draws.ndjson -n 5',
+    },
+    {
+      description: 'Sample a power law with a selection effect, and summarise the detected population',
       run: "gw-population sample --density 'm^-2.35' -c m --bounds 5,80 --selection 'm^2.2' | gw-credible",
     },
   ],

@@ -6,9 +6,12 @@ export const events = defineVerb({
   summary: 'Compute the trigger rate against time, in Hz',
   options: EVENTS_OPTIONS,
   examples: [
-    { says: 'Trigger rate in one-week bins', run: 'gw-rate events rate-candidates.ndjson --stride 604800' },
     {
-      says: 'Rates of triggers with SNR at least 6 and at least 8',
+      description: 'Trigger rate in one-week bins',
+      run: 'gw-rate events rate-candidates.ndjson --stride 604800',
+    },
+    {
+      description: 'Rates of triggers with SNR at least 6 and at least 8',
       run: 'gw-rate events rate-candidates.ndjson --stride 604800 --column snr --bins 6,8',
     },
   ],

@@ -11,9 +11,9 @@ export const pastro = defineVerb({
   options: CANDIDATE_OPTIONS,
   rules: CANDIDATE_RULES,
   examples: [
-    { says: 'p_astro of each candidate', run: 'gw-rate pastro rate-candidates.ndjson' },
+    { description: 'p_astro of each candidate', run: 'gw-rate pastro rate-candidates.ndjson' },
     {
-      says: 'Keep the likely signals, using a flat prior',
+      description: 'Keep the likely signals, using a flat prior',
       run: "gw-rate pastro rate-candidates.ndjson --prior flat | gw-ligolw-cat --where 'p_astro > 0.5'",
     },
   ],

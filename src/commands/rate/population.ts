@@ -27,7 +27,7 @@ export const vt = defineVerb({
   rules: SAMPLE_RULES,
   examples: [
     {
-      says: 'Fit a population as a rate per volume, then find its volume-time in two years',
+      description: 'Fit a population as a rate per volume, then find its volume-time in two years',
       run: `gw-population fit population-events.csv --hierarchical -c redshift -b 0,1.5 --include-dvdz ${SELECTION} --draws 20 -o population.ndjson && gw-rate vt population.ndjson ${SELECTION} -T 2 | gw-credible -c vt`,
     },
   ],
@@ -42,7 +42,7 @@ export const integrated = defineVerb({
   rules: SAMPLE_RULES,
   examples: [
     {
-      says: 'Median and credible interval of the rate, in Gpc^-3 yr^-1',
+      description: 'Median and credible interval of the rate, in Gpc^-3 yr^-1',
       run: `gw-rate integrated population.ndjson ${SELECTION} -T 2 | gw-credible -c rate`,
     },
   ],
@@ -61,7 +61,7 @@ export const differential = defineVerb({
   rules: DIFFERENTIAL_RULES,
   examples: [
     {
-      says: 'Merger rate at three redshifts',
+      description: 'Merger rate at three redshifts',
       run: `gw-rate differential population.ndjson ${SELECTION} -T 2 --at 0.2,0.4,0.6`,
     },
   ],
@@ -75,7 +75,7 @@ export const normaliseAlpha = defineVerb({
   options: NORMALISE_OPTIONS,
   examples: [
     {
-      says: 'Convert an alpha factor to the detectable fraction',
+      description: 'Convert an alpha factor to the detectable fraction',
       run: 'gw-population mixture -c z -b 0,2 --mean 0.5 --std 0.1 --alpha-factor 0.25 | gw-rate normalise-alpha --z-max 2',
     },
   ],

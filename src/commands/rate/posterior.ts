@@ -21,19 +21,19 @@ export const posterior = defineVerb({
   ],
   examples: [
     {
-      says: 'Expected numbers of signal and noise candidates',
+      description: 'Expected numbers of signal and noise candidates',
       run: 'gw-rate posterior rate-candidates.ndjson',
     },
     {
-      says: 'Merger rate, given the sensitive volume-time',
+      description: 'Merger rate, given the sensitive volume-time',
       run: "gw-rate posterior rate-candidates.ndjson --vt '0.3 Gpc^3 yr' --vt-error 15%",
     },
     {
-      says: 'Highest-density interval of the signal count',
+      description: 'Highest-density interval of the signal count',
       run: 'gw-rate posterior --emit pdf rate-candidates.ndjson | gw-credible --interval hpd',
     },
     {
-      says: 'Estimate f/b from background triggers and found injections',
+      description: 'Estimate f/b from background triggers and found injections',
       run: 'gw-rate posterior rate-candidates.ndjson --statistic snr --background rate-background.csv --injections limit-injections.csv --weight distance^2',
     },
   ],

@@ -27,15 +27,15 @@ export const sample = defineVerb({
   ],
   examples: [
     {
-      says: 'Independent samples of the signal and noise counts',
+      description: 'Independent samples of the signal and noise counts',
       run: 'gw-rate sample rate-candidates.ndjson --samples 5',
     },
     {
-      says: 'Run an MCMC on the same posterior; a larger --steps resumes it later',
+      description: 'Run an MCMC on the same posterior; a larger --steps resumes it later',
       run: 'gw-rate sample rate-candidates.ndjson --steps 200 --chain-file chain.h5 | gw-credible -c signal',
     },
     {
-      says: 'Sample a density given as an expression',
+      description: 'Sample a density given as an expression',
       run: "gw-rate sample --ln-density '-x^2/2 - (y - x^2)^2' --start x=0,y=1 --thin 10 | gw-credible -c x -c y",
     },
   ],

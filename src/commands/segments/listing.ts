@@ -19,17 +19,18 @@ export const cat = defineVerb({
   description: 'Segments are not sorted or coalesced. Flags with the same name are merged.',
   options: FLAG_OPTIONS,
   examples: [
-    { says: 'Convert a text segment list to records', run: 'gw-segments cat segments-h1.txt' },
+    { description: 'Convert a text segment list to records', run: 'gw-segments cat segments-h1.txt' },
     {
-      says: 'Write a segment list as a named flag in XML',
+      description: 'Write a segment list as a named flag in XML',
       run: 'gw-segments cat segments-h1.txt --name H1:SCIENCE:1 -o science.xml',
     },
     {
-      says: 'Add a second flag to that file',
+      description: 'Add a second flag to that file',
       run: 'gw-segments cat segments-l1.txt --name L1:SCIENCE:1 -o science.xml --append',
     },
     {
-      says: 'Find when bits 0 and 1 of a state vector are set (the first command makes a small frame file)',
+      description:
+        'Find when bits 0 and 1 of a state vector are set (the first command makes a small frame file)',
       run: 'seq 1 8 | gw-whiten --input-rate 1 --channel H1:STATE --emit strain -o state.gwf && gw-segments cat state.gwf --channel H1:STATE --bits 0,1',
     },
   ],
@@ -40,7 +41,7 @@ export const info = defineVerb({
   name: 'info',
   summary: 'Report the livetime, known time, extent and metadata of each flag',
   options: READ_OPTIONS,
-  examples: [{ says: 'Summarise each flag in a file', run: 'gw-segments info segments-flags.ndjson' }],
+  examples: [{ description: 'Summarise each flag in a file', run: 'gw-segments info segments-flags.ndjson' }],
   async run(job, options) {
     job.outputFormat();
     await job.write([rowsFromRecords((await readMergedFlags(job, options)).map(summariseFlag))]);
@@ -70,11 +71,11 @@ export const select = defineVerb({
   },
   examples: [
     {
-      says: 'Keep segments of 2048 s or more',
+      description: 'Keep segments of 2048 s or more',
       run: 'gw-segments select segments-h1.txt --min-duration 2048',
     },
     {
-      says: 'List the known segments of one flag',
+      description: 'List the known segments of one flag',
       run: "gw-segments select segments-flags.ndjson --flag 'H1:OVER*' --list known",
     },
   ],
@@ -135,7 +136,7 @@ export const annotate = defineVerb({
   },
   examples: [
     {
-      says: 'Turn a segment list into a flag with a name, known time and label',
+      description: 'Turn a segment list into a flag with a name, known time and label',
       run: "gw-segments annotate segments-h1.txt --name H1:SCIENCE:1 -s 1400000000 -e 1400020000 --label 'Science mode' -o science.h5",
     },
   ],

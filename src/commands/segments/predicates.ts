@@ -49,7 +49,7 @@ function testVerb(
   name: string,
   summary: string,
   test: (first: SegmentList, second: SegmentList) => boolean,
-  says: string,
+  exampleDescription: string,
   operands: string,
 ): Verb {
   return defineVerb({
@@ -58,7 +58,7 @@ function testVerb(
     description: `Exits 0 for yes and ${NO} for no. Each input is reduced to the time when any of its flags is active. --time, or --start and --end, can replace the second input.`,
     operands: '[first] [second]',
     options: TEST_OPTIONS,
-    examples: [{ says, run: `gw-segments ${name} ${operands} && echo yes` }],
+    examples: [{ description: exampleDescription, run: `gw-segments ${name} ${operands} && echo yes` }],
     async run(job, options) {
       const [first, second] = await operandsOf(job, options);
       const result = test(first, second);

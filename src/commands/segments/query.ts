@@ -24,7 +24,7 @@ export const query = defineVerb({
   rules: [{ requires: '--start or --segments' }],
   examples: [
     {
-      says: 'Query a local mock server, which the script runs until the command exits',
+      description: 'Query a local mock server, which the script runs until the command exits',
       run: 'node segments-server.mjs gw-segments query H1:SCIENCE:1 --start 1400000000 --end 1400005000 --host {}',
     },
   ],

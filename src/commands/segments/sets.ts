@@ -36,14 +36,14 @@ function setVerb(
   name: string,
   summary: string,
   operation: SetOperation,
-  says: string,
+  exampleDescription: string,
   operands: string,
 ): Verb {
   return defineVerb({
     name,
     summary,
     options: SET_OPTIONS,
-    examples: [{ says, run: `gw-segments ${name} ${operands}` }],
+    examples: [{ description: exampleDescription, run: `gw-segments ${name} ${operands}` }],
     run: (job, options) => run(job, options, operation),
   });
 }
@@ -62,7 +62,7 @@ export const union = defineVerb({
   headings: { Combining: '--at-least --by-name', ...FLAG_HEADINGS },
   examples: [
     {
-      says: 'Find when either detector was observing',
+      description: 'Find when either detector was observing',
       run: 'gw-segments union segments-h1.txt segments-l1.txt',
     },
   ],

@@ -23,7 +23,7 @@ export const coalesce = defineVerb({
   options: FLAG_OPTIONS,
   examples: [
     {
-      says: 'Merge two lists into one sorted list',
+      description: 'Merge two lists into one sorted list',
       run: 'gw-segments coalesce segments-h1.txt segments-l1.txt --to txt',
     },
   ],
@@ -38,7 +38,7 @@ export const invert = defineVerb({
   headings: { 'Time span': '--start --end', ...FLAG_HEADINGS },
   examples: [
     {
-      says: "Find the detector's downtime",
+      description: "Find the detector's downtime",
       run: 'gw-segments invert segments-h1.txt --start 1400000000 --end 1400020000',
     },
   ],
@@ -73,7 +73,7 @@ export const pad = defineVerb({
   headings: { Padding: '--start-pad --end-pad', ...FLAG_HEADINGS },
   examples: [
     {
-      says: 'Begin 8 s earlier and end 4 s later',
+      description: 'Begin 8 s earlier and end 4 s later',
       run: 'gw-segments pad segments-h1.txt --start-pad -8 --end-pad 4',
     },
   ],
@@ -87,7 +87,7 @@ export const pad = defineVerb({
     }),
 });
 
-function wideningVerb(name: string, summary: string, sign: 1n | -1n, says: string): Verb {
+function wideningVerb(name: string, summary: string, sign: 1n | -1n, exampleDescription: string): Verb {
   return defineVerb({
     name,
     summary,
@@ -97,7 +97,7 @@ function wideningVerb(name: string, summary: string, sign: 1n | -1n, says: strin
       }),
       ...FLAG_OPTIONS,
     },
-    examples: [{ says, run: `gw-segments ${name} segments-h1.txt --by 100` }],
+    examples: [{ description: exampleDescription, run: `gw-segments ${name} segments-h1.txt --by 100` }],
     run: (job, options) => transformFlags(job, options, (each) => protractFlag(each, sign * options.by)),
   });
 }
@@ -129,7 +129,7 @@ export const shift = defineVerb({
     ),
     ...FLAG_OPTIONS,
   },
-  examples: [{ says: 'Apply a time slide of 5 s', run: 'gw-segments shift segments-l1.txt --by 5' }],
+  examples: [{ description: 'Apply a time slide of 5 s', run: 'gw-segments shift segments-l1.txt --by 5' }],
   run: (job, options) => transformFlags(job, options, (each) => padFlag(each, options.by, options.by)),
 });
 
@@ -138,7 +138,10 @@ export const round = defineVerb({
   summary: 'Round segments outwards to whole seconds, and coalesce them',
   options: { contract: flag('--contract', 'round inwards rather than outwards'), ...FLAG_OPTIONS },
   examples: [
-    { says: 'Round each flag outwards to whole seconds', run: 'gw-segments round segments-flags.ndjson' },
+    {
+      description: 'Round each flag outwards to whole seconds',
+      run: 'gw-segments round segments-flags.ndjson',
+    },
   ],
   run: (job, options) =>
     transformFlags(job, options, (each) => roundFlag(each, options.contract ? 'inwards' : 'outwards')),
@@ -156,7 +159,7 @@ export const clip = defineVerb({
   headings: { 'Time span': '--start --end --segments', ...FLAG_HEADINGS },
   examples: [
     {
-      says: 'Keep the first hour',
+      description: 'Keep the first hour',
       run: 'gw-segments clip segments-h1.txt --start 1400000000 --end 1400003600',
     },
   ],

@@ -28,7 +28,10 @@ export const definer = defineVerb({
   options: DEFINER_OPTIONS,
   rules: [{ when: '--cumulative', usedWith: '--category' }],
   examples: [
-    { says: 'List the rows of category 2', run: 'gw-segments definer segments-definer.xml --category 2' },
+    {
+      description: 'List the rows of category 2',
+      run: 'gw-segments definer segments-definer.xml --category 2',
+    },
   ],
   async run(job, options) {
     job.outputFormat();
@@ -74,11 +77,11 @@ export const vetoes = defineVerb({
   },
   examples: [
     {
-      says: 'Make the veto segments of each category',
+      description: 'Make the veto segments of each category',
       run: 'gw-segments vetoes segments-definer.xml --source segments-flags.ndjson',
     },
     {
-      says: 'Remove category 1 and 2 vetoes from science time',
+      description: 'Remove category 1 and 2 vetoes from science time',
       run: 'gw-segments vetoes segments-definer.xml --source segments-flags.ndjson --ifo H1 --category 2 --cumulative | gw-segments subtract segments-h1.txt - --to txt',
     },
   ],

@@ -48,11 +48,11 @@ export const glitches = defineVerb({
   },
   examples: [
     {
-      says: 'Add a glitch every 10 s on average, and save a list of them',
+      description: 'Add a glitch every 10 s on average, and save a list of them',
       run: 'gw-simulate glitches noise.hdf5 --psd aLIGO --rate 0.1 --report glitches.csv -o glitchy.hdf5',
     },
     {
-      says: 'Draw only loud blips, and print their table instead of the strain',
+      description: 'Draw only loud blips, and print their table instead of the strain',
       run: 'gw-simulate glitches noise.hdf5 --psd aLIGO --rate 0.1 --kinds blip --min-snr 20 --emit table',
     },
   ],

@@ -77,15 +77,15 @@ export const inject = defineVerb({
   rules: [{ when: '--emit=snr or --report', requires: '--psd' }],
   examples: [
     {
-      says: 'Add the injections to the noise',
+      description: 'Add the injections to the noise',
       run: 'gw-simulate inject noise.hdf5 --injections injections.xml -o data.hdf5',
     },
     {
-      says: 'Print the optimal SNR of each injection',
+      description: 'Print the optimal SNR of each injection',
       run: 'gw-simulate inject noise.hdf5 --injections injections.xml --psd aLIGO --emit snr',
     },
     {
-      says: 'Write the whitened signals at Livingston, without noise, as audio',
+      description: 'Write the whitened signals at Livingston, without noise, as audio',
       run: 'gw-simulate noise --ifo L1 --duration 64 --scale 0 | gw-simulate inject --injections injections.xml | gw-whiten --psd aLIGO --keep-silence -o chirps.wav',
     },
   ],

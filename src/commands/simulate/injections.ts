@@ -110,11 +110,11 @@ export const injections = defineVerb({
   rules: SPAN_RULES,
   examples: [
     {
-      says: 'Draw binary black holes, one every 16 s',
+      description: 'Draw binary black holes, one every 16 s',
       run: 'gw-simulate injections --start 1000000000 --duration 64 --time-step 16 -o injections.xml',
     },
     {
-      says: 'Draw binary neutron stars, uniform in log distance',
+      description: 'Draw binary neutron stars, uniform in log distance',
       run: 'gw-simulate injections --duration 86400 --count 5 --min-mass1 1 --max-mass1 2 --min-distance 10 --max-distance 500 --distribution log --to csv',
     },
   ],

@@ -42,11 +42,11 @@ export const noise = defineVerb({
   rules: SPAN_RULES,
   examples: [
     {
-      says: 'Generate a minute of noise at Advanced LIGO design sensitivity',
+      description: 'Generate a minute of noise at Advanced LIGO design sensitivity',
       run: 'gw-simulate noise --ifo H1 --start 1000000000 --duration 64 -o noise.hdf5',
     },
     {
-      says: 'Generate noise from a PSD file, and measure its horizon distance',
+      description: 'Generate noise from a PSD file, and measure its horizon distance',
       run: 'gw-simulate noise --psd psd.txt --duration 128 --sample-rate 1024 | gw-whiten --emit horizon --method median',
     },
   ],

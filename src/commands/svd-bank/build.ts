@@ -155,15 +155,15 @@ export const build = defineVerb({
   options,
   examples: [
     {
-      says: 'Decompose a bank from 20 Hz, as XML for gstlal or sgnl',
+      description: 'Decompose a bank from 20 Hz, as XML for gstlal or sgnl',
       run: 'gw-svd-bank build templates.csv --reference-psd psd.txt --flow 20 -o svd.xml.gz',
     },
     {
-      says: 'Build a bank of one template, as HDF5',
+      description: 'Build a bank of one template, as HDF5',
       run: `echo '{"mass1":36,"mass2":29}' | gw-svd-bank build --reference-psd psd.txt --flow 20 --approximant IMRPhenomD -o one.h5`,
     },
     {
-      says: 'See what a tighter tolerance would cost',
+      description: 'See what a tighter tolerance would cost',
       run: 'gw-svd-bank build templates.csv --reference-psd psd.txt --svd-tolerance 0.9999 | gw-svd-bank info',
     },
   ],

@@ -5,8 +5,11 @@ export const convert = defineVerb({
   summary: 'Write SVD banks in another format, or join them in one file',
   options: {},
   examples: [
-    { says: 'Convert XML to HDF5, which loads faster', run: 'gw-svd-bank convert svd.xml.gz -o svd.h5' },
-    { says: 'Convert HDF5 back to XML', run: 'gw-svd-bank convert svd.h5 -o again.xml.gz' },
+    {
+      description: 'Convert XML to HDF5, which loads faster',
+      run: 'gw-svd-bank convert svd.xml.gz -o svd.h5',
+    },
+    { description: 'Convert HDF5 back to XML', run: 'gw-svd-bank convert svd.h5 -o again.xml.gz' },
   ],
   run: async (job) => (await import('./files.js')).convertBanks(job),
 });

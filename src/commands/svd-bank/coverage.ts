@@ -37,11 +37,11 @@ export const coverage = defineVerb({
   },
   examples: [
     {
-      says: 'Plot the fitting factors of random signals',
+      description: 'Plot the fitting factors of random signals',
       run: 'gw-simulate injections --duration 200 --count 200 --min-mass1 25 --max-mass1 60 -o signals.xml\ngw-svd-bank coverage bank.xml.gz --reference-psd psd.txt --flow 20 --signals signals.xml | gw-plot -o coverage.svg',
     },
     {
-      says: 'Summarise the fitting factors by chirp mass',
+      description: 'Summarise the fitting factors by chirp mass',
       run: 'gw-svd-bank coverage bank.xml.gz --reference-psd psd.txt --flow 20 --signals signals.xml --emit summary --to csv',
     },
   ],

@@ -7,7 +7,7 @@ export const exportBank = defineVerb({
   options: { flow: MATCH_OPTIONS.flow, approximant: TEMPLATE_OPTIONS.approximant },
   examples: [
     {
-      says: 'Convert a CSV file to a bank for pycbc_inspiral',
+      description: 'Convert a CSV file to a bank for pycbc_inspiral',
       run: 'gw-svd-bank export templates.csv --flow 20 --approximant IMRPhenomD -o templates.xml.gz',
     },
   ],

@@ -19,17 +19,20 @@ export const info = defineVerb({
   summary: 'Describe SVD banks: slices, ranks, cost, templates and horizon',
   options,
   examples: [
-    { says: 'List the sample rate and SVD rank of each time slice', run: 'gw-svd-bank info svd.xml.gz' },
     {
-      says: 'Show the compression and the filtering cost of each sub-bank',
+      description: 'List the sample rate and SVD rank of each time slice',
+      run: 'gw-svd-bank info svd.xml.gz',
+    },
+    {
+      description: 'Show the compression and the filtering cost of each sub-bank',
       run: 'gw-svd-bank info svd.xml.gz --emit banks',
     },
     {
-      says: 'List which file contains each template',
+      description: 'List which file contains each template',
       run: 'gw-svd-bank info svd.xml.gz one.h5 --emit templates --to csv',
     },
     {
-      says: 'Show the horizon distance, and the template that it refers to',
+      description: 'Show the horizon distance, and the template that it refers to',
       run: 'gw-svd-bank info svd.xml.gz --emit horizon',
     },
   ],

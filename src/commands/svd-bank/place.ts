@@ -98,11 +98,11 @@ export const place = defineVerb({
   options,
   examples: [
     {
-      says: 'Place a bank for black holes of 25 to 60 solar masses',
+      description: 'Place a bank for black holes of 25 to 60 solar masses',
       run: 'gw-svd-bank place --reference-psd psd.txt --flow 20 --approximant IMRPhenomD --min-mass1 25 --max-mass1 60 --max-spin1 0.5 --max-spin2 0.5 -o bank.xml.gz',
     },
     {
-      says: "Extend it to higher masses, and write PyCBC's HDF5 format",
+      description: "Extend it to higher masses, and write PyCBC's HDF5 format",
       run: 'gw-svd-bank place --extend bank.xml.gz --reference-psd psd.txt --flow 20 --approximant IMRPhenomD --min-mass1 50 --max-mass1 80 -o larger.hdf',
     },
   ],

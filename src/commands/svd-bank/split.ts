@@ -63,15 +63,15 @@ export const split = defineVerb({
   rules: [{ when: '--min-f-final or --max-f-final', unusedWith: '--f-final' }],
   examples: [
     {
-      says: 'Split and build in one pipe',
+      description: 'Split and build in one pipe',
       run: 'gw-svd-bank split templates.csv --n 6 --overlap 2 | gw-svd-bank build --reference-psd psd.txt -o split.h5',
     },
     {
-      says: 'Write files for separate jobs, with two sub-banks per bin',
+      description: 'Write files for separate jobs, with two sub-banks per bin',
       run: 'gw-svd-bank split templates.csv --n 3 --num-banks 2 --instrument H1 --output-path banks',
     },
     {
-      says: 'Build one of those bins',
+      description: 'Build one of those bins',
       run: 'gw-svd-bank build banks/H1-0000_* --reference-psd psd.txt -o bin0.h5',
     },
   ],

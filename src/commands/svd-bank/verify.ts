@@ -32,9 +32,9 @@ export const verify = defineVerb({
   summary: 'Rebuild each template from an SVD bank and match it with its waveform',
   options,
   examples: [
-    { says: 'Print the match of each template', run: 'gw-svd-bank verify svd.xml.gz' },
+    { description: 'Print the match of each template', run: 'gw-svd-bank verify svd.xml.gz' },
     {
-      says: 'Fail if any match is below 0.99, as a check in a Makefile',
+      description: 'Fail if any match is below 0.99, as a check in a Makefile',
       run: 'gw-svd-bank verify svd.xml.gz --min-match 0.99 -o matches.csv',
     },
   ],

@@ -40,15 +40,15 @@ export const volume = defineVerb({
   rules: [STATISTIC_RULE],
   examples: [
     {
-      says: 'Volume from injections that have a "found" column',
+      description: 'Volume from injections that have a "found" column',
       run: 'gw-upperlimit volume limit-injections.csv --distance-bins 5',
     },
     {
-      says: 'Save the volume-time at a threshold, for gw-rate posterior --vt-file',
+      description: 'Save the volume-time at a threshold, for gw-rate posterior --vt-file',
       run: 'gw-upperlimit volume limit-injections.csv --threshold 6.5 --distribution uniform --max-param 400 --livetime 2592000 -o vt.ndjson',
     },
     {
-      says: 'Limits by chirp mass, if a year of data had nothing above SNR 9',
+      description: 'Limits by chirp mass, if a year of data had nothing above SNR 9',
       run: 'gw-upperlimit volume limit-injections.csv --threshold 9 --distribution uniform --max-param 400 --mass-bins 1,2,4 --livetime 31557600 | gw-upperlimit',
     },
   ],
@@ -77,7 +77,7 @@ export const efficiency = defineVerb({
   rules: [STATISTIC_RULE],
   examples: [
     {
-      says: 'Efficiency in four distance bins',
+      description: 'Efficiency in four distance bins',
       run: 'gw-upperlimit efficiency limit-injections.csv --distance-bins 0,100,200,300,400',
     },
   ],
@@ -125,11 +125,11 @@ export const match = defineVerb({
   options: { ...INJECTION_OPTIONS, ...THRESHOLD_OPTIONS },
   examples: [
     {
-      says: 'Mark injections with SNR at least 9 as found',
+      description: 'Mark injections with SNR at least 9 as found',
       run: 'gw-upperlimit match limit-injections.csv --threshold 9',
     },
     {
-      says: 'Match injections to triggers within 0.1 s',
+      description: 'Match injections to triggers within 0.1 s',
       run: 'gw-upperlimit match limit-injections.csv --triggers rate-candidates.ndjson --window 0.1',
     },
   ],

@@ -55,15 +55,15 @@ export const limit = defineVerb({
   },
   examples: [
     {
-      says: 'The 90% limit from two searches',
+      description: 'The 90% limit from two searches',
       run: 'gw-upperlimit limit-searches.ndjson --calibration-error 0.1',
     },
     {
-      says: 'Save the posterior of the first search',
+      description: 'Save the posterior of the first search',
       run: 'head -1 limit-searches.ndjson | gw-upperlimit --emit pdf -o first-run.ndjson',
     },
     {
-      says: 'Use that posterior as the prior for the second search',
+      description: 'Use that posterior as the prior for the second search',
       run: 'tail -1 limit-searches.ndjson | gw-upperlimit --prior-file first-run.ndjson --lower',
     },
   ],

@@ -76,11 +76,11 @@ export const loudest = defineVerb({
   ],
   examples: [
     {
-      says: 'Find the candidate with the lowest false-alarm rate',
+      description: 'Find the candidate with the lowest false-alarm rate',
       run: 'gw-upperlimit loudest rate-candidates.ndjson',
     },
     {
-      says: 'Upper limit on the rate from the loudest candidate',
+      description: 'Upper limit on the rate from the loudest candidate',
       run: 'gw-upperlimit loudest rate-candidates.ndjson --injections limit-injections.csv --distribution uniform --livetime 2592000 | gw-upperlimit',
     },
   ],

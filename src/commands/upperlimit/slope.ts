@@ -14,7 +14,7 @@ export const slope = defineVerb({
   },
   examples: [
     {
-      says: 'Fit volumes measured at three false-alarm rates',
+      description: 'Fit volumes measured at three false-alarm rates',
       run: "printf 'far,volume\\n1e-9,10\\n1e-8,12\\n1e-7,15\\n' | gw-upperlimit slope --against 'log(far)'",
     },
   ],

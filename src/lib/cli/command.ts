@@ -4,7 +4,7 @@ import { type OptionSpec, type OptionSpecs, type OptionValues, longFlag } from '
 import { SHARED_OPTIONS } from './shared-options.js';
 
 export interface Example {
-  says: string;
+  description: string;
   /** A shell line. A command's examples run, in order, in a copy of examples/data. */
   run: string;
 }

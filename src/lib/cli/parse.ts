@@ -21,7 +21,7 @@ export interface ParsedCommandLine {
 }
 
 function examplesHelp(examples: readonly Example[]): string {
-  const lines = examples.map(({ says, run }) => `  # ${says}\n  ${run}`);
+  const lines = examples.map(({ description, run }) => `  # ${description}\n  ${run}`);
   return `\nExamples (their files are in gwkit's examples/data):\n${lines.join('\n')}\n`;
 }
 
