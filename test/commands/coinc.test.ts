@@ -206,6 +206,15 @@ test.each(['b.csv', 'b.h5', 'b.xml'])(
     expect(await failure(`${line} --background b.csv --coinc-threshold 0.01`, { cwd })).toMatch(
       /made with --coinc-threshold 0.002, not 0.01/,
     );
+    const warnings = async (more) => (await sh(`${more} --background b.csv`, { cwd })).stderr;
+    expect(await warnings(`${line} --veto V1=v.txt`)).not.toMatch(/was made with/);
+    expect(await warnings(`${line} --cluster-window 0.7`)).toMatch(/was made with --cluster-window/);
+    for (const other of [`${line} --trigger-cuts snr:4.1:lower`, line.replace('V1=', 'L1=')])
+      expect(await warnings(other)).toMatch(/was made with other --trigger-cuts or --veto/);
+    // A background without the last two columns, which record those settings, still serves.
+    await output("sed -E '/^#/!s/(,[^,]*){2}$//' b.csv > old.csv; ! grep -q cluster_window old.csv", { cwd });
+    expect(await output(`${line} --background old.csv`, { cwd })).toBe(first);
+    expect((await sh(`${line} --background old.csv`, { cwd })).stderr).toMatch(/does not record its cuts/);
     // The weights of all combinations together predict each one's zero lag.
     const weight = (await records('gw-ligolw-cat b.csv', { cwd })).reduce(
       (sum, row) => sum + row.weight / row.background_time,

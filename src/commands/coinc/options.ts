@@ -16,6 +16,7 @@ import {
 import { UsageError, quote } from '../../lib/errors.js';
 import type { JobPart } from '../../lib/pipeline/coinc/parts.js';
 import type { TriggerCut } from '../../lib/pipeline/coinc/read.js';
+import { normalizeName } from '../../lib/tables/fields.js';
 import type { Gps } from '../../lib/time/gps.js';
 import { DOCUMENT_OPTIONS, FIT_OPTIONS } from './ranking-options.js';
 
@@ -52,7 +53,10 @@ function cut(given: string): TriggerCut {
   const parts = /^(.+):([^:]+):(lower|upper)(_inc)?$/.exec(given);
   if (!parts) throw new UsageError(`${quote(given)} is not COLUMN:VALUE:lower or COLUMN:VALUE:upper`);
   const [limit, sign] = [number(parts[2]), parts[3] === 'lower' ? 1 : -1];
+  // In an expression, a hyphen is a minus sign.
+  const name = /^\w+$/.test(parts[1]) ? normalizeName(parts[1]) : parts[1].replaceAll(' ', '');
   return {
+    text: `${name}:${limit}:${parts[3]}${parts[4] ?? ''}`,
     column: parts[1],
     keeps: (value) => sign * (value - limit) > 0 || (value === limit && Boolean(parts[4])),
   };

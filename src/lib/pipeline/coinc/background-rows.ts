@@ -4,6 +4,7 @@ import { significanceFrom } from '../../search/coinc/significance.js';
 import { trialsFactorAt } from '../../search/coinc/singles.js';
 import { type Column, type Rows, rowsFromColumns } from '../../tables/rows.js';
 import { gpsToSeconds } from '../../time/gps.js';
+import { type BackgroundSettings, settingsColumns } from './background-settings.js';
 import { BATCH_ROWS, commonBackground, rateColumns, realColumn, textColumn } from './rows.js';
 import type { CoincResult } from './run.js';
 
@@ -12,7 +13,7 @@ function networkSnr(coincs: Coincs, row: number): number {
   return Math.sqrt(detectors.reduce((sum, { snr }, at) => sum + snr[coincs.get(row, TRIGGERS + at)] ** 2, 0));
 }
 
-export function* backgroundRows(result: CoincResult, coincThreshold: number): Generator<Rows> {
+export function* backgroundRows(result: CoincResult, settings: BackgroundSettings): Generator<Rows> {
   const { search, backgrounds, combinations } = result;
   const { epoch, templates, detectors } = search.triggers;
   const [epochS, intervalNs] = [gpsToSeconds(epoch), Number(search.interval)];
@@ -54,7 +55,7 @@ export function* backgroundRows(result: CoincResult, coincThreshold: number): Ge
         real('thinning', (row) => coincs.get(row, WEIGHT)),
         real('ifos_background_time', () => background.backgroundTimeS),
         text('statistic', search.statistic.name),
-        real('coinc_threshold', () => coincThreshold),
+        real('coinc_threshold', () => settings.coincThreshold),
         whole('timeslide_id', (row) => coincs.get(row, SLIDE)),
         { name: 'snr', type: 'real_4', values: new Float32Array(each((row) => networkSnr(coincs, row))) },
         ...detectors.map((detector): Column => {
@@ -62,6 +63,7 @@ export function* backgroundRows(result: CoincResult, coincThreshold: number): Ge
           if (at < 0) return { name, type: 'real_8', values: new Array<null>(length).fill(null) };
           return real(name, (row) => epochS + coincs.timeNs(row, at) / 1e9);
         }),
+        ...settingsColumns(settings, length),
       ]);
     }
   }

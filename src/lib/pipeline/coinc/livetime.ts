@@ -50,12 +50,17 @@ export interface TimeSources {
   readonly vetoes: readonly DetectorTime[];
 }
 
+/** The union of the lists that apply to a detector; undefined if none does. */
+export function timeOfDetector(times: readonly DetectorTime[], ifo: string): SegmentList | undefined {
+  const own = times.filter((time) => (time.ifo ?? ifo) === ifo);
+  return own.length > 0 ? union(own.map(({ list }) => list)) : undefined;
+}
+
 /** The recorded time and --segments, where there are both, must agree that a time was searched. */
 export function liveTimeOf(ifo: string, sources: TimeSources): { searched: SegmentList; live: SegmentList } {
-  const [recorded, segments, vetoes] = [sources.recorded, sources.segments, sources.vetoes].map((times) => {
-    const own = times.filter((time) => (time.ifo ?? ifo) === ifo);
-    return own.length > 0 ? union(own.map(({ list }) => list)) : undefined;
-  });
+  const [recorded, segments, vetoes] = [sources.recorded, sources.segments, sources.vetoes].map((times) =>
+    timeOfDetector(times, ifo),
+  );
   const searched = recorded && segments ? intersect(recorded, segments) : (recorded ?? segments);
   if (!searched)
     throw new UsageError(

@@ -31,6 +31,8 @@ const RANKINGS = new Map([
 ]);
 
 export interface TriggerCut {
+  /** For comparing runs: the cut without differences of case, spacing or number format. */
+  readonly text: string;
   readonly column: string;
   keeps(value: number): boolean;
 }

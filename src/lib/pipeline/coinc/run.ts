@@ -33,6 +33,7 @@ import { type ThinningLevel, createThinningLevels } from '../../search/coinc/thi
 import { type TriggerSet, triggerTime } from '../../search/coinc/triggers.js';
 import { subtract } from '../../segments/algebra.js';
 import { type Gps, formatGps, gpsToSeconds } from '../../time/gps.js';
+import type { BackgroundSettings } from './background-settings.js';
 import { type JobPart, mergeParts, templateRange } from './parts.js';
 import { readSavedBackground } from './saved-background.js';
 
@@ -199,16 +200,14 @@ export async function rankAgainstSaved(
   search: CoincSearch,
   combinations: readonly Combination[],
   inputs: AsyncIterable<Input>,
-  {
-    clusterWindow,
-    coincThreshold,
-  }: Pick<RankingSettings & CombinationSettings, 'clusterWindow' | 'coincThreshold'>,
+  settings: BackgroundSettings,
 ): Promise<CoincResult> {
+  const { clusterWindow } = settings;
   const ownTimeS = (each: Combination): number =>
     isSlid(each) ? backgroundTimeS(each.live, search.interval) : secondsIn(each.live);
   const backgrounds = await readSavedBackground(
     inputs,
-    { statistic: search.statistic.name, coincThreshold },
+    { ...settings, statistic: search.statistic.name },
     combinations,
     ownTimeS,
   );

@@ -8,6 +8,7 @@ import { type BackgroundCounts, backgroundCounts } from '../../search/coinc/sign
 import { cellToText } from '../../tables/cell.js';
 import { findColumn, numbersOf, requireColumn } from '../../tables/fields.js';
 import { type Rows, cellAt } from '../../tables/rows.js';
+import { type BackgroundSettings, compareSettings } from './background-settings.js';
 
 interface SavedBackground {
   stats: number[];
@@ -16,26 +17,23 @@ interface SavedBackground {
 }
 
 /** What a run must share with the background for its rates to hold. */
-interface SharedSettings {
+interface SharedSettings extends BackgroundSettings {
   readonly statistic: string;
-  readonly coincThreshold: number;
 }
 
 function collect(
   rows: Rows,
-  { statistic, coincThreshold }: SharedSettings,
+  settings: SharedSettings,
   into: Map<string, SavedBackground>,
+  file: string,
 ): void {
+  const { statistic } = settings;
   if (!findColumn(rows, 'ifos_background_time'))
     throw new Failure("is not a background from gw-coinc; pass an earlier run's --output-background file");
   const [stats, weights, times] = ['stat', 'thinning', 'ifos_background_time'].map((name) =>
     numbersOf(rows, requireColumn(rows, name)),
   );
-  const other = numbersOf(rows, requireColumn(rows, 'coinc_threshold')).find((own) => own !== coincThreshold);
-  if (other !== undefined)
-    throw new Failure(
-      `was made with --coinc-threshold ${other}, not ${coincThreshold}; use the same options in both runs`,
-    );
+  compareSettings(rows, settings, file);
   const [ifos, names] = ['ifos', 'statistic'].map((name) => requireColumn(rows, name));
   for (let row = 0; row < rows.length; row++) {
     const [name, used] = [cellToText(cellAt(ifos, row)), cellToText(cellAt(names, row))];
@@ -64,7 +62,7 @@ export async function readSavedBackground(
   for await (const input of inputs) {
     file = input.name;
     try {
-      for await (const rows of onlyRows(readItems(input))) collect(rows, ranked, saved);
+      for await (const rows of onlyRows(readItems(input))) collect(rows, ranked, saved, file);
     } catch (error) {
       throw locate(error, file);
     }
