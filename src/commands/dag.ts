@@ -2,6 +2,7 @@ import { existsSync } from 'node:fs';
 import { join, normalize } from 'node:path';
 import { defineVerb } from '../lib/cli/command.js';
 import { type OptionSpec, count, flag, option, repeated, text } from '../lib/cli/options.js';
+import { checkTextSuffix } from '../lib/cli/output-format.js';
 import {
   RESOURCES,
   RESOURCE_VARIABLES,
@@ -75,6 +76,7 @@ export default defineVerb({
   ],
   async run(job, options) {
     const { output } = job.shared;
+    checkTextSuffix(output);
     const dag = isStdout(output) || output.startsWith('/dev/') ? undefined : word(output);
     if (options.submits && dag === undefined)
       throw new UsageError('--submit needs -o to name a file, such as run.dag');

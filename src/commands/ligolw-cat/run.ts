@@ -1,9 +1,10 @@
 import type { Job, Output } from '../../lib/cli/job.js';
+import { chooseOutputFormat } from '../../lib/cli/output-format.js';
 import { startProgress } from '../../lib/cli/progress.js';
 import { Failure, UsageError } from '../../lib/errors.js';
 import type { CacheFilter } from '../../lib/formats/cache.js';
 import type { MergeOptions } from '../../lib/formats/ligolw/merge.js';
-import { containerOf, formatNamed, readAll, readItems, suffixOf } from '../../lib/formats/registry.js';
+import { containerOf, formatNamed, readAll, readItems } from '../../lib/formats/registry.js';
 import { formatForRewriting } from '../../lib/formats/rewrite.js';
 import type { IdState } from '../../lib/formats/sqlite/contents.js';
 import { workInScratch } from '../../lib/formats/sqlite/workspace.js';
@@ -187,6 +188,7 @@ async function store(job: Job, request: Request, database: string): Promise<void
   const { extract, sql, ilwdcharCompat } = request;
   const output = outputOf(request);
   const format = sql === undefined && request.hdf5Path === undefined ? '' : job.outputFormat(output);
+  const extractFormat = chooseOutputFormat({ output: extract }, [], 'xml');
   // With no input named, stdin is read only if there is nothing else to do.
   const fills = request.paths.length > 0 || addsEntries(request) || (extract ?? sql) === undefined;
   if (fills) {
@@ -208,9 +210,8 @@ async function store(job: Job, request: Request, database: string): Promise<void
       yield* fills ? read(input) : applySelection(read(input), request, { format, oldStyle: ilwdcharCompat });
   }
   if (extract !== undefined) {
-    const named = formatNamed(suffixOf(extract) ?? '');
-    const { name, writer } = named?.writer ? named : formatNamed('xml')!;
-    await writeTarget(extract, await (await writer!())(stored(readItems, name)));
+    const writer = await formatNamed(extractFormat)!.writer!();
+    await writeTarget(extract, await writer(stored(readItems, extractFormat)));
   }
   if (sql === undefined) return;
   const { queryDatabase } = await import('../../lib/formats/sqlite/query.js');

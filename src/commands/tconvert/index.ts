@@ -1,5 +1,6 @@
 import { defineVerb } from '../../lib/cli/command.js';
 import type { Job } from '../../lib/cli/job.js';
+import { checkTextSuffix } from '../../lib/cli/output-format.js';
 import { configureTime } from '../../lib/cli/time-settings.js';
 import { UsageError } from '../../lib/errors.js';
 import { isTerminal } from '../../lib/io/descriptor.js';
@@ -43,6 +44,7 @@ async function run(job: Job, options: Options): Promise<void> {
     const { convertFields } = await import('../../lib/pipeline/time/fields.js');
     return job.write(convertFields(conversion, job.items(), fields, into));
   }
+  checkTextSuffix(job.shared.output);
   const words = job.operands.length === 1 && job.operands[0] === '-' ? [] : job.operands;
   if (words.length === 0)
     return job.print(fromStdin(conversion, !options.stdin && job.operands.length === 0));

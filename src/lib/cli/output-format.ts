@@ -9,13 +9,23 @@ import { warn } from '../log.js';
 const OTHER_FORMATS =
   `xlsx xls xlsm ods doc docx pdf ps eps html htm svg png jpg jpeg gif tif tiff wav mp3 fits
   gwf feather arrow orc avro npy npz pkl pickle mat nc netcdf zarr rds rdata ecsv vot yaml yml toml tex
-  zip tar tgz 7z rar lz4 lzma`.split(/\s+/);
+  zip tar tgz 7z rar lz4 lzma gzip bzip2 zstd`.split(/\s+/);
 
 /** One letter wrong, missing or extra, or two neighbours swapped. */
 function isTypo(suffix: string, known: string): boolean {
   const sorted = (text: string): string => [...text].sort().join('');
   if (/^\d+$/.test(suffix) || suffix.length < 2 || known.length < 3) return false;
   return distance(suffix, known) <= (sorted(suffix) === sorted(known) ? 2 : 1);
+}
+
+/** For output of plain lines, which no suffix turns into another format. */
+export function checkTextSuffix(output: string | undefined): void {
+  const suffix = isStdout(output) ? undefined : suffixOf(output);
+  if (suffix === undefined) return;
+  if (OTHER_FORMATS.includes(suffix))
+    throw new UsageError(`cannot write this as ${suffix}; the output is plain text, so use another suffix`);
+  const format = formatNamed(suffix);
+  if (format && !format.hasTextColumns) warn(`the output is plain text, not ${format.name}`, output);
 }
 
 /** `extraFormats` are those that the command has writers of its own for. */

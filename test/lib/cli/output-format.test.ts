@@ -1,4 +1,4 @@
-import { existsSync } from 'node:fs';
+import { existsSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { failure, folderWith, output, sh } from '../../support/run.js';
@@ -6,7 +6,7 @@ import { failure, folderWith, output, sh } from '../../support/run.js';
 const input = '{"a":1}\n';
 
 describe('the suffix of -o', () => {
-  it.each(['t.xlsx', 't.PDF', 't.npz.gz', 't.tar.gz'])('is refused for %s', async (name) => {
+  it.each(['t.xlsx', 't.PDF', 't.npz.gz', 't.tar.gz', 't.csv.gzip'])('is refused for %s', async (name) => {
     const cwd = folderWith();
     expect(await failure(`gw-ligolw-cat -o ${name}`, { cwd, input, code: 2 })).toContain('cannot write');
     expect(existsSync(join(cwd, name))).toBe(false);
@@ -22,6 +22,21 @@ describe('the suffix of -o', () => {
   ])('gives NDJSON for %s', async (name, advice) => {
     const { stdout, stderr } = await sh(`gw-ligolw-cat -o ${name} && cat t.*`, { cwd: folderWith(), input });
     expect([stdout, /did you.*/.exec(stderr)?.[0] ?? stderr]).toEqual([input, advice]);
+  });
+
+  it.each(['gw-tconvert 0 -o', 'gw-dag -o', 'gw-ligolw-cat - --database d.sqlite -x'])(
+    'is checked by %s too, before anything is written',
+    async (line) => {
+      const cwd = folderWith();
+      expect(await failure(`${line} t.xlsx`, { cwd, input, code: 2 })).toContain('cannot write');
+      expect(readdirSync(cwd)).toEqual([]);
+    },
+  );
+
+  it('gets a warning if it promises a format where plain text is written', async () => {
+    const cwd = folderWith();
+    expect((await sh('gw-tconvert 0 -o t.h5', { cwd })).stderr).toContain('plain text, not hdf5');
+    expect((await sh('gw-tconvert 0 -o t.csv', { cwd })).stderr).toBe('');
   });
 
   it('compresses with zstd, which reads back in several frames but not when cut', async () => {
