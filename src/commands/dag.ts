@@ -60,7 +60,9 @@ export default defineVerb({
         unusedWith: '--shared-filesystem',
       },
     ),
-    sendsNode: flag('--send-node', 'transfer the Node.js executable too, for execute nodes without Node.js'),
+    sendsNode: flag('--send-node', 'transfer the Node.js executable too, for execute nodes without Node.js', {
+      unusedWith: '--shared-filesystem',
+    }),
     sharedFileSystem: flag(
       '--shared-filesystem',
       'run the jobs in the current folder, without file transfer',

@@ -138,7 +138,7 @@ export const VOLUME_OPTIONS = {
   minParam: option(
     '--min-param <Mpc>',
     'minimum distance of the injected distribution (default the nearest injection)',
-    positive,
+    nonNegative,
     {
       ...OF_DISTRIBUTION,
       usedWith: 'distribution=log chirp-distance',
@@ -202,6 +202,8 @@ export function volumeMethod(job: Job, options: OptionValues<typeof VOLUME_OPTIO
   if (minParam! >= maxParam!) throw new UsageError('--min-param must be below --max-param');
   const isOfChirpDistance = distributionParam === 'chirp_distance';
   const hasChirpLimits = limitsParam === 'chirp_distance';
+  if (minParam === 0 && distribution === 'log' && hasChirpLimits)
+    throw new UsageError('--min-param must be positive with --distribution log');
   job.setContext('distribution', `${distribution} ${hasChirpLimits ? 'chirp-distance' : 'distance'}`);
   const draw = distribution && {
     distribution,
