@@ -57,7 +57,9 @@ export function sharedOptionsOf(verb: Verb): OptionSpec[] {
     ...(verb.printsText === true ? [to] : []),
   ];
   const own = Object.values(verb.options).map(longFlag);
-  const taken = Object.values(verb.options).map(({ flags }) => /^-\w, /.exec(flags)?.[0]);
+  const taken = Object.values(verb.options).map(({ flags }) =>
+    flags[1] === '-' ? undefined : flags.slice(0, 4),
+  );
   return Object.values<OptionSpec>(SHARED_OPTIONS)
     .filter((spec) => !absent.includes(spec) && !own.includes(longFlag(spec)))
     .map((spec) => (taken.includes(spec.flags.slice(0, 4)) ? { ...spec, flags: spec.flags.slice(4) } : spec));

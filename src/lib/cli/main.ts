@@ -7,10 +7,11 @@ import { markFailed, markFinished, markUnfinished } from '../io/pipe-marks.js';
 import { isOutOfMemory } from '../io/system-error.js';
 import { descriptorOf, isStdout, stdoutState, writeTarget } from '../io/target.js';
 import { cellToJson } from '../tables/cell.js';
+import { type ParsedCommandLine, fillDefaults, parseValues } from './call.js';
 import { type CommandSpec, sharedOptionsOf } from './command.js';
 import { type Job, NoInput, createJob } from './job.js';
 import { checkOptionRules } from './option-rules.js';
-import { type ParsedCommandLine, fillDefaults, helpText, parseCommandLine, parseValues } from './parse.js';
+import { parseSimpleCommandLine } from './parse-simple.js';
 import { stopProgress } from './progress.js';
 import { SHARED_OPTIONS } from './shared-options.js';
 import { configureTime } from './time-settings.js';
@@ -89,10 +90,10 @@ export async function main(command: CommandSpec, argv: string[]): Promise<void> 
   let call: ParsedCommandLine | undefined;
   let job: Job | undefined;
 
-  function fail(error: unknown): never {
+  function fail(error: unknown, usage?: string): never {
     stopProgress();
     if (codeOf(error) === 'EPIPE') finish(0);
-    if (error instanceof NoInput && call) writeSync(2, helpText(command, call.verb));
+    if (usage !== undefined) writeSync(2, usage);
     else report(describe(error));
     if (process.env.GWKIT_TRACE) console.error(error);
     const printsText = call?.verb.printsText ?? ('run' in command && command.printsText);
@@ -103,11 +104,12 @@ export async function main(command: CommandSpec, argv: string[]): Promise<void> 
 
   markUnfinished(1);
   configureLog(command.name, 'normal');
-  process.on('uncaughtException', fail);
+  process.on('uncaughtException', (error) => fail(error));
   // Work that stalls with nothing left to wait for must not look like success.
   process.on('beforeExit', () => fail(new Error('the job stopped before it was done')));
   try {
-    const parsed = parseCommandLine(command, argv);
+    const parsed =
+      parseSimpleCommandLine(command, argv) ?? (await import('./parse.js')).parseCommandLine(command, argv);
     if ('stderr' in parsed) {
       writeSync(2, parsed.stderr);
       abandon(2);
@@ -124,6 +126,8 @@ export async function main(command: CommandSpec, argv: string[]): Promise<void> 
     job.reportUnusedTextOptions();
     finish(code ?? 0);
   } catch (error) {
+    if (error instanceof NoInput && call)
+      fail(error, (await import('./parse.js')).helpText(command, call.verb));
     fail(error);
   }
 }

@@ -2,7 +2,8 @@ import { expect, it, vi } from 'vitest';
 import { defineVerb } from '../../../src/lib/cli/command.js';
 import { duration } from '../../../src/lib/cli/finite-times.js';
 import { count, flag, fraction, list, number, odd, option, time } from '../../../src/lib/cli/options.js';
-import { fillDefaults, parseCommandLine, parseValues } from '../../../src/lib/cli/parse.js';
+import { fillDefaults, parseValues } from '../../../src/lib/cli/call.js';
+import { parseCommandLine } from '../../../src/lib/cli/parse.js';
 import { UsageError } from '../../../src/lib/errors.js';
 
 vi.stubGlobal('GWKIT_VERSION', '0');
