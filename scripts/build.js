@@ -93,6 +93,7 @@ async function buildVendors() {
         'package-lock.json',
         'scripts/build.js',
         'scripts/hdf5-binary.js',
+        'src/lib/io/large-wasm.ts',
         'scripts/adapt-packages.js',
       ])
     )

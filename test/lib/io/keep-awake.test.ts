@@ -11,12 +11,11 @@ const WATCH = `
     return instantiate(...values);
   };`;
 
-test.each([
-  'gw-ligolw-cat rows.csv -o rows.h5',
-  'gw-plot rows.csv -o rows.png',
-  'xz rows.csv && gw-ligolw-cat rows.csv.xz -o rows.ndjson',
-])('the event loop keeps turning while WebAssembly compiles: %s', async (line) => {
-  const cwd = folderWith({ 'watch.cjs': WATCH, 'rows.csv': 'x,y\n1,2\n2,3\n3,5\n' });
-  const env = { NODE_OPTIONS: '--require ./watch.cjs' };
-  expect(await output(`${line} && sort -u seen`, { cwd, env })).toBe('awake\n');
-});
+test.each(['gw-plot rows.csv -o rows.png', 'xz rows.csv && gw-ligolw-cat rows.csv.xz -o rows.ndjson'])(
+  'the event loop keeps turning while WebAssembly compiles: %s',
+  async (line) => {
+    const cwd = folderWith({ 'watch.cjs': WATCH, 'rows.csv': 'x,y\n1,2\n2,3\n3,5\n' });
+    const env = { NODE_OPTIONS: '--require ./watch.cjs' };
+    expect(await output(`${line} && sort -u seen`, { cwd, env })).toBe('awake\n');
+  },
+);

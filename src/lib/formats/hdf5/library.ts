@@ -2,7 +2,6 @@
 import { dirname, resolve } from 'node:path';
 import type * as H5 from '../../../vendor/h5wasm.esm.js';
 import { Failure, messageOf, quote } from '../../errors.js';
-import { keepAwake } from '../../io/keep-awake.js';
 
 export type Library = Awaited<typeof H5.ready>;
 type Calls = Record<string, (...values: unknown[]) => unknown>;
@@ -101,7 +100,7 @@ async function load(): Promise<typeof H5> {
 }
 
 export async function openFile(path: string, mode: 'r' | 'w' | 'a'): Promise<H5.File> {
-  const { File } = await (loading ??= keepAwake(load()));
+  const { File } = await (loading ??= load());
   permitted = resolve(path);
   try {
     return new File(permitted, mode);

@@ -1,8 +1,9 @@
 /** SQLite's C functions, called directly: the package's own layer makes an object of every row and value. */
 import { randomFillSync } from 'node:crypto';
 import { resolve } from 'node:path';
-import { instantiateSqlite } from '../../../vendor/sqlite.js';
+import { instantiateSqlite, wasmBinary } from '../../../vendor/sqlite.js';
 import { Failure } from '../../errors.js';
+import { compileLargeModule } from '../../io/large-wasm.js';
 import { explainSystemError } from '../../io/system-error.js';
 import { type Cell, integerCell } from '../../tables/cell.js';
 import { confineTo } from './files.js';
@@ -74,10 +75,14 @@ function explain(code: number, text: string, name: string | undefined): Failure 
   return new (text.startsWith('no such table') ? MissingTable : Failure)(`SQLite: ${text}`, name);
 }
 
+/** The package compiles its binary for each connection, and V8 then uses the code of this one. */
+let sharedModule: WebAssembly.Module | undefined;
+
 /** `name` is for messages. To write, the file must be a draft: it is whole only after COMMIT. */
 export function connect(path: string, mode: 'read' | 'write', name?: string): Connection {
   const file = resolve(path);
   const confinement = confineTo(file, mode, name);
+  sharedModule ??= compileLargeModule(wasmBinary);
   const { call, memory } = instantiateSqlite<Functions>({
     'node:fs': confinement.fs,
     'node:path': { resolve },
