@@ -1,12 +1,13 @@
 // Builds dist/: a bundle per command and per worker, and one per heavy package in src/vendor.
 // `node scripts/build.js gw-rate` rebuilds only the commands named.
-import { build } from 'esbuild';
-import { existsSync, mkdirSync, readFileSync, readdirSync, rmSync, statSync, writeFileSync } from 'node:fs';
+import { build, transform } from 'esbuild';
+import { existsSync, mkdirSync, readFileSync, readdirSync, statSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { basename, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { cacheCode } from './code-cache.js';
+import { cacheCode, removeCaches } from './code-cache.js';
 import { hdf5BinaryApart } from './hdf5-binary.js';
+import { encloseLazyModules } from './lazy-modules.js';
 import { packagesAdapted } from './adapt-packages.js';
 import { writeNotices } from './notices.js';
 
@@ -46,10 +47,11 @@ const common = {
 
 /** Also lists what went into each bundle, for the licence notices. */
 async function bundle(options) {
-  const { metafile } = await build({ ...common, ...options, metafile: true });
-  for (const [output, { inputs }] of Object.entries(metafile.outputs)) {
+  const result = await build({ ...common, ...options, metafile: true });
+  for (const [output, { inputs }] of Object.entries(result.metafile.outputs)) {
     writeFileSync(`build/inputs/${basename(output)}`, Object.keys(inputs).join('\n'));
   }
+  return result;
 }
 
 // CommonJS starts fastest. A package that needs top-level await or import.meta is named NAME.esm.ts.
@@ -110,8 +112,7 @@ async function buildVendors() {
 }
 
 async function buildCommand(name) {
-  // V8 checks only the source's length against a cache, so an old one must never outlive its bundle.
-  rmSync(`dist/${name}.cache`, { force: true });
+  removeCaches(name);
   const contents = `import command from './commands/${name.slice(3)}';
     export { command };
     import { describeCommand } from './lib/cli/command';
@@ -119,11 +120,24 @@ async function buildCommand(name) {
     export { main } from './lib/cli/main';`;
   const outfile = `dist/${name}.cjs`;
   const options = { stdin: { contents, resolveDir: 'src' }, supported: { 'dynamic-import': false } };
-  const wrapper = { banner: { js: '(function (module, require, __dirname) {' }, footer: { js: '})' } };
-  await bundle({ ...options, ...wrapper, outfile, plugins: [vendorsApart, unusedImports] });
+  const { outputFiles, metafile } = await bundle({
+    ...options,
+    minify: false,
+    minifySyntax: true,
+    write: false,
+    outfile,
+    plugins: [vendorsApart, unusedImports],
+  });
+  const body = encloseLazyModules(outputFiles[0].text, metafile.inputs);
+  // Assigned, so that the minifier keeps it; the assignment's value is what the launcher calls.
+  const { code } = await transform(`({}).run = function (module, require, __dirname) {${body}\n}`, {
+    minify: true,
+    target: common.target,
+    legalComments: 'none',
+  });
   // The launcher reads a bundle as Latin-1, which is quickest; esbuild leaves regular expressions unescaped.
   const escape = (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`;
-  writeFileSync(outfile, readFileSync(outfile, 'utf8').replace(/[\u0080-\uffff]/g, escape));
+  writeFileSync(outfile, code.replace(/[\u0080-\uffff]/g, escape));
 }
 
 function buildLauncherAndWorkers() {

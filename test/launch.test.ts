@@ -6,12 +6,15 @@ import { describe, expect, onTestFinished, test } from 'vitest';
 import { ROOT, failure, folderWith, output } from './support/run.js';
 
 test('V8 accepts the cached code of every command', () => {
-  const names = readdirSync('bin').filter((name) => name.startsWith('gw-'));
+  const caches = readdirSync('dist').filter((file) => file.endsWith('.cache'));
+  for (const name of readdirSync('bin').filter((file) => file.startsWith('gw-')))
+    expect(caches).toContain(`${name}.cache`);
+  // A process each, since V8 would reuse a script that it has already compiled.
   const script = `
-    const { compile } = require('./dist/launch.cjs');
-    const cacheOf = (name) => require('fs').readFileSync('dist/' + name + '.cache');
-    console.log(process.argv.slice(1).filter((name) => !compile(name, cacheOf(name)).cachedDataRejected).join())`;
-  expect(execFileSync(process.execPath, ['-e', script, ...names]).toString()).toBe(`${names.join()}\n`);
+    const cache = process.argv[1];
+    console.log(require('./dist/launch.cjs').compile(cache.split('.')[0], 'dist/' + cache).cachedDataRejected)`;
+  for (const cache of caches)
+    expect(execFileSync(process.execPath, ['-e', script, cache]).toString(), cache).toBe('false\n');
 });
 
 test('an older Node gets one line', async () => {
