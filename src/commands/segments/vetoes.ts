@@ -4,9 +4,8 @@ import { flag, integer, list, oneOf, option, repeated, text } from '../../lib/cl
 import { startProgress } from '../../lib/cli/progress.js';
 import { Failure } from '../../lib/errors.js';
 import { readEach } from '../../lib/formats/read-each.js';
-import { readVetoDefiner, vetoRecord } from '../../lib/formats/segments/veto-definer.js';
 import { NO_TIME, isEmpty, listOf } from '../../lib/segments/list.js';
-import * as veto from '../../lib/segments/vetoes.js';
+import type { VetoRow } from '../../lib/segments/vetoes.js';
 import { nameKind } from '../../lib/servers/hosts.js';
 import { rowsFromRecords } from '../../lib/tables/rows.js';
 import { isFiniteGps } from '../../lib/time/gps.js';
@@ -34,6 +33,8 @@ export const definer = defineVerb({
     },
   ],
   async run(job, options) {
+    const veto = await import('../../lib/segments/vetoes.js');
+    const { readVetoDefiner, vetoRecord } = await import('../../lib/formats/segments/veto-definer.js');
     job.outputFormat();
     const all = veto.rowsOfDetectors(await readEach(job.inputs(), readVetoDefiner), options.ifo);
     const rows = veto.selectRows(all, options, requestedSegment(options));
@@ -86,6 +87,8 @@ export const vetoes = defineVerb({
     },
   ],
   async run(job, options) {
+    const veto = await import('../../lib/segments/vetoes.js');
+    const { readVetoDefiner } = await import('../../lib/formats/segments/veto-definer.js');
     checkOutput(job, options);
     const { handleFlagError, queryFlags } = await import('../../lib/servers/query.js');
     const isQuery = options.source.length === 0;
@@ -93,7 +96,7 @@ export const vetoes = defineVerb({
     const all = veto.rowsOfDetectors(await readEach(job.inputs(), readVetoDefiner), options.ifo);
     const rows = veto
       .selectRows(all, options, span)
-      .map((row): veto.VetoRow => (options.unpadded ? { ...row, padding: [0n, 0n] } : row));
+      .map((row): VetoRow => (options.unpadded ? { ...row, padding: [0n, 0n] } : row));
     const needed = veto.timeByFlag(rows);
     job.setContext('flag names', ...[...needed.keys()].map(nameKind));
     const sources = isQuery

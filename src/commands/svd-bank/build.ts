@@ -172,7 +172,8 @@ export const build = defineVerb({
     const { numberTemplates, subdivide, withClipsAndIds } = await import('../../lib/bank/template-groups.js');
     const { subBankCapacity } = await import('../../lib/bank/time-slices.js');
     const { createWorkerPool } = await import('../../lib/pipeline/bank/worker-pool.js');
-    const { checkBankFormat, readInputTemplates, referencePsd, writeBank } = await import('./files.js');
+    const { checkBankFormat, referencePsd, writeBank } = await import('./files.js');
+    const { readInputTemplates } = await import('./input-templates.js');
     job.shared.output ??= values.writeSvdBank;
     checkBankFormat(job);
     const capacity = subBankCapacity(values);

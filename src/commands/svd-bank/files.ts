@@ -1,14 +1,11 @@
 /** The banks and PSDs that the verbs read and write. */
 import { isDeepStrictEqual } from 'node:util';
-import type { TemplateGroup } from '../../lib/bank/split.js';
 import type { SubBank, SvdBank } from '../../lib/bank/svd-bank.js';
 import type { Job } from '../../lib/cli/job.js';
 import { sidePsds } from '../../lib/cli/strain-options.js';
 import { Failure, UsageError } from '../../lib/errors.js';
 import { readSvdBank } from '../../lib/formats/bank/read.js';
-import { readTemplateGroups } from '../../lib/formats/bank/templates.js';
 import { BANK_FORMATS, bankOutput } from '../../lib/formats/bank/write.js';
-import { pathOfEntry, readCache } from '../../lib/formats/cache.js';
 import { choosePsd } from '../../lib/formats/psd.js';
 import { isTerminal } from '../../lib/io/descriptor.js';
 import { warn } from '../../lib/log.js';
@@ -18,23 +15,6 @@ import { rowsFromRecords } from '../../lib/tables/rows.js';
 
 export async function* svdBanks(job: Job): AsyncGenerator<{ bank: SvdBank; file: string }> {
   for await (const input of job.inputs()) yield { bank: await readSvdBank(input), file: input.name };
-}
-
-/** The templates in the main inputs: the files named, then those that `cache` lists. */
-export async function readInputTemplates(
-  job: Job,
-  paths = job.operands,
-  cache?: string,
-): Promise<TemplateGroup[]> {
-  for await (const input of job.sideInputs(cache === undefined ? [] : [cache], { from: 'cache' })) {
-    const entries = await readCache(input);
-    if (entries.length === 0) throw new Failure('the cache lists no files', input.name);
-    paths = [...paths, ...entries.map(pathOfEntry)];
-  }
-  const groups: TemplateGroup[] = [];
-  for await (const input of job.withOperands(paths).inputs())
-    groups.push(...(await readTemplateGroups(input)));
-  return groups;
 }
 
 /** For the detector that was asked for, or else for the one that the templates name. */

@@ -81,7 +81,7 @@ export const split = defineVerb({
     job.outputFormat();
     const { numberTemplates, splitTemplateGroups } = await import('../../lib/bank/template-groups.js');
     const { splitRows, writeSplitFiles } = await import('../../lib/pipeline/bank/split-output.js');
-    const given = await (await import('./files.js')).readInputTemplates(job);
+    const given = await (await import('./input-templates.js')).readInputTemplates(job);
     numberTemplates(given);
     const groups = splitTemplateGroups(given, values);
     if (outputPath === undefined) return job.write(splitRows(groups, instrument));

@@ -23,7 +23,7 @@ import { cellToText } from '../../lib/tables/cell.js';
 import { rowsFromRecords } from '../../lib/tables/rows.js';
 import { chirpMass } from '../../lib/waveforms/binary.js';
 import type { Approximant } from '../../lib/waveforms/models.js';
-import { readInputTemplates } from './files.js';
+import { readInputTemplates } from './input-templates.js';
 import type { MATCH_OPTIONS } from './options.js';
 
 type MatchValues = OptionValues<typeof MATCH_OPTIONS> & { threads?: number };

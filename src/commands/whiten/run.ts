@@ -13,7 +13,6 @@ import { peekFirst } from '../../lib/signal/blocks.js';
 import { type Gap, createGapLogger, gateSegments, keepSegments, markGaps } from '../../lib/signal/gaps.js';
 import { type FftLayout, fftLayout } from '../../lib/signal/periodogram.js';
 import type { Series, Spectrum } from '../../lib/signal/series.js';
-import { checkWhitened, whiten, whitenCausally } from '../../lib/signal/whiten.js';
 import { cellToText, gpsCell } from '../../lib/tables/cell.js';
 import { type Rows, rowsFromRecords } from '../../lib/tables/rows.js';
 import type { Options } from './options.js';
@@ -112,6 +111,7 @@ async function prepare(job: Job, options: Options): Promise<PsdEstimation> {
 }
 
 async function* whitened(job: Job, options: Options): AsyncGenerator<Series> {
+  const { checkWhitened, whiten, whitenCausally } = await import('../../lib/signal/whiten.js');
   const { blocks, whitening, causal } = await prepare(job, options);
   const output = causal ? whitenCausally(blocks, whitening) : whiten(blocks, whitening);
   yield* checkWhitened(output, options.keepSilence ? undefined : options.psd);

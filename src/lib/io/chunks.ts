@@ -26,6 +26,10 @@ export async function peek(chunks: Chunks, isEnough: (head: Buffer) => boolean):
   return { head, chunks: all() };
 }
 
+export async function* asChunks(bytes: Buffer): AsyncGenerator<Buffer> {
+  yield bytes;
+}
+
 export async function concatenate(chunks: Chunks): Promise<Buffer> {
   const all: Buffer[] = [];
   for await (const chunk of chunks) all.push(chunk);

@@ -1,5 +1,13 @@
 /** Finds other processes' use of a file, through /proc. Returns nothing on systems other than Linux. */
-import * as fs from 'node:fs';
+import {
+  existsSync,
+  lstatSync,
+  readFileSync,
+  readdirSync,
+  readlinkSync,
+  statSync,
+  statfsSync,
+} from 'node:fs';
 import { dirname } from 'node:path';
 
 /** A lock on the bytes from `first` to `last`, as fcntl takes. */
@@ -24,19 +32,19 @@ function orElse<Value>(fallback: Value, read: () => Value): Value {
 }
 
 export const processNamespace = (): string =>
-  orElse('', () => fs.readlinkSync('/proc/self/ns/pid').replace(/\D/g, ''));
+  orElse('', () => readlinkSync('/proc/self/ns/pid').replace(/\D/g, ''));
 
 /** Whether `locksOn` misses nothing: no other host can have the file, and no container hides processes. */
 export function seesAllLocks(path: string): boolean {
-  const isLocal = orElse(false, () => LOCAL_FILE_SYSTEMS.includes(fs.statfsSync(dirname(path)).type));
-  return isLocal && processNamespace() === ROOT_NAMESPACE && fs.existsSync('/proc/locks');
+  const isLocal = orElse(false, () => LOCAL_FILE_SYSTEMS.includes(statfsSync(dirname(path)).type));
+  return isLocal && processNamespace() === ROOT_NAMESPACE && existsSync('/proc/locks');
 }
 
 /** The links in /proc by which a process has this file open. Other files are not touched: a dead mount would hang. */
 function descriptorsOn(realPath: string, pid: number | string): string[] {
-  return orElse([], () => fs.readdirSync(`/proc/${pid}/fd`))
+  return orElse([], () => readdirSync(`/proc/${pid}/fd`))
     .map((fd) => `/proc/${pid}/fd/${fd}`)
-    .filter((link) => orElse('', () => fs.readlinkSync(link)) === realPath);
+    .filter((link) => orElse('', () => readlinkSync(link)) === realPath);
 }
 
 /** `MAJOR:MINOR` in hexadecimal, as /proc/locks has it. */
@@ -46,13 +54,13 @@ function deviceName(device: bigint): string {
 }
 
 export function locksOn(realPath: string): RangeLock[] {
-  const status = fs.statSync(realPath, { throwIfNoEntry: false, bigint: true });
+  const status = statSync(realPath, { throwIfNoEntry: false, bigint: true });
   if (!status) return [];
   const line = new RegExp(
     String.raw`^\d+: (?:POSIX|OFDLCK) +\w+ +(\w+) +(-?\d+) +(\w+:\w+):${status.ino} (\d+) (\w+)$`,
     'gm',
   );
-  return [...orElse('', () => fs.readFileSync('/proc/locks', 'latin1')).matchAll(line)]
+  return [...orElse('', () => readFileSync('/proc/locks', 'latin1')).matchAll(line)]
     .filter(
       // On Btrfs and overlays, stat gives another device than the list does.
       ([, , pid, device]) => device === deviceName(status.dev) || descriptorsOn(realPath, pid).length > 0,
@@ -67,13 +75,13 @@ export function locksOn(realPath: string): RangeLock[] {
 
 /** One of this user's other processes that has the file open for writing. */
 export function processWriting(realPath: string): number | undefined {
-  const isWritable = (link: string): boolean => orElse(false, () => (fs.lstatSync(link).mode & 0o200) !== 0);
-  return orElse([], () => fs.readdirSync('/proc'))
+  const isWritable = (link: string): boolean => orElse(false, () => (lstatSync(link).mode & 0o200) !== 0);
+  return orElse([], () => readdirSync('/proc'))
     .map(Number)
     .find((pid) => pid > 0 && pid !== process.pid && descriptorsOn(realPath, pid).some(isWritable));
 }
 
 export function describeProcess(pid: number): string {
-  const name = orElse('', () => fs.readFileSync(`/proc/${pid}/comm`, 'utf8').trim());
+  const name = orElse('', () => readFileSync(`/proc/${pid}/comm`, 'utf8').trim());
   return name ? `process ${pid} (${name})` : 'another program';
 }

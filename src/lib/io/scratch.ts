@@ -40,8 +40,13 @@ export function exitOnSuspend(): void {
   if (process.listenerCount('SIGTSTP') === 0) process.on('SIGTSTP', () => process.exit(1));
 }
 
+/** A tiny job ends within these, and saves the milliseconds that the event loop's first turn costs. */
+const SKIPPED_YIELDS = 8;
+let skippedYields = 0;
+
 /** Lets pending signal handlers run. Long synchronous work awaits this now and then. */
 export function yieldToEventLoop(): Promise<void> {
+  if (!listening && skippedYields++ < SKIPPED_YIELDS) return Promise.resolve();
   return new Promise((resume) => setImmediate(resume));
 }
 

@@ -1,5 +1,20 @@
 /** Atomic output: written next to its target, then renamed. */
-import * as fs from 'node:fs';
+import {
+  accessSync,
+  chmodSync,
+  closeSync,
+  constants,
+  existsSync,
+  fstatSync,
+  fsyncSync,
+  lstatSync,
+  openSync,
+  readlinkSync,
+  realpathSync,
+  renameSync,
+  rmSync,
+  statSync,
+} from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
 import { Failure } from '../errors.js';
 import { createAppender } from './appender.js';
@@ -50,12 +65,12 @@ async function* bytesOf(content: OutputContent): AsyncGenerator<Uint8Array> {
   }
   const path = scratchPath();
   await content(path);
-  const fd = fs.openSync(path, 'r');
+  const fd = openSync(path, 'r');
   try {
     yield* readDescriptor(fd);
   } finally {
-    fs.closeSync(fd);
-    fs.rmSync(path);
+    closeSync(fd);
+    rmSync(path);
   }
 }
 
@@ -70,11 +85,11 @@ async function pour(pieces: AsyncIterable<Uint8Array>, fd: number, marked?: numb
 }
 
 async function pourIntoSpecial(pieces: AsyncIterable<Uint8Array>, path: string): Promise<void> {
-  const fd = fs.openSync(path, 'a');
+  const fd = openSync(path, 'a');
   try {
     await pour(pieces, fd, descriptorOf(path));
   } finally {
-    fs.closeSync(fd);
+    closeSync(fd);
   }
 }
 
@@ -94,26 +109,26 @@ async function pourIntoDraft(pieces: AsyncIterable<Uint8Array>, path: string): P
 async function makeDurably(path: string, make: FileMaker): Promise<void> {
   let flushing: Promise<void> | undefined;
   async function flush(): Promise<void> {
-    const file = await fs.promises.open(path, 'r');
+    const file = await (await import('node:fs/promises')).open(path, 'r');
     await file.datasync().finally(() => file.close());
     // A failure stays, since the system reports it only once.
     flushing = undefined;
   }
   const timer = setInterval(() => {
-    if (fs.existsSync(path)) (flushing ??= flush()).catch(() => undefined);
+    if (existsSync(path)) (flushing ??= flush()).catch(() => undefined);
   }, FLUSH_EVERY_MS).unref();
   await make(path).finally(() => clearInterval(timer));
   await flushing;
-  const fd = fs.openSync(path, 'r');
-  fs.fsyncSync(fd);
-  fs.closeSync(fd);
+  const fd = openSync(path, 'r');
+  fsyncSync(fd);
+  closeSync(fd);
 }
 
 /** Where a chain of links ends, even if nothing is there yet. */
 function followLinks(path: string): string {
   for (let hops = 0; hops < 40; hops++) {
-    if (!fs.lstatSync(path, { throwIfNoEntry: false })?.isSymbolicLink()) break;
-    path = resolve(fs.realpathSync(dirname(path)), fs.readlinkSync(path));
+    if (!lstatSync(path, { throwIfNoEntry: false })?.isSymbolicLink()) break;
+    path = resolve(realpathSync(dirname(path)), readlinkSync(path));
   }
   return path;
 }
@@ -125,20 +140,20 @@ async function replaceFile(
   checkJustBefore?: () => void,
 ): Promise<void> {
   await make.guard?.(path, name, 'start');
-  const old = fs.statSync(path, { throwIfNoEntry: false });
-  if (old) fs.accessSync(path, fs.constants.W_OK);
+  const old = statSync(path, { throwIfNoEntry: false });
+  if (old) accessSync(path, constants.W_OK);
   const folder = makePrivateFolder(dirname(path));
   try {
     const draft = join(folder, basename(path));
     await makeDurably(draft, make);
-    if (old) fs.chmodSync(draft, old.mode);
+    if (old) chmodSync(draft, old.mode);
     // A signal that came during the work ends the job here, with the old content in place.
     await yieldToEventLoop();
     const companions = (await make.guard?.(path, name, 'end')) ?? [];
     checkJustBefore?.();
     // The old file goes first, so that a kill leaves neither it without them nor the new one with them.
-    if (companions.length > 0) for (const file of [path, ...companions]) fs.rmSync(file, { force: true });
-    fs.renameSync(draft, path);
+    if (companions.length > 0) for (const file of [path, ...companions]) rmSync(file, { force: true });
+    renameSync(draft, path);
   } finally {
     removePrivateFolder(folder);
   }
@@ -156,10 +171,9 @@ function makerOf(content: OutputContent, target: string): FileMaker {
 /** After `> FILE` the old content has gone, but its companions have not. */
 async function guardRedirection(content: OutputContent): Promise<void> {
   const link = '/proc/self/fd/1';
-  if (typeof content !== 'function' || !content.guard || !fs.fstatSync(1).isFile() || !fs.existsSync(link))
-    return;
-  const path = fs.readlinkSync(link);
-  for (const file of await content.guard(path, path, 'start')) fs.rmSync(file, { force: true });
+  if (typeof content !== 'function' || !content.guard || !fstatSync(1).isFile() || !existsSync(link)) return;
+  const path = readlinkSync(link);
+  for (const file of await content.guard(path, path, 'start')) rmSync(file, { force: true });
 }
 
 /** Writes to stdout (no target, or `-`), a device, a FIFO or a file, compressed as the suffix says. */
@@ -170,8 +184,7 @@ export async function writeTarget(target: string | undefined, content: OutputCon
       return await pour(bytesOf(content), 1, 1);
     }
     const isSpecial =
-      descriptorOf(target) !== undefined ||
-      fs.statSync(target, { throwIfNoEntry: false })?.isFile() === false;
+      descriptorOf(target) !== undefined || statSync(target, { throwIfNoEntry: false })?.isFile() === false;
     if (isSpecial) return await pourIntoSpecial(encoded(content, target), target);
     await replaceFile(followLinks(target), target, makerOf(content, target));
   } catch (error) {
@@ -190,7 +203,7 @@ export async function updateTarget(
 ): Promise<void> {
   try {
     const path = followLinks(target);
-    if (fs.statSync(path, { throwIfNoEntry: false })?.isFile() === false) {
+    if (statSync(path, { throwIfNoEntry: false })?.isFile() === false) {
       throw new Failure('can only add to a regular file', target);
     }
     const turn = await (await import('./file-lock.js')).acquireFileLock(path);

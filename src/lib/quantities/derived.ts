@@ -181,71 +181,83 @@ const DETECTOR_TRIGGERS: Derivations = {
   end: (rows) => timeColumn(rows, requireColumn(rows, 'end_time')),
 };
 
-const DERIVED = new Map<string, Derivations>(
-  Object.entries({
-    sngl_inspiral: {
-      reduced_chisq: reducedInDocument,
-      ...FROM_REDUCED_CHISQ,
-      template_id: alias('Gamma0'),
-      bank_id: alias('Gamma1'),
-      lvS5stat: alias('beta'),
-      chirp_eff_distance: chirpDistance('eff_distance'),
-      chirp_distance: chirpDistance('eff_distance'),
-      slide_number: slideNumber,
-    },
-    sim_inspiral: {
-      chirp_distance: chirpDistance('distance'),
-      ...forEach([...'hlgtv'], (site) => ({ [`chirp_eff_dist_${site}`]: chirpDistance(`eff_dist_${site}`) })),
-      ...forEach(['spin1', 'spin2'], (spin) => ({
-        [spin]: formula(`${spin}x ${spin}y ${spin}z`, Math.hypot),
-      })),
-      mtotal: formula('mass1 mass2', (mass1, mass2) => mass1 + mass2),
-    },
-    multi_inspiral: {
-      ...forEach(CHISQ_KINDS, (kind) => ({
-        [`reduced_${kind}chisq`]: formula(`${kind}chisq ${kind}chisq_dof`, perDegree),
-        ...forEach([...SUFFIXES.values()], (site) => ({
-          [`reduced_${kind}chisq_${site}`]: formula(`${kind}chisq_${site} sngl_${kind}chisq_dof`, perDegree),
-        })),
-      })),
-      ...forEach([...SUFFIXES.values()], (site) => ({
-        [`new_snr_${site}`]: formula(`snr_${site} reduced_chisq_${site}`, reweighted(4, 3)),
-      })),
-      new_snr: formula('snr reduced_chisq', reweighted(4, 3)),
-      coinc_snr: inQuadrature('snr'),
-      null_snr: formula('coinc_snr snr', (coincident, snr) =>
-        Math.sqrt(Math.max(0, coincident ** 2 - snr ** 2)),
-      ),
-      coinc_chisq: inQuadrature('chisq'),
-      reduced_coinc_chisq: formula('coinc_chisq sngl_chisq_dof', perDegree),
-      null_chisq: formula('reduced_coinc_chisq reduced_chisq', (coincident, own) =>
-        Math.max(0, coincident - own),
-      ),
-      bestnr,
-      slide_number: slideNumber,
-    },
-    sngl_burst: {
-      q: formula(
-        'duration central_freq',
-        (duration, frequency) => 2 * Math.sqrt(Math.PI) * duration * frequency,
-      ),
-      z: formula('snr', (snr) => snr ** 2 / 2),
-      ...forEach(['', 'ms_'], (kind) => ({
-        [`${kind}stop`]: periodEnd(kind),
-        [`${kind}period`]: interval(`${kind}start`, `${kind}stop`),
-        [`${kind}band`]: interval(`${kind}band_low`, `${kind}band_high`),
-      })),
-      band_low: formula('central_freq bandwidth', (centre, width) => centre - width / 2),
-      band_high: formula('central_freq bandwidth', (centre, width) => centre + width / 2),
-      ms_band_low: alias('ms_flow'),
-      ms_band_high: formula('ms_flow ms_bandwidth', (low, width) => low + width),
-    },
-  }),
+/** By table. Made on first use, since most inputs have no table. */
+const derivationsByTable = memoize<void, Map<string, Derivations>>(
+  () =>
+    new Map(
+      Object.entries({
+        sngl_inspiral: {
+          reduced_chisq: reducedInDocument,
+          ...FROM_REDUCED_CHISQ,
+          template_id: alias('Gamma0'),
+          bank_id: alias('Gamma1'),
+          lvS5stat: alias('beta'),
+          chirp_eff_distance: chirpDistance('eff_distance'),
+          chirp_distance: chirpDistance('eff_distance'),
+          slide_number: slideNumber,
+        },
+        sim_inspiral: {
+          chirp_distance: chirpDistance('distance'),
+          ...forEach([...'hlgtv'], (site) => ({
+            [`chirp_eff_dist_${site}`]: chirpDistance(`eff_dist_${site}`),
+          })),
+          ...forEach(['spin1', 'spin2'], (spin) => ({
+            [spin]: formula(`${spin}x ${spin}y ${spin}z`, Math.hypot),
+          })),
+          mtotal: formula('mass1 mass2', (mass1, mass2) => mass1 + mass2),
+        },
+        multi_inspiral: {
+          ...forEach(CHISQ_KINDS, (kind) => ({
+            [`reduced_${kind}chisq`]: formula(`${kind}chisq ${kind}chisq_dof`, perDegree),
+            ...forEach([...SUFFIXES.values()], (site) => ({
+              [`reduced_${kind}chisq_${site}`]: formula(
+                `${kind}chisq_${site} sngl_${kind}chisq_dof`,
+                perDegree,
+              ),
+            })),
+          })),
+          ...forEach([...SUFFIXES.values()], (site) => ({
+            [`new_snr_${site}`]: formula(`snr_${site} reduced_chisq_${site}`, reweighted(4, 3)),
+          })),
+          new_snr: formula('snr reduced_chisq', reweighted(4, 3)),
+          coinc_snr: inQuadrature('snr'),
+          null_snr: formula('coinc_snr snr', (coincident, snr) =>
+            Math.sqrt(Math.max(0, coincident ** 2 - snr ** 2)),
+          ),
+          coinc_chisq: inQuadrature('chisq'),
+          reduced_coinc_chisq: formula('coinc_chisq sngl_chisq_dof', perDegree),
+          null_chisq: formula('reduced_coinc_chisq reduced_chisq', (coincident, own) =>
+            Math.max(0, coincident - own),
+          ),
+          bestnr,
+          slide_number: slideNumber,
+        },
+        sngl_burst: {
+          q: formula(
+            'duration central_freq',
+            (duration, frequency) => 2 * Math.sqrt(Math.PI) * duration * frequency,
+          ),
+          z: formula('snr', (snr) => snr ** 2 / 2),
+          ...forEach(['', 'ms_'], (kind) => ({
+            [`${kind}stop`]: periodEnd(kind),
+            [`${kind}period`]: interval(`${kind}start`, `${kind}stop`),
+            [`${kind}band`]: interval(`${kind}band_low`, `${kind}band_high`),
+          })),
+          band_low: formula('central_freq bandwidth', (centre, width) => centre - width / 2),
+          band_high: formula('central_freq bandwidth', (centre, width) => centre + width / 2),
+          ms_band_low: alias('ms_flow'),
+          ms_band_high: formula('ms_flow ms_bandwidth', (low, width) => low + width),
+        },
+      }),
+    ),
 );
 
 /** Rows of no table get no formula: q and z mean other things in a file of samples. */
 function derivationsFor(table: string | undefined): Derivations {
-  return DERIVED.get(table ?? '') ?? (isDetectorName(table?.split('/').at(-1)) ? DETECTOR_TRIGGERS : {});
+  if (table === undefined) return {};
+  return (
+    derivationsByTable().get(table) ?? (isDetectorName(table.split('/').at(-1)) ? DETECTOR_TRIGGERS : {})
+  );
 }
 
 function derive(rows: Rows, name: string): Omit<Column, 'name'> | undefined {
@@ -274,7 +286,7 @@ export function columnNamed(rows: Rows, name: string): Column {
   const times = names.filter((known) => known.endsWith('_time')).map((known) => known.slice(0, -5));
   const known = [...names, ...times, ...Object.keys(derivationsFor(rows.table))];
   const advice = rows.positional ? 'name the columns with --input-columns' : suggest(name, known);
-  const owner = [...DERIVED].find(
+  const owner = [...derivationsByTable()].find(
     ([, derivations]) => rows.table === undefined && Object.hasOwn(derivations, name),
   );
   const hint = owner ? `if these are ${owner[0]} rows, name their table with gw-ligolw-cat -t` : advice;

@@ -32,18 +32,29 @@ export const aliasesOf = memoize((quantity: QuantityName): QuantityAlias[] => {
   ].map((alias) => ({ ...alias, quantity }));
 });
 
-let byName: Map<string, QuantityAlias> | undefined;
+const QUANTITIES = Object.keys(VOCABULARY) as QuantityName[];
+
+/** Each quantity's names, normalised and run together. Searching these is quicker at start-up than an index of all names. */
+let joinedNames: string[] | undefined;
+
+function joinNames(quantity: QuantityName): string {
+  const { names = '', converted = {} }: Quantity = VOCABULARY[quantity];
+  return `${quantity}${names}${Object.keys(converted).join()}`;
+}
 
 /** What a name means. Of the stand-ins only the single letters, such as q, count here. */
-export function resolveAlias(name: string): QuantityAlias | undefined {
-  byName ??= new Map(
-    (Object.keys(VOCABULARY) as QuantityName[])
-      .flatMap((quantity) => aliasesOf(quantity))
-      .filter((alias) => !alias.isStandIn || alias.name.length === 1)
-      .map((alias) => [normalizeName(alias.name), alias]),
-  );
-  return byName.get(normalizeName(name));
-}
+export const resolveAlias = memoize((name: string): QuantityAlias | undefined => {
+  const wanted = normalizeName(name);
+  joinedNames ??= normalizeName(QUANTITIES.map(joinNames).join('|')).split('|');
+  for (let index = QUANTITIES.length - 1; index >= 0; index--) {
+    if (!joinedNames[index].includes(wanted)) continue;
+    const alias = aliasesOf(QUANTITIES[index]).findLast(
+      (known) => (!known.isStandIn || known.name.length === 1) && normalizeName(known.name) === wanted,
+    );
+    if (alias) return alias;
+  }
+  return undefined;
+});
 
 /** Whether a column of this name would be taken for one of these quantities. */
 export function isNameOf(name: string, ...quantities: QuantityName[]): boolean {

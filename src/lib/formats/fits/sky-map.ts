@@ -1,6 +1,6 @@
 /** HEALPix maps in FITS: flat (RING or NESTED), partial, or multi-order. The file is streamed, never held. */
-import { Readable } from 'node:stream';
 import { Failure, locate, quote } from '../../errors.js';
+import { asChunks } from '../../io/chunks.js';
 import type { Source } from '../../io/source.js';
 import { checkLimit } from '../../limits.js';
 import { type Pixel, nestedPixel, pixelAreaSr, ringPixel, uniqPixel } from '../../sky/healpix.js';
@@ -216,7 +216,7 @@ export async function holdsSkyMap(source: Source): Promise<boolean> {
   const head = await source.peekBytes(({ length }) => length >= PEEKED_BYTES);
   let hasTable = false;
   try {
-    for await (const { header } of readHdus(Readable.from([head]))) {
+    for await (const { header } of readHdus(asChunks(head))) {
       if (isMap(header)) return true;
       hasTable ||= isTable(header);
     }

@@ -1,5 +1,5 @@
 /** SQLite's view of the file system, one file and no other, and the checks that the library does not make. */
-import * as fs from 'node:fs';
+import { closeSync, constants, fstatSync, ftruncateSync, openSync, readSync } from 'node:fs';
 import { Failure } from '../../errors.js';
 import { writeAllAt } from '../../io/appender.js';
 import { explainSystemError } from '../../io/system-error.js';
@@ -31,19 +31,19 @@ export function confineTo(path: string, mode: 'read' | 'write', name?: string): 
       throw (confinement.systemError = error);
     }
   }
-  const flags = mode === 'read' ? fs.constants.O_RDONLY : fs.constants.O_RDWR | fs.constants.O_CREAT;
+  const flags = mode === 'read' ? constants.O_RDONLY : constants.O_RDWR | constants.O_CREAT;
   function open(): number {
-    const fd = fs.openSync(path, flags);
+    const fd = openSync(path, flags);
     if (mode === 'read') confinement.checkUnchanged = watchForChanges(fd, path, name);
     return fd;
   }
   const confinement: Confinement = {
     checkUnchanged: nothing,
     fs: {
-      constants: fs.constants,
-      closeSync: fs.closeSync,
-      fstatSync: fs.fstatSync,
-      ftruncateSync: fs.ftruncateSync,
+      constants: constants,
+      closeSync: closeSync,
+      fstatSync: fstatSync,
+      ftruncateSync: ftruncateSync,
       accessSync: absent,
       fsyncSync: nothing,
       mkdirSync: nothing,
@@ -51,7 +51,7 @@ export function confineTo(path: string, mode: 'read' | 'write', name?: string): 
       unlinkSync: nothing,
       openSync: (wanted: string) => (wanted === path ? noting(open) : absent()),
       readSync(fd: number, into: Uint8Array, _: number, length: number, position: bigint): number {
-        const count = noting(() => fs.readSync(fd, into, 0, length, position));
+        const count = noting(() => readSync(fd, into, 0, length, position));
         if (position === 0n) into.fill(1, ...MODE_BYTES);
         return count;
       },
@@ -67,13 +67,13 @@ export function confineTo(path: string, mode: 'read' | 'write', name?: string): 
 /** SQLite reads a missing tail as zeros, so the length is checked here (sqlite.org/fileformat.html, 1.3). */
 function checkedHeader(fd: number, name: string): Buffer {
   const bytes = Buffer.alloc(HEADER_BYTES);
-  const header = bytes.subarray(0, fs.readSync(fd, bytes));
+  const header = bytes.subarray(0, readSync(fd, bytes));
   if (!'SQLite format 3\0'.startsWith(header.toString('latin1', 0, 16)))
     throw new Failure('is not an SQLite database; name another file', name);
   if (header.length === HEADER_BYTES) {
     const pageBytes = header.readUInt16BE(16) === 1 ? 65536 : header.readUInt16BE(16);
     const isCountValid = header.readUInt32BE(24) === header.readUInt32BE(92);
-    const { size } = fs.fstatSync(fd);
+    const { size } = fstatSync(fd);
     if (size % pageBytes === 0 && size >= pageBytes * (isCountValid ? header.readUInt32BE(28) : 1))
       return header;
   }
@@ -88,7 +88,7 @@ export async function withConsistentDatabase<Result>(
 ): Promise<Result> {
   try {
     await waitUntilFree('read', path, name);
-    const fd = fs.openSync(path, 'r');
+    const fd = openSync(path, 'r');
     try {
       const checkUnchanged = watchForChanges(fd, path, name);
       try {
@@ -98,7 +98,7 @@ export async function withConsistentDatabase<Result>(
         checkUnchanged();
       }
     } finally {
-      fs.closeSync(fd);
+      closeSync(fd);
     }
   } catch (error) {
     throw explainSystemError(error, name);

@@ -2,7 +2,7 @@
  * Other programs that use a database. Node cannot take SQLite's locks, so their locks and side files are watched
  * instead (sqlite.org/lockingv3.html, walformat.html, and section 3 of fileformat.html).
  */
-import * as fs from 'node:fs';
+import { closeSync, existsSync, openSync, readSync, realpathSync } from 'node:fs';
 import { Failure } from '../../errors.js';
 import { describeProcess, locksOn, processWriting, seesAllLocks } from '../../io/processes.js';
 import { pause } from '../../io/scratch.js';
@@ -28,12 +28,12 @@ interface Obstacle {
 function startsWithZeros(path: string, length: number): boolean {
   const bytes = Buffer.alloc(length);
   try {
-    const fd = fs.openSync(path, 'r');
-    fs.readSync(fd, bytes);
-    fs.closeSync(fd);
+    const fd = openSync(path, 'r');
+    readSync(fd, bytes);
+    closeSync(fd);
   } catch {
     // It has gone, or may hold anything.
-    return !fs.existsSync(path);
+    return !existsSync(path);
   }
   return bytes.every((byte) => byte === 0);
 }
@@ -44,7 +44,7 @@ const logsBeside = (path: string): string[] =>
 
 /** Signs of a user who has changed nothing yet. A journal gets its magic number only when the file is to be written. */
 function signOfUser(path: string): string | undefined {
-  if (fs.existsSync(`${path}-shm`) && fs.existsSync(`${path}-wal`)) return '-shm';
+  if (existsSync(`${path}-shm`) && existsSync(`${path}-wal`)) return '-shm';
   return startsWithZeros(`${path}-journal`, JOURNAL_HEADER_BYTES) ? undefined : '-journal';
 }
 
@@ -76,7 +76,7 @@ function obstacleTo(use: Use, path: string): Obstacle | undefined {
     : undefined;
 }
 
-const realPathOf = (path: string): string => (fs.existsSync(path) ? fs.realpathSync(path) : path);
+const realPathOf = (path: string): string => (existsSync(path) ? realpathSync(path) : path);
 
 export async function waitUntilFree(use: Use, path: string, name: string): Promise<void> {
   const real = realPathOf(path);
@@ -96,7 +96,7 @@ export function guardFor(use: 'add' | 'replace'): FileGuard {
   return async (path, name, moment) => {
     const real = realPathOf(path);
     // Before the wait, since this takes a while and the rename should follow the last check at once.
-    const idle = moment === 'end' && fs.existsSync(real) ? processWriting(real) : undefined;
+    const idle = moment === 'end' && existsSync(real) ? processWriting(real) : undefined;
     if (idle !== undefined && !obstacleTo(use, real))
       warn(
         `${describeProcess(idle)} has the old file open; it must open the database again before it writes`,

@@ -7,9 +7,7 @@ import type { Series } from '../../signal/series.js';
 import { formatGps, gpsToSeconds } from '../../time/gps.js';
 import { bytesOfArray, dtypeOf } from '../base64.js';
 import { type ChannelBlock, namedBlocks } from '../channels.js';
-import { createSpool } from '../spool.js';
 import { type Items, type Writer, unmarkedSamples } from '../stream.js';
-import { channelsAsHdf5 } from './write-hdf5.js';
 
 async function* unbroken(items: Items): AsyncGenerator<Series> {
   let previous: Series | undefined;
@@ -42,7 +40,7 @@ function wavHeader(count: number, rateHz: number): Buffer {
 
 /** 16-bit mono, with the loudest sample at full scale. That is known only at the end, so the samples are spooled. */
 async function* writeWav(items: Items): AsyncGenerator<Buffer> {
-  const spool = createSpool();
+  const spool = (await import('../spool.js')).createSpool();
   const kept: (() => Buffer)[] = [];
   try {
     let [count, peak, rateHz] = [0, 0, 0];
@@ -91,6 +89,6 @@ async function* writeGwf(items: Items): AsyncGenerator<Buffer> {
   yield* writeFrames(framesOfChannel(namedBlocks(asChannel(items))));
 }
 
-const writeHdf5: Writer = (items) => channelsAsHdf5(asChannel(items));
+const writeHdf5: Writer = async (items) => (await import('./write-hdf5.js')).channelsAsHdf5(asChannel(items));
 
 export const STRAIN_WRITERS: Record<string, Writer> = { gwf: writeGwf, hdf5: writeHdf5, wav: writeWav };

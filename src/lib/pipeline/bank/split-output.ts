@@ -5,7 +5,6 @@ import { chirpMass } from '../../waveforms/binary.js';
 import { type TemplateGroup, unclippedRows } from '../../bank/split.js';
 import { Failure, codeOf } from '../../errors.js';
 import { splitterDocument, splitterRows, splitterSettings } from '../../formats/bank/templates.js';
-import { writeLigolw } from '../../formats/ligolw/write.js';
 import { explainSystemError } from '../../io/system-error.js';
 import { writeTarget } from '../../io/target.js';
 import { type Fields, cellToText } from '../../tables/cell.js';
@@ -36,6 +35,7 @@ async function writeFile(
     folder,
     `${ifo}-${bin.padStart(4, '0')}_SPLIT_BANK_${number.padStart(4, '0')}-0-0.xml.gz`,
   );
+  const { writeLigolw } = await import('../../formats/ligolw/write.js');
   await writeTarget(file, writeLigolw(splitterDocument(group, instrument)));
   const masses = unclippedRows(group)
     .map(chirpMass)
