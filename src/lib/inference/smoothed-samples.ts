@@ -86,21 +86,28 @@ function plugInVariance(masses: Float64Array, count: number, start: number): num
 
 function convolveMirrored(masses: Float64Array, widthInSteps: number): Float64Array {
   const reach = Math.min(2 * STEPS, Math.ceil(5 * widthInSteps));
-  const kernel = new Float64Array(2 * reach + 1);
-  for (let lag = 0; lag <= reach; lag++)
-    kernel[reach - lag] = kernel[reach + lag] = Math.exp(-((lag / widthInSteps) ** 2) / 2);
-  const spread = new Float64Array(STEPS + kernel.length);
-  for (let point = 0; point <= STEPS; point++) {
-    const mass = masses[point];
-    if (mass > 0) for (let tap = 0; tap < kernel.length; tap++) spread[point + tap] += mass * kernel[tap];
+  // Mirrors at both ends repeat every mass with a period of twice the range, so the kernel is wrapped to that period.
+  const kernel = new Float64Array(2 * STEPS + 1);
+  for (let lag = 0; lag <= reach; lag++) {
+    const height = Math.exp(-((lag / widthInSteps) ** 2) / 2);
+    kernel[lag] += height;
+    kernel[2 * STEPS - lag] += height;
   }
-  // What spilled past an end is folded back; a point at an end is its own mirror image.
-  const folded = new Float64Array(STEPS + 1);
-  for (let index = 0; index < spread.length; index++) {
-    const place = (index - reach) & (2 * STEPS - 1);
-    folded[Math.min(place, 2 * STEPS - place)] += (place % STEPS === 0 ? 2 : 1) * spread[index];
+  // A lag of a whole period wraps to zero from both sides. The height at zero itself is 1.
+  kernel[0] = kernel[2 * STEPS] = 2 * kernel[0] - 1;
+  const smoothed = new Float64Array(STEPS + 1);
+  for (let source = 0; source <= STEPS; source++) {
+    const mass = masses[source];
+    if (!(mass > 0)) continue;
+    // The second term is the mass's mirror image, which reaches no point that the mass itself does not.
+    for (
+      let point = Math.max(0, source - reach), last = Math.min(STEPS, source + reach);
+      point <= last;
+      point++
+    )
+      smoothed[point] += mass * (kernel[Math.abs(point - source)] + kernel[point + source]);
   }
-  return folded;
+  return smoothed;
 }
 
 /** Kish's effective number with equal values taken as one: chains and resampling repeat values, and a repeat is no peak. */

@@ -10,15 +10,24 @@ export interface Transposer {
 
 /** The numbers held in memory at once. */
 const TILE_VALUES = 1 << 22;
+const FEW_ROWS = 32;
 
 export function createTransposer(width: number, tileValues = TILE_VALUES): Transposer {
-  const height = Math.max(1, Math.floor(tileValues / width));
-  const tile = new Float64Array(width * height);
+  const fullHeight = Math.max(1, Math.floor(tileValues / width));
+  // Even one row touches memory all through the tile, so a few rows get a small one.
+  let height = Math.min(fullHeight, FEW_ROWS);
+  let tile = new Float64Array(width * height);
   let fd: number | undefined;
   let rows = 0;
   return {
     add(row: Float64Array): void {
-      if (rows > 0 && rows % height === 0) {
+      if (rows === height && height < fullHeight) {
+        const small = tile;
+        tile = new Float64Array(width * fullHeight);
+        for (let column = 0; column < width; column++)
+          tile.set(small.subarray(column * height, (column + 1) * height), column * fullHeight);
+        height = fullHeight;
+      } else if (rows > 0 && rows % height === 0) {
         fd ??= openSync(scratchPath(), 'wx+', 0o600);
         claimScratchSpace(tile.byteLength);
         writeFileSync(fd, tile);

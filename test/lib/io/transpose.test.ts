@@ -7,7 +7,7 @@ const settings = { seed: 1, numRuns: 100 };
 it('transposes through a scratch file', () =>
   fc.assert(
     fc.asyncProperty(
-      ...[9, 30, 60].map((max) => fc.integer({ min: 1, max })),
+      ...[9, 120, 600].map((max) => fc.integer({ min: 1, max })),
       async (width, height, tile) => {
         const transposer = createTransposer(width, tile);
         for (let row = 0; row < height; row++)
