@@ -13,7 +13,11 @@ export interface DateOrder {
 
 const NUMERIC_DATE = /(?<![\d:./-])(\d\d?)([-/.])(\d\d?)\2(\d{4}|(?<=\/)\d\d)(?!\d)(?:[T_](?=\d))?/;
 
-export const hasNumericDate = (text: string): boolean => NUMERIC_DATE.test(text);
+/** The first tests are many times as quick as the full pattern on a block of GPS times or ISO dates. */
+export function hasNumericDate(text: string): boolean {
+  if (!['-', '/', '.'].some((separator) => text.includes(separator))) return false;
+  return (text.includes('/') || /[-.]\d\d?[-.]\d{4}/.test(text)) && NUMERIC_DATE.test(text);
+}
 
 export function createDateOrder(file?: string): DateOrder {
   // The first date of each kind. `guessed` was read month first for want of any other.

@@ -143,6 +143,8 @@ function spellRun(pieces: readonly Piece[], reading: ClockReading): string {
 /** Takes text piece by piece, so that lines in bulk are never built as strings. */
 export interface TextSink {
   text(piece: string): void;
+  /** Writes a number without making a string of it, and tells whether it could. */
+  decimal?(value: number): boolean;
 }
 
 /** Caches the text of each day, minute and second, so that bulk conversion formats each only once. */

@@ -10,8 +10,11 @@ import type { Zone } from './zones.js';
 /** Two numbers rather than a Gps, since a bigint for each line would cost more than the conversion. */
 export type TimeFormatter = (sink: TextSink, gpsSeconds: number, nanoseconds: number) => void;
 
-export const asGps: TimeFormatter = (sink, seconds, nanoseconds) =>
-  sink.text(seconds < 0 ? formatGps(joinGps(seconds, nanoseconds)) : seconds + formatFraction(nanoseconds));
+export const asGps: TimeFormatter = (sink, seconds, nanoseconds) => {
+  if (seconds < 0) return sink.text(formatGps(joinGps(seconds, nanoseconds)));
+  if (!sink.decimal?.(seconds)) sink.text(String(seconds));
+  if (nanoseconds > 0) sink.text(formatFraction(nanoseconds));
+};
 
 export function asDate(format: string, zone: Zone): TimeFormatter {
   const write = dateWriter(format, zone);

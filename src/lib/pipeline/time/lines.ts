@@ -46,7 +46,10 @@ function convertBlock(
     const end = newline < 0 ? text.length : newline;
     const written = out.length;
     try {
-      convertLine(out, conversion, text.slice(start, end).trim(), order);
+      // Whole GPS seconds are the commonest line, and need no string of their own.
+      const seconds = conversion.scale === 'gps' ? parseDigits(text, start, end) : NaN;
+      if (seconds < 9e9) conversion.ofNumber.write(out, seconds, 0);
+      else convertLine(out, conversion, text.slice(start, end).trim(), order);
     } catch (error) {
       out.length = written;
       return locate(error, `${name}:${line}`);
