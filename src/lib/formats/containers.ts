@@ -32,6 +32,8 @@ export interface Format extends Capabilities {
   suffixes?: string[];
   /** Matches the start of a text format. */
   opening?: RegExp;
+  /** Text that is in every match of `opening`. Looking for it first spares most starts the compiling of the pattern. */
+  marker?: string;
   /** The format that its content is taken for, where the two cannot be told apart. */
   detectedAs?: string;
   reader?: () => Promise<Reader>;
@@ -88,6 +90,7 @@ export const FORMATS: readonly Format[] = [
   },
   {
     name: 'voevent',
+    marker: 'VOEvent',
     opening: /^\s*(<\?[^>]*>\s*|<!--((?!-->)[^])*-->\s*)*<(\w+:)?VOEvent[\s>]/,
     reader: async () => (await import('./grb/voevent.js')).readVoevents,
   },
@@ -182,11 +185,13 @@ export const FORMATS: readonly Format[] = [
   },
   {
     name: 'omega',
+    marker: '%',
     opening: /^\s*%\s*time\b.*\s+%\s*frequency\b.*\s+%\s*duration\b.*\s+%\s*bandwidth\b/i,
     reader: async () => (await import('./triggers/omega.js')).readOmega,
   },
   {
     name: 'omegadq',
+    marker: '#',
     opening: /^\s*#\s*cluster_start\s+cluster_stop\s+cluster_peak\s+cl_fmin\s/i,
     reader: async () => (await import('./triggers/omega.js')).readOmegaDq,
   },
@@ -197,6 +202,7 @@ export const FORMATS: readonly Format[] = [
   },
   {
     name: 'gcn',
+    marker: 'GCN/',
     opening: /^TITLE:[ \t]+GCN\/.*NOTICE/m,
     reader: async () => (await import('./grb/notices.js')).readClassicNotices,
   },
@@ -271,9 +277,12 @@ async function sniff(source: Source): Promise<string> {
   const isEnough = (head: Buffer): boolean =>
     head.length > 65536 || /^[ \t]*([{<]|[^\s#%/[].*\r?\n)/m.test(head.toString());
   const text = (await source.peekText(isEnough)).toString('utf8', 0, 65536);
+  // The commonest text, and no other format begins with a line of bare numbers, or of names between commas.
+  if (/^(\d[-+\d.,e \t]*|\w+,[\w,]*)\r?\n/.test(text)) return 'txt';
   const isOnlyComments = /^[\s#]*#/.test(text) && !/^\s*[^\s#]/m.test(text);
-  return FORMATS.find(({ opening, name }) => opening?.test(text) && !(isOnlyComments && name === 'ndjson'))!
-    .name;
+  const opensText = ({ marker = '', opening }: Format): boolean =>
+    text.includes(marker) && opening?.test(text) === true;
+  return FORMATS.find((format) => opensText(format) && !(isOnlyComments && format.name === 'ndjson'))!.name;
 }
 
 /** `--from samples` names no container: it asks for a file's posterior samples in place of its tables. */

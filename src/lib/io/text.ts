@@ -20,6 +20,7 @@ const WINDOWS_1252 = '€\x81‚ƒ„…†‡ˆ‰Š‹Œ\x8dŽ\x8f\x90‘’�
 function utf16Order(head: Buffer): 'utf-16le' | 'utf-16be' | undefined {
   if (startsWith(head, '\xff\xfe')) return 'utf-16le';
   if (startsWith(head, '\xfe\xff')) return 'utf-16be';
+  if (head[0] !== 0 && head[1] !== 0) return undefined;
   const zeros = Array.from(head.subarray(0, 8), (byte) => (byte === 0 ? '0' : byte < 127 ? 'a' : '?')).join(
     '',
   );
@@ -98,7 +99,8 @@ function decoded(head: Buffer, chunks: Chunks, name: string): Chunks {
   }
   const order = utf16Order(head);
   if (order) return transcode(chunks, order, name);
-  const declared = /^<\?xml[^>]*encoding=["']([\w-]+)/.exec(head.toString('latin1', 0, 200))?.[1] ?? 'utf-8';
+  const declared = /^<\?xml[^>]*encoding=["']([\w-]+)/.exec(head.toString('latin1', 0, 200))?.[1];
+  if (declared === undefined) return utf8OrLatin1(chunks, name);
   if (/^(iso-8859-1|latin-?1|windows-1252|cp1252)$/i.test(declared))
     return mapChunks(chunks, fromWindows1252);
   if (/^(utf|(us-)?ascii)/i.test(declared)) return utf8OrLatin1(chunks, name);

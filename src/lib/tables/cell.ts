@@ -34,13 +34,21 @@ export function gpsCell(time: Gps): Cell {
 
 const DECIMAL = /^([+-]?)(?=\.?\d)0*(\d*)(?:\.(\d*))?(?:[ed]([+-]?\d+))?$/i;
 
+function nonFiniteNumber(text: string): number | undefined {
+  const word = text.slice(text[0] === '+' || text[0] === '-' ? 1 : 0).toLowerCase();
+  if (word === 'nan') return NaN;
+  return word === 'inf' || word === 'infinity' ? (text[0] === '-' ? -Infinity : Infinity) : undefined;
+}
+
+/** Whether `parseNumber` gives a number. */
+export function spellsNumber(text: string): boolean {
+  return DECIMAL.test(text) || nonFiniteNumber(text) !== undefined;
+}
+
 /** The number that the text spells, with all its digits; undefined if it spells none. */
 export function parseNumber(text: string): number | bigint | Decimal | undefined {
   const parts = DECIMAL.exec(text);
-  if (!parts) {
-    if (/^[+-]?nan$/i.test(text)) return NaN;
-    return /^[+-]?inf(inity)?$/i.test(text) ? (text[0] === '-' ? -Infinity : Infinity) : undefined;
-  }
+  if (!parts) return nonFiniteNumber(text);
   const [, sign, whole, fraction, exponent] = parts;
   const json = `${sign === '-' ? '-' : ''}${whole || '0'}${fraction ? `.${fraction}` : ''}${exponent ? `e${exponent}` : ''}`;
   const value = Number(json);

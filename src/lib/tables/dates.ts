@@ -30,6 +30,7 @@ function dateReader(rows: Rows, times: Column): (row: number) => string | undefi
     (part) => rows.columns.find(({ name }) => name.toLowerCase() === part) ?? [],
   );
   const columns = parts.length === 3 ? parts : [dateColumnFor(rows, times) ?? []].flat();
+  if (columns.length === 0) return () => undefined;
   return (row) => {
     const cells = columns.map((column) => cellAt(column, row));
     // Spreadsheets and pandas write a plain date with a midnight after it.

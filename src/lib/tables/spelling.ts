@@ -1,4 +1,5 @@
 /** What the spelling of a cell, or of a column's name, says about whether it holds numbers or names. */
+import { memoize } from '../numeric/memoize.js';
 import { type Cell, isAbsent } from './cell.js';
 
 export const COMMA_NUMBER = /^[+-]?\d*,\d+(e[+-]?\d+)?$/i;
@@ -17,7 +18,14 @@ export function isZeroPadded(text: string): boolean {
   return /^0(\d+|\d{5}\.\d{3})$/.test(text);
 }
 
+const LABEL_WORDS = ['name', 'version', 'ver', 'release', 'grb', 'label', 'tag', 'commit', 'hash'];
+
 /** Whether a column of this name holds labels, whatever they look like. */
-export function isLabelColumnName(name: string): boolean {
-  return /(^|[\s_.-])(name|version|ver|release|grb|label|tag|commit|hash)$/i.test(name);
-}
+export const isLabelColumnName = memoize((name: string): boolean =>
+  LABEL_WORDS.includes(
+    name
+      .toLowerCase()
+      .split(/[\s_.-]/)
+      .at(-1)!,
+  ),
+);

@@ -1,7 +1,7 @@
 /** Whether a column of text holds numbers or names, decided from its first rows, and the reading of its cells. */
 import { Failure, quote } from '../../errors.js';
 import { resolveAlias } from '../../quantities/names.js';
-import { type Cell, cellToText, parseNumber } from '../../tables/cell.js';
+import { type Cell, cellToText, parseNumber, spellsNumber } from '../../tables/cell.js';
 import { COMMA_NUMBER, isPlaceholder, isZeroPadded, isLabelColumnName } from '../../tables/spelling.js';
 import { plainNumber } from '../../tables/tokens.js';
 import type { TokenColumn } from '../token-rows.js';
@@ -29,6 +29,7 @@ function isSpeltName(name: string, text: string): boolean {
 /** One word makes a column text, unless its name is that of a quantity: there the word is a fault in one cell. */
 function holdsText(name: string, sample: readonly string[]): boolean {
   const isWord = (cell: string): boolean =>
+    !spellsNumber(cell) &&
     !isValue(cell.replace(/\s+#.*/, '').replace(/^\u2212/, '-')) &&
     !isPlaceholder(cell) &&
     !/^(true|false|#.*)$/i.test(cell);

@@ -1,7 +1,7 @@
 /** Telling the lines above the data (titles, the header, units) from the first row of data. */
 import { quote } from '../../errors.js';
 import { resolveAlias } from '../../quantities/names.js';
-import { parseNumber } from '../../tables/cell.js';
+import { spellsNumber } from '../../tables/cell.js';
 import { QUALIFIED_NUMBER, isPlaceholder } from '../../tables/spelling.js';
 
 type Cells = readonly string[];
@@ -14,12 +14,14 @@ const ROW_LABEL =
 /** A number, a limit, a date or a time of day. */
 export function isValue(cell: string | undefined): boolean {
   if (cell === undefined) return false;
+  if (spellsNumber(cell.trim())) return true;
+  // Most cells are plain numbers or names, and the patterns below are slow to compile.
+  if (!/\d/.test(cell) || /^[a-zA-Z]\w*$/.test(cell)) return false;
   return (
     /^[+-]?[\d.,]*\d(e[+-]?\d+)?$/i.test(cell) ||
     /^(\d{4}[-/.]\d\d?[-/.]\d|\d\d?[-/. ]\w+[-/. ]\d\d|[a-z]{3,9} \d\d?,? \d{4}|[+-]?\d\d?:\d\d)/i.test(
       cell,
     ) ||
-    parseNumber(cell.trim()) !== undefined ||
     QUALIFIED_NUMBER.test(cell)
   );
 }
@@ -98,6 +100,7 @@ function isHeaderWithNumbers(cells: Cells, below: readonly Cells[], numeric: num
   if (cells[0] === '' && cells.length > 2 && cells.slice(1).every((cell, index) => cell === String(index)))
     return true;
   const words = cells.flatMap((cell, index) => (isValue(cell) || isPlaceholder(cell) ? [] : [index]));
+  if (words.length === 0) return false;
   const overNumbers = words.filter(
     (index) => numeric.includes(index) && below.every((row) => isValue(row[index]) || !row[index]),
   );
@@ -157,7 +160,7 @@ export function countPreamble(lines: readonly Cells[], typical: Cells): number {
 /** A warning, if a first row that is taken for data might be names: percentiles, years, or the 0, 1, 2 of pandas. */
 export function ambiguousHeaderWarning([first = [], ...below]: readonly Cells[]): string | undefined {
   const at = first.flatMap((cell, index) => (isValue(cell) ? [index] : []));
-  if (at.length === 0 || below.length === 0 || resembles(first, below)) return undefined;
+  if (at.length === 0 || below.length === 0) return undefined;
   const numbers = at.map((index) => first[index]);
   const rises = numbers.every(
     (cell, place) => /^\d+$/.test(cell) && (place === 0 || +cell > +numbers[place - 1]),
@@ -171,6 +174,6 @@ export function ambiguousHeaderWarning([first = [], ...below]: readonly Cells[])
         isOver(/^$|\./)
       : ROW_LABEL.test(first[0]) ||
         (at.length > 1 && rises && (isOver(/^$|\./) || numbers.every((cell) => /^(19|20)\d\d$/.test(cell))));
-  if (!mayBeNames) return undefined;
+  if (!mayBeNames || resembles(first, below)) return undefined;
   return `the first row, ${quote(first.join(' '))}, is read as data; if it is the header, put a letter in each name`;
 }

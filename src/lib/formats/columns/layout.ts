@@ -1,7 +1,7 @@
 /** Working out, from its first lines, how a file of text columns is laid out. */
 import { Failure, quote } from '../../errors.js';
 import { memoize } from '../../numeric/memoize.js';
-import { parseNumber } from '../../tables/cell.js';
+import { spellsNumber } from '../../tables/cell.js';
 import { COMMA_NUMBER } from '../../tables/spelling.js';
 import { resolveAlias } from '../../quantities/names.js';
 import type { ReadOptions } from '../stream.js';
@@ -63,7 +63,8 @@ function sampleLines(text: Buffer, delimiter: number, starts?: number[]): Line[]
     if (end < 0) break;
     const cell = (_: unknown, index: number): string =>
       tokenText(text, split.bounds[2 * index], split.bounds[2 * index + 1]);
-    if (!split.isBlank && !isRulerLine(text.toString('latin1', start, end)))
+    const startsWithDigit = text[start] >= 48 && text[start] <= 57;
+    if (!split.isBlank && (startsWithDigit || !isRulerLine(text.toString('latin1', start, end))))
       lines.push({ cells: Array.from({ length: split.count }, cell), start, end });
   }
   return lines;
@@ -111,7 +112,7 @@ function findDelimiter(text: Buffer, linesBy: (delimiter: number) => Line[], dec
   const typical = (delimiter: number): string[] => typicalLine(linesBy(delimiter));
   const byBlanks = linesBy(BLANKS);
   const words = typicalLine(byBlanks);
-  const isNumber = (cell: string): boolean => parseNumber(cell) !== undefined || COMMA_NUMBER.test(cell);
+  const isNumber = (cell: string): boolean => spellsNumber(cell) || COMMA_NUMBER.test(cell);
   // Bare numbers may be set apart by any mixture of tabs and spaces.
   if (
     words.length > 1 &&
@@ -152,12 +153,11 @@ function namesInComment(above: string, delimiter: number, width: number): string
 /** `1,5` is one and a half; `1,500` may be fifteen hundred, and alone it settles nothing. */
 function usesDecimalComma(data: readonly Line[], delimiter: number): boolean {
   const cells = data.flatMap((line) => line.cells);
-  const hasPoints = cells.some(
-    (cell) => /^[+-]?\d*\.\d+(e[+-]?\d+)?$/i.test(cell) && !/^[+-]?[1-9]\d{0,2}\.\d{3}$/.test(cell),
-  );
+  const hasPoint = (cell: string): boolean =>
+    /^[+-]?\d*\.\d+(e[+-]?\d+)?$/i.test(cell) && !/^[+-]?[1-9]\d{0,2}\.\d{3}$/.test(cell);
   const isClear = (cell: string): boolean =>
-    COMMA_NUMBER.test(cell) && !/^[+-]?[1-9]\d{0,2},\d{3}$/.test(cell);
-  return !hasPoints && delimiter !== COMMA && cells.some(isClear);
+    cell.includes(',') && COMMA_NUMBER.test(cell) && !/^[+-]?[1-9]\d{0,2},\d{3}$/.test(cell);
+  return delimiter !== COMMA && cells.some(isClear) && !cells.some(hasPoint);
 }
 
 /** The text's first lines, up to the last that is sampled: how much more has arrived must not change the layout. */
