@@ -18,8 +18,9 @@ demo: build
 test: build
 	npx vitest run --tagsFilter '!long'
 
+# Naming the files spares loading those that have no long test.
 test-long: build
-	npx vitest run --tagsFilter long
+	npx vitest run --tagsFilter long $$(grep -rlE "'long'|@module-tag long|describeShared" --include '*.test.ts' test)
 
 # FILES=test/lib/time runs only those tests.
 coverage: build
