@@ -49,7 +49,12 @@ export default defineConfig(
     rules: {
       'no-restricted-imports': [
         'error',
-        { patterns: [{ regex: '/formats/', importNames: ['openInput'], message: 'Use job.sideInputs.' }] },
+        {
+          patterns: [
+            { regex: '/formats/', importNames: ['openInput'], message: 'Use job.sideInputs.' },
+            { regex: '/formats/', importNames: ['containerOf'], message: 'Ask for a kind, with readAs.' },
+          ],
+        },
       ],
     },
   },

@@ -5,11 +5,11 @@ import { FRAME_OPTIONS, STRAIN_OPTIONS } from '../../lib/cli/strain-options.js';
 import { type ChannelSpan, mergedSpans } from '../../lib/formats/channels.js';
 import { readAs } from '../../lib/formats/registry.js';
 import { COLUMN_TYPES } from '../../lib/formats/series/values.js';
+import { channelOutput } from '../../lib/formats/series/write.js';
 import type { ReadOptions } from '../../lib/formats/stream.js';
 import { warn } from '../../lib/log.js';
 import { gpsColumn, rowsFromColumns } from '../../lib/tables/rows.js';
 import { SPAN_OPTIONS, checkSpanOrder } from './options.js';
-import { writeChannels } from './write.js';
 
 const TEXT_OPTIONS = {
   inputRate: STRAIN_OPTIONS.inputRate,
@@ -110,6 +110,7 @@ export const cat = defineVerb({
       dtype,
       threads,
     });
-    await writeChannels(job, blocks, asked.length === 1, asked);
+    const output = channelOutput(blocks, asked.length === 1, asked);
+    await job.write(output.itemsFor(job.outputFormat(output)), output);
   },
 });

@@ -6,12 +6,12 @@ import { REQUEST_OPTIONS } from '../../lib/cli/request-options.js';
 import { detectorName } from '../../lib/cli/strain-options.js';
 import { Failure, UsageError } from '../../lib/errors.js';
 import type { ChannelBlock } from '../../lib/formats/channels.js';
+import { channelOutput } from '../../lib/formats/series/write.js';
 import { scratchPath } from '../../lib/io/scratch.js';
 import type { Job } from '../../lib/cli/job.js';
 import { note } from '../../lib/log.js';
 import { SECOND, formatGps } from '../../lib/time/gps.js';
 import { SPAN_OPTIONS, reportGaps, requireFiniteSpan } from './options.js';
-import { writeChannels } from './write.js';
 
 const OPTIONS = {
   ifo: list('--ifo <names>', 'detectors to fetch (default all that observed the event)', detectorName, {
@@ -116,6 +116,7 @@ export const fetch = defineVerb({
   async run(job, options) {
     if (job.operands.length === 0 && options.ifo.length === 0)
       throw new UsageError('name an event, or give --ifo, --start and --end');
-    await writeChannels(job, openStrain(job, options), options.ifo.length === 1);
+    const output = channelOutput(openStrain(job, options), options.ifo.length === 1);
+    await job.write(output.itemsFor(job.outputFormat(output)), output);
   },
 });

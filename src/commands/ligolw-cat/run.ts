@@ -4,7 +4,7 @@ import { startProgress } from '../../lib/cli/progress.js';
 import { Failure, UsageError } from '../../lib/errors.js';
 import type { CacheFilter } from '../../lib/formats/cache.js';
 import type { MergeOptions } from '../../lib/formats/ligolw/merge.js';
-import { containerOf, formatNamed, readAll, readItems } from '../../lib/formats/registry.js';
+import { formatNamed, readAll, readItems } from '../../lib/formats/registry.js';
 import { formatForRewriting } from '../../lib/formats/rewrite.js';
 import type { IdState } from '../../lib/formats/sqlite/contents.js';
 import { workInScratch } from '../../lib/formats/sqlite/workspace.js';
@@ -15,14 +15,15 @@ import { writeTarget } from '../../lib/io/target.js';
 import { detail, note } from '../../lib/log.js';
 import { hasPartNames } from '../../lib/pipeline/tables/choose.js';
 import {
+  inputUse,
   type InputSequence,
   joinInputs,
   readDocument,
   removeInputs,
 } from '../../lib/pipeline/tables/inputs.js';
 import { type Selection, addsEntries, applySelection } from '../../lib/pipeline/tables/select.js';
+import { queriedTables, wantedTables } from '../../lib/pipeline/tables/wanted.js';
 import type { Flag } from '../../lib/segments/flag.js';
-import { bareName } from '../../lib/tables/document.js';
 import { rowsFromRecords } from '../../lib/tables/rows.js';
 import { CONDOR_SCRATCH, type Options } from './options.js';
 
@@ -56,24 +57,6 @@ async function readFlagFiles(job: Job, paths: readonly string[]): Promise<Flag[]
   return paths.length > 0 ? flags : undefined;
 }
 
-/** The table that --time-slides or --search-segments reads, or those of --find. */
-function queriedTables({ timeSlides, searchSegments, find }: Request): string[] {
-  if (timeSlides || searchSegments) return [timeSlides ? 'time_slide' : 'search_summary'];
-  return find.map((entry) => entry.split(':')[0]);
-}
-
-/** A document's reader knows `group:name` as `name`. */
-const withBareNames = (names: readonly string[]): string[] => [
-  ...new Set([...names, ...names.map((name) => bareName(name))]),
-];
-
-/** The tables whose rows are needed, or undefined for all. */
-function wantedTables(request: Request): readonly string[] | undefined {
-  const { sql, arrays, list, check } = request;
-  if (sql !== undefined || addsEntries(request) || arrays.length > 0 || list || check) return undefined;
-  return [queriedTables(request), withBareNames(request.tables)].find((names) => names.length > 0);
-}
-
 /** `isQueried` says that a database will go straight to SQLite. */
 async function* openInputs(job: Job, request: Request, isQueried = false): AsyncGenerator<Input> {
   const { paths, channel, ifos, inputCaches } = request;
@@ -83,9 +66,8 @@ async function* openInputs(job: Job, request: Request, isQueried = false): Async
     .withOperands(paths)
     .inputs({ tables: wantedTables(request), columns: request.columns, ifo })) {
     detail(`reading ${input.name}`);
-    const { isDatabase, listsFiles } = containerOf(input);
-    if (isQueried && isDatabase) job.setContext('input', 'directly queried');
-    else job.setContext('input', inputCaches.length > 0 || listsFiles ? 'LAL cache' : 'table');
+    const use = inputUse(input, isQueried);
+    job.setContext('input', use === 'table' && inputCaches.length > 0 ? 'LAL cache' : use);
     yield input;
     progress.advance();
   }
@@ -139,15 +121,12 @@ async function inspect(job: Job, request: Request): Promise<number> {
   return faults > 0 ? 1 : 0;
 }
 
-/** One database is queried as it is, with its views and indexes. Anything else is merged into a scratch one. */
 async function* query(job: Job, request: Request, sql: string, merges: boolean): AsyncGenerator<Item> {
-  const { queryDatabase, queryItems } = await import('../../lib/formats/sqlite/query.js');
+  const { queryInput, queryItems } = await import('../../lib/formats/sqlite/query.js');
   if (request.paths.length > 1)
     return yield* queryItems(join(openInputs(job, request), request, merges), sql);
   for await (const input of openInputs(job, request, true))
-    yield* containerOf(input).isDatabase
-      ? queryDatabase(input, sql)
-      : queryItems(join([input], request, merges), sql);
+    yield* queryInput(input, sql, () => join([input], request, merges));
 }
 
 /** `target` is the job whose output is written, if that is another one. */

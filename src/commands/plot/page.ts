@@ -4,18 +4,17 @@ import { basename } from 'node:path';
 import type { Job } from '../../lib/cli/job.js';
 import { Failure, UsageError } from '../../lib/errors.js';
 import { suffixOf } from '../../lib/formats/registry.js';
-import { openSource } from '../../lib/io/source.js';
 import { warn } from '../../lib/log.js';
+import { readInputs } from '../../lib/pipeline/plot/inputs.js';
+import { drawn, drawnForPhone, storedPicture } from '../../lib/pipeline/plot/pictures.js';
 import { figureOf } from '../../lib/plot/combine.js';
-import type { Figure } from '../../lib/plot/figure.js';
-import { type Picture, type Section, pageHtml, pictureHtml } from '../../lib/plot/page/html.js';
+import { type Section, pageHtml, pictureHtml } from '../../lib/plot/page/html.js';
 import { type Listing, extendListing, listingHtml } from '../../lib/plot/page/table.js';
 import type { PlotRequest } from '../../lib/plot/request.js';
-import { svgOf } from '../../lib/plot/svg.js';
-import { finishFigure, readInputs, traitsOf } from './figure.js';
+import { traitsOf } from '../../lib/plot/traits.js';
+import { finishFigure } from './figure.js';
 import type { PlotOptions } from './options.js';
 
-const PHONE = { width: 440, panelHeight: 340 };
 /** A longer table is folded away under its picture, unless it lists candidates. */
 const MAX_UNFOLDED_ROWS = 8;
 
@@ -25,31 +24,6 @@ function splitHeading(operand: string): { heading?: string; path: string } {
   if (cuts.length === 0 || existsSync(operand)) return { path: operand };
   const cut = cuts.find((at) => existsSync(operand.slice(at + 1))) ?? cuts.at(-1)!;
   return { heading: operand.slice(0, cut), path: operand.slice(cut + 1) };
-}
-
-async function storedPicture(path: string, suffix: 'svg' | 'png'): Promise<Picture> {
-  const source = await openSource(path);
-  const content = await source.bytes().finally(() => source.close());
-  const isWhole =
-    suffix === 'png' ? content.includes('PNG\r\n') && content.includes('IEND') : content.includes('</svg>');
-  if (!isWhole) throw new Failure(`is not a complete ${suffix.toUpperCase()} image; create it again`, path);
-  return { type: suffix === 'png' ? 'image/png' : 'image/svg+xml', content };
-}
-
-const drawn = (figure: Figure): Picture => ({ type: 'image/svg+xml', content: svgOf(figure) });
-
-/** The panels one above another, so that their labels keep their size. */
-function drawnForPhone(figure: Figure): Picture | undefined {
-  const { panels, across = 1, height } = figure;
-  if (figure.corner || panels.length > 12) return undefined;
-  const stacked = across > 1 || height === undefined ? PHONE.panelHeight * panels.length : height;
-  try {
-    return drawn({ ...figure, across: 1, width: PHONE.width, height: stacked });
-  } catch (error) {
-    // The labels do not fit, so fall back to the wide plot.
-    if (error instanceof Failure) return undefined;
-    throw error;
-  }
 }
 
 /** Appends the plot's traits to `traits`. Rows that cannot be plotted are still listed. */

@@ -1,14 +1,14 @@
-import { closeSync, constants, openSync, statSync } from 'node:fs';
-import { isatty } from 'node:tty';
 import type { Job } from '../../lib/cli/job.js';
 import { Failure, UsageError } from '../../lib/errors.js';
 import { suffixOf } from '../../lib/formats/registry.js';
 import { isTerminal } from '../../lib/io/descriptor.js';
 import { drainPipes } from '../../lib/io/source.js';
+import { reachesTerminal } from '../../lib/io/terminal.js';
 import { warn } from '../../lib/log.js';
 import { isStdout } from '../../lib/io/target.js';
 import { readWeightedBackground } from '../../lib/pipeline/plot/background.js';
 import { optionAngle } from '../../lib/cli/angle-options.js';
+import { readInputs } from '../../lib/pipeline/plot/inputs.js';
 import { EMPTY_FIGURE, figureOf } from '../../lib/plot/combine.js';
 import type { Figure } from '../../lib/plot/figure.js';
 import { DEFAULT_STATISTIC } from '../../lib/plot/kinds/foreground.js';
@@ -17,22 +17,9 @@ import { spectrogramRows } from '../../lib/plot/kinds/spectrogram.js';
 import { type PlotRequest, isTimeFrequency } from '../../lib/plot/request.js';
 import { svgOf } from '../../lib/plot/svg.js';
 import { isGps } from '../../lib/plot/time-axis.js';
-import { finishFigure, readInputs, traitsOf } from './figure.js';
+import { traitsOf } from '../../lib/plot/traits.js';
+import { finishFigure } from './figure.js';
 import type { PlotOptions } from './options.js';
-
-function reachesTerminal(output: string | undefined): boolean {
-  if (isStdout(output)) return isTerminal(1);
-  try {
-    if (!statSync(output).isCharacterDevice()) return false;
-    const descriptor = openSync(output, constants.O_WRONLY | constants.O_NOCTTY | constants.O_NONBLOCK);
-    const answer = isatty(descriptor);
-    closeSync(descriptor);
-    return answer;
-  } catch {
-    // A new file, or one whose fault the writer will report.
-    return false;
-  }
-}
 
 function formatOf({ shared: { output } }: Job, { to }: PlotOptions): string {
   if (reachesTerminal(output))

@@ -1,9 +1,8 @@
 /** Reading and writing flags, shared by all verbs. */
 import type { Job } from '../../lib/cli/job.js';
 import { Failure, UsageError } from '../../lib/errors.js';
-import { containerOf } from '../../lib/formats/registry.js';
+import { readSegmentFiles } from '../../lib/formats/segments/files.js';
 import { flagItems } from '../../lib/formats/segments/items.js';
-import { readFlags } from '../../lib/formats/segments/read.js';
 import { type FlagWriteOptions, flagWriters, newFlagFile } from '../../lib/formats/segments/write.js';
 import { isStdout, updateTarget } from '../../lib/io/target.js';
 import { intersect } from '../../lib/segments/algebra.js';
@@ -22,34 +21,16 @@ export async function readFlagFiles(
 ): Promise<FlagFile[]> {
   let hasDurations = false;
   const ignoreDuration = options.ignoreDuration ? () => void (hasDurations = true) : undefined;
-  const { inputPath: path, channel, bits } = options;
-  const state = {
-    channel,
-    bits: bits?.length ? bits : undefined,
-    keepInvalid: options.keepInvalid,
-    start,
-    end,
-  };
-  let files: FlagFile[] = [];
-  const framed = new Set<FlagFile>();
-  for await (const input of inputs) {
-    const { holdsRawChannels, listsFiles } = containerOf(input);
-    if (holdsRawChannels || (listsFiles && (channel ?? state.bits))) {
-      const { readStateFlags } = await import('../../lib/formats/segments/read-states.js');
-      files.push({ name: input.name, flags: await readStateFlags(job, input, state) });
-      framed.add(files.at(-1)!);
-    } else files.push({ name: input.name, flags: await readFlags(input, { ignoreDuration, path }) });
-  }
+  const { inputPath: path, channel, bits, keepInvalid } = options;
+  const state = { channel, bits: bits?.length ? bits : undefined, keepInvalid, start, end };
+  const { files, hasFrames } = await readSegmentFiles(job, inputs, { ignoreDuration, path }, state);
   if (ignoreDuration) job.setContext('column', ...(hasDurations ? ['a duration'] : []));
-  if (bits) job.setContext('input', framed.size > 0 ? 'frame' : 'segment');
-  if (framed.size > 1)
-    files = (await import('../../lib/segments/state-vector.js')).joinStateFiles(files, framed);
-  if (options.ignoreKnown)
-    files = files.map(({ name, flags }) => ({
-      name,
-      flags: flags.map((flag) => ({ ...flag, known: NO_TIME })),
-    }));
-  return chooseFlags(files, options.flag ?? []);
+  if (bits) job.setContext('input', hasFrames ? 'frame' : 'segment');
+  const withoutKnown = ({ name, flags }: FlagFile): FlagFile => ({
+    name,
+    flags: flags.map((flag) => ({ ...flag, known: NO_TIME })),
+  });
+  return chooseFlags(options.ignoreKnown ? files.map(withoutKnown) : files, options.flag ?? []);
 }
 
 /** The flags of all inputs, with flags of the same name merged. */

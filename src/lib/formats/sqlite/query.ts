@@ -2,6 +2,7 @@
 import { UsageError } from '../../errors.js';
 import { startPool } from '../../io/workers.js';
 import { type Rows, rowsFromColumns } from '../../tables/rows.js';
+import { containerOf } from '../containers.js';
 import type { Input, Items } from '../stream.js';
 import type { Query, QueryResult } from './query.worker.js';
 import { makeScratchFile, readablePath } from './workspace.js';
@@ -46,4 +47,9 @@ export async function* queryItems(items: Items, sql: string): AsyncGenerator<Row
     ),
     sql,
   });
+}
+
+/** A database is queried as it is, with its views and indexes. Any other input's `items` fill a scratch one. */
+export function queryInput(input: Input, sql: string, items: () => Items): AsyncGenerator<Rows> {
+  return containerOf(input).isDatabase ? queryDatabase(input, sql) : queryItems(items(), sql);
 }

@@ -25,6 +25,12 @@ export interface DocumentReadOptions {
   keepsIdStyle?: boolean;
 }
 
+/** How an input will be read, in the words of messages. `isQueried` says that it is the only input of an SQL query. */
+export function inputUse(input: Input, isQueried: boolean): 'directly queried' | 'LAL cache' | 'table' {
+  const { isDatabase, listsFiles } = containerOf(input);
+  return isQueried && isDatabase ? 'directly queried' : listsFiles ? 'LAL cache' : 'table';
+}
+
 export async function* readDocument(input: Input, reading: DocumentReadOptions): AsyncGenerator<Item> {
   if (containerOf(input).listsFiles) {
     const { cacheRows, readCache, filterCache } = await import('../../formats/cache.js');

@@ -1,13 +1,12 @@
 /** Channels in the format asked for. */
-import type { Job } from '../../lib/cli/job.js';
-import { Failure } from '../../lib/errors.js';
-import { type ChannelBlock, channelName, namedBlocks } from '../../lib/formats/channels.js';
-import { formatNamed } from '../../lib/formats/registry.js';
-import { itemOfBlock } from '../../lib/formats/series/records.js';
-import { valuesAs } from '../../lib/formats/series/values.js';
-import type { Item, Writer } from '../../lib/formats/stream.js';
-import { warn } from '../../lib/log.js';
-import type { Rows } from '../../lib/tables/rows.js';
+import { Failure } from '../../errors.js';
+import { type ChannelBlock, channelName, namedBlocks } from '../channels.js';
+import { formatNamed } from '../registry.js';
+import { itemOfBlock } from './records.js';
+import { valuesAs } from './values.js';
+import type { Items, Item, Writer } from '../stream.js';
+import { warn } from '../../log.js';
+import type { Rows } from '../../tables/rows.js';
 
 type Blocks = AsyncIterable<ChannelBlock>;
 
@@ -32,7 +31,7 @@ async function* asDoubles(blocks: Blocks): AsyncGenerator<Item> {
 
 /** Two plain columns for one channel, and otherwise a header. */
 async function* asText(batches: AsyncIterable<Rows>): AsyncGenerator<Buffer | string> {
-  const { TXT, columnLines } = await import('../../lib/formats/columns/write.js');
+  const { TXT, columnLines } = await import('../columns/write.js');
   let isFirst = true;
   for await (const rows of batches) {
     // Only a column with empty cells is a plain array. Text would show those as NaN, which is a value.
@@ -47,32 +46,35 @@ async function* asText(batches: AsyncIterable<Rows>): AsyncGenerator<Buffer | st
   }
 }
 
+export interface ChannelOutput {
+  /** These take the blocks themselves, and leave the items unread. */
+  writers: Record<string, Writer>;
+  itemsFor(format: string): Items;
+}
+
 /** `names` are the channels asked for, in order, and `isSingle` that there can be only one. */
-export async function writeChannels(
-  job: Job,
+export function channelOutput(
   blocks: Blocks,
   isSingle: boolean,
   names: readonly string[] = [],
-): Promise<void> {
+): ChannelOutput {
   async function* asRows(widens: boolean): AsyncGenerator<Rows> {
-    const { channelsAsRows } = await import('../../lib/formats/series/write-columns.js');
+    const { channelsAsRows } = await import('./write-columns.js');
     yield* channelsAsRows(blocks, { isSingle, order: names, widens });
   }
   const writers: Record<string, Writer> = {
     async gwf() {
-      const { framesOfChannel, framesOfChannels } = await import('../../lib/formats/gwf/cut.js');
-      const { writeFrames } = await import('../../lib/formats/gwf/write.js');
+      const { framesOfChannel, framesOfChannels } = await import('../gwf/cut.js');
+      const { writeFrames } = await import('../gwf/write.js');
       return writeFrames((isSingle ? framesOfChannel : framesOfChannels)(namedBlocks(blocks)));
     },
-    hdf5: async () => (await import('../../lib/formats/strain/write-hdf5.js')).channelsAsHdf5(blocks),
+    hdf5: async () => (await import('../strain/write-hdf5.js')).channelsAsHdf5(blocks),
     txt: () => asText(asRows(true)),
   };
-  const { isJson, holdsDocuments, hasTextColumns, isDatabase } = formatNamed(job.outputFormat({ writers }))!;
-  // The writers above take the blocks themselves, and leave these items unread.
-  const items = isJson
-    ? asRecords(blocks)
-    : holdsDocuments
-      ? asDoubles(blocks)
-      : asRows(Boolean(hasTextColumns ?? isDatabase));
-  await job.write(items, { writers });
+  function itemsFor(format: string): Items {
+    const { isJson, holdsDocuments, hasTextColumns, isDatabase } = formatNamed(format)!;
+    if (isJson) return asRecords(blocks);
+    return holdsDocuments ? asDoubles(blocks) : asRows(Boolean(hasTextColumns ?? isDatabase));
+  }
+  return { writers, itemsFor };
 }

@@ -1,0 +1,58 @@
+/** Reads all the inputs of one picture, each under its label. */
+import { basename } from 'node:path';
+import { UsageError, locate } from '../../errors.js';
+import type { InputProvider } from '../../formats/strain/read.js';
+import type { Input } from '../../formats/stream.js';
+import { type ContentRequest, type RowListener, readContent, seriesReadOptions } from './read.js';
+import type { LabelledContent } from '../../plot/combine.js';
+import { type Trace, checkTraceNames } from '../../plot/kinds/series.js';
+import { type PlotRequest, isTimeFrequency } from '../../plot/request.js';
+
+interface InputsRequest extends Pick<ContentRequest, 'table' | 'channel' | 'calibrate' | 'keepInvalid'> {
+  /** One for each input, or none to use the files' names. */
+  labels: readonly string[];
+}
+
+/** With a channel, a cache stands for the files that it lists; without, it is drawn as their segments. */
+async function* inputsOf(
+  source: InputProvider,
+  { table, channel }: InputsRequest,
+  request: PlotRequest,
+): AsyncGenerator<Input> {
+  const isOfSeries = (request.kind ?? 'series') === 'series' || isTimeFrequency(request);
+  for await (const input of source.inputs({ tables: table === undefined ? undefined : [table] })) {
+    if (channel === undefined || !isOfSeries) yield input;
+    else {
+      const { listedInputs } = await import('../../formats/strain/read.js');
+      yield* listedInputs(source, input, seriesReadOptions(request, channel));
+    }
+  }
+}
+
+export async function readInputs(
+  source: InputProvider,
+  asked: InputsRequest,
+  request: PlotRequest,
+  listener?: RowListener,
+): Promise<{ contents: LabelledContent[]; traces: Trace[] }> {
+  const { table, channel, calibrate, keepInvalid, labels } = asked;
+  const { operands } = source;
+  const traces: Trace[] = [];
+  const contents: LabelledContent[] = [];
+  const areDistinct = new Set(operands.map((path) => basename(path))).size === operands.length;
+  const inputCount = Math.max(1, operands.length);
+  if (labels.length > 0 && (labels.length !== inputCount || new Set(labels).size < inputCount))
+    throw new UsageError(`pass one distinct --label for each input (${inputCount} in all)`);
+  const reading = { request, table, channel, calibrate, keepInvalid, traces, listener };
+  for await (const input of inputsOf(source, asked, request)) {
+    const given = labels[inputCount === 1 ? 0 : operands.indexOf(input.name === 'stdin' ? '-' : input.name)];
+    const label = given ?? (areDistinct ? basename(input.name) : input.name);
+    try {
+      contents.push({ ...(await readContent(input, { ...reading, label })), label });
+    } catch (error) {
+      throw locate(error, input.name);
+    }
+  }
+  checkTraceNames(traces, request);
+  return { contents, traces };
+}
