@@ -1,4 +1,6 @@
 import { defineVerb } from '../../lib/cli/command.js';
+import { UsageError } from '../../lib/errors.js';
+import { isFiniteGps } from '../../lib/time/gps.js';
 import { EVENTS_OPTIONS } from './events-options.js';
 
 export const events = defineVerb({
@@ -18,6 +20,11 @@ export const events = defineVerb({
   async run(job, options) {
     job.outputFormat();
     job.setContext('bins', options.bins[0]?.length === 2 ? 'range' : 'value');
-    await job.write(await (await import('./run-events.js')).eventRateRows(job, options));
+    if (options.stride <= 0n || !isFiniteGps(options.stride))
+      throw new UsageError('--stride must be a positive number of seconds');
+    if (options.start! >= options.end!) throw new UsageError('--end must be after --start');
+    const { eventRateRows } = await import('../../lib/pipeline/rate/events.js');
+    const segments = options.segments.length > 0 ? job.sideInputs(options.segments) : undefined;
+    await job.write(await eventRateRows(job.inputs(), segments, options));
   },
 });

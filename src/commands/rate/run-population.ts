@@ -9,10 +9,14 @@ import {
   sideRows,
 } from '../../lib/cli/population-io.js';
 import { runSteps } from '../../lib/cli/steps.js';
-import { Failure, UsageError } from '../../lib/errors.js';
-import { note, warn } from '../../lib/log.js';
-import { JULIAN_YEAR_S } from '../../lib/numeric/constants.js';
+import { Failure } from '../../lib/errors.js';
 import { seededRandom } from '../../lib/numeric/random.js';
+import {
+  detectionsOf,
+  observingTime,
+  populationRows,
+  reportNoise,
+} from '../../lib/pipeline/rate/population.js';
 import type { Draws } from '../../lib/population/mixture.js';
 import { exposureOf } from '../../lib/population/parameters.js';
 import {
@@ -23,8 +27,7 @@ import {
   volumeTimeSample,
   volumeTimesOfDraws,
 } from '../../lib/population/rates.js';
-import { type Estimate, effectiveInjections } from '../../lib/population/selection.js';
-import { type Rows, rowsFromRecords } from '../../lib/tables/rows.js';
+import type { Estimate } from '../../lib/population/selection.js';
 import {
   type DifferentialOptions,
   type NormaliseOptions,
@@ -32,35 +35,6 @@ import {
   type VolumeOptions,
   type VolumeSampleOptions,
 } from './population-options.js';
-
-const BATCH_ROWS = 16384;
-
-/** In years: the time given, or else that of the injections' file. */
-function observingTime(given: number | undefined, livetimeS: number | undefined): number {
-  const own = livetimeS && livetimeS / JULIAN_YEAR_S;
-  if (given && own && Math.abs(given / own - 1) > 0.01)
-    warn(
-      `--observing-time is ${given.toPrecision(4)} yr, but the injection file records ${own.toPrecision(4)} yr`,
-    );
-  const years = given ?? own;
-  if (years) return years;
-  throw new UsageError(
-    '--observing-time or --volume is required, since the injection file records no observing time',
-  );
-}
-
-/** Of the median draw. A rate from N events needs over 4N effective injections (Farr, arXiv:1904.10879). */
-function reportNoise(estimates: readonly Estimate[], detections: number): void {
-  const effective = estimates.map(effectiveInjections).sort((a, b) => a - b)[estimates.length >> 1];
-  const percent = (100 / Math.sqrt(effective)).toPrecision(2);
-  note(
-    `the volume-time has a Monte Carlo error of ${percent}%, from ${Math.round(effective)} effective injections`,
-  );
-  if (effective < 4 * detections)
-    warn(
-      'there are under 4 effective injections for each event, so the rate is unreliable; use more injections',
-    );
-}
 
 /** In Gpc³ yr. */
 async function volumeTimes(
@@ -80,44 +54,17 @@ async function volumeTimes(
   return estimates;
 }
 
-function detectionsOf({ mixtures }: Draws, given: number | undefined): number {
-  const detections = given ?? mixtures[0].pointCount;
-  if (detections > 0) return detections;
-  throw new UsageError('the draws do not record how many events were detected; pass --events');
-}
-
 export async function writeSamples(
   job: Job,
   options: VolumeSampleOptions,
   field: 'vt' | 'rate',
 ): Promise<void> {
   job.outputFormat();
-  const { each, calibrationError = 0 } = options;
   const draws = await readSingleDensity(job, options);
   const detections = field === 'rate' ? detectionsOf(draws, options.detections) : NaN;
   const estimates = await volumeTimes(job, draws, options, detections);
-  const random = seededRandom(options.seed);
-  const total = each ? estimates.length : (options.samples ?? 10000);
-  function* rows(): Generator<Rows> {
-    for (let start = 0; start < total; start += BATCH_ROWS) {
-      const records = Array.from({ length: Math.min(BATCH_ROWS, total - start) }, (_, index) => {
-        const draw = each ? start + index : random.integer(estimates.length);
-        const vt = each ? estimates[draw].value : volumeTimeSample(random, estimates[draw], calibrationError);
-        const n_eff =
-          each && options.injections !== undefined ? effectiveInjections(estimates[draw]) : undefined;
-        if (field === 'vt')
-          return { vt, vt_error: each ? estimates[draw].error : undefined, vt_unit: UNIT.name, draw, n_eff };
-        return {
-          rate: each ? detections / vt : rateSample(random, detections, vt),
-          unit: UNIT.rateName,
-          draw,
-          n_eff,
-        };
-      });
-      yield rowsFromRecords(records);
-    }
-  }
-  await job.write(rows());
+  const hasInjections = options.injections !== undefined;
+  await job.write(populationRows(estimates, { ...options, field, detections, hasInjections, unit: UNIT }));
 }
 
 /** The bands of a differential rate come from about this many pairs of a draw and a rate. */

@@ -3,51 +3,22 @@ import { runSteps } from '../../lib/cli/steps.js';
 import { writeNestedRecords } from '../../lib/formats/ndjson/nested.js';
 import { condenseCandidates } from '../../lib/inference/candidate-sums.js';
 import { type Chain, type ChainTarget, extendChain, chainStepCount } from '../../lib/inference/chain.js';
-import { type VolumeTime, drawVolumeTime } from '../../lib/inference/volume-time.js';
+import type { VolumeTime } from '../../lib/inference/volume-time.js';
 import { updateTarget } from '../../lib/io/target.js';
 import { warn } from '../../lib/log.js';
-import { joinNumbers } from '../../lib/numeric/arrays.js';
-import { type Random, seededRandom } from '../../lib/numeric/random.js';
-import { pointColumns } from '../../lib/population/space.js';
-import { constantColumns } from '../../lib/tables/constant-columns.js';
-import { type Column, type Rows, rowsFromColumns } from '../../lib/tables/rows.js';
-import { modelOf, ratiosAsExact } from './model.js';
+import { seededRandom } from '../../lib/numeric/random.js';
+import { modelOf, ratiosAsExact } from '../../lib/pipeline/rate/model.js';
+import { chainRows, exactDrawRows } from '../../lib/pipeline/rate/sample-rows.js';
 import type { SampleOptions } from './sample-options.js';
 import { countedCandidates, volumeTimeOf } from './volume-time.js';
 
 const CHECKPOINT_MS = 60_000;
 
-const BATCH_ROWS = 16384;
-
-/** The columns of counts and, given a volume-time, `rate`, with a draw of the volume-time for each row. */
-function withRate(
-  counts: { name: string; values: Float64Array }[],
-  vt: VolumeTime | undefined,
-  random: Random,
-): Column[] {
-  if (!vt) return counts;
-  const { values } = counts.find(({ name }) => name === 'signal')!;
-  const rates = values.map((count) => count / drawVolumeTime(random, vt));
-  const unit = constantColumns({ unit: vt.unit?.rateName }, rates.length);
-  return [...counts, { name: 'rate', values: rates }, ...unit];
-}
-
 export async function writeExactDraws(job: Job, options: SampleOptions): Promise<void> {
   const vt = await volumeTimeOf(job, options);
   const counted = await countedCandidates(job, options, vt);
   const model = modelOf(counted, condenseCandidates(counted.lnRatios), options);
-  const [random, vtRandom] = [0, 1].map((stream) => seededRandom(options.seed, stream));
-  function* rows(): Generator<Rows> {
-    for (let left = options.samples ?? 10000; left > 0; left -= BATCH_ROWS) {
-      const draws = Array.from({ length: Math.min(left, BATCH_ROWS) }, () => model.draw(random));
-      const counts = model.classes.map((name, index) => ({
-        name,
-        values: Float64Array.from(draws, (draw) => draw[index]),
-      }));
-      yield rowsFromColumns(withRate(counts, vt, vtRandom));
-    }
-  }
-  await job.write(rows());
+  await job.write(exactDrawRows(model, options.samples ?? 10000, options.seed, vt));
 }
 
 async function targetOf(job: Job, options: SampleOptions, vt: VolumeTime | undefined): Promise<ChainTarget> {
@@ -69,7 +40,7 @@ async function targetOf(job: Job, options: SampleOptions, vt: VolumeTime | undef
 }
 
 export async function writeChain(job: Job, options: SampleOptions): Promise<void> {
-  const { chainFile, seed, burn, thin, steps = 1000 } = options;
+  const { chainFile, seed, burn, steps = 1000 } = options;
   const vt = await volumeTimeOf(job, options);
   const target = await targetOf(job, options, vt);
   const { parameters, start } = target;
@@ -95,31 +66,5 @@ export async function writeChain(job: Job, options: SampleOptions): Promise<void
     } while (chainStepCount(chain) < steps);
   }
 
-  const whole = joinNumbers(chain.blocks);
-  const vtRandom = seededRandom(seed, 1);
-  const stepsInBatch = Math.ceil(BATCH_ROWS / walkers);
-  function* rows(): Generator<Rows> {
-    for (let first = 0; first < steps; first += stepsInBatch * thin) {
-      const kept = Array.from(
-        { length: Math.min(stepsInBatch, Math.ceil((steps - first) / thin)) },
-        (_, i) => first + i * thin,
-      );
-      const points = joinNumbers(
-        kept.map((step) => whole.subarray(step * start.length, (step + 1) * start.length)),
-      );
-      const columns = pointColumns(parameters, points);
-      if (options.soup)
-        columns.splice(2, 0, {
-          name: 'signal',
-          values: columns[0].values.map((count, row) => count + columns[1].values[row]),
-        });
-      const rowNumbers = new Uint32Array(kept.length * walkers).map((_, row) => row);
-      yield rowsFromColumns([
-        ...withRate(columns, vt, vtRandom),
-        { name: 'step', values: rowNumbers.map((row) => kept[Math.floor(row / walkers)]) },
-        { name: 'walker', values: rowNumbers.map((row) => row % walkers) },
-      ]);
-    }
-  }
-  await job.write(rows(), { writers: { ndjson: writeNestedRecords } });
+  await job.write(chainRows(chain, { ...options, steps }, vt), { writers: { ndjson: writeNestedRecords } });
 }

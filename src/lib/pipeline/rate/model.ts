@@ -1,14 +1,22 @@
-import type { CondensedCandidates } from '../../lib/inference/candidate-sums.js';
-import { type RateModel, alphabetSoupModel, twoClassModel } from '../../lib/inference/rate-posterior.js';
-import { marginalSignalCount } from '../../lib/inference/uncertain-ratios.js';
-import { warn } from '../../lib/log.js';
-import type { CountedRatios } from '../../lib/pipeline/rate/ratios.js';
-import type { CandidateOptions, ModelOptions } from './options.js';
+import type { CondensedCandidates } from '../../inference/candidate-sums.js';
+import { type RateModel, alphabetSoupModel, twoClassModel } from '../../inference/rate-posterior.js';
+import type { PriorShapes } from '../../inference/signal-fraction.js';
+import { marginalSignalCount } from '../../inference/uncertain-ratios.js';
+import { warn } from '../../log.js';
+import type { CountedRatios } from './ratios.js';
+
+export interface ModelChoice {
+  prior: PriorShapes;
+  /** gstlal's alphabet-soup model in place of the two classes. */
+  soup: boolean;
+  /** Estimated ratios f/b are taken as exact. */
+  exactRatios: boolean;
+}
 
 /** For a method that cannot propagate the uncertainty of estimated ratios. */
 export function ratiosAsExact(
   { lnRatios, steps }: CountedRatios,
-  options: ModelOptions,
+  options: ModelChoice,
   method: string,
 ): Float64Array {
   if (steps && !options.exactRatios)
@@ -22,7 +30,7 @@ export function ratiosAsExact(
 export function modelOf(
   counted: CountedRatios,
   candidates: CondensedCandidates,
-  options: CandidateOptions & ModelOptions,
+  options: ModelChoice,
 ): RateModel {
   const { lnRatios, steps } = counted;
   const { prior } = options;
