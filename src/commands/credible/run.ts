@@ -4,18 +4,13 @@ import { UsageError, locate } from '../../lib/errors.js';
 import { kindOf, readAs } from '../../lib/formats/registry.js';
 import type { Input } from '../../lib/formats/stream.js';
 import { yieldToEventLoop } from '../../lib/io/scratch.js';
+import { labelledRows } from '../../lib/pipeline/credible/cell-rows.js';
 import { findAxis, rowsOfPoints, searchRows } from '../../lib/pipeline/credible/points.js';
-import { type Posterior, nonClashingFields, nonClashingName } from '../../lib/pipeline/credible/posterior.js';
+import { type Posterior, nonClashingFields } from '../../lib/pipeline/credible/posterior.js';
 import type { Fields } from '../../lib/tables/cell.js';
-import { constantColumns } from '../../lib/tables/constant-columns.js';
-import { type Rows, rowsFromColumns, rowsFromRecords, sliceRows } from '../../lib/tables/rows.js';
+import { type Rows, rowsFromRecords } from '../../lib/tables/rows.js';
 import { tablesWith } from '../../lib/tables/tables-with.js';
 import type { Options } from './options.js';
-
-const ROWS_AT_A_TIME = 1 << 14;
-
-/** The labels that are not columns of the input. */
-const OWN_LABELS = ['file', 'label', 'parameter'];
 
 /** Calls `use` for each posterior of each input; a failure names that input. */
 async function collect<Result>(
@@ -58,25 +53,10 @@ async function collect<Result>(
   return results;
 }
 
-/** The cells or the density of each posterior, in batches that begin with its labels. */
+/** The cells or the density of each posterior. */
 async function* tableRows(job: Job, options: Options): AsyncGenerator<Rows> {
-  for (const { labels, columns } of await collect(job, options, ({ labels, table }) => ({
-    labels,
-    columns: table(),
-  }))) {
-    const own = OWN_LABELS.filter((name) => name in labels);
-    const whole = rowsFromColumns(
-      columns.map((column) => ({ ...column, name: nonClashingName(own, column.name) })),
-    );
-    const fields = nonClashingFields(
-      whole.columns.map(({ name }) => name),
-      labels,
-    );
-    for (let start = 0; start < whole.length; start += ROWS_AT_A_TIME) {
-      const rows = sliceRows(whole, start, start + ROWS_AT_A_TIME);
-      yield { ...rows, columns: [...constantColumns(fields, rows.length), ...rows.columns] };
-    }
-  }
+  const tables = await collect(job, options, ({ labels, table }) => ({ labels, columns: table() }));
+  for (const { labels, columns } of tables) yield* labelledRows(labels, columns);
 }
 
 async function* searchCatalogue(job: Job, path: string, options: Options): AsyncGenerator<Rows> {

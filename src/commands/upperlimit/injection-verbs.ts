@@ -1,7 +1,6 @@
 /** The verbs whose operands are injections. */
 import { defineVerb } from '../../lib/cli/command.js';
 import { option } from '../../lib/cli/options.js';
-import type { RankedInjection } from '../../lib/inference/sensitive-volume.js';
 import { rowsFromRecords, withColumn } from '../../lib/tables/rows.js';
 import {
   BIN_HEADINGS,
@@ -84,35 +83,10 @@ export const efficiency = defineVerb({
   async run(job, options) {
     job.outputFormat();
     const { thresholdedInjections } = await import('./injections.js');
-    const { massGroups } = await import('../../lib/pipeline/limits/mass-groups.js');
-    const { distanceEdges, efficiencyBins } = await import('../../lib/inference/sensitive-volume.js');
+    const { efficiencyRecords } = await import('../../lib/pipeline/limits/efficiency.js');
     checkBins(options);
-    const { areInjectionSets, injectionSetEfficiency, injectionSetGroups } =
-      await import('../../lib/pipeline/limits/injection-sets.js');
     const { batches, threshold, searchedS } = await thresholdedInjections(job, options);
-    const edgesOf = (injections: RankedInjection[]): number[] =>
-      distanceEdges(injections, options.distanceBins, options.logBins);
-    const groups = areInjectionSets(batches, options.totalInjections)
-      ? (await injectionSetGroups(batches, { ...options, searchedS })).map((group) => ({
-          labels: group.labels,
-          bins: injectionSetEfficiency(group, threshold, edgesOf(group.injections), options.cosmology),
-        }))
-      : (await massGroups(batches, options)).map(({ labels, injections }) => ({
-          labels,
-          bins: efficiencyBins(injections, threshold, edgesOf(injections)),
-        }));
-    const records = groups.flatMap(({ labels, bins }) =>
-      bins.map((bin) => ({
-        distance: options.logBins ? Math.sqrt(bin.lowMpc * bin.highMpc) : (bin.lowMpc + bin.highMpc) / 2,
-        efficiency: bin.efficiency,
-        efficiency_error: bin.error,
-        distance_low: bin.lowMpc,
-        distance_high: bin.highMpc,
-        found: bin.found,
-        missed: bin.missed,
-        ...labels,
-      })),
-    );
+    const records = await efficiencyRecords(batches, threshold, { ...options, searchedS });
     await job.write([rowsFromRecords(records)]);
   },
 });

@@ -86,7 +86,8 @@ export const loudest = defineVerb({
   ],
   async run(job, options) {
     job.outputFormat();
-    const { injectionSources, injectionsForCandidates, livetimeOf } = await import('./injections.js');
+    const { injectionSources, livetimeOf } = await import('./injections.js');
+    const { injectionsForCandidates } = await import('../../lib/pipeline/limits/thresholds.js');
     const { readBackground, readTriggers } = await import('../../lib/formats/candidates.js');
     const { volumeGroups } = await import('../../lib/pipeline/limits/volume-estimates.js');
     const { loudestEvents, loudestSearches } = await import('../../lib/pipeline/limits/loudest.js');

@@ -63,12 +63,10 @@ export interface ValueBin {
 
 const BATCH_ROWS = 65536;
 
+export type BinOperator = keyof typeof COMPARISONS | 'in';
+
 /** Each of `bins` is a range, or a value to compare `column` with; for `in`, the values are edges. */
-export function valueBins(
-  column: string | undefined,
-  bins: number[][],
-  operator: keyof typeof COMPARISONS | 'in',
-): ValueBin[] {
+export function valueBins(column: string | undefined, bins: number[][], operator: BinOperator): ValueBin[] {
   if (column === undefined) return [{ holds: () => true }];
   const range = ([low, high]: number[]): ValueBin => ({
     label: `${formatNumber(low)} <= ${column} < ${formatNumber(high)}`,

@@ -13,19 +13,12 @@ import {
   sensitiveRange,
 } from '../../inference/sensitive-volume.js';
 import type { VolumeTimeUnit } from '../../inference/volume-time.js';
+import type { EfficiencyMethod } from './efficiency.js';
 import type { RankedRows } from './injections.js';
-import {
-  type InjectionSetMethod,
-  areInjectionSets,
-  checkInjectionSetVolume,
-  injectionSetGroups,
-} from './injection-sets.js';
+import { areInjectionSets, checkInjectionSetVolume, injectionSetGroups } from './injection-sets.js';
 import { massGroups } from './mass-groups.js';
 
-export interface VolumeMethod extends InjectionSetMethod {
-  /** As `distanceEdges` takes them. */
-  distanceBins: number[];
-  logBins: boolean;
+export interface VolumeMethod extends EfficiencyMethod {
   /** For a Monte Carlo sum in place of distance bins. */
   draw?: DistanceDraw;
   vtUnit: VolumeTimeUnit;

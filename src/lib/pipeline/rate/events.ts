@@ -3,7 +3,13 @@ import { Failure } from '../../errors.js';
 import { readTriggers } from '../../formats/candidates.js';
 import { readSearchedTime } from '../../formats/searched-time.js';
 import type { Input } from '../../formats/stream.js';
-import { type TimedValues, rateRows, timeBins, valueBins } from '../../inference/event-rates.js';
+import {
+  type BinOperator,
+  type TimedValues,
+  rateRows,
+  timeBins,
+  valueBins,
+} from '../../inference/event-rates.js';
 import { eventTimesOf } from '../../quantities/event-time.js';
 import { checkSyntaxIfEmpty, numbersFrom } from '../../quantities/selector.js';
 import { type Rows, filterRows } from '../../tables/rows.js';
@@ -18,7 +24,7 @@ interface EventRateRequest {
   /** With `bins` and `operator`, this divides the triggers into several series. */
   column?: string;
   bins: number[][];
-  operator: Parameters<typeof valueBins>[2];
+  operator: BinOperator;
 }
 
 /** With `segments`, only triggers inside them count, and each bin is divided by its livetime. */
