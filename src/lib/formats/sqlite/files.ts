@@ -40,10 +40,10 @@ export function confineTo(path: string, mode: 'read' | 'write', name?: string): 
   const confinement: Confinement = {
     checkUnchanged: nothing,
     fs: {
-      constants: constants,
-      closeSync: closeSync,
-      fstatSync: fstatSync,
-      ftruncateSync: ftruncateSync,
+      constants,
+      closeSync,
+      fstatSync,
+      ftruncateSync,
       accessSync: absent,
       fsyncSync: nothing,
       mkdirSync: nothing,
