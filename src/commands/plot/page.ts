@@ -1,12 +1,11 @@
 /** A page with a section for each input: its picture, and its rows as a table. */
 import { existsSync } from 'node:fs';
-import { basename } from 'node:path';
 import type { Job } from '../../lib/cli/job.js';
 import { Failure, UsageError } from '../../lib/errors.js';
 import { suffixOf } from '../../lib/formats/registry.js';
 import { warn } from '../../lib/log.js';
-import { readInputs } from '../../lib/pipeline/plot/inputs.js';
-import { drawn, drawnForPhone, storedPicture } from '../../lib/pipeline/plot/pictures.js';
+import { pathShortener, readInputs } from '../../lib/pipeline/plot/inputs.js';
+import { svgPicture, phonePicture, storedPicture } from '../../lib/pipeline/plot/pictures.js';
 import { figureOf } from '../../lib/plot/combine.js';
 import { type Section, pageHtml, pictureHtml } from '../../lib/plot/page/html.js';
 import { type Listing, extendListing, listingHtml } from '../../lib/plot/page/table.js';
@@ -49,7 +48,7 @@ async function partsOf(
       listed.listing?.count === 1 && !request.kind ? undefined : figureOf(contents, traces, request);
     if (figure) {
       const finished = await finishFigure(job, { ...options, title: undefined }, request, figure);
-      parts.push(pictureHtml(heading, drawn(finished), drawnForPhone(finished)));
+      parts.push(pictureHtml(heading, svgPicture(finished), phonePicture(finished)));
       const own = traitsOf(contents, figure);
       traits.push(...own);
       isOpen =
@@ -67,11 +66,11 @@ async function partsOf(
 
 export async function writePage(job: Job, options: PlotOptions, request: PlotRequest): Promise<void> {
   const inputs = (job.operands.length > 0 ? job.operands : ['-']).map(splitHeading);
-  const areDistinct = new Set(inputs.map(({ path }) => basename(path))).size === inputs.length;
+  const shorten = pathShortener(inputs.map(({ path }) => path));
   const sections: Section[] = [];
   const traits: string[] = [];
   for (const { heading: given, path } of inputs) {
-    const heading = given || (path === '-' ? 'Standard input' : areDistinct ? basename(path) : path);
+    const heading = given || (path === '-' ? 'Standard input' : shorten(path));
     const suffix = suffixOf(path);
     const parts =
       suffix === 'svg' || suffix === 'png'

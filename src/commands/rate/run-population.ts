@@ -15,7 +15,7 @@ import {
   detectionsOf,
   observingTime,
   populationRows,
-  reportNoise,
+  reportMonteCarloError,
 } from '../../lib/pipeline/rate/population.js';
 import type { Draws } from '../../lib/population/mixture.js';
 import { exposureOf } from '../../lib/population/parameters.js';
@@ -50,7 +50,7 @@ async function volumeTimes(
   const exposure = volume === undefined ? exposureOf(draws.space, options) : undefined;
   const steps = volumeTimesOfDraws(draws, scale, selection, exposure);
   const estimates = await runSteps('volume-time', draws.mixtures.length, 'draws', steps);
-  if (injections) reportNoise(estimates, detections);
+  if (injections) reportMonteCarloError(estimates, detections);
   return estimates;
 }
 

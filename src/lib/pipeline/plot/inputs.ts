@@ -13,6 +13,12 @@ interface InputsRequest extends Pick<ContentRequest, 'table' | 'channel' | 'cali
   labels: readonly string[];
 }
 
+/** Shortens a path to its file name, unless two of `paths` have the same one. */
+export function pathShortener(paths: readonly string[]): (path: string) => string {
+  const areDistinct = new Set(paths.map((path) => basename(path))).size === paths.length;
+  return (path) => (areDistinct ? basename(path) : path);
+}
+
 /** With a channel, a cache stands for the files that it lists; without, it is drawn as their segments. */
 async function* inputsOf(
   source: InputProvider,
@@ -39,14 +45,14 @@ export async function readInputs(
   const { operands } = source;
   const traces: Trace[] = [];
   const contents: LabelledContent[] = [];
-  const areDistinct = new Set(operands.map((path) => basename(path))).size === operands.length;
+  const shorten = pathShortener(operands);
   const inputCount = Math.max(1, operands.length);
   if (labels.length > 0 && (labels.length !== inputCount || new Set(labels).size < inputCount))
     throw new UsageError(`pass one distinct --label for each input (${inputCount} in all)`);
   const reading = { request, table, channel, calibrate, keepInvalid, traces, listener };
   for await (const input of inputsOf(source, asked, request)) {
     const given = labels[inputCount === 1 ? 0 : operands.indexOf(input.name === 'stdin' ? '-' : input.name)];
-    const label = given ?? (areDistinct ? basename(input.name) : input.name);
+    const label = given ?? shorten(input.name);
     try {
       contents.push({ ...(await readContent(input, { ...reading, label })), label });
     } catch (error) {

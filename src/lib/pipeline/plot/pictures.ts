@@ -16,15 +16,15 @@ export async function storedPicture(path: string, suffix: 'svg' | 'png'): Promis
   return { type: suffix === 'png' ? 'image/png' : 'image/svg+xml', content };
 }
 
-export const drawn = (figure: Figure): Picture => ({ type: 'image/svg+xml', content: svgOf(figure) });
+export const svgPicture = (figure: Figure): Picture => ({ type: 'image/svg+xml', content: svgOf(figure) });
 
 /** The panels one above another, so that their labels keep their size. */
-export function drawnForPhone(figure: Figure): Picture | undefined {
+export function phonePicture(figure: Figure): Picture | undefined {
   const { panels, across = 1, height } = figure;
   if (figure.corner || panels.length > 12) return undefined;
   const stacked = across > 1 || height === undefined ? PHONE.panelHeight * panels.length : height;
   try {
-    return drawn({ ...figure, across: 1, width: PHONE.width, height: stacked });
+    return svgPicture({ ...figure, across: 1, width: PHONE.width, height: stacked });
   } catch (error) {
     // The labels do not fit, so fall back to the wide plot.
     if (error instanceof Failure) return undefined;

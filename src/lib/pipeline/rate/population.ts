@@ -26,7 +26,7 @@ export function observingTime(given: number | undefined, livetimeS: number | und
 }
 
 /** Of the median draw. A rate from N events needs over 4N effective injections (Farr, arXiv:1904.10879). */
-export function reportNoise(estimates: readonly Estimate[], detections: number): void {
+export function reportMonteCarloError(estimates: readonly Estimate[], detections: number): void {
   const effective = estimates.map(effectiveInjections).sort((a, b) => a - b)[estimates.length >> 1];
   const percent = (100 / Math.sqrt(effective)).toPrecision(2);
   note(
