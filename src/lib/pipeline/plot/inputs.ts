@@ -24,13 +24,15 @@ async function* inputsOf(
   source: InputProvider,
   { table, channel }: InputsRequest,
   request: PlotRequest,
-): AsyncGenerator<Input> {
+): AsyncGenerator<[input: Input, operand: string]> {
   const isOfSeries = (request.kind ?? 'series') === 'series' || isTimeFrequency(request);
   for await (const input of source.inputs({ tables: table === undefined ? undefined : [table] })) {
-    if (channel === undefined || !isOfSeries) yield input;
+    const operand = input.name === 'stdin' ? '-' : input.name;
+    if (channel === undefined || !isOfSeries) yield [input, operand];
     else {
       const { listedInputs } = await import('../../formats/strain/read.js');
-      yield* listedInputs(source, input, seriesReadOptions(request, channel));
+      for await (const file of listedInputs(source, input, seriesReadOptions(request, channel)))
+        yield [file, operand];
     }
   }
 }
@@ -50,8 +52,8 @@ export async function readInputs(
   if (labels.length > 0 && (labels.length !== inputCount || new Set(labels).size < inputCount))
     throw new UsageError(`pass one distinct --label for each input (${inputCount} in all)`);
   const reading = { request, table, channel, calibrate, keepInvalid, traces, listener };
-  for await (const input of inputsOf(source, asked, request)) {
-    const given = labels[inputCount === 1 ? 0 : operands.indexOf(input.name === 'stdin' ? '-' : input.name)];
+  for await (const [input, operand] of inputsOf(source, asked, request)) {
+    const given = labels[inputCount === 1 ? 0 : operands.indexOf(operand)];
     const label = given ?? shorten(input.name);
     try {
       contents.push({ ...(await readContent(input, { ...reading, label })), label });
